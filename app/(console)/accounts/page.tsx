@@ -1,0 +1,16 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { AccountList } from '@/components/accounts/account-list';
+import { listAccounts } from '@/lib/accounts/inspect-list';
+import { accountQuery } from '@/lib/accounts/model';
+import { refusals } from '@/lib/server/abilities';
+
+export const metadata: Metadata = { title: 'Accounts' };
+
+export default consolePage('/accounts', async (context, { query }) => (
+  <AccountList
+    initial={await listAccounts(context.db, accountQuery.parse(query))}
+    plugins={context.server.plugins}
+    cannot={refusals(context)}
+  />
+));

@@ -1,0 +1,38 @@
+import { redirect } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { FailureState } from '@/components/ui/failure-state';
+import { withParameters } from '@/lib/routes/paths';
+import type { Context } from '@/lib/server/inspect';
+import { attempt, requireContext } from './session';
+
+export interface PageInput {
+  query: Record<string, string | undefined>;
+  /** The dynamic part of the path, still encoded. */
+  segment: string;
+}
+
+interface NextProps {
+  params: Promise<Record<string, string>>;
+  searchParams: Promise<Record<string, string | string[] | undefined>>;
+}
+
+/** A page for signed-in operators. `path` is where signing in returns to; a `*` in it stands for the segment. */
+export function consolePage(
+  path: string,
+  render: (context: Context, input: PageInput) => Promise<ReactNode>,
+): (props: NextProps) => Promise<ReactNode> {
+  return async function ConsolePage({ params, searchParams }) {
+    const query = Object.fromEntries(
+      Object.entries(await searchParams).map(([name, value]) => [name, [value].flat()[0]]),
+    );
+    const segment = Object.values(await params)[0] ?? '';
+    const result = await attempt(async () => render(await requireContext(), { query, segment }));
+    if (result.ok) return result.value;
+    if (result.kind !== 'signed-out') return <FailureState failure={result} />;
+    const next = withParameters(
+      path.replace('*', () => segment),
+      query,
+    );
+    redirect(withParameters('/login', { next: next === '/' ? undefined : next }));
+  };
+}

@@ -1,0 +1,30 @@
+import type { FailureKind } from '@/db/failure';
+import type { Session } from '@/lib/console/sessions';
+import { attempt, requireSession } from './session';
+
+const STATUS: Record<FailureKind, number> = {
+  'signed-out': 401,
+  'password-expired': 401,
+  denied: 403,
+  invalid: 400,
+  busy: 429,
+  unreachable: 503,
+  server: 500,
+};
+
+type Read = (session: Session, parameters: Record<string, string>) => Promise<unknown>;
+
+/** A GET handler for signed-in operators. It answers JSON, unless the read makes its own response. */
+export function readHandler(read: Read): (request: Request) => Promise<Response> {
+  return async (request) => {
+    const parameters = Object.fromEntries(new URL(request.url).searchParams);
+    const result = await attempt(async () => read(await requireSession(), parameters));
+    const response = !result.ok
+      ? Response.json(result, { status: STATUS[result.kind] })
+      : result.value instanceof Response
+        ? result.value
+        : Response.json(result.value);
+    response.headers.set('cache-control', 'no-store');
+    return response;
+  };
+}

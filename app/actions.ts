@@ -1,0 +1,61 @@
+'use server';
+
+import { cookies, headers } from 'next/headers';
+import { Failure } from '@/db/failure';
+import { applyChange, previewChange } from '@/lib/changes/apply';
+import type { Intent } from '@/lib/changes/intents';
+import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
+import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
+import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
+import type { Result } from '@/lib/routes/result';
+import { attempt, currentSession, requireContext, requireSession } from './_server/session';
+
+/** Intents travel as JSON text, which React passes on untouched however large it is. */
+function parseIntent(json: string): Intent {
+  try {
+    return JSON.parse(json) as Intent;
+  } catch {
+    throw new Failure('invalid', 'The request could not be read.');
+  }
+}
+
+export async function signInAction(request: SignInRequest): Promise<Result<null>> {
+  return attempt(async () => {
+    const { token } = await signIn(runtime(), request, (await headers()).get(CLIENT_HEADER) ?? 'unknown');
+    runtime().sessions.end((await currentSession())?.token);
+    const { name, secure } = sessionCookie(runtime().config);
+    (await cookies()).set(name, token, { httpOnly: true, sameSite: 'lax', secure, path: '/' });
+    return null;
+  });
+}
+
+export async function signOutAction(): Promise<Result<null>> {
+  return attempt(async () => {
+    runtime().sessions.end((await requireSession()).token);
+    return null;
+  });
+}
+
+export async function previewAction(intent: string): Promise<Result<Preview>> {
+  return attempt(async () => previewChange(await requireContext(), parseIntent(intent)));
+}
+
+export async function applyAction(
+  intent: string,
+  { fingerprint, attemptId }: ApplyRequest,
+): Promise<Result<ApplyResult>> {
+  return attempt(async () => {
+    const session = await requireSession();
+    if (session.attempts.has(attemptId))
+      throw new Failure('busy', 'This change was already sent, and was not run again.');
+    session.attempts.add(attemptId);
+    try {
+      return await applyChange(session.target, parseIntent(intent), fingerprint);
+    } catch (error) {
+      throw endIfRefused(runtime().sessions, session, error);
+    } finally {
+      // The change may have altered the operator's own privileges, which a connection keeps from its start.
+      session.reader.close();
+    }
+  });
+}

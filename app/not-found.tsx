@@ -1,0 +1,11 @@
+import type { ReactNode } from 'react';
+import { ButtonLink } from '@/components/ui/button';
+import { EmptyState } from '@/components/ui/empty-state';
+
+export default function NotFound(): ReactNode {
+  return (
+    <main className="py-24">
+      <EmptyState title="There is no such page" action={<ButtonLink href="/">Back to the console</ButtonLink>} />
+    </main>
+  );
+}

@@ -1,0 +1,64 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { DialogButton } from '@/components/change/change-button';
+import { Badge } from '@/components/ui/badge';
+import { ButtonLink } from '@/components/ui/button';
+import { PageHeader } from '@/components/ui/page-header';
+import type { AccountName } from '@/lib/accounts/name';
+import type { Account } from '@/lib/accounts/settings';
+import { clonePath } from '@/lib/routes/paths';
+import type { Refusals } from '@/lib/server/abilities';
+import type { ServerFacts } from '@/lib/server/facts';
+import { AccountBadges, NameText } from './account-name';
+import { DropButton, StateButton } from './bulk-actions';
+import { PasswordDialog } from './password-dialog';
+import { RenameDialog } from './rename-dialog';
+
+interface AccountHeaderProps {
+  name: AccountName;
+  account: Account | undefined;
+  own: boolean;
+  outOfReach: string | undefined;
+  server: ServerFacts;
+  cannot: Refusals;
+}
+
+export function AccountHeader({ name, account, own, outOfReach, server, cannot }: AccountHeaderProps): ReactNode {
+  const guarded = outOfReach ?? (own ? 'You are signed in with this account. Use another one for this.' : undefined);
+  const state = { accounts: [name], unavailable: guarded ?? cannot.alterAccounts };
+  const settings = account?.settings;
+  return (
+    <PageHeader
+      title={<NameText name={name} />}
+      parent={{ label: 'Accounts', href: '/accounts' }}
+      description={settings?.comment}
+      badges={
+        <>
+          {account && <AccountBadges account={account} />}
+          {own && <Badge tone="info">You</Badge>}
+        </>
+      }
+    >
+      <DialogButton
+        unavailable={outOfReach ?? (own ? cannot.write : cannot.alterAccounts)}
+        dialog={(close) => <PasswordDialog {...{ name, account, own, server }} onClose={close} />}
+      >
+        Change password
+      </DialogButton>
+      {!settings?.locked && <StateButton action="lock" {...state} />}
+      {(!settings || settings.locked || settings.failedLoginAttempts > 0) && <StateButton action="unlock" {...state} />}
+      {!settings?.passwordExpired && <StateButton action="expire" {...state} />}
+      <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
+        Rename
+      </DialogButton>
+      <ButtonLink
+        href={clonePath(name)}
+        unavailable={account ? cannot.createAccounts : 'Cloning needs SELECT on mysql.*.'}
+      >
+        Clone
+      </ButtonLink>
+      <DropButton accounts={[name]} unavailable={guarded ?? cannot.dropAccounts} goTo="/accounts" />
+    </PageHeader>
+  );
+}

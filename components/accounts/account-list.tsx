@@ -1,0 +1,168 @@
+'use client';
+
+import { Plus, SearchX } from 'lucide-react';
+import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
+import { type ReactNode, useState } from 'react';
+import { useDebounced } from '@/components/shell/use-debounced';
+import { useRead } from '@/components/shell/use-read';
+import { Button, ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FailureState } from '@/components/ui/failure-state';
+import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
+import { Link } from '@/components/ui/link';
+import { PageHeader } from '@/components/ui/page-header';
+import { Pager } from '@/components/ui/pager';
+import { type Column, Table } from '@/components/ui/table';
+import { Time } from '@/components/ui/time';
+import type { AccountPage } from '@/lib/accounts/inspect-list';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/accounts/name';
+import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
+import { accountPath, withParameters } from '@/lib/routes/paths';
+import type { Refusals } from '@/lib/server/abilities';
+import { count } from '@/lib/text/words';
+import { AccountBadges } from './account-name';
+import { BulkActions } from './bulk-actions';
+
+const QUERY = {
+  q: parseAsString.withDefault(''),
+  show: parseAsString.withDefault('accounts'),
+  state: parseAsString.withDefault(''),
+  plugin: parseAsString.withDefault(''),
+  sort: parseAsString.withDefault('user'),
+  order: parseAsString.withDefault('asc'),
+  page: parseAsInteger.withDefault(1),
+};
+const SHOW = { accounts: 'Accounts', roles: 'Roles', system: 'System accounts', all: 'Everything' };
+const STATES = {
+  '': 'Any state',
+  active: 'Active',
+  locked: 'Locked',
+  expired: 'Expired',
+  'no-password': 'No password',
+};
+
+const NAME_COLUMNS: Column<AccountName>[] = [
+  {
+    heading: 'User',
+    sort: 'user',
+    cell: (row) => (
+      <Link href={accountPath(row)} className="font-medium whitespace-pre hover:text-accent hover:underline">
+        {row.user || <i>anonymous</i>}
+      </Link>
+    ),
+  },
+  { heading: 'Host', sort: 'host', cell: ({ host }) => <span className="font-mono text-xs">{host}</span> },
+];
+const DETAIL_COLUMNS: Column<Account>[] = [
+  {
+    heading: 'State',
+    cell: (row) => (
+      <span className="flex gap-1">
+        <AccountBadges account={row} />
+      </span>
+    ),
+  },
+  {
+    heading: 'Comment',
+    className: 'w-1/3 max-w-0 min-w-32 truncate text-muted',
+    cell: ({ settings }) => settings.comment,
+  },
+  { heading: 'Plugin', sort: 'plugin', className: 'text-muted', cell: ({ plugin }) => plugin },
+  {
+    heading: 'Password set',
+    sort: 'changed',
+    className: 'text-muted',
+    cell: (row) => row.hasPassword && row.passwordChangedAt && <Time dateOnly value={row.passwordChangedAt} />,
+  },
+];
+
+export function AccountList({
+  initial,
+  plugins,
+  cannot,
+}: {
+  initial: AccountPage;
+  plugins: string[];
+  cannot: Refusals;
+}): ReactNode {
+  const [query, setQuery] = useQueryStates(QUERY);
+  const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
+  const read = useRead(withParameters('/api/accounts', { ...query, q: useDebounced(query.q) }), { initial });
+  const list = read.data ?? initial;
+  const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
+  const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
+  return (
+    <>
+      <PageHeader title="Accounts" description="Who may connect to this server, and from where.">
+        <ButtonLink href="/accounts/new" variant="primary" unavailable={cannot.createAccounts}>
+          <Plus /> New account
+        </ButtonLink>
+      </PageHeader>
+      {!list.detailed && (
+        <Callout tone="neutral" className="mb-3">
+          You see only names, and only of accounts that you may manage. States, filters and settings need SELECT on
+          mysql.*.
+        </Callout>
+      )}
+      <FilterBar>
+        <SearchBox label="Search accounts" value={query.q} onChange={(q) => filter({ q })} />
+        {list.detailed && (
+          <>
+            <FilterSelect label="Show" options={SHOW} value={query.show} onChange={(show) => filter({ show })} />
+            <FilterSelect label="State" options={STATES} value={query.state} onChange={(state) => filter({ state })} />
+            <FilterSelect
+              label="Plugin"
+              options={{ '': 'Any plugin', ...pluginOptions }}
+              value={query.plugin}
+              onChange={(plugin) => filter({ plugin })}
+            />
+          </>
+        )}
+      </FilterBar>
+      <div className="panel">
+        {read.failure ? (
+          <FailureState failure={read.failure} retry={read.retry} />
+        ) : (
+          <>
+            <Table
+              label="Accounts"
+              rows={list.rows}
+              keyOf={accountKey}
+              columns={list.detailed ? [...NAME_COLUMNS, ...(DETAIL_COLUMNS as Column<AccountName>[])] : NAME_COLUMNS}
+              loading={read.loading}
+              selection={{ keys: selected, onChange: setSelected }}
+              sorting={{
+                by: query.sort,
+                descending: query.order === 'desc',
+                onSort: (sort) =>
+                  filter({ sort, order: sort === query.sort && query.order === 'asc' ? 'desc' : 'asc' }),
+              }}
+              empty={
+                <EmptyState
+                  icon={SearchX}
+                  title="No account matches"
+                  action={<Button onClick={() => setQuery(null)}>Clear the search and filters</Button>}
+                />
+              }
+            />
+            <Pager {...list} onPage={(page) => setQuery({ page })}>
+              {list.hidden > 0 && query.show === 'accounts' && (
+                <button type="button" className="link" onClick={() => filter({ show: 'all' })}>
+                  Also show {count(list.hidden, 'role or system account', 'roles and system accounts')}
+                </button>
+              )}
+            </Pager>
+          </>
+        )}
+      </div>
+      {selected.size > 0 && (
+        <BulkActions
+          accounts={[...selected].map(accountFromKey)}
+          cannot={cannot}
+          onDone={() => setSelected(new Set())}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,47 @@
+import type { ReactNode } from 'react';
+import { Badge } from '@/components/ui/badge';
+import { Link } from '@/components/ui/link';
+import { type AccountName, isReserved } from '@/lib/accounts/name';
+import { type Account, lacksPassword } from '@/lib/accounts/settings';
+import { accountPath } from '@/lib/routes/paths';
+
+export function NameText({ name }: { name: AccountName }): ReactNode {
+  return (
+    <span className="whitespace-pre-wrap">
+      <span className="font-medium">{name.user || "''"}</span>
+      <span className="font-normal text-muted">@{name.host}</span>
+    </span>
+  );
+}
+
+export function AccountLink({ name, tab }: { name: AccountName; tab?: string }): ReactNode {
+  return (
+    <Link href={accountPath(name, tab)} className="hover:text-accent hover:underline">
+      <NameText name={name} />
+    </Link>
+  );
+}
+
+export function AccountBadges({ account }: { account: Account }): ReactNode {
+  const { settings } = account;
+  if (account.looksLikeRole) {
+    return (
+      <Badge tone="info" title="Locked, expired and without a password, as CREATE ROLE leaves it">
+        Role
+      </Badge>
+    );
+  }
+  return (
+    <>
+      {settings.locked && <Badge>Locked</Badge>}
+      {account.expired && <Badge tone="warning">Expired</Badge>}
+      {!settings.locked && !account.expired && <Badge tone="good">Active</Badge>}
+      {lacksPassword(account) && <Badge tone="danger">No password</Badge>}
+      {account.user === '' && <Badge tone="danger">Anonymous</Badge>}
+      {account.hasSecondPassword && <Badge tone="warning">Two passwords</Badge>}
+      {account.factors.length > 0 && <Badge tone="info">{account.factors.length + 1} factors</Badge>}
+      {settings.tls.mode !== 'NONE' && <Badge tone="info">TLS</Badge>}
+      {isReserved(account) && <Badge>System</Badge>}
+    </>
+  );
+}

@@ -1,0 +1,122 @@
+'use client';
+
+import { Command } from 'cmdk';
+import { X } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { useDebounced } from '@/components/shell/use-debounced';
+import { useRead } from '@/components/shell/use-read';
+import { useProblem } from '@/components/ui/problems';
+import type { AccountPage } from '@/lib/accounts/inspect-list';
+import { accountKey, accountLabel, type AccountName, nameOnly, parseAccount, sameAccount } from '@/lib/accounts/name';
+import { withParameters } from '@/lib/routes/paths';
+import { NameText } from './account-name';
+
+interface PickerProps {
+  label: string;
+  /** What is offered before anything is typed. Typing searches accounts and roles alike, unless this is `roles`. */
+  offers: 'roles' | 'accounts';
+  exclude?: AccountName[];
+  onPick(name: AccountName): void;
+}
+
+/** Searches the server as you type. A name that it cannot list can still be typed in full. */
+export function AccountPicker({ label, offers, exclude = [], onPick }: PickerProps): ReactNode {
+  const [text, setText] = useState('');
+  const [open, setOpen] = useState(false);
+  const q = useDebounced(text);
+  const show = q && offers === 'accounts' ? 'all' : offers;
+  const { data, loading } = useRead<AccountPage>(open ? withParameters('/api/accounts', { q, show }) : undefined);
+  const typed = parseAccount(text);
+  const matches = (data?.rows ?? []).filter(
+    (row) => !exclude.some((name) => sameAccount(name, row)) && (q === text || accountKey(row).includes(text)),
+  );
+  const offersTyped =
+    text.trim() &&
+    q === text &&
+    !loading &&
+    !matches.some((row) => row.user === typed.user && (row.host === typed.host || !text.includes('@')));
+  const pick = (name: AccountName): void => {
+    onPick(nameOnly(name));
+    setText('');
+    setOpen(false);
+  };
+  const itemClass = 'cursor-pointer truncate rounded px-2 py-1 data-[selected=true]:bg-accent-soft';
+  return (
+    <Command label={label} shouldFilter={false} vimBindings={false} className="relative">
+      <Command.Input
+        className="control"
+        placeholder={`${label}…`}
+        value={text}
+        onValueChange={(value) => {
+          setText(value);
+          setOpen(true);
+        }}
+        onClick={() => setOpen(true)}
+        onBlur={() => setOpen(false)}
+        onKeyDown={(event) => {
+          if (event.key === 'Escape' && open) event.preventDefault();
+          if (event.key === 'Escape' || event.key === 'ArrowDown') setOpen(event.key === 'ArrowDown');
+        }}
+      />
+      <Command.List
+        hidden={!open}
+        className="panel absolute z-30 mt-1 max-h-56 w-full overflow-y-auto border-edge p-1 shadow-lg"
+        onMouseDown={(event) => event.preventDefault()}
+      >
+        {matches.map((name) => (
+          <Command.Item
+            key={accountKey(name)}
+            value={encodeURIComponent(accountKey(name))}
+            className={itemClass}
+            onSelect={() => pick(name)}
+          >
+            <NameText name={name} />
+          </Command.Item>
+        ))}
+        {offersTyped && (
+          <Command.Item value="typed" className={itemClass} onSelect={() => pick(typed)}>
+            Use “{accountLabel(typed)}”
+          </Command.Item>
+        )}
+        {matches.length === 0 && !offersTyped && (
+          <Command.Item disabled value="none" className="px-2 py-1 text-muted">
+            {loading || q !== text ? 'Searching…' : 'Type a name'}
+          </Command.Item>
+        )}
+      </Command.List>
+    </Command>
+  );
+}
+
+interface NamesFieldProps extends Pick<PickerProps, 'label' | 'offers'> {
+  path?: string;
+  hint?: string;
+  value: AccountName[];
+  onChange(value: AccountName[]): void;
+}
+
+export function NamesField({ path, hint, value, onChange, ...picker }: NamesFieldProps): ReactNode {
+  const problem = useProblem(path, true);
+  const without = (name: AccountName): AccountName[] => value.filter((other) => !sameAccount(other, name));
+  return (
+    <div className="col-span-full space-y-2">
+      <AccountPicker {...picker} exclude={value} onPick={(name) => onChange([...without(name), name])} />
+      <ul className="flex flex-wrap gap-1.5 empty:hidden">
+        {value.map((name) => (
+          <li key={accountKey(name)} className="flex items-center rounded-md bg-raised pl-2">
+            <NameText name={name} />
+            <button
+              type="button"
+              aria-label={`Remove ${accountLabel(name)}`}
+              className="rounded-md p-1.5 text-muted hover:text-ink"
+              onClick={() => onChange(without(name))}
+            >
+              <X className="size-3" />
+            </button>
+          </li>
+        ))}
+      </ul>
+      {(problem ?? hint) && <p className={problem ? 'text-xs text-danger' : 'text-xs text-muted'}>{problem ?? hint}</p>}
+    </div>
+  );
+}

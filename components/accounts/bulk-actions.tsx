@@ -1,0 +1,75 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { ChangeButton } from '@/components/change/change-button';
+import { SelectionBar } from '@/components/ui/selection-bar';
+import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import type { Refusals } from '@/lib/server/abilities';
+import { count } from '@/lib/text/words';
+
+interface ActionProps {
+  accounts: AccountName[];
+  unavailable: string | undefined;
+  onApplied?(): void;
+}
+
+const VERBS = { lock: 'Lock', unlock: 'Unlock', expire: 'Expire' };
+
+const describe = (accounts: AccountName[]): string =>
+  accounts.length === 1 ? accountLabel(accounts[0]!) : count(accounts.length, 'account');
+
+export function StateButton({
+  action,
+  accounts,
+  unavailable,
+  onApplied,
+}: ActionProps & { action: keyof typeof VERBS }): ReactNode {
+  const title = `${VERBS[action]} ${action === 'expire' ? 'the password of ' : ''}${describe(accounts)}`;
+  return (
+    <ChangeButton
+      unavailable={unavailable}
+      change={{ title, submitLabel: title, intent: { kind: 'account.state', action, accounts }, onApplied }}
+    >
+      {VERBS[action]}
+    </ChangeButton>
+  );
+}
+
+export function DropButton({ accounts, unavailable, onApplied, goTo }: ActionProps & { goTo?: string }): ReactNode {
+  const title = `Drop ${describe(accounts)}`;
+  const submitLabel = `${title} and ${accounts.length === 1 ? 'its' : 'their'} privileges`;
+  return (
+    <ChangeButton
+      variant="risky"
+      unavailable={unavailable}
+      change={{ title, submitLabel, destructive: true, intent: { kind: 'account.drop', accounts }, onApplied, goTo }}
+    >
+      Drop
+    </ChangeButton>
+  );
+}
+
+export function BulkActions({
+  accounts,
+  cannot,
+  onDone,
+}: {
+  accounts: AccountName[];
+  cannot: Refusals;
+  onDone(): void;
+}): ReactNode {
+  return (
+    <SelectionBar selected={accounts.length} onClear={onDone}>
+      {(['lock', 'unlock', 'expire'] as const).map((action) => (
+        <StateButton
+          key={action}
+          action={action}
+          accounts={accounts}
+          unavailable={cannot.alterAccounts}
+          onApplied={onDone}
+        />
+      ))}
+      <DropButton accounts={accounts} unavailable={cannot.dropAccounts} onApplied={onDone} />
+    </SelectionBar>
+  );
+}

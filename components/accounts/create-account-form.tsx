@@ -1,0 +1,161 @@
+'use client';
+
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { ChangeForm } from '@/components/change/change-form';
+import { Button } from '@/components/ui/button';
+import { CheckField, TextField } from '@/components/ui/fields';
+import { PageHeader } from '@/components/ui/page-header';
+import { Section } from '@/components/ui/section';
+import type { CreateAccounts } from '@/lib/accounts/model';
+import { accountLabel, type AccountName, nameOnly } from '@/lib/accounts/name';
+import { type Account, DEFAULT_SETTINGS } from '@/lib/accounts/settings';
+import { accountPath } from '@/lib/routes/paths';
+import type { ServerFacts } from '@/lib/server/facts';
+import { NamesField } from './account-picker';
+import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
+import { SettingsFields } from './settings-fields';
+
+type Entry = CreateAccounts['accounts'][number] & { id: number };
+
+export const HOST_HINT = '% is any host. Also 10.0.%, 10.0.0.0/24 or a name.';
+
+interface EntryFieldsProps {
+  entry: Entry;
+  index: number;
+  server: ServerFacts;
+  onChange(entry: Entry): void;
+  onRemove?(): void;
+}
+
+function EntryFields({ entry, index, server, onChange, onRemove }: EntryFieldsProps): ReactNode {
+  const path = `accounts.${index}`;
+  return (
+    <fieldset aria-label={`Account ${index + 1}`} className="panel grid min-w-0 gap-4 p-4 sm:grid-cols-2">
+      <div className="space-y-1">
+        <TextField
+          label="User name"
+          path={`${path}.user`}
+          autoFocus
+          disabled={entry.anonymous}
+          value={entry.anonymous ? '' : entry.user}
+          onChange={(user) => onChange({ ...entry, user })}
+        />
+        {(entry.anonymous || !entry.user) && (
+          <CheckField
+            label="Anonymous (matches any name)"
+            className="text-xs leading-5 text-muted"
+            value={entry.anonymous}
+            onChange={(anonymous) => onChange({ ...entry, anonymous })}
+          />
+        )}
+      </div>
+      <TextField
+        label="Host"
+        path={`${path}.host`}
+        hint={HOST_HINT}
+        value={entry.host}
+        onChange={(host) => onChange({ ...entry, host })}
+      />
+      <AuthenticationFields
+        path={`${path}.authentication`}
+        server={server}
+        unnamedPlugin={`Default (${server.defaultPlugin})`}
+        value={entry.authentication}
+        onChange={(authentication) => onChange({ ...entry, authentication })}
+      />
+      {onRemove && (
+        <Button small className="col-span-full justify-self-end" onClick={onRemove}>
+          Remove from the list
+        </Button>
+      )}
+    </fieldset>
+  );
+}
+
+export function CreateAccountForm({
+  server,
+  clone,
+}: {
+  server: ServerFacts;
+  clone?: { source: Account; defaultRoles: AccountName[] };
+}): ReactNode {
+  const source = clone?.source;
+  const plugin = source && source.plugin !== server.defaultPlugin ? source.plugin : '';
+  const blank = (id: number, host: string): Entry => ({
+    id,
+    user: '',
+    host,
+    anonymous: false,
+    authentication: { ...BY_PASSWORD, plugin },
+  });
+  const [entries, setEntries] = useState([blank(0, source?.host ?? '%')]);
+  const [settings, setSettings] = useState(source ? { ...source.settings, passwordExpired: false } : DEFAULT_SETTINGS);
+  const [defaultRoles, setDefaultRoles] = useState(clone?.defaultRoles ?? []);
+  const [ifNotExists, setIfNotExists] = useState(false);
+  const accounts = entries.map(({ id, ...entry }) => ({
+    ...entry,
+    authentication: chosenAuthentication(entry.authentication),
+  }));
+  const last = entries.at(-1)!;
+
+  return (
+    <>
+      <PageHeader
+        title={source ? `Clone ${accountLabel(source)}` : 'New account'}
+        parent={{ label: 'Accounts', href: '/accounts' }}
+      />
+      <ChangeForm
+        intent={{
+          kind: 'account.create',
+          accounts,
+          settings,
+          defaultRoles,
+          ifNotExists,
+          cloneOf: source && nameOnly(source),
+        }}
+        submitLabel={entries.length === 1 ? 'Create account' : `Create ${entries.length} accounts`}
+        goTo={entries.length === 1 ? accountPath(last) : '/accounts'}
+      >
+        {entries.map((entry, index) => (
+          <EntryFields
+            key={entry.id}
+            {...{ entry, index, server }}
+            onChange={(changed) => setEntries(entries.with(index, changed))}
+            onRemove={entries.length > 1 ? () => setEntries(entries.toSpliced(index, 1)) : undefined}
+          />
+        ))}
+        <div className="flex flex-wrap items-center justify-between gap-3 pb-2">
+          <Button onClick={() => setEntries([...entries, blank(last.id + 1, last.host)])}>
+            <Plus /> Add another account
+          </Button>
+          <CheckField
+            label="Skip any that already exists (IF NOT EXISTS)"
+            value={ifNotExists}
+            onChange={setIfNotExists}
+          />
+        </div>
+        {entries.length > 1 && (
+          <p className="text-muted">
+            The rest applies to all {entries.length} accounts, in one statement: all are created, or none.
+          </p>
+        )}
+        <Section title="Roles" summary={defaultRoles.map(accountLabel).join(', ') || 'None'} paths={['defaultRoles']}>
+          <NamesField
+            label="Add a default role"
+            offers="roles"
+            path="defaultRoles"
+            hint="Each is granted, and active at sign-in."
+            value={defaultRoles}
+            onChange={setDefaultRoles}
+          />
+        </Section>
+        <SettingsFields
+          value={settings}
+          defaults={server.defaults}
+          onChange={(change) => setSettings({ ...settings, ...change })}
+        />
+      </ChangeForm>
+    </>
+  );
+}

@@ -1,0 +1,78 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { ChangeDialog } from '@/components/change/change-form';
+import { CheckField, SecretField } from '@/components/ui/fields';
+import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import type { Account } from '@/lib/accounts/settings';
+import type { ServerFacts } from '@/lib/server/facts';
+import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
+
+interface PasswordDialogProps {
+  name: AccountName;
+  account: Account | undefined;
+  own: boolean;
+  server: ServerFacts;
+  onClose(): void;
+}
+
+export function PasswordDialog({ name, account, own, server, onClose }: PasswordDialogProps): ReactNode {
+  const [authentication, setAuthentication] = useState(BY_PASSWORD);
+  const [currentPassword, setCurrentPassword] = useState('');
+  const [options, setOptions] = useState({
+    retainCurrent: false,
+    discardOld: !!account?.hasSecondPassword,
+    expire: false,
+  });
+  const option = (key: keyof typeof options) => ({
+    path: key,
+    value: options[key],
+    onChange: (value: boolean) => setOptions({ ...options, [key]: value }),
+  });
+  return (
+    <ChangeDialog
+      title={`Change the password of ${accountLabel(name)}`}
+      submitLabel="Change password"
+      intent={{
+        kind: 'account.password',
+        account: name,
+        authentication: chosenAuthentication(authentication),
+        currentPassword,
+        ...options,
+      }}
+      onClose={onClose}
+    >
+      <div className="grid gap-4 sm:grid-cols-2">
+        <AuthenticationFields
+          path="authentication"
+          server={server}
+          unnamedPlugin={account ? `Keep ${account.plugin}` : 'Keep the present one'}
+          value={authentication}
+          onChange={setAuthentication}
+        />
+        {own && (
+          <SecretField
+            label="Your current one"
+            className="col-span-full"
+            path="currentPassword"
+            autoComplete="current-password"
+            hint="Needed if your account’s policy asks for it."
+            value={currentPassword}
+            onChange={setCurrentPassword}
+          />
+        )}
+      </div>
+      <div className="space-y-2">
+        <CheckField
+          label="Keep the current one working too"
+          hint="For a rotation without downtime. Discard it once every client has the new one."
+          {...option('retainCurrent')}
+        />
+        {(account?.hasSecondPassword ?? true) && !options.retainCurrent && (
+          <CheckField label="Discard the second, older one" {...option('discardOld')} />
+        )}
+        {!own && <CheckField label="Must choose a new one at the next sign-in" {...option('expire')} />}
+      </div>
+    </ChangeDialog>
+  );
+}

@@ -1,0 +1,103 @@
+'use client';
+
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Button } from '@/components/ui/button';
+import { Dialog } from '@/components/ui/dialog';
+import { ProblemsContext } from '@/components/ui/problems';
+import { PlanPanel, type SubmitProps } from './plan-panel';
+import { type ChangeOptions, type ChangeState, useChange } from './use-change';
+import { confirmLeaving, useLeaveGuard } from './use-leave-guard';
+
+type ChangeProps = ChangeOptions & SubmitProps & { children?: ReactNode };
+
+function Frame({
+  change,
+  className,
+  onEdit,
+  children,
+}: {
+  change: ChangeState;
+  className: string;
+  onEdit(): void;
+  children: ReactNode;
+}): ReactNode {
+  const form = useRef<HTMLFormElement>(null);
+  const { problems, revealed, setback } = change;
+  useEffect(() => {
+    if (revealed) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();
+  }, [revealed, setback]);
+  return (
+    <form
+      ref={form}
+      method="post"
+      noValidate
+      className={className}
+      onChange={onEdit}
+      onSubmit={(event) => {
+        event.preventDefault();
+        event.stopPropagation();
+        change.submit();
+      }}
+    >
+      <ProblemsContext value={{ problems, revealed }}>{children}</ProblemsContext>
+    </form>
+  );
+}
+
+/** The one form frame: fields on the left, their SQL beside them. With `onDiscard`, any intent counts as unsaved work. */
+export function ChangeForm({ children, onDiscard, ...props }: ChangeProps & { onDiscard?(): void }): ReactNode {
+  const [edited, setEdited] = useState(false);
+  const change = useChange({
+    ...props,
+    onApplied() {
+      setEdited(false);
+      props.onApplied?.();
+    },
+  });
+  useLeaveGuard(!!props.intent && (edited || !!onDiscard));
+  return (
+    <Frame
+      change={change}
+      className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,3fr)_minmax(22rem,2fr)]"
+      onEdit={() => setEdited(true)}
+    >
+      <div className="min-w-0 space-y-3">{children}</div>
+      <div className="panel min-w-0 p-4 lg:sticky lg:top-4 lg:max-h-[calc(100vh-2rem)] lg:overflow-y-auto">
+        <PlanPanel
+          {...props}
+          change={change}
+          secondary={props.intent && onDiscard && <Button onClick={onDiscard}>Discard</Button>}
+        />
+      </div>
+    </Frame>
+  );
+}
+
+/** The same frame in a dialog, for short changes. It stays open when the change fails. */
+export function ChangeDialog({
+  title,
+  onClose,
+  children,
+  ...props
+}: ChangeProps & { title: string; onClose(): void }): ReactNode {
+  const [edited, setEdited] = useState(false);
+  const change = useChange({
+    ...props,
+    onApplied() {
+      onClose();
+      props.onApplied?.();
+    },
+  });
+  return (
+    <Dialog
+      title={title}
+      onClose={onClose}
+      mayDismiss={() => !change.applying && (!edited || !children || confirmLeaving())}
+    >
+      <Frame change={change} className="space-y-4" onEdit={() => setEdited(true)}>
+        {children}
+        <PlanPanel {...props} change={change} secondary={<Button onClick={onClose}>Cancel</Button>} />
+      </Frame>
+    </Dialog>
+  );
+}

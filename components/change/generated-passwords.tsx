@@ -1,0 +1,51 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { Button } from '@/components/ui/button';
+import { CopyButton } from '@/components/ui/copy-button';
+import { Dialog } from '@/components/ui/dialog';
+import { Table } from '@/components/ui/table';
+import { accountKey, accountLabel } from '@/lib/accounts/name';
+import type { Outcome } from '@/lib/plan/plan';
+
+export function GeneratedPasswords({
+  passwords,
+  onClose,
+  children,
+}: {
+  passwords: Outcome['passwords'];
+  onClose(): void;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <Dialog title={passwords.length === 1 ? 'Save this password now' : 'Save these passwords now'}>
+      <div className="space-y-3">
+        <p className="text-muted">This is shown once. Neither MySQL nor Portcullis can show it again.</p>
+        <div className="panel">
+          <Table
+            label="Generated passwords"
+            rows={passwords}
+            keyOf={accountKey}
+            empty={null}
+            columns={[
+              { heading: 'Account', cell: accountLabel },
+              { heading: 'Password', cell: ({ password }) => <code className="font-mono select-all">{password}</code> },
+              {
+                heading: 'Copy',
+                unlabelled: true,
+                className: 'w-28 text-right',
+                cell: ({ password }) => <CopyButton text={password} />,
+              },
+            ]}
+          />
+        </div>
+        {children}
+        <div className="flex justify-end gap-2">
+          <Button variant="primary" onClick={onClose}>
+            I have saved {passwords.length === 1 ? 'it' : 'them'}
+          </Button>
+        </div>
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react';
+import { Callout } from '@/components/ui/callout';
+import type { Outcome } from '@/lib/plan/plan';
+import { count } from '@/lib/text/words';
+import { Notices, StepList } from './step-list';
+
+function headline({ status, steps }: Outcome): string {
+  const ran = `${steps.filter(({ state }) => state === 'done').length} of ${count(steps.length, 'statement')} ran`;
+  if (status === 'unknown') return `The connection was lost: ${ran} for certain, and the outcome of one is unknown.`;
+  return status === 'partial' ? `Only part of this was applied: ${ran}.` : 'MySQL refused this. Nothing was changed.';
+}
+
+/** What became of a plan that did not run whole. */
+export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
+  const errors = [...new Set(outcome.steps.flatMap(({ error }) => error ?? []))];
+  return (
+    <>
+      <Callout alert tone="danger">
+        <b className="font-semibold">{headline(outcome)}</b> {errors.slice(0, 3).join(' ')}
+      </Callout>
+      <Notices notices={outcome.notices} />
+      {outcome.steps.length > 1 && <StepList steps={outcome.steps} />}
+    </>
+  );
+}

@@ -1,0 +1,115 @@
+'use client';
+
+import clsx from 'clsx';
+import type { ReactNode } from 'react';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { CopyButton } from '@/components/ui/copy-button';
+import { CheckField } from '@/components/ui/fields';
+import { OutcomeView } from './outcome-view';
+import { Notices, StepList } from './step-list';
+import type { ChangeState } from './use-change';
+
+export interface SubmitProps {
+  /** The verb, and for a destructive change what is lost. */
+  submitLabel: string;
+  destructive?: boolean;
+  /** Shown while there is nothing to plan. */
+  idleText?: string;
+}
+
+/** The one plan preview: the SQL, what to know before running it, and the button that does. */
+export function PlanPanel({
+  change,
+  submitLabel,
+  destructive,
+  idleText,
+  secondary,
+}: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
+  const { preview, failure, stale, problems, revealed, setback, acknowledged } = change;
+  const steps = preview?.steps ?? [];
+  const blocking = [
+    ...new Set(
+      (preview?.problems ?? [])
+        .filter(({ path }) => !path || revealed || steps.length === 0)
+        .map(({ message }) => message),
+    ),
+  ];
+  const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
+  const nothingToDo = !stale && !failure && steps.length === 0 && problems.length === 0;
+  const placeholder = stale
+    ? 'Planning…'
+    : !preview
+      ? idleText
+      : nothingToDo
+        ? 'Nothing to change: the server is already like this.'
+        : 'No SQL yet.';
+  return (
+    <div className="space-y-3">
+      {setback?.outcome && <OutcomeView outcome={setback.outcome} />}
+      {(setback?.message ?? failure) && (
+        <Callout
+          alert
+          tone="danger"
+          action={
+            failure && (
+              <Button small onClick={change.refresh}>
+                Try again
+              </Button>
+            )
+          }
+        >
+          {setback?.message ?? failure?.message}
+        </Callout>
+      )}
+      <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
+        <div className="flex h-6 items-center justify-between gap-2">
+          <h2 className="truncate font-semibold">
+            {setback?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
+            {preview && <span className="font-normal text-muted">on {preview.server}</span>}
+          </h2>
+          {steps.length > 0 && <CopyButton label="Copy SQL" text={steps.map(({ sql }) => `${sql};`).join('\n')} />}
+        </div>
+        {steps.length > 0 ? (
+          <StepList steps={steps} />
+        ) : (
+          <p className="rounded-md border border-dashed px-3 py-5 text-center text-muted">
+            {placeholder ?? 'No SQL yet.'}
+          </p>
+        )}
+        <Notices notices={preview?.notices ?? []} />
+        {lasting.map((reason) => (
+          <p key={reason} className="text-xs text-muted">
+            {reason}
+          </p>
+        ))}
+      </section>
+      {blocking.length > 0 && (
+        <Callout alert={revealed} tone="danger" items={blocking.length > 1 ? blocking : undefined}>
+          {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
+        </Callout>
+      )}
+      {acknowledged !== undefined && problems.length === 0 && (
+        <CheckField
+          label="I understand the risk"
+          className={clsx('font-medium', revealed && !acknowledged && 'text-danger')}
+          value={acknowledged}
+          onChange={change.setAcknowledged}
+        />
+      )}
+      <div className="flex justify-end gap-2">
+        {secondary}
+        <Button
+          type="submit"
+          variant={destructive ? 'danger' : 'primary'}
+          className="max-w-full shrink! aria-busy:cursor-progress aria-busy:opacity-100"
+          busy={change.applying}
+          unavailable={nothingToDo ? 'There is nothing to apply.' : problems.find(({ path }) => !path)?.message}
+          {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
+        >
+          <span className="truncate">{submitLabel}</span>
+        </Button>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,51 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { Badge, type Tone } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
+import { Pager } from '@/components/ui/pager';
+import { SqlCode } from '@/components/ui/sql-code';
+import type { Notice, ShownStep, StepOutcome } from '@/lib/plan/plan';
+
+const PAGE_SIZE = 50;
+const STATES: Record<StepOutcome['state'], [Tone, string]> = {
+  done: ['good', 'Ran'],
+  failed: ['danger', 'Failed'],
+  skipped: ['neutral', 'Not run'],
+  unknown: ['warning', 'Outcome unknown'],
+};
+
+export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[] }): ReactNode {
+  const [wantedPage, setPage] = useState(1);
+  const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
+  return (
+    <div className="overflow-hidden rounded-md border bg-page">
+      <ol tabIndex={0} aria-label="Statements" className="max-h-[46vh] divide-y overflow-y-auto -outline-offset-2">
+        {steps.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((step, index) => (
+          <li key={index} className="space-y-1 px-3 py-2">
+            <p className="flex items-start justify-between gap-2 text-xs leading-5 wrap-anywhere text-muted">
+              {step.summary}
+              {step.state && <Badge tone={STATES[step.state][0]}>{STATES[step.state][1]}</Badge>}
+            </p>
+            <SqlCode sql={`${step.sql};`} />
+            {step.error && <p className="wrap-anywhere text-danger">{step.error}</p>}
+            {step.warnings?.map((warning, position) => (
+              <p key={position} className="text-xs wrap-anywhere text-warn">
+                {warning}
+              </p>
+            ))}
+          </li>
+        ))}
+      </ol>
+      {steps.length > PAGE_SIZE && <Pager page={page} pageSize={PAGE_SIZE} total={steps.length} onPage={setPage} />}
+    </div>
+  );
+}
+
+export function Notices({ notices }: { notices: Notice[] }): ReactNode {
+  return notices.map(({ level, text, items }) => (
+    <Callout key={text} tone={level === 'info' ? 'neutral' : level} items={items}>
+      {text}
+    </Callout>
+  ));
+}

@@ -1,0 +1,124 @@
+import { useQueryClient } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
+import { answered, useServices } from '@/components/shell/services';
+import type { Intent } from '@/lib/changes/intents';
+import type { Outcome, Problem } from '@/lib/plan/plan';
+import { type LivePreview, usePreview } from './use-preview';
+
+const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
+const UNANSWERED =
+  'The console did not answer, so this may or may not have run. Check the server before you try again.';
+
+export interface ChangeOptions {
+  /** Undefined while there is nothing to plan. */
+  intent: Intent | undefined;
+  /** The page to show once it is applied. */
+  goTo?: string;
+  onApplied?(): void;
+}
+
+export interface ChangeState extends LivePreview {
+  problems: Problem[];
+  revealed: boolean;
+  /** Undefined when the plan holds no danger to acknowledge. */
+  acknowledged: boolean | undefined;
+  setAcknowledged(value: boolean): void;
+  applying: boolean;
+  /** Why the last submit ran nothing, or what became of a plan that did not run whole. */
+  setback: { message?: string; outcome?: Outcome } | undefined;
+  submit(): void;
+}
+
+const randomId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
+
+export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeState {
+  const services = useServices();
+  const [router, queries] = [useRouter(), useQueryClient()];
+  const json = useMemo(() => intent && JSON.stringify(intent), [intent]);
+  const live = usePreview(json);
+  const { preview, stale } = live;
+  const [revealed, setRevealed] = useState(false);
+  const [applying, setApplying] = useState(false);
+  const [acknowledgedDangers, setAcknowledgedDangers] = useState('');
+  const [lastSetback, setSetback] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
+  const running = useRef(false);
+  /** The plan that was on screen when a submit came too early. */
+  const waiting = useRef<string>(undefined);
+
+  const dangers = (preview?.notices ?? [])
+    .filter(({ level }) => level === 'danger')
+    .map(({ text }) => text)
+    .join('\n');
+  const acknowledged = dangers ? dangers === acknowledgedDangers : undefined;
+  // What half ran stays on screen while the form is corrected.
+  const setback = lastSetback?.json === json || lastSetback?.outcome?.status === 'partial' ? lastSetback : undefined;
+
+  const finish = (outcome: Outcome): void => {
+    const applied = outcome.status === 'applied';
+    if (applied || outcome.passwords.length > 0) services.announce(outcome);
+    if (applied) {
+      setRevealed(false);
+      setAcknowledgedDangers('');
+      onApplied?.();
+      if (goTo) router.push(goTo);
+    } else setSetback({ json, outcome: { ...outcome, passwords: [] } });
+    if (applied || outcome.status === 'partial') {
+      router.refresh();
+      void queries.invalidateQueries();
+    }
+    if (!applied || !goTo) live.refresh();
+  };
+
+  const apply = async (fingerprint: string): Promise<void> => {
+    running.current = true;
+    setApplying(true);
+    setSetback(undefined);
+    const result = await answered(services.apply(json!, { fingerprint, attemptId: randomId() }), UNANSWERED);
+    if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(`${result.message} Nothing was run.`);
+    else if (!result.ok) setSetback({ json, message: result.message });
+    else if (result.value.ran) finish(result.value.outcome);
+    else {
+      live.replace(result.value.preview);
+      setSetback({ json, message: CHANGED });
+    }
+    // A form that is about to leave stays busy, so that it cannot be sent twice.
+    running.current = !!goTo && result.ok && result.value.ran && result.value.outcome.status === 'applied';
+    setApplying(running.current);
+  };
+
+  const submit = (): void => {
+    if (running.current) return;
+    if (stale) waiting.current = preview?.fingerprint ?? '';
+    else if (live.failure) live.refresh();
+    else if (preview?.problems.length === 0 && preview.steps.length > 0 && acknowledged !== false)
+      void apply(preview.fingerprint);
+    if (!stale) setRevealed(true);
+  };
+
+  // Enter right after the last keystroke works, but only if that keystroke left the shown plan as it was.
+  const resume = useEffectEvent(() => {
+    const seen = waiting.current;
+    waiting.current = undefined;
+    if (seen === undefined) return;
+    if (seen === preview?.fingerprint || preview?.problems.length) submit();
+    else setSetback({ json, message: 'The SQL was still catching up with your typing. Check it, then apply it.' });
+  });
+  useEffect(() => {
+    if (!stale) resume();
+  }, [stale]);
+
+  return {
+    ...live,
+    problems: [
+      ...(preview?.problems ?? []),
+      ...(lastSetback?.json === json ? (lastSetback?.outcome?.problems ?? []) : []),
+    ],
+    revealed,
+    acknowledged,
+    setAcknowledged: (value) => setAcknowledgedDangers(value ? dangers : ''),
+    applying,
+    setback,
+    submit,
+  };
+}

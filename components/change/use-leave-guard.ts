@@ -1,0 +1,23 @@
+import { useEffect } from 'react';
+
+export function confirmLeaving(): boolean {
+  return confirm('Discard what you entered? It has not been applied.');
+}
+
+/** Asks before a link or a reload throws unsaved work away. */
+export function useLeaveGuard(unsaved: boolean): void {
+  useEffect(() => {
+    if (!unsaved) return;
+    const listening = new AbortController();
+    const onClick = (event: MouseEvent): void => {
+      const leaves =
+        (event.target as Element).closest('a[href]:not([download], [href^="#"])') && !event.ctrlKey && !event.metaKey;
+      if (!leaves || confirmLeaving()) return;
+      event.preventDefault();
+      event.stopPropagation();
+    };
+    addEventListener('beforeunload', (event) => event.preventDefault(), { signal: listening.signal });
+    addEventListener('click', onClick, { capture: true, signal: listening.signal });
+    return () => listening.abort();
+  }, [unsaved]);
+}

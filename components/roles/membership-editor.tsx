@@ -1,0 +1,152 @@
+'use client';
+
+import clsx from 'clsx';
+import { type ReactNode, useState } from 'react';
+import { AccountLink } from '@/components/accounts/account-name';
+import { AccountPicker } from '@/components/accounts/account-picker';
+import { ChangeForm } from '@/components/change/change-form';
+import { Badge } from '@/components/ui/badge';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { EmptyState } from '@/components/ui/empty-state';
+import { SearchBox } from '@/components/ui/filters';
+import { type Column, Table } from '@/components/ui/table';
+import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
+import type { Assignment } from '@/lib/roles/model';
+import type { MembershipRow, Side } from '@/lib/roles/rows';
+import type { ServerFacts } from '@/lib/server/facts';
+
+type Edit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };
+
+interface MembershipEditorProps {
+  subject: AccountName;
+  side: Side;
+  /** Undefined when the operator may not read who holds what. */
+  rows: MembershipRow[] | undefined;
+  server: ServerFacts;
+}
+
+/** An account's roles, or a role's members. Edits gather into one plan. */
+export function MembershipEditor({ subject, side, rows, server }: MembershipEditorProps): ReactNode {
+  const [edits, setEdits] = useState<ReadonlyMap<string, Edit>>(new Map());
+  const [search, setSearch] = useState('');
+  const stored = new Map((rows ?? []).map((row) => [accountKey(row.other), row]));
+  const edit = (change: Edit): void =>
+    setEdits(new Map(edits).set(accountKey(change.other), { ...edits.get(accountKey(change.other)), ...change }));
+  const forget = (other: AccountName): void =>
+    setEdits(new Map([...edits].filter(([key]) => key !== accountKey(other))));
+  const reset = (): void => setEdits(new Map());
+
+  const added = [...edits.values()]
+    .filter(({ other }) => !stored.has(accountKey(other)))
+    .map(({ other }) => ({ other, granted: false, admin: false, active: false, mandatory: false }));
+  const shown = [
+    ...added,
+    ...(rows ?? []).filter(({ other }) => accountKey(other).toLowerCase().includes(search.toLowerCase())),
+  ].map((row) => {
+    const now = { ...row, ...edits.get(accountKey(row.other)) };
+    return { ...now, isNew: !stored.has(accountKey(row.other)), revoked: !now.granted && !row.mandatory };
+  });
+  type Row = (typeof shown)[number];
+  const alwaysActive = (row: Row): boolean =>
+    server.activatesAllRoles || (row.mandatory && server.activatesMandatoryRoles);
+  const tick = (heading: string, key: 'active' | 'admin'): Column<Row> => ({
+    heading,
+    cell: (row) => {
+      const fixed = key === 'active' && alwaysActive(row);
+      return (
+        <input
+          type="checkbox"
+          className="block"
+          aria-label={`${heading}: ${accountLabel(row.other)}`}
+          disabled={row.revoked || fixed}
+          checked={!row.revoked && (row[key] || fixed)}
+          onChange={({ target }) =>
+            edit({ other: row.other, granted: row.granted || key === 'admin', [key]: target.checked })
+          }
+        />
+      );
+    },
+  });
+  const columns: Column<Row>[] = [
+    {
+      heading: side === 'roles' ? 'Role' : 'Member',
+      cell: (row) => (
+        <span className="flex flex-wrap items-center gap-2">
+          <span className={clsx(row.revoked && 'line-through')}>
+            <AccountLink name={row.other} />
+          </span>
+          {row.isNew && !row.revoked && <Badge tone="good">To grant</Badge>}
+          {row.revoked && <Badge tone="danger">To revoke</Badge>}
+          {row.mandatory && side === 'roles' && <Badge tone="info">Mandatory</Badge>}
+          {!row.revoked && !row.active && !alwaysActive(row) && (
+            <Badge tone="warning" title="Gives nothing until the account runs SET ROLE">
+              Granted, inactive
+            </Badge>
+          )}
+        </span>
+      ),
+    },
+    tick('Active at sign-in', 'active'),
+    tick('Admin option', 'admin'),
+    {
+      heading: 'Actions',
+      unlabelled: true,
+      className: 'text-right',
+      cell: (row) =>
+        row.revoked || (row.isNew && rows) ? (
+          <Button small onClick={() => forget(row.other)}>
+            Undo
+          </Button>
+        ) : (
+          <Button
+            small
+            aria-label={`Revoke ${accountLabel(row.other)}`}
+            unavailable={row.mandatory ? 'A mandatory role cannot be revoked.' : undefined}
+            onClick={() => edit({ other: row.other, granted: false, active: undefined })}
+          >
+            Revoke
+          </Button>
+        ),
+    },
+  ];
+  const assignments = [...edits.values()].map(({ other, ...state }) =>
+    side === 'roles' ? { member: subject, role: other, ...state } : { member: other, role: subject, ...state },
+  );
+
+  return (
+    <ChangeForm
+      intent={edits.size > 0 ? { kind: 'role.assign', assignments } : undefined}
+      submitLabel="Apply changes"
+      idleText="Grant, revoke or tick something to see its SQL."
+      onApplied={reset}
+      onDiscard={reset}
+    >
+      {!rows && (
+        <Callout tone="neutral">
+          You cannot see present assignments without SELECT on mysql.*, but you can grant or revoke one by name.
+        </Callout>
+      )}
+      <div className="flex flex-wrap gap-2">
+        <div className="grow">
+          <AccountPicker
+            label={side === 'roles' ? 'Grant a role' : 'Add a member'}
+            offers={side === 'roles' ? 'roles' : 'accounts'}
+            exclude={[subject, ...shown.map(({ other }) => other)]}
+            onPick={(other) => edit({ other, granted: true, active: !!rows })}
+          />
+        </div>
+        {stored.size > 10 && <SearchBox label={`Filter ${side}`} value={search} onChange={setSearch} />}
+      </div>
+      <div className="panel">
+        <Table
+          label={side === 'roles' ? 'Roles' : 'Members'}
+          rows={shown}
+          columns={columns}
+          keyOf={({ other }) => accountKey(other)}
+          empty={<EmptyState title={search ? 'Nothing matches' : rows ? `No ${side}` : 'Nothing chosen yet'} />}
+        />
+      </div>
+    </ChangeForm>
+  );
+}

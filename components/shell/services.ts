@@ -1,0 +1,41 @@
+import { createContext, useContext } from 'react';
+import type { SignInRequest } from '@/lib/console/sign-in';
+import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
+import type { Result } from '@/lib/routes/result';
+
+/** The server actions, handed down by the root layout so that components need not import from app/. */
+export interface Actions {
+  signIn(request: SignInRequest): Promise<Result<null>>;
+  signOut(): Promise<Result<null>>;
+  preview(intent: string): Promise<Result<Preview>>;
+  apply(intent: string, request: ApplyRequest): Promise<Result<ApplyResult>>;
+}
+
+export interface Services extends Actions {
+  /** Shows the result of a change, on whatever page comes next. */
+  announce(outcome: Outcome): void;
+  /** Set while the sign-in has ended under an open page: why it has. */
+  signInEnded: string | undefined;
+  setSignInEnded(reason: string | undefined): void;
+}
+
+export const ServicesContext = createContext<Services | undefined>(undefined);
+
+export function useServices(): Services {
+  return useContext(ServicesContext)!;
+}
+
+/** Turns a request that got no proper answer into a failure like any other. */
+export async function answered<Value>(
+  request: Promise<Result<Value>>,
+  ifUnanswered = 'The console did not answer. Check your connection and try again.',
+): Promise<Result<Value>> {
+  try {
+    return await request;
+  } catch (error) {
+    // The server turns a visitor's large request away before it reaches the action.
+    if ((error as Error).message === 'Sign in first.')
+      return { ok: false, kind: 'signed-out', message: 'Your sign-in has ended.' };
+    return { ok: false, kind: 'unreachable', message: ifUnanswered };
+  }
+}

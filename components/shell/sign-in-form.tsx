@@ -1,0 +1,75 @@
+'use client';
+
+import { type ReactNode, type SyntheticEvent, useState } from 'react';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { SecretField, SelectField, TextField } from '@/components/ui/fields';
+import { answered, useServices } from './services';
+
+interface SignInFormProps {
+  servers: string[];
+  user?: string;
+  onSignedIn(): void;
+}
+
+export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps): ReactNode {
+  const { signIn } = useServices();
+  const [form, setForm] = useState({ server: servers[0]!, user, password: '', fresh: '', repeated: '' });
+  const [expired, setExpired] = useState(false);
+  const [message, setMessage] = useState<string>();
+  const [busy, setBusy] = useState(false);
+  const field = (name: keyof typeof form) => ({
+    value: form[name],
+    onChange: (value: string) => setForm((now) => ({ ...now, [name]: value })),
+  });
+
+  const submit = async (event: SyntheticEvent): Promise<void> => {
+    event.preventDefault();
+    if (expired && form.fresh !== form.repeated) return setMessage('The two new passwords differ.');
+    setBusy(true);
+    const result = await answered(
+      signIn({
+        server: form.server,
+        user: form.user,
+        password: form.password,
+        newPassword: expired ? form.fresh : undefined,
+      }),
+    );
+    if (result.ok) return onSignedIn();
+    setBusy(false);
+    setExpired(result.kind === 'password-expired');
+    setMessage(result.message);
+  };
+
+  return (
+    // POST, so that a submit before the scripts have loaded cannot put the password in the URL.
+    <form method="post" className="space-y-4" onSubmit={submit}>
+      {message && (
+        <Callout alert tone={expired ? 'warning' : 'danger'}>
+          {message}
+        </Callout>
+      )}
+      {expired ? (
+        <>
+          <SecretField label="New password" autoFocus {...field('fresh')} />
+          <SecretField label="Repeat it" {...field('repeated')} />
+        </>
+      ) : (
+        <>
+          {servers.length > 1 && (
+            <SelectField
+              label="Server"
+              options={servers.map((name): [string, string] => [name, name])}
+              {...field('server')}
+            />
+          )}
+          <TextField label="User" autoComplete="username" autoFocus={!user} {...field('user')} />
+          <SecretField label="Password" autoComplete="current-password" {...field('password')} />
+        </>
+      )}
+      <Button type="submit" variant="primary" className="w-full" busy={busy}>
+        {expired ? 'Change password and sign in' : 'Sign in'}
+      </Button>
+    </form>
+  );
+}

@@ -1,0 +1,50 @@
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
+import { BACKGROUND_HEADER, type Refused } from '@/lib/routes/result';
+import { useServices } from './services';
+
+interface ReadOptions<Data> {
+  /** What the server rendered for the first URL. */
+  initial?: Data;
+  /** Reads again at this interval. */
+  everyMs?: number;
+}
+
+export interface Read<Data> {
+  data: Data | undefined;
+  failure: Refused | undefined;
+  /** The data is missing, or belongs to an earlier URL. */
+  loading: boolean;
+  retry(): void;
+}
+
+/** Reads a GET handler; an undefined URL reads nothing. */
+export function useRead<Data>(url: string | undefined, { initial, everyMs }: ReadOptions<Data> = {}): Read<Data> {
+  const { signInEnded, setSignInEnded } = useServices();
+  const [first] = useState(() => ({ url, at: Date.now() }));
+  const query = useQuery<Data, Refused>({
+    queryKey: [url],
+    enabled: url !== undefined && !signInEnded,
+    initialData: url === first.url ? initial : undefined,
+    initialDataUpdatedAt: first.at,
+    placeholderData: keepPreviousData,
+    refetchInterval: everyMs,
+    async queryFn({ signal, client, queryKey }) {
+      const repeating = everyMs && client.getQueryData(queryKey) !== undefined;
+      const response = await fetch(url!, { signal, headers: repeating ? { [BACKGROUND_HEADER]: '1' } : {} }).catch(
+        () => undefined,
+      );
+      const body: unknown = await response?.json().catch(() => undefined);
+      if (response?.ok && body !== undefined) return body as Data;
+      const failure = (body as Refused | undefined) ?? { kind: 'unreachable', message: 'The console did not answer.' };
+      if (failure.kind === 'signed-out') setSignInEnded(failure.message);
+      throw failure;
+    },
+  });
+  return {
+    data: url === undefined ? undefined : query.data,
+    failure: query.error ?? undefined,
+    loading: url !== undefined && (query.isPending || query.isPlaceholderData),
+    retry: () => void query.refetch(),
+  };
+}

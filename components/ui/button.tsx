@@ -1,0 +1,71 @@
+'use client';
+
+import clsx from 'clsx';
+import { LoaderCircle } from 'lucide-react';
+import type { ComponentProps, ReactNode } from 'react';
+import { Link } from './link';
+
+const VARIANTS = {
+  plain: 'border border-edge bg-panel hover:bg-raised',
+  primary: 'bg-solid text-white hover:brightness-110',
+  danger: 'bg-solid-danger text-white hover:brightness-110',
+  risky: 'border border-edge bg-panel text-danger hover:bg-danger-soft',
+  quiet: 'text-muted hover:bg-raised hover:text-ink',
+};
+
+interface Look {
+  variant?: keyof typeof VARIANTS;
+  small?: boolean;
+  /** Why the button cannot be used. It stays focusable, so that the reason can be read. */
+  unavailable?: string;
+}
+
+export function buttonClass({ variant = 'plain', small }: Look, extra?: string): string {
+  return clsx(
+    'inline-flex shrink-0 items-center justify-center gap-1.5 rounded-md font-medium whitespace-nowrap [&_svg]:size-3.5',
+    'aria-disabled:cursor-not-allowed aria-disabled:opacity-55',
+    small ? 'h-6 px-2 text-xs' : 'h-8 px-3',
+    VARIANTS[variant],
+    extra,
+  );
+}
+
+export function Button({
+  variant,
+  small,
+  unavailable,
+  busy,
+  className,
+  onClick,
+  children,
+  ...rest
+}: Look & { busy?: boolean } & ComponentProps<'button'>): ReactNode {
+  return (
+    <button
+      type="button"
+      title={unavailable}
+      aria-disabled={!!unavailable || busy || undefined}
+      className={buttonClass({ variant, small }, className)}
+      onClick={unavailable || busy ? (event) => event.preventDefault() : onClick}
+      {...rest}
+    >
+      {busy && <LoaderCircle className="animate-spin" />}
+      {children}
+    </button>
+  );
+}
+
+export function ButtonLink({
+  href,
+  download,
+  children,
+  ...look
+}: Look & { href: string; download?: boolean; children: ReactNode }): ReactNode {
+  if (look.unavailable) return <Button {...look}>{children}</Button>;
+  const Anchor = download ? 'a' : Link;
+  return (
+    <Anchor href={href} download={download} className={buttonClass(look)}>
+      {children}
+    </Anchor>
+  );
+}

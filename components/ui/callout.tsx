@@ -1,0 +1,42 @@
+import clsx from 'clsx';
+import { CircleCheck, Info, OctagonAlert, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { type Tone, TONES } from './badge';
+
+const ICONS = { neutral: Info, info: Info, good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert };
+
+interface CalloutProps {
+  tone: Tone;
+  items?: string[];
+  /** Read out as soon as it appears. */
+  alert?: boolean;
+  action?: ReactNode;
+  className?: string;
+  children: ReactNode;
+}
+
+export function Callout({ tone, items, alert, action, className, children }: CalloutProps): ReactNode {
+  const Icon = ICONS[tone];
+  return (
+    <div
+      role={alert ? 'alert' : undefined}
+      className={clsx('flex items-start gap-2 rounded-md px-3 py-2', TONES[tone], className)}
+    >
+      <Icon className="mt-0.75 size-3.5 shrink-0" />
+      <div className="min-w-0 grow wrap-anywhere text-ink">
+        {children}
+        {items && items.length > 0 && (
+          <ul
+            tabIndex={items.length > 6 ? 0 : undefined}
+            className="mt-1 max-h-40 space-y-0.5 overflow-y-auto font-mono text-xs"
+          >
+            {items.map((item, index) => (
+              <li key={index}>{item}</li>
+            ))}
+          </ul>
+        )}
+      </div>
+      {action && <div className="-my-0.5 flex shrink-0 gap-2">{action}</div>}
+    </div>
+  );
+}

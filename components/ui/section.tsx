@@ -1,0 +1,51 @@
+'use client';
+
+import clsx from 'clsx';
+import { ChevronRight } from 'lucide-react';
+import { type ReactNode, useContext, useState } from 'react';
+import { isUnder, ProblemsContext } from './problems';
+
+interface SectionProps {
+  title: string;
+  /** What the section holds, shown while it is closed. */
+  summary: string;
+  /** The paths of its fields: a problem at one of them keeps it open. */
+  paths?: string[];
+  initiallyOpen?: boolean;
+  disabled?: boolean;
+  children: ReactNode;
+}
+
+export function Section({
+  title,
+  summary,
+  paths = [],
+  initiallyOpen = false,
+  disabled,
+  children,
+}: SectionProps): ReactNode {
+  const [open, setOpen] = useState(initiallyOpen);
+  const { problems, revealed } = useContext(ProblemsContext);
+  if (!open && revealed && problems.some((problem) => paths.some((path) => isUnder(problem, path)))) setOpen(true);
+  return (
+    <section className="panel">
+      <h2>
+        <button
+          type="button"
+          aria-expanded={open}
+          className="flex h-11 w-full items-center gap-2 rounded-lg px-3 text-left"
+          onClick={() => setOpen(!open)}
+        >
+          <ChevronRight className={clsx('size-3.5 shrink-0 text-muted transition-transform', open && 'rotate-90')} />
+          <span className="shrink-0 font-semibold">{title}</span>
+          {!open && <span className="ml-auto truncate pr-1 pl-4 text-muted">{summary}</span>}
+        </button>
+      </h2>
+      {open && (
+        <fieldset disabled={disabled} className="grid min-w-0 gap-4 border-t p-4 sm:grid-cols-2">
+          {children}
+        </fieldset>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,120 @@
+'use client';
+
+import clsx from 'clsx';
+import { ArrowDown, ArrowUp } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Pager } from './pager';
+
+export interface Column<Row> {
+  heading: string;
+  cell(row: Row): ReactNode;
+  /** The heading is for screen readers only. */
+  unlabelled?: boolean;
+  sort?: string;
+  className?: string;
+}
+
+interface TableProps<Row> {
+  label: string;
+  rows: Row[];
+  columns: Column<NoInfer<Row>>[];
+  keyOf(row: NoInfer<Row>): string;
+  empty: ReactNode;
+  loading?: boolean;
+  sorting?: { by: string; descending: boolean; onSort(by: string): void };
+  selection?: { keys: ReadonlySet<string>; onChange(keys: Set<string>): void };
+}
+
+const LOCAL_PAGE_SIZE = 100;
+
+/** The one table. Given more rows than fit a page, it pages them itself. */
+export function Table<Row>({
+  label,
+  rows: allRows,
+  columns,
+  keyOf,
+  empty,
+  loading,
+  sorting,
+  selection,
+}: TableProps<Row>): ReactNode {
+  const [wantedPage, setPage] = useState(1);
+  const page = Math.min(wantedPage, Math.ceil(allRows.length / LOCAL_PAGE_SIZE));
+  const rows = allRows.slice((page - 1) * LOCAL_PAGE_SIZE, page * LOCAL_PAGE_SIZE);
+  if (rows.length === 0) return loading ? <Loading /> : empty;
+
+  const checkbox = (name: string, keys: string[]): ReactNode => {
+    const checked = keys.every((key) => selection!.keys.has(key));
+    const toggled = checked ? [...selection!.keys].filter((key) => !keys.includes(key)) : [...selection!.keys, ...keys];
+    return (
+      <input
+        type="checkbox"
+        className="block"
+        aria-label={name}
+        checked={checked}
+        onChange={() => selection!.onChange(new Set(toggled))}
+      />
+    );
+  };
+  const SortIcon = sorting?.descending ? ArrowDown : ArrowUp;
+  return (
+    <>
+      <div className="relative overflow-x-auto" tabIndex={0} role="group" aria-label={`${label} table`}>
+        <table aria-label={label} aria-busy={loading} className={clsx('w-full text-left', loading && 'opacity-70')}>
+          <thead className="text-xs text-muted">
+            <tr className="h-9 *:px-3 *:font-medium *:whitespace-nowrap *:first:pl-4 *:last:pr-4">
+              {selection && <th className="w-8 pr-0!">{checkbox('Select all on this page', rows.map(keyOf))}</th>}
+              {columns.map(({ heading, unlabelled, sort, className }) => (
+                <th
+                  key={heading}
+                  className={className}
+                  aria-sort={
+                    sort && sort === sorting?.by ? (sorting.descending ? 'descending' : 'ascending') : undefined
+                  }
+                >
+                  {sort && sorting ? (
+                    <button
+                      type="button"
+                      className="inline-flex items-center gap-1 hover:text-ink"
+                      onClick={() => sorting.onSort(sort)}
+                    >
+                      {heading}
+                      {sort === sorting.by && <SortIcon className="size-3" />}
+                    </button>
+                  ) : (
+                    <span className={clsx(unlabelled && 'sr-only')}>{heading}</span>
+                  )}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.map((row) => (
+              <tr key={keyOf(row)} className="h-9 border-t *:px-3 *:py-1.5 *:first:pl-4 *:last:pr-4 hover:bg-page">
+                {selection && <td className="pr-0!">{checkbox(`Select ${keyOf(row)}`, [keyOf(row)])}</td>}
+                {columns.map(({ heading, cell, className }) => (
+                  <td key={heading} className={className}>
+                    {cell(row) || <span className="text-muted">–</span>}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+      {allRows.length > LOCAL_PAGE_SIZE && (
+        <Pager page={page} pageSize={LOCAL_PAGE_SIZE} total={allRows.length} onPage={setPage} />
+      )}
+    </>
+  );
+}
+
+export function Loading(): ReactNode {
+  return (
+    <div role="status" aria-label="Loading" className="animate-pulse space-y-3 p-4">
+      {['w-2/3', 'w-5/6', 'w-1/2'].map((width) => (
+        <div key={width} className={clsx('h-4 rounded bg-raised', width)} />
+      ))}
+    </div>
+  );
+}

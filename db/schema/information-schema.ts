@@ -1,0 +1,6 @@
+import { mysqlSchema, varchar } from 'drizzle-orm/mysql-core';
+
+const informationSchema = mysqlSchema('information_schema');
+const name = (column: string) => varchar(column, { length: 288 }).notNull();
+
+export const userAttributes = informationSchema.table('USER_ATTRIBUTES', { user: name('USER'), host: name('HOST') });

@@ -1,0 +1,46 @@
+import js from '@eslint/js';
+import reactHooks from 'eslint-plugin-react-hooks';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+const tests = ['**/*.test.ts', 'e2e/**'];
+const oneWay = 'Imports run one way: app → components → lib → db.';
+const above = (...folders) => ({ group: folders.map((folder) => `@/${folder}/*`), message: oneWay });
+const parentPaths = { group: ['../*'], message: 'Import across folders with @/.' };
+const framework = { group: ['next/*', 'react', 'react-dom'], message: 'Only app/ and components/ know of React.' };
+const serverOnly = {
+  group: ['@/db/*', 'node:*', 'mysql2', 'mysql2/*', 'drizzle-orm', 'zod', '@/lib/**/inspect*', '@/lib/**/model'].concat(
+    ['changes', 'cli', 'console', 'demo', 'gateway'].map((folder) => `@/lib/${folder}/*`),
+  ),
+  allowTypeImports: true,
+  message: 'Components use only the pure parts of lib.',
+};
+const restrict = (files, ...patterns) => ({
+  files,
+  ignores: tests,
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [parentPaths, ...patterns] }] },
+});
+
+export default defineConfig(
+  { ignores: ['.next', 'dist', 'test-results', 'next-env.d.ts'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
+  {
+    files: ['{app,components,lib,db}/**/*.{ts,tsx}'],
+    ignores: tests,
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      'no-console': 'error',
+      eqeqeq: 'error',
+    },
+  },
+  { files: ['components/**'], ...reactHooks.configs.flat.recommended },
+  restrict(['app/**']),
+  restrict(['components/**'], above('app'), serverOnly),
+  restrict(['lib/**'], above('app', 'components'), framework),
+  restrict(['db/**'], above('app', 'components', 'lib'), framework),
+);

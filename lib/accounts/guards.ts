@@ -1,0 +1,70 @@
+import type { Notice, Problem } from '@/lib/plan/plan';
+import { type Ability, lacking } from '@/lib/server/abilities';
+import type { Situation } from '@/lib/server/facts';
+import { holds } from '@/lib/server/operator';
+import { listed } from '@/lib/text/words';
+import type { KnownAccounts } from './inspect';
+import { accountKey, accountLabel, type AccountName, isReserved, sameAccount } from './name';
+
+export function labels(names: readonly AccountName[]): string {
+  return listed(names.map(accountLabel));
+}
+
+/** One problem that names all the accounts, or none when there are none. */
+export function problemFor(names: readonly AccountName[], message: (who: string) => string): Problem[] {
+  return names.length > 0 ? [{ message: message(labels(names)) }] : [];
+}
+
+export function abilityProblems(situation: Situation, ability: Ability): Problem[] {
+  const message = lacking(situation, ability);
+  return message ? [{ message }] : [];
+}
+
+export function missingProblems(names: readonly AccountName[], known: KnownAccounts): Problem[] {
+  const missing = names.filter((name) => known && !known.has(accountKey(name)));
+  return problemFor(missing, (who) => `Not on this server: ${who}.`);
+}
+
+/** Why these existing accounts are out of this operator's reach, if they are. */
+export function reachProblems({ operator }: Situation, names: readonly AccountName[], known: KnownAccounts): Problem[] {
+  const system = holds(operator, 'SYSTEM_USER')
+    ? []
+    : names.filter((name) => known?.get(accountKey(name))?.holdsSystemUser);
+  return [
+    ...problemFor(
+      names.filter(isReserved),
+      (who) => `MySQL itself depends on ${who}; Portcullis does not change its own accounts.`,
+    ),
+    ...problemFor(system, (who) => `Only an operator with SYSTEM_USER can change ${who}, because of that privilege.`),
+  ];
+}
+
+/** The usual checks before changing accounts that must exist. */
+export function changeProblems(
+  situation: Situation,
+  ability: Ability,
+  names: readonly AccountName[],
+  known: KnownAccounts,
+): Problem[] {
+  return [
+    ...abilityProblems(situation, ability),
+    ...missingProblems(names, known),
+    ...reachProblems(situation, names, known),
+  ];
+}
+
+export function includesOperator({ operator }: Situation, names: readonly AccountName[]): boolean {
+  return names.some((name) => sameAccount(name, operator.name));
+}
+
+export function selfProblems(situation: Situation, names: readonly AccountName[], verb: string): Problem[] {
+  const own = accountLabel(situation.operator.name);
+  return includesOperator(situation, names)
+    ? [{ message: `You are signed in as ${own}. Use another account to ${verb} it.` }]
+    : [];
+}
+
+export function selfNotices(situation: Situation, names: readonly AccountName[]): Notice[] {
+  const text = 'This changes the account that you are signed in with, and may shut you out.';
+  return includesOperator(situation, names) ? [{ level: 'danger', text }] : [];
+}

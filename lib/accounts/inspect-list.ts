@@ -1,0 +1,98 @@
+import { and, asc, desc, eq, not, type SQL, sql } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
+import { userAttributes } from '@/db/schema/information-schema';
+import { users } from '@/db/schema/mysql';
+import { escapePattern } from '@/lib/sql/sql';
+import { hasNoHash, isExpired, looksLikeRole, readAccounts, usesPassword } from './inspect';
+import type { AccountQuery } from './model';
+import { accountKey, type AccountName } from './name';
+import type { Account } from './settings';
+
+export const PAGE_SIZE = 50;
+
+export interface AccountPage {
+  /** Names alone when the operator may not read mysql.user. */
+  rows: (Account | AccountName)[];
+  detailed: boolean;
+  total: number;
+  /** Matches that the `show` filter leaves out. */
+  hidden: number;
+  page: number;
+  pageSize: number;
+}
+
+/** Case-insensitive, whatever the column's own character set and collation. */
+export function contains(haystack: SQL, needle: string): SQL {
+  return sql`(CONVERT(${haystack} USING utf8mb4) COLLATE utf8mb4_general_ci LIKE ${`%${escapePattern(needle)}%`})`;
+}
+
+const isReserved = sql`(${users.user} LIKE 'mysql.%')`;
+const SHOWN: Record<AccountQuery['show'], SQL> = {
+  accounts: sql`NOT ${isReserved} AND NOT ${looksLikeRole}`,
+  roles: sql`(${looksLikeRole} OR (${users.host}, ${users.user}) IN (SELECT FROM_HOST, FROM_USER FROM mysql.role_edges))`,
+  system: isReserved,
+  all: sql`TRUE`,
+};
+const STATES: Record<AccountQuery['state'], SQL | undefined> = {
+  '': undefined,
+  active: and(eq(users.locked, false), not(isExpired)),
+  locked: eq(users.locked, true),
+  expired: isExpired,
+  'no-password': and(hasNoHash, usesPassword),
+};
+const SORTS = { user: users.user, host: users.host, plugin: users.plugin, changed: users.passwordChangedAt };
+
+function matching({ q, state, plugin }: AccountQuery): SQL | undefined {
+  const comment = sql`JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.metadata.comment'))`;
+  const name = sql`CONCAT(${users.user}, '@', ${users.host})`;
+  return and(
+    q.trim() ? sql`(${contains(name, q.trim())} OR ${contains(comment, q.trim())})` : undefined,
+    STATES[state],
+    plugin ? eq(users.plugin, plugin) : undefined,
+  );
+}
+
+const pageWithin = (page: number, total: number): number => Math.max(1, Math.min(page, Math.ceil(total / PAGE_SIZE)));
+
+async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
+  const [counts] = await db.orm
+    .select({ all: sql<number>`COUNT(*)`, shown: sql<number>`COUNT(IF(${SHOWN[query.show]}, 1, NULL))` })
+    .from(users)
+    .where(matching(query));
+  const { all, shown } = counts!;
+  const page = pageWithin(query.page, shown);
+  const direction = query.order === 'asc' ? asc : desc;
+  // Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows.
+  const names = await db.orm
+    .select({ user: users.user, host: users.host })
+    .from(users)
+    .where(and(matching(query), SHOWN[query.show]))
+    .orderBy(...[...new Set([SORTS[query.sort], users.user, users.host])].map((column) => direction(column)))
+    .limit(PAGE_SIZE)
+    .offset((page - 1) * PAGE_SIZE);
+  const accounts = await readAccounts(db, names);
+  const rows = names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
+  return { rows, detailed: true, total: shown, hidden: all - shown, page, pageSize: PAGE_SIZE };
+}
+
+/** USER_ATTRIBUTES names the accounts that the operator may manage, without any privilege on mysql. */
+async function listNames(db: Database, query: AccountQuery): Promise<AccountPage> {
+  const { user, host } = userAttributes;
+  const where = contains(sql`CONCAT(${user}, '@', ${host})`, query.q.trim());
+  const total = await db.orm.$count(userAttributes, where);
+  const page = pageWithin(query.page, total);
+  const direction = query.order === 'asc' ? asc : desc;
+  const rows = await db.orm
+    .select({ user, host })
+    .from(userAttributes)
+    .where(where)
+    .orderBy(...(query.sort === 'host' ? [host, user] : [user, host]).map((column) => direction(column)))
+    .limit(PAGE_SIZE)
+    .offset((page - 1) * PAGE_SIZE);
+  return { rows, detailed: false, total, hidden: 0, page, pageSize: PAGE_SIZE };
+}
+
+export async function listAccounts(db: Database, query: AccountQuery): Promise<AccountPage> {
+  return (await unlessDenied(listInDetail(db, query))) ?? listNames(db, query);
+}

@@ -1,0 +1,148 @@
+import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { account, accounts, join, sql } from '@/lib/sql/sql';
+import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
+import { changeProblems, labels, problemFor, selfNotices, selfProblems } from './guards';
+import type { KnownAccounts } from './inspect';
+import type { AlterAccount, SetAccountState } from './model';
+import { accountKey, type AccountName } from './name';
+import {
+  type Account,
+  describeSetting,
+  lacksPassword,
+  lockoutWarning,
+  sameSetting,
+  SETTING_KEYS,
+  SETTING_LABELS,
+  type Settings,
+} from './settings';
+
+export function describeSettingChanges(from: Settings, to: Settings): string[] {
+  return SETTING_KEYS.filter((key) => !sameSetting(from[key], to[key])).map(
+    (key) => `${SETTING_LABELS[key]}: ${describeSetting(key, from[key])} → ${describeSetting(key, to[key])}`,
+  );
+}
+
+export function alterSteps(name: AccountName, from: Settings, to: Settings): Step[] {
+  const clauses = settingClauses(from, to);
+  const alter = sql`ALTER USER ${account(name)}`;
+  const steps: Step[] = [];
+  if (clauses.length > 0) {
+    steps.push({ sql: join([alter, ...clauses], '\n  '), summary: `${describeSettingChanges(from, to).join('; ')}.` });
+  }
+  if (lifetimeNeedsOwnStatement(from, to)) {
+    steps.push({
+      sql: sql`${alter}\n  ${lifetimeClause(to.passwordLifetime)}`,
+      summary: 'Set how long later passwords last.',
+    });
+  }
+  return steps;
+}
+
+function openedNotice(unlocked: Account[]) {
+  const open = unlocked.filter(lacksPassword);
+  return noticeIf(
+    open.length > 0,
+    'danger',
+    `No password: once unlocked, anyone from a matching host can sign in as ${labels(open)}.`,
+  );
+}
+
+export function planAlterAccount(intent: AlterAccount, situation: Situation, known: KnownAccounts): Plan {
+  const names = [intent.account];
+  const title = `Edit ${labels(names)}`;
+  const problems = changeProblems(situation, 'alterAccounts', names, known);
+  const current = known?.get(accountKey(intent.account));
+  if (!known) problems.push({ message: 'Editing settings needs SELECT on mysql.*, to know what they are now.' });
+  if (!current) return makePlan({ title, problems });
+
+  const from = current.settings;
+  const to = { ...from, ...intent.settings };
+  const steps = alterSteps(current, from, to);
+  const overtaken = SETTING_KEYS.filter(
+    (key) =>
+      key in intent.seen &&
+      !sameSetting(from[key], (intent.seen[key] ?? '') as Settings[typeof key]) &&
+      !sameSetting(from[key], to[key]),
+  );
+  if (to.locked && !from.locked) problems.push(...selfProblems(situation, names, 'lock'));
+  if (to.passwordExpired && !from.passwordExpired) problems.push(...selfProblems(situation, names, 'expire'));
+  if (from.passwordExpired && !to.passwordExpired) {
+    problems.push({ path: 'settings.passwordExpired', message: 'Only setting a new password ends its expiry.' });
+  }
+  const restricts = Object.keys(intent.settings).some(
+    (key) => key === 'tls' || key.startsWith('max') || key === 'passwordLifetime',
+  );
+  return makePlan({
+    title,
+    subjects: { accounts: names },
+    steps,
+    problems,
+    notices: [
+      ...overtaken.map((key) => ({
+        level: 'danger' as const,
+        text: `Someone else changed “${SETTING_LABELS[key]}” to ${describeSetting(key, from[key])} since you opened this form. Saving overwrites that.`,
+      })),
+      ...(restricts && steps.length > 0 ? selfNotices(situation, names) : []),
+      ...openedNotice(from.locked && !to.locked ? [current] : []),
+      ...noticeIf(steps.length > 0 && lockoutWarning(to), 'warning'),
+    ],
+  });
+}
+
+const STATE_CHANGES = {
+  lock: { verb: 'Lock', clause: sql`ACCOUNT LOCK`, done: (it: Account) => it.settings.locked },
+  unlock: { verb: 'Unlock', clause: sql`ACCOUNT UNLOCK`, done: (it: Account) => !it.settings.locked },
+  expire: {
+    verb: 'Expire the password of',
+    clause: sql`PASSWORD EXPIRE`,
+    done: (it: Account) => it.settings.passwordExpired,
+  },
+};
+
+/** A lock after failed sign-ins is held in the server's memory, where it cannot be read. */
+const mayBeLockedOut = ({ settings }: Account): boolean => settings.failedLoginAttempts > 0 && settings.lockDays !== 0;
+
+export function planAccountState(
+  { action, accounts: names }: SetAccountState,
+  situation: Situation,
+  known: KnownAccounts,
+): Plan {
+  const { verb, clause, done } = STATE_CHANGES[action];
+  const found = names.flatMap((name) => known?.get(accountKey(name)) ?? []);
+  const differing = found.filter((it) => !done(it));
+  const lockedOut = action === 'unlock' ? found.filter((it) => done(it) && mayBeLockedOut(it)) : [];
+  const targets = known ? [...differing, ...lockedOut] : names;
+  const step: Step = {
+    sql: sql`ALTER USER ${accounts(targets)}\n  ${clause}`,
+    summary: `${verb} ${labels(targets)}.`,
+    repeats: differing.length === 0,
+  };
+  return makePlan({
+    title: `${verb} ${labels(names)}`,
+    subjects: { accounts: names },
+    steps: targets.length > 0 ? [step] : [],
+    problems: [
+      ...changeProblems(situation, 'alterAccounts', names, known),
+      ...(action === 'unlock' ? [] : selfProblems(situation, names, action)),
+      ...problemFor(
+        action === 'expire' ? names.filter(({ user }) => user === '') : [],
+        (who) => `MySQL cannot expire an anonymous account: ${who}.`,
+      ),
+    ],
+    notices: [
+      ...openedNotice(action === 'unlock' ? differing : []),
+      ...noticeIf(lockedOut.length > 0, 'info', `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`),
+      ...noticeIf(
+        action === 'lock' && targets.length > 0,
+        'info',
+        'New sign-ins are refused. Connections that are already open stay open.',
+      ),
+      ...noticeIf(
+        action === 'expire' && targets.length > 0,
+        'warning',
+        'An application cannot connect again until its password is changed.',
+      ),
+    ],
+  });
+}

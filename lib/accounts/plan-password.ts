@@ -1,0 +1,107 @@
+import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { account, join, literal, secret, type Sql, sql } from '@/lib/sql/sql';
+import { identifiedClause } from './clauses';
+import { changeProblems, includesOperator, labels, selfProblems } from './guards';
+import type { KnownAccounts } from './inspect';
+import type { Authentication, ChangePassword } from './model';
+import { accountKey, type AccountName } from './name';
+import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
+import { type Account, PASSWORD_PLUGINS } from './settings';
+
+const NOT_KEPT = 'No password is stored, so the earlier one cannot be brought back.';
+
+function discardStep(name: AccountName): Step {
+  return {
+    sql: sql`ALTER USER ${account(name)}\n  DISCARD OLD PASSWORD`,
+    summary: 'Discard the second password, so that only the current one works.',
+    irreversible: NOT_KEPT,
+  };
+}
+
+/** Naming a plugin needs CREATE USER, and naming a password plugin alone would also expire the account. */
+function alteredClause(authentication: Authentication, plugin: string, changesPlugin: boolean): Sql {
+  const named = { ...authentication, plugin: changesPlugin || authentication.method === 'hash' ? plugin : '' };
+  if (authentication.method !== 'none') return identifiedClause(named);
+  return PASSWORD_PLUGINS.includes(plugin)
+    ? join([identifiedClause(named).text ? identifiedClause(named) : sql`IDENTIFIED`, sql`BY ''`], ' ')
+    : identifiedClause({ ...named, plugin });
+}
+
+function retainProblems(intent: ChangePassword, current: Account | undefined, changesPlugin: boolean): Problem[] {
+  const reason =
+    (intent.authentication.method === 'none' && 'A second password cannot be kept beside an empty one.') ||
+    (current && changesPlugin && 'The current password cannot be kept when the plugin changes.') ||
+    (current && !current.hasPassword && 'The account has no password to keep.');
+  return intent.retainCurrent && reason ? [{ path: 'retainCurrent', message: reason }] : [];
+}
+
+export function planChangePassword(intent: ChangePassword, situation: Situation, known: KnownAccounts): Plan {
+  const { authentication, retainCurrent, expire } = intent;
+  const names = [intent.account];
+  const own = includesOperator(situation, names);
+  const current = known?.get(accountKey(intent.account));
+  const plugin = authentication.plugin || current?.plugin || situation.server.defaultPlugin;
+  const changesPlugin = !!authentication.plugin && authentication.plugin !== current?.plugin;
+  const field = { path: 'authentication', authentication, plugin };
+  const wrongCurrent = [{ path: 'currentPassword', message: 'Enter your current password correctly.' }];
+  const secondSurvives =
+    !!current?.hasSecondPassword && !changesPlugin && authentication.method !== 'none' && !retainCurrent;
+
+  const change: Step = {
+    sql: join(
+      [
+        sql`ALTER USER ${account(intent.account)}`,
+        alteredClause(authentication, plugin, changesPlugin),
+        own && !!intent.currentPassword && sql`REPLACE ${secret(literal(intent.currentPassword))}`,
+        retainCurrent && sql`RETAIN CURRENT PASSWORD`,
+        expire && sql`PASSWORD EXPIRE`,
+      ],
+      '\n  ',
+    ),
+    summary: retainCurrent
+      ? 'Set a new password, and keep the current one working as a second.'
+      : `Replace how ${labels(names)} signs in.`,
+    irreversible: NOT_KEPT,
+    repeats: true,
+    explain: { ...authenticationErrors([field], situation.server), 3891: wrongCurrent, 3892: wrongCurrent },
+  };
+  const discards = intent.discardOld && !retainCurrent && (secondSurvives || !known);
+  return makePlan({
+    title: `Change the password of ${labels(names)}`,
+    subjects: { accounts: names },
+    steps: discards ? [change, { ...discardStep(intent.account), repeats: !known }] : [change],
+    problems: [
+      ...changeProblems(situation, own && !changesPlugin ? 'write' : 'alterAccounts', names, known),
+      ...authenticationProblems(field, situation.server),
+      ...retainProblems(intent, current, changesPlugin),
+      ...(expire ? selfProblems(situation, names, 'expire') : []),
+    ],
+    notices: [
+      ...noticeIf(
+        leavesNoPassword(field),
+        'danger',
+        `No password: anyone from a matching host can sign in as ${labels(names)}.`,
+      ),
+      ...noticeIf(secondSurvives && !discards, 'warning', 'The account’s second password keeps working after this.'),
+      ...noticeIf(
+        current?.hasSecondPassword && !secondSurvives,
+        'warning',
+        'The present second password stops working.',
+      ),
+      ...noticeIf(current?.settings.passwordExpired && !expire, 'info', 'A new password also ends the expiry.'),
+      ...noticeIf(own, 'info', 'This is your own account. You will be asked to sign in again.'),
+    ],
+  });
+}
+
+export function planDiscardOldPassword(name: AccountName, situation: Situation, known: KnownAccounts): Plan {
+  const needed = !known || known.get(accountKey(name))?.hasSecondPassword;
+  return makePlan({
+    title: `Discard the second password of ${labels([name])}`,
+    subjects: { accounts: [name] },
+    steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
+    problems: changeProblems(situation, includesOperator(situation, [name]) ? 'write' : 'alterAccounts', [name], known),
+    notices: noticeIf(needed, 'warning', 'A client that still uses the older password can no longer sign in.'),
+  });
+}

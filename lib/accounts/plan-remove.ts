@@ -1,0 +1,112 @@
+import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { holds } from '@/lib/server/operator';
+import { account, accounts, sql } from '@/lib/sql/sql';
+import { count } from '@/lib/text/words';
+import { changeProblems, labels, problemFor, selfProblems } from './guards';
+import type { KnownAccounts } from './inspect';
+import type { Dependents } from './inspect-dependents';
+import type { RenameAccount } from './model';
+import { accountKey, accountLabel, type AccountName, sameAccount } from './name';
+
+export const PASSWORD_IS_LOST = 'No password is stored: brought back, the account is locked and needs a new one.';
+
+export function dependentNotices(
+  { operator }: Situation,
+  { objects, connections, proxyHolders }: Dependents,
+): Notice[] {
+  const unseen = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'].filter((privilege) => !holds(operator, privilege));
+  const restricted = operator.grants.some(({ scope }) => scope.level === 'restriction');
+  const notices: Notice[] = [
+    {
+      level: 'danger',
+      text: `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. Locking the account instead keeps them working.`,
+      items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`),
+    },
+    {
+      level: 'warning',
+      text: 'These accounts hold a PROXY grant that keeps the old name:',
+      items: proxyHolders.map(accountLabel),
+    },
+    {
+      level: 'warning',
+      text: `${count(connections.length, 'open connection')} under this user name will stay open until closed:`,
+      items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`),
+      volatile: true,
+    },
+  ];
+  const found = notices.filter(({ items }) => items!.length > 0);
+  if (unseen.length > 0 || restricted) {
+    const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
+    return [
+      ...found,
+      {
+        level: 'warning',
+        text: `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
+      },
+    ];
+  }
+  return [...found, ...noticeIf(objects.length === 0, 'info', 'Defines no view, routine, trigger or event.')];
+}
+
+export function mandatoryProblems({ server }: Situation, names: readonly AccountName[], verb: string): Problem[] {
+  const mandatory = names.filter((name) => server.mandatoryRoles.some((role) => sameAccount(role, name)));
+  return problemFor(
+    mandatory,
+    (who) => `A mandatory role cannot be ${verb}: ${who}. Remove it from the variable mandatory_roles first.`,
+  );
+}
+
+export function planDropAccounts(
+  names: AccountName[],
+  situation: Situation,
+  known: KnownAccounts,
+  dependents: Dependents,
+): Plan {
+  const targets = names.filter((name) => !known || known.has(accountKey(name)));
+  const step = {
+    sql: sql`DROP USER ${accounts(targets)}`,
+    summary: `Drop ${labels(targets)}, with every privilege and role held.`,
+    irreversible: PASSWORD_IS_LOST,
+    repeats: !known,
+  };
+  return makePlan({
+    title: `Drop ${labels(names)}`,
+    subjects: { accounts: targets },
+    steps: targets.length > 0 ? [step] : [],
+    problems: [
+      ...changeProblems(situation, 'dropAccounts', names, known),
+      ...selfProblems(situation, names, 'drop'),
+      ...mandatoryProblems(situation, names, 'dropped'),
+    ],
+    notices: dependentNotices(situation, dependents),
+  });
+}
+
+export function planRenameAccount(
+  { account: from, to }: RenameAccount,
+  situation: Situation,
+  found: { known: KnownAccounts; dependents: Dependents; hasMembers: boolean },
+): Plan {
+  const { known, dependents, hasMembers } = found;
+  const unchanged = sameAccount(from, to);
+  const taken = !unchanged && known?.has(accountKey(to));
+  const step = {
+    sql: sql`RENAME USER ${account(from)} TO ${account(to)}`,
+    summary: 'Rename it. The password, settings, privileges and roles stay with it.',
+    repeats: !known,
+  };
+  return makePlan({
+    title: `Rename ${labels([from])} to ${labels([to])}`,
+    subjects: { accounts: [from, to], renamed: { from, to } },
+    steps: unchanged || taken ? [] : [step],
+    problems: [
+      ...changeProblems(situation, 'alterAccounts', [from], known),
+      ...selfProblems(situation, [from], 'rename'),
+      ...mandatoryProblems(situation, [from], 'renamed'),
+      ...(hasMembers ? [{ message: 'MySQL cannot rename a role that is granted to someone. Revoke it first.' }] : []),
+      ...(taken ? [{ path: 'to.user', message: `${labels([to])} already exists.` }] : []),
+    ],
+    notices: dependentNotices(situation, dependents),
+  });
+}

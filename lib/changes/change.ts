@@ -1,0 +1,24 @@
+import type { z } from 'zod';
+import { makePlan, type Plan } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+
+/** One kind of change: how its intent is checked, and how it becomes a plan. */
+export interface Change<Input> {
+  plan(context: Context, input: Input): Promise<Plan>;
+}
+
+export function defineChange<Schema extends z.ZodType>(
+  schema: Schema,
+  inspectAndPlan: (context: Context, intent: z.output<Schema>) => Promise<Plan>,
+): Change<z.input<Schema>> {
+  return {
+    async plan(context, input) {
+      const parsed = schema.safeParse(input);
+      if (parsed.success) return inspectAndPlan(context, parsed.data);
+      const problems = parsed.error.issues
+        .slice(0, 200)
+        .map(({ path, message }) => ({ path: path.join('.'), message }));
+      return makePlan({ title: '', problems });
+    },
+  };
+}

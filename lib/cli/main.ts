@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { toFailure } from '@/db/failure';
+import { version } from '@/package.json';
+import { parsePort } from './process';
+
+const program = new Command('portcullis')
+  .description('Accounts, roles and firewall allowlists for MySQL.')
+  .version(version)
+  .exitOverride()
+  .configureOutput({
+    outputError: (text, write) =>
+      write(
+        `portcullis: ${text
+          .replace(/^error: /, '')
+          .trim()
+          .replaceAll('\n', ' ')}\n`,
+      ),
+  });
+
+program
+  .command('demo')
+  .description('start a private MySQL with sample data, and the console')
+  .option('--port <port>', 'port of the console; a free one is taken if it is busy', parsePort, 3000)
+  .option('--reset', 'discard the demo’s data and load the sample again')
+  .option('--data <folder>', 'where the demo keeps its data (default: ~/.cache/portcullis/demo)')
+  .action(async (options) => (await import('./demo')).demo(options));
+
+program
+  .command('serve')
+  .description('serve the console for the servers in PORTCULLIS_SERVERS')
+  .option('--port <port>', 'port to listen on', parsePort, 3000)
+  .option('--host <host>', 'address to listen on', '127.0.0.1')
+  .addHelpText('after', '\nExample:\n  PORTCULLIS_SERVERS="mysql://127.0.0.1:3306?name=shop" portcullis serve')
+  .action(async (options) => (await import('./serve')).serve(options));
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError))
+    process.stderr.write(`portcullis: ${toFailure(error).message.replace(/\s*\n\s*/g, ' ')}\n`);
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+}
+// Waits for the output to drain, but not for whatever Next leaves running.
+process.stdout.write('', () => process.exit());

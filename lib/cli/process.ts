@@ -1,0 +1,29 @@
+import { InvalidArgumentError } from 'commander';
+import { type Logger, pino } from 'pino';
+
+export function print(line = ''): void {
+  process.stdout.write(`${line}\n`);
+}
+
+/** JSON lines on stderr, so that stdout holds only a command's result. */
+export function createLog(level = 'info'): Logger {
+  const options = {
+    level,
+    base: undefined,
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (label: string) => ({ level: label }) },
+  };
+  return pino(options, pino.destination({ fd: 2, sync: true }));
+}
+
+export function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('Expected a port from 1 to 65535.');
+}
+
+/** The listeners stay, because npm passes on a Ctrl-C that the terminal has already sent. */
+export function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+  });
+}

@@ -1,0 +1,74 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { Logger } from 'pino';
+import { locationOf } from '@/db/address';
+import { Failure } from '@/db/failure';
+import type { ConsoleConfig } from './config';
+import { clientAddress, refusalOf, securityHeaders } from './request-guard';
+import { CLIENT_HEADER, type Runtime, setRuntime } from './runtime';
+import { SessionStore } from './sessions';
+import { SignInThrottle } from './throttle';
+
+const DRAIN_MS = 15_000;
+
+export interface RunningConsole {
+  url: string;
+  stop(): Promise<void>;
+}
+
+async function prepareApp({ host, port }: ConsoleConfig) {
+  // This file runs bundled, from dist/.
+  const dir = join(import.meta.dirname, '..');
+  if (!existsSync(join(dir, '.next/BUILD_ID')))
+    throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
+  Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
+  const next = createRequire(import.meta.url)('next') as typeof import('next').default;
+  const app = next({ dev: false, dir, hostname: host, port });
+  await app.prepare();
+  return app.getRequestHandler();
+}
+
+export async function startConsole(config: ConsoleConfig, log: Logger): Promise<RunningConsole> {
+  const runtime: Runtime = { config, log, sessions: new SessionStore(config.idleMs), throttle: new SignInThrottle() };
+  setRuntime(runtime);
+  setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
+  const handle = await prepareApp(config);
+
+  const server = createServer((request, response) => {
+    const refusal = refusalOf(runtime, request);
+    const headers = securityHeaders(randomBytes(16).toString('base64'));
+    response.setHeaders(new Map(Object.entries(headers)));
+    if (refusal) {
+      response.writeHead(refusal.status, { 'content-type': 'text/plain', connection: 'close' }).end(refusal.message);
+      return;
+    }
+    const { origin, host } = request.headers;
+    request.headers[CLIENT_HEADER] = clientAddress(runtime, request);
+    // Next takes the nonce from this header, and compares Origin with the next one.
+    request.headers['content-security-policy'] = headers['content-security-policy'];
+    request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
+    handle(request, response).catch(() => response.destroy());
+  });
+  // Longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
+  server.keepAliveTimeout = 75_000;
+  await once(server.listen(config.port, config.host), 'listening').catch((error: NodeJS.ErrnoException) => {
+    const reason = error.code === 'EADDRINUSE' ? 'the port is in use' : error.message;
+    throw new Failure('invalid', `Cannot listen on ${locationOf(config)}: ${reason}. Check --host and --port.`);
+  });
+
+  return {
+    url: config.publicUrl?.origin ?? `http://${locationOf(config)}`,
+    async stop() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      const sweeping = setInterval(() => server.closeIdleConnections(), 100);
+      const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+      await closed;
+      clearInterval(sweeping);
+      clearTimeout(deadline);
+    },
+  };
+}

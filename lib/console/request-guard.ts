@@ -1,0 +1,81 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import { isLoopback } from '@/db/address';
+import { type Runtime, sessionCookie } from './runtime';
+
+const VISITOR_BODY_BYTES = 64 * 1024;
+const OPERATOR_BODY_BYTES = 80 * 1024 * 1024;
+
+export interface Refusal {
+  status: number;
+  message: string;
+}
+
+/** A name that someone else's DNS can point here (rebinding) is trusted only when configured. */
+function isKnownHost({ config }: Runtime, header: string | undefined): boolean {
+  if (!header || !URL.canParse(`http://${header}`)) return false;
+  const name = new URL(`http://${header}`).hostname.replace(/^\[|\]$/g, '');
+  return (
+    isLoopback(name) || isIP(name) > 0 || name === config.host.toLowerCase() || name === config.publicUrl?.hostname
+  );
+}
+
+function isSignedIn({ config, sessions }: Runtime, request: IncomingMessage): boolean {
+  const prefix = `${sessionCookie(config).name}=`;
+  const cookie = request.headers.cookie?.split(/;\s*/).find((pair) => pair.startsWith(prefix));
+  return !!sessions.find(cookie?.slice(prefix.length));
+}
+
+/** Why a request may not reach the app at all, if so. */
+export function refusalOf(runtime: Runtime, request: IncomingMessage): Refusal | undefined {
+  const { host, origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = request.headers;
+  if (!isKnownHost(runtime, host)) {
+    return { status: 421, message: 'Unknown host name. Set PORTCULLIS_PUBLIC_URL to the address that you use.' };
+  }
+  const reads = request.method === 'GET' || request.method === 'HEAD';
+  const ownOrigin = origin === `http://${host}` || (!!origin && origin === runtime.config.publicUrl?.origin);
+  const embedded = (site === 'cross-site' || site === 'same-site') && mode !== 'navigate';
+  if (embedded || (!ownOrigin && (origin !== undefined || !reads))) {
+    return { status: 403, message: 'Request from another origin refused. Behind a proxy, set PORTCULLIS_PUBLIC_URL.' };
+  }
+  if (reads) return undefined;
+  if (request.headers['transfer-encoding']) return { status: 411, message: 'A request body needs a Content-Length.' };
+  const size = Number(request.headers['content-length']);
+  if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
+  return size > VISITOR_BODY_BYTES && !isSignedIn(runtime, request)
+    ? { status: 401, message: 'Sign in first.' }
+    : undefined;
+}
+
+/** Behind a configured proxy, the last forwarded address is the one that the proxy itself saw. */
+export function clientAddress({ config }: Runtime, request: IncomingMessage): string {
+  if (!config.publicUrl) return request.socket.remoteAddress ?? 'unknown';
+  return (
+    String(request.headers['x-forwarded-for'] ?? '')
+      .split(',')
+      .at(-1)!
+      .trim() || 'unknown'
+  );
+}
+
+export function securityHeaders(nonce: string): Record<string, string> {
+  const policy = [
+    "default-src 'none'",
+    `script-src 'nonce-${nonce}' 'strict-dynamic'`,
+    `style-src 'self' 'nonce-${nonce}'`,
+    // Virtual lists and the role graph place elements with style attributes, which can load and run nothing.
+    "style-src-attr 'unsafe-inline'",
+    "img-src 'self' data:",
+    "connect-src 'self'",
+    "form-action 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+  ];
+  return {
+    'content-security-policy': policy.join('; '),
+    'x-content-type-options': 'nosniff',
+    'referrer-policy': 'same-origin',
+    'cross-origin-opener-policy': 'same-origin',
+    'cross-origin-resource-policy': 'same-origin',
+  };
+}

@@ -1,0 +1,33 @@
+import type { Logger } from 'pino';
+import type { ConsoleConfig } from './config';
+import type { SessionStore } from './sessions';
+import type { SignInThrottle } from './throttle';
+
+export interface Runtime {
+  config: ConsoleConfig;
+  log: Logger;
+  sessions: SessionStore;
+  throttle: SignInThrottle;
+}
+
+/** Set by the HTTP server on every request, over anything the client sent. */
+export const CLIENT_HEADER = 'x-portcullis-client';
+
+// The command and the web app are separate bundles in one process, so they meet on globalThis.
+const holder = globalThis as { portcullisRuntime?: Runtime };
+
+export function setRuntime(value: Runtime): void {
+  holder.portcullisRuntime = value;
+}
+
+export function runtime(): Runtime {
+  if (!holder.portcullisRuntime)
+    throw new Error('Start the console with `portcullis serve`, which guards every request.');
+  return holder.portcullisRuntime;
+}
+
+/** Browsers do not keep cookies apart by port, so the name does. */
+export function sessionCookie({ publicUrl, port }: ConsoleConfig): { name: string; secure: boolean } {
+  const secure = publicUrl?.protocol === 'https:';
+  return { name: secure ? '__Host-portcullis' : `portcullis-${port}`, secure };
+}

@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import type { Target } from '@/db/address';
+import type { Database } from '@/db/database';
+import { Failure } from '@/db/failure';
+
+const MOST_SESSIONS = 100;
+const LONGEST_SESSION_MS = 12 * 3_600_000;
+
+/** One sign-in. The password in `target` exists nowhere but here, in memory. */
+export interface Session {
+  token: string;
+  target: Target;
+  reader: Database;
+  startedAt: number;
+  activeAt: number;
+  /** Ids of the applies already sent, so that one sent twice runs once. */
+  attempts: Set<string>;
+}
+
+export class SessionStore {
+  private readonly sessions = new Map<string, Session>();
+
+  constructor(private readonly idleMs: number) {}
+
+  start(target: Target, reader: Database): Session {
+    this.endExpired();
+    if (this.sessions.size >= MOST_SESSIONS) {
+      throw new Failure(
+        'busy',
+        `${MOST_SESSIONS} operators are signed in already, which is the limit. Try again later.`,
+      );
+    }
+    const token = randomBytes(32).toString('base64url');
+    const session = { token, target, reader, startedAt: Date.now(), activeAt: Date.now(), attempts: new Set<string>() };
+    this.sessions.set(token, session);
+    return session;
+  }
+
+  find(token: string | undefined): Session | undefined {
+    this.endExpired();
+    return this.sessions.get(token ?? '');
+  }
+
+  end(token: string | undefined): void {
+    this.sessions.get(token ?? '')?.reader.close();
+    this.sessions.delete(token ?? '');
+  }
+
+  endExpired(): void {
+    const now = Date.now();
+    for (const { token, activeAt, startedAt } of this.sessions.values()) {
+      if (now - activeAt > this.idleMs || now - startedAt > LONGEST_SESSION_MS) this.end(token);
+    }
+  }
+}

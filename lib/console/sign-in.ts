@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { isLoopback, type Target } from '@/db/address';
+import { connect, connectWithExpiredPassword } from '@/db/connect';
+import { renewingDatabase, withDatabase } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { password } from '@/lib/accounts/model';
+import { explainError } from '@/lib/plan/explain-error';
+import { selectValues } from '@/lib/sql/query';
+import { literal, secret, secretWithoutEscapes, sql } from '@/lib/sql/sql';
+import type { Runtime } from './runtime';
+import type { Session } from './sessions';
+
+const READER_LIFETIME_MS = 15_000;
+
+const signInRequest = z.object({
+  server: z.string(),
+  user: z
+    .string()
+    .max(100)
+    .regex(/^[^\0]*$/),
+  password,
+  newPassword: password.optional(),
+});
+
+export type SignInRequest = z.input<typeof signInRequest>;
+
+async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
+  const connection = await connectWithExpiredPassword(target);
+  // The session's sql_mode can be neither set nor read yet, but the driver has it from the handshake.
+  const quote = (value: string) =>
+    connection.escape('\\').length === 3 ? secretWithoutEscapes(value) : secret(literal(value));
+  const statement = sql`ALTER USER USER() IDENTIFIED BY ${quote(newPassword)} REPLACE ${quote(target.credentials.password)}`;
+  try {
+    await connection.query(statement.text);
+  } catch (error) {
+    throw new Failure('password-expired', `The new password was refused. ${explainError(toFailure(error), statement)}`);
+  } finally {
+    connection.destroy();
+  }
+  return { ...target, credentials: { ...target.credentials, password: newPassword } };
+}
+
+/** auth_socket ignores the password and trusts the console's own system user, which would let anyone in. */
+function verify(target: Target): Promise<void> {
+  return withDatabase(target, async (db) => {
+    if (!target.address.socketPath) return;
+    const [definition = ''] = await selectValues(db, sql`SHOW CREATE USER CURRENT_USER()`);
+    if (/ IDENTIFIED WITH '(auth_socket|unix_socket)'/.test(definition)) {
+      throw new Failure(
+        'denied',
+        'This account signs in by system user, not by password, so the console cannot tell who you are.',
+      );
+    }
+  });
+}
+
+function openSession({ sessions }: Runtime, target: Target): Session {
+  const reconnect = () =>
+    connect(target).catch((error: unknown) => {
+      throw endIfRefused(sessions, session, error);
+    });
+  const session: Session = sessions.start(target, renewingDatabase(reconnect, READER_LIFETIME_MS));
+  return session;
+}
+
+/** Ends a sign-in that MySQL no longer accepts. Trying its password again could lock the account. */
+export function endIfRefused(sessions: Runtime['sessions'], session: Session, error: unknown): Failure {
+  const failure = toFailure(error);
+  if (failure.kind !== 'signed-out' && failure.kind !== 'password-expired') return failure;
+  sessions.end(session.token);
+  return new Failure(
+    'signed-out',
+    'MySQL no longer accepts your sign-in: the account was locked or dropped, or its password changed or expired.',
+  );
+}
+
+export async function signIn(runtime: Runtime, request: SignInRequest, client: string): Promise<Session> {
+  const parsed = signInRequest.safeParse(request);
+  if (!parsed.success) throw new Failure('invalid', 'This user name or password is not one that MySQL can hold.');
+  const { server, user, password, newPassword } = parsed.data;
+  const address = runtime.config.servers.find(({ name }) => name === server);
+  if (!address) throw new Failure('invalid', 'Choose one of the configured servers.');
+  // MySQL sees the console's address, so a passwordless root@localhost would be open to the network.
+  if (!password && !isLoopback(client)) throw new Failure('invalid', 'Enter a password.');
+  if (newPassword === '') throw new Failure('password-expired', 'Enter a new password.');
+
+  const forgive = runtime.throttle.begin(client, user);
+  try {
+    let target: Target = { address, credentials: { user, password } };
+    await verify(target).catch(async (error: unknown) => {
+      if (toFailure(error).kind !== 'password-expired' || newPassword === undefined) throw error;
+      target = await replaceExpiredPassword(target, newPassword);
+    });
+    forgive();
+    runtime.log.info({ event: 'sign-in', server, user, client });
+    return openSession(runtime, target);
+  } catch (error) {
+    // The user name is left out: people type passwords into it.
+    if (toFailure(error).kind === 'signed-out') runtime.log.warn({ event: 'sign-in-refused', server, client });
+    else forgive();
+    throw error;
+  }
+}

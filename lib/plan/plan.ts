@@ -1,0 +1,94 @@
+import type { AccountName } from '@/lib/accounts/name';
+import type { Sql } from '@/lib/sql/sql';
+
+/** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
+export interface Problem {
+  path?: string;
+  message: string;
+}
+
+export interface Notice {
+  /** A plan with a `danger` notice runs only after the operator acknowledges it. */
+  level: 'info' | 'warning' | 'danger';
+  text: string;
+  items?: string[];
+  /** Changes by itself, like open connections do, so it does not make the plan a different one. */
+  volatile?: boolean;
+}
+
+export interface Step {
+  sql: Sql;
+  summary: string;
+  /** Why undo cannot take this step back in full. */
+  irreversible?: string;
+  /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
+  repeats?: boolean;
+  /** What the server's error numbers mean for this step. */
+  explain?: Record<number, Problem[]>;
+}
+
+/** What a plan changes. */
+export interface Subjects {
+  accounts?: AccountName[];
+  renamed?: { from: AccountName; to: AccountName };
+}
+
+export interface Plan {
+  title: string;
+  steps: Step[];
+  notices: Notice[];
+  problems: Problem[];
+  subjects: Subjects;
+}
+
+export function makePlan(parts: Partial<Plan> & { title: string }): Plan {
+  return { steps: [], notices: [], problems: [], subjects: {}, ...parts };
+}
+
+/** A notice when the condition holds. A condition that is text is its own message. */
+export function noticeIf(condition: boolean | string | undefined, level: Notice['level'], text?: string): Notice[] {
+  return condition ? [{ level, text: text ?? String(condition) }] : [];
+}
+
+/** What a step looks like outside the server: no secret is left in it. */
+export interface ShownStep {
+  sql: string;
+  summary: string;
+  irreversible?: string;
+}
+
+export interface Preview {
+  title: string;
+  server: string;
+  steps: ShownStep[];
+  notices: Notice[];
+  problems: Problem[];
+  fingerprint: string;
+}
+
+export interface StepOutcome extends ShownStep {
+  /** `unknown`: the connection was lost while it ran. */
+  state: 'done' | 'failed' | 'skipped' | 'unknown';
+  warnings: string[];
+  error?: string;
+}
+
+export interface Outcome {
+  title: string;
+  status: 'applied' | 'partial' | 'failed' | 'unknown';
+  steps: StepOutcome[];
+  problems: Problem[];
+  /** What reading the server afterwards showed, when that was not what the plan promised. */
+  notices: Notice[];
+  /** Shown once and never kept. */
+  passwords: (AccountName & { password: string })[];
+}
+
+export interface ApplyRequest {
+  /** Of the preview that the operator saw. */
+  fingerprint: string;
+  /** New for each press of the button. */
+  attemptId: string;
+}
+
+export type ApplyResult = { ran: true; outcome: Outcome } | { ran: false; preview: Preview };

@@ -1,0 +1,22 @@
+import { createHash } from 'node:crypto';
+import { accountKey } from '@/lib/accounts/name';
+import type { Situation } from '@/lib/server/facts';
+import type { Plan, Preview, ShownStep, Step } from './plan';
+
+export function showStep({ sql, summary, irreversible }: Step): ShownStep {
+  return { sql: sql.display, summary, irreversible };
+}
+
+/** The fingerprint covers everything shown, and who runs it where, but no secret: it travels to the browser. */
+export function toPreview({ title, steps, notices, problems }: Plan, { server, operator }: Situation): Preview {
+  const shown = steps.map(showStep);
+  const basis = [
+    server.location,
+    accountKey(operator.name),
+    shown,
+    notices.filter((notice) => !notice.volatile),
+    problems,
+  ];
+  const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');
+  return { title, server: server.name, steps: shown, notices, problems, fingerprint };
+}

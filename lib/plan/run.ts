@@ -1,0 +1,67 @@
+import type { Database } from '@/db/database';
+import { toFailure } from '@/db/failure';
+import { selectRows } from '@/lib/sql/query';
+import { sql } from '@/lib/sql/sql';
+import { explainError, withoutSecrets } from './explain-error';
+import type { Outcome, Plan, Step, StepOutcome } from './plan';
+import { showStep } from './preview';
+
+type Row = Record<string, unknown>;
+
+async function readWarnings(db: Database, step: Step): Promise<string[]> {
+  const rows = await selectRows<{ Level: string; Code: number; Message: string }>(db, sql`SHOW WARNINGS`).catch(
+    () => [],
+  );
+  return rows.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
+}
+
+async function runStep(db: Database, step: Step, outcome: Outcome): Promise<StepOutcome> {
+  let rows: Row[];
+  try {
+    const [result] = await db.query(step.sql.text);
+    rows = Array.isArray(result) ? (result.flat() as Row[]) : [];
+  } catch (error) {
+    const failure = toFailure(error);
+    if (failure.kind === 'unreachable') {
+      const message = 'The connection was lost while this ran, so it may or may not have taken effect.';
+      return { ...showStep(step), state: 'unknown', warnings: [], error: message };
+    }
+    outcome.problems.push(...(step.explain?.[failure.errno ?? 0] ?? []));
+    return { ...showStep(step), state: 'failed', warnings: [], error: explainError(failure, step.sql) };
+  }
+  for (const row of rows.filter((candidate) => 'generated password' in candidate)) {
+    outcome.passwords.push({
+      user: String(row.user),
+      host: String(row.host),
+      password: String(row['generated password']),
+    });
+  }
+  return { ...showStep(step), state: 'done', warnings: await readWarnings(db, step) };
+}
+
+function statusOf(steps: StepOutcome[]): Outcome['status'] {
+  if (steps.every(({ state }) => state === 'done')) return 'applied';
+  if (steps.some(({ state }) => state === 'unknown')) return 'unknown';
+  return steps.some(({ state }) => state === 'done') ? 'partial' : 'failed';
+}
+
+/** Runs the steps in order on one connection, and stops at the first that fails. */
+export async function runPlan(db: Database, plan: Plan): Promise<Outcome> {
+  const outcome: Outcome = {
+    title: plan.title,
+    status: 'unknown',
+    steps: [],
+    problems: [],
+    notices: [],
+    passwords: [],
+  };
+  let stopped = false;
+  for (const step of plan.steps) {
+    const result: StepOutcome = stopped
+      ? { ...showStep(step), state: 'skipped', warnings: [] }
+      : await runStep(db, step, outcome);
+    outcome.steps.push(result);
+    stopped = result.state !== 'done';
+  }
+  return { ...outcome, status: statusOf(outcome.steps) };
+}

@@ -1,0 +1,21 @@
+import type { Database } from '@/db/database';
+import { defaultRoles, roleEdges } from '@/db/schema/mysql';
+import { among } from '@/lib/accounts/inspect';
+import type { AccountName } from '@/lib/accounts/name';
+import { type RoleGraph, roleGraph } from './graph';
+
+/** The whole graph, or at least the roles held directly by `members`. */
+export async function readRoleGraph(db: Database, members?: readonly AccountName[]): Promise<RoleGraph> {
+  const [edges, defaults] = await Promise.all([
+    db.orm.select().from(roleEdges).where(among(roleEdges, members)),
+    db.orm.select().from(defaultRoles).where(among(defaultRoles, members)),
+  ]);
+  const pair = (row: (typeof defaults)[number]) => ({
+    member: { user: row.user, host: row.host },
+    role: { user: row.roleUser, host: row.roleHost },
+  });
+  return roleGraph(
+    edges.map((row) => ({ ...pair(row), admin: row.admin })),
+    defaults.map(pair),
+  );
+}

@@ -1,0 +1,138 @@
+import {
+  abilityProblems,
+  labels,
+  missingProblems,
+  problemFor,
+  reachProblems,
+  selfNotices,
+} from '@/lib/accounts/guards';
+import type { KnownAccounts } from '@/lib/accounts/inspect';
+import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/accounts/name';
+import { mandatoryProblems } from '@/lib/accounts/plan-remove';
+import { makePlan, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { holds } from '@/lib/server/operator';
+import { uniqueBy } from '@/lib/text/lists';
+import { count } from '@/lib/text/words';
+import { inheritedChains, type Membership, pairKey, type RoleGraph, roleGraph } from './graph';
+import { membershipSteps, withAssignments } from './membership-steps';
+import type { Assignment } from './model';
+
+export function loopProblems(graph: RoleGraph, added: readonly Pick<Membership, 'member' | 'role'>[]): Problem[] {
+  for (const { member, role } of added.filter((pair) => graph.membersOf(pair.member).length > 0)) {
+    const chain = inheritedChains(graph, [role]).get(accountKey(member));
+    if (chain) {
+      const loop = [member, ...chain].map(accountLabel).join(' → ');
+      return [{ message: `A role cannot contain itself. This would make a loop: ${loop}.` }];
+    }
+  }
+  return [];
+}
+
+function title(assignments: Assignment[], members: AccountName[], roles: AccountName[]): string {
+  if (assignments.every(({ granted }) => !granted)) return `Revoke ${labels(roles)} from ${labels(members)}`;
+  const whole = assignments.every(({ granted }) => granted) && assignments.length === members.length * roles.length;
+  return whole
+    ? `Assign ${labels(roles)} to ${labels(members)}`
+    : `Change ${count(assignments.length, 'role assignment')}`;
+}
+
+/** For an operator who cannot read the graph: a starting point from which every assignment is a change. */
+function assumedGraph(assignments: Assignment[]): RoleGraph {
+  return roleGraph(
+    assignments.filter(({ granted }) => !granted).map(({ member, role }) => ({ member, role, admin: false })),
+    [],
+  );
+}
+
+export function planAssignRoles(
+  assignments: Assignment[],
+  situation: Situation,
+  known: KnownAccounts,
+  graph: RoleGraph | undefined,
+): Plan {
+  const { operator, server } = situation;
+  const members = uniqueBy(
+    assignments.map(({ member }) => member),
+    accountKey,
+  );
+  const roles = uniqueBy(
+    assignments.map(({ role }) => role),
+    accountKey,
+  );
+  const from = graph ?? assumedGraph(assignments);
+  const to = withAssignments(from, assignments, server.mandatoryRoles);
+  const { remove, add } = membershipSteps(from, to, members);
+
+  const heldIn = (within: RoleGraph, pair: Assignment) =>
+    within.rolesOf(pair.member).find((held) => pairKey(held) === pairKey(pair));
+  const regranted = assignments.filter((pair) => heldIn(from, pair)?.admin !== heldIn(to, pair)?.admin);
+  const revoked = regranted.filter((pair) => heldIn(from, pair) && !heldIn(to, pair)?.admin);
+  const changedRoles = uniqueBy(
+    regranted.map(({ role }) => role),
+    accountKey,
+  );
+  const notAdmin = holds(operator, 'ROLE_ADMIN', 'SUPER')
+    ? []
+    : changedRoles.filter((role) => !operator.adminRoles.some((own) => sameAccount(own, role)));
+  const setsDefaults = [...remove, ...add].some((step) => step.sql.text.startsWith('SET DEFAULT'));
+  const othersDefaults = setsDefaults && members.some((member) => !sameAccount(member, operator.name));
+  const inactive = assignments.filter(
+    (pair) => pair.granted && pair.active === false && known?.get(accountKey(pair.member))?.looksLikeRole === false,
+  );
+  const signInRoles = changedRoles.filter((role) => known?.get(accountKey(role))?.settings.locked === false);
+
+  return makePlan({
+    title: assignments.length > 0 ? title(assignments, members, roles) : 'Assign roles',
+    subjects: { accounts: members },
+    steps: [...remove, ...add].map((step) => ({ ...step, repeats: !graph })),
+    problems: [
+      ...abilityProblems(situation, 'write'),
+      ...missingProblems([...members, ...roles], known),
+      ...reachProblems(situation, members, known),
+      ...problemFor(notAdmin, (who) => `Granting or revoking ${who} needs ROLE_ADMIN, or that role WITH ADMIN OPTION.`),
+      ...problemFor(
+        members.filter(({ user }) => user === ''),
+        (who) => `An anonymous account cannot hold roles: ${who}.`,
+      ),
+      ...mandatoryProblems(
+        situation,
+        uniqueBy(
+          revoked.map(({ role }) => role),
+          accountKey,
+        ),
+        'revoked',
+      ),
+      ...loopProblems(
+        to,
+        assignments.filter(({ granted }) => granted),
+      ),
+      ...(othersDefaults
+        ? abilityProblems(situation, 'alterAccounts').map(({ message }) => ({
+            message: `Changing what is active at sign-in: ${message}`,
+          }))
+        : []),
+      ...(!graph && assignments.some(({ active }) => active)
+        ? [
+            {
+              message:
+                'Making a role active at sign-in replaces the list of default roles, which you cannot read without SELECT on mysql.*. Untick “Active at sign-in”.',
+            },
+          ]
+        : []),
+    ],
+    notices: [
+      ...(remove.length > 0 ? selfNotices(situation, members) : []),
+      ...noticeIf(
+        inactive.length > 0 && !server.activatesAllRoles,
+        'info',
+        'A role that is not active at sign-in gives nothing until the account runs SET ROLE.',
+      ),
+      ...noticeIf(
+        signInRoles.length > 0,
+        'warning',
+        `Used as a role here, but can also sign in: ${labels(signInRoles)}.`,
+      ),
+    ],
+  });
+}

@@ -1,0 +1,50 @@
+import type { Situation } from './facts';
+import { holds, holdsOnSystemSchema, type Operator } from './operator';
+
+interface Requirement {
+  needs: string;
+  met(operator: Operator): boolean;
+}
+
+const accountRight = (onSystemSchema: string): Requirement => ({
+  needs: 'CREATE USER',
+  met: (operator) => holds(operator, 'CREATE USER') || holdsOnSystemSchema(operator, onSystemSchema),
+});
+const anyOf = (...privileges: string[]): Requirement => ({
+  needs: privileges.join(' or '),
+  met: (operator) => holds(operator, ...privileges),
+});
+
+const REQUIREMENTS = {
+  write: { needs: '', met: () => true },
+  createAccounts: accountRight('INSERT'),
+  alterAccounts: accountRight('UPDATE'),
+  dropAccounts: accountRight('DELETE'),
+  createRoles: anyOf('CREATE ROLE', 'CREATE USER'),
+  dropRoles: anyOf('DROP ROLE', 'CREATE USER'),
+  assignRoles: {
+    needs: 'ROLE_ADMIN',
+    met: (operator) => holds(operator, 'ROLE_ADMIN', 'SUPER') || operator.adminRoles.length > 0,
+  },
+} satisfies Record<string, Requirement>;
+
+export type Ability = keyof typeof REQUIREMENTS;
+
+/** Why the operator cannot do this now, if they cannot. MySQL still has the last word. */
+export function lacking({ server, operator }: Situation, ability: Ability): string | undefined {
+  if (server.readOnly === 'super_read_only') return 'This server is read-only (super_read_only is ON).';
+  if (server.readOnly === 'read_only' && !holds(operator, 'CONNECTION_ADMIN', 'SUPER')) {
+    return 'This server is read-only (read_only is ON), and you lack CONNECTION_ADMIN.';
+  }
+  const requirement: Requirement = REQUIREMENTS[ability];
+  return requirement.met(operator) ? undefined : `This needs the ${requirement.needs} privilege, which you lack.`;
+}
+
+export type Refusals = Partial<Record<Ability, string>>;
+
+/** For a page: the reason to give on each control that cannot work. */
+export function refusals(situation: Situation): Refusals {
+  return Object.fromEntries(
+    (Object.keys(REQUIREMENTS) as Ability[]).map((ability) => [ability, lacking(situation, ability)]),
+  );
+}

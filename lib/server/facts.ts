@@ -1,0 +1,41 @@
+import type { AccountName } from '@/lib/accounts/name';
+import type { Operator } from './operator';
+
+export interface PasswordPolicy {
+  length: number;
+  mixedCase: number;
+  digits: number;
+  special: number;
+  dictionary: boolean;
+}
+
+export interface ServerFacts {
+  name: string;
+  location: string;
+  version: string;
+  encrypted: boolean;
+  readOnly: 'no' | 'read_only' | 'super_read_only';
+  /** Active authentication plugins. */
+  plugins: string[];
+  defaultPlugin: string;
+  passwordPolicy?: PasswordPolicy;
+  /** What DEFAULT means on this server. */
+  defaults: {
+    lifetime: number;
+    history: number;
+    reuseDays: number;
+    requireCurrent: boolean;
+    maxUserConnections: number;
+  };
+  partialRevokes: boolean;
+  lowerCaseNames: boolean;
+  mandatoryRoles: AccountName[];
+  activatesAllRoles: boolean;
+  activatesMandatoryRoles: boolean;
+}
+
+/** What every plan knows: the server, and who is asking. */
+export interface Situation {
+  server: ServerFacts;
+  operator: Operator;
+}
