@@ -27,7 +27,7 @@ async function prepareApp({ host, port }: ConsoleConfig) {
     throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
   const next = createRequire(import.meta.url)('next') as typeof import('next').default;
-  const app = next({ dev: false, dir, hostname: host, port });
+  const app = next({ dev: false, quiet: true, dir, hostname: host, port });
   await app.prepare();
   return app.getRequestHandler();
 }
