@@ -6,12 +6,23 @@ import { join } from 'node:path';
 
 export const root = join(import.meta.dirname, '..');
 
+const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
 const BUILD_INPUTS = ['app', 'components', 'lib', 'db', 'public', 'package-lock.json', 'next.config.js'];
 
 /** Runs a command in the checkout and tells whether it succeeded. */
 export function run(command, args) {
-  const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
   return spawnSync(command, args, { cwd: root, stdio: 'inherit', env }).status === 0;
+}
+
+/** The same, but its output is shown only if it fails. */
+function runQuietly(script, args) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [script, ...args], {
+    cwd: root,
+    env,
+    encoding: 'utf8',
+  });
+  if (status !== 0) console.error(stdout + stderr);
+  return status === 0;
 }
 
 export function runTool(script, args) {
@@ -54,8 +65,8 @@ export function ensureDependencies() {
 export function ensureBuild() {
   if (!existsSync(join(root, 'node_modules/next'))) ensureDependencies();
   const build = () => {
-    console.log('Building…');
-    if (!run(process.execPath, ['scripts/bundle-cli.js']) || !runTool('next/dist/bin/next', ['build'])) {
+    console.error('Building (about half a minute)…');
+    if (!runQuietly('scripts/bundle-cli.js', []) || !runQuietly('node_modules/next/dist/bin/next', ['build'])) {
       fail('the build failed.');
     }
   };

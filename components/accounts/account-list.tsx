@@ -16,7 +16,7 @@ import { Pager } from '@/components/ui/pager';
 import { type Column, Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/accounts/name';
+import { accountFromKey, accountKey, type AccountName, isReserved, sameAccount } from '@/lib/accounts/name';
 import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
 import { accountPath, withParameters } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
@@ -77,15 +77,14 @@ const DETAIL_COLUMNS: Column<Account>[] = [
   },
 ];
 
-export function AccountList({
-  initial,
-  plugins,
-  cannot,
-}: {
+interface AccountListProps {
   initial: AccountPage;
   plugins: string[];
+  operator: AccountName;
   cannot: Refusals;
-}): ReactNode {
+}
+
+export function AccountList({ initial, plugins, operator, cannot }: AccountListProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const read = useRead(withParameters('/api/accounts', { ...query, q: useDebounced(query.q) }), { initial });
@@ -131,7 +130,11 @@ export function AccountList({
               keyOf={accountKey}
               columns={list.detailed ? [...NAME_COLUMNS, ...(DETAIL_COLUMNS as Column<AccountName>[])] : NAME_COLUMNS}
               loading={read.loading}
-              selection={{ keys: selected, onChange: setSelected }}
+              selection={{
+                keys: selected,
+                onChange: setSelected,
+                allows: (row) => !isReserved(row) && !sameAccount(row, operator),
+              }}
               sorting={{
                 by: query.sort,
                 descending: query.order === 'desc',
@@ -159,6 +162,7 @@ export function AccountList({
       {selected.size > 0 && (
         <BulkActions
           accounts={[...selected].map(accountFromKey)}
+          outOfView={selected.size - list.rows.filter((row) => selected.has(accountKey(row))).length}
           cannot={cannot}
           onDone={() => setSelected(new Set())}
         />

@@ -49,17 +49,21 @@ export function DropButton({ accounts, unavailable, onApplied, goTo }: ActionPro
   );
 }
 
-export function BulkActions({
-  accounts,
-  cannot,
-  onDone,
-}: {
+interface BulkActionsProps {
   accounts: AccountName[];
+  /** How many of them the present page and filters do not show. */
+  outOfView: number;
   cannot: Refusals;
   onDone(): void;
-}): ReactNode {
+}
+
+export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActionsProps): ReactNode {
   return (
-    <SelectionBar selected={accounts.length} onClear={onDone}>
+    <SelectionBar
+      selected={accounts.length}
+      note={outOfView > 0 ? `${outOfView} not in view` : undefined}
+      onClear={onDone}
+    >
       {(['lock', 'unlock', 'expire'] as const).map((action) => (
         <StateButton
           key={action}

@@ -114,19 +114,20 @@ export function SettingsFields({
         />
         <AmountField
           {...field('passwordHistory')}
-          unit="changes"
+          unit="passwords"
           suggested={5}
-          words={{ DEFAULT: byDefault(defaults.history, 'change', 'off') }}
-          hint="How many recent ones cannot be reused."
+          words={{ DEFAULT: byDefault(defaults.history, 'password', 'off') }}
+          hint="How many recent passwords cannot be reused."
         />
         <AmountField
           {...field('passwordReuseDays')}
           unit="days"
           suggested={365}
           words={{ DEFAULT: byDefault(defaults.reuseDays, 'day', 'off') }}
-          hint="How long before one can be reused."
+          hint="How long before a password can be reused."
         />
-        <SelectField<Settings['requireCurrent']> {...field('requireCurrent')}
+        <SelectField<Settings['requireCurrent']>
+          {...field('requireCurrent')}
           options={{
             DEFAULT: `Default (${defaults.requireCurrent ? 'required' : 'optional'})`,
             REQUIRED: 'Required',

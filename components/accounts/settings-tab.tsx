@@ -52,6 +52,10 @@ function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): Re
               </ChangeButton>
             </>
           ),
+          'Failed sign-ins':
+            account.settings.failedLoginAttempts > 0 &&
+            account.settings.lockDays !== 0 &&
+            'Can lock this account. MySQL does not show when they have; Unlock ends it.',
           'Further factors': factors.length > 0 && `${factors.join(', ')} (edits here leave them as they are)`,
         }}
       />

@@ -19,7 +19,7 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
         <b className="font-semibold">{headline(outcome)}</b> {errors.slice(0, 3).join(' ')}
       </Callout>
       <Notices notices={outcome.notices} />
-      {outcome.steps.length > 1 && <StepList steps={outcome.steps} />}
+      {outcome.status !== 'failed' && <StepList steps={outcome.steps} />}
     </>
   );
 }

@@ -29,11 +29,7 @@ export function PlanPanel({
   const { preview, failure, stale, problems, revealed, setback, acknowledged } = change;
   const steps = preview?.steps ?? [];
   const blocking = [
-    ...new Set(
-      (preview?.problems ?? [])
-        .filter(({ path }) => !path || revealed || steps.length === 0)
-        .map(({ message }) => message),
-    ),
+    ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
   ];
   const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
   const nothingToDo = !stale && !failure && steps.length === 0 && problems.length === 0;
@@ -43,7 +39,7 @@ export function PlanPanel({
       ? idleText
       : nothingToDo
         ? 'Nothing to change: the server is already like this.'
-        : 'No SQL yet.';
+        : problems[0]?.message;
   return (
     <div className="space-y-3">
       {setback?.outcome && <OutcomeView outcome={setback.outcome} />}

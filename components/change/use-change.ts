@@ -73,6 +73,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   const apply = async (fingerprint: string): Promise<void> => {
     running.current = true;
     setApplying(true);
+    services.announce(undefined);
     setSetback(undefined);
     const result = await answered(services.apply(json!, { fingerprint, attemptId: randomId() }), UNANSWERED);
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(`${result.message} Nothing was run.`);

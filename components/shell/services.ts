@@ -13,7 +13,7 @@ export interface Actions {
 
 export interface Services extends Actions {
   /** Shows the result of a change, on whatever page comes next. */
-  announce(outcome: Outcome): void;
+  announce(outcome: Outcome | undefined): void;
   /** Set while the sign-in has ended under an open page: why it has. */
   signInEnded: string | undefined;
   setSignInEnded(reason: string | undefined): void;

@@ -14,7 +14,8 @@ interface AmountFieldProps<Value extends string | number> extends FieldProps {
 }
 
 /** Anything but digits becomes NaN, which the plan refuses with the allowed range. */
-const toNumber = (text: string): number => (/^\d+$/.test(text.trim()) ? Number(text) : NaN);
+const toNumber = (text: string): number =>
+  /^(\d+|\d{1,3}(,\d{3})+)$/.test(text.trim()) ? Number(text.replaceAll(',', '')) : NaN;
 
 export function AmountField<Value extends string | number>({
   value,

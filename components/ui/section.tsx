@@ -25,6 +25,9 @@ export function Section({
   children,
 }: SectionProps): ReactNode {
   const [open, setOpen] = useState(initiallyOpen);
+  // Once opened, the fields stay mounted, so that closing the section loses nothing typed.
+  const [mounted, setMounted] = useState(open);
+  if (open && !mounted) setMounted(true);
   const { problems, revealed } = useContext(ProblemsContext);
   if (!open && revealed && problems.some((problem) => paths.some((path) => isUnder(problem, path)))) setOpen(true);
   return (
@@ -41,8 +44,8 @@ export function Section({
           {!open && <span className="ml-auto truncate pr-1 pl-4 text-muted">{summary}</span>}
         </button>
       </h2>
-      {open && (
-        <fieldset disabled={disabled} className="grid min-w-0 gap-4 border-t p-4 sm:grid-cols-2">
+      {mounted && (
+        <fieldset hidden={!open} disabled={disabled} className="grid min-w-0 gap-4 border-t p-4 sm:grid-cols-2">
           {children}
         </fieldset>
       )}

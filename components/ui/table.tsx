@@ -22,7 +22,7 @@ interface TableProps<Row> {
   empty: ReactNode;
   loading?: boolean;
   sorting?: { by: string; descending: boolean; onSort(by: string): void };
-  selection?: { keys: ReadonlySet<string>; onChange(keys: Set<string>): void };
+  selection?: { keys: ReadonlySet<string>; onChange(keys: Set<string>): void; allows?(row: NoInfer<Row>): boolean };
 }
 
 const LOCAL_PAGE_SIZE = 100;
@@ -44,6 +44,7 @@ export function Table<Row>({
   if (rows.length === 0) return loading ? <Loading /> : empty;
 
   const checkbox = (name: string, keys: string[]): ReactNode => {
+    if (keys.length === 0) return <span className="sr-only">Cannot be selected</span>;
     const checked = keys.every((key) => selection!.keys.has(key));
     const toggled = checked ? [...selection!.keys].filter((key) => !keys.includes(key)) : [...selection!.keys, ...keys];
     return (
@@ -56,6 +57,7 @@ export function Table<Row>({
       />
     );
   };
+  const selectable = (among: Row[]): string[] => among.filter((row) => selection?.allows?.(row) ?? true).map(keyOf);
   const SortIcon = sorting?.descending ? ArrowDown : ArrowUp;
   return (
     <>
@@ -63,7 +65,7 @@ export function Table<Row>({
         <table aria-label={label} aria-busy={loading} className={clsx('w-full text-left', loading && 'opacity-70')}>
           <thead className="text-xs text-muted">
             <tr className="h-9 *:px-3 *:font-medium *:whitespace-nowrap *:first:pl-4 *:last:pr-4">
-              {selection && <th className="w-8 pr-0!">{checkbox('Select all on this page', rows.map(keyOf))}</th>}
+              {selection && <th className="w-8 pr-0!">{checkbox('Select all on this page', selectable(rows))}</th>}
               {columns.map(({ heading, unlabelled, sort, className }) => (
                 <th
                   key={heading}
@@ -91,7 +93,7 @@ export function Table<Row>({
           <tbody>
             {rows.map((row) => (
               <tr key={keyOf(row)} className="h-9 border-t *:px-3 *:py-1.5 *:first:pl-4 *:last:pr-4 hover:bg-page">
-                {selection && <td className="pr-0!">{checkbox(`Select ${keyOf(row)}`, [keyOf(row)])}</td>}
+                {selection && <td className="pr-0!">{checkbox(`Select ${keyOf(row)}`, selectable([row]))}</td>}
                 {columns.map(({ heading, cell, className }) => (
                   <td key={heading} className={className}>
                     {cell(row) || <span className="text-muted">–</span>}

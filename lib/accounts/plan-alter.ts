@@ -113,13 +113,14 @@ export function planAccountState(
   const differing = found.filter((it) => !done(it));
   const lockedOut = action === 'unlock' ? found.filter((it) => done(it) && mayBeLockedOut(it)) : [];
   const targets = known ? [...differing, ...lockedOut] : names;
+  const alreadySo = found.filter((it) => done(it) && !lockedOut.includes(it));
   const step: Step = {
     sql: sql`ALTER USER ${accounts(targets)}\n  ${clause}`,
     summary: `${verb} ${labels(targets)}.`,
     repeats: differing.length === 0,
   };
   return makePlan({
-    title: `${verb} ${labels(names)}`,
+    title: `${verb} ${labels(targets.length > 0 ? targets : names)}`,
     subjects: { accounts: names },
     steps: targets.length > 0 ? [step] : [],
     problems: [
@@ -132,6 +133,11 @@ export function planAccountState(
     ],
     notices: [
       ...openedNotice(action === 'unlock' ? differing : []),
+      ...noticeIf(
+        targets.length > 0 && alreadySo.length > 0,
+        'info',
+        `Already so, and left out: ${labels(alreadySo)}.`,
+      ),
       ...noticeIf(lockedOut.length > 0, 'info', `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`),
       ...noticeIf(
         action === 'lock' && targets.length > 0,

@@ -36,7 +36,10 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
   const steps: Step[] = [
     {
       sql: join([...head, roles, ...settingClauses(DEFAULT_SETTINGS, settings)], '\n  '),
-      summary: `Create ${labels(creation.accounts)}${roles ? `, with ${labels(defaultRoles)} granted and active` : ''}.`,
+      summary:
+        fresh.length === 0
+          ? 'Create nothing.'
+          : `Create ${labels(fresh)}${roles ? `, with ${labels(defaultRoles)} granted and active` : ''}.`,
       repeats: ifNotExists,
     },
   ];
@@ -76,14 +79,18 @@ export function planCreateAccounts(intent: CreateAccounts, situation: Situation,
   const existing = entries.filter((entry) => known?.has(accountKey(entry)));
   const open = entries.filter((_, index) => leavesNoPassword(fields[index]!));
   const missingRoles = intent.defaultRoles.filter((role) => known && !known.has(accountKey(role)));
-  const steps = createSteps({ ...intent, accounts: entries, settings }, fresh);
+  const steps = createSteps({ ...intent, accounts: entries, settings }, fresh).map((step) => ({
+    ...step,
+    repeats: step.repeats || !known,
+  }));
   steps[0]!.explain = authenticationErrors(fields, server);
+  const unnamed = entries.some((entry) => entry.user === '' && !entry.anonymous);
   const unsure = !known && intent.ifNotExists && steps.length > 1;
 
   return makePlan({
-    title: entries.length === 1 ? `Create account ${labels(entries)}` : `Create ${count(entries.length, 'account')}`,
+    title: fresh.length === 1 ? `Create account ${labels(fresh)}` : `Create ${count(fresh.length, 'account')}`,
     subjects: { accounts: fresh.map(nameOnly) },
-    steps: fresh.length > 0 || intent.ifNotExists ? steps : [],
+    steps: !unnamed && (fresh.length > 0 || intent.ifNotExists) ? steps : [],
     problems: [
       ...abilityProblems(situation, 'createAccounts'),
       ...nameProblems(intent, known),
@@ -112,7 +119,7 @@ export function planCreateAccounts(intent: CreateAccounts, situation: Situation,
         'You cannot see which accounts exist, so the second statement also changes one that does.',
       ),
       ...noticeIf(
-        entries.some(({ authentication }) => authentication.method === 'random'),
+        fresh.some(({ authentication }) => authentication.method === 'random'),
         'info',
         'MySQL generates the password. It is shown once, right after this runs.',
       ),

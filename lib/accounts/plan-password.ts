@@ -9,7 +9,7 @@ import { accountKey, type AccountName } from './name';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
 import { type Account, PASSWORD_PLUGINS } from './settings';
 
-const NOT_KEPT = 'No password is stored, so the earlier one cannot be brought back.';
+const NOT_KEPT = 'Portcullis keeps no passwords, so it cannot bring the earlier one back.';
 
 function discardStep(name: AccountName): Step {
   return {
@@ -61,7 +61,7 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
     ),
     summary: retainCurrent
       ? 'Set a new password, and keep the current one working as a second.'
-      : `Replace how ${labels(names)} signs in.`,
+      : `Replace the password of ${labels(names)}.`,
     irreversible: NOT_KEPT,
     repeats: true,
     explain: { ...authenticationErrors([field], situation.server), 3891: wrongCurrent, 3892: wrongCurrent },

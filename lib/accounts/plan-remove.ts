@@ -9,7 +9,8 @@ import type { Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
 import { accountKey, accountLabel, type AccountName, sameAccount } from './name';
 
-export const PASSWORD_IS_LOST = 'No password is stored: brought back, the account is locked and needs a new one.';
+export const PASSWORD_IS_LOST =
+  'Portcullis keeps no passwords, so this account could only be restored locked, needing a new one.';
 
 export function dependentNotices(
   { operator }: Situation,
@@ -20,7 +21,7 @@ export function dependentNotices(
   const notices: Notice[] = [
     {
       level: 'danger',
-      text: `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. Locking the account instead keeps them working.`,
+      text: `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. A locked account keeps them working.`,
       items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`),
     },
     {
@@ -41,7 +42,7 @@ export function dependentNotices(
     return [
       ...found,
       {
-        level: 'warning',
+        level: 'danger',
         text: `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
       },
     ];
@@ -79,7 +80,7 @@ export function planDropAccounts(
       ...selfProblems(situation, names, 'drop'),
       ...mandatoryProblems(situation, names, 'dropped'),
     ],
-    notices: dependentNotices(situation, dependents),
+    notices: targets.length > 0 ? dependentNotices(situation, dependents) : [],
   });
 }
 
@@ -107,6 +108,6 @@ export function planRenameAccount(
       ...(hasMembers ? [{ message: 'MySQL cannot rename a role that is granted to someone. Revoke it first.' }] : []),
       ...(taken ? [{ path: 'to.user', message: `${labels([to])} already exists.` }] : []),
     ],
-    notices: dependentNotices(situation, dependents),
+    notices: unchanged ? [] : dependentNotices(situation, dependents),
   });
 }

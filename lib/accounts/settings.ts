@@ -83,7 +83,7 @@ export const SETTING_LABELS: Record<SettingKey, string> = {
   passwordLifetime: 'Expiry',
   passwordHistory: 'History',
   passwordReuseDays: 'Reuse interval',
-  requireCurrent: 'Current one needed to change it',
+  requireCurrent: 'Current password for a change',
   failedLoginAttempts: 'Failed sign-ins before a lock',
   lockDays: 'Lock time',
   locked: 'Locked',
@@ -100,7 +100,10 @@ function describeTls({ mode, ...parts }: TlsRule): string {
 export function describeSetting(key: SettingKey, value: Settings[SettingKey]): string {
   if (typeof value === 'object') return describeTls(value);
   if (typeof value === 'boolean') return value ? 'yes' : 'no';
-  if (key === 'comment' || key === 'attributes') return value === '' ? 'none' : `“${value}”`;
+  if (value === '') return 'none';
+  if (key === 'comment' || key === 'attributes') return key === 'comment' ? `“${value}”` : String(value);
+  if (value === 'UNBOUNDED') return 'until unlocked';
+  if (Number.isNaN(value)) return 'not a number';
   if (typeof value === 'string') return value === 'DEFAULT' ? 'server default' : value.toLowerCase();
   if (value === 0) return key.startsWith('max') ? 'no limit' : 'off';
   return /Days|Lifetime/.test(key) ? count(value, 'day') : value.toLocaleString('en-US');

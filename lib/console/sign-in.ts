@@ -26,9 +26,12 @@ export type SignInRequest = z.input<typeof signInRequest>;
 
 async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
   const connection = await connectWithExpiredPassword(target);
-  // The session's sql_mode can be neither set nor read yet, but the driver has it from the handshake.
-  const quote = (value: string) =>
-    connection.escape('\\').length === 3 ? secretWithoutEscapes(value) : secret(literal(value));
+  // The session's sql_mode can be neither set nor read yet. But this parses only under NO_BACKSLASH_ESCAPES.
+  const escapes = await connection.query("DO '\\'").then(
+    () => false,
+    (error: unknown) => toFailure(error).errno === 1064,
+  );
+  const quote = (value: string) => (escapes ? secret(literal(value)) : secretWithoutEscapes(value));
   const statement = sql`ALTER USER USER() IDENTIFIED BY ${quote(newPassword)} REPLACE ${quote(target.credentials.password)}`;
   try {
     await connection.query(statement.text);

@@ -39,6 +39,8 @@ function toGrants(item: Token[], scope: Scope, withOption: boolean): Grant[] {
     .join(' ');
   const columns = item.filter(({ kind }) => kind === 'name').map(unquote);
   if (privilege === 'USAGE') return [];
+  // A partial revoke of the grant option is printed without its name.
+  if (privilege === '') return [{ scope, privilege: GRANT_OPTION }];
   if (privilege === 'ALL PRIVILEGES') return PRIVILEGES_AT[scope.level].map((each) => ({ scope, privilege: each }));
   if (scope.level === 'table' && columns.length > 0) {
     return columns.map((column) => ({ scope: { ...scope, level: 'column', column }, privilege }));

@@ -8,7 +8,8 @@ export interface Sql {
   readonly [quoted]: true;
 }
 
-const MASK = "'••••••••'";
+// Not valid SQL, so that a copied statement cannot set the mask as a password.
+const MASK = '<secret>';
 const ESCAPES: Record<string, string> = {
   "'": "''",
   '\\': '\\\\',

@@ -11,6 +11,7 @@ export default consolePage('/accounts', async (context, { query }) => (
   <AccountList
     initial={await listAccounts(context.db, accountQuery.parse(query))}
     plugins={context.server.plugins}
+    operator={context.operator.name}
     cannot={refusals(context)}
   />
 ));

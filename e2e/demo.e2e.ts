@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, test } from '@playwright/test';
+import { applyWith, open, signIn } from './support/fixtures';
+import { startService } from './support/service';
+import { runProgram } from './support/test-mysql';
+
+let folder;
+let demo;
+
+async function startDemo(page, ...args) {
+  demo = await startService(['demo', '--data', folder, ...args], {}, /Ctrl-C stops/);
+  const [, url, user, password] = /running at (\S+)\s+User\s+(\S+)\s+Password\s+(\S+)/.exec(demo.output);
+  await signIn(page, { user, password }, url);
+  return { url, mysqlPort: Number(/MySQL is on 127.0.0.1:(\d+)/.exec(demo.output)[1]) };
+}
+
+const processesUsingFolder = async () =>
+  (await runProgram('ps', ['-Aww', '-o', 'args'])).stdout.split('\n').filter((line) => line.includes(folder));
+
+test.describe.configure({ mode: 'serial', timeout: 180_000 });
+test.beforeAll(() => void (folder = mkdtempSync(join(tmpdir(), 'portcullis-demo-'))));
+test.afterEach(() => demo?.stop());
+test.afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+test('the demo takes a free port, keeps its data, and leaves no process behind', async ({ page }) => {
+  const busy = createServer().listen(0, '127.0.0.1');
+  await once(busy, 'listening');
+  const first = await startDemo(page, '--port', String(busy.address().port));
+  busy.close();
+  expect(demo.output).toContain('is busy');
+  expect(await page.getByRole('row').count()).toBeGreaterThan(24);
+  await open(page, `${first.url}/accounts/new`);
+  await page.getByLabel('User name').fill('keeper');
+  await page.getByLabel('Password').fill('keeper-Secret');
+  await applyWith(page, 'Create account');
+  await page.goto('about:blank');
+  expect(await demo.stop('SIGINT')).toBe(0);
+  expect(await processesUsingFolder()).toEqual([]);
+  await expect(once(connect(first.mysqlPort, '127.0.0.1'), 'connect')).rejects.toThrow('ECONNREFUSED');
+
+  await startDemo(page);
+  await expect(page.getByRole('link', { name: 'keeper' })).toBeVisible();
+  await demo.stop('SIGKILL');
+  await expect.poll(processesUsingFolder).toEqual([]);
+});
+
+test('--reset loads the sample again', async ({ page }) => {
+  await startDemo(page, '--reset');
+  await expect(page.getByRole('link', { name: 'shop_web' })).toBeVisible();
+  await expect(page.getByRole('link', { name: 'keeper' })).toHaveCount(0);
+});

@@ -1,0 +1,97 @@
+import { test as base, expect } from '@playwright/test';
+import { freePort } from '@/lib/demo/free-port';
+import { startService } from './service';
+import { TestMysql } from './test-mysql';
+
+export { expect };
+export { name } from './test-mysql';
+
+export const DBA = { user: 'dba', password: 'dba-Secret-1' };
+
+export async function startConsole(servers, env = {}) {
+  const port = await freePort();
+  const service = await startService(
+    ['serve', '--port', String(port)],
+    { PORTCULLIS_SERVERS: servers, ...env },
+    /is serving/,
+  );
+  return Object.assign(service, { url: `http://127.0.0.1:${port}`, port });
+}
+
+export async function submitSignIn(scope, { user, password }) {
+  await scope.getByLabel('User', { exact: true }).fill(user);
+  await scope.getByLabel('Password', { exact: true }).fill(password);
+  await scope.getByRole('button', { name: 'Sign in' }).click();
+}
+
+export async function signIn(page, credentials = DBA, origin = '') {
+  await open(page, `${origin}/login?next=/accounts`);
+  await submitSignIn(page, credentials);
+  await page.waitForURL((url) => url.pathname === '/accounts');
+}
+
+/** Opens a page and waits until React has taken it over, so that typing is not lost. */
+export async function open(page, path) {
+  await page.goto(path);
+  await page.waitForFunction(() =>
+    Object.keys(document.querySelector('main')).some((key) => key.startsWith('__react')),
+  );
+}
+
+export const press = (scope, name) => scope.getByRole('button', { name }).click();
+export const sqlPreview = (scope) => scope.getByRole('region', { name: 'SQL preview' });
+export const alertIn = (page) => page.getByRole('main').getByRole('alert');
+
+export async function pick(scope, label, text) {
+  await scope.getByRole('combobox', { name: label }).fill(text);
+  await scope
+    .getByRole('option', { name: new RegExp(`^${text}@`) })
+    .first()
+    .click();
+}
+
+/** Presses a plan's button and waits for its receipt. */
+export async function applyWith(page, button, scope = page) {
+  await press(scope, button);
+  const receipt = page.getByRole('status', { name: 'Last change' });
+  await expect(receipt).toContainText('Applied');
+  const text = await receipt.innerText();
+  await press(receipt, 'Dismiss');
+  return text;
+}
+
+export const test = base.extend({
+  mysql: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      const mysql = await new TestMysql().start();
+      await mysql.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`);
+      await use(mysql);
+      await mysql.stop();
+    },
+    { scope: 'worker' },
+  ],
+  server: [
+    async ({ mysql }, use) => {
+      const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?name=test`);
+      await use(server);
+      await server.stop();
+      // Every password in these tests holds this word, and every hash starts so.
+      expect(server.output).not.toMatch(/Secret|\$A\$|unexpected-error/);
+    },
+    { scope: 'worker' },
+  ],
+  baseURL: ({ server }, use) => use(server.url),
+  async page({ page }, use) {
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on(
+      'console',
+      (message) =>
+        message.type() === 'error' && !/status of (401|503)/.test(message.text()) && errors.push(message.text()),
+    );
+    page.on('dialog', (dialog) => dialog.accept());
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+});

@@ -1,0 +1,20 @@
+import { createHash } from 'node:crypto';
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { initializeMysql } from '@/lib/demo/local-mysql';
+import { cacheFolder, findMysql } from '@/lib/demo/mysql-binaries';
+
+/** Initialising takes seconds and copying does not, so every test server starts from one cached data folder. */
+export async function prepareTemplate() {
+  const binaries = await findMysql(console.log);
+  const build = createHash('sha256')
+    .update(`${binaries.mysqld} ${statSync(binaries.mysqld).mtimeMs}`)
+    .digest('hex');
+  const folder = join(cacheFolder, `test-template-${build.slice(0, 12)}`);
+  if (!existsSync(join(folder, 'data'))) await initializeMysql(binaries, folder);
+  return { binaries, template: join(folder, 'data') };
+}
+
+export default async function setup() {
+  await prepareTemplate();
+}

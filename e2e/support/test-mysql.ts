@@ -1,0 +1,194 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createConnection } from 'mysql2/promise';
+import { parseMysqlUrl } from '@/db/address';
+import { withDatabase } from '@/db/database';
+import { applyChange, previewChange } from '@/lib/changes/apply';
+import type { Intent } from '@/lib/changes/intents';
+import { freePort } from '@/lib/demo/free-port';
+import { startMysql } from '@/lib/demo/local-mysql';
+import { clientProgram } from '@/lib/demo/mysql-binaries';
+import { inspectContext } from '@/lib/server/inspect';
+import { prepareTemplate } from './global-setup';
+
+const QUICK = [
+  '--innodb-flush-log-at-trx-commit=0',
+  '--sync-binlog=0',
+  '--innodb-doublewrite=OFF',
+  '--innodb-fast-shutdown=2',
+];
+const ROOT = { user: 'root', password: '' };
+
+export const name = (user, host = '%') => ({ user, host });
+
+export async function runProgram(command, args, { env = {}, input = '', cwd = undefined } = {}) {
+  const child = spawn(command, args, { env: { ...process.env, ...env }, cwd });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'])
+    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
+  child.stdin.on('error', () => {}).end(input);
+  const [status] = await once(child, 'close');
+  return { status, ...output };
+}
+
+/** A real MySQL of a test's own, with the means to set it up, drive the product, and sign in as anyone. */
+export class TestMysql {
+  port;
+  folder;
+  binaries;
+  options;
+  server;
+  admin;
+
+  async start(options = []) {
+    const { binaries, template } = await prepareTemplate();
+    Object.assign(this, {
+      binaries,
+      options,
+      port: await freePort(),
+      folder: mkdtempSync(join(tmpdir(), 'portcullis-test-')),
+    });
+    cpSync(template, join(this.folder, 'data'), { recursive: true });
+    await this.resume();
+    return this;
+  }
+
+  async resume() {
+    this.server = await startMysql(this.binaries, this.folder, this.port, [...QUICK, ...this.options]);
+    this.admin = await createConnection({
+      ...ROOT,
+      socketPath: this.server.socketPath,
+      multipleStatements: true,
+      jsonStrings: true,
+    });
+    this.admin.on('error', () => {});
+  }
+
+  async kill() {
+    this.admin.destroy();
+    process.kill(this.server.pid, 'SIGKILL');
+    await this.server.stop();
+    this.server = undefined;
+  }
+
+  async stop() {
+    if (this.server) await this.kill();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** Runs set-up SQL as root, around the product. */
+  async sql(text, values = undefined) {
+    return (await this.admin.query(text, values))[0];
+  }
+
+  async value(text, values = undefined) {
+    return Object.values((await this.sql(text, values))[0] ?? {})[0];
+  }
+
+  async grants({ user, host }) {
+    return (await this.sql('SHOW GRANTS FOR ?@?', [user, host])).map((row) => Object.values(row)[0]);
+  }
+
+  async definition({ user, host }) {
+    await this.sql('SET print_identified_with_as_hex = ON');
+    return this.value('SHOW CREATE USER ?@?', [user, host]);
+  }
+
+  dataFile(file) {
+    return join(this.folder, 'data', file);
+  }
+
+  clientCertificate() {
+    return { cert: readFileSync(this.dataFile('client-cert.pem')), key: readFileSync(this.dataFile('client-key.pem')) };
+  }
+
+  url({ user, password } = ROOT, port = this.port) {
+    return `mysql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@127.0.0.1:${port}`;
+  }
+
+  target(credentials = ROOT) {
+    return parseMysqlUrl(this.url(credentials), 'test');
+  }
+
+  /** Signs in with the plain driver, as an application would. */
+  async connect(user, password, options = {}) {
+    const connection = await createConnection({
+      host: '127.0.0.1',
+      port: this.port,
+      user,
+      password,
+      allowPublicKeyRetrieval: true,
+      ...options,
+    });
+    connection.on('error', () => {});
+    return connection;
+  }
+
+  /** 'ok', or the number of the error that signing in or the statement gave. */
+  async tryAs(user, password, statement = 'DO 1', options = {}) {
+    let connection;
+    try {
+      connection = await this.connect(user, password, options);
+      await connection.query(statement);
+      return 'ok';
+    } catch (error) {
+      return error.errno ?? error.code;
+    } finally {
+      await connection?.end().catch(() => {});
+    }
+  }
+
+  client(program, args, options = {}) {
+    return runProgram(
+      clientProgram(this.binaries, program),
+      ['--no-defaults', '-h127.0.0.1', `-P${this.port}`, ...args],
+      options,
+    );
+  }
+
+  cli(args, env = {}) {
+    return runProgram(process.execPath, ['dist/portcullis.js', ...args], {
+      env: { PORTCULLIS_URL: this.url(), ...env },
+    });
+  }
+
+  inspect(read, as = ROOT) {
+    const target = this.target(as);
+    return withDatabase(target, async (db) => read(await inspectContext(db, target.address)));
+  }
+
+  preview(intent: Intent, as = ROOT) {
+    return this.inspect((context) => previewChange(context, intent), as);
+  }
+
+  async problems(intent: Intent, as = ROOT) {
+    return (await this.preview(intent, as)).problems.map(({ message }) => message).join('\n');
+  }
+
+  async notices(intent: Intent, as = ROOT) {
+    return (await this.preview(intent, as)).notices.flatMap(({ text, items = [] }) => [text, ...items]).join('\n');
+  }
+
+  async statements(intent: Intent, as = ROOT) {
+    return (await this.preview(intent, as)).steps.map(({ sql }) => sql.replace(/\s*\n\s*/g, ' '));
+  }
+
+  /** Previews and applies, as a form does, and gives the outcome whatever it is. */
+  async attempt(intent: Intent, as = ROOT) {
+    const preview = await this.preview(intent, as);
+    const result = await applyChange(this.target(as), intent, preview.fingerprint);
+    if (!result.ran) throw new Error(`Not run: ${JSON.stringify(result.preview)}`);
+    return result.outcome;
+  }
+
+  /** The same, for a change that must run whole and read back as asked. */
+  async apply(intent: Intent, as = ROOT) {
+    const outcome = await this.attempt(intent, as);
+    if (outcome.status !== 'applied' || outcome.notices.length > 0)
+      throw new Error(`Not applied: ${JSON.stringify(outcome, null, 1)}`);
+    return outcome;
+  }
+}
