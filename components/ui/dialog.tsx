@@ -3,6 +3,7 @@
 import clsx from 'clsx';
 import { X } from 'lucide-react';
 import { type ReactNode, useEffect, useId, useRef } from 'react';
+import { createPortal } from 'react-dom';
 import { Button } from './button';
 
 interface DialogProps {
@@ -28,7 +29,8 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
     (firstEmpty ?? dialog.querySelector<HTMLElement>('input, select') ?? dialog).focus();
     return () => opener?.focus();
   }, []);
-  return (
+  // In the body, because a form inside another form's markup does not submit.
+  return createPortal(
     <dialog
       ref={ref}
       tabIndex={-1}
@@ -57,6 +59,7 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
         )}
       </div>
       <div className="px-5 pb-5">{children}</div>
-    </dialog>
+    </dialog>,
+    document.body,
   );
 }
