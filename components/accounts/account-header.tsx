@@ -7,7 +7,7 @@ import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 import type { AccountName } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
-import { clonePath } from '@/lib/routes/paths';
+import { clonePath, rolePath } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
 import type { ServerFacts } from '@/lib/server/facts';
 import { AccountBadges, NameText } from './account-name';
@@ -52,6 +52,7 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
       <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
         Rename
       </DialogButton>
+      {account?.looksLikeRole && <ButtonLink href={rolePath(name)}>Open as role</ButtonLink>}
       <ButtonLink
         href={clonePath(name)}
         unavailable={account ? cannot.createAccounts : 'Cloning needs SELECT on mysql.*.'}

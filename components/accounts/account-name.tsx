@@ -3,7 +3,7 @@ import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
 import { type AccountName, isReserved } from '@/lib/accounts/name';
 import { type Account, lacksPassword } from '@/lib/accounts/settings';
-import { accountPath } from '@/lib/routes/paths';
+import { accountPath, rolePath } from '@/lib/routes/paths';
 
 export function NameText({ name }: { name: AccountName }): ReactNode {
   return (
@@ -14,9 +14,27 @@ export function NameText({ name }: { name: AccountName }): ReactNode {
   );
 }
 
-export function AccountLink({ name, tab }: { name: AccountName; tab?: string }): ReactNode {
+const NAME_LINK = 'hover:text-accent hover:underline';
+
+export function AccountLink({
+  name,
+  tab,
+  tabIndex,
+}: {
+  name: AccountName;
+  tab?: string;
+  tabIndex?: number;
+}): ReactNode {
   return (
-    <Link href={accountPath(name, tab)} className="hover:text-accent hover:underline">
+    <Link href={accountPath(name, tab)} tabIndex={tabIndex} className={NAME_LINK}>
+      <NameText name={name} />
+    </Link>
+  );
+}
+
+export function RoleLink({ name }: { name: AccountName }): ReactNode {
+  return (
+    <Link href={rolePath(name)} className={NAME_LINK}>
       <NameText name={name} />
     </Link>
   );

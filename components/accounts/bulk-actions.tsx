@@ -1,7 +1,8 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { ChangeButton } from '@/components/change/change-button';
+import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { accountLabel, type AccountName } from '@/lib/accounts/name';
 import type { Refusals } from '@/lib/server/abilities';
@@ -64,6 +65,12 @@ export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActions
       note={outOfView > 0 ? `${outOfView} not in view` : undefined}
       onClear={onDone}
     >
+      <DialogButton
+        unavailable={cannot.assignRoles}
+        dialog={(close) => <AssignRolesDialog members={accounts} onApplied={onDone} onClose={close} />}
+      >
+        Roles
+      </DialogButton>
       {(['lock', 'unlock', 'expire'] as const).map((action) => (
         <StateButton
           key={action}

@@ -126,7 +126,7 @@ export function SettingsFields({
           words={{ DEFAULT: byDefault(defaults.reuseDays, 'day', 'off') }}
           hint="How long before a password can be reused."
         />
-        <SelectField<Settings['requireCurrent']>
+        <SelectField
           {...field('requireCurrent')}
           options={{
             DEFAULT: `Default (${defaults.requireCurrent ? 'required' : 'optional'})`,

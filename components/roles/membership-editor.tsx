@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import { type ReactNode, useState } from 'react';
-import { AccountLink } from '@/components/accounts/account-name';
+import { AccountLink, RoleLink } from '@/components/accounts/account-name';
 import { AccountPicker } from '@/components/accounts/account-picker';
 import { ChangeForm } from '@/components/change/change-form';
 import { Badge } from '@/components/ui/badge';
@@ -15,6 +15,8 @@ import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name'
 import type { Assignment } from '@/lib/roles/model';
 import type { MembershipRow, Side } from '@/lib/roles/rows';
 import type { ServerFacts } from '@/lib/server/facts';
+import { includesText } from '@/lib/text/words';
+import { MANDATORY_STAYS } from './role-header';
 
 type Edit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };
 
@@ -23,11 +25,12 @@ interface MembershipEditorProps {
   side: Side;
   /** Undefined when the operator may not read who holds what. */
   rows: MembershipRow[] | undefined;
+  subjectIsRole: boolean;
   server: ServerFacts;
 }
 
 /** An account's roles, or a role's members. Edits gather into one plan. */
-export function MembershipEditor({ subject, side, rows, server }: MembershipEditorProps): ReactNode {
+export function MembershipEditor({ subject, side, rows, subjectIsRole, server }: MembershipEditorProps): ReactNode {
   const [edits, setEdits] = useState<ReadonlyMap<string, Edit>>(new Map());
   const [search, setSearch] = useState('');
   const stored = new Map((rows ?? []).map((row) => [accountKey(row.other), row]));
@@ -39,17 +42,23 @@ export function MembershipEditor({ subject, side, rows, server }: MembershipEdit
 
   const added = [...edits.values()]
     .filter(({ other }) => !stored.has(accountKey(other)))
-    .map(({ other }) => ({ other, granted: false, admin: false, active: false, mandatory: false }));
-  const shown = [
-    ...added,
-    ...(rows ?? []).filter(({ other }) => accountKey(other).toLowerCase().includes(search.toLowerCase())),
-  ].map((row) => {
-    const now = { ...row, ...edits.get(accountKey(row.other)) };
-    return { ...now, isNew: !stored.has(accountKey(row.other)), revoked: !now.granted && !row.mandatory };
-  });
+    .map(({ other }) => ({
+      other,
+      granted: false,
+      admin: false,
+      active: false,
+      mandatory: false,
+      memberIsRole: side === 'roles' && subjectIsRole,
+    }));
+  const shown = [...added, ...(rows ?? []).filter(({ other }) => includesText(accountKey(other), search))].map(
+    (row) => {
+      const now = { ...row, ...edits.get(accountKey(row.other)) };
+      return { ...now, isNew: !stored.has(accountKey(row.other)), revoked: !now.granted && !row.mandatory };
+    },
+  );
   type Row = (typeof shown)[number];
   const alwaysActive = (row: Row): boolean =>
-    server.activatesAllRoles || (row.mandatory && server.activatesMandatoryRoles);
+    row.memberIsRole || server.activatesAllRoles || (row.mandatory && server.activatesMandatoryRoles);
   const tick = (heading: string, key: 'active' | 'admin'): Column<Row> => ({
     heading,
     cell: (row) => {
@@ -74,7 +83,11 @@ export function MembershipEditor({ subject, side, rows, server }: MembershipEdit
       cell: (row) => (
         <span className="flex flex-wrap items-center gap-2">
           <span className={clsx(row.revoked && 'line-through')}>
-            <AccountLink name={row.other} />
+            {side === 'roles' || row.memberIsRole ? (
+              <RoleLink name={row.other} />
+            ) : (
+              <AccountLink name={row.other} tab="roles" />
+            )}
           </span>
           {row.isNew && !row.revoked && <Badge tone="good">To grant</Badge>}
           {row.revoked && <Badge tone="danger">To revoke</Badge>}
@@ -102,7 +115,7 @@ export function MembershipEditor({ subject, side, rows, server }: MembershipEdit
           <Button
             small
             aria-label={`Revoke ${accountLabel(row.other)}`}
-            unavailable={row.mandatory ? 'A mandatory role cannot be revoked.' : undefined}
+            unavailable={row.mandatory ? MANDATORY_STAYS : undefined}
             onClick={() => edit({ other: row.other, granted: false, active: undefined })}
           >
             Revoke

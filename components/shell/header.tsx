@@ -19,7 +19,7 @@ export interface Identity {
   hasOtherServers: boolean;
 }
 
-const SECTIONS = { '/accounts': 'Accounts' };
+const SECTIONS = { '/accounts': 'Accounts', '/roles': 'Roles', '/access': 'Access' };
 
 function toggleTheme(): void {
   const root = document.documentElement;

@@ -158,7 +158,11 @@ export function SelectField<Value extends string>({
   onChange,
   options,
   ...field
-}: Controlled<Value> & { options: Partial<Record<Value, string>> | [Value, string][] }): ReactNode {
+}: FieldProps & {
+  value: Value;
+  onChange(value: NoInfer<Value>): void;
+  options: Record<string, string> | [string, string][];
+}): ReactNode {
   return (
     <Field {...field}>
       {(control) => (
@@ -168,7 +172,7 @@ export function SelectField<Value extends string>({
           value={value}
           onChange={(event) => onChange(event.target.value as Value)}
         >
-          {(Array.isArray(options) ? options : (Object.entries(options) as [Value, string][])).map(([option, text]) => (
+          {(Array.isArray(options) ? options : Object.entries(options)).map(([option, text]) => (
             <option key={option} value={option}>
               {text}
             </option>

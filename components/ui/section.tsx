@@ -40,7 +40,7 @@ export function Section({
           onClick={() => setOpen(!open)}
         >
           <ChevronRight className={clsx('size-3.5 shrink-0 text-muted transition-transform', open && 'rotate-90')} />
-          <span className="shrink-0 font-semibold">{title}</span>
+          <span className="max-w-[80%] shrink-0 truncate font-semibold">{title}</span>
           {!open && <span className="ml-auto truncate pr-1 pl-4 text-muted">{summary}</span>}
         </button>
       </h2>

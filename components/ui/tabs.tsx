@@ -1,12 +1,7 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
+import type { Tab } from '@/lib/routes/paths';
 import { Link } from './link';
-
-export interface Tab {
-  label: string;
-  href: string;
-  current: boolean;
-}
 
 export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode {
   return (

@@ -43,6 +43,31 @@ export const globalGrants = mysql.table('global_grants', {
   grantable: flag('WITH_GRANT_OPTION').notNull(),
 });
 
+export const databaseGrants = mysql.table('db', { ...account(), database: char('Db').notNull() });
+
+export const tableGrants = mysql.table('tables_priv', {
+  ...account(),
+  database: char('Db').notNull(),
+  table: char('Table_name').notNull(),
+  privileges: text('Table_priv').notNull(),
+});
+
+export const columnGrants = mysql.table('columns_priv', {
+  ...account(),
+  database: char('Db').notNull(),
+  table: char('Table_name').notNull(),
+  column: char('Column_name').notNull(),
+  privileges: text('Column_priv').notNull(),
+});
+
+export const routineGrants = mysql.table('procs_priv', {
+  ...account(),
+  database: char('Db').notNull(),
+  routine: char('Routine_name').notNull(),
+  type: char('Routine_type').$type<'PROCEDURE' | 'FUNCTION' | 'LIBRARY'>().notNull(),
+  privileges: text('Proc_priv').notNull(),
+});
+
 export const proxyGrants = mysql.table('proxies_priv', {
   ...account(),
   proxiedUser: char('Proxied_user').notNull(),

@@ -2,21 +2,31 @@ import { unlessDenied } from '@/db/failure';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
 import * as model from '@/lib/accounts/model';
+import { accountKey, accountLabel } from '@/lib/accounts/name';
 import { planAccountState, planAlterAccount } from '@/lib/accounts/plan-alter';
+import { withClonedAccess } from '@/lib/accounts/plan-clone';
 import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
+import { readGrantsOf } from '@/lib/grants/inspect';
 import { readRoleGraph } from '@/lib/roles/inspect';
+import { memberNotices } from '@/lib/roles/plan';
 import { defineChange } from './change';
+import { inspectCatalog, withImpact, without } from './impact';
 
 export const accountChanges = {
-  'account.create': defineChange(model.createAccounts, async (context, intent) =>
-    planCreateAccounts(
-      intent,
-      context,
-      await inspectAccounts(context.db, [...intent.accounts, ...intent.defaultRoles]),
-    ),
-  ),
+  'account.create': defineChange(model.createAccounts, async (context, intent) => {
+    const { db } = context;
+    const { accounts, defaultRoles, cloneOf } = intent;
+    const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
+    const plan = planCreateAccounts(intent, context, known);
+    if (!cloneOf) return plan;
+    const account = known?.get(accountKey(cloneOf));
+    if (!account)
+      return { ...plan, problems: [{ message: `The account to clone, ${accountLabel(cloneOf)}, cannot be read.` }] };
+    const source = { account, grants: await readGrantsOf(db, cloneOf), graph: await readRoleGraph(db, [cloneOf]) };
+    return withClonedAccess(plan, context, source, defaultRoles);
+  }),
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
@@ -31,12 +41,15 @@ export const accountChanges = {
   ),
   'account.drop': defineChange(model.dropAccounts, async (context, { accounts }) => {
     const { db } = context;
-    return planDropAccounts(
+    const plan = planDropAccounts(
       accounts,
       context,
       await inspectAccounts(db, accounts),
       await inspectDependents(db, accounts),
     );
+    const catalog = await inspectCatalog(context, accounts);
+    plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
+    return withImpact(context, plan, catalog, (before) => without(before, accounts));
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {
     const { db } = context;

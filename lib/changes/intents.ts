@@ -3,9 +3,10 @@ import type { Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { accountChanges } from './accounts';
 import type { Change } from './change';
+import { grantChanges } from './grants';
 import { roleChanges } from './roles';
 
-const CHANGES = { ...accountChanges, ...roleChanges };
+const CHANGES = { ...accountChanges, ...roleChanges, ...grantChanges };
 
 type Changes = typeof CHANGES;
 

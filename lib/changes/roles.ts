@@ -1,16 +1,33 @@
-import { unlessDenied } from '@/db/failure';
 import { inspectAccounts } from '@/lib/accounts/inspect';
-import { readRoleGraph } from '@/lib/roles/inspect';
+import { inspectDependents } from '@/lib/accounts/inspect-dependents';
+import { withAssignments } from '@/lib/roles/membership-steps';
 import * as model from '@/lib/roles/model';
-import { planAssignRoles } from '@/lib/roles/plan-assign';
+import { planCreateRoles, planDropRoles } from '@/lib/roles/plan';
+import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
 import { defineChange } from './change';
+import { inspectCatalog, withImpact, without } from './impact';
 
 export const roleChanges = {
-  'role.assign': defineChange(model.assignRoles, async (context, { assignments }) => {
-    const known = await inspectAccounts(
-      context.db,
-      assignments.flatMap(({ member, role }) => [member, role]),
+  'role.create': defineChange(model.createRoles, async (context, intent) =>
+    planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles)),
+  ),
+  'role.drop': defineChange(model.dropRoles, async (context, intent) => {
+    const catalog = await inspectCatalog(context, intent.roles);
+    const plan = planDropRoles(intent, context, {
+      known: await inspectAccounts(context.db, intent.roles),
+      dependents: await inspectDependents(context.db, intent.roles),
+      graph: catalog?.data.graph,
+    });
+    return withImpact(context, plan, catalog, (before) => without(before, intent.roles));
+  }),
+  'role.assign': defineChange(model.assignRoles, async (context, intent) => {
+    const names = intent.assignments.flatMap(({ member, role }) => [member, role]);
+    const known = await inspectAccounts(context.db, names);
+    const assignments = withoutRoleDefaults(intent.assignments, known);
+    const catalog = await inspectCatalog(context, names);
+    const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
+    return withImpact(context, plan, catalog, (before) =>
+      before.with({ graph: withAssignments(before.data.graph, assignments, context.server.mandatoryRoles) }),
     );
-    return planAssignRoles(assignments, context, known, await unlessDenied(readRoleGraph(context.db)));
   }),
 };

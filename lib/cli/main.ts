@@ -34,6 +34,17 @@ program
   .addHelpText('after', '\nExample:\n  PORTCULLIS_SERVERS="mysql://127.0.0.1:3306?name=shop" portcullis serve')
   .action(async (options) => (await import('./serve')).serve(options));
 
+const CONNECTS = '\nConnects through PORTCULLIS_URL (mysql://user:password@host:port).';
+
+program
+  .command('can')
+  .description('may an account, freshly signed in, do this, and why; exits 0 for yes and 1 for no')
+  .argument('<account>', 'user@host')
+  .argument('<privilege>', 'such as SELECT or "CREATE VIEW"')
+  .argument('<object>', '*.*, db.*, db.table or db.table.column')
+  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
+  .action(async (account, privilege, object) => (await import('./can')).can(account, privilege, object));
+
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => {});
 

@@ -47,6 +47,11 @@ export function scopeKey(scope: Scope): string {
   }
 }
 
+/** A column's table; any other scope as it is. */
+export function tableOf(scope: Scope): Scope {
+  return scope.level === 'column' ? { level: 'table', database: scope.database, table: scope.table } : scope;
+}
+
 export function grantKey({ scope, privilege }: Grant): string {
   return `${scopeKey(scope)}\0\0${privilege}`;
 }

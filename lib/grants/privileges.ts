@@ -40,3 +40,18 @@ export function isDynamic(privilege: string): boolean {
 export function hasOwnGrantOption(privilege: string): boolean {
   return privilege === 'PROXY' || isDynamic(privilege);
 }
+
+/** Each once: static ones in their usual order, then dynamic ones by name, then the grant option. */
+export function sortPrivileges(privileges: readonly string[]): string[] {
+  const held = new Set(privileges);
+  const others = [...held].filter((privilege) => hasOwnGrantOption(privilege)).sort();
+  return [...STATIC_PRIVILEGES, ...others, GRANT_OPTION].filter((privilege) => held.has(privilege));
+}
+
+const READ_ONLY = ['SELECT', 'SHOW VIEW'];
+
+export const PRESETS: Record<string, string[]> = {
+  'Read-only': READ_ONLY,
+  'Read-write': [...READ_ONLY, 'INSERT', 'UPDATE', 'DELETE', 'EXECUTE'],
+  'Schema owner': DATABASE_PRIVILEGES,
+};

@@ -1,6 +1,6 @@
 import type { Database } from '@/db/database';
-import { defaultRoles, roleEdges } from '@/db/schema/mysql';
-import { among } from '@/lib/accounts/inspect';
+import { defaultRoles, roleEdges, users } from '@/db/schema/mysql';
+import { among, looksLikeRole } from '@/lib/accounts/inspect';
 import type { AccountName } from '@/lib/accounts/name';
 import { type RoleGraph, roleGraph } from './graph';
 
@@ -18,4 +18,9 @@ export async function readRoleGraph(db: Database, members?: readonly AccountName
     edges.map((row) => ({ ...pair(row), admin: row.admin })),
     defaults.map(pair),
   );
+}
+
+/** Whatever looks as CREATE ROLE leaves it. */
+export function readRoleNames(db: Database): Promise<AccountName[]> {
+  return db.orm.select({ user: users.user, host: users.host }).from(users).where(looksLikeRole);
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';
+import { accountName, accountNames, MOST_ACCOUNTS, newName } from '@/lib/accounts/model';
 
 /** The wanted state of one membership. An option left out stays as it is. */
 const assignment = z.object({
@@ -12,4 +12,13 @@ const assignment = z.object({
 
 export const assignRoles = z.object({ assignments: z.array(assignment).max(MOST_ACCOUNTS) });
 
+export const createRoles = z.object({
+  roles: z.array(newName).min(1, 'Enter a name.').max(1000),
+  ifNotExists: z.boolean().default(false),
+});
+
+export const dropRoles = z.object({ roles: accountNames, ifExists: z.boolean().default(false) });
+
+export type CreateRoles = z.output<typeof createRoles>;
+export type DropRoles = z.output<typeof dropRoles>;
 export type Assignment = z.output<typeof assignment>;

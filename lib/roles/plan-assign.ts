@@ -45,6 +45,13 @@ function assumedGraph(assignments: Assignment[]): RoleGraph {
   );
 }
 
+/** Default roles mean nothing for a role, which never signs in. */
+export function withoutRoleDefaults(assignments: Assignment[], known: KnownAccounts): Assignment[] {
+  return assignments.map((pair) =>
+    pair.active && known?.get(accountKey(pair.member))?.looksLikeRole ? { ...pair, active: undefined } : pair,
+  );
+}
+
 export function planAssignRoles(
   assignments: Assignment[],
   situation: Situation,

@@ -11,6 +11,8 @@ export interface MembershipRow {
   admin: boolean;
   active: boolean;
   mandatory: boolean;
+  /** A role inside a role is active whenever that one is. */
+  memberIsRole: boolean;
 }
 
 export function membershipRows(
@@ -18,13 +20,14 @@ export function membershipRows(
   server: ServerFacts,
   subject: AccountName,
   side: Side,
+  roles: AccountName[],
 ): MembershipRow[] {
   const isMandatory = (role: AccountName): boolean => server.mandatoryRoles.some((name) => sameAccount(name, role));
   const held = (side === 'roles' ? graph.rolesOf(subject) : graph.membersOf(subject)).map((membership) => ({
     ...membership,
     granted: true,
   }));
-  const implied = (side === 'roles' ? server.mandatoryRoles : [])
+  const implied = (side === 'roles' && roles.length === 0 ? server.mandatoryRoles : [])
     .filter((role) => !sameAccount(role, subject) && !held.some((membership) => sameAccount(membership.role, role)))
     .map((role) => ({ member: subject, role, admin: false, granted: false }));
   return [...held, ...implied]
@@ -34,6 +37,7 @@ export function membershipRows(
       admin,
       active: graph.defaultsOf(member).some((name) => sameAccount(name, role)),
       mandatory: isMandatory(role),
+      memberIsRole: roles.some((name) => sameAccount(name, member)),
     }))
     .sort((left, right) => compareAccounts(left.other, right.other));
 }

@@ -25,6 +25,36 @@ export function accountPath(name: AccountName, tab?: string): string {
   return withParameters(`/accounts/${segment(name)}`, { tab });
 }
 
+export function rolePath(name: AccountName, tab?: string): string {
+  return withParameters(`/roles/${segment(name)}`, { tab });
+}
+
+export function graphPath(name: AccountName): string {
+  return withParameters('/roles', { tab: 'graph', focus: accountKey(name) });
+}
+
+export interface Tab {
+  label: string;
+  href: string;
+  current: boolean;
+}
+
+/** A page's tabs, kept in ?tab=. The first is the default, and is left out of the URL. */
+export function tabsOf<Key extends string>(
+  path: string,
+  labels: Partial<Record<Key, string>>,
+  wanted: string | undefined,
+): { tabs: Tab[]; current: Key } {
+  const keys = Object.keys(labels) as Key[];
+  const current = keys.find((key) => key === wanted) ?? keys[0]!;
+  const tabs = keys.map((key, index) => ({
+    label: labels[key]!,
+    href: withParameters(path, { tab: index > 0 && key }),
+    current: key === current,
+  }));
+  return { tabs, current };
+}
+
 export function clonePath(name: AccountName): string {
   return withParameters('/accounts/new', { clone: accountKey(name) });
 }

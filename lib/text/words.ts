@@ -13,3 +13,8 @@ export function listed(items: readonly string[], most = 3): string {
 export function compareText(left: string, right: string): number {
   return left < right ? -1 : left > right ? 1 : 0;
 }
+
+/** Whether a search box's text is found, in any letter case. */
+export function includesText(text: string, search: string): boolean {
+  return text.toLowerCase().includes(search.trim().toLowerCase());
+}

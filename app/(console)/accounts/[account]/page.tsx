@@ -4,4 +4,4 @@ import { consolePage } from '@/app/_server/console-page';
 
 export const metadata: Metadata = { title: 'Account' };
 
-export default consolePage('/accounts/*', accountPage);
+export default consolePage('/accounts/*', (context, input) => accountPage(context, input, 'account'));

@@ -1,0 +1,11 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { WhoCan } from '@/components/access/who-can';
+import { listAccess } from '@/lib/access/inspect';
+import { readPrivilegeNames } from '@/lib/grants/inspect';
+
+export const metadata: Metadata = { title: 'Access' };
+
+export default consolePage('/access', async (context, { query }) => (
+  <WhoCan initial={await listAccess(context, query)} privileges={await readPrivilegeNames(context.db)} />
+));

@@ -1,0 +1,7 @@
+import type { Metadata } from 'next';
+import { accountPage } from '@/app/_server/account-page';
+import { consolePage } from '@/app/_server/console-page';
+
+export const metadata: Metadata = { title: 'Role' };
+
+export default consolePage('/roles/*', (context, input) => accountPage(context, input, 'role'));

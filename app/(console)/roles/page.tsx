@@ -1,0 +1,37 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
+import { RoleList } from '@/components/roles/role-list';
+import { RolesHeader } from '@/components/roles/roles-header';
+import { EmptyState } from '@/components/ui/empty-state';
+import { Tabs } from '@/components/ui/tabs';
+import { unlessDenied } from '@/db/failure';
+import { readRoleOverview } from '@/lib/roles/inspect-overview';
+import { summariseRoles } from '@/lib/roles/overview';
+import { tabsOf } from '@/lib/routes/paths';
+import { refusals } from '@/lib/server/abilities';
+
+export const metadata: Metadata = { title: 'Roles' };
+
+export default consolePage('/roles', async (context, { query }) => {
+  const overview = await unlessDenied(readRoleOverview(context));
+  const cannot = refusals(context);
+  const { tabs, current } = tabsOf('/roles', { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
+  return (
+    <>
+      <RolesHeader cannot={cannot} blind={!overview} />
+      {overview ? (
+        <>
+          <Tabs label="Roles" tabs={tabs} />
+          {current === 'list' && <RoleList roles={summariseRoles(overview)} cannot={cannot} />}
+          {current === 'matrix' && <RoleMatrix overview={overview} />}
+          {current === 'graph' && <RoleGraph overview={overview} />}
+        </>
+      ) : (
+        <EmptyState title="You cannot list roles">
+          That needs SELECT on mysql.*. You can still work with roles by name, as far as your privileges go.
+        </EmptyState>
+      )}
+    </>
+  );
+});

@@ -1,0 +1,82 @@
+import type { ReactNode } from 'react';
+import { EffectiveAccessView } from '@/components/access/effective-access';
+import { SettingsTab } from '@/components/accounts/settings-tab';
+import { PrivilegeEditor } from '@/components/grants/privilege-editor';
+import { MembershipEditor } from '@/components/roles/membership-editor';
+import { EmptyState } from '@/components/ui/empty-state';
+import { unlessDenied } from '@/db/failure';
+import { effectiveAccess } from '@/lib/access/effective';
+import { readCatalog } from '@/lib/access/inspect';
+import type { AccountName } from '@/lib/accounts/name';
+import type { Account } from '@/lib/accounts/settings';
+import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
+import { membershipRows, type Side } from '@/lib/roles/rows';
+import { refusals } from '@/lib/server/abilities';
+import type { Context } from '@/lib/server/inspect';
+
+export interface Subject {
+  name: AccountName;
+  /** Undefined when the operator may not read mysql.user. */
+  account: Account | undefined;
+  outOfReach: string | undefined;
+}
+
+const unreadable = (what: string): ReactNode => (
+  <EmptyState title={`You cannot see its ${what}`}>
+    That needs SELECT on mysql.*. The actions above may still work.
+  </EmptyState>
+);
+
+const memberships = (side: Side) =>
+  async function Memberships({ db, server }: Context, { name, account }: Subject): Promise<ReactNode> {
+    const graph = await unlessDenied(readRoleGraph(db, side === 'roles' ? [name] : undefined));
+    const roles = side === 'members' && graph ? await readRoleNames(db) : account?.looksLikeRole ? [name] : [];
+    return (
+      <MembershipEditor
+        subject={name}
+        side={side}
+        rows={graph && membershipRows(graph, server, name, side, roles)}
+        subjectIsRole={!!account?.looksLikeRole}
+        server={server}
+      />
+    );
+  };
+
+export const ACCOUNT_TABS = {
+  async settings(context, { account, outOfReach }) {
+    if (!account) return unreadable('settings');
+    return (
+      <SettingsTab account={account} server={context.server} readOnly={outOfReach ?? refusals(context).alterAccounts} />
+    );
+  },
+  async privileges(context, { name, outOfReach }) {
+    const { db, server, operator } = context;
+    const [held, privileges, databases] = await Promise.all([
+      unlessDenied(readGrantsOf(db, name)),
+      readPrivilegeNames(db),
+      readDatabases(db),
+    ]);
+    return (
+      <PrivilegeEditor
+        account={name}
+        readOnly={outOfReach ?? refusals(context).write}
+        {...{ held, privileges, databases, server, operator }}
+      />
+    );
+  },
+  roles: memberships('roles'),
+  members: memberships('members'),
+  async access(context, { name }) {
+    const catalog = await unlessDenied(readCatalog(context, [name]));
+    const principal = catalog?.find(name);
+    if (!catalog || !principal) return unreadable('access');
+    return (
+      <EffectiveAccessView
+        principal={principal}
+        access={effectiveAccess(catalog, principal, await readDatabases(context.db))}
+      />
+    );
+  },
+} satisfies Record<string, (context: Context, subject: Subject) => Promise<ReactNode>>;

@@ -1,0 +1,22 @@
+import { Fragment, type ReactNode } from 'react';
+import { AccountLink, RoleLink } from '@/components/accounts/account-name';
+import { accountKey, type AccountName } from '@/lib/accounts/name';
+
+/** The way from an account to a grant, without the account itself. */
+export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: boolean }): ReactNode {
+  if (chain.length === 1) return <span className="text-muted">Granted directly</span>;
+  if (namesake) {
+    return (
+      <span title="With no role active, MySQL matches database and table rows by user name and the client’s host">
+        <span className="text-muted">Shared by </span>
+        <AccountLink name={chain[1]!} tab="privileges" />
+      </span>
+    );
+  }
+  return chain.slice(1).map((role) => (
+    <Fragment key={accountKey(role)}>
+      <span className="text-muted"> → </span>
+      <RoleLink name={role} />
+    </Fragment>
+  ));
+}

@@ -1,0 +1,76 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { type Column, Table } from '@/components/ui/table';
+import type { Principal } from '@/lib/access/catalog';
+import type { AccessLine, EffectiveAccess } from '@/lib/access/effective';
+import { BARRED } from '@/lib/access/explain';
+import { accountKey } from '@/lib/accounts/name';
+import { scopeKey, scopeLabel } from '@/lib/grants/grant';
+import { graphPath } from '@/lib/routes/paths';
+import { Chain } from './chain';
+
+const COLUMNS: Column<AccessLine>[] = [
+  { heading: 'On', className: 'w-1/4 font-mono text-xs', cell: ({ scope }) => scopeLabel(scope) },
+  {
+    heading: 'Privileges',
+    cell: ({ privileges, caveats }) => (
+      <>
+        <span className="font-mono text-xs">{privileges.join(', ')}</span>
+        {caveats.map((caveat) => (
+          <p key={caveat} className="text-xs text-warn">
+            {caveat}
+          </p>
+        ))}
+      </>
+    ),
+  },
+  { heading: 'Through', className: 'w-1/3', cell: (line) => <Chain {...line} /> },
+];
+
+export function EffectiveAccessView({
+  principal,
+  access,
+}: {
+  principal: Principal;
+  access: EffectiveAccess;
+}): ReactNode {
+  const { barred } = principal;
+  const table = (label: string, lines: AccessLine[], empty: string): ReactNode => (
+    <Table
+      label={label}
+      rows={lines}
+      columns={COLUMNS}
+      keyOf={({ scope, chain }) => scopeKey(scope) + accountKey(chain.at(-1)!)}
+      empty={<EmptyState title={empty} />}
+    />
+  );
+  const title = barred === 'role' ? 'What it gives its members' : 'Active at sign-in';
+  return (
+    <div className="space-y-4">
+      {barred && barred !== 'role' && (
+        <Callout tone="warning">{BARRED[barred]} This is what it could do otherwise.</Callout>
+      )}
+      <Card
+        flush
+        title={title}
+        actions={
+          <ButtonLink small href={graphPath(principal)}>
+            Show in graph
+          </ButtonLink>
+        }
+      >
+        {table(title, access.atSignIn, 'No privileges')}
+      </Card>
+      {barred !== 'role' && (
+        <Card flush title="Available by SET ROLE">
+          {table('Available by SET ROLE', access.bySetRole, 'Nothing more')}
+        </Card>
+      )}
+    </div>
+  );
+}

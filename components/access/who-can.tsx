@@ -1,0 +1,161 @@
+'use client';
+
+import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
+import type { ReactNode } from 'react';
+import { AccountLink, RoleLink } from '@/components/accounts/account-name';
+import { useDebounced } from '@/components/shell/use-debounced';
+import { useRead } from '@/components/shell/use-read';
+import { Badge } from '@/components/ui/badge';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FailureState } from '@/components/ui/failure-state';
+import { SelectField } from '@/components/ui/fields';
+import { SearchBox } from '@/components/ui/filters';
+import { PageHeader } from '@/components/ui/page-header';
+import { Pager } from '@/components/ui/pager';
+import { type Column, Table } from '@/components/ui/table';
+import type { Answer } from '@/lib/access/answer';
+import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
+import type { AccessPage } from '@/lib/access/inspect';
+import { accountKey } from '@/lib/accounts/name';
+import { grantLabel } from '@/lib/grants/grant';
+import type { ObjectNames } from '@/lib/grants/inspect-objects';
+import {
+  COLUMN_PRIVILEGES,
+  DATABASE_PRIVILEGES,
+  GRANT_OPTION,
+  ROUTINE_PRIVILEGES,
+  TABLE_PRIVILEGES,
+} from '@/lib/grants/privileges';
+import { withParameters } from '@/lib/routes/paths';
+import { count } from '@/lib/text/words';
+import { Chain } from './chain';
+
+const text = parseAsString.withDefault('');
+const QUERY = {
+  privilege: parseAsString.withDefault('SELECT'),
+  database: text,
+  table: text,
+  column: text,
+  q: text,
+  page: parseAsInteger.withDefault(1),
+};
+
+function When({ when, barred, uncertain }: Answer): ReactNode {
+  return (
+    <span className="flex gap-1">
+      {barred && <Badge>{{ role: 'Role', locked: 'Locked', expired: 'Expired' }[barred]}</Badge>}
+      {when === 'sign-in' && !barred && <Badge tone="good">At sign-in</Badge>}
+      {when === 'set-role' && <Badge tone="warning">By SET ROLE</Badge>}
+      {when === 'never' && <Badge tone="info">Some columns</Badge>}
+      {uncertain && (
+        <Badge tone="warning" title={UNCERTAIN}>
+          Uncertain
+        </Badge>
+      )}
+    </span>
+  );
+}
+
+const COLUMNS: Column<Answer>[] = [
+  {
+    heading: 'Who',
+    className: 'w-1/4',
+    cell: ({ account, barred }) =>
+      barred === 'role' ? <RoleLink name={account} /> : <AccountLink name={account} tab="access" />,
+  },
+  { heading: 'When', className: 'w-44', cell: (answer) => <When {...answer} /> },
+  {
+    heading: 'Why',
+    cell: ({ reasons, obstacles }) =>
+      (reasons.length > 0 ? reasons : obstacles).map((reason, index) => (
+        <p key={index}>
+          <Chain {...reason} />
+          <span className="text-muted"> → </span>
+          <span className="font-mono text-xs">{grantLabel(reason.grant)}</span>
+        </p>
+      )),
+  },
+];
+
+export function WhoCan({ initial, privileges }: { initial: AccessPage; privileges: string[] }): ReactNode {
+  const [query, setQuery] = useQueryStates(QUERY);
+  const { privilege, database, table, column } = query;
+  const read = useRead(withParameters('/api/access', { ...query, q: useDebounced(query.q) }), { initial });
+  const objects = useRead<ObjectNames>(withParameters('/api/objects', { database, table })).data;
+  const list = read.data ?? initial;
+  const ask = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
+  const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
+    ['', all],
+    ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
+  ];
+  const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
+  const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege);
+  return (
+    <>
+      <PageHeader
+        title="Access"
+        description="Who can do this, and why. Roles, mandatory roles, patterns and partial revokes are all counted."
+      />
+      <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
+        <SelectField
+          label="Privilege"
+          options={[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name])}
+          value={privilege}
+          onChange={(value) =>
+            ask({ privilege: value, column: '', table: ROUTINE_PRIVILEGES.includes(value) === onRoutine ? table : '' })
+          }
+        />
+        {has(DATABASE_PRIVILEGES) && (
+          <SelectField
+            label="Database"
+            options={options('Every database', objects?.databases, database)}
+            value={database}
+            onChange={(value) => ask({ database: value, table: '', column: '' })}
+          />
+        )}
+        {database && (onRoutine || has(TABLE_PRIVILEGES)) && (
+          <SelectField
+            label={onRoutine ? 'Routine' : 'Table'}
+            options={options(
+              'The whole database',
+              onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables,
+              table,
+            )}
+            value={table}
+            onChange={(value) => ask({ table: value, column: '' })}
+          />
+        )}
+        {table && COLUMN_PRIVILEGES.includes(privilege) && (
+          <SelectField
+            label="Column"
+            options={options('The whole table', objects?.columns, column)}
+            value={column}
+            onChange={(value) => ask({ column: value })}
+          />
+        )}
+      </div>
+      <Card
+        flush
+        title={`${count(list.now, 'account')} can use ${list.question.privilege} on ${objectLabel(list.question)} at sign-in`}
+        actions={<SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />}
+      >
+        {read.failure ? (
+          <FailureState failure={read.failure} retry={read.retry} />
+        ) : (
+          <>
+            <Table
+              label="Who can"
+              rows={list.rows}
+              columns={COLUMNS}
+              keyOf={({ account }) => accountKey(account)}
+              loading={read.loading}
+              empty={<EmptyState title={query.q ? 'Nobody of that name can' : 'Nobody can'} />}
+            />
+            {list.total > 0 && <Pager {...list} onPage={(page) => setQuery({ page })} />}
+          </>
+        )}
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,80 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { ChangeForm } from '@/components/change/change-form';
+import { Callout } from '@/components/ui/callout';
+import type { AccountName } from '@/lib/accounts/name';
+import { GLOBAL, type Grant, type Scope, scopeKey, tableOf } from '@/lib/grants/grant';
+import { patternRemarks } from '@/lib/grants/patterns';
+import type { ServerFacts } from '@/lib/server/facts';
+import type { Operator } from '@/lib/server/operator';
+import { uniqueBy } from '@/lib/text/lists';
+import { compareText } from '@/lib/text/words';
+import { AddScope } from './add-scope';
+import { ScopeSection } from './scope-section';
+import { useDraft } from './use-draft';
+
+interface PrivilegeEditorProps {
+  account: AccountName;
+  /** Undefined when the operator may not read the grant tables. */
+  held: Grant[] | undefined;
+  privileges: string[];
+  databases: string[];
+  server: ServerFacts;
+  operator: Operator;
+  readOnly: string | undefined;
+}
+
+export function PrivilegeEditor({
+  account,
+  held,
+  privileges,
+  databases,
+  server,
+  operator,
+  readOnly,
+}: PrivilegeEditorProps): ReactNode {
+  const draft = useDraft(held ?? []);
+  const [added, setAdded] = useState<Scope[]>([]);
+  const heldScopes = [GLOBAL, ...(held ?? []).map(({ scope }) => tableOf(scope))].sort((left, right) =>
+    compareText(scopeKey(left), scopeKey(right)),
+  );
+  const remarks = patternRemarks(draft.grants, databases, server.partialRevokes);
+  const { add, remove } = draft;
+  return (
+    <ChangeForm
+      intent={add.length + remove.length > 0 ? { kind: 'grant.change', account, add, remove } : undefined}
+      submitLabel="Apply changes"
+      idleText="Tick or untick a privilege to see its SQL, and who gains or loses what."
+      onApplied={draft.reset}
+      onDiscard={draft.reset}
+    >
+      {readOnly && <Callout tone="neutral">{readOnly}</Callout>}
+      {!held && (
+        <Callout tone="neutral">
+          You cannot see what it holds without SELECT on mysql.*, so nothing is ticked. You can still add privileges.
+        </Callout>
+      )}
+      {!readOnly && (
+        <AddScope
+          held={held ?? []}
+          databases={databases}
+          partialRevokes={server.partialRevokes}
+          onAdd={(scope) => setAdded([scope, ...added])}
+        />
+      )}
+      {uniqueBy([...added, ...heldScopes], scopeKey).map((scope) => {
+        const isAdded = added.some((other) => scopeKey(other) === scopeKey(scope));
+        return (
+          <ScopeSection
+            key={`${scopeKey(scope)}${isAdded}`}
+            {...{ scope, draft, operator, privileges }}
+            initiallyOpen={isAdded}
+            disabled={!!readOnly}
+            remarks={remarks.filter(({ spelling }) => scope.level === 'database' && scope.database === spelling)}
+          />
+        );
+      })}
+    </ChangeForm>
+  );
+}

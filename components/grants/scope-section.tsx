@@ -1,0 +1,218 @@
+'use client';
+
+import clsx from 'clsx';
+import { type ReactNode, useId } from 'react';
+import { useRead } from '@/components/shell/use-read';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Section } from '@/components/ui/section';
+import { Table } from '@/components/ui/table';
+import { describePrivilege } from '@/lib/grants/descriptions';
+import { GLOBAL, type Grant, type Scope, scopeKey, scopeLabel, tableOf } from '@/lib/grants/grant';
+import type { ObjectNames } from '@/lib/grants/inspect-objects';
+import { mayPassOn } from '@/lib/grants/pass-on';
+import type { PatternRemark } from '@/lib/grants/patterns';
+import {
+  COLUMN_PRIVILEGES,
+  GRANT_OPTION,
+  hasOwnGrantOption,
+  isDynamic,
+  PRESETS,
+  PRIVILEGES_AT,
+  sortPrivileges,
+} from '@/lib/grants/privileges';
+import { withParameters } from '@/lib/routes/paths';
+import type { Operator } from '@/lib/server/operator';
+import { uniqueBy } from '@/lib/text/lists';
+import type { Draft } from './use-draft';
+
+const NOT_YOURS = 'You do not hold this with the grant option.';
+
+interface Editing {
+  draft: Draft;
+  operator: Operator;
+}
+
+function Tick({
+  grant,
+  draft,
+  operator,
+  ...input
+}: Editing & { grant: Grant; id?: string; 'aria-label'?: string; 'aria-describedby'?: string }): ReactNode {
+  const allowed = mayPassOn(operator, grant);
+  return (
+    <input
+      type="checkbox"
+      className="mt-0.75"
+      {...input}
+      disabled={!allowed}
+      title={allowed ? undefined : NOT_YOURS}
+      checked={!!draft.find(grant)}
+      onChange={({ target }) => draft.edit(target.checked ? { add: [grant] } : { remove: [grant] })}
+    />
+  );
+}
+
+function PrivilegeChoice({ grant, ...editing }: Editing & { grant: Grant }): ReactNode {
+  const id = useId();
+  const { draft, operator } = editing;
+  const wanted = draft.find(grant);
+  return (
+    <div className={clsx('-m-1 flex gap-2 rounded p-1', draft.isChanged(grant) && 'bg-accent-soft')}>
+      <Tick grant={grant} id={id} aria-describedby={`${id}-about`} {...editing} />
+      <div className="min-w-0">
+        <label htmlFor={id} className="font-mono text-xs font-medium wrap-anywhere">
+          {grant.privilege}
+        </label>
+        <p id={`${id}-about`} className="text-xs text-muted">
+          {describePrivilege(grant.privilege)}
+        </p>
+        {wanted && hasOwnGrantOption(grant.privilege) && (
+          <label className="mt-1 flex items-center gap-1.5 text-xs">
+            <input
+              type="checkbox"
+              aria-label={`May pass on ${grant.privilege}`}
+              disabled={!mayPassOn(operator, grant)}
+              checked={!!wanted.grantable}
+              onChange={({ target }) => draft.edit({ add: [{ ...grant, grantable: target.checked }] })}
+            />
+            May pass it on
+          </label>
+        )}
+      </div>
+    </div>
+  );
+}
+
+function ColumnGrid({
+  table,
+  here,
+  ...editing
+}: Editing & { table: Scope & { level: 'table' }; here: Grant[] }): ReactNode {
+  const { data, loading } = useRead<ObjectNames>(
+    withParameters('/api/objects', { database: table.database, table: table.table }),
+  );
+  const granted = here.flatMap(({ scope }) => (scope.level === 'column' ? [scope.column] : []));
+  return (
+    <div className="col-span-full rounded-md border">
+      <Table
+        label={`Columns of ${scopeLabel(table)}`}
+        rows={uniqueBy([...(data?.columns ?? []), ...granted], (column) => column.toLowerCase())}
+        keyOf={(column) => column}
+        loading={loading}
+        empty={
+          <p className="p-3 text-warn">
+            There is no such table, or you cannot see it. MySQL grants on a missing table only together with CREATE.
+          </p>
+        }
+        columns={[
+          { heading: 'Only for column', className: 'font-mono text-xs', cell: (column) => column },
+          ...COLUMN_PRIVILEGES.map((privilege) => ({
+            heading: privilege,
+            cell: (column: string) => (
+              <Tick
+                grant={{ scope: { ...table, level: 'column', column }, privilege }}
+                aria-label={`${privilege} on column ${column}`}
+                {...editing}
+              />
+            ),
+          })),
+        ]}
+      />
+    </div>
+  );
+}
+
+function titleOf(scope: Scope): string {
+  if (scope.level === 'global') return 'Global *.*';
+  return `${{ restriction: 'Except on ', proxy: 'Proxy for ' }[scope.level as string] ?? ''}${scopeLabel(scope)}`;
+}
+
+interface ScopeSectionProps extends Editing {
+  scope: Scope;
+  /** The server's global privileges. */
+  privileges: string[];
+  remarks: PatternRemark[];
+  initiallyOpen: boolean;
+  disabled: boolean;
+}
+
+export function ScopeSection({
+  scope,
+  privileges,
+  remarks,
+  initiallyOpen,
+  disabled,
+  ...editing
+}: ScopeSectionProps): ReactNode {
+  const { draft, operator } = editing;
+  const isHere = (grant: Grant): boolean => scopeKey(tableOf(grant.scope)) === scopeKey(scope);
+  const here = draft.grants.filter(isHere);
+  const direct = [...here, ...draft.remove.filter(isHere)]
+    .filter((grant) => grant.scope.level !== 'column')
+    .map(({ privilege }) => privilege);
+  const offered = sortPrivileges([
+    ...(scope.level === 'global' ? privileges : PRIVILEGES_AT[scope.level]),
+    ...(scope.level === 'proxy' ? [] : [GRANT_OPTION]),
+    ...direct,
+  ]).filter(
+    (privilege) =>
+      scope.level !== 'restriction' || direct.includes(privilege) || draft.find({ scope: GLOBAL, privilege }),
+  );
+  const summary = sortPrivileges(here.map(({ privilege }) => privilege)).map((privilege) =>
+    draft.find({ scope, privilege }) ? privilege : `${privilege} (columns)`,
+  );
+  const choose = (preset: string[]): void => {
+    const changeable = (grants: Grant[]): Grant[] => grants.filter((grant) => mayPassOn(operator, grant));
+    draft.edit({
+      remove: changeable(here),
+      add: changeable(
+        preset.filter((privilege) => offered.includes(privilege)).map((privilege) => ({ scope, privilege })),
+      ),
+    });
+  };
+  const choices = (dynamic: boolean): ReactNode =>
+    offered
+      .filter((privilege) => isDynamic(privilege) === dynamic)
+      .map((privilege) => <PrivilegeChoice key={privilege} grant={{ scope, privilege }} {...editing} />);
+  const flaw = remarks.find(({ kind }) => kind !== 'matches');
+
+  return (
+    <Section
+      title={titleOf(scope)}
+      summary={`${flaw ? `⚠ ${flaw.kind === 'dead' ? 'Matches nothing' : 'Partly hidden'} · ` : ''}${summary.join(', ') || 'None'}`}
+      initiallyOpen={initiallyOpen}
+      disabled={disabled}
+    >
+      {remarks.map(({ kind, text }) => (
+        <Callout key={text} tone={kind === 'matches' ? 'neutral' : 'warning'} className="col-span-full">
+          {text}
+        </Callout>
+      ))}
+      {scope.level === 'restriction' && (
+        <p className="col-span-full text-muted">
+          {offered.length > 0
+            ? 'A tick takes a global privilege away in this database.'
+            : 'It holds no global privilege to make an exception to.'}
+        </p>
+      )}
+      <div className="col-span-full flex flex-wrap gap-2">
+        {['global', 'database', 'table'].includes(scope.level) &&
+          Object.entries(PRESETS).map(([label, preset]) => (
+            <Button key={label} small onClick={() => choose(preset)}>
+              {label}
+            </Button>
+          ))}
+        <Button small onClick={() => choose([])}>
+          None
+        </Button>
+      </div>
+      {choices(false)}
+      {scope.level === 'global' && <h3 className="col-span-full border-t pt-3 font-semibold">Dynamic privileges</h3>}
+      {choices(true)}
+      {scope.level === 'table' && (
+        <ColumnGrid table={scope} here={[...here, ...draft.remove.filter(isHere)]} {...editing} />
+      )}
+    </Section>
+  );
+}

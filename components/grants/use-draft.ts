@@ -1,0 +1,42 @@
+import { useState } from 'react';
+import { type Grant, grantKey } from '@/lib/grants/grant';
+
+/** The grants as edited so far, and the difference from those held. */
+export interface Draft {
+  grants: Grant[];
+  add: Grant[];
+  remove: Grant[];
+  find(grant: Grant): Grant | undefined;
+  isChanged(grant: Grant): boolean;
+  edit(changes: { add?: Grant[]; remove?: Grant[] }): void;
+  reset(): void;
+}
+
+export function useDraft(held: readonly Grant[]): Draft {
+  const [edits, setEdits] = useState<ReadonlyMap<string, { grant: Grant; wanted: boolean }>>(new Map());
+  const stored = new Map(held.map((grant) => [grantKey(grant), grant]));
+  const changes = [...edits].filter(([key, { grant, wanted }]) =>
+    wanted ? !stored.has(key) || !stored.get(key)!.grantable !== !grant.grantable : stored.has(key),
+  );
+  const current = new Map(stored);
+  for (const [key, { grant, wanted }] of changes) {
+    if (wanted) current.set(key, grant);
+    else current.delete(key);
+  }
+  const changed = new Set(changes.map(([key]) => key));
+  const those = (wanted: boolean): Grant[] =>
+    changes.filter(([, change]) => change.wanted === wanted).map(([, { grant }]) => grant);
+  return {
+    grants: [...current.values()],
+    add: those(true),
+    remove: those(false),
+    find: (grant) => current.get(grantKey(grant)),
+    isChanged: (grant) => changed.has(grantKey(grant)),
+    edit({ add = [], remove = [] }) {
+      const entries = (grants: Grant[], wanted: boolean) =>
+        grants.map((grant) => [grantKey(grant), { grant, wanted }] as const);
+      setEdits(new Map([...edits, ...entries(remove, false), ...entries(add, true)]));
+    },
+    reset: () => setEdits(new Map()),
+  };
+}

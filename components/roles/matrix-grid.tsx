@@ -1,0 +1,165 @@
+'use client';
+
+import { defaultRangeExtractor, type Range, useVirtualizer } from '@tanstack/react-virtual';
+import clsx from 'clsx';
+import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
+import { AccountLink } from '@/components/accounts/account-name';
+import { Link } from '@/components/ui/link';
+import { accountFromKey } from '@/lib/accounts/name';
+import { rolePath } from '@/lib/routes/paths';
+import { MANDATORY_STAYS } from './role-header';
+
+const [CELL_WIDTH, ROW_HEIGHT, NAME_WIDTH, HEADER_HEIGHT] = [36, 30, 220, 130];
+const MOVES: Record<string, [number, number]> = {
+  ArrowUp: [-1, 0],
+  ArrowDown: [1, 0],
+  ArrowLeft: [0, -1],
+  ArrowRight: [0, 1],
+};
+
+export interface CellState {
+  granted: boolean;
+  changed: boolean;
+  inactive: boolean;
+}
+
+interface MatrixGridProps {
+  rows: string[];
+  columns: { key: string; mandatory: boolean }[];
+  stateOf(member: string, role: string): CellState;
+  onToggle(member: string, role: string): void;
+}
+
+const within = (index: number, length: number): number => Math.max(0, Math.min(index, length - 1));
+
+/** The cell with the focus stays drawn when it scrolls away. */
+const keeping = (index: number) => (range: Range) =>
+  [...new Set([...defaultRangeExtractor(range), index])].sort((left, right) => left - right);
+
+/** Draws only the rows and columns in view. */
+export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps): ReactNode {
+  const scroller = useRef<HTMLDivElement>(null);
+  const [cursor, setCursor] = useState({ row: 0, column: 0 });
+  const at = { row: within(cursor.row, rows.length), column: within(cursor.column, columns.length) };
+  const getScrollElement = (): HTMLElement | null => scroller.current;
+  const down = useVirtualizer({
+    count: rows.length,
+    getScrollElement,
+    estimateSize: () => ROW_HEIGHT,
+    paddingStart: HEADER_HEIGHT,
+    overscan: 4,
+    rangeExtractor: keeping(at.row),
+  });
+  const across = useVirtualizer({
+    horizontal: true,
+    count: columns.length,
+    getScrollElement,
+    estimateSize: () => CELL_WIDTH,
+    paddingStart: NAME_WIDTH,
+    overscan: 2,
+    rangeExtractor: keeping(at.column),
+  });
+  const width = across.getTotalSize();
+
+  const move = (event: KeyboardEvent): void => {
+    const step = MOVES[event.key];
+    if (!step) return;
+    event.preventDefault();
+    flushSync(() =>
+      setCursor({ row: within(at.row + step[0], rows.length), column: within(at.column + step[1], columns.length) }),
+    );
+    scroller.current!.querySelector<HTMLElement>('input[tabindex="0"]')?.focus();
+  };
+
+  return (
+    <div
+      ref={scroller}
+      role="grid"
+      aria-label="Accounts by roles"
+      aria-rowcount={rows.length + 1}
+      aria-colcount={columns.length + 1}
+      className="panel isolate max-h-[64vh] overflow-auto"
+      style={{ scrollPaddingTop: HEADER_HEIGHT + 8, scrollPaddingLeft: NAME_WIDTH + 8 }}
+      onKeyDown={move}
+    >
+      <div className="relative min-w-full" style={{ height: down.getTotalSize(), width }}>
+        <div role="row" className="sticky top-0 z-20 border-b bg-panel" style={{ height: HEADER_HEIGHT }}>
+          <div
+            role="columnheader"
+            className="sticky left-0 z-10 flex h-full items-end border-r bg-panel px-3 pb-2 text-xs text-muted"
+            style={{ width: NAME_WIDTH }}
+          >
+            Account
+          </div>
+          {across.getVirtualItems().map(({ index, start }) => (
+            <div
+              key={index}
+              role="columnheader"
+              className="absolute top-0 flex h-full items-end justify-center py-2"
+              style={{ left: start, width: CELL_WIDTH }}
+            >
+              <Link
+                href={rolePath(accountFromKey(columns[index]!.key))}
+                tabIndex={-1}
+                title={columns[index]!.key}
+                className="max-h-full rotate-180 truncate text-xs font-medium [writing-mode:vertical-rl] hover:text-accent"
+              >
+                {columns[index]!.key.replace(/@%$/, '')}
+              </Link>
+            </div>
+          ))}
+        </div>
+        {down.getVirtualItems().map(({ index: row, start: top }) => (
+          <div
+            key={row}
+            role="row"
+            aria-rowindex={row + 2}
+            className="group absolute w-full border-b hover:bg-page"
+            style={{ top, height: ROW_HEIGHT }}
+          >
+            <div
+              role="rowheader"
+              className="sticky left-0 z-10 h-full truncate border-r bg-panel px-3 leading-7 group-hover:bg-page [&_span]:whitespace-pre"
+              style={{ width: NAME_WIDTH }}
+            >
+              <AccountLink name={accountFromKey(rows[row]!)} tab="roles" tabIndex={-1} />
+            </div>
+            {across.getVirtualItems().map(({ index: column, start: left }) => {
+              const [member, { key: role, mandatory }] = [rows[row]!, columns[column]!];
+              const { granted, changed, inactive } = stateOf(member, role);
+              const fixed = mandatory || member === role;
+              return (
+                <div
+                  key={column}
+                  role="gridcell"
+                  className={clsx(
+                    'absolute top-0 h-full',
+                    changed ? (granted ? 'bg-good-soft' : 'bg-danger-soft') : inactive && 'bg-warn-soft',
+                  )}
+                  style={{ left, width: CELL_WIDTH }}
+                >
+                  <label
+                    className="grid h-full place-items-center"
+                    title={mandatory ? MANDATORY_STAYS : `${member} · ${role}`}
+                  >
+                    <input
+                      type="checkbox"
+                      aria-label={`${role} for ${member}${inactive ? ', inactive' : ''}`}
+                      aria-disabled={fixed}
+                      className={clsx(fixed && 'opacity-45', inactive && granted && 'border-warn! bg-warn!')}
+                      tabIndex={row === at.row && column === at.column ? 0 : -1}
+                      checked={granted || mandatory}
+                      onFocus={() => setCursor({ row, column })}
+                      onChange={() => fixed || onToggle(member, role)}
+                    />
+                  </label>
+                </div>
+              );
+            })}
+          </div>
+        ))}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,115 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { NamesField } from '@/components/accounts/account-picker';
+import { ChangeDialog } from '@/components/change/change-form';
+import { CheckField, SelectField, TextField } from '@/components/ui/fields';
+import { accountLabel, type AccountName, parseAccountList } from '@/lib/accounts/name';
+import { rolePath } from '@/lib/routes/paths';
+import { count } from '@/lib/text/words';
+
+const NAMES_HINT = 'Separate several with commas. A host part is optional: name@host.';
+
+export function CreateRolesDialog({ onClose }: { onClose(): void }): ReactNode {
+  const [text, setText] = useState('');
+  const [ifNotExists, setIfNotExists] = useState(false);
+  const roles = parseAccountList(text);
+  return (
+    <ChangeDialog
+      title="New role"
+      submitLabel={roles.length > 1 ? `Create ${roles.length} roles` : 'Create role'}
+      intent={{ kind: 'role.create', roles, ifNotExists }}
+      goTo={roles.length === 1 ? rolePath(roles[0]!) : undefined}
+      onClose={onClose}
+    >
+      <TextField
+        label="Names"
+        path="roles"
+        placeholder="shop_read, shop_write"
+        hint={NAMES_HINT}
+        value={text}
+        onChange={setText}
+      />
+      <CheckField label="Skip any that already exists (IF NOT EXISTS)" value={ifNotExists} onChange={setIfNotExists} />
+    </ChangeDialog>
+  );
+}
+
+interface DropRolesProps {
+  /** Without them, the dialog asks for names. */
+  roles?: AccountName[];
+  goTo?: string;
+  onApplied?(): void;
+  onClose(): void;
+}
+
+export function DropRolesDialog({ roles: given, ...dialog }: DropRolesProps): ReactNode {
+  const [text, setText] = useState('');
+  const [ifExists, setIfExists] = useState(false);
+  const roles = given ?? parseAccountList(text);
+  const what =
+    roles.length === 1 ? accountLabel(roles[0]!) : roles.length === 0 ? 'roles' : count(roles.length, 'role');
+  return (
+    <ChangeDialog
+      {...dialog}
+      destructive
+      title={`Drop ${given ? what : 'roles by name'}`}
+      submitLabel={`Drop ${what} and the access given`}
+      intent={{ kind: 'role.drop', roles, ifExists }}
+    >
+      {!given && <TextField label="Names" path="roles" hint={NAMES_HINT} value={text} onChange={setText} />}
+      <CheckField label="Skip any that does not exist (IF EXISTS)" value={ifExists} onChange={setIfExists} />
+    </ChangeDialog>
+  );
+}
+
+/** Grants or revokes roles for several accounts at once. Without `members`, it asks for them too. */
+export function AssignRolesDialog({
+  members: given,
+  ...dialog
+}: {
+  members?: AccountName[];
+  onApplied?(): void;
+  onClose(): void;
+}): ReactNode {
+  const [action, setAction] = useState<'grant' | 'revoke'>('grant');
+  const [picked, setPicked] = useState<AccountName[]>([]);
+  const [roles, setRoles] = useState<AccountName[]>([]);
+  const [active, setActive] = useState(true);
+  const [admin, setAdmin] = useState(false);
+  const members = given ?? picked;
+  // An unticked box leaves an existing membership's option alone.
+  const state =
+    action === 'grant' ? { granted: true, active: active || undefined, admin: admin || undefined } : { granted: false };
+  const assignments = members.flatMap((member) => roles.map((role) => ({ member, role, ...state })));
+  return (
+    <ChangeDialog
+      {...dialog}
+      title={given ? `Roles of ${count(given.length, 'account')}` : 'Grant or revoke roles'}
+      submitLabel={action === 'grant' ? 'Grant roles' : 'Revoke roles'}
+      destructive={action === 'revoke'}
+      idleText={given ? 'Choose a role.' : 'Choose a role and an account.'}
+      intent={assignments.length > 0 ? { kind: 'role.assign', assignments } : undefined}
+    >
+      <SelectField label="Action" options={{ grant: 'Grant', revoke: 'Revoke' }} value={action} onChange={setAction} />
+      <NamesField label="Add a role" offers="roles" value={roles} onChange={setRoles} />
+      {!given && <NamesField label="Add an account" offers="accounts" value={picked} onChange={setPicked} />}
+      {action === 'grant' && (
+        <div className="space-y-2">
+          <CheckField
+            label="Active at sign-in"
+            hint="The other default roles are kept."
+            value={active}
+            onChange={setActive}
+          />
+          <CheckField
+            label="Admin option"
+            hint="The member may grant and revoke the role."
+            value={admin}
+            onChange={setAdmin}
+          />
+        </div>
+      )}
+    </ChangeDialog>
+  );
+}

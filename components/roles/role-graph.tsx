@@ -1,0 +1,146 @@
+'use client';
+
+import '@xyflow/react/dist/style.css';
+import {
+  Background,
+  Controls,
+  type Edge,
+  Handle,
+  MarkerType,
+  MiniMap,
+  type Node,
+  type NodeProps,
+  Position,
+  ReactFlow,
+} from '@xyflow/react';
+import clsx from 'clsx';
+import { Crosshair, User, Users } from 'lucide-react';
+import { useQueryState } from 'nuqs';
+import { type ReactNode, useMemo } from 'react';
+import { AccountLink, RoleLink } from '@/components/accounts/account-name';
+import { AccountPicker } from '@/components/accounts/account-picker';
+import { Button } from '@/components/ui/button';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FilterBar } from '@/components/ui/filters';
+import { accountFromKey, accountKey } from '@/lib/accounts/name';
+import { type RoleOverview, type RoleSummary, summariseRoles } from '@/lib/roles/overview';
+import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/roles/picture';
+import { count } from '@/lib/text/words';
+
+type HolderNode = Node<{ name: string; role?: RoleSummary; focused: boolean; onFocus(): void }>;
+
+function Holder({ data: { name, role, focused, onFocus } }: NodeProps<HolderNode>): ReactNode {
+  const [Icon, NameLink] = role ? [Users, RoleLink] : [User, AccountLink];
+  return (
+    <div
+      className={clsx(
+        'pointer-events-auto flex size-full items-center gap-2 border bg-panel pr-1 pl-3 shadow-xs',
+        role ? 'rounded-lg' : 'rounded-full',
+        focused ? 'border-accent ring-2 ring-accent/30' : 'border-edge',
+      )}
+    >
+      <Handle type="target" position={Position.Left} className="opacity-0" />
+      <Icon className={clsx('size-3.5 shrink-0', role ? 'text-accent' : 'text-muted')} />
+      <div className="min-w-0 grow leading-4" title={name}>
+        <p className="truncate [&_span]:whitespace-pre">
+          <NameLink name={accountFromKey(name)} />
+        </p>
+        {role && (
+          <p className="text-[0.6875rem] text-muted">
+            {role.mandatory ? 'Mandatory for everyone' : count(role.members, 'member')}
+          </p>
+        )}
+      </div>
+      <Button variant="quiet" small className="px-1!" aria-label={`Focus on ${name}`} title="Focus" onClick={onFocus}>
+        <Crosshair />
+      </Button>
+      <Handle type="source" position={Position.Right} className="opacity-0" />
+    </div>
+  );
+}
+
+const NODE_TYPES = { holder: Holder };
+// Given here, so that a node needs no measuring and one out of view is never drawn.
+const HANDLES = [
+  { type: 'target', position: Position.Left, x: 0, y: NODE_HEIGHT / 2 },
+  { type: 'source', position: Position.Right, x: NODE_WIDTH, y: NODE_HEIGHT / 2 },
+] satisfies Node['handles'];
+
+export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
+  const [focus, setFocus] = useQueryState('focus', { history: 'push' });
+  const focused = overview.names.indexOf(focus ?? '');
+  const { nodes, edges, accountsLeftOut } = useMemo(() => {
+    const picture = drawRoles(overview, focused < 0 ? undefined : focused);
+    const roles = new Map(summariseRoles(overview).map((role) => [role.index, role]));
+    return {
+      ...picture,
+      nodes: picture.nodes.map(({ index, x, y }): HolderNode => {
+        const name = overview.names[index]!;
+        const size = { width: NODE_WIDTH, height: NODE_HEIGHT };
+        return {
+          id: String(index),
+          type: 'holder',
+          position: { x, y },
+          ...size,
+          measured: size,
+          handles: HANDLES,
+          data: { name, role: roles.get(index), focused: index === focused, onFocus: () => void setFocus(name) },
+        };
+      }),
+      edges: picture.edges.map(([member, role, active, admin]): Edge => ({
+        id: `${member}-${role}`,
+        source: String(member),
+        target: String(role),
+        ariaLabel: `${overview.names[member]} holds ${overview.names[role]}`,
+        label: admin ? 'admin' : undefined,
+        markerEnd: { type: MarkerType.ArrowClosed, color: 'var(--color-muted)', width: 16, height: 16 },
+        style: active ? undefined : { strokeDasharray: '5 4', stroke: 'var(--color-warn)' },
+      })),
+    };
+  }, [overview, focused, setFocus]);
+
+  return (
+    <>
+      <FilterBar>
+        <div className="w-full sm:w-72">
+          <AccountPicker
+            label="Focus on an account or role"
+            offers="accounts"
+            onPick={(name) => setFocus(accountKey(name))}
+          />
+        </div>
+        {focus && <Button onClick={() => setFocus(null)}>Show all roles</Button>}
+        <p className="text-xs text-muted">
+          {focus && focused < 0 && `There is no ${focus}. `}
+          {accountsLeftOut > 0 && `${count(accountsLeftOut, 'more account')} not drawn. `}
+          An arrow points to a role that is held. Dashed: inactive at sign-in.
+        </p>
+      </FilterBar>
+      <div className="role-graph panel h-[68vh] overflow-hidden">
+        {nodes.length === 0 ? (
+          <EmptyState title="No roles yet" />
+        ) : (
+          <ReactFlow
+            key={focused}
+            nodes={nodes}
+            edges={edges}
+            nodeTypes={NODE_TYPES}
+            onlyRenderVisibleElements
+            fitView
+            fitViewOptions={{ minZoom: 0.7, maxZoom: 1.15 }}
+            minZoom={0.1}
+            nodesDraggable={false}
+            nodesConnectable={false}
+            nodesFocusable={false}
+            edgesFocusable={false}
+            elementsSelectable={false}
+          >
+            <Background />
+            <Controls showInteractive={false} />
+            {nodes.length > 30 && <MiniMap pannable zoomable />}
+          </ReactFlow>
+        )}
+      </div>
+    </>
+  );
+}

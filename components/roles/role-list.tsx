@@ -1,0 +1,95 @@
+'use client';
+
+import { useQueryState } from 'nuqs';
+import { type ReactNode, useState } from 'react';
+import { RoleLink } from '@/components/accounts/account-name';
+import { DialogButton } from '@/components/change/change-button';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FilterBar, SearchBox } from '@/components/ui/filters';
+import { Link } from '@/components/ui/link';
+import { SelectionBar } from '@/components/ui/selection-bar';
+import { type Column, Table } from '@/components/ui/table';
+import { accountFromKey, accountKey } from '@/lib/accounts/name';
+import type { RoleSummary } from '@/lib/roles/overview';
+import { rolePath } from '@/lib/routes/paths';
+import type { Refusals } from '@/lib/server/abilities';
+import { count, includesText } from '@/lib/text/words';
+import { DropRolesDialog } from './role-dialogs';
+import { RoleBadges } from './role-header';
+
+const COLUMNS: Column<RoleSummary>[] = [
+  {
+    heading: 'Role',
+    cell: (role) => (
+      <span className="flex items-center gap-2">
+        <RoleLink name={role.name} />
+        <RoleBadges {...role} />
+      </span>
+    ),
+  },
+  {
+    heading: 'Members',
+    cell: ({ name, members, inactiveMembers, mandatory }) => (
+      <Link href={rolePath(name, 'members')} className="whitespace-nowrap hover:text-accent hover:underline">
+        {mandatory ? 'Everyone' : count(members, 'member')}
+        {inactiveMembers > 0 && <span className="text-warn">, {inactiveMembers} inactive</span>}
+      </Link>
+    ),
+  },
+  {
+    heading: 'Contains',
+    className: 'w-1/2',
+    cell: ({ contains }) =>
+      contains.length > 0 && (
+        <span className="flex flex-wrap gap-x-3">
+          {contains.map((name) => (
+            <RoleLink key={accountKey(name)} name={name} />
+          ))}
+        </span>
+      ),
+  },
+];
+
+export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: Refusals }): ReactNode {
+  const [search, setSearch] = useQueryState('q', { defaultValue: '' });
+  const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
+  const clear = (): void => setSelected(new Set());
+  return (
+    <>
+      <FilterBar>
+        <SearchBox label="Search roles" value={search} onChange={setSearch} />
+      </FilterBar>
+      <div className="panel">
+        <Table
+          label="Roles"
+          rows={roles.filter(({ name }) => includesText(accountKey(name), search))}
+          columns={COLUMNS}
+          keyOf={({ name }) => accountKey(name)}
+          selection={{ keys: selected, onChange: setSelected, allows: ({ mandatory }) => !mandatory }}
+          empty={
+            search ? (
+              <EmptyState title="No role matches" />
+            ) : (
+              <EmptyState title="No roles yet">
+                A role is a named set of privileges that many accounts can share.
+              </EmptyState>
+            )
+          }
+        />
+      </div>
+      {selected.size > 0 && (
+        <SelectionBar selected={selected.size} onClear={clear}>
+          <DialogButton
+            variant="risky"
+            unavailable={cannot.dropRoles}
+            dialog={(close) => (
+              <DropRolesDialog roles={[...selected].map(accountFromKey)} onApplied={clear} onClose={close} />
+            )}
+          >
+            Drop
+          </DialogButton>
+        </SelectionBar>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,34 @@
+'use client';
+
+import { Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { DialogButton } from '@/components/change/change-button';
+import { PageHeader } from '@/components/ui/page-header';
+import type { Refusals } from '@/lib/server/abilities';
+import { AssignRolesDialog, CreateRolesDialog, DropRolesDialog } from './role-dialogs';
+
+export function RolesHeader({ cannot, blind }: { cannot: Refusals; blind: boolean }): ReactNode {
+  return (
+    <PageHeader
+      title="Roles"
+      description={
+        !blind &&
+        'MySQL does not mark roles. Listed here: whatever is locked, expired and without a password, or has members.'
+      }
+    >
+      <DialogButton unavailable={cannot.assignRoles} dialog={(close) => <AssignRolesDialog onClose={close} />}>
+        Grant or revoke
+      </DialogButton>
+      <DialogButton unavailable={cannot.dropRoles} dialog={(close) => <DropRolesDialog onClose={close} />}>
+        Drop by name
+      </DialogButton>
+      <DialogButton
+        variant="primary"
+        unavailable={cannot.createRoles}
+        dialog={(close) => <CreateRolesDialog onClose={close} />}
+      >
+        <Plus /> New role
+      </DialogButton>
+    </PageHeader>
+  );
+}

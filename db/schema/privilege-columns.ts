@@ -1,0 +1,38 @@
+/** The Y/N column of each static privilege, in mysql.db and mysql.user alike. */
+export const DATABASE_COLUMNS: Record<string, string> = {
+  SELECT: 'Select_priv',
+  INSERT: 'Insert_priv',
+  UPDATE: 'Update_priv',
+  DELETE: 'Delete_priv',
+  CREATE: 'Create_priv',
+  DROP: 'Drop_priv',
+  'GRANT OPTION': 'Grant_priv',
+  REFERENCES: 'References_priv',
+  INDEX: 'Index_priv',
+  ALTER: 'Alter_priv',
+  'CREATE TEMPORARY TABLES': 'Create_tmp_table_priv',
+  'LOCK TABLES': 'Lock_tables_priv',
+  'CREATE VIEW': 'Create_view_priv',
+  'SHOW VIEW': 'Show_view_priv',
+  'CREATE ROUTINE': 'Create_routine_priv',
+  'ALTER ROUTINE': 'Alter_routine_priv',
+  EXECUTE: 'Execute_priv',
+  EVENT: 'Event_priv',
+  TRIGGER: 'Trigger_priv',
+};
+
+export const GLOBAL_COLUMNS: Record<string, string> = {
+  ...DATABASE_COLUMNS,
+  RELOAD: 'Reload_priv',
+  SHUTDOWN: 'Shutdown_priv',
+  PROCESS: 'Process_priv',
+  FILE: 'File_priv',
+  'SHOW DATABASES': 'Show_db_priv',
+  SUPER: 'Super_priv',
+  'REPLICATION SLAVE': 'Repl_slave_priv',
+  'REPLICATION CLIENT': 'Repl_client_priv',
+  'CREATE USER': 'Create_user_priv',
+  'CREATE TABLESPACE': 'Create_tablespace_priv',
+  'CREATE ROLE': 'Create_role_priv',
+  'DROP ROLE': 'Drop_role_priv',
+};

@@ -1,0 +1,93 @@
+import { applyWith, expect, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+
+async function createRole(page, role) {
+  await open(page, '/roles');
+  await press(page, 'New role');
+  await page.getByLabel('Names').fill(role);
+  await applyWith(page, 'Create role');
+  await expect(page.getByRole('heading', { name: `${role}@%` })).toBeVisible();
+}
+
+const OPERATORS = {
+  'a full operator': 'ALL ON *.*',
+  'a limited operator': 'CREATE ROLE, DROP ROLE, ROLE_ADMIN, CREATE USER ON *.*',
+};
+
+for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
+  test(`${title} creates a role, fills it, assigns it, and drops it`, async ({ page, mysql }) => {
+    const [operator, member, role, database] = ['op', 'member', 'readers', 'lib_'].map((word) => word + index);
+    await mysql.sql(`CREATE DATABASE ${database}; CREATE TABLE ${database}.books (a INT); CREATE USER ${operator} IDENTIFIED BY 'op-Secret', ${member} IDENTIFIED BY 'pw';
+      GRANT ${rights} TO ${operator}; GRANT SELECT ON mysql.* TO ${operator}; GRANT SELECT, SHOW VIEW ON \`lib\\_${index}\`.* TO ${operator} WITH GRANT OPTION`);
+    const reads = () => mysql.tryAs(member, 'pw', `TABLE ${database}.books`);
+    await signIn(page, { user: operator, password: 'op-Secret' });
+    await createRole(page, role);
+
+    await page.getByLabel('Database', { exact: true }).fill(database);
+    await press(page, 'Add');
+    await press(page, 'Read-only');
+    await expect(page.getByLabel('DELETE', { exact: true })).toBeEnabled({ enabled: index === 0 });
+    await expect(sqlPreview(page)).toContainText(`GRANT SELECT, SHOW VIEW ON \`lib\\_${index}\`.* TO '${role}'@'%'`);
+    await applyWith(page, 'Apply changes');
+
+    await page.getByRole('link', { name: 'Members' }).click();
+    await pick(page, 'Add a member', member);
+    await expect(sqlPreview(page)).toContainText('1 account gains access');
+    expect(await reads()).toBe(1142);
+    await applyWith(page, 'Apply changes');
+    expect(await reads()).toBe('ok');
+
+    await open(page, `/accounts/${member}@%25?tab=access`);
+    await expect(page.getByRole('table', { name: 'Active at sign-in' })).toContainText(`→ ${role}@%`);
+    await open(page, '/access');
+    await page.getByLabel('Database').selectOption(database);
+    await page.getByLabel('Table', { exact: true }).selectOption('books');
+    await page.getByRole('row', { name: member }).getByRole('link', { name: role }).click();
+
+    await press(page, 'Drop');
+    await expect(sqlPreview(page.getByRole('dialog'))).toContainText(`1 account loses access: ${member}@%`);
+    await applyWith(page, `Drop ${role}@% and the access given`);
+    expect(await reads()).toBe(1142);
+  });
+}
+
+test('an operator with only CREATE ROLE can create one, and is told what the rest needs', async ({ page, mysql }) => {
+  await mysql.sql("CREATE USER maker IDENTIFIED BY 'op-Secret'; GRANT CREATE ROLE ON *.* TO maker");
+  await signIn(page, { user: 'maker', password: 'op-Secret' });
+  await createRole(page, 'made');
+  await expect(page.getByRole('button', { name: 'Drop' })).toHaveAttribute('title', /DROP ROLE/);
+  expect(await mysql.value("SELECT account_locked FROM mysql.user WHERE user = 'made'")).toBe('Y');
+});
+
+test('the matrix and the account list gather assignments into one plan, and the graph shows them', async ({
+  page,
+  mysql,
+}) => {
+  await mysql.sql(`CREATE ROLE grid_a, grid_b, grid_c; GRANT grid_c TO grid_b; GRANT SELECT (User) ON mysql.db TO grid_c;
+    CREATE USER cell_1 IDENTIFIED BY 'pw' DEFAULT ROLE grid_a; CREATE USER cell_2 IDENTIFIED BY 'pw'`);
+  const reads = (user) => mysql.tryAs(user, 'pw', 'SELECT User FROM mysql.db');
+  await signIn(page);
+  await open(page, '/roles?tab=matrix&account=cell_&role=grid_');
+  await page.getByLabel('grid_a@% for cell_1@%').uncheck();
+  await page.keyboard.press('ArrowRight');
+  await page.keyboard.press('Space');
+  await expect(sqlPreview(page).getByRole('code')).toHaveText([
+    /REVOKE 'grid_a'/,
+    /GRANT 'grid_b'/,
+    /SET DEFAULT ROLE 'grid_b'/,
+  ]);
+  await applyWith(page, 'Apply 2 changes');
+  expect([await reads('cell_1'), await reads('cell_2')]).toEqual(['ok', 1142]);
+
+  await open(page, '/accounts?q=cell_');
+  await page.getByLabel('Select all on this page').check();
+  await press(page, 'Roles');
+  await pick(page, 'Add a role', 'grid_b');
+  await applyWith(page, 'Grant roles');
+  expect(await reads('cell_2')).toBe('ok');
+
+  await open(page, '/roles?tab=graph&focus=cell_2@%25');
+  await expect(page.locator('.react-flow__node')).toHaveText([/cell_2/, /grid_b/, /grid_c/]);
+  await page.getByRole('link', { name: 'grid_c' }).click();
+  await press(page, /^mysql\.db/);
+  await expect(page.getByLabel('SELECT on column User')).toBeChecked();
+});

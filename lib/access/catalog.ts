@@ -1,0 +1,104 @@
+import { accountKey, type AccountName, sameAccount } from '@/lib/accounts/name';
+import type { Grant } from '@/lib/grants/grant';
+import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
+import type { ServerFacts } from '@/lib/server/facts';
+import { groupBy } from '@/lib/text/lists';
+import { hostCovers } from './hosts';
+
+export interface Principal extends AccountName {
+  /** Why it cannot sign in and work, if it cannot. */
+  barred?: 'role' | 'locked' | 'expired';
+}
+
+export interface CatalogData {
+  server: ServerFacts;
+  principals: Principal[];
+  grants: ReadonlyMap<string, readonly Grant[]>;
+  graph: RoleGraph;
+}
+
+/** A holder of grants, and the way from the account to it: account, role, role, holder. */
+export interface Source {
+  chain: AccountName[];
+  grants: readonly Grant[];
+}
+
+/** What one connection draws on. */
+export interface Session {
+  own: Source;
+  /** The active roles and all that they contain. */
+  roles: Source[];
+  /** Other accounts whose database and table rows MySQL also consults while no role is active. */
+  namesakes: Source[];
+}
+
+/** Everything that decides access, with the indexes to ask it many questions quickly. */
+export class Catalog {
+  private readonly byKey: Map<string, Principal>;
+  private readonly byUser: Map<string, Principal[]>;
+  private readonly inherited = new Map<string, AccountName[][]>();
+
+  constructor(readonly data: CatalogData) {
+    this.byKey = new Map(data.principals.map((principal) => [accountKey(principal), principal]));
+    this.byUser = groupBy(data.principals, ({ user }) => user);
+  }
+
+  /** The same catalog after a change. */
+  with(change: Partial<CatalogData>): Catalog {
+    return new Catalog({ ...this.data, ...change });
+  }
+
+  find(name: AccountName): Principal | undefined {
+    return this.byKey.get(accountKey(name));
+  }
+
+  grantsOf(name: AccountName): readonly Grant[] {
+    return this.data.grants.get(accountKey(name)) ?? [];
+  }
+
+  private mandatoryFor(account: AccountName): AccountName[] {
+    return this.data.server.mandatoryRoles.filter((role) => this.find(role) && !sameAccount(role, account));
+  }
+
+  /** The roles that SET ROLE accepts. */
+  grantedRoles(account: AccountName): AccountName[] {
+    return [...this.data.graph.rolesOf(account).map(({ role }) => role), ...this.mandatoryFor(account)];
+  }
+
+  rolesAtSignIn(account: AccountName): AccountName[] {
+    const { server, graph } = this.data;
+    const granted = this.grantedRoles(account);
+    if (server.activatesAllRoles) return granted;
+    const defaults = graph.defaultsOf(account).filter((role) => granted.some((other) => sameAccount(role, other)));
+    return server.activatesMandatoryRoles ? [...defaults, ...this.mandatoryFor(account)] : defaults;
+  }
+
+  /** Accounts with the same user name or none, on hosts that take in all of this one's clients. */
+  namesakesOf(account: AccountName): Principal[] {
+    const candidates = [...(this.byUser.get(account.user) ?? []), ...(account.user ? (this.byUser.get('') ?? []) : [])];
+    return candidates.filter((other) => !sameAccount(other, account) && hostCovers(other.host, account.host));
+  }
+
+  session(account: AccountName, activeRoles: AccountName[]): Session {
+    const key = activeRoles.map(accountKey).join('\0');
+    if (!this.inherited.has(key)) this.inherited.set(key, [...inheritedChains(this.data.graph, activeRoles).values()]);
+    const source = (chain: AccountName[]): Source => ({
+      chain: [account, ...chain],
+      grants: this.grantsOf(chain.at(-1) ?? account),
+    });
+    return {
+      own: source([]),
+      roles: this.inherited.get(key)!.map(source),
+      namesakes: activeRoles.length > 0 ? [] : this.namesakesOf(account).map((other) => source([other])),
+    };
+  }
+
+  /** Every holder whose grants could reach the account, under any SET ROLE. */
+  holdersFor(account: AccountName): AccountName[] {
+    return [
+      account,
+      ...chainEnds(inheritedChains(this.data.graph, this.grantedRoles(account))),
+      ...this.namesakesOf(account),
+    ];
+  }
+}

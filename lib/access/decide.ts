@@ -1,0 +1,186 @@
+import type { AccountName } from '@/lib/accounts/name';
+import type { Grant, RoutineType, Scope } from '@/lib/grants/grant';
+import { coversDatabase, specificity } from '@/lib/grants/patterns';
+
+import type { ServerFacts } from '@/lib/server/facts';
+import { compareText } from '@/lib/text/words';
+import type { Session, Source } from './catalog';
+import { hostRank } from './hosts';
+
+/** A real object, never a pattern. With no database, the server as a whole. */
+export interface Question {
+  privilege: string;
+  database?: string;
+  table?: string;
+  column?: string;
+  routine?: { name: string; type?: RoutineType };
+  /** All of the table's columns: holding each is as good as holding the table. */
+  allColumns?: string[];
+}
+
+export interface Reason {
+  chain: AccountName[];
+  grant: Grant;
+  /** The chain's second name is no role, but an account whose rows MySQL also consults. */
+  namesake?: boolean;
+}
+
+export interface Obstacle extends Reason {
+  kind: 'excepted' | 'hidden' | 'some-columns';
+  /** The spelling of the row that hides this one. */
+  by?: string;
+}
+
+export interface Decision {
+  allowed: boolean;
+  reasons: Reason[];
+  /** Grants that look as if they should allow it, and why they do not. */
+  obstacles: Obstacle[];
+  /** Two grants disagree, and which one MySQL follows depends on an order that cannot be read from its tables. */
+  uncertain: boolean;
+}
+
+interface Held extends Reason {
+  source: Source;
+}
+
+const sameName = (left: string, right: string): boolean => left.toLowerCase() === right.toLowerCase();
+const spellingOf = ({ grant: { scope } }: Held): string => ('database' in scope ? scope.database : '');
+const holderOf = ({ chain }: Held): AccountName => chain.at(-1)!;
+
+function collect(session: Session, sources: Source[], test: (scope: Scope) => boolean): Held[] {
+  const held: Held[] = [];
+  for (const source of sources) {
+    const namesake = session.namesakes.includes(source) || undefined;
+    for (const grant of source.grants)
+      if (test(grant.scope)) held.push({ source, chain: source.chain, grant, namesake });
+  }
+  return held;
+}
+
+function best(rows: Held[], rank: (row: Held) => number): Held[] {
+  const highest = Math.max(...rows.map(rank));
+  return rows.filter((row) => rank(row) === highest);
+}
+
+/**
+ * Of the database rows that match, MySQL uses one. With no role active it is the best ranked by host, database
+ * and user. With roles, rows of one spelling are merged first; then a plain name wins, else the first in byte order.
+ */
+function winningDatabaseRows(session: Session, rows: Held[], database: string): Held[] {
+  if (rows.length < 2) return rows;
+  if (session.roles.length === 0) {
+    return best(
+      rows,
+      (row) =>
+        (hostRank(holderOf(row).host) * 256 + specificity(spellingOf(row))) * 2 + Number(holderOf(row).user !== ''),
+    );
+  }
+  const spellings = rows.map(spellingOf).sort(compareText);
+  const winner = !/[%_]/.test(database) && spellings.includes(database) ? database : spellings[0];
+  return rows.filter((row) => spellingOf(row) === winner);
+}
+
+/** With no role active, table and routine grants come from the one best-ranked account of this user name. */
+function winningObjectRows(session: Session, rows: Held[]): Held[] {
+  if (session.roles.length > 0) return rows;
+  const named = rows.filter((row) => holderOf(row).user === session.own.chain[0]!.user);
+  return best(named, (row) => hostRank(holderOf(row).host));
+}
+
+function decideGlobally(session: Session, { privilege, database }: Question, decision: Decision): void {
+  const sources = [session.own, ...session.roles];
+  const wanted = (row: Held): boolean => row.grant.privilege === privilege;
+  const holders = collect(session, sources, ({ level }) => level === 'global').filter(wanted);
+  if (holders.length === 0) return;
+  const exceptions = collect(
+    session,
+    sources,
+    (scope) => scope.level === 'restriction' && (database ?? scope.database) === scope.database,
+  ).filter(wanted);
+  // An exception holds only if every source of the global privilege has it.
+  const binding = exceptions.filter((row) =>
+    holders.every(({ source }) =>
+      exceptions.some((other) => other.source === source && spellingOf(other) === spellingOf(row)),
+    ),
+  );
+  if (binding.length > 0) decision.obstacles.push(...binding.map((row) => ({ ...row, kind: 'excepted' as const })));
+  else
+    decision.reasons.push(
+      ...holders.filter(({ source }) => database === undefined || !exceptions.some((row) => row.source === source)),
+    );
+}
+
+function decideOnDatabase(
+  session: Session,
+  sources: Source[],
+  { privilege }: Question,
+  database: string,
+  server: ServerFacts,
+  decision: Decision,
+): void {
+  const rows = collect(
+    session,
+    sources,
+    (scope) => scope.level === 'database' && coversDatabase(scope.database, database, server.partialRevokes),
+  );
+  const winners = winningDatabaseRows(session, rows, database);
+  const giving = winners.filter(({ grant }) => grant.privilege === privilege);
+  const rowId = (row: Held): string => `${holderOf(row).host}\0${spellingOf(row)}`;
+  decision.uncertain =
+    session.roles.length === 0 && giving.length > 0 && new Set(winners.map(rowId)).size > giving.length;
+  // One holder's database grant cancels another's exception, unless the name holds a character that can be a wildcard.
+  const excepted = decision.obstacles.some(({ kind }) => kind === 'excepted');
+  if (excepted && session.roles.length > 0 && /[%_]/.test(database)) return;
+  // With exceptions from several holders, that depends on the order in which MySQL merges them.
+  const restricted = sources.filter(({ grants }) => grants.some(({ scope }) => scope.level === 'restriction'));
+  if (excepted && giving.length > 0 && restricted.length > 1 && session.roles.length > 0) decision.uncertain = true;
+  decision.reasons.push(...giving);
+  for (const row of giving.length > 0 ? [] : rows.filter(({ grant }) => grant.privilege === privilege)) {
+    decision.obstacles.push({ ...row, kind: 'hidden', by: spellingOf(winners[0]!) });
+  }
+}
+
+function decideOnObject(session: Session, sources: Source[], question: Question, decision: Decision): void {
+  const { privilege, database, table, column, routine, allColumns } = question;
+  const isOnObject = (scope: Scope): boolean =>
+    scope.level === 'routine'
+      ? scope.database === database &&
+        !!routine &&
+        sameName(scope.routine, routine.name) &&
+        (routine.type ?? scope.type) === scope.type
+      : 'table' in scope && scope.database === database && scope.table === table;
+  const rows = winningObjectRows(session, collect(session, sources, isOnObject)).filter(
+    ({ grant }) => grant.privilege === privilege,
+  );
+  const covers = ({ grant: { scope } }: Held, name: string | undefined): boolean =>
+    scope.level !== 'column' || (name !== undefined && sameName(scope.column, name));
+  const coversEveryColumn =
+    column === undefined && !!allColumns?.length && allColumns.every((name) => rows.some((row) => covers(row, name)));
+  const giving = rows.filter((row) => covers(row, column));
+  decision.reasons.push(...(giving.length === 0 && coversEveryColumn ? rows : giving));
+  if (column === undefined) decision.obstacles.push(...rows.map((row) => ({ ...row, kind: 'some-columns' as const })));
+}
+
+/** Whether a session holds a privilege on an object, the way MySQL works it out. */
+export function decide(session: Session, asked: Question, server: ServerFacts): Decision {
+  const question = server.lowerCaseNames
+    ? { ...asked, database: asked.database?.toLowerCase(), table: asked.table?.toLowerCase() }
+    : asked;
+  const decision: Decision = { allowed: false, reasons: [], obstacles: [], uncertain: false };
+  const sources = [session.own, ...session.roles, ...session.namesakes];
+  decideGlobally(session, question, decision);
+  const givenOtherwise = (): number => decision.reasons.filter(({ grant }) => grant.scope.level !== 'database').length;
+  if (question.database !== undefined)
+    decideOnDatabase(session, sources, question, question.database, server, decision);
+  if (question.table !== undefined || question.routine) decideOnObject(session, sources, question, decision);
+
+  const plain = <Row extends Reason>(row: Row): Row => ({ ...row, source: undefined });
+  const allowed = decision.reasons.length > 0;
+  return {
+    allowed,
+    reasons: decision.reasons.map(plain),
+    obstacles: allowed ? [] : decision.obstacles.map(plain),
+    uncertain: decision.uncertain && givenOtherwise() === 0,
+  };
+}

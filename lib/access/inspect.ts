@@ -1,0 +1,124 @@
+import { type Column, inArray, type SQL, sql } from 'drizzle-orm';
+import { Failure } from '@/db/failure';
+import { users } from '@/db/schema/mysql';
+import { isExpired, looksLikeRole } from '@/lib/accounts/inspect';
+import { accountLabel, type AccountName, isStorable } from '@/lib/accounts/name';
+import { readGrantsWhere, readPrivilegeNames } from '@/lib/grants/inspect';
+import { readColumns } from '@/lib/grants/inspect-objects';
+import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/grants/privileges';
+import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
+import { readRoleGraph } from '@/lib/roles/inspect';
+import type { Context } from '@/lib/server/inspect';
+import { type Answer, answerFor, whoCan } from './answer';
+import { Catalog, type Principal } from './catalog';
+import type { Question } from './decide';
+
+const MOST_USERS_IN_SQL = 500;
+const BARRED = [undefined, 'role', 'locked', 'expired'] as const;
+
+export async function readPrincipals({ db }: Pick<Context, 'db'>, where?: SQL): Promise<Principal[]> {
+  const barred = sql<number>`CASE WHEN ${users.locked} = 'Y' THEN IF(${looksLikeRole}, 1, 2) WHEN ${isExpired} THEN 3 ELSE 0 END`;
+  const rows = await db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where);
+  return rows.map(({ user, host, barred: code }) => ({ user, host, barred: BARRED[code] }));
+}
+
+/** The user names that bear on these accounts and on their members, or undefined when that is too many to list. */
+function relatedUsers({ server }: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {
+  const members = chainEnds(memberChains(graph, names));
+  const reachesEveryone = members.some(
+    (name) => name.user === '' || server.mandatoryRoles.some(({ user }) => user === name.user),
+  );
+  const userNames = new Set(members.map(({ user }) => user));
+  const namesakes = graph.memberships.map(({ member }) => member).filter(({ user }) => userNames.has(user));
+  const related = chainEnds(inheritedChains(graph, [...members, ...namesakes, ...server.mandatoryRoles])).filter(
+    isStorable,
+  );
+  return reachesEveryone || related.length > MOST_USERS_IN_SQL
+    ? undefined
+    : ['', ...new Set(related.map(({ user }) => user))];
+}
+
+/** Eleven queries, for the whole server or for what bears on some accounts. */
+export async function readCatalog(context: Context, about?: readonly AccountName[]): Promise<Catalog> {
+  const graph = await readRoleGraph(context.db);
+  const related = about && relatedUsers(context, graph, about);
+  const filter = (table: { user: Column }): SQL | undefined => related && inArray(table.user, related);
+  const [principals, grants] = await Promise.all([
+    readPrincipals(context, filter(users)),
+    readGrantsWhere(context.db, filter),
+  ]);
+  return new Catalog({ server: context.server, principals, grants, graph });
+}
+
+export interface Asked {
+  privilege: string;
+  database?: string;
+  /** A table, or for EXECUTE and ALTER ROUTINE a routine. */
+  table?: string;
+  column?: string;
+}
+
+export async function inspectQuestion(
+  { db }: Context,
+  { privilege: typed, database, table, column }: Asked,
+): Promise<Question> {
+  const privilege = typed.trim().toUpperCase().replace(/\s+/g, ' ');
+  const known = [...(await readPrivilegeNames(db)), GRANT_OPTION];
+  if (!known.includes(privilege))
+    throw new Failure(
+      'invalid',
+      `This server has no privilege ${typed}. Examples: SELECT, "CREATE VIEW", BACKUP_ADMIN.`,
+    );
+  // Such a privilege has no narrower level, so the object makes no difference.
+  if (!database || ![...PRIVILEGES_AT.database, GRANT_OPTION].includes(privilege)) return { privilege };
+  if (!table) return { privilege, database };
+  if (PRIVILEGES_AT.routine.includes(privilege)) return { privilege, database, routine: { name: table } };
+  return {
+    privilege,
+    database,
+    table,
+    column: column || undefined,
+    allColumns: await readColumns(db, database, table),
+  };
+}
+
+export async function askAbout(context: Context, account: AccountName, question: Question): Promise<Answer> {
+  const catalog = await readCatalog(context, [account]);
+  const principal = catalog.find(account);
+  if (principal) return answerFor(catalog, principal, question);
+  const others = catalog.data.principals.filter(({ user }) => user === account.user).map(accountLabel);
+  throw new Failure(
+    'invalid',
+    `There is no account ${accountLabel(account)}.${others.length > 0 ? ` Did you mean ${others.join(' or ')}?` : ''}`,
+  );
+}
+
+export interface AccessPage {
+  question: Question;
+  rows: Answer[];
+  total: number;
+  /** How many of them can do it right after signing in. */
+  now: number;
+  page: number;
+  pageSize: number;
+}
+
+const PAGE_SIZE = 50;
+
+export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
+  const question = await inspectQuestion(context, { ...query, privilege: query.privilege || 'SELECT' });
+  const search = (query.q ?? '').trim().toLowerCase();
+  const answers = whoCan(await readCatalog(context), question).filter(({ account }) =>
+    accountLabel(account).toLowerCase().includes(search),
+  );
+  const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(answers.length / PAGE_SIZE)));
+  const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred).length;
+  return {
+    question,
+    rows: answers.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
+    total: answers.length,
+    now,
+    page,
+    pageSize: PAGE_SIZE,
+  };
+}

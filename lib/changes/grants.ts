@@ -1,0 +1,26 @@
+import { inspectAccounts } from '@/lib/accounts/inspect';
+import { accountKey } from '@/lib/accounts/name';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { changeGrants } from '@/lib/grants/model';
+import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
+import { defineChange } from './change';
+import { inspectCatalog, withImpact } from './impact';
+
+export const grantChanges = {
+  'grant.change': defineChange(changeGrants, async (context, intent) => {
+    const { db, server } = context;
+    const { account } = intent;
+    const catalog = await inspectCatalog(context, [account]);
+    const held = catalog && [...catalog.grantsOf(account)];
+    const plan = planChangeGrants(intent, context, {
+      held,
+      known: await inspectAccounts(db, [account]),
+      databases: await readDatabases(db),
+    });
+    return withImpact(context, plan, catalog, (before) =>
+      before.with({
+        grants: new Map(before.data.grants).set(accountKey(account), editedGrants(held!, intent, server)),
+      }),
+    );
+  }),
+};

@@ -1,0 +1,21 @@
+import { canDoNow } from '@/lib/access/answer';
+import { explainAnswer, objectLabel } from '@/lib/access/explain';
+import { askAbout, inspectQuestion } from '@/lib/access/inspect';
+import { parseObjectName } from '@/lib/access/object-name';
+import { accountLabel, parseAccount } from '@/lib/accounts/name';
+import { print } from './process';
+import { withContext } from './target';
+
+export async function can(accountText: string, privilege: string, objectText: string): Promise<void> {
+  const [account, object] = [parseAccount(accountText), parseObjectName(objectText)];
+  await withContext(async (context) => {
+    const question = await inspectQuestion(context, { privilege, ...object });
+    const answer = await askAbout(context, account, question);
+    const yes = canDoNow(answer);
+    print(
+      `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : answer.uncertain ? 'cannot rely on' : 'cannot use'} ${question.privilege} on ${objectLabel(question)} at sign-in`,
+    );
+    for (const line of explainAnswer(answer)) print(`  ${line}`);
+    process.exitCode = yes ? 0 : 1;
+  });
+}

@@ -1,0 +1,195 @@
+import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import type { Step } from '@/lib/plan/plan';
+import { account, identifier, join, keyword, nothing, type Sql, sql } from '@/lib/sql/sql';
+import { groupBy } from '@/lib/text/lists';
+import { listed } from '@/lib/text/words';
+import { compareGrants, GLOBAL, type Grant, grantKey, type Scope, scopeKey, scopeLabel, tableOf } from './grant';
+import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from './privileges';
+
+function scopeSql(scope: Scope): Sql {
+  switch (scope.level) {
+    case 'global':
+      return sql`*.*`;
+    case 'database':
+    case 'restriction':
+      return sql`${identifier(scope.database)}.*`;
+    case 'table':
+    case 'column':
+      return identifier(scope.database, scope.table);
+    case 'routine':
+      return sql`${keyword(scope.type)} ${identifier(scope.database, scope.routine)}`;
+    case 'proxy':
+      return account(scope);
+  }
+}
+
+/** Each privilege once for the scope itself, and once with the columns that it is limited to. */
+function privilegeItems(grants: Grant[]): { privilege: string; columns: string[] }[] {
+  return sortPrivileges(grants.map(({ privilege }) => privilege)).flatMap((privilege) => {
+    const scopes = grants.filter((grant) => grant.privilege === privilege).map(({ scope }) => scope);
+    const columns = scopes.flatMap((scope) => (scope.level === 'column' ? [scope.column] : []));
+    return [
+      ...(columns.length < scopes.length ? [{ privilege, columns: [] }] : []),
+      ...(columns.length > 0 ? [{ privilege, columns }] : []),
+    ];
+  });
+}
+
+function privilegeList(grants: Grant[]): Sql {
+  const items = privilegeItems(grants).map(({ privilege, columns }) =>
+    columns.length > 0
+      ? sql`${keyword(privilege)} (${join(columns.map((column) => identifier(column)))})`
+      : keyword(privilege),
+  );
+  return items.length > 0 ? join(items) : sql`USAGE`;
+}
+
+function describe(grants: Grant[]): string {
+  const items = privilegeItems(grants).map(({ privilege, columns }) =>
+    columns.length > 0 ? `${privilege} (${columns.join(', ')})` : privilege,
+  );
+  return `${listed(items, 4)} on ${scopeLabel(tableOf(grants[0]!.scope))}`;
+}
+
+/** What can share a statement: one scope, and one kind of grant option. */
+function batches(grants: Grant[]): Grant[][] {
+  const batchKey = ({ scope, privilege, grantable }: Grant): string =>
+    `${scopeKey(tableOf(scope))}\0${hasOwnGrantOption(privilege)}${!!grantable}`;
+  return [...groupBy(grants.toSorted(compareGrants), batchKey).values()];
+}
+
+function grantStep(holder: AccountName, grants: Grant[]): Step {
+  const { scope, grantable } = grants[0]!;
+  const plain = grants.filter(({ privilege }) => privilege !== GRANT_OPTION);
+  // GRANT OPTION as a privilege would also make every dynamic privilege grantable; WITH GRANT OPTION does not.
+  const option = grantable || plain.length < grants.length ? sql` WITH GRANT OPTION` : nothing;
+  return {
+    sql: sql`GRANT ${privilegeList(plain)} ON ${scopeSql(scope)} TO ${account(holder)}${option}`,
+    summary: `${scope.level === 'restriction' ? 'End the exception for' : 'Grant'} ${describe(grants)}${grantable ? ', grantable' : ''}.`,
+  };
+}
+
+function revokeStep(holder: AccountName, grants: Grant[]): Step {
+  const { scope } = grants[0]!;
+  return {
+    sql: sql`REVOKE ${privilegeList(grants)} ON ${scopeSql(scope)} FROM ${account(holder)}`,
+    summary:
+      scope.level === 'restriction'
+        ? `Make an exception to the global grant: no ${describe(grants)}.`
+        : `Revoke ${describe(grants)}.`,
+  };
+}
+
+/** A holder's grants as MySQL would have them after each statement so far, side effects included. */
+class Simulation {
+  readonly steps: Step[] = [];
+  private readonly held: Map<string, Grant>;
+
+  constructor(
+    private readonly holder: AccountName,
+    grants: readonly Grant[],
+    private readonly wanted: Map<string, Grant>,
+  ) {
+    this.held = new Map(grants.map((grant) => [grantKey(grant), grant]));
+  }
+
+  /** Held but not wanted. A grant option of its own goes only by revoking the privilege with it. */
+  surplus(restrictions: boolean): Grant[] {
+    return [...this.held].flatMap(([key, grant]) => {
+      const wanted = this.wanted.get(key);
+      return isRestriction(grant) === restrictions && (!wanted || (grant.grantable && !wanted.grantable))
+        ? [grant]
+        : [];
+    });
+  }
+
+  lacking(test: (grant: Grant) => boolean): Grant[] {
+    return [...this.wanted].flatMap(([key, grant]) => {
+      const held = this.held.get(key);
+      return test(grant) && (!held || (grant.grantable && !held.grantable)) ? [grant] : [];
+    });
+  }
+
+  holdsGlobally(privilege: string): boolean {
+    return this.held.has(grantKey({ scope: GLOBAL, privilege }));
+  }
+
+  private drop(test: (grant: Grant) => boolean): void {
+    for (const [key, grant] of this.held) if (test(grant)) this.held.delete(key);
+  }
+
+  revoke(grants: Grant[]): void {
+    if (grants.some((grant) => grantKey(grant) === grantKey(GLOBAL_OPTION))) {
+      // Revoking it leaves grantable dynamic privileges in the server's memory twice, so they go first and return later.
+      const grantable = [...this.held.values()].filter((held) => held.grantable && held.scope.level === 'global');
+      if (grantable.length > 0) {
+        this.revoke(grantable);
+        return this.revoke(grants.filter((grant) => this.held.has(grantKey(grant))));
+      }
+    }
+    this.steps.push(...batches(grants).map((batch) => revokeStep(this.holder, batch)));
+    for (const grant of grants) {
+      const { scope, privilege } = grant;
+      if (isRestriction(grant)) this.held.set(grantKey(grant), grant);
+      else this.held.delete(grantKey(grant));
+      if (scope.level === 'global') this.drop((other) => isRestriction(other) && other.privilege === privilege);
+      if (scope.level === 'table')
+        this.drop((other) => other.privilege === privilege && scopeKey(tableOf(other.scope)) === scopeKey(scope));
+    }
+  }
+
+  grant(grants: Grant[]): void {
+    this.steps.push(...batches(grants).map((batch) => grantStep(this.holder, batch)));
+    for (const grant of grants) {
+      if (isRestriction(grant)) this.held.delete(grantKey(grant));
+      else this.held.set(grantKey(grant), grant);
+      if (grant.privilege === 'PROXY' && grant.grantable) {
+        this.drop((other) => isRestriction(other) && other.privilege === GRANT_OPTION);
+        this.held.set(grantKey(GLOBAL_OPTION), GLOBAL_OPTION);
+      }
+    }
+  }
+
+  /** The steps since the last call. */
+  take(): Step[] {
+    return this.steps.splice(0);
+  }
+}
+
+const GLOBAL_OPTION: Grant = { scope: GLOBAL, privilege: GRANT_OPTION };
+const isRestriction = ({ scope }: Grant): boolean => scope.level === 'restriction';
+
+/**
+ * The statements from one set of grants to another. They are only the difference, plus whatever MySQL takes
+ * along: a table-level revoke removes the column grants, and a grantable PROXY sets the global grant option.
+ */
+export function grantSteps(
+  holder: AccountName,
+  from: readonly Grant[],
+  to: readonly Grant[],
+): { remove: Step[]; add: Step[] } {
+  const server = new Simulation(holder, from, new Map(to.map((grant) => [grantKey(grant), grant])));
+  const restrict = (): void =>
+    server.revoke(server.lacking((grant) => isRestriction(grant) && server.holdsGlobally(grant.privilege)));
+
+  server.revoke(server.surplus(false));
+  restrict();
+  const remove = server.take();
+
+  server.grant(server.lacking(({ scope }) => scope.level === 'proxy'));
+  server.revoke(server.surplus(false));
+  const tidied = server.take().map((step) =>
+    step.sql.text.startsWith('REVOKE GRANT OPTION')
+      ? {
+          ...step,
+          summary: `Take back the global grant option, which MySQL gives ${accountLabel(holder)} with a grantable PROXY.`,
+        }
+      : step,
+  );
+  server.grant(server.lacking(({ scope }) => scope.level === 'global'));
+  restrict();
+  // The first GRANT on a restricted database only ends the exception.
+  server.grant(server.surplus(true));
+  server.grant(server.lacking(() => true));
+  return { remove, add: [...tidied, ...server.take()] };
+}

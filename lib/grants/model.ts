@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { accountName, text } from '@/lib/accounts/model';
+import type { Grant } from './grant';
+import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from './privileges';
+
+const objectName = text(64)
+  .min(1, 'Enter a name.')
+  .refine((name) => !/[\ud800-\udfff]| $/.test(name), 'MySQL cannot hold an object with this name.');
+
+const scope = z.discriminatedUnion('level', [
+  z.object({ level: z.literal('global') }),
+  z.object({ level: z.literal('database'), database: objectName }),
+  z.object({ level: z.literal('restriction'), database: objectName }),
+  z.object({ level: z.literal('table'), database: objectName, table: objectName }),
+  z.object({ level: z.literal('column'), database: objectName, table: objectName, column: objectName }),
+  z.object({
+    level: z.literal('routine'),
+    database: objectName,
+    type: z.enum(['PROCEDURE', 'FUNCTION', 'LIBRARY']),
+    routine: objectName,
+  }),
+  z.object({ level: z.literal('proxy'), user: text(32), host: text(255).toLowerCase() }),
+]);
+
+function fitsLevel({ scope: { level }, privilege }: Grant): boolean {
+  if (privilege === GRANT_OPTION) return level !== 'column' && level !== 'proxy';
+  return isDynamic(privilege)
+    ? level === 'global' && !/ |^(ALL|USAGE)$/.test(privilege)
+    : PRIVILEGES_AT[level].includes(privilege);
+}
+
+export const grantSchema: z.ZodType<Grant, Grant> = z
+  .object({
+    scope,
+    privilege: z.string().regex(/^[A-Z][A-Z0-9_]*( [A-Z]+)*$/, 'This is not a privilege.'),
+    grantable: z.boolean().optional(),
+  })
+  .refine(fitsLevel, {
+    error: ({ input }) =>
+      `${(input as Grant).privilege} cannot be granted at the ${(input as Grant).scope.level} level.`,
+  })
+  .transform(({ grantable, ...grant }) =>
+    grantable && hasOwnGrantOption(grant.privilege) ? { ...grant, grantable } : grant,
+  );
+
+/** Differences, not a whole state, so that what someone else granted meanwhile is left alone. */
+export const changeGrants = z.object({
+  account: accountName,
+  add: z.array(grantSchema).max(20_000).default([]),
+  remove: z.array(grantSchema).max(20_000).default([]),
+});
+
+export type ChangeGrants = z.output<typeof changeGrants>;

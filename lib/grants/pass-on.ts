@@ -1,0 +1,29 @@
+import { sameAccount } from '@/lib/accounts/name';
+import { holdsOnSystemSchema, type Operator } from '@/lib/server/operator';
+import { type Grant, type Scope, scopeKey, tableOf } from './grant';
+import { matchesPattern } from './patterns';
+import { GRANT_OPTION, isDynamic } from './privileges';
+
+function contains(wide: Scope, narrow: Scope): boolean {
+  if (wide.level === 'restriction') return false;
+  if (wide.level === 'proxy')
+    return narrow.level === 'proxy' && ((!wide.user && !wide.host) || sameAccount(wide, narrow));
+  if (wide.level === 'global' || scopeKey(wide) === scopeKey(narrow) || scopeKey(wide) === scopeKey(tableOf(narrow)))
+    return true;
+  return (
+    wide.level === 'database' &&
+    'database' in narrow &&
+    (wide.database === narrow.database || matchesPattern(wide.database, narrow.database))
+  );
+}
+
+/** To grant or revoke a privilege, an operator must hold it, with the grant option. */
+export function mayPassOn(operator: Operator, { scope, privilege }: Grant): boolean {
+  const held = (name: string): Grant[] =>
+    operator.grants.filter((own) => own.privilege === name && contains(own.scope, scope));
+  if (scope.level === 'proxy')
+    return sameAccount(scope, operator.name) || held('PROXY').some(({ grantable }) => grantable);
+  if (isDynamic(privilege))
+    return held(privilege).some(({ grantable }) => grantable) || holdsOnSystemSchema(operator, 'UPDATE');
+  return held(privilege).length > 0 && held(GRANT_OPTION).length > 0;
+}

@@ -1,0 +1,115 @@
+import {
+  abilityProblems,
+  labels,
+  missingProblems,
+  problemFor,
+  reachProblems,
+  selfProblems,
+} from '@/lib/accounts/guards';
+import type { KnownAccounts } from '@/lib/accounts/inspect';
+import type { Dependents } from '@/lib/accounts/inspect-dependents';
+import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
+import { dependentNotices, mandatoryProblems, PASSWORD_IS_LOST } from '@/lib/accounts/plan-remove';
+import { makePlan, type Notice, noticeIf, type Plan } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { holds } from '@/lib/server/operator';
+import { accounts, nothing, sql } from '@/lib/sql/sql';
+import { uniqueBy } from '@/lib/text/lists';
+import { count } from '@/lib/text/words';
+import type { RoleGraph } from './graph';
+import type { CreateRoles, DropRoles } from './model';
+
+export function planCreateRoles(intent: CreateRoles, situation: Situation, known: KnownAccounts): Plan {
+  const { ifNotExists } = intent;
+  const roles = uniqueBy(intent.roles, accountKey);
+  const existing = roles.filter((role) => known?.has(accountKey(role)));
+  const fresh = roles.filter((role) => !existing.includes(role));
+  const step = {
+    sql: sql`CREATE ROLE ${ifNotExists ? sql`IF NOT EXISTS ` : nothing}${accounts(roles)}`,
+    summary: fresh.length > 0 ? `Create ${labels(fresh)}, with no privileges and no members yet.` : 'Create nothing.',
+    repeats: ifNotExists || !known,
+  };
+  return makePlan({
+    title: fresh.length === 1 ? `Create role ${labels(fresh)}` : `Create ${count(fresh.length, 'role')}`,
+    subjects: { accounts: fresh },
+    steps: fresh.length > 0 || ifNotExists ? [step] : [],
+    problems: [
+      ...abilityProblems(situation, 'createRoles'),
+      ...(existing.length > 0 && !ifNotExists
+        ? [{ path: 'roles', message: `Already there: ${labels(existing)}.` }]
+        : []),
+    ],
+    notices: noticeIf(
+      existing.length > 0 && ifNotExists,
+      'warning',
+      `Already there, and left as it is: ${labels(existing)}.`,
+    ),
+  });
+}
+
+export function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName[]): Notice[] {
+  const memberships = roles.flatMap((role) => graph?.membersOf(role) ?? []);
+  const items = memberships.map(
+    ({ member, role, admin }) =>
+      `${accountLabel(member)}${roles.length > 1 ? ` in ${accountLabel(role)}` : ''}${admin ? ' (admin option)' : ''}`,
+  );
+  return items.length > 0
+    ? [{ level: 'warning', text: `Ends ${count(items.length, 'membership')}:`, items: items.sort() }]
+    : [];
+}
+
+export function planDropRoles(
+  intent: DropRoles,
+  situation: Situation,
+  found: { known: KnownAccounts; graph?: RoleGraph; dependents: Dependents },
+): Plan {
+  const { known, graph, dependents } = found;
+  const roles = uniqueBy(intent.roles, accountKey);
+  const present = roles.flatMap((role) => known?.get(accountKey(role)) ?? []);
+  const unlocked = present.filter(({ settings }) => !settings.locked);
+  const withPassword = present.filter(({ settings, hasPassword }) => settings.locked && hasPassword);
+  const step = {
+    sql: sql`DROP ROLE ${intent.ifExists ? sql`IF EXISTS ` : nothing}${accounts(roles)}`,
+    summary:
+      known && present.length === 0
+        ? 'Drop nothing.'
+        : `Drop ${labels(known ? present : roles)}, and revoke it from every member.`,
+    irreversible: present.some(({ hasPassword }) => hasPassword) ? PASSWORD_IS_LOST : undefined,
+    repeats: intent.ifExists || !known,
+  };
+  return makePlan({
+    title: `Drop role ${labels(roles)}`,
+    subjects: { accounts: roles },
+    steps: !known || present.length > 0 || intent.ifExists ? [step] : [],
+    problems: [
+      ...abilityProblems(situation, 'dropRoles'),
+      ...(intent.ifExists ? [] : missingProblems(roles, known)),
+      ...reachProblems(situation, roles, known),
+      ...selfProblems(situation, roles, 'drop'),
+      ...mandatoryProblems(situation, roles, 'dropped'),
+      ...problemFor(
+        holds(situation.operator, 'CREATE USER') ? [] : unlocked,
+        (who) => `DROP ROLE alone drops only locked accounts. Dropping ${who} needs CREATE USER.`,
+      ),
+    ],
+    notices: [
+      ...noticeIf(
+        unlocked.length > 0,
+        'danger',
+        `Not only a role: ${labels(unlocked)} can sign in, and that account goes too.`,
+      ),
+      ...noticeIf(
+        withPassword.length > 0,
+        'danger',
+        `Has a password, so it may be a locked account, not only a role: ${labels(withPassword)}.`,
+      ),
+      ...noticeIf(
+        !known,
+        'danger',
+        'Without SELECT on mysql.* you cannot see who holds this role, or whether it is an account that signs in.',
+      ),
+      ...memberNotices(graph, roles),
+      ...dependentNotices(situation, dependents).filter(({ items }) => items),
+    ],
+  });
+}
