@@ -10,7 +10,7 @@ test('an account is created with every clause, and reads back as entered', async
   await page.getByLabel('User name').fill('full');
   await page.getByLabel('Host').fill('LocalHost');
   await page.getByLabel('Password').fill('full-Secret-1');
-  await press(page, /^Roles/);
+  await press(page, /^Default roles/);
   await pick(page, 'Add a default role', 'auditors');
   const openSections = async () => {
     for (const title of [/^TLS/, /^Resource limits/, /^Password policy/, /^Locking/, /^Notes/])

@@ -45,7 +45,7 @@ for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
 
     await press(page, 'Drop');
     await expect(sqlPreview(page.getByRole('dialog'))).toContainText(`1 account loses access: ${member}@%`);
-    await applyWith(page, `Drop ${role}@% and the access given`);
+    await applyWith(page, `Drop ${role}@% and revoke it from everyone`);
     expect(await reads()).toBe(1142);
   });
 }
@@ -90,4 +90,14 @@ test('the matrix and the account list gather assignments into one plan, and the 
   await page.getByRole('link', { name: 'grid_c' }).click();
   await press(page, /^mysql\.db/);
   await expect(page.getByLabel('SELECT on column User')).toBeChecked();
+});
+
+test('Enter in a picker takes the name typed in full, not one that contains it', async ({ page, mysql }) => {
+  await mysql.sql('CREATE ROLE a_writer, writer; CREATE USER scribe');
+  await signIn(page);
+  await open(page, '/accounts/scribe@%25?tab=roles');
+  await page.getByRole('combobox', { name: 'Grant a role' }).fill('writer');
+  await expect(page.getByRole('option')).toHaveText(['writer@%', 'a_writer@%']);
+  await page.keyboard.press('Enter');
+  await expect(sqlPreview(page)).toContainText("GRANT 'writer'@'%' TO");
 });

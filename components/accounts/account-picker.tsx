@@ -23,6 +23,7 @@ interface PickerProps {
 export function AccountPicker({ label, offers, exclude = [], onPick }: PickerProps): ReactNode {
   const [text, setText] = useState('');
   const [open, setOpen] = useState(false);
+  const [highlighted, setHighlighted] = useState('');
   const q = useDebounced(text);
   const show = q && offers === 'accounts' ? 'all' : offers;
   const { data, loading } = useRead<AccountPage>(open ? withParameters('/api/accounts', { q, show }) : undefined);
@@ -30,11 +31,19 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   const matches = (data?.rows ?? []).filter(
     (row) => !exclude.some((name) => sameAccount(name, row)) && (q === text || accountKey(row).includes(text)),
   );
-  const offersTyped =
-    text.trim() &&
-    q === text &&
-    !loading &&
-    !matches.some((row) => row.user === typed.user && (row.host === typed.host || !text.includes('@')));
+  const isTyped = (row: AccountName): boolean =>
+    row.user === typed.user && (row.host === typed.host || !text.includes('@'));
+  const settled = q === text && !loading;
+  const offersTyped = !!text.trim() && (settled || text.includes('@')) && !matches.some(isTyped);
+  // Enter takes the first choice, so a name typed in full must come before any that merely contains it.
+  const exact = [...matches.filter(isTyped), ...(offersTyped && text.includes('@') ? [typed] : [])];
+  const choices = [
+    ...exact,
+    ...(settled ? matches.filter((row) => !isTyped(row)) : []),
+    ...(offersTyped && !text.includes('@') ? [typed] : []),
+  ];
+  const valueOf = (name: AccountName): string => JSON.stringify(accountKey(name));
+  const current = choices.map(valueOf).find((value) => value === highlighted) ?? (choices[0] && valueOf(choices[0]));
   const pick = (name: AccountName): void => {
     onPick(nameOnly(name));
     setText('');
@@ -42,18 +51,27 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   };
   const itemClass = 'cursor-pointer truncate rounded px-2 py-1 data-[selected=true]:bg-accent-soft';
   return (
-    <Command label={label} shouldFilter={false} vimBindings={false} className="relative">
+    <Command
+      label={label}
+      shouldFilter={false}
+      vimBindings={false}
+      value={current ?? ''}
+      onValueChange={setHighlighted}
+      className="relative"
+    >
       <Command.Input
         className="control"
         placeholder={`${label}…`}
         value={text}
         onValueChange={(value) => {
           setText(value);
+          setHighlighted('');
           setOpen(true);
         }}
         onClick={() => setOpen(true)}
         onBlur={() => setOpen(false)}
         onKeyDown={(event) => {
+          if (event.key === 'Enter' && !open) event.preventDefault();
           if (event.key === 'Escape' && open) event.preventDefault();
           if (event.key === 'Escape' || event.key === 'ArrowDown') setOpen(event.key === 'ArrowDown');
         }}
@@ -63,24 +81,14 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
         className="panel absolute z-30 mt-1 max-h-56 w-full overflow-y-auto border-edge p-1 shadow-lg"
         onMouseDown={(event) => event.preventDefault()}
       >
-        {matches.map((name) => (
-          <Command.Item
-            key={accountKey(name)}
-            value={encodeURIComponent(accountKey(name))}
-            className={itemClass}
-            onSelect={() => pick(name)}
-          >
-            <NameText name={name} />
+        {choices.map((name) => (
+          <Command.Item key={accountKey(name)} value={valueOf(name)} className={itemClass} onSelect={() => pick(name)}>
+            {name === typed ? `Use “${accountLabel(typed)}”` : <NameText name={name} />}
           </Command.Item>
         ))}
-        {offersTyped && (
-          <Command.Item value="typed" className={itemClass} onSelect={() => pick(typed)}>
-            Use “{accountLabel(typed)}”
-          </Command.Item>
-        )}
-        {matches.length === 0 && !offersTyped && (
+        {choices.length === 0 && (
           <Command.Item disabled value="none" className="px-2 py-1 text-muted">
-            {loading || q !== text ? 'Searching…' : 'Type a name'}
+            {settled ? 'Type a name' : 'Searching…'}
           </Command.Item>
         )}
       </Command.List>

@@ -67,7 +67,14 @@ export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActions
     >
       <DialogButton
         unavailable={cannot.assignRoles}
-        dialog={(close) => <AssignRolesDialog members={accounts} onApplied={onDone} onClose={close} />}
+        dialog={(close) => (
+          <AssignRolesDialog
+            members={accounts}
+            cannotActivate={cannot.activateRoles}
+            onApplied={onDone}
+            onClose={close}
+          />
+        )}
       >
         Roles
       </DialogButton>

@@ -140,7 +140,11 @@ export function CreateAccountForm({
             The rest applies to all {entries.length} accounts, in one statement: all are created, or none.
           </p>
         )}
-        <Section title="Roles" summary={defaultRoles.map(accountLabel).join(', ') || 'None'} paths={['defaultRoles']}>
+        <Section
+          title="Default roles"
+          summary={defaultRoles.map(accountLabel).join(', ') || 'None'}
+          paths={['defaultRoles']}
+        >
           <NamesField
             label="Add a default role"
             offers="roles"

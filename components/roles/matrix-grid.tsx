@@ -21,7 +21,8 @@ const MOVES: Record<string, [number, number]> = {
 export interface CellState {
   granted: boolean;
   changed: boolean;
-  inactive: boolean;
+  inactive?: boolean;
+  admin?: boolean;
 }
 
 interface MatrixGridProps {
@@ -127,7 +128,7 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
             </div>
             {across.getVirtualItems().map(({ index: column, start: left }) => {
               const [member, { key: role, mandatory }] = [rows[row]!, columns[column]!];
-              const { granted, changed, inactive } = stateOf(member, role);
+              const { granted, changed, inactive, admin } = stateOf(member, role);
               const fixed = mandatory || member === role;
               return (
                 <div
@@ -153,6 +154,9 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
                       onFocus={() => setCursor({ row, column })}
                       onChange={() => fixed || onToggle(member, role)}
                     />
+                    {admin && (
+                      <span className="absolute top-0 right-0.5 text-[0.625rem] font-semibold text-accent">A</span>
+                    )}
                   </label>
                 </div>
               );

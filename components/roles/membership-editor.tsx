@@ -11,7 +11,7 @@ import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SearchBox } from '@/components/ui/filters';
 import { type Column, Table } from '@/components/ui/table';
-import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
+import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/accounts/name';
 import type { Assignment } from '@/lib/roles/model';
 import type { MembershipRow, Side } from '@/lib/roles/rows';
 import type { ServerFacts } from '@/lib/server/facts';
@@ -138,6 +138,11 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
       {!rows && (
         <Callout tone="neutral">
           You cannot see present assignments without SELECT on mysql.*, but you can grant or revoke one by name.
+        </Callout>
+      )}
+      {side === 'members' && server.mandatoryRoles.some((role) => sameAccount(role, subject)) && (
+        <Callout tone="info">
+          This role is mandatory: every account holds it. Listed here are only those to which it is also granted.
         </Callout>
       )}
       <div className="flex flex-wrap gap-2">

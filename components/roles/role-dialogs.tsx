@@ -17,7 +17,7 @@ export function CreateRolesDialog({ onClose }: { onClose(): void }): ReactNode {
   return (
     <ChangeDialog
       title="New role"
-      submitLabel={roles.length > 1 ? `Create ${roles.length} roles` : 'Create role'}
+      submitLabel={roles.length > 1 ? 'Create roles' : 'Create role'}
       intent={{ kind: 'role.create', roles, ifNotExists }}
       goTo={roles.length === 1 ? rolePath(roles[0]!) : undefined}
       onClose={onClose}
@@ -54,7 +54,7 @@ export function DropRolesDialog({ roles: given, ...dialog }: DropRolesProps): Re
       {...dialog}
       destructive
       title={`Drop ${given ? what : 'roles by name'}`}
-      submitLabel={`Drop ${what} and the access given`}
+      submitLabel={`Drop ${what} and revoke ${roles.length === 1 ? 'it' : 'them'} from everyone`}
       intent={{ kind: 'role.drop', roles, ifExists }}
     >
       {!given && <TextField label="Names" path="roles" hint={NAMES_HINT} value={text} onChange={setText} />}
@@ -66,16 +66,19 @@ export function DropRolesDialog({ roles: given, ...dialog }: DropRolesProps): Re
 /** Grants or revokes roles for several accounts at once. Without `members`, it asks for them too. */
 export function AssignRolesDialog({
   members: given,
+  cannotActivate,
   ...dialog
 }: {
   members?: AccountName[];
+  /** Why the operator cannot change default roles, if so. */
+  cannotActivate: string | undefined;
   onApplied?(): void;
   onClose(): void;
 }): ReactNode {
   const [action, setAction] = useState<'grant' | 'revoke'>('grant');
   const [picked, setPicked] = useState<AccountName[]>([]);
   const [roles, setRoles] = useState<AccountName[]>([]);
-  const [active, setActive] = useState(true);
+  const [active, setActive] = useState(!cannotActivate);
   const [admin, setAdmin] = useState(false);
   const members = given ?? picked;
   // An unticked box leaves an existing membership's option alone.
@@ -98,7 +101,8 @@ export function AssignRolesDialog({
         <div className="space-y-2">
           <CheckField
             label="Active at sign-in"
-            hint="The other default roles are kept."
+            hint={cannotActivate ?? 'The other default roles are kept.'}
+            disabled={!!cannotActivate}
             value={active}
             onChange={setActive}
           />

@@ -47,7 +47,8 @@ function Holder({ data: { name, role, focused, onFocus } }: NodeProps<HolderNode
         </p>
         {role && (
           <p className="text-[0.6875rem] text-muted">
-            {role.mandatory ? 'Mandatory for everyone' : count(role.members, 'member')}
+            {role.mandatory ? 'Mandatory' : count(role.members, 'member')}
+            {role.signsIn && <span className="text-warn">, signs in</span>}
           </p>
         )}
       </div>

@@ -24,7 +24,13 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
   // By name, because the indexes move when the page is refreshed.
   const [ticks, setTicks] = useState<ReadonlyMap<string, boolean>>(new Map());
   const held = useMemo(
-    () => new Map(memberships.map(([member, role, isActive]) => [`${names[member]}\0${names[role]}`, !!isActive])),
+    () =>
+      new Map(
+        memberships.map(([member, role, isActive, admin]) => [
+          `${names[member]}\0${names[role]}`,
+          { inactive: !isActive, admin: !!admin },
+        ]),
+      ),
     [memberships, names],
   );
   const { rows, columns } = useMemo(() => {
@@ -43,7 +49,7 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
 
   const stateOf = (member: string, role: string): CellState => {
     const key = `${member}\0${role}`;
-    return { granted: ticks.get(key) ?? held.has(key), changed: ticks.has(key), inactive: held.get(key) === false };
+    return { granted: ticks.get(key) ?? held.has(key), changed: ticks.has(key), ...held.get(key) };
   };
   const toggle = (member: string, role: string): void => {
     const key = `${member}\0${role}`;
@@ -86,8 +92,8 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
       )}
       <p className="text-xs text-muted">
         {count(rows.length, 'account')} × {count(columns.length, 'role')}.{' '}
-        <span className="rounded bg-warn-soft px-1 text-warn">Amber</span> is granted but inactive at sign-in. Arrow
-        keys move, Space ticks.
+        <span className="rounded bg-warn-soft px-1 text-warn">Amber</span> is granted but inactive at sign-in, A has the
+        admin option, and a pale tick is mandatory. Arrow keys move, Space ticks.
       </p>
     </ChangeForm>
   );

@@ -13,10 +13,13 @@ export function RolesHeader({ cannot, blind }: { cannot: Refusals; blind: boolea
       title="Roles"
       description={
         !blind &&
-        'MySQL does not mark roles. Listed here: whatever is locked, expired and without a password, or has members.'
+        'MySQL does not mark roles. Listed here: whatever is locked, expired and without a password, has members, or is mandatory.'
       }
     >
-      <DialogButton unavailable={cannot.assignRoles} dialog={(close) => <AssignRolesDialog onClose={close} />}>
+      <DialogButton
+        unavailable={cannot.assignRoles}
+        dialog={(close) => <AssignRolesDialog cannotActivate={cannot.activateRoles} onClose={close} />}
+      >
         Grant or revoke
       </DialogButton>
       <DialogButton unavailable={cannot.dropRoles} dialog={(close) => <DropRolesDialog onClose={close} />}>

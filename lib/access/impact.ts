@@ -12,6 +12,7 @@ import { objectLabel } from './explain';
 import { probesOf } from './probes';
 
 const MOST_LINES = 200;
+const MOST_NAMES = 15;
 
 interface Shift {
   gained: boolean;
@@ -84,25 +85,22 @@ function notice(gained: boolean, groups: { accounts: Principal[]; shifts: Shift[
     .filter(({ shifts }) => shifts.length > 0);
   const accounts = changed.flatMap((group) => group.accounts);
   if (accounts.length === 0) return [];
-  const phrases = changed.flatMap(({ accounts: { length }, shifts }) =>
+  const phrases = changed.flatMap(({ accounts: who, shifts }) =>
     [...groupBy(shifts, ({ where }) => where)].map(([where, group]) => ({
-      length,
+      who,
       text: `${sortPrivileges(group.map(({ privilege }) => privilege)).join(', ')} on ${where}`,
     })),
   );
-  const lines = [...groupBy(phrases, ({ text }) => text)].map(([text, group]) =>
-    accounts.length === 1
-      ? text
-      : `${text}: ${count(
-          group.reduce((sum, { length }) => sum + length, 0),
-          'account',
-        )}`,
-  );
+  const lines = [...groupBy(phrases, ({ text }) => text)].map(([text, group]) => {
+    const who = group.flatMap((phrase) => phrase.who);
+    const names = who.length < accounts.length ? ` (${listed(who.map(accountLabel), MOST_NAMES)})` : '';
+    return accounts.length === 1 ? text : `${text}: ${count(who.length, 'account')}${names}`;
+  });
   const verb = `${gained ? 'gain' : 'lose'}${accounts.length === 1 ? 's' : ''}`;
   return [
     {
       level: gained ? 'info' : 'warning',
-      text: `${count(accounts.length, 'account')} ${verb} access: ${listed(accounts.map(accountLabel), 5)}.`,
+      text: `${count(accounts.length, 'account')} ${verb} access: ${listed(accounts.map(accountLabel), MOST_NAMES)}.`,
       items: [
         ...lines.sort().slice(0, MOST_LINES),
         ...(lines.length > MOST_LINES ? [`and ${lines.length - MOST_LINES} more`] : []),

@@ -71,6 +71,12 @@ export async function inspectQuestion(
     );
   // Such a privilege has no narrower level, so the object makes no difference.
   if (!database || ![...PRIVILEGES_AT.database, GRANT_OPTION].includes(privilege)) return { privilege };
+  if (database.toLowerCase() === 'information_schema') {
+    throw new Failure(
+      'invalid',
+      'Grants do not decide access to information_schema: everyone reads it, and sees only their own objects.',
+    );
+  }
   if (!table) return { privilege, database };
   if (PRIVILEGES_AT.routine.includes(privilege)) return { privilege, database, routine: { name: table } };
   return {

@@ -16,6 +16,10 @@ export async function can(accountText: string, privilege: string, objectText: st
       `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : answer.uncertain ? 'cannot rely on' : 'cannot use'} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
+    const { allColumns, column } = question;
+    if (allColumns && !allColumns.some((name) => !column || name.toLowerCase() === column.toLowerCase())) {
+      print(`  Note: ${objectLabel(question)} does not exist, or you cannot see it.`);
+    }
     process.exitCode = yes ? 0 : 1;
   });
 }

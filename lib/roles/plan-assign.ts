@@ -116,7 +116,7 @@ export function planAssignRoles(
       ),
       ...(othersDefaults
         ? abilityProblems(situation, 'alterAccounts').map(({ message }) => ({
-            message: `Changing what is active at sign-in: ${message}`,
+            message: `You cannot change which roles are active at sign-in. ${message}`,
           }))
         : []),
       ...(!graph && assignments.some(({ active }) => active)

@@ -73,7 +73,16 @@ export function planDropRoles(
     summary:
       known && present.length === 0
         ? 'Drop nothing.'
-        : `Drop ${labels(known ? present : roles)}, and revoke it from every member.`,
+        : `Drop ${labels(known ? present : roles)}, which every member loses.`,
+    explain: {
+      1227: [
+        {
+          path: 'roles',
+          message:
+            'With DROP ROLE alone you can drop only locked accounts, and none that holds SYSTEM_USER. One of these is not a plain role.',
+        },
+      ],
+    },
     irreversible: present.some(({ hasPassword }) => hasPassword) ? PASSWORD_IS_LOST : undefined,
     repeats: intent.ifExists || !known,
   };

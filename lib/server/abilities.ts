@@ -22,6 +22,11 @@ const REQUIREMENTS = {
   dropAccounts: accountRight('DELETE'),
   createRoles: anyOf('CREATE ROLE', 'CREATE USER'),
   dropRoles: anyOf('DROP ROLE', 'CREATE USER'),
+  // SET DEFAULT ROLE replaces the whole list, so keeping the other roles means reading them.
+  activateRoles: {
+    needs: 'CREATE USER, and SELECT on mysql.*',
+    met: (operator) => accountRight('UPDATE').met(operator) && holdsOnSystemSchema(operator, 'SELECT'),
+  },
   assignRoles: {
     needs: 'ROLE_ADMIN',
     met: (operator) => holds(operator, 'ROLE_ADMIN', 'SUPER') || operator.adminRoles.length > 0,
@@ -37,7 +42,7 @@ export function lacking({ server, operator }: Situation, ability: Ability): stri
     return 'This server is read-only (read_only is ON), and you lack CONNECTION_ADMIN.';
   }
   const requirement: Requirement = REQUIREMENTS[ability];
-  return requirement.met(operator) ? undefined : `This needs the ${requirement.needs} privilege, which you lack.`;
+  return requirement.met(operator) ? undefined : `This needs a privilege that you lack: ${requirement.needs}.`;
 }
 
 export type Refusals = Partial<Record<Ability, string>>;
