@@ -2,10 +2,14 @@
 
 import { cookies, headers } from 'next/headers';
 import { Failure } from '@/db/failure';
+import { accountName } from '@/lib/accounts/model';
+import type { AccountName } from '@/lib/accounts/name';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
 import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
+import { type Trial, tryStatement } from '@/lib/firewall/inspect-protection';
+import { ruleText } from '@/lib/firewall/model';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import { attempt, currentSession, requireContext, requireSession } from './_server/session';
@@ -57,5 +61,15 @@ export async function applyAction(
       // The change may have altered the operator's own privileges, which a connection keeps from its start.
       session.reader.close();
     }
+  });
+}
+
+/** A read, but an action: the statement may hold values that must not reach a URL. */
+export async function tryStatementAction(account: AccountName, statement: string): Promise<Result<Trial>> {
+  return attempt(async () => {
+    const context = await requireContext();
+    const [name, text] = [accountName.safeParse(account), ruleText.safeParse(statement)];
+    if (!name.success || !text.success) throw new Failure('invalid', 'Give an account and one statement.');
+    return tryStatement(context, name.data, text.data);
   });
 }

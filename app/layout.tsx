@@ -2,7 +2,7 @@ import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
-import { applyAction, previewAction, signInAction, signOutAction } from './actions';
+import { applyAction, previewAction, signInAction, signOutAction, tryStatementAction } from './actions';
 import './globals.css';
 
 export const metadata: Metadata = {
@@ -12,7 +12,13 @@ export const metadata: Metadata = {
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const theme = (await cookies()).get('portcullis-theme')?.value;
-  const actions = { signIn: signInAction, signOut: signOutAction, preview: previewAction, apply: applyAction };
+  const actions = {
+    signIn: signInAction,
+    signOut: signOutAction,
+    preview: previewAction,
+    apply: applyAction,
+    tryStatement: tryStatementAction,
+  };
   return (
     <html lang="en" data-theme={theme === 'light' || theme === 'dark' ? theme : undefined}>
       <body>

@@ -17,7 +17,13 @@ type Labels = Partial<Record<keyof typeof ACCOUNT_TABS, string>>;
 
 /** MySQL has one kind of thing for both, so either can be opened as the other. */
 const LABELS: Record<'account' | 'role', Labels> = {
-  account: { settings: 'Settings', privileges: 'Privileges', roles: 'Roles', access: 'Effective access' },
+  account: {
+    settings: 'Settings',
+    privileges: 'Privileges',
+    roles: 'Roles',
+    access: 'Effective access',
+    firewall: 'Firewall',
+  },
   role: { privileges: 'Privileges', members: 'Members', roles: 'Contains', access: 'Effective access' },
 };
 

@@ -1,14 +1,17 @@
 import type { ReactNode } from 'react';
 import { EffectiveAccessView } from '@/components/access/effective-access';
 import { SettingsTab } from '@/components/accounts/settings-tab';
+import { AccountFirewall, NoFirewall } from '@/components/firewall/account-firewall';
 import { PrivilegeEditor } from '@/components/grants/privilege-editor';
 import { MembershipEditor } from '@/components/roles/membership-editor';
 import { EmptyState } from '@/components/ui/empty-state';
 import { unlessDenied } from '@/db/failure';
 import { effectiveAccess } from '@/lib/access/effective';
 import { readCatalog } from '@/lib/access/inspect';
-import type { AccountName } from '@/lib/accounts/name';
+import { accountKey, type AccountName } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
+import { inspectScene } from '@/lib/changes/firewall-scene';
+import { readProtections } from '@/lib/firewall/inspect-protection';
 import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
@@ -77,6 +80,15 @@ export const ACCOUNT_TABS = {
         principal={principal}
         access={effectiveAccess(catalog, principal, await readDatabases(context.db))}
       />
+    );
+  },
+  async firewall(context, { name }) {
+    const scene = await inspectScene(context);
+    if (typeof scene === 'string') return <NoFirewall hidden={scene === 'hidden'} />;
+    const key = accountKey(name);
+    const [protection] = await readProtections(context, scene.firewall, scene.profiles, [key]);
+    return (
+      <AccountFirewall protection={protection!} profiles={scene.profiles} kinds={scene.firewall.backend.profileKinds} />
     );
   },
 } satisfies Record<string, (context: Context, subject: Subject) => Promise<ReactNode>>;

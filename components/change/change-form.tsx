@@ -45,7 +45,12 @@ function Frame({
 }
 
 /** The one form frame: fields on the left, their SQL beside them. With `onDiscard`, any intent counts as unsaved work. */
-export function ChangeForm({ children, onDiscard, ...props }: ChangeProps & { onDiscard?(): void }): ReactNode {
+export function ChangeForm({
+  children,
+  aside,
+  onDiscard,
+  ...props
+}: ChangeProps & { aside?: ReactNode; onDiscard?(): void }): ReactNode {
   const [edited, setEdited] = useState(false);
   const change = useChange({
     ...props,
@@ -62,12 +67,15 @@ export function ChangeForm({ children, onDiscard, ...props }: ChangeProps & { on
       onEdit={() => setEdited(true)}
     >
       <div className="min-w-0 space-y-3">{children}</div>
-      <div className="panel min-w-0 p-4 lg:sticky lg:top-4 lg:max-h-[calc(100vh-2rem)] lg:overflow-y-auto">
-        <PlanPanel
-          {...props}
-          change={change}
-          secondary={props.intent && onDiscard && <Button onClick={onDiscard}>Discard</Button>}
-        />
+      <div className="min-w-0 space-y-3 lg:sticky lg:top-4 lg:max-h-[calc(100vh-2rem)] lg:overflow-y-auto">
+        <div className="panel p-4">
+          <PlanPanel
+            {...props}
+            change={change}
+            secondary={props.intent && onDiscard && <Button onClick={onDiscard}>Discard</Button>}
+          />
+        </div>
+        {aside}
       </div>
     </Frame>
   );

@@ -19,7 +19,7 @@ export interface Identity {
   hasOtherServers: boolean;
 }
 
-const SECTIONS = { '/accounts': 'Accounts', '/roles': 'Roles', '/access': 'Access' };
+const SECTIONS = { '/accounts': 'Accounts', '/roles': 'Roles', '/access': 'Access', '/firewall': 'Firewall' };
 
 function toggleTheme(): void {
   const root = document.documentElement;

@@ -1,5 +1,7 @@
 import { createContext, useContext } from 'react';
+import type { AccountName } from '@/lib/accounts/name';
 import type { SignInRequest } from '@/lib/console/sign-in';
+import type { Trial } from '@/lib/firewall/inspect-protection';
 import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 
@@ -8,6 +10,7 @@ export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
   signOut(): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
+  tryStatement(account: AccountName, statement: string): Promise<Result<Trial>>;
   apply(intent: string, request: ApplyRequest): Promise<Result<ApplyResult>>;
 }
 

@@ -12,7 +12,8 @@ import { readGrantsOf } from '@/lib/grants/inspect';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { memberNotices } from '@/lib/roles/plan';
 import { defineChange } from './change';
-import { inspectCatalog, withImpact, without } from './impact';
+import { leavingProfiles, movingProfiles } from './firewall-scene';
+import { afterDropping, inspectCatalog, withImpact } from './impact';
 
 export const accountChanges = {
   'account.create': defineChange(model.createAccounts, async (context, intent) => {
@@ -49,15 +50,18 @@ export const accountChanges = {
     );
     const catalog = await inspectCatalog(context, accounts);
     plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
-    return withImpact(context, plan, catalog, (before) => without(before, accounts));
+    return withImpact(context, await leavingProfiles(context, plan, accounts), catalog, (before) =>
+      afterDropping(before, accounts),
+    );
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {
     const { db } = context;
     const graph = await unlessDenied(readRoleGraph(db));
-    return planRenameAccount(intent, context, {
+    const plan = planRenameAccount(intent, context, {
       known: await inspectAccounts(db, [intent.account, intent.to]),
       dependents: await inspectDependents(db, [intent.account]),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
+    return movingProfiles(context, plan, intent.account, intent.to);
   }),
 };

@@ -1,5 +1,5 @@
 import type { Target } from '@/db/address';
-import { withDatabase } from '@/db/database';
+import { type Database, withDatabase } from '@/db/database';
 import { toFailure } from '@/db/failure';
 import type { ApplyResult, Notice, Preview } from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
@@ -12,8 +12,9 @@ export async function previewChange(context: Context, intent: Intent): Promise<P
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
-async function readBack(context: Context, intent: Intent): Promise<Notice[]> {
+async function readBack(db: Database, target: Target, intent: Intent): Promise<Notice[]> {
   try {
+    const context = await inspectContext(db, target.address);
     const left = (await planIntent(context, intent)).steps.filter((step) => !step.repeats);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
     return left.length > 0 ? [{ level: 'warning', text, items: left.map((step) => step.summary) }] : [];
@@ -39,7 +40,7 @@ export function applyChange(target: Target, intent: Intent, fingerprint: string)
     if (preview.fingerprint !== fingerprint || plan.problems.length > 0 || plan.steps.length === 0)
       return { ran: false, preview };
     const outcome = await runPlan(db, plan);
-    if (outcome.status === 'applied') outcome.notices.push(...(await readBack(context, intent)));
+    if (outcome.status === 'applied') outcome.notices.push(...(await readBack(db, target, intent)));
     return { ran: true, outcome };
   });
 }

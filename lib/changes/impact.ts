@@ -27,7 +27,7 @@ export async function withImpact(
   return { ...plan, notices: [...plan.notices, ...notices] };
 }
 
-export function without(catalog: Catalog, dropped: readonly AccountName[]): Catalog {
+export function afterDropping(catalog: Catalog, dropped: readonly AccountName[]): Catalog {
   const keys = new Set(dropped.map(accountKey));
   const stays = (name: AccountName): boolean => !keys.has(accountKey(name));
   const { principals, graph } = catalog.data;

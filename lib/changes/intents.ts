@@ -3,10 +3,11 @@ import type { Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { accountChanges } from './accounts';
 import type { Change } from './change';
+import { firewallChanges } from './firewall';
 import { grantChanges } from './grants';
 import { roleChanges } from './roles';
 
-const CHANGES = { ...accountChanges, ...roleChanges, ...grantChanges };
+const CHANGES = { ...accountChanges, ...roleChanges, ...grantChanges, ...firewallChanges };
 
 type Changes = typeof CHANGES;
 

@@ -5,7 +5,8 @@ import * as model from '@/lib/roles/model';
 import { planCreateRoles, planDropRoles } from '@/lib/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
 import { defineChange } from './change';
-import { inspectCatalog, withImpact, without } from './impact';
+import { leavingProfiles } from './firewall-scene';
+import { afterDropping, inspectCatalog, withImpact } from './impact';
 
 export const roleChanges = {
   'role.create': defineChange(model.createRoles, async (context, intent) =>
@@ -18,7 +19,9 @@ export const roleChanges = {
       dependents: await inspectDependents(context.db, intent.roles),
       graph: catalog?.data.graph,
     });
-    return withImpact(context, plan, catalog, (before) => without(before, intent.roles));
+    return withImpact(context, await leavingProfiles(context, plan, intent.roles), catalog, (before) =>
+      afterDropping(before, intent.roles),
+    );
   }),
   'role.assign': defineChange(model.assignRoles, async (context, intent) => {
     const names = intent.assignments.flatMap(({ member, role }) => [member, role]);

@@ -45,6 +45,19 @@ program
   .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
   .action(async (account, privilege, object) => (await import('./can')).can(account, privilege, object));
 
+const firewall = program.command('firewall').description('install or uninstall the built-in firewall');
+const FIREWALL_ACTIONS = {
+  install: 'create the schema portcullis_firewall and its two roles; safe to run again',
+  uninstall: 'drop them, with every profile and rule',
+};
+for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
+  firewall
+    .command(action)
+    .description(description)
+    .addHelpText('after', CONNECTS)
+    .action(async () => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS));
+}
+
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => {});
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Credentials, parseMysqlUrl, type Target } from '@/db/address';
-import { withDatabase } from '@/db/database';
+
 import { Failure } from '@/db/failure';
 import { account, literal, secret, sql } from '@/lib/sql/sql';
 import { freePort } from './free-port';
@@ -84,7 +84,7 @@ export async function startDemoServer(
   try {
     if (fresh) {
       report('Loading the sample…');
-      await withDatabase(root, loadSample);
+      await loadSample(root);
       await writeFile(join(folder, LOADED_FILE), '');
     }
     return { mysql, operator, root };

@@ -1,9 +1,24 @@
-import type { Database } from '@/db/database';
+import type { Target } from '@/db/address';
+import { withDatabase } from '@/db/database';
+import { Failure } from '@/db/failure';
+import { applyChange, previewChange } from '@/lib/changes/apply';
+import type { Intent } from '@/lib/changes/intents';
+import { inspectContext } from '@/lib/server/inspect';
 import { SAMPLE_ACCOUNTS } from './sample-accounts';
+import { SAMPLE_FIREWALL } from './sample-firewall';
 import { SAMPLE_SHOP } from './sample-shop';
 
-export async function loadSample(db: Database): Promise<void> {
-  for (const script of [SAMPLE_SHOP, SAMPLE_ACCOUNTS]) {
-    for (const statement of script.split(/;\n/).filter((text) => text.trim())) await db.query(statement);
-  }
+const INTENTS: Intent[] = SAMPLE_FIREWALL;
+
+export function loadSample(root: Target): Promise<void> {
+  return withDatabase(root, async (db) => {
+    for (const statement of (SAMPLE_SHOP + SAMPLE_ACCOUNTS).split(/;\n/).filter((text) => text.trim()))
+      await db.query(statement);
+    for (const intent of INTENTS) {
+      const { fingerprint } = await previewChange(await inspectContext(db, root.address), intent);
+      const result = await applyChange(root, intent, fingerprint);
+      if (!result.ran || result.outcome.status !== 'applied')
+        throw new Failure('server', `The sample could not be loaded, at ${intent.kind}.`);
+    }
+  });
 }

@@ -1,4 +1,5 @@
 import type { AccountName } from '@/lib/accounts/name';
+import type { ProfileRef } from '@/lib/firewall/profile';
 import type { Sql } from '@/lib/sql/sql';
 
 /** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
@@ -23,6 +24,10 @@ export interface Step {
   irreversible?: string;
   /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
   repeats?: boolean;
+  /** A firewall procedure, which reports a refusal as a result row and not as an error. */
+  refusesByRow?: boolean;
+  /** Makes the step run even after an earlier one failed, and is raised if it does not succeed. */
+  alarm?: string;
   /** What the server's error numbers mean for this step. */
   explain?: Record<number, Problem[]>;
 }
@@ -30,6 +35,7 @@ export interface Step {
 /** What a plan changes. */
 export interface Subjects {
   accounts?: AccountName[];
+  profiles?: ProfileRef[];
   renamed?: { from: AccountName; to: AccountName };
 }
 

@@ -15,6 +15,16 @@ async function readWarnings(db: Database, step: Step): Promise<string[]> {
   return rows.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
 }
 
+/** Success sends no column named `result`. Old versions name the column otherwise, and start the text with ERROR. */
+function refusalIn(rows: Row[]): string | undefined {
+  const refusal = rows
+    .flatMap((row) => Object.entries(row))
+    .find(([column, value]) => column === 'result' || String(value).startsWith('ERROR'));
+  return refusal && !String(refusal[1]).startsWith('OK')
+    ? `The firewall refused this. ${String(refusal[1])}`
+    : undefined;
+}
+
 async function runStep(db: Database, step: Step, outcome: Outcome): Promise<StepOutcome> {
   let rows: Row[];
   try {
@@ -29,6 +39,8 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
     outcome.problems.push(...(step.explain?.[failure.errno ?? 0] ?? []));
     return { ...showStep(step), state: 'failed', warnings: [], error: explainError(failure, step.sql) };
   }
+  const refusal = step.refusesByRow && refusalIn(rows);
+  if (refusal) return { ...showStep(step), state: 'failed', warnings: [], error: refusal };
   for (const row of rows.filter((candidate) => 'generated password' in candidate)) {
     outcome.passwords.push({
       user: String(row.user),
@@ -57,11 +69,12 @@ export async function runPlan(db: Database, plan: Plan): Promise<Outcome> {
   };
   let stopped = false;
   for (const step of plan.steps) {
-    const result: StepOutcome = stopped
-      ? { ...showStep(step), state: 'skipped', warnings: [] }
-      : await runStep(db, step, outcome);
+    const restores = !!step.alarm && outcome.steps.some(({ state }) => state === 'done' || state === 'unknown');
+    const result: StepOutcome =
+      stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runStep(db, step, outcome);
     outcome.steps.push(result);
-    stopped = result.state !== 'done';
+    if (restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm! });
+    stopped ||= result.state !== 'done';
   }
   return { ...outcome, status: statusOf(outcome.steps) };
 }

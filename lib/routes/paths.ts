@@ -1,4 +1,5 @@
 import { accountFromKey, accountKey, type AccountName } from '@/lib/accounts/name';
+import type { ProfileRef } from '@/lib/firewall/profile';
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 
@@ -7,7 +8,7 @@ export function withParameters(path: string, parameters: Parameters = {}): strin
     ([, value]) => value !== undefined && value !== '' && value !== false,
   );
   const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
-  return query ? `${path}?${query}` : path;
+  return query ? `${path}${path.includes('?') ? '&' : '?'}${query}` : path;
 }
 
 /** The segment always holds an @, so no account can collide with a page such as /accounts/new. */
@@ -31,6 +32,15 @@ export function rolePath(name: AccountName, tab?: string): string {
 
 export function graphPath(name: AccountName): string {
   return withParameters('/roles', { tab: 'graph', focus: accountKey(name) });
+}
+
+/** In the query, because a group may have any name, even "..". */
+export function profilePath({ kind, name }: ProfileRef, tab?: string): string {
+  return withParameters('/firewall/profile', { [kind]: name, tab });
+}
+
+export function profileFromQuery({ group, account }: Record<string, string | undefined>): ProfileRef {
+  return account ? { kind: 'account', name: account } : { kind: 'group', name: group ?? '' };
 }
 
 export interface Tab {

@@ -71,6 +71,11 @@ export function keyword(words: string): Sql {
   return make(words);
 }
 
+/** A statement from Portcullis's own source in db/, which holds nothing that anyone typed. */
+export function ownScript(text: string): Sql {
+  return make(text);
+}
+
 export function hex(digits: string): Sql {
   if (!/^([0-9a-f]{2})*$/i.test(digits)) throw new Error('Not hexadecimal');
   return make(digits ? `0x${digits}` : "''");

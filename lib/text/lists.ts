@@ -18,3 +18,12 @@ export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
     items.slice(index * size, (index + 1) * size),
   );
 }
+
+export function without(items: readonly string[], ...excluded: (readonly string[])[]): string[] {
+  const skipped = new Set(excluded.flat());
+  return items.filter((item) => !skipped.has(item));
+}
+
+export function toggled(items: readonly string[], item: string): string[] {
+  return items.includes(item) ? without(items, [item]) : [...items, item];
+}

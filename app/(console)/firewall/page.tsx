@@ -1,0 +1,55 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { FirewallOptions } from '@/components/firewall/firewall-options';
+import { Inbox } from '@/components/firewall/inbox';
+import { Overview } from '@/components/firewall/overview';
+import { NewProfileButton } from '@/components/firewall/profile-dialogs';
+import { TryStatement } from '@/components/firewall/try-statement';
+import { Badge } from '@/components/ui/badge';
+import { PageHeader } from '@/components/ui/page-header';
+import { Tabs } from '@/components/ui/tabs';
+import { detectFirewall } from '@/lib/firewall/inspect';
+import { listInbox, missingLogSettings } from '@/lib/firewall/inspect-inbox';
+import { listProfiles, readStatus } from '@/lib/firewall/inspect-overview';
+import { firewallProblems } from '@/lib/firewall/plan';
+import { tabsOf } from '@/lib/routes/paths';
+
+export const metadata: Metadata = { title: 'Firewall' };
+
+export default consolePage('/firewall', async (context, { query }) => {
+  const firewall = await detectFirewall(context);
+  if (typeof firewall === 'string') return <FirewallOptions hidden={firewall === 'hidden'} />;
+  const { tabs, current } = tabsOf(
+    '/firewall',
+    { overview: 'Overview', inbox: 'Inbox', try: 'Try a statement' },
+    query.tab,
+  );
+  const readOnly = firewallProblems({ ...context, firewall })[0]?.message;
+  return (
+    <>
+      <PageHeader
+        title="Firewall"
+        description="Which statements each account may run."
+        badges={<Badge>{firewall.backend.label}</Badge>}
+      >
+        <NewProfileButton kinds={firewall.backend.profileKinds} unavailable={readOnly} />
+      </PageHeader>
+      <Tabs label="Firewall" tabs={tabs} />
+      {current === 'overview' && (
+        <Overview
+          initial={await readStatus(context, firewall)}
+          profiles={await listProfiles(context, firewall)}
+          readOnly={readOnly}
+        />
+      )}
+      {current === 'inbox' && (
+        <Inbox
+          initial={await listInbox(context, firewall, query)}
+          firewall={firewall}
+          missingSettings={missingLogSettings(firewall, context.variables)}
+        />
+      )}
+      {current === 'try' && <TryStatement />}
+    </>
+  );
+});

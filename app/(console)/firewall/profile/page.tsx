@@ -1,0 +1,50 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { ProfileHeader } from '@/components/firewall/profile-header';
+import { ProfileMembers } from '@/components/firewall/profile-members';
+import { RuleReview } from '@/components/firewall/rule-review';
+import { ButtonLink } from '@/components/ui/button';
+import { EmptyState } from '@/components/ui/empty-state';
+import { Tabs } from '@/components/ui/tabs';
+import { requireScene } from '@/lib/changes/firewall-scene';
+import { readVersionedRules } from '@/lib/firewall/inspect-overview';
+import { readProtections } from '@/lib/firewall/inspect-protection';
+import { firewallProblems } from '@/lib/firewall/plan';
+import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profile';
+import { profileFromQuery, profilePath, tabsOf } from '@/lib/routes/paths';
+
+export const metadata: Metadata = { title: 'Firewall profile' };
+
+export default consolePage('/firewall/profile', async (context, { query }) => {
+  const ref = profileFromQuery(query);
+  const scene = await requireScene(context);
+  const { firewall, profiles } = scene;
+  const profile = findProfile(profiles, ref);
+  if (!profile)
+    return (
+      <EmptyState
+        title={`There is no ${profileLabel(ref)}`}
+        action={<ButtonLink href="/firewall">All profiles</ButtonLink>}
+      />
+    );
+  const protections = await readProtections(context, firewall, profiles, profile.members);
+  const labels = {
+    rules: 'Allowlist',
+    ...(profile.kind === 'group' && { members: `Members (${profile.members.length})` }),
+  };
+  const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
+  return (
+    <div key={profileKey(ref)}>
+      <ProfileHeader
+        {...{ profile, protections }}
+        unenforced={firewall.unenforced}
+        readOnly={firewallProblems(scene)[0]?.message}
+      />
+      <Tabs label="Profile" tabs={tabs} />
+      {current === 'rules' && (
+        <RuleReview profile={profile} initial={await readVersionedRules(context, firewall, ref)} />
+      )}
+      {current === 'members' && <ProfileMembers {...{ profile, protections }} />}
+    </div>
+  );
+});

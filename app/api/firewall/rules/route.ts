@@ -1,0 +1,12 @@
+import { readHandler } from '@/app/_server/handler';
+import { requireContext } from '@/app/_server/session';
+import { requireFirewall } from '@/lib/firewall/inspect';
+import { readRulesVersion, readVersionedRules } from '@/lib/firewall/inspect-overview';
+import { profileFromQuery } from '@/lib/routes/paths';
+
+/** With `only=version`, just what a page needs to know whether to fetch the rules again. */
+export const GET = readHandler(async (_, parameters) => {
+  const context = await requireContext();
+  const read = parameters.only === 'version' ? readRulesVersion : readVersionedRules;
+  return read(context, await requireFirewall(context), profileFromQuery(parameters));
+});

@@ -1,0 +1,121 @@
+'use client';
+
+import { ShieldOff } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { ChangeDialog } from '@/components/change/change-form';
+import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { SelectField } from '@/components/ui/fields';
+import { Table } from '@/components/ui/table';
+import { accountFromKey } from '@/lib/accounts/name';
+import type { AccountProtection } from '@/lib/firewall/inspect-protection';
+import { type Profile, profileKey, refOnly } from '@/lib/firewall/profile';
+import { withParameters } from '@/lib/routes/paths';
+import { FIREWALL_HIDDEN } from './firewall-options';
+import { ModeBadge, ProfileLink, PROTECTION_TONES } from './marks';
+import { NewProfileButton } from './profile-dialogs';
+
+export function NoFirewall({ hidden }: { hidden: boolean }): ReactNode {
+  return (
+    <EmptyState
+      icon={ShieldOff}
+      title={hidden ? 'You cannot see the firewall' : 'This server has no firewall'}
+      action={!hidden && <ButtonLink href="/firewall">See the options</ButtonLink>}
+    >
+      {hidden && FIREWALL_HIDDEN}
+    </EmptyState>
+  );
+}
+
+function JoinDialog({ account, groups, onClose }: { account: string; groups: Profile[]; onClose(): void }): ReactNode {
+  const [name, setName] = useState(groups[0]!.name);
+  return (
+    <ChangeDialog
+      title={`Add ${account} to a group`}
+      submitLabel="Add to group"
+      intent={{ kind: 'firewall.edit', profile: { kind: 'group', name }, enlist: [account] }}
+      onClose={onClose}
+    >
+      <SelectField
+        label="Group"
+        options={groups.map((group): [string, string] => [group.name, `${group.name} (${group.mode})`])}
+        value={name}
+        onChange={setName}
+      />
+    </ChangeDialog>
+  );
+}
+
+export function AccountFirewall({
+  protection,
+  profiles,
+  kinds,
+}: {
+  protection: AccountProtection;
+  profiles: Profile[];
+  kinds: Profile['kind'][];
+}): ReactNode {
+  const { account, level, text } = protection;
+  const own = profiles.filter(({ members }) => members.includes(account));
+  const groups = profiles.filter((profile) => profile.kind === 'group' && !own.includes(profile));
+  const leave = (group: Profile): ReactNode => (
+    <ChangeButton
+      small
+      change={{
+        title: `Take ${account} out of group ${group.name}`,
+        submitLabel: 'Take it out',
+        intent: { kind: 'firewall.edit', profile: refOnly(group), delist: [account] },
+      }}
+    >
+      Take out
+    </ChangeButton>
+  );
+  const flaw = level === 'defeated' ? 'defeated' : level === 'unenforced' && 'not enforced';
+  return (
+    <div className="space-y-4">
+      <Callout tone={PROTECTION_TONES[level]} className="font-medium">
+        {text}
+      </Callout>
+      <Card
+        flush
+        title="Profiles"
+        actions={
+          <>
+            <ButtonLink small href={withParameters('/firewall', { tab: 'try', account })}>
+              Try a statement
+            </ButtonLink>
+            <DialogButton
+              small
+              unavailable={groups.length > 0 ? undefined : 'There is no other group.'}
+              dialog={(close) => <JoinDialog {...{ account, groups }} onClose={close} />}
+            >
+              Add to a group
+            </DialogButton>
+            <NewProfileButton small kinds={kinds} member={accountFromKey(account)} />
+          </>
+        }
+      >
+        <Table
+          label="Profiles"
+          rows={own}
+          keyOf={profileKey}
+          empty={<EmptyState icon={ShieldOff} title="It is in no profile" />}
+          columns={[
+            { heading: 'Profile', cell: (profile) => <ProfileLink profile={profile} /> },
+            { heading: 'Kind', className: 'text-muted', cell: ({ kind }) => (kind === 'group' ? 'Group' : 'Its own') },
+            { heading: 'Mode', cell: ({ mode }) => <ModeBadge mode={mode} flaw={mode === 'PROTECTING' && flaw} /> },
+            {
+              heading: 'Actions',
+              unlabelled: true,
+              className: 'text-right',
+              cell: (profile) => profile.kind === 'group' && leave(profile),
+            },
+          ]}
+        />
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,91 @@
+import clsx from 'clsx';
+import { ShieldAlert, ShieldCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Badge, type Tone } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
+import { Link } from '@/components/ui/link';
+import { type Mode, MODE_MEANINGS, type ProfileRef } from '@/lib/firewall/profile';
+import { type Risk, RISKS } from '@/lib/firewall/rule-analysis';
+import type { DiffPart } from '@/lib/firewall/rule-format';
+import type { Protection } from '@/lib/firewall/verdict';
+import { profilePath } from '@/lib/routes/paths';
+
+const MODE_TONES: Record<Mode, Tone> = { OFF: 'neutral', RECORDING: 'info', DETECTING: 'warning', PROTECTING: 'good' };
+
+export const PROTECTION_TONES: Record<Protection['level'], Tone> = {
+  protected: 'good',
+  defeated: 'danger',
+  unenforced: 'danger',
+  watched: 'warning',
+  none: 'neutral',
+};
+
+/** PROTECTING is green only when it really protects. `flaw` says why it does not. */
+export function ModeBadge({ mode, flaw }: { mode: Mode; flaw?: string | false }): ReactNode {
+  const hollow = mode !== 'OFF' && flaw;
+  return (
+    <Badge
+      tone={hollow ? (mode === 'PROTECTING' ? 'danger' : 'neutral') : MODE_TONES[mode]}
+      title={MODE_MEANINGS[mode]}
+    >
+      {mode === 'PROTECTING' && (hollow ? <ShieldAlert /> : <ShieldCheck />)}
+      {mode}
+      {hollow && `, ${flaw}`}
+    </Badge>
+  );
+}
+
+export function UnenforcedCallout({ reason }: { reason: string | undefined }): ReactNode {
+  return (
+    reason && (
+      <Callout tone="danger" className="mb-4">
+        <b className="font-semibold">No profile is in force:</b> {reason}
+        {reason.includes('gateway') && (
+          <>
+            {' '}
+            Start <code className="font-mono text-xs">portcullis gateway</code> and point your applications at it.
+          </>
+        )}
+      </Callout>
+    )
+  );
+}
+
+export function ProfileLink({ profile }: { profile: ProfileRef }): ReactNode {
+  return (
+    <Link href={profilePath(profile)} className="font-medium wrap-anywhere hover:text-accent hover:underline">
+      {profile.name}
+    </Link>
+  );
+}
+
+export function RiskFlags({ risks }: { risks: Risk[] }): ReactNode {
+  return risks.map((risk) => (
+    <p key={risk} className="mt-1 flex items-start gap-2 text-xs leading-5 text-muted">
+      <Badge tone="danger">{risk}</Badge>
+      {RISKS[risk]}
+    </p>
+  ));
+}
+
+export function RuleDiff({ parts }: { parts: DiffPart[] }): ReactNode {
+  return (
+    <p className="rounded-md bg-page px-2.5 py-1.5 font-mono text-xs leading-5 wrap-anywhere text-muted">
+      <span className="font-sans">Against the nearest rule: </span>
+      {parts.map(({ text, change }, index) => {
+        const Part = ({ same: 'span', added: 'ins', removed: 'del' } as const)[change];
+        return (
+          <Part
+            key={index}
+            className={clsx(
+              change === 'added' && 'bg-warn-soft font-semibold text-warn no-underline',
+              change === 'removed' && 'bg-raised',
+            )}
+          >
+            {text}
+          </Part>
+        );
+      })}
+    </p>
+  );
+}

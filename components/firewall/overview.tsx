@@ -1,0 +1,150 @@
+'use client';
+
+import { ShieldOff } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { ChangeButton } from '@/components/change/change-button';
+import { useRead } from '@/components/shell/use-read';
+import { Badge } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
+import { Card, Facts } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { type Column, Table } from '@/components/ui/table';
+import type { Firewall } from '@/lib/firewall/backend';
+import type { FirewallStatus, ProfileSummary } from '@/lib/firewall/inspect-overview';
+import { profileKey } from '@/lib/firewall/profile';
+import { count, listed } from '@/lib/text/words';
+import { CounterChart } from './counter-chart';
+import { ModeBadge, ProfileLink, UnenforcedCallout } from './marks';
+
+function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean; readOnly?: string }): ReactNode {
+  const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'off' : 'on'}`;
+  return (
+    <>
+      <span className="w-6">{on ? 'On' : 'Off'}</span>
+      <ChangeButton
+        small
+        aria-label={title}
+        unavailable={readOnly}
+        change={{
+          title,
+          submitLabel: title,
+          destructive: on && name === 'enabled',
+          intent: { kind: 'firewall.switch', name, on: !on },
+        }}
+      >
+        Switch {on ? 'off' : 'on'}
+      </ChangeButton>
+    </>
+  );
+}
+
+function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: string }): ReactNode {
+  const { backend, reloadInterval } = firewall;
+  const flush = {
+    title: 'Flush the counters',
+    submitLabel: 'Set the counters to zero',
+    intent: { kind: 'firewall.flush' },
+  } as const;
+  return (
+    <Card
+      title="Settings"
+      actions={
+        <ChangeButton small unavailable={readOnly} change={flush}>
+          Flush counters
+        </ChangeButton>
+      }
+    >
+      <Facts
+        facts={{
+          Firewall: <Switch name="enabled" on={firewall.enabled} readOnly={readOnly} />,
+          Trace: (
+            <>
+              <Switch name="trace" on={firewall.trace} readOnly={readOnly} />
+              <span className="text-xs text-muted">
+                Writes blocked statements to the {backend.variables ? 'error log' : 'gateway’s log'}.
+              </span>
+            </>
+          ),
+          Schema: <code className="font-mono text-xs">{backend.schema}</code>,
+          'Timed reload': reloadInterval
+            ? `Every ${count(reloadInterval, 'second')}`
+            : backend.variables
+              ? 'Never'
+              : 'None: gateways follow the cache',
+          'Longest rule': `${count(firewall.maxDigestLength, 'byte')} (max_digest_length)`,
+        }}
+      />
+    </Card>
+  );
+}
+
+export function Overview({
+  initial,
+  profiles,
+  readOnly,
+}: {
+  initial: FirewallStatus;
+  profiles: ProfileSummary[];
+  readOnly?: string;
+}): ReactNode {
+  const { data: status = initial, failure } = useRead('/api/firewall/status', { initial, everyMs: 2000 });
+  const { firewall } = status;
+  const defeated = [
+    ...new Set(profiles.flatMap((profile) => profile.defeated.map(({ account, text }) => `${account}: ${text}`))),
+  ];
+  const flawOf = (profile: ProfileSummary): string | false =>
+    failure ? 'state unknown' : firewall.unenforced ? 'not enforced' : profile.defeated.length > 0 && 'defeated';
+  const columns: Column<ProfileSummary>[] = [
+    { heading: 'Profile', cell: (profile) => <ProfileLink profile={profile} /> },
+    { heading: 'Mode', cell: (profile) => <ModeBadge mode={profile.mode} flaw={flawOf(profile)} /> },
+    {
+      heading: 'Members',
+      className: 'text-muted',
+      cell: ({ kind, members }) => (kind === 'account' ? 'Account profile' : listed(members, 2)),
+    },
+    { heading: 'Rules', className: 'text-right tabular-nums', cell: ({ rules }) => rules.toLocaleString('en-US') },
+    {
+      heading: 'Cache and storage',
+      cell: ({ differs, mode }) =>
+        differs ? (
+          <Badge tone={mode === 'RECORDING' ? 'info' : 'warning'}>
+            {mode === 'RECORDING' ? 'Not saved yet' : 'Differ'}
+          </Badge>
+        ) : (
+          <span className="text-muted">The same</span>
+        ),
+    },
+  ];
+  return (
+    <div className="space-y-4">
+      {failure && (
+        <Callout alert tone="danger">
+          What you see may be out of date. {failure.message}
+        </Callout>
+      )}
+      <UnenforcedCallout reason={firewall.unenforced} />
+      {defeated.length > 0 && (
+        <Callout tone="danger" items={defeated}>
+          <b className="font-semibold">PROTECTING, but not protected:</b>
+        </Callout>
+      )}
+      <CounterChart status={status} />
+      <Card flush title="Profiles">
+        <Table
+          label="Profiles"
+          rows={profiles}
+          columns={columns}
+          keyOf={profileKey}
+          empty={
+            <EmptyState icon={ShieldOff} title="No profiles yet">
+              Create one for an application’s account, and let it record.
+            </EmptyState>
+          }
+        />
+      </Card>
+      <div className="grid items-start gap-4 lg:grid-cols-2">
+        <Settings firewall={firewall} readOnly={readOnly} />
+      </div>
+    </div>
+  );
+}

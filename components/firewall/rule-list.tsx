@@ -1,0 +1,148 @@
+'use client';
+
+import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
+import clsx from 'clsx';
+import { Trash2, Undo2 } from 'lucide-react';
+import { type KeyboardEvent, memo, type ReactNode, useCallback, useMemo, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
+import { Badge } from '@/components/ui/badge';
+import { Button } from '@/components/ui/button';
+import { SqlCode } from '@/components/ui/sql-code';
+import type { ReviewedRule } from '@/lib/firewall/review';
+import { formatRule } from '@/lib/firewall/rule-format';
+import { RiskFlags } from './marks';
+
+const STEPS: Record<string, number> = {
+  ArrowDown: 1,
+  j: 1,
+  ArrowUp: -1,
+  k: -1,
+  PageDown: 10,
+  PageUp: -10,
+  End: Infinity,
+  Home: -Infinity,
+};
+
+type Line = ReviewedRule | { heading: string; rules: number };
+
+interface RuleListProps {
+  groups: [heading: string, rules: ReviewedRule[]][];
+  removed: ReadonlySet<string>;
+  recording: boolean;
+  isNew(rule: string): boolean;
+  onToggle(rule: string): void;
+}
+
+const RuleText = memo(function RuleText({ rule }: { rule: string }) {
+  return <SqlCode sql={formatRule(rule)} />;
+});
+
+/** Draws only the rules in view. One of them is the list's single tab stop. */
+export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleListProps): ReactNode {
+  const scroller = useRef<HTMLDivElement>(null);
+  const lines = useMemo(
+    () => groups.flatMap(([heading, rules]): Line[] => [{ heading, rules: rules.length }, ...rules]),
+    [groups],
+  );
+  const ruleIndexes = useMemo(() => lines.flatMap((line, index) => ('rule' in line ? [index] : [])), [lines]);
+  const [cursor, setCursor] = useState<string>();
+  const position = useMemo(
+    () =>
+      Math.max(
+        0,
+        ruleIndexes.findIndex((index) => (lines[index] as ReviewedRule).rule === cursor),
+      ),
+    [lines, ruleIndexes, cursor],
+  );
+  const current = ruleIndexes[position]!;
+  const list = useVirtualizer({
+    count: lines.length,
+    getScrollElement: () => scroller.current,
+    getItemKey: useCallback(
+      (index: number) => ('rule' in lines[index]! ? lines[index].rule : `\0${lines[index]!.heading}`),
+      [lines],
+    ),
+    estimateSize: () => 37,
+    overscan: 8,
+    rangeExtractor: useCallback(
+      (range: Parameters<typeof defaultRangeExtractor>[0]) =>
+        [...new Set([...defaultRangeExtractor(range), current])].sort((left, right) => left - right),
+      [current],
+    ),
+  });
+
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const removes = event.key === 'Delete' || event.key === 'Backspace';
+    const step = removes ? 1 : STEPS[event.key];
+    if (step === undefined || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    if (removes) onToggle((lines[current] as ReviewedRule).rule);
+    const next = ruleIndexes[Math.max(0, Math.min(position + step, ruleIndexes.length - 1))]!;
+    flushSync(() => setCursor((lines[next] as ReviewedRule).rule));
+    scroller.current!.querySelector<HTMLElement>('button[tabindex="0"]')?.focus();
+  };
+
+  return (
+    <div ref={scroller} className="max-h-[70vh] min-h-24 scroll-py-16 overflow-y-auto" onKeyDown={onKeyDown}>
+      <ul aria-label="Rules" className="relative" style={{ height: list.getTotalSize() }}>
+        {list.getVirtualItems().map(({ index, key, start }) => {
+          const line = lines[index]!;
+          const placed = { ref: list.measureElement, 'data-index': index, style: { top: start } };
+          if ('heading' in line) {
+            return (
+              <li key={key} {...placed} className="absolute flex w-full gap-2 border-b bg-page px-4 py-1.5 text-xs">
+                <h2 className="font-semibold">{line.heading}</h2>
+                <span className="text-muted">{line.rules.toLocaleString('en-US')}</span>
+              </li>
+            );
+          }
+          const isRemoved = removed.has(line.rule);
+          return (
+            <li
+              key={key}
+              {...placed}
+              className={clsx(
+                'absolute flex w-full items-start gap-2 border-b py-1.5 pr-2 pl-4 focus-within:shadow-[inset_3px_0_var(--color-accent)]',
+                isRemoved && 'bg-danger-soft',
+              )}
+            >
+              <div id={`rule-${index}`} className={clsx('min-w-0 grow py-0.5', isRemoved && '[&_code]:line-through')}>
+                <RuleText rule={line.rule} />
+                <RiskFlags risks={line.risks} />
+              </div>
+              <span className="flex gap-1 pt-0.5">
+                {isNew(line.rule) && <Badge tone="good">New</Badge>}
+                {line.only === 'cache' && (
+                  <Badge
+                    tone={recording ? 'neutral' : 'warning'}
+                    title="In the cache, but not in storage. A change of mode saves it."
+                  >
+                    {recording ? 'Unsaved' : '+ Cache only'}
+                  </Badge>
+                )}
+                {line.only === 'storage' && (
+                  <Badge tone="warning" title="Not allowed until a reload">
+                    − Storage only
+                  </Badge>
+                )}
+              </span>
+              <Button
+                variant="quiet"
+                small
+                aria-label="Remove rule"
+                aria-describedby={`rule-${index}`}
+                aria-pressed={isRemoved}
+                title={isRemoved ? 'Keep' : 'Remove'}
+                tabIndex={index === current ? 0 : -1}
+                onFocus={() => setCursor(line.rule)}
+                onClick={() => onToggle(line.rule)}
+              >
+                {isRemoved ? <Undo2 /> : <Trash2 />}
+              </Button>
+            </li>
+          );
+        })}
+      </ul>
+    </div>
+  );
+}

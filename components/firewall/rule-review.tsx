@@ -1,0 +1,185 @@
+'use client';
+
+import { Download, Plus } from 'lucide-react';
+import { parseAsString, useQueryStates } from 'nuqs';
+import { type ReactNode, useDeferredValue, useMemo, useState } from 'react';
+import { DialogButton } from '@/components/change/change-button';
+import { ChangeForm } from '@/components/change/change-form';
+import { useRead } from '@/components/shell/use-read';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { download } from '@/components/ui/download';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FilterSelect, SearchBox } from '@/components/ui/filters';
+import type { VersionedRules } from '@/lib/firewall/inspect-overview';
+import { type Profile, refOnly } from '@/lib/firewall/profile';
+import { filterRules, groupRules, mapRules, type ReviewedRule, reviewRules } from '@/lib/firewall/review';
+import { type NewRules, writeRuleFile } from '@/lib/firewall/rule-file';
+import { withParameters } from '@/lib/routes/paths';
+import { toggled } from '@/lib/text/lists';
+import { count } from '@/lib/text/words';
+import { AddRulesDialog, PendingRules } from './add-rules';
+import { RuleList } from './rule-list';
+import { RuleMap } from './rule-map';
+
+const text = parseAsString.withDefault('');
+const FILTERS = { q: text, table: text, operation: text, show: text, by: parseAsString.withDefault('table') };
+const NOTHING_NEW: NewRules = { rules: [], statements: [] };
+
+/** Asks every second or so whether the rules changed, and fetches them only when they did. */
+function useLiveRules(profile: Profile, initial: VersionedRules) {
+  const url = withParameters('/api/firewall/rules', { [profile.kind]: profile.name });
+  const version = useRead(withParameters(url, { only: 'version' }), {
+    initial: initial.version,
+    everyMs: profile.mode === 'RECORDING' ? 1000 : 5000,
+  });
+  const { data = initial, failure } = useRead(withParameters(url, { version: version.data }), { initial });
+  return { sets: data, failure: version.failure ?? failure };
+}
+
+export function RuleReview({ profile, initial }: { profile: Profile; initial: VersionedRules }): ReactNode {
+  const { sets, failure } = useLiveRules(profile, initial);
+  const [typedFilters, setFilters] = useQueryStates(FILTERS);
+  const filters = useDeferredValue(typedFilters);
+  const [remove, setRemove] = useState<string[]>([]);
+  const [pending, setPending] = useState(NOTHING_NEW);
+  const [{ analyses, atFirst }] = useState(() => ({
+    analyses: new Map<string, ReviewedRule>(),
+    atFirst: new Set([...initial.cached, ...initial.stored]),
+  }));
+  const rules = useMemo(() => reviewRules(sets, analyses), [sets, analyses]);
+  const shown = useMemo(() => filterRules(rules, filters), [rules, filters]);
+  const groups = useMemo(() => groupRules(shown, filters.by), [shown, filters.by]);
+  const map = useMemo(() => mapRules(rules), [rules]);
+  const removed = useMemo(() => new Set(remove), [remove]);
+  const intent = useMemo(
+    () =>
+      remove.length + pending.rules.length + pending.statements.length > 0
+        ? ({
+            kind: 'firewall.rules',
+            profile: refOnly(profile),
+            remove,
+            add: pending.rules,
+            statements: pending.statements,
+          } as const)
+        : undefined,
+    [profile, remove, pending],
+  );
+  const reset = (): void => {
+    setRemove([]);
+    setPending(NOTHING_NEW);
+  };
+  const [risky, differing] = [
+    rules.filter(({ risks }) => risks.length > 0).length,
+    rules.filter(({ only }) => only).length,
+  ];
+  const show = {
+    '': `All rules (${rules.length.toLocaleString('en-US')})`,
+    risky: `Risky (${risky})`,
+    differing: `Cache against storage (${differing})`,
+  };
+  const unfilter = (
+    <Button small onClick={() => setFilters({ q: '', table: '', operation: '', show: '' })}>
+      Clear filters
+    </Button>
+  );
+
+  return (
+    <ChangeForm
+      intent={intent}
+      submitLabel="Apply changes"
+      idleText="Remove or add rules. The changes gather here."
+      onApplied={reset}
+      onDiscard={reset}
+      aside={map.length > 0 && <RuleMap rows={map} chosen={filters} onChoose={setFilters} />}
+    >
+      {failure && (
+        <Callout alert tone="danger">
+          The list may be out of date. {failure.message}
+        </Callout>
+      )}
+      <div className="flex flex-wrap gap-2 *:first:w-32! *:first:grow">
+        <SearchBox label="Search rules" value={typedFilters.q} onChange={(q) => setFilters({ q })} />
+        <FilterSelect
+          label="Show"
+          options={show}
+          value={typedFilters.show}
+          onChange={(value) => setFilters({ show: value })}
+        />
+        <FilterSelect
+          label="Group by"
+          options={{ table: 'By table', kind: 'By kind' }}
+          value={typedFilters.by}
+          onChange={(by) => setFilters({ by })}
+        />
+        <DialogButton
+          dialog={(close) => (
+            <AddRulesDialog
+              onClose={close}
+              onAdd={(added) =>
+                setPending({
+                  rules: [...pending.rules, ...added.rules],
+                  statements: [...pending.statements, ...added.statements],
+                })
+              }
+            />
+          )}
+        >
+          <Plus /> Add rules
+        </DialogButton>
+      </div>
+      <PendingRules pending={pending} onChange={setPending} />
+      <div className="panel overflow-hidden">
+        <div className="flex min-h-10 flex-wrap items-center gap-2 border-b py-1 pr-3 pl-4 text-xs">
+          <span role="status" className="text-muted">
+            {shown.length < rules.length && `${shown.length.toLocaleString('en-US')} of `}
+            {count(rules.length, 'rule')}
+            {profile.mode === 'RECORDING' && ', recording live'}
+          </span>
+          {shown.length < rules.length
+            ? unfilter
+            : risky > 0 && (
+                <button
+                  type="button"
+                  className="font-medium text-danger underline underline-offset-2"
+                  onClick={() => setFilters({ show: 'risky' })}
+                >
+                  {risky} risky
+                </button>
+              )}
+          {shown.length > 0 && (
+            <span className="ml-auto flex gap-2">
+              <Button small onClick={() => setRemove([...new Set([...remove, ...shown.map(({ rule }) => rule)])])}>
+                Remove all shown
+              </Button>
+              <Button
+                small
+                onClick={() => download(`${profile.name}.fwr`, writeRuleFile(shown.map(({ rule }) => rule)))}
+              >
+                <Download /> Export shown
+              </Button>
+            </span>
+          )}
+        </div>
+        {shown.length > 0 ? (
+          <RuleList
+            groups={groups}
+            removed={removed}
+            recording={profile.mode === 'RECORDING'}
+            isNew={(rule) => !atFirst.has(rule)}
+            onToggle={(rule) => setRemove(toggled(remove, rule))}
+          />
+        ) : (
+          <EmptyState title={rules.length > 0 ? 'No rule matches' : 'No rules yet'}>
+            {rules.length === 0 && 'They appear here as the profile records. You can also add them from SQL or a file.'}
+          </EmptyState>
+        )}
+      </div>
+      {shown.length > 0 && (
+        <p className="text-xs text-muted">
+          In the list, ↑ ↓ or J K move, and Delete or Space marks a rule for removal.
+        </p>
+      )}
+    </ChangeForm>
+  );
+}

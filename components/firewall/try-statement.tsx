@@ -1,0 +1,72 @@
+'use client';
+
+import { useQueryState } from 'nuqs';
+import { type ReactNode, useState } from 'react';
+import { NamesField } from '@/components/accounts/account-picker';
+import { answered, useServices } from '@/components/shell/services';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { TextAreaField } from '@/components/ui/fields';
+import { SqlCode } from '@/components/ui/sql-code';
+import { accountFromKey, accountKey } from '@/lib/accounts/name';
+import type { Trial } from '@/lib/firewall/inspect-protection';
+import { formatRule } from '@/lib/firewall/rule-format';
+import type { Result } from '@/lib/routes/result';
+import { RuleDiff } from './marks';
+
+const OUTCOMES = {
+  allowed: ['good', 'Allowed.'],
+  suspicious: ['warning', 'Allowed, and reported.'],
+  blocked: ['danger', 'Blocked.'],
+  unenforced: ['warning', 'Allowed for now.'],
+} as const;
+
+export function TryStatement(): ReactNode {
+  const { tryStatement, setSignInEnded } = useServices();
+  const [account, setAccount] = useQueryState('account');
+  const [statement, setStatement] = useState('');
+  const [answer, setAnswer] = useState<{ asked: string; result: Result<Trial> }>();
+  const asked = `${account}\0${statement}`;
+  const result = answer?.asked === asked ? answer.result : undefined;
+  const ask = async (): Promise<void> => {
+    const given = await answered(tryStatement(accountFromKey(account!), statement));
+    if (!given.ok && given.kind === 'signed-out') setSignInEnded(given.message);
+    else setAnswer({ asked, result: given });
+  };
+  return (
+    <div className="panel max-w-3xl space-y-4 p-4">
+      <NamesField
+        label="Choose the account"
+        offers="accounts"
+        value={account ? [accountFromKey(account)] : []}
+        onChange={(names) => setAccount(names.map(accountKey).at(-1) ?? null)}
+      />
+      <TextAreaField
+        label="Statement"
+        rows={4}
+        hint="It is parsed, never run. The account’s privileges are not checked here."
+        value={statement}
+        onChange={setStatement}
+      />
+      <Button
+        variant="primary"
+        unavailable={account && statement.trim() ? undefined : 'Give an account and a statement.'}
+        onClick={ask}
+      >
+        Get the verdict
+      </Button>
+      <div role="status" aria-label="Verdict" className="space-y-2 empty:hidden">
+        {result?.ok === false && <Callout tone="danger">{result.message}</Callout>}
+        {result?.ok && (
+          <>
+            <Callout tone={OUTCOMES[result.value.outcome][0]}>
+              <b className="font-semibold">{OUTCOMES[result.value.outcome][1]}</b> {result.value.text}
+            </Callout>
+            <SqlCode sql={formatRule(result.value.rule)} className="px-2.5" />
+            {result.value.nearest && <RuleDiff parts={result.value.nearest} />}
+          </>
+        )}
+      </div>
+    </div>
+  );
+}

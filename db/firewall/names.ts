@@ -1,0 +1,12 @@
+export const FIREWALL_SCHEMA = 'portcullis_firewall';
+export const FIREWALL_VERSION = 1;
+export const ADMIN_ROLE = 'portcullis_firewall_admin';
+export const GATEWAY_ROLE = 'portcullis_firewall_gateway';
+
+export type ProfileKind = 'group' | 'account';
+
+/** The stored tables of each kind of profile, and the column that names a profile. A cache twin is `cache_` + the name. */
+export const PROFILE_TABLES = {
+  group: { profiles: 'firewall_groups', rules: 'firewall_group_allowlist', key: 'NAME' },
+  account: { profiles: 'firewall_users', rules: 'firewall_whitelist', key: 'USERHOST' },
+} as const;

@@ -1,0 +1,32 @@
+import { ADMIN_ROLE, FIREWALL_SCHEMA, GATEWAY_ROLE, PROFILE_TABLES } from './names';
+
+const GATEWAY_RIGHTS: [privileges: string, table: string][] = [
+  ['SELECT, UPDATE (REVISION)', 'firewall_settings'],
+  ['SELECT', 'cache_firewall_membership'],
+  ...Object.values(PROFILE_TABLES).flatMap(({ profiles, rules }): [string, string][] => [
+    ['SELECT', `cache_${profiles}`],
+    ['SELECT, INSERT', `cache_${rules}`],
+    ['INSERT', rules],
+  ]),
+  ['SELECT, INSERT, UPDATE', 'firewall_counters'],
+  ['SELECT, INSERT, UPDATE, DELETE', 'firewall_events'],
+  ['SELECT, INSERT, UPDATE, DELETE', 'firewall_gateways'],
+];
+
+/** The statements that fill each role. The gateway's can add rules, but neither remove one nor change a mode. */
+export const ROLE_GRANTS: Record<string, string[]> = {
+  // Not escaped: that spelling works whether partial_revokes is on or off.
+  [ADMIN_ROLE]: [`GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE ON ${FIREWALL_SCHEMA}.* TO ${ADMIN_ROLE}`],
+  [GATEWAY_ROLE]: [
+    ...GATEWAY_RIGHTS.map(
+      ([privileges, table]) => `GRANT ${privileges} ON ${FIREWALL_SCHEMA}.${table} TO ${GATEWAY_ROLE}`,
+    ),
+    ...Object.keys(PROFILE_TABLES).map(
+      (kind) => `GRANT EXECUTE ON PROCEDURE ${FIREWALL_SCHEMA}.sp_record_${kind}_rules TO ${GATEWAY_ROLE}`,
+    ),
+    // To know who holds FIREWALL_EXEMPT. These tables hold no password.
+    ...['global_grants', 'role_edges', 'default_roles'].map(
+      (table) => `GRANT SELECT ON mysql.${table} TO ${GATEWAY_ROLE}`,
+    ),
+  ],
+};

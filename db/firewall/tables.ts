@@ -1,0 +1,73 @@
+import { FIREWALL_SCHEMA } from './names';
+
+const NAME = 'VARCHAR(288) NOT NULL';
+const GROUP_MODE = "MODE ENUM('OFF', 'RECORDING', 'PROTECTING', 'DETECTING') NOT NULL DEFAULT 'OFF'";
+const ACCOUNT_MODE = "MODE ENUM('OFF', 'RECORDING', 'PROTECTING', 'RESET', 'DETECTING') DEFAULT 'OFF'";
+const MEMBERSHIP = [`GROUP_ID ${NAME}`, `MEMBER_ID ${NAME}`, 'PRIMARY KEY (GROUP_ID, MEMBER_ID)'];
+// A gateway stores what it recorded a moment later. These say whether that moment still counts.
+const RECORDING_TIMES = ['RECORDING_ENDED_AT DATETIME(3)', 'CLEARED_AT DATETIME(3)'];
+
+const storedRules = (key: string): string[] => [
+  `${key} ${NAME}`,
+  'RULE MEDIUMTEXT NOT NULL',
+  'ID INT UNSIGNED AUTO_INCREMENT PRIMARY KEY',
+  `KEY (${key})`,
+];
+const cachedRules = (key: string): string[] => [
+  `${key} ${NAME}`,
+  'RULE MEDIUMTEXT NOT NULL',
+  'RULE_HASH BINARY(32) AS (UNHEX(SHA2(RULE, 256))) STORED',
+  `PRIMARY KEY (${key}, RULE_HASH)`,
+];
+
+const COLUMNS: Record<string, string[]> = {
+  firewall_users: [`USERHOST ${NAME} PRIMARY KEY`, ACCOUNT_MODE],
+  firewall_whitelist: storedRules('USERHOST'),
+  firewall_groups: [`NAME ${NAME} PRIMARY KEY`, GROUP_MODE, 'USERHOST VARCHAR(288)'],
+  firewall_group_allowlist: storedRules('NAME'),
+  firewall_membership: MEMBERSHIP,
+  cache_firewall_users: [`USERHOST ${NAME} PRIMARY KEY`, GROUP_MODE, ...RECORDING_TIMES],
+  cache_firewall_whitelist: cachedRules('USERHOST'),
+  cache_firewall_groups: [`NAME ${NAME} PRIMARY KEY`, GROUP_MODE, 'USERHOST VARCHAR(288)', ...RECORDING_TIMES],
+  cache_firewall_group_allowlist: cachedRules('NAME'),
+  cache_firewall_membership: MEMBERSHIP,
+  firewall_settings: [
+    'ID TINYINT PRIMARY KEY CHECK (ID = 1)',
+    'VERSION INT NOT NULL',
+    'ENABLED BOOLEAN NOT NULL DEFAULT TRUE',
+    'TRACE BOOLEAN NOT NULL DEFAULT FALSE',
+    "REVISION CHAR(36) NOT NULL DEFAULT '' COMMENT 'Changes whenever gateways must read the cache again'",
+  ],
+  firewall_counters: ['NAME VARCHAR(32) PRIMARY KEY', 'VALUE BIGINT UNSIGNED NOT NULL'],
+  firewall_events: [
+    'ID CHAR(64) PRIMARY KEY',
+    `USERHOST ${NAME}`,
+    "KIND ENUM('SUSPICIOUS', 'BLOCKED', 'NOT_RECORDED') NOT NULL",
+    "REASON ENUM('NO_MATCH', 'TRUNCATED', 'UNREADABLE') NOT NULL",
+    'RULE MEDIUMTEXT NOT NULL',
+    'HITS BIGINT UNSIGNED NOT NULL',
+    'FIRST_SEEN DATETIME(3) NOT NULL',
+    'LAST_SEEN DATETIME(3) NOT NULL',
+    'KEY (LAST_SEEN)',
+  ],
+  firewall_gateways: [
+    'ID CHAR(36) PRIMARY KEY',
+    'HOSTNAME VARCHAR(255) NOT NULL',
+    'LISTEN VARCHAR(300) NOT NULL',
+    "ADDRESS VARCHAR(255) NOT NULL COMMENT 'The gateway as MySQL sees it'",
+    "CONNECTION_IDS JSON NOT NULL COMMENT 'Its clients, as MySQL numbers them'",
+    "NEWEST_CONNECTION_ID BIGINT UNSIGNED NOT NULL COMMENT 'A higher id is newer than this heartbeat'",
+    'STARTED_AT DATETIME(3) NOT NULL',
+    'SEEN_AT DATETIME(3) NOT NULL',
+  ],
+};
+
+// Binary and without padding, so that rules differing only in letter case stay apart.
+export const TEXT_OPTIONS = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';
+
+export const FIREWALL_TABLES: Record<string, string> = Object.fromEntries(
+  Object.entries(COLUMNS).map(([name, columns]) => [
+    name,
+    `CREATE TABLE ${FIREWALL_SCHEMA}.${name} (\n  ${columns.join(',\n  ')}\n) ENGINE = InnoDB ${TEXT_OPTIONS}`,
+  ]),
+);

@@ -1,0 +1,71 @@
+import { significantTokens, tokenize } from '@/lib/sql/tokens';
+
+/** Why a statement has no digest that could be a rule. */
+export type DigestFlaw = 'truncated' | 'ambiguous';
+
+// Each of these is one token in the server's buffer.
+const COLLAPSED =
+  /\(\.\.\.\) \/\* , \.\.\. \*\/|\(\?\) \/\* , \.\.\. \*\/|IN \(\.\.\.\)|\(\.\.\.\)|\(\?\)|\?, \.\.\.|\(_charset\)/y;
+const TOKEN = /`[^`]*`|\d+(?!\w)|@|[^ @`]+|`/y;
+const LONGEST_PRINTED_NAME = 192;
+
+/** At most how many bytes a name takes in any client character set. */
+export function nameBytes(name: string): number {
+  return name.length + 3 * (name.match(/[^ -~]/g)?.length ?? 0);
+}
+
+/** How much of the digest buffer the text took, or Infinity if it hides a name too long to print. */
+function digestBytes(digest: string): number {
+  let bytes = 0;
+  for (let at = 0; at < digest.length;) {
+    if (digest[at] === ' ') {
+      at++;
+      continue;
+    }
+    COLLAPSED.lastIndex = TOKEN.lastIndex = at;
+    const collapsed = COLLAPSED.exec(digest)?.[0];
+    const token = collapsed ?? TOKEN.exec(digest)![0];
+    if (!collapsed && token.startsWith('...')) return Infinity;
+    bytes += token[0] === '`' ? 2 + nameBytes(token) : /^\d/.test(token) ? 4 + token.length : 2;
+    at += token.length;
+  }
+  return bytes;
+}
+
+/**
+ * MySQL stops adding to a digest at the first token that does not fit, and leaves no mark. A token takes 2 bytes,
+ * and a name 4 plus its length. So a digest is whole if even the statement's longest name would still have fitted.
+ */
+export function mayBeTruncated(digest: string, longestName: number, maxDigestLength: number): boolean {
+  return longestName > LONGEST_PRINTED_NAME || digestBytes(digest) + 4 + longestName > maxDigestLength;
+}
+
+export function digestFlaw(statement: string, digest: string, maxDigestLength: number): DigestFlaw | undefined {
+  // Versioned comments and hints hold tokens too.
+  const names = tokenize(statement.replaceAll(/\/\*[!+]/g, ' ')).filter(
+    ({ kind }) => kind === 'name' || kind === 'word',
+  );
+  // The digest prints a backtick inside a name bare, so one such name can read as several.
+  if (names.some(({ text }) => text.slice(1, -1).includes('`'))) return 'ambiguous';
+  const longest = names.reduce((most, { text }) => Math.max(most, nameBytes(text)), 0);
+  return mayBeTruncated(digest, longest, maxDigestLength) ? 'truncated' : undefined;
+}
+
+export function explainFlaw(flaw: DigestFlaw, maxDigestLength: number): string {
+  return flaw === 'truncated'
+    ? `It is too long: MySQL cuts digests at max_digest_length (${maxDigestLength} bytes), and a cut one would match other statements too. Raise that variable and restart MySQL.`
+    : 'It has a backtick inside a name, which makes its digest look like another statement’s.';
+}
+
+/** Whether text is already in the server's digest form, which the server cannot normalise a second time. */
+export function looksNormalised(text: string): boolean {
+  const tokens = significantTokens(text);
+  const ordinals = /\b(ORDER|GROUP) BY\b/.test(text);
+  const outline = text.replace(/`[^`]*`/g, 'N').replace(/\(\?\)|\(\.\.\.\)|\?, \.\.\.|\(_charset\)/g, '?');
+  return (
+    tokens[0]?.kind !== 'name' &&
+    /^[A-Z(]/.test(text) &&
+    !tokens.some(({ kind }) => kind === 'string' || (kind === 'number' && !ordinals)) &&
+    !/[a-z\n\t]|\s\s|[^ ][(),=]|[(,][^ ]/.test(outline.replace(/[<>!:]=|<=>/g, '~').replaceAll('/* , ... */', '?'))
+  );
+}

@@ -1,0 +1,124 @@
+import { sql as drizzleSql } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { FIREWALL_SCHEMA, FIREWALL_VERSION } from '@/db/firewall/names';
+import { firewallCounters, firewallGateways, firewallSettings } from '@/db/schema/firewall';
+import type { Context } from '@/lib/server/inspect';
+import { selectRows, selectValues } from '@/lib/sql/query';
+import { identifier, literal, sql } from '@/lib/sql/sql';
+import { type Backend, builtInBackend, enterpriseBackend, type Firewall, type Gateway, whyUnenforced } from './backend';
+
+const GATEWAY_SILENCE_SECONDS = 5;
+const NO_SUCH_OBJECT = [1049, 1146];
+
+async function readGateways(db: Database): Promise<Gateway[]> {
+  const rows = await db.orm
+    .select()
+    .from(firewallGateways)
+    .where(drizzleSql`${firewallGateways.seenAt} > UTC_TIMESTAMP(3) - INTERVAL ${GATEWAY_SILENCE_SECONDS} SECOND`)
+    .orderBy(firewallGateways.startedAt);
+  return rows.map(({ seenAt, ...row }) => ({ ...row, connectionIds: JSON.parse(row.connectionIds) as number[] }));
+}
+
+export async function readBuiltInSettings(db: Database): Promise<typeof firewallSettings.$inferSelect | undefined> {
+  try {
+    const [settings] = await db.orm.select().from(firewallSettings);
+    if (settings && settings.version > FIREWALL_VERSION) {
+      throw new Failure(
+        'invalid',
+        `The built-in firewall here is version ${settings.version}, newer than this Portcullis knows. Upgrade Portcullis.`,
+      );
+    }
+    return settings;
+  } catch (error) {
+    if (NO_SUCH_OBJECT.includes(toFailure(error).errno ?? 0)) return undefined;
+    throw error;
+  }
+}
+
+/** `hidden`: MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
+export async function detectFirewall({ db, variables }: Context): Promise<Firewall | 'none' | 'hidden'> {
+  const maxDigestLength = Number(variables.max_digest_length);
+  const complete = (firewall: Firewall): Firewall => ({ ...firewall, unenforced: whyUnenforced(firewall) });
+  const backend = enterpriseBackend(variables);
+  if (backend) {
+    const { enabled, trace, reloadInterval } = backend.variables!;
+    const interval = variables[reloadInterval];
+    return complete({
+      backend,
+      maxDigestLength,
+      gateways: [],
+      enabled: variables[enabled] === 'ON',
+      trace: variables[trace] === 'ON',
+      reloadInterval: interval === undefined ? undefined : Number(interval),
+    });
+  }
+  try {
+    const settings = await readBuiltInSettings(db);
+    if (!settings) return 'none';
+    return complete({
+      backend: builtInBackend(FIREWALL_SCHEMA),
+      maxDigestLength,
+      gateways: await readGateways(db),
+      enabled: settings.enabled,
+      trace: settings.trace,
+    });
+  } catch (error) {
+    if (toFailure(error).kind === 'denied') return 'hidden';
+    throw error;
+  }
+}
+
+export async function requireFirewall(context: Context): Promise<Firewall> {
+  const firewall = await detectFirewall(context);
+  if (firewall === 'none') throw new Failure('invalid', 'This server has no firewall.');
+  if (firewall === 'hidden')
+    throw new Failure('denied', 'The built-in firewall needs the role portcullis_firewall_admin.');
+  return firewall;
+}
+
+export interface Counters {
+  granted: number;
+  denied: number;
+  suspicious: number;
+  cached: number;
+}
+
+/** The plugin capitalises these names and the component does not. */
+export function countersFrom(rows: { name: string; value: string | number }[]): Counters {
+  const value = (name: string): number =>
+    Number(rows.find((row) => new RegExp(`^(firewall_(access_)?)?${name}$`, 'i').test(row.name))?.value ?? 0);
+  return {
+    granted: value('granted'),
+    denied: value('denied'),
+    suspicious: value('suspicious'),
+    cached: value('cached_entries'),
+  };
+}
+
+export async function readCounters(db: Database, backend: Backend): Promise<Counters> {
+  if (backend.kind !== 'built-in') {
+    const rows = await selectRows<{ Variable_name: string; Value: string }>(
+      db,
+      sql`SHOW GLOBAL STATUS LIKE 'firewall%'`,
+    );
+    return countersFrom(rows.map((row) => ({ name: row.Variable_name, value: row.Value })));
+  }
+  const [groups, accounts] = [
+    identifier(...backend.cache.firewall_group_allowlist),
+    identifier(...backend.cache.firewall_whitelist),
+  ];
+  const [cached] = await selectValues<number>(
+    db,
+    sql`SELECT (SELECT COUNT(*) FROM ${groups}) + (SELECT COUNT(*) FROM ${accounts})`,
+  );
+  return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached: Number(cached) };
+}
+
+/** "TYPE name" of each routine in the firewall's schema that the operator can see. */
+export function readRoutines(db: Database, schema: string): Promise<string[]> {
+  return selectValues(
+    db,
+    sql`SELECT CONCAT(ROUTINE_TYPE, ' ', ROUTINE_NAME COLLATE utf8mb3_bin) FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = ${literal(schema)}`,
+  );
+}

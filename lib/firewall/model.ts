@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { text } from '@/lib/accounts/model';
+import { MODES } from './profile';
+
+const MOST_RULES = 100_000;
+
+const name = text(288).min(1, 'Enter a name.');
+const newGroupName = name.refine(
+  (value) => value === value.trim() && !/\p{Cc}/u.test(value),
+  'Leave out line breaks, and spaces at the start or end.',
+);
+
+export const memberKey = name.refine((value) => value.includes('@'), 'An account is written as user@host.');
+export const ruleText = text(1_048_576).min(1);
+export const profileRef = z.object({ kind: z.enum(['group', 'account']), name });
+
+export const oneProfile = z.object({ profile: profileRef });
+export const createProfile = z.object({
+  profile: z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('group'), name: newGroupName }),
+    z.object({ kind: z.literal('account'), name: memberKey }),
+  ]),
+  mode: z.enum(MODES),
+  members: z.array(memberKey).default([]),
+});
+
+/** Whatever is left out stays as it is. */
+export const editProfile = z.object({
+  profile: profileRef,
+  mode: z.enum(MODES).optional(),
+  trainer: memberKey.nullable().optional(),
+  enlist: z.array(memberKey).default([]),
+  delist: z.array(name).default([]),
+});
+
+export const nameGroup = z.object({ profile: profileRef, name: newGroupName });
+
+export const editRules = z.object({
+  profile: profileRef,
+  /** SQL for the server to normalise. */
+  statements: z.array(ruleText).max(MOST_RULES).default([]),
+  /** Already in digest form. */
+  add: z.array(ruleText).max(MOST_RULES).default([]),
+  remove: z.array(z.string()).max(MOST_RULES).default([]),
+});
+
+export const settleEvents = z.object({
+  allow: z
+    .array(z.object({ id: z.string(), profile: profileRef }))
+    .max(1000)
+    .default([]),
+  dismiss: z.array(z.string()).max(10_000).default([]),
+});
+
+export const setSwitch = z.object({ name: z.enum(['enabled', 'trace']), on: z.boolean() });
+export const nothingMore: z.ZodType<unknown, object> = z.object({});
+
+export type EditProfile = z.output<typeof editProfile>;
+export type SettleEvents = z.output<typeof settleEvents>;
+export type SetSwitch = z.output<typeof setSwitch>;

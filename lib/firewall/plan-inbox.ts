@@ -1,0 +1,50 @@
+import { makePlan, type Plan } from '@/lib/plan/plan';
+import { identifier, join, literal, sql } from '@/lib/sql/sql';
+import { count } from '@/lib/text/words';
+import type { FirewallEvent } from './event';
+import type { SettleEvents } from './model';
+import { firewallProblems, planEditRules, type Scene } from './plan';
+import { profileKey, refOnly, type WholeProfile } from './profile';
+
+/** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */
+export function planSettleEvents(
+  scene: Scene,
+  { allow, dismiss }: SettleEvents,
+  events: FirewallEvent[],
+  targets: WholeProfile[],
+): Plan {
+  const { backend } = scene.firewall;
+  const byId = new Map(events.map((event) => [event.id, event]));
+  const allowed = allow.flatMap(({ id, profile }) =>
+    byId.has(id) ? [{ event: byId.get(id)!, target: profileKey(profile) }] : [],
+  );
+  const edits = targets.map((profile) =>
+    planEditRules(scene, profile, {
+      add: allowed
+        .filter(({ event, target }) => target === profileKey(profile) && event.reason === 'NO_MATCH')
+        .map(({ event }) => event.rule),
+      remove: [],
+    }),
+  );
+  // Enterprise's events are lines of the error log, which nothing can delete.
+  const settled =
+    backend.kind === 'built-in' ? [...allow.map(({ id }) => id), ...dismiss].filter((id) => byId.has(id)) : [];
+  const clear = {
+    sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_events')} WHERE ID IN (\n  ${join(settled.map(literal), ',\n  ')})`,
+    summary: `Take ${count(settled.length, 'entry', 'entries')} out of the inbox. One that happens again comes back.`,
+    repeats: true,
+  };
+  return makePlan({
+    title:
+      allow.length > 0 ? `Allow ${count(allow.length, 'statement')}` : `Dismiss ${count(dismiss.length, 'statement')}`,
+    subjects: { profiles: targets.map(refOnly) },
+    steps: [...edits.flatMap(({ steps }) => steps), ...(settled.length > 0 ? [clear] : [])],
+    notices: edits.flatMap(({ notices }) => notices),
+    problems: [
+      ...firewallProblems(scene),
+      ...(allowed.some(({ event }) => event.reason !== 'NO_MATCH')
+        ? [{ message: 'A statement that was cut short or could not be read has no rule to allow.' }]
+        : []),
+    ],
+  });
+}

@@ -1,0 +1,321 @@
+import { abilityProblems } from '@/lib/accounts/guards';
+import { makePlan, type Notice, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { holds } from '@/lib/server/operator';
+import { identifier, sql } from '@/lib/sql/sql';
+import { without } from '@/lib/text/lists';
+import { count, listed } from '@/lib/text/words';
+import type { Firewall } from './backend';
+import { call, setModeCall } from './calls';
+import type { EditProfile, SetSwitch } from './model';
+import {
+  findProfile,
+  type Profile,
+  profileKey,
+  profileLabel,
+  type ProfileRef,
+  refOnly,
+  type WholeProfile,
+} from './profile';
+import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './profile-steps';
+import { analyseRule } from './rule-analysis';
+import { protectionOf } from './verdict';
+
+/** What every firewall plan knows. */
+export interface Scene extends Situation {
+  firewall: Firewall;
+  profiles: Profile[];
+}
+
+export function firewallProblems(scene: Situation & { firewall: Firewall }): Problem[] {
+  const { kind, schema } = scene.firewall.backend;
+  const { operator } = scene;
+  const executes =
+    holds(operator, 'EXECUTE') ||
+    operator.grants.some(
+      ({ scope, privilege }) =>
+        privilege === 'EXECUTE' && 'database' in scope && scope.database.replaceAll('\\', '') === schema,
+    );
+  const lacks =
+    kind === 'built-in'
+      ? !executes && 'the role portcullis_firewall_admin'
+      : !holds(operator, 'FIREWALL_ADMIN', 'SUPER') && 'FIREWALL_ADMIN';
+  return [
+    ...abilityProblems(scene, 'write'),
+    ...(lacks ? [{ message: `Changing the firewall needs ${lacks}, which you lack.` }] : []),
+  ];
+}
+
+/** Who stops or starts being protected when the profiles become these. */
+export function protectionNotices({ profiles, firewall }: Scene, after: Profile[]): Notice[] {
+  const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
+  const shifts = accounts.map((account) => {
+    const [was, is] = [profiles, after].map((within) => protectionOf(within, account, { exempt: false }).level);
+    return { account, was, is };
+  });
+  const who = (test: (shift: (typeof shifts)[number]) => boolean): string =>
+    listed(
+      shifts.filter(test).map(({ account }) => account),
+      10,
+    );
+  const lost = who(({ was, is }) => was === 'protected' && is !== 'protected');
+  const gained = who(({ was, is }) => was !== 'protected' && is === 'protected');
+  const defeated = who(({ was, is }) => was !== 'defeated' && is === 'defeated');
+  return [
+    ...noticeIf(!!lost, 'danger', `No longer protected after this: ${lost}.`),
+    ...noticeIf(
+      !!defeated,
+      'warning',
+      `A RECORDING or DETECTING profile defeats the PROTECTING one of ${defeated}: everything still runs.`,
+    ),
+    ...noticeIf(
+      !!gained && !firewall.unenforced,
+      'warning',
+      `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT.`,
+    ),
+    ...noticeIf(!!gained && !!firewall.unenforced, 'warning', `This protects nobody yet: ${firewall.unenforced}`),
+  ];
+}
+
+/** A plan that leaves one profile as `result`, or deletes it. */
+function profilePlan(
+  scene: Scene,
+  title: string,
+  refs: ProfileRef[],
+  result: Profile | undefined,
+  parts: Partial<Steps>,
+): Plan {
+  const keys = refs.map(profileKey);
+  const after = [
+    ...scene.profiles.filter((profile) => !keys.includes(profileKey(profile))),
+    ...(result ? [result] : []),
+  ];
+  const unsupported = refs.some(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
+  return makePlan({
+    title,
+    subjects: { profiles: refs.map(refOnly) },
+    steps: parts.steps ?? [],
+    notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(scene, after)] : [],
+    problems: [
+      ...firewallProblems(scene),
+      ...(unsupported ? [{ message: 'The firewall component has group profiles only.' }] : []),
+      ...(parts.problems ?? []),
+    ],
+  });
+}
+
+export function missingProfilePlan(ref: ProfileRef): Plan {
+  return makePlan({ title: '', problems: [{ message: `There is no ${profileLabel(ref)}.` }] });
+}
+
+/** Enterprise's tables ignore case in names, so two names that differ only so would share rows. */
+function takenProblems({ profiles, firewall }: Scene, ref: ProfileRef, path: string): Problem[] {
+  const fold = (name: string): string => (firewall.backend.kind === 'built-in' ? name : name.toLowerCase());
+  const taken = profiles.find(({ kind, name }) => kind === ref.kind && fold(name) === fold(ref.name));
+  return taken ? [{ path, message: `The ${profileLabel(taken)} already exists.` }] : [];
+}
+
+export function planCreateProfile(scene: Scene, wanted: Profile): Plan {
+  const problems = takenProblems(scene, wanted, 'profile.name');
+  return profilePlan(
+    scene,
+    `Create ${profileLabel(wanted)}`,
+    [wanted],
+    wanted,
+    problems.length > 0 ? { problems } : profileSteps(scene.firewall.backend, undefined, wanted),
+  );
+}
+
+export function planEditProfile(
+  scene: Scene,
+  from: WholeProfile,
+  { mode = from.mode, trainer = from.trainer, enlist, delist }: EditProfile,
+): Plan {
+  const to =
+    from.kind === 'account'
+      ? { ...from, mode }
+      : { ...from, mode, trainer, members: [...new Set([...without(from.members, delist), ...enlist])] };
+  const { steps, notices, problems } = profileSteps(scene.firewall.backend, from, to);
+  const title = mode === from.mode ? `Change ${profileLabel(from)}` : `Set ${profileLabel(from)} to ${mode}`;
+  const risky =
+    mode === 'PROTECTING' && from.mode !== mode
+      ? from.rules.cached.filter((rule) => analyseRule(rule).risks.length > 0).length
+      : 0;
+  return profilePlan(scene, title, [from], to, {
+    steps,
+    problems,
+    notices: [
+      ...notices,
+      ...noticeIf(
+        risky > 0,
+        'warning',
+        `The allowlist has ${count(risky, 'rule')} with a risk flag, which will be allowed.`,
+      ),
+      ...noticeIf(
+        !!to.trainer && !to.members.includes(to.trainer),
+        'warning',
+        `The training account ${to.trainer} is not a member, so nothing will be recorded.`,
+      ),
+      ...noticeIf(
+        to.members.length === 0 && mode !== 'OFF',
+        'warning',
+        'The group has no members, so it applies to nobody.',
+      ),
+    ],
+  });
+}
+
+export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdit): Plan {
+  const { steps, notices, problems } = profileSteps(scene.firewall.backend, profile, profile, edit);
+  const risky = without(edit.add, profile.rules.cached).flatMap((rule) => {
+    const { risks } = analyseRule(rule);
+    return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
+  });
+  return profilePlan(scene, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
+    // While it records, a removed rule may be learned again before the result is read back.
+    steps: steps.map((step) => ({ ...step, repeats: profile.mode === 'RECORDING' })),
+    problems,
+    notices: [
+      ...notices,
+      ...(risky.length > 0
+        ? [
+            {
+              level: 'warning' as const,
+              text: `Adds ${count(risky.length, 'rule')} with a risk flag:`,
+              items: risky.slice(0, 200),
+            },
+          ]
+        : []),
+      ...noticeIf(
+        profile.mode === 'RECORDING' && edit.remove.length > 0,
+        'info',
+        'The profile is RECORDING, so a removed rule returns if its statement runs again.',
+      ),
+    ],
+  });
+}
+
+export function planReload(scene: Scene, profile: WholeProfile): Plan {
+  const { steps, notices } = reloadingSteps(scene.firewall.backend, profile, { add: [], remove: [] });
+  const empty = profile.mode === 'PROTECTING' && profile.rules.stored.length === 0;
+  return profilePlan(scene, `Reload ${profileLabel(profile)}`, [profile], profile, {
+    steps: steps.map((step) => ({ ...step, repeats: true })),
+    notices,
+    problems: empty
+      ? [{ message: 'Storage has no rule, so after a reload the profile could not return to PROTECTING.' }]
+      : [],
+  });
+}
+
+const lostRules = ({ rules, mode }: WholeProfile): Notice => ({
+  level: 'warning',
+  text: `Removes ${count(new Set([...rules.cached, ...rules.stored]).size, 'rule')}.`,
+  volatile: mode === 'RECORDING',
+});
+
+export function planReset(scene: Scene, profile: WholeProfile): Plan {
+  const isClean = profile.mode === 'OFF' && profile.rules.cached.length + profile.rules.stored.length === 0;
+  return profilePlan(
+    scene,
+    `Reset ${profileLabel(profile)}`,
+    [profile],
+    { ...profile, mode: 'OFF' },
+    { steps: isClean ? [] : [setModeCall(scene.firewall.backend, profile, 'RESET')], notices: [lostRules(profile)] },
+  );
+}
+
+export function planDelete(scene: Scene, profile: WholeProfile): Plan {
+  return profilePlan(scene, `Delete ${profileLabel(profile)}`, [profile], undefined, {
+    steps: deleteSteps(scene.firewall.backend, profile),
+    notices: [lostRules(profile)],
+  });
+}
+
+export function planRenameGroup(scene: Scene, group: WholeProfile, name: string): Plan {
+  const { backend } = scene.firewall;
+  const renamed = { ...group, name };
+  const problems = name === group.name ? [] : takenProblems(scene, renamed, 'name');
+  if (group.kind !== 'group')
+    problems.push({ message: 'An account profile takes its name from its account. Rename that.' });
+  const steps = backend.renamesGroups
+    ? [
+        call(
+          backend,
+          'sp_firewall_group_rename',
+          [group.name, name],
+          'Rename the group. Its mode, members and rules stay.',
+        ),
+      ]
+    : [...copySteps(backend, group, name), ...deleteSteps(backend, group)];
+  return profilePlan(scene, `Rename group ${group.name} to ${name}`, [group, renamed], renamed, {
+    steps: problems.length > 0 || name === group.name ? [] : steps,
+    problems,
+  });
+}
+
+export function planMigrate(scene: Scene, profile: WholeProfile, name: string, hasProcedure: boolean): Plan {
+  const group: Profile = { kind: 'group', name, mode: profile.mode, trainer: profile.name, members: [profile.name] };
+  const reasons = [
+    profile.kind !== 'account' && 'Only an account profile can be migrated.',
+    profile.mode === 'RECORDING' &&
+      'A RECORDING profile cannot be migrated. Change its mode first, which also saves its rules.',
+    !hasProcedure &&
+      'sp_migrate_firewall_user_to_group is not installed. Run MySQL’s firewall_profile_migration.sql first.',
+  ];
+  return profilePlan(scene, `Migrate ${profile.name} to group ${name}`, [profile, group], group, {
+    steps: findProfile(scene.profiles, group)
+      ? []
+      : [
+          call(
+            scene.firewall.backend,
+            'sp_migrate_firewall_user_to_group',
+            [profile.name, name],
+            'Turn the profile into a group with the same mode and rules. The account becomes its only member and its training account.',
+          ),
+        ],
+    problems: [...reasons.flatMap((message) => (message ? [{ message }] : [])), ...takenProblems(scene, group, 'name')],
+  });
+}
+
+export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
+  const { backend } = scene.firewall;
+  const value = on ? sql`TRUE` : sql`FALSE`;
+  const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'on' : 'off'}`;
+  const statement = backend.variables
+    ? sql`SET GLOBAL ${identifier(...backend.variables[name].split('.'))} = ${value}`
+    : sql`UPDATE ${identifier(backend.schema, 'firewall_settings')} SET ${identifier(name.toUpperCase())} = ${value} WHERE ID = 1`;
+  const mayNot = backend.variables && !holds(scene.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
+  return makePlan({
+    title,
+    steps:
+      scene.firewall[name] === on
+        ? []
+        : [{ sql: statement, summary: `${title}.`, irreversible: 'To take this back, use the switch again.' }],
+    problems: [
+      ...(backend.variables ? [] : firewallProblems(scene)),
+      ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
+    ],
+    notices: [
+      ...noticeIf(name === 'enabled' && !on, 'danger', 'No profile will record, report or block anything.'),
+      ...noticeIf(
+        !!backend.variables,
+        'info',
+        'This lasts until the server restarts. To keep it, set it in the server’s configuration too.',
+      ),
+    ],
+  });
+}
+
+export function planFlush(scene: Scene): Plan {
+  const { backend } = scene.firewall;
+  const summary = 'Set the granted, blocked and suspicious counters to zero.';
+  const step: Step =
+    backend.kind === 'built-in'
+      ? call(backend, 'mysql_firewall_flush_status', [], summary)
+      : { sql: sql`SELECT mysql_firewall_flush_status()`, summary };
+  return makePlan({
+    title: 'Flush the counters',
+    steps: [{ ...step, repeats: true }],
+    problems: firewallProblems(scene),
+  });
+}

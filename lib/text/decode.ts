@@ -1,0 +1,38 @@
+const BYTE_ORDER_MARKS: [encoding: string, mark: number[]][] = [
+  ['utf-8', [0xef, 0xbb, 0xbf]],
+  ['utf-16le', [0xff, 0xfe]],
+  ['utf-16be', [0xfe, 0xff]],
+];
+// Node 20's own decoder reads Windows-1252 as Latin-1, which differs in just this range.
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+export interface DecodedText {
+  text: string;
+  /** Nothing in the file says so, and it is not UTF-8: Windows-1252 was assumed. */
+  guessed: boolean;
+}
+
+function utf16Without(bytes: Uint8Array): string | undefined {
+  const start = bytes.subarray(0, 400);
+  const zeros = [0, 1].map((parity) => start.filter((byte, index) => byte === 0 && index % 2 === parity).length);
+  return Math.max(...zeros) * 5 > start.length ? (zeros[1]! > zeros[0]! ? 'utf-16le' : 'utf-16be') : undefined;
+}
+
+/** The one place where a user's file becomes text. */
+export function decodeText(bytes: Uint8Array): DecodedText {
+  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
+  // Some editors add a second mark, and DOS tools an end-of-file character.
+  // eslint-disable-next-line no-control-regex
+  const tidy = (text: string): string => text.replace(/^\ufeff+|\x1a\s*$/g, '');
+  try {
+    return {
+      text: tidy(new TextDecoder(marked ?? utf16Without(bytes) ?? 'utf-8', { fatal: true }).decode(bytes)),
+      guessed: false,
+    };
+  } catch {
+    const text = new TextDecoder('latin1')
+      .decode(bytes)
+      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
+    return { text: tidy(text), guessed: true };
+  }
+}
