@@ -50,13 +50,11 @@ test('a group records, is reviewed by keyboard, gains rules from SQL and a file,
 
   await press(page, 'Add rules');
   await page.getByRole('textbox', { name: 'SQL' }).fill("delete from t where a = 'private';\nselec 1");
-  await page
-    .getByLabel('Or a file')
-    .setInputFiles({
-      name: 'old.fwr',
-      mimeType: 'text/plain',
-      buffer: Buffer.from('\ufeffSELECT `é` FROM `t` WHERE `a` IN (...) \r\n', 'utf16le'),
-    });
+  await page.getByLabel('Or a file').setInputFiles({
+    name: 'old.fwr',
+    mimeType: 'text/plain',
+    buffer: Buffer.from('\ufeffSELECT `é` FROM `t` WHERE `a` IN (...) \r\n', 'utf16le'),
+  });
   await press(page, 'Add 3 statements to the plan');
   await expect(page.getByText('“selec 1” cannot be a rule')).toBeVisible();
   await press(page.getByRole('row', { name: 'selec 1' }), 'Leave out');

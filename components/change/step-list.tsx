@@ -20,7 +20,7 @@ export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
   return (
     <div className="overflow-hidden rounded-md border bg-page">
-      <ol tabIndex={0} aria-label="Statements" className="max-h-[46vh] divide-y overflow-y-auto -outline-offset-2">
+      <ol tabIndex={0} aria-label="Statements" className="max-h-[36vh] divide-y overflow-y-auto -outline-offset-2">
         {steps.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((step, index) => (
           <li key={index} className="space-y-1 px-3 py-2">
             <p className="flex items-start justify-between gap-2 text-xs leading-5 wrap-anywhere text-muted">

@@ -10,6 +10,7 @@ import { type ChosenFile, FileField } from '@/components/ui/file-field';
 import { SqlCode } from '@/components/ui/sql-code';
 import { Table } from '@/components/ui/table';
 import { type NewRules, readRuleText } from '@/lib/firewall/rule-file';
+import { formatRule } from '@/lib/firewall/rule-format';
 import { without } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 
@@ -79,7 +80,7 @@ export function PendingRules({
       <Card
         flush
         title={`To add: ${count(entries.length, 'statement')}`}
-        className="[&_thead]:sr-only [&>div:last-child]:max-h-56 [&>div:last-child]:overflow-y-auto"
+        className="[&_thead]:sr-only [&>div:last-child]:max-h-96 [&>div:last-child]:overflow-y-auto"
       >
         <Table
           label="To add"
@@ -87,7 +88,12 @@ export function PendingRules({
           keyOf={(entry) => entry}
           empty={null}
           columns={[
-            { heading: 'Statement', cell: (entry) => <SqlCode sql={entry} className="line-clamp-3" /> },
+            {
+              heading: 'Statement',
+              cell: (entry) => (
+                <SqlCode sql={pending.rules.includes(entry) ? formatRule(entry) : entry} className="line-clamp-3" />
+              ),
+            },
             {
               heading: 'Actions',
               className: 'text-right',

@@ -46,6 +46,15 @@ export function CounterChart({ status }: { status: FirewallStatus }): ReactNode 
               preserveAspectRatio="none"
               className={clsx('h-11 w-full', colour)}
             >
+              <line
+                x1={0}
+                x2={SAMPLES}
+                y1={38}
+                y2={38}
+                stroke="var(--color-edge)"
+                strokeDasharray="2 3"
+                vectorEffect="non-scaling-stroke"
+              />
               {points.length > 0 && (
                 <polygon
                   points={`${SAMPLES - points.length + 1},40 ${points.join(' ')} ${SAMPLES},40`}

@@ -4,11 +4,13 @@ import type { ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
+import { accountFromKey } from '@/lib/accounts/name';
+import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Mode, MODE_MEANINGS, type ProfileRef } from '@/lib/firewall/profile';
 import { type Risk, RISKS } from '@/lib/firewall/rule-analysis';
 import type { DiffPart } from '@/lib/firewall/rule-format';
 import type { Protection } from '@/lib/firewall/verdict';
-import { profilePath } from '@/lib/routes/paths';
+import { accountPath, profilePath } from '@/lib/routes/paths';
 
 const MODE_TONES: Record<Mode, Tone> = { OFF: 'neutral', RECORDING: 'info', DETECTING: 'warning', PROTECTING: 'good' };
 
@@ -46,6 +48,26 @@ export function UnenforcedCallout({ reason }: { reason: string | undefined }): R
             Start <code className="font-mono text-xs">portcullis gateway</code> and point your applications at it.
           </>
         )}
+      </Callout>
+    )
+  );
+}
+
+/** The accounts that a PROTECTING profile fails to protect, each with the way to its own verdict. */
+export function UnprotectedCallout({ protections }: { protections: AccountProtection[] }): ReactNode {
+  return (
+    protections.length > 0 && (
+      <Callout tone="danger" className="mb-4">
+        <ul tabIndex={protections.length > 6 ? 0 : undefined} className="max-h-40 space-y-1 overflow-y-auto">
+          {protections.map(({ account, text }) => (
+            <li key={account}>
+              <Link href={accountPath(accountFromKey(account), 'firewall')} className="link font-medium">
+                {account}
+              </Link>{' '}
+              – {text}
+            </li>
+          ))}
+        </ul>
       </Callout>
     )
   );

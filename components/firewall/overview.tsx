@@ -12,9 +12,16 @@ import { type Column, Table } from '@/components/ui/table';
 import type { Firewall } from '@/lib/firewall/backend';
 import type { FirewallStatus, ProfileSummary } from '@/lib/firewall/inspect-overview';
 import { profileKey } from '@/lib/firewall/profile';
+import { uniqueBy } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
 import { CounterChart } from './counter-chart';
-import { ModeBadge, ProfileLink, UnenforcedCallout } from './marks';
+import { ModeBadge, ProfileLink, UnenforcedCallout, UnprotectedCallout } from './marks';
+
+const FLUSH = {
+  title: 'Flush the counters',
+  submitLabel: 'Set the counters to zero',
+  intent: { kind: 'firewall.flush' },
+} as const;
 
 function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean; readOnly?: string }): ReactNode {
   const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'off' : 'on'}`;
@@ -40,20 +47,8 @@ function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean
 
 function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: string }): ReactNode {
   const { backend, reloadInterval } = firewall;
-  const flush = {
-    title: 'Flush the counters',
-    submitLabel: 'Set the counters to zero',
-    intent: { kind: 'firewall.flush' },
-  } as const;
   return (
-    <Card
-      title="Settings"
-      actions={
-        <ChangeButton small unavailable={readOnly} change={flush}>
-          Flush counters
-        </ChangeButton>
-      }
-    >
+    <Card title="Settings">
       <Facts
         facts={{
           Firewall: <Switch name="enabled" on={firewall.enabled} readOnly={readOnly} />,
@@ -89,9 +84,10 @@ export function Overview({
 }): ReactNode {
   const { data: status = initial, failure } = useRead('/api/firewall/status', { initial, everyMs: 2000 });
   const { firewall } = status;
-  const defeated = [
-    ...new Set(profiles.flatMap((profile) => profile.defeated.map(({ account, text }) => `${account}: ${text}`))),
-  ];
+  const defeated = uniqueBy(
+    profiles.flatMap((profile) => profile.defeated),
+    ({ account }) => account,
+  );
   const flawOf = (profile: ProfileSummary): string | false =>
     failure ? 'state unknown' : firewall.unenforced ? 'not enforced' : profile.defeated.length > 0 && 'defeated';
   const columns: Column<ProfileSummary>[] = [
@@ -123,12 +119,16 @@ export function Overview({
         </Callout>
       )}
       <UnenforcedCallout reason={firewall.unenforced} />
-      {defeated.length > 0 && (
-        <Callout tone="danger" items={defeated}>
-          <b className="font-semibold">PROTECTING, but not protected:</b>
-        </Callout>
-      )}
-      <CounterChart status={status} />
+      <UnprotectedCallout protections={defeated} />
+      <div className="space-y-2">
+        <div className="flex items-center justify-between gap-3 text-xs text-muted">
+          Totals since the last flush. The lines show the last two minutes, as far as this page was open.
+          <ChangeButton small unavailable={readOnly} change={FLUSH}>
+            Flush counters
+          </ChangeButton>
+        </div>
+        <CounterChart status={status} />
+      </div>
       <Card flush title="Profiles">
         <Table
           label="Profiles"

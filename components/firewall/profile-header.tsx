@@ -5,11 +5,10 @@ import { ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
-import { Callout } from '@/components/ui/callout';
 import { PageHeader } from '@/components/ui/page-header';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Mode, MODE_MEANINGS, MODES, type Profile, profileLabel, refOnly } from '@/lib/firewall/profile';
-import { ModeBadge, UnenforcedCallout } from './marks';
+import { ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';
 
 function ModePath({ profile, readOnly }: { profile: Profile; readOnly?: string }): ReactNode {
@@ -118,11 +117,7 @@ export function ProfileHeader({ profile, protections, unenforced, readOnly }: Pr
         </ChangeButton>
       </PageHeader>
       <UnenforcedCallout reason={unenforced} />
-      {failing.length > 0 && (
-        <Callout tone="danger" className="mb-4" items={failing.map(({ account, text }) => `${account}: ${text}`)}>
-          <b className="font-semibold">This profile does not protect:</b>
-        </Callout>
-      )}
+      <UnprotectedCallout protections={failing} />
       <ModePath profile={profile} readOnly={readOnly} />
     </>
   );

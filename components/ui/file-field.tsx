@@ -19,8 +19,9 @@ interface FileFieldProps {
 export function FileField({ label, accept, hint, onChange }: FileFieldProps): ReactNode {
   const [remark, setRemark] = useState<ReactNode>();
   const read = async (file: File | undefined): Promise<void> => {
-    const problem = file && fileSizeProblem(file.size);
-    const decoded = file && !problem ? decodeText(new Uint8Array(await file.arrayBuffer())) : undefined;
+    const decoded =
+      file && !fileSizeProblem(file.size) ? decodeText(new Uint8Array(await file.arrayBuffer())) : undefined;
+    const problem = file && (fileSizeProblem(file.size) ?? decoded?.problem);
     setRemark(
       (problem && (
         <span role="alert" className="text-danger">
@@ -31,7 +32,7 @@ export function FileField({ label, accept, hint, onChange }: FileFieldProps): Re
           <span className="text-warn">Not UTF-8, so it was read as Windows-1252. Check any accented letters.</span>
         )),
     );
-    onChange(decoded && { ...decoded, name: file!.name });
+    onChange(decoded && !problem ? { ...decoded, name: file!.name } : undefined);
   };
   return (
     <Field label={label} hint={remark || hint}>

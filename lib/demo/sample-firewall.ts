@@ -23,6 +23,16 @@ const CHECKOUT_EXTRAS = [
   'ALTER TABLE shop.orders ADD COLUMN coupon VARCHAR(20)',
 ];
 
+const REPORTING_EXTRAS = [
+  'SELECT c.country, COUNT(*) FROM shop.orders o JOIN shop.customers c ON c.id = o.customer_id GROUP BY c.country',
+  'SELECT p.category, SUM(i.quantity) FROM shop.order_items i JOIN shop.products p ON p.id = i.product_id GROUP BY p.category',
+  "SELECT DATE(placed_at) AS placed, SUM(total) FROM shop.orders WHERE placed_at >= '2020-01-01' GROUP BY placed",
+  'SELECT SUM(amount) FROM shop.payments WHERE order_id BETWEEN 1 AND 2',
+  'SELECT state, orders FROM analytics.orders_by_state',
+  'SELECT SUM(amount) FROM hr.salaries',
+  "SELECT email FROM shop.customers INTO OUTFILE 'customers.csv'",
+];
+
 /** One profile in each mode. The storefront starts empty, for a newcomer to record, review and protect. */
 export const SAMPLE_FIREWALL: Intent[] = [
   { kind: 'firewall.install' },
@@ -37,7 +47,7 @@ export const SAMPLE_FIREWALL: Intent[] = [
     { kind: 'group', name: 'reporting' },
     'DETECTING',
     ['bi_dashboard@127.0.0.1', 'finance_reports@10.30.%'],
-    SHOP_STATEMENTS.bi_dashboard.slice(0, 2),
+    [...SHOP_STATEMENTS.bi_dashboard.slice(0, 2), ...REPORTING_EXTRAS],
   ),
   ...profile(
     { kind: 'account', name: 'catalog_sync@10.20.%' },

@@ -39,7 +39,7 @@ async function normaliseBatch(db: Database, firewall: Firewall, statements: stri
     const { errno, message } = toFailure(error);
     if (!CANNOT_PARSE.includes(errno ?? 0)) throw error;
     if (statements.length === 1)
-      return [{ syntaxError: `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}` }];
+      return [{ syntaxError: `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.` }];
     const halves = chunks(statements, Math.ceil(statements.length / 2));
     return [...(await normaliseBatch(db, firewall, halves[0]!)), ...(await normaliseBatch(db, firewall, halves[1]!))];
   }

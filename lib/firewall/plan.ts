@@ -73,7 +73,11 @@ export function protectionNotices({ profiles, firewall }: Scene, after: Profile[
       'warning',
       `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT.`,
     ),
-    ...noticeIf(!!gained && !!firewall.unenforced, 'warning', `This protects nobody yet: ${firewall.unenforced}`),
+    ...noticeIf(
+      !!gained && !!firewall.unenforced,
+      'warning',
+      `PROTECTING will apply to ${gained}, but ${firewall.unenforced}`,
+    ),
   ];
 }
 
@@ -227,7 +231,10 @@ export function planReset(scene: Scene, profile: WholeProfile): Plan {
 export function planDelete(scene: Scene, profile: WholeProfile): Plan {
   return profilePlan(scene, `Delete ${profileLabel(profile)}`, [profile], undefined, {
     steps: deleteSteps(scene.firewall.backend, profile),
-    notices: [lostRules(profile)],
+    notices: [
+      lostRules(profile),
+      ...noticeIf(profile.members.length > 0, 'warning', `It no longer applies to ${listed(profile.members, 10)}.`),
+    ],
   });
 }
 

@@ -109,7 +109,7 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
   if (to.mode === 'RECORDING') return noticeIf(notLoaded > 0, 'info', `Also loads ${stored}.`);
   return [
     // A recording grows while its preview is open, so its size is no part of the plan.
-    ...(unsaved > 0 || mode === 'RECORDING'
+    ...(unsaved > 0
       ? [
           {
             level: 'info' as const,

@@ -15,14 +15,14 @@ export const KIND_LABELS: Record<StatementKind, string> = {
 
 export const RISKS = {
   'No WHERE': 'Changes or deletes every row of the table.',
-  DDL: 'Changes the schema, which an application rarely should.',
+  DDL: 'Changes, empties or drops part of the schema, which an application rarely should.',
   Accounts: 'Changes accounts or privileges.',
   UNION: 'UNION is how an injection reads other tables. Check that the application sends this.',
-  'Always true': 'Compares values with each other, as in OR 1 = 1: the mark of an injection.',
+  'Always true': 'Has a condition that needs no column, as in OR 1 = 1: the mark of an injection.',
   Delay: 'SLEEP and BENCHMARK are how a blind injection reads data.',
   Files: 'Reads or writes files.',
   'System schema': 'Reaches into the server’s own tables.',
-  PREPARE: 'The prepared text is a value, so this rule says nothing about what runs.',
+  PREPARE: 'The prepared text is a value, so this rule alone says nothing about what runs.',
   sql_mode: 'The new mode is a value, and can change how later statements are read.',
 };
 
@@ -47,11 +47,12 @@ const KINDS: Record<string, StatementKind> = {
 const ACCOUNT_STATEMENT =
   /^(GRANT|REVOKE|SET (PASSWORD|DEFAULT ROLE)|(CREATE|ALTER|DROP|RENAME) (SYSTEM_USER|USER|ROLE))\b/;
 const VALUE = String.raw`(?:\?|\(\?\)|TRUE)`;
+const COMPARED_VALUES = String.raw`${VALUE} (?:(?:=|!=|<=>|[<>]=?|LIKE) ${VALUE}|IN \(\.\.\.\)|IS NOT NULL)`;
+const NAME_WITH_ITSELF = '(`[^`]*`) = \\1(?! \\.)';
+const LONE_VALUE = String.raw`${VALUE}(?= \)| ORDER| LIMIT| UNION| OR|$)`;
+// WHERE 1 = 1 AND … is how query builders start, and narrows nothing but harms nothing.
 const ALWAYS_TRUE = new RegExp(
-  String.raw`(?:\bOR|\bXOR|\|\||\bWHERE) (?:\( |NOT )*(?:${VALUE} (?:=|!=|<=>|[<>]=?|LIKE) ${VALUE}(?! AND)|(\`[^\`]*\`) = \1(?! \.))|(?:\bOR|\|\|) (?:\( )*${VALUE}(?= \)| ORDER| LIMIT| UNION| OR|$)`.replaceAll(
-    '\\`',
-    '`',
-  ),
+  String.raw`(?:\bOR|\bXOR|\|\||\bWHERE) (?:\( |NOT )*(?:${COMPARED_VALUES}(?! AND)|${NAME_WITH_ITSELF}|${LONE_VALUE})`,
 );
 
 export function hasTopLevel(tokens: Token[], word: string): boolean {

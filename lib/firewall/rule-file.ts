@@ -1,4 +1,5 @@
-import { tokenize } from '@/lib/sql/tokens';
+import { significantTokens, tokenize } from '@/lib/sql/tokens';
+import { chunks } from '@/lib/text/lists';
 import { looksNormalised } from './digest';
 
 export interface NewRules {
@@ -23,7 +24,7 @@ function continues(words: string[], verb: string): boolean {
 }
 
 /** Splits at semicolons, and at lines that start a statement: Workbench writes one a line, with no semicolon. */
-export function splitStatements(text: string): string[] {
+function splitAtSemicolons(text: string): string[] {
   const statements: string[] = [];
   let current = { text: '', words: [] as string[], depth: 0 };
   const finish = (): void => {
@@ -31,7 +32,7 @@ export function splitStatements(text: string): string[] {
     current = { text: '', words: [], depth: 0 };
   };
   let startsLine = true;
-  for (const { kind, text: piece } of tokenize(text.replace(/\r\n?/g, '\n'))) {
+  for (const { kind, text: piece } of tokenize(text)) {
     const word = piece.toUpperCase();
     const significant = kind !== 'space' && (kind !== 'comment' || piece.startsWith('/*!'));
     if (
@@ -54,8 +55,24 @@ export function splitStatements(text: string): string[] {
   return statements;
 }
 
+/** After the stock client's DELIMITER line, only that delimiter ends a statement. */
+export function splitStatements(script: string): string[] {
+  const [first = '', ...sections] = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
+  const delimited = chunks(sections, 2).flatMap(([delimiter, text = '']) =>
+    delimiter === ';'
+      ? splitAtSemicolons(text)
+      : text
+          .split(delimiter!)
+          .map((statement) => statement.trim())
+          .filter((statement) => significantTokens(statement).length > 0),
+  );
+  return [...splitAtSemicolons(first), ...delimited];
+}
+
 /** Reads typed text or a .sql script, or with `isRuleFile` a .fwr file, which has one rule a line. */
-export function readRuleText(text: string, isRuleFile = false): NewRules {
+export function readRuleText(given: string, isRuleFile = false): NewRules {
+  // Text copied from a web page has no-break spaces, which MySQL reads as part of a name.
+  const text = given.replace(/`[^`]*`|\u00a0/g, (match) => (match.length === 1 ? ' ' : match));
   const lines = (): string[] =>
     text
       .split(/[\r\n]+/)

@@ -6,11 +6,13 @@ const STARTS_CLAUSE = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|UNION|VALUES|SET|LE
 const SPACE_BEFORE_PARENTHESIS =
   /^(IN|AND|OR|NOT|VALUES|FROM|JOIN|WHERE|ON|AS|EXISTS|SELECT|UNION|USING|OVER|KEY|ALL|ANY|,|=|[<>!+*/-]=?)$/;
 
-/** The words of a rule, as they are shown: a plain lower-case name needs no backticks. */
+/** The words of a rule, as they are shown: a function or a plain lower-case name needs no backticks. */
 function wordsOf(rule: string): string[] {
   return tokenize(rule)
     .filter(({ kind }) => kind !== 'space')
-    .map(({ text }) => text.replace(/^`([a-z_][a-z0-9_]*)`$/, '$1'));
+    .map(({ text }, at, tokens) =>
+      text.replace(tokens[at + 1]?.text === '(' ? /^`([a-z_]\w*)`$/i : /^`([a-z_][a-z0-9_]*)`$/, '$1'),
+    );
 }
 
 function spaceBetween(previous: string | undefined, word: string, beforePrevious: string | undefined): string {

@@ -99,12 +99,12 @@ function introduces(
   return word === 'ON' && DDL_VERBS.has(verb) && !frame.isQuery && topLevel && !frame.listing ? 'ddl' : undefined;
 }
 
-/** The tables that a rule names. In an UPDATE or DELETE of several tables, each counts as changed. */
+/** The tables that a rule names. In an UPDATE of several tables, each counts as changed. */
 export function tablesOf(tokens: Token[]): TableUse[] {
   const verbAt = verbIndex(tokens);
   const verb = tokens[verbAt]?.text ?? '';
   const frames: Frame[] = [{ isQuery: false, expectsTable: false }];
-  const uses: TableUse[] = [];
+  const uses: (TableUse & { alias?: string })[] = [];
   const commonTables = new Set<string>();
 
   for (let at = 0; at < tokens.length; at++) {
@@ -129,7 +129,14 @@ export function tablesOf(tokens: Token[]): TableUse[] {
     } else if (frame.expectsTable && (kind === 'name' || (isWord && !NOT_TABLES.has(text)))) {
       const second = tokens[at + 1]?.text === '.' ? tokens[at + 2] : undefined;
       if (second || !commonTables.has(nameOf(token))) {
-        uses.push({ database: second && nameOf(token), table: nameOf(second ?? token), operation: frame.listing! });
+        const [next, afterNext] = tokens.slice(at + (second ? 3 : 1), at + 5);
+        const alias = next?.text === 'AS' ? afterNext : next?.kind === 'name' ? next : undefined;
+        uses.push({
+          database: second && nameOf(token),
+          table: nameOf(second ?? token),
+          operation: frame.listing!,
+          alias: alias && nameOf(alias),
+        });
       }
       frame.expectsTable = false;
       if (second) at += 2;
@@ -143,7 +150,21 @@ export function tablesOf(tokens: Token[]): TableUse[] {
       if (text === 'SELECT' || (text === 'DELETE' && at === verbAt)) frame.isQuery = true;
     }
   }
-  return uses;
+  const targets = verb === 'DELETE' ? deleteTargets(tokens, verbAt) : [];
+  return uses.map(({ alias, ...use }) =>
+    targets.length > 0 && use.operation === 'delete' && !targets.includes(alias ?? use.table)
+      ? { ...use, operation: 'read' }
+      : use,
+  );
+}
+
+/** The names in DELETE a, b FROM …, which says which of the joined tables lose rows. */
+function deleteTargets(tokens: Token[], verbAt: number): string[] {
+  const list = tokens.slice(
+    verbAt + 1,
+    tokens.findIndex(({ text }, at) => at > verbAt && text === 'FROM'),
+  );
+  return list.filter(({ kind, text }) => kind === 'name' || (kind === 'word' && !MODIFIERS.has(text))).map(nameOf);
 }
 
 /** The name in `name AS (` or `name (columns) AS (`. */

@@ -23,6 +23,9 @@ test.each([
   ['replace into t values (1, 2), (3, 4)', 'insert t', ''],
   ['update t set a = (select max(a) from u where b = 1), b = 2', 'update t, read u', 'No WHERE'],
   ['delete from user where 1 = 1 and a = 2', 'delete user', ''],
+  ['delete from e where 1', 'delete e', 'Always true'],
+  ['select * from u where a is null or 2 in (2, 3)', 'read u', 'Always true'],
+  ['delete x from s.s as x join t on x.a = t.a where t.b = 1', 'delete s.s, read t', ''],
   ['delete from t limit 5', 'delete t', 'No WHERE'],
   ['alter table t add a int, add b int', 'ddl t', 'DDL'],
   ['drop table if exists t, u', 'ddl t, ddl u', 'DDL'],
@@ -106,4 +109,13 @@ test('upper-case SQL goes to the server, and a pasted rule does not', () => {
     statements: ['SHOW DATABASES', 'SELECT * FROM T WHERE A = ?'],
     rules: ['SELECT * FROM `t` WHERE `a` IN (...)'],
   });
+});
+
+test('DELIMITER lines and no-break spaces are understood, and a file in two encodings is refused', () => {
+  expect(readRuleText('DO\u00a01;\nDELIMITER $$\nBEGIN DO 2; END$$\nDELIMITER ;\nDO 3;').statements).toEqual([
+    'DO 1',
+    'BEGIN DO 2; END',
+    'DO 3',
+  ]);
+  expect(decodeText(Buffer.concat([Buffer.from('é\n'), Buffer.from([0xe9, 0x20])])).problem).toMatch(/^Line 2/);
 });

@@ -1,3 +1,4 @@
+/* eslint-disable no-control-regex -- files hold control characters */
 const BYTE_ORDER_MARKS: [encoding: string, mark: number[]][] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-16le', [0xff, 0xfe]],
@@ -10,6 +11,8 @@ export interface DecodedText {
   text: string;
   /** Nothing in the file says so, and it is not UTF-8: Windows-1252 was assumed. */
   guessed: boolean;
+  /** Set when no one encoding fits the whole file, so the text cannot be trusted. */
+  problem?: string;
 }
 
 function utf16Without(bytes: Uint8Array): string | undefined {
@@ -22,7 +25,7 @@ function utf16Without(bytes: Uint8Array): string | undefined {
 export function decodeText(bytes: Uint8Array): DecodedText {
   const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
   // Some editors add a second mark, and DOS tools an end-of-file character.
-  // eslint-disable-next-line no-control-regex
+
   const tidy = (text: string): string => text.replace(/^\ufeff+|\x1a\s*$/g, '');
   try {
     return {
@@ -30,6 +33,15 @@ export function decodeText(bytes: Uint8Array): DecodedText {
       guessed: false,
     };
   } catch {
+    const lenient = new TextDecoder(marked).decode(bytes);
+    if (marked || /[^\0-\x7f\ufffd]/.test(lenient)) {
+      const line = lenient.slice(0, lenient.indexOf('\ufffd')).split(/\r\n?|\n/).length;
+      return {
+        text: '',
+        guessed: false,
+        problem: `Line ${line} is in another encoding than the rest of the file. Save the file as UTF-8.`,
+      };
+    }
     const text = new TextDecoder('latin1')
       .decode(bytes)
       .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
