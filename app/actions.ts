@@ -73,3 +73,12 @@ export async function tryStatementAction(account: AccountName, statement: string
     return tryStatement(context, name.data, text.data);
   });
 }
+
+export async function injectSampleAction(): Promise<Result<string>> {
+  return attempt(async () => {
+    await requireSession();
+    const { injectSample } = runtime();
+    if (!injectSample) throw new Failure('invalid', 'Only the demo has a sample injection.');
+    return injectSample();
+  });
+}

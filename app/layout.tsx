@@ -2,7 +2,14 @@ import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
-import { applyAction, previewAction, signInAction, signOutAction, tryStatementAction } from './actions';
+import {
+  applyAction,
+  injectSampleAction,
+  previewAction,
+  signInAction,
+  signOutAction,
+  tryStatementAction,
+} from './actions';
 import './globals.css';
 
 export const metadata: Metadata = {
@@ -17,6 +24,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
     signOut: signOutAction,
     preview: previewAction,
     apply: applyAction,
+    injectSample: injectSampleAction,
     tryStatement: tryStatementAction,
   };
   return (

@@ -26,8 +26,15 @@ function databaseOver(connection: () => Promise<Connection>, close: () => void):
   return { orm, query: (text) => send(text), close };
 }
 
+const LONGEST_GOODBYE_MS = 60_000;
+
+/** Lets queued statements finish, but not for ever. */
 function end(connection: Connection): void {
-  connection.end().catch(() => connection.destroy());
+  const timer = setTimeout(() => connection.destroy(), LONGEST_GOODBYE_MS).unref();
+  connection.end().then(
+    () => clearTimeout(timer),
+    () => connection.destroy(),
+  );
 }
 
 /** One connection, never replaced, for work that relies on session state such as warnings. */

@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
-import { applyWith, open, signIn } from './support/fixtures';
+import { applyWith, open, press, signIn } from './support/fixtures';
 import { startService } from './support/service';
 import { runProgram } from './support/test-mysql';
 
@@ -48,8 +48,23 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
   await expect.poll(processesUsingFolder).toEqual([]);
 });
 
-test('--reset loads the sample again', async ({ page }) => {
-  await startDemo(page, '--reset');
+test('after --reset, a newcomer goes from recording to a blocked injection in the inbox', async ({ page }) => {
+  const { url } = await startDemo(page, '--reset');
   await expect(page.getByRole('link', { name: 'shop_web' })).toBeVisible();
   await expect(page.getByRole('link', { name: 'keeper' })).toHaveCount(0);
+
+  await open(page, `${url}/firewall`);
+  await expect(page.getByRole('table', { name: 'Live gateways' })).toContainText('127.0.0.1');
+  await page.getByRole('table', { name: 'Profiles' }).getByRole('link', { name: 'storefront' }).click();
+  await expect(page.getByText('10 rules, recording live')).toBeVisible();
+  await press(page, /^PROTECTING/);
+  await applyWith(page, 'Set to PROTECTING');
+  // A change takes up to a second to reach the gateway.
+  await page.waitForTimeout(1000);
+  await press(page, 'Send a sample injection');
+  await expect(page.getByText('The injection failed: Statement was blocked by Firewall.')).toBeVisible();
+  await page.getByRole('link', { name: 'inbox', exact: true }).click();
+  const blocked = page.getByRole('list', { name: 'Inbox' }).getByRole('listitem').filter({ hasText: 'Blocked' });
+  await expect(blocked).toContainText('shop_web@127.0.0.1');
+  await expect(blocked.getByRole('insertion')).toHaveText('OR ? = ?');
 });

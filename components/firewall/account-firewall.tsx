@@ -13,7 +13,7 @@ import { Table } from '@/components/ui/table';
 import { accountFromKey } from '@/lib/accounts/name';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Profile, profileKey, refOnly } from '@/lib/firewall/profile';
-import { withParameters } from '@/lib/routes/paths';
+import { accountPath, withParameters } from '@/lib/routes/paths';
 import { FIREWALL_HIDDEN } from './firewall-options';
 import { ModeBadge, ProfileLink, PROTECTION_TONES } from './marks';
 import { NewProfileButton } from './profile-dialogs';
@@ -58,7 +58,14 @@ export function AccountFirewall({
   profiles: Profile[];
   kinds: Profile['kind'][];
 }): ReactNode {
-  const { account, level, text } = protection;
+  const { account, level, text, pinTo } = protection;
+  const name = accountFromKey(account);
+  const pin = (host: string) => ({
+    title: `Pin ${account} to the gateway`,
+    submitLabel: 'Rename account',
+    goTo: accountPath({ ...name, host }, 'firewall'),
+    intent: { kind: 'account.rename', account: name, to: { ...name, host } } as const,
+  });
   const own = profiles.filter(({ members }) => members.includes(account));
   const groups = profiles.filter((profile) => profile.kind === 'group' && !own.includes(profile));
   const leave = (group: Profile): ReactNode => (
@@ -79,6 +86,20 @@ export function AccountFirewall({
       <Callout tone={PROTECTION_TONES[level]} className="font-medium">
         {text}
       </Callout>
+      {pinTo && (
+        <Callout
+          tone="warning"
+          action={
+            <ChangeButton small change={pin(pinTo)}>
+              Pin to {pinTo}
+            </ChangeButton>
+          }
+        >
+          Its host lets it connect around the gateway. Give it the gateway’s address as its host, and MySQL will refuse
+          it from anywhere else.
+          {pinTo === 'localhost' && ' For clients on other hosts, the gateway then needs --allow-local-account.'}
+        </Callout>
+      )}
       <Card
         flush
         title="Profiles"
@@ -94,7 +115,7 @@ export function AccountFirewall({
             >
               Add to a group
             </DialogButton>
-            <NewProfileButton small kinds={kinds} member={accountFromKey(account)} />
+            <NewProfileButton small kinds={kinds} member={name} />
           </>
         }
       >

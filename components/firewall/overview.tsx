@@ -15,6 +15,7 @@ import { profileKey } from '@/lib/firewall/profile';
 import { uniqueBy } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
 import { CounterChart } from './counter-chart';
+import { GatewaysCard } from './gateways-card';
 import { ModeBadge, ProfileLink, UnenforcedCallout, UnprotectedCallout } from './marks';
 
 const FLUSH = {
@@ -75,13 +76,17 @@ function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: strin
 
 export function Overview({
   initial,
-  profiles,
+  initialProfiles,
   readOnly,
 }: {
   initial: FirewallStatus;
-  profiles: ProfileSummary[];
+  initialProfiles: ProfileSummary[];
   readOnly?: string;
 }): ReactNode {
+  const { data: profiles = initialProfiles } = useRead('/api/firewall/profiles', {
+    initial: initialProfiles,
+    everyMs: 5000,
+  });
   const { data: status = initial, failure } = useRead('/api/firewall/status', { initial, everyMs: 2000 });
   const { firewall } = status;
   const defeated = uniqueBy(
@@ -144,6 +149,7 @@ export function Overview({
       </Card>
       <div className="grid items-start gap-4 lg:grid-cols-2">
         <Settings firewall={firewall} readOnly={readOnly} />
+        {firewall.backend.kind === 'built-in' && <GatewaysCard gateways={firewall.gateways} />}
       </div>
     </div>
   );

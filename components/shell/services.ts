@@ -11,6 +11,7 @@ export interface Actions {
   signOut(): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
   tryStatement(account: AccountName, statement: string): Promise<Result<Trial>>;
+  injectSample(): Promise<Result<string>>;
   apply(intent: string, request: ApplyRequest): Promise<Result<ApplyResult>>;
 }
 

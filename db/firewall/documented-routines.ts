@@ -77,7 +77,12 @@ function setMode(name: string, kind: ProfileKind, withTrainer: boolean): Routine
         "' but the allowlist is empty.'",
       ),
       when("arg_mode = 'RECORDING'", loadAndReport(kind)),
-      when("arg_mode = 'RESET'", [profile.clearCache, profile.clearStorage, "SET arg_mode = 'OFF'"]),
+      when("arg_mode = 'RESET'", [
+        profile.clearCache,
+        profile.clearStorage,
+        profile.markCleared,
+        "SET arg_mode = 'OFF'",
+      ]),
       ...profile.setMode('arg_mode'),
       ...trainer,
       when("arg_mode <> 'RECORDING'", [profile.saveRules]),

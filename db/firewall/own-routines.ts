@@ -38,33 +38,27 @@ function editRules(kind: ProfileKind): Routine {
   );
 }
 
+const RECORDED = `JSON_TABLE(arg_rules, '$[*]' COLUMNS (GIVEN MEDIUMTEXT ${TEXT_OPTIONS} PATH '$.rule', SEEN_AT DATETIME(3) PATH '$.at')) AS given`;
+
 /**
- * Stores what a gateway recorded `arg_age_ms` ago. Statements seen up to a second after RECORDING ended still
- * count, since the gateway could not know; those from before a reset or reload do not.
+ * Stores what a gateway recorded, each rule with the server's time at which it was seen. They arrive a moment
+ * late, so a rule counts if the profile was RECORDING then and has not been reset since, whatever it is now.
  */
 function recordRules(kind: ProfileKind): Routine {
   const { profiles, rules, key } = PROFILE_TABLES[kind];
-  return routine(
-    'PROCEDURE',
-    `sp_record_${kind}_rules`,
-    `(${nameArgument('arg_name')}, arg_rules JSON, arg_age_ms BIGINT)`,
-    [
-      'DECLARE seen_at DATETIME(3) DEFAULT UTC_TIMESTAMP(3) - INTERVAL arg_age_ms * 1000 MICROSECOND',
-      'DECLARE mode_now VARCHAR(12)',
-      ROLL_BACK_ON_ERROR,
-      'START TRANSACTION',
-      'DO (SELECT 1 FROM firewall_settings WHERE ID = 1 FOR UPDATE)',
-      `SET mode_now = (SELECT MODE FROM cache_${profiles} WHERE ${key} = arg_name AND (CLEARED_AT IS NULL OR seen_at > CLEARED_AT)\n  AND (MODE = 'RECORDING' OR seen_at <= RECORDING_ENDED_AT + INTERVAL 1 SECOND))`,
-      when("mode_now <> 'RECORDING'", [
-        `INSERT INTO ${rules} (${key}, RULE) SELECT arg_name, GIVEN FROM ${rulesIn('arg_rules')}\n  WHERE NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${key} = arg_name AND RULE_HASH = UNHEX(SHA2(GIVEN, 256)))`,
-        NEW_REVISION,
-      ]),
-      when('mode_now IS NOT NULL', [
-        `INSERT IGNORE INTO cache_${rules} (${key}, RULE) SELECT arg_name, GIVEN FROM ${rulesIn('arg_rules')}`,
-      ]),
-      'COMMIT',
-    ],
-  );
+  const timely = `SELECT DISTINCT arg_name, GIVEN FROM ${RECORDED}\n  JOIN cache_${profiles} AS profile ON profile.${key} = arg_name AND (CLEARED_AT IS NULL OR SEEN_AT > CLEARED_AT)\n  AND (MODE = 'RECORDING' OR SEEN_AT <= RECORDING_ENDED_AT)`;
+  const isNew = `NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${key} = arg_name AND RULE_HASH = UNHEX(SHA2(GIVEN, 256)))`;
+  return routine('PROCEDURE', `sp_record_${kind}_rules`, `(${nameArgument('arg_name')}, arg_rules JSON)`, [
+    ROLL_BACK_ON_ERROR,
+    'START TRANSACTION',
+    'DO (SELECT 1 FROM firewall_settings WHERE ID = 1 FOR UPDATE)',
+    when(`${profileStatements(kind, 'arg_name').mode} <> 'RECORDING'`, [
+      `INSERT INTO ${rules} (${key}, RULE) ${timely}\n  WHERE ${isNew}`,
+      NEW_REVISION,
+    ]),
+    `INSERT IGNORE INTO cache_${rules} (${key}, RULE) ${timely}`,
+    'COMMIT',
+  ]);
 }
 
 /** What the built-in firewall has beyond Enterprise's routines. */

@@ -61,7 +61,10 @@ export const isNoAccount = (argument: string): string => `COALESCE(${argument}, 
 export function profileStatements(
   kind: ProfileKind,
   name: string,
-): Record<'exists' | 'hasNoRules' | 'loadRules' | 'saveRules' | 'clearCache' | 'clearStorage' | 'mode', string> & {
+): Record<
+  'exists' | 'hasNoRules' | 'loadRules' | 'saveRules' | 'clearCache' | 'clearStorage' | 'markCleared' | 'mode',
+  string
+> & {
   setMode(mode: string): string[];
 } {
   const { profiles, rules, key } = PROFILE_TABLES[kind];
@@ -72,7 +75,8 @@ export function profileStatements(
     hasNoRules: `NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${own})`,
     loadRules: `INSERT INTO cache_${rules} (${key}, RULE) SELECT DISTINCT ${key}, RULE FROM ${rules} AS kept WHERE ${own}\n  AND NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${own} AND RULE_HASH = UNHEX(SHA2(kept.RULE, 256)))`,
     saveRules: `INSERT INTO ${rules} (${key}, RULE) SELECT ${key}, RULE FROM cache_${rules}\n  LEFT JOIN (SELECT DISTINCT CAST(UNHEX(SHA2(RULE, 256)) AS BINARY(32)) AS KEPT_HASH FROM ${rules} WHERE ${own}) AS kept ON KEPT_HASH = RULE_HASH\n  WHERE ${own} AND KEPT_HASH IS NULL`,
-    clearCache: `DELETE FROM cache_${rules} WHERE ${own};\nUPDATE cache_${profiles} SET CLEARED_AT = UTC_TIMESTAMP(3) WHERE ${own}`,
+    clearCache: `DELETE FROM cache_${rules} WHERE ${own}`,
+    markCleared: `UPDATE cache_${profiles} SET CLEARED_AT = UTC_TIMESTAMP(3) WHERE ${own}`,
     clearStorage: `DELETE FROM ${rules} WHERE ${own}`,
     setMode: (mode) => [
       `INSERT INTO cache_${profiles} (${key}, MODE) VALUES (${name}, ${mode})\n  ON DUPLICATE KEY UPDATE RECORDING_ENDED_AT = IF(MODE = 'RECORDING', UTC_TIMESTAMP(3), RECORDING_ENDED_AT), MODE = ${mode}`,

@@ -152,15 +152,16 @@ test('an error rolls the whole call back', async () => {
   ]);
 });
 
-test('a recording that arrives just after RECORDING ended is kept, but not one from before a reset', async () => {
+test('a recording that arrives late is kept, unless it was seen after RECORDING ended or before a reset', async () => {
   await firewall.group('late', 'RECORDING');
+  const whileRecording = await firewall.now();
   await setMode('late', 'DETECTING');
-  await firewall.record('late', READ);
+  await firewall.recordAt(whileRecording, 'late', READ);
   expect([await cached('late'), await stored('late')]).toEqual([[READ], [READ]]);
-  await call('sp_record_group_rules', 'late', JSON.stringify([WRITE]), -5000);
+  await firewall.record('late', WRITE);
   expect(await cached('late')).toEqual([READ]);
   await setMode('late', 'RESET');
-  await call('sp_record_group_rules', 'late', JSON.stringify([WRITE]), 500);
+  await firewall.recordAt(whileRecording, 'late', WRITE);
   expect(await cached('late')).toEqual([]);
 });
 
@@ -178,7 +179,7 @@ test('the gateway’s role can record, but can neither change a mode nor remove 
   await mysql.sql("CREATE USER gate IDENTIFIED BY 'pw' DEFAULT ROLE portcullis_firewall_gateway");
   await firewall.group('least', 'RECORDING');
   const tries = (statement) => mysql.tryAs('gate', 'pw', statement, { database: 'portcullis_firewall' });
-  expect([await tries(`CALL sp_record_group_rules('least', '["DO ?"]', 0)`), await cached('least')]).toEqual([
+  expect([await tries(`CALL sp_record_group_rules('least', '[{"rule": "DO ?"}]')`), await cached('least')]).toEqual([
     'ok',
     ['DO ?'],
   ]);

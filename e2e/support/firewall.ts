@@ -30,7 +30,10 @@ export function firewallOf(mysql) {
       mysql.sql(`INSERT INTO ${FIREWALL_SCHEMA}.firewall_group_allowlist (NAME, RULE) VALUES ?`, [
         rules.map((rule) => [name, rule]),
       ]),
-    record: (name, ...rules) => firewall.call('sp_record_group_rules', name, JSON.stringify(rules), 0),
+    now: () => mysql.value('SELECT CAST(UTC_TIMESTAMP(3) AS CHAR)'),
+    recordAt: (at, name, ...rules) =>
+      firewall.call('sp_record_group_rules', name, JSON.stringify(rules.map((rule) => ({ rule, at })))),
+    record: async (name, ...rules) => firewall.recordAt(await firewall.now(), name, ...rules),
     async group(name, mode, rules = [], members = []) {
       if (rules.length > 0) await firewall.store(name, ...rules);
       await firewall.call('sp_reload_firewall_group_rules', name);

@@ -5,13 +5,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
 import { parseMysqlUrl } from '@/db/address';
-import { withDatabase } from '@/db/database';
+
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { freePort } from '@/lib/demo/free-port';
 import { startMysql } from '@/lib/demo/local-mysql';
 import { clientProgram } from '@/lib/demo/mysql-binaries';
-import { inspectContext } from '@/lib/server/inspect';
+import { withContext } from '@/lib/server/inspect';
 import { prepareTemplate } from './global-setup';
 
 const QUICK = [
@@ -156,8 +156,7 @@ export class TestMysql {
   }
 
   inspect(read, as = ROOT) {
-    const target = this.target(as);
-    return withDatabase(target, async (db) => read(await inspectContext(db, target.address)));
+    return withContext(this.target(as), read);
   }
 
   preview(intent: Intent, as = ROOT) {

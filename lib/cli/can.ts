@@ -3,12 +3,13 @@ import { explainAnswer, objectLabel } from '@/lib/access/explain';
 import { askAbout, inspectQuestion } from '@/lib/access/inspect';
 import { parseObjectName } from '@/lib/access/object-name';
 import { accountLabel, parseAccount } from '@/lib/accounts/name';
+import { withContext } from '@/lib/server/inspect';
 import { print } from './process';
-import { withContext } from './target';
+import { commandTarget } from './target';
 
 export async function can(accountText: string, privilege: string, objectText: string): Promise<void> {
   const [account, object] = [parseAccount(accountText), parseObjectName(objectText)];
-  await withContext(async (context) => {
+  await withContext(commandTarget(), async (context) => {
     const question = await inspectQuestion(context, { privilege, ...object });
     const answer = await askAbout(context, account, question);
     const yes = canDoNow(answer);

@@ -2,8 +2,9 @@ import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import type { Notice, Outcome, Preview } from '@/lib/plan/plan';
+import { withContext } from '@/lib/server/inspect';
 import { print } from './process';
-import { commandTarget, withContext } from './target';
+import { commandTarget } from './target';
 
 export function printNotices(notices: Notice[]): void {
   for (const { level, text, items = [] } of notices) {
@@ -13,7 +14,7 @@ export function printNotices(notices: Notice[]): void {
 }
 
 export function previewCommand(intent: Intent): Promise<Preview> {
-  return withContext((context) => previewChange(context, intent));
+  return withContext(commandTarget(), (context) => previewChange(context, intent));
 }
 
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */

@@ -1,6 +1,8 @@
 import { join, resolve } from 'node:path';
+import { toFailure } from '@/db/failure';
 import { readConsoleConfig } from '@/lib/console/config';
 import { startConsole } from '@/lib/console/http-server';
+import { startDemoGateway } from '@/lib/demo/demo-gateway';
 import { startDemoServer } from '@/lib/demo/demo-server';
 import { freePort } from '@/lib/demo/free-port';
 import { cacheFolder } from '@/lib/demo/mysql-binaries';
@@ -8,12 +10,20 @@ import { createLog, print, stopRequested } from './process';
 
 export async function demo(options: { port: number; reset?: boolean; data?: string }): Promise<void> {
   const folder = resolve(options.data ?? join(cacheFolder, 'demo'));
-  const { mysql, operator } = await startDemoServer(folder, !!options.reset, print);
+  const log = createLog('warn');
+  const { mysql, operator, root } = await startDemoServer(folder, !!options.reset, print);
+  // A newcomer may have uninstalled the firewall; the console still works then.
+  const gateway = await startDemoGateway(root, log).catch((error: unknown) =>
+    print(`No gateway: ${toFailure(error).message}`),
+  );
   try {
     const port = await freePort(options.port);
     if (port !== options.port) print(`Port ${options.port} is busy; using ${port}.`);
-    const environment = { PORTCULLIS_SERVERS: `mysql://127.0.0.1:${mysql.port}?name=demo` };
-    const running = await startConsole(readConsoleConfig(environment, { host: '127.0.0.1', port }), createLog('warn'));
+    const config = readConsoleConfig(
+      { PORTCULLIS_SERVERS: `mysql://127.0.0.1:${mysql.port}?name=demo` },
+      { host: '127.0.0.1', port },
+    );
+    const running = await startConsole(config, log, gateway?.inject);
     const stopping = stopRequested();
     print(`
 Portcullis is running at ${running.url}
@@ -21,12 +31,16 @@ Portcullis is running at ${running.url}
   User      ${operator.user}
   Password  ${operator.password}
 
-MySQL is on 127.0.0.1:${mysql.port}, with its data in ${folder}.
-The password is new at every start. Ctrl-C stops everything; --reset starts afresh.`);
+MySQL is on 127.0.0.1:${mysql.port}, with its data in ${folder}.`);
+    if (gateway)
+      print(
+        `A shop sends traffic through the gateway on 127.0.0.1:${gateway.port}. Open Firewall for a two-minute tour.`,
+      );
+    print('The password is new at every start. Ctrl-C stops everything; --reset starts afresh.');
     await stopping;
     print('Stopping…');
     await running.stop();
   } finally {
-    await mysql.stop();
+    await Promise.resolve(gateway?.stop()).finally(mysql.stop);
   }
 }

@@ -2,7 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { toFailure } from '@/db/failure';
 import { version } from '@/package.json';
-import { parsePort } from './process';
+import { numberUpTo, parseListen, parsePort } from './process';
 
 const program = new Command('portcullis')
   .description('Accounts, roles and firewall allowlists for MySQL.')
@@ -57,6 +57,19 @@ for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
     .addHelpText('after', CONNECTS)
     .action(async () => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS));
 }
+
+program
+  .command('gateway')
+  .description('enforce the built-in firewall, as a proxy in front of the server')
+  .requiredOption('--listen <host:port>', 'where applications connect', parseListen)
+  .option('--tls-cert <file>', 'certificate to show to clients (default: a generated one)')
+  .option('--tls-key <file>', 'its private key')
+  .option('--max-connections <number>', 'clients at once (default: 1000)', numberUpTo(100_000))
+  .option('--max-statement-mb <number>', 'size of one statement (default: 64)', numberUpTo(256))
+  .option('--handshake-seconds <number>', 'time to sign in (default: 10)', numberUpTo(600))
+  .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
+  .addHelpText('after', `${CONNECTS}\nThat account needs the role portcullis_firewall_gateway.`)
+  .action(async (options) => (await import('./gateway')).gateway(options));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', () => {});

@@ -21,6 +21,19 @@ export function parsePort(text: string): number {
   throw new InvalidArgumentError('Expected a port from 1 to 65535.');
 }
 
+export function parseListen(text: string): { host: string; port: number } {
+  const [, host, port] = /^\[?(.+?)\]?:(\d+)$/.exec(text) ?? [];
+  if (!host) throw new InvalidArgumentError('Expected HOST:PORT, such as 127.0.0.1:3307.');
+  return { host, port: parsePort(port!) };
+}
+
+export function numberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (Number(text) > 0 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a number above 0, up to ${most}.`);
+  };
+}
+
 /** The listeners stay, because npm passes on a Ctrl-C that the terminal has already sent. */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {

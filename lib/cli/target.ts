@@ -1,7 +1,5 @@
 import { parseMysqlUrl, type Target } from '@/db/address';
-import { withDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
-import { type Context, inspectContext } from '@/lib/server/inspect';
 
 export function commandTarget(): Target {
   const url = process.env.PORTCULLIS_URL;
@@ -11,9 +9,4 @@ export function commandTarget(): Target {
       'PORTCULLIS_URL is not set. Example: PORTCULLIS_URL=mysql://user:password@127.0.0.1:3306',
     );
   return parseMysqlUrl(url, 'PORTCULLIS_URL');
-}
-
-export function withContext<T>(work: (context: Context) => Promise<T>): Promise<T> {
-  const target = commandTarget();
-  return withDatabase(target, async (db) => work(await inspectContext(db, target.address)));
 }

@@ -32,8 +32,18 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   return app.getRequestHandler();
 }
 
-export async function startConsole(config: ConsoleConfig, log: Logger): Promise<RunningConsole> {
-  const runtime: Runtime = { config, log, sessions: new SessionStore(config.idleMs), throttle: new SignInThrottle() };
+export async function startConsole(
+  config: ConsoleConfig,
+  log: Logger,
+  injectSample?: Runtime['injectSample'],
+): Promise<RunningConsole> {
+  const runtime: Runtime = {
+    config,
+    log,
+    injectSample,
+    sessions: new SessionStore(config.idleMs),
+    throttle: new SignInThrottle(),
+  };
   setRuntime(runtime);
   setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
   const handle = await prepareApp(config);

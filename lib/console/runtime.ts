@@ -8,6 +8,8 @@ export interface Runtime {
   log: Logger;
   sessions: SessionStore;
   throttle: SignInThrottle;
+  /** Only in the demo: sends its sample injection, and says what happened. */
+  injectSample?(): Promise<string>;
 }
 
 /** Set by the HTTP server on every request, over anything the client sent. */

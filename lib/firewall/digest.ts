@@ -7,7 +7,13 @@ export type DigestFlaw = 'truncated' | 'ambiguous';
 const COLLAPSED =
   /\(\.\.\.\) \/\* , \.\.\. \*\/|\(\?\) \/\* , \.\.\. \*\/|IN \(\.\.\.\)|\(\.\.\.\)|\(\?\)|\?, \.\.\.|\(_charset\)/y;
 const TOKEN = /`[^`]*`|\d+(?!\w)|@|[^ @`]+|`/y;
-const LONGEST_PRINTED_NAME = 192;
+
+/** The server will not digest a ?, so this number stands in for it. Digests show both as ?, except after ORDER BY. */
+export const PLACEHOLDER_VALUE = '987654321';
+
+export function withoutPlaceholderValues(digest: string): string {
+  return digest.trim().replace(/`[^`]*`|\b\d+\b/g, (token) => (token === PLACEHOLDER_VALUE ? '?' : token));
+}
 
 /** At most how many bytes a name takes in any client character set. */
 export function nameBytes(name: string): number {
@@ -37,7 +43,7 @@ function digestBytes(digest: string): number {
  * and a name 4 plus its length. So a digest is whole if even the statement's longest name would still have fitted.
  */
 export function mayBeTruncated(digest: string, longestName: number, maxDigestLength: number): boolean {
-  return longestName > LONGEST_PRINTED_NAME || digestBytes(digest) + 4 + longestName > maxDigestLength;
+  return digestBytes(digest) + 4 + longestName > maxDigestLength;
 }
 
 export function digestFlaw(statement: string, digest: string, maxDigestLength: number): DigestFlaw | undefined {

@@ -5,16 +5,15 @@ import { identifier, join, literal, sql } from '@/lib/sql/sql';
 import { tokenize } from '@/lib/sql/tokens';
 import { chunks } from '@/lib/text/lists';
 import type { Firewall } from './backend';
-import { type DigestFlaw, digestFlaw } from './digest';
+import { type DigestFlaw, digestFlaw, PLACEHOLDER_VALUE, withoutPlaceholderValues } from './digest';
 
 const CANNOT_PARSE = [3676, 3677];
 
 export type Normalised = { rule: string; flaw?: DigestFlaw } | { syntaxError: string };
 
-/** The server refuses a ? here, though a prepared statement's digest shows it just as it shows a value. */
 function withValues(statement: string): string {
   return tokenize(statement)
-    .map(({ text }) => (text === '?' ? '0' : text))
+    .map(({ text }) => (text === '?' ? ` ${PLACEHOLDER_VALUE} ` : text))
     .join('');
 }
 
@@ -30,7 +29,7 @@ async function normaliseBatch(db: Database, firewall: Firewall, statements: stri
       selectRows<Record<string, string>>(db, sql`SELECT ${join(columns)}`),
     ]);
     return statements.map((statement, index) => {
-      const rule = row![`d${index}`]!.trim();
+      const rule = withoutPlaceholderValues(row![`d${index}`]!);
       return rule
         ? { rule, flaw: digestFlaw(statement, rule, firewall.maxDigestLength) }
         : { syntaxError: 'It is empty.' };

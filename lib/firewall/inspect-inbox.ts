@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { desc } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { firewallEvents } from '@/db/schema/firewall';
@@ -9,21 +8,13 @@ import { groupBy } from '@/lib/text/lists';
 import { includesText } from '@/lib/text/words';
 import type { Backend, Firewall } from './backend';
 import { type FirewallEvent, LOG_KINDS, parseLogLine } from './event';
+import { eventId } from './event-id';
 import { readProfiles, withRules } from './inspect-profiles';
 import { type ProfileRef, refOnly } from './profile';
 import { type Risk, analyseRule } from './rule-analysis';
 import { type DiffPart, diffRules, nearestRule } from './rule-format';
 
 const PAGE_SIZE = 20;
-
-export function eventId({
-  account,
-  kind,
-  reason,
-  rule,
-}: Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'rule'>): string {
-  return createHash('sha256').update([account, kind, reason, rule].join('\0')).digest('hex');
-}
 
 /** One event for all the lines that say the same. The lines come oldest first. */
 export function eventsFromLog(lines: { logged: string; code: string; data: string }[]): FirewallEvent[] {

@@ -23,7 +23,7 @@ function tableOn(side: Side, backend: Backend, table: TableName): Sql {
   return side === 'cached' ? identifier(...backend.cache[table]) : identifier(backend.schema, table);
 }
 
-async function readSide(db: Database, backend: Backend, side: Side): Promise<Profile[]> {
+export async function readProfilesOn(db: Database, backend: Backend, side: Side): Promise<Profile[]> {
   const memberships = await selectRows<{ name: string; member: string }>(
     db,
     sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(side, backend, 'firewall_membership')}`,
@@ -48,7 +48,10 @@ async function readSide(db: Database, backend: Backend, side: Side): Promise<Pro
 }
 
 export async function readProfiles(db: Database, backend: Backend): Promise<ListedProfile[]> {
-  const [cached, stored] = await Promise.all([readSide(db, backend, 'cached'), readSide(db, backend, 'stored')]);
+  const [cached, stored] = await Promise.all([
+    readProfilesOn(db, backend, 'cached'),
+    readProfilesOn(db, backend, 'stored'),
+  ]);
   const storedByKey = new Map(stored.map((profile) => [profileKey(profile), profile]));
   const cachedKeys = new Set(cached.map(profileKey));
   // The plugin cannot drop a cache entry, so a deleted profile lingers there, OFF and empty.

@@ -1,9 +1,13 @@
 import { Failure, unlessDenied } from '@/db/failure';
 import { answerFor } from '@/lib/access/answer';
 import { readCatalog } from '@/lib/access/inspect';
+import { type OpenConnection, readConnections } from '@/lib/accounts/inspect-dependents';
 import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
 import type { Context } from '@/lib/server/inspect';
-import type { Firewall } from './backend';
+import { holds } from '@/lib/server/operator';
+import { count, listed } from '@/lib/text/words';
+import type { Firewall, Gateway } from './backend';
+import { bypassingHosts, pinnedHost } from './bypass';
 import { explainFlaw } from './digest';
 import { requireFirewall } from './inspect';
 import { normalise } from './inspect-digests';
@@ -17,6 +21,8 @@ export interface AccountProtection extends Protection {
   exempt: boolean;
   /** No account has this name, so the membership protects nobody. */
   missing: boolean;
+  /** A narrower host that would stop it from connecting around the gateway. */
+  pinTo?: string;
 }
 
 /** The true verdict for each account, counting FIREWALL_EXEMPT, which can come through a role. */
@@ -28,6 +34,8 @@ export async function readProtections(
 ): Promise<AccountProtection[]> {
   const catalog =
     accounts.length > 0 ? await unlessDenied(readCatalog(context, accounts.map(accountFromKey))) : undefined;
+  const { gateways } = firewall;
+  const connections = gateways.length > 0 && accounts.length > 0 ? await readConnections(context.db) : [];
   return accounts.map((account) => {
     const principal = catalog?.find(accountFromKey(account));
     const when = principal && answerFor(catalog!, principal, { privilege: 'FIREWALL_EXEMPT' }).when;
@@ -42,14 +50,34 @@ export async function readProtections(
         level: 'none',
         text: 'This is a role. A profile applies to the account that signs in, never to a role’s members.',
       };
-    return catalog || known.level !== 'protected'
-      ? known
-      : {
-          ...known,
-          level: 'unenforced',
-          text: 'Protected only if it lacks FIREWALL_EXEMPT, which you cannot check without SELECT on mysql.*.',
-        };
+    if (known.level !== 'protected') return known;
+    if (!catalog)
+      return {
+        ...known,
+        level: 'unenforced',
+        text: 'Protected only if it lacks FIREWALL_EXEMPT, which you cannot check without SELECT on mysql.*.',
+      };
+    return gateways.length > 0 ? { ...known, ...aroundTheGateway(context, principal!, connections, gateways) } : known;
   });
+}
+
+/** The built-in firewall sees only what comes through a gateway. */
+function aroundTheGateway(
+  { operator }: Context,
+  name: AccountName,
+  connections: OpenConnection[],
+  gateways: Gateway[],
+): Partial<AccountProtection> {
+  const [hosts, pinTo] = [bypassingHosts(name, connections, gateways), pinnedHost(name, gateways)];
+  if (hosts.length > 0) {
+    const who = `${count(hosts.length, 'connection')} from ${listed([...new Set(hosts)])}`;
+    return { pinTo, level: 'defeated', text: `NOT protected: ${who} reached MySQL around the gateway, unchecked.` };
+  }
+  const unseen = holds(operator, 'PROCESS') ? 'None is open now.' : 'You need PROCESS to see whether one is open.';
+  return {
+    pinTo,
+    text: `Protected through the gateway: only allowlisted statements run. A direct connection is not checked. ${unseen}`,
+  };
 }
 
 export interface Trial {
@@ -68,6 +96,12 @@ export async function tryStatement(context: Context, name: AccountName, statemen
   if ('syntaxError' in normalised!)
     throw new Failure('invalid', `${normalised.syntaxError} Try one statement at a time.`);
   const { rule, flaw } = normalised!;
+  if (firewall.backend.kind === 'built-in' && /^(PREPARE|EXECUTE) /.test(rule)) {
+    throw new Failure(
+      'invalid',
+      'The gateway judges PREPARE and EXECUTE together with the prepared statement. Try that one.',
+    );
+  }
   const profiles = await readProfiles(db, firewall.backend);
   const { exempt, missing } = (await readProtections(context, firewall, profiles, [account]))[0]!;
   if (missing) throw new Failure('invalid', `There is no account ${accountLabel(name)}.`);

@@ -71,7 +71,7 @@ export function protectionNotices({ profiles, firewall }: Scene, after: Profile[
     ...noticeIf(
       !!gained && !firewall.unenforced,
       'warning',
-      `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT.`,
+      `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT${firewall.backend.kind === 'built-in' ? ' or connects around the gateway' : ''}.`,
     ),
     ...noticeIf(
       !!gained && !!firewall.unenforced,

@@ -1,5 +1,5 @@
-import { locationOf, type ServerAddress } from '@/db/address';
-import type { Database } from '@/db/database';
+import { locationOf, type ServerAddress, type Target } from '@/db/address';
+import { type Database, withDatabase } from '@/db/database';
 import { accountFromKey, parseAccountList } from '@/lib/accounts/name';
 import { parseShowGrants } from '@/lib/grants/show-grants';
 import { selectRows, selectValues } from '@/lib/sql/query';
@@ -88,4 +88,9 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     server,
     operator: { name: accountFromKey(session!.account), ...parseShowGrants(grantLines) },
   };
+}
+
+/** Does work on a connection of its own. */
+export function withContext<T>(target: Target, work: (context: Context) => Promise<T>): Promise<T> {
+  return withDatabase(target, async (db) => work(await inspectContext(db, target.address)));
 }

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { DemoTour } from '@/components/firewall/demo-tour';
 import { FirewallOptions } from '@/components/firewall/firewall-options';
 import { Inbox } from '@/components/firewall/inbox';
 import { Overview } from '@/components/firewall/overview';
@@ -8,6 +9,7 @@ import { TryStatement } from '@/components/firewall/try-statement';
 import { Badge } from '@/components/ui/badge';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
+import { runtime } from '@/lib/console/runtime';
 import { detectFirewall } from '@/lib/firewall/inspect';
 import { listInbox, missingLogSettings } from '@/lib/firewall/inspect-inbox';
 import { listProfiles, readStatus } from '@/lib/firewall/inspect-overview';
@@ -34,11 +36,12 @@ export default consolePage('/firewall', async (context, { query }) => {
       >
         <NewProfileButton kinds={firewall.backend.profileKinds} unavailable={readOnly} />
       </PageHeader>
+      {runtime().injectSample && <DemoTour />}
       <Tabs label="Firewall" tabs={tabs} />
       {current === 'overview' && (
         <Overview
           initial={await readStatus(context, firewall)}
-          profiles={await listProfiles(context, firewall)}
+          initialProfiles={await listProfiles(context, firewall)}
           readOnly={readOnly}
         />
       )}

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { DemoTour } from '@/components/firewall/demo-tour';
 import { ProfileHeader } from '@/components/firewall/profile-header';
 import { ProfileMembers } from '@/components/firewall/profile-members';
 import { RuleReview } from '@/components/firewall/rule-review';
@@ -7,6 +8,7 @@ import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { requireScene } from '@/lib/changes/firewall-scene';
+import { runtime } from '@/lib/console/runtime';
 import { readVersionedRules } from '@/lib/firewall/inspect-overview';
 import { readProtections } from '@/lib/firewall/inspect-protection';
 import { firewallProblems } from '@/lib/firewall/plan';
@@ -40,6 +42,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
         unenforced={firewall.unenforced}
         readOnly={firewallProblems(scene)[0]?.message}
       />
+      {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
       {current === 'rules' && (
         <RuleReview profile={profile} initial={await readVersionedRules(context, firewall, ref)} />

@@ -1,0 +1,9 @@
+import { readHandler } from '@/app/_server/handler';
+import { requireContext } from '@/app/_server/session';
+import { requireFirewall } from '@/lib/firewall/inspect';
+import { listProfiles } from '@/lib/firewall/inspect-overview';
+
+export const GET = readHandler(async () => {
+  const context = await requireContext();
+  return listProfiles(context, await requireFirewall(context));
+});

@@ -1,0 +1,36 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { Table } from '@/components/ui/table';
+import { Time } from '@/components/ui/time';
+import type { Gateway } from '@/lib/firewall/backend';
+
+export function GatewaysCard({ gateways }: { gateways: Gateway[] }): ReactNode {
+  return (
+    <Card flush title="Live gateways">
+      <Table
+        label="Live gateways"
+        rows={gateways}
+        keyOf={({ id }) => id}
+        empty={
+          <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>
+        }
+        columns={[
+          {
+            heading: 'Listens on',
+            cell: ({ listen, hostname }) => (
+              <span title={`On ${hostname}`} className="font-mono text-xs">
+                {listen}
+              </span>
+            ),
+          },
+          { heading: 'MySQL sees it as', className: 'font-mono text-xs', cell: ({ address }) => address },
+          { heading: 'Clients', className: 'tabular-nums', cell: ({ connectionIds }) => String(connectionIds.length) },
+          { heading: 'Started', className: 'text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
+        ]}
+      />
+    </Card>
+  );
+}

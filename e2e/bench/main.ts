@@ -1,0 +1,8 @@
+import { cpus } from 'node:os';
+import { benchGateway } from './gateway';
+
+const BENCHMARKS = { gateway: benchGateway };
+const wanted = process.argv.slice(2);
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+for (const [name, run] of Object.entries(BENCHMARKS)) if (wanted.length === 0 || wanted.includes(name)) await run();

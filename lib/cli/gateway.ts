@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import { createSecureContext } from 'node:tls';
+import { locationOf } from '@/db/address';
+import { Failure } from '@/db/failure';
+import { accountKey, parseAccount } from '@/lib/accounts/name';
+import type { Certificate } from '@/lib/gateway/certificate';
+import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
+import { createLog, print, stopRequested } from './process';
+import { commandTarget } from './target';
+
+interface GatewayFlags {
+  listen: { host: string; port: number };
+  tlsCert?: string;
+  tlsKey?: string;
+  maxConnections?: number;
+  maxStatementMb?: number;
+  handshakeSeconds?: number;
+  allowLocalAccount?: string[];
+}
+
+function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undefined {
+  if (!tlsCert && !tlsKey) return undefined;
+  if (!tlsCert || !tlsKey) throw new Failure('invalid', '--tls-cert and --tls-key go together.');
+  try {
+    const certificate = { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
+    createSecureContext(certificate);
+    return certificate;
+  } catch (error) {
+    throw new Failure('invalid', `--tls-cert and --tls-key: ${(error as Error).message}`);
+  }
+}
+
+export async function gateway(flags: GatewayFlags): Promise<void> {
+  const target = commandTarget();
+  const running = await startGateway({
+    target,
+    listen: flags.listen,
+    log: createLog(),
+    certificate: readCertificate(flags),
+    maxConnections: flags.maxConnections ?? DEFAULT_LIMITS.maxConnections,
+    maxStatementBytes: flags.maxStatementMb
+      ? Math.ceil(flags.maxStatementMb * 1024 * 1024)
+      : DEFAULT_LIMITS.maxStatementBytes,
+    handshakeMs: flags.handshakeSeconds ? flags.handshakeSeconds * 1000 : DEFAULT_LIMITS.handshakeMs,
+    openLocalAccounts: flags.allowLocalAccount?.map((text) => accountKey(parseAccount(text))),
+  });
+  const stopping = stopRequested();
+  print(
+    `The gateway is listening on ${locationOf({ host: flags.listen.host, port: running.port })}, in front of ${target.address.name}.`,
+  );
+  await stopping;
+  await running.stop();
+}

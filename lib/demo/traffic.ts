@@ -1,0 +1,65 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Connection, createConnection } from 'mysql2/promise';
+import { SHOP_STATEMENTS } from './shop-statements';
+
+export type Application = keyof typeof SHOP_STATEMENTS;
+
+export const APPLICATIONS = Object.keys(SHOP_STATEMENTS) as Application[];
+const ROUND_MS = 1000;
+const INJECTION = "SELECT id, email FROM shop.customers WHERE email = '' OR 1 = 1 -- '";
+
+export interface Traffic {
+  /** Sends the storefront's sign-in query with a classic injection in it, and says what happened. */
+  inject(): Promise<string>;
+  stop(): Promise<void>;
+}
+
+export function connectAs(user: Application, password: string, port: number): Promise<Connection> {
+  return createConnection({ host: '127.0.0.1', port, user, password, ssl: { rejectUnauthorized: false } }).then(
+    (connection) => connection.on('error', () => {}),
+  );
+}
+
+/** Each of the application's statements once, with new values. Gives the errors. */
+export async function sendRound(connection: Connection, application: Application): Promise<Error[]> {
+  const errors: Error[] = [];
+  for (const statement of SHOP_STATEMENTS[application]) {
+    await connection
+      .query(statement.replaceAll('?', () => String(1 + Math.floor(Math.random() * 60))))
+      .catch((error: Error) => errors.push(error));
+  }
+  return errors;
+}
+
+/** Keeps the sample's applications busy through the gateway. Whatever a newcomer blocks, locks or drops, it tries again. */
+export function startTraffic(port: number, password: string): Traffic {
+  const stopping = new AbortController();
+  const keepBusy = async (application: Application): Promise<void> => {
+    let connection: Connection | undefined;
+    while (!stopping.signal.aborted) {
+      connection ??= await connectAs(application, password, port).catch(() => undefined);
+      if (connection && (await sendRound(connection, application)).length > 0) connection = void connection.destroy();
+      await sleep(ROUND_MS, undefined, stopping).catch(() => {});
+    }
+    connection?.destroy();
+  };
+  const loops = APPLICATIONS.map(keepBusy);
+  return {
+    async inject() {
+      let connection: Connection | undefined;
+      try {
+        connection = await connectAs('shop_web', password, port);
+        const [rows] = await connection.query(INJECTION);
+        return `The injection got through, and read ${(rows as unknown[]).length} customers.`;
+      } catch (error) {
+        return `The injection failed: ${(error as Error).message}.`;
+      } finally {
+        connection?.destroy();
+      }
+    },
+    async stop() {
+      stopping.abort();
+      await Promise.all(loops);
+    },
+  };
+}

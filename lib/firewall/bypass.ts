@@ -1,0 +1,29 @@
+import { isLoopback } from '@/db/address';
+import { hostCovers } from '@/lib/access/hosts';
+import type { OpenConnection } from '@/lib/accounts/inspect-dependents';
+import type { AccountName } from '@/lib/accounts/name';
+import type { Gateway } from './backend';
+
+const takesIn = (pattern: string, client: string): boolean =>
+  (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));
+
+/** The hosts of the account's connections that no gateway carries. One newer than a heartbeat gets the benefit of the doubt. */
+export function bypassingHosts(
+  { user, host }: AccountName,
+  connections: OpenConnection[],
+  gateways: Gateway[],
+): string[] {
+  const carried = new Set(gateways.flatMap(({ connectionIds }) => connectionIds));
+  const newest = Math.min(...gateways.map(({ newestConnectionId }) => newestConnectionId));
+  return connections
+    .filter((connection) => connection.user === user && connection.id <= newest && !carried.has(connection.id))
+    .map(({ client }) => client.replace(/:\d+$/, ''))
+    .filter((client) => takesIn(host, client));
+}
+
+/** The host that would leave an account reachable through the gateways alone, unless it has that already. */
+export function pinnedHost({ host }: AccountName, gateways: Gateway[]): string | undefined {
+  const addresses = [...new Set(gateways.map(({ address }) => address))];
+  const isPinned = addresses.some((address) => address === host || (isLoopback(address) && isLoopback(host)));
+  return addresses.length === 1 && !isPinned ? addresses[0] : undefined;
+}

@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { anyStatement } from '@/e2e/support/arbitrary-statements';
+import { firewallOf } from '@/e2e/support/firewall';
+import { prepareForGateway, runGateway } from '@/e2e/support/gateway';
+import { liveMysql } from '@/e2e/support/live';
+import { errnoOf, rawClient } from '@/e2e/support/raw-client';
+import { ResponseTracker } from './responses';
+
+const mysql = liveMysql();
+let gateway;
+
+const RULES = [
+  'SELECT ?',
+  'SELECT ? FROM `t`',
+  'SELECT `a` FROM `t` WHERE `a` = ?',
+  'SELECT `a` FROM `t` WHERE `a` IN (...)',
+  'SELECT `a` , `b` FROM `t` ORDER BY 1',
+  'SELECT `a` , `b` FROM `t` GROUP BY 2',
+  'SELECT `a` , `b` FROM `t` ORDER BY `a` , 2',
+  'SELECT `a` , `b` FROM `t` ORDER BY `a` = ?',
+  'SELECT `a` , `b` FROM `t` ORDER BY `a` LIMIT ?',
+  'SELECT `a` , `b` FROM `t` ORDER BY ( SELECT ? LIMIT ? ) , 1',
+  'SELECT ? || ?',
+  'SET NAMES ? , `sql_mode` = ?',
+];
+const DIALECTS = [
+  ['utf8mb4', ''],
+  ['utf8mb4', 'ANSI_QUOTES,PIPES_AS_CONCAT'],
+  ['utf8mb4', 'NO_BACKSLASH_ESCAPES,HIGH_NOT_PRECEDENCE'],
+  ['latin1', 'ANSI,NO_BACKSLASH_ESCAPES'],
+  ['gbk', ''],
+  ['sjis', 'IGNORE_SPACE'],
+  ['big5', 'ANSI_QUOTES'],
+  ['gb18030', ''],
+];
+
+beforeAll(async () => {
+  await prepareForGateway(mysql);
+  await mysql.sql('CREATE USER subject; GRANT SELECT ON app.* TO subject');
+  await firewallOf(mysql).group('subject', 'PROTECTING', RULES, ['subject@%']);
+  gateway = await runGateway(mysql);
+});
+afterAll(() => gateway.stop());
+
+async function session(port, charset, mode) {
+  const client = await rawClient(port);
+  await client.signIn('subject');
+  await client.command('\x02app');
+  expect(errnoOf(await client.command(`\x03SET NAMES '${charset}', sql_mode = '${mode}'`))).toBeUndefined();
+  const id = client.greeting.readUInt32LE(client.greeting.indexOf(0, 1) + 1);
+  const send = (statement) =>
+    new Promise((resolve) => {
+      const [tracker, chunks] = [new ResponseTracker(), []];
+      tracker.expect('results');
+      client.wire.onChunk = (chunk) => {
+        chunks.push(chunk);
+        tracker.feed(chunk);
+        if (tracker.done) resolve(Buffer.concat(chunks).toString('latin1'));
+      };
+      client.wire.sequence = 0;
+      client.wire.write(Buffer.from(`\x03${statement}`, 'latin1'));
+    });
+  return { id, send, close: () => client.socket.destroy() };
+}
+
+/**
+ * The oracle owes nothing to our lexer: each text also runs on a direct connection, and the server's statement
+ * history says which statements it was, with their digests.
+ */
+test('through a warm cache, the verdict is the one that the server’s own digests give', async () => {
+  const tally = { allowed: 0, blocked: 0, unparsable: 0, cautious: 0 };
+  for (const [index, [charset, mode]] of DIALECTS.entries()) {
+    const [direct, guarded] = [await session(mysql.port, charset, mode), await session(gateway.port, charset, mode)];
+    const thread = await mysql.value('SELECT PS_THREAD_ID(?)', [direct.id]);
+    const history = (after) =>
+      mysql.sql(
+        'SELECT EVENT_ID AS id, DIGEST_TEXT AS digest, MYSQL_ERRNO AS errno, EVENT_NAME AS name FROM performance_schema.events_statements_history WHERE THREAD_ID = ? AND EVENT_ID > ? ORDER BY 1',
+        [thread, after],
+      );
+    let seen = (await history(0)).at(-1).id;
+    for (const statement of fc.sample(anyStatement, { seed: index + Number(process.env.SEED ?? 0), numRuns: 1000 })) {
+      const answer = await direct.send(statement);
+      let ran;
+      do ran = await history(seen);
+      while (
+        ran.length === 0 ||
+        (await mysql.value(
+          'SELECT COUNT(*) FROM performance_schema.events_statements_current WHERE THREAD_ID = ? AND (END_EVENT_ID IS NULL OR EVENT_ID > ?)',
+          [thread, ran.at(-1).id],
+        ))
+      );
+      seen = ran.at(-1).id;
+      const passed = !(await guarded.send(statement)).includes('blocked by Firewall');
+      const parsed = ran.filter(({ name }) => name !== 'statement/sql/error');
+      const digests = parsed.map(({ digest }) => (digest ?? '').replace(/ ?;$/, '').trim()).filter(Boolean);
+      const listed = digests.every((digest) => RULES.includes(digest));
+      const context = `${charset} ${mode}: ${JSON.stringify(statement)} ran as ${JSON.stringify(digests)}`;
+
+      if (passed) expect(listed, context).toBe(true);
+      // A batch that failed part-way, or never parsed, has no digests to agree with.
+      if (parsed.length < ran.length || (ran.at(-1).errno && statement.includes(';'))) tally.unparsable++;
+      else if (listed && !passed) {
+        // By design: a hint or versioned comment that only the server can read, in a batch or beside bytes that are not text.
+        expect(
+          /\/\*[!+]|\$/.test(statement) && /[;\x80-\xff]|``|`[^]*"|"[^]*`/.test(statement),
+          `${context}: ${answer.slice(0, 80)}`,
+        ).toBe(true);
+        tally.cautious++;
+      } else tally[passed ? 'allowed' : 'blocked']++;
+    }
+    direct.close();
+    guarded.close();
+  }
+  if (process.env.SEED) console.log(tally);
+  expect(tally.allowed + tally.blocked).toBeGreaterThanOrEqual(5000);
+  expect(Math.min(tally.allowed, tally.blocked)).toBeGreaterThan(1000);
+  expect(tally.cautious).toBeLessThan(80);
+});

@@ -1,0 +1,272 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { firewallOf, READ } from '@/e2e/support/firewall';
+import { addAccount, outcomeOf, pastClockDoubt, prepareForGateway, runGateway } from '@/e2e/support/gateway';
+import { liveMysql } from '@/e2e/support/live';
+import { errnoOf, rawClient } from '@/e2e/support/raw-client';
+import { MOST_EVENTS } from './reporter';
+
+const mysql = liveMysql();
+const firewall = firewallOf(mysql);
+let gateway;
+beforeAll(async () => {
+  await prepareForGateway(mysql);
+  gateway = await runGateway(mysql);
+});
+afterAll(() => gateway.stop());
+
+const setMode = (name, mode) => firewall.call('sp_set_firewall_group_mode', name, mode);
+const events = (user) =>
+  mysql.sql(
+    'SELECT KIND AS kind, REASON AS reason, RULE AS rule, HITS AS hits FROM portcullis_firewall.firewall_events WHERE USERHOST = ? ORDER BY 1, 2, 3',
+    [`${user}@%`],
+  );
+const outcomes = async (connection, statements) => {
+  const results = [];
+  for (const statement of statements) results.push(await outcomeOf(connection.query(statement)));
+  return results;
+};
+
+/** An account in a PROTECTING group of its own name, connected once the gateway knows. */
+async function protectedConnection(user, rules, options = {}) {
+  await addAccount(mysql, user);
+  await firewall.group(user, 'PROTECTING', rules, [`${user}@%`]);
+  const connection = await gateway.connect(user, options);
+  await expect.poll(() => outcomeOf(connection.query('DO SLEEP(0)'))).toBe('blocked');
+  return connection;
+}
+
+test('record, detect, protect, switch off: each reaches an open connection, and only normalised text is kept', async () => {
+  await addAccount(mysql, 'life');
+  const connection = await gateway.connect('life');
+  const attack = "UPDATE t SET b = 'hacked-Secret'";
+  await firewall.group('life', 'RECORDING', [], ['life@%']);
+  await expect
+    .poll(() => connection.query("select * from t where a = 'my-Secret'").then(() => firewall.cached('life')))
+    .toEqual([READ]);
+
+  await setMode('life', 'PROTECTING');
+  await mysql.sql('UPDATE portcullis_firewall.firewall_settings SET TRACE = 1');
+  await pastClockDoubt();
+  await expect.poll(() => outcomeOf(connection.query('DO 1, 1, a'))).toBe('blocked');
+  expect(await outcomes(connection, [attack, 'SELECT * FROM t WHERE a = 99 -- another value'])).toEqual([
+    'blocked',
+    'ok',
+  ]);
+  expect(await mysql.value("SELECT COUNT(*) FROM t WHERE b LIKE 'hacked%'")).toBe(0);
+  await expect
+    .poll(() => events('life'))
+    .toContainEqual({ kind: 'BLOCKED', reason: 'NO_MATCH', rule: 'UPDATE `t` SET `b` = ?', hits: 1 });
+
+  await setMode('life', 'DETECTING');
+  await expect.poll(() => outcomeOf(connection.query('SELECT a FROM t'))).toBe('ok');
+  await expect
+    .poll(() => events('life'))
+    .toContainEqual({ kind: 'SUSPICIOUS', reason: 'NO_MATCH', rule: 'SELECT `a` FROM `t`', hits: 1 });
+
+  await setMode('life', 'PROTECTING');
+  await expect.poll(() => outcomeOf(connection.query('SELECT a FROM t'))).toBe('blocked');
+  await mysql.apply({ kind: 'firewall.switch', name: 'enabled', on: false });
+  await expect.poll(() => outcomeOf(connection.query('SELECT a FROM t'))).toBe('ok');
+  await mysql.apply({ kind: 'firewall.switch', name: 'enabled', on: true });
+  expect(gateway.lines.join()).toContain('SELECT `a` FROM `t`');
+  expect(JSON.stringify([gateway.lines, await events('life')])).not.toContain('Secret');
+  await connection.end();
+});
+
+test('leaving RECORDING right after a statement loses nothing, and only the training account is learned', async () => {
+  for (const user of ['coach', 'pupil']) await addAccount(mysql, user);
+  await firewall.group('class', 'OFF', [], ['coach@%', 'pupil@%']);
+  await firewall.call('sp_set_firewall_group_mode_and_user', 'class', 'RECORDING', 'coach@%');
+  await expect.poll(() => gateway.tryAs('coach').then(() => firewall.cached('class'))).toEqual(['DO ?']);
+  expect(await gateway.tryAs('pupil', 'SELECT b FROM t')).toBe('ok');
+  await gateway.tryAs('coach', 'SELECT a FROM t');
+  await setMode('class', 'PROTECTING');
+  await expect.poll(() => firewall.stored('class')).toEqual(['DO ?', 'SELECT `a` FROM `t`']);
+  await expect
+    .poll(async () => [
+      await gateway.tryAs('pupil', 'SELECT a FROM t'),
+      await gateway.tryAs('pupil', 'SELECT a FROM t'),
+    ])
+    .toEqual(['ok', 'ok']);
+});
+
+test('profiles combine, FIREWALL_EXEMPT holds directly and through an active role, and the counters count', async () => {
+  const connection = await protectedConnection('mixed', [READ]);
+  const becomes = (outcome) => expect.poll(() => outcomeOf(connection.query('SELECT b FROM t'))).toBe(outcome);
+  const steps = [
+    ['GRANT FIREWALL_EXEMPT ON *.* TO mixed', 'ok'],
+    [
+      'CREATE ROLE inner_role, outer_role; GRANT FIREWALL_EXEMPT ON *.* TO inner_role; GRANT inner_role TO outer_role; GRANT outer_role TO mixed; REVOKE FIREWALL_EXEMPT ON *.* FROM mixed',
+      'blocked',
+    ],
+    ['SET DEFAULT ROLE outer_role TO mixed', 'ok'],
+    ['DROP ROLE inner_role', 'blocked'],
+    ["CALL portcullis_firewall.sp_set_firewall_mode('mixed@%', 'DETECTING')", 'ok'],
+    ["CALL portcullis_firewall.sp_set_firewall_mode('mixed@%', 'OFF')", 'blocked'],
+  ];
+  for (const [statement, outcome] of steps) await mysql.sql(statement).then(() => becomes(outcome));
+  await firewall.group('second', 'PROTECTING', ['SELECT `b` FROM `t`'], ['mixed@%']);
+  await becomes('ok');
+  await connection.end();
+
+  const counters = async () =>
+    Object.fromEntries(
+      (await mysql.sql('TABLE portcullis_firewall.firewall_counters')).map((row) => [row.NAME, row.VALUE]),
+    );
+  await gateway.stop();
+  await mysql.apply({ kind: 'firewall.flush' });
+  gateway = await runGateway(mysql);
+  for (const statement of ['SELECT b FROM t', 'SELECT b FROM t', 'DO 1']) await gateway.tryAs('mixed', statement);
+  await expect.poll(counters).toEqual({ granted: 2, denied: 1, suspicious: 0 });
+});
+
+test('no statement passes by looking like another', async () => {
+  const connection = await protectedConnection(
+    'sly',
+    [READ, 'SELECT `a` , `b` FROM `t`', 'SELECT * FROM `t`', 'SELECT `a` FROM `t` ORDER BY 1'],
+    { multipleStatements: true },
+  );
+  const read = 'SELECT * FROM t WHERE a = 1';
+  const allowed = [
+    `${read};`,
+    `${read}; ${read}`,
+    `${read} # OR 1`,
+    `${read} -- OR 1`,
+    `${read} /* OR 1 */`,
+    `${read} /*!99999 OR 1 */`,
+    "SELECT * FROM t WHERE a = '\\' OR 1 -- ;'",
+    'SELECT a FROM t ORDER BY 1',
+    '/* nothing */',
+  ];
+  const blocked = [
+    `${read}; DELETE FROM t`,
+    `${read};\0DELETE FROM t`,
+    `${read} /*! OR 1 */`,
+    `${read} /*!80000 OR 'x' */`,
+    `${read} /*!99999 /* */ */ OR 1`,
+    `${read} /*!80000 ; DELETE FROM t */`,
+    `${read} # x\n OR 1`,
+    `${read} -- x\n; DELETE FROM t`,
+    `${read} --1 OR 1`,
+    `${read} /* /* */ OR 1 -- */`,
+    "SELECT /*+ SET_VAR(sql_mode = '') */ * FROM t WHERE a = 1",
+    "SELECT /*+ ' */ * FROM t WHERE a = 1 OR 1 -- '",
+    'SELECT `a`` , ``b` FROM t',
+    'SELECT a FROM t ORDER BY 2',
+    `SELECT * FROM t ${'x'.repeat(250)} UNION SELECT 1, 2`,
+    `SELECT a, b ${'x'.repeat(1100)} FROM t`,
+  ];
+  expect(await outcomes(connection, allowed)).toEqual(allowed.map(() => 'ok'));
+  expect(await outcomes(connection, blocked)).toEqual(blocked.map(() => 'blocked'));
+  expect(await mysql.value('SELECT COUNT(*) FROM t')).toBe(2);
+  await connection.end();
+});
+
+test('a digest that is cut is neither learned nor allowed, even if it is a rule', async () => {
+  const wide = `SELECT ${Array.from({ length: 150 }, (_, index) => `a AS c${index}`)} FROM t`;
+  const cut = await mysql.value('SELECT STATEMENT_DIGEST_TEXT(?)', [wide]);
+  const connection = await protectedConnection('wide', [cut, 'SELECT ?']);
+  expect(await outcomes(connection, [wide, `SELECT 1 ${'x'.repeat(1100)}, SLEEP(0)`])).toEqual(['blocked', 'blocked']);
+  await setMode('wide', 'RESET');
+  await setMode('wide', 'RECORDING');
+  await expect
+    .poll(() =>
+      connection.query(wide).then(
+        () => events('wide'),
+        () => [],
+      ),
+    )
+    .toContainEqual(expect.objectContaining({ kind: 'NOT_RECORDED', reason: 'TRUNCATED' }));
+  expect(await firewall.cached('wide')).toEqual([]);
+  await connection.end();
+});
+
+test('sql_mode and the character set are followed, however they are set', async () => {
+  await mysql.sql('CREATE USER shifty; GRANT ALL ON app.* TO shifty');
+  const rules = [
+    'SELECT ?',
+    'DO ?',
+    'SET `sql_mode` = ?',
+    'SET NAMES ?',
+    'PREPARE `s` FROM ?',
+    'EXECUTE `s`',
+    'SHOW WARNINGS',
+  ];
+  await firewall.group('shifty', 'PROTECTING', rules, ['shifty@%']);
+  await expect.poll(() => gateway.tryAs('shifty', 'TABLE t', {}, '')).toBe(1045);
+  const attacks = [
+    [["SET sql_mode = 'NO_BACKSLASH_ESCAPES'"], "DO 'a\\', SLEEP(0) -- '"],
+    [["SET sql_mode = 'ANSI_QUOTES'"], 'DO "a"'],
+    [["SET NAMES 'gbk'"], "DO '\xbf\\', SLEEP(0) -- '"],
+    [["SET NAMES 'sjis'"], "DO '\x95\\', SLEEP(0) -- '"],
+    [["PREPARE s FROM 'SET sql_mode = ''NO_BACKSLASH_ESCAPES'''", 'EXECUTE s'], "DO 'a\\', SLEEP(0) -- '"],
+  ];
+  for (const [setUp, attack] of attacks) {
+    const client = await rawClient(gateway.port);
+    await client.signIn('shifty');
+    const send = async (statement) => errnoOf(await client.command(`\x03${statement}`));
+    // The same bytes are one harmless string before the change, which also warms the cache.
+    if (attack.length === Buffer.byteLength(attack)) expect(await send(attack), attack).toBeUndefined();
+    if (setUp.length === 1) expect(await send(`${setUp[0]}; ${attack}`), attack).toBe(1045);
+    for (const statement of setUp) expect(await send(statement), statement).toBeUndefined();
+    expect([await send(attack), await send('DO 1')], attack).toEqual([1045, undefined]);
+    client.socket.destroy();
+  }
+});
+
+test('a change made before the account had a profile is followed too, and our own query keeps the warnings', async () => {
+  await addAccount(mysql, 'early');
+  const connection = await gateway.connect('early');
+  await connection.query("/*!40101 SET @@SESSION.`SQL_MODE` = 'NO_BACKSLASH_ESCAPES' */");
+  const statement = await connection.prepare('DELETE FROM t WHERE a = ?');
+  await firewall.group('early', 'PROTECTING', ['DO ?', 'SET `sql_mode` = ?', 'SHOW WARNINGS'], ['early@%']);
+  await expect.poll(() => outcomeOf(statement.execute([99]))).toBe('blocked');
+  expect(await outcomeOf(connection.query("DO 'a\\', SLEEP(0) -- '"))).toBe('blocked');
+  await connection.query("SET sql_mode = 'NO_ZERO_DATE'");
+  expect((await connection.query('SHOW WARNINGS'))[0]).toMatchObject([{ Code: 3135 }]);
+  await mysql.apply({
+    kind: 'firewall.rules',
+    profile: { kind: 'group', name: 'early' },
+    statements: ['DELETE FROM t WHERE a = ?'],
+  });
+  await expect.poll(() => outcomeOf(statement.execute([99]))).toBe('ok');
+  await connection.end();
+});
+
+test('SQL’s PREPARE and EXECUTE pass only with a statement that would pass itself', async () => {
+  const connection = await protectedConnection(
+    'indirect',
+    [READ, 'PREPARE `s` FROM ?', 'PREPARE `s` FROM @?', 'EXECUTE `s` USING @?', 'EXECUTE `s`', 'SET @? = ?'],
+    { multipleStatements: true },
+  );
+  const script = {
+    'EXECUTE s': 'blocked',
+    "SET @a = 'DELETE FROM t'": 'ok',
+    'PREPARE s FROM @a': 'blocked',
+    "PREPARE s FROM 'DELETE FROM t'": 'blocked',
+    "PREPARE s FROM 'SELECT * FROM t WHERE a = ?'; EXECUTE s USING @a": 'blocked',
+    "PREPARE s FROM 'SELECT * FROM t WHERE a = ?'": 'ok',
+    'EXECUTE s USING @a': 'ok',
+  };
+  expect(await outcomes(connection, Object.keys(script))).toEqual(Object.values(script));
+  await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'group', name: 'indirect' }, remove: [READ] });
+  await expect.poll(() => outcomeOf(connection.query('EXECUTE s USING @a'))).toBe('blocked');
+  await connection.end();
+});
+
+test('events are bounded in number', async () => {
+  const connection = await protectedConnection('noisy', [READ]);
+  await outcomes(
+    connection,
+    Array.from({ length: MOST_EVENTS + 100 }, (_, index) => `SELECT c${index}`),
+  );
+  await expect
+    .poll(() => mysql.value("SELECT COUNT(*) FROM portcullis_firewall.firewall_events WHERE RULE LIKE '%c2099%'"), {
+      timeout: 10_000,
+    })
+    .toBe(1);
+  await expect
+    .poll(() => mysql.value('SELECT COUNT(*) FROM portcullis_firewall.firewall_events'), { timeout: 10_000 })
+    .toBe(MOST_EVENTS);
+  await connection.end();
+});
