@@ -16,7 +16,10 @@ function databaseOver(connection: () => Promise<Connection>, close: () => void):
     try {
       return await (await connection()).query({ sql, rowsAsArray }, values);
     } catch (error) {
-      throw toFailure(error);
+      const failure = toFailure(error);
+      // A connection lost in the middle of a statement tells that statement alone, and raises no event.
+      if (failure.kind === 'unreachable') close();
+      throw failure;
     }
   };
   const orm = drizzle(async (sql, values, method) => {

@@ -62,7 +62,7 @@ test('after --reset, a newcomer goes from recording to a blocked injection in th
   // A change takes up to a second to reach the gateway.
   await page.waitForTimeout(1000);
   await press(page, 'Send a sample injection');
-  await expect(page.getByText('The injection failed: Statement was blocked by Firewall.')).toBeVisible();
+  await expect(page.getByText('the attacker got: Statement was blocked by Firewall.')).toBeVisible();
   await page.getByRole('link', { name: 'inbox', exact: true }).click();
   const blocked = page.getByRole('list', { name: 'Inbox' }).getByRole('listitem').filter({ hasText: 'Blocked' });
   await expect(blocked).toContainText('shop_web@127.0.0.1');

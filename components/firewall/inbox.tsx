@@ -32,8 +32,7 @@ const QUERY = {
   page: parseAsInteger.withDefault(1),
 };
 const KINDS = { BLOCKED: 'Blocked', SUSPICIOUS: 'Suspicious', NOT_RECORDED: 'Not recorded' };
-const UNREADABLE =
-  'It could not be turned into a rule: a syntax error, a backtick inside a name, an unknown command, or no answer from MySQL.';
+const UNREADABLE = 'The gateway could not turn this into a rule, so it matches none.';
 
 /** The profile to allow it in, or `dismiss`. */
 type Choice = ProfileRef | 'dismiss';

@@ -64,7 +64,7 @@ export function Table<Row>({
       <div className="relative overflow-x-auto" tabIndex={0} role="group" aria-label={`${label} table`}>
         <table aria-label={label} aria-busy={loading} className={clsx('w-full text-left', loading && 'opacity-70')}>
           <thead className="text-xs text-muted">
-            <tr className="h-9 *:px-3 *:font-medium *:whitespace-nowrap *:first:pl-4 *:last:pr-4">
+            <tr className="h-9 *:px-3 *:font-sans *:font-medium *:whitespace-nowrap *:first:pl-4 *:last:pr-4">
               {selection && <th className="w-8 pr-0!">{checkbox('Select all on this page', selectable(rows))}</th>}
               {columns.map(({ heading, unlabelled, sort, className }) => (
                 <th

@@ -12,17 +12,17 @@ import { freePort } from '@/lib/demo/free-port';
 import { ResponseTracker } from '@/lib/gateway/responses';
 import { median, peakMemory, printTable } from './measure';
 
-const [QUERIES, ROUNDS] = [20_000, 5];
+const [QUERIES, ROUNDS] = [8000, 5];
 const POINT_SELECT = 'SELECT `title` FROM `items` WHERE `id` = ? AND `title` != ?';
 const BIG_RESULT =
   "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT REPEAT('x', 1074) FROM n AS a, n AS b";
 
-async function startGatewayProcess(mysql) {
+async function startGatewayProcess(mysql, sslMode = 'REQUIRED') {
   const port = await freePort();
   return Object.assign(
     await startService(
       ['gateway', '--listen', `127.0.0.1:${port}`],
-      { PORTCULLIS_URL: mysql.url(GATE) },
+      { PORTCULLIS_URL: `${mysql.url(GATE)}?ssl-mode=${sslMode}` },
       /is listening/,
     ),
     { port },
@@ -41,12 +41,13 @@ async function throughput(mysql) {
   const relayPort = await freePort();
   const relay = spawn(process.execPath, ['e2e/bench/relay.js', relayPort, mysql.port]);
   await once(relay.stdout, 'data');
-  const gateway = await startGatewayProcess(mysql);
+  const [gateway, encrypting] = [await startGatewayProcess(mysql, 'DISABLED'), await startGatewayProcess(mysql)];
   const routes = {
     Direct: [mysql.port, 'few'],
     'Bare Node relay': [relayPort, 'few'],
     'PROTECTING, 10 rules': [gateway.port, 'few'],
     'PROTECTING, 10,000 rules': [gateway.port, 'many'],
+    'The same, with TLS to MySQL': [encrypting.port, 'many'],
   };
   const rates = {};
   // Round 0 warms up. The routes take turns, so that a busy moment on the machine hits them alike.
@@ -75,6 +76,7 @@ async function throughput(mysql) {
   if ((await mysql.tryAs('many', '', 'SELECT 1', { port: gateway.port })) !== 1045)
     throw new Error('The gateway was not protecting.');
   relay.kill();
+  await encrypting.stop();
   await gateway.stop();
   const cells = (route, clients) => {
     const rate = median(rates[`${route} ${clients}`]);

@@ -49,5 +49,6 @@ export async function gateway(flags: GatewayFlags): Promise<void> {
     `The gateway is listening on ${locationOf({ host: flags.listen.host, port: running.port })}, in front of ${target.address.name}.`,
   );
   await stopping;
+  print('Draining…');
   await running.stop();
 }

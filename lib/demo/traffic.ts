@@ -50,9 +50,9 @@ export function startTraffic(port: number, password: string): Traffic {
       try {
         connection = await connectAs('shop_web', password, port);
         const [rows] = await connection.query(INJECTION);
-        return `The injection got through, and read ${(rows as unknown[]).length} customers.`;
+        return `Sent “… OR 1 = 1”. It got through, and read ${(rows as unknown[]).length} customers. A RECORDING profile learns attacks too: remove the rule flagged “Always true”.`;
       } catch (error) {
-        return `The injection failed: ${(error as Error).message}.`;
+        return `Sent “… OR 1 = 1”, and the attacker got: ${(error as Error).message}.`;
       } finally {
         connection?.destroy();
       }

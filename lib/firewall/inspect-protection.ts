@@ -71,7 +71,11 @@ function aroundTheGateway(
   const [hosts, pinTo] = [bypassingHosts(name, connections, gateways), pinnedHost(name, gateways)];
   if (hosts.length > 0) {
     const who = `${count(hosts.length, 'connection')} from ${listed([...new Set(hosts)])}`;
-    return { pinTo, level: 'defeated', text: `NOT protected: ${who} reached MySQL around the gateway, unchecked.` };
+    return {
+      pinTo,
+      level: 'defeated',
+      text: `NOT protected: ${who} reached MySQL around the gateway, unchecked. Pin its host to the gateway’s, and keep other clients off that host.`,
+    };
   }
   const unseen = holds(operator, 'PROCESS') ? 'None is open now.' : 'You need PROCESS to see whether one is open.';
   return {

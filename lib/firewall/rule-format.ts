@@ -73,6 +73,6 @@ export function nearestRule(statement: string, rules: readonly string[]): string
     const same = diffArrays(other, words).reduce((sum, part) => sum + (part.added || part.removed ? 0 : part.count), 0);
     return { rule, likeness: (2 * same) / (other.length + words.length) };
   });
-  return scored.filter(({ likeness }) => likeness >= 0.4).sort((left, right) => right.likeness - left.likeness)[0]
+  return scored.filter(({ likeness }) => likeness > 0.55).sort((left, right) => right.likeness - left.likeness)[0]
     ?.rule;
 }

@@ -3,6 +3,7 @@ import type { ResponseKind } from './responses';
 export const COMMAND = {
   quit: 0x01,
   query: 0x03,
+  listFields: 0x04,
   changeUser: 0x11,
   prepare: 0x16,
   execute: 0x17,
@@ -22,7 +23,7 @@ export const COMMANDS: Record<number, Command | undefined> = {
   [COMMAND.quit]: { response: 'none' },
   0x02: { response: 'single' }, // change the default schema
   [COMMAND.query]: { response: 'results' },
-  0x04: { response: 'rows', unjudgeable: true }, // list fields
+  [COMMAND.listFields]: { response: 'rows' },
   0x07: { response: 'single', unjudgeable: true }, // refresh
   0x09: { response: 'single' }, // statistics
   0x0a: { response: 'results', unjudgeable: true }, // list processes

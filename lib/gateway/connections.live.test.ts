@@ -259,6 +259,11 @@ test('mysql, mysqldump and mysqlslap work unchanged, first recorded and then pro
   await expect.poll(() => gateway.tryAs('learner', 'SELECT 1, a FROM t')).toBe(1045);
   await expect.poll(() => firewall.cached('learn')).toContain('SELECT `b` FROM `t` WHERE `a` = ?');
   expect(await run()).toBe(recorded);
+  expect(
+    await mysql.sql(
+      "SELECT RULE FROM portcullis_firewall.firewall_events WHERE USERHOST = 'learner@%' AND REASON = 'UNREADABLE'",
+    ),
+  ).toEqual([]);
   expect(readFileSync(mysql.dataFile('../error.log'), 'utf8')).not.toContain('[ERROR]');
 });
 

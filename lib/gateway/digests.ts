@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Database } from '@/db/database';
+import { toFailure } from '@/db/failure';
 import { mayBeTruncated, withoutPlaceholderValues } from '@/lib/firewall/digest';
 import { selectValues } from '@/lib/sql/query';
 import { hex, keyword, literal, sql } from '@/lib/sql/sql';
@@ -17,7 +18,12 @@ export interface Reading {
   flaw?: 'TRUNCATED' | 'UNREADABLE';
 }
 
-export const UNREADABLE: Reading = { rule: '', flaw: 'UNREADABLE' };
+/** In place of a rule, the inbox gets the reason. It is always our own text, never the client's. */
+export function unreadable(reason: string): Reading {
+  return { rule: `/* ${reason} */`, flaw: 'UNREADABLE' };
+}
+
+export const isUnreadable = ({ flaw }: Reading): boolean => flaw === 'UNREADABLE';
 
 export interface Limits {
   version: string;
@@ -73,7 +79,8 @@ export class Digests {
   /** At once for one statement of a known shape, which is nearly all of them. */
   read(sent: Sent): Reading[] | Promise<Reading[]> {
     const shapes = shapesOf(sent.text, sent.dialect, sent);
-    if (!shapes) return [UNREADABLE];
+    if (!shapes)
+      return [unreadable('An unclosed quote or comment, a NUL, an empty statement, or a backtick inside a name')];
     const known = shapes.length === 1 && this.cache.get(this.keyOf(shapes[0]!, sent.dialect));
     return known ? [known] : this.readEach(sent);
   }
@@ -85,17 +92,22 @@ export class Digests {
         shapesOf(text, dialect, { prepared, withSample: true, whole: true })![0]!,
         dialect,
       );
-      if (whole !== UNREADABLE) return [whole];
+      if (!isUnreadable(whole)) return [whole];
     }
-    if (shapes.length > 1 && (prepared || !multiStatements)) return [UNREADABLE];
+    if (shapes.length > 1 && (prepared || !multiStatements))
+      return [unreadable('A second statement, where the client may send only one')];
     const readings: Reading[] = [];
     for (const shape of shapes) {
       const reading = await this.lookUp(shape, dialect);
       readings.push(reading);
+      if (isUnreadable(reading)) break;
       // The server reads each statement only after running the one before, so the rest may be in another dialect.
-      const isLast = readings.length === shapes.length;
-      if (reading === UNREADABLE || (!isLast && !reading.flaw && mayChangeDialect(reading) && dependsOnDialect(text)))
-        return reading === UNREADABLE ? readings : [...readings, UNREADABLE];
+      if (readings.length < shapes.length && mayChangeDialect(reading) && dependsOnDialect(text)) {
+        return [
+          ...readings,
+          unreadable('Follows a change of sql_mode or character set in the same command; send it on its own'),
+        ];
+      }
     }
     return readings;
   }
@@ -109,12 +121,13 @@ export class Digests {
     const reading = await asked;
     this.asking.delete(key);
     // A failure may be the values' or the network's, so it is not kept. The copy lets go of the statement's text.
-    if (reading !== UNREADABLE) this.cache.set(Buffer.from(key, 'latin1').toString('latin1'), reading);
+    if (!isUnreadable(reading)) this.cache.set(Buffer.from(key, 'latin1').toString('latin1'), reading);
     return reading;
   }
 
   private async ask({ sample, longestName }: Shape, { sqlMode, charset }: Dialect): Promise<Reading> {
-    if (sample.length * 2 + 1024 > this.limits.maxAllowedPacket) return UNREADABLE;
+    if (sample.length * 2 + 1024 > this.limits.maxAllowedPacket)
+      return unreadable('Too many values to fit max_allowed_packet');
     try {
       const statement = sql`_${keyword(charset.toUpperCase())} ${hex(Buffer.from(sample, 'latin1').toString('hex'))}`;
       const [digest] = await withinDeadline(
@@ -126,8 +139,12 @@ export class Digests {
       );
       const rule = withoutPlaceholderValues(digest!);
       return mayBeTruncated(digest!, longestName, this.limits.maxDigestLength) ? { rule, flaw: 'TRUNCATED' } : { rule };
-    } catch {
-      return UNREADABLE;
+    } catch (error) {
+      return unreadable(
+        toFailure(error).kind === 'server'
+          ? 'MySQL could not parse it as one statement'
+          : 'The gateway could not ask MySQL for its digest',
+      );
     }
   }
 }

@@ -1,14 +1,17 @@
 import type { Identity } from './admission';
 import { COMMAND, COMMANDS } from './commands';
 import { dependsOnDialect, type Dialect } from './dialect';
-import { type Digests, MAY_NAME_DIALECT, mayChangeDialect, type Reading, UNREADABLE } from './digests';
+import { type Digests, isUnreadable, MAY_NAME_DIALECT, mayChangeDialect, type Reading, unreadable } from './digests';
 import type { Judge } from './judge';
 import { Hangup } from './packets';
 
 const MOST_PREPARED_BYTES = 64 * 1024 * 1024;
 const MAY_START_SET = /(?:^|[;/\d!\n])\s*(?:set|execute)\b/i;
-// Our own query would clear the warnings that these ask for. They read the same in every dialect.
-const ASKS_FOR_WARNINGS = /^\s*SHOW (WARNINGS|ERRORS)\s*$/i;
+// Our own query would overwrite what these ask about. They read the same in every dialect.
+const ASKS_ABOUT_LAST_STATEMENT =
+  /^\s*(SHOW (WARNINGS|ERRORS)( LIMIT [\d, ]+)?|SELECT (ROW_COUNT\(\)|FOUND_ROWS\(\)|@@warning_count))\s*$/i;
+// The stock client sends this at every start, to see it fail. It can do nothing else.
+const CLIENT_PROBE = 'select $$';
 const SQL_PREPARE = /^\s*PREPARE\s+(\w+)\s+FROM\s+'((?:[^'\\\x80-\xff]|'')*)'\s*;?\s*$/i;
 const SQL_EXECUTE = /^EXECUTE `?(\w+)`?(?: USING [ @?,]+)?$/;
 
@@ -56,13 +59,19 @@ export class Inspector {
     if (code === COMMAND.execute) return this.checkExecute(this.prepared.get(payload.readUInt32LE(1)));
     if (code === COMMAND.closeStatement) this.forget(this.prepared, payload.readUInt32LE(1));
     if (code === COMMAND.setOption) this.onAccepted = () => (this.multiStatements = payload[1] === 0);
+    // The stock client's name completion: refused like the rest, but not worth an event at every start.
+    if (code === COMMAND.listFields) return !this.services.judge.isProtected(this.identity.account);
     if (code === COMMAND.resetConnection) {
       for (const statements of [this.prepared, this.named]) statements.clear();
       Object.assign(this, { preparedBytes: 0, dialectInDoubt: true });
     }
     return (
       (!!COMMANDS[code] && !COMMANDS[code].unjudgeable) ||
-      this.services.judge.allows(this.identity.account, [UNREADABLE], false)
+      this.services.judge.allows(
+        this.identity.account,
+        [unreadable(`Protocol command ${code}, which no rule can describe`)],
+        false,
+      )
     );
   }
 
@@ -98,11 +107,11 @@ export class Inspector {
   }
 
   private checkText(text: string, prepared: boolean): Maybe<boolean> {
-    const watched = this.isWatched;
+    const watched = this.isWatched && text !== CLIENT_PROBE;
     if (prepared) this.onAccepted = (id) => this.keep(this.prepared, id, text);
     if (!watched)
       return prepared ? then(this.settleDialect(dependsOnDialect(text)), () => true) : this.passUnread(text);
-    return then(this.settleDialect(this.dialectInDoubt && !ASKS_FOR_WARNINGS.test(text)), () =>
+    return then(this.settleDialect(this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text)), () =>
       then(
         this.services.digests.read({ text, prepared, dialect: this.dialect, multiStatements: this.multiStatements }),
         (readings) =>
@@ -115,7 +124,7 @@ export class Inspector {
     const allowed = this.services.judge.allows(this.identity.account, readings, isPrepare);
     if (allowed && !isPrepare && readings.some(mayChangeDialect)) this.dialectInDoubt = true;
     // What could not be read may have prepared anything, under any name.
-    if (allowed && readings.includes(UNREADABLE)) this.forgetNamed();
+    if (allowed && readings.some(isUnreadable)) this.forgetNamed();
     return allowed;
   }
 
@@ -128,7 +137,12 @@ export class Inspector {
         ? readings.length === 1 && this.named.get(SQL_EXECUTE.exec(readings[0]!.rule)?.[1]?.toLowerCase() ?? '')
         : { text: inner, dialect: this.dialect };
     const allowed = this.decide(
-      [...readings, ...(statement ? await this.readPrepared(statement) : [UNREADABLE])],
+      [
+        ...readings,
+        ...(statement
+          ? await this.readPrepared(statement)
+          : [unreadable('PREPARE or EXECUTE whose statement is not one plain literal')]),
+      ],
       inner !== undefined,
     );
     if (allowed && inner !== undefined) {
@@ -141,7 +155,7 @@ export class Inspector {
   /** Judged at every execution, since the profile may have changed since it was prepared. */
   private checkExecute(statement: Prepared | undefined): Maybe<boolean> {
     if (!this.isWatched) return this.passUnread(statement?.text ?? '');
-    if (!statement) return this.decide([UNREADABLE], false);
+    if (!statement) return this.decide([unreadable('Executes a statement that was never prepared')], false);
     return then(this.settleDialect(true), () =>
       then(this.readPrepared(statement), (readings) => this.decide(readings, false)),
     );
@@ -156,7 +170,7 @@ export class Inspector {
     );
     return Promise.all(reads).then(([first, second = []]) => {
       const readings = [...first!, ...second.filter(({ rule, flaw }) => flaw || rule !== first![0]?.rule)];
-      if (!readings.includes(UNREADABLE)) statement.read = { readings, dialect };
+      if (!readings.some(isUnreadable)) statement.read = { readings, dialect };
       return readings;
     });
   }

@@ -12,6 +12,10 @@ export class Judge {
     private readonly log: Logger,
   ) {}
 
+  isProtected(account: string): boolean {
+    return !verdictOf(this.policy.profilesOf(account) ?? [], account, () => false).allowed;
+  }
+
   /** All the statements of a command run, or none. A prepare is checked and learned, but only its executions count. */
   allows(account: string, readings: Reading[], isPrepare: boolean): boolean {
     // Asked again here, because the policy may have changed while the statement was being read.
