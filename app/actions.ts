@@ -10,14 +10,15 @@ import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
 import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
 import { type Trial, tryStatement } from '@/lib/firewall/inspect-protection';
 import { ruleText } from '@/lib/firewall/model';
-import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
+import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
+import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';
 import { attempt, currentSession, requireContext, requireSession } from './_server/session';
 
 /** Intents travel as JSON text, which React passes on untouched however large it is. */
-function parseIntent(json: string): Intent {
+function parseIntent<Parsed = Intent>(json: string): Parsed {
   try {
-    return JSON.parse(json) as Intent;
+    return JSON.parse(json) as Parsed;
   } catch {
     throw new Failure('invalid', 'The request could not be read.');
   }
@@ -41,12 +42,12 @@ export async function signOutAction(): Promise<Result<null>> {
 }
 
 export async function previewAction(intent: string): Promise<Result<Preview>> {
-  return attempt(async () => previewChange(await requireContext(), parseIntent(intent)));
+  return attempt(async () => previewChange(await requireContext(), runtime().recording, parseIntent(intent)));
 }
 
 export async function applyAction(
   intent: string,
-  { fingerprint, attemptId }: ApplyRequest,
+  { fingerprint, attemptId, reason }: ApplyRequest,
 ): Promise<Result<ApplyResult>> {
   return attempt(async () => {
     const session = await requireSession();
@@ -54,10 +55,16 @@ export async function applyAction(
       throw new Failure('busy', 'This change was already sent, and was not run again.');
     session.attempts.add(attemptId);
     try {
-      return await applyChange(session.target, parseIntent(intent), fingerprint);
+      const onProgress = (progress: Progress): void => void (session.progress = progress);
+      return await applyChange(session.target, runtime().recording, parseIntent(intent), {
+        fingerprint,
+        reason,
+        onProgress,
+      });
     } catch (error) {
       throw endIfRefused(runtime().sessions, session, error);
     } finally {
+      session.progress = undefined;
       // The change may have altered the operator's own privileges, which a connection keeps from its start.
       session.reader.close();
     }
@@ -71,6 +78,16 @@ export async function tryStatementAction(account: AccountName, statement: string
     const [name, text] = [accountName.safeParse(account), ruleText.safeParse(statement)];
     if (!name.success || !text.success) throw new Failure('invalid', 'Give an account and one statement.');
     return tryStatement(context, name.data, text.data);
+  });
+}
+
+/** An action, so that no link can make a browser fetch password hashes. */
+export async function exportAction(request: string): Promise<Result<Exported>> {
+  return attempt(async () => {
+    const context = await requireContext();
+    const parsed = exportRequest.safeParse(parseIntent<unknown>(request));
+    if (!parsed.success) throw new Failure('invalid', parsed.error.issues[0]!.message);
+    return exportServer(context, parsed.data);
   });
 }
 

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
 import {
   applyAction,
+  exportAction,
   injectSampleAction,
   previewAction,
   signInAction,
@@ -24,6 +25,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
     signOut: signOutAction,
     preview: previewAction,
     apply: applyAction,
+    export: exportAction,
     injectSample: injectSampleAction,
     tryStatement: tryStatementAction,
   };

@@ -1,5 +1,48 @@
-import { redirect } from 'next/navigation';
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { FindingList } from '@/components/findings/finding-list';
+import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { EmptyState } from '@/components/ui/empty-state';
+import { PageHeader } from '@/components/ui/page-header';
+import { unlessDenied } from '@/db/failure';
+import { runtime } from '@/lib/console/runtime';
+import { readFindings } from '@/lib/findings/inspect';
+import { withHistory } from '@/lib/history/store';
 
-export default function Home(): never {
-  redirect('/accounts');
-}
+export const metadata: Metadata = { title: 'Findings' };
+
+export default consolePage('/', async (context) => {
+  const report = await unlessDenied(readFindings(context));
+  const history = runtime().recording.store
+    ? 'on'
+    : await withHistory(context, runtime().recording, () => Promise.resolve('on'));
+  return (
+    <div className="mx-auto max-w-5xl">
+      <PageHeader
+        title="Findings"
+        description="What deserves a look on this server, most urgent first. Every fix shows its SQL before it runs."
+      />
+      {history !== 'on' && (
+        <Callout
+          tone="neutral"
+          className="mb-3"
+          action={
+            <ButtonLink small href="/history">
+              Details
+            </ButtonLink>
+          }
+        >
+          History is off: your changes reach only the console’s log.
+        </Callout>
+      )}
+      {report ? (
+        <FindingList {...report} />
+      ) : (
+        <EmptyState title="You cannot check this server" action={<ButtonLink href="/accounts">Accounts</ButtonLink>}>
+          Findings need SELECT on mysql.*.
+        </EmptyState>
+      )}
+    </div>
+  );
+});

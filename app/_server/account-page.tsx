@@ -7,7 +7,8 @@ import { Tabs } from '@/components/ui/tabs';
 import { reachProblems } from '@/lib/accounts/guards';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { accountKey, accountLabel, sameAccount } from '@/lib/accounts/name';
-import { accountFromSegment, accountPath, rolePath, tabsOf } from '@/lib/routes/paths';
+import { subjectKey } from '@/lib/history/subject';
+import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/routes/paths';
 import { refusals } from '@/lib/server/abilities';
 import type { Context } from '@/lib/server/inspect';
 import { ACCOUNT_TABS } from './account-tabs';
@@ -23,8 +24,15 @@ const LABELS: Record<'account' | 'role', Labels> = {
     roles: 'Roles',
     access: 'Effective access',
     firewall: 'Firewall',
+    history: 'History',
   },
-  role: { privileges: 'Privileges', members: 'Members', roles: 'Contains', access: 'Effective access' },
+  role: {
+    privileges: 'Privileges',
+    members: 'Members',
+    roles: 'Contains',
+    access: 'Effective access',
+    history: 'History',
+  },
 };
 
 export async function accountPage(
@@ -40,7 +48,9 @@ export async function accountPage(
     return (
       <EmptyState
         title={`There is no ${view} ${accountLabel(name)}`}
-        action={<ButtonLink href={`/${view}s`}>All {view}s</ButtonLink>}
+        action={
+          <ButtonLink href={withParameters('/history', { subject: subjectKey(name) })}>See its history</ButtonLink>
+        }
       >
         It may have been renamed or dropped.
       </EmptyState>

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { EffectiveAccessView } from '@/components/access/effective-access';
 import { SettingsTab } from '@/components/accounts/settings-tab';
+import { LeastPrivilegeCard } from '@/components/findings/least-privilege-card';
 import { AccountFirewall, NoFirewall } from '@/components/firewall/account-firewall';
 import { PrivilegeEditor } from '@/components/grants/privilege-editor';
 import { MembershipEditor } from '@/components/roles/membership-editor';
@@ -10,14 +11,17 @@ import { effectiveAccess } from '@/lib/access/effective';
 import { readCatalog } from '@/lib/access/inspect';
 import { accountKey, type AccountName } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
-import { inspectScene } from '@/lib/changes/firewall-scene';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
 import { readProtections } from '@/lib/firewall/inspect-protection';
+import { applicableProfiles } from '@/lib/firewall/verdict';
+import { subjectKey } from '@/lib/history/subject';
 import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
 import { membershipRows, type Side } from '@/lib/roles/rows';
 import { refusals } from '@/lib/server/abilities';
 import type { Context } from '@/lib/server/inspect';
+import { historyList } from './history-list';
 
 export interface Subject {
   name: AccountName;
@@ -88,7 +92,15 @@ export const ACCOUNT_TABS = {
     const key = accountKey(name);
     const [protection] = await readProtections(context, scene.firewall, scene.profiles, [key]);
     return (
-      <AccountFirewall protection={protection!} profiles={scene.profiles} kinds={scene.firewall.backend.profileKinds} />
+      <>
+        <AccountFirewall
+          protection={protection!}
+          profiles={scene.profiles}
+          kinds={scene.firewall.backend.profileKinds}
+        />
+        {applicableProfiles(scene.profiles, key).length > 0 && <LeastPrivilegeCard account={name} />}
+      </>
     );
   },
+  history: (context, { name }) => historyList(context, { subject: subjectKey(name) }),
 } satisfies Record<string, (context: Context, subject: Subject) => Promise<ReactNode>>;

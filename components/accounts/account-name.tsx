@@ -53,7 +53,8 @@ export function AccountBadges({ account }: { account: Account }): ReactNode {
     <>
       {settings.locked && <Badge>Locked</Badge>}
       {account.expired && <Badge tone="warning">Expired</Badge>}
-      {!settings.locked && !account.expired && <Badge tone="good">Active</Badge>}
+      {!settings.locked && !account.expired && !account.needsPassword && <Badge tone="good">Active</Badge>}
+      {account.needsPassword && <Badge tone="warning">Needs a password</Badge>}
       {lacksPassword(account) && <Badge tone="danger">No password</Badge>}
       {account.user === '' && <Badge tone="danger">Anonymous</Badge>}
       {account.hasSecondPassword && <Badge tone="warning">Two passwords</Badge>}

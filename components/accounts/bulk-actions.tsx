@@ -3,6 +3,7 @@
 import type { ReactNode } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { AssignRolesDialog } from '@/components/roles/role-dialogs';
+import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { accountLabel, type AccountName } from '@/lib/accounts/name';
 import type { Refusals } from '@/lib/server/abilities';
@@ -87,6 +88,7 @@ export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActions
           onApplied={onDone}
         />
       ))}
+      <ExportButton selection={{ accounts }} />
       <DropButton accounts={accounts} unavailable={cannot.dropAccounts} onApplied={onDone} />
     </SelectionBar>
   );

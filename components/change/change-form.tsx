@@ -1,5 +1,6 @@
 'use client';
 
+import clsx from 'clsx';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
@@ -49,8 +50,9 @@ export function ChangeForm({
   children,
   aside,
   onDiscard,
+  stacked,
   ...props
-}: ChangeProps & { aside?: ReactNode; onDiscard?(): void }): ReactNode {
+}: ChangeProps & { aside?: ReactNode; stacked?: boolean; onDiscard?(): void }): ReactNode {
   const [edited, setEdited] = useState(false);
   const change = useChange({
     ...props,
@@ -63,11 +65,19 @@ export function ChangeForm({
   return (
     <Frame
       change={change}
-      className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,3fr)_minmax(22rem,2fr)]"
+      className={clsx(
+        'grid grid-cols-1 items-start gap-5',
+        !stacked && 'lg:grid-cols-[minmax(0,3fr)_minmax(22rem,2fr)]',
+      )}
       onEdit={() => setEdited(true)}
     >
       <div className="min-w-0 space-y-3">{children}</div>
-      <div className="min-w-0 space-y-3 lg:sticky lg:top-4 lg:max-h-[calc(100vh-2rem)] lg:overflow-y-auto">
+      <div
+        className={clsx(
+          'min-w-0 space-y-3',
+          !stacked && 'lg:sticky lg:top-4 lg:max-h-[calc(100vh-2rem)] lg:overflow-y-auto',
+        )}
+      >
         <div className="panel p-4">
           <PlanPanel
             {...props}

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { CopyButton } from '@/components/ui/copy-button';
 import { Dialog } from '@/components/ui/dialog';
+import { download } from '@/components/ui/download';
 import { Table } from '@/components/ui/table';
 import { accountKey, accountLabel } from '@/lib/accounts/name';
 import type { Outcome } from '@/lib/plan/plan';
@@ -41,6 +42,18 @@ export function GeneratedPasswords({
         </div>
         {children}
         <div className="flex justify-end gap-2">
+          {passwords.length > 1 && (
+            <Button
+              onClick={() =>
+                download(
+                  'passwords.txt',
+                  passwords.map((entry) => `${accountKey(entry)}\t${entry.password}\n`).join(''),
+                )
+              }
+            >
+              Download all
+            </Button>
+          )}
           <Button variant="primary" onClick={onClose}>
             I have saved {passwords.length === 1 ? 'it' : 'them'}
           </Button>

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
+import { Link } from '@/components/ui/link';
 import type { Outcome } from '@/lib/plan/plan';
 import { count } from '@/lib/text/words';
 import { Notices, StepList } from './step-list';
@@ -16,7 +17,12 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
   return (
     <>
       <Callout alert tone="danger">
-        <b className="font-semibold">{headline(outcome)}</b> {errors.slice(0, 3).join(' ')}
+        <b className="font-semibold">{headline(outcome)}</b> {errors.slice(0, 3).join(' ')}{' '}
+        {outcome.undoId && (
+          <Link href={`/history/${outcome.undoId}`} className="link">
+            Review or undo what ran
+          </Link>
+        )}
       </Callout>
       <Notices notices={outcome.notices} />
       {outcome.status !== 'failed' && <StepList steps={outcome.steps} />}

@@ -1,14 +1,18 @@
 'use client';
 
 import clsx from 'clsx';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { CopyButton } from '@/components/ui/copy-button';
-import { CheckField } from '@/components/ui/fields';
+import { CheckField, TextField } from '@/components/ui/fields';
+import { ApplyProgress } from './apply-progress';
+import { ComparisonView } from './comparison-view';
 import { OutcomeView } from './outcome-view';
 import { Notices, StepList } from './step-list';
 import type { ChangeState } from './use-change';
+
+const LONG_PLAN = 20;
 
 export interface SubmitProps {
   /** The verb, and for a destructive change what is lost. */
@@ -27,6 +31,7 @@ export function PlanPanel({
   secondary,
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
   const { preview, failure, stale, problems, revealed, setback, acknowledged } = change;
+  const [givesReason, setGivesReason] = useState(false);
   const steps = preview?.steps ?? [];
   const blocking = [
     ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
@@ -38,8 +43,10 @@ export function PlanPanel({
     : !preview
       ? idleText
       : nothingToDo
-        ? 'Nothing to change: the server is already like this.'
-        : problems[0]?.message;
+        ? preview.notices.some(({ drift }) => drift)
+          ? 'Nothing can be run.'
+          : 'Nothing to change: the server is already like this.'
+        : problems.find(({ path }) => path)?.message;
   return (
     <div className="space-y-3">
       {setback?.outcome && <OutcomeView outcome={setback.outcome} />}
@@ -58,6 +65,7 @@ export function PlanPanel({
           {setback?.message ?? failure?.message}
         </Callout>
       )}
+      {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} />}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
           <h2 className="truncate font-semibold">
@@ -93,7 +101,23 @@ export function PlanPanel({
           onChange={change.setAcknowledged}
         />
       )}
-      <div className="flex justify-end gap-2">
+      {givesReason && (
+        <TextField
+          label="Reason"
+          hint="Kept in history."
+          autoFocus
+          maxLength={1000}
+          value={change.reason}
+          onChange={change.setReason}
+        />
+      )}
+      {change.applying && steps.length > LONG_PLAN && <ApplyProgress />}
+      <div className="flex flex-wrap justify-end gap-2">
+        {!givesReason && steps.length > 0 && (
+          <Button variant="quiet" className="mr-auto -ml-3" onClick={() => setGivesReason(true)}>
+            Add a reason
+          </Button>
+        )}
         {secondary}
         <Button
           type="submit"

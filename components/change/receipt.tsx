@@ -1,12 +1,13 @@
 'use client';
 
 import { CircleCheck, X } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import type { Outcome } from '@/lib/plan/plan';
 import { GeneratedPasswords } from './generated-passwords';
 import { Notices } from './step-list';
+import { UndoDialog } from './undo-dialog';
 
 function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   const warnings = outcome.steps.flatMap((step) => step.warnings);
@@ -24,6 +25,7 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
 
 /** Confirms the last change until it is dismissed or another follows. It outlives the page that made the change. */
 export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; onClose(): void }): ReactNode {
+  const [undoing, setUndoing] = useState<Outcome>();
   if (outcome?.passwords.length) {
     return (
       <GeneratedPasswords passwords={outcome.passwords} onClose={onClose}>
@@ -31,6 +33,7 @@ export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; on
       </GeneratedPasswords>
     );
   }
+  if (undoing) return <UndoDialog id={undoing.undoId!} title={undoing.title} onClose={() => setUndoing(undefined)} />;
   return (
     <div
       role="status"
@@ -44,6 +47,11 @@ export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; on
             <p className="grow pt-0.5 wrap-anywhere">
               <b className="font-semibold">Applied:</b> {outcome.title}
             </p>
+            {outcome.undoId && (
+              <Button small onClick={() => setUndoing(outcome)}>
+                Undo
+              </Button>
+            )}
             <Button variant="quiet" small aria-label="Dismiss" onClick={onClose}>
               <X />
             </Button>

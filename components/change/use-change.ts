@@ -7,8 +7,7 @@ import type { Outcome, Problem } from '@/lib/plan/plan';
 import { type LivePreview, usePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
-const UNANSWERED =
-  'The console did not answer, so this may or may not have run. Check the server before you try again.';
+const UNANSWERED = 'The console did not answer, so this may or may not have run. Check History before you try again.';
 
 export interface ChangeOptions {
   /** Undefined while there is nothing to plan. */
@@ -24,6 +23,8 @@ export interface ChangeState extends LivePreview {
   /** Undefined when the plan holds no danger to acknowledge. */
   acknowledged: boolean | undefined;
   setAcknowledged(value: boolean): void;
+  reason: string;
+  setReason(reason: string): void;
   applying: boolean;
   /** Why the last submit ran nothing, or what became of a plan that did not run whole. */
   setback: { message?: string; outcome?: Outcome } | undefined;
@@ -42,6 +43,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   const [applying, setApplying] = useState(false);
   const [acknowledgedDangers, setAcknowledgedDangers] = useState('');
   const [lastSetback, setSetback] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
+  const [reason, setReason] = useState('');
   const running = useRef(false);
   /** The plan that was on screen when a submit came too early. */
   const waiting = useRef<string>(undefined);
@@ -59,6 +61,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     if (applied || outcome.passwords.length > 0) services.announce(outcome);
     if (applied) {
       setRevealed(false);
+      setReason('');
       setAcknowledgedDangers('');
       onApplied?.();
       if (goTo) router.push(goTo);
@@ -75,7 +78,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     setApplying(true);
     services.announce(undefined);
     setSetback(undefined);
-    const result = await answered(services.apply(json!, { fingerprint, attemptId: randomId() }), UNANSWERED);
+    const result = await answered(services.apply(json!, { fingerprint, reason, attemptId: randomId() }), UNANSWERED);
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(`${result.message} Nothing was run.`);
     else if (!result.ok) setSetback({ json, message: result.message });
     else if (result.value.ran) finish(result.value.outcome);
@@ -118,6 +121,8 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     revealed,
     acknowledged,
     setAcknowledged: (value) => setAcknowledgedDangers(value ? dangers : ''),
+    reason,
+    setReason,
     applying,
     setback,
     submit,

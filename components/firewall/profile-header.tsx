@@ -5,6 +5,7 @@ import { ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
+import { ExportButton } from '@/components/transfer/export-form';
 import { PageHeader } from '@/components/ui/page-header';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Mode, MODE_MEANINGS, MODES, type Profile, profileLabel, refOnly } from '@/lib/firewall/profile';
@@ -77,6 +78,7 @@ export function ProfileHeader({ profile, protections, unenforced, readOnly }: Pr
         parent={{ label: 'Firewall', href: '/firewall' }}
         badges={<ModeBadge mode={profile.mode} flaw={flaw} />}
       >
+        <ExportButton selection={{ profiles: [profile.name] }} />
         <DialogButton unavailable={readOnly} dialog={(close) => <GroupNameDialog profile={ref} onClose={close} />}>
           {profile.kind === 'group' ? 'Rename' : 'Migrate to a group'}
         </DialogButton>

@@ -4,6 +4,7 @@ import { useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
 import { RoleLink } from '@/components/accounts/account-name';
 import { DialogButton } from '@/components/change/change-button';
+import { ExportButton } from '@/components/transfer/export-form';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
@@ -79,6 +80,7 @@ export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: Refu
       </div>
       {selected.size > 0 && (
         <SelectionBar selected={selected.size} onClear={clear}>
+          <ExportButton selection={{ accounts: [...selected].map(accountFromKey) }} />
           <DialogButton
             variant="risky"
             unavailable={cannot.dropRoles}

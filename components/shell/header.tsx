@@ -8,7 +8,7 @@ import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Link } from '@/components/ui/link';
 import { accountLabel } from '@/lib/accounts/name';
-import { accountPath } from '@/lib/routes/paths';
+import { accountPath, SECTIONS } from '@/lib/routes/paths';
 import type { Situation } from '@/lib/server/facts';
 import { Logo } from './logo';
 import { answered, useServices } from './services';
@@ -18,8 +18,6 @@ export interface Identity {
   user: string;
   hasOtherServers: boolean;
 }
-
-const SECTIONS = { '/accounts': 'Accounts', '/roles': 'Roles', '/access': 'Access', '/firewall': 'Firewall' };
 
 function toggleTheme(): void {
   const root = document.documentElement;

@@ -4,6 +4,7 @@ import type { SignInRequest } from '@/lib/console/sign-in';
 import type { Trial } from '@/lib/firewall/inspect-protection';
 import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
+import type { Exported } from '@/lib/transfer/export';
 
 /** The server actions, handed down by the root layout so that components need not import from app/. */
 export interface Actions {
@@ -11,6 +12,7 @@ export interface Actions {
   signOut(): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
   tryStatement(account: AccountName, statement: string): Promise<Result<Trial>>;
+  export(request: string): Promise<Result<Exported>>;
   injectSample(): Promise<Result<string>>;
   apply(intent: string, request: ApplyRequest): Promise<Result<ApplyResult>>;
 }

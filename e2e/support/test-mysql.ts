@@ -4,6 +4,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
+import { pino } from 'pino';
 import { parseMysqlUrl } from '@/db/address';
 
 import { applyChange, previewChange } from '@/lib/changes/apply';
@@ -11,6 +12,7 @@ import type { Intent } from '@/lib/changes/intents';
 import { freePort } from '@/lib/demo/free-port';
 import { startMysql } from '@/lib/demo/local-mysql';
 import { clientProgram } from '@/lib/demo/mysql-binaries';
+import { createRecording } from '@/lib/history/recording';
 import { withContext } from '@/lib/server/inspect';
 import { prepareTemplate } from './global-setup';
 
@@ -21,6 +23,9 @@ const QUICK = [
   '--innodb-fast-shutdown=2',
 ];
 const ROOT = { user: 'root', password: '' };
+
+/** Every password in the tests holds the word; the rest are how hashes start, as text and as hex. */
+export const SECRETS = /.{0,200}(Secret|\$A\$|\$5\$|244124|0x2435)/;
 
 export const name = (user, host = '%') => ({ user, host });
 
@@ -42,6 +47,8 @@ export class TestMysql {
   options;
   server;
   admin;
+  logged = '';
+  recording = createRecording('command', pino({}, { write: (line) => (this.logged += line) }));
 
   async start(options = []) {
     const { binaries, template } = await prepareTemplate();
@@ -77,6 +84,7 @@ export class TestMysql {
   async stop() {
     if (this.server) await this.kill();
     rmSync(this.folder, { recursive: true, force: true });
+    if (SECRETS.test(this.logged)) throw new Error(`A secret was logged: ${SECRETS.exec(this.logged)[0]}`);
   }
 
   /** Runs set-up SQL as root, around the product. */
@@ -160,7 +168,7 @@ export class TestMysql {
   }
 
   preview(intent: Intent, as = ROOT) {
-    return this.inspect((context) => previewChange(context, intent), as);
+    return this.inspect((context) => previewChange(context, this.recording, intent), as);
   }
 
   async problems(intent: Intent, as = ROOT) {
@@ -176,9 +184,12 @@ export class TestMysql {
   }
 
   /** Previews and applies, as a form does, and gives the outcome whatever it is. */
-  async attempt(intent: Intent, as = ROOT) {
+  async attempt(intent: Intent, as = ROOT, confirmation = {}) {
     const preview = await this.preview(intent, as);
-    const result = await applyChange(this.target(as), intent, preview.fingerprint);
+    const result = await applyChange(this.target(as), this.recording, intent, {
+      fingerprint: preview.fingerprint,
+      ...confirmation,
+    });
     if (!result.ran) throw new Error(`Not run: ${JSON.stringify(result.preview)}`);
     return result.outcome;
   }

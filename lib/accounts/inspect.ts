@@ -5,6 +5,7 @@ import { users } from '@/db/schema/mysql';
 import { splitMetadata } from './metadata';
 import { accountKey, type AccountName, isStorable } from './name';
 import { type Account, PASSWORD_PLUGINS } from './settings';
+import { UNUSABLE_HASHES } from './unusable-hash';
 
 /** Accounts by key. Undefined when the operator may not read mysql.user. */
 export type KnownAccounts = Map<string, Account> | undefined;
@@ -38,6 +39,7 @@ const flag = (condition: SQL): SQL<boolean> => sql`${condition}`.mapWith(Boolean
 const accountColumns = {
   ...plainColumns,
   hasPassword: flag(sql`LENGTH(${hash}) > 0`),
+  needsPassword: flag(sql`${hash} IN ${Object.values(UNUSABLE_HASHES)}`),
   hasSecondPassword: flag(sql`JSON_CONTAINS_PATH(${attributes}, 'one', '$.additional_password')`),
   metadata: attribute<string>('$.metadata'),
   factors: attribute<string>('$.multi_factor_authentication[*].plugin'),
@@ -62,6 +64,7 @@ export async function readAccounts(db: Database, names?: readonly AccountName[])
     host: row.host,
     plugin: row.plugin,
     hasPassword: !!row.hasPassword,
+    needsPassword: !!row.needsPassword,
     hasSecondPassword: !!row.hasSecondPassword,
     factors: JSON.parse(row.factors ?? '[]') as string[],
     passwordChangedAt: row.passwordChangedAt,

@@ -33,6 +33,8 @@ export type SettingKey = keyof Settings;
 export interface Account extends AccountName {
   plugin: string;
   hasPassword: boolean;
+  /** Restored or imported without its password, so nothing signs in. */
+  needsPassword: boolean;
   hasSecondPassword: boolean;
   /** The plugins of the second and third factor. */
   factors: string[];

@@ -12,8 +12,8 @@ import { readGrantsOf } from '@/lib/grants/inspect';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { memberNotices } from '@/lib/roles/plan';
 import { defineChange } from './change';
-import { leavingProfiles, movingProfiles } from './firewall-scene';
-import { afterDropping, inspectCatalog, withImpact } from './impact';
+import { leavingProfiles, movingProfiles } from './account-profiles';
+import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
 
 export const accountChanges = {
   'account.create': defineChange(model.createAccounts, async (context, intent) => {
@@ -50,9 +50,8 @@ export const accountChanges = {
     );
     const catalog = await inspectCatalog(context, accounts);
     plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
-    return withImpact(context, await leavingProfiles(context, plan, accounts), catalog, (before) =>
-      afterDropping(before, accounts),
-    );
+    const whole = await leavingProfiles(context, plan, accounts);
+    return withMembers(await withImpact(context, whole, catalog, (before) => afterDropping(before, accounts)), catalog);
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {
     const { db } = context;

@@ -1,21 +1,25 @@
 import type { Target } from '@/db/address';
-import { type Database, withDatabase } from '@/db/database';
 import { toFailure } from '@/db/failure';
+import { recorded } from '@/lib/history/record';
+import type { Recording } from '@/lib/history/recording';
 import type { ApplyResult, Notice, Preview } from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
-import { runPlan } from '@/lib/plan/run';
-import { type Context, inspectContext } from '@/lib/server/inspect';
+import { type OnProgress, runPlan } from '@/lib/plan/run';
+import { type Context, inspectContext, withContext } from '@/lib/server/inspect';
 import { type Intent, planIntent } from './intents';
 
-export async function previewChange(context: Context, intent: Intent): Promise<Preview> {
-  return toPreview(await planIntent(context, intent), context);
+const LONGEST_REASON = 1000;
+
+export async function previewChange(context: Context, recording: Recording, intent: Intent): Promise<Preview> {
+  return toPreview(await planIntent({ ...context, recording }, intent), context);
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
-async function readBack(db: Database, target: Target, intent: Intent): Promise<Notice[]> {
+async function readBack(
+  planAgain: () => Promise<{ steps: { repeats?: boolean; summary: string }[] }>,
+): Promise<Notice[]> {
   try {
-    const context = await inspectContext(db, target.address);
-    const left = (await planIntent(context, intent)).steps.filter((step) => !step.repeats);
+    const left = (await planAgain()).steps.filter((step) => !step.repeats);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
     return left.length > 0 ? [{ level: 'warning', text, items: left.map((step) => step.summary) }] : [];
   } catch (error) {
@@ -28,19 +32,40 @@ async function readBack(db: Database, target: Target, intent: Intent): Promise<N
   }
 }
 
+export interface Confirmation {
+  /** Of the preview that the operator saw. */
+  fingerprint: string;
+  reason?: string;
+  onProgress?: OnProgress;
+}
+
 /**
  * Plans again on a fresh connection, and runs the plan only if it is still the one previewed. The fresh
  * connection also makes MySQL check the operator's password and lock once more.
  */
-export function applyChange(target: Target, intent: Intent, fingerprint: string): Promise<ApplyResult> {
-  return withDatabase(target, async (db) => {
-    const context = await inspectContext(db, target.address);
-    const plan = await planIntent(context, intent);
+export function applyChange(
+  target: Target,
+  recording: Recording,
+  intent: Intent,
+  { fingerprint, reason = '', onProgress }: Confirmation,
+): Promise<ApplyResult> {
+  return withContext(target, async (context) => {
+    const plan = await planIntent({ ...context, recording }, intent);
     const preview = toPreview(plan, context);
     if (preview.fingerprint !== fingerprint || plan.problems.length > 0 || plan.steps.length === 0)
       return { ran: false, preview };
-    const outcome = await runPlan(db, plan);
-    if (outcome.status === 'applied') outcome.notices.push(...(await readBack(db, target, intent)));
+    const planAgain = async () =>
+      planIntent({ ...(await inspectContext(context.db, target.address)), recording }, intent);
+    const outcome = await recorded(
+      context,
+      recording,
+      plan,
+      String(reason).trim().slice(0, LONGEST_REASON),
+      async () => {
+        const ran = await runPlan(context.db, plan, onProgress);
+        return ran.status === 'applied' ? { ...ran, notices: [...ran.notices, ...(await readBack(planAgain))] } : ran;
+      },
+    );
     return { ran: true, outcome };
   });
 }

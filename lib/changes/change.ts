@@ -1,15 +1,20 @@
 import type { z } from 'zod';
+import type { Recording } from '@/lib/history/recording';
 import { makePlan, type Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 
+export interface ChangeContext extends Context {
+  recording: Recording;
+}
+
 /** One kind of change: how its intent is checked, and how it becomes a plan. */
 export interface Change<Input> {
-  plan(context: Context, input: Input): Promise<Plan>;
+  plan(context: ChangeContext, input: Input): Promise<Plan>;
 }
 
 export function defineChange<Schema extends z.ZodType>(
   schema: Schema,
-  inspectAndPlan: (context: Context, intent: z.output<Schema>) => Promise<Plan>,
+  inspectAndPlan: (context: ChangeContext, intent: z.output<Schema>) => Promise<Plan>,
 ): Change<z.input<Schema>> {
   return {
     async plan(context, input) {

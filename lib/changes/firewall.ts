@@ -14,7 +14,7 @@ import type { Plan, Problem } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { uniqueBy, without } from '@/lib/text/lists';
 import { type Change, defineChange } from './change';
-import { inspectScene, requireScene } from './firewall-scene';
+import { inspectScene, requireScene } from '@/lib/firewall/inspect-scene';
 
 const LONGEST_NAME = 64;
 

@@ -7,6 +7,7 @@ import { readDatabases } from '@/lib/grants/inspect-objects';
 import type { Plan } from '@/lib/plan/plan';
 import { roleGraph } from '@/lib/roles/graph';
 import type { Context } from '@/lib/server/inspect';
+import { uniqueBy } from '@/lib/text/lists';
 
 /** Undefined when the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -39,4 +40,11 @@ export function afterDropping(catalog: Catalog, dropped: readonly AccountName[])
     ),
     grants: new Map([...catalog.data.grants].filter(([key]) => !keys.has(key))),
   });
+}
+
+/** A dropped role's members lose it, so undo must know them too. */
+export function withMembers(plan: Plan, catalog: Catalog | undefined): Plan {
+  const dropped = plan.subjects.accounts ?? [];
+  const members = dropped.flatMap((role) => catalog?.data.graph.membersOf(role).map(({ member }) => member) ?? []);
+  return { ...plan, subjects: { ...plan.subjects, accounts: uniqueBy([...dropped, ...members], accountKey) } };
 }

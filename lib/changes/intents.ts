@@ -1,13 +1,24 @@
 import { Failure } from '@/db/failure';
 import type { Plan } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
+
 import { accountChanges } from './accounts';
-import type { Change } from './change';
+import type { Change, ChangeContext } from './change';
+import { findingChanges } from './findings';
 import { firewallChanges } from './firewall';
 import { grantChanges } from './grants';
+import { historyChanges } from './history';
 import { roleChanges } from './roles';
+import { transferChanges } from './transfer';
 
-const CHANGES = { ...accountChanges, ...roleChanges, ...grantChanges, ...firewallChanges };
+const CHANGES = {
+  ...accountChanges,
+  ...roleChanges,
+  ...grantChanges,
+  ...firewallChanges,
+  ...transferChanges,
+  ...historyChanges,
+  ...findingChanges,
+};
 
 type Changes = typeof CHANGES;
 
@@ -16,7 +27,7 @@ export type Intent = {
   [Kind in keyof Changes]: { kind: Kind } & (Changes[Kind] extends Change<infer Input> ? Input : never);
 }[keyof Changes];
 
-export function planIntent(context: Context, intent: Intent): Promise<Plan> {
+export function planIntent(context: ChangeContext, intent: Intent): Promise<Plan> {
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
   return (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);

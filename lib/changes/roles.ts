@@ -5,8 +5,8 @@ import * as model from '@/lib/roles/model';
 import { planCreateRoles, planDropRoles } from '@/lib/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
 import { defineChange } from './change';
-import { leavingProfiles } from './firewall-scene';
-import { afterDropping, inspectCatalog, withImpact } from './impact';
+import { leavingProfiles } from './account-profiles';
+import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
 
 export const roleChanges = {
   'role.create': defineChange(model.createRoles, async (context, intent) =>
@@ -19,8 +19,10 @@ export const roleChanges = {
       dependents: await inspectDependents(context.db, intent.roles),
       graph: catalog?.data.graph,
     });
-    return withImpact(context, await leavingProfiles(context, plan, intent.roles), catalog, (before) =>
-      afterDropping(before, intent.roles),
+    const whole = await leavingProfiles(context, plan, intent.roles);
+    return withMembers(
+      await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles)),
+      catalog,
     );
   }),
   'role.assign': defineChange(model.assignRoles, async (context, intent) => {

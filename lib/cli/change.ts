@@ -1,10 +1,18 @@
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
-import type { Notice, Outcome, Preview } from '@/lib/plan/plan';
+import { createRecording, readStoreUrl, type Recording } from '@/lib/history/recording';
+import type { Notice, Outcome, Preview, Progress } from '@/lib/plan/plan';
 import { withContext } from '@/lib/server/inspect';
-import { print } from './process';
+import { createLog, print } from './process';
 import { commandTarget } from './target';
+
+const recording = (): Recording => createRecording('command', createLog(), readStoreUrl(process.env));
+
+function showProgress({ done, total }: Progress): void {
+  if (process.stderr.isTTY) process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
+  else if (done % 1000 === 0) process.stderr.write(`${done} of ${total}\n`);
+}
 
 export function printNotices(notices: Notice[]): void {
   for (const { level, text, items = [] } of notices) {
@@ -14,14 +22,18 @@ export function printNotices(notices: Notice[]): void {
 }
 
 export function previewCommand(intent: Intent): Promise<Preview> {
-  return withContext(commandTarget(), (context) => previewChange(context, intent));
+  return withContext(commandTarget(), (context) => previewChange(context, recording(), intent));
 }
 
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */
-export async function applyCommand(intent: Intent, preview: Preview): Promise<Outcome> {
+export async function applyCommand(intent: Intent, preview: Preview, reason?: string): Promise<Outcome> {
   if (preview.problems.length > 0)
     throw new Failure('invalid', preview.problems.map(({ message }) => message).join(' '));
-  const result = await applyChange(commandTarget(), intent, preview.fingerprint);
+  const result = await applyChange(commandTarget(), recording(), intent, {
+    fingerprint: preview.fingerprint,
+    reason,
+    onProgress: showProgress,
+  });
   if (!result.ran)
     throw new Failure('invalid', 'The server changed while this was being planned. Nothing was run; try again.');
   return result.outcome;

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { toFailure } from '@/db/failure';
 import { version } from '@/package.json';
 import { numberUpTo, parseListen, parsePort } from './process';
@@ -44,6 +44,30 @@ program
   .argument('<object>', '*.*, db.*, db.table or db.table.column')
   .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
   .action(async (account, privilege, object) => (await import('./can')).can(account, privilege, object));
+
+program
+  .command('export')
+  .description('write accounts, roles and firewall profiles to standard output')
+  .addOption(
+    new Option('--format <format>', 'a script for the mysql client, or a snapshot')
+      .choices(['sql', 'json'])
+      .default('sql'),
+  )
+  .option('--with-hashes', 'include password hashes, as hex')
+  .option('--account <user@host...>', 'only these accounts or roles, with the roles that they hold')
+  .option('--profile <name...>', 'only these firewall profiles')
+  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis export --format json > accounts.json`)
+  .action(async (options) => (await import('./export')).exportCommand(options));
+
+program
+  .command('import')
+  .description('show the plan for a JSON snapshot or a CSV of accounts, and with --apply run it')
+  .argument('<file>', 'the file, or - for standard input')
+  .addOption(new Option('--apply', 'run the plan').conflicts('check'))
+  .option('--check', 'exit 1 if the server differs from the file')
+  .option('--reason <text>', 'why, for history')
+  .addHelpText('after', CONNECTS)
+  .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
 const firewall = program.command('firewall').description('install or uninstall the built-in firewall');
 const FIREWALL_ACTIONS = {

@@ -1,5 +1,6 @@
-import { parseMysqlUrl, type ServerAddress } from '@/db/address';
+import { parseMysqlUrl, type ServerAddress, type Target } from '@/db/address';
 import { Failure } from '@/db/failure';
+import { readStoreUrl } from '@/lib/history/recording';
 
 export interface ConsoleConfig {
   servers: ServerAddress[];
@@ -8,6 +9,7 @@ export interface ConsoleConfig {
   /** The address that browsers use, when a reverse proxy stands in front. */
   publicUrl?: URL;
   idleMs: number;
+  store?: Target;
 }
 
 type Environment = Record<string, string | undefined>;
@@ -44,5 +46,6 @@ export function readConsoleConfig(environment: Environment, listen: { host: stri
     servers: readServers(environment.PORTCULLIS_SERVERS),
     publicUrl: readPublicUrl(environment.PORTCULLIS_PUBLIC_URL),
     idleMs: idleMinutes * 60_000,
+    store: readStoreUrl(environment),
   };
 }

@@ -7,6 +7,8 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
+import { createRecording } from '@/lib/history/recording';
+import { withOwnStore } from '@/lib/history/store';
 import type { ConsoleConfig } from './config';
 import { clientAddress, refusalOf, securityHeaders } from './request-guard';
 import { CLIENT_HEADER, type Runtime, setRuntime } from './runtime';
@@ -41,9 +43,11 @@ export async function startConsole(
     config,
     log,
     injectSample,
+    recording: createRecording('console', log, config.store),
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
   };
+  if (config.store) await withOwnStore(runtime.recording, () => Promise.resolve());
   setRuntime(runtime);
   setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
   const handle = await prepareApp(config);

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Recording } from '@/lib/history/recording';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
@@ -6,6 +7,7 @@ import type { SignInThrottle } from './throttle';
 export interface Runtime {
   config: ConsoleConfig;
   log: Logger;
+  recording: Recording;
   sessions: SessionStore;
   throttle: SignInThrottle;
   /** Only in the demo: sends its sample injection, and says what happened. */

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Target } from '@/db/address';
 import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
+import type { Progress } from '@/lib/plan/plan';
 
 const MOST_SESSIONS = 100;
 const LONGEST_SESSION_MS = 12 * 3_600_000;
@@ -15,6 +16,8 @@ export interface Session {
   activeAt: number;
   /** Ids of the applies already sent, so that one sent twice runs once. */
   attempts: Set<string>;
+  /** Of the plan that is running. */
+  progress?: Progress;
 }
 
 export class SessionStore {

@@ -1,22 +1,25 @@
+import { pino } from 'pino';
 import type { Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
+import { createRecording } from '@/lib/history/recording';
 import { inspectContext } from '@/lib/server/inspect';
 import { SAMPLE_ACCOUNTS } from './sample-accounts';
 import { SAMPLE_FIREWALL } from './sample-firewall';
 import { SAMPLE_SHOP } from './sample-shop';
 
-const INTENTS: Intent[] = SAMPLE_FIREWALL;
+const INTENTS: Intent[] = [{ kind: 'history.setup' }, ...SAMPLE_FIREWALL];
 
 export function loadSample(root: Target): Promise<void> {
+  const recording = createRecording('command', pino({ enabled: false }));
   return withDatabase(root, async (db) => {
     for (const statement of (SAMPLE_SHOP + SAMPLE_ACCOUNTS).split(/;\n/).filter((text) => text.trim()))
       await db.query(statement);
     for (const intent of INTENTS) {
-      const { fingerprint } = await previewChange(await inspectContext(db, root.address), intent);
-      const result = await applyChange(root, intent, fingerprint);
+      const { fingerprint } = await previewChange(await inspectContext(db, root.address), recording, intent);
+      const result = await applyChange(root, recording, intent, { fingerprint, reason: 'Sample data' });
       if (!result.ran || result.outcome.status !== 'applied')
         throw new Failure('server', `The sample could not be loaded, at ${intent.kind}.`);
     }

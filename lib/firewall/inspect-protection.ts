@@ -1,5 +1,6 @@
 import { Failure, unlessDenied } from '@/db/failure';
 import { answerFor } from '@/lib/access/answer';
+import type { Catalog } from '@/lib/access/catalog';
 import { readCatalog } from '@/lib/access/inspect';
 import { type OpenConnection, readConnections } from '@/lib/accounts/inspect-dependents';
 import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
@@ -31,9 +32,11 @@ export async function readProtections(
   firewall: Firewall,
   profiles: readonly Profile[],
   accounts: readonly string[],
+  alreadyRead?: Catalog,
 ): Promise<AccountProtection[]> {
   const catalog =
-    accounts.length > 0 ? await unlessDenied(readCatalog(context, accounts.map(accountFromKey))) : undefined;
+    alreadyRead ??
+    (accounts.length > 0 ? await unlessDenied(readCatalog(context, accounts.map(accountFromKey))) : undefined);
   const { gateways } = firewall;
   const connections = gateways.length > 0 && accounts.length > 0 ? await readConnections(context.db) : [];
   return accounts.map((account) => {

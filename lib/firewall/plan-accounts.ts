@@ -92,5 +92,9 @@ export function withFirewallDrop(plan: Plan, scene: Scene, dropped: string[]): P
           .filter((member) => dropped.includes(member))
           .map((member) => delistCall(backend, profile.name, member)),
   );
-  return { ...plan, steps: [...plan.steps, ...steps], subjects: { ...plan.subjects, profiles: involved.map(refOnly) } };
+  const profiles = involved.map((profile) => ({
+    ...refOnly(profile),
+    rules: profile.kind === 'group' ? [] : undefined,
+  }));
+  return { ...plan, steps: [...plan.steps, ...steps], subjects: { ...plan.subjects, profiles } };
 }

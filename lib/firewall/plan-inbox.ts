@@ -4,7 +4,7 @@ import { count } from '@/lib/text/words';
 import type { FirewallEvent } from './event';
 import type { SettleEvents } from './model';
 import { firewallProblems, planEditRules, type Scene } from './plan';
-import { profileKey, refOnly, type WholeProfile } from './profile';
+import { profileKey, type WholeProfile } from './profile';
 
 /** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */
 export function planSettleEvents(
@@ -37,7 +37,7 @@ export function planSettleEvents(
   return makePlan({
     title:
       allow.length > 0 ? `Allow ${count(allow.length, 'statement')}` : `Dismiss ${count(dismiss.length, 'statement')}`,
-    subjects: { profiles: targets.map(refOnly) },
+    subjects: { firewall: true, profiles: edits.flatMap(({ subjects }) => subjects.profiles ?? []) },
     steps: [...edits.flatMap(({ steps }) => steps), ...(settled.length > 0 ? [clear] : [])],
     notices: edits.flatMap(({ notices }) => notices),
     problems: [

@@ -51,6 +51,7 @@ export function planInstall(situation: Situation, found: Installed): Plan {
   ];
   return makePlan({
     title: 'Install the built-in firewall',
+    subjects: { firewall: true },
     steps,
     problems: [
       ...abilityProblems(situation, roles.length > 0 ? 'createRoles' : 'write'),
@@ -76,6 +77,7 @@ export function planInstall(situation: Situation, found: Installed): Plan {
 export function planUninstall(situation: Situation, found: Installed, profiles: Profile[]): Plan {
   return makePlan({
     title: 'Uninstall the built-in firewall',
+    subjects: { firewall: true },
     steps: [
       ...(found.schema
         ? [

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
 import { liveMysql, name } from '@/e2e/support/live';
-import { requireScene } from '@/lib/changes/firewall-scene';
+import { requireScene } from '@/lib/firewall/inspect-scene';
 import { makePlan } from '@/lib/plan/plan';
 import { runPlan } from '@/lib/plan/run';
 import { setModeCall } from './calls';

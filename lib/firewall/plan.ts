@@ -87,7 +87,7 @@ function profilePlan(
   title: string,
   refs: ProfileRef[],
   result: Profile | undefined,
-  parts: Partial<Steps>,
+  parts: Partial<Steps> & { rules?: string[] },
 ): Plan {
   const keys = refs.map(profileKey);
   const after = [
@@ -97,7 +97,7 @@ function profilePlan(
   const unsupported = refs.some(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
   return makePlan({
     title,
-    subjects: { profiles: refs.map(refOnly) },
+    subjects: { profiles: refs.map((ref) => ({ ...refOnly(ref), rules: parts.rules })) },
     steps: parts.steps ?? [],
     notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(scene, after)] : [],
     problems: [
@@ -146,6 +146,7 @@ export function planEditProfile(
       ? from.rules.cached.filter((rule) => analyseRule(rule).risks.length > 0).length
       : 0;
   return profilePlan(scene, title, [from], to, {
+    rules: [],
     steps,
     problems,
     notices: [
@@ -176,6 +177,7 @@ export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdi
     return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
   });
   return profilePlan(scene, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
+    rules: [...edit.add, ...edit.remove],
     // While it records, a removed rule may be learned again before the result is read back.
     steps: steps.map((step) => ({ ...step, repeats: profile.mode === 'RECORDING' })),
     problems,
@@ -203,6 +205,7 @@ export function planReload(scene: Scene, profile: WholeProfile): Plan {
   const { steps, notices } = reloadingSteps(scene.firewall.backend, profile, { add: [], remove: [] });
   const empty = profile.mode === 'PROTECTING' && profile.rules.stored.length === 0;
   return profilePlan(scene, `Reload ${profileLabel(profile)}`, [profile], profile, {
+    rules: [],
     steps: steps.map((step) => ({ ...step, repeats: true })),
     notices,
     problems: empty
@@ -294,6 +297,7 @@ export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
   const mayNot = backend.variables && !holds(scene.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
   return makePlan({
     title,
+    subjects: { firewall: true },
     steps:
       scene.firewall[name] === on
         ? []
@@ -322,6 +326,7 @@ export function planFlush(scene: Scene): Plan {
       : { sql: sql`SELECT mysql_firewall_flush_status()`, summary };
   return makePlan({
     title: 'Flush the counters',
+    subjects: { firewall: true },
     steps: [{ ...step, repeats: true }],
     problems: firewallProblems(scene),
   });

@@ -57,6 +57,8 @@ export interface PatternRemark {
   spelling: string;
   /** `dead` and `hidden` rows give less than they seem to. */
   kind: 'matches' | 'dead' | 'hidden';
+  /** The row that hides it. */
+  rival?: string;
   text: string;
 }
 
@@ -98,6 +100,7 @@ export function patternRemarks(
               {
                 spelling,
                 kind: 'hidden',
+                rival,
                 text: `On ${database}, the grant on ${rival} ${verb} the one on ${spelling}: MySQL uses one matching row, and does not add them up.`,
               },
             ]

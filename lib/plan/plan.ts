@@ -1,6 +1,7 @@
 import type { AccountName } from '@/lib/accounts/name';
 import type { ProfileRef } from '@/lib/firewall/profile';
 import type { Sql } from '@/lib/sql/sql';
+import { uniqueBy, without } from '@/lib/text/lists';
 
 /** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
 export interface Problem {
@@ -15,11 +16,17 @@ export interface Notice {
   items?: string[];
   /** Changes by itself, like open connections do, so it does not make the plan a different one. */
   volatile?: boolean;
+  /** The server differs from what was asked for in a way that no step will end. */
+  drift?: boolean;
+  /** The items are parts of the request that are left out. */
+  unapplied?: boolean;
 }
 
 export interface Step {
   sql: Sql;
   summary: string;
+  /** When a step of a group fails, only the rest of that group is skipped. */
+  group?: string;
   /** Why undo cannot take this step back in full. */
   irreversible?: string;
   /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
@@ -35,11 +42,33 @@ export interface Step {
 /** What a plan changes. */
 export interface Subjects {
   accounts?: AccountName[];
-  profiles?: ProfileRef[];
+  /** Not changed themselves, but the change belongs in their history too. */
+  related?: AccountName[];
+  /** With `rules`, the change is about those rules alone. */
+  profiles?: (ProfileRef & { rules?: string[] })[];
+  /** The firewall as a whole. */
+  firewall?: boolean;
   renamed?: { from: AccountName; to: AccountName };
 }
 
+export interface Comparison {
+  subject: string;
+  before: string[];
+  after: string[];
+}
+
+export interface SideBySide {
+  headings: [before: string, after: string];
+  rows: Comparison[];
+}
+
+/** The lines that only one side has. */
+export function compare(subject: string, before: string[], after: string[]): Comparison {
+  return { subject, before: without(before, after), after: without(after, before) };
+}
+
 export interface Plan {
+  comparison?: SideBySide;
   title: string;
   steps: Step[];
   notices: Notice[];
@@ -49,6 +78,24 @@ export interface Plan {
 
 export function makePlan(parts: Partial<Plan> & { title: string }): Plan {
   return { steps: [], notices: [], problems: [], subjects: {}, ...parts };
+}
+
+/** One plan after another, under the title and subjects of them all. */
+export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
+  const plans = [first, ...rest];
+  return {
+    ...first,
+    steps: plans.flatMap(({ steps }) => steps),
+    notices: uniqueBy(
+      plans.flatMap(({ notices }) => notices),
+      ({ text }) => text,
+    ),
+    problems: plans.flatMap(({ problems }) => problems),
+    subjects: {
+      accounts: plans.flatMap(({ subjects }) => subjects.accounts ?? []),
+      profiles: plans.flatMap(({ subjects }) => subjects.profiles ?? []),
+    },
+  };
 }
 
 /** A notice when the condition holds. A condition that is text is its own message. */
@@ -66,6 +113,7 @@ export interface ShownStep {
 export interface Preview {
   title: string;
   server: string;
+  comparison?: SideBySide;
   steps: ShownStep[];
   notices: Notice[];
   problems: Problem[];
@@ -86,6 +134,8 @@ export interface Outcome {
   problems: Problem[];
   /** What reading the server afterwards showed, when that was not what the plan promised. */
   notices: Notice[];
+  /** Set when there is something to take back. */
+  undoId?: string;
   /** Shown once and never kept. */
   passwords: (AccountName & { password: string })[];
 }
@@ -95,6 +145,12 @@ export interface ApplyRequest {
   fingerprint: string;
   /** New for each press of the button. */
   attemptId: string;
+  reason?: string;
+}
+
+export interface Progress {
+  done: number;
+  total: number;
 }
 
 export type ApplyResult = { ran: true; outcome: Outcome } | { ran: false; preview: Preview };

@@ -8,7 +8,10 @@ export function showStep({ sql, summary, irreversible }: Step): ShownStep {
 }
 
 /** The fingerprint covers everything shown, and who runs it where, but no secret: it travels to the browser. */
-export function toPreview({ title, steps, notices, problems }: Plan, { server, operator }: Situation): Preview {
+export function toPreview(
+  { title, steps, notices, problems, comparison }: Plan,
+  { server, operator }: Situation,
+): Preview {
   const shown = steps.map(showStep);
   const basis = [
     server.location,
@@ -18,5 +21,5 @@ export function toPreview({ title, steps, notices, problems }: Plan, { server, o
     problems,
   ];
   const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');
-  return { title, server: server.name, steps: shown, notices, problems, fingerprint };
+  return { title, server: server.name, steps: shown, notices, problems, comparison, fingerprint };
 }

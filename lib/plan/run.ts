@@ -3,7 +3,7 @@ import { toFailure } from '@/db/failure';
 import { selectRows } from '@/lib/sql/query';
 import { sql } from '@/lib/sql/sql';
 import { explainError, withoutSecrets } from './explain-error';
-import type { Outcome, Plan, Step, StepOutcome } from './plan';
+import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
 import { showStep } from './preview';
 
 type Row = Record<string, unknown>;
@@ -57,8 +57,10 @@ function statusOf(steps: StepOutcome[]): Outcome['status'] {
   return steps.some(({ state }) => state === 'done') ? 'partial' : 'failed';
 }
 
-/** Runs the steps in order on one connection, and stops at the first that fails. */
-export async function runPlan(db: Database, plan: Plan): Promise<Outcome> {
+export type OnProgress = (progress: Progress) => void;
+
+/** Runs the steps in order on one connection. A failure stops its own group, or without one the whole plan. */
+export async function runPlan(db: Database, plan: Plan, onProgress?: OnProgress): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,
     status: 'unknown',
@@ -67,14 +69,18 @@ export async function runPlan(db: Database, plan: Plan): Promise<Outcome> {
     notices: [],
     passwords: [],
   };
-  let stopped = false;
+  const [begun, failed] = [new Set<string | undefined>(), new Set<string | undefined>()];
   for (const step of plan.steps) {
-    const restores = !!step.alarm && outcome.steps.some(({ state }) => state === 'done' || state === 'unknown');
+    const restores = !!step.alarm && begun.has(step.group);
+    // A step outside every group may rely on any step before it.
+    const stopped = failed.has(undefined) || (step.group === undefined ? failed.size > 0 : failed.has(step.group));
     const result: StepOutcome =
       stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runStep(db, step, outcome);
     outcome.steps.push(result);
     if (restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm! });
-    stopped ||= result.state !== 'done';
+    if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);
+    if (result.state !== 'done') failed.add(result.state === 'unknown' ? undefined : step.group);
+    onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
   return { ...outcome, status: statusOf(outcome.steps) };
 }

@@ -91,7 +91,7 @@ export function planAssignRoles(
 
   return makePlan({
     title: assignments.length > 0 ? title(assignments, members, roles) : 'Assign roles',
-    subjects: { accounts: members },
+    subjects: { accounts: members, related: assignments.map(({ role }) => role) },
     steps: [...remove, ...add].map((step) => ({ ...step, repeats: !graph })),
     problems: [
       ...abilityProblems(situation, 'write'),

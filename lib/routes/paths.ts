@@ -3,6 +3,16 @@ import type { ProfileRef } from '@/lib/firewall/profile';
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 
+export const SECTIONS = {
+  '/': 'Findings',
+  '/accounts': 'Accounts',
+  '/roles': 'Roles',
+  '/access': 'Access',
+  '/firewall': 'Firewall',
+  '/history': 'History',
+  '/transfer': 'Transfer',
+};
+
 export function withParameters(path: string, parameters: Parameters = {}): string {
   const given = Object.entries(parameters).filter(
     ([, value]) => value !== undefined && value !== '' && value !== false,

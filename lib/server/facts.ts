@@ -10,6 +10,8 @@ export interface PasswordPolicy {
 }
 
 export interface ServerFacts {
+  /** server_uuid */
+  id: string;
   name: string;
   location: string;
   version: string;

@@ -22,7 +22,7 @@ async function readVariables(db: Database): Promise<Variables> {
       'version', 'read_only', 'super_read_only', 'authentication_policy', 'default_authentication_plugin',
       'default_password_lifetime', 'password_history', 'password_reuse_interval', 'password_require_current',
       'max_user_connections', 'partial_revokes', 'lower_case_table_names', 'activate_all_roles_on_login',
-      'activate_mandatory_roles', 'max_digest_length', 'log_error_verbosity')`,
+      'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity')`,
   );
   return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
 }
@@ -61,6 +61,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
   ]);
   const on = (name: string): boolean => variables[name] === 'ON';
   const server: ServerFacts = {
+    id: variables.server_uuid!,
     name: address.name,
     location: locationOf(address),
     version: variables.version!,

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { historyList } from '@/app/_server/history-list';
 import { DemoTour } from '@/components/firewall/demo-tour';
 import { ProfileHeader } from '@/components/firewall/profile-header';
 import { ProfileMembers } from '@/components/firewall/profile-members';
@@ -7,12 +8,13 @@ import { RuleReview } from '@/components/firewall/rule-review';
 import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
-import { requireScene } from '@/lib/changes/firewall-scene';
+import { requireScene } from '@/lib/firewall/inspect-scene';
 import { runtime } from '@/lib/console/runtime';
 import { readVersionedRules } from '@/lib/firewall/inspect-overview';
 import { readProtections } from '@/lib/firewall/inspect-protection';
 import { firewallProblems } from '@/lib/firewall/plan';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profile';
+import { subjectKey } from '@/lib/history/subject';
 import { profileFromQuery, profilePath, tabsOf } from '@/lib/routes/paths';
 
 export const metadata: Metadata = { title: 'Firewall profile' };
@@ -33,6 +35,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
   const labels = {
     rules: 'Allowlist',
     ...(profile.kind === 'group' && { members: `Members (${profile.members.length})` }),
+    history: 'History',
   };
   const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
   return (
@@ -47,6 +50,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
       {current === 'rules' && (
         <RuleReview profile={profile} initial={await readVersionedRules(context, firewall, ref)} />
       )}
+      {current === 'history' && (await historyList(context, { subject: subjectKey(ref) }))}
       {current === 'members' && <ProfileMembers {...{ profile, protections }} />}
     </div>
   );

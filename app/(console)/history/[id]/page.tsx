@@ -1,0 +1,21 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { HistoryEntryView } from '@/components/history/history-entry';
+import { ButtonLink } from '@/components/ui/button';
+import { EmptyState } from '@/components/ui/empty-state';
+import { runtime } from '@/lib/console/runtime';
+import { readEntries } from '@/lib/history/inspect';
+
+export const metadata: Metadata = { title: 'Change' };
+
+export default consolePage('/history/*', async (context, { segment }) => {
+  const [found] = await readEntries(context, runtime().recording, { id: segment });
+  return found ? (
+    <HistoryEntryView entry={found.entry} />
+  ) : (
+    <EmptyState
+      title="There is no such change that you can see"
+      action={<ButtonLink href="/history">History</ButtonLink>}
+    />
+  );
+});

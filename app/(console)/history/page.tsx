@@ -1,0 +1,16 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { historyList } from '@/app/_server/history-list';
+import { PageHeader } from '@/components/ui/page-header';
+
+export const metadata: Metadata = { title: 'History' };
+
+export default consolePage('/history', async (context, { query }) => (
+  <>
+    <PageHeader
+      title={query.subject ? `History of ${query.subject.replace(/^\w+:/, '')}` : 'History'}
+      description="Changes made through Portcullis, newest first. Those made with other tools are not here."
+    />
+    {await historyList(context, query)}
+  </>
+));

@@ -1,0 +1,33 @@
+import type { Metadata } from 'next';
+import { consolePage } from '@/app/_server/console-page';
+import { ExportForm } from '@/components/transfer/export-form';
+import { ImportForm } from '@/components/transfer/import-form';
+import { Card } from '@/components/ui/card';
+import { PageHeader } from '@/components/ui/page-header';
+import { Tabs } from '@/components/ui/tabs';
+import { tabsOf } from '@/lib/routes/paths';
+
+export const metadata: Metadata = { title: 'Transfer' };
+
+export default consolePage('/transfer', async (_, { query }) => {
+  const { tabs, current } = tabsOf('/transfer', { export: 'Export', import: 'Import' }, query.tab);
+  return (
+    <div className="mx-auto max-w-5xl">
+      <PageHeader
+        title="Transfer"
+        description="Move accounts, roles and firewall profiles between servers, or keep them in git."
+      />
+      <Tabs label="Transfer" tabs={tabs} />
+      {current === 'import' ? (
+        <ImportForm />
+      ) : (
+        <Card title="Export everything">
+          <p className="text-muted">
+            To export only some, select them in the list of accounts or roles, or open a firewall profile.
+          </p>
+          <ExportForm />
+        </Card>
+      )}
+    </div>
+  );
+});

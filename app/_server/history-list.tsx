@@ -1,0 +1,18 @@
+import type { ReactNode } from 'react';
+import { HistoryList } from '@/components/history/history-list';
+import { NoHistoryState } from '@/components/history/no-history';
+import { runtime } from '@/lib/console/runtime';
+import { listHistory } from '@/lib/history/inspect';
+import type { Context } from '@/lib/server/inspect';
+
+export async function historyList(
+  context: Context,
+  { q = '', status = '', subject }: Record<string, string | undefined>,
+): Promise<ReactNode> {
+  const first = await listHistory(context, runtime().recording, { q, status, subject });
+  return typeof first === 'string' ? (
+    <NoHistoryState why={first} />
+  ) : (
+    <HistoryList key={subject} initial={first} filters={{ q, status }} subject={subject} />
+  );
+}

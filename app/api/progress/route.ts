@@ -1,0 +1,3 @@
+import { readHandler } from '@/app/_server/handler';
+
+export const GET = readHandler(({ progress }) => Promise.resolve(progress ?? null));

@@ -1,0 +1,16 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useRead } from '@/components/shell/use-read';
+import type { Progress } from '@/lib/plan/plan';
+import { count } from '@/lib/text/words';
+
+export function ApplyProgress(): ReactNode {
+  const { data } = useRead<Progress | null>('/api/progress', { everyMs: 500 });
+  return (
+    <label className="flex items-center gap-3 text-xs text-muted tabular-nums">
+      <progress className="h-2 grow" value={data?.done} max={data?.total} />
+      {data ? `${data.done.toLocaleString('en-US')} of ${count(data.total, 'statement')}` : 'Checking the plan…'}
+    </label>
+  );
+}

@@ -1,0 +1,49 @@
+import type { ReactNode } from 'react';
+import { Notices, StepList } from '@/components/change/step-list';
+import { UndoButton } from '@/components/change/undo-dialog';
+import { Callout } from '@/components/ui/callout';
+import { Card, Facts } from '@/components/ui/card';
+import { PageHeader } from '@/components/ui/page-header';
+import { Time } from '@/components/ui/time';
+import type { HistoryEntry } from '@/lib/history/inspect';
+import { StatusBadge } from './status-badge';
+
+export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode {
+  const { id, title, status, steps } = entry;
+  const whyNoUndo =
+    steps.find(({ irreversible }) => irreversible)?.irreversible ?? 'It left nothing that can be taken back.';
+  return (
+    <>
+      <PageHeader
+        title={title}
+        parent={{ label: 'History', href: '/history' }}
+        badges={<StatusBadge status={status} />}
+      >
+        <UndoButton id={id} title={title} unavailable={entry.undoable ? undefined : whyNoUndo} />
+      </PageHeader>
+      <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,1fr)]">
+        <Card title="Statements">
+          {status === 'unknown' && (
+            <Callout tone="warning">
+              The end of this change was never seen: it is still running, or the console or the server stopped. Check
+              what it touched.
+            </Callout>
+          )}
+          <StepList steps={steps} />
+          <Notices notices={entry.notices} />
+        </Card>
+        <Card title="Details">
+          <Facts
+            facts={{
+              Time: <Time value={entry.startedAt} />,
+              Operator: entry.operator,
+              Server: entry.server,
+              From: entry.source === 'console' ? 'The console' : 'The command line',
+              Reason: entry.reason,
+            }}
+          />
+        </Card>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,92 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { useDebounced } from '@/components/shell/use-debounced';
+import { useRead } from '@/components/shell/use-read';
+import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { EmptyState } from '@/components/ui/empty-state';
+import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
+import { Link } from '@/components/ui/link';
+import { Pager } from '@/components/ui/pager';
+import { type Column, Table } from '@/components/ui/table';
+import { Time } from '@/components/ui/time';
+import type { HistoryPage, HistoryRow, NoHistory } from '@/lib/history/inspect';
+import { withParameters } from '@/lib/routes/paths';
+import { NoHistoryState } from './no-history';
+import { STATUS_LABELS, StatusBadge } from './status-badge';
+
+const COLUMNS: Column<HistoryRow>[] = [
+  { heading: 'Time', className: 'w-44 text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
+  {
+    heading: 'Change',
+    className: 'min-w-56 wrap-anywhere',
+    cell: ({ id, title }) => (
+      <Link href={`/history/${id}`} className="font-medium hover:text-accent hover:underline">
+        {title}
+      </Link>
+    ),
+  },
+  { heading: 'Operator', cell: ({ operator }) => operator },
+  { heading: 'Reason', className: 'max-w-80 truncate text-muted', cell: ({ reason }) => reason },
+  { heading: 'Outcome', className: 'w-36', cell: ({ status }) => <StatusBadge status={status} /> },
+];
+
+interface HistoryListProps {
+  initial: HistoryPage;
+  filters: { q: string; status: string };
+  subject?: string;
+}
+
+export function HistoryList({ initial, filters, subject }: HistoryListProps): ReactNode {
+  const [{ q, status, page }, setQuery] = useState({ ...filters, page: 1 });
+  const search = { q: useDebounced(q), status, subject };
+  const {
+    data = initial,
+    failure,
+    loading,
+  } = useRead<HistoryPage | NoHistory>(withParameters('/api/history', { ...search, page }), { initial });
+  if (typeof data === 'string') return <NoHistoryState why={data} />;
+  return (
+    <>
+      <FilterBar>
+        <SearchBox
+          label="Search SQL, operator or reason"
+          value={q}
+          onChange={(text) => setQuery({ q: text, status, page: 1 })}
+        />
+        <FilterSelect
+          label="Outcome"
+          value={status}
+          options={{ '': 'Any outcome', ...STATUS_LABELS }}
+          onChange={(chosen) => setQuery({ q, status: chosen, page: 1 })}
+        />
+        <span className="ml-auto">
+          <ButtonLink
+            download
+            href={withParameters('/api/history/csv', search)}
+            unavailable={data.total > 10_000 ? 'Narrow the search to 10,000 changes.' : undefined}
+          >
+            Export CSV
+          </ButtonLink>
+        </span>
+      </FilterBar>
+      {failure && (
+        <Callout alert tone="danger" className="mb-3">
+          {failure.message}
+        </Callout>
+      )}
+      <div className="panel">
+        <Table
+          label="Changes"
+          rows={data.rows}
+          columns={COLUMNS}
+          keyOf={({ id }) => id}
+          loading={loading}
+          empty={<EmptyState title={q || status ? 'No change matches' : 'No changes yet'} />}
+        />
+        {data.total > 0 && <Pager {...data} onPage={(wanted) => setQuery({ q, status, page: wanted })} />}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+'use client';
+
+import { type ReactNode, useState } from 'react';
+import { DialogButton } from '@/components/change/change-button';
+import { answered, useServices } from '@/components/shell/services';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Dialog } from '@/components/ui/dialog';
+import { download } from '@/components/ui/download';
+import { CheckField, SelectField } from '@/components/ui/fields';
+import type { Result } from '@/lib/routes/result';
+import type { Exported, ExportRequest } from '@/lib/transfer/export';
+
+type Selection = Pick<ExportRequest, 'accounts' | 'profiles'>;
+
+const FORMATS = { sql: 'SQL script, for the mysql client', json: 'JSON snapshot, for import and git' };
+
+export function ExportForm({ selection }: { selection?: Selection }): ReactNode {
+  const services = useServices();
+  const [format, setFormat] = useState<ExportRequest['format']>('sql');
+  const [withHashes, setWithHashes] = useState(false);
+  const [result, setResult] = useState<Result<Exported> | 'running'>();
+  const run = async (): Promise<void> => {
+    setResult('running');
+    const answer = await answered(services.export(JSON.stringify({ ...selection, format, withHashes })));
+    if (answer.ok) download(`portcullis.${format}`, answer.value.text);
+    else if (answer.kind === 'signed-out') services.setSignInEnded(answer.message);
+    setResult(answer);
+  };
+  return (
+    <div className="space-y-4">
+      <SelectField label="Format" className="max-w-sm" value={format} options={FORMATS} onChange={setFormat} />
+      {!selection?.profiles && (
+        <CheckField
+          label="Include password hashes"
+          hint="Passwords then keep working, and the file must be guarded like one. Without them, accounts arrive locked."
+          value={withHashes}
+          onChange={setWithHashes}
+        />
+      )}
+      <Button variant="primary" busy={result === 'running'} onClick={run}>
+        Download
+      </Button>
+      {typeof result === 'object' && !result.ok && (
+        <Callout alert tone="danger">
+          {result.message}
+        </Callout>
+      )}
+      {typeof result === 'object' && result.ok && (
+        <Callout alert tone="good" items={result.value.notCarried}>
+          Exported {result.value.summary}. The file does not carry:
+        </Callout>
+      )}
+    </div>
+  );
+}
+
+export function ExportButton({ selection }: { selection: Selection }): ReactNode {
+  return (
+    <DialogButton
+      dialog={(close) => (
+        <Dialog title="Export" onClose={close}>
+          <ExportForm selection={selection} />
+        </Dialog>
+      )}
+    >
+      Export
+    </DialogButton>
+  );
+}

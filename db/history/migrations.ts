@@ -1,0 +1,43 @@
+export const HISTORY_SCHEMA = 'portcullis';
+export const WRITER_ROLE = 'portcullis_history';
+
+const OPTIONS = 'ENGINE = InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';
+
+export const migrationsTable = (schema: string): string =>
+  `CREATE TABLE IF NOT EXISTS ${schema}.migrations (version INT PRIMARY KEY) ${OPTIONS}`;
+
+/**
+ * Migration n is at index n - 1, and takes the quoted schema name. A released one never changes. Each statement
+ * must be safe to run twice, because DDL cannot be rolled back when a later one fails.
+ */
+export const MIGRATIONS: ((schema: string) => string[])[] = [
+  (schema) => [
+    `CREATE TABLE IF NOT EXISTS ${schema}.changes (
+  id CHAR(32) PRIMARY KEY,
+  server_id CHAR(36) NOT NULL,
+  server VARCHAR(300) NOT NULL,
+  started_at DATETIME(3) NOT NULL,
+  operator VARCHAR(288) NOT NULL,
+  source VARCHAR(16) NOT NULL,
+  title TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  shows_accounts BOOLEAN NOT NULL,
+  shows_firewall BOOLEAN NOT NULL,
+  steps LONGTEXT NOT NULL,
+  undo_record LONGTEXT,
+  KEY (server_id, started_at)
+) ${OPTIONS}`,
+    `CREATE TABLE IF NOT EXISTS ${schema}.change_subjects (
+  subject VARCHAR(300),
+  change_id CHAR(32),
+  PRIMARY KEY (subject, change_id)
+) ${OPTIONS}`,
+    `CREATE TABLE IF NOT EXISTS ${schema}.change_outcomes (
+  change_id CHAR(32) PRIMARY KEY,
+  status VARCHAR(16) NOT NULL,
+  results LONGTEXT NOT NULL,
+  notices LONGTEXT NOT NULL,
+  state_after LONGTEXT
+) ${OPTIONS}`,
+  ],
+];

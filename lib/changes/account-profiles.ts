@@ -1,0 +1,22 @@
+import { accountKey, type AccountName } from '@/lib/accounts/name';
+import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { FIREWALL_UNSEEN, withFirewallDrop, withFirewallRename } from '@/lib/firewall/plan-accounts';
+import type { Plan } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+
+export async function movingProfiles(context: Context, plan: Plan, from: AccountName, to: AccountName): Promise<Plan> {
+  const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
+  if (typeof scene === 'string')
+    return scene === 'none' ? plan : { ...plan, notices: [...plan.notices, FIREWALL_UNSEEN] };
+  const own = await readWholeProfile(context.db, scene.firewall.backend, scene.profiles, {
+    kind: 'account',
+    name: accountKey(from),
+  });
+  return withFirewallRename(plan, scene, accountKey(from), accountKey(to), own);
+}
+
+export async function leavingProfiles(context: Context, plan: Plan, dropped: AccountName[]): Promise<Plan> {
+  const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
+  return typeof scene === 'string' ? plan : withFirewallDrop(plan, scene, dropped.map(accountKey));
+}

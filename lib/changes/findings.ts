@@ -1,0 +1,30 @@
+import { inspectAccounts } from '@/lib/accounts/inspect';
+import { oneAccount } from '@/lib/accounts/model';
+import { accountKey } from '@/lib/accounts/name';
+import { readSurvey } from '@/lib/findings/inspect';
+import { proposeLeastPrivilege } from '@/lib/findings/least-privilege';
+import { planLeastPrivilege } from '@/lib/findings/plan-least-privilege';
+import { withAssignments } from '@/lib/roles/membership-steps';
+import { defineChange } from './change';
+import { withImpact } from './impact';
+
+export const findingChanges = {
+  'least-privilege': defineChange(oneAccount, async (context, { account }) => {
+    const survey = await readSurvey(context, [account]);
+    const { catalog } = survey;
+    const proposal = proposeLeastPrivilege(survey, account);
+    const graph = withAssignments(
+      catalog.data.graph,
+      proposal.revokedRoles.map((role) => ({ member: account, role, granted: false })),
+      context.server.mandatoryRoles,
+    );
+    const plan = planLeastPrivilege(context, account, proposal, {
+      known: await inspectAccounts(context.db, [account]),
+      direct: catalog.grantsOf(account),
+      graphs: [catalog.data.graph, graph],
+    });
+    return withImpact(context, plan, catalog, (before) =>
+      before.with({ graph, grants: new Map(before.data.grants).set(accountKey(account), proposal.grants) }),
+    );
+  }),
+};

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { Failure } from '@/db/failure';
+import { HISTORY_SCHEMA } from '@/db/history/migrations';
+import { accountKey } from '@/lib/accounts/name';
+import { nothingMore } from '@/lib/firewall/model';
+import { planDelete } from '@/lib/firewall/plan';
+import { readUndoRecord } from '@/lib/history/inspect';
+import { planHistorySetup } from '@/lib/history/plan-setup';
+import { planUndo } from '@/lib/history/plan-undo';
+import { readVersion } from '@/lib/history/store';
+import { combinePlans, type Plan } from '@/lib/plan/plan';
+import { accountChanges } from './accounts';
+import { type ChangeContext, defineChange } from './change';
+import { inspectCurrent } from './transfer';
+
+async function undo(context: ChangeContext, id: string): Promise<Plan> {
+  const found = await readUndoRecord(context, context.recording, id);
+  if (!found)
+    throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
+  const { record } = found;
+  const { accounts = [], profiles = [], renamed } = record.subjects;
+  const title = `Undo: ${found.title}`;
+  const current = await inspectCurrent(
+    context,
+    [...accounts, ...record.before.accounts.flatMap(({ roles }) => roles)],
+    profiles,
+  );
+
+  // Renaming back keeps the password, which dropping one name and restoring the other would not.
+  const exists = (name: (typeof accounts)[number]): boolean => current.accounts.has(accountKey(name));
+  const wasRenamed =
+    renamed &&
+    (record.after?.accounts.some((account) => accountKey(account) === accountKey(renamed.to)) ?? exists(renamed.to));
+  if (wasRenamed)
+    return {
+      ...(await accountChanges['account.rename'].plan(context, { account: renamed.to, to: renamed.from })),
+      title,
+    };
+
+  const { plan, created } = planUndo(title, context, record, current);
+  const { scene } = current;
+  const deletions =
+    typeof scene === 'string'
+      ? []
+      : created.profiles.map((profile) =>
+          planDelete({ ...scene, profiles: afterRestoring(scene.profiles, record.before.profiles) }, profile),
+        );
+  const drop =
+    created.accounts.length > 0
+      ? [await accountChanges['account.drop'].plan(context, { accounts: created.accounts })]
+      : [];
+  return combinePlans(plan, ...drop, ...deletions);
+}
+
+/** The profiles once those that undo restores are back, so that a deletion after it is not taken for a loss of protection. */
+function afterRestoring<Profile extends { kind: string; name: string }>(
+  now: Profile[],
+  restored: Profile[],
+): Profile[] {
+  return [
+    ...now,
+    ...restored.filter(({ kind, name }) => !now.some((profile) => profile.kind === kind && profile.name === name)),
+  ];
+}
+
+export const historyChanges = {
+  'history.setup': defineChange(nothingMore, async (context) =>
+    planHistorySetup(context, await readVersion(context.db, HISTORY_SCHEMA)),
+  ),
+  'history.undo': defineChange(z.object({ id: z.string().regex(/^[0-9a-f]{32}$/) }), (context, { id }) =>
+    undo(context, id),
+  ),
+};

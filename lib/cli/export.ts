@@ -1,0 +1,18 @@
+import { parseAccount } from '@/lib/accounts/name';
+import { withContext } from '@/lib/server/inspect';
+import { exportRequest, exportServer } from '@/lib/transfer/export';
+import { commandTarget } from './target';
+
+export async function exportCommand(flags: {
+  format: 'sql' | 'json';
+  withHashes?: boolean;
+  account?: string[];
+  profile?: string[];
+}): Promise<void> {
+  const request = exportRequest.parse({
+    ...flags,
+    accounts: flags.account?.map(parseAccount),
+    profiles: flags.profile,
+  });
+  process.stdout.write((await withContext(commandTarget(), (context) => exportServer(context, request))).text);
+}

@@ -1,0 +1,82 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Failure, isFailure } from '@/db/failure';
+import { accountKey } from '@/lib/accounts/name';
+import type { Outcome, Preview } from '@/lib/plan/plan';
+import { decodeText } from '@/lib/text/decode';
+import { fileSizeProblem } from '@/lib/text/limits';
+import { count } from '@/lib/text/words';
+import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
+import { print } from './process';
+
+async function readInput(path: string): Promise<string> {
+  const refuseIf = (problem: string | undefined): void => {
+    if (problem) throw new Failure('invalid', `${path}: ${problem}`);
+  };
+  const pieces: Buffer[] = [];
+  let size = 0;
+  try {
+    if (path !== '-') refuseIf(fileSizeProblem((await stat(path)).size));
+    for await (const piece of path === '-' ? process.stdin : createReadStream(path)) {
+      pieces.push(piece as Buffer);
+      refuseIf(fileSizeProblem((size += pieces.at(-1)!.length)));
+    }
+  } catch (error) {
+    throw isFailure(error)
+      ? error
+      : new Failure(
+          'invalid',
+          `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : (error as Error).message}.`,
+        );
+  }
+  const { text, guessed, problem } = decodeText(Buffer.concat(pieces));
+  refuseIf(problem);
+  if (guessed)
+    process.stderr.write(
+      `portcullis: ${path} is not UTF-8, so it was read as Windows-1252. Check any accented letters.\n`,
+    );
+  return text;
+}
+
+function printPlan({ steps, notices, server }: Preview): void {
+  for (const { sql } of steps) print(`${sql};`);
+  printNotices(notices);
+  print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
+}
+
+function printOutcome({ steps, notices, passwords }: Outcome): void {
+  for (const { summary, error, warnings } of steps) {
+    for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
+      print(`-- ${line.replaceAll('\n', ' ')}`);
+  }
+  printNotices(notices);
+  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
+  for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
+  print(`-- Ran ${steps.filter(({ state }) => state === 'done').length} of ${count(steps.length, 'statement')}.`);
+}
+
+export async function importCommand(
+  path: string,
+  flags: { apply?: boolean; check?: boolean; reason?: string },
+): Promise<void> {
+  const intent = { kind: 'import', text: await readInput(path) } as const;
+  const preview = await previewCommand(intent);
+  const { problems, steps, notices } = preview;
+  if (problems.length > 0) {
+    if (problems.length > 1) for (const { message } of problems) print(message);
+    throw new Failure(
+      'invalid',
+      `${path}: ${problems[0]!.message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
+    );
+  }
+  printPlan(preview);
+  if (flags.check) process.exitCode = steps.length > 0 || notices.some(({ drift }) => drift) ? 1 : 0;
+  if (!flags.apply) return;
+  if (steps.length > 0) {
+    const outcome = await applyCommand(intent, preview, flags.reason);
+    printOutcome(outcome);
+    requireApplied(outcome);
+  }
+  const leftOut = notices.find(({ unapplied }) => unapplied)?.items;
+  if (leftOut) throw new Failure('invalid', `${leftOut.length} could not be applied, such as ${leftOut[0]}`);
+}

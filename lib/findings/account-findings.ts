@@ -1,0 +1,166 @@
+import { answerFor } from '@/lib/access/answer';
+import { hostCovers, hostRank } from '@/lib/access/hosts';
+import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/accounts/name';
+import { type Account, lacksPassword } from '@/lib/accounts/settings';
+import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
+import { grantKey } from '@/lib/grants/grant';
+import { groupBy } from '@/lib/text/lists';
+import { count, listed } from '@/lib/text/words';
+import type { Finding, Survey } from './finding';
+
+const DAY_MS = 86_400_000;
+const EXPIRY_WARNING_DAYS = 14;
+const DEPRECATED_PLUGINS = ['mysql_native_password', 'sha256_password'];
+const POWERFUL = [
+  'SUPER',
+  'CREATE USER',
+  'GRANT OPTION',
+  'FILE',
+  'SHUTDOWN',
+  'SYSTEM_USER',
+  'ROLE_ADMIN',
+  'SYSTEM_VARIABLES_ADMIN',
+  'DROP',
+  'DELETE',
+  'UPDATE',
+  'INSERT',
+  'SELECT',
+];
+
+const newPassword = (
+  account: Account,
+  label: string,
+  options: { plugin?: string; retainCurrent?: boolean } = {},
+): Finding['fix'] => ({
+  label,
+  intent: {
+    kind: 'account.password',
+    account: nameOnly(account),
+    authentication: { method: 'random', plugin: options.plugin },
+    retainCurrent: options.retainCurrent,
+  },
+});
+const drop = (account: Account, label: string): Finding['fix'] => ({
+  label,
+  intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
+});
+
+function ownFindings(account: Account, now: number): Omit<Finding, 'subject'>[] {
+  const daysLeft = account.passwordExpiresAt
+    ? Math.ceil((Date.parse(`${account.passwordExpiresAt.replace(' ', 'T')}Z`) - now) / DAY_MS)
+    : Infinity;
+  const found: (Omit<Finding, 'subject'> | false)[] = [
+    account.user === '' && {
+      kind: 'anonymous',
+      reason: 'Any user name at all signs in with it, and its database privileges reach other accounts too.',
+      fix: drop(account, 'Drop it'),
+    },
+    account.user !== '' &&
+      lacksPassword(account) && {
+        kind: 'no-password',
+        reason: 'Anyone who reaches the server from its host can sign in.',
+        fix: newPassword(account, 'Set a random password'),
+      },
+    DEPRECATED_PLUGINS.includes(account.plugin) && {
+      kind: 'deprecated-plugin',
+      reason: `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
+      fix: newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+    },
+    !account.expired &&
+      daysLeft <= EXPIRY_WARNING_DAYS && {
+        kind: 'expiring',
+        reason: `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.`,
+        fix: newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+      },
+    account.hasSecondPassword && {
+      kind: 'second-password',
+      reason: `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
+      fix: { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
+    },
+  ];
+  return found.filter((finding) => !!finding);
+}
+
+function openAndPowerful({ catalog }: Survey, account: Account): Finding[] {
+  if (account.host !== '%' && account.host !== '') return [];
+  const held = new Set(
+    catalog.holdersFor(account).flatMap((holder) =>
+      catalog
+        .grantsOf(holder)
+        .filter(({ scope }) => scope.level === 'global')
+        .map(({ privilege }) => privilege),
+    ),
+  );
+  const powers = POWERFUL.filter((privilege) => held.has(privilege)).filter((privilege) => {
+    const { when, obstacles } = answerFor(catalog, account, { privilege });
+    return when !== 'never' || obstacles.length > 0;
+  });
+  const reason = `It holds ${listed(powers)} on every database, and signs in from anywhere.`;
+  return powers.length > 0
+    ? [{ kind: 'open-and-powerful', subject: nameOnly(account), reason, fix: { label: 'Narrow its host' } }]
+    : [];
+}
+
+/** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
+function shadowed({ accounts, catalog, operator }: Survey): Finding[] {
+  const byUser = groupBy(
+    accounts.filter(({ looksLikeRole }) => !looksLikeRole),
+    ({ user }) => user,
+  );
+  const rights = (account: Account): string =>
+    [...catalog.grantsOf(account).map(grantKey), ...catalog.grantedRoles(account).map(accountKey)].sort().join();
+  return accounts
+    .filter(({ settings, user }) => !settings.locked && user !== '')
+    .flatMap((account) => {
+      const rivals = [...(byUser.get('') ?? []), ...byUser.get(account.user)!];
+      const rival = rivals.find(
+        (other) =>
+          hostRank(other.host) > hostRank(account.host) &&
+          hostCovers(account.host, other.host) &&
+          (other.user === '' || rights(other) !== rights(account)),
+      );
+      if (!rival) return [];
+      const reason = `From ${rival.host}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
+      return [
+        {
+          kind: 'shadowed',
+          subject: nameOnly(account),
+          reason,
+          fix: sameAccount(rival, operator.name) ? undefined : drop(rival, `Drop ${accountLabel(rival)}`),
+        },
+      ];
+    });
+}
+
+function missingDefiners({ objects, catalog }: Survey): Finding[] {
+  const orphans = objects.defined.filter(({ definer }) => definer && !catalog.find(accountFromKey(definer)));
+  return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
+    const name = accountFromKey(definer);
+    const authentication = {
+      method: 'hash' as const,
+      plugin: 'caching_sha2_password',
+      hash: UNUSABLE_HASHES.caching_sha2_password,
+    };
+    return {
+      kind: 'missing-definer',
+      subject: name,
+      reason: `${listed(defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`))} cannot run as this account. Bring it back locked, then grant it what they use.`,
+      fix: {
+        label: 'Create it locked',
+        intent: { kind: 'account.create', accounts: [{ ...name, authentication }], settings: { locked: true } },
+      },
+    };
+  });
+}
+
+export function accountFindings(survey: Survey): Finding[] {
+  const usable = survey.accounts.filter(({ settings }) => !settings.locked);
+  return [
+    ...usable.flatMap((account) => [
+      ...ownFindings(account, survey.now).map((finding) => ({ ...finding, subject: nameOnly(account) })),
+      ...openAndPowerful(survey, account),
+    ]),
+    ...shadowed(survey),
+    ...missingDefiners(survey),
+  ];
+}

@@ -1,0 +1,87 @@
+import { accountFromKey } from '@/lib/accounts/name';
+import type { AccountProtection } from '@/lib/firewall/inspect-protection';
+import { refOnly } from '@/lib/firewall/profile';
+import { applicableProfiles } from '@/lib/firewall/verdict';
+import { listed } from '@/lib/text/words';
+import type { Finding, Survey } from './finding';
+import { proposeLeastPrivilege } from './least-privilege';
+
+function defeatFix({ scene, catalog }: Survey, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {
+  const name = accountFromKey(account);
+  const exemption = catalog.grantsOf(name).filter(({ privilege }) => privilege === 'FIREWALL_EXEMPT');
+  if (exempt)
+    return exemption.length > 0
+      ? { label: 'Revoke the exemption', intent: { kind: 'grant.change', account: name, remove: exemption } }
+      : undefined;
+  const lenient = applicableProfiles(scene!.profiles, account).find(({ mode }) => mode !== 'PROTECTING');
+  if (lenient?.kind === 'group')
+    return {
+      label: `Take it out of ${lenient.name}`,
+      intent: { kind: 'firewall.edit', profile: refOnly(lenient), delist: [account] },
+    };
+  if (lenient)
+    return {
+      label: 'Switch its own profile off',
+      intent: { kind: 'firewall.edit', profile: refOnly(lenient), mode: 'OFF' },
+    };
+  return pinTo
+    ? {
+        label: 'Pin it to the gateway',
+        intent: { kind: 'account.rename', account: name, to: { ...name, host: pinTo } },
+      }
+    : undefined;
+}
+
+function leastPrivilege(survey: Survey, key: string): Finding[] {
+  const account = accountFromKey(key);
+  const proposal = survey.catalog.find(account) && proposeLeastPrivilege(survey, account);
+  if (!proposal || proposal.unused.length === 0) return [];
+  const reason = `Its rules never use ${listed(proposal.unused, 2)}.`;
+  return [
+    {
+      kind: 'least-privilege',
+      subject: account,
+      reason,
+      fix: { label: 'Narrow its grants', intent: { kind: 'least-privilege', account } },
+    },
+  ];
+}
+
+export function firewallFindings(survey: Survey, protections: AccountProtection[]): Finding[] {
+  const { scene } = survey;
+  if (!scene) return [];
+  const { unenforced, enabled } = scene.firewall;
+  const switchOn = enabled
+    ? undefined
+    : { label: 'Switch it on', intent: { kind: 'firewall.switch', name: 'enabled', on: true } as const };
+  return [
+    ...scene.profiles.flatMap((profile): Finding[] => {
+      const subject = refOnly(profile);
+      if (profile.mode === 'PROTECTING' && unenforced)
+        return [{ kind: 'defeated', subject, reason: `It blocks nothing: ${unenforced}`, fix: switchOn }];
+      const fix = {
+        label: 'Set to DETECTING',
+        intent: { kind: 'firewall.edit', profile: subject, mode: 'DETECTING' } as const,
+      };
+      return profile.mode === 'RECORDING'
+        ? [
+            {
+              kind: 'recording',
+              subject,
+              reason: 'It blocks nothing, and would learn an attack as a rule. What it has recorded is not saved yet.',
+              fix,
+            },
+          ]
+        : [];
+    }),
+    ...protections
+      .filter(({ level }) => level === 'defeated')
+      .map((protection): Finding => ({
+        kind: 'defeated',
+        subject: accountFromKey(protection.account),
+        reason: protection.text,
+        fix: defeatFix(survey, protection),
+      })),
+    ...protections.flatMap(({ account }) => leastPrivilege(survey, account)),
+  ];
+}

@@ -1,0 +1,67 @@
+import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
+import type { KnownAccounts } from '@/lib/accounts/inspect';
+import type { AccountName } from '@/lib/accounts/name';
+import { profileLabel } from '@/lib/firewall/profile';
+import { type Grant, grantKey } from '@/lib/grants/grant';
+import { grantSteps } from '@/lib/grants/grant-steps';
+import { changedGrants, passOnProblems } from '@/lib/grants/plan';
+import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
+import type { RoleGraph } from '@/lib/roles/graph';
+import { membershipSteps } from '@/lib/roles/membership-steps';
+import type { Situation } from '@/lib/server/facts';
+import { uniqueBy } from '@/lib/text/lists';
+import { listed } from '@/lib/text/words';
+import { describeGrants, type Proposal } from './least-privilege';
+
+interface Found {
+  known: KnownAccounts;
+  direct: readonly Grant[];
+  graphs: [before: RoleGraph, after: RoleGraph];
+}
+
+export function planLeastPrivilege(
+  situation: Situation,
+  account: AccountName,
+  proposal: Proposal,
+  { known, direct, graphs }: Found,
+): Plan {
+  const { unused, unknowns, doubts, grants, profiles } = proposal;
+  // The narrow grants come first here. They add nothing that the account lacks, and it keeps working throughout.
+  const both = uniqueBy([...direct, ...grants], grantKey);
+  const narrowing = grantSteps(account, both, grants);
+  const steps = [
+    ...grantSteps(account, direct, both).add,
+    ...narrowing.remove,
+    ...narrowing.add,
+    ...membershipSteps(...graphs, [account]).remove,
+  ];
+  const { added, removed } = changedGrants(direct, grants);
+  const lenient = profiles
+    .filter(({ mode }) => mode !== 'PROTECTING')
+    .map((profile) => `${profileLabel(profile)} is ${profile.mode}`);
+  return makePlan({
+    title: `Narrow the grants of ${labels([account])} to its allowlist`,
+    subjects: { accounts: [account], related: proposal.revokedRoles },
+    steps: unused.length > 0 ? steps : [],
+    comparison: {
+      headings: ['Granted now', 'Used by its rules'],
+      rows: [
+        { subject: labels([account]), before: describeGrants(proposal.granted), after: describeGrants(proposal.used) },
+      ],
+    },
+    problems: [
+      ...changeProblems(situation, 'write', [account], known),
+      ...unknowns.slice(0, 20).map((unknown) => ({ message: `Cannot tell what it needs. ${unknown}` })),
+      ...(unused.length > 0 ? passOnProblems(situation.operator, [...added, ...removed]) : []),
+    ],
+    notices: [
+      ...noticeIf(
+        lenient.length > 0 && unused.length > 0,
+        'danger',
+        `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
+      ),
+      ...doubts.slice(0, 20).map((text) => ({ level: 'info' as const, text })),
+      ...(unused.length > 0 ? selfNotices(situation, [account]) : []),
+    ],
+  });
+}

@@ -1,0 +1,104 @@
+import { analyseRule, tableLabel } from '@/lib/firewall/rule-analysis';
+import { formatRule } from '@/lib/firewall/rule-format';
+import { nameOf, type TableUse } from '@/lib/firewall/rule-tables';
+import { type Grant, grantKey, type Scope } from '@/lib/grants/grant';
+import { TABLE_PRIVILEGES } from '@/lib/grants/privileges';
+import { significantTokens, type Token } from '@/lib/sql/tokens';
+import { groupBy, uniqueBy } from '@/lib/text/lists';
+import type { Objects } from './finding';
+
+/** Statements that take no privilege on any database. */
+const NEEDS_NOTHING =
+  /^(BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|XA|UNLOCK|USE|DO|SET (?!ROLE|DEFAULT)|SHOW (GLOBAL |SESSION )?(WARNINGS|ERRORS|VARIABLES|STATUS|COLLATION|CHARSET|SCHEMAS))/;
+
+export interface Needs {
+  grants: Grant[];
+  /** What the rules leave open, and how the proposal allows for it. */
+  doubts: string[];
+  /** What cannot be allowed for: with any of these, nothing is proposed. */
+  unknowns: string[];
+}
+
+function privilegesFor({ operation }: TableUse, rule: string): string[] {
+  // A locking read takes any one of the three, and the account keeps only those that it has.
+  const locking = / FOR UPDATE/.test(rule) ? ['UPDATE'] : [];
+  switch (operation) {
+    case 'read':
+      return ['SELECT', ...locking];
+    case 'insert':
+      return [
+        'INSERT',
+        ...(/ ON DUPLICATE KEY /.test(rule) ? ['UPDATE', 'SELECT'] : []),
+        ...(/^REPLACE| REPLACE INTO/.test(rule) ? ['DELETE'] : []),
+      ];
+    case 'update':
+      return ['UPDATE', 'SELECT'];
+    case 'delete':
+      return ['DELETE', ...(/ WHERE | ORDER BY | JOIN | USING /.test(rule) ? ['SELECT'] : [])];
+    case 'ddl':
+      return rule.startsWith('TRUNCATE') ? ['DROP'] : TABLE_PRIVILEGES;
+  }
+}
+
+/** Names that are called, as in CALL p or f ( … ). Most are built-in functions, which match no routine. */
+function calledNames(tokens: Token[]): { database?: string; name: string; type: string }[] {
+  return tokens.flatMap((token, at) => {
+    const qualified = tokens[at - 1]?.text === '.';
+    const isCall = tokens[at - (qualified ? 3 : 1)]?.text === 'CALL' && tokens[at + 1]?.text !== '.';
+    if (!isCall && (tokens[at + 1]?.text !== '(' || token.kind === 'symbol')) return [];
+    return [
+      {
+        database: qualified ? nameOf(tokens[at - 2]!) : undefined,
+        name: nameOf(token).toLowerCase(),
+        type: isCall ? 'PROCEDURE' : 'FUNCTION',
+      },
+    ];
+  });
+}
+
+/** The privileges that an allowlist's statements can need. Where a rule leaves a choice, every candidate counts. */
+export function needsOf(rules: readonly string[], objects: Objects): Needs {
+  const tables = groupBy(objects.tables, ({ table }) => table.toLowerCase());
+  const routines = groupBy(objects.routines, ({ routine, type }) => `${type} ${routine.toLowerCase()}`);
+  const within = (database: string | undefined) => (object: { database: string }) =>
+    database === undefined || object.database.toLowerCase() === database.toLowerCase();
+  const [grants, doubts, unknowns]: [Grant[], Set<string>, Set<string>] = [[], new Set(), new Set()];
+  const need = (scope: Scope, privileges: string[]): number =>
+    grants.push(...privileges.map((privilege) => ({ scope, privilege })));
+
+  for (const rule of rules) {
+    const { kind, uses } = analyseRule(rule);
+    const isUnderstood =
+      kind === 'other'
+        ? NEEDS_NOTHING.test(rule) || rule.startsWith('CALL ')
+        : kind === 'ddl'
+          ? /^(TRUNCATE|(ALTER|DROP) TABLE|(CREATE|DROP) INDEX)/.test(rule) && !/ (RENAME|REFERENCES) /.test(rule)
+          : kind !== 'account';
+    if (!isUnderstood) unknowns.add(`It is not known what this needs: ${formatRule(rule).slice(0, 120)}`);
+    for (const use of uses.filter(({ database }) => database?.toLowerCase() !== 'information_schema')) {
+      const candidates = (tables.get(use.table.toLowerCase()) ?? []).filter(within(use.database));
+      if (candidates.length === 0) doubts.add(`${tableLabel(use)} does not exist, so nothing is granted on it.`);
+      else if (use.database === undefined)
+        doubts.add(
+          `${use.table} is named without a database, so it counts for every table of that name that the account can reach now.`,
+        );
+      for (const { database, table, invoker } of candidates) {
+        if (invoker)
+          unknowns.add(
+            `The view ${database}.${table} runs with its caller’s rights, on tables that the rule does not show.`,
+          );
+        need({ level: 'table', database, table }, privilegesFor(use, rule));
+      }
+    }
+    for (const called of calledNames(significantTokens(rule))) {
+      for (const { database, routine, type, invoker } of (routines.get(`${called.type} ${called.name}`) ?? []).filter(
+        within(called.database),
+      )) {
+        if (invoker)
+          unknowns.add(`${database}.${routine} runs with its caller’s rights, on tables that the rule does not show.`);
+        need({ level: 'routine', database, routine, type }, ['EXECUTE']);
+      }
+    }
+  }
+  return { grants: uniqueBy(grants, grantKey), doubts: [...doubts], unknowns: [...unknowns] };
+}

@@ -1,0 +1,40 @@
+import { stringify } from 'csv-stringify/sync';
+import type { HistoryEntry } from './inspect';
+
+const COLUMNS = [
+  'time_utc',
+  'server',
+  'operator',
+  'source',
+  'change',
+  'reason',
+  'status',
+  'step',
+  'sql',
+  'outcome',
+  'warnings',
+  'error',
+  'id',
+];
+
+/** A row for each statement. Every cell is quoted, and one that a spreadsheet would run as a formula gets a leading '. */
+export function historyCsv(entries: HistoryEntry[]): string {
+  const rows = entries.flatMap(({ id, startedAt, server, operator, source, title, reason, status, steps }) =>
+    steps.map(({ sql, state, warnings, error = '' }, index) => [
+      startedAt,
+      server,
+      operator,
+      source,
+      title,
+      reason.trim(),
+      status,
+      index + 1,
+      sql,
+      state,
+      warnings.join('\n'),
+      error,
+      id,
+    ]),
+  );
+  return stringify([COLUMNS, ...rows], { bom: true, quoted: true, escape_formulas: true, record_delimiter: 'windows' });
+}

@@ -1,0 +1,160 @@
+import fc from 'fast-check';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import {
+  anyAssignments,
+  anySettings,
+  anyWorld,
+  applyIfNeeded,
+  buildWorld,
+  describeWorld,
+  ROLES,
+  USERS,
+} from '@/e2e/support/arbitrary-accounts';
+import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
+import { creating, liveMysql, name } from '@/e2e/support/live';
+import { SECRETS } from '@/e2e/support/test-mysql';
+import { historyCsv } from './csv';
+import { listHistory, readEntries } from './inspect';
+
+const mysql = liveMysql();
+beforeAll(() => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`));
+afterAll(async () => {
+  const stored = JSON.stringify(
+    await mysql.sql('SELECT * FROM portcullis.changes LEFT JOIN portcullis.change_outcomes ON id = change_id'),
+  );
+  expect(stored).toContain('CREATE USER');
+  expect(stored).not.toMatch(SECRETS);
+});
+
+const undo = ({ undoId }) => ({ kind: 'history.undo', id: undoId });
+const list = (query = {}, as = undefined) =>
+  mysql.inspect((context) => listHistory(context, mysql.recording, query), as);
+const entries = async (query) =>
+  (await mysql.inspect((context) => readEntries(context, mysql.recording, query))).map(({ entry }) => entry);
+const select = (database) => [{ scope: { level: 'database', database }, privilege: 'SELECT' }];
+
+test('without history, a change is a log line, and can still be undone at once', async () => {
+  const created = await mysql.apply(creating('early'));
+  expect(await list()).toBe('off');
+  expect(JSON.parse(mysql.logged)).toMatchObject({ event: 'change', status: 'applied', operator: 'root@localhost' });
+  await mysql.apply(undo(created));
+  expect(await mysql.tryAs('early', 'first-Secret-1')).toBe(1045);
+  await mysql.apply({ kind: 'history.setup' });
+  expect(await mysql.statements({ kind: 'history.setup' })).toEqual([]);
+});
+
+test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => {
+  const anyChange = fc.oneof(
+    anySettings.map((settings) => ({ kind: 'account.alter', account: USERS[1], settings })),
+    fc
+      .tuple(anyGrants(false), anyGrants(false))
+      .map(([add, remove]) => ({ kind: 'grant.change', account: USERS[0], add, remove })),
+    anyAssignments.map((assignments) => ({ kind: 'role.assign', assignments })),
+    fc.subarray(ROLES, { minLength: 1 }).map((roles) => ({ kind: 'role.drop', roles })),
+    fc.constant({ kind: 'account.rename', account: USERS[1], to: name('renamed') }),
+    fc.constantFrom('lock', 'expire').map((action) => ({ kind: 'account.state', action, accounts: USERS })),
+  );
+  let undone = 0;
+  await fc.assert(
+    fc.asyncProperty(anyWorld, anyChange, async (world, change) => {
+      await buildWorld(mysql, world);
+      const before = await describeWorld(mysql);
+      const outcome = await applyIfNeeded(mysql, change);
+      mysql.recording.recent.clear();
+      if (outcome) await mysql.apply(undo(outcome));
+      if (outcome) undone++;
+      expect(await describeWorld(mysql)).toEqual(before);
+    }),
+    { seed: 6, numRuns: 30, endOnFailure: true },
+  );
+  expect(undone).toBeGreaterThan(20);
+});
+
+test('a dropped account returns locked, and opens to no password even once unlocked', async () => {
+  await mysql.apply(creating('gone'));
+  await mysql.sql('GRANT SELECT ON shop_eu.* TO gone');
+  const dropping = { kind: 'account.drop', accounts: [name('gone')] };
+  expect((await mysql.preview(dropping)).steps[0].irreversible).toMatch(/locked/);
+  await mysql.apply(undo(await mysql.apply(dropping)));
+  expect(await mysql.definition(name('gone'))).toContain('ACCOUNT LOCK');
+  await mysql.sql('ALTER USER gone ACCOUNT UNLOCK');
+  expect([await mysql.tryAs('gone', ''), await mysql.tryAs('gone', 'first-Secret-1')]).toEqual([1045, 1045]);
+  await mysql.apply({
+    kind: 'account.password',
+    account: name('gone'),
+    authentication: { method: 'password', password: 'new-Secret' },
+  });
+  expect(await mysql.tryAs('gone', 'new-Secret', 'SELECT * FROM shop_eu.t')).toBe('ok');
+});
+
+test('undo shows what changed since, and keeps it', async () => {
+  await mysql.apply(creating('edited'));
+  const granted = await mysql.apply({ kind: 'grant.change', account: name('edited'), add: select('one') });
+  await mysql.sql('GRANT SELECT ON two.* TO edited');
+  expect(await mysql.notices(undo(granted))).toMatch(/Changed since then[^]*now has SELECT on two/);
+  await mysql.apply(undo(granted));
+  expect((await mysql.grants(name('edited'))).slice(1)).toEqual(['GRANT SELECT ON `two`.* TO `edited`@`%`']);
+});
+
+test('undo brings back removed rules, and a deleted profile with its mode and members', async () => {
+  const profile = { kind: 'group', name: 'web' };
+  const state = async () => (await mysql.cli(['export', '--format', 'json', '--profile', 'web'])).stdout;
+  await mysql.apply({ kind: 'firewall.install' });
+  await mysql.apply({ kind: 'firewall.create', profile, mode: 'OFF', members: ['front@%'] });
+  await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT 1', 'SELECT a FROM t'] });
+  await mysql.apply({ kind: 'firewall.edit', profile, mode: 'PROTECTING' });
+  const before = await state();
+  const { rules } = JSON.parse(before).profiles[0];
+  for (const change of [
+    { kind: 'firewall.rules', remove: [rules[0]] },
+    { kind: 'firewall.reset' },
+    { kind: 'firewall.delete' },
+    { kind: 'firewall.rename', name: 'other' },
+  ]) {
+    const outcome = await mysql.apply({ ...change, profile });
+    expect(await state()).not.toBe(before);
+    await mysql.apply(undo(outcome));
+    expect(await state()).toBe(before);
+  }
+  expect((await list({ subject: 'group:web' })).total).toBe(11);
+});
+
+test('a change is on record before its first step, and a failed one stays there with its reason', async () => {
+  const grant = {
+    kind: 'grant.change',
+    account: name('front'),
+    add: [...select('fine'), { scope: { level: 'table', database: 'no', table: 'such' }, privilege: 'SELECT' }],
+  };
+  let during;
+  await mysql.attempt(grant, undefined, {
+    reason: '=ticket 7',
+    onProgress: () => (during ??= mysql.value("SELECT COUNT(*) FROM portcullis.changes WHERE reason = '=ticket 7'")),
+  });
+  expect(await during).toBe(1);
+  const found = await entries({ q: 'TICKET 7' });
+  expect(found).toMatchObject([
+    { status: 'partial', operator: 'root@localhost', steps: [{ state: 'done' }, { state: 'failed' }] },
+  ]);
+  expect(historyCsv(found)).toContain(`"'=ticket 7"`);
+
+  const crash = () => {
+    throw new Error('crash');
+  };
+  await expect(mysql.attempt(creating('crashed'), undefined, { onProgress: crash })).rejects.toThrow('crash');
+  expect((await list({ status: 'unknown' })).rows).toMatchObject([{ title: expect.stringContaining('crashed') }]);
+});
+
+test('in a store of its own, an operator sees no more than MySQL would show them', async () => {
+  await mysql.sql("CREATE USER clerk IDENTIFIED BY 'clerk-Secret'; GRANT CREATE USER ON *.* TO clerk");
+  const clerk = { user: 'clerk', password: 'clerk-Secret' };
+  mysql.recording.store = { ...mysql.target(), database: 'audit' };
+  await mysql.apply(creating('by_root'));
+  await mysql.apply(creating('by_clerk'), clerk);
+  expect((await list()).total).toBe(2);
+  expect((await list({}, clerk)).rows).toMatchObject([{ operator: 'clerk@%' }]);
+
+  mysql.recording.store = mysql.target({ user: 'nobody', password: 'wrong-Secret' });
+  await expect(mysql.attempt(creating('unrecorded'))).rejects.toThrow(/Nothing was run.*PORTCULLIS_STORE_URL/);
+  expect(await mysql.tryAs('unrecorded', 'first-Secret-1')).toBe(1045);
+  mysql.recording.store = undefined;
+});

@@ -1,0 +1,191 @@
+import { and, count, desc, eq, inArray, isNull, or, type SQL, sql } from 'drizzle-orm';
+import { Failure, unlessDenied } from '@/db/failure';
+import { contains } from '@/lib/accounts/inspect-list';
+import { accountKey } from '@/lib/accounts/name';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/server/operator';
+import { isUndoable } from './plan-undo';
+import { ownerOf } from './record';
+import type { Recording } from './recording';
+import { type HistoryStore, type NoStore, withHistory } from './store';
+import type { UndoRecord } from './undo-record';
+
+const PAGE_SIZE = 50;
+export const MOST_EXPORTED = 10_000;
+
+export interface HistoryRow {
+  id: string;
+  startedAt: string;
+  server: string;
+  operator: string;
+  source: string;
+  title: string;
+  reason: string;
+  status: Outcome['status'];
+}
+
+export interface HistoryEntry extends HistoryRow {
+  steps: StepOutcome[];
+  notices: Notice[];
+  undoable: boolean;
+}
+
+export interface HistoryPage {
+  rows: HistoryRow[];
+  total: number;
+  page: number;
+  pageSize: number;
+}
+
+type Query = Record<string, string | undefined>;
+
+/** An operator's own changes, and other people's as far as MySQL would show the same accounts and profiles. */
+async function visibleTo(context: Context, { tables: { changes }, shared }: HistoryStore): Promise<SQL | undefined> {
+  const others = and(
+    holdsOnSystemSchema(context.operator, 'SELECT') ? sql`TRUE` : eq(changes.showsAccounts, false),
+    (await inspectScene(context)) === 'hidden' ? eq(changes.showsFirewall, false) : undefined,
+  );
+  return and(
+    shared ? eq(changes.serverId, context.server.id) : undefined,
+    or(eq(changes.operator, accountKey(context.operator.name)), others),
+  );
+}
+
+function matching(
+  { db, tables: { changes, outcomes, subjects } }: HistoryStore,
+  { id, q = '', status, subject }: Query,
+): SQL | undefined {
+  const hasStatus = eq(outcomes.status, status as Outcome['status']);
+  return and(
+    id ? eq(changes.id, id) : undefined,
+    q.trim()
+      ? contains(
+          sql`CONCAT_WS(' ', ${changes.operator}, ${changes.title}, ${changes.reason}, ${changes.steps})`,
+          q.trim(),
+        )
+      : undefined,
+    status ? (status === 'unknown' ? or(hasStatus, isNull(outcomes.status)) : hasStatus) : undefined,
+    subject
+      ? inArray(
+          changes.id,
+          db.orm.select({ id: subjects.changeId }).from(subjects).where(eq(subjects.subject, subject)),
+        )
+      : undefined,
+  );
+}
+
+function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
+  const { id, startedAt, server, operator, source, title, reason } = changes;
+  return {
+    id,
+    startedAt,
+    server,
+    operator,
+    source,
+    title,
+    reason,
+    status: sql<Outcome['status']>`COALESCE(${outcomes.status}, 'unknown')`,
+  };
+}
+
+/** An operator who may only add to history cannot read it. */
+async function reading<T>(
+  context: Context,
+  recording: Recording,
+  query: Query,
+  read: (store: HistoryStore, where: SQL | undefined) => Promise<T>,
+): Promise<T | NoStore | 'write-only'> {
+  return (
+    (await unlessDenied(
+      withHistory(context, recording, async (store) =>
+        read(store, and(await visibleTo(context, store), matching(store, query))),
+      ),
+    )) ?? 'write-only'
+  );
+}
+
+export type NoHistory = NoStore | 'write-only';
+
+export function listHistory(context: Context, recording: Recording, query: Query): Promise<HistoryPage | NoHistory> {
+  return reading(context, recording, query, async (store, where) => {
+    const { changes, outcomes } = store.tables;
+    const joined = eq(outcomes.changeId, changes.id);
+    const [{ total } = { total: 0 }] = await store.db.orm
+      .select({ total: count() })
+      .from(changes)
+      .leftJoin(outcomes, joined)
+      .where(where);
+    const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(total / PAGE_SIZE)));
+    const rows = await store.db.orm
+      .select(rowColumns(store))
+      .from(changes)
+      .leftJoin(outcomes, joined)
+      .where(where)
+      .orderBy(desc(changes.startedAt))
+      .limit(PAGE_SIZE)
+      .offset((page - 1) * PAGE_SIZE);
+    return { rows, total, page, pageSize: PAGE_SIZE };
+  });
+}
+
+export async function readEntries(
+  context: Context,
+  recording: Recording,
+  query: Query,
+): Promise<{ entry: HistoryEntry; record?: UndoRecord }[]> {
+  const rows = await reading(context, recording, query, (store, where) => {
+    const { changes, outcomes } = store.tables;
+    // The states are large, and only one entry at a time is undone.
+    const states = {
+      undoRecord: query.id ? changes.undoRecord : sql<null>`NULL`,
+      stateAfter: query.id ? outcomes.stateAfter : sql<null>`NULL`,
+    };
+    const columns = {
+      ...rowColumns(store),
+      steps: changes.steps,
+      results: outcomes.results,
+      notices: outcomes.notices,
+      ...states,
+    };
+    return store.db.orm
+      .select(columns)
+      .from(changes)
+      .leftJoin(outcomes, eq(outcomes.changeId, changes.id))
+      .where(where)
+      .orderBy(desc(changes.startedAt))
+      .limit(MOST_EXPORTED + 1);
+  });
+  if (typeof rows === 'string') throw new Failure('invalid', 'There is no history that you can read.');
+  return rows.map(({ steps, results, notices, undoRecord, stateAfter, ...row }) => {
+    const outcomes = JSON.parse(results ?? '[]') as Omit<StepOutcome, keyof ShownStep>[];
+    const record = undoRecord
+      ? ({ ...JSON.parse(undoRecord), after: JSON.parse(stateAfter ?? 'null') ?? undefined } as UndoRecord)
+      : undefined;
+    const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
+      ...step,
+      ...(outcomes[index] ?? { state: 'unknown', warnings: [] }),
+    }));
+    return {
+      record,
+      entry: {
+        ...row,
+        steps: shown,
+        notices: JSON.parse(notices ?? '[]') as Notice[],
+        undoable: !!record && row.status !== 'failed' && isUndoable(record),
+      },
+    };
+  });
+}
+
+export async function readUndoRecord(
+  context: Context,
+  recording: Recording,
+  id: string,
+): Promise<{ title: string; record: UndoRecord } | undefined> {
+  const recent = recording.recent.get(id);
+  if (recent?.owner === ownerOf(context)) return recent;
+  const [found] = await readEntries(context, recording, { id });
+  return found?.record && { title: found.entry.title, record: found.record };
+}

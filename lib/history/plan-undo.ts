@@ -1,0 +1,151 @@
+import { accountKey, accountLabel, type AccountName, nameOnly } from '@/lib/accounts/name';
+import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profile';
+import { compare, type Notice, type Plan } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import { toProfileState } from '@/lib/transfer/inspect';
+import { type Current, planReconcile } from '@/lib/transfer/reconcile';
+import { accountLines, type AccountState, profileLines, type State } from '@/lib/transfer/state';
+import { revertAccount, revertProfile } from './inverse';
+import { profileInQuestion, type UndoRecord } from './undo-record';
+
+interface Kind<Item> {
+  keyOf(item: Item): string;
+  label(item: Item): string;
+  lines(item: Item | undefined): string[];
+}
+
+interface Story<Item> {
+  before?: Item;
+  after?: Item;
+  now?: Item;
+}
+
+const ACCOUNTS: Kind<AccountState> = { keyOf: accountKey, label: accountLabel, lines: accountLines };
+const PROFILES: Kind<State['profiles'][number]> = { keyOf: profileKey, label: profileLabel, lines: profileLines };
+
+const isSame = <Item>(kind: Kind<Item>, left?: Item, right?: Item): boolean =>
+  kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
+
+/** The subjects that the change did change, and that are not already back as they were. */
+function storiesOf<Item>(kind: Kind<Item>, before: Item[], after: Item[], now: Item[]): Story<Item>[] {
+  const [was, became, is] = [before, after, now].map((items) => new Map(items.map((item) => [kind.keyOf(item), item])));
+  return [...new Set([...was!.keys(), ...became!.keys()])]
+    .map((key) => ({ before: was!.get(key), after: became!.get(key), now: is!.get(key) }))
+    .filter((story) => !isSame(kind, story.before, story.after) && !isSame(kind, story.before, story.now));
+}
+
+function conflictsIn<Item>(kind: Kind<Item>, stories: Story<Item>[]): string[] {
+  return stories.flatMap(({ before, after, now }) => {
+    const label = kind.label((before ?? after)!);
+    if (!now || !after)
+      return !now === !after
+        ? []
+        : [`${label}: ${now ? 'exists again, and is left as it is' : 'no longer exists, and is not brought back'}`];
+    const difference = compare(label, kind.lines(after), kind.lines(now));
+    return [
+      ...difference.after.map((line) => `${label}: now has ${line}`),
+      ...difference.before.map((line) => `${label}: no longer has ${line}`),
+    ];
+  });
+}
+
+export function isUndoable({ before, after }: UndoRecord): boolean {
+  if (!after) return true;
+  // A change of password alone leaves nothing to take back.
+  const sameCredential = (state: AccountState): AccountState => ({ ...state, plugin: '', password: 'set' });
+  const [was, became] = [before, after].map(({ accounts }) => accounts.map(sameCredential));
+  return (
+    storiesOf(ACCOUNTS, was!, became!, became!).length +
+      storiesOf(PROFILES, before.profiles, after.profiles, after.profiles).length >
+    0
+  );
+}
+
+export interface Undoing {
+  plan: Plan;
+  /** What the change created, and undo therefore removes. */
+  created: { accounts: AccountName[]; profiles: WholeProfile[] };
+}
+
+/** Takes back just what a change did. Later changes to the same subjects are kept, and shown as conflicts. */
+export function planUndo(
+  title: string,
+  situation: Situation,
+  { subjects, before, after: seen }: UndoRecord,
+  current: Current,
+): Undoing {
+  const now: State = {
+    accounts: current.states,
+    profiles: current.profiles.map((profile) => profileInQuestion(profile, subjects)),
+  };
+  const concerned = new Set((subjects.accounts ?? []).map(accountKey));
+  const after = seen ?? { ...now, accounts: now.accounts.filter((account) => concerned.has(accountKey(account))) };
+  const [accounts, profiles] = [
+    storiesOf(ACCOUNTS, before.accounts, after.accounts, now.accounts),
+    storiesOf(PROFILES, before.profiles, after.profiles, now.profiles),
+  ];
+  const whole = (key: string): WholeProfile => current.profiles.find((profile) => profileKey(profile) === key)!;
+
+  const restored = accounts.flatMap((story) =>
+    !story.before
+      ? []
+      : story.after && story.now
+        ? [revertAccount(story.before, story.after, story.now)]
+        : story.after || story.now
+          ? []
+          : [story.before],
+  );
+  const returning = new Set(restored.map(accountKey));
+  const exists = (role: AccountName): boolean =>
+    returning.has(accountKey(role)) || current.accounts.has(accountKey(role));
+  const goneRoles = restored.flatMap((account) =>
+    account.roles
+      .filter((role) => !exists(role))
+      .map((role) => `${accountLabel(account)}: its role ${accountLabel(role)} no longer exists`),
+  );
+  const wanted: State = {
+    accounts: restored.map((account) => ({
+      ...account,
+      roles: account.roles.filter(exists),
+      defaultRoles: account.defaultRoles.filter(exists),
+    })),
+    profiles: profiles.flatMap((story) => {
+      if (!story.before || !story.after !== !story.now) return [];
+      const profile = story.now && whole(profileKey(story.now));
+      return [
+        profile
+          ? revertProfile(story.before, story.after!, toProfileState(profile, profile.rules.cached))
+          : story.before,
+      ];
+    }),
+  };
+
+  const plan = planReconcile(title, situation, wanted, current);
+  const conflicts = [...conflictsIn(ACCOUNTS, accounts), ...goneRoles, ...conflictsIn(PROFILES, profiles)];
+  const notices: Notice[] = [
+    ...(conflicts.length > 0
+      ? [
+          {
+            level: 'danger' as const,
+            text: 'Changed since then. Undo takes back only its own change, as far as that still can be done:',
+            items: conflicts.slice(0, 200),
+          },
+        ]
+      : []),
+    ...(seen
+      ? []
+      : [
+          {
+            level: 'danger' as const,
+            text: 'How that change ended was never recorded, so this also takes back anything done to the same subjects since.',
+          },
+        ]),
+  ];
+  return {
+    plan: { ...plan, notices: [...notices, ...plan.notices] },
+    created: {
+      accounts: accounts.flatMap((story) => (!story.before && story.now ? [nameOnly(story.now)] : [])),
+      profiles: profiles.flatMap((story) => (!story.before && story.now ? [whole(profileKey(story.now))] : [])),
+    },
+  };
+}

@@ -1,0 +1,21 @@
+import type { Logger } from 'pino';
+import { parseMysqlUrl, type Target } from '@/db/address';
+import type { UndoRecord } from './undo-record';
+
+/** Where a process records its changes. */
+export interface Recording {
+  source: 'console' | 'command';
+  /** PORTCULLIS_STORE_URL. Without it, the managed server's own schema is used, if it is there. */
+  store?: Target;
+  log: Pick<Logger, 'info' | 'error'>;
+  /** The latest changes by id, so that undo works from the success message with no history to read. */
+  recent: Map<string, { owner: string; title: string; record: UndoRecord }>;
+}
+
+export function readStoreUrl({ PORTCULLIS_STORE_URL: url }: Record<string, string | undefined>): Target | undefined {
+  return url ? parseMysqlUrl(url, 'PORTCULLIS_STORE_URL') : undefined;
+}
+
+export function createRecording(source: Recording['source'], log: Recording['log'], store?: Target): Recording {
+  return { source, log, store, recent: new Map() };
+}

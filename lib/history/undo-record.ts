@@ -1,0 +1,41 @@
+import { unlessDenied } from '@/db/failure';
+import { withRules } from '@/lib/firewall/inspect-profiles';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { findProfile, type WholeProfile } from '@/lib/firewall/profile';
+import type { Subjects } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+import { readAccountStates, toProfileState } from '@/lib/transfer/inspect';
+import type { ProfileState, State } from '@/lib/transfer/state';
+
+/** What undo needs: the subjects of a change as they were before it, and after. It holds no hash. */
+export interface UndoRecord {
+  subjects: Subjects;
+  before: State;
+  /** Missing when the change's end was never seen. */
+  after?: State;
+}
+
+/** A profile with just the rules that a change is about. The others may change by themselves, as a recording does. */
+export function profileInQuestion(profile: WholeProfile, subjects: Subjects): ProfileState {
+  const only = findProfile(subjects.profiles ?? [], profile)?.rules;
+  const wanted = only && new Set(only);
+  const rules = [...new Set([...profile.rules.cached, ...profile.rules.stored])];
+  return toProfileState(profile, wanted ? rules.filter((rule) => wanted.has(rule)) : rules);
+}
+
+/** Undefined when the operator may not read the subjects. */
+export async function captureState(context: Context, subjects: Subjects): Promise<State | undefined> {
+  const { accounts: names = [], profiles: refs = [] } = subjects;
+  const accounts = names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names)))?.states : [];
+  const scene = refs.length > 0 ? await inspectScene(context) : 'none';
+  if (!accounts || scene === 'hidden') return undefined;
+  const profiles =
+    scene === 'none'
+      ? []
+      : await Promise.all(
+          scene.profiles
+            .filter((profile) => findProfile(refs, profile))
+            .map((profile) => withRules(context.db, scene.firewall.backend, profile)),
+        );
+  return { accounts, profiles: profiles.map((profile) => profileInQuestion(profile, subjects)) };
+}

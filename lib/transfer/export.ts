@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { Failure } from '@/db/failure';
+import { labels } from '@/lib/accounts/guards';
+import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';
+import { accountKey, type AccountName } from '@/lib/accounts/name';
+import type { Account } from '@/lib/accounts/settings';
+import { withRules } from '@/lib/firewall/inspect-profiles';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { chainEnds, inheritedChains } from '@/lib/roles/graph';
+import { readRoleGraph } from '@/lib/roles/inspect';
+import type { Context } from '@/lib/server/inspect';
+import { without } from '@/lib/text/lists';
+import { count, listed } from '@/lib/text/words';
+import { readAccountStates, toProfileState } from './inspect';
+import { writeScript } from './script';
+import { writeSnapshot } from './snapshot';
+import type { AccountState } from './state';
+
+export const exportRequest = z.object({
+  format: z.enum(['sql', 'json']),
+  withHashes: z.boolean().default(false),
+  /** With neither, everything is exported. */
+  accounts: z.array(accountName).max(MOST_ACCOUNTS).optional(),
+  profiles: z.array(z.string()).optional(),
+});
+
+export type ExportRequest = z.input<typeof exportRequest>;
+
+export interface Exported {
+  text: string;
+  summary: string;
+  notCarried: string[];
+}
+
+function accountGaps(
+  { server }: Context,
+  states: AccountState[],
+  accounts: Map<string, Account>,
+  withHashes: boolean,
+): string[] {
+  const those = (test: (account: Account) => boolean): AccountName[] =>
+    states.filter((state) => test(accounts.get(accountKey(state))!));
+  const [second, factors] = [
+    those(({ hasSecondPassword }) => hasSecondPassword),
+    those((account) => account.factors.length > 0),
+  ];
+  return [
+    ...(withHashes ? [] : ['Passwords. An account that has one is created locked, and needs a new one.']),
+    ...(second.length > 0 ? [`The second password of ${labels(second)}.`] : []),
+    ...(factors.length > 0 ? [`The further factors of ${labels(factors)}, which is created locked.`] : []),
+    'Password history and age, and the server’s own mysql.* accounts.',
+    `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
+  ];
+}
+
+/** A selection brings along the roles that its accounts hold, so that it can be replayed by itself. */
+export async function exportServer(
+  context: Context,
+  { format, withHashes, accounts: names, profiles: profileNames }: z.output<typeof exportRequest>,
+): Promise<Exported> {
+  const { db } = context;
+  const everything = !names && !profileNames;
+  const selected = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
+  const { states, accounts } = await readAccountStates(db, selected, withHashes);
+  const scene = await inspectScene(context);
+  const available = typeof scene === 'string' ? [] : scene.profiles;
+  const missing = [
+    ...(names ?? []).map(accountKey).filter((key) => !accounts.has(key)),
+    ...without(
+      profileNames ?? [],
+      available.map(({ name }) => name),
+    ),
+  ];
+  if (missing.length > 0) throw new Failure('invalid', `Not on this server: ${listed(missing)}.`);
+
+  const backend = typeof scene === 'string' ? undefined : scene.firewall.backend;
+  const chosen = await Promise.all(
+    available
+      .filter(({ name }) => everything || profileNames?.includes(name))
+      .map((profile) => withRules(db, backend!, profile)),
+  );
+  const keys = new Set(states.map(accountKey));
+  const leftBehind = available.filter(
+    ({ name, members }) => !everything && !profileNames?.includes(name) && members.some((member) => keys.has(member)),
+  );
+  const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
+  const notCarried = [
+    ...accountGaps(context, states, accounts, withHashes),
+    ...(scene === 'hidden' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
+    ...(leftBehind.length > 0
+      ? [`The firewall profiles that apply to these accounts: ${listed(leftBehind.map(({ name }) => name))}.`]
+      : []),
+    ...(unloaded.length > 0
+      ? [`Rules that are stored but not loaded, in ${listed(unloaded.map(({ name }) => name))}.`]
+      : []),
+  ];
+  const state = { accounts: states, profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)) };
+  return {
+    text: format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, notCarried, backend),
+    summary: `${count(states.length, 'account or role', 'accounts and roles')}, ${count(chosen.length, 'firewall profile')}`,
+    notCarried,
+  };
+}

@@ -1,0 +1,60 @@
+import { sql } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { users } from '@/db/schema/mysql';
+import { among, readAccounts } from '@/lib/accounts/inspect';
+import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly } from '@/lib/accounts/name';
+import type { Account } from '@/lib/accounts/settings';
+import type { WholeProfile } from '@/lib/firewall/profile';
+import { compareGrants } from '@/lib/grants/grant';
+import { readGrants } from '@/lib/grants/inspect';
+import { readRoleGraph } from '@/lib/roles/inspect';
+import type { AccountState, ProfileState } from './state';
+
+export async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
+  const rows = await db.orm
+    .select({ user: users.user, host: users.host, hash: sql<string | null>`HEX(${users.hash})` })
+    .from(users)
+    .where(among(users, names));
+  return new Map(rows.map((row) => [accountKey(row), row.hash ?? '']));
+}
+
+export interface ReadStates {
+  states: AccountState[];
+  /** By key; may hold more than was asked for. */
+  accounts: Map<string, Account>;
+}
+
+/** The named accounts that exist, or all but the server's own, sorted, in a fixed number of queries. */
+export async function readAccountStates(
+  db: Database,
+  names?: readonly AccountName[],
+  withHashes = false,
+): Promise<ReadStates> {
+  const [accounts, grants, graph, hashes] = await Promise.all([
+    readAccounts(db, names),
+    readGrants(db, names),
+    readRoleGraph(db, names),
+    withHashes ? readHashes(db, names) : undefined,
+  ]);
+  const wanted = names && new Set(names.map(accountKey));
+  const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isReserved(account)));
+  const states = chosen.map(([key, account]): AccountState => ({
+    ...nameOnly(account),
+    plugin: account.plugin,
+    password: account.needsPassword ? 'lost' : account.hasPassword ? 'set' : 'none',
+    ...(hashes && account.hasPassword && { hash: hashes.get(key) }),
+    factors: account.factors,
+    settings: account.settings,
+    grants: (grants.get(key) ?? []).sort(compareGrants),
+    roles: graph
+      .rolesOf(account)
+      .map(({ role, admin }) => ({ ...role, admin }))
+      .sort(compareAccounts),
+    defaultRoles: graph.defaultsOf(account).sort(compareAccounts),
+  }));
+  return { states: states.sort(compareAccounts), accounts };
+}
+
+export function toProfileState({ kind, name, mode, trainer, members }: WholeProfile, rules: string[]): ProfileState {
+  return { kind, name, mode, trainer, members, rules };
+}

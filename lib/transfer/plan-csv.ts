@@ -1,0 +1,80 @@
+import { abilityProblems, labels } from '@/lib/accounts/guards';
+import type { KnownAccounts } from '@/lib/accounts/inspect';
+import { accountKey, accountLabel } from '@/lib/accounts/name';
+import { breaksPolicy, describePolicy } from '@/lib/accounts/password-policy';
+import { authenticationProblems } from '@/lib/accounts/plan-authentication';
+import { createSteps } from '@/lib/accounts/plan-create';
+import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
+import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
+import type { ServerFacts, Situation } from '@/lib/server/facts';
+import { count } from '@/lib/text/words';
+import type { CsvAccount, CsvError } from './csv-accounts';
+
+function serverErrors(
+  { number, authentication, roles }: CsvAccount,
+  server: ServerFacts,
+  known: KnownAccounts,
+): CsvError[] {
+  const { passwordPolicy: policy } = server;
+  const missing = roles.filter((role) => known && !known.has(accountKey(role)));
+  const plugin = authentication.plugin || server.defaultPlugin;
+  return [
+    ...authenticationProblems({ path: '', authentication, plugin }, server).map(({ message }) => ({
+      number,
+      column: 'plugin',
+      message,
+    })),
+    ...(policy && authentication.password && breaksPolicy(authentication.password, policy)
+      ? [{ number, column: 'password', message: describePolicy(policy) }]
+      : []),
+    ...(missing.length > 0 ? [{ number, column: 'roles', message: `There is no role ${labels(missing)}.` }] : []),
+  ];
+}
+
+export function planCsv(
+  situation: Situation,
+  { accounts, errors }: { accounts: CsvAccount[]; errors: CsvError[] },
+  known: KnownAccounts,
+): Plan {
+  const existing = accounts.filter(({ name }) => known?.has(accountKey(name)));
+  const fresh = accounts.filter(({ name }) => !known?.has(accountKey(name)));
+  const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, situation.server, known))].sort(
+    (left, right) => left.number - right.number,
+  );
+  const random = fresh.filter(({ authentication }) => authentication.method === 'random').length;
+  const steps = fresh.flatMap(({ name, authentication, settings, roles }) =>
+    createSteps({
+      accounts: [{ ...name, authentication }],
+      settings: { ...DEFAULT_SETTINGS, ...settings },
+      defaultRoles: roles,
+      ifNotExists: false,
+    }).map((step) => ({ ...step, group: accountKey(name), repeats: !known })),
+  );
+  return makePlan({
+    title: `Import ${count(fresh.length, 'account')} from CSV`,
+    subjects: { accounts: fresh.map(({ name }) => name) },
+    steps: all.length > 0 ? [] : steps,
+    problems: [
+      ...(fresh.length > 0 ? abilityProblems(situation, 'createAccounts') : []),
+      ...all.map(({ number, column, message }) => ({
+        message: `${number > 0 ? `Row ${number}` : 'Header'}${column ? `, column ${column}` : ''}: ${message}`,
+      })),
+    ],
+    notices: [
+      ...(existing.length > 0
+        ? [
+            {
+              level: 'warning' as const,
+              text: `Already there, and left as they are: ${count(existing.length, 'account')}.`,
+              items: existing.map(({ name }) => accountLabel(name)),
+            },
+          ]
+        : []),
+      ...noticeIf(
+        random > 0 && all.length === 0,
+        'info',
+        `MySQL generates ${count(random, 'password')}, shown once, right after this runs.`,
+      ),
+    ],
+  });
+}

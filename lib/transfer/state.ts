@@ -1,0 +1,62 @@
+import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import {
+  DEFAULT_SETTINGS,
+  describeSetting,
+  sameSetting,
+  SETTING_KEYS,
+  SETTING_LABELS,
+  type Settings,
+} from '@/lib/accounts/settings';
+import type { Profile } from '@/lib/firewall/profile';
+import { type Grant, grantLabel } from '@/lib/grants/grant';
+
+/** An account or role, whole: what export writes, import reaches and undo returns to. */
+export interface AccountState extends AccountName {
+  plugin: string;
+  /** `lost`: it had one, and was restored without it. */
+  password: 'set' | 'none' | 'lost';
+  /** In hexadecimal. Only ever read on request, and never stored. */
+  hash?: string;
+  factors: string[];
+  settings: Settings;
+  grants: Grant[];
+  roles: (AccountName & { admin: boolean })[];
+  defaultRoles: AccountName[];
+}
+
+export interface ProfileState extends Profile {
+  rules: string[];
+}
+
+export interface State {
+  accounts: AccountState[];
+  profiles: ProfileState[];
+}
+
+export function isRoleState({ settings, password }: AccountState): boolean {
+  return settings.locked && settings.passwordExpired && password === 'none';
+}
+
+/** One line for each fact, so that two states can be set side by side. */
+export function accountLines(account: AccountState | undefined): string[] {
+  if (!account) return [];
+  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], DEFAULT_SETTINGS[key]));
+  return [
+    `Plugin: ${account.plugin}`,
+    `Password: ${account.password}`,
+    ...set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`),
+    ...account.grants.map(grantLabel),
+    ...account.roles.map((role) => `Role ${accountLabel(role)}${role.admin ? ', with admin option' : ''}`),
+    ...account.defaultRoles.map((role) => `Active at sign-in: ${accountLabel(role)}`),
+  ];
+}
+
+export function profileLines(profile: ProfileState | undefined): string[] {
+  if (!profile) return [];
+  return [
+    `Mode: ${profile.mode}`,
+    ...(profile.trainer ? [`Training account: ${profile.trainer}`] : []),
+    ...profile.members.map((member) => `Member ${member}`),
+    ...profile.rules,
+  ];
+}

@@ -1,0 +1,132 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { beforeAll, expect, test } from 'vitest';
+import {
+  anyWorld,
+  applyIfNeeded,
+  buildWorld,
+  clearWorld,
+  describeWorld,
+  passwordOf,
+  ROLES,
+  USERS,
+} from '@/e2e/support/arbitrary-accounts';
+import { GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
+import { liveMysql, name } from '@/e2e/support/live';
+import { exportServer } from './export';
+
+const [source, target] = [liveMysql(), liveMysql()];
+beforeAll(() => Promise.all([source, target].map((mysql) => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`))));
+
+const exported = async (format, withHashes = true) =>
+  (await source.inspect((context) => exportServer(context, { format, withHashes, accounts: [...USERS, ...ROLES] })))
+    .text;
+const importing = (text) => ({ kind: 'import', text });
+const snapshotOf = (accounts, profiles = []) =>
+  JSON.stringify({ format: 'portcullis-snapshot', version: 1, accounts, profiles });
+
+function importFile(content, ...flags) {
+  const path = join(target.folder, 'input');
+  writeFileSync(path, content);
+  return target.cli(['import', path, ...flags]);
+}
+
+async function expectCopied() {
+  expect(await describeWorld(target)).toEqual(await describeWorld(source));
+  for (const account of USERS)
+    expect(await target.tryAs(account.user, passwordOf(account), 'DO 1', { ssl: { rejectUnauthorized: false } })).toBe(
+      'ok',
+    );
+}
+
+test('a snapshot reproduces its accounts on an empty server and on a drifted one', async () => {
+  await fc.assert(
+    fc.asyncProperty(anyWorld, anyWorld, async (world, drifted) => {
+      await buildWorld(source, world);
+      const snapshot = importing(await exported('json'));
+      await clearWorld(target);
+      await target.apply(snapshot);
+      await expectCopied();
+      await buildWorld(target, drifted, () => 'another-Secret');
+      await applyIfNeeded(target, snapshot);
+      await expectCopied();
+    }),
+    { seed: 6, numRuns: 10, endOnFailure: true },
+  );
+});
+
+test.each(['', 'NO_BACKSLASH_ESCAPES,ANSI_QUOTES'])(
+  'the stock client replays the script under sql_mode “%s”',
+  async (mode) => {
+    await buildWorld(source, fc.sample(anyWorld, { seed: mode.length, numRuns: 1 })[0]);
+    await clearWorld(target);
+    expect(
+      await target.client('mysql', ['-uroot', `--init-command=SET sql_mode = '${mode}'`], {
+        input: await exported('sql'),
+      }),
+    ).toMatchObject({ status: 0, stderr: '' });
+    await expectCopied();
+  },
+);
+
+test('without hashes, accounts arrive locked, and those that exist keep their password', async () => {
+  const snapshot = await exported('json', false);
+  expect(snapshot).not.toContain('"hash"');
+  expect((await importFile(snapshot, '--check')).status).toBe(0);
+  await clearWorld(target);
+  expect((await importFile(snapshot, '--check')).status).toBe(1);
+  expect((await importFile(snapshot, '--apply')).stdout).toContain('stays locked');
+  expect(await target.definition(USERS[0])).toContain('ACCOUNT LOCK');
+  expect(await target.tryAs('ann', '')).toBe(1045);
+});
+
+test('one account that fails does not stop the rest', async () => {
+  const account = (user, on) => ({
+    ...name(user),
+    plugin: 'caching_sha2_password',
+    password: 'none',
+    settings: { locked: true },
+    grants: [{ on, privileges: ['SELECT'] }],
+  });
+  const table = (table) => ({ level: 'table', database: 'shop_eu', table });
+  const accounts = [
+    account('a_bad', table('missing')),
+    { ...account('b_plugin', table('t')), plugin: 'nope' },
+    account('c_good', table('t')),
+  ];
+  const { status, stdout } = await importFile(snapshotOf(accounts), '--apply');
+  expect(status).toBe(2);
+  expect(stdout).toMatch(/b_plugin.*not active[^]*Failed.*a_bad/);
+  expect((await target.grants(name('c_good')))[1]).toContain('`shop_eu`.`t`');
+});
+
+test('a CSV creates accounts that sign in, and hands over generated passwords once', async () => {
+  await target.sql('CREATE ROLE staff; GRANT SELECT ON shop_eu.* TO staff');
+  const csv = 'user,password,roles,comment\n007,"pä,Secret",staff,René\nrandy,,,\n';
+  const clean = (await importFile(csv)).stdout;
+  const saved = 'Accounts;;;\r\n User ;PASSWORD;Roles;Comment\r\n;;;\r\n007;pä,Secret;staff;René\r\nrandy;;;\r\n';
+  for (const bytes of [
+    Buffer.from(saved, 'latin1'),
+    Buffer.from(`\ufeff${saved}`),
+    Buffer.from(`\ufeff${saved}`, 'utf16le'),
+  ])
+    expect((await importFile(bytes)).stdout).toBe(clean);
+  const { stdout, stderr } = await importFile(csv, '--apply');
+  expect(stdout + stderr).not.toContain('Secret');
+  const generated = /^randy@%\t(.*)$/m.exec(stdout)[1];
+  expect(stderr).not.toContain(generated);
+  expect(await target.tryAs('randy', generated)).toBe('ok');
+  expect(await target.tryAs('007', 'pä,Secret', 'SELECT * FROM shop_eu.t')).toBe('ok');
+});
+
+test('a CSV’s errors come all at once, by row and column, and nothing runs', async () => {
+  const problems = await target.problems(importing('user,roles,locked\nfine,,\nx,nope,\n,,yes\ny,,perhaps\nfine,,\n'));
+  expect(problems.split('\n').map((line) => line.split(':')[0])).toEqual([
+    'Row 3, column roles',
+    'Row 4, column user',
+    'Row 5, column locked',
+    'Row 6, column user',
+  ]);
+  expect(await target.problems(importing(`user\n${'a\n'.repeat(50_001)}`))).toContain('50,000 rows');
+});
