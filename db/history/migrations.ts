@@ -11,7 +11,7 @@ export const migrationsTable = (schema: string): string =>
  * must be safe to run twice, because DDL cannot be rolled back when a later one fails.
  */
 export const MIGRATIONS: ((schema: string) => string[])[] = [
-  (schema) => [
+  (schema: string): string[] => [
     `CREATE TABLE IF NOT EXISTS ${schema}.changes (
   id CHAR(32) PRIMARY KEY,
   server_id CHAR(36) NOT NULL,

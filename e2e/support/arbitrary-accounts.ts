@@ -39,6 +39,8 @@ export async function applyIfNeeded(mysql, intent) {
 
 export async function clearWorld(mysql) {
   for (const { user, host } of [...USERS, ...ROLES]) await mysql.sql('DROP USER IF EXISTS ?@?', [user, host]);
+  // MySQL can keep a dropped account's default roles in memory, and then lists them twice for its namesake.
+  await mysql.sql('FLUSH PRIVILEGES');
 }
 
 export async function buildWorld(mysql, { settings, grants, assignments }, password = passwordOf) {

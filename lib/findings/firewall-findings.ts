@@ -36,7 +36,7 @@ function leastPrivilege(survey: Survey, key: string): Finding[] {
   const account = accountFromKey(key);
   const proposal = survey.catalog.find(account) && proposeLeastPrivilege(survey, account);
   if (!proposal || proposal.unused.length === 0) return [];
-  const reason = `Its rules never use ${listed(proposal.unused, 2)}.`;
+  const reason = `It holds ${listed(proposal.unused, 2)}, which is more than its rules use.`;
   return [
     {
       kind: 'least-privilege',

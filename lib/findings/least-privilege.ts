@@ -109,9 +109,7 @@ export function proposeLeastPrivilege(
     unused:
       unknowns.length > 0
         ? []
-        : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)).map((line) =>
-            line.endsWith('.*') ? `all of ${line}` : line,
-          ),
+        : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)),
     doubts: [
       ...needs.doubts,
       ...(keptRoles.length > 0
