@@ -13,7 +13,8 @@ export function RenameDialog({ name, onClose }: { name: AccountName; onClose(): 
     <ChangeDialog
       title={`Rename ${accountLabel(name)}`}
       submitLabel="Rename account"
-      intent={{ kind: 'account.rename', account: name, to }}
+      idleText="Change the user name or the host."
+      intent={to === name ? undefined : { kind: 'account.rename', account: name, to }}
       goTo={accountPath(to)}
       onClose={onClose}
     >

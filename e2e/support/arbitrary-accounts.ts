@@ -39,8 +39,6 @@ export async function applyIfNeeded(mysql, intent) {
 
 export async function clearWorld(mysql) {
   for (const { user, host } of [...USERS, ...ROLES]) await mysql.sql('DROP USER IF EXISTS ?@?', [user, host]);
-  // MySQL can keep a dropped account's default roles in memory, and then lists them twice for its namesake.
-  await mysql.sql('FLUSH PRIVILEGES');
 }
 
 export async function buildWorld(mysql, { settings, grants, assignments }, password = passwordOf) {
@@ -55,11 +53,12 @@ export async function buildWorld(mysql, { settings, grants, assignments }, passw
   await applyIfNeeded(mysql, { kind: 'role.assign', assignments });
 }
 
-/** MySQL goes on printing an empty ATTRIBUTE, and a limit of 0, once either was set. No statement ends that. */
+/** MySQL goes on printing an empty ATTRIBUTE, and a limit of 0, once either was set, and may list default roles twice. */
 const withoutLeftovers = (definition) =>
   definition
     .replace(" ATTRIBUTE '{}'", '')
     .replace(/ MAX_\w+ 0/g, '')
+    .replace(/(?<=DEFAULT ROLE )\S+/, (roles) => [...new Set(roles.split(','))].sort().join())
     .replace(' WITH PASSWORD', ' PASSWORD');
 
 /** What MySQL itself says of them. */

@@ -70,7 +70,10 @@ export async function importCommand(
     );
   }
   printPlan(preview);
-  if (flags.check) process.exitCode = steps.length > 0 || notices.some(({ drift }) => drift) ? 1 : 0;
+  if (flags.check && (steps.length > 0 || notices.some(({ drift }) => drift))) {
+    print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);
+    process.exitCode = 1;
+  }
   if (!flags.apply) return;
   if (steps.length > 0) {
     const outcome = await applyCommand(intent, preview, flags.reason);

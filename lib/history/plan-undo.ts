@@ -127,6 +127,7 @@ export function planUndo(
       ? [
           {
             level: 'danger' as const,
+            drift: true,
             text: 'Changed since then. Undo takes back only its own change, as far as that still can be done:',
             items: conflicts.slice(0, 200),
           },

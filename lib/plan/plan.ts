@@ -27,6 +27,8 @@ export interface Step {
   summary: string;
   /** When a step of a group fails, only the rest of that group is skipped. */
   group?: string;
+  /** Nothing relies on it, so its failure stops nothing. */
+  independent?: boolean;
   /** Why undo cannot take this step back in full. */
   irreversible?: string;
   /** Its effect cannot be read back, like a new password's, so planning again gives it again. */

@@ -79,7 +79,8 @@ export async function runPlan(db: Database, plan: Plan, onProgress?: OnProgress)
     outcome.steps.push(result);
     if (restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm! });
     if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);
-    if (result.state !== 'done') failed.add(result.state === 'unknown' ? undefined : step.group);
+    if (result.state === 'unknown') failed.add(undefined);
+    else if (result.state !== 'done' && !step.independent) failed.add(step.group);
     onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
   return { ...outcome, status: statusOf(outcome.steps) };

@@ -115,6 +115,6 @@ export function accountSteps(from: AccountState | undefined, to: AccountState, r
       ? changeAccountSteps(from, to, settings, hash)
       : createAccountSteps(to, settings, hash ?? '', replayable),
     grant: [...wide.add, ...roles.add],
-    grantOnObjects: narrow.add,
+    grantOnObjects: narrow.add.map((step) => ({ ...step, independent: true })),
   };
 }

@@ -52,7 +52,7 @@ function headerErrors({ columns, rows }: CsvTable): CsvError[] {
   });
 }
 
-/** The accounts of the rows that are right, and an error for everything that is not. */
+/** The accounts mean nothing unless there is no error. */
 export function readCsvAccounts(table: CsvTable): { accounts: CsvAccount[]; errors: CsvError[] } {
   const [accounts, errors]: [CsvAccount[], CsvError[]] = [[], headerErrors(table)];
   const firstRows = new Map<string, number>();
@@ -69,8 +69,15 @@ export function readCsvAccounts(table: CsvTable): { accounts: CsvAccount[]; erro
         number,
         message: 'It has more cells than the header. Put quotes around a value that holds the separator.',
       });
+    const name = { user: cell('user'), host: cell('host') || '%' };
+    if (name.user.includes('@') && !cell('host'))
+      errors.push({
+        number,
+        column: 'user',
+        message: 'Put the host in the host column. If the @ belongs to the name, write % there.',
+      });
     const parsed = row.safeParse({
-      name: { user: cell('user'), host: cell('host') || '%' },
+      name,
       authentication: {
         method: cell('password') ? 'password' : 'random',
         password: cell('password'),
@@ -90,12 +97,16 @@ export function readCsvAccounts(table: CsvTable): { accounts: CsvAccount[]; erro
         message: CHOICES[key] ?? message,
       });
     }
-    if (!parsed.success) continue;
-    const key = accountKey(parsed.data.name);
+    // A row with an error goes on without its bad parts, so that its other errors are found too.
+    const { data } = parsed.success
+      ? parsed
+      : row.safeParse({ name, authentication: { method: 'random' }, settings: {} });
+    if (!data) continue;
+    const key = accountKey(data.name);
     if (firstRows.has(key))
       errors.push({ number, column: 'user', message: `${key} is in row ${firstRows.get(key)} already.` });
     else firstRows.set(key, number);
-    accounts.push({ ...parsed.data, number, roles: parseAccountList(cell('roles')) });
+    accounts.push({ ...data, number, roles: parseAccountList(cell('roles')) });
   }
   return { accounts, errors };
 }

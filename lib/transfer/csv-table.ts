@@ -71,7 +71,7 @@ export function readCsvTable(text: string): CsvTable | string {
   const rows = all
     .map((cells, index) => ({ number: index + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))
     .slice(header.index + 1)
-    .filter(({ cells }) => cells.some(Boolean));
+    .filter(({ cells }) => cells.some(Boolean) && cells.join('') !== '```');
   if (rows.length > MOST_ACCOUNTS || all.length === 4 * MOST_ACCOUNTS)
     return 'The file has more than 50,000 rows. Split it.';
   return rows.length > 0

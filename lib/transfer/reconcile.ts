@@ -4,9 +4,11 @@ import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
 import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/plan';
 import { findProfile, profileKey, profileLabel, refOnly, type WholeProfile } from '@/lib/firewall/profile';
 import { profileSteps } from '@/lib/firewall/profile-steps';
+import { looksNormalised } from '@/lib/firewall/digest';
 import { stateProblems } from '@/lib/grants/plan';
 import { compare, type Comparison, makePlan, type Notice, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
+import { without } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 import { accountSteps, lacksCredential, type PhasedSteps, PHASES } from './account-steps';
 import { toProfileState } from './inspect';
@@ -50,12 +52,25 @@ function whyNot(
     (role) => !wanted.has(accountKey(role)) && !current.accounts.has(accountKey(role)),
   );
   if (missingRoles.length > 0) return `There is no role ${labels(missingRoles)}, here or in the file.`;
+  const usable = new Set(
+    [...to.roles, ...situation.server.mandatoryRoles, ...(from?.defaultRoles ?? [])].map(accountKey),
+  );
+  const ungranted = to.defaultRoles.filter((role) => !usable.has(accountKey(role)));
+  if (ungranted.length > 0) return `Its default role ${labels(ungranted)} is not among its roles.`;
   if (from?.plugin !== to.plugin && !situation.server.plugins.includes(to.plugin))
     return `The plugin ${to.plugin} is not active on this server.`;
   if (from?.password === 'set' && from.plugin !== to.plugin && to.password !== 'none' && !to.hash)
     return `Changing its plugin to ${to.plugin} needs a password or hash.`;
   return [...reachProblems(situation, [to], current.accounts), ...stateProblems(to.grants, situation.server)][0]
     ?.message;
+}
+
+function lockedOut(account: AccountState): AccountState {
+  return {
+    ...account,
+    password: account.hash ? account.password : 'lost',
+    settings: { ...account.settings, locked: true },
+  };
 }
 
 function accountsPart(
@@ -81,7 +96,9 @@ function accountsPart(
     if (!reason && isOpen(to) && !isOpen(from)) opened.push(to);
     const otherHash = from?.hash && to.hash && from.hash !== to.hash.toUpperCase() ? ['Password: another one'] : [];
     if (changes || heldBack)
-      part.comparison.push(compare(accountLabel(to), accountLines(from), [...accountLines(to), ...otherHash]));
+      part.comparison.push(
+        compare(accountLabel(to), accountLines(from), [...accountLines(heldBack ? lockedOut(to) : to), ...otherHash]),
+      );
   }
   if (locked.length > 0) {
     part.notices.push({
@@ -130,6 +147,9 @@ function profilesPart(wanted: ProfileState[], { scene, profiles }: Current): Par
     else {
       part.steps.push(...inGroup(steps, profileKey(to), to.name));
       part.notices.push(...notices.map((notice) => ({ ...notice, text: `${to.name}: ${notice.text}` })));
+      const strange = without(to.rules, from?.rules.cached ?? []).filter((rule) => !looksNormalised(rule));
+      const text = `${to.name}: these are not in the form that MySQL normalises to, and would match nothing. Add statements in the console instead.`;
+      if (strange.length > 0) part.notices.push({ level: 'danger', text, items: strange.slice(0, 200) });
       part.changed.push(to);
     }
   }

@@ -26,7 +26,7 @@ export function writeScript({ accounts, profiles }: State, notCarried: string[],
     : [];
   return [
     comment(
-      'Exported by Portcullis. An account that exists keeps its password and settings, and gains these privileges.',
+      'Exported by Portcullis. An account that exists keeps its password and settings, gains these privileges, and takes these default roles.',
     ),
     restricts ? comment('The server needs partial_revokes = ON.') : '',
     ...notCarried.map((line) => comment(`Not carried: ${line}`)),

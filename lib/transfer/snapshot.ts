@@ -54,8 +54,18 @@ export function writeSnapshot({ accounts, profiles }: State, notCarried: string[
 
 const names = z.array(z.string().transform(accountFromKey).pipe(accountName)).default([]);
 
+const privilegeNames = z.array(
+  z
+    .string()
+    .toUpperCase()
+    .refine(
+      (name) => !/^ALL( PRIVILEGES)?$/.test(name),
+      'List the privileges one by one, since ALL differs between servers.',
+    ),
+);
+
 const grantsOnOne = z
-  .strictObject({ on: z.unknown(), privileges: z.array(z.string()), grantable: z.array(z.string()).default([]) })
+  .strictObject({ on: z.unknown(), privileges: privilegeNames, grantable: privilegeNames.default([]) })
   .transform(({ on, privileges, grantable }) =>
     privileges.map((privilege) => ({ scope: on, privilege, grantable: grantable.includes(privilege) }) as Grant),
   )
@@ -65,7 +75,7 @@ const account = z
   .strictObject({
     user: z.string().max(32),
     host: z.string().max(255).toLowerCase(),
-    plugin: z.string().min(1).max(64),
+    plugin: z.string('Name the plugin, such as caching_sha2_password.').min(1).max(64),
     password: z.enum(['set', 'none', 'lost']),
     hash: z
       .string()
@@ -133,9 +143,15 @@ export function readSnapshot(text: string): State | { problems: Problem[] } {
     const whose = ([list, index]: PropertyKey[]): string =>
       list === 'accounts' && json.accounts?.[Number(index)]?.user ? ` (${json.accounts[Number(index)]!.user})` : '';
     return refused(
-      ...parsed.error.issues
-        .slice(0, 200)
-        .map(({ path, message }) => `${path.join('.') || 'The file'}${whose(path)}: ${message}`),
+      ...parsed.error.issues.slice(0, 200).map(
+        ({ path, message }) =>
+          `${
+            path
+              .join('.')
+              .replace(/(grants\.\d+)\.(\d+)\.privilege$/, '$1.privileges.$2')
+              .replace(/(grants\.\d+)\.\d+\.scope/, '$1.on') || 'The file'
+          }${whose(path)}: ${message}`,
+      ),
     );
   }
   const { accounts, profiles } = parsed.data;

@@ -40,10 +40,16 @@ export function isRoleState({ settings, password }: AccountState): boolean {
 /** One line for each fact, so that two states can be set side by side. */
 export function accountLines(account: AccountState | undefined): string[] {
   if (!account) return [];
-  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], DEFAULT_SETTINGS[key]));
+  const isPlainRole = isRoleState(account) && account.plugin === 'caching_sha2_password';
+  const usual = { ...DEFAULT_SETTINGS, locked: isPlainRole, passwordExpired: isPlainRole };
+  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], usual[key]));
   return [
-    `Plugin: ${account.plugin}`,
-    `Password: ${account.password}`,
+    ...(isPlainRole
+      ? ['A role']
+      : [
+          `Plugin: ${account.plugin}`,
+          `Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`,
+        ]),
     ...set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`),
     ...account.grants.map(grantLabel),
     ...account.roles.map((role) => `Role ${accountLabel(role)}${role.admin ? ', with admin option' : ''}`),

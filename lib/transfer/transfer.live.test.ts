@@ -101,6 +101,26 @@ test('one account that fails does not stop the rest', async () => {
   expect((await target.grants(name('c_good')))[1]).toContain('`shop_eu`.`t`');
 });
 
+test('a grant on a missing table does not stop the same account’s other grants', async () => {
+  const grants = ['a_missing', 't'].map((table) => ({
+    on: { level: 'table', database: 'shop_eu', table },
+    privileges: ['select'],
+  }));
+  const outcome = await target.attempt(
+    importing(snapshotOf([{ ...name('partly'), plugin: 'caching_sha2_password', password: 'set', grants }])),
+  );
+  expect(outcome.steps.map(({ state }) => state)).toEqual(['done', 'failed', 'done']);
+});
+
+test('a hand-written snapshot is told what cannot work', async () => {
+  await target.apply({ kind: 'firewall.install' });
+  const account = { ...name('idle'), plugin: 'caching_sha2_password', password: 'set', defaultRoles: ['front@%'] };
+  const profile = { kind: 'group', name: 'g', mode: 'OFF', rules: ['select * from t where a = 1'] };
+  expect(await target.notices(importing(snapshotOf([account], [profile])))).toMatch(
+    /not among its roles[^]*would match nothing/,
+  );
+});
+
 test('a CSV creates accounts that sign in, and hands over generated passwords once', async () => {
   await target.sql('CREATE ROLE staff; GRANT SELECT ON shop_eu.* TO staff');
   const csv = 'user,password,roles,comment\n007,"pä,Secret",staff,René\nrandy,,,\n';
@@ -121,12 +141,16 @@ test('a CSV creates accounts that sign in, and hands over generated passwords on
 });
 
 test('a CSV’s errors come all at once, by row and column, and nothing runs', async () => {
-  const problems = await target.problems(importing('user,roles,locked\nfine,,\nx,nope,\n,,yes\ny,,perhaps\nfine,,\n'));
+  const problems = await target.problems(
+    importing('user,roles,locked\nfine,,\nx,nope,\n,,yes\ny,nope,perhaps\nfine,,\nz@localhost,,\n'),
+  );
   expect(problems.split('\n').map((line) => line.split(':')[0])).toEqual([
     'Row 3, column roles',
     'Row 4, column user',
     'Row 5, column locked',
+    'Row 5, column roles',
     'Row 6, column user',
+    'Row 7, column user',
   ]);
   expect(await target.problems(importing(`user\n${'a\n'.repeat(50_001)}`))).toContain('50,000 rows');
 });
