@@ -53,7 +53,13 @@ export async function applyAction(
     const session = await requireSession();
     if (session.attempts.has(attemptId))
       throw new Failure('busy', 'This change was already sent, and was not run again.');
+    if (session.applying)
+      throw new Failure(
+        'busy',
+        'Another change of yours is still running. Nothing was run; try again when it has ended.',
+      );
     session.attempts.add(attemptId);
+    session.applying = true;
     try {
       const onProgress = (progress: Progress): void => void (session.progress = progress);
       return await applyChange(session.target, runtime().recording, parseIntent(intent), {
@@ -64,6 +70,7 @@ export async function applyAction(
     } catch (error) {
       throw endIfRefused(runtime().sessions, session, error);
     } finally {
+      session.applying = false;
       session.progress = undefined;
       // The change may have altered the operator's own privileges, which a connection keeps from its start.
       session.reader.close();

@@ -1,18 +1,38 @@
 'use client';
 
-import { type ComponentProps, type ReactNode, useState } from 'react';
+import { useQueryState } from 'nuqs';
+import { type ComponentProps, type ReactNode, useState, useSyncExternalStore } from 'react';
 import { Button } from '@/components/ui/button';
 import { ChangeDialog } from './change-form';
 
 type ButtonProps = Pick<ComponentProps<typeof Button>, 'variant' | 'small' | 'unavailable' | 'children' | 'aria-label'>;
 
+interface DialogButtonProps extends ButtonProps {
+  dialog(close: () => void): ReactNode;
+  /** The dialog also opens when the address has ?open= with this name. */
+  name?: string;
+}
+
+const neverChanges = () => () => {};
+
 /** A button that opens a dialog, which exists only while it is open. */
-export function DialogButton({ dialog, ...button }: ButtonProps & { dialog(close: () => void): ReactNode }): ReactNode {
+export function DialogButton({ dialog, name, ...button }: DialogButtonProps): ReactNode {
   const [open, setOpen] = useState(false);
+  const [wanted, setWanted] = useQueryState('open');
+  // A dialog cannot be rendered on the server.
+  const isAddressed = useSyncExternalStore(
+    neverChanges,
+    () => wanted === name,
+    () => false,
+  );
+  const close = (): void => {
+    setOpen(false);
+    if (isAddressed) void setWanted(null);
+  };
   return (
     <>
       <Button {...button} onClick={() => setOpen(true)} />
-      {open && dialog(() => setOpen(false))}
+      {(open || isAddressed) && dialog(close)}
     </>
   );
 }

@@ -4,6 +4,13 @@ export function confirmLeaving(): boolean {
   return confirm('Discard what you entered? It has not been applied.');
 }
 
+let guardedForms = 0;
+
+/** For navigation that is not a link. */
+export function mayLeave(): boolean {
+  return guardedForms === 0 || confirmLeaving();
+}
+
 /** Asks before a link or a reload throws unsaved work away. */
 export function useLeaveGuard(unsaved: boolean): void {
   useEffect(() => {
@@ -18,6 +25,10 @@ export function useLeaveGuard(unsaved: boolean): void {
     };
     addEventListener('beforeunload', (event) => event.preventDefault(), { signal: listening.signal });
     addEventListener('click', onClick, { capture: true, signal: listening.signal });
-    return () => listening.abort();
+    guardedForms++;
+    return () => {
+      guardedForms--;
+      listening.abort();
+    };
   }, [unsaved]);
 }

@@ -62,6 +62,7 @@ export function NewProfileButton({
     <DialogButton
       variant={small ? 'plain' : 'primary'}
       small={small}
+      name="new-profile"
       unavailable={unavailable}
       dialog={(close) => <NewProfileDialog {...props} onClose={close} />}
     >

@@ -27,6 +27,7 @@ export function RolesHeader({ cannot, blind }: { cannot: Refusals; blind: boolea
       </DialogButton>
       <DialogButton
         variant="primary"
+        name="new-role"
         unavailable={cannot.createRoles}
         dialog={(close) => <CreateRolesDialog onClose={close} />}
       >

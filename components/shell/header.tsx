@@ -11,6 +11,7 @@ import { accountLabel } from '@/lib/accounts/name';
 import { accountPath, SECTIONS } from '@/lib/routes/paths';
 import type { Situation } from '@/lib/server/facts';
 import { Logo } from './logo';
+import { PaletteButton } from './palette-button';
 import { answered, useServices } from './services';
 
 export interface Identity {
@@ -77,6 +78,7 @@ export function Header({ identity, situation }: { identity: Identity; situation?
             </Link>
           )}
           <span className="flex">
+            <PaletteButton />
             <Button
               variant="quiet"
               small

@@ -1,7 +1,8 @@
 import { cpus } from 'node:os';
+import { benchConsole } from './console';
 import { benchGateway } from './gateway';
 
-const BENCHMARKS = { gateway: benchGateway };
+const BENCHMARKS = { console: benchConsole, gateway: benchGateway };
 const wanted = process.argv.slice(2);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);

@@ -16,6 +16,8 @@ export interface Session {
   activeAt: number;
   /** Ids of the applies already sent, so that one sent twice runs once. */
   attempts: Set<string>;
+  /** One change at a time, which keeps a sign-in to one connection beside its reader. */
+  applying?: boolean;
   /** Of the plan that is running. */
   progress?: Progress;
 }
