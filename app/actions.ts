@@ -3,13 +3,13 @@
 import { cookies, headers } from 'next/headers';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/accounts/model';
-import type { AccountName } from '@/lib/accounts/name';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
 import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
 import { type Trial, tryStatement } from '@/lib/firewall/inspect-protection';
 import { ruleText } from '@/lib/firewall/model';
+import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';

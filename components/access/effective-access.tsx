@@ -6,11 +6,11 @@ import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { type Column, Table } from '@/components/ui/table';
-import type { Principal } from '@/lib/access/catalog';
 import type { AccessLine, EffectiveAccess } from '@/lib/access/effective';
 import { BARRED } from '@/lib/access/explain';
-import { accountKey } from '@/lib/accounts/name';
-import { scopeKey, scopeLabel } from '@/lib/grants/grant';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { accountKey } from '@/lib/names/account';
+import { scopeKey, scopeLabel } from '@/lib/privileges/grant';
 import { graphPath } from '@/lib/routes/paths';
 import { Chain } from './chain';
 

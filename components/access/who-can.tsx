@@ -2,9 +2,9 @@
 
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
-import { AccountLink, RoleLink } from '@/components/accounts/account-name';
-import { useDebounced } from '@/components/shell/use-debounced';
-import { useRead } from '@/components/shell/use-read';
+import { AccountLink, RoleLink } from '@/components/names/account-name';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -17,16 +17,16 @@ import { type Column, Table } from '@/components/ui/table';
 import type { Answer } from '@/lib/access/answer';
 import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
 import type { AccessPage } from '@/lib/access/inspect';
-import { accountKey } from '@/lib/accounts/name';
-import { grantLabel } from '@/lib/grants/grant';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
+import { accountKey } from '@/lib/names/account';
+import { grantLabel } from '@/lib/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   DATABASE_PRIVILEGES,
   GRANT_OPTION,
   ROUTINE_PRIVILEGES,
   TABLE_PRIVILEGES,
-} from '@/lib/grants/privileges';
+} from '@/lib/privileges/levels';
 import { withParameters } from '@/lib/routes/paths';
 import { count } from '@/lib/text/words';
 import { Chain } from './chain';

@@ -2,15 +2,15 @@
 
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
+import { AccountBadges, NameText } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
-import type { AccountName } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
+import type { AccountName } from '@/lib/names/account';
 import { clonePath, rolePath } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
 import type { ServerFacts } from '@/lib/server/facts';
-import { AccountBadges, NameText } from './account-name';
 import { DropButton, StateButton } from './bulk-actions';
 import { PasswordDialog } from './password-dialog';
 import { RenameDialog } from './rename-dialog';

@@ -3,8 +3,9 @@
 import { Plus, SearchX } from 'lucide-react';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
 import { type ReactNode, useState } from 'react';
-import { useDebounced } from '@/components/shell/use-debounced';
-import { useRead } from '@/components/shell/use-read';
+import { AccountBadges } from '@/components/names/account-name';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -16,12 +17,11 @@ import { Pager } from '@/components/ui/pager';
 import { type Column, Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
-import { accountFromKey, accountKey, type AccountName, isReserved, sameAccount } from '@/lib/accounts/name';
 import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
+import { accountFromKey, accountKey, type AccountName, isReserved, sameAccount } from '@/lib/names/account';
 import { accountPath, withParameters } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
 import { count } from '@/lib/text/words';
-import { AccountBadges } from './account-name';
 import { BulkActions } from './bulk-actions';
 
 const QUERY = {

@@ -5,7 +5,7 @@ import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
-import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import { accountLabel, type AccountName } from '@/lib/names/account';
 import type { Refusals } from '@/lib/server/abilities';
 import { count } from '@/lib/text/words';
 

@@ -3,16 +3,16 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
+import { NamesField } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
 import { CheckField, TextField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
 import { Section } from '@/components/ui/section';
 import type { CreateAccounts } from '@/lib/accounts/model';
-import { accountLabel, type AccountName, nameOnly } from '@/lib/accounts/name';
 import { type Account, DEFAULT_SETTINGS } from '@/lib/accounts/settings';
+import { accountLabel, type AccountName, nameOnly } from '@/lib/names/account';
 import { accountPath } from '@/lib/routes/paths';
 import type { ServerFacts } from '@/lib/server/facts';
-import { NamesField } from './account-picker';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 import { SettingsFields } from './settings-fields';
 

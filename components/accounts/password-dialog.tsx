@@ -3,8 +3,8 @@
 import { type ReactNode, useState } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField, SecretField } from '@/components/ui/fields';
-import { accountLabel, type AccountName } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
+import { accountLabel, type AccountName } from '@/lib/names/account';
 import type { ServerFacts } from '@/lib/server/facts';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 

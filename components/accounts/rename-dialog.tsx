@@ -3,7 +3,7 @@
 import { type ReactNode, useState } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { TextField } from '@/components/ui/fields';
-import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import { accountLabel, type AccountName } from '@/lib/names/account';
 import { accountPath } from '@/lib/routes/paths';
 import { HOST_HINT } from './create-account-form';
 

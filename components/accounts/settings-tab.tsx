@@ -6,7 +6,6 @@ import { ChangeForm } from '@/components/change/change-form';
 import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';
 import { Time } from '@/components/ui/time';
-import { accountLabel, nameOnly } from '@/lib/accounts/name';
 import {
   type Account,
   lacksPassword,
@@ -15,6 +14,7 @@ import {
   type SettingKey,
   type Settings,
 } from '@/lib/accounts/settings';
+import { accountLabel, nameOnly } from '@/lib/names/account';
 import type { ServerFacts } from '@/lib/server/facts';
 import { SettingsFields } from './settings-fields';
 

@@ -1,7 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { useRead } from '@/components/shell/use-read';
+import { useRead } from '@/components/services/use-read';
 import type { Progress } from '@/lib/plan/plan';
 import { count } from '@/lib/text/words';
 

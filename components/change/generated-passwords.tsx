@@ -6,7 +6,7 @@ import { CopyButton } from '@/components/ui/copy-button';
 import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
 import { Table } from '@/components/ui/table';
-import { accountKey, accountLabel } from '@/lib/accounts/name';
+import { accountKey, accountLabel } from '@/lib/names/account';
 import type { Outcome } from '@/lib/plan/plan';
 
 export function GeneratedPasswords({

@@ -1,7 +1,7 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { answered, useServices } from '@/components/shell/services';
+import { answered, useServices } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents';
 import type { Outcome, Problem } from '@/lib/plan/plan';
 import { type LivePreview, usePreview } from './use-preview';

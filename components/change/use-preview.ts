@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { answered, useServices } from '@/components/shell/services';
+import { answered, useServices } from '@/components/services/services';
 import type { Preview } from '@/lib/plan/plan';
 import type { Refused } from '@/lib/routes/result';
 

@@ -2,16 +2,16 @@
 
 import { ChevronRight, CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { AccountLink } from '@/components/accounts/account-name';
 import { RenameDialog } from '@/components/accounts/rename-dialog';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { AccountLink } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Link } from '@/components/ui/link';
-import { accountKey } from '@/lib/accounts/name';
 import { type Finding, FINDING_KINDS } from '@/lib/findings/finding';
 import type { FindingsReport } from '@/lib/findings/inspect';
+import { accountKey } from '@/lib/names/account';
 import { profilePath } from '@/lib/routes/paths';
 
 const SEVERITIES = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;

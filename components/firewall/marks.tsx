@@ -4,12 +4,13 @@ import type { ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
-import { accountFromKey } from '@/lib/accounts/name';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Mode, MODE_MEANINGS, type ProfileRef } from '@/lib/firewall/profile';
+import { type Mode, MODE_MEANINGS } from '@/lib/firewall/profile';
 import { type Risk, RISKS } from '@/lib/firewall/rule-analysis';
 import type { DiffPart } from '@/lib/firewall/rule-format';
 import type { Protection } from '@/lib/firewall/verdict';
+import { accountFromKey } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 import { accountPath, profilePath } from '@/lib/routes/paths';
 
 const MODE_TONES: Record<Mode, Tone> = { OFF: 'neutral', RECORDING: 'info', DETECTING: 'warning', PROTECTING: 'good' };

@@ -3,7 +3,7 @@
 import { ShieldOff } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
-import { useRead } from '@/components/shell/use-read';
+import { useRead } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';

@@ -2,12 +2,13 @@
 
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { NamesField } from '@/components/accounts/account-picker';
 import { DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
+import { NamesField } from '@/components/names/account-picker';
 import { SelectField, TextField } from '@/components/ui/fields';
-import { accountKey, type AccountName } from '@/lib/accounts/name';
-import { type Mode, MODE_MEANINGS, type ProfileRef } from '@/lib/firewall/profile';
+import { type Mode, MODE_MEANINGS } from '@/lib/firewall/profile';
+import { accountKey, type AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 import { profilePath } from '@/lib/routes/paths';
 
 const KINDS = { group: 'Group: one allowlist for several accounts', account: 'Account: an allowlist for one' };

@@ -2,16 +2,16 @@
 
 import clsx from 'clsx';
 import { type ReactNode, useState } from 'react';
-import { AccountLink } from '@/components/accounts/account-name';
-import { AccountPicker } from '@/components/accounts/account-picker';
 import { ChangeForm } from '@/components/change/change-form';
+import { AccountLink } from '@/components/names/account-name';
+import { AccountPicker } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SelectField } from '@/components/ui/fields';
 import { Table } from '@/components/ui/table';
-import { accountFromKey, accountKey } from '@/lib/accounts/name';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Profile, refOnly } from '@/lib/firewall/profile';
+import { accountFromKey, accountKey } from '@/lib/names/account';
 import { toggled, without } from '@/lib/text/lists';
 
 export function ProfileMembers({

@@ -5,7 +5,7 @@ import { parseAsString, useQueryStates } from 'nuqs';
 import { type ReactNode, useDeferredValue, useMemo, useState } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { ChangeForm } from '@/components/change/change-form';
-import { useRead } from '@/components/shell/use-read';
+import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { download } from '@/components/ui/download';

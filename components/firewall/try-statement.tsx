@@ -2,15 +2,15 @@
 
 import { useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
-import { NamesField } from '@/components/accounts/account-picker';
-import { answered, useServices } from '@/components/shell/services';
+import { NamesField } from '@/components/names/account-picker';
+import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
-import { accountFromKey, accountKey } from '@/lib/accounts/name';
 import type { Trial } from '@/lib/firewall/inspect-protection';
 import { formatRule } from '@/lib/firewall/rule-format';
+import { accountFromKey, accountKey } from '@/lib/names/account';
 import type { Result } from '@/lib/routes/result';
 import { RuleDiff } from './marks';
 

@@ -1,14 +1,14 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
-import { useDebounced } from '@/components/shell/use-debounced';
-import { useRead } from '@/components/shell/use-read';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { SelectField, TextField } from '@/components/ui/fields';
-import { parseAccount } from '@/lib/accounts/name';
-import type { Grant, RoutineType, Scope } from '@/lib/grants/grant';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { spellDatabase } from '@/lib/grants/patterns';
+import { parseAccount } from '@/lib/names/account';
+import type { Grant, RoutineType, Scope } from '@/lib/privileges/grant';
 import { withParameters } from '@/lib/routes/paths';
 
 const KINDS = {

@@ -3,9 +3,9 @@
 import { type ReactNode, useState } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { Callout } from '@/components/ui/callout';
-import type { AccountName } from '@/lib/accounts/name';
-import { GLOBAL, type Grant, type Scope, scopeKey, tableOf } from '@/lib/grants/grant';
 import { patternRemarks } from '@/lib/grants/patterns';
+import type { AccountName } from '@/lib/names/account';
+import { GLOBAL, type Grant, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
 import type { ServerFacts } from '@/lib/server/facts';
 import type { Operator } from '@/lib/server/operator';
 import { uniqueBy } from '@/lib/text/lists';

@@ -2,16 +2,16 @@
 
 import clsx from 'clsx';
 import { type ReactNode, useId } from 'react';
-import { useRead } from '@/components/shell/use-read';
+import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Section } from '@/components/ui/section';
 import { Table } from '@/components/ui/table';
 import { describePrivilege } from '@/lib/grants/descriptions';
-import { GLOBAL, type Grant, type Scope, scopeKey, scopeLabel, tableOf } from '@/lib/grants/grant';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { mayPassOn } from '@/lib/grants/pass-on';
 import type { PatternRemark } from '@/lib/grants/patterns';
+import { GLOBAL, type Grant, type Scope, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   GRANT_OPTION,
@@ -20,7 +20,7 @@ import {
   PRESETS,
   PRIVILEGES_AT,
   sortPrivileges,
-} from '@/lib/grants/privileges';
+} from '@/lib/privileges/levels';
 import { withParameters } from '@/lib/routes/paths';
 import type { Operator } from '@/lib/server/operator';
 import { uniqueBy } from '@/lib/text/lists';

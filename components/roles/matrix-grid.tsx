@@ -4,9 +4,9 @@ import { defaultRangeExtractor, type Range, useVirtualizer } from '@tanstack/rea
 import clsx from 'clsx';
 import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import { AccountLink } from '@/components/accounts/account-name';
+import { AccountLink } from '@/components/names/account-name';
 import { Link } from '@/components/ui/link';
-import { accountFromKey } from '@/lib/accounts/name';
+import { accountFromKey } from '@/lib/names/account';
 import { rolePath } from '@/lib/routes/paths';
 import { MANDATORY_STAYS } from './role-header';
 

@@ -2,16 +2,16 @@
 
 import clsx from 'clsx';
 import { type ReactNode, useState } from 'react';
-import { AccountLink, RoleLink } from '@/components/accounts/account-name';
-import { AccountPicker } from '@/components/accounts/account-picker';
 import { ChangeForm } from '@/components/change/change-form';
+import { AccountLink, RoleLink } from '@/components/names/account-name';
+import { AccountPicker } from '@/components/names/account-picker';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SearchBox } from '@/components/ui/filters';
 import { type Column, Table } from '@/components/ui/table';
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/accounts/name';
+import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
 import type { Assignment } from '@/lib/roles/model';
 import type { MembershipRow, Side } from '@/lib/roles/rows';
 import type { ServerFacts } from '@/lib/server/facts';

@@ -1,10 +1,10 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
-import { NamesField } from '@/components/accounts/account-picker';
 import { ChangeDialog } from '@/components/change/change-form';
+import { NamesField } from '@/components/names/account-picker';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
-import { accountLabel, type AccountName, parseAccountList } from '@/lib/accounts/name';
+import { accountLabel, type AccountName, parseAccountList } from '@/lib/names/account';
 import { rolePath } from '@/lib/routes/paths';
 import { count } from '@/lib/text/words';
 

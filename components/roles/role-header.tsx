@@ -1,13 +1,13 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { NameText } from '@/components/accounts/account-name';
 import { DialogButton } from '@/components/change/change-button';
+import { NameText } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
-import { type AccountName, sameAccount } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
+import { type AccountName, sameAccount } from '@/lib/names/account';
 import { accountPath, graphPath } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
 import type { ServerFacts } from '@/lib/server/facts';

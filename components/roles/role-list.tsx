@@ -2,15 +2,15 @@
 
 import { useQueryState } from 'nuqs';
 import { type ReactNode, useState } from 'react';
-import { RoleLink } from '@/components/accounts/account-name';
 import { DialogButton } from '@/components/change/change-button';
+import { RoleLink } from '@/components/names/account-name';
 import { ExportButton } from '@/components/transfer/export-form';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { type Column, Table } from '@/components/ui/table';
-import { accountFromKey, accountKey } from '@/lib/accounts/name';
+import { accountFromKey, accountKey } from '@/lib/names/account';
 import type { RoleSummary } from '@/lib/roles/overview';
 import { rolePath } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';

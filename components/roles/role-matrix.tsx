@@ -6,7 +6,7 @@ import { ChangeForm } from '@/components/change/change-form';
 import { EmptyState } from '@/components/ui/empty-state';
 import { CheckField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
-import { accountFromKey } from '@/lib/accounts/name';
+import { accountFromKey } from '@/lib/names/account';
 import type { RoleOverview } from '@/lib/roles/overview';
 import { count, includesText } from '@/lib/text/words';
 import { type CellState, MatrixGrid } from './matrix-grid';

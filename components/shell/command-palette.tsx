@@ -4,11 +4,11 @@ import { Command } from 'cmdk';
 import { useRouter } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
 import { mayLeave } from '@/components/change/use-leave-guard';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
 import { Dialog } from '@/components/ui/dialog';
 import { type Destination, PLACES } from '@/lib/routes/destinations';
 import { withParameters } from '@/lib/routes/paths';
-import { useDebounced } from './use-debounced';
-import { useRead } from './use-read';
 
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const router = useRouter();

@@ -4,15 +4,15 @@ import clsx from 'clsx';
 import { Database, LogOut, SunMoon } from 'lucide-react';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { answered, useServices } from '@/components/services/services';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Link } from '@/components/ui/link';
-import { accountLabel } from '@/lib/accounts/name';
+import { accountLabel } from '@/lib/names/account';
 import { accountPath, SECTIONS } from '@/lib/routes/paths';
 import type { Situation } from '@/lib/server/facts';
 import { Logo } from './logo';
 import { PaletteButton } from './palette-button';
-import { answered, useServices } from './services';
 
 export interface Identity {
   serverName: string;

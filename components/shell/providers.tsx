@@ -4,8 +4,8 @@ import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { NuqsAdapter } from 'nuqs/adapters/next/app';
 import { type ReactNode, useMemo, useState } from 'react';
 import { Receipt } from '@/components/change/receipt';
+import { type Actions, type Services, ServicesContext } from '@/components/services/services';
 import type { Outcome } from '@/lib/plan/plan';
-import { type Actions, type Services, ServicesContext } from './services';
 
 // Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
 const QUERY_DEFAULTS = {

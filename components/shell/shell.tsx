@@ -1,10 +1,10 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { useServices } from '@/components/services/services';
 import { Dialog } from '@/components/ui/dialog';
 import type { Situation } from '@/lib/server/facts';
 import { Header, type Identity } from './header';
-import { useServices } from './services';
 import { SignInForm } from './sign-in-form';
 
 export function Shell({

@@ -1,10 +1,10 @@
 'use client';
 
 import { type ReactNode, type SyntheticEvent, useState } from 'react';
+import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { SecretField, SelectField, TextField } from '@/components/ui/fields';
-import { answered, useServices } from './services';
 
 interface SignInFormProps {
   servers: string[];

@@ -2,7 +2,7 @@
 
 import { type ReactNode, useState } from 'react';
 import { DialogButton } from '@/components/change/change-button';
-import { answered, useServices } from '@/components/shell/services';
+import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';

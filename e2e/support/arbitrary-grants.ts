@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { GLOBAL, grantKey } from '@/lib/grants/grant';
+import { GLOBAL, grantKey } from '@/lib/privileges/grant';
 import { uniqueBy } from '@/lib/text/lists';
 
 /** The objects that the random grants name. */

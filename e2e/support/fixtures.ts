@@ -1,4 +1,4 @@
-import { test as base, expect } from '@playwright/test';
+import { expect, test as base } from '@playwright/test';
 import { freePort } from '@/lib/demo/free-port';
 import { startService } from './service';
 import { TestMysql } from './test-mysql';

@@ -1,5 +1,6 @@
-import { type AccountName, compareAccounts, nameOnly } from '@/lib/accounts/name';
-import type { Catalog, Principal } from './catalog';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { type AccountName, compareAccounts, nameOnly } from '@/lib/names/account';
+import type { Catalog } from './catalog';
 import { decide, type Decision, type Question } from './decide';
 
 export interface Answer extends Decision {

@@ -1,14 +1,10 @@
-import { accountKey, type AccountName, sameAccount } from '@/lib/accounts/name';
-import type { Grant } from '@/lib/grants/grant';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
+import type { Grant } from '@/lib/privileges/grant';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
 import type { ServerFacts } from '@/lib/server/facts';
 import { groupBy } from '@/lib/text/lists';
 import { hostCovers } from './hosts';
-
-export interface Principal extends AccountName {
-  /** Why it cannot sign in and work, if it cannot. */
-  barred?: 'role' | 'locked' | 'expired';
-}
 
 export interface CatalogData {
   server: ServerFacts;

@@ -1,7 +1,6 @@
-import type { AccountName } from '@/lib/accounts/name';
-import type { Grant, RoutineType, Scope } from '@/lib/grants/grant';
 import { coversDatabase, specificity } from '@/lib/grants/patterns';
-
+import type { AccountName } from '@/lib/names/account';
+import type { Grant, RoutineType, Scope } from '@/lib/privileges/grant';
 import type { ServerFacts } from '@/lib/server/facts';
 import { compareText } from '@/lib/text/words';
 import type { Session, Source } from './catalog';

@@ -1,10 +1,11 @@
-import { accountKey, type AccountName, nameOnly } from '@/lib/accounts/name';
-import { compareGrants, type Grant, type Scope, scopeKey } from '@/lib/grants/grant';
+import type { Principal } from '@/lib/accounts/inspect-principals';
 import { patternRemarks } from '@/lib/grants/patterns';
-import { sortPrivileges } from '@/lib/grants/privileges';
+import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
+import { compareGrants, type Grant, type Scope, scopeKey } from '@/lib/privileges/grant';
+import { sortPrivileges } from '@/lib/privileges/levels';
 import { groupBy } from '@/lib/text/lists';
 import { compareText, listed } from '@/lib/text/words';
-import type { Catalog, Principal, Session, Source } from './catalog';
+import type { Catalog, Session, Source } from './catalog';
 import { decide } from './decide';
 import { objectLabel, UNCERTAIN, whyNotInEffect } from './explain';
 import { probesOf } from './probes';

@@ -1,5 +1,5 @@
-import { accountLabel } from '@/lib/accounts/name';
-import { grantLabel } from '@/lib/grants/grant';
+import { accountLabel } from '@/lib/names/account';
+import { grantLabel } from '@/lib/privileges/grant';
 import { listed } from '@/lib/text/words';
 import type { Answer } from './answer';
 import type { Obstacle, Question, Reason } from './decide';

@@ -1,12 +1,13 @@
-import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
-import { grantKey } from '@/lib/grants/grant';
-import { sortPrivileges } from '@/lib/grants/privileges';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
 import type { Notice } from '@/lib/plan/plan';
+import { grantKey } from '@/lib/privileges/grant';
+import { sortPrivileges } from '@/lib/privileges/levels';
 import { chainEnds, memberChains } from '@/lib/roles/graph';
 import { groupBy, uniqueBy } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
 import { answerFor } from './answer';
-import type { Catalog, Principal } from './catalog';
+import type { Catalog } from './catalog';
 import type { Question } from './decide';
 import { objectLabel } from './explain';
 import { probesOf } from './probes';

@@ -1,26 +1,19 @@
-import { type Column, inArray, type SQL, sql } from 'drizzle-orm';
+import { type Column, inArray, type SQL } from 'drizzle-orm';
 import { Failure } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
-import { isExpired, looksLikeRole } from '@/lib/accounts/inspect';
-import { accountLabel, type AccountName, isStorable } from '@/lib/accounts/name';
+import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readColumns } from '@/lib/grants/inspect-objects';
-import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/grants/privileges';
+import { accountLabel, type AccountName, isStorable } from '@/lib/names/account';
+import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/privileges/levels';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
 import { type Answer, answerFor, whoCan } from './answer';
-import { Catalog, type Principal } from './catalog';
+import { Catalog } from './catalog';
 import type { Question } from './decide';
 
 const MOST_USERS_IN_SQL = 500;
-const BARRED = [undefined, 'role', 'locked', 'expired'] as const;
-
-export async function readPrincipals({ db }: Pick<Context, 'db'>, where?: SQL): Promise<Principal[]> {
-  const barred = sql<number>`CASE WHEN ${users.locked} = 'Y' THEN IF(${looksLikeRole}, 1, 2) WHEN ${isExpired} THEN 3 ELSE 0 END`;
-  const rows = await db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where);
-  return rows.map(({ user, host, barred: code }) => ({ user, host, barred: BARRED[code] }));
-}
 
 /** The user names that bear on these accounts and on their members, or undefined when that is too many to list. */
 function relatedUsers({ server }: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {

@@ -1,5 +1,5 @@
-import type { Grant } from '@/lib/grants/grant';
 import { coversDatabase, firstWildcard, unescapePattern } from '@/lib/grants/patterns';
+import type { Grant } from '@/lib/privileges/grant';
 import type { ServerFacts } from '@/lib/server/facts';
 import type { Question } from './decide';
 

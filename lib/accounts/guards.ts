@@ -1,10 +1,10 @@
+import { accountKey, accountLabel, type AccountName, isReserved, sameAccount } from '@/lib/names/account';
 import type { Notice, Problem } from '@/lib/plan/plan';
 import { type Ability, lacking } from '@/lib/server/abilities';
 import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';
 import { listed } from '@/lib/text/words';
 import type { KnownAccounts } from './inspect';
-import { accountKey, accountLabel, type AccountName, isReserved, sameAccount } from './name';
 
 export function labels(names: readonly AccountName[]): string {
   return listed(names.map(accountLabel));

@@ -1,9 +1,9 @@
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { proxyGrants } from '@/db/schema/mysql';
+import { accountKey, type AccountName } from '@/lib/names/account';
 import { selectRows } from '@/lib/sql/query';
 import { sql } from '@/lib/sql/sql';
-import { accountKey, type AccountName } from './name';
 
 export interface DefinedObject {
   kind: string;

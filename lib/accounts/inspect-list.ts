@@ -3,10 +3,10 @@ import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { userAttributes } from '@/db/schema/information-schema';
 import { users } from '@/db/schema/mysql';
+import { accountKey, type AccountName } from '@/lib/names/account';
 import { escapePattern } from '@/lib/sql/sql';
 import { hasNoHash, isExpired, looksLikeRole, readAccounts, usesPassword } from './inspect';
 import type { AccountQuery } from './model';
-import { accountKey, type AccountName } from './name';
 import type { Account } from './settings';
 
 export const PAGE_SIZE = 50;

@@ -2,8 +2,8 @@ import { type Column, getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
+import { accountKey, type AccountName, isStorable } from '@/lib/names/account';
 import { splitMetadata } from './metadata';
-import { accountKey, type AccountName, isStorable } from './name';
 import { type Account, PASSWORD_PLUGINS } from './settings';
 import { UNUSABLE_HASHES } from './unusable-hash';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { type AccountName, isStorable } from '@/lib/names/account';
 import { attributesProblem } from './metadata';
-import { type AccountName, isStorable } from './name';
 import { hostProblem, userNameProblem } from './name-rules';
 import type { Settings } from './settings';
 

@@ -1,3 +1,4 @@
+import { accountKey, type AccountName } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { account, accounts, join, sql } from '@/lib/sql/sql';
@@ -5,7 +6,6 @@ import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './cla
 import { changeProblems, labels, problemFor, selfNotices, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { AlterAccount, SetAccountState } from './model';
-import { accountKey, type AccountName } from './name';
 import {
   type Account,
   describeSetting,

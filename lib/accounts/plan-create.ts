@@ -1,3 +1,4 @@
+import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { account, accounts, join, type Sql, sql } from '@/lib/sql/sql';
@@ -6,7 +7,6 @@ import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingCla
 import { abilityProblems, labels } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, CreateAccounts } from './model';
-import { accountKey, type AccountName, nameOnly } from './name';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
 import { DEFAULT_SETTINGS, lockoutWarning, type Settings } from './settings';
 

@@ -1,3 +1,4 @@
+import { accountKey, type AccountName } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { account, join, literal, secret, type Sql, sql } from '@/lib/sql/sql';
@@ -5,7 +6,6 @@ import { identifiedClause } from './clauses';
 import { changeProblems, includesOperator, labels, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, ChangePassword } from './model';
-import { accountKey, type AccountName } from './name';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
 import { type Account, PASSWORD_PLUGINS } from './settings';
 

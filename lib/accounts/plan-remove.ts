@@ -1,3 +1,4 @@
+import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
 import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';
@@ -7,7 +8,6 @@ import { changeProblems, labels, problemFor, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
-import { accountKey, accountLabel, type AccountName, sameAccount } from './name';
 
 export const PASSWORD_IS_LOST =
   'Portcullis keeps no passwords, so this account could only be restored locked, needing a new one.';

@@ -1,5 +1,5 @@
+import type { AccountName } from '@/lib/names/account';
 import { count } from '@/lib/text/words';
-import type { AccountName } from './name';
 
 export interface TlsRule {
   mode: 'NONE' | 'SSL' | 'X509' | 'SPECIFIED';

@@ -1,7 +1,7 @@
-import { accountKey, type AccountName } from '@/lib/accounts/name';
 import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
 import { FIREWALL_UNSEEN, withFirewallDrop, withFirewallRename } from '@/lib/firewall/plan-accounts';
+import { accountKey, type AccountName } from '@/lib/names/account';
 import type { Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 

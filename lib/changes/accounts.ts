@@ -2,17 +2,17 @@ import { unlessDenied } from '@/db/failure';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
 import * as model from '@/lib/accounts/model';
-import { accountKey, accountLabel } from '@/lib/accounts/name';
 import { planAccountState, planAlterAccount } from '@/lib/accounts/plan-alter';
-import { withClonedAccess } from '@/lib/accounts/plan-clone';
 import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
 import { readGrantsOf } from '@/lib/grants/inspect';
+import { accountKey, accountLabel } from '@/lib/names/account';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { memberNotices } from '@/lib/roles/plan';
-import { defineChange } from './change';
+import { withClonedAccess } from '@/lib/transfer/plan-clone';
 import { leavingProfiles, movingProfiles } from './account-profiles';
+import { defineChange } from './change';
 import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
 
 export const accountChanges = {

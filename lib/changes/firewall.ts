@@ -5,23 +5,26 @@ import { normalise } from '@/lib/firewall/inspect-digests';
 import { readEvents } from '@/lib/firewall/inspect-inbox';
 import { inspectInstalled } from '@/lib/firewall/inspect-install';
 import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
+import { inspectScene, requireScene } from '@/lib/firewall/inspect-scene';
 import * as model from '@/lib/firewall/model';
 import * as plans from '@/lib/firewall/plan';
 import { planSettleEvents } from '@/lib/firewall/plan-inbox';
 import { planInstall, planUninstall } from '@/lib/firewall/plan-install';
-import { blankProfile, profileKey, type ProfileRef, type WholeProfile } from '@/lib/firewall/profile';
+import { planFlush, planSwitch } from '@/lib/firewall/plan-settings';
+import { blankProfile, profileKey, type WholeProfile } from '@/lib/firewall/profile';
+import type { Scene } from '@/lib/firewall/scene';
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Plan, Problem } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { uniqueBy, without } from '@/lib/text/lists';
 import { type Change, defineChange } from './change';
-import { inspectScene, requireScene } from '@/lib/firewall/inspect-scene';
 
 const LONGEST_NAME = 64;
 
 /** A change to one profile that must exist. */
 function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
   schema: Schema,
-  plan: (scene: plans.Scene, profile: WholeProfile, intent: z.output<Schema>, context: Context) => Plan | Promise<Plan>,
+  plan: (scene: Scene, profile: WholeProfile, intent: z.output<Schema>, context: Context) => Plan | Promise<Plan>,
 ): Change<z.input<Schema>> {
   return defineChange(schema, async (context, intent) => {
     const scene = await requireScene(context);
@@ -43,9 +46,9 @@ export const firewallChanges = {
     return planUninstall(context, await inspectInstalled(context), typeof scene === 'string' ? [] : scene.profiles);
   }),
   'firewall.switch': defineChange(model.setSwitch, async (context, intent) =>
-    plans.planSwitch(await requireScene(context), intent),
+    planSwitch(await requireScene(context), intent),
   ),
-  'firewall.flush': defineChange(model.nothingMore, async (context) => plans.planFlush(await requireScene(context))),
+  'firewall.flush': defineChange(model.nothingMore, async (context) => planFlush(await requireScene(context))),
   'firewall.create': defineChange(model.createProfile, async (context, { profile, mode, members }) =>
     plans.planCreateProfile(await requireScene(context), {
       ...blankProfile(profile),

@@ -1,8 +1,8 @@
 import { inspectAccounts } from '@/lib/accounts/inspect';
-import { accountKey } from '@/lib/accounts/name';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { changeGrants } from '@/lib/grants/model';
 import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
+import { accountKey } from '@/lib/names/account';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 

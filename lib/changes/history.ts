@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { Failure } from '@/db/failure';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
-import { accountKey } from '@/lib/accounts/name';
 import { nothingMore } from '@/lib/firewall/model';
 import { planDelete } from '@/lib/firewall/plan';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
 import { planUndo } from '@/lib/history/plan-undo';
 import { readVersion } from '@/lib/history/store';
+import { accountKey } from '@/lib/names/account';
 import { combinePlans, type Plan } from '@/lib/plan/plan';
 import { accountChanges } from './accounts';
 import { type ChangeContext, defineChange } from './change';

@@ -1,12 +1,11 @@
 import { Failure } from '@/db/failure';
 import type { Plan } from '@/lib/plan/plan';
-
 import { accountChanges } from './accounts';
 import type { Change, ChangeContext } from './change';
-import { findingChanges } from './findings';
 import { firewallChanges } from './firewall';
 import { grantChanges } from './grants';
 import { historyChanges } from './history';
+import { leastPrivilegeChanges } from './least-privilege';
 import { roleChanges } from './roles';
 import { transferChanges } from './transfer';
 
@@ -17,7 +16,7 @@ const CHANGES = {
   ...firewallChanges,
   ...transferChanges,
   ...historyChanges,
-  ...findingChanges,
+  ...leastPrivilegeChanges,
 };
 
 type Changes = typeof CHANGES;

@@ -4,8 +4,8 @@ import { withAssignments } from '@/lib/roles/membership-steps';
 import * as model from '@/lib/roles/model';
 import { planCreateRoles, planDropRoles } from '@/lib/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
-import { defineChange } from './change';
 import { leavingProfiles } from './account-profiles';
+import { defineChange } from './change';
 import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
 
 export const roleChanges = {

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { inspectAccounts } from '@/lib/accounts/inspect';
-import type { AccountName } from '@/lib/accounts/name';
 import { withRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { findProfile, type ProfileRef } from '@/lib/firewall/profile';
+import { findProfile } from '@/lib/firewall/profile';
+import type { AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 import { makePlan, type Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { fileSizeProblem } from '@/lib/text/limits';

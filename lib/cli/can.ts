@@ -2,7 +2,7 @@ import { canDoNow } from '@/lib/access/answer';
 import { explainAnswer, objectLabel } from '@/lib/access/explain';
 import { askAbout, inspectQuestion } from '@/lib/access/inspect';
 import { parseObjectName } from '@/lib/access/object-name';
-import { accountLabel, parseAccount } from '@/lib/accounts/name';
+import { accountLabel, parseAccount } from '@/lib/names/account';
 import { withContext } from '@/lib/server/inspect';
 import { print } from './process';
 import { commandTarget } from './target';

@@ -1,4 +1,4 @@
-import { parseAccount } from '@/lib/accounts/name';
+import { parseAccount } from '@/lib/names/account';
 import { withContext } from '@/lib/server/inspect';
 import { exportRequest, exportServer } from '@/lib/transfer/export';
 import { commandTarget } from './target';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { accountKey, parseAccount } from '@/lib/accounts/name';
 import type { Certificate } from '@/lib/gateway/certificate';
 import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
+import { accountKey, parseAccount } from '@/lib/names/account';
 import { createLog, print, stopRequested } from './process';
 import { commandTarget } from './target';
 

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Failure, isFailure } from '@/db/failure';
-import { accountKey } from '@/lib/accounts/name';
+import { accountKey } from '@/lib/names/account';
 import type { Outcome, Preview } from '@/lib/plan/plan';
 import { decodeText } from '@/lib/text/decode';
 import { fileSizeProblem } from '@/lib/text/limits';

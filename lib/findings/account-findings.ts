@@ -1,12 +1,13 @@
 import { answerFor } from '@/lib/access/answer';
 import { hostCovers, hostRank } from '@/lib/access/hosts';
-import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/accounts/name';
 import { type Account, lacksPassword } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
-import { grantKey } from '@/lib/grants/grant';
+import type { Survey } from '@/lib/least-privilege/survey';
+import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/names/account';
+import { grantKey } from '@/lib/privileges/grant';
 import { groupBy } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
-import type { Finding, Survey } from './finding';
+import type { Finding } from './finding';
 
 const DAY_MS = 86_400_000;
 const EXPIRY_WARNING_DAYS = 14;

@@ -1,11 +1,6 @@
-import type { Catalog } from '@/lib/access/catalog';
-import type { DefinedObject } from '@/lib/accounts/inspect-dependents';
-import type { AccountName } from '@/lib/accounts/name';
-import type { Account } from '@/lib/accounts/settings';
 import type { Intent } from '@/lib/changes/intents';
-import type { Scene } from '@/lib/firewall/plan';
-import type { ProfileRef } from '@/lib/firewall/profile';
-import type { Situation } from '@/lib/server/facts';
+import type { AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 
 /** Every kind of finding, most urgent first. */
 export const FINDING_KINDS = {
@@ -34,28 +29,4 @@ export interface Finding {
   reason: string;
   /** A fix without an intent needs a host from the operator first. */
   fix?: { label: string; intent?: Intent };
-}
-
-/** The server's tables, columns and routines, as far as grants and rules can name them. */
-export interface Objects {
-  /** The operator sees them all, so that one not listed is really gone. */
-  complete: boolean;
-  databases: string[];
-  tables: { database: string; table: string; invoker: boolean }[];
-  /** Only those of tables with a column grant. */
-  columns: { database: string; table: string; column: string }[];
-  routines: { database: string; routine: string; type: 'PROCEDURE' | 'FUNCTION'; invoker: boolean }[];
-  defined: DefinedObject[];
-}
-
-/** All that findings are drawn from. */
-export interface Survey extends Situation {
-  /** Without the server's own. */
-  accounts: Account[];
-  catalog: Catalog;
-  objects: Objects;
-  scene: Scene | undefined;
-  /** Cached rules by profile key, for the active profiles. */
-  rules: Map<string, string[]>;
-  now: number;
 }

@@ -1,10 +1,11 @@
-import { accountFromKey } from '@/lib/accounts/name';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { refOnly } from '@/lib/firewall/profile';
 import { applicableProfiles } from '@/lib/firewall/verdict';
+import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
+import type { Survey } from '@/lib/least-privilege/survey';
+import { accountFromKey } from '@/lib/names/account';
 import { listed } from '@/lib/text/words';
-import type { Finding, Survey } from './finding';
-import { proposeLeastPrivilege } from './least-privilege';
+import type { Finding } from './finding';
 
 function defeatFix({ scene, catalog }: Survey, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {
   const name = accountFromKey(account);

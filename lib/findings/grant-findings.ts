@@ -1,11 +1,12 @@
 import { labels } from '@/lib/accounts/guards';
-import { accountKey, type AccountName, nameOnly, sameAccount } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
-import { type Grant, grantLabel, type Scope, scopeLabel } from '@/lib/grants/grant';
 import { firstWildcard, matchesPattern, patternRemarks, unescapePattern } from '@/lib/grants/patterns';
+import type { Objects, Survey } from '@/lib/least-privilege/survey';
+import { accountKey, type AccountName, nameOnly, sameAccount } from '@/lib/names/account';
+import { type Grant, grantLabel, type Scope, scopeLabel } from '@/lib/privileges/grant';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { listed } from '@/lib/text/words';
-import type { Finding, Objects, Survey } from './finding';
+import type { Finding } from './finding';
 
 const regrant = (account: AccountName, label: string, change: { add?: Grant[]; remove?: Grant[] }): Finding['fix'] => ({
   label,

@@ -1,7 +1,7 @@
 import { isLoopback } from '@/db/address';
 import { hostCovers } from '@/lib/access/hosts';
 import type { OpenConnection } from '@/lib/accounts/inspect-dependents';
-import type { AccountName } from '@/lib/accounts/name';
+import type { AccountName } from '@/lib/names/account';
 import type { Gateway } from './backend';
 
 const takesIn = (pattern: string, client: string): boolean =>

@@ -1,10 +1,11 @@
 import { PROFILE_TABLES } from '@/db/firewall/names';
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Step } from '@/lib/plan/plan';
 import { identifier, join, literal, type Sql, sql } from '@/lib/sql/sql';
 import { chunks } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 import type { Backend } from './backend';
-import { type Mode, MODE_MEANINGS, profileLabel, type ProfileRef } from './profile';
+import { type Mode, MODE_MEANINGS, profileLabel } from './profile';
 
 const RULES_PER_STATEMENT = 500;
 

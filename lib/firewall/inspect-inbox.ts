@@ -1,6 +1,7 @@
 import { desc } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { firewallEvents } from '@/db/schema/firewall';
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
 import { selectRows } from '@/lib/sql/query';
 import { join, literal, sql } from '@/lib/sql/sql';
@@ -10,8 +11,8 @@ import type { Backend, Firewall } from './backend';
 import { type FirewallEvent, LOG_KINDS, parseLogLine } from './event';
 import { eventId } from './event-id';
 import { readProfiles, withRules } from './inspect-profiles';
-import { type ProfileRef, refOnly } from './profile';
-import { type Risk, analyseRule } from './rule-analysis';
+import { refOnly } from './profile';
+import { analyseRule, type Risk } from './rule-analysis';
 import { type DiffPart, diffRules, nearestRule } from './rule-format';
 
 const PAGE_SIZE = 20;

@@ -1,9 +1,10 @@
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
 import type { Firewall } from './backend';
 import { type Counters, readCounters } from './inspect';
 import { readProfiles, readRules, tallyRules } from './inspect-profiles';
 import { type AccountProtection, readProtections } from './inspect-protection';
-import { type ListedProfile, profileKey, type ProfileRef, type RuleSets } from './profile';
+import { type ListedProfile, profileKey, type RuleSets } from './profile';
 
 export interface ProfileSummary extends ListedProfile {
   rules: number;

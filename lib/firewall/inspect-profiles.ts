@@ -1,5 +1,6 @@
 import type { Database } from '@/db/database';
 import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
+import type { ProfileRef } from '@/lib/names/profile';
 import { selectRows, selectValues } from '@/lib/sql/query';
 import { identifier, literal, nothing, type Sql, sql } from '@/lib/sql/sql';
 import { groupBy } from '@/lib/text/lists';
@@ -12,7 +13,6 @@ import {
   MODES,
   type Profile,
   profileKey,
-  type ProfileRef,
   type RuleSets,
   type WholeProfile,
 } from './profile';

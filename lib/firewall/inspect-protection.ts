@@ -3,7 +3,7 @@ import { answerFor } from '@/lib/access/answer';
 import type { Catalog } from '@/lib/access/catalog';
 import { readCatalog } from '@/lib/access/inspect';
 import { type OpenConnection, readConnections } from '@/lib/accounts/inspect-dependents';
-import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
+import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
 import { holds } from '@/lib/server/operator';
 import { count, listed } from '@/lib/text/words';

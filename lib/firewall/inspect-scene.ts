@@ -2,7 +2,7 @@ import { unlessDenied } from '@/db/failure';
 import type { Context } from '@/lib/server/inspect';
 import { detectFirewall, requireFirewall } from './inspect';
 import { readProfiles } from './inspect-profiles';
-import type { Scene } from './plan';
+import type { Scene } from './scene';
 
 export async function requireScene(context: Context): Promise<Scene> {
   const firewall = await requireFirewall(context);

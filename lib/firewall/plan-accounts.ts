@@ -1,9 +1,9 @@
 import type { Notice, Plan } from '@/lib/plan/plan';
 import { listed } from '@/lib/text/words';
 import { delistCall, enlistCall, setModeCall } from './calls';
-import { firewallProblems, type Scene } from './plan';
 import { findProfile, profileLabel, refOnly, type WholeProfile } from './profile';
 import { copySteps, deleteSteps } from './profile-steps';
+import { firewallProblems, type Scene } from './scene';
 
 export const FIREWALL_UNSEEN: Notice = {
   level: 'danger',

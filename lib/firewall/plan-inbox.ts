@@ -3,8 +3,9 @@ import { identifier, join, literal, sql } from '@/lib/sql/sql';
 import { count } from '@/lib/text/words';
 import type { FirewallEvent } from './event';
 import type { SettleEvents } from './model';
-import { firewallProblems, planEditRules, type Scene } from './plan';
+import { planEditRules } from './plan';
 import { profileKey, type WholeProfile } from './profile';
+import { firewallProblems, type Scene } from './scene';
 
 /** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */
 export function planSettleEvents(

@@ -1,85 +1,13 @@
-import { abilityProblems } from '@/lib/accounts/guards';
-import { makePlan, type Notice, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { holds } from '@/lib/server/operator';
-import { identifier, sql } from '@/lib/sql/sql';
+import type { ProfileRef } from '@/lib/names/profile';
+import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
 import { without } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
-import type { Firewall } from './backend';
 import { call, setModeCall } from './calls';
-import type { EditProfile, SetSwitch } from './model';
-import {
-  findProfile,
-  type Profile,
-  profileKey,
-  profileLabel,
-  type ProfileRef,
-  refOnly,
-  type WholeProfile,
-} from './profile';
+import type { EditProfile } from './model';
+import { findProfile, type Profile, profileKey, profileLabel, refOnly, type WholeProfile } from './profile';
 import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './profile-steps';
 import { analyseRule } from './rule-analysis';
-import { protectionOf } from './verdict';
-
-/** What every firewall plan knows. */
-export interface Scene extends Situation {
-  firewall: Firewall;
-  profiles: Profile[];
-}
-
-export function firewallProblems(scene: Situation & { firewall: Firewall }): Problem[] {
-  const { kind, schema } = scene.firewall.backend;
-  const { operator } = scene;
-  const executes =
-    holds(operator, 'EXECUTE') ||
-    operator.grants.some(
-      ({ scope, privilege }) =>
-        privilege === 'EXECUTE' && 'database' in scope && scope.database.replaceAll('\\', '') === schema,
-    );
-  const lacks =
-    kind === 'built-in'
-      ? !executes && 'the role portcullis_firewall_admin'
-      : !holds(operator, 'FIREWALL_ADMIN', 'SUPER') && 'FIREWALL_ADMIN';
-  return [
-    ...abilityProblems(scene, 'write'),
-    ...(lacks ? [{ message: `Changing the firewall needs ${lacks}, which you lack.` }] : []),
-  ];
-}
-
-/** Who stops or starts being protected when the profiles become these. */
-export function protectionNotices({ profiles, firewall }: Scene, after: Profile[]): Notice[] {
-  const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
-  const shifts = accounts.map((account) => {
-    const [was, is] = [profiles, after].map((within) => protectionOf(within, account, { exempt: false }).level);
-    return { account, was, is };
-  });
-  const who = (test: (shift: (typeof shifts)[number]) => boolean): string =>
-    listed(
-      shifts.filter(test).map(({ account }) => account),
-      10,
-    );
-  const lost = who(({ was, is }) => was === 'protected' && is !== 'protected');
-  const gained = who(({ was, is }) => was !== 'protected' && is === 'protected');
-  const defeated = who(({ was, is }) => was !== 'defeated' && is === 'defeated');
-  return [
-    ...noticeIf(!!lost, 'danger', `No longer protected after this: ${lost}.`),
-    ...noticeIf(
-      !!defeated,
-      'warning',
-      `A RECORDING or DETECTING profile defeats the PROTECTING one of ${defeated}: everything still runs.`,
-    ),
-    ...noticeIf(
-      !!gained && !firewall.unenforced,
-      'warning',
-      `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT${firewall.backend.kind === 'built-in' ? ' or connects around the gateway' : ''}.`,
-    ),
-    ...noticeIf(
-      !!gained && !!firewall.unenforced,
-      'warning',
-      `PROTECTING will apply to ${gained}, but ${firewall.unenforced}`,
-    ),
-  ];
-}
+import { firewallProblems, protectionNotices, type Scene } from './scene';
 
 /** A plan that leaves one profile as `result`, or deletes it. */
 function profilePlan(
@@ -284,50 +212,5 @@ export function planMigrate(scene: Scene, profile: WholeProfile, name: string, h
           ),
         ],
     problems: [...reasons.flatMap((message) => (message ? [{ message }] : [])), ...takenProblems(scene, group, 'name')],
-  });
-}
-
-export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
-  const { backend } = scene.firewall;
-  const value = on ? sql`TRUE` : sql`FALSE`;
-  const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'on' : 'off'}`;
-  const statement = backend.variables
-    ? sql`SET GLOBAL ${identifier(...backend.variables[name].split('.'))} = ${value}`
-    : sql`UPDATE ${identifier(backend.schema, 'firewall_settings')} SET ${identifier(name.toUpperCase())} = ${value} WHERE ID = 1`;
-  const mayNot = backend.variables && !holds(scene.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
-  return makePlan({
-    title,
-    subjects: { firewall: true },
-    steps:
-      scene.firewall[name] === on
-        ? []
-        : [{ sql: statement, summary: `${title}.`, irreversible: 'To take this back, use the switch again.' }],
-    problems: [
-      ...(backend.variables ? [] : firewallProblems(scene)),
-      ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
-    ],
-    notices: [
-      ...noticeIf(name === 'enabled' && !on, 'danger', 'No profile will record, report or block anything.'),
-      ...noticeIf(
-        !!backend.variables,
-        'info',
-        'This lasts until the server restarts. To keep it, set it in the server’s configuration too.',
-      ),
-    ],
-  });
-}
-
-export function planFlush(scene: Scene): Plan {
-  const { backend } = scene.firewall;
-  const summary = 'Set the granted, blocked and suspicious counters to zero.';
-  const step: Step =
-    backend.kind === 'built-in'
-      ? call(backend, 'mysql_firewall_flush_status', [], summary)
-      : { sql: sql`SELECT mysql_firewall_flush_status()`, summary };
-  return makePlan({
-    title: 'Flush the counters',
-    subjects: { firewall: true },
-    steps: [{ ...step, repeats: true }],
-    problems: firewallProblems(scene),
   });
 }

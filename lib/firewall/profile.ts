@@ -1,14 +1,8 @@
-import type { ProfileKind } from '@/db/firewall/names';
+import type { ProfileRef } from '@/lib/names/profile';
 
 export const MODES = ['OFF', 'RECORDING', 'DETECTING', 'PROTECTING'] as const;
 
 export type Mode = (typeof MODES)[number];
-
-/** An account profile is named by its account's key. */
-export interface ProfileRef {
-  kind: ProfileKind;
-  name: string;
-}
 
 /** A profile as the firewall enforces it, that is, from the cache. */
 export interface Profile extends ProfileRef {

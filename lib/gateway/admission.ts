@@ -1,6 +1,6 @@
 import { isLoopback } from '@/db/address';
 import { hostCovers } from '@/lib/access/hosts';
-import { accountFromKey } from '@/lib/accounts/name';
+import { accountFromKey } from '@/lib/names/account';
 import { type Dialect, dialectOf } from './dialect';
 import { EOF, ERROR, Hangup, lengthEncoded } from './packets';
 import type { Wire } from './wire';

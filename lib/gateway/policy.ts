@@ -1,10 +1,10 @@
 import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { FIREWALL_SCHEMA, FIREWALL_VERSION, PROFILE_TABLES } from '@/db/firewall/names';
-import { accountKey, parseAccountList } from '@/lib/accounts/name';
 import { builtInBackend } from '@/lib/firewall/backend';
 import { readProfilesOn } from '@/lib/firewall/inspect-profiles';
 import { type Profile, profileKey } from '@/lib/firewall/profile';
+import { accountKey, parseAccountList } from '@/lib/names/account';
 import { selectRows, selectValues } from '@/lib/sql/query';
 import { identifier, sql } from '@/lib/sql/sql';
 import type { Limits } from './digests';

@@ -1,7 +1,8 @@
 import type { Database } from '@/db/database';
-import { eventId } from '@/lib/firewall/event-id';
 import type { FirewallEvent } from '@/lib/firewall/event';
-import { profileKey, type ProfileRef } from '@/lib/firewall/profile';
+import { eventId } from '@/lib/firewall/event-id';
+import { profileKey } from '@/lib/firewall/profile';
+import type { ProfileRef } from '@/lib/names/profile';
 import { identifier, integer, join, literal, type Sql, sql } from '@/lib/sql/sql';
 
 export const MOST_EVENTS = 2000;

@@ -1,10 +1,19 @@
-import { accountLabel, type AccountName } from '@/lib/accounts/name';
+import { accountLabel, type AccountName } from '@/lib/names/account';
 import type { Step } from '@/lib/plan/plan';
+import {
+  compareGrants,
+  GLOBAL,
+  type Grant,
+  grantKey,
+  type Scope,
+  scopeKey,
+  scopeLabel,
+  tableOf,
+} from '@/lib/privileges/grant';
+import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from '@/lib/privileges/levels';
 import { account, identifier, join, keyword, nothing, type Sql, sql } from '@/lib/sql/sql';
 import { groupBy } from '@/lib/text/lists';
 import { listed } from '@/lib/text/words';
-import { compareGrants, GLOBAL, type Grant, grantKey, type Scope, scopeKey, scopeLabel, tableOf } from './grant';
-import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from './privileges';
 
 function scopeSql(scope: Scope): Sql {
   switch (scope.level) {

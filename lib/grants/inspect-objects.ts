@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
+import type { RoutineType } from '@/lib/privileges/grant';
 import { selectRows, selectValues } from '@/lib/sql/query';
 import { literal, sql } from '@/lib/sql/sql';
-import type { RoutineType } from './grant';
 
 /** What a picker offers. MySQL shows only objects on which the operator has some privilege. */
 export interface ObjectNames {

@@ -1,5 +1,6 @@
 import { and, type Column, like, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
+import { userPrivileges } from '@/db/schema/information-schema';
 import {
   columnGrants,
   databaseGrants,
@@ -9,15 +10,14 @@ import {
   tableGrants,
   users,
 } from '@/db/schema/mysql';
-import { userPrivileges } from '@/db/schema/information-schema';
 import { DATABASE_COLUMNS, GLOBAL_COLUMNS } from '@/db/schema/privilege-columns';
 import { among } from '@/lib/accounts/inspect';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/accounts/name';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/names/account';
+import { GLOBAL, type Grant, type Scope } from '@/lib/privileges/grant';
+import { GRANT_OPTION, isDynamic, STATIC_PRIVILEGES } from '@/lib/privileges/levels';
 import { selectValues } from '@/lib/sql/query';
 import { sql as statement } from '@/lib/sql/sql';
 import { uniqueBy } from '@/lib/text/lists';
-import { GLOBAL, type Grant, type Scope } from './grant';
-import { GRANT_OPTION, isDynamic, STATIC_PRIVILEGES } from './privileges';
 
 /** Direct grants by account key. An account with none is absent. */
 export type GrantsByHolder = Map<string, Grant[]>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { accountName, text } from '@/lib/accounts/model';
-import type { Grant } from './grant';
-import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from './privileges';
+import type { Grant } from '@/lib/privileges/grant';
+import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/privileges/levels';
 
 const objectName = text(64)
   .min(1, 'Enter a name.')

@@ -1,8 +1,8 @@
-import { sameAccount } from '@/lib/accounts/name';
+import { sameAccount } from '@/lib/names/account';
+import { type Grant, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
+import { GRANT_OPTION, isDynamic } from '@/lib/privileges/levels';
 import { holdsOnSystemSchema, type Operator } from '@/lib/server/operator';
-import { type Grant, type Scope, scopeKey, tableOf } from './grant';
 import { matchesPattern } from './patterns';
-import { GRANT_OPTION, isDynamic } from './privileges';
 
 function contains(wide: Scope, narrow: Scope): boolean {
   if (wide.level === 'restriction') return false;

@@ -1,5 +1,5 @@
+import type { Grant } from '@/lib/privileges/grant';
 import { escapePattern } from '@/lib/sql/sql';
-import type { Grant } from './grant';
 
 const MOST_CACHED_PATTERNS = 5000;
 const matchers = new Map<string, RegExp>();

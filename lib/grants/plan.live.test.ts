@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { creating, liveMysql, name } from '@/e2e/support/live';
-import { GLOBAL, grantLabel } from './grant';
-import { readGrantsOf, readPrivilegeNames } from './inspect';
+import { GLOBAL, grantLabel } from '@/lib/privileges/grant';
+import { parseShowGrants } from '@/lib/privileges/show-grants';
 import { describePrivilege } from './descriptions';
+import { readGrantsOf, readPrivilegeNames } from './inspect';
 import { spellDatabase } from './patterns';
-import { parseShowGrants } from './show-grants';
 
 const mysql = liveMysql();
 beforeAll(() => mysql.sql(GRANT_OBJECTS));

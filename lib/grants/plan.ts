@@ -1,10 +1,10 @@
 import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
+import { GLOBAL, type Grant, grantKey, grantLabel } from '@/lib/privileges/grant';
 import type { ServerFacts, Situation } from '@/lib/server/facts';
 import type { Operator } from '@/lib/server/operator';
 import { listed } from '@/lib/text/words';
-import { GLOBAL, type Grant, grantKey, grantLabel } from './grant';
 import { grantSteps } from './grant-steps';
 import type { ChangeGrants } from './model';
 import { mayPassOn } from './pass-on';

@@ -1,8 +1,8 @@
 import { and, count, desc, eq, inArray, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
 import { contains } from '@/lib/accounts/inspect-list';
-import { accountKey } from '@/lib/accounts/name';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { accountKey } from '@/lib/names/account';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/server/operator';

@@ -1,6 +1,6 @@
-import { accountKey } from '@/lib/accounts/name';
 import { pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
-import { grantKey } from '@/lib/grants/grant';
+import { accountKey } from '@/lib/names/account';
+import { grantKey } from '@/lib/privileges/grant';
 import type { AccountState, ProfileState } from '@/lib/transfer/state';
 
 /** Takes back what changed from `before` to `after`, and keeps whatever else `now` has. */

@@ -1,5 +1,5 @@
-import { accountKey, accountLabel, type AccountName, nameOnly } from '@/lib/accounts/name';
 import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profile';
+import { accountKey, accountLabel, type AccountName, nameOnly } from '@/lib/names/account';
 import { compare, type Notice, type Plan } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { toProfileState } from '@/lib/transfer/inspect';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
-import { accountKey } from '@/lib/accounts/name';
+import { accountKey } from '@/lib/names/account';
 import type { Outcome, Plan, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
 import type { Situation } from '@/lib/server/facts';

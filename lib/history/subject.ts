@@ -1,5 +1,5 @@
-import { accountKey, type AccountName } from '@/lib/accounts/name';
-import type { ProfileRef } from '@/lib/firewall/profile';
+import { accountKey, type AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 
 /** How history files a change under an account, role or profile. An account's own profile goes with the account. */
 export function subjectKey(subject: AccountName | ProfileRef): string {

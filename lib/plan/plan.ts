@@ -1,5 +1,5 @@
-import type { AccountName } from '@/lib/accounts/name';
-import type { ProfileRef } from '@/lib/firewall/profile';
+import type { AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Sql } from '@/lib/sql/sql';
 import { uniqueBy, without } from '@/lib/text/lists';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { accountKey } from '@/lib/accounts/name';
+import { accountKey } from '@/lib/names/account';
 import type { Situation } from '@/lib/server/facts';
 import type { Plan, Preview, ShownStep, Step } from './plan';
 

@@ -1,4 +1,4 @@
-import { accountKey, type AccountName } from '@/lib/accounts/name';
+import { accountKey, type AccountName } from '@/lib/names/account';
 import { groupBy } from '@/lib/text/lists';
 
 export interface Membership {

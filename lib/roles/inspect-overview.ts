@@ -1,5 +1,5 @@
-import { readPrincipals } from '@/lib/access/inspect';
-import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly, sameAccount } from '@/lib/accounts/name';
+import { readPrincipals } from '@/lib/accounts/inspect-principals';
+import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly, sameAccount } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
 import { pairKey } from './graph';
 import { readRoleGraph } from './inspect';

@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { defaultRoles, roleEdges, users } from '@/db/schema/mysql';
 import { among, looksLikeRole } from '@/lib/accounts/inspect';
-import type { AccountName } from '@/lib/accounts/name';
+import type { AccountName } from '@/lib/names/account';
 import { type RoleGraph, roleGraph } from './graph';
 
 /** The whole graph, or at least the roles held directly by `members`. */

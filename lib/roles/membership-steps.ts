@@ -1,5 +1,5 @@
 import { labels } from '@/lib/accounts/guards';
-import { accountKey, type AccountName, compareAccounts, sameAccount } from '@/lib/accounts/name';
+import { accountKey, type AccountName, compareAccounts, sameAccount } from '@/lib/names/account';
 import type { Step } from '@/lib/plan/plan';
 import { account, accounts, nothing, sql } from '@/lib/sql/sql';
 import { groupBy, uniqueBy } from '@/lib/text/lists';

@@ -1,4 +1,4 @@
-import { accountFromKey, type AccountName } from '@/lib/accounts/name';
+import { accountFromKey, type AccountName } from '@/lib/names/account';
 
 export interface RoleEntry {
   /** Into `names`. */

@@ -7,8 +7,8 @@ import {
   selfNotices,
 } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/accounts/name';
 import { mandatoryProblems } from '@/lib/accounts/plan-remove';
+import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';

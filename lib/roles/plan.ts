@@ -8,8 +8,8 @@ import {
 } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import type { Dependents } from '@/lib/accounts/inspect-dependents';
-import { accountKey, accountLabel, type AccountName } from '@/lib/accounts/name';
 import { dependentNotices, mandatoryProblems, PASSWORD_IS_LOST } from '@/lib/accounts/plan-remove';
+import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
 import { makePlan, type Notice, noticeIf, type Plan } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';

@@ -1,4 +1,4 @@
-import { type AccountName, compareAccounts, sameAccount } from '@/lib/accounts/name';
+import { type AccountName, compareAccounts, sameAccount } from '@/lib/names/account';
 import type { ServerFacts } from '@/lib/server/facts';
 import type { RoleGraph } from './graph';
 

@@ -1,5 +1,5 @@
-import { accountFromKey, accountKey, type AccountName } from '@/lib/accounts/name';
-import type { ProfileRef } from '@/lib/firewall/profile';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/names/account';
+import type { ProfileRef } from '@/lib/names/profile';
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 

@@ -1,7 +1,7 @@
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
-import { accountLabel } from '@/lib/accounts/name';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { accountLabel } from '@/lib/names/account';
 import type { Destination } from '@/lib/routes/destinations';
 import { accountPath, profilePath, rolePath } from '@/lib/routes/paths';
 import type { Context } from '@/lib/server/inspect';

@@ -1,4 +1,4 @@
-import type { AccountName } from '@/lib/accounts/name';
+import type { AccountName } from '@/lib/names/account';
 import type { Operator } from './operator';
 
 export interface PasswordPolicy {

@@ -1,7 +1,7 @@
 import { locationOf, type ServerAddress, type Target } from '@/db/address';
 import { type Database, withDatabase } from '@/db/database';
-import { accountFromKey, parseAccountList } from '@/lib/accounts/name';
-import { parseShowGrants } from '@/lib/grants/show-grants';
+import { accountFromKey, parseAccountList } from '@/lib/names/account';
+import { parseShowGrants } from '@/lib/privileges/show-grants';
 import { selectRows, selectValues } from '@/lib/sql/query';
 import { sql } from '@/lib/sql/sql';
 import type { PasswordPolicy, ServerFacts, Situation } from './facts';

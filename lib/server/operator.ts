@@ -1,5 +1,5 @@
-import type { AccountName } from '@/lib/accounts/name';
-import type { ShownGrants } from '@/lib/grants/show-grants';
+import type { AccountName } from '@/lib/names/account';
+import type { ShownGrants } from '@/lib/privileges/show-grants';
 
 export interface Operator extends ShownGrants {
   name: AccountName;

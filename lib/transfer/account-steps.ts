@@ -1,11 +1,11 @@
-import { createSteps } from '@/lib/accounts/plan-create';
 import { alterSteps } from '@/lib/accounts/plan-alter';
-import { accountLabel } from '@/lib/accounts/name';
+import { createSteps } from '@/lib/accounts/plan-create';
 import { DEFAULT_SETTINGS, PASSWORD_PLUGINS, type Settings } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
-import type { Grant } from '@/lib/grants/grant';
 import { grantSteps } from '@/lib/grants/grant-steps';
+import { accountLabel } from '@/lib/names/account';
 import type { Step } from '@/lib/plan/plan';
+import type { Grant } from '@/lib/privileges/grant';
 import { type RoleGraph, roleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
 import { account, hex, identifier, nothing, secret, sql } from '@/lib/sql/sql';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { authentication, newName, settingsSchema } from '@/lib/accounts/model';
-import { accountKey, type AccountName, parseAccountList } from '@/lib/accounts/name';
 import { DEFAULT_SETTINGS, type SettingKey } from '@/lib/accounts/settings';
+import { accountKey, type AccountName, parseAccountList } from '@/lib/names/account';
 import { CSV_COLUMNS, SETTING_COLUMNS } from './csv-columns';
 import type { CsvTable } from './csv-table';
 

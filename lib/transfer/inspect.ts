@@ -2,11 +2,11 @@ import { sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { users } from '@/db/schema/mysql';
 import { among, readAccounts } from '@/lib/accounts/inspect';
-import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly } from '@/lib/accounts/name';
 import type { Account } from '@/lib/accounts/settings';
 import type { WholeProfile } from '@/lib/firewall/profile';
-import { compareGrants } from '@/lib/grants/grant';
 import { readGrants } from '@/lib/grants/inspect';
+import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly } from '@/lib/names/account';
+import { compareGrants } from '@/lib/privileges/grant';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import type { AccountState, ProfileState } from './state';
 

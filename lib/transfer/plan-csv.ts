@@ -1,10 +1,10 @@
 import { abilityProblems, labels } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
-import { accountKey, accountLabel } from '@/lib/accounts/name';
 import { breaksPolicy, describePolicy } from '@/lib/accounts/password-policy';
 import { authenticationProblems } from '@/lib/accounts/plan-authentication';
 import { createSteps } from '@/lib/accounts/plan-create';
 import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
+import { accountKey, accountLabel } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import type { ServerFacts, Situation } from '@/lib/server/facts';
 import { count } from '@/lib/text/words';

@@ -1,11 +1,11 @@
 import { abilityProblems, labels, reachProblems, selfNotices } from '@/lib/accounts/guards';
-import { accountKey, accountLabel, sameAccount } from '@/lib/accounts/name';
 import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
-import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/plan';
+import { looksNormalised } from '@/lib/firewall/digest';
 import { findProfile, profileKey, profileLabel, refOnly, type WholeProfile } from '@/lib/firewall/profile';
 import { profileSteps } from '@/lib/firewall/profile-steps';
-import { looksNormalised } from '@/lib/firewall/digest';
+import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/scene';
 import { stateProblems } from '@/lib/grants/plan';
+import { accountKey, accountLabel, sameAccount } from '@/lib/names/account';
 import { compare, type Comparison, makePlan, type Notice, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { without } from '@/lib/text/lists';

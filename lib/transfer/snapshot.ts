@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { accountName, MOST_ACCOUNTS, settingsSchema } from '@/lib/accounts/model';
-import { accountFromKey, accountKey } from '@/lib/accounts/name';
 import { DEFAULT_SETTINGS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
 import { memberKey, profileRef, ruleText } from '@/lib/firewall/model';
 import { MODES, profileKey } from '@/lib/firewall/profile';
-import { compareGrants, type Grant, scopeKey } from '@/lib/grants/grant';
 import { grantSchema } from '@/lib/grants/model';
+import { accountFromKey, accountKey } from '@/lib/names/account';
 import type { Problem } from '@/lib/plan/plan';
+import { compareGrants, type Grant, scopeKey } from '@/lib/privileges/grant';
 import { groupBy } from '@/lib/text/lists';
 import type { AccountState, State } from './state';
 

@@ -1,4 +1,3 @@
-import { accountLabel, type AccountName } from '@/lib/accounts/name';
 import {
   DEFAULT_SETTINGS,
   describeSetting,
@@ -8,7 +7,8 @@ import {
   type Settings,
 } from '@/lib/accounts/settings';
 import type { Profile } from '@/lib/firewall/profile';
-import { type Grant, grantLabel } from '@/lib/grants/grant';
+import { accountLabel, type AccountName } from '@/lib/names/account';
+import { type Grant, grantLabel } from '@/lib/privileges/grant';
 
 /** An account or role, whole: what export writes, import reaches and undo returns to. */
 export interface AccountState extends AccountName {

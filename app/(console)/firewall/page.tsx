@@ -13,7 +13,7 @@ import { runtime } from '@/lib/console/runtime';
 import { detectFirewall } from '@/lib/firewall/inspect';
 import { listInbox, missingLogSettings } from '@/lib/firewall/inspect-inbox';
 import { listProfiles, readStatus } from '@/lib/firewall/inspect-overview';
-import { firewallProblems } from '@/lib/firewall/plan';
+import { firewallProblems } from '@/lib/firewall/scene';
 import { tabsOf } from '@/lib/routes/paths';
 
 export const metadata: Metadata = { title: 'Firewall' };

@@ -8,12 +8,12 @@ import { RuleReview } from '@/components/firewall/rule-review';
 import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
-import { requireScene } from '@/lib/firewall/inspect-scene';
 import { runtime } from '@/lib/console/runtime';
 import { readVersionedRules } from '@/lib/firewall/inspect-overview';
 import { readProtections } from '@/lib/firewall/inspect-protection';
-import { firewallProblems } from '@/lib/firewall/plan';
+import { requireScene } from '@/lib/firewall/inspect-scene';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profile';
+import { firewallProblems } from '@/lib/firewall/scene';
 import { subjectKey } from '@/lib/history/subject';
 import { profileFromQuery, profilePath, tabsOf } from '@/lib/routes/paths';
 

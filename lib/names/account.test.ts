@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { hostProblem } from '@/lib/accounts/name-rules';
 import { localPath } from '@/lib/routes/paths';
-import { parseAccount, parseAccountList } from './name';
-import { hostProblem } from './name-rules';
+import { parseAccount, parseAccountList } from './account';
 
 test.each([
   ['app', 'app', '%'],

@@ -1,13 +1,13 @@
-import type { Grant } from '@/lib/grants/grant';
+import { labels } from '@/lib/accounts/guards';
+import type { Account } from '@/lib/accounts/settings';
 import { grantSteps } from '@/lib/grants/grant-steps';
 import { passOnProblems } from '@/lib/grants/plan';
+import { type AccountName, sameAccount } from '@/lib/names/account';
 import type { Plan } from '@/lib/plan/plan';
+import type { Grant } from '@/lib/privileges/grant';
 import { type RoleGraph, roleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
 import type { Situation } from '@/lib/server/facts';
-import { labels } from './guards';
-import { type AccountName, sameAccount } from './name';
-import type { Account } from './settings';
 
 export interface CloneSource {
   account: Account;

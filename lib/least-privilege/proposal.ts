@@ -1,15 +1,15 @@
 import { decide } from '@/lib/access/decide';
 import { probesOf } from '@/lib/access/probes';
 import { labels } from '@/lib/accounts/guards';
-import { accountKey, type AccountName, sameAccount } from '@/lib/accounts/name';
 import { type Profile, profileKey } from '@/lib/firewall/profile';
 import { applicableProfiles } from '@/lib/firewall/verdict';
-import { compareGrants, type Grant, grantKey, scopeKey, scopeLabel, tableOf } from '@/lib/grants/grant';
-import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/grants/privileges';
+import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
+import { compareGrants, type Grant, grantKey, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
+import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { groupBy, uniqueBy } from '@/lib/text/lists';
-import type { Survey } from './finding';
 import { needsOf } from './rule-needs';
+import type { Survey } from './survey';
 
 export interface Proposal {
   profiles: Profile[];

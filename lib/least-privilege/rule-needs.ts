@@ -1,11 +1,11 @@
 import { analyseRule, tableLabel } from '@/lib/firewall/rule-analysis';
 import { formatRule } from '@/lib/firewall/rule-format';
 import { nameOf, type TableUse } from '@/lib/firewall/rule-tables';
-import { type Grant, grantKey, type Scope } from '@/lib/grants/grant';
-import { TABLE_PRIVILEGES } from '@/lib/grants/privileges';
+import { type Grant, grantKey, type Scope } from '@/lib/privileges/grant';
+import { TABLE_PRIVILEGES } from '@/lib/privileges/levels';
 import { significantTokens, type Token } from '@/lib/sql/tokens';
 import { groupBy, uniqueBy } from '@/lib/text/lists';
-import type { Objects } from './finding';
+import type { Objects } from './survey';
 
 /** Statements that take no privilege on any database. */
 const NEEDS_NOTHING =

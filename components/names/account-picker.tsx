@@ -3,11 +3,11 @@
 import { Command } from 'cmdk';
 import { X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { useDebounced } from '@/components/shell/use-debounced';
-import { useRead } from '@/components/shell/use-read';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
 import { useProblem } from '@/components/ui/problems';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
-import { accountKey, accountLabel, type AccountName, nameOnly, parseAccount, sameAccount } from '@/lib/accounts/name';
+import { accountKey, accountLabel, type AccountName, nameOnly, parseAccount, sameAccount } from '@/lib/names/account';
 import { withParameters } from '@/lib/routes/paths';
 import { NameText } from './account-name';
 

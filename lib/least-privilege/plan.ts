@@ -1,17 +1,17 @@
 import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
-import type { AccountName } from '@/lib/accounts/name';
 import { profileLabel } from '@/lib/firewall/profile';
-import { type Grant, grantKey } from '@/lib/grants/grant';
 import { grantSteps } from '@/lib/grants/grant-steps';
 import { changedGrants, passOnProblems } from '@/lib/grants/plan';
+import type { AccountName } from '@/lib/names/account';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
+import { type Grant, grantKey } from '@/lib/privileges/grant';
 import type { RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
 import type { Situation } from '@/lib/server/facts';
 import { uniqueBy } from '@/lib/text/lists';
 import { listed } from '@/lib/text/words';
-import { describeGrants, type Proposal } from './least-privilege';
+import { describeGrants, type Proposal } from './proposal';
 
 interface Found {
   known: KnownAccounts;

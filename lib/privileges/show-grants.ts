@@ -1,7 +1,7 @@
-import type { AccountName } from '@/lib/accounts/name';
+import type { AccountName } from '@/lib/names/account';
 import { significantTokens, type Token, unquote } from '@/lib/sql/tokens';
 import { GLOBAL, type Grant, type RoutineType, type Scope } from './grant';
-import { GRANT_OPTION, hasOwnGrantOption, PRIVILEGES_AT } from './privileges';
+import { GRANT_OPTION, hasOwnGrantOption, PRIVILEGES_AT } from './levels';
 
 export interface ShownGrants {
   grants: Grant[];

@@ -1,14 +1,14 @@
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { oneAccount } from '@/lib/accounts/model';
-import { accountKey } from '@/lib/accounts/name';
-import { readSurvey } from '@/lib/findings/inspect';
-import { proposeLeastPrivilege } from '@/lib/findings/least-privilege';
-import { planLeastPrivilege } from '@/lib/findings/plan-least-privilege';
+import { readSurvey } from '@/lib/least-privilege/inspect';
+import { planLeastPrivilege } from '@/lib/least-privilege/plan';
+import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
+import { accountKey } from '@/lib/names/account';
 import { withAssignments } from '@/lib/roles/membership-steps';
 import { defineChange } from './change';
 import { withImpact } from './impact';
 
-export const findingChanges = {
+export const leastPrivilegeChanges = {
   'least-privilege': defineChange(oneAccount, async (context, { account }) => {
     const survey = await readSurvey(context, [account]);
     const { catalog } = survey;

@@ -1,7 +1,7 @@
 import { createContext, useContext } from 'react';
-import type { AccountName } from '@/lib/accounts/name';
 import type { SignInRequest } from '@/lib/console/sign-in';
 import type { Trial } from '@/lib/firewall/inspect-protection';
+import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import type { Exported } from '@/lib/transfer/export';

@@ -1,6 +1,6 @@
-import { accountKey, accountLabel } from '@/lib/accounts/name';
+import { accountKey, accountLabel } from '@/lib/names/account';
 import { compareText } from '@/lib/text/words';
-import type { Level } from './privileges';
+import type { Level } from './levels';
 
 export type RoutineType = 'PROCEDURE' | 'FUNCTION' | 'LIBRARY';
 

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
-import { type AccountName, isReserved } from '@/lib/accounts/name';
 import { type Account, lacksPassword } from '@/lib/accounts/settings';
+import { type AccountName, isReserved } from '@/lib/names/account';
 import { accountPath, rolePath } from '@/lib/routes/paths';
 
 export function NameText({ name }: { name: AccountName }): ReactNode {

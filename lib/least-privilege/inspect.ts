@@ -1,0 +1,73 @@
+import { readCatalog } from '@/lib/access/inspect';
+import { readAccounts } from '@/lib/accounts/inspect';
+import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
+import { readRules } from '@/lib/firewall/inspect-profiles';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { profileKey } from '@/lib/firewall/profile';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { type AccountName, compareAccounts, isReserved } from '@/lib/names/account';
+import type { Context } from '@/lib/server/inspect';
+import { holds } from '@/lib/server/operator';
+import { selectRows } from '@/lib/sql/query';
+import { sql } from '@/lib/sql/sql';
+import type { Objects, Survey } from './survey';
+
+async function readObjects({ db, operator }: Context): Promise<Objects> {
+  const [databases, defined, tables, columns, routines] = await Promise.all([
+    readDatabases(db),
+    readDefinedObjects(db),
+    selectRows<Objects['tables'][number]>(
+      db,
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, SECURITY_TYPE <=> 'INVOKER' AS invoker
+        FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)`,
+    ),
+    selectRows<Objects['columns'][number]>(
+      db,
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, COLUMN_NAME AS \`column\` FROM information_schema.COLUMNS
+        WHERE (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)`,
+    ),
+    selectRows<Objects['routines'][number]>(
+      db,
+      sql`SELECT ROUTINE_SCHEMA AS \`database\`, ROUTINE_NAME AS routine, ROUTINE_TYPE AS type, SECURITY_TYPE = 'INVOKER' AS invoker FROM information_schema.ROUTINES`,
+    ),
+  ]);
+  const complete =
+    holds(operator, 'SELECT') &&
+    !operator.grants.some(({ scope, privilege }) => scope.level === 'restriction' && privilege === 'SELECT');
+  return { complete, databases, defined, tables, columns, routines };
+}
+
+/** For the whole server, or as far as it bears on some accounts. */
+export async function readSurvey(
+  context: Context,
+  about?: AccountName[],
+): Promise<Survey & { firewallHidden: boolean }> {
+  const [accounts, catalog, objects, found] = await Promise.all([
+    readAccounts(context.db, about),
+    readCatalog(context, about),
+    readObjects(context),
+    inspectScene(context),
+  ]);
+  const scene = typeof found === 'string' ? undefined : found;
+  const active = (scene?.profiles ?? []).filter(({ mode, members }) => mode !== 'OFF' && members.length > 0);
+  const rules = new Map(
+    await Promise.all(
+      active.map(
+        async (profile) =>
+          [profileKey(profile), (await readRules(context.db, scene!.firewall.backend, profile)).cached] as const,
+      ),
+    ),
+  );
+  const { server, operator } = context;
+  return {
+    server,
+    operator,
+    catalog,
+    objects,
+    scene,
+    rules,
+    now: Date.now(),
+    firewallHidden: found === 'hidden',
+    accounts: [...accounts.values()].filter((account) => !isReserved(account)).sort(compareAccounts),
+  };
+}
