@@ -13,6 +13,7 @@ import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';
+import { inTurn } from './_server/in-turn';
 import { attempt, currentSession, requireContext, requireSession } from './_server/session';
 
 /** Intents travel as JSON text, which React passes on untouched however large it is. */
@@ -94,7 +95,7 @@ export async function exportAction(request: string): Promise<Result<Exported>> {
     const context = await requireContext();
     const parsed = exportRequest.safeParse(parseIntent<unknown>(request));
     if (!parsed.success) throw new Failure('invalid', parsed.error.issues[0]!.message);
-    return exportServer(context, parsed.data);
+    return inTurn(context, () => exportServer(context, parsed.data));
   });
 }
 

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { inTurn } from '@/app/_server/in-turn';
 import { FindingList } from '@/components/findings/finding-list';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -13,7 +14,7 @@ import { withHistory } from '@/lib/history/store';
 export const metadata: Metadata = { title: 'Findings' };
 
 export default consolePage('/', async (context) => {
-  const report = await unlessDenied(readFindings(context));
+  const report = await unlessDenied(inTurn(context, () => readFindings(context)));
   const history = runtime().recording.store
     ? 'on'
     : await withHistory(context, runtime().recording, () => Promise.resolve('on'));

@@ -10,12 +10,15 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { download } from '@/components/ui/download';
 import { EmptyState } from '@/components/ui/empty-state';
+import { FailureState } from '@/components/ui/failure-state';
 import { FilterSelect, SearchBox } from '@/components/ui/filters';
+import { Loading } from '@/components/ui/table';
 import type { VersionedRules } from '@/lib/firewall/inspect-overview';
 import { type Profile, refOnly } from '@/lib/firewall/profile';
 import { filterRules, groupRules, mapRules, type ReviewedRule, reviewRules } from '@/lib/firewall/review';
 import { type NewRules, writeRuleFile } from '@/lib/firewall/rule-file';
 import { withParameters } from '@/lib/routes/paths';
+import type { Refused } from '@/lib/routes/result';
 import { toggled } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
@@ -27,25 +30,28 @@ const FILTERS = { q: text, table: text, operation: text, show: text, by: parseAs
 const NOTHING_NEW: NewRules = { rules: [], statements: [] };
 
 /** Asks every second or so whether the rules changed, and fetches them only when they did. */
-function useLiveRules(profile: Profile, initial: VersionedRules) {
+export function RuleReview({ profile }: { profile: Profile }): ReactNode {
   const url = withParameters('/api/firewall/rules', { [profile.kind]: profile.name });
-  const version = useRead(withParameters(url, { only: 'version' }), {
-    initial: initial.version,
+  const version = useRead<string>(withParameters(url, { only: 'version' }), {
     everyMs: profile.mode === 'RECORDING' ? 1000 : 5000,
   });
-  const { data = initial, failure } = useRead(withParameters(url, { version: version.data }), { initial });
-  return { sets: data, failure: version.failure ?? failure };
+  const rules = useRead<VersionedRules>(version.data && withParameters(url, { version: version.data }));
+  // A failed read must not take the review, and the edits gathered in it, off the page.
+  const [sets, setSets] = useState(rules.data);
+  if (rules.data && rules.data !== sets) setSets(rules.data);
+  const failure = version.failure ?? rules.failure;
+  if (sets) return <Review {...{ profile, sets, failure }} />;
+  return failure ? <FailureState failure={failure} /> : <Loading />;
 }
 
-export function RuleReview({ profile, initial }: { profile: Profile; initial: VersionedRules }): ReactNode {
-  const { sets, failure } = useLiveRules(profile, initial);
+function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedRules; failure?: Refused }): ReactNode {
   const [typedFilters, setFilters] = useQueryStates(FILTERS);
   const filters = useDeferredValue(typedFilters);
   const [remove, setRemove] = useState<string[]>([]);
   const [pending, setPending] = useState(NOTHING_NEW);
   const [{ analyses, atFirst }] = useState(() => ({
     analyses: new Map<string, ReviewedRule>(),
-    atFirst: new Set([...initial.cached, ...initial.stored]),
+    atFirst: new Set([...sets.cached, ...sets.stored]),
   }));
   const rules = useMemo(() => reviewRules(sets, analyses), [sets, analyses]);
   const shown = useMemo(() => filterRules(rules, filters), [rules, filters]);

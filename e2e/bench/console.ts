@@ -24,11 +24,13 @@ const GRANT_TABLES = [
 ];
 /** Each with a text that shows the answer to be the real one. */
 const SCREENS = {
+  'Account list, last page': ['/accounts?page=999', 'u0'],
   Search: ['/api/accounts?q=u0099', 'u00990'],
   'Who can read this table': ['/api/access?database=shop&table=orders', 'u00002'],
   'Role list': ['/roles', 'role001'],
   'Firewall overview': ['/firewall', 'bench'],
-  'Allowlist review': ['/firewall/profile?group=bench', 'column_1'],
+  'A profile’s page': ['/firewall/profile?group=bench', 'bench'],
+  'All its rules': ['/api/firewall/rules?group=bench', 'column_1'],
   Findings: ['/', 'Findings'],
 };
 

@@ -27,7 +27,8 @@ export function answerFor(catalog: Catalog, principal: Principal, question: Ques
   const atSignIn =
     barred === 'role' ? catalog.data.graph.rolesOf(account).map(({ role }) => role) : catalog.rolesAtSignIn(account);
   const first = decide(catalog.session(account, atSignIn), question, server);
-  if (first.allowed) return { ...first, account, barred, when: 'sign-in' };
+  // Not a spread, which is several times slower, and this line runs for every account.
+  if (first.allowed) return Object.assign(first, { account, barred, when: 'sign-in' as const });
   for (const roles of barred === 'role' ? [] : otherRoleChoices(catalog, account)) {
     const decision = decide(catalog.session(account, roles), question, server);
     if (decision.allowed) return { ...decision, obstacles: first.obstacles, account, barred, when: 'set-role', roles };

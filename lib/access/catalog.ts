@@ -30,12 +30,10 @@ export interface Session {
 
 /** Everything that decides access, with the indexes to ask it many questions quickly. */
 export class Catalog {
-  private readonly byKey: Map<string, Principal>;
   private readonly byUser: Map<string, Principal[]>;
   private readonly inherited = new Map<string, AccountName[][]>();
 
   constructor(readonly data: CatalogData) {
-    this.byKey = new Map(data.principals.map((principal) => [accountKey(principal), principal]));
     this.byUser = groupBy(data.principals, ({ user }) => user);
   }
 
@@ -45,7 +43,7 @@ export class Catalog {
   }
 
   find(name: AccountName): Principal | undefined {
-    return this.byKey.get(accountKey(name));
+    return this.byUser.get(name.user)?.find(({ host }) => host === name.host);
   }
 
   grantsOf(name: AccountName): readonly Grant[] {

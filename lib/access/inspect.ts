@@ -31,14 +31,19 @@ function relatedUsers({ server }: Context, graph: RoleGraph, names: readonly Acc
     : ['', ...new Set(related.map(({ user }) => user))];
 }
 
-/** Eleven queries, for the whole server or for what bears on some accounts. */
-export async function readCatalog(context: Context, about?: readonly AccountName[]): Promise<Catalog> {
-  const graph = await readRoleGraph(context.db);
-  const related = about && relatedUsers(context, graph, about);
+/** Eleven queries, for the whole server or for what bears on some accounts, or on one privilege. */
+export async function readCatalog(
+  context: Context,
+  about?: readonly AccountName[],
+  privilege?: string,
+): Promise<Catalog> {
+  const reading = readRoleGraph(context.db);
+  const related = about && relatedUsers(context, await reading, about);
   const filter = (table: { user: Column }): SQL | undefined => related && inArray(table.user, related);
-  const [principals, grants] = await Promise.all([
+  const [graph, principals, grants] = await Promise.all([
+    reading,
     readPrincipals(context, filter(users)),
-    readGrantsWhere(context.db, filter),
+    readGrantsWhere(context.db, filter, privilege),
   ]);
   return new Catalog({ server: context.server, principals, grants, graph });
 }
@@ -107,8 +112,8 @@ const PAGE_SIZE = 50;
 export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
   const question = await inspectQuestion(context, { ...query, privilege: query.privilege || 'SELECT' });
   const search = (query.q ?? '').trim().toLowerCase();
-  const answers = whoCan(await readCatalog(context), question).filter(({ account }) =>
-    accountLabel(account).toLowerCase().includes(search),
+  const answers = whoCan(await readCatalog(context, undefined, question.privilege), question).filter(
+    ({ account }) => !search || accountLabel(account).toLowerCase().includes(search),
   );
   const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(answers.length / PAGE_SIZE)));
   const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred).length;

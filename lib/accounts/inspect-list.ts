@@ -53,26 +53,58 @@ function matching({ q, state, plugin }: AccountQuery): SQL | undefined {
   );
 }
 
+function ordering({ sort, order }: AccountQuery): SQL[] {
+  return [...new Set([SORTS[sort], users.user, users.host])].map((column) => (order === 'asc' ? asc : desc)(column));
+}
+
+async function inDetail(db: Database, names: AccountName[]): Promise<Account[]> {
+  const accounts = await readAccounts(db, names);
+  return names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
+}
+
 const pageWithin = (page: number, total: number): number => Math.max(1, Math.min(page, Math.ceil(total / PAGE_SIZE)));
 
+/** A search with few matches, which is the usual one, takes one scan of mysql.user where paging takes two. */
+async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
+  const matches = await db.orm
+    .select({ user: users.user, host: users.host, shown: sql<number>`${SHOWN[query.show]}` })
+    .from(users)
+    .where(matching(query))
+    .orderBy(...ordering(query))
+    .limit(PAGE_SIZE + 1);
+  if (matches.length > PAGE_SIZE) return undefined;
+  const rows = await inDetail(
+    db,
+    matches.filter(({ shown }) => shown),
+  );
+  return {
+    rows,
+    detailed: true,
+    total: rows.length,
+    hidden: matches.length - rows.length,
+    page: 1,
+    pageSize: PAGE_SIZE,
+  };
+}
+
 async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
+  const few = query.q.trim() && (await listFewMatches(db, query));
+  if (few) return few;
   const [counts] = await db.orm
     .select({ all: sql<number>`COUNT(*)`, shown: sql<number>`COUNT(IF(${SHOWN[query.show]}, 1, NULL))` })
     .from(users)
     .where(matching(query));
   const { all, shown } = counts!;
   const page = pageWithin(query.page, shown);
-  const direction = query.order === 'asc' ? asc : desc;
   // Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows.
   const names = await db.orm
     .select({ user: users.user, host: users.host })
     .from(users)
     .where(and(matching(query), SHOWN[query.show]))
-    .orderBy(...[...new Set([SORTS[query.sort], users.user, users.host])].map((column) => direction(column)))
+    .orderBy(...ordering(query))
     .limit(PAGE_SIZE)
     .offset((page - 1) * PAGE_SIZE);
-  const accounts = await readAccounts(db, names);
-  const rows = names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
+  const rows = await inDetail(db, names);
   return { rows, detailed: true, total: shown, hidden: all - shown, page, pageSize: PAGE_SIZE };
 }
 

@@ -8,7 +8,9 @@ const BARRED = [undefined, 'role', 'locked', 'expired'] as const;
 
 export async function readPrincipals({ db }: Pick<Context, 'db'>, where?: SQL): Promise<Principal[]> {
   const barred = sql<number>`CASE WHEN ${users.locked} = 'Y' THEN IF(${looksLikeRole}, 1, 2) WHEN ${isExpired} THEN 3 ELSE 0 END`;
-  const rows = await db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where);
+  const rows = await db.selectMany(
+    db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where),
+  );
   return rows.map(({ user, host, barred: code }) => ({ user, host, barred: BARRED[code] }));
 }
 

@@ -34,7 +34,7 @@ export const isExpired = sql`(${users.passwordExpired} = 'Y' OR COALESCE(${expir
 // Neither the hash nor User_attributes, which holds the second password's, leaves the server.
 const { hash, attributes, ...plainColumns } = getTableColumns(users);
 const attribute = <T>(path: string): SQL<T | null> => sql`CAST(JSON_EXTRACT(${attributes}, ${path}) AS CHAR)`;
-const flag = (condition: SQL): SQL<boolean> => sql`${condition}`.mapWith(Boolean);
+const flag = (condition: SQL): SQL<number | null> => sql`${condition}`;
 
 const accountColumns = {
   ...plainColumns,
@@ -58,7 +58,7 @@ const TLS_MODES = { '': 'NONE', ANY: 'SSL', X509: 'X509', SPECIFIED: 'SPECIFIED'
 
 /** Every account, or at least the named ones that exist. */
 export async function readAccounts(db: Database, names?: readonly AccountName[]): Promise<Map<string, Account>> {
-  const rows = await db.orm.select(accountColumns).from(users).where(among(users, names));
+  const rows = await db.selectMany(db.orm.select(accountColumns).from(users).where(among(users, names)));
   const accounts = rows.map((row): Account => ({
     user: row.user,
     host: row.host,
@@ -69,9 +69,9 @@ export async function readAccounts(db: Database, names?: readonly AccountName[])
     factors: JSON.parse(row.factors ?? '[]') as string[],
     passwordChangedAt: row.passwordChangedAt,
     passwordExpiresAt: row.expiresAt,
-    expired: row.expired,
-    looksLikeRole: row.looksLikeRole,
-    holdsSystemUser: row.holdsSystemUser,
+    expired: !!row.expired,
+    looksLikeRole: !!row.looksLikeRole,
+    holdsSystemUser: !!row.holdsSystemUser,
     settings: {
       tls: { mode: TLS_MODES[row.sslType], issuer: row.issuer, subject: row.subject, cipher: row.cipher },
       maxQueriesPerHour: row.maxQueriesPerHour,

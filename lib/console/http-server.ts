@@ -4,6 +4,8 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
@@ -28,6 +30,8 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   if (!existsSync(join(dir, '.next/BUILD_ID')))
     throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
+  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
+  setFlagsFromString('--heap-growing-percent=30');
   const next = createRequire(import.meta.url)('next') as typeof import('next').default;
   const app = next({ dev: false, quiet: true, dir, hostname: host, port });
   await app.prepare();
@@ -46,6 +50,7 @@ export async function startConsole(
     recording: createRecording('console', log, config.store),
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
+    largeReads: new Map(config.servers.map(({ name }) => [name, pLimit(1)])),
   };
   if (config.store) await withOwnStore(runtime.recording, () => Promise.resolve());
   setRuntime(runtime);

@@ -1,3 +1,4 @@
+import type { LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
 import type { Recording } from '@/lib/history/recording';
 import type { ConsoleConfig } from './config';
@@ -10,6 +11,8 @@ export interface Runtime {
   recording: Recording;
   sessions: SessionStore;
   throttle: SignInThrottle;
+  /** A queue for each server, by name. */
+  largeReads: Map<string, LimitFunction>;
   /** Only in the demo: sends its sample injection, and says what happened. */
   injectSample?(): Promise<string>;
 }

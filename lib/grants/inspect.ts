@@ -1,4 +1,4 @@
-import { and, type Column, like, type SQL, sql } from 'drizzle-orm';
+import { and, type Column, like, or, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { userPrivileges } from '@/db/schema/information-schema';
 import {
@@ -56,34 +56,31 @@ async function readDynamicGrants({ orm }: Database, filter: HolderFilter) {
   return uniqueBy(grantableFirst, (row) => `${row.privilege.toUpperCase()} ${accountKey(row)}`);
 }
 
-/** Eight queries, however many accounts there are. Holders outside the filter may appear in part. */
-export async function readGrantsWhere(db: Database, filter: HolderFilter): Promise<GrantsByHolder> {
+/** Eight queries, however many accounts there are. Holders outside the filter may appear in part, and with `only`, other global privileges. */
+export async function readGrantsWhere(db: Database, filter: HolderFilter, only?: string): Promise<GrantsByHolder> {
   const { orm } = db;
+  const held = Object.entries(GLOBAL_COLUMNS)
+    .filter(([privilege]) => (only ?? privilege) === privilege)
+    .map(([, column]) => `${column} + 0 = 2`);
+  const restricted = sql`JSON_CONTAINS_PATH(${users.attributes}, 'one', '$.Restrictions')`;
   const restrictions = sql<string | null>`CAST(JSON_EXTRACT(${users.attributes}, '$.Restrictions') AS CHAR)`;
   const [global, dynamic, databases, tables, columns, routines, proxies] = await Promise.all([
     orm
       .select({ user: users.user, host: users.host, flags: packed(GLOBAL_COLUMNS), restrictions })
       .from(users)
-      .where(
-        and(
-          filter(users),
-          sql`(${sql.raw(
-            Object.values(GLOBAL_COLUMNS)
-              .map((column) => `${column} + 0 = 2`)
-              .join(' OR '),
-          )})`,
-        ),
-      ),
-    readDynamicGrants(db, filter),
-    orm
-      .select({
-        user: databaseGrants.user,
-        host: databaseGrants.host,
-        database: databaseGrants.database,
-        flags: packed(DATABASE_COLUMNS),
-      })
-      .from(databaseGrants)
-      .where(filter(databaseGrants)),
+      .where(and(filter(users), or(restricted, ...held.map((test) => sql.raw(test))))),
+    only && only !== GRANT_OPTION && !isDynamic(only) ? [] : readDynamicGrants(db, filter),
+    db.selectMany(
+      orm
+        .select({
+          user: databaseGrants.user,
+          host: databaseGrants.host,
+          database: databaseGrants.database,
+          flags: packed(DATABASE_COLUMNS),
+        })
+        .from(databaseGrants)
+        .where(filter(databaseGrants)),
+    ),
     orm.select().from(tableGrants).where(filter(tableGrants)),
     orm.select().from(columnGrants).where(filter(columnGrants)),
     orm.select().from(routineGrants).where(filter(routineGrants)),

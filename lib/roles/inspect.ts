@@ -7,15 +7,15 @@ import { type RoleGraph, roleGraph } from './graph';
 /** The whole graph, or at least the roles held directly by `members`. */
 export async function readRoleGraph(db: Database, members?: readonly AccountName[]): Promise<RoleGraph> {
   const [edges, defaults] = await Promise.all([
-    db.orm.select().from(roleEdges).where(among(roleEdges, members)),
-    db.orm.select().from(defaultRoles).where(among(defaultRoles, members)),
+    db.selectMany(db.orm.select().from(roleEdges).where(among(roleEdges, members))),
+    db.selectMany(db.orm.select().from(defaultRoles).where(among(defaultRoles, members))),
   ]);
   const pair = (row: (typeof defaults)[number]) => ({
     member: { user: row.user, host: row.host },
     role: { user: row.roleUser, host: row.roleHost },
   });
   return roleGraph(
-    edges.map((row) => ({ ...pair(row), admin: row.admin })),
+    edges.map((row) => Object.assign(pair(row), { admin: row.admin })),
     defaults.map(pair),
   );
 }

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { inTurn } from '@/app/_server/in-turn';
 import { WhoCan } from '@/components/access/who-can';
 import { listAccess } from '@/lib/access/inspect';
 import { readPrivilegeNames } from '@/lib/grants/inspect';
@@ -7,5 +8,8 @@ import { readPrivilegeNames } from '@/lib/grants/inspect';
 export const metadata: Metadata = { title: 'Access' };
 
 export default consolePage('/access', async (context, { query }) => (
-  <WhoCan initial={await listAccess(context, query)} privileges={await readPrivilegeNames(context.db)} />
+  <WhoCan
+    initial={await inTurn(context, () => listAccess(context, query))}
+    privileges={await readPrivilegeNames(context.db)}
+  />
 ));

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
+import { inTurn } from '@/app/_server/in-turn';
 import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
 import { RoleList } from '@/components/roles/role-list';
 import { RolesHeader } from '@/components/roles/roles-header';
@@ -14,7 +15,7 @@ import { refusals } from '@/lib/server/abilities';
 export const metadata: Metadata = { title: 'Roles' };
 
 export default consolePage('/roles', async (context, { query }) => {
-  const overview = await unlessDenied(readRoleOverview(context));
+  const overview = await unlessDenied(inTurn(context, () => readRoleOverview(context)));
   const cannot = refusals(context);
   const { tabs, current } = tabsOf('/roles', { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (

@@ -1,5 +1,9 @@
 import { readHandler } from '@/app/_server/handler';
+import { inTurn } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { listAccess } from '@/lib/access/inspect';
 
-export const GET = readHandler(async (_, parameters) => listAccess(await requireContext(), parameters));
+export const GET = readHandler(async (_, parameters) => {
+  const context = await requireContext();
+  return inTurn(context, () => listAccess(context, parameters));
+});

@@ -9,7 +9,6 @@ import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/console/runtime';
-import { readVersionedRules } from '@/lib/firewall/inspect-overview';
 import { readProtections } from '@/lib/firewall/inspect-protection';
 import { requireScene } from '@/lib/firewall/inspect-scene';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profile';
@@ -47,9 +46,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
       />
       {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
-      {current === 'rules' && (
-        <RuleReview profile={profile} initial={await readVersionedRules(context, firewall, ref)} />
-      )}
+      {current === 'rules' && <RuleReview profile={profile} />}
       {current === 'history' && (await historyList(context, { subject: subjectKey(ref) }))}
       {current === 'members' && <ProfileMembers {...{ profile, protections }} />}
     </div>

@@ -1,4 +1,5 @@
 import { readHandler } from '@/app/_server/handler';
+import { inTurn } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { requireFirewall } from '@/lib/firewall/inspect';
 import { readRulesVersion, readVersionedRules } from '@/lib/firewall/inspect-overview';
@@ -7,6 +8,7 @@ import { profileFromQuery } from '@/lib/routes/paths';
 /** With `only=version`, just what a page needs to know whether to fetch the rules again. */
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
-  const read = parameters.only === 'version' ? readRulesVersion : readVersionedRules;
-  return read(context, await requireFirewall(context), profileFromQuery(parameters));
+  const [firewall, profile] = [await requireFirewall(context), profileFromQuery(parameters)];
+  if (parameters.only === 'version') return readRulesVersion(context, firewall, profile);
+  return inTurn(context, () => readVersionedRules(context, firewall, profile));
 });
