@@ -89,8 +89,8 @@ async function measureTool(browser, tool, figures) {
   await page.goto('about:blank');
   figures[`Account list, server: ${tool.name}`] = await time(
     () => fetchShowing(tool.list, cookie, tool.listShows),
-    21,
-    20,
+    31,
+    60,
   );
   figures[`Account list, browser: ${tool.name}`] = await time(() => load(page, tool.list), 5, 1);
   figures[`One account, browser: ${tool.name}`] = await time(

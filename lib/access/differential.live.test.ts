@@ -125,7 +125,11 @@ test.each([false, true])(
     const tally = { allowed: 0, refused: 0, bySetRole: 0, uncertain: 0 };
     const property = fc.asyncProperty(world, async (drawn) => {
       await build(drawn, partialRevokes);
-      const everything = await mysql.inspect((context) => readCatalog(context));
+      const everything = await mysql.inspect(async (context) => {
+        const catalogs = {};
+        for (const [{ privilege }] of TRIALS) catalogs[privilege] ??= await readCatalog(context, undefined, privilege);
+        return catalogs;
+      });
       for (const account of ACCOUNTS) {
         const catalog = await mysql.inspect((context) => readCatalog(context, [account]));
         const answers = TRIALS.map(([question]) => answerFor(catalog, catalog.find(account), question));
@@ -138,7 +142,7 @@ test.each([false, true])(
           const happened = await succeeds(connection, statement);
           expect(canDoNow(answers[index]), `${account.user}: ${statement}`).toBe(happened);
           expect(
-            whoCan(everything, question)
+            whoCan(everything[question.privilege], question)
               .filter(canDoNow)
               .some((answer) => answer.account.user === account.user && answer.account.host === account.host),
           ).toBe(happened);

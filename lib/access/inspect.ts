@@ -7,7 +7,7 @@ import { readColumns } from '@/lib/grants/inspect-objects';
 import { accountLabel, type AccountName, isStorable } from '@/lib/names/account';
 import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/privileges/levels';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
-import { readRoleGraph } from '@/lib/roles/inspect';
+import { readRoleGraph, readRoleGraphAround } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
 import { type Answer, answerFor, whoCan } from './answer';
 import { Catalog } from './catalog';
@@ -16,28 +16,42 @@ import type { Question } from './decide';
 const MOST_USERS_IN_SQL = 500;
 
 /** The user names that bear on these accounts and on their members, or undefined when that is too many to list. */
-function relatedUsers({ server }: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {
+function relatedUsers(context: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {
+  const { server } = context;
   const members = chainEnds(memberChains(graph, names));
-  const reachesEveryone = members.some(
-    (name) => name.user === '' || server.mandatoryRoles.some(({ user }) => user === name.user),
-  );
+
   const userNames = new Set(members.map(({ user }) => user));
   const namesakes = graph.memberships.map(({ member }) => member).filter(({ user }) => userNames.has(user));
   const related = chainEnds(inheritedChains(graph, [...members, ...namesakes, ...server.mandatoryRoles])).filter(
     isStorable,
   );
-  return reachesEveryone || related.length > MOST_USERS_IN_SQL
+  return !isNarrow(context, members.filter(isStorable)) || related.length > MOST_USERS_IN_SQL
     ? undefined
     : ['', ...new Set(related.map(({ user }) => user))];
 }
 
-/** Eleven queries, for the whole server or for what bears on some accounts, or on one privilege. */
+/** Few enough to list, and none of them reaches everyone, as an anonymous account or a mandatory role does. */
+function isNarrow({ server }: Context, names: readonly AccountName[]): boolean {
+  const reachEveryone = ['', ...server.mandatoryRoles.map(({ user }) => user)];
+  return (
+    names.length <= MOST_USERS_IN_SQL && names.every((name) => isStorable(name) && !reachEveryone.includes(name.user))
+  );
+}
+
+/** A fixed number of queries, for the whole server or for what bears on some accounts, or on one privilege. */
 export async function readCatalog(
   context: Context,
   about?: readonly AccountName[],
   privilege?: string,
 ): Promise<Catalog> {
-  const reading = readRoleGraph(context.db);
+  const reading =
+    about && isNarrow(context, about)
+      ? readRoleGraphAround(
+          context.db,
+          about.map(({ user }) => user),
+          context.server.mandatoryRoles,
+        )
+      : readRoleGraph(context.db);
   const related = about && relatedUsers(context, await reading, about);
   const filter = (table: { user: Column }): SQL | undefined => related && inArray(table.user, related);
   const [graph, principals, grants] = await Promise.all([

@@ -2,12 +2,12 @@ import { type SQL, sql } from 'drizzle-orm';
 import { users } from '@/db/schema/mysql';
 import type { AccountName } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
-import { isExpired, looksLikeRole } from './inspect';
+import { isExpired, isLocked, looksLikeRole } from './inspect';
 
 const BARRED = [undefined, 'role', 'locked', 'expired'] as const;
 
 export async function readPrincipals({ db }: Pick<Context, 'db'>, where?: SQL): Promise<Principal[]> {
-  const barred = sql<number>`CASE WHEN ${users.locked} = 'Y' THEN IF(${looksLikeRole}, 1, 2) WHEN ${isExpired} THEN 3 ELSE 0 END`;
+  const barred = sql<number>`CASE WHEN ${isLocked} THEN IF(${looksLikeRole}, 1, 2) WHEN ${isExpired} THEN 3 ELSE 0 END`;
   const rows = await db.selectMany(
     db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where),
   );

@@ -24,7 +24,9 @@ export function among(
 
 export const hasNoHash = sql`(COALESCE(LENGTH(${users.hash}), 0) = 0)`;
 export const usesPassword = sql`(${users.plugin} IN ${PASSWORD_PLUGINS})`;
-export const looksLikeRole = sql`(${users.locked} = 'Y' AND ${users.passwordExpired} = 'Y' AND ${hasNoHash})`;
+/** An enum compares far quicker by its position than as text, and this runs on every row. */
+export const isLocked = sql`(${users.locked} + 0 = 2)`;
+export const looksLikeRole = sql`(${isLocked} AND ${users.passwordExpired} = 'Y' AND ${hasNoHash})`;
 
 const lifetimeDays = sql`NULLIF(COALESCE(${users.passwordLifetime}, @@GLOBAL.default_password_lifetime), 0)`;
 const expiresAt = sql`IF(${usesPassword}, ${users.passwordChangedAt} + INTERVAL ${lifetimeDays} DAY, NULL)`;

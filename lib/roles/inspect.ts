@@ -1,14 +1,18 @@
+import { inArray, or, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { defaultRoles, roleEdges, users } from '@/db/schema/mysql';
 import { among, looksLikeRole } from '@/lib/accounts/inspect';
-import type { AccountName } from '@/lib/names/account';
+import { type AccountName, isStorable } from '@/lib/names/account';
 import { type RoleGraph, roleGraph } from './graph';
 
-/** The whole graph, or at least the roles held directly by `members`. */
-export async function readRoleGraph(db: Database, members?: readonly AccountName[]): Promise<RoleGraph> {
+async function readGraphWhere(
+  db: Database,
+  whereEdges: SQL | undefined,
+  whereDefaults: SQL | undefined,
+): Promise<RoleGraph> {
   const [edges, defaults] = await Promise.all([
-    db.selectMany(db.orm.select().from(roleEdges).where(among(roleEdges, members))),
-    db.selectMany(db.orm.select().from(defaultRoles).where(among(defaultRoles, members))),
+    db.selectMany(db.orm.select().from(roleEdges).where(whereEdges)),
+    db.selectMany(db.orm.select().from(defaultRoles).where(whereDefaults)),
   ]);
   const pair = (row: (typeof defaults)[number]) => ({
     member: { user: row.user, host: row.host },
@@ -17,6 +21,31 @@ export async function readRoleGraph(db: Database, members?: readonly AccountName
   return roleGraph(
     edges.map((row) => Object.assign(pair(row), { admin: row.admin })),
     defaults.map(pair),
+  );
+}
+
+/** The whole graph, or at least the roles held directly by `members`. */
+export function readRoleGraph(db: Database, members?: readonly AccountName[]): Promise<RoleGraph> {
+  return readGraphWhere(db, among(roleEdges, members), among(defaultRoles, members));
+}
+
+/** At least all that accounts with these user names inherit. The whole graph, if any of them has members. */
+export async function readRoleGraphAround(
+  db: Database,
+  userNames: string[],
+  mandatory: AccountName[],
+): Promise<RoleGraph> {
+  const [held] = await db.orm
+    .select({ user: roleEdges.user })
+    .from(roleEdges)
+    .where(inArray(roleEdges.roleUser, userNames))
+    .limit(1);
+  if (held) return readRoleGraph(db);
+  const heldByRole = sql`${roleEdges.user} IN (SELECT DISTINCT inner_edges.FROM_USER FROM mysql.role_edges AS inner_edges)`;
+  return readGraphWhere(
+    db,
+    or(inArray(roleEdges.user, [...userNames, ...mandatory.filter(isStorable).map(({ user }) => user)]), heldByRole),
+    inArray(defaultRoles.user, userNames),
   );
 }
 
