@@ -17,7 +17,6 @@ import { NoHistoryState } from './no-history';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 
 const COLUMNS: Column<HistoryRow>[] = [
-  { heading: 'Time', className: 'w-44 text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
   {
     heading: 'Change',
     className: 'min-w-56 wrap-anywhere',
@@ -27,6 +26,7 @@ const COLUMNS: Column<HistoryRow>[] = [
       </Link>
     ),
   },
+  { heading: 'Time', className: 'w-44 text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
   { heading: 'Operator', cell: ({ operator }) => operator },
   { heading: 'Reason', className: 'max-w-80 truncate text-muted', cell: ({ reason }) => reason },
   { heading: 'Outcome', className: 'w-36', cell: ({ status }) => <StatusBadge status={status} /> },

@@ -18,10 +18,13 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const asked = useDebounced(search);
   const found = useRead<Destination[]>(asked ? withParameters('/api/search', { q: asked }) : undefined);
   const words = search.toLowerCase().split(/\s+/);
-  const matches = ({ label, keywords = '' }: Destination): boolean =>
-    words.every((word) => `${label} ${keywords}`.toLowerCase().includes(word));
+  // Names match anywhere. Pages and actions match at the start of a word, so that "sho" does not find "snapshot".
+  const matching =
+    (before: string) =>
+    ({ label, keywords = '' }: Destination): boolean =>
+      words.every((word) => ` ${label} ${keywords}`.toLowerCase().includes(before + word));
   // Results of an earlier search stay only while they still match, so that Enter never opens the wrong thing.
-  const results = [...PLACES, ...(search ? (found.data ?? []) : [])].filter(matches);
+  const results = [...PLACES.filter(matching(' ')), ...(search ? (found.data ?? []) : []).filter(matching(''))];
   const keyOf = ({ label, href }: Destination): string => `${href} ${encodeURIComponent(label)}`;
   const current = results.map(keyOf).find((key) => key === chosen) ?? results.map(keyOf)[0];
   const go = (href: string): void => {
@@ -58,7 +61,7 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
             </Command.Item>
           ))}
         </Command.List>
-        <p role="status" className="h-5 text-xs text-muted">
+        <p role="status" className="mt-2 border-t pt-2 text-xs text-muted">
           {found.failure?.message ??
             (found.loading || asked !== search
               ? 'Searching…'

@@ -37,7 +37,7 @@ export function Header({ identity, situation }: { identity: Identity; situation?
         <Link href="/" className="flex">
           <Logo />
         </Link>
-        <nav aria-label="Main" className="flex gap-0.5 overflow-x-auto">
+        <nav aria-label="Main" className="flex flex-wrap gap-0.5 max-md:order-last">
           {Object.entries(SECTIONS).map(([href, label]) => (
             <Link
               key={href}

@@ -28,7 +28,7 @@ export function PaletteButton(): ReactNode {
       >
         <Search />
         <span className="max-xl:sr-only">Go to</span>
-        <kbd className="hidden font-sans xl:inline">Ctrl K</kbd>
+        <kbd className="hidden rounded border px-1 font-sans xl:inline">Ctrl K</kbd>
       </Button>
       {open && <CommandPalette onClose={() => setOpen(false)} />}
     </>
