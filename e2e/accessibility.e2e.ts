@@ -142,6 +142,10 @@ test('by keyboard alone: create an account and a role, undo, and change a profil
   await tabTo(page, dialog.locator('[type=submit]'));
   await page.keyboard.press('Enter');
   await expect(receipt).toContainText('Set group reporting to PROTECTING');
-  await goTo(page, 'shop_worker');
+  // Enter comes before the answer here.
+  await page.keyboard.press('Control+k');
+  await page.keyboard.type("'shop_worker'@'127.0.0.1'\n");
   await expect(page.getByRole('heading', { name: 'shop_worker@127.0.0.1' })).toBeVisible();
+  await goTo(page, 'lock');
+  await planned("ALTER USER 'shop_worker'@'127.0.0.1' ACCOUNT LOCK");
 });

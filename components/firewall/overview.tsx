@@ -25,7 +25,7 @@ const FLUSH = {
 } as const;
 
 function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean; readOnly?: string }): ReactNode {
-  const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'off' : 'on'}`;
+  const title = `Switch ${on ? 'off' : 'on'} ${name === 'enabled' ? 'the firewall' : 'tracing'}`;
   return (
     <>
       <span className="w-6">{on ? 'On' : 'Off'}</span>

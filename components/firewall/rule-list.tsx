@@ -55,6 +55,7 @@ export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleLi
     [lines, ruleIndexes, cursor],
   );
   const current = ruleIndexes[position]!;
+  // eslint-disable-next-line react-hooks/incompatible-library -- the React Compiler is not in use
   const list = useVirtualizer({
     count: lines.length,
     getScrollElement: () => scroller.current,

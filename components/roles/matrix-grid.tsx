@@ -16,7 +16,17 @@ const MOVES: Record<string, [number, number]> = {
   ArrowDown: [1, 0],
   ArrowLeft: [0, -1],
   ArrowRight: [0, 1],
+  PageUp: [-10, 0],
+  PageDown: [10, 0],
+  Home: [0, -Infinity],
+  End: [0, Infinity],
 };
+
+/** Names of one family often differ only at their end, so a long one loses its middle. */
+function columnLabel(key: string): string {
+  const letters = [...key.replace(/@%$/, '')];
+  return (letters.length > 18 ? [...letters.slice(0, 7), '…', ...letters.slice(-9)] : letters).join('');
+}
 
 export interface CellState {
   granted: boolean;
@@ -44,6 +54,7 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
   const [cursor, setCursor] = useState({ row: 0, column: 0 });
   const at = { row: within(cursor.row, rows.length), column: within(cursor.column, columns.length) };
   const getScrollElement = (): HTMLElement | null => scroller.current;
+  // eslint-disable-next-line react-hooks/incompatible-library -- the React Compiler is not in use
   const down = useVirtualizer({
     count: rows.length,
     getScrollElement,
@@ -106,7 +117,7 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
                 title={columns[index]!.key}
                 className="max-h-full rotate-180 truncate text-xs font-medium [writing-mode:vertical-rl] hover:text-accent"
               >
-                {columns[index]!.key.replace(/@%$/, '')}
+                {columnLabel(columns[index]!.key)}
               </Link>
             </div>
           ))}

@@ -2,7 +2,7 @@
 
 import { Command } from 'cmdk';
 import { useRouter } from 'next/navigation';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { mayLeave } from '@/components/change/use-leave-guard';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
@@ -10,35 +10,67 @@ import { Dialog } from '@/components/ui/dialog';
 import { type Destination, PLACES } from '@/lib/routes/destinations';
 import { withParameters } from '@/lib/routes/paths';
 
+type Entry = Destination | { kind: 'This page'; label: string; keywords?: string; control: HTMLElement };
+
+/** The buttons of the page's own header and of the console's, so that no page has to list them twice. */
+function controlsOnPage(): Entry[] {
+  const controls = document.querySelectorAll<HTMLElement>(
+    '[data-commands] > :is(a, button):not([aria-disabled], [aria-keyshortcuts])',
+  );
+  return [...controls]
+    .reverse()
+    .map((control) => ({ kind: 'This page', label: control.ariaLabel ?? control.innerText.trim(), control }));
+}
+
+const keyOf = (entry: Entry): string => encodeURIComponent(`${entry.label} ${'href' in entry ? entry.href : ''}`);
+
+/** Names match anywhere. The rest match at the start of a word, so that "lock" does not find "blocked". */
+function matches({ kind, label, keywords = '' }: Entry, search: string): boolean {
+  const before = ['Account', 'Role', 'Profile'].includes(kind) ? '' : ' ';
+  return search.split(/\s+/).every((word) => ` ${label} ${keywords}`.toLowerCase().includes(before + word));
+}
+
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const router = useRouter();
+  const [controls] = useState(controlsOnPage);
   const [text, setText] = useState('');
   const [chosen, setChosen] = useState('');
-  const search = text.trim();
+  // A name pasted from SQL comes in quotes.
+  const search = text
+    .trim()
+    .toLowerCase()
+    .replace(/^(['`"])(.*)\1@(['`"])(.*)\3$/, '$2@$4');
   const asked = useDebounced(search);
   const found = useRead<Destination[]>(asked ? withParameters('/api/search', { q: asked }) : undefined);
-  const words = search.toLowerCase().split(/\s+/);
-  // Names match anywhere. Pages and actions match at the start of a word, so that "sho" does not find "snapshot".
-  const matching =
-    (before: string) =>
-    ({ label, keywords = '' }: Destination): boolean =>
-      words.every((word) => ` ${label} ${keywords}`.toLowerCase().includes(before + word));
+  const searching = found.loading || asked !== search;
   // Results of an earlier search stay only while they still match, so that Enter never opens the wrong thing.
-  const results = [...PLACES.filter(matching(' ')), ...(search ? (found.data ?? []) : []).filter(matching(''))];
-  const keyOf = ({ label, href }: Destination): string => `${href} ${encodeURIComponent(label)}`;
-  const current = results.map(keyOf).find((key) => key === chosen) ?? results.map(keyOf)[0];
-  const go = (href: string): void => {
-    if (!mayLeave()) return;
+  const results = search
+    ? [...controls, ...PLACES, ...(found.data ?? [])].filter((entry) => matches(entry, search))
+    : PLACES;
+  const current = results.find((entry) => keyOf(entry) === chosen) ?? results[0];
+
+  const choose = (entry: Entry): void => {
+    if ('href' in entry && !mayLeave()) return;
     onClose();
-    router.push(href);
+    if ('href' in entry) router.push(entry.href);
+    else setTimeout(() => entry.control.click());
   };
+  const enteredEarly = useRef<string>(undefined);
+  const onAnswer = useEffectEvent(() => {
+    if (current && enteredEarly.current === search) choose(current);
+    enteredEarly.current = undefined;
+  });
+  useEffect(() => {
+    if (!searching) onAnswer();
+  }, [searching]);
+
   return (
     <Dialog title="Go to" onClose={onClose}>
       <Command
         label="Find an account, role, profile or action"
         shouldFilter={false}
         loop
-        value={current ?? ''}
+        value={current ? keyOf(current) : ''}
         onValueChange={setChosen}
       >
         <Command.Input
@@ -47,27 +79,24 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
           maxLength={300}
           value={text}
           onValueChange={setText}
+          onKeyDown={({ key }) => (enteredEarly.current = key === 'Enter' && !current ? search : undefined)}
         />
         <Command.List label="Results" className="mt-2 h-80 overflow-y-auto">
-          {results.map((result) => (
+          {results.map((entry) => (
             <Command.Item
-              key={keyOf(result)}
-              value={keyOf(result)}
+              key={keyOf(entry)}
+              value={keyOf(entry)}
               className="flex cursor-pointer items-center justify-between gap-4 rounded-md px-2.5 py-1.5 aria-selected:bg-accent-soft"
-              onSelect={() => go(result.href)}
+              onSelect={() => choose(entry)}
             >
-              <span className="truncate">{result.label}</span>
-              <span className="text-xs text-muted">{result.kind}</span>
+              <span className="truncate">{entry.label}</span>
+              <span className="shrink-0 text-xs text-muted">{entry.kind}</span>
             </Command.Item>
           ))}
         </Command.List>
         <p role="status" className="mt-2 border-t pt-2 text-xs text-muted">
           {found.failure?.message ??
-            (found.loading || asked !== search
-              ? 'Searching…'
-              : results.length === 0
-                ? 'Nothing matches.'
-                : '↑ ↓ to choose, Enter to open')}
+            (searching ? 'Searching…' : current ? '↑ ↓ to choose, Enter to open' : 'Nothing matches.')}
         </p>
       </Command>
     </Dialog>

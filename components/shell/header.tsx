@@ -77,7 +77,7 @@ export function Header({ identity, situation }: { identity: Identity; situation?
               {accountLabel(situation.operator.name)}
             </Link>
           )}
-          <span className="flex">
+          <span data-commands className="flex">
             <PaletteButton />
             <Button
               variant="quiet"

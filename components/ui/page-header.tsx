@@ -24,7 +24,11 @@ export function PageHeader({ title, parent, badges, description, children }: Pag
         </div>
         {description && <p className="mt-0.5 line-clamp-3 max-w-3xl wrap-anywhere text-muted">{description}</p>}
       </div>
-      {children && <div className="flex flex-wrap gap-2">{children}</div>}
+      {children && (
+        <div data-commands className="flex flex-wrap gap-2">
+          {children}
+        </div>
+      )}
     </div>
   );
 }

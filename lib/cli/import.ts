@@ -73,13 +73,19 @@ export async function importCommand(
   if (flags.check && (steps.length > 0 || notices.some(({ drift }) => drift))) {
     print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);
     process.exitCode = 1;
+    return;
   }
+  const leftOut = notices.find(({ unapplied }) => unapplied)?.items;
+  if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
     const outcome = await applyCommand(intent, preview, flags.reason);
     printOutcome(outcome);
     requireApplied(outcome);
   }
-  const leftOut = notices.find(({ unapplied }) => unapplied)?.items;
-  if (leftOut) throw new Failure('invalid', `${leftOut.length} could not be applied, such as ${leftOut[0]}`);
+  if (leftOut)
+    throw new Failure(
+      'invalid',
+      `${count(leftOut.length, 'entry', 'entries')} could not be applied, such as ${leftOut[0]}`,
+    );
 }

@@ -66,13 +66,13 @@ program
   .addOption(new Option('--apply', 'run the plan').conflicts('check'))
   .option('--check', 'exit 1 if the server differs from the file')
   .option('--reason <text>', 'why, for history')
-  .addHelpText('after', CONNECTS)
+  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
 const firewall = program.command('firewall').description('install or uninstall the built-in firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles; safe to run again',
-  uninstall: 'drop them, with every profile and rule',
+  uninstall: 'drop the schema portcullis_firewall and its two roles, with every profile and rule, at once',
 };
 for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
   firewall
@@ -92,7 +92,10 @@ program
   .option('--max-statement-mb <number>', 'size of one statement (default: 64)', numberUpTo(256))
   .option('--handshake-seconds <number>', 'time to sign in (default: 10)', numberUpTo(600))
   .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
-  .addHelpText('after', `${CONNECTS}\nThat account needs the role portcullis_firewall_gateway.`)
+  .addHelpText(
+    'after',
+    `${CONNECTS}\nThat account needs the role portcullis_firewall_gateway.\n\nExample:\n  portcullis gateway --listen 0.0.0.0:3307`,
+  )
   .action(async (options) => (await import('./gateway')).gateway(options));
 
 // A reader such as `head` may close the pipe early.

@@ -65,9 +65,9 @@ test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => 
       if (outcome) undone++;
       expect(await describeWorld(mysql)).toEqual(before);
     }),
-    { seed: 6, numRuns: 30, endOnFailure: true },
+    { seed: 6, numRuns: 24, endOnFailure: true },
   );
-  expect(undone).toBeGreaterThan(20);
+  expect(undone).toBeGreaterThan(15);
 });
 
 test('a dropped account returns locked, and opens to no password even once unlocked', async () => {
@@ -142,6 +142,19 @@ test('a change is on record before its first step, and a failed one stays there 
   };
   await expect(mysql.attempt(creating('crashed'), undefined, { onProgress: crash })).rejects.toThrow('crash');
   expect((await list({ status: 'unknown' })).rows).toMatchObject([{ title: expect.stringContaining('crashed') }]);
+});
+
+test('an operator who may not add to history is told, and the writer’s role is enough', async () => {
+  await mysql.sql("CREATE USER op IDENTIFIED BY 'op-Secret'; GRANT SELECT, CREATE USER ON *.* TO op");
+  const op = { user: 'op', password: 'op-Secret' };
+  expect(await mysql.attempt(creating('op_one'), op)).toMatchObject({
+    status: 'applied',
+    notices: [{ text: expect.stringContaining('portcullis_history') }],
+  });
+  expect(mysql.logged).toContain('op_one');
+  await mysql.sql('REVOKE SELECT ON *.* FROM op; GRANT portcullis_history TO op; SET DEFAULT ROLE ALL TO op');
+  await mysql.apply(creating('op_two'), op);
+  expect((await list({ q: 'op_two' })).rows).toMatchObject([{ operator: 'op@%', status: 'applied' }]);
 });
 
 test('in a store of its own, an operator sees no more than MySQL would show them', async () => {

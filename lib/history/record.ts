@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
+import { WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey } from '@/lib/names/account';
 import type { Outcome, Plan, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
@@ -50,7 +51,7 @@ async function writeStart(
 
 /**
  * Runs a plan between two records. The first is written before any step, so a crash leaves a change whose
- * outcome is unknown. Where there is a history and it cannot be written, nothing runs.
+ * outcome is unknown. If the history that is open to the operator cannot be written, nothing runs.
  */
 export async function recorded(
   context: Context,
@@ -65,7 +66,11 @@ export async function recorded(
     subjects.accounts?.length || subjects.profiles?.length ? await captureState(context, subjects) : undefined;
   const record: UndoRecord | undefined = before && { subjects, before };
   const started = await withHistory(context, recording, (store) =>
-    writeStart(store, context, recording, plan, { id, reason, record }),
+    writeStart(store, context, recording, plan, { id, reason, record }).catch((error: unknown) => {
+      // An operator without the right to add to history is treated alike, whether or not they can read it.
+      if (!store.shared && toFailure(error).kind === 'denied') return 'denied';
+      throw error;
+    }),
   ).catch((error: unknown) => {
     throw new Failure('server', `Nothing was run, because history could not be written. ${toFailure(error).message}`);
   });
@@ -101,6 +106,11 @@ export async function recorded(
       () => false,
     ));
   if (!ended) logLine();
+  if (started === 'denied')
+    notices.push({
+      level: 'warning',
+      text: `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
+    });
   if (started === 'written' && !ended)
     notices.push({
       level: 'warning',

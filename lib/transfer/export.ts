@@ -9,6 +9,7 @@ import { accountKey, type AccountName } from '@/lib/names/account';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/server/operator';
 import { without } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
 import { readAccountStates, toProfileState } from './inspect';
@@ -59,6 +60,7 @@ export async function exportServer(
   { format, withHashes, accounts: names, profiles: profileNames }: z.output<typeof exportRequest>,
 ): Promise<Exported> {
   const { db } = context;
+  if (!holdsOnSystemSchema(context.operator, 'SELECT')) throw new Failure('denied', 'Export needs SELECT on mysql.*.');
   const everything = !names && !profileNames;
   const selected = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
   const { states, accounts } = await readAccountStates(db, selected, withHashes);

@@ -199,9 +199,9 @@ export function planReconcile(title: string, situation: Situation, wanted: State
         ? [
             {
               level: 'warning' as const,
-              drift: true,
+              drift: accounts.leftOut.length > 0 || current.scene !== 'hidden',
               unapplied: true,
-              text: `${leftOut.length} cannot be applied, and will be left as they are:`,
+              text: `${count(leftOut.length, 'entry', 'entries')} cannot be applied, and will be left out:`,
               items: leftOut,
             },
           ]

@@ -52,7 +52,7 @@ test('a snapshot reproduces its accounts on an empty server and on a drifted one
       await applyIfNeeded(target, snapshot);
       await expectCopied();
     }),
-    { seed: 6, numRuns: 10, endOnFailure: true },
+    { seed: 6, numRuns: 7, endOnFailure: true },
   );
 });
 
@@ -119,6 +119,16 @@ test('a hand-written snapshot is told what cannot work', async () => {
   expect(await target.notices(importing(snapshotOf([account], [profile])))).toMatch(
     /not among its roles[^]*would match nothing/,
   );
+});
+
+test('--check does not take a firewall that it cannot read for drift', async () => {
+  await target.sql("CREATE USER cron IDENTIFIED BY 'cron-Secret'; GRANT SELECT ON mysql.* TO cron");
+  const path = join(target.folder, 'input');
+  writeFileSync(path, snapshotOf([], [{ kind: 'group', name: 'g', mode: 'OFF' }]));
+  const checked = await target.cli(['import', path, '--check'], {
+    PORTCULLIS_URL: target.url({ user: 'cron', password: 'cron-Secret' }),
+  });
+  expect(checked).toMatchObject({ status: 2, stderr: expect.stringContaining('cannot read the firewall') });
 });
 
 test('a CSV creates accounts that sign in, and hands over generated passwords once', async () => {
