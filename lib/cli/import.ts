@@ -52,7 +52,9 @@ function printOutcome({ steps, notices, passwords }: Outcome): void {
   printNotices(notices);
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
-  print(`-- Ran ${steps.filter(({ state }) => state === 'done').length} of ${count(steps.length, 'statement')}.`);
+  print(
+    `-- Ran ${steps.filter(({ state }) => state === 'done').length.toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`,
+  );
 }
 
 export async function importCommand(

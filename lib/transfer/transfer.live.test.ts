@@ -131,6 +131,26 @@ test('--check does not take a firewall that it cannot read for drift', async () 
   expect(checked).toMatchObject({ status: 2, stderr: expect.stringContaining('cannot read the firewall') });
 });
 
+test('a firewall profile comes back from either format with its mode, members and rules', async () => {
+  const profile = { kind: 'group', name: "w'eb" };
+  await target.apply({ kind: 'firewall.create', profile, mode: 'OFF', members: ['front@%'] });
+  await target.apply({ kind: 'firewall.rules', profile, statements: ['SELECT 1', 'SELECT a FROM t'] });
+  await target.apply({ kind: 'firewall.edit', profile, mode: 'PROTECTING' });
+  const write = async (format) => (await target.cli(['export', '--format', format, '--profile', profile.name])).stdout;
+  const [snapshot, script] = [await write('json'), await write('sql')];
+  expect(JSON.parse(snapshot).profiles).toMatchObject([
+    { mode: 'PROTECTING', members: ['front@%'], rules: { length: 2 } },
+  ]);
+  for (const restore of [
+    () => importFile(snapshot, '--apply'),
+    () => target.client('mysql', ['-uroot'], { input: script }),
+  ]) {
+    await target.apply({ kind: 'firewall.delete', profile });
+    expect((await restore()).status).toBe(0);
+    expect(await write('json')).toBe(snapshot);
+  }
+});
+
 test('a CSV creates accounts that sign in, and hands over generated passwords once', async () => {
   await target.sql('CREATE ROLE staff; GRANT SELECT ON shop_eu.* TO staff');
   const csv = 'user,password,roles,comment\n007,"pä,Secret",staff,René\nrandy,,,\n';
