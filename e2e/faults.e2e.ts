@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
 import {
   alertIn,
   applyWith,
@@ -105,6 +107,20 @@ test('a sign-in that ends over a half-filled form is renewed in place', async ({
   await expect(sqlPreview(page)).toContainText(`'f_half'@'127.0.0.1'`);
   await applyWith(page, 'Create account');
   expect(await mysql.tryAs('f_half', 'typed-Secret')).toBe('ok');
+});
+
+test('a request past the size limit is refused before its body is sent', async ({ server }) => {
+  const statusFor = async (bytes) => {
+    const sent = request(`${server.url}/accounts`, {
+      method: 'POST',
+      headers: { origin: server.url, 'content-length': bytes },
+    });
+    sent.on('error', () => {}).flushHeaders();
+    const [response] = await once(sent, 'response');
+    sent.destroy();
+    return response.statusCode;
+  };
+  expect([await statusFor(81 * 2 ** 20), await statusFor(65 * 2 ** 10)]).toEqual([413, 401]);
 });
 
 test('a double click runs a plan once', async ({ page, mysql }) => {

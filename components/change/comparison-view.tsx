@@ -24,7 +24,7 @@ function lines(all: string[], mark: string): ReactNode {
 
 export function ComparisonView({ headings, rows }: SideBySide): ReactNode {
   return (
-    <div className="max-h-[40vh] overflow-y-auto rounded-md border [&_td]:align-top">
+    <div className="max-h-[40vh] overflow-y-auto in-[dialog]:max-h-[22vh] rounded-md border [&_td]:align-top">
       <Table
         label="Differences"
         rows={rows}
