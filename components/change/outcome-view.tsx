@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
-import type { Outcome } from '@/lib/plan/plan';
+import { countRan, type Outcome } from '@/lib/plan/plan';
 import { count } from '@/lib/text/words';
 import { Notices, StepList } from './step-list';
 
 function headline({ status, steps }: Outcome): string {
-  const ran = `${steps.filter(({ state }) => state === 'done').length} of ${count(steps.length, 'statement')} ran`;
+  const ran = `${countRan(steps)} of ${count(steps.length, 'statement')} ran`;
   if (status === 'unknown') return `The connection was lost: ${ran} for certain, and the outcome of one is unknown.`;
   return status === 'partial' ? `Only part of this was applied: ${ran}.` : 'MySQL refused this. Nothing was changed.';
 }

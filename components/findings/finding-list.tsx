@@ -4,15 +4,14 @@ import { ChevronRight, CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { RenameDialog } from '@/components/accounts/rename-dialog';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { ProfileLink } from '@/components/firewall/marks';
 import { AccountLink } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
-import { Link } from '@/components/ui/link';
 import { type Finding, FINDING_KINDS } from '@/lib/findings/finding';
 import type { FindingsReport } from '@/lib/findings/inspect';
 import { accountKey } from '@/lib/names/account';
-import { profilePath } from '@/lib/routes/paths';
 
 const SEVERITIES = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 const MOST_SHOWN_AT_FIRST = 5;
@@ -46,15 +45,7 @@ function Row(finding: Finding): ReactNode {
   const { subject, reason } = finding;
   return (
     <li className="grid items-start gap-x-4 gap-y-1 border-t px-4 py-2 wrap-anywhere sm:grid-cols-[12rem_1fr_auto]">
-      <span>
-        {'kind' in subject ? (
-          <Link href={profilePath(subject)} className="font-medium hover:text-accent hover:underline">
-            {subject.name}
-          </Link>
-        ) : (
-          <AccountLink name={subject} />
-        )}
-      </span>
+      <span>{'kind' in subject ? <ProfileLink profile={subject} /> : <AccountLink name={subject} />}</span>
       <span className="text-muted">{reason}</span>
       <span>
         <Fix {...finding} />

@@ -9,6 +9,7 @@ import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/privileges/levels';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
+import { pageWithin } from '@/lib/text/lists';
 import { type Answer, answerFor, whoCan } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
@@ -129,7 +130,7 @@ export async function listAccess(context: Context, query: Record<string, string 
   const answers = whoCan(await readCatalog(context, undefined, question.privilege), question).filter(
     ({ account }) => !search || accountLabel(account).toLowerCase().includes(search),
   );
-  const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(answers.length / PAGE_SIZE)));
+  const page = pageWithin(query.page, answers.length, PAGE_SIZE);
   const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred).length;
   return {
     question,

@@ -5,6 +5,7 @@ import { userAttributes } from '@/db/schema/information-schema';
 import { users } from '@/db/schema/mysql';
 import { accountKey, type AccountName } from '@/lib/names/account';
 import { escapePattern } from '@/lib/sql/sql';
+import { pageWithin } from '@/lib/text/lists';
 import { hasNoHash, isExpired, looksLikeRole, readAccounts, usesPassword } from './inspect';
 import type { AccountQuery } from './model';
 import type { Account } from './settings';
@@ -62,8 +63,6 @@ async function inDetail(db: Database, names: AccountName[]): Promise<Account[]> 
   return names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
 }
 
-const pageWithin = (page: number, total: number): number => Math.max(1, Math.min(page, Math.ceil(total / PAGE_SIZE)));
-
 /** A search with few matches, which is the usual one, takes one scan of mysql.user where paging takes two. */
 async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
   const matches = await db.orm
@@ -95,7 +94,7 @@ async function listInDetail(db: Database, query: AccountQuery): Promise<AccountP
     .from(users)
     .where(matching(query));
   const { all, shown } = counts!;
-  const page = pageWithin(query.page, shown);
+  const page = pageWithin(query.page, shown, PAGE_SIZE);
   // Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows.
   const names = await db.orm
     .select({ user: users.user, host: users.host })
@@ -113,7 +112,7 @@ async function listNames(db: Database, query: AccountQuery): Promise<AccountPage
   const { user, host } = userAttributes;
   const where = contains(sql`CONCAT(${user}, '@', ${host})`, query.q.trim());
   const total = await db.orm.$count(userAttributes, where);
-  const page = pageWithin(query.page, total);
+  const page = pageWithin(query.page, total, PAGE_SIZE);
   const direction = query.order === 'asc' ? asc : desc;
   const rows = await db.orm
     .select({ user, host })

@@ -2,7 +2,7 @@ import type { Target } from '@/db/address';
 import { toFailure } from '@/db/failure';
 import { recorded } from '@/lib/history/record';
 import type { Recording } from '@/lib/history/recording';
-import type { ApplyResult, Notice, Preview } from '@/lib/plan/plan';
+import type { ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
 import { type OnProgress, runPlan } from '@/lib/plan/run';
 import { type Context, inspectContext, withContext } from '@/lib/server/inspect';
@@ -15,9 +15,7 @@ export async function previewChange(context: Context, recording: Recording, inte
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
-async function readBack(
-  planAgain: () => Promise<{ steps: { repeats?: boolean; summary: string }[] }>,
-): Promise<Notice[]> {
+async function readBack(planAgain: () => Promise<Plan>): Promise<Notice[]> {
   try {
     const left = (await planAgain()).steps.filter((step) => !step.repeats);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';

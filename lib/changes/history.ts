@@ -3,12 +3,14 @@ import { Failure } from '@/db/failure';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
 import { nothingMore } from '@/lib/firewall/model';
 import { planDelete } from '@/lib/firewall/plan';
+import { profileKey } from '@/lib/firewall/profile';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
 import { planUndo } from '@/lib/history/plan-undo';
 import { readVersion } from '@/lib/history/store';
 import { accountKey } from '@/lib/names/account';
 import { combinePlans, type Plan } from '@/lib/plan/plan';
+import { uniqueBy } from '@/lib/text/lists';
 import { accountChanges } from './accounts';
 import { type ChangeContext, defineChange } from './change';
 import { inspectCurrent } from './transfer';
@@ -39,28 +41,21 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
 
   const { plan, created } = planUndo(title, context, record, current);
   const { scene } = current;
+  // Among the profiles that undo restores first, so that a deletion is not taken for a loss of protection.
   const deletions =
     typeof scene === 'string'
       ? []
       : created.profiles.map((profile) =>
-          planDelete({ ...scene, profiles: afterRestoring(scene.profiles, record.before.profiles) }, profile),
+          planDelete(
+            { ...scene, profiles: uniqueBy([...scene.profiles, ...record.before.profiles], profileKey) },
+            profile,
+          ),
         );
   const drop =
     created.accounts.length > 0
       ? [await accountChanges['account.drop'].plan(context, { accounts: created.accounts })]
       : [];
   return combinePlans(plan, ...drop, ...deletions);
-}
-
-/** The profiles once those that undo restores are back, so that a deletion after it is not taken for a loss of protection. */
-function afterRestoring<Profile extends { kind: string; name: string }>(
-  now: Profile[],
-  restored: Profile[],
-): Profile[] {
-  return [
-    ...now,
-    ...restored.filter(({ kind, name }) => !now.some((profile) => profile.kind === kind && profile.name === name)),
-  ];
 }
 
 export const historyChanges = {

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { inspectAccounts } from '@/lib/accounts/inspect';
-import { withRules } from '@/lib/firewall/inspect-profiles';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { findProfile } from '@/lib/firewall/profile';
+import { inspectWholeProfiles } from '@/lib/firewall/inspect-scene';
 import type { AccountName } from '@/lib/names/account';
 import type { ProfileRef } from '@/lib/names/profile';
 import { makePlan, type Plan } from '@/lib/plan/plan';
@@ -17,15 +15,7 @@ import { readSnapshot } from '@/lib/transfer/snapshot';
 import { defineChange } from './change';
 
 export async function inspectCurrent(context: Context, names: AccountName[], refs: ProfileRef[]): Promise<Current> {
-  const scene = refs.length > 0 ? await inspectScene(context) : 'none';
-  const profiles =
-    typeof scene === 'string'
-      ? []
-      : await Promise.all(
-          scene.profiles
-            .filter((profile) => findProfile(refs, profile))
-            .map((profile) => withRules(context.db, scene.firewall.backend, profile)),
-        );
+  const { scene, profiles } = await inspectWholeProfiles(context, refs);
   const accounts =
     names.length > 0 ? await readAccountStates(context.db, names, true) : { states: [], accounts: new Map() };
   return { ...accounts, scene, profiles };

@@ -2,7 +2,7 @@ import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { createRecording, readStoreUrl, type Recording } from '@/lib/history/recording';
-import type { Notice, Outcome, Preview, Progress } from '@/lib/plan/plan';
+import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
 import { withContext } from '@/lib/server/inspect';
 import { createLog, print } from './process';
 import { commandTarget } from './target';
@@ -42,7 +42,7 @@ export async function applyCommand(intent: Intent, preview: Preview, reason?: st
 export function requireApplied({ status, steps }: Outcome): void {
   if (status === 'applied') return;
   const failed = steps.filter(({ error }) => error);
-  const ran = steps.filter(({ state }) => state === 'done').length;
+  const ran = countRan(steps);
   throw new Failure(
     'server',
     `${ran} of ${steps.length} statements ran. Failed: ${failed[0]!.summary} ${failed[0]!.error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,

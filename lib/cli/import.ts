@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Failure, isFailure } from '@/db/failure';
 import { accountKey } from '@/lib/names/account';
-import type { Outcome, Preview } from '@/lib/plan/plan';
+import { countRan, type Outcome, type Preview } from '@/lib/plan/plan';
 import { decodeText } from '@/lib/text/decode';
 import { fileSizeProblem } from '@/lib/text/limits';
 import { count } from '@/lib/text/words';
@@ -52,9 +52,7 @@ function printOutcome({ steps, notices, passwords }: Outcome): void {
   printNotices(notices);
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
-  print(
-    `-- Ran ${steps.filter(({ state }) => state === 'done').length.toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`,
-  );
+  print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
 }
 
 export async function importCommand(

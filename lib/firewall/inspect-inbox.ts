@@ -5,7 +5,7 @@ import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
 import { selectRows } from '@/lib/sql/query';
 import { join, literal, sql } from '@/lib/sql/sql';
-import { groupBy } from '@/lib/text/lists';
+import { groupBy, pageWithin } from '@/lib/text/lists';
 import { includesText } from '@/lib/text/words';
 import type { Backend, Firewall } from './backend';
 import { type FirewallEvent, LOG_KINDS, parseLogLine } from './event';
@@ -97,7 +97,7 @@ export async function listInbox(
       includesText(`${event.account} ${event.rule.replaceAll('`', '').replaceAll(' . ', '.')}`, query.q ?? '') &&
       (!query.kind || query.kind === event.kind),
   );
-  const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(open.length / PAGE_SIZE)));
+  const page = pageWithin(query.page, open.length, PAGE_SIZE);
   const rows = open.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((event) => {
     const nearest =
       event.reason === 'NO_MATCH'

@@ -1,7 +1,9 @@
 import { unlessDenied } from '@/db/failure';
+import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
 import { detectFirewall, requireFirewall } from './inspect';
-import { readProfiles } from './inspect-profiles';
+import { readProfiles, withRules } from './inspect-profiles';
+import { findProfile, type WholeProfile } from './profile';
 import type { Scene } from './scene';
 
 export async function requireScene(context: Context): Promise<Scene> {
@@ -15,4 +17,18 @@ export async function inspectScene(context: Context): Promise<Scene | 'none' | '
   if (typeof firewall === 'string') return firewall;
   const profiles = await unlessDenied(readProfiles(context.db, firewall.backend));
   return profiles ? { ...context, firewall, profiles } : 'hidden';
+}
+
+/** Those of these profiles that exist, with their rules. For none, the firewall is not read at all. */
+export async function inspectWholeProfiles(
+  context: Context,
+  refs: ProfileRef[],
+): Promise<{ scene: Scene | 'none' | 'hidden'; profiles: WholeProfile[] }> {
+  const scene = refs.length > 0 ? await inspectScene(context) : 'none';
+  if (typeof scene === 'string') return { scene, profiles: [] };
+  const found = scene.profiles.filter((profile) => findProfile(refs, profile));
+  return {
+    scene,
+    profiles: await Promise.all(found.map((profile) => withRules(context.db, scene.firewall.backend, profile))),
+  };
 }

@@ -6,6 +6,7 @@ import { accountKey } from '@/lib/names/account';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/server/operator';
+import { pageWithin } from '@/lib/text/lists';
 import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
 import type { Recording } from './recording';
@@ -117,7 +118,7 @@ export function listHistory(context: Context, recording: Recording, query: Query
       .from(changes)
       .leftJoin(outcomes, joined)
       .where(where);
-    const page = Math.max(1, Math.min(Math.trunc(Number(query.page)) || 1, Math.ceil(total / PAGE_SIZE)));
+    const page = pageWithin(query.page, total, PAGE_SIZE);
     const rows = await store.db.orm
       .select(rowColumns(store))
       .from(changes)

@@ -1,6 +1,5 @@
 import { unlessDenied } from '@/db/failure';
-import { withRules } from '@/lib/firewall/inspect-profiles';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { inspectWholeProfiles } from '@/lib/firewall/inspect-scene';
 import { findProfile, type WholeProfile } from '@/lib/firewall/profile';
 import type { Subjects } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
@@ -27,15 +26,8 @@ export function profileInQuestion(profile: WholeProfile, subjects: Subjects): Pr
 export async function captureState(context: Context, subjects: Subjects): Promise<State | undefined> {
   const { accounts: names = [], profiles: refs = [] } = subjects;
   const accounts = names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names)))?.states : [];
-  const scene = refs.length > 0 ? await inspectScene(context) : 'none';
+  const { scene, profiles } = await inspectWholeProfiles(context, refs);
   if (!accounts || scene === 'hidden') return undefined;
-  const profiles =
-    scene === 'none'
-      ? []
-      : await Promise.all(
-          scene.profiles
-            .filter((profile) => findProfile(refs, profile))
-            .map((profile) => withRules(context.db, scene.firewall.backend, profile)),
-        );
+
   return { accounts, profiles: profiles.map((profile) => profileInQuestion(profile, subjects)) };
 }

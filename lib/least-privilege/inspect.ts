@@ -5,7 +5,7 @@ import { readRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
 import { profileKey } from '@/lib/firewall/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
-import { type AccountName, compareAccounts, isReserved } from '@/lib/names/account';
+import { accountKey, type AccountName, compareAccounts, isReserved } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
 import { holds } from '@/lib/server/operator';
 import { selectRows } from '@/lib/sql/query';
@@ -49,7 +49,10 @@ export async function readSurvey(
     inspectScene(context),
   ]);
   const scene = typeof found === 'string' ? undefined : found;
-  const active = (scene?.profiles ?? []).filter(({ mode, members }) => mode !== 'OFF' && members.length > 0);
+  const keys = about?.map(accountKey);
+  const active = (scene?.profiles ?? []).filter(
+    ({ mode, members }) => mode !== 'OFF' && members.some((member) => keys?.includes(member) ?? true),
+  );
   const rules = new Map(
     await Promise.all(
       active.map(

@@ -129,6 +129,10 @@ export interface StepOutcome extends ShownStep {
   error?: string;
 }
 
+export function countRan(steps: StepOutcome[]): number {
+  return steps.filter(({ state }) => state === 'done').length;
+}
+
 export interface Outcome {
   title: string;
   status: 'applied' | 'partial' | 'failed' | 'unknown';

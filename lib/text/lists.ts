@@ -27,3 +27,8 @@ export function without(items: readonly string[], ...excluded: (readonly string[
 export function toggled(items: readonly string[], item: string): string[] {
   return items.includes(item) ? without(items, [item]) : [...items, item];
 }
+
+/** The page asked for, or the nearest that exists. What is not a number asks for the first. */
+export function pageWithin(wanted: number | string | undefined, total: number, pageSize: number): number {
+  return Math.max(1, Math.min(Math.trunc(Number(wanted)) || 1, Math.ceil(total / pageSize)));
+}

@@ -5,7 +5,7 @@ import { findProfile, profileKey, profileLabel, refOnly, type WholeProfile } fro
 import { profileSteps } from '@/lib/firewall/profile-steps';
 import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/scene';
 import { stateProblems } from '@/lib/grants/plan';
-import { accountKey, accountLabel, sameAccount } from '@/lib/names/account';
+import { accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/names/account';
 import { compare, type Comparison, makePlan, type Notice, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { without } from '@/lib/text/lists';
@@ -184,7 +184,7 @@ export function planReconcile(title: string, situation: Situation, wanted: State
     ...inPhases(accounts.steps.filter(isOwn)),
   ];
   const leftOut = [...accounts.leftOut, ...profiles.leftOut];
-  const names = accounts.steps.map(({ name: { user, host } }) => ({ user, host }));
+  const names = accounts.steps.map(({ name }) => nameOnly(name));
   return makePlan({
     title,
     steps,
