@@ -7,8 +7,8 @@ import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
 import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
-import { type Trial, tryStatement } from '@/lib/firewall/inspect-protection';
-import { ruleText } from '@/lib/firewall/model';
+import { type Trial, tryStatement } from '@/lib/firewall/inspect-trial';
+import { statementText } from '@/lib/firewall/model';
 import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
@@ -83,7 +83,7 @@ export async function applyAction(
 export async function tryStatementAction(account: AccountName, statement: string): Promise<Result<Trial>> {
   return attempt(async () => {
     const context = await requireContext();
-    const [name, text] = [accountName.safeParse(account), ruleText.safeParse(statement)];
+    const [name, text] = [accountName.safeParse(account), statementText.safeParse(statement)];
     if (!name.success || !text.success) throw new Failure('invalid', 'Give an account and one statement.');
     return tryStatement(context, name.data, text.data);
   });

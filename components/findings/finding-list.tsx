@@ -9,6 +9,7 @@ import { AccountLink } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
+import { Link } from '@/components/ui/link';
 import { type Finding, FINDING_KINDS } from '@/lib/findings/finding';
 import type { FindingsReport } from '@/lib/findings/inspect';
 import { accountKey } from '@/lib/names/account';
@@ -16,7 +17,20 @@ import { accountKey } from '@/lib/names/account';
 const SEVERITIES = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 const MOST_SHOWN_AT_FIRST = 5;
 
-const nameOf = (subject: Finding['subject']): string => ('kind' in subject ? subject.name : accountKey(subject));
+function nameOf(subject: Finding['subject']): string {
+  if ('firewallPart' in subject) return subject.firewallPart;
+  return 'kind' in subject ? subject.name : accountKey(subject);
+}
+
+function SubjectLink({ subject }: Pick<Finding, 'subject'>): ReactNode {
+  if ('user' in subject) return <AccountLink name={subject} />;
+  if ('kind' in subject) return <ProfileLink profile={subject} />;
+  return (
+    <Link href="/firewall" className="font-medium hover:text-accent hover:underline">
+      {subject.firewallPart}
+    </Link>
+  );
+}
 
 function Fix({ subject, fix }: Finding): ReactNode {
   if (!fix) return null;
@@ -45,7 +59,9 @@ function Row(finding: Finding): ReactNode {
   const { subject, reason } = finding;
   return (
     <li className="grid items-start gap-x-4 gap-y-1 border-t px-4 py-2 wrap-anywhere sm:grid-cols-[12rem_1fr_auto]">
-      <span>{'kind' in subject ? <ProfileLink profile={subject} /> : <AccountLink name={subject} />}</span>
+      <span>
+        <SubjectLink subject={subject} />
+      </span>
       <span className="text-muted">{reason}</span>
       <span>
         <Fix {...finding} />

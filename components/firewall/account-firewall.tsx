@@ -18,6 +18,12 @@ import { FIREWALL_HIDDEN } from './firewall-options';
 import { ModeBadge, ProfileLink, PROTECTION_TONES } from './marks';
 import { NewProfileButton } from './profile-dialogs';
 
+const FLAWS: Partial<Record<AccountProtection['level'], string>> = {
+  defeated: 'defeated',
+  unenforced: 'not enforced',
+  unconfirmed: 'not confirmed',
+};
+
 export function NoFirewall({ hidden }: { hidden: boolean }): ReactNode {
   return (
     <EmptyState
@@ -80,7 +86,7 @@ export function AccountFirewall({
       Take out
     </ChangeButton>
   );
-  const flaw = level === 'defeated' ? 'defeated' : level === 'unenforced' && 'not enforced';
+  const flaw = FLAWS[level];
   return (
     <div className="space-y-4">
       <Callout tone={PROTECTION_TONES[level]} className="font-medium">

@@ -1,11 +1,18 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { Badge } from '@/components/ui/badge';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { Gateway } from '@/lib/firewall/backend';
+
+const STATES = {
+  current: <span className="text-muted">Current</span>,
+  behind: <Badge tone="danger">Behind</Badge>,
+  old: <Badge tone="warning">Old release</Badge>,
+};
 
 export function GatewaysCard({ gateways }: { gateways: Gateway[] }): ReactNode {
   return (
@@ -27,6 +34,7 @@ export function GatewaysCard({ gateways }: { gateways: Gateway[] }): ReactNode {
             ),
           },
           { heading: 'MySQL sees it as', className: 'font-mono text-xs', cell: ({ address }) => address },
+          { heading: 'Rules', cell: ({ state }) => STATES[state] },
           { heading: 'Clients', className: 'tabular-nums', cell: ({ connectionIds }) => String(connectionIds.length) },
           { heading: 'Started', className: 'text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
         ]}

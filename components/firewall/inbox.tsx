@@ -14,18 +14,17 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
-import { SqlCode } from '@/components/ui/sql-code';
 import { Time } from '@/components/ui/time';
 import type { Firewall } from '@/lib/firewall/backend';
-import { explainFlaw } from '@/lib/firewall/digest';
+import { explainFlaw } from '@/lib/firewall/rules/server-digest';
 import type { InboxEntry, InboxPage } from '@/lib/firewall/inspect-inbox';
 import { profileKey } from '@/lib/firewall/profile';
-import { formatRule } from '@/lib/firewall/rule-format';
 import { accountFromKey } from '@/lib/names/account';
 import type { ProfileRef } from '@/lib/names/profile';
 import { withParameters } from '@/lib/routes/paths';
 import { count } from '@/lib/text/words';
 import { RiskFlags, RuleDiff, UnenforcedCallout } from './marks';
+import { RuleText } from './rule-text';
 
 const QUERY = {
   q: parseAsString.withDefault(''),
@@ -35,17 +34,23 @@ const QUERY = {
 const KINDS = { BLOCKED: 'Blocked', SUSPICIOUS: 'Suspicious', NOT_RECORDED: 'Not recorded' };
 const UNREADABLE = 'The gateway could not turn this into a rule, so it matches none.';
 
+function explainCut({ backend, maxDigestLength }: Firewall): string {
+  return backend.kind === 'built-in'
+    ? 'A gateway of an old release cut this statement short. This release reads it whole: record it again, or add it as SQL.'
+    : explainFlaw('truncated', maxDigestLength);
+}
+
 /** The profile to allow it in, or `dismiss`. */
 type Choice = ProfileRef | 'dismiss';
 
 interface EntryProps {
   entry: InboxEntry;
-  maxDigestLength: number;
+  firewall: Firewall;
   choice: Choice | undefined;
   onChoose(choice: Choice | undefined): void;
 }
 
-function Entry({ entry, maxDigestLength, choice, onChoose }: EntryProps): ReactNode {
+function Entry({ entry, firewall, choice, onChoose }: EntryProps): ReactNode {
   const { kind, reason, rule, account, hits, firstSeen, lastSeen, profiles, nearest } = entry;
   return (
     <li className={clsx('space-y-2 px-4 py-3', choice && 'bg-accent-soft')}>
@@ -72,13 +77,11 @@ function Entry({ entry, maxDigestLength, choice, onChoose }: EntryProps): ReactN
         </span>
       </div>
       <div>
-        {rule && <SqlCode sql={formatRule(rule)} className="max-h-40 overflow-hidden" />}
+        {rule && <RuleText rule={rule} tolerant={false} />}
         <RiskFlags risks={entry.risks} />
       </div>
       {reason !== 'NO_MATCH' && (
-        <Callout tone="warning">
-          {reason === 'TRUNCATED' ? explainFlaw('truncated', maxDigestLength) : UNREADABLE}
-        </Callout>
+        <Callout tone="warning">{reason === 'TRUNCATED' ? explainCut(firewall) : UNREADABLE}</Callout>
       )}
       {nearest && <RuleDiff parts={nearest} />}
       <p className="text-xs text-muted">
@@ -122,7 +125,7 @@ export function Inbox({
   const reset = (): void => setChoices({});
   return (
     <>
-      <UnenforcedCallout reason={firewall.unenforced} />
+      <UnenforcedCallout firewall={firewall} />
       {missingSettings.length > 0 && (
         <Callout tone="warning" className="mb-4" items={missingSettings}>
           The inbox reads performance_schema.error_log, and misses events until you set:
@@ -169,7 +172,7 @@ export function Inbox({
               <Entry
                 key={entry.id}
                 entry={entry}
-                maxDigestLength={firewall.maxDigestLength}
+                firewall={firewall}
                 choice={choices[entry.id]}
                 onChoose={(choice) => choose([entry], choice)}
               />

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
+import type { Firewall } from '@/lib/firewall/backend';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Mode, MODE_MEANINGS } from '@/lib/firewall/profile';
 import { type Risk, RISKS } from '@/lib/firewall/rule-analysis';
@@ -19,6 +20,7 @@ export const PROTECTION_TONES: Record<Protection['level'], Tone> = {
   protected: 'good',
   defeated: 'danger',
   unenforced: 'danger',
+  unconfirmed: 'danger',
   watched: 'warning',
   none: 'neutral',
 };
@@ -38,7 +40,20 @@ export function ModeBadge({ mode, flaw }: { mode: Mode; flaw?: string | false })
   );
 }
 
-export function UnenforcedCallout({ reason }: { reason: string | undefined }): ReactNode {
+/** For a ModeBadge: what keeps the firewall as a whole from doing what a mode says. */
+export function firewallFlaw({ unenforced, unconfirmed }: Firewall): string | false {
+  return unenforced ? 'not enforced' : !!unconfirmed && 'not confirmed';
+}
+
+export function UnenforcedCallout({ firewall }: { firewall: Firewall }): ReactNode {
+  const { unenforced: reason, unconfirmed } = firewall;
+  if (unconfirmed && !reason) {
+    return (
+      <Callout tone="danger" className="mb-4">
+        <b className="font-semibold">Protection is not confirmed:</b> {unconfirmed}
+      </Callout>
+    );
+  }
   return (
     reason && (
       <Callout tone="danger" className="mb-4">

@@ -16,12 +16,18 @@ import { uniqueBy } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
 import { CounterChart } from './counter-chart';
 import { GatewaysCard } from './gateways-card';
-import { ModeBadge, ProfileLink, UnenforcedCallout, UnprotectedCallout } from './marks';
+import { firewallFlaw, ModeBadge, ProfileLink, UnenforcedCallout, UnprotectedCallout } from './marks';
 
 const FLUSH = {
   title: 'Flush the counters',
   submitLabel: 'Set the counters to zero',
   intent: { kind: 'firewall.flush' },
+} as const;
+
+const UPGRADE = {
+  title: 'Upgrade the built-in firewall',
+  submitLabel: 'Upgrade',
+  intent: { kind: 'firewall.install' },
 } as const;
 
 function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean; readOnly?: string }): ReactNode {
@@ -67,7 +73,9 @@ function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: strin
             : backend.variables
               ? 'Never'
               : 'None: gateways follow the cache',
-          'Longest rule': `${count(firewall.maxDigestLength, 'byte')} (max_digest_length)`,
+          'Longest rule': backend.variables
+            ? `${count(firewall.maxDigestLength, 'byte')} (max_digest_length)`
+            : 'Any statement that a gateway takes',
         }}
       />
     </Card>
@@ -94,10 +102,15 @@ export function Overview({
     ({ account }) => account,
   );
   const flawOf = (profile: ProfileSummary): string | false =>
-    failure ? 'state unknown' : firewall.unenforced ? 'not enforced' : profile.defeated.length > 0 && 'defeated';
+    failure ? 'state unknown' : firewallFlaw(firewall) || (profile.defeated.length > 0 && 'defeated');
   const columns: Column<ProfileSummary>[] = [
     { heading: 'Profile', cell: (profile) => <ProfileLink profile={profile} /> },
     { heading: 'Mode', cell: (profile) => <ModeBadge mode={profile.mode} flaw={flawOf(profile)} /> },
+    {
+      heading: 'Matching',
+      className: 'text-muted',
+      cell: ({ matching }) => (matching === 'EXACT' ? 'Exact' : 'Tolerant'),
+    },
     {
       heading: 'Members',
       className: 'text-muted',
@@ -123,7 +136,20 @@ export function Overview({
           What you see may be out of date. {failure.message}
         </Callout>
       )}
-      <UnenforcedCallout reason={firewall.unenforced} />
+      {firewall.needsUpgrade && (
+        <Callout
+          tone="warning"
+          action={
+            <ChangeButton small change={UPGRADE}>
+              Upgrade
+            </ChangeButton>
+          }
+        >
+          The built-in firewall’s tables and routines are of an earlier version. An upgrade keeps every profile as it
+          is, and running gateways go on enforcing.
+        </Callout>
+      )}
+      <UnenforcedCallout firewall={firewall} />
       <UnprotectedCallout protections={defeated} />
       <div className="space-y-2">
         <div className="flex items-center justify-between gap-3 text-xs text-muted">

@@ -6,13 +6,75 @@ import { type ReactNode, useState } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { ExportButton } from '@/components/transfer/export-form';
+import { CheckField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
+import { type Firewall, hasOnlyNewGateways } from '@/lib/firewall/backend';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Mode, MODE_MEANINGS, MODES, type Profile, profileLabel, refOnly } from '@/lib/firewall/profile';
-import { ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
+import {
+  MATCHING_MEANINGS,
+  type Mode,
+  MODE_MEANINGS,
+  MODES,
+  type Profile,
+  profileLabel,
+  refOnly,
+} from '@/lib/firewall/profile';
+import { firewallFlaw, ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';
 
-function ModePath({ profile, readOnly }: { profile: Profile; readOnly?: string }): ReactNode {
+interface ProfileProps {
+  profile: Profile;
+  firewall: Firewall;
+  readOnly?: string;
+}
+
+function ModeDialog({ profile, firewall, mode, onClose }: ProfileProps & { mode: Mode; onClose(): void }): ReactNode {
+  const offersRollback = mode === 'PROTECTING' && !hasOnlyNewGateways(firewall);
+  const [addRollbackRule, setAddRollbackRule] = useState(offersRollback);
+  return (
+    <ChangeDialog
+      title={`Set ${profileLabel(profile)} to ${mode}`}
+      submitLabel={`Set to ${mode}`}
+      intent={{ kind: 'firewall.edit', profile: refOnly(profile), mode, addRollbackRule }}
+      onClose={onClose}
+    >
+      {offersRollback && (
+        <CheckField
+          label="Add a rule for ROLLBACK, if it is missing"
+          hint="A run without errors never sends one, so a recording rarely has it."
+          value={addRollbackRule}
+          onChange={setAddRollbackRule}
+        />
+      )}
+    </ChangeDialog>
+  );
+}
+
+function MatchingLine({ profile, firewall, readOnly }: ProfileProps): ReactNode {
+  const isExact = profile.matching === 'EXACT';
+  const label = isExact ? 'Match tolerantly' : 'Match exactly';
+  return (
+    <div className="mb-3 flex flex-wrap items-center gap-x-2 gap-y-1 text-xs text-muted">
+      <span>
+        <b className="font-semibold text-ink">{isExact ? 'Exact' : 'Tolerant'} matching.</b>{' '}
+        {MATCHING_MEANINGS[profile.matching]}
+      </span>
+      <ChangeButton
+        small
+        unavailable={firewall.needsUpgrade ? 'Upgrade the built-in firewall first, on the Firewall page.' : readOnly}
+        change={{
+          title: `${label}: ${profileLabel(profile)}`,
+          submitLabel: label,
+          intent: { kind: 'firewall.edit', profile: refOnly(profile), matching: isExact ? 'TOLERANT' : 'EXACT' },
+        }}
+      >
+        {label}
+      </ChangeButton>
+    </div>
+  );
+}
+
+function ModePath({ profile, firewall, readOnly }: ProfileProps): ReactNode {
   const [wanted, setWanted] = useState<Mode>();
   return (
     <>
@@ -47,30 +109,21 @@ function ModePath({ profile, readOnly }: { profile: Profile; readOnly?: string }
           );
         })}
       </ol>
-      {wanted && (
-        <ChangeDialog
-          title={`Set ${profileLabel(profile)} to ${wanted}`}
-          submitLabel={`Set to ${wanted}`}
-          intent={{ kind: 'firewall.edit', profile: refOnly(profile), mode: wanted }}
-          onClose={() => setWanted(undefined)}
-        />
-      )}
+      {wanted && <ModeDialog {...{ profile, firewall }} mode={wanted} onClose={() => setWanted(undefined)} />}
     </>
   );
 }
 
-interface ProfileHeaderProps {
-  profile: Profile;
-  protections: AccountProtection[];
-  unenforced?: string;
-  readOnly?: string;
-}
-
-export function ProfileHeader({ profile, protections, unenforced, readOnly }: ProfileHeaderProps): ReactNode {
+export function ProfileHeader({
+  profile,
+  protections,
+  firewall,
+  readOnly,
+}: ProfileProps & { protections: AccountProtection[] }): ReactNode {
   const [ref, label] = [refOnly(profile), profileLabel(profile)];
   const failing =
     profile.mode === 'PROTECTING' ? protections.filter(({ level }) => level === 'defeated' || level === 'none') : [];
-  const flaw = unenforced ? 'not enforced' : failing.some(({ level }) => level === 'defeated') && 'defeated';
+  const flaw = firewallFlaw(firewall) || (failing.some(({ level }) => level === 'defeated') && 'defeated');
   return (
     <>
       <PageHeader
@@ -118,9 +171,10 @@ export function ProfileHeader({ profile, protections, unenforced, readOnly }: Pr
           Delete
         </ChangeButton>
       </PageHeader>
-      <UnenforcedCallout reason={unenforced} />
+      <UnenforcedCallout firewall={firewall} />
       <UnprotectedCallout protections={failing} />
-      <ModePath profile={profile} readOnly={readOnly} />
+      <ModePath {...{ profile, firewall, readOnly }} />
+      {firewall.backend.kind === 'built-in' && <MatchingLine {...{ profile, firewall, readOnly }} />}
     </>
   );
 }

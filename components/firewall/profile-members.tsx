@@ -13,6 +13,7 @@ import type { AccountProtection } from '@/lib/firewall/inspect-protection';
 import { type Profile, refOnly } from '@/lib/firewall/profile';
 import { accountFromKey, accountKey } from '@/lib/names/account';
 import { toggled, without } from '@/lib/text/lists';
+import { PROTECTION_TONES } from './marks';
 
 export function ProfileMembers({
   profile,
@@ -37,7 +38,7 @@ export function ProfileMembers({
     const protection = protections.find(({ account }) => account === member);
     if (!protection || delist.includes(member)) return protection ? 'To be taken out' : 'To be added';
     return (
-      <span className={clsx((protection.missing || /defeated|unenforced/.test(protection.level)) && 'text-danger')}>
+      <span className={clsx((protection.missing || PROTECTION_TONES[protection.level] === 'danger') && 'text-danger')}>
         {protection.text}
       </span>
     );

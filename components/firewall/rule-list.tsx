@@ -3,14 +3,14 @@
 import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
 import clsx from 'clsx';
 import { Trash2, Undo2 } from 'lucide-react';
-import { type KeyboardEvent, memo, type ReactNode, useCallback, useMemo, useRef, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useCallback, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
-import { SqlCode } from '@/components/ui/sql-code';
 import type { ReviewedRule } from '@/lib/firewall/review';
-import { formatRule } from '@/lib/firewall/rule-format';
+import { count } from '@/lib/text/words';
 import { RiskFlags } from './marks';
+import { RuleText } from './rule-text';
 
 const STEPS: Record<string, number> = {
   ArrowDown: 1,
@@ -29,16 +29,13 @@ interface RuleListProps {
   groups: [heading: string, rules: ReviewedRule[]][];
   removed: ReadonlySet<string>;
   recording: boolean;
+  tolerant: boolean;
   isNew(rule: string): boolean;
-  onToggle(rule: string): void;
+  onToggle(rule: ReviewedRule): void;
 }
 
-const RuleText = memo(function RuleText({ rule }: { rule: string }) {
-  return <SqlCode sql={formatRule(rule)} />;
-});
-
 /** Draws only the rules in view. One of them is the list's single tab stop. */
-export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleListProps): ReactNode {
+export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle }: RuleListProps): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const lines = useMemo(
     () => groups.flatMap(([heading, rules]): Line[] => [{ heading, rules: rules.length }, ...rules]),
@@ -77,7 +74,7 @@ export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleLi
     const step = removes ? 1 : STEPS[event.key];
     if (step === undefined || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    if (removes) onToggle((lines[current] as ReviewedRule).rule);
+    if (removes) onToggle(lines[current] as ReviewedRule);
     const next = ruleIndexes[Math.max(0, Math.min(position + step, ruleIndexes.length - 1))]!;
     flushSync(() => setCursor((lines[next] as ReviewedRule).rule));
     scroller.current!.querySelector<HTMLElement>('button[tabindex="0"]')?.focus();
@@ -108,7 +105,10 @@ export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleLi
               )}
             >
               <div id={`rule-${index}`} className={clsx('min-w-0 grow py-0.5', isRemoved && '[&_code]:line-through')}>
-                <RuleText rule={line.rule} />
+                <RuleText rule={line.rule} tolerant={tolerant} />
+                {line.narrower.length > 0 && (
+                  <p className="text-xs text-muted">Includes {count(line.narrower.length, 'narrower rule')}.</p>
+                )}
                 <RiskFlags risks={line.risks} />
               </div>
               <span className="flex gap-1 pt-0.5">
@@ -136,7 +136,7 @@ export function RuleList({ groups, removed, recording, isNew, onToggle }: RuleLi
                 title={isRemoved ? 'Keep' : 'Remove'}
                 tabIndex={index === current ? 0 : -1}
                 onFocus={() => setCursor(line.rule)}
-                onClick={() => onToggle(line.rule)}
+                onClick={() => onToggle(line)}
               >
                 {isRemoved ? <Undo2 /> : <Trash2 />}
               </Button>

@@ -1,6 +1,6 @@
 'use client';
 
-import { Download, Plus } from 'lucide-react';
+import { Plus } from 'lucide-react';
 import { parseAsString, useQueryStates } from 'nuqs';
 import { type ReactNode, useDeferredValue, useMemo, useState } from 'react';
 import { DialogButton } from '@/components/change/change-button';
@@ -8,22 +8,23 @@ import { ChangeForm } from '@/components/change/change-form';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
-import { download } from '@/components/ui/download';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Loading } from '@/components/ui/table';
 import type { VersionedRules } from '@/lib/firewall/inspect-overview';
 import { type Profile, refOnly } from '@/lib/firewall/profile';
-import { filterRules, groupRules, mapRules, type ReviewedRule, reviewRules } from '@/lib/firewall/review';
-import { type NewRules, writeRuleFile } from '@/lib/firewall/rule-file';
+import { type AnalysedRule, filterRules, groupRules, mapRules, reviewRules, withNarrower } from '@/lib/firewall/review';
+import type { NewRules } from '@/lib/firewall/rule-file';
 import { withParameters } from '@/lib/routes/paths';
 import type { Refused } from '@/lib/routes/result';
-import { toggled } from '@/lib/text/lists';
+import { without } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
+import { ExportRules } from './export-rules';
 import { RuleList } from './rule-list';
 import { RuleMap } from './rule-map';
+import { Repeating } from './rule-text';
 
 const text = parseAsString.withDefault('');
 const FILTERS = { q: text, table: text, operation: text, show: text, by: parseAsString.withDefault('table') };
@@ -50,10 +51,10 @@ function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedR
   const [remove, setRemove] = useState<string[]>([]);
   const [pending, setPending] = useState(NOTHING_NEW);
   const [{ analyses, atFirst }] = useState(() => ({
-    analyses: new Map<string, ReviewedRule>(),
+    analyses: new Map<string, AnalysedRule>(),
     atFirst: new Set([...sets.cached, ...sets.stored]),
   }));
-  const rules = useMemo(() => reviewRules(sets, analyses), [sets, analyses]);
+  const rules = useMemo(() => reviewRules(sets, profile.matching, analyses), [sets, profile.matching, analyses]);
   const shown = useMemo(() => filterRules(rules, filters), [rules, filters]);
   const groups = useMemo(() => groupRules(shown, filters.by), [shown, filters.by]);
   const map = useMemo(() => mapRules(rules), [rules]);
@@ -155,15 +156,10 @@ function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedR
               )}
           {shown.length > 0 && (
             <span className="ml-auto flex gap-2">
-              <Button small onClick={() => setRemove([...new Set([...remove, ...shown.map(({ rule }) => rule)])])}>
+              <Button small onClick={() => setRemove([...new Set([...remove, ...withNarrower(shown)])])}>
                 Remove all shown
               </Button>
-              <Button
-                small
-                onClick={() => download(`${profile.name}.fwr`, writeRuleFile(shown.map(({ rule }) => rule)))}
-              >
-                <Download /> Export shown
-              </Button>
+              <ExportRules profile={profile} rules={withNarrower(shown)} />
             </span>
           )}
         </div>
@@ -172,8 +168,15 @@ function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedR
             groups={groups}
             removed={removed}
             recording={profile.mode === 'RECORDING'}
+            tolerant={profile.matching === 'TOLERANT'}
             isNew={(rule) => !atFirst.has(rule)}
-            onToggle={(rule) => setRemove(toggled(remove, rule))}
+            onToggle={(family) =>
+              setRemove(
+                removed.has(family.rule)
+                  ? without(remove, withNarrower([family]))
+                  : [...remove, ...withNarrower([family])],
+              )
+            }
           />
         ) : (
           <EmptyState title={rules.length > 0 ? 'No rule matches' : 'No rules yet'}>
@@ -184,6 +187,12 @@ function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedR
       {shown.length > 0 && (
         <p className="text-xs text-muted">
           In the list, ↑ ↓ or J K move, and Delete or Space marks a rule for removal.
+          {profile.matching === 'TOLERANT' && (
+            <>
+              {' '}
+              A part <Repeating>marked so</Repeating> may come any number of times.
+            </>
+          )}
         </p>
       )}
     </ChangeForm>

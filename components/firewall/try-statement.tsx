@@ -8,7 +8,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
-import type { Trial } from '@/lib/firewall/inspect-protection';
+import type { Trial } from '@/lib/firewall/inspect-trial';
 import { formatRule } from '@/lib/firewall/rule-format';
 import { accountFromKey, accountKey } from '@/lib/names/account';
 import type { Result } from '@/lib/routes/result';

@@ -1,6 +1,6 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/console/sign-in';
-import type { Trial } from '@/lib/firewall/inspect-protection';
+import type { Trial } from '@/lib/firewall/inspect-trial';
 import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';

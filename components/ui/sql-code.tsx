@@ -2,7 +2,7 @@ import clsx from 'clsx';
 import type { ReactNode } from 'react';
 import { type Token, tokenize } from '@/lib/sql/tokens';
 
-const LONGEST_HIGHLIGHTED = 20_000;
+export const LONGEST_HIGHLIGHTED = 20_000;
 
 function colourOf({ kind, text }: Token): string | undefined {
   if (kind === 'word') return text === text.toUpperCase() ? 'text-accent' : undefined;
@@ -15,21 +15,22 @@ function colourOf({ kind, text }: Token): string | undefined {
   }[kind as string];
 }
 
+export const CODE_STYLE = 'block font-mono text-xs leading-5 wrap-anywhere whitespace-pre-wrap';
+
+export function highlighted(token: Token, key: number): ReactNode {
+  const colour = colourOf(token);
+  if (!colour) return token.text;
+  return (
+    <span key={key} className={colour}>
+      {token.text}
+    </span>
+  );
+}
+
 export function SqlCode({ sql, className }: { sql: string; className?: string }): ReactNode {
   return (
-    <code className={clsx('block font-mono text-xs leading-5 wrap-anywhere whitespace-pre-wrap', className)}>
-      {sql.length > LONGEST_HIGHLIGHTED
-        ? sql
-        : tokenize(sql).map((token, index) => {
-            const colour = colourOf(token);
-            return colour ? (
-              <span key={index} className={colour}>
-                {token.text}
-              </span>
-            ) : (
-              token.text
-            );
-          })}
+    <code className={clsx(CODE_STYLE, className)}>
+      {sql.length > LONGEST_HIGHLIGHTED ? sql : tokenize(sql).map(highlighted)}
     </code>
   );
 }

@@ -115,14 +115,16 @@ const account = profileStatements('account', ACCOUNT);
 
 const STATEMENT_ARGUMENT = `arg_statement LONGTEXT ${TEXT_OPTIONS}`;
 const RULE_TYPE = `MEDIUMTEXT ${TEXT_OPTIONS}`;
-/** The server cuts a digest without a mark. This is the estimate of lib/firewall/digest.ts, a little more cautious. */
+/** The server cuts a digest without a mark. This is the estimate of lib/firewall/rules/server-digest.ts, a little more cautious. */
 const NORMALIZE = [
   `DECLARE digest, outline ${RULE_TYPE}`,
   'SET digest = STATEMENT_DIGEST_TEXT(arg_statement)',
   "SET outline = REGEXP_REPLACE(digest, '`[^`]*`', '')",
   when(
     "LENGTH(digest) - LENGTH(outline) + 2 * (1 + LENGTH(REGEXP_REPLACE(outline, '[^ @]', '')))\n    + IF(REGEXP_LIKE(arg_statement, '[[:alnum:]_$]{65}|`[^`]{65,}`(?![[:alnum:]_])'), 260, 68) > @@GLOBAL.max_digest_length\n    OR REGEXP_LIKE(outline, '(?<![?], |[(]|/[*] , )[.]{3}')",
-    ["SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'The statement is too long for a rule. Raise max_digest_length.'"],
+    [
+      "SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'MySQL cuts this digest at max_digest_length. Record the statement, or add it in the console.'",
+    ],
   ),
 ];
 const FLUSH = "UPDATE firewall_counters SET VALUE = 0 WHERE NAME IN ('denied', 'granted', 'suspicious')";
@@ -186,7 +188,7 @@ export const DOCUMENTED_ROUTINES: Routine[] = [
       refuseTakenGroup(GROUP),
       ...inBoth(
         (prefix) =>
-          `INSERT INTO ${prefix}firewall_groups (NAME, MODE, USERHOST) SELECT ${GROUP}, MODE, USERHOST FROM cache_firewall_users WHERE USERHOST = ${ACCOUNT}`,
+          `INSERT INTO ${prefix}firewall_groups (NAME, MODE, USERHOST, MATCHING) SELECT ${GROUP}, MODE, USERHOST, MATCHING FROM cache_firewall_users WHERE USERHOST = ${ACCOUNT}`,
       ),
       ...inBoth(
         (prefix) =>

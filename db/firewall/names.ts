@@ -1,5 +1,11 @@
 export const FIREWALL_SCHEMA = 'portcullis_firewall';
-export const FIREWALL_VERSION = 1;
+/** What `firewall install` brings firewall_settings.SCHEMA_VERSION to. */
+export const SCHEMA_VERSION = 2;
+/**
+ * firewall_settings.VERSION: the oldest schema version whose gateways can still use this one. Raising it would
+ * stop their policy reads, and so freeze their rules.
+ */
+export const OLDEST_COMPATIBLE_VERSION = 1;
 export const ADMIN_ROLE = 'portcullis_firewall_admin';
 export const GATEWAY_ROLE = 'portcullis_firewall_gateway';
 

@@ -38,6 +38,22 @@ function editRules(kind: ProfileKind): Routine {
   );
 }
 
+function setMatching(kind: ProfileKind): Routine {
+  const { profiles, key } = PROFILE_TABLES[kind];
+  return procedure(
+    `sp_set_${kind}_matching`,
+    [nameArgument('arg_name'), 'arg_matching VARCHAR(12)'],
+    [
+      "SET arg_matching = UPPER(COALESCE(arg_matching, ''))",
+      refuseIf(`NOT ${profileStatements(kind, 'arg_name').exists}`, "'There is no such profile.'"),
+      refuseIf("arg_matching NOT IN ('EXACT', 'TOLERANT')", "'Matching is EXACT or TOLERANT.'"),
+      ...[profiles, `cache_${profiles}`].map(
+        (table) => `UPDATE ${table} SET MATCHING = arg_matching WHERE ${key} = arg_name`,
+      ),
+    ],
+  );
+}
+
 const RECORDED = `JSON_TABLE(arg_rules, '$[*]' COLUMNS (GIVEN MEDIUMTEXT ${TEXT_OPTIONS} PATH '$.rule', SEEN_AT DATETIME(3) PATH '$.at')) AS given`;
 
 /**
@@ -65,6 +81,8 @@ function recordRules(kind: ProfileKind): Routine {
 export const OWN_ROUTINES: Routine[] = [
   editRules('group'),
   editRules('account'),
+  setMatching('group'),
+  setMatching('account'),
   recordRules('group'),
   recordRules('account'),
 ];

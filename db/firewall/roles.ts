@@ -28,5 +28,7 @@ export const ROLE_GRANTS: Record<string, string[]> = {
     ...['global_grants', 'role_edges', 'default_roles'].map(
       (table) => `GRANT SELECT ON mysql.${table} TO ${GATEWAY_ROLE}`,
     ),
+    // To notice that the account of an open connection was renamed, dropped or replaced.
+    `GRANT SELECT (User, Host, password_last_changed) ON mysql.user TO ${GATEWAY_ROLE}`,
   ],
 };

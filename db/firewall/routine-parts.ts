@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { FIREWALL_SCHEMA, PROFILE_TABLES, type ProfileKind } from './names';
 import { TEXT_OPTIONS } from './tables';
 
@@ -5,6 +6,8 @@ export interface Routine {
   name: string;
   type: 'PROCEDURE' | 'FUNCTION';
   definition: string;
+  /** Names this very definition, so that an upgrade can tell which routines to replace. */
+  comment: string;
 }
 
 export const nameArgument = (name: string): string => `${name} VARCHAR(288) ${TEXT_OPTIONS}`;
@@ -19,11 +22,10 @@ function indented(statements: string[]): string {
 
 /** Everything runs with the caller's rights, so nothing depends on the account that installed it. */
 export function routine(type: Routine['type'], name: string, signature: string, statements: string[]): Routine {
-  return {
-    name,
-    type,
-    definition: `CREATE ${type} ${FIREWALL_SCHEMA}.${name} ${signature} SQL SECURITY INVOKER\nbody: BEGIN\n${indented(statements)}END`,
-  };
+  const head = `CREATE ${type} ${FIREWALL_SCHEMA}.${name} ${signature} SQL SECURITY INVOKER`;
+  const body = `body: BEGIN\n${indented(statements)}END`;
+  const comment = `Portcullis ${createHash('sha256').update(head).update(body).digest('hex').slice(0, 12)}`;
+  return { name, type, comment, definition: `${head} COMMENT '${comment}'\n${body}` };
 }
 
 export const ROLL_BACK_ON_ERROR = 'DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN ROLLBACK; RESIGNAL; END';
@@ -69,10 +71,11 @@ export function profileStatements(
 } {
   const { profiles, rules, key } = PROFILE_TABLES[kind];
   const own = `${key} = ${name}`;
+  const hasNoRules = `NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${own})`;
   return {
     exists: `EXISTS (SELECT 1 FROM cache_${profiles} WHERE ${own})`,
     mode: `(SELECT MODE FROM cache_${profiles} WHERE ${own})`,
-    hasNoRules: `NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${own})`,
+    hasNoRules,
     loadRules: `INSERT INTO cache_${rules} (${key}, RULE) SELECT DISTINCT ${key}, RULE FROM ${rules} AS kept WHERE ${own}\n  AND NOT EXISTS (SELECT 1 FROM cache_${rules} WHERE ${own} AND RULE_HASH = UNHEX(SHA2(kept.RULE, 256)))`,
     saveRules: `INSERT INTO ${rules} (${key}, RULE) SELECT ${key}, RULE FROM cache_${rules}\n  LEFT JOIN (SELECT DISTINCT CAST(UNHEX(SHA2(RULE, 256)) AS BINARY(32)) AS KEPT_HASH FROM ${rules} WHERE ${own}) AS kept ON KEPT_HASH = RULE_HASH\n  WHERE ${own} AND KEPT_HASH IS NULL`,
     clearCache: `DELETE FROM cache_${rules} WHERE ${own}`,
@@ -80,7 +83,9 @@ export function profileStatements(
     clearStorage: `DELETE FROM ${rules} WHERE ${own}`,
     setMode: (mode) => [
       `INSERT INTO cache_${profiles} (${key}, MODE) VALUES (${name}, ${mode})\n  ON DUPLICATE KEY UPDATE RECORDING_ENDED_AT = IF(MODE = 'RECORDING', UTC_TIMESTAMP(3), RECORDING_ENDED_AT), MODE = ${mode}`,
-      `INSERT INTO ${profiles} (${key}, MODE) VALUES (${name}, ${mode}) ON DUPLICATE KEY UPDATE MODE = ${mode}`,
+      // A deleted profile leaves an empty entry in the cache, which must not make its successor exact.
+      `INSERT INTO ${profiles} (${key}, MODE, MATCHING) VALUES (${name}, ${mode},\n  IF(${hasNoRules}, 'TOLERANT', (SELECT MATCHING FROM cache_${profiles} WHERE ${own})))\n  ON DUPLICATE KEY UPDATE MODE = ${mode}`,
+      `UPDATE cache_${profiles} SET MATCHING = (SELECT MATCHING FROM ${profiles} WHERE ${own}) WHERE ${own}`,
     ],
   };
 }

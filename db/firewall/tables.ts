@@ -20,6 +20,7 @@ const cachedRules = (key: string): string[] => [
   `PRIMARY KEY (${key}, RULE_HASH)`,
 ];
 
+/** As in schema version 1. Later versions add LATER_COLUMNS. */
 const COLUMNS: Record<string, string[]> = {
   firewall_users: [`USERHOST ${NAME} PRIMARY KEY`, ACCOUNT_MODE],
   firewall_whitelist: storedRules('USERHOST'),
@@ -62,12 +63,42 @@ const COLUMNS: Record<string, string[]> = {
   ],
 };
 
+export interface LaterColumn {
+  table: string;
+  name: string;
+  type: string;
+  /** As an SQL literal. */
+  defaultValue: string;
+  /** What rows from before the column get, where that is not its default. */
+  earlierRows?: string;
+}
+
+// Invisible, because scripts and version 1 gateways insert into these tables without naming the columns.
+export const LATER_COLUMNS: LaterColumn[] = [
+  ...['firewall_groups', 'firewall_users', 'cache_firewall_groups', 'cache_firewall_users'].map((table) => ({
+    table,
+    name: 'MATCHING',
+    type: "ENUM('EXACT', 'TOLERANT') NOT NULL INVISIBLE",
+    defaultValue: "'TOLERANT'",
+    earlierRows: "'EXACT'",
+  })),
+  { table: 'firewall_gateways', name: 'LOADED_STATE', type: 'VARCHAR(64) INVISIBLE', defaultValue: 'NULL' },
+  { table: 'firewall_gateways', name: 'LOADED_AT', type: 'DATETIME(3) INVISIBLE', defaultValue: 'NULL' },
+  { table: 'firewall_settings', name: 'SCHEMA_VERSION', type: 'INT NOT NULL', defaultValue: '1' },
+];
+
+/** Of firewall_settings. A gateway whose LOADED_STATE equals this is enforcing the current rules and switches. */
+export const CURRENT_STATE = "CONCAT_WS(' ', REVISION, ENABLED, TRACE)";
+
 // Binary and without padding, so that rules differing only in letter case stay apart.
 export const TEXT_OPTIONS = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';
 
 export const FIREWALL_TABLES: Record<string, string> = Object.fromEntries(
-  Object.entries(COLUMNS).map(([name, columns]) => [
-    name,
-    `CREATE TABLE ${FIREWALL_SCHEMA}.${name} (\n  ${columns.join(',\n  ')}\n) ENGINE = InnoDB ${TEXT_OPTIONS}`,
-  ]),
+  Object.entries(COLUMNS).map(([name, columns]) => {
+    const later = LATER_COLUMNS.filter(({ table }) => table === name).map(
+      (column) => `${column.name} ${column.type} DEFAULT ${column.defaultValue}`,
+    );
+    const body = [...columns, ...later].join(',\n  ');
+    return [name, `CREATE TABLE ${FIREWALL_SCHEMA}.${name} (\n  ${body}\n) ENGINE = InnoDB ${TEXT_OPTIONS}`];
+  }),
 );

@@ -31,7 +31,7 @@ export function dependentNotices(
     },
     {
       level: 'warning',
-      text: `${count(connections.length, 'open connection')} under this user name will stay open until closed:`,
+      text: `${count(connections.length, 'open connection')} under this user name, which MySQL leaves open:`,
       items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`),
       volatile: true,
     },

@@ -1,9 +1,23 @@
+import { readConnections } from '@/lib/accounts/inspect-dependents';
 import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { FIREWALL_UNSEEN, withFirewallDrop, withFirewallRename } from '@/lib/firewall/plan-accounts';
+import {
+  FIREWALL_UNSEEN,
+  type OpenConnections,
+  withFirewallDrop,
+  withFirewallRename,
+} from '@/lib/firewall/plan-accounts';
 import { accountKey, type AccountName } from '@/lib/names/account';
 import type { Plan } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
+import { holds } from '@/lib/server/operator';
+
+async function connectionsOf({ db, operator }: Context, names: AccountName[]): Promise<OpenConnections> {
+  if (!holds(operator, 'PROCESS')) return 'possible';
+  const users = new Set(names.map(({ user }) => user));
+  // A connection of an anonymous account is listed under whatever name its client gave.
+  return users.has('') || (await readConnections(db)).some(({ user }) => users.has(user)) ? 'possible' : 'none';
+}
 
 export async function movingProfiles(context: Context, plan: Plan, from: AccountName, to: AccountName): Promise<Plan> {
   const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
@@ -13,10 +27,12 @@ export async function movingProfiles(context: Context, plan: Plan, from: Account
     kind: 'account',
     name: accountKey(from),
   });
-  return withFirewallRename(plan, scene, accountKey(from), accountKey(to), own);
+  return withFirewallRename(plan, scene, accountKey(from), accountKey(to), own, await connectionsOf(context, [from]));
 }
 
 export async function leavingProfiles(context: Context, plan: Plan, dropped: AccountName[]): Promise<Plan> {
   const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
-  return typeof scene === 'string' ? plan : withFirewallDrop(plan, scene, dropped.map(accountKey));
+  return typeof scene === 'string'
+    ? plan
+    : withFirewallDrop(plan, scene, dropped.map(accountKey), await connectionsOf(context, dropped));
 }

@@ -25,10 +25,13 @@ export function previewCommand(intent: Intent): Promise<Preview> {
   return withContext(commandTarget(), (context) => previewChange(context, recording(), intent));
 }
 
+export function requireNoProblems({ problems }: Preview): void {
+  if (problems.length > 0) throw new Failure('invalid', problems.map(({ message }) => message).join(' '));
+}
+
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */
 export async function applyCommand(intent: Intent, preview: Preview, reason?: string): Promise<Outcome> {
-  if (preview.problems.length > 0)
-    throw new Failure('invalid', preview.problems.map(({ message }) => message).join(' '));
+  requireNoProblems(preview);
   const result = await applyChange(commandTarget(), recording(), intent, {
     fingerprint: preview.fingerprint,
     reason,

@@ -1,18 +1,27 @@
 import { count } from '@/lib/text/words';
-import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
+import { applyCommand, previewCommand, printNotices, requireApplied, requireNoProblems } from './change';
 import { print } from './process';
 
-export async function firewall(action: 'install' | 'uninstall'): Promise<void> {
+export async function firewall(action: 'install' | 'uninstall', { dryRun }: { dryRun?: boolean }): Promise<void> {
   const intent = { kind: `firewall.${action}` } as const;
   const preview = await previewCommand(intent);
-  if (preview.steps.length === 0 && preview.problems.length === 0) {
+  requireNoProblems(preview);
+  if (preview.steps.length === 0) {
     return print(
       `The built-in firewall is ${action === 'install' ? 'already' : 'not'} installed on ${preview.server}.`,
     );
   }
+  if (dryRun) {
+    printNotices(preview.notices);
+    // The bodies of routines hold semicolons.
+    print('DELIMITER //');
+    for (const { summary, sql } of preview.steps) print(`-- ${summary.replaceAll('\n', ' ')}\n${sql}//`);
+    return print(
+      `DELIMITER ;\n-- ${preview.title} on ${preview.server}: ${count(preview.steps.length, 'statement')}. Nothing was run.`,
+    );
+  }
+  for (const summary of new Set(preview.steps.map((step) => step.summary))) print(summary);
   const outcome = await applyCommand(intent, preview);
-  for (const summary of new Set(outcome.steps.filter(({ state }) => state === 'done').map((step) => step.summary)))
-    print(summary);
   requireApplied(outcome);
   printNotices([...preview.notices, ...outcome.notices]);
   print(`The built-in firewall is ${action}ed on ${preview.server} (${count(outcome.steps.length, 'statement')}).`);

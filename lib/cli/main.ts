@@ -69,17 +69,18 @@ program
   .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
-const firewall = program.command('firewall').description('install or uninstall the built-in firewall');
+const firewall = program.command('firewall').description('install, upgrade or uninstall the built-in firewall');
 const FIREWALL_ACTIONS = {
-  install: 'create the schema portcullis_firewall and its two roles; safe to run again',
+  install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',
   uninstall: 'drop the schema portcullis_firewall and its two roles, with every profile and rule, at once',
 };
 for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
   firewall
     .command(action)
     .description(description)
+    .option('--dry-run', 'print the SQL, and run nothing')
     .addHelpText('after', CONNECTS)
-    .action(async () => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS));
+    .action(async (options) => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS, options));
 }
 
 program

@@ -7,14 +7,17 @@ export const FINDING_KINDS = {
   'no-password': { severity: 'high', title: 'Accounts with no password' },
   anonymous: { severity: 'high', title: 'Anonymous accounts' },
   defeated: { severity: 'high', title: 'PROTECTING, but not protected' },
+  'gateway-behind': { severity: 'high', title: 'Gateways without the current rules' },
   'open-and-powerful': { severity: 'high', title: 'Powerful accounts open to any host' },
   'missing-definer': { severity: 'medium', title: 'Objects whose definer is gone' },
   'least-privilege': { severity: 'medium', title: 'Granted more than its allowlist uses' },
+  'firewall-outdated': { severity: 'medium', title: 'Firewall parts of an old release' },
   recording: { severity: 'medium', title: 'Profiles left RECORDING' },
   expiring: { severity: 'medium', title: 'Passwords about to expire' },
   'deprecated-plugin': { severity: 'medium', title: 'Deprecated authentication plugins' },
   shadowed: { severity: 'medium', title: 'Accounts shadowed by another' },
   'hidden-grant': { severity: 'medium', title: 'Grants that do not work as written' },
+  'exact-matching': { severity: 'low', title: 'Profiles that match exactly' },
   'second-password': { severity: 'low', title: 'Second passwords still working' },
   'inactive-role': { severity: 'low', title: 'Roles granted but inactive' },
   'gone-object': { severity: 'low', title: 'Grants on something that is gone' },
@@ -25,7 +28,7 @@ export type FindingKind = keyof typeof FINDING_KINDS;
 
 export interface Finding {
   kind: FindingKind;
-  subject: AccountName | ProfileRef;
+  subject: AccountName | ProfileRef | { firewallPart: string };
   reason: string;
   /** A fix without an intent needs a host from the operator first. */
   fix?: { label: string; intent?: Intent };

@@ -1,5 +1,6 @@
+import { type Firewall, gatewayLabel } from '@/lib/firewall/backend';
 import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { refOnly } from '@/lib/firewall/profile';
+import { type Profile, refOnly } from '@/lib/firewall/profile';
 import { applicableProfiles } from '@/lib/firewall/verdict';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
 import type { Survey } from '@/lib/least-privilege/survey';
@@ -48,6 +49,39 @@ function leastPrivilege(survey: Survey, key: string): Finding[] {
   ];
 }
 
+function installationFindings({ needsUpgrade, gateways }: Firewall): Finding[] {
+  if (needsUpgrade) {
+    return [
+      {
+        kind: 'firewall-outdated',
+        subject: { firewallPart: 'Built-in firewall' },
+        reason:
+          'Its tables and routines are of an earlier version, without tolerant matching or confirmation from gateways.',
+        fix: { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
+      },
+    ];
+  }
+  return gateways.flatMap((gateway): Finding[] => {
+    const subject = { firewallPart: `Gateway ${gatewayLabel(gateway)}` };
+    if (gateway.state === 'behind')
+      return [{ kind: 'gateway-behind', subject, reason: 'It has not loaded the current rules. Its log says why.' }];
+    const reason =
+      'It is of an old release: it matches exactly, and blocks a ROLLBACK that has no rule. Restart it on this one.';
+    return gateway.state === 'old' ? [{ kind: 'firewall-outdated', subject, reason }] : [];
+  });
+}
+
+function exactMatching(profile: Profile): Finding {
+  const subject = refOnly(profile);
+  return {
+    kind: 'exact-matching',
+    subject,
+    reason:
+      'Another boolean, or another number of rows or search words, counts as a new statement. ORMs send those all the time.',
+    fix: { label: 'Match tolerantly', intent: { kind: 'firewall.edit', profile: subject, matching: 'TOLERANT' } },
+  };
+}
+
 export function firewallFindings(survey: Survey, protections: AccountProtection[]): Finding[] {
   const { scene } = survey;
   if (!scene) return [];
@@ -55,7 +89,10 @@ export function firewallFindings(survey: Survey, protections: AccountProtection[
   const switchOn = enabled
     ? undefined
     : { label: 'Switch it on', intent: { kind: 'firewall.switch', name: 'enabled', on: true } as const };
+  const exact = scene.firewall.backend.hasMatching ? scene.profiles.filter(({ matching }) => matching === 'EXACT') : [];
   return [
+    ...installationFindings(scene.firewall),
+    ...exact.map(exactMatching),
     ...scene.profiles.flatMap((profile): Finding[] => {
       const subject = refOnly(profile);
       if (profile.mode === 'PROTECTING' && unenforced)

@@ -1,4 +1,5 @@
-import type { ProfileKind } from '@/db/firewall/names';
+import { type ProfileKind, SCHEMA_VERSION } from '@/db/firewall/names';
+import { listed } from '@/lib/text/words';
 
 export type TableName =
   'firewall_users' | 'firewall_whitelist' | 'firewall_groups' | 'firewall_group_allowlist' | 'firewall_membership';
@@ -15,6 +16,8 @@ export interface Backend {
   renamesGroups: boolean;
   /** Rules change without a reload, and so without a gap. */
   editsInPlace: boolean;
+  /** Its profiles can match tolerantly. */
+  hasMatching: boolean;
   /** The server variables behind the switches. The built-in firewall has a table instead. */
   variables?: { enabled: string; trace: string; reloadInterval: string };
 }
@@ -27,7 +30,7 @@ const ENTERPRISE_CACHE: Backend['cache'] = {
   firewall_membership: ['performance_schema', 'firewall_membership'],
 };
 
-export function builtInBackend(schema: string): Backend {
+export function builtInBackend(schema: string, schemaVersion = SCHEMA_VERSION): Backend {
   const cache = Object.fromEntries(
     Object.keys(ENTERPRISE_CACHE).map((table) => [table, [schema, `cache_${table}`]]),
   ) as Backend['cache'];
@@ -39,12 +42,13 @@ export function builtInBackend(schema: string): Backend {
     profileKinds: ['group', 'account'],
     renamesGroups: true,
     editsInPlace: true,
+    hasMatching: schemaVersion > 1,
   };
 }
 
 /** By variables, because both forms ship in the same versions, and persisted settings outlive an uninstall. */
 export function enterpriseBackend(variables: Record<string, string | undefined>): Backend | undefined {
-  const common = { cache: ENTERPRISE_CACHE, editsInPlace: false };
+  const common = { cache: ENTERPRISE_CACHE, editsInPlace: false, hasMatching: false };
   if ('component_firewall.enabled' in variables) {
     return {
       ...common,
@@ -84,6 +88,12 @@ export interface Gateway {
   connectionIds: number[];
   newestConnectionId: number;
   startedAt: string;
+  /** `behind`: it has not loaded the current rules. `old`: it does not say, being of schema version 1's time. */
+  state: 'current' | 'behind' | 'old';
+}
+
+export function gatewayLabel({ listen, hostname }: Gateway): string {
+  return `${listen} on ${hostname}`;
 }
 
 export interface Firewall {
@@ -97,6 +107,10 @@ export interface Firewall {
   gateways: Gateway[];
   /** Why no profile is enforced now, if so. */
   unenforced?: string;
+  /** Why it is not known that every gateway enforces the current rules, if so. */
+  unconfirmed?: string;
+  /** The built-in firewall's schema is of an earlier version. */
+  needsUpgrade?: boolean;
 }
 
 export function whyUnenforced({ backend, enabled, gateways, maxDigestLength }: Firewall): string | undefined {
@@ -104,4 +118,30 @@ export function whyUnenforced({ backend, enabled, gateways, maxDigestLength }: F
   if (backend.kind !== 'built-in')
     return maxDigestLength === 0 ? 'max_digest_length is 0, which disables the firewall.' : undefined;
   return gateways.length === 0 ? 'no gateway is running, so nothing is enforced.' : undefined;
+}
+
+export function whyUnconfirmed({ gateways, needsUpgrade }: Firewall): string | undefined {
+  const describe = (state: Gateway['state'], one: string, several: string): string[] => {
+    const labels = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
+    if (labels.length === 0) return [];
+    return [
+      labels.length === 1 ? `the gateway at ${labels[0]} ${one}` : `the gateways at ${listed(labels, 10)} ${several}`,
+    ];
+  };
+  if (needsUpgrade && gateways.length > 0)
+    return 'until the built-in firewall is upgraded, gateways do not report which rules they have loaded.';
+  const reasons = [
+    ...describe('behind', 'has not loaded the current rules', 'have not loaded the current rules'),
+    ...describe(
+      'old',
+      'is of an old release, and does not report which rules it has loaded',
+      'are of an old release, and do not report which rules they have loaded',
+    ),
+  ];
+  return reasons.length > 0 ? `${reasons.join('; ')}.` : undefined;
+}
+
+/** Whether all that enforces this firewall lets rollbacks pass, and ends the connections of an account that is gone. */
+export function hasOnlyNewGateways({ backend, gateways }: Firewall): boolean {
+  return backend.kind === 'built-in' && gateways.every(({ state }) => state !== 'old');
 }

@@ -7,9 +7,13 @@ import type { Gateway } from './backend';
 const takesIn = (pattern: string, client: string): boolean =>
   (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));
 
-/** The hosts of the account's connections that no gateway carries. One newer than a heartbeat gets the benefit of the doubt. */
+/**
+ * The hosts of the account's connections that no gateway carries. One that no account of its user name would take
+ * in counts too: it was opened before a Pin. One newer than a heartbeat gets the benefit of the doubt.
+ */
 export function bypassingHosts(
   { user, host }: AccountName,
+  namesakes: AccountName[],
   connections: OpenConnection[],
   gateways: Gateway[],
 ): string[] {
@@ -18,7 +22,10 @@ export function bypassingHosts(
   return connections
     .filter((connection) => connection.user === user && connection.id <= newest && !carried.has(connection.id))
     .map(({ client }) => client.replace(/:\d+$/, ''))
-    .filter((client) => takesIn(host, client));
+    .filter(
+      (client) =>
+        takesIn(host, client) || !namesakes.some((other) => other.user === user && takesIn(other.host, client)),
+    );
 }
 
 /** The host that would leave an account reachable through the gateways alone, unless it has that already. */

@@ -5,7 +5,7 @@ import { identifier, join, literal, type Sql, sql } from '@/lib/sql/sql';
 import { chunks } from '@/lib/text/lists';
 import { count } from '@/lib/text/words';
 import type { Backend } from './backend';
-import { type Mode, MODE_MEANINGS, profileLabel } from './profile';
+import { type Matching, MATCHING_MEANINGS, type Mode, MODE_MEANINGS, profileLabel } from './profile';
 
 const RULES_PER_STATEMENT = 500;
 
@@ -28,6 +28,11 @@ export function setModeCall(backend: Backend, ref: ProfileRef, mode: Mode | 'RES
     [ref.name, mode, trainer],
     `${summary} It learns from ${trainer ?? 'every member'}.`,
   );
+}
+
+export function setMatchingCall(backend: Backend, ref: ProfileRef, matching: Matching): Step {
+  const summary = `Set the matching of ${profileLabel(ref)} to ${matching}. ${MATCHING_MEANINGS[matching]}`;
+  return call(backend, `sp_set_${ref.kind}_matching`, [ref.name, matching], summary);
 }
 
 export function reloadCall(backend: Backend, ref: ProfileRef): Step {

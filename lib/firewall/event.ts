@@ -1,3 +1,6 @@
+import { count } from '@/lib/text/words';
+import { inBrief } from './rule-format';
+
 export interface FirewallEvent {
   id: string;
   account: string;
@@ -41,4 +44,9 @@ export function parseLogLine(
     reason: /truncated/i.test(preamble) ? 'TRUNCATED' : statement ? 'NO_MATCH' : 'UNREADABLE',
     rule: statement?.[1]!.trim() ?? '',
   };
+}
+
+/** One line for a list of statements that went unlearned. */
+export function describeEvent({ account, rule, hits }: FirewallEvent): string {
+  return `${account}, ${count(hits, 'time')}: ${inBrief(rule) || 'A statement that MySQL cut short'}`;
 }

@@ -1,56 +1,115 @@
 import type { Database } from '@/db/database';
-import { toFailure } from '@/db/failure';
-import { selectRows } from '@/lib/sql/query';
-import { identifier, join, literal, sql } from '@/lib/sql/sql';
+import { type Failure, toFailure } from '@/db/failure';
+import { selectRows, selectValues } from '@/lib/sql/query';
+import { identifier, join, literal, ownScript, sql } from '@/lib/sql/sql';
 import { tokenize } from '@/lib/sql/tokens';
-import { chunks } from '@/lib/text/lists';
+import { chunksWithin, chunks } from '@/lib/text/lists';
 import type { Firewall } from './backend';
-import { type DigestFlaw, digestFlaw, PLACEHOLDER_VALUE, withoutPlaceholderValues } from './digest';
+import { dialectOf, serverSyntaxOf, SYNTAX_PROBE } from './rules/dialect';
+import { outlineOf } from './rules/outline';
+import { digestFlaw, explainFlaw, PLACEHOLDER_VALUE, withoutPlaceholderValues } from './rules/server-digest';
+import { readStatements, SECOND_STATEMENT, Statement } from './rules/statement';
 
 const CANNOT_PARSE = [3676, 3677];
+const BATCH_CHARACTERS = 50_000;
+/** MySQL parses a statement whole, so the syntax of a very long one is not checked. */
+const LONGEST_CHECKED = 200_000;
 
-export type Normalised = { rule: string; flaw?: DigestFlaw } | { syntaxError: string };
+/** With a flaw, the statement matches no rule and cannot become one. A refusal means that the text is not one statement. */
+export type Normalised = { statement: Statement; flaw?: string } | { refusal: string };
 
-function withValues(statement: string): string {
-  return tokenize(statement)
-    .map(({ text }) => (text === '?' ? ` ${PLACEHOLDER_VALUE} ` : text))
-    .join('');
-}
+const cannotParse = ({ message }: Failure): string =>
+  `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.`;
 
-async function normaliseBatch(db: Database, firewall: Firewall, statements: string[]): Promise<Normalised[]> {
-  const columns = statements.map(
-    (statement, index) => sql`STATEMENT_DIGEST_TEXT(${literal(withValues(statement))}) AS ${identifier(`d${index}`)}`,
+/** Other errors, such as an unknown variable, may be the fault of an outline's stand-ins. */
+const isSyntaxError = ({ message }: Failure): boolean => message.includes('error in your SQL syntax');
+
+/** Each text's digest, or the error for which MySQL would not parse it. The connection needs some default schema. */
+async function askForDigests(db: Database, texts: string[], sqlMode = ''): Promise<(string | Failure)[]> {
+  const columns = texts.map(
+    (text, index) => sql`STATEMENT_DIGEST_TEXT(${literal(text)}) AS ${identifier(`d${index}`)}`,
   );
   try {
-    // The function needs some default schema, which is no part of a rule. In `mysql`, it refuses
-    // tables named like the data dictionary's. Sent together, the two statements use one connection.
-    const [, [row]] = await Promise.all([
-      db.query(sql`USE ${identifier(firewall.backend.cache.firewall_groups[0])}`.text),
-      selectRows<Record<string, string>>(db, sql`SELECT ${join(columns)}`),
-    ]);
-    return statements.map((statement, index) => {
-      const rule = withoutPlaceholderValues(row![`d${index}`]!);
-      return rule
-        ? { rule, flaw: digestFlaw(statement, rule, firewall.maxDigestLength) }
-        : { syntaxError: 'It is empty.' };
-    });
+    const [row] = await selectRows<Record<string, string>>(
+      db,
+      sql`SELECT /*+ SET_VAR(sql_mode = ${literal(sqlMode)}) */ ${join(columns)}`,
+    );
+    return texts.map((_, index) => row![`d${index}`]!);
   } catch (error) {
-    const { errno, message } = toFailure(error);
-    if (!CANNOT_PARSE.includes(errno ?? 0)) throw error;
-    if (statements.length === 1)
-      return [{ syntaxError: `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.` }];
-    const halves = chunks(statements, Math.ceil(statements.length / 2));
-    return [...(await normaliseBatch(db, firewall, halves[0]!)), ...(await normaliseBatch(db, firewall, halves[1]!))];
+    const failure = toFailure(error);
+    if (!CANNOT_PARSE.includes(failure.errno ?? 0)) throw failure;
+    if (texts.length === 1) return [failure];
+    const [first, second] = chunks(texts, Math.ceil(texts.length / 2));
+    return [...(await askForDigests(db, first!, sqlMode)), ...(await askForDigests(db, second!, sqlMode))];
   }
 }
 
-/** Has the server turn statements into rules, without running them. */
-export async function normalise(
-  db: Database,
-  firewall: Firewall,
-  statements: readonly string[],
-): Promise<Normalised[]> {
-  const results: Normalised[] = [];
-  for (const batch of chunks(statements, 200)) results.push(...(await normaliseBatch(db, firewall, batch)));
+export async function hasSyntaxError(db: Database, outline: string, sqlMode: string): Promise<boolean> {
+  const [answer] = await askForDigests(db, [outline], sqlMode);
+  return typeof answer !== 'string' && isSyntaxError(answer!);
+}
+
+async function askInBatches(db: Database, { backend }: Firewall, texts: string[]): Promise<(string | Failure)[]> {
+  const answers: (string | Failure)[] = [];
+  for (const batch of chunksWithin(texts, BATCH_CHARACTERS, (text) => text.length + 250)) {
+    // The schema is no part of a rule. In `mysql`, the function refuses tables named like the data dictionary's.
+    // Sent together, the two statements use one connection.
+    const [, digests] = await Promise.all([
+      db.query(sql`USE ${identifier(backend.cache.firewall_groups[0])}`.text),
+      askForDigests(db, batch),
+    ]);
+    answers.push(...digests);
+  }
+  return answers;
+}
+
+/** Enterprise Firewall goes by the server's own digests, cut short as they may be. */
+async function normaliseOnServer(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  const withValues = (text: string): string =>
+    tokenize(text)
+      .map((token) => (token.text === '?' ? ` ${PLACEHOLDER_VALUE} ` : token.text))
+      .join('');
+  const answers = await askInBatches(db, firewall, texts.map(withValues));
+  return answers.map((answer, index) => {
+    if (typeof answer !== 'string') return { refusal: cannotParse(answer) };
+    const digest = withoutPlaceholderValues(answer);
+    if (digest === '') return { refusal: 'It is empty.' };
+    const flaw = digestFlaw(texts[index]!, digest, firewall.maxDigestLength);
+    return {
+      statement: new Statement(digest, undefined, !!flaw),
+      flaw: flaw && explainFlaw(flaw, firewall.maxDigestLength),
+    };
+  });
+}
+
+/** Reads each text as the gateway would from a UTF-8 client. MySQL only checks the syntax, and sees no value. */
+async function normaliseAsGateway(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  const [probed] = await selectValues(db, sql`SELECT ${ownScript(SYNTAX_PROBE)}`);
+  const dialect = dialectOf(serverSyntaxOf(probed!));
+  const results = texts.map((text): Normalised => {
+    const bytes = Buffer.from(text).toString('latin1');
+    const [statement] = readStatements({ text: bytes, dialect, prepared: true, multiStatements: false });
+    if (!statement) return { refusal: 'It is empty.' };
+    if (statement.digest === SECOND_STATEMENT.digest) return { refusal: 'It holds more than one statement.' };
+    return { statement, flaw: statement.isUnreadable ? `${statement.digest.slice(3, -3)}.` : undefined };
+  });
+  const checked = results.flatMap((result, index) => {
+    const source = 'statement' in result && result.statement.source;
+    const outline = source ? outlineOf(source.text, dialect, true) : '';
+    return outline && outline.length <= LONGEST_CHECKED ? [{ index, outline }] : [];
+  });
+  const answers = await askInBatches(
+    db,
+    firewall,
+    checked.map(({ outline }) => outline),
+  );
+  for (const [place, answer] of answers.entries())
+    if (typeof answer !== 'string' && isSyntaxError(answer))
+      results[checked[place]!.index] = { refusal: cannotParse(answer) };
   return results;
+}
+
+/** Turns each text into the statement that this firewall would see, without running it. A ? counts as a value. */
+export function normalise(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  return (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(db, firewall, texts);
 }

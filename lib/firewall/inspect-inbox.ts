@@ -1,6 +1,8 @@
 import { desc } from 'drizzle-orm';
 import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
 import { firewallEvents } from '@/db/schema/firewall';
+import { accountFromKey } from '@/lib/names/account';
 import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
 import { selectRows } from '@/lib/sql/query';
@@ -10,10 +12,13 @@ import { includesText } from '@/lib/text/words';
 import type { Backend, Firewall } from './backend';
 import { type FirewallEvent, LOG_KINDS, parseLogLine } from './event';
 import { eventId } from './event-id';
-import { readProfiles, withRules } from './inspect-profiles';
-import { refOnly } from './profile';
+import { readEnforced, type ReadProfile, verdictAlone } from './inspect-enforced';
+import { readProfiles } from './inspect-profiles';
+import { type Profile, refOnly } from './profile';
 import { analyseRule, type Risk } from './rule-analysis';
 import { type DiffPart, diffRules, nearestRule } from './rule-format';
+import { Statement } from './rules/statement';
+import type { Scene } from './scene';
 
 const PAGE_SIZE = 20;
 
@@ -55,6 +60,56 @@ export function missingLogSettings({ backend, trace }: Firewall, variables: Cont
   ];
 }
 
+interface OpenEvent extends FirewallEvent {
+  /** The account's profiles, active ones first. */
+  profiles: ReadProfile[];
+}
+
+/** An account that was pinned, or given another host by hand, is found by its user name. */
+function profilesOf<Found extends Profile>(profiles: readonly Found[], account: string): Found[] {
+  const own = profiles.filter(({ members }) => members.includes(account));
+  const isNamesake = (member: string): boolean => accountFromKey(member).user === accountFromKey(account).user;
+  const found = own.length > 0 ? own : profiles.filter(({ members }) => members.some(isNamesake));
+  return found.sort((left, right) => Number(left.mode === 'OFF') - Number(right.mode === 'OFF'));
+}
+
+/** Leaves out the events whose statement an active profile of the account would now let through PROTECTING. */
+async function stillOpen(
+  db: Database,
+  firewall: Firewall,
+  profiles: readonly Profile[],
+  events: FirewallEvent[],
+): Promise<OpenEvent[]> {
+  const accounts = [...new Set(events.map(({ account }) => account))];
+  const involved = await readEnforced(db, firewall.backend, [
+    ...new Set(accounts.flatMap((account) => profilesOf(profiles, account))),
+  ]);
+  const byAccount = new Map(accounts.map((account) => [account, profilesOf(involved, account)]));
+  const isSettled = ({ account, rule, reason, profiles: own }: OpenEvent): boolean => {
+    const strict = own
+      .filter(({ mode }) => mode !== 'OFF')
+      .map((profile) => ({ ...profile, mode: 'PROTECTING' as const }));
+    return (
+      reason === 'NO_MATCH' && strict.length > 0 && verdictAlone(firewall, strict, account, new Statement(rule)).allowed
+    );
+  };
+  return events
+    .map((event) => ({ ...event, profiles: byAccount.get(event.account)! }))
+    .filter((event) => !isSettled(event));
+}
+
+/** Statements that these accounts ran, and that no rule describes. Undefined if the operator cannot read the events. */
+export async function readUnlearned(
+  db: Database,
+  { firewall, profiles }: Scene,
+  accounts: readonly string[],
+): Promise<FirewallEvent[] | undefined> {
+  const wanted = new Set(accounts);
+  const events = accounts.length > 0 ? await unlessDenied(readEvents(db, firewall.backend)) : [];
+  const ran = events?.filter(({ kind, account }) => kind !== 'BLOCKED' && wanted.has(account));
+  return ran && (await stillOpen(db, firewall, profiles, ran)).map(({ profiles, ...event }) => event);
+}
+
 export interface InboxEntry extends FirewallEvent {
   risks: Risk[];
   /** The account's profiles, to one of which the rule can be added. */
@@ -71,45 +126,24 @@ export interface InboxPage {
 
 export async function listInbox(
   { db }: Context,
-  { backend }: Firewall,
+  firewall: Firewall,
   query: Record<string, string | undefined>,
 ): Promise<InboxPage> {
+  const { backend } = firewall;
   const [events, profiles] = await Promise.all([readEvents(db, backend), readProfiles(db, backend)]);
-  const accounts = new Set(events.map(({ account }) => account));
-  const involved = await Promise.all(
-    profiles
-      .filter(({ members }) => members.some((member) => accounts.has(member)))
-      .map((profile) => withRules(db, backend, profile)),
-  );
-  const known = new Map(involved.map((profile) => [profile, new Set(profile.rules.cached)]));
-  const own = (account: string) =>
-    involved
-      .filter(({ members }) => members.includes(account))
-      .sort((left, right) => Number(left.mode === 'OFF') - Number(right.mode === 'OFF'));
-  // An event is settled once an active profile of its account has the rule.
-  const isSettled = ({ account, rule, reason }: FirewallEvent): boolean => {
-    const active = own(account).filter(({ mode }) => mode !== 'OFF');
-    return reason === 'NO_MATCH' && active.some((profile) => known.get(profile)!.has(rule));
-  };
-  const open = events.filter(
+  const open = (await stillOpen(db, firewall, profiles, events)).filter(
     (event) =>
-      !isSettled(event) &&
       includesText(`${event.account} ${event.rule.replaceAll('`', '').replaceAll(' . ', '.')}`, query.q ?? '') &&
       (!query.kind || query.kind === event.kind),
   );
   const page = pageWithin(query.page, open.length, PAGE_SIZE);
   const rows = open.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((event) => {
-    const nearest =
-      event.reason === 'NO_MATCH'
-        ? nearestRule(
-            event.rule,
-            own(event.account).flatMap(({ rules }) => rules.cached),
-          )
-        : undefined;
+    const rules = event.reason === 'NO_MATCH' ? event.profiles.flatMap((profile) => profile.rules.cached) : [];
+    const nearest = nearestRule(event.rule, rules);
     return {
       ...event,
       risks: analyseRule(event.rule).risks,
-      profiles: own(event.account).map(refOnly),
+      profiles: event.profiles.map(refOnly),
       nearest: nearest ? diffRules(nearest, event.rule) : undefined,
     };
   });

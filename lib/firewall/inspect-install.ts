@@ -1,30 +1,41 @@
+import { eq } from 'drizzle-orm';
 import { unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { ROLE_GRANTS } from '@/db/firewall/roles';
+import { routineGrants } from '@/db/schema/mysql';
 import { readAccounts } from '@/lib/accounts/inspect';
-import { readObjectNames } from '@/lib/grants/inspect-objects';
+import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountFromKey } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
 import { holds } from '@/lib/server/operator';
-import { selectValues } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
+import { selectRows, selectValues } from '@/lib/sql/query';
+import { literal, sql } from '@/lib/sql/sql';
 import { enterpriseBackend } from './backend';
 import { readBuiltInSettings } from './inspect';
 import type { Installed } from './plan-install';
 
 export async function inspectInstalled({ db, operator, variables }: Context): Promise<Installed> {
-  const { databases, tables, routines } = await readObjectNames(db, FIREWALL_SCHEMA);
+  const schema = literal(FIREWALL_SCHEMA);
   const roles = await readAccounts(db, Object.keys(ROLE_GRANTS).map(accountFromKey));
   const [trusted] = await selectValues<number>(
     db,
     sql`SELECT NOT @@log_bin OR @@GLOBAL.log_bin_trust_function_creators`,
   );
   return {
-    schema: databases.includes(FIREWALL_SCHEMA),
-    tables,
-    routines: routines.map(({ type, name }) => `${type} ${name}`),
+    schema: (await readDatabases(db)).includes(FIREWALL_SCHEMA),
+    columns: await selectRows(
+      db,
+      sql`SELECT TABLE_NAME AS \`table\`, COLUMN_NAME AS name, CONVERT(COLUMN_DEFAULT USING utf8mb4) AS defaultValue
+        FROM information_schema.COLUMNS WHERE TABLE_SCHEMA = ${schema}`,
+    ),
+    routines: await selectRows(
+      db,
+      sql`SELECT ROUTINE_TYPE AS type, ROUTINE_NAME AS name, ROUTINE_COMMENT AS comment
+        FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = ${schema}`,
+    ),
+    routineGrants: await db.orm.select().from(routineGrants).where(eq(routineGrants.database, FIREWALL_SCHEMA)),
     roles: [...roles.values()].map(({ user }) => user),
-    complete: !!(await unlessDenied(readBuiltInSettings(db))),
+    schemaVersion: (await unlessDenied(readBuiltInSettings(db)))?.schemaVersion,
     mayCreateFunctions: !!trusted || holds(operator, 'SUPER'),
     hasEnterprise: !!enterpriseBackend(variables),
   };

@@ -10,6 +10,7 @@ import {
   blankProfile,
   findProfile,
   type ListedProfile,
+  type Matching,
   MODES,
   type Profile,
   profileKey,
@@ -31,12 +32,14 @@ export async function readProfilesOn(db: Database, backend: Backend, side: Side)
   const members = groupBy(memberships, ({ name }) => name);
   const byKind = backend.profileKinds.map(async (kind) => {
     const { profiles, key } = PROFILE_TABLES[kind];
-    const rows = await selectRows<{ name: string; mode: string; trainer: string | null }>(
+    const rows = await selectRows<{ name: string; mode: string; matching: Matching; trainer: string | null }>(
       db,
-      sql`SELECT ${identifier(key)} AS name, MODE AS mode, USERHOST AS trainer FROM ${tableOn(side, backend, profiles)}`,
+      sql`SELECT ${identifier(key)} AS name, MODE AS mode, ${backend.hasMatching ? sql`MATCHING` : sql`'EXACT'`} AS matching,
+        USERHOST AS trainer FROM ${tableOn(side, backend, profiles)}`,
     );
-    return rows.map(({ name, mode, trainer }): Profile => ({
-      ...blankProfile({ kind, name }),
+    return rows.map(({ name, mode, matching, trainer }): Profile => ({
+      ...blankProfile({ kind, name }, backend),
+      matching,
       mode: MODES.find((known) => known === mode) ?? 'OFF',
       ...(kind === 'group' && {
         trainer: trainer || null,
@@ -68,7 +71,7 @@ export async function readProfiles(db: Database, backend: Backend): Promise<List
       })),
     ...stored
       .filter((profile) => !cachedKeys.has(profileKey(profile)))
-      .map((profile) => ({ ...blankProfile(profile), storedOtherwise: true })),
+      .map((profile) => ({ ...blankProfile(profile, backend), matching: profile.matching, storedOtherwise: true })),
   ].sort((left, right) => compareText(right.kind, left.kind) || compareText(left.name, right.name));
 }
 

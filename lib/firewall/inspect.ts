@@ -1,35 +1,42 @@
-import { sql as drizzleSql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
-import { FIREWALL_SCHEMA, FIREWALL_VERSION } from '@/db/firewall/names';
-import { firewallCounters, firewallGateways, firewallSettings } from '@/db/schema/firewall';
+import { FIREWALL_SCHEMA, SCHEMA_VERSION } from '@/db/firewall/names';
+import { firewallCounters } from '@/db/schema/firewall';
 import type { Context } from '@/lib/server/inspect';
 import { selectRows, selectValues } from '@/lib/sql/query';
 import { identifier, literal, sql } from '@/lib/sql/sql';
-import { type Backend, builtInBackend, enterpriseBackend, type Firewall, type Gateway, whyUnenforced } from './backend';
+import {
+  type Backend,
+  builtInBackend,
+  enterpriseBackend,
+  type Firewall,
+  whyUnconfirmed,
+  whyUnenforced,
+} from './backend';
+import { readGateways } from './inspect-gateways';
 
-const GATEWAY_SILENCE_SECONDS = 5;
 const NO_SUCH_OBJECT = [1049, 1146];
 
-async function readGateways(db: Database): Promise<Gateway[]> {
-  const rows = await db.orm
-    .select()
-    .from(firewallGateways)
-    .where(drizzleSql`${firewallGateways.seenAt} > UTC_TIMESTAMP(3) - INTERVAL ${GATEWAY_SILENCE_SECONDS} SECOND`)
-    .orderBy(firewallGateways.startedAt);
-  return rows.map(({ seenAt, ...row }) => ({ ...row, connectionIds: JSON.parse(row.connectionIds) as number[] }));
+export interface BuiltInSettings {
+  schemaVersion: number;
+  enabled: boolean;
+  trace: boolean;
 }
 
-export async function readBuiltInSettings(db: Database): Promise<typeof firewallSettings.$inferSelect | undefined> {
+export async function readBuiltInSettings(db: Database): Promise<BuiltInSettings | undefined> {
   try {
-    const [settings] = await db.orm.select().from(firewallSettings);
-    if (settings && settings.version > FIREWALL_VERSION) {
+    // Every column, since version 1 has no SCHEMA_VERSION.
+    const [row] = await selectRows<{ VERSION: number; SCHEMA_VERSION?: number; ENABLED: number; TRACE: number }>(
+      db,
+      sql`SELECT * FROM ${identifier(FIREWALL_SCHEMA, 'firewall_settings')}`,
+    );
+    if (row && row.VERSION > SCHEMA_VERSION) {
       throw new Failure(
         'invalid',
-        `The built-in firewall here is version ${settings.version}, newer than this Portcullis knows. Upgrade Portcullis.`,
+        `The built-in firewall here is version ${row.VERSION}, newer than this Portcullis knows. Upgrade Portcullis.`,
       );
     }
-    return settings;
+    return row && { schemaVersion: row.SCHEMA_VERSION ?? 1, enabled: !!row.ENABLED, trace: !!row.TRACE };
   } catch (error) {
     if (NO_SUCH_OBJECT.includes(toFailure(error).errno ?? 0)) return undefined;
     throw error;
@@ -39,7 +46,11 @@ export async function readBuiltInSettings(db: Database): Promise<typeof firewall
 /** `hidden`: MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
 export async function detectFirewall({ db, variables }: Context): Promise<Firewall | 'none' | 'hidden'> {
   const maxDigestLength = Number(variables.max_digest_length);
-  const complete = (firewall: Firewall): Firewall => ({ ...firewall, unenforced: whyUnenforced(firewall) });
+  const complete = (firewall: Firewall): Firewall => ({
+    ...firewall,
+    unenforced: whyUnenforced(firewall),
+    unconfirmed: whyUnconfirmed(firewall),
+  });
   const backend = enterpriseBackend(variables);
   if (backend) {
     const { enabled, trace, reloadInterval } = backend.variables!;
@@ -57,9 +68,10 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
     const settings = await readBuiltInSettings(db);
     if (!settings) return 'none';
     return complete({
-      backend: builtInBackend(FIREWALL_SCHEMA),
+      backend: builtInBackend(FIREWALL_SCHEMA, settings.schemaVersion),
+      needsUpgrade: settings.schemaVersion < SCHEMA_VERSION,
       maxDigestLength,
-      gateways: await readGateways(db),
+      gateways: await readGateways(db, settings.schemaVersion),
       enabled: settings.enabled,
       trace: settings.trace,
     });

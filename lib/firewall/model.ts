@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { text } from '@/lib/accounts/model';
-import { MODES } from './profile';
+import { MATCHINGS, MODES } from './profile';
+import { LONGEST_RULE } from './rules/rule-length';
 
 const MOST_RULES = 100_000;
 
@@ -11,7 +12,11 @@ const newGroupName = name.refine(
 );
 
 export const memberKey = name.refine((value) => value.includes('@'), 'An account is written as user@host.');
-export const ruleText = text(1_048_576).min(1);
+export const ruleText = text(LONGEST_RULE).min(1);
+export const statementText = z
+  .string()
+  .min(1)
+  .max(64 * 1024 * 1024);
 export const profileRef = z.object({ kind: z.enum(['group', 'account']), name });
 
 export const oneProfile = z.object({ profile: profileRef });
@@ -28,6 +33,9 @@ export const createProfile = z.object({
 export const editProfile = z.object({
   profile: profileRef,
   mode: z.enum(MODES).optional(),
+  matching: z.enum(MATCHINGS).optional(),
+  /** For a firewall that would otherwise block ROLLBACK. */
+  addRollbackRule: z.boolean().default(false),
   trainer: memberKey.nullable().optional(),
   enlist: z.array(memberKey).default([]),
   delist: z.array(name).default([]),
@@ -37,8 +45,8 @@ export const nameGroup = z.object({ profile: profileRef, name: newGroupName });
 
 export const editRules = z.object({
   profile: profileRef,
-  /** SQL for the server to normalise. */
-  statements: z.array(ruleText).max(MOST_RULES).default([]),
+  /** SQL, to be normalised. */
+  statements: z.array(statementText).max(MOST_RULES).default([]),
   /** Already in digest form. */
   add: z.array(ruleText).max(MOST_RULES).default([]),
   remove: z.array(z.string()).max(MOST_RULES).default([]),

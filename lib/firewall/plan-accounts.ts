@@ -1,7 +1,9 @@
-import type { Notice, Plan } from '@/lib/plan/plan';
+import type { Notice, Plan, Step } from '@/lib/plan/plan';
+import { identifier, literal, sql } from '@/lib/sql/sql';
 import { listed } from '@/lib/text/words';
+import { type Backend, hasOnlyNewGateways } from './backend';
 import { delistCall, enlistCall, setModeCall } from './calls';
-import { findProfile, profileLabel, refOnly, type WholeProfile } from './profile';
+import { findProfile, type Profile, profileLabel, refOnly, type WholeProfile } from './profile';
 import { copySteps, deleteSteps } from './profile-steps';
 import { firewallProblems, type Scene } from './scene';
 
@@ -10,6 +12,40 @@ export const FIREWALL_UNSEEN: Notice = {
   text: 'You cannot read the firewall’s tables. If this account has a firewall profile, it will not be protected under its new name.',
 };
 
+/** What is known of the connections that are open under the account's user name. */
+export type OpenConnections = 'none' | 'possible';
+
+const ENDS_CONNECTIONS: Notice = {
+  level: 'warning',
+  text: 'Gateways end its open connections as soon as their running statements finish, which rolls back open transactions. Connections made straight to MySQL stay open.',
+};
+
+/** Where nothing ends an open connection, only the old name's profiles keep it confined. */
+function keepsOldName({ firewall }: Scene, connections: OpenConnections): boolean {
+  return connections === 'possible' && !hasOnlyNewGateways(firewall);
+}
+
+function oldNameStays(profiles: Profile[]): Notice {
+  return {
+    level: 'warning',
+    text: `The old name stays in ${listed(profiles.map(profileLabel))}: a connection that is open under it would otherwise lose the firewall. Take it out once those have ended.`,
+  };
+}
+
+function connectionNotices(scene: Scene, profiles: Profile[], connections: OpenConnections): Notice[] {
+  if (keepsOldName(scene, connections)) return profiles.length > 0 ? [oldNameStays(profiles)] : [];
+  return scene.firewall.gateways.some(({ state }) => state !== 'old') ? [ENDS_CONNECTIONS] : [];
+}
+
+/** The id is worked out as in eventId, so that the same statement under the new name counts on in the same entry. */
+function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
+  return {
+    sql: sql`UPDATE IGNORE ${identifier(schema, 'firewall_events')} SET USERHOST = ${literal(to)},\n  ID = SHA2(CONCAT_WS(0x00, ${literal(to)}, KIND, REASON, RULE), 256) WHERE USERHOST = ${literal(from)}`,
+    summary: 'Move its inbox entries to the new name.',
+    independent: true,
+  };
+}
+
 /** The firewall knows an account by name alone. So the new name is protected first, and the old one let go last. */
 export function withFirewallRename(
   plan: Plan,
@@ -17,6 +53,7 @@ export function withFirewallRename(
   from: string,
   to: string,
   ownProfile: WholeProfile | undefined,
+  connections: OpenConnections,
 ): Plan {
   const { backend } = scene.firewall;
   const groups = scene.profiles.filter(({ kind, members }) => kind === 'group' && members.includes(from));
@@ -27,10 +64,15 @@ export function withFirewallRename(
     ...groups.filter(({ members }) => !members.includes(to)).map(({ name }) => enlistCall(backend, name, to)),
     ...(ownProfile && !clash ? copySteps(backend, ownProfile, to) : []),
   ];
-  const after = [
-    ...trained.map((group) => setModeCall(backend, group, group.mode, to)),
+  const own = [...groups, ...(ownProfile ? [ownProfile] : [])];
+  const leaving = [
     ...groups.map(({ name }) => delistCall(backend, name, from)),
     ...(ownProfile ? deleteSteps(backend, ownProfile) : []),
+  ];
+  const after = [
+    ...trained.map((group) => setModeCall(backend, group, group.mode, to)),
+    ...(keepsOldName(scene, connections) ? [] : leaving),
+    ...(own.length > 0 && backend.kind === 'built-in' ? [moveEventsStep(backend, from, to)] : []),
   ];
   const notices: Notice[] =
     inherited.length > 0
@@ -44,14 +86,14 @@ export function withFirewallRename(
   return {
     ...plan,
     steps: [...before, ...plan.steps, ...after],
-    notices: [...plan.notices, ...notices],
+    notices: [...plan.notices, ...notices, ...connectionNotices(scene, own, connections)],
     subjects: {
       ...plan.subjects,
       profiles: [...groups, ...trained, ...(ownProfile ? [ownProfile, { ...ownProfile, name: to }] : [])].map(refOnly),
     },
     problems: [
       ...plan.problems,
-      ...(after.length > 0
+      ...(before.length + after.length > 0
         ? firewallProblems(scene).map(({ message }) => ({
             message: `Its firewall profiles must move with it. ${message}`,
           }))
@@ -69,15 +111,16 @@ export function withFirewallRename(
 }
 
 /** Memberships go after the accounts do, so that no account is ever there without its protection. */
-export function withFirewallDrop(plan: Plan, scene: Scene, dropped: string[]): Plan {
+export function withFirewallDrop(plan: Plan, scene: Scene, dropped: string[], connections: OpenConnections): Plan {
   const { backend } = scene.firewall;
   const involved = scene.profiles.filter(({ members }) => members.some((member) => dropped.includes(member)));
-  if (involved.length === 0) return plan;
+  const notices = [...plan.notices, ...connectionNotices(scene, involved, connections)];
+  if (involved.length === 0 || keepsOldName(scene, connections)) return { ...plan, notices };
   if (firewallProblems(scene).length > 0) {
     return {
       ...plan,
       notices: [
-        ...plan.notices,
+        ...notices,
         {
           level: 'warning',
           text: `You cannot change the firewall, so the name stays in ${listed(involved.map(profileLabel))}.`,
@@ -96,5 +139,5 @@ export function withFirewallDrop(plan: Plan, scene: Scene, dropped: string[]): P
     ...refOnly(profile),
     rules: profile.kind === 'group' ? [] : undefined,
   }));
-  return { ...plan, steps: [...plan.steps, ...steps], subjects: { ...plan.subjects, profiles } };
+  return { ...plan, notices, steps: [...plan.steps, ...steps], subjects: { ...plan.subjects, profiles } };
 }

@@ -1,4 +1,4 @@
-import { makePlan, type Plan } from '@/lib/plan/plan';
+import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import { identifier, join, literal, sql } from '@/lib/sql/sql';
 import { count } from '@/lib/text/words';
 import type { FirewallEvent } from './event';
@@ -40,7 +40,14 @@ export function planSettleEvents(
       allow.length > 0 ? `Allow ${count(allow.length, 'statement')}` : `Dismiss ${count(dismiss.length, 'statement')}`,
     subjects: { firewall: true, profiles: edits.flatMap(({ subjects }) => subjects.profiles ?? []) },
     steps: [...edits.flatMap(({ steps }) => steps), ...(settled.length > 0 ? [clear] : [])],
-    notices: edits.flatMap(({ notices }) => notices),
+    notices: [
+      ...edits.flatMap(({ notices }) => notices),
+      ...noticeIf(
+        dismiss.some((id) => byId.has(id) && byId.get(id)!.kind !== 'BLOCKED'),
+        'info',
+        'A dismissed statement no longer holds back least privilege, which may then take away what it needs.',
+      ),
+    ],
     problems: [
       ...firewallProblems(scene),
       ...(allowed.some(({ event }) => event.reason !== 'NO_MATCH')

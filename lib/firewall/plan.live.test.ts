@@ -6,7 +6,7 @@ import { requireScene } from '@/lib/firewall/inspect-scene';
 import { makePlan } from '@/lib/plan/plan';
 import { runPlan } from '@/lib/plan/run';
 import { setModeCall } from './calls';
-import { looksNormalised } from './digest';
+import { looksNormalised } from './rules/server-digest';
 import { normalise } from './inspect-digests';
 import { readWholeProfile } from './inspect-profiles';
 import { readProtections, tryStatement } from './inspect-protection';

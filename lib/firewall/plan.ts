@@ -2,9 +2,12 @@ import type { ProfileRef } from '@/lib/names/profile';
 import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
 import { without } from '@/lib/text/lists';
 import { count, listed } from '@/lib/text/words';
+import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
+import type { FirewallEvent } from './event';
 import type { EditProfile } from './model';
 import { findProfile, type Profile, profileKey, profileLabel, refOnly, type WholeProfile } from './profile';
+import { matchingNotices, matchingProblems, protectingNotices } from './profile-notices';
 import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './profile-steps';
 import { analyseRule } from './rule-analysis';
 import { firewallProblems, protectionNotices, type Scene } from './scene';
@@ -61,29 +64,26 @@ export function planCreateProfile(scene: Scene, wanted: Profile): Plan {
 export function planEditProfile(
   scene: Scene,
   from: WholeProfile,
-  { mode = from.mode, trainer = from.trainer, enlist, delist }: EditProfile,
+  { mode = from.mode, matching = from.matching, trainer = from.trainer, enlist, delist, addRollbackRule }: EditProfile,
+  unlearned: FirewallEvent[] | undefined,
 ): Plan {
+  const { firewall } = scene;
   const to =
     from.kind === 'account'
-      ? { ...from, mode }
-      : { ...from, mode, trainer, members: [...new Set([...without(from.members, delist), ...enlist])] };
-  const { steps, notices, problems } = profileSteps(scene.firewall.backend, from, to);
+      ? { ...from, mode, matching }
+      : { ...from, mode, matching, trainer, members: [...new Set([...without(from.members, delist), ...enlist])] };
+  const add = addRollbackRule && !hasOnlyNewGateways(firewall) ? without(['ROLLBACK'], from.rules.cached) : [];
+  const { steps, notices, problems } = profileSteps(firewall.backend, from, to, { add, remove: [] });
   const title = mode === from.mode ? `Change ${profileLabel(from)}` : `Set ${profileLabel(from)} to ${mode}`;
-  const risky =
-    mode === 'PROTECTING' && from.mode !== mode
-      ? from.rules.cached.filter((rule) => analyseRule(rule).risks.length > 0).length
-      : 0;
+  const startsProtecting = mode === 'PROTECTING' && from.mode !== mode;
   return profilePlan(scene, title, [from], to, {
-    rules: [],
+    rules: add,
     steps,
-    problems,
+    problems: [...problems, ...matchingProblems(firewall, matching)],
     notices: [
       ...notices,
-      ...noticeIf(
-        risky > 0,
-        'warning',
-        `The allowlist has ${count(risky, 'rule')} with a risk flag, which will be allowed.`,
-      ),
+      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], unlearned) : []),
+      ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),
         'warning',
@@ -192,7 +192,14 @@ export function planRenameGroup(scene: Scene, group: WholeProfile, name: string)
 }
 
 export function planMigrate(scene: Scene, profile: WholeProfile, name: string, hasProcedure: boolean): Plan {
-  const group: Profile = { kind: 'group', name, mode: profile.mode, trainer: profile.name, members: [profile.name] };
+  const group: Profile = {
+    kind: 'group',
+    name,
+    mode: profile.mode,
+    matching: profile.matching,
+    trainer: profile.name,
+    members: [profile.name],
+  };
   const reasons = [
     profile.kind !== 'account' && 'Only an account profile can be migrated.',
     profile.mode === 'RECORDING' &&

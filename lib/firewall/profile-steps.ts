@@ -9,6 +9,7 @@ import {
   editInPlaceCall,
   enlistCall,
   reloadCall,
+  setMatchingCall,
   setModeCall,
   storedRuleSteps,
 } from './calls';
@@ -133,7 +134,7 @@ export function profileSteps(
   to: Profile,
   wanted: RuleEdit = NO_EDIT,
 ): Steps {
-  const from = existing ?? { ...blankProfile(to), rules: NO_RULES };
+  const from = existing ?? { ...blankProfile(to, backend), rules: NO_RULES };
   const edit = effectiveEdit(from, wanted);
   const edits = edit.add.length + edit.remove.length > 0;
   const setMode =
@@ -147,8 +148,10 @@ export function profileSteps(
       ? { ...from.rules, stored: [...new Set([...from.rules.stored, ...from.rules.cached])] }
       : from.rules;
   const rules = ruleSteps(backend, { ...from, rules: saved, mode: modeFirst ? to.mode : from.mode }, edit);
+  const setMatching =
+    backend.hasMatching && to.matching !== from.matching ? [setMatchingCall(backend, to, to.matching)] : [];
   const register =
-    existing || (modeFirst && setMode.length > 0)
+    existing || (modeFirst && setMode.length > 0 && setMatching.length === 0)
       ? []
       : [{ ...setModeCall(backend, to, 'OFF'), summary: `Create ${profileLabel(to)}, switched off.` }];
   const reloads = edits && !backend.editsInPlace && from.mode !== 'RECORDING';
@@ -162,6 +165,7 @@ export function profileSteps(
   return {
     steps: [
       ...register,
+      ...setMatching,
       ...(modeFirst ? [...setMode, ...rules.steps] : [...rules.steps, ...setMode]),
       ...members(without(to.members, from.members), enlistCall),
       ...members(without(from.members, to.members), delistCall),

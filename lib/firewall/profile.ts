@@ -4,9 +4,14 @@ export const MODES = ['OFF', 'RECORDING', 'DETECTING', 'PROTECTING'] as const;
 
 export type Mode = (typeof MODES)[number];
 
+export const MATCHINGS = ['EXACT', 'TOLERANT'] as const;
+
+export type Matching = (typeof MATCHINGS)[number];
+
 /** A profile as the firewall enforces it, that is, from the cache. */
 export interface Profile extends ProfileRef {
   mode: Mode;
+  matching: Matching;
   trainer: string | null;
   /** Account keys. An account profile has its own account. */
   members: string[];
@@ -35,6 +40,11 @@ export const MODE_MEANINGS: Record<Mode, string> = {
   PROTECTING: 'What matches no rule is blocked.',
 };
 
+export const MATCHING_MEANINGS: Record<Matching, string> = {
+  EXACT: 'A statement must have the very digest of a rule, as in Enterprise Firewall.',
+  TOLERANT: 'A statement may also repeat what its rule repeats, or be a narrower form of it.',
+};
+
 export function profileKey({ kind, name }: ProfileRef): string {
   return `${kind}:${name}`;
 }
@@ -54,6 +64,13 @@ export function findProfile<Found extends ProfileRef>(
   return profiles.find((profile) => profile.kind === kind && profile.name === name);
 }
 
-export function blankProfile(ref: ProfileRef): Profile {
-  return { ...refOnly(ref), mode: 'OFF', trainer: null, members: ref.kind === 'account' ? [ref.name] : [] };
+/** As a firewall makes it: tolerant, where it can be. */
+export function blankProfile(ref: ProfileRef, { hasMatching }: { hasMatching: boolean }): Profile {
+  return {
+    ...refOnly(ref),
+    mode: 'OFF',
+    matching: hasMatching ? 'TOLERANT' : 'EXACT',
+    trainer: null,
+    members: ref.kind === 'account' ? [ref.name] : [],
+  };
 }

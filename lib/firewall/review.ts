@@ -1,17 +1,26 @@
-import { groupBy } from '@/lib/text/lists';
+import { groupBy, without } from '@/lib/text/lists';
 import { compareText } from '@/lib/text/words';
-import type { RuleSets } from './profile';
+import type { Matching, RuleSets } from './profile';
 import { analyseRule, KIND_LABELS, type RuleAnalysis, tableLabel } from './rule-analysis';
 import type { Operation } from './rule-tables';
+import { familiesOf } from './rules/families';
+import { parsePattern } from './rules/parse-pattern';
+import type { Pattern } from './rules/pattern';
 
 export const OPERATIONS: Operation[] = ['read', 'insert', 'update', 'delete', 'ddl'];
 const NO_TABLE = 'No table';
 
-export interface ReviewedRule extends RuleAnalysis {
+export interface AnalysedRule extends RuleAnalysis {
+  searchText: string;
+  pattern: Pattern | undefined;
+}
+
+export interface ReviewedRule extends AnalysedRule {
   rule: string;
+  /** Rules that allow nothing that this one does not. They are shown and removed with it. */
+  narrower: string[];
   /** Where it is missing, if it is not in both cache and storage. */
   only?: 'cache' | 'storage';
-  searchText: string;
 }
 
 export interface RuleFilter {
@@ -23,13 +32,36 @@ export interface RuleFilter {
 
 const squeezed = (text: string): string => text.toLowerCase().replace(/[`\s]+/g, '');
 
-/** `known` keeps analyses from one call to the next, so a live recording costs only its new rules. */
-export function reviewRules({ cached, stored }: RuleSets, known: Map<string, ReviewedRule>): ReviewedRule[] {
-  const [inCache, inStorage] = [new Set(cached), new Set(stored)];
-  return [...new Set([...cached, ...stored])].map((rule) => {
-    if (!known.has(rule)) known.set(rule, { rule, ...analyseRule(rule), searchText: squeezed(rule) });
-    return { ...known.get(rule)!, only: !inStorage.has(rule) ? 'cache' : !inCache.has(rule) ? 'storage' : undefined };
-  });
+/** One entry for each family of rules. `known` keeps analyses between calls, so a live recording costs only its new rules. */
+export function reviewRules(
+  { cached, stored }: RuleSets,
+  matching: Matching,
+  known: Map<string, AnalysedRule>,
+): ReviewedRule[] {
+  const analysed = (rule: string): AnalysedRule => {
+    if (!known.has(rule))
+      known.set(rule, { ...analyseRule(rule), searchText: squeezed(rule), pattern: parsePattern(rule)?.pattern });
+    return known.get(rule)!;
+  };
+  const inStorage = new Set(stored);
+  const enforced = familiesOf(cached, (rule) => (matching === 'TOLERANT' ? analysed(rule).pattern : undefined));
+  return [
+    ...enforced.map((family): ReviewedRule => ({
+      ...analysed(family.rule),
+      ...family,
+      only: inStorage.has(family.rule) ? undefined : 'cache',
+    })),
+    ...without(stored, cached).map((rule): ReviewedRule => ({
+      ...analysed(rule),
+      rule,
+      narrower: [],
+      only: 'storage',
+    })),
+  ];
+}
+
+export function withNarrower(rules: ReviewedRule[]): string[] {
+  return rules.flatMap(({ rule, narrower }) => [rule, ...narrower]);
 }
 
 export function filterRules(rules: ReviewedRule[], { q, table, operation, show }: RuleFilter): ReviewedRule[] {

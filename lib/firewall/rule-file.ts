@@ -1,6 +1,6 @@
 import { significantTokens, tokenize } from '@/lib/sql/tokens';
 import { chunks } from '@/lib/text/lists';
-import { looksNormalised } from './digest';
+import { looksNormalised } from './rules/server-digest';
 
 export interface NewRules {
   /** Already in digest form, as in a .fwr file. */

@@ -1,10 +1,13 @@
 import { diffArrays } from 'diff';
 import { tokenize } from '@/lib/sql/tokens';
+import { REPEAT_END, REPEAT_START } from './rules/families';
 
 const ONE_LINE = 88;
+/** A word diff takes time in proportion to the length times the changes. */
+const MOST_CHANGED_WORDS = 400;
 const STARTS_CLAUSE = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|UNION|VALUES|SET|LEFT|RIGHT|INNER|CROSS|JOIN|SELECT)$/;
 const SPACE_BEFORE_PARENTHESIS =
-  /^(IN|AND|OR|NOT|VALUES|FROM|JOIN|WHERE|ON|AS|EXISTS|SELECT|UNION|USING|OVER|KEY|ALL|ANY|,|=|[<>!+*/-]=?)$/;
+  /^(IN|AND|OR|NOT|VALUES|FROM|JOIN|WHERE|ON|AS|EXISTS|SELECT|UNION|USING|OVER|KEY|ALL|ANY|WHEN|THEN|ELSE|HAVING|,|=|[<>!+*/-]=?)$/;
 
 /** The words of a rule, as they are shown: a function or a plain lower-case name needs no backticks. */
 function wordsOf(rule: string): string[] {
@@ -21,10 +24,27 @@ function spaceBetween(previous: string | undefined, word: string, beforePrevious
   return word === '(' && !isTable && !SPACE_BEFORE_PARENTHESIS.test(previous) ? '' : ' ';
 }
 
-/** A rule laid out for reading. It is still stored and compared as the server printed it. */
+/** The words, and each again with any marks of repetition that stand around it. */
+function withoutMarks(given: string[]): { words: string[]; marked: string[] } {
+  const words: string[] = [];
+  const marked: string[] = [];
+  let opening = '';
+  for (const word of given) {
+    if (word === REPEAT_START) opening += word;
+    else if (word === REPEAT_END) marked[marked.length - 1] += word;
+    else {
+      words.push(word);
+      marked.push(opening + word);
+      opening = '';
+    }
+  }
+  return { words, marked };
+}
+
+/** A rule laid out for reading. It is still stored and compared as a digest. */
 export function formatRule(rule: string): string {
-  const words = wordsOf(rule);
-  const spaced = words.map((word, at) => spaceBetween(words[at - 1], word, words[at - 2]) + word);
+  const { words, marked } = withoutMarks(wordsOf(rule));
+  const spaced = words.map((word, at) => spaceBetween(words[at - 1], word, words[at - 2]) + marked[at]!);
   if (spaced.join('').length <= ONE_LINE) return spaced.join('');
   let depth = 0;
   return spaced
@@ -34,9 +54,15 @@ export function formatRule(rule: string): string {
       const continues =
         /^(LEFT|RIGHT|INNER|CROSS|OUTER|DELETE)$/.test(words[at - 1] ?? 'DELETE') ||
         (/^(LEFT|RIGHT)$/.test(word) && words[at + 1] === '(');
-      return depth === 0 && STARTS_CLAUSE.test(word) && !continues ? `\n${word}` : piece;
+      return depth === 0 && STARTS_CLAUSE.test(word) && !continues ? `\n${marked[at]}` : piece;
     })
     .join('');
+}
+
+/** A rule on one short line, for a list. */
+export function inBrief(rule: string): string {
+  const line = formatRule(rule.slice(0, 600)).replaceAll('\n', ' ');
+  return line.length > 160 || rule.length > 600 ? `${line.slice(0, 160)}…` : line;
 }
 
 export interface DiffPart {
@@ -64,13 +90,15 @@ function sharedEnds(left: string, right: string): number {
 export function nearestRule(statement: string, rules: readonly string[]): string | undefined {
   // A word diff against 20,000 rules would be slow, so a cheap measure shortlists them.
   const shortlist = rules
+    .filter((rule) => rule.length < 3 * statement.length + 100)
     .map((rule) => ({ rule, shared: sharedEnds(rule, statement) }))
     .sort((left, right) => right.shared - left.shared)
     .slice(0, 30);
   const words = wordsOf(statement);
   const scored = shortlist.map(({ rule }) => {
     const other = wordsOf(rule);
-    const same = diffArrays(other, words).reduce((sum, part) => sum + (part.added || part.removed ? 0 : part.count), 0);
+    const parts = diffArrays(other, words, { maxEditLength: MOST_CHANGED_WORDS }) ?? [];
+    const same = parts.reduce((sum, part) => sum + (part.added || part.removed ? 0 : part.count), 0);
     return { rule, likeness: (2 * same) / (other.length + words.length) };
   });
   return scored.filter(({ likeness }) => likeness > 0.55).sort((left, right) => right.likeness - left.likeness)[0]

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql } from '@/e2e/support/live';
 import { decodeText } from '@/lib/text/decode';
-import { looksNormalised } from './digest';
+import { looksNormalised } from './rules/server-digest';
 import { analyseRule, tableLabel } from './rule-analysis';
 import { readRuleText, splitStatements, writeRuleFile } from './rule-file';
 import { diffRules, formatRule, nearestRule } from './rule-format';

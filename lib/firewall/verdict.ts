@@ -1,27 +1,31 @@
 import { listed } from '@/lib/text/words';
 import { type Profile, profileLabel } from './profile';
+import type { Allowlist } from './rules/allowlist';
+import { isRollback } from './rules/rollback';
+import type { Statement } from './rules/statement';
 
-export interface Verdict<Applied> {
+export interface EnforcedProfile extends Profile {
+  allowlist: Allowlist;
+}
+
+export interface Verdict {
+  statement: Statement;
   allowed: boolean;
   /** A DETECTING profile lacks the rule. */
   suspicious: boolean;
   /** The RECORDING profiles that learn from this account and lack the rule. */
-  learners: Applied[];
+  learners: EnforcedProfile[];
 }
 
 export function applicableProfiles<Applied extends Profile>(profiles: readonly Applied[], account: string): Applied[] {
   return profiles.filter(({ mode, members }) => mode !== 'OFF' && members.includes(account));
 }
 
-/** How an account's profiles combine: the most permissive wins. The gateway and "Try a statement" both use this. */
-export function verdictOf<Applied extends Profile>(
-  applicable: readonly Applied[],
-  account: string,
-  hasRule: (profile: Applied) => boolean,
-): Verdict<Applied> {
-  const verdict: Verdict<Applied> = { allowed: applicable.length === 0, suspicious: false, learners: [] };
+/** How an account's profiles combine on one statement: the most permissive wins. */
+export function verdictOn(applicable: readonly EnforcedProfile[], account: string, statement: Statement): Verdict {
+  const verdict: Verdict = { statement, allowed: applicable.length === 0, suspicious: false, learners: [] };
   for (const profile of applicable) {
-    const known = hasRule(profile);
+    const known = profile.allowlist.matches(statement);
     if (known || profile.mode !== 'PROTECTING') verdict.allowed = true;
     if (!known && profile.mode === 'DETECTING') verdict.suspicious = true;
     if (!known && profile.mode === 'RECORDING' && (profile.trainer ?? account) === account)
@@ -30,16 +34,26 @@ export function verdictOf<Applied extends Profile>(
   return verdict;
 }
 
+/** The built-in firewall's verdict on each statement of a command. The gateway, "Try a statement" and the inbox use it. */
+export function verdictsOn(
+  applicable: readonly EnforcedProfile[],
+  account: string,
+  statements: Statement[],
+): Verdict[] {
+  const needsNoRule = statements.length === 1 && isRollback(statements[0]!.digest);
+  return statements.map((statement) => verdictOn(needsNoRule ? [] : applicable, account, statement));
+}
+
 export interface Protection {
-  level: 'protected' | 'defeated' | 'unenforced' | 'watched' | 'none';
+  level: 'protected' | 'defeated' | 'unenforced' | 'unconfirmed' | 'watched' | 'none';
   text: string;
 }
 
-/** Whether anything is really blocked for an account. `unenforced` is why the firewall as a whole does nothing, if so. */
+/** Whether anything is really blocked for an account. The two reasons are the Firewall's. */
 export function protectionOf(
   profiles: readonly Profile[],
   account: string,
-  { exempt, unenforced }: { exempt: boolean; unenforced?: string },
+  { exempt, unenforced, unconfirmed }: { exempt: boolean; unenforced?: string; unconfirmed?: string },
 ): Protection {
   const applicable = applicableProfiles(profiles, account);
   const lenient = applicable
@@ -65,6 +79,7 @@ export function protectionOf(
       text: `NOT protected: ${listed(lenient)}, which lets everything through and defeats its PROTECTING profile.`,
     };
   if (unenforced) return { level: 'unenforced', text: `NOT protected: ${unenforced}` };
+  if (unconfirmed) return { level: 'unconfirmed', text: `Protection is NOT confirmed: ${unconfirmed}` };
   return {
     level: 'protected',
     text: `Protected: only statements in the allowlist of ${listed(applicable.map(profileLabel))} run.`,

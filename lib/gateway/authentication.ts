@@ -1,6 +1,6 @@
 import { constants, generateKeyPairSync, type KeyObject, privateDecrypt, publicEncrypt } from 'node:crypto';
 import type { ServerAddress } from '@/db/address';
-import { EOF, ERROR, Hangup, OK } from './packets';
+import { EOF, ERROR, Hangup, OK, RefusedByServer } from './packets';
 import type { Wire } from './wire';
 
 const MORE_DATA = 0x01;
@@ -51,6 +51,12 @@ async function encryptForServer(
   return publicEncrypt({ key, padding }, masked(password, nonce));
 }
 
+function requireSecureLegs(client: Wire, server: Wire, address: ServerAddress): void {
+  if (client.encrypted && (server.encrypted || address.socketPath)) return;
+  const remedy = client.encrypted ? 'the gateway needs TLS to MySQL' : 'connect with TLS';
+  throw new Hangup(`Access denied: this account's password is sent in clear text, so ${remedy}`, 1045, '28000');
+}
+
 /**
  * Relays authentication until MySQL decides, and gives its OK without passing that on. When just one leg is
  * secure, the two ends expect the password in different forms, and it is translated between them.
@@ -65,12 +71,13 @@ export async function authenticate(
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const request = await server.read();
     if (request[0] === OK) return request;
-    client.write(request);
-    if (request[0] === ERROR) throw new Hangup('refused by MySQL');
     if (request[0] === EOF) {
       const nameEnd = request.indexOf(0);
       [plugin, nonce] = [request.toString('latin1', 1, nameEnd), request.subarray(nameEnd + 1, nameEnd + 21)];
     }
+    if (plugin === 'mysql_clear_password') requireSecureLegs(client, server, address);
+    client.write(request);
+    if (request[0] === ERROR) throw new RefusedByServer(request);
     if (plugin === 'caching_sha2_password' && request.equals(FAST_AUTH_SUCCEEDED)) continue;
 
     const answer = await client.read();

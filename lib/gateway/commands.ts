@@ -7,7 +7,9 @@ export const COMMAND = {
   changeUser: 0x11,
   prepare: 0x16,
   execute: 0x17,
+  sendLongData: 0x18,
   closeStatement: 0x19,
+  resetStatement: 0x1a,
   setOption: 0x1b,
   resetConnection: 0x1f,
 } as const;
@@ -34,9 +36,9 @@ export const COMMANDS: Record<number, Command | undefined> = {
   0x15: { response: 'single', unjudgeable: true }, // register a replica
   [COMMAND.prepare]: { response: 'prepare' },
   [COMMAND.execute]: { response: 'results' },
-  0x18: { response: 'none' }, // send a long parameter
+  [COMMAND.sendLongData]: { response: 'none' },
   [COMMAND.closeStatement]: { response: 'none' },
-  0x1a: { response: 'single' }, // reset a statement
+  [COMMAND.resetStatement]: { response: 'single' },
   [COMMAND.setOption]: { response: 'single' },
   0x1c: { response: 'rows' }, // fetch from a cursor
   0x1e: { response: 'rows', unjudgeable: true }, // stream the binary log by GTID

@@ -6,17 +6,20 @@ import type { Logger } from 'pino';
 import { isLoopback, locationOf, type Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
+import { SCHEMA_VERSION } from '@/db/firewall/names';
 import { type Certificate, generateCertificate } from './certificate';
-import { Digests } from './digests';
 import { Heartbeat } from './heartbeat';
 import { Judge } from './judge';
 import { errorPayload, frames } from './packets';
-import { Policy } from './policy';
+import { Policy, type PolicyObserver } from './policy';
 import { Reporter } from './reporter';
 import { Session, type SessionServices } from './session';
 import { openStore, withinDeadline } from './store';
+import { SyntaxCheck } from './syntax-check';
 
 const TICK_MS = 200;
+const HEARTBEAT_TICK_MS = 50;
+const LONGEST_WAIT_FOR_RECORDING_MS = 1000;
 const STORE_DEADLINE_MS = 10_000;
 const DRAIN_MS = 10_000;
 const FAILURES_BEFORE_RESET = 20;
@@ -54,31 +57,38 @@ function explainStartFailure(error: unknown): Failure {
     : failure;
 }
 
-/** Logs when a repeated task starts failing and when it works again, not every time. */
-function watched(log: Logger, task: string): (work: Promise<unknown>) => Promise<void> {
+/** Does the work again and again. It logs when that starts failing and when it works again, not every time. */
+async function repeat(
+  log: Logger,
+  task: string,
+  pauseMs: number,
+  stop: AbortSignal,
+  work: () => Promise<void>,
+): Promise<void> {
   let failing = false;
-  return (work) =>
-    work.then(
-      () => void (failing && log.info({ event: 'store-recovered', task }), (failing = false)),
-      (error: unknown) =>
-        void (
-          failing || log.error({ event: 'store-failed', task, reason: toFailure(error).message }),
-          (failing = true)
-        ),
-    );
+  while (!stop.aborted) {
+    await sleep(pauseMs);
+    try {
+      await work();
+      if (failing) log.info({ event: 'store-recovered', task });
+      failing = false;
+    } catch (error) {
+      if (!failing) log.error({ event: 'store-failed', task, reason: toFailure(error).message });
+      failing = true;
+      await sleep(TICK_MS - pauseMs);
+    }
+  }
 }
 
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
   const { target, log, listen } = options;
-  // Apart, so that neither a write that waits for a lock nor a slow digest holds up a change of policy.
-  const [policyStore, reportStore, digestStore] = [openStore(target), openStore(target), openStore(target)];
-  const closeStores = (): void => [policyStore, reportStore, digestStore].forEach((store) => store.close());
-  const [policy, reporter, heartbeat, digests] = [
-    new Policy(policyStore),
-    new Reporter(reportStore),
-    new Heartbeat(reportStore),
-    new Digests(digestStore),
-  ];
+  // Apart, so that a write that waits for a lock holds up neither a change of policy nor the news of it.
+  const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
+  const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
+  const policy = new Policy(stores.policy);
+  const reporter = new Reporter(stores.reports, policy);
+  const syntax = new SyntaxCheck(stores.reports);
+  const heartbeat = new Heartbeat(stores.heartbeat, policy);
   const sessions = new Set<Session>();
   let failedSignIns = 0;
 
@@ -91,29 +101,38 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       forClients: createSecureContext(options.certificate ?? (await generateCertificate())),
       forServer: createSecureContext({ ca: target.address.pem.ca }),
     },
-    judge: new Judge(policy, reporter, log),
-    digests,
+    policy,
+    judge: new Judge(policy, reporter, syntax, log),
   };
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
-    if (sessions.size >= options.maxConnections)
+    if (sessions.size >= options.maxConnections) {
+      log.warn({ event: 'connection-refused', client: socket.remoteAddress, reason: 'Too many connections' });
       return void socket.on('error', () => {}).end(TOO_MANY, () => socket.destroy());
+    }
     const session: Session = new Session(socket, services, () => {
       sessions.delete(session);
       // MySQL blocks a host after max_connect_errors broken handshakes in a row. One good connection starts the count again.
-      if (!session.signedIn && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
+      if (session.account === undefined && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
         withDatabase(target, () => Promise.resolve()).catch(() => {});
     });
     sessions.add(session);
   });
 
-  const refresh = async (): Promise<void> =>
-    digests.follow(await withinDeadline(policyStore, policy.refresh(), STORE_DEADLINE_MS));
-  const beat = (): Promise<void> =>
-    heartbeat.beat(
-      location,
-      [...sessions].flatMap(({ connectionId }) => connectionId ?? []),
-    );
+  const observer: PolicyObserver = {
+    // What was learned here must be stored first, or it would be missing from the rules read back, and be blocked.
+    async beforeReload() {
+      const stored = syntax.settled().then(() => reporter.flushRules());
+      await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);
+    },
+    openAccounts: () => [...sessions].flatMap(({ account }) => account ?? []),
+    onRefreshed: (news) => sessions.forEach((session) => session.follow(news)),
+  };
+  const connectionIds = (): number[] => [...sessions].flatMap(({ connectionId }) => connectionId ?? []);
   let location: string;
+  const refresh = (): Promise<void> => withinDeadline(stores.policy, policy.refresh(observer), STORE_DEADLINE_MS);
+  const flush = (): Promise<void> => withinDeadline(stores.reports, reporter.flush(), STORE_DEADLINE_MS);
+  const beat = (): Promise<void> =>
+    withinDeadline(stores.heartbeat, heartbeat.beat(location, connectionIds), STORE_DEADLINE_MS);
   try {
     await refresh();
     await once(server.listen(listen.port, listen.host), 'listening').catch((error: Error) =>
@@ -127,19 +146,17 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     throw explainStartFailure(error);
   }
   server.on('error', (error) => log.error({ event: 'listener-failed', reason: error.message }));
+  if (policy.schemaVersion < SCHEMA_VERSION)
+    log.warn({
+      event: 'upgrade-needed',
+      reason: 'The built-in firewall is of an earlier version. Run `portcullis firewall install`.',
+    });
 
-  let running = true;
-  const repeat = async (task: string, work: () => Promise<void>): Promise<void> => {
-    const watch = watched(log, task);
-    do {
-      await sleep(TICK_MS);
-      await watch(work());
-    } while (running);
-  };
-  const flush = (): Promise<void> => withinDeadline(reportStore, reporter.flush(), STORE_DEADLINE_MS);
+  const stopping = new AbortController();
   const loops = [
-    repeat('reading the rules', refresh),
-    repeat('reporting', () => flush().finally(() => withinDeadline(reportStore, beat(), STORE_DEADLINE_MS))),
+    repeat(log, 'reading the rules', TICK_MS, stopping.signal, refresh),
+    repeat(log, 'reporting', TICK_MS, stopping.signal, flush),
+    repeat(log, 'heartbeat', HEARTBEAT_TICK_MS, stopping.signal, beat),
   ];
 
   return {
@@ -149,10 +166,10 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       for (const session of sessions) session.drain();
       for (const deadline = Date.now() + DRAIN_MS; sessions.size > 0 && Date.now() < deadline;) await sleep(20);
       for (const session of sessions) session.end();
-      running = false;
-      await Promise.all(loops);
+      stopping.abort();
+      await Promise.all([...loops, syntax.settled()]);
       await flush()
-        .then(() => withinDeadline(reportStore, heartbeat.end()))
+        .then(() => withinDeadline(stores.heartbeat, heartbeat.end()))
         .finally(closeStores);
     },
   };

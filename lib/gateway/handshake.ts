@@ -3,24 +3,12 @@ import { isIP } from 'node:net';
 import { checkServerIdentity, connect, type SecureContext, TLSSocket } from 'node:tls';
 import type { ServerAddress } from '@/db/address';
 import { explainTlsError } from '@/db/connect-errors';
-import { ERROR, Hangup } from './packets';
+import { CAPABILITY, has, PASSED_ON } from './capabilities';
+import { withoutEarlyPassword } from './early-password';
+import { ERROR, Hangup, RefusedByServer } from './packets';
 import type { Wire } from './wire';
 
-const PROTOCOL_41 = 1 << 9;
-const SSL = 1 << 11;
-const MULTI_STATEMENTS = 1 << 16;
-const PLUGIN_AUTH = 1 << 19;
 const FIXED_RESPONSE_BYTES = 32;
-
-/**
- * The capabilities that change nothing we must read. Left out, with any that MySQL adds later: compression (bits 5
- * and 26), LOCAL INFILE (7), signing in with an expired password (22), results without EOF packets or metadata
- * (24, 25), query attributes (27) and further authentication factors (28).
- */
-const PASSED_ON = [0, 1, 2, 3, 4, 6, 8, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23].reduce(
-  (mask, bit) => mask | (1 << bit),
-  0,
-);
 
 export interface TlsContexts {
   forClients: SecureContext;
@@ -30,31 +18,41 @@ export interface TlsContexts {
 
 export interface Greeted {
   nonce: Buffer;
-  multiStatements: boolean;
+  /** What client and server have agreed on. */
+  capabilities: number;
 }
 
 /** The greeting as clients get it, and what it said. */
-export function rewriteGreeting(payload: Buffer): { greeting: Buffer; nonce: Buffer; offersTls: boolean } {
+export function rewriteGreeting(payload: Buffer): { greeting: Buffer; nonce: Buffer; offered: number } {
   const greeting = Buffer.from(payload);
   const nonceAt = greeting.indexOf(0, 1) + 5;
   const [low, high] = [nonceAt + 9, nonceAt + 14];
   if (greeting[0] !== 10 || nonceAt < 6 || greeting.length < nonceAt + 39)
     throw new Hangup('MySQL sent a greeting that the gateway cannot read', 1043);
   const offered = greeting.readUInt16LE(low) | (greeting.readUInt16LE(high) << 16);
-  const advertised = (offered & PASSED_ON) | SSL;
+  const advertised = (offered & PASSED_ON) | CAPABILITY.ssl;
   greeting.writeUInt16LE(advertised & 0xffff, low);
   greeting.writeUInt16LE(advertised >>> 16, high);
   return {
     greeting,
-    offersTls: (offered & SSL) !== 0,
+    offered,
     nonce: Buffer.concat([greeting.subarray(nonceAt, nonceAt + 8), greeting.subarray(nonceAt + 27, nonceAt + 39)]),
   };
 }
 
 function capabilitiesOf(response: Buffer): number {
   const flags = response.length >= FIXED_RESPONSE_BYTES ? response.readInt32LE(0) : 0;
-  if (!(flags & PROTOCOL_41) || !(flags & PLUGIN_AUTH)) throw new Hangup('Bad handshake', 1043);
+  if (!has(flags, 'protocol41') || !has(flags, 'pluginAuth'))
+    throw new Hangup('Bad handshake: the gateway needs a client with protocol 4.1 and authentication plugins', 1043);
   return flags;
+}
+
+/** Such a client would frame its first command in a way that nobody reads, and wait for ever. */
+function refuseUnoffered(wanted: number, offered: number): void {
+  if (has(wanted, 'compress') || has(wanted, 'zstd'))
+    throw new Hangup('The gateway does not offer compression. Switch it off in the client', 1235, '42000');
+  if (has(wanted & ~offered, 'optionalMetadata'))
+    throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
 }
 
 async function encryptUpstream(server: Wire, address: ServerAddress, secureContext: SecureContext): Promise<void> {
@@ -89,26 +87,28 @@ export async function greet(
   });
   if (hello[0] === ERROR) {
     client.write(hello);
-    throw new Hangup('refused by MySQL');
+    throw new RefusedByServer(hello);
   }
-  const { greeting, nonce, offersTls } = rewriteGreeting(hello);
+  const { greeting, nonce, offered } = rewriteGreeting(hello);
+  const offersTls = has(offered, 'ssl');
   onConnectionId(greeting.readUInt32LE(greeting.indexOf(0, 1) + 1));
   client.write(greeting);
 
   let response = await client.read();
-  if (capabilitiesOf(response) & SSL) {
+  if (has(capabilitiesOf(response), 'ssl')) {
     client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext: contexts.forClients }));
     response = await client.read();
   }
-  const flags = capabilitiesOf(response) & PASSED_ON;
+  refuseUnoffered(capabilitiesOf(response), offered);
+  const flags = capabilitiesOf(response) & PASSED_ON & offered;
   const encrypts = address.sslMode !== 'DISABLED' && (offersTls || address.sslMode !== 'PREFERRED');
   if (encrypts && !offersTls) throw new Hangup('MySQL does not offer the TLS that the gateway is set to use', 1043);
   const forwarded = Buffer.from(response);
-  forwarded.writeInt32LE(encrypts ? flags | SSL : flags, 0);
+  forwarded.writeInt32LE(encrypts ? flags | CAPABILITY.ssl : flags, 0);
   if (encrypts) {
     server.write(forwarded.subarray(0, FIXED_RESPONSE_BYTES));
     await encryptUpstream(server, address, contexts.forServer);
   }
-  server.write(forwarded);
-  return { nonce, multiStatements: (flags & MULTI_STATEMENTS) !== 0 };
+  server.write(withoutEarlyPassword(forwarded, 'handshake', flags));
+  return { nonce, capabilities: flags };
 }

@@ -1,179 +1,214 @@
+import { isSpace } from '@/lib/firewall/rules/characters';
+import { dependsOnDialect, type Dialect } from '@/lib/firewall/rules/dialect';
+import { mayChangeDialect, readStatements, type Statement, unreadable } from '@/lib/firewall/rules/statement';
 import type { Identity } from './admission';
+import { has } from './capabilities';
 import { COMMAND, COMMANDS } from './commands';
-import { dependsOnDialect, type Dialect } from './dialect';
-import { type Digests, isUnreadable, MAY_NAME_DIALECT, mayChangeDialect, type Reading, unreadable } from './digests';
 import type { Judge } from './judge';
-import { Hangup } from './packets';
+import { Fields } from './packets';
+import { readBoundTypes, startOfQueryText, withBoundTypes } from './parameters';
+import { Prepared, PreparedStatements } from './prepared';
 
-const MOST_PREPARED_BYTES = 64 * 1024 * 1024;
-const MAY_START_SET = /(?:^|[;/\d!\n])\s*(?:set|execute)\b/i;
+/** A variable's name can also be spelled with an escape or an accent. */
+const MAY_NAME_DIALECT = /sql_mode|names|char|execute|[\\\x80-\xff]/i;
 // Our own query would overwrite what these ask about. They read the same in every dialect.
 const ASKS_ABOUT_LAST_STATEMENT =
-  /^\s*(SHOW (WARNINGS|ERRORS)( LIMIT [\d, ]+)?|SELECT (ROW_COUNT\(\)|FOUND_ROWS\(\)|@@warning_count))\s*$/i;
+  /^(SHOW (WARNINGS|ERRORS)( LIMIT [\d, ]+)?|SELECT (ROW_COUNT\(\)|FOUND_ROWS\(\)|@@warning_count))$/i;
 // The stock client sends this at every start, to see it fail. It can do nothing else.
 const CLIENT_PROBE = 'select $$';
-const SQL_PREPARE = /^\s*PREPARE\s+(\w+)\s+FROM\s+'((?:[^'\\\x80-\xff]|'')*)'\s*;?\s*$/i;
+const SQL_PREPARE = /^PREPARE\s+(\w+)\s+FROM\s+'([^\\\x80-\xff]*)'$/i;
 const SQL_EXECUTE = /^EXECUTE `?(\w+)`?(?: USING [ @?,]+)?$/;
 
-interface Prepared {
-  text: string;
-  dialect: Dialect;
-  /** Kept once known, with the dialect in which the server might have prepared it again. */
-  read?: { readings: Reading[]; dialect: Dialect };
+export type Decision =
+  /** Send it to MySQL: as it came, or with this payload. */
+  | { action: 'forward'; payload?: Buffer }
+  /** Answer that it was blocked, after making MySQL forget this statement's long values. */
+  | { action: 'block'; resetStatement?: number }
+  /** It expects no answer, and MySQL must not see it. */
+  | { action: 'drop' }
+  /** Ask MySQL for the session's dialect, and then decide again. */
+  | { action: 'identify' };
+
+const FORWARD: Decision = { action: 'forward' };
+const BLOCK: Decision = { action: 'block' };
+const IDENTIFY: Decision = { action: 'identify' };
+
+const hidesStatement = ({ digest }: Statement): boolean =>
+  digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
+/** Only a procedure can run PREPARE. One created in a batch may have been cut from its neighbours in the wrong place. */
+const mayPrepareUnseen = ({ digest, isUnreadable }: Statement): boolean =>
+  isUnreadable || digest.startsWith('CALL ') || (/^(CREATE|ALTER) /.test(digest) && digest.includes(' ; '));
+
+/** A cheap test, without reading the text, that errs toward yes. */
+function mayStartSet(text: string): boolean {
+  for (const { index } of text.matchAll(/(?:set|execute)\b/gi)) {
+    let before = index;
+    while (before > 0 && isSpace(text.charCodeAt(before - 1)) && text[before - 1] !== '\n') before--;
+    if (before === 0 || /[;/\d!\n\x80-\xff]/.test(text[before - 1]!)) return true;
+  }
+  return false;
 }
 
-type Maybe<T> = T | Promise<T>;
-
-const then = <T, U>(value: Maybe<T>, next: (value: T) => Maybe<U>): Maybe<U> =>
-  value instanceof Promise ? value.then(next) : next(value);
+/** The name and the text in PREPARE name FROM 'text', if the text is one plain ASCII literal. */
+function readSqlPrepare({ digest, source }: Statement): { name: string; text: string } | undefined {
+  const [, name, literal] = (digest.endsWith(' FROM ?') && SQL_PREPARE.exec(source!.text.trim())) || [];
+  if (literal === undefined || literal.replaceAll("''", '').includes("'")) return undefined;
+  return { name: name!.toLowerCase(), text: literal.replaceAll("''", "'") };
+}
 
 /** Keeps what must be known of one signed-in connection to judge its commands. */
 export class Inspector {
+  private readonly account: string;
   private dialect: Dialect;
   private dialectInDoubt = false;
-  private readonly prepared = new Map<number, Prepared>();
-  /** By SQL's own PREPARE, whose digest hides the text. */
-  private readonly named = new Map<string, Prepared>();
-  private preparedBytes = 0;
+  private readonly prepared = new PreparedStatements();
+  private readonly withAttributes: boolean;
   /** Remembers the command now under way, once the server has accepted it. */
-  private onAccepted: ((statementId: number) => void) | undefined;
+  private onAccepted: ((prepared: { statementId: number; placeholders: number }) => void) | undefined;
 
   constructor(
-    private readonly identity: Identity,
+    identity: Identity,
+    capabilities: number,
     public multiStatements: boolean,
-    private readonly services: { judge: Judge; digests: Digests; identify(): Promise<Identity> },
+    private readonly judge: Judge,
   ) {
+    this.account = identity.account;
     this.dialect = identity.dialect;
+    this.withAttributes = has(capabilities, 'queryAttributes');
   }
 
-  accepted(statementId: number): void {
-    this.onAccepted?.(statementId);
+  accepted(prepared: { statementId: number; placeholders: number }): void {
+    this.onAccepted?.(prepared);
   }
 
-  /** Whether the command may go to the server. Not a promise unless the server had to be asked something. */
-  check(payload: Buffer): Maybe<boolean> {
+  identified({ dialect }: Identity): void {
+    this.dialect = dialect;
+    this.dialectInDoubt = false;
+  }
+
+  decide(payload: Buffer): Decision {
     this.onAccepted = undefined;
     const code = payload[0]!;
-    if (code === COMMAND.query || code === COMMAND.prepare)
-      return this.checkText(payload.toString('latin1', 1), code === COMMAND.prepare);
-    if (code === COMMAND.execute) return this.checkExecute(this.prepared.get(payload.readUInt32LE(1)));
-    if (code === COMMAND.closeStatement) this.forget(this.prepared, payload.readUInt32LE(1));
-    if (code === COMMAND.setOption) this.onAccepted = () => (this.multiStatements = payload[1] === 0);
-    // The stock client's name completion: refused like the rest, but not worth an event at every start.
-    if (code === COMMAND.listFields) return !this.services.judge.isProtected(this.identity.account);
-    if (code === COMMAND.resetConnection) {
-      for (const statements of [this.prepared, this.named]) statements.clear();
-      Object.assign(this, { preparedBytes: 0, dialectInDoubt: true });
+    if (code === COMMAND.query)
+      return this.query(payload.toString('latin1', this.withAttributes ? startOfQueryText(payload) : 1));
+    const statementId = (): number => new Fields(payload, 1).integer(4);
+    switch (code) {
+      case COMMAND.prepare:
+        return this.prepare(payload.toString('latin1', 1));
+      case COMMAND.execute:
+        return this.execute(statementId(), payload);
+      case COMMAND.sendLongData:
+        return this.sendLongValue(this.prepared.get(statementId()));
+      case COMMAND.resetStatement:
+        Object.assign(this.prepared.get(statementId()) ?? {}, { longValues: 'none' });
+        return FORWARD;
+      case COMMAND.closeStatement:
+        this.prepared.forget(statementId());
+        return FORWARD;
+      case COMMAND.setOption:
+        this.onAccepted = () => (this.multiStatements = payload[1] === 0);
+        return FORWARD;
+      case COMMAND.resetConnection:
+        this.prepared.forgetAll();
+        this.dialectInDoubt = true;
+        return FORWARD;
+      case COMMAND.listFields:
+        // The stock client's name completion: refused like the rest, but not worth an event at every start.
+        return this.judge.wouldAllow(this.account, [unreadable('')]) ? FORWARD : BLOCK;
+      default:
+        if (COMMANDS[code] && !COMMANDS[code].unjudgeable) return FORWARD;
+        return this.run([unreadable(`Protocol command ${code}, which no rule can describe`)]) ? FORWARD : BLOCK;
     }
-    return (
-      (!!COMMANDS[code] && !COMMANDS[code].unjudgeable) ||
-      this.services.judge.allows(
-        this.identity.account,
-        [unreadable(`Protocol command ${code}, which no rule can describe`)],
-        false,
-      )
-    );
   }
 
   private get isWatched(): boolean {
-    return !!this.services.judge.policy.profilesOf(this.identity.account);
-  }
-
-  private settleDialect(needed: boolean): Maybe<void> {
-    if (!needed || !this.dialectInDoubt) return;
-    return this.services.identify().then(({ dialect }) => void Object.assign(this, { dialect, dialectInDoubt: false }));
-  }
-
-  private forget<Key>(statements: Map<Key, Prepared>, key: Key): void {
-    this.preparedBytes -= statements.get(key)?.text.length ?? 0;
-    statements.delete(key);
-  }
-
-  private keep<Key>(statements: Map<Key, Prepared>, key: Key, text: string): void {
-    statements.set(key, { text, dialect: this.dialect });
-    if ((this.preparedBytes += text.length) > MOST_PREPARED_BYTES)
-      throw new Hangup('Too much prepared text on one connection');
-  }
-
-  private forgetNamed(): void {
-    for (const name of this.named.keys()) this.forget(this.named, name);
+    return this.judge.watches(this.account);
   }
 
   /** Nothing of an account without a profile is read. But it may get one, so what could have changed is noted. */
-  private passUnread(text: string): true {
-    if (this.named.size > 0) this.forgetNamed();
-    this.dialectInDoubt ||= MAY_START_SET.test(text) && MAY_NAME_DIALECT.test(text);
+  private passUnread(text: string): void {
+    this.prepared.forgetNamed();
+    this.dialectInDoubt ||= MAY_NAME_DIALECT.test(text) && mayStartSet(text);
+  }
+
+  /** Judges statements that would run now, and notes what running them may change. */
+  private run(statements: Statement[], executedName?: string): boolean {
+    if (!this.judge.allows(this.account, statements, 'run')) return false;
+    if (statements.some(mayChangeDialect)) this.dialectInDoubt = true;
+    // MySQL does not let a procedure replace the prepared statement that called it.
+    if (statements.some(mayPrepareUnseen)) this.prepared.forgetNamed(executedName);
     return true;
   }
 
-  private checkText(text: string, prepared: boolean): Maybe<boolean> {
-    const watched = this.isWatched && text !== CLIENT_PROBE;
-    if (prepared) this.onAccepted = (id) => this.keep(this.prepared, id, text);
-    if (!watched)
-      return prepared ? then(this.settleDialect(dependsOnDialect(text)), () => true) : this.passUnread(text);
-    return then(this.settleDialect(this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text)), () =>
-      then(
-        this.services.digests.read({ text, prepared, dialect: this.dialect, multiStatements: this.multiStatements }),
-        (readings) =>
-          readings.some(hidesStatement) ? this.checkIndirect(text, readings) : this.decide(readings, prepared),
-      ),
-    );
-  }
-
-  private decide(readings: Reading[], isPrepare: boolean): boolean {
-    const allowed = this.services.judge.allows(this.identity.account, readings, isPrepare);
-    if (allowed && !isPrepare && readings.some(mayChangeDialect)) this.dialectInDoubt = true;
-    // What could not be read may have prepared anything, under any name.
-    if (allowed && readings.some(isUnreadable)) this.forgetNamed();
-    return allowed;
-  }
-
-  /** PREPARE and EXECUTE pass only together with the statement behind them, which must be a plain literal. */
-  private async checkIndirect(text: string, readings: Reading[]): Promise<boolean> {
-    const [, name, literal] = (readings.length === 1 && text.length < 65_536 && SQL_PREPARE.exec(text)) || [];
-    const inner = literal?.replaceAll("''", "'");
-    const statement =
-      inner === undefined
-        ? readings.length === 1 && this.named.get(SQL_EXECUTE.exec(readings[0]!.rule)?.[1]?.toLowerCase() ?? '')
-        : { text: inner, dialect: this.dialect };
-    const allowed = this.decide(
-      [
-        ...readings,
-        ...(statement
-          ? await this.readPrepared(statement)
-          : [unreadable('PREPARE or EXECUTE whose statement is not one plain literal')]),
-      ],
-      inner !== undefined,
-    );
-    if (allowed && inner !== undefined) {
-      this.forget(this.named, name!.toLowerCase());
-      this.onAccepted = () => this.keep(this.named, name!.toLowerCase(), inner);
+  private query(text: string): Decision {
+    if (!this.isWatched || text === CLIENT_PROBE) {
+      this.passUnread(text);
+      return FORWARD;
     }
-    return allowed;
+    if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
+    const { dialect, multiStatements } = this;
+    const statements = readStatements({ text, dialect, multiStatements, prepared: false });
+    const allowed = statements.some(hidesStatement) ? this.runIndirect(statements) : this.run(statements);
+    return allowed ? FORWARD : BLOCK;
   }
 
-  /** Judged at every execution, since the profile may have changed since it was prepared. */
-  private checkExecute(statement: Prepared | undefined): Maybe<boolean> {
-    if (!this.isWatched) return this.passUnread(statement?.text ?? '');
-    if (!statement) return this.decide([unreadable('Executes a statement that was never prepared')], false);
-    return then(this.settleDialect(true), () =>
-      then(this.readPrepared(statement), (readings) => this.decide(readings, false)),
-    );
+  /** SQL's PREPARE and EXECUTE pass only together with the statement behind them, which their digests hide. */
+  private runIndirect(statements: Statement[]): boolean {
+    const only = statements.length === 1 ? statements[0] : undefined;
+    const given = only && readSqlPrepare(only);
+    if (given) {
+      const prepared = new Prepared(given.text, this.dialect);
+      if (!this.judge.allows(this.account, [only, ...prepared.statementsIn(this.dialect)], 'prepare')) return false;
+      this.prepared.forget(given.name);
+      this.onAccepted = () => this.prepared.keep(given.name, prepared);
+      return true;
+    }
+    const name = SQL_EXECUTE.exec(only?.digest ?? '')?.[1]?.toLowerCase() ?? '';
+    const hidden = this.prepared.get(name)?.statementsIn(this.dialect) ?? [
+      unreadable('PREPARE or EXECUTE whose statement is not one plain literal, or was prepared before a CALL'),
+    ];
+    return this.run([...statements, ...hidden], name);
   }
 
-  /** After a change to a table the server parses the text again, so it must pass in the present dialect too. */
-  private readPrepared(statement: Prepared): Maybe<Reading[]> {
-    const { dialect } = this;
-    if (statement.read?.dialect === dialect) return statement.read.readings;
-    const reads = [...new Set([statement.dialect, dialect])].map((each) =>
-      this.services.digests.read({ text: statement.text, dialect: each, prepared: true, multiStatements: false }),
-    );
-    return Promise.all(reads).then(([first, second = []]) => {
-      const readings = [...first!, ...second.filter(({ rule, flaw }) => flaw || rule !== first![0]?.rule)];
-      if (!readings.some(isUnreadable)) statement.read = { readings, dialect };
-      return readings;
-    });
+  private prepare(text: string): Decision {
+    const { isWatched } = this;
+    if (this.dialectInDoubt && (isWatched || dependsOnDialect(text))) return IDENTIFY;
+    const prepared = new Prepared(text, this.dialect);
+    if (isWatched && !this.judge.allows(this.account, prepared.statementsIn(this.dialect), 'prepare')) return BLOCK;
+    this.onAccepted = ({ statementId, placeholders }) => {
+      prepared.placeholders = placeholders;
+      this.prepared.keep(statementId, prepared);
+    };
+    return FORWARD;
+  }
+
+  /** A long value comes ahead of its execution, and reaches MySQL only if that would be allowed now. */
+  private sendLongValue(prepared: Prepared | undefined): Decision {
+    if (!prepared) return this.isWatched ? { action: 'drop' } : FORWARD;
+    const isAllowed = !this.isWatched || this.judge.wouldAllow(this.account, prepared.statementsIn(this.dialect));
+    prepared.longValues = isAllowed && prepared.longValues !== 'withheld' ? 'sent' : 'withheld';
+    return prepared.longValues === 'sent' ? FORWARD : { action: 'drop' };
+  }
+
+  private execute(id: number, payload: Buffer): Decision {
+    const prepared = this.prepared.get(id);
+    const { isWatched } = this;
+    if (!prepared) return this.run([unreadable('Executes a statement that was never prepared')]) ? FORWARD : BLOCK;
+    if (isWatched && this.dialectInDoubt) return IDENTIFY;
+    if (!isWatched) this.passUnread(prepared.text);
+    const isAllowed = !isWatched || this.run(prepared.statementsIn(this.dialect));
+    const { longValues, unsentTypes } = prepared;
+    prepared.longValues = 'none';
+    const mayRun = isAllowed && longValues !== 'withheld';
+    if (mayRun && !unsentTypes) return FORWARD;
+
+    const bound = readBoundTypes(payload, prepared.placeholders, this.withAttributes);
+    if (!mayRun) {
+      if (bound?.types) prepared.unsentTypes = bound;
+      return { action: 'block', resetStatement: longValues === 'none' ? undefined : id };
+    }
+    prepared.unsentTypes = undefined;
+    if (!bound || bound.types || bound.count !== unsentTypes!.count) return FORWARD;
+    return { action: 'forward', payload: withBoundTypes(payload, bound.flagAt, unsentTypes!.types!) };
   }
 }
-
-const hidesStatement = ({ rule }: Reading): boolean => rule.startsWith('PREPARE ') || rule.startsWith('EXECUTE ');

@@ -1,59 +1,87 @@
 import type { Logger } from 'pino';
-import { verdictOf } from '@/lib/firewall/verdict';
-import type { Reading } from './digests';
-import type { ActiveProfile, Policy } from './policy';
-import type { Reporter } from './reporter';
+import { abbreviated } from '@/lib/firewall/rules/abbreviation';
+import { type Statement, unreadable } from '@/lib/firewall/rules/statement';
+import { type EnforcedProfile, verdictsOn } from '@/lib/firewall/verdict';
+import type { Policy } from './policy';
+import { LONGEST_EVENT, type Occurrence, type Reporter } from './reporter';
+import type { SyntaxCheck } from './syntax-check';
+
+const SYNTAX_ERROR = unreadable('MySQL could not parse it as one statement');
+const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
 /** Decides on statements that have been read, and notes down what follows from that. */
 export class Judge {
   constructor(
-    readonly policy: Policy,
+    private readonly policy: Policy,
     private readonly reporter: Reporter,
+    private readonly syntax: SyntaxCheck,
     private readonly log: Logger,
   ) {}
 
-  isProtected(account: string): boolean {
-    return !verdictOf(this.policy.profilesOf(account) ?? [], account, () => false).allowed;
+  /** False when nothing that this account sends is checked. */
+  watches(account: string): boolean {
+    return !!this.policy.profilesOf(account);
+  }
+
+  /** The verdict alone: nothing is counted, learned or reported. */
+  wouldAllow(account: string, statements: Statement[]): boolean {
+    return verdictsOn(this.policy.profilesOf(account) ?? [], account, statements).every(({ allowed }) => allowed);
   }
 
   /** All the statements of a command run, or none. A prepare is checked and learned, but only its executions count. */
-  allows(account: string, readings: Reading[], isPrepare: boolean): boolean {
-    // Asked again here, because the policy may have changed while the statement was being read.
+  allows(account: string, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
     const profiles = this.policy.profilesOf(account);
     if (!profiles) return true;
-    const verdicts = readings.map((reading) =>
-      verdictOf(profiles, account, ({ rules }) => !reading.flaw && (reading.rule === '' || rules.has(reading.rule))),
-    );
-    const refused = verdicts.findIndex(({ allowed }) => !allowed);
-    if (refused >= 0) this.block(account, readings[refused]!);
-    else
-      for (const [index, { suspicious, learners }] of verdicts.entries())
-        this.grant(account, readings[index]!, learners, isPrepare, suspicious);
-    return refused < 0;
-  }
-
-  private block(account: string, { rule, flaw }: Reading): void {
-    this.reporter.counts.denied++;
-    this.reporter.report({ account, rule, kind: 'BLOCKED', reason: flaw ?? 'NO_MATCH' });
-    if (this.policy.settings!.trace) this.log.warn({ event: 'blocked', account, rule, reason: flaw ?? 'NO_MATCH' });
-  }
-
-  private grant(
-    account: string,
-    { rule, flaw }: Reading,
-    learners: ActiveProfile[],
-    isPrepare: boolean,
-    suspicious: boolean,
-  ): void {
-    const { reporter } = this;
-    for (const profile of flaw ? [] : learners)
-      if (!profile.rules.has(rule) && reporter.record(profile, rule, this.policy.serverTime())) profile.rules.add(rule);
-    if (isPrepare) return;
-    reporter.counts.granted++;
-    if (flaw && learners.length > 0) reporter.report({ account, rule, kind: 'NOT_RECORDED', reason: flaw });
-    if (suspicious) {
-      reporter.counts.suspicious++;
-      reporter.report({ account, rule, kind: 'SUSPICIOUS', reason: flaw ?? 'NO_MATCH' });
+    const { counts } = this.reporter;
+    const verdicts = verdictsOn(profiles, account, statements);
+    const refused = verdicts.find(({ allowed }) => !allowed);
+    if (refused) {
+      counts.denied++;
+      this.report(account, 'BLOCKED', refused.statement, profiles);
+      return false;
     }
+    for (const { statement, suspicious, learners } of verdicts) {
+      if (statement.isUnreadable && learners.length > 0) {
+        if (purpose === 'run') this.report(account, 'NOT_RECORDED', statement, profiles);
+      } else {
+        for (const profile of learners) this.learn(account, profile, statement);
+      }
+      if (purpose === 'prepare') continue;
+      counts.granted++;
+      if (suspicious) {
+        counts.suspicious++;
+        this.report(account, 'SUSPICIOUS', statement, profiles);
+      }
+    }
+    return true;
+  }
+
+  private learn(account: string, profile: EnforcedProfile, statement: Statement): void {
+    const { policy, reporter } = this;
+    // An earlier statement of the same command may have taught it already.
+    if (profile.allowlist.matches(statement)) return;
+    if (reporter.isFull) return this.report(account, 'NOT_RECORDED', BACKLOG, []);
+    const rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
+    const seenAt = policy.serverTime();
+    profile.allowlist.add(rule);
+    this.syntax.check(statement, (parses) => {
+      if (parses) reporter.record(profile, rule, seenAt);
+      else this.report(account, 'NOT_RECORDED', SYNTAX_ERROR, []);
+    });
+  }
+
+  private report(account: string, kind: Occurrence['kind'], statement: Statement, profiles: EnforcedProfile[]): void {
+    const { trace } = this.policy;
+    // An exact profile could not allow it by a shorter statement of its family.
+    const isExact = profiles.some(({ allowlist }) => !allowlist.tolerant);
+    const digest = isExact || statement.isUnreadable ? statement.digest : statement.shortestOfFamily;
+    const text = abbreviated(digest, Math.min(LONGEST_EVENT, this.reporter.longestRule));
+    const { isUnreadable } = statement;
+    this.syntax.check(statement, (parses) => {
+      const rule = parses ? text : SYNTAX_ERROR.digest;
+      const reason = parses && !isUnreadable ? 'NO_MATCH' : 'UNREADABLE';
+      this.reporter.report({ account, kind, rule, reason });
+      if (trace && kind === 'BLOCKED') this.log.warn({ event: 'blocked', account, rule, reason });
+    });
   }
 }

@@ -5,16 +5,28 @@ export const OK = 0x00;
 export const EOF = 0xfe;
 export const ERROR = 0xff;
 
-/** Ends one connection. With a number, the client is told first. */
+/** Ends one connection. The client is told why and it is logged, so the message never quotes a packet. */
 export class Hangup extends Error {
   constructor(
     message: string,
-    readonly errno?: number,
+    readonly errno: number,
     readonly state = '08S01',
   ) {
     super(message);
   }
 }
+
+/** MySQL refused, and the client has been given MySQL's own error. */
+export class RefusedByServer extends Error {
+  readonly errno: number;
+
+  constructor(errorPacket: Buffer) {
+    super('MySQL refused the connection');
+    this.errno = new Fields(errorPacket, 1).integer(2);
+  }
+}
+
+export const malformed = (): Hangup => new Hangup('Malformed communication packet', 1835);
 
 export interface Packet {
   payload: Buffer;
@@ -37,12 +49,48 @@ export function errorPayload(errno: number, state: string, message: string): Buf
   return Buffer.concat([Buffer.from([ERROR, errno, errno >> 8]), Buffer.from(`#${state}${message}`)]);
 }
 
-/** Reads a length-encoded integer, and says where it ends. */
-export function lengthEncoded(bytes: Buffer, at: number): [value: number, end: number] {
-  const first = bytes.readUInt8(at);
-  if (first < 0xfc) return [first, at + 1];
-  const width = first === 0xfc ? 2 : first === 0xfd ? 3 : 8;
-  return [bytes.readUIntLE(at + 1, Math.min(width, 6)), at + 1 + width];
+/** Reads a packet's fields in order. Reading past its end is the sender's fault, and ends the connection. */
+export class Fields {
+  constructor(
+    private readonly payload: Buffer,
+    public at = 0,
+    private readonly end = payload.length,
+  ) {}
+
+  get hasMore(): boolean {
+    return this.at < this.end;
+  }
+
+  skip(length: number): this {
+    if (length > this.end - this.at) throw malformed();
+    this.at += length;
+    return this;
+  }
+
+  bytes(length: number): Buffer {
+    return this.payload.subarray(this.at, this.skip(length).at);
+  }
+
+  integer(width: 1 | 2 | 3 | 4): number {
+    return this.payload.readUIntLE(this.skip(width).at - width, width);
+  }
+
+  lengthEncoded(): number {
+    const first = this.integer(1);
+    if (first < 0xfb) return first;
+    if (first === 0xfc) return this.integer(2);
+    if (first === 0xfd) return this.integer(3);
+    if (first === 0xfe) return this.integer(4) + this.integer(4) * 2 ** 32;
+    throw malformed();
+  }
+
+  /** Up to a NUL, or to the end of the packet. */
+  terminated(): Buffer {
+    const found = this.payload.indexOf(0, this.at);
+    const text = this.bytes((found < 0 ? this.end : found) - this.at);
+    if (this.hasMore) this.skip(1);
+    return text;
+  }
 }
 
 /** Cuts a byte stream into packets, and refuses one over the limit as soon as its header says so. */

@@ -1,25 +1,28 @@
 import type { Database } from '@/db/database';
-import { Failure } from '@/db/failure';
-import { FIREWALL_SCHEMA, FIREWALL_VERSION, PROFILE_TABLES } from '@/db/firewall/names';
+import { Failure, unlessDenied } from '@/db/failure';
+import { FIREWALL_SCHEMA, PROFILE_TABLES, SCHEMA_VERSION } from '@/db/firewall/names';
+import { CURRENT_STATE } from '@/db/firewall/tables';
+import { users } from '@/db/schema/mysql';
+import { among } from '@/lib/accounts/inspect';
 import { builtInBackend } from '@/lib/firewall/backend';
 import { readProfilesOn } from '@/lib/firewall/inspect-profiles';
-import { type Profile, profileKey } from '@/lib/firewall/profile';
-import { accountKey, parseAccountList } from '@/lib/names/account';
-import { selectRows, selectValues } from '@/lib/sql/query';
-import { identifier, sql } from '@/lib/sql/sql';
-import type { Limits } from './digests';
+import { profileKey } from '@/lib/firewall/profile';
+import { Allowlist } from '@/lib/firewall/rules/allowlist';
+import type { EnforcedProfile } from '@/lib/firewall/verdict';
+import { accountFromKey, accountKey } from '@/lib/names/account';
+import { selectRows } from '@/lib/sql/query';
+import { identifier, ownScript, sql } from '@/lib/sql/sql';
+import { readExempt, type RoleSettings } from './exempt';
 
-export interface ActiveProfile extends Profile {
-  rules: Set<string>;
-}
-
-interface Settings extends Limits {
-  firewallVersion: number;
-  enabled: number;
-  trace: number;
-  revision: string;
-  mandatoryRoles: string;
-  activatesAllRoles: number;
+interface Settings extends RoleSettings {
+  VERSION: number;
+  /** Version 1 has no such column. */
+  SCHEMA_VERSION?: number;
+  ENABLED: number;
+  TRACE: number;
+  REVISION: string;
+  state: string;
+  maxAllowedPacket: number;
   serverTime: number;
   /** When the answer arrived, on this process's clock. */
   readAt: number;
@@ -28,81 +31,85 @@ interface Settings extends Limits {
 async function readSettings(db: Database): Promise<Settings> {
   const [settings] = await selectRows<Settings>(
     db,
-    sql`SELECT VERSION AS firewallVersion, ENABLED AS enabled, TRACE AS trace, REVISION AS revision, @@version AS version,
-      @@max_digest_length AS maxDigestLength, @@max_allowed_packet AS maxAllowedPacket, @@mandatory_roles AS mandatoryRoles,
-      @@activate_all_roles_on_login AS activatesAllRoles, UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime FROM firewall_settings`,
+    sql`SELECT firewall_settings.*, ${ownScript(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
+      @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
+      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime FROM firewall_settings`,
   );
-  if (settings?.firewallVersion === FIREWALL_VERSION) return { ...settings, readAt: performance.now() };
-  throw new Failure(
-    'invalid',
-    settings
-      ? `The built-in firewall is version ${settings.firewallVersion}, and this gateway knows ${FIREWALL_VERSION}.`
-      : 'The built-in firewall is only partly installed.',
-  );
+  if (!settings) throw new Failure('invalid', 'The built-in firewall is only partly installed.');
+  if (settings.VERSION > SCHEMA_VERSION)
+    throw new Failure(
+      'invalid',
+      `The built-in firewall is version ${settings.VERSION}, and this gateway knows ${SCHEMA_VERSION}.`,
+    );
+  return { ...settings, readAt: performance.now() };
 }
 
-async function readActiveProfiles(db: Database): Promise<Map<string, ActiveProfile[]>> {
-  const active = (await readProfilesOn(db, builtInBackend(FIREWALL_SCHEMA), 'cached')).filter(
-    ({ mode }) => mode !== 'OFF',
-  );
-  const byKey = new Map(active.map((profile) => [profileKey(profile), { ...profile, rules: new Set<string>() }]));
+async function readActiveProfiles(db: Database, schemaVersion: number): Promise<Map<string, EnforcedProfile[]>> {
+  const profiles = await readProfilesOn(db, builtInBackend(FIREWALL_SCHEMA, schemaVersion), 'cached');
+  const byKey = new Map<string, EnforcedProfile>();
+  for (const profile of profiles.filter(({ mode }) => mode !== 'OFF'))
+    byKey.set(profileKey(profile), { ...profile, allowlist: new Allowlist([], profile.matching === 'TOLERANT') });
   for (const kind of ['group', 'account'] as const) {
     const { rules, key } = PROFILE_TABLES[kind];
     const rows = await selectRows<{ name: string; rule: string }>(
       db,
       sql`SELECT ${identifier(key)} AS name, RULE AS rule FROM ${identifier(`cache_${rules}`)}`,
     );
-    for (const { name, rule } of rows) byKey.get(profileKey({ kind, name }))?.rules.add(rule);
+    for (const { name, rule } of rows) byKey.get(profileKey({ kind, name }))?.allowlist.add(rule);
   }
-  const byAccount = new Map<string, ActiveProfile[]>();
+  const byAccount = new Map<string, EnforcedProfile[]>();
   for (const profile of byKey.values()) {
     for (const member of profile.members) byAccount.set(member, [...(byAccount.get(member) ?? []), profile]);
   }
   return byAccount;
 }
 
-const EXEMPT_HOLDERS = sql`WITH RECURSIVE holder (user, host, direct) AS (
-  SELECT USER, HOST, TRUE FROM mysql.global_grants WHERE PRIV = 'FIREWALL_EXEMPT'
-  UNION SELECT TO_USER, TO_HOST, FALSE FROM holder JOIN mysql.role_edges ON FROM_HOST = host AND FROM_USER = user)`;
+/** What a refresh found out about the accounts of open connections. */
+export interface AccountNews {
+  /** Renamed or dropped. */
+  gone: Set<string>;
+  /** No longer in any active profile. */
+  released: Set<string>;
+  /** When the password was last set, which tells an account from an earlier one of the same name. */
+  passwordDates: Map<string, string>;
+}
 
-/** Who holds FIREWALL_EXEMPT, directly or through a role that is active at sign-in. */
-async function readExempt(
-  db: Database,
-  { mandatoryRoles, activatesAllRoles }: Settings,
-): Promise<Set<string> | 'everyone'> {
-  const holders = await selectRows<{ user: string; host: string; direct: number }>(
-    db,
-    sql`${EXEMPT_HOLDERS} SELECT * FROM holder`,
-  );
-  const keys = new Set(holders.map(accountKey));
-  const mandatory = parseAccountList(mandatoryRoles).some((role) => keys.has(accountKey(role)));
-  if (
-    mandatory &&
-    (activatesAllRoles ||
-      (await selectRows<{ Value: string }>(db, sql`SHOW GLOBAL VARIABLES LIKE 'activate_mandatory_roles'`))[0]
-        ?.Value === 'ON')
-  )
-    return 'everyone';
-  if (activatesAllRoles || (!mandatory && holders.every(({ direct }) => direct))) return keys;
-  const byDefaultRole = await selectValues(
-    db,
-    sql`${EXEMPT_HOLDERS} SELECT CONCAT(defaults.USER, '@', defaults.HOST) FROM mysql.default_roles AS defaults
-      JOIN holder ON DEFAULT_ROLE_USER = holder.user AND DEFAULT_ROLE_HOST = holder.host`,
-  );
-  return new Set([...holders.filter(({ direct }) => direct).map(accountKey), ...byDefaultRole]);
+export interface PolicyObserver {
+  /** Runs before the rules are read again. */
+  beforeReload(): Promise<void>;
+  openAccounts(): string[];
+  /** Runs in the same moment as the new policy takes effect, so that no statement comes in between. */
+  onRefreshed(news: AccountNews): void;
 }
 
 /** The last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
-  settings: Settings | undefined;
-  private byAccount = new Map<string, ActiveProfile[]>();
+  private settings: Settings | undefined;
+  private byAccount = new Map<string, EnforcedProfile[]>();
   private exempt: Set<string> | 'everyone' = new Set();
 
   constructor(private readonly db: Database) {}
 
+  get schemaVersion(): number {
+    return this.settings!.SCHEMA_VERSION ?? 1;
+  }
+
+  get trace(): boolean {
+    return !!this.settings!.TRACE;
+  }
+
+  get maxAllowedPacket(): number {
+    return this.settings!.maxAllowedPacket;
+  }
+
+  /** What is being enforced, and when that was last found to be current, on the server's clock. */
+  get loaded(): { state: string; at: number } {
+    return { state: this.settings!.state, at: this.settings!.serverTime };
+  }
+
   /** Undefined when nothing that this account sends is checked. */
-  profilesOf(account: string): ActiveProfile[] | undefined {
-    return !this.settings!.enabled || this.exempt === 'everyone' || this.exempt.has(account)
+  profilesOf(account: string): EnforcedProfile[] | undefined {
+    return !this.settings!.ENABLED || this.exempt === 'everyone' || this.exempt.has(account)
       ? undefined
       : this.byAccount.get(account);
   }
@@ -112,17 +119,42 @@ export class Policy {
     return Math.floor(this.settings!.serverTime + performance.now() - this.settings!.readAt);
   }
 
-  async refresh(): Promise<Settings> {
+  /** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
+  async readPasswordDates(accounts: string[]): Promise<Map<string, string> | undefined> {
+    if (accounts.length === 0) return new Map();
+    const { user, host, passwordChangedAt } = users;
+    const read = this.db.orm.select({ user, host, passwordChangedAt }).from(users);
+    const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
+    const keyOf = (row: { user: string; host: string }): string => accountKey({ ...row, host: row.host.toLowerCase() });
+    return rows && new Map(rows.map((row) => [keyOf(row), row.passwordChangedAt ?? '']));
+  }
+
+  async refresh(observer: PolicyObserver): Promise<void> {
+    const previous = this.settings;
     let settings = await readSettings(this.db);
-    let [byAccount, revision] = [this.byAccount, this.settings?.revision];
+    if (previous && settings.REVISION !== previous.REVISION) await observer.beforeReload();
+    let { byAccount } = this;
     // The tables are read one by one, so a reading counts only if no procedure committed in between.
-    while (revision !== settings.revision) {
-      revision = settings.revision;
-      byAccount = await readActiveProfiles(this.db);
-      settings = await readSettings(this.db);
+    for (let revision = previous?.REVISION; revision !== settings.REVISION; settings = await readSettings(this.db)) {
+      revision = settings.REVISION;
+      byAccount = await readActiveProfiles(this.db, settings.SCHEMA_VERSION ?? 1);
     }
     const exempt = await readExempt(this.db, settings);
+
+    // Read after the profiles: an account is dropped or renamed first, and leaves its profiles afterwards.
+    const released =
+      byAccount === this.byAccount ? [] : [...this.byAccount.keys()].filter((key) => !byAccount.has(key));
+    const asked = [...new Set([...observer.openAccounts(), ...released])];
+    const passwordDates = await this.readPasswordDates(asked);
+    const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
+
+    // A refresh that was given up on may end after a later one.
+    if (this.settings !== previous) return;
     Object.assign(this, { settings, byAccount, exempt });
-    return settings;
+    observer.onRefreshed({
+      gone: new Set(gone),
+      released: new Set(released),
+      passwordDates: passwordDates ?? new Map(),
+    });
   }
 }

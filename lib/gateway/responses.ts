@@ -1,4 +1,4 @@
-import { EOF, ERROR, FULL_FRAME, Hangup, lengthEncoded, OK } from './packets';
+import { EOF, ERROR, Fields, FULL_FRAME, Hangup, OK } from './packets';
 
 /** `rows`: any packets up to an EOF or an error. */
 export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
@@ -6,6 +6,7 @@ export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
 const IN_TRANSACTION = 0x01;
 const MORE_RESULTS = 0x08;
 const CURSOR_OPEN = 0x40;
+const OUT_PARAMETERS = 0x1000;
 // Enough of a packet to find the status flags of an OK.
 const HEAD_BYTES = 24;
 
@@ -14,16 +15,19 @@ export class ResponseTracker {
   done = true;
   failed = false;
   inTransaction = false;
+  /** Of the statement just prepared. */
   statementId = 0;
+  placeholders = 0;
   private state: ResponseKind | 'columns' | 'definitions' | 'last' = 'single';
   private listsLeft = 0;
+  private holdsOutParameters = false;
   private skipping = 0;
   private continued = false;
   private carried: Buffer | undefined;
 
   expect(kind: ResponseKind): void {
     this.state = kind;
-    this.done = this.failed = false;
+    this.done = this.failed = this.holdsOutParameters = false;
   }
 
   feed(received: Buffer): void {
@@ -57,21 +61,42 @@ export class ResponseTracker {
     // A row can start with the same byte, but only a row of 16 MB or more.
     const isEof = first === EOF && length < 9;
     this.failed = first === ERROR;
-    if (this.failed || this.state === 'single') {
-      this.state = 'last';
-    } else if (this.state === 'results') {
-      if (first === 0xfb) throw new Hangup('MySQL asked for a local file, which the gateway does not pass on');
-      if (first === OK) this.endResult(chunk.readUInt16LE(lengthEncoded(chunk, lengthEncoded(chunk, at + 1)[1])[1]));
-      else this.state = 'columns';
-    } else if (this.state === 'prepare') {
-      this.statementId = chunk.readUInt32LE(at + 1);
-      this.listsLeft = Number(chunk.readUInt16LE(at + 5) > 0) + Number(chunk.readUInt16LE(at + 7) > 0);
-      this.state = this.listsLeft > 0 ? 'definitions' : 'last';
-    } else if (isEof) {
-      const status = chunk.readUInt16LE(at + 3);
-      if (this.state === 'definitions') this.state = --this.listsLeft > 0 ? 'definitions' : 'last';
-      else if (this.state === 'columns' && !(status & CURSOR_OPEN)) this.state = 'rows';
-      else this.endResult(status);
+    if (this.failed || this.state === 'single') this.state = 'last';
+    else if (this.state === 'results' && first !== OK) this.startResult(first);
+    else if (isEof || this.state === 'results' || this.state === 'prepare')
+      this.readStatus(new Fields(chunk, at + 1, at + Math.min(length, HEAD_BYTES)));
+  }
+
+  private startResult(first: number | undefined): void {
+    if (first === 0xfb) throw new Hangup('The gateway does not offer LOAD DATA LOCAL', 3948, '42000');
+    this.state = 'columns';
+  }
+
+  private readStatus(fields: Fields): void {
+    if (this.state === 'prepare') return this.readPrepared(fields);
+    if (this.state === 'results') {
+      fields.lengthEncoded();
+      fields.lengthEncoded();
+      return this.endResult(fields.integer(2));
     }
+    const status = fields.skip(2).integer(2);
+    if (this.state === 'definitions') {
+      this.state = --this.listsLeft > 0 ? 'definitions' : 'last';
+    } else if (this.state === 'columns' && !(status & CURSOR_OPEN)) {
+      this.holdsOutParameters = (status & OUT_PARAMETERS) !== 0;
+      this.state = 'rows';
+    } else {
+      // The row of a CALL's OUT parameters ends without saying that the CALL's own OK is still to come.
+      this.endResult(this.holdsOutParameters ? status | MORE_RESULTS : status);
+      this.holdsOutParameters = false;
+    }
+  }
+
+  private readPrepared(fields: Fields): void {
+    this.statementId = fields.integer(4);
+    const columns = fields.integer(2);
+    this.placeholders = fields.integer(2);
+    this.listsLeft = Number(columns > 0) + Number(this.placeholders > 0);
+    this.state = this.listsLeft > 0 ? 'definitions' : 'last';
   }
 }

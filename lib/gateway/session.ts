@@ -2,26 +2,32 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { ServerAddress } from '@/db/address';
 import { openSocket } from '@/db/connect';
-import { admit, identify } from './admission';
+import { admit, type Identity, identify } from './admission';
 import { authenticate } from './authentication';
+import { has } from './capabilities';
 import { COMMAND, COMMANDS } from './commands';
-import type { Digests } from './digests';
+import { withoutEarlyPassword } from './early-password';
 import { greet, type TlsContexts } from './handshake';
 import { Inspector } from './inspector';
 import type { Judge } from './judge';
-import { errorPayload, Hangup, type Packet } from './packets';
+import { errorPayload, Hangup, malformed, type Packet, RefusedByServer } from './packets';
+import type { AccountNews, Policy } from './policy';
 import { ResponseTracker } from './responses';
+import { Upstream } from './upstream';
 import { Wire } from './wire';
 
 const BLOCKED = errorPayload(1045, '28000', 'Statement was blocked by Firewall');
 const UNKNOWN_COMMAND = errorPayload(1047, '08S01', 'Unknown command');
 const LARGEST_HANDSHAKE_PACKET = 128 * 1024;
 
+const accountIsGone = (): Hangup =>
+  new Hangup('The gateway ended this connection, because its account was renamed or dropped', 4031, 'HY000');
+
 export interface SessionServices {
   address: ServerAddress;
   contexts: TlsContexts;
+  policy: Policy;
   judge: Judge;
-  digests: Digests;
   log: Logger;
   handshakeMs: number;
   maxStatementBytes: number;
@@ -33,15 +39,18 @@ export interface SessionServices {
 export class Session {
   /** MySQL's id for the connection, once it has greeted. */
   connectionId: number | undefined;
-  signedIn = false;
+  /** Set once it has signed in. */
+  account: string | undefined;
+  private passwordDate: string | undefined;
   private readonly client: Wire;
-  private readonly server: Wire;
+  private readonly server: Upstream;
   private readonly clientAddress: string;
   private readonly tracker = new ResponseTracker();
   private inspector!: Inspector;
   private nonce!: Buffer;
   private busy = true;
   private draining = false;
+  private hasLostAccount = false;
   private ended = false;
 
   constructor(
@@ -51,18 +60,14 @@ export class Session {
   ) {
     this.clientAddress = (socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     this.client = new Wire(socket, LARGEST_HANDSHAKE_PACKET);
-    this.server = new Wire(openSocket(services.address), LARGEST_HANDSHAKE_PACKET);
+    this.server = new Upstream(openSocket(services.address), LARGEST_HANDSHAKE_PACKET);
     this.client.onClose = () => this.end();
     this.signIn(async () => {
-      const greeted = await greet(
-        this.client,
-        this.server,
-        services.address,
-        services.contexts,
-        (id) => (this.connectionId = id),
-      );
+      const { address, contexts } = services;
+      const greeted = await greet(this.client, this.server, address, contexts, (id) => (this.connectionId = id));
       this.nonce = greeted.nonce;
-      return greeted.multiStatements;
+      this.server.capabilities = greeted.capabilities;
+      return has(greeted.capabilities, 'multiStatements');
     });
   }
 
@@ -71,26 +76,18 @@ export class Session {
     const { client, server, services } = this;
     const timer = setTimeout(() => this.end(new Hangup('The sign-in took too long', 1159)), services.handshakeMs);
     const steps = async (): Promise<void> => {
+      const stateAtStart = services.policy.loaded.state;
       server.onChunk = server.onClose = undefined;
       const multiStatements = await begin();
       const ok = await authenticate(client, server, services.address, this.nonce);
       const identity = await identify(server);
-      const { clientAddress } = this;
-      const { openLocalAccounts } = services;
-      await admit(server, identity, {
-        clientAddress,
-        openLocalAccounts,
-        isLocalClient: services.isLocal(clientAddress),
-        clientEncrypted: client.encrypted,
-        overSocket: !!services.address.socketPath,
-      });
-      this.inspector = new Inspector(identity, multiStatements, { ...services, identify: () => this.identifyAgain() });
+      await this.admit(identity, stateAtStart);
+      this.inspector = new Inspector(identity, server.capabilities, multiStatements, services.judge);
       client.write(ok);
       client.reader.limit = services.maxStatementBytes;
       client.onChange = this.pump;
       server.onClose = () => this.end();
       server.onChunk = this.relay;
-      this.signedIn = true;
       if (server.closed) this.end();
     };
     steps()
@@ -98,11 +95,36 @@ export class Session {
       .finally(() => clearTimeout(timer));
   }
 
-  private async identifyAgain(): ReturnType<typeof identify> {
-    this.server.onChunk = undefined;
-    const identity = await identify(this.server);
-    this.server.onChunk = this.relay;
-    return identity;
+  private async admit(identity: Identity, stateAtStart: string): Promise<void> {
+    const { clientAddress, services } = this;
+    const { policy } = services;
+    await admit(this.server, identity, {
+      clientAddress,
+      openLocalAccounts: services.openLocalAccounts,
+      isLocalClient: services.isLocal(clientAddress),
+      clientEncrypted: this.client.encrypted,
+      overSocket: !!services.address.socketPath,
+    });
+    const { account } = identity;
+    Object.assign(this, { account, passwordDate: undefined, hasLostAccount: false });
+    if (policy.loaded.state === stateAtStart || policy.profilesOf(account)) return;
+    // MySQL finishes a sign-in that began before the account was dropped, by when it may have left its profiles.
+    const existing = await policy.readPasswordDates([account]).catch(() => new Map());
+    if (existing && !existing.has(account)) throw accountIsGone();
+  }
+
+  /**
+   * The firewall knows an account by its name, and MySQL leaves a connection open under a name that is gone. No
+   * profile can be relied on for such a connection, so it ends before its next command.
+   */
+  follow({ gone, released, passwordDates }: AccountNews): void {
+    const { account } = this;
+    if (account === undefined) return;
+    this.passwordDate ??= passwordDates.get(account);
+    const wasReplaced = released.has(account) && this.passwordDate !== passwordDates.get(account);
+    if (!gone.has(account) && !wasReplaced) return;
+    this.hasLostAccount = true;
+    this.pump();
   }
 
   private readonly ready = (): void => {
@@ -114,78 +136,92 @@ export class Session {
   private readonly pump = (): void => {
     try {
       while (!this.busy && !this.ended) {
+        this.client.sequence = 0;
+        if (this.hasLostAccount) return this.end(accountIsGone());
         if (this.draining && !this.tracker.inTransaction) return this.end();
-        const congested = this.client.socket.writableNeedDrain
-          ? this.client
-          : this.server.socket.writableNeedDrain && this.server;
+        const congested = [this.client, this.server].find(({ socket }) => socket.writableNeedDrain);
         if (congested) {
           this.busy = true;
           return void congested.socket.once('drain', this.ready);
         }
-        this.client.sequence = 0;
         const packet = this.client.take();
         if (!packet) return;
         this.start(packet);
       }
     } catch (error) {
-      this.client.sequence = 1;
+      this.client.sequence ||= 1;
       this.end(error);
     }
   };
 
-  private start(packet: Packet): void {
-    const code = packet.payload[0];
-    if (code === COMMAND.changeUser) {
-      this.busy = true;
-      return this.signIn(() => {
-        this.send(packet);
-        return Promise.resolve(this.inspector.multiStatements);
-      });
-    }
-    if (code === undefined) throw new Hangup('Malformed communication packet', 1835);
-    const allowed = this.inspector.check(packet.payload);
-    if (typeof allowed === 'boolean') return this.conclude(packet, allowed);
+  /** Takes no further command until the gateway's own exchange with MySQL is over. */
+  private after<Answer>(exchange: Promise<Answer>, next: (answer: Answer) => void): void {
     this.busy = true;
-    allowed
-      .then((verdict) => {
-        this.conclude(packet, verdict);
+    exchange
+      .then((answer) => {
+        this.busy = false;
+        if (!this.ended && !this.hasLostAccount) next(answer);
         this.pump();
       })
       .catch(this.end);
   }
 
-  private conclude(packet: Packet, allowed: boolean): void {
-    const response = allowed && COMMANDS[packet.payload[0]!]?.response;
-    this.busy = !!response && response !== 'none';
-    if (this.ended) return;
-    if (!response) return this.client.write(allowed ? UNKNOWN_COMMAND : BLOCKED);
-    if (response !== 'none') this.tracker.expect(response);
-    this.send(packet);
+  private start(packet: Packet): void {
+    const code = packet.payload[0];
+    if (code === undefined) throw malformed();
+    if (code === COMMAND.changeUser) return this.changeUser(packet);
+    const decision = this.inspector.decide(packet.payload);
+    if (decision.action === 'identify') {
+      this.after(identify(this.server), (identity) => {
+        this.inspector.identified(identity);
+        this.start(packet);
+      });
+    } else if (decision.action === 'block') {
+      const answer = (): void => this.client.write(BLOCKED);
+      if (decision.resetStatement === undefined) answer();
+      else this.after(this.server.resetStatement(decision.resetStatement), answer);
+    } else if (decision.action === 'forward') {
+      this.forward(decision.payload ? { ...packet, payload: decision.payload, raw: undefined } : packet);
+    }
   }
 
-  private send({ raw, payload, nextSequence }: Packet): void {
+  private changeUser({ payload }: Packet): void {
+    this.busy = true;
+    const command = withoutEarlyPassword(payload, 'change-user', this.server.capabilities);
+    this.signIn(() => {
+      this.server.sequence = 0;
+      this.server.write(command);
+      return Promise.resolve(this.inspector.multiStatements);
+    });
+  }
+
+  private forward({ raw, payload }: Packet): void {
+    const response = COMMANDS[payload[0]!]?.response;
+    if (!response) return this.client.write(UNKNOWN_COMMAND);
+    if (response !== 'none') {
+      this.busy = true;
+      this.tracker.expect(response);
+    }
     this.server.sequence = 0;
     if (raw) this.server.socket.write(raw);
     else this.server.write(payload);
-    this.server.sequence = nextSequence;
   }
 
   /** Results pass as they come, and MySQL waits while the client does. */
   private readonly relay = (chunk: Buffer): void => {
     const { client, server, tracker } = this;
+    const isAwaited = !tracker.done;
+    try {
+      if (isAwaited) tracker.feed(chunk);
+      if (isAwaited && tracker.done && !tracker.failed) this.inspector.accepted(tracker);
+    } catch (error) {
+      return this.end(error);
+    }
     if (!client.socket.write(chunk) && !server.socket.isPaused()) {
       server.socket.pause();
       client.socket.once('drain', () => server.socket.resume());
     }
-    if (tracker.done) return;
-    try {
-      tracker.feed(chunk);
-      if (!tracker.done) return;
-      if (!tracker.failed) this.inspector.accepted(tracker.statementId);
-      this.ready();
-    } catch (error) {
-      this.end(error);
-    }
+    if (isAwaited && tracker.done) this.ready();
   };
 
   /** Ends the connection once it is between commands and outside a transaction. */
@@ -197,15 +233,29 @@ export class Session {
   readonly end = (reason?: unknown): void => {
     if (this.ended) return;
     this.ended = true;
-    // Only our own messages are logged: another error's could quote a packet.
-    if (reason instanceof Hangup && reason.errno) {
-      this.client.write(errorPayload(reason.errno, reason.state, reason.message));
-      this.services.log.warn({ event: 'connection-refused', client: this.clientAddress, reason: reason.message });
-    } else if (reason && !(reason instanceof Hangup)) {
-      this.services.log.warn({ event: 'malformed-packet', client: this.clientAddress, error: (reason as Error).name });
-    }
+    if (reason) this.explain(reason);
     this.client.close();
     this.server.socket.destroy();
     this.onEnd();
   };
+
+  private explain(reason: unknown): void {
+    const { log } = this.services;
+    const who = { client: this.clientAddress, account: this.account };
+    if (reason instanceof RefusedByServer) return log.warn({ event: 'sign-in-refused', ...who, errno: reason.errno });
+    if (reason instanceof Hangup) {
+      this.client.write(errorPayload(reason.errno, reason.state, reason.message));
+      const event = reason.errno === 1835 ? 'malformed-packet' : 'connection-refused';
+      return log.warn({ event, ...who, reason: reason.message });
+    }
+    this.client.write(errorPayload(1815, 'HY000', 'Internal error in the gateway. Its log has the details'));
+    // The message is left out, since it could quote a packet.
+    const { name, stack = '' } = reason as Error;
+    log.error({
+      event: 'internal-error',
+      ...who,
+      error: name,
+      stack: stack.match(/^ {4}at .*/gm)?.map((line) => line.trim()),
+    });
+  }
 }

@@ -21,3 +21,8 @@ export function withinDeadline<T>(db: Database, work: Promise<T>, ms = 3000): Pr
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
+
+/** Milliseconds since 1970, as a DATETIME in UTC. */
+export function utcText(time: number): string {
+  return new Date(time).toISOString().slice(0, -1).replace('T', ' ');
+}

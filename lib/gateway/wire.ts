@@ -54,9 +54,8 @@ export class Wire {
   async read(): Promise<Buffer> {
     for (;;) {
       const packet = this.take();
-
       if (packet) return packet.payload;
-      if (this.closed) throw new Hangup('closed');
+      if (this.closed) throw new Hangup('The connection was closed before the exchange was over', 1158);
       await new Promise<void>((resolve) => (this.onChange = resolve));
     }
   }

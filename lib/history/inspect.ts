@@ -11,7 +11,7 @@ import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
 import type { Recording } from './recording';
 import { type HistoryStore, type NoStore, withHistory } from './store';
-import type { UndoRecord } from './undo-record';
+import { parseUndoRecord, type UndoRecord } from './undo-record';
 
 const PAGE_SIZE = 50;
 export const MOST_EXPORTED = 10_000;
@@ -161,9 +161,7 @@ export async function readEntries(
   if (typeof rows === 'string') throw new Failure('invalid', 'There is no history that you can read.');
   return rows.map(({ steps, results, notices, undoRecord, stateAfter, ...row }) => {
     const outcomes = JSON.parse(results ?? '[]') as Omit<StepOutcome, keyof ShownStep>[];
-    const record = undoRecord
-      ? ({ ...JSON.parse(undoRecord), after: JSON.parse(stateAfter ?? 'null') ?? undefined } as UndoRecord)
-      : undefined;
+    const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
       ...step,
       ...(outcomes[index] ?? { state: 'unknown', warnings: [] }),

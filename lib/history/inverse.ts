@@ -28,6 +28,7 @@ export function revertProfile(before: ProfileState, after: ProfileState, now: Pr
   return {
     ...now,
     mode: before.mode === after.mode ? now.mode : before.mode,
+    matching: before.matching === after.matching ? now.matching : before.matching,
     trainer: before.trainer === after.trainer ? now.trainer : before.trainer,
     members: revertList(before.members, after.members, now.members, String),
     rules: revertList(before.rules, after.rules, now.rules, String),

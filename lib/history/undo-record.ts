@@ -14,6 +14,20 @@ export interface UndoRecord {
   after?: State;
 }
 
+/** A record from before there was tolerant matching does not name a profile's. It was exact. */
+function withMatching({ accounts, profiles }: State): State {
+  return { accounts, profiles: profiles.map((profile) => ({ ...profile, matching: profile.matching ?? 'EXACT' })) };
+}
+
+export function parseUndoRecord(stored: string, stateAfter: string | null): UndoRecord {
+  const { subjects, before } = JSON.parse(stored) as UndoRecord;
+  return {
+    subjects,
+    before: withMatching(before),
+    after: stateAfter ? withMatching(JSON.parse(stateAfter) as State) : undefined,
+  };
+}
+
 /** A profile with just the rules that a change is about. The others may change by themselves, as a recording does. */
 export function profileInQuestion(profile: WholeProfile, subjects: Subjects): ProfileState {
   const only = findProfile(subjects.profiles ?? [], profile)?.rules;

@@ -1,6 +1,7 @@
 import { readCatalog } from '@/lib/access/inspect';
 import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
+import { readUnlearned } from '@/lib/firewall/inspect-inbox';
 import { readRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
 import { profileKey } from '@/lib/firewall/profile';
@@ -18,7 +19,8 @@ async function readObjects({ db, operator }: Context): Promise<Objects> {
     readDefinedObjects(db),
     selectRows<Objects['tables'][number]>(
       db,
-      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, SECURITY_TYPE <=> 'INVOKER' AS invoker
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, TABLE_TYPE = 'VIEW' AS isView,
+          SECURITY_TYPE <=> 'INVOKER' AS invoker
         FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)`,
     ),
     selectRows<Objects['columns'][number]>(
@@ -61,6 +63,8 @@ export async function readSurvey(
       ),
     ),
   );
+  const members = keys ?? active.flatMap((profile) => profile.members);
+  const unlearned = scene ? await readUnlearned(context.db, scene, members) : [];
   const { server, operator } = context;
   return {
     server,
@@ -69,6 +73,7 @@ export async function readSurvey(
     objects,
     scene,
     rules,
+    unlearned,
     now: Date.now(),
     firewallHidden: found === 'hidden',
     accounts: [...accounts.values()].filter((account) => !isReserved(account)).sort(compareAccounts),

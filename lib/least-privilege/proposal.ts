@@ -1,6 +1,7 @@
 import { decide } from '@/lib/access/decide';
 import { probesOf } from '@/lib/access/probes';
 import { labels } from '@/lib/accounts/guards';
+import { describeEvent, type FirewallEvent } from '@/lib/firewall/event';
 import { type Profile, profileKey } from '@/lib/firewall/profile';
 import { applicableProfiles } from '@/lib/firewall/verdict';
 import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
@@ -44,9 +45,17 @@ export function describeGrants(grants: Grant[]): string[] {
   );
 }
 
+function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: AccountName): string[] {
+  if (!unlearned)
+    return ['You cannot read the firewall’s inbox, so it is not known whether statements went unlearned.'];
+  return unlearned
+    .filter((event) => event.account === accountKey(account))
+    .map((event) => `A statement went unlearned. Allow or dismiss it in the firewall’s inbox: ${describeEvent(event)}`);
+}
+
 /** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */
 export function proposeLeastPrivilege(
-  { catalog, scene, rules, objects, server }: Omit<Survey, 'accounts' | 'now'>,
+  { catalog, scene, rules, unlearned, objects, server }: Omit<Survey, 'accounts' | 'now'>,
   account: AccountName,
 ): Proposal {
   const { graph } = catalog.data;
@@ -95,6 +104,7 @@ export function proposeLeastPrivilege(
     ...defines.map(
       ({ kind, database, name }) => `It defines the ${kind} ${database}.${name}, which runs with its privileges.`,
     ),
+    ...unlearnedUnknowns(unlearned, account),
     ...needs.unknowns,
   ];
   const direct = catalog.grantsOf(account);

@@ -1,6 +1,7 @@
-import { analyseRule, tableLabel } from '@/lib/firewall/rule-analysis';
-import { formatRule } from '@/lib/firewall/rule-format';
+import { analyseRule, type StatementKind, tableLabel } from '@/lib/firewall/rule-analysis';
+import { inBrief } from '@/lib/firewall/rule-format';
 import { nameOf, type TableUse } from '@/lib/firewall/rule-tables';
+import { storedFingerprint } from '@/lib/firewall/rules/rule-length';
 import { type Grant, grantKey, type Scope } from '@/lib/privileges/grant';
 import { TABLE_PRIVILEGES } from '@/lib/privileges/levels';
 import { significantTokens, type Token } from '@/lib/sql/tokens';
@@ -9,7 +10,15 @@ import type { Objects } from './survey';
 
 /** Statements that take no privilege on any database. */
 const NEEDS_NOTHING =
-  /^(BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|XA|UNLOCK|USE|DO|SET (?!ROLE|DEFAULT)|SHOW (GLOBAL |SESSION )?(WARNINGS|ERRORS|VARIABLES|STATUS|COLLATION|CHARSET|SCHEMAS))/;
+  /^(BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|XA|UNLOCK|USE|DO|SET (?!ROLE|DEFAULT)|SHOW (GLOBAL |SESSION )?(WARNINGS|ERRORS|VARIABLES|STATUS|COLLATION|CHARSET|CHARACTER SET|SCHEMAS|ENGINES|STORAGE ENGINES|PLUGINS))/;
+/** These, like information_schema, show only the tables on which the account has some privilege. */
+const LISTS_TABLES = /^SHOW (EXTENDED )?(FULL )?(TABLES|TABLE STATUS)\b/;
+
+const NAME = '`[^`]*`|\\w+';
+const DESCRIBES_TABLE = new RegExp(
+  `^(?:SHOW (?:EXTENDED )?(?:FULL )?(?:FIELDS|INDEX|INDEXES|KEYS) (?:FROM|IN)|SHOW CREATE TABLE|DESC|EXPLAIN) ` +
+    `(?:(?<qualifier>${NAME}) \\. )?(?<table>${NAME})(?: (?:FROM|IN) (?<database>${NAME}))?(?: LIKE \\?| WHERE .*)?$`,
+);
 
 export interface Needs {
   grants: Grant[];
@@ -17,6 +26,24 @@ export interface Needs {
   doubts: string[];
   /** What cannot be allowed for: with any of these, nothing is proposed. */
   unknowns: string[];
+}
+
+const isInformationSchema = ({ database }: TableUse): boolean => database?.toLowerCase() === 'information_schema';
+
+function isUnderstood(rule: string, kind: StatementKind): boolean {
+  if (storedFingerprint(rule)) return false;
+  if (kind === 'other') return NEEDS_NOTHING.test(rule) || LISTS_TABLES.test(rule) || rule.startsWith('CALL ');
+  if (kind === 'ddl')
+    return /^(TRUNCATE|(ALTER|DROP) TABLE|(CREATE|DROP) INDEX)/.test(rule) && !/ (RENAME|REFERENCES) /.test(rule);
+  return kind !== 'account';
+}
+
+/** The table of SHOW COLUMNS, SHOW INDEX, SHOW CREATE TABLE or DESCRIBE. With SELECT on it, they show all of it. */
+function describedTable(rule: string): TableUse | undefined {
+  const found = DESCRIBES_TABLE.exec(rule)?.groups;
+  if (!found || / SELECT /.test(rule)) return undefined;
+  const name = (text: string | undefined): string | undefined => text && nameOf(significantTokens(text)[0]!);
+  return { database: name(found.database ?? found.qualifier), table: name(found.table)!, operation: 'read' };
 }
 
 function privilegesFor({ operation }: TableUse, rule: string): string[] {
@@ -67,27 +94,27 @@ export function needsOf(rules: readonly string[], objects: Objects): Needs {
     grants.push(...privileges.map((privilege) => ({ scope, privilege })));
 
   for (const rule of rules) {
-    const { kind, uses } = analyseRule(rule);
-    const isUnderstood =
-      kind === 'other'
-        ? NEEDS_NOTHING.test(rule) || rule.startsWith('CALL ')
-        : kind === 'ddl'
-          ? /^(TRUNCATE|(ALTER|DROP) TABLE|(CREATE|DROP) INDEX)/.test(rule) && !/ (RENAME|REFERENCES) /.test(rule)
-          : kind !== 'account';
-    if (!isUnderstood) unknowns.add(`It is not known what this needs: ${formatRule(rule).slice(0, 120)}`);
-    for (const use of uses.filter(({ database }) => database?.toLowerCase() !== 'information_schema')) {
+    const analysis = analyseRule(rule);
+    const described = describedTable(rule);
+    const uses = described ? [described] : analysis.uses;
+    if (LISTS_TABLES.test(rule) || uses.some(isInformationSchema))
+      doubts.add('It lists tables or columns, and will then see only those of the tables that it keeps.');
+    if (!described && !isUnderstood(rule, analysis.kind))
+      unknowns.add(`It is not known what this needs: ${inBrief(rule)}`);
+    for (const use of uses.filter((each) => !isInformationSchema(each))) {
       const candidates = (tables.get(use.table.toLowerCase()) ?? []).filter(within(use.database));
       if (candidates.length === 0) doubts.add(`${tableLabel(use)} does not exist, so nothing is granted on it.`);
       else if (use.database === undefined)
         doubts.add(
           `${use.table} is named without a database, so it counts for every table of that name that the account can reach now.`,
         );
-      for (const { database, table, invoker } of candidates) {
+      for (const { database, table, isView, invoker } of candidates) {
         if (invoker)
           unknowns.add(
             `The view ${database}.${table} runs with its caller’s rights, on tables that the rule does not show.`,
           );
-        need({ level: 'table', database, table }, privilegesFor(use, rule));
+        const showsDefinition = isView && rule.startsWith('SHOW CREATE') ? ['SHOW VIEW'] : [];
+        need({ level: 'table', database, table }, [...privilegesFor(use, rule), ...showsDefinition]);
       }
     }
     for (const called of calledNames(significantTokens(rule))) {

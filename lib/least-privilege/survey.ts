@@ -1,6 +1,7 @@
 import type { Catalog } from '@/lib/access/catalog';
 import type { DefinedObject } from '@/lib/accounts/inspect-dependents';
 import type { Account } from '@/lib/accounts/settings';
+import type { FirewallEvent } from '@/lib/firewall/event';
 import type { Scene } from '@/lib/firewall/scene';
 import type { Situation } from '@/lib/server/facts';
 
@@ -9,7 +10,7 @@ export interface Objects {
   /** The operator sees them all, so that one not listed is really gone. */
   complete: boolean;
   databases: string[];
-  tables: { database: string; table: string; invoker: boolean }[];
+  tables: { database: string; table: string; isView: boolean; invoker: boolean }[];
   /** Only those of tables with a column grant. */
   columns: { database: string; table: string; column: string }[];
   routines: { database: string; routine: string; type: 'PROCEDURE' | 'FUNCTION'; invoker: boolean }[];
@@ -25,5 +26,7 @@ export interface Survey extends Situation {
   scene: Scene | undefined;
   /** Cached rules by profile key, for the active profiles. */
   rules: Map<string, string[]>;
+  /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */
+  unlearned: FirewallEvent[] | undefined;
   now: number;
 }

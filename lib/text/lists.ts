@@ -19,6 +19,21 @@ export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
   );
 }
 
+/** Chunks whose items' sizes add up to at most `most`. An item that is larger by itself gets its own. */
+export function chunksWithin<Item>(items: readonly Item[], most: number, sizeOf: (item: Item) => number): Item[][] {
+  const result: Item[][] = [];
+  let room = 0;
+  for (const item of items) {
+    if (result.length === 0 || sizeOf(item) > room) {
+      result.push([]);
+      room = most;
+    }
+    result.at(-1)!.push(item);
+    room -= sizeOf(item);
+  }
+  return result;
+}
+
 export function without(items: readonly string[], ...excluded: (readonly string[])[]): string[] {
   const skipped = new Set(excluded.flat());
   return items.filter((item) => !skipped.has(item));

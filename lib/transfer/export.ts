@@ -3,8 +3,11 @@ import { Failure } from '@/db/failure';
 import { labels } from '@/lib/accounts/guards';
 import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';
 import type { Account } from '@/lib/accounts/settings';
+import { DEFAULT_MAX_DIGEST_LENGTH, shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
 import { withRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
+import type { WholeProfile } from '@/lib/firewall/profile';
+import { inBrief } from '@/lib/firewall/rule-format';
 import { accountKey, type AccountName } from '@/lib/names/account';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
@@ -16,6 +19,8 @@ import { readAccountStates, toProfileState } from './inspect';
 import { writeScript } from './script';
 import { writeSnapshot } from './snapshot';
 import type { AccountState } from './state';
+
+const MOST_RULES_NAMED = 100;
 
 export const exportRequest = z.object({
   format: z.enum(['sql', 'json']),
@@ -52,6 +57,14 @@ function accountGaps(
     'Password history and age, and the server’s own mysql.* accounts.',
     `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
   ];
+}
+
+function enterpriseGaps({ name, rules, matching }: WholeProfile): string[] {
+  return shortfallsOnEnterprise(rules.cached, matching, DEFAULT_MAX_DIGEST_LENGTH).flatMap((shortfall) => [
+    `To Enterprise Firewall, part of what ${name} allows. ${shortfall.text}`,
+    ...shortfall.rules.slice(0, MOST_RULES_NAMED).map((rule) => `  ${name}: ${inBrief(rule)}`),
+    ...(shortfall.rules.length > MOST_RULES_NAMED ? [`  ${name}: export its rules to .fwr for the whole list.`] : []),
+  ]);
 }
 
 /** A selection brings along the roles that its accounts hold, so that it can be replayed by itself. */
@@ -95,6 +108,12 @@ export async function exportServer(
     ...(unloaded.length > 0
       ? [`Rules that are stored but not loaded, in ${listed(unloaded.map(({ name }) => name))}.`]
       : []),
+    ...(format === 'sql' && chosen.length > 0 && backend?.kind === 'built-in' && !backend.hasMatching
+      ? [
+          'That its profiles match exactly. On an upgraded firewall this script makes tolerant ones; a snapshot does not.',
+        ]
+      : []),
+    ...(backend?.kind === 'built-in' ? chosen.flatMap(enterpriseGaps) : []),
   ];
   const state = { accounts: states, profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)) };
   return {

@@ -55,6 +55,9 @@ export async function readAccountStates(
   return { states: states.sort(compareAccounts), accounts };
 }
 
-export function toProfileState({ kind, name, mode, trainer, members }: WholeProfile, rules: string[]): ProfileState {
-  return { kind, name, mode, trainer, members, rules };
+export function toProfileState(
+  { kind, name, mode, matching, trainer, members }: WholeProfile,
+  rules: string[],
+): ProfileState {
+  return { kind, name, mode, matching, trainer, members, rules };
 }

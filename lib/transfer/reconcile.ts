@@ -1,6 +1,9 @@
 import { abilityProblems, labels, reachProblems, selfNotices } from '@/lib/accounts/guards';
 import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
-import { looksNormalised } from '@/lib/firewall/digest';
+import type { Firewall } from '@/lib/firewall/backend';
+import { shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
+import { inBrief } from '@/lib/firewall/rule-format';
+import { looksNormalised } from '@/lib/firewall/rules/server-digest';
 import { findProfile, profileKey, profileLabel, refOnly, type WholeProfile } from '@/lib/firewall/profile';
 import { profileSteps } from '@/lib/firewall/profile-steps';
 import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/scene';
@@ -118,16 +121,30 @@ function accountsPart(
   return part;
 }
 
+/** What a profile from a built-in firewall loses in a firewall that can do less. */
+function carryOverNotices({ backend, maxDigestLength }: Firewall, { name, rules, matching }: ProfileState): Notice[] {
+  if (backend.kind === 'built-in') {
+    const text = `${name}: it will match exactly, since tolerant matching needs an upgrade of the built-in firewall.`;
+    return noticeIf(matching === 'TOLERANT' && !backend.hasMatching, 'warning', text);
+  }
+  return shortfallsOnEnterprise(rules, matching, maxDigestLength).map((shortfall) => ({
+    level: 'warning',
+    text: `${name}: ${shortfall.text}`,
+    items: shortfall.rules.slice(0, 200).map(inBrief),
+  }));
+}
+
 function profilesPart(wanted: ProfileState[], { scene, profiles }: Current): Part<Step> & { changed: ProfileState[] } {
   const part: ReturnType<typeof profilesPart> = { steps: [], comparison: [], notices: [], leftOut: [], changed: [] };
-  for (const to of wanted) {
-    const leaveOut = (reason: string): number => part.leftOut.push(`${profileLabel(to)}: ${reason}`);
+  for (const given of wanted) {
+    const leaveOut = (reason: string): number => part.leftOut.push(`${profileLabel(given)}: ${reason}`);
     if (typeof scene === 'string') {
       leaveOut(scene === 'none' ? 'This server has no firewall. Install one first.' : 'You cannot read the firewall.');
       continue;
     }
-    const from = findProfile(profiles, to);
+    const from = findProfile(profiles, given);
     const { backend } = scene.firewall;
+    const to: ProfileState = backend.hasMatching ? given : { ...given, matching: 'EXACT' };
     const { steps, notices, problems } = profileSteps(backend, from, to, {
       add: to.rules,
       remove: from ? [...from.rules.cached, ...from.rules.stored] : [],
@@ -147,6 +164,7 @@ function profilesPart(wanted: ProfileState[], { scene, profiles }: Current): Par
     else {
       part.steps.push(...inGroup(steps, profileKey(to), to.name));
       part.notices.push(...notices.map((notice) => ({ ...notice, text: `${to.name}: ${notice.text}` })));
+      part.notices.push(...carryOverNotices(scene.firewall, given));
       const strange = without(to.rules, from?.rules.cached ?? []).filter((rule) => !looksNormalised(rule));
       const text = `${to.name}: these are not in the form that MySQL normalises to, and would match nothing. Add statements in the console instead.`;
       if (strange.length > 0) part.notices.push({ level: 'danger', text, items: strange.slice(0, 200) });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { accountName, MOST_ACCOUNTS, settingsSchema } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
 import { memberKey, profileRef, ruleText } from '@/lib/firewall/model';
-import { MODES, profileKey } from '@/lib/firewall/profile';
+import { MATCHINGS, MODES, profileKey } from '@/lib/firewall/profile';
 import { grantSchema } from '@/lib/grants/model';
 import { accountFromKey, accountKey } from '@/lib/names/account';
 import type { Problem } from '@/lib/plan/plan';
@@ -11,7 +11,8 @@ import { groupBy } from '@/lib/text/lists';
 import type { AccountState, State } from './state';
 
 const FORMAT = 'portcullis-snapshot';
-const VERSION = 1;
+/** Version 2 adds each profile's `matching`. In version 1 they are all exact. */
+const VERSION = 2;
 
 const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length > 0 ? items : undefined);
 
@@ -47,9 +48,20 @@ function writeAccount({
   };
 }
 
-/** Sorted, without defaults and without a date, so that it changes only when the server does. */
+/**
+ * Sorted, without defaults and without a date, so that it changes only when the server does. For the same reason it
+ * has the earliest version that can hold it.
+ */
 export function writeSnapshot({ accounts, profiles }: State, notCarried: string[]): string {
-  return `${JSON.stringify({ format: FORMAT, version: VERSION, notCarried, accounts: accounts.map(writeAccount), profiles }, null, 2)}\n`;
+  const version = profiles.some(({ matching }) => matching === 'TOLERANT') ? VERSION : 1;
+  const written = {
+    format: FORMAT,
+    version,
+    notCarried,
+    accounts: accounts.map(writeAccount),
+    profiles: version === 1 ? profiles.map(({ matching, ...profile }) => profile) : profiles,
+  };
+  return `${JSON.stringify(written, null, 2)}\n`;
 }
 
 const names = z.array(z.string().transform(accountFromKey).pipe(accountName)).default([]);
@@ -99,6 +111,7 @@ const profile = z
   .strictObject({
     ...profileRef.shape,
     mode: z.enum(MODES),
+    matching: z.enum(MATCHINGS).optional(),
     trainer: memberKey.nullable().default(null),
     members: z.array(memberKey).default([]),
     rules: z.array(ruleText).default([]),
@@ -107,7 +120,7 @@ const profile = z
 
 const snapshot = z.strictObject({
   format: z.literal(FORMAT),
-  version: z.literal(VERSION),
+  version: z.literal([1, VERSION]),
   notCarried: z.array(z.string()).optional(),
   accounts: z.array(account).max(MOST_ACCOUNTS, 'A snapshot holds at most 50,000 accounts.').default([]),
   profiles: z.array(profile).default([]),
@@ -154,7 +167,11 @@ export function readSnapshot(text: string): State | { problems: Problem[] } {
       ),
     );
   }
-  const { accounts, profiles } = parsed.data;
+  const { version, accounts } = parsed.data;
+  if (version === 1 && parsed.data.profiles.some(({ matching }) => matching === 'TOLERANT'))
+    return refused('A version 1 snapshot has exact profiles only. For tolerant matching, set its version to 2.');
+  const usual = version === 1 ? 'EXACT' : 'TOLERANT';
+  const profiles = parsed.data.profiles.map(({ matching = usual, ...profile }) => ({ ...profile, matching }));
   const twice = [...repeated(accounts.map(accountKey)), ...repeated(profiles.map(profileKey))];
   return twice.length > 0 ? refused(...twice) : { accounts, profiles };
 }

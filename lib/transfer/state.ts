@@ -61,6 +61,7 @@ export function profileLines(profile: ProfileState | undefined): string[] {
   if (!profile) return [];
   return [
     `Mode: ${profile.mode}`,
+    `Matching: ${profile.matching}`,
     ...(profile.trainer ? [`Training account: ${profile.trainer}`] : []),
     ...profile.members.map((member) => `Member ${member}`),
     ...profile.rules,

@@ -39,11 +39,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
   const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
   return (
     <div key={profileKey(ref)}>
-      <ProfileHeader
-        {...{ profile, protections }}
-        unenforced={firewall.unenforced}
-        readOnly={firewallProblems(scene)[0]?.message}
-      />
+      <ProfileHeader {...{ profile, protections, firewall }} readOnly={firewallProblems(scene)[0]?.message} />
       {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
       {current === 'rules' && <RuleReview profile={profile} />}

@@ -1,4 +1,7 @@
 import { significantTokens, tokenize } from '@/lib/sql/tokens';
+import { storedFingerprint } from './rule-length';
+
+// What is known of the digests that MySQL makes itself, which Enterprise Firewall goes by.
 
 /** Why a statement has no digest that could be a rule. */
 export type DigestFlaw = 'truncated' | 'ambiguous';
@@ -16,7 +19,7 @@ export function withoutPlaceholderValues(digest: string): string {
 }
 
 /** At most how many bytes a name takes in any client character set. */
-export function nameBytes(name: string): number {
+function nameBytes(name: string): number {
   return name.length + 3 * (name.match(/[^ -~]/g)?.length ?? 0);
 }
 
@@ -46,6 +49,12 @@ export function mayBeTruncated(digest: string, longestName: number, maxDigestLen
   return digestBytes(digest) + 4 + longestName > maxDigestLength;
 }
 
+/** Whether MySQL could not have made this digest whole. From a UTF-8 client, it prints no name of over 48 bytes. */
+export function exceedsServerDigest(digest: string, maxDigestLength: number): boolean {
+  const hasLongName = (digest.match(/`[^`]*`/g) ?? []).some((name) => new TextEncoder().encode(name).length > 50);
+  return hasLongName || digestBytes(digest) > maxDigestLength;
+}
+
 export function digestFlaw(statement: string, digest: string, maxDigestLength: number): DigestFlaw | undefined {
   // Versioned comments and hints hold tokens too.
   const names = tokenize(statement.replaceAll(/\/\*[!+]/g, ' ')).filter(
@@ -65,6 +74,7 @@ export function explainFlaw(flaw: DigestFlaw, maxDigestLength: number): string {
 
 /** Whether text is already in the server's digest form, which the server cannot normalise a second time. */
 export function looksNormalised(text: string): boolean {
+  if (storedFingerprint(text)) return true;
   const tokens = significantTokens(text);
   const ordinals = /\b(ORDER|GROUP) BY\b/.test(text);
   const outline = text.replace(/`[^`]*`/g, 'N').replace(/\(\?\)|\(\.\.\.\)|\?, \.\.\.|\(_charset\)/g, '?');

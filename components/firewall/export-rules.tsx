@@ -1,0 +1,47 @@
+'use client';
+
+import { Download } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Dialog } from '@/components/ui/dialog';
+import { download } from '@/components/ui/download';
+import { DEFAULT_MAX_DIGEST_LENGTH, type Shortfall, shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
+import type { Profile } from '@/lib/firewall/profile';
+import { writeRuleFile } from '@/lib/firewall/rule-file';
+import { inBrief } from '@/lib/firewall/rule-format';
+import { count } from '@/lib/text/words';
+
+/** Downloads a .fwr file, and then says which of its rules would not carry over to Enterprise Firewall. */
+export function ExportRules({ profile, rules }: { profile: Profile; rules: string[] }): ReactNode {
+  const [shortfalls, setShortfalls] = useState<Shortfall[]>([]);
+  const save = (): void => {
+    download(`${profile.name}.fwr`, writeRuleFile(rules));
+    setShortfalls(shortfallsOnEnterprise(rules, profile.matching, DEFAULT_MAX_DIGEST_LENGTH));
+  };
+  return (
+    <>
+      <Button small onClick={save}>
+        <Download /> Export shown
+      </Button>
+      {shortfalls.length > 0 && (
+        <Dialog title="Some rules will not carry over" onClose={() => setShortfalls([])}>
+          <div className="space-y-3 text-sm">
+            <p>
+              The file has all {count(rules.length, 'rule')}, and a built-in firewall reads them as they are. It does
+              not say how they are matched.
+            </p>
+            {shortfalls.map(({ text, rules: affected }) => (
+              <Callout key={text} tone="warning" items={affected.map(inBrief)}>
+                {text}
+              </Callout>
+            ))}
+            <div className="flex justify-end">
+              <Button onClick={() => setShortfalls([])}>Done</Button>
+            </div>
+          </div>
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,59 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { toFailure } from '@/db/failure';
+import type { Notice } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+import { type Gateway, gatewayLabel } from './backend';
+import { detectFirewall } from './inspect';
+
+const LONGEST_WAIT_MS = 4000;
+const PAUSE_MS = 40;
+
+async function readLiveGateways(context: Context): Promise<Gateway[]> {
+  const firewall = await detectFirewall(context);
+  return typeof firewall === 'string' ? [] : firewall.gateways;
+}
+
+/** The gateways that have not reported the current rules in time, counting one that fell silent meanwhile. */
+async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
+  const deadline = Date.now() + LONGEST_WAIT_MS;
+  const waitingFor = new Map<string, Gateway>();
+  // The rules can change again meanwhile. A gateway that was current at any moment has this change.
+  const confirmed = new Set<string>();
+  for (;;) {
+    for (const gateway of await readLiveGateways(context)) {
+      if (gateway.state === 'current') confirmed.add(gateway.id);
+      waitingFor.set(gateway.id, gateway);
+    }
+    const left = [...waitingFor.values()].filter(({ id }) => !confirmed.has(id));
+    if (left.every(({ state }) => state === 'old') || Date.now() > deadline) return left;
+    await sleep(PAUSE_MS);
+  }
+}
+
+/** Waits until every live gateway has loaded a change that was just made, and says which has not. */
+export async function awaitGateways(context: Context): Promise<Notice[]> {
+  let gateways: Gateway[];
+  try {
+    gateways = await unconfirmedGateways(context);
+  } catch (error) {
+    return [
+      { level: 'warning', text: `It is not known whether the gateways have this change. ${toFailure(error).message}` },
+    ];
+  }
+  const noticeFor = (state: Gateway['state'], level: Notice['level'], text: string): Notice[] => {
+    const items = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
+    return items.length > 0 ? [{ level, text, items }] : [];
+  };
+  return [
+    ...noticeFor(
+      'behind',
+      'danger',
+      'This change has NOT reached these gateways, which still enforce earlier rules. See their logs:',
+    ),
+    ...noticeFor(
+      'old',
+      'warning',
+      'These gateways are of an old release, and do not report whether this change has reached them:',
+    ),
+  ];
+}

@@ -1,0 +1,48 @@
+/** Follows a row of values in a digest when more such rows came after it. */
+export const MORE_ROWS = ' /* , ... */';
+
+export const isValue = (token: string | undefined): boolean => token === '?' || token === '?, ...';
+
+/** Steps through the tokens of a digest. Past the end, the token is empty. */
+export class DigestReader {
+  token = '';
+  /** Where the current token starts, and where the one before it ended. */
+  start = 0;
+  previousEnd = 0;
+  previous = '';
+  tokensRead = 0;
+
+  constructor(private readonly digest: string) {
+    this.read(0);
+  }
+
+  private endOfToken(start: number): number {
+    const { digest } = this;
+    let at = start;
+    while (at < digest.length && digest[at] !== ' ')
+      at = digest[at] === '`' ? digest.indexOf('`', at + 1) + 1 || digest.length : at + 1;
+    if (digest.startsWith('?, ...', start)) return start + '?, ...'.length;
+    if (digest.startsWith('UNION ALL ', start)) return start + 'UNION ALL'.length;
+    return digest[start] === '(' && digest.startsWith(MORE_ROWS, at) ? at + MORE_ROWS.length : at;
+  }
+
+  private read(from: number): void {
+    this.start = from;
+    while (this.digest[this.start] === ' ') this.start++;
+    this.token = this.digest.slice(this.start, this.endOfToken(this.start));
+  }
+
+  /** The token after the current one. */
+  peek(): string {
+    const start = this.start + this.token.length + 1;
+    return this.digest.slice(start, this.endOfToken(start));
+  }
+
+  take(): string {
+    this.previous = this.token;
+    this.previousEnd = this.start + this.token.length;
+    this.tokensRead++;
+    this.read(this.previousEnd);
+    return this.previous;
+  }
+}

@@ -1,0 +1,332 @@
+import { DigestReader, isValue, MORE_ROWS } from './digest-reader';
+import { words } from './keywords';
+import { assignments, choice, list, type ListItem, type Pattern, rows, SequenceBuilder } from './pattern';
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A further copy of something that repeats, with the separator before it. The second is what shows that it does. */
+export interface Copy extends Span {
+  isSecond: boolean;
+}
+
+export interface ParsedDigest {
+  pattern: Pattern;
+  /** The first copy of each part that repeats. */
+  repeating: Span[];
+  copies: Copy[];
+}
+
+// These keep time and memory in proportion to the text. Past them, a statement can still match exactly.
+const DEEPEST_NESTING = 64;
+const MOST_DISTINCT_TOKENS = 500_000;
+
+const DATA_STATEMENTS = words('SELECT INSERT REPLACE UPDATE DELETE WITH (');
+const STARTS_QUERY = words('SELECT WITH TABLE VALUES');
+const STARTS_CONDITION = words('WHERE HAVING ON');
+const ENDS_CONDITION = words(`
+  , ; THEN WHERE GROUP HAVING WINDOW QUALIFY ORDER LIMIT FOR LOCK INTO UNION EXCEPT INTERSECT JOIN INNER CROSS NATURAL
+  STRAIGHT_JOIN ON USING SET
+`);
+const ENDS_ARM = words('WHEN ELSE END');
+const ENDS_ASSIGNMENT = words(', WHERE ORDER LIMIT');
+/** With one of these about, AND and OR are not the only operators that bind loosely, so conditions are left whole. */
+const LOOSE_OPERATOR = / (?:XOR|\|\||&&|:=) /;
+const ONE_VALUE_TESTS = [
+  { label: 'is one of', tokens: ['IN', '(...)'], isWide: true },
+  { label: 'is one of', tokens: ['=', '?'], isWide: false },
+  { label: 'is none of', tokens: ['NOT', 'IN', '(...)'], isWide: true },
+  { label: 'is none of', tokens: ['!=', '?'], isWide: false },
+];
+
+class TooComplex extends Error {}
+
+const never = (): boolean => false;
+
+function isColumn(pieces: (string | Pattern)[]): boolean {
+  const isPart = (piece: string | Pattern, index: number): boolean =>
+    typeof piece === 'string' && (index % 2 === 1 ? piece === '.' : /^[`A-Z]/.test(piece));
+  return pieces.length % 2 === 1 && pieces.every(isPart);
+}
+
+/** Finds the parts of a digest that may repeat or narrow. All the rest stays a plain sequence of tokens. */
+class PatternParser {
+  readonly repeating: Span[] = [];
+  readonly copies: Copy[] = [];
+  private readonly reader: DigestReader;
+  private readonly isDataStatement: boolean;
+  private readonly splitsConditions: boolean;
+  private readonly hasBranches: boolean;
+  private nesting = 0;
+  private tokensInCopies = 0;
+
+  constructor(digest: string) {
+    this.reader = new DigestReader(digest);
+    this.isDataStatement = DATA_STATEMENTS.has(this.reader.token);
+    this.splitsConditions = !LOOSE_OPERATOR.test(digest);
+    this.hasBranches = digest.includes(' UNION ALL ');
+  }
+
+  statement(): Pattern {
+    const { reader } = this;
+    const built = new SequenceBuilder();
+    const verb = reader.token;
+    if (verb === 'INSERT' || verb === 'REPLACE') {
+      this.fill(built, () => this.startsRows() || ['SELECT', 'SET'].includes(reader.token));
+      if (this.startsRows()) {
+        built.addToken(reader.take());
+        built.addPart(this.rows());
+      }
+    } else if (verb === 'UPDATE') {
+      this.fill(built, () => reader.token === 'SET');
+      built.addToken(reader.take());
+      built.addPart(this.assignments());
+    } else if (this.hasBranches && (verb === 'SELECT' || verb === '(')) {
+      built.addPart(this.branches());
+    }
+    this.fill(built, never);
+    if (reader.token !== '') throw new TooComplex();
+    return built.build();
+  }
+
+  /** Adds tokens up to the first that `stops`, or that closes a parenthesis opened before. */
+  private fill(built: SequenceBuilder, stops: () => boolean): SequenceBuilder {
+    const { reader } = this;
+    const open: string[] = [];
+    if (++this.nesting > DEEPEST_NESTING) throw new TooComplex();
+    while (reader.token !== '' && (open.length > 0 || (reader.token !== ')' && !stops()))) {
+      if (reader.tokensRead - this.tokensInCopies > MOST_DISTINCT_TOKENS) throw new TooComplex();
+      if (this.isDataStatement && this.addClause(built)) continue;
+      const token = reader.take();
+      if (token === '(' || token === 'CASE') open.push(token);
+      else if (token === ')' || (token === 'END' && open.at(-1) === 'CASE')) open.pop();
+      built.addToken(token);
+    }
+    this.nesting--;
+    return built;
+  }
+
+  private sequence(stops: () => boolean): Pattern {
+    return this.fill(new SequenceBuilder(), stops).build();
+  }
+
+  private expect(token: string): string {
+    if (this.reader.token !== token) throw new TooComplex();
+    return this.reader.take();
+  }
+
+  /** Whether the next tokens start something that may vary. If so, it is added. */
+  private addClause(built: SequenceBuilder): boolean {
+    const { reader } = this;
+    const { token } = reader;
+    if (token === 'WHEN') {
+      built.addPart(
+        list(
+          'WHEN',
+          this.items('', () => this.arm()),
+        ),
+      );
+    } else if (STARTS_CONDITION.has(token) && this.splitsConditions && reader.peek() !== 'DUPLICATE') {
+      built.addToken(reader.take());
+      built.addPart(this.condition());
+    } else if (token === 'LIMIT' && isValue(reader.peek())) {
+      built.addToken(reader.take());
+      built.addPart(this.limit());
+    } else if (token === 'IN' && reader.peek() === '(') {
+      built.addToken(reader.take());
+      this.addInList(built);
+    } else if (token === '(' && this.hasBranches && ['SELECT', '('].includes(reader.peek())) {
+      built.addToken(reader.take());
+      built.addPart(this.branches());
+      built.addToken(this.expect(')'));
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  /** Reads one item, and notes it down as a copy if `isCopy` says that it is one. */
+  private item(read: () => Pattern, from: number, isCopy: (pattern: Pattern) => boolean, isSecond: boolean): Pattern {
+    const { reader, repeating, copies } = this;
+    const before = {
+      repeating: repeating.length,
+      copies: copies.length,
+      distinctTokens: reader.tokensRead - this.tokensInCopies,
+    };
+    const pattern = read();
+    if (!isCopy(pattern)) return pattern;
+    this.tokensInCopies = reader.tokensRead - before.distinctTokens;
+    repeating.length = before.repeating;
+    if (!isSecond) copies.length = before.copies;
+    const previous = copies.at(-1);
+    if (previous?.end === from && !previous.isSecond && !isSecond) previous.end = reader.previousEnd;
+    else copies.push({ start: from, end: reader.previousEnd, isSecond });
+    return pattern;
+  }
+
+  /** Items between separators, with equal neighbours folded into one that repeats. Arms of a CASE have no separator. */
+  private items(separator: string, read: () => Pattern): ListItem[] {
+    const { reader } = this;
+    const items: ListItem[] = [];
+    let firstCopy: Span | undefined;
+    do {
+      const from = reader.previousEnd;
+      if (items.length > 0 && separator) reader.take();
+      const { start } = reader;
+      const previous = items.at(-1);
+      const isCopy = (pattern: Pattern): boolean => pattern.identity === previous?.pattern.identity;
+      const pattern = this.item(read, from, isCopy, !previous?.repeats);
+      if (isCopy(pattern)) {
+        if (!previous!.repeats) this.repeating.push(firstCopy!);
+        previous!.repeats = true;
+      } else {
+        firstCopy = { start, end: reader.previousEnd };
+        items.push({ pattern, repeats: false });
+      }
+      if (separator === ',' && reader.previous.endsWith(MORE_ROWS)) items.at(-1)!.repeats = true;
+    } while (reader.token === (separator || 'WHEN'));
+    return items;
+  }
+
+  private endsCondition(): boolean {
+    const { token } = this.reader;
+    const isOuterJoin = (token === 'LEFT' || token === 'RIGHT') && !this.reader.peek().startsWith('(');
+    return ENDS_CONDITION.has(token) || token === 'UNION ALL' || isOuterJoin;
+  }
+
+  private condition(): Pattern {
+    if (!this.splitsConditions) return this.sequence(() => this.endsCondition());
+    if (++this.nesting > DEEPEST_NESTING) throw new TooComplex();
+    const conjunction = (): Pattern =>
+      list(
+        'AND',
+        this.items('AND', () => this.term()),
+      );
+    const pattern = list('OR', this.items('OR', conjunction));
+    this.nesting--;
+    return pattern;
+  }
+
+  /** One operand of AND or OR. Parentheses around the whole of it say nothing that the pattern does not. */
+  private term(): Pattern {
+    const { reader } = this;
+    const built = new SequenceBuilder();
+    let openBetweens = 0;
+    const endsTerm = (): boolean => {
+      if (reader.token === 'BETWEEN') openBetweens++;
+      if (reader.token === 'AND') return openBetweens-- === 0;
+      return reader.token === 'OR' || this.endsCondition();
+    };
+    if (reader.token === 'NOT') built.addToken(reader.take());
+    if (reader.token === '(' && !STARTS_QUERY.has(reader.peek())) {
+      built.addToken(reader.take());
+      const inner = this.condition();
+      const isWhole = built.pieces.length === 1 && (reader.token as string) === ')';
+      built.addPart(inner);
+      this.fill(built, never).addToken(this.expect(')'));
+      if (isWhole && (['', ')', 'AND', 'OR'].includes(reader.token) || this.endsCondition())) return inner;
+    }
+    const { pieces } = this.fill(built, endsTerm);
+    const test = ONE_VALUE_TESTS.find(
+      ({ tokens }) =>
+        tokens.every((token, index) => pieces.at(index - tokens.length) === token) &&
+        isColumn(pieces.slice(0, -tokens.length)),
+    );
+    if (test) pieces.splice(-test.tokens.length, test.tokens.length, choice(test.label, test.isWide));
+    return built.build();
+  }
+
+  private branches(): Pattern {
+    const branch = (): Pattern => this.sequence(() => this.reader.token === 'UNION ALL');
+    return list('UNION ALL', this.items('UNION ALL', branch));
+  }
+
+  private arm(): Pattern {
+    const built = new SequenceBuilder();
+    built.addToken(this.expect('WHEN'));
+    built.addPart(this.condition());
+    built.addToken(this.expect('THEN'));
+    return this.fill(built, () => ENDS_ARM.has(this.reader.token)).build();
+  }
+
+  private limit(): Pattern {
+    const { reader } = this;
+    if (reader.take() === '?, ...') return choice('limit', true);
+    const hasOffset = reader.token === 'OFFSET' && reader.peek() === '?';
+    if (hasOffset) {
+      reader.take();
+      reader.take();
+    }
+    return choice('limit', hasOffset);
+  }
+
+  private addInList(built: SequenceBuilder): void {
+    const { reader } = this;
+    reader.take();
+    const element = (): Pattern =>
+      reader.token.endsWith(MORE_ROWS) ? this.row() : this.sequence(() => reader.token === ',');
+    const items = STARTS_QUERY.has(reader.token)
+      ? [{ pattern: this.sequence(never), repeats: false }]
+      : this.items(',', element);
+    this.expect(')');
+    if (items.every(({ pattern }) => isValue(pattern.identity))) built.addToken('(...)');
+    else built.addPart(list(',', items));
+  }
+
+  private startsRows(): boolean {
+    const { token, previous } = this.reader;
+    // VALUE can also be a table's name.
+    const isKeyword = token === 'VALUES' || (token === 'VALUE' && /[`)]$/.test(previous));
+    return isKeyword && this.reader.peek().startsWith('(');
+  }
+
+  private row(): Pattern {
+    const { reader } = this;
+    const built = new SequenceBuilder();
+    const opening = reader.take();
+    built.addToken(opening.replace(MORE_ROWS, ''));
+    if (opening === '(') this.fill(built, never).addToken(this.expect(')'));
+    return built.build();
+  }
+
+  private rows(): Pattern {
+    const { reader } = this;
+    const { start } = reader;
+    const forms = new Set<string>();
+    const isCopy = (row: Pattern): boolean => forms.has(row.identity);
+    let count = 0;
+    do {
+      const from = reader.previousEnd;
+      if (count > 0) reader.take();
+      forms.add(this.item(() => this.row(), from, isCopy, count === 1).identity);
+      count += reader.previous.endsWith(MORE_ROWS) ? 2 : 1;
+    } while (reader.token === ',' && reader.peek().startsWith('('));
+    if (count > 1) this.repeating.push({ start, end: reader.previousEnd });
+    return rows(forms, count > 1);
+  }
+
+  private assignments(): Pattern {
+    const { reader } = this;
+    const assignment = (): Pattern => this.sequence(() => ENDS_ASSIGNMENT.has(reader.token));
+    const items = [assignment()];
+    while (reader.token === ',') {
+      reader.take();
+      items.push(assignment());
+    }
+    return assignments(items);
+  }
+}
+
+/** Undefined for a digest that can only match exactly: one that is malformed, or too deep or too varied. */
+export function parsePattern(digest: string): ParsedDigest | undefined {
+  if (digest.includes('\0')) return undefined;
+  const parser = new PatternParser(digest);
+  try {
+    return { pattern: parser.statement(), repeating: parser.repeating, copies: parser.copies };
+  } catch (error) {
+    if (error instanceof TooComplex) return undefined;
+    throw error;
+  }
+}

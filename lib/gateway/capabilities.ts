@@ -1,0 +1,26 @@
+/** The protocol's capability flags that the gateway acts on. */
+export const CAPABILITY = {
+  connectWithDatabase: 1 << 3,
+  compress: 1 << 5,
+  protocol41: 1 << 9,
+  ssl: 1 << 11,
+  multiStatements: 1 << 16,
+  pluginAuth: 1 << 19,
+  longAuthData: 1 << 21,
+  optionalMetadata: 1 << 25,
+  zstd: 1 << 26,
+  queryAttributes: 1 << 27,
+} as const;
+
+/**
+ * The capabilities that the gateway can follow. Left out, with any that MySQL adds later: compression (bits 5 and
+ * 26), LOCAL INFILE (7), signing in with an expired password (22), results without EOF packets (24) and multi-factor
+ * authentication (28).
+ */
+export const PASSED_ON = [0, 1, 2, 3, 4, 6, 8, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23, 25, 27].reduce(
+  (mask, bit) => mask | (1 << bit),
+  0,
+);
+
+export const has = (flags: number, capability: keyof typeof CAPABILITY): boolean =>
+  (flags & CAPABILITY[capability]) !== 0;

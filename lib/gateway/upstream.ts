@@ -1,0 +1,45 @@
+import { has } from './capabilities';
+import { COMMAND } from './commands';
+import { EOF, ERROR, Fields, Hangup } from './packets';
+import { Wire } from './wire';
+
+const NO_ATTRIBUTES = [0, 1];
+
+/** The leg to MySQL. Between the client's commands, the gateway can send its own on it. */
+export class Upstream extends Wire {
+  capabilities = 0;
+
+  private async exchange<Answer>(command: Buffer, readAnswer: () => Promise<Answer>): Promise<Answer> {
+    const relay = this.onChunk;
+    this.onChunk = undefined;
+    this.sequence = 0;
+    this.write(command);
+    const answer = await readAnswer();
+    this.onChunk = relay;
+    return answer;
+  }
+
+  /** The one value that a query gives. */
+  ask(query: string): Promise<string> {
+    const head = Buffer.from([COMMAND.query, ...(has(this.capabilities, 'queryAttributes') ? NO_ATTRIBUTES : [])]);
+    return this.exchange(Buffer.concat([head, Buffer.from(query)]), async () => {
+      let value = '';
+      for (let ends = 0; ends < 2;) {
+        const packet = await this.read();
+        if (packet[0] === ERROR)
+          throw new Hangup(packet.toString('utf8', 9), packet.readUInt16LE(1), packet.toString('latin1', 4, 9));
+        const fields = new Fields(packet);
+        if (packet[0] === EOF && packet.length < 9) ends++;
+        else if (ends === 1) value = fields.bytes(fields.lengthEncoded()).toString();
+      }
+      return value;
+    });
+  }
+
+  /** Makes MySQL forget the long values sent for a prepared statement. */
+  async resetStatement(id: number): Promise<void> {
+    const command = Buffer.from([COMMAND.resetStatement, 0, 0, 0, 0]);
+    command.writeUInt32LE(id, 1);
+    await this.exchange(command, () => this.read());
+  }
+}
