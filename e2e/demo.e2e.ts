@@ -56,11 +56,10 @@ test('after --reset, a newcomer goes from recording to a blocked injection in th
   await open(page, `${url}/firewall`);
   await expect(page.getByRole('table', { name: 'Live gateways' })).toContainText('127.0.0.1');
   await page.getByRole('table', { name: 'Profiles' }).getByRole('link', { name: 'storefront' }).click();
-  await expect(page.getByText('10 rules, recording live')).toBeVisible();
+  await expect(page.getByText(/^1\d rules, recording live/)).toBeVisible();
+  await expect(page.getByRole('img', { name: 'may repeat' })).toHaveCount(3);
   await press(page, /^PROTECTING/);
   await applyWith(page, 'Set to PROTECTING');
-  // A change takes up to a second to reach the gateway.
-  await page.waitForTimeout(1000);
   await press(page, 'Send a sample injection');
   await expect(page.getByText('the attacker got: Statement was blocked by Firewall.')).toBeVisible();
   await page.getByRole('link', { name: 'inbox', exact: true }).click();

@@ -79,6 +79,8 @@ test('a group records, is reviewed by keyboard, gains rules from SQL and a file,
       .split('\n')
       .sort(),
   ).toEqual(expected);
+  await expect(page.getByRole('dialog')).toContainText(/matches exactly, so 1 rule[^]*a IN \(\.\.\.\)/);
+  await press(page, 'Done');
   await press(page, 'Remove all shown');
   await expect(page.getByText('This would remove the last rule')).toBeVisible();
 });
@@ -114,6 +116,29 @@ test('the inbox allows one statement and dismisses another', async ({ page, mysq
   await applyWith(page, 'Apply changes');
   await expect(page.getByText('Nothing to review')).toBeVisible();
   expect(await firewallOf(mysql).cached('web/..')).toEqual([WRITE, READ, `${READ} LIMIT ?`, expect.anything()]);
+});
+
+test('review shows one rule for each family with what may repeat, and removes the family whole', async ({
+  page,
+  mysql,
+}) => {
+  const firewall = firewallOf(mysql);
+  const [one, many] = [
+    'INSERT INTO `t` VALUES ( DEFAULT , ? )',
+    'INSERT INTO `t` VALUES ( DEFAULT , ? ) , ( DEFAULT , ? )',
+  ];
+  await firewall.group('family', 'DETECTING', [one, many, READ]);
+  await open(page, '/firewall/profile?group=family');
+  await expect(rulesIn(page)).toHaveText(['SELECT * FROM t WHERE a = ?', 'INSERT INTO t VALUES (DEFAULT, ?)']);
+  await expect(page.getByRole('list', { name: 'Rules' }).getByRole('mark')).toHaveText('(DEFAULT, ?)');
+  await press(page, 'Match exactly');
+  await applyWith(page, 'Match exactly', page.getByRole('dialog'));
+  await expect(rulesIn(page)).toHaveCount(3);
+  await press(page, 'Match tolerantly');
+  await applyWith(page, 'Match tolerantly', page.getByRole('dialog'));
+  await press(page.getByRole('listitem').filter({ hasText: 'Includes 1 narrower rule' }), 'Remove rule');
+  await applyWith(page, 'Apply changes');
+  expect(await firewall.cached('family')).toEqual([READ]);
 });
 
 test('20,000 rules are searchable and drawn only as far as they are in view, and a hand edit shows as a difference', async ({

@@ -27,8 +27,15 @@ export async function runGateway(mysql, { url = mysql.url(GATE), ...options } = 
     ...gateway,
     lines,
     connect: (user, extra = {}) => mysql.connect(user, 'pw', { port: gateway.port, database: 'app', ...extra }),
-    tryAs: (user, statement = 'DO 1', extra = {}, password = 'pw') =>
-      mysql.tryAs(user, password, statement, { port: gateway.port, database: 'app', ...extra }),
+    /** As outcomeOf. A refused sign-in has the same number as a blocked statement, and gives that number. */
+    async tryAs(user, statement = 'DO 1', extra = {}, password = 'pw') {
+      let connection;
+      const attempt = async () => {
+        connection = await mysql.connect(user, password, { port: gateway.port, database: 'app', ...extra });
+        await connection.query(statement);
+      };
+      return outcomeOf(attempt()).finally(() => connection?.end().catch(() => {}));
+    },
     client: (program, args, input = '') => mysql.client(program, [`-P${gateway.port}`, ...args], { input }),
   };
 }
@@ -42,6 +49,12 @@ export const outcomeOf = (promise) =>
         ? 'blocked'
         : (error.errno ?? error.code),
   );
+
+export async function outcomesOf(connection, statements) {
+  const results = [];
+  for (const statement of statements) results.push(await outcomeOf(connection.query(statement)));
+  return results;
+}
 
 export const addAccount = (mysql, user) =>
   mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'pw'; GRANT ALL ON app.* TO ${user}`);

@@ -8,6 +8,11 @@ const FLAGS = (1 << 9) | (1 << 15) | (1 << 16) | (1 << 17) | (1 << 19);
 export const framed = (payload, sequence = 0) => Buffer.concat(frames(Buffer.from(payload, 'latin1'), sequence));
 export const errnoOf = (payload) => (payload[0] === 0xff ? payload.readUInt16LE(1) : undefined);
 
+/** 'ok', 'blocked', or the number of any other error. */
+export function outcomeIn(payload) {
+  return payload.includes('Statement was blocked by Firewall') ? 'blocked' : (errnoOf(payload) ?? 'ok');
+}
+
 /** The answer to a greeting, for an account without a password. */
 export function handshakeResponse(user, extraFlags = 0) {
   const fixed = Buffer.alloc(32);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Connection, createConnection } from 'mysql2/promise';
+import { sendOrmRound } from './orm-traffic';
 import { SHOP_STATEMENTS } from './shop-statements';
 
 export type Application = keyof typeof SHOP_STATEMENTS;
@@ -21,13 +22,14 @@ export function connectAs(user: Application, password: string, port: number): Pr
 }
 
 /** Each of the application's statements once, with new values. Gives the errors. */
-export async function sendRound(connection: Connection, application: Application): Promise<Error[]> {
+export async function sendRound(connection: Connection, application: Application, round: number): Promise<Error[]> {
   const errors: Error[] = [];
   for (const statement of SHOP_STATEMENTS[application]) {
     await connection
       .query(statement.replaceAll('?', () => String(1 + Math.floor(Math.random() * 60))))
       .catch((error: Error) => errors.push(error));
   }
+  if (application === 'shop_web') await sendOrmRound(connection, round).catch((error: Error) => errors.push(error));
   return errors;
 }
 
@@ -36,9 +38,10 @@ export function startTraffic(port: number, password: string): Traffic {
   const stopping = new AbortController();
   const keepBusy = async (application: Application): Promise<void> => {
     let connection: Connection | undefined;
-    while (!stopping.signal.aborted) {
+    for (let round = 0; !stopping.signal.aborted; round++) {
       connection ??= await connectAs(application, password, port).catch(() => undefined);
-      if (connection && (await sendRound(connection, application)).length > 0) connection = void connection.destroy();
+      if (connection && (await sendRound(connection, application, round)).length > 0)
+        connection = void connection.destroy();
       await sleep(ROUND_MS, undefined, stopping).catch(() => {});
     }
     connection?.destroy();

@@ -75,7 +75,7 @@ test('the demo’s applications still run after their least-privilege fix, and c
     expect((await find('least-privilege', application)).fix.intent.account).toEqual(name(application, '127.0.0.1'));
     await mysql.apply({ kind: 'least-privilege', account: name(application, '127.0.0.1') });
     const connection = await connectAs(application, 'shop-Secret', mysql.port);
-    expect(await sendRound(connection, application)).toEqual([]);
+    expect(await sendRound(connection, application, 1)).toEqual([]);
     await connection.end();
     expect(await mysql.tryAs(application, 'shop-Secret', surplus)).toBe(1142);
     expect(await find('least-privilege', application)).toBeUndefined();

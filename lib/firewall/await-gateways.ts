@@ -6,6 +6,8 @@ import { type Gateway, gatewayLabel } from './backend';
 import { detectFirewall } from './inspect';
 
 const LONGEST_WAIT_MS = 4000;
+/** Time enough for an old gateway that works to have the change, and for a new one to report after an upgrade. */
+const WAIT_FOR_OLD_MS = 1000;
 const PAUSE_MS = 40;
 
 async function readLiveGateways(context: Context): Promise<Gateway[]> {
@@ -15,7 +17,7 @@ async function readLiveGateways(context: Context): Promise<Gateway[]> {
 
 /** The gateways that have not reported the current rules in time, counting one that fell silent meanwhile. */
 async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
-  const deadline = Date.now() + LONGEST_WAIT_MS;
+  const startedAt = Date.now();
   const waitingFor = new Map<string, Gateway>();
   // The rules can change again meanwhile. A gateway that was current at any moment has this change.
   const confirmed = new Set<string>();
@@ -25,7 +27,8 @@ async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
       waitingFor.set(gateway.id, gateway);
     }
     const left = [...waitingFor.values()].filter(({ id }) => !confirmed.has(id));
-    if (left.every(({ state }) => state === 'old') || Date.now() > deadline) return left;
+    const waited = Date.now() - startedAt;
+    if (left.every(({ state }) => waited > (state === 'old' ? WAIT_FOR_OLD_MS : LONGEST_WAIT_MS))) return left;
     await sleep(PAUSE_MS);
   }
 }

@@ -6,13 +6,15 @@ import { requireScene } from '@/lib/firewall/inspect-scene';
 import { makePlan } from '@/lib/plan/plan';
 import { runPlan } from '@/lib/plan/run';
 import { setModeCall } from './calls';
-import { looksNormalised } from './rules/server-digest';
 import { normalise } from './inspect-digests';
 import { readWholeProfile } from './inspect-profiles';
-import { readProtections, tryStatement } from './inspect-protection';
-import { planDelete, planEditRules, planReload, planRenameGroup } from './plan';
-import { MODES } from './profile';
+import { readProtections } from './inspect-protection';
+import { tryStatement } from './inspect-trial';
+import { rulesFrom } from './new-rules';
+import { planDelete, planEditProfile, planEditRules, planReload, planRenameGroup } from './plan';
+import { MATCHINGS, MODES } from './profile';
 import { profileSteps } from './profile-steps';
+import { looksNormalised } from './rules/server-digest';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);
@@ -91,6 +93,7 @@ describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backen
   test('from any profile to any other, the server ends up so, and planning again gives no steps', async () => {
     const state = fc.record({
       mode: fc.constantFrom(...MODES),
+      matching: fc.constantFrom(...MATCHINGS),
       trainer: fc.constantFrom(null, 'a@%'),
       members: fc.subarray(['a@%', 'b@%']),
       rules: fc.subarray([WRITE, OTHER, READ]),
@@ -170,27 +173,50 @@ test('on the built-in firewall a rule edit never leaves PROTECTING, even for a m
   expect(await cached('steady')).toEqual([WRITE]);
 });
 
-test('a digest that was cut is never stored, however near the limit, and a whole one is known as such', async () => {
+test('on Enterprise Firewall a digest that was cut is never stored, however near the limit, and a whole one is known as such', async () => {
   const statements = Array.from({ length: 60 }, (_, index) => [
     `SELECT ${Array.from({ length: 60 + index }, (_, column) => `col${column}`)} FROM the_end`,
     `SELECT ${'a + 1, '.repeat(70 + index)} @@sql_mode FROM ${'n'.repeat(index % 20)}the_end`,
   ]).flat();
-  const results = await mysql.inspect(async (context) =>
-    normalise(context.db, (await requireScene(context)).firewall, statements),
-  );
+  const { firewall: builtIn } = await mysql.inspect(requireScene);
+  const enterprise = { ...builtIn, backend: { ...builtIn.backend, kind: 'plugin' } };
+  const normalised = await mysql.inspect(({ db }) => normalise(db, enterprise, statements));
+  const results = normalised.map(({ statement, flaw }) => ({ rule: statement.digest, flaw }));
   const [whole, cut] = [true, false].map((isWhole) =>
     results.filter(({ rule }) => rule.endsWith('the_end`') === isWhole),
   );
   expect(cut.length).toBeGreaterThan(20);
-  expect(cut.filter(({ flaw }) => flaw !== 'truncated')).toEqual([]);
+  expect(cut.filter(({ flaw }) => !flaw?.includes('max_digest_length'))).toEqual([]);
   expect(whole.filter(({ flaw }) => !flaw).length / whole.length).toBeGreaterThan(0.85);
   expect(whole.filter(({ rule }) => !looksNormalised(rule))).toEqual([]);
+  const given = { add: [cut[0].rule], statements: statements.slice(-1), normalised: normalised.slice(-1) };
+  expect(rulesFrom(enterprise, { rules: { cached: [] } }, given)).toMatchObject({ rules: [], problems: { length: 2 } });
+
   const intent = { kind: 'firewall.rules', profile: group('steady') };
-  expect(await mysql.problems({ ...intent, statements: [statements.at(-1)] })).toMatch(/max_digest_length/);
-  expect(await mysql.problems({ ...intent, add: [cut[0].rule] })).toMatch(/max_digest_length/);
+  expect(await mysql.statements({ ...intent, statements: statements.slice(-1) })).toEqual([
+    expect.stringContaining('the_end`'),
+  ]);
   expect(await mysql.problems({ ...intent, statements: ['SELECT `a`` , ``b` FROM t', 'SELEC 1'] })).toMatch(
     /backtick[^]*cannot parse it/,
   );
+});
+
+test('on Enterprise Firewall, PROTECTING offers the rule for ROLLBACK and warns about savepoints', async () => {
+  await firewall.group('bank', 'DETECTING', ['COMMIT']);
+  const protect = (addRollbackRule) =>
+    planned('plugin', 'bank', (scene, profile) => {
+      const enterprise = {
+        ...scene,
+        firewall: { ...scene.firewall, backend: { ...scene.firewall.backend, kind: 'plugin' } },
+      };
+      return planEditProfile(enterprise, profile, { mode: 'PROTECTING', enlist: [], delist: [], addRollbackRule }, []);
+    });
+  const warnings = ({ plan }) =>
+    plan.notices.filter(({ text }) => /ROLLBACK|savepoint/.test(text)).map(({ level }) => level);
+  expect([warnings(await protect(false)), await cached('bank')]).toEqual([['danger', 'warning'], ['COMMIT']]);
+  await firewall.call('sp_set_firewall_group_mode', 'bank', 'DETECTING');
+  expect([warnings(await protect(true)), await cached('bank')]).toEqual([['warning'], ['COMMIT', 'ROLLBACK']]);
+  expect(await mode('bank')).toBe('PROTECTING');
 });
 
 test('a lenient profile or FIREWALL_EXEMPT, also through a role, defeats a PROTECTING one', async () => {

@@ -7,6 +7,7 @@ export const CAPABILITY = {
   multiStatements: 1 << 16,
   pluginAuth: 1 << 19,
   longAuthData: 1 << 21,
+  deprecateEof: 1 << 24,
   optionalMetadata: 1 << 25,
   zstd: 1 << 26,
   queryAttributes: 1 << 27,
@@ -14,10 +15,9 @@ export const CAPABILITY = {
 
 /**
  * The capabilities that the gateway can follow. Left out, with any that MySQL adds later: compression (bits 5 and
- * 26), LOCAL INFILE (7), signing in with an expired password (22), results without EOF packets (24) and multi-factor
- * authentication (28).
+ * 26), LOCAL INFILE (7), signing in with an expired password (22) and multi-factor authentication (28).
  */
-export const PASSED_ON = [0, 1, 2, 3, 4, 6, 8, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23, 25, 27].reduce(
+export const PASSED_ON = [0, 1, 2, 3, 4, 6, 8, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23, 24, 25, 27].reduce(
   (mask, bit) => mask | (1 << bit),
   0,
 );

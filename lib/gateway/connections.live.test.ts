@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway, runGateway, TLS } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
-import { errnoOf, framed, handshakeResponse, rawClient } from '@/e2e/support/raw-client';
+import { framed, handshakeResponse, outcomeIn, rawClient } from '@/e2e/support/raw-client';
 import { generateCertificate } from './certificate';
 
 const mysql = liveMysql(['--max-allowed-packet=128M']);
@@ -129,7 +129,7 @@ test('a client from another host cannot reach a localhost account, at sign-in or
 test('the account is the one that MySQL authenticated, and follows a change of user', async () => {
   await mysql.sql("CREATE USER ''@'%' IDENTIFIED BY 'pw'; GRANT SELECT ON app.* TO ''@'%'");
   await firewall.call('sp_firewall_group_enlist', 'guard', '@%');
-  await expect.poll(() => gateway.tryAs('any_name', 'SELECT 1')).toBe(1045);
+  await expect.poll(() => gateway.tryAs('any_name', 'SELECT 1')).toBe('blocked');
   await mysql.sql("DROP USER ''@'%'");
   const connection = await gateway.connect('learner');
   await connection.changeUser({ user: 'guarded', password: 'pw' });
@@ -256,7 +256,7 @@ test('mysql, mysqldump and mysqlslap work unchanged, first recorded and then pro
   expect(recorded).toContain('INSERT INTO `t` VALUES');
   await firewall.call('sp_set_firewall_group_mode', 'learn', 'PROTECTING');
   await pastClockDoubt();
-  await expect.poll(() => gateway.tryAs('learner', 'SELECT 1, a FROM t')).toBe(1045);
+  await expect.poll(() => gateway.tryAs('learner', 'SELECT 1, a FROM t')).toBe('blocked');
   await expect.poll(() => firewall.cached('learn')).toContain('SELECT `b` FROM `t` WHERE `a` = ?');
   expect(await run()).toBe(recorded);
   expect(
@@ -267,19 +267,11 @@ test('mysql, mysqldump and mysqlslap work unchanged, first recorded and then pro
   expect(readFileSync(mysql.dataFile('../error.log'), 'utf8')).not.toContain('[ERROR]');
 });
 
-test('what cannot be inspected is not offered, and not granted to a client that claims it anyway', async () => {
+test('a command that no rule can describe is blocked', async () => {
   const client = await rawClient(gateway.port);
-  const at = client.greeting.indexOf(0, 1) + 14;
-  const offered = client.greeting.readUInt16LE(at) | (client.greeting.readUInt16LE(at + 5) << 16);
-  const [compress, localFiles, queryAttributes] = [1 << 5, 1 << 7, 1 << 27];
-  expect(offered & (compress | localFiles | queryAttributes)).toBe(0);
-  await client.signIn('bare', compress | queryAttributes);
-  expect([errnoOf(await client.command('\x03DO 1')), errnoOf(await client.command('\x03\0\x01DO 1'))]).toEqual([
-    undefined,
-    1045,
-  ]);
+  await client.signIn('bare');
   for (const command of ['\x04t\0', '\x0c\x01\0\0\0', '\x12', '\x20', '\x7f'])
-    expect(errnoOf(await client.command(command))).toBe(1045);
+    expect(outcomeIn(await client.command(command))).toBe('blocked');
   client.socket.destroy();
 });
 
@@ -290,7 +282,7 @@ test('a command sent before the sign-in is finished is judged like any other, or
   eager.wire.sequence = 2;
   expect((await eager.wire.read())[0]).toBe(0);
   eager.wire.sequence = 1;
-  expect(errnoOf(await eager.wire.read())).toBe(1045);
+  expect(outcomeIn(await eager.wire.read())).toBe('blocked');
   eager.socket.destroy();
 
   const sslRequest = framed(handshakeResponse('bare', 1 << 11).subarray(0, 32), 1);

@@ -5,6 +5,8 @@ import { firewallOf } from '@/e2e/support/firewall';
 import { prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { errnoOf, rawClient } from '@/e2e/support/raw-client';
+import { MYSQL_9_7, read } from '@/e2e/support/statements';
+import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { ResponseTracker } from './responses';
 
 const mysql = liveMysql();
@@ -28,7 +30,7 @@ const DIALECTS = [
   ['utf8mb4', ''],
   ['utf8mb4', 'ANSI_QUOTES,PIPES_AS_CONCAT'],
   ['utf8mb4', 'NO_BACKSLASH_ESCAPES,HIGH_NOT_PRECEDENCE'],
-  ['latin1', 'ANSI,NO_BACKSLASH_ESCAPES'],
+  ['latin1', 'ANSI_QUOTES,IGNORE_SPACE,PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES'],
   ['gbk', ''],
   ['sjis', 'IGNORE_SPACE'],
   ['big5', 'ANSI_QUOTES'],
@@ -39,6 +41,7 @@ beforeAll(async () => {
   await prepareForGateway(mysql);
   await mysql.sql('CREATE USER subject; GRANT SELECT ON app.* TO subject');
   await firewallOf(mysql).group('subject', 'PROTECTING', RULES, ['subject@%']);
+  await firewallOf(mysql).call('sp_set_group_matching', 'subject', 'EXACT');
   gateway = await runGateway(mysql);
 });
 afterAll(() => gateway.stop());
@@ -68,8 +71,8 @@ async function session(port, charset, mode) {
  * The oracle owes nothing to our lexer: each text also runs on a direct connection, and the server's statement
  * history says which statements it was, with their digests.
  */
-test('through a warm cache, the verdict is the one that the server’s own digests give', async () => {
-  const tally = { allowed: 0, blocked: 0, unparsable: 0, cautious: 0 };
+test('the verdict is the one that the server’s own digests give', async () => {
+  const tally = { allowed: 0, blocked: 0, unparsable: 0, falselyBlocked: {} };
   for (const [index, [charset, mode]] of DIALECTS.entries()) {
     const [direct, guarded] = [await session(mysql.port, charset, mode), await session(gateway.port, charset, mode)];
     const thread = await mysql.value('SELECT PS_THREAD_ID(?)', [direct.id]);
@@ -80,7 +83,7 @@ test('through a warm cache, the verdict is the one that the server’s own diges
       );
     let seen = (await history(0)).at(-1).id;
     for (const statement of fc.sample(anyStatement, { seed: index + Number(process.env.SEED ?? 0), numRuns: 1000 })) {
-      const answer = await direct.send(statement);
+      await direct.send(statement);
       let ran;
       do ran = await history(seen);
       while (
@@ -101,12 +104,13 @@ test('through a warm cache, the verdict is the one that the server’s own diges
       // A batch that failed part-way, or never parsed, has no digests to agree with.
       if (parsed.length < ran.length || (ran.at(-1).errno && statement.includes(';'))) tally.unparsable++;
       else if (listed && !passed) {
-        // By design: a hint or versioned comment that only the server can read, in a batch or beside bytes that are not text.
-        expect(
-          /\/\*[!+]|\$/.test(statement) && /[;\x80-\xff]|``|`[^]*"|"[^]*`/.test(statement),
-          `${context}: ${answer.slice(0, 80)}`,
-        ).toBe(true);
-        tally.cautious++;
+        const flaw = read(statement, dialectOf(MYSQL_9_7, mode, charset)).find(
+          ({ isUnreadable }) => isUnreadable,
+        )?.digest;
+        // MySQL leaves an empty name out of its digest.
+        const reason = flaw ?? (/``|""/.test(statement) ? 'an empty name' : undefined);
+        expect(reason, context).toBeDefined();
+        tally.falselyBlocked[reason] = (tally.falselyBlocked[reason] ?? 0) + 1;
       } else tally[passed ? 'allowed' : 'blocked']++;
     }
     direct.close();
@@ -115,5 +119,7 @@ test('through a warm cache, the verdict is the one that the server’s own diges
   if (process.env.SEED) console.log(tally);
   expect(tally.allowed + tally.blocked).toBeGreaterThanOrEqual(5000);
   expect(Math.min(tally.allowed, tally.blocked)).toBeGreaterThan(1000);
-  expect(tally.cautious).toBeLessThan(80);
+  // Every valid, listed statement that was blocked, by its reason.
+  if (!process.env.SEED)
+    expect(tally.falselyBlocked).toEqual({ '/* An optimizer hint is malformed */': 1, 'an empty name': 1 });
 });

@@ -48,7 +48,7 @@ test('without rules to load, it says why and accepts nobody', async () => {
   await (await starting).stop();
 });
 
-test('without its store it enforces the last rules, refuses what it cannot judge, and recovers with nothing lost', async () => {
+test('without its store it enforces the last rules, and recovers with nothing lost', async () => {
   const gateway = await runGateway(mysql);
   const [guarded, learner] = [await gateway.connect('guarded'), await gateway.connect('learner')];
   await guarded.query('SELECT * FROM t WHERE a = 1');
@@ -58,15 +58,13 @@ test('without its store it enforces the last rules, refuses what it cannot judge
     await mysql.sql('KILL ?', [ID]);
   await expect.poll(() => gateway.lines.join()).toContain('store-failed');
 
-  const newShape = 'select * from t where a = 3';
   expect([
     await outcomeOf(guarded.query('SELECT * FROM t WHERE a = 2')),
     await outcomeOf(guarded.query('SELECT b FROM t')),
-    await outcomeOf(guarded.query(newShape)),
-  ]).toEqual(['ok', 'blocked', 'blocked']);
+    await outcomeOf(guarded.query('select * from t where a = 3')),
+  ]).toEqual(['ok', 'blocked', 'ok']);
   await learner.query('SELECT b FROM t');
   await mysql.sql('ALTER USER gate ACCOUNT UNLOCK');
-  expect(await outcomeOf(guarded.query(newShape))).toBe('ok');
   await expect.poll(() => firewall.cached('learn')).toEqual(['SELECT `b` FROM `t`']);
 
   await mysql.sql('FLUSH ENGINE LOGS');
@@ -74,7 +72,7 @@ test('without its store it enforces the last rules, refuses what it cannot judge
   expect(await gateway.tryAs('guarded')).toBe(1043);
   await mysql.resume();
   await expect.poll(() => gateway.tryAs('guarded', 'SELECT  * FROM t WHERE a = 1'), { timeout: 15_000 }).toBe('ok');
-  expect(await gateway.tryAs('guarded', 'SELECT a FROM t')).toBe(1045);
+  expect(await gateway.tryAs('guarded', 'SELECT a FROM t')).toBe('blocked');
   await gateway.stop();
 });
 
@@ -121,7 +119,7 @@ test('two gateways work together, and the console tells connections through them
   await firewall.call('sp_set_firewall_group_mode', 'learn', 'PROTECTING');
   await pastClockDoubt();
   for (const gateway of gateways) {
-    await expect.poll(() => gateway.tryAs('learner', 'SELECT nope')).toBe(1045);
+    await expect.poll(() => gateway.tryAs('learner', 'SELECT nope')).toBe('blocked');
     for (const statement of statements) await expect.poll(() => gateway.tryAs('learner', statement)).toBe('ok');
   }
 
@@ -136,4 +134,34 @@ test('two gateways work together, and the console tells connections through them
   await expect.poll(async () => (await protection()).level).toBe('protected');
   expect(await liveGateways()).toHaveLength(2);
   await Promise.all([...through.map((connection) => connection.end()), ...gateways.map((gateway) => gateway.stop())]);
+});
+
+test('a gateway that cannot read the rules is named by the receipt, and nothing counts as protected meanwhile', async () => {
+  await mysql.sql(`CREATE USER frozen IDENTIFIED BY 'pw' DEFAULT ROLE portcullis_firewall_gateway;
+    GRANT SELECT, INSERT, UPDATE, DELETE ON portcullis_firewall.firewall_gateways TO frozen; GRANT SELECT ON portcullis_firewall.firewall_settings TO frozen`);
+  const healthy = await runGateway(mysql);
+  const frozen = await runGateway(mysql, { url: mysql.url({ user: 'frozen', password: 'pw' }) });
+  const setMode = (mode) => ({ kind: 'firewall.edit', profile: { kind: 'group', name: 'guard' }, mode });
+  const verdicts = () => Promise.all([healthy, frozen].map((gateway) => gateway.tryAs('guarded')));
+  for (const [mode, verdict] of [
+    ['DETECTING', 'ok'],
+    ['PROTECTING', 'blocked'],
+    ['DETECTING', 'ok'],
+  ]) {
+    await mysql.apply(setMode(mode));
+    expect(await verdicts()).toEqual([verdict, verdict]);
+  }
+
+  await mysql.sql('REVOKE portcullis_firewall_gateway FROM frozen');
+  const { notices } = await mysql.attempt(setMode('PROTECTING'));
+  expect(notices).toMatchObject([{ level: 'danger', items: [expect.stringContaining(`:${frozen.port} `)] }]);
+  expect(await verdicts()).toEqual(['blocked', 'ok']);
+  expect(await protection()).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining(`:${frozen.port} `) });
+
+  await mysql.sql('GRANT portcullis_firewall_gateway TO frozen; SET DEFAULT ROLE ALL TO frozen');
+  for (const { ID } of await mysql.sql("SELECT ID FROM information_schema.PROCESSLIST WHERE USER = 'frozen'"))
+    await mysql.sql('KILL ?', [ID]);
+  await expect.poll(async () => (await protection()).level).toBe('protected');
+  expect(await verdicts()).toEqual(['blocked', 'blocked']);
+  await Promise.all([healthy.stop(), frozen.stop()]);
 });

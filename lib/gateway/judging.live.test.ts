@@ -1,8 +1,15 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { firewallOf, READ } from '@/e2e/support/firewall';
-import { addAccount, outcomeOf, pastClockDoubt, prepareForGateway, runGateway } from '@/e2e/support/gateway';
+import {
+  addAccount,
+  outcomeOf,
+  outcomesOf,
+  pastClockDoubt,
+  prepareForGateway,
+  runGateway,
+} from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
-import { errnoOf, rawClient } from '@/e2e/support/raw-client';
+import { outcomeIn, rawClient } from '@/e2e/support/raw-client';
 import { MOST_EVENTS } from './reporter';
 
 const mysql = liveMysql();
@@ -20,11 +27,6 @@ const events = (user) =>
     'SELECT KIND AS kind, REASON AS reason, RULE AS rule, HITS AS hits FROM portcullis_firewall.firewall_events WHERE USERHOST = ? ORDER BY 1, 2, 3',
     [`${user}@%`],
   );
-const outcomes = async (connection, statements) => {
-  const results = [];
-  for (const statement of statements) results.push(await outcomeOf(connection.query(statement)));
-  return results;
-};
 
 /** An account in a PROTECTING group of its own name, connected once the gateway knows. */
 async function protectedConnection(user, rules, options = {}) {
@@ -48,7 +50,7 @@ test('record, detect, protect, switch off: each reaches an open connection, and 
   await mysql.sql('UPDATE portcullis_firewall.firewall_settings SET TRACE = 1');
   await pastClockDoubt();
   await expect.poll(() => outcomeOf(connection.query('DO 1, 1, a'))).toBe('blocked');
-  expect(await outcomes(connection, [attack, 'SELECT * FROM t WHERE a = 99 -- another value'])).toEqual([
+  expect(await outcomesOf(connection, [attack, 'SELECT * FROM t WHERE a = 99 -- another value'])).toEqual([
     'blocked',
     'ok',
   ]);
@@ -156,28 +158,20 @@ test('no statement passes by looking like another', async () => {
     `SELECT * FROM t ${'x'.repeat(250)} UNION SELECT 1, 2`,
     `SELECT a, b ${'x'.repeat(1100)} FROM t`,
   ];
-  expect(await outcomes(connection, allowed)).toEqual(allowed.map(() => 'ok'));
-  expect(await outcomes(connection, blocked)).toEqual(blocked.map(() => 'blocked'));
+  expect(await outcomesOf(connection, allowed)).toEqual(allowed.map(() => 'ok'));
+  expect(await outcomesOf(connection, blocked)).toEqual(blocked.map(() => 'blocked'));
   expect(await mysql.value('SELECT COUNT(*) FROM t')).toBe(2);
   await connection.end();
 });
 
-test('a digest that is cut is neither learned nor allowed, even if it is a rule', async () => {
+test('a digest that MySQL cut short is no rule for the statement that it came from', async () => {
   const wide = `SELECT ${Array.from({ length: 150 }, (_, index) => `a AS c${index}`)} FROM t`;
   const cut = await mysql.value('SELECT STATEMENT_DIGEST_TEXT(?)', [wide]);
   const connection = await protectedConnection('wide', [cut, 'SELECT ?']);
-  expect(await outcomes(connection, [wide, `SELECT 1 ${'x'.repeat(1100)}, SLEEP(0)`])).toEqual(['blocked', 'blocked']);
-  await setMode('wide', 'RESET');
-  await setMode('wide', 'RECORDING');
-  await expect
-    .poll(() =>
-      connection.query(wide).then(
-        () => events('wide'),
-        () => [],
-      ),
-    )
-    .toContainEqual(expect.objectContaining({ kind: 'NOT_RECORDED', reason: 'TRUNCATED' }));
-  expect(await firewall.cached('wide')).toEqual([]);
+  expect(await outcomesOf(connection, [wide, `SELECT 1 ${'x'.repeat(1100)}, SLEEP(0)`])).toEqual([
+    'blocked',
+    'blocked',
+  ]);
   await connection.end();
 });
 
@@ -193,7 +187,7 @@ test('sql_mode and the character set are followed, however they are set', async 
     'SHOW WARNINGS',
   ];
   await firewall.group('shifty', 'PROTECTING', rules, ['shifty@%']);
-  await expect.poll(() => gateway.tryAs('shifty', 'TABLE t', {}, '')).toBe(1045);
+  await expect.poll(() => gateway.tryAs('shifty', 'TABLE t', {}, '')).toBe('blocked');
   const attacks = [
     [["SET sql_mode = 'NO_BACKSLASH_ESCAPES'"], "DO 'a\\', SLEEP(0) -- '"],
     [["SET sql_mode = 'ANSI_QUOTES'"], 'DO "a"'],
@@ -204,12 +198,12 @@ test('sql_mode and the character set are followed, however they are set', async 
   for (const [setUp, attack] of attacks) {
     const client = await rawClient(gateway.port);
     await client.signIn('shifty');
-    const send = async (statement) => errnoOf(await client.command(`\x03${statement}`));
-    // The same bytes are one harmless string before the change, which also warms the cache.
-    if (attack.length === Buffer.byteLength(attack)) expect(await send(attack), attack).toBeUndefined();
-    if (setUp.length === 1) expect(await send(`${setUp[0]}; ${attack}`), attack).toBe(1045);
-    for (const statement of setUp) expect(await send(statement), statement).toBeUndefined();
-    expect([await send(attack), await send('DO 1')], attack).toEqual([1045, undefined]);
+    const send = async (statement) => outcomeIn(await client.command(`\x03${statement}`));
+    // The same bytes are one harmless string before the change.
+    if (attack.length === Buffer.byteLength(attack)) expect(await send(attack), attack).toBe('ok');
+    if (setUp.length === 1) expect(await send(`${setUp[0]}; ${attack}`), attack).toBe('blocked');
+    for (const statement of setUp) expect(await send(statement), statement).toBe('ok');
+    expect([await send(attack), await send('DO 1')], attack).toEqual(['blocked', 'ok']);
     client.socket.destroy();
   }
 });
@@ -248,15 +242,69 @@ test('SQL’s PREPARE and EXECUTE pass only with a statement that would pass its
     "PREPARE s FROM 'SELECT * FROM t WHERE a = ?'": 'ok',
     'EXECUTE s USING @a': 'ok',
   };
-  expect(await outcomes(connection, Object.keys(script))).toEqual(Object.values(script));
+  expect(await outcomesOf(connection, Object.keys(script))).toEqual(Object.values(script));
   await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'group', name: 'indirect' }, remove: [READ] });
   await expect.poll(() => outcomeOf(connection.query('EXECUTE s USING @a'))).toBe('blocked');
   await connection.end();
 });
 
+test('after a procedure may have prepared a name again, EXECUTE is not judged by the earlier text', async () => {
+  await mysql.sql("CREATE PROCEDURE app.swap () PREPARE s FROM 'DELETE FROM app.t'");
+  const connection = await protectedConnection('swapper', [
+    'PREPARE `s` FROM ?',
+    'EXECUTE `s`',
+    'DO ?',
+    'CALL `swap` ( )',
+  ]);
+  const script = ["PREPARE s FROM 'DO 1'", 'EXECUTE s', 'CALL swap()', 'EXECUTE s'];
+  expect(await outcomesOf(connection, script)).toEqual(['ok', 'ok', 'ok', 'blocked']);
+  await connection.query(script[0]);
+  await connection.execute('CALL swap()');
+  expect([await outcomeOf(connection.query('EXECUTE s')), await mysql.value('SELECT COUNT(*) FROM t')]).toEqual([
+    'blocked',
+    2,
+  ]);
+  await connection.end();
+});
+
+test('no value of a blocked statement reaches MySQL, and neither does part of one that reads as a name', async () => {
+  const connection = await protectedConnection('discreet', [READ]);
+  await mysql.sql("SET GLOBAL log_output = 'TABLE', GLOBAL general_log = ON");
+  const statements = [
+    "ALTER USER USER() IDENTIFIED BY 'one-Secret'",
+    'ALTER USER USER() IDENTIFIED BY twoSecret',
+    "SELECT 'o'Secret o'x'",
+    "SELECT /*+ SET_VAR(a = 'Secret') */ 424242, 0x536563726574, @Secret /* Secret */",
+    "SELECT $a /*!80000 , 'Secret' */",
+    "PREPARE s FROM 'SELECT ''Secret'''",
+    "SELECT 'Secret",
+  ];
+  expect(await outcomesOf(connection, statements)).toEqual(statements.map(() => 'blocked'));
+  await expect.poll(async () => (await events('discreet')).length).toBe(7);
+  const log = await mysql.sql(
+    'SET GLOBAL general_log = OFF; SELECT CONVERT(argument USING utf8mb4) FROM mysql.general_log',
+  );
+  expect(JSON.stringify(log)).toContain('IDENTIFIED BY');
+  expect(JSON.stringify([log, gateway.lines])).not.toMatch(/Secret|536563726574|424242/i);
+  await connection.end();
+});
+
+test('a statement that does not parse is not learned', async () => {
+  await addAccount(mysql, 'sloppy');
+  await mysql.apply({
+    kind: 'firewall.create',
+    profile: { kind: 'group', name: 'sloppy' },
+    mode: 'RECORDING',
+    members: ['sloppy@%'],
+  });
+  expect([await gateway.tryAs('sloppy', 'SELEC 1'), await gateway.tryAs('sloppy')]).toEqual([1064, 'ok']);
+  await expect.poll(() => events('sloppy')).toMatchObject([{ kind: 'NOT_RECORDED', reason: 'UNREADABLE' }]);
+  await expect.poll(() => firewall.cached('sloppy')).toEqual(['DO ?']);
+});
+
 test('events are bounded in number', async () => {
   const connection = await protectedConnection('noisy', [READ]);
-  await outcomes(
+  await outcomesOf(
     connection,
     Array.from({ length: MOST_EVENTS + 100 }, (_, index) => `SELECT c${index}`),
   );

@@ -5,6 +5,9 @@ export const OK = 0x00;
 export const EOF = 0xfe;
 export const ERROR = 0xff;
 
+/** A row can start with the same byte, but only a row of 16 MB or more. */
+export const endsList = (first: number | undefined, length: number): boolean => first === EOF && length < FULL_FRAME;
+
 /** Ends one connection. The client is told why and it is logged, so the message never quotes a packet. */
 export class Hangup extends Error {
   constructor(

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { anyStatement } from '@/e2e/support/arbitrary-statements';
-import { dialectOf } from './dialect';
+import { CAPABILITY } from './capabilities';
+import { withoutEarlyPassword } from './early-password';
 import { rewriteGreeting } from './handshake';
 import { frames, Hangup, PacketReader } from './packets';
+import { readBoundTypes, startOfQueryText } from './parameters';
 import { ResponseTracker } from './responses';
-import { shapesOf } from './shape';
 
 const SEEDED = { seed: 9, numRuns: 3000 };
 const bytes = (maxLength) =>
@@ -17,15 +17,12 @@ const inPieces = (buffer, size) =>
     buffer.subarray(index * size, (index + 1) * size),
   );
 
-/** The session ends a connection on these two, and anything else would be a fault of ours. */
+/** Any other error would be a fault of ours. */
 function survives(work) {
   try {
     work();
   } catch (error) {
-    expect(
-      error instanceof Hangup || error instanceof RangeError || error.code === 'ERR_BUFFER_OUT_OF_BOUNDS',
-      String(error),
-    ).toBe(true);
+    if (!(error instanceof Hangup)) throw error;
   }
 }
 
@@ -70,7 +67,8 @@ test('random bytes neither crash nor hang the packet parsers', () => {
   const property = fc.property(
     fc.array(bytes(60), { maxLength: 5 }),
     fc.constantFrom('single', 'results', 'prepare', 'rows'),
-    (chunks, kind) => {
+    fc.constantFrom(0, CAPABILITY.deprecateEof | CAPABILITY.optionalMetadata),
+    (chunks, kind, capabilities) => {
       const reader = new PacketReader(1000);
       survives(() =>
         chunks.forEach((chunk) => {
@@ -80,7 +78,7 @@ test('random bytes neither crash nor hang the packet parsers', () => {
       );
       survives(() => rewriteGreeting(Buffer.concat([Buffer.from([10]), ...chunks])));
       for (const stream of [chunks, chunks.flatMap((chunk) => frames(chunk, 1))]) {
-        const tracker = new ResponseTracker();
+        const tracker = new ResponseTracker(capabilities);
         tracker.expect(kind);
         survives(() => stream.forEach((chunk) => tracker.feed(chunk)));
       }
@@ -89,26 +87,20 @@ test('random bytes neither crash nor hang the packet parsers', () => {
   fc.assert(property, SEEDED);
 });
 
-test('any text gives shapes or none, and a statement’s sample has the statement’s own shape', () => {
-  const noise = fc.string({ unit: fc.constantFrom(...'\'"`\\;/*!+-#$?@.01xb \n\0\x81\xbf', 'BY'), maxLength: 30 });
-  const dialects = ['utf8mb4', 'gbk', 'gb18030'].flatMap((charset) =>
-    ['', 'ANSI_QUOTES,NO_BACKSLASH_ESCAPES'].map((mode) => dialectOf(mode, charset)),
-  );
-  const property = fc.property(fc.oneof(noise, anyStatement), fc.constantFrom(...dialects), (text, dialect) => {
-    const shapes = shapesOf(text, dialect, { withSample: true });
-    expect(shapesOf(text, dialect)?.map(({ key }) => key)).toEqual(shapes?.map(({ key }) => key));
-    const outline = (key) => key.replaceAll('\0c', ' ');
-    for (const { key, sample } of shapes ?? [])
-      if (!key.includes('\0c'))
-        expect(shapesOf(sample, dialect).map((shape) => outline(shape.key))).toEqual([outline(key)]);
+test('the text of a query is found behind its attributes, and random ones are refused or stay within the packet', () => {
+  const attributes = '\x03\x03\x01\x04\x01' + '\xfe\0\x01a\x08\x80\x01b\xfe\0\x01c' + '\x02hi12345678';
+  expect(startOfQueryText(Buffer.from(`${attributes}DO 1`, 'latin1'))).toBe(attributes.length);
+  const property = fc.property(bytes(40), fc.nat(3), fc.boolean(), (random, count, flag) => {
+    const payload = Buffer.concat([Buffer.from([3, count, 1]), random]);
+    survives(() => expect(startOfQueryText(payload)).toBeLessThanOrEqual(payload.length));
+    survives(() => readBoundTypes(payload, count, flag));
+    survives(() =>
+      withoutEarlyPassword(
+        Buffer.concat([Buffer.alloc(flag ? 32 : 0), random]),
+        flag ? 'handshake' : 'change-user',
+        -count,
+      ),
+    );
   });
   fc.assert(property, SEEDED);
 });
-
-test.each(["'", '`', '/*', '/*!', '1', ';', '-- ', '$', '\\', 'BY 1,', "x'", '/*+ a'])(
-  'a megabyte of %s is read to its end',
-  (piece) => {
-    const shapes = shapesOf(`SELECT ${piece.repeat(1e6 / piece.length)}`, dialectOf('', 'gbk'));
-    expect(shapes === undefined || shapes.length === 1).toBe(true);
-  },
-);

@@ -1,4 +1,5 @@
-import { EOF, ERROR, Fields, FULL_FRAME, Hangup, OK } from './packets';
+import { has } from './capabilities';
+import { endsList, ERROR, Fields, FULL_FRAME, Hangup, OK } from './packets';
 
 /** `rows`: any packets up to an EOF or an error. */
 export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
@@ -10,6 +11,12 @@ const OUT_PARAMETERS = 0x1000;
 // Enough of a packet to find the status flags of an OK.
 const HEAD_BYTES = 24;
 
+function statusOfOk(fields: Fields): number {
+  fields.lengthEncoded();
+  fields.lengthEncoded();
+  return fields.integer(2);
+}
+
 /** Follows a response as it streams past, to know where it ends. It keeps no more than the start of one packet. */
 export class ResponseTracker {
   done = true;
@@ -19,11 +26,18 @@ export class ResponseTracker {
   statementId = 0;
   placeholders = 0;
   private state: ResponseKind | 'columns' | 'definitions' | 'last' = 'single';
-  private listsLeft = 0;
+  private definitionsLeft = 0;
   private holdsOutParameters = false;
   private skipping = 0;
   private continued = false;
   private carried: Buffer | undefined;
+
+  constructor(private readonly capabilities = 0) {}
+
+  /** Otherwise nothing parts a result's columns from its rows, and an OK ends it. */
+  private get sendsEof(): boolean {
+    return !has(this.capabilities, 'deprecateEof');
+  }
 
   expect(kind: ResponseKind): void {
     this.state = kind;
@@ -58,45 +72,39 @@ export class ResponseTracker {
 
   private advance(chunk: Buffer, at: number, length: number): void {
     const first = length > 0 ? chunk[at] : undefined;
-    // A row can start with the same byte, but only a row of 16 MB or more.
-    const isEof = first === EOF && length < 9;
+    const fields = (): Fields => new Fields(chunk, at + 1, at + Math.min(length, HEAD_BYTES));
     this.failed = first === ERROR;
     if (this.failed || this.state === 'single') this.state = 'last';
-    else if (this.state === 'results' && first !== OK) this.startResult(first);
-    else if (isEof || this.state === 'results' || this.state === 'prepare')
-      this.readStatus(new Fields(chunk, at + 1, at + Math.min(length, HEAD_BYTES)));
+    else if (this.state === 'prepare') this.readPrepared(fields());
+    else if (this.state === 'definitions') this.state = --this.definitionsLeft > 0 ? 'definitions' : 'last';
+    else if (this.state === 'results' && first === OK) this.endResult(statusOfOk(fields()));
+    else if (this.state === 'results') this.startResult(first);
+    else if (endsList(first, length)) this.endList(this.sendsEof ? fields().skip(2).integer(2) : statusOfOk(fields()));
   }
 
   private startResult(first: number | undefined): void {
     if (first === 0xfb) throw new Hangup('The gateway does not offer LOAD DATA LOCAL', 3948, '42000');
-    this.state = 'columns';
+    this.state = this.sendsEof ? 'columns' : 'rows';
   }
 
-  private readStatus(fields: Fields): void {
-    if (this.state === 'prepare') return this.readPrepared(fields);
-    if (this.state === 'results') {
-      fields.lengthEncoded();
-      fields.lengthEncoded();
-      return this.endResult(fields.integer(2));
-    }
-    const status = fields.skip(2).integer(2);
-    if (this.state === 'definitions') {
-      this.state = --this.listsLeft > 0 ? 'definitions' : 'last';
-    } else if (this.state === 'columns' && !(status & CURSOR_OPEN)) {
+  private endList(status: number): void {
+    if (this.state === 'columns' && !(status & CURSOR_OPEN)) {
       this.holdsOutParameters = (status & OUT_PARAMETERS) !== 0;
       this.state = 'rows';
-    } else {
-      // The row of a CALL's OUT parameters ends without saying that the CALL's own OK is still to come.
-      this.endResult(this.holdsOutParameters ? status | MORE_RESULTS : status);
-      this.holdsOutParameters = false;
+      return;
     }
+    // The EOF after a CALL's OUT parameters does not say that the CALL's own OK is still to come.
+    this.endResult(this.holdsOutParameters ? status | MORE_RESULTS : status);
+    this.holdsOutParameters = false;
   }
 
   private readPrepared(fields: Fields): void {
     this.statementId = fields.integer(4);
     const columns = fields.integer(2);
     this.placeholders = fields.integer(2);
-    this.listsLeft = Number(columns > 0) + Number(this.placeholders > 0);
-    this.state = this.listsLeft > 0 ? 'definitions' : 'last';
+    const hasMetadata = !has(this.capabilities, 'optionalMetadata') || fields.skip(3).integer(1) !== 0;
+    const packetsFor = (count: number): number => (hasMetadata && count > 0 ? count + Number(this.sendsEof) : 0);
+    this.definitionsLeft = packetsFor(columns) + packetsFor(this.placeholders);
+    this.state = this.definitionsLeft > 0 ? 'definitions' : 'last';
   }
 }

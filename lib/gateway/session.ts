@@ -45,7 +45,7 @@ export class Session {
   private readonly client: Wire;
   private readonly server: Upstream;
   private readonly clientAddress: string;
-  private readonly tracker = new ResponseTracker();
+  private tracker = new ResponseTracker();
   private inspector!: Inspector;
   private nonce!: Buffer;
   private busy = true;
@@ -67,6 +67,7 @@ export class Session {
       const greeted = await greet(this.client, this.server, address, contexts, (id) => (this.connectionId = id));
       this.nonce = greeted.nonce;
       this.server.capabilities = greeted.capabilities;
+      this.tracker = new ResponseTracker(greeted.capabilities);
       return has(greeted.capabilities, 'multiStatements');
     });
   }

@@ -1,6 +1,6 @@
 import { has } from './capabilities';
 import { COMMAND } from './commands';
-import { EOF, ERROR, Fields, Hangup } from './packets';
+import { endsList, ERROR, Fields, Hangup } from './packets';
 import { Wire } from './wire';
 
 const NO_ATTRIBUTES = [0, 1];
@@ -23,16 +23,16 @@ export class Upstream extends Wire {
   ask(query: string): Promise<string> {
     const head = Buffer.from([COMMAND.query, ...(has(this.capabilities, 'queryAttributes') ? NO_ATTRIBUTES : [])]);
     return this.exchange(Buffer.concat([head, Buffer.from(query)]), async () => {
-      let value = '';
-      for (let ends = 0; ends < 2;) {
+      let lastRow: Buffer | undefined;
+      for (let listsLeft = has(this.capabilities, 'deprecateEof') ? 1 : 2; listsLeft > 0;) {
         const packet = await this.read();
         if (packet[0] === ERROR)
           throw new Hangup(packet.toString('utf8', 9), packet.readUInt16LE(1), packet.toString('latin1', 4, 9));
-        const fields = new Fields(packet);
-        if (packet[0] === EOF && packet.length < 9) ends++;
-        else if (ends === 1) value = fields.bytes(fields.lengthEncoded()).toString();
+        if (endsList(packet[0], packet.length)) listsLeft--;
+        else lastRow = packet;
       }
-      return value;
+      const fields = new Fields(lastRow!);
+      return fields.bytes(fields.lengthEncoded()).toString();
     });
   }
 

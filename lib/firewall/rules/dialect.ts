@@ -23,7 +23,8 @@ export interface Dialect extends ServerSyntax {
 }
 
 /** An expression whose value `serverSyntaxOf` reads. */
-export const SYNTAX_PROBE = "CONCAT(@@version, ' ', STATEMENT_DIGEST_TEXT('SELECT 1 = -1 ORDER BY 1'))";
+export const SYNTAX_PROBE =
+  "CONCAT_WS(_utf8mb4' ', @@version, STATEMENT_DIGEST_TEXT(_utf8mb4'SELECT 1 = -1 ORDER BY 1'))";
 
 export function serverSyntaxOf(probed: string): ServerSyntax {
   const [major = 0, minor = 0, patch = 0] = probed.split(/\D/, 3).map(Number);

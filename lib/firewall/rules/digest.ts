@@ -82,7 +82,7 @@ class Digester implements LexemeSink {
   private addValue(kind: LexemeKind, start: number, end: number): void {
     if (kind === 'integer' && this.startsPositionItem() && end - start < 30)
       this.possiblePosition = this.text.slice(start, end);
-    if (kind !== 'string' && kind !== 'at-name') while (this.endsWithSign()) this.tokens.pop();
+    if (kind !== 'string' && kind !== 'at-name' && kind !== 'hint') while (this.endsWithSign()) this.tokens.pop();
     this.pushValue();
   }
 

@@ -40,6 +40,8 @@ const FIRST_WITH_DOLLAR_STRINGS = 80_100;
 const FIRST_WITH_SIX_DIGIT_VERSIONS = 80_034;
 
 const EXPONENT = /e[+-]?\d+/iy;
+const DOLLAR = 0x24;
+const DOLLAR_QUOTE = /\$\w{0,64}\$/y;
 const PREFIXED_BYTES = /0(?:x[\da-fA-F]+|b[01]+)/y;
 const COMPARISON = /<[<>=!][>=!]?|[>=!][<>=!]?|</y;
 const OTHER_SYMBOL = /->>?|:=|&&|\|\||[-+*/%&|^~(),;:{}]/y;
@@ -82,7 +84,7 @@ class Lexer {
     const code = text.charCodeAt(at);
     if (isSpace(code)) return at + 1;
     if (isDigit(code)) return this.number(at);
-    if (isWordByte(code)) return this.word(at);
+    if (isWordByte(code)) return (code === DOLLAR && this.dollarString(at)) || this.word(at);
     const character = text[at]!;
     switch (character) {
       case ',':
@@ -172,7 +174,7 @@ class Lexer {
       if (/[xb]/i.test(spelled)) return this.quotedBytes(start, /x/i.test(spelled));
     }
     if (spelled[0] === '$' && spelled.includes('$', 1) && dialect.version >= FIRST_WITH_DOLLAR_STRINGS)
-      return this.dollarString(start, spelled);
+      throw new UnreadableError('A dollar quote has an unusual tag');
     if (this.startsQualifiedPart(end)) return this.name(start);
 
     const word = upperCase(spelled);
@@ -190,10 +192,11 @@ class Lexer {
     this.emit('keyword', printed, start, end);
   }
 
-  /** $$…$$ or $tag$…$tag$, the body of a routine in another language. */
-  private dollarString(start: number, word: string): number {
-    const delimiter = word.slice(0, word.indexOf('$', 1) + 1);
-    if (!/^\$\w{0,64}\$$/.test(delimiter)) throw new UnreadableError('A dollar quote has an unusual tag');
+  /** $$…$$ or $tag$…$tag$, the body of a routine in another language. Undefined if none starts here. */
+  private dollarString(start: number): number | undefined {
+    const openingEnd = this.dialect.version >= FIRST_WITH_DOLLAR_STRINGS && this.endOfMatch(DOLLAR_QUOTE, start);
+    if (!openingEnd) return undefined;
+    const delimiter = this.text.slice(start, openingEnd);
     const closing = this.text.indexOf(delimiter, start + delimiter.length);
     if (closing < 0) throw new UnreadableError('A quote is not closed');
     return this.emit('dollar-string', '(unknown)', start, closing + delimiter.length);

@@ -147,9 +147,10 @@ class PatternParser {
     return true;
   }
 
-  /** Reads one item, and notes it down as a copy if `isCopy` says that it is one. */
-  private item(read: () => Pattern, from: number, isCopy: (pattern: Pattern) => boolean, isSecond: boolean): Pattern {
+  /** Reads one item and any separator before it, and notes them down as a copy if `isCopy` says so. */
+  private item(read: () => Pattern, isCopy: (pattern: Pattern) => boolean, isSecond: boolean): Pattern {
     const { reader, repeating, copies } = this;
+    const from = reader.previousEnd;
     const before = {
       repeating: repeating.length,
       copies: copies.length,
@@ -172,12 +173,15 @@ class PatternParser {
     const items: ListItem[] = [];
     let firstCopy: Span | undefined;
     do {
-      const from = reader.previousEnd;
-      if (items.length > 0 && separator) reader.take();
-      const { start } = reader;
       const previous = items.at(-1);
+      let { start } = reader;
+      const readNext = (): Pattern => {
+        if (previous && separator) reader.take();
+        start = reader.start;
+        return read();
+      };
       const isCopy = (pattern: Pattern): boolean => pattern.identity === previous?.pattern.identity;
-      const pattern = this.item(read, from, isCopy, !previous?.repeats);
+      const pattern = this.item(readNext, isCopy, !previous?.repeats);
       if (isCopy(pattern)) {
         if (!previous!.repeats) this.repeating.push(firstCopy!);
         previous!.repeats = true;
@@ -297,10 +301,12 @@ class PatternParser {
     const forms = new Set<string>();
     const isCopy = (row: Pattern): boolean => forms.has(row.identity);
     let count = 0;
-    do {
-      const from = reader.previousEnd;
+    const readNext = (): Pattern => {
       if (count > 0) reader.take();
-      forms.add(this.item(() => this.row(), from, isCopy, count === 1).identity);
+      return this.row();
+    };
+    do {
+      forms.add(this.item(readNext, isCopy, count === 1).identity);
       count += reader.previous.endsWith(MORE_ROWS) ? 2 : 1;
     } while (reader.token === ',' && reader.peek().startsWith('('));
     if (count > 1) this.repeating.push({ start, end: reader.previousEnd });
