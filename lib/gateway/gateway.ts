@@ -14,6 +14,7 @@ import { errorPayload, frames } from './packets';
 import { Policy, type PolicyObserver } from './policy';
 import { Reporter } from './reporter';
 import { Session, type SessionServices } from './session';
+import { StatementCache } from './statement-cache';
 import { openStore, withinDeadline } from './store';
 import { SyntaxCheck } from './syntax-check';
 
@@ -103,6 +104,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     },
     policy,
     judge: new Judge(policy, reporter, syntax, log),
+    cache: new StatementCache(),
   };
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
     if (sessions.size >= options.maxConnections) {

@@ -1,6 +1,6 @@
 import { isSpace } from '@/lib/firewall/rules/characters';
 import { dependsOnDialect, type Dialect } from '@/lib/firewall/rules/dialect';
-import { mayChangeDialect, readStatements, type Statement, unreadable } from '@/lib/firewall/rules/statement';
+import { mayChangeDialect, type Statement, unreadable } from '@/lib/firewall/rules/statement';
 import type { Identity } from './admission';
 import { has } from './capabilities';
 import { COMMAND, COMMANDS } from './commands';
@@ -8,6 +8,7 @@ import type { Judge } from './judge';
 import { Fields } from './packets';
 import { readBoundTypes, startOfQueryText, withBoundTypes } from './parameters';
 import { Prepared, PreparedStatements } from './prepared';
+import type { StatementCache } from './statement-cache';
 
 /** A variable's name can also be spelled with an escape or an accent. */
 const MAY_NAME_DIALECT = /sql_mode|names|char|execute|[\\\x80-\xff]/i;
@@ -71,6 +72,7 @@ export class Inspector {
     capabilities: number,
     public multiStatements: boolean,
     private readonly judge: Judge,
+    private readonly cache: StatementCache,
   ) {
     this.account = identity.account;
     this.dialect = identity.dialect;
@@ -147,7 +149,7 @@ export class Inspector {
     }
     if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
     const { dialect, multiStatements } = this;
-    const statements = readStatements({ text, dialect, multiStatements, prepared: false });
+    const statements = this.cache.read({ text, dialect, multiStatements, prepared: false });
     const allowed = statements.some(hidesStatement) ? this.runIndirect(statements) : this.run(statements);
     return allowed ? FORWARD : BLOCK;
   }

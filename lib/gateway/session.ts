@@ -13,6 +13,7 @@ import type { Judge } from './judge';
 import { errorPayload, Hangup, malformed, type Packet, RefusedByServer } from './packets';
 import type { AccountNews, Policy } from './policy';
 import { ResponseTracker } from './responses';
+import type { StatementCache } from './statement-cache';
 import { Upstream } from './upstream';
 import { Wire } from './wire';
 
@@ -28,6 +29,7 @@ export interface SessionServices {
   contexts: TlsContexts;
   policy: Policy;
   judge: Judge;
+  cache: StatementCache;
   log: Logger;
   handshakeMs: number;
   maxStatementBytes: number;
@@ -83,7 +85,7 @@ export class Session {
       const ok = await authenticate(client, server, services.address, this.nonce);
       const identity = await identify(server);
       await this.admit(identity, stateAtStart);
-      this.inspector = new Inspector(identity, server.capabilities, multiStatements, services.judge);
+      this.inspector = new Inspector(identity, server.capabilities, multiStatements, services.judge, services.cache);
       client.write(ok);
       client.reader.limit = services.maxStatementBytes;
       client.onChange = this.pump;

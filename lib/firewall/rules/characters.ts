@@ -72,8 +72,11 @@ function decode(bytes: string, charset: string): string {
 }
 
 /** An unquoted name, as a digest prints it. */
-export function printBareName(bytes: string, { charset }: Dialect): string {
+export function printBareName(bytes: string, { charset, wideCharacter }: Dialect): string {
   const name = decode(bytes, charset);
+  // After leading digits MySQL steps into the middle of a character, and may end the name elsewhere.
+  if (wideCharacter && isDigit(bytes.charCodeAt(0)) && NOT_ASCII.test(bytes))
+    throw new UnreadableError('An unquoted name starts with a digit and is not ASCII');
   // In a single-byte character set, MySQL may read anything but a letter as a space.
   if (NOT_ASCII.test(bytes) && !MULTI_BYTE.test(charset) && !/^[\p{L}\w$]+$/u.test(name))
     throw new UnreadableError('An unquoted name holds a character that is not a letter');

@@ -10,6 +10,8 @@ export interface ServerSyntax {
 
 /** The settings of a session that decide how its text is read. Equal dialects are one object. */
 export interface Dialect extends ServerSyntax {
+  /** Short, and different for each dialect. */
+  key: string;
   /** Only the modes that bear on parsing. */
   sqlMode: string;
   charset: string;
@@ -50,9 +52,10 @@ const known = new Map<string, Dialect>();
 
 export function dialectOf(server: ServerSyntax, sessionMode = '', charset = 'utf8mb4'): Dialect {
   const modes = PARSING_MODES.filter((mode) => sessionMode.split(',').includes(mode));
-  const key = [server.version, server.keepsColumnPositions, server.joinsComparedSigns, charset, ...modes].join();
+  const settings = [server.version, server.keepsColumnPositions, server.joinsComparedSigns, charset, ...modes].join();
   const pattern = WIDE_CHARACTERS[charset];
-  const dialect = known.get(key) ?? {
+  const dialect = known.get(settings) ?? {
+    key: `${known.size} `,
     ...server,
     sqlMode: modes.join(),
     charset,
@@ -68,7 +71,7 @@ export function dialectOf(server: ServerSyntax, sessionMode = '', charset = 'utf
         return pattern.test(text) ? pattern.lastIndex - at : 0;
       }),
   };
-  known.set(key, dialect);
+  known.set(settings, dialect);
   return dialect;
 }
 

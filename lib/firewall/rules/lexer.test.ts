@@ -66,6 +66,10 @@ test('versioned comments and digests follow the server that runs them', () => {
   expect(serverSyntaxOf('26.10.1 SELECT ? = ? ORDER BY 1')).toEqual({ ...MYSQL_9_7, version: 261_001 });
 });
 
+test('a name whose end MySQL finds in the middle of a character is refused', () => {
+  expect(read('SELECT 1\xc3\xa9@x', dialectOf(MYSQL_9_7, '', 'gbk'))).toMatchObject([{ isUnreadable: true }]);
+});
+
 test('the body of a stored program is part of its statement', () => {
   expect(digests('DO 1; CREATE PROCEDURE p () BEGIN DO 1; IF a THEN DO 2; END IF; END; DO 3')).toEqual([
     'DO ?',
