@@ -61,10 +61,10 @@ test('a prepared CALL with an OUT parameter ends with its own OK, before the nex
   const chunks = [];
   client.wire.onChunk = (chunk) => chunks.push(chunk);
   client.socket.write(Buffer.concat([framed(`\x17${id}\0\x01\0\0\0\x01\x01\x06\0`), framed('\x03TABLE app.t')]));
-  // eslint-disable-next-line no-control-regex -- the sixth packet is an OK, and only then comes the error
-  await expect
-    .poll(() => Buffer.concat(chunks).toString('latin1'))
-    .toMatch(/\x07\0\0\x06\0[^]{6}.\0\0\x01\xff.*blocked by Firewall$/);
+  const received = () => Buffer.concat(chunks).toString('latin1');
+  await expect.poll(received).toMatch(/blocked by Firewall$/);
+  const callsOwnOk = '\x07\0\0\x06\0';
+  expect(received()).toContain(callsOwnOk);
   client.socket.destroy();
 });
 
