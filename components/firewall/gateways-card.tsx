@@ -11,6 +11,7 @@ import type { Gateway } from '@/lib/firewall/backend';
 const STATES = {
   current: <span className="text-muted">Current</span>,
   behind: <Badge tone="danger">Behind</Badge>,
+  silent: <Badge tone="warning">Stopped reporting</Badge>,
   old: <Badge tone="warning">Old release</Badge>,
 };
 

@@ -175,7 +175,9 @@ export function Overview({
       </Card>
       <div className="grid items-start gap-4 lg:grid-cols-2">
         <Settings firewall={firewall} readOnly={readOnly} />
-        {firewall.backend.kind === 'built-in' && <GatewaysCard gateways={firewall.gateways} />}
+        {firewall.backend.kind === 'built-in' && (
+          <GatewaysCard gateways={[...firewall.gateways, ...firewall.silentGateways]} />
+        )}
       </div>
     </div>
   );

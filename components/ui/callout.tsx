@@ -31,7 +31,9 @@ export function Callout({ tone, items, alert, action, className, children }: Cal
             className="mt-1 max-h-40 space-y-0.5 overflow-y-auto font-mono text-xs"
           >
             {items.map((item, index) => (
-              <li key={index}>{item}</li>
+              <li key={index} className="pl-4 -indent-4">
+                {item}
+              </li>
             ))}
           </ul>
         )}

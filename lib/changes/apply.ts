@@ -1,6 +1,6 @@
 import type { Target } from '@/db/address';
 import { toFailure } from '@/db/failure';
-import { awaitGateways } from '@/lib/firewall/await-gateways';
+import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/await-gateways';
 import { recorded } from '@/lib/history/record';
 import type { Recording } from '@/lib/history/recording';
 import type { ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
@@ -61,7 +61,7 @@ export function applyChange(
       plan,
       String(reason).trim().slice(0, LONGEST_REASON),
       async () => {
-        const ran = await runPlan(context.db, plan, onProgress);
+        const ran = await runPlan(context.db, plan, { onProgress, awaitGateways: () => whyGatewaysLag(context) });
         const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
         if (touchesFirewall && ran.status !== 'failed') ran.notices.push(...(await awaitGateways(context)));
         if (ran.status === 'applied') ran.notices.push(...(await readBack(planAgain)));

@@ -10,7 +10,7 @@ import { rulesFrom } from '@/lib/firewall/new-rules';
 import * as plans from '@/lib/firewall/plan';
 import { planSettleEvents } from '@/lib/firewall/plan-inbox';
 import { planInstall, planUninstall } from '@/lib/firewall/plan-install';
-import { planFlush, planSwitch } from '@/lib/firewall/plan-settings';
+import { planFlush, planForgetGateway, planSwitch } from '@/lib/firewall/plan-settings';
 import { blankProfile, profileKey, type WholeProfile } from '@/lib/firewall/profile';
 import type { Scene } from '@/lib/firewall/scene';
 import type { ProfileRef } from '@/lib/names/profile';
@@ -43,6 +43,9 @@ export const firewallChanges = {
     planSwitch(await requireScene(context), intent),
   ),
   'firewall.flush': defineChange(model.nothingMore, async (context) => planFlush(await requireScene(context))),
+  'firewall.forget-gateway': defineChange(model.oneGateway, async (context, { id }) =>
+    planForgetGateway(await requireScene(context), id),
+  ),
   'firewall.create': defineChange(model.createProfile, async (context, { profile, mode, members }) => {
     const scene = await requireScene(context);
     const blank = blankProfile(profile, scene.firewall.backend);

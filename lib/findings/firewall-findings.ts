@@ -49,7 +49,7 @@ function leastPrivilege(survey: Survey, key: string): Finding[] {
   ];
 }
 
-function installationFindings({ needsUpgrade, gateways }: Firewall): Finding[] {
+function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewall): Finding[] {
   if (needsUpgrade) {
     return [
       {
@@ -61,8 +61,16 @@ function installationFindings({ needsUpgrade, gateways }: Firewall): Finding[] {
       },
     ];
   }
-  return gateways.flatMap((gateway): Finding[] => {
+  return [...gateways, ...silentGateways].flatMap((gateway): Finding[] => {
     const subject = { firewallPart: `Gateway ${gatewayLabel(gateway)}` };
+    if (gateway.state === 'silent') {
+      const reason = 'It stopped reporting without shutting down. If it still runs, it enforces earlier rules.';
+      const fix = {
+        label: 'It is down: forget it',
+        intent: { kind: 'firewall.forget-gateway', id: gateway.id },
+      } as const;
+      return [{ kind: 'gateway-behind', subject, reason, fix }];
+    }
     if (gateway.state === 'behind')
       return [{ kind: 'gateway-behind', subject, reason: 'It has not loaded the current rules. Its log says why.' }];
     const reason =

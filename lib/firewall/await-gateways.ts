@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '@/db/failure';
 import type { Notice } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
+import { uniqueBy } from '@/lib/text/lists';
+import { listed } from '@/lib/text/words';
 import { type Gateway, gatewayLabel } from './backend';
 import { detectFirewall } from './inspect';
 
@@ -38,6 +40,8 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
   let gateways: Gateway[];
   try {
     gateways = await unconfirmedGateways(context);
+    const firewall = await detectFirewall(context);
+    if (typeof firewall !== 'string') gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
   } catch (error) {
     return [
       { level: 'warning', text: `It is not known whether the gateways have this change. ${toFailure(error).message}` },
@@ -49,6 +53,11 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
   };
   return [
     ...noticeFor(
+      'silent',
+      'warning',
+      'These gateways stopped reporting without shutting down. One that still runs enforces earlier rules:',
+    ),
+    ...noticeFor(
       'behind',
       'danger',
       'This change has NOT reached these gateways, which still enforce earlier rules. See their logs:',
@@ -59,4 +68,13 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
       'These gateways are of an old release, and do not report whether this change has reached them:',
     ),
   ];
+}
+
+/** For a step that must not run before every gateway has the change so far. */
+export async function whyGatewaysLag(context: Context): Promise<string | undefined> {
+  const gateways = await unconfirmedGateways(context).catch(() => undefined);
+  if (!gateways) return 'This was not run, because the gateways could not be checked.';
+  const behind = gateways.filter(({ state }) => state === 'behind').map(gatewayLabel);
+  if (behind.length === 0) return undefined;
+  return `This was not run: the account would be unprotected under its new name at ${listed(behind)}, which has not loaded the current rules.`;
 }

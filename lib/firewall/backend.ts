@@ -88,8 +88,11 @@ export interface Gateway {
   connectionIds: number[];
   newestConnectionId: number;
   startedAt: string;
-  /** `behind`: it has not loaded the current rules. `old`: it does not say, being of schema version 1's time. */
-  state: 'current' | 'behind' | 'old';
+  /**
+   * `behind`: it has not loaded the current rules. `old`: it does not say, being of schema version 1's time.
+   * `silent`: it crashed or was cut off, and the rules have changed since.
+   */
+  state: 'current' | 'behind' | 'old' | 'silent';
 }
 
 export function gatewayLabel({ listen, hostname }: Gateway): string {
@@ -105,6 +108,7 @@ export interface Firewall {
   maxDigestLength: number;
   /** The live ones. */
   gateways: Gateway[];
+  silentGateways: Gateway[];
   /** Why no profile is enforced now, if so. */
   unenforced?: string;
   /** Why it is not known that every gateway enforces the current rules, if so. */

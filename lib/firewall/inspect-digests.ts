@@ -1,11 +1,11 @@
 import type { Database } from '@/db/database';
 import { type Failure, toFailure } from '@/db/failure';
-import { selectRows, selectValues } from '@/lib/sql/query';
+import { selectRows } from '@/lib/sql/query';
 import { identifier, join, literal, ownScript, sql } from '@/lib/sql/sql';
 import { tokenize } from '@/lib/sql/tokens';
 import { chunksWithin, chunks } from '@/lib/text/lists';
 import type { Firewall } from './backend';
-import { dialectOf, serverSyntaxOf, SYNTAX_PROBE } from './rules/dialect';
+import { type Dialect, dialectOf, serverSyntaxOf, SYNTAX_PROBE } from './rules/dialect';
 import { outlineOf } from './rules/outline';
 import { digestFlaw, explainFlaw, PLACEHOLDER_VALUE, withoutPlaceholderValues } from './rules/server-digest';
 import { readStatements, SECOND_STATEMENT, Statement } from './rules/statement';
@@ -25,7 +25,7 @@ const cannotParse = ({ message }: Failure): string =>
 const isSyntaxError = ({ message }: Failure): boolean => message.includes('error in your SQL syntax');
 
 /** Each text's digest, or the error for which MySQL would not parse it. The connection needs some default schema. */
-async function askForDigests(db: Database, texts: string[], sqlMode = ''): Promise<(string | Failure)[]> {
+async function askForDigests(db: Database, texts: string[], sqlMode: string): Promise<(string | Failure)[]> {
   const columns = texts.map(
     (text, index) => sql`STATEMENT_DIGEST_TEXT(${literal(text)}) AS ${identifier(`d${index}`)}`,
   );
@@ -49,18 +49,32 @@ export async function hasSyntaxError(db: Database, outline: string, sqlMode: str
   return typeof answer !== 'string' && isSyntaxError(answer!);
 }
 
-async function askInBatches(db: Database, { backend }: Firewall, texts: string[]): Promise<(string | Failure)[]> {
+async function askInBatches(
+  db: Database,
+  { backend }: Firewall,
+  texts: string[],
+  sqlMode: string,
+): Promise<(string | Failure)[]> {
   const answers: (string | Failure)[] = [];
   for (const batch of chunksWithin(texts, BATCH_CHARACTERS, (text) => text.length + 250)) {
     // The schema is no part of a rule. In `mysql`, the function refuses tables named like the data dictionary's.
     // Sent together, the two statements use one connection.
     const [, digests] = await Promise.all([
       db.query(sql`USE ${identifier(backend.cache.firewall_groups[0])}`.text),
-      askForDigests(db, batch),
+      askForDigests(db, batch, sqlMode),
     ]);
     answers.push(...digests);
   }
   return answers;
+}
+
+/** That of a UTF-8 client which leaves the server's sql_mode as it is. */
+async function readDefaultDialect(db: Database): Promise<Dialect> {
+  const [row] = await selectRows<{ syntax: string; sqlMode: string }>(
+    db,
+    sql`SELECT ${ownScript(SYNTAX_PROBE)} AS syntax, @@GLOBAL.sql_mode AS sqlMode`,
+  );
+  return dialectOf(serverSyntaxOf(row!.syntax), row!.sqlMode);
 }
 
 /** Enterprise Firewall goes by the server's own digests, cut short as they may be. */
@@ -69,7 +83,7 @@ async function normaliseOnServer(db: Database, firewall: Firewall, texts: readon
     tokenize(text)
       .map((token) => (token.text === '?' ? ` ${PLACEHOLDER_VALUE} ` : token.text))
       .join('');
-  const answers = await askInBatches(db, firewall, texts.map(withValues));
+  const answers = await askInBatches(db, firewall, texts.map(withValues), (await readDefaultDialect(db)).sqlMode);
   return answers.map((answer, index) => {
     if (typeof answer !== 'string') return { refusal: cannotParse(answer) };
     const digest = withoutPlaceholderValues(answer);
@@ -82,10 +96,9 @@ async function normaliseOnServer(db: Database, firewall: Firewall, texts: readon
   });
 }
 
-/** Reads each text as the gateway would from a UTF-8 client. MySQL only checks the syntax, and sees no value. */
+/** Reads each text as the gateway would. MySQL only checks the syntax, and sees no value. */
 async function normaliseAsGateway(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
-  const [probed] = await selectValues(db, sql`SELECT ${ownScript(SYNTAX_PROBE)}`);
-  const dialect = dialectOf(serverSyntaxOf(probed!));
+  const dialect = await readDefaultDialect(db);
   const results = texts.map((text): Normalised => {
     const bytes = Buffer.from(text).toString('latin1');
     const [statement] = readStatements({ text: bytes, dialect, prepared: true, multiStatements: false });
@@ -95,13 +108,14 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
   });
   const checked = results.flatMap((result, index) => {
     const source = 'statement' in result && result.statement.source;
-    const outline = source ? outlineOf(source.text, dialect, true) : '';
-    return outline && outline.length <= LONGEST_CHECKED ? [{ index, outline }] : [];
+    const outline = source && outlineOf(source.text, dialect, true, LONGEST_CHECKED);
+    return outline ? [{ index, outline }] : [];
   });
   const answers = await askInBatches(
     db,
     firewall,
     checked.map(({ outline }) => outline),
+    dialect.sqlMode,
   );
   for (const [place, answer] of answers.entries())
     if (typeof answer !== 'string' && isSyntaxError(answer))

@@ -10,7 +10,7 @@ import { accountFromKey, type AccountName } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
 import { holds } from '@/lib/server/operator';
 import { count, listed } from '@/lib/text/words';
-import type { Firewall } from './backend';
+import { type Firewall, gatewayLabel } from './backend';
 import { bypassingHosts, pinnedHost } from './bypass';
 import type { Profile } from './profile';
 import { type Protection, protectionOf } from './verdict';
@@ -73,12 +73,17 @@ export async function readProtections(
       };
     if (gateways.length === 0) return known;
     const hosts = bypassingHosts(principal!, namesakes, connections, gateways);
-    return { ...known, ...aroundTheGateway(context, known, hosts), pinTo: pinnedHost(principal!, gateways) };
+    return { ...known, ...aroundTheGateway(context, firewall, known, hosts), pinTo: pinnedHost(principal!, gateways) };
   });
 }
 
 /** The built-in firewall sees only what comes through a gateway. */
-function aroundTheGateway({ operator }: Context, protection: Protection, bypassingHosts: string[]): Protection {
+function aroundTheGateway(
+  { operator }: Context,
+  { silentGateways }: Firewall,
+  protection: Protection,
+  bypassingHosts: string[],
+): Protection {
   if (bypassingHosts.length > 0) {
     const who = `${count(bypassingHosts.length, 'connection')} from ${listed([...new Set(bypassingHosts)])}`;
     return {
@@ -88,8 +93,10 @@ function aroundTheGateway({ operator }: Context, protection: Protection, bypassi
   }
   if (protection.level !== 'protected') return protection;
   const unseen = holds(operator, 'PROCESS') ? 'None is open now.' : 'You need PROCESS to see whether one is open.';
+  const silent = listed(silentGateways.map(gatewayLabel));
+  const caveat = silent && ` Make sure that ${silent} is really down: it stopped reporting, and has earlier rules.`;
   return {
     level: 'protected',
-    text: `Protected through the gateway: only allowlisted statements run. A direct connection is not checked. ${unseen}`,
+    text: `Protected through the gateway: only allowlisted statements run. A direct connection is not checked. ${unseen}${caveat}`,
   };
 }

@@ -59,6 +59,7 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
       backend,
       maxDigestLength,
       gateways: [],
+      silentGateways: [],
       enabled: variables[enabled] === 'ON',
       trace: variables[trace] === 'ON',
       reloadInterval: interval === undefined ? undefined : Number(interval),
@@ -71,7 +72,7 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
       backend: builtInBackend(FIREWALL_SCHEMA, settings.schemaVersion),
       needsUpgrade: settings.schemaVersion < SCHEMA_VERSION,
       maxDigestLength,
-      gateways: await readGateways(db, settings.schemaVersion),
+      ...(await readGateways(db, settings.schemaVersion)),
       enabled: settings.enabled,
       trace: settings.trace,
     });

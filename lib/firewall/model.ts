@@ -61,6 +61,7 @@ export const settleEvents = z.object({
 });
 
 export const setSwitch = z.object({ name: z.enum(['enabled', 'trace']), on: z.boolean() });
+export const oneGateway = z.object({ id: text(36) });
 export const nothingMore: z.ZodType<unknown, object> = z.object({});
 
 export type EditProfile = z.output<typeof editProfile>;

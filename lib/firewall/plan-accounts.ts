@@ -85,7 +85,7 @@ export function withFirewallRename(
       : [];
   return {
     ...plan,
-    steps: [...before, ...plan.steps, ...after],
+    steps: [...before, ...plan.steps.map((step) => ({ ...step, afterGateways: own.length > 0 })), ...after],
     notices: [...plan.notices, ...notices, ...connectionNotices(scene, own, connections)],
     subjects: {
       ...plan.subjects,

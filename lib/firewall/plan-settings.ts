@@ -1,6 +1,7 @@
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import { holds } from '@/lib/server/operator';
-import { identifier, sql } from '@/lib/sql/sql';
+import { identifier, literal, sql } from '@/lib/sql/sql';
+import { gatewayLabel } from './backend';
 import { call } from './calls';
 import type { SetSwitch } from './model';
 import { firewallProblems, type Scene } from './scene';
@@ -46,6 +47,21 @@ export function planFlush(scene: Scene): Plan {
     title: 'Flush the counters',
     subjects: { firewall: true },
     steps: [{ ...step, repeats: true }],
+    problems: firewallProblems(scene),
+  });
+}
+
+export function planForgetGateway(scene: Scene, id: string): Plan {
+  const { backend, silentGateways } = scene.firewall;
+  const gateway = silentGateways.find((silent) => silent.id === id);
+  const steps = (gateway ? [gateway] : []).map((silent) => ({
+    sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_gateways')} WHERE ID = ${literal(id)}`,
+    summary: `Forget the gateway at ${gatewayLabel(silent)}. It comes back if it reports again.`,
+  }));
+  return makePlan({
+    title: 'Forget a gateway',
+    subjects: { firewall: true },
+    steps,
     problems: firewallProblems(scene),
   });
 }

@@ -15,6 +15,8 @@ export interface Verdict {
   suspicious: boolean;
   /** The RECORDING profiles that learn from this account and lack the rule. */
   learners: EnforcedProfile[];
+  /** It ran only because a profile is RECORDING, and that profile learns from another account. */
+  isPassedOver: boolean;
 }
 
 export function applicableProfiles<Applied extends Profile>(profiles: readonly Applied[], account: string): Applied[] {
@@ -23,14 +25,24 @@ export function applicableProfiles<Applied extends Profile>(profiles: readonly A
 
 /** How an account's profiles combine on one statement: the most permissive wins. */
 export function verdictOn(applicable: readonly EnforcedProfile[], account: string, statement: Statement): Verdict {
-  const verdict: Verdict = { statement, allowed: applicable.length === 0, suspicious: false, learners: [] };
+  const verdict: Verdict = {
+    statement,
+    allowed: applicable.length === 0,
+    suspicious: false,
+    learners: [],
+    isPassedOver: false,
+  };
+  let isKnown = false;
   for (const profile of applicable) {
     const known = profile.allowlist.matches(statement);
+    isKnown ||= known;
     if (known || profile.mode !== 'PROTECTING') verdict.allowed = true;
     if (!known && profile.mode === 'DETECTING') verdict.suspicious = true;
     if (!known && profile.mode === 'RECORDING' && (profile.trainer ?? account) === account)
       verdict.learners.push(profile);
   }
+  const isUnreported = !isKnown && !verdict.suspicious && verdict.learners.length === 0;
+  verdict.isPassedOver = isUnreported && applicable.some(({ mode }) => mode === 'RECORDING');
   return verdict;
 }
 

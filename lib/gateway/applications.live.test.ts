@@ -156,3 +156,24 @@ test('least privilege waits for unlearned statements, and then keeps a schema-re
   expect(await mysql.tryAs('blog', 'pw', 'TABLE app.unused')).toBe(1142);
   await narrowed.end();
 });
+
+test('the console reads SQL in the server’s sql_mode, as the gateway does', async () => {
+  await mysql.sql("SET GLOBAL sql_mode = 'ANSI_QUOTES'");
+  const connection = await recording('ansi');
+  await mysql.apply({
+    kind: 'firewall.rules',
+    profile: group('ansi'),
+    statements: [`SELECT "a" FROM "t" WHERE b = 'b'`],
+  });
+  await protect('ansi');
+  const texts = [`SELECT "a" FROM t WHERE b = 'c'`, 'SELECT a FROM t WHERE b = "b"'];
+  const trials = await mysql.inspect((context) =>
+    Promise.all(texts.map((text) => tryStatement(context, name('ansi'), text))),
+  );
+  await mysql.sql('SET GLOBAL sql_mode = DEFAULT');
+  expect([await outcomesOf(connection, texts), trials.map(({ outcome }) => outcome)]).toEqual([
+    ['ok', 'blocked'],
+    ['allowed', 'blocked'],
+  ]);
+  await connection.end();
+});

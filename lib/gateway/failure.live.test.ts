@@ -3,9 +3,10 @@ import { connect } from 'node:net';
 import { expect, test } from 'vitest';
 import { firewallOf, READ } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway, runGateway } from '@/e2e/support/gateway';
-import { liveMysql } from '@/e2e/support/live';
+import { liveMysql, name } from '@/e2e/support/live';
 import { startService } from '@/e2e/support/service';
 import { freePort } from '@/lib/demo/free-port';
+import { readFindings } from '@/lib/findings/inspect';
 import { requireFirewall } from '@/lib/firewall/inspect';
 import { readProfiles } from '@/lib/firewall/inspect-profiles';
 import { readProtections } from '@/lib/firewall/inspect-protection';
@@ -157,6 +158,12 @@ test('a gateway that cannot read the rules is named by the receipt, and nothing 
   expect(notices).toMatchObject([{ level: 'danger', items: [expect.stringContaining(`:${frozen.port} `)] }]);
   expect(await verdicts()).toEqual(['blocked', 'ok']);
   expect(await protection()).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining(`:${frozen.port} `) });
+  const rename = await mysql.attempt({
+    kind: 'account.rename',
+    account: name('guarded'),
+    to: name('guarded', 'localhost'),
+  });
+  expect(rename.steps.find(({ error }) => error)).toMatchObject({ sql: expect.stringContaining('RENAME USER') });
 
   await mysql.sql('GRANT portcullis_firewall_gateway TO frozen; SET DEFAULT ROLE ALL TO frozen');
   for (const { ID } of await mysql.sql("SELECT ID FROM information_schema.PROCESSLIST WHERE USER = 'frozen'"))
@@ -164,4 +171,29 @@ test('a gateway that cannot read the rules is named by the receipt, and nothing 
   await expect.poll(async () => (await protection()).level).toBe('protected');
   expect(await verdicts()).toEqual(['blocked', 'blocked']);
   await Promise.all([healthy.stop(), frozen.stop()]);
+});
+
+test('a gateway that fell silent is named until it is forgotten, and counts as behind while its clients are connected', async () => {
+  const gateway = await runGateway(mysql);
+  const client = await mysql.connect('learner', 'pw');
+  await mysql.sql(
+    `INSERT INTO portcullis_firewall.firewall_gateways SET ID = 'cut off', HOSTNAME = 'far', LISTEN = ':1', ADDRESS = 'far', CONNECTION_IDS = JSON_ARRAY(?),
+      NEWEST_CONNECTION_ID = 0, STARTED_AT = NOW(), SEEN_AT = UTC_TIMESTAMP() - INTERVAL 1 MINUTE, LOADED_STATE = 'earlier'`,
+    [client.threadId],
+  );
+  expect((await protection()).level).toBe('unconfirmed');
+  await client.end();
+  await expect
+    .poll(protection)
+    .toMatchObject({ level: 'protected', text: expect.stringContaining(':1 on far is really down') });
+  const { notices } = await mysql.attempt({
+    kind: 'firewall.edit',
+    profile: { kind: 'group', name: 'learn' },
+    mode: 'OFF',
+  });
+  expect(notices).toMatchObject([{ items: [':1 on far'] }]);
+  const { groups } = await mysql.inspect(readFindings);
+  await mysql.apply(groups.find(({ kind }) => kind === 'gateway-behind').findings[0].fix.intent);
+  expect((await protection()).text).not.toContain('far');
+  await gateway.stop();
 });

@@ -86,7 +86,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   // Apart, so that a write that waits for a lock holds up neither a change of policy nor the news of it.
   const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
   const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
-  const policy = new Policy(stores.policy);
+  const policy = new Policy(stores.policy, stores.heartbeat);
   const reporter = new Reporter(stores.reports, policy);
   const syntax = new SyntaxCheck(stores.reports);
   const heartbeat = new Heartbeat(stores.heartbeat, policy);

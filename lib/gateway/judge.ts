@@ -40,8 +40,8 @@ export class Judge {
       this.report(account, 'BLOCKED', refused.statement, profiles);
       return false;
     }
-    for (const { statement, suspicious, learners } of verdicts) {
-      if (statement.isUnreadable && learners.length > 0) {
+    for (const { statement, suspicious, learners, isPassedOver } of verdicts) {
+      if (isPassedOver || (statement.isUnreadable && learners.length > 0)) {
         if (purpose === 'run') this.report(account, 'NOT_RECORDED', statement, profiles);
       } else {
         for (const profile of learners) this.learn(account, profile, statement);
@@ -58,15 +58,15 @@ export class Judge {
 
   private learn(account: string, profile: EnforcedProfile, statement: Statement): void {
     const { policy, reporter } = this;
-    // An earlier statement of the same command may have taught it already.
-    if (profile.allowlist.matches(statement)) return;
-    if (reporter.isFull) return this.report(account, 'NOT_RECORDED', BACKLOG, []);
-    const rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
     const seenAt = policy.serverTime();
-    profile.allowlist.add(rule);
     this.syntax.check(statement, (parses) => {
-      if (parses) reporter.record(profile, rule, seenAt);
-      else this.report(account, 'NOT_RECORDED', SYNTAX_ERROR, []);
+      if (!parses) return this.report(account, 'NOT_RECORDED', SYNTAX_ERROR, []);
+      // Another statement may have taught it meanwhile.
+      if (profile.allowlist.matches(statement)) return;
+      if (reporter.isFull) return this.report(account, 'NOT_RECORDED', BACKLOG, []);
+      const rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
+      profile.allowlist.add(rule);
+      reporter.record(profile, rule, seenAt);
     });
   }
 

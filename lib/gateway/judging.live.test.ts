@@ -81,6 +81,7 @@ test('leaving RECORDING right after a statement loses nothing, and only the trai
   await firewall.call('sp_set_firewall_group_mode_and_user', 'class', 'RECORDING', 'coach@%');
   await expect.poll(() => gateway.tryAs('coach').then(() => firewall.cached('class'))).toEqual(['DO ?']);
   expect(await gateway.tryAs('pupil', 'SELECT b FROM t')).toBe('ok');
+  await expect.poll(() => events('pupil')).toMatchObject([{ kind: 'NOT_RECORDED', rule: 'SELECT `b` FROM `t`' }]);
   await gateway.tryAs('coach', 'SELECT a FROM t');
   await setMode('class', 'PROTECTING');
   await expect.poll(() => firewall.stored('class')).toEqual(['DO ?', 'SELECT `a` FROM `t`']);
@@ -289,7 +290,7 @@ test('no value of a blocked statement reaches MySQL, and neither does part of on
   await connection.end();
 });
 
-test('a statement that does not parse is not learned', async () => {
+test('a statement that does not parse is not learned, but one that does and has its digest is', async () => {
   await addAccount(mysql, 'sloppy');
   await mysql.apply({
     kind: 'firewall.create',
@@ -297,9 +298,12 @@ test('a statement that does not parse is not learned', async () => {
     mode: 'RECORDING',
     members: ['sloppy@%'],
   });
-  expect([await gateway.tryAs('sloppy', 'SELEC 1'), await gateway.tryAs('sloppy')]).toEqual([1064, 'ok']);
+  expect([
+    await gateway.tryAs('sloppy', "SELECT 1 LIMIT '5'"),
+    await gateway.tryAs('sloppy', 'SELECT 1 LIMIT 5'),
+  ]).toEqual([1064, 'ok']);
   await expect.poll(() => events('sloppy')).toMatchObject([{ kind: 'NOT_RECORDED', reason: 'UNREADABLE' }]);
-  await expect.poll(() => firewall.cached('sloppy')).toEqual(['DO ?']);
+  await expect.poll(() => firewall.cached('sloppy')).toEqual(['SELECT ? LIMIT ?']);
 });
 
 test('events are bounded in number', async () => {

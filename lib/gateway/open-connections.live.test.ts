@@ -95,3 +95,37 @@ test('after a Pin, earlier inbox entries can be allowed, and an earlier direct c
   await direct.end();
   await expect.poll(level).toBe('protected');
 });
+
+test('an application that keeps reconnecting runs nothing unchecked while it is pinned or renamed', async () => {
+  const bySql = (user) =>
+    mysql.sql(
+      `CALL portcullis_firewall.sp_firewall_group_enlist('${user}', '${user}@localhost'); RENAME USER ${user} TO ${user}@localhost`,
+    );
+  for (const [user, change] of [
+    ['busy1', pin],
+    ['busy2', bySql],
+    ['busy3', bySql],
+  ]) {
+    await protect(user);
+    let isDone = false;
+    const reconnecting = async () => {
+      while (!isDone) await gateway.tryAs(user, FORBIDDEN);
+    };
+    await Promise.all([
+      reconnecting(),
+      change(user)
+        .then(() => gateway.tryAs(user, FORBIDDEN))
+        .then(() => (isDone = true)),
+    ]);
+  }
+  expect(await mysql.value('SELECT COUNT(*) FROM t WHERE a = 99')).toBe(0);
+});
+
+test('a new password and a change of mode end no connection', async () => {
+  await protect('rotated');
+  const connection = await gateway.connect('rotated');
+  await mysql.sql("DO SLEEP(1); ALTER USER rotated IDENTIFIED BY 'new' RETAIN CURRENT PASSWORD");
+  await mysql.apply({ kind: 'firewall.edit', profile: group('rotated'), mode: 'OFF' });
+  expect(await outcomeOf(connection.query('DO 1'))).toBe('ok');
+  await connection.end();
+});

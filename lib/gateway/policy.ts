@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '@/db/database';
 import { Failure, unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA, PROFILE_TABLES, SCHEMA_VERSION } from '@/db/firewall/names';
@@ -13,6 +14,9 @@ import { accountFromKey, accountKey } from '@/lib/names/account';
 import { selectRows } from '@/lib/sql/query';
 import { identifier, ownScript, sql } from '@/lib/sql/sql';
 import { readExempt, type RoleSettings } from './exempt';
+import { withinDeadline } from './store';
+
+const LONGEST_CATCH_UP_MS = 4000;
 
 interface Settings extends RoleSettings {
   VERSION: number;
@@ -44,7 +48,14 @@ async function readSettings(db: Database): Promise<Settings> {
   return { ...settings, readAt: performance.now() };
 }
 
-async function readActiveProfiles(db: Database, schemaVersion: number): Promise<Map<string, EnforcedProfile[]>> {
+interface Profiles {
+  /** The active ones. */
+  byAccount: Map<string, EnforcedProfile[]>;
+  /** The members of every profile, also of those that are OFF. */
+  members: Set<string>;
+}
+
+async function readProfiles(db: Database, schemaVersion: number): Promise<Profiles> {
   const profiles = await readProfilesOn(db, builtInBackend(FIREWALL_SCHEMA, schemaVersion), 'cached');
   const byKey = new Map<string, EnforcedProfile>();
   for (const profile of profiles.filter(({ mode }) => mode !== 'OFF'))
@@ -61,14 +72,14 @@ async function readActiveProfiles(db: Database, schemaVersion: number): Promise<
   for (const profile of byKey.values()) {
     for (const member of profile.members) byAccount.set(member, [...(byAccount.get(member) ?? []), profile]);
   }
-  return byAccount;
+  return { byAccount, members: new Set(profiles.flatMap(({ members }) => members)) };
 }
 
 /** What a refresh found out about the accounts of open connections. */
 export interface AccountNews {
   /** Renamed or dropped. */
   gone: Set<string>;
-  /** No longer in any active profile. */
+  /** No longer in any profile. */
   released: Set<string>;
   /** When the password was last set, which tells an account from an earlier one of the same name. */
   passwordDates: Map<string, string>;
@@ -85,10 +96,14 @@ export interface PolicyObserver {
 /** The last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
   private settings: Settings | undefined;
-  private byAccount = new Map<string, EnforcedProfile[]>();
+  private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private exempt: Set<string> | 'everyone' = new Set();
 
-  constructor(private readonly db: Database) {}
+  constructor(
+    private readonly db: Database,
+    /** For the questions that a sign-in waits on, which must not queue behind a reload. */
+    private readonly quickDb: Database,
+  ) {}
 
   get schemaVersion(): number {
     return this.settings!.SCHEMA_VERSION ?? 1;
@@ -111,12 +126,27 @@ export class Policy {
   profilesOf(account: string): EnforcedProfile[] | undefined {
     return !this.settings!.ENABLED || this.exempt === 'everyone' || this.exempt.has(account)
       ? undefined
-      : this.byAccount.get(account);
+      : this.profiles.byAccount.get(account);
   }
 
   /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */
   serverTime(): number {
     return Math.floor(this.settings!.serverTime + performance.now() - this.settings!.readAt);
+  }
+
+  /**
+   * Resolves once whatever was committed before now is in force, or that has taken too long. An account is enlisted
+   * under its new name just before it is renamed, so a sign-in can be quicker than the next refresh.
+   */
+  async catchUp(): Promise<void> {
+    const startedAt = performance.now();
+    // Waiting would only slow down every sign-in: the console already shows this gateway as behind.
+    if (startedAt - this.settings!.readAt > LONGEST_CATCH_UP_MS) return;
+    const current = await withinDeadline(this.quickDb, readSettings(this.quickDb), LONGEST_CATCH_UP_MS).catch(
+      () => undefined,
+    );
+    const isBehind = (): boolean => this.settings!.state !== current!.state && this.settings!.readAt < current!.readAt;
+    while (current && isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
   }
 
   /** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
@@ -133,24 +163,24 @@ export class Policy {
     const previous = this.settings;
     let settings = await readSettings(this.db);
     if (previous && settings.REVISION !== previous.REVISION) await observer.beforeReload();
-    let { byAccount } = this;
+    let { profiles } = this;
     // The tables are read one by one, so a reading counts only if no procedure committed in between.
     for (let revision = previous?.REVISION; revision !== settings.REVISION; settings = await readSettings(this.db)) {
       revision = settings.REVISION;
-      byAccount = await readActiveProfiles(this.db, settings.SCHEMA_VERSION ?? 1);
+      profiles = await readProfiles(this.db, settings.SCHEMA_VERSION ?? 1);
     }
     const exempt = await readExempt(this.db, settings);
 
     // Read after the profiles: an account is dropped or renamed first, and leaves its profiles afterwards.
     const released =
-      byAccount === this.byAccount ? [] : [...this.byAccount.keys()].filter((key) => !byAccount.has(key));
+      profiles === this.profiles ? [] : [...this.profiles.members].filter((key) => !profiles.members.has(key));
     const asked = [...new Set([...observer.openAccounts(), ...released])];
     const passwordDates = await this.readPasswordDates(asked);
     const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
 
     // A refresh that was given up on may end after a later one.
     if (this.settings !== previous) return;
-    Object.assign(this, { settings, byAccount, exempt });
+    Object.assign(this, { settings, profiles, exempt });
     observer.onRefreshed({
       gone: new Set(gone),
       released: new Set(released),

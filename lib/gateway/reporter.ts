@@ -70,7 +70,8 @@ export class Reporter {
     const key = `${occurrence.kind}${occurrence.reason}${occurrence.account}\0${occurrence.rule}`;
     const known = this.events.get(key);
     // There are few of this kind, and least privilege relies on hearing of each.
-    const hasRoom = this.events.size < MOST_EVENTS || occurrence.kind === 'NOT_RECORDED';
+    const hasRoom =
+      this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
     if (known) Object.assign(known, { hits: known.hits + 1, lastSeen: Date.now() });
     else if (hasRoom) this.events.set(key, { ...occurrence, hits: 1, firstSeen: Date.now(), lastSeen: Date.now() });
   }

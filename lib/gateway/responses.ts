@@ -103,7 +103,7 @@ export class ResponseTracker {
     const columns = fields.integer(2);
     this.placeholders = fields.integer(2);
     const hasMetadata = !has(this.capabilities, 'optionalMetadata') || fields.skip(3).integer(1) !== 0;
-    const packetsFor = (count: number): number => (hasMetadata && count > 0 ? count + Number(this.sendsEof) : 0);
+    const packetsFor = (count: number): number => (count === 0 ? 0 : (hasMetadata ? count : 0) + Number(this.sendsEof));
     this.definitionsLeft = packetsFor(columns) + packetsFor(this.placeholders);
     this.state = this.definitionsLeft > 0 ? 'definitions' : 'last';
   }

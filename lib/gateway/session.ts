@@ -22,7 +22,11 @@ const UNKNOWN_COMMAND = errorPayload(1047, '08S01', 'Unknown command');
 const LARGEST_HANDSHAKE_PACKET = 128 * 1024;
 
 const accountIsGone = (): Hangup =>
-  new Hangup('The gateway ended this connection, because its account was renamed or dropped', 4031, 'HY000');
+  new Hangup(
+    'The gateway ended this connection, because its account was renamed or dropped, or may have been replaced',
+    4031,
+    'HY000',
+  );
 
 export interface SessionServices {
   address: ServerAddress;
@@ -110,6 +114,7 @@ export class Session {
     });
     const { account } = identity;
     Object.assign(this, { account, passwordDate: undefined, hasLostAccount: false });
+    if (!policy.profilesOf(account)) await policy.catchUp();
     if (policy.loaded.state === stateAtStart || policy.profilesOf(account)) return;
     // MySQL finishes a sign-in that began before the account was dropped, by when it may have left its profiles.
     const existing = await policy.readPasswordDates([account]).catch(() => new Map());

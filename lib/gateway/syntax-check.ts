@@ -15,41 +15,34 @@ const MOST_WAITING = 5000;
  * a statement that cannot be asked about is taken to parse.
  */
 export class SyntaxCheck {
-  private readonly answers = new LRUCache<string, boolean | Promise<boolean>>({
+  /** By outline, since LIMIT 5 and LIMIT '5' have one digest and only one of them parses. */
+  private readonly answers = new LRUCache<string, boolean>({
     maxSize: 4_000_000,
-    sizeCalculation: (_, digest) => digest.length + 100,
+    sizeCalculation: (_, key) => key.length + 100,
   });
   private readonly inTurn = pLimit(1);
 
   constructor(private readonly db: Database) {}
 
-  check(statement: Statement, then: (parses: boolean) => void): void {
-    const answer = this.answers.get(statement.digest) ?? this.ask(statement);
-    if (typeof answer === 'boolean') then(answer);
-    else void answer.then(then);
+  check({ source }: Statement, then: (parses: boolean) => void): void {
+    const outline = source && outlineOf(source.text, source.dialect, false, LONGEST_CHECKED);
+    if (!outline) return then(true);
+    const { sqlMode } = source.dialect;
+    const key = `${sqlMode} ${outline}`;
+    if (this.answers.has(key) || this.inTurn.pendingCount >= MOST_WAITING) return then(this.answers.get(key) ?? true);
+    void this.inTurn(async () => {
+      if (!this.answers.has(key)) {
+        await withinDeadline(this.db, hasSyntaxError(this.db, outline, sqlMode)).then(
+          (isBroken) => this.answers.set(key, !isBroken),
+          () => {},
+        );
+      }
+      then(this.answers.get(key) ?? true);
+    });
   }
 
   /** Resolves once everything asked so far has been answered. */
   settled(): Promise<void> {
     return this.inTurn(() => {});
-  }
-
-  private ask({ digest, source }: Statement): boolean | Promise<boolean> {
-    if (!source || digest.length > LONGEST_CHECKED || this.inTurn.pendingCount >= MOST_WAITING) return true;
-    const outline = outlineOf(source.text, source.dialect, false);
-    if (outline.length > LONGEST_CHECKED) return true;
-    const { sqlMode } = source.dialect;
-    const answer = this.inTurn(async () => {
-      try {
-        const parses = !(await withinDeadline(this.db, hasSyntaxError(this.db, outline, sqlMode)));
-        this.answers.set(digest, parses);
-        return parses;
-      } catch {
-        this.answers.delete(digest);
-        return true;
-      }
-    });
-    this.answers.set(digest, answer);
-    return answer;
   }
 }

@@ -35,6 +35,8 @@ export interface Step {
   repeats?: boolean;
   /** A firewall procedure, which reports a refusal as a result row and not as an error. */
   refusesByRow?: boolean;
+  /** Runs only once every gateway has what the steps before it did. */
+  afterGateways?: boolean;
   /** Makes the step run even after an earlier one failed, and is raised if it does not succeed. */
   alarm?: string;
   /** What the server's error numbers mean for this step. */

@@ -59,8 +59,18 @@ function statusOf(steps: StepOutcome[]): Outcome['status'] {
 
 export type OnProgress = (progress: Progress) => void;
 
+export interface RunOptions {
+  onProgress?: OnProgress;
+  /** Waits for the gateways, and gives the reason if one lacks the latest change. */
+  awaitGateways?(): Promise<string | undefined>;
+}
+
 /** Runs the steps in order on one connection. A failure stops its own group, or without one the whole plan. */
-export async function runPlan(db: Database, plan: Plan, onProgress?: OnProgress): Promise<Outcome> {
+export async function runPlan(
+  db: Database,
+  plan: Plan,
+  { onProgress, awaitGateways }: RunOptions = {},
+): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,
     status: 'unknown',
@@ -69,13 +79,17 @@ export async function runPlan(db: Database, plan: Plan, onProgress?: OnProgress)
     notices: [],
     passwords: [],
   };
+  const runWhenReady = async (step: Step): Promise<StepOutcome> => {
+    const error = step.afterGateways && (await awaitGateways?.());
+    return error ? { ...showStep(step), state: 'failed', warnings: [], error } : runStep(db, step, outcome);
+  };
   const [begun, failed] = [new Set<string | undefined>(), new Set<string | undefined>()];
   for (const step of plan.steps) {
     const restores = !!step.alarm && begun.has(step.group);
     // A step outside every group may rely on any step before it.
     const stopped = failed.has(undefined) || (step.group === undefined ? failed.size > 0 : failed.has(step.group));
     const result: StepOutcome =
-      stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runStep(db, step, outcome);
+      stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runWhenReady(step);
     outcome.steps.push(result);
     if (restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm! });
     if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);

@@ -10,7 +10,6 @@ export class DigestReader {
   start = 0;
   previousEnd = 0;
   previous = '';
-  tokensRead = 0;
 
   constructor(private readonly digest: string) {
     this.read(0);
@@ -41,7 +40,6 @@ export class DigestReader {
   take(): string {
     this.previous = this.token;
     this.previousEnd = this.start + this.token.length;
-    this.tokensRead++;
     this.read(this.previousEnd);
     return this.previous;
   }

@@ -34,6 +34,9 @@ const ENDS_POSITION_LIST = words('LIMIT HAVING WINDOW QUALIFY INTO FOR LOCK UNIO
 const CONTINUES_EXPRESSION = words('AND OR XOR IS IN NOT ! LIKE RLIKE BETWEEN DIV MOD COLLATE MEMBER SOUNDS');
 const LARGEST_POSITION = 2n ** 63n - 1n;
 
+/** Each takes memory of its own, far more than its few bytes of text. */
+const MOST_STATEMENTS = 200_000;
+
 /** No reduction looks further back than this, so a long statement's earlier tokens are kept as plain text. */
 const TOKENS_IN_REACH = 64;
 const TOKENS_BEFORE_JOINING = 4096;
@@ -80,9 +83,14 @@ class Digester implements LexemeSink {
   }
 
   private addValue(kind: LexemeKind, start: number, end: number): void {
-    if (kind === 'integer' && this.startsPositionItem() && end - start < 30)
-      this.possiblePosition = this.text.slice(start, end);
-    if (kind !== 'string' && kind !== 'at-name' && kind !== 'hint') while (this.endsWithSign()) this.tokens.pop();
+    let isNegated = false;
+    if (kind !== 'string' && kind !== 'at-name' && kind !== 'hint') {
+      while (this.endsWithSign()) if (this.tokens.pop() === '-') isNegated = true;
+    }
+    if (kind === 'integer' && !isNegated && this.startsPositionItem()) {
+      const digits = this.text.slice(start, end).replace(/^0+/, '');
+      if (digits.length <= String(LARGEST_POSITION).length) this.possiblePosition = digits;
+    }
     this.pushValue();
   }
 
@@ -119,8 +127,9 @@ class Digester implements LexemeSink {
   }
 
   private expectsOperand(): boolean {
-    const isNegated = this.last() === 'NOT' || this.last() === '!';
-    return TAKES_OPERAND.has(this.last(isNegated ? 2 : 1)) && !(isNegated && this.last(2) === 'BINARY');
+    // These are operators, but also words of IS NOT NULL and of a column's definition.
+    const isAmbiguous = ['NOT', '!', 'BINARY'].includes(this.last());
+    return TAKES_OPERAND.has(this.last(isAmbiguous ? 2 : 1)) && !(isAmbiguous && this.last(2) === 'BINARY');
   }
 
   private addSymbol(kind: LexemeKind, symbol: string): void {
@@ -158,6 +167,8 @@ class Digester implements LexemeSink {
     if (this.possiblePosition !== undefined) this.settlePosition(true);
     const isEmpty = this.tokens.length === 0;
     if (isEmpty && end < this.text.length) throw new UnreadableError('An empty statement');
+    if (this.statements.length >= MOST_STATEMENTS)
+      throw new UnreadableError('More than 200,000 statements in one command');
     const digest = this.joined + this.print(this.tokens, false);
     if (!isEmpty) this.statements.push({ digest, text: this.text.slice(this.statementStart, end) });
     this.statementStart = end + 1;

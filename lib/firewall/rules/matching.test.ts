@@ -40,6 +40,18 @@ test.each([
   expect(recordedFrom([`SELECT a FROM t ${rule}`]).allows(`SELECT a FROM t ${statement}`)).toBe(false);
 });
 
+test.each([
+  ['SELECT a FROM t WHERE NOT a IN (1, 2)', 'SELECT a FROM t WHERE NOT a = 1'],
+  ['SELECT a UNION ALL SELECT a ORDER BY a', 'SELECT a UNION ALL SELECT a UNION ALL SELECT a ORDER BY a'],
+])('%s allows %s', (rule, statement) => {
+  expect(recordedFrom([rule]).allows(statement)).toBe(true);
+});
+
+test('a huge name deep inside a condition is not copied for each level', () => {
+  const text = `SELECT a WHERE ${'a = 1 AND (b = 1 OR '.repeat(25)}\`${'x'.repeat(3e6)}\` IN (1)${')'.repeat(25)}`;
+  expect(read(text)[0].parsed).toBeUndefined();
+});
+
 test('assignments that read a column keep their order', () => {
   const { allows } = recordedFrom(['UPDATE t SET a = b, b = 1']);
   expect(['UPDATE t SET a = b', 'UPDATE t SET b = 1, a = b', 'UPDATE t SET b = 1, b = 1'].map(allows)).toEqual([

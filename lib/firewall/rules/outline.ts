@@ -1,5 +1,8 @@
 import type { Dialect } from './dialect';
-import { lex, type LexemeKind } from './lexer';
+import { lex, type LexemeKind, type LexemeSink } from './lexer';
+
+/** Names that the grammar asks for by their spelling, in ALTER INSTANCE. */
+const WORDS_BY_NAME = /^`(innodb|redo_log)`$/i;
 
 const STAND_INS: Partial<Record<LexemeKind, string>> = {
   integer: '1',
@@ -12,22 +15,34 @@ const STAND_INS: Partial<Record<LexemeKind, string>> = {
   hint: '',
 };
 
+class TooLong extends Error {}
+
 /**
  * The statement with a stand-in for each value and no comments, for MySQL to check its syntax. Without `keepNames`
- * the names go too, since in a broken statement part of a value may read as one.
+ * the names go too, since in a broken statement part of a value may read as one. Undefined if it would be longer
+ * than `most` characters.
  */
-export function outlineOf(bytes: string, dialect: Dialect, keepNames: boolean): string {
+export function outlineOf(bytes: string, dialect: Dialect, keepNames: boolean, most = Infinity): string | undefined {
   const pieces: string[] = [];
   let previous = { printed: '', end: 0 };
-  lex(bytes, dialect, true, {
+  let length = 0;
+  const sink: LexemeSink = {
     add(kind, printed, start, end) {
       const spelled = bytes.slice(start, end);
-      const name = keepNames ? printed : '`x`';
+      const name = keepNames || WORDS_BY_NAME.test(printed) ? printed : '`x`';
       // Some functions are keywords only if their parenthesis touches them.
       const touches = previous.printed === '@' || (printed === '(' && (previous.end === start || dialect.ignoreSpace));
       pieces.push(touches ? '' : ' ', kind === 'name' ? name : (STAND_INS[kind] ?? spelled));
       previous = { printed, end };
+      length += pieces.at(-1)!.length + 1;
+      if (length > most) throw new TooLong();
     },
-  });
+  };
+  try {
+    lex(bytes, dialect, true, sink);
+  } catch (error) {
+    if (error instanceof TooLong) return undefined;
+    throw error;
+  }
   return pieces.join('').trim();
 }

@@ -21,7 +21,9 @@ export interface ParsedDigest {
 
 // These keep time and memory in proportion to the text. Past them, a statement can still match exactly.
 const DEEPEST_NESTING = 64;
-const MOST_DISTINCT_TOKENS = 500_000;
+const MOST_DISTINCT_CHARACTERS = 2_000_000;
+
+const MOST_ASSIGNMENTS = 100_000;
 
 const DATA_STATEMENTS = words('SELECT INSERT REPLACE UPDATE DELETE WITH (');
 const STARTS_QUERY = words('SELECT WITH TABLE VALUES');
@@ -30,6 +32,7 @@ const ENDS_CONDITION = words(`
   , ; THEN WHERE GROUP HAVING WINDOW QUALIFY ORDER LIMIT FOR LOCK INTO UNION EXCEPT INTERSECT JOIN INNER CROSS NATURAL
   STRAIGHT_JOIN ON USING SET
 `);
+const ENDS_BRANCH = ['UNION ALL', 'ORDER', 'LIMIT'];
 const ENDS_ARM = words('WHEN ELSE END');
 const ENDS_ASSIGNMENT = words(', WHERE ORDER LIMIT');
 /** With one of these about, AND and OR are not the only operators that bind loosely, so conditions are left whole. */
@@ -60,7 +63,7 @@ class PatternParser {
   private readonly splitsConditions: boolean;
   private readonly hasBranches: boolean;
   private nesting = 0;
-  private tokensInCopies = 0;
+  private charactersInCopies = 0;
 
   constructor(digest: string) {
     this.reader = new DigestReader(digest);
@@ -97,7 +100,8 @@ class PatternParser {
     const open: string[] = [];
     if (++this.nesting > DEEPEST_NESTING) throw new TooComplex();
     while (reader.token !== '' && (open.length > 0 || (reader.token !== ')' && !stops()))) {
-      if (reader.tokensRead - this.tokensInCopies > MOST_DISTINCT_TOKENS) throw new TooComplex();
+      if (reader.start + reader.token.length - this.charactersInCopies > MOST_DISTINCT_CHARACTERS)
+        throw new TooComplex();
       if (this.isDataStatement && this.addClause(built)) continue;
       const token = reader.take();
       if (token === '(' || token === 'CASE') open.push(token);
@@ -140,7 +144,7 @@ class PatternParser {
     } else if (token === '(' && this.hasBranches && ['SELECT', '('].includes(reader.peek())) {
       built.addToken(reader.take());
       built.addPart(this.branches());
-      built.addToken(this.expect(')'));
+      this.fill(built, never).addToken(this.expect(')'));
     } else {
       return false;
     }
@@ -154,11 +158,11 @@ class PatternParser {
     const before = {
       repeating: repeating.length,
       copies: copies.length,
-      distinctTokens: reader.tokensRead - this.tokensInCopies,
+      distinctCharacters: from - this.charactersInCopies,
     };
     const pattern = read();
     if (!isCopy(pattern)) return pattern;
-    this.tokensInCopies = reader.tokensRead - before.distinctTokens;
+    this.charactersInCopies = reader.previousEnd - before.distinctCharacters;
     repeating.length = before.repeating;
     if (!isSecond) copies.length = before.copies;
     const previous = copies.at(-1);
@@ -236,14 +240,14 @@ class PatternParser {
     const test = ONE_VALUE_TESTS.find(
       ({ tokens }) =>
         tokens.every((token, index) => pieces.at(index - tokens.length) === token) &&
-        isColumn(pieces.slice(0, -tokens.length)),
+        isColumn(pieces.slice(pieces[0] === 'NOT' ? 1 : 0, -tokens.length)),
     );
     if (test) pieces.splice(-test.tokens.length, test.tokens.length, choice(test.label, test.isWide));
     return built.build();
   }
 
   private branches(): Pattern {
-    const branch = (): Pattern => this.sequence(() => this.reader.token === 'UNION ALL');
+    const branch = (): Pattern => this.sequence(() => ENDS_BRANCH.includes(this.reader.token));
     return list('UNION ALL', this.items('UNION ALL', branch));
   }
 
@@ -318,6 +322,7 @@ class PatternParser {
     const assignment = (): Pattern => this.sequence(() => ENDS_ASSIGNMENT.has(reader.token));
     const items = [assignment()];
     while (reader.token === ',') {
+      if (items.length > MOST_ASSIGNMENTS) throw new TooComplex();
       reader.take();
       items.push(assignment());
     }
