@@ -1,6 +1,7 @@
 'use server';
 
 import { cookies, headers } from 'next/headers';
+import { z } from 'zod';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/accounts/model';
 import { applyChange, previewChange } from '@/lib/changes/apply';
@@ -9,15 +10,14 @@ import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
 import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
 import { type Trial, tryStatement } from '@/lib/firewall/inspect-trial';
 import { statementText } from '@/lib/firewall/model';
-import type { AccountName } from '@/lib/names/account';
 import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';
 import { inTurn } from './_server/in-turn';
 import { attempt, currentSession, requireContext, requireSession } from './_server/session';
 
-/** Intents travel as JSON text, which React passes on untouched however large it is. */
-function parseIntent<Parsed = Intent>(json: string): Parsed {
+/** A large request travels as one string of JSON. React passes that on whole, but limits an action with more arguments. */
+function parseRequest<Parsed>(json: string): Parsed {
   try {
     return JSON.parse(json) as Parsed;
   } catch {
@@ -43,15 +43,13 @@ export async function signOutAction(): Promise<Result<null>> {
 }
 
 export async function previewAction(intent: string): Promise<Result<Preview>> {
-  return attempt(async () => previewChange(await requireContext(), runtime().recording, parseIntent(intent)));
+  return attempt(async () => previewChange(await requireContext(), runtime().recording, parseRequest(intent)));
 }
 
-export async function applyAction(
-  intent: string,
-  { fingerprint, attemptId, reason }: ApplyRequest,
-): Promise<Result<ApplyResult>> {
+export async function applyAction(request: string): Promise<Result<ApplyResult>> {
   return attempt(async () => {
     const session = await requireSession();
+    const { intent, fingerprint, attemptId, reason } = parseRequest<ApplyRequest & { intent: Intent }>(request);
     if (session.attempts.has(attemptId))
       throw new Failure('busy', 'This change was already sent, and was not run again.');
     if (session.applying)
@@ -63,7 +61,7 @@ export async function applyAction(
     session.applying = true;
     try {
       const onProgress = (progress: Progress): void => void (session.progress = progress);
-      return await applyChange(session.target, runtime().recording, parseIntent(intent), {
+      return await applyChange(session.target, runtime().recording, intent, {
         fingerprint,
         reason,
         onProgress,
@@ -80,12 +78,12 @@ export async function applyAction(
 }
 
 /** A read, but an action: the statement may hold values that must not reach a URL. */
-export async function tryStatementAction(account: AccountName, statement: string): Promise<Result<Trial>> {
+export async function tryStatementAction(request: string): Promise<Result<Trial>> {
   return attempt(async () => {
     const context = await requireContext();
-    const [name, text] = [accountName.safeParse(account), statementText.safeParse(statement)];
-    if (!name.success || !text.success) throw new Failure('invalid', 'Give an account and one statement.');
-    return tryStatement(context, name.data, text.data);
+    const parsed = z.object({ account: accountName, statement: statementText }).safeParse(parseRequest(request));
+    if (!parsed.success) throw new Failure('invalid', 'Give an account and one statement.');
+    return tryStatement(context, parsed.data.account, parsed.data.statement);
   });
 }
 
@@ -93,7 +91,7 @@ export async function tryStatementAction(account: AccountName, statement: string
 export async function exportAction(request: string): Promise<Result<Exported>> {
   return attempt(async () => {
     const context = await requireContext();
-    const parsed = exportRequest.safeParse(parseIntent<unknown>(request));
+    const parsed = exportRequest.safeParse(parseRequest(request));
     if (!parsed.success) throw new Failure('invalid', parsed.error.issues[0]!.message);
     return inTurn(context, () => exportServer(context, parsed.data));
   });

@@ -129,8 +129,8 @@ test('review shows one rule for each family with what may repeat, and removes th
   ];
   await firewall.group('family', 'DETECTING', [one, many, READ]);
   await open(page, '/firewall/profile?group=family');
-  await expect(rulesIn(page)).toHaveText(['SELECT * FROM t WHERE a = ?', 'INSERT INTO t VALUES (DEFAULT, ?)']);
-  await expect(page.getByRole('list', { name: 'Rules' }).getByRole('mark')).toHaveText('(DEFAULT, ?)');
+  await expect(rulesIn(page)).toHaveText(['SELECT * FROM t WHERE a = ?', 'INSERT INTO t VALUES (DEFAULT, ?), ...']);
+  await expect(page.getByRole('list', { name: 'Rules' }).getByRole('mark')).toHaveText('(DEFAULT, ?), ...');
   await press(page, 'Match exactly');
   await applyWith(page, 'Match exactly', page.getByRole('dialog'));
   await expect(rulesIn(page)).toHaveCount(3);
@@ -139,6 +139,20 @@ test('review shows one rule for each family with what may repeat, and removes th
   await press(page.getByRole('listitem').filter({ hasText: 'Includes 1 narrower rule' }), 'Remove rule');
   await applyWith(page, 'Apply changes');
   expect(await firewall.cached('family')).toEqual([READ]);
+});
+
+test('over a megabyte of rules is added from a file', async ({ page, mysql }) => {
+  const firewall = firewallOf(mysql);
+  await firewall.group('bulky', 'DETECTING');
+  const rules = Array.from({ length: 300 }, (_, index) => `SELECT \`${'c'.repeat(4000)}\` FROM \`t${index}\``);
+  await open(page, '/firewall/profile?group=bulky');
+  await press(page, 'Add rules');
+  await page
+    .getByLabel('Or a file')
+    .setInputFiles({ name: 'a.fwr', mimeType: 'text/plain', buffer: Buffer.from(rules.join('\n')) });
+  await press(page, 'Add 300 statements to the plan');
+  await applyWith(page, 'Apply changes');
+  expect(await firewall.cached('bulky')).toHaveLength(300);
 });
 
 test('20,000 rules are searchable and drawn only as far as they are in view, and a hand edit shows as a difference', async ({

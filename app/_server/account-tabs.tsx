@@ -3,6 +3,7 @@ import { EffectiveAccessView } from '@/components/access/effective-access';
 import { SettingsTab } from '@/components/accounts/settings-tab';
 import { LeastPrivilegeCard } from '@/components/findings/least-privilege-card';
 import { AccountFirewall, NoFirewall } from '@/components/firewall/account-firewall';
+import { FollowGateways } from '@/components/firewall/follow-gateways';
 import { PrivilegeEditor } from '@/components/grants/privilege-editor';
 import { MembershipEditor } from '@/components/roles/membership-editor';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -93,6 +94,7 @@ export const ACCOUNT_TABS = {
     const [protection] = await readProtections(context, scene.firewall, scene.profiles, [key]);
     return (
       <>
+        <FollowGateways firewall={scene.firewall} />
         <AccountFirewall
           protection={protection!}
           profiles={scene.profiles}

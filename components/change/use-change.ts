@@ -78,7 +78,8 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     setApplying(true);
     services.announce(undefined);
     setSetback(undefined);
-    const result = await answered(services.apply(json!, { fingerprint, reason, attemptId: randomId() }), UNANSWERED);
+    const request = JSON.stringify({ intent, fingerprint, reason, attemptId: randomId() });
+    const result = await answered(services.apply(request), UNANSWERED);
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(`${result.message} Nothing was run.`);
     else if (!result.ok) setSetback({ json, message: result.message });
     else if (result.value.ran) finish(result.value.outcome);

@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { Gateway } from '@/lib/firewall/backend';
+import type { Firewall } from '@/lib/firewall/backend';
 
 const STATES = {
   current: <span className="text-muted">Current</span>,
@@ -15,12 +15,12 @@ const STATES = {
   old: <Badge tone="warning">Old release</Badge>,
 };
 
-export function GatewaysCard({ gateways }: { gateways: Gateway[] }): ReactNode {
+export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
   return (
     <Card flush title="Live gateways">
       <Table
         label="Live gateways"
-        rows={gateways}
+        rows={[...firewall.gateways, ...firewall.silentGateways]}
         keyOf={({ id }) => id}
         empty={
           <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>
@@ -35,7 +35,7 @@ export function GatewaysCard({ gateways }: { gateways: Gateway[] }): ReactNode {
             ),
           },
           { heading: 'MySQL sees it as', className: 'font-mono text-xs', cell: ({ address }) => address },
-          { heading: 'Rules', cell: ({ state }) => STATES[state] },
+          { heading: 'Rules', cell: ({ state }) => (firewall.needsUpgrade ? 'Not reported' : STATES[state]) },
           { heading: 'Clients', className: 'tabular-nums', cell: ({ connectionIds }) => String(connectionIds.length) },
           { heading: 'Started', className: 'text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
         ]}

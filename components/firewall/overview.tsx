@@ -175,9 +175,7 @@ export function Overview({
       </Card>
       <div className="grid items-start gap-4 lg:grid-cols-2">
         <Settings firewall={firewall} readOnly={readOnly} />
-        {firewall.backend.kind === 'built-in' && (
-          <GatewaysCard gateways={[...firewall.gateways, ...firewall.silentGateways]} />
-        )}
+        {firewall.backend.kind === 'built-in' && <GatewaysCard firewall={firewall} />}
       </div>
     </div>
   );

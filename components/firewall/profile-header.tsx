@@ -19,6 +19,7 @@ import {
   profileLabel,
   refOnly,
 } from '@/lib/firewall/profile';
+import { FollowGateways } from './follow-gateways';
 import { firewallFlaw, ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';
 
@@ -171,6 +172,7 @@ export function ProfileHeader({
           Delete
         </ChangeButton>
       </PageHeader>
+      <FollowGateways firewall={firewall} />
       <UnenforcedCallout firewall={firewall} />
       <UnprotectedCallout protections={failing} />
       <ModePath {...{ profile, firewall, readOnly }} />

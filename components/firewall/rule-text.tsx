@@ -5,7 +5,7 @@ import { formatRule } from '@/lib/firewall/rule-format';
 import { REPEAT_END, REPEAT_START, withRepeatsMarked } from '@/lib/firewall/rules/families';
 import { tokenize } from '@/lib/sql/tokens';
 
-const LONGEST_WITHOUT_SCROLLING = 1200;
+const LONGEST_WITHOUT_SCROLLING = 4000;
 
 export function Repeating({ children }: { children: ReactNode }): ReactNode {
   return (
@@ -40,7 +40,7 @@ export const RuleText = memo(function RuleText({ rule, tolerant }: { rule: strin
   );
   if (text.length <= LONGEST_WITHOUT_SCROLLING) return code;
   return (
-    <div tabIndex={0} className="max-h-60 overflow-y-auto">
+    <div tabIndex={0} className="max-h-80 overflow-y-scroll rounded-md border p-2">
       {code}
     </div>
   );

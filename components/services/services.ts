@@ -1,8 +1,7 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/console/sign-in';
 import type { Trial } from '@/lib/firewall/inspect-trial';
-import type { AccountName } from '@/lib/names/account';
-import type { ApplyRequest, ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
+import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
 import type { Exported } from '@/lib/transfer/export';
 
@@ -11,10 +10,10 @@ export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
   signOut(): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
-  tryStatement(account: AccountName, statement: string): Promise<Result<Trial>>;
+  tryStatement(request: string): Promise<Result<Trial>>;
   export(request: string): Promise<Result<Exported>>;
   injectSample(): Promise<Result<string>>;
-  apply(intent: string, request: ApplyRequest): Promise<Result<ApplyResult>>;
+  apply(request: string): Promise<Result<ApplyResult>>;
 }
 
 export interface Services extends Actions {

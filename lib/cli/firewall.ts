@@ -24,5 +24,6 @@ export async function firewall(action: 'install' | 'uninstall', { dryRun }: { dr
   const outcome = await applyCommand(intent, preview);
   requireApplied(outcome);
   printNotices([...preview.notices, ...outcome.notices]);
-  print(`The built-in firewall is ${action}ed on ${preview.server} (${count(outcome.steps.length, 'statement')}).`);
+  const done = preview.title.startsWith('Upgrade') ? 'upgraded' : `${action}ed`;
+  print(`The built-in firewall is ${done} on ${preview.server} (${count(outcome.steps.length, 'statement')}).`);
 }

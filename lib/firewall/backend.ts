@@ -117,11 +117,20 @@ export interface Firewall {
   needsUpgrade?: boolean;
 }
 
-export function whyUnenforced({ backend, enabled, gateways, maxDigestLength }: Firewall): string | undefined {
+export function whyUnenforced({
+  backend,
+  enabled,
+  gateways,
+  silentGateways,
+  maxDigestLength,
+}: Firewall): string | undefined {
   if (!enabled) return 'the firewall is switched off.';
   if (backend.kind !== 'built-in')
     return maxDigestLength === 0 ? 'max_digest_length is 0, which disables the firewall.' : undefined;
-  return gateways.length === 0 ? 'no gateway is running, so nothing is enforced.' : undefined;
+  if (gateways.length > 0) return undefined;
+  return silentGateways.length > 0
+    ? `no gateway is reporting. If ${listed(silentGateways.map(gatewayLabel))} still runs, it enforces earlier rules.`
+    : 'no gateway is running, so nothing is enforced.';
 }
 
 export function whyUnconfirmed({ gateways, needsUpgrade }: Firewall): string | undefined {

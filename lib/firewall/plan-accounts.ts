@@ -43,6 +43,8 @@ function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
     sql: sql`UPDATE IGNORE ${identifier(schema, 'firewall_events')} SET USERHOST = ${literal(to)},\n  ID = SHA2(CONCAT_WS(0x00, ${literal(to)}, KIND, REASON, RULE), 256) WHERE USERHOST = ${literal(from)}`,
     summary: 'Move its inbox entries to the new name.',
     independent: true,
+    // By then they have stored what happened under the old name.
+    afterGateways: true,
   };
 }
 

@@ -107,7 +107,9 @@ export function planInstall(situation: Situation, found: Installed): Plan {
       ...routines.flatMap((routine) => routineSteps(routine, found)),
       ...roles.flatMap(([role, grants]) => [
         ...(found.roles.includes(role) ? [] : [step(`CREATE ROLE ${role}`, `Create the role ${role}.`)]),
-        ...grants.map((grant) => step(grant, `Fill the role ${role}.`)),
+        ...grants.map((grant) =>
+          step(grant, `Give the role ${role} ${/^GRANT (.*) ON (.*) TO /.exec(grant)!.slice(1).join(' on ')}.`),
+        ),
       ]),
       ...versionSteps(found),
     ],

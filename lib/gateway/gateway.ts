@@ -123,7 +123,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   const observer: PolicyObserver = {
     // What was learned here must be stored first, or it would be missing from the rules read back, and be blocked.
     async beforeReload() {
-      const stored = syntax.settled().then(() => reporter.flushRules());
+      const stored = syntax.settled().then(() => reporter.flush());
       await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);
     },
     openAccounts: () => [...sessions].flatMap(({ account }) => account ?? []),

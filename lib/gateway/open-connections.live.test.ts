@@ -22,6 +22,7 @@ const pin = (user) => mysql.apply({ kind: 'account.rename', account: name(user),
 
 async function protect(user, profile = group(user)) {
   await addAccount(mysql, user);
+  await mysql.sql('UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 1 DAY WHERE User = ?', [user]);
   await mysql.apply({ kind: 'firewall.create', profile, mode: 'OFF', members: [`${user}@%`] });
   await mysql.apply({ kind: 'firewall.rules', profile, add: [READ] });
   await mysql.apply({ kind: 'firewall.edit', profile, mode: 'PROTECTING' });
@@ -37,8 +38,7 @@ test.each([
   ['dropped_but_listed', (user) => mysql.sql(`DROP USER ${user}`)],
   [
     'replaced_by_sql',
-    (user) =>
-      mysql.sql(`DO SLEEP(1); DROP USER ${user}; CREATE USER ${user}; GRANT ALL ON app.* TO ${user}; ${delist(user)}`),
+    (user) => mysql.sql(`DROP USER ${user}; CREATE USER ${user}; GRANT ALL ON app.* TO ${user}; ${delist(user)}`),
   ],
 ])('a connection of an account that is %s never runs a blocked statement, and is ended', async (user, change) => {
   await protect(user, user.endsWith('own_profile') ? { kind: 'account', name: `${user}@%` } : group(user));
@@ -124,7 +124,7 @@ test('an application that keeps reconnecting runs nothing unchecked while it is 
 test('a new password and a change of mode end no connection', async () => {
   await protect('rotated');
   const connection = await gateway.connect('rotated');
-  await mysql.sql("DO SLEEP(1); ALTER USER rotated IDENTIFIED BY 'new' RETAIN CURRENT PASSWORD");
+  await mysql.sql("ALTER USER rotated IDENTIFIED BY 'new' RETAIN CURRENT PASSWORD");
   await mysql.apply({ kind: 'firewall.edit', profile: group('rotated'), mode: 'OFF' });
   expect(await outcomeOf(connection.query('DO 1'))).toBe('ok');
   await connection.end();

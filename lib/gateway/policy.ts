@@ -75,6 +75,16 @@ async function readProfiles(db: Database, schemaVersion: number): Promise<Profil
   return { byAccount, members: new Set(profiles.flatMap(({ members }) => members)) };
 }
 
+/** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
+async function readPasswordDates(db: Database, accounts: string[]): Promise<Map<string, string> | undefined> {
+  if (accounts.length === 0) return new Map();
+  const { user, host, passwordChangedAt } = users;
+  const read = db.orm.select({ user, host, passwordChangedAt }).from(users);
+  const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
+  const keyOf = (row: { user: string; host: string }): string => accountKey({ ...row, host: row.host.toLowerCase() });
+  return rows && new Map(rows.map((row) => [keyOf(row), row.passwordChangedAt ?? '']));
+}
+
 /** What a refresh found out about the accounts of open connections. */
 export interface AccountNews {
   /** Renamed or dropped. */
@@ -97,6 +107,7 @@ export interface PolicyObserver {
 export class Policy {
   private settings: Settings | undefined;
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
+  private passwordDates = new Map<string, string>();
   private exempt: Set<string> | 'everyone' = new Set();
 
   constructor(
@@ -107,6 +118,11 @@ export class Policy {
 
   get schemaVersion(): number {
     return this.settings!.SCHEMA_VERSION ?? 1;
+  }
+
+  /** Asking the store would then only slow down every sign-in. The console already shows this gateway as behind. */
+  private get isStale(): boolean {
+    return performance.now() - this.settings!.readAt > LONGEST_CATCH_UP_MS;
   }
 
   get trace(): boolean {
@@ -140,8 +156,7 @@ export class Policy {
    */
   async catchUp(): Promise<void> {
     const startedAt = performance.now();
-    // Waiting would only slow down every sign-in: the console already shows this gateway as behind.
-    if (startedAt - this.settings!.readAt > LONGEST_CATCH_UP_MS) return;
+    if (this.isStale) return;
     const current = await withinDeadline(this.quickDb, readSettings(this.quickDb), LONGEST_CATCH_UP_MS).catch(
       () => undefined,
     );
@@ -149,14 +164,17 @@ export class Policy {
     while (current && isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
   }
 
-  /** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
-  async readPasswordDates(accounts: string[]): Promise<Map<string, string> | undefined> {
-    if (accounts.length === 0) return new Map();
-    const { user, host, passwordChangedAt } = users;
-    const read = this.db.orm.select({ user, host, passwordChangedAt }).from(users);
-    const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
-    const keyOf = (row: { user: string; host: string }): string => accountKey({ ...row, host: row.host.toLowerCase() });
-    return rows && new Map(rows.map((row) => [keyOf(row), row.passwordChangedAt ?? '']));
+  isMember(account: string): boolean {
+    return this.profiles.members.has(account);
+  }
+
+  /** Null if there is no such account, and undefined if that cannot be found out now. */
+  async passwordDateOf(account: string, mustAsk: boolean): Promise<string | null | undefined> {
+    if (!mustAsk && this.passwordDates.has(account)) return this.passwordDates.get(account);
+    if (this.isStale) return undefined;
+    const reading = readPasswordDates(this.quickDb, [account]);
+    const dates = await withinDeadline(this.quickDb, reading, LONGEST_CATCH_UP_MS).catch(() => undefined);
+    return dates && (dates.get(account) ?? null);
   }
 
   async refresh(observer: PolicyObserver): Promise<void> {
@@ -175,16 +193,16 @@ export class Policy {
     const released =
       profiles === this.profiles ? [] : [...this.profiles.members].filter((key) => !profiles.members.has(key));
     const asked = [...new Set([...observer.openAccounts(), ...released])];
-    const passwordDates = await this.readPasswordDates(asked);
+    const passwordDates = await readPasswordDates(this.db, asked);
     const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
 
     // A refresh that was given up on may end after a later one.
     if (this.settings !== previous) return;
-    Object.assign(this, { settings, profiles, exempt });
+    Object.assign(this, { settings, profiles, exempt, passwordDates: passwordDates ?? new Map() });
     observer.onRefreshed({
       gone: new Set(gone),
       released: new Set(released),
-      passwordDates: passwordDates ?? new Map(),
+      passwordDates: this.passwordDates,
     });
   }
 }

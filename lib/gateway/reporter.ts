@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type { Database } from '@/db/database';
 import type { FirewallEvent } from '@/lib/firewall/event';
 import { eventId } from '@/lib/firewall/event-id';
@@ -36,7 +37,7 @@ export class Reporter {
   private readonly openBatches = new Map<string, Batch>();
   private waitingRules = 0;
   private waitingCharacters = 0;
-  private flushingRules: Promise<void> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
 
   constructor(
     private readonly db: Database,
@@ -76,19 +77,16 @@ export class Reporter {
     else if (hasRoom) this.events.set(key, { ...occurrence, hits: 1, firstSeen: Date.now(), lastSeen: Date.now() });
   }
 
-  async flush(): Promise<void> {
-    await this.flushRules();
-    await this.flushEvents();
-    await this.flushCounts();
+  /** Calls take turns, so that nothing is sent twice at once. */
+  flush(): Promise<void> {
+    return this.inTurn(async () => {
+      await this.flushRules();
+      await this.flushEvents();
+      await this.flushCounts();
+    });
   }
 
-  /** Calls take turns, so that no batch is sent twice at once. */
-  flushRules(): Promise<void> {
-    this.flushingRules = this.flushingRules.catch(() => {}).then(() => this.sendRules());
-    return this.flushingRules;
-  }
-
-  private async sendRules(): Promise<void> {
+  private async flushRules(): Promise<void> {
     for (const batch of [...this.batches]) {
       batch.sending = true;
       const values = [literal(batch.name), literal(JSON.stringify(batch.rules))];

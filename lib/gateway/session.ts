@@ -21,6 +21,9 @@ const BLOCKED = errorPayload(1045, '28000', 'Statement was blocked by Firewall')
 const UNKNOWN_COMMAND = errorPayload(1047, '08S01', 'Unknown command');
 const LARGEST_HANDSHAKE_PACKET = 128 * 1024;
 
+/** Unequal to every date, so that the connection is ended should its account leave its profiles. */
+const UNKNOWN_DATE = 'unknown';
+
 const accountIsGone = (): Hangup =>
   new Hangup(
     'The gateway ended this connection, because its account was renamed or dropped, or may have been replaced',
@@ -115,10 +118,13 @@ export class Session {
     const { account } = identity;
     Object.assign(this, { account, passwordDate: undefined, hasLostAccount: false });
     if (!policy.profilesOf(account)) await policy.catchUp();
-    if (policy.loaded.state === stateAtStart || policy.profilesOf(account)) return;
+    const isListed = policy.isMember(account);
     // MySQL finishes a sign-in that began before the account was dropped, by when it may have left its profiles.
-    const existing = await policy.readPasswordDates([account]).catch(() => new Map());
-    if (existing && !existing.has(account)) throw accountIsGone();
+    const mayHaveLeft = !isListed && policy.loaded.state !== stateAtStart;
+    if (!isListed && !mayHaveLeft) return;
+    const passwordDate = await policy.passwordDateOf(account, mayHaveLeft);
+    if (passwordDate === null) throw accountIsGone();
+    this.passwordDate = passwordDate ?? UNKNOWN_DATE;
   }
 
   /**

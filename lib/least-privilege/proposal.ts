@@ -50,7 +50,10 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
     return ['You cannot read the firewall’s inbox, so it is not known whether statements went unlearned.'];
   return unlearned
     .filter((event) => event.account === accountKey(account))
-    .map((event) => `A statement went unlearned. Allow or dismiss it in the firewall’s inbox: ${describeEvent(event)}`);
+    .map(
+      (event) =>
+        `A statement went unlearned. It is in the firewall’s inbox, and holds this back until it has a rule or is dismissed: ${describeEvent(event)}`,
+    );
 }
 
 /** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */

@@ -106,7 +106,7 @@ export function needsOf(rules: readonly string[], objects: Objects): Needs {
       if (candidates.length === 0) doubts.add(`${tableLabel(use)} does not exist, so nothing is granted on it.`);
       else if (use.database === undefined)
         doubts.add(
-          `${use.table} is named without a database, so it counts for every table of that name that the account can reach now.`,
+          'A table that is named without a database counts for every table of that name that the account can reach now.',
         );
       for (const { database, table, isView, invoker } of candidates) {
         if (invoker)

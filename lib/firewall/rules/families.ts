@@ -1,5 +1,6 @@
 import { groupBy } from '@/lib/text/lists';
 import { covers } from './covers';
+import { MORE_ROWS } from './digest-reader';
 import { type ParsedDigest, parsePattern } from './parse-pattern';
 import type { Pattern } from './pattern';
 
@@ -34,13 +35,13 @@ export function shortestOfFamily(digest: string, parsed: ParsedDigest): string {
   );
 }
 
-/** For display: whatever repeats is there once, between REPEAT_START and REPEAT_END. */
+/** For display: whatever repeats is there once, with its separator and three dots, between REPEAT_START and REPEAT_END. */
 export function withRepeatsMarked(rule: string): string {
   const parsed = parsePattern(rule);
   if (!parsed) return rule;
-  const marks = parsed.repeating.flatMap(({ start, end }) => [
+  const marks = parsed.repeating.flatMap(({ start, end, separator }) => [
     { start, end: start, text: `${REPEAT_START} ` },
-    { start: end, end, text: ` ${REPEAT_END}` },
+    { start: end, end, text: `${rule.endsWith(MORE_ROWS, end) ? '' : ` ${separator} ...`} ${REPEAT_END}` },
   ]);
   return edited(rule, [...marks, ...parsed.copies.map((copy) => ({ ...copy, text: '' }))]);
 }

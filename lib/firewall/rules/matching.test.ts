@@ -76,9 +76,12 @@ test('an allowlist levels off, keeps short rules, and is reviewed as one rule fo
 });
 
 test.each([
-  [insert(3), 'INSERT INTO t VALUES [(DEFAULT, ?)]'],
-  ['SELECT a FROM t WHERE (b = 1 OR b = 2) AND (b = 1 OR b = 2) AND c', 'SELECT a FROM t WHERE [([b = ?])] AND c'],
-  ['SELECT CASE a WHEN 1 THEN 2 WHEN 3 THEN 4 END', 'SELECT CASE a [WHEN ? THEN ?] END'],
+  [insert(3), 'INSERT INTO t VALUES [(DEFAULT, ?), ...]'],
+  [
+    'SELECT a FROM t WHERE (b = 1 OR b = 2) AND (b = 1 OR b = 2) AND c',
+    'SELECT a FROM t WHERE [([b = ? OR ...]) AND ...] AND c',
+  ],
+  ['SELECT CASE a WHEN 1 THEN 2 WHEN 3 THEN 4 END', 'SELECT CASE a [WHEN ? THEN ? ...] END'],
 ])('what may repeat in %s is marked', (text, shown) => {
   const marked = formatRule(withRepeatsMarked(read(text)[0].digest));
   expect(marked.replaceAll(REPEAT_START, '[').replaceAll(REPEAT_END, ']')).toBe(shown);

@@ -7,6 +7,11 @@ export interface Span {
   end: number;
 }
 
+export interface Repeating extends Span {
+  /** What stands between its copies. */
+  separator: string;
+}
+
 /** A further copy of something that repeats, with the separator before it. The second is what shows that it does. */
 export interface Copy extends Span {
   isSecond: boolean;
@@ -15,7 +20,7 @@ export interface Copy extends Span {
 export interface ParsedDigest {
   pattern: Pattern;
   /** The first copy of each part that repeats. */
-  repeating: Span[];
+  repeating: Repeating[];
   copies: Copy[];
 }
 
@@ -56,7 +61,7 @@ function isColumn(pieces: (string | Pattern)[]): boolean {
 
 /** Finds the parts of a digest that may repeat or narrow. All the rest stays a plain sequence of tokens. */
 class PatternParser {
-  readonly repeating: Span[] = [];
+  readonly repeating: Repeating[] = [];
   readonly copies: Copy[] = [];
   private readonly reader: DigestReader;
   private readonly isDataStatement: boolean;
@@ -187,7 +192,7 @@ class PatternParser {
       const isCopy = (pattern: Pattern): boolean => pattern.identity === previous?.pattern.identity;
       const pattern = this.item(readNext, isCopy, !previous?.repeats);
       if (isCopy(pattern)) {
-        if (!previous!.repeats) this.repeating.push(firstCopy!);
+        if (!previous!.repeats) this.repeating.push({ ...firstCopy!, separator });
         previous!.repeats = true;
       } else {
         firstCopy = { start, end: reader.previousEnd };
@@ -313,7 +318,7 @@ class PatternParser {
       forms.add(this.item(readNext, isCopy, count === 1).identity);
       count += reader.previous.endsWith(MORE_ROWS) ? 2 : 1;
     } while (reader.token === ',' && reader.peek().startsWith('('));
-    if (count > 1) this.repeating.push({ start, end: reader.previousEnd });
+    if (count > 1) this.repeating.push({ start, end: reader.previousEnd, separator: ',' });
     return rows(forms, count > 1);
   }
 
