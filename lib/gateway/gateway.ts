@@ -19,7 +19,7 @@ import { openStore, withinDeadline } from './store';
 import { SyntaxCheck } from './syntax-check';
 
 const TICK_MS = 200;
-const HEARTBEAT_TICK_MS = 50;
+const HEARTBEAT_TICK_MS = 100;
 const LONGEST_WAIT_FOR_RECORDING_MS = 1000;
 const STORE_DEADLINE_MS = 10_000;
 const DRAIN_MS = 10_000;

@@ -6,6 +6,7 @@ import { explainTlsError } from '@/db/connect-errors';
 import { CAPABILITY, has, PASSED_ON } from './capabilities';
 import { withoutEarlyPassword } from './early-password';
 import { ERROR, Hangup, RefusedByServer } from './packets';
+import type { Upstream } from './upstream';
 import type { Wire } from './wire';
 
 const FIXED_RESPONSE_BYTES = 32;
@@ -55,10 +56,12 @@ function refuseUnoffered(wanted: number, offered: number): void {
     throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
 }
 
-async function encryptUpstream(server: Wire, address: ServerAddress, secureContext: SecureContext): Promise<void> {
+async function encryptUpstream(server: Upstream, address: ServerAddress, secureContext: SecureContext): Promise<void> {
   const socket = server.startTls((plain) =>
     connect({
       socket: plain,
+      // Node passes this on to the socket, although its types do not say so.
+      ...{ onread: server.onread },
       secureContext,
       servername: isIP(address.host) ? undefined : address.host,
       rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
@@ -77,7 +80,7 @@ async function encryptUpstream(server: Wire, address: ServerAddress, secureConte
 /** Relays the greeting and the client's answer. Each leg has its own TLS: the client chooses for one, `ssl-mode` for the other. */
 export async function greet(
   client: Wire,
-  server: Wire,
+  server: Upstream,
   address: ServerAddress,
   contexts: TlsContexts,
   onConnectionId: (id: number) => void,

@@ -38,7 +38,9 @@ const hidesStatement = ({ digest }: Statement): boolean =>
   digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
 /** Only a procedure can run PREPARE. One created in a batch may have been cut from its neighbours in the wrong place. */
 const mayPrepareUnseen = ({ digest, isUnreadable }: Statement): boolean =>
-  isUnreadable || digest.startsWith('CALL ') || (/^(CREATE|ALTER) /.test(digest) && digest.includes(' ; '));
+  isUnreadable ||
+  digest.startsWith('CALL ') ||
+  ((digest.startsWith('CREATE ') || digest.startsWith('ALTER ')) && digest.includes(' ; '));
 
 /** A cheap test, without reading the text, that errs toward yes. */
 function mayStartSet(text: string): boolean {

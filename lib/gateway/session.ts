@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { ServerAddress } from '@/db/address';
-import { openSocket } from '@/db/connect';
 import { admit, type Identity, identify } from './admission';
 import { authenticate } from './authentication';
 import { has } from './capabilities';
@@ -69,7 +68,7 @@ export class Session {
   ) {
     this.clientAddress = (socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     this.client = new Wire(socket, LARGEST_HANDSHAKE_PACKET);
-    this.server = new Upstream(openSocket(services.address), LARGEST_HANDSHAKE_PACKET);
+    this.server = new Upstream(services.address, LARGEST_HANDSHAKE_PACKET);
     this.client.onClose = () => this.end();
     this.signIn(async () => {
       const { address, contexts } = services;

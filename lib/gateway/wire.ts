@@ -25,7 +25,7 @@ export class Wire {
     this.listen();
   }
 
-  private readonly receive = (chunk: Buffer): void => {
+  protected readonly receive = (chunk: Buffer): void => {
     if (this.onChunk) return this.onChunk(chunk);
     this.reader.push(chunk);
     if (!this.hungry && this.reader.buffered > MOST_UNREAD_BYTES) this.socket.pause();
