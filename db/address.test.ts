@@ -18,7 +18,12 @@ test('credentials are percent-decoded', () => {
 
 test.each([
   ['postgres://u:Secret@h', /expected a URL/],
-  ['mysql://u:Secret#1@h', /percent-encoded/],
+  ['mysql://u:Secret#1@h', /Percent-encode/],
+  ['mysql://u:a@Secret/x@h', /password-file/],
+  ['mysql://u:12?Secret@h', /password-file/],
+  ['mysql://h?color=#f00', /without its #/],
+  ['mysql://h?color=url(x)', /color must be/],
+  ['mysql://h?ssl-mode=PREFERRED&enable-cleartext-plugin=true', /unencrypted/],
   ['mysql://u:Secret%@h', /%25/],
   ['mysql://u:Secret@h?sslmode=x', /unknown option "sslmode"/],
   ['mysql://u:Secret@h?ssl-mode=on', /ssl-mode must be/],

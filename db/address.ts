@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { Failure } from './failure';
 
 const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'] as const;
-const OPTIONS = [
-  'name',
+/** The options that mean the same in a URL as they do to the stock client. */
+export const CLIENT_OPTIONS = [
   'socket',
   'ssl-mode',
   'ssl-ca',
@@ -11,12 +11,36 @@ const OPTIONS = [
   'ssl-key',
   'server-public-key-path',
   'get-server-public-key',
-];
+  'enable-cleartext-plugin',
+] as const;
+const URL_OPTIONS = ['name', 'color', 'colour', 'password-file', ...CLIENT_OPTIONS] as const;
+
+const COLOURS: Record<string, string | undefined> = {
+  red: '#dc2626',
+  orange: '#ea580c',
+  yellow: '#eab308',
+  green: '#16a34a',
+  teal: '#0d9488',
+  blue: '#2563eb',
+  purple: '#9333ea',
+  pink: '#db2777',
+  grey: '#6b7280',
+  gray: '#6b7280',
+};
+
+/** What a URL or an option file says, as text. */
+export type ConnectOptions = Partial<
+  Record<(typeof URL_OPTIONS)[number] | 'host' | 'port' | 'user' | 'password' | 'database', string>
+>;
 
 export type SslMode = (typeof SSL_MODES)[number];
 
 export interface ServerAddress {
   name: string;
+  /** For CSS. It marks the server's pages in the console. */
+  colour?: string;
+  /** The variable, argument or file that gave this address, for messages that say what to change. */
+  setting: string;
   host: string;
   port: number;
   socketPath?: string;
@@ -25,6 +49,9 @@ export interface ServerAddress {
   pem: { ca?: string; cert?: string; key?: string };
   serverPublicKey?: string;
   fetchesPublicKey: boolean;
+  /** Whether the server may have the password itself, as IAM, LDAP and PAM plugins need. */
+  sendsClearText: boolean;
+  database?: string;
 }
 
 export interface Credentials {
@@ -46,59 +73,100 @@ export function locationOf({ host, port, socketPath }: Pick<ServerAddress, 'host
   return socketPath ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
-/** Reads a mysql:// URL. Errors name the setting and never repeat the URL, which may hold a password. */
-export function parseMysqlUrl(text: string, setting: string): Target {
-  const invalid = (problem: string): Failure => new Failure('invalid', `${setting}: ${problem}`);
+const invalid = (setting: string, problem: string): Failure => new Failure('invalid', `${setting}: ${problem}`);
+
+/** Errors name the setting and never repeat the URL, which may hold a password. */
+export function readUrlOptions(text: string, setting: string): ConnectOptions {
+  const remedy = 'Percent-encode any @ : / ? # % in a user or password, or keep the password in a file: password-file=….';
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
-  if (url?.protocol !== 'mysql:' || !url.hostname || url.hash) {
-    throw invalid('expected a URL like mysql://host:3306, with any @ : / ? # in a user or password percent-encoded.');
-  }
-  const decode = (part: string): string => {
+  if (url?.hash && /colou?r=$/.test(url.search)) throw invalid(setting, 'write a colour without its #, as in color=dc2626.');
+  // With an @ in the path, a / in the password has made part of it the host.
+  if (url?.protocol !== 'mysql:' || !url.hostname || url.hash || url.pathname.includes('@'))
+    throw invalid(setting, `expected a URL like mysql://host:3306. ${remedy}`);
+  const decode = (part: string): string | undefined => {
     try {
-      return decodeURIComponent(part);
+      return decodeURIComponent(part) || undefined;
     } catch {
-      throw invalid('a % in the URL must be written as %25.');
+      throw invalid(setting, `a % in the URL must be written as %25. ${remedy}`);
     }
   };
-  const option = (name: string): string | undefined => url.searchParams.get(name) ?? undefined;
-  const fileOption = (name: string): string | undefined => {
-    const path = option(name);
-    try {
-      return path === undefined ? undefined : readFileSync(/* turbopackIgnore: true */ path, 'utf8');
-    } catch {
-      throw invalid(`cannot read ${name} file ${path}.`);
-    }
-  };
-
-  const unknown = [...url.searchParams.keys()].find((name) => !OPTIONS.includes(name));
-  if (unknown !== undefined) throw invalid(`unknown option "${unknown}". The options are ${OPTIONS.join(', ')}.`);
-
-  const place = {
+  const unknown = [...url.searchParams.keys()].find((name) => !URL_OPTIONS.some((known) => known === name));
+  if (unknown?.includes('@')) throw invalid(setting, `expected a URL like mysql://host:3306. ${remedy}`);
+  if (unknown !== undefined)
+    throw invalid(setting, `unknown option "${unknown}". The options are ${URL_OPTIONS.join(', ')}.`);
+  return {
+    ...Object.fromEntries(URL_OPTIONS.map((name) => [name, url.searchParams.get(name) ?? undefined])),
     host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(url.port || 3306),
-    socketPath: option('socket'),
+    port: url.port || undefined,
+    user: decode(url.username),
+    password: decode(url.password),
+    database: decode(url.pathname.slice(1)),
   };
-  const defaultMode = place.socketPath ? 'DISABLED' : isLoopback(place.host) ? 'REQUIRED' : 'VERIFY_IDENTITY';
-  const sslMode = SSL_MODES.find((mode) => mode === (option('ssl-mode') ?? defaultMode).toUpperCase());
-  if (!sslMode) throw invalid(`ssl-mode must be one of ${SSL_MODES.join(', ')}.`);
+}
 
-  const pem = { ca: fileOption('ssl-ca'), cert: fileOption('ssl-cert'), key: fileOption('ssl-key') };
-  if (sslMode === 'VERIFY_CA' && !pem.ca) throw invalid('ssl-mode=VERIFY_CA needs ssl-ca.');
-  if (pem.ca && !sslMode.startsWith('VERIFY')) {
-    throw invalid(`ssl-mode=${sslMode} would ignore ssl-ca. Set ssl-mode to VERIFY_CA or VERIFY_IDENTITY.`);
+function readFileOption(options: ConnectOptions, name: keyof ConnectOptions, setting: string): string | undefined {
+  const path = options[name];
+  try {
+    return path === undefined ? undefined : readFileSync(/* turbopackIgnore: true */ path, 'utf8');
+  } catch {
+    throw invalid(setting, `cannot read ${name} file ${path}.`);
   }
-  if (!pem.cert !== !pem.key) throw invalid('ssl-cert and ssl-key go together.');
+}
+
+/** The file's one line, as it is. */
+function readPasswordFile(options: ConnectOptions, setting: string): string | undefined {
+  const password = readFileOption(options, 'password-file', setting)?.replace(/^\ufeff|[\r\n]+$/g, '');
+  if (password === '' || /[\r\n\0]/.test(password ?? ''))
+    throw invalid(setting, `${options['password-file']} must hold the password alone, on one line, in UTF-8.`);
+  return password;
+}
+
+function readColour(text: string | undefined, setting: string): string | undefined {
+  if (!text) return undefined;
+  const digits = /^#?([0-9a-f]{3}|[0-9a-f]{6})$/i.exec(text)?.[1];
+  if (digits) return `#${digits}`;
+  if (Object.hasOwn(COLOURS, text.toLowerCase())) return COLOURS[text.toLowerCase()];
+  throw invalid(setting, `color must be hexadecimal, like dc2626, or one of ${Object.keys(COLOURS).join(', ')}.`);
+}
+
+export function toTarget(options: ConnectOptions, setting: string): Target {
+  const file = (name: keyof ConnectOptions): string | undefined => readFileOption(options, name, setting);
+  const isOn = (name: keyof ConnectOptions): boolean => /^(|true|on|1)$/i.test(options[name] ?? 'off');
+  const place = { host: options.host ?? 'localhost', port: Number(options.port ?? 3306), socketPath: options.socket };
+  if (!Number.isInteger(place.port) || place.port < 1 || place.port > 65_535)
+    throw invalid(setting, 'the port must be a number from 1 to 65535.');
+  const isLocal = !!place.socketPath || isLoopback(place.host);
+  const defaultMode = place.socketPath ? 'DISABLED' : isLocal ? 'REQUIRED' : 'VERIFY_IDENTITY';
+  const sslMode = SSL_MODES.find((mode) => mode === (options['ssl-mode'] ?? defaultMode).toUpperCase());
+  if (!sslMode) throw invalid(setting, `ssl-mode must be one of ${SSL_MODES.join(', ')}.`);
+  const verifies = sslMode.startsWith('VERIFY');
+
+  const pem = { ca: file('ssl-ca'), cert: file('ssl-cert'), key: file('ssl-key') };
+  if (sslMode === 'VERIFY_CA' && !pem.ca) throw invalid(setting, 'ssl-mode=VERIFY_CA needs ssl-ca.');
+  if (pem.ca && !verifies)
+    throw invalid(setting, `ssl-mode=${sslMode} would ignore ssl-ca. Set ssl-mode to VERIFY_CA or VERIFY_IDENTITY.`);
+  if (!pem.cert !== !pem.key) throw invalid(setting, 'ssl-cert and ssl-key go together.');
+  if (isOn('enable-cleartext-plugin') && !isLocal && !verifies && sslMode !== 'REQUIRED')
+    throw invalid(setting, `enable-cleartext-plugin with ssl-mode=${sslMode} could send the password unencrypted.`);
 
   return {
     address: {
       ...place,
-      name: option('name') || locationOf(place),
+      name: options.name || locationOf(place),
+      colour: readColour(options.color ?? options.colour, setting),
+      setting,
       sslMode,
       pem,
-      serverPublicKey: fileOption('server-public-key-path'),
-      fetchesPublicKey: isLoopback(place.host) || option('get-server-public-key') === 'true',
+      serverPublicKey: file('server-public-key-path'),
+      fetchesPublicKey: isLoopback(place.host) || isOn('get-server-public-key'),
+      sendsClearText: verifies || !!place.socketPath || isOn('enable-cleartext-plugin'),
+      database: options.database,
     },
-    credentials: { user: decode(url.username), password: decode(url.password) },
-    database: decode(url.pathname.slice(1)) || undefined,
+    credentials: { user: options.user ?? '', password: options.password ?? readPasswordFile(options, setting) ?? '' },
+    database: options.database,
   };
+}
+
+export function parseMysqlUrl(text: string, setting: string): Target {
+  return toTarget(readUrlOptions(text, setting), setting);
 }

@@ -47,6 +47,7 @@ async function handshake({ address, credentials, database }: Target, flags: stri
     ssl: sslMode === 'DISABLED' ? undefined : ssl,
     serverPublicKey: address.serverPublicKey,
     allowPublicKeyRetrieval: address.fetchesPublicKey,
+    enableCleartextPlugin: address.sendsClearText,
     charset: 'UTF8MB4_0900_AI_CI',
     // With IGNORE_SPACE on, function names become reserved words and digests differ from the stock client's.
     flags: ['-LOCAL_FILES', '-IGNORE_SPACE', ...flags],

@@ -5,11 +5,11 @@ import { parseObjectName } from '@/lib/access/object-name';
 import { accountLabel, parseAccount } from '@/lib/names/account';
 import { withContext } from '@/lib/server/inspect';
 import { print } from './process';
-import { commandTarget } from './target';
+import { commandTarget, type ConnectFlags } from './target';
 
-export async function can(accountText: string, privilege: string, objectText: string): Promise<void> {
+export async function can(accountText: string, privilege: string, objectText: string, flags: ConnectFlags): Promise<void> {
   const [account, object] = [parseAccount(accountText), parseObjectName(objectText)];
-  await withContext(commandTarget(), async (context) => {
+  await withContext(await commandTarget(flags), async (context) => {
     const question = await inspectQuestion(context, { privilege, ...object });
     const answer = await askAbout(context, account, question);
     const yes = canDoNow(answer);

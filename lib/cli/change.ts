@@ -1,3 +1,4 @@
+import type { Target } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
@@ -5,7 +6,6 @@ import { createRecording, readStoreUrl, type Recording } from '@/lib/history/rec
 import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
 import { withContext } from '@/lib/server/inspect';
 import { createLog, print } from './process';
-import { commandTarget } from './target';
 
 const recording = (): Recording => createRecording('command', createLog(), readStoreUrl(process.env));
 
@@ -21,8 +21,8 @@ export function printNotices(notices: Notice[]): void {
   }
 }
 
-export function previewCommand(intent: Intent): Promise<Preview> {
-  return withContext(commandTarget(), (context) => previewChange(context, recording(), intent));
+export function previewCommand(target: Target, intent: Intent): Promise<Preview> {
+  return withContext(target, (context) => previewChange(context, recording(), intent));
 }
 
 export function requireNoProblems({ problems }: Preview): void {
@@ -30,9 +30,9 @@ export function requireNoProblems({ problems }: Preview): void {
 }
 
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */
-export async function applyCommand(intent: Intent, preview: Preview, reason?: string): Promise<Outcome> {
+export async function applyCommand(target: Target, intent: Intent, preview: Preview, reason?: string): Promise<Outcome> {
   requireNoProblems(preview);
-  const result = await applyChange(commandTarget(), recording(), intent, {
+  const result = await applyChange(target, recording(), intent, {
     fingerprint: preview.fingerprint,
     reason,
     onProgress: showProgress,

@@ -1,9 +1,9 @@
 import { parseAccount } from '@/lib/names/account';
 import { withContext } from '@/lib/server/inspect';
 import { exportRequest, exportServer } from '@/lib/transfer/export';
-import { commandTarget } from './target';
+import { commandTarget, type ConnectFlags } from './target';
 
-export async function exportCommand(flags: {
+export async function exportCommand(flags: ConnectFlags & {
   format: 'sql' | 'json';
   withHashes?: boolean;
   account?: string[];
@@ -14,5 +14,5 @@ export async function exportCommand(flags: {
     accounts: flags.account?.map(parseAccount),
     profiles: flags.profile,
   });
-  process.stdout.write((await withContext(commandTarget(), (context) => exportServer(context, request))).text);
+  process.stdout.write((await withContext(await commandTarget(flags), (context) => exportServer(context, request))).text);
 }

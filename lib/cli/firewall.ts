@@ -1,17 +1,19 @@
 import { count } from '@/lib/text/words';
 import { applyCommand, previewCommand, printNotices, requireApplied, requireNoProblems } from './change';
 import { print } from './process';
+import { commandTarget, type ConnectFlags } from './target';
 
-export async function firewall(action: 'install' | 'uninstall', { dryRun }: { dryRun?: boolean }): Promise<void> {
+export async function firewall(action: 'install' | 'uninstall', flags: ConnectFlags & { dryRun?: boolean }): Promise<void> {
+  const target = await commandTarget(flags);
   const intent = { kind: `firewall.${action}` } as const;
-  const preview = await previewCommand(intent);
+  const preview = await previewCommand(target, intent);
   requireNoProblems(preview);
   if (preview.steps.length === 0) {
     return print(
       `The built-in firewall is ${action === 'install' ? 'already' : 'not'} installed on ${preview.server}.`,
     );
   }
-  if (dryRun) {
+  if (flags.dryRun) {
     printNotices(preview.notices);
     // The bodies of routines hold semicolons.
     print('DELIMITER //');
@@ -21,7 +23,7 @@ export async function firewall(action: 'install' | 'uninstall', { dryRun }: { dr
     );
   }
   for (const summary of new Set(preview.steps.map((step) => step.summary))) print(summary);
-  const outcome = await applyCommand(intent, preview);
+  const outcome = await applyCommand(target, intent, preview);
   requireApplied(outcome);
   printNotices([...preview.notices, ...outcome.notices]);
   const done = preview.title.startsWith('Upgrade') ? 'upgraded' : `${action}ed`;

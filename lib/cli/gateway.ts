@@ -6,9 +6,9 @@ import type { Certificate } from '@/lib/gateway/certificate';
 import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
 import { accountKey, parseAccount } from '@/lib/names/account';
 import { createLog, print, stopRequested } from './process';
-import { commandTarget } from './target';
+import { commandTarget, type ConnectFlags } from './target';
 
-interface GatewayFlags {
+interface GatewayFlags extends ConnectFlags {
   listen: { host: string; port: number };
   tlsCert?: string;
   tlsKey?: string;
@@ -31,7 +31,7 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
 }
 
 export async function gateway(flags: GatewayFlags): Promise<void> {
-  const target = commandTarget();
+  const target = await commandTarget(flags);
   const running = await startGateway({
     target,
     listen: flags.listen,

@@ -8,6 +8,7 @@ import { fileSizeProblem } from '@/lib/text/limits';
 import { count } from '@/lib/text/words';
 import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
 import { print } from './process';
+import { commandTarget, type ConnectFlags } from './target';
 
 async function readInput(path: string): Promise<string> {
   const refuseIf = (problem: string | undefined): void => {
@@ -57,10 +58,11 @@ function printOutcome({ steps, notices, passwords }: Outcome): void {
 
 export async function importCommand(
   path: string,
-  flags: { apply?: boolean; check?: boolean; reason?: string },
+  flags: ConnectFlags & { apply?: boolean; check?: boolean; reason?: string },
 ): Promise<void> {
   const intent = { kind: 'import', text: await readInput(path) } as const;
-  const preview = await previewCommand(intent);
+  const target = await commandTarget(flags);
+  const preview = await previewCommand(target, intent);
   const { problems, steps, notices } = preview;
   if (problems.length > 0) {
     if (problems.length > 1) for (const { message } of problems) print(message);
@@ -79,7 +81,7 @@ export async function importCommand(
   if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
-    const outcome = await applyCommand(intent, preview, flags.reason);
+    const outcome = await applyCommand(target, intent, preview, flags.reason);
     printOutcome(outcome);
     requireApplied(outcome);
   }

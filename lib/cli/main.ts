@@ -12,6 +12,8 @@ const program = new Command('portcullis')
     outputError: (text, write) =>
       write(
         `portcullis: ${text
+          // The stock client takes a password here, and Commander would repeat it.
+          .replace(/unknown option '(--password=|-[^-])[^]*/, 'unknown option. -p and --password take no value; they ask.')
           .replace(/^error: /, '')
           .trim()
           .replaceAll('\n', ' ')}\n`,
@@ -28,25 +30,37 @@ program
 
 program
   .command('serve')
-  .description('serve the console for the servers in PORTCULLIS_SERVERS')
+  .description('serve the console for these servers, or for those in PORTCULLIS_SERVERS')
+  .argument('[servers...]', 'host:port, or a mysql:// URL with options')
+  .option('--defaults-file <file>', 'a MySQL option file, whose [client] group names the server')
   .option('--port <port>', 'port to listen on', parsePort, 3000)
   .option('--host <host>', 'address to listen on', '127.0.0.1')
-  .addHelpText('after', '\nExample:\n  PORTCULLIS_SERVERS="mysql://127.0.0.1:3306?name=shop" portcullis serve')
-  .action(async (options) => (await import('./serve')).serve(options));
+  .addHelpText('after', '\nExamples:\n  portcullis serve 127.0.0.1:3306\n  portcullis serve "db1:3306?name=production&color=red" "db2:3306?name=staging"')
+  .action(async (servers, options) => (await import('./serve')).serve(servers, options));
 
-const CONNECTS = '\nConnects through PORTCULLIS_URL (mysql://user:password@host:port).';
+const CONNECTS = `
+Connects through PORTCULLIS_URL (mysql://user:password@host:port), or --defaults-file.
+The password can also come from --password-file, MYSQL_PWD or a prompt.`;
 
-program
-  .command('can')
+/** A command that signs in to MySQL. */
+function connecting(parent: Command, name: string): Command {
+  return parent
+    .command(name)
+    .option('--defaults-file <file>', 'a MySQL option file, whose [client] group says how to connect')
+    .option('--password-file <file>', 'a file that holds the password alone')
+    .option('-p, --password', 'ask for the password')
+    .addHelpText('after', CONNECTS);
+}
+
+connecting(program, 'can')
   .description('may an account, freshly signed in, do this, and why; exits 0 for yes and 1 for no')
   .argument('<account>', 'user@host')
   .argument('<privilege>', 'such as SELECT or "CREATE VIEW"')
   .argument('<object>', '*.*, db.*, db.table or db.table.column')
-  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
-  .action(async (account, privilege, object) => (await import('./can')).can(account, privilege, object));
+  .addHelpText('after', `\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
+  .action(async (account, privilege, object, options) => (await import('./can')).can(account, privilege, object, options));
 
-program
-  .command('export')
+connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')
   .addOption(
     new Option('--format <format>', 'a script for the mysql client, or a snapshot')
@@ -56,17 +70,16 @@ program
   .option('--with-hashes', 'include password hashes, as hex')
   .option('--account <user@host...>', 'only these accounts or roles, with the roles that they hold')
   .option('--profile <name...>', 'only these firewall profiles')
-  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis export --format json > accounts.json`)
+  .addHelpText('after', `\nExample:\n  portcullis export --format json > accounts.json`)
   .action(async (options) => (await import('./export')).exportCommand(options));
 
-program
-  .command('import')
+connecting(program, 'import')
   .description('show the plan for a JSON snapshot or a CSV of accounts, and with --apply run it')
   .argument('<file>', 'the file, or - for standard input')
   .addOption(new Option('--apply', 'run the plan').conflicts('check'))
   .option('--check', 'exit 1 if the server differs from the file')
   .option('--reason <text>', 'why, for history')
-  .addHelpText('after', `${CONNECTS}\n\nExample:\n  portcullis import accounts.json --check`)
+  .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
 const firewall = program.command('firewall').description('install, upgrade or uninstall the built-in firewall');
@@ -75,16 +88,13 @@ const FIREWALL_ACTIONS = {
   uninstall: 'drop the schema portcullis_firewall and its two roles, with every profile and rule, at once',
 };
 for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
-  firewall
-    .command(action)
+  connecting(firewall, action)
     .description(description)
     .option('--dry-run', 'print the SQL, and run nothing')
-    .addHelpText('after', CONNECTS)
     .action(async (options) => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS, options));
 }
 
-program
-  .command('gateway')
+connecting(program, 'gateway')
   .description('enforce the built-in firewall, as a proxy in front of the server')
   .requiredOption('--listen <host:port>', 'where applications connect', parseListen)
   .option('--tls-cert <file>', 'certificate to show to clients (default: a generated one)')
@@ -95,7 +105,7 @@ program
   .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
   .addHelpText(
     'after',
-    `${CONNECTS}\nThat account needs the role portcullis_firewall_gateway.\n\nExample:\n  portcullis gateway --listen 0.0.0.0:3307`,
+    `That account needs the role portcullis_firewall_gateway.\n\nExample:\n  portcullis gateway --listen 0.0.0.0:3307`,
   )
   .action(async (options) => (await import('./gateway')).gateway(options));
 

@@ -1,11 +1,29 @@
-import { isLoopback } from '@/db/address';
+import { isLoopback, parseMysqlUrl, type Target, toTarget } from '@/db/address';
+import { readOptionFile } from '@/db/option-file';
 import { readConsoleConfig } from '@/lib/console/config';
 import { startConsole } from '@/lib/console/http-server';
 import { listed } from '@/lib/text/words';
 import { createLog, print, stopRequested } from './process';
 
-export async function serve(listen: { host: string; port: number }): Promise<void> {
-  const config = readConsoleConfig(process.env, listen);
+interface ServeFlags {
+  host: string;
+  port: number;
+  defaultsFile?: string;
+}
+
+function serverInArgument(text: string): Target {
+  return parseMysqlUrl(text.includes('://') ? text : `mysql://${text}`, 'the server’s address');
+}
+
+/** The file's user and password are left alone: operators sign in with their own. */
+function serverInFile(path: string): Target {
+  const { user, password, ...options } = readOptionFile(path).options;
+  return toTarget(options, path);
+}
+
+export async function serve(addresses: string[], { defaultsFile, ...listen }: ServeFlags): Promise<void> {
+  const given = [...addresses.map(serverInArgument), ...(defaultsFile ? [serverInFile(defaultsFile)] : [])];
+  const config = readConsoleConfig(process.env, listen, given);
   const log = createLog();
   const running = await startConsole(config, log);
   if (!isLoopback(config.host) && config.publicUrl?.protocol !== 'https:') {

@@ -1,12 +1,73 @@
-import { parseMysqlUrl, type Target } from '@/db/address';
-import { Failure } from '@/db/failure';
+import { openSync } from 'node:fs';
+import { ReadStream } from 'node:tty';
+import { read } from 'read';
+import { type ConnectOptions, isLoopback, readUrlOptions, type Target, toTarget } from '@/db/address';
+import { withDatabase } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { readOptionFile } from '@/db/option-file';
 
-export function commandTarget(): Target {
-  const url = process.env.PORTCULLIS_URL;
-  if (!url)
-    throw new Failure(
-      'invalid',
-      'PORTCULLIS_URL is not set. Example: PORTCULLIS_URL=mysql://user:password@127.0.0.1:3306',
-    );
-  return parseMysqlUrl(url, 'PORTCULLIS_URL');
+export interface ConnectFlags {
+  defaultsFile?: string;
+  passwordFile?: string;
+  password?: boolean;
+}
+
+const NO_SERVER =
+  'PORTCULLIS_URL is not set. Set it, as in PORTCULLIS_URL=mysql://user@127.0.0.1:3306, or give --defaults-file.';
+
+/** The terminal itself, so that standard input stays free for a file. */
+function openTerminal(): NodeJS.ReadableStream {
+  if (process.stdin.isTTY) return process.stdin;
+  try {
+    return new ReadStream(openSync('/dev/tty', 'r'));
+  } catch {
+    throw new Failure('invalid', 'There is no terminal to ask for the password on. Use --password-file.');
+  }
+}
+
+async function withTypedPassword(target: Target): Promise<Target> {
+  const { user } = target.credentials;
+  const prompt = `Password for ${user} on ${target.address.name}:`;
+  const question = { prompt, silent: true, terminal: true, input: openTerminal(), output: process.stderr };
+  const password = await read(question).catch(() => {
+    throw new Failure('invalid', 'No password was given.');
+  });
+  return { ...target, credentials: { user, password } };
+}
+
+function namesAnotherServer(url: ConnectOptions, file: ConnectOptions): boolean {
+  const sameHost = !file.host || file.host === url.host || (isLoopback(file.host) && isLoopback(url.host!));
+  return !sameHost || (!!file.port && !!url.port && file.port !== url.port);
+}
+
+/** The file fills in what the URL leaves out. Neither may silently send a command to the other's server. */
+function combine(url: ConnectOptions | undefined, file: ConnectOptions): ConnectOptions {
+  if (!url) return file;
+  if (namesAnotherServer(url, file))
+    throw new Failure('invalid', 'PORTCULLIS_URL and --defaults-file name different servers. Leave one of them out.');
+  const { socket, ...rest } = file;
+  return { ...rest, ...Object.fromEntries(Object.entries(url).filter(([, value]) => value !== undefined)) };
+}
+
+/** Where a command connects, and as whom. */
+export async function commandTarget(flags: ConnectFlags): Promise<Target> {
+  const { PORTCULLIS_URL: text, MYSQL_PWD: inherited } = process.env;
+  if (!text && !flags.defaultsFile) throw new Failure('invalid', NO_SERVER);
+  const url = text ? readUrlOptions(text, 'PORTCULLIS_URL') : undefined;
+  const file = flags.defaultsFile ? readOptionFile(flags.defaultsFile) : undefined;
+  const options = combine(url, file?.options ?? {});
+  if (flags.passwordFile) options['password-file'] = flags.passwordFile;
+  if (flags.passwordFile || (url?.['password-file'] && !url.password)) delete options.password;
+  const target = toTarget(options, url ? 'PORTCULLIS_URL' : flags.defaultsFile!);
+
+  const { user, password } = target.credentials;
+  if (flags.password || (!password && file?.asksForPassword)) return withTypedPassword(target);
+  if (password) return target;
+  if (inherited) return { ...target, credentials: { user, password: inherited } };
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return target;
+  // An account may have no password, so ask only once MySQL has refused the empty one.
+  const isRefused = await withDatabase(target, async () => false).catch(
+    (error: unknown) => toFailure(error).errno === 1045,
+  );
+  return isRefused ? withTypedPassword(target) : target;
 }

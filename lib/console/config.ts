@@ -16,18 +16,22 @@ type Environment = Record<string, string | undefined>;
 
 const invalid = (message: string): Failure => new Failure('invalid', message);
 
-function readServers(list: string | undefined): ServerAddress[] {
-  const urls = (list ?? '').split(',').filter((url) => url.trim());
+function readServerList(list = ''): Target[] {
+  const urls = list.split(',').filter((url) => url.trim());
   if (urls.length === 0)
-    throw invalid('PORTCULLIS_SERVERS is not set. Example: PORTCULLIS_SERVERS=mysql://127.0.0.1:3306');
-  const targets = urls.map((url) => parseMysqlUrl(url, 'PORTCULLIS_SERVERS'));
-  if (targets.some(({ credentials }) => credentials.user || credentials.password)) {
-    throw invalid('PORTCULLIS_SERVERS: leave out the user and password. Operators sign in with their own.');
-  }
-  const names = targets.map(({ address }) => address.name);
-  const repeated = names.find((name, index) => names.indexOf(name) < index);
-  if (repeated) throw invalid(`PORTCULLIS_SERVERS: two servers are named ${repeated}. Give each its own name=….`);
-  return targets.map(({ address }) => address);
+    throw invalid('No server was given. Name one, as in `portcullis serve 127.0.0.1:3306`, or set PORTCULLIS_SERVERS.');
+  return urls.map((url) => parseMysqlUrl(url, 'PORTCULLIS_SERVERS'));
+}
+
+function toAddresses(targets: Target[]): ServerAddress[] {
+  return targets.map(({ address, credentials }, index) => {
+    const { name, setting } = address;
+    if (credentials.user || credentials.password)
+      throw invalid(`${setting}: leave out the user and password. Operators sign in with their own.`);
+    if (targets.findIndex((other) => other.address.name === name) < index)
+      throw invalid(`${setting}: two servers are named ${name}. Give each its own name=….`);
+    return address;
+  });
 }
 
 function readPublicUrl(text: string | undefined): URL | undefined {
@@ -37,13 +41,14 @@ function readPublicUrl(text: string | undefined): URL | undefined {
   throw invalid('PORTCULLIS_PUBLIC_URL: expected an address without a path, like https://portcullis.example.com');
 }
 
-export function readConsoleConfig(environment: Environment, listen: { host: string; port: number }): ConsoleConfig {
+/** Servers `given` on the command line replace those in PORTCULLIS_SERVERS. */
+export function readConsoleConfig(environment: Environment, listen: { host: string; port: number }, given: Target[] = []): ConsoleConfig {
   const idleMinutes = Number(environment.PORTCULLIS_IDLE_MINUTES || 30);
   if (!(idleMinutes > 0 && idleMinutes <= 720))
     throw invalid('PORTCULLIS_IDLE_MINUTES: expected a number above 0, up to 720.');
   return {
     ...listen,
-    servers: readServers(environment.PORTCULLIS_SERVERS),
+    servers: toAddresses(given.length > 0 ? given : readServerList(environment.PORTCULLIS_SERVERS)),
     publicUrl: readPublicUrl(environment.PORTCULLIS_PUBLIC_URL),
     idleMs: idleMinutes * 60_000,
     store: readStoreUrl(environment),
