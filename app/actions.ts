@@ -4,102 +4,112 @@ import { cookies, headers } from 'next/headers';
 import { z } from 'zod';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/accounts/model';
-import { applyChange, previewChange } from '@/lib/changes/apply';
+import { previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
-import { CLIENT_HEADER, runtime, sessionCookie } from '@/lib/console/runtime';
-import { endIfRefused, signIn, type SignInRequest } from '@/lib/console/sign-in';
+import { sessionCookie } from '@/lib/console/cookies';
+import { collectChange, startChange } from '@/lib/console/running-change';
+import { CLIENT_HEADER, runtime } from '@/lib/console/runtime';
+import type { Session } from '@/lib/console/sessions';
+import { signIn, type SignInRequest } from '@/lib/console/sign-in';
 import { type Trial, tryStatement } from '@/lib/firewall/inspect-trial';
 import { statementText } from '@/lib/firewall/model';
-import type { ApplyRequest, ApplyResult, Preview, Progress } from '@/lib/plan/plan';
+import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
+import { jsonSizeProblem } from '@/lib/text/json';
 import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';
 import { inTurn } from './_server/in-turn';
-import { attempt, currentSession, requireContext, requireSession } from './_server/session';
+import { attempt, browserSessions, contextOf, findSession, requireSession } from './_server/session';
 
-/** A large request travels as one string of JSON. React passes that on whole, but limits an action with more arguments. */
-function parseRequest<Parsed>(json: string): Parsed {
+/** A visitor is turned away before anything that they sent is read. */
+async function requireSessions(): Promise<Session[]> {
+  const sessions = await browserSessions();
+  if (sessions.length === 0) throw new Failure('signed-out', 'Your sign-in has ended.');
+  return sessions;
+}
+
+function readMessage<Request>(message: string): { server: string; request: Request } {
   try {
-    return JSON.parse(json) as Parsed;
+    const parsed = jsonSizeProblem(message) ? undefined : (JSON.parse(message) as { server: string; request: Request });
+    if (typeof parsed?.server === 'string') return parsed;
   } catch {
-    throw new Failure('invalid', 'The request could not be read.');
+    // Refused below, without the parser's words, which may quote a password.
   }
+  throw new Failure('invalid', 'The request could not be read.');
+}
+
+/**
+ * A message names the server of the page that sent it, and holds the request. It travels as one string of JSON,
+ * which React passes on whole, whereas it limits the size of an action with more arguments.
+ */
+function forOperator<Request, Value>(
+  message: string,
+  work: (session: Session, request: Request) => Promise<Value>,
+): Promise<Result<Value>> {
+  return attempt(async () => {
+    await requireSessions();
+    const { server, request } = readMessage<Request>(message);
+    return work(await requireSession(server), request);
+  });
 }
 
 export async function signInAction(request: SignInRequest): Promise<Result<null>> {
   return attempt(async () => {
     const { token } = await signIn(runtime(), request, (await headers()).get(CLIENT_HEADER) ?? 'unknown');
-    runtime().sessions.end((await currentSession())?.token);
-    const { name, secure } = sessionCookie(runtime().config);
+    runtime().sessions.end((await findSession(request.server))?.token);
+    const { name, secure } = sessionCookie(runtime().config, request.server);
     (await cookies()).set(name, token, { httpOnly: true, sameSite: 'lax', secure, path: '/' });
     return null;
   });
 }
 
-export async function signOutAction(): Promise<Result<null>> {
+export async function signOutAction(message: string): Promise<Result<null>> {
   return attempt(async () => {
-    runtime().sessions.end((await requireSession()).token);
+    const sessions = await requireSessions();
+    const { server, request } = readMessage<{ everywhere?: boolean } | null>(message);
+    for (const { token, target } of sessions)
+      if (request?.everywhere || target.address.name === server) runtime().sessions.end(token);
     return null;
   });
 }
 
-export async function previewAction(intent: string): Promise<Result<Preview>> {
-  return attempt(async () => previewChange(await requireContext(), runtime().recording, parseRequest(intent)));
+export async function previewAction(message: string): Promise<Result<Preview>> {
+  return forOperator(message, async (session, intent: Intent) =>
+    previewChange(await contextOf(session), runtime().recording, intent),
+  );
 }
 
-export async function applyAction(request: string): Promise<Result<ApplyResult>> {
-  return attempt(async () => {
-    const session = await requireSession();
-    const { intent, fingerprint, attemptId, reason } = parseRequest<ApplyRequest & { intent: Intent }>(request);
-    if (session.attempts.has(attemptId))
-      throw new Failure('busy', 'This change was already sent, and was not run again.');
-    if (session.applying)
-      throw new Failure(
-        'busy',
-        'Another change of yours is still running. Nothing was run; try again when it has ended.',
-      );
-    session.attempts.add(attemptId);
-    session.applying = true;
-    try {
-      const onProgress = (progress: Progress): void => void (session.progress = progress);
-      return await applyChange(session.target, runtime().recording, intent, {
-        fingerprint,
-        reason,
-        onProgress,
-      });
-    } catch (error) {
-      throw endIfRefused(runtime().sessions, session, error);
-    } finally {
-      session.applying = false;
-      session.progress = undefined;
-      // The change may have altered the operator's own privileges, which a connection keeps from its start.
-      session.reader.close();
-    }
+export async function applyAction(message: string): Promise<Result<ApplyResult | null>> {
+  return forOperator(message, (session, request: ApplyRequest & { intent: Intent }) => {
+    startChange(runtime(), session, request);
+    return collectChange(session, request.attemptId);
   });
 }
 
+export async function awaitApplyAction(message: string): Promise<Result<ApplyResult | null>> {
+  return forOperator(message, collectChange);
+}
+
 /** A read, but an action: the statement may hold values that must not reach a URL. */
-export async function tryStatementAction(request: string): Promise<Result<Trial>> {
-  return attempt(async () => {
-    const context = await requireContext();
-    const parsed = z.object({ account: accountName, statement: statementText }).safeParse(parseRequest(request));
+export async function tryStatementAction(message: string): Promise<Result<Trial>> {
+  return forOperator(message, async (session, request) => {
+    const parsed = z.object({ account: accountName, statement: statementText }).safeParse(request);
     if (!parsed.success) throw new Failure('invalid', 'Give an account and one statement.');
-    return tryStatement(context, parsed.data.account, parsed.data.statement);
+    return tryStatement(await contextOf(session), parsed.data.account, parsed.data.statement);
   });
 }
 
 /** An action, so that no link can make a browser fetch password hashes. */
-export async function exportAction(request: string): Promise<Result<Exported>> {
-  return attempt(async () => {
-    const context = await requireContext();
-    const parsed = exportRequest.safeParse(parseRequest(request));
+export async function exportAction(message: string): Promise<Result<Exported>> {
+  return forOperator(message, async (session, request) => {
+    const parsed = exportRequest.safeParse(request);
     if (!parsed.success) throw new Failure('invalid', parsed.error.issues[0]!.message);
+    const context = await contextOf(session);
     return inTurn(context, () => exportServer(context, parsed.data));
   });
 }
 
-export async function injectSampleAction(): Promise<Result<string>> {
-  return attempt(async () => {
-    await requireSession();
+export async function injectSampleAction(message: string): Promise<Result<string>> {
+  return forOperator(message, () => {
     const { injectSample } = runtime();
     if (!injectSample) throw new Failure('invalid', 'Only the demo has a sample injection.');
     return injectSample();

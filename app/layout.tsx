@@ -2,8 +2,11 @@ import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
+import { runtime } from '@/lib/console/runtime';
+import { serverInUrl } from './_server/session';
 import {
   applyAction,
+  awaitApplyAction,
   exportAction,
   injectSampleAction,
   previewAction,
@@ -13,18 +16,23 @@ import {
 } from './actions';
 import './globals.css';
 
-export const metadata: Metadata = {
-  title: { default: 'Portcullis', template: '%s · Portcullis' },
-  icons: '/icon.svg',
-};
+export async function generateMetadata(): Promise<Metadata> {
+  const server = await serverInUrl();
+  const suffix = runtime().config.servers.length > 1 ? server : 'Portcullis';
+  return { title: { default: 'Portcullis', template: `%s · ${suffix}` }, icons: '/icon.svg' };
+}
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const theme = (await cookies()).get('portcullis-theme')?.value;
+  const name = await serverInUrl();
+  const { servers } = runtime().config;
+  const server = { name, colour: servers.find((address) => address.name === name)?.colour };
   const actions = {
     signIn: signInAction,
     signOut: signOutAction,
     preview: previewAction,
     apply: applyAction,
+    awaitApply: awaitApplyAction,
     export: exportAction,
     injectSample: injectSampleAction,
     tryStatement: tryStatementAction,
@@ -32,7 +40,9 @@ export default async function RootLayout({ children }: { children: ReactNode }):
   return (
     <html lang="en" data-theme={theme === 'light' || theme === 'dark' ? theme : undefined}>
       <body>
-        <Providers actions={actions}>{children}</Providers>
+        <Providers actions={actions} server={server} hasOtherServers={servers.length > 1}>
+          {children}
+        </Providers>
       </body>
     </html>
   );

@@ -77,9 +77,11 @@ const invalid = (setting: string, problem: string): Failure => new Failure('inva
 
 /** Errors name the setting and never repeat the URL, which may hold a password. */
 export function readUrlOptions(text: string, setting: string): ConnectOptions {
-  const remedy = 'Percent-encode any @ : / ? # % in a user or password, or keep the password in a file: password-file=….';
+  const remedy =
+    'Percent-encode any @ : / ? # % in a user or password, or keep the password in a file: password-file=….';
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
-  if (url?.hash && /colou?r=$/.test(url.search)) throw invalid(setting, 'write a colour without its #, as in color=dc2626.');
+  if (url?.hash && /colou?r=$/.test(url.search))
+    throw invalid(setting, 'write a colour without its #, as in color=dc2626.');
   // With an @ in the path, a / in the password has made part of it the host.
   if (url?.protocol !== 'mysql:' || !url.hostname || url.hash || url.pathname.includes('@'))
     throw invalid(setting, `expected a URL like mysql://host:3306. ${remedy}`);

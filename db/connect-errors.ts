@@ -69,11 +69,15 @@ export function explainConnectError(address: ServerAddress, error: DriverError):
     case 1862:
       return new Failure('password-expired', 'This password has expired. Choose a new one to continue.');
     case 3159:
-      return unreachable(`${where} accepts only encrypted connections. In ${address.setting}, set ssl-mode=REQUIRED or stricter.`);
+      return unreachable(
+        `${where} accepts only encrypted connections. In ${address.setting}, set ssl-mode=REQUIRED or stricter.`,
+      );
   }
   switch (error.code) {
     case 'HANDSHAKE_NO_SSL_SUPPORT':
-      return unreachable(`${where} does not offer TLS. Turn TLS on there, or to do without, ${withoutTlsRemedy(address)}.`);
+      return unreachable(
+        `${where} does not offer TLS. Turn TLS on there, or to do without, ${withoutTlsRemedy(address)}.`,
+      );
     case 'HANDSHAKE_SSL_ERROR':
       return unreachable(explainTlsError(address, error.message));
     case 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED':

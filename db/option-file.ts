@@ -57,7 +57,10 @@ function readEntries(path: string, depth = 0): Entry[] {
     throw new Failure('invalid', `${path} is not an option file in UTF-8. A .mylogin.cnf cannot be read.`);
   const entries: Entry[] = [];
   let group: string | undefined;
-  for (const [index, line] of text.split(/\r\n?|\n/).map((untrimmed) => untrimmed.trim()).entries()) {
+  for (const [index, line] of text
+    .split(/\r\n?|\n/)
+    .map((untrimmed) => untrimmed.trim())
+    .entries()) {
     if (line === '' || /^[#;]/.test(line)) continue;
     if (line.startsWith('!')) {
       entries.push(...includedFiles(line, path).flatMap((file) => readEntries(file, depth + 1)));

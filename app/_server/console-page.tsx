@@ -31,8 +31,8 @@ export function consolePage(
     if (result.kind !== 'signed-out') return <FailureState failure={result} />;
     const next = withParameters(
       path.replace('*', () => segment),
-      query,
+      { ...query, server: undefined },
     );
-    redirect(withParameters('/login', { next: next === '/' ? undefined : next }));
+    redirect(withParameters('/login', { server: query.server, next: next === '/' ? undefined : next }));
   };
 }

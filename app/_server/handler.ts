@@ -1,6 +1,6 @@
 import type { FailureKind } from '@/db/failure';
 import type { Session } from '@/lib/console/sessions';
-import { attempt, requireSession } from './session';
+import { attempt, requireSession, serverInUrl } from './session';
 
 const STATUS: Record<FailureKind, number> = {
   'signed-out': 401,
@@ -18,7 +18,7 @@ type Read = (session: Session, parameters: Record<string, string>) => Promise<un
 export function readHandler(read: Read): (request: Request) => Promise<Response> {
   return async (request) => {
     const parameters = Object.fromEntries(new URL(request.url).searchParams);
-    const result = await attempt(async () => read(await requireSession(), parameters));
+    const result = await attempt(async () => read(await requireSession(await serverInUrl()), parameters));
     const response = !result.ok
       ? Response.json(result, { status: STATUS[result.kind] })
       : result.value instanceof Response

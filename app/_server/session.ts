@@ -1,29 +1,42 @@
-import { cookies, headers } from 'next/headers';
+import { headers } from 'next/headers';
 import { cache } from 'react';
 import { Failure, isFailure, toFailure } from '@/db/failure';
-import { runtime, sessionCookie } from '@/lib/console/runtime';
+import { sessionsOf } from '@/lib/console/cookies';
+import { runtime, SERVER_HEADER } from '@/lib/console/runtime';
 import type { Session } from '@/lib/console/sessions';
 import { BACKGROUND_HEADER, type Result } from '@/lib/routes/result';
 import { type Context, inspectContext } from '@/lib/server/inspect';
 
-export async function currentSession(): Promise<Session | undefined> {
-  const jar = await cookies();
-  const { config, sessions } = runtime();
-  return sessions.find(jar.get(sessionCookie(config).name)?.value);
+/** The name of the server that this request's URL is for. */
+export async function serverInUrl(): Promise<string> {
+  return decodeURIComponent((await headers()).get(SERVER_HEADER) ?? '');
 }
 
-export async function requireSession(): Promise<Session> {
-  const session = await currentSession();
+export async function browserSessions(): Promise<Session[]> {
+  return sessionsOf(runtime(), (await headers()).get('cookie'));
+}
+
+export async function findSession(server: string): Promise<Session | undefined> {
+  return (await browserSessions()).find(({ target }) => target.address.name === server);
+}
+
+export async function requireSession(server: string): Promise<Session> {
+  const session = await findSession(server);
+  if (!runtime().config.servers.some(({ name }) => name === server))
+    throw new Failure('invalid', `This console has no server named ${server}.`);
   if (!session) throw new Failure('signed-out', 'Your sign-in has ended.');
   if (!(await headers()).has(BACKGROUND_HEADER)) session.activeAt = Date.now();
   return session;
 }
 
-/** The layout and the page share one reading of the server and the operator. */
-export const requireContext: () => Promise<Context> = cache(async () => {
-  const { reader, target } = await requireSession();
+export function contextOf({ reader, target }: Session): Promise<Context> {
   return inspectContext(reader, target.address);
-});
+}
+
+/** The layout and the page share one reading of the server and the operator. */
+export const requireContext: () => Promise<Context> = cache(async () =>
+  contextOf(await requireSession(await serverInUrl())),
+);
 
 export async function attempt<Value>(work: () => Promise<Value>): Promise<Result<Value>> {
   // Outside the try, where Next's own signal that a page is dynamic is not caught.

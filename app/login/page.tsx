@@ -1,10 +1,10 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
+import { listServers } from '@/app/_server/servers';
 import { LoginPage } from '@/components/shell/login-page';
-import { runtime } from '@/lib/console/runtime';
 import { localPath } from '@/lib/routes/paths';
 
-export const metadata: Metadata = { title: 'Sign in' };
+export const metadata: Metadata = { title: { absolute: 'Sign in · Portcullis' } };
 
 export default async function Login({
   searchParams,
@@ -12,5 +12,5 @@ export default async function Login({
   searchParams: Promise<{ next?: string }>;
 }): Promise<ReactNode> {
   const next = localPath(String((await searchParams).next));
-  return <LoginPage servers={runtime().config.servers.map(({ name }) => name)} next={next} />;
+  return <LoginPage servers={await listServers()} next={next} />;
 }

@@ -11,6 +11,9 @@ import { confirmLeaving, useLeaveGuard } from './use-leave-guard';
 
 type ChangeProps = ChangeOptions & SubmitProps & { children?: ReactNode };
 
+const whileApplying = ({ applying }: ChangeState): string | undefined =>
+  applying ? 'The change is running, and cannot be cancelled.' : undefined;
+
 function Frame({
   change,
   className,
@@ -82,7 +85,14 @@ export function ChangeForm({
           <PlanPanel
             {...props}
             change={change}
-            secondary={props.intent && onDiscard && <Button onClick={onDiscard}>Discard</Button>}
+            secondary={
+              props.intent &&
+              onDiscard && (
+                <Button unavailable={whileApplying(change)} onClick={onDiscard}>
+                  Discard
+                </Button>
+              )
+            }
           />
         </div>
         {aside}
@@ -109,12 +119,20 @@ export function ChangeDialog({
   return (
     <Dialog
       title={title}
-      onClose={onClose}
-      mayDismiss={() => !change.applying && (!edited || !children || confirmLeaving())}
+      onClose={change.applying ? undefined : onClose}
+      mayDismiss={() => !edited || !children || confirmLeaving()}
     >
       <Frame change={change} className="space-y-4" onEdit={() => setEdited(true)}>
         {children}
-        <PlanPanel {...props} change={change} secondary={<Button onClick={onClose}>Cancel</Button>} />
+        <PlanPanel
+          {...props}
+          change={change}
+          secondary={
+            <Button unavailable={whileApplying(change)} onClick={onClose}>
+              Cancel
+            </Button>
+          }
+        />
       </Frame>
     </Dialog>
   );

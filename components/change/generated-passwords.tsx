@@ -1,6 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { ThisServer } from '@/components/names/server-name';
 import { Button } from '@/components/ui/button';
 import { CopyButton } from '@/components/ui/copy-button';
 import { Dialog } from '@/components/ui/dialog';
@@ -21,7 +22,9 @@ export function GeneratedPasswords({
   return (
     <Dialog title={passwords.length === 1 ? 'Save this password now' : 'Save these passwords now'}>
       <div className="space-y-3">
-        <p className="text-muted">This is shown once. Neither MySQL nor Portcullis can show it again.</p>
+        <p className="text-muted">
+          For <ThisServer />. This is shown once. Neither MySQL nor Portcullis can show it again.
+        </p>
         <div className="panel">
           <Table
             label="Generated passwords"

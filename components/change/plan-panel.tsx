@@ -1,7 +1,8 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { ThisServer } from '@/components/names/server-name';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { CopyButton } from '@/components/ui/copy-button';
@@ -32,6 +33,11 @@ export function PlanPanel({
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
   const { preview, failure, stale, problems, revealed, setback, acknowledged } = change;
   const [givesReason, setGivesReason] = useState(false);
+  // In a long plan, the button is far below this.
+  const report = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (setback) report.current?.scrollIntoView({ block: 'nearest' });
+  }, [setback]);
   const steps = preview?.steps ?? [];
   const blocking = [
     ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
@@ -49,28 +55,30 @@ export function PlanPanel({
         : problems.find(({ path }) => path)?.message;
   return (
     <div className="space-y-3">
-      {setback?.outcome && <OutcomeView outcome={setback.outcome} />}
-      {(setback?.message ?? failure) && (
-        <Callout
-          alert
-          tone="danger"
-          action={
-            failure && (
-              <Button small onClick={change.refresh}>
-                Try again
-              </Button>
-            )
-          }
-        >
-          {setback?.message ?? failure?.message}
-        </Callout>
-      )}
+      <div ref={report} className="scroll-m-4 space-y-3 empty:hidden">
+        {setback?.outcome && <OutcomeView outcome={setback.outcome} />}
+        {(setback?.message ?? failure) && (
+          <Callout
+            alert
+            tone="danger"
+            action={
+              failure && (
+                <Button small onClick={change.refresh}>
+                  Try again
+                </Button>
+              )
+            }
+          >
+            {setback?.message ?? failure?.message}
+          </Callout>
+        )}
+      </div>
       {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} />}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
           <h2 className="truncate font-semibold">
             {setback?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
-            {preview && <span className="font-normal text-muted">on {preview.server}</span>}
+            <span className="font-normal text-muted">on</span> <ThisServer />
           </h2>
           {steps.length > 0 && <CopyButton label="Copy SQL" text={steps.map(({ sql }) => `${sql};`).join('\n')} />}
         </div>

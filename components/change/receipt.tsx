@@ -2,10 +2,13 @@
 
 import { CircleCheck, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { ThisServer } from '@/components/names/server-name';
+import type { Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import type { Outcome } from '@/lib/plan/plan';
 import { GeneratedPasswords } from './generated-passwords';
+import { OutcomeView } from './outcome-view';
 import { Notices } from './step-list';
 import { UndoDialog } from './undo-dialog';
 
@@ -23,13 +26,29 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   );
 }
 
-/** Confirms the last change until it is dismissed or another follows. It outlives the page that made the change. */
-export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; onClose(): void }): ReactNode {
+function Failure({ announcement }: { announcement: Announcement }): ReactNode {
+  if ('status' in announcement) return <OutcomeView outcome={announcement} />;
+  return (
+    <Callout alert tone="danger">
+      {announcement.message}
+    </Callout>
+  );
+}
+
+interface ReceiptProps {
+  announcement: Announcement | undefined;
+  onClose(): void;
+}
+
+/** Reports the last change until it is dismissed or another follows. It outlives the page that made the change. */
+export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
   const [undoing, setUndoing] = useState<Outcome>();
+  const outcome = announcement && 'status' in announcement ? announcement : undefined;
+  const applied = outcome?.status === 'applied' ? outcome : undefined;
   if (outcome?.passwords.length) {
     return (
       <GeneratedPasswords passwords={outcome.passwords} onClose={onClose}>
-        <Remarks outcome={outcome} />
+        {applied ? <Remarks outcome={applied} /> : <Failure announcement={outcome} />}
       </GeneratedPasswords>
     );
   }
@@ -38,17 +57,18 @@ export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; on
     <div
       role="status"
       aria-label="Last change"
-      className="fixed bottom-4 left-4 z-40 max-w-[min(30rem,calc(100%-2rem))]"
+      className="fixed bottom-4 left-4 z-40 max-w-[min(34rem,calc(100%-2rem))]"
     >
-      {outcome && (
+      {announcement && (
         <div className="panel space-y-2 border-edge p-3 shadow-xl">
           <div className="flex items-start gap-2">
-            <CircleCheck className="mt-1 size-4 shrink-0 text-good" />
+            {applied && <CircleCheck className="mt-1 size-4 shrink-0 text-good" />}
             <p className="grow pt-0.5 wrap-anywhere">
-              <b className="font-semibold">Applied:</b> {outcome.title}
+              {applied && <b className="font-semibold">Applied: </b>}
+              {announcement.title} <span className="text-muted">on</span> <ThisServer />
             </p>
-            {outcome.undoId && (
-              <Button small onClick={() => setUndoing(outcome)}>
+            {applied?.undoId && (
+              <Button small onClick={() => setUndoing(applied)}>
                 Undo
               </Button>
             )}
@@ -56,7 +76,7 @@ export function Receipt({ outcome, onClose }: { outcome: Outcome | undefined; on
               <X />
             </Button>
           </div>
-          <Remarks outcome={outcome} />
+          {applied ? <Remarks outcome={applied} /> : <Failure announcement={announcement} />}
         </div>
       )}
     </div>

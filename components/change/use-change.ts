@@ -1,13 +1,15 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { answered, useServices } from '@/components/services/services';
+import { answered, type Services, useServices } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents';
-import type { Outcome, Problem } from '@/lib/plan/plan';
+import type { ApplyRequest, ApplyResult, Outcome, Problem } from '@/lib/plan/plan';
+import type { Result } from '@/lib/routes/result';
 import { type LivePreview, usePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
 const UNANSWERED = 'The console did not answer, so this may or may not have run. Check History before you try again.';
+const UNSEEN = 'Your sign-in ended while this was running. Check History for how far it got.';
 
 export interface ChangeOptions {
   /** Undefined while there is nothing to plan. */
@@ -33,6 +35,17 @@ export interface ChangeState extends LivePreview {
 
 const randomId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
 
+/** Starts the change, and asks for its result until there is one. */
+async function run(services: Services, request: ApplyRequest & { intent: Intent }): Promise<Result<ApplyResult>> {
+  let result = await answered(services.apply(JSON.stringify(request)), UNANSWERED);
+  if (!result.ok && result.kind === 'signed-out') return { ...result, message: `${result.message} Nothing was run.` };
+  while (result.ok && result.value === null) {
+    result = await answered(services.awaitApply(JSON.stringify(request.attemptId)), UNANSWERED);
+    if (!result.ok && result.kind === 'signed-out') return { ok: false, kind: 'unreachable', message: UNSEEN };
+  }
+  return result as Result<ApplyResult>;
+}
+
 export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeState {
   const services = useServices();
   const [router, queries] = [useRouter(), useQueryClient()];
@@ -56,15 +69,26 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   // What half ran stays on screen while the form is corrected.
   const setback = lastSetback?.json === json || lastSetback?.outcome?.status === 'partial' ? lastSetback : undefined;
 
+  // The browser's Back button can take the form away while its change runs. A failure must still be seen.
+  const isShown = useRef(false);
+  useEffect(() => {
+    isShown.current = true;
+    return () => void (isShown.current = false);
+  }, []);
+  const report = (message: string): void => {
+    if (isShown.current) setSetback({ json, message });
+    else services.announce({ title: preview!.title, message });
+  };
+
   const finish = (outcome: Outcome): void => {
     const applied = outcome.status === 'applied';
-    if (applied || outcome.passwords.length > 0) services.announce(outcome);
+    if (applied || outcome.passwords.length > 0 || !isShown.current) services.announce(outcome);
     if (applied) {
       setRevealed(false);
       setReason('');
       setAcknowledgedDangers('');
       onApplied?.();
-      if (goTo) router.push(goTo);
+      if (goTo && isShown.current) router.push(services.hrefOf(goTo));
     } else setSetback({ json, outcome: { ...outcome, passwords: [] } });
     if (applied || outcome.status === 'partial') {
       router.refresh();
@@ -78,14 +102,13 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     setApplying(true);
     services.announce(undefined);
     setSetback(undefined);
-    const request = JSON.stringify({ intent, fingerprint, reason, attemptId: randomId() });
-    const result = await answered(services.apply(request), UNANSWERED);
-    if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(`${result.message} Nothing was run.`);
-    else if (!result.ok) setSetback({ json, message: result.message });
+    const result = await run(services, { intent: intent!, fingerprint, acknowledged, reason, attemptId: randomId() });
+    if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(result.message);
+    else if (!result.ok) report(result.message);
     else if (result.value.ran) finish(result.value.outcome);
     else {
       live.replace(result.value.preview);
-      setSetback({ json, message: CHANGED });
+      report(CHANGED);
     }
     // A form that is about to leave stays busy, so that it cannot be sent twice.
     running.current = !!goTo && result.ok && result.value.ran && result.value.outcome.status === 'applied';

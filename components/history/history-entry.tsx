@@ -6,7 +6,16 @@ import { Card, Facts } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
 import type { HistoryEntry } from '@/lib/history/inspect';
+import { countRan } from '@/lib/plan/plan';
+import { count } from '@/lib/text/words';
 import { StatusBadge } from './status-badge';
+
+function howFar(steps: HistoryEntry['steps']): string {
+  const uncertain = steps.filter(({ state }) => state === 'unknown').length;
+  if (uncertain === steps.length) return 'Check what it touched.';
+  const ran = `${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')} had run`;
+  return `When it was last recorded, ${ran}, and the next ${uncertain === 1 ? 'one' : uncertain} may have.`;
+}
 
 export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode {
   const { id, title, status, steps } = entry;
@@ -25,8 +34,8 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
         <Card title="Statements">
           {status === 'unknown' && (
             <Callout tone="warning">
-              The end of this change was never seen: it is still running, or the console or the server stopped. Check
-              what it touched.
+              The end of this change was never seen: it is still running, or the console or the server stopped.{' '}
+              {howFar(steps)}
             </Callout>
           )}
           <StepList steps={steps} />

@@ -1,6 +1,7 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
+import { ChangeButton } from '@/components/change/change-button';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { ButtonLink } from '@/components/ui/button';
@@ -49,6 +50,27 @@ export function HistoryList({ initial, filters, subject }: HistoryListProps): Re
   if (typeof data === 'string') return <NoHistoryState why={data} />;
   return (
     <>
+      {data.needsUpgrade && (
+        <Callout
+          tone="info"
+          className="mb-3"
+          action={
+            <ChangeButton
+              small
+              change={{
+                title: 'Upgrade history',
+                submitLabel: 'Upgrade the schema',
+                intent: { kind: 'history.setup' },
+              }}
+            >
+              Upgrade
+            </ChangeButton>
+          }
+        >
+          History’s tables are those of an earlier release. They work, but cannot show how far an interrupted change
+          got.
+        </Callout>
+      )}
       <FilterBar>
         <SearchBox
           label="Search SQL, operator or reason"

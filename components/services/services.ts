@@ -3,22 +3,41 @@ import type { SignInRequest } from '@/lib/console/sign-in';
 import type { Trial } from '@/lib/firewall/inspect-trial';
 import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Result } from '@/lib/routes/result';
+import type { ServerLabel } from '@/lib/routes/servers';
 import type { Exported } from '@/lib/transfer/export';
 
-/** The server actions, handed down by the root layout so that components need not import from app/. */
+/** The server actions, handed down by the root layout so that components need not import from app/. All but the first take JSON. */
 export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
-  signOut(): Promise<Result<null>>;
+  signOut(request?: string): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
   tryStatement(request: string): Promise<Result<Trial>>;
   export(request: string): Promise<Result<Exported>>;
-  injectSample(): Promise<Result<string>>;
-  apply(request: string): Promise<Result<ApplyResult>>;
+  injectSample(request?: string): Promise<Result<string>>;
+  /** These two give null while the change is still running. */
+  apply(request: string): Promise<Result<ApplyResult | null>>;
+  awaitApply(attemptId: string): Promise<Result<ApplyResult | null>>;
 }
 
+/** Makes every request name the page's own server, whatever the browser has signed in to since. */
+export function actionsOn(server: string, { signIn, ...others }: Actions): Actions {
+  const bound = Object.entries(others).map(([name, action]) => [
+    name,
+    (request = 'null') => action(`{"server":${JSON.stringify(server)},"request":${request}}`),
+  ]);
+  return { signIn, ...(Object.fromEntries(bound) as typeof others) };
+}
+
+/** What became of a change, or why it has no outcome. */
+export type Announcement = Outcome | { title: string; message: string };
+
 export interface Services extends Actions {
+  /** The one server that this tab is for. */
+  server: ServerLabel;
+  /** A page's address on that server. */
+  hrefOf(path: string): string;
   /** Shows the result of a change, on whatever page comes next. */
-  announce(outcome: Outcome | undefined): void;
+  announce(result: Announcement | undefined): void;
   /** Set while the sign-in has ended under an open page: why it has. */
   signInEnded: string | undefined;
   setSignInEnded(reason: string | undefined): void;

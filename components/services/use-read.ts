@@ -1,5 +1,6 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
+import { onServer } from '@/lib/routes/paths';
 import { BACKGROUND_HEADER, type Refused } from '@/lib/routes/result';
 import { useServices } from './services';
 
@@ -20,7 +21,7 @@ export interface Read<Data> {
 
 /** Reads a GET handler; an undefined URL reads nothing. */
 export function useRead<Data>(url: string | undefined, { initial, everyMs }: ReadOptions<Data> = {}): Read<Data> {
-  const { signInEnded, setSignInEnded } = useServices();
+  const { server, signInEnded, setSignInEnded } = useServices();
   const [first] = useState(() => ({ url, at: Date.now() }));
   const query = useQuery<Data, Refused>({
     queryKey: [url],
@@ -31,9 +32,10 @@ export function useRead<Data>(url: string | undefined, { initial, everyMs }: Rea
     refetchInterval: everyMs,
     async queryFn({ signal, client, queryKey }) {
       const repeating = everyMs && client.getQueryData(queryKey) !== undefined;
-      const response = await fetch(url!, { signal, headers: repeating ? { [BACKGROUND_HEADER]: '1' } : {} }).catch(
-        () => undefined,
-      );
+      const response = await fetch(onServer(url!, server.name), {
+        signal,
+        headers: repeating ? { [BACKGROUND_HEADER]: '1' } : {},
+      }).catch(() => undefined);
       const body: unknown = await response?.json().catch(() => undefined);
       if (response?.ok && body !== undefined) return body as Data;
       const failure = (body as Refused | undefined) ?? { kind: 'unreachable', message: 'The console did not answer.' };

@@ -4,6 +4,7 @@ import { Command } from 'cmdk';
 import { useRouter } from 'next/navigation';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { mayLeave } from '@/components/change/use-leave-guard';
+import { useServices } from '@/components/services/services';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Dialog } from '@/components/ui/dialog';
@@ -32,6 +33,7 @@ function matches({ kind, label, keywords = '' }: Entry, search: string): boolean
 
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const router = useRouter();
+  const { hrefOf } = useServices();
   const [controls] = useState(controlsOnPage);
   const [text, setText] = useState('');
   const [chosen, setChosen] = useState('');
@@ -52,7 +54,7 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const choose = (entry: Entry): void => {
     if ('href' in entry && !mayLeave()) return;
     onClose();
-    if ('href' in entry) router.push(entry.href);
+    if ('href' in entry) router.push(hrefOf(entry.href));
     else setTimeout(() => entry.control.click());
   };
   const enteredEarly = useRef<string>(undefined);

@@ -1,24 +1,22 @@
 'use client';
 
 import clsx from 'clsx';
-import { Database, LogOut, SunMoon } from 'lucide-react';
+import { LogOut, SunMoon } from 'lucide-react';
 import { usePathname } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { ThisServer } from '@/components/names/server-name';
 import { answered, useServices } from '@/components/services/services';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
+import { Dialog } from '@/components/ui/dialog';
 import { Link } from '@/components/ui/link';
 import { accountLabel } from '@/lib/names/account';
 import { accountPath, SECTIONS } from '@/lib/routes/paths';
+import type { ListedServer } from '@/lib/routes/servers';
 import type { Situation } from '@/lib/server/facts';
 import { Logo } from './logo';
 import { PaletteButton } from './palette-button';
-
-export interface Identity {
-  serverName: string;
-  user: string;
-  hasOtherServers: boolean;
-}
+import { ServerList } from './server-list';
 
 function toggleTheme(): void {
   const root = document.documentElement;
@@ -27,12 +25,13 @@ function toggleTheme(): void {
   document.cookie = `portcullis-theme=${root.dataset.theme}; path=/; max-age=31536000; samesite=lax`;
 }
 
-export function Header({ identity, situation }: { identity: Identity; situation?: Situation }): ReactNode {
-  const { signOut } = useServices();
+export function Header({ servers, situation }: { servers: ListedServer[]; situation?: Situation }): ReactNode {
+  const { signOut, hrefOf, server: label } = useServices();
+  const [isSwitching, setSwitching] = useState(false);
   const section = `/${usePathname().split('/')[1]}`;
   const server = situation?.server;
   return (
-    <header className="border-b bg-panel">
+    <header className="border-b bg-panel" style={{ borderTop: label.colour && `4px solid ${label.colour}` }}>
       <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-4 gap-y-1 px-4 py-1.5 sm:px-6">
         <Link href="/" className="flex">
           <Logo />
@@ -54,8 +53,7 @@ export function Header({ identity, situation }: { identity: Identity; situation?
         </nav>
         <div className="ml-auto flex min-w-0 flex-wrap items-center gap-x-3 text-xs">
           <span className="flex items-center gap-1.5" title={server?.location}>
-            <Database className="size-3.5 text-muted" />
-            <b className="max-w-48 truncate font-semibold">{identity.serverName}</b>
+            <ThisServer />
             {server && <span className="text-muted">MySQL {server.version.split('-')[0]}</span>}
             {server && server.readOnly !== 'no' && (
               <Badge tone="warning" title={`${server.readOnly} is ON`}>
@@ -64,10 +62,10 @@ export function Header({ identity, situation }: { identity: Identity; situation?
             )}
             {server && !server.encrypted && <Badge tone="warning">No TLS</Badge>}
           </span>
-          {identity.hasOtherServers && (
-            <Link href="/login" className="link">
+          {servers.length > 1 && (
+            <Button variant="quiet" small className="-mx-2" onClick={() => setSwitching(true)}>
               Switch
-            </Link>
+            </Button>
           )}
           {situation && (
             <Link
@@ -92,14 +90,19 @@ export function Header({ identity, situation }: { identity: Identity; situation?
               variant="quiet"
               small
               aria-label="Sign out"
-              title="Sign out"
-              onClick={() => answered(signOut()).then(() => location.assign('/login'))}
+              title={`Sign out of ${label.name}`}
+              onClick={() => answered(signOut()).then(() => location.assign(hrefOf('/login')))}
             >
               <LogOut />
             </Button>
           </span>
         </div>
       </div>
+      {isSwitching && (
+        <Dialog narrow title="Switch server" onClose={() => setSwitching(false)}>
+          <ServerList servers={servers} path={section} />
+        </Dialog>
+      )}
     </header>
   );
 }

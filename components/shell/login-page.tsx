@@ -1,10 +1,16 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { onServer } from '@/lib/routes/paths';
+import type { ListedServer } from '@/lib/routes/servers';
 import { Logo } from './logo';
+import { ServerList } from './server-list';
 import { SignInForm } from './sign-in-form';
 
-export function LoginPage({ servers, next }: { servers: string[]; next: string }): ReactNode {
+export function LoginPage({ servers, next }: { servers: ListedServer[]; next: string }): ReactNode {
+  const signedIn = servers.filter(({ user }) => user !== undefined);
+  // A full load, so that nothing read for an earlier operator stays in the browser.
+  const enter = (server: string): void => location.assign(servers.length > 1 ? onServer(next, server) : next);
   return (
     <main className="mx-auto max-w-sm px-4 pt-[16vh]">
       <h1 className="mb-5 text-center">
@@ -16,14 +22,19 @@ export function LoginPage({ servers, next }: { servers: string[]; next: string }
           {servers.length === 1 && (
             <>
               {' '}
-              on <b className="font-medium text-ink">{servers[0]}</b>
+              on <b className="font-medium text-ink">{servers[0]!.name}</b>
             </>
           )}
           .
         </p>
-        {/* A full load, so that nothing read for an earlier operator stays in the browser. */}
-        <SignInForm servers={servers} onSignedIn={() => location.assign(next)} />
+        <SignInForm servers={servers.map(({ name }) => name)} onSignedIn={enter} />
       </div>
+      {servers.length > 1 && signedIn.length > 0 && (
+        <section className="mt-6">
+          <h2 className="mb-2 font-semibold">Still signed in</h2>
+          <ServerList servers={signedIn} path="/" />
+        </section>
+      )}
     </main>
   );
 }

@@ -4,8 +4,15 @@ import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { NuqsAdapter } from 'nuqs/adapters/next/app';
 import { type ReactNode, useMemo, useState } from 'react';
 import { Receipt } from '@/components/change/receipt';
-import { type Actions, type Services, ServicesContext } from '@/components/services/services';
-import type { Outcome } from '@/lib/plan/plan';
+import {
+  type Actions,
+  actionsOn,
+  type Announcement,
+  type Services,
+  ServicesContext,
+} from '@/components/services/services';
+import { onServer } from '@/lib/routes/paths';
+import type { ServerLabel } from '@/lib/routes/servers';
 
 // Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
 const QUERY_DEFAULTS = {
@@ -16,21 +23,30 @@ const QUERY_DEFAULTS = {
   networkMode: 'always',
 } as const;
 
-export function Providers({ actions: given, children }: { actions: Actions; children: ReactNode }): ReactNode {
+interface ProvidersProps {
+  actions: Actions;
+  server: ServerLabel;
+  hasOtherServers: boolean;
+  children: ReactNode;
+}
+
+export function Providers({ actions, server, hasOtherServers, children }: ProvidersProps): ReactNode {
   const [queries] = useState(() => new QueryClient({ defaultOptions: { queries: QUERY_DEFAULTS } }));
-  const [actions] = useState(given);
-  const [outcome, announce] = useState<Outcome>();
+  // Fixed for the life of the page. Going to another server loads a new one.
+  const [tab] = useState(() => ({
+    ...actionsOn(server.name, actions),
+    server,
+    hrefOf: (path: string) => (hasOtherServers ? onServer(path, server.name) : path),
+  }));
+  const [announcement, announce] = useState<Announcement>();
   const [signInEnded, setSignInEnded] = useState<string>();
-  const services = useMemo(
-    (): Services => ({ ...actions, announce, signInEnded, setSignInEnded }),
-    [actions, signInEnded],
-  );
+  const services = useMemo((): Services => ({ ...tab, announce, signInEnded, setSignInEnded }), [tab, signInEnded]);
   return (
     <ServicesContext value={services}>
       <QueryClientProvider client={queries}>
         <NuqsAdapter>
           {children}
-          <Receipt outcome={outcome} onClose={() => announce(undefined)} />
+          <Receipt announcement={announcement} onClose={() => announce(undefined)} />
         </NuqsAdapter>
       </QueryClientProvider>
     </ServicesContext>

@@ -9,12 +9,13 @@ import { SecretField, SelectField, TextField } from '@/components/ui/fields';
 interface SignInFormProps {
   servers: string[];
   user?: string;
-  onSignedIn(): void;
+  onSignedIn(server: string): void;
 }
 
 export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps): ReactNode {
-  const { signIn } = useServices();
-  const [form, setForm] = useState({ server: servers[0]!, user, password: '', fresh: '', repeated: '' });
+  const { signIn, server: asked } = useServices();
+  const server = servers.includes(asked.name) ? asked.name : servers[0]!;
+  const [form, setForm] = useState({ server, user, password: '', fresh: '', repeated: '' });
   const [expired, setExpired] = useState(false);
   const [message, setMessage] = useState<string>();
   const [busy, setBusy] = useState(false);
@@ -35,7 +36,7 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
         newPassword: expired ? form.fresh : undefined,
       }),
     );
-    if (result.ok) return onSignedIn();
+    if (result.ok) return onSignedIn(form.server);
     setBusy(false);
     setExpired(result.kind === 'password-expired');
     setMessage(result.message);

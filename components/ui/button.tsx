@@ -62,10 +62,9 @@ export function ButtonLink({
   ...look
 }: Look & { href: string; download?: boolean; children: ReactNode }): ReactNode {
   if (look.unavailable) return <Button {...look}>{children}</Button>;
-  const Anchor = download ? 'a' : Link;
   return (
-    <Anchor href={href} download={download} className={buttonClass(look)}>
+    <Link href={href} download={download} className={buttonClass(look)}>
       {children}
-    </Anchor>
+    </Link>
   );
 }

@@ -1,7 +1,17 @@
+'use client';
+
 import NextLink from 'next/link';
 import type { ComponentProps, ReactNode } from 'react';
+import { useServices } from '@/components/services/services';
 
-/** Never prefetches: a list of fifty links would query MySQL fifty times. */
-export function Link(props: ComponentProps<typeof NextLink>): ReactNode {
-  return <NextLink prefetch={false} {...props} />;
+/** Stays on this tab's server, and never prefetches: a list of fifty links would query MySQL fifty times. */
+export function Link({
+  href,
+  download,
+  scroll,
+  ...props
+}: ComponentProps<'a'> & { href: string; scroll?: boolean }): ReactNode {
+  const { hrefOf } = useServices();
+  if (download) return <a href={hrefOf(href)} download {...props} />;
+  return <NextLink prefetch={false} scroll={scroll} href={hrefOf(href)} {...props} />;
 }

@@ -8,7 +8,8 @@ export const migrationsTable = (schema: string): string =>
 
 /**
  * Migration n is at index n - 1, and takes the quoted schema name. A released one never changes. Each statement
- * must be safe to run twice, because DDL cannot be rolled back when a later one fails.
+ * must be safe to run twice, because DDL cannot be rolled back when a later one fails. The exception is
+ * ADD KEY, which is left out if a key of that name is there.
  */
 export const MIGRATIONS: ((schema: string) => string[])[] = [
   (schema: string): string[] => [
@@ -39,5 +40,22 @@ export const MIGRATIONS: ((schema: string) => string[])[] = [
   notices LONGTEXT NOT NULL,
   state_after LONGTEXT
 ) ${OPTIONS}`,
+  ],
+  (schema: string): string[] => [
+    `CREATE TABLE IF NOT EXISTS ${schema}.change_progress (
+  change_id CHAR(32),
+  finished INT,
+  next_record INT NOT NULL,
+  results LONGTEXT NOT NULL,
+  PRIMARY KEY (change_id, finished)
+) ${OPTIONS}`,
+    `CREATE TABLE IF NOT EXISTS ${schema}.server_names (
+  name VARCHAR(600),
+  server_id CHAR(36),
+  PRIMARY KEY (name, server_id)
+) ${OPTIONS}`,
+    `INSERT IGNORE INTO ${schema}.server_names SELECT DISTINCT server, server_id FROM ${schema}.changes`,
+    `ALTER TABLE ${schema}.changes ADD KEY by_time (started_at)`,
+    `ALTER TABLE ${schema}.change_subjects ADD KEY by_change (change_id)`,
   ],
 ];

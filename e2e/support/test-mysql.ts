@@ -188,6 +188,7 @@ export class TestMysql {
     const preview = await this.preview(intent, as);
     const result = await applyChange(this.target(as), this.recording, intent, {
       fingerprint: preview.fingerprint,
+      acknowledged: true,
       ...confirmation,
     });
     if (!result.ran) throw new Error(`Not run: ${JSON.stringify(result.preview)}`);

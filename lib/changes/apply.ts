@@ -1,12 +1,14 @@
 import type { Target } from '@/db/address';
-import { toFailure } from '@/db/failure';
+import { withDatabase } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/await-gateways';
-import { recorded } from '@/lib/history/record';
+import { beginEntry, finishEntry, recordProgress } from '@/lib/history/record';
 import type { Recording } from '@/lib/history/recording';
-import type { ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
+import type { ApplyRequest, ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
 import { type OnProgress, runPlan } from '@/lib/plan/run';
-import { type Context, inspectContext, withContext } from '@/lib/server/inspect';
+import { type Context, inspectContext } from '@/lib/server/inspect';
+import { takeChangeLock } from './change-lock';
 import { type Intent, planIntent } from './intents';
 
 const LONGEST_REASON = 1000;
@@ -31,10 +33,7 @@ async function readBack(planAgain: () => Promise<Plan>): Promise<Notice[]> {
   }
 }
 
-export interface Confirmation {
-  /** Of the preview that the operator saw. */
-  fingerprint: string;
-  reason?: string;
+export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
   onProgress?: OnProgress;
 }
 
@@ -46,28 +45,29 @@ export function applyChange(
   target: Target,
   recording: Recording,
   intent: Intent,
-  { fingerprint, reason = '', onProgress }: Confirmation,
+  { fingerprint, acknowledged, reason = '', onProgress }: Confirmation,
 ): Promise<ApplyResult> {
-  return withContext(target, async (context) => {
+  return withDatabase(target, async (db) => {
+    await takeChangeLock(db);
+    const context = await inspectContext(db, target.address);
     const plan = await planIntent({ ...context, recording }, intent);
     const preview = toPreview(plan, context);
     if (preview.fingerprint !== fingerprint || plan.problems.length > 0 || plan.steps.length === 0)
       return { ran: false, preview };
-    const planAgain = async () =>
-      planIntent({ ...(await inspectContext(context.db, target.address)), recording }, intent);
-    const outcome = await recorded(
-      context,
-      recording,
-      plan,
-      String(reason).trim().slice(0, LONGEST_REASON),
-      async () => {
-        const ran = await runPlan(context.db, plan, { onProgress, awaitGateways: () => whyGatewaysLag(context) });
-        const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
-        if (touchesFirewall && ran.status !== 'failed') ran.notices.push(...(await awaitGateways(context)));
-        if (ran.status === 'applied') ran.notices.push(...(await readBack(planAgain)));
-        return ran;
-      },
-    );
-    return { ran: true, outcome };
+    if (acknowledged !== true && plan.notices.some(({ level }) => level === 'danger'))
+      throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
+
+    const entry = await beginEntry(context, recording, plan, String(reason).trim().slice(0, LONGEST_REASON));
+    const outcome = await runPlan(db, plan, {
+      onProgress,
+      beforeStep: (finished) => recordProgress(entry, finished),
+      awaitGateways: () => whyGatewaysLag(context),
+      accountsDatabase: target.address.database,
+    });
+    const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
+    if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
+    const planAgain = async () => planIntent({ ...(await inspectContext(db, target.address)), recording }, intent);
+    if (outcome.status === 'applied') outcome.notices.push(...(await readBack(planAgain)));
+    return { ran: true, outcome: await finishEntry(entry, outcome) };
   });
 }

@@ -7,7 +7,7 @@ import { profileKey } from '@/lib/firewall/profile';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
 import { planUndo } from '@/lib/history/plan-undo';
-import { readVersion } from '@/lib/history/store';
+import { readInstalled } from '@/lib/history/store';
 import { accountKey } from '@/lib/names/account';
 import { combinePlans, type Plan } from '@/lib/plan/plan';
 import { uniqueBy } from '@/lib/text/lists';
@@ -60,7 +60,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
 
 export const historyChanges = {
   'history.setup': defineChange(nothingMore, async (context) =>
-    planHistorySetup(context, await readVersion(context.db, HISTORY_SCHEMA)),
+    planHistorySetup(context, await readInstalled(context.db, HISTORY_SCHEMA)),
   ),
   'history.undo': defineChange(z.object({ id: z.string().regex(/^[0-9a-f]{32}$/) }), (context, { id }) =>
     undo(context, id),

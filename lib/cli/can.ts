@@ -7,7 +7,12 @@ import { withContext } from '@/lib/server/inspect';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
-export async function can(accountText: string, privilege: string, objectText: string, flags: ConnectFlags): Promise<void> {
+export async function can(
+  accountText: string,
+  privilege: string,
+  objectText: string,
+  flags: ConnectFlags,
+): Promise<void> {
   const [account, object] = [parseAccount(accountText), parseObjectName(objectText)];
   await withContext(await commandTarget(flags), async (context) => {
     const question = await inspectQuestion(context, { privilege, ...object });

@@ -30,10 +30,17 @@ export function requireNoProblems({ problems }: Preview): void {
 }
 
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */
-export async function applyCommand(target: Target, intent: Intent, preview: Preview, reason?: string): Promise<Outcome> {
+export async function applyCommand(
+  target: Target,
+  intent: Intent,
+  preview: Preview,
+  reason?: string,
+): Promise<Outcome> {
   requireNoProblems(preview);
   const result = await applyChange(target, recording(), intent, {
     fingerprint: preview.fingerprint,
+    // --apply, or the command itself, is the acknowledgement.
+    acknowledged: true,
     reason,
     onProgress: showProgress,
   });

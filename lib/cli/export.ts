@@ -3,16 +3,20 @@ import { withContext } from '@/lib/server/inspect';
 import { exportRequest, exportServer } from '@/lib/transfer/export';
 import { commandTarget, type ConnectFlags } from './target';
 
-export async function exportCommand(flags: ConnectFlags & {
-  format: 'sql' | 'json';
-  withHashes?: boolean;
-  account?: string[];
-  profile?: string[];
-}): Promise<void> {
+export async function exportCommand(
+  flags: ConnectFlags & {
+    format: 'sql' | 'json';
+    withHashes?: boolean;
+    account?: string[];
+    profile?: string[];
+  },
+): Promise<void> {
   const request = exportRequest.parse({
     ...flags,
     accounts: flags.account?.map(parseAccount),
     profiles: flags.profile,
   });
-  process.stdout.write((await withContext(await commandTarget(flags), (context) => exportServer(context, request))).text);
+  process.stdout.write(
+    (await withContext(await commandTarget(flags), (context) => exportServer(context, request))).text,
+  );
 }

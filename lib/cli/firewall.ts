@@ -3,7 +3,10 @@ import { applyCommand, previewCommand, printNotices, requireApplied, requireNoPr
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
-export async function firewall(action: 'install' | 'uninstall', flags: ConnectFlags & { dryRun?: boolean }): Promise<void> {
+export async function firewall(
+  action: 'install' | 'uninstall',
+  flags: ConnectFlags & { dryRun?: boolean },
+): Promise<void> {
   const target = await commandTarget(flags);
   const intent = { kind: `firewall.${action}` } as const;
   const preview = await previewCommand(target, intent);

@@ -13,7 +13,10 @@ const program = new Command('portcullis')
       write(
         `portcullis: ${text
           // The stock client takes a password here, and Commander would repeat it.
-          .replace(/unknown option '(--password=|-[^-])[^]*/, 'unknown option. -p and --password take no value; they ask.')
+          .replace(
+            /unknown option '(--password=|-[^-])[^]*/,
+            'unknown option. -p and --password take no value; they ask.',
+          )
           .replace(/^error: /, '')
           .trim()
           .replaceAll('\n', ' ')}\n`,
@@ -35,7 +38,10 @@ program
   .option('--defaults-file <file>', 'a MySQL option file, whose [client] group names the server')
   .option('--port <port>', 'port to listen on', parsePort, 3000)
   .option('--host <host>', 'address to listen on', '127.0.0.1')
-  .addHelpText('after', '\nExamples:\n  portcullis serve 127.0.0.1:3306\n  portcullis serve "db1:3306?name=production&color=red" "db2:3306?name=staging"')
+  .addHelpText(
+    'after',
+    '\nExamples:\n  portcullis serve 127.0.0.1:3306\n  portcullis serve "db1:3306?name=production&color=red" "db2:3306?name=staging"',
+  )
   .action(async (servers, options) => (await import('./serve')).serve(servers, options));
 
 const CONNECTS = `
@@ -58,7 +64,9 @@ connecting(program, 'can')
   .argument('<privilege>', 'such as SELECT or "CREATE VIEW"')
   .argument('<object>', '*.*, db.*, db.table or db.table.column')
   .addHelpText('after', `\nExample:\n  portcullis can 'app@10.%' UPDATE shop.orders`)
-  .action(async (account, privilege, object, options) => (await import('./can')).can(account, privilege, object, options));
+  .action(async (account, privilege, object, options) =>
+    (await import('./can')).can(account, privilege, object, options),
+  );
 
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')

@@ -42,7 +42,11 @@ function readPublicUrl(text: string | undefined): URL | undefined {
 }
 
 /** Servers `given` on the command line replace those in PORTCULLIS_SERVERS. */
-export function readConsoleConfig(environment: Environment, listen: { host: string; port: number }, given: Target[] = []): ConsoleConfig {
+export function readConsoleConfig(
+  environment: Environment,
+  listen: { host: string; port: number },
+  given: Target[] = [],
+): ConsoleConfig {
   const idleMinutes = Number(environment.PORTCULLIS_IDLE_MINUTES || 30);
   if (!(idleMinutes > 0 && idleMinutes <= 720))
     throw invalid('PORTCULLIS_IDLE_MINUTES: expected a number above 0, up to 720.');

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import pLimit from 'p-limit';
 import type { Logger } from 'pino';
@@ -13,7 +14,8 @@ import { createRecording } from '@/lib/history/recording';
 import { withOwnStore } from '@/lib/history/store';
 import type { ConsoleConfig } from './config';
 import { clientAddress, refusalOf, securityHeaders } from './request-guard';
-import { CLIENT_HEADER, type Runtime, setRuntime } from './runtime';
+import { serverOfRequest } from './request-server';
+import { CLIENT_HEADER, type Runtime, SERVER_HEADER, setRuntime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
 
@@ -65,7 +67,13 @@ export async function startConsole(
       response.writeHead(refusal.status, { 'content-type': 'text/plain', connection: 'close' }).end(refusal.message);
       return;
     }
+    const { name, redirect } = serverOfRequest(runtime, request);
+    if (redirect) {
+      response.writeHead(307, { location: redirect, 'cache-control': 'no-store' }).end();
+      return;
+    }
     const { origin, host } = request.headers;
+    request.headers[SERVER_HEADER] = encodeURIComponent(name);
     request.headers[CLIENT_HEADER] = clientAddress(runtime, request);
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
@@ -82,9 +90,11 @@ export async function startConsole(
   return {
     url: config.publicUrl?.origin ?? `http://${locationOf(config)}`,
     async stop() {
+      const giveUpAt = Date.now() + DRAIN_MS;
+      while (runtime.sessions.isAnyApplying && Date.now() < giveUpAt) await sleep(100);
       const closed = new Promise((resolve) => server.close(resolve));
       const sweeping = setInterval(() => server.closeIdleConnections(), 100);
-      const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+      const deadline = setTimeout(() => server.closeAllConnections(), Math.max(giveUpAt - Date.now(), 0));
       await closed;
       clearInterval(sweeping);
       clearTimeout(deadline);

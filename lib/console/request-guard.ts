@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { isLoopback } from '@/db/address';
-import { type Runtime, sessionCookie } from './runtime';
+import { sessionsOf } from './cookies';
+import type { Runtime } from './runtime';
 
 const VISITOR_BODY_BYTES = 64 * 1024;
 const OPERATOR_BODY_BYTES = 80 * 1024 * 1024;
@@ -20,12 +21,6 @@ function isKnownHost({ config }: Runtime, header: string | undefined): boolean {
   );
 }
 
-function isSignedIn({ config, sessions }: Runtime, request: IncomingMessage): boolean {
-  const prefix = `${sessionCookie(config).name}=`;
-  const cookie = request.headers.cookie?.split(/;\s*/).find((pair) => pair.startsWith(prefix));
-  return !!sessions.find(cookie?.slice(prefix.length));
-}
-
 /** Why a request may not reach the app at all, if so. */
 export function refusalOf(runtime: Runtime, request: IncomingMessage): Refusal | undefined {
   const { host, origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = request.headers;
@@ -42,7 +37,7 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): Refusal |
   if (request.headers['transfer-encoding']) return { status: 411, message: 'A request body needs a Content-Length.' };
   const size = Number(request.headers['content-length']);
   if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
-  return size > VISITOR_BODY_BYTES && !isSignedIn(runtime, request)
+  return size > VISITOR_BODY_BYTES && sessionsOf(runtime, request.headers.cookie).length === 0
     ? { status: 401, message: 'Sign in first.' }
     : undefined;
 }

@@ -17,8 +17,10 @@ export interface Runtime {
   injectSample?(): Promise<string>;
 }
 
-/** Set by the HTTP server on every request, over anything the client sent. */
+// The HTTP server sets these two on every request, over anything the client sent.
 export const CLIENT_HEADER = 'x-portcullis-client';
+/** The name of the server that the request is for, percent-encoded. */
+export const SERVER_HEADER = 'x-portcullis-server';
 
 // The command and the web app are separate bundles in one process, so they meet on globalThis.
 const holder = globalThis as { portcullisRuntime?: Runtime };
@@ -31,10 +33,4 @@ export function runtime(): Runtime {
   if (!holder.portcullisRuntime)
     throw new Error('Start the console with `portcullis serve`, which guards every request.');
   return holder.portcullisRuntime;
-}
-
-/** Browsers do not keep cookies apart by port, so the name does. */
-export function sessionCookie({ publicUrl, port }: ConsoleConfig): { name: string; secure: boolean } {
-  const secure = publicUrl?.protocol === 'https:';
-  return { name: secure ? '__Host-portcullis' : `portcullis-${port}`, secure };
 }

@@ -2,15 +2,18 @@ import { randomBytes } from 'node:crypto';
 import type { Target } from '@/db/address';
 import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
-import type { Progress } from '@/lib/plan/plan';
+import type { ApplyResult, Progress } from '@/lib/plan/plan';
 
 const MOST_SESSIONS = 100;
+const MOST_FOR_ONE_ACCOUNT = 25;
 const LONGEST_SESSION_MS = 12 * 3_600_000;
 
 /** One sign-in. The password in `target` exists nowhere but here, in memory. */
 export interface Session {
   token: string;
   target: Target;
+  /** The account that MySQL matched, which many user names can share if it is anonymous. */
+  account: string;
   reader: Database;
   startedAt: number;
   activeAt: number;
@@ -18,6 +21,8 @@ export interface Session {
   attempts: Set<string>;
   /** One change at a time, which keeps a sign-in to one connection beside its reader. */
   applying?: boolean;
+  /** The latest apply, until its result has been collected. */
+  latest?: { attemptId: string; result: Promise<ApplyResult> };
   /** Of the plan that is running. */
   progress?: Progress;
 }
@@ -27,8 +32,13 @@ export class SessionStore {
 
   constructor(private readonly idleMs: number) {}
 
-  start(target: Target, reader: Database): Session {
+  /** Past its share, an account's new sign-in takes the place of the one that it used least recently. */
+  start(target: Target, account: string, reader: Database): Session {
     this.endExpired();
+    const earlier = [...this.sessions.values()]
+      .filter((session) => session.account === account && session.target.address === target.address)
+      .sort((left, right) => Number(!!left.applying) - Number(!!right.applying) || left.activeAt - right.activeAt);
+    if (earlier.length >= MOST_FOR_ONE_ACCOUNT) this.end(earlier[0]!.token);
     if (this.sessions.size >= MOST_SESSIONS) {
       throw new Failure(
         'busy',
@@ -36,7 +46,15 @@ export class SessionStore {
       );
     }
     const token = randomBytes(32).toString('base64url');
-    const session = { token, target, reader, startedAt: Date.now(), activeAt: Date.now(), attempts: new Set<string>() };
+    const session = {
+      token,
+      target,
+      account,
+      reader,
+      startedAt: Date.now(),
+      activeAt: Date.now(),
+      attempts: new Set<string>(),
+    };
     this.sessions.set(token, session);
     return session;
   }
@@ -44,6 +62,10 @@ export class SessionStore {
   find(token: string | undefined): Session | undefined {
     this.endExpired();
     return this.sessions.get(token ?? '');
+  }
+
+  get isAnyApplying(): boolean {
+    return [...this.sessions.values()].some(({ applying }) => applying);
   }
 
   end(token: string | undefined): void {

@@ -3,7 +3,7 @@ import { isLoopback, type Target } from '@/db/address';
 import { connect, connectWithExpiredPassword } from '@/db/connect';
 import { renewingDatabase, withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
-import { password } from '@/lib/accounts/model';
+import { password, text } from '@/lib/accounts/model';
 import { explainError } from '@/lib/plan/explain-error';
 import { selectValues } from '@/lib/sql/query';
 import { literal, secret, secretWithoutEscapes, sql } from '@/lib/sql/sql';
@@ -11,6 +11,7 @@ import type { Runtime } from './runtime';
 import type { Session } from './sessions';
 
 const READER_LIFETIME_MS = 15_000;
+const LONGEST_TOKEN = 16_000;
 
 const signInRequest = z.object({
   server: z.string(),
@@ -18,7 +19,8 @@ const signInRequest = z.object({
     .string()
     .max(100)
     .regex(/^[^\0]*$/),
-  password,
+  // IAM and Entra sign in with a token, which is far longer than a password can be.
+  password: text(LONGEST_TOKEN),
   newPassword: password.optional(),
 });
 
@@ -43,10 +45,12 @@ async function replaceExpiredPassword(target: Target, newPassword: string): Prom
   return { ...target, credentials: { ...target.credentials, password: newPassword } };
 }
 
-/** auth_socket ignores the password and trusts the console's own system user, which would let anyone in. */
-function verify(target: Target): Promise<void> {
+/** Signs in once, and gives the account that MySQL matched. */
+function verify(target: Target): Promise<string> {
   return withDatabase(target, async (db) => {
-    if (!target.address.socketPath) return;
+    const [account = ''] = await selectValues(db, sql`SELECT CURRENT_USER()`);
+    if (!target.address.socketPath) return account;
+    // auth_socket ignores the password and trusts the console's own system user, which would let anyone in.
     const [definition = ''] = await selectValues(db, sql`SHOW CREATE USER CURRENT_USER()`);
     if (/ IDENTIFIED WITH '(auth_socket|unix_socket)'/.test(definition)) {
       throw new Failure(
@@ -54,15 +58,16 @@ function verify(target: Target): Promise<void> {
         'This account signs in by system user, not by password, so the console cannot tell who you are.',
       );
     }
+    return account;
   });
 }
 
-function openSession({ sessions }: Runtime, target: Target): Session {
+function openSession({ sessions }: Runtime, target: Target, account: string): Session {
   const reconnect = () =>
     connect(target).catch((error: unknown) => {
       throw endIfRefused(sessions, session, error);
     });
-  const session: Session = sessions.start(target, renewingDatabase(reconnect, READER_LIFETIME_MS));
+  const session: Session = sessions.start(target, account, renewingDatabase(reconnect, READER_LIFETIME_MS));
   return session;
 }
 
@@ -90,13 +95,14 @@ export async function signIn(runtime: Runtime, request: SignInRequest, client: s
   const forgive = runtime.throttle.begin(client, user);
   try {
     let target: Target = { address, credentials: { user, password } };
-    await verify(target).catch(async (error: unknown) => {
+    const account = await verify(target).catch(async (error: unknown) => {
       if (toFailure(error).kind !== 'password-expired' || newPassword === undefined) throw error;
       target = await replaceExpiredPassword(target, newPassword);
+      return verify(target);
     });
     forgive();
     runtime.log.info({ event: 'sign-in', server, user, client });
-    return openSession(runtime, target);
+    return openSession(runtime, target, account);
   } catch (error) {
     // The user name is left out: people type passwords into it.
     if (toFailure(error).kind === 'signed-out') runtime.log.warn({ event: 'sign-in-refused', server, client });

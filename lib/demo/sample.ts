@@ -19,7 +19,11 @@ export function loadSample(root: Target): Promise<void> {
       await db.query(statement);
     for (const intent of INTENTS) {
       const { fingerprint } = await previewChange(await inspectContext(db, root.address), recording, intent);
-      const result = await applyChange(root, recording, intent, { fingerprint, reason: 'Sample data' });
+      const result = await applyChange(root, recording, intent, {
+        fingerprint,
+        acknowledged: true,
+        reason: 'Sample data',
+      });
       if (!result.ran || result.outcome.status !== 'applied')
         throw new Failure('server', `The sample could not be loaded, at ${intent.kind}.`);
     }

@@ -1,7 +1,7 @@
 import { isLoopback } from '@/db/address';
 import { hostCovers } from '@/lib/access/hosts';
 import { type Dialect, dialectOf, serverSyntaxOf, SYNTAX_PROBE } from '@/lib/firewall/rules/dialect';
-import { accountFromKey } from '@/lib/names/account';
+import { accountFromKey, accountKey } from '@/lib/names/account';
 import { Hangup } from './packets';
 import type { Upstream } from './upstream';
 
@@ -21,7 +21,7 @@ const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@c
 export async function identify(server: Upstream): Promise<Identity> {
   const [account, user, sqlMode, charset, syntax, secure] = JSON.parse(await server.ask(WHO_AM_I)) as string[];
   return {
-    account: account!,
+    account: accountKey(accountFromKey(account!)),
     seenFrom: accountFromKey(user!).host,
     dialect: dialectOf(serverSyntaxOf(syntax!), sqlMode, charset),
     requiresSecureTransport: secure !== '0',

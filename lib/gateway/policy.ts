@@ -68,11 +68,12 @@ async function readProfiles(db: Database, schemaVersion: number): Promise<Profil
     );
     for (const { name, rule } of rows) byKey.get(profileKey({ kind, name }))?.allowlist.add(rule);
   }
+  const membersOf = ({ members }: { members: string[] }): string[] => members.map(accountFromKey).map(accountKey);
   const byAccount = new Map<string, EnforcedProfile[]>();
   for (const profile of byKey.values()) {
-    for (const member of profile.members) byAccount.set(member, [...(byAccount.get(member) ?? []), profile]);
+    for (const member of membersOf(profile)) byAccount.set(member, [...(byAccount.get(member) ?? []), profile]);
   }
-  return { byAccount, members: new Set(profiles.flatMap(({ members }) => members)) };
+  return { byAccount, members: new Set(profiles.flatMap(membersOf)) };
 }
 
 /** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
@@ -81,8 +82,7 @@ async function readPasswordDates(db: Database, accounts: string[]): Promise<Map<
   const { user, host, passwordChangedAt } = users;
   const read = db.orm.select({ user, host, passwordChangedAt }).from(users);
   const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
-  const keyOf = (row: { user: string; host: string }): string => accountKey({ ...row, host: row.host.toLowerCase() });
-  return rows && new Map(rows.map((row) => [keyOf(row), row.passwordChangedAt ?? '']));
+  return rows && new Map(rows.map((row) => [accountKey(row), row.passwordChangedAt ?? '']));
 }
 
 /** What a refresh found out about the accounts of open connections. */

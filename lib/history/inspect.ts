@@ -10,7 +10,7 @@ import { pageWithin } from '@/lib/text/lists';
 import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
 import type { Recording } from './recording';
-import { type HistoryStore, type NoStore, withHistory } from './store';
+import { type HistoryStore, namesOf, type NoStore, withHistory } from './store';
 import { parseUndoRecord, type UndoRecord } from './undo-record';
 
 const PAGE_SIZE = 50;
@@ -31,6 +31,8 @@ export interface HistoryEntry extends HistoryRow {
   steps: StepOutcome[];
   notices: Notice[];
   undoable: boolean;
+  /** The server_uuid that it ran on. */
+  serverId: string;
 }
 
 export interface HistoryPage {
@@ -38,18 +40,24 @@ export interface HistoryPage {
   total: number;
   page: number;
   pageSize: number;
+  needsUpgrade: boolean;
 }
 
 type Query = Record<string, string | undefined>;
 
 /** An operator's own changes, and other people's as far as MySQL would show the same accounts and profiles. */
-async function visibleTo(context: Context, { tables: { changes }, shared }: HistoryStore): Promise<SQL | undefined> {
+async function visibleTo(context: Context, { db, tables, shared }: HistoryStore): Promise<SQL | undefined> {
+  const { changes, serverNames } = tables;
+  const earlierIds = db.orm
+    .select({ id: serverNames.serverId })
+    .from(serverNames)
+    .where(inArray(serverNames.name, namesOf(context.server)));
   const others = and(
     holdsOnSystemSchema(context.operator, 'SELECT') ? sql`TRUE` : eq(changes.showsAccounts, false),
     (await inspectScene(context)) === 'hidden' ? eq(changes.showsFirewall, false) : undefined,
   );
   return and(
-    shared ? eq(changes.serverId, context.server.id) : undefined,
+    shared ? inArray(changes.serverId, [context.server.id, ...(await earlierIds).map(({ id }) => id)]) : undefined,
     or(eq(changes.operator, accountKey(context.operator.name)), others),
   );
 }
@@ -127,8 +135,20 @@ export function listHistory(context: Context, recording: Recording, query: Query
       .orderBy(desc(changes.startedAt))
       .limit(PAGE_SIZE)
       .offset((page - 1) * PAGE_SIZE);
-    return { rows, total, page, pageSize: PAGE_SIZE };
+    return { rows, total, page, pageSize: PAGE_SIZE, needsUpgrade: !store.isCurrent };
   });
+}
+
+type StepResult = Omit<StepOutcome, keyof ShownStep>;
+
+/** For a change whose end was not recorded: the steps known to have ended, then those that may have begun. */
+async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStore, id: string): Promise<StepResult[]> {
+  if (!isCurrent) return [];
+  const rows = await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished);
+  const last = rows.at(-1);
+  if (!last) return [];
+  const uncertain = Array<StepResult>(last.nextRecord - last.finished).fill({ state: 'unknown', warnings: [] });
+  return [...rows.flatMap(({ results }) => JSON.parse(results) as StepResult[]), ...uncertain];
 }
 
 export async function readEntries(
@@ -136,7 +156,7 @@ export async function readEntries(
   recording: Recording,
   query: Query,
 ): Promise<{ entry: HistoryEntry; record?: UndoRecord }[]> {
-  const rows = await reading(context, recording, query, (store, where) => {
+  const rows = await reading(context, recording, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
     // The states are large, and only one entry at a time is undone.
     const states = {
@@ -145,26 +165,32 @@ export async function readEntries(
     };
     const columns = {
       ...rowColumns(store),
+      serverId: changes.serverId,
       steps: changes.steps,
       results: outcomes.results,
       notices: outcomes.notices,
       ...states,
     };
-    return store.db.orm
+    const found = await store.db.orm
       .select(columns)
       .from(changes)
       .leftJoin(outcomes, eq(outcomes.changeId, changes.id))
       .where(where)
       .orderBy(desc(changes.startedAt))
       .limit(MOST_EXPORTED + 1);
+    return Promise.all(
+      found.map(async (row) => ({
+        ...row,
+        results: row.results ? (JSON.parse(row.results) as StepResult[]) : await readProgress(store, row.id),
+      })),
+    );
   });
   if (typeof rows === 'string') throw new Failure('invalid', 'There is no history that you can read.');
   return rows.map(({ steps, results, notices, undoRecord, stateAfter, ...row }) => {
-    const outcomes = JSON.parse(results ?? '[]') as Omit<StepOutcome, keyof ShownStep>[];
     const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
       ...step,
-      ...(outcomes[index] ?? { state: 'unknown', warnings: [] }),
+      ...(results[index] ?? { state: results.length > 0 ? 'skipped' : 'unknown', warnings: [] }),
     }));
     return {
       record,
@@ -182,9 +208,9 @@ export async function readUndoRecord(
   context: Context,
   recording: Recording,
   id: string,
-): Promise<{ title: string; record: UndoRecord } | undefined> {
+): Promise<{ title: string; record: UndoRecord; serverId?: string } | undefined> {
   const recent = recording.recent.get(id);
   if (recent?.owner === ownerOf(context)) return recent;
   const [found] = await readEntries(context, recording, { id });
-  return found?.record && { title: found.entry.title, record: found.record };
+  return found?.record && { title: found.entry.title, serverId: found.entry.serverId, record: found.record };
 }

@@ -3,33 +3,34 @@ import { abilityProblems } from '@/lib/accounts/guards';
 import { makePlan, type Plan } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { ownScript } from '@/lib/sql/sql';
-import { migrationStatements } from './store';
+import { type Installed, migrationStatements } from './store';
 
 const ROLE_STATEMENTS = [
   `CREATE ROLE IF NOT EXISTS ${WRITER_ROLE}`,
   `GRANT SELECT ON ${HISTORY_SCHEMA}.migrations TO ${WRITER_ROLE}`,
-  ...['changes', 'change_subjects', 'change_outcomes'].map(
+  ...['changes', 'change_subjects', 'change_progress', 'change_outcomes'].map(
     (table) => `GRANT INSERT ON ${HISTORY_SCHEMA}.${table} TO ${WRITER_ROLE}`,
   ),
 ];
 
-export function planHistorySetup(situation: Situation, version: number): Plan {
-  const tables = migrationStatements(HISTORY_SCHEMA, version).map((sql) => ({
+export function planHistorySetup(situation: Situation, installed: Installed): Plan {
+  const verb = installed.version > 0 ? 'Upgrade' : 'Set up';
+  const tables = migrationStatements(HISTORY_SCHEMA, installed).map((sql) => ({
     sql,
-    summary: `Set up the schema ${HISTORY_SCHEMA}.`,
+    summary: `${verb} the schema ${HISTORY_SCHEMA}.`,
   }));
   const role =
-    version > 0
+    tables.length === 0
       ? []
       : ROLE_STATEMENTS.map((text) => ({
           sql: ownScript(text),
           summary: `Make the role ${WRITER_ROLE}, which can add to history but neither read nor alter it.`,
         }));
   return makePlan({
-    title: 'Set up history',
-    // The last statement is what turns history on.
+    title: `${verb} history`,
+    // The last statement is what marks this version as installed.
     steps: [...tables.slice(0, -1), ...role, ...tables.slice(-1)],
-    problems: abilityProblems(situation, version > 0 ? 'write' : 'createRoles'),
+    problems: abilityProblems(situation, tables.length > 0 ? 'createRoles' : 'write'),
     notices: [
       {
         level: 'info',

@@ -2,18 +2,24 @@ import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
 import { WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey } from '@/lib/names/account';
-import type { Outcome, Plan, Subjects } from '@/lib/plan/plan';
+import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
 import type { Situation } from '@/lib/server/facts';
 import type { Context } from '@/lib/server/inspect';
 import { chunks } from '@/lib/text/lists';
 import { isUndoable } from './plan-undo';
 import type { Recording } from './recording';
-import { type HistoryStore, withHistory } from './store';
+import { type HistoryStore, namesOf, withHistory } from './store';
 import { subjectKey } from './subject';
 import { captureState, type UndoRecord } from './undo-record';
 
 const MOST_RECENT = 20;
+const LONG_PLAN = 200;
+const STEPS_PER_RECORD = 20;
+const ONLY_LOGGED = {
+  denied: `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
+  history: 'The outcome could not be added to history, where it shows as unknown. It is in the log.',
+};
 
 export const ownerOf = ({ server, operator }: Situation): string => `${server.id} ${accountKey(operator.name)}`;
 
@@ -21,21 +27,38 @@ function subjectKeys({ accounts = [], related = [], profiles = [] }: Subjects): 
   return [...new Set([...accounts, ...related, ...profiles].map(subjectKey))];
 }
 
-async function writeStart(
-  { db, tables }: HistoryStore,
-  context: Context,
-  recording: Recording,
-  plan: Plan,
-  entry: { id: string; reason: string; record?: UndoRecord },
-): Promise<'written'> {
+/** A change that is on record as begun. */
+export interface Entry {
+  id: string;
+  context: Context;
+  recording: Recording;
+  plan: Plan;
+  reason: string;
+  record?: UndoRecord;
+  /** `denied`: there is a history, but the operator may not add to it. */
+  storage: 'history' | 'denied' | 'log';
+  /** How many steps' results are written, and before which step the next are due. */
+  progress: { written: number; due: number };
+}
+
+const resultsOf = (steps: readonly StepOutcome[]): string =>
+  JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
+
+async function writeStart({ db, tables, shared }: HistoryStore, entry: Entry): Promise<void> {
+  const { id, reason, record, plan, recording, context } = entry;
   const { server, operator } = context;
-  const { id, reason, record } = entry;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
   const showsFirewall = profiles.length > 0 || !!firewall;
+  if (shared) {
+    const names = namesOf(server).map((name) => ({ name, serverId: server.id }));
+    await db.orm.insert(tables.serverNames).ignore().values(names);
+  }
   for (const subjects of chunks(subjectKeys(plan.subjects), 5000))
     await db.orm.insert(tables.subjects).values(subjects.map((subject) => ({ subject, changeId: id })));
   await db.orm.insert(tables.changes).values({
-    ...{ id, reason, showsFirewall },
+    id,
+    reason,
+    showsFirewall,
     serverId: server.id,
     server: server.name,
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
@@ -46,76 +69,79 @@ async function writeStart(
     steps: JSON.stringify(plan.steps.map(showStep)),
     undoRecord: record && JSON.stringify(record),
   });
-  return 'written';
 }
 
-/**
- * Runs a plan between two records. The first is written before any step, so a crash leaves a change whose
- * outcome is unknown. If the history that is open to the operator cannot be written, nothing runs.
- */
-export async function recorded(
-  context: Context,
-  recording: Recording,
-  plan: Plan,
-  reason: string,
-  run: () => Promise<Outcome>,
-): Promise<Outcome> {
+/** Records a change before any step runs. If the history that is open to the operator cannot be written, it throws. */
+export async function beginEntry(context: Context, recording: Recording, plan: Plan, reason: string): Promise<Entry> {
   const { subjects } = plan;
-  const id = randomBytes(16).toString('hex');
-  const before =
-    subjects.accounts?.length || subjects.profiles?.length ? await captureState(context, subjects) : undefined;
-  const record: UndoRecord | undefined = before && { subjects, before };
-  const started = await withHistory(context, recording, (store) =>
-    writeStart(store, context, recording, plan, { id, reason, record }).catch((error: unknown) => {
-      // An operator without the right to add to history is treated alike, whether or not they can read it.
-      if (!store.shared && toFailure(error).kind === 'denied') return 'denied';
-      throw error;
-    }),
-  ).catch((error: unknown) => {
-    throw new Failure('server', `Nothing was run, because history could not be written. ${toFailure(error).message}`);
-  });
-
-  const outcome = await run();
-  if (record) record.after = await captureState(context, subjects).catch(() => undefined);
-  const { title, status, steps, notices } = outcome;
-  const logLine = (): void =>
-    recording.log.info({
-      event: 'change',
-      id,
-      server: context.server.name,
-      operator: accountKey(context.operator.name),
-      source: recording.source,
-      title,
-      reason,
-      status,
-      steps,
-      notices,
+  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
+  const before = hasSubjects ? await captureState(context, subjects) : undefined;
+  const entry: Entry = {
+    id: randomBytes(16).toString('hex'),
+    context,
+    recording,
+    plan,
+    reason,
+    record: before && { subjects, before },
+    storage: 'log',
+    progress: { written: 0, due: Infinity },
+  };
+  try {
+    await withHistory(context, recording, async (store) => {
+      await writeStart(store, entry);
+      entry.storage = 'history';
+      if (store.isCurrent && plan.steps.length > 1) entry.progress.due = 0;
     });
+  } catch (error) {
+    const { kind, message } = toFailure(error);
+    // The failures of a store of its own never count as denied.
+    if (kind !== 'denied')
+      throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
+    entry.storage = 'denied';
+  }
+  return entry;
+}
+
+/** Whether it was written. Once a plan is under way, a failure here must not leave it half done. */
+async function tryToWrite({ context, recording }: Entry, write: (store: HistoryStore) => PromiseLike<unknown>) {
+  const written = withHistory(context, recording, async (store) => !!(await write(store)));
+  return (await written.catch(() => false)) === true;
+}
+
+/** Notes how far the plan has got, so that history can say so if this process is killed. */
+export async function recordProgress(entry: Entry, finished: readonly StepOutcome[]): Promise<void> {
+  const { id, plan, progress } = entry;
+  if (finished.length < progress.due) return;
+  progress.due = finished.length + (plan.steps.length > LONG_PLAN ? STEPS_PER_RECORD : 1);
+  const results = resultsOf(finished.slice(progress.written));
+  const row = { changeId: id, finished: finished.length, nextRecord: progress.due, results };
+  if (await tryToWrite(entry, ({ db, tables }) => db.orm.insert(tables.progress).values(row)))
+    progress.written = finished.length;
+}
+
+function log({ id, context, recording, reason }: Entry, { title, status, steps, notices }: Outcome): void {
+  const where = { server: context.server.name, operator: accountKey(context.operator.name), source: recording.source };
+  recording.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
+}
+
+/** Records the outcome, in the log if not in history, and gives it back with the way to undo it. */
+export async function finishEntry(entry: Entry, outcome: Outcome): Promise<Outcome> {
+  const { id, context, recording, record, storage } = entry;
+  const { title, status, steps, notices } = outcome;
+  if (record) record.after = await captureState(context, record.subjects).catch(() => undefined);
   const writeEnd = ({ db, tables }: HistoryStore) =>
     db.orm.insert(tables.outcomes).values({
       changeId: id,
       status,
-      results: JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error }))),
+      results: resultsOf(steps),
       notices: JSON.stringify(notices),
       stateAfter: record?.after && JSON.stringify(record.after),
     });
-  const ended =
-    started === 'written' &&
-    (await withHistory(context, recording, writeEnd).then(
-      (result) => typeof result !== 'string',
-      () => false,
-    ));
-  if (!ended) logLine();
-  if (started === 'denied')
-    notices.push({
-      level: 'warning',
-      text: `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
-    });
-  if (started === 'written' && !ended)
-    notices.push({
-      level: 'warning',
-      text: 'The outcome could not be added to history, where it shows as unknown. It is in the log.',
-    });
+  const isWritten = storage === 'history' && (await tryToWrite(entry, writeEnd));
+  if (!isWritten) {
+    log(entry, outcome);
+    if (storage !== 'log') notices.push({ level: 'warning', text: ONLY_LOGGED[storage] });
+  }
 
   if (!record || status === 'failed' || !isUndoable(record)) return outcome;
   recording.recent.set(id, { owner: ownerOf(context), title, record });

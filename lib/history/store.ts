@@ -1,10 +1,14 @@
+import { hostname } from 'node:os';
 import { max } from 'drizzle-orm';
+import { isLoopback } from '@/db/address';
 import { type Database, withDatabase } from '@/db/database';
-import { Failure, toFailure } from '@/db/failure';
+import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { HISTORY_SCHEMA, MIGRATIONS, migrationsTable } from '@/db/history/migrations';
 import { type HistoryTables, historyTables } from '@/db/schema/history';
+import type { ServerFacts } from '@/lib/server/facts';
 import type { Context } from '@/lib/server/inspect';
-import { identifier, ownScript, type Sql } from '@/lib/sql/sql';
+import { selectValues } from '@/lib/sql/query';
+import { identifier, literal, ownScript, type Sql, sql } from '@/lib/sql/sql';
 import type { Recording } from './recording';
 
 export interface HistoryStore {
@@ -12,12 +16,14 @@ export interface HistoryStore {
   tables: HistoryTables;
   /** A store of its own can serve several servers. */
   shared: boolean;
+  /** It has had every migration. One that has not is still used, but keeps no progress. */
+  isCurrent: boolean;
 }
 
 /** Why there is no store: none is set up, or this operator cannot see whether one is. */
 export type NoStore = 'off' | 'hidden';
 
-export async function readVersion(db: Database, schema: string): Promise<number> {
+async function readVersion(db: Database, schema: string): Promise<number> {
   const { migrations } = historyTables(schema);
   try {
     const [row] = await db.orm.select({ version: max(migrations.version) }).from(migrations);
@@ -33,16 +39,35 @@ export async function readVersion(db: Database, schema: string): Promise<number>
   }
 }
 
-export function migrationStatements(schema: string, fromVersion: number): Sql[] {
+export interface Installed {
+  version: number;
+  /** The names of its tables' keys. Read only when a migration is due. */
+  keys: string[];
+}
+
+export async function readInstalled(db: Database, schema: string): Promise<Installed> {
+  const version = await readVersion(db, schema);
+  if (version === MIGRATIONS.length) return { version, keys: [] };
+  const keys = sql`SELECT INDEX_NAME FROM information_schema.STATISTICS WHERE TABLE_SCHEMA = ${literal(schema)}`;
+  return { version, keys: await selectValues(db, keys) };
+}
+
+export function migrationStatements(schema: string, { version, keys }: Installed): Sql[] {
   const quoted = identifier(schema).text;
-  const pending = MIGRATIONS.slice(fromVersion).flatMap((migration, index) => [
-    ...migration(quoted),
-    `INSERT IGNORE INTO ${quoted}.migrations VALUES (${fromVersion + index + 1})`,
+  const pending = MIGRATIONS.slice(version).flatMap((migration, index) => [
+    ...migration(quoted).filter((statement) => !keys.some((key) => statement.includes(` ADD KEY ${key} `))),
+    `INSERT IGNORE INTO ${quoted}.migrations VALUES (${version + index + 1})`,
   ]);
-  return [
-    ...(fromVersion === 0 ? [`CREATE DATABASE IF NOT EXISTS ${quoted}`, migrationsTable(quoted)] : []),
-    ...pending,
-  ].map(ownScript);
+  const start = version === 0 ? [`CREATE DATABASE IF NOT EXISTS ${quoted}`, migrationsTable(quoted)] : [];
+  return [...start, ...pending].map(ownScript);
+}
+
+/** What a server is known by in a store of its own, so that its history outlasts a failover. */
+export function namesOf({ name, location }: ServerFacts): string[] {
+  const isLocal = location.startsWith('/') || isLoopback(location.replace(/^\[|\]?:\d+$/g, ''));
+  if (name !== location) return isLocal ? [name] : [name, location];
+  // A local address means another server on every machine.
+  return [isLocal ? `${location} on ${hostname()}` : location];
 }
 
 /** Opens PORTCULLIS_STORE_URL, and brings its tables up to date. Its failures must not read as the operator's own. */
@@ -50,8 +75,8 @@ export async function withOwnStore<T>({ store }: Recording, work: (store: Histor
   const schema = store!.database ?? HISTORY_SCHEMA;
   try {
     return await withDatabase({ ...store!, database: undefined }, async (db) => {
-      for (const { text } of migrationStatements(schema, await readVersion(db, schema))) await db.query(text);
-      return work({ db, tables: historyTables(schema), shared: true });
+      for (const { text } of migrationStatements(schema, await readInstalled(db, schema))) await db.query(text);
+      return work({ db, tables: historyTables(schema), shared: true, isCurrent: true });
     });
   } catch (error) {
     throw new Failure('server', `PORTCULLIS_STORE_URL: ${toFailure(error).message}`);
@@ -64,11 +89,8 @@ export async function withHistory<T>(
   work: (store: HistoryStore) => Promise<T>,
 ): Promise<T | NoStore> {
   if (recording.store) return withOwnStore(recording, work);
-  try {
-    if ((await readVersion(db, HISTORY_SCHEMA)) < MIGRATIONS.length) return 'off';
-  } catch (error) {
-    if (toFailure(error).kind === 'denied') return 'hidden';
-    throw error;
-  }
-  return work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false });
+  const version = await unlessDenied(readVersion(db, HISTORY_SCHEMA));
+  if (version === undefined) return 'hidden';
+  if (version === 0) return 'off';
+  return work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, isCurrent: version === MIGRATIONS.length });
 }

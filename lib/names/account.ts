@@ -10,9 +10,10 @@ export function accountKey({ user, host }: AccountName): string {
   return `${user}@${host}`;
 }
 
+/** MySQL ignores a host's case, and old or hand-made accounts can have capitals there. */
 export function accountFromKey(key: string): AccountName {
   const at = key.lastIndexOf('@');
-  return at < 0 ? { user: key, host: '%' } : { user: key.slice(0, at), host: key.slice(at + 1) };
+  return at < 0 ? { user: key, host: '%' } : { user: key.slice(0, at), host: key.slice(at + 1).toLowerCase() };
 }
 
 export function accountLabel(name: AccountName): string {

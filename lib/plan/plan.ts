@@ -27,6 +27,8 @@ export interface Step {
   summary: string;
   /** When a step of a group fails, only the rest of that group is skipped. */
   group?: string;
+  /** Other groups, whose failure skips this step too. */
+  needs?: string[];
   /** Nothing relies on it, so its failure stops nothing. */
   independent?: boolean;
   /** Why undo cannot take this step back in full. */
@@ -151,6 +153,8 @@ export interface Outcome {
 export interface ApplyRequest {
   /** Of the preview that the operator saw. */
   fingerprint: string;
+  /** The operator has accepted that preview's dangers. */
+  acknowledged?: boolean;
   /** New for each press of the button. */
   attemptId: string;
   reason?: string;

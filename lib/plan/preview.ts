@@ -7,7 +7,7 @@ export function showStep({ sql, summary, irreversible }: Step): ShownStep {
   return { sql: sql.display, summary, irreversible };
 }
 
-/** The fingerprint covers everything shown, and who runs it where, but no secret: it travels to the browser. */
+/** The fingerprint covers the steps and notices, and who runs them where, but no secret: it travels to the browser. */
 export function toPreview(
   { title, steps, notices, problems, comparison }: Plan,
   { server, operator }: Situation,
@@ -17,7 +17,7 @@ export function toPreview(
     server.location,
     accountKey(operator.name),
     shown,
-    notices.filter((notice) => !notice.volatile),
+    notices.filter((notice) => !notice.volatile || notice.level === 'danger'),
     problems,
   ];
   const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');

@@ -2,6 +2,7 @@ import type { Database } from '@/db/database';
 import { toFailure } from '@/db/failure';
 import { selectRows } from '@/lib/sql/query';
 import { sql } from '@/lib/sql/sql';
+import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
 import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
 import { showStep } from './preview';
@@ -61,6 +62,9 @@ export type OnProgress = (progress: Progress) => void;
 
 export interface RunOptions {
   onProgress?: OnProgress;
+  beforeStep?(finished: readonly StepOutcome[]): Promise<void>;
+  /** The default database for account statements, if not `mysql`. */
+  accountsDatabase?: string;
   /** Waits for the gateways, and gives the reason if one lacks the latest change. */
   awaitGateways?(): Promise<string | undefined>;
 }
@@ -69,7 +73,7 @@ export interface RunOptions {
 export async function runPlan(
   db: Database,
   plan: Plan,
-  { onProgress, awaitGateways }: RunOptions = {},
+  { onProgress, beforeStep, awaitGateways, accountsDatabase }: RunOptions = {},
 ): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,
@@ -79,7 +83,10 @@ export async function runPlan(
     notices: [],
     passwords: [],
   };
+  const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
   const runWhenReady = async (step: Step): Promise<StepOutcome> => {
+    await beforeStep?.(outcome.steps);
+    await selectDatabaseFor(step.sql);
     const error = step.afterGateways && (await awaitGateways?.());
     return error ? { ...showStep(step), state: 'failed', warnings: [], error } : runStep(db, step, outcome);
   };
@@ -87,7 +94,11 @@ export async function runPlan(
   for (const step of plan.steps) {
     const restores = !!step.alarm && begun.has(step.group);
     // A step outside every group may rely on any step before it.
-    const stopped = failed.has(undefined) || (step.group === undefined ? failed.size > 0 : failed.has(step.group));
+    const stopped =
+      failed.has(undefined) ||
+      (step.group === undefined
+        ? failed.size > 0
+        : [step.group, ...(step.needs ?? [])].some((group) => failed.has(group)));
     const result: StepOutcome =
       stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runWhenReady(step);
     outcome.steps.push(result);

@@ -28,8 +28,7 @@ function segment({ user, host }: AccountName): string {
 }
 
 export function accountFromSegment(encoded: string): AccountName {
-  const { user, host } = accountFromKey(decodeURIComponent(encoded));
-  return { user, host: host.toLowerCase() };
+  return accountFromKey(decodeURIComponent(encoded));
 }
 
 export function accountPath(name: AccountName, tab?: string): string {
@@ -82,4 +81,11 @@ export function clonePath(name: AccountName): string {
 /** Where to go after signing in: only ever a page of this console. */
 export function localPath(path: string | undefined): string {
   return path && /^\/(?![/\\])[^\s\\]*$/.test(path) ? path : '/';
+}
+
+/** The same page or read, on this server. */
+export function onServer(path: string, server: string): string {
+  const [start, query = ''] = path.split(/\?(.*)/);
+  const others = query.split('&').filter((pair) => pair !== '' && !pair.startsWith('server='));
+  return withParameters(others.length > 0 ? `${start}?${others.join('&')}` : start!, { server });
 }

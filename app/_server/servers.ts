@@ -1,0 +1,12 @@
+import { runtime } from '@/lib/console/runtime';
+import type { ListedServer } from '@/lib/routes/servers';
+import { browserSessions } from './session';
+
+export async function listServers(): Promise<ListedServer[]> {
+  const sessions = await browserSessions();
+  return runtime().config.servers.map(({ name, colour }) => ({
+    name,
+    colour,
+    user: sessions.find(({ target }) => target.address.name === name)?.target.credentials.user,
+  }));
+}
