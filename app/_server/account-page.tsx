@@ -1,12 +1,17 @@
 import type { ReactNode } from 'react';
 import { AccountHeader } from '@/components/accounts/account-header';
+import { LeftoverView } from '@/components/accounts/leftover-view';
 import { RoleHeader } from '@/components/roles/role-header';
 import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
+import { unlessDenied } from '@/db/failure';
+import { BARRED } from '@/lib/accounts/barred';
 import { reachProblems } from '@/lib/accounts/guards';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { subjectKey } from '@/lib/history/subject';
+import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, accountLabel, sameAccount } from '@/lib/names/account';
 import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/routes/paths';
 import { refusals } from '@/lib/server/abilities';
@@ -45,6 +50,8 @@ export async function accountPage(
   const known = await inspectAccounts(context.db, [name]);
   const account = known?.get(accountKey(name));
   if (known && !account) {
+    const [leftover] = (await unlessDenied(readLeftovers(context.db, [name]))) ?? [];
+    if (leftover) return <LeftoverView leftover={leftover} />;
     return (
       <EmptyState
         title={`There is no ${view} ${accountLabel(name)}`}
@@ -65,6 +72,11 @@ export async function accountPage(
         <RoleHeader {...header} />
       ) : (
         <AccountHeader {...header} own={sameAccount(name, operator.name)} />
+      )}
+      {account?.barred && !['role', 'locked', 'expired'].includes(account.barred) && (
+        <Callout tone="warning" className="mb-4">
+          {BARRED[account.barred].text}
+        </Callout>
       )}
       <Tabs label={accountLabel(name)} tabs={tabs} />
       <div key={current}>{await ACCOUNT_TABS[current](context, subject)}</div>

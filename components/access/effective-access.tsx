@@ -7,7 +7,7 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { type Column, Table } from '@/components/ui/table';
 import type { AccessLine, EffectiveAccess } from '@/lib/access/effective';
-import { BARRED } from '@/lib/access/explain';
+import { BARRED } from '@/lib/accounts/barred';
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { accountKey } from '@/lib/names/account';
 import { scopeKey, scopeLabel } from '@/lib/privileges/grant';
@@ -53,7 +53,7 @@ export function EffectiveAccessView({
   return (
     <div className="space-y-4">
       {barred && barred !== 'role' && (
-        <Callout tone="warning">{BARRED[barred]} This is what it could do otherwise.</Callout>
+        <Callout tone="warning">{BARRED[barred].text} This is what it could do otherwise.</Callout>
       )}
       <Card
         flush

@@ -2,10 +2,11 @@
 
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
-import { AccountLink, RoleLink } from '@/components/names/account-name';
+import { AccountLink, BarredBadge, RoleLink } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
@@ -14,9 +15,9 @@ import { SearchBox } from '@/components/ui/filters';
 import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { type Column, Table } from '@/components/ui/table';
-import type { Answer } from '@/lib/access/answer';
 import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
 import type { AccessPage } from '@/lib/access/inspect';
+import type { Holder } from '@/lib/access/who-can';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { accountKey } from '@/lib/names/account';
 import { grantLabel } from '@/lib/privileges/grant';
@@ -41,13 +42,14 @@ const QUERY = {
   page: parseAsInteger.withDefault(1),
 };
 
-function When({ when, barred, uncertain }: Answer): ReactNode {
+const MOST_LINES = 6;
+
+function When({ when, barred, uncertain }: Holder): ReactNode {
   return (
-    <span className="flex gap-1">
-      {barred && <Badge>{{ role: 'Role', locked: 'Locked', expired: 'Expired' }[barred]}</Badge>}
+    <span className="flex flex-wrap gap-1">
+      {barred && <BarredBadge barred={barred} />}
       {when === 'sign-in' && !barred && <Badge tone="good">At sign-in</Badge>}
       {when === 'set-role' && <Badge tone="warning">By SET ROLE</Badge>}
-      {when === 'never' && <Badge tone="info">Some columns</Badge>}
       {uncertain && (
         <Badge tone="warning" title={UNCERTAIN}>
           Uncertain
@@ -57,24 +59,59 @@ function When({ when, barred, uncertain }: Answer): ReactNode {
   );
 }
 
-const COLUMNS: Column<Answer>[] = [
+/** The first few lines, and the others on request. */
+function Lines({ lines }: { lines: ReactNode[] }): ReactNode {
+  const paragraphs = lines.map((line, index) => <p key={index}>{line}</p>);
+  if (lines.length <= MOST_LINES) return paragraphs;
+  return (
+    <>
+      {paragraphs.slice(0, MOST_LINES - 1)}
+      <details>
+        <summary className="link cursor-pointer">{lines.length - MOST_LINES + 1} more</summary>
+        {paragraphs.slice(MOST_LINES - 1)}
+      </details>
+    </>
+  );
+}
+
+function Where({ parts, wholeBySetRole }: Holder): ReactNode {
+  if (!parts) return <span className="text-muted">All of it</span>;
+  return (
+    <>
+      <Lines
+        lines={parts.map((part) => (
+          <span key={part} className="font-mono text-xs">
+            {part}
+          </span>
+        ))}
+      />
+      {wholeBySetRole && <p className="text-muted">All of it by SET ROLE</p>}
+    </>
+  );
+}
+
+const COLUMNS: Column<Holder>[] = [
   {
     heading: 'Who',
-    className: 'w-1/4',
+    className: 'w-1/5',
     cell: ({ account, barred }) =>
       barred === 'role' ? <RoleLink name={account} /> : <AccountLink name={account} tab="access" />,
   },
-  { heading: 'When', className: 'w-44', cell: (answer) => <When {...answer} /> },
+  { heading: 'When', className: 'w-36', cell: (holder) => <When {...holder} /> },
+  { heading: 'Where', className: 'w-1/4', cell: (holder) => <Where {...holder} /> },
   {
     heading: 'Why',
-    cell: ({ reasons, obstacles }) =>
-      (reasons.length > 0 ? reasons : obstacles).map((reason, index) => (
-        <p key={index}>
-          <Chain {...reason} />
-          <span className="text-muted"> → </span>
-          <span className="font-mono text-xs">{grantLabel(reason.grant)}</span>
-        </p>
-      )),
+    cell: ({ reasons }) => (
+      <Lines
+        lines={reasons.map((reason, index) => (
+          <span key={index}>
+            <Chain {...reason} />
+            <span className="text-muted"> → </span>
+            <span className="font-mono text-xs">{grantLabel(reason.grant)}</span>
+          </span>
+        ))}
+      />
+    ),
   },
 ];
 
@@ -83,6 +120,7 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
   const { privilege, database, table, column } = query;
   const read = useRead(withParameters('/api/access', { ...query, q: useDebounced(query.q) }), { initial });
   const objects = useRead<ObjectNames>(withParameters('/api/objects', { database, table })).data;
+  const unloadedEdits = useRead<string[]>('/api/access/unloaded').data ?? [];
   const list = read.data ?? initial;
   const ask = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
@@ -95,8 +133,14 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
     <>
       <PageHeader
         title="Access"
-        description="Who can do this, and why. Roles, mandatory roles, patterns and partial revokes are all counted."
+        description="Who can do this anywhere inside an object, and why. Roles, mandatory roles, patterns and partial revokes are all counted."
       />
+      {unloadedEdits.length > 0 && (
+        <Callout tone="warning" className="mb-4" items={unloadedEdits}>
+          The grant tables were edited by hand and not loaded. The list below follows the tables, and the server differs
+          from it in this:
+        </Callout>
+      )}
       <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
         <SelectField
           label="Privilege"
@@ -137,7 +181,7 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
       </div>
       <Card
         flush
-        title={`${count(list.now, 'account')} can use ${list.question.privilege} on ${objectLabel(list.question)} at sign-in`}
+        title={`${count(list.now, 'account')} can use ${list.question.privilege} on ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}
         actions={<SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />}
       >
         {read.failure ? (

@@ -18,7 +18,8 @@ import { type Column, Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
 import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
-import { accountFromKey, accountKey, type AccountName, isReserved, sameAccount } from '@/lib/names/account';
+import { accountFromKey, accountKey, type AccountName, sameAccount } from '@/lib/names/account';
+import { isSystem } from '@/lib/names/providers';
 import { accountPath, withParameters } from '@/lib/routes/paths';
 import type { Refusals } from '@/lib/server/abilities';
 import { count } from '@/lib/text/words';
@@ -37,6 +38,7 @@ const SHOW = { accounts: 'Accounts', roles: 'Roles', system: 'System accounts', 
 const STATES = {
   '': 'Any state',
   active: 'Active',
+  barred: 'Cannot sign in',
   locked: 'Locked',
   expired: 'Expired',
   'no-password': 'No password',
@@ -133,7 +135,7 @@ export function AccountList({ initial, plugins, operator, cannot }: AccountListP
               selection={{
                 keys: selected,
                 onChange: setSelected,
-                allows: (row) => !isReserved(row) && !sameAccount(row, operator),
+                allows: (row) => !isSystem(row) && !sameAccount(row, operator),
               }}
               sorting={{
                 by: query.sort,

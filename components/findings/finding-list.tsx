@@ -18,7 +18,7 @@ const SEVERITIES = { high: ['danger', 'High'], medium: ['warning', 'Medium'], lo
 const MOST_SHOWN_AT_FIRST = 5;
 
 function nameOf(subject: Finding['subject']): string {
-  if ('firewallPart' in subject) return subject.firewallPart;
+  if ('part' in subject) return subject.part;
   return 'kind' in subject ? subject.name : accountKey(subject);
 }
 
@@ -26,8 +26,8 @@ function SubjectLink({ subject }: Pick<Finding, 'subject'>): ReactNode {
   if ('user' in subject) return <AccountLink name={subject} />;
   if ('kind' in subject) return <ProfileLink profile={subject} />;
   return (
-    <Link href="/firewall" className="font-medium hover:text-accent hover:underline">
-      {subject.firewallPart}
+    <Link href={subject.href} className="font-medium hover:text-accent hover:underline">
+      {subject.part}
     </Link>
   );
 }
@@ -41,7 +41,7 @@ function Fix({ subject, fix }: Finding): ReactNode {
       <ChangeButton
         small
         aria-label={title}
-        change={{ title, submitLabel: label, intent, destructive: intent.kind.endsWith('.drop') }}
+        change={{ title, submitLabel: label, intent, destructive: label.startsWith('Drop') }}
       >
         {label}
       </ChangeButton>

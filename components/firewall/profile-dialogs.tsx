@@ -19,7 +19,7 @@ interface NewProfileProps {
 }
 
 function NewProfileDialog({ kinds, member, onClose }: NewProfileProps & { onClose(): void }): ReactNode {
-  const [kind, setKind] = useState<ProfileRef['kind']>('group');
+  const [kind, setKind] = useState<ProfileRef['kind']>(kinds[0]!);
   const [name, setName] = useState('');
   const [members, setMembers] = useState(member ? [member] : []);
   const [mode, setMode] = useState<Mode>('RECORDING');

@@ -40,6 +40,10 @@ function Tick({
   ...input
 }: Editing & { grant: Grant; id?: string; 'aria-label'?: string; 'aria-describedby'?: string }): ReactNode {
   const allowed = mayPassOn(operator, grant);
+  // Choosing columns narrows a privilege that was only just ticked for their whole table.
+  const wholeTable = { ...grant, scope: tableOf(grant.scope) };
+  const narrowed =
+    grant.scope.level === 'column' && draft.find(wholeTable) && draft.isChanged(wholeTable) ? [wholeTable] : [];
   return (
     <input
       type="checkbox"
@@ -48,7 +52,7 @@ function Tick({
       disabled={!allowed}
       title={allowed ? undefined : NOT_YOURS}
       checked={!!draft.find(grant)}
-      onChange={({ target }) => draft.edit(target.checked ? { add: [grant] } : { remove: [grant] })}
+      onChange={({ target }) => draft.edit(target.checked ? { add: [grant], remove: narrowed } : { remove: [grant] })}
     />
   );
 }

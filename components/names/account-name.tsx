@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
+import { BARRED, type Barred } from '@/lib/accounts/barred';
 import { type Account, lacksPassword } from '@/lib/accounts/settings';
-import { type AccountName, isReserved } from '@/lib/names/account';
+import type { AccountName } from '@/lib/names/account';
+import { isSystem } from '@/lib/names/providers';
 import { accountPath, rolePath } from '@/lib/routes/paths';
 
 export function NameText({ name }: { name: AccountName }): ReactNode {
@@ -40,27 +42,43 @@ export function RoleLink({ name }: { name: AccountName }): ReactNode {
   );
 }
 
+export function BarredBadge({ barred }: { barred: Barred }): ReactNode {
+  const isDeliberate = ['role', 'locked', 'no-login'].includes(barred);
+  return (
+    <Badge tone={isDeliberate ? 'neutral' : 'warning'} title={BARRED[barred].text}>
+      {BARRED[barred].label}
+    </Badge>
+  );
+}
+
 export function AccountBadges({ account }: { account: Account }): ReactNode {
   const { settings } = account;
-  if (account.looksLikeRole) {
+  if (account.barred === 'role') {
     return (
       <Badge tone="info" title="Locked, expired and without a password, as CREATE ROLE leaves it">
         Role
       </Badge>
     );
   }
+  const found = [
+    account.barred,
+    settings.locked && 'locked',
+    account.expired && 'expired',
+    account.needsPassword && 'needs-password',
+  ] as const;
+  const bars = [...new Set(found)].filter((barred) => !!barred);
   return (
     <>
-      {settings.locked && <Badge>Locked</Badge>}
-      {account.expired && <Badge tone="warning">Expired</Badge>}
-      {!settings.locked && !account.expired && !account.needsPassword && <Badge tone="good">Active</Badge>}
-      {account.needsPassword && <Badge tone="warning">Needs a password</Badge>}
+      {bars.length === 0 && <Badge tone="good">Active</Badge>}
+      {bars.map((barred) => (
+        <BarredBadge key={barred} barred={barred} />
+      ))}
       {lacksPassword(account) && <Badge tone="danger">No password</Badge>}
       {account.user === '' && <Badge tone="danger">Anonymous</Badge>}
       {account.hasSecondPassword && <Badge tone="warning">Two passwords</Badge>}
       {account.factors.length > 0 && <Badge tone="info">{account.factors.length + 1} factors</Badge>}
       {settings.tls.mode !== 'NONE' && <Badge tone="info">TLS</Badge>}
-      {isReserved(account) && <Badge>System</Badge>}
+      {isSystem(account) && <Badge>System</Badge>}
     </>
   );
 }

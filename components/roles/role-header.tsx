@@ -6,6 +6,7 @@ import { NameText } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
+import { canConnect } from '@/lib/accounts/barred';
 import type { Account } from '@/lib/accounts/settings';
 import { type AccountName, sameAccount } from '@/lib/names/account';
 import { accountPath, graphPath } from '@/lib/routes/paths';
@@ -55,7 +56,7 @@ export function RoleHeader({ name, account, outOfReach, server, cannot }: RoleHe
         <RoleBadges
           mandatory={mandatory}
           alsoAccount={account?.looksLikeRole === false}
-          signsIn={account?.settings.locked === false}
+          signsIn={!!account && canConnect(account)}
         />
       }
     >

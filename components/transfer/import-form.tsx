@@ -5,12 +5,26 @@ import { ChangeForm } from '@/components/change/change-form';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { download } from '@/components/ui/download';
+import { CheckField } from '@/components/ui/fields';
 import { type ChosenFile, FileField } from '@/components/ui/file-field';
 import { CSV_TEMPLATE } from '@/lib/transfer/csv-columns';
 
 export function ImportForm(): ReactNode {
   const [file, setFile] = useState<ChosenFile>();
-  const intent = useMemo(() => file && ({ kind: 'import', text: file.text } as const), [file]);
+  const [strict, setStrict] = useState(false);
+  const isSnapshot = !!file && /^\s*\{/.test(file.text);
+  const intent = useMemo(
+    () =>
+      file &&
+      ({
+        kind: 'import',
+        text: file.text,
+        workbook: file.workbook,
+        fileName: file.name,
+        strict: strict && isSnapshot,
+      } as const),
+    [file, strict, isSnapshot],
+  );
   return (
     <ChangeForm
       stacked
@@ -28,14 +42,21 @@ export function ImportForm(): ReactNode {
       >
         <p className="text-muted">
           A JSON snapshot makes the accounts, roles and profiles in it match it exactly, and leaves all others alone. A
-          CSV creates accounts, one for each row.
+          CSV or Excel file creates accounts, one for each row.
         </p>
         <FileField
           label="File"
-          accept=".json,.csv,.tsv,.txt"
+          accept=".json,.csv,.tsv,.txt,.xlsx"
           hint="Up to 50 MB and 50,000 accounts."
           onChange={setFile}
         />
+        {isSnapshot && (
+          <CheckField
+            label="Also list the accounts, roles and profiles that it lacks"
+            value={strict}
+            onChange={setStrict}
+          />
+        )}
       </Card>
     </ChangeForm>
   );

@@ -1,12 +1,14 @@
 'use client';
 
 import { type ReactNode, useState } from 'react';
-import { type DecodedText, decodeText } from '@/lib/text/decode';
+import { type DecodedText, decodeText, isZip } from '@/lib/text/decode';
 import { fileSizeProblem } from '@/lib/text/limits';
 import { Field } from './fields';
 
 export interface ChosenFile extends DecodedText {
   name: string;
+  /** An .xlsx file in base64, in place of the text. */
+  workbook?: string;
 }
 
 interface FileFieldProps {
@@ -16,11 +18,21 @@ interface FileFieldProps {
   onChange(file: ChosenFile | undefined): void;
 }
 
+async function readFile(file: File, takesWorkbooks: boolean): Promise<ChosenFile> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  if (!takesWorkbooks || !isZip(bytes)) return { ...decodeText(bytes), name: file.name };
+  const address = await new Promise<string>((resolve) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as string);
+    reader.readAsDataURL(new Blob([bytes]));
+  });
+  return { name: file.name, text: '', guessed: false, workbook: address.slice(address.indexOf(',') + 1) };
+}
+
 export function FileField({ label, accept, hint, onChange }: FileFieldProps): ReactNode {
   const [remark, setRemark] = useState<ReactNode>();
   const read = async (file: File | undefined): Promise<void> => {
-    const decoded =
-      file && !fileSizeProblem(file.size) ? decodeText(new Uint8Array(await file.arrayBuffer())) : undefined;
+    const decoded = file && !fileSizeProblem(file.size) ? await readFile(file, accept.includes('.xlsx')) : undefined;
     const problem = file && (fileSizeProblem(file.size) ?? decoded?.problem);
     setRemark(
       (problem && (
@@ -32,7 +44,7 @@ export function FileField({ label, accept, hint, onChange }: FileFieldProps): Re
           <span className="text-warn">Not UTF-8, so it was read as Windows-1252. Check any accented letters.</span>
         )),
     );
-    onChange(decoded && !problem ? { ...decoded, name: file!.name } : undefined);
+    onChange(decoded && !problem ? decoded : undefined);
   };
   return (
     <Field label={label} hint={remark || hint}>

@@ -13,7 +13,13 @@ const blobText = customType<{ data: string; driverData: Buffer }>({
   fromDriver: (value) => value.toString(),
 });
 
-const account = () => ({ user: char('User').notNull(), host: char('Host').notNull() });
+/** MySQL ignores a host's case. Its own statements store lower case, but old versions and hand edits did not. */
+const hostName = customType<{ data: string }>({
+  dataType: () => 'char(255)',
+  fromDriver: (value) => String(value).toLowerCase(),
+});
+
+const account = () => ({ user: char('User').notNull(), host: hostName('Host').notNull() });
 
 export const users = mysql.table('user', {
   ...account(),
@@ -50,6 +56,7 @@ export const tableGrants = mysql.table('tables_priv', {
   database: char('Db').notNull(),
   table: char('Table_name').notNull(),
   privileges: text('Table_priv').notNull(),
+  columnPrivileges: text('Column_priv').notNull(),
 });
 
 export const columnGrants = mysql.table('columns_priv', {
@@ -71,20 +78,20 @@ export const routineGrants = mysql.table('procs_priv', {
 export const proxyGrants = mysql.table('proxies_priv', {
   ...account(),
   proxiedUser: char('Proxied_user').notNull(),
-  proxiedHost: char('Proxied_host').notNull(),
+  proxiedHost: hostName('Proxied_host').notNull(),
   grantable: tinyint('With_grant').notNull(),
 });
 
 export const roleEdges = mysql.table('role_edges', {
   user: char('TO_USER').notNull(),
-  host: char('TO_HOST').notNull(),
+  host: hostName('TO_HOST').notNull(),
   roleUser: char('FROM_USER').notNull(),
-  roleHost: char('FROM_HOST').notNull(),
+  roleHost: hostName('FROM_HOST').notNull(),
   admin: flag('WITH_ADMIN_OPTION').notNull(),
 });
 
 export const defaultRoles = mysql.table('default_roles', {
   ...account(),
   roleUser: char('DEFAULT_ROLE_USER').notNull(),
-  roleHost: char('DEFAULT_ROLE_HOST').notNull(),
+  roleHost: hostName('DEFAULT_ROLE_HOST').notNull(),
 });

@@ -2,6 +2,7 @@ import { expect, test as base } from '@playwright/test';
 import { freePort } from '@/lib/demo/free-port';
 import { startService } from './service';
 import { TestMysql } from './test-mysql';
+import { cloudAdmin, isUnusualRun } from './unusual-server';
 
 export { expect };
 export { name } from './test-mysql';
@@ -65,7 +66,8 @@ export const test = base.extend({
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
     async ({}, use) => {
       const mysql = await new TestMysql().start();
-      await mysql.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`);
+      const everything = `CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`;
+      await mysql.sql(isUnusualRun() ? cloudAdmin(DBA) : everything);
       await use(mysql);
       await mysql.stop();
     },

@@ -5,16 +5,18 @@ import { initializeMysql } from '@/lib/demo/local-mysql';
 import { cacheFolder, findMysql } from '@/lib/demo/mysql-binaries';
 
 /** Initialising takes seconds and copying does not, so every test server starts from one cached data folder. */
-export async function prepareTemplate() {
+export async function prepareTemplate(lowerCaseNames = false) {
   const binaries = await findMysql(console.log);
   const build = createHash('sha256')
     .update(`${binaries.mysqld} ${statSync(binaries.mysqld).mtimeMs}`)
     .digest('hex');
-  const folder = join(cacheFolder, `test-template-${build.slice(0, 12)}`);
-  if (!existsSync(join(folder, 'data'))) await initializeMysql(binaries, folder);
+  const folder = join(cacheFolder, `test-template-${build.slice(0, 12)}${lowerCaseNames ? '-lower-case' : ''}`);
+  if (!existsSync(join(folder, 'data')))
+    await initializeMysql(binaries, folder, lowerCaseNames ? ['--lower-case-table-names=1'] : []);
   return { binaries, template: join(folder, 'data') };
 }
 
 export default async function setup() {
   await prepareTemplate();
+  await prepareTemplate(true);
 }

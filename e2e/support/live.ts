@@ -4,9 +4,9 @@ import { TestMysql } from './test-mysql';
 export { name } from './test-mysql';
 
 /** A server for the tests of one file. */
-export function liveMysql(options = []) {
+export function liveMysql(options = [], isUnusual = undefined) {
   const mysql = new TestMysql();
-  beforeAll(async () => void (await mysql.start(options)));
+  beforeAll(async () => void (await mysql.start(options, isUnusual)));
   afterAll(() => mysql.stop());
   return mysql;
 }

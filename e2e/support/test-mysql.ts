@@ -6,7 +6,6 @@ import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
 import { pino } from 'pino';
 import { parseMysqlUrl } from '@/db/address';
-
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { freePort } from '@/lib/demo/free-port';
@@ -15,6 +14,7 @@ import { clientProgram } from '@/lib/demo/mysql-binaries';
 import { createRecording } from '@/lib/history/recording';
 import { withContext } from '@/lib/server/inspect';
 import { prepareTemplate } from './global-setup';
+import { CLOUD_ACCOUNTS, CLOUD_ADMIN, cloudAdmin, isUnusualRun, UNUSUAL_OPTIONS } from './unusual-server';
 
 const QUICK = [
   '--innodb-flush-log-at-trx-commit=0',
@@ -50,8 +50,12 @@ export class TestMysql {
   logged = '';
   recording = createRecording('command', pino({}, { write: (line) => (this.logged += line) }));
 
-  async start(options = []) {
-    const { binaries, template } = await prepareTemplate();
+  /** Whom the product signs in as, unless a test says otherwise. */
+  operator = ROOT;
+
+  async start(given = [], isUnusual = isUnusualRun()) {
+    const options = isUnusual ? [...UNUSUAL_OPTIONS, ...given] : given;
+    const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'));
     Object.assign(this, {
       binaries,
       options,
@@ -60,6 +64,12 @@ export class TestMysql {
     });
     cpSync(template, join(this.folder, 'data'), { recursive: true });
     await this.resume();
+    if (isUnusual) {
+      // With skip_name_resolve, root@localhost is for the socket alone.
+      await this.sql(`CREATE USER root@'127.0.0.1' IDENTIFIED WITH caching_sha2_password;
+        GRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION; ${CLOUD_ACCOUNTS}; ${cloudAdmin(CLOUD_ADMIN)}`);
+      this.operator = CLOUD_ADMIN;
+    }
     return this;
   }
 
@@ -72,6 +82,7 @@ export class TestMysql {
       jsonStrings: true,
     });
     this.admin.on('error', () => {});
+    await this.admin.query("SET sql_mode = 'STRICT_TRANS_TABLES'");
   }
 
   async kill() {
@@ -113,11 +124,11 @@ export class TestMysql {
     return { cert: readFileSync(this.dataFile('client-cert.pem')), key: readFileSync(this.dataFile('client-key.pem')) };
   }
 
-  url({ user, password } = ROOT, port = this.port) {
+  url({ user, password } = this.operator, port = this.port) {
     return `mysql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@127.0.0.1:${port}`;
   }
 
-  target(credentials = ROOT) {
+  target(credentials = this.operator) {
     return parseMysqlUrl(this.url(credentials), 'test');
   }
 
@@ -163,28 +174,28 @@ export class TestMysql {
     });
   }
 
-  inspect(read, as = ROOT) {
+  inspect(read, as = this.operator) {
     return withContext(this.target(as), read);
   }
 
-  preview(intent: Intent, as = ROOT) {
+  preview(intent: Intent, as = this.operator) {
     return this.inspect((context) => previewChange(context, this.recording, intent), as);
   }
 
-  async problems(intent: Intent, as = ROOT) {
+  async problems(intent: Intent, as = this.operator) {
     return (await this.preview(intent, as)).problems.map(({ message }) => message).join('\n');
   }
 
-  async notices(intent: Intent, as = ROOT) {
+  async notices(intent: Intent, as = this.operator) {
     return (await this.preview(intent, as)).notices.flatMap(({ text, items = [] }) => [text, ...items]).join('\n');
   }
 
-  async statements(intent: Intent, as = ROOT) {
+  async statements(intent: Intent, as = this.operator) {
     return (await this.preview(intent, as)).steps.map(({ sql }) => sql.replace(/\s*\n\s*/g, ' '));
   }
 
   /** Previews and applies, as a form does, and gives the outcome whatever it is. */
-  async attempt(intent: Intent, as = ROOT, confirmation = {}) {
+  async attempt(intent: Intent, as = this.operator, confirmation = {}) {
     const preview = await this.preview(intent, as);
     const result = await applyChange(this.target(as), this.recording, intent, {
       fingerprint: preview.fingerprint,
@@ -196,7 +207,7 @@ export class TestMysql {
   }
 
   /** The same, for a change that must run whole and read back as asked. */
-  async apply(intent: Intent, as = ROOT) {
+  async apply(intent: Intent, as = this.operator) {
     const outcome = await this.attempt(intent, as);
     if (outcome.status !== 'applied' || outcome.notices.length > 0)
       throw new Error(`Not applied: ${JSON.stringify(outcome, null, 1)}`);

@@ -1,5 +1,5 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { type AccountName, compareAccounts, nameOnly } from '@/lib/names/account';
+import { type AccountName, nameOnly } from '@/lib/names/account';
 import type { Catalog } from './catalog';
 import { decide, type Decision, type Question } from './decide';
 
@@ -38,25 +38,4 @@ export function answerFor(catalog: Catalog, principal: Principal, question: Ques
 
 export function canDoNow({ when, barred, uncertain }: Answer): boolean {
   return when === 'sign-in' && !barred && !uncertain;
-}
-
-/** Leaves out the grants that cannot bear on the question, which makes asking it of every account cheap. */
-function narrowedTo(catalog: Catalog, { privilege }: Question): Catalog {
-  const grants = new Map(catalog.data.grants);
-  for (const [key, held] of grants) {
-    const bearing = held.filter((grant) => grant.privilege === privilege || grant.scope.level !== 'global');
-    if (bearing.length < held.length) grants.set(key, bearing);
-  }
-  return catalog.with({ grants });
-}
-
-/** Everyone who holds the privilege, or holds it on some of the table's columns; those who can use it now come first. */
-export function whoCan(whole: Catalog, question: Question): Answer[] {
-  const catalog = narrowedTo(whole, question);
-  const rank = ({ when, barred }: Answer): number =>
-    barred === 'role' ? 4 : barred ? 3 : ['sign-in', 'set-role', 'never'].indexOf(when);
-  return catalog.data.principals
-    .map((principal) => answerFor(catalog, principal, question))
-    .filter(({ when, obstacles }) => when !== 'never' || obstacles.some(({ kind }) => kind === 'some-columns'))
-    .sort((left, right) => rank(left) - rank(right) || compareAccounts(left.account, right.account));
 }

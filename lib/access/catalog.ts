@@ -1,5 +1,5 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
+import { accountFromKey, accountKey, type AccountName, sameAccount } from '@/lib/names/account';
 import type { Grant } from '@/lib/privileges/grant';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
 import type { ServerFacts } from '@/lib/server/facts';
@@ -28,13 +28,25 @@ export interface Session {
   namesakes: Source[];
 }
 
+/** MySQL looks these up by the client's user name and host, and not by the account that it signed in as. */
+const isMatchedByClient = ({ scope }: Grant): boolean => 'database' in scope && scope.level !== 'restriction';
+
 /** Everything that decides access, with the indexes to ask it many questions quickly. */
 export class Catalog {
   private readonly byUser: Map<string, Principal[]>;
+  /** Names without an account whose rows MySQL still applies to other accounts of that user name, or of any. */
+  readonly leftovers: Principal[] = [];
   private readonly inherited = new Map<string, AccountName[][]>();
 
   constructor(readonly data: CatalogData) {
     this.byUser = groupBy(data.principals, ({ user }) => user);
+    for (const [key, grants] of data.grants) {
+      const name = accountFromKey(key);
+      if (this.find(name) || !grants.some(isMatchedByClient)) continue;
+      const leftover: Principal = { ...name, barred: 'no-account' };
+      this.leftovers.push(leftover);
+      this.byUser.set(name.user, [...(this.byUser.get(name.user) ?? []), leftover]);
+    }
   }
 
   /** The same catalog after a change. */
@@ -43,7 +55,7 @@ export class Catalog {
   }
 
   find(name: AccountName): Principal | undefined {
-    return this.byUser.get(name.user)?.find(({ host }) => host === name.host);
+    return this.byUser.get(name.user)?.find(({ host, barred }) => host === name.host && barred !== 'no-account');
   }
 
   grantsOf(name: AccountName): readonly Grant[] {
@@ -56,6 +68,7 @@ export class Catalog {
 
   /** The roles that SET ROLE accepts. */
   grantedRoles(account: AccountName): AccountName[] {
+    if (!this.find(account)) return [];
     return [...this.data.graph.rolesOf(account).map(({ role }) => role), ...this.mandatoryFor(account)];
   }
 
@@ -64,7 +77,9 @@ export class Catalog {
     const granted = this.grantedRoles(account);
     if (server.activatesAllRoles) return granted;
     const defaults = graph.defaultsOf(account).filter((role) => granted.some((other) => sameAccount(role, other)));
-    return server.activatesMandatoryRoles ? [...defaults, ...this.mandatoryFor(account)] : defaults;
+    return server.activatesMandatoryRoles && granted.length > 0
+      ? [...defaults, ...this.mandatoryFor(account)]
+      : defaults;
   }
 
   /** Accounts with the same user name or none, on hosts that take in all of this one's clients. */

@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
 import { uniqueBy } from '@/lib/text/lists';
-import { answerFor, canDoNow, whoCan } from './answer';
+import { answerFor, canDoNow } from './answer';
 import { readCatalog } from './inspect';
+import { whoCan } from './who-can';
 
 const mysql = liveMysql(['--caching-sha2-password-digest-rounds=5000']);
 const DATABASES = ['shop_eu', 'shopxeu', 'farm'];
@@ -142,8 +143,8 @@ test.each([false, true])(
           const happened = await succeeds(connection, statement);
           expect(canDoNow(answers[index]), `${account.user}: ${statement}`).toBe(happened);
           expect(
-            whoCan(everything[question.privilege], question)
-              .filter(canDoNow)
+            whoCan(everything[question.privilege], question, [])
+              .filter((holder) => canDoNow(holder) && !holder.parts)
               .some((answer) => answer.account.user === account.user && answer.account.host === account.host),
           ).toBe(happened);
           tally[happened ? 'allowed' : 'refused']++;

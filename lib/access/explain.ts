@@ -1,3 +1,4 @@
+import { BARRED } from '@/lib/accounts/barred';
 import { accountLabel } from '@/lib/names/account';
 import { grantLabel } from '@/lib/privileges/grant';
 import { listed } from '@/lib/text/words';
@@ -19,12 +20,6 @@ export function whyNotInEffect({ kind, by }: Obstacle): string {
   return kind === 'excepted' ? 'a partial revoke' : 'this column only';
 }
 
-export const BARRED = {
-  role: 'It is a role, which cannot sign in.',
-  locked: 'It is locked, and cannot sign in.',
-  expired: 'Its password has expired, so it can do nothing until that is changed.',
-};
-
 export const UNCERTAIN =
   'Another grant or partial revoke of equal rank disagrees. Which one MySQL follows cannot be read, and can change at a restart.';
 
@@ -32,7 +27,7 @@ export const UNCERTAIN =
 export function explainAnswer({ when, barred, reasons, obstacles, roles, uncertain }: Answer): string[] {
   const setRole = roles && `SET ROLE ${listed(roles.map(accountLabel), 20).replace(' and ', ', ') || 'NONE'}`;
   return [
-    ...(barred ? [BARRED[barred]] : []),
+    ...(barred ? [BARRED[barred].text] : []),
     ...(uncertain ? [UNCERTAIN] : []),
     ...obstacles.map((obstacle) => `${explainReason(obstacle)} (${whyNotInEffect(obstacle)})`),
     ...(setRole ? [`Not at sign-in, but after ${setRole}:`] : []),

@@ -3,16 +3,18 @@ import { Failure } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/grants/inspect';
-import { readColumns } from '@/lib/grants/inspect-objects';
-import { accountLabel, type AccountName, isStorable } from '@/lib/names/account';
+import { readColumns, readDatabases } from '@/lib/grants/inspect-objects';
+import { accountLabel, type AccountName, isStorable, sameAccount } from '@/lib/names/account';
 import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/privileges/levels';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
 import { pageWithin } from '@/lib/text/lists';
-import { type Answer, answerFor, whoCan } from './answer';
+import { type Answer, answerFor } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
+import { inspectUnloadedEdits } from './inspect-unloaded';
+import { type Holder, whoCan } from './who-can';
 
 const MOST_USERS_IN_SQL = 500;
 
@@ -101,10 +103,22 @@ export async function inspectQuestion(
   };
 }
 
-export async function askAbout(context: Context, account: AccountName, question: Question): Promise<Answer> {
-  const catalog = await readCatalog(context, [account]);
+/** Follows the server's memory where that differs from the grant tables, and lists those differences. */
+export async function askAbout(
+  context: Context,
+  account: AccountName,
+  question: Question,
+): Promise<Answer & { unloadedEdits: string[] }> {
+  const stored = await readCatalog(context, [account]);
+  const userNames = ['', ...stored.holdersFor(account).map(({ user }) => user)];
+  const { catalog, edits } = await inspectUnloadedEdits(context, stored, userNames);
   const principal = catalog.find(account);
-  if (principal) return answerFor(catalog, principal, question);
+  if (principal) return { ...answerFor(catalog, principal, question), unloadedEdits: edits };
+  if (catalog.leftovers.some((leftover) => sameAccount(leftover, account)))
+    throw new Failure(
+      'invalid',
+      `There is no account ${accountLabel(account)}, only grants left under its name. The console’s home page offers to drop them.`,
+    );
   const others = catalog.data.principals.filter(({ user }) => user === account.user).map(accountLabel);
   throw new Failure(
     'invalid',
@@ -114,10 +128,12 @@ export async function askAbout(context: Context, account: AccountName, question:
 
 export interface AccessPage {
   question: Question;
-  rows: Answer[];
+  rows: Holder[];
   total: number;
   /** How many of them can do it right after signing in. */
   now: number;
+  /** How many of those can do it on only part of the object. */
+  inPart: number;
   page: number;
   pageSize: number;
 }
@@ -127,16 +143,21 @@ const PAGE_SIZE = 50;
 export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
   const question = await inspectQuestion(context, { ...query, privilege: query.privilege || 'SELECT' });
   const search = (query.q ?? '').trim().toLowerCase();
-  const answers = whoCan(await readCatalog(context, undefined, question.privilege), question).filter(
+  const [catalog, databases] = await Promise.all([
+    readCatalog(context, undefined, question.privilege),
+    readDatabases(context.db),
+  ]);
+  const answers = whoCan(catalog, question, databases).filter(
     ({ account }) => !search || accountLabel(account).toLowerCase().includes(search),
   );
   const page = pageWithin(query.page, answers.length, PAGE_SIZE);
-  const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred).length;
+  const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred);
   return {
     question,
     rows: answers.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
     total: answers.length,
-    now,
+    now: now.length,
+    inPart: now.filter(({ parts }) => parts).length,
     page,
     pageSize: PAGE_SIZE,
   };

@@ -1,10 +1,12 @@
 import { accountKey, accountLabel, type AccountName, isReserved, sameAccount } from '@/lib/names/account';
+import { providerOf } from '@/lib/names/providers';
 import type { Notice, Problem } from '@/lib/plan/plan';
 import { type Ability, lacking } from '@/lib/server/abilities';
 import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';
 import { listed } from '@/lib/text/words';
 import type { KnownAccounts } from './inspect';
+import { isHostName } from './name-rules';
 
 export function labels(names: readonly AccountName[]): string {
   return listed(names.map(accountLabel));
@@ -35,8 +37,44 @@ export function reachProblems({ operator }: Situation, names: readonly AccountNa
       names.filter(isReserved),
       (who) => `MySQL itself depends on ${who}; Portcullis does not change its own accounts.`,
     ),
+    ...names
+      .filter(providerOf)
+      .slice(0, 1)
+      .map((name) => ({
+        message: `${accountLabel(name)} is one of the accounts that ${providerOf(name)} keeps for itself, which Portcullis does not change.`,
+      })),
     ...problemFor(system, (who) => `Only an operator with SYSTEM_USER can change ${who}, because of that privilege.`),
   ];
+}
+
+export function ignoredProblems(names: readonly AccountName[], known: KnownAccounts): Problem[] {
+  const ignored = names.filter((name) => known?.get(accountKey(name))?.barred === 'ignored');
+  return problemFor(
+    ignored,
+    (who) => `MySQL ignores ${who}, for an empty plugin or a malformed hash. Drop and create it again.`,
+  );
+}
+
+/** MySQL refuses ALTER USER, and any GRANT or REVOKE of a privilege, for an account whose plugin it lacks. */
+export function unalterableProblems(names: readonly AccountName[], known: KnownAccounts): Problem[] {
+  const unloaded = names.filter((name) => {
+    const account = known?.get(accountKey(name));
+    return account && !account.hasLoadedPlugin && account.barred !== 'ignored';
+  });
+  return [
+    ...ignoredProblems(names, known),
+    ...problemFor(
+      unloaded,
+      (who) =>
+        `MySQL cannot change ${who}, whose plugin is not loaded. Switch its plugin first; the home page offers that.`,
+    ),
+  ];
+}
+
+export function unresolvedHostNotices({ server }: Situation, names: readonly AccountName[]): Notice[] {
+  const named = server.resolvesNames ? [] : names.filter(({ host }) => isHostName(host));
+  const text = `skip_name_resolve is ON, so MySQL matches only addresses, and nobody can sign in as ${labels(named)}.`;
+  return named.length > 0 ? [{ level: 'warning', text }] : [];
 }
 
 /** The usual checks before changing accounts that must exist. */

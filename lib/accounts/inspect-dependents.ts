@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { proxyGrants } from '@/db/schema/mysql';
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/names/account';
 import { selectRows } from '@/lib/sql/query';
 import { sql } from '@/lib/sql/sql';
 
@@ -25,15 +25,20 @@ export interface Dependents {
   proxyHolders: AccountName[];
 }
 
-export function readDefinedObjects(db: Database): Promise<DefinedObject[]> {
-  return selectRows(
+export async function readDefinedObjects(db: Database): Promise<DefinedObject[]> {
+  // Which collation each of these names has depends on lower_case_table_names.
+  const objects = await selectRows<DefinedObject>(
     db,
-    sql`SELECT 'view' AS kind, TABLE_SCHEMA AS \`database\`, TABLE_NAME AS name, DEFINER AS definer FROM information_schema.VIEWS
+    sql`SELECT 'view' AS kind, TABLE_SCHEMA AS \`database\`, TABLE_NAME COLLATE utf8mb3_bin AS name, DEFINER AS definer FROM information_schema.VIEWS
       UNION ALL SELECT LOWER(ROUTINE_TYPE), ROUTINE_SCHEMA, ROUTINE_NAME COLLATE utf8mb3_bin, DEFINER FROM information_schema.ROUTINES
       UNION ALL SELECT 'trigger', TRIGGER_SCHEMA, TRIGGER_NAME COLLATE utf8mb3_bin, DEFINER FROM information_schema.TRIGGERS
       UNION ALL SELECT 'event', EVENT_SCHEMA, EVENT_NAME COLLATE utf8mb3_bin, DEFINER FROM information_schema.EVENTS
       ORDER BY 1, 2, 3`,
   );
+  return objects.map((object) => ({
+    ...object,
+    definer: object.definer && accountKey(accountFromKey(object.definer)),
+  }));
 }
 
 /** MySQL lists a connection's user name and address, not the account that it matched. */

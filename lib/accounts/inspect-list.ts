@@ -1,4 +1,4 @@
-import { and, asc, desc, eq, not, type SQL, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { userAttributes } from '@/db/schema/information-schema';
@@ -6,7 +6,8 @@ import { users } from '@/db/schema/mysql';
 import { accountKey, type AccountName } from '@/lib/names/account';
 import { escapePattern } from '@/lib/sql/sql';
 import { pageWithin } from '@/lib/text/lists';
-import { hasNoHash, isExpired, looksLikeRole, readAccounts, usesPassword } from './inspect';
+import { barred, hasNoHash, isExpired, isSystem, looksLikeRole, usesPassword } from './conditions';
+import { readAccounts } from './inspect';
 import type { AccountQuery } from './model';
 import type { Account } from './settings';
 
@@ -28,16 +29,16 @@ export function contains(haystack: SQL, needle: string): SQL {
   return sql`(CONVERT(${haystack} USING utf8mb4) COLLATE utf8mb4_general_ci LIKE ${`%${escapePattern(needle)}%`})`;
 }
 
-const isReserved = sql`(${users.user} LIKE 'mysql.%')`;
 const SHOWN: Record<AccountQuery['show'], SQL> = {
-  accounts: sql`NOT ${isReserved} AND NOT ${looksLikeRole}`,
+  accounts: sql`NOT ${isSystem} AND NOT ${looksLikeRole}`,
   roles: sql`(${looksLikeRole} OR (${users.host}, ${users.user}) IN (SELECT FROM_HOST, FROM_USER FROM mysql.role_edges))`,
-  system: isReserved,
+  system: isSystem,
   all: sql`TRUE`,
 };
 const STATES: Record<AccountQuery['state'], SQL | undefined> = {
   '': undefined,
-  active: and(eq(users.locked, false), not(isExpired)),
+  active: sql`${barred} IS NULL`,
+  barred: sql`${barred} IS NOT NULL`,
   locked: eq(users.locked, true),
   expired: isExpired,
   'no-password': and(hasNoHash, usesPassword),

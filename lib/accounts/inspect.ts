@@ -3,9 +3,9 @@ import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { accountKey, type AccountName, isStorable } from '@/lib/names/account';
+import { barred, expiresAt, hasLoadedPlugin, isExpired, looksLikeRole, needsPassword } from './conditions';
 import { splitMetadata } from './metadata';
-import { type Account, PASSWORD_PLUGINS } from './settings';
-import { UNUSABLE_HASHES } from './unusable-hash';
+import { type Account, MAPPING_PLUGINS } from './settings';
 
 /** Accounts by key. Undefined when the operator may not read mysql.user. */
 export type KnownAccounts = Map<string, Account> | undefined;
@@ -22,17 +22,6 @@ export function among(
   return pairs.length === 0 ? sql`FALSE` : sql`(${table.host}, ${table.user}) IN (${sql.join(pairs, sql`, `)})`;
 }
 
-export const hasNoHash = sql`(COALESCE(LENGTH(${users.hash}), 0) = 0)`;
-export const usesPassword = sql`(${users.plugin} IN ${PASSWORD_PLUGINS})`;
-/** An enum compares far quicker by its position than as text, and this runs on every row. */
-export const isLocked = sql`(${users.locked} + 0 = 2)`;
-export const looksLikeRole = sql`(${isLocked} AND ${users.passwordExpired} = 'Y' AND ${hasNoHash})`;
-
-const lifetimeDays = sql`NULLIF(COALESCE(${users.passwordLifetime}, @@GLOBAL.default_password_lifetime), 0)`;
-const expiresAt = sql`IF(${usesPassword}, ${users.passwordChangedAt} + INTERVAL ${lifetimeDays} DAY, NULL)`;
-/** Expiry by age leaves the flag at N. */
-export const isExpired = sql`(${users.passwordExpired} = 'Y' OR COALESCE(${expiresAt} < NOW(), FALSE))`;
-
 // Neither the hash nor User_attributes, which holds the second password's, leaves the server.
 const { hash, attributes, ...plainColumns } = getTableColumns(users);
 const attribute = <T>(path: string): SQL<T | null> => sql`CAST(JSON_EXTRACT(${attributes}, ${path}) AS CHAR)`;
@@ -41,7 +30,10 @@ const flag = (condition: SQL): SQL<number | null> => sql`${condition}`;
 const accountColumns = {
   ...plainColumns,
   hasPassword: flag(sql`LENGTH(${hash}) > 0`),
-  needsPassword: flag(sql`${hash} IN ${Object.values(UNUSABLE_HASHES)}`),
+  needsPassword: flag(needsPassword),
+  mapping: sql<string | null>`IF(${users.plugin} IN ${MAPPING_PLUGINS}, ${hash}, NULL)`,
+  hasLoadedPlugin: flag(hasLoadedPlugin),
+  barred,
   hasSecondPassword: flag(sql`JSON_CONTAINS_PATH(${attributes}, 'one', '$.additional_password')`),
   metadata: attribute<string>('$.metadata'),
   factors: attribute<string>('$.multi_factor_authentication[*].plugin'),
@@ -67,6 +59,9 @@ export async function readAccounts(db: Database, names?: readonly AccountName[])
     plugin: row.plugin,
     hasPassword: !!row.hasPassword,
     needsPassword: !!row.needsPassword,
+    mapping: row.mapping || undefined,
+    hasLoadedPlugin: !!row.hasLoadedPlugin,
+    barred: row.barred ?? undefined,
     hasSecondPassword: !!row.hasSecondPassword,
     factors: JSON.parse(row.factors ?? '[]') as string[],
     passwordChangedAt: row.passwordChangedAt,

@@ -1,5 +1,9 @@
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
+import { jsonSizeProblem } from '@/lib/text/json';
 import type { Settings } from './settings';
+
+/** MySQL's JSON goes 100 deep, and attributes are stored inside another object. */
+const DEEPEST_NESTING = 99;
 
 type JsonObject = Record<string, unknown>;
 type Metadata = Pick<Settings, 'comment' | 'attributes'>;
@@ -65,6 +69,8 @@ function holdsNull(object: JsonObject): boolean {
 export function attributesProblem(attributes: string): string | undefined {
   if (!attributes.trim()) return undefined;
   if (/"__proto__"\s*:/.test(attributes)) return 'The key “__proto__” is not supported.';
+  if (jsonSizeProblem(attributes, DEEPEST_NESTING))
+    return `MySQL cannot hold attributes nested more than ${DEEPEST_NESTING} deep.`;
   let value: unknown;
   try {
     value = parse(attributes);

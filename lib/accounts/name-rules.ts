@@ -44,9 +44,23 @@ export function hostProblem(host: string): string | undefined {
   if (host === '') return 'Enter a host, or % for any host.';
   if (host.length > 255) return 'A host has at most 255 characters.';
   if (host.includes('*')) return 'The wildcard is %, not *.';
-  if (!/^[a-z0-9._%:/\\-]+$/.test(host)) return 'A host holds only a–z, digits and . - : / with % and _ as wildcards.';
+  if (!/^(cloudsqlproxy~)?[a-z0-9._%:/\\-]+$/.test(host))
+    return 'A host holds only a–z, digits and . - : / with % and _ as wildcards.';
   if (host.includes('/')) return maskProblem(host);
   if (host.includes(':') && !/[%_]/.test(host)) return ipv6Problem(host);
   if (/^\d+(\.\d+){3}$/.test(host) && ipv4Number(host) === undefined) return 'This is not an IPv4 address.';
   return undefined;
+}
+
+/** A host that no IPv4 or IPv6 address can match, for JavaScript and MySQL alike. Cloud SQL's proxy hosts hold a ~. */
+export const HOST_NAME_PATTERN = '^(?!.*~)(.*[g-z-]|[^:%_]*[a-f][^:%_]*$|[^:]*[a-f][^:]*[.][^:]*$)';
+
+export function isHostName(host: string): boolean {
+  const matchesLocalhost = new RegExp(
+    `^${host
+      .replace(/[^a-z%_]/g, '#')
+      .replaceAll('_', '.')
+      .replace(/%+/g, '.*')}$`,
+  ).test('localhost');
+  return !matchesLocalhost && new RegExp(HOST_NAME_PATTERN).test(host);
 }

@@ -3,7 +3,7 @@ import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
 import { account, accounts, join, sql } from '@/lib/sql/sql';
 import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
-import { changeProblems, labels, problemFor, selfNotices, selfProblems } from './guards';
+import { changeProblems, labels, problemFor, selfNotices, selfProblems, unalterableProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { AlterAccount, SetAccountState } from './model';
 import {
@@ -51,7 +51,7 @@ function openedNotice(unlocked: Account[]) {
 export function planAlterAccount(intent: AlterAccount, situation: Situation, known: KnownAccounts): Plan {
   const names = [intent.account];
   const title = `Edit ${labels(names)}`;
-  const problems = changeProblems(situation, 'alterAccounts', names, known);
+  const problems = [...changeProblems(situation, 'alterAccounts', names, known), ...unalterableProblems(names, known)];
   const current = known?.get(accountKey(intent.account));
   if (!known) problems.push({ message: 'Editing settings needs SELECT on mysql.*, to know what they are now.' });
   if (!current) return makePlan({ title, problems });
@@ -110,8 +110,11 @@ export function planAccountState(
 ): Plan {
   const { verb, clause, done } = STATE_CHANGES[action];
   const found = names.flatMap((name) => known?.get(accountKey(name)) ?? []);
-  const differing = found.filter((it) => !done(it));
-  const lockedOut = action === 'unlock' ? found.filter((it) => done(it) && mayBeLockedOut(it)) : [];
+  // One of these in the statement would fail it for all the others.
+  const unalterable = found.filter((it) => !done(it) && unalterableProblems([it], known).length > 0);
+  const differing = found.filter((it) => !done(it) && !unalterable.includes(it));
+  const lockedOut =
+    action === 'unlock' ? found.filter((it) => done(it) && it.hasLoadedPlugin && mayBeLockedOut(it)) : [];
   const targets = known ? [...differing, ...lockedOut] : names;
   const alreadySo = found.filter((it) => done(it) && !lockedOut.includes(it));
   const step: Step = {
@@ -125,6 +128,7 @@ export function planAccountState(
     steps: targets.length > 0 ? [step] : [],
     problems: [
       ...changeProblems(situation, 'alterAccounts', names, known),
+      ...(targets.length === 0 ? unalterableProblems(unalterable, known) : []),
       ...(action === 'unlock' ? [] : selfProblems(situation, names, action)),
       ...problemFor(
         action === 'expire' ? names.filter(({ user }) => user === '') : [],
@@ -133,6 +137,11 @@ export function planAccountState(
     ],
     notices: [
       ...openedNotice(action === 'unlock' ? differing : []),
+      ...noticeIf(
+        targets.length > 0 && unalterable.length > 0,
+        'warning',
+        `Left out, since MySQL cannot change an account whose plugin it has not loaded: ${labels(unalterable)}. Nobody can sign in as such an account now, but loading the plugin would change that.`,
+      ),
       ...noticeIf(
         targets.length > 0 && alreadySo.length > 0,
         'info',

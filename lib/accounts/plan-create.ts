@@ -4,14 +4,15 @@ import type { Situation } from '@/lib/server/facts';
 import { account, accounts, join, type Sql, sql } from '@/lib/sql/sql';
 import { count } from '@/lib/text/words';
 import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
-import { abilityProblems, labels } from './guards';
+import { abilityProblems, labels, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, CreateAccounts } from './model';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
 import { DEFAULT_SETTINGS, lockoutWarning, type Settings } from './settings';
 
 export interface Creation {
-  accounts: (AccountName & { authentication: Authentication })[];
+  /** Each with what the form chose, or with its IDENTIFIED clause ready. */
+  accounts: (AccountName & ({ authentication: Authentication } | { identified: Sql }))[];
   settings: Settings;
   defaultRoles: AccountName[];
   ifNotExists: boolean;
@@ -20,7 +21,10 @@ export interface Creation {
 /** `fresh` are the accounts that do not exist yet: a second statement must not touch the others. */
 export function createSteps(creation: Creation, fresh: AccountName[] = creation.accounts): Step[] {
   const { settings, defaultRoles, ifNotExists } = creation;
-  const entries = creation.accounts.map((entry) => [account(entry), identifiedClause(entry.authentication)]);
+  const entries = creation.accounts.map((entry) => [
+    account(entry),
+    'identified' in entry ? entry.identified : identifiedClause(entry.authentication),
+  ]);
   const verb = ifNotExists ? sql`CREATE USER IF NOT EXISTS` : sql`CREATE USER`;
   const head: Sql[] =
     entries.length === 1
@@ -41,6 +45,9 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
           ? 'Create nothing.'
           : `Create ${labels(fresh)}${roles ? `, with ${labels(defaultRoles)} granted and active` : ''}.`,
       repeats: ifNotExists,
+      generatesPassword: creation.accounts.some(
+        (entry) => 'authentication' in entry && entry.authentication.method === 'random',
+      ),
     },
   ];
   if (lifetimeNeedsOwnStatement(DEFAULT_SETTINGS, settings) && fresh.length > 0) {
@@ -124,6 +131,7 @@ export function planCreateAccounts(intent: CreateAccounts, situation: Situation,
         'MySQL generates the password. It is shown once, right after this runs.',
       ),
       ...noticeIf(lockoutWarning(settings), 'warning'),
+      ...unresolvedHostNotices(situation, fresh),
     ],
   });
 }

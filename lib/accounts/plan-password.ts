@@ -3,7 +3,7 @@ import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/pl
 import type { Situation } from '@/lib/server/facts';
 import { account, join, literal, secret, type Sql, sql } from '@/lib/sql/sql';
 import { identifiedClause } from './clauses';
-import { changeProblems, includesOperator, labels, selfProblems } from './guards';
+import { changeProblems, ignoredProblems, includesOperator, labels, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, ChangePassword } from './model';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
@@ -48,14 +48,18 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
   const secondSurvives =
     !!current?.hasSecondPassword && !changesPlugin && authentication.method !== 'none' && !retainCurrent;
 
+  const staysRole = !!current?.looksLikeRole && authentication.method === 'none';
+
   const change: Step = {
     sql: join(
       [
         sql`ALTER USER ${account(intent.account)}`,
-        alteredClause(authentication, plugin, changesPlugin),
+        staysRole
+          ? identifiedClause({ ...authentication, plugin })
+          : alteredClause(authentication, plugin, changesPlugin),
         own && !!intent.currentPassword && sql`REPLACE ${secret(literal(intent.currentPassword))}`,
         retainCurrent && sql`RETAIN CURRENT PASSWORD`,
-        expire && sql`PASSWORD EXPIRE`,
+        (expire || staysRole) && sql`PASSWORD EXPIRE`,
       ],
       '\n  ',
     ),
@@ -64,6 +68,7 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
       : `Replace the password of ${labels(names)}.`,
     irreversible: NOT_KEPT,
     repeats: true,
+    generatesPassword: authentication.method === 'random',
     explain: { ...authenticationErrors([field], situation.server), 3891: wrongCurrent, 3892: wrongCurrent },
   };
   const discards = intent.discardOld && !retainCurrent && (secondSurvives || !known);
@@ -73,13 +78,14 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
     steps: discards ? [change, { ...discardStep(intent.account), repeats: !known }] : [change],
     problems: [
       ...changeProblems(situation, own && !changesPlugin ? 'write' : 'alterAccounts', names, known),
+      ...ignoredProblems(names, known),
       ...authenticationProblems(field, situation.server),
       ...retainProblems(intent, current, changesPlugin),
       ...(expire ? selfProblems(situation, names, 'expire') : []),
     ],
     notices: [
       ...noticeIf(
-        leavesNoPassword(field),
+        leavesNoPassword(field) && !staysRole,
         'danger',
         `No password: anyone from a matching host can sign in as ${labels(names)}.`,
       ),
@@ -89,7 +95,11 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
         'warning',
         'The present second password stops working.',
       ),
-      ...noticeIf(current?.settings.passwordExpired && !expire, 'info', 'A new password also ends the expiry.'),
+      ...noticeIf(
+        current?.settings.passwordExpired && !expire && !staysRole,
+        'info',
+        'A new password also ends the expiry.',
+      ),
       ...noticeIf(own, 'info', 'This is your own account. You will be asked to sign in again.'),
     ],
   });

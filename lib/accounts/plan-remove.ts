@@ -4,7 +4,7 @@ import type { Situation } from '@/lib/server/facts';
 import { holds } from '@/lib/server/operator';
 import { account, accounts, sql } from '@/lib/sql/sql';
 import { count } from '@/lib/text/words';
-import { changeProblems, labels, problemFor, selfProblems } from './guards';
+import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
@@ -68,7 +68,7 @@ export function planDropAccounts(
   const step = {
     sql: sql`DROP USER ${accounts(targets)}`,
     summary: `Drop ${labels(targets)}, with every privilege and role held.`,
-    irreversible: PASSWORD_IS_LOST,
+    irreversible: targets.every((name) => known?.get(accountKey(name))?.mapping) ? undefined : PASSWORD_IS_LOST,
     repeats: !known,
   };
   return makePlan({
@@ -108,6 +108,6 @@ export function planRenameAccount(
       ...(hasMembers ? [{ message: 'MySQL cannot rename a role that is granted to someone. Revoke it first.' }] : []),
       ...(taken ? [{ path: 'to.user', message: `${labels([to])} already exists.` }] : []),
     ],
-    notices: unchanged ? [] : dependentNotices(situation, dependents),
+    notices: unchanged ? [] : [...unresolvedHostNotices(situation, [to]), ...dependentNotices(situation, dependents)],
   });
 }

@@ -1,5 +1,6 @@
 import type { AccountName } from '@/lib/names/account';
 import { count } from '@/lib/text/words';
+import type { Barred } from './barred';
 
 export interface TlsRule {
   mode: 'NONE' | 'SSL' | 'X509' | 'SPECIFIED';
@@ -35,6 +36,10 @@ export interface Account extends AccountName {
   hasPassword: boolean;
   /** Restored or imported without its password, so nothing signs in. */
   needsPassword: boolean;
+  /** The authentication string of a plugin that keeps no secret there. */
+  mapping?: string;
+  hasLoadedPlugin: boolean;
+  barred?: Barred;
   hasSecondPassword: boolean;
   /** The plugins of the second and third factor. */
   factors: string[];
@@ -68,8 +73,27 @@ export const DEFAULT_SETTINGS: Settings = {
 
 export const SETTING_KEYS = Object.keys(DEFAULT_SETTINGS) as SettingKey[];
 
+/** The one plugin that every supported server has. */
+export const USUAL_PLUGIN = 'caching_sha2_password';
+
 /** Plugins that keep a password hash in mysql.user. */
 export const PASSWORD_PLUGINS = ['caching_sha2_password', 'sha256_password', 'mysql_native_password'];
+
+/** Plugins whose authentication string names an outside user, group or service, and is no secret. */
+export const MAPPING_PLUGINS = [
+  'auth_socket',
+  'authentication_kerberos',
+  'authentication_ldap_sasl',
+  'authentication_ldap_simple',
+  'authentication_oci',
+  'authentication_openid_connect',
+  'authentication_pam',
+  'authentication_windows',
+  'auth_pam',
+  'auth_pam_compat',
+  'AWSAuthenticationPlugin',
+  'aad_auth',
+];
 
 export function lacksPassword({ plugin, hasPassword }: Pick<Account, 'plugin' | 'hasPassword'>): boolean {
   return !hasPassword && PASSWORD_PLUGINS.includes(plugin);

@@ -1,4 +1,5 @@
 import { unlessDenied } from '@/db/failure';
+import type { Catalog } from '@/lib/access/catalog';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
 import * as model from '@/lib/accounts/model';
@@ -7,33 +8,73 @@ import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
 import { readGrantsOf } from '@/lib/grants/inspect';
-import { accountKey, accountLabel } from '@/lib/names/account';
+import { inspectExistence } from '@/lib/grants/inspect-objects';
+import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
+import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { memberNotices } from '@/lib/roles/plan';
+import type { Context } from '@/lib/server/inspect';
 import { withClonedAccess } from '@/lib/transfer/plan-clone';
 import { leavingProfiles, movingProfiles } from './account-profiles';
 import { defineChange } from './change';
-import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
+import {
+  afterDropping,
+  inspectCatalog,
+  withImpact,
+  withImpactOfSetting,
+  withMembers,
+  withReplicationCheck,
+  withRolesOnly,
+} from './impact';
+import { refusingLeftovers } from './leftovers';
 
-export const accountChanges = {
-  'account.create': defineChange(model.createAccounts, async (context, intent) => {
-    const { db } = context;
-    const { accounts, defaultRoles, cloneOf } = intent;
-    const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
-    const plan = planCreateAccounts(intent, context, known);
-    if (!cloneOf) return plan;
+async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
+  const { db } = context;
+  const { accounts, defaultRoles, cloneOf } = intent;
+  const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
+  let plan = await refusingLeftovers(context, planCreateAccounts(intent, context, known));
+  let holdings = (plan.subjects.accounts ?? []).map((name) => withRolesOnly(name, defaultRoles));
+  if (cloneOf) {
     const account = known?.get(accountKey(cloneOf));
     if (!account)
       return { ...plan, problems: [{ message: `The account to clone, ${accountLabel(cloneOf)}, cannot be read.` }] };
-    const source = { account, grants: await readGrantsOf(db, cloneOf), graph: await readRoleGraph(db, [cloneOf]) };
-    return withClonedAccess(plan, context, source, defaultRoles);
-  }),
+    const grants = await readGrantsOf(db, cloneOf);
+    const source = {
+      account,
+      grants,
+      graph: await readRoleGraph(db, [cloneOf]),
+      exists: await inspectExistence(context, grants),
+    };
+    const cloned = withClonedAccess(plan, context, source, defaultRoles);
+    plan = cloned.plan;
+    holdings = holdings.map((clone) => ({ ...clone, grants: cloned.grants, roles: cloned.roles }));
+  }
+  if (!cloneOf && defaultRoles.length === 0) return plan;
+  return withReplicationCheck(context, await withImpactOfSetting(context, plan, holdings), accounts, holdings);
+}
+
+/** Without who loses access, which undo works out for all its parts together. */
+export async function planDrop(context: Context, accounts: AccountName[], catalog: Catalog | undefined): Promise<Plan> {
+  const { db } = context;
+  const plan = planDropAccounts(
+    accounts,
+    context,
+    await inspectAccounts(db, accounts),
+    await inspectDependents(db, accounts),
+  );
+  plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
+  return withMembers(await leavingProfiles(context, plan, accounts), catalog);
+}
+
+export const accountChanges = {
+  'account.create': defineChange(model.createAccounts, planCreation),
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
-  'account.password': defineChange(model.changePassword, async (context, intent) =>
-    planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account])),
-  ),
+  'account.password': defineChange(model.changePassword, async (context, intent) => {
+    const plan = planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account]));
+    return withReplicationCheck(context, plan, [{ ...intent.account, authentication: intent.authentication }]);
+  }),
   'account.discard-old-password': defineChange(model.oneAccount, async (context, { account }) =>
     planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
   ),
@@ -41,17 +82,9 @@ export const accountChanges = {
     planAccountState(intent, context, await inspectAccounts(context.db, intent.accounts)),
   ),
   'account.drop': defineChange(model.dropAccounts, async (context, { accounts }) => {
-    const { db } = context;
-    const plan = planDropAccounts(
-      accounts,
-      context,
-      await inspectAccounts(db, accounts),
-      await inspectDependents(db, accounts),
-    );
     const catalog = await inspectCatalog(context, accounts);
-    plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
-    const whole = await leavingProfiles(context, plan, accounts);
-    return withMembers(await withImpact(context, whole, catalog, (before) => afterDropping(before, accounts)), catalog);
+    const plan = await planDrop(context, accounts, catalog);
+    return withImpact(context, plan, catalog, (before) => afterDropping(before, accounts));
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {
     const { db } = context;
@@ -61,6 +94,6 @@ export const accountChanges = {
       dependents: await inspectDependents(db, [intent.account]),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
-    return movingProfiles(context, plan, intent.account, intent.to);
+    return movingProfiles(context, await refusingLeftovers(context, plan, [intent.to]), intent.account, intent.to);
   }),
 };

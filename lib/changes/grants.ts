@@ -1,5 +1,5 @@
 import { inspectAccounts } from '@/lib/accounts/inspect';
-import { readDatabases } from '@/lib/grants/inspect-objects';
+import { inspectExistence, readDatabases } from '@/lib/grants/inspect-objects';
 import { changeGrants } from '@/lib/grants/model';
 import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
 import { accountKey } from '@/lib/names/account';
@@ -16,6 +16,7 @@ export const grantChanges = {
       held,
       known: await inspectAccounts(db, [account]),
       databases: await readDatabases(db),
+      exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
     });
     return withImpact(context, plan, catalog, (before) =>
       before.with({

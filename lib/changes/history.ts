@@ -6,14 +6,15 @@ import { planDelete } from '@/lib/firewall/plan';
 import { profileKey } from '@/lib/firewall/profile';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
-import { planUndo } from '@/lib/history/plan-undo';
+import { planUndo, renamedAccountNotices } from '@/lib/history/plan-undo';
 import { readInstalled } from '@/lib/history/store';
 import { accountKey } from '@/lib/names/account';
-import { combinePlans, type Plan } from '@/lib/plan/plan';
+import { combinePlans, noticeIf, type Plan } from '@/lib/plan/plan';
 import { uniqueBy } from '@/lib/text/lists';
-import { accountChanges } from './accounts';
+import { inspectCurrent } from '@/lib/transfer/current';
+import { accountChanges, planDrop } from './accounts';
 import { type ChangeContext, defineChange } from './change';
-import { inspectCurrent } from './transfer';
+import { inspectCatalog, withImpactOfSetting } from './impact';
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const found = await readUndoRecord(context, context.recording, id);
@@ -22,10 +23,11 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const { record } = found;
   const { accounts = [], profiles = [], renamed } = record.subjects;
   const title = `Undo: ${found.title}`;
-  const current = await inspectCurrent(
-    context,
-    [...accounts, ...record.before.accounts.flatMap(({ roles }) => roles)],
-    profiles,
+  const current = await inspectCurrent(context, record.before.accounts, accounts, profiles);
+  const elsewhere = noticeIf(
+    found.serverId && found.serverId !== context.server.id,
+    'warning',
+    'That change ran on a server of this name with another server_uuid, such as the primary before a failover.',
   );
 
   // Renaming back keeps the password, which dropping one name and restoring the other would not.
@@ -33,13 +35,12 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const wasRenamed =
     renamed &&
     (record.after?.accounts.some((account) => accountKey(account) === accountKey(renamed.to)) ?? exists(renamed.to));
-  if (wasRenamed)
-    return {
-      ...(await accountChanges['account.rename'].plan(context, { account: renamed.to, to: renamed.from })),
-      title,
-    };
+  if (wasRenamed) {
+    const back = await accountChanges['account.rename'].plan(context, { account: renamed.to, to: renamed.from });
+    return { ...back, title, notices: [...elsewhere, ...renamedAccountNotices(record, current), ...back.notices] };
+  }
 
-  const { plan, created } = planUndo(title, context, record, current);
+  const { plan, accounts: restored, created } = planUndo(title, context, record, current);
   const { scene } = current;
   // Among the profiles that undo restores first, so that a deletion is not taken for a loss of protection.
   const deletions =
@@ -53,9 +54,10 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
         );
   const drop =
     created.accounts.length > 0
-      ? [await accountChanges['account.drop'].plan(context, { accounts: created.accounts })]
+      ? [await planDrop(context, created.accounts, await inspectCatalog(context, created.accounts))]
       : [];
-  return combinePlans(plan, ...drop, ...deletions);
+  const whole = combinePlans({ ...plan, notices: [...elsewhere, ...plan.notices] }, ...drop, ...deletions);
+  return withImpactOfSetting(context, whole, restored, created.accounts);
 }
 
 export const historyChanges = {

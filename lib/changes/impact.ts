@@ -1,13 +1,18 @@
 import { unlessDenied } from '@/db/failure';
+import { answerFor } from '@/lib/access/answer';
 import type { Catalog } from '@/lib/access/catalog';
 import { impactNotices } from '@/lib/access/impact';
 import { readCatalog } from '@/lib/access/inspect';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import type { Authentication } from '@/lib/accounts/model';
+import { isTooLongForReplication, replicationPasswordNotices } from '@/lib/accounts/password-length';
 import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
 import type { Plan } from '@/lib/plan/plan';
 import { roleGraph } from '@/lib/roles/graph';
 import type { Context } from '@/lib/server/inspect';
 import { uniqueBy } from '@/lib/text/lists';
+import { type AccountState, isRoleState } from '@/lib/transfer/state';
 
 /** Undefined when the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -23,7 +28,12 @@ export async function withImpact(
 ): Promise<Plan> {
   if (plan.steps.length === 0 || plan.problems.length > 0) return plan;
   const notices = before
-    ? impactNotices(before, change(before), plan.subjects.accounts ?? [], await readDatabases(context.db))
+    ? impactNotices(
+        before,
+        change(before),
+        plan.subjects.accounts ?? plan.subjects.related ?? [],
+        await readDatabases(context.db),
+      )
     : [{ level: 'info' as const, text: 'Who gains or loses access cannot be worked out without SELECT on mysql.*.' }];
   return { ...plan, notices: [...plan.notices, ...notices] };
 }
@@ -47,4 +57,80 @@ export function withMembers(plan: Plan, catalog: Catalog | undefined): Plan {
   const dropped = plan.subjects.accounts ?? [];
   const members = dropped.flatMap((role) => catalog?.data.graph.membersOf(role).map(({ member }) => member) ?? []);
   return { ...plan, subjects: { ...plan.subjects, accounts: uniqueBy([...dropped, ...members], accountKey) } };
+}
+
+export type Holdings = Pick<AccountState, 'user' | 'host' | 'grants' | 'roles' | 'defaultRoles'> | AccountState;
+
+/** What CREATE USER … DEFAULT ROLE gives an account. */
+export function withRolesOnly(name: AccountName, roles: AccountName[]): Holdings {
+  return {
+    ...nameOnly(name),
+    grants: [],
+    roles: roles.map((role) => ({ ...role, admin: false })),
+    defaultRoles: roles,
+  };
+}
+
+/** The catalog once these accounts exist and hold exactly this. */
+export function afterSetting(catalog: Catalog, accounts: readonly Holdings[]): Catalog {
+  const keys = new Set(accounts.map(accountKey));
+  const isKept = ({ member }: { member: AccountName }): boolean => !keys.has(accountKey(member));
+  const { principals, graph, grants } = catalog.data;
+  const created = accounts.filter((account) => !catalog.find(account));
+  return catalog.with({
+    principals: [
+      ...principals,
+      ...created.map((account): Principal => ({
+        ...nameOnly(account),
+        barred: 'settings' in account && isRoleState(account) ? 'role' : undefined,
+      })),
+    ],
+    graph: roleGraph(
+      [
+        ...graph.memberships.filter(isKept),
+        ...accounts.flatMap((account) =>
+          account.roles.map(({ admin, ...role }) => ({ member: nameOnly(account), role, admin })),
+        ),
+      ],
+      [
+        ...graph.defaults.filter(isKept),
+        ...accounts.flatMap((account) => account.defaultRoles.map((role) => ({ member: nameOnly(account), role }))),
+      ],
+    ),
+    grants: new Map([...grants, ...accounts.map((account) => [accountKey(account), account.grants] as const)]),
+  });
+}
+
+/** The same as withImpact, for a plan that sets accounts as a whole, and may drop others. */
+export async function withImpactOfSetting(
+  context: Context,
+  plan: Plan,
+  accounts: readonly Holdings[],
+  dropped: readonly AccountName[] = [],
+): Promise<Plan> {
+  if (accounts.length + dropped.length === 0 || plan.steps.length === 0 || plan.problems.length > 0) return plan;
+  const roles = uniqueBy(
+    accounts.flatMap((account) => account.roles),
+    accountKey,
+  );
+  const catalog = await inspectCatalog(context, [...accounts, ...roles, ...dropped]);
+  return withImpact(context, plan, catalog, (before) => afterDropping(afterSetting(before, accounts), dropped));
+}
+
+/** Warns of new passwords that are too long for what their accounts may do. `holdings` are those of new accounts. */
+export async function withReplicationCheck(
+  context: Context,
+  plan: Plan,
+  accounts: readonly (AccountName & { authentication: Authentication })[],
+  holdings: readonly Holdings[] = [],
+): Promise<Plan> {
+  const long = accounts.filter(({ authentication }) => isTooLongForReplication(authentication, context.server));
+  const before =
+    long.length > 0 && (await inspectCatalog(context, [...long, ...holdings.flatMap(({ roles }) => roles)]));
+  if (!before) return plan;
+  const after = afterSetting(before, holdings);
+  const replicating = long.filter(
+    (name) => answerFor(after, name, { privilege: 'REPLICATION SLAVE' }).when === 'sign-in',
+  );
+  return { ...plan, notices: [...plan.notices, ...replicationPasswordNotices(replicating)] };
 }

@@ -1,4 +1,5 @@
 import { Failure } from '@/db/failure';
+import { withLongEnoughPasswords } from '@/lib/accounts/password-length';
 import type { Plan } from '@/lib/plan/plan';
 import { accountChanges } from './accounts';
 import type { Change, ChangeContext } from './change';
@@ -6,6 +7,8 @@ import { firewallChanges } from './firewall';
 import { grantChanges } from './grants';
 import { historyChanges } from './history';
 import { leastPrivilegeChanges } from './least-privilege';
+import { leftoverChanges } from './leftovers';
+import { replicaNotices } from './replica';
 import { roleChanges } from './roles';
 import { transferChanges } from './transfer';
 
@@ -17,6 +20,7 @@ const CHANGES = {
   ...transferChanges,
   ...historyChanges,
   ...leastPrivilegeChanges,
+  ...leftoverChanges,
 };
 
 type Changes = typeof CHANGES;
@@ -26,8 +30,11 @@ export type Intent = {
   [Kind in keyof Changes]: { kind: Kind } & (Changes[Kind] extends Change<infer Input> ? Input : never);
 }[keyof Changes];
 
-export function planIntent(context: ChangeContext, intent: Intent): Promise<Plan> {
+export async function planIntent(context: ChangeContext, intent: Intent): Promise<Plan> {
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
-  return (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
+  const plan = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
+  if (plan.steps.length === 0) return plan;
+  const notices = [...(await replicaNotices(context.db)), ...plan.notices];
+  return withLongEnoughPasswords({ ...plan, notices }, context.server);
 }

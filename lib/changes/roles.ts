@@ -7,10 +7,11 @@ import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
 import { leavingProfiles } from './account-profiles';
 import { defineChange } from './change';
 import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
+import { refusingLeftovers } from './leftovers';
 
 export const roleChanges = {
   'role.create': defineChange(model.createRoles, async (context, intent) =>
-    planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles)),
+    refusingLeftovers(context, planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles))),
   ),
   'role.drop': defineChange(model.dropRoles, async (context, intent) => {
     const catalog = await inspectCatalog(context, intent.roles);

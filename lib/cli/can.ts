@@ -22,6 +22,7 @@ export async function can(
       `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : answer.uncertain ? 'cannot rely on' : 'cannot use'} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
+    for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);
     const { allColumns, column } = question;
     if (allColumns && !allColumns.some((name) => !column || name.toLowerCase() === column.toLowerCase())) {
       print(`  Note: ${objectLabel(question)} does not exist, or you cannot see it.`);

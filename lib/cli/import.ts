@@ -1,16 +1,17 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { Failure, isFailure } from '@/db/failure';
 import { accountKey } from '@/lib/names/account';
 import { countRan, type Outcome, type Preview } from '@/lib/plan/plan';
-import { decodeText } from '@/lib/text/decode';
+import { decodeText, isZip } from '@/lib/text/decode';
 import { fileSizeProblem } from '@/lib/text/limits';
 import { count } from '@/lib/text/words';
 import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
-async function readInput(path: string): Promise<string> {
+async function readInput(path: string): Promise<{ text: string } | { workbook: string }> {
   const refuseIf = (problem: string | undefined): void => {
     if (problem) throw new Failure('invalid', `${path}: ${problem}`);
   };
@@ -30,13 +31,15 @@ async function readInput(path: string): Promise<string> {
           `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : (error as Error).message}.`,
         );
   }
-  const { text, guessed, problem } = decodeText(Buffer.concat(pieces));
+  const bytes = Buffer.concat(pieces);
+  if (isZip(bytes)) return { workbook: bytes.toString('base64') };
+  const { text, guessed, problem } = decodeText(bytes);
   refuseIf(problem);
   if (guessed)
     process.stderr.write(
       `portcullis: ${path} is not UTF-8, so it was read as Windows-1252. Check any accented letters.\n`,
     );
-  return text;
+  return { text };
 }
 
 function printPlan({ steps, notices, server }: Preview): void {
@@ -58,9 +61,10 @@ function printOutcome({ steps, notices, passwords }: Outcome): void {
 
 export async function importCommand(
   path: string,
-  flags: ConnectFlags & { apply?: boolean; check?: boolean; reason?: string },
+  flags: ConnectFlags & { apply?: boolean; check?: boolean; strict?: boolean; reason?: string },
 ): Promise<void> {
-  const intent = { kind: 'import', text: await readInput(path) } as const;
+  const fileName = path === '-' ? undefined : basename(path);
+  const intent = { kind: 'import', fileName, strict: flags.strict, ...(await readInput(path)) } as const;
   const target = await commandTarget(flags);
   const preview = await previewCommand(target, intent);
   const { problems, steps, notices } = preview;

@@ -82,10 +82,11 @@ connecting(program, 'export')
   .action(async (options) => (await import('./export')).exportCommand(options));
 
 connecting(program, 'import')
-  .description('show the plan for a JSON snapshot or a CSV of accounts, and with --apply run it')
+  .description('show the plan for a JSON snapshot, or a CSV or .xlsx file of accounts, and with --apply run it')
   .argument('<file>', 'the file, or - for standard input')
   .addOption(new Option('--apply', 'run the plan').conflicts('check'))
   .option('--check', 'exit 1 if the server differs from the file')
+  .option('--strict', 'also count an account, role or profile that the snapshot lacks as a difference; none is dropped')
   .option('--reason <text>', 'why, for history')
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));

@@ -49,11 +49,12 @@ function startFailure(folder: string): Failure {
 }
 
 /** Makes `folder`/data, in which root has no password. */
-export async function initializeMysql(binaries: MysqlBinaries, folder: string): Promise<void> {
+export async function initializeMysql(binaries: MysqlBinaries, folder: string, options: string[] = []): Promise<void> {
   const unfinished = join(folder, `data-${process.pid}`);
   await mkdir(folder, { recursive: true, mode: 0o700 });
   await rm(unfinished, { recursive: true, force: true });
-  const [status] = await launch(binaries, folder, ['--initialize-insecure', `--datadir=${unfinished}`]).exited;
+  const [status] = await launch(binaries, folder, ['--initialize-insecure', `--datadir=${unfinished}`, ...options])
+    .exited;
   if (status !== 0) throw startFailure(folder);
   await rename(unfinished, join(folder, 'data'));
 }

@@ -1,5 +1,6 @@
 import { answerFor } from '@/lib/access/answer';
 import { hostCovers, hostRank } from '@/lib/access/hosts';
+import { BARRED, canConnect } from '@/lib/accounts/barred';
 import { type Account, lacksPassword } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
 import type { Survey } from '@/lib/least-privilege/survey';
@@ -82,6 +83,34 @@ function ownFindings(account: Account, now: number): Omit<Finding, 'subject'>[] 
   return found.filter((finding) => !!finding);
 }
 
+/** A lock, an expired password and mysql_no_login are what someone chose. The other reasons are accidents. */
+function cannotSignIn(account: Account): Finding[] {
+  const { barred, plugin } = account;
+  const found = (reason: string, fix: Finding['fix']): Finding[] => [
+    { kind: 'cannot-sign-in', subject: nameOnly(account), reason, fix },
+  ];
+  switch (barred) {
+    case 'ignored':
+      return found(BARRED.ignored.text, drop(account, 'Drop it'));
+    case 'plugin':
+      return found(
+        `Its plugin, ${plugin}, is not loaded, so it can neither sign in nor be changed. Switching takes a new password.`,
+        newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+      );
+    case 'host-name':
+    case 'host-mask':
+      return found(BARRED[barred].text, { label: 'Change its host' });
+    case 'needs-password':
+      return found(BARRED[barred].text, newPassword(account, 'Set a random password'));
+  }
+  if (account.hasLoadedPlugin) return [];
+  const authentication = { method: 'none' as const, plugin: 'caching_sha2_password' };
+  return found(`This role’s plugin, ${plugin}, is not loaded, so its privileges cannot be changed.`, {
+    label: 'Switch plugin',
+    intent: { kind: 'account.password', account: nameOnly(account), authentication },
+  });
+}
+
 function openAndPowerful({ catalog }: Survey, account: Account): Finding[] {
   if (account.host !== '%' && account.host !== '') return [];
   const held = new Set(
@@ -105,13 +134,13 @@ function openAndPowerful({ catalog }: Survey, account: Account): Finding[] {
 /** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
 function shadowed({ accounts, catalog, operator }: Survey): Finding[] {
   const byUser = groupBy(
-    accounts.filter(({ looksLikeRole }) => !looksLikeRole),
+    accounts.filter(({ barred }) => !['role', 'ignored', 'host-name', 'host-mask'].includes(barred ?? '')),
     ({ user }) => user,
   );
   const rights = (account: Account): string =>
     [...catalog.grantsOf(account).map(grantKey), ...catalog.grantedRoles(account).map(accountKey)].sort().join();
   return accounts
-    .filter(({ settings, user }) => !settings.locked && user !== '')
+    .filter((account) => canConnect(account) && account.user !== '')
     .flatMap((account) => {
       const rivals = [...(byUser.get('') ?? []), ...byUser.get(account.user)!];
       const rival = rivals.find(
@@ -155,12 +184,13 @@ function missingDefiners({ objects, catalog }: Survey): Finding[] {
 }
 
 export function accountFindings(survey: Survey): Finding[] {
-  const usable = survey.accounts.filter(({ settings }) => !settings.locked);
+  const usable = survey.accounts.filter(canConnect);
   return [
     ...usable.flatMap((account) => [
       ...ownFindings(account, survey.now).map((finding) => ({ ...finding, subject: nameOnly(account) })),
       ...openAndPowerful(survey, account),
     ]),
+    ...survey.accounts.flatMap(cannotSignIn),
     ...shadowed(survey),
     ...missingDefiners(survey),
   ];

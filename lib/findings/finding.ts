@@ -6,9 +6,13 @@ import type { ProfileRef } from '@/lib/names/profile';
 export const FINDING_KINDS = {
   'no-password': { severity: 'high', title: 'Accounts with no password' },
   anonymous: { severity: 'high', title: 'Anonymous accounts' },
+  'leftover-in-effect': { severity: 'high', title: 'Grants without an account, still in effect' },
+  'unloaded-edits': { severity: 'high', title: 'Grant tables edited, but not loaded' },
   defeated: { severity: 'high', title: 'PROTECTING, but not protected' },
   'gateway-behind': { severity: 'high', title: 'Gateways without the current rules' },
   'open-and-powerful': { severity: 'high', title: 'Powerful accounts open to any host' },
+  'cannot-sign-in': { severity: 'medium', title: 'Accounts that cannot sign in' },
+  leftover: { severity: 'medium', title: 'Leftover rows in the grant tables' },
   'missing-definer': { severity: 'medium', title: 'Objects whose definer is gone' },
   'least-privilege': { severity: 'medium', title: 'Granted more than its allowlist uses' },
   'firewall-outdated': { severity: 'medium', title: 'Firewall parts of an old release' },
@@ -28,7 +32,7 @@ export type FindingKind = keyof typeof FINDING_KINDS;
 
 export interface Finding {
   kind: FindingKind;
-  subject: AccountName | ProfileRef | { firewallPart: string };
+  subject: AccountName | ProfileRef | { part: string; href: string };
   reason: string;
   /** A fix without an intent needs a host from the operator first. */
   fix?: { label: string; intent?: Intent };

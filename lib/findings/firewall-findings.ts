@@ -54,7 +54,7 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
     return [
       {
         kind: 'firewall-outdated',
-        subject: { firewallPart: 'Built-in firewall' },
+        subject: { href: '/firewall', part: 'Built-in firewall' },
         reason:
           'Its tables and routines are of an earlier version, without tolerant matching or confirmation from gateways.',
         fix: { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
@@ -62,7 +62,7 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
     ];
   }
   return [...gateways, ...silentGateways].flatMap((gateway): Finding[] => {
-    const subject = { firewallPart: `Gateway ${gatewayLabel(gateway)}` };
+    const subject = { href: '/firewall', part: `Gateway ${gatewayLabel(gateway)}` };
     if (gateway.state === 'silent') {
       const reason = 'It stopped reporting without shutting down. If it still runs, it enforces earlier rules.';
       const fix = {

@@ -1,3 +1,4 @@
+import { canConnect } from '@/lib/accounts/barred';
 import { labels } from '@/lib/accounts/guards';
 import type { Account } from '@/lib/accounts/settings';
 import { firstWildcard, matchesPattern, patternRemarks, unescapePattern } from '@/lib/grants/patterns';
@@ -92,7 +93,7 @@ function roleFindings({ catalog, server }: Survey, account: Account): Finding[] 
   }
   const granted = graph.rolesOf(account).map(({ role }) => role);
   const defaults = graph.defaultsOf(account);
-  if (account.settings.locked || granted.every((role) => defaults.some((other) => sameAccount(role, other)))) return [];
+  if (!canConnect(account) || granted.every((role) => defaults.some((other) => sameAccount(role, other)))) return [];
   const active = new Set(chainEnds(inheritedChains(graph, catalog.rolesAtSignIn(account))).map(accountKey));
   const inactive = granted.filter((role) => !active.has(accountKey(role)));
   const assignments = inactive.map((role) => ({ member: subject, role, granted: true, active: true }));

@@ -1,11 +1,14 @@
+import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { readProtections } from '@/lib/firewall/inspect-protection';
 import { readSurvey } from '@/lib/least-privilege/inspect';
+import { readLeftovers } from '@/lib/leftovers/inspect';
 import type { Context } from '@/lib/server/inspect';
 import { groupBy } from '@/lib/text/lists';
 import { accountFindings } from './account-findings';
 import { type Finding, FINDING_KINDS, type FindingKind } from './finding';
 import { firewallFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
+import { leftoverFindings } from './leftover-findings';
 
 const MOST_OF_A_KIND = 50;
 
@@ -24,8 +27,15 @@ export async function readFindings(context: Context): Promise<FindingsReport> {
   const protections = scene
     ? await readProtections(context, scene.firewall, scene.profiles, watched, survey.catalog)
     : [];
+  const leftovers = await readLeftovers(context.db);
+  const { edits } = await inspectUnloadedEdits(context, survey.catalog);
   const byKind = groupBy(
-    [...accountFindings(survey), ...grantFindings(survey), ...firewallFindings(survey, protections)],
+    [
+      ...accountFindings(survey),
+      ...grantFindings(survey),
+      ...firewallFindings(survey, protections),
+      ...leftoverFindings(survey.catalog, leftovers, edits),
+    ],
     ({ kind }) => kind,
   );
   return {

@@ -25,10 +25,10 @@ function tableOn(side: Side, backend: Backend, table: TableName): Sql {
 }
 
 export async function readProfilesOn(db: Database, backend: Backend, side: Side): Promise<Profile[]> {
-  const memberships = await selectRows<{ name: string; member: string }>(
-    db,
-    sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(side, backend, 'firewall_membership')}`,
-  );
+  const query = sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(side, backend, 'firewall_membership')}`;
+  const memberships = backend.profileKinds.includes('group')
+    ? await selectRows<{ name: string; member: string }>(db, query)
+    : [];
   const members = groupBy(memberships, ({ name }) => name);
   const byKind = backend.profileKinds.map(async (kind) => {
     const { profiles, key } = PROFILE_TABLES[kind];

@@ -1,7 +1,7 @@
-import { unlessDenied } from '@/db/failure';
+import { toFailure, unlessDenied } from '@/db/failure';
 import type { ProfileRef } from '@/lib/names/profile';
 import type { Context } from '@/lib/server/inspect';
-import { detectFirewall, requireFirewall } from './inspect';
+import { detectFirewall, NO_SUCH_OBJECT, requireFirewall } from './inspect';
 import { readProfiles, withRules } from './inspect-profiles';
 import { findProfile, type WholeProfile } from './profile';
 import type { Scene } from './scene';
@@ -15,7 +15,10 @@ export async function requireScene(context: Context): Promise<Scene> {
 export async function inspectScene(context: Context): Promise<Scene | 'none' | 'hidden'> {
   const firewall = await detectFirewall(context);
   if (typeof firewall === 'string') return firewall;
-  const profiles = await unlessDenied(readProfiles(context.db, firewall.backend));
+  // An Enterprise Firewall whose tables are missing must not take the other pages down with it.
+  const profiles = await unlessDenied(readProfiles(context.db, firewall.backend)).catch((error: unknown) => {
+    if (!NO_SUCH_OBJECT.includes(toFailure(error).errno ?? 0)) throw error;
+  });
   return profiles ? { ...context, firewall, profiles } : 'hidden';
 }
 

@@ -15,7 +15,7 @@ import {
 } from './backend';
 import { readGateways } from './inspect-gateways';
 
-const NO_SUCH_OBJECT = [1049, 1146];
+export const NO_SUCH_OBJECT = [1049, 1109, 1146];
 
 export interface BuiltInSettings {
   schemaVersion: number;
@@ -43,6 +43,19 @@ export async function readBuiltInSettings(db: Database): Promise<BuiltInSettings
   }
 }
 
+/** A plugin that was installed before MySQL 8.0.23 has no tables for groups until someone adds them. */
+async function withInstalledKinds(db: Database, backend: Backend): Promise<Backend> {
+  if (backend.kind !== 'plugin') return backend;
+  try {
+    await db.query(sql`SELECT 1 FROM ${identifier(backend.schema, 'firewall_groups')} LIMIT 0`.text);
+  } catch (error) {
+    const { kind, errno } = toFailure(error);
+    if (NO_SUCH_OBJECT.includes(errno ?? 0)) return { ...backend, profileKinds: ['account'] };
+    if (kind !== 'denied') throw error;
+  }
+  return backend;
+}
+
 /** `hidden`: MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
 export async function detectFirewall({ db, variables }: Context): Promise<Firewall | 'none' | 'hidden'> {
   const maxDigestLength = Number(variables.max_digest_length);
@@ -51,8 +64,9 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
     unenforced: whyUnenforced(firewall),
     unconfirmed: whyUnconfirmed(firewall),
   });
-  const backend = enterpriseBackend(variables);
-  if (backend) {
+  const enterprise = enterpriseBackend(variables);
+  if (enterprise) {
+    const backend = await withInstalledKinds(db, enterprise);
     const { enabled, trace, reloadInterval } = backend.variables!;
     const interval = variables[reloadInterval];
     return complete({

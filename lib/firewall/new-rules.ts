@@ -1,8 +1,10 @@
-import type { Problem } from '@/lib/plan/plan';
+import { listNotice, type Notice, type Problem } from '@/lib/plan/plan';
 import { without } from '@/lib/text/lists';
+import { count } from '@/lib/text/words';
 import type { Firewall } from './backend';
 import type { Normalised } from './inspect-digests';
 import type { WholeProfile } from './profile';
+import { analyseRule } from './rule-analysis';
 import { abbreviated } from './rules/abbreviation';
 import { LONGEST_RULE, storedFingerprint } from './rules/rule-length';
 import { explainFlaw, mayBeTruncated } from './rules/server-digest';
@@ -43,4 +45,12 @@ export function rulesFrom(
     }
   }
   return { rules, problems: problems.slice(0, 200) };
+}
+
+export function riskNotices(added: string[]): Notice[] {
+  const risky = added.flatMap((rule) => {
+    const { risks } = analyseRule(rule);
+    return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
+  });
+  return listNotice('warning', `Adds ${count(risky.length, 'rule')} with a risk flag:`, risky.slice(0, 200));
 }

@@ -9,7 +9,7 @@ import type { EditProfile } from './model';
 import { findProfile, type Profile, profileKey, profileLabel, refOnly, type WholeProfile } from './profile';
 import { matchingNotices, matchingProblems, protectingNotices } from './profile-notices';
 import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './profile-steps';
-import { analyseRule } from './rule-analysis';
+import { riskNotices } from './new-rules';
 import { firewallProblems, protectionNotices, type Scene } from './scene';
 
 /** A plan that leaves one profile as `result`, or deletes it. */
@@ -25,7 +25,7 @@ function profilePlan(
     ...scene.profiles.filter((profile) => !keys.includes(profileKey(profile))),
     ...(result ? [result] : []),
   ];
-  const unsupported = refs.some(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
+  const unsupported = refs.find(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
   return makePlan({
     title,
     subjects: { profiles: refs.map((ref) => ({ ...refOnly(ref), rules: parts.rules })) },
@@ -33,7 +33,7 @@ function profilePlan(
     notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(scene, after)] : [],
     problems: [
       ...firewallProblems(scene),
-      ...(unsupported ? [{ message: 'The firewall component has group profiles only.' }] : []),
+      ...(unsupported ? [{ message: `This firewall has no ${unsupported.kind} profiles.` }] : []),
       ...(parts.problems ?? []),
     ],
   });
@@ -100,10 +100,6 @@ export function planEditProfile(
 
 export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdit): Plan {
   const { steps, notices, problems } = profileSteps(scene.firewall.backend, profile, profile, edit);
-  const risky = without(edit.add, profile.rules.cached).flatMap((rule) => {
-    const { risks } = analyseRule(rule);
-    return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
-  });
   return profilePlan(scene, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
     rules: [...edit.add, ...edit.remove],
     // While it records, a removed rule may be learned again before the result is read back.
@@ -111,15 +107,7 @@ export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdi
     problems,
     notices: [
       ...notices,
-      ...(risky.length > 0
-        ? [
-            {
-              level: 'warning' as const,
-              text: `Adds ${count(risky.length, 'rule')} with a risk flag:`,
-              items: risky.slice(0, 200),
-            },
-          ]
-        : []),
+      ...riskNotices(without(edit.add, profile.rules.cached)),
       ...noticeIf(
         profile.mode === 'RECORDING' && edit.remove.length > 0,
         'info',

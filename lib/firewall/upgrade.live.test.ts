@@ -105,9 +105,7 @@ test('an upgrade that is cut off after each statement gets there, and both gatew
 
 test('the old gateway is named, and while it runs a dropped account’s open connection keeps its profile', async () => {
   await runOldGatewayOnce();
-  expect(await findings('firewall-outdated')).toMatchObject([
-    { subject: { firewallPart: expect.stringContaining('elder') } },
-  ]);
+  expect(await findings('firewall-outdated')).toMatchObject([{ subject: { part: expect.stringContaining('elder') } }]);
   const protection = await mysql.inspect(async (context) => {
     const found = await requireScene(context);
     return (await readProtections(context, found.firewall, found.profiles, ['shop@%']))[0];

@@ -1,7 +1,8 @@
 import type { Database } from '@/db/database';
-import type { RoutineType } from '@/lib/privileges/grant';
+import { type Grant, isOnObject, type RoutineType, type Scope, scopeKey } from '@/lib/privileges/grant';
+import type { Context } from '@/lib/server/inspect';
 import { selectRows, selectValues } from '@/lib/sql/query';
-import { literal, sql } from '@/lib/sql/sql';
+import { join, literal, type Sql, sql } from '@/lib/sql/sql';
 
 /** What a picker offers. MySQL shows only objects on which the operator has some privilege. */
 export interface ObjectNames {
@@ -52,4 +53,45 @@ export async function readObjectNames(db: Database, database?: string, table?: s
       sql`SELECT ROUTINE_NAME AS name, ROUTINE_TYPE AS type FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = ${literal(database)} ORDER BY 1`,
     ),
   };
+}
+
+/** Whether the table, column or routine at a scope exists, as far as the operator can see. */
+export type ExistenceTest = (scope: Scope) => boolean;
+
+/** Reads just enough to answer for the scopes of these grants. */
+export async function inspectExistence({ db, server }: Context, grants: readonly Grant[]): Promise<ExistenceTest> {
+  const read = async (level: Scope['level'][], statement: (databases: Sql) => Sql): Promise<string[][]> => {
+    const names = grants.flatMap(({ scope }) =>
+      level.includes(scope.level) && 'database' in scope ? [scope.database] : [],
+    );
+    if (names.length === 0) return [];
+    const rows = await selectRows<Record<string, string>>(db, statement(join([...new Set(names)].map(literal))));
+    return rows.map((row) => Object.values(row));
+  };
+  const [tables, columns, routines] = await Promise.all([
+    read(
+      ['table', 'column'],
+      (names) => sql`SELECT TABLE_SCHEMA, TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA IN (${names})`,
+    ),
+    read(
+      ['column'],
+      (names) =>
+        sql`SELECT TABLE_SCHEMA, TABLE_NAME, COLUMN_NAME FROM information_schema.COLUMNS WHERE TABLE_SCHEMA IN (${names})`,
+    ),
+    read(
+      ['routine'],
+      (names) =>
+        sql`SELECT ROUTINE_SCHEMA, ROUTINE_NAME, ROUTINE_TYPE FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA IN (${names})`,
+    ),
+  ]);
+  const keyOf = (scope: Scope): string => (server.lowerCaseNames ? scopeKey(scope).toLowerCase() : scopeKey(scope));
+  const present = new Set([
+    ...tables.map(([database = '', table = '']) => keyOf({ level: 'table', database, table })),
+    ...columns.map(([database = '', table = '', column = '']) => keyOf({ level: 'column', database, table, column })),
+    ...routines.map(([database = '', routine = '', type]) =>
+      keyOf({ level: 'routine', database, routine, type: type as RoutineType }),
+    ),
+  ]);
+  return (scope) =>
+    !isOnObject(scope) || (scope.level === 'routine' && scope.type === 'LIBRARY') || present.has(keyOf(scope));
 }

@@ -1,4 +1,4 @@
-import { and, type Column, like, or, type SQL, sql } from 'drizzle-orm';
+import { and, type Column, getTableColumns, like, ne, or, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { userPrivileges } from '@/db/schema/information-schema';
 import {
@@ -28,6 +28,9 @@ export type HolderFilter = (table: { user: Column; host: Column }) => SQL | unde
 const packed = (columns: Record<string, string>): SQL<string> =>
   sql`CONCAT(${sql.raw(Object.values(columns).join(', '))})`;
 
+/** With lower_case_table_names, MySQL lowers the names in rows that came from a server without it. */
+const asLoaded = (name: Column): SQL<string> => sql`IF(@@lower_case_table_names, LOWER(${name}), ${name})`;
+
 function unpack(flags: string, columns: Record<string, string>): string[] {
   return Object.keys(columns).filter((_, index) => flags[index] === 'Y');
 }
@@ -35,6 +38,12 @@ function unpack(flags: string, columns: Record<string, string>): string[] {
 /** SET columns and the restrictions' JSON call the grant option just GRANT. */
 const privilegeNamed = (name: string): string => (name.toUpperCase() === 'GRANT' ? GRANT_OPTION : name.toUpperCase());
 const fromSet = (set: string): string[] => set.split(',').filter(Boolean).map(privilegeNamed);
+
+/** information_schema's GRANTEE is quoted but not escaped. */
+export function accountFromGrantee(grantee: string): AccountName {
+  const { user, host } = accountFromKey(grantee);
+  return { user: user.slice(1, -1), host: host.slice(1, -1) };
+}
 
 /**
  * Dynamic privileges from the table and from the server's memory, which can hold more: after REVOKE GRANT OPTION
@@ -45,11 +54,11 @@ async function readDynamicGrants({ orm }: Database, filter: HolderFilter) {
     orm.select().from(globalGrants).where(filter(globalGrants)),
     orm.select().from(userPrivileges).where(like(userPrivileges.privilege, '%\\_%')),
   ]);
-  const inMemory = live.map(({ grantee, privilege, grantable }) => {
-    // GRANTEE is quoted but not escaped.
-    const { user, host } = accountFromKey(grantee);
-    return { user: user.slice(1, -1), host: host.slice(1, -1), privilege, grantable: grantable === 'YES' };
-  });
+  const inMemory = live.map(({ grantee, privilege, grantable }) => ({
+    ...accountFromGrantee(grantee),
+    privilege,
+    grantable: grantable === 'YES',
+  }));
   const grantableFirst = [...stored, ...inMemory].sort(
     (left, right) => Number(right.grantable) - Number(left.grantable),
   );
@@ -75,15 +84,25 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter, only?:
         .select({
           user: databaseGrants.user,
           host: databaseGrants.host,
-          database: databaseGrants.database,
+          database: asLoaded(databaseGrants.database),
           flags: packed(DATABASE_COLUMNS),
         })
         .from(databaseGrants)
-        .where(filter(databaseGrants)),
+        .where(and(filter(databaseGrants), ne(databaseGrants.database, ''))),
     ),
-    orm.select().from(tableGrants).where(filter(tableGrants)),
+    orm
+      .select({
+        ...getTableColumns(tableGrants),
+        database: asLoaded(tableGrants.database),
+        table: asLoaded(tableGrants.table),
+      })
+      .from(tableGrants)
+      .where(filter(tableGrants)),
     orm.select().from(columnGrants).where(filter(columnGrants)),
-    orm.select().from(routineGrants).where(filter(routineGrants)),
+    orm
+      .select({ ...getTableColumns(routineGrants), database: asLoaded(routineGrants.database) })
+      .from(routineGrants)
+      .where(filter(routineGrants)),
     orm.select().from(proxyGrants).where(filter(proxyGrants)),
   ]);
 
@@ -109,8 +128,15 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter, only?:
   for (const row of databases) add(row, { level: 'database', database: row.database }, unpacked.get(row.flags)!);
   for (const { database, table, ...row } of tables)
     add(row, { level: 'table', database, table }, fromSet(row.privileges));
-  for (const { database, table, column, ...row } of columns)
-    add(row, { level: 'column', database, table, column }, fromSet(row.privileges));
+  // MySQL reads a column's row only for the privileges that its table's row announces.
+  const tableKey = (row: AccountName & { database: string; table: string }): string =>
+    `${accountKey(row)}\0${row.database}\0${row.table}`;
+  const announced = new Map(tables.map((row) => [tableKey(row), fromSet(row.columnPrivileges)]));
+  for (const row of columns) {
+    const { database, table, column } = row;
+    const privileges = fromSet(row.privileges).filter((privilege) => announced.get(tableKey(row))?.includes(privilege));
+    add(row, { level: 'column', database, table, column }, privileges);
+  }
   for (const { database, type, routine, ...row } of routines)
     add(row, { level: 'routine', database, type, routine }, fromSet(row.privileges));
   for (const row of proxies)

@@ -2,14 +2,23 @@ import { z } from 'zod';
 import { accountName, text } from '@/lib/accounts/model';
 import type { Grant } from '@/lib/privileges/grant';
 import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/privileges/levels';
+import { unescapePattern } from './patterns';
 
 const objectName = text(64)
   .min(1, 'Enter a name.')
   .refine((name) => !/[\ud800-\udfff]| $/.test(name), 'MySQL cannot hold an object with this name.');
 
+const databaseSpelling = text(200)
+  .refine((spelling) => spelling.length <= 64 || unescapePattern(spelling).length > 64, {
+    error: ({ input }) =>
+      `With its _ and % escaped, this name has ${String(input).length} characters, and MySQL stores at most 64. ` +
+      'Grant on its tables instead, or add it unescaped as a database pattern, in which _ stands for any character.',
+  })
+  .pipe(objectName);
+
 const scope = z.discriminatedUnion('level', [
   z.object({ level: z.literal('global') }),
-  z.object({ level: z.literal('database'), database: objectName }),
+  z.object({ level: z.literal('database'), database: databaseSpelling }),
   z.object({ level: z.literal('restriction'), database: objectName }),
   z.object({ level: z.literal('table'), database: objectName, table: objectName }),
   z.object({ level: z.literal('column'), database: objectName, table: objectName, column: objectName }),

@@ -17,10 +17,19 @@ function contains(wide: Scope, narrow: Scope): boolean {
   );
 }
 
-/** To grant or revoke a privilege, an operator must hold it, with the grant option. */
+/** To grant or revoke a privilege, an operator must hold it, with the grant option, and without a partial revoke there. */
 export function mayPassOn(operator: Operator, { scope, privilege }: Grant): boolean {
+  const isExcepted = (name: string): boolean =>
+    'database' in scope &&
+    operator.grants.some(
+      (own) =>
+        own.privilege === name && scopeKey(own.scope) === scopeKey({ level: 'restriction', database: scope.database }),
+    );
   const held = (name: string): Grant[] =>
-    operator.grants.filter((own) => own.privilege === name && contains(own.scope, scope));
+    operator.grants.filter(
+      (own) =>
+        own.privilege === name && contains(own.scope, scope) && !(own.scope.level === 'global' && isExcepted(name)),
+    );
   if (scope.level === 'proxy')
     return sameAccount(scope, operator.name) || held('PROXY').some(({ grantable }) => grantable);
   if (isDynamic(privilege))

@@ -1,17 +1,19 @@
-import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
+import { changeProblems, labels, selfNotices, unalterableProblems } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
-import { GLOBAL, type Grant, grantKey, grantLabel } from '@/lib/privileges/grant';
+import { GLOBAL, type Grant, grantKey, grantLabel, tableOf } from '@/lib/privileges/grant';
 import type { ServerFacts, Situation } from '@/lib/server/facts';
 import type { Operator } from '@/lib/server/operator';
 import { listed } from '@/lib/text/words';
 import { grantSteps } from './grant-steps';
+import type { ExistenceTest } from './inspect-objects';
 import type { ChangeGrants } from './model';
+import { idleColumnNotices, missingDatabaseNotices, whyUngrantable } from './obstacles';
 import { mayPassOn } from './pass-on';
 import { patternRemarks } from './patterns';
 
 /** With lower_case_table_names, MySQL stores database and table names in lower case. */
-function asStored(grant: Grant, { lowerCaseNames }: ServerFacts): Grant {
+export function asStored(grant: Grant, { lowerCaseNames }: ServerFacts): Grant {
   const { scope } = grant;
   if (!lowerCaseNames || !('database' in scope)) return grant;
   const table = 'table' in scope ? { table: scope.table.toLowerCase() } : {};
@@ -82,6 +84,8 @@ export function grantNotices(
   const remarks = patternRemarks(to, databases, server.partialRevokes).filter(({ text }) => !known.has(text));
   return [
     ...remarks.map(({ kind, text }): Notice => ({ level: kind === 'matches' ? 'info' : 'warning', text })),
+    ...missingDatabaseNotices(added, databases, server),
+    ...idleColumnNotices(to, added, server),
     ...noticeIf(
       inherited.length > 0,
       'warning',
@@ -100,14 +104,28 @@ interface Found {
   /** Undefined when the operator may not read the grant tables. */
   held: Grant[] | undefined;
   databases: string[];
+  exists: ExistenceTest;
 }
 
-export function planChangeGrants(intent: ChangeGrants, situation: Situation, { known, held, databases }: Found): Plan {
+export function planChangeGrants(
+  intent: ChangeGrants,
+  situation: Situation,
+  { known, held, databases, exists }: Found,
+): Plan {
   const names = [intent.account];
   const from = held ?? intent.remove;
   const to = editedGrants(from, intent, situation.server);
   const { added, removed } = changedGrants(from, to);
   const { remove, add } = grantSteps(intent.account, from, to);
+  // A table-level revoke takes that privilege's column grants along, so the plan grants them again.
+  const regranted = to.filter(
+    ({ scope, privilege }) =>
+      scope.level === 'column' &&
+      removed.some((grant) => grantKey(grant) === grantKey({ scope: tableOf(scope), privilege })),
+  );
+  const refusals = [...added, ...regranted]
+    .filter((grant) => mayPassOn(situation.operator, grant))
+    .flatMap((grant) => whyUngrantable(grant, added, exists) ?? []);
   const asked = [...to, ...intent.add.filter(({ scope }) => scope.level === 'restriction')];
   return makePlan({
     title: `Change the privileges of ${labels(names)}`,
@@ -115,6 +133,8 @@ export function planChangeGrants(intent: ChangeGrants, situation: Situation, { k
     steps: [...remove, ...add].map((step) => ({ ...step, repeats: !held })),
     problems: [
       ...changeProblems(situation, 'write', names, known),
+      ...unalterableProblems(names, known),
+      ...[...new Set(refusals)].map((message) => ({ message })),
       ...stateProblems(asked, situation.server),
       ...passOnProblems(situation.operator, [...added, ...removed]),
     ],

@@ -123,7 +123,10 @@ test('a change is on record before its first step, and a failed one stays there 
   const grant = {
     kind: 'grant.change',
     account: name('front'),
-    add: [...select('fine'), { scope: { level: 'table', database: 'no', table: 'such' }, privilege: 'SELECT' }],
+    add: [
+      ...select('fine'),
+      { scope: { level: 'table', database: 'performance_schema', table: 'threads' }, privilege: 'ALTER' },
+    ],
   };
   let during;
   await mysql.attempt(grant, undefined, {

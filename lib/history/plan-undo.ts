@@ -1,9 +1,12 @@
+import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profile';
-import { accountKey, accountLabel, type AccountName, nameOnly } from '@/lib/names/account';
-import { compare, type Notice, type Plan } from '@/lib/plan/plan';
+import { accountKey, accountLabel, type AccountName, nameOnly, sameAccount } from '@/lib/names/account';
+import { compare, listNotice, type Notice } from '@/lib/plan/plan';
 import type { Situation } from '@/lib/server/facts';
+import type { Current } from '@/lib/transfer/current';
+import { acceptsPlugin } from '@/lib/transfer/fit-account';
 import { toProfileState } from '@/lib/transfer/inspect';
-import { type Current, planReconcile } from '@/lib/transfer/reconcile';
+import { planReconcile, type Reconciled } from '@/lib/transfer/reconcile';
 import { accountLines, type AccountState, profileLines, type State } from '@/lib/transfer/state';
 import { revertAccount, revertProfile } from './inverse';
 import { profileInQuestion, type UndoRecord } from './undo-record';
@@ -61,8 +64,28 @@ export function isUndoable({ before, after }: UndoRecord): boolean {
   );
 }
 
-export interface Undoing {
-  plan: Plan;
+/** An account whose plugin the server lacks can come back only under another. */
+function withUsablePlugin(account: AccountState, situation: Situation): AccountState {
+  if (acceptsPlugin(situation, account.plugin) || PASSWORD_PLUGINS.includes(account.plugin)) return account;
+  return { ...account, plugin: USUAL_PLUGIN, password: 'lost', mapping: undefined };
+}
+
+const conflictNotices = (conflicts: string[]): Notice[] =>
+  listNotice(
+    'danger',
+    'Changed since then. Undo takes back only its own change, as far as that still can be done:',
+    conflicts.slice(0, 200),
+    { drift: true },
+  );
+
+/** For undoing a rename, which takes along whatever the account has become since. */
+export function renamedAccountNotices({ subjects, after }: UndoRecord, current: Current): Notice[] {
+  const renamed = (states: AccountState[] = []) => states.find((state) => sameAccount(state, subjects.renamed!.to));
+  const story = { after: renamed(after?.accounts), now: renamed(current.states) };
+  return story.after && story.now ? conflictNotices(conflictsIn(ACCOUNTS, [story])) : [];
+}
+
+export interface Undoing extends Reconciled {
   /** What the change created, and undo therefore removes. */
   created: { accounts: AccountName[]; profiles: WholeProfile[] };
 }
@@ -93,7 +116,7 @@ export function planUndo(
         ? [revertAccount(story.before, story.after, story.now)]
         : story.after || story.now
           ? []
-          : [story.before],
+          : [withUsablePlugin(story.before, situation)],
   );
   const returning = new Set(restored.map(accountKey));
   const exists = (role: AccountName): boolean =>
@@ -120,19 +143,10 @@ export function planUndo(
     }),
   };
 
-  const plan = planReconcile(title, situation, wanted, current);
+  const { plan, accounts: changed } = planReconcile(title, situation, wanted, current);
   const conflicts = [...conflictsIn(ACCOUNTS, accounts), ...goneRoles, ...conflictsIn(PROFILES, profiles)];
   const notices: Notice[] = [
-    ...(conflicts.length > 0
-      ? [
-          {
-            level: 'danger' as const,
-            drift: true,
-            text: 'Changed since then. Undo takes back only its own change, as far as that still can be done:',
-            items: conflicts.slice(0, 200),
-          },
-        ]
-      : []),
+    ...conflictNotices(conflicts),
     ...(seen
       ? []
       : [
@@ -143,6 +157,7 @@ export function planUndo(
         ]),
   ];
   return {
+    accounts: changed,
     plan: { ...plan, notices: [...notices, ...plan.notices] },
     created: {
       accounts: accounts.flatMap((story) => (!story.before && story.now ? [nameOnly(story.now)] : [])),

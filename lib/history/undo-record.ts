@@ -4,7 +4,7 @@ import { findProfile, type WholeProfile } from '@/lib/firewall/profile';
 import type { Subjects } from '@/lib/plan/plan';
 import type { Context } from '@/lib/server/inspect';
 import { readAccountStates, toProfileState } from '@/lib/transfer/inspect';
-import type { ProfileState, State } from '@/lib/transfer/state';
+import { type ProfileState, type State, withRolePlugin } from '@/lib/transfer/state';
 
 /** What undo needs: the subjects of a change as they were before it, and after. It holds no hash. */
 export interface UndoRecord {
@@ -14,17 +14,20 @@ export interface UndoRecord {
   after?: State;
 }
 
-/** A record from before there was tolerant matching does not name a profile's. It was exact. */
-function withMatching({ accounts, profiles }: State): State {
-  return { accounts, profiles: profiles.map((profile) => ({ ...profile, matching: profile.matching ?? 'EXACT' })) };
+/** Release 0.1.0 recorded a role's plugin, and not a profile's matching, which was exact. */
+function upgraded({ accounts, profiles }: State): State {
+  return {
+    accounts: accounts.map(withRolePlugin),
+    profiles: profiles.map((profile) => ({ ...profile, matching: profile.matching ?? 'EXACT' })),
+  };
 }
 
 export function parseUndoRecord(stored: string, stateAfter: string | null): UndoRecord {
   const { subjects, before } = JSON.parse(stored) as UndoRecord;
   return {
     subjects,
-    before: withMatching(before),
-    after: stateAfter ? withMatching(JSON.parse(stateAfter) as State) : undefined,
+    before: upgraded(before),
+    after: stateAfter ? upgraded(JSON.parse(stateAfter) as State) : undefined,
   };
 }
 

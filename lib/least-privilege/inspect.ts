@@ -6,7 +6,8 @@ import { readRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
 import { profileKey } from '@/lib/firewall/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountKey, type AccountName, compareAccounts, isReserved } from '@/lib/names/account';
+import { accountKey, type AccountName, compareAccounts } from '@/lib/names/account';
+import { isSystem } from '@/lib/names/providers';
 import type { Context } from '@/lib/server/inspect';
 import { holds } from '@/lib/server/operator';
 import { selectRows } from '@/lib/sql/query';
@@ -76,6 +77,6 @@ export async function readSurvey(
     unlearned,
     now: Date.now(),
     firewallHidden: found === 'hidden',
-    accounts: [...accounts.values()].filter((account) => !isReserved(account)).sort(compareAccounts),
+    accounts: [...accounts.values()].filter((account) => !isSystem(account)).sort(compareAccounts),
   };
 }

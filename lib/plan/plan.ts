@@ -35,6 +35,7 @@ export interface Step {
   irreversible?: string;
   /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
   repeats?: boolean;
+  generatesPassword?: boolean;
   /** A firewall procedure, which reports a refusal as a result row and not as an error. */
   refusesByRow?: boolean;
   /** Runs only once every gateway has what the steps before it did. */
@@ -74,6 +75,8 @@ export function compare(subject: string, before: string[], after: string[]): Com
 }
 
 export interface Plan {
+  /** Sent before the steps. It changes only their connection, and a notice names it. */
+  sessionSetting?: Sql;
   comparison?: SideBySide;
   title: string;
   steps: Step[];
@@ -107,6 +110,16 @@ export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
 /** A notice when the condition holds. A condition that is text is its own message. */
 export function noticeIf(condition: boolean | string | undefined, level: Notice['level'], text?: string): Notice[] {
   return condition ? [{ level, text: text ?? String(condition) }] : [];
+}
+
+/** A notice that lists these items, if there are any. */
+export function listNotice(
+  level: Notice['level'],
+  text: string,
+  items: string[],
+  flags: Partial<Notice> = {},
+): Notice[] {
+  return items.length > 0 ? [{ level, text, items, ...flags }] : [];
 }
 
 /** What a step looks like outside the server: no secret is left in it. */

@@ -83,6 +83,7 @@ export async function runPlan(
     notices: [],
     passwords: [],
   };
+  if (plan.sessionSetting) await db.query(plan.sessionSetting.text);
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
   const runWhenReady = async (step: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);

@@ -52,6 +52,11 @@ export function tableOf(scope: Scope): Scope {
   return scope.level === 'column' ? { level: 'table', database: scope.database, table: scope.table } : scope;
 }
 
+/** MySQL grants at these levels only on something that exists. */
+export function isOnObject({ level }: Scope): boolean {
+  return level === 'table' || level === 'column' || level === 'routine';
+}
+
 export function grantKey({ scope, privilege }: Grant): string {
   return `${scopeKey(scope)}\0\0${privilege}`;
 }

@@ -1,3 +1,4 @@
+import { canConnect } from '@/lib/accounts/barred';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly, sameAccount } from '@/lib/names/account';
 import type { Context } from '@/lib/server/inspect';
@@ -22,7 +23,7 @@ export async function readRoleOverview(context: Context): Promise<RoleOverview> 
               index,
               mandatory: isMandatory(principal),
               alsoAccount: principal.barred !== 'role',
-              signsIn: principal.barred !== 'role' && principal.barred !== 'locked',
+              signsIn: canConnect(principal),
             },
           ]
         : [],

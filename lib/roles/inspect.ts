@@ -1,27 +1,36 @@
 import { inArray, or, type SQL, sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { defaultRoles, roleEdges, users } from '@/db/schema/mysql';
-import { among, looksLikeRole } from '@/lib/accounts/inspect';
-import { type AccountName, isStorable } from '@/lib/names/account';
+import { isIgnored, looksLikeRole } from '@/lib/accounts/conditions';
+import { among } from '@/lib/accounts/inspect';
+import { accountKey, type AccountName, isStorable } from '@/lib/names/account';
 import { type RoleGraph, roleGraph } from './graph';
+
+const isGranted = sql`(${users.host}, ${users.user}) IN (SELECT * FROM (SELECT DISTINCT FROM_HOST, FROM_USER FROM mysql.role_edges) AS granted)`;
 
 async function readGraphWhere(
   db: Database,
   whereEdges: SQL | undefined,
   whereDefaults: SQL | undefined,
 ): Promise<RoleGraph> {
-  const [edges, defaults] = await Promise.all([
+  const [edges, defaults, roles] = await Promise.all([
     db.selectMany(db.orm.select().from(roleEdges).where(whereEdges)),
     db.selectMany(db.orm.select().from(defaultRoles).where(whereDefaults)),
+    db.orm
+      .select({ user: users.user, host: users.host })
+      .from(users)
+      .where(sql`${isGranted} AND NOT ${isIgnored}`),
   ]);
   const pair = (row: (typeof defaults)[number]) => ({
     member: { user: row.user, host: row.host },
     role: { user: row.roleUser, host: row.roleHost },
   });
-  return roleGraph(
-    edges.map((row) => Object.assign(pair(row), { admin: row.admin })),
-    defaults.map(pair),
-  );
+  // MySQL skips a row that names a role which is gone.
+  const present = new Set(roles.map(accountKey));
+  const memberships = edges.map((row) => Object.assign(pair(row), { admin: row.admin }));
+  const gone = new Set(memberships.map(({ role }) => accountKey(role)).filter((key) => !present.has(key)));
+  const isPresent = ({ role }: { role: AccountName }): boolean => gone.size === 0 || !gone.has(accountKey(role));
+  return roleGraph(memberships.filter(isPresent), defaults.map(pair).filter(isPresent));
 }
 
 /** The whole graph, or at least the roles held directly by `members`. */

@@ -1,5 +1,7 @@
+import { canConnect } from '@/lib/accounts/barred';
 import {
   abilityProblems,
+  ignoredProblems,
   labels,
   missingProblems,
   problemFor,
@@ -27,6 +29,12 @@ export function loopProblems(graph: RoleGraph, added: readonly Pick<Membership, 
     }
   }
   return [];
+}
+
+export function roleAdminProblems({ operator }: Situation, roles: readonly AccountName[]): Problem[] {
+  if (holds(operator, 'ROLE_ADMIN', 'SUPER')) return [];
+  const beyond = roles.filter((role) => !operator.adminRoles.some((own) => sameAccount(own, role)));
+  return problemFor(beyond, (who) => `Granting or revoking ${who} needs ROLE_ADMIN, or that role WITH ADMIN OPTION.`);
 }
 
 function title(assignments: Assignment[], members: AccountName[], roles: AccountName[]): string {
@@ -79,15 +87,12 @@ export function planAssignRoles(
     regranted.map(({ role }) => role),
     accountKey,
   );
-  const notAdmin = holds(operator, 'ROLE_ADMIN', 'SUPER')
-    ? []
-    : changedRoles.filter((role) => !operator.adminRoles.some((own) => sameAccount(own, role)));
   const setsDefaults = [...remove, ...add].some((step) => step.sql.text.startsWith('SET DEFAULT'));
   const othersDefaults = setsDefaults && members.some((member) => !sameAccount(member, operator.name));
   const inactive = assignments.filter(
     (pair) => pair.granted && pair.active === false && known?.get(accountKey(pair.member))?.looksLikeRole === false,
   );
-  const signInRoles = changedRoles.filter((role) => known?.get(accountKey(role))?.settings.locked === false);
+  const signInRoles = changedRoles.filter((role) => canConnect(known?.get(accountKey(role)) ?? { barred: 'role' }));
 
   return makePlan({
     title: assignments.length > 0 ? title(assignments, members, roles) : 'Assign roles',
@@ -97,7 +102,8 @@ export function planAssignRoles(
       ...abilityProblems(situation, 'write'),
       ...missingProblems([...members, ...roles], known),
       ...reachProblems(situation, members, known),
-      ...problemFor(notAdmin, (who) => `Granting or revoking ${who} needs ROLE_ADMIN, or that role WITH ADMIN OPTION.`),
+      ...ignoredProblems([...members, ...roles], known),
+      ...roleAdminProblems(situation, changedRoles),
       ...problemFor(
         members.filter(({ user }) => user === ''),
         (who) => `An anonymous account cannot hold roles: ${who}.`,

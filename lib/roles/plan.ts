@@ -1,3 +1,4 @@
+import { canConnect } from '@/lib/accounts/barred';
 import {
   abilityProblems,
   labels,
@@ -66,8 +67,8 @@ export function planDropRoles(
   const { known, graph, dependents } = found;
   const roles = uniqueBy(intent.roles, accountKey);
   const present = roles.flatMap((role) => known?.get(accountKey(role)) ?? []);
-  const unlocked = present.filter(({ settings }) => !settings.locked);
-  const withPassword = present.filter(({ settings, hasPassword }) => settings.locked && hasPassword);
+  const unlocked = present.filter(canConnect);
+  const withPassword = present.filter((role) => role.settings.locked && role.hasPassword);
   const step = {
     sql: sql`DROP ROLE ${intent.ifExists ? sql`IF EXISTS ` : nothing}${accounts(roles)}`,
     summary:

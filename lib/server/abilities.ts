@@ -20,6 +20,7 @@ const REQUIREMENTS = {
   createAccounts: accountRight('INSERT'),
   alterAccounts: accountRight('UPDATE'),
   dropAccounts: accountRight('DELETE'),
+  loadGrantTables: anyOf('FLUSH_PRIVILEGES', 'RELOAD'),
   createRoles: anyOf('CREATE ROLE', 'CREATE USER'),
   dropRoles: anyOf('DROP ROLE', 'CREATE USER'),
   // SET DEFAULT ROLE replaces the whole list, so keeping the other roles means reading them.

@@ -31,6 +31,10 @@ export interface ServerFacts {
   };
   partialRevokes: boolean;
   lowerCaseNames: boolean;
+  resolvesNames: boolean;
+  randomPasswordLength: number;
+  /** The one plugin that authentication_policy allows for the first factor, if it allows only one. */
+  requiredPlugin?: string;
   mandatoryRoles: AccountName[];
   activatesAllRoles: boolean;
   activatesMandatoryRoles: boolean;

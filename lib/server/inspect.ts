@@ -22,7 +22,8 @@ async function readVariables(db: Database): Promise<Variables> {
       'version', 'read_only', 'super_read_only', 'authentication_policy', 'default_authentication_plugin',
       'default_password_lifetime', 'password_history', 'password_reuse_interval', 'password_require_current',
       'max_user_connections', 'partial_revokes', 'lower_case_table_names', 'activate_all_roles_on_login',
-      'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity')`,
+      'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity', 'skip_name_resolve',
+      'generated_random_password_length')`,
   );
   return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
 }
@@ -79,6 +80,9 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     },
     partialRevokes: on('partial_revokes'),
     lowerCaseNames: variables.lower_case_table_names !== '0',
+    resolvesNames: !on('skip_name_resolve'),
+    randomPasswordLength: Number(variables.generated_random_password_length),
+    requiredPlugin: /^\s*(\w+)/.exec(variables.authentication_policy ?? '')?.[1],
     mandatoryRoles: parseAccountList(session!.mandatory),
     activatesAllRoles: on('activate_all_roles_on_login'),
     activatesMandatoryRoles: on('activate_all_roles_on_login') || on('activate_mandatory_roles'),

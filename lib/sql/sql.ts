@@ -98,3 +98,9 @@ export function hasSecret(statement: Sql): boolean {
 export function escapePattern(text: string): string {
   return text.replace(/[\\_%]/g, '\\$&');
 }
+
+/** A whole statement as a string for PREPARE. Double quotes leave its own quotes readable. */
+export function statementLiteral({ text, display }: Sql): Sql {
+  const quote = (statement: string): string => `"${statement.replace(/["\\]/g, '\\$&')}"`;
+  return make(quote(text), quote(display));
+}

@@ -21,11 +21,30 @@ function utf16Without(bytes: Uint8Array): string | undefined {
   return Math.max(...zeros) * 5 > start.length ? (zeros[1]! > zeros[0]! ? 'utf-16le' : 'utf-16be') : undefined;
 }
 
+const SIGNATURES: [start: string, problem: string][] = [
+  [
+    '\xd0\xcf\x11\xe0',
+    'This is an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV.',
+  ],
+  ['PK\x03\x04', 'This is a workbook or an archive, not text.'],
+  ['\x1f\x8b', 'This file is compressed. Unpack it first.'],
+  ['%PDF', 'This is a PDF, not text.'],
+];
+
+const startsWith = (bytes: Uint8Array, start: string): boolean =>
+  [...start].every((character, index) => bytes[index] === character.charCodeAt(0));
+
+/** As an .xlsx file is. */
+export function isZip(bytes: Uint8Array): boolean {
+  return startsWith(bytes, 'PK\x03\x04');
+}
+
 /** The one place where a user's file becomes text. */
 export function decodeText(bytes: Uint8Array): DecodedText {
+  const problem = SIGNATURES.find(([start]) => startsWith(bytes, start))?.[1];
+  if (problem) return { text: '', guessed: false, problem };
   const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
   // Some editors add a second mark, and DOS tools an end-of-file character.
-
   const tidy = (text: string): string => text.replace(/^\ufeff+|\x1a\s*$/g, '');
   try {
     return {

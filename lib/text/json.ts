@@ -3,12 +3,16 @@ import { type ParseErrorCode, printParseErrorCode, visit } from 'jsonc-parser';
 const DEEPEST_NESTING = 32;
 const MOST_CONTAINERS = 1_200_000;
 const MOST_VALUES = 4_000_000;
+/** An entry is an item of a list in the outermost object, such as one account. */
+const ENTRY_DEPTH = 2;
+const MOST_IN_AN_ENTRY = 200_000;
 
-const lineAt = (text: string, offset: number): number => text.slice(0, offset).split(/\r\n?|\n/).length;
+const lineAt = (text: string, offset: number): number => text.slice(0, offset).replace(/[^\n]+/g, '').length + 1;
 
 /** Why parsing this would take too much memory, if it would. A few bytes of JSON can make a large object. */
-export function jsonSizeProblem(text: string): string | undefined {
+export function jsonSizeProblem(text: string, deepest = DEEPEST_NESTING): string | undefined {
   let [depth, containers, values, inString] = [0, 0, 0, false];
+  let valuesBeforeEntry = 0;
   for (let offset = 0; offset < text.length; offset++) {
     const character = text[offset];
     if (character === '"') inString = !inString;
@@ -17,9 +21,11 @@ export function jsonSizeProblem(text: string): string | undefined {
     else if (character === ']' || character === '}') depth--;
     else if (character === '[' || character === '{') {
       containers++;
-      if (++depth > DEEPEST_NESTING)
-        return `Line ${lineAt(text, offset)}: brackets are nested more than ${DEEPEST_NESTING} deep.`;
+      if (depth <= ENTRY_DEPTH) valuesBeforeEntry = values;
+      if (++depth > deepest) return `Line ${lineAt(text, offset)}: brackets are nested more than ${deepest} deep.`;
     }
+    if (values - valuesBeforeEntry > MOST_IN_AN_ENTRY)
+      return `Line ${lineAt(text, offset)}: one entry holds more than 200,000 values.`;
     if (containers > MOST_CONTAINERS || values > MOST_VALUES)
       return 'This holds more than 4 million values, or 1.2 million lists and objects. Split it.';
   }
@@ -27,7 +33,7 @@ export function jsonSizeProblem(text: string): string | undefined {
 }
 
 const CAUSES: Record<string, string | undefined> = {
-  InvalidSymbol: 'a value must be a number, true, false, null, or text in straight double quotes',
+  InvalidSymbol: 'JSON has only numbers, true, false, null, and text in straight double quotes',
   InvalidCommentToken: 'JSON cannot hold comments',
   InvalidNumberFormat: 'a number is malformed',
   PropertyNameExpected: 'a name in double quotes is missing, or a comma is one too many',

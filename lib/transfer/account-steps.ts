@@ -1,85 +1,77 @@
 import { alterSteps } from '@/lib/accounts/plan-alter';
 import { createSteps } from '@/lib/accounts/plan-create';
-import { DEFAULT_SETTINGS, PASSWORD_PLUGINS, type Settings } from '@/lib/accounts/settings';
+import { DEFAULT_SETTINGS, PASSWORD_PLUGINS, type Settings, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
 import { grantSteps } from '@/lib/grants/grant-steps';
-import { accountLabel } from '@/lib/names/account';
+import { accountLabel, nameOnly } from '@/lib/names/account';
 import type { Step } from '@/lib/plan/plan';
-import type { Grant } from '@/lib/privileges/grant';
+import { type Grant, isOnObject } from '@/lib/privileges/grant';
 import { type RoleGraph, roleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
-import { account, hex, identifier, nothing, secret, sql } from '@/lib/sql/sql';
+import { account, hex, identifier, literal, nothing, secret, type Sql, sql } from '@/lib/sql/sql';
 import { type AccountState, isRoleState } from './state';
 
 /** One account's statements, by the phase they run in. Each phase runs for all accounts before the next. */
 export interface PhasedSteps {
   remove: Step[];
   define: Step[];
+  /** One that fails costs the account no other. */
   grant: Step[];
-  /** Last, because these fail where a table or routine is missing. */
-  grantOnObjects: Step[];
 }
 
-export const PHASES = ['remove', 'define', 'grant', 'grantOnObjects'] as const;
+export const PHASES = ['remove', 'define', 'grant'] as const;
 
-/** Whether the account must stay locked because what it signs in with cannot be brought along. */
+/** Whether what the account signs in with cannot be brought along, so that it must stay locked. */
 export function lacksCredential(from: AccountState | undefined, to: AccountState): boolean {
-  const keepsPassword = from?.password === 'set' && from.plugin === to.plugin;
-  return (to.password !== 'none' && !to.hash && !keepsPassword) || to.factors.length > (from?.factors.length ?? 0);
+  const keepsPassword =
+    from?.plugin === to.plugin && (from.password === 'set' || (from.password === 'lost' && to.password === 'lost'));
+  const isGiven = to.password === 'none' || !!to.hash || !!to.mapping;
+  return (!isGiven && !keepsPassword) || to.factors.length > (from?.factors.length ?? 0);
 }
 
-function wantedHash(from: AccountState | undefined, to: AccountState): string | undefined {
+const toHex = (text: string): string => Buffer.from(text).toString('hex').toUpperCase();
+
+/** The authentication string in hexadecimal, if it is known. */
+const stringOf = ({ mapping, hash }: AccountState): string | undefined =>
+  mapping ? toHex(mapping) : hash?.toUpperCase();
+
+function wantedString(from: AccountState | undefined, to: AccountState): string {
   if (to.password === 'none') return '';
-  if (to.hash) return to.hash;
-  if (from?.plugin === to.plugin && from.password !== 'none') return from.hash;
-  return Buffer.from(UNUSABLE_HASHES[to.plugin] ?? '')
-    .toString('hex')
-    .toUpperCase();
+  const kept = from?.plugin === to.plugin && from.password !== 'none' ? (stringOf(from) ?? '') : undefined;
+  return stringOf(to) ?? kept ?? toHex(UNUSABLE_HASHES[to.plugin] ?? '');
 }
 
-function createAccountSteps(to: AccountState, settings: Settings, hash: string, replayable: boolean): Step[] {
-  if (isRoleState(to) && to.plugin === 'caching_sha2_password') {
-    const create = {
-      sql: sql`CREATE ROLE ${replayable ? sql`IF NOT EXISTS ` : nothing}${account(to)}`,
-      summary: `Create role ${accountLabel(to)}.`,
-    };
+function identifiedWith({ plugin, mapping }: AccountState, string: string): Sql {
+  const identified = sql`IDENTIFIED WITH ${identifier(plugin)}`;
+  if (!string) return identified;
+  return sql`${identified} AS ${mapping ? literal(mapping) : secret(hex(string))}`;
+}
+
+function createAccountSteps(to: AccountState, settings: Settings, string: string, replayable: boolean): Step[] {
+  const ifNotExists = replayable ? sql`IF NOT EXISTS ` : nothing;
+  if (isRoleState(to) && to.plugin === USUAL_PLUGIN) {
+    const create = { sql: sql`CREATE ROLE ${ifNotExists}${account(to)}`, summary: `Create role ${accountLabel(to)}.` };
     return [create, ...alterSteps(to, { ...DEFAULT_SETTINGS, locked: true, passwordExpired: true }, settings)];
   }
-  const authentication = {
-    method: hash ? ('hash' as const) : ('none' as const),
-    plugin: to.plugin,
-    hash,
-    hex: true,
-    password: '',
-  };
-  return createSteps({ accounts: [{ ...to, authentication }], settings, defaultRoles: [], ifNotExists: replayable });
+  const entry = { ...nameOnly(to), identified: identifiedWith(to, string) };
+  return createSteps({ accounts: [entry], settings, defaultRoles: [], ifNotExists: replayable });
 }
 
-function changeAccountSteps(
-  from: AccountState,
-  to: AccountState,
-  settings: Settings,
-  hash: string | undefined,
-): Step[] {
+function changeAccountSteps(from: AccountState, to: AccountState, settings: Settings, string: string): Step[] {
   // Only setting a password ends its expiry. Setting the same hash again does that, and changes nothing else.
   const endsExpiry = from.settings.passwordExpired && !settings.passwordExpired;
-  const setsHash =
-    hash !== undefined && (from.plugin !== to.plugin || hash.toUpperCase() !== (from.hash ?? '') || endsExpiry);
-  if (!setsHash) return alterSteps(to, from.settings, settings);
-  const credential = hash
-    ? sql` AS ${secret(hex(hash))}`
-    : PASSWORD_PLUGINS.includes(to.plugin)
-      ? sql` BY ''`
-      : nothing;
-  const isSame = hash.toUpperCase() === (from.hash ?? '') && from.plugin === to.plugin;
+  const isSame = from.plugin === to.plugin && string === (stringOf(from) ?? '');
+  if (isSame && !endsExpiry) return alterSteps(to, from.settings, settings);
+  const emptyPassword = !string && PASSWORD_PLUGINS.includes(to.plugin) ? sql` BY ''` : nothing;
   const lockFirst = { ...from.settings, locked: from.settings.locked || settings.locked };
+  const what = to.mapping ? 'authentication string' : 'password';
   return [
     ...alterSteps(to, from.settings, lockFirst),
     {
-      sql: sql`ALTER USER ${account(to)}\n  IDENTIFIED WITH ${identifier(to.plugin)}${credential}`,
+      sql: sql`ALTER USER ${account(to)}\n  ${identifiedWith(to, string)}${emptyPassword}`,
       summary: isSame
         ? `End the password expiry of ${accountLabel(to)}. The password stays.`
-        : `${hash ? 'Replace' : 'Remove'} the password of ${accountLabel(to)}.`,
+        : `${string ? 'Replace' : 'Remove'} the ${what} of ${accountLabel(to)}.`,
       irreversible: isSame ? undefined : 'Portcullis keeps no passwords, so it cannot bring an earlier one back.',
     },
     ...alterSteps(to, { ...lockFirst, passwordExpired: false }, settings),
@@ -95,26 +87,25 @@ function graphOf(state: AccountState | undefined): RoleGraph {
     : roleGraph([], []);
 }
 
-const isOnObject = ({ scope }: Grant): boolean => ['table', 'column', 'routine'].includes(scope.level);
+const isNarrow = ({ scope }: Grant): boolean => isOnObject(scope);
 
 /** The statements from one state of an account, or none, to another. `from` must carry its hash. */
 export function accountSteps(from: AccountState | undefined, to: AccountState, replayable = false): PhasedSteps {
   const settings = { ...to.settings, locked: to.settings.locked || lacksCredential(from, to) };
-  const hash = wantedHash(from, to);
+  const string = wantedString(from, to);
   const held = from?.grants ?? [];
   const wide = grantSteps(
     to,
-    held.filter((grant) => !isOnObject(grant)),
-    to.grants.filter((grant) => !isOnObject(grant)),
+    held.filter((grant) => !isNarrow(grant)),
+    to.grants.filter((grant) => !isNarrow(grant)),
   );
-  const narrow = grantSteps(to, held.filter(isOnObject), to.grants.filter(isOnObject));
+  const narrow = grantSteps(to, held.filter(isNarrow), to.grants.filter(isNarrow));
   const roles = membershipSteps(graphOf(from), graphOf(to), [to]);
   return {
     remove: [...roles.remove, ...wide.remove, ...narrow.remove],
     define: from
-      ? changeAccountSteps(from, to, settings, hash)
-      : createAccountSteps(to, settings, hash ?? '', replayable),
-    grant: [...wide.add, ...roles.add],
-    grantOnObjects: narrow.add.map((step) => ({ ...step, independent: true })),
+      ? changeAccountSteps(from, to, settings, string)
+      : createAccountSteps(to, settings, string, replayable),
+    grant: [...wide.add, ...roles.add, ...narrow.add].map((step) => ({ ...step, independent: true })),
   };
 }

@@ -1,80 +1,94 @@
 import { parse } from 'csv-parse/sync';
-import { MOST_ACCOUNTS } from '@/lib/accounts/model';
+import { columnName, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS, type Table, tableOf, TOO_MANY_ROWS } from './table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const MOST_TITLE_ROWS = 20;
-const ALIASES: Record<string, string> = {
-  username: 'user',
-  user_name: 'user',
-  hostname: 'host',
-  host_name: 'host',
-  role: 'roles',
-};
+const LONGEST_LINE = 100_000;
+const MOST_CELLS = 2_000_000;
 
-export interface CsvTable {
-  columns: string[];
-  /** `number` is the row as a spreadsheet counts it. */
-  rows: { number: number; cells: string[] }[];
-}
+/** The rules that the mysql client and Markdown draw around a table, and the client's last line. */
+const DECORATION = /^((?=.*-)[+|][-+|: ]*|```\w*|\d+ rows? in set\b.*)$/;
 
-function columnName(heading: string): string {
-  const name = heading
-    .trim()
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '_');
-  return ALIASES[name] ?? name;
-}
-
-function records(text: string, delimiter: string, to: number): string[][] {
-  return parse(text, {
-    delimiter,
-    to,
-    trim: true,
-    relax_column_count: true,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_quotes: true,
-  });
+interface Header {
+  delimiter: string;
+  index: number;
+  /** Every row starts and ends with a bar, and quotes mean nothing. */
+  isDrawn: boolean;
 }
 
 /** The header is the first row with a `user` column; it also tells the delimiter, as the one that splits it most. */
-function findHeader(text: string): { delimiter: string; index: number } | undefined {
-  const lines = text.slice(0, 100_000).split(/\r\n?|\n/, MOST_TITLE_ROWS);
+function findHeader(text: string): Header | undefined {
+  const lines = text.slice(0, LONGEST_LINE).split(/\r\n?|\n/, MOST_TITLE_ROWS);
   for (const [index, line] of lines.entries()) {
     const splits = DELIMITERS.map((delimiter) => ({
       delimiter,
-      index,
       cells: line.split(delimiter).map((cell) => columnName(cell.replaceAll('"', ''))),
     }));
-    const header = splits
+    const [best] = splits
       .filter(({ cells }) => cells.includes('user'))
-      .sort((left, right) => right.cells.length - left.cells.length)[0];
-    if (header) return header;
+      .sort((left, right) => right.cells.length - left.cells.length);
+    if (best)
+      return { delimiter: best.delimiter, index, isDrawn: best.delimiter === '|' && /^\s*\|.*\|\s*$/.test(line) };
+  }
+  return undefined;
+}
+
+function whyNoHeader(text: string): string {
+  if (!text.trim()) return 'The file is empty.';
+  if (/^\*{9,} 1\. row \*{9,}/m.test(text.slice(0, LONGEST_LINE)))
+    return 'This is the mysql client’s vertical output. Run the query again with mysql --batch, and without \\G.';
+  if (/^--|^\s*(CREATE|SET|GRANT) /i.test(text))
+    return 'This is SQL, which Portcullis never runs from a file. Replay it with the mysql client.';
+  return 'No header row with a “user” column was found. This is neither a snapshot nor a CSV of accounts.';
+}
+
+/** Counted before parsing, since an empty cell takes far more memory than its one byte. */
+function sizeProblem(text: string, delimiter: string): string | undefined {
+  let [cells, lines] = [0, 0];
+  for (let offset = 0; offset < text.length; offset++) {
+    const character = text[offset];
+    if (character === delimiter && ++cells > MOST_CELLS)
+      return 'The file has more than 2 million cells. Remove the columns that are not needed, or split it.';
+    if ((character === '\n' || (character === '\r' && text[offset + 1] !== '\n')) && ++lines > MOST_ROWS)
+      return TOO_MANY_ROWS;
   }
   return undefined;
 }
 
 /** Everything stays text, so leading zeros are kept. Gives a message if the file is no table of accounts. */
-export function readCsvTable(text: string): CsvTable | string {
+export function readCsvTable(text: string): Table | string {
   const header = findHeader(text);
-  if (!header)
-    return text.trim()
-      ? 'No header row with a “user” column was found. This is neither a snapshot nor a CSV of accounts.'
-      : 'The file is empty.';
-  let all: string[][];
+  if (!header) return whyNoHeader(text);
+  const { delimiter, index, isDrawn } = header;
+  const tooLarge = sizeProblem(text, delimiter);
+  if (tooLarge) return tooLarge;
+  let records: string[][];
   try {
-    all = records(text, header.delimiter, 4 * MOST_ACCOUNTS);
+    records = parse(text, {
+      delimiter,
+      trim: true,
+      quote: isDrawn ? false : '"',
+      max_record_size: LONGEST_LINE,
+      relax_column_count: true,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_quotes: true,
+    });
   } catch (error) {
     // The parser's message can quote a cell, which may be a password.
-    return `Row ${((error as { records?: number }).records ?? 0) + 1}: a quote is not closed, or has text right after it.`;
+    const { records: read = 0, code } = error as { records?: number; code?: string };
+    const cause =
+      code === 'CSV_MAX_RECORD_SIZE'
+        ? 'it has more than 100,000 characters, or a quote is not closed'
+        : 'a quote is not closed, or has text right after it';
+    return `Row ${read + 1}: ${cause}.`;
   }
-  // Spreadsheets protect leading zeros by writing ="007".
-  const rows = all
-    .map((cells, index) => ({ number: index + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))
-    .slice(header.index + 1)
-    .filter(({ cells }) => cells.some(Boolean) && cells.join('') !== '```');
-  if (rows.length > MOST_ACCOUNTS || all.length === 4 * MOST_ACCOUNTS)
-    return 'The file has more than 50,000 rows. Split it.';
-  return rows.length > 0
-    ? { columns: all[header.index]!.map(columnName), rows }
-    : 'The file has a header, but no accounts.';
+  if (records[index]!.findLastIndex(Boolean) > MOST_COLUMNS) return `The header has more than ${MOST_COLUMNS} columns.`;
+  const rows = records
+    // Spreadsheets protect leading zeros by writing ="007".
+    .map((cells, position) => ({ number: position + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))
+    .slice(index + 1)
+    .filter(({ cells }) => cells.some(Boolean) && !DECORATION.test(cells.join(delimiter)));
+  const misdrawn = isDrawn && rows.find(({ cells }) => cells.length !== records[index]!.length);
+  if (misdrawn)
+    return `Row ${misdrawn.number}: it does not fit the table’s frame. A value may hold a bar or a line break. Save the table as CSV.`;
+  return tableOf(records[index]!, rows);
 }

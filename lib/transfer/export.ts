@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Failure } from '@/db/failure';
-import { labels } from '@/lib/accounts/guards';
+import { labels, unalterableProblems } from '@/lib/accounts/guards';
 import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';
 import type { Account } from '@/lib/accounts/settings';
 import { DEFAULT_MAX_DIGEST_LENGTH, shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
@@ -8,7 +8,10 @@ import { withRules } from '@/lib/firewall/inspect-profiles';
 import { inspectScene } from '@/lib/firewall/inspect-scene';
 import type { WholeProfile } from '@/lib/firewall/profile';
 import { inBrief } from '@/lib/firewall/rule-format';
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { readLeftovers } from '@/lib/leftovers/inspect';
+import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
+import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
+import { providerOf } from '@/lib/names/providers';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import type { Context } from '@/lib/server/inspect';
@@ -59,6 +62,17 @@ function accountGaps(
   ];
 }
 
+function providerGaps(names: AccountName[]): string[] {
+  const theirs = names.filter(providerOf).map(accountLabel).sort();
+  return theirs.length > 0 ? [`The accounts that a cloud keeps for itself: ${listed(theirs, 50)}.`] : [];
+}
+
+/** No account statement can make such rows, so an export only tells of them. */
+export function leftoverGap(leftover: Leftover): string {
+  const whose = `${accountLabel(leftover)}${leftover.hasAccount ? '' : ', which is no account'}`;
+  return `Leftover rows of ${whose}: ${describeLeftover(leftover).join('; ')}. ${effectOf(leftover)}`;
+}
+
 function enterpriseGaps({ name, rules, matching }: WholeProfile): string[] {
   return shortfallsOnEnterprise(rules.cached, matching, DEFAULT_MAX_DIGEST_LENGTH).flatMap((shortfall) => [
     `To Enterprise Firewall, part of what ${name} allows. ${shortfall.text}`,
@@ -75,12 +89,18 @@ export async function exportServer(
   const { db } = context;
   if (!holdsOnSystemSchema(context.operator, 'SELECT')) throw new Failure('denied', 'Export needs SELECT on mysql.*.');
   const everything = !names && !profileNames;
-  const selected = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
+  const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
+  const selected = reached?.filter((name) => !providerOf(name));
+  const leftovers = await readLeftovers(db, selected);
   const { states, accounts } = await readAccountStates(db, selected, withHashes);
   const scene = await inspectScene(context);
   const available = typeof scene === 'string' ? [] : scene.profiles;
   const missing = [
-    ...(names ?? []).map(accountKey).filter((key) => !accounts.has(key)),
+    ...without(
+      (names ?? []).filter((name) => !providerOf(name)).map(accountKey),
+      [...accounts.keys()],
+      leftovers.map(accountKey),
+    ),
     ...without(
       profileNames ?? [],
       available.map(({ name }) => name),
@@ -101,6 +121,8 @@ export async function exportServer(
   const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
   const notCarried = [
     ...accountGaps(context, states, accounts, withHashes),
+    ...providerGaps(reached ?? [...accounts.values()]),
+    ...leftovers.map(leftoverGap),
     ...(scene === 'hidden' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0
       ? [`The firewall profiles that apply to these accounts: ${listed(leftBehind.map(({ name }) => name))}.`]
@@ -115,9 +137,13 @@ export async function exportServer(
       : []),
     ...(backend?.kind === 'built-in' ? chosen.flatMap(enterpriseGaps) : []),
   ];
+  const unalterable = new Set(
+    states.filter((account) => unalterableProblems([account], accounts).length > 0).map(accountKey),
+  );
   const state = { accounts: states, profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)) };
   return {
-    text: format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, notCarried, backend),
+    text:
+      format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, { notCarried, backend, unalterable }),
     summary: `${count(states.length, 'account or role', 'accounts and roles')}, ${count(chosen.length, 'firewall profile')}`,
     notCarried,
   };

@@ -2,13 +2,14 @@ import { sql } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { users } from '@/db/schema/mysql';
 import { among, readAccounts } from '@/lib/accounts/inspect';
-import type { Account } from '@/lib/accounts/settings';
+import { type Account, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import type { WholeProfile } from '@/lib/firewall/profile';
 import { readGrants } from '@/lib/grants/inspect';
-import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly } from '@/lib/names/account';
+import { accountKey, type AccountName, compareAccounts, nameOnly } from '@/lib/names/account';
+import { isSystem } from '@/lib/names/providers';
 import { compareGrants } from '@/lib/privileges/grant';
 import { readRoleGraph } from '@/lib/roles/inspect';
-import type { AccountState, ProfileState } from './state';
+import { type AccountState, type ProfileState, withRolePlugin } from './state';
 
 export async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
   const rows = await db.orm
@@ -18,13 +19,25 @@ export async function readHashes(db: Database, names?: readonly AccountName[]): 
   return new Map(rows.map((row) => [accountKey(row), row.hash ?? '']));
 }
 
+function credentialOf(
+  account: Account,
+  hash: string | undefined,
+): Pick<AccountState, 'plugin' | 'password' | 'hash' | 'mapping'> {
+  const { plugin, mapping } = account;
+  // What MySQL ignores would be refused if it were sent again, and may be a password in clear.
+  if (account.barred === 'ignored') return { plugin: plugin || USUAL_PLUGIN, password: 'lost' };
+  if (mapping) return { plugin, password: 'set', mapping };
+  if (!account.hasPassword) return { plugin, password: 'none' };
+  return { plugin, password: account.needsPassword ? 'lost' : 'set', ...(hash && { hash }) };
+}
+
 export interface ReadStates {
   states: AccountState[];
   /** By key; may hold more than was asked for. */
   accounts: Map<string, Account>;
 }
 
-/** The named accounts that exist, or all but the server's own, sorted, in a fixed number of queries. */
+/** The named accounts that exist, or all but the server's and its cloud's own, sorted, in a fixed number of queries. */
 export async function readAccountStates(
   db: Database,
   names?: readonly AccountName[],
@@ -37,12 +50,10 @@ export async function readAccountStates(
     withHashes ? readHashes(db, names) : undefined,
   ]);
   const wanted = names && new Set(names.map(accountKey));
-  const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isReserved(account)));
+  const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isSystem(account)));
   const states = chosen.map(([key, account]): AccountState => ({
     ...nameOnly(account),
-    plugin: account.plugin,
-    password: account.needsPassword ? 'lost' : account.hasPassword ? 'set' : 'none',
-    ...(hashes && account.hasPassword && { hash: hashes.get(key) }),
+    ...credentialOf(account, hashes?.get(key)),
     factors: account.factors,
     settings: account.settings,
     grants: (grants.get(key) ?? []).sort(compareGrants),
@@ -52,7 +63,7 @@ export async function readAccountStates(
       .sort(compareAccounts),
     defaultRoles: graph.defaultsOf(account).sort(compareAccounts),
   }));
-  return { states: states.sort(compareAccounts), accounts };
+  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts };
 }
 
 export function toProfileState(

@@ -1,27 +1,38 @@
 import { labels } from '@/lib/accounts/guards';
 import type { Account } from '@/lib/accounts/settings';
 import { grantSteps } from '@/lib/grants/grant-steps';
+import type { ExistenceTest } from '@/lib/grants/inspect-objects';
+import { whyUngrantable } from '@/lib/grants/obstacles';
+import { mayPassOn } from '@/lib/grants/pass-on';
 import { passOnProblems } from '@/lib/grants/plan';
-import { type AccountName, sameAccount } from '@/lib/names/account';
-import type { Plan } from '@/lib/plan/plan';
-import type { Grant } from '@/lib/privileges/grant';
+import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
+import { listNotice, type Plan } from '@/lib/plan/plan';
+import { type Grant, grantLabel } from '@/lib/privileges/grant';
 import { type RoleGraph, roleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
+import { roleAdminProblems } from '@/lib/roles/plan-assign';
 import type { Situation } from '@/lib/server/facts';
+import { uniqueBy } from '@/lib/text/lists';
+import type { AccountState } from './state';
 
 export interface CloneSource {
   account: Account;
   grants: readonly Grant[];
   graph: RoleGraph;
+  exists: ExistenceTest;
 }
 
 /** Adds the source's grants and roles to a plan that creates accounts. The form's default roles replace the source's. */
 export function withClonedAccess(
   plan: Plan,
   situation: Situation,
-  { account, grants, graph }: CloneSource,
+  { account, grants: held, graph, exists }: CloneSource,
   defaultRoles: AccountName[],
-): Plan {
+): { plan: Plan; grants: Grant[]; roles: AccountState['roles'] } {
+  const whyNot = (grant: Grant): string | undefined =>
+    mayPassOn(situation.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
+  const grants = held.filter((grant) => !whyNot(grant));
+  const leftOut = held.filter(whyNot).map((grant) => `${grantLabel(grant)}. ${whyNot(grant)}`);
   const clones = plan.subjects.accounts ?? [];
   const isIn = (names: AccountName[], role: AccountName): boolean => names.some((name) => sameAccount(name, role));
   const kept = graph
@@ -41,16 +52,29 @@ export function withClonedAccess(
     ...clones.flatMap((clone) => grantSteps(clone, [], grants).add),
     ...membershipSteps(roleGraph(created, created), roleGraph([...created, ...copied], created), clones).add,
   ];
-  return {
+  const whole: Plan = {
     ...plan,
     steps: plan.steps.length > 0 ? [...plan.steps, ...steps] : [],
-    problems: [...plan.problems, ...passOnProblems(situation.operator, grants)],
+    problems: [
+      ...plan.problems,
+      ...passOnProblems(situation.operator, grants),
+      ...roleAdminProblems(
+        situation,
+        kept.map(({ role }) => role),
+      ),
+    ],
     notices: [
       ...plan.notices,
       {
         level: 'info',
         text: `Copies the settings, privileges and roles of ${labels([account])}. Not copied: ${notCarried.join(', ')}.`,
       },
+      ...listNotice('warning', 'Not copied, since MySQL would refuse it:', leftOut),
     ],
   };
+  const roles = [...kept, ...defaultRoles.map((role) => ({ role, admin: false }))].map(({ role, admin }) => ({
+    ...role,
+    admin,
+  }));
+  return { plan: whole, grants, roles: uniqueBy(roles, accountKey) };
 }

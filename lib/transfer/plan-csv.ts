@@ -1,20 +1,20 @@
-import { abilityProblems, labels } from '@/lib/accounts/guards';
+import { abilityProblems, labels, unresolvedHostNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { breaksPolicy, describePolicy } from '@/lib/accounts/password-policy';
 import { authenticationProblems } from '@/lib/accounts/plan-authentication';
 import { createSteps } from '@/lib/accounts/plan-create';
 import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
 import { accountKey, accountLabel } from '@/lib/names/account';
-import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
+import { listNotice, makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import type { ServerFacts, Situation } from '@/lib/server/facts';
 import { count } from '@/lib/text/words';
-import type { CsvAccount, CsvError } from './csv-accounts';
+import type { CsvAccount, CsvAccounts, Remark } from './csv-accounts';
 
 function serverErrors(
   { number, authentication, roles }: CsvAccount,
   server: ServerFacts,
   known: KnownAccounts,
-): CsvError[] {
+): Remark[] {
   const { passwordPolicy: policy } = server;
   const missing = roles.filter((role) => known && !known.has(accountKey(role)));
   const plugin = authentication.plugin || server.defaultPlugin;
@@ -31,15 +31,21 @@ function serverErrors(
   ];
 }
 
+function describe({ number, column, message }: Remark): string {
+  if (number === undefined) return message;
+  return `${number > 0 ? `Row ${number}` : 'Header'}${column ? `, column ${column}` : ''}: ${message}`;
+}
+
 export function planCsv(
+  source: string,
   situation: Situation,
-  { accounts, errors }: { accounts: CsvAccount[]; errors: CsvError[] },
+  { accounts, errors, notes }: CsvAccounts,
   known: KnownAccounts,
 ): Plan {
   const existing = accounts.filter(({ name }) => known?.has(accountKey(name)));
   const fresh = accounts.filter(({ name }) => !known?.has(accountKey(name)));
   const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, situation.server, known))].sort(
-    (left, right) => left.number - right.number,
+    (left, right) => left.number! - right.number!,
   );
   const random = fresh.filter(({ authentication }) => authentication.method === 'random').length;
   const steps = fresh.flatMap(({ name, authentication, settings, roles }) =>
@@ -51,16 +57,19 @@ export function planCsv(
     }).map((step) => ({ ...step, group: accountKey(name), repeats: !known })),
   );
   return makePlan({
-    title: `Import ${count(fresh.length, 'account')} from CSV`,
+    title: `Import ${count(fresh.length, 'account')} from ${source}`,
     subjects: { accounts: fresh.map(({ name }) => name) },
     steps: all.length > 0 ? [] : steps,
     problems: [
       ...(fresh.length > 0 ? abilityProblems(situation, 'createAccounts') : []),
-      ...all.map(({ number, column, message }) => ({
-        message: `${number > 0 ? `Row ${number}` : 'Header'}${column ? `, column ${column}` : ''}: ${message}`,
-      })),
+      ...all.map((error) => ({ message: describe(error) })),
     ],
     notices: [
+      ...listNotice('warning', 'Check how the file was read:', notes.map(describe)),
+      ...unresolvedHostNotices(
+        situation,
+        fresh.map(({ name }) => name),
+      ),
       ...(existing.length > 0
         ? [
             {

@@ -1,18 +1,20 @@
 import { z } from 'zod';
-import { accountName, MOST_ACCOUNTS, settingsSchema } from '@/lib/accounts/model';
-import { DEFAULT_SETTINGS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
+import { accountName, MOST_ACCOUNTS, settingsSchema, text } from '@/lib/accounts/model';
+import { DEFAULT_SETTINGS, MAPPING_PLUGINS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
 import { memberKey, profileRef, ruleText } from '@/lib/firewall/model';
 import { MATCHINGS, MODES, profileKey } from '@/lib/firewall/profile';
 import { grantSchema } from '@/lib/grants/model';
-import { accountFromKey, accountKey } from '@/lib/names/account';
+import { accountFromKey, accountKey, isStorable } from '@/lib/names/account';
 import type { Problem } from '@/lib/plan/plan';
 import { compareGrants, type Grant, scopeKey } from '@/lib/privileges/grant';
+import { jsonProblem } from '@/lib/text/json';
 import { groupBy } from '@/lib/text/lists';
 import type { AccountState, State } from './state';
 
 const FORMAT = 'portcullis-snapshot';
-/** Version 2 adds each profile's `matching`. In version 1 they are all exact. */
+/** Version 2 adds an account's `mapping`, and each profile's `matching`. In version 1 they are all exact. */
 const VERSION = 2;
+const MOST_PROBLEMS = 200;
 
 const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length > 0 ? items : undefined);
 
@@ -30,6 +32,7 @@ function writeAccount({
   plugin,
   password,
   hash,
+  mapping,
   factors,
   settings,
   grants,
@@ -38,7 +41,7 @@ function writeAccount({
 }: AccountState) {
   const set = SETTING_KEYS.filter((key) => !sameSetting(settings[key], DEFAULT_SETTINGS[key]));
   return {
-    ...{ user, host, plugin, password, hash },
+    ...{ user, host, plugin, password, hash, mapping },
     factors: unlessEmpty(factors),
     settings: set.length > 0 ? pickSettings(settings, set) : undefined,
     grants: unlessEmpty(writeGrants(grants)),
@@ -53,7 +56,9 @@ function writeAccount({
  * has the earliest version that can hold it.
  */
 export function writeSnapshot({ accounts, profiles }: State, notCarried: string[]): string {
-  const version = profiles.some(({ matching }) => matching === 'TOLERANT') ? VERSION : 1;
+  const needsLatest =
+    profiles.some(({ matching }) => matching === 'TOLERANT') || accounts.some(({ mapping }) => mapping);
+  const version = needsLatest ? VERSION : 1;
   const written = {
     format: FORMAT,
     version,
@@ -93,6 +98,7 @@ const account = z
       .string()
       .regex(/^([0-9a-f]{2})+$/i, 'A hash is hexadecimal digits.')
       .optional(),
+    mapping: text(4000).min(1).optional(),
     factors: z.array(z.string()).default([]),
     settings: settingsSchema.partial().default({}),
     grants: z.array(grantsOnOne).default([]),
@@ -100,8 +106,20 @@ const account = z
     adminRoles: names,
     defaultRoles: names,
   })
+  .refine(isStorable, 'MySQL cannot hold an account with this name.')
+  .refine(({ plugin, mapping }) => !mapping || MAPPING_PLUGINS.includes(plugin), {
+    message: 'This plugin takes a hash, not a mapping.',
+    path: ['mapping'],
+  })
+  .refine(({ password, hash, mapping }) => password !== 'none' || !(hash || mapping), {
+    message: 'It is “none”, though a hash or mapping is given.',
+    path: ['password'],
+  })
   .transform(({ settings, grants, roles, adminRoles, ...rest }): AccountState => ({
     ...rest,
+    // Version 1 wrote a mapping as a hash.
+    ...(rest.hash &&
+      MAPPING_PLUGINS.includes(rest.plugin) && { hash: undefined, mapping: Buffer.from(rest.hash, 'hex').toString() }),
     settings: { ...DEFAULT_SETTINGS, ...settings },
     grants: grants.flat().sort(compareGrants),
     roles: roles.map((role) => ({ ...role, admin: adminRoles.map(accountKey).includes(accountKey(role)) })),
@@ -122,8 +140,8 @@ const snapshot = z.strictObject({
   format: z.literal(FORMAT),
   version: z.literal([1, VERSION]),
   notCarried: z.array(z.string()).optional(),
-  accounts: z.array(account).max(MOST_ACCOUNTS, 'A snapshot holds at most 50,000 accounts.').default([]),
-  profiles: z.array(profile).default([]),
+  accounts: z.array(z.unknown()).max(MOST_ACCOUNTS, 'A snapshot holds at most 50,000 accounts.').default([]),
+  profiles: z.array(z.unknown()).max(MOST_ACCOUNTS, 'A snapshot holds at most 50,000 profiles.').default([]),
 });
 
 const refused = (...messages: string[]): { problems: Problem[] } => ({
@@ -134,17 +152,48 @@ const repeated = (keys: string[]): string[] =>
     .filter(([, group]) => group.length > 1)
     .map(([key]) => `${key} is in the file twice.`);
 
-export function readSnapshot(text: string): State | { problems: Problem[] } {
-  let json: { format?: unknown; version?: unknown; accounts?: { user?: string; host?: string }[] } | null;
-  try {
-    json = JSON.parse(text) as typeof json;
-  } catch (error) {
-    // The parser's message can quote the file, hashes included.
-    const position = /position (\d+)/.exec((error as Error).message)?.[1];
-    return refused(
-      `This is not valid JSON${position ? `, at line ${text.slice(0, Number(position)).split('\n').length}` : ''}.`,
-    );
+function describeIssues(issues: z.core.$ZodIssue[], start: PropertyKey[], whose = ''): string[] {
+  return issues.slice(0, MOST_PROBLEMS).map(({ path, message }) => {
+    const place = [...start, ...path]
+      .join('.')
+      .replace(/(grants\.\d+)\.(\d+)\.privilege$/, '$1.privileges.$2')
+      .replace(/(grants\.\d+)\.\d+\.scope/, '$1.on');
+    return `${place || 'The file'}${whose && ` (${whose})`}: ${message}`;
+  });
+}
+
+/** One at a time, so that a file with millions of faults is refused after the first few. */
+function readEntries<Schema extends z.ZodType>(
+  list: string,
+  entries: unknown[],
+  schema: Schema,
+  problems: string[],
+): z.output<Schema>[] {
+  const read: z.output<Schema>[] = [];
+  for (const [index, entry] of entries.entries()) {
+    if (problems.length >= MOST_PROBLEMS) break;
+    const parsed = schema.safeParse(entry);
+    const { user } = (entry ?? {}) as { user?: unknown };
+    if (parsed.success) read.push(parsed.data);
+    else problems.push(...describeIssues(parsed.error.issues, [list, index], typeof user === 'string' ? user : ''));
   }
+  return read;
+}
+
+export interface Snapshot extends State {
+  notCarried: string[];
+}
+
+/** Also after a comment or a Markdown fence, so that such a file is told what is wrong with it as JSON. */
+export function looksLikeJson(content: string): boolean {
+  const start = content.slice(0, 10_000);
+  return /^\s*(\{|\[\s*([[{"\]\d]|$))/.test(start) || /"format"\s*:\s*"portcullis-snapshot"/.test(start);
+}
+
+export function readSnapshot(content: string): Snapshot | { problems: Problem[] } {
+  const fault = jsonProblem(content);
+  if (fault) return refused(fault);
+  const json = JSON.parse(content) as { format?: unknown; version?: unknown } | null;
   if (json?.format !== FORMAT)
     return refused('This is not a Portcullis snapshot. Make one with `portcullis export --format json`.');
   if (Number(json.version) > VERSION)
@@ -152,26 +201,17 @@ export function readSnapshot(text: string): State | { problems: Problem[] } {
       `This snapshot is version ${Number(json.version)}, newer than this Portcullis reads. Upgrade Portcullis.`,
     );
   const parsed = snapshot.safeParse(json);
-  if (!parsed.success) {
-    const whose = ([list, index]: PropertyKey[]): string =>
-      list === 'accounts' && json.accounts?.[Number(index)]?.user ? ` (${json.accounts[Number(index)]!.user})` : '';
-    return refused(
-      ...parsed.error.issues.slice(0, 200).map(
-        ({ path, message }) =>
-          `${
-            path
-              .join('.')
-              .replace(/(grants\.\d+)\.(\d+)\.privilege$/, '$1.privileges.$2')
-              .replace(/(grants\.\d+)\.\d+\.scope/, '$1.on') || 'The file'
-          }${whose(path)}: ${message}`,
-      ),
-    );
-  }
-  const { version, accounts } = parsed.data;
-  if (version === 1 && parsed.data.profiles.some(({ matching }) => matching === 'TOLERANT'))
+  if (!parsed.success) return refused(...describeIssues(parsed.error.issues, []));
+
+  const { version, notCarried = [] } = parsed.data;
+  const problems: string[] = [];
+  const accounts = readEntries('accounts', parsed.data.accounts, account, problems);
+  const given = readEntries('profiles', parsed.data.profiles, profile, problems);
+  if (problems.length > 0) return refused(...problems);
+  if (version === 1 && given.some(({ matching }) => matching === 'TOLERANT'))
     return refused('A version 1 snapshot has exact profiles only. For tolerant matching, set its version to 2.');
   const usual = version === 1 ? 'EXACT' : 'TOLERANT';
-  const profiles = parsed.data.profiles.map(({ matching = usual, ...profile }) => ({ ...profile, matching }));
+  const profiles = given.map(({ matching = usual, ...rest }) => ({ ...rest, matching }));
   const twice = [...repeated(accounts.map(accountKey)), ...repeated(profiles.map(profileKey))];
-  return twice.length > 0 ? refused(...twice) : { accounts, profiles };
+  return twice.length > 0 ? refused(...twice.slice(0, MOST_PROBLEMS)) : { accounts, profiles, notCarried };
 }

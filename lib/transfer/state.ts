@@ -1,10 +1,12 @@
 import {
   DEFAULT_SETTINGS,
   describeSetting,
+  PASSWORD_PLUGINS,
   sameSetting,
   SETTING_KEYS,
   SETTING_LABELS,
   type Settings,
+  USUAL_PLUGIN,
 } from '@/lib/accounts/settings';
 import type { Profile } from '@/lib/firewall/profile';
 import { accountLabel, type AccountName } from '@/lib/names/account';
@@ -17,6 +19,8 @@ export interface AccountState extends AccountName {
   password: 'set' | 'none' | 'lost';
   /** In hexadecimal. Only ever read on request, and never stored. */
   hash?: string;
+  /** The outside user, group or service, for a plugin that keeps that in place of a hash. */
+  mapping?: string;
   factors: string[];
   settings: Settings;
   grants: Grant[];
@@ -37,10 +41,15 @@ export function isRoleState({ settings, password }: AccountState): boolean {
   return settings.locked && settings.passwordExpired && password === 'none';
 }
 
+/** CREATE ROLE takes the server's default plugin, which means nothing for a role. */
+export function withRolePlugin(state: AccountState): AccountState {
+  return isRoleState(state) && PASSWORD_PLUGINS.includes(state.plugin) ? { ...state, plugin: USUAL_PLUGIN } : state;
+}
+
 /** One line for each fact, so that two states can be set side by side. */
 export function accountLines(account: AccountState | undefined): string[] {
   if (!account) return [];
-  const isPlainRole = isRoleState(account) && account.plugin === 'caching_sha2_password';
+  const isPlainRole = isRoleState(account) && account.plugin === USUAL_PLUGIN;
   const usual = { ...DEFAULT_SETTINGS, locked: isPlainRole, passwordExpired: isPlainRole };
   const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], usual[key]));
   return [
@@ -48,7 +57,9 @@ export function accountLines(account: AccountState | undefined): string[] {
       ? ['A role']
       : [
           `Plugin: ${account.plugin}`,
-          `Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`,
+          account.mapping
+            ? `Signs in as: ${account.mapping}`
+            : `Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`,
         ]),
     ...set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`),
     ...account.grants.map(grantLabel),

@@ -97,7 +97,7 @@ test('one account that fails does not stop the rest', async () => {
   ];
   const { status, stdout } = await importFile(snapshotOf(accounts), '--apply');
   expect(status).toBe(2);
-  expect(stdout).toMatch(/b_plugin.*not active[^]*Failed.*a_bad/);
+  expect(stdout).toMatch(/a_bad.*There is no table shop_eu.missing[^]*b_plugin.*not active/);
   expect((await target.grants(name('c_good')))[1]).toContain('`shop_eu`.`t`');
 });
 
@@ -109,7 +109,8 @@ test('a grant on a missing table does not stop the same account’s other grants
   const outcome = await target.attempt(
     importing(snapshotOf([{ ...name('partly'), plugin: 'caching_sha2_password', password: 'set', grants }])),
   );
-  expect(outcome.steps.map(({ state }) => state)).toEqual(['done', 'failed', 'done']);
+  expect(outcome.steps.map(({ state }) => state)).toEqual(['done', 'done']);
+  expect((await target.grants(name('partly')))[1]).toContain('`shop_eu`.`t`');
 });
 
 test('a hand-written snapshot is told what cannot work', async () => {
@@ -172,7 +173,7 @@ test('a CSV creates accounts that sign in, and hands over generated passwords on
 
 test('a CSV’s errors come all at once, by row and column, and nothing runs', async () => {
   const problems = await target.problems(
-    importing('user,roles,locked\nfine,,\nx,nope,\n,,yes\ny,nope,perhaps\nfine,,\nz@localhost,,\n'),
+    importing('user,roles,locked\nfine,,\nx,nope,\n,,yes\ny,nope,perhaps\nfine,,\nz@bad*host,,\n'),
   );
   expect(problems.split('\n').map((line) => line.split(':')[0])).toEqual([
     'Row 3, column roles',
@@ -180,7 +181,7 @@ test('a CSV’s errors come all at once, by row and column, and nothing runs', a
     'Row 5, column locked',
     'Row 5, column roles',
     'Row 6, column user',
-    'Row 7, column user',
+    'Row 7, column host',
   ]);
   expect(await target.problems(importing(`user\n${'a\n'.repeat(50_001)}`))).toContain('50,000 rows');
 });

@@ -1,0 +1,116 @@
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { compareAccounts } from '@/lib/names/account';
+import { type Grant, grantKey } from '@/lib/privileges/grant';
+import { uniqueBy } from '@/lib/text/lists';
+import { type Answer, answerFor } from './answer';
+import type { Catalog } from './catalog';
+import type { Question } from './decide';
+import { objectLabel } from './explain';
+import { probesOf } from './probes';
+
+/** Someone who holds the privilege on the object, or somewhere inside it. */
+export interface Holder extends Answer {
+  /** The databases, tables, columns or routines that `when` is about, if it is not about the whole object. */
+  parts?: string[];
+  /** It has those parts at sign-in, and the whole object after SET ROLE. */
+  wholeBySetRole?: boolean;
+}
+
+/** Leaves out the grants that cannot bear on the question, which makes asking it of every account cheap. */
+function narrowedTo(catalog: Catalog, { privilege }: Question): Catalog {
+  const grants = new Map(catalog.data.grants);
+  for (const [key, held] of grants) {
+    const bearing = held.filter((grant) => grant.privilege === privilege || grant.scope.level !== 'global');
+    if (bearing.length < held.length) grants.set(key, bearing);
+  }
+  return catalog.with({ grants });
+}
+
+const depthOf = ({ database, table, routine, column }: Question): number =>
+  [database, table ?? routine, column].filter((name) => name !== undefined).length;
+
+function isInside(part: Question, whole: Question): boolean {
+  const isSame = (name: 'database' | 'table'): boolean => whole[name] === undefined || whole[name] === part[name];
+  return depthOf(part) > depthOf(whole) && !whole.routine && isSame('database') && isSame('table');
+}
+
+/** Gives, for a grant, the places inside the object that it names. */
+function partFinder(catalog: Catalog, asked: Question, databases: string[]): (grant: Grant) => Question[] {
+  const { server } = catalog.data;
+  const whole = server.lowerCaseNames
+    ? { ...asked, database: asked.database?.toLowerCase(), table: asked.table?.toLowerCase() }
+    : asked;
+  const found = new Map<string, Question[]>();
+  return (grant) => {
+    if (grant.privilege !== whole.privilege || grant.scope.level === 'restriction') return [];
+    const key = grantKey(grant);
+    if (!found.has(key))
+      found.set(
+        key,
+        probesOf(grant, databases, server).filter((part) => isInside(part, whole)),
+      );
+    return found.get(key)!;
+  };
+}
+
+/** A global privilege with partial revokes, which holds on every other database. */
+function outsideExceptions(
+  catalog: Catalog,
+  principal: Principal,
+  { privilege }: Question,
+): { label: string; answer: Answer } {
+  const answer = answerFor(catalog, principal, { privilege, database: '' });
+  const excepted = catalog
+    .holdersFor(principal)
+    .flatMap((holder) => catalog.grantsOf(holder))
+    .flatMap(({ scope, ...grant }) =>
+      scope.level === 'restriction' && grant.privilege === privilege ? [scope.database] : [],
+    )
+    .filter((database) => answerFor(catalog, principal, { privilege, database }).when !== answer.when);
+  return { answer, label: excepted.length > 0 ? `*.* except ${[...new Set(excepted)].join(', ')}` : '*.*' };
+}
+
+function holderOf(
+  catalog: Catalog,
+  principal: Principal,
+  question: Question,
+  partsOf: (grant: Grant) => Question[],
+): Holder | undefined {
+  const whole = answerFor(catalog, principal, question);
+  if (whole.when === 'sign-in') return whole;
+  const grants = catalog.holdersFor(principal).flatMap((holder) => catalog.grantsOf(holder));
+  const parts = uniqueBy(grants.flatMap(partsOf), objectLabel).map((part) => ({
+    label: objectLabel(part),
+    answer: answerFor(catalog, principal, part),
+  }));
+  if (question.database === undefined && grants.some(({ scope }) => scope.level === 'restriction'))
+    parts.unshift(outsideExceptions(catalog, principal, question));
+
+  const atSignIn = parts.filter(({ answer }) => answer.when === 'sign-in');
+  if (atSignIn.length === 0 && whole.when === 'set-role') return whole;
+  const bySetRole = whole.when === 'never' ? parts.filter(({ answer }) => answer.when === 'set-role') : [];
+  const held = [...atSignIn, ...bySetRole];
+  if (held.length === 0) return undefined;
+  const suffix = ({ when }: Answer): string => (when === held[0]!.answer.when ? '' : ' (by SET ROLE)');
+  return {
+    ...held[0]!.answer,
+    parts: held.map(({ label, answer }) => label + suffix(answer)),
+    wholeBySetRole: whole.when === 'set-role',
+    uncertain: held.every(({ answer }) => answer.uncertain),
+    reasons: uniqueBy(
+      held.flatMap(({ answer }) => answer.reasons),
+      ({ chain, grant }) => JSON.stringify([chain, grantKey(grant)]),
+    ),
+  };
+}
+
+/** Everyone who holds the privilege anywhere inside the object. Those who can use it now, on all of it, come first. */
+export function whoCan(everything: Catalog, question: Question, databases: string[]): Holder[] {
+  const catalog = narrowedTo(everything, question);
+  const partsOf = partFinder(catalog, question, databases);
+  const rank = ({ when, barred, parts }: Holder): number =>
+    barred === 'role' ? 5 : barred ? 4 : (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+  return [...catalog.data.principals, ...catalog.leftovers]
+    .flatMap((principal) => holderOf(catalog, principal, question, partsOf) ?? [])
+    .sort((left, right) => rank(left) - rank(right) || compareAccounts(left.account, right.account));
+}

@@ -1,0 +1,34 @@
+import { unlessDenied } from '@/db/failure';
+import { readCatalog } from '@/lib/access/inspect';
+import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
+import { oneAccount } from '@/lib/accounts/model';
+import { nothingMore } from '@/lib/firewall/model';
+import { readLeftovers } from '@/lib/leftovers/inspect';
+import { leftoverProblems, planLoadGrantTables, planRemoveLeftover } from '@/lib/leftovers/plan';
+import type { AccountName } from '@/lib/names/account';
+import type { Plan } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+import { defineChange } from './change';
+import { afterDropping, inspectCatalog, withImpact } from './impact';
+
+/** For a plan that brings these names into use. */
+export async function refusingLeftovers(
+  { db }: Context,
+  plan: Plan,
+  names: AccountName[] = plan.subjects.accounts ?? [],
+): Promise<Plan> {
+  const leftovers = plan.steps.length > 0 ? await unlessDenied(readLeftovers(db, names)) : [];
+  return { ...plan, problems: [...plan.problems, ...leftoverProblems(leftovers ?? [])] };
+}
+
+export const leftoverChanges = {
+  'leftovers.remove': defineChange(oneAccount, async (context, { account }) => {
+    const [leftover] = await readLeftovers(context.db, [account]);
+    const plan = planRemoveLeftover(account, context, leftover);
+    const catalog = await inspectCatalog(context, [account]);
+    return withImpact(context, plan, catalog, (before) => afterDropping(before, leftover?.hasAccount ? [] : [account]));
+  }),
+  'leftovers.load': defineChange(nothingMore, async (context) =>
+    planLoadGrantTables(context, (await inspectUnloadedEdits(context, await readCatalog(context))).edits),
+  ),
+};

@@ -1,0 +1,34 @@
+import type { Catalog } from '@/lib/access/catalog';
+import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
+import { nameOnly } from '@/lib/names/account';
+import { listed } from '@/lib/text/words';
+import type { Finding } from './finding';
+
+function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftover): boolean {
+  if (hasAccount) return false;
+  if (user === '') return grants.some(({ scope }) => scope.level === 'database');
+  const hasNamesake = catalog.data.principals.some((principal) => principal.user === user);
+  return hasNamesake && grants.some(({ scope }) => 'database' in scope);
+}
+
+export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unloadedEdits: string[]): Finding[] {
+  const findings = leftovers.map((leftover): Finding => ({
+    kind: reachesAnAccount(catalog, leftover) ? 'leftover-in-effect' : 'leftover',
+    subject: nameOnly(leftover),
+    reason: `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
+    fix: {
+      label: leftover.hasAccount ? 'Repair' : 'Drop it',
+      intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
+    },
+  }));
+  if (unloadedEdits.length === 0) return findings;
+  return [
+    ...findings,
+    {
+      kind: 'unloaded-edits',
+      subject: { part: 'Grant tables', href: '/access' },
+      reason: `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
+      fix: { label: 'Load them', intent: { kind: 'leftovers.load' } },
+    },
+  ];
+}

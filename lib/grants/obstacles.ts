@@ -1,0 +1,50 @@
+import { type Grant, grantLabel, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
+import type { Notice } from '@/lib/plan/plan';
+import type { ServerFacts } from '@/lib/server/facts';
+import { listed } from '@/lib/text/words';
+import type { ExistenceTest } from './inspect-objects';
+import { coversDatabase, firstWildcard, unescapePattern } from './patterns';
+
+/** Why MySQL would refuse this grant for its object, if it would. `added` is all that is granted with it. */
+export function whyUngrantable({ scope }: Grant, added: readonly Grant[], exists: ExistenceTest): string | undefined {
+  if ('database' in scope && unescapePattern(scope.database).toLowerCase() === 'information_schema')
+    return 'MySQL takes no grants on information_schema, which everyone can read.';
+  if (exists(scope)) return undefined;
+  const isCreatable = added.some((other) => other.privilege === 'CREATE' && scopeKey(other.scope) === scopeKey(scope));
+  if (isCreatable) return undefined;
+  const missing = exists(tableOf(scope)) ? scope : tableOf(scope);
+  return `There is no ${missing.level === 'routine' ? '' : `${missing.level} `}${scopeLabel(missing)}.`;
+}
+
+/** MySQL takes a grant on a database that is not there, so a slip of the finger would go unnoticed. */
+export function missingDatabaseNotices(added: readonly Grant[], databases: string[], server: ServerFacts): Notice[] {
+  const { partialRevokes, lowerCaseNames } = server;
+  const present = lowerCaseNames ? databases.map((name) => name.toLowerCase()) : databases;
+  const spellings = new Set(added.flatMap(({ scope }) => (scope.level === 'database' ? [scope.database] : [])));
+  const missing = [...spellings]
+    // A pattern, and a spelling that matches nothing at all, have remarks of their own.
+    .filter((spelling) => (partialRevokes ? !/[%\\]/.test(spelling) : firstWildcard(spelling) < 0))
+    .filter((spelling) => !present.some((name) => coversDatabase(spelling, name, partialRevokes)));
+  const text = `There is no database ${listed(missing.map(unescapePattern))}. The grant will apply to one that is created under that name.`;
+  return missing.length > 0 ? [{ level: 'warning', text }] : [];
+}
+
+/** Column grants that limit nothing, because the same privilege is held on their table, or more widely. */
+export function idleColumnNotices(to: readonly Grant[], added: readonly Grant[], server: ServerFacts): Notice[] {
+  const columns = to.filter(({ scope }) => scope.level === 'column');
+  const covers = (wide: Grant, { scope, privilege }: Grant): boolean => {
+    if (wide.privilege !== privilege || scope.level !== 'column') return false;
+    if (wide.scope.level === 'database')
+      return coversDatabase(wide.scope.database, scope.database, server.partialRevokes);
+    if (wide.scope.level !== 'global') return scopeKey(wide.scope) === scopeKey(tableOf(scope));
+    const exception = scopeKey({ level: 'restriction', database: scope.database });
+    return !to.some((other) => other.privilege === privilege && scopeKey(other.scope) === exception);
+  };
+  const wider = to.filter(({ scope }) => scope.level !== 'column');
+  const isNew = new Set(added);
+  const covering = wider.filter((wide) =>
+    columns.some((column) => (isNew.has(wide) || isNew.has(column)) && covers(wide, column)),
+  );
+  const text = `The column grants limit nothing: ${listed(covering.map(grantLabel))} covers every column. Remove that to allow only those chosen.`;
+  return covering.length > 0 ? [{ level: 'warning', text }] : [];
+}

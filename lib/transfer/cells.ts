@@ -1,0 +1,70 @@
+/** How databases, languages and people write that there is no value. */
+const NOTHING =
+  /^([(<[]?(null|nil|none|nan|n\/a|n\.a\.|na|undefined|empty|blank|missing|unknown|not set|tbd)[)>\]]?|\\N|#N\/A|[-–—]+|\?+|''|"")$/i;
+const FORMULA_ERROR = /^#(REF!|VALUE!|NAME\?|DIV\/0!|NULL!|NUM!|SPILL!|CALC!|#+)$|^Err:5\d\d$/;
+const ROUNDED = /^\d([.,]\d+)?E\+\d+$/;
+const DATE =
+  /^(\d{1,4}[/-]\d{1,2}[/-]\d{1,4}([ T]\d\d?:\d\d(:\d\d)?)?|\d{1,2}-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(-\d+)?)$/;
+const HASH =
+  /^(\*[0-9A-F]{40}$|\$[AB]\$[0-9A-F]{3}\$|\$(1|5|6|2[abxy]|argon2\w*)\$[^]{20}|(0x)?(24(4[12]|35)24[0-9A-F]{60}|2A[0-9A-F]{80}$))/i;
+const MASK = /^([*•●]{3,}|x{5,}|<secret>|[<[(]?(redacted|hidden|masked)[>\])]?)$/i;
+const SUMMARY = /^((grand |sub-? ?)?totals?|sum|count|summe|gesamt|\(?\d+ (rows?|users?|accounts?)\)?)(:.*| +\d+)?$/i;
+
+/** The columns whose text must be exactly what was typed. */
+const EXACT_COLUMNS = ['user', 'host', 'password', 'roles'];
+
+export interface CellReading {
+  text: string;
+  /** It cannot be used. Neither this nor the note ever quotes a password. */
+  error?: string;
+  /** It is used, but could have meant something else. */
+  note?: string;
+}
+
+function readNothing(column: string, text: string): CellReading {
+  if (column === 'require' && /^none$/i.test(text)) return { text };
+  // These are also people's names.
+  if (column === 'user' && /^(na|nan|nil|blank)$/i.test(text)) return { text, note: `“${text}” is taken as a name.` };
+  if (column === 'user')
+    return { text, error: `“${text}” usually means that there is no value. If it is the name, use the form.` };
+  if (column === 'host')
+    return { text, error: `“${text}” usually means that there is no value. Write the host, or % for any host.` };
+  return {
+    text: '',
+    note:
+      column === 'password'
+        ? 'It says that there is no value, so MySQL generates a password.'
+        : `“${text}” is taken as empty.`,
+  };
+}
+
+/** `doubt` is what a workbook stored in place of text. */
+export function readCell(column: string, text: string, doubt?: string): CellReading {
+  const refused = (error: string): CellReading => ({ text, error });
+  if (NOTHING.test(text)) return readNothing(column, text);
+  if (FORMULA_ERROR.test(text)) return refused('It holds a spreadsheet’s error, not a value.');
+  if (column === 'password' && HASH.test(text))
+    return refused(
+      'This is a password’s hash, and would itself become the password. To carry hashes, import a snapshot made with --with-hashes.',
+    );
+  if (column === 'password' && MASK.test(text))
+    return refused('This is a mask, not a password. Leave it empty for a random one.');
+  if (doubt === 'a date' && column !== 'comment')
+    return refused('The spreadsheet made a date of this. Format the column as text, and type it again.');
+  if (!EXACT_COLUMNS.includes(column)) return { text };
+
+  const isWholeNumber = doubt === 'a number' && /^\d{1,15}$/.test(text);
+  if (isWholeNumber && (column === 'user' || column === 'roles'))
+    return { text, note: `The spreadsheet holds this as the number ${text}. Check that it lost no leading zero.` };
+  const made = doubt ?? (ROUNDED.test(text) ? 'a rounded number' : undefined);
+  if (made) return refused(`The spreadsheet made ${made} of this. Format the column as text, and type it again.`);
+  if (DATE.test(text)) return { text, note: 'This looks like a date. Check that a spreadsheet did not make it one.' };
+  if (/Ã[\u0080-\u00bf]|\ufffd/.test(text))
+    return refused('Its letters are garbled, as when UTF-8 is opened as another encoding and saved again.');
+  return { text };
+}
+
+/** The first cell of a line that sums a list up, or comments on it. */
+export function isNoAccount(user: string): boolean {
+  return SUMMARY.test(user) || /^(#|--|\/\/)( |$)/.test(user);
+}

@@ -1,0 +1,32 @@
+import { readPrincipals } from '@/lib/accounts/inspect-principals';
+import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { profileKey, profileLabel } from '@/lib/firewall/profile';
+import { readLeftovers } from '@/lib/leftovers/inspect';
+import { accountKey, accountLabel, compareAccounts } from '@/lib/names/account';
+import { isSystem } from '@/lib/names/providers';
+import { listNotice, type Notice } from '@/lib/plan/plan';
+import type { Context } from '@/lib/server/inspect';
+import { leftoverGap } from './export';
+import type { Snapshot } from './snapshot';
+
+/** What the server has and the snapshot lacks. An import never drops it. */
+export async function inspectExtras(context: Context, snapshot: Snapshot): Promise<Notice[]> {
+  const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
+  const scene = await inspectScene(context);
+  const accounts = (await readPrincipals(context)).filter((name) => !isSystem(name) && !known.has(accountKey(name)));
+  const profiles = typeof scene === 'string' ? [] : scene.profiles.filter((profile) => !known.has(profileKey(profile)));
+  const leftovers = (await readLeftovers(context.db)).map(leftoverGap);
+  const extras = [
+    ...accounts
+      .sort(compareAccounts)
+      .map((name) => `${name.barred === 'role' ? 'role' : 'account'} ${accountLabel(name)}`),
+    ...profiles.map(profileLabel),
+    ...leftovers.filter((line) => !snapshot.notCarried.includes(line)),
+  ];
+  const unseen =
+    scene === 'hidden' ? ['firewall profiles: you cannot read the firewall, or see whether there is one.'] : [];
+  return [
+    ...listNotice('warning', 'On the server but not in the file, and left as it is:', extras, { drift: true }),
+    ...listNotice('warning', 'Not compared:', unseen),
+  ];
+}

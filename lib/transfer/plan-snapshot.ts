@@ -1,0 +1,34 @@
+import { hostProblem, userNameProblem } from '@/lib/accounts/name-rules';
+import { accountKey, accountLabel, type AccountName, isReserved } from '@/lib/names/account';
+import { providerOf } from '@/lib/names/providers';
+import { listNotice } from '@/lib/plan/plan';
+import type { Situation } from '@/lib/server/facts';
+import type { Current } from './current';
+import { planReconcile, type Reconciled } from './reconcile';
+import type { State } from './state';
+
+/** The form's rules, except that an empty host is how old servers wrote "any". */
+function nameProblem(name: AccountName): string | undefined {
+  if (isReserved(name) || providerOf(name)) return undefined;
+  return userNameProblem(name.user) ?? (name.host === '' ? undefined : hostProblem(name.host));
+}
+
+export function planSnapshot(title: string, situation: Situation, snapshot: State, current: Current): Reconciled {
+  const { plan, accounts } = planReconcile(title, situation, snapshot, current, ({ from, to }) =>
+    from ? undefined : nameProblem(to),
+  );
+  const odd = snapshot.accounts.filter(nameProblem);
+  const describe = (name: AccountName): string => `“${accountLabel(name)}”: ${nameProblem(name)}`;
+  const isPresent = (name: AccountName): boolean => current.accounts.has(accountKey(name));
+  plan.notices.push(
+    ...listNotice(
+      'warning',
+      'On the server already, though the form would refuse the name:',
+      odd.filter(isPresent).map(describe),
+    ),
+  );
+  // Beside other accounts such a name is left out. In a file of nothing else, it is what is wrong with the file.
+  if (odd.length === snapshot.accounts.length && !odd.some(isPresent))
+    plan.problems.push(...odd.slice(0, 200).map((name) => ({ message: describe(name) })));
+  return { plan, accounts };
+}

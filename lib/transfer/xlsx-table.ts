@@ -1,0 +1,101 @@
+import { type CellObject, read, SSF, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
+import { unzipSync, zipSync } from 'fflate';
+import { groupBy } from '@/lib/text/lists';
+import { listed } from '@/lib/text/words';
+import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, type Table, tableOf } from './table';
+
+const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
+const MOST_CELLS = 400_000;
+const TOO_LARGE =
+  'This workbook is too large to read: the limits are 20 MB unpacked and 400,000 cells. Save it as CSV.';
+
+type Row = Table['rows'][number] & { isHidden: boolean };
+
+/** Unpacked here within a limit, because a small archive can hold gigabytes. Pictures and the like are left out. */
+function openWorkbook(bytes: Uint8Array): WorkBook | string {
+  let size = 0;
+  const parts = unzipSync(bytes, {
+    filter: ({ name, originalSize }) =>
+      /\.(xml|rels)$/.test(name) && (size += originalSize + 1000) <= MOST_UNPACKED_BYTES,
+  });
+  if (size > MOST_UNPACKED_BYTES) return TOO_LARGE;
+  if (!parts['xl/workbook.xml']) return 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.';
+  let cells = 0;
+  const countCell = (): string => (cells++, '');
+  for (const part of Object.values(parts))
+    Buffer.from(part)
+      .toString('latin1')
+      .replace(/<(\w+:)?(c|si|row)[ >/]/g, countCell);
+  if (cells > 2 * MOST_CELLS) return TOO_LARGE;
+  return read(zipSync(parts, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true });
+}
+
+/** A number or a date is what the spreadsheet made of the typing, which it does not keep. */
+function readCell({ t: type, v: value, w: shown, z: format, f: formula }: CellObject): {
+  text: string;
+  doubt?: string;
+} {
+  if (type === 'e') return { text: shown ?? '#VALUE!' };
+  if (value === undefined) return formula ? { text: '#N/A' } : { text: '' };
+  if (type === 's') return { text: String(value).trim() };
+  if (type === 'b') return { text: String(value).toUpperCase(), doubt: 'a truth value' };
+  if (type === 'd' || SSF.is_date(String(format ?? ''))) return { text: shown ?? String(value), doubt: 'a date' };
+  // A format such as 000 is how people keep leading zeros.
+  return { text: /^0+$/.test(String(format)) && Number.isInteger(value) ? shown! : String(value), doubt: 'a number' };
+}
+
+/** From the cells that are there, since one far corner would make the grid enormous. */
+function readRows(sheet: WorkSheet): Row[] {
+  const places = Object.keys(sheet)
+    .filter((key) => !key.startsWith('!'))
+    .map((key) => ({ key, ...utils.decode_cell(key) }));
+  const rows = [
+    ...groupBy(
+      places.filter(({ c }) => c <= MOST_COLUMNS),
+      ({ r }) => String(r),
+    ).values(),
+  ].map((inRow): Row => {
+    const { r } = inRow[0]!;
+    const row = {
+      number: r + 1,
+      cells: [] as string[],
+      doubts: [] as (string | undefined)[],
+      isHidden: !!sheet['!rows']?.[r]?.hidden,
+    };
+    for (const { key, c } of inRow) ({ text: row.cells[c], doubt: row.doubts[c] } = readCell(sheet[key] as CellObject));
+    return { ...row, cells: Array.from(row.cells, (cell) => cell ?? '') };
+  });
+  return rows.filter(({ cells }) => cells.some(Boolean)).sort((left, right) => left.number - right.number);
+}
+
+/** The one visible sheet that has a `user` column. Gives a message if there is none, or several. */
+export function readXlsxTable(bytes: Uint8Array): Table | string {
+  let workbook: WorkBook | string;
+  try {
+    workbook = openWorkbook(bytes);
+  } catch {
+    return 'This workbook is damaged, or is not an .xlsx file. Save it again, or as CSV.';
+  }
+  if (typeof workbook === 'string') return workbook;
+  const { SheetNames: names, Sheets: sheets, Workbook: details } = workbook;
+  const candidates = names.flatMap((name, position) => {
+    const rows = sheets[name] && !details?.Sheets?.[position]?.Hidden ? readRows(sheets[name]) : [];
+    const header = rows.slice(0, MOST_TITLE_ROWS).find(({ cells }) => cells.map(columnName).includes('user'));
+    return header ? [{ name, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
+  });
+  const [chosen] = candidates;
+  if (!chosen) return 'No visible sheet of this workbook has a header row with a “user” column.';
+  if (candidates.length > 1)
+    return `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`;
+
+  const merged = sheets[chosen.name]!['!merges']?.find(
+    ({ s: start, e: end }) => end.r >= chosen.header.number && end.r > start.r,
+  );
+  if (merged)
+    return `The cells ${utils.encode_range(merged)} are merged, so only the first has the value. Unmerge them, and fill in each row.`;
+  const hidden = chosen.rows.filter(({ isHidden }) => isHidden).map(({ number }) => String(number));
+  return tableOf(chosen.header.cells, chosen.rows, [
+    ...(names.length > 1 ? [`Only the sheet “${chosen.name}” is read.`] : []),
+    ...(hidden.length > 0 ? [`Rows that are hidden or filtered out are read too: ${listed(hidden, 20)}.`] : []),
+  ]);
+}
