@@ -11,6 +11,11 @@ export default defineConfig({
   expect: { timeout: 15_000 },
   forbidOnly: true,
   reporter: [['list'], ['json', { outputFile: 'test-results/playwright.json' }]],
+  projects: [
+    { name: 'usual' },
+    // The core journeys again, on the server of e2e/support/unusual-server.ts.
+    { name: 'unusual', testMatch: '{accounts,roles,history,firewall}.e2e.ts', use: { isUnusual: true } },
+  ],
   use: {
     viewport: { width: 1360, height: 900 },
     actionTimeout: 20_000,

@@ -36,7 +36,9 @@ test('loopback is encrypted by default, and DISABLED and sockets are not', async
 
 test('each verifying mode checks what it says, and names the setting to change', async () => {
   const ca = `ssl-ca=${mysql.dataFile('ca.pem')}`;
-  await expect(cipherOf(`${mysql.url()}?ssl-mode=VERIFY_IDENTITY`)).rejects.toThrow(/not signed by a trusted.*ssl-ca/);
+  await expect(cipherOf(`${mysql.url()}?ssl-mode=VERIFY_IDENTITY`)).rejects.toThrow(
+    /not signed by a trusted.*In test, set ssl-mode=VERIFY_CA&ssl-ca=/,
+  );
   await expect(cipherOf(`${mysql.url()}?ssl-mode=VERIFY_IDENTITY&${ca}`)).rejects.toThrow(
     /not for 127.0.0.1.*VERIFY_CA/,
   );
@@ -70,6 +72,8 @@ test.each([
   ['5.5.5-10.11.6-MariaDB-0+deb12u1', /is MariaDB \(10\.11\.6/],
   ['11.4.2-MariaDB', /is MariaDB/],
   ['5.7.44-log', /is MySQL 5\.7\.44/],
+  ['8.0.22', /is MySQL 8\.0\.22. Portcullis needs MySQL 8\.0\.23/],
+  ['8.0.4-rc', /needs MySQL 8\.0\.23/],
 ])('a server that greets as %s is refused before any password is sent', async (version, message) => {
   const greeter = await startGreeter(version);
   for (const mode of ['REQUIRED', 'DISABLED']) {

@@ -29,17 +29,13 @@ function send(server, path, headers, body = undefined) {
   });
 }
 
-const CREATE = JSON.stringify({
+const intent = {
   kind: 'account.create',
   accounts: [{ user: 'intruder', host: '%', authentication: { method: 'random' } }],
-});
+};
+const MESSAGE = JSON.stringify({ server: 'test', request: { intent, fingerprint: '', attemptId: '1' } });
 const call = (server, id, headers) =>
-  send(
-    server,
-    '/login',
-    { 'next-action': id, origin: server.url, ...headers },
-    JSON.stringify([CREATE, { fingerprint: '', attemptId: '1' }]),
-  );
+  send(server, '/login', { 'next-action': id, origin: server.url, ...headers }, JSON.stringify([MESSAGE]));
 
 async function expectRefusedAsSignedOut(server, headers) {
   for (const path of handlers) expect((await send(server, path, headers)).status, path).toBe(401);

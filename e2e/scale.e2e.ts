@@ -1,5 +1,5 @@
 import { expect, open, signIn, startConsole, test } from './support/fixtures';
-import { loadManyAccounts } from './support/many-accounts';
+import { loadManyAccounts, userName } from './support/many-accounts';
 import { TestMysql } from './support/test-mysql';
 
 const PAGES = [
@@ -49,6 +49,40 @@ test('with 10,000 accounts, pages need no more queries than with 200, and draw o
     await open(page, `${server.url}/roles?tab=graph`);
     await expect(page.locator('.react-flow__node').first()).toBeVisible();
     await expect.poll(() => page.locator('.react-flow__node').count()).toBeLessThan(150);
+  } finally {
+    await server.stop();
+    await mysql.stop();
+  }
+});
+
+test('a snapshot of 10,000 accounts that we exported is applied in the browser, with progress', async ({ page }) => {
+  test.setTimeout(600_000);
+  // CI restores a part of them. With ACCOUNTS=10000, the server starts empty.
+  const missing = Number(process.env.ACCOUNTS ?? 600);
+  const mysql = await new TestMysql().start();
+  await mysql.sql("CREATE USER dba IDENTIFIED BY 'dba-Secret-1'; GRANT ALL ON *.* TO dba WITH GRANT OPTION");
+  await mysql.apply({ kind: 'history.setup' });
+  await loadManyAccounts(mysql, 10_000);
+  const { stdout: snapshot } = await mysql.cli(['export', '--format', 'json', '--with-hashes']);
+  for (const [table, column] of Object.entries({
+    user: 'User',
+    db: 'User',
+    role_edges: 'TO_USER',
+    default_roles: 'USER',
+  }))
+    await mysql.sql(`DELETE FROM mysql.${table} WHERE ${column} BETWEEN ? AND ?`, [userName(0), userName(missing - 1)]);
+  await mysql.sql('FLUSH PRIVILEGES');
+  const server = await startConsole(`mysql://127.0.0.1:${mysql.port}`, { NODE_OPTIONS: '--max-old-space-size=512' });
+  try {
+    await signIn(page, undefined, server.url);
+    await open(page, `${server.url}/transfer?tab=import`);
+    await page.getByLabel('File').setInputFiles({ name: 'all.json', mimeType: '', buffer: Buffer.from(snapshot) });
+    await expect(page.getByText(/accounts gain access/)).toBeVisible({ timeout: 120_000 });
+    await page.getByRole('button', { name: 'Apply import' }).click();
+    await expect(page.getByText(/^[\d,]+ of [\d,]+ statements$/)).toBeVisible({ timeout: 120_000 });
+    await expect(page.getByRole('status', { name: 'Last change' })).toContainText('Applied', { timeout: 500_000 });
+    expect(await mysql.tryAs(userName(0), 'many-Secret', 'SELECT * FROM shop.orders')).toBe('ok');
+    expect((await mysql.cli(['export', '--format', 'json', '--with-hashes'])).stdout === snapshot).toBe(true);
   } finally {
     await server.stop();
     await mysql.stop();

@@ -2,7 +2,7 @@ import { expect, test as base } from '@playwright/test';
 import { freePort } from '@/lib/demo/free-port';
 import { startService } from './service';
 import { TestMysql } from './test-mysql';
-import { cloudAdmin, isUnusualRun } from './unusual-server';
+import { cloudAdmin } from './unusual-server';
 
 export { expect };
 export { name } from './test-mysql';
@@ -62,12 +62,12 @@ export async function applyWith(page, button, scope = page) {
 }
 
 export const test = base.extend({
+  isUnusual: [false, { scope: 'worker', option: true }],
   mysql: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
-    async ({}, use) => {
-      const mysql = await new TestMysql().start();
+    async ({ isUnusual }, use) => {
+      const mysql = await new TestMysql().start([], isUnusual);
       const everything = `CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`;
-      await mysql.sql(isUnusualRun() ? cloudAdmin(DBA) : everything);
+      await mysql.sql(isUnusual ? cloudAdmin(DBA) : everything);
       await use(mysql);
       await mysql.stop();
     },

@@ -63,11 +63,14 @@ export class TestMysql {
       folder: mkdtempSync(join(tmpdir(), 'portcullis-test-')),
     });
     cpSync(template, join(this.folder, 'data'), { recursive: true });
+    // Without it, the server makes itself a server_uuid of its own.
+    rmSync(this.dataFile('auto.cnf'));
     await this.resume();
     if (isUnusual) {
       // With skip_name_resolve, root@localhost is for the socket alone.
       await this.sql(`CREATE USER root@'127.0.0.1' IDENTIFIED WITH caching_sha2_password;
-        GRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION; ${CLOUD_ACCOUNTS}; ${cloudAdmin(CLOUD_ADMIN)}`);
+        GRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION; GRANT PROXY ON ''@'' TO root@'127.0.0.1' WITH GRANT OPTION;
+        ${CLOUD_ACCOUNTS}; ${cloudAdmin(CLOUD_ADMIN)}`);
       this.operator = CLOUD_ADMIN;
     }
     return this;
@@ -83,6 +86,13 @@ export class TestMysql {
     });
     this.admin.on('error', () => {});
     await this.admin.query("SET sql_mode = 'STRICT_TRANS_TABLES'");
+  }
+
+  /** For work that takes privileges which a cloud's administrator lacks. */
+  async asRoot(work) {
+    const { operator } = this;
+    this.operator = ROOT;
+    return work().finally(() => (this.operator = operator));
   }
 
   async kill() {

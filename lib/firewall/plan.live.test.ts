@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
 import { liveMysql, name } from '@/e2e/support/live';
-import { requireScene } from '@/lib/firewall/inspect-scene';
+import { detectFirewall } from './inspect';
+import { inspectScene, requireScene } from '@/lib/firewall/inspect-scene';
 import { makePlan } from '@/lib/plan/plan';
 import { runPlan } from '@/lib/plan/run';
 import { setModeCall } from './calls';
@@ -278,4 +279,15 @@ test('a rename protects the new name before it exists, and a drop takes the memb
   ).toContain('will not be protected');
   await mysql.apply({ kind: 'account.drop', accounts: [name('moved')] });
   expect(await named('moved@%')).toEqual([]);
+});
+
+test('an Enterprise plugin without tables for groups, or without any, breaks no other page', async () => {
+  const scene = (schema) =>
+    mysql.inspect((context) => {
+      const variables = { ...context.variables, mysql_firewall_mode: 'ON', mysql_firewall_database: schema };
+      return Promise.all([detectFirewall({ ...context, variables }), inspectScene({ ...context, variables })]);
+    });
+  const [{ backend }, found] = await scene('mysql');
+  expect([backend.profileKinds, found]).toEqual([['account'], 'hidden']);
+  expect((await scene('portcullis_firewall'))[0].backend.profileKinds).toEqual(['group', 'account']);
 });

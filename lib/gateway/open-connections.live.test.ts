@@ -129,3 +129,12 @@ test('a new password and a change of mode end no connection', async () => {
   expect(await outcomeOf(connection.query('DO 1'))).toBe('ok');
   await connection.end();
 });
+
+test('an account whose host is stored with capitals is held to its profile', async () => {
+  await mysql.sql(`CREATE USER loud@localhost IDENTIFIED BY 'pw'; GRANT ALL ON app.* TO loud@localhost;
+    UPDATE mysql.user SET Host = 'LOCALHOST' WHERE User = 'loud'; FLUSH PRIVILEGES`);
+  await mysql.apply({ kind: 'firewall.create', profile: group('loud'), mode: 'OFF', members: ['loud@localhost'] });
+  await mysql.apply({ kind: 'firewall.rules', profile: group('loud'), add: [READ] });
+  await mysql.apply({ kind: 'firewall.edit', profile: group('loud'), mode: 'PROTECTING' });
+  expect(await gateway.tryAs('loud', FORBIDDEN)).toBe('blocked');
+});

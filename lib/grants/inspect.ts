@@ -157,6 +157,6 @@ export async function readPrivilegeNames(db: Database): Promise<string[]> {
   const names = (await selectValues(db, statement`SHOW PRIVILEGES`)).map((name) => name.toUpperCase());
   return [
     ...STATIC_PRIVILEGES.filter((name) => names.includes(name)),
-    ...names.filter((name) => isDynamic(name) && name !== 'USAGE').sort(),
+    ...names.filter((name) => isDynamic(name) && name !== 'USAGE' && !name.includes(' ')).sort(),
   ];
 }

@@ -1,5 +1,5 @@
 import { sameAccount } from '@/lib/names/account';
-import { type Grant, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
+import { type Grant, grantKey, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
 import { GRANT_OPTION, isDynamic } from '@/lib/privileges/levels';
 import { holdsOnSystemSchema, type Operator } from '@/lib/server/operator';
 import { matchesPattern } from './patterns';
@@ -35,4 +35,23 @@ export function mayPassOn(operator: Operator, { scope, privilege }: Grant): bool
   if (isDynamic(privilege))
     return held(privilege).some(({ grantable }) => grantable) || holdsOnSystemSchema(operator, 'UPDATE');
   return held(privilege).length > 0 && held(GRANT_OPTION).length > 0;
+}
+
+/**
+ * MySQL lets an operator with partial revokes take a global privilege only from a holder that shares those on it,
+ * and refuses them any dynamic privilege's revoke.
+ */
+export function mayTakeAway(operator: Operator, grant: Grant, held: readonly Grant[]): boolean {
+  const { scope, privilege } = grant;
+  if (!mayPassOn(operator, grant)) return false;
+  if (scope.level !== 'global') return true;
+  const restrictions = operator.grants.filter((own) => own.scope.level === 'restriction');
+  if (isDynamic(privilege)) return restrictions.length === 0;
+  // The plan revokes grantable dynamic privileges before the grant option, and grants them again after.
+  const alongWith =
+    privilege === GRANT_OPTION ? held.filter((other) => other.grantable && other.scope.level === 'global') : [];
+  return (
+    alongWith.every((other) => mayTakeAway(operator, other, held)) &&
+    restrictions.every((own) => own.privilege !== privilege || held.some((other) => grantKey(other) === grantKey(own)))
+  );
 }

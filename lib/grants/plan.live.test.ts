@@ -77,8 +77,9 @@ test('an operator’s own exceptions are announced and explained', () =>
     expect(await mysql.notices(change('tern', globally('INSERT')), as('cloudop'))).toContain('no INSERT on mysql.*');
     await mysql.apply(change('tern', globally('INSERT')), as('cloudop'));
     expect(sorted(await held('tern'))).toEqual(['INSERT on *.*', 'no INSERT on mysql.*']);
-    expect((await mysql.attempt(change('gull', [], globally('INSERT')), as('cloudop'))).steps[0].error).toMatch(
-      /Your own account has a partial revoke/,
+    expect(await mysql.tryAs('cloudop', 'pw', 'REVOKE INSERT ON *.* FROM gull')).toBe(3879);
+    expect(await mysql.problems(change('gull', [], globally('INSERT')), as('cloudop'))).toMatch(
+      /your own account has a partial revoke/,
     );
   }));
 

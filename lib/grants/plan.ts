@@ -9,7 +9,7 @@ import { grantSteps } from './grant-steps';
 import type { ExistenceTest } from './inspect-objects';
 import type { ChangeGrants } from './model';
 import { idleColumnNotices, missingDatabaseNotices, whyUngrantable } from './obstacles';
-import { mayPassOn } from './pass-on';
+import { mayPassOn, mayTakeAway } from './pass-on';
 import { patternRemarks } from './patterns';
 
 /** With lower_case_table_names, MySQL stores database and table names in lower case. */
@@ -64,6 +64,12 @@ export function passOnProblems(operator: Operator, grants: readonly Grant[]): Pr
   return beyond.length > 0
     ? [{ message: `You can change only what you hold with the grant option, and you lack it for ${listed(beyond)}.` }]
     : [];
+}
+
+function takeAwayProblems(operator: Operator, removed: readonly Grant[], held: readonly Grant[]): Problem[] {
+  const beyond = removed.filter((grant) => mayPassOn(operator, grant) && !mayTakeAway(operator, grant, held));
+  const message = `MySQL does not let you revoke ${listed(beyond.map(grantLabel))}: your own account has a partial revoke, which is in the way.`;
+  return beyond.length > 0 ? [{ message }] : [];
 }
 
 /** What an operator should know about these grants beyond their SQL. */
@@ -137,6 +143,7 @@ export function planChangeGrants(
       ...[...new Set(refusals)].map((message) => ({ message })),
       ...stateProblems(asked, situation.server),
       ...passOnProblems(situation.operator, [...added, ...removed]),
+      ...(held ? takeAwayProblems(situation.operator, removed, held) : []),
     ],
     notices: [
       ...(remove.length > 0 ? selfNotices(situation, names) : []),

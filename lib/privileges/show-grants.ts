@@ -53,9 +53,11 @@ export function parseShowGrants(lines: string[]): ShownGrants {
   const shown: ShownGrants = { grants: [], adminRoles: [] };
   for (const line of lines) {
     const tokens = significantTokens(line);
-    const position = (...words: string[]): number =>
-      tokens.findIndex(({ kind, text }) => kind === 'word' && words.includes(text));
-    const [on, to] = [position('ON'), position('TO', 'FROM')];
+    const position = (words: string[], after = 0): number =>
+      tokens.findIndex(({ kind, text }, index) => index > after && kind === 'word' && words.includes(text));
+    const on = position(['ON']);
+    // A cloud's own privileges can hold these words too, as LOAD FROM S3 does.
+    const to = position(['TO', 'FROM'], on);
     const withOption = tokens.at(-1)?.text === 'OPTION';
     if (on < 0) {
       if (withOption) shown.adminRoles.push(...splitAtCommas(tokens.slice(1, to)).map(toName));

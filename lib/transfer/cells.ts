@@ -42,7 +42,8 @@ function readNothing(column: string, text: string): CellReading {
 export function readCell(column: string, text: string, doubt?: string): CellReading {
   const refused = (error: string): CellReading => ({ text, error });
   if (NOTHING.test(text)) return readNothing(column, text);
-  if (FORMULA_ERROR.test(text)) return refused('It holds a spreadsheet’s error, not a value.');
+  if (FORMULA_ERROR.test(text))
+    return refused('It holds a spreadsheet’s error, or a formula that was never calculated.');
   if (column === 'password' && HASH.test(text))
     return refused(
       'This is a password’s hash, and would itself become the password. To carry hashes, import a snapshot made with --with-hashes.',

@@ -16,6 +16,9 @@ export function acceptsPlugin({ server, operator }: Situation, plugin: string): 
   return isAllowed && server.plugins.includes(plugin);
 }
 
+/** Why the rest of the file rules out that this member holds this role, if it does. */
+export type RoleObjection = (member: AccountName, role: AccountName) => string | undefined;
+
 const unchanged = (value: AccountState): Fitted<AccountState> => ({ value, translated: [], leftOut: [] });
 
 function fitCredential(from: AccountState | undefined, to: AccountState, situation: Situation): Fitted<AccountState> {
@@ -61,7 +64,7 @@ function fitRoles(
   to: AccountState,
   situation: Situation,
   current: Current,
-  leftOutRoles: Set<string>,
+  whyNotRole: RoleObjection,
 ): Fitted<AccountState> {
   const { operator, server } = situation;
   const isAmong = (names: AccountName[] | undefined, role: AccountName): boolean =>
@@ -74,8 +77,9 @@ function fitRoles(
   const whyNot = (role: AccountName): string | undefined => {
     const isAbsent = !current.accounts.has(accountKey(role));
     if (isAbsent && providerOf(role)) return `It belongs to ${providerOf(role)}, and is not on this server.`;
-    if (isAbsent && leftOutRoles.has(accountKey(role))) return 'That role is left out.';
-    return to.user === '' ? 'An anonymous account cannot hold roles.' : whyBeyondOperator(role);
+    return to.user === ''
+      ? 'An anonymous account cannot hold roles.'
+      : (whyNotRole(to, role) ?? whyBeyondOperator(role));
   };
 
   const leftOut: string[] = [];
@@ -113,11 +117,11 @@ export function fitAccount(
   given: AccountState,
   situation: Situation,
   current: Current,
-  leftOutRoles: Set<string>,
+  whyNotRole: RoleObjection,
 ): Fitted<AccountState> {
   const credential = fitCredential(from, withRolePlugin(given), situation);
   const own = fitOwnAccount(from, credential.value, situation);
-  const roles = fitRoles(from, own.value, situation, current, leftOutRoles);
+  const roles = fitRoles(from, own.value, situation, current, whyNotRole);
   const grants = fitGrants(from?.grants ?? [], given.grants, situation, current);
   const parts = [credential, own, roles, grants];
   return {

@@ -1,5 +1,5 @@
 import { whyUngrantable } from '@/lib/grants/obstacles';
-import { mayPassOn } from '@/lib/grants/pass-on';
+import { mayPassOn, mayTakeAway } from '@/lib/grants/pass-on';
 import { firstWildcard, unescapePattern } from '@/lib/grants/patterns';
 import { asStored, changedGrants } from '@/lib/grants/plan';
 import { GLOBAL, type Grant, grantKey, grantLabel } from '@/lib/privileges/grant';
@@ -12,7 +12,7 @@ import type { Current } from './current';
 /** Privileges that MySQL has replaced, each with all that took its place. */
 const SUCCESSORS: Record<string, string[]> = { SET_USER_ID: ['SET_ANY_DEFINER', 'ALLOW_NONEXISTENT_DEFINER'] };
 
-const BEYOND_OPERATOR = 'You do not hold that with the grant option.';
+const BEYOND_OPERATOR = 'You do not hold that with the grant option, or a partial revoke of yours is in the way.';
 
 /** Something as near to what was wanted as this server and operator allow, and how it differs. */
 export interface Fitted<Value> {
@@ -76,7 +76,7 @@ export function fitGrants(
     const reason = whyNot(grant);
     return reason ? [{ grant, reason }] : [];
   });
-  const kept = removed.filter((grant) => !mayPassOn(operator, grant));
+  const kept = removed.filter((grant) => !mayTakeAway(operator, grant, held));
   const refusedGrants = new Set(refused.map(({ grant }) => grant));
   const grants = uniqueBy([...kept, ...wanted.filter((grant) => !refusedGrants.has(grant))], grantKey);
   const keys = new Set(grants.map(grantKey));

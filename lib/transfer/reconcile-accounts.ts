@@ -13,7 +13,7 @@ import type { Situation } from '@/lib/server/facts';
 import { count } from '@/lib/text/words';
 import { accountSteps, lacksCredential, type PhasedSteps, PHASES } from './account-steps';
 import type { Current } from './current';
-import { acceptsPlugin, fitAccount } from './fit-account';
+import { acceptsPlugin, fitAccount, type RoleObjection } from './fit-account';
 import { accountLines, type AccountState, isRoleState } from './state';
 
 /** In hexadecimal. MySQL refuses a hash of another shape. */
@@ -54,7 +54,6 @@ function graphAfter(graph: RoleGraph, wanted: AccountState[]): RoleGraph {
 function refusalTest(situation: Situation, wanted: AccountState[], current: Current): Objection {
   const keys = new Set(wanted.map(accountKey));
   const leftovers = new Map(current.leftovers.map((leftover) => [accountKey(leftover), leftover]));
-  const graph = graphAfter(current.graph, wanted);
   return ({ from, to, phases }) => {
     const leftover = leftovers.get(accountKey(to));
     if (leftover && !from) return whyNameIsTaken(leftover);
@@ -76,10 +75,6 @@ function refusalTest(situation: Situation, wanted: AccountState[], current: Curr
       ...reachProblems(situation, [to], current.accounts),
       ...unalterableProblems([to], current.accounts),
       ...stateProblems(to.grants, situation.server),
-      ...loopProblems(
-        graph,
-        to.roles.map((role) => ({ member: to, role })),
-      ),
     ][0]?.message;
   };
 }
@@ -122,19 +117,23 @@ export function reconcileAccounts(
   const wanted = given.filter((account) => !providerOf(account));
   const present = new Map(current.states.map((state) => [accountKey(state), state]));
   const whyNot = refusalTest(situation, wanted, current);
-  const consider = (account: AccountState, leftOutRoles: Set<string>) => {
+  const graph = graphAfter(current.graph, wanted);
+  const leftOutRoles = new Set<string>();
+  const whyNotRole: RoleObjection = (member, role) =>
+    leftOutRoles.has(accountKey(role)) ? 'That role is left out.' : loopProblems(graph, [{ member, role }])[0]?.message;
+  const consider = (account: AccountState) => {
     const from = present.get(accountKey(account));
-    const { value: to, ...remarks } = fitAccount(from, account, situation, current, leftOutRoles);
+    const { value: to, ...remarks } = fitAccount(from, account, situation, current, whyNotRole);
     const change = { from, to, phases: accountSteps(from, to) };
     return { ...change, ...remarks, refusal: hasSteps(change) ? (objection(change) ?? whyNot(change)) : undefined };
   };
   // Roles first, so that the members of one that is left out still get everything else.
   const roles = new Set(wanted.flatMap((account) => account.roles.map(accountKey)));
-  const refusedRoles = wanted.filter(
-    (account) => roles.has(accountKey(account)) && consider(account, new Set()).refusal,
-  );
-  const leftOutRoles = new Set(refusedRoles.map(accountKey));
-  const considered = wanted.map((account) => consider(account, leftOutRoles));
+  for (const role of wanted.filter((account) => roles.has(accountKey(account)))) {
+    const isThere = present.has(accountKey(role));
+    if (!isThere && consider(role).refusal) leftOutRoles.add(accountKey(role));
+  }
+  const considered = wanted.map(consider);
 
   const accepted = considered.filter(({ refusal }) => !refusal);
   const changes = accepted.filter(hasSteps);

@@ -27,7 +27,7 @@ function openWorkbook(bytes: Uint8Array): WorkBook | string {
       .toString('latin1')
       .replace(/<(\w+:)?(c|si|row)[ >/]/g, countCell);
   if (cells > 2 * MOST_CELLS) return TOO_LARGE;
-  return read(zipSync(parts, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true });
+  return read(zipSync(parts, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true, sheetStubs: true });
 }
 
 /** A number or a date is what the spreadsheet made of the typing, which it does not keep. */
@@ -36,7 +36,7 @@ function readCell({ t: type, v: value, w: shown, z: format, f: formula }: CellOb
   doubt?: string;
 } {
   if (type === 'e') return { text: shown ?? '#VALUE!' };
-  if (value === undefined) return formula ? { text: '#N/A' } : { text: '' };
+  if (type === 'z' || value === undefined) return { text: formula ? '#CALC!' : '' };
   if (type === 's') return { text: String(value).trim() };
   if (type === 'b') return { text: String(value).toUpperCase(), doubt: 'a truth value' };
   if (type === 'd' || SSF.is_date(String(format ?? ''))) return { text: shown ?? String(value), doubt: 'a date' };

@@ -1,0 +1,168 @@
+import { utils, write } from '@e965/xlsx';
+import {
+  alertIn,
+  applyWith,
+  DBA,
+  expect,
+  open,
+  press,
+  signIn,
+  sqlPreview,
+  startConsole,
+  submitSignIn,
+  test,
+} from './support/fixtures';
+import { startService } from './support/service';
+import { TestMysql } from './support/test-mysql';
+import { freePort } from '@/lib/demo/free-port';
+
+test('each tab stays on its own server, whatever another tab signs in to', async ({
+  page,
+  context,
+  mysql: staging,
+}) => {
+  const production = await new TestMysql().start();
+  await production.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba`);
+  for (const mysql of [staging, production]) await mysql.sql("CREATE USER twin IDENTIFIED BY 'twin-Secret'");
+  const server = await startConsole(
+    `mysql://127.0.0.1:${staging.port}?name=staging,mysql://127.0.0.1:${production.port}?name=production&color=red`,
+  );
+  try {
+    await signIn(page, DBA, server.url);
+    await open(page, `${server.url}/accounts/twin@%25`);
+    await expect(page).toHaveURL(/twin@%25\?server=staging$/);
+
+    const other = await context.newPage();
+    await open(other, `${server.url}/accounts?server=production`);
+    await submitSignIn(other, DBA);
+    await expect(other.getByRole('banner')).toContainText('production');
+    await expect(other.getByRole('banner')).toHaveCSS('border-top-color', 'rgb(220, 38, 38)');
+    await expect(other).toHaveTitle('Accounts · production');
+
+    await press(page, /^Lock/);
+    await expect(sqlPreview(page)).toContainText(/on\s*staging[^]*ACCOUNT LOCK/);
+    expect(await applyWith(page, /^Lock/, page.getByRole('dialog'))).toContain('staging');
+    expect([await staging.tryAs('twin', 'twin-Secret'), await production.tryAs('twin', 'twin-Secret')]).toEqual([
+      3118,
+      'ok',
+    ]);
+
+    const links = await page.locator('a[href^="/"]').evaluateAll((all) => all.map((link) => link.getAttribute('href')));
+    expect(links.filter((href) => !href.includes('server=staging'))).toEqual([]);
+    await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Accounts' }).click();
+    await page.getByRole('searchbox').fill('twin');
+    await expect(page.getByRole('row')).toHaveText([/User/, /Locked/]);
+    await page.reload();
+    await expect(page.getByRole('banner')).toContainText('staging');
+
+    await press(other, 'Sign out');
+    await expect(other.getByText('Signed in as dba')).toBeVisible();
+    const statusOn = async (named) => (await page.request.get(`${server.url}/api/accounts?server=${named}`)).status();
+    expect([await statusOn('staging'), await statusOn('production'), await statusOn('unknown')]).toEqual([
+      200, 401, 400,
+    ]);
+    await press(other, 'Sign out of all servers');
+    await expect.poll(() => statusOn('staging')).toBe(401);
+  } finally {
+    await server.stop();
+    await production.stop();
+  }
+});
+
+test('serve takes a bare host and port', async ({ page, mysql }) => {
+  const port = await freePort();
+  const server = await startService(['serve', `127.0.0.1:${mysql.port}`, '--port', String(port)], {}, /is serving/);
+  await signIn(page, DBA, `http://127.0.0.1:${port}`);
+  await expect(page.getByRole('banner')).toContainText(`127.0.0.1:${mysql.port}`);
+  await server.stop();
+});
+
+test.describe('signed in', () => {
+  test.beforeEach(({ page }) => signIn(page));
+
+  test('the server holds a dangerous plan that a browser sends unacknowledged', async ({ page, mysql }) => {
+    await open(page, '/accounts/new');
+    await page.getByLabel('User name').fill('s_open');
+    await page.getByLabel('Signs in with').selectOption('none');
+    await page.getByLabel('I understand the risk').check();
+    await expect(sqlPreview(page)).toHaveAttribute('aria-busy', 'false');
+    await page.route('**/accounts/new', (route) =>
+      route.continue({
+        postData: route.request().postData()?.replace('acknowledged\\":true', 'acknowledged\\":false'),
+      }),
+    );
+    await press(page, 'Create account');
+    await expect(alertIn(page)).toContainText('must be acknowledged');
+    expect(await mysql.tryAs('s_open', '')).toBe(1045);
+  });
+
+  test('a running change cannot be cancelled, and its failure is seen even after leaving', async ({ page, mysql }) => {
+    await mysql.sql('CREATE USER s_slow');
+    await page.getByRole('searchbox').fill('s_slow');
+    await page.getByRole('link', { name: 's_slow' }).click();
+    await page.waitForURL(/s_slow@/);
+    await press(page, /^Lock/);
+    const dialog = page.getByRole('dialog');
+    await expect(sqlPreview(dialog)).toContainText('ACCOUNT LOCK');
+    const holder = await mysql.connect('root', '');
+    await holder.query('LOCK TABLES mysql.user READ');
+    await press(dialog, /^Lock/);
+    await expect(dialog.getByRole('button', { name: 'Cancel' })).toBeDisabled();
+    await expect(dialog.getByRole('button', { name: 'Close' })).toBeHidden();
+    const waiting = () => mysql.value("SELECT ID FROM information_schema.PROCESSLIST WHERE INFO LIKE 'ALTER USER%'");
+    await expect.poll(waiting).toBeDefined();
+    await page.goBack();
+    await expect(dialog).toBeHidden();
+    await mysql.sql(`KILL QUERY ${await waiting()}`);
+    await holder.end();
+    await expect(page.getByRole('status', { name: 'Last change' })).toContainText('MySQL refused this');
+  });
+
+  test('choosing columns after a preset grants those columns alone', async ({ page, mysql }) => {
+    await mysql.sql(
+      "CREATE DATABASE s_hr; CREATE TABLE s_hr.staff (who TEXT, salary INT); CREATE USER s_clerk IDENTIFIED BY 's-Secret'",
+    );
+    await open(page, '/accounts/s_clerk@%25?tab=privileges');
+    await page.getByLabel('Add privileges on').selectOption('table');
+    await page.getByLabel('Database', { exact: true }).fill('s_hr');
+    await page.getByLabel('Table', { exact: true }).fill('staff');
+    await press(page, /^Add$/);
+    await page.getByRole('button', { name: 'Read-only' }).last().click();
+    await page.getByLabel('SELECT on column who').check();
+    await expect(sqlPreview(page)).toContainText('SELECT (`who`)');
+    await applyWith(page, /^Apply|^Save/);
+    const selects = (column) => mysql.tryAs('s_clerk', 's-Secret', `SELECT ${column} FROM s_hr.staff`);
+    expect([await selects('who'), await selects('salary')]).toEqual(['ok', 1143]);
+  });
+
+  test('leftover grants are opened from Findings, and dropped', async ({ page, mysql }) => {
+    await mysql.sql(
+      "INSERT INTO mysql.db (Host, Db, User, Select_priv) VALUES ('%', 's_scratch', '', 'Y'); FLUSH PRIVILEGES",
+    );
+    await open(page, '/');
+    await page.getByRole('link', { name: "''@%" }).click();
+    await expect(page.getByRole('main')).toContainText(/Every account that connects[^]*SELECT on s_scratch/);
+    await press(page, 'Drop');
+    await expect(sqlPreview(page)).toContainText("DROP USER ''@'%'");
+    await applyWith(page, 'Drop these rows');
+    expect(await mysql.value("SELECT COUNT(*) FROM mysql.db WHERE User = ''")).toBe(0);
+  });
+
+  test('an Excel workbook creates accounts', async ({ page, mysql }) => {
+    const book = utils.book_new();
+    utils.book_append_sheet(
+      book,
+      utils.aoa_to_sheet([
+        ['User', 'Password'],
+        ['s_excel', 'excel-Secret'],
+      ]),
+    );
+    await open(page, '/transfer?tab=import');
+    await page
+      .getByLabel('File')
+      .setInputFiles({ name: 'staff.xlsx', mimeType: '', buffer: write(book, { type: 'buffer' }) });
+    await expect(sqlPreview(page)).toContainText('s_excel');
+    expect(await applyWith(page, 'Apply import')).toContain('staff.xlsx');
+    expect(await mysql.tryAs('s_excel', 'excel-Secret')).toBe('ok');
+  });
+});
