@@ -14,7 +14,12 @@ export default defineConfig({
   projects: [
     { name: 'usual' },
     // The core journeys again, on the server of e2e/support/unusual-server.ts.
-    { name: 'unusual', testMatch: '{accounts,roles,history,firewall}.e2e.ts', use: { isUnusual: true } },
+    {
+      name: 'unusual',
+      testMatch: '{accounts,roles,history,firewall}.e2e.ts',
+      grepInvert: /any name and password|20,000 rules|megabyte/,
+      use: { isUnusual: true },
+    },
   ],
   use: {
     viewport: { width: 1360, height: 900 },

@@ -34,3 +34,13 @@ test.each([
   expect(() => parseMysqlUrl(url, 'SETTING')).toThrow(message);
   expect(() => parseMysqlUrl(url, 'SETTING')).toThrow(/^SETTING: (?!.*Secret)/);
 });
+
+test.each([
+  ['mysql://db.example.test', true],
+  ['mysql://localhost?socket=/run/mysql.sock', true],
+  ['mysql://db.example.test?ssl-mode=REQUIRED', false],
+  ['mysql://127.0.0.1', false],
+  ['mysql://127.0.0.1?enable-cleartext-plugin=true', true],
+])('%s may be sent the password itself: %s', (url, sends) => {
+  expect(parseMysqlUrl(url, 'SETTING').address.sendsClearText).toBe(sends);
+});

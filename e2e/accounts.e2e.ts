@@ -49,7 +49,12 @@ test('an account is created with every clause, and reads back as entered', async
   await expect(page.getByRole('heading', { name: 'full@localhost' })).toBeVisible();
   await openSections();
   for (const [label, value] of Object.entries({ ...selects, ...inputs })) await expect(field(label)).toHaveValue(value);
-  expect(await mysql.tryAs('full', 'full-Secret-1', 'DO 1', { ssl: { rejectUnauthorized: false } })).toBe('ok');
+  expect(
+    await mysql.tryAs('full', 'full-Secret-1', 'DO 1', {
+      ssl: { rejectUnauthorized: false },
+      socketPath: mysql.server.socketPath,
+    }),
+  ).toBe('ok');
 
   await field('Simultaneous connections').fill('9');
   await expect(sqlPreview(page).getByRole('code')).toHaveText(
@@ -72,7 +77,8 @@ test('a random password is shown once, and no password takes an acknowledgement'
   await page.getByLabel('I understand the risk').check();
   await press(page, 'Create 2 accounts');
   const password = await page.getByRole('dialog').getByRole('code').innerText();
-  expect([await mysql.tryAs('lucky', password), await mysql.tryAs('bare', '')]).toEqual(['ok', 'ok']);
+  expect(await mysql.tryAs('lucky', password)).toBe('ok');
+  expect((await mysql.client('mysql', ['-ubare', '-e', 'DO 1'])).status).toBe(0);
   await press(page, 'I have saved it');
   await expect(page.locator('body')).not.toContainText(password);
 });

@@ -14,10 +14,11 @@ const OPERATORS = {
 };
 
 for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
-  test(`${title} creates a role, fills it, assigns it, and drops it`, async ({ page, mysql }) => {
+  test(`${title} creates a role, fills it, assigns it, and drops it`, async ({ page, mysql, isUnusual }) => {
     const [operator, member, role, database] = ['op', 'member', 'readers', 'lib_'].map((word) => word + index);
+    const spelling = isUnusual ? database : `lib\\_${index}`;
     await mysql.sql(`CREATE DATABASE ${database}; CREATE TABLE ${database}.books (a INT); CREATE USER ${operator} IDENTIFIED BY 'op-Secret', ${member} IDENTIFIED BY 'pw';
-      GRANT ${rights} TO ${operator}; GRANT SELECT ON mysql.* TO ${operator}; GRANT SELECT, SHOW VIEW ON \`lib\\_${index}\`.* TO ${operator} WITH GRANT OPTION`);
+      GRANT ${rights} TO ${operator}; GRANT SELECT ON mysql.* TO ${operator}; GRANT SELECT, SHOW VIEW ON \`${spelling}\`.* TO ${operator} WITH GRANT OPTION`);
     const reads = () => mysql.tryAs(member, 'pw', `TABLE ${database}.books`);
     await signIn(page, { user: operator, password: 'op-Secret' });
     await createRole(page, role);
@@ -26,7 +27,7 @@ for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
     await press(page, 'Add');
     await press(page, 'Read-only');
     await expect(page.getByLabel('DELETE', { exact: true })).toBeEnabled({ enabled: index === 0 });
-    await expect(sqlPreview(page)).toContainText(`GRANT SELECT, SHOW VIEW ON \`lib\\_${index}\`.* TO '${role}'@'%'`);
+    await expect(sqlPreview(page)).toContainText(`GRANT SELECT, SHOW VIEW ON \`${spelling}\`.* TO '${role}'@'%'`);
     await applyWith(page, 'Apply changes');
 
     await page.getByRole('link', { name: 'Members' }).click();

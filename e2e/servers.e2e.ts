@@ -39,8 +39,8 @@ test('each tab stays on its own server, whatever another tab signs in to', async
     await expect(other.getByRole('banner')).toHaveCSS('border-top-color', 'rgb(220, 38, 38)');
     await expect(other).toHaveTitle('Accounts · production');
 
-    await press(page, /^Lock/);
-    await expect(sqlPreview(page)).toContainText(/on\s*staging[^]*ACCOUNT LOCK/);
+    await press(page, /^Lock$/);
+    await expect(sqlPreview(page.getByRole('dialog'))).toContainText(/on\s*staging[^]*ACCOUNT LOCK/);
     expect(await applyWith(page, /^Lock/, page.getByRole('dialog'))).toContain('staging');
     expect([await staging.tryAs('twin', 'twin-Secret'), await production.tryAs('twin', 'twin-Secret')]).toEqual([
       3118,
@@ -101,7 +101,7 @@ test.describe('signed in', () => {
     await page.getByRole('searchbox').fill('s_slow');
     await page.getByRole('link', { name: 's_slow' }).click();
     await page.waitForURL(/s_slow@/);
-    await press(page, /^Lock/);
+    await press(page, /^Lock$/);
     const dialog = page.getByRole('dialog');
     await expect(sqlPreview(dialog)).toContainText('ACCOUNT LOCK');
     const holder = await mysql.connect('root', '');

@@ -1,4 +1,4 @@
-import { headers } from 'next/headers';
+import { cookies, headers } from 'next/headers';
 import { cache } from 'react';
 import { Failure, isFailure, toFailure } from '@/db/failure';
 import { sessionsOf } from '@/lib/console/cookies';
@@ -13,7 +13,8 @@ export async function serverInUrl(): Promise<string> {
 }
 
 export async function browserSessions(): Promise<Session[]> {
-  return sessionsOf(runtime(), (await headers()).get('cookie'));
+  // Unlike the header, this holds a cookie that the request's own action has just set.
+  return sessionsOf(runtime(), (await cookies()).toString());
 }
 
 export async function findSession(server: string): Promise<Session | undefined> {

@@ -49,14 +49,18 @@ export async function buildWorld(mysql, { settings, grants, assignments }, passw
     await mysql.apply({ kind: 'account.create', accounts: [{ ...user, authentication }], settings: settings[index] });
   }
   for (const [index, account] of [...USERS, ROLES[0]].entries())
-    await applyIfNeeded(mysql, { kind: 'grant.change', account, add: grants[index] });
+    await mysql.asRoot(() => applyIfNeeded(mysql, { kind: 'grant.change', account, add: grants[index] }));
   await applyIfNeeded(mysql, { kind: 'role.assign', assignments });
 }
 
-/** MySQL goes on printing an empty ATTRIBUTE, and a limit of 0, once either was set, and may list default roles twice. */
+/**
+ * MySQL goes on printing an empty ATTRIBUTE, and a limit of 0, once either was set, and may list default roles twice.
+ * After PASSWORD EXPIRE DEFAULT it prints the earlier interval, so the lifetime is taken from its table.
+ */
 const withoutLeftovers = (definition) =>
   definition
     .replace(" ATTRIBUTE '{}'", '')
+    .replace(/(?<=PASSWORD EXPIRE) (DEFAULT|INTERVAL \d+ DAY)/, ' LATER')
     .replace(/ MAX_\w+ 0/g, '')
     .replace(/(?<=DEFAULT ROLE )\S+/, (roles) => [...new Set(roles.split(','))].sort().join())
     .replace(' WITH PASSWORD', ' PASSWORD');
@@ -66,8 +70,9 @@ export async function describeWorld(mysql) {
   const described = [];
   for (const account of [...USERS, ...ROLES]) {
     const definition = await mysql.definition(account).catch(() => undefined);
+    const lifetime = await mysql.value('SELECT password_lifetime FROM mysql.user WHERE User = ?', [account.user]);
     described.push(
-      definition && [withoutLeftovers(definition), ...(await mysql.grants(account)).map(sortColumns).sort()],
+      definition && [withoutLeftovers(definition), lifetime, ...(await mysql.grants(account)).map(sortColumns).sort()],
     );
   }
   return described;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { GLOBAL, grantKey } from '@/lib/privileges/grant';
 import { uniqueBy } from '@/lib/text/lists';
+import { isUnusualRun } from './unusual-server';
 
 /** The objects that the random grants name. */
 export const GRANT_OBJECTS = `
@@ -30,9 +31,11 @@ const OWN_OPTION = [
   ...at([GLOBAL], ['BACKUP_ADMIN', 'XA_RECOVER_ADMIN']),
   ...at([{ level: 'proxy', user: 'front', host: '%' }], ['PROXY']),
 ];
+// With partial_revokes ON, as in the unusual run, MySQL has no patterns.
+const PATTERNS = isUnusualRun() ? [] : ['shop\\_eu', 'shop%'];
 const PLAIN = [
   ...at([GLOBAL], [...COMMON, 'PROCESS', 'EXECUTE']),
-  ...at(databases('database', ['shop_eu', 'shop\\_eu', 'shop%', 'www.a-b']), COMMON),
+  ...at(databases('database', ['shop_eu', ...PATTERNS, 'www.a-b']), COMMON),
   ...at(tables, COMMON),
   ...at(columns, ['SELECT', 'UPDATE']),
   ...at(routines, ['EXECUTE', 'ALTER ROUTINE', 'GRANT OPTION']),

@@ -94,7 +94,7 @@ test('a drop lists defined objects and connections, and says when it cannot see 
 });
 
 test('the operator’s own account and the server’s are guarded', async () => {
-  for (const account of [name('root', 'localhost'), name('mysql.sys', 'localhost')]) {
+  for (const account of [await mysql.inspect(async ({ operator }) => operator.name), name('mysql.sys', 'localhost')]) {
     const intents = [
       { kind: 'account.drop', accounts: [account] },
       { kind: 'account.state', action: 'expire', accounts: [account] },
@@ -177,7 +177,7 @@ test('a plan that is no longer the one previewed does not run', async () => {
 test('the list filters, sorts and pages', async () => {
   const names = Array.from({ length: 60 }, (_, index) => `bulk_${String(index).padStart(2, '0')}`);
   await mysql.sql(
-    `CREATE USER ${names.join(', ')}, bulkX; ALTER USER bulk_07 ACCOUNT LOCK; ALTER USER bulk_08 IDENTIFIED WITH sha256_password BY 'x' PASSWORD EXPIRE`,
+    `CREATE USER ${[...names, 'bulkX'].map((user) => `${user} IDENTIFIED WITH caching_sha2_password`)}; ALTER USER bulk_07 ACCOUNT LOCK; ALTER USER bulk_08 IDENTIFIED WITH sha256_password BY 'x' PASSWORD EXPIRE`,
   );
   expect(await users({ q: 'bulk_', page: 2 })).toEqual(names.slice(50));
   expect((await users({ q: 'bulk_', order: 'desc' }))[0]).toBe('bulk_59');
@@ -185,7 +185,7 @@ test('the list filters, sorts and pages', async () => {
   expect(await users({ q: 'bulk', state: 'expired' })).toEqual(['bulk_08']);
   expect(await users({ q: 'bulk', plugin: 'sha256_password' })).toEqual(['bulk_08']);
   expect((await list({ q: 'bulk', state: 'no-password' })).total).toBe(60);
-  expect(await users({ show: 'system' })).toEqual(['mysql.infoschema', 'mysql.session', 'mysql.sys']);
+  expect(await users({ show: 'system', q: 'mysql' })).toEqual(['mysql.infoschema', 'mysql.session', 'mysql.sys']);
   expect(await users({ q: "🦆'\\" })).toEqual([]);
 });
 

@@ -16,8 +16,11 @@ export function dependentNotices(
   { operator }: Situation,
   { objects, connections, proxyHolders }: Dependents,
 ): Notice[] {
-  const unseen = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'].filter((privilege) => !holds(operator, privilege));
-  const restricted = operator.grants.some(({ scope }) => scope.level === 'restriction');
+  const revealing = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'];
+  const unseen = revealing.filter((privilege) => !holds(operator, privilege));
+  const restricted = operator.grants.some(
+    ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
+  );
   const notices: Notice[] = [
     {
       level: 'danger',

@@ -56,7 +56,7 @@ test('power through a role counts as power', async () => {
 });
 
 test('the demo’s applications still run after their least-privilege fix, and can do less', async () => {
-  await loadSample(mysql.target());
+  await mysql.asRoot(() => loadSample(mysql.target()));
   const surplus = 'DELETE FROM shop.products WHERE 0';
   expect(await find('recording', 'storefront')).toBeDefined();
   for (const [group, application] of [

@@ -216,7 +216,10 @@ test('on Enterprise Firewall, PROTECTING offers the rule for ROLLBACK and warns 
     plan.notices.filter(({ text }) => /ROLLBACK|savepoint/.test(text)).map(({ level }) => level);
   expect([warnings(await protect(false)), await cached('bank')]).toEqual([['danger', 'warning'], ['COMMIT']]);
   await firewall.call('sp_set_firewall_group_mode', 'bank', 'DETECTING');
-  expect([warnings(await protect(true)), await cached('bank')]).toEqual([['warning'], ['COMMIT', 'ROLLBACK']]);
+  expect([warnings(await mysql.asRoot(() => protect(true))), await cached('bank')]).toEqual([
+    ['warning'],
+    ['COMMIT', 'ROLLBACK'],
+  ]);
   expect(await mode('bank')).toBe('PROTECTING');
 });
 

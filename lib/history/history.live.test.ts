@@ -13,6 +13,7 @@ import {
 import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { SECRETS } from '@/e2e/support/test-mysql';
+import { accountKey } from '@/lib/names/account';
 import { historyCsv } from './csv';
 import { listHistory, readEntries } from './inspect';
 
@@ -31,12 +32,13 @@ const list = (query = {}, as = undefined) =>
   mysql.inspect((context) => listHistory(context, mysql.recording, query), as);
 const entries = async (query) =>
   (await mysql.inspect((context) => readEntries(context, mysql.recording, query))).map(({ entry }) => entry);
+const signedIn = () => mysql.inspect(async ({ operator }) => accountKey(operator.name));
 const select = (database) => [{ scope: { level: 'database', database }, privilege: 'SELECT' }];
 
 test('without history, a change is a log line, and can still be undone at once', async () => {
   const created = await mysql.apply(creating('early'));
   expect(await list()).toBe('off');
-  expect(JSON.parse(mysql.logged)).toMatchObject({ event: 'change', status: 'applied', operator: 'root@localhost' });
+  expect(JSON.parse(mysql.logged)).toMatchObject({ event: 'change', status: 'applied', operator: await signedIn() });
   await mysql.apply(undo(created));
   expect(await mysql.tryAs('early', 'first-Secret-1')).toBe(1045);
   await mysql.apply({ kind: 'history.setup' });
@@ -55,17 +57,19 @@ test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => 
     fc.constantFrom('lock', 'expire').map((action) => ({ kind: 'account.state', action, accounts: USERS })),
   );
   let undone = 0;
-  await fc.assert(
-    fc.asyncProperty(anyWorld, anyChange, async (world, change) => {
-      await buildWorld(mysql, world);
-      const before = await describeWorld(mysql);
-      const outcome = await applyIfNeeded(mysql, change);
-      mysql.recording.recent.clear();
-      if (outcome) await mysql.apply(undo(outcome));
-      if (outcome) undone++;
-      expect(await describeWorld(mysql)).toEqual(before);
-    }),
-    { seed: 6, numRuns: 24, endOnFailure: true },
+  await mysql.asRoot(() =>
+    fc.assert(
+      fc.asyncProperty(anyWorld, anyChange, async (world, change) => {
+        await buildWorld(mysql, world);
+        const before = await describeWorld(mysql);
+        const outcome = await applyIfNeeded(mysql, change);
+        mysql.recording.recent.clear();
+        if (outcome) await mysql.apply(undo(outcome));
+        if (outcome) undone++;
+        expect(await describeWorld(mysql)).toEqual(before);
+      }),
+      { seed: 6, numRuns: 24, endOnFailure: true },
+    ),
   );
   expect(undone).toBeGreaterThan(15);
 });
@@ -136,7 +140,7 @@ test('a change is on record before its first step, and a failed one stays there 
   expect(await during).toBe(1);
   const found = await entries({ q: 'TICKET 7' });
   expect(found).toMatchObject([
-    { status: 'partial', operator: 'root@localhost', steps: [{ state: 'done' }, { state: 'failed' }] },
+    { status: 'partial', operator: await signedIn(), steps: [{ state: 'done' }, { state: 'failed' }] },
   ]);
   expect(historyCsv(found)).toContain(`"'=ticket 7"`);
 

@@ -17,7 +17,11 @@ import { liveMysql, name } from '@/e2e/support/live';
 import { exportServer } from './export';
 
 const [source, target] = [liveMysql(), liveMysql()];
-beforeAll(() => Promise.all([source, target].map((mysql) => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`))));
+beforeAll(async () => {
+  await Promise.all([source, target].map((mysql) => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`)));
+  // These accounts hold more than a cloud's administrator can grant. other-servers.live.test.ts has that operator.
+  target.operator = { user: 'root', password: '' };
+});
 
 const exported = async (format, withHashes = true) =>
   (await source.inspect((context) => exportServer(context, { format, withHashes, accounts: [...USERS, ...ROLES] })))
