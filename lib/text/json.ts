@@ -51,6 +51,7 @@ const CAUSES: Record<string, string | undefined> = {
 export function jsonProblem(text: string): string | undefined {
   let problem = jsonSizeProblem(text);
   if (problem) return problem;
+  if (/^\s*```/.test(text)) return 'Line 1 is a Markdown code fence. Remove it, and the one at the end.';
   const names: Set<string>[] = [];
   const onError = (code: ParseErrorCode, _offset: number, _length: number, line: number): void => {
     problem ??= `This is not valid JSON, at line ${line + 1}: ${CAUSES[printParseErrorCode(code)] ?? 'a character is not allowed there'}.`;
