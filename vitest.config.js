@@ -5,7 +5,7 @@ const CORE = [
   'lib/{accounts,changes,findings,roles}/*.live.test.ts',
   'lib/history/history.live.test.ts',
   'lib/transfer/transfer.live.test.ts',
-  'lib/firewall/{plan,rules}.live.test.ts',
+  'lib/firewall/*/{plan,rules}.live.test.ts',
   'lib/gateway/applications.live.test.ts',
 ];
 

@@ -11,12 +11,12 @@ import { collectChange, startChange } from '@/lib/console/running-change';
 import { CLIENT_HEADER, runtime } from '@/lib/console/runtime';
 import type { Session } from '@/lib/console/sessions';
 import { signIn, type SignInRequest } from '@/lib/console/sign-in';
-import { type Trial, tryStatement } from '@/lib/firewall/inspect-trial';
-import { statementText } from '@/lib/firewall/model';
+import { statementText } from '@/lib/firewall/profiles/model';
+import { tryStatement, type Trial } from '@/lib/firewall/protection/inspect-trial';
+import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
-import type { Result } from '@/lib/routes/result';
-import { jsonSizeProblem } from '@/lib/text/json';
-import { type Exported, exportRequest, exportServer } from '@/lib/transfer/export';
+import { exportRequest, exportServer, type Exported } from '@/lib/transfer/export';
+import { jsonSizeProblem } from '@/lib/util/json';
 import { inTurn } from './_server/in-turn';
 import { attempt, browserSessions, contextOf, findSession, requireSession } from './_server/session';
 

@@ -1,5 +1,5 @@
 import { locationOf, type ServerAddress } from './address';
-import { type DriverError, Failure, isFailure } from './failure';
+import { Failure, isFailure, type DriverError } from './failure';
 
 const NETWORK_REASONS: Record<string, string> = {
   ECONNREFUSED: 'nothing is listening there',

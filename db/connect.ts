@@ -1,10 +1,10 @@
 import { connect as connectSocket, type OnReadOpts, type Socket } from 'node:net';
-import { type Connection, type ConnectionOptions, createConnection } from 'mysql2/promise';
+import { createConnection, type Connection, type ConnectionOptions } from 'mysql2/promise';
 import type { ServerAddress, Target } from './address';
 import { explainConnectError, unsupportedServer } from './connect-errors';
-import { type DriverError, Failure } from './failure';
+import { Failure, type DriverError } from './failure';
 
-/** Quoting in lib/sql is written for this mode, whatever the server's own default is. */
+/** Quoting in lib/mysql/sql is written for this mode, whatever the server's own default is. */
 export const SQL_MODE = 'STRICT_TRANS_TABLES,NO_ENGINE_SUBSTITUTION';
 export const LOCK_WAIT_SECONDS = 10;
 

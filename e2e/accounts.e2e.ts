@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { accountPath } from '@/lib/routes/paths';
+import { accountPath } from '@/lib/navigation/paths';
 import { applyWith, expect, name, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
 
 test.beforeEach(({ page }) => signIn(page));

@@ -1,4 +1,5 @@
 import { utils, write } from '@e965/xlsx';
+import { freePort } from '@/lib/demo/free-port';
 import {
   alertIn,
   applyWith,
@@ -14,7 +15,6 @@ import {
 } from './support/fixtures';
 import { startService } from './support/service';
 import { TestMysql } from './support/test-mysql';
-import { freePort } from '@/lib/demo/free-port';
 
 test('each tab stays on its own server, whatever another tab signs in to', async ({
   page,

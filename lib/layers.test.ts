@@ -1,30 +1,50 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 
-const folderOf = (path) => path.split('/').slice(0, 2).join('/');
+/** From the ground up. A folder imports only from those before it. */
+const LAYERS = `util mysql/sql mysql/names mysql/privileges mysql/server plan accounts roles grants access leftovers
+  firewall/rules firewall/profiles firewall/protection firewall/inbox firewall/setup
+  gateway/protocol gateway/statements gateway/policy gateway
+  state least-privilege navigation transfer history changes findings console demo cli`
+  .split(/\s+/)
+  .map((folder) => `lib/${folder}`);
 
-function importsByFolder() {
-  const imports = new Map();
-  const files = ['lib', 'components'].flatMap((root) =>
-    readdirSync(root, { recursive: true }).map((file) => `${root}/${file}`),
-  );
-  for (const file of files.filter((path) => /(?<!\.test)\.tsx?$/.test(path))) {
-    const targets = [...readFileSync(file, 'utf8').matchAll(/'@\/([^']+)'/g)].map(([, path]) => folderOf(path));
-    imports.set(
-      folderOf(file),
-      new Set([...(imports.get(folderOf(file)) ?? []), ...targets.filter((target) => target !== folderOf(file))]),
-    );
-  }
-  return imports;
+function importsUnder(root) {
+  const files = readdirSync(root, { recursive: true }).filter((file) => /(?<!\.test)\.tsx?$/.test(file));
+  return files.map((file) => {
+    const path = `${root}/${file}`;
+    const targets = [...readFileSync(path, 'utf8').matchAll(/'@\/([^']+)'/g)].map(([, target]) => dirname(target));
+    return { path, folder: dirname(path), targets: targets.filter((target) => target.startsWith(root)) };
+  });
 }
 
-test('no folder imports itself through others', () => {
-  const imports = importsByFolder();
-  expect(imports.size).toBeGreaterThan(20);
+test('every folder of lib has its place in the layers', () => {
+  expect([...new Set(importsUnder('lib').map(({ folder }) => folder))].sort()).toEqual(LAYERS.toSorted());
+});
+
+test('a folder of lib imports only from those before it', () => {
+  const upward = importsUnder('lib').flatMap(({ path, folder, targets }) =>
+    targets.filter((target) => LAYERS.indexOf(target) > LAYERS.indexOf(folder)).map((target) => `${path} → ${target}`),
+  );
+  expect(upward).toEqual([]);
+});
+
+test('history does not depend on transfer', () => {
+  expect(
+    importsUnder('lib').filter(({ folder, targets }) => folder === 'lib/history' && targets.includes('lib/transfer')),
+  ).toEqual([]);
+});
+
+test('no folder of components imports itself through others', () => {
+  const files = importsUnder('components');
+  const importsOf = (name) =>
+    files.filter(({ folder }) => folder === name).flatMap(({ targets }) => targets.filter((target) => target !== name));
   const isInCycle = (start) => {
-    const reached = new Set(imports.get(start));
-    for (const folder of reached) for (const next of imports.get(folder) ?? []) reached.add(next);
+    const reached = new Set(importsOf(start));
+    for (const folder of reached) for (const next of importsOf(folder)) reached.add(next);
     return reached.has(start);
   };
-  expect([...imports.keys()].filter(isInCycle)).toEqual([]);
+  expect(files.length).toBeGreaterThan(50);
+  expect([...new Set(files.map(({ folder }) => folder))].filter(isInCycle)).toEqual([]);
 });

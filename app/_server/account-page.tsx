@@ -12,10 +12,10 @@ import { reachProblems } from '@/lib/accounts/guards';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { subjectKey } from '@/lib/history/subject';
 import { readLeftovers } from '@/lib/leftovers/inspect';
-import { accountKey, accountLabel, sameAccount } from '@/lib/names/account';
-import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/routes/paths';
-import { refusals } from '@/lib/server/abilities';
-import type { Context } from '@/lib/server/inspect';
+import { accountKey, accountLabel, sameAccount } from '@/lib/mysql/names/account';
+import { refusals } from '@/lib/mysql/server/abilities';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/navigation/paths';
 import { ACCOUNT_TABS } from './account-tabs';
 import type { PageInput } from './console-page';
 

@@ -11,17 +11,17 @@ import { unlessDenied } from '@/db/failure';
 import { effectiveAccess } from '@/lib/access/effective';
 import { readCatalog } from '@/lib/access/inspect';
 import type { Account } from '@/lib/accounts/settings';
-import { readProtections } from '@/lib/firewall/inspect-protection';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { applicableProfiles } from '@/lib/firewall/verdict';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
+import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { subjectKey } from '@/lib/history/subject';
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { refusals } from '@/lib/mysql/server/abilities';
+import type { Context } from '@/lib/mysql/server/inspect';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
 import { membershipRows, type Side } from '@/lib/roles/rows';
-import { refusals } from '@/lib/server/abilities';
-import type { Context } from '@/lib/server/inspect';
 import { historyList } from './history-list';
 
 export interface Subject {

@@ -1,8 +1,8 @@
 import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { FailureState } from '@/components/ui/failure-state';
-import { withParameters } from '@/lib/routes/paths';
-import type { Context } from '@/lib/server/inspect';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { withParameters } from '@/lib/navigation/paths';
 import { attempt, requireContext } from './session';
 
 export interface PageInput {

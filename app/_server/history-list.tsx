@@ -3,7 +3,7 @@ import { HistoryList } from '@/components/history/history-list';
 import { NoHistoryState } from '@/components/history/no-history';
 import { runtime } from '@/lib/console/runtime';
 import { listHistory } from '@/lib/history/inspect';
-import type { Context } from '@/lib/server/inspect';
+import type { Context } from '@/lib/mysql/server/inspect';
 
 export async function historyList(
   context: Context,

@@ -1,5 +1,5 @@
 import { runtime } from '@/lib/console/runtime';
-import type { ListedServer } from '@/lib/routes/servers';
+import type { ListedServer } from '@/lib/navigation/servers';
 import { browserSessions } from './session';
 
 export async function listServers(): Promise<ListedServer[]> {

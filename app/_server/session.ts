@@ -4,8 +4,8 @@ import { Failure, isFailure, toFailure } from '@/db/failure';
 import { sessionsOf } from '@/lib/console/cookies';
 import { runtime, SERVER_HEADER } from '@/lib/console/runtime';
 import type { Session } from '@/lib/console/sessions';
-import { BACKGROUND_HEADER, type Result } from '@/lib/routes/result';
-import { type Context, inspectContext } from '@/lib/server/inspect';
+import { inspectContext, type Context } from '@/lib/mysql/server/inspect';
+import { BACKGROUND_HEADER, type Result } from '@/lib/navigation/result';
 
 /** The name of the server that this request's URL is for. */
 export async function serverInUrl(): Promise<string> {

@@ -2,7 +2,7 @@ import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { listServers } from '@/app/_server/servers';
 import { LoginPage } from '@/components/shell/login-page';
-import { localPath } from '@/lib/routes/paths';
+import { localPath } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: { absolute: 'Sign in · Portcullis' } };
 

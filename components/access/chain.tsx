@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode } from 'react';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 
 /** The way from an account to a grant, without the account itself. */
 export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: boolean }): ReactNode {

@@ -5,13 +5,13 @@ import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
-import { type Column, Table } from '@/components/ui/table';
+import { Table, type Column } from '@/components/ui/table';
 import type { AccessLine, EffectiveAccess } from '@/lib/access/effective';
 import { BARRED } from '@/lib/accounts/barred';
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { accountKey } from '@/lib/names/account';
-import { scopeKey, scopeLabel } from '@/lib/privileges/grant';
-import { graphPath } from '@/lib/routes/paths';
+import { accountKey } from '@/lib/mysql/names/account';
+import { scopeKey, scopeLabel } from '@/lib/mysql/privileges/grant';
+import { graphPath } from '@/lib/navigation/paths';
 import { Chain } from './chain';
 
 const COLUMNS: Column<AccessLine>[] = [

@@ -14,22 +14,22 @@ import { SelectField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
 import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
-import { type Column, Table } from '@/components/ui/table';
+import { Table, type Column } from '@/components/ui/table';
 import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
 import type { AccessPage } from '@/lib/access/inspect';
 import type { Holder } from '@/lib/access/who-can';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
-import { accountKey } from '@/lib/names/account';
-import { grantLabel } from '@/lib/privileges/grant';
+import { accountKey } from '@/lib/mysql/names/account';
+import { grantLabel } from '@/lib/mysql/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   DATABASE_PRIVILEGES,
   GRANT_OPTION,
   ROUTINE_PRIVILEGES,
   TABLE_PRIVILEGES,
-} from '@/lib/privileges/levels';
-import { withParameters } from '@/lib/routes/paths';
-import { count } from '@/lib/text/words';
+} from '@/lib/mysql/privileges/levels';
+import { withParameters } from '@/lib/navigation/paths';
+import { count } from '@/lib/util/words';
 import { Chain } from './chain';
 
 const text = parseAsString.withDefault('');

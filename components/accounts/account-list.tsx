@@ -2,7 +2,7 @@
 
 import { Plus, SearchX } from 'lucide-react';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { AccountBadges } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
@@ -14,15 +14,15 @@ import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
-import { type Column, Table } from '@/components/ui/table';
+import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
-import { type Account, PASSWORD_PLUGINS } from '@/lib/accounts/settings';
-import { accountFromKey, accountKey, type AccountName, sameAccount } from '@/lib/names/account';
-import { isSystem } from '@/lib/names/providers';
-import { accountPath, withParameters } from '@/lib/routes/paths';
-import type { Refusals } from '@/lib/server/abilities';
-import { count } from '@/lib/text/words';
+import { PASSWORD_PLUGINS, type Account } from '@/lib/accounts/settings';
+import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import type { Refusals } from '@/lib/mysql/server/abilities';
+import { accountPath, withParameters } from '@/lib/navigation/paths';
+import { count } from '@/lib/util/words';
 import { BulkActions } from './bulk-actions';
 
 const QUERY = {

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { CheckField, SecretField, SelectField } from '@/components/ui/fields';
 import type { Authentication } from '@/lib/accounts/model';
 import { describePolicy } from '@/lib/accounts/password-policy';
-import type { ServerFacts } from '@/lib/server/facts';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 
 export const BY_PASSWORD: Authentication = { method: 'password', plugin: '', password: '', hash: '', hex: false };
 

@@ -5,9 +5,9 @@ import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
-import { accountLabel, type AccountName } from '@/lib/names/account';
-import type { Refusals } from '@/lib/server/abilities';
-import { count } from '@/lib/text/words';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { Refusals } from '@/lib/mysql/server/abilities';
+import { count } from '@/lib/util/words';
 
 interface ActionProps {
   accounts: AccountName[];

@@ -1,7 +1,7 @@
 'use client';
 
 import { Plus } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
@@ -9,10 +9,10 @@ import { CheckField, TextField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
 import { Section } from '@/components/ui/section';
 import type { CreateAccounts } from '@/lib/accounts/model';
-import { type Account, DEFAULT_SETTINGS } from '@/lib/accounts/settings';
-import { accountLabel, type AccountName, nameOnly } from '@/lib/names/account';
-import { accountPath } from '@/lib/routes/paths';
-import type { ServerFacts } from '@/lib/server/facts';
+import { DEFAULT_SETTINGS, type Account } from '@/lib/accounts/settings';
+import { accountLabel, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { accountPath } from '@/lib/navigation/paths';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 import { SettingsFields } from './settings-fields';
 

@@ -5,7 +5,7 @@ import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
-import { accountLabel, nameOnly } from '@/lib/names/account';
+import { accountLabel, nameOnly } from '@/lib/mysql/names/account';
 
 /** The page of a name that has rows in the grant tables, but no account. */
 export function LeftoverView({ leftover }: { leftover: Leftover }): ReactNode {

@@ -1,11 +1,11 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField, SecretField } from '@/components/ui/fields';
 import type { Account } from '@/lib/accounts/settings';
-import { accountLabel, type AccountName } from '@/lib/names/account';
-import type { ServerFacts } from '@/lib/server/facts';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 
 interface PasswordDialogProps {

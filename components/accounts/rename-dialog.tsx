@@ -1,10 +1,10 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { TextField } from '@/components/ui/fields';
-import { accountLabel, type AccountName } from '@/lib/names/account';
-import { accountPath } from '@/lib/routes/paths';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { accountPath } from '@/lib/navigation/paths';
 import { HOST_HINT } from './create-account-form';
 
 export function RenameDialog({ name, onClose }: { name: AccountName; onClose(): void }): ReactNode {

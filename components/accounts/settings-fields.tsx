@@ -15,8 +15,8 @@ import {
   type Settings,
   type TlsRule,
 } from '@/lib/accounts/settings';
-import type { ServerFacts } from '@/lib/server/facts';
-import { count } from '@/lib/text/words';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { count } from '@/lib/util/words';
 
 const TLS_MODES = {
   NONE: 'None',

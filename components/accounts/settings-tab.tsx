@@ -1,21 +1,21 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { ChangeForm } from '@/components/change/change-form';
 import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';
 import { Time } from '@/components/ui/time';
 import {
-  type Account,
   lacksPassword,
   pickSettings,
   sameSetting,
+  type Account,
   type SettingKey,
   type Settings,
 } from '@/lib/accounts/settings';
-import { accountLabel, nameOnly } from '@/lib/names/account';
-import type { ServerFacts } from '@/lib/server/facts';
+import { accountLabel, nameOnly } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { SettingsFields } from './settings-fields';
 
 function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): ReactNode {

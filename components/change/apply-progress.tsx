@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
 import type { Progress } from '@/lib/plan/plan';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 
 export function ApplyProgress(): ReactNode {
   const { data } = useRead<Progress | null>('/api/progress', { everyMs: 500 });

@@ -1,7 +1,7 @@
 'use client';
 
 import { useQueryState } from 'nuqs';
-import { type ComponentProps, type ReactNode, useState, useSyncExternalStore } from 'react';
+import { useState, useSyncExternalStore, type ComponentProps, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { ChangeDialog } from './change-form';
 

@@ -1,12 +1,12 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { ProblemsContext } from '@/components/ui/problems';
 import { PlanPanel, type SubmitProps } from './plan-panel';
-import { type ChangeOptions, type ChangeState, useChange } from './use-change';
+import { useChange, type ChangeOptions, type ChangeState } from './use-change';
 import { confirmLeaving, useLeaveGuard } from './use-leave-guard';
 
 type ChangeProps = ChangeOptions & SubmitProps & { children?: ReactNode };

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { countRan, type Outcome } from '@/lib/plan/plan';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 import { Notices, StepList } from './step-list';
 
 function headline({ status, steps }: Outcome): string {

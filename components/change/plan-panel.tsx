@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { ThisServer } from '@/components/names/server-name';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';

@@ -1,7 +1,7 @@
 'use client';
 
 import { CircleCheck, X } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ThisServer } from '@/components/names/server-name';
 import type { Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';

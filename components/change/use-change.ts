@@ -1,11 +1,11 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { answered, type Services, useServices } from '@/components/services/services';
+import { answered, useServices, type Services } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents';
+import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Outcome, Problem } from '@/lib/plan/plan';
-import type { Result } from '@/lib/routes/result';
-import { type LivePreview, usePreview } from './use-preview';
+import { usePreview, type LivePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
 const UNANSWERED = 'The console did not answer, so this may or may not have run. Check History before you try again.';

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { answered, useServices } from '@/components/services/services';
+import type { Refused } from '@/lib/navigation/result';
 import type { Preview } from '@/lib/plan/plan';
-import type { Refused } from '@/lib/routes/result';
 
 const TYPING_PAUSE_MS = 120;
 

@@ -10,9 +10,9 @@ import { Badge } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Link } from '@/components/ui/link';
-import { type Finding, FINDING_KINDS } from '@/lib/findings/finding';
+import { FINDING_KINDS, type Finding } from '@/lib/findings/finding';
 import type { FindingsReport } from '@/lib/findings/inspect';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 
 const SEVERITIES = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 const MOST_SHOWN_AT_FIRST = 5;

@@ -1,7 +1,7 @@
 'use client';
 
 import { ShieldOff } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { ButtonLink } from '@/components/ui/button';
@@ -10,10 +10,10 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SelectField } from '@/components/ui/fields';
 import { Table } from '@/components/ui/table';
-import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Profile, profileKey, refOnly } from '@/lib/firewall/profile';
-import { accountFromKey } from '@/lib/names/account';
-import { accountPath, withParameters } from '@/lib/routes/paths';
+import { profileKey, refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import type { AccountProtection } from '@/lib/firewall/protection/inspect';
+import { accountFromKey } from '@/lib/mysql/names/account';
+import { accountPath, withParameters } from '@/lib/navigation/paths';
 import { FIREWALL_HIDDEN } from './firewall-options';
 import { ModeBadge, ProfileLink, PROTECTION_TONES } from './marks';
 import { NewProfileButton } from './profile-dialogs';

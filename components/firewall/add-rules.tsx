@@ -1,18 +1,18 @@
 'use client';
 
-import { type ReactNode, useMemo, useState } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { confirmLeaving } from '@/components/change/use-leave-guard';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { Dialog } from '@/components/ui/dialog';
 import { TextAreaField } from '@/components/ui/fields';
-import { type ChosenFile, FileField } from '@/components/ui/file-field';
+import { FileField, type ChosenFile } from '@/components/ui/file-field';
 import { SqlCode } from '@/components/ui/sql-code';
 import { Table } from '@/components/ui/table';
-import { type NewRules, readRuleText } from '@/lib/firewall/rule-file';
-import { formatRule } from '@/lib/firewall/rule-format';
-import { without } from '@/lib/text/lists';
-import { count } from '@/lib/text/words';
+import { readRuleText, type NewRules } from '@/lib/firewall/rules/file';
+import { formatRule } from '@/lib/firewall/rules/format';
+import { without } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
 
 export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): void; onClose(): void }): ReactNode {
   const [typed, setTyped] = useState('');

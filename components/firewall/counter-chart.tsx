@@ -1,8 +1,8 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useState } from 'react';
-import type { FirewallStatus } from '@/lib/firewall/inspect-overview';
+import { useState, type ReactNode } from 'react';
+import type { FirewallStatus } from '@/lib/firewall/protection/inspect-overview';
 
 const SAMPLES = 60;
 const SERIES = [

@@ -1,11 +1,11 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
-import { profilePath } from '@/lib/routes/paths';
+import { profilePath } from '@/lib/navigation/paths';
 
 /** Shown by `portcullis demo` only. */
 export function DemoTour(): ReactNode {

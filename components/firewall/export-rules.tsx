@@ -1,16 +1,16 @@
 'use client';
 
 import { Download } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
-import { DEFAULT_MAX_DIGEST_LENGTH, type Shortfall, shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
-import type { Profile } from '@/lib/firewall/profile';
-import { writeRuleFile } from '@/lib/firewall/rule-file';
-import { inBrief } from '@/lib/firewall/rule-format';
-import { count } from '@/lib/text/words';
+import { DEFAULT_MAX_DIGEST_LENGTH, shortfallsOnEnterprise, type Shortfall } from '@/lib/firewall/profiles/carry-over';
+import type { Profile } from '@/lib/firewall/profiles/profile';
+import { writeRuleFile } from '@/lib/firewall/rules/file';
+import { inBrief } from '@/lib/firewall/rules/format';
+import { count } from '@/lib/util/words';
 
 /** Downloads a .fwr file, and then says which of its rules would not carry over to Enterprise Firewall. */
 export function ExportRules({ profile, rules }: { profile: Profile; rules: string[] }): ReactNode {

@@ -3,8 +3,8 @@
 import { useRouter } from 'next/navigation';
 import { useEffect } from 'react';
 import { useRead } from '@/components/services/use-read';
-import type { Firewall } from '@/lib/firewall/backend';
-import type { FirewallStatus } from '@/lib/firewall/inspect-overview';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import type { FirewallStatus } from '@/lib/firewall/protection/inspect-overview';
 
 const doubtsOf = ({ unenforced, unconfirmed }: Firewall): string => `${unenforced} ${unconfirmed}`;
 

@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { Firewall } from '@/lib/firewall/backend';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
 
 const STATES = {
   current: <span className="text-muted">Current</span>,

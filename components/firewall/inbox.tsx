@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { AccountLink } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
@@ -15,14 +15,14 @@ import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
 import { Time } from '@/components/ui/time';
-import type { Firewall } from '@/lib/firewall/backend';
+import type { InboxEntry, InboxPage } from '@/lib/firewall/inbox/inspect';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { profileKey } from '@/lib/firewall/profiles/profile';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
-import type { InboxEntry, InboxPage } from '@/lib/firewall/inspect-inbox';
-import { profileKey } from '@/lib/firewall/profile';
-import { accountFromKey } from '@/lib/names/account';
-import type { ProfileRef } from '@/lib/names/profile';
-import { withParameters } from '@/lib/routes/paths';
-import { count } from '@/lib/text/words';
+import { accountFromKey } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { withParameters } from '@/lib/navigation/paths';
+import { count } from '@/lib/util/words';
 import { RiskFlags, RuleDiff, UnenforcedCallout } from './marks';
 import { RuleText } from './rule-text';
 

@@ -4,15 +4,15 @@ import type { ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
-import type { Firewall } from '@/lib/firewall/backend';
-import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Mode, MODE_MEANINGS } from '@/lib/firewall/profile';
-import { type Risk, RISKS } from '@/lib/firewall/rule-analysis';
-import type { DiffPart } from '@/lib/firewall/rule-format';
-import type { Protection } from '@/lib/firewall/verdict';
-import { accountFromKey } from '@/lib/names/account';
-import type { ProfileRef } from '@/lib/names/profile';
-import { accountPath, profilePath } from '@/lib/routes/paths';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { MODE_MEANINGS, type Mode } from '@/lib/firewall/profiles/profile';
+import type { Protection } from '@/lib/firewall/profiles/verdict';
+import type { AccountProtection } from '@/lib/firewall/protection/inspect';
+import { RISKS, type Risk } from '@/lib/firewall/rules/analysis';
+import type { DiffPart } from '@/lib/firewall/rules/format';
+import { accountFromKey } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { accountPath, profilePath } from '@/lib/navigation/paths';
 
 const MODE_TONES: Record<Mode, Tone> = { OFF: 'neutral', RECORDING: 'info', DETECTING: 'warning', PROTECTING: 'good' };
 

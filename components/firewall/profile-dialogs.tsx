@@ -1,15 +1,15 @@
 'use client';
 
 import { Plus } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
 import { SelectField, TextField } from '@/components/ui/fields';
-import { type Mode, MODE_MEANINGS } from '@/lib/firewall/profile';
-import { accountKey, type AccountName } from '@/lib/names/account';
-import type { ProfileRef } from '@/lib/names/profile';
-import { profilePath } from '@/lib/routes/paths';
+import { MODE_MEANINGS, type Mode } from '@/lib/firewall/profiles/profile';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { profilePath } from '@/lib/navigation/paths';
 
 const KINDS = { group: 'Group: one allowlist for several accounts', account: 'Account: an allowlist for one' };
 

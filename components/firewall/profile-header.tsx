@@ -2,23 +2,23 @@
 
 import clsx from 'clsx';
 import { ChevronRight } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { ExportButton } from '@/components/transfer/export-form';
 import { CheckField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
-import { type Firewall, hasOnlyNewGateways } from '@/lib/firewall/backend';
-import type { AccountProtection } from '@/lib/firewall/inspect-protection';
+import { hasOnlyNewGateways, type Firewall } from '@/lib/firewall/profiles/backend';
 import {
   MATCHING_MEANINGS,
-  type Mode,
   MODE_MEANINGS,
   MODES,
-  type Profile,
   profileLabel,
   refOnly,
-} from '@/lib/firewall/profile';
+  type Mode,
+  type Profile,
+} from '@/lib/firewall/profiles/profile';
+import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import { FollowGateways } from './follow-gateways';
 import { firewallFlaw, ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';

@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { AccountLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
@@ -9,10 +9,10 @@ import { Button } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SelectField } from '@/components/ui/fields';
 import { Table } from '@/components/ui/table';
-import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Profile, refOnly } from '@/lib/firewall/profile';
-import { accountFromKey, accountKey } from '@/lib/names/account';
-import { toggled, without } from '@/lib/text/lists';
+import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import type { AccountProtection } from '@/lib/firewall/protection/inspect';
+import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import { toggled, without } from '@/lib/util/lists';
 import { PROTECTION_TONES } from './marks';
 
 export function ProfileMembers({

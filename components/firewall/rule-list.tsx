@@ -3,12 +3,12 @@
 import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
 import clsx from 'clsx';
 import { Trash2, Undo2 } from 'lucide-react';
-import { type KeyboardEvent, type ReactNode, useCallback, useMemo, useRef, useState } from 'react';
+import { useCallback, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
-import type { ReviewedRule } from '@/lib/firewall/review';
-import { count } from '@/lib/text/words';
+import type { ReviewedRule } from '@/lib/firewall/profiles/review';
+import { count } from '@/lib/util/words';
 import { RiskFlags } from './marks';
 import { RuleText } from './rule-text';
 

@@ -4,9 +4,9 @@ import clsx from 'clsx';
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/card';
 import { Table } from '@/components/ui/table';
-import { type MapRow, OPERATIONS } from '@/lib/firewall/review';
-import { KIND_LABELS } from '@/lib/firewall/rule-analysis';
-import { count } from '@/lib/text/words';
+import { OPERATIONS, type MapRow } from '@/lib/firewall/profiles/review';
+import { KIND_LABELS } from '@/lib/firewall/rules/analysis';
+import { count } from '@/lib/util/words';
 
 interface Choice {
   table: string;

@@ -2,7 +2,7 @@
 
 import { Plus } from 'lucide-react';
 import { parseAsString, useQueryStates } from 'nuqs';
-import { type ReactNode, useDeferredValue, useMemo, useState } from 'react';
+import { useDeferredValue, useMemo, useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { ChangeForm } from '@/components/change/change-form';
 import { useRead } from '@/components/services/use-read';
@@ -12,14 +12,21 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Loading } from '@/components/ui/table';
-import type { VersionedRules } from '@/lib/firewall/inspect-overview';
-import { type Profile, refOnly } from '@/lib/firewall/profile';
-import { type AnalysedRule, filterRules, groupRules, mapRules, reviewRules, withNarrower } from '@/lib/firewall/review';
-import type { NewRules } from '@/lib/firewall/rule-file';
-import { withParameters } from '@/lib/routes/paths';
-import type { Refused } from '@/lib/routes/result';
-import { without } from '@/lib/text/lists';
-import { count } from '@/lib/text/words';
+import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import {
+  filterRules,
+  groupRules,
+  mapRules,
+  reviewRules,
+  withNarrower,
+  type AnalysedRule,
+} from '@/lib/firewall/profiles/review';
+import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
+import type { NewRules } from '@/lib/firewall/rules/file';
+import { withParameters } from '@/lib/navigation/paths';
+import type { Refused } from '@/lib/navigation/result';
+import { without } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
 import { ExportRules } from './export-rules';
 import { RuleList } from './rule-list';

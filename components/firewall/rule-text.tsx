@@ -1,9 +1,9 @@
 import { Repeat } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { CODE_STYLE, highlighted, LONGEST_HIGHLIGHTED } from '@/components/ui/sql-code';
-import { formatRule } from '@/lib/firewall/rule-format';
 import { REPEAT_END, REPEAT_START, withRepeatsMarked } from '@/lib/firewall/rules/families';
-import { tokenize } from '@/lib/sql/tokens';
+import { formatRule } from '@/lib/firewall/rules/format';
+import { tokenize } from '@/lib/mysql/sql/tokens';
 
 const LONGEST_WITHOUT_SCROLLING = 4000;
 

@@ -1,17 +1,17 @@
 'use client';
 
 import { useQueryState } from 'nuqs';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { NamesField } from '@/components/names/account-picker';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
-import type { Trial } from '@/lib/firewall/inspect-trial';
-import { formatRule } from '@/lib/firewall/rule-format';
-import { accountFromKey, accountKey } from '@/lib/names/account';
-import type { Result } from '@/lib/routes/result';
+import type { Trial } from '@/lib/firewall/protection/inspect-trial';
+import { formatRule } from '@/lib/firewall/rules/format';
+import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import type { Result } from '@/lib/navigation/result';
 import { RuleDiff } from './marks';
 
 const OUTCOMES = {

@@ -1,15 +1,15 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { SelectField, TextField } from '@/components/ui/fields';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { spellDatabase } from '@/lib/grants/patterns';
-import { parseAccount } from '@/lib/names/account';
-import type { Grant, RoutineType, Scope } from '@/lib/privileges/grant';
-import { withParameters } from '@/lib/routes/paths';
+import { parseAccount } from '@/lib/mysql/names/account';
+import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
+import { withParameters } from '@/lib/navigation/paths';
 
 const KINDS = {
   database: 'A database',

@@ -1,15 +1,15 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { Callout } from '@/components/ui/callout';
 import { patternRemarks } from '@/lib/grants/patterns';
-import type { AccountName } from '@/lib/names/account';
-import { GLOBAL, type Grant, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
-import type { ServerFacts } from '@/lib/server/facts';
-import type { Operator } from '@/lib/server/operator';
-import { uniqueBy } from '@/lib/text/lists';
-import { compareText } from '@/lib/text/words';
+import type { AccountName } from '@/lib/mysql/names/account';
+import { GLOBAL, scopeKey, tableOf, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import type { Operator } from '@/lib/mysql/server/operator';
+import { uniqueBy } from '@/lib/util/lists';
+import { compareText } from '@/lib/util/words';
 import { AddScope } from './add-scope';
 import { ScopeSection } from './scope-section';
 import { useDraft } from './use-draft';

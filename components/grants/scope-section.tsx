@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useId } from 'react';
+import { useId, type ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -11,7 +11,7 @@ import { describePrivilege } from '@/lib/grants/descriptions';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { mayPassOn } from '@/lib/grants/pass-on';
 import type { PatternRemark } from '@/lib/grants/patterns';
-import { GLOBAL, type Grant, type Scope, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
+import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   GRANT_OPTION,
@@ -20,10 +20,10 @@ import {
   PRESETS,
   PRIVILEGES_AT,
   sortPrivileges,
-} from '@/lib/privileges/levels';
-import { withParameters } from '@/lib/routes/paths';
-import type { Operator } from '@/lib/server/operator';
-import { uniqueBy } from '@/lib/text/lists';
+} from '@/lib/mysql/privileges/levels';
+import type { Operator } from '@/lib/mysql/server/operator';
+import { withParameters } from '@/lib/navigation/paths';
+import { uniqueBy } from '@/lib/util/lists';
 import type { Draft } from './use-draft';
 
 const NOT_YOURS = 'You do not hold this with the grant option.';

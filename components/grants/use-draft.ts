@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import { type Grant, grantKey } from '@/lib/privileges/grant';
+import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
 
 /** The grants as edited so far, and the difference from those held. */
 export interface Draft {

@@ -7,7 +7,7 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
 import type { HistoryEntry } from '@/lib/history/inspect';
 import { countRan } from '@/lib/plan/plan';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 import { StatusBadge } from './status-badge';
 
 function howFar(steps: HistoryEntry['steps']): string {

@@ -1,6 +1,6 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
@@ -10,10 +10,10 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { Pager } from '@/components/ui/pager';
-import { type Column, Table } from '@/components/ui/table';
+import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { HistoryPage, HistoryRow, NoHistory } from '@/lib/history/inspect';
-import { withParameters } from '@/lib/routes/paths';
+import { withParameters } from '@/lib/navigation/paths';
 import { NoHistoryState } from './no-history';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 

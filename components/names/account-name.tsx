@@ -2,10 +2,10 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
 import { BARRED, type Barred } from '@/lib/accounts/barred';
-import { type Account, lacksPassword } from '@/lib/accounts/settings';
-import type { AccountName } from '@/lib/names/account';
-import { isSystem } from '@/lib/names/providers';
-import { accountPath, rolePath } from '@/lib/routes/paths';
+import { lacksPassword, type Account } from '@/lib/accounts/settings';
+import type { AccountName } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import { accountPath, rolePath } from '@/lib/navigation/paths';
 
 export function NameText({ name }: { name: AccountName }): ReactNode {
   return (

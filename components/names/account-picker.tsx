@@ -2,13 +2,20 @@
 
 import { Command } from 'cmdk';
 import { X } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { useProblem } from '@/components/ui/problems';
 import type { AccountPage } from '@/lib/accounts/inspect-list';
-import { accountKey, accountLabel, type AccountName, nameOnly, parseAccount, sameAccount } from '@/lib/names/account';
-import { withParameters } from '@/lib/routes/paths';
+import {
+  accountKey,
+  accountLabel,
+  nameOnly,
+  parseAccount,
+  sameAccount,
+  type AccountName,
+} from '@/lib/mysql/names/account';
+import { withParameters } from '@/lib/navigation/paths';
 import { NameText } from './account-name';
 
 interface PickerProps {

@@ -3,7 +3,7 @@
 import { Database } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
-import type { ServerLabel } from '@/lib/routes/servers';
+import type { ServerLabel } from '@/lib/navigation/servers';
 
 /** The colour only tints it, so that the name can be read whichever colour was chosen. */
 export function ServerName({ name, colour }: ServerLabel): ReactNode {

@@ -1,13 +1,13 @@
 'use client';
 
-import { defaultRangeExtractor, type Range, useVirtualizer } from '@tanstack/react-virtual';
+import { defaultRangeExtractor, useVirtualizer, type Range } from '@tanstack/react-virtual';
 import clsx from 'clsx';
-import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
+import { useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { AccountLink } from '@/components/names/account-name';
 import { Link } from '@/components/ui/link';
-import { accountFromKey } from '@/lib/names/account';
-import { rolePath } from '@/lib/routes/paths';
+import { accountFromKey } from '@/lib/mysql/names/account';
+import { rolePath } from '@/lib/navigation/paths';
 import { MANDATORY_STAYS } from './role-header';
 
 const [CELL_WIDTH, ROW_HEIGHT, NAME_WIDTH, HEADER_HEIGHT] = [36, 30, 220, 130];

@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
@@ -10,12 +10,12 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SearchBox } from '@/components/ui/filters';
-import { type Column, Table } from '@/components/ui/table';
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
+import { Table, type Column } from '@/components/ui/table';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Assignment } from '@/lib/roles/model';
 import type { MembershipRow, Side } from '@/lib/roles/rows';
-import type { ServerFacts } from '@/lib/server/facts';
-import { includesText } from '@/lib/text/words';
+import { includesText } from '@/lib/util/words';
 import { MANDATORY_STAYS } from './role-header';
 
 type Edit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };

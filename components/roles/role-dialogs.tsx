@@ -1,12 +1,12 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
-import { accountLabel, type AccountName, parseAccountList } from '@/lib/names/account';
-import { rolePath } from '@/lib/routes/paths';
-import { count } from '@/lib/text/words';
+import { accountLabel, parseAccountList, type AccountName } from '@/lib/mysql/names/account';
+import { rolePath } from '@/lib/navigation/paths';
+import { count } from '@/lib/util/words';
 
 const NAMES_HINT = 'Separate several with commas. A host part is optional: name@host.';
 

@@ -1,31 +1,31 @@
 'use client';
 
-import '@xyflow/react/dist/style.css';
 import {
   Background,
   Controls,
-  type Edge,
   Handle,
   MarkerType,
   MiniMap,
-  type Node,
-  type NodeProps,
   Position,
   ReactFlow,
+  type Edge,
+  type Node,
+  type NodeProps,
 } from '@xyflow/react';
+import '@xyflow/react/dist/style.css';
 import clsx from 'clsx';
 import { Crosshair, User, Users } from 'lucide-react';
 import { useQueryState } from 'nuqs';
-import { type ReactNode, useMemo } from 'react';
+import { useMemo, type ReactNode } from 'react';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar } from '@/components/ui/filters';
-import { accountFromKey, accountKey } from '@/lib/names/account';
-import { type RoleOverview, type RoleSummary, summariseRoles } from '@/lib/roles/overview';
+import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import { summariseRoles, type RoleOverview, type RoleSummary } from '@/lib/roles/overview';
 import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/roles/picture';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 
 type HolderNode = Node<{ name: string; role?: RoleSummary; focused: boolean; onFocus(): void }>;
 

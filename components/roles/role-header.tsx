@@ -8,10 +8,10 @@ import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 import { canConnect } from '@/lib/accounts/barred';
 import type { Account } from '@/lib/accounts/settings';
-import { type AccountName, sameAccount } from '@/lib/names/account';
-import { accountPath, graphPath } from '@/lib/routes/paths';
-import type { Refusals } from '@/lib/server/abilities';
-import type { ServerFacts } from '@/lib/server/facts';
+import { sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { accountPath, graphPath } from '@/lib/navigation/paths';
 import { DropRolesDialog } from './role-dialogs';
 
 export const MANDATORY_STAYS = 'A mandatory role cannot be dropped or revoked.';

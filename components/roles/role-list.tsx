@@ -1,7 +1,7 @@
 'use client';
 
 import { useQueryState } from 'nuqs';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { RoleLink } from '@/components/names/account-name';
 import { ExportButton } from '@/components/transfer/export-form';
@@ -9,12 +9,12 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { SelectionBar } from '@/components/ui/selection-bar';
-import { type Column, Table } from '@/components/ui/table';
-import { accountFromKey, accountKey } from '@/lib/names/account';
+import { Table, type Column } from '@/components/ui/table';
+import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import type { Refusals } from '@/lib/mysql/server/abilities';
+import { rolePath } from '@/lib/navigation/paths';
 import type { RoleSummary } from '@/lib/roles/overview';
-import { rolePath } from '@/lib/routes/paths';
-import type { Refusals } from '@/lib/server/abilities';
-import { count, includesText } from '@/lib/text/words';
+import { count, includesText } from '@/lib/util/words';
 import { DropRolesDialog } from './role-dialogs';
 import { RoleBadges } from './role-header';
 

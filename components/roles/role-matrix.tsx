@@ -1,15 +1,15 @@
 'use client';
 
 import { parseAsBoolean, parseAsString, useQueryStates } from 'nuqs';
-import { type ReactNode, useMemo, useState } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { EmptyState } from '@/components/ui/empty-state';
 import { CheckField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
-import { accountFromKey } from '@/lib/names/account';
+import { accountFromKey } from '@/lib/mysql/names/account';
 import type { RoleOverview } from '@/lib/roles/overview';
-import { count, includesText } from '@/lib/text/words';
-import { type CellState, MatrixGrid } from './matrix-grid';
+import { count, includesText } from '@/lib/util/words';
+import { MatrixGrid, type CellState } from './matrix-grid';
 
 const FILTERS = {
   account: parseAsString.withDefault(''),

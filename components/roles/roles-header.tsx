@@ -4,7 +4,7 @@ import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { PageHeader } from '@/components/ui/page-header';
-import type { Refusals } from '@/lib/server/abilities';
+import type { Refusals } from '@/lib/mysql/server/abilities';
 import { AssignRolesDialog, CreateRolesDialog, DropRolesDialog } from './role-dialogs';
 
 export function RolesHeader({ cannot, blind }: { cannot: Refusals; blind: boolean }): ReactNode {

@@ -1,9 +1,9 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/console/sign-in';
-import type { Trial } from '@/lib/firewall/inspect-trial';
+import type { Trial } from '@/lib/firewall/protection/inspect-trial';
+import type { Result } from '@/lib/navigation/result';
+import type { ServerLabel } from '@/lib/navigation/servers';
 import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
-import type { Result } from '@/lib/routes/result';
-import type { ServerLabel } from '@/lib/routes/servers';
 import type { Exported } from '@/lib/transfer/export';
 
 /** The server actions, handed down by the root layout so that components need not import from app/. All but the first take JSON. */

@@ -1,7 +1,7 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
-import { onServer } from '@/lib/routes/paths';
-import { BACKGROUND_HEADER, type Refused } from '@/lib/routes/result';
+import { onServer } from '@/lib/navigation/paths';
+import { BACKGROUND_HEADER, type Refused } from '@/lib/navigation/result';
 import { useServices } from './services';
 
 interface ReadOptions<Data> {

@@ -2,14 +2,14 @@
 
 import { Command } from 'cmdk';
 import { useRouter } from 'next/navigation';
-import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
 import { mayLeave } from '@/components/change/use-leave-guard';
 import { useServices } from '@/components/services/services';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Dialog } from '@/components/ui/dialog';
-import { type Destination, PLACES } from '@/lib/routes/destinations';
-import { withParameters } from '@/lib/routes/paths';
+import { PLACES, type Destination } from '@/lib/navigation/destinations';
+import { withParameters } from '@/lib/navigation/paths';
 
 type Entry = Destination | { kind: 'This page'; label: string; keywords?: string; control: HTMLElement };
 

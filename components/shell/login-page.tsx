@@ -1,8 +1,8 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { onServer } from '@/lib/routes/paths';
-import type { ListedServer } from '@/lib/routes/servers';
+import { onServer } from '@/lib/navigation/paths';
+import type { ListedServer } from '@/lib/navigation/servers';
 import { Logo } from './logo';
 import { ServerList } from './server-list';
 import { SignInForm } from './sign-in-form';

@@ -2,17 +2,17 @@
 
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { NuqsAdapter } from 'nuqs/adapters/next/app';
-import { type ReactNode, useMemo, useState } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { Receipt } from '@/components/change/receipt';
 import {
-  type Actions,
   actionsOn,
+  ServicesContext,
+  type Actions,
   type Announcement,
   type Services,
-  ServicesContext,
 } from '@/components/services/services';
-import { onServer } from '@/lib/routes/paths';
-import type { ServerLabel } from '@/lib/routes/servers';
+import { onServer } from '@/lib/navigation/paths';
+import type { ServerLabel } from '@/lib/navigation/servers';
 
 // Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
 const QUERY_DEFAULTS = {

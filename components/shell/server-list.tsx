@@ -4,8 +4,8 @@ import type { ReactNode } from 'react';
 import { ServerName } from '@/components/names/server-name';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
-import { onServer } from '@/lib/routes/paths';
-import type { ListedServer } from '@/lib/routes/servers';
+import { onServer } from '@/lib/navigation/paths';
+import type { ListedServer } from '@/lib/navigation/servers';
 
 /** Plain links, since another server needs a page of its own. */
 export function ServerList({ servers, path }: { servers: ListedServer[]; path: string }): ReactNode {

@@ -3,8 +3,8 @@
 import type { ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { Dialog } from '@/components/ui/dialog';
-import type { ListedServer } from '@/lib/routes/servers';
-import type { Situation } from '@/lib/server/facts';
+import type { Situation } from '@/lib/mysql/server/facts';
+import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
 import { SignInForm } from './sign-in-form';
 

@@ -1,6 +1,6 @@
 'use client';
 
-import { type ReactNode, type SyntheticEvent, useState } from 'react';
+import { useState, type ReactNode, type SyntheticEvent } from 'react';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';

@@ -1,6 +1,6 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
@@ -8,7 +8,7 @@ import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
 import { CheckField, SelectField } from '@/components/ui/fields';
-import type { Result } from '@/lib/routes/result';
+import type { Result } from '@/lib/navigation/result';
 import type { Exported, ExportRequest } from '@/lib/transfer/export';
 
 type Selection = Pick<ExportRequest, 'accounts' | 'profiles'>;

@@ -1,12 +1,12 @@
 'use client';
 
-import { type ReactNode, useMemo, useState } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/card';
 import { download } from '@/components/ui/download';
 import { CheckField } from '@/components/ui/fields';
-import { type ChosenFile, FileField } from '@/components/ui/file-field';
+import { FileField, type ChosenFile } from '@/components/ui/file-field';
 import { CSV_TEMPLATE } from '@/lib/transfer/csv-columns';
 
 export function ImportForm(): ReactNode {

@@ -1,6 +1,6 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { Field, type FieldProps } from './fields';
 
 interface AmountFieldProps<Value extends string | number> extends FieldProps {

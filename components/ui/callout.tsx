@@ -1,7 +1,7 @@
 import clsx from 'clsx';
 import { CircleCheck, Info, OctagonAlert, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Tone, TONES } from './badge';
+import { TONES, type Tone } from './badge';
 
 const ICONS = { neutral: Info, info: Info, good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert };
 

@@ -1,7 +1,7 @@
 'use client';
 
 import { Check, Copy } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { Button } from './button';
 
 export function CopyButton({ text, label = 'Copy' }: { text: string; label?: string }): ReactNode {

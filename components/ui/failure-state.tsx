@@ -2,7 +2,7 @@
 
 import { CircleAlert, Lock, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Refused } from '@/lib/routes/result';
+import type { Refused } from '@/lib/navigation/result';
 import { Button } from './button';
 import { EmptyState } from './empty-state';
 

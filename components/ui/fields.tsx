@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import { Eye, EyeOff } from 'lucide-react';
-import { type ComponentProps, type ReactNode, useId, useState } from 'react';
+import { useId, useState, type ComponentProps, type ReactNode } from 'react';
 import { useProblem } from './problems';
 
 export interface FieldProps {

@@ -1,8 +1,8 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
-import { type DecodedText, decodeText, isZip } from '@/lib/text/decode';
-import { fileSizeProblem } from '@/lib/text/limits';
+import { useState, type ReactNode } from 'react';
+import { decodeText, isZip, type DecodedText } from '@/lib/util/decode';
+import { fileSizeProblem } from '@/lib/util/limits';
 import { Field } from './fields';
 
 export interface ChosenFile extends DecodedText {

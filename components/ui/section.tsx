@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import { ChevronRight } from 'lucide-react';
-import { type ReactNode, useContext, useState } from 'react';
+import { useContext, useState, type ReactNode } from 'react';
 import { isUnder, ProblemsContext } from './problems';
 
 interface SectionProps {

@@ -1,6 +1,6 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
-import type { Tab } from '@/lib/routes/paths';
+import type { Tab } from '@/lib/navigation/paths';
 import { Link } from './link';
 
 export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode {

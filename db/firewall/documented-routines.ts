@@ -6,9 +6,9 @@ import {
   procedure,
   profileStatements,
   refuseIf,
-  type Routine,
   routine,
   when,
+  type Routine,
 } from './routine-parts';
 import { TEXT_OPTIONS } from './tables';
 

@@ -6,9 +6,9 @@ import {
   profileStatements,
   refuseIf,
   ROLL_BACK_ON_ERROR,
-  type Routine,
   routine,
   when,
+  type Routine,
 } from './routine-parts';
 import { TEXT_OPTIONS } from './tables';
 

@@ -9,7 +9,7 @@ import { framed, rawClient } from '@/e2e/support/raw-client';
 import { startService } from '@/e2e/support/service';
 import { TestMysql } from '@/e2e/support/test-mysql';
 import { freePort } from '@/lib/demo/free-port';
-import { ResponseTracker } from '@/lib/gateway/responses';
+import { ResponseTracker } from '@/lib/gateway/protocol/responses';
 import { median, peakMemory, printTable } from './measure';
 
 const [QUERIES, ROUNDS] = [8000, 5];

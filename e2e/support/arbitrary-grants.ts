@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { GLOBAL, grantKey } from '@/lib/privileges/grant';
-import { uniqueBy } from '@/lib/text/lists';
+import { GLOBAL, grantKey } from '@/lib/mysql/privileges/grant';
+import { uniqueBy } from '@/lib/util/lists';
 import { isUnusualRun } from './unusual-server';
 
 /** The objects that the random grants name. */

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { frames } from '@/lib/gateway/packets';
-import { Wire } from '@/lib/gateway/wire';
+import { frames } from '@/lib/gateway/protocol/packets';
+import { Wire } from '@/lib/gateway/protocol/wire';
 
 const FLAGS = (1 << 9) | (1 << 15) | (1 << 16) | (1 << 17) | (1 << 19);
 

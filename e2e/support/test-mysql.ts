@@ -11,8 +11,8 @@ import type { Intent } from '@/lib/changes/intents';
 import { freePort } from '@/lib/demo/free-port';
 import { startMysql } from '@/lib/demo/local-mysql';
 import { clientProgram } from '@/lib/demo/mysql-binaries';
-import { createRecording } from '@/lib/history/recording';
-import { withContext } from '@/lib/server/inspect';
+import { createRecording } from '@/lib/history/change-history';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { prepareTemplate } from './global-setup';
 import { CLOUD_ACCOUNTS, CLOUD_ADMIN, cloudAdmin, isUnusualRun, UNUSUAL_OPTIONS } from './unusual-server';
 

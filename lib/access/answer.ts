@@ -1,5 +1,5 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { type AccountName, nameOnly } from '@/lib/names/account';
+import { nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { Catalog } from './catalog';
 import { decide, type Decision, type Question } from './decide';
 

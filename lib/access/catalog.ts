@@ -1,9 +1,9 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { accountFromKey, accountKey, type AccountName, sameAccount } from '@/lib/names/account';
-import type { Grant } from '@/lib/privileges/grant';
+import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Grant } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
-import type { ServerFacts } from '@/lib/server/facts';
-import { groupBy } from '@/lib/text/lists';
+import { groupBy } from '@/lib/util/lists';
 import { hostCovers } from './hosts';
 
 export interface CatalogData {

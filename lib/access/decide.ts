@@ -1,8 +1,8 @@
 import { coversDatabase, specificity } from '@/lib/grants/patterns';
-import type { AccountName } from '@/lib/names/account';
-import type { Grant, RoutineType, Scope } from '@/lib/privileges/grant';
-import type { ServerFacts } from '@/lib/server/facts';
-import { compareText } from '@/lib/text/words';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { compareText } from '@/lib/util/words';
 import type { Session, Source } from './catalog';
 import { hostRank } from './hosts';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
-import { uniqueBy } from '@/lib/text/lists';
+import { uniqueBy } from '@/lib/util/lists';
 import { answerFor, canDoNow } from './answer';
 import { readCatalog } from './inspect';
 import { whoCan } from './who-can';

@@ -1,10 +1,10 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { patternRemarks } from '@/lib/grants/patterns';
-import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
-import { compareGrants, type Grant, type Scope, scopeKey } from '@/lib/privileges/grant';
-import { sortPrivileges } from '@/lib/privileges/levels';
-import { groupBy } from '@/lib/text/lists';
-import { compareText, listed } from '@/lib/text/words';
+import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import { compareGrants, scopeKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { sortPrivileges } from '@/lib/mysql/privileges/levels';
+import { groupBy } from '@/lib/util/lists';
+import { compareText, listed } from '@/lib/util/words';
 import type { Catalog, Session, Source } from './catalog';
 import { decide } from './decide';
 import { objectLabel, UNCERTAIN, whyNotInEffect } from './explain';

@@ -1,7 +1,7 @@
 import { BARRED } from '@/lib/accounts/barred';
-import { accountLabel } from '@/lib/names/account';
-import { grantLabel } from '@/lib/privileges/grant';
-import { listed } from '@/lib/text/words';
+import { accountLabel } from '@/lib/mysql/names/account';
+import { grantLabel } from '@/lib/mysql/privileges/grant';
+import { listed } from '@/lib/util/words';
 import type { Answer } from './answer';
 import type { Obstacle, Question, Reason } from './decide';
 

@@ -1,5 +1,6 @@
 import { ipv4Number, maskNumber } from '@/lib/accounts/name-rules';
-import { matchesPattern, specificity } from '@/lib/grants/patterns';
+import { specificity } from '@/lib/grants/patterns';
+import { matchesPattern } from '@/lib/util/like';
 
 function asNetwork(host: string): { address: number; mask: number } | undefined {
   const [addressText = '', maskText = '32'] = host.split('/');

@@ -1,11 +1,11 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
+import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { grantKey } from '@/lib/mysql/privileges/grant';
+import { sortPrivileges } from '@/lib/mysql/privileges/levels';
 import type { Notice } from '@/lib/plan/plan';
-import { grantKey } from '@/lib/privileges/grant';
-import { sortPrivileges } from '@/lib/privileges/levels';
 import { chainEnds, memberChains } from '@/lib/roles/graph';
-import { groupBy, uniqueBy } from '@/lib/text/lists';
-import { count, listed } from '@/lib/text/words';
+import { groupBy, uniqueBy } from '@/lib/util/lists';
+import { count, listed } from '@/lib/util/words';
 import { answerFor } from './answer';
 import type { Catalog } from './catalog';
 import type { Question } from './decide';

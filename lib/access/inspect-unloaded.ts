@@ -1,14 +1,14 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { accountFromGrantee } from '@/lib/grants/inspect';
 import { changedGrants } from '@/lib/grants/plan';
-import { accountFromKey, accountKey, accountLabel } from '@/lib/names/account';
-import { GLOBAL, type Grant, grantLabel, type Scope } from '@/lib/privileges/grant';
-import { STATIC_PRIVILEGES } from '@/lib/privileges/levels';
-import type { Context } from '@/lib/server/inspect';
-import { holdsOnSystemSchema } from '@/lib/server/operator';
-import { selectRows } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
-import { groupBy } from '@/lib/text/lists';
+import { accountFromKey, accountKey, accountLabel } from '@/lib/mysql/names/account';
+import { GLOBAL, grantLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { STATIC_PRIVILEGES } from '@/lib/mysql/privileges/levels';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+import { groupBy } from '@/lib/util/lists';
 import type { Catalog } from './catalog';
 
 interface LoadedRow {

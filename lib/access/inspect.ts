@@ -1,20 +1,20 @@
-import { type Column, inArray, type SQL } from 'drizzle-orm';
+import { inArray, type Column, type SQL } from 'drizzle-orm';
 import { Failure } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readColumns, readDatabases } from '@/lib/grants/inspect-objects';
-import { accountLabel, type AccountName, isStorable, sameAccount } from '@/lib/names/account';
-import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/privileges/levels';
+import { accountLabel, isStorable, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/mysql/privileges/levels';
+import type { Context } from '@/lib/mysql/server/inspect';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/roles/inspect';
-import type { Context } from '@/lib/server/inspect';
-import { pageWithin } from '@/lib/text/lists';
-import { type Answer, answerFor } from './answer';
+import { pageWithin } from '@/lib/util/lists';
+import { answerFor, type Answer } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
 import { inspectUnloadedEdits } from './inspect-unloaded';
-import { type Holder, whoCan } from './who-can';
+import { whoCan, type Holder } from './who-can';
 
 const MOST_USERS_IN_SQL = 500;
 

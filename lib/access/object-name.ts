@@ -1,5 +1,5 @@
 import { Failure } from '@/db/failure';
-import { unquote } from '@/lib/sql/tokens';
+import { unquote } from '@/lib/mysql/sql/tokens';
 
 const PART = '`(?:[^`]|``)+`|[^.`]+';
 const OBJECT = new RegExp(`^(${PART})\\.(${PART})(?:\\.(${PART}))?$`);

@@ -1,6 +1,7 @@
-import { coversDatabase, firstWildcard, unescapePattern } from '@/lib/grants/patterns';
-import type { Grant } from '@/lib/privileges/grant';
-import type { ServerFacts } from '@/lib/server/facts';
+import { coversDatabase } from '@/lib/grants/patterns';
+import type { Grant } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { firstWildcard, unescapePattern } from '@/lib/util/like';
 import type { Question } from './decide';
 
 /** The real objects on which a grant makes a difference. A pattern stands for what it matches now, and for later names. */

@@ -1,8 +1,8 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { compareAccounts } from '@/lib/names/account';
-import { type Grant, grantKey } from '@/lib/privileges/grant';
-import { uniqueBy } from '@/lib/text/lists';
-import { type Answer, answerFor } from './answer';
+import { compareAccounts } from '@/lib/mysql/names/account';
+import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { uniqueBy } from '@/lib/util/lists';
+import { answerFor, type Answer } from './answer';
 import type { Catalog } from './catalog';
 import type { Question } from './decide';
 import { objectLabel } from './explain';

@@ -1,4 +1,4 @@
-import { hex, identifier, integer, join, keyword, literal, nothing, secret, type Sql, sql } from '@/lib/sql/sql';
+import { hex, identifier, integer, join, keyword, literal, nothing, secret, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { metadataChange } from './metadata';
 import type { Authentication } from './model';
 import { sameSetting, type SettingKey, type Settings, type TlsRule } from './settings';

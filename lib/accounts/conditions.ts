@@ -1,7 +1,7 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { sql, type SQL } from 'drizzle-orm';
 import { users } from '@/db/schema/mysql';
-import { PROVIDER_ACCOUNTS } from '@/lib/names/providers';
-import { escapePattern } from '@/lib/sql/sql';
+import { PROVIDER_ACCOUNTS } from '@/lib/mysql/names/providers';
+import { escapePattern } from '@/lib/util/like';
 import type { Barred } from './barred';
 import { HOST_NAME_PATTERN } from './name-rules';
 import { PASSWORD_PLUGINS } from './settings';

@@ -1,10 +1,10 @@
-import { accountKey, accountLabel, type AccountName, isReserved, sameAccount } from '@/lib/names/account';
-import { providerOf } from '@/lib/names/providers';
+import { accountKey, accountLabel, isReserved, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { providerOf } from '@/lib/mysql/names/providers';
+import { lacking, type Ability } from '@/lib/mysql/server/abilities';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holds } from '@/lib/mysql/server/operator';
 import type { Notice, Problem } from '@/lib/plan/plan';
-import { type Ability, lacking } from '@/lib/server/abilities';
-import type { Situation } from '@/lib/server/facts';
-import { holds } from '@/lib/server/operator';
-import { listed } from '@/lib/text/words';
+import { listed } from '@/lib/util/words';
 import type { KnownAccounts } from './inspect';
 import { isHostName } from './name-rules';
 

@@ -1,9 +1,9 @@
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { proxyGrants } from '@/db/schema/mysql';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/names/account';
-import { selectRows } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
 
 export interface DefinedObject {
   kind: string;

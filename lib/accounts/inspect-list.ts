@@ -1,11 +1,11 @@
-import { and, asc, desc, eq, type SQL, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, sql, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { userAttributes } from '@/db/schema/information-schema';
 import { users } from '@/db/schema/mysql';
-import { accountKey, type AccountName } from '@/lib/names/account';
-import { escapePattern } from '@/lib/sql/sql';
-import { pageWithin } from '@/lib/text/lists';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { contains } from '@/lib/util/contains';
+import { pageWithin } from '@/lib/util/lists';
 import { barred, hasNoHash, isExpired, isSystem, looksLikeRole, usesPassword } from './conditions';
 import { readAccounts } from './inspect';
 import type { AccountQuery } from './model';
@@ -22,11 +22,6 @@ export interface AccountPage {
   hidden: number;
   page: number;
   pageSize: number;
-}
-
-/** Case-insensitive, whatever the column's own character set and collation. */
-export function contains(haystack: SQL, needle: string): SQL {
-  return sql`(CONVERT(${haystack} USING utf8mb4) COLLATE utf8mb4_general_ci LIKE ${`%${escapePattern(needle)}%`})`;
 }
 
 const SHOWN: Record<AccountQuery['show'], SQL> = {

@@ -1,7 +1,7 @@
 import type { SQL } from 'drizzle-orm';
 import { users } from '@/db/schema/mysql';
-import type { AccountName } from '@/lib/names/account';
-import type { Context } from '@/lib/server/inspect';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Barred } from './barred';
 import { barred } from './conditions';
 

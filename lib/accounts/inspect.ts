@@ -1,11 +1,11 @@
-import { type Column, getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { getTableColumns, sql, type Column, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
-import { accountKey, type AccountName, isStorable } from '@/lib/names/account';
+import { accountKey, isStorable, type AccountName } from '@/lib/mysql/names/account';
 import { barred, expiresAt, hasLoadedPlugin, isExpired, looksLikeRole, needsPassword } from './conditions';
 import { splitMetadata } from './metadata';
-import { type Account, MAPPING_PLUGINS } from './settings';
+import { MAPPING_PLUGINS, type Account } from './settings';
 
 /** Accounts by key. Undefined when the operator may not read mysql.user. */
 export type KnownAccounts = Map<string, Account> | undefined;

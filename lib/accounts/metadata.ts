@@ -1,5 +1,5 @@
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
-import { jsonSizeProblem } from '@/lib/text/json';
+import { jsonSizeProblem } from '@/lib/util/json';
 import type { Settings } from './settings';
 
 /** MySQL's JSON goes 100 deep, and attributes are stored inside another object. */

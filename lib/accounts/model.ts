@@ -1,34 +1,11 @@
 import { z } from 'zod';
-import { type AccountName, isStorable } from '@/lib/names/account';
+import { isStorable, type AccountName } from '@/lib/mysql/names/account';
+import { checkedBy, text, wholeNumber } from '@/lib/util/zod';
 import { attributesProblem } from './metadata';
 import { hostProblem, userNameProblem } from './name-rules';
 import type { Settings } from './settings';
 
 export const MOST_ACCOUNTS = 50_000;
-
-/** A zod check from a function that says what is wrong. */
-export function checkedBy<T>(problemOf: (value: T) => string | undefined): z.core.$ZodCheck<T> {
-  return z.superRefine<T>((value, context) => {
-    const message = problemOf(value);
-    if (message) context.addIssue({ code: 'custom', message });
-  });
-}
-
-export function text(longest: number): z.ZodString {
-  return z
-    .string()
-    .max(longest, `At most ${longest.toLocaleString('en-US')} characters.`)
-    .refine((value) => !/\p{Cs}|\0/u.test(value), 'This holds a character that MySQL cannot store.');
-}
-
-/** MySQL clips or wraps larger values without a word. */
-function wholeNumber<const Word extends string = never>(least: number, most: number, words: Word[] = []) {
-  return z.custom<number | Word>(
-    (value) =>
-      words.includes(value as Word) || (Number.isInteger(value) && Number(value) >= least && Number(value) <= most),
-    `Enter a whole number from ${least} to ${most.toLocaleString('en-US')}.`,
-  );
-}
 
 /** A name that may already exist, however odd. */
 export const accountName: z.ZodType<AccountName, AccountName> = z

@@ -1,7 +1,7 @@
-import type { AccountName } from '@/lib/names/account';
-import { type Notice, noticeIf, type Plan } from '@/lib/plan/plan';
-import type { ServerFacts } from '@/lib/server/facts';
-import { integer, sql } from '@/lib/sql/sql';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { integer, sql } from '@/lib/mysql/sql/sql';
+import { noticeIf, type Notice, type Plan } from '@/lib/plan/plan';
 import { labels } from './guards';
 import type { Authentication } from './model';
 

@@ -1,5 +1,5 @@
-import type { PasswordPolicy } from '@/lib/server/facts';
-import { count, listed } from '@/lib/text/words';
+import type { PasswordPolicy } from '@/lib/mysql/server/facts';
+import { count, listed } from '@/lib/util/words';
 
 export function describePolicy({ length, mixedCase, digits, special, dictionary }: PasswordPolicy): string {
   const needs = [

@@ -1,19 +1,19 @@
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { account, accounts, join, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { account, accounts, join, sql } from '@/lib/sql/sql';
 import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
 import { changeProblems, labels, problemFor, selfNotices, selfProblems, unalterableProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { AlterAccount, SetAccountState } from './model';
 import {
-  type Account,
   describeSetting,
   lacksPassword,
   lockoutWarning,
   sameSetting,
   SETTING_KEYS,
   SETTING_LABELS,
+  type Account,
   type Settings,
 } from './settings';
 

@@ -1,5 +1,5 @@
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Problem, Step } from '@/lib/plan/plan';
-import type { ServerFacts } from '@/lib/server/facts';
 import type { Authentication } from './model';
 import { breaksPolicy, describePolicy } from './password-policy';
 import { PASSWORD_PLUGINS } from './settings';

@@ -1,8 +1,8 @@
-import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
+import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { account, accounts, join, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { account, accounts, join, type Sql, sql } from '@/lib/sql/sql';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
 import { abilityProblems, labels, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';

@@ -1,13 +1,13 @@
-import { accountKey, type AccountName } from '@/lib/names/account';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { account, join, literal, secret, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { account, join, literal, secret, type Sql, sql } from '@/lib/sql/sql';
 import { identifiedClause } from './clauses';
 import { changeProblems, ignoredProblems, includesOperator, labels, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, ChangePassword } from './model';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
-import { type Account, PASSWORD_PLUGINS } from './settings';
+import { PASSWORD_PLUGINS, type Account } from './settings';
 
 const NOT_KEPT = 'Portcullis keeps no passwords, so it cannot bring the earlier one back.';
 

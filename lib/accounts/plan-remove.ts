@@ -1,9 +1,9 @@
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
-import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { holds } from '@/lib/server/operator';
-import { account, accounts, sql } from '@/lib/sql/sql';
-import { count } from '@/lib/text/words';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holds } from '@/lib/mysql/server/operator';
+import { account, accounts, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Dependents } from './inspect-dependents';

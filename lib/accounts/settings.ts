@@ -1,5 +1,5 @@
-import type { AccountName } from '@/lib/names/account';
-import { count } from '@/lib/text/words';
+import type { AccountName } from '@/lib/mysql/names/account';
+import { count } from '@/lib/util/words';
 import type { Barred } from './barred';
 
 export interface TlsRule {

@@ -1,16 +1,16 @@
 import { readConnections } from '@/lib/accounts/inspect-dependents';
-import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
+import { readWholeProfile } from '@/lib/firewall/profiles/inspect';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
 import {
   FIREWALL_UNSEEN,
-  type OpenConnections,
   withFirewallDrop,
   withFirewallRename,
-} from '@/lib/firewall/plan-accounts';
-import { accountKey, type AccountName } from '@/lib/names/account';
+  type OpenConnections,
+} from '@/lib/firewall/protection/plan-accounts';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holds } from '@/lib/mysql/server/operator';
 import type { Plan } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
-import { holds } from '@/lib/server/operator';
 
 async function connectionsOf({ db, operator }: Context, names: AccountName[]): Promise<OpenConnections> {
   if (!holds(operator, 'PROCESS')) return 'possible';

@@ -7,16 +7,14 @@ import { planAccountState, planAlterAccount } from '@/lib/accounts/plan-alter';
 import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
-import { readGrantsOf } from '@/lib/grants/inspect';
-import { inspectExistence } from '@/lib/grants/inspect-objects';
-import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
+import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { memberNotices } from '@/lib/roles/plan';
-import type { Context } from '@/lib/server/inspect';
-import { withClonedAccess } from '@/lib/transfer/plan-clone';
 import { leavingProfiles, movingProfiles } from './account-profiles';
 import { defineChange } from './change';
+import { withClonedAccount } from './clone';
 import {
   afterDropping,
   inspectCatalog,
@@ -38,14 +36,7 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
     const account = known?.get(accountKey(cloneOf));
     if (!account)
       return { ...plan, problems: [{ message: `The account to clone, ${accountLabel(cloneOf)}, cannot be read.` }] };
-    const grants = await readGrantsOf(db, cloneOf);
-    const source = {
-      account,
-      grants,
-      graph: await readRoleGraph(db, [cloneOf]),
-      exists: await inspectExistence(context, grants),
-    };
-    const cloned = withClonedAccess(plan, context, source, defaultRoles);
+    const cloned = await withClonedAccount(context, plan, account, defaultRoles);
     plan = cloned.plan;
     holdings = holdings.map((clone) => ({ ...clone, grants: cloned.grants, roles: cloned.roles }));
   }

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { listAccess } from '@/lib/access/inspect';
-import { escapePattern } from '@/lib/sql/sql';
+import { escapePattern } from '@/lib/util/like';
 import { applyChange } from './apply';
 
 const mysql = liveMysql();

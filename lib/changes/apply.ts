@@ -1,15 +1,15 @@
 import type { Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
-import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/await-gateways';
+import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
+import type { Recording } from '@/lib/history/change-history';
 import { beginEntry, finishEntry, recordProgress } from '@/lib/history/record';
-import type { Recording } from '@/lib/history/recording';
+import { inspectContext, type Context } from '@/lib/mysql/server/inspect';
 import type { ApplyRequest, ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
-import { type OnProgress, runPlan } from '@/lib/plan/run';
-import { type Context, inspectContext } from '@/lib/server/inspect';
+import { runPlan, type OnProgress } from '@/lib/plan/run';
 import { takeChangeLock } from './change-lock';
-import { type Intent, planIntent } from './intents';
+import { planIntent, type Intent } from './intents';
 
 const LONGEST_REASON = 1000;
 

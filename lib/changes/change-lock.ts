@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
-import { selectValues } from '@/lib/sql/query';
-import { integer, sql } from '@/lib/sql/sql';
+import { selectValues } from '@/lib/mysql/sql/query';
+import { integer, sql } from '@/lib/mysql/sql/sql';
 
 const WAIT_SECONDS = 20;
 const NOT_SUPPORTED = [1105, 1235];

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import type { Recording } from '@/lib/history/recording';
+import type { Recording } from '@/lib/history/change-history';
+import type { Context } from '@/lib/mysql/server/inspect';
 import { makePlan, type Plan } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
 
 export interface ChangeContext extends Context {
   recording: Recording;

@@ -1,23 +1,26 @@
 import type { z } from 'zod';
-import { readRoutines } from '@/lib/firewall/inspect';
-import { normalise } from '@/lib/firewall/inspect-digests';
-import { readEvents, readUnlearned } from '@/lib/firewall/inspect-inbox';
-import { inspectInstalled } from '@/lib/firewall/inspect-install';
-import { readWholeProfile } from '@/lib/firewall/inspect-profiles';
-import { inspectScene, requireScene } from '@/lib/firewall/inspect-scene';
-import * as model from '@/lib/firewall/model';
-import { rulesFrom } from '@/lib/firewall/new-rules';
-import * as plans from '@/lib/firewall/plan';
-import { planSettleEvents } from '@/lib/firewall/plan-inbox';
-import { planInstall, planUninstall } from '@/lib/firewall/plan-install';
-import { planFlush, planForgetGateway, planSwitch } from '@/lib/firewall/plan-settings';
-import { blankProfile, profileKey, type WholeProfile } from '@/lib/firewall/profile';
-import type { Scene } from '@/lib/firewall/scene';
-import type { ProfileRef } from '@/lib/names/profile';
+import { readEvents, readUnlearned } from '@/lib/firewall/inbox/inspect';
+import { settleEvents } from '@/lib/firewall/inbox/model';
+import { planSettleEvents } from '@/lib/firewall/inbox/plan';
+import type { Scene } from '@/lib/firewall/profiles/context';
+import { readWholeProfile } from '@/lib/firewall/profiles/inspect';
+import { inspectScene, requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { normalise } from '@/lib/firewall/profiles/inspect-digests';
+import { readRoutines } from '@/lib/firewall/profiles/inspect-firewall';
+import * as model from '@/lib/firewall/profiles/model';
+import { rulesFrom } from '@/lib/firewall/profiles/new-rules';
+import * as plans from '@/lib/firewall/profiles/plan';
+import { blankProfile, profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
+import { inspectInstalled } from '@/lib/firewall/setup/inspect-install';
+import { oneGateway, setSwitch } from '@/lib/firewall/setup/model';
+import { planInstall, planUninstall } from '@/lib/firewall/setup/plan-install';
+import { planFlush, planForgetGateway, planSwitch } from '@/lib/firewall/setup/plan-settings';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
-import { uniqueBy } from '@/lib/text/lists';
-import { type Change, defineChange } from './change';
+import { uniqueBy } from '@/lib/util/lists';
+import { nothingMore } from '@/lib/util/zod';
+import { defineChange, type Change } from './change';
 
 /** A change to one profile that must exist. */
 function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
@@ -32,18 +35,18 @@ function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
 }
 
 export const firewallChanges = {
-  'firewall.install': defineChange(model.nothingMore, async (context) =>
+  'firewall.install': defineChange(nothingMore, async (context) =>
     planInstall(context, await inspectInstalled(context)),
   ),
-  'firewall.uninstall': defineChange(model.nothingMore, async (context) => {
+  'firewall.uninstall': defineChange(nothingMore, async (context) => {
     const scene = await inspectScene(context);
     return planUninstall(context, await inspectInstalled(context), typeof scene === 'string' ? [] : scene.profiles);
   }),
-  'firewall.switch': defineChange(model.setSwitch, async (context, intent) =>
+  'firewall.switch': defineChange(setSwitch, async (context, intent) =>
     planSwitch(await requireScene(context), intent),
   ),
-  'firewall.flush': defineChange(model.nothingMore, async (context) => planFlush(await requireScene(context))),
-  'firewall.forget-gateway': defineChange(model.oneGateway, async (context, { id }) =>
+  'firewall.flush': defineChange(nothingMore, async (context) => planFlush(await requireScene(context))),
+  'firewall.forget-gateway': defineChange(oneGateway, async (context, { id }) =>
     planForgetGateway(await requireScene(context), id),
   ),
   'firewall.create': defineChange(model.createProfile, async (context, { profile, mode, members }) => {
@@ -72,7 +75,7 @@ export const firewallChanges = {
     const plan = plans.planEditRules(scene, profile, { add: given.rules, remove });
     return { ...plan, problems: [...given.problems, ...plan.problems] };
   }),
-  'firewall.settle': defineChange(model.settleEvents, async (context, intent) => {
+  'firewall.settle': defineChange(settleEvents, async (context, intent) => {
     const scene = await requireScene(context);
     const { backend } = scene.firewall;
     const refs = uniqueBy(

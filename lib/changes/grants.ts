@@ -2,7 +2,7 @@ import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectExistence, readDatabases } from '@/lib/grants/inspect-objects';
 import { changeGrants } from '@/lib/grants/model';
 import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 

@@ -1,19 +1,19 @@
 import { z } from 'zod';
 import { Failure } from '@/db/failure';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
-import { nothingMore } from '@/lib/firewall/model';
-import { planDelete } from '@/lib/firewall/plan';
-import { profileKey } from '@/lib/firewall/profile';
+import { planDelete } from '@/lib/firewall/profiles/plan';
+import { profileKey } from '@/lib/firewall/profiles/profile';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
 import { planUndo, renamedAccountNotices } from '@/lib/history/plan-undo';
 import { readInstalled } from '@/lib/history/store';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 import { combinePlans, noticeIf, type Plan } from '@/lib/plan/plan';
-import { uniqueBy } from '@/lib/text/lists';
-import { inspectCurrent } from '@/lib/transfer/current';
+import { inspectCurrent } from '@/lib/state/inspect-current';
+import { uniqueBy } from '@/lib/util/lists';
+import { nothingMore } from '@/lib/util/zod';
 import { accountChanges, planDrop } from './accounts';
-import { type ChangeContext, defineChange } from './change';
+import { defineChange, type ChangeContext } from './change';
 import { inspectCatalog, withImpactOfSetting } from './impact';
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {

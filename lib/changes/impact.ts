@@ -7,12 +7,12 @@ import type { Principal } from '@/lib/accounts/inspect-principals';
 import type { Authentication } from '@/lib/accounts/model';
 import { isTooLongForReplication, replicationPasswordNotices } from '@/lib/accounts/password-length';
 import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountKey, type AccountName, nameOnly } from '@/lib/names/account';
+import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { roleGraph } from '@/lib/roles/graph';
-import type { Context } from '@/lib/server/inspect';
-import { uniqueBy } from '@/lib/text/lists';
-import { type AccountState, isRoleState } from '@/lib/transfer/state';
+import { isRoleState, type AccountState } from '@/lib/state/state';
+import { uniqueBy } from '@/lib/util/lists';
 
 /** Undefined when the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {

@@ -3,7 +3,7 @@ import { oneAccount } from '@/lib/accounts/model';
 import { readSurvey } from '@/lib/least-privilege/inspect';
 import { planLeastPrivilege } from '@/lib/least-privilege/plan';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 import { withAssignments } from '@/lib/roles/membership-steps';
 import { defineChange } from './change';
 import { withImpact } from './impact';

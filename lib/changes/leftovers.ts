@@ -2,12 +2,12 @@ import { unlessDenied } from '@/db/failure';
 import { readCatalog } from '@/lib/access/inspect';
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { oneAccount } from '@/lib/accounts/model';
-import { nothingMore } from '@/lib/firewall/model';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import { leftoverProblems, planLoadGrantTables, planRemoveLeftover } from '@/lib/leftovers/plan';
-import type { AccountName } from '@/lib/names/account';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
+import { nothingMore } from '@/lib/util/zod';
 import { defineChange } from './change';
 import { afterDropping, inspectCatalog, withImpact } from './impact';
 

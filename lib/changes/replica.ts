@@ -1,9 +1,9 @@
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
 import type { Notice } from '@/lib/plan/plan';
-import { selectRows } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
-import { listed } from '@/lib/text/words';
+import { listed } from '@/lib/util/words';
 
 interface Source {
   Source_Host: string;

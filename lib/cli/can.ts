@@ -2,8 +2,8 @@ import { canDoNow } from '@/lib/access/answer';
 import { explainAnswer, objectLabel } from '@/lib/access/explain';
 import { askAbout, inspectQuestion } from '@/lib/access/inspect';
 import { parseObjectName } from '@/lib/access/object-name';
-import { accountLabel, parseAccount } from '@/lib/names/account';
-import { withContext } from '@/lib/server/inspect';
+import { accountLabel, parseAccount } from '@/lib/mysql/names/account';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 

@@ -2,9 +2,9 @@ import type { Target } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
-import { createRecording, readStoreUrl, type Recording } from '@/lib/history/recording';
+import { createRecording, readStoreUrl, type Recording } from '@/lib/history/change-history';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
-import { withContext } from '@/lib/server/inspect';
 import { createLog, print } from './process';
 
 const recording = (): Recording => createRecording('command', createLog(), readStoreUrl(process.env));

@@ -1,5 +1,5 @@
-import { parseAccount } from '@/lib/names/account';
-import { withContext } from '@/lib/server/inspect';
+import { parseAccount } from '@/lib/mysql/names/account';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { exportRequest, exportServer } from '@/lib/transfer/export';
 import { commandTarget, type ConnectFlags } from './target';
 

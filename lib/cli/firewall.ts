@@ -1,4 +1,4 @@
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 import { applyCommand, previewCommand, printNotices, requireApplied, requireNoProblems } from './change';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
-import type { Certificate } from '@/lib/gateway/certificate';
 import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
-import { accountKey, parseAccount } from '@/lib/names/account';
+import type { Certificate } from '@/lib/gateway/protocol/certificate';
+import { accountKey, parseAccount } from '@/lib/mysql/names/account';
 import { createLog, print, stopRequested } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 

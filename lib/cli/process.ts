@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { type Logger, pino } from 'pino';
+import { pino, type Logger } from 'pino';
 
 export function print(line = ''): void {
   process.stdout.write(`${line}\n`);

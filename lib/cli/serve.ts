@@ -1,8 +1,8 @@
-import { isLoopback, parseMysqlUrl, type Target, toTarget } from '@/db/address';
+import { isLoopback, parseMysqlUrl, toTarget, type Target } from '@/db/address';
 import { readOptionFile } from '@/db/option-file';
 import { readConsoleConfig } from '@/lib/console/config';
 import { startConsole } from '@/lib/console/http-server';
-import { listed } from '@/lib/text/words';
+import { listed } from '@/lib/util/words';
 import { createLog, print, stopRequested } from './process';
 
 interface ServeFlags {

@@ -1,7 +1,7 @@
 import { openSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { read } from 'read';
-import { type ConnectOptions, isLoopback, readUrlOptions, type Target, toTarget } from '@/db/address';
+import { isLoopback, readUrlOptions, toTarget, type ConnectOptions, type Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { readOptionFile } from '@/db/option-file';

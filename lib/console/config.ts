@@ -1,6 +1,6 @@
 import { parseMysqlUrl, type ServerAddress, type Target } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { readStoreUrl } from '@/lib/history/recording';
+import { readStoreUrl } from '@/lib/history/change-history';
 
 export interface ConsoleConfig {
   servers: ServerAddress[];

@@ -10,12 +10,12 @@ import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { createRecording } from '@/lib/history/recording';
+import { createRecording } from '@/lib/history/change-history';
 import { withOwnStore } from '@/lib/history/store';
 import type { ConsoleConfig } from './config';
 import { clientAddress, refusalOf, securityHeaders } from './request-guard';
 import { serverOfRequest } from './request-server';
-import { CLIENT_HEADER, type Runtime, SERVER_HEADER, setRuntime } from './runtime';
+import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
 

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { localPath, onServer } from '@/lib/routes/paths';
+import { localPath, onServer } from '@/lib/navigation/paths';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
 

@@ -1,6 +1,6 @@
 import type { LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
-import type { Recording } from '@/lib/history/recording';
+import type { Recording } from '@/lib/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';

@@ -3,10 +3,11 @@ import { isLoopback, type Target } from '@/db/address';
 import { connect, connectWithExpiredPassword } from '@/db/connect';
 import { renewingDatabase, withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
-import { password, text } from '@/lib/accounts/model';
+import { password } from '@/lib/accounts/model';
+import { selectValues } from '@/lib/mysql/sql/query';
+import { literal, secret, secretWithoutEscapes, sql } from '@/lib/mysql/sql/sql';
 import { explainError } from '@/lib/plan/explain-error';
-import { selectValues } from '@/lib/sql/query';
-import { literal, secret, secretWithoutEscapes, sql } from '@/lib/sql/sql';
+import { text } from '@/lib/util/zod';
 import type { Runtime } from './runtime';
 import type { Session } from './sessions';
 

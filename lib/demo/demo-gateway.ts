@@ -3,7 +3,7 @@ import type { Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { GATEWAY_ROLE } from '@/db/firewall/names';
 import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
-import { account, literal, secret, sql } from '@/lib/sql/sql';
+import { account, literal, secret, sql } from '@/lib/mysql/sql/sql';
 import { generatePassword } from './demo-server';
 import { freePort } from './free-port';
 import { APPLICATIONS, startTraffic, type Traffic } from './traffic';

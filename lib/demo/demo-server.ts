@@ -2,12 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Credentials, parseMysqlUrl, type Target } from '@/db/address';
-
+import { parseMysqlUrl, type Credentials, type Target } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { account, literal, secret, sql } from '@/lib/sql/sql';
+import { account, literal, secret, sql } from '@/lib/mysql/sql/sql';
 import { freePort } from './free-port';
-import { initializeMysql, type LocalMysql, startMysql } from './local-mysql';
+import { initializeMysql, startMysql, type LocalMysql } from './local-mysql';
 import { findMysql } from './mysql-binaries';
 import { loadSample } from './sample';
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 
 /** The preferred loopback port if it is free, else any free one. */
 export async function freePort(preferred = 0): Promise<number> {

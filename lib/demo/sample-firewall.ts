@@ -1,6 +1,6 @@
 import type { Intent } from '@/lib/changes/intents';
-import type { Mode } from '@/lib/firewall/profile';
-import type { ProfileRef } from '@/lib/names/profile';
+import type { Mode } from '@/lib/firewall/profiles/profile';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
 import { SHOP_STATEMENTS } from './shop-statements';
 
 function profile(ref: ProfileRef, mode: Mode, members: string[], statements: string[]): Intent[] {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Connection, createConnection } from 'mysql2/promise';
+import { createConnection, type Connection } from 'mysql2/promise';
 import { sendOrmRound } from './orm-traffic';
 import { SHOP_STATEMENTS } from './shop-statements';
 

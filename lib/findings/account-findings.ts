@@ -1,13 +1,13 @@
 import { answerFor } from '@/lib/access/answer';
 import { hostCovers, hostRank } from '@/lib/access/hosts';
 import { BARRED, canConnect } from '@/lib/accounts/barred';
-import { type Account, lacksPassword } from '@/lib/accounts/settings';
+import { lacksPassword, type Account } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
-import type { Survey } from '@/lib/least-privilege/survey';
-import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/names/account';
-import { grantKey } from '@/lib/privileges/grant';
-import { groupBy } from '@/lib/text/lists';
-import { count, listed } from '@/lib/text/words';
+import type { Survey } from '@/lib/least-privilege/inventory';
+import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/mysql/names/account';
+import { grantKey } from '@/lib/mysql/privileges/grant';
+import { groupBy } from '@/lib/util/lists';
+import { count, listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
 const DAY_MS = 86_400_000;

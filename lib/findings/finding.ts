@@ -1,6 +1,6 @@
 import type { Intent } from '@/lib/changes/intents';
-import type { AccountName } from '@/lib/names/account';
-import type { ProfileRef } from '@/lib/names/profile';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
 
 /** Every kind of finding, most urgent first. */
 export const FINDING_KINDS = {

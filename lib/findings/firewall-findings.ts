@@ -1,11 +1,11 @@
-import { type Firewall, gatewayLabel } from '@/lib/firewall/backend';
-import type { AccountProtection } from '@/lib/firewall/inspect-protection';
-import { type Profile, refOnly } from '@/lib/firewall/profile';
-import { applicableProfiles } from '@/lib/firewall/verdict';
+import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
+import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
+import type { AccountProtection } from '@/lib/firewall/protection/inspect';
+import type { Survey } from '@/lib/least-privilege/inventory';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
-import type { Survey } from '@/lib/least-privilege/survey';
-import { accountFromKey } from '@/lib/names/account';
-import { listed } from '@/lib/text/words';
+import { accountFromKey } from '@/lib/mysql/names/account';
+import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
 function defeatFix({ scene, catalog }: Survey, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {

@@ -1,12 +1,13 @@
 import { canConnect } from '@/lib/accounts/barred';
 import { labels } from '@/lib/accounts/guards';
 import type { Account } from '@/lib/accounts/settings';
-import { firstWildcard, matchesPattern, patternRemarks, unescapePattern } from '@/lib/grants/patterns';
-import type { Objects, Survey } from '@/lib/least-privilege/survey';
-import { accountKey, type AccountName, nameOnly, sameAccount } from '@/lib/names/account';
-import { type Grant, grantLabel, type Scope, scopeLabel } from '@/lib/privileges/grant';
+import { patternRemarks } from '@/lib/grants/patterns';
+import type { Objects, Survey } from '@/lib/least-privilege/inventory';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
-import { listed } from '@/lib/text/words';
+import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/util/like';
+import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
 const regrant = (account: AccountName, label: string, change: { add?: Grant[]; remove?: Grant[] }): Finding['fix'] => ({

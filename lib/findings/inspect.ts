@@ -1,11 +1,11 @@
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
-import { readProtections } from '@/lib/firewall/inspect-protection';
+import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readSurvey } from '@/lib/least-privilege/inspect';
 import { readLeftovers } from '@/lib/leftovers/inspect';
-import type { Context } from '@/lib/server/inspect';
-import { groupBy } from '@/lib/text/lists';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { groupBy } from '@/lib/util/lists';
 import { accountFindings } from './account-findings';
-import { type Finding, FINDING_KINDS, type FindingKind } from './finding';
+import { FINDING_KINDS, type Finding, type FindingKind } from './finding';
 import { firewallFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';

@@ -1,7 +1,7 @@
 import type { Catalog } from '@/lib/access/catalog';
 import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
-import { nameOnly } from '@/lib/names/account';
-import { listed } from '@/lib/text/words';
+import { nameOnly } from '@/lib/mysql/names/account';
+import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
 function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftover): boolean {

@@ -4,9 +4,9 @@ import { firewallOf, group } from '@/e2e/support/firewall';
 import { addAccount, outcomeOf, outcomesOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
 import { PETS, TOLERANCES } from '@/e2e/support/statements';
-import { requireFirewall } from '@/lib/firewall/inspect';
-import { listInbox } from '@/lib/firewall/inspect-inbox';
-import { tryStatement } from '@/lib/firewall/inspect-trial';
+import { listInbox } from '@/lib/firewall/inbox/inspect';
+import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { tryStatement } from '@/lib/firewall/protection/inspect-trial';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);

@@ -6,7 +6,7 @@ import { firewallOf } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway, runGateway, TLS } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { framed, handshakeResponse, outcomeIn, rawClient } from '@/e2e/support/raw-client';
-import { generateCertificate } from './certificate';
+import { generateCertificate } from '@/lib/gateway/protocol/certificate';
 
 const mysql = liveMysql(['--max-allowed-packet=128M']);
 const firewall = firewallOf(mysql);

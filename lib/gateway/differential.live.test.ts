@@ -7,7 +7,7 @@ import { liveMysql } from '@/e2e/support/live';
 import { errnoOf, rawClient } from '@/e2e/support/raw-client';
 import { MYSQL_9_7, read } from '@/e2e/support/statements';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
-import { ResponseTracker } from './responses';
+import { ResponseTracker } from '@/lib/gateway/protocol/responses';
 
 const mysql = liveMysql();
 let gateway;

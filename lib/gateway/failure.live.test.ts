@@ -7,9 +7,9 @@ import { liveMysql, name } from '@/e2e/support/live';
 import { startService } from '@/e2e/support/service';
 import { freePort } from '@/lib/demo/free-port';
 import { readFindings } from '@/lib/findings/inspect';
-import { requireFirewall } from '@/lib/firewall/inspect';
-import { readProfiles } from '@/lib/firewall/inspect-profiles';
-import { readProtections } from '@/lib/firewall/inspect-protection';
+import { readProfiles } from '@/lib/firewall/profiles/inspect';
+import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { readProtections } from '@/lib/firewall/protection/inspect';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);

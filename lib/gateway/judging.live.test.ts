@@ -10,7 +10,7 @@ import {
 } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { outcomeIn, rawClient } from '@/e2e/support/raw-client';
-import { MOST_EVENTS } from './reporter';
+import { MOST_EVENTS } from '@/lib/gateway/policy/reporter';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);

@@ -3,9 +3,9 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { firewallOf, group, READ } from '@/e2e/support/firewall';
 import { addAccount, outcomeOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
-import { listInbox } from '@/lib/firewall/inspect-inbox';
-import { readProtections } from '@/lib/firewall/inspect-protection';
-import { requireScene } from '@/lib/firewall/inspect-scene';
+import { listInbox } from '@/lib/firewall/inbox/inspect';
+import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { readProtections } from '@/lib/firewall/protection/inspect';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);

@@ -5,8 +5,8 @@ import { firewallOf, group } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, prepareForGateway, runGateway, TLS } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { errnoOf, framed, handshakeResponse, outcomeIn, rawClient } from '@/e2e/support/raw-client';
-import { authenticate } from './authentication';
-import { CAPABILITY } from './capabilities';
+import { authenticate } from '@/lib/gateway/protocol/authentication';
+import { CAPABILITY } from '@/lib/gateway/protocol/capabilities';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);

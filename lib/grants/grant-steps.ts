@@ -1,19 +1,19 @@
-import { accountLabel, type AccountName } from '@/lib/names/account';
-import type { Step } from '@/lib/plan/plan';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import {
   compareGrants,
   GLOBAL,
-  type Grant,
   grantKey,
-  type Scope,
   scopeKey,
   scopeLabel,
   tableOf,
-} from '@/lib/privileges/grant';
-import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from '@/lib/privileges/levels';
-import { account, identifier, join, keyword, nothing, type Sql, sql } from '@/lib/sql/sql';
-import { groupBy } from '@/lib/text/lists';
-import { listed } from '@/lib/text/words';
+  type Grant,
+  type Scope,
+} from '@/lib/mysql/privileges/grant';
+import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from '@/lib/mysql/privileges/levels';
+import { account, identifier, join, keyword, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
+import type { Step } from '@/lib/plan/plan';
+import { groupBy } from '@/lib/util/lists';
+import { listed } from '@/lib/util/words';
 
 function scopeSql(scope: Scope): Sql {
   switch (scope.level) {

@@ -1,8 +1,8 @@
 import type { Database } from '@/db/database';
-import { type Grant, isOnObject, type RoutineType, type Scope, scopeKey } from '@/lib/privileges/grant';
-import type { Context } from '@/lib/server/inspect';
-import { selectRows, selectValues } from '@/lib/sql/query';
-import { join, literal, type Sql, sql } from '@/lib/sql/sql';
+import { isOnObject, scopeKey, type Grant, type RoutineType, type Scope } from '@/lib/mysql/privileges/grant';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 
 /** What a picker offers. MySQL shows only objects on which the operator has some privilege. */
 export interface ObjectNames {

@@ -1,4 +1,4 @@
-import { and, type Column, getTableColumns, like, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, getTableColumns, like, ne, or, sql, type Column, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { userPrivileges } from '@/db/schema/information-schema';
 import {
@@ -12,12 +12,12 @@ import {
 } from '@/db/schema/mysql';
 import { DATABASE_COLUMNS, GLOBAL_COLUMNS } from '@/db/schema/privilege-columns';
 import { among } from '@/lib/accounts/inspect';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/names/account';
-import { GLOBAL, type Grant, type Scope } from '@/lib/privileges/grant';
-import { GRANT_OPTION, isDynamic, STATIC_PRIVILEGES } from '@/lib/privileges/levels';
-import { selectValues } from '@/lib/sql/query';
-import { sql as statement } from '@/lib/sql/sql';
-import { uniqueBy } from '@/lib/text/lists';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { GLOBAL, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { GRANT_OPTION, isDynamic, STATIC_PRIVILEGES } from '@/lib/mysql/privileges/levels';
+import { selectValues } from '@/lib/mysql/sql/query';
+import { sql as statement } from '@/lib/mysql/sql/sql';
+import { uniqueBy } from '@/lib/util/lists';
 
 /** Direct grants by account key. An account with none is absent. */
 export type GrantsByHolder = Map<string, Grant[]>;

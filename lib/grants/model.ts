@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { accountName, text } from '@/lib/accounts/model';
-import type { Grant } from '@/lib/privileges/grant';
-import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/privileges/levels';
-import { unescapePattern } from './patterns';
+import { accountName } from '@/lib/accounts/model';
+import type { Grant } from '@/lib/mysql/privileges/grant';
+import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/mysql/privileges/levels';
+import { unescapePattern } from '@/lib/util/like';
+import { text } from '@/lib/util/zod';
 
 const objectName = text(64)
   .min(1, 'Enter a name.')

@@ -1,9 +1,10 @@
-import { type Grant, grantLabel, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
+import { grantLabel, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Notice } from '@/lib/plan/plan';
-import type { ServerFacts } from '@/lib/server/facts';
-import { listed } from '@/lib/text/words';
+import { firstWildcard, unescapePattern } from '@/lib/util/like';
+import { listed } from '@/lib/util/words';
 import type { ExistenceTest } from './inspect-objects';
-import { coversDatabase, firstWildcard, unescapePattern } from './patterns';
+import { coversDatabase } from './patterns';
 
 /** Why MySQL would refuse this grant for its object, if it would. `added` is all that is granted with it. */
 export function whyUngrantable({ scope }: Grant, added: readonly Grant[], exists: ExistenceTest): string | undefined {

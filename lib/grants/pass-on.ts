@@ -1,8 +1,8 @@
-import { sameAccount } from '@/lib/names/account';
-import { type Grant, grantKey, type Scope, scopeKey, tableOf } from '@/lib/privileges/grant';
-import { GRANT_OPTION, isDynamic } from '@/lib/privileges/levels';
-import { holdsOnSystemSchema, type Operator } from '@/lib/server/operator';
-import { matchesPattern } from './patterns';
+import { sameAccount } from '@/lib/mysql/names/account';
+import { grantKey, scopeKey, tableOf, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { GRANT_OPTION, isDynamic } from '@/lib/mysql/privileges/levels';
+import { holdsOnSystemSchema, type Operator } from '@/lib/mysql/server/operator';
+import { matchesPattern } from '@/lib/util/like';
 
 function contains(wide: Scope, narrow: Scope): boolean {
   if (wide.level === 'restriction') return false;

@@ -1,33 +1,9 @@
-import type { Grant } from '@/lib/privileges/grant';
-import { escapePattern } from '@/lib/sql/sql';
-
-const MOST_CACHED_PATTERNS = 5000;
-const matchers = new Map<string, RegExp>();
-
-/** MySQL compares bytes here, so _ stands for one byte, not one character. */
-const asBytes = (text: string): string =>
-  /^[ -~]*$/.test(text) ? text : String.fromCharCode(...new TextEncoder().encode(text));
-
-export function matchesPattern(pattern: string, name: string): boolean {
-  if (!/[%_\\]/.test(pattern)) return pattern === name;
-  let matcher = matchers.get(pattern);
-  if (!matcher) {
-    const source = asBytes(pattern).replace(/\\[^]|%+|[^]/g, (part) =>
-      part[0] === '%' ? '[^]*' : part === '_' ? '[^]' : part.at(-1)!.replace(/[^\w]/, '\\$&'),
-    );
-    if (matchers.size > MOST_CACHED_PATTERNS) matchers.clear();
-    matchers.set(pattern, (matcher = new RegExp(`^${source}$`)));
-  }
-  return matcher.test(asBytes(name));
-}
+import type { Grant } from '@/lib/mysql/privileges/grant';
+import { escapePattern, firstWildcard, matchesPattern, unescapePattern } from '@/lib/util/like';
 
 /** With partial_revokes ON, a database-level grant names one database, backslashes and all. */
 export function coversDatabase(spelling: string, database: string, partialRevokes: boolean): boolean {
   return partialRevokes ? spelling === database : matchesPattern(spelling, database);
-}
-
-export function firstWildcard(pattern: string): number {
-  return pattern.replace(/\\[^]/g, '..').search(/[%_]/);
 }
 
 /** How MySQL ranks matching rows: no wildcard first, then the later the first wildcard the better. */
@@ -35,11 +11,6 @@ export function specificity(pattern: string): number {
   if (pattern === '' || pattern === '%') return pattern.length;
   const position = firstWildcard(pattern);
   return position < 0 ? 128 : Math.min(position + 2, 127);
-}
-
-/** A database name that the spelling matches. */
-export function unescapePattern(pattern: string): string {
-  return pattern.replace(/\\([^])/g, '$1');
 }
 
 /**

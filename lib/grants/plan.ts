@@ -1,10 +1,10 @@
 import { changeProblems, labels, selfNotices, unalterableProblems } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
-import { makePlan, type Notice, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
-import { GLOBAL, type Grant, grantKey, grantLabel, tableOf } from '@/lib/privileges/grant';
-import type { ServerFacts, Situation } from '@/lib/server/facts';
-import type { Operator } from '@/lib/server/operator';
-import { listed } from '@/lib/text/words';
+import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
+import type { ServerFacts, Situation } from '@/lib/mysql/server/facts';
+import type { Operator } from '@/lib/mysql/server/operator';
+import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
+import { listed } from '@/lib/util/words';
 import { grantSteps } from './grant-steps';
 import type { ExistenceTest } from './inspect-objects';
 import type { ChangeGrants } from './model';

@@ -13,7 +13,7 @@ import {
 import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { SECRETS } from '@/e2e/support/test-mysql';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 import { historyCsv } from './csv';
 import { listHistory, readEntries } from './inspect';
 

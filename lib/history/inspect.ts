@@ -1,16 +1,16 @@
-import { and, count, desc, eq, inArray, isNull, or, type SQL, sql } from 'drizzle-orm';
+import { and, count, desc, eq, inArray, isNull, or, sql, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
-import { contains } from '@/lib/accounts/inspect-list';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { accountKey } from '@/lib/names/account';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { accountKey } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
-import { holdsOnSystemSchema } from '@/lib/server/operator';
-import { pageWithin } from '@/lib/text/lists';
+import { contains } from '@/lib/util/contains';
+import { pageWithin } from '@/lib/util/lists';
+import type { Recording } from './change-history';
 import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
-import type { Recording } from './recording';
-import { type HistoryStore, namesOf, type NoStore, withHistory } from './store';
+import { namesOf, withHistory, type HistoryStore, type NoStore } from './store';
 import { parseUndoRecord, type UndoRecord } from './undo-record';
 
 const PAGE_SIZE = 50;

@@ -1,7 +1,7 @@
 import { pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
-import { accountKey } from '@/lib/names/account';
-import { grantKey } from '@/lib/privileges/grant';
-import type { AccountState, ProfileState } from '@/lib/transfer/state';
+import { accountKey } from '@/lib/mysql/names/account';
+import { grantKey } from '@/lib/mysql/privileges/grant';
+import type { AccountState, ProfileState } from '@/lib/state/state';
 
 /** Takes back what changed from `before` to `after`, and keeps whatever else `now` has. */
 function revertList<Item>(before: Item[], after: Item[], now: Item[], keyOf: (item: Item) => string): Item[] {

@@ -1,9 +1,9 @@
 import { HISTORY_SCHEMA, WRITER_ROLE } from '@/db/history/migrations';
 import { abilityProblems } from '@/lib/accounts/guards';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { ownScript } from '@/lib/mysql/sql/sql';
 import { makePlan, type Plan } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { ownScript } from '@/lib/sql/sql';
-import { type Installed, migrationStatements } from './store';
+import { migrationStatements, type Installed } from './store';
 
 const ROLE_STATEMENTS = [
   `CREATE ROLE IF NOT EXISTS ${WRITER_ROLE}`,

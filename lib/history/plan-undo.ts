@@ -1,13 +1,13 @@
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
-import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profile';
-import { accountKey, accountLabel, type AccountName, nameOnly, sameAccount } from '@/lib/names/account';
+import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profiles/profile';
+import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
 import { compare, listNotice, type Notice } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import type { Current } from '@/lib/transfer/current';
-import { acceptsPlugin } from '@/lib/transfer/fit-account';
-import { toProfileState } from '@/lib/transfer/inspect';
-import { planReconcile, type Reconciled } from '@/lib/transfer/reconcile';
-import { accountLines, type AccountState, profileLines, type State } from '@/lib/transfer/state';
+import { acceptsPlugin } from '@/lib/state/adapt-account';
+import { toProfileState } from '@/lib/state/inspect';
+import type { Current } from '@/lib/state/inspect-current';
+import { planReconcile, type Reconciled } from '@/lib/state/reconcile';
+import { accountLines, profileLines, type AccountState, type State } from '@/lib/state/state';
 import { revertAccount, revertProfile } from './inverse';
 import { profileInQuestion, type UndoRecord } from './undo-record';
 

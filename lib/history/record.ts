@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
 import { WRITER_ROLE } from '@/db/history/migrations';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
-import type { Situation } from '@/lib/server/facts';
-import type { Context } from '@/lib/server/inspect';
-import { chunks } from '@/lib/text/lists';
+import { chunks } from '@/lib/util/lists';
+import type { Recording } from './change-history';
 import { isUndoable } from './plan-undo';
-import type { Recording } from './recording';
-import { type HistoryStore, namesOf, withHistory } from './store';
+import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKey } from './subject';
 import { captureState, type UndoRecord } from './undo-record';
 

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { parseMysqlUrl } from '@/db/address';
 import { creating, liveMysql } from '@/e2e/support/live';
 import { applyChange, previewChange } from '@/lib/changes/apply';
-import { withContext } from '@/lib/server/inspect';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { listHistory, readEntries } from './inspect';
 
 const [mysql, successor] = [liveMysql(), liveMysql()];

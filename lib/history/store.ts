@@ -1,15 +1,15 @@
 import { hostname } from 'node:os';
 import { max } from 'drizzle-orm';
 import { isLoopback } from '@/db/address';
-import { type Database, withDatabase } from '@/db/database';
+import { withDatabase, type Database } from '@/db/database';
 import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { HISTORY_SCHEMA, MIGRATIONS, migrationsTable } from '@/db/history/migrations';
-import { type HistoryTables, historyTables } from '@/db/schema/history';
-import type { ServerFacts } from '@/lib/server/facts';
-import type { Context } from '@/lib/server/inspect';
-import { selectValues } from '@/lib/sql/query';
-import { identifier, literal, ownScript, type Sql, sql } from '@/lib/sql/sql';
-import type { Recording } from './recording';
+import { historyTables, type HistoryTables } from '@/db/schema/history';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { selectValues } from '@/lib/mysql/sql/query';
+import { identifier, literal, ownScript, sql, type Sql } from '@/lib/mysql/sql/sql';
+import type { Recording } from './change-history';
 
 export interface HistoryStore {
   db: Database;

@@ -1,10 +1,10 @@
 import { unlessDenied } from '@/db/failure';
-import { inspectWholeProfiles } from '@/lib/firewall/inspect-scene';
-import { findProfile, type WholeProfile } from '@/lib/firewall/profile';
+import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
+import { findProfile, type WholeProfile } from '@/lib/firewall/profiles/profile';
+import type { Context } from '@/lib/mysql/server/inspect';
 import type { Subjects } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
-import { readAccountStates, toProfileState } from '@/lib/transfer/inspect';
-import { type ProfileState, type State, withRolePlugin } from '@/lib/transfer/state';
+import { readAccountStates, toProfileState } from '@/lib/state/inspect';
+import { withRolePlugin, type ProfileState, type State } from '@/lib/state/state';
 
 /** What undo needs: the subjects of a change as they were before it, and after. It holds no hash. */
 export interface UndoRecord {

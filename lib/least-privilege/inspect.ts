@@ -1,18 +1,18 @@
 import { readCatalog } from '@/lib/access/inspect';
 import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
-import { readUnlearned } from '@/lib/firewall/inspect-inbox';
-import { readRules } from '@/lib/firewall/inspect-profiles';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { profileKey } from '@/lib/firewall/profile';
+import { readUnlearned } from '@/lib/firewall/inbox/inspect';
+import { readRules } from '@/lib/firewall/profiles/inspect';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { profileKey } from '@/lib/firewall/profiles/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountKey, type AccountName, compareAccounts } from '@/lib/names/account';
-import { isSystem } from '@/lib/names/providers';
-import type { Context } from '@/lib/server/inspect';
-import { holds } from '@/lib/server/operator';
-import { selectRows } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
-import type { Objects, Survey } from './survey';
+import { accountKey, compareAccounts, type AccountName } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holds } from '@/lib/mysql/server/operator';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+import type { Objects, Survey } from './inventory';
 
 async function readObjects({ db, operator }: Context): Promise<Objects> {
   const [databases, defined, tables, columns, routines] = await Promise.all([

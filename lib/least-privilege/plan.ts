@@ -1,16 +1,16 @@
 import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
-import { profileLabel } from '@/lib/firewall/profile';
+import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/grants/grant-steps';
 import { changedGrants, passOnProblems } from '@/lib/grants/plan';
-import type { AccountName } from '@/lib/names/account';
+import type { AccountName } from '@/lib/mysql/names/account';
+import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
+import type { Situation } from '@/lib/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
-import { type Grant, grantKey } from '@/lib/privileges/grant';
 import type { RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
-import type { Situation } from '@/lib/server/facts';
-import { uniqueBy } from '@/lib/text/lists';
-import { listed } from '@/lib/text/words';
+import { uniqueBy } from '@/lib/util/lists';
+import { listed } from '@/lib/util/words';
 import { describeGrants, type Proposal } from './proposal';
 
 interface Found {

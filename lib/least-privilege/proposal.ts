@@ -1,16 +1,16 @@
 import { decide } from '@/lib/access/decide';
 import { probesOf } from '@/lib/access/probes';
 import { labels } from '@/lib/accounts/guards';
-import { describeEvent, type FirewallEvent } from '@/lib/firewall/event';
-import { type Profile, profileKey } from '@/lib/firewall/profile';
-import { applicableProfiles } from '@/lib/firewall/verdict';
-import { accountKey, type AccountName, sameAccount } from '@/lib/names/account';
-import { compareGrants, type Grant, grantKey, scopeKey, scopeLabel, tableOf } from '@/lib/privileges/grant';
-import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/privileges/levels';
+import { describeEvent, type FirewallEvent } from '@/lib/firewall/profiles/event';
+import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
+import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
+import { accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { compareGrants, grantKey, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
+import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/mysql/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
-import { groupBy, uniqueBy } from '@/lib/text/lists';
+import { groupBy, uniqueBy } from '@/lib/util/lists';
+import type { Survey } from './inventory';
 import { needsOf } from './rule-needs';
-import type { Survey } from './survey';
 
 export interface Proposal {
   profiles: Profile[];

@@ -1,12 +1,12 @@
-import { analyseRule, type StatementKind, tableLabel } from '@/lib/firewall/rule-analysis';
-import { inBrief } from '@/lib/firewall/rule-format';
-import { nameOf, type TableUse } from '@/lib/firewall/rule-tables';
-import { storedFingerprint } from '@/lib/firewall/rules/rule-length';
-import { type Grant, grantKey, type Scope } from '@/lib/privileges/grant';
-import { TABLE_PRIVILEGES } from '@/lib/privileges/levels';
-import { significantTokens, type Token } from '@/lib/sql/tokens';
-import { groupBy, uniqueBy } from '@/lib/text/lists';
-import type { Objects } from './survey';
+import { analyseRule, tableLabel, type StatementKind } from '@/lib/firewall/rules/analysis';
+import { inBrief } from '@/lib/firewall/rules/format';
+import { storedFingerprint } from '@/lib/firewall/rules/length';
+import { nameOf, type TableUse } from '@/lib/firewall/rules/tables';
+import { grantKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { TABLE_PRIVILEGES } from '@/lib/mysql/privileges/levels';
+import { significantTokens, type Token } from '@/lib/mysql/sql/tokens';
+import { groupBy, uniqueBy } from '@/lib/util/lists';
+import type { Objects } from './inventory';
 
 /** Statements that take no privilege on any database. */
 const NEEDS_NOTHING =

@@ -1,10 +1,10 @@
 import type { Database } from '@/db/database';
 import { readGrants } from '@/lib/grants/inspect';
-import { accountKey, type AccountName, compareAccounts, isStorable } from '@/lib/names/account';
-import { isSystem } from '@/lib/names/providers';
-import { selectRows } from '@/lib/sql/query';
-import { identifier, join, literal, type Sql, sql } from '@/lib/sql/sql';
-import { groupBy } from '@/lib/text/lists';
+import { accountKey, compareAccounts, isStorable, type AccountName } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { identifier, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { groupBy } from '@/lib/util/lists';
 import type { Leftover, RowKind } from './leftover';
 import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
 

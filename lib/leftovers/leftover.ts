@@ -1,5 +1,5 @@
-import type { AccountName } from '@/lib/names/account';
-import { type Grant, grantLabel } from '@/lib/privileges/grant';
+import type { AccountName } from '@/lib/mysql/names/account';
+import { grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
 
 /** Each kind of row takes its own statement to remove. */
 export type RowKind = 'role' | 'default-role' | 'column' | 'empty-database' | 'capitals';

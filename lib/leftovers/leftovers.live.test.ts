@@ -4,7 +4,7 @@ import { listAccess } from '@/lib/access/inspect';
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
 import { readFindings } from '@/lib/findings/inspect';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 
 const mysql = liveMysql(['--lower-case-table-names=1', '--skip-name-resolve'], false);
 beforeAll(() =>

@@ -1,10 +1,10 @@
 import { abilityProblems, labels } from '@/lib/accounts/guards';
-import { accountLabel, type AccountName } from '@/lib/names/account';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { isDynamic } from '@/lib/mysql/privileges/levels';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
+import { account, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, type Plan, type Problem, type Step } from '@/lib/plan/plan';
-import { isDynamic } from '@/lib/privileges/levels';
-import type { Situation } from '@/lib/server/facts';
-import { holdsOnSystemSchema } from '@/lib/server/operator';
-import { account, literal, nothing, type Sql, sql } from '@/lib/sql/sql';
 import { describeLeftover, type Leftover, type RowKind } from './leftover';
 import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
 

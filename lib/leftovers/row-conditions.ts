@@ -1,4 +1,4 @@
-import { type Sql, sql } from '@/lib/sql/sql';
+import { sql, type Sql } from '@/lib/mysql/sql/sql';
 
 const asLoaded = (name: Sql): Sql => sql`IF(@@lower_case_table_names, LOWER(${name}), ${name})`;
 

@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
-import { identifier, type Sql, sql } from '@/lib/sql/sql';
+import { identifier, sql, type Sql } from '@/lib/mysql/sql/sql';
 
 const ACCOUNT_STATEMENT = /^((CREATE|ALTER|DROP|RENAME) (USER|ROLE)|GRANT|REVOKE|SET DEFAULT ROLE)\b/;
 const OWN_SCHEMA = new RegExp(`\\b(${FIREWALL_SCHEMA}|${HISTORY_SCHEMA})\`?\\.`);

@@ -1,6 +1,6 @@
 import { LOCK_WAIT_SECONDS } from '@/db/connect';
 import type { Failure } from '@/db/failure';
-import { hasSecret, type Sql } from '@/lib/sql/sql';
+import { hasSecret, type Sql } from '@/lib/mysql/sql/sql';
 
 const EXPLANATIONS: Record<number, string> = {
   // On a statement this is a refused GRANT, not a failed sign-in.

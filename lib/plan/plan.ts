@@ -1,7 +1,7 @@
-import type { AccountName } from '@/lib/names/account';
-import type { ProfileRef } from '@/lib/names/profile';
-import type { Sql } from '@/lib/sql/sql';
-import { uniqueBy, without } from '@/lib/text/lists';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Sql } from '@/lib/mysql/sql/sql';
+import { uniqueBy, without } from '@/lib/util/lists';
 
 /** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
 export interface Problem {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { accountKey } from '@/lib/names/account';
-import type { Situation } from '@/lib/server/facts';
+import { accountKey } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
 import type { Plan, Preview, ShownStep, Step } from './plan';
 
 export function showStep({ sql, summary, irreversible }: Step): ShownStep {

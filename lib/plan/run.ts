@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { toFailure } from '@/db/failure';
-import { selectRows } from '@/lib/sql/query';
-import { sql } from '@/lib/sql/sql';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
 import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';

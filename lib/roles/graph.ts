@@ -1,5 +1,5 @@
-import { accountKey, type AccountName } from '@/lib/names/account';
-import { groupBy } from '@/lib/text/lists';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { groupBy } from '@/lib/util/lists';
 
 export interface Membership {
   member: AccountName;

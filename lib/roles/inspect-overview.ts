@@ -1,7 +1,14 @@
 import { canConnect } from '@/lib/accounts/barred';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
-import { accountKey, type AccountName, compareAccounts, isReserved, nameOnly, sameAccount } from '@/lib/names/account';
-import type { Context } from '@/lib/server/inspect';
+import {
+  accountKey,
+  compareAccounts,
+  isReserved,
+  nameOnly,
+  sameAccount,
+  type AccountName,
+} from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
 import { pairKey } from './graph';
 import { readRoleGraph } from './inspect';
 import type { RoleOverview } from './overview';

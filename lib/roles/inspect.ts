@@ -1,10 +1,10 @@
-import { inArray, or, type SQL, sql } from 'drizzle-orm';
+import { inArray, or, sql, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { defaultRoles, roleEdges, users } from '@/db/schema/mysql';
 import { isIgnored, looksLikeRole } from '@/lib/accounts/conditions';
 import { among } from '@/lib/accounts/inspect';
-import { accountKey, type AccountName, isStorable } from '@/lib/names/account';
-import { type RoleGraph, roleGraph } from './graph';
+import { accountKey, isStorable, type AccountName } from '@/lib/mysql/names/account';
+import { roleGraph, type RoleGraph } from './graph';
 
 const isGranted = sql`(${users.host}, ${users.user}) IN (SELECT * FROM (SELECT DISTINCT FROM_HOST, FROM_USER FROM mysql.role_edges) AS granted)`;
 

@@ -1,9 +1,9 @@
 import { labels } from '@/lib/accounts/guards';
-import { accountKey, type AccountName, compareAccounts, sameAccount } from '@/lib/names/account';
+import { accountKey, compareAccounts, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { account, accounts, nothing, sql } from '@/lib/mysql/sql/sql';
 import type { Step } from '@/lib/plan/plan';
-import { account, accounts, nothing, sql } from '@/lib/sql/sql';
-import { groupBy, uniqueBy } from '@/lib/text/lists';
-import { type Membership, pairKey, type RoleGraph, roleGraph } from './graph';
+import { groupBy, uniqueBy } from '@/lib/util/lists';
+import { pairKey, roleGraph, type Membership, type RoleGraph } from './graph';
 import type { Assignment } from './model';
 
 /** The graph once the assignments are made. Only a granted or mandatory role can be a default one. */

@@ -1,4 +1,4 @@
-import { accountFromKey, type AccountName } from '@/lib/names/account';
+import { accountFromKey, type AccountName } from '@/lib/mysql/names/account';
 
 export interface RoleEntry {
   /** Into `names`. */

@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre';
-import { groupBy } from '@/lib/text/lists';
+import { groupBy } from '@/lib/util/lists';
 import type { RoleOverview } from './overview';
 
 export const NODE_WIDTH = 190;

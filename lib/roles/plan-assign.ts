@@ -10,13 +10,13 @@ import {
 } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { mandatoryProblems } from '@/lib/accounts/plan-remove';
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holds } from '@/lib/mysql/server/operator';
 import { makePlan, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { holds } from '@/lib/server/operator';
-import { uniqueBy } from '@/lib/text/lists';
-import { count } from '@/lib/text/words';
-import { inheritedChains, type Membership, pairKey, type RoleGraph, roleGraph } from './graph';
+import { uniqueBy } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
+import { inheritedChains, pairKey, roleGraph, type Membership, type RoleGraph } from './graph';
 import { membershipSteps, withAssignments } from './membership-steps';
 import type { Assignment } from './model';
 

@@ -10,13 +10,13 @@ import {
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import type { Dependents } from '@/lib/accounts/inspect-dependents';
 import { dependentNotices, mandatoryProblems, PASSWORD_IS_LOST } from '@/lib/accounts/plan-remove';
-import { accountKey, accountLabel, type AccountName } from '@/lib/names/account';
-import { makePlan, type Notice, noticeIf, type Plan } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import { holds } from '@/lib/server/operator';
-import { accounts, nothing, sql } from '@/lib/sql/sql';
-import { uniqueBy } from '@/lib/text/lists';
-import { count } from '@/lib/text/words';
+import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holds } from '@/lib/mysql/server/operator';
+import { accounts, nothing, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, noticeIf, type Notice, type Plan } from '@/lib/plan/plan';
+import { uniqueBy } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
 import type { RoleGraph } from './graph';
 import type { CreateRoles, DropRoles } from './model';
 

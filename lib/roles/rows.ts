@@ -1,5 +1,5 @@
-import { type AccountName, compareAccounts, sameAccount } from '@/lib/names/account';
-import type { ServerFacts } from '@/lib/server/facts';
+import { compareAccounts, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { RoleGraph } from './graph';
 
 export type Side = 'roles' | 'members';

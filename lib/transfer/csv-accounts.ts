@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { authentication, newName, settingsSchema } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, type SettingKey } from '@/lib/accounts/settings';
-import { accountKey, type AccountName, parseAccount, parseAccountList } from '@/lib/names/account';
+import { accountKey, parseAccount, parseAccountList, type AccountName } from '@/lib/mysql/names/account';
 import { isNoAccount, readCell } from './cells';
 import { CSV_COLUMNS, SETTING_COLUMNS } from './csv-columns';
 import { columnName, likelyColumn, type Table } from './table';

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { columnName, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS, type Table, tableOf, TOO_MANY_ROWS } from './table';
+import { columnName, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS, tableOf, TOO_MANY_ROWS, type Table } from './table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LONGEST_LINE = 100_000;

@@ -1,7 +1,7 @@
 import { utils, write } from '@e965/xlsx';
 import { strToU8, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { accountKey } from '@/lib/names/account';
+import { accountKey } from '@/lib/mysql/names/account';
 import { readCsvAccounts } from './csv-accounts';
 import { readCsvTable } from './csv-table';
 import { looksLikeJson, readSnapshot } from './snapshot';

@@ -1,11 +1,11 @@
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
-import { inspectScene } from '@/lib/firewall/inspect-scene';
-import { profileKey, profileLabel } from '@/lib/firewall/profile';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readLeftovers } from '@/lib/leftovers/inspect';
-import { accountKey, accountLabel, compareAccounts } from '@/lib/names/account';
-import { isSystem } from '@/lib/names/providers';
+import { accountKey, accountLabel, compareAccounts } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import type { Context } from '@/lib/mysql/server/inspect';
 import { listNotice, type Notice } from '@/lib/plan/plan';
-import type { Context } from '@/lib/server/inspect';
 import { leftoverGap } from './export';
 import type { Snapshot } from './snapshot';
 

@@ -4,10 +4,10 @@ import { breaksPolicy, describePolicy } from '@/lib/accounts/password-policy';
 import { authenticationProblems } from '@/lib/accounts/plan-authentication';
 import { createSteps } from '@/lib/accounts/plan-create';
 import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
-import { accountKey, accountLabel } from '@/lib/names/account';
+import { accountKey, accountLabel } from '@/lib/mysql/names/account';
+import type { ServerFacts, Situation } from '@/lib/mysql/server/facts';
 import { listNotice, makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
-import type { ServerFacts, Situation } from '@/lib/server/facts';
-import { count } from '@/lib/text/words';
+import { count } from '@/lib/util/words';
 import type { CsvAccount, CsvAccounts, Remark } from './csv-accounts';
 
 function serverErrors(

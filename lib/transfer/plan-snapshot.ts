@@ -1,11 +1,11 @@
 import { hostProblem, userNameProblem } from '@/lib/accounts/name-rules';
-import { accountKey, accountLabel, type AccountName, isReserved } from '@/lib/names/account';
-import { providerOf } from '@/lib/names/providers';
+import { accountKey, accountLabel, isReserved, type AccountName } from '@/lib/mysql/names/account';
+import { providerOf } from '@/lib/mysql/names/providers';
+import type { Situation } from '@/lib/mysql/server/facts';
 import { listNotice } from '@/lib/plan/plan';
-import type { Situation } from '@/lib/server/facts';
-import type { Current } from './current';
-import { planReconcile, type Reconciled } from './reconcile';
-import type { State } from './state';
+import type { Current } from '@/lib/state/inspect-current';
+import { planReconcile, type Reconciled } from '@/lib/state/reconcile';
+import type { State } from '@/lib/state/state';
 
 /** The form's rules, except that an empty host is how old servers wrote "any". */
 function nameProblem(name: AccountName): string | undefined {

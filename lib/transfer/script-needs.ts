@@ -1,7 +1,7 @@
-import { accountLabel, type AccountName } from '@/lib/names/account';
-import { type Grant, type Scope, scopeLabel } from '@/lib/privileges/grant';
-import { isDynamic } from '@/lib/privileges/levels';
-import { literal, type Sql, sql } from '@/lib/sql/sql';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { scopeLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { isDynamic } from '@/lib/mysql/privileges/levels';
+import { literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 
 /** Something that a statement needs of the server that replays it. */
 export interface Need {

@@ -1,16 +1,16 @@
 import { SQL_MODE } from '@/db/connect';
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
-import type { Backend } from '@/lib/firewall/backend';
-import { profileSteps } from '@/lib/firewall/profile-steps';
+import type { Backend } from '@/lib/firewall/profiles/backend';
+import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { grantSteps } from '@/lib/grants/grant-steps';
-import { accountKey, accountLabel, type AccountName, sameAccount } from '@/lib/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { isOnObject, scopeKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { join, literal, sql, statementLiteral, type Sql } from '@/lib/mysql/sql/sql';
 import type { Step } from '@/lib/plan/plan';
-import { type Grant, isOnObject, scopeKey } from '@/lib/privileges/grant';
-import { join, literal, type Sql, sql, statementLiteral } from '@/lib/sql/sql';
-import { groupBy } from '@/lib/text/lists';
-import { accountSteps } from './account-steps';
+import { accountSteps } from '@/lib/state/account-steps';
+import { isRoleState, type AccountState, type State } from '@/lib/state/state';
+import { groupBy } from '@/lib/util/lists';
 import {
-  type Need,
   needAlterable,
   needMandatoryRole,
   needOfGrant,
@@ -18,8 +18,8 @@ import {
   needRole,
   NO_PASSWORD_POLICY,
   PARTIAL_REVOKES,
+  type Need,
 } from './script-needs';
-import { type AccountState, isRoleState, type State } from './state';
 
 // The stock client stops at the first error. So a statement that may fail runs only where what it needs is there.
 

@@ -1,15 +1,16 @@
 import { z } from 'zod';
-import { accountName, MOST_ACCOUNTS, settingsSchema, text } from '@/lib/accounts/model';
+import { accountName, MOST_ACCOUNTS, settingsSchema } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, MAPPING_PLUGINS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
-import { memberKey, profileRef, ruleText } from '@/lib/firewall/model';
-import { MATCHINGS, MODES, profileKey } from '@/lib/firewall/profile';
+import { memberKey, profileRef, ruleText } from '@/lib/firewall/profiles/model';
+import { MATCHINGS, MODES, profileKey } from '@/lib/firewall/profiles/profile';
 import { grantSchema } from '@/lib/grants/model';
-import { accountFromKey, accountKey, isStorable } from '@/lib/names/account';
+import { accountFromKey, accountKey, isStorable } from '@/lib/mysql/names/account';
+import { compareGrants, scopeKey, type Grant } from '@/lib/mysql/privileges/grant';
 import type { Problem } from '@/lib/plan/plan';
-import { compareGrants, type Grant, scopeKey } from '@/lib/privileges/grant';
-import { jsonProblem } from '@/lib/text/json';
-import { groupBy } from '@/lib/text/lists';
-import type { AccountState, State } from './state';
+import type { AccountState, State } from '@/lib/state/state';
+import { jsonProblem } from '@/lib/util/json';
+import { groupBy } from '@/lib/util/lists';
+import { text } from '@/lib/util/zod';
 
 const FORMAT = 'portcullis-snapshot';
 /** Version 2 adds an account's `mapping`, and each profile's `matching`. In version 1 they are all exact. */

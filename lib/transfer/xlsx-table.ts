@@ -1,8 +1,8 @@
-import { type CellObject, read, SSF, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
+import { read, SSF, utils, type CellObject, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { unzipSync, zipSync } from 'fflate';
-import { groupBy } from '@/lib/text/lists';
-import { listed } from '@/lib/text/words';
-import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, type Table, tableOf } from './table';
+import { groupBy } from '@/lib/util/lists';
+import { listed } from '@/lib/util/words';
+import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table } from './table';
 
 const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
 const MOST_CELLS = 400_000;

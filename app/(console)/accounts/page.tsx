@@ -3,7 +3,7 @@ import { consolePage } from '@/app/_server/console-page';
 import { AccountList } from '@/components/accounts/account-list';
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
-import { refusals } from '@/lib/server/abilities';
+import { refusals } from '@/lib/mysql/server/abilities';
 
 export const metadata: Metadata = { title: 'Accounts' };
 

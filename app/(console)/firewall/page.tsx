@@ -10,11 +10,11 @@ import { Badge } from '@/components/ui/badge';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/console/runtime';
-import { detectFirewall } from '@/lib/firewall/inspect';
-import { listInbox, missingLogSettings } from '@/lib/firewall/inspect-inbox';
-import { listProfiles, readStatus } from '@/lib/firewall/inspect-overview';
-import { firewallProblems } from '@/lib/firewall/scene';
-import { tabsOf } from '@/lib/routes/paths';
+import { listInbox, missingLogSettings } from '@/lib/firewall/inbox/inspect';
+import { firewallProblems } from '@/lib/firewall/profiles/context';
+import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { listProfiles, readStatus } from '@/lib/firewall/protection/inspect-overview';
+import { tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Firewall' };
 

@@ -7,10 +7,10 @@ import { RolesHeader } from '@/components/roles/roles-header';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
+import { refusals } from '@/lib/mysql/server/abilities';
+import { tabsOf } from '@/lib/navigation/paths';
 import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
-import { tabsOf } from '@/lib/routes/paths';
-import { refusals } from '@/lib/server/abilities';
 
 export const metadata: Metadata = { title: 'Roles' };
 

@@ -5,7 +5,7 @@ import { ImportForm } from '@/components/transfer/import-form';
 import { Card } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
-import { tabsOf } from '@/lib/routes/paths';
+import { tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Transfer' };
 

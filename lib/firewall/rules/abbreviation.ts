@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { ABBREVIATION_MARK } from './rule-length';
+import { ABBREVIATION_MARK } from './length';
 
 export function fingerprintOf(digest: string): string {
   return createHash('sha256').update(digest).digest('hex');

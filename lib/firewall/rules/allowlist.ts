@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { covers } from './covers';
 import { LATE_KEYWORDS } from './keywords';
+import { storedFingerprint } from './length';
 import { parsePattern } from './parse-pattern';
 import type { Pattern } from './pattern';
-import { storedFingerprint } from './rule-length';
 import type { Statement } from './statement';
 
 const MOST_REMEMBERED_CHARACTERS = 1_000_000;

@@ -1,7 +1,7 @@
-import { groupBy } from '@/lib/text/lists';
+import { groupBy } from '@/lib/util/lists';
 import { covers } from './covers';
 import { MORE_ROWS } from './digest-reader';
-import { type ParsedDigest, parsePattern } from './parse-pattern';
+import { parsePattern, type ParsedDigest } from './parse-pattern';
 import type { Pattern } from './pattern';
 
 // A digest can hold these only inside a name, so as tokens of their own they are always marks.

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { read, recordedFrom, TOLERANCES } from '@/e2e/support/statements';
-import { shortfallsOnEnterprise } from '@/lib/firewall/carry-over';
-import { reviewRules } from '@/lib/firewall/review';
-import { formatRule } from '@/lib/firewall/rule-format';
+import { shortfallsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { reviewRules } from '@/lib/firewall/profiles/review';
 import { abbreviated } from './abbreviation';
 import { Allowlist } from './allowlist';
 import { covers } from './covers';
 import { REPEAT_END, REPEAT_START, withRepeatsMarked } from './families';
+import { formatRule } from './format';
 import { parsePattern } from './parse-pattern';
 
 describe.each(TOLERANCES)('$kind', ({ recorded, passes, blocked, inExactToo = false }) => {

@@ -1,6 +1,6 @@
 import { DigestReader, isValue, MORE_ROWS } from './digest-reader';
 import { words } from './keywords';
-import { assignments, choice, list, type ListItem, type Pattern, rows, SequenceBuilder } from './pattern';
+import { assignments, choice, list, rows, SequenceBuilder, type ListItem, type Pattern } from './pattern';
 
 export interface Span {
   start: number;

@@ -1,5 +1,5 @@
-import { significantTokens, tokenize } from '@/lib/sql/tokens';
-import { storedFingerprint } from './rule-length';
+import { significantTokens, tokenize } from '@/lib/mysql/sql/tokens';
+import { storedFingerprint } from './length';
 
 // What is known of the digests that MySQL makes itself, which Enterprise Firewall goes by.
 

@@ -3,8 +3,8 @@ import { UnreadableError } from './characters';
 import { dependsOnDialect, type Dialect } from './dialect';
 import { digestStatements } from './digest';
 import { shortestOfFamily } from './families';
-import { type ParsedDigest, parsePattern } from './parse-pattern';
-import { storedFingerprint } from './rule-length';
+import { storedFingerprint } from './length';
+import { parsePattern, type ParsedDigest } from './parse-pattern';
 
 const DEFINES_PROGRAM = /^(?:CREATE|ALTER)(?: DEFINER =.{1,600}?)? (?:PROCEDURE|FUNCTION|TRIGGER|EVENT) /s;
 const OPENS_BODY = / (?:BEGIN|THEN|LOOP|REPEAT|WHILE) /;

@@ -3,7 +3,7 @@ import { consolePage } from '@/app/_server/console-page';
 import { CreateAccountForm } from '@/components/accounts/create-account-form';
 import { Failure } from '@/db/failure';
 import { readAccounts } from '@/lib/accounts/inspect';
-import { accountFromKey } from '@/lib/names/account';
+import { accountFromKey } from '@/lib/mysql/names/account';
 import { readRoleGraph } from '@/lib/roles/inspect';
 
 export const metadata: Metadata = { title: 'New account' };

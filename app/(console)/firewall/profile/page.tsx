@@ -9,12 +9,12 @@ import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/console/runtime';
-import { readProtections } from '@/lib/firewall/inspect-protection';
-import { requireScene } from '@/lib/firewall/inspect-scene';
-import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profile';
-import { firewallProblems } from '@/lib/firewall/scene';
+import { firewallProblems } from '@/lib/firewall/profiles/context';
+import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
+import { readProtections } from '@/lib/firewall/protection/inspect';
 import { subjectKey } from '@/lib/history/subject';
-import { profileFromQuery, profilePath, tabsOf } from '@/lib/routes/paths';
+import { profileFromQuery, profilePath, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Firewall profile' };
 

@@ -4,7 +4,7 @@ import { readCatalog } from '@/lib/access/inspect';
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { runtime } from '@/lib/console/runtime';
 import { endIfRefused } from '@/lib/console/sign-in';
-import { type Context, withContext } from '@/lib/server/inspect';
+import { withContext, type Context } from '@/lib/mysql/server/inspect';
 
 async function readEdits(context: Context): Promise<string[]> {
   const { edits } = await inspectUnloadedEdits(context, await readCatalog(context));

@@ -1,9 +1,9 @@
 import { readHandler } from '@/app/_server/handler';
 import { inTurn } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
-import { requireFirewall } from '@/lib/firewall/inspect';
-import { readRulesVersion, readVersionedRules } from '@/lib/firewall/inspect-overview';
-import { profileFromQuery } from '@/lib/routes/paths';
+import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { readRulesVersion, readVersionedRules } from '@/lib/firewall/protection/inspect-overview';
+import { profileFromQuery } from '@/lib/navigation/paths';
 
 /** With `only=version`, just what a page needs to know whether to fetch the rules again. */
 export const GET = readHandler(async (_, parameters) => {

@@ -1,0 +1,58 @@
+import { firewallProblems, type Scene } from '@/lib/firewall/profiles/context';
+import type { FirewallEvent } from '@/lib/firewall/profiles/event';
+import { planEditRules } from '@/lib/firewall/profiles/plan';
+import { profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
+import { identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
+import type { SettleEvents } from './model';
+
+/** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */
+export function planSettleEvents(
+  scene: Scene,
+  { allow, dismiss }: SettleEvents,
+  events: FirewallEvent[],
+  targets: WholeProfile[],
+): Plan {
+  const { backend } = scene.firewall;
+  const byId = new Map(events.map((event) => [event.id, event]));
+  const allowed = allow.flatMap(({ id, profile }) =>
+    byId.has(id) ? [{ event: byId.get(id)!, target: profileKey(profile) }] : [],
+  );
+  const edits = targets.map((profile) =>
+    planEditRules(scene, profile, {
+      add: allowed
+        .filter(({ event, target }) => target === profileKey(profile) && event.reason === 'NO_MATCH')
+        .map(({ event }) => event.rule),
+      remove: [],
+    }),
+  );
+  // Enterprise's events are lines of the error log, which nothing can delete.
+  const settled =
+    backend.kind === 'built-in' ? [...allow.map(({ id }) => id), ...dismiss].filter((id) => byId.has(id)) : [];
+  const clear = {
+    sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_events')} WHERE ID IN (\n  ${join(settled.map(literal), ',\n  ')})`,
+    summary: `Take ${count(settled.length, 'entry', 'entries')} out of the inbox. One that happens again comes back.`,
+    repeats: true,
+  };
+  return makePlan({
+    title:
+      allow.length > 0 ? `Allow ${count(allow.length, 'statement')}` : `Dismiss ${count(dismiss.length, 'statement')}`,
+    subjects: { firewall: true, profiles: edits.flatMap(({ subjects }) => subjects.profiles ?? []) },
+    steps: [...edits.flatMap(({ steps }) => steps), ...(settled.length > 0 ? [clear] : [])],
+    notices: [
+      ...edits.flatMap(({ notices }) => notices),
+      ...noticeIf(
+        dismiss.some((id) => byId.has(id) && byId.get(id)!.kind !== 'BLOCKED'),
+        'info',
+        'A dismissed statement no longer holds back least privilege, which may then take away what it needs.',
+      ),
+    ],
+    problems: [
+      ...firewallProblems(scene),
+      ...(allowed.some(({ event }) => event.reason !== 'NO_MATCH')
+        ? [{ message: 'A statement that was cut short or could not be read has no rule to allow.' }]
+        : []),
+    ],
+  });
+}

@@ -1,0 +1,33 @@
+import { reliesOnTolerance } from '@/lib/firewall/rules/families';
+import { storedFingerprint } from '@/lib/firewall/rules/length';
+import { exceedsServerDigest } from '@/lib/firewall/rules/server-digest';
+import { count } from '@/lib/util/words';
+import type { Matching } from './profile';
+
+export const DEFAULT_MAX_DIGEST_LENGTH = 1024;
+
+export interface Shortfall {
+  text: string;
+  rules: string[];
+}
+
+/** The rules that would not do in Enterprise Firewall what they do in the built-in one, by the reason. */
+export function shortfallsOnEnterprise(
+  rules: readonly string[],
+  matching: Matching,
+  maxDigestLength: number,
+): Shortfall[] {
+  const isTooLong = (rule: string): boolean => !!storedFingerprint(rule) || exceedsServerDigest(rule, maxDigestLength);
+  const tooLong = rules.filter(isTooLong);
+  const tolerant = matching === 'TOLERANT' ? rules.filter((rule) => !isTooLong(rule) && reliesOnTolerance(rule)) : [];
+  return [
+    {
+      text: `Enterprise Firewall will never match ${count(tooLong.length, 'rule')}: too long for a max_digest_length of ${maxDigestLength}, or with a name of more than 48 bytes.`,
+      rules: tooLong,
+    },
+    {
+      text: `Enterprise Firewall matches exactly, so ${count(tolerant.length, 'rule')} will no longer allow other booleans, other numbers of what repeats, or narrower forms.`,
+      rules: tolerant,
+    },
+  ].filter((shortfall) => shortfall.rules.length > 0);
+}

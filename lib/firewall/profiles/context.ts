@@ -1,0 +1,68 @@
+import { abilityProblems } from '@/lib/accounts/guards';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { holds } from '@/lib/mysql/server/operator';
+import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
+import { listed } from '@/lib/util/words';
+import type { Firewall } from './backend';
+import type { Profile } from './profile';
+import { protectionOf } from './verdict';
+
+/** What every firewall plan knows. */
+export interface Scene extends Situation {
+  firewall: Firewall;
+  profiles: Profile[];
+}
+
+export function firewallProblems(scene: Situation & { firewall: Firewall }): Problem[] {
+  const { kind, schema } = scene.firewall.backend;
+  const { operator } = scene;
+  const executes =
+    holds(operator, 'EXECUTE') ||
+    operator.grants.some(
+      ({ scope, privilege }) =>
+        privilege === 'EXECUTE' && 'database' in scope && scope.database.replaceAll('\\', '') === schema,
+    );
+  const lacks =
+    kind === 'built-in'
+      ? !executes && 'the role portcullis_firewall_admin'
+      : !holds(operator, 'FIREWALL_ADMIN', 'SUPER') && 'FIREWALL_ADMIN';
+  return [
+    ...abilityProblems(scene, 'write'),
+    ...(lacks ? [{ message: `Changing the firewall needs ${lacks}, which you lack.` }] : []),
+  ];
+}
+
+/** Who stops or starts being protected when the profiles become these. */
+export function protectionNotices({ profiles, firewall }: Scene, after: Profile[]): Notice[] {
+  const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
+  const shifts = accounts.map((account) => {
+    const [was, is] = [profiles, after].map((within) => protectionOf(within, account, { exempt: false }).level);
+    return { account, was, is };
+  });
+  const who = (test: (shift: (typeof shifts)[number]) => boolean): string =>
+    listed(
+      shifts.filter(test).map(({ account }) => account),
+      10,
+    );
+  const lost = who(({ was, is }) => was === 'protected' && is !== 'protected');
+  const gained = who(({ was, is }) => was !== 'protected' && is === 'protected');
+  const defeated = who(({ was, is }) => was !== 'defeated' && is === 'defeated');
+  return [
+    ...noticeIf(!!lost, 'danger', `No longer protected after this: ${lost}.`),
+    ...noticeIf(
+      !!defeated,
+      'warning',
+      `A RECORDING or DETECTING profile defeats the PROTECTING one of ${defeated}: everything still runs.`,
+    ),
+    ...noticeIf(
+      !!gained && !firewall.unenforced,
+      'warning',
+      `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT${firewall.backend.kind === 'built-in' ? ' or connects around the gateway' : ''}.`,
+    ),
+    ...noticeIf(
+      !!gained && !!firewall.unenforced,
+      'warning',
+      `PROTECTING will apply to ${gained}, but ${firewall.unenforced}`,
+    ),
+  ];
+}

@@ -1,0 +1,134 @@
+import type { Database } from '@/db/database';
+import { toFailure, type Failure } from '@/db/failure';
+import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
+import { outlineOf } from '@/lib/firewall/rules/outline';
+import {
+  digestFlaw,
+  explainFlaw,
+  PLACEHOLDER_VALUE,
+  withoutPlaceholderValues,
+} from '@/lib/firewall/rules/server-digest';
+import { readStatements, SECOND_STATEMENT, Statement } from '@/lib/firewall/rules/statement';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { identifier, join, literal, ownScript, sql } from '@/lib/mysql/sql/sql';
+import { tokenize } from '@/lib/mysql/sql/tokens';
+import { chunks, chunksWithin } from '@/lib/util/lists';
+import type { Firewall } from './backend';
+
+const CANNOT_PARSE = [3676, 3677];
+const BATCH_CHARACTERS = 50_000;
+/** MySQL parses a statement whole, so the syntax of a very long one is not checked. */
+const LONGEST_CHECKED = 200_000;
+
+/** With a flaw, the statement matches no rule and cannot become one. A refusal means that the text is not one statement. */
+export type Normalised = { statement: Statement; flaw?: string } | { refusal: string };
+
+const cannotParse = ({ message }: Failure): string =>
+  `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.`;
+
+/** Other errors, such as an unknown variable, may be the fault of an outline's stand-ins. */
+const isSyntaxError = ({ message }: Failure): boolean => message.includes('error in your SQL syntax');
+
+/** Each text's digest, or the error for which MySQL would not parse it. The connection needs some default schema. */
+async function askForDigests(db: Database, texts: string[], sqlMode: string): Promise<(string | Failure)[]> {
+  const columns = texts.map(
+    (text, index) => sql`STATEMENT_DIGEST_TEXT(${literal(text)}) AS ${identifier(`d${index}`)}`,
+  );
+  try {
+    const [row] = await selectRows<Record<string, string>>(
+      db,
+      sql`SELECT /*+ SET_VAR(sql_mode = ${literal(sqlMode)}) */ ${join(columns)}`,
+    );
+    return texts.map((_, index) => row![`d${index}`]!);
+  } catch (error) {
+    const failure = toFailure(error);
+    if (!CANNOT_PARSE.includes(failure.errno ?? 0)) throw failure;
+    if (texts.length === 1) return [failure];
+    const [first, second] = chunks(texts, Math.ceil(texts.length / 2));
+    return [...(await askForDigests(db, first!, sqlMode)), ...(await askForDigests(db, second!, sqlMode))];
+  }
+}
+
+export async function hasSyntaxError(db: Database, outline: string, sqlMode: string): Promise<boolean> {
+  const [answer] = await askForDigests(db, [outline], sqlMode);
+  return typeof answer !== 'string' && isSyntaxError(answer!);
+}
+
+async function askInBatches(
+  db: Database,
+  { backend }: Firewall,
+  texts: string[],
+  sqlMode: string,
+): Promise<(string | Failure)[]> {
+  const answers: (string | Failure)[] = [];
+  for (const batch of chunksWithin(texts, BATCH_CHARACTERS, (text) => text.length + 250)) {
+    // The schema is no part of a rule. In `mysql`, the function refuses tables named like the data dictionary's.
+    // Sent together, the two statements use one connection.
+    const [, digests] = await Promise.all([
+      db.query(sql`USE ${identifier(backend.cache.firewall_groups[0])}`.text),
+      askForDigests(db, batch, sqlMode),
+    ]);
+    answers.push(...digests);
+  }
+  return answers;
+}
+
+/** That of a UTF-8 client which leaves the server's sql_mode as it is. */
+async function readDefaultDialect(db: Database): Promise<Dialect> {
+  const [row] = await selectRows<{ syntax: string; sqlMode: string }>(
+    db,
+    sql`SELECT ${ownScript(SYNTAX_PROBE)} AS syntax, @@GLOBAL.sql_mode AS sqlMode`,
+  );
+  return dialectOf(serverSyntaxOf(row!.syntax), row!.sqlMode);
+}
+
+/** Enterprise Firewall goes by the server's own digests, cut short as they may be. */
+async function normaliseOnServer(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  const withValues = (text: string): string =>
+    tokenize(text)
+      .map((token) => (token.text === '?' ? ` ${PLACEHOLDER_VALUE} ` : token.text))
+      .join('');
+  const answers = await askInBatches(db, firewall, texts.map(withValues), (await readDefaultDialect(db)).sqlMode);
+  return answers.map((answer, index) => {
+    if (typeof answer !== 'string') return { refusal: cannotParse(answer) };
+    const digest = withoutPlaceholderValues(answer);
+    if (digest === '') return { refusal: 'It is empty.' };
+    const flaw = digestFlaw(texts[index]!, digest, firewall.maxDigestLength);
+    return {
+      statement: new Statement(digest, undefined, !!flaw),
+      flaw: flaw && explainFlaw(flaw, firewall.maxDigestLength),
+    };
+  });
+}
+
+/** Reads each text as the gateway would. MySQL only checks the syntax, and sees no value. */
+async function normaliseAsGateway(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  const dialect = await readDefaultDialect(db);
+  const results = texts.map((text): Normalised => {
+    const bytes = Buffer.from(text).toString('latin1');
+    const [statement] = readStatements({ text: bytes, dialect, prepared: true, multiStatements: false });
+    if (!statement) return { refusal: 'It is empty.' };
+    if (statement.digest === SECOND_STATEMENT.digest) return { refusal: 'It holds more than one statement.' };
+    return { statement, flaw: statement.isUnreadable ? `${statement.digest.slice(3, -3)}.` : undefined };
+  });
+  const checked = results.flatMap((result, index) => {
+    const source = 'statement' in result && result.statement.source;
+    const outline = source && outlineOf(source.text, dialect, true, LONGEST_CHECKED);
+    return outline ? [{ index, outline }] : [];
+  });
+  const answers = await askInBatches(
+    db,
+    firewall,
+    checked.map(({ outline }) => outline),
+    dialect.sqlMode,
+  );
+  for (const [place, answer] of answers.entries())
+    if (typeof answer !== 'string' && isSyntaxError(answer))
+      results[checked[place]!.index] = { refusal: cannotParse(answer) };
+  return results;
+}
+
+/** Turns each text into the statement that this firewall would see, without running it. A ? counts as a value. */
+export function normalise(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  return (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(db, firewall, texts);
+}

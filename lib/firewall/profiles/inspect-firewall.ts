@@ -1,0 +1,151 @@
+import type { Database } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { FIREWALL_SCHEMA, SCHEMA_VERSION } from '@/db/firewall/names';
+import { firewallCounters } from '@/db/schema/firewall';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
+import {
+  builtInBackend,
+  enterpriseBackend,
+  whyUnconfirmed,
+  whyUnenforced,
+  type Backend,
+  type Firewall,
+} from './backend';
+import { readGateways } from './inspect-gateways';
+
+export const NO_SUCH_OBJECT = [1049, 1109, 1146];
+
+export interface BuiltInSettings {
+  schemaVersion: number;
+  enabled: boolean;
+  trace: boolean;
+}
+
+export async function readBuiltInSettings(db: Database): Promise<BuiltInSettings | undefined> {
+  try {
+    // Every column, since version 1 has no SCHEMA_VERSION.
+    const [row] = await selectRows<{ VERSION: number; SCHEMA_VERSION?: number; ENABLED: number; TRACE: number }>(
+      db,
+      sql`SELECT * FROM ${identifier(FIREWALL_SCHEMA, 'firewall_settings')}`,
+    );
+    if (row && row.VERSION > SCHEMA_VERSION) {
+      throw new Failure(
+        'invalid',
+        `The built-in firewall here is version ${row.VERSION}, newer than this Portcullis knows. Upgrade Portcullis.`,
+      );
+    }
+    return row && { schemaVersion: row.SCHEMA_VERSION ?? 1, enabled: !!row.ENABLED, trace: !!row.TRACE };
+  } catch (error) {
+    if (NO_SUCH_OBJECT.includes(toFailure(error).errno ?? 0)) return undefined;
+    throw error;
+  }
+}
+
+/** A plugin that was installed before MySQL 8.0.23 has no tables for groups until someone adds them. */
+async function withInstalledKinds(db: Database, backend: Backend): Promise<Backend> {
+  if (backend.kind !== 'plugin') return backend;
+  try {
+    await db.query(sql`SELECT 1 FROM ${identifier(backend.schema, 'firewall_groups')} LIMIT 0`.text);
+  } catch (error) {
+    const { kind, errno } = toFailure(error);
+    if (NO_SUCH_OBJECT.includes(errno ?? 0)) return { ...backend, profileKinds: ['account'] };
+    if (kind !== 'denied') throw error;
+  }
+  return backend;
+}
+
+/** `hidden`: MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
+export async function detectFirewall({ db, variables }: Context): Promise<Firewall | 'none' | 'hidden'> {
+  const maxDigestLength = Number(variables.max_digest_length);
+  const complete = (firewall: Firewall): Firewall => ({
+    ...firewall,
+    unenforced: whyUnenforced(firewall),
+    unconfirmed: whyUnconfirmed(firewall),
+  });
+  const enterprise = enterpriseBackend(variables);
+  if (enterprise) {
+    const backend = await withInstalledKinds(db, enterprise);
+    const { enabled, trace, reloadInterval } = backend.variables!;
+    const interval = variables[reloadInterval];
+    return complete({
+      backend,
+      maxDigestLength,
+      gateways: [],
+      silentGateways: [],
+      enabled: variables[enabled] === 'ON',
+      trace: variables[trace] === 'ON',
+      reloadInterval: interval === undefined ? undefined : Number(interval),
+    });
+  }
+  try {
+    const settings = await readBuiltInSettings(db);
+    if (!settings) return 'none';
+    return complete({
+      backend: builtInBackend(FIREWALL_SCHEMA, settings.schemaVersion),
+      needsUpgrade: settings.schemaVersion < SCHEMA_VERSION,
+      maxDigestLength,
+      ...(await readGateways(db, settings.schemaVersion)),
+      enabled: settings.enabled,
+      trace: settings.trace,
+    });
+  } catch (error) {
+    if (toFailure(error).kind === 'denied') return 'hidden';
+    throw error;
+  }
+}
+
+export async function requireFirewall(context: Context): Promise<Firewall> {
+  const firewall = await detectFirewall(context);
+  if (firewall === 'none') throw new Failure('invalid', 'This server has no firewall.');
+  if (firewall === 'hidden')
+    throw new Failure('denied', 'The built-in firewall needs the role portcullis_firewall_admin.');
+  return firewall;
+}
+
+export interface Counters {
+  granted: number;
+  denied: number;
+  suspicious: number;
+  cached: number;
+}
+
+/** The plugin capitalises these names and the component does not. */
+export function countersFrom(rows: { name: string; value: string | number }[]): Counters {
+  const value = (name: string): number =>
+    Number(rows.find((row) => new RegExp(`^(firewall_(access_)?)?${name}$`, 'i').test(row.name))?.value ?? 0);
+  return {
+    granted: value('granted'),
+    denied: value('denied'),
+    suspicious: value('suspicious'),
+    cached: value('cached_entries'),
+  };
+}
+
+export async function readCounters(db: Database, backend: Backend): Promise<Counters> {
+  if (backend.kind !== 'built-in') {
+    const rows = await selectRows<{ Variable_name: string; Value: string }>(
+      db,
+      sql`SHOW GLOBAL STATUS LIKE 'firewall%'`,
+    );
+    return countersFrom(rows.map((row) => ({ name: row.Variable_name, value: row.Value })));
+  }
+  const [groups, accounts] = [
+    identifier(...backend.cache.firewall_group_allowlist),
+    identifier(...backend.cache.firewall_whitelist),
+  ];
+  const [cached] = await selectValues<number>(
+    db,
+    sql`SELECT (SELECT COUNT(*) FROM ${groups}) + (SELECT COUNT(*) FROM ${accounts})`,
+  );
+  return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached: Number(cached) };
+}
+
+/** "TYPE name" of each routine in the firewall's schema that the operator can see. */
+export function readRoutines(db: Database, schema: string): Promise<string[]> {
+  return selectValues(
+    db,
+    sql`SELECT CONCAT(ROUTINE_TYPE, ' ', ROUTINE_NAME COLLATE utf8mb3_bin) FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = ${literal(schema)}`,
+  );
+}

@@ -1,0 +1,44 @@
+import type { Database } from '@/db/database';
+import { FIREWALL_SCHEMA } from '@/db/firewall/names';
+import { CURRENT_STATE } from '@/db/firewall/tables';
+import { readConnections } from '@/lib/accounts/inspect-dependents';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { identifier, ownScript, sql } from '@/lib/mysql/sql/sql';
+import type { Firewall, Gateway } from './backend';
+
+const isSilent = ({ state }: Gateway): boolean => state === 'silent';
+
+/** A gateway that has not written for longer is gone, and one that has not read the policy for longer is behind. */
+const RECENTLY = sql`UTC_TIMESTAMP(3) - INTERVAL 5 SECOND`;
+
+const STATE = sql`CASE WHEN LOADED_STATE IS NULL THEN 'old'
+  WHEN LOADED_STATE = ${ownScript(CURRENT_STATE)} AND LOADED_AT > ${RECENTLY} THEN 'current' ELSE 'behind' END`;
+const GATEWAYS = identifier(FIREWALL_SCHEMA, 'firewall_gateways');
+
+/** A gateway that shuts down deletes its row, and one that is restarted takes the place of its earlier self. */
+const FELL_SILENT = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}
+  AND NOT EXISTS (SELECT 1 FROM ${GATEWAYS} AS later
+    WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.STARTED_AT > gateway.STARTED_AT)`;
+
+export async function readGateways(
+  db: Database,
+  schemaVersion: number,
+): Promise<Pick<Firewall, 'gateways' | 'silentGateways'>> {
+  const reportsState = schemaVersion > 1;
+  const rows = await selectRows<Omit<Gateway, 'connectionIds'> & { connectionIds: string }>(
+    db,
+    sql`SELECT gateway.ID AS id, HOSTNAME AS hostname, LISTEN AS listen, ADDRESS AS address, STARTED_AT AS startedAt,
+        CONNECTION_IDS AS connectionIds, NEWEST_CONNECTION_ID AS newestConnectionId,
+        IF(SEEN_AT > ${RECENTLY}, ${reportsState ? STATE : sql`'old'`}, 'silent') AS state
+      FROM ${GATEWAYS} AS gateway, ${identifier(FIREWALL_SCHEMA, 'firewall_settings')}
+      WHERE SEEN_AT > ${RECENTLY} OR ${reportsState ? FELL_SILENT : sql`FALSE`} ORDER BY STARTED_AT`,
+  );
+  const found = rows.map((row) => ({ ...row, connectionIds: JSON.parse(row.connectionIds) as number[] }));
+  // One whose clients are still connected has not crashed.
+  const open = new Set(found.some(isSilent) ? (await readConnections(db)).map(({ id }) => id) : []);
+  const gateways = found.map((gateway): Gateway => {
+    const isAlive = isSilent(gateway) && gateway.connectionIds.some((id) => open.has(id));
+    return isAlive ? { ...gateway, state: 'behind' } : gateway;
+  });
+  return { gateways: gateways.filter((gateway) => !isSilent(gateway)), silentGateways: gateways.filter(isSilent) };
+}

@@ -1,0 +1,140 @@
+import type { Database } from '@/db/database';
+import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { identifier, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { groupBy } from '@/lib/util/lists';
+import { compareText } from '@/lib/util/words';
+import type { Backend, TableName } from './backend';
+import {
+  blankProfile,
+  findProfile,
+  MODES,
+  profileKey,
+  type ListedProfile,
+  type Matching,
+  type Profile,
+  type RuleSets,
+  type WholeProfile,
+} from './profile';
+
+type Side = 'cached' | 'stored';
+
+function tableOn(side: Side, backend: Backend, table: TableName): Sql {
+  return side === 'cached' ? identifier(...backend.cache[table]) : identifier(backend.schema, table);
+}
+
+export async function readProfilesOn(db: Database, backend: Backend, side: Side): Promise<Profile[]> {
+  const query = sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(side, backend, 'firewall_membership')}`;
+  const memberships = backend.profileKinds.includes('group')
+    ? await selectRows<{ name: string; member: string }>(db, query)
+    : [];
+  const members = groupBy(memberships, ({ name }) => name);
+  const byKind = backend.profileKinds.map(async (kind) => {
+    const { profiles, key } = PROFILE_TABLES[kind];
+    const rows = await selectRows<{ name: string; mode: string; matching: Matching; trainer: string | null }>(
+      db,
+      sql`SELECT ${identifier(key)} AS name, MODE AS mode, ${backend.hasMatching ? sql`MATCHING` : sql`'EXACT'`} AS matching,
+        USERHOST AS trainer FROM ${tableOn(side, backend, profiles)}`,
+    );
+    return rows.map(({ name, mode, matching, trainer }): Profile => ({
+      ...blankProfile({ kind, name }, backend),
+      matching,
+      mode: MODES.find((known) => known === mode) ?? 'OFF',
+      ...(kind === 'group' && {
+        trainer: trainer || null,
+        members: (members.get(name) ?? []).map(({ member }) => member).sort(),
+      }),
+    }));
+  });
+  return (await Promise.all(byKind)).flat();
+}
+
+export async function readProfiles(db: Database, backend: Backend): Promise<ListedProfile[]> {
+  const [cached, stored] = await Promise.all([
+    readProfilesOn(db, backend, 'cached'),
+    readProfilesOn(db, backend, 'stored'),
+  ]);
+  const storedByKey = new Map(stored.map((profile) => [profileKey(profile), profile]));
+  const cachedKeys = new Set(cached.map(profileKey));
+  // The plugin cannot drop a cache entry, so a deleted profile lingers there, OFF and empty.
+  const isLeftover = (profile: Profile): boolean =>
+    !storedByKey.has(profileKey(profile)) &&
+    profile.mode === 'OFF' &&
+    (profile.kind === 'account' || profile.members.length === 0);
+  return [
+    ...cached
+      .filter((profile) => !isLeftover(profile))
+      .map((profile) => ({
+        ...profile,
+        storedOtherwise: JSON.stringify(profile) !== JSON.stringify(storedByKey.get(profileKey(profile))),
+      })),
+    ...stored
+      .filter((profile) => !cachedKeys.has(profileKey(profile)))
+      .map((profile) => ({ ...blankProfile(profile, backend), matching: profile.matching, storedOtherwise: true })),
+  ].sort((left, right) => compareText(right.kind, left.kind) || compareText(left.name, right.name));
+}
+
+export async function readRules(db: Database, backend: Backend, { kind, name }: ProfileRef): Promise<RuleSets> {
+  const { rules, key } = PROFILE_TABLES[kind];
+  // Compared here and not in SQL, where Enterprise's collation would merge rules that differ in case.
+  const read = async (side: Side): Promise<string[]> =>
+    [
+      ...new Set(
+        await selectValues(
+          db,
+          sql`SELECT RULE FROM ${tableOn(side, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
+        ),
+      ),
+    ].sort();
+  return { cached: await read('cached'), stored: await read('stored') };
+}
+
+export async function withRules(db: Database, backend: Backend, profile: Profile): Promise<WholeProfile> {
+  return { ...profile, rules: await readRules(db, backend, profile) };
+}
+
+export async function readWholeProfile(
+  db: Database,
+  backend: Backend,
+  profiles: readonly Profile[],
+  ref: ProfileRef,
+): Promise<WholeProfile | undefined> {
+  const profile = findProfile(profiles, ref);
+  return profile && withRules(db, backend, profile);
+}
+
+export interface RuleTally {
+  rules: number;
+  differs: boolean;
+  /** Changes whenever the rules do. */
+  version: string;
+}
+
+/** Counts and checksums by profile key, without fetching the rules. */
+export async function tallyRules(
+  db: Database,
+  backend: Backend,
+  only?: ProfileRef,
+): Promise<Record<string, RuleTally | undefined>> {
+  const read = async (kind: ProfileKind, side: Side) => {
+    const { rules, key } = PROFILE_TABLES[kind];
+    const rows = await selectRows<{ name: string; rules: number; sum: string }>(
+      db,
+      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum FROM ${tableOn(side, backend, rules)}
+        ${only ? sql`WHERE ${identifier(key)} = ${literal(only.name)}` : nothing} GROUP BY 1`,
+    );
+    return rows.map((row) => ({ ...row, side, key: profileKey({ kind, name: row.name }) }));
+  };
+  const rows = await Promise.all(
+    (only ? [only.kind] : backend.profileKinds).flatMap((kind) => [read(kind, 'cached'), read(kind, 'stored')]),
+  );
+  const tallies = [...groupBy(rows.flat(), ({ key }) => key)].map(([key, sides]) => {
+    const [cached, stored] = (['cached', 'stored'] as const).map((wanted) => sides.find(({ side }) => side === wanted));
+    return [
+      key,
+      { rules: cached?.rules ?? 0, differs: cached?.sum !== stored?.sum, version: `${cached?.sum}/${stored?.sum}` },
+    ];
+  });
+  return Object.fromEntries(tallies);
+}

@@ -1,0 +1,56 @@
+import { abbreviated } from '@/lib/firewall/rules/abbreviation';
+import { analyseRule } from '@/lib/firewall/rules/analysis';
+import { LONGEST_RULE, storedFingerprint } from '@/lib/firewall/rules/length';
+import { explainFlaw, mayBeTruncated } from '@/lib/firewall/rules/server-digest';
+import { listNotice, type Notice, type Problem } from '@/lib/plan/plan';
+import { without } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
+import type { Firewall } from './backend';
+import type { Normalised } from './inspect-digests';
+import type { WholeProfile } from './profile';
+
+const LONGEST_NAME = 64;
+
+interface Given {
+  /** Already in digest form. */
+  add: string[];
+  statements: string[];
+  normalised: Normalised[];
+}
+
+const refusal = (text: string, why: string): Problem => ({
+  message: `“${text.length > 60 ? `${text.slice(0, 60)}…` : text}” cannot be a rule. ${why}`,
+});
+
+/** The rules that an operator's statements and ready-made rules come to, and why any cannot be one. */
+export function rulesFrom(
+  { backend, maxDigestLength }: Firewall,
+  profile: WholeProfile,
+  { add, statements, normalised }: Given,
+): { rules: string[]; problems: Problem[] } {
+  // Enterprise Firewall compares cut digests. A ready-made rule does not say what came next, so any name might have.
+  const mayBeCut = (rule: string): boolean =>
+    !!storedFingerprint(rule) || mayBeTruncated(rule, LONGEST_NAME, maxDigestLength);
+  const cut = backend.kind === 'built-in' ? [] : without(add, profile.rules.cached).filter(mayBeCut);
+  const rules = without(add, cut);
+  const problems = cut.map((rule) => refusal(rule, explainFlaw('truncated', maxDigestLength)));
+  for (const [index, result] of normalised.entries()) {
+    if ('refusal' in result) problems.push(refusal(statements[index]!, result.refusal));
+    else if (result.flaw) problems.push(refusal(statements[index]!, result.flaw));
+    else {
+      const { statement } = result;
+      rules.push(
+        abbreviated(profile.matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE),
+      );
+    }
+  }
+  return { rules, problems: problems.slice(0, 200) };
+}
+
+export function riskNotices(added: string[]): Notice[] {
+  const risky = added.flatMap((rule) => {
+    const { risks } = analyseRule(rule);
+    return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
+  });
+  return listNotice('warning', `Adds ${count(risky.length, 'rule')} with a risk flag:`, risky.slice(0, 200));
+}

@@ -1,0 +1,75 @@
+import { analyseRule } from '@/lib/firewall/rules/analysis';
+import { reliesOnTolerance } from '@/lib/firewall/rules/families';
+import { inBrief } from '@/lib/firewall/rules/format';
+import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
+import { hasOnlyNewGateways, type Firewall } from './backend';
+import { describeEvent, type FirewallEvent } from './event';
+import type { Matching, WholeProfile } from './profile';
+
+const MOST_LISTED = 50;
+
+function rollbackNotices(firewall: Firewall, rules: string[]): Notice[] {
+  if (hasOnlyNewGateways(firewall)) return [];
+  const enforcer = firewall.backend.kind === 'built-in' ? 'A gateway of an old release' : 'Enterprise Firewall';
+  return [
+    ...noticeIf(
+      !rules.includes('ROLLBACK'),
+      'danger',
+      `There is no rule for ROLLBACK, which a run without errors never sends. ${enforcer} blocks it, and many drivers then commit half a transaction. Add the rule.`,
+    ),
+    {
+      level: 'warning',
+      text: `${enforcer} allows a savepoint only under a name that has rules. Nested transactions fail with drivers that invent or count names, such as Django, Sequelize and JDBC.`,
+    },
+  ];
+}
+
+function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
+  if (!unlearned)
+    return [
+      { level: 'warning', text: 'You cannot read the inbox, so it is not known whether statements went unlearned.' },
+    ];
+  if (unlearned.length === 0) return [];
+  const text = `Its members ran ${count(unlearned.length, 'statement')} that went unlearned, and will be blocked. See the inbox:`;
+  return [{ level: 'warning', volatile: true, text, items: unlearned.slice(0, MOST_LISTED).map(describeEvent) }];
+}
+
+/** What to know before a profile with these rules starts blocking. */
+export function protectingNotices(
+  firewall: Firewall,
+  rules: string[],
+  unlearned: FirewallEvent[] | undefined,
+): Notice[] {
+  const risky = rules.filter((rule) => analyseRule(rule).risks.length > 0).length;
+  return [
+    ...rollbackNotices(firewall, rules),
+    ...unlearnedNotices(unlearned),
+    ...noticeIf(
+      risky > 0,
+      'warning',
+      `The allowlist has ${count(risky, 'rule')} with a risk flag, which will be allowed.`,
+    ),
+  ];
+}
+
+export function matchingNotices(from: WholeProfile, matching: Matching): Notice[] {
+  if (matching === from.matching) return [];
+  const rules = from.rules.cached.filter(reliesOnTolerance);
+  const text =
+    matching === 'TOLERANT'
+      ? `${count(rules.length, 'rule')} will allow more than now: other booleans, other numbers of what repeats, or narrower forms.`
+      : `${count(rules.length, 'rule')} will allow less than now. Statements that matched only tolerantly were never learned, so record again before you rely on this.`;
+  return [
+    { level: 'warning', volatile: from.mode === 'RECORDING', text, items: rules.slice(0, MOST_LISTED).map(inBrief) },
+  ];
+}
+
+export function matchingProblems({ backend }: Firewall, matching: Matching): Problem[] {
+  if (matching === 'EXACT' || backend.hasMatching) return [];
+  const message =
+    backend.kind === 'built-in'
+      ? 'Tolerant matching needs an upgrade of the built-in firewall. Run `portcullis firewall install`.'
+      : 'Enterprise Firewall matches exactly, and has no other way.';
+  return [{ message }];
+}

@@ -1,0 +1,211 @@
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
+import { without } from '@/lib/util/lists';
+import { count, listed } from '@/lib/util/words';
+import { hasOnlyNewGateways } from './backend';
+import { call, setModeCall } from './calls';
+import { firewallProblems, protectionNotices, type Scene } from './context';
+import type { FirewallEvent } from './event';
+import type { EditProfile } from './model';
+import { riskNotices } from './new-rules';
+import { matchingNotices, matchingProblems, protectingNotices } from './notices';
+import { findProfile, profileKey, profileLabel, refOnly, type Profile, type WholeProfile } from './profile';
+import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './steps';
+
+/** A plan that leaves one profile as `result`, or deletes it. */
+function profilePlan(
+  scene: Scene,
+  title: string,
+  refs: ProfileRef[],
+  result: Profile | undefined,
+  parts: Partial<Steps> & { rules?: string[] },
+): Plan {
+  const keys = refs.map(profileKey);
+  const after = [
+    ...scene.profiles.filter((profile) => !keys.includes(profileKey(profile))),
+    ...(result ? [result] : []),
+  ];
+  const unsupported = refs.find(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
+  return makePlan({
+    title,
+    subjects: { profiles: refs.map((ref) => ({ ...refOnly(ref), rules: parts.rules })) },
+    steps: parts.steps ?? [],
+    notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(scene, after)] : [],
+    problems: [
+      ...firewallProblems(scene),
+      ...(unsupported ? [{ message: `This firewall has no ${unsupported.kind} profiles.` }] : []),
+      ...(parts.problems ?? []),
+    ],
+  });
+}
+
+export function missingProfilePlan(ref: ProfileRef): Plan {
+  return makePlan({ title: '', problems: [{ message: `There is no ${profileLabel(ref)}.` }] });
+}
+
+/** Enterprise's tables ignore case in names, so two names that differ only so would share rows. */
+function takenProblems({ profiles, firewall }: Scene, ref: ProfileRef, path: string): Problem[] {
+  const fold = (name: string): string => (firewall.backend.kind === 'built-in' ? name : name.toLowerCase());
+  const taken = profiles.find(({ kind, name }) => kind === ref.kind && fold(name) === fold(ref.name));
+  return taken ? [{ path, message: `The ${profileLabel(taken)} already exists.` }] : [];
+}
+
+export function planCreateProfile(scene: Scene, wanted: Profile): Plan {
+  const problems = takenProblems(scene, wanted, 'profile.name');
+  return profilePlan(
+    scene,
+    `Create ${profileLabel(wanted)}`,
+    [wanted],
+    wanted,
+    problems.length > 0 ? { problems } : profileSteps(scene.firewall.backend, undefined, wanted),
+  );
+}
+
+export function planEditProfile(
+  scene: Scene,
+  from: WholeProfile,
+  { mode = from.mode, matching = from.matching, trainer = from.trainer, enlist, delist, addRollbackRule }: EditProfile,
+  unlearned: FirewallEvent[] | undefined,
+): Plan {
+  const { firewall } = scene;
+  const to =
+    from.kind === 'account'
+      ? { ...from, mode, matching }
+      : { ...from, mode, matching, trainer, members: [...new Set([...without(from.members, delist), ...enlist])] };
+  const add = addRollbackRule && !hasOnlyNewGateways(firewall) ? without(['ROLLBACK'], from.rules.cached) : [];
+  const { steps, notices, problems } = profileSteps(firewall.backend, from, to, { add, remove: [] });
+  const title = mode === from.mode ? `Change ${profileLabel(from)}` : `Set ${profileLabel(from)} to ${mode}`;
+  const startsProtecting = mode === 'PROTECTING' && from.mode !== mode;
+  return profilePlan(scene, title, [from], to, {
+    rules: add,
+    steps,
+    problems: [...problems, ...matchingProblems(firewall, matching)],
+    notices: [
+      ...notices,
+      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], unlearned) : []),
+      ...matchingNotices(from, matching),
+      ...noticeIf(
+        !!to.trainer && !to.members.includes(to.trainer),
+        'warning',
+        `The training account ${to.trainer} is not a member, so nothing will be recorded.`,
+      ),
+      ...noticeIf(
+        to.members.length === 0 && mode !== 'OFF',
+        'warning',
+        'The group has no members, so it applies to nobody.',
+      ),
+    ],
+  });
+}
+
+export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdit): Plan {
+  const { steps, notices, problems } = profileSteps(scene.firewall.backend, profile, profile, edit);
+  return profilePlan(scene, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
+    rules: [...edit.add, ...edit.remove],
+    // While it records, a removed rule may be learned again before the result is read back.
+    steps: steps.map((step) => ({ ...step, repeats: profile.mode === 'RECORDING' })),
+    problems,
+    notices: [
+      ...notices,
+      ...riskNotices(without(edit.add, profile.rules.cached)),
+      ...noticeIf(
+        profile.mode === 'RECORDING' && edit.remove.length > 0,
+        'info',
+        'The profile is RECORDING, so a removed rule returns if its statement runs again.',
+      ),
+    ],
+  });
+}
+
+export function planReload(scene: Scene, profile: WholeProfile): Plan {
+  const { steps, notices } = reloadingSteps(scene.firewall.backend, profile, { add: [], remove: [] });
+  const empty = profile.mode === 'PROTECTING' && profile.rules.stored.length === 0;
+  return profilePlan(scene, `Reload ${profileLabel(profile)}`, [profile], profile, {
+    rules: [],
+    steps: steps.map((step) => ({ ...step, repeats: true })),
+    notices,
+    problems: empty
+      ? [{ message: 'Storage has no rule, so after a reload the profile could not return to PROTECTING.' }]
+      : [],
+  });
+}
+
+const lostRules = ({ rules, mode }: WholeProfile): Notice => ({
+  level: 'warning',
+  text: `Removes ${count(new Set([...rules.cached, ...rules.stored]).size, 'rule')}.`,
+  volatile: mode === 'RECORDING',
+});
+
+export function planReset(scene: Scene, profile: WholeProfile): Plan {
+  const isClean = profile.mode === 'OFF' && profile.rules.cached.length + profile.rules.stored.length === 0;
+  return profilePlan(
+    scene,
+    `Reset ${profileLabel(profile)}`,
+    [profile],
+    { ...profile, mode: 'OFF' },
+    { steps: isClean ? [] : [setModeCall(scene.firewall.backend, profile, 'RESET')], notices: [lostRules(profile)] },
+  );
+}
+
+export function planDelete(scene: Scene, profile: WholeProfile): Plan {
+  return profilePlan(scene, `Delete ${profileLabel(profile)}`, [profile], undefined, {
+    steps: deleteSteps(scene.firewall.backend, profile),
+    notices: [
+      lostRules(profile),
+      ...noticeIf(profile.members.length > 0, 'warning', `It no longer applies to ${listed(profile.members, 10)}.`),
+    ],
+  });
+}
+
+export function planRenameGroup(scene: Scene, group: WholeProfile, name: string): Plan {
+  const { backend } = scene.firewall;
+  const renamed = { ...group, name };
+  const problems = name === group.name ? [] : takenProblems(scene, renamed, 'name');
+  if (group.kind !== 'group')
+    problems.push({ message: 'An account profile takes its name from its account. Rename that.' });
+  const steps = backend.renamesGroups
+    ? [
+        call(
+          backend,
+          'sp_firewall_group_rename',
+          [group.name, name],
+          'Rename the group. Its mode, members and rules stay.',
+        ),
+      ]
+    : [...copySteps(backend, group, name), ...deleteSteps(backend, group)];
+  return profilePlan(scene, `Rename group ${group.name} to ${name}`, [group, renamed], renamed, {
+    steps: problems.length > 0 || name === group.name ? [] : steps,
+    problems,
+  });
+}
+
+export function planMigrate(scene: Scene, profile: WholeProfile, name: string, hasProcedure: boolean): Plan {
+  const group: Profile = {
+    kind: 'group',
+    name,
+    mode: profile.mode,
+    matching: profile.matching,
+    trainer: profile.name,
+    members: [profile.name],
+  };
+  const reasons = [
+    profile.kind !== 'account' && 'Only an account profile can be migrated.',
+    profile.mode === 'RECORDING' &&
+      'A RECORDING profile cannot be migrated. Change its mode first, which also saves its rules.',
+    !hasProcedure &&
+      'sp_migrate_firewall_user_to_group is not installed. Run MySQL’s firewall_profile_migration.sql first.',
+  ];
+  return profilePlan(scene, `Migrate ${profile.name} to group ${name}`, [profile, group], group, {
+    steps: findProfile(scene.profiles, group)
+      ? []
+      : [
+          call(
+            scene.firewall.backend,
+            'sp_migrate_firewall_user_to_group',
+            [profile.name, name],
+            'Turn the profile into a group with the same mode and rules. The account becomes its only member and its training account.',
+          ),
+        ],
+    problems: [...reasons.flatMap((message) => (message ? [{ message }] : [])), ...takenProblems(scene, group, 'name')],
+  });
+}

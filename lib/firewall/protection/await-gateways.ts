@@ -1,0 +1,80 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { toFailure } from '@/db/failure';
+import { gatewayLabel, type Gateway } from '@/lib/firewall/profiles/backend';
+import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import type { Context } from '@/lib/mysql/server/inspect';
+import type { Notice } from '@/lib/plan/plan';
+import { uniqueBy } from '@/lib/util/lists';
+import { listed } from '@/lib/util/words';
+
+const LONGEST_WAIT_MS = 4000;
+/** Time enough for an old gateway that works to have the change, and for a new one to report after an upgrade. */
+const WAIT_FOR_OLD_MS = 1000;
+const PAUSE_MS = 40;
+
+async function readLiveGateways(context: Context): Promise<Gateway[]> {
+  const firewall = await detectFirewall(context);
+  return typeof firewall === 'string' ? [] : firewall.gateways;
+}
+
+/** The gateways that have not reported the current rules in time, counting one that fell silent meanwhile. */
+async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
+  const startedAt = Date.now();
+  const waitingFor = new Map<string, Gateway>();
+  // The rules can change again meanwhile. A gateway that was current at any moment has this change.
+  const confirmed = new Set<string>();
+  for (;;) {
+    for (const gateway of await readLiveGateways(context)) {
+      if (gateway.state === 'current') confirmed.add(gateway.id);
+      waitingFor.set(gateway.id, gateway);
+    }
+    const left = [...waitingFor.values()].filter(({ id }) => !confirmed.has(id));
+    const waited = Date.now() - startedAt;
+    if (left.every(({ state }) => waited > (state === 'old' ? WAIT_FOR_OLD_MS : LONGEST_WAIT_MS))) return left;
+    await sleep(PAUSE_MS);
+  }
+}
+
+/** Waits until every live gateway has loaded a change that was just made, and says which has not. */
+export async function awaitGateways(context: Context): Promise<Notice[]> {
+  let gateways: Gateway[];
+  try {
+    gateways = await unconfirmedGateways(context);
+    const firewall = await detectFirewall(context);
+    if (typeof firewall !== 'string') gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
+  } catch (error) {
+    return [
+      { level: 'warning', text: `It is not known whether the gateways have this change. ${toFailure(error).message}` },
+    ];
+  }
+  const noticeFor = (state: Gateway['state'], level: Notice['level'], text: string): Notice[] => {
+    const items = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
+    return items.length > 0 ? [{ level, text, items }] : [];
+  };
+  return [
+    ...noticeFor(
+      'silent',
+      'warning',
+      'These gateways stopped reporting without shutting down. One that still runs enforces earlier rules:',
+    ),
+    ...noticeFor(
+      'behind',
+      'danger',
+      'This change has NOT reached these gateways, which still enforce earlier rules. See their logs:',
+    ),
+    ...noticeFor(
+      'old',
+      'warning',
+      'These gateways are of an old release, and do not report whether this change has reached them:',
+    ),
+  ];
+}
+
+/** For a step that must not run before every gateway has the change so far. */
+export async function whyGatewaysLag(context: Context): Promise<string | undefined> {
+  const gateways = await unconfirmedGateways(context).catch(() => undefined);
+  if (!gateways) return 'This was not run, because the gateways could not be checked.';
+  const behind = gateways.filter(({ state }) => state === 'behind').map(gatewayLabel);
+  if (behind.length === 0) return undefined;
+  return `This was not run: the account would be unprotected under its new name at ${listed(behind)}, which has not loaded the current rules.`;
+}

@@ -1,0 +1,66 @@
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { readProfiles, readRules, tallyRules } from '@/lib/firewall/profiles/inspect';
+import { readCounters, type Counters } from '@/lib/firewall/profiles/inspect-firewall';
+import { profileKey, type ListedProfile, type RuleSets } from '@/lib/firewall/profiles/profile';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { readProtections, type AccountProtection } from './inspect';
+
+export interface ProfileSummary extends ListedProfile {
+  rules: number;
+  differs: boolean;
+  /** Members of a PROTECTING profile whom it does not protect. */
+  defeated: AccountProtection[];
+}
+
+export async function listProfiles(context: Context, firewall: Firewall): Promise<ProfileSummary[]> {
+  const [profiles, tallies] = await Promise.all([
+    readProfiles(context.db, firewall.backend),
+    tallyRules(context.db, firewall.backend),
+  ]);
+  const guarded = [...new Set(profiles.filter(({ mode }) => mode === 'PROTECTING').flatMap(({ members }) => members))];
+  const defeated = (await readProtections(context, firewall, profiles, guarded)).filter(
+    ({ level }) => level === 'defeated',
+  );
+  return profiles.map((profile) => {
+    const tally = tallies[profileKey(profile)];
+    return {
+      ...profile,
+      rules: tally?.rules ?? 0,
+      differs: profile.storedOtherwise || !!tally?.differs,
+      defeated:
+        profile.mode === 'PROTECTING' ? defeated.filter(({ account }) => profile.members.includes(account)) : [],
+    };
+  });
+}
+
+export interface FirewallStatus {
+  firewall: Firewall;
+  counters: Counters;
+  /** When it was read, in milliseconds. */
+  at: number;
+}
+
+export async function readStatus({ db }: Context, firewall: Firewall): Promise<FirewallStatus> {
+  return { firewall, counters: await readCounters(db, firewall.backend), at: Date.now() };
+}
+
+export interface VersionedRules extends RuleSets {
+  version: string;
+}
+
+export async function readRulesVersion({ db }: Context, { backend }: Firewall, ref: ProfileRef): Promise<string> {
+  return (await tallyRules(db, backend, ref))[profileKey(ref)]?.version ?? 'empty';
+}
+
+/** The version is read first, so that a change in between is fetched again and not missed. */
+export async function readVersionedRules(
+  context: Context,
+  firewall: Firewall,
+  ref: ProfileRef,
+): Promise<VersionedRules> {
+  return {
+    version: await readRulesVersion(context, firewall, ref),
+    ...(await readRules(context.db, firewall.backend, ref)),
+  };
+}

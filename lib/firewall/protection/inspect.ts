@@ -1,0 +1,102 @@
+import { inArray } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
+import { users } from '@/db/schema/mysql';
+import { answerFor } from '@/lib/access/answer';
+import type { Catalog } from '@/lib/access/catalog';
+import { readCatalog } from '@/lib/access/inspect';
+import { readConnections, type OpenConnection } from '@/lib/accounts/inspect-dependents';
+import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
+import type { Profile } from '@/lib/firewall/profiles/profile';
+import { protectionOf, type Protection } from '@/lib/firewall/profiles/verdict';
+import { accountFromKey, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holds } from '@/lib/mysql/server/operator';
+import { count, listed } from '@/lib/util/words';
+import { bypassingHosts, pinnedHost } from './bypass';
+
+export interface AccountProtection extends Protection {
+  account: string;
+  exempt: boolean;
+  /** No account has this name, so the membership protects nobody. */
+  missing: boolean;
+  /** A narrower host that would stop it from connecting around the gateway. */
+  pinTo?: string;
+}
+
+/** Every account that shares its user name with one of these, and with an open connection. */
+async function readNamesakes(
+  db: Database,
+  accounts: readonly string[],
+  connections: OpenConnection[],
+): Promise<AccountName[]> {
+  const connected = new Set(connections.map(({ user }) => user));
+  const names = [...new Set(accounts.map((key) => accountFromKey(key).user))].filter((user) => connected.has(user));
+  if (names.length === 0) return [];
+  return db.orm.select({ user: users.user, host: users.host }).from(users).where(inArray(users.user, names));
+}
+
+/** The true verdict for each account, counting FIREWALL_EXEMPT, which can come through a role. */
+export async function readProtections(
+  context: Context,
+  firewall: Firewall,
+  profiles: readonly Profile[],
+  accounts: readonly string[],
+  alreadyRead?: Catalog,
+): Promise<AccountProtection[]> {
+  const catalog =
+    alreadyRead ??
+    (accounts.length > 0 ? await unlessDenied(readCatalog(context, accounts.map(accountFromKey))) : undefined);
+  const { gateways } = firewall;
+  const connections = gateways.length > 0 && accounts.length > 0 ? await readConnections(context.db) : [];
+  const namesakes = catalog && connections.length > 0 ? await readNamesakes(context.db, accounts, connections) : [];
+  return accounts.map((account) => {
+    const principal = catalog?.find(accountFromKey(account));
+    const when = principal && answerFor(catalog!, principal, { privilege: 'FIREWALL_EXEMPT' }).when;
+    // The gateway goes by the roles active at sign-in. The server goes by the session's, which the account can change.
+    const exempt = when === 'sign-in' || (when === 'set-role' && firewall.backend.kind !== 'built-in');
+    const protection = protectionOf(profiles, account, { ...firewall, exempt });
+    const known = { ...protection, account, exempt, missing: !!catalog && !principal };
+    if (known.missing) return { ...known, level: 'none', text: 'There is no such account, so this protects nobody.' };
+    if (principal?.barred === 'role')
+      return {
+        ...known,
+        level: 'none',
+        text: 'This is a role. A profile applies to the account that signs in, never to a role’s members.',
+      };
+    if (known.level !== 'protected' && known.level !== 'unconfirmed') return known;
+    if (!catalog)
+      return {
+        ...known,
+        level: 'unconfirmed',
+        text: 'Protection is NOT confirmed: it may hold FIREWALL_EXEMPT, which you cannot check without SELECT on mysql.*.',
+      };
+    if (gateways.length === 0) return known;
+    const hosts = bypassingHosts(principal!, namesakes, connections, gateways);
+    return { ...known, ...aroundTheGateway(context, firewall, known, hosts), pinTo: pinnedHost(principal!, gateways) };
+  });
+}
+
+/** The built-in firewall sees only what comes through a gateway. */
+function aroundTheGateway(
+  { operator }: Context,
+  { silentGateways }: Firewall,
+  protection: Protection,
+  bypassingHosts: string[],
+): Protection {
+  if (bypassingHosts.length > 0) {
+    const who = `${count(bypassingHosts.length, 'connection')} from ${listed([...new Set(bypassingHosts)])}`;
+    return {
+      level: 'defeated',
+      text: `NOT protected: ${who} reached MySQL around the gateway, unchecked. Pin its host to the gateway’s, keep other clients off that host, and end the connections that are open.`,
+    };
+  }
+  if (protection.level !== 'protected') return protection;
+  const unseen = holds(operator, 'PROCESS') ? 'None is open now.' : 'You need PROCESS to see whether one is open.';
+  const silent = listed(silentGateways.map(gatewayLabel));
+  const caveat = silent && ` Make sure that ${silent} is really down: it stopped reporting, and has earlier rules.`;
+  return {
+    level: 'protected',
+    text: `Protected through the gateway: only allowlisted statements run. A direct connection is not checked. ${unseen}${caveat}`,
+  };
+}

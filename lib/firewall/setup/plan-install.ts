@@ -1,0 +1,164 @@
+import { DOCUMENTED_ROUTINES } from '@/db/firewall/documented-routines';
+import { FIREWALL_SCHEMA, OLDEST_COMPATIBLE_VERSION, SCHEMA_VERSION } from '@/db/firewall/names';
+import { OWN_ROUTINES } from '@/db/firewall/own-routines';
+import { ROLE_GRANTS } from '@/db/firewall/roles';
+import type { Routine } from '@/db/firewall/routine-parts';
+import { FIREWALL_TABLES, LATER_COLUMNS, TEXT_OPTIONS, type LaterColumn } from '@/db/firewall/tables';
+import { abilityProblems } from '@/lib/accounts/guards';
+import type { Profile } from '@/lib/firewall/profiles/profile';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
+
+/** What is already there. An interrupted install or upgrade leaves a part, and the next one does the rest. */
+export interface Installed {
+  schema: boolean;
+  columns: { table: string; name: string; defaultValue: string | null }[];
+  routines: Pick<Routine, 'type' | 'name' | 'comment'>[];
+  /** Rows of mysql.procs_priv. */
+  routineGrants: (AccountName & { type: string; routine: string; privileges: string })[];
+  roles: string[];
+  /** Undefined until a first install has finished. */
+  schemaVersion: number | undefined;
+  mayCreateFunctions: boolean;
+  hasEnterprise: boolean;
+}
+
+const step = (text: string, summary: string): Step => ({ sql: ownScript(text), summary });
+
+function columnSteps(column: LaterColumn, found: Installed): Step[] {
+  const { table, name, type, defaultValue, earlierRows } = column;
+  const existing = found.columns.find((other) => other.table === table && other.name === name);
+  const alter = `ALTER TABLE ${FIREWALL_SCHEMA}.${table}`;
+  const add = step(
+    `${alter} ADD COLUMN ${name} ${type} DEFAULT ${earlierRows ?? defaultValue}`,
+    `Add the column ${name} to ${table}${earlierRows ? `, as ${earlierRows} for the rows that are there` : ''}.`,
+  );
+  const setDefault = step(
+    `${alter} ALTER COLUMN ${name} SET DEFAULT ${defaultValue}`,
+    `Make ${defaultValue} the ${name} of new rows in ${table}.`,
+  );
+  const needsDefault = earlierRows && (!existing || `'${existing.defaultValue}'` !== defaultValue);
+  return [...(existing ? [] : [add]), ...(needsDefault ? [setDefault] : [])];
+}
+
+function tableSteps(found: Installed): Step[] {
+  return Object.entries(FIREWALL_TABLES).flatMap(([name, definition]) =>
+    found.columns.some(({ table }) => table === name)
+      ? LATER_COLUMNS.filter(({ table }) => table === name).flatMap((column) => columnSteps(column, found))
+      : [step(definition, `Create table ${name}.`)],
+  );
+}
+
+function regrantStep(grant: Installed['routineGrants'][number]): Step {
+  const held = grant.privileges.toUpperCase().split(',');
+  const privileges = held.filter((privilege) => privilege && privilege !== 'GRANT').map(keyword);
+  return {
+    sql: sql`GRANT ${privileges.length > 0 ? join(privileges) : sql`USAGE`} ON ${keyword(grant.type)} ${identifier(FIREWALL_SCHEMA, grant.routine)} TO ${account(grant)}${held.includes('GRANT') ? sql` WITH GRANT OPTION` : nothing}`,
+    summary: `Give ${accountLabel(grant)} back its privileges on ${grant.routine}.`,
+  };
+}
+
+/** MySQL cannot change a routine's body, and dropping one takes its grants along. */
+function routineSteps({ type, name, definition }: Routine, found: Installed): Step[] {
+  const label = `${type.toLowerCase()} ${name}`;
+  const create = step(definition, `Create ${label}.`);
+  if (!found.routines.some((other) => other.type === type && other.name === name)) return [create];
+  return [
+    step(`DROP ${type} ${FIREWALL_SCHEMA}.${name}`, `Drop the earlier ${label}.`),
+    create,
+    ...found.routineGrants.filter((grant) => grant.type === type && grant.routine === name).map(regrantStep),
+  ];
+}
+
+/** Last, because this row is what marks the firewall as installed, or as upgraded. */
+function versionSteps({ schemaVersion }: Installed): Step[] {
+  const table = `${FIREWALL_SCHEMA}.firewall_settings`;
+  const values = `SCHEMA_VERSION = ${SCHEMA_VERSION}, REVISION = UUID()`;
+  const statement =
+    schemaVersion === undefined
+      ? `INSERT INTO ${table} SET ID = 1, VERSION = ${OLDEST_COMPATIBLE_VERSION}, ${values}`
+      : `UPDATE ${table} SET ${values} WHERE ID = 1`;
+  return schemaVersion === SCHEMA_VERSION ? [] : [step(statement, `Mark version ${SCHEMA_VERSION} as installed.`)];
+}
+
+export function planInstall(situation: Situation, found: Installed): Plan {
+  const { schemaVersion } = found;
+  const isUpgrade = schemaVersion !== undefined && schemaVersion < SCHEMA_VERSION;
+  const title = `${isUpgrade ? 'Upgrade' : 'Install'} the built-in firewall`;
+  if (schemaVersion !== undefined && schemaVersion > SCHEMA_VERSION) return makePlan({ title });
+
+  const outdated = [...DOCUMENTED_ROUTINES, ...OWN_ROUTINES].filter(
+    ({ comment }) => !found.routines.some((routine) => routine.comment === comment),
+  );
+  const routines = outdated.filter(({ type }) => type === 'PROCEDURE' || found.mayCreateFunctions);
+  const lacksFunctions = !found.mayCreateFunctions && !found.routines.some(({ type }) => type === 'FUNCTION');
+  const needsGrants = schemaVersion !== SCHEMA_VERSION || routines.some(({ type }) => type === 'PROCEDURE');
+  const roles = Object.entries(ROLE_GRANTS).filter(([role]) => needsGrants || !found.roles.includes(role));
+  const createsRoles = roles.some(([role]) => !found.roles.includes(role));
+  return makePlan({
+    title,
+    subjects: { firewall: true },
+    steps: [
+      ...(found.schema ? [] : [step(`CREATE DATABASE ${FIREWALL_SCHEMA} ${TEXT_OPTIONS}`, 'Create the schema.')]),
+      ...tableSteps(found),
+      ...routines.flatMap((routine) => routineSteps(routine, found)),
+      ...roles.flatMap(([role, grants]) => [
+        ...(found.roles.includes(role) ? [] : [step(`CREATE ROLE ${role}`, `Create the role ${role}.`)]),
+        ...grants.map((grant) =>
+          step(grant, `Give the role ${role} ${/^GRANT (.*) ON (.*) TO /.exec(grant)!.slice(1).join(' on ')}.`),
+        ),
+      ]),
+      ...versionSteps(found),
+    ],
+    problems: [
+      ...abilityProblems(situation, createsRoles ? 'createRoles' : 'write'),
+      ...(found.hasEnterprise
+        ? [{ message: 'This server has Enterprise Firewall, which the console uses instead.' }]
+        : []),
+    ],
+    notices: [
+      ...noticeIf(
+        schemaVersion === undefined,
+        'info',
+        'Nothing is enforced until applications connect through `portcullis gateway`.',
+      ),
+      ...noticeIf(
+        isUpgrade,
+        'info',
+        'Profiles keep their rules and modes, and go on matching exactly. Running gateways keep enforcing throughout; restart them on this release afterwards, one at a time.',
+      ),
+      ...noticeIf(
+        lacksFunctions,
+        'warning',
+        'With the binary log on, creating a function needs SUPER or log_bin_trust_function_creators. So normalize_statement and mysql_firewall_flush_status are procedures here: use CALL, not SELECT.',
+      ),
+    ],
+  });
+}
+
+export function planUninstall(situation: Situation, found: Installed, profiles: Profile[]): Plan {
+  return makePlan({
+    title: 'Uninstall the built-in firewall',
+    subjects: { firewall: true },
+    steps: [
+      ...(found.schema
+        ? [
+            {
+              ...step(`DROP DATABASE ${FIREWALL_SCHEMA}`, 'Drop the schema, with every profile, rule and event.'),
+              irreversible: 'This cannot be undone. Export first to keep the profiles.',
+            },
+          ]
+        : []),
+      ...found.roles.map((role) => step(`DROP ROLE ${role}`, `Drop the role ${role}.`)),
+    ],
+    problems: abilityProblems(situation, 'dropRoles'),
+    notices: noticeIf(
+      found.schema,
+      'danger',
+      `Removes ${count(profiles.length, 'profile')}. A running gateway keeps its last rules until it is stopped.`,
+    ),
+  });
+}

@@ -1,0 +1,67 @@
+import { gatewayLabel } from '@/lib/firewall/profiles/backend';
+import { call } from '@/lib/firewall/profiles/calls';
+import { firewallProblems, type Scene } from '@/lib/firewall/profiles/context';
+import { holds } from '@/lib/mysql/server/operator';
+import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
+import type { SetSwitch } from './model';
+
+export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
+  const { backend } = scene.firewall;
+  const value = on ? sql`TRUE` : sql`FALSE`;
+  const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'on' : 'off'}`;
+  const statement = backend.variables
+    ? sql`SET GLOBAL ${identifier(...backend.variables[name].split('.'))} = ${value}`
+    : sql`UPDATE ${identifier(backend.schema, 'firewall_settings')} SET ${identifier(name.toUpperCase())} = ${value} WHERE ID = 1`;
+  const mayNot = backend.variables && !holds(scene.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
+  return makePlan({
+    title,
+    subjects: { firewall: true },
+    steps:
+      scene.firewall[name] === on
+        ? []
+        : [{ sql: statement, summary: `${title}.`, irreversible: 'To take this back, use the switch again.' }],
+    problems: [
+      ...(backend.variables ? [] : firewallProblems(scene)),
+      ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
+    ],
+    notices: [
+      ...noticeIf(name === 'enabled' && !on, 'danger', 'No profile will record, report or block anything.'),
+      ...noticeIf(
+        !!backend.variables,
+        'info',
+        'This lasts until the server restarts. To keep it, set it in the server’s configuration too.',
+      ),
+    ],
+  });
+}
+
+export function planFlush(scene: Scene): Plan {
+  const { backend } = scene.firewall;
+  const summary = 'Set the granted, blocked and suspicious counters to zero.';
+  const step: Step =
+    backend.kind === 'built-in'
+      ? call(backend, 'mysql_firewall_flush_status', [], summary)
+      : { sql: sql`SELECT mysql_firewall_flush_status()`, summary };
+  return makePlan({
+    title: 'Flush the counters',
+    subjects: { firewall: true },
+    steps: [{ ...step, repeats: true }],
+    problems: firewallProblems(scene),
+  });
+}
+
+export function planForgetGateway(scene: Scene, id: string): Plan {
+  const { backend, silentGateways } = scene.firewall;
+  const gateway = silentGateways.find((silent) => silent.id === id);
+  const steps = (gateway ? [gateway] : []).map((silent) => ({
+    sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_gateways')} WHERE ID = ${literal(id)}`,
+    summary: `Forget the gateway at ${gatewayLabel(silent)}. It comes back if it reports again.`,
+  }));
+  return makePlan({
+    title: 'Forget a gateway',
+    subjects: { firewall: true },
+    steps,
+    problems: firewallProblems(scene),
+  });
+}

@@ -1,0 +1,158 @@
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { firewallOf, group } from '@/e2e/support/firewall';
+import { GATE, runGateway } from '@/e2e/support/gateway';
+import { liveMysql, name } from '@/e2e/support/live';
+import { readFindings } from '@/lib/findings/inspect';
+import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { readProtections } from '@/lib/firewall/protection/inspect';
+import { runPlan } from '@/lib/plan/run';
+import { inspectInstalled } from './inspect-install';
+import { planInstall } from './plan-install';
+
+const released = (file) => readFileSync(`e2e/released/0.1.0/${file}`, 'utf8');
+const mysql = liveMysql();
+const firewall = firewallOf(mysql);
+const INSTALL = { kind: 'firewall.install' };
+let gateway;
+let oldGateway;
+
+/** What the gateway of release 0.1.0 sends, and its one demand: that VERSION is 1. */
+async function runOldGatewayOnce() {
+  const [[{ VERSION }]] = await oldGateway.query('SELECT VERSION, ENABLED, TRACE, REVISION FROM firewall_settings');
+  expect(VERSION).toBe(1);
+  await oldGateway.query(`SELECT NAME, MODE, USERHOST FROM cache_firewall_groups; SELECT NAME, RULE FROM cache_firewall_group_allowlist;
+    INSERT INTO firewall_gateways VALUES ('old', 'elder', '0.0.0.0:3307', 'localhost', '[]', 0, UTC_TIMESTAMP(3), UTC_TIMESTAMP(3))
+      ON DUPLICATE KEY UPDATE SEEN_AT = UTC_TIMESTAMP(3);
+    INSERT INTO firewall_events SELECT * FROM (VALUES ROW('e', 'shop@%', 'BLOCKED', 'NO_MATCH', 'DO ?', 1, NOW(), NOW())) AS new
+      ON DUPLICATE KEY UPDATE HITS = HITS + column_5`);
+}
+
+const scene = () => mysql.inspect(requireScene);
+const matchings = async () =>
+  Object.fromEntries((await scene()).profiles.map((profile) => [profile.name, profile.matching]));
+const findings = async (kind) =>
+  (await mysql.inspect(readFindings)).groups.find((each) => each.kind === kind)?.findings ?? [];
+const verdicts = (user, statements) =>
+  Promise.all(statements.map((statement) => gateway.tryAs(user, statement, {}, '')));
+const contents = () =>
+  mysql.sql(
+    ['groups', 'users', 'group_allowlist', 'whitelist', 'membership']
+      .flatMap((table) => [
+        `TABLE portcullis_firewall.firewall_${table}`,
+        `TABLE portcullis_firewall.cache_firewall_${table}`,
+      ])
+      .join(';'),
+  );
+const RECORDED = [
+  'SELECT a FROM t WHERE a = TRUE',
+  'SELECT a FROM t WHERE a IN (7) ORDER BY 1 LIMIT 1 OFFSET 2',
+  'SELECT a AS `größe` FROM t WHERE b IS NULL OR a = -5',
+];
+const TOLERATED = 'SELECT a FROM t WHERE a = FALSE';
+
+beforeAll(async () => {
+  for (const file of ['firewall.sql', 'history.sql'])
+    expect(await mysql.client('mysql', ['-uroot'], { input: released(file) })).toMatchObject({ status: 0 });
+  await mysql.sql(`UPDATE portcullis.changes SET server_id = @@server_uuid;
+    CREATE DATABASE app; CREATE TABLE app.t (a INT, b BLOB); CREATE USER shop, solo, learner, deploy; GRANT ALL ON app.* TO shop, solo, learner;
+    GRANT EXECUTE ON PROCEDURE portcullis_firewall.sp_set_firewall_group_mode TO deploy WITH GRANT OPTION;
+    CREATE USER gate IDENTIFIED BY '${GATE.password}' DEFAULT ROLE portcullis_firewall_gateway`);
+  oldGateway = await mysql.connect(GATE.user, GATE.password, {
+    database: 'portcullis_firewall',
+    multipleStatements: true,
+  });
+  gateway = await runGateway(mysql);
+});
+afterAll(() => Promise.all([gateway.stop(), oldGateway.end()]));
+
+test('before the upgrade, the console and a new gateway work on version 1, and ask for it', async () => {
+  expect(await verdicts('shop', [...RECORDED, 'ROLLBACK', TOLERATED])).toEqual(['ok', 'ok', 'ok', 'ok', 'blocked']);
+  expect(await findings('firewall-outdated')).toMatchObject([{ fix: { intent: INSTALL } }]);
+  expect(await mysql.problems({ kind: 'firewall.edit', profile: group('shop'), matching: 'TOLERANT' })).toMatch(
+    /needs an upgrade/,
+  );
+  expect(gateway.lines.join()).toContain('upgrade-needed');
+  const dryRun = await mysql.cli(['firewall', 'install', '--dry-run']);
+  expect([dryRun.stdout, (await scene()).firewall.needsUpgrade]).toEqual([
+    expect.stringContaining('ADD COLUMN MATCHING'),
+    true,
+  ]);
+});
+
+test('an upgrade that is cut off after each statement gets there, and both gateways work throughout', async () => {
+  const [before, grants] = [await contents(), await mysql.grants(name('deploy'))];
+  const nextPlan = () => mysql.inspect(async (context) => planInstall(context, await inspectInstalled(context)));
+  for (let plan = await nextPlan(); /^ALTER/.test(plan.steps[0].sql.text); plan = await nextPlan()) {
+    await mysql.inspect(({ db }) => runPlan(db, { ...plan, steps: plan.steps.slice(0, 1) }));
+    await runOldGatewayOnce();
+    expect(await verdicts('shop', [RECORDED[0], TOLERATED])).toEqual(['ok', 'blocked']);
+  }
+  const { status, notices } = await mysql.attempt(INSTALL);
+  expect(status).toBe('applied');
+  expect(notices).toMatchObject([{ items: ['0.0.0.0:3307 on elder'] }]);
+  expect([await contents(), await mysql.grants(name('deploy')), await mysql.statements(INSTALL)]).toEqual([
+    before,
+    grants,
+    [],
+  ]);
+  await runOldGatewayOnce();
+  await oldGateway.query(
+    "CALL sp_record_group_rules('learning', JSON_ARRAY(JSON_OBJECT('rule', 'DO ?', 'at', NOW(3))))",
+  );
+  expect(await firewall.cached('learning')).toEqual(['DO ?', 'SELECT COUNT ( * ) FROM `t`']);
+});
+
+test('the old gateway is named, and while it runs a dropped account’s open connection keeps its profile', async () => {
+  await runOldGatewayOnce();
+  expect(await findings('firewall-outdated')).toMatchObject([{ subject: { part: expect.stringContaining('elder') } }]);
+  const protection = await mysql.inspect(async (context) => {
+    const found = await requireScene(context);
+    return (await readProtections(context, found.firewall, found.profiles, ['shop@%']))[0];
+  });
+  expect(protection).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining('old release') });
+  const held = await mysql.connect('shop', '');
+  expect(await mysql.statements({ kind: 'account.drop', accounts: [name('shop')] })).toEqual(["DROP USER 'shop'@'%'"]);
+  await held.end();
+  await mysql.sql("DELETE FROM portcullis_firewall.firewall_gateways WHERE ID = 'old'");
+});
+
+test('profiles stay exact through modes, reloads, renames and undo, until the finding’s fix switches them', async () => {
+  await firewall.call('sp_reload_firewall_group_rules', 'shop');
+  await mysql.apply({ kind: 'firewall.edit', profile: group('shop'), mode: 'PROTECTING' });
+  await mysql.apply({ kind: 'firewall.rename', profile: group('learning'), name: 'pupils' });
+  await mysql.apply({ kind: 'account.rename', account: name('solo'), to: name('solo', 'localhost') });
+  await mysql.apply({ kind: 'firewall.migrate', profile: { kind: 'account', name: 'solo@localhost' }, name: 'solos' });
+  await mysql.apply({
+    kind: 'history.undo',
+    id: await mysql.value("SELECT id FROM portcullis.changes WHERE title = 'Delete group retired'"),
+  });
+  expect(await matchings()).toEqual({ shop: 'EXACT', pupils: 'EXACT', solos: 'EXACT', retired: 'EXACT' });
+  expect(await verdicts('shop', [...RECORDED, TOLERATED])).toEqual(['ok', 'ok', 'ok', 'blocked']);
+
+  const { fix } = (await findings('exact-matching')).find(({ subject }) => subject.name === 'shop');
+  const { undoId } = await mysql.apply(fix.intent);
+  expect(await verdicts('shop', [TOLERATED])).toEqual(['ok']);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await verdicts('shop', [TOLERATED])).toEqual(['blocked']);
+});
+
+test('a new profile is tolerant however it is made, but not one from a version 1 snapshot', async () => {
+  for (const each of ['shop', 'pupils', 'solos', 'retired']) await firewall.call('sp_firewall_group_remove', each);
+  await firewall.call('sp_set_firewall_mode', 'solo@%', 'RECORDING');
+  await firewall.call('sp_reload_firewall_group_rules', 'reloaded');
+  await mysql.sql("INSERT INTO portcullis_firewall.firewall_groups VALUES ('inserted', 'OFF', NULL)");
+  await firewall.call('sp_set_firewall_group_mode', 'inserted', 'DETECTING');
+  expect(await matchings()).toEqual({ 'solo@%': 'TOLERANT', reloaded: 'TOLERANT', inserted: 'TOLERANT' });
+
+  const snapshot = released('snapshot.json');
+  await mysql.apply({ kind: 'import', text: snapshot });
+  expect(await matchings()).toMatchObject({ shop: 'EXACT', 'solo@%': 'EXACT', reloaded: 'TOLERANT' });
+  const exported = async (...args) => (await mysql.cli(['export', ...args])).stdout;
+  expect(JSON.parse(await exported('--format', 'json', '--profile', 'shop', 'solo@%'))).toEqual(JSON.parse(snapshot));
+  expect(JSON.parse(await exported('--format', 'json', '--profile', 'reloaded'))).toMatchObject({
+    version: 2,
+    profiles: [{ matching: 'TOLERANT' }],
+  });
+  expect(await exported('--profile', 'shop')).toContain("`sp_set_group_matching`('shop', 'EXACT')");
+});

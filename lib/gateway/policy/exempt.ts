@@ -1,0 +1,40 @@
+import type { Database } from '@/db/database';
+import { accountKey, parseAccountList } from '@/lib/mysql/names/account';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+
+export interface RoleSettings {
+  mandatoryRoles: string;
+  activatesAllRoles: number;
+}
+
+const EXEMPT_HOLDERS = sql`WITH RECURSIVE holder (user, host, direct) AS (
+  SELECT USER, HOST, TRUE FROM mysql.global_grants WHERE PRIV = 'FIREWALL_EXEMPT'
+  UNION SELECT TO_USER, TO_HOST, FALSE FROM holder JOIN mysql.role_edges ON FROM_HOST = host AND FROM_USER = user)`;
+
+/** Who holds FIREWALL_EXEMPT, directly or through a role that is active at sign-in. */
+export async function readExempt(
+  db: Database,
+  { mandatoryRoles, activatesAllRoles }: RoleSettings,
+): Promise<Set<string> | 'everyone'> {
+  const holders = await selectRows<{ user: string; host: string; direct: number }>(
+    db,
+    sql`${EXEMPT_HOLDERS} SELECT * FROM holder`,
+  );
+  const keys = new Set(holders.map(accountKey));
+  const mandatory = parseAccountList(mandatoryRoles).some((role) => keys.has(accountKey(role)));
+  if (
+    mandatory &&
+    (activatesAllRoles ||
+      (await selectRows<{ Value: string }>(db, sql`SHOW GLOBAL VARIABLES LIKE 'activate_mandatory_roles'`))[0]
+        ?.Value === 'ON')
+  )
+    return 'everyone';
+  if (activatesAllRoles || (!mandatory && holders.every(({ direct }) => direct))) return keys;
+  const byDefaultRole = await selectValues(
+    db,
+    sql`${EXEMPT_HOLDERS} SELECT CONCAT(defaults.USER, '@', defaults.HOST) FROM mysql.default_roles AS defaults
+      JOIN holder ON DEFAULT_ROLE_USER = holder.user AND DEFAULT_ROLE_HOST = holder.host`,
+  );
+  return new Set([...holders.filter(({ direct }) => direct).map(accountKey), ...byDefaultRole]);
+}

@@ -1,0 +1,52 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import type { Database } from '@/db/database';
+import { selectRows } from '@/lib/mysql/sql/query';
+import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import type { Policy } from './policy';
+import { utcText } from './store';
+
+const INTERVAL_MS = 1000;
+
+/** Tells the console that this gateway lives, which rules it enforces, and which of MySQL's connections are its. */
+export class Heartbeat {
+  private readonly id = literal(randomUUID());
+  private beatAt = 0;
+  private reportedState: string | undefined;
+  private newestConnectionId = 0;
+
+  constructor(
+    private readonly db: Database,
+    private readonly policy: Policy,
+  ) {}
+
+  /** Writes once a second, and at once when other rules have been loaded. */
+  async beat(listen: string, connectionIds: () => number[]): Promise<void> {
+    const { loaded, schemaVersion } = this.policy;
+    const isDue = Date.now() - this.beatAt >= INTERVAL_MS;
+    if (!isDue && loaded.state === this.reportedState) return;
+    if (this.beatAt === 0)
+      await this.db.query(sql`DELETE FROM firewall_gateways WHERE SEEN_AT < UTC_TIMESTAMP() - INTERVAL 1 DAY`.text);
+    const changing: Record<string, Sql> = {
+      CONNECTION_IDS: literal(JSON.stringify(connectionIds())),
+      NEWEST_CONNECTION_ID: integer(this.newestConnectionId),
+      SEEN_AT: sql`UTC_TIMESTAMP(3)`,
+      ...(schemaVersion > 1 && { LOADED_STATE: literal(loaded.state), LOADED_AT: literal(utcText(loaded.at)) }),
+    };
+    const assignments = join(Object.entries(changing).map(([column, value]) => sql`${identifier(column)} = ${value}`));
+    await this.db.query(
+      sql`INSERT INTO firewall_gateways SET ID = ${this.id}, HOSTNAME = ${literal(hostname())}, LISTEN = ${literal(listen)},
+        ADDRESS = SUBSTRING_INDEX(USER(), '@', -1), STARTED_AT = UTC_TIMESTAMP(3), ${assignments}
+        ON DUPLICATE KEY UPDATE ${assignments}`.text,
+    );
+    this.reportedState = loaded.state;
+    // Sent with the next beat, by when every connection of ours up to this id is in the list.
+    const [status] = await selectRows<{ Value: string }>(this.db, sql`SHOW GLOBAL STATUS LIKE 'Connections'`);
+    this.newestConnectionId = Number(status!.Value);
+    this.beatAt = Date.now();
+  }
+
+  async end(): Promise<void> {
+    await this.db.query(sql`DELETE FROM firewall_gateways WHERE ID = ${this.id}`.text);
+  }
+}

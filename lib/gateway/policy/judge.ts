@@ -1,0 +1,85 @@
+import type { Logger } from 'pino';
+import { verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
+import { abbreviated } from '@/lib/firewall/rules/abbreviation';
+import { unreadable, type Statement } from '@/lib/firewall/rules/statement';
+import type { StatementJudge } from '@/lib/gateway/statements/inspector';
+import type { Policy } from './policy';
+import { LONGEST_EVENT, type Occurrence, type Reporter } from './reporter';
+import type { SyntaxCheck } from './syntax-check';
+
+const SYNTAX_ERROR = unreadable('MySQL could not parse it as one statement');
+const BACKLOG = unreadable('Too many new rules were waiting to be stored');
+
+/** Decides on statements that have been read, and notes down what follows from that. */
+export class Judge implements StatementJudge {
+  constructor(
+    private readonly policy: Policy,
+    private readonly reporter: Reporter,
+    private readonly syntax: SyntaxCheck,
+    private readonly log: Logger,
+  ) {}
+
+  watches(account: string): boolean {
+    return !!this.policy.profilesOf(account);
+  }
+
+  wouldAllow(account: string, statements: Statement[]): boolean {
+    return verdictsOn(this.policy.profilesOf(account) ?? [], account, statements).every(({ allowed }) => allowed);
+  }
+
+  allows(account: string, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
+    const profiles = this.policy.profilesOf(account);
+    if (!profiles) return true;
+    const { counts } = this.reporter;
+    const verdicts = verdictsOn(profiles, account, statements);
+    const refused = verdicts.find(({ allowed }) => !allowed);
+    if (refused) {
+      counts.denied++;
+      this.report(account, 'BLOCKED', refused.statement, profiles);
+      return false;
+    }
+    for (const { statement, suspicious, learners, isPassedOver } of verdicts) {
+      if (isPassedOver || (statement.isUnreadable && learners.length > 0)) {
+        if (purpose === 'run') this.report(account, 'NOT_RECORDED', statement, profiles);
+      } else {
+        for (const profile of learners) this.learn(account, profile, statement);
+      }
+      if (purpose === 'prepare') continue;
+      counts.granted++;
+      if (suspicious) {
+        counts.suspicious++;
+        this.report(account, 'SUSPICIOUS', statement, profiles);
+      }
+    }
+    return true;
+  }
+
+  private learn(account: string, profile: EnforcedProfile, statement: Statement): void {
+    const { policy, reporter } = this;
+    const seenAt = policy.serverTime();
+    this.syntax.check(statement, (parses) => {
+      if (!parses) return this.report(account, 'NOT_RECORDED', SYNTAX_ERROR, []);
+      // Another statement may have taught it meanwhile.
+      if (profile.allowlist.matches(statement)) return;
+      if (reporter.isFull) return this.report(account, 'NOT_RECORDED', BACKLOG, []);
+      const rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
+      profile.allowlist.add(rule);
+      reporter.record(profile, rule, seenAt);
+    });
+  }
+
+  private report(account: string, kind: Occurrence['kind'], statement: Statement, profiles: EnforcedProfile[]): void {
+    const { trace } = this.policy;
+    // An exact profile could not allow it by a shorter statement of its family.
+    const isExact = profiles.some(({ allowlist }) => !allowlist.tolerant);
+    const digest = isExact || statement.isUnreadable ? statement.digest : statement.shortestOfFamily;
+    const text = abbreviated(digest, Math.min(LONGEST_EVENT, this.reporter.longestRule));
+    const { isUnreadable } = statement;
+    this.syntax.check(statement, (parses) => {
+      const rule = parses ? text : SYNTAX_ERROR.digest;
+      const reason = parses && !isUnreadable ? 'NO_MATCH' : 'UNREADABLE';
+      this.reporter.report({ account, kind, rule, reason });
+      if (trace && kind === 'BLOCKED') this.log.warn({ event: 'blocked', account, rule, reason });
+    });
+  }
+}

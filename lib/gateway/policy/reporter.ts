@@ -1,0 +1,130 @@
+import pLimit from 'p-limit';
+import type { Database } from '@/db/database';
+import { eventId } from '@/lib/firewall/inbox/event-id';
+import type { FirewallEvent } from '@/lib/firewall/profiles/event';
+import { profileKey } from '@/lib/firewall/profiles/profile';
+import { LONGEST_RULE } from '@/lib/firewall/rules/length';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { chunksWithin } from '@/lib/util/lists';
+import { utcText } from './store';
+
+export const MOST_EVENTS = 2000;
+/** In characters. A longer digest goes to the inbox abbreviated. */
+export const LONGEST_EVENT = 65_536;
+const MOST_WAITING_RULES = 100_000;
+const MOST_WAITING_CHARACTERS = 64_000_000;
+const LARGEST_BATCH = 500;
+/** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
+const BYTES_PER_CHARACTER = 8;
+
+export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'rule'>;
+type Counter = 'granted' | 'denied' | 'suspicious';
+
+interface Batch extends ProfileRef {
+  rules: { rule: string; at: string }[];
+  characters: number;
+  sending?: boolean;
+}
+
+const ago = (time: number): Sql => sql`UTC_TIMESTAMP(3) - INTERVAL ${integer((Date.now() - time) * 1000)} MICROSECOND`;
+
+/** Gathers recorded rules, events and counts, and keeps them until the store has taken them. */
+export class Reporter {
+  readonly counts: Record<Counter, number> = { granted: 0, denied: 0, suspicious: 0 };
+  private readonly events = new Map<string, Occurrence & { hits: number; firstSeen: number; lastSeen: number }>();
+  private readonly batches: Batch[] = [];
+  private readonly openBatches = new Map<string, Batch>();
+  private waitingRules = 0;
+  private waitingCharacters = 0;
+  private readonly inTurn = pLimit(1);
+
+  constructor(
+    private readonly db: Database,
+    private readonly server: { readonly maxAllowedPacket: number },
+  ) {}
+
+  /** In characters: the most text that one statement to the store may carry. */
+  get longestRule(): number {
+    return Math.min(LONGEST_RULE, Math.floor(this.server.maxAllowedPacket / BYTES_PER_CHARACTER));
+  }
+
+  get isFull(): boolean {
+    return this.waitingRules >= MOST_WAITING_RULES || this.waitingCharacters >= MOST_WAITING_CHARACTERS;
+  }
+
+  record(profile: ProfileRef, rule: string, serverTime: number): void {
+    let batch = this.openBatches.get(profileKey(profile));
+    const hasRoom = batch && batch.rules.length < LARGEST_BATCH && batch.characters + rule.length <= this.longestRule;
+    if (!batch || batch.sending || !hasRoom) {
+      batch = { kind: profile.kind, name: profile.name, rules: [], characters: 0 };
+      this.batches.push(batch);
+      this.openBatches.set(profileKey(profile), batch);
+    }
+    batch.rules.push({ rule, at: utcText(serverTime) });
+    batch.characters += rule.length;
+    this.waitingRules++;
+    this.waitingCharacters += rule.length;
+  }
+
+  report(occurrence: Occurrence): void {
+    const key = `${occurrence.kind}${occurrence.reason}${occurrence.account}\0${occurrence.rule}`;
+    const known = this.events.get(key);
+    // There are few of this kind, and least privilege relies on hearing of each.
+    const hasRoom =
+      this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
+    if (known) Object.assign(known, { hits: known.hits + 1, lastSeen: Date.now() });
+    else if (hasRoom) this.events.set(key, { ...occurrence, hits: 1, firstSeen: Date.now(), lastSeen: Date.now() });
+  }
+
+  /** Calls take turns, so that nothing is sent twice at once. */
+  flush(): Promise<void> {
+    return this.inTurn(async () => {
+      await this.flushRules();
+      await this.flushEvents();
+      await this.flushCounts();
+    });
+  }
+
+  private async flushRules(): Promise<void> {
+    for (const batch of [...this.batches]) {
+      batch.sending = true;
+      const values = [literal(batch.name), literal(JSON.stringify(batch.rules))];
+      await this.db.query(sql`CALL ${identifier(`sp_record_${batch.kind}_rules`)}(${join(values)})`.text);
+      this.batches.shift();
+      this.waitingRules -= batch.rules.length;
+      this.waitingCharacters -= batch.characters;
+    }
+  }
+
+  private async flushEvents(): Promise<void> {
+    const waiting = [...this.events].map(([key, event]) => ({ key, event, hits: event.hits }));
+    if (waiting.length === 0) return;
+    for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 100)) {
+      const rows = sent.map(({ event, hits }) => {
+        const texts = [eventId(event), event.account, event.kind, event.reason, event.rule].map(literal);
+        return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen)])})`;
+      });
+      await this.db.query(
+        sql`INSERT INTO firewall_events SELECT * FROM (VALUES ${join(rows)}) AS new
+          ON DUPLICATE KEY UPDATE HITS = HITS + column_5, LAST_SEEN = GREATEST(LAST_SEEN, column_7)`.text,
+      );
+      for (const { key, event, hits } of sent) if ((event.hits -= hits) <= 0) this.events.delete(key);
+    }
+    await this.db.query(
+      sql`DELETE firewall_events FROM firewall_events JOIN (
+        SELECT ID FROM firewall_events ORDER BY KIND = 'NOT_RECORDED' DESC, LAST_SEEN DESC LIMIT 1000000 OFFSET ${integer(MOST_EVENTS)}
+      ) AS oldest USING (ID)`.text,
+    );
+  }
+
+  private async flushCounts(): Promise<void> {
+    for (const [name, value] of Object.entries(this.counts).filter(([, count]) => count > 0)) {
+      await this.db.query(
+        sql`INSERT INTO firewall_counters VALUES (${literal(name)}, ${integer(value)}) ON DUPLICATE KEY UPDATE VALUE = VALUE + ${integer(value)}`
+          .text,
+      );
+      this.counts[name as Counter] -= value;
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { LRUCache } from 'lru-cache';
+import pLimit from 'p-limit';
+import type { Database } from '@/db/database';
+import { hasSyntaxError } from '@/lib/firewall/profiles/inspect-digests';
+import { outlineOf } from '@/lib/firewall/rules/outline';
+import type { Statement } from '@/lib/firewall/rules/statement';
+import { withinDeadline } from './store';
+
+const LONGEST_CHECKED = 16 * 1024;
+const MOST_WAITING = 5000;
+
+/**
+ * Keeps broken statements out of allowlists, the inbox and the log: where a quote is out of place, part of a value
+ * reads as a name. MySQL is asked about an outline without values or names. No verdict waits for the answer, and
+ * a statement that cannot be asked about is taken to parse.
+ */
+export class SyntaxCheck {
+  /** By outline, since LIMIT 5 and LIMIT '5' have one digest and only one of them parses. */
+  private readonly answers = new LRUCache<string, boolean>({
+    maxSize: 4_000_000,
+    sizeCalculation: (_, key) => key.length + 100,
+  });
+  private readonly inTurn = pLimit(1);
+
+  constructor(private readonly db: Database) {}
+
+  check({ source }: Statement, then: (parses: boolean) => void): void {
+    const outline = source && outlineOf(source.text, source.dialect, false, LONGEST_CHECKED);
+    if (!outline) return then(true);
+    const { sqlMode } = source.dialect;
+    const key = `${sqlMode} ${outline}`;
+    if (this.answers.has(key) || this.inTurn.pendingCount >= MOST_WAITING) return then(this.answers.get(key) ?? true);
+    void this.inTurn(async () => {
+      if (!this.answers.has(key)) {
+        await withinDeadline(this.db, hasSyntaxError(this.db, outline, sqlMode)).then(
+          (isBroken) => this.answers.set(key, !isBroken),
+          () => {},
+        );
+      }
+      then(this.answers.get(key) ?? true);
+    });
+  }
+
+  /** Resolves once everything asked so far has been answered. */
+  settled(): Promise<void> {
+    return this.inTurn(() => {});
+  }
+}

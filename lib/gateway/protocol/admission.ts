@@ -1,0 +1,61 @@
+import { isLoopback } from '@/db/address';
+import { hostCovers } from '@/lib/access/hosts';
+import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
+import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import { Hangup } from './packets';
+import type { Upstream } from './upstream';
+
+export interface Identity {
+  /** CURRENT_USER(): the account that MySQL authenticated, not the name that the client gave. */
+  account: string;
+  /** The gateway's host, as MySQL sees it. */
+  seenFrom: string;
+  dialect: Dialect;
+  requiresSecureTransport: boolean;
+}
+
+// Binary and with a LIMIT, so that no setting of the session can alter the answer.
+const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, ${SYNTAX_PROBE},
+  CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`;
+
+export async function identify(server: Upstream): Promise<Identity> {
+  const [account, user, sqlMode, charset, syntax, secure] = JSON.parse(await server.ask(WHO_AM_I)) as string[];
+  return {
+    account: accountKey(accountFromKey(account!)),
+    seenFrom: accountFromKey(user!).host,
+    dialect: dialectOf(serverSyntaxOf(syntax!), sqlMode, charset),
+    requiresSecureTransport: secure !== '0',
+  };
+}
+
+export interface Arrival {
+  clientAddress: string;
+  isLocalClient: boolean;
+  clientEncrypted: boolean;
+  overSocket: boolean;
+  /** Loopback accounts that clients on other hosts may use all the same. */
+  openLocalAccounts: readonly string[];
+}
+
+/** MySQL judged the gateway's leg, not the client's. This refuses what it would have refused the client itself. */
+export async function admit(
+  server: Upstream,
+  { account, seenFrom, requiresSecureTransport }: Identity,
+  arrival: Arrival,
+): Promise<void> {
+  const denied = (why: string): Hangup => new Hangup(`Access denied for ${account}: ${why}`, 1045, '28000');
+  const borrowsLoopback =
+    isLoopback(seenFrom) && !arrival.isLocalClient && !hostCovers(accountFromKey(account).host, arrival.clientAddress);
+  if (borrowsLoopback && !arrival.openLocalAccounts.includes(account)) {
+    throw denied(
+      "this account is for the server's own host. The gateway opens it to others only with --allow-local-account.",
+    );
+  }
+  const borrowsTls = !arrival.clientEncrypted && (server.encrypted || arrival.overSocket);
+  if (borrowsTls && requiresSecureTransport) throw denied('the server accepts only encrypted connections.');
+  if (!borrowsTls && !arrival.overSocket) return;
+  const definition = (await server.ask('SHOW CREATE USER CURRENT_USER()')).replace(/`[^`]*`/g, '');
+  if (borrowsTls && / REQUIRE (SSL|X509|CIPHER|ISSUER|SUBJECT)\b/.test(definition)) throw denied('it requires TLS.');
+  if (/ IDENTIFIED WITH 'auth_socket'/.test(definition))
+    throw denied('it signs in by system user, which would be the gateway’s.');
+}

@@ -1,0 +1,117 @@
+import { once } from 'node:events';
+import { isIP } from 'node:net';
+import { checkServerIdentity, connect, TLSSocket, type SecureContext } from 'node:tls';
+import type { ServerAddress } from '@/db/address';
+import { explainTlsError } from '@/db/connect-errors';
+import { CAPABILITY, has, PASSED_ON } from './capabilities';
+import { withoutEarlyPassword } from './early-password';
+import { ERROR, Hangup, RefusedByServer } from './packets';
+import type { Upstream } from './upstream';
+import type { Wire } from './wire';
+
+const FIXED_RESPONSE_BYTES = 32;
+
+export interface TlsContexts {
+  forClients: SecureContext;
+  /** Holds the CA, but never the gateway's own client certificate, which would vouch for every client. */
+  forServer: SecureContext;
+}
+
+export interface Greeted {
+  nonce: Buffer;
+  /** What client and server have agreed on. */
+  capabilities: number;
+}
+
+/** The greeting as clients get it, and what it said. */
+export function rewriteGreeting(payload: Buffer): { greeting: Buffer; nonce: Buffer; offered: number } {
+  const greeting = Buffer.from(payload);
+  const nonceAt = greeting.indexOf(0, 1) + 5;
+  const [low, high] = [nonceAt + 9, nonceAt + 14];
+  if (greeting[0] !== 10 || nonceAt < 6 || greeting.length < nonceAt + 39)
+    throw new Hangup('MySQL sent a greeting that the gateway cannot read', 1043);
+  const offered = greeting.readUInt16LE(low) | (greeting.readUInt16LE(high) << 16);
+  const advertised = (offered & PASSED_ON) | CAPABILITY.ssl;
+  greeting.writeUInt16LE(advertised & 0xffff, low);
+  greeting.writeUInt16LE(advertised >>> 16, high);
+  return {
+    greeting,
+    offered,
+    nonce: Buffer.concat([greeting.subarray(nonceAt, nonceAt + 8), greeting.subarray(nonceAt + 27, nonceAt + 39)]),
+  };
+}
+
+function capabilitiesOf(response: Buffer): number {
+  const flags = response.length >= FIXED_RESPONSE_BYTES ? response.readInt32LE(0) : 0;
+  if (!has(flags, 'protocol41') || !has(flags, 'pluginAuth'))
+    throw new Hangup('Bad handshake: the gateway needs a client with protocol 4.1 and authentication plugins', 1043);
+  return flags;
+}
+
+/** Such a client would frame its first command in a way that nobody reads, and wait for ever. */
+function refuseUnoffered(wanted: number, offered: number): void {
+  if (has(wanted, 'compress') || has(wanted, 'zstd'))
+    throw new Hangup('The gateway does not offer compression. Switch it off in the client', 1235, '42000');
+  if (has(wanted & ~offered, 'optionalMetadata'))
+    throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
+}
+
+async function encryptUpstream(server: Upstream, address: ServerAddress, secureContext: SecureContext): Promise<void> {
+  const socket = server.startTls((plain) =>
+    connect({
+      socket: plain,
+      // Node passes this on to the socket, although its types do not say so.
+      ...{ onread: server.onread },
+      secureContext,
+      servername: isIP(address.host) ? undefined : address.host,
+      rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
+      checkServerIdentity: (_, certificate) =>
+        address.sslMode === 'VERIFY_IDENTITY' ? checkServerIdentity(address.host, certificate) : undefined,
+    }),
+  );
+  await Promise.race([
+    once(socket, 'secureConnect'),
+    once(socket, 'close').then(() => Promise.reject(new Error('it was closed'))),
+  ]).catch((error: Error) => {
+    throw new Hangup(explainTlsError(address, error.message), 1043);
+  });
+}
+
+/** Relays the greeting and the client's answer. Each leg has its own TLS: the client chooses for one, `ssl-mode` for the other. */
+export async function greet(
+  client: Wire,
+  server: Upstream,
+  address: ServerAddress,
+  contexts: TlsContexts,
+  onConnectionId: (id: number) => void,
+): Promise<Greeted> {
+  const hello = await server.read().catch(() => {
+    throw new Hangup('The gateway cannot reach MySQL', 1043);
+  });
+  if (hello[0] === ERROR) {
+    client.write(hello);
+    throw new RefusedByServer(hello);
+  }
+  const { greeting, nonce, offered } = rewriteGreeting(hello);
+  const offersTls = has(offered, 'ssl');
+  onConnectionId(greeting.readUInt32LE(greeting.indexOf(0, 1) + 1));
+  client.write(greeting);
+
+  let response = await client.read();
+  if (has(capabilitiesOf(response), 'ssl')) {
+    client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext: contexts.forClients }));
+    response = await client.read();
+  }
+  refuseUnoffered(capabilitiesOf(response), offered);
+  const flags = capabilitiesOf(response) & PASSED_ON & offered;
+  const encrypts = address.sslMode !== 'DISABLED' && (offersTls || address.sslMode !== 'PREFERRED');
+  if (encrypts && !offersTls) throw new Hangup('MySQL does not offer the TLS that the gateway is set to use', 1043);
+  const forwarded = Buffer.from(response);
+  forwarded.writeInt32LE(encrypts ? flags | CAPABILITY.ssl : flags, 0);
+  if (encrypts) {
+    server.write(forwarded.subarray(0, FIXED_RESPONSE_BYTES));
+    await encryptUpstream(server, address, contexts.forServer);
+  }
+  server.write(withoutEarlyPassword(forwarded, 'handshake', flags));
+  return { nonce, capabilities: flags };
+}

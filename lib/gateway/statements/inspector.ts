@@ -1,0 +1,227 @@
+import { isSpace } from '@/lib/firewall/rules/characters';
+import { dependsOnDialect, type Dialect } from '@/lib/firewall/rules/dialect';
+import { mayChangeDialect, unreadable, type Statement } from '@/lib/firewall/rules/statement';
+import type { Identity } from '@/lib/gateway/protocol/admission';
+import { has } from '@/lib/gateway/protocol/capabilities';
+import { COMMAND, COMMANDS } from '@/lib/gateway/protocol/commands';
+import { Fields } from '@/lib/gateway/protocol/packets';
+import { readBoundTypes, startOfQueryText, withBoundTypes } from '@/lib/gateway/protocol/parameters';
+import type { StatementCache } from './cache';
+import { Prepared, PreparedStatements } from './prepared';
+
+/** A variable's name can also be spelled with an escape or an accent. */
+const MAY_NAME_DIALECT = /sql_mode|names|char|execute|[\\\x80-\xff]/i;
+// Our own query would overwrite what these ask about. They read the same in every dialect.
+const ASKS_ABOUT_LAST_STATEMENT =
+  /^(SHOW (WARNINGS|ERRORS)( LIMIT [\d, ]+)?|SELECT (ROW_COUNT\(\)|FOUND_ROWS\(\)|@@warning_count))$/i;
+// The stock client sends this at every start, to see it fail. It can do nothing else.
+const CLIENT_PROBE = 'select $$';
+const SQL_PREPARE = /^PREPARE\s+(\w+)\s+FROM\s+'([^\\\x80-\xff]*)'$/i;
+const SQL_EXECUTE = /^EXECUTE `?(\w+)`?(?: USING [ @?,]+)?$/;
+
+export type Decision =
+  /** Send it to MySQL: as it came, or with this payload. */
+  | { action: 'forward'; payload?: Buffer }
+  /** Answer that it was blocked, after making MySQL forget this statement's long values. */
+  | { action: 'block'; resetStatement?: number }
+  /** It expects no answer, and MySQL must not see it. */
+  | { action: 'drop' }
+  /** Ask MySQL for the session's dialect, and then decide again. */
+  | { action: 'identify' };
+
+const FORWARD: Decision = { action: 'forward' };
+const BLOCK: Decision = { action: 'block' };
+const IDENTIFY: Decision = { action: 'identify' };
+
+const hidesStatement = ({ digest }: Statement): boolean =>
+  digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
+/** Only a procedure can run PREPARE. One created in a batch may have been cut from its neighbours in the wrong place. */
+const mayPrepareUnseen = ({ digest, isUnreadable }: Statement): boolean =>
+  isUnreadable ||
+  digest.startsWith('CALL ') ||
+  ((digest.startsWith('CREATE ') || digest.startsWith('ALTER ')) && digest.includes(' ; '));
+
+/** A cheap test, without reading the text, that errs toward yes. */
+function mayStartSet(text: string): boolean {
+  for (const { index } of text.matchAll(/(?:set|execute)\b/gi)) {
+    let before = index;
+    while (before > 0 && isSpace(text.charCodeAt(before - 1)) && text[before - 1] !== '\n') before--;
+    if (before === 0 || /[;/\d!\n\x80-\xff]/.test(text[before - 1]!)) return true;
+  }
+  return false;
+}
+
+/** The name and the text in PREPARE name FROM 'text', if the text is one plain ASCII literal. */
+function readSqlPrepare({ digest, source }: Statement): { name: string; text: string } | undefined {
+  const [, name, literal] = (digest.endsWith(' FROM ?') && SQL_PREPARE.exec(source!.text.trim())) || [];
+  if (literal === undefined || literal.replaceAll("''", '').includes("'")) return undefined;
+  return { name: name!.toLowerCase(), text: literal.replaceAll("''", "'") };
+}
+
+/** What the inspector asks about the statements that it has read. */
+export interface StatementJudge {
+  /** False when nothing that this account sends is checked. */
+  watches(account: string): boolean;
+  /** The verdict alone: nothing is counted, learned or reported. */
+  wouldAllow(account: string, statements: Statement[]): boolean;
+  /** All the statements of a command run, or none. A prepare is checked and learned, but only its executions count. */
+  allows(account: string, statements: Statement[], purpose: 'run' | 'prepare'): boolean;
+}
+
+/** Keeps what must be known of one signed-in connection to judge its commands. */
+export class Inspector {
+  private readonly account: string;
+  private dialect: Dialect;
+  private dialectInDoubt = false;
+  private readonly prepared = new PreparedStatements();
+  private readonly withAttributes: boolean;
+  /** Remembers the command now under way, once the server has accepted it. */
+  private onAccepted: ((prepared: { statementId: number; placeholders: number }) => void) | undefined;
+
+  constructor(
+    identity: Identity,
+    capabilities: number,
+    public multiStatements: boolean,
+    private readonly judge: StatementJudge,
+    private readonly cache: StatementCache,
+  ) {
+    this.account = identity.account;
+    this.dialect = identity.dialect;
+    this.withAttributes = has(capabilities, 'queryAttributes');
+  }
+
+  accepted(prepared: { statementId: number; placeholders: number }): void {
+    this.onAccepted?.(prepared);
+  }
+
+  identified({ dialect }: Identity): void {
+    this.dialect = dialect;
+    this.dialectInDoubt = false;
+  }
+
+  decide(payload: Buffer): Decision {
+    this.onAccepted = undefined;
+    const code = payload[0]!;
+    if (code === COMMAND.query)
+      return this.query(payload.toString('latin1', this.withAttributes ? startOfQueryText(payload) : 1));
+    const statementId = (): number => new Fields(payload, 1).integer(4);
+    switch (code) {
+      case COMMAND.prepare:
+        return this.prepare(payload.toString('latin1', 1));
+      case COMMAND.execute:
+        return this.execute(statementId(), payload);
+      case COMMAND.sendLongData:
+        return this.sendLongValue(this.prepared.get(statementId()));
+      case COMMAND.resetStatement:
+        Object.assign(this.prepared.get(statementId()) ?? {}, { longValues: 'none' });
+        return FORWARD;
+      case COMMAND.closeStatement:
+        this.prepared.forget(statementId());
+        return FORWARD;
+      case COMMAND.setOption:
+        this.onAccepted = () => (this.multiStatements = payload[1] === 0);
+        return FORWARD;
+      case COMMAND.resetConnection:
+        this.prepared.forgetAll();
+        this.dialectInDoubt = true;
+        return FORWARD;
+      case COMMAND.listFields:
+        // The stock client's name completion: refused like the rest, but not worth an event at every start.
+        return this.judge.wouldAllow(this.account, [unreadable('')]) ? FORWARD : BLOCK;
+      default:
+        if (COMMANDS[code] && !COMMANDS[code].unjudgeable) return FORWARD;
+        return this.run([unreadable(`Protocol command ${code}, which no rule can describe`)]) ? FORWARD : BLOCK;
+    }
+  }
+
+  private get isWatched(): boolean {
+    return this.judge.watches(this.account);
+  }
+
+  /** Nothing of an account without a profile is read. But it may get one, so what could have changed is noted. */
+  private passUnread(text: string): void {
+    this.prepared.forgetNamed();
+    this.dialectInDoubt ||= MAY_NAME_DIALECT.test(text) && mayStartSet(text);
+  }
+
+  /** Judges statements that would run now, and notes what running them may change. */
+  private run(statements: Statement[], executedName?: string): boolean {
+    if (!this.judge.allows(this.account, statements, 'run')) return false;
+    if (statements.some(mayChangeDialect)) this.dialectInDoubt = true;
+    // MySQL does not let a procedure replace the prepared statement that called it.
+    if (statements.some(mayPrepareUnseen)) this.prepared.forgetNamed(executedName);
+    return true;
+  }
+
+  private query(text: string): Decision {
+    if (!this.isWatched || text === CLIENT_PROBE) {
+      this.passUnread(text);
+      return FORWARD;
+    }
+    if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
+    const { dialect, multiStatements } = this;
+    const statements = this.cache.read({ text, dialect, multiStatements, prepared: false });
+    const allowed = statements.some(hidesStatement) ? this.runIndirect(statements) : this.run(statements);
+    return allowed ? FORWARD : BLOCK;
+  }
+
+  /** SQL's PREPARE and EXECUTE pass only together with the statement behind them, which their digests hide. */
+  private runIndirect(statements: Statement[]): boolean {
+    const only = statements.length === 1 ? statements[0] : undefined;
+    const given = only && readSqlPrepare(only);
+    if (given) {
+      const prepared = new Prepared(given.text, this.dialect);
+      if (!this.judge.allows(this.account, [only, ...prepared.statementsIn(this.dialect)], 'prepare')) return false;
+      this.prepared.forget(given.name);
+      this.onAccepted = () => this.prepared.keep(given.name, prepared);
+      return true;
+    }
+    const name = SQL_EXECUTE.exec(only?.digest ?? '')?.[1]?.toLowerCase() ?? '';
+    const hidden = this.prepared.get(name)?.statementsIn(this.dialect) ?? [
+      unreadable('PREPARE or EXECUTE whose statement is not one plain literal, or was prepared before a CALL'),
+    ];
+    return this.run([...statements, ...hidden], name);
+  }
+
+  private prepare(text: string): Decision {
+    const { isWatched } = this;
+    if (this.dialectInDoubt && (isWatched || dependsOnDialect(text))) return IDENTIFY;
+    const prepared = new Prepared(text, this.dialect);
+    if (isWatched && !this.judge.allows(this.account, prepared.statementsIn(this.dialect), 'prepare')) return BLOCK;
+    this.onAccepted = ({ statementId, placeholders }) => {
+      prepared.placeholders = placeholders;
+      this.prepared.keep(statementId, prepared);
+    };
+    return FORWARD;
+  }
+
+  /** A long value comes ahead of its execution, and reaches MySQL only if that would be allowed now. */
+  private sendLongValue(prepared: Prepared | undefined): Decision {
+    if (!prepared) return this.isWatched ? { action: 'drop' } : FORWARD;
+    const isAllowed = !this.isWatched || this.judge.wouldAllow(this.account, prepared.statementsIn(this.dialect));
+    prepared.longValues = isAllowed && prepared.longValues !== 'withheld' ? 'sent' : 'withheld';
+    return prepared.longValues === 'sent' ? FORWARD : { action: 'drop' };
+  }
+
+  private execute(id: number, payload: Buffer): Decision {
+    const prepared = this.prepared.get(id);
+    const { isWatched } = this;
+    if (!prepared) return this.run([unreadable('Executes a statement that was never prepared')]) ? FORWARD : BLOCK;
+    if (isWatched && this.dialectInDoubt) return IDENTIFY;
+    if (!isWatched) this.passUnread(prepared.text);
+    const isAllowed = !isWatched || this.run(prepared.statementsIn(this.dialect));
+    const { longValues, unsentTypes } = prepared;
+    prepared.longValues = 'none';
+    const mayRun = isAllowed && longValues !== 'withheld';
+    if (mayRun && !unsentTypes) return FORWARD;
+
+    const bound = readBoundTypes(payload, prepared.placeholders, this.withAttributes);
+    if (!mayRun) {
+      if (bound?.types) prepared.unsentTypes = bound;
+      return { action: 'block', resetStatement: longValues === 'none' ? undefined : id };
+    }
+    prepared.unsentTypes = undefined;
+    if (!bound || bound.types || bound.count !== unsentTypes!.count) return FORWARD;
+    return { action: 'forward', payload: withBoundTypes(payload, bound.flagAt, unsentTypes!.types!) };
+  }
+}

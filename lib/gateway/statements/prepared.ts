@@ -1,0 +1,68 @@
+import type { Dialect } from '@/lib/firewall/rules/dialect';
+import { readStatements, type Statement } from '@/lib/firewall/rules/statement';
+import { Hangup } from '@/lib/gateway/protocol/packets';
+import type { BoundTypes } from '@/lib/gateway/protocol/parameters';
+
+const MOST_PREPARED_BYTES = 64 * 1024 * 1024;
+
+/** A prepared statement. It is judged at every execution, since the profile may have changed since it was prepared. */
+export class Prepared {
+  placeholders = 0;
+  /** Whether MySQL was sent long values for the next execution, or some were withheld from it. */
+  longValues: 'none' | 'sent' | 'withheld' = 'none';
+  /** From a blocked execution. The client believes that MySQL has them, and does not send them again. */
+  unsentTypes: BoundTypes | undefined;
+  private lastRead?: { dialect: Dialect; statements: Statement[] };
+
+  constructor(
+    readonly text: string,
+    private readonly dialect: Dialect,
+  ) {}
+
+  /** After a change to a table the server parses the text again, so it must pass in the present dialect too. */
+  statementsIn(present: Dialect): Statement[] {
+    if (this.lastRead?.dialect === present) return this.lastRead.statements;
+    const read = (dialect: Dialect): Statement[] =>
+      readStatements({ text: this.text, dialect, prepared: true, multiStatements: false });
+    const statements = read(this.dialect);
+    if (present !== this.dialect)
+      statements.push(...read(present).filter(({ digest }) => digest !== statements[0]?.digest));
+    this.lastRead = { dialect: present, statements };
+    return statements;
+  }
+}
+
+/** A connection's prepared statements: the protocol's by number, and those of SQL's own PREPARE by name. */
+export class PreparedStatements {
+  private readonly statements = new Map<number | string, Prepared>();
+  private readonly names = new Set<string>();
+  private bytes = 0;
+
+  get(key: number | string): Prepared | undefined {
+    return this.statements.get(key);
+  }
+
+  keep(key: number | string, statement: Prepared): void {
+    this.forget(key);
+    this.statements.set(key, statement);
+    if (typeof key === 'string') this.names.add(key);
+    this.bytes += statement.text.length;
+    if (this.bytes > MOST_PREPARED_BYTES)
+      throw new Hangup('The gateway keeps at most 64 MB of prepared statements for a connection', 1461, '42000');
+  }
+
+  forget(key: number | string): void {
+    this.bytes -= this.statements.get(key)?.text.length ?? 0;
+    this.statements.delete(key);
+    if (typeof key === 'string') this.names.delete(key);
+  }
+
+  /** For when something ran that may have prepared anything, under any name. */
+  forgetNamed(except?: string): void {
+    for (const name of this.names) if (name !== except) this.forget(name);
+  }
+
+  forgetAll(): void {
+    for (const key of this.statements.keys()) this.forget(key);
+  }
+}

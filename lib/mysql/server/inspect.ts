@@ -1,0 +1,101 @@
+import { locationOf, type ServerAddress, type Target } from '@/db/address';
+import { withDatabase, type Database } from '@/db/database';
+import { accountFromKey, parseAccountList } from '@/lib/mysql/names/account';
+import { parseShowGrants } from '@/lib/mysql/privileges/show-grants';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+import type { PasswordPolicy, ServerFacts, Situation } from './facts';
+
+/** A situation, with the means to read more. */
+export interface Context extends Situation {
+  db: Database;
+  /** The server's global variables that Portcullis uses. One that this server lacks is absent. */
+  variables: Record<string, string | undefined>;
+}
+
+type Variables = Context['variables'];
+
+async function readVariables(db: Database): Promise<Variables> {
+  const rows = await selectRows<{ Variable_name: string; Value: string }>(
+    db,
+    sql`SHOW GLOBAL VARIABLES WHERE Variable_name LIKE 'validate_password%' OR Variable_name LIKE '%firewall%' OR Variable_name IN (
+      'version', 'read_only', 'super_read_only', 'authentication_policy', 'default_authentication_plugin',
+      'default_password_lifetime', 'password_history', 'password_reuse_interval', 'password_require_current',
+      'max_user_connections', 'partial_revokes', 'lower_case_table_names', 'activate_all_roles_on_login',
+      'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity', 'skip_name_resolve',
+      'generated_random_password_length')`,
+  );
+  return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
+}
+
+/** The component's variables have a dot, the older plugin's an underscore. */
+function passwordPolicy(variables: Variables): PasswordPolicy | undefined {
+  const setting = (name: string): string | undefined =>
+    variables[`validate_password.${name}`] ?? variables[`validate_password_${name}`];
+  if (!setting('policy')) return undefined;
+  const unlessLow = (name: string): number => (setting('policy') === 'LOW' ? 0 : Number(setting(name)));
+  return {
+    length: Number(setting('length')),
+    mixedCase: unlessLow('mixed_case_count'),
+    digits: unlessLow('number_count'),
+    special: unlessLow('special_char_count'),
+    dictionary: setting('policy') === 'STRONG',
+  };
+}
+
+function defaultPlugin(variables: Variables): string {
+  const firstFactor = variables.authentication_policy?.split(',')[0]!.replace(/^\*:?/, '').trim();
+  return firstFactor || variables.default_authentication_plugin || 'caching_sha2_password';
+}
+
+export async function inspectContext(db: Database, address: ServerAddress): Promise<Context> {
+  const [variables, [session], grantLines, [tls]] = await Promise.all([
+    readVariables(db),
+    // SHOW VARIABLES cuts values at 1,024 characters, which a list of roles may exceed.
+    selectRows<{ account: string; mandatory: string; plugins: string }>(
+      db,
+      sql`SELECT CURRENT_USER() AS account, @@GLOBAL.mandatory_roles AS mandatory, GROUP_CONCAT(PLUGIN_NAME) AS plugins
+        FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION' AND PLUGIN_STATUS = 'ACTIVE'`,
+    ),
+    selectValues(db, sql`SHOW GRANTS`),
+    selectRows<{ Value: string }>(db, sql`SHOW SESSION STATUS LIKE 'Ssl_cipher'`),
+  ]);
+  const on = (name: string): boolean => variables[name] === 'ON';
+  const server: ServerFacts = {
+    id: variables.server_uuid!,
+    name: address.name,
+    location: locationOf(address),
+    version: variables.version!,
+    encrypted: !!address.socketPath || !!tls?.Value,
+    readOnly: on('super_read_only') ? 'super_read_only' : on('read_only') ? 'read_only' : 'no',
+    plugins: session!.plugins.split(',').sort(),
+    defaultPlugin: defaultPlugin(variables),
+    passwordPolicy: passwordPolicy(variables),
+    defaults: {
+      lifetime: Number(variables.default_password_lifetime),
+      history: Number(variables.password_history),
+      reuseDays: Number(variables.password_reuse_interval),
+      requireCurrent: on('password_require_current'),
+      maxUserConnections: Number(variables.max_user_connections),
+    },
+    partialRevokes: on('partial_revokes'),
+    lowerCaseNames: variables.lower_case_table_names !== '0',
+    resolvesNames: !on('skip_name_resolve'),
+    randomPasswordLength: Number(variables.generated_random_password_length),
+    requiredPlugin: /^\s*(\w+)/.exec(variables.authentication_policy ?? '')?.[1],
+    mandatoryRoles: parseAccountList(session!.mandatory),
+    activatesAllRoles: on('activate_all_roles_on_login'),
+    activatesMandatoryRoles: on('activate_all_roles_on_login') || on('activate_mandatory_roles'),
+  };
+  return {
+    db,
+    variables,
+    server,
+    operator: { name: accountFromKey(session!.account), ...parseShowGrants(grantLines) },
+  };
+}
+
+/** Does work on a connection of its own. */
+export function withContext<T>(target: Target, work: (context: Context) => Promise<T>): Promise<T> {
+  return withDatabase(target, async (db) => work(await inspectContext(db, target.address)));
+}

@@ -1,0 +1,33 @@
+import { listAccounts } from '@/lib/accounts/inspect-list';
+import { accountQuery } from '@/lib/accounts/model';
+import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { accountLabel } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import type { Destination } from './destinations';
+import { accountPath, profilePath, rolePath } from './paths';
+
+const MOST_RESULTS = 30;
+
+/** The accounts, roles and profiles that match, those whose name starts so first. */
+export async function findDestinations(context: Context, text: string): Promise<Destination[]> {
+  const [{ rows }, scene] = await Promise.all([
+    listAccounts(context.db, accountQuery.parse({ q: text, show: 'all' })),
+    inspectScene(context),
+  ]);
+  const accounts = rows.map((row): Destination => {
+    const found = { label: accountLabel(row), keywords: 'settings' in row ? row.settings.comment : '' };
+    return 'looksLikeRole' in row && row.looksLikeRole
+      ? { ...found, kind: 'Role', href: rolePath(row) }
+      : { ...found, kind: 'Account', href: accountPath(row) };
+  });
+  const search = text.toLowerCase();
+  const profiles = (typeof scene === 'string' ? [] : scene.profiles).filter(({ name }) =>
+    name.toLowerCase().includes(search),
+  );
+  const all = [
+    ...profiles.map((profile): Destination => ({ kind: 'Profile', label: profile.name, href: profilePath(profile) })),
+    ...accounts,
+  ];
+  const rank = ({ label }: Destination): number => (label.toLowerCase().startsWith(search) ? label.length : 1000);
+  return all.sort((left, right) => rank(left) - rank(right)).slice(0, MOST_RESULTS);
+}

@@ -1,0 +1,91 @@
+import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+
+export type Parameters = Record<string, string | number | boolean | undefined>;
+
+export const SECTIONS = {
+  '/': 'Findings',
+  '/accounts': 'Accounts',
+  '/roles': 'Roles',
+  '/access': 'Access',
+  '/firewall': 'Firewall',
+  '/history': 'History',
+  '/transfer': 'Transfer',
+};
+
+export function withParameters(path: string, parameters: Parameters = {}): string {
+  const given = Object.entries(parameters).filter(
+    ([, value]) => value !== undefined && value !== '' && value !== false,
+  );
+  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
+  return query ? `${path}${path.includes('?') ? '&' : '?'}${query}` : path;
+}
+
+/** The segment always holds an @, so no account can collide with a page such as /accounts/new. */
+function segment({ user, host }: AccountName): string {
+  const wellFormed = accountKey({ user, host: host.toLowerCase() }).replace(/\p{Cs}/gu, '\ufffd');
+  return encodeURIComponent(wellFormed).replaceAll('%40', '@');
+}
+
+export function accountFromSegment(encoded: string): AccountName {
+  return accountFromKey(decodeURIComponent(encoded));
+}
+
+export function accountPath(name: AccountName, tab?: string): string {
+  return withParameters(`/accounts/${segment(name)}`, { tab });
+}
+
+export function rolePath(name: AccountName, tab?: string): string {
+  return withParameters(`/roles/${segment(name)}`, { tab });
+}
+
+export function graphPath(name: AccountName): string {
+  return withParameters('/roles', { tab: 'graph', focus: accountKey(name) });
+}
+
+/** In the query, because a group may have any name, even "..". */
+export function profilePath({ kind, name }: ProfileRef, tab?: string): string {
+  return withParameters('/firewall/profile', { [kind]: name, tab });
+}
+
+export function profileFromQuery({ group, account }: Record<string, string | undefined>): ProfileRef {
+  return account ? { kind: 'account', name: account } : { kind: 'group', name: group ?? '' };
+}
+
+export interface Tab {
+  label: string;
+  href: string;
+  current: boolean;
+}
+
+/** A page's tabs, kept in ?tab=. The first is the default, and is left out of the URL. */
+export function tabsOf<Key extends string>(
+  path: string,
+  labels: Partial<Record<Key, string>>,
+  wanted: string | undefined,
+): { tabs: Tab[]; current: Key } {
+  const keys = Object.keys(labels) as Key[];
+  const current = keys.find((key) => key === wanted) ?? keys[0]!;
+  const tabs = keys.map((key, index) => ({
+    label: labels[key]!,
+    href: withParameters(path, { tab: index > 0 && key }),
+    current: key === current,
+  }));
+  return { tabs, current };
+}
+
+export function clonePath(name: AccountName): string {
+  return withParameters('/accounts/new', { clone: accountKey(name) });
+}
+
+/** Where to go after signing in: only ever a page of this console. */
+export function localPath(path: string | undefined): string {
+  return path && /^\/(?![/\\])[^\s\\]*$/.test(path) ? path : '/';
+}
+
+/** The same page or read, on this server. */
+export function onServer(path: string, server: string): string {
+  const [start, query = ''] = path.split(/\?(.*)/);
+  const others = query.split('&').filter((pair) => pair !== '' && !pair.startsWith('server='));
+  return withParameters(others.length > 0 ? `${start}?${others.join('&')}` : start!, { server });
+}

@@ -1,0 +1,105 @@
+import { whyUngrantable } from '@/lib/grants/obstacles';
+import { mayPassOn, mayTakeAway } from '@/lib/grants/pass-on';
+import { asStored, changedGrants } from '@/lib/grants/plan';
+import { GLOBAL, grantKey, grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
+import { isDynamic } from '@/lib/mysql/privileges/levels';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { firstWildcard, unescapePattern } from '@/lib/util/like';
+import { groupBy, uniqueBy } from '@/lib/util/lists';
+import { listed } from '@/lib/util/words';
+import type { Current } from './inspect-current';
+
+/** Privileges that MySQL has replaced, each with all that took its place. */
+const SUCCESSORS: Record<string, string[]> = { SET_USER_ID: ['SET_ANY_DEFINER', 'ALLOW_NONEXISTENT_DEFINER'] };
+
+const BEYOND_OPERATOR = 'You do not hold that with the grant option, or a partial revoke of yours is in the way.';
+
+/** Something as near to what was wanted as this server and operator allow, and how it differs. */
+export interface Fitted<Value> {
+  value: Value;
+  translated: string[];
+  leftOut: string[];
+  /** What stays otherwise than wanted, without that being a failure. */
+  differences?: string[];
+}
+
+type Target = Pick<Current, 'privileges' | 'databases' | 'exists'>;
+
+/** The same access, in this server's terms. */
+function translate(grant: Grant, wanted: readonly Grant[], { server }: Situation, target: Target): Grant[] {
+  const { scope, privilege } = grant;
+  const isKnown = (name: string): boolean => target.privileges.includes(name);
+  if (isDynamic(privilege) && !isKnown(privilege)) {
+    if (SUCCESSORS[privilege]?.every(isKnown))
+      return SUCCESSORS[privilege].map((successor) => ({ ...grant, privilege: successor }));
+    const holds = (name: string): boolean =>
+      wanted.some((other) => other.privilege === name && !other.grantable === !grant.grantable);
+    const earlier = Object.entries(SUCCESSORS).find(
+      ([name, later]) => isKnown(name) && later.includes(privilege) && later.every(holds),
+    );
+    if (earlier) return [{ ...grant, privilege: earlier[0] }];
+  }
+  // With partial_revokes ON a backslash is a plain character, so an escaped name would match nothing.
+  if (scope.level === 'database' && server.partialRevokes && firstWildcard(scope.database) < 0) {
+    const database = target.databases.includes(scope.database) ? scope.database : unescapePattern(scope.database);
+    if (database !== scope.database) return [{ ...grant, scope: { ...scope, database } }];
+  }
+  return [grant];
+}
+
+/** What the account holds already is never translated or left out. */
+export function fitGrants(
+  held: readonly Grant[],
+  given: readonly Grant[],
+  situation: Situation,
+  target: Target,
+): Fitted<Grant[]> {
+  const { server, operator } = situation;
+  const heldKeys = new Set(held.map(grantKey));
+  const translated: string[] = [];
+  const inOwnTerms = given.flatMap((written) => {
+    const grant = asStored(written, server);
+    const result = heldKeys.has(grantKey(grant)) ? [grant] : translate(grant, given, situation, target);
+    if (result[0] !== grant) translated.push(`${grantLabel(grant)} becomes ${listed(result.map(grantLabel))}`);
+    return result;
+  });
+  const wanted = uniqueBy(inOwnTerms, grantKey);
+  const { added, removed } = changedGrants(held, wanted);
+
+  const whyNot = (grant: Grant): string | undefined => {
+    if (isDynamic(grant.privilege) && !target.privileges.includes(grant.privilege))
+      return 'This server has no such privilege.';
+    if (!mayPassOn(operator, grant)) return BEYOND_OPERATOR;
+    return whyUngrantable(grant, added, target.exists);
+  };
+  const refused = added.flatMap((grant) => {
+    const reason = whyNot(grant);
+    return reason ? [{ grant, reason }] : [];
+  });
+  const kept = removed.filter((grant) => !mayTakeAway(operator, grant, held));
+  const refusedGrants = new Set(refused.map(({ grant }) => grant));
+  const grants = uniqueBy([...kept, ...wanted.filter((grant) => !refusedGrants.has(grant))], grantKey);
+  const keys = new Set(grants.map(grantKey));
+  const lostItsGlobal = ({ scope, privilege }: Grant): boolean =>
+    scope.level === 'restriction' &&
+    !keys.has(grantKey({ scope: GLOBAL, privilege })) &&
+    wanted.some((other) => grantKey(other) === grantKey({ scope: GLOBAL, privilege }));
+  // The operator's own partial revoke passes on with a new global grant, so that one needs no statement.
+  const isInherited = ({ scope, privilege }: Grant): boolean =>
+    scope.level === 'restriction' && !heldKeys.has(grantKey({ scope: GLOBAL, privilege }));
+  const reported = refused.filter(({ grant }) => !isInherited(grant));
+  return {
+    value: grants.filter((grant) => !lostItsGlobal(grant)),
+    translated,
+    leftOut: [
+      ...[...groupBy(reported, ({ reason }) => reason)].map(
+        ([reason, group]) =>
+          `${listed(
+            group.map(({ grant }) => grantLabel(grant)),
+            10,
+          )}. ${reason}`,
+      ),
+      ...(kept.length > 0 ? [`Taking away ${listed(kept.map(grantLabel), 10)}. ${BEYOND_OPERATOR}`] : []),
+    ],
+  };
+}

@@ -1,0 +1,55 @@
+import type { Account } from '@/lib/accounts/settings';
+import type { Scene } from '@/lib/firewall/profiles/context';
+import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
+import type { WholeProfile } from '@/lib/firewall/profiles/profile';
+import { readPrivilegeNames } from '@/lib/grants/inspect';
+import { inspectExistence, readDatabases, type ExistenceTest } from '@/lib/grants/inspect-objects';
+import { readLeftovers } from '@/lib/leftovers/inspect';
+import type { Leftover } from '@/lib/leftovers/leftover';
+import type { AccountName } from '@/lib/mysql/names/account';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
+import { readRoleGraph } from '@/lib/roles/inspect';
+import { readAccountStates } from './inspect';
+import type { AccountState } from './state';
+
+/** The server as it is, for the accounts and profiles in question. */
+export interface Current {
+  /** With their hashes. */
+  states: AccountState[];
+  /** At least these accounts and the roles that they are to hold. */
+  accounts: Map<string, Account>;
+  leftovers: Leftover[];
+  /** Whole, if any role is to be granted. */
+  graph: RoleGraph;
+  privileges: string[];
+  databases: string[];
+  exists: ExistenceTest;
+  scene: Scene | 'none' | 'hidden';
+  profiles: WholeProfile[];
+}
+
+/** Reads what it takes to reach these states, and the other accounts and profiles that are named. */
+export async function inspectCurrent(
+  context: Context,
+  wanted: AccountState[],
+  others: AccountName[],
+  refs: ProfileRef[],
+): Promise<Current> {
+  const { db } = context;
+  const roles = wanted.flatMap((account) => account.roles);
+  const names = [...wanted, ...roles, ...others];
+  return {
+    ...(await inspectWholeProfiles(context, refs)),
+    ...(names.length > 0 ? await readAccountStates(db, names, true) : { states: [], accounts: new Map() }),
+    leftovers: await readLeftovers(db, wanted),
+    graph: roles.length > 0 ? await readRoleGraph(db) : roleGraph([], []),
+    privileges: await readPrivilegeNames(db),
+    databases: await readDatabases(db),
+    exists: await inspectExistence(
+      context,
+      wanted.flatMap(({ grants }) => grants),
+    ),
+  };
+}

@@ -1,0 +1,86 @@
+import { labels } from '@/lib/accounts/guards';
+import type { Account } from '@/lib/accounts/settings';
+import { grantSteps } from '@/lib/grants/grant-steps';
+import type { ExistenceTest } from '@/lib/grants/inspect-objects';
+import { whyUngrantable } from '@/lib/grants/obstacles';
+import { mayPassOn } from '@/lib/grants/pass-on';
+import { passOnProblems } from '@/lib/grants/plan';
+import { accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
+import type { Situation } from '@/lib/mysql/server/facts';
+import { listNotice, type Plan } from '@/lib/plan/plan';
+import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
+import { membershipSteps } from '@/lib/roles/membership-steps';
+import { roleAdminProblems } from '@/lib/roles/plan-assign';
+import { uniqueBy } from '@/lib/util/lists';
+import type { AccountState } from './state';
+
+export interface CloneSource {
+  account: Account;
+  grants: readonly Grant[];
+  graph: RoleGraph;
+  exists: ExistenceTest;
+}
+
+export interface ClonePlan {
+  plan: Plan;
+  grants: Grant[];
+  roles: AccountState['roles'];
+}
+
+/** Adds the source's grants and roles to a plan that creates accounts. The form's default roles replace the source's. */
+export function planClone(
+  plan: Plan,
+  situation: Situation,
+  { account, grants: held, graph, exists }: CloneSource,
+  defaultRoles: AccountName[],
+): ClonePlan {
+  const whyNot = (grant: Grant): string | undefined =>
+    mayPassOn(situation.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
+  const grants = held.filter((grant) => !whyNot(grant));
+  const leftOut = held.filter(whyNot).map((grant) => `${grantLabel(grant)}. ${whyNot(grant)}`);
+  const clones = plan.subjects.accounts ?? [];
+  const isIn = (names: AccountName[], role: AccountName): boolean => names.some((name) => sameAccount(name, role));
+  const kept = graph
+    .rolesOf(account)
+    .filter(({ role }) => isIn(defaultRoles, role) || !isIn(graph.defaultsOf(account), role));
+  const created = clones.flatMap((member) => defaultRoles.map((role) => ({ member, role, admin: false })));
+  const copied = clones.flatMap((member) => kept.map((membership) => ({ ...membership, member })));
+  const notCarried = [
+    'its password',
+    ...(account.hasSecondPassword ? ['its second password'] : []),
+    ...(account.factors.length > 0 ? ['its further factors'] : []),
+    'its members',
+    'PROXY grants that name it',
+    'firewall profiles',
+  ];
+  const steps = [
+    ...clones.flatMap((clone) => grantSteps(clone, [], grants).add),
+    ...membershipSteps(roleGraph(created, created), roleGraph([...created, ...copied], created), clones).add,
+  ];
+  const whole: Plan = {
+    ...plan,
+    steps: plan.steps.length > 0 ? [...plan.steps, ...steps] : [],
+    problems: [
+      ...plan.problems,
+      ...passOnProblems(situation.operator, grants),
+      ...roleAdminProblems(
+        situation,
+        kept.map(({ role }) => role),
+      ),
+    ],
+    notices: [
+      ...plan.notices,
+      {
+        level: 'info',
+        text: `Copies the settings, privileges and roles of ${labels([account])}. Not copied: ${notCarried.join(', ')}.`,
+      },
+      ...listNotice('warning', 'Not copied, since MySQL would refuse it:', leftOut),
+    ],
+  };
+  const roles = [...kept, ...defaultRoles.map((role) => ({ role, admin: false }))].map(({ role, admin }) => ({
+    ...role,
+    admin,
+  }));
+  return { plan: whole, grants, roles: uniqueBy(roles, accountKey) };
+}

@@ -1,0 +1,80 @@
+import {
+  DEFAULT_SETTINGS,
+  describeSetting,
+  PASSWORD_PLUGINS,
+  sameSetting,
+  SETTING_KEYS,
+  SETTING_LABELS,
+  USUAL_PLUGIN,
+  type Settings,
+} from '@/lib/accounts/settings';
+import type { Profile } from '@/lib/firewall/profiles/profile';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
+
+/** An account or role, whole: what export writes, import reaches and undo returns to. */
+export interface AccountState extends AccountName {
+  plugin: string;
+  /** `lost`: it had one, and was restored without it. */
+  password: 'set' | 'none' | 'lost';
+  /** In hexadecimal. Only ever read on request, and never stored. */
+  hash?: string;
+  /** The outside user, group or service, for a plugin that keeps that in place of a hash. */
+  mapping?: string;
+  factors: string[];
+  settings: Settings;
+  grants: Grant[];
+  roles: (AccountName & { admin: boolean })[];
+  defaultRoles: AccountName[];
+}
+
+export interface ProfileState extends Profile {
+  rules: string[];
+}
+
+export interface State {
+  accounts: AccountState[];
+  profiles: ProfileState[];
+}
+
+export function isRoleState({ settings, password }: AccountState): boolean {
+  return settings.locked && settings.passwordExpired && password === 'none';
+}
+
+/** CREATE ROLE takes the server's default plugin, which means nothing for a role. */
+export function withRolePlugin(state: AccountState): AccountState {
+  return isRoleState(state) && PASSWORD_PLUGINS.includes(state.plugin) ? { ...state, plugin: USUAL_PLUGIN } : state;
+}
+
+/** One line for each fact, so that two states can be set side by side. */
+export function accountLines(account: AccountState | undefined): string[] {
+  if (!account) return [];
+  const isPlainRole = isRoleState(account) && account.plugin === USUAL_PLUGIN;
+  const usual = { ...DEFAULT_SETTINGS, locked: isPlainRole, passwordExpired: isPlainRole };
+  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], usual[key]));
+  return [
+    ...(isPlainRole
+      ? ['A role']
+      : [
+          `Plugin: ${account.plugin}`,
+          account.mapping
+            ? `Signs in as: ${account.mapping}`
+            : `Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`,
+        ]),
+    ...set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`),
+    ...account.grants.map(grantLabel),
+    ...account.roles.map((role) => `Role ${accountLabel(role)}${role.admin ? ', with admin option' : ''}`),
+    ...account.defaultRoles.map((role) => `Active at sign-in: ${accountLabel(role)}`),
+  ];
+}
+
+export function profileLines(profile: ProfileState | undefined): string[] {
+  if (!profile) return [];
+  return [
+    `Mode: ${profile.mode}`,
+    `Matching: ${profile.matching}`,
+    ...(profile.trainer ? [`Training account: ${profile.trainer}`] : []),
+    ...profile.members.map((member) => `Member ${member}`),
+    ...profile.rules,
+  ];
+}

@@ -1,0 +1,33 @@
+const MOST_CACHED_PATTERNS = 5000;
+const matchers = new Map<string, RegExp>();
+
+/** MySQL compares bytes here, so _ stands for one byte, not one character. */
+const asBytes = (text: string): string =>
+  /^[ -~]*$/.test(text) ? text : String.fromCharCode(...new TextEncoder().encode(text));
+
+export function matchesPattern(pattern: string, name: string): boolean {
+  if (!/[%_\\]/.test(pattern)) return pattern === name;
+  let matcher = matchers.get(pattern);
+  if (!matcher) {
+    const source = asBytes(pattern).replace(/\\[^]|%+|[^]/g, (part) =>
+      part[0] === '%' ? '[^]*' : part === '_' ? '[^]' : part.at(-1)!.replace(/[^\w]/, '\\$&'),
+    );
+    if (matchers.size > MOST_CACHED_PATTERNS) matchers.clear();
+    matchers.set(pattern, (matcher = new RegExp(`^${source}$`)));
+  }
+  return matcher.test(asBytes(name));
+}
+
+export function firstWildcard(pattern: string): number {
+  return pattern.replace(/\\[^]/g, '..').search(/[%_]/);
+}
+
+/** A name that the pattern matches. */
+export function unescapePattern(pattern: string): string {
+  return pattern.replace(/\\([^])/g, '$1');
+}
+
+/** Makes text match only itself in LIKE and in a database-level grant. */
+export function escapePattern(text: string): string {
+  return text.replace(/[\\_%]/g, '\\$&');
+}
