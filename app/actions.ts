@@ -12,7 +12,7 @@ import { CLIENT_HEADER, runtime } from '@/lib/console/runtime';
 import type { Session } from '@/lib/console/sessions';
 import { signIn, type SignInRequest } from '@/lib/console/sign-in';
 import { statementText } from '@/lib/firewall/profiles/model';
-import { tryStatement, type Trial } from '@/lib/firewall/protection/inspect-trial';
+import { tryStatement, type StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
 import { exportRequest, exportServer, type Exported } from '@/lib/transfer/export';
@@ -74,7 +74,7 @@ export async function signOutAction(message: string): Promise<Result<null>> {
 
 export async function previewAction(message: string): Promise<Result<Preview>> {
   return forOperator(message, async (session, intent: Intent) =>
-    previewChange(await contextOf(session), runtime().recording, intent),
+    previewChange(await contextOf(session), runtime().history, intent),
   );
 }
 
@@ -90,7 +90,7 @@ export async function awaitApplyAction(message: string): Promise<Result<ApplyRes
 }
 
 /** A read, but an action: the statement may hold values that must not reach a URL. */
-export async function tryStatementAction(message: string): Promise<Result<Trial>> {
+export async function tryStatementAction(message: string): Promise<Result<StatementVerdict>> {
   return forOperator(message, async (session, request) => {
     const parsed = z.object({ account: accountName, statement: statementText }).safeParse(request);
     if (!parsed.success) throw new Failure('invalid', 'Give an account and one statement.');

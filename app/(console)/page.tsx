@@ -15,9 +15,9 @@ export const metadata: Metadata = { title: 'Findings' };
 
 export default consolePage('/', async (context) => {
   const report = await unlessDenied(inTurn(context, () => readFindings(context)));
-  const history = runtime().recording.store
+  const history = runtime().history.store
     ? 'on'
-    : await withHistory(context, runtime().recording, () => Promise.resolve('on'));
+    : await withHistory(context, runtime().history, () => Promise.resolve('on'));
   return (
     <div className="mx-auto max-w-5xl">
       <PageHeader

@@ -13,7 +13,7 @@ import { inspectAccounts } from '@/lib/accounts/inspect';
 import { subjectKey } from '@/lib/history/subject';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, accountLabel, sameAccount } from '@/lib/mysql/names/account';
-import { refusals } from '@/lib/mysql/server/abilities';
+import { missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/navigation/paths';
 import { ACCOUNT_TABS } from './account-tabs';
@@ -65,7 +65,7 @@ export async function accountPage(
   }
   const subject = { name, account, outOfReach: reachProblems(context, [name], known)[0]?.message };
   const { tabs, current } = tabsOf(view === 'role' ? rolePath(name) : accountPath(name), LABELS[view], query.tab);
-  const header = { ...subject, server, cannot: refusals(context) };
+  const header = { ...subject, server, cannot: missingAbilities(context) };
   return (
     <div key={accountKey(name)}>
       {view === 'role' ? (

@@ -11,20 +11,20 @@ import { unlessDenied } from '@/db/failure';
 import { effectiveAccess } from '@/lib/access/effective';
 import { readCatalog } from '@/lib/access/inspect';
 import type { Account } from '@/lib/accounts/settings';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { subjectKey } from '@/lib/history/subject';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import { refusals } from '@/lib/mysql/server/abilities';
+import { missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
 import { membershipRows, type Side } from '@/lib/roles/rows';
 import { historyList } from './history-list';
 
-export interface Subject {
+export interface ViewedAccount {
   name: AccountName;
   /** Undefined when the operator may not read mysql.user. */
   account: Account | undefined;
@@ -38,7 +38,7 @@ const unreadable = (what: string): ReactNode => (
 );
 
 const memberships = (side: Side) =>
-  async function Memberships({ db, server }: Context, { name, account }: Subject): Promise<ReactNode> {
+  async function Memberships({ db, server }: Context, { name, account }: ViewedAccount): Promise<ReactNode> {
     const graph = await unlessDenied(readRoleGraph(db, side === 'roles' ? [name] : undefined));
     const roles = side === 'members' && graph ? await readRoleNames(db) : account?.looksLikeRole ? [name] : [];
     return (
@@ -56,7 +56,11 @@ export const ACCOUNT_TABS = {
   async settings(context, { account, outOfReach }) {
     if (!account) return unreadable('settings');
     return (
-      <SettingsTab account={account} server={context.server} readOnly={outOfReach ?? refusals(context).alterAccounts} />
+      <SettingsTab
+        account={account}
+        server={context.server}
+        readOnly={outOfReach ?? missingAbilities(context).alterAccounts}
+      />
     );
   },
   async privileges(context, { name, outOfReach }) {
@@ -69,7 +73,7 @@ export const ACCOUNT_TABS = {
     return (
       <PrivilegeEditor
         account={name}
-        readOnly={outOfReach ?? refusals(context).write}
+        readOnly={outOfReach ?? missingAbilities(context).write}
         {...{ held, privileges, databases, server, operator }}
       />
     );
@@ -88,7 +92,7 @@ export const ACCOUNT_TABS = {
     );
   },
   async firewall(context, { name }) {
-    const scene = await inspectScene(context);
+    const scene = await inspectFirewallContext(context);
     if (typeof scene === 'string') return <NoFirewall hidden={scene === 'hidden'} />;
     const key = accountKey(name);
     const [protection] = await readProtections(context, scene.firewall, scene.profiles, [key]);
@@ -105,4 +109,4 @@ export const ACCOUNT_TABS = {
     );
   },
   history: (context, { name }) => historyList(context, { subject: subjectKey(name) }),
-} satisfies Record<string, (context: Context, subject: Subject) => Promise<ReactNode>>;
+} satisfies Record<string, (context: Context, subject: ViewedAccount) => Promise<ReactNode>>;

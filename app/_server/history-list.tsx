@@ -9,7 +9,7 @@ export async function historyList(
   context: Context,
   { q = '', status = '', subject }: Record<string, string | undefined>,
 ): Promise<ReactNode> {
-  const first = await listHistory(context, runtime().recording, { q, status, subject });
+  const first = await listHistory(context, runtime().history, { q, status, subject });
   return typeof first === 'string' ? (
     <NoHistoryState why={first} />
   ) : (

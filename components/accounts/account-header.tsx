@@ -8,7 +8,7 @@ import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 import type { Account } from '@/lib/accounts/settings';
 import type { AccountName } from '@/lib/mysql/names/account';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { clonePath, rolePath } from '@/lib/navigation/paths';
 import { DropButton, StateButton } from './bulk-actions';
@@ -21,7 +21,7 @@ interface AccountHeaderProps {
   own: boolean;
   outOfReach: string | undefined;
   server: ServerFacts;
-  cannot: Refusals;
+  cannot: MissingAbilities;
 }
 
 export function AccountHeader({ name, account, own, outOfReach, server, cannot }: AccountHeaderProps): ReactNode {

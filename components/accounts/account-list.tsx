@@ -20,7 +20,7 @@ import type { AccountPage } from '@/lib/accounts/inspect-list';
 import { PASSWORD_PLUGINS, type Account } from '@/lib/accounts/settings';
 import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { accountPath, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { BulkActions } from './bulk-actions';
@@ -83,7 +83,7 @@ interface AccountListProps {
   initial: AccountPage;
   plugins: string[];
   operator: AccountName;
-  cannot: Refusals;
+  cannot: MissingAbilities;
 }
 
 export function AccountList({ initial, plugins, operator, cannot }: AccountListProps): ReactNode {

@@ -6,7 +6,7 @@ import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { count } from '@/lib/util/words';
 
 interface ActionProps {
@@ -55,7 +55,7 @@ interface BulkActionsProps {
   accounts: AccountName[];
   /** How many of them the present page and filters do not show. */
   outOfView: number;
-  cannot: Refusals;
+  cannot: MissingAbilities;
   onDone(): void;
 }
 

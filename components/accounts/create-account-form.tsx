@@ -16,15 +16,15 @@ import { accountPath } from '@/lib/navigation/paths';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 import { SettingsFields } from './settings-fields';
 
-type Entry = CreateAccounts['accounts'][number] & { id: number };
+type AccountDraft = CreateAccounts['accounts'][number] & { id: number };
 
 export const HOST_HINT = '% is any host. Also 10.0.%, 10.0.0.0/24 or a name.';
 
 interface EntryFieldsProps {
-  entry: Entry;
+  entry: AccountDraft;
   index: number;
   server: ServerFacts;
-  onChange(entry: Entry): void;
+  onChange(entry: AccountDraft): void;
   onRemove?(): void;
 }
 
@@ -82,7 +82,7 @@ export function CreateAccountForm({
 }): ReactNode {
   const source = clone?.source;
   const plugin = source && source.plugin !== server.defaultPlugin ? source.plugin : '';
-  const blank = (id: number, host: string): Entry => ({
+  const blank = (id: number, host: string): AccountDraft => ({
     id,
     user: '',
     host,

@@ -26,10 +26,10 @@ function Frame({
   children: ReactNode;
 }): ReactNode {
   const form = useRef<HTMLFormElement>(null);
-  const { problems, revealed, setback } = change;
+  const { problems, revealed, lastFailure } = change;
   useEffect(() => {
     if (revealed) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();
-  }, [revealed, setback]);
+  }, [revealed, lastFailure]);
   return (
     <form
       ref={form}

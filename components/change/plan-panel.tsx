@@ -31,13 +31,13 @@ export function PlanPanel({
   idleText,
   secondary,
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
-  const { preview, failure, stale, problems, revealed, setback, acknowledged } = change;
+  const { preview, failure, stale, problems, revealed, lastFailure, acknowledged } = change;
   const [givesReason, setGivesReason] = useState(false);
   // In a long plan, the button is far below this.
   const report = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (setback) report.current?.scrollIntoView({ block: 'nearest' });
-  }, [setback]);
+    if (lastFailure) report.current?.scrollIntoView({ block: 'nearest' });
+  }, [lastFailure]);
   const steps = preview?.steps ?? [];
   const blocking = [
     ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
@@ -56,8 +56,8 @@ export function PlanPanel({
   return (
     <div className="space-y-3">
       <div ref={report} className="scroll-m-4 space-y-3 empty:hidden">
-        {setback?.outcome && <OutcomeView outcome={setback.outcome} />}
-        {(setback?.message ?? failure) && (
+        {lastFailure?.outcome && <OutcomeView outcome={lastFailure.outcome} />}
+        {(lastFailure?.message ?? failure) && (
           <Callout
             alert
             tone="danger"
@@ -69,7 +69,7 @@ export function PlanPanel({
               )
             }
           >
-            {setback?.message ?? failure?.message}
+            {lastFailure?.message ?? failure?.message}
           </Callout>
         )}
       </div>
@@ -77,7 +77,7 @@ export function PlanPanel({
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
           <h2 className="truncate font-semibold">
-            {setback?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
+            {lastFailure?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
             <span className="font-normal text-muted">on</span> <ThisServer />
           </h2>
           {steps.length > 0 && <CopyButton label="Copy SQL" text={steps.map(({ sql }) => `${sql};`).join('\n')} />}

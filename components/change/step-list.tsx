@@ -16,8 +16,8 @@ const STATES: Record<StepOutcome['state'], [Tone, string]> = {
 };
 
 export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[] }): ReactNode {
-  const firstSetback = steps.findIndex(({ state }) => state && state !== 'done');
-  const [wantedPage, setPage] = useState(Math.floor(Math.max(firstSetback, 0) / PAGE_SIZE) + 1);
+  const firstFailure = steps.findIndex(({ state }) => state && state !== 'done');
+  const [wantedPage, setPage] = useState(Math.floor(Math.max(firstFailure, 0) / PAGE_SIZE) + 1);
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
   return (
     <div className="overflow-hidden rounded-md border bg-page">

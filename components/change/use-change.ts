@@ -29,7 +29,7 @@ export interface ChangeState extends LivePreview {
   setReason(reason: string): void;
   applying: boolean;
   /** Why the last submit ran nothing, or what became of a plan that did not run whole. */
-  setback: { message?: string; outcome?: Outcome } | undefined;
+  lastFailure: { message?: string; outcome?: Outcome } | undefined;
   submit(): void;
 }
 
@@ -55,7 +55,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   const [revealed, setRevealed] = useState(false);
   const [applying, setApplying] = useState(false);
   const [acknowledgedDangers, setAcknowledgedDangers] = useState('');
-  const [lastSetback, setSetback] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
+  const [storedFailure, setFailure] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
   const [reason, setReason] = useState('');
   const running = useRef(false);
   /** The plan that was on screen when a submit came too early. */
@@ -67,7 +67,8 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     .join('\n');
   const acknowledged = dangers ? dangers === acknowledgedDangers : undefined;
   // What half ran stays on screen while the form is corrected.
-  const setback = lastSetback?.json === json || lastSetback?.outcome?.status === 'partial' ? lastSetback : undefined;
+  const lastFailure =
+    storedFailure?.json === json || storedFailure?.outcome?.status === 'partial' ? storedFailure : undefined;
 
   // The browser's Back button can take the form away while its change runs. A failure must still be seen.
   const isShown = useRef(false);
@@ -76,7 +77,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     return () => void (isShown.current = false);
   }, []);
   const report = (message: string): void => {
-    if (isShown.current) setSetback({ json, message });
+    if (isShown.current) setFailure({ json, message });
     else services.announce({ title: preview!.title, message });
   };
 
@@ -89,7 +90,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
       setAcknowledgedDangers('');
       onApplied?.();
       if (goTo && isShown.current) router.push(services.hrefOf(goTo));
-    } else setSetback({ json, outcome: { ...outcome, passwords: [] } });
+    } else setFailure({ json, outcome: { ...outcome, passwords: [] } });
     if (applied || outcome.status === 'partial') {
       router.refresh();
       void queries.invalidateQueries();
@@ -101,7 +102,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     running.current = true;
     setApplying(true);
     services.announce(undefined);
-    setSetback(undefined);
+    setFailure(undefined);
     const result = await run(services, { intent: intent!, fingerprint, acknowledged, reason, attemptId: randomId() });
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(result.message);
     else if (!result.ok) report(result.message);
@@ -130,7 +131,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     waiting.current = undefined;
     if (seen === undefined) return;
     if (seen === preview?.fingerprint || preview?.problems.length) submit();
-    else setSetback({ json, message: 'The SQL was still catching up with your typing. Check it, then apply it.' });
+    else setFailure({ json, message: 'The SQL was still catching up with your typing. Check it, then apply it.' });
   });
   useEffect(() => {
     if (!stale) resume();
@@ -140,7 +141,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     ...live,
     problems: [
       ...(preview?.problems ?? []),
-      ...(lastSetback?.json === json ? (lastSetback?.outcome?.problems ?? []) : []),
+      ...(storedFailure?.json === json ? (storedFailure?.outcome?.problems ?? []) : []),
     ],
     revealed,
     acknowledged,
@@ -148,7 +149,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     reason,
     setReason,
     applying,
-    setback,
+    lastFailure,
     submit,
   };
 }

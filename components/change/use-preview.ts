@@ -1,13 +1,13 @@
 import { useEffect, useState } from 'react';
 import { answered, useServices } from '@/components/services/services';
-import type { Refused } from '@/lib/navigation/result';
+import type { FailureReport } from '@/lib/navigation/result';
 import type { Preview } from '@/lib/plan/plan';
 
 const TYPING_PAUSE_MS = 120;
 
 export interface LivePreview {
   preview: Preview | undefined;
-  failure: Refused | undefined;
+  failure: FailureReport | undefined;
   /** The preview belongs to an earlier state of the form. */
   stale: boolean;
   refresh(): void;
@@ -18,7 +18,7 @@ export interface LivePreview {
 export function usePreview(intent: string | undefined): LivePreview {
   const { preview: plan, signInEnded, setSignInEnded } = useServices();
   const [round, setRound] = useState(0);
-  const [answer, setAnswer] = useState<{ intent?: string; round: number; preview?: Preview; failure?: Refused }>({
+  const [answer, setAnswer] = useState<{ intent?: string; round: number; preview?: Preview; failure?: FailureReport }>({
     round,
   });
 

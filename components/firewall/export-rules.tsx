@@ -6,7 +6,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
-import { DEFAULT_MAX_DIGEST_LENGTH, shortfallsOnEnterprise, type Shortfall } from '@/lib/firewall/profiles/carry-over';
+import { DEFAULT_MAX_DIGEST_LENGTH, limitsOnEnterprise, type CarryOverLimit } from '@/lib/firewall/profiles/carry-over';
 import type { Profile } from '@/lib/firewall/profiles/profile';
 import { writeRuleFile } from '@/lib/firewall/rules/file';
 import { inBrief } from '@/lib/firewall/rules/format';
@@ -14,30 +14,30 @@ import { count } from '@/lib/util/words';
 
 /** Downloads a .fwr file, and then says which of its rules would not carry over to Enterprise Firewall. */
 export function ExportRules({ profile, rules }: { profile: Profile; rules: string[] }): ReactNode {
-  const [shortfalls, setShortfalls] = useState<Shortfall[]>([]);
+  const [limits, setLimits] = useState<CarryOverLimit[]>([]);
   const save = (): void => {
     download(`${profile.name}.fwr`, writeRuleFile(rules));
-    setShortfalls(shortfallsOnEnterprise(rules, profile.matching, DEFAULT_MAX_DIGEST_LENGTH));
+    setLimits(limitsOnEnterprise(rules, profile.matching, DEFAULT_MAX_DIGEST_LENGTH));
   };
   return (
     <>
       <Button small onClick={save}>
         <Download /> Export shown
       </Button>
-      {shortfalls.length > 0 && (
-        <Dialog title="Some rules will not carry over" onClose={() => setShortfalls([])}>
+      {limits.length > 0 && (
+        <Dialog title="Some rules will not carry over" onClose={() => setLimits([])}>
           <div className="space-y-3 text-sm">
             <p>
               The file has all {count(rules.length, 'rule')}, and a built-in firewall reads them as they are. It does
               not say how they are matched.
             </p>
-            {shortfalls.map(({ text, rules: affected }) => (
+            {limits.map(({ text, rules: affected }) => (
               <Callout key={text} tone="warning" items={affected.map(inBrief)}>
                 {text}
               </Callout>
             ))}
             <div className="flex justify-end">
-              <Button onClick={() => setShortfalls([])}>Done</Button>
+              <Button onClick={() => setLimits([])}>Done</Button>
             </div>
           </div>
         </Dialog>

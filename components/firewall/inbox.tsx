@@ -41,16 +41,16 @@ function explainCut({ backend, maxDigestLength }: Firewall): string {
 }
 
 /** The profile to allow it in, or `dismiss`. */
-type Choice = ProfileRef | 'dismiss';
+type Resolution = ProfileRef | 'dismiss';
 
-interface EntryProps {
+interface InboxRowProps {
   entry: InboxEntry;
   firewall: Firewall;
-  choice: Choice | undefined;
-  onChoose(choice: Choice | undefined): void;
+  choice: Resolution | undefined;
+  onChoose(choice: Resolution | undefined): void;
 }
 
-function Entry({ entry, firewall, choice, onChoose }: EntryProps): ReactNode {
+function InboxRow({ entry, firewall, choice, onChoose }: InboxRowProps): ReactNode {
   const { kind, reason, rule, account, hits, firstSeen, lastSeen, profiles, nearest } = entry;
   return (
     <li className={clsx('space-y-2 px-4 py-3', choice && 'bg-accent-soft')}>
@@ -101,7 +101,7 @@ export function Inbox({
   missingSettings: string[];
 }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
-  const [choices, setChoices] = useState<Record<string, Choice | undefined>>({});
+  const [choices, setChoices] = useState<Record<string, Resolution | undefined>>({});
   // Nothing can delete a line of Enterprise's error log, so there a dismissal only hides it until it happens again.
   const [hiddenUntil, setHiddenUntil] = useState<Record<string, string>>({});
   const {
@@ -117,7 +117,7 @@ export function Inbox({
   const chosen = Object.entries(choices);
   const allow = chosen.flatMap(([id, choice]) => (typeof choice === 'object' ? [{ id, profile: choice }] : []));
   const dismiss = chosen.flatMap(([id, choice]) => (choice === 'dismiss' ? [id] : []));
-  const choose = (entries: InboxEntry[], choice: Choice | undefined): void => {
+  const choose = (entries: InboxEntry[], choice: Resolution | undefined): void => {
     if (choice === 'dismiss' && !deletes)
       setHiddenUntil({ ...hiddenUntil, ...Object.fromEntries(entries.map(({ id, lastSeen }) => [id, lastSeen])) });
     else setChoices({ ...choices, ...Object.fromEntries(entries.map(({ id }) => [id, choice])) });
@@ -169,7 +169,7 @@ export function Inbox({
           )}
           <ul aria-label="Inbox" className="divide-y">
             {(failure ? [] : rows).map((entry) => (
-              <Entry
+              <InboxRow
                 key={entry.id}
                 entry={entry}
                 firewall={firewall}

@@ -8,7 +8,7 @@ import { OPERATIONS, type MapRow } from '@/lib/firewall/profiles/review';
 import { KIND_LABELS } from '@/lib/firewall/rules/analysis';
 import { count } from '@/lib/util/words';
 
-interface Choice {
+interface MapSelection {
   table: string;
   operation: string;
 }
@@ -20,8 +20,8 @@ export function RuleMap({
   onChoose,
 }: {
   rows: MapRow[];
-  chosen: Choice;
-  onChoose(choice: Choice): void;
+  chosen: MapSelection;
+  onChoose(choice: MapSelection): void;
 }): ReactNode {
   const choice = (table: string, operation: string) => {
     const pressed = chosen.table === table && chosen.operation === operation;

@@ -24,7 +24,7 @@ import {
 import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import type { NewRules } from '@/lib/firewall/rules/file';
 import { withParameters } from '@/lib/navigation/paths';
-import type { Refused } from '@/lib/navigation/result';
+import type { FailureReport } from '@/lib/navigation/result';
 import { without } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
@@ -52,7 +52,15 @@ export function RuleReview({ profile }: { profile: Profile }): ReactNode {
   return failure ? <FailureState failure={failure} /> : <Loading />;
 }
 
-function Review({ profile, sets, failure }: { profile: Profile; sets: VersionedRules; failure?: Refused }): ReactNode {
+function Review({
+  profile,
+  sets,
+  failure,
+}: {
+  profile: Profile;
+  sets: VersionedRules;
+  failure?: FailureReport;
+}): ReactNode {
   const [typedFilters, setFilters] = useQueryStates(FILTERS);
   const filters = useDeferredValue(typedFilters);
   const [remove, setRemove] = useState<string[]>([]);

@@ -8,7 +8,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
-import type { Trial } from '@/lib/firewall/protection/inspect-trial';
+import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import { formatRule } from '@/lib/firewall/rules/format';
 import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
 import type { Result } from '@/lib/navigation/result';
@@ -25,7 +25,7 @@ export function TryStatement(): ReactNode {
   const { tryStatement, setSignInEnded } = useServices();
   const [account, setAccount] = useQueryState('account');
   const [statement, setStatement] = useState('');
-  const [answer, setAnswer] = useState<{ asked: string; result: Result<Trial> }>();
+  const [answer, setAnswer] = useState<{ asked: string; result: Result<StatementVerdict> }>();
   const asked = `${account}\0${statement}`;
   const result = answer?.asked === asked ? answer.result : undefined;
   const ask = async (): Promise<void> => {

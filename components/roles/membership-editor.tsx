@@ -18,7 +18,7 @@ import type { MembershipRow, Side } from '@/lib/roles/rows';
 import { includesText } from '@/lib/util/words';
 import { MANDATORY_STAYS } from './role-header';
 
-type Edit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };
+type MembershipEdit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };
 
 interface MembershipEditorProps {
   subject: AccountName;
@@ -31,10 +31,10 @@ interface MembershipEditorProps {
 
 /** An account's roles, or a role's members. Edits gather into one plan. */
 export function MembershipEditor({ subject, side, rows, subjectIsRole, server }: MembershipEditorProps): ReactNode {
-  const [edits, setEdits] = useState<ReadonlyMap<string, Edit>>(new Map());
+  const [edits, setEdits] = useState<ReadonlyMap<string, MembershipEdit>>(new Map());
   const [search, setSearch] = useState('');
   const stored = new Map((rows ?? []).map((row) => [accountKey(row.other), row]));
-  const edit = (change: Edit): void =>
+  const edit = (change: MembershipEdit): void =>
     setEdits(new Map(edits).set(accountKey(change.other), { ...edits.get(accountKey(change.other)), ...change }));
   const forget = (other: AccountName): void =>
     setEdits(new Map([...edits].filter(([key]) => key !== accountKey(other))));

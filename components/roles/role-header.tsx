@@ -9,7 +9,7 @@ import { PageHeader } from '@/components/ui/page-header';
 import { canConnect } from '@/lib/accounts/barred';
 import type { Account } from '@/lib/accounts/settings';
 import { sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { accountPath, graphPath } from '@/lib/navigation/paths';
 import { DropRolesDialog } from './role-dialogs';
@@ -42,7 +42,7 @@ interface RoleHeaderProps {
   account: Account | undefined;
   outOfReach: string | undefined;
   server: ServerFacts;
-  cannot: Refusals;
+  cannot: MissingAbilities;
 }
 
 export function RoleHeader({ name, account, outOfReach, server, cannot }: RoleHeaderProps): ReactNode {

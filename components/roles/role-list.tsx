@@ -11,7 +11,7 @@ import { Link } from '@/components/ui/link';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table, type Column } from '@/components/ui/table';
 import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { rolePath } from '@/lib/navigation/paths';
 import type { RoleSummary } from '@/lib/roles/overview';
 import { count, includesText } from '@/lib/util/words';
@@ -51,7 +51,7 @@ const COLUMNS: Column<RoleSummary>[] = [
   },
 ];
 
-export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: Refusals }): ReactNode {
+export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: MissingAbilities }): ReactNode {
   const [search, setSearch] = useQueryState('q', { defaultValue: '' });
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const clear = (): void => setSelected(new Set());

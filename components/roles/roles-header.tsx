@@ -4,10 +4,10 @@ import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { PageHeader } from '@/components/ui/page-header';
-import type { Refusals } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { AssignRolesDialog, CreateRolesDialog, DropRolesDialog } from './role-dialogs';
 
-export function RolesHeader({ cannot, blind }: { cannot: Refusals; blind: boolean }): ReactNode {
+export function RolesHeader({ cannot, blind }: { cannot: MissingAbilities; blind: boolean }): ReactNode {
   return (
     <PageHeader
       title="Roles"

@@ -1,6 +1,6 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/console/sign-in';
-import type { Trial } from '@/lib/firewall/protection/inspect-trial';
+import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import type { Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
 import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
@@ -11,7 +11,7 @@ export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
   signOut(request?: string): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
-  tryStatement(request: string): Promise<Result<Trial>>;
+  tryStatement(request: string): Promise<Result<StatementVerdict>>;
   export(request: string): Promise<Result<Exported>>;
   injectSample(request?: string): Promise<Result<string>>;
   /** These two give null while the change is still running. */

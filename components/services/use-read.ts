@@ -1,7 +1,7 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
 import { onServer } from '@/lib/navigation/paths';
-import { BACKGROUND_HEADER, type Refused } from '@/lib/navigation/result';
+import { BACKGROUND_HEADER, type FailureReport } from '@/lib/navigation/result';
 import { useServices } from './services';
 
 interface ReadOptions<Data> {
@@ -13,7 +13,7 @@ interface ReadOptions<Data> {
 
 export interface Read<Data> {
   data: Data | undefined;
-  failure: Refused | undefined;
+  failure: FailureReport | undefined;
   /** The data is missing, or belongs to an earlier URL. */
   loading: boolean;
   retry(): void;
@@ -23,7 +23,7 @@ export interface Read<Data> {
 export function useRead<Data>(url: string | undefined, { initial, everyMs }: ReadOptions<Data> = {}): Read<Data> {
   const { server, signInEnded, setSignInEnded } = useServices();
   const [first] = useState(() => ({ url, at: Date.now() }));
-  const query = useQuery<Data, Refused>({
+  const query = useQuery<Data, FailureReport>({
     queryKey: [url],
     enabled: url !== undefined && !signInEnded,
     initialData: url === first.url ? initial : undefined,
@@ -38,7 +38,10 @@ export function useRead<Data>(url: string | undefined, { initial, everyMs }: Rea
       }).catch(() => undefined);
       const body: unknown = await response?.json().catch(() => undefined);
       if (response?.ok && body !== undefined) return body as Data;
-      const failure = (body as Refused | undefined) ?? { kind: 'unreachable', message: 'The console did not answer.' };
+      const failure = (body as FailureReport | undefined) ?? {
+        kind: 'unreachable',
+        message: 'The console did not answer.',
+      };
       if (failure.kind === 'signed-out') setSignInEnded(failure.message);
       throw failure;
     },

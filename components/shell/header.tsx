@@ -11,7 +11,7 @@ import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { Link } from '@/components/ui/link';
 import { accountLabel } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { accountPath, SECTIONS } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Logo } from './logo';
@@ -25,11 +25,11 @@ function toggleTheme(): void {
   document.cookie = `portcullis-theme=${root.dataset.theme}; path=/; max-age=31536000; samesite=lax`;
 }
 
-export function Header({ servers, situation }: { servers: ListedServer[]; situation?: Situation }): ReactNode {
+export function Header({ servers, context }: { servers: ListedServer[]; context?: PlanContext }): ReactNode {
   const { signOut, hrefOf, server: label } = useServices();
   const [isSwitching, setSwitching] = useState(false);
   const section = `/${usePathname().split('/')[1]}`;
-  const server = situation?.server;
+  const server = context?.server;
   return (
     <header className="border-b bg-panel" style={{ borderTop: label.colour && `4px solid ${label.colour}` }}>
       <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-4 gap-y-1 px-4 py-1.5 sm:px-6">
@@ -67,12 +67,12 @@ export function Header({ servers, situation }: { servers: ListedServer[]; situat
               Switch
             </Button>
           )}
-          {situation && (
+          {context && (
             <Link
-              href={accountPath(situation.operator.name)}
+              href={accountPath(context.operator.name)}
               className="max-w-56 truncate font-mono text-muted hover:text-ink"
             >
-              {accountLabel(situation.operator.name)}
+              {accountLabel(context.operator.name)}
             </Link>
           )}
           <span data-commands className="flex">

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { Dialog } from '@/components/ui/dialog';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
 import { SignInForm } from './sign-in-form';
@@ -11,12 +11,12 @@ import { SignInForm } from './sign-in-form';
 export function Shell({
   user,
   servers,
-  situation,
+  context,
   children,
 }: {
   user: string;
   servers: ListedServer[];
-  situation?: Situation;
+  context?: PlanContext;
   children: ReactNode;
 }): ReactNode {
   const { server, signInEnded, setSignInEnded } = useServices();
@@ -25,7 +25,7 @@ export function Shell({
       <a href="#content" className="sr-only z-50 bg-panel focus:not-sr-only focus:absolute focus:p-2">
         Skip to content
       </a>
-      <Header servers={servers} situation={situation} />
+      <Header servers={servers} context={context} />
       <main id="content" className="mx-auto max-w-[88rem] px-4 pt-6 pb-16 sm:px-6">
         {children}
       </main>

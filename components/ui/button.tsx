@@ -13,14 +13,14 @@ const VARIANTS = {
   quiet: 'text-muted hover:bg-raised hover:text-ink',
 };
 
-interface Look {
+interface ButtonStyle {
   variant?: keyof typeof VARIANTS;
   small?: boolean;
   /** Why the button cannot be used. It stays focusable, so that the reason can be read. */
   unavailable?: string;
 }
 
-export function buttonClass({ variant = 'plain', small }: Look, extra?: string): string {
+export function buttonClass({ variant = 'plain', small }: ButtonStyle, extra?: string): string {
   return clsx(
     'inline-flex shrink-0 items-center justify-center gap-1.5 rounded-md font-medium whitespace-nowrap [&_svg]:size-3.5',
     'aria-disabled:cursor-not-allowed aria-disabled:opacity-55',
@@ -39,7 +39,7 @@ export function Button({
   onClick,
   children,
   ...rest
-}: Look & { busy?: boolean } & ComponentProps<'button'>): ReactNode {
+}: ButtonStyle & { busy?: boolean } & ComponentProps<'button'>): ReactNode {
   return (
     <button
       type="button"
@@ -60,7 +60,7 @@ export function ButtonLink({
   download,
   children,
   ...look
-}: Look & { href: string; download?: boolean; children: ReactNode }): ReactNode {
+}: ButtonStyle & { href: string; download?: boolean; children: ReactNode }): ReactNode {
   if (look.unavailable) return <Button {...look}>{children}</Button>;
   return (
     <Link href={href} download={download} className={buttonClass(look)}>

@@ -2,11 +2,11 @@
 
 import { CircleAlert, Lock, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Refused } from '@/lib/navigation/result';
+import type { FailureReport } from '@/lib/navigation/result';
 import { Button } from './button';
 import { EmptyState } from './empty-state';
 
-export function FailureState({ failure, retry }: { failure: Refused; retry?: () => void }): ReactNode {
+export function FailureState({ failure, retry }: { failure: FailureReport; retry?: () => void }): ReactNode {
   if (failure.kind === 'denied') {
     const need = /for table '(user|db|\w+_priv|role_edges|default_roles|global_grants)'/.test(failure.message)
       ? 'It needs SELECT on mysql.*. '

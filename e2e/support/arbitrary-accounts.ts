@@ -23,9 +23,7 @@ export const anySettings = fc.record(
 const anyHolding = fc.record({ granted: fc.boolean(), admin: fc.boolean(), active: fc.boolean() });
 export const anyAssignments = fc
   .array(anyHolding, { minLength: 4, maxLength: 4 })
-  .map((holdings) =>
-    holdings.map((holding, index) => ({ member: USERS[index % 2], role: ROLES[index >> 1], ...holding })),
-  );
+  .map((access) => access.map((holding, index) => ({ member: USERS[index % 2], role: ROLES[index >> 1], ...holding })));
 
 export const anyWorld = fc.record({
   settings: fc.tuple(anySettings, anySettings),

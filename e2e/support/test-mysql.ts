@@ -11,7 +11,7 @@ import type { Intent } from '@/lib/changes/intents';
 import { freePort } from '@/lib/demo/free-port';
 import { startMysql } from '@/lib/demo/local-mysql';
 import { clientProgram } from '@/lib/demo/mysql-binaries';
-import { createRecording } from '@/lib/history/change-history';
+import { createChangeHistory } from '@/lib/history/change-history';
 import { withContext } from '@/lib/mysql/server/inspect';
 import { prepareTemplate } from './global-setup';
 import { CLOUD_ACCOUNTS, CLOUD_ADMIN, cloudAdmin, isUnusualRun, UNUSUAL_OPTIONS } from './unusual-server';
@@ -48,7 +48,7 @@ export class TestMysql {
   server;
   admin;
   logged = '';
-  recording = createRecording('command', pino({}, { write: (line) => (this.logged += line) }));
+  history = createChangeHistory('command', pino({}, { write: (line) => (this.logged += line) }));
 
   /** Whom the product signs in as, unless a test says otherwise. */
   operator = ROOT;
@@ -189,7 +189,7 @@ export class TestMysql {
   }
 
   preview(intent: Intent, as = this.operator) {
-    return this.inspect((context) => previewChange(context, this.recording, intent), as);
+    return this.inspect((context) => previewChange(context, this.history, intent), as);
   }
 
   async problems(intent: Intent, as = this.operator) {
@@ -207,7 +207,7 @@ export class TestMysql {
   /** Previews and applies, as a form does, and gives the outcome whatever it is. */
   async attempt(intent: Intent, as = this.operator, confirmation = {}) {
     const preview = await this.preview(intent, as);
-    const result = await applyChange(this.target(as), this.recording, intent, {
+    const result = await applyChange(this.target(as), this.history, intent, {
       fingerprint: preview.fingerprint,
       acknowledged: true,
       ...confirmation,

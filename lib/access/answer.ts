@@ -1,9 +1,9 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { Catalog } from './catalog';
-import { decide, type Decision, type Question } from './decide';
+import { decide, type AccessDecision, type Question } from './decide';
 
-export interface Answer extends Decision {
+export interface Answer extends AccessDecision {
   account: AccountName;
   barred: Principal['barred'];
   when: 'sign-in' | 'set-role' | 'never';
@@ -26,11 +26,11 @@ export function answerFor(catalog: Catalog, principal: Principal, question: Ques
   // A role is judged by what it gives its members, for whom the roles inside it are always active.
   const atSignIn =
     barred === 'role' ? catalog.data.graph.rolesOf(account).map(({ role }) => role) : catalog.rolesAtSignIn(account);
-  const first = decide(catalog.session(account, atSignIn), question, server);
+  const first = decide(catalog.sourcesFor(account, atSignIn), question, server);
   // Not a spread, which is several times slower, and this line runs for every account.
   if (first.allowed) return Object.assign(first, { account, barred, when: 'sign-in' as const });
   for (const roles of barred === 'role' ? [] : otherRoleChoices(catalog, account)) {
-    const decision = decide(catalog.session(account, roles), question, server);
+    const decision = decide(catalog.sourcesFor(account, roles), question, server);
     if (decision.allowed) return { ...decision, obstacles: first.obstacles, account, barred, when: 'set-role', roles };
   }
   return { ...first, account, barred, when: 'never' };

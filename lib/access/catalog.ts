@@ -14,18 +14,18 @@ export interface CatalogData {
 }
 
 /** A holder of grants, and the way from the account to it: account, role, role, holder. */
-export interface Source {
+export interface GrantSource {
   chain: AccountName[];
   grants: readonly Grant[];
 }
 
 /** What one connection draws on. */
-export interface Session {
-  own: Source;
+export interface GrantSources {
+  own: GrantSource;
   /** The active roles and all that they contain. */
-  roles: Source[];
+  roles: GrantSource[];
   /** Other accounts whose database and table rows MySQL also consults while no role is active. */
-  namesakes: Source[];
+  namesakes: GrantSource[];
 }
 
 /** MySQL looks these up by the client's user name and host, and not by the account that it signed in as. */
@@ -88,10 +88,10 @@ export class Catalog {
     return candidates.filter((other) => !sameAccount(other, account) && hostCovers(other.host, account.host));
   }
 
-  session(account: AccountName, activeRoles: AccountName[]): Session {
+  sourcesFor(account: AccountName, activeRoles: AccountName[]): GrantSources {
     const key = activeRoles.map(accountKey).join('\0');
     if (!this.inherited.has(key)) this.inherited.set(key, [...inheritedChains(this.data.graph, activeRoles).values()]);
-    const source = (chain: AccountName[]): Source => ({
+    const source = (chain: AccountName[]): GrantSource => ({
       chain: [account, ...chain],
       grants: this.grantsOf(chain.at(-1) ?? account),
     });

@@ -3,7 +3,7 @@ import type { AccountName } from '@/lib/mysql/names/account';
 import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { compareText } from '@/lib/util/words';
-import type { Session, Source } from './catalog';
+import type { GrantSource, GrantSources } from './catalog';
 import { hostRank } from './hosts';
 
 /** A real object, never a pattern. With no database, the server as a whole. */
@@ -30,7 +30,7 @@ export interface Obstacle extends Reason {
   by?: string;
 }
 
-export interface Decision {
+export interface AccessDecision {
   allowed: boolean;
   reasons: Reason[];
   /** Grants that look as if they should allow it, and why they do not. */
@@ -39,16 +39,16 @@ export interface Decision {
   uncertain: boolean;
 }
 
-interface Held extends Reason {
-  source: Source;
+interface HeldGrant extends Reason {
+  source: GrantSource;
 }
 
 const sameName = (left: string, right: string): boolean => left.toLowerCase() === right.toLowerCase();
-const spellingOf = ({ grant: { scope } }: Held): string => ('database' in scope ? scope.database : '');
-const holderOf = ({ chain }: Held): AccountName => chain.at(-1)!;
+const spellingOf = ({ grant: { scope } }: HeldGrant): string => ('database' in scope ? scope.database : '');
+const holderOf = ({ chain }: HeldGrant): AccountName => chain.at(-1)!;
 
-function collect(session: Session, sources: Source[], test: (scope: Scope) => boolean): Held[] {
-  const held: Held[] = [];
+function collect(session: GrantSources, sources: GrantSource[], test: (scope: Scope) => boolean): HeldGrant[] {
+  const held: HeldGrant[] = [];
   for (const source of sources) {
     const namesake = session.namesakes.includes(source) || undefined;
     for (const grant of source.grants)
@@ -57,7 +57,7 @@ function collect(session: Session, sources: Source[], test: (scope: Scope) => bo
   return held;
 }
 
-function best(rows: Held[], rank: (row: Held) => number): Held[] {
+function best(rows: HeldGrant[], rank: (row: HeldGrant) => number): HeldGrant[] {
   const highest = Math.max(...rows.map(rank));
   return rows.filter((row) => rank(row) === highest);
 }
@@ -66,7 +66,7 @@ function best(rows: Held[], rank: (row: Held) => number): Held[] {
  * Of the database rows that match, MySQL uses one. With no role active it is the best ranked by host, database
  * and user. With roles, rows of one spelling are merged first; then a plain name wins, else the first in byte order.
  */
-function winningDatabaseRows(session: Session, rows: Held[], database: string): Held[] {
+function winningDatabaseRows(session: GrantSources, rows: HeldGrant[], database: string): HeldGrant[] {
   if (rows.length < 2) return rows;
   if (session.roles.length === 0) {
     return best(
@@ -81,15 +81,15 @@ function winningDatabaseRows(session: Session, rows: Held[], database: string): 
 }
 
 /** With no role active, table and routine grants come from the one best-ranked account of this user name. */
-function winningObjectRows(session: Session, rows: Held[]): Held[] {
+function winningObjectRows(session: GrantSources, rows: HeldGrant[]): HeldGrant[] {
   if (session.roles.length > 0) return rows;
   const named = rows.filter((row) => holderOf(row).user === session.own.chain[0]!.user);
   return best(named, (row) => hostRank(holderOf(row).host));
 }
 
-function decideGlobally(session: Session, { privilege, database }: Question, decision: Decision): void {
+function decideGlobally(session: GrantSources, { privilege, database }: Question, decision: AccessDecision): void {
   const sources = [session.own, ...session.roles];
-  const wanted = (row: Held): boolean => row.grant.privilege === privilege;
+  const wanted = (row: HeldGrant): boolean => row.grant.privilege === privilege;
   const holders = collect(session, sources, ({ level }) => level === 'global').filter(wanted);
   if (holders.length === 0) return;
   const exceptions = collect(
@@ -111,12 +111,12 @@ function decideGlobally(session: Session, { privilege, database }: Question, dec
 }
 
 function decideOnDatabase(
-  session: Session,
-  sources: Source[],
+  session: GrantSources,
+  sources: GrantSource[],
   { privilege }: Question,
   database: string,
   server: ServerFacts,
-  decision: Decision,
+  decision: AccessDecision,
 ): void {
   const rows = collect(
     session,
@@ -125,7 +125,7 @@ function decideOnDatabase(
   );
   const winners = winningDatabaseRows(session, rows, database);
   const giving = winners.filter(({ grant }) => grant.privilege === privilege);
-  const rowId = (row: Held): string => `${holderOf(row).host}\0${spellingOf(row)}`;
+  const rowId = (row: HeldGrant): string => `${holderOf(row).host}\0${spellingOf(row)}`;
   decision.uncertain =
     session.roles.length === 0 && giving.length > 0 && new Set(winners.map(rowId)).size > giving.length;
   // One holder's database grant cancels another's exception, unless the name holds a character that can be a wildcard.
@@ -140,7 +140,12 @@ function decideOnDatabase(
   }
 }
 
-function decideOnObject(session: Session, sources: Source[], question: Question, decision: Decision): void {
+function decideOnObject(
+  session: GrantSources,
+  sources: GrantSource[],
+  question: Question,
+  decision: AccessDecision,
+): void {
   const { privilege, database, table, column, routine, allColumns } = question;
   const isOnObject = (scope: Scope): boolean =>
     scope.level === 'routine'
@@ -152,7 +157,7 @@ function decideOnObject(session: Session, sources: Source[], question: Question,
   const rows = winningObjectRows(session, collect(session, sources, isOnObject)).filter(
     ({ grant }) => grant.privilege === privilege,
   );
-  const covers = ({ grant: { scope } }: Held, name: string | undefined): boolean =>
+  const covers = ({ grant: { scope } }: HeldGrant, name: string | undefined): boolean =>
     scope.level !== 'column' || (name !== undefined && sameName(scope.column, name));
   const coversEveryColumn =
     column === undefined && !!allColumns?.length && allColumns.every((name) => rows.some((row) => covers(row, name)));
@@ -162,11 +167,11 @@ function decideOnObject(session: Session, sources: Source[], question: Question,
 }
 
 /** Whether a session holds a privilege on an object, the way MySQL works it out. */
-export function decide(session: Session, asked: Question, server: ServerFacts): Decision {
+export function decide(session: GrantSources, asked: Question, server: ServerFacts): AccessDecision {
   const question = server.lowerCaseNames
     ? { ...asked, database: asked.database?.toLowerCase(), table: asked.table?.toLowerCase() }
     : asked;
-  const decision: Decision = { allowed: false, reasons: [], obstacles: [], uncertain: false };
+  const decision: AccessDecision = { allowed: false, reasons: [], obstacles: [], uncertain: false };
   const sources = [session.own, ...session.roles, ...session.namesakes];
   decideGlobally(session, question, decision);
   const givenOtherwise = (): number => decision.reasons.filter(({ grant }) => grant.scope.level !== 'database').length;

@@ -5,7 +5,7 @@ import { compareGrants, scopeKey, type Grant, type Scope } from '@/lib/mysql/pri
 import { sortPrivileges } from '@/lib/mysql/privileges/levels';
 import { groupBy } from '@/lib/util/lists';
 import { compareText, listed } from '@/lib/util/words';
-import type { Catalog, Session, Source } from './catalog';
+import type { Catalog, GrantSource, GrantSources } from './catalog';
 import { decide } from './decide';
 import { objectLabel, UNCERTAIN, whyNotInEffect } from './explain';
 import { probesOf } from './probes';
@@ -25,7 +25,7 @@ export interface EffectiveAccess {
   bySetRole: AccessLine[];
 }
 
-function caveatsOf(catalog: Catalog, session: Session, grants: Grant[], databases: string[]): string[] {
+function caveatsOf(catalog: Catalog, session: GrantSources, grants: Grant[], databases: string[]): string[] {
   const { server } = catalog.data;
   const limits = grants.flatMap((grant) =>
     probesOf(grant, databases, server).flatMap((question) => {
@@ -46,7 +46,7 @@ function caveatsOf(catalog: Catalog, session: Session, grants: Grant[], database
   return [...dead.map(({ text }) => text), ...grouped];
 }
 
-function linesOf(catalog: Catalog, session: Session, sources: Source[], databases: string[]): AccessLine[] {
+function linesOf(catalog: Catalog, session: GrantSources, sources: GrantSource[], databases: string[]): AccessLine[] {
   const lines = sources.flatMap((source) => {
     const namesake = session.namesakes.includes(source);
     const isUsed = (grant: Grant): boolean =>
@@ -76,8 +76,8 @@ export function effectiveAccess(catalog: Catalog, principal: Principal, database
   const granted = isRole
     ? catalog.data.graph.rolesOf(principal).map(({ role }) => role)
     : catalog.grantedRoles(principal);
-  const first = catalog.session(principal, isRole ? granted : catalog.rolesAtSignIn(principal));
-  const everything = catalog.session(principal, granted);
+  const first = catalog.sourcesFor(principal, isRole ? granted : catalog.rolesAtSignIn(principal));
+  const everything = catalog.sourcesFor(principal, granted);
   const active = new Set(first.roles.map(({ chain }) => accountKey(chain.at(-1)!)));
   return {
     atSignIn: linesOf(catalog, first, [first.own, ...first.roles, ...(isRole ? [] : first.namesakes)], databases),

@@ -15,7 +15,7 @@ import { probesOf } from './probes';
 const MOST_LINES = 200;
 const MOST_NAMES = 15;
 
-interface Shift {
+interface AccessChange {
   gained: boolean;
   privilege: string;
   /** The object, and how far the change goes when that is not the whole way. */
@@ -47,7 +47,7 @@ function reach(catalog: Catalog, account: AccountName, question: Question): numb
       : 0;
 }
 
-function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databases: string[]): Shift[] {
+function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databases: string[]): AccessChange[] {
   const grants = uniqueBy(
     [before, after].flatMap((catalog) => catalog.holdersFor(account).flatMap((holder) => catalog.grantsOf(holder))),
     grantKey,
@@ -65,7 +65,7 @@ function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databa
   });
   const proxies = (catalog: Catalog): string[] =>
     catalog.grantsOf(account).flatMap(({ scope }) => (scope.level === 'proxy' ? [accountLabel(scope)] : []));
-  const proxyShifts = (from: Catalog, to: Catalog): Shift[] =>
+  const proxyShifts = (from: Catalog, to: Catalog): AccessChange[] =>
     proxies(to)
       .filter((where) => !proxies(from).includes(where))
       .map((where) => ({ gained: to === after, privilege: 'PROXY', where }));
@@ -80,7 +80,7 @@ function likeness(catalog: Catalog, account: AccountName): string {
   return JSON.stringify([!!catalog.find(account), lists, catalog.grantsOf(account).map(grantKey)]);
 }
 
-function notice(gained: boolean, groups: { accounts: Principal[]; shifts: Shift[] }[]): Notice[] {
+function notice(gained: boolean, groups: { accounts: Principal[]; shifts: AccessChange[] }[]): Notice[] {
   const changed = groups
     .map(({ accounts, shifts }) => ({ accounts, shifts: shifts.filter((shift) => shift.gained === gained) }))
     .filter(({ shifts }) => shifts.length > 0);

@@ -65,7 +65,7 @@ export async function readCatalog(
   return new Catalog({ server: context.server, principals, grants, graph });
 }
 
-export interface Asked {
+export interface AccessQuery {
   privilege: string;
   database?: string;
   /** A table, or for EXECUTE and ALTER ROUTINE a routine. */
@@ -75,7 +75,7 @@ export interface Asked {
 
 export async function inspectQuestion(
   { db }: Context,
-  { privilege: typed, database, table, column }: Asked,
+  { privilege: typed, database, table, column }: AccessQuery,
 ): Promise<Question> {
   const privilege = typed.trim().toUpperCase().replace(/\s+/g, ' ');
   const known = [...(await readPrivilegeNames(db)), GRANT_OPTION];

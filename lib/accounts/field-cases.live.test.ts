@@ -169,7 +169,7 @@ test('a plan that is no longer the one previewed does not run', async () => {
   const intent = alter('shared', { maxUserConnections: 5 }, { maxUserConnections: 1 });
   const { fingerprint } = await mysql.preview(intent);
   await mysql.sql('ALTER USER shared WITH MAX_USER_CONNECTIONS 2');
-  const result = await applyChange(mysql.target(), mysql.recording, intent, { fingerprint });
+  const result = await applyChange(mysql.target(), mysql.history, intent, { fingerprint });
   expect(result).toMatchObject({ ran: false, preview: { notices: [{ text: expect.stringMatching(/Someone else/) }] } });
   expect(await mysql.definition(name('shared'))).toMatch(/MAX_USER_CONNECTIONS 2/);
 });

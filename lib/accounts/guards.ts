@@ -1,7 +1,7 @@
 import { accountKey, accountLabel, isReserved, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { providerOf } from '@/lib/mysql/names/providers';
 import { lacking, type Ability } from '@/lib/mysql/server/abilities';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import type { Notice, Problem } from '@/lib/plan/plan';
 import { listed } from '@/lib/util/words';
@@ -17,8 +17,8 @@ export function problemFor(names: readonly AccountName[], message: (who: string)
   return names.length > 0 ? [{ message: message(labels(names)) }] : [];
 }
 
-export function abilityProblems(situation: Situation, ability: Ability): Problem[] {
-  const message = lacking(situation, ability);
+export function abilityProblems(context: PlanContext, ability: Ability): Problem[] {
+  const message = lacking(context, ability);
   return message ? [{ message }] : [];
 }
 
@@ -28,7 +28,11 @@ export function missingProblems(names: readonly AccountName[], known: KnownAccou
 }
 
 /** Why these existing accounts are out of this operator's reach, if they are. */
-export function reachProblems({ operator }: Situation, names: readonly AccountName[], known: KnownAccounts): Problem[] {
+export function reachProblems(
+  { operator }: PlanContext,
+  names: readonly AccountName[],
+  known: KnownAccounts,
+): Problem[] {
   const system = holds(operator, 'SYSTEM_USER')
     ? []
     : names.filter((name) => known?.get(accountKey(name))?.holdsSystemUser);
@@ -71,7 +75,7 @@ export function unalterableProblems(names: readonly AccountName[], known: KnownA
   ];
 }
 
-export function unresolvedHostNotices({ server }: Situation, names: readonly AccountName[]): Notice[] {
+export function unresolvedHostNotices({ server }: PlanContext, names: readonly AccountName[]): Notice[] {
   const named = server.resolvesNames ? [] : names.filter(({ host }) => isHostName(host));
   const text = `skip_name_resolve is ON, so MySQL matches only addresses, and nobody can sign in as ${labels(named)}.`;
   return named.length > 0 ? [{ level: 'warning', text }] : [];
@@ -79,30 +83,30 @@ export function unresolvedHostNotices({ server }: Situation, names: readonly Acc
 
 /** The usual checks before changing accounts that must exist. */
 export function changeProblems(
-  situation: Situation,
+  context: PlanContext,
   ability: Ability,
   names: readonly AccountName[],
   known: KnownAccounts,
 ): Problem[] {
   return [
-    ...abilityProblems(situation, ability),
+    ...abilityProblems(context, ability),
     ...missingProblems(names, known),
-    ...reachProblems(situation, names, known),
+    ...reachProblems(context, names, known),
   ];
 }
 
-export function includesOperator({ operator }: Situation, names: readonly AccountName[]): boolean {
+export function includesOperator({ operator }: PlanContext, names: readonly AccountName[]): boolean {
   return names.some((name) => sameAccount(name, operator.name));
 }
 
-export function selfProblems(situation: Situation, names: readonly AccountName[], verb: string): Problem[] {
-  const own = accountLabel(situation.operator.name);
-  return includesOperator(situation, names)
+export function selfProblems(context: PlanContext, names: readonly AccountName[], verb: string): Problem[] {
+  const own = accountLabel(context.operator.name);
+  return includesOperator(context, names)
     ? [{ message: `You are signed in as ${own}. Use another account to ${verb} it.` }]
     : [];
 }
 
-export function selfNotices(situation: Situation, names: readonly AccountName[]): Notice[] {
+export function selfNotices(context: PlanContext, names: readonly AccountName[]): Notice[] {
   const text = 'This changes the account that you are signed in with, and may shut you out.';
-  return includesOperator(situation, names) ? [{ level: 'danger', text }] : [];
+  return includesOperator(context, names) ? [{ level: 'danger', text }] : [];
 }

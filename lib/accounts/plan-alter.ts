@@ -1,5 +1,5 @@
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { account, accounts, join, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
@@ -48,10 +48,10 @@ function openedNotice(unlocked: Account[]) {
   );
 }
 
-export function planAlterAccount(intent: AlterAccount, situation: Situation, known: KnownAccounts): Plan {
+export function planAlterAccount(intent: AlterAccount, context: PlanContext, known: KnownAccounts): Plan {
   const names = [intent.account];
   const title = `Edit ${labels(names)}`;
-  const problems = [...changeProblems(situation, 'alterAccounts', names, known), ...unalterableProblems(names, known)];
+  const problems = [...changeProblems(context, 'alterAccounts', names, known), ...unalterableProblems(names, known)];
   const current = known?.get(accountKey(intent.account));
   if (!known) problems.push({ message: 'Editing settings needs SELECT on mysql.*, to know what they are now.' });
   if (!current) return makePlan({ title, problems });
@@ -65,8 +65,8 @@ export function planAlterAccount(intent: AlterAccount, situation: Situation, kno
       !sameSetting(from[key], (intent.seen[key] ?? '') as Settings[typeof key]) &&
       !sameSetting(from[key], to[key]),
   );
-  if (to.locked && !from.locked) problems.push(...selfProblems(situation, names, 'lock'));
-  if (to.passwordExpired && !from.passwordExpired) problems.push(...selfProblems(situation, names, 'expire'));
+  if (to.locked && !from.locked) problems.push(...selfProblems(context, names, 'lock'));
+  if (to.passwordExpired && !from.passwordExpired) problems.push(...selfProblems(context, names, 'expire'));
   if (from.passwordExpired && !to.passwordExpired) {
     problems.push({ path: 'settings.passwordExpired', message: 'Only setting a new password ends its expiry.' });
   }
@@ -83,7 +83,7 @@ export function planAlterAccount(intent: AlterAccount, situation: Situation, kno
         level: 'danger' as const,
         text: `Someone else changed “${SETTING_LABELS[key]}” to ${describeSetting(key, from[key])} since you opened this form. Saving overwrites that.`,
       })),
-      ...(restricts && steps.length > 0 ? selfNotices(situation, names) : []),
+      ...(restricts && steps.length > 0 ? selfNotices(context, names) : []),
       ...openedNotice(from.locked && !to.locked ? [current] : []),
       ...noticeIf(steps.length > 0 && lockoutWarning(to), 'warning'),
     ],
@@ -105,7 +105,7 @@ const mayBeLockedOut = ({ settings }: Account): boolean => settings.failedLoginA
 
 export function planAccountState(
   { action, accounts: names }: SetAccountState,
-  situation: Situation,
+  context: PlanContext,
   known: KnownAccounts,
 ): Plan {
   const { verb, clause, done } = STATE_CHANGES[action];
@@ -127,9 +127,9 @@ export function planAccountState(
     subjects: { accounts: names },
     steps: targets.length > 0 ? [step] : [],
     problems: [
-      ...changeProblems(situation, 'alterAccounts', names, known),
+      ...changeProblems(context, 'alterAccounts', names, known),
       ...(targets.length === 0 ? unalterableProblems(unalterable, known) : []),
-      ...(action === 'unlock' ? [] : selfProblems(situation, names, action)),
+      ...(action === 'unlock' ? [] : selfProblems(context, names, action)),
       ...problemFor(
         action === 'expire' ? names.filter(({ user }) => user === '') : [],
         (who) => `MySQL cannot expire an anonymous account: ${who}.`,

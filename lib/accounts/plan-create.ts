@@ -1,5 +1,5 @@
 import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { account, accounts, join, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
@@ -69,8 +69,8 @@ function nameProblems(intent: CreateAccounts, known: KnownAccounts): Problem[] {
   });
 }
 
-export function planCreateAccounts(intent: CreateAccounts, situation: Situation, known: KnownAccounts): Plan {
-  const { server } = situation;
+export function planCreateAccounts(intent: CreateAccounts, context: PlanContext, known: KnownAccounts): Plan {
+  const { server } = context;
   const settings = { ...DEFAULT_SETTINGS, ...intent.settings };
   const fields = intent.accounts.map(({ authentication }, index) => ({
     path: `accounts.${index}.authentication`,
@@ -99,7 +99,7 @@ export function planCreateAccounts(intent: CreateAccounts, situation: Situation,
     subjects: { accounts: fresh.map(nameOnly) },
     steps: !unnamed && (fresh.length > 0 || intent.ifNotExists) ? steps : [],
     problems: [
-      ...abilityProblems(situation, 'createAccounts'),
+      ...abilityProblems(context, 'createAccounts'),
       ...nameProblems(intent, known),
       ...fields.flatMap((field) => authenticationProblems(field, server)),
       ...(missingRoles.length > 0 ? [{ path: 'defaultRoles', message: `No such role: ${labels(missingRoles)}.` }] : []),
@@ -131,7 +131,7 @@ export function planCreateAccounts(intent: CreateAccounts, situation: Situation,
         'MySQL generates the password. It is shown once, right after this runs.',
       ),
       ...noticeIf(lockoutWarning(settings), 'warning'),
-      ...unresolvedHostNotices(situation, fresh),
+      ...unresolvedHostNotices(context, fresh),
     ],
   });
 }

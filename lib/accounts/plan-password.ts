@@ -1,5 +1,5 @@
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { account, join, literal, secret, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import { identifiedClause } from './clauses';
@@ -36,12 +36,12 @@ function retainProblems(intent: ChangePassword, current: Account | undefined, ch
   return intent.retainCurrent && reason ? [{ path: 'retainCurrent', message: reason }] : [];
 }
 
-export function planChangePassword(intent: ChangePassword, situation: Situation, known: KnownAccounts): Plan {
+export function planChangePassword(intent: ChangePassword, context: PlanContext, known: KnownAccounts): Plan {
   const { authentication, retainCurrent, expire } = intent;
   const names = [intent.account];
-  const own = includesOperator(situation, names);
+  const own = includesOperator(context, names);
   const current = known?.get(accountKey(intent.account));
-  const plugin = authentication.plugin || current?.plugin || situation.server.defaultPlugin;
+  const plugin = authentication.plugin || current?.plugin || context.server.defaultPlugin;
   const changesPlugin = !!authentication.plugin && authentication.plugin !== current?.plugin;
   const field = { path: 'authentication', authentication, plugin };
   const wrongCurrent = [{ path: 'currentPassword', message: 'Enter your current password correctly.' }];
@@ -69,7 +69,7 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
     irreversible: NOT_KEPT,
     repeats: true,
     generatesPassword: authentication.method === 'random',
-    explain: { ...authenticationErrors([field], situation.server), 3891: wrongCurrent, 3892: wrongCurrent },
+    explain: { ...authenticationErrors([field], context.server), 3891: wrongCurrent, 3892: wrongCurrent },
   };
   const discards = intent.discardOld && !retainCurrent && (secondSurvives || !known);
   return makePlan({
@@ -77,11 +77,11 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
     subjects: { accounts: names },
     steps: discards ? [change, { ...discardStep(intent.account), repeats: !known }] : [change],
     problems: [
-      ...changeProblems(situation, own && !changesPlugin ? 'write' : 'alterAccounts', names, known),
+      ...changeProblems(context, own && !changesPlugin ? 'write' : 'alterAccounts', names, known),
       ...ignoredProblems(names, known),
-      ...authenticationProblems(field, situation.server),
+      ...authenticationProblems(field, context.server),
       ...retainProblems(intent, current, changesPlugin),
-      ...(expire ? selfProblems(situation, names, 'expire') : []),
+      ...(expire ? selfProblems(context, names, 'expire') : []),
     ],
     notices: [
       ...noticeIf(
@@ -105,13 +105,13 @@ export function planChangePassword(intent: ChangePassword, situation: Situation,
   });
 }
 
-export function planDiscardOldPassword(name: AccountName, situation: Situation, known: KnownAccounts): Plan {
+export function planDiscardOldPassword(name: AccountName, context: PlanContext, known: KnownAccounts): Plan {
   const needed = !known || known.get(accountKey(name))?.hasSecondPassword;
   return makePlan({
     title: `Discard the second password of ${labels([name])}`,
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
-    problems: changeProblems(situation, includesOperator(situation, [name]) ? 'write' : 'alterAccounts', [name], known),
+    problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),
     notices: noticeIf(needed, 'warning', 'A client that still uses the older password can no longer sign in.'),
   });
 }

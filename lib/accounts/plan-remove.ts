@@ -1,5 +1,5 @@
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { account, accounts, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
@@ -13,7 +13,7 @@ export const PASSWORD_IS_LOST =
   'Portcullis keeps no passwords, so this account could only be restored locked, needing a new one.';
 
 export function dependentNotices(
-  { operator }: Situation,
+  { operator }: PlanContext,
   { objects, connections, proxyHolders }: Dependents,
 ): Notice[] {
   const revealing = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'];
@@ -53,7 +53,7 @@ export function dependentNotices(
   return [...found, ...noticeIf(objects.length === 0, 'info', 'Defines no view, routine, trigger or event.')];
 }
 
-export function mandatoryProblems({ server }: Situation, names: readonly AccountName[], verb: string): Problem[] {
+export function mandatoryProblems({ server }: PlanContext, names: readonly AccountName[], verb: string): Problem[] {
   const mandatory = names.filter((name) => server.mandatoryRoles.some((role) => sameAccount(role, name)));
   return problemFor(
     mandatory,
@@ -63,7 +63,7 @@ export function mandatoryProblems({ server }: Situation, names: readonly Account
 
 export function planDropAccounts(
   names: AccountName[],
-  situation: Situation,
+  context: PlanContext,
   known: KnownAccounts,
   dependents: Dependents,
 ): Plan {
@@ -79,17 +79,17 @@ export function planDropAccounts(
     subjects: { accounts: targets },
     steps: targets.length > 0 ? [step] : [],
     problems: [
-      ...changeProblems(situation, 'dropAccounts', names, known),
-      ...selfProblems(situation, names, 'drop'),
-      ...mandatoryProblems(situation, names, 'dropped'),
+      ...changeProblems(context, 'dropAccounts', names, known),
+      ...selfProblems(context, names, 'drop'),
+      ...mandatoryProblems(context, names, 'dropped'),
     ],
-    notices: targets.length > 0 ? dependentNotices(situation, dependents) : [],
+    notices: targets.length > 0 ? dependentNotices(context, dependents) : [],
   });
 }
 
 export function planRenameAccount(
   { account: from, to }: RenameAccount,
-  situation: Situation,
+  context: PlanContext,
   found: { known: KnownAccounts; dependents: Dependents; hasMembers: boolean },
 ): Plan {
   const { known, dependents, hasMembers } = found;
@@ -105,12 +105,12 @@ export function planRenameAccount(
     subjects: { accounts: [from, to], renamed: { from, to } },
     steps: unchanged || taken ? [] : [step],
     problems: [
-      ...changeProblems(situation, 'alterAccounts', [from], known),
-      ...selfProblems(situation, [from], 'rename'),
-      ...mandatoryProblems(situation, [from], 'renamed'),
+      ...changeProblems(context, 'alterAccounts', [from], known),
+      ...selfProblems(context, [from], 'rename'),
+      ...mandatoryProblems(context, [from], 'renamed'),
       ...(hasMembers ? [{ message: 'MySQL cannot rename a role that is granted to someone. Revoke it first.' }] : []),
       ...(taken ? [{ path: 'to.user', message: `${labels([to])} already exists.` }] : []),
     ],
-    notices: unchanged ? [] : [...unresolvedHostNotices(situation, [to]), ...dependentNotices(situation, dependents)],
+    notices: unchanged ? [] : [...unresolvedHostNotices(context, [to]), ...dependentNotices(context, dependents)],
   });
 }

@@ -1,6 +1,6 @@
 import { readConnections } from '@/lib/accounts/inspect-dependents';
 import { readWholeProfile } from '@/lib/firewall/profiles/inspect';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import {
   FIREWALL_UNSEEN,
   withFirewallDrop,
@@ -20,7 +20,7 @@ async function connectionsOf({ db, operator }: Context, names: AccountName[]): P
 }
 
 export async function movingProfiles(context: Context, plan: Plan, from: AccountName, to: AccountName): Promise<Plan> {
-  const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
+  const scene = plan.steps.length > 0 ? await inspectFirewallContext(context) : 'none';
   if (typeof scene === 'string')
     return scene === 'none' ? plan : { ...plan, notices: [...plan.notices, FIREWALL_UNSEEN] };
   const own = await readWholeProfile(context.db, scene.firewall.backend, scene.profiles, {
@@ -31,7 +31,7 @@ export async function movingProfiles(context: Context, plan: Plan, from: Account
 }
 
 export async function leavingProfiles(context: Context, plan: Plan, dropped: AccountName[]): Promise<Plan> {
-  const scene = plan.steps.length > 0 ? await inspectScene(context) : 'none';
+  const scene = plan.steps.length > 0 ? await inspectFirewallContext(context) : 'none';
   return typeof scene === 'string'
     ? plan
     : withFirewallDrop(plan, scene, dropped.map(accountKey), await connectionsOf(context, dropped));

@@ -31,17 +31,17 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   const { accounts, defaultRoles, cloneOf } = intent;
   const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
   let plan = await refusingLeftovers(context, planCreateAccounts(intent, context, known));
-  let holdings = (plan.subjects.accounts ?? []).map((name) => withRolesOnly(name, defaultRoles));
+  let access = (plan.subjects.accounts ?? []).map((name) => withRolesOnly(name, defaultRoles));
   if (cloneOf) {
     const account = known?.get(accountKey(cloneOf));
     if (!account)
       return { ...plan, problems: [{ message: `The account to clone, ${accountLabel(cloneOf)}, cannot be read.` }] };
     const cloned = await withClonedAccount(context, plan, account, defaultRoles);
     plan = cloned.plan;
-    holdings = holdings.map((clone) => ({ ...clone, grants: cloned.grants, roles: cloned.roles }));
+    access = access.map((clone) => ({ ...clone, grants: cloned.grants, roles: cloned.roles }));
   }
   if (!cloneOf && defaultRoles.length === 0) return plan;
-  return withReplicationCheck(context, await withImpactOfSetting(context, plan, holdings), accounts, holdings);
+  return withReplicationCheck(context, await withImpactOfSetting(context, plan, access), accounts, access);
 }
 
 /** Without who loses access, which undo works out for all its parts together. */

@@ -28,7 +28,7 @@ test('of two operators who apply at once, the second plans only after the first 
   const previews = await Promise.all(intents.map((intent) => mysql.preview(intent)));
   const results = await Promise.all(
     intents.map((intent, index) =>
-      applyChange(mysql.target(), mysql.recording, intent, {
+      applyChange(mysql.target(), mysql.history, intent, {
         fingerprint: previews[index].fingerprint,
         acknowledged: true,
       }),

@@ -2,7 +2,7 @@ import type { Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
-import type { Recording } from '@/lib/history/change-history';
+import type { ChangeHistory } from '@/lib/history/change-history';
 import { beginEntry, finishEntry, recordProgress } from '@/lib/history/record';
 import { inspectContext, type Context } from '@/lib/mysql/server/inspect';
 import type { ApplyRequest, ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
@@ -13,8 +13,8 @@ import { planIntent, type Intent } from './intents';
 
 const LONGEST_REASON = 1000;
 
-export async function previewChange(context: Context, recording: Recording, intent: Intent): Promise<Preview> {
-  return toPreview(await planIntent({ ...context, recording }, intent), context);
+export async function previewChange(context: Context, history: ChangeHistory, intent: Intent): Promise<Preview> {
+  return toPreview(await planIntent({ ...context, history }, intent), context);
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
@@ -43,21 +43,21 @@ export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
  */
 export function applyChange(
   target: Target,
-  recording: Recording,
+  history: ChangeHistory,
   intent: Intent,
   { fingerprint, acknowledged, reason = '', onProgress }: Confirmation,
 ): Promise<ApplyResult> {
   return withDatabase(target, async (db) => {
     await takeChangeLock(db);
     const context = await inspectContext(db, target.address);
-    const plan = await planIntent({ ...context, recording }, intent);
+    const plan = await planIntent({ ...context, history }, intent);
     const preview = toPreview(plan, context);
     if (preview.fingerprint !== fingerprint || plan.problems.length > 0 || plan.steps.length === 0)
       return { ran: false, preview };
     if (acknowledged !== true && plan.notices.some(({ level }) => level === 'danger'))
       throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
 
-    const entry = await beginEntry(context, recording, plan, String(reason).trim().slice(0, LONGEST_REASON));
+    const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON));
     const outcome = await runPlan(db, plan, {
       onProgress,
       beforeStep: (finished) => recordProgress(entry, finished),
@@ -66,7 +66,7 @@ export function applyChange(
     });
     const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
     if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
-    const planAgain = async () => planIntent({ ...(await inspectContext(db, target.address)), recording }, intent);
+    const planAgain = async () => planIntent({ ...(await inspectContext(db, target.address)), history }, intent);
     if (outcome.status === 'applied') outcome.notices.push(...(await readBack(planAgain)));
     return { ran: true, outcome: await finishEntry(entry, outcome) };
   });

@@ -1,10 +1,10 @@
 import type { z } from 'zod';
-import type { Recording } from '@/lib/history/change-history';
+import type { ChangeHistory } from '@/lib/history/change-history';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { makePlan, type Plan } from '@/lib/plan/plan';
 
 export interface ChangeContext extends Context {
-  recording: Recording;
+  history: ChangeHistory;
 }
 
 /** One kind of change: how its intent is checked, and how it becomes a plan. */

@@ -2,16 +2,16 @@ import type { z } from 'zod';
 import { readEvents, readUnlearned } from '@/lib/firewall/inbox/inspect';
 import { settleEvents } from '@/lib/firewall/inbox/model';
 import { planSettleEvents } from '@/lib/firewall/inbox/plan';
-import type { Scene } from '@/lib/firewall/profiles/context';
+import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { readWholeProfile } from '@/lib/firewall/profiles/inspect';
-import { inspectScene, requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext, requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { normalise } from '@/lib/firewall/profiles/inspect-digests';
 import { readRoutines } from '@/lib/firewall/profiles/inspect-firewall';
 import * as model from '@/lib/firewall/profiles/model';
 import { rulesFrom } from '@/lib/firewall/profiles/new-rules';
 import * as plans from '@/lib/firewall/profiles/plan';
 import { blankProfile, profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
-import { inspectInstalled } from '@/lib/firewall/setup/inspect-install';
+import { inspectInstalledFirewall } from '@/lib/firewall/setup/inspect-install';
 import { oneGateway, setSwitch } from '@/lib/firewall/setup/model';
 import { planInstall, planUninstall } from '@/lib/firewall/setup/plan-install';
 import { planFlush, planForgetGateway, planSwitch } from '@/lib/firewall/setup/plan-settings';
@@ -25,10 +25,15 @@ import { defineChange, type Change } from './change';
 /** A change to one profile that must exist. */
 function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
   schema: Schema,
-  plan: (scene: Scene, profile: WholeProfile, intent: z.output<Schema>, context: Context) => Plan | Promise<Plan>,
+  plan: (
+    scene: FirewallContext,
+    profile: WholeProfile,
+    intent: z.output<Schema>,
+    context: Context,
+  ) => Plan | Promise<Plan>,
 ): Change<z.input<Schema>> {
   return defineChange(schema, async (context, intent) => {
-    const scene = await requireScene(context);
+    const scene = await requireFirewallContext(context);
     const profile = await readWholeProfile(context.db, scene.firewall.backend, scene.profiles, intent.profile);
     return profile ? plan(scene, profile, intent, context) : plans.missingProfilePlan(intent.profile);
   });
@@ -36,21 +41,25 @@ function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
 
 export const firewallChanges = {
   'firewall.install': defineChange(nothingMore, async (context) =>
-    planInstall(context, await inspectInstalled(context)),
+    planInstall(context, await inspectInstalledFirewall(context)),
   ),
   'firewall.uninstall': defineChange(nothingMore, async (context) => {
-    const scene = await inspectScene(context);
-    return planUninstall(context, await inspectInstalled(context), typeof scene === 'string' ? [] : scene.profiles);
+    const scene = await inspectFirewallContext(context);
+    return planUninstall(
+      context,
+      await inspectInstalledFirewall(context),
+      typeof scene === 'string' ? [] : scene.profiles,
+    );
   }),
   'firewall.switch': defineChange(setSwitch, async (context, intent) =>
-    planSwitch(await requireScene(context), intent),
+    planSwitch(await requireFirewallContext(context), intent),
   ),
-  'firewall.flush': defineChange(nothingMore, async (context) => planFlush(await requireScene(context))),
+  'firewall.flush': defineChange(nothingMore, async (context) => planFlush(await requireFirewallContext(context))),
   'firewall.forget-gateway': defineChange(oneGateway, async (context, { id }) =>
-    planForgetGateway(await requireScene(context), id),
+    planForgetGateway(await requireFirewallContext(context), id),
   ),
   'firewall.create': defineChange(model.createProfile, async (context, { profile, mode, members }) => {
-    const scene = await requireScene(context);
+    const scene = await requireFirewallContext(context);
     const blank = blankProfile(profile, scene.firewall.backend);
     return plans.planCreateProfile(scene, { ...blank, mode, ...(profile.kind === 'group' && { members }) });
   }),
@@ -76,7 +85,7 @@ export const firewallChanges = {
     return { ...plan, problems: [...given.problems, ...plan.problems] };
   }),
   'firewall.settle': defineChange(settleEvents, async (context, intent) => {
-    const scene = await requireScene(context);
+    const scene = await requireFirewallContext(context);
     const { backend } = scene.firewall;
     const refs = uniqueBy(
       intent.allow.map(({ profile }) => profile),

@@ -6,10 +6,10 @@ import { profileKey } from '@/lib/firewall/profiles/profile';
 import { readUndoRecord } from '@/lib/history/inspect';
 import { planHistorySetup } from '@/lib/history/plan-setup';
 import { planUndo, renamedAccountNotices } from '@/lib/history/plan-undo';
-import { readInstalled } from '@/lib/history/store';
+import { readInstalledHistory } from '@/lib/history/store';
 import { accountKey } from '@/lib/mysql/names/account';
 import { combinePlans, noticeIf, type Plan } from '@/lib/plan/plan';
-import { inspectCurrent } from '@/lib/state/inspect-current';
+import { inspectCurrentState } from '@/lib/state/inspect-current';
 import { uniqueBy } from '@/lib/util/lists';
 import { nothingMore } from '@/lib/util/zod';
 import { accountChanges, planDrop } from './accounts';
@@ -17,13 +17,13 @@ import { defineChange, type ChangeContext } from './change';
 import { inspectCatalog, withImpactOfSetting } from './impact';
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {
-  const found = await readUndoRecord(context, context.recording, id);
+  const found = await readUndoRecord(context, context.history, id);
   if (!found)
     throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
   const { record } = found;
   const { accounts = [], profiles = [], renamed } = record.subjects;
   const title = `Undo: ${found.title}`;
-  const current = await inspectCurrent(context, record.before.accounts, accounts, profiles);
+  const current = await inspectCurrentState(context, record.before.accounts, accounts, profiles);
   const elsewhere = noticeIf(
     found.serverId && found.serverId !== context.server.id,
     'warning',
@@ -62,7 +62,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
 
 export const historyChanges = {
   'history.setup': defineChange(nothingMore, async (context) =>
-    planHistorySetup(context, await readInstalled(context.db, HISTORY_SCHEMA)),
+    planHistorySetup(context, await readInstalledHistory(context.db, HISTORY_SCHEMA)),
   ),
   'history.undo': defineChange(z.object({ id: z.string().regex(/^[0-9a-f]{32}$/) }), (context, { id }) =>
     undo(context, id),

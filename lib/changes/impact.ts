@@ -59,10 +59,10 @@ export function withMembers(plan: Plan, catalog: Catalog | undefined): Plan {
   return { ...plan, subjects: { ...plan.subjects, accounts: uniqueBy([...dropped, ...members], accountKey) } };
 }
 
-export type Holdings = Pick<AccountState, 'user' | 'host' | 'grants' | 'roles' | 'defaultRoles'> | AccountState;
+export type GrantsAndRoles = Pick<AccountState, 'user' | 'host' | 'grants' | 'roles' | 'defaultRoles'> | AccountState;
 
 /** What CREATE USER … DEFAULT ROLE gives an account. */
-export function withRolesOnly(name: AccountName, roles: AccountName[]): Holdings {
+export function withRolesOnly(name: AccountName, roles: AccountName[]): GrantsAndRoles {
   return {
     ...nameOnly(name),
     grants: [],
@@ -72,7 +72,7 @@ export function withRolesOnly(name: AccountName, roles: AccountName[]): Holdings
 }
 
 /** The catalog once these accounts exist and hold exactly this. */
-export function afterSetting(catalog: Catalog, accounts: readonly Holdings[]): Catalog {
+export function afterSetting(catalog: Catalog, accounts: readonly GrantsAndRoles[]): Catalog {
   const keys = new Set(accounts.map(accountKey));
   const isKept = ({ member }: { member: AccountName }): boolean => !keys.has(accountKey(member));
   const { principals, graph, grants } = catalog.data;
@@ -105,7 +105,7 @@ export function afterSetting(catalog: Catalog, accounts: readonly Holdings[]): C
 export async function withImpactOfSetting(
   context: Context,
   plan: Plan,
-  accounts: readonly Holdings[],
+  accounts: readonly GrantsAndRoles[],
   dropped: readonly AccountName[] = [],
 ): Promise<Plan> {
   if (accounts.length + dropped.length === 0 || plan.steps.length === 0 || plan.problems.length > 0) return plan;
@@ -122,13 +122,12 @@ export async function withReplicationCheck(
   context: Context,
   plan: Plan,
   accounts: readonly (AccountName & { authentication: Authentication })[],
-  holdings: readonly Holdings[] = [],
+  access: readonly GrantsAndRoles[] = [],
 ): Promise<Plan> {
   const long = accounts.filter(({ authentication }) => isTooLongForReplication(authentication, context.server));
-  const before =
-    long.length > 0 && (await inspectCatalog(context, [...long, ...holdings.flatMap(({ roles }) => roles)]));
+  const before = long.length > 0 && (await inspectCatalog(context, [...long, ...access.flatMap(({ roles }) => roles)]));
   if (!before) return plan;
-  const after = afterSetting(before, holdings);
+  const after = afterSetting(before, access);
   const replicating = long.filter(
     (name) => answerFor(after, name, { privilege: 'REPLICATION SLAVE' }).when === 'sign-in',
   );

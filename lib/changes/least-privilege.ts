@@ -1,6 +1,6 @@
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { oneAccount } from '@/lib/accounts/model';
-import { readSurvey } from '@/lib/least-privilege/inspect';
+import { readInventory } from '@/lib/least-privilege/inspect';
 import { planLeastPrivilege } from '@/lib/least-privilege/plan';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
 import { accountKey } from '@/lib/mysql/names/account';
@@ -10,9 +10,9 @@ import { withImpact } from './impact';
 
 export const leastPrivilegeChanges = {
   'least-privilege': defineChange(oneAccount, async (context, { account }) => {
-    const survey = await readSurvey(context, [account]);
-    const { catalog } = survey;
-    const proposal = proposeLeastPrivilege(survey, account);
+    const inventory = await readInventory(context, [account]);
+    const { catalog } = inventory;
+    const proposal = proposeLeastPrivilege(inventory, account);
     const graph = withAssignments(
       catalog.data.graph,
       proposal.revokedRoles.map((role) => ({ member: account, role, granted: false })),

@@ -5,18 +5,18 @@ import { sql } from '@/lib/mysql/sql/sql';
 import type { Notice } from '@/lib/plan/plan';
 import { listed } from '@/lib/util/words';
 
-interface Source {
+interface ReplicationSource {
   Source_Host: string;
   Source_Port: number;
 }
 
 /** The first needs REPLICATION CLIENT, and the second SELECT on mysql.*. */
-async function readSources(db: Database): Promise<Source[]> {
+async function readSources(db: Database): Promise<ReplicationSource[]> {
   const configured = sql`SELECT Host AS Source_Host, Port AS Source_Port FROM mysql.slave_master_info
     WHERE Host <> '' AND Channel_name NOT LIKE 'group_replication%'`;
   return (
-    (await unlessDenied(selectRows<Source>(db, sql`SHOW REPLICA STATUS`))) ??
-    (await unlessDenied(selectRows<Source>(db, configured))) ??
+    (await unlessDenied(selectRows<ReplicationSource>(db, sql`SHOW REPLICA STATUS`))) ??
+    (await unlessDenied(selectRows<ReplicationSource>(db, configured))) ??
     []
   );
 }

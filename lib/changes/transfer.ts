@@ -3,7 +3,7 @@ import { inspectAccounts } from '@/lib/accounts/inspect';
 import { accountKey } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { makePlan, type Plan } from '@/lib/plan/plan';
-import { inspectCurrent } from '@/lib/state/inspect-current';
+import { inspectCurrentState } from '@/lib/state/inspect-current';
 import { readCsvAccounts } from '@/lib/transfer/csv-accounts';
 import { readCsvTable } from '@/lib/transfer/csv-table';
 import { inspectExtras } from '@/lib/transfer/inspect-extras';
@@ -34,7 +34,7 @@ async function importSnapshot(
 ): Promise<Plan> {
   const snapshot = readSnapshot(text);
   if ('problems' in snapshot) return makePlan({ title: '', ...snapshot });
-  const current = await inspectCurrent(context, snapshot.accounts, [], snapshot.profiles);
+  const current = await inspectCurrentState(context, snapshot.accounts, [], snapshot.profiles);
   const title = fileName ? `Import a snapshot from ${fileName}` : 'Import a snapshot';
   const { plan, accounts } = planSnapshot(title, context, snapshot, current);
   if (strict) plan.notices.push(...(await inspectExtras(context, snapshot)));
@@ -50,9 +50,9 @@ async function importTable(context: Context, table: Table | string, source: stri
   );
   const plan = await refusingLeftovers(context, planCsv(source, context, read, known));
   const withRoles = read.accounts.filter(({ name, roles }) => roles.length > 0 && !known?.has(accountKey(name)));
-  const holdings = withRoles.map(({ name, roles }) => withRolesOnly(name, roles));
+  const access = withRoles.map(({ name, roles }) => withRolesOnly(name, roles));
   const passwords = withRoles.map(({ name, authentication }) => ({ ...name, authentication }));
-  return withReplicationCheck(context, await withImpactOfSetting(context, plan, holdings), passwords, holdings);
+  return withReplicationCheck(context, await withImpactOfSetting(context, plan, access), passwords, access);
 }
 
 export const transferChanges = {

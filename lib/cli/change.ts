@@ -2,12 +2,12 @@ import type { Target } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
-import { createRecording, readStoreUrl, type Recording } from '@/lib/history/change-history';
+import { createChangeHistory, readStoreUrl, type ChangeHistory } from '@/lib/history/change-history';
 import { withContext } from '@/lib/mysql/server/inspect';
 import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
 import { createLog, print } from './process';
 
-const recording = (): Recording => createRecording('command', createLog(), readStoreUrl(process.env));
+const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
 
 function showProgress({ done, total }: Progress): void {
   if (process.stderr.isTTY) process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
@@ -22,7 +22,7 @@ export function printNotices(notices: Notice[]): void {
 }
 
 export function previewCommand(target: Target, intent: Intent): Promise<Preview> {
-  return withContext(target, (context) => previewChange(context, recording(), intent));
+  return withContext(target, (context) => previewChange(context, history(), intent));
 }
 
 export function requireNoProblems({ problems }: Preview): void {
@@ -37,7 +37,7 @@ export async function applyCommand(
   reason?: string,
 ): Promise<Outcome> {
   requireNoProblems(preview);
-  const result = await applyChange(target, recording(), intent, {
+  const result = await applyChange(target, history(), intent, {
     fingerprint: preview.fingerprint,
     // --apply, or the command itself, is the acknowledgement.
     acknowledged: true,

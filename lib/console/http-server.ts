@@ -10,7 +10,7 @@ import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { createRecording } from '@/lib/history/change-history';
+import { createChangeHistory } from '@/lib/history/change-history';
 import { withOwnStore } from '@/lib/history/store';
 import type { ConsoleConfig } from './config';
 import { clientAddress, refusalOf, securityHeaders } from './request-guard';
@@ -49,12 +49,12 @@ export async function startConsole(
     config,
     log,
     injectSample,
-    recording: createRecording('console', log, config.store),
+    history: createChangeHistory('console', log, config.store),
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
     largeReads: new Map(config.servers.map(({ name }) => [name, pLimit(1)])),
   };
-  if (config.store) await withOwnStore(runtime.recording, () => Promise.resolve());
+  if (config.store) await withOwnStore(runtime.history, () => Promise.resolve());
   setRuntime(runtime);
   setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
   const handle = await prepareApp(config);

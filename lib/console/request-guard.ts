@@ -7,7 +7,7 @@ import type { Runtime } from './runtime';
 const VISITOR_BODY_BYTES = 64 * 1024;
 const OPERATOR_BODY_BYTES = 80 * 1024 * 1024;
 
-export interface Refusal {
+export interface RejectedRequest {
   status: number;
   message: string;
 }
@@ -22,7 +22,7 @@ function isKnownHost({ config }: Runtime, header: string | undefined): boolean {
 }
 
 /** Why a request may not reach the app at all, if so. */
-export function refusalOf(runtime: Runtime, request: IncomingMessage): Refusal | undefined {
+export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedRequest | undefined {
   const { host, origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = request.headers;
   if (!isKnownHost(runtime, host)) {
     return { status: 421, message: 'Unknown host name. Set PORTCULLIS_PUBLIC_URL to the address that you use.' };

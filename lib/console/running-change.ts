@@ -15,7 +15,7 @@ async function apply(runtime: Runtime, session: Session, { intent, ...request }:
   try {
     const { fingerprint, acknowledged, reason } = request;
     const onProgress = (progress: Progress): void => void (session.progress = progress);
-    return await applyChange(session.target, runtime.recording, intent, {
+    return await applyChange(session.target, runtime.history, intent, {
       fingerprint,
       acknowledged,
       reason,

@@ -1,6 +1,6 @@
 import type { LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
-import type { Recording } from '@/lib/history/change-history';
+import type { ChangeHistory } from '@/lib/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
@@ -8,7 +8,7 @@ import type { SignInThrottle } from './throttle';
 export interface Runtime {
   config: ConsoleConfig;
   log: Logger;
-  recording: Recording;
+  history: ChangeHistory;
   sessions: SessionStore;
   throttle: SignInThrottle;
   /** A queue for each server, by name. */

@@ -4,7 +4,7 @@ import { withDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
-import { createRecording } from '@/lib/history/change-history';
+import { createChangeHistory } from '@/lib/history/change-history';
 import { inspectContext } from '@/lib/mysql/server/inspect';
 import { SAMPLE_ACCOUNTS } from './sample-accounts';
 import { SAMPLE_FIREWALL } from './sample-firewall';
@@ -13,13 +13,13 @@ import { SAMPLE_SHOP } from './sample-shop';
 const INTENTS: Intent[] = [{ kind: 'history.setup' }, ...SAMPLE_FIREWALL];
 
 export function loadSample(root: Target): Promise<void> {
-  const recording = createRecording('command', pino({ enabled: false }));
+  const history = createChangeHistory('command', pino({ enabled: false }));
   return withDatabase(root, async (db) => {
     for (const statement of (SAMPLE_SHOP + SAMPLE_ACCOUNTS).split(/;\n/).filter((text) => text.trim()))
       await db.query(statement);
     for (const intent of INTENTS) {
-      const { fingerprint } = await previewChange(await inspectContext(db, root.address), recording, intent);
-      const result = await applyChange(root, recording, intent, {
+      const { fingerprint } = await previewChange(await inspectContext(db, root.address), history, intent);
+      const result = await applyChange(root, history, intent, {
         fingerprint,
         acknowledged: true,
         reason: 'Sample data',

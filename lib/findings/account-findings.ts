@@ -3,7 +3,7 @@ import { hostCovers, hostRank } from '@/lib/access/hosts';
 import { BARRED, canConnect } from '@/lib/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
-import type { Survey } from '@/lib/least-privilege/inventory';
+import type { Inventory } from '@/lib/least-privilege/inventory';
 import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/mysql/names/account';
 import { grantKey } from '@/lib/mysql/privileges/grant';
 import { groupBy } from '@/lib/util/lists';
@@ -111,7 +111,7 @@ function cannotSignIn(account: Account): Finding[] {
   });
 }
 
-function openAndPowerful({ catalog }: Survey, account: Account): Finding[] {
+function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
   if (account.host !== '%' && account.host !== '') return [];
   const held = new Set(
     catalog.holdersFor(account).flatMap((holder) =>
@@ -132,7 +132,7 @@ function openAndPowerful({ catalog }: Survey, account: Account): Finding[] {
 }
 
 /** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
-function shadowed({ accounts, catalog, operator }: Survey): Finding[] {
+function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
   const byUser = groupBy(
     accounts.filter(({ barred }) => !['role', 'ignored', 'host-name', 'host-mask'].includes(barred ?? '')),
     ({ user }) => user,
@@ -162,7 +162,7 @@ function shadowed({ accounts, catalog, operator }: Survey): Finding[] {
     });
 }
 
-function missingDefiners({ objects, catalog }: Survey): Finding[] {
+function missingDefiners({ objects, catalog }: Inventory): Finding[] {
   const orphans = objects.defined.filter(({ definer }) => definer && !catalog.find(accountFromKey(definer)));
   return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
     const name = accountFromKey(definer);
@@ -183,15 +183,15 @@ function missingDefiners({ objects, catalog }: Survey): Finding[] {
   });
 }
 
-export function accountFindings(survey: Survey): Finding[] {
-  const usable = survey.accounts.filter(canConnect);
+export function accountFindings(inventory: Inventory): Finding[] {
+  const usable = inventory.accounts.filter(canConnect);
   return [
     ...usable.flatMap((account) => [
-      ...ownFindings(account, survey.now).map((finding) => ({ ...finding, subject: nameOnly(account) })),
-      ...openAndPowerful(survey, account),
+      ...ownFindings(account, inventory.now).map((finding) => ({ ...finding, subject: nameOnly(account) })),
+      ...openAndPowerful(inventory, account),
     ]),
-    ...survey.accounts.flatMap(cannotSignIn),
-    ...shadowed(survey),
-    ...missingDefiners(survey),
+    ...inventory.accounts.flatMap(cannotSignIn),
+    ...shadowed(inventory),
+    ...missingDefiners(inventory),
   ];
 }

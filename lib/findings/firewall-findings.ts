@@ -2,13 +2,13 @@ import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
-import type { Survey } from '@/lib/least-privilege/inventory';
+import type { Inventory } from '@/lib/least-privilege/inventory';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
 import { accountFromKey } from '@/lib/mysql/names/account';
 import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
-function defeatFix({ scene, catalog }: Survey, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {
+function defeatFix({ scene, catalog }: Inventory, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {
   const name = accountFromKey(account);
   const exemption = catalog.grantsOf(name).filter(({ privilege }) => privilege === 'FIREWALL_EXEMPT');
   if (exempt)
@@ -34,9 +34,9 @@ function defeatFix({ scene, catalog }: Survey, { account, exempt, pinTo }: Accou
     : undefined;
 }
 
-function leastPrivilege(survey: Survey, key: string): Finding[] {
+function leastPrivilege(inventory: Inventory, key: string): Finding[] {
   const account = accountFromKey(key);
-  const proposal = survey.catalog.find(account) && proposeLeastPrivilege(survey, account);
+  const proposal = inventory.catalog.find(account) && proposeLeastPrivilege(inventory, account);
   if (!proposal || proposal.unused.length === 0) return [];
   const reason = `It holds ${listed(proposal.unused, 2)}, which is more than its rules use.`;
   return [
@@ -90,8 +90,8 @@ function exactMatching(profile: Profile): Finding {
   };
 }
 
-export function firewallFindings(survey: Survey, protections: AccountProtection[]): Finding[] {
-  const { scene } = survey;
+export function firewallFindings(inventory: Inventory, protections: AccountProtection[]): Finding[] {
+  const { scene } = inventory;
   if (!scene) return [];
   const { unenforced, enabled } = scene.firewall;
   const switchOn = enabled
@@ -126,8 +126,8 @@ export function firewallFindings(survey: Survey, protections: AccountProtection[
         kind: 'defeated',
         subject: accountFromKey(protection.account),
         reason: protection.text,
-        fix: defeatFix(survey, protection),
+        fix: defeatFix(inventory, protection),
       })),
-    ...protections.flatMap(({ account }) => leastPrivilege(survey, account)),
+    ...protections.flatMap(({ account }) => leastPrivilege(inventory, account)),
   ];
 }

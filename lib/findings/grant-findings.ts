@@ -2,7 +2,7 @@ import { canConnect } from '@/lib/accounts/barred';
 import { labels } from '@/lib/accounts/guards';
 import type { Account } from '@/lib/accounts/settings';
 import { patternRemarks } from '@/lib/grants/patterns';
-import type { Objects, Survey } from '@/lib/least-privilege/inventory';
+import type { Inventory, SchemaObjects } from '@/lib/least-privilege/inventory';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
@@ -15,7 +15,7 @@ const regrant = (account: AccountName, label: string, change: { add?: Grant[]; r
   intent: { kind: 'grant.change', account: nameOnly(account), ...change },
 });
 
-function hiddenGrants({ catalog, objects, server }: Survey, account: Account): Finding[] {
+function hiddenGrants({ catalog, objects, server }: Inventory, account: Account): Finding[] {
   const grants = catalog.grantsOf(account);
   const on = (spelling: string | undefined): Grant[] =>
     grants.filter(({ scope }) => scope.level === 'database' && scope.database === spelling);
@@ -35,8 +35,8 @@ function hiddenGrants({ catalog, objects, server }: Survey, account: Account): F
 }
 
 function existenceTest(
-  { databases, tables, columns, routines }: Objects,
-  { catalog, server }: Survey,
+  { databases, tables, columns, routines }: SchemaObjects,
+  { catalog, server }: Inventory,
 ): (scope: Scope) => boolean {
   const known = new Set([
     ...databases,
@@ -71,7 +71,7 @@ function existenceTest(
   };
 }
 
-function roleFindings({ catalog, server }: Survey, account: Account): Finding[] {
+function roleFindings({ catalog, server }: Inventory, account: Account): Finding[] {
   const { graph } = catalog.data;
   const subject = nameOnly(account);
   if (account.looksLikeRole) {
@@ -111,10 +111,12 @@ function roleFindings({ catalog, server }: Survey, account: Account): Finding[] 
     : [];
 }
 
-export function grantFindings(survey: Survey): Finding[] {
-  const exists = existenceTest(survey.objects, survey);
-  return survey.accounts.flatMap((account) => {
-    const gone = survey.objects.complete ? survey.catalog.grantsOf(account).filter(({ scope }) => !exists(scope)) : [];
+export function grantFindings(inventory: Inventory): Finding[] {
+  const exists = existenceTest(inventory.objects, inventory);
+  return inventory.accounts.flatMap((account) => {
+    const gone = inventory.objects.complete
+      ? inventory.catalog.grantsOf(account).filter(({ scope }) => !exists(scope))
+      : [];
     const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
     const goneFindings: Finding[] =
       gone.length > 0
@@ -127,6 +129,6 @@ export function grantFindings(survey: Survey): Finding[] {
             },
           ]
         : [];
-    return [...hiddenGrants(survey, account), ...goneFindings, ...roleFindings(survey, account)];
+    return [...hiddenGrants(inventory, account), ...goneFindings, ...roleFindings(inventory, account)];
   });
 }

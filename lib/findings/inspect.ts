@@ -1,6 +1,6 @@
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { readProtections } from '@/lib/firewall/protection/inspect';
-import { readSurvey } from '@/lib/least-privilege/inspect';
+import { readInventory } from '@/lib/least-privilege/inspect';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { groupBy } from '@/lib/util/lists';
@@ -19,22 +19,22 @@ export interface FindingsReport {
 }
 
 export async function readFindings(context: Context): Promise<FindingsReport> {
-  const survey = await readSurvey(context);
-  const { scene } = survey;
+  const inventory = await readInventory(context);
+  const { scene } = inventory;
   const watched = [
     ...new Set((scene?.profiles ?? []).filter(({ mode }) => mode !== 'OFF').flatMap(({ members }) => members)),
   ].sort();
   const protections = scene
-    ? await readProtections(context, scene.firewall, scene.profiles, watched, survey.catalog)
+    ? await readProtections(context, scene.firewall, scene.profiles, watched, inventory.catalog)
     : [];
   const leftovers = await readLeftovers(context.db);
-  const { edits } = await inspectUnloadedEdits(context, survey.catalog);
+  const { edits } = await inspectUnloadedEdits(context, inventory.catalog);
   const byKind = groupBy(
     [
-      ...accountFindings(survey),
-      ...grantFindings(survey),
-      ...firewallFindings(survey, protections),
-      ...leftoverFindings(survey.catalog, leftovers, edits),
+      ...accountFindings(inventory),
+      ...grantFindings(inventory),
+      ...firewallFindings(inventory, protections),
+      ...leftoverFindings(inventory.catalog, leftovers, edits),
     ],
     ({ kind }) => kind,
   );
@@ -45,10 +45,10 @@ export async function readFindings(context: Context): Promise<FindingsReport> {
         : [],
     ),
     unchecked: [
-      ...(survey.objects.complete
+      ...(inventory.objects.complete
         ? []
         : ['grants on things that are gone, least privilege, and some definers (they need global SELECT)']),
-      ...(survey.firewallHidden ? ['the firewall (you cannot read it)'] : []),
+      ...(inventory.firewallHidden ? ['the firewall (you cannot read it)'] : []),
     ],
   };
 }

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import type { ServerAddress } from '@/db/address';
 import type { Judge } from '@/lib/gateway/policy/judge';
-import type { AccountNews, Policy } from '@/lib/gateway/policy/policy';
+import type { AccountChanges, Policy } from '@/lib/gateway/policy/policy';
 import { admit, identify, type Identity } from '@/lib/gateway/protocol/admission';
 import { authenticate } from '@/lib/gateway/protocol/authentication';
 import { has } from '@/lib/gateway/protocol/capabilities';
@@ -30,7 +30,7 @@ const accountIsGone = (): Hangup =>
     'HY000',
   );
 
-export interface SessionServices {
+export interface ConnectionServices {
   address: ServerAddress;
   contexts: TlsContexts;
   policy: Policy;
@@ -44,7 +44,7 @@ export interface SessionServices {
 }
 
 /** One client and its connection to MySQL. It takes one command at a time, and sends on only what was judged. */
-export class Session {
+export class ClientConnection {
   /** MySQL's id for the connection, once it has greeted. */
   connectionId: number | undefined;
   /** Set once it has signed in. */
@@ -63,7 +63,7 @@ export class Session {
 
   constructor(
     socket: Socket,
-    private readonly services: SessionServices,
+    private readonly services: ConnectionServices,
     private readonly onEnd: () => void,
   ) {
     this.clientAddress = (socket.remoteAddress ?? '').replace(/^::ffff:/, '');
@@ -130,7 +130,7 @@ export class Session {
    * The firewall knows an account by its name, and MySQL leaves a connection open under a name that is gone. No
    * profile can be relied on for such a connection, so it ends before its next command.
    */
-  follow({ gone, released, passwordDates }: AccountNews): void {
+  follow({ gone, released, passwordDates }: AccountChanges): void {
     const { account } = this;
     if (account === undefined) return;
     this.passwordDate ??= passwordDates.get(account);
@@ -183,18 +183,18 @@ export class Session {
     const code = packet.payload[0];
     if (code === undefined) throw malformed();
     if (code === COMMAND.changeUser) return this.changeUser(packet);
-    const decision = this.inspector.decide(packet.payload);
-    if (decision.action === 'identify') {
+    const handling = this.inspector.decide(packet.payload);
+    if (handling.action === 'identify') {
       this.after(identify(this.server), (identity) => {
         this.inspector.identified(identity);
         this.start(packet);
       });
-    } else if (decision.action === 'block') {
+    } else if (handling.action === 'block') {
       const answer = (): void => this.client.write(BLOCKED);
-      if (decision.resetStatement === undefined) answer();
-      else this.after(this.server.resetStatement(decision.resetStatement), answer);
-    } else if (decision.action === 'forward') {
-      this.forward(decision.payload ? { ...packet, payload: decision.payload, raw: undefined } : packet);
+      if (handling.resetStatement === undefined) answer();
+      else this.after(this.server.resetStatement(handling.resetStatement), answer);
+    } else if (handling.action === 'forward') {
+      this.forward(handling.payload ? { ...packet, payload: handling.payload, raw: undefined } : packet);
     }
   }
 

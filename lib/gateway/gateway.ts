@@ -16,7 +16,7 @@ import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
 import { generateCertificate, type Certificate } from '@/lib/gateway/protocol/certificate';
 import { errorPayload, frames } from '@/lib/gateway/protocol/packets';
 import { StatementCache } from '@/lib/gateway/statements/cache';
-import { Session, type SessionServices } from './client-connection';
+import { ClientConnection, type ConnectionServices } from './client-connection';
 
 const TICK_MS = 200;
 const HEARTBEAT_TICK_MS = 100;
@@ -90,10 +90,10 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   const reporter = new Reporter(stores.reports, policy);
   const syntax = new SyntaxCheck(stores.reports);
   const heartbeat = new Heartbeat(stores.heartbeat, policy);
-  const sessions = new Set<Session>();
+  const connections = new Set<ClientConnection>();
   let failedSignIns = 0;
 
-  const services: SessionServices = {
+  const services: ConnectionServices = {
     isLocal: isLoopback,
     openLocalAccounts: [],
     ...options,
@@ -107,17 +107,17 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     cache: new StatementCache(),
   };
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
-    if (sessions.size >= options.maxConnections) {
+    if (connections.size >= options.maxConnections) {
       log.warn({ event: 'connection-refused', client: socket.remoteAddress, reason: 'Too many connections' });
       return void socket.on('error', () => {}).end(TOO_MANY, () => socket.destroy());
     }
-    const session: Session = new Session(socket, services, () => {
-      sessions.delete(session);
+    const connection: ClientConnection = new ClientConnection(socket, services, () => {
+      connections.delete(connection);
       // MySQL blocks a host after max_connect_errors broken handshakes in a row. One good connection starts the count again.
-      if (session.account === undefined && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
+      if (connection.account === undefined && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
         withDatabase(target, () => Promise.resolve()).catch(() => {});
     });
-    sessions.add(session);
+    connections.add(connection);
   });
 
   const observer: PolicyObserver = {
@@ -126,10 +126,10 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       const stored = syntax.settled().then(() => reporter.flush());
       await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);
     },
-    openAccounts: () => [...sessions].flatMap(({ account }) => account ?? []),
-    onRefreshed: (news) => sessions.forEach((session) => session.follow(news)),
+    openAccounts: () => [...connections].flatMap(({ account }) => account ?? []),
+    onRefreshed: (news) => connections.forEach((connection) => connection.follow(news)),
   };
-  const connectionIds = (): number[] => [...sessions].flatMap(({ connectionId }) => connectionId ?? []);
+  const connectionIds = (): number[] => [...connections].flatMap(({ connectionId }) => connectionId ?? []);
   let location: string;
   const refresh = (): Promise<void> => withinDeadline(stores.policy, policy.refresh(observer), STORE_DEADLINE_MS);
   const flush = (): Promise<void> => withinDeadline(stores.reports, reporter.flush(), STORE_DEADLINE_MS);
@@ -165,9 +165,9 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     port: (server.address() as AddressInfo).port,
     async stop() {
       server.close();
-      for (const session of sessions) session.drain();
-      for (const deadline = Date.now() + DRAIN_MS; sessions.size > 0 && Date.now() < deadline;) await sleep(20);
-      for (const session of sessions) session.end();
+      for (const connection of connections) connection.drain();
+      for (const deadline = Date.now() + DRAIN_MS; connections.size > 0 && Date.now() < deadline;) await sleep(20);
+      for (const connection of connections) connection.end();
       stopping.abort();
       await Promise.all([...loops, syntax.settled()]);
       await flush()

@@ -4,7 +4,7 @@ import { firewallOf, group, READ } from '@/e2e/support/firewall';
 import { addAccount, outcomeOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
 import { listInbox } from '@/lib/firewall/inbox/inspect';
-import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 
 const mysql = liveMysql();
@@ -73,7 +73,7 @@ test('after a Pin, earlier inbox entries can be allowed, and an earlier direct c
   const entries = async () =>
     (
       await mysql.inspect(async (context) =>
-        listInbox(context, (await requireScene(context)).firewall, { q: 'moving@' }),
+        listInbox(context, (await requireFirewallContext(context)).firewall, { q: 'moving@' }),
       )
     ).rows;
   await expect.poll(entries).toHaveLength(1);
@@ -88,7 +88,7 @@ test('after a Pin, earlier inbox entries can be allowed, and an earlier direct c
 
   const level = () =>
     mysql.inspect(async (context) => {
-      const scene = await requireScene(context);
+      const scene = await requireFirewallContext(context);
       return (await readProtections(context, scene.firewall, scene.profiles, ['moving@localhost']))[0].level;
     });
   await expect.poll(level).toBe('defeated');

@@ -1,7 +1,7 @@
 import { changeProblems, labels, selfNotices, unalterableProblems } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
-import type { ServerFacts, Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext, ServerFacts } from '@/lib/mysql/server/facts';
 import type { Operator } from '@/lib/mysql/server/operator';
 import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
 import { listed } from '@/lib/util/words';
@@ -74,7 +74,7 @@ function takeAwayProblems(operator: Operator, removed: readonly Grant[], held: r
 
 /** What an operator should know about these grants beyond their SQL. */
 export function grantNotices(
-  { operator, server }: Situation,
+  { operator, server }: PlanContext,
   from: readonly Grant[],
   to: readonly Grant[],
   databases: string[],
@@ -105,7 +105,7 @@ export function grantNotices(
   ];
 }
 
-interface Found {
+interface GrantFacts {
   known: KnownAccounts;
   /** Undefined when the operator may not read the grant tables. */
   held: Grant[] | undefined;
@@ -115,12 +115,12 @@ interface Found {
 
 export function planChangeGrants(
   intent: ChangeGrants,
-  situation: Situation,
-  { known, held, databases, exists }: Found,
+  context: PlanContext,
+  { known, held, databases, exists }: GrantFacts,
 ): Plan {
   const names = [intent.account];
   const from = held ?? intent.remove;
-  const to = editedGrants(from, intent, situation.server);
+  const to = editedGrants(from, intent, context.server);
   const { added, removed } = changedGrants(from, to);
   const { remove, add } = grantSteps(intent.account, from, to);
   // A table-level revoke takes that privilege's column grants along, so the plan grants them again.
@@ -130,7 +130,7 @@ export function planChangeGrants(
       removed.some((grant) => grantKey(grant) === grantKey({ scope: tableOf(scope), privilege })),
   );
   const refusals = [...added, ...regranted]
-    .filter((grant) => mayPassOn(situation.operator, grant))
+    .filter((grant) => mayPassOn(context.operator, grant))
     .flatMap((grant) => whyUngrantable(grant, added, exists) ?? []);
   const asked = [...to, ...intent.add.filter(({ scope }) => scope.level === 'restriction')];
   return makePlan({
@@ -138,16 +138,16 @@ export function planChangeGrants(
     subjects: { accounts: names },
     steps: [...remove, ...add].map((step) => ({ ...step, repeats: !held })),
     problems: [
-      ...changeProblems(situation, 'write', names, known),
+      ...changeProblems(context, 'write', names, known),
       ...unalterableProblems(names, known),
       ...[...new Set(refusals)].map((message) => ({ message })),
-      ...stateProblems(asked, situation.server),
-      ...passOnProblems(situation.operator, [...added, ...removed]),
-      ...(held ? takeAwayProblems(situation.operator, removed, held) : []),
+      ...stateProblems(asked, context.server),
+      ...passOnProblems(context.operator, [...added, ...removed]),
+      ...(held ? takeAwayProblems(context.operator, removed, held) : []),
     ],
     notices: [
-      ...(remove.length > 0 ? selfNotices(situation, names) : []),
-      ...grantNotices(situation, from, to, databases),
+      ...(remove.length > 0 ? selfNotices(context, names) : []),
+      ...grantNotices(context, from, to, databases),
       ...noticeIf(
         !held,
         'danger',

@@ -3,7 +3,7 @@ import { parseMysqlUrl, type Target } from '@/db/address';
 import type { UndoRecord } from './undo-record';
 
 /** Where a process records its changes. */
-export interface Recording {
+export interface ChangeHistory {
   source: 'console' | 'command';
   /** PORTCULLIS_STORE_URL. Without it, the managed server's own schema is used, if it is there. */
   store?: Target;
@@ -16,6 +16,10 @@ export function readStoreUrl({ PORTCULLIS_STORE_URL: url }: Record<string, strin
   return url ? parseMysqlUrl(url, 'PORTCULLIS_STORE_URL') : undefined;
 }
 
-export function createRecording(source: Recording['source'], log: Recording['log'], store?: Target): Recording {
+export function createChangeHistory(
+  source: ChangeHistory['source'],
+  log: ChangeHistory['log'],
+  store?: Target,
+): ChangeHistory {
   return { source, log, store, recent: new Map() };
 }

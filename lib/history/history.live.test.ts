@@ -28,10 +28,9 @@ afterAll(async () => {
 });
 
 const undo = ({ undoId }) => ({ kind: 'history.undo', id: undoId });
-const list = (query = {}, as = undefined) =>
-  mysql.inspect((context) => listHistory(context, mysql.recording, query), as);
+const list = (query = {}, as = undefined) => mysql.inspect((context) => listHistory(context, mysql.history, query), as);
 const entries = async (query) =>
-  (await mysql.inspect((context) => readEntries(context, mysql.recording, query))).map(({ entry }) => entry);
+  (await mysql.inspect((context) => readEntries(context, mysql.history, query))).map(({ entry }) => entry);
 const signedIn = () => mysql.inspect(async ({ operator }) => accountKey(operator.name));
 const select = (database) => [{ scope: { level: 'database', database }, privilege: 'SELECT' }];
 
@@ -63,7 +62,7 @@ test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => 
         await buildWorld(mysql, world);
         const before = await describeWorld(mysql);
         const outcome = await applyIfNeeded(mysql, change);
-        mysql.recording.recent.clear();
+        mysql.history.recent.clear();
         if (outcome) await mysql.apply(undo(outcome));
         if (outcome) undone++;
         expect(await describeWorld(mysql)).toEqual(before);
@@ -167,14 +166,14 @@ test('an operator who may not add to history is told, and the writer’s role is
 test('in a store of its own, an operator sees no more than MySQL would show them', async () => {
   await mysql.sql("CREATE USER clerk IDENTIFIED BY 'clerk-Secret'; GRANT CREATE USER ON *.* TO clerk");
   const clerk = { user: 'clerk', password: 'clerk-Secret' };
-  mysql.recording.store = { ...mysql.target(), database: 'audit' };
+  mysql.history.store = { ...mysql.target(), database: 'audit' };
   await mysql.apply(creating('by_root'));
   await mysql.apply(creating('by_clerk'), clerk);
   expect((await list()).total).toBe(2);
   expect((await list({}, clerk)).rows).toMatchObject([{ operator: 'clerk@%' }]);
 
-  mysql.recording.store = mysql.target({ user: 'nobody', password: 'wrong-Secret' });
+  mysql.history.store = mysql.target({ user: 'nobody', password: 'wrong-Secret' });
   await expect(mysql.attempt(creating('unrecorded'))).rejects.toThrow(/Nothing was run.*PORTCULLIS_STORE_URL/);
   expect(await mysql.tryAs('unrecorded', 'first-Secret-1')).toBe(1045);
-  mysql.recording.store = undefined;
+  mysql.history.store = undefined;
 });

@@ -1,13 +1,13 @@
 import { and, count, desc, eq, inArray, isNull, or, sql, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { accountKey } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
 import { contains } from '@/lib/util/contains';
 import { pageWithin } from '@/lib/util/lists';
-import type { Recording } from './change-history';
+import type { ChangeHistory } from './change-history';
 import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
 import { namesOf, withHistory, type HistoryStore, type NoStore } from './store';
@@ -54,7 +54,7 @@ async function visibleTo(context: Context, { db, tables, shared }: HistoryStore)
     .where(inArray(serverNames.name, namesOf(context.server)));
   const others = and(
     holdsOnSystemSchema(context.operator, 'SELECT') ? sql`TRUE` : eq(changes.showsAccounts, false),
-    (await inspectScene(context)) === 'hidden' ? eq(changes.showsFirewall, false) : undefined,
+    (await inspectFirewallContext(context)) === 'hidden' ? eq(changes.showsFirewall, false) : undefined,
   );
   return and(
     shared ? inArray(changes.serverId, [context.server.id, ...(await earlierIds).map(({ id }) => id)]) : undefined,
@@ -102,13 +102,13 @@ function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
 /** An operator who may only add to history cannot read it. */
 async function reading<T>(
   context: Context,
-  recording: Recording,
+  history: ChangeHistory,
   query: Query,
   read: (store: HistoryStore, where: SQL | undefined) => Promise<T>,
 ): Promise<T | NoStore | 'write-only'> {
   return (
     (await unlessDenied(
-      withHistory(context, recording, async (store) =>
+      withHistory(context, history, async (store) =>
         read(store, and(await visibleTo(context, store), matching(store, query))),
       ),
     )) ?? 'write-only'
@@ -117,8 +117,8 @@ async function reading<T>(
 
 export type NoHistory = NoStore | 'write-only';
 
-export function listHistory(context: Context, recording: Recording, query: Query): Promise<HistoryPage | NoHistory> {
-  return reading(context, recording, query, async (store, where) => {
+export function listHistory(context: Context, history: ChangeHistory, query: Query): Promise<HistoryPage | NoHistory> {
+  return reading(context, history, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
     const joined = eq(outcomes.changeId, changes.id);
     const [{ total } = { total: 0 }] = await store.db.orm
@@ -153,10 +153,10 @@ async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStor
 
 export async function readEntries(
   context: Context,
-  recording: Recording,
+  history: ChangeHistory,
   query: Query,
 ): Promise<{ entry: HistoryEntry; record?: UndoRecord }[]> {
-  const rows = await reading(context, recording, query, async (store, where) => {
+  const rows = await reading(context, history, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
     // The states are large, and only one entry at a time is undone.
     const states = {
@@ -206,11 +206,11 @@ export async function readEntries(
 
 export async function readUndoRecord(
   context: Context,
-  recording: Recording,
+  history: ChangeHistory,
   id: string,
 ): Promise<{ title: string; record: UndoRecord; serverId?: string } | undefined> {
-  const recent = recording.recent.get(id);
+  const recent = history.recent.get(id);
   if (recent?.owner === ownerOf(context)) return recent;
-  const [found] = await readEntries(context, recording, { id });
+  const [found] = await readEntries(context, history, { id });
   return found?.record && { title: found.entry.title, serverId: found.entry.serverId, record: found.record };
 }

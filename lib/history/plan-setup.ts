@@ -1,9 +1,9 @@
 import { HISTORY_SCHEMA, WRITER_ROLE } from '@/db/history/migrations';
 import { abilityProblems } from '@/lib/accounts/guards';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { ownScript } from '@/lib/mysql/sql/sql';
 import { makePlan, type Plan } from '@/lib/plan/plan';
-import { migrationStatements, type Installed } from './store';
+import { migrationStatements, type InstalledHistory } from './store';
 
 const ROLE_STATEMENTS = [
   `CREATE ROLE IF NOT EXISTS ${WRITER_ROLE}`,
@@ -13,7 +13,7 @@ const ROLE_STATEMENTS = [
   ),
 ];
 
-export function planHistorySetup(situation: Situation, installed: Installed): Plan {
+export function planHistorySetup(context: PlanContext, installed: InstalledHistory): Plan {
   const verb = installed.version > 0 ? 'Upgrade' : 'Set up';
   const tables = migrationStatements(HISTORY_SCHEMA, installed).map((sql) => ({
     sql,
@@ -30,7 +30,7 @@ export function planHistorySetup(situation: Situation, installed: Installed): Pl
     title: `${verb} history`,
     // The last statement is what marks this version as installed.
     steps: [...tables.slice(0, -1), ...role, ...tables.slice(-1)],
-    problems: abilityProblems(situation, tables.length > 0 ? 'createRoles' : 'write'),
+    problems: abilityProblems(context, tables.length > 0 ? 'createRoles' : 'write'),
     notices: [
       {
         level: 'info',

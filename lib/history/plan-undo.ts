@@ -1,12 +1,12 @@
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import { profileKey, profileLabel, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { compare, listNotice, type Notice } from '@/lib/plan/plan';
 import { acceptsPlugin } from '@/lib/state/adapt-account';
 import { toProfileState } from '@/lib/state/inspect';
-import type { Current } from '@/lib/state/inspect-current';
-import { planReconcile, type Reconciled } from '@/lib/state/reconcile';
+import type { CurrentState } from '@/lib/state/inspect-current';
+import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile';
 import { accountLines, profileLines, type AccountState, type State } from '@/lib/state/state';
 import { revertAccount, revertProfile } from './inverse';
 import { profileInQuestion, type UndoRecord } from './undo-record';
@@ -17,7 +17,7 @@ interface Kind<Item> {
   lines(item: Item | undefined): string[];
 }
 
-interface Story<Item> {
+interface Versions<Item> {
   before?: Item;
   after?: Item;
   now?: Item;
@@ -30,15 +30,17 @@ const isSame = <Item>(kind: Kind<Item>, left?: Item, right?: Item): boolean =>
   kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
 
 /** The subjects that the change did change, and that are not already back as they were. */
-function storiesOf<Item>(kind: Kind<Item>, before: Item[], after: Item[], now: Item[]): Story<Item>[] {
+function versionsOf<Item>(kind: Kind<Item>, before: Item[], after: Item[], now: Item[]): Versions<Item>[] {
   const [was, became, is] = [before, after, now].map((items) => new Map(items.map((item) => [kind.keyOf(item), item])));
   return [...new Set([...was!.keys(), ...became!.keys()])]
     .map((key) => ({ before: was!.get(key), after: became!.get(key), now: is!.get(key) }))
-    .filter((story) => !isSame(kind, story.before, story.after) && !isSame(kind, story.before, story.now));
+    .filter(
+      (versions) => !isSame(kind, versions.before, versions.after) && !isSame(kind, versions.before, versions.now),
+    );
 }
 
-function conflictsIn<Item>(kind: Kind<Item>, stories: Story<Item>[]): string[] {
-  return stories.flatMap(({ before, after, now }) => {
+function conflictsIn<Item>(kind: Kind<Item>, changed: Versions<Item>[]): string[] {
+  return changed.flatMap(({ before, after, now }) => {
     const label = kind.label((before ?? after)!);
     if (!now || !after)
       return !now === !after
@@ -58,15 +60,15 @@ export function isUndoable({ before, after }: UndoRecord): boolean {
   const sameCredential = (state: AccountState): AccountState => ({ ...state, plugin: '', password: 'set' });
   const [was, became] = [before, after].map(({ accounts }) => accounts.map(sameCredential));
   return (
-    storiesOf(ACCOUNTS, was!, became!, became!).length +
-      storiesOf(PROFILES, before.profiles, after.profiles, after.profiles).length >
+    versionsOf(ACCOUNTS, was!, became!, became!).length +
+      versionsOf(PROFILES, before.profiles, after.profiles, after.profiles).length >
     0
   );
 }
 
 /** An account whose plugin the server lacks can come back only under another. */
-function withUsablePlugin(account: AccountState, situation: Situation): AccountState {
-  if (acceptsPlugin(situation, account.plugin) || PASSWORD_PLUGINS.includes(account.plugin)) return account;
+function withUsablePlugin(account: AccountState, context: PlanContext): AccountState {
+  if (acceptsPlugin(context, account.plugin) || PASSWORD_PLUGINS.includes(account.plugin)) return account;
   return { ...account, plugin: USUAL_PLUGIN, password: 'lost', mapping: undefined };
 }
 
@@ -79,13 +81,13 @@ const conflictNotices = (conflicts: string[]): Notice[] =>
   );
 
 /** For undoing a rename, which takes along whatever the account has become since. */
-export function renamedAccountNotices({ subjects, after }: UndoRecord, current: Current): Notice[] {
+export function renamedAccountNotices({ subjects, after }: UndoRecord, current: CurrentState): Notice[] {
   const renamed = (states: AccountState[] = []) => states.find((state) => sameAccount(state, subjects.renamed!.to));
-  const story = { after: renamed(after?.accounts), now: renamed(current.states) };
-  return story.after && story.now ? conflictNotices(conflictsIn(ACCOUNTS, [story])) : [];
+  const versions = { after: renamed(after?.accounts), now: renamed(current.states) };
+  return versions.after && versions.now ? conflictNotices(conflictsIn(ACCOUNTS, [versions])) : [];
 }
 
-export interface Undoing extends Reconciled {
+export interface UndoPlan extends ReconcilePlan {
   /** What the change created, and undo therefore removes. */
   created: { accounts: AccountName[]; profiles: WholeProfile[] };
 }
@@ -93,10 +95,10 @@ export interface Undoing extends Reconciled {
 /** Takes back just what a change did. Later changes to the same subjects are kept, and shown as conflicts. */
 export function planUndo(
   title: string,
-  situation: Situation,
+  context: PlanContext,
   { subjects, before, after: seen }: UndoRecord,
-  current: Current,
-): Undoing {
+  current: CurrentState,
+): UndoPlan {
   const now: State = {
     accounts: current.states,
     profiles: current.profiles.map((profile) => profileInQuestion(profile, subjects)),
@@ -104,19 +106,19 @@ export function planUndo(
   const concerned = new Set((subjects.accounts ?? []).map(accountKey));
   const after = seen ?? { ...now, accounts: now.accounts.filter((account) => concerned.has(accountKey(account))) };
   const [accounts, profiles] = [
-    storiesOf(ACCOUNTS, before.accounts, after.accounts, now.accounts),
-    storiesOf(PROFILES, before.profiles, after.profiles, now.profiles),
+    versionsOf(ACCOUNTS, before.accounts, after.accounts, now.accounts),
+    versionsOf(PROFILES, before.profiles, after.profiles, now.profiles),
   ];
   const whole = (key: string): WholeProfile => current.profiles.find((profile) => profileKey(profile) === key)!;
 
-  const restored = accounts.flatMap((story) =>
-    !story.before
+  const restored = accounts.flatMap((versions) =>
+    !versions.before
       ? []
-      : story.after && story.now
-        ? [revertAccount(story.before, story.after, story.now)]
-        : story.after || story.now
+      : versions.after && versions.now
+        ? [revertAccount(versions.before, versions.after, versions.now)]
+        : versions.after || versions.now
           ? []
-          : [withUsablePlugin(story.before, situation)],
+          : [withUsablePlugin(versions.before, context)],
   );
   const returning = new Set(restored.map(accountKey));
   const exists = (role: AccountName): boolean =>
@@ -132,18 +134,18 @@ export function planUndo(
       roles: account.roles.filter(exists),
       defaultRoles: account.defaultRoles.filter(exists),
     })),
-    profiles: profiles.flatMap((story) => {
-      if (!story.before || !story.after !== !story.now) return [];
-      const profile = story.now && whole(profileKey(story.now));
+    profiles: profiles.flatMap((versions) => {
+      if (!versions.before || !versions.after !== !versions.now) return [];
+      const profile = versions.now && whole(profileKey(versions.now));
       return [
         profile
-          ? revertProfile(story.before, story.after!, toProfileState(profile, profile.rules.cached))
-          : story.before,
+          ? revertProfile(versions.before, versions.after!, toProfileState(profile, profile.rules.cached))
+          : versions.before,
       ];
     }),
   };
 
-  const { plan, accounts: changed } = planReconcile(title, situation, wanted, current);
+  const { plan, accounts: changed } = planReconcile(title, context, wanted, current);
   const conflicts = [...conflictsIn(ACCOUNTS, accounts), ...goneRoles, ...conflictsIn(PROFILES, profiles)];
   const notices: Notice[] = [
     ...conflictNotices(conflicts),
@@ -160,8 +162,10 @@ export function planUndo(
     accounts: changed,
     plan: { ...plan, notices: [...notices, ...plan.notices] },
     created: {
-      accounts: accounts.flatMap((story) => (!story.before && story.now ? [nameOnly(story.now)] : [])),
-      profiles: profiles.flatMap((story) => (!story.before && story.now ? [whole(profileKey(story.now))] : [])),
+      accounts: accounts.flatMap((versions) => (!versions.before && versions.now ? [nameOnly(versions.now)] : [])),
+      profiles: profiles.flatMap((versions) =>
+        !versions.before && versions.now ? [whole(profileKey(versions.now))] : [],
+      ),
     },
   };
 }

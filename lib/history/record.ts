@@ -2,12 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
 import { WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
 import { chunks } from '@/lib/util/lists';
-import type { Recording } from './change-history';
+import type { ChangeHistory } from './change-history';
 import { isUndoable } from './plan-undo';
 import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKey } from './subject';
@@ -21,17 +21,17 @@ const ONLY_LOGGED = {
   history: 'The outcome could not be added to history, where it shows as unknown. It is in the log.',
 };
 
-export const ownerOf = ({ server, operator }: Situation): string => `${server.id} ${accountKey(operator.name)}`;
+export const ownerOf = ({ server, operator }: PlanContext): string => `${server.id} ${accountKey(operator.name)}`;
 
 function subjectKeys({ accounts = [], related = [], profiles = [] }: Subjects): string[] {
   return [...new Set([...accounts, ...related, ...profiles].map(subjectKey))];
 }
 
 /** A change that is on record as begun. */
-export interface Entry {
+export interface OpenEntry {
   id: string;
   context: Context;
-  recording: Recording;
+  history: ChangeHistory;
   plan: Plan;
   reason: string;
   record?: UndoRecord;
@@ -44,8 +44,8 @@ export interface Entry {
 const resultsOf = (steps: readonly StepOutcome[]): string =>
   JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
 
-async function writeStart({ db, tables, shared }: HistoryStore, entry: Entry): Promise<void> {
-  const { id, reason, record, plan, recording, context } = entry;
+async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
+  const { id, reason, record, plan, history, context } = entry;
   const { server, operator } = context;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
   const showsFirewall = profiles.length > 0 || !!firewall;
@@ -63,7 +63,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: Entry): P
     server: server.name,
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
     operator: accountKey(operator.name),
-    source: recording.source,
+    source: history.source,
     title: plan.title,
     showsAccounts: accounts.length > 0 || !showsFirewall,
     steps: JSON.stringify(plan.steps.map(showStep)),
@@ -72,14 +72,19 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: Entry): P
 }
 
 /** Records a change before any step runs. If the history that is open to the operator cannot be written, it throws. */
-export async function beginEntry(context: Context, recording: Recording, plan: Plan, reason: string): Promise<Entry> {
+export async function beginEntry(
+  context: Context,
+  history: ChangeHistory,
+  plan: Plan,
+  reason: string,
+): Promise<OpenEntry> {
   const { subjects } = plan;
   const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
   const before = hasSubjects ? await captureState(context, subjects) : undefined;
-  const entry: Entry = {
+  const entry: OpenEntry = {
     id: randomBytes(16).toString('hex'),
     context,
-    recording,
+    history,
     plan,
     reason,
     record: before && { subjects, before },
@@ -87,7 +92,7 @@ export async function beginEntry(context: Context, recording: Recording, plan: P
     progress: { written: 0, due: Infinity },
   };
   try {
-    await withHistory(context, recording, async (store) => {
+    await withHistory(context, history, async (store) => {
       await writeStart(store, entry);
       entry.storage = 'history';
       if (store.isCurrent && plan.steps.length > 1) entry.progress.due = 0;
@@ -103,13 +108,13 @@ export async function beginEntry(context: Context, recording: Recording, plan: P
 }
 
 /** Whether it was written. Once a plan is under way, a failure here must not leave it half done. */
-async function tryToWrite({ context, recording }: Entry, write: (store: HistoryStore) => PromiseLike<unknown>) {
-  const written = withHistory(context, recording, async (store) => !!(await write(store)));
+async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
+  const written = withHistory(context, history, async (store) => !!(await write(store)));
   return (await written.catch(() => false)) === true;
 }
 
 /** Notes how far the plan has got, so that history can say so if this process is killed. */
-export async function recordProgress(entry: Entry, finished: readonly StepOutcome[]): Promise<void> {
+export async function recordProgress(entry: OpenEntry, finished: readonly StepOutcome[]): Promise<void> {
   const { id, plan, progress } = entry;
   if (finished.length < progress.due) return;
   progress.due = finished.length + (plan.steps.length > LONG_PLAN ? STEPS_PER_RECORD : 1);
@@ -119,14 +124,14 @@ export async function recordProgress(entry: Entry, finished: readonly StepOutcom
     progress.written = finished.length;
 }
 
-function log({ id, context, recording, reason }: Entry, { title, status, steps, notices }: Outcome): void {
-  const where = { server: context.server.name, operator: accountKey(context.operator.name), source: recording.source };
-  recording.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
+function log({ id, context, history, reason }: OpenEntry, { title, status, steps, notices }: Outcome): void {
+  const where = { server: context.server.name, operator: accountKey(context.operator.name), source: history.source };
+  history.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
 }
 
 /** Records the outcome, in the log if not in history, and gives it back with the way to undo it. */
-export async function finishEntry(entry: Entry, outcome: Outcome): Promise<Outcome> {
-  const { id, context, recording, record, storage } = entry;
+export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<Outcome> {
+  const { id, context, history, record, storage } = entry;
   const { title, status, steps, notices } = outcome;
   if (record) record.after = await captureState(context, record.subjects).catch(() => undefined);
   const writeEnd = ({ db, tables }: HistoryStore) =>
@@ -144,7 +149,7 @@ export async function finishEntry(entry: Entry, outcome: Outcome): Promise<Outco
   }
 
   if (!record || status === 'failed' || !isUndoable(record)) return outcome;
-  recording.recent.set(id, { owner: ownerOf(context), title, record });
-  for (const oldest of [...recording.recent.keys()].slice(0, -MOST_RECENT)) recording.recent.delete(oldest);
+  history.recent.set(id, { owner: ownerOf(context), title, record });
+  for (const oldest of [...history.recent.keys()].slice(0, -MOST_RECENT)) history.recent.delete(oldest);
   return { ...outcome, undoId: id };
 }

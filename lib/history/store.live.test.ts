@@ -10,9 +10,9 @@ import { withContext } from '@/lib/mysql/server/inspect';
 import { listHistory, readEntries } from './inspect';
 
 const [mysql, successor] = [liveMysql(), liveMysql()];
-const list = (query = {}) => mysql.inspect((context) => listHistory(context, mysql.recording, query));
+const list = (query = {}) => mysql.inspect((context) => listHistory(context, mysql.history, query));
 const entries = async (query = {}) =>
-  (await mysql.inspect((context) => readEntries(context, mysql.recording, query))).map(({ entry }) => entry);
+  (await mysql.inspect((context) => readEntries(context, mysql.history, query))).map(({ entry }) => entry);
 
 test('history that release 0.1.0 wrote is read and added to as it is, and whole after its upgrade', async () => {
   const input = readFileSync('e2e/released/0.1.0/history.sql', 'utf8');
@@ -59,14 +59,14 @@ test('the documented statements prune old changes, and only those', async () => 
 });
 
 test('in a store of its own, a server’s history outlasts a failover, and stays apart from other servers’', async () => {
-  const recording = { ...mysql.recording, store: { ...mysql.target(), database: 'audit' } };
+  const history = { ...mysql.history, store: { ...mysql.target(), database: 'audit' } };
   const as = (server, named) => parseMysqlUrl(`${server.url()}?name=${named}`, 'test');
   const intent = creating('before_failover');
   const { fingerprint } = await withContext(as(mysql, 'production'), (context) =>
-    previewChange(context, recording, intent),
+    previewChange(context, history, intent),
   );
-  await applyChange(as(mysql, 'production'), recording, intent, { fingerprint });
-  const total = async (target) => (await withContext(target, (context) => listHistory(context, recording, {}))).total;
+  await applyChange(as(mysql, 'production'), history, intent, { fingerprint });
+  const total = async (target) => (await withContext(target, (context) => listHistory(context, history, {}))).total;
   expect(await successor.value('SELECT @@server_uuid')).not.toBe(await mysql.value('SELECT @@server_uuid'));
   expect([await total(as(successor, 'production')), await total(as(successor, 'staging'))]).toEqual([1, 0]);
 });

@@ -9,7 +9,7 @@ import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectValues } from '@/lib/mysql/sql/query';
 import { identifier, literal, ownScript, sql, type Sql } from '@/lib/mysql/sql/sql';
-import type { Recording } from './change-history';
+import type { ChangeHistory } from './change-history';
 
 export interface HistoryStore {
   db: Database;
@@ -39,20 +39,20 @@ async function readVersion(db: Database, schema: string): Promise<number> {
   }
 }
 
-export interface Installed {
+export interface InstalledHistory {
   version: number;
   /** The names of its tables' keys. Read only when a migration is due. */
   keys: string[];
 }
 
-export async function readInstalled(db: Database, schema: string): Promise<Installed> {
+export async function readInstalledHistory(db: Database, schema: string): Promise<InstalledHistory> {
   const version = await readVersion(db, schema);
   if (version === MIGRATIONS.length) return { version, keys: [] };
   const keys = sql`SELECT INDEX_NAME FROM information_schema.STATISTICS WHERE TABLE_SCHEMA = ${literal(schema)}`;
   return { version, keys: await selectValues(db, keys) };
 }
 
-export function migrationStatements(schema: string, { version, keys }: Installed): Sql[] {
+export function migrationStatements(schema: string, { version, keys }: InstalledHistory): Sql[] {
   const quoted = identifier(schema).text;
   const pending = MIGRATIONS.slice(version).flatMap((migration, index) => [
     ...migration(quoted).filter((statement) => !keys.some((key) => statement.includes(` ADD KEY ${key} `))),
@@ -71,11 +71,11 @@ export function namesOf({ name, location }: ServerFacts): string[] {
 }
 
 /** Opens PORTCULLIS_STORE_URL, and brings its tables up to date. Its failures must not read as the operator's own. */
-export async function withOwnStore<T>({ store }: Recording, work: (store: HistoryStore) => Promise<T>): Promise<T> {
+export async function withOwnStore<T>({ store }: ChangeHistory, work: (store: HistoryStore) => Promise<T>): Promise<T> {
   const schema = store!.database ?? HISTORY_SCHEMA;
   try {
     return await withDatabase({ ...store!, database: undefined }, async (db) => {
-      for (const { text } of migrationStatements(schema, await readInstalled(db, schema))) await db.query(text);
+      for (const { text } of migrationStatements(schema, await readInstalledHistory(db, schema))) await db.query(text);
       return work({ db, tables: historyTables(schema), shared: true, isCurrent: true });
     });
   } catch (error) {
@@ -85,10 +85,10 @@ export async function withOwnStore<T>({ store }: Recording, work: (store: Histor
 
 export async function withHistory<T>(
   { db }: Context,
-  recording: Recording,
+  history: ChangeHistory,
   work: (store: HistoryStore) => Promise<T>,
 ): Promise<T | NoStore> {
-  if (recording.store) return withOwnStore(recording, work);
+  if (history.store) return withOwnStore(history, work);
   const version = await unlessDenied(readVersion(db, HISTORY_SCHEMA));
   if (version === undefined) return 'hidden';
   if (version === 0) return 'off';

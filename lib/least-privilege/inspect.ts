@@ -3,7 +3,7 @@ import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
 import { readUnlearned } from '@/lib/firewall/inbox/inspect';
 import { readRules } from '@/lib/firewall/profiles/inspect';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountKey, compareAccounts, type AccountName } from '@/lib/mysql/names/account';
@@ -12,24 +12,24 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
-import type { Objects, Survey } from './inventory';
+import type { Inventory, SchemaObjects } from './inventory';
 
-async function readObjects({ db, operator }: Context): Promise<Objects> {
+async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
   const [databases, defined, tables, columns, routines] = await Promise.all([
     readDatabases(db),
     readDefinedObjects(db),
-    selectRows<Objects['tables'][number]>(
+    selectRows<SchemaObjects['tables'][number]>(
       db,
       sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, TABLE_TYPE = 'VIEW' AS isView,
           SECURITY_TYPE <=> 'INVOKER' AS invoker
         FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)`,
     ),
-    selectRows<Objects['columns'][number]>(
+    selectRows<SchemaObjects['columns'][number]>(
       db,
       sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, COLUMN_NAME AS \`column\` FROM information_schema.COLUMNS
         WHERE (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)`,
     ),
-    selectRows<Objects['routines'][number]>(
+    selectRows<SchemaObjects['routines'][number]>(
       db,
       sql`SELECT ROUTINE_SCHEMA AS \`database\`, ROUTINE_NAME AS routine, ROUTINE_TYPE AS type, SECURITY_TYPE = 'INVOKER' AS invoker FROM information_schema.ROUTINES`,
     ),
@@ -41,15 +41,15 @@ async function readObjects({ db, operator }: Context): Promise<Objects> {
 }
 
 /** For the whole server, or as far as it bears on some accounts. */
-export async function readSurvey(
+export async function readInventory(
   context: Context,
   about?: AccountName[],
-): Promise<Survey & { firewallHidden: boolean }> {
+): Promise<Inventory & { firewallHidden: boolean }> {
   const [accounts, catalog, objects, found] = await Promise.all([
     readAccounts(context.db, about),
     readCatalog(context, about),
     readObjects(context),
-    inspectScene(context),
+    inspectFirewallContext(context),
   ]);
   const scene = typeof found === 'string' ? undefined : found;
   const keys = about?.map(accountKey);

@@ -1,12 +1,12 @@
 import type { Catalog } from '@/lib/access/catalog';
 import type { DefinedObject } from '@/lib/accounts/inspect-dependents';
 import type { Account } from '@/lib/accounts/settings';
-import type { Scene } from '@/lib/firewall/profiles/context';
+import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 
 /** The server's tables, columns and routines, as far as grants and rules can name them. */
-export interface Objects {
+export interface SchemaObjects {
   /** The operator sees them all, so that one not listed is really gone. */
   complete: boolean;
   databases: string[];
@@ -18,12 +18,12 @@ export interface Objects {
 }
 
 /** A whole server, read once for least privilege and the other findings. */
-export interface Survey extends Situation {
+export interface Inventory extends PlanContext {
   /** Without the server's own. */
   accounts: Account[];
   catalog: Catalog;
-  objects: Objects;
-  scene: Scene | undefined;
+  objects: SchemaObjects;
+  scene: FirewallContext | undefined;
   /** Cached rules by profile key, for the active profiles. */
   rules: Map<string, string[]>;
   /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */

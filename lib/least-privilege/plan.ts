@@ -5,7 +5,7 @@ import { grantSteps } from '@/lib/grants/grant-steps';
 import { changedGrants, passOnProblems } from '@/lib/grants/plan';
 import type { AccountName } from '@/lib/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import type { RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
@@ -13,17 +13,17 @@ import { uniqueBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
 import { describeGrants, type Proposal } from './proposal';
 
-interface Found {
+interface GrantsAndRolesNow {
   known: KnownAccounts;
   direct: readonly Grant[];
   graphs: [before: RoleGraph, after: RoleGraph];
 }
 
 export function planLeastPrivilege(
-  situation: Situation,
+  context: PlanContext,
   account: AccountName,
   proposal: Proposal,
-  { known, direct, graphs }: Found,
+  { known, direct, graphs }: GrantsAndRolesNow,
 ): Plan {
   const { unused, unknowns, doubts, grants, profiles } = proposal;
   // The narrow grants come first here. They add nothing that the account lacks, and it keeps working throughout.
@@ -50,9 +50,9 @@ export function planLeastPrivilege(
       ],
     },
     problems: [
-      ...changeProblems(situation, 'write', [account], known),
+      ...changeProblems(context, 'write', [account], known),
       ...unknowns.slice(0, 20).map((unknown) => ({ message: `Cannot tell what it needs. ${unknown}` })),
-      ...(unused.length > 0 ? passOnProblems(situation.operator, [...added, ...removed]) : []),
+      ...(unused.length > 0 ? passOnProblems(context.operator, [...added, ...removed]) : []),
     ],
     notices: [
       ...noticeIf(
@@ -61,7 +61,7 @@ export function planLeastPrivilege(
         `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
       ),
       ...doubts.slice(0, 20).map((text) => ({ level: 'info' as const, text })),
-      ...(unused.length > 0 ? selfNotices(situation, [account]) : []),
+      ...(unused.length > 0 ? selfNotices(context, [account]) : []),
     ],
   });
 }

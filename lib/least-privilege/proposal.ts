@@ -9,7 +9,7 @@ import { compareGrants, grantKey, scopeKey, scopeLabel, tableOf, type Grant } fr
 import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/mysql/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { groupBy, uniqueBy } from '@/lib/util/lists';
-import type { Survey } from './inventory';
+import type { Inventory } from './inventory';
 import { needsOf } from './rule-needs';
 
 export interface Proposal {
@@ -58,14 +58,14 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
 
 /** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */
 export function proposeLeastPrivilege(
-  { catalog, scene, rules, unlearned, objects, server }: Omit<Survey, 'accounts' | 'now'>,
+  { catalog, scene, rules, unlearned, objects, server }: Omit<Inventory, 'accounts' | 'now'>,
   account: AccountName,
 ): Proposal {
   const { graph } = catalog.data;
   const profiles = applicableProfiles(scene?.profiles ?? [], accountKey(account));
   const allowlist = profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []);
   const needs = needsOf(allowlist, objects);
-  const session = catalog.session(account, catalog.rolesAtSignIn(account));
+  const session = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));
   const held = [session.own, ...session.roles].flatMap(({ grants }) => grants);
   const has = (grant: Grant): boolean =>
     probesOf(grant, [], server).every((question) => decide(session, question, server).allowed);

@@ -6,7 +6,7 @@ import { grantKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { TABLE_PRIVILEGES } from '@/lib/mysql/privileges/levels';
 import { significantTokens, type Token } from '@/lib/mysql/sql/tokens';
 import { groupBy, uniqueBy } from '@/lib/util/lists';
-import type { Objects } from './inventory';
+import type { SchemaObjects } from './inventory';
 
 /** Statements that take no privilege on any database. */
 const NEEDS_NOTHING =
@@ -20,7 +20,7 @@ const DESCRIBES_TABLE = new RegExp(
     `(?:(?<qualifier>${NAME}) \\. )?(?<table>${NAME})(?: (?:FROM|IN) (?<database>${NAME}))?(?: LIKE \\?| WHERE .*)?$`,
 );
 
-export interface Needs {
+export interface RuleNeeds {
   grants: Grant[];
   /** What the rules leave open, and how the proposal allows for it. */
   doubts: string[];
@@ -84,7 +84,7 @@ function calledNames(tokens: Token[]): { database?: string; name: string; type: 
 }
 
 /** The privileges that an allowlist's statements can need. Where a rule leaves a choice, every candidate counts. */
-export function needsOf(rules: readonly string[], objects: Objects): Needs {
+export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleNeeds {
   const tables = groupBy(objects.tables, ({ table }) => table.toLowerCase());
   const routines = groupBy(objects.routines, ({ routine, type }) => `${type} ${routine.toLowerCase()}`);
   const within = (database: string | undefined) => (object: { database: string }) =>

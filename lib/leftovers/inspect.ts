@@ -10,7 +10,7 @@ import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
 
 const MOST_NAMES_IN_SQL = 500;
 
-interface Source {
+interface LeftoverQuery {
   kind: RowKind | 'grant';
   table: string;
   /** The columns that hold the name. */
@@ -21,8 +21,8 @@ interface Source {
   where?: Sql;
 }
 
-const grantsIn = (table: string): Source => ({ kind: 'grant', table, text: sql`''` });
-const SOURCES: Source[] = [
+const grantsIn = (table: string): LeftoverQuery => ({ kind: 'grant', table, text: sql`''` });
+const QUERIES: LeftoverQuery[] = [
   ...['db', 'tables_priv', 'procs_priv', 'proxies_priv', 'global_grants'].map(grantsIn),
   {
     kind: 'role',
@@ -50,7 +50,7 @@ const SOURCES: Source[] = [
     where: IS_UNANNOUNCED_COLUMN,
   },
   { kind: 'empty-database', table: 'db', text: sql`'A row in mysql.db without a database'`, where: sql`Db = ''` },
-  ...Object.entries(HAS_CAPITALS).map(([table, where]): Source => ({
+  ...Object.entries(HAS_CAPITALS).map(([table, where]): LeftoverQuery => ({
     kind: 'capitals',
     table,
     text: sql`CONCAT('A row in mysql.', ${literal(table)}, ' for ', Db, ', with capitals in a name')`,
@@ -59,7 +59,7 @@ const SOURCES: Source[] = [
 ];
 
 function selectFrom(
-  { kind, table, user = 'User', host = 'Host', text, where }: Source,
+  { kind, table, user = 'User', host = 'Host', text, where }: LeftoverQuery,
   names?: readonly AccountName[],
 ): Sql {
   const [userColumn, hostColumn] = [identifier(table, user), identifier(table, host)];
@@ -75,8 +75,8 @@ export async function readLeftovers(db: Database, names?: readonly AccountName[]
   const storable = names?.filter(isStorable);
   if (storable?.length === 0) return [];
   const few = storable && storable.length <= MOST_NAMES_IN_SQL ? storable : undefined;
-  type Row = AccountName & { kind: Source['kind']; text: string; hasAccount: number };
-  const found = await Promise.all(SOURCES.map((source) => selectRows<Row>(db, selectFrom(source, few))));
+  type Row = AccountName & { kind: LeftoverQuery['kind']; text: string; hasAccount: number };
+  const found = await Promise.all(QUERIES.map((source) => selectRows<Row>(db, selectFrom(source, few))));
   const wanted = names && new Set(names.map(accountKey));
   const rows = found.flat().filter((row) => (wanted ? wanted.has(accountKey(row)) : !isSystem(row)));
   const orphans = rows.filter(({ kind }) => kind === 'grant');

@@ -1,7 +1,7 @@
 import { abilityProblems, labels } from '@/lib/accounts/guards';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import { isDynamic } from '@/lib/mysql/privileges/levels';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
 import { account, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, type Plan, type Problem, type Step } from '@/lib/plan/plan';
@@ -56,7 +56,7 @@ function dropStep(leftover: Leftover): Step {
   };
 }
 
-export function planRemoveLeftover(name: AccountName, situation: Situation, leftover: Leftover | undefined): Plan {
+export function planRemoveLeftover(name: AccountName, context: PlanContext, leftover: Leftover | undefined): Plan {
   const title = `Remove the leftover rows of ${labels([name])}`;
   if (!leftover) return makePlan({ title });
   const { hasAccount, grants, rows } = leftover;
@@ -69,21 +69,21 @@ export function planRemoveLeftover(name: AccountName, situation: Situation, left
     ...edits.flatMap(({ edits: statements, summary }) => statements.map((statement) => ({ sql: statement, summary }))),
   ];
   const lacking = ['DELETE', 'UPDATE'].filter(
-    (verb) => steps.some((step) => step.sql.text.startsWith(verb)) && !holdsOnSystemSchema(situation.operator, verb),
+    (verb) => steps.some((step) => step.sql.text.startsWith(verb)) && !holdsOnSystemSchema(context.operator, verb),
   );
   return makePlan({
     title,
     subjects: { related: [name] },
     steps: steps.map((step) => ({ ...step, irreversible: IRREVERSIBLE })),
     problems: [
-      ...abilityProblems(situation, drops ? 'dropAccounts' : 'write'),
+      ...abilityProblems(context, drops ? 'dropAccounts' : 'write'),
       ...lacking.map((verb) => ({ message: `This needs a privilege that you lack: ${verb} on mysql.*.` })),
     ],
     notices: [{ level: 'info', text: 'What is left there:', items: describeLeftover(leftover).slice(0, 200) }],
   });
 }
 
-export function planLoadGrantTables(situation: Situation, edits: string[]): Plan {
+export function planLoadGrantTables(context: PlanContext, edits: string[]): Plan {
   const step = {
     sql: sql`FLUSH PRIVILEGES`,
     summary: 'Make MySQL load its grant tables again, as a restart would.',
@@ -93,7 +93,7 @@ export function planLoadGrantTables(situation: Situation, edits: string[]): Plan
   return makePlan({
     title: 'Load the edited grant tables',
     steps: edits.length > 0 ? [step] : [],
-    problems: abilityProblems(situation, 'loadGrantTables'),
+    problems: abilityProblems(context, 'loadGrantTables'),
     notices: edits.length > 0 ? [{ level: 'danger', text, items: edits.slice(0, 200) }] : [],
   });
 }

@@ -1,6 +1,6 @@
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { accountLabel } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Destination } from './destinations';
@@ -12,7 +12,7 @@ const MOST_RESULTS = 30;
 export async function findDestinations(context: Context, text: string): Promise<Destination[]> {
   const [{ rows }, scene] = await Promise.all([
     listAccounts(context.db, accountQuery.parse({ q: text, show: 'all' })),
-    inspectScene(context),
+    inspectFirewallContext(context),
   ]);
   const accounts = rows.map((row): Destination => {
     const found = { label: accountLabel(row), keywords: 'settings' in row ? row.settings.comment : '' };

@@ -1,12 +1,12 @@
 import type { FailureKind } from '@/db/failure';
 
-export interface Refused {
+export interface FailureReport {
   kind: FailureKind;
   message: string;
 }
 
 /** What an action answers. Next hides the message of a thrown error, so failures travel as values. */
-export type Result<Value> = { ok: true; value: Value } | ({ ok: false } & Refused);
+export type Result<Value> = { ok: true; value: Value } | ({ ok: false } & FailureReport);
 
 /** Marks a read that the page repeats by itself, which must not keep an idle sign-in alive. */
 export const BACKGROUND_HEADER = 'x-portcullis-background';

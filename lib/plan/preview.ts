@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { accountKey } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import type { Plan, Preview, ShownStep, Step } from './plan';
 
 export function showStep({ sql, summary, irreversible }: Step): ShownStep {
@@ -10,7 +10,7 @@ export function showStep({ sql, summary, irreversible }: Step): ShownStep {
 /** The fingerprint covers the steps and notices, and who runs them where, but no secret: it travels to the browser. */
 export function toPreview(
   { title, steps, notices, problems, comparison }: Plan,
-  { server, operator }: Situation,
+  { server, operator }: PlanContext,
 ): Preview {
   const shown = steps.map(showStep);
   const basis = [

@@ -7,20 +7,20 @@ export const NODE_HEIGHT = 48;
 const GAP = 28;
 const MOST_ACCOUNTS_DRAWN = 14;
 
-export interface PictureNode {
+export interface PlacedNode {
   index: number;
   x: number;
   y: number;
 }
 
-export interface Picture {
-  nodes: PictureNode[];
+export interface GraphLayout {
+  nodes: PlacedNode[];
   edges: RoleOverview['memberships'];
   /** Accounts that hold the focused role, but are too many to draw. */
   accountsLeftOut: number;
 }
 
-function reachable(start: number, edges: Picture['edges'], from: 0 | 1, to: 0 | 1): Set<number> {
+function reachable(start: number, edges: GraphLayout['edges'], from: 0 | 1, to: 0 | 1): Set<number> {
   const outgoing = groupBy(edges, (edge) => String(edge[from]));
   const found = new Set([start]);
   for (const index of found) for (const edge of outgoing.get(String(index)) ?? []) found.add(edge[to]);
@@ -30,8 +30,8 @@ function reachable(start: number, edges: Picture['edges'], from: 0 | 1, to: 0 | 
 /** Lays out one connected part, members to the left of the roles they hold. */
 function layOutPart(
   indexes: number[],
-  edges: Picture['edges'],
-): { nodes: PictureNode[]; width: number; height: number } {
+  edges: GraphLayout['edges'],
+): { nodes: PlacedNode[]; width: number; height: number } {
   if (indexes.length === 1)
     return { nodes: [{ index: indexes[0]!, x: 0, y: 0 }], width: NODE_WIDTH, height: NODE_HEIGHT };
   const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: 14, ranksep: 70 });
@@ -51,8 +51,8 @@ function layOutPart(
 }
 
 /** Laid out as one graph, 200 unrelated roles would be one endless column. So the parts are packed into rows. */
-function layOut(indexes: number[], edges: Picture['edges']): PictureNode[] {
-  const undirected = edges.flatMap((edge): Picture['edges'] => [edge, [edge[1], edge[0], 0, 0]]);
+function layOut(indexes: number[], edges: GraphLayout['edges']): PlacedNode[] {
+  const undirected = edges.flatMap((edge): GraphLayout['edges'] => [edge, [edge[1], edge[0], 0, 0]]);
   const placed = new Set<number>();
   const parts = indexes.flatMap((index) => {
     if (placed.has(index)) return [];
@@ -75,7 +75,7 @@ function layOut(indexes: number[], edges: Picture['edges']): PictureNode[] {
 }
 
 /** All roles; or one account or role, with everything it holds and everything that holds it. */
-export function drawRoles({ roles, memberships }: RoleOverview, focus: number | undefined): Picture {
+export function drawRoles({ roles, memberships }: RoleOverview, focus: number | undefined): GraphLayout {
   const roleIndexes = new Set(roles.map(({ index }) => index));
   const related =
     focus === undefined

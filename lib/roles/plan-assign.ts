@@ -11,7 +11,7 @@ import {
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { mandatoryProblems } from '@/lib/accounts/plan-remove';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { makePlan, noticeIf, type Plan, type Problem } from '@/lib/plan/plan';
 import { uniqueBy } from '@/lib/util/lists';
@@ -31,7 +31,7 @@ export function loopProblems(graph: RoleGraph, added: readonly Pick<Membership, 
   return [];
 }
 
-export function roleAdminProblems({ operator }: Situation, roles: readonly AccountName[]): Problem[] {
+export function roleAdminProblems({ operator }: PlanContext, roles: readonly AccountName[]): Problem[] {
   if (holds(operator, 'ROLE_ADMIN', 'SUPER')) return [];
   const beyond = roles.filter((role) => !operator.adminRoles.some((own) => sameAccount(own, role)));
   return problemFor(beyond, (who) => `Granting or revoking ${who} needs ROLE_ADMIN, or that role WITH ADMIN OPTION.`);
@@ -62,11 +62,11 @@ export function withoutRoleDefaults(assignments: Assignment[], known: KnownAccou
 
 export function planAssignRoles(
   assignments: Assignment[],
-  situation: Situation,
+  context: PlanContext,
   known: KnownAccounts,
   graph: RoleGraph | undefined,
 ): Plan {
-  const { operator, server } = situation;
+  const { operator, server } = context;
   const members = uniqueBy(
     assignments.map(({ member }) => member),
     accountKey,
@@ -99,17 +99,17 @@ export function planAssignRoles(
     subjects: { accounts: members, related: assignments.map(({ role }) => role) },
     steps: [...remove, ...add].map((step) => ({ ...step, repeats: !graph })),
     problems: [
-      ...abilityProblems(situation, 'write'),
+      ...abilityProblems(context, 'write'),
       ...missingProblems([...members, ...roles], known),
-      ...reachProblems(situation, members, known),
+      ...reachProblems(context, members, known),
       ...ignoredProblems([...members, ...roles], known),
-      ...roleAdminProblems(situation, changedRoles),
+      ...roleAdminProblems(context, changedRoles),
       ...problemFor(
         members.filter(({ user }) => user === ''),
         (who) => `An anonymous account cannot hold roles: ${who}.`,
       ),
       ...mandatoryProblems(
-        situation,
+        context,
         uniqueBy(
           revoked.map(({ role }) => role),
           accountKey,
@@ -121,7 +121,7 @@ export function planAssignRoles(
         assignments.filter(({ granted }) => granted),
       ),
       ...(othersDefaults
-        ? abilityProblems(situation, 'alterAccounts').map(({ message }) => ({
+        ? abilityProblems(context, 'alterAccounts').map(({ message }) => ({
             message: `You cannot change which roles are active at sign-in. ${message}`,
           }))
         : []),
@@ -135,7 +135,7 @@ export function planAssignRoles(
         : []),
     ],
     notices: [
-      ...(remove.length > 0 ? selfNotices(situation, members) : []),
+      ...(remove.length > 0 ? selfNotices(context, members) : []),
       ...noticeIf(
         inactive.length > 0 && !server.activatesAllRoles,
         'info',

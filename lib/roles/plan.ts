@@ -11,7 +11,7 @@ import type { KnownAccounts } from '@/lib/accounts/inspect';
 import type { Dependents } from '@/lib/accounts/inspect-dependents';
 import { dependentNotices, mandatoryProblems, PASSWORD_IS_LOST } from '@/lib/accounts/plan-remove';
 import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { accounts, nothing, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Notice, type Plan } from '@/lib/plan/plan';
@@ -20,7 +20,7 @@ import { count } from '@/lib/util/words';
 import type { RoleGraph } from './graph';
 import type { CreateRoles, DropRoles } from './model';
 
-export function planCreateRoles(intent: CreateRoles, situation: Situation, known: KnownAccounts): Plan {
+export function planCreateRoles(intent: CreateRoles, context: PlanContext, known: KnownAccounts): Plan {
   const { ifNotExists } = intent;
   const roles = uniqueBy(intent.roles, accountKey);
   const existing = roles.filter((role) => known?.has(accountKey(role)));
@@ -35,7 +35,7 @@ export function planCreateRoles(intent: CreateRoles, situation: Situation, known
     subjects: { accounts: fresh },
     steps: fresh.length > 0 || ifNotExists ? [step] : [],
     problems: [
-      ...abilityProblems(situation, 'createRoles'),
+      ...abilityProblems(context, 'createRoles'),
       ...(existing.length > 0 && !ifNotExists
         ? [{ path: 'roles', message: `Already there: ${labels(existing)}.` }]
         : []),
@@ -61,7 +61,7 @@ export function memberNotices(graph: RoleGraph | undefined, roles: readonly Acco
 
 export function planDropRoles(
   intent: DropRoles,
-  situation: Situation,
+  context: PlanContext,
   found: { known: KnownAccounts; graph?: RoleGraph; dependents: Dependents },
 ): Plan {
   const { known, graph, dependents } = found;
@@ -92,13 +92,13 @@ export function planDropRoles(
     subjects: { accounts: roles },
     steps: !known || present.length > 0 || intent.ifExists ? [step] : [],
     problems: [
-      ...abilityProblems(situation, 'dropRoles'),
+      ...abilityProblems(context, 'dropRoles'),
       ...(intent.ifExists ? [] : missingProblems(roles, known)),
-      ...reachProblems(situation, roles, known),
-      ...selfProblems(situation, roles, 'drop'),
-      ...mandatoryProblems(situation, roles, 'dropped'),
+      ...reachProblems(context, roles, known),
+      ...selfProblems(context, roles, 'drop'),
+      ...mandatoryProblems(context, roles, 'dropped'),
       ...problemFor(
-        holds(situation.operator, 'CREATE USER') ? [] : unlocked,
+        holds(context.operator, 'CREATE USER') ? [] : unlocked,
         (who) => `DROP ROLE alone drops only locked accounts. Dropping ${who} needs CREATE USER.`,
       ),
     ],
@@ -119,7 +119,7 @@ export function planDropRoles(
         'Without SELECT on mysql.* you cannot see who holds this role, or whether it is an account that signs in.',
       ),
       ...memberNotices(graph, roles),
-      ...dependentNotices(situation, dependents).filter(({ items }) => items),
+      ...dependentNotices(context, dependents).filter(({ items }) => items),
     ],
   });
 }

@@ -3,47 +3,51 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { providerOf } from '@/lib/mysql/names/providers';
 import { lacking } from '@/lib/mysql/server/abilities';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { roleAdminProblems } from '@/lib/roles/plan-assign';
 import { lacksCredential } from './account-steps';
-import { fitGrants, type Fitted } from './adapt-grants';
-import type { Current } from './inspect-current';
+import { adaptGrants, type Adapted } from './adapt-grants';
+import type { CurrentState } from './inspect-current';
 import { isRoleState, withRolePlugin, type AccountState } from './state';
 
-export function acceptsPlugin({ server, operator }: Situation, plugin: string): boolean {
+export function acceptsPlugin({ server, operator }: PlanContext, plugin: string): boolean {
   const isAllowed = (server.requiredPlugin ?? plugin) === plugin || holds(operator, 'AUTHENTICATION_POLICY_ADMIN');
   return isAllowed && server.plugins.includes(plugin);
 }
 
 /** Why the rest of the file rules out that this member holds this role, if it does. */
-export type RoleObjection = (member: AccountName, role: AccountName) => string | undefined;
+export type RoleRefusalCheck = (member: AccountName, role: AccountName) => string | undefined;
 
-const unchanged = (value: AccountState): Fitted<AccountState> => ({ value, translated: [], leftOut: [] });
+const unchanged = (value: AccountState): Adapted<AccountState> => ({ value, translated: [], leftOut: [] });
 
-function fitCredential(from: AccountState | undefined, to: AccountState, situation: Situation): Fitted<AccountState> {
-  const { requiredPlugin = USUAL_PLUGIN, passwordPolicy } = situation.server;
-  const fitted = unchanged(to);
-  if (!PASSWORD_PLUGINS.includes(to.plugin) || isRoleState(to)) return fitted;
-  if (from?.plugin !== to.plugin && !acceptsPlugin(situation, to.plugin) && PASSWORD_PLUGINS.includes(requiredPlugin)) {
-    fitted.value = { ...to, plugin: requiredPlugin, hash: undefined };
-    fitted.translated.push(
+function adaptCredential(
+  from: AccountState | undefined,
+  to: AccountState,
+  context: PlanContext,
+): Adapted<AccountState> {
+  const { requiredPlugin = USUAL_PLUGIN, passwordPolicy } = context.server;
+  const adapted = unchanged(to);
+  if (!PASSWORD_PLUGINS.includes(to.plugin) || isRoleState(to)) return adapted;
+  if (from?.plugin !== to.plugin && !acceptsPlugin(context, to.plugin) && PASSWORD_PLUGINS.includes(requiredPlugin)) {
+    adapted.value = { ...to, plugin: requiredPlugin, hash: undefined };
+    adapted.translated.push(
       `${to.plugin} cannot be used here, and becomes ${requiredPlugin}${to.hash ? ', which cannot take its hash' : ''}`,
     );
   }
   if (to.password === 'none' && from?.password !== 'none' && passwordPolicy && breaksPolicy('', passwordPolicy)) {
-    fitted.value = { ...fitted.value, password: 'set' };
-    fitted.translated.push('this server’s policy refuses an empty password');
+    adapted.value = { ...adapted.value, password: 'set' };
+    adapted.translated.push('this server’s policy refuses an empty password');
   }
-  return fitted;
+  return adapted;
 }
 
 /** A file must not shut out whoever imports it. */
-function fitOwnAccount(
+function adaptOwnAccount(
   from: AccountState | undefined,
   to: AccountState,
-  { operator }: Situation,
-): Fitted<AccountState> {
+  { operator }: PlanContext,
+): Adapted<AccountState> {
   if (!from || !sameAccount(to, operator.name)) return unchanged(to);
   const { plugin, password, hash, mapping, factors } = from;
   const value = lacksCredential(from, to) ? { ...to, plugin, password, hash, mapping, factors } : to;
@@ -59,18 +63,18 @@ function fitOwnAccount(
   };
 }
 
-function fitRoles(
+function adaptRoles(
   from: AccountState | undefined,
   to: AccountState,
-  situation: Situation,
-  current: Current,
-  whyNotRole: RoleObjection,
-): Fitted<AccountState> {
-  const { operator, server } = situation;
+  context: PlanContext,
+  current: CurrentState,
+  whyNotRole: RoleRefusalCheck,
+): Adapted<AccountState> {
+  const { operator, server } = context;
   const isAmong = (names: AccountName[] | undefined, role: AccountName): boolean =>
     !!names?.some((name) => sameAccount(name, role));
   const whyBeyondOperator = (role: AccountName): string | undefined => {
-    if (roleAdminProblems(situation, [role]).length > 0) return 'That needs ROLE_ADMIN.';
+    if (roleAdminProblems(context, [role]).length > 0) return 'That needs ROLE_ADMIN.';
     const isSystem = current.accounts.get(accountKey(role))?.holdsSystemUser;
     return isSystem && !holds(operator, 'SYSTEM_USER') ? 'That needs SYSTEM_USER.' : undefined;
   };
@@ -102,7 +106,7 @@ function fitRoles(
   leftOut.push(...ungranted.map((role) => `Its default role ${accountLabel(role)} is not among its roles.`));
   const defaultRoles = to.defaultRoles.filter((role) => isAmong(usable, role));
   const earlier = from?.defaultRoles ?? [];
-  const refusal = defaultRoles.some((role) => !isAmong(earlier, role)) && lacking(situation, 'alterAccounts');
+  const refusal = defaultRoles.some((role) => !isAmong(earlier, role)) && lacking(context, 'alterAccounts');
   if (refusal) leftOut.push(`Its default roles. ${refusal}`);
   return {
     value: { ...to, roles, defaultRoles: refusal ? earlier.filter((role) => isAmong(roles, role)) : defaultRoles },
@@ -112,17 +116,17 @@ function fitRoles(
 }
 
 /** An account from elsewhere, as this server can hold it and this operator can make it. */
-export function fitAccount(
+export function adaptAccount(
   from: AccountState | undefined,
   given: AccountState,
-  situation: Situation,
-  current: Current,
-  whyNotRole: RoleObjection,
-): Fitted<AccountState> {
-  const credential = fitCredential(from, withRolePlugin(given), situation);
-  const own = fitOwnAccount(from, credential.value, situation);
-  const roles = fitRoles(from, own.value, situation, current, whyNotRole);
-  const grants = fitGrants(from?.grants ?? [], given.grants, situation, current);
+  context: PlanContext,
+  current: CurrentState,
+  whyNotRole: RoleRefusalCheck,
+): Adapted<AccountState> {
+  const credential = adaptCredential(from, withRolePlugin(given), context);
+  const own = adaptOwnAccount(from, credential.value, context);
+  const roles = adaptRoles(from, own.value, context, current, whyNotRole);
+  const grants = adaptGrants(from?.grants ?? [], given.grants, context, current);
   const parts = [credential, own, roles, grants];
   return {
     value: { ...roles.value, grants: grants.value },

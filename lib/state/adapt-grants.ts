@@ -3,11 +3,11 @@ import { mayPassOn, mayTakeAway } from '@/lib/grants/pass-on';
 import { asStored, changedGrants } from '@/lib/grants/plan';
 import { GLOBAL, grantKey, grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
 import { isDynamic } from '@/lib/mysql/privileges/levels';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { firstWildcard, unescapePattern } from '@/lib/util/like';
 import { groupBy, uniqueBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
-import type { Current } from './inspect-current';
+import type { CurrentState } from './inspect-current';
 
 /** Privileges that MySQL has replaced, each with all that took its place. */
 const SUCCESSORS: Record<string, string[]> = { SET_USER_ID: ['SET_ANY_DEFINER', 'ALLOW_NONEXISTENT_DEFINER'] };
@@ -15,7 +15,7 @@ const SUCCESSORS: Record<string, string[]> = { SET_USER_ID: ['SET_ANY_DEFINER', 
 const BEYOND_OPERATOR = 'You do not hold that with the grant option, or a partial revoke of yours is in the way.';
 
 /** Something as near to what was wanted as this server and operator allow, and how it differs. */
-export interface Fitted<Value> {
+export interface Adapted<Value> {
   value: Value;
   translated: string[];
   leftOut: string[];
@@ -23,12 +23,12 @@ export interface Fitted<Value> {
   differences?: string[];
 }
 
-type Target = Pick<Current, 'privileges' | 'databases' | 'exists'>;
+type ServerObjects = Pick<CurrentState, 'privileges' | 'databases' | 'exists'>;
 
 /** The same access, in this server's terms. */
-function translate(grant: Grant, wanted: readonly Grant[], { server }: Situation, target: Target): Grant[] {
+function translate(grant: Grant, wanted: readonly Grant[], { server }: PlanContext, objects: ServerObjects): Grant[] {
   const { scope, privilege } = grant;
-  const isKnown = (name: string): boolean => target.privileges.includes(name);
+  const isKnown = (name: string): boolean => objects.privileges.includes(name);
   if (isDynamic(privilege) && !isKnown(privilege)) {
     if (SUCCESSORS[privilege]?.every(isKnown))
       return SUCCESSORS[privilege].map((successor) => ({ ...grant, privilege: successor }));
@@ -41,25 +41,25 @@ function translate(grant: Grant, wanted: readonly Grant[], { server }: Situation
   }
   // With partial_revokes ON a backslash is a plain character, so an escaped name would match nothing.
   if (scope.level === 'database' && server.partialRevokes && firstWildcard(scope.database) < 0) {
-    const database = target.databases.includes(scope.database) ? scope.database : unescapePattern(scope.database);
+    const database = objects.databases.includes(scope.database) ? scope.database : unescapePattern(scope.database);
     if (database !== scope.database) return [{ ...grant, scope: { ...scope, database } }];
   }
   return [grant];
 }
 
 /** What the account holds already is never translated or left out. */
-export function fitGrants(
+export function adaptGrants(
   held: readonly Grant[],
   given: readonly Grant[],
-  situation: Situation,
-  target: Target,
-): Fitted<Grant[]> {
-  const { server, operator } = situation;
+  context: PlanContext,
+  objects: ServerObjects,
+): Adapted<Grant[]> {
+  const { server, operator } = context;
   const heldKeys = new Set(held.map(grantKey));
   const translated: string[] = [];
   const inOwnTerms = given.flatMap((written) => {
     const grant = asStored(written, server);
-    const result = heldKeys.has(grantKey(grant)) ? [grant] : translate(grant, given, situation, target);
+    const result = heldKeys.has(grantKey(grant)) ? [grant] : translate(grant, given, context, objects);
     if (result[0] !== grant) translated.push(`${grantLabel(grant)} becomes ${listed(result.map(grantLabel))}`);
     return result;
   });
@@ -67,10 +67,10 @@ export function fitGrants(
   const { added, removed } = changedGrants(held, wanted);
 
   const whyNot = (grant: Grant): string | undefined => {
-    if (isDynamic(grant.privilege) && !target.privileges.includes(grant.privilege))
+    if (isDynamic(grant.privilege) && !objects.privileges.includes(grant.privilege))
       return 'This server has no such privilege.';
     if (!mayPassOn(operator, grant)) return BEYOND_OPERATOR;
-    return whyUngrantable(grant, added, target.exists);
+    return whyUngrantable(grant, added, objects.exists);
   };
   const refused = added.flatMap((grant) => {
     const reason = whyNot(grant);

@@ -1,5 +1,5 @@
 import type { Account } from '@/lib/accounts/settings';
-import type { Scene } from '@/lib/firewall/profiles/context';
+import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { readPrivilegeNames } from '@/lib/grants/inspect';
@@ -15,7 +15,7 @@ import { readAccountStates } from './inspect';
 import type { AccountState } from './state';
 
 /** The server as it is, for the accounts and profiles in question. */
-export interface Current {
+export interface CurrentState {
   /** With their hashes. */
   states: AccountState[];
   /** At least these accounts and the roles that they are to hold. */
@@ -26,17 +26,17 @@ export interface Current {
   privileges: string[];
   databases: string[];
   exists: ExistenceTest;
-  scene: Scene | 'none' | 'hidden';
+  scene: FirewallContext | 'none' | 'hidden';
   profiles: WholeProfile[];
 }
 
 /** Reads what it takes to reach these states, and the other accounts and profiles that are named. */
-export async function inspectCurrent(
+export async function inspectCurrentState(
   context: Context,
   wanted: AccountState[],
   others: AccountName[],
   refs: ProfileRef[],
-): Promise<Current> {
+): Promise<CurrentState> {
   const { db } = context;
   const roles = wanted.flatMap((account) => account.roles);
   const names = [...wanted, ...roles, ...others];

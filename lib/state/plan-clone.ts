@@ -7,7 +7,7 @@ import { mayPassOn } from '@/lib/grants/pass-on';
 import { passOnProblems } from '@/lib/grants/plan';
 import { accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { listNotice, type Plan } from '@/lib/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
@@ -31,12 +31,12 @@ export interface ClonePlan {
 /** Adds the source's grants and roles to a plan that creates accounts. The form's default roles replace the source's. */
 export function planClone(
   plan: Plan,
-  situation: Situation,
+  context: PlanContext,
   { account, grants: held, graph, exists }: CloneSource,
   defaultRoles: AccountName[],
 ): ClonePlan {
   const whyNot = (grant: Grant): string | undefined =>
-    mayPassOn(situation.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
+    mayPassOn(context.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
   const grants = held.filter((grant) => !whyNot(grant));
   const leftOut = held.filter(whyNot).map((grant) => `${grantLabel(grant)}. ${whyNot(grant)}`);
   const clones = plan.subjects.accounts ?? [];
@@ -63,9 +63,9 @@ export function planClone(
     steps: plan.steps.length > 0 ? [...plan.steps, ...steps] : [],
     problems: [
       ...plan.problems,
-      ...passOnProblems(situation.operator, grants),
+      ...passOnProblems(context.operator, grants),
       ...roleAdminProblems(
-        situation,
+        context,
         kept.map(({ role }) => role),
       ),
     ],

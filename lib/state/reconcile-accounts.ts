@@ -6,14 +6,14 @@ import { whyNameIsTaken } from '@/lib/leftovers/plan';
 import { accountKey, accountLabel, nameOnly } from '@/lib/mysql/names/account';
 import { providerOf } from '@/lib/mysql/names/providers';
 import { lacking } from '@/lib/mysql/server/abilities';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { compare, listNotice, noticeIf, type Comparison, type Notice } from '@/lib/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
 import { loopProblems } from '@/lib/roles/plan-assign';
 import { count } from '@/lib/util/words';
 import { accountSteps, lacksCredential, PHASES, type PhasedSteps } from './account-steps';
-import { acceptsPlugin, fitAccount, type RoleObjection } from './adapt-account';
-import type { Current } from './inspect-current';
+import { acceptsPlugin, adaptAccount, type RoleRefusalCheck } from './adapt-account';
+import type { CurrentState } from './inspect-current';
 import { accountLines, isRoleState, type AccountState } from './state';
 
 /** In hexadecimal. MySQL refuses a hash of another shape. */
@@ -38,7 +38,7 @@ export interface AccountsPart {
 }
 
 /** A reason of the caller's own to leave an account as it is. */
-export type Objection = (change: AccountChange) => string | undefined;
+export type RefusalCheck = (change: AccountChange) => string | undefined;
 
 const hasSteps = ({ phases }: AccountChange): boolean => PHASES.some((phase) => phases[phase].length > 0);
 
@@ -51,7 +51,7 @@ function graphAfter(graph: RoleGraph, wanted: AccountState[]): RoleGraph {
 }
 
 /** Gives the test of why none of an account's statements should be tried. */
-function refusalTest(situation: Situation, wanted: AccountState[], current: Current): Objection {
+function refusalTest(context: PlanContext, wanted: AccountState[], current: CurrentState): RefusalCheck {
   const keys = new Set(wanted.map(accountKey));
   const leftovers = new Map(current.leftovers.map((leftover) => [accountKey(leftover), leftover]));
   return ({ from, to, phases }) => {
@@ -62,19 +62,19 @@ function refusalTest(situation: Situation, wanted: AccountState[], current: Curr
     );
     if (missingRoles.length > 0) return `There is no role ${labels(missingRoles)}, here or in the file.`;
     const changesPlugin = from?.plugin !== to.plugin && !isRoleState(to);
-    if (changesPlugin && !acceptsPlugin(situation, to.plugin))
+    if (changesPlugin && !acceptsPlugin(context, to.plugin))
       return `The plugin ${to.plugin} is not active on this server, or authentication_policy forbids it.`;
     if (changesPlugin && from?.password === 'set' && to.password !== 'none' && !to.hash && !to.mapping)
       return `Changing its plugin to ${to.plugin} needs a password or hash.`;
     if (to.hash && to.hash !== from?.hash && HASH_SHAPES[to.plugin]?.test(to.hash) === false)
       return `Its hash is not one of ${to.plugin}.`;
     const ability = from ? 'alterAccounts' : isRoleState(to) ? 'createRoles' : 'createAccounts';
-    const refusal = phases.define.length > 0 && lacking(situation, ability);
+    const refusal = phases.define.length > 0 && lacking(context, ability);
     if (refusal) return refusal;
     return [
-      ...reachProblems(situation, [to], current.accounts),
+      ...reachProblems(context, [to], current.accounts),
       ...unalterableProblems([to], current.accounts),
-      ...stateProblems(to.grants, situation.server),
+      ...stateProblems(to.grants, context.server),
     ][0]?.message;
   };
 }
@@ -97,7 +97,7 @@ function isOpen(state: AccountState | undefined): boolean {
 }
 
 /** New database grants that will give less, or more, than they seem to. */
-function spellingRemarks({ from, to }: AccountChange, { server }: Situation, { databases }: Current): string[] {
+function spellingRemarks({ from, to }: AccountChange, { server }: PlanContext, { databases }: CurrentState): string[] {
   const { added } = changedGrants(from?.grants ?? [], to.grants);
   const spellings = added.flatMap(({ scope }) =>
     scope.level === 'database' && /[%_\\]/.test(scope.database) ? [scope.database] : [],
@@ -109,23 +109,27 @@ function spellingRemarks({ from, to }: AccountChange, { server }: Situation, { d
 }
 
 export function reconcileAccounts(
-  situation: Situation,
+  context: PlanContext,
   given: AccountState[],
-  current: Current,
-  objection: Objection,
+  current: CurrentState,
+  whyNotByCaller: RefusalCheck,
 ): AccountsPart {
   const wanted = given.filter((account) => !providerOf(account));
   const present = new Map(current.states.map((state) => [accountKey(state), state]));
-  const whyNot = refusalTest(situation, wanted, current);
+  const whyNot = refusalTest(context, wanted, current);
   const graph = graphAfter(current.graph, wanted);
   const leftOutRoles = new Set<string>();
-  const whyNotRole: RoleObjection = (member, role) =>
+  const whyNotRole: RoleRefusalCheck = (member, role) =>
     leftOutRoles.has(accountKey(role)) ? 'That role is left out.' : loopProblems(graph, [{ member, role }])[0]?.message;
   const consider = (account: AccountState) => {
     const from = present.get(accountKey(account));
-    const { value: to, ...remarks } = fitAccount(from, account, situation, current, whyNotRole);
+    const { value: to, ...remarks } = adaptAccount(from, account, context, current, whyNotRole);
     const change = { from, to, phases: accountSteps(from, to) };
-    return { ...change, ...remarks, refusal: hasSteps(change) ? (objection(change) ?? whyNot(change)) : undefined };
+    return {
+      ...change,
+      ...remarks,
+      refusal: hasSteps(change) ? (whyNotByCaller(change) ?? whyNot(change)) : undefined,
+    };
   };
   // Roles first, so that the members of one that is left out still get everything else.
   const roles = new Set(wanted.flatMap((account) => account.roles.map(accountKey)));
@@ -170,10 +174,10 @@ export function reconcileAccounts(
       ...listNotice(
         'warning',
         'Check how these database names are spelled:',
-        changes.flatMap((change) => spellingRemarks(change, situation, current)),
+        changes.flatMap((change) => spellingRemarks(change, context, current)),
       ),
       ...unresolvedHostNotices(
-        situation,
+        context,
         changes.flatMap(({ from, to }) => (from || isRoleState(to) ? [] : [to])),
       ),
       ...noticeIf(

@@ -1,6 +1,6 @@
 import type { Firewall } from '@/lib/firewall/profiles/backend';
-import { shortfallsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
-import { firewallProblems, protectionNotices, type Scene } from '@/lib/firewall/profiles/context';
+import { limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { firewallProblems, protectionNotices, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { riskNotices, rulesFrom } from '@/lib/firewall/profiles/new-rules';
 import { blankProfile, findProfile, NO_RULES, profileLabel, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
@@ -9,7 +9,7 @@ import { looksNormalised } from '@/lib/firewall/rules/server-digest';
 import { compare, listNotice, noticeIf, type Comparison, type Notice, type Step } from '@/lib/plan/plan';
 import { without } from '@/lib/util/lists';
 import { toProfileState } from './inspect';
-import type { Current } from './inspect-current';
+import type { CurrentState } from './inspect-current';
 import { profileLines, type ProfileState } from './state';
 
 export interface ProfilesPart {
@@ -26,14 +26,19 @@ function carryOverNotices({ backend, maxDigestLength }: Firewall, { name, rules,
     const text = `${name}: it will match exactly, since tolerant matching needs an upgrade of the built-in firewall.`;
     return noticeIf(matching === 'TOLERANT' && !backend.hasMatching, 'warning', text);
   }
-  return shortfallsOnEnterprise(rules, matching, maxDigestLength).map((shortfall) => ({
+  return limitsOnEnterprise(rules, matching, maxDigestLength).map((limit) => ({
     level: 'warning',
-    text: `${name}: ${shortfall.text}`,
-    items: shortfall.rules.slice(0, 200).map(inBrief),
+    text: `${name}: ${limit.text}`,
+    items: limit.rules.slice(0, 200).map(inBrief),
   }));
 }
 
-function addProfile(part: ProfilesPart, scene: Scene, from: WholeProfile | undefined, given: ProfileState): void {
+function addProfile(
+  part: ProfilesPart,
+  scene: FirewallContext,
+  from: WholeProfile | undefined,
+  given: ProfileState,
+): void {
   const { backend } = scene.firewall;
   const present = from ?? { ...blankProfile(given, backend), rules: NO_RULES };
   const checked = rulesFrom(scene.firewall, present, { add: given.rules, statements: [], normalised: [] });
@@ -73,7 +78,7 @@ function addProfile(part: ProfilesPart, scene: Scene, from: WholeProfile | undef
   part.changes.push({ to, steps });
 }
 
-export function reconcileProfiles(wanted: ProfileState[], { scene, profiles }: Current): ProfilesPart {
+export function reconcileProfiles(wanted: ProfileState[], { scene, profiles }: CurrentState): ProfilesPart {
   const part: ProfilesPart = { changes: [], refusals: [], comparison: [], notices: [] };
   if (typeof scene === 'string') {
     const reason =

@@ -1,13 +1,13 @@
 import { abilityProblems, selfNotices } from '@/lib/accounts/guards';
 import { profileKey, profileLabel, refOnly } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { listNotice, makePlan, type Plan, type Step } from '@/lib/plan/plan';
 import { groupBy } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { PHASES } from './account-steps';
-import type { Current } from './inspect-current';
-import { reconcileAccounts, type AccountChange, type Objection } from './reconcile-accounts';
+import type { CurrentState } from './inspect-current';
+import { reconcileAccounts, type AccountChange, type RefusalCheck } from './reconcile-accounts';
 import { reconcileProfiles } from './reconcile-profiles';
 import type { AccountState, ProfileState, State } from './state';
 
@@ -33,7 +33,7 @@ function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => P
   };
 }
 
-export interface Reconciled {
+export interface ReconcilePlan {
   plan: Plan;
   /** The accounts that change, as they will be. */
   accounts: AccountState[];
@@ -45,19 +45,19 @@ export interface Reconciled {
  */
 export function planReconcile(
   title: string,
-  situation: Situation,
+  context: PlanContext,
   wanted: State,
-  current: Current,
-  objection?: Objection,
-): Reconciled {
+  current: CurrentState,
+  whyNotByCaller?: RefusalCheck,
+): ReconcilePlan {
   const profiles = reconcileProfiles(wanted.profiles, current);
   const refusedProtectors = protectorsAmong(profiles.refusals.map(({ profile }) => profile));
   const changedProtectors = protectorsAmong(profiles.changes.map(({ to }) => to));
-  const accounts = reconcileAccounts(situation, wanted.accounts, current, (change) => {
+  const accounts = reconcileAccounts(context, wanted.accounts, current, (change) => {
     const [protector] = refusedProtectors(change);
     return protector
       ? `It would lack the protection of ${profileLabel(protector)}, which is left out.`
-      : objection?.(change);
+      : whyNotByCaller?.(change);
   });
 
   const inPhases = (changes: AccountChange[]): Step[] =>
@@ -68,7 +68,7 @@ export function planReconcile(
       }),
     );
   // The operator's own account goes last, since changing it may end their right to change the others.
-  const isOwn = ({ to }: AccountChange): boolean => sameAccount(to, situation.operator.name);
+  const isOwn = ({ to }: AccountChange): boolean => sameAccount(to, context.operator.name);
   const steps = [
     ...profiles.changes.flatMap(({ to, steps: calls }) => inGroup(calls, profileKey(to), to.name)),
     ...inPhases(accounts.changes.filter((change) => !isOwn(change))),
@@ -84,7 +84,7 @@ export function planReconcile(
       headings: ['On the server now', 'Afterwards'],
       rows: [...accounts.comparison, ...profiles.comparison],
     },
-    problems: steps.length > 0 ? abilityProblems(situation, 'write') : [],
+    problems: steps.length > 0 ? abilityProblems(context, 'write') : [],
     notices: [
       ...listNotice(
         'warning',
@@ -97,7 +97,7 @@ export function planReconcile(
       ),
       ...accounts.notices,
       ...profiles.notices,
-      ...selfNotices(situation, names),
+      ...selfNotices(context, names),
     ],
   });
   return { plan, accounts: accounts.changes.map(({ to }) => to) };

@@ -13,7 +13,7 @@ const SUMMARY = /^((grand |sub-? ?)?totals?|sum|count|summe|gesamt|\(?\d+ (rows?
 /** The columns whose text must be exactly what was typed. */
 const EXACT_COLUMNS = ['user', 'host', 'password', 'roles'];
 
-export interface CellReading {
+export interface ParsedCell {
   text: string;
   /** It cannot be used. Neither this nor the note ever quotes a password. */
   error?: string;
@@ -21,7 +21,7 @@ export interface CellReading {
   note?: string;
 }
 
-function readNothing(column: string, text: string): CellReading {
+function readNothing(column: string, text: string): ParsedCell {
   if (column === 'require' && /^none$/i.test(text)) return { text };
   // These are also people's names.
   if (column === 'user' && /^(na|nan|nil|blank)$/i.test(text)) return { text, note: `“${text}” is taken as a name.` };
@@ -39,8 +39,8 @@ function readNothing(column: string, text: string): CellReading {
 }
 
 /** `doubt` is what a workbook stored in place of text. */
-export function readCell(column: string, text: string, doubt?: string): CellReading {
-  const refused = (error: string): CellReading => ({ text, error });
+export function readCell(column: string, text: string, doubt?: string): ParsedCell {
+  const refused = (error: string): ParsedCell => ({ text, error });
   if (NOTHING.test(text)) return readNothing(column, text);
   if (FORMULA_ERROR.test(text))
     return refused('It holds a spreadsheet’s error, or a formula that was never calculated.');

@@ -3,9 +3,9 @@ import { Failure } from '@/db/failure';
 import { labels, unalterableProblems } from '@/lib/accounts/guards';
 import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';
 import type { Account } from '@/lib/accounts/settings';
-import { DEFAULT_MAX_DIGEST_LENGTH, shortfallsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { DEFAULT_MAX_DIGEST_LENGTH, limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
 import { withRules } from '@/lib/firewall/profiles/inspect';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { inBrief } from '@/lib/firewall/rules/format';
 import { readLeftovers } from '@/lib/leftovers/inspect';
@@ -74,10 +74,10 @@ export function leftoverGap(leftover: Leftover): string {
 }
 
 function enterpriseGaps({ name, rules, matching }: WholeProfile): string[] {
-  return shortfallsOnEnterprise(rules.cached, matching, DEFAULT_MAX_DIGEST_LENGTH).flatMap((shortfall) => [
-    `To Enterprise Firewall, part of what ${name} allows. ${shortfall.text}`,
-    ...shortfall.rules.slice(0, MOST_RULES_NAMED).map((rule) => `  ${name}: ${inBrief(rule)}`),
-    ...(shortfall.rules.length > MOST_RULES_NAMED ? [`  ${name}: export its rules to .fwr for the whole list.`] : []),
+  return limitsOnEnterprise(rules.cached, matching, DEFAULT_MAX_DIGEST_LENGTH).flatMap((limit) => [
+    `To Enterprise Firewall, part of what ${name} allows. ${limit.text}`,
+    ...limit.rules.slice(0, MOST_RULES_NAMED).map((rule) => `  ${name}: ${inBrief(rule)}`),
+    ...(limit.rules.length > MOST_RULES_NAMED ? [`  ${name}: export its rules to .fwr for the whole list.`] : []),
   ]);
 }
 
@@ -93,7 +93,7 @@ export async function exportServer(
   const selected = reached?.filter((name) => !providerOf(name));
   const leftovers = await readLeftovers(db, selected);
   const { states, accounts } = await readAccountStates(db, selected, withHashes);
-  const scene = await inspectScene(context);
+  const scene = await inspectFirewallContext(context);
   const available = typeof scene === 'string' ? [] : scene.profiles;
   const missing = [
     ...without(

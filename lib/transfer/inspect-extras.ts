@@ -1,5 +1,5 @@
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
-import { inspectScene } from '@/lib/firewall/profiles/inspect-context';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, accountLabel, compareAccounts } from '@/lib/mysql/names/account';
@@ -12,7 +12,7 @@ import type { Snapshot } from './snapshot';
 /** What the server has and the snapshot lacks. An import never drops it. */
 export async function inspectExtras(context: Context, snapshot: Snapshot): Promise<Notice[]> {
   const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
-  const scene = await inspectScene(context);
+  const scene = await inspectFirewallContext(context);
   const accounts = (await readPrincipals(context)).filter((name) => !isSystem(name) && !known.has(accountKey(name)));
   const profiles = typeof scene === 'string' ? [] : scene.profiles.filter((profile) => !known.has(profileKey(profile)));
   const leftovers = (await readLeftovers(context.db)).map(leftoverGap);

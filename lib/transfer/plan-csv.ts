@@ -5,7 +5,7 @@ import { authenticationProblems } from '@/lib/accounts/plan-authentication';
 import { createSteps } from '@/lib/accounts/plan-create';
 import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
 import { accountKey, accountLabel } from '@/lib/mysql/names/account';
-import type { ServerFacts, Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext, ServerFacts } from '@/lib/mysql/server/facts';
 import { listNotice, makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import type { CsvAccount, CsvAccounts, Remark } from './csv-accounts';
@@ -38,13 +38,13 @@ function describe({ number, column, message }: Remark): string {
 
 export function planCsv(
   source: string,
-  situation: Situation,
+  context: PlanContext,
   { accounts, errors, notes }: CsvAccounts,
   known: KnownAccounts,
 ): Plan {
   const existing = accounts.filter(({ name }) => known?.has(accountKey(name)));
   const fresh = accounts.filter(({ name }) => !known?.has(accountKey(name)));
-  const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, situation.server, known))].sort(
+  const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, context.server, known))].sort(
     (left, right) => left.number! - right.number!,
   );
   const random = fresh.filter(({ authentication }) => authentication.method === 'random').length;
@@ -61,13 +61,13 @@ export function planCsv(
     subjects: { accounts: fresh.map(({ name }) => name) },
     steps: all.length > 0 ? [] : steps,
     problems: [
-      ...(fresh.length > 0 ? abilityProblems(situation, 'createAccounts') : []),
+      ...(fresh.length > 0 ? abilityProblems(context, 'createAccounts') : []),
       ...all.map((error) => ({ message: describe(error) })),
     ],
     notices: [
       ...listNotice('warning', 'Check how the file was read:', notes.map(describe)),
       ...unresolvedHostNotices(
-        situation,
+        context,
         fresh.map(({ name }) => name),
       ),
       ...(existing.length > 0

@@ -1,10 +1,10 @@
 import { hostProblem, userNameProblem } from '@/lib/accounts/name-rules';
 import { accountKey, accountLabel, isReserved, type AccountName } from '@/lib/mysql/names/account';
 import { providerOf } from '@/lib/mysql/names/providers';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { listNotice } from '@/lib/plan/plan';
-import type { Current } from '@/lib/state/inspect-current';
-import { planReconcile, type Reconciled } from '@/lib/state/reconcile';
+import type { CurrentState } from '@/lib/state/inspect-current';
+import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile';
 import type { State } from '@/lib/state/state';
 
 /** The form's rules, except that an empty host is how old servers wrote "any". */
@@ -13,8 +13,13 @@ function nameProblem(name: AccountName): string | undefined {
   return userNameProblem(name.user) ?? (name.host === '' ? undefined : hostProblem(name.host));
 }
 
-export function planSnapshot(title: string, situation: Situation, snapshot: State, current: Current): Reconciled {
-  const { plan, accounts } = planReconcile(title, situation, snapshot, current, ({ from, to }) =>
+export function planSnapshot(
+  title: string,
+  context: PlanContext,
+  snapshot: State,
+  current: CurrentState,
+): ReconcilePlan {
+  const { plan, accounts } = planReconcile(title, context, snapshot, current, ({ from, to }) =>
     from ? undefined : nameProblem(to),
   );
   const odd = snapshot.accounts.filter(nameProblem);

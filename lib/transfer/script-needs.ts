@@ -4,7 +4,7 @@ import { isDynamic } from '@/lib/mysql/privileges/levels';
 import { literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 
 /** Something that a statement needs of the server that replays it. */
-export interface Need {
+export interface Precondition {
   test: Sql;
   /** What to say where it is lacking. */
   lack: string;
@@ -23,26 +23,26 @@ const isListed = (table: Sql, where: Sql): Sql =>
   sql`EXISTS (SELECT 1 FROM information_schema.${table} WHERE ${where})`;
 const ACTIVE = sql`PLUGIN_STATUS = 'ACTIVE'`;
 
-export const NO_PASSWORD_POLICY: Need = {
+export const NO_PASSWORD_POLICY: Precondition = {
   test: sql`VALIDATE_PASSWORD_STRENGTH('Any-text-1') = 0`,
   lack: 'the password policy refuses an empty password',
 };
 
-export const PARTIAL_REVOKES: Need = { test: sql`@@partial_revokes`, lack: 'partial_revokes is OFF' };
+export const PARTIAL_REVOKES: Precondition = { test: sql`@@partial_revokes`, lack: 'partial_revokes is OFF' };
 
-export function needPlugin(plugin: string): Need {
+export function needPlugin(plugin: string): Precondition {
   return {
     test: isListed(sql`PLUGINS`, sql`PLUGIN_NAME = ${literal(plugin)} AND ${ACTIVE}`),
     lack: `the plugin ${plugin} is not loaded`,
   };
 }
 
-export function needRole(role: AccountName): Need {
+export function needRole(role: AccountName): Precondition {
   const where = sql`USER = ${literal(role.user)} AND HOST = ${literal(role.host)}`;
   return { test: isListed(sql`USER_ATTRIBUTES`, where), lack: `there is no role ${accountLabel(role)}` };
 }
 
-export function needMandatoryRole(role: AccountName): Need {
+export function needMandatoryRole(role: AccountName): Precondition {
   return {
     test: sql`LOCATE(${literal(role.user)}, @@mandatory_roles)`,
     lack: `${accountLabel(role)} is not a mandatory role`,
@@ -50,7 +50,7 @@ export function needMandatoryRole(role: AccountName): Need {
 }
 
 /** For an account that may be on the replaying server already, in a state in which MySQL refuses to change it. */
-export function needAlterable({ user, host }: AccountName): Need {
+export function needAlterable({ user, host }: AccountName): Precondition {
   const plugin = sql`(SELECT LOWER(plugin) FROM mysql.user WHERE User = ${literal(user)} AND Host = ${literal(host)})`;
   const isLoaded = isListed(sql`USER_PRIVILEGES`, sql`GRANTEE = ${literal(`'${user}'@'${host}'`)}`);
   return {
@@ -70,7 +70,7 @@ function objectTest(scope: Scope): Sql | undefined {
   return isListed(sql`COLUMNS`, sql`${table} AND COLUMN_NAME = ${literal(scope.column)}`);
 }
 
-export function needOfGrant({ scope, privilege }: Grant): Need | undefined {
+export function needOfGrant({ scope, privilege }: Grant): Precondition | undefined {
   if (isDynamic(privilege) && !ALWAYS_KNOWN.includes(privilege)) {
     const test = isListed(sql`USER_PRIVILEGES`, sql`PRIVILEGE_TYPE = ${literal(privilege)}`);
     return { test, lack: `nobody on this server has the privilege ${privilege}` };

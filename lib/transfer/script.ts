@@ -18,7 +18,7 @@ import {
   needRole,
   NO_PASSWORD_POLICY,
   PARTIAL_REVOKES,
-  type Need,
+  type Precondition,
 } from './script-needs';
 
 // The stock client stops at the first error. So a statement that may fail runs only where what it needs is there.
@@ -27,7 +27,7 @@ const comment = (text: string): string => `-- ${text.replace(/\p{Cc}/gu, '?')}\n
 const section = (heading: string, statements: Sql[]): string =>
   statements.length > 0 ? `\n${comment(heading)}${statements.map(({ text }) => `${text};\n`).join('')}` : '';
 
-function either(needs: Need[], statement: Sql, otherwise: Sql): Sql {
+function either(needs: Precondition[], statement: Sql, otherwise: Sql): Sql {
   const test = join(
     needs.map((need) => need.test),
     ' AND ',
@@ -37,14 +37,14 @@ function either(needs: Need[], statement: Sql, otherwise: Sql): Sql {
 
 const warning = (text: string): Sql => sql`SELECT ${literal(text)} AS warning`;
 
-function onlyWith(needs: Need[], holder: AccountName, steps: Step[]): Sql[] {
+function onlyWith(needs: Precondition[], holder: AccountName, steps: Step[]): Sql[] {
   if (needs.length === 0) return steps.map((step) => step.sql);
   const skipped = warning(`Skipped for ${accountLabel(holder)}: ${needs.map(({ lack }) => lack).join(', or ')}.`);
   return steps.map((step) => either(needs, step.sql, skipped));
 }
 
 /** Where its way of signing in cannot be had, an account is created locked, so that its grants still have a holder. */
-function definitions(account: AccountState, always: Need[]): Sql[] {
+function definitions(account: AccountState, always: Precondition[]): Sql[] {
   const { plugin, password } = account;
   const [create, ...rest] = accountSteps(undefined, account, true).define;
   const hasNoPassword = password === 'none' && PASSWORD_PLUGINS.includes(plugin) && !isRoleState(account);
@@ -70,14 +70,14 @@ function definitions(account: AccountState, always: Need[]): Sql[] {
   ];
 }
 
-function privileges(account: AccountState, always: Need[], isWanted: (grant: Grant) => boolean): Sql[] {
+function privileges(account: AccountState, always: Precondition[], isWanted: (grant: Grant) => boolean): Sql[] {
   const restricted = account.grants
     .filter(({ scope }) => scope.level === 'restriction')
     .map(({ privilege }) => privilege);
   const creatable = account.grants
     .filter(({ privilege }) => privilege === 'CREATE')
     .map(({ scope }) => scopeKey(scope));
-  const needOf = (grant: Grant): Need | undefined => {
+  const needOf = (grant: Grant): Precondition | undefined => {
     const { scope, privilege } = grant;
     // Without its exceptions, a global privilege would give more than it did.
     if (['global', 'restriction'].includes(scope.level) && restricted.includes(privilege)) return PARTIAL_REVOKES;
@@ -102,7 +102,7 @@ function privileges(account: AccountState, always: Need[], isWanted: (grant: Gra
   });
 }
 
-function assignments(account: AccountState, always: Need[], exported: Set<string>): Sql[] {
+function assignments(account: AccountState, always: Precondition[], exported: Set<string>): Sql[] {
   const isExported = (role: AccountName): boolean => exported.has(accountKey(role));
   const isGranted = (role: AccountName): boolean => account.roles.some((held) => sameAccount(held, role));
   const whole = { ...account, grants: [] };
@@ -134,7 +134,7 @@ export interface ScriptSource {
 /** A script for the stock client. It sets its own sql_mode, and everything is created before anything names it. */
 export function writeScript({ accounts, profiles }: State, { notCarried, backend, unalterable }: ScriptSource): string {
   const exported = new Set(accounts.map(accountKey));
-  const forEach = (write: (account: AccountState, always: Need[]) => Sql[]): Sql[] =>
+  const forEach = (write: (account: AccountState, always: Precondition[]) => Sql[]): Sql[] =>
     accounts.flatMap((account) => write(account, unalterable.has(accountKey(account)) ? [needAlterable(account)] : []));
   const granting = (isWanted: (grant: Grant) => boolean): Sql[] =>
     forEach((account, always) => privileges(account, always, isWanted));

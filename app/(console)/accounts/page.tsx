@@ -3,7 +3,7 @@ import { consolePage } from '@/app/_server/console-page';
 import { AccountList } from '@/components/accounts/account-list';
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
-import { refusals } from '@/lib/mysql/server/abilities';
+import { missingAbilities } from '@/lib/mysql/server/abilities';
 
 export const metadata: Metadata = { title: 'Accounts' };
 
@@ -12,6 +12,6 @@ export default consolePage('/accounts', async (context, { query }) => (
     initial={await listAccounts(context.db, accountQuery.parse(query))}
     plugins={context.server.plugins}
     operator={context.operator.name}
-    cannot={refusals(context)}
+    cannot={missingAbilities(context)}
   />
 ));

@@ -7,7 +7,7 @@ import { RolesHeader } from '@/components/roles/roles-header';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
-import { refusals } from '@/lib/mysql/server/abilities';
+import { missingAbilities } from '@/lib/mysql/server/abilities';
 import { tabsOf } from '@/lib/navigation/paths';
 import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
@@ -16,7 +16,7 @@ export const metadata: Metadata = { title: 'Roles' };
 
 export default consolePage('/roles', async (context, { query }) => {
   const overview = await unlessDenied(inTurn(context, () => readRoleOverview(context)));
-  const cannot = refusals(context);
+  const cannot = missingAbilities(context);
   const { tabs, current } = tabsOf('/roles', { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (
     <>

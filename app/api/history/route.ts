@@ -4,5 +4,5 @@ import { runtime } from '@/lib/console/runtime';
 import { listHistory } from '@/lib/history/inspect';
 
 export const GET = readHandler(async (_, parameters) =>
-  listHistory(await requireContext(), runtime().recording, parameters),
+  listHistory(await requireContext(), runtime().history, parameters),
 );

@@ -3,7 +3,7 @@ import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { firewallEvents } from '@/db/schema/firewall';
 import type { Backend, Firewall } from '@/lib/firewall/profiles/backend';
-import type { Scene } from '@/lib/firewall/profiles/context';
+import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { LOG_KINDS, parseLogLine, type FirewallEvent } from '@/lib/firewall/profiles/event';
 import { readProfiles } from '@/lib/firewall/profiles/inspect';
 import { readEnforced, verdictAlone, type ReadProfile } from '@/lib/firewall/profiles/inspect-enforced';
@@ -101,7 +101,7 @@ async function stillOpen(
 /** Statements that these accounts ran, and that no rule describes. Undefined if the operator cannot read the events. */
 export async function readUnlearned(
   db: Database,
-  { firewall, profiles }: Scene,
+  { firewall, profiles }: FirewallContext,
   accounts: readonly string[],
 ): Promise<FirewallEvent[] | undefined> {
   const wanted = new Set(accounts);

@@ -1,4 +1,4 @@
-import { firewallProblems, type Scene } from '@/lib/firewall/profiles/context';
+import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
 import { planEditRules } from '@/lib/firewall/profiles/plan';
 import { profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
@@ -9,18 +9,18 @@ import type { SettleEvents } from './model';
 
 /** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */
 export function planSettleEvents(
-  scene: Scene,
+  context: FirewallContext,
   { allow, dismiss }: SettleEvents,
   events: FirewallEvent[],
   targets: WholeProfile[],
 ): Plan {
-  const { backend } = scene.firewall;
+  const { backend } = context.firewall;
   const byId = new Map(events.map((event) => [event.id, event]));
   const allowed = allow.flatMap(({ id, profile }) =>
     byId.has(id) ? [{ event: byId.get(id)!, target: profileKey(profile) }] : [],
   );
   const edits = targets.map((profile) =>
-    planEditRules(scene, profile, {
+    planEditRules(context, profile, {
       add: allowed
         .filter(({ event, target }) => target === profileKey(profile) && event.reason === 'NO_MATCH')
         .map(({ event }) => event.rule),
@@ -49,7 +49,7 @@ export function planSettleEvents(
       ),
     ],
     problems: [
-      ...firewallProblems(scene),
+      ...firewallProblems(context),
       ...(allowed.some(({ event }) => event.reason !== 'NO_MATCH')
         ? [{ message: 'A statement that was cut short or could not be read has no rule to allow.' }]
         : []),

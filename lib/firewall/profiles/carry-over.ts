@@ -6,17 +6,17 @@ import type { Matching } from './profile';
 
 export const DEFAULT_MAX_DIGEST_LENGTH = 1024;
 
-export interface Shortfall {
+export interface CarryOverLimit {
   text: string;
   rules: string[];
 }
 
 /** The rules that would not do in Enterprise Firewall what they do in the built-in one, by the reason. */
-export function shortfallsOnEnterprise(
+export function limitsOnEnterprise(
   rules: readonly string[],
   matching: Matching,
   maxDigestLength: number,
-): Shortfall[] {
+): CarryOverLimit[] {
   const isTooLong = (rule: string): boolean => !!storedFingerprint(rule) || exceedsServerDigest(rule, maxDigestLength);
   const tooLong = rules.filter(isTooLong);
   const tolerant = matching === 'TOLERANT' ? rules.filter((rule) => !isTooLong(rule) && reliesOnTolerance(rule)) : [];
@@ -29,5 +29,5 @@ export function shortfallsOnEnterprise(
       text: `Enterprise Firewall matches exactly, so ${count(tolerant.length, 'rule')} will no longer allow other booleans, other numbers of what repeats, or narrower forms.`,
       rules: tolerant,
     },
-  ].filter((shortfall) => shortfall.rules.length > 0);
+  ].filter((limit) => limit.rules.length > 0);
 }

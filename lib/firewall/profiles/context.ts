@@ -1,5 +1,5 @@
 import { abilityProblems } from '@/lib/accounts/guards';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
 import { listed } from '@/lib/util/words';
@@ -8,14 +8,14 @@ import type { Profile } from './profile';
 import { protectionOf } from './verdict';
 
 /** What every firewall plan knows. */
-export interface Scene extends Situation {
+export interface FirewallContext extends PlanContext {
   firewall: Firewall;
   profiles: Profile[];
 }
 
-export function firewallProblems(scene: Situation & { firewall: Firewall }): Problem[] {
-  const { kind, schema } = scene.firewall.backend;
-  const { operator } = scene;
+export function firewallProblems(context: PlanContext & { firewall: Firewall }): Problem[] {
+  const { kind, schema } = context.firewall.backend;
+  const { operator } = context;
   const executes =
     holds(operator, 'EXECUTE') ||
     operator.grants.some(
@@ -27,13 +27,13 @@ export function firewallProblems(scene: Situation & { firewall: Firewall }): Pro
       ? !executes && 'the role portcullis_firewall_admin'
       : !holds(operator, 'FIREWALL_ADMIN', 'SUPER') && 'FIREWALL_ADMIN';
   return [
-    ...abilityProblems(scene, 'write'),
+    ...abilityProblems(context, 'write'),
     ...(lacks ? [{ message: `Changing the firewall needs ${lacks}, which you lack.` }] : []),
   ];
 }
 
 /** Who stops or starts being protected when the profiles become these. */
-export function protectionNotices({ profiles, firewall }: Scene, after: Profile[]): Notice[] {
+export function protectionNotices({ profiles, firewall }: FirewallContext, after: Profile[]): Notice[] {
   const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
   const shifts = accounts.map((account) => {
     const [was, is] = [profiles, after].map((within) => protectionOf(within, account, { exempt: false }).level);

@@ -1,18 +1,18 @@
 import { toFailure, unlessDenied } from '@/db/failure';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
-import type { Scene } from './context';
+import type { FirewallContext } from './context';
 import { readProfiles, withRules } from './inspect';
 import { detectFirewall, NO_SUCH_OBJECT, requireFirewall } from './inspect-firewall';
 import { findProfile, type WholeProfile } from './profile';
 
-export async function requireScene(context: Context): Promise<Scene> {
+export async function requireFirewallContext(context: Context): Promise<FirewallContext> {
   const firewall = await requireFirewall(context);
   return { ...context, firewall, profiles: await readProfiles(context.db, firewall.backend) };
 }
 
 /** For work that goes ahead without a firewall too. */
-export async function inspectScene(context: Context): Promise<Scene | 'none' | 'hidden'> {
+export async function inspectFirewallContext(context: Context): Promise<FirewallContext | 'none' | 'hidden'> {
   const firewall = await detectFirewall(context);
   if (typeof firewall === 'string') return firewall;
   // An Enterprise Firewall whose tables are missing must not take the other pages down with it.
@@ -26,8 +26,8 @@ export async function inspectScene(context: Context): Promise<Scene | 'none' | '
 export async function inspectWholeProfiles(
   context: Context,
   refs: ProfileRef[],
-): Promise<{ scene: Scene | 'none' | 'hidden'; profiles: WholeProfile[] }> {
-  const scene = refs.length > 0 ? await inspectScene(context) : 'none';
+): Promise<{ scene: FirewallContext | 'none' | 'hidden'; profiles: WholeProfile[] }> {
+  const scene = refs.length > 0 ? await inspectFirewallContext(context) : 'none';
   if (typeof scene === 'string') return { scene, profiles: [] };
   const found = scene.profiles.filter((profile) => findProfile(refs, profile));
   return {

@@ -18,14 +18,14 @@ import {
   type WholeProfile,
 } from './profile';
 
-type Side = 'cached' | 'stored';
+type Location = 'cached' | 'stored';
 
-function tableOn(side: Side, backend: Backend, table: TableName): Sql {
-  return side === 'cached' ? identifier(...backend.cache[table]) : identifier(backend.schema, table);
+function tableOn(location: Location, backend: Backend, table: TableName): Sql {
+  return location === 'cached' ? identifier(...backend.cache[table]) : identifier(backend.schema, table);
 }
 
-export async function readProfilesOn(db: Database, backend: Backend, side: Side): Promise<Profile[]> {
-  const query = sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(side, backend, 'firewall_membership')}`;
+export async function readProfilesOn(db: Database, backend: Backend, location: Location): Promise<Profile[]> {
+  const query = sql`SELECT GROUP_ID AS name, MEMBER_ID AS \`member\` FROM ${tableOn(location, backend, 'firewall_membership')}`;
   const memberships = backend.profileKinds.includes('group')
     ? await selectRows<{ name: string; member: string }>(db, query)
     : [];
@@ -35,7 +35,7 @@ export async function readProfilesOn(db: Database, backend: Backend, side: Side)
     const rows = await selectRows<{ name: string; mode: string; matching: Matching; trainer: string | null }>(
       db,
       sql`SELECT ${identifier(key)} AS name, MODE AS mode, ${backend.hasMatching ? sql`MATCHING` : sql`'EXACT'`} AS matching,
-        USERHOST AS trainer FROM ${tableOn(side, backend, profiles)}`,
+        USERHOST AS trainer FROM ${tableOn(location, backend, profiles)}`,
     );
     return rows.map(({ name, mode, matching, trainer }): Profile => ({
       ...blankProfile({ kind, name }, backend),
@@ -78,12 +78,12 @@ export async function readProfiles(db: Database, backend: Backend): Promise<List
 export async function readRules(db: Database, backend: Backend, { kind, name }: ProfileRef): Promise<RuleSets> {
   const { rules, key } = PROFILE_TABLES[kind];
   // Compared here and not in SQL, where Enterprise's collation would merge rules that differ in case.
-  const read = async (side: Side): Promise<string[]> =>
+  const read = async (location: Location): Promise<string[]> =>
     [
       ...new Set(
         await selectValues(
           db,
-          sql`SELECT RULE FROM ${tableOn(side, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
+          sql`SELECT RULE FROM ${tableOn(location, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
         ),
       ),
     ].sort();
@@ -117,20 +117,22 @@ export async function tallyRules(
   backend: Backend,
   only?: ProfileRef,
 ): Promise<Record<string, RuleTally | undefined>> {
-  const read = async (kind: ProfileKind, side: Side) => {
+  const read = async (kind: ProfileKind, location: Location) => {
     const { rules, key } = PROFILE_TABLES[kind];
     const rows = await selectRows<{ name: string; rules: number; sum: string }>(
       db,
-      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum FROM ${tableOn(side, backend, rules)}
+      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum FROM ${tableOn(location, backend, rules)}
         ${only ? sql`WHERE ${identifier(key)} = ${literal(only.name)}` : nothing} GROUP BY 1`,
     );
-    return rows.map((row) => ({ ...row, side, key: profileKey({ kind, name: row.name }) }));
+    return rows.map((row) => ({ ...row, location, key: profileKey({ kind, name: row.name }) }));
   };
   const rows = await Promise.all(
     (only ? [only.kind] : backend.profileKinds).flatMap((kind) => [read(kind, 'cached'), read(kind, 'stored')]),
   );
-  const tallies = [...groupBy(rows.flat(), ({ key }) => key)].map(([key, sides]) => {
-    const [cached, stored] = (['cached', 'stored'] as const).map((wanted) => sides.find(({ side }) => side === wanted));
+  const tallies = [...groupBy(rows.flat(), ({ key }) => key)].map(([key, locations]) => {
+    const [cached, stored] = (['cached', 'stored'] as const).map((wanted) =>
+      locations.find(({ location }) => location === wanted),
+    );
     return [
       key,
       { rules: cached?.rules ?? 0, differs: cached?.sum !== stored?.sum, version: `${cached?.sum}/${stored?.sum}` },

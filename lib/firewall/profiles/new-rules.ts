@@ -11,7 +11,7 @@ import type { WholeProfile } from './profile';
 
 const LONGEST_NAME = 64;
 
-interface Given {
+interface GivenRules {
   /** Already in digest form. */
   add: string[];
   statements: string[];
@@ -26,7 +26,7 @@ const refusal = (text: string, why: string): Problem => ({
 export function rulesFrom(
   { backend, maxDigestLength }: Firewall,
   profile: WholeProfile,
-  { add, statements, normalised }: Given,
+  { add, statements, normalised }: GivenRules,
 ): { rules: string[]; problems: Problem[] } {
   // Enterprise Firewall compares cut digests. A ready-made rule does not say what came next, so any name might have.
   const mayBeCut = (rule: string): boolean =>

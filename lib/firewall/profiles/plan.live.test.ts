@@ -9,7 +9,7 @@ import { makePlan } from '@/lib/plan/plan';
 import { runPlan } from '@/lib/plan/run';
 import { setModeCall } from './calls';
 import { readWholeProfile } from './inspect';
-import { inspectScene, requireScene } from './inspect-context';
+import { inspectFirewallContext, requireFirewallContext } from './inspect-context';
 import { normalise } from './inspect-digests';
 import { detectFirewall } from './inspect-firewall';
 import { rulesFrom } from './new-rules';
@@ -32,7 +32,7 @@ const BACKENDS = {
 
 function planned(backend, profileName, planner, beforeRunning = async () => {}) {
   return mysql.inspect(async (context) => {
-    const real = await requireScene(context);
+    const real = await requireFirewallContext(context);
     const scene = {
       ...real,
       firewall: { ...real.firewall, backend: { ...real.firewall.backend, ...BACKENDS[backend] } },
@@ -86,9 +86,9 @@ describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backen
       await firewall.members(`to-${backend}`),
     ]).toEqual(['PROTECTING', [READ], ['app@%']]);
     await planned(backend, `to-${backend}`, planDelete);
-    expect((await mysql.inspect(requireScene)).profiles.filter((profile) => /^(from|to)-/.test(profile.name))).toEqual(
-      [],
-    );
+    expect(
+      (await mysql.inspect(requireFirewallContext)).profiles.filter((profile) => /^(from|to)-/.test(profile.name)),
+    ).toEqual([]);
   });
 
   test('from any profile to any other, the server ends up so, and planning again gives no steps', async () => {
@@ -179,7 +179,7 @@ test('on Enterprise Firewall a digest that was cut is never stored, however near
     `SELECT ${Array.from({ length: 60 + index }, (_, column) => `col${column}`)} FROM the_end`,
     `SELECT ${'a + 1, '.repeat(70 + index)} @@sql_mode FROM ${'n'.repeat(index % 20)}the_end`,
   ]).flat();
-  const { firewall: builtIn } = await mysql.inspect(requireScene);
+  const { firewall: builtIn } = await mysql.inspect(requireFirewallContext);
   const enterprise = { ...builtIn, backend: { ...builtIn.backend, kind: 'plugin' } };
   const normalised = await mysql.inspect(({ db }) => normalise(db, enterprise, statements));
   const results = normalised.map(({ statement, flaw }) => ({ rule: statement.digest, flaw }));
@@ -231,7 +231,7 @@ test('a lenient profile or FIREWALL_EXEMPT, also through a role, defeats a PROTE
   await firewall.group('watch', 'DETECTING', [], ['lenient@%']);
   const levels = (change) =>
     mysql.inspect(async (context) => {
-      const scene = await requireScene(context);
+      const scene = await requireFirewallContext(context);
       return (
         await readProtections(context, { ...scene.firewall, ...change }, scene.profiles, [
           'plain@%',
@@ -264,7 +264,7 @@ test('a rename protects the new name before it exists, and a drop takes the memb
   const order = steps.map(({ sql }) => sql).join('\n');
   expect(order).toMatch(/enlist.*'moved@%'[^]*'moved@%', 'PROTECTING'[^]*RENAME USER[^]*delist.*'plain@%'/);
   const named = async (key) =>
-    (await mysql.inspect(requireScene)).profiles.filter(({ members }) => members.includes(key));
+    (await mysql.inspect(requireFirewallContext)).profiles.filter(({ members }) => members.includes(key));
   expect([await named('plain@%'), await named('moved@%')]).toMatchObject([
     [],
     [
@@ -288,7 +288,10 @@ test('an Enterprise plugin without tables for groups, or without any, breaks no 
   const scene = (schema) =>
     mysql.inspect((context) => {
       const variables = { ...context.variables, mysql_firewall_mode: 'ON', mysql_firewall_database: schema };
-      return Promise.all([detectFirewall({ ...context, variables }), inspectScene({ ...context, variables })]);
+      return Promise.all([
+        detectFirewall({ ...context, variables }),
+        inspectFirewallContext({ ...context, variables }),
+      ]);
     });
   const [{ backend }, found] = await scene('mysql');
   expect([backend.profileKinds, found]).toEqual([['account'], 'hidden']);

@@ -4,35 +4,35 @@ import { without } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
-import { firewallProblems, protectionNotices, type Scene } from './context';
+import { firewallProblems, protectionNotices, type FirewallContext } from './context';
 import type { FirewallEvent } from './event';
 import type { EditProfile } from './model';
 import { riskNotices } from './new-rules';
 import { matchingNotices, matchingProblems, protectingNotices } from './notices';
 import { findProfile, profileKey, profileLabel, refOnly, type Profile, type WholeProfile } from './profile';
-import { copySteps, deleteSteps, profileSteps, reloadingSteps, type RuleEdit, type Steps } from './steps';
+import { copySteps, deleteSteps, profileSteps, reloadingSteps, type PlanParts, type RuleEdit } from './steps';
 
 /** A plan that leaves one profile as `result`, or deletes it. */
 function profilePlan(
-  scene: Scene,
+  context: FirewallContext,
   title: string,
   refs: ProfileRef[],
   result: Profile | undefined,
-  parts: Partial<Steps> & { rules?: string[] },
+  parts: Partial<PlanParts> & { rules?: string[] },
 ): Plan {
   const keys = refs.map(profileKey);
   const after = [
-    ...scene.profiles.filter((profile) => !keys.includes(profileKey(profile))),
+    ...context.profiles.filter((profile) => !keys.includes(profileKey(profile))),
     ...(result ? [result] : []),
   ];
-  const unsupported = refs.find(({ kind }) => !scene.firewall.backend.profileKinds.includes(kind));
+  const unsupported = refs.find(({ kind }) => !context.firewall.backend.profileKinds.includes(kind));
   return makePlan({
     title,
     subjects: { profiles: refs.map((ref) => ({ ...refOnly(ref), rules: parts.rules })) },
     steps: parts.steps ?? [],
-    notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(scene, after)] : [],
+    notices: parts.steps?.length ? [...(parts.notices ?? []), ...protectionNotices(context, after)] : [],
     problems: [
-      ...firewallProblems(scene),
+      ...firewallProblems(context),
       ...(unsupported ? [{ message: `This firewall has no ${unsupported.kind} profiles.` }] : []),
       ...(parts.problems ?? []),
     ],
@@ -44,30 +44,30 @@ export function missingProfilePlan(ref: ProfileRef): Plan {
 }
 
 /** Enterprise's tables ignore case in names, so two names that differ only so would share rows. */
-function takenProblems({ profiles, firewall }: Scene, ref: ProfileRef, path: string): Problem[] {
+function takenProblems({ profiles, firewall }: FirewallContext, ref: ProfileRef, path: string): Problem[] {
   const fold = (name: string): string => (firewall.backend.kind === 'built-in' ? name : name.toLowerCase());
   const taken = profiles.find(({ kind, name }) => kind === ref.kind && fold(name) === fold(ref.name));
   return taken ? [{ path, message: `The ${profileLabel(taken)} already exists.` }] : [];
 }
 
-export function planCreateProfile(scene: Scene, wanted: Profile): Plan {
-  const problems = takenProblems(scene, wanted, 'profile.name');
+export function planCreateProfile(context: FirewallContext, wanted: Profile): Plan {
+  const problems = takenProblems(context, wanted, 'profile.name');
   return profilePlan(
-    scene,
+    context,
     `Create ${profileLabel(wanted)}`,
     [wanted],
     wanted,
-    problems.length > 0 ? { problems } : profileSteps(scene.firewall.backend, undefined, wanted),
+    problems.length > 0 ? { problems } : profileSteps(context.firewall.backend, undefined, wanted),
   );
 }
 
 export function planEditProfile(
-  scene: Scene,
+  context: FirewallContext,
   from: WholeProfile,
   { mode = from.mode, matching = from.matching, trainer = from.trainer, enlist, delist, addRollbackRule }: EditProfile,
   unlearned: FirewallEvent[] | undefined,
 ): Plan {
-  const { firewall } = scene;
+  const { firewall } = context;
   const to =
     from.kind === 'account'
       ? { ...from, mode, matching }
@@ -76,7 +76,7 @@ export function planEditProfile(
   const { steps, notices, problems } = profileSteps(firewall.backend, from, to, { add, remove: [] });
   const title = mode === from.mode ? `Change ${profileLabel(from)}` : `Set ${profileLabel(from)} to ${mode}`;
   const startsProtecting = mode === 'PROTECTING' && from.mode !== mode;
-  return profilePlan(scene, title, [from], to, {
+  return profilePlan(context, title, [from], to, {
     rules: add,
     steps,
     problems: [...problems, ...matchingProblems(firewall, matching)],
@@ -98,9 +98,9 @@ export function planEditProfile(
   });
 }
 
-export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdit): Plan {
-  const { steps, notices, problems } = profileSteps(scene.firewall.backend, profile, profile, edit);
-  return profilePlan(scene, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
+export function planEditRules(context: FirewallContext, profile: WholeProfile, edit: RuleEdit): Plan {
+  const { steps, notices, problems } = profileSteps(context.firewall.backend, profile, profile, edit);
+  return profilePlan(context, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
     rules: [...edit.add, ...edit.remove],
     // While it records, a removed rule may be learned again before the result is read back.
     steps: steps.map((step) => ({ ...step, repeats: profile.mode === 'RECORDING' })),
@@ -117,10 +117,10 @@ export function planEditRules(scene: Scene, profile: WholeProfile, edit: RuleEdi
   });
 }
 
-export function planReload(scene: Scene, profile: WholeProfile): Plan {
-  const { steps, notices } = reloadingSteps(scene.firewall.backend, profile, { add: [], remove: [] });
+export function planReload(context: FirewallContext, profile: WholeProfile): Plan {
+  const { steps, notices } = reloadingSteps(context.firewall.backend, profile, { add: [], remove: [] });
   const empty = profile.mode === 'PROTECTING' && profile.rules.stored.length === 0;
-  return profilePlan(scene, `Reload ${profileLabel(profile)}`, [profile], profile, {
+  return profilePlan(context, `Reload ${profileLabel(profile)}`, [profile], profile, {
     rules: [],
     steps: steps.map((step) => ({ ...step, repeats: true })),
     notices,
@@ -136,20 +136,20 @@ const lostRules = ({ rules, mode }: WholeProfile): Notice => ({
   volatile: mode === 'RECORDING',
 });
 
-export function planReset(scene: Scene, profile: WholeProfile): Plan {
+export function planReset(context: FirewallContext, profile: WholeProfile): Plan {
   const isClean = profile.mode === 'OFF' && profile.rules.cached.length + profile.rules.stored.length === 0;
   return profilePlan(
-    scene,
+    context,
     `Reset ${profileLabel(profile)}`,
     [profile],
     { ...profile, mode: 'OFF' },
-    { steps: isClean ? [] : [setModeCall(scene.firewall.backend, profile, 'RESET')], notices: [lostRules(profile)] },
+    { steps: isClean ? [] : [setModeCall(context.firewall.backend, profile, 'RESET')], notices: [lostRules(profile)] },
   );
 }
 
-export function planDelete(scene: Scene, profile: WholeProfile): Plan {
-  return profilePlan(scene, `Delete ${profileLabel(profile)}`, [profile], undefined, {
-    steps: deleteSteps(scene.firewall.backend, profile),
+export function planDelete(context: FirewallContext, profile: WholeProfile): Plan {
+  return profilePlan(context, `Delete ${profileLabel(profile)}`, [profile], undefined, {
+    steps: deleteSteps(context.firewall.backend, profile),
     notices: [
       lostRules(profile),
       ...noticeIf(profile.members.length > 0, 'warning', `It no longer applies to ${listed(profile.members, 10)}.`),
@@ -157,10 +157,10 @@ export function planDelete(scene: Scene, profile: WholeProfile): Plan {
   });
 }
 
-export function planRenameGroup(scene: Scene, group: WholeProfile, name: string): Plan {
-  const { backend } = scene.firewall;
+export function planRenameGroup(context: FirewallContext, group: WholeProfile, name: string): Plan {
+  const { backend } = context.firewall;
   const renamed = { ...group, name };
-  const problems = name === group.name ? [] : takenProblems(scene, renamed, 'name');
+  const problems = name === group.name ? [] : takenProblems(context, renamed, 'name');
   if (group.kind !== 'group')
     problems.push({ message: 'An account profile takes its name from its account. Rename that.' });
   const steps = backend.renamesGroups
@@ -173,13 +173,18 @@ export function planRenameGroup(scene: Scene, group: WholeProfile, name: string)
         ),
       ]
     : [...copySteps(backend, group, name), ...deleteSteps(backend, group)];
-  return profilePlan(scene, `Rename group ${group.name} to ${name}`, [group, renamed], renamed, {
+  return profilePlan(context, `Rename group ${group.name} to ${name}`, [group, renamed], renamed, {
     steps: problems.length > 0 || name === group.name ? [] : steps,
     problems,
   });
 }
 
-export function planMigrate(scene: Scene, profile: WholeProfile, name: string, hasProcedure: boolean): Plan {
+export function planMigrate(
+  context: FirewallContext,
+  profile: WholeProfile,
+  name: string,
+  hasProcedure: boolean,
+): Plan {
   const group: Profile = {
     kind: 'group',
     name,
@@ -195,17 +200,20 @@ export function planMigrate(scene: Scene, profile: WholeProfile, name: string, h
     !hasProcedure &&
       'sp_migrate_firewall_user_to_group is not installed. Run MySQL’s firewall_profile_migration.sql first.',
   ];
-  return profilePlan(scene, `Migrate ${profile.name} to group ${name}`, [profile, group], group, {
-    steps: findProfile(scene.profiles, group)
+  return profilePlan(context, `Migrate ${profile.name} to group ${name}`, [profile, group], group, {
+    steps: findProfile(context.profiles, group)
       ? []
       : [
           call(
-            scene.firewall.backend,
+            context.firewall.backend,
             'sp_migrate_firewall_user_to_group',
             [profile.name, name],
             'Turn the profile into a group with the same mode and rules. The account becomes its only member and its training account.',
           ),
         ],
-    problems: [...reasons.flatMap((message) => (message ? [{ message }] : [])), ...takenProblems(scene, group, 'name')],
+    problems: [
+      ...reasons.flatMap((message) => (message ? [{ message }] : [])),
+      ...takenProblems(context, group, 'name'),
+    ],
   });
 }

@@ -20,7 +20,7 @@ export interface RuleEdit {
   remove: string[];
 }
 
-export interface Steps {
+export interface PlanParts {
   steps: Step[];
   notices: Notice[];
   problems: Problem[];
@@ -33,7 +33,7 @@ const MOST_LISTED = 200;
  * Changes stored rules the documented way. A reload drops unsaved recordings and leaves the profile OFF, so they
  * are saved first and the mode is restored after, even when a step in between fails.
  */
-export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, remove }: RuleEdit): Steps {
+export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, remove }: RuleEdit): PlanParts {
   const { mode, rules } = profile;
   const notLoaded = without(rules.stored, rules.cached, add, remove);
   const notStored = mode === 'RECORDING' ? [] : without(rules.cached, rules.stored, add, remove);
@@ -86,7 +86,7 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
   };
 }
 
-function ruleSteps(backend: Backend, profile: WholeProfile, edit: RuleEdit): Steps {
+function ruleSteps(backend: Backend, profile: WholeProfile, edit: RuleEdit): PlanParts {
   if (edit.add.length + edit.remove.length === 0) return { steps: [], notices: [], problems: [] };
   return backend.editsInPlace
     ? { steps: [editInPlaceCall(backend, profile, edit.add, edit.remove)], notices: [], problems: [] }
@@ -133,7 +133,7 @@ export function profileSteps(
   existing: WholeProfile | undefined,
   to: Profile,
   wanted: RuleEdit = NO_EDIT,
-): Steps {
+): PlanParts {
   const from = existing ?? { ...blankProfile(to, backend), rules: NO_RULES };
   const edit = effectiveEdit(from, wanted);
   const edits = edit.add.length + edit.remove.length > 0;

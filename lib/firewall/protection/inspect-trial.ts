@@ -15,7 +15,7 @@ import { readProtections } from './inspect';
 
 const LONGEST_SHOWN = 65_536;
 
-export interface Trial {
+export interface StatementVerdict {
   outcome: 'allowed' | 'suspicious' | 'blocked' | 'unenforced';
   text: string;
   rule: string;
@@ -37,7 +37,7 @@ function explain(
 }
 
 /** What the firewall would say to a statement. It is parsed, never run. */
-export async function tryStatement(context: Context, name: AccountName, text: string): Promise<Trial> {
+export async function tryStatement(context: Context, name: AccountName, text: string): Promise<StatementVerdict> {
   const { db } = context;
   const account = accountKey(name);
   const firewall = await requireFirewall(context);

@@ -1,6 +1,6 @@
 import { hasOnlyNewGateways, type Backend } from '@/lib/firewall/profiles/backend';
 import { delistCall, enlistCall, setModeCall } from '@/lib/firewall/profiles/calls';
-import { firewallProblems, type Scene } from '@/lib/firewall/profiles/context';
+import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { findProfile, profileLabel, refOnly, type Profile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { copySteps, deleteSteps } from '@/lib/firewall/profiles/steps';
 import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
@@ -21,7 +21,7 @@ const ENDS_CONNECTIONS: Notice = {
 };
 
 /** Where nothing ends an open connection, only the old name's profiles keep it confined. */
-function keepsOldName({ firewall }: Scene, connections: OpenConnections): boolean {
+function keepsOldName({ firewall }: FirewallContext, connections: OpenConnections): boolean {
   return connections === 'possible' && !hasOnlyNewGateways(firewall);
 }
 
@@ -32,9 +32,9 @@ function oldNameStays(profiles: Profile[]): Notice {
   };
 }
 
-function connectionNotices(scene: Scene, profiles: Profile[], connections: OpenConnections): Notice[] {
-  if (keepsOldName(scene, connections)) return profiles.length > 0 ? [oldNameStays(profiles)] : [];
-  return scene.firewall.gateways.some(({ state }) => state !== 'old') ? [ENDS_CONNECTIONS] : [];
+function connectionNotices(context: FirewallContext, profiles: Profile[], connections: OpenConnections): Notice[] {
+  if (keepsOldName(context, connections)) return profiles.length > 0 ? [oldNameStays(profiles)] : [];
+  return context.firewall.gateways.some(({ state }) => state !== 'old') ? [ENDS_CONNECTIONS] : [];
 }
 
 /** The id is worked out as in eventId, so that the same statement under the new name counts on in the same entry. */
@@ -51,17 +51,17 @@ function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
 /** The firewall knows an account by name alone. So the new name is protected first, and the old one let go last. */
 export function withFirewallRename(
   plan: Plan,
-  scene: Scene,
+  context: FirewallContext,
   from: string,
   to: string,
   ownProfile: WholeProfile | undefined,
   connections: OpenConnections,
 ): Plan {
-  const { backend } = scene.firewall;
-  const groups = scene.profiles.filter(({ kind, members }) => kind === 'group' && members.includes(from));
-  const trained = scene.profiles.filter(({ trainer }) => trainer === from);
-  const inherited = scene.profiles.filter(({ members }) => members.includes(to) && !members.includes(from));
-  const clash = ownProfile && findProfile(scene.profiles, { kind: 'account', name: to });
+  const { backend } = context.firewall;
+  const groups = context.profiles.filter(({ kind, members }) => kind === 'group' && members.includes(from));
+  const trained = context.profiles.filter(({ trainer }) => trainer === from);
+  const inherited = context.profiles.filter(({ members }) => members.includes(to) && !members.includes(from));
+  const clash = ownProfile && findProfile(context.profiles, { kind: 'account', name: to });
   const before = [
     ...groups.filter(({ members }) => !members.includes(to)).map(({ name }) => enlistCall(backend, name, to)),
     ...(ownProfile && !clash ? copySteps(backend, ownProfile, to) : []),
@@ -73,7 +73,7 @@ export function withFirewallRename(
   ];
   const after = [
     ...trained.map((group) => setModeCall(backend, group, group.mode, to)),
-    ...(keepsOldName(scene, connections) ? [] : leaving),
+    ...(keepsOldName(context, connections) ? [] : leaving),
     ...(own.length > 0 && backend.kind === 'built-in' ? [moveEventsStep(backend, from, to)] : []),
   ];
   const notices: Notice[] =
@@ -88,7 +88,7 @@ export function withFirewallRename(
   return {
     ...plan,
     steps: [...before, ...plan.steps.map((step) => ({ ...step, afterGateways: own.length > 0 })), ...after],
-    notices: [...plan.notices, ...notices, ...connectionNotices(scene, own, connections)],
+    notices: [...plan.notices, ...notices, ...connectionNotices(context, own, connections)],
     subjects: {
       ...plan.subjects,
       profiles: [...groups, ...trained, ...(ownProfile ? [ownProfile, { ...ownProfile, name: to }] : [])].map(refOnly),
@@ -96,7 +96,7 @@ export function withFirewallRename(
     problems: [
       ...plan.problems,
       ...(before.length + after.length > 0
-        ? firewallProblems(scene).map(({ message }) => ({
+        ? firewallProblems(context).map(({ message }) => ({
             message: `Its firewall profiles must move with it. ${message}`,
           }))
         : []),
@@ -113,12 +113,17 @@ export function withFirewallRename(
 }
 
 /** Memberships go after the accounts do, so that no account is ever there without its protection. */
-export function withFirewallDrop(plan: Plan, scene: Scene, dropped: string[], connections: OpenConnections): Plan {
-  const { backend } = scene.firewall;
-  const involved = scene.profiles.filter(({ members }) => members.some((member) => dropped.includes(member)));
-  const notices = [...plan.notices, ...connectionNotices(scene, involved, connections)];
-  if (involved.length === 0 || keepsOldName(scene, connections)) return { ...plan, notices };
-  if (firewallProblems(scene).length > 0) {
+export function withFirewallDrop(
+  plan: Plan,
+  context: FirewallContext,
+  dropped: string[],
+  connections: OpenConnections,
+): Plan {
+  const { backend } = context.firewall;
+  const involved = context.profiles.filter(({ members }) => members.some((member) => dropped.includes(member)));
+  const notices = [...plan.notices, ...connectionNotices(context, involved, connections)];
+  if (involved.length === 0 || keepsOldName(context, connections)) return { ...plan, notices };
+  if (firewallProblems(context).length > 0) {
     return {
       ...plan,
       notices: [

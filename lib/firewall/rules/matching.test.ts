@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { read, recordedFrom, TOLERANCES } from '@/e2e/support/statements';
-import { shortfallsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
 import { reviewRules } from '@/lib/firewall/profiles/review';
 import { abbreviated } from './abbreviation';
 import { Allowlist } from './allowlist';
@@ -104,7 +104,7 @@ test('a rule from before a word became a keyword still matches', () => {
 test('an export names the rules that Enterprise Firewall would not match alike', () => {
   const texts = [TOLERANCES[0].recorded, `SELECT ${'n'.repeat(49)}`, insert(2), 'SELECT a FROM t WHERE a = 1'];
   const { rules } = recordedFrom(texts);
-  const named = (matching) => shortfallsOnEnterprise(rules, matching, 1024).map((shortfall) => shortfall.rules);
+  const named = (matching) => limitsOnEnterprise(rules, matching, 1024).map((limit) => limit.rules);
   expect([named('TOLERANT'), named('EXACT')]).toEqual([[rules.slice(0, 2), [rules[2]]], [rules.slice(0, 2)]]);
 });
 

@@ -66,7 +66,7 @@ function withBodyJoined(statements: Statement[], dialect: Dialect): Statement[] 
   return [...statements.slice(0, first), whole, ...statements.slice(last + 1)];
 }
 
-export interface Command {
+export interface QueryText {
   /** One character for each byte. */
   text: string;
   dialect: Dialect;
@@ -76,7 +76,7 @@ export interface Command {
 }
 
 /** The statements that MySQL would find in a command. The gateway and the console both read SQL with this. */
-export function readStatements({ text, dialect, prepared, multiStatements }: Command): Statement[] {
+export function readStatements({ text, dialect, prepared, multiStatements }: QueryText): Statement[] {
   let parts: Statement[];
   try {
     parts = digestStatements(text, dialect, prepared).map(

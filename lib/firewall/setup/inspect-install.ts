@@ -12,9 +12,9 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { literal, sql } from '@/lib/mysql/sql/sql';
-import type { Installed } from './plan-install';
+import type { InstalledFirewall } from './plan-install';
 
-export async function inspectInstalled({ db, operator, variables }: Context): Promise<Installed> {
+export async function inspectInstalledFirewall({ db, operator, variables }: Context): Promise<InstalledFirewall> {
   const schema = literal(FIREWALL_SCHEMA);
   const roles = await readAccounts(db, Object.keys(ROLE_GRANTS).map(accountFromKey));
   const [trusted] = await selectValues<number>(

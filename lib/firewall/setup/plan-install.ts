@@ -7,13 +7,13 @@ import { FIREWALL_TABLES, LATER_COLUMNS, TEXT_OPTIONS, type LaterColumn } from '
 import { abilityProblems } from '@/lib/accounts/guards';
 import type { Profile } from '@/lib/firewall/profiles/profile';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { Situation } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/mysql/server/facts';
 import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 
 /** What is already there. An interrupted install or upgrade leaves a part, and the next one does the rest. */
-export interface Installed {
+export interface InstalledFirewall {
   schema: boolean;
   columns: { table: string; name: string; defaultValue: string | null }[];
   routines: Pick<Routine, 'type' | 'name' | 'comment'>[];
@@ -28,7 +28,7 @@ export interface Installed {
 
 const step = (text: string, summary: string): Step => ({ sql: ownScript(text), summary });
 
-function columnSteps(column: LaterColumn, found: Installed): Step[] {
+function columnSteps(column: LaterColumn, found: InstalledFirewall): Step[] {
   const { table, name, type, defaultValue, earlierRows } = column;
   const existing = found.columns.find((other) => other.table === table && other.name === name);
   const alter = `ALTER TABLE ${FIREWALL_SCHEMA}.${table}`;
@@ -44,7 +44,7 @@ function columnSteps(column: LaterColumn, found: Installed): Step[] {
   return [...(existing ? [] : [add]), ...(needsDefault ? [setDefault] : [])];
 }
 
-function tableSteps(found: Installed): Step[] {
+function tableSteps(found: InstalledFirewall): Step[] {
   return Object.entries(FIREWALL_TABLES).flatMap(([name, definition]) =>
     found.columns.some(({ table }) => table === name)
       ? LATER_COLUMNS.filter(({ table }) => table === name).flatMap((column) => columnSteps(column, found))
@@ -52,7 +52,7 @@ function tableSteps(found: Installed): Step[] {
   );
 }
 
-function regrantStep(grant: Installed['routineGrants'][number]): Step {
+function regrantStep(grant: InstalledFirewall['routineGrants'][number]): Step {
   const held = grant.privileges.toUpperCase().split(',');
   const privileges = held.filter((privilege) => privilege && privilege !== 'GRANT').map(keyword);
   return {
@@ -62,7 +62,7 @@ function regrantStep(grant: Installed['routineGrants'][number]): Step {
 }
 
 /** MySQL cannot change a routine's body, and dropping one takes its grants along. */
-function routineSteps({ type, name, definition }: Routine, found: Installed): Step[] {
+function routineSteps({ type, name, definition }: Routine, found: InstalledFirewall): Step[] {
   const label = `${type.toLowerCase()} ${name}`;
   const create = step(definition, `Create ${label}.`);
   if (!found.routines.some((other) => other.type === type && other.name === name)) return [create];
@@ -74,7 +74,7 @@ function routineSteps({ type, name, definition }: Routine, found: Installed): St
 }
 
 /** Last, because this row is what marks the firewall as installed, or as upgraded. */
-function versionSteps({ schemaVersion }: Installed): Step[] {
+function versionSteps({ schemaVersion }: InstalledFirewall): Step[] {
   const table = `${FIREWALL_SCHEMA}.firewall_settings`;
   const values = `SCHEMA_VERSION = ${SCHEMA_VERSION}, REVISION = UUID()`;
   const statement =
@@ -84,7 +84,7 @@ function versionSteps({ schemaVersion }: Installed): Step[] {
   return schemaVersion === SCHEMA_VERSION ? [] : [step(statement, `Mark version ${SCHEMA_VERSION} as installed.`)];
 }
 
-export function planInstall(situation: Situation, found: Installed): Plan {
+export function planInstall(context: PlanContext, found: InstalledFirewall): Plan {
   const { schemaVersion } = found;
   const isUpgrade = schemaVersion !== undefined && schemaVersion < SCHEMA_VERSION;
   const title = `${isUpgrade ? 'Upgrade' : 'Install'} the built-in firewall`;
@@ -114,7 +114,7 @@ export function planInstall(situation: Situation, found: Installed): Plan {
       ...versionSteps(found),
     ],
     problems: [
-      ...abilityProblems(situation, createsRoles ? 'createRoles' : 'write'),
+      ...abilityProblems(context, createsRoles ? 'createRoles' : 'write'),
       ...(found.hasEnterprise
         ? [{ message: 'This server has Enterprise Firewall, which the console uses instead.' }]
         : []),
@@ -139,7 +139,7 @@ export function planInstall(situation: Situation, found: Installed): Plan {
   });
 }
 
-export function planUninstall(situation: Situation, found: Installed, profiles: Profile[]): Plan {
+export function planUninstall(context: PlanContext, found: InstalledFirewall, profiles: Profile[]): Plan {
   return makePlan({
     title: 'Uninstall the built-in firewall',
     subjects: { firewall: true },
@@ -154,7 +154,7 @@ export function planUninstall(situation: Situation, found: Installed, profiles: 
         : []),
       ...found.roles.map((role) => step(`DROP ROLE ${role}`, `Drop the role ${role}.`)),
     ],
-    problems: abilityProblems(situation, 'dropRoles'),
+    problems: abilityProblems(context, 'dropRoles'),
     notices: noticeIf(
       found.schema,
       'danger',

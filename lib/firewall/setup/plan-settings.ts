@@ -1,28 +1,28 @@
 import { gatewayLabel } from '@/lib/firewall/profiles/backend';
 import { call } from '@/lib/firewall/profiles/calls';
-import { firewallProblems, type Scene } from '@/lib/firewall/profiles/context';
+import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { holds } from '@/lib/mysql/server/operator';
 import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import type { SetSwitch } from './model';
 
-export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
-  const { backend } = scene.firewall;
+export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): Plan {
+  const { backend } = context.firewall;
   const value = on ? sql`TRUE` : sql`FALSE`;
   const title = `Switch ${name === 'enabled' ? 'the firewall' : 'tracing'} ${on ? 'on' : 'off'}`;
   const statement = backend.variables
     ? sql`SET GLOBAL ${identifier(...backend.variables[name].split('.'))} = ${value}`
     : sql`UPDATE ${identifier(backend.schema, 'firewall_settings')} SET ${identifier(name.toUpperCase())} = ${value} WHERE ID = 1`;
-  const mayNot = backend.variables && !holds(scene.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
+  const mayNot = backend.variables && !holds(context.operator, 'SYSTEM_VARIABLES_ADMIN', 'SUPER');
   return makePlan({
     title,
     subjects: { firewall: true },
     steps:
-      scene.firewall[name] === on
+      context.firewall[name] === on
         ? []
         : [{ sql: statement, summary: `${title}.`, irreversible: 'To take this back, use the switch again.' }],
     problems: [
-      ...(backend.variables ? [] : firewallProblems(scene)),
+      ...(backend.variables ? [] : firewallProblems(context)),
       ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
     ],
     notices: [
@@ -36,8 +36,8 @@ export function planSwitch(scene: Scene, { name, on }: SetSwitch): Plan {
   });
 }
 
-export function planFlush(scene: Scene): Plan {
-  const { backend } = scene.firewall;
+export function planFlush(context: FirewallContext): Plan {
+  const { backend } = context.firewall;
   const summary = 'Set the granted, blocked and suspicious counters to zero.';
   const step: Step =
     backend.kind === 'built-in'
@@ -47,12 +47,12 @@ export function planFlush(scene: Scene): Plan {
     title: 'Flush the counters',
     subjects: { firewall: true },
     steps: [{ ...step, repeats: true }],
-    problems: firewallProblems(scene),
+    problems: firewallProblems(context),
   });
 }
 
-export function planForgetGateway(scene: Scene, id: string): Plan {
-  const { backend, silentGateways } = scene.firewall;
+export function planForgetGateway(context: FirewallContext, id: string): Plan {
+  const { backend, silentGateways } = context.firewall;
   const gateway = silentGateways.find((silent) => silent.id === id);
   const steps = (gateway ? [gateway] : []).map((silent) => ({
     sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_gateways')} WHERE ID = ${literal(id)}`,
@@ -62,6 +62,6 @@ export function planForgetGateway(scene: Scene, id: string): Plan {
     title: 'Forget a gateway',
     subjects: { firewall: true },
     steps,
-    problems: firewallProblems(scene),
+    problems: firewallProblems(context),
   });
 }

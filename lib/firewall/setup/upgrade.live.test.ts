@@ -4,10 +4,10 @@ import { firewallOf, group } from '@/e2e/support/firewall';
 import { GATE, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
 import { readFindings } from '@/lib/findings/inspect';
-import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { runPlan } from '@/lib/plan/run';
-import { inspectInstalled } from './inspect-install';
+import { inspectInstalledFirewall } from './inspect-install';
 import { planInstall } from './plan-install';
 
 const released = (file) => readFileSync(`e2e/released/0.1.0/${file}`, 'utf8');
@@ -28,7 +28,7 @@ async function runOldGatewayOnce() {
       ON DUPLICATE KEY UPDATE HITS = HITS + column_5`);
 }
 
-const scene = () => mysql.inspect(requireScene);
+const scene = () => mysql.inspect(requireFirewallContext);
 const matchings = async () =>
   Object.fromEntries((await scene()).profiles.map((profile) => [profile.name, profile.matching]));
 const findings = async (kind) =>
@@ -82,7 +82,8 @@ test('before the upgrade, the console and a new gateway work on version 1, and a
 
 test('an upgrade that is cut off after each statement gets there, and both gateways work throughout', async () => {
   const [before, grants] = [await contents(), await mysql.grants(name('deploy'))];
-  const nextPlan = () => mysql.inspect(async (context) => planInstall(context, await inspectInstalled(context)));
+  const nextPlan = () =>
+    mysql.inspect(async (context) => planInstall(context, await inspectInstalledFirewall(context)));
   for (let plan = await nextPlan(); /^ALTER/.test(plan.steps[0].sql.text); plan = await nextPlan()) {
     await mysql.inspect(({ db }) => runPlan(db, { ...plan, steps: plan.steps.slice(0, 1) }));
     await runOldGatewayOnce();
@@ -107,7 +108,7 @@ test('the old gateway is named, and while it runs a dropped account’s open con
   await runOldGatewayOnce();
   expect(await findings('firewall-outdated')).toMatchObject([{ subject: { part: expect.stringContaining('elder') } }]);
   const protection = await mysql.inspect(async (context) => {
-    const found = await requireScene(context);
+    const found = await requireFirewallContext(context);
     return (await readProtections(context, found.firewall, found.profiles, ['shop@%']))[0];
   });
   expect(protection).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining('old release') });

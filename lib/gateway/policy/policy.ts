@@ -18,7 +18,7 @@ import { withinDeadline } from './store';
 
 const LONGEST_CATCH_UP_MS = 4000;
 
-interface Settings extends RoleSettings {
+interface FirewallSettings extends RoleSettings {
   VERSION: number;
   /** Version 1 has no such column. */
   SCHEMA_VERSION?: number;
@@ -32,8 +32,8 @@ interface Settings extends RoleSettings {
   readAt: number;
 }
 
-async function readSettings(db: Database): Promise<Settings> {
-  const [settings] = await selectRows<Settings>(
+async function readSettings(db: Database): Promise<FirewallSettings> {
+  const [settings] = await selectRows<FirewallSettings>(
     db,
     sql`SELECT firewall_settings.*, ${ownScript(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
       @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
@@ -86,7 +86,7 @@ async function readPasswordDates(db: Database, accounts: string[]): Promise<Map<
 }
 
 /** What a refresh found out about the accounts of open connections. */
-export interface AccountNews {
+export interface AccountChanges {
   /** Renamed or dropped. */
   gone: Set<string>;
   /** No longer in any profile. */
@@ -100,12 +100,12 @@ export interface PolicyObserver {
   beforeReload(): Promise<void>;
   openAccounts(): string[];
   /** Runs in the same moment as the new policy takes effect, so that no statement comes in between. */
-  onRefreshed(news: AccountNews): void;
+  onRefreshed(news: AccountChanges): void;
 }
 
 /** The last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
-  private settings: Settings | undefined;
+  private settings: FirewallSettings | undefined;
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private passwordDates = new Map<string, string>();
   private exempt: Set<string> | 'everyone' = new Set();

@@ -28,7 +28,7 @@ export async function identify(server: Upstream): Promise<Identity> {
   };
 }
 
-export interface Arrival {
+export interface ClientOrigin {
   clientAddress: string;
   isLocalClient: boolean;
   clientEncrypted: boolean;
@@ -41,19 +41,19 @@ export interface Arrival {
 export async function admit(
   server: Upstream,
   { account, seenFrom, requiresSecureTransport }: Identity,
-  arrival: Arrival,
+  origin: ClientOrigin,
 ): Promise<void> {
   const denied = (why: string): Hangup => new Hangup(`Access denied for ${account}: ${why}`, 1045, '28000');
   const borrowsLoopback =
-    isLoopback(seenFrom) && !arrival.isLocalClient && !hostCovers(accountFromKey(account).host, arrival.clientAddress);
-  if (borrowsLoopback && !arrival.openLocalAccounts.includes(account)) {
+    isLoopback(seenFrom) && !origin.isLocalClient && !hostCovers(accountFromKey(account).host, origin.clientAddress);
+  if (borrowsLoopback && !origin.openLocalAccounts.includes(account)) {
     throw denied(
       "this account is for the server's own host. The gateway opens it to others only with --allow-local-account.",
     );
   }
-  const borrowsTls = !arrival.clientEncrypted && (server.encrypted || arrival.overSocket);
+  const borrowsTls = !origin.clientEncrypted && (server.encrypted || origin.overSocket);
   if (borrowsTls && requiresSecureTransport) throw denied('the server accepts only encrypted connections.');
-  if (!borrowsTls && !arrival.overSocket) return;
+  if (!borrowsTls && !origin.overSocket) return;
   const definition = (await server.ask('SHOW CREATE USER CURRENT_USER()')).replace(/`[^`]*`/g, '');
   if (borrowsTls && / REQUIRE (SSL|X509|CIPHER|ISSUER|SUBJECT)\b/.test(definition)) throw denied('it requires TLS.');
   if (/ IDENTIFIED WITH 'auth_socket'/.test(definition))

@@ -17,7 +17,7 @@ export interface TlsContexts {
   forServer: SecureContext;
 }
 
-export interface Greeted {
+export interface Handshake {
   nonce: Buffer;
   /** What client and server have agreed on. */
   capabilities: number;
@@ -84,7 +84,7 @@ export async function greet(
   address: ServerAddress,
   contexts: TlsContexts,
   onConnectionId: (id: number) => void,
-): Promise<Greeted> {
+): Promise<Handshake> {
   const hello = await server.read().catch(() => {
     throw new Hangup('The gateway cannot reach MySQL', 1043);
   });

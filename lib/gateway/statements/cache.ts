@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { UnreadableError } from '@/lib/firewall/rules/characters';
 import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { lex } from '@/lib/firewall/rules/lexer';
-import { readStatements, type Command, type Statement } from '@/lib/firewall/rules/statement';
+import { readStatements, type QueryText, type Statement } from '@/lib/firewall/rules/statement';
 
 const LONGEST_CACHED = 16 * 1024;
 const MOST_CACHED_CHARACTERS = 8_000_000;
@@ -46,12 +46,12 @@ export class StatementCache {
     sizeCalculation: (_, key) => 4 * key.length + 200,
   });
 
-  read(command: Command): Statement[] {
+  read(command: QueryText): Statement[] {
     const statement = this.lookUp(command);
     return statement ? [statement] : readStatements(command);
   }
 
-  private lookUp({ text, dialect }: Command): Statement | undefined {
+  private lookUp({ text, dialect }: QueryText): Statement | undefined {
     if (text.length > LONGEST_CACHED || text.includes('\\') || text.includes('\0')) return undefined;
     const template = text.replace(PLAIN_VALUE, '\0$1$2\0');
     const key = dialect.key + template;

@@ -19,7 +19,7 @@ const CLIENT_PROBE = 'select $$';
 const SQL_PREPARE = /^PREPARE\s+(\w+)\s+FROM\s+'([^\\\x80-\xff]*)'$/i;
 const SQL_EXECUTE = /^EXECUTE `?(\w+)`?(?: USING [ @?,]+)?$/;
 
-export type Decision =
+export type CommandHandling =
   /** Send it to MySQL: as it came, or with this payload. */
   | { action: 'forward'; payload?: Buffer }
   /** Answer that it was blocked, after making MySQL forget this statement's long values. */
@@ -29,9 +29,9 @@ export type Decision =
   /** Ask MySQL for the session's dialect, and then decide again. */
   | { action: 'identify' };
 
-const FORWARD: Decision = { action: 'forward' };
-const BLOCK: Decision = { action: 'block' };
-const IDENTIFY: Decision = { action: 'identify' };
+const FORWARD: CommandHandling = { action: 'forward' };
+const BLOCK: CommandHandling = { action: 'block' };
+const IDENTIFY: CommandHandling = { action: 'identify' };
 
 const hidesStatement = ({ digest }: Statement): boolean =>
   digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
@@ -99,7 +99,7 @@ export class Inspector {
     this.dialectInDoubt = false;
   }
 
-  decide(payload: Buffer): Decision {
+  decide(payload: Buffer): CommandHandling {
     this.onAccepted = undefined;
     const code = payload[0]!;
     if (code === COMMAND.query)
@@ -153,7 +153,7 @@ export class Inspector {
     return true;
   }
 
-  private query(text: string): Decision {
+  private query(text: string): CommandHandling {
     if (!this.isWatched || text === CLIENT_PROBE) {
       this.passUnread(text);
       return FORWARD;
@@ -183,7 +183,7 @@ export class Inspector {
     return this.run([...statements, ...hidden], name);
   }
 
-  private prepare(text: string): Decision {
+  private prepare(text: string): CommandHandling {
     const { isWatched } = this;
     if (this.dialectInDoubt && (isWatched || dependsOnDialect(text))) return IDENTIFY;
     const prepared = new Prepared(text, this.dialect);
@@ -196,14 +196,14 @@ export class Inspector {
   }
 
   /** A long value comes ahead of its execution, and reaches MySQL only if that would be allowed now. */
-  private sendLongValue(prepared: Prepared | undefined): Decision {
+  private sendLongValue(prepared: Prepared | undefined): CommandHandling {
     if (!prepared) return this.isWatched ? { action: 'drop' } : FORWARD;
     const isAllowed = !this.isWatched || this.judge.wouldAllow(this.account, prepared.statementsIn(this.dialect));
     prepared.longValues = isAllowed && prepared.longValues !== 'withheld' ? 'sent' : 'withheld';
     return prepared.longValues === 'sent' ? FORWARD : { action: 'drop' };
   }
 
-  private execute(id: number, payload: Buffer): Decision {
+  private execute(id: number, payload: Buffer): CommandHandling {
     const prepared = this.prepared.get(id);
     const { isWatched } = this;
     if (!prepared) return this.run([unreadable('Executes a statement that was never prepared')]) ? FORWARD : BLOCK;

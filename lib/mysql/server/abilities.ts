@@ -1,4 +1,4 @@
-import type { Situation } from './facts';
+import type { PlanContext } from './facts';
 import { holds, holdsOnSystemSchema, type Operator } from './operator';
 
 interface Requirement {
@@ -37,7 +37,7 @@ const REQUIREMENTS = {
 export type Ability = keyof typeof REQUIREMENTS;
 
 /** Why the operator cannot do this now, if they cannot. MySQL still has the last word. */
-export function lacking({ server, operator }: Situation, ability: Ability): string | undefined {
+export function lacking({ server, operator }: PlanContext, ability: Ability): string | undefined {
   if (server.readOnly === 'super_read_only') return 'This server is read-only (super_read_only is ON).';
   if (server.readOnly === 'read_only' && !holds(operator, 'CONNECTION_ADMIN', 'SUPER')) {
     return 'This server is read-only (read_only is ON), and you lack CONNECTION_ADMIN.';
@@ -46,11 +46,11 @@ export function lacking({ server, operator }: Situation, ability: Ability): stri
   return requirement.met(operator) ? undefined : `This needs a privilege that you lack: ${requirement.needs}.`;
 }
 
-export type Refusals = Partial<Record<Ability, string>>;
+export type MissingAbilities = Partial<Record<Ability, string>>;
 
 /** For a page: the reason to give on each control that cannot work. */
-export function refusals(situation: Situation): Refusals {
+export function missingAbilities(context: PlanContext): MissingAbilities {
   return Object.fromEntries(
-    (Object.keys(REQUIREMENTS) as Ability[]).map((ability) => [ability, lacking(situation, ability)]),
+    (Object.keys(REQUIREMENTS) as Ability[]).map((ability) => [ability, lacking(context, ability)]),
   );
 }

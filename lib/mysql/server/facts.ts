@@ -41,7 +41,7 @@ export interface ServerFacts {
 }
 
 /** What every plan knows: the server, and who is asking. */
-export interface Situation {
+export interface PlanContext {
   server: ServerFacts;
   operator: Operator;
 }

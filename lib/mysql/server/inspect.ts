@@ -4,10 +4,10 @@ import { accountFromKey, parseAccountList } from '@/lib/mysql/names/account';
 import { parseShowGrants } from '@/lib/mysql/privileges/show-grants';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
-import type { PasswordPolicy, ServerFacts, Situation } from './facts';
+import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
 
 /** A situation, with the means to read more. */
-export interface Context extends Situation {
+export interface Context extends PlanContext {
   db: Database;
   /** The server's global variables that Portcullis uses. One that this server lacks is absent. */
   variables: Record<string, string | undefined>;

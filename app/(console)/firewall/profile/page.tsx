@@ -10,7 +10,7 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/console/runtime';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
-import { requireScene } from '@/lib/firewall/profiles/inspect-context';
+import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { subjectKey } from '@/lib/history/subject';
@@ -20,7 +20,7 @@ export const metadata: Metadata = { title: 'Firewall profile' };
 
 export default consolePage('/firewall/profile', async (context, { query }) => {
   const ref = profileFromQuery(query);
-  const scene = await requireScene(context);
+  const scene = await requireFirewallContext(context);
   const { firewall, profiles } = scene;
   const profile = findProfile(profiles, ref);
   if (!profile)

@@ -9,7 +9,7 @@ import { readEntries } from '@/lib/history/inspect';
 export const metadata: Metadata = { title: 'Change' };
 
 export default consolePage('/history/*', async (context, { segment }) => {
-  const [found] = await readEntries(context, runtime().recording, { id: segment });
+  const [found] = await readEntries(context, runtime().history, { id: segment });
   return found ? (
     <HistoryEntryView entry={found.entry} />
   ) : (

@@ -6,7 +6,7 @@ import { historyCsv } from '@/lib/history/csv';
 import { MOST_EXPORTED, readEntries } from '@/lib/history/inspect';
 
 export const GET = readHandler(async (_, parameters) => {
-  const found = await readEntries(await requireContext(), runtime().recording, parameters);
+  const found = await readEntries(await requireContext(), runtime().history, parameters);
   if (found.length > MOST_EXPORTED) throw new Failure('invalid', 'More than 10,000 changes match. Narrow the search.');
   const headers = {
     'content-type': 'text/csv; charset=utf-8',
