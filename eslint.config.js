@@ -15,6 +15,11 @@ const serverOnly = {
   allowTypeImports: true,
   message: 'Components use only the pure parts of lib.',
 };
+const planning = {
+  group: ['@/lib/plan/plan'],
+  importNames: ['makePlan', 'noticeIf', 'listNotice'],
+  message: 'changes/ only wires reads to planners. Plan in the feature’s own folder.',
+};
 const restrict = (files, ...patterns) => ({
   files,
   ignores: tests,
@@ -42,5 +47,6 @@ export default defineConfig(
   restrict(['app/**']),
   restrict(['components/**'], above('app'), serverOnly),
   restrict(['lib/**'], above('app', 'components'), framework),
+  restrict(['lib/changes/**'], above('app', 'components'), framework, planning),
   restrict(['db/**'], above('app', 'components', 'lib'), framework),
 );

@@ -23,7 +23,10 @@ export function unsupportedServer(version: string): string | undefined {
   return isTooOld ? `This server is MySQL ${plain}. ${needed}` : undefined;
 }
 
-/** Each message gives all that has to change, so that following it does not just lead to the next failure. */
+/**
+ * Each message gives all that has to change, so that following it does not just lead to the next failure. The driver
+ * replaces OpenSSL's error code with its own, which leaves only OpenSSL's text to go by.
+ */
 export function explainTlsError({ setting, pem, ...address }: ServerAddress, message: string): string {
   const start = `TLS to ${locationOf(address)} failed`;
   if (/altnames|does not match/i.test(message)) {

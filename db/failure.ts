@@ -50,3 +50,10 @@ export async function unlessDenied<T>(read: PromiseLike<T>): Promise<T | undefin
     throw error;
   }
 }
+
+const GRANT_TABLE = /'(user|db|\w+_priv|role_edges|default_roles|global_grants)'$/;
+
+/** In every language, error 1142 ends with the table's name. */
+export function isDeniedGrantTable({ errno, message }: Failure): boolean {
+  return errno === 1142 && GRANT_TABLE.test(message);
+}

@@ -8,9 +8,9 @@ export default async function ConsoleLayout({ children }: { children: ReactNode 
   const context = await attempt(requireContext);
   // Each page sends a visitor to the sign-in itself, with the way back.
   if (!session) return children;
-  const situation = context.ok ? { server: context.value.server, operator: context.value.operator } : undefined;
+  const facts = context.ok ? { server: context.value.server, operator: context.value.operator } : undefined;
   return (
-    <Shell user={session.target.credentials.user} servers={await listServers()} situation={situation}>
+    <Shell user={session.target.credentials.user} servers={await listServers()} context={facts}>
       {children}
     </Shell>
   );

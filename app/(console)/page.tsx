@@ -9,22 +9,20 @@ import { PageHeader } from '@/components/ui/page-header';
 import { unlessDenied } from '@/db/failure';
 import { runtime } from '@/lib/console/runtime';
 import { readFindings } from '@/lib/findings/inspect';
-import { withHistory } from '@/lib/history/store';
+import { hasHistory } from '@/lib/history/store';
 
 export const metadata: Metadata = { title: 'Findings' };
 
 export default consolePage('/', async (context) => {
   const report = await unlessDenied(inTurn(context, () => readFindings(context)));
-  const history = runtime().history.store
-    ? 'on'
-    : await withHistory(context, runtime().history, () => Promise.resolve('on'));
+  const isHistoryOn = await hasHistory(context, runtime().history);
   return (
     <div className="mx-auto max-w-5xl">
       <PageHeader
         title="Findings"
         description="What deserves a look on this server, most urgent first. Every fix shows its SQL before it runs."
       />
-      {history !== 'on' && (
+      {!isHistoryOn && (
         <Callout
           tone="neutral"
           className="mb-3"

@@ -92,19 +92,19 @@ export const ACCOUNT_TABS = {
     );
   },
   async firewall(context, { name }) {
-    const scene = await inspectFirewallContext(context);
-    if (typeof scene === 'string') return <NoFirewall hidden={scene === 'hidden'} />;
+    const { status, value: firewallContext } = await inspectFirewallContext(context);
+    if (!firewallContext) return <NoFirewall hidden={status === 'denied'} />;
     const key = accountKey(name);
-    const [protection] = await readProtections(context, scene.firewall, scene.profiles, [key]);
+    const [protection] = await readProtections(context, firewallContext.firewall, firewallContext.profiles, [key]);
     return (
       <>
-        <FollowGateways firewall={scene.firewall} />
+        <FollowGateways firewall={firewallContext.firewall} />
         <AccountFirewall
           protection={protection!}
-          profiles={scene.profiles}
-          kinds={scene.firewall.backend.profileKinds}
+          profiles={firewallContext.profiles}
+          kinds={firewallContext.firewall.backend.profileKinds}
         />
-        {applicableProfiles(scene.profiles, key).length > 0 && <LeastPrivilegeCard account={name} />}
+        {applicableProfiles(firewallContext.profiles, key).length > 0 && <LeastPrivilegeCard account={name} />}
       </>
     );
   },

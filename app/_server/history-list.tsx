@@ -10,9 +10,9 @@ export async function historyList(
   { q = '', status = '', subject }: Record<string, string | undefined>,
 ): Promise<ReactNode> {
   const first = await listHistory(context, runtime().history, { q, status, subject });
-  return typeof first === 'string' ? (
-    <NoHistoryState why={first} />
+  return first.status !== 'found' ? (
+    <NoHistoryState why={first.status} />
   ) : (
-    <HistoryList key={subject} initial={first} filters={{ q, status }} subject={subject} />
+    <HistoryList key={subject} initial={first.value} filters={{ q, status }} subject={subject} />
   );
 }

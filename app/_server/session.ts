@@ -1,6 +1,6 @@
 import { cookies, headers } from 'next/headers';
 import { cache } from 'react';
-import { Failure, isFailure, toFailure } from '@/db/failure';
+import { Failure, isDeniedGrantTable, isFailure, toFailure } from '@/db/failure';
 import { sessionsOf } from '@/lib/console/cookies';
 import { runtime, SERVER_HEADER } from '@/lib/console/runtime';
 import type { Session } from '@/lib/console/sessions';
@@ -45,10 +45,11 @@ export async function attempt<Value>(work: () => Promise<Value>): Promise<Result
   try {
     return { ok: true, value: await work() };
   } catch (error) {
-    const { kind, message } = toFailure(error);
+    const failure = toFailure(error);
+    const { kind, message } = failure;
     if (!isFailure(error) && !(error instanceof Error && isFailure(error.cause))) {
       runtime().log.error({ event: 'unexpected-error', stack: (error as Error).stack });
     }
-    return { ok: false, kind, message };
+    return { ok: false, kind, message, ...(isDeniedGrantTable(failure) && { needsGrantTables: true }) };
   }
 }

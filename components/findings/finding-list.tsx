@@ -34,15 +34,11 @@ function SubjectLink({ subject }: Pick<Finding, 'subject'>): ReactNode {
 
 function Fix({ subject, fix }: Finding): ReactNode {
   if (!fix) return null;
-  const { label, intent } = fix;
+  const { label, intent, destructive } = fix;
   const title = `${label}: ${nameOf(subject)}`;
   if (intent)
     return (
-      <ChangeButton
-        small
-        aria-label={title}
-        change={{ title, submitLabel: label, intent, destructive: label.startsWith('Drop') }}
-      >
+      <ChangeButton small aria-label={title} change={{ title, submitLabel: label, intent, destructive }}>
         {label}
       </ChangeButton>
     );

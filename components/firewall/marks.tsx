@@ -58,7 +58,7 @@ export function UnenforcedCallout({ firewall }: { firewall: Firewall }): ReactNo
     reason && (
       <Callout tone="danger" className="mb-4">
         <b className="font-semibold">No profile is in force:</b> {reason}
-        {reason.includes('gateway') && (
+        {firewall.enabled && firewall.backend.kind === 'built-in' && (
           <>
             {' '}
             Start <code className="font-mono text-xs">portcullis gateway</code> and point your applications at it.

@@ -12,9 +12,8 @@ import { Link } from '@/components/ui/link';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { HistoryPage, HistoryRow, NoHistory } from '@/lib/history/inspect';
+import type { HistoryPage, HistoryRow } from '@/lib/history/inspect';
 import { withParameters } from '@/lib/navigation/paths';
-import { NoHistoryState } from './no-history';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 
 const COLUMNS: Column<HistoryRow>[] = [
@@ -46,8 +45,9 @@ export function HistoryList({ initial, filters, subject }: HistoryListProps): Re
     data = initial,
     failure,
     loading,
-  } = useRead<HistoryPage | NoHistory>(withParameters('/api/history', { ...search, page }), { initial });
-  if (typeof data === 'string') return <NoHistoryState why={data} />;
+  } = useRead<HistoryPage | string>(withParameters('/api/history', { ...search, page }), { initial });
+  if (typeof data === 'string')
+    return <EmptyState title="History can no longer be read">Reload the page to see why.</EmptyState>;
   return (
     <>
       {data.needsUpgrade && (

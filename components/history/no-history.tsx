@@ -5,11 +5,11 @@ import { EmptyState } from '@/components/ui/empty-state';
 import type { NoHistory } from '@/lib/history/inspect';
 
 const EXPLANATIONS: Record<NoHistory, [title: string, text: string]> = {
-  off: [
+  missing: [
     'History is off',
     'Changes reach only the console’s log. Keep history in a schema on this server, or set PORTCULLIS_STORE_URL to keep it elsewhere.',
   ],
-  hidden: [
+  denied: [
     'History is off for you',
     'You have no rights on the schema portcullis, so your changes reach only the console’s log. The role portcullis_history lets you add to it.',
   ],
@@ -28,7 +28,7 @@ export function NoHistoryState({ why }: { why: NoHistory }): ReactNode {
   );
   return (
     <div className="panel">
-      <EmptyState icon={History} title={title} action={why === 'off' && setUp}>
+      <EmptyState icon={History} title={title} action={why === 'missing' && setUp}>
         {text}
       </EmptyState>
     </div>

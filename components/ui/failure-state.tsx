@@ -8,9 +8,7 @@ import { EmptyState } from './empty-state';
 
 export function FailureState({ failure, retry }: { failure: FailureReport; retry?: () => void }): ReactNode {
   if (failure.kind === 'denied') {
-    const need = /for table '(user|db|\w+_priv|role_edges|default_roles|global_grants)'/.test(failure.message)
-      ? 'It needs SELECT on mysql.*. '
-      : '';
+    const need = failure.needsGrantTables ? 'It needs SELECT on mysql.*. ' : '';
     return (
       <EmptyState icon={Lock} title="Your account may not see this">
         {need}MySQL said: {failure.message}

@@ -127,3 +127,8 @@ export function impactNotices(
   const notices = [...notice(false, groups), ...notice(true, groups)];
   return notices.length > 0 ? notices : [{ level: 'info', text: 'No account gains or loses access.' }];
 }
+
+export const IMPACT_UNKNOWN: Notice = {
+  level: 'info',
+  text: 'Who gains or loses access cannot be worked out without SELECT on mysql.*.',
+};

@@ -4,7 +4,7 @@ import { account, accounts, join, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
-import { abilityProblems, labels, unresolvedHostNotices } from './guards';
+import { abilityProblems, labels, problemFor, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, CreateAccounts } from './model';
 import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
@@ -101,6 +101,10 @@ export function planCreateAccounts(intent: CreateAccounts, context: PlanContext,
     problems: [
       ...abilityProblems(context, 'createAccounts'),
       ...nameProblems(intent, known),
+      ...problemFor(
+        intent.cloneOf && !known?.has(accountKey(intent.cloneOf)) ? [intent.cloneOf] : [],
+        (who) => `The account to clone, ${who}, cannot be read.`,
+      ),
       ...fields.flatMap((field) => authenticationProblems(field, server)),
       ...(missingRoles.length > 0 ? [{ path: 'defaultRoles', message: `No such role: ${labels(missingRoles)}.` }] : []),
     ],

@@ -1,5 +1,6 @@
 import { unlessDenied } from '@/db/failure';
 import type { Catalog } from '@/lib/access/catalog';
+import { afterDropping, withRolesOnly } from '@/lib/access/forecast';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
 import * as model from '@/lib/accounts/model';
@@ -7,45 +8,34 @@ import { planAccountState, planAlterAccount } from '@/lib/accounts/plan-alter';
 import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
-import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
-import { memberNotices } from '@/lib/roles/plan';
+import { withEndedMemberships, withMembers } from '@/lib/roles/plan';
 import { leavingProfiles, movingProfiles } from './account-profiles';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
-import {
-  afterDropping,
-  inspectCatalog,
-  withImpact,
-  withImpactOfSetting,
-  withMembers,
-  withReplicationCheck,
-  withRolesOnly,
-} from './impact';
+import { inspectCatalog, withImpact, withImpactOfCreating, withReplicationCheck } from './impact';
 import { refusingLeftovers } from './leftovers';
 
-async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
+async function creation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
   const { db } = context;
   const { accounts, defaultRoles, cloneOf } = intent;
   const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
-  let plan = await refusingLeftovers(context, planCreateAccounts(intent, context, known));
-  let access = (plan.subjects.accounts ?? []).map((name) => withRolesOnly(name, defaultRoles));
-  if (cloneOf) {
-    const account = known?.get(accountKey(cloneOf));
-    if (!account)
-      return { ...plan, problems: [{ message: `The account to clone, ${accountLabel(cloneOf)}, cannot be read.` }] };
-    const cloned = await withClonedAccount(context, plan, account, defaultRoles);
-    plan = cloned.plan;
-    access = access.map((clone) => ({ ...clone, grants: cloned.grants, roles: cloned.roles }));
+  const plan = await refusingLeftovers(context, planCreateAccounts(intent, context, known));
+  const source = cloneOf && known?.get(accountKey(cloneOf));
+  if (source) {
+    const cloned = await withClonedAccount(context, plan, source, defaultRoles);
+    return withImpactOfCreating(context, cloned.plan, accounts, cloned.clones);
   }
-  if (!cloneOf && defaultRoles.length === 0) return plan;
-  return withReplicationCheck(context, await withImpactOfSetting(context, plan, access), accounts, access);
+  if (defaultRoles.length === 0) return plan;
+  const created = (plan.subjects.accounts ?? []).map((name) => withRolesOnly(name, defaultRoles));
+  return withImpactOfCreating(context, plan, accounts, created);
 }
 
 /** Without who loses access, which undo works out for all its parts together. */
-export async function planDrop(context: Context, accounts: AccountName[], catalog: Catalog | undefined): Promise<Plan> {
+export async function dropping(context: Context, accounts: AccountName[], catalog: Catalog | undefined): Promise<Plan> {
   const { db } = context;
   const plan = planDropAccounts(
     accounts,
@@ -53,12 +43,12 @@ export async function planDrop(context: Context, accounts: AccountName[], catalo
     await inspectAccounts(db, accounts),
     await inspectDependents(db, accounts),
   );
-  plan.notices.push(...memberNotices(catalog?.data.graph, accounts));
-  return withMembers(await leavingProfiles(context, plan, accounts), catalog);
+  const graph = catalog?.data.graph;
+  return withMembers(await leavingProfiles(context, withEndedMemberships(plan, graph, accounts), accounts), graph);
 }
 
 export const accountChanges = {
-  'account.create': defineChange(model.createAccounts, planCreation),
+  'account.create': defineChange(model.createAccounts, creation),
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
@@ -74,7 +64,7 @@ export const accountChanges = {
   ),
   'account.drop': defineChange(model.dropAccounts, async (context, { accounts }) => {
     const catalog = await inspectCatalog(context, accounts);
-    const plan = await planDrop(context, accounts, catalog);
+    const plan = await dropping(context, accounts, catalog);
     return withImpact(context, plan, catalog, (before) => afterDropping(before, accounts));
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {

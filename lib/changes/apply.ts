@@ -1,11 +1,19 @@
-import type { Target } from '@/db/address';
+import type { ServerAddress, Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
 import type { ChangeHistory } from '@/lib/history/change-history';
-import { beginEntry, finishEntry, recordProgress } from '@/lib/history/record';
+import { beginEntry, finishEntry, recordProgress, type OpenEntry } from '@/lib/history/record';
 import { inspectContext, type Context } from '@/lib/mysql/server/inspect';
-import type { ApplyRequest, ApplyResult, Notice, Plan, Preview } from '@/lib/plan/plan';
+import {
+  canRun,
+  isDangerous,
+  type ApplyRequest,
+  type ApplyResult,
+  type Notice,
+  type Outcome,
+  type Preview,
+} from '@/lib/plan/plan';
 import { toPreview } from '@/lib/plan/preview';
 import { runPlan, type OnProgress } from '@/lib/plan/run';
 import { takeChangeLock } from './change-lock';
@@ -18,9 +26,10 @@ export async function previewChange(context: Context, history: ChangeHistory, in
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
-async function readBack(planAgain: () => Promise<Plan>): Promise<Notice[]> {
+async function readBack({ context, history }: OpenEntry, address: ServerAddress, intent: Intent): Promise<Notice[]> {
   try {
-    const left = (await planAgain()).steps.filter((step) => !step.repeats);
+    const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
+    const left = again.steps.filter((step) => !step.repeats);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
     return left.length > 0 ? [{ level: 'warning', text, items: left.map((step) => step.summary) }] : [];
   } catch (error) {
@@ -35,6 +44,25 @@ async function readBack(planAgain: () => Promise<Plan>): Promise<Notice[]> {
 
 export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
   onProgress?: OnProgress;
+}
+
+async function runAndCheck(
+  entry: OpenEntry,
+  address: ServerAddress,
+  intent: Intent,
+  onProgress?: OnProgress,
+): Promise<Outcome> {
+  const { context, plan } = entry;
+  const outcome = await runPlan(context.db, plan, {
+    onProgress,
+    beforeStep: (finished) => recordProgress(entry, finished),
+    awaitGateways: () => whyGatewaysLag(context),
+    accountsDatabase: address.database,
+  });
+  const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
+  if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
+  if (outcome.status === 'applied') outcome.notices.push(...(await readBack(entry, address, intent)));
+  return outcome;
 }
 
 /**
@@ -52,22 +80,12 @@ export function applyChange(
     const context = await inspectContext(db, target.address);
     const plan = await planIntent({ ...context, history }, intent);
     const preview = toPreview(plan, context);
-    if (preview.fingerprint !== fingerprint || plan.problems.length > 0 || plan.steps.length === 0)
-      return { ran: false, preview };
-    if (acknowledged !== true && plan.notices.some(({ level }) => level === 'danger'))
+    if (preview.fingerprint !== fingerprint || !canRun(plan)) return { ran: false, preview };
+    if (acknowledged !== true && isDangerous(plan))
       throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
 
     const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON));
-    const outcome = await runPlan(db, plan, {
-      onProgress,
-      beforeStep: (finished) => recordProgress(entry, finished),
-      awaitGateways: () => whyGatewaysLag(context),
-      accountsDatabase: target.address.database,
-    });
-    const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
-    if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
-    const planAgain = async () => planIntent({ ...(await inspectContext(db, target.address)), history }, intent);
-    if (outcome.status === 'applied') outcome.notices.push(...(await readBack(planAgain)));
+    const outcome = await runAndCheck(entry, target.address, intent, onProgress);
     return { ran: true, outcome: await finishEntry(entry, outcome) };
   });
 }

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { ChangeHistory } from '@/lib/history/change-history';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { makePlan, type Plan } from '@/lib/plan/plan';
+import { refusedPlan, withProblems, type Plan } from '@/lib/plan/plan';
 
 export interface ChangeContext extends Context {
   history: ChangeHistory;
@@ -23,7 +23,7 @@ export function defineChange<Schema extends z.ZodType>(
       const problems = parsed.error.issues
         .slice(0, 200)
         .map(({ path, message }) => ({ path: path.join('.'), message }));
-      return makePlan({ title: '', problems });
+      return withProblems(refusedPlan(), problems);
     },
   };
 }

@@ -1,8 +1,8 @@
+import { afterGranting } from '@/lib/access/forecast';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectExistence, readDatabases } from '@/lib/grants/inspect-objects';
 import { changeGrants } from '@/lib/grants/model';
 import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
-import { accountKey } from '@/lib/mysql/names/account';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
@@ -19,9 +19,7 @@ export const grantChanges = {
       exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
     });
     return withImpact(context, plan, catalog, (before) =>
-      before.with({
-        grants: new Map(before.data.grants).set(accountKey(account), editedGrants(held!, intent, server)),
-      }),
+      afterGranting(before, account, editedGrants(before.grantsOf(account), intent, server)),
     );
   }),
 };

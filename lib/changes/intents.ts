@@ -1,6 +1,8 @@
 import { Failure } from '@/db/failure';
 import { withLongEnoughPasswords } from '@/lib/accounts/password-length';
+import { readReplicationSources } from '@/lib/mysql/server/inspect-replication';
 import type { Plan } from '@/lib/plan/plan';
+import { withReplicaWarning } from '@/lib/plan/replica';
 import { accountChanges } from './accounts';
 import type { Change, ChangeContext } from './change';
 import { firewallChanges } from './firewall';
@@ -8,7 +10,6 @@ import { grantChanges } from './grants';
 import { historyChanges } from './history';
 import { leastPrivilegeChanges } from './least-privilege';
 import { leftoverChanges } from './leftovers';
-import { replicaNotices } from './replica';
 import { roleChanges } from './roles';
 import { transferChanges } from './transfer';
 
@@ -35,6 +36,6 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
   const plan = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
   if (plan.steps.length === 0) return plan;
-  const notices = [...(await replicaNotices(context.db)), ...plan.notices];
-  return withLongEnoughPasswords({ ...plan, notices }, context.server);
+  const sources = await readReplicationSources(context.db);
+  return withLongEnoughPasswords(withReplicaWarning(plan, sources), context.server);
 }

@@ -1,4 +1,5 @@
 import { unlessDenied } from '@/db/failure';
+import { afterDropping } from '@/lib/access/forecast';
 import { readCatalog } from '@/lib/access/inspect';
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { oneAccount } from '@/lib/accounts/model';
@@ -6,10 +7,10 @@ import { readLeftovers } from '@/lib/leftovers/inspect';
 import { leftoverProblems, planLoadGrantTables, planRemoveLeftover } from '@/lib/leftovers/plan';
 import type { AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
-import type { Plan } from '@/lib/plan/plan';
+import { withProblems, type Plan } from '@/lib/plan/plan';
 import { nothingMore } from '@/lib/util/zod';
 import { defineChange } from './change';
-import { afterDropping, inspectCatalog, withImpact } from './impact';
+import { inspectCatalog, withImpact } from './impact';
 
 /** For a plan that brings these names into use. */
 export async function refusingLeftovers(
@@ -18,7 +19,7 @@ export async function refusingLeftovers(
   names: AccountName[] = plan.subjects.accounts ?? [],
 ): Promise<Plan> {
   const leftovers = plan.steps.length > 0 ? await unlessDenied(readLeftovers(db, names)) : [];
-  return { ...plan, problems: [...plan.problems, ...leftoverProblems(leftovers ?? [])] };
+  return withProblems(plan, leftoverProblems(leftovers ?? []));
 }
 
 export const leftoverChanges = {

@@ -1,12 +1,12 @@
+import { afterAssigning, afterDropping } from '@/lib/access/forecast';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
-import { withAssignments } from '@/lib/roles/membership-steps';
 import * as model from '@/lib/roles/model';
-import { planCreateRoles, planDropRoles } from '@/lib/roles/plan';
+import { planCreateRoles, planDropRoles, withMembers } from '@/lib/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
 import { leavingProfiles } from './account-profiles';
 import { defineChange } from './change';
-import { afterDropping, inspectCatalog, withImpact, withMembers } from './impact';
+import { inspectCatalog, withImpact } from './impact';
 import { refusingLeftovers } from './leftovers';
 
 export const roleChanges = {
@@ -21,10 +21,8 @@ export const roleChanges = {
       graph: catalog?.data.graph,
     });
     const whole = await leavingProfiles(context, plan, intent.roles);
-    return withMembers(
-      await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles)),
-      catalog,
-    );
+    const withLosses = await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles));
+    return withMembers(withLosses, catalog?.data.graph);
   }),
   'role.assign': defineChange(model.assignRoles, async (context, intent) => {
     const names = intent.assignments.flatMap(({ member, role }) => [member, role]);
@@ -32,8 +30,6 @@ export const roleChanges = {
     const assignments = withoutRoleDefaults(intent.assignments, known);
     const catalog = await inspectCatalog(context, names);
     const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
-    return withImpact(context, plan, catalog, (before) =>
-      before.with({ graph: withAssignments(before.data.graph, assignments, context.server.mandatoryRoles) }),
-    );
+    return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments));
   }),
 };

@@ -1,3 +1,5 @@
+import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { withContext } from '@/lib/mysql/server/inspect';
 import { count } from '@/lib/util/words';
 import { applyCommand, previewCommand, printNotices, requireApplied, requireNoProblems } from './change';
 import { print } from './process';
@@ -26,9 +28,10 @@ export async function firewall(
     );
   }
   for (const summary of new Set(preview.steps.map((step) => step.summary))) print(summary);
+  const wasOutdated = action === 'install' && (await withContext(target, detectFirewall)).value?.needsUpgrade;
   const outcome = await applyCommand(target, intent, preview);
   requireApplied(outcome);
   printNotices([...preview.notices, ...outcome.notices]);
-  const done = preview.title.startsWith('Upgrade') ? 'upgraded' : `${action}ed`;
+  const done = wasOutdated ? 'upgraded' : `${action}ed`;
   print(`The built-in firewall is ${done} on ${preview.server} (${count(outcome.steps.length, 'statement')}).`);
 }

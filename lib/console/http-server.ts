@@ -54,7 +54,7 @@ export async function startConsole(
     throttle: new SignInThrottle(),
     largeReads: new Map(config.servers.map(({ name }) => [name, pLimit(1)])),
   };
-  if (config.store) await withOwnStore(runtime.history, () => Promise.resolve());
+  if (config.store) await withOwnStore(config.store, () => Promise.resolve());
   setRuntime(runtime);
   setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
   const handle = await prepareApp(config);

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { isLoopback } from '@/db/address';
+import { SIGN_IN_FIRST } from '@/lib/navigation/result';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
 
@@ -38,7 +39,7 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedR
   const size = Number(request.headers['content-length']);
   if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
   return size > VISITOR_BODY_BYTES && sessionsOf(runtime, request.headers.cookie).length === 0
-    ? { status: 401, message: 'Sign in first.' }
+    ? { status: 401, message: SIGN_IN_FIRST }
     : undefined;
 }
 

@@ -44,6 +44,7 @@ const newPassword = (
 });
 const drop = (account: Account, label: string): Finding['fix'] => ({
   label,
+  destructive: true,
   intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
 });
 

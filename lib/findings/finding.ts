@@ -35,5 +35,5 @@ export interface Finding {
   subject: AccountName | ProfileRef | { part: string; href: string };
   reason: string;
   /** A fix without an intent needs a host from the operator first. */
-  fix?: { label: string; intent?: Intent };
+  fix?: { label: string; intent?: Intent; destructive?: boolean };
 }

@@ -8,14 +8,17 @@ import { accountFromKey } from '@/lib/mysql/names/account';
 import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
-function defeatFix({ scene, catalog }: Inventory, { account, exempt, pinTo }: AccountProtection): Finding['fix'] {
+function defeatFix(
+  { firewallContext, catalog }: Inventory,
+  { account, exempt, pinTo }: AccountProtection,
+): Finding['fix'] {
   const name = accountFromKey(account);
   const exemption = catalog.grantsOf(name).filter(({ privilege }) => privilege === 'FIREWALL_EXEMPT');
   if (exempt)
     return exemption.length > 0
       ? { label: 'Revoke the exemption', intent: { kind: 'grant.change', account: name, remove: exemption } }
       : undefined;
-  const lenient = applicableProfiles(scene!.profiles, account).find(({ mode }) => mode !== 'PROTECTING');
+  const lenient = applicableProfiles(firewallContext!.profiles, account).find(({ mode }) => mode !== 'PROTECTING');
   if (lenient?.kind === 'group')
     return {
       label: `Take it out of ${lenient.name}`,
@@ -91,17 +94,19 @@ function exactMatching(profile: Profile): Finding {
 }
 
 export function firewallFindings(inventory: Inventory, protections: AccountProtection[]): Finding[] {
-  const { scene } = inventory;
-  if (!scene) return [];
-  const { unenforced, enabled } = scene.firewall;
+  const { firewallContext } = inventory;
+  if (!firewallContext) return [];
+  const { unenforced, enabled } = firewallContext.firewall;
   const switchOn = enabled
     ? undefined
     : { label: 'Switch it on', intent: { kind: 'firewall.switch', name: 'enabled', on: true } as const };
-  const exact = scene.firewall.backend.hasMatching ? scene.profiles.filter(({ matching }) => matching === 'EXACT') : [];
+  const exact = firewallContext.firewall.backend.hasMatching
+    ? firewallContext.profiles.filter(({ matching }) => matching === 'EXACT')
+    : [];
   return [
-    ...installationFindings(scene.firewall),
+    ...installationFindings(firewallContext.firewall),
     ...exact.map(exactMatching),
-    ...scene.profiles.flatMap((profile): Finding[] => {
+    ...firewallContext.profiles.flatMap((profile): Finding[] => {
       const subject = refOnly(profile);
       if (profile.mode === 'PROTECTING' && unenforced)
         return [{ kind: 'defeated', subject, reason: `It blocks nothing: ${unenforced}`, fix: switchOn }];

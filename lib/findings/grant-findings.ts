@@ -88,7 +88,7 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
             kind: 'unused-role',
             subject,
             reason,
-            fix: { label: 'Drop it', intent: { kind: 'role.drop', roles: [subject] } },
+            fix: { label: 'Drop it', destructive: true, intent: { kind: 'role.drop', roles: [subject] } },
           },
         ];
   }

@@ -20,12 +20,14 @@ export interface FindingsReport {
 
 export async function readFindings(context: Context): Promise<FindingsReport> {
   const inventory = await readInventory(context);
-  const { scene } = inventory;
+  const { firewallContext } = inventory;
   const watched = [
-    ...new Set((scene?.profiles ?? []).filter(({ mode }) => mode !== 'OFF').flatMap(({ members }) => members)),
+    ...new Set(
+      (firewallContext?.profiles ?? []).filter(({ mode }) => mode !== 'OFF').flatMap(({ members }) => members),
+    ),
   ].sort();
-  const protections = scene
-    ? await readProtections(context, scene.firewall, scene.profiles, watched, inventory.catalog)
+  const protections = firewallContext
+    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, inventory.catalog)
     : [];
   const leftovers = await readLeftovers(context.db);
   const { edits } = await inspectUnloadedEdits(context, inventory.catalog);

@@ -18,6 +18,7 @@ export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unload
     reason: `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
     fix: {
       label: leftover.hasAccount ? 'Repair' : 'Drop it',
+      destructive: !leftover.hasAccount,
       intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
     },
   }));

@@ -88,8 +88,10 @@ test('after a Pin, earlier inbox entries can be allowed, and an earlier direct c
 
   const level = () =>
     mysql.inspect(async (context) => {
-      const scene = await requireFirewallContext(context);
-      return (await readProtections(context, scene.firewall, scene.profiles, ['moving@localhost']))[0].level;
+      const firewallContext = await requireFirewallContext(context);
+      return (
+        await readProtections(context, firewallContext.firewall, firewallContext.profiles, ['moving@localhost'])
+      )[0].level;
     });
   await expect.poll(level).toBe('defeated');
   await direct.end();

@@ -186,19 +186,15 @@ export function grantSteps(
   const remove = server.take();
 
   server.grant(server.lacking(({ scope }) => scope.level === 'proxy'));
+  const proxies = server.take();
   server.revoke(server.surplus(false));
-  const tidied = server.take().map((step) =>
-    step.sql.text.startsWith('REVOKE GRANT OPTION')
-      ? {
-          ...step,
-          summary: `Take back the global grant option, which MySQL gives ${accountLabel(holder)} with a grantable PROXY.`,
-        }
-      : step,
-  );
+  const summary = `Take back the global grant option, which MySQL gives ${accountLabel(holder)} with a grantable PROXY.`;
+  // The grant option goes last, after any grantable dynamic privileges.
+  const tidied = server.take().map((step, index, all) => (index === all.length - 1 ? { ...step, summary } : step));
   server.grant(server.lacking(({ scope }) => scope.level === 'global'));
   restrict();
   // The first GRANT on a restricted database only ends the exception.
   server.grant(server.surplus(true));
   server.grant(server.lacking(() => true));
-  return { remove, add: [...tidied, ...server.take()] };
+  return { remove, add: [...proxies, ...tidied, ...server.take()] };
 }

@@ -28,7 +28,9 @@ afterAll(async () => {
 });
 
 const undo = ({ undoId }) => ({ kind: 'history.undo', id: undoId });
-const list = (query = {}, as = undefined) => mysql.inspect((context) => listHistory(context, mysql.history, query), as);
+const lookUp = (query = {}, as = undefined) =>
+  mysql.inspect((context) => listHistory(context, mysql.history, query), as);
+const list = async (query = {}, as = undefined) => (await lookUp(query, as)).value;
 const entries = async (query) =>
   (await mysql.inspect((context) => readEntries(context, mysql.history, query))).map(({ entry }) => entry);
 const signedIn = () => mysql.inspect(async ({ operator }) => accountKey(operator.name));
@@ -36,7 +38,7 @@ const select = (database) => [{ scope: { level: 'database', database }, privileg
 
 test('without history, a change is a log line, and can still be undone at once', async () => {
   const created = await mysql.apply(creating('early'));
-  expect(await list()).toBe('off');
+  expect(await lookUp()).toEqual({ status: 'missing' });
   expect(JSON.parse(mysql.logged)).toMatchObject({ event: 'change', status: 'applied', operator: await signedIn() });
   await mysql.apply(undo(created));
   expect(await mysql.tryAs('early', 'first-Secret-1')).toBe(1045);

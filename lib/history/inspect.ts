@@ -7,11 +7,12 @@ import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
 import { contains } from '@/lib/util/contains';
 import { pageWithin } from '@/lib/util/lists';
+import type { Lookup } from '@/lib/util/lookup';
 import type { ChangeHistory } from './change-history';
-import { isUndoable } from './plan-undo';
 import { ownerOf } from './record';
-import { namesOf, withHistory, type HistoryStore, type NoStore } from './store';
-import { parseUndoRecord, type UndoRecord } from './undo-record';
+import { namesOf, withHistory, type HistoryStore } from './store';
+import { parseUndoRecord, type PastChange, type UndoRecord } from './undo-record';
+import { isUndoable } from './versions';
 
 const PAGE_SIZE = 50;
 export const MOST_EXPORTED = 10_000;
@@ -54,7 +55,7 @@ async function visibleTo(context: Context, { db, tables, shared }: HistoryStore)
     .where(inArray(serverNames.name, namesOf(context.server)));
   const others = and(
     holdsOnSystemSchema(context.operator, 'SELECT') ? sql`TRUE` : eq(changes.showsAccounts, false),
-    (await inspectFirewallContext(context)) === 'hidden' ? eq(changes.showsFirewall, false) : undefined,
+    (await inspectFirewallContext(context)).status === 'denied' ? eq(changes.showsFirewall, false) : undefined,
   );
   return and(
     shared ? inArray(changes.serverId, [context.server.id, ...(await earlierIds).map(({ id }) => id)]) : undefined,
@@ -99,26 +100,28 @@ function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
   };
 }
 
-/** An operator who may only add to history cannot read it. */
-async function reading<T>(
+/** `write-only`: the operator may add to history, but not read it. */
+export type HistoryLookup<Value> = Lookup<Value> | { status: 'write-only'; value?: undefined };
+export type NoHistory = Exclude<HistoryLookup<unknown>['status'], 'found'>;
+
+async function readVisible<Value>(
   context: Context,
   history: ChangeHistory,
   query: Query,
-  read: (store: HistoryStore, where: SQL | undefined) => Promise<T>,
-): Promise<T | NoStore | 'write-only'> {
-  return (
-    (await unlessDenied(
-      withHistory(context, history, async (store) =>
-        read(store, and(await visibleTo(context, store), matching(store, query))),
-      ),
-    )) ?? 'write-only'
+  read: (store: HistoryStore, where: SQL | undefined) => Promise<Value>,
+): Promise<HistoryLookup<Value>> {
+  const reading = withHistory(context, history, async (store) =>
+    read(store, and(await visibleTo(context, store), matching(store, query))),
   );
+  return (await unlessDenied(reading)) ?? { status: 'write-only' };
 }
 
-export type NoHistory = NoStore | 'write-only';
-
-export function listHistory(context: Context, history: ChangeHistory, query: Query): Promise<HistoryPage | NoHistory> {
-  return reading(context, history, query, async (store, where) => {
+export function listHistory(
+  context: Context,
+  history: ChangeHistory,
+  query: Query,
+): Promise<HistoryLookup<HistoryPage>> {
+  return readVisible(context, history, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
     const joined = eq(outcomes.changeId, changes.id);
     const [{ total } = { total: 0 }] = await store.db.orm
@@ -156,7 +159,7 @@ export async function readEntries(
   history: ChangeHistory,
   query: Query,
 ): Promise<{ entry: HistoryEntry; record?: UndoRecord }[]> {
-  const rows = await reading(context, history, query, async (store, where) => {
+  const { value: rows } = await readVisible(context, history, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
     // The states are large, and only one entry at a time is undone.
     const states = {
@@ -185,7 +188,7 @@ export async function readEntries(
       })),
     );
   });
-  if (typeof rows === 'string') throw new Failure('invalid', 'There is no history that you can read.');
+  if (!rows) throw new Failure('invalid', 'There is no history that you can read.');
   return rows.map(({ steps, results, notices, undoRecord, stateAfter, ...row }) => {
     const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
@@ -208,7 +211,7 @@ export async function readUndoRecord(
   context: Context,
   history: ChangeHistory,
   id: string,
-): Promise<{ title: string; record: UndoRecord; serverId?: string } | undefined> {
+): Promise<PastChange | undefined> {
   const recent = history.recent.get(id);
   if (recent?.owner === ownerOf(context)) return recent;
   const [found] = await readEntries(context, history, { id });

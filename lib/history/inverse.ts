@@ -1,36 +1,66 @@
-import { pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
+import { pickSettings, sameSetting, SETTING_KEYS, type Settings } from '@/lib/accounts/settings';
 import { accountKey } from '@/lib/mysql/names/account';
 import { grantKey } from '@/lib/mysql/privileges/grant';
 import type { AccountState, ProfileState } from '@/lib/state/state';
+import { keyBy } from '@/lib/util/lists';
+
+type Revert<Value> = (before: Value, after: Value, now: Value) => Value;
+
+/** How to take back each fact. A fact that is added to the state does not compile until it has a line here. */
+type Reverts<State> = { [Fact in keyof Required<State>]: Revert<State[Fact]> };
+
+const keep = <Value>(_before: Value, _after: Value, now: Value): Value => now;
+const revertValue = <Value>(before: Value, after: Value, now: Value): Value => (before === after ? now : before);
 
 /** Takes back what changed from `before` to `after`, and keeps whatever else `now` has. */
-function revertList<Item>(before: Item[], after: Item[], now: Item[], keyOf: (item: Item) => string): Item[] {
-  const [was, became] = [before, after].map(
-    (items) => new Map(items.map((item) => [keyOf(item), JSON.stringify(item)])),
-  );
-  const changed = (item: Item): boolean => was!.get(keyOf(item)) !== became!.get(keyOf(item));
-  return [...now.filter((item) => !changed(item)), ...before.filter(changed)];
-}
-
-/** The password and plugin stay as they are now: the earlier ones were never kept. */
-export function revertAccount(before: AccountState, after: AccountState, now: AccountState): AccountState {
-  const changed = SETTING_KEYS.filter((key) => !sameSetting(before.settings[key], after.settings[key]));
-  return {
-    ...now,
-    settings: { ...now.settings, ...pickSettings(before.settings, changed) },
-    grants: revertList(before.grants, after.grants, now.grants, grantKey),
-    roles: revertList(before.roles, after.roles, now.roles, accountKey),
-    defaultRoles: revertList(before.defaultRoles, after.defaultRoles, now.defaultRoles, accountKey),
+function revertList<Item>(keyOf: (item: Item) => string): Revert<Item[]> {
+  return (before, after, now) => {
+    const was = keyBy(before, keyOf);
+    const became = keyBy(after, keyOf);
+    const changed = (item: Item): boolean =>
+      JSON.stringify(was.get(keyOf(item))) !== JSON.stringify(became.get(keyOf(item)));
+    return [...now.filter((item) => !changed(item)), ...before.filter(changed)];
   };
 }
 
-export function revertProfile(before: ProfileState, after: ProfileState, now: ProfileState): ProfileState {
-  return {
-    ...now,
-    mode: before.mode === after.mode ? now.mode : before.mode,
-    matching: before.matching === after.matching ? now.matching : before.matching,
-    trainer: before.trainer === after.trainer ? now.trainer : before.trainer,
-    members: revertList(before.members, after.members, now.members, String),
-    rules: revertList(before.rules, after.rules, now.rules, String),
+const revertSettings: Revert<Settings> = (before, after, now) => {
+  const changed = SETTING_KEYS.filter((key) => !sameSetting(before[key], after[key]));
+  return { ...now, ...pickSettings(before, changed) };
+};
+
+const ACCOUNT_REVERTS: Reverts<AccountState> = {
+  user: keep,
+  host: keep,
+  // How it signs in stays as it is now, since the earlier password was never kept.
+  plugin: keep,
+  password: keep,
+  hash: keep,
+  mapping: keep,
+  factors: keep,
+  settings: revertSettings,
+  grants: revertList(grantKey),
+  roles: revertList<AccountState['roles'][number]>(accountKey),
+  defaultRoles: revertList(accountKey),
+};
+
+const PROFILE_REVERTS: Reverts<ProfileState> = {
+  kind: keep,
+  name: keep,
+  mode: revertValue,
+  matching: revertValue,
+  trainer: revertValue,
+  members: revertList<string>(String),
+  rules: revertList<string>(String),
+};
+
+function revertEach<State extends object>(reverts: Reverts<State>): Revert<State> {
+  return (before, after, now) => {
+    const reverted = { ...now };
+    for (const fact of Object.keys(reverts) as (keyof State)[])
+      reverted[fact] = reverts[fact](before[fact], after[fact], now[fact]);
+    return reverted;
   };
 }
+
+export const revertAccount: Revert<AccountState> = revertEach(ACCOUNT_REVERTS);
+export const revertProfile: Revert<ProfileState> = revertEach(PROFILE_REVERTS);

@@ -8,10 +8,10 @@ import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/plan/plan';
 import { showStep } from '@/lib/plan/preview';
 import { chunks } from '@/lib/util/lists';
 import type { ChangeHistory } from './change-history';
-import { isUndoable } from './plan-undo';
 import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKey } from './subject';
 import { captureState, type UndoRecord } from './undo-record';
+import { isUndoable } from './versions';
 
 const MOST_RECENT = 20;
 const LONG_PLAN = 200;
@@ -109,8 +109,8 @@ export async function beginEntry(
 
 /** Whether it was written. Once a plan is under way, a failure here must not leave it half done. */
 async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
-  const written = withHistory(context, history, async (store) => !!(await write(store)));
-  return (await written.catch(() => false)) === true;
+  const written = await withHistory(context, history, async (store) => write(store)).catch(() => undefined);
+  return written?.status === 'found';
 }
 
 /** Notes how far the plan has got, so that history can say so if this process is killed. */

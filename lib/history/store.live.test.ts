@@ -10,7 +10,7 @@ import { withContext } from '@/lib/mysql/server/inspect';
 import { listHistory, readEntries } from './inspect';
 
 const [mysql, successor] = [liveMysql(), liveMysql()];
-const list = (query = {}) => mysql.inspect((context) => listHistory(context, mysql.history, query));
+const list = async (query = {}) => (await mysql.inspect((context) => listHistory(context, mysql.history, query))).value;
 const entries = async (query = {}) =>
   (await mysql.inspect((context) => readEntries(context, mysql.history, query))).map(({ entry }) => entry);
 
@@ -66,7 +66,8 @@ test('in a store of its own, a server’s history outlasts a failover, and stays
     previewChange(context, history, intent),
   );
   await applyChange(as(mysql, 'production'), history, intent, { fingerprint });
-  const total = async (target) => (await withContext(target, (context) => listHistory(context, history, {}))).total;
+  const total = async (target) =>
+    (await withContext(target, (context) => listHistory(context, history, {}))).value.total;
   expect(await successor.value('SELECT @@server_uuid')).not.toBe(await mysql.value('SELECT @@server_uuid'));
   expect([await total(as(successor, 'production')), await total(as(successor, 'staging'))]).toEqual([1, 0]);
 });

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { max } from 'drizzle-orm';
-import { isLoopback } from '@/db/address';
+import { isLoopback, type Target } from '@/db/address';
 import { withDatabase, type Database } from '@/db/database';
 import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { HISTORY_SCHEMA, MIGRATIONS, migrationsTable } from '@/db/history/migrations';
@@ -9,6 +9,7 @@ import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectValues } from '@/lib/mysql/sql/query';
 import { identifier, literal, ownScript, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { DENIED, found, MISSING, type Lookup } from '@/lib/util/lookup';
 import type { ChangeHistory } from './change-history';
 
 export interface HistoryStore {
@@ -19,9 +20,6 @@ export interface HistoryStore {
   /** It has had every migration. One that has not is still used, but keeps no progress. */
   isCurrent: boolean;
 }
-
-/** Why there is no store: none is set up, or this operator cannot see whether one is. */
-export type NoStore = 'off' | 'hidden';
 
 async function readVersion(db: Database, schema: string): Promise<number> {
   const { migrations } = historyTables(schema);
@@ -71,10 +69,10 @@ export function namesOf({ name, location }: ServerFacts): string[] {
 }
 
 /** Opens PORTCULLIS_STORE_URL, and brings its tables up to date. Its failures must not read as the operator's own. */
-export async function withOwnStore<T>({ store }: ChangeHistory, work: (store: HistoryStore) => Promise<T>): Promise<T> {
-  const schema = store!.database ?? HISTORY_SCHEMA;
+export async function withOwnStore<T>(target: Target, work: (store: HistoryStore) => Promise<T>): Promise<T> {
+  const schema = target.database ?? HISTORY_SCHEMA;
   try {
-    return await withDatabase({ ...store!, database: undefined }, async (db) => {
+    return await withDatabase({ ...target, database: undefined }, async (db) => {
       for (const { text } of migrationStatements(schema, await readInstalledHistory(db, schema))) await db.query(text);
       return work({ db, tables: historyTables(schema), shared: true, isCurrent: true });
     });
@@ -87,10 +85,15 @@ export async function withHistory<T>(
   { db }: Context,
   history: ChangeHistory,
   work: (store: HistoryStore) => Promise<T>,
-): Promise<T | NoStore> {
-  if (history.store) return withOwnStore(history, work);
+): Promise<Lookup<T>> {
+  if (history.store) return found(await withOwnStore(history.store, work));
   const version = await unlessDenied(readVersion(db, HISTORY_SCHEMA));
-  if (version === undefined) return 'hidden';
-  if (version === 0) return 'off';
-  return work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, isCurrent: version === MIGRATIONS.length });
+  if (version === undefined) return DENIED;
+  if (version === 0) return MISSING;
+  const isCurrent = version === MIGRATIONS.length;
+  return found(await work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, isCurrent }));
+}
+
+export async function hasHistory({ db }: Context, { store }: ChangeHistory): Promise<boolean> {
+  return !!store || !!(await unlessDenied(readVersion(db, HISTORY_SCHEMA)));
 }

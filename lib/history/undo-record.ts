@@ -14,6 +14,13 @@ export interface UndoRecord {
   after?: State;
 }
 
+export interface PastChange {
+  title: string;
+  record: UndoRecord;
+  /** The server_uuid that it ran on. */
+  serverId?: string;
+}
+
 /** Release 0.1.0 recorded a role's plugin, and not a profile's matching, which was exact. */
 function upgraded({ accounts, profiles }: State): State {
   return {
@@ -43,8 +50,8 @@ export function profileInQuestion(profile: WholeProfile, subjects: Subjects): Pr
 export async function captureState(context: Context, subjects: Subjects): Promise<State | undefined> {
   const { accounts: names = [], profiles: refs = [] } = subjects;
   const accounts = names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names)))?.states : [];
-  const { scene, profiles } = await inspectWholeProfiles(context, refs);
-  if (!accounts || scene === 'hidden') return undefined;
+  const { firewall, profiles } = await inspectWholeProfiles(context, refs);
+  if (!accounts || firewall.status === 'denied') return undefined;
 
   return { accounts, profiles: profiles.map((profile) => profileInQuestion(profile, subjects)) };
 }

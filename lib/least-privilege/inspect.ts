@@ -2,7 +2,7 @@ import { readCatalog } from '@/lib/access/inspect';
 import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
 import { readUnlearned } from '@/lib/firewall/inbox/inspect';
-import { readRules } from '@/lib/firewall/profiles/inspect';
+import { withRules } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
@@ -45,38 +45,33 @@ export async function readInventory(
   context: Context,
   about?: AccountName[],
 ): Promise<Inventory & { firewallHidden: boolean }> {
-  const [accounts, catalog, objects, found] = await Promise.all([
+  const [accounts, catalog, objects, { status, value: firewallContext }] = await Promise.all([
     readAccounts(context.db, about),
     readCatalog(context, about),
     readObjects(context),
     inspectFirewallContext(context),
   ]);
-  const scene = typeof found === 'string' ? undefined : found;
+
   const keys = about?.map(accountKey);
-  const active = (scene?.profiles ?? []).filter(
+  const active = (firewallContext?.profiles ?? []).filter(
     ({ mode, members }) => mode !== 'OFF' && members.some((member) => keys?.includes(member) ?? true),
   );
-  const rules = new Map(
-    await Promise.all(
-      active.map(
-        async (profile) =>
-          [profileKey(profile), (await readRules(context.db, scene!.firewall.backend, profile)).cached] as const,
-      ),
-    ),
-  );
+  const backend = firewallContext?.firewall.backend;
+  const whole = backend ? await Promise.all(active.map((profile) => withRules(context.db, backend, profile))) : [];
+  const rules = new Map(whole.map((profile) => [profileKey(profile), profile.rules.cached]));
   const members = keys ?? active.flatMap((profile) => profile.members);
-  const unlearned = scene ? await readUnlearned(context.db, scene, members) : [];
+  const unlearned = firewallContext ? await readUnlearned(context.db, firewallContext, members) : [];
   const { server, operator } = context;
   return {
     server,
     operator,
     catalog,
     objects,
-    scene,
+    firewallContext,
     rules,
     unlearned,
     now: Date.now(),
-    firewallHidden: found === 'hidden',
+    firewallHidden: status === 'denied',
     accounts: [...accounts.values()].filter((account) => !isSystem(account)).sort(compareAccounts),
   };
 }

@@ -23,7 +23,7 @@ export interface Inventory extends PlanContext {
   accounts: Account[];
   catalog: Catalog;
   objects: SchemaObjects;
-  scene: FirewallContext | undefined;
+  firewallContext: FirewallContext | undefined;
   /** Cached rules by profile key, for the active profiles. */
   rules: Map<string, string[]>;
   /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */

@@ -1,31 +1,33 @@
+import { Catalog } from '@/lib/access/catalog';
+import { afterAssigning, afterGranting } from '@/lib/access/forecast';
 import { changeProblems, labels, selfNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/grants/grant-steps';
 import { changedGrants, passOnProblems } from '@/lib/grants/plan';
 import type { AccountName } from '@/lib/mysql/names/account';
-import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { grantKey } from '@/lib/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
-import type { RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
 import { uniqueBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
 import { describeGrants, type Proposal } from './proposal';
 
-interface GrantsAndRolesNow {
-  known: KnownAccounts;
-  direct: readonly Grant[];
-  graphs: [before: RoleGraph, after: RoleGraph];
+export function afterProposal(catalog: Catalog, account: AccountName, { grants, revokedRoles }: Proposal): Catalog {
+  const revoked = revokedRoles.map((role) => ({ member: account, role, granted: false }));
+  return afterGranting(afterAssigning(catalog, revoked), account, grants);
 }
 
 export function planLeastPrivilege(
   context: PlanContext,
   account: AccountName,
   proposal: Proposal,
-  { known, direct, graphs }: GrantsAndRolesNow,
+  catalog: Catalog,
+  known: KnownAccounts,
 ): Plan {
   const { unused, unknowns, doubts, grants, profiles } = proposal;
+  const direct = catalog.grantsOf(account);
   // The narrow grants come first here. They add nothing that the account lacks, and it keeps working throughout.
   const both = uniqueBy([...direct, ...grants], grantKey);
   const narrowing = grantSteps(account, both, grants);
@@ -33,7 +35,7 @@ export function planLeastPrivilege(
     ...grantSteps(account, direct, both).add,
     ...narrowing.remove,
     ...narrowing.add,
-    ...membershipSteps(...graphs, [account]).remove,
+    ...membershipSteps(catalog.data.graph, afterProposal(catalog, account, proposal).data.graph, [account]).remove,
   ];
   const { added, removed } = changedGrants(direct, grants);
   const lenient = profiles

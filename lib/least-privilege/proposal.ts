@@ -58,11 +58,11 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
 
 /** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */
 export function proposeLeastPrivilege(
-  { catalog, scene, rules, unlearned, objects, server }: Omit<Inventory, 'accounts' | 'now'>,
+  { catalog, firewallContext, rules, unlearned, objects, server }: Omit<Inventory, 'accounts' | 'now'>,
   account: AccountName,
 ): Proposal {
   const { graph } = catalog.data;
-  const profiles = applicableProfiles(scene?.profiles ?? [], accountKey(account));
+  const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
   const allowlist = profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []);
   const needs = needsOf(allowlist, objects);
   const session = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));

@@ -68,9 +68,8 @@ export function planRemoveLeftover(name: AccountName, context: PlanContext, left
     ...(drops ? [dropStep(leftover)] : []),
     ...edits.flatMap(({ edits: statements, summary }) => statements.map((statement) => ({ sql: statement, summary }))),
   ];
-  const lacking = ['DELETE', 'UPDATE'].filter(
-    (verb) => steps.some((step) => step.sql.text.startsWith(verb)) && !holdsOnSystemSchema(context.operator, verb),
-  );
+  const needed = new Set(kinds.map((kind) => (kind === 'capitals' ? 'UPDATE' : 'DELETE')));
+  const lacking = [...needed].filter((privilege) => !holdsOnSystemSchema(context.operator, privilege));
   return makePlan({
     title,
     subjects: { related: [name] },

@@ -1,6 +1,6 @@
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
-import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { readVisibleProfiles } from '@/lib/firewall/profiles/inspect-context';
 import { accountLabel } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Destination } from './destinations';
@@ -10,9 +10,9 @@ const MOST_RESULTS = 30;
 
 /** The accounts, roles and profiles that match, those whose name starts so first. */
 export async function findDestinations(context: Context, text: string): Promise<Destination[]> {
-  const [{ rows }, scene] = await Promise.all([
+  const [{ rows }, visibleProfiles] = await Promise.all([
     listAccounts(context.db, accountQuery.parse({ q: text, show: 'all' })),
-    inspectFirewallContext(context),
+    readVisibleProfiles(context),
   ]);
   const accounts = rows.map((row): Destination => {
     const found = { label: accountLabel(row), keywords: 'settings' in row ? row.settings.comment : '' };
@@ -21,9 +21,7 @@ export async function findDestinations(context: Context, text: string): Promise<
       : { ...found, kind: 'Account', href: accountPath(row) };
   });
   const search = text.toLowerCase();
-  const profiles = (typeof scene === 'string' ? [] : scene.profiles).filter(({ name }) =>
-    name.toLowerCase().includes(search),
-  );
+  const profiles = visibleProfiles.filter(({ name }) => name.toLowerCase().includes(search));
   const all = [
     ...profiles.map((profile): Destination => ({ kind: 'Profile', label: profile.name, href: profilePath(profile) })),
     ...accounts,

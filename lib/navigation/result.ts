@@ -3,6 +3,8 @@ import type { FailureKind } from '@/db/failure';
 export interface FailureReport {
   kind: FailureKind;
   message: string;
+  /** MySQL refused to read one of the grant tables. */
+  needsGrantTables?: boolean;
 }
 
 /** What an action answers. Next hides the message of a thrown error, so failures travel as values. */
@@ -10,3 +12,6 @@ export type Result<Value> = { ok: true; value: Value } | ({ ok: false } & Failur
 
 /** Marks a read that the page repeats by itself, which must not keep an idle sign-in alive. */
 export const BACKGROUND_HEADER = 'x-portcullis-background';
+
+/** The whole answer to a visitor's large request. React hands it to the page as an error's message. */
+export const SIGN_IN_FIRST = 'Sign in first.';

@@ -89,6 +89,26 @@ export function makePlan(parts: Partial<Plan> & { title: string }): Plan {
   return { steps: [], notices: [], problems: [], subjects: {}, ...parts };
 }
 
+export function refusedPlan(...messages: string[]): Plan {
+  return makePlan({ title: '', problems: messages.map((message) => ({ message })) });
+}
+
+export function withNotices(plan: Plan, notices: Notice[]): Plan {
+  return { ...plan, notices: [...plan.notices, ...notices] };
+}
+
+export function withProblems(plan: Plan, problems: Problem[]): Plan {
+  return { ...plan, problems: [...plan.problems, ...problems] };
+}
+
+export function canRun({ steps, problems }: Pick<Plan | Preview, 'steps' | 'problems'>): boolean {
+  return steps.length > 0 && problems.length === 0;
+}
+
+export function isDangerous({ notices }: Pick<Plan, 'notices'>): boolean {
+  return notices.some(({ level }) => level === 'danger');
+}
+
 /** One plan after another, under the title and subjects of them all. */
 export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
   const plans = [first, ...rest];

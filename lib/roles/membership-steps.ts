@@ -65,7 +65,7 @@ export function membershipSteps(
   from: RoleGraph,
   to: RoleGraph,
   touched: readonly AccountName[],
-): { remove: Step[]; add: Step[] } {
+): { remove: Step[]; add: Step[]; setsDefaults: boolean } {
   const members = uniqueBy(touched, accountKey);
   const index = (graph: RoleGraph) => new Map(members.flatMap(graph.rolesOf).map((held) => [pairKey(held), held]));
   const [before, after] = [index(from), index(to)];
@@ -83,6 +83,7 @@ export function membershipSteps(
   const narrowed = lists.filter(({ left, kept }) => kept.length < left.length);
   const widened = lists.filter(({ wanted, kept }) => kept.length < wanted.length);
   return {
+    setsDefaults: narrowed.length + widened.length > 0,
     remove: [
       ...revokeSteps(revoked),
       ...revokeSteps(demoted, ', to grant it again: MySQL cannot remove the admin option alone'),

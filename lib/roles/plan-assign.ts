@@ -77,7 +77,7 @@ export function planAssignRoles(
   );
   const from = graph ?? assumedGraph(assignments);
   const to = withAssignments(from, assignments, server.mandatoryRoles);
-  const { remove, add } = membershipSteps(from, to, members);
+  const { remove, add, setsDefaults } = membershipSteps(from, to, members);
 
   const heldIn = (within: RoleGraph, pair: Assignment) =>
     within.rolesOf(pair.member).find((held) => pairKey(held) === pairKey(pair));
@@ -87,7 +87,7 @@ export function planAssignRoles(
     regranted.map(({ role }) => role),
     accountKey,
   );
-  const setsDefaults = [...remove, ...add].some((step) => step.sql.text.startsWith('SET DEFAULT'));
+
   const othersDefaults = setsDefaults && members.some((member) => !sameAccount(member, operator.name));
   const inactive = assignments.filter(
     (pair) => pair.granted && pair.active === false && known?.get(accountKey(pair.member))?.looksLikeRole === false,

@@ -14,7 +14,7 @@ import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/ac
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { holds } from '@/lib/mysql/server/operator';
 import { accounts, nothing, sql } from '@/lib/mysql/sql/sql';
-import { makePlan, noticeIf, type Notice, type Plan } from '@/lib/plan/plan';
+import { makePlan, noticeIf, withNotices, type Notice, type Plan } from '@/lib/plan/plan';
 import { uniqueBy } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import type { RoleGraph } from './graph';
@@ -48,7 +48,7 @@ export function planCreateRoles(intent: CreateRoles, context: PlanContext, known
   });
 }
 
-export function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName[]): Notice[] {
+function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName[]): Notice[] {
   const memberships = roles.flatMap((role) => graph?.membersOf(role) ?? []);
   const items = memberships.map(
     ({ member, role, admin }) =>
@@ -57,6 +57,11 @@ export function memberNotices(graph: RoleGraph | undefined, roles: readonly Acco
   return items.length > 0
     ? [{ level: 'warning', text: `Ends ${count(items.length, 'membership')}:`, items: items.sort() }]
     : [];
+}
+
+/** For dropping accounts, any of which may also serve as a role. */
+export function withEndedMemberships(plan: Plan, graph: RoleGraph | undefined, dropped: readonly AccountName[]): Plan {
+  return withNotices(plan, memberNotices(graph, dropped));
 }
 
 export function planDropRoles(
@@ -122,4 +127,11 @@ export function planDropRoles(
       ...dependentNotices(context, dependents).filter(({ items }) => items),
     ],
   });
+}
+
+/** A dropped role's members lose it, so undo must know them too. */
+export function withMembers(plan: Plan, graph: RoleGraph | undefined): Plan {
+  const dropped = plan.subjects.accounts ?? [];
+  const members = dropped.flatMap((role) => graph?.membersOf(role).map(({ member }) => member) ?? []);
+  return { ...plan, subjects: { ...plan.subjects, accounts: uniqueBy([...dropped, ...members], accountKey) } };
 }

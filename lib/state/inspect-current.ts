@@ -11,6 +11,7 @@ import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
+import type { Lookup } from '@/lib/util/lookup';
 import { readAccountStates } from './inspect';
 import type { AccountState } from './state';
 
@@ -26,7 +27,7 @@ export interface CurrentState {
   privileges: string[];
   databases: string[];
   exists: ExistenceTest;
-  scene: FirewallContext | 'none' | 'hidden';
+  firewall: Lookup<FirewallContext>;
   profiles: WholeProfile[];
 }
 

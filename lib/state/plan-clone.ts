@@ -1,3 +1,4 @@
+import type { GrantsAndRoles } from '@/lib/access/forecast';
 import { labels } from '@/lib/accounts/guards';
 import type { Account } from '@/lib/accounts/settings';
 import { grantSteps } from '@/lib/grants/grant-steps';
@@ -13,7 +14,6 @@ import { roleGraph, type RoleGraph } from '@/lib/roles/graph';
 import { membershipSteps } from '@/lib/roles/membership-steps';
 import { roleAdminProblems } from '@/lib/roles/plan-assign';
 import { uniqueBy } from '@/lib/util/lists';
-import type { AccountState } from './state';
 
 export interface CloneSource {
   account: Account;
@@ -24,8 +24,7 @@ export interface CloneSource {
 
 export interface ClonePlan {
   plan: Plan;
-  grants: Grant[];
-  roles: AccountState['roles'];
+  clones: GrantsAndRoles[];
 }
 
 /** Adds the source's grants and roles to a plan that creates accounts. The form's default roles replace the source's. */
@@ -82,5 +81,8 @@ export function planClone(
     ...role,
     admin,
   }));
-  return { plan: whole, grants, roles: uniqueBy(roles, accountKey) };
+  return {
+    plan: whole,
+    clones: clones.map((clone) => ({ ...clone, grants, roles: uniqueBy(roles, accountKey), defaultRoles })),
+  };
 }

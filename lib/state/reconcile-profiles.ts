@@ -35,13 +35,13 @@ function carryOverNotices({ backend, maxDigestLength }: Firewall, { name, rules,
 
 function addProfile(
   part: ProfilesPart,
-  scene: FirewallContext,
+  firewallContext: FirewallContext,
   from: WholeProfile | undefined,
   given: ProfileState,
 ): void {
-  const { backend } = scene.firewall;
+  const { backend } = firewallContext.firewall;
   const present = from ?? { ...blankProfile(given, backend), rules: NO_RULES };
-  const checked = rulesFrom(scene.firewall, present, { add: given.rules, statements: [], normalised: [] });
+  const checked = rulesFrom(firewallContext.firewall, present, { add: given.rules, statements: [], normalised: [] });
   const to: ProfileState = { ...given, rules: checked.rules, matching: backend.hasMatching ? given.matching : 'EXACT' };
   const refuse = (reason: string): void =>
     void part.refusals.push({ profile: given, text: `${profileLabel(given)}: ${reason}` });
@@ -61,7 +61,7 @@ function addProfile(
     add: to.rules,
     remove: [...cached, ...stored],
   });
-  const [problem] = [...problems, ...firewallProblems(scene)];
+  const [problem] = [...problems, ...firewallProblems(firewallContext)];
   if (problem) return refuse(problem.message);
 
   const added = without(to.rules, cached);
@@ -74,20 +74,23 @@ function addProfile(
     ...notice,
     text: `${to.name}: ${notice.text}`,
   }));
-  part.notices.push(...own, ...carryOverNotices(scene.firewall, given));
+  part.notices.push(...own, ...carryOverNotices(firewallContext.firewall, given));
   part.changes.push({ to, steps });
 }
 
-export function reconcileProfiles(wanted: ProfileState[], { scene, profiles }: CurrentState): ProfilesPart {
+export function reconcileProfiles(wanted: ProfileState[], { firewall, profiles }: CurrentState): ProfilesPart {
   const part: ProfilesPart = { changes: [], refusals: [], comparison: [], notices: [] };
-  if (typeof scene === 'string') {
+  const firewallContext = firewall.value;
+  if (!firewallContext) {
     const reason =
-      scene === 'none' ? 'This server has no firewall. Install one first.' : 'You cannot read the firewall.';
+      firewall.status === 'missing'
+        ? 'This server has no firewall. Install one first.'
+        : 'You cannot read the firewall.';
     return { ...part, refusals: wanted.map((profile) => ({ profile, text: `${profileLabel(profile)}: ${reason}` })) };
   }
-  for (const given of wanted) addProfile(part, scene, findProfile(profiles, given), given);
+  for (const given of wanted) addProfile(part, firewallContext, findProfile(profiles, given), given);
   const changed = part.changes.map(({ to }) => to);
-  const kept = scene.profiles.filter((profile) => !findProfile(changed, profile));
-  part.notices.push(...protectionNotices(scene, [...kept, ...changed]));
+  const kept = firewallContext.profiles.filter((profile) => !findProfile(changed, profile));
+  part.notices.push(...protectionNotices(firewallContext, [...kept, ...changed]));
   return part;
 }

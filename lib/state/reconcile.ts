@@ -1,3 +1,4 @@
+import type { GrantsAndRoles } from '@/lib/access/forecast';
 import { abilityProblems, selfNotices } from '@/lib/accounts/guards';
 import { profileKey, profileLabel, refOnly } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/mysql/names/account';
@@ -9,7 +10,7 @@ import { PHASES } from './account-steps';
 import type { CurrentState } from './inspect-current';
 import { reconcileAccounts, type AccountChange, type RefusalCheck } from './reconcile-accounts';
 import { reconcileProfiles } from './reconcile-profiles';
-import type { AccountState, ProfileState, State } from './state';
+import { isRoleState, type ProfileState, type State } from './state';
 
 /** Among many subjects, each step must say whose it is. */
 function inGroup(steps: Step[], group: string, label: string, needs?: string[]): Step[] {
@@ -36,7 +37,7 @@ function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => P
 export interface ReconcilePlan {
   plan: Plan;
   /** The accounts that change, as they will be. */
-  accounts: AccountState[];
+  accounts: GrantsAndRoles[];
 }
 
 /**
@@ -91,7 +92,7 @@ export function planReconcile(
         `${count(leftOut.length, 'entry', 'entries')} cannot be applied, and will be left out:`,
         leftOut,
         {
-          drift: accounts.leftOut.length > 0 || current.scene !== 'hidden',
+          drift: accounts.leftOut.length > 0 || current.firewall.status !== 'denied',
           unapplied: true,
         },
       ),
@@ -100,5 +101,5 @@ export function planReconcile(
       ...selfNotices(context, names),
     ],
   });
-  return { plan, accounts: accounts.changes.map(({ to }) => to) };
+  return { plan, accounts: accounts.changes.map(({ to }) => ({ ...to, isRole: isRoleState(to) })) };
 }

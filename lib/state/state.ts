@@ -46,26 +46,38 @@ export function withRolePlugin(state: AccountState): AccountState {
   return isRoleState(state) && PASSWORD_PLUGINS.includes(state.plugin) ? { ...state, plugin: USUAL_PLUGIN } : state;
 }
 
+const isPlainRole = (account: AccountState): boolean => isRoleState(account) && account.plugin === USUAL_PLUGIN;
+const NOT_SHOWN = (): string[] => [];
+
+function passwordLines(account: AccountState): string[] {
+  if (isPlainRole(account) || account.mapping) return [];
+  return [`Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`];
+}
+
+function settingLines(account: AccountState): string[] {
+  const usual = { ...DEFAULT_SETTINGS, locked: isPlainRole(account), passwordExpired: isPlainRole(account) };
+  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], usual[key]));
+  return set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`);
+}
+
+/** Undo sees that a fact has changed by its lines. A fact that is added to the state does not compile until it has some. */
+const FACT_LINES: Record<keyof AccountState, (account: AccountState) => string[]> = {
+  user: NOT_SHOWN,
+  host: NOT_SHOWN,
+  hash: NOT_SHOWN,
+  factors: NOT_SHOWN,
+  plugin: (account) => [isPlainRole(account) ? 'A role' : `Plugin: ${account.plugin}`],
+  mapping: ({ mapping }) => (mapping ? [`Signs in as: ${mapping}`] : []),
+  password: passwordLines,
+  settings: settingLines,
+  grants: ({ grants }) => grants.map(grantLabel),
+  roles: ({ roles }) => roles.map((role) => `Role ${accountLabel(role)}${role.admin ? ', with admin option' : ''}`),
+  defaultRoles: ({ defaultRoles }) => defaultRoles.map((role) => `Active at sign-in: ${accountLabel(role)}`),
+};
+
 /** One line for each fact, so that two states can be set side by side. */
 export function accountLines(account: AccountState | undefined): string[] {
-  if (!account) return [];
-  const isPlainRole = isRoleState(account) && account.plugin === USUAL_PLUGIN;
-  const usual = { ...DEFAULT_SETTINGS, locked: isPlainRole, passwordExpired: isPlainRole };
-  const set = SETTING_KEYS.filter((key) => !sameSetting(account.settings[key], usual[key]));
-  return [
-    ...(isPlainRole
-      ? ['A role']
-      : [
-          `Plugin: ${account.plugin}`,
-          account.mapping
-            ? `Signs in as: ${account.mapping}`
-            : `Password: ${account.password === 'lost' ? 'needs a new one' : account.password}`,
-        ]),
-    ...set.map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, account.settings[key])}`),
-    ...account.grants.map(grantLabel),
-    ...account.roles.map((role) => `Role ${accountLabel(role)}${role.admin ? ', with admin option' : ''}`),
-    ...account.defaultRoles.map((role) => `Active at sign-in: ${accountLabel(role)}`),
-  ];
+  return account ? Object.values(FACT_LINES).flatMap((linesOf) => linesOf(account)) : [];
 }
 
 export function profileLines(profile: ProfileState | undefined): string[] {

@@ -1,5 +1,14 @@
 import { parse } from 'csv-parse/sync';
-import { columnName, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS, tableOf, TOO_MANY_ROWS, type Table } from './table';
+import {
+  columnName,
+  MOST_COLUMNS,
+  MOST_ROWS,
+  MOST_TITLE_ROWS,
+  tableOf,
+  TOO_MANY_ROWS,
+  type Table,
+  type Unreadable,
+} from './table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LONGEST_LINE = 100_000;
@@ -54,13 +63,13 @@ function sizeProblem(text: string, delimiter: string): string | undefined {
   return undefined;
 }
 
-/** Everything stays text, so leading zeros are kept. Gives a message if the file is no table of accounts. */
-export function readCsvTable(text: string): Table | string {
+/** Everything stays text, so leading zeros are kept. */
+export function readCsvTable(text: string): Table | Unreadable {
   const header = findHeader(text);
-  if (!header) return whyNoHeader(text);
+  if (!header) return { problem: whyNoHeader(text) };
   const { delimiter, index, isDrawn } = header;
   const tooLarge = sizeProblem(text, delimiter);
-  if (tooLarge) return tooLarge;
+  if (tooLarge) return { problem: tooLarge };
   let records: string[][];
   try {
     records = parse(text, {
@@ -79,9 +88,10 @@ export function readCsvTable(text: string): Table | string {
       code === 'CSV_MAX_RECORD_SIZE'
         ? 'it has more than 100,000 characters, or a quote is not closed'
         : 'a quote is not closed, or has text right after it';
-    return `Row ${read + 1}: ${cause}.`;
+    return { problem: `Row ${read + 1}: ${cause}.` };
   }
-  if (records[index]!.findLastIndex(Boolean) > MOST_COLUMNS) return `The header has more than ${MOST_COLUMNS} columns.`;
+  if (records[index]!.findLastIndex(Boolean) > MOST_COLUMNS)
+    return { problem: `The header has more than ${MOST_COLUMNS} columns.` };
   const rows = records
     // Spreadsheets protect leading zeros by writing ="007".
     .map((cells, position) => ({ number: position + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))
@@ -89,6 +99,8 @@ export function readCsvTable(text: string): Table | string {
     .filter(({ cells }) => cells.some(Boolean) && !DECORATION.test(cells.join(delimiter)));
   const misdrawn = isDrawn && rows.find(({ cells }) => cells.length !== records[index]!.length);
   if (misdrawn)
-    return `Row ${misdrawn.number}: it does not fit the table’s frame. A value may hold a bar or a line break. Save the table as CSV.`;
+    return {
+      problem: `Row ${misdrawn.number}: it does not fit the table’s frame. A value may hold a bar or a line break. Save the table as CSV.`,
+    };
   return tableOf(records[index]!, rows);
 }

@@ -93,8 +93,8 @@ export async function exportServer(
   const selected = reached?.filter((name) => !providerOf(name));
   const leftovers = await readLeftovers(db, selected);
   const { states, accounts } = await readAccountStates(db, selected, withHashes);
-  const scene = await inspectFirewallContext(context);
-  const available = typeof scene === 'string' ? [] : scene.profiles;
+  const firewall = await inspectFirewallContext(context);
+  const available = firewall.value?.profiles ?? [];
   const missing = [
     ...without(
       (names ?? []).filter((name) => !providerOf(name)).map(accountKey),
@@ -108,12 +108,9 @@ export async function exportServer(
   ];
   if (missing.length > 0) throw new Failure('invalid', `Not on this server: ${listed(missing)}.`);
 
-  const backend = typeof scene === 'string' ? undefined : scene.firewall.backend;
-  const chosen = await Promise.all(
-    available
-      .filter(({ name }) => everything || profileNames?.includes(name))
-      .map((profile) => withRules(db, backend!, profile)),
-  );
+  const backend = firewall.value?.firewall.backend;
+  const wanted = available.filter(({ name }) => everything || profileNames?.includes(name));
+  const chosen = backend ? await Promise.all(wanted.map((profile) => withRules(db, backend, profile))) : [];
   const keys = new Set(states.map(accountKey));
   const leftBehind = available.filter(
     ({ name, members }) => !everything && !profileNames?.includes(name) && members.some((member) => keys.has(member)),
@@ -123,7 +120,7 @@ export async function exportServer(
     ...accountGaps(context, states, accounts, withHashes),
     ...providerGaps(reached ?? [...accounts.values()]),
     ...leftovers.map(leftoverGap),
-    ...(scene === 'hidden' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
+    ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0
       ? [`The firewall profiles that apply to these accounts: ${listed(leftBehind.map(({ name }) => name))}.`]
       : []),

@@ -8,7 +8,7 @@ import { looksLikeJson, readSnapshot } from './snapshot';
 import { readXlsxTable } from './xlsx-table';
 
 function reading(table) {
-  if (typeof table === 'string') return { refused: table };
+  if (table.problem) return { refused: table.problem };
   const { accounts, errors, notes } = readCsvAccounts(table);
   const lines = (remarks) => remarks.map(({ number, column, message }) => `${number} ${column}: ${message}`).join('\n');
   if (errors.length > 0) return { refused: lines(errors) };
@@ -131,9 +131,9 @@ describe('a workbook', () => {
   });
 
   test('is refused when it is something else, damaged, or too large unpacked', () => {
-    expect(readXlsxTable(zipSync({ 'content.xml': strToU8('<a/>') }))).toContain('not an Excel workbook');
-    expect(readXlsxTable(strToU8('PK\x03\x04 and no more'))).toContain('damaged');
-    expect(readXlsxTable(zipSync({ 'xl/workbook.xml': new Uint8Array(30e6) }))).toContain('too large');
+    expect(readXlsxTable(zipSync({ 'content.xml': strToU8('<a/>') })).problem).toContain('not an Excel workbook');
+    expect(readXlsxTable(strToU8('PK\x03\x04 and no more')).problem).toContain('damaged');
+    expect(readXlsxTable(zipSync({ 'xl/workbook.xml': new Uint8Array(30e6) })).problem).toContain('too large');
   });
 });
 

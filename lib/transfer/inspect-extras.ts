@@ -12,9 +12,9 @@ import type { Snapshot } from './snapshot';
 /** What the server has and the snapshot lacks. An import never drops it. */
 export async function inspectExtras(context: Context, snapshot: Snapshot): Promise<Notice[]> {
   const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
-  const scene = await inspectFirewallContext(context);
+  const firewall = await inspectFirewallContext(context);
   const accounts = (await readPrincipals(context)).filter((name) => !isSystem(name) && !known.has(accountKey(name)));
-  const profiles = typeof scene === 'string' ? [] : scene.profiles.filter((profile) => !known.has(profileKey(profile)));
+  const profiles = (firewall.value?.profiles ?? []).filter((profile) => !known.has(profileKey(profile)));
   const leftovers = (await readLeftovers(context.db)).map(leftoverGap);
   const extras = [
     ...accounts
@@ -24,7 +24,9 @@ export async function inspectExtras(context: Context, snapshot: Snapshot): Promi
     ...leftovers.filter((line) => !snapshot.notCarried.includes(line)),
   ];
   const unseen =
-    scene === 'hidden' ? ['firewall profiles: you cannot read the firewall, or see whether there is one.'] : [];
+    firewall.status === 'denied'
+      ? ['firewall profiles: you cannot read the firewall, or see whether there is one.']
+      : [];
   return [
     ...listNotice('warning', 'On the server but not in the file, and left as it is:', extras, { drift: true }),
     ...listNotice('warning', 'Not compared:', unseen),

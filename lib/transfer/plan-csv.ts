@@ -1,5 +1,7 @@
+import { withRolesOnly, type GrantsAndRoles } from '@/lib/access/forecast';
 import { abilityProblems, labels, unresolvedHostNotices } from '@/lib/accounts/guards';
 import type { KnownAccounts } from '@/lib/accounts/inspect';
+import type { Authentication } from '@/lib/accounts/model';
 import { breaksPolicy, describePolicy } from '@/lib/accounts/password-policy';
 import { authenticationProblems } from '@/lib/accounts/plan-authentication';
 import { createSteps } from '@/lib/accounts/plan-create';
@@ -9,6 +11,7 @@ import type { PlanContext, ServerFacts } from '@/lib/mysql/server/facts';
 import { listNotice, makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import type { CsvAccount, CsvAccounts, Remark } from './csv-accounts';
+import type { ImportFile } from './model';
 
 function serverErrors(
   { number, authentication, roles }: CsvAccount,
@@ -36,8 +39,22 @@ function describe({ number, column, message }: Remark): string {
   return `${number > 0 ? `Row ${number}` : 'Header'}${column ? `, column ${column}` : ''}: ${message}`;
 }
 
+function sourceName({ workbook, fileName }: ImportFile): string {
+  if (workbook !== undefined) return fileName ?? 'a workbook';
+  return fileName ? `CSV (${fileName})` : 'CSV';
+}
+
+export function newAccountsWithRoles(
+  { accounts }: CsvAccounts,
+  known: KnownAccounts,
+): (GrantsAndRoles & { authentication: Authentication })[] {
+  return accounts
+    .filter(({ name, roles }) => roles.length > 0 && !known?.has(accountKey(name)))
+    .map(({ name, roles, authentication }) => ({ ...withRolesOnly(name, roles), authentication }));
+}
+
 export function planCsv(
-  source: string,
+  file: ImportFile,
   context: PlanContext,
   { accounts, errors, notes }: CsvAccounts,
   known: KnownAccounts,
@@ -45,7 +62,7 @@ export function planCsv(
   const existing = accounts.filter(({ name }) => known?.has(accountKey(name)));
   const fresh = accounts.filter(({ name }) => !known?.has(accountKey(name)));
   const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, context.server, known))].sort(
-    (left, right) => left.number! - right.number!,
+    (left, right) => (left.number ?? 0) - (right.number ?? 0),
   );
   const random = fresh.filter(({ authentication }) => authentication.method === 'random').length;
   const steps = fresh.flatMap(({ name, authentication, settings, roles }) =>
@@ -57,7 +74,7 @@ export function planCsv(
     }).map((step) => ({ ...step, group: accountKey(name), repeats: !known })),
   );
   return makePlan({
-    title: `Import ${count(fresh.length, 'account')} from ${source}`,
+    title: `Import ${count(fresh.length, 'account')} from ${sourceName(file)}`,
     subjects: { accounts: fresh.map(({ name }) => name) },
     steps: all.length > 0 ? [] : steps,
     problems: [

@@ -14,11 +14,12 @@ function nameProblem(name: AccountName): string | undefined {
 }
 
 export function planSnapshot(
-  title: string,
+  fileName: string | undefined,
   context: PlanContext,
   snapshot: State,
   current: CurrentState,
 ): ReconcilePlan {
+  const title = fileName ? `Import a snapshot from ${fileName}` : 'Import a snapshot';
   const { plan, accounts } = planReconcile(title, context, snapshot, current, ({ from, to }) =>
     from ? undefined : nameProblem(to),
   );

@@ -60,8 +60,13 @@ export function likelyColumn(heading: string): string | undefined {
   return CSV_COLUMNS.find(isNear) ?? LIKELY_MEANT.find(([pattern]) => pattern.test(bare))?.[1];
 }
 
-/** Gives a message if there are no accounts, or too many. */
-export function tableOf(header: string[], rows: Table['rows'], notes: string[] = []): Table | string {
-  if (rows.length > MOST_ACCOUNTS) return TOO_MANY_ROWS;
-  return rows.length > 0 ? { columns: header.map(columnName), rows, notes } : 'The file has a header, but no accounts.';
+/** Why a file is no table of accounts. */
+export interface Unreadable {
+  problem: string;
+}
+
+export function tableOf(header: string[], rows: Table['rows'], notes: string[] = []): Table | Unreadable {
+  if (rows.length > MOST_ACCOUNTS) return { problem: TOO_MANY_ROWS };
+  if (rows.length === 0) return { problem: 'The file has a header, but no accounts.' };
+  return { columns: header.map(columnName), rows, notes };
 }

@@ -2,7 +2,7 @@ import { read, SSF, utils, type CellObject, type WorkBook, type WorkSheet } from
 import { unzipSync, zipSync } from 'fflate';
 import { groupBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
-import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table } from './table';
+import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
 
 const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
 const MOST_CELLS = 400_000;
@@ -11,22 +11,26 @@ const TOO_LARGE =
 
 type Row = Table['rows'][number] & { isHidden: boolean };
 
+function countCells(part: Uint8Array): number {
+  const xml = Buffer.from(part).toString('latin1');
+  const cell = /<(\w+:)?(c|si|row)[ >/]/g;
+  let cells = 0;
+  while (cell.test(xml)) cells++;
+  return cells;
+}
+
 /** Unpacked here within a limit, because a small archive can hold gigabytes. Pictures and the like are left out. */
-function openWorkbook(bytes: Uint8Array): WorkBook | string {
+function openWorkbook(bytes: Uint8Array): WorkBook | Unreadable {
   let size = 0;
   const parts = unzipSync(bytes, {
     filter: ({ name, originalSize }) =>
       /\.(xml|rels)$/.test(name) && (size += originalSize + 1000) <= MOST_UNPACKED_BYTES,
   });
-  if (size > MOST_UNPACKED_BYTES) return TOO_LARGE;
-  if (!parts['xl/workbook.xml']) return 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.';
-  let cells = 0;
-  const countCell = (): string => (cells++, '');
-  for (const part of Object.values(parts))
-    Buffer.from(part)
-      .toString('latin1')
-      .replace(/<(\w+:)?(c|si|row)[ >/]/g, countCell);
-  if (cells > 2 * MOST_CELLS) return TOO_LARGE;
+  if (size > MOST_UNPACKED_BYTES) return { problem: TOO_LARGE };
+  if (!parts['xl/workbook.xml'])
+    return { problem: 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.' };
+  const cells = Object.values(parts).reduce((sum, part) => sum + countCells(part), 0);
+  if (cells > 2 * MOST_CELLS) return { problem: TOO_LARGE };
   return read(zipSync(parts, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true, sheetStubs: true });
 }
 
@@ -68,15 +72,15 @@ function readRows(sheet: WorkSheet): Row[] {
   return rows.filter(({ cells }) => cells.some(Boolean)).sort((left, right) => left.number - right.number);
 }
 
-/** The one visible sheet that has a `user` column. Gives a message if there is none, or several. */
-export function readXlsxTable(bytes: Uint8Array): Table | string {
-  let workbook: WorkBook | string;
+/** The one visible sheet that has a `user` column. */
+export function readXlsxTable(bytes: Uint8Array): Table | Unreadable {
+  let workbook: WorkBook | Unreadable;
   try {
     workbook = openWorkbook(bytes);
   } catch {
-    return 'This workbook is damaged, or is not an .xlsx file. Save it again, or as CSV.';
+    return { problem: 'This workbook is damaged, or is not an .xlsx file. Save it again, or as CSV.' };
   }
-  if (typeof workbook === 'string') return workbook;
+  if ('problem' in workbook) return workbook;
   const { SheetNames: names, Sheets: sheets, Workbook: details } = workbook;
   const candidates = names.flatMap((name, position) => {
     const rows = sheets[name] && !details?.Sheets?.[position]?.Hidden ? readRows(sheets[name]) : [];
@@ -84,15 +88,19 @@ export function readXlsxTable(bytes: Uint8Array): Table | string {
     return header ? [{ name, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
   });
   const [chosen] = candidates;
-  if (!chosen) return 'No visible sheet of this workbook has a header row with a “user” column.';
+  if (!chosen) return { problem: 'No visible sheet of this workbook has a header row with a “user” column.' };
   if (candidates.length > 1)
-    return `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`;
+    return {
+      problem: `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`,
+    };
 
   const merged = sheets[chosen.name]!['!merges']?.find(
     ({ s: start, e: end }) => end.r >= chosen.header.number && end.r > start.r,
   );
   if (merged)
-    return `The cells ${utils.encode_range(merged)} are merged, so only the first has the value. Unmerge them, and fill in each row.`;
+    return {
+      problem: `The cells ${utils.encode_range(merged)} are merged, so only the first has the value. Unmerge them, and fill in each row.`,
+    };
   const hidden = chosen.rows.filter(({ isHidden }) => isHidden).map(({ number }) => String(number));
   return tableOf(chosen.header.cells, chosen.rows, [
     ...(names.length > 1 ? [`Only the sheet “${chosen.name}” is read.`] : []),

@@ -1,5 +1,15 @@
-export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
+export type NonEmpty<Item> = [Item, ...Item[]];
+
+export function isNonEmpty<Item>(items: Item[]): items is NonEmpty<Item> {
+  return items.length > 0;
+}
+
+export function lastOf<Item>(items: Readonly<NonEmpty<Item>>): Item {
+  return items[items.length - 1] as Item;
+}
+
+export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, NonEmpty<Item>> {
+  const groups = new Map<string, NonEmpty<Item>>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);
@@ -9,8 +19,12 @@ export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => stri
   return groups;
 }
 
+export function keyBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item> {
+  return new Map(items.map((item) => [keyOf(item), item]));
+}
+
 export function uniqueBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Item[] {
-  return [...groupBy(items, keyOf).values()].map((group) => group[0]!);
+  return [...groupBy(items, keyOf).values()].map(([first]) => first);
 }
 
 export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
@@ -22,13 +36,15 @@ export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
 /** Chunks whose items' sizes add up to at most `most`. An item that is larger by itself gets its own. */
 export function chunksWithin<Item>(items: readonly Item[], most: number, sizeOf: (item: Item) => number): Item[][] {
   const result: Item[][] = [];
+  let chunk: Item[] = [];
   let room = 0;
   for (const item of items) {
     if (result.length === 0 || sizeOf(item) > room) {
-      result.push([]);
+      chunk = [];
+      result.push(chunk);
       room = most;
     }
-    result.at(-1)!.push(item);
+    chunk.push(item);
     room -= sizeOf(item);
   }
   return result;

@@ -19,8 +19,8 @@ import { tabsOf } from '@/lib/navigation/paths';
 export const metadata: Metadata = { title: 'Firewall' };
 
 export default consolePage('/firewall', async (context, { query }) => {
-  const firewall = await detectFirewall(context);
-  if (typeof firewall === 'string') return <FirewallOptions hidden={firewall === 'hidden'} />;
+  const { status, value: firewall } = await detectFirewall(context);
+  if (!firewall) return <FirewallOptions hidden={status === 'denied'} />;
   const { tabs, current } = tabsOf(
     '/firewall',
     { overview: 'Overview', inbox: 'Inbox', try: 'Try a statement' },

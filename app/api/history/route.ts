@@ -1,8 +1,12 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
 import { runtime } from '@/lib/console/runtime';
-import { listHistory } from '@/lib/history/inspect';
+import { listHistory, type NoHistory } from '@/lib/history/inspect';
 
-export const GET = readHandler(async (_, parameters) =>
-  listHistory(await requireContext(), runtime().history, parameters),
-);
+/** How this route says that there is no page of history. */
+const ANSWERS: Record<NoHistory, string> = { missing: 'off', denied: 'hidden', 'write-only': 'write-only' };
+
+export const GET = readHandler(async (_, parameters) => {
+  const page = await listHistory(await requireContext(), runtime().history, parameters);
+  return page.status === 'found' ? page.value : ANSWERS[page.status];
+});

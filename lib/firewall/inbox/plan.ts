@@ -1,7 +1,7 @@
 import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
-import { planEditRules } from '@/lib/firewall/profiles/plan';
-import { profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
+import { missingProfilePlan, planEditRules } from '@/lib/firewall/profiles/plan';
+import { findProfile, profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
@@ -14,11 +14,15 @@ export function planSettleEvents(
   events: FirewallEvent[],
   targets: WholeProfile[],
 ): Plan {
+  const missing = allow.find(({ profile }) => !findProfile(targets, profile));
+  if (missing) return missingProfilePlan(missing.profile);
+
   const { backend } = context.firewall;
   const byId = new Map(events.map((event) => [event.id, event]));
-  const allowed = allow.flatMap(({ id, profile }) =>
-    byId.has(id) ? [{ event: byId.get(id)!, target: profileKey(profile) }] : [],
-  );
+  const allowed = allow.flatMap(({ id, profile }) => {
+    const event = byId.get(id);
+    return event ? [{ event, target: profileKey(profile) }] : [];
+  });
   const edits = targets.map((profile) =>
     planEditRules(context, profile, {
       add: allowed
@@ -43,7 +47,7 @@ export function planSettleEvents(
     notices: [
       ...edits.flatMap(({ notices }) => notices),
       ...noticeIf(
-        dismiss.some((id) => byId.has(id) && byId.get(id)!.kind !== 'BLOCKED'),
+        events.some(({ id, kind }) => kind !== 'BLOCKED' && dismiss.includes(id)),
         'info',
         'A dismissed statement no longer holds back least privilege, which may then take away what it needs.',
       ),

@@ -1,10 +1,11 @@
 import { toFailure, unlessDenied } from '@/db/failure';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
+import { DENIED, found, MISSING, type Lookup } from '@/lib/util/lookup';
 import type { FirewallContext } from './context';
 import { readProfiles, withRules } from './inspect';
 import { detectFirewall, NO_SUCH_OBJECT, requireFirewall } from './inspect-firewall';
-import { findProfile, type WholeProfile } from './profile';
+import { findProfile, type Profile, type WholeProfile } from './profile';
 
 export async function requireFirewallContext(context: Context): Promise<FirewallContext> {
   const firewall = await requireFirewall(context);
@@ -12,26 +13,30 @@ export async function requireFirewallContext(context: Context): Promise<Firewall
 }
 
 /** For work that goes ahead without a firewall too. */
-export async function inspectFirewallContext(context: Context): Promise<FirewallContext | 'none' | 'hidden'> {
-  const firewall = await detectFirewall(context);
-  if (typeof firewall === 'string') return firewall;
+export async function inspectFirewallContext(context: Context): Promise<Lookup<FirewallContext>> {
+  const lookup = await detectFirewall(context);
+  if (lookup.status !== 'found') return lookup;
+  const firewall = lookup.value;
   // An Enterprise Firewall whose tables are missing must not take the other pages down with it.
   const profiles = await unlessDenied(readProfiles(context.db, firewall.backend)).catch((error: unknown) => {
     if (!NO_SUCH_OBJECT.includes(toFailure(error).errno ?? 0)) throw error;
   });
-  return profiles ? { ...context, firewall, profiles } : 'hidden';
+  return profiles ? found({ ...context, firewall, profiles }) : DENIED;
 }
 
 /** Those of these profiles that exist, with their rules. For none, the firewall is not read at all. */
 export async function inspectWholeProfiles(
   context: Context,
   refs: ProfileRef[],
-): Promise<{ scene: FirewallContext | 'none' | 'hidden'; profiles: WholeProfile[] }> {
-  const scene = refs.length > 0 ? await inspectFirewallContext(context) : 'none';
-  if (typeof scene === 'string') return { scene, profiles: [] };
-  const found = scene.profiles.filter((profile) => findProfile(refs, profile));
-  return {
-    scene,
-    profiles: await Promise.all(found.map((profile) => withRules(context.db, scene.firewall.backend, profile))),
-  };
+): Promise<{ firewall: Lookup<FirewallContext>; profiles: WholeProfile[] }> {
+  const firewall = refs.length > 0 ? await inspectFirewallContext(context) : MISSING;
+  if (firewall.status !== 'found') return { firewall, profiles: [] };
+  const { backend } = firewall.value.firewall;
+  const present = firewall.value.profiles.filter((profile) => findProfile(refs, profile));
+  return { firewall, profiles: await Promise.all(present.map((profile) => withRules(context.db, backend, profile))) };
+}
+
+/** None where there is no firewall, or the operator cannot read it. */
+export async function readVisibleProfiles(context: Context): Promise<Profile[]> {
+  return (await inspectFirewallContext(context)).value?.profiles ?? [];
 }

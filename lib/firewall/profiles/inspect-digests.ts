@@ -26,7 +26,10 @@ export type Normalised = { statement: Statement; flaw?: string } | { refusal: st
 const cannotParse = ({ message }: Failure): string =>
   `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.`;
 
-/** Other errors, such as an unknown variable, may be the fault of an outline's stand-ins. */
+/**
+ * Other errors, such as an unknown variable, may be the fault of an outline's stand-ins. MySQL wraps them all in one
+ * error number, so only the text tells them apart. Our connections set lc_messages.
+ */
 const isSyntaxError = ({ message }: Failure): boolean => message.includes('error in your SQL syntax');
 
 /** Each text's digest, or the error for which MySQL would not parse it. The connection needs some default schema. */

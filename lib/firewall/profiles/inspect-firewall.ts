@@ -5,6 +5,7 @@ import { firewallCounters } from '@/db/schema/firewall';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
+import { DENIED, found, MISSING, type Lookup } from '@/lib/util/lookup';
 import {
   builtInBackend,
   enterpriseBackend,
@@ -56,18 +57,15 @@ async function withInstalledKinds(db: Database, backend: Backend): Promise<Backe
   return backend;
 }
 
-/** `hidden`: MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
-export async function detectFirewall({ db, variables }: Context): Promise<Firewall | 'none' | 'hidden'> {
+/** MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
+export async function detectFirewall({ db, variables }: Context): Promise<Lookup<Firewall>> {
   const maxDigestLength = Number(variables.max_digest_length);
-  const complete = (firewall: Firewall): Firewall => ({
-    ...firewall,
-    unenforced: whyUnenforced(firewall),
-    unconfirmed: whyUnconfirmed(firewall),
-  });
+  const complete = (firewall: Firewall): Lookup<Firewall> =>
+    found({ ...firewall, unenforced: whyUnenforced(firewall), unconfirmed: whyUnconfirmed(firewall) });
   const enterprise = enterpriseBackend(variables);
-  if (enterprise) {
+  if (enterprise?.variables) {
     const backend = await withInstalledKinds(db, enterprise);
-    const { enabled, trace, reloadInterval } = backend.variables!;
+    const { enabled, trace, reloadInterval } = enterprise.variables;
     const interval = variables[reloadInterval];
     return complete({
       backend,
@@ -81,7 +79,7 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
   }
   try {
     const settings = await readBuiltInSettings(db);
-    if (!settings) return 'none';
+    if (!settings) return MISSING;
     return complete({
       backend: builtInBackend(FIREWALL_SCHEMA, settings.schemaVersion),
       needsUpgrade: settings.schemaVersion < SCHEMA_VERSION,
@@ -91,17 +89,17 @@ export async function detectFirewall({ db, variables }: Context): Promise<Firewa
       trace: settings.trace,
     });
   } catch (error) {
-    if (toFailure(error).kind === 'denied') return 'hidden';
+    if (toFailure(error).kind === 'denied') return DENIED;
     throw error;
   }
 }
 
 export async function requireFirewall(context: Context): Promise<Firewall> {
-  const firewall = await detectFirewall(context);
-  if (firewall === 'none') throw new Failure('invalid', 'This server has no firewall.');
-  if (firewall === 'hidden')
+  const { status, value: firewall } = await detectFirewall(context);
+  if (firewall) return firewall;
+  if (status === 'denied')
     throw new Failure('denied', 'The built-in firewall needs the role portcullis_firewall_admin.');
-  return firewall;
+  throw new Failure('invalid', 'This server has no firewall.');
 }
 
 export interface Counters {

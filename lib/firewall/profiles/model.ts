@@ -53,3 +53,4 @@ export const editRules = z.object({
 });
 
 export type EditProfile = z.output<typeof editProfile>;
+export type CreateProfile = z.output<typeof createProfile>;

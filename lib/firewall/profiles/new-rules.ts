@@ -11,7 +11,7 @@ import type { WholeProfile } from './profile';
 
 const LONGEST_NAME = 64;
 
-interface GivenRules {
+export interface GivenRules {
   /** Already in digest form. */
   add: string[];
   statements: string[];

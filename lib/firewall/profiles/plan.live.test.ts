@@ -33,19 +33,20 @@ const BACKENDS = {
 function planned(backend, profileName, planner, beforeRunning = async () => {}) {
   return mysql.inspect(async (context) => {
     const real = await requireFirewallContext(context);
-    const scene = {
+    const firewallContext = {
       ...real,
       firewall: { ...real.firewall, backend: { ...real.firewall.backend, ...BACKENDS[backend] } },
     };
     const plan = planner(
-      scene,
+      firewallContext,
       await readWholeProfile(context.db, real.firewall.backend, real.profiles, group(profileName)),
     );
     await beforeRunning();
     return { plan, outcome: plan.problems.length === 0 ? await runPlan(context.db, plan) : undefined };
   });
 }
-const editing = (edit) => (scene, profile) => planEditRules(scene, profile, { add: [], remove: [], ...edit });
+const editing = (edit) => (firewallContext, profile) =>
+  planEditRules(firewallContext, profile, { add: [], remove: [], ...edit });
 
 describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backend) => {
   test('a deleted rule does not come back from the cache, and its twin in another case stays', async () => {
@@ -79,7 +80,9 @@ describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backen
 
   test('a rename keeps mode, members and rules, and a delete leaves nothing to list', async () => {
     await firewall.group(`from-${backend}`, 'PROTECTING', [READ], ['app@%']);
-    await planned(backend, `from-${backend}`, (scene, profile) => planRenameGroup(scene, profile, `to-${backend}`));
+    await planned(backend, `from-${backend}`, (firewallContext, profile) =>
+      planRenameGroup(firewallContext, profile, `to-${backend}`),
+    );
     expect([
       await mode(`to-${backend}`),
       await cached(`to-${backend}`),
@@ -103,11 +106,11 @@ describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backen
       state.filter((drawn) => drawn.mode !== 'PROTECTING' || drawn.rules.length > 0),
       async ({ rules, ...wanted }) => {
         const ref = group(`any-${backend}`);
-        const planner = (scene, profile) =>
+        const planner = (firewallContext, profile) =>
           makePlan({
             title: '',
             ...profileSteps(
-              scene.firewall.backend,
+              firewallContext.firewall.backend,
               profile,
               { ...ref, ...wanted },
               { add: rules, remove: profile?.rules.cached ?? [] },
@@ -128,8 +131,8 @@ describe.each(Object.keys(BACKENDS))('with the calls of the %s backend', (backen
 });
 
 test('a refusal that arrives as a result row is a failure', async () => {
-  const { outcome } = await planned('built-in', 'none', (scene) =>
-    makePlan({ title: '', steps: [setModeCall(scene.firewall.backend, group('empty'), 'PROTECTING')] }),
+  const { outcome } = await planned('built-in', 'none', (firewallContext) =>
+    makePlan({ title: '', steps: [setModeCall(firewallContext.firewall.backend, group('empty'), 'PROTECTING')] }),
   );
   expect(outcome).toMatchObject({
     status: 'failed',
@@ -205,10 +208,10 @@ test('on Enterprise Firewall a digest that was cut is never stored, however near
 test('on Enterprise Firewall, PROTECTING offers the rule for ROLLBACK and warns about savepoints', async () => {
   await firewall.group('bank', 'DETECTING', ['COMMIT']);
   const protect = (addRollbackRule) =>
-    planned('plugin', 'bank', (scene, profile) => {
+    planned('plugin', 'bank', (firewallContext, profile) => {
       const enterprise = {
-        ...scene,
-        firewall: { ...scene.firewall, backend: { ...scene.firewall.backend, kind: 'plugin' } },
+        ...firewallContext,
+        firewall: { ...firewallContext.firewall, backend: { ...firewallContext.firewall.backend, kind: 'plugin' } },
       };
       return planEditProfile(enterprise, profile, { mode: 'PROTECTING', enlist: [], delist: [], addRollbackRule }, []);
     });
@@ -231,9 +234,9 @@ test('a lenient profile or FIREWALL_EXEMPT, also through a role, defeats a PROTE
   await firewall.group('watch', 'DETECTING', [], ['lenient@%']);
   const levels = (change) =>
     mysql.inspect(async (context) => {
-      const scene = await requireFirewallContext(context);
+      const firewallContext = await requireFirewallContext(context);
       return (
-        await readProtections(context, { ...scene.firewall, ...change }, scene.profiles, [
+        await readProtections(context, { ...firewallContext.firewall, ...change }, firewallContext.profiles, [
           'plain@%',
           'lenient@%',
           'exempt@%',
@@ -285,7 +288,7 @@ test('a rename protects the new name before it exists, and a drop takes the memb
 });
 
 test('an Enterprise plugin without tables for groups, or without any, breaks no other page', async () => {
-  const scene = (schema) =>
+  const firewallContext = (schema) =>
     mysql.inspect((context) => {
       const variables = { ...context.variables, mysql_firewall_mode: 'ON', mysql_firewall_database: schema };
       return Promise.all([
@@ -293,7 +296,12 @@ test('an Enterprise plugin without tables for groups, or without any, breaks no 
         inspectFirewallContext({ ...context, variables }),
       ]);
     });
-  const [{ backend }, found] = await scene('mysql');
-  expect([backend.profileKinds, found]).toEqual([['account'], 'hidden']);
-  expect((await scene('portcullis_firewall'))[0].backend.profileKinds).toEqual(['group', 'account']);
+  const [
+    {
+      value: { backend },
+    },
+    found,
+  ] = await firewallContext('mysql');
+  expect([backend.profileKinds, found.status]).toEqual([['account'], 'denied']);
+  expect((await firewallContext('portcullis_firewall'))[0].value.backend.profileKinds).toEqual(['group', 'account']);
 });

@@ -1,15 +1,23 @@
 import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
+import { makePlan, noticeIf, refusedPlan, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
 import { without } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
 import { firewallProblems, protectionNotices, type FirewallContext } from './context';
 import type { FirewallEvent } from './event';
-import type { EditProfile } from './model';
-import { riskNotices } from './new-rules';
+import type { CreateProfile, EditProfile } from './model';
+import { riskNotices, rulesFrom, type GivenRules } from './new-rules';
 import { matchingNotices, matchingProblems, protectingNotices } from './notices';
-import { findProfile, profileKey, profileLabel, refOnly, type Profile, type WholeProfile } from './profile';
+import {
+  blankProfile,
+  findProfile,
+  profileKey,
+  profileLabel,
+  refOnly,
+  type Profile,
+  type WholeProfile,
+} from './profile';
 import { copySteps, deleteSteps, profileSteps, reloadingSteps, type PlanParts, type RuleEdit } from './steps';
 
 /** A plan that leaves one profile as `result`, or deletes it. */
@@ -40,7 +48,7 @@ function profilePlan(
 }
 
 export function missingProfilePlan(ref: ProfileRef): Plan {
-  return makePlan({ title: '', problems: [{ message: `There is no ${profileLabel(ref)}.` }] });
+  return refusedPlan(`There is no ${profileLabel(ref)}.`);
 }
 
 /** Enterprise's tables ignore case in names, so two names that differ only so would share rows. */
@@ -50,7 +58,9 @@ function takenProblems({ profiles, firewall }: FirewallContext, ref: ProfileRef,
   return taken ? [{ path, message: `The ${profileLabel(taken)} already exists.` }] : [];
 }
 
-export function planCreateProfile(context: FirewallContext, wanted: Profile): Plan {
+export function planCreateProfile(context: FirewallContext, { profile, mode, members }: CreateProfile): Plan {
+  const blank = blankProfile(profile, context.firewall.backend);
+  const wanted = { ...blank, mode, members: profile.kind === 'group' ? members : blank.members };
   const problems = takenProblems(context, wanted, 'profile.name');
   return profilePlan(
     context,
@@ -115,6 +125,18 @@ export function planEditRules(context: FirewallContext, profile: WholeProfile, e
       ),
     ],
   });
+}
+
+/** For rules that an operator gave as statements or as digests. */
+export function planGivenRules(
+  context: FirewallContext,
+  profile: WholeProfile,
+  given: GivenRules,
+  remove: string[],
+): Plan {
+  const { rules, problems } = rulesFrom(context.firewall, profile, given);
+  const plan = planEditRules(context, profile, { add: rules, remove });
+  return { ...plan, problems: [...problems, ...plan.problems] };
 }
 
 export function planReload(context: FirewallContext, profile: WholeProfile): Plan {

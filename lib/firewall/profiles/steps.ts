@@ -13,7 +13,7 @@ import {
   setModeCall,
   storedRuleSteps,
 } from './calls';
-import { blankProfile, NO_RULES, profileLabel, type Profile, type WholeProfile } from './profile';
+import { blankProfile, NO_RULES, profileLabel, type Mode, type Profile, type WholeProfile } from './profile';
 
 export interface RuleEdit {
   add: string[];
@@ -86,8 +86,10 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
   };
 }
 
+const isEmpty = ({ add, remove }: RuleEdit): boolean => add.length + remove.length === 0;
+
 function ruleSteps(backend: Backend, profile: WholeProfile, edit: RuleEdit): PlanParts {
-  if (edit.add.length + edit.remove.length === 0) return { steps: [], notices: [], problems: [] };
+  if (isEmpty(edit)) return { steps: [], notices: [], problems: [] };
   return backend.editsInPlace
     ? { steps: [editInPlaceCall(backend, profile, edit.add, edit.remove)], notices: [], problems: [] }
     : reloadingSteps(backend, profile, edit);
@@ -127,6 +129,51 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
   ];
 }
 
+function modeSteps(backend: Backend, from: Profile, to: Profile): Step[] {
+  if (to.trainer !== from.trainer) return [setModeCall(backend, to, to.mode, to.trainer)];
+  return to.mode === from.mode ? [] : [setModeCall(backend, to, to.mode)];
+}
+
+function emptyAllowlistProblems(backend: Backend, from: WholeProfile, edit: RuleEdit): Problem[] {
+  const reloads = !isEmpty(edit) && !backend.editsInPlace && from.mode !== 'RECORDING';
+  const kept = reloads ? from.rules.stored : from.rules.cached;
+  if (without([...kept, ...edit.add], edit.remove).length > 0) return [];
+  const message =
+    from.mode === 'PROTECTING'
+      ? 'This would remove the last rule of a PROTECTING profile, which would then block everything or fall back to OFF. Change its mode first, or keep a rule.'
+      : 'PROTECTING needs at least one rule in the cache. Record some, add some, or reload stored ones.';
+  return [{ message }];
+}
+
+/** For PROTECTING, which must have its rules before it starts to block. */
+function rulesThenMode(backend: Backend, from: WholeProfile, edit: RuleEdit, setMode: Step[]): PlanParts {
+  const rules = ruleSteps(backend, from, edit);
+  const steps = [...rules.steps, ...setMode];
+  return {
+    steps,
+    notices: rules.notices,
+    problems: steps.length > 0 ? emptyAllowlistProblems(backend, from, edit) : [],
+  };
+}
+
+/** For every other mode. Leaving PROTECTING first is what lets the last rule go. */
+function modeThenRules(backend: Backend, from: WholeProfile, edit: RuleEdit, setMode: Step[], mode: Mode): PlanParts {
+  const { cached, stored } = from.rules;
+  // Setting any mode but RECORDING saves the cache.
+  const saves = setMode.length > 0 && mode !== 'RECORDING';
+  const afterMode = { ...from, mode, rules: { cached, stored: saves ? [...new Set([...stored, ...cached])] : stored } };
+  const rules = ruleSteps(backend, afterMode, edit);
+  return { ...rules, steps: [...setMode, ...rules.steps] };
+}
+
+function memberSteps(backend: Backend, from: Profile, to: Profile): Step[] {
+  if (to.kind !== 'group') return [];
+  return [
+    ...without(to.members, from.members).map((member) => enlistCall(backend, to.name, member)),
+    ...without(from.members, to.members).map((member) => delistCall(backend, to.name, member)),
+  ];
+}
+
 /** The calls that take a profile, or none, to the wanted mode, members and rules. Protection is added before any is taken away. */
 export function profileSteps(
   backend: Backend,
@@ -136,44 +183,22 @@ export function profileSteps(
 ): PlanParts {
   const from = existing ?? { ...blankProfile(to, backend), rules: NO_RULES };
   const edit = effectiveEdit(from, wanted);
-  const edits = edit.add.length + edit.remove.length > 0;
-  const setMode =
-    to.mode !== from.mode || to.trainer !== from.trainer
-      ? [setModeCall(backend, to, to.mode, to.trainer === from.trainer ? undefined : to.trainer)]
-      : [];
-  // Only PROTECTING needs its rules first. Any other mode goes first, which also lets the last rule go.
-  const modeFirst = to.mode !== 'PROTECTING';
-  const saved =
-    modeFirst && setMode.length > 0 && to.mode !== 'RECORDING'
-      ? { ...from.rules, stored: [...new Set([...from.rules.stored, ...from.rules.cached])] }
-      : from.rules;
-  const rules = ruleSteps(backend, { ...from, rules: saved, mode: modeFirst ? to.mode : from.mode }, edit);
   const setMatching =
     backend.hasMatching && to.matching !== from.matching ? [setMatchingCall(backend, to, to.matching)] : [];
-  const register =
-    existing || (modeFirst && setMode.length > 0 && setMatching.length === 0)
-      ? []
-      : [{ ...setModeCall(backend, to, 'OFF'), summary: `Create ${profileLabel(to)}, switched off.` }];
-  const reloads = edits && !backend.editsInPlace && from.mode !== 'RECORDING';
-  const left = without([...(reloads ? from.rules.stored : from.rules.cached), ...edit.add], edit.remove);
-  const emptyMessage =
-    from.mode === 'PROTECTING'
-      ? 'This would remove the last rule of a PROTECTING profile, which would then block everything or fall back to OFF. Change its mode first, or keep a rule.'
-      : 'PROTECTING needs at least one rule in the cache. Record some, add some, or reload stored ones.';
-  const members = (names: string[], step: typeof enlistCall): Step[] =>
-    to.kind === 'group' ? names.map((member) => step(backend, to.name, member)) : [];
-  return {
-    steps: [
-      ...register,
-      ...setMatching,
-      ...(modeFirst ? [...setMode, ...rules.steps] : [...rules.steps, ...setMode]),
-      ...members(without(to.members, from.members), enlistCall),
-      ...members(without(from.members, to.members), delistCall),
-    ],
-    notices: [...(existing && setMode.length > 0 ? modeNotices(backend, from, to) : []), ...rules.notices],
-    problems:
-      to.mode === 'PROTECTING' && left.length === 0 && (edits || setMode.length > 0) ? [{ message: emptyMessage }] : [],
-  };
+  const setMode = modeSteps(backend, from, to);
+  const main =
+    to.mode === 'PROTECTING'
+      ? rulesThenMode(backend, from, edit, setMode)
+      : modeThenRules(backend, from, edit, setMode, to.mode);
+  const steps = [...setMatching, ...main.steps, ...memberSteps(backend, from, to)];
+
+  // Setting a mode is what creates a profile, so a new one needs that before any other call.
+  const startsWithMode = setMode.length > 0 && steps[0] === setMode[0];
+  if (!existing && !startsWithMode)
+    steps.unshift({ ...setModeCall(backend, to, 'OFF'), summary: `Create ${profileLabel(to)}, switched off.` });
+
+  const modeChange = existing && setMode.length > 0 ? modeNotices(backend, from, to) : [];
+  return { steps, notices: [...modeChange, ...main.notices], problems: main.problems };
 }
 
 export function deleteSteps(backend: Backend, profile: Profile): Step[] {

@@ -13,8 +13,7 @@ const WAIT_FOR_OLD_MS = 1000;
 const PAUSE_MS = 40;
 
 async function readLiveGateways(context: Context): Promise<Gateway[]> {
-  const firewall = await detectFirewall(context);
-  return typeof firewall === 'string' ? [] : firewall.gateways;
+  return (await detectFirewall(context)).value?.gateways ?? [];
 }
 
 /** The gateways that have not reported the current rules in time, counting one that fell silent meanwhile. */
@@ -40,8 +39,8 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
   let gateways: Gateway[];
   try {
     gateways = await unconfirmedGateways(context);
-    const firewall = await detectFirewall(context);
-    if (typeof firewall !== 'string') gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
+    const { value: firewall } = await detectFirewall(context);
+    if (firewall) gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
   } catch (error) {
     return [
       { level: 'warning', text: `It is not known whether the gateways have this change. ${toFailure(error).message}` },

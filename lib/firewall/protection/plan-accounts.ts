@@ -12,17 +12,14 @@ export const FIREWALL_UNSEEN: Notice = {
   text: 'You cannot read the firewall’s tables. If this account has a firewall profile, it will not be protected under its new name.',
 };
 
-/** What is known of the connections that are open under the account's user name. */
-export type OpenConnections = 'none' | 'possible';
-
 const ENDS_CONNECTIONS: Notice = {
   level: 'warning',
   text: 'Gateways end its open connections as soon as their running statements finish, which rolls back open transactions. Connections made straight to MySQL stay open.',
 };
 
 /** Where nothing ends an open connection, only the old name's profiles keep it confined. */
-function keepsOldName({ firewall }: FirewallContext, connections: OpenConnections): boolean {
-  return connections === 'possible' && !hasOnlyNewGateways(firewall);
+function keepsOldName({ firewall }: FirewallContext, mayBeConnected: boolean): boolean {
+  return mayBeConnected && !hasOnlyNewGateways(firewall);
 }
 
 function oldNameStays(profiles: Profile[]): Notice {
@@ -32,8 +29,8 @@ function oldNameStays(profiles: Profile[]): Notice {
   };
 }
 
-function connectionNotices(context: FirewallContext, profiles: Profile[], connections: OpenConnections): Notice[] {
-  if (keepsOldName(context, connections)) return profiles.length > 0 ? [oldNameStays(profiles)] : [];
+function connectionNotices(context: FirewallContext, profiles: Profile[], mayBeConnected: boolean): Notice[] {
+  if (keepsOldName(context, mayBeConnected)) return profiles.length > 0 ? [oldNameStays(profiles)] : [];
   return context.firewall.gateways.some(({ state }) => state !== 'old') ? [ENDS_CONNECTIONS] : [];
 }
 
@@ -55,7 +52,7 @@ export function withFirewallRename(
   from: string,
   to: string,
   ownProfile: WholeProfile | undefined,
-  connections: OpenConnections,
+  mayBeConnected: boolean,
 ): Plan {
   const { backend } = context.firewall;
   const groups = context.profiles.filter(({ kind, members }) => kind === 'group' && members.includes(from));
@@ -73,7 +70,7 @@ export function withFirewallRename(
   ];
   const after = [
     ...trained.map((group) => setModeCall(backend, group, group.mode, to)),
-    ...(keepsOldName(context, connections) ? [] : leaving),
+    ...(keepsOldName(context, mayBeConnected) ? [] : leaving),
     ...(own.length > 0 && backend.kind === 'built-in' ? [moveEventsStep(backend, from, to)] : []),
   ];
   const notices: Notice[] =
@@ -88,7 +85,7 @@ export function withFirewallRename(
   return {
     ...plan,
     steps: [...before, ...plan.steps.map((step) => ({ ...step, afterGateways: own.length > 0 })), ...after],
-    notices: [...plan.notices, ...notices, ...connectionNotices(context, own, connections)],
+    notices: [...plan.notices, ...notices, ...connectionNotices(context, own, mayBeConnected)],
     subjects: {
       ...plan.subjects,
       profiles: [...groups, ...trained, ...(ownProfile ? [ownProfile, { ...ownProfile, name: to }] : [])].map(refOnly),
@@ -117,12 +114,12 @@ export function withFirewallDrop(
   plan: Plan,
   context: FirewallContext,
   dropped: string[],
-  connections: OpenConnections,
+  mayBeConnected: boolean,
 ): Plan {
   const { backend } = context.firewall;
   const involved = context.profiles.filter(({ members }) => members.some((member) => dropped.includes(member)));
-  const notices = [...plan.notices, ...connectionNotices(context, involved, connections)];
-  if (involved.length === 0 || keepsOldName(context, connections)) return { ...plan, notices };
+  const notices = [...plan.notices, ...connectionNotices(context, involved, mayBeConnected)];
+  if (involved.length === 0 || keepsOldName(context, mayBeConnected)) return { ...plan, notices };
   if (firewallProblems(context).length > 0) {
     return {
       ...plan,

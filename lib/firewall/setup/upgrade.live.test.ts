@@ -28,9 +28,9 @@ async function runOldGatewayOnce() {
       ON DUPLICATE KEY UPDATE HITS = HITS + column_5`);
 }
 
-const scene = () => mysql.inspect(requireFirewallContext);
+const firewallContext = () => mysql.inspect(requireFirewallContext);
 const matchings = async () =>
-  Object.fromEntries((await scene()).profiles.map((profile) => [profile.name, profile.matching]));
+  Object.fromEntries((await firewallContext()).profiles.map((profile) => [profile.name, profile.matching]));
 const findings = async (kind) =>
   (await mysql.inspect(readFindings)).groups.find((each) => each.kind === kind)?.findings ?? [];
 const verdicts = (user, statements) =>
@@ -74,7 +74,7 @@ test('before the upgrade, the console and a new gateway work on version 1, and a
   );
   expect(gateway.lines.join()).toContain('upgrade-needed');
   const dryRun = await mysql.cli(['firewall', 'install', '--dry-run']);
-  expect([dryRun.stdout, (await scene()).firewall.needsUpgrade]).toEqual([
+  expect([dryRun.stdout, (await firewallContext()).firewall.needsUpgrade]).toEqual([
     expect.stringContaining('ADD COLUMN MATCHING'),
     true,
   ]);

@@ -8,28 +8,36 @@ export interface RoleSettings {
   activatesAllRoles: number;
 }
 
+export interface Exemptions {
+  has(account: string): boolean;
+}
+
+const EVERYONE: Exemptions = { has: () => true };
+
 const EXEMPT_HOLDERS = sql`WITH RECURSIVE holder (user, host, direct) AS (
   SELECT USER, HOST, TRUE FROM mysql.global_grants WHERE PRIV = 'FIREWALL_EXEMPT'
   UNION SELECT TO_USER, TO_HOST, FALSE FROM holder JOIN mysql.role_edges ON FROM_HOST = host AND FROM_USER = user)`;
+
+async function activatesMandatoryRoles(db: Database): Promise<boolean> {
+  const [variable] = await selectRows<{ Value: string }>(
+    db,
+    sql`SHOW GLOBAL VARIABLES LIKE 'activate_mandatory_roles'`,
+  );
+  return variable?.Value === 'ON';
+}
 
 /** Who holds FIREWALL_EXEMPT, directly or through a role that is active at sign-in. */
 export async function readExempt(
   db: Database,
   { mandatoryRoles, activatesAllRoles }: RoleSettings,
-): Promise<Set<string> | 'everyone'> {
+): Promise<Exemptions> {
   const holders = await selectRows<{ user: string; host: string; direct: number }>(
     db,
     sql`${EXEMPT_HOLDERS} SELECT * FROM holder`,
   );
   const keys = new Set(holders.map(accountKey));
   const mandatory = parseAccountList(mandatoryRoles).some((role) => keys.has(accountKey(role)));
-  if (
-    mandatory &&
-    (activatesAllRoles ||
-      (await selectRows<{ Value: string }>(db, sql`SHOW GLOBAL VARIABLES LIKE 'activate_mandatory_roles'`))[0]
-        ?.Value === 'ON')
-  )
-    return 'everyone';
+  if (mandatory && (activatesAllRoles || (await activatesMandatoryRoles(db)))) return EVERYONE;
   if (activatesAllRoles || (!mandatory && holders.every(({ direct }) => direct))) return keys;
   const byDefaultRole = await selectValues(
     db,

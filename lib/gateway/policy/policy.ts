@@ -13,7 +13,7 @@ import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { identifier, ownScript, sql } from '@/lib/mysql/sql/sql';
-import { readExempt, type RoleSettings } from './exempt';
+import { readExempt, type Exemptions, type RoleSettings } from './exempt';
 import { withinDeadline } from './store';
 
 const LONGEST_CATCH_UP_MS = 4000;
@@ -108,7 +108,7 @@ export class Policy {
   private settings: FirewallSettings | undefined;
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private passwordDates = new Map<string, string>();
-  private exempt: Set<string> | 'everyone' = new Set();
+  private exempt: Exemptions = new Set();
 
   constructor(
     private readonly db: Database,
@@ -140,9 +140,7 @@ export class Policy {
 
   /** Undefined when nothing that this account sends is checked. */
   profilesOf(account: string): EnforcedProfile[] | undefined {
-    return !this.settings!.ENABLED || this.exempt === 'everyone' || this.exempt.has(account)
-      ? undefined
-      : this.profiles.byAccount.get(account);
+    return !this.settings!.ENABLED || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
   }
 
   /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */

@@ -6,7 +6,7 @@ import { selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
 
-/** A situation, with the means to read more. */
+/** The server and the operator, with a connection on which to read more. */
 export interface Context extends PlanContext {
   db: Database;
   /** The server's global variables that Portcullis uses. One that this server lacks is absent. */

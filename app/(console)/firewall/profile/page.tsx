@@ -20,8 +20,8 @@ export const metadata: Metadata = { title: 'Firewall profile' };
 
 export default consolePage('/firewall/profile', async (context, { query }) => {
   const ref = profileFromQuery(query);
-  const scene = await requireFirewallContext(context);
-  const { firewall, profiles } = scene;
+  const firewallContext = await requireFirewallContext(context);
+  const { firewall, profiles } = firewallContext;
   const profile = findProfile(profiles, ref);
   if (!profile)
     return (
@@ -39,7 +39,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
   const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
   return (
     <div key={profileKey(ref)}>
-      <ProfileHeader {...{ profile, protections, firewall }} readOnly={firewallProblems(scene)[0]?.message} />
+      <ProfileHeader {...{ profile, protections, firewall }} readOnly={firewallProblems(firewallContext)[0]?.message} />
       {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
       {current === 'rules' && <RuleReview profile={profile} />}
