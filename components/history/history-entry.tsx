@@ -10,11 +10,11 @@ import { countRan } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import { StatusBadge } from './status-badge';
 
-function howFar(steps: HistoryEntry['steps']): string {
-  const uncertain = steps.filter(({ state }) => state === 'unknown').length;
-  if (uncertain === steps.length) return 'Check what it touched.';
+function howFar({ steps, mayHaveBegun }: HistoryEntry): string {
+  if (mayHaveBegun === undefined) return 'Check what it touched.';
   const ran = `${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')} had run`;
-  return `When it was last recorded, ${ran}, and the next ${uncertain === 1 ? 'one' : uncertain} may have.`;
+  const next = mayHaveBegun === 1 ? 'one' : mayHaveBegun;
+  return `When it was last recorded, ${ran}, and the next ${next} may have. Later ones ran only if history could no longer be written, in which case the log has the outcome.`;
 }
 
 export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode {
@@ -35,7 +35,7 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
           {status === 'unknown' && (
             <Callout tone="warning">
               The end of this change was never seen: it is still running, or the console or the server stopped.{' '}
-              {howFar(steps)}
+              {howFar(entry)}
             </Callout>
           )}
           <StepList steps={steps} />

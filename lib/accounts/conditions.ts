@@ -59,6 +59,6 @@ export const barred: SQL<Barred | null> = sql`(CASE ${sql.join(
 
 const providersOwn = PROVIDER_ACCOUNTS.map(
   ({ start, rest }) =>
-    sql`(${users.user} LIKE ${`${escapePattern(start)}%`} AND REGEXP_LIKE(CONCAT(${users.user}, '@', LOWER(${users.host})), ${`^${start}${rest}`}, 'c'))`,
+    sql`(${users.user} LIKE ${`${escapePattern(start)}%`} AND REGEXP_LIKE(${users.user}, ${`^${start}${rest}$`}, 'c'))`,
 );
 export const isSystem = sql`(${users.user} LIKE 'mysql.%' OR ${sql.join(providersOwn, sql` OR `)})`;

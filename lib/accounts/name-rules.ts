@@ -1,3 +1,5 @@
+import { providerOf } from '@/lib/mysql/names/providers';
+
 /** Why MySQL would refuse or silently alter a new user or role name, if it would. */
 export function userNameProblem(user: string): string | undefined {
   if (/[\ud800-\udfff]/.test(user)) return 'MySQL would store an emoji or similar character as “?”. Leave it out.';
@@ -6,6 +8,8 @@ export function userNameProblem(user: string): string | undefined {
   if (user.length > 32) return `A name has at most 32 characters; this one has ${user.length}.`;
   if (/^'.*'$/.test(user)) return 'Leave out the quotes around the name: MySQL strips them at sign-in.';
   if (user.startsWith('mysql.')) return 'Names that start with “mysql.” are reserved for the server.';
+  if (providerOf({ user }))
+    return `${providerOf({ user })} keeps this name for itself, so Portcullis could not change the account afterwards.`;
   return undefined;
 }
 

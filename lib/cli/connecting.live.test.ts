@@ -64,6 +64,12 @@ print(seen.decode())`;
 
 test('a URL and an option file that disagree are refused, and a password on the command line is not repeated', async () => {
   expect((await can(['--defaults-file', file('other.cnf', '[client]\nport=1')])).stderr).toContain('different servers');
+  const remote = { PORTCULLIS_URL: 'mysql://dba@db.invalid' };
+  const bySocket = await mysql.cli(
+    ['export', '--defaults-file', file('socket.cnf', '[client]\nsocket=/other.sock')],
+    remote,
+  );
+  expect(bySocket.stderr).toContain('different servers');
   for (const flag of ['-pmy-Secret', '--password=my-Secret'])
     expect(await can([flag])).toMatchObject({
       status: 2,

@@ -36,7 +36,9 @@ async function withTypedPassword(target: Target): Promise<Target> {
 }
 
 function namesAnotherServer(url: ConnectOptions, file: ConnectOptions): boolean {
-  const sameHost = !file.host || file.host === url.host || (isLoopback(file.host) && isLoopback(url.host!));
+  if (file.socket && url.socket && file.socket !== url.socket) return true;
+  const fileHost = file.host ?? (file.socket && 'localhost');
+  const sameHost = !fileHost || fileHost === url.host || (isLoopback(fileHost) && isLoopback(url.host ?? ''));
   return !sameHost || (!!file.port && !!url.port && file.port !== url.port);
 }
 

@@ -1,4 +1,5 @@
 import type { Database } from '@/db/database';
+import { toFailure } from '@/db/failure';
 import { isOnObject, scopeKey, type Grant, type RoutineType, type Scope } from '@/lib/mysql/privileges/grant';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
@@ -58,6 +59,11 @@ export async function readObjectNames(db: Database, database?: string, table?: s
 /** Whether the table, column or routine at a scope exists, as far as the operator can see. */
 export type ExistenceTest = (scope: Scope) => boolean;
 
+function noneIfUnknownTable(error: unknown): string[][] {
+  if (toFailure(error).errno === 1109) return [];
+  throw error;
+}
+
 /** Reads just enough to answer for the scopes of these grants. */
 export async function inspectExistence({ db, server }: Context, grants: readonly Grant[]): Promise<ExistenceTest> {
   const read = async (level: Scope['level'][], statement: (databases: Sql) => Sql): Promise<string[][]> => {
@@ -68,7 +74,7 @@ export async function inspectExistence({ db, server }: Context, grants: readonly
     const rows = await selectRows<Record<string, string>>(db, statement(join([...new Set(names)].map(literal))));
     return rows.map((row) => Object.values(row));
   };
-  const [tables, columns, routines] = await Promise.all([
+  const [tables, columns, routines, libraries] = await Promise.all([
     read(
       ['table', 'column'],
       (names) => sql`SELECT TABLE_SCHEMA, TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA IN (${names})`,
@@ -83,15 +89,22 @@ export async function inspectExistence({ db, server }: Context, grants: readonly
       (names) =>
         sql`SELECT ROUTINE_SCHEMA, ROUTINE_NAME, ROUTINE_TYPE FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA IN (${names})`,
     ),
+    // Servers before 9.2 have no libraries, and no such table.
+    grants.some(({ scope }) => scope.level === 'routine' && scope.type === 'LIBRARY')
+      ? read(
+          ['routine'],
+          (names) =>
+            sql`SELECT LIBRARY_SCHEMA, LIBRARY_NAME, 'LIBRARY' AS type FROM information_schema.LIBRARIES WHERE LIBRARY_SCHEMA IN (${names})`,
+        ).catch(noneIfUnknownTable)
+      : [],
   ]);
   const keyOf = (scope: Scope): string => (server.lowerCaseNames ? scopeKey(scope).toLowerCase() : scopeKey(scope));
   const present = new Set([
     ...tables.map(([database = '', table = '']) => keyOf({ level: 'table', database, table })),
     ...columns.map(([database = '', table = '', column = '']) => keyOf({ level: 'column', database, table, column })),
-    ...routines.map(([database = '', routine = '', type]) =>
+    ...[...routines, ...libraries].map(([database = '', routine = '', type]) =>
       keyOf({ level: 'routine', database, routine, type: type as RoutineType }),
     ),
   ]);
-  return (scope) =>
-    !isOnObject(scope) || (scope.level === 'routine' && scope.type === 'LIBRARY') || present.has(keyOf(scope));
+  return (scope) => !isOnObject(scope) || present.has(keyOf(scope));
 }

@@ -32,6 +32,8 @@ export interface HistoryEntry extends HistoryRow {
   steps: StepOutcome[];
   notices: Notice[];
   undoable: boolean;
+  /** For a change whose end was not recorded: how many more steps were to run before the next record. */
+  mayHaveBegun?: number;
   /** The server_uuid that it ran on. */
   serverId: string;
 }
@@ -144,14 +146,21 @@ export function listHistory(
 
 type StepResult = Omit<StepOutcome, keyof ShownStep>;
 
-/** For a change whose end was not recorded: the steps known to have ended, then those that may have begun. */
-async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStore, id: string): Promise<StepResult[]> {
-  if (!isCurrent) return [];
-  const rows = await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished);
+interface Results {
+  results: StepResult[];
+  mayHaveBegun?: number;
+}
+
+/** For a change whose end was not recorded: the steps known to have ended. */
+async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStore, id: string): Promise<Results> {
+  const rows = isCurrent
+    ? await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished)
+    : [];
   const last = rows.at(-1);
-  if (!last) return [];
-  const uncertain = Array<StepResult>(last.nextRecord - last.finished).fill({ state: 'unknown', warnings: [] });
-  return [...rows.flatMap(({ results }) => JSON.parse(results) as StepResult[]), ...uncertain];
+  return {
+    results: rows.flatMap(({ results }) => JSON.parse(results) as StepResult[]),
+    mayHaveBegun: last && last.nextRecord - last.finished,
+  };
 }
 
 export async function readEntries(
@@ -184,7 +193,7 @@ export async function readEntries(
     return Promise.all(
       found.map(async (row) => ({
         ...row,
-        results: row.results ? (JSON.parse(row.results) as StepResult[]) : await readProgress(store, row.id),
+        ...(row.results ? { results: JSON.parse(row.results) as StepResult[] } : await readProgress(store, row.id)),
       })),
     );
   });
@@ -193,7 +202,7 @@ export async function readEntries(
     const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
       ...step,
-      ...(results[index] ?? { state: results.length > 0 ? 'skipped' : 'unknown', warnings: [] }),
+      ...(results[index] ?? { state: 'unknown', warnings: [] }),
     }));
     return {
       record,

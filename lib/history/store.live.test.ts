@@ -39,10 +39,10 @@ test('history says how far a killed import got, and which file it was', async ()
   child.kill('SIGKILL');
   await once(child, 'exit');
 
-  const [{ status, steps }] = await entries({ q: 'new-staff.csv' });
-  const [ran, uncertain] = ['done', 'unknown'].map((wanted) => steps.filter(({ state }) => state === wanted).length);
-  expect([status, uncertain, steps.at(-1).state]).toEqual(['unknown', 20, 'skipped']);
-  expect(await created()).toSatisfy((count) => ran > 0 && count >= ran && count <= ran + uncertain);
+  const [{ status, steps, mayHaveBegun }] = await entries({ q: 'new-staff.csv' });
+  const ran = steps.filter(({ state }) => state === 'done').length;
+  expect([status, mayHaveBegun, steps.at(-1).state]).toEqual(['unknown', 20, 'unknown']);
+  expect(await created()).toSatisfy((count) => ran > 0 && count >= ran && count <= ran + mayHaveBegun);
 });
 
 test('the documented statements prune old changes, and only those', async () => {

@@ -72,8 +72,21 @@ export function adaptGrants(
     if (!mayPassOn(operator, grant)) return BEYOND_OPERATOR;
     return whyUngrantable(grant, added, objects.exists);
   };
+  const operatorKeys = new Set(operator.grants.map(grantKey));
+  // The operator's own partial revoke passes on with a new global grant, so that one needs no statement.
+  const isInherited = (grant: Grant): boolean =>
+    grant.scope.level === 'restriction' &&
+    operatorKeys.has(grantKey(grant)) &&
+    !heldKeys.has(grantKey({ ...grant, scope: GLOBAL }));
+  const unenforceable = added.filter(
+    (grant) => grant.scope.level === 'restriction' && whyNot(grant) && !isInherited(grant),
+  );
+  const whyTooWide = ({ scope, privilege }: Grant): string | undefined =>
+    scope.level === 'global' && unenforceable.some((other) => other.privilege === privilege)
+      ? 'Without its partial revoke, it would give more than the file does.'
+      : undefined;
   const refused = added.flatMap((grant) => {
-    const reason = whyNot(grant);
+    const reason = whyNot(grant) ?? whyTooWide(grant);
     return reason ? [{ grant, reason }] : [];
   });
   const kept = removed.filter((grant) => !mayTakeAway(operator, grant, held));
@@ -84,9 +97,6 @@ export function adaptGrants(
     scope.level === 'restriction' &&
     !keys.has(grantKey({ scope: GLOBAL, privilege })) &&
     wanted.some((other) => grantKey(other) === grantKey({ scope: GLOBAL, privilege }));
-  // The operator's own partial revoke passes on with a new global grant, so that one needs no statement.
-  const isInherited = ({ scope, privilege }: Grant): boolean =>
-    scope.level === 'restriction' && !heldKeys.has(grantKey({ scope: GLOBAL, privilege }));
   const reported = refused.filter(({ grant }) => !isInherited(grant));
   return {
     value: grants.filter((grant) => !lostItsGlobal(grant)),

@@ -8,10 +8,14 @@ const DATE =
 const HASH =
   /^(\*[0-9A-F]{40}$|\$[AB]\$[0-9A-F]{3}\$|\$(1|5|6|2[abxy]|argon2\w*)\$[^]{20}|(0x)?(24(4[12]|35)24[0-9A-F]{60}|2A[0-9A-F]{80}$))/i;
 const MASK = /^([*•●]{3,}|x{5,}|<secret>|[<[(]?(redacted|hidden|masked)[>\])]?)$/i;
-const SUMMARY = /^((grand |sub-? ?)?totals?|sum|count|summe|gesamt|\(?\d+ (rows?|users?|accounts?)\)?)(:.*| +\d+)?$/i;
+const SUMMARY =
+  /^((grand |sub-? ?)?totals?([ :(].*)?|(sum|count|summe|gesamt|\(?\d+ (rows?|users?|accounts?)\)?)(:.*| +\(?\d+\)?)?)$/i;
 
 /** The columns whose text must be exactly what was typed. */
 const EXACT_COLUMNS = ['user', 'host', 'password', 'roles'];
+
+export const ESCAPED = 'an escape';
+export const EMPTY_FORMULA = 'an empty formula';
 
 export interface ParsedCell {
   text: string;
@@ -38,9 +42,19 @@ function readNothing(column: string, text: string): ParsedCell {
   };
 }
 
+/** `mysql --batch` doubles a backslash, and a spreadsheet's tab-separated text does not. */
+function readEscaped(column: string, text: string): ParsedCell {
+  const note =
+    'It holds a backslash, which is taken as it stands. If mysql --batch wrote the file, run it again with --raw.';
+  return { note, ...readCell(column, text) };
+}
+
 /** `doubt` is what a workbook stored in place of text. */
 export function readCell(column: string, text: string, doubt?: string): ParsedCell {
   const refused = (error: string): ParsedCell => ({ text, error });
+  if (doubt === EMPTY_FORMULA)
+    return { text, note: 'Its formula has no value, and is taken as empty. Check that the workbook was calculated.' };
+  if (doubt === ESCAPED) return readEscaped(column, text);
   if (NOTHING.test(text)) return readNothing(column, text);
   if (FORMULA_ERROR.test(text))
     return refused('It holds a spreadsheet’s error, or a formula that was never calculated.');
@@ -59,6 +73,8 @@ export function readCell(column: string, text: string, doubt?: string): ParsedCe
     return { text, note: `The spreadsheet holds this as the number ${text}. Check that it lost no leading zero.` };
   const made = doubt ?? (ROUNDED.test(text) ? 'a rounded number' : undefined);
   if (made) return refused(`The spreadsheet made ${made} of this. Format the column as text, and type it again.`);
+  if (column === 'user' && /^(#|--|\/\/)/.test(text))
+    return { text, note: `“${text}” is taken as a name. If the row is commented out, delete it.` };
   if (DATE.test(text)) return { text, note: 'This looks like a date. Check that a spreadsheet did not make it one.' };
   if (/Ã[\u0080-\u00bf]|\ufffd/.test(text))
     return refused('Its letters are garbled, as when UTF-8 is opened as another encoding and saved again.');

@@ -62,9 +62,9 @@ function checkHeader({ columns, rows }: Table, { errors, notes }: CsvAccounts): 
       if (rows.some(({ cells }) => cells[index])) errors.push(at('It has values, but no heading.'));
     } else if (CSV_COLUMNS.includes(column)) {
       if (columns.indexOf(column) < index) errors.push(at('It is there twice.'));
-    } else if (likelyColumn(column)) {
+    } else if (likelyColumn(column, columns)) {
       errors.push(
-        at(`Unknown column. Did you mean ${likelyColumn(column)}? The columns are ${CSV_COLUMNS.join(', ')}.`),
+        at(`Unknown column. Did you mean ${likelyColumn(column, columns)}? The columns are ${CSV_COLUMNS.join(', ')}.`),
       );
     } else notes.push(at('Portcullis does not know this column, and ignores it.'));
   }
@@ -98,8 +98,8 @@ function readAccount(
   const values = new Map<string, string>();
   const refused = new Set<string>();
   for (const [index, column] of columns.entries()) {
-    if (!CSV_COLUMNS.includes(column) || !cells[index]) continue;
-    const { text, error, note } = readCell(column, cells[index], doubts?.[index]);
+    if (!CSV_COLUMNS.includes(column) || (!cells[index] && !doubts?.[index])) continue;
+    const { text, error, note } = readCell(column, cells[index] ?? '', doubts?.[index]);
     if (note) notes.push({ number, column, message: note });
     if (error) errors.push({ number, column, message: error });
     if (error) refused.add(column);

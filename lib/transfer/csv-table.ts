@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync';
+import { ESCAPED } from './cells';
 import {
   columnName,
   MOST_COLUMNS,
@@ -44,7 +45,7 @@ function findHeader(text: string): Header | undefined {
 function whyNoHeader(text: string): string {
   if (!text.trim()) return 'The file is empty.';
   if (/^\*{9,} 1\. row \*{9,}/m.test(text.slice(0, LONGEST_LINE)))
-    return 'This is the mysql client’s vertical output. Run the query again with mysql --batch, and without \\G.';
+    return 'This is the mysql client’s vertical output. Run the query again with mysql --batch --raw, and without \\G.';
   if (/^--|^\s*(CREATE|SET|GRANT) /i.test(text))
     return 'This is SQL, which Portcullis never runs from a file. Replay it with the mysql client.';
   return 'No header row with a “user” column was found. This is neither a snapshot nor a CSV of accounts.';
@@ -61,6 +62,10 @@ function sizeProblem(text: string, delimiter: string): string | undefined {
       return TOO_MANY_ROWS;
   }
   return undefined;
+}
+
+function withEscapesInDoubt(row: Table['rows'][number]): Table['rows'][number] {
+  return { ...row, doubts: row.cells.map((cell) => (/\\[\\tn0]/.test(cell) ? ESCAPED : undefined)) };
 }
 
 /** Everything stays text, so leading zeros are kept. */
@@ -102,5 +107,5 @@ export function readCsvTable(text: string): Table | Unreadable {
     return {
       problem: `Row ${misdrawn.number}: it does not fit the table’s frame. A value may hold a bar or a line break. Save the table as CSV.`,
     };
-  return tableOf(records[index]!, rows);
+  return tableOf(records[index]!, delimiter === '\t' ? rows.map(withEscapesInDoubt) : rows);
 }

@@ -1,5 +1,5 @@
 import { utils, write } from '@e965/xlsx';
-import { strToU8, zipSync } from 'fflate';
+import { strToU8, unzipSync, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { accountKey } from '@/lib/mysql/names/account';
 import { readCsvAccounts } from './csv-accounts';
@@ -79,6 +79,54 @@ describe('a CSV', () => {
     ['| user | password |\n| anna | a|b |', 'does not fit'],
     [`user\n${','.repeat(3_000_000)}`, '2 million cells'],
   ])('names what is wrong with text %#', (text, cause) => expect(csv(text).refused).toContain(cause));
+});
+
+describe('a table that could be misread', () => {
+  test.each(['Host name (IP)', 'Host/IP', 'Account locked?', 'User password', 'Needs SSL'])(
+    'is refused for the heading %s',
+    (heading) => expect(csv(`User,${heading}\nal,x`).refused).toContain('Did you mean'),
+  );
+
+  test('keeps a heading that only tells of the past', () =>
+    expect(csv('user,Password last changed\nal,May').names).toEqual(['al@%']));
+
+  test.each(['Total users', 'Total accounts: 2', 'Total (2)', 'Count (2)'])('leaves out the row %s', (label) =>
+    expect(csv(`user,host\nal,%\n${label},`)).toMatchObject({
+      names: ['al@%'],
+      notes: expect.stringContaining('summary'),
+    }),
+  );
+
+  test('names a row that may be commented out, and a backslash that may be doubled', () => {
+    expect(csv('user,host\n#old,%').notes).toContain('commented out');
+    expect(csv('user\tpassword\nal\tab\\\\cd').notes).toMatch(/^2 password.*--raw/);
+  });
+
+  const sheetOf = (xml) => {
+    const book = utils.book_new();
+    utils.book_append_sheet(book, utils.aoa_to_sheet([['x']]), 'Sheet');
+    const parts = unzipSync(write(book, { type: 'buffer' }));
+    return reading(
+      readXlsxTable(zipSync({ ...parts, 'xl/worksheets/sheet1.xml': strToU8(`<worksheet>${xml}</worksheet>`) })),
+    );
+  };
+  const cell = (place, text) => `<c r="${place}" t="str"><v>${text}</v></c>`;
+  const rows = (host) =>
+    `<sheetData><row r="1">${cell('A1', 'user')}${cell('B1', 'host')}</row><row r="2">${cell('A2', 'al')}${host}</row></sheetData>`;
+
+  test('names a formula without a value', () =>
+    expect(sheetOf(rows('<c r="B2" t="str"><f>C2</f></c>')).notes).toMatch(/^2 host.*formula/));
+
+  test('is read although a link or a style covers millions of cells', () => {
+    const links = '<hyperlinks><hyperlink ref="A1:ZZ1048576" location="A1"/></hyperlinks>';
+    expect(
+      sheetOf(`<cols><col min="1" max="500000000" width="9"/></cols>${rows(cell('B2', 'h'))}${links}`).names,
+    ).toEqual(['al@h']);
+  });
+
+  test('is refused at the first fault in its JSON', () => {
+    expect(readSnapshot(`{/* " */ "a":${'['.repeat(100_000)}`).problems[0].message).toContain('cannot hold comments');
+  });
 });
 
 describe('a workbook', () => {

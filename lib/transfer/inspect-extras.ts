@@ -2,8 +2,8 @@ import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readLeftovers } from '@/lib/leftovers/inspect';
-import { accountKey, accountLabel, compareAccounts } from '@/lib/mysql/names/account';
-import { isSystem } from '@/lib/mysql/names/providers';
+import { accountKey, accountLabel, compareAccounts, isReserved, type AccountName } from '@/lib/mysql/names/account';
+import { providerOf } from '@/lib/mysql/names/providers';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { listNotice, type Notice } from '@/lib/plan/plan';
 import { leftoverGap } from './export';
@@ -13,7 +13,12 @@ import type { Snapshot } from './snapshot';
 export async function inspectExtras(context: Context, snapshot: Snapshot): Promise<Notice[]> {
   const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
   const firewall = await inspectFirewallContext(context);
-  const accounts = (await readPrincipals(context)).filter((name) => !isSystem(name) && !known.has(accountKey(name)));
+  // A snapshot names the cloud's own accounts without holding them. One that it does not name is new.
+  const isNamed = (name: AccountName): boolean =>
+    !!providerOf(name) && snapshot.notCarried.some((line) => line.includes(` ${accountLabel(name)}`));
+  const accounts = (await readPrincipals(context)).filter(
+    (name) => !isReserved(name) && !known.has(accountKey(name)) && !isNamed(name),
+  );
   const profiles = (firewall.value?.profiles ?? []).filter((profile) => !known.has(profileKey(profile)));
   const leftovers = (await readLeftovers(context.db)).map(leftoverGap);
   const extras = [

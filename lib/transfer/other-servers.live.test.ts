@@ -219,3 +219,61 @@ test('a snapshot that release 0.1.0 wrote is still read whole', async () => {
   const described = JSON.stringify([comparison, await cloud.notices({ kind: 'import', text })]);
   expect([problems, accounts.filter(({ user }) => !described.includes(user))]).toEqual([[], []]);
 });
+
+test('a global privilege is left out where its partial revoke cannot be made', async () => {
+  await cloud.sql(`CREATE USER fenced IDENTIFIED BY 'pw'; GRANT SELECT, CREATE USER ON *.* TO fenced WITH GRANT OPTION;
+    REVOKE GRANT OPTION ON shop_eu.* FROM fenced`);
+  const grants = [on(GLOBAL, 'SELECT'), on({ level: 'restriction', database: 'shop_eu' }, 'SELECT')];
+  const intent = importing([account('wide', { grants })]);
+  const fenced = { user: 'fenced', password: 'pw' };
+  expect(await cloud.notices(intent, fenced)).toContain('Without its partial revoke');
+  await cloud.attempt(intent, fenced);
+  expect(await reads(cloud, 'wide')).toBe(1142);
+});
+
+test('an account whose name only resembles a cloud’s is exported, and a new one of a cloud’s names is drift', async () => {
+  await usual.sql('CREATE USER cloudsqlapp, rdsappadmin, azure_app@localhost');
+  const snapshot = await exported(usual, 'json');
+  expect(JSON.parse(snapshot).accounts.map(({ user }) => user)).toEqual(
+    expect.arrayContaining(['cloudsqlapp', 'rdsappadmin', 'azure_app']),
+  );
+  await usual.sql('CREATE USER cloudsqlimport');
+  expect(await importFile(usual, snapshot, '--check', '--strict')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('account cloudsqlimport@%'),
+  });
+  expect((await importFile(usual, await exported(usual, 'json'), '--check', '--strict')).status).toBe(0);
+  expect(await usual.problems({ kind: 'role.create', roles: [name('rdsadmin')] })).toContain('Amazon RDS keeps');
+});
+
+test('a script goes on past a missing library, and spells a database as its target does', async () => {
+  await usual.sql(`CREATE LIBRARY shop_eu.helpers LANGUAGE JAVASCRIPT AS $$ export function f() {} $$;
+    CREATE USER aa, zz; GRANT EXECUTE ON LIBRARY shop_eu.helpers TO aa; GRANT SELECT ON \`shop\\_eu\`.* TO zz;
+    GRANT INSERT ON shop_eu.t TO zz; INSERT INTO mysql.db (Host, User, Db, Select_priv) VALUES ('%', 'aa', 'information_schema', 'Y')`);
+  const script = await exported(usual, 'sql', 'aa@%', 'zz@%');
+  expect(await replay(cloud, script)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('no library shop_eu.helpers'),
+  });
+  expect(await cloud.tryAs('zz', '', 'INSERT INTO shop_eu.t SELECT * FROM shop_eu.t')).toBe('ok');
+  expect(await cloud.notices({ kind: 'import', text: await exported(usual, 'json', 'aa@%') })).toContain(
+    'There is no library',
+  );
+
+  await usual.sql("DELETE FROM mysql.db WHERE User = 'aa'; DROP USER aa, zz");
+  await replay(usual, script);
+  expect([await reads(usual, 'zz'), String(await usual.grants(name('aa')))]).toEqual([
+    'ok',
+    expect.stringContaining('ON LIBRARY'),
+  ]);
+});
+
+test('a snapshot that would not fit a small heap is refused', async () => {
+  const roles = Array.from({ length: 190 }, (_, index) => `r${index}`);
+  const path = join(usual.folder, 'large.json');
+  writeFileSync(path, snapshotOf(Array.from({ length: 5000 }, (_, index) => account(`u${index}`, { roles }))));
+  expect(await usual.cli(['import', path], { NODE_OPTIONS: '--max-old-space-size=256' })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('too large for the'),
+  });
+});

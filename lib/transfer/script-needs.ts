@@ -1,7 +1,8 @@
+import { isOnInformationSchema } from '@/lib/grants/obstacles';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import { scopeLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { isDynamic } from '@/lib/mysql/privileges/levels';
-import { literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { hex, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 
 /** Something that a statement needs of the server that replays it. */
 export interface Precondition {
@@ -59,8 +60,16 @@ export function needAlterable({ user, host }: AccountName): Precondition {
   };
 }
 
+/** For a name inside a comment, which its own characters must not end. */
+const asHex = (name: string): Sql => sql`_utf8mb4 ${hex(Buffer.from(name).toString('hex'))}`;
+
 function objectTest(scope: Scope): Sql | undefined {
-  if (scope.level === 'routine' && scope.type !== 'LIBRARY') {
+  if (scope.level === 'routine' && scope.type === 'LIBRARY') {
+    const where = sql`LIBRARY_SCHEMA = ${asHex(scope.database)} AND LIBRARY_NAME = ${asHex(scope.routine)}`;
+    // Servers before 9.2 skip the comment, and have no libraries.
+    return sql`(/*!90200 ${isListed(sql`LIBRARIES`, where)} OR */ FALSE)`;
+  }
+  if (scope.level === 'routine') {
     const where = sql`ROUTINE_SCHEMA = ${literal(scope.database)} AND ROUTINE_NAME = ${literal(scope.routine)}`;
     return isListed(sql`ROUTINES`, sql`${where} AND ROUTINE_TYPE = ${literal(scope.type)}`);
   }
@@ -75,6 +84,7 @@ export function needOfGrant({ scope, privilege }: Grant): Precondition | undefin
     const test = isListed(sql`USER_PRIVILEGES`, sql`PRIVILEGE_TYPE = ${literal(privilege)}`);
     return { test, lack: `nobody on this server has the privilege ${privilege}` };
   }
+  if (isOnInformationSchema(scope)) return { test: sql`FALSE`, lack: 'MySQL takes no grants on information_schema' };
   const test = objectTest(scope);
   return test && { test, lack: `there is no ${scopeLabel(scope)}` };
 }

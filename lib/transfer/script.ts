@@ -3,12 +3,14 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import type { Backend } from '@/lib/firewall/profiles/backend';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { grantSteps } from '@/lib/grants/grant-steps';
+import { isOnInformationSchema } from '@/lib/grants/obstacles';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import { isOnObject, scopeKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { isOnObject, scopeKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { join, literal, sql, statementLiteral, type Sql } from '@/lib/mysql/sql/sql';
 import type { Step } from '@/lib/plan/plan';
 import { accountSteps } from '@/lib/state/account-steps';
 import { isRoleState, type AccountState, type State } from '@/lib/state/state';
+import { firstWildcard, unescapePattern } from '@/lib/util/like';
 import { groupBy } from '@/lib/util/lists';
 import {
   needAlterable,
@@ -102,6 +104,27 @@ function privileges(account: AccountState, always: Precondition[], isWanted: (gr
   });
 }
 
+function isEscapedName(scope: Scope): boolean {
+  return (
+    scope.level === 'database' &&
+    scope.database.includes('\\') &&
+    firstWildcard(scope.database) < 0 &&
+    !isOnInformationSchema(scope)
+  );
+}
+
+/** With partial_revokes ON a backslash is a plain character, so there the name goes without its escapes. */
+function escapedDatabasePrivileges(account: AccountState, always: Precondition[]): Sql[] {
+  const escaped = account.grants.filter(({ scope }) => isEscapedName(scope));
+  const plain = escaped.map(({ scope, privilege }) => ({
+    privilege,
+    scope: 'database' in scope ? { ...scope, database: unescapePattern(scope.database) } : scope,
+  }));
+  const where = (test: Sql, grants: Grant[]): Sql[] =>
+    grantSteps(account, [], grants).add.map((step) => either([...always, { test, lack: '' }], step.sql, sql`DO 0`));
+  return [...where(sql`NOT @@partial_revokes`, escaped), ...where(PARTIAL_REVOKES.test, plain)];
+}
+
 function assignments(account: AccountState, always: Precondition[], exported: Set<string>): Sql[] {
   const isExported = (role: AccountName): boolean => exported.has(accountKey(role));
   const isGranted = (role: AccountName): boolean => account.roles.some((held) => sameAccount(held, role));
@@ -149,10 +172,10 @@ export function writeScript({ accounts, profiles }: State, { notCarried, backend
     ...notCarried.map((line) => comment(`Not carried: ${line}`)),
     `\nSET NAMES utf8mb4;\nSET SESSION sql_mode = ${literal(SQL_MODE).text};\n`,
     section('Accounts and roles', forEach(definitions)),
-    section(
-      'Database privileges',
-      granting(({ scope }) => scope.level === 'database'),
-    ),
+    section('Database privileges', [
+      ...granting(({ scope }) => scope.level === 'database' && !isEscapedName(scope)),
+      ...forEach(escapedDatabasePrivileges),
+    ]),
     section(
       'Privileges on tables, columns and routines',
       granting(({ scope }) => isOnObject(scope)),

@@ -11,6 +11,7 @@ import type { AccountState, State } from '@/lib/state/state';
 import { jsonProblem } from '@/lib/util/json';
 import { groupBy } from '@/lib/util/lists';
 import { text } from '@/lib/util/zod';
+import { memoryProblem } from './memory';
 
 const FORMAT = 'portcullis-snapshot';
 /** Version 2 adds an account's `mapping`, and each profile's `matching`. In version 1 they are all exact. */
@@ -204,6 +205,8 @@ export function readSnapshot(content: string): Snapshot | { problems: Problem[] 
   const parsed = snapshot.safeParse(json);
   if (!parsed.success) return refused(...describeIssues(parsed.error.issues, []));
 
+  const tooLarge = memoryProblem(parsed.data.accounts);
+  if (tooLarge) return refused(tooLarge);
   const { version, notCarried = [] } = parsed.data;
   const problems: string[] = [];
   const accounts = readEntries('accounts', parsed.data.accounts, account, problems);

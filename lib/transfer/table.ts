@@ -36,6 +36,16 @@ const LIKELY_MEANT: [heading: RegExp, column: string][] = [
   [/^default_roles?$/, 'roles'],
 ];
 
+/** Words that give a heading away, where the file has no such column otherwise. */
+const CUES: Record<string, string[]> = {
+  host: ['host', 'hosts', 'hostname', 'ip', 'ips'],
+  password: ['password', 'passwd', 'pwd'],
+  locked: ['lock', 'locked', 'disabled'],
+  expired: ['expired'],
+  require: ['ssl', 'tls'],
+};
+const ABOUT_THE_PAST = /last|changed|date|_set$/;
+
 /** A file of accounts, from CSV or from a workbook. Every cell is text. */
 export interface Table {
   columns: string[];
@@ -53,11 +63,15 @@ export function columnName(heading: string): string {
 }
 
 /** The known column that an unknown heading is a near miss of, if any. */
-export function likelyColumn(heading: string): string | undefined {
+export function likelyColumn(heading: string, present: string[]): string | undefined {
   const bare = heading.replace(/_?[(*:].*$/, '');
   const isNear = (column: string): boolean =>
     distance(bare, column) <= (column.length > 6 ? 2 : 1) || [...bare].sort().join() === [...column].sort().join();
-  return CSV_COLUMNS.find(isNear) ?? LIKELY_MEANT.find(([pattern]) => pattern.test(bare))?.[1];
+  const words = heading.split(/[^a-z]+/);
+  const mentions = ([column, cues]: [string, string[]]): boolean =>
+    !present.includes(column) && cues.some((cue) => words.includes(cue));
+  const mentioned = ABOUT_THE_PAST.test(heading) ? undefined : Object.entries(CUES).find(mentions)?.[0];
+  return CSV_COLUMNS.find(isNear) ?? LIKELY_MEANT.find(([pattern]) => pattern.test(bare))?.[1] ?? mentioned;
 }
 
 /** Why a file is no table of accounts. */

@@ -2,6 +2,7 @@ import { read, SSF, utils, type CellObject, type WorkBook, type WorkSheet } from
 import { unzipSync, zipSync } from 'fflate';
 import { groupBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
+import { EMPTY_FORMULA } from './cells';
 import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
 
 const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
@@ -19,6 +20,13 @@ function countCells(part: Uint8Array): number {
   return cells;
 }
 
+/** The library makes an object for each cell under a link, and for each column of a range, however many that is. */
+function withoutRanges(part: Uint8Array): Uint8Array {
+  const xml = Buffer.from(part).toString('latin1');
+  if (!xml.includes('sheetData')) return part;
+  return Buffer.from(xml.replace(/<(\w+:)?(hyperlink|col)\b(?=[^<>]*\b(ref|max)\s*=)/g, '<ignored'), 'latin1');
+}
+
 /** Unpacked here within a limit, because a small archive can hold gigabytes. Pictures and the like are left out. */
 function openWorkbook(bytes: Uint8Array): WorkBook | Unreadable {
   let size = 0;
@@ -31,7 +39,8 @@ function openWorkbook(bytes: Uint8Array): WorkBook | Unreadable {
     return { problem: 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.' };
   const cells = Object.values(parts).reduce((sum, part) => sum + countCells(part), 0);
   if (cells > 2 * MOST_CELLS) return { problem: TOO_LARGE };
-  return read(zipSync(parts, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true, sheetStubs: true });
+  const sheets = Object.fromEntries(Object.entries(parts).map(([name, part]) => [name, withoutRanges(part)]));
+  return read(zipSync(sheets, { level: 0 }), { cellNF: true, cellHTML: false, cellStyles: true, sheetStubs: true });
 }
 
 /** A number or a date is what the spreadsheet made of the typing, which it does not keep. */
@@ -41,6 +50,7 @@ function readCell({ t: type, v: value, w: shown, z: format, f: formula }: CellOb
 } {
   if (type === 'e') return { text: shown ?? '#VALUE!' };
   if (type === 'z' || value === undefined) return { text: formula ? '#CALC!' : '' };
+  if (type === 's' && formula && value === '') return { text: '', doubt: EMPTY_FORMULA };
   if (type === 's') return { text: String(value).trim() };
   if (type === 'b') return { text: String(value).toUpperCase(), doubt: 'a truth value' };
   if (type === 'd' || SSF.is_date(String(format ?? ''))) return { text: shown ?? String(value), doubt: 'a date' };

@@ -49,22 +49,30 @@ const CAUSES: Record<string, string | undefined> = {
 
 /** The first fault in a file of JSON, with its line. JSON.parse may quote a secret, and lets a repeated name pass. */
 export function jsonProblem(text: string): string | undefined {
-  let problem = jsonSizeProblem(text);
-  if (problem) return problem;
+  const tooLarge = jsonSizeProblem(text);
+  if (tooLarge) return tooLarge;
   if (/^\s*```/.test(text)) return 'Line 1 is a Markdown code fence. Remove it, and the one at the end.';
   const names: Set<string>[] = [];
   const onError = (code: ParseErrorCode, _offset: number, _length: number, line: number): void => {
-    problem ??= `This is not valid JSON, at line ${line + 1}: ${CAUSES[printParseErrorCode(code)] ?? 'a character is not allowed there'}.`;
+    throw new SyntaxError(
+      `This is not valid JSON, at line ${line + 1}: ${CAUSES[printParseErrorCode(code)] ?? 'a character is not allowed there'}.`,
+    );
   };
   const onObjectProperty = (name: string, _offset: number, _length: number, line: number): void => {
-    if (names.at(-1)!.has(name)) problem ??= `Line ${line + 1}: “${name.slice(0, 40)}” is there twice in one object.`;
-    names.at(-1)!.add(name);
+    if (names.at(-1)?.has(name))
+      throw new SyntaxError(`Line ${line + 1}: “${name.slice(0, 40)}” is there twice in one object.`);
+    names.at(-1)?.add(name);
   };
   const onObjectBegin = (): void => void names.push(new Set());
-  visit(
-    text,
-    { onError, onObjectBegin, onObjectProperty, onObjectEnd: () => void names.pop() },
-    { disallowComments: true },
-  );
-  return problem;
+  try {
+    visit(
+      text,
+      { onError, onObjectBegin, onObjectProperty, onObjectEnd: () => void names.pop() },
+      { disallowComments: true },
+    );
+    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return error.message;
+    throw error;
+  }
 }
