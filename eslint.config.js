@@ -20,6 +20,15 @@ const planning = {
   importNames: ['makePlan', 'noticeIf', 'listNotice'],
   message: 'changes/ only wires reads to planners. Plan in the feature’s own folder.',
 };
+const parallelAssignment = {
+  selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+  message: 'Declare one variable at a time.',
+};
+const PATH = '/^\\u002F(accounts|roles|access|firewall|history|transfer|login|api)\\b/';
+const literalPath = {
+  selector: `Literal[value=${PATH}], TemplateElement[value.raw=${PATH}]`,
+  message: 'Every URL comes from lib/navigation/paths.ts.',
+};
 const restrict = (files, ...patterns) => ({
   files,
   ignores: tests,
@@ -39,10 +48,15 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      'no-nested-ternary': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-restricted-syntax': ['error', parallelAssignment, literalPath],
       'no-console': 'error',
       eqeqeq: 'error',
     },
   },
+  { files: ['lib/navigation/paths.ts'], rules: { 'no-restricted-syntax': ['error', parallelAssignment] } },
   { files: ['components/**'], ...reactHooks.configs.flat.recommended },
   restrict(['app/**']),
   restrict(['components/**'], above('app'), serverOnly),

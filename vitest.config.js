@@ -1,5 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
+const LIVE = '{lib,db}/**/*.live.test.ts';
+const BUNDLE = 'scripts/vitest-setup.js';
+const LIVE_SETUP = [BUNDLE, 'e2e/support/global-setup.ts'];
+
 /** These run a second time, on the server of e2e/support/unusual-server.ts. */
 const CORE = [
   'lib/{accounts,changes,findings,roles}/*.live.test.ts',
@@ -12,14 +16,26 @@ const CORE = [
 export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
   test: {
-    globalSetup: 'e2e/support/global-setup.ts',
     testTimeout: 180_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
     expect: { poll: { timeout: 10_000 } },
     projects: [
-      { extends: true, test: { name: 'usual', include: ['{lib,db}/**/*.test.ts'] } },
-      { extends: true, test: { name: 'unusual', include: CORE, env: { PORTCULLIS_TEST_SERVER: 'unusual' } } },
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['{lib,db}/**/*.test.ts'],
+          exclude: [LIVE],
+          globalSetup: BUNDLE,
+          isolate: false,
+        },
+      },
+      { extends: true, test: { name: 'usual', include: [LIVE], globalSetup: LIVE_SETUP } },
+      {
+        extends: true,
+        test: { name: 'unusual', include: CORE, globalSetup: LIVE_SETUP, env: { PORTCULLIS_TEST_SERVER: 'unusual' } },
+      },
     ],
   },
 });

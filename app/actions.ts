@@ -17,6 +17,7 @@ import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
 import { exportRequest, exportServer, type Exported } from '@/lib/transfer/export';
 import { jsonSizeProblem } from '@/lib/util/json';
+import { firstOf } from '@/lib/util/lists';
 import { inTurn } from './_server/in-turn';
 import { attempt, browserSessions, contextOf, findSession, requireSession } from './_server/session';
 
@@ -102,7 +103,7 @@ export async function tryStatementAction(message: string): Promise<Result<Statem
 export async function exportAction(message: string): Promise<Result<Exported>> {
   return forOperator(message, async (session, request) => {
     const parsed = exportRequest.safeParse(request);
-    if (!parsed.success) throw new Failure('invalid', parsed.error.issues[0]!.message);
+    if (!parsed.success) throw new Failure('invalid', firstOf(parsed.error.issues).message);
     const context = await contextOf(session);
     return inTurn(context, () => exportServer(context, parsed.data));
   });

@@ -3,6 +3,7 @@ import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
 import { runtime } from '@/lib/console/runtime';
+import { ICON } from '@/lib/navigation/paths';
 import { serverInUrl } from './_server/session';
 import {
   applyAction,
@@ -19,7 +20,7 @@ import './globals.css';
 export async function generateMetadata(): Promise<Metadata> {
   const server = await serverInUrl();
   const suffix = runtime().config.servers.length > 1 ? server : 'Portcullis';
-  return { title: { default: 'Portcullis', template: `%s · ${suffix}` }, icons: '/icon.svg' };
+  return { title: { default: 'Portcullis', template: `%s · ${suffix}` }, icons: ICON };
 }
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

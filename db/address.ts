@@ -138,7 +138,8 @@ export function toTarget(options: ConnectOptions, setting: string): Target {
   if (!Number.isInteger(place.port) || place.port < 1 || place.port > 65_535)
     throw invalid(setting, 'the port must be a number from 1 to 65535.');
   const isLocal = !!place.socketPath || isLoopback(place.host);
-  const defaultMode = place.socketPath ? 'DISABLED' : isLocal ? 'REQUIRED' : 'VERIFY_IDENTITY';
+  const overTcp = isLocal ? 'REQUIRED' : 'VERIFY_IDENTITY';
+  const defaultMode = place.socketPath ? 'DISABLED' : overTcp;
   const sslMode = SSL_MODES.find((mode) => mode === (options['ssl-mode'] ?? defaultMode).toUpperCase());
   if (!sslMode) throw invalid(setting, `ssl-mode must be one of ${SSL_MODES.join(', ')}.`);
   const verifies = sslMode.startsWith('VERIFY');

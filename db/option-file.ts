@@ -24,7 +24,7 @@ type Entry = [name: string, value: string | undefined];
 
 /** A # starts a comment, unless it stands between quotes. */
 function withoutComment(line: string): string {
-  return /^(?:"(?:\\.|[^"\\])*(?:"|\\?$)|'(?:\\.|[^'\\])*(?:'|\\?$)|[^#"'])*/.exec(line)![0].trim();
+  return /^(?:"(?:\\.|[^"\\])*(?:"|\\?$)|'(?:\\.|[^'\\])*(?:'|\\?$)|[^#"'])*/.exec(line)?.[0].trim() ?? '';
 }
 
 function readValue(text: string): string {
@@ -65,11 +65,11 @@ function readEntries(path: string, depth = 0): Entry[] {
     if (line.startsWith('!')) {
       entries.push(...includedFiles(line, path).flatMap((file) => readEntries(file, depth + 1)));
     } else if (line.startsWith('[')) {
-      group = line.slice(1).split(']')[0]!.trim().toLowerCase();
+      group = line.slice(1).replace(/\].*/s, '').trim().toLowerCase();
     } else if (group === undefined) {
       throw new Failure('invalid', `${path}, line ${index + 1}: an option must follow a group, such as [client].`);
     } else if (GROUPS.includes(group)) {
-      const [, name = '', value] = /^([^=]*?)\s*(?:=\s*(.*))?$/.exec(withoutComment(line))!;
+      const [, name = '', value] = /^([^=]*?)\s*(?:=\s*(.*))?$/.exec(withoutComment(line)) ?? [];
       entries.push([name.replaceAll('_', '-').replace(/^loose-/, ''), value && readValue(value)]);
     }
   }

@@ -55,7 +55,7 @@ test('an operator with only CREATE ROLE can create one, and is told what the res
   await mysql.sql("CREATE USER maker IDENTIFIED BY 'op-Secret'; GRANT CREATE ROLE ON *.* TO maker");
   await signIn(page, { user: 'maker', password: 'op-Secret' });
   await createRole(page, 'made');
-  await expect(page.getByRole('button', { name: 'Drop' })).toHaveAttribute('title', /DROP ROLE/);
+  await expect(page.getByRole('button', { name: 'Drop' })).toHaveAccessibleDescription(/DROP ROLE/);
   expect(await mysql.value("SELECT account_locked FROM mysql.user WHERE user = 'made'")).toBe('Y');
 });
 

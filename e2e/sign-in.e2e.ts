@@ -16,7 +16,7 @@ test('a visitor signs in, returns to the page asked for, and sees where they are
   await page.reload();
   await mysql.sql('SET GLOBAL read_only = OFF');
   await expect(page.getByRole('banner')).toContainText('Read-only');
-  await expect(page.getByRole('button', { name: 'New account' })).toHaveAttribute('title', /read-only/);
+  await expect(page.getByRole('button', { name: 'New account' })).toHaveAccessibleDescription(/read-only/);
 });
 
 for (const mode of ['', 'NO_BACKSLASH_ESCAPES']) {
@@ -37,7 +37,7 @@ for (const mode of ['', 'NO_BACKSLASH_ESCAPES']) {
     await expect(alertIn(page)).toContainText('history');
     await choose(fresh);
     await expect(page.getByText('You see only names')).toBeVisible();
-    await expect(page.getByRole('button', { name: 'New account' })).toHaveAttribute('title', /CREATE USER/);
+    await expect(page.getByRole('button', { name: 'New account' })).toHaveAccessibleDescription(/CREATE USER/);
     await mysql.sql('SET GLOBAL sql_mode = DEFAULT');
     expect(await mysql.tryAs(user, fresh)).toBe('ok');
   });

@@ -7,7 +7,16 @@ import { join } from 'node:path';
 export const root = join(import.meta.dirname, '..');
 
 const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
-const BUILD_INPUTS = ['app', 'components', 'lib', 'db', 'public', 'package-lock.json', 'next.config.js'];
+const COMMAND_INPUTS = ['lib', 'db', 'package.json', 'tsconfig.json', 'scripts/bundle-cli.js'];
+const CONSOLE_INPUTS = [
+  ...COMMAND_INPUTS,
+  'app',
+  'components',
+  'public',
+  'package-lock.json',
+  'next.config.js',
+  'postcss.config.js',
+];
 
 /** Runs a command in the checkout and tells whether it succeeded. */
 export function run(command, args) {
@@ -62,14 +71,20 @@ export function ensureDependencies() {
   });
 }
 
+/** Bundles the `portcullis` command, which takes a moment. */
+export function ensureCommand() {
+  unlessCurrent(
+    'dist/.stamp',
+    COMMAND_INPUTS,
+    () => runQuietly('scripts/bundle-cli.js', []) || fail('the build failed.'),
+  );
+}
+
 export function ensureBuild() {
   if (!existsSync(join(root, 'node_modules/next'))) ensureDependencies();
-  const build = () => {
+  ensureCommand();
+  unlessCurrent('.next/portcullis-stamp', CONSOLE_INPUTS, () => {
     console.error('Building (about half a minute)…');
-    if (!runQuietly('scripts/bundle-cli.js', []) || !runQuietly('node_modules/next/dist/bin/next', ['build'])) {
-      fail('the build failed.');
-    }
-  };
-  if (!existsSync(join(root, 'dist/portcullis.js'))) run(process.execPath, ['scripts/bundle-cli.js']);
-  unlessCurrent('.next/portcullis-stamp', BUILD_INPUTS, build);
+    if (!runQuietly('node_modules/next/dist/bin/next', ['build'])) fail('the build failed.');
+  });
 }

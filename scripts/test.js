@@ -1,12 +1,36 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { parseArgs } from 'node:util';
 import { ensureChromium } from './chromium.js';
-import { ensureBuild, ensureDependencies, root, runTool } from './setup.js';
+import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js';
 
-ensureDependencies();
-ensureBuild();
-await ensureChromium();
-rmSync(join(root, 'test-results'), { recursive: true, force: true });
+const USAGE = 'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"]';
+
+function readArguments() {
+  try {
+    return parseArgs({ allowPositionals: true, options: { title: { type: 'string', short: 't' } } });
+  } catch (error) {
+    return fail(`${error.message} ${USAGE}`);
+  }
+}
+
+const asPattern = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
+/** A filter that is part of no path is taken as part of a name. */
+function selectTests({ positionals, values }) {
+  const all = ['lib', 'db', 'e2e']
+    .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)))
+    .filter((file) => /\.(test|e2e)\.ts$/.test(file));
+  const filters = positionals.map((filter) => (existsSync(filter) ? relative(root, filter) : filter));
+  const byPath = all.filter((file) => filters.some((filter) => file.includes(filter)));
+  const files = byPath.length > 0 ? byPath : all;
+  const title = values.title ?? (byPath.length > 0 ? undefined : positionals.join(' '));
+  if (!title) return { files };
+  if (values.title && positionals.length > 0 && byPath.length === 0) return { files: [] };
+  // A name that is made from a table is not in its file, so then every file is asked.
+  const naming = files.filter((file) => readFileSync(join(root, file), 'utf8').includes(title));
+  return { files: naming.length > 0 ? naming : files, pattern: asPattern(title) };
+}
 
 /** A runner that fails without a failed test (a crash, a broken import) counts as one failure. */
 function tally(succeeded, reportPath, count) {
@@ -15,16 +39,38 @@ function tally(succeeded, reportPath, count) {
   return { passed, failed: succeeded ? failed : Math.max(failed, 1) };
 }
 
-const vitestArgs = ['run', '--reporter=default', '--reporter=json', '--outputFile=test-results/vitest.json'];
-const server = tally(runTool('vitest/vitest.mjs', vitestArgs), 'test-results/vitest.json', (report) => [
-  report.numPassedTests,
-  report.numFailedTests,
-]);
-const browser = tally(runTool('@playwright/test/cli.js', ['test']), 'test-results/playwright.json', ({ stats }) => [
-  stats.expected,
-  stats.unexpected + stats.flaky,
-]);
+function runVitest(files, pattern) {
+  const reporters = ['--reporter=default', '--reporter=json', '--outputFile=test-results/vitest.json'];
+  const succeeded = runTool('vitest/vitest.mjs', ['run', ...reporters, ...files, ...(pattern ? ['-t', pattern] : [])]);
+  return tally(succeeded, 'test-results/vitest.json', (report) => [report.numPassedTests, report.numFailedTests]);
+}
 
-const failed = server.failed + browser.failed;
-console.log(`${server.passed + browser.passed} passed, ${failed} failed`);
-process.exit(failed === 0 ? 0 : 1);
+async function runPlaywright(files, pattern) {
+  ensureBuild();
+  await ensureChromium();
+  const succeeded = runTool('@playwright/test/cli.js', [
+    'test',
+    '--pass-with-no-tests',
+    ...files,
+    ...(pattern ? ['-g', pattern] : []),
+  ]);
+  return tally(succeeded, 'test-results/playwright.json', ({ stats }) => [
+    stats.expected,
+    stats.unexpected + stats.flaky,
+  ]);
+}
+
+const { files, pattern } = selectTests(readArguments());
+ensureDependencies();
+rmSync(join(root, 'test-results'), { recursive: true, force: true });
+
+const results = [];
+const serverFiles = files.filter((file) => file.endsWith('.test.ts'));
+const browserFiles = files.filter((file) => file.endsWith('.e2e.ts'));
+if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern));
+if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern));
+
+const total = (kind) => results.reduce((sum, result) => sum + result[kind], 0);
+if (total('passed') + total('failed') === 0) fail(`no test matches. ${USAGE}`);
+console.log(`${total('passed')} passed, ${total('failed')} failed`);
+process.exit(total('failed') === 0 ? 0 : 1);

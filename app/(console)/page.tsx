@@ -10,10 +10,11 @@ import { unlessDenied } from '@/db/failure';
 import { runtime } from '@/lib/console/runtime';
 import { readFindings } from '@/lib/findings/inspect';
 import { hasHistory } from '@/lib/history/store';
+import { PAGES } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Findings' };
 
-export default consolePage('/', async (context) => {
+export default consolePage(PAGES.findings, async (context) => {
   const report = await unlessDenied(inTurn(context, () => readFindings(context)));
   const isHistoryOn = await hasHistory(context, runtime().history);
   return (
@@ -27,7 +28,7 @@ export default consolePage('/', async (context) => {
           tone="neutral"
           className="mb-3"
           action={
-            <ButtonLink small href="/history">
+            <ButtonLink small href={PAGES.history}>
               Details
             </ButtonLink>
           }
@@ -38,7 +39,10 @@ export default consolePage('/', async (context) => {
       {report ? (
         <FindingList {...report} />
       ) : (
-        <EmptyState title="You cannot check this server" action={<ButtonLink href="/accounts">Accounts</ButtonLink>}>
+        <EmptyState
+          title="You cannot check this server"
+          action={<ButtonLink href={PAGES.accounts}>Accounts</ButtonLink>}
+        >
           Findings need SELECT on mysql.*.
         </EmptyState>
       )}

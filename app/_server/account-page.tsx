@@ -15,7 +15,7 @@ import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, accountLabel, sameAccount } from '@/lib/mysql/names/account';
 import { missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { accountFromSegment, accountPath, rolePath, tabsOf, withParameters } from '@/lib/navigation/paths';
+import { accountFromSegment, accountPath, PAGES, rolePath, tabsOf, withParameters } from '@/lib/navigation/paths';
 import { ACCOUNT_TABS } from './account-tabs';
 import type { PageInput } from './console-page';
 
@@ -56,7 +56,7 @@ export async function accountPage(
       <EmptyState
         title={`There is no ${view} ${accountLabel(name)}`}
         action={
-          <ButtonLink href={withParameters('/history', { subject: subjectKey(name) })}>See its history</ButtonLink>
+          <ButtonLink href={withParameters(PAGES.history, { subject: subjectKey(name) })}>See its history</ButtonLink>
         }
       >
         It may have been renamed or dropped.

@@ -22,6 +22,7 @@ import { missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
 import { membershipRows, type Side } from '@/lib/roles/rows';
+import { firstOf } from '@/lib/util/lists';
 import { historyList } from './history-list';
 
 export interface ViewedAccount {
@@ -40,7 +41,8 @@ const unreadable = (what: string): ReactNode => (
 const memberships = (side: Side) =>
   async function Memberships({ db, server }: Context, { name, account }: ViewedAccount): Promise<ReactNode> {
     const graph = await unlessDenied(readRoleGraph(db, side === 'roles' ? [name] : undefined));
-    const roles = side === 'members' && graph ? await readRoleNames(db) : account?.looksLikeRole ? [name] : [];
+    const itself = account?.looksLikeRole ? [name] : [];
+    const roles = side === 'members' && graph ? await readRoleNames(db) : itself;
     return (
       <MembershipEditor
         subject={name}
@@ -95,12 +97,14 @@ export const ACCOUNT_TABS = {
     const { status, value: firewallContext } = await inspectFirewallContext(context);
     if (!firewallContext) return <NoFirewall hidden={status === 'denied'} />;
     const key = accountKey(name);
-    const [protection] = await readProtections(context, firewallContext.firewall, firewallContext.profiles, [key]);
+    const protection = firstOf(
+      await readProtections(context, firewallContext.firewall, firewallContext.profiles, [key]),
+    );
     return (
       <>
         <FollowGateways firewall={firewallContext.firewall} />
         <AccountFirewall
-          protection={protection!}
+          protection={protection}
           profiles={firewallContext.profiles}
           kinds={firewallContext.firewall.backend.profileKinds}
         />

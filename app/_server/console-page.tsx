@@ -2,7 +2,7 @@ import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { FailureState } from '@/components/ui/failure-state';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { withParameters } from '@/lib/navigation/paths';
+import { PAGES, withParameters } from '@/lib/navigation/paths';
 import { attempt, requireContext } from './session';
 
 export interface PageInput {
@@ -33,6 +33,6 @@ export function consolePage(
       path.replace('*', () => segment),
       { ...query, server: undefined },
     );
-    redirect(withParameters('/login', { server: query.server, next: next === '/' ? undefined : next }));
+    redirect(withParameters(PAGES.login, { server: query.server, next: next === PAGES.findings ? undefined : next }));
   };
 }

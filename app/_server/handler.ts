@@ -1,5 +1,6 @@
 import type { FailureKind } from '@/db/failure';
 import type { Session } from '@/lib/console/sessions';
+import type { Result } from '@/lib/navigation/result';
 import { attempt, requireSession, serverInUrl } from './session';
 
 const STATUS: Record<FailureKind, number> = {
@@ -14,16 +15,17 @@ const STATUS: Record<FailureKind, number> = {
 
 type Read = (session: Session, parameters: Record<string, string>) => Promise<unknown>;
 
+function toResponse(result: Result<unknown>): Response {
+  if (!result.ok) return Response.json(result, { status: STATUS[result.kind] });
+  return result.value instanceof Response ? result.value : Response.json(result.value);
+}
+
 /** A GET handler for signed-in operators. It answers JSON, unless the read makes its own response. */
 export function readHandler(read: Read): (request: Request) => Promise<Response> {
   return async (request) => {
     const parameters = Object.fromEntries(new URL(request.url).searchParams);
     const result = await attempt(async () => read(await requireSession(await serverInUrl()), parameters));
-    const response = !result.ok
-      ? Response.json(result, { status: STATUS[result.kind] })
-      : result.value instanceof Response
-        ? result.value
-        : Response.json(result.value);
+    const response = toResponse(result);
     response.headers.set('cache-control', 'no-store');
     return response;
   };

@@ -1,6 +1,7 @@
 import { Fragment, type ReactNode } from 'react';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { itemAt } from '@/lib/util/lists';
 
 /** The way from an account to a grant, without the account itself. */
 export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: boolean }): ReactNode {
@@ -9,7 +10,7 @@ export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: bo
     return (
       <span title="With no role active, MySQL matches database and table rows by user name and the client’s host">
         <span className="text-muted">Shared by </span>
-        <AccountLink name={chain[1]!} tab="privileges" />
+        <AccountLink name={itemAt(chain, 1)} tab="privileges" />
       </span>
     );
   }

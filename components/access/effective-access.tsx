@@ -12,6 +12,7 @@ import type { Principal } from '@/lib/accounts/inspect-principals';
 import { accountKey } from '@/lib/mysql/names/account';
 import { scopeKey, scopeLabel } from '@/lib/mysql/privileges/grant';
 import { graphPath } from '@/lib/navigation/paths';
+import { lastOf } from '@/lib/util/lists';
 import { Chain } from './chain';
 
 const COLUMNS: Column<AccessLine>[] = [
@@ -45,7 +46,7 @@ export function EffectiveAccessView({
       label={label}
       rows={lines}
       columns={COLUMNS}
-      keyOf={({ scope, chain }) => scopeKey(scope) + accountKey(chain.at(-1)!)}
+      keyOf={({ scope, chain }) => scopeKey(scope) + accountKey(lastOf(chain))}
       empty={<EmptyState title={empty} />}
     />
   );

@@ -28,7 +28,7 @@ import {
   ROUTINE_PRIVILEGES,
   TABLE_PRIVILEGES,
 } from '@/lib/mysql/privileges/levels';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { Chain } from './chain';
 
@@ -118,9 +118,9 @@ const COLUMNS: Column<Holder>[] = [
 export function WhoCan({ initial, privileges }: { initial: AccessPage; privileges: string[] }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const { privilege, database, table, column } = query;
-  const read = useRead(withParameters('/api/access', { ...query, q: useDebounced(query.q) }), { initial });
-  const objects = useRead<ObjectNames>(withParameters('/api/objects', { database, table })).data;
-  const unloadedEdits = useRead<string[]>('/api/access/unloaded').data ?? [];
+  const read = useRead(withParameters(API.access, { ...query, q: useDebounced(query.q) }), { initial });
+  const objects = useRead<ObjectNames>(withParameters(API.objects, { database, table })).data;
+  const unloadedEdits = useRead<string[]>(API.unloadedEdits).data ?? [];
   const list = read.data ?? initial;
   const ask = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [

@@ -10,7 +10,7 @@ import type { Account } from '@/lib/accounts/settings';
 import type { AccountName } from '@/lib/mysql/names/account';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
-import { clonePath, rolePath } from '@/lib/navigation/paths';
+import { clonePath, PAGES, rolePath } from '@/lib/navigation/paths';
 import { DropButton, StateButton } from './bulk-actions';
 import { PasswordDialog } from './password-dialog';
 import { RenameDialog } from './rename-dialog';
@@ -31,7 +31,7 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
   return (
     <PageHeader
       title={<NameText name={name} />}
-      parent={{ label: 'Accounts', href: '/accounts' }}
+      parent={{ label: 'Accounts', href: PAGES.accounts }}
       description={settings?.comment}
       badges={
         <>
@@ -59,7 +59,7 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
       >
         Clone
       </ButtonLink>
-      <DropButton accounts={[name]} unavailable={guarded ?? cannot.dropAccounts} goTo="/accounts" />
+      <DropButton accounts={[name]} unavailable={guarded ?? cannot.dropAccounts} goTo={PAGES.accounts} />
     </PageHeader>
   );
 }

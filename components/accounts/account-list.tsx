@@ -21,7 +21,7 @@ import { PASSWORD_PLUGINS, type Account } from '@/lib/accounts/settings';
 import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
-import { accountPath, withParameters } from '@/lib/navigation/paths';
+import { accountPath, API, PAGES, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { BulkActions } from './bulk-actions';
 
@@ -89,14 +89,14 @@ interface AccountListProps {
 export function AccountList({ initial, plugins, operator, cannot }: AccountListProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
-  const read = useRead(withParameters('/api/accounts', { ...query, q: useDebounced(query.q) }), { initial });
+  const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(query.q) }), { initial });
   const list = read.data ?? initial;
   const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
   return (
     <>
       <PageHeader title="Accounts" description="Who may connect to this server, and from where.">
-        <ButtonLink href="/accounts/new" variant="primary" unavailable={cannot.createAccounts}>
+        <ButtonLink href={PAGES.newAccount} variant="primary" unavailable={cannot.createAccounts}>
           <Plus /> New account
         </ButtonLink>
       </PageHeader>

@@ -7,6 +7,7 @@ import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
+import { firstOf } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 
 interface ActionProps {
@@ -18,7 +19,7 @@ interface ActionProps {
 const VERBS = { lock: 'Lock', unlock: 'Unlock', expire: 'Expire' };
 
 const describe = (accounts: AccountName[]): string =>
-  accounts.length === 1 ? accountLabel(accounts[0]!) : count(accounts.length, 'account');
+  accounts.length === 1 ? accountLabel(firstOf(accounts)) : count(accounts.length, 'account');
 
 export function StateButton({
   action,

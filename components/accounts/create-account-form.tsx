@@ -12,7 +12,8 @@ import type { CreateAccounts } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, type Account } from '@/lib/accounts/settings';
 import { accountLabel, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
-import { accountPath } from '@/lib/navigation/paths';
+import { accountPath, PAGES } from '@/lib/navigation/paths';
+import { lastOf } from '@/lib/util/lists';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 import { SettingsFields } from './settings-fields';
 
@@ -97,13 +98,13 @@ export function CreateAccountForm({
     ...entry,
     authentication: chosenAuthentication(entry.authentication),
   }));
-  const last = entries.at(-1)!;
+  const last = lastOf(entries);
 
   return (
     <>
       <PageHeader
         title={source ? `Clone ${accountLabel(source)}` : 'New account'}
-        parent={{ label: 'Accounts', href: '/accounts' }}
+        parent={{ label: 'Accounts', href: PAGES.accounts }}
       />
       <ChangeForm
         intent={{
@@ -115,7 +116,7 @@ export function CreateAccountForm({
           cloneOf: source && nameOnly(source),
         }}
         submitLabel={entries.length === 1 ? 'Create account' : `Create ${entries.length} accounts`}
-        goTo={entries.length === 1 ? accountPath(last) : '/accounts'}
+        goTo={entries.length === 1 ? accountPath(last) : PAGES.accounts}
       >
         {entries.map((entry, index) => (
           <EntryFields

@@ -6,6 +6,7 @@ import { Card } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
 import { accountLabel, nameOnly } from '@/lib/mysql/names/account';
+import { PAGES } from '@/lib/navigation/paths';
 
 /** The page of a name that has rows in the grant tables, but no account. */
 export function LeftoverView({ leftover }: { leftover: Leftover }): ReactNode {
@@ -15,13 +16,13 @@ export function LeftoverView({ leftover }: { leftover: Leftover }): ReactNode {
     submitLabel: 'Drop these rows',
     destructive: true,
     intent: { kind: 'leftovers.remove', account } as const,
-    goTo: '/',
+    goTo: PAGES.findings,
   };
   return (
     <>
       <PageHeader
         title={<NameText name={account} />}
-        parent={{ label: 'Accounts', href: '/accounts' }}
+        parent={{ label: 'Accounts', href: PAGES.accounts }}
         badges={<BarredBadge barred="no-account" />}
       >
         <ChangeButton variant="risky" change={change}>

@@ -2,11 +2,12 @@
 
 import type { ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
+import { API } from '@/lib/navigation/paths';
 import type { Progress } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 
 export function ApplyProgress(): ReactNode {
-  const { data } = useRead<Progress | null>('/api/progress', { everyMs: 500 });
+  const { data } = useRead<Progress | null>(API.progress, { everyMs: 500 });
   return (
     <label className="flex items-center gap-3 text-xs text-muted tabular-nums">
       <progress className="h-2 grow" value={data?.done} max={data?.total} />

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
+import { changePath } from '@/lib/navigation/paths';
 import { countRan, type Outcome } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import { Notices, StepList } from './step-list';
@@ -19,7 +20,7 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
       <Callout alert tone="danger">
         <b className="font-semibold">{headline(outcome)}</b> {errors.slice(0, 3).join(' ')}{' '}
         {outcome.undoId && (
-          <Link href={`/history/${outcome.undoId}`} className="link">
+          <Link href={changePath(outcome.undoId)} className="link">
             Review or undo what ran
           </Link>
         )}

@@ -23,6 +23,14 @@ export interface SubmitProps {
   idleText?: string;
 }
 
+function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idleText?: string): string | undefined {
+  if (!preview) return idleText;
+  if (!nothingToDo) return problems.find(({ path }) => path)?.message;
+  return preview.notices.some(({ drift }) => drift)
+    ? 'Nothing can be run.'
+    : 'Nothing to change: the server is already like this.';
+}
+
 /** The one plan preview: the SQL, what to know before running it, and the button that does. */
 export function PlanPanel({
   change,
@@ -44,15 +52,7 @@ export function PlanPanel({
   ];
   const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
   const nothingToDo = !stale && !failure && steps.length === 0 && problems.length === 0;
-  const placeholder = stale
-    ? 'Planning…'
-    : !preview
-      ? idleText
-      : nothingToDo
-        ? preview.notices.some(({ drift }) => drift)
-          ? 'Nothing can be run.'
-          : 'Nothing to change: the server is already like this.'
-        : problems.find(({ path }) => path)?.message;
+  const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText);
   return (
     <div className="space-y-3">
       <div ref={report} className="scroll-m-4 space-y-3 empty:hidden">

@@ -52,7 +52,8 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
       </GeneratedPasswords>
     );
   }
-  if (undoing) return <UndoDialog id={undoing.undoId!} title={undoing.title} onClose={() => setUndoing(undefined)} />;
+  if (undoing?.undoId)
+    return <UndoDialog id={undoing.undoId} title={undoing.title} onClose={() => setUndoing(undefined)} />;
   return (
     <div
       role="status"

@@ -4,7 +4,7 @@ import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
 import { answered, useServices, type Services } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents';
 import type { Result } from '@/lib/navigation/result';
-import type { ApplyRequest, ApplyResult, Outcome, Problem } from '@/lib/plan/plan';
+import { canRun, type ApplyRequest, type ApplyResult, type Outcome, type Problem } from '@/lib/plan/plan';
 import { usePreview, type LivePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
@@ -48,7 +48,8 @@ async function run(services: Services, request: ApplyRequest & { intent: Intent 
 
 export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeState {
   const services = useServices();
-  const [router, queries] = [useRouter(), useQueryClient()];
+  const router = useRouter();
+  const queries = useQueryClient();
   const json = useMemo(() => intent && JSON.stringify(intent), [intent]);
   const live = usePreview(json);
   const { preview, stale } = live;
@@ -78,7 +79,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   }, []);
   const report = (message: string): void => {
     if (isShown.current) setFailure({ json, message });
-    else services.announce({ title: preview!.title, message });
+    else services.announce({ title: preview?.title ?? 'A change', message });
   };
 
   const finish = (outcome: Outcome): void => {
@@ -98,12 +99,12 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     if (!applied || !goTo) live.refresh();
   };
 
-  const apply = async (fingerprint: string): Promise<void> => {
+  const apply = async (confirmed: Intent, fingerprint: string): Promise<void> => {
     running.current = true;
     setApplying(true);
     services.announce(undefined);
     setFailure(undefined);
-    const result = await run(services, { intent: intent!, fingerprint, acknowledged, reason, attemptId: randomId() });
+    const result = await run(services, { intent: confirmed, fingerprint, acknowledged, reason, attemptId: randomId() });
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(result.message);
     else if (!result.ok) report(result.message);
     else if (result.value.ran) finish(result.value.outcome);
@@ -120,8 +121,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     if (running.current) return;
     if (stale) waiting.current = preview?.fingerprint ?? '';
     else if (live.failure) live.refresh();
-    else if (preview?.problems.length === 0 && preview.steps.length > 0 && acknowledged !== false)
-      void apply(preview.fingerprint);
+    else if (intent && preview && canRun(preview) && acknowledged !== false) void apply(intent, preview.fingerprint);
     if (!stale) setRevealed(true);
   };
 

@@ -13,7 +13,8 @@ import { Table } from '@/components/ui/table';
 import { profileKey, refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import { accountFromKey } from '@/lib/mysql/names/account';
-import { accountPath, withParameters } from '@/lib/navigation/paths';
+import { accountPath, PAGES, withParameters } from '@/lib/navigation/paths';
+import { firstOf } from '@/lib/util/lists';
 import { FIREWALL_HIDDEN } from './firewall-options';
 import { ModeBadge, ProfileLink, PROTECTION_TONES } from './marks';
 import { NewProfileButton } from './profile-dialogs';
@@ -29,7 +30,7 @@ export function NoFirewall({ hidden }: { hidden: boolean }): ReactNode {
     <EmptyState
       icon={ShieldOff}
       title={hidden ? 'You cannot see the firewall' : 'This server has no firewall'}
-      action={!hidden && <ButtonLink href="/firewall">See the options</ButtonLink>}
+      action={!hidden && <ButtonLink href={PAGES.firewall}>See the options</ButtonLink>}
     >
       {hidden && FIREWALL_HIDDEN}
     </EmptyState>
@@ -37,7 +38,7 @@ export function NoFirewall({ hidden }: { hidden: boolean }): ReactNode {
 }
 
 function JoinDialog({ account, groups, onClose }: { account: string; groups: Profile[]; onClose(): void }): ReactNode {
-  const [name, setName] = useState(groups[0]!.name);
+  const [name, setName] = useState(firstOf(groups).name);
   return (
     <ChangeDialog
       title={`Add ${account} to a group`}
@@ -111,7 +112,7 @@ export function AccountFirewall({
         title="Profiles"
         actions={
           <>
-            <ButtonLink small href={withParameters('/firewall', { tab: 'try', account })}>
+            <ButtonLink small href={withParameters(PAGES.firewall, { tab: 'try', account })}>
               Try a statement
             </ButtonLink>
             <DialogButton

@@ -3,6 +3,7 @@
 import clsx from 'clsx';
 import { useState, type ReactNode } from 'react';
 import type { FirewallStatus } from '@/lib/firewall/protection/inspect-overview';
+import { itemAt, lastOf } from '@/lib/util/lists';
 
 const SAMPLES = 60;
 const SERIES = [
@@ -15,12 +16,12 @@ const SERIES = [
 /** Each counter with its own line since the page opened: a rate for statements, a level for rules. */
 export function CounterChart({ status }: { status: FirewallStatus }): ReactNode {
   const [samples, setSamples] = useState([status]);
-  if (status.at > samples.at(-1)!.at) setSamples([...samples.slice(-SAMPLES), status]);
+  if (status.at > lastOf(samples).at) setSamples([...samples.slice(-SAMPLES), status]);
   return (
     <div className="grid grid-cols-2 gap-3 lg:grid-cols-4">
       {SERIES.map(({ counter, label, colour }) => {
         const values = samples.slice(1).map(({ counters, at }, index) => {
-          const earlier = samples[index]!;
+          const earlier = itemAt(samples, index);
           return counter === 'cached'
             ? counters.cached
             : (Math.max(0, counters[counter] - earlier.counters[counter]) * 1000) / (at - earlier.at);
@@ -35,7 +36,7 @@ export function CounterChart({ status }: { status: FirewallStatus }): ReactNode 
               <span className="flex justify-between text-xs text-muted">
                 {label}
                 {counter !== 'cached' && values.length > 0 && (
-                  <span className="tabular-nums">{values.at(-1)!.toFixed(1)} a second</span>
+                  <span className="tabular-nums">{lastOf(values).toFixed(1)} a second</span>
                 )}
               </span>
               <b className="text-2xl font-semibold tabular-nums">{status.counters[counter].toLocaleString('en-US')}</b>

@@ -5,7 +5,7 @@ import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
-import { profilePath } from '@/lib/navigation/paths';
+import { PAGES, profilePath, withParameters } from '@/lib/navigation/paths';
 
 /** Shown by `portcullis demo` only. */
 export function DemoTour(): ReactNode {
@@ -31,7 +31,7 @@ export function DemoTour(): ReactNode {
         storefront
       </Link>{' '}
       has recorded, set it to PROTECTING, send the injection, and find it in the{' '}
-      <Link href="/firewall?tab=inbox" className="link">
+      <Link href={withParameters(PAGES.firewall, { tab: 'inbox' })} className="link">
         inbox
       </Link>
       .

@@ -21,7 +21,7 @@ import { profileKey } from '@/lib/firewall/profiles/profile';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
 import { accountFromKey } from '@/lib/mysql/names/account';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { RiskFlags, RuleDiff, UnenforcedCallout } from './marks';
 import { RuleText } from './rule-text';
@@ -108,7 +108,7 @@ export function Inbox({
     data: list = initial,
     failure,
     retry,
-  } = useRead(withParameters('/api/firewall/inbox', { ...query, q: useDebounced(query.q) }), {
+  } = useRead(withParameters(API.inbox, { ...query, q: useDebounced(query.q) }), {
     initial,
     everyMs: 2000,
   });

@@ -28,11 +28,9 @@ export const PROTECTION_TONES: Record<Protection['level'], Tone> = {
 /** PROTECTING is green only when it really protects. `flaw` says why it does not. */
 export function ModeBadge({ mode, flaw }: { mode: Mode; flaw?: string | false }): ReactNode {
   const hollow = mode !== 'OFF' && flaw;
+  const hollowTone = mode === 'PROTECTING' ? 'danger' : 'neutral';
   return (
-    <Badge
-      tone={hollow ? (mode === 'PROTECTING' ? 'danger' : 'neutral') : MODE_TONES[mode]}
-      title={MODE_MEANINGS[mode]}
-    >
+    <Badge tone={hollow ? hollowTone : MODE_TONES[mode]} title={MODE_MEANINGS[mode]}>
       {mode === 'PROTECTING' && (hollow ? <ShieldAlert /> : <ShieldCheck />)}
       {mode}
       {hollow && `, ${flaw}`}

@@ -12,6 +12,7 @@ import { Table, type Column } from '@/components/ui/table';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { FirewallStatus, ProfileSummary } from '@/lib/firewall/protection/inspect-overview';
+import { API } from '@/lib/navigation/paths';
 import { uniqueBy } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { CounterChart } from './counter-chart';
@@ -54,6 +55,7 @@ function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean
 
 function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: string }): ReactNode {
   const { backend, reloadInterval } = firewall;
+  const withoutReload = backend.variables ? 'Never' : 'None: gateways follow the cache';
   return (
     <Card title="Settings">
       <Facts
@@ -68,11 +70,7 @@ function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: strin
             </>
           ),
           Schema: <code className="font-mono text-xs">{backend.schema}</code>,
-          'Timed reload': reloadInterval
-            ? `Every ${count(reloadInterval, 'second')}`
-            : backend.variables
-              ? 'Never'
-              : 'None: gateways follow the cache',
+          'Timed reload': reloadInterval ? `Every ${count(reloadInterval, 'second')}` : withoutReload,
           'Longest rule': backend.variables
             ? `${count(firewall.maxDigestLength, 'byte')} (max_digest_length)`
             : 'Any statement that a gateway takes',
@@ -91,11 +89,11 @@ export function Overview({
   initialProfiles: ProfileSummary[];
   readOnly?: string;
 }): ReactNode {
-  const { data: profiles = initialProfiles } = useRead('/api/firewall/profiles', {
+  const { data: profiles = initialProfiles } = useRead(API.profiles, {
     initial: initialProfiles,
     everyMs: 5000,
   });
-  const { data: status = initial, failure } = useRead('/api/firewall/status', { initial, everyMs: 2000 });
+  const { data: status = initial, failure } = useRead(API.firewallStatus, { initial, everyMs: 2000 });
   const { firewall } = status;
   const defeated = uniqueBy(
     profiles.flatMap((profile) => profile.defeated),

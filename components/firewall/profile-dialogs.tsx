@@ -10,6 +10,7 @@ import { MODE_MEANINGS, type Mode } from '@/lib/firewall/profiles/profile';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
 import { profilePath } from '@/lib/navigation/paths';
+import { firstOf } from '@/lib/util/lists';
 
 const KINDS = { group: 'Group: one allowlist for several accounts', account: 'Account: an allowlist for one' };
 
@@ -19,7 +20,7 @@ interface NewProfileProps {
 }
 
 function NewProfileDialog({ kinds, member, onClose }: NewProfileProps & { onClose(): void }): ReactNode {
-  const [kind, setKind] = useState<ProfileRef['kind']>(kinds[0]!);
+  const [kind, setKind] = useState<ProfileRef['kind']>(firstOf(kinds));
   const [name, setName] = useState('');
   const [members, setMembers] = useState(member ? [member] : []);
   const [mode, setMode] = useState<Mode>('RECORDING');

@@ -8,6 +8,7 @@ import { ChangeDialog } from '@/components/change/change-form';
 import { ExportButton } from '@/components/transfer/export-form';
 import { CheckField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
+import { ReasonTooltip } from '@/components/ui/reason-tooltip';
 import { hasOnlyNewGateways, type Firewall } from '@/lib/firewall/profiles/backend';
 import {
   MATCHING_MEANINGS,
@@ -19,6 +20,7 @@ import {
   type Profile,
 } from '@/lib/firewall/profiles/profile';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
+import { PAGES } from '@/lib/navigation/paths';
 import { FollowGateways } from './follow-gateways';
 import { firewallFlaw, ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';
@@ -90,22 +92,24 @@ function ModePath({ profile, firewall, readOnly }: ProfileProps): ReactNode {
                   className="absolute top-1/2 -left-4.5 hidden size-4 -translate-y-1/2 text-muted lg:block"
                 />
               )}
-              <button
-                type="button"
-                aria-current={current ? 'step' : undefined}
-                aria-disabled={current || !!readOnly}
-                title={readOnly}
-                className={clsx(
-                  'panel flex size-full flex-col px-3 py-2 text-left aria-disabled:cursor-default',
-                  current ? 'border-accent bg-accent-soft' : 'hover:border-edge',
-                )}
-                onClick={() => current || readOnly || setWanted(mode)}
-              >
-                <b className={clsx('text-xs leading-5 font-semibold tracking-wide', current && 'text-accent')}>
-                  {mode}
-                </b>
-                <span className="text-xs text-muted">{MODE_MEANINGS[mode]}</span>
-              </button>
+              <ReasonTooltip reason={current ? undefined : readOnly}>
+                <button
+                  type="button"
+                  aria-current={current ? 'step' : undefined}
+                  aria-disabled={current || !!readOnly}
+
+                  className={clsx(
+                    'panel flex size-full flex-col px-3 py-2 text-left aria-disabled:cursor-default',
+                    current ? 'border-accent bg-accent-soft' : 'hover:border-edge',
+                  )}
+                  onClick={() => current || readOnly || setWanted(mode)}
+                >
+                  <b className={clsx('text-xs leading-5 font-semibold tracking-wide', current && 'text-accent')}>
+                    {mode}
+                  </b>
+                  <span className="text-xs text-muted">{MODE_MEANINGS[mode]}</span>
+                </button>
+              </ReasonTooltip>
             </li>
           );
         })}
@@ -121,7 +125,8 @@ export function ProfileHeader({
   firewall,
   readOnly,
 }: ProfileProps & { protections: AccountProtection[] }): ReactNode {
-  const [ref, label] = [refOnly(profile), profileLabel(profile)];
+  const ref = refOnly(profile);
+  const label = profileLabel(profile);
   const failing =
     profile.mode === 'PROTECTING' ? protections.filter(({ level }) => level === 'defeated' || level === 'none') : [];
   const flaw = firewallFlaw(firewall) || (failing.some(({ level }) => level === 'defeated') && 'defeated');
@@ -129,7 +134,7 @@ export function ProfileHeader({
     <>
       <PageHeader
         title={profile.name}
-        parent={{ label: 'Firewall', href: '/firewall' }}
+        parent={{ label: 'Firewall', href: PAGES.firewall }}
         badges={<ModeBadge mode={profile.mode} flaw={flaw} />}
       >
         <ExportButton selection={{ profiles: [profile.name] }} />
@@ -165,7 +170,7 @@ export function ProfileHeader({
             title: `Delete ${label}`,
             submitLabel: 'Delete the profile and its rules',
             destructive: true,
-            goTo: '/firewall',
+            goTo: PAGES.firewall,
             intent: { kind: 'firewall.delete', profile: ref },
           }}
         >

@@ -8,6 +8,7 @@ import { flushSync } from 'react-dom';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import type { ReviewedRule } from '@/lib/firewall/profiles/review';
+import { itemAt } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { RiskFlags } from './marks';
 import { RuleText } from './rule-text';
@@ -24,6 +25,8 @@ const STEPS: Record<string, number> = {
 };
 
 type Line = ReviewedRule | { heading: string; rules: number };
+
+const keyOf = (line: Line): string => ('rule' in line ? line.rule : `\0${line.heading}`);
 
 interface RuleListProps {
   groups: [heading: string, rules: ReviewedRule[]][];
@@ -51,15 +54,12 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
       ),
     [lines, ruleIndexes, cursor],
   );
-  const current = ruleIndexes[position]!;
+  const current = itemAt(ruleIndexes, position);
   // eslint-disable-next-line react-hooks/incompatible-library -- the React Compiler is not in use
   const list = useVirtualizer({
     count: lines.length,
     getScrollElement: () => scroller.current,
-    getItemKey: useCallback(
-      (index: number) => ('rule' in lines[index]! ? lines[index].rule : `\0${lines[index]!.heading}`),
-      [lines],
-    ),
+    getItemKey: useCallback((index: number) => keyOf(itemAt(lines, index)), [lines]),
     estimateSize: () => 37,
     overscan: 8,
     rangeExtractor: useCallback(
@@ -75,16 +75,16 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
     if (step === undefined || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     if (removes) onToggle(lines[current] as ReviewedRule);
-    const next = ruleIndexes[Math.max(0, Math.min(position + step, ruleIndexes.length - 1))]!;
+    const next = itemAt(ruleIndexes, Math.max(0, Math.min(position + step, ruleIndexes.length - 1)));
     flushSync(() => setCursor((lines[next] as ReviewedRule).rule));
-    scroller.current!.querySelector<HTMLElement>('button[tabindex="0"]')?.focus();
+    scroller.current?.querySelector<HTMLElement>('button[tabindex="0"]')?.focus();
   };
 
   return (
     <div ref={scroller} className="max-h-[70vh] min-h-24 scroll-py-16 overflow-y-auto" onKeyDown={onKeyDown}>
       <ul aria-label="Rules" className="relative" style={{ height: list.getTotalSize() }}>
         {list.getVirtualItems().map(({ index, key, start }) => {
-          const line = lines[index]!;
+          const line = itemAt(lines, index);
           const placed = { ref: list.measureElement, 'data-index': index, style: { top: start } };
           if ('heading' in line) {
             return (

@@ -23,7 +23,7 @@ import {
 } from '@/lib/firewall/profiles/review';
 import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import type { NewRules } from '@/lib/firewall/rules/file';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 import type { FailureReport } from '@/lib/navigation/result';
 import { without } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
@@ -39,7 +39,7 @@ const NOTHING_NEW: NewRules = { rules: [], statements: [] };
 
 /** Asks every second or so whether the rules changed, and fetches them only when they did. */
 export function RuleReview({ profile }: { profile: Profile }): ReactNode {
-  const url = withParameters('/api/firewall/rules', { [profile.kind]: profile.name });
+  const url = withParameters(API.rules, { [profile.kind]: profile.name });
   const version = useRead<string>(withParameters(url, { only: 'version' }), {
     everyMs: profile.mode === 'RECORDING' ? 1000 : 5000,
   });
@@ -91,10 +91,8 @@ function Review({
     setRemove([]);
     setPending(NOTHING_NEW);
   };
-  const [risky, differing] = [
-    rules.filter(({ risks }) => risks.length > 0).length,
-    rules.filter(({ only }) => only).length,
-  ];
+  const risky = rules.filter(({ risks }) => risks.length > 0).length;
+  const differing = rules.filter(({ only }) => only).length;
   const show = {
     '': `All rules (${rules.length.toLocaleString('en-US')})`,
     risky: `Risky (${risky})`,

@@ -4,6 +4,7 @@ import { CODE_STYLE, highlighted, LONGEST_HIGHLIGHTED } from '@/components/ui/sq
 import { REPEAT_END, REPEAT_START, withRepeatsMarked } from '@/lib/firewall/rules/families';
 import { formatRule } from '@/lib/firewall/rules/format';
 import { tokenize } from '@/lib/mysql/sql/tokens';
+import { lastOf } from '@/lib/util/lists';
 
 const LONGEST_WITHOUT_SCROLLING = 4000;
 
@@ -23,9 +24,9 @@ function withMarks(text: string, colours: boolean): ReactNode[] {
       levels.push([]);
     } else if (token.text === REPEAT_END && levels.length > 1) {
       const repeating = <Repeating key={index}>{levels.pop()}</Repeating>;
-      levels.at(-1)!.push(repeating);
+      lastOf(levels).push(repeating);
     } else {
-      levels.at(-1)!.push(colours ? highlighted(token, index) : token.text);
+      lastOf(levels).push(colours ? highlighted(token, index) : token.text);
     }
   }
   return levels.flat();

@@ -29,7 +29,8 @@ export function TryStatement(): ReactNode {
   const asked = `${account}\0${statement}`;
   const result = answer?.asked === asked ? answer.result : undefined;
   const ask = async (): Promise<void> => {
-    const given = await answered(tryStatement(JSON.stringify({ account: accountFromKey(account!), statement })));
+    if (!account) return;
+    const given = await answered(tryStatement(JSON.stringify({ account: accountFromKey(account), statement })));
     if (!given.ok && given.kind === 'signed-out') setSignInEnded(given.message);
     else setAnswer({ asked, result: given });
   };

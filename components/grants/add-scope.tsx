@@ -9,7 +9,7 @@ import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { spellDatabase } from '@/lib/grants/patterns';
 import { parseAccount } from '@/lib/mysql/names/account';
 import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 
 const KINDS = {
   database: 'A database',
@@ -42,7 +42,7 @@ export function AddScope({ held, databases, partialRevokes, onAdd }: AddScopePro
   const inDatabase = isRoutine || kind === 'table';
   const settled = useDebounced(database);
   const { data } = useRead<ObjectNames>(
-    inDatabase && settled ? withParameters('/api/objects', { database: settled }) : undefined,
+    inDatabase && settled ? withParameters(API.objects, { database: settled }) : undefined,
   );
   const unavailable =
     (kind === (partialRevokes ? 'pattern' : 'restriction') && UNAVAILABLE[kind]) ||

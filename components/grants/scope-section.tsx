@@ -5,6 +5,7 @@ import { useId, type ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 import { Section } from '@/components/ui/section';
 import { Table } from '@/components/ui/table';
 import { describePrivilege } from '@/lib/grants/descriptions';
@@ -22,7 +23,7 @@ import {
   sortPrivileges,
 } from '@/lib/mysql/privileges/levels';
 import type { Operator } from '@/lib/mysql/server/operator';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 import { uniqueBy } from '@/lib/util/lists';
 import type { Draft } from './use-draft';
 
@@ -45,14 +46,12 @@ function Tick({
   const narrowed =
     grant.scope.level === 'column' && draft.find(wholeTable) && draft.isChanged(wholeTable) ? [wholeTable] : [];
   return (
-    <input
-      type="checkbox"
+    <Checkbox
       className="mt-0.75"
       {...input}
-      disabled={!allowed}
-      title={allowed ? undefined : NOT_YOURS}
+      unavailable={allowed ? undefined : NOT_YOURS}
       checked={!!draft.find(grant)}
-      onChange={({ target }) => draft.edit(target.checked ? { add: [grant], remove: narrowed } : { remove: [grant] })}
+      onChange={(checked) => draft.edit(checked ? { add: [grant], remove: narrowed } : { remove: [grant] })}
     />
   );
 }
@@ -73,12 +72,11 @@ function PrivilegeChoice({ grant, ...editing }: Editing & { grant: Grant }): Rea
         </p>
         {wanted && hasOwnGrantOption(grant.privilege) && (
           <label className="mt-1 flex items-center gap-1.5 text-xs">
-            <input
-              type="checkbox"
+            <Checkbox
               aria-label={`May pass on ${grant.privilege}`}
-              disabled={!mayPassOn(operator, grant)}
+              unavailable={mayPassOn(operator, grant) ? undefined : NOT_YOURS}
               checked={!!wanted.grantable}
-              onChange={({ target }) => draft.edit({ add: [{ ...grant, grantable: target.checked }] })}
+              onChange={(grantable) => draft.edit({ add: [{ ...grant, grantable }] })}
             />
             May pass it on
           </label>
@@ -94,7 +92,7 @@ function ColumnGrid({
   ...editing
 }: Editing & { table: Scope & { level: 'table' }; here: Grant[] }): ReactNode {
   const { data, loading } = useRead<ObjectNames>(
-    withParameters('/api/objects', { database: table.database, table: table.table }),
+    withParameters(API.objects, { database: table.database, table: table.table }),
   );
   const granted = here.flatMap(({ scope }) => (scope.level === 'column' ? [scope.column] : []));
   return (

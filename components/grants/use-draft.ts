@@ -16,7 +16,7 @@ export function useDraft(held: readonly Grant[]): Draft {
   const [edits, setEdits] = useState<ReadonlyMap<string, { grant: Grant; wanted: boolean }>>(new Map());
   const stored = new Map(held.map((grant) => [grantKey(grant), grant]));
   const changes = [...edits].filter(([key, { grant, wanted }]) =>
-    wanted ? !stored.has(key) || !stored.get(key)!.grantable !== !grant.grantable : stored.has(key),
+    wanted ? !stored.has(key) || !stored.get(key)?.grantable !== !grant.grantable : stored.has(key),
   );
   const current = new Map(stored);
   for (const [key, { grant, wanted }] of changes) {

@@ -6,6 +6,7 @@ import { Card, Facts } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
 import type { HistoryEntry } from '@/lib/history/inspect';
+import { PAGES } from '@/lib/navigation/paths';
 import { countRan } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
 import { StatusBadge } from './status-badge';
@@ -25,7 +26,7 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
     <>
       <PageHeader
         title={title}
-        parent={{ label: 'History', href: '/history' }}
+        parent={{ label: 'History', href: PAGES.history }}
         badges={<StatusBadge status={status} />}
       >
         <UndoButton id={id} title={title} unavailable={entry.undoable ? undefined : whyNoUndo} />

@@ -13,7 +13,7 @@ import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import type { HistoryPage, HistoryRow } from '@/lib/history/inspect';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, changePath, withParameters } from '@/lib/navigation/paths';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 
 const COLUMNS: Column<HistoryRow>[] = [
@@ -21,7 +21,7 @@ const COLUMNS: Column<HistoryRow>[] = [
     heading: 'Change',
     className: 'min-w-56 wrap-anywhere',
     cell: ({ id, title }) => (
-      <Link href={`/history/${id}`} className="font-medium hover:text-accent hover:underline">
+      <Link href={changePath(id)} className="font-medium hover:text-accent hover:underline">
         {title}
       </Link>
     ),
@@ -45,7 +45,7 @@ export function HistoryList({ initial, filters, subject }: HistoryListProps): Re
     data = initial,
     failure,
     loading,
-  } = useRead<HistoryPage | string>(withParameters('/api/history', { ...search, page }), { initial });
+  } = useRead<HistoryPage | string>(withParameters(API.history, { ...search, page }), { initial });
   if (typeof data === 'string')
     return <EmptyState title="History can no longer be read">Reload the page to see why.</EmptyState>;
   return (
@@ -86,7 +86,7 @@ export function HistoryList({ initial, filters, subject }: HistoryListProps): Re
         <span className="ml-auto">
           <ButtonLink
             download
-            href={withParameters('/api/history/csv', search)}
+            href={withParameters(API.historyCsv, search)}
             unavailable={data.total > 10_000 ? 'Narrow the search to 10,000 changes.' : undefined}
           >
             Export CSV

@@ -1,8 +1,9 @@
 'use client';
 
-import { Command } from 'cmdk';
+import clsx from 'clsx';
+import { useCombobox } from 'downshift';
 import { X } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { useProblem } from '@/components/ui/problems';
@@ -15,7 +16,7 @@ import {
   sameAccount,
   type AccountName,
 } from '@/lib/mysql/names/account';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 import { NameText } from './account-name';
 
 interface PickerProps {
@@ -30,11 +31,11 @@ interface PickerProps {
 export function AccountPicker({ label, offers, exclude = [], onPick }: PickerProps): ReactNode {
   const [text, setText] = useState('');
   const [open, setOpen] = useState(false);
-  const [highlighted, setHighlighted] = useState('');
+
   const q = useDebounced(text);
   const show = q && offers === 'accounts' ? 'all' : offers;
-  const { data, loading } = useRead<AccountPage>(open ? withParameters('/api/accounts', { q, show }) : undefined);
-  const typed = parseAccount(text);
+  const { data, loading } = useRead<AccountPage>(open ? withParameters(API.accounts, { q, show }) : undefined);
+  const typed = useMemo(() => parseAccount(text), [text]);
   const matches = (data?.rows ?? []).filter(
     (row) => !exclude.some((name) => sameAccount(name, row)) && (q === text || accountKey(row).includes(text)),
   );
@@ -49,57 +50,58 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
     ...(settled ? matches.filter((row) => !isTyped(row)) : []),
     ...(offersTyped && !text.includes('@') ? [typed] : []),
   ];
-  const valueOf = (name: AccountName): string => JSON.stringify(accountKey(name));
-  const current = choices.map(valueOf).find((value) => value === highlighted) ?? (choices[0] && valueOf(choices[0]));
-  const pick = (name: AccountName): void => {
-    onPick(nameOnly(name));
-    setText('');
-    setOpen(false);
-  };
-  const itemClass = 'cursor-pointer truncate rounded px-2 py-1 data-[selected=true]:bg-accent-soft';
+  const combobox = useCombobox({
+    items: choices,
+    inputValue: text,
+    selectedItem: null,
+    defaultHighlightedIndex: 0,
+    // Leaving the field must not pick whatever happens to be highlighted.
+    stateReducer: (state, { type, changes }) =>
+      type === useCombobox.stateChangeTypes.InputBlur ? { ...state, isOpen: false } : changes,
+    onIsOpenChange: ({ isOpen }) => setOpen(isOpen),
+    onSelectedItemChange({ selectedItem }) {
+      if (!selectedItem) return;
+      onPick(nameOnly(selectedItem));
+      setText('');
+    },
+  });
+  const input = combobox.getInputProps({
+    'aria-label': label,
+    onChange: ({ currentTarget }) => setText(currentTarget.value),
+    // Inside a form, Enter would apply the plan, and Escape would close its dialog.
+    onKeyDown(event) {
+      if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
+    },
+  });
+
   return (
-    <Command
-      label={label}
-      shouldFilter={false}
-      vimBindings={false}
-      value={current ?? ''}
-      onValueChange={setHighlighted}
-      className="relative"
-    >
-      <Command.Input
-        className="control"
-        placeholder={`${label}…`}
-        value={text}
-        onValueChange={(value) => {
-          setText(value);
-          setHighlighted('');
-          setOpen(true);
-        }}
-        onClick={() => setOpen(true)}
-        onBlur={() => setOpen(false)}
-        onKeyDown={(event) => {
-          if (event.key === 'Enter' && !open) event.preventDefault();
-          if (event.key === 'Escape' && open) event.preventDefault();
-          if (event.key === 'Escape' || event.key === 'ArrowDown') setOpen(event.key === 'ArrowDown');
-        }}
-      />
-      <Command.List
+    <div className="relative">
+      <input className="control" placeholder={`${label}…`} spellCheck={false} {...input} />
+      <ul
         hidden={!open}
         className="panel absolute z-30 mt-1 max-h-56 w-full overflow-y-auto border-edge p-1 shadow-lg"
-        onMouseDown={(event) => event.preventDefault()}
+        {...combobox.getMenuProps({ 'aria-label': 'Suggestions' })}
       >
-        {choices.map((name) => (
-          <Command.Item key={accountKey(name)} value={valueOf(name)} className={itemClass} onSelect={() => pick(name)}>
-            {name === typed ? `Use “${accountLabel(typed)}”` : <NameText name={name} />}
-          </Command.Item>
-        ))}
+        {open &&
+          choices.map((name, index) => (
+            <li
+              key={accountKey(name)}
+              className={clsx(
+                'cursor-pointer truncate rounded px-2 py-1',
+                index === combobox.highlightedIndex && 'bg-accent-soft',
+              )}
+              {...combobox.getItemProps({ item: name, index })}
+            >
+              {name === typed ? `Use “${accountLabel(typed)}”` : <NameText name={name} />}
+            </li>
+          ))}
         {choices.length === 0 && (
-          <Command.Item disabled value="none" className="px-2 py-1 text-muted">
+          <li role="option" aria-disabled aria-selected={false} className="px-2 py-1 text-muted">
             {settled ? 'Type a name' : 'Searching…'}
-          </Command.Item>
+          </li>
         )}
-      </Command.List>
-    </Command>
+      </ul>
+    </div>
   );
 }
 

@@ -5,12 +5,17 @@ import clsx from 'clsx';
 import { useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { AccountLink } from '@/components/names/account-name';
+import { Checkbox } from '@/components/ui/checkbox';
 import { Link } from '@/components/ui/link';
 import { accountFromKey } from '@/lib/mysql/names/account';
 import { rolePath } from '@/lib/navigation/paths';
+import { itemAt } from '@/lib/util/lists';
 import { MANDATORY_STAYS } from './role-header';
 
-const [CELL_WIDTH, ROW_HEIGHT, NAME_WIDTH, HEADER_HEIGHT] = [36, 30, 220, 130];
+const CELL_WIDTH = 36;
+const ROW_HEIGHT = 30;
+const NAME_WIDTH = 220;
+const HEADER_HEIGHT = 130;
 const MOVES: Record<string, [number, number]> = {
   ArrowUp: [-1, 0],
   ArrowDown: [1, 0],
@@ -81,7 +86,7 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
     flushSync(() =>
       setCursor({ row: within(at.row + step[0], rows.length), column: within(at.column + step[1], columns.length) }),
     );
-    scroller.current!.querySelector<HTMLElement>('input[tabindex="0"]')?.focus();
+    scroller.current?.querySelector<HTMLElement>('input[tabindex="0"]')?.focus();
   };
 
   return (
@@ -112,12 +117,12 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
               style={{ left: start, width: CELL_WIDTH }}
             >
               <Link
-                href={rolePath(accountFromKey(columns[index]!.key))}
+                href={rolePath(accountFromKey(itemAt(columns, index).key))}
                 tabIndex={-1}
-                title={columns[index]!.key}
+                title={itemAt(columns, index).key}
                 className="max-h-full rotate-180 truncate text-xs font-medium [writing-mode:vertical-rl] hover:text-accent"
               >
-                {columnLabel(columns[index]!.key)}
+                {columnLabel(itemAt(columns, index).key)}
               </Link>
             </div>
           ))}
@@ -135,35 +140,37 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
               className="sticky left-0 z-10 h-full truncate border-r bg-panel px-3 leading-7 group-hover:bg-page [&_span]:whitespace-pre"
               style={{ width: NAME_WIDTH }}
             >
-              <AccountLink name={accountFromKey(rows[row]!)} tab="roles" tabIndex={-1} />
+              <AccountLink name={accountFromKey(itemAt(rows, row))} tab="roles" tabIndex={-1} />
             </div>
             {across.getVirtualItems().map(({ index: column, start: left }) => {
-              const [member, { key: role, mandatory }] = [rows[row]!, columns[column]!];
+              const member = itemAt(rows, row);
+              const { key: role, mandatory } = itemAt(columns, column);
               const { granted, changed, inactive, admin } = stateOf(member, role);
-              const fixed = mandatory || member === role;
+              const itself = member === role ? 'A role cannot contain itself.' : undefined;
+              const whyFixed = mandatory ? MANDATORY_STAYS : itself;
               return (
                 <div
                   key={column}
                   role="gridcell"
                   className={clsx(
                     'absolute top-0 h-full',
-                    changed ? (granted ? 'bg-good-soft' : 'bg-danger-soft') : inactive && 'bg-warn-soft',
+                    changed && (granted ? 'bg-good-soft' : 'bg-danger-soft'),
+                    !changed && inactive && 'bg-warn-soft',
                   )}
                   style={{ left, width: CELL_WIDTH }}
                 >
                   <label
                     className="grid h-full place-items-center"
-                    title={mandatory ? MANDATORY_STAYS : `${member} · ${role}`}
+                    title={whyFixed ? undefined : `${member} · ${role}`}
                   >
-                    <input
-                      type="checkbox"
+                    <Checkbox
                       aria-label={`${role} for ${member}${inactive ? ', inactive' : ''}`}
-                      aria-disabled={fixed}
-                      className={clsx(fixed && 'opacity-45', inactive && granted && 'border-warn! bg-warn!')}
+                      unavailable={whyFixed}
+                      className={clsx(inactive && granted && 'border-warn! bg-warn!')}
                       tabIndex={row === at.row && column === at.column ? 0 : -1}
                       checked={granted || mandatory}
                       onFocus={() => setCursor({ row, column })}
-                      onChange={() => fixed || onToggle(member, role)}
+                      onChange={() => onToggle(member, role)}
                     />
                     {admin && (
                       <span className="absolute top-0 right-0.5 text-[0.625rem] font-semibold text-accent">A</span>

@@ -8,6 +8,7 @@ import { AccountPicker } from '@/components/names/account-picker';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { Checkbox } from '@/components/ui/checkbox';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SearchBox } from '@/components/ui/filters';
 import { Table, type Column } from '@/components/ui/table';
@@ -63,16 +64,14 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
     heading,
     cell: (row) => {
       const fixed = key === 'active' && alwaysActive(row);
+      const whyFixed = fixed ? 'This role is always active, whatever the default roles are.' : undefined;
       return (
-        <input
-          type="checkbox"
+        <Checkbox
           className="block"
           aria-label={`${heading}: ${accountLabel(row.other)}`}
-          disabled={row.revoked || fixed}
+          unavailable={row.revoked ? 'The role is about to be revoked.' : whyFixed}
           checked={!row.revoked && (row[key] || fixed)}
-          onChange={({ target }) =>
-            edit({ other: row.other, granted: row.granted || key === 'admin', [key]: target.checked })
-          }
+          onChange={(checked) => edit({ other: row.other, granted: row.granted || key === 'admin', [key]: checked })}
         />
       );
     },
@@ -123,6 +122,7 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
         ),
     },
   ];
+  const withoutRows = rows ? `No ${side}` : 'Nothing chosen yet';
   const assignments = [...edits.values()].map(({ other, ...state }) =>
     side === 'roles' ? { member: subject, role: other, ...state } : { member: other, role: subject, ...state },
   );
@@ -162,7 +162,7 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
           rows={shown}
           columns={columns}
           keyOf={({ other }) => accountKey(other)}
-          empty={<EmptyState title={search ? 'Nothing matches' : rows ? `No ${side}` : 'Nothing chosen yet'} />}
+          empty={<EmptyState title={search ? 'Nothing matches' : withoutRows} />}
         />
       </div>
     </ChangeForm>

@@ -6,6 +6,7 @@ import { NamesField } from '@/components/names/account-picker';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
 import { accountLabel, parseAccountList, type AccountName } from '@/lib/mysql/names/account';
 import { rolePath } from '@/lib/navigation/paths';
+import { firstOf } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 
 const NAMES_HINT = 'Separate several with commas. A host part is optional: name@host.';
@@ -19,7 +20,7 @@ export function CreateRolesDialog({ onClose }: { onClose(): void }): ReactNode {
       title="New role"
       submitLabel={roles.length > 1 ? 'Create roles' : 'Create role'}
       intent={{ kind: 'role.create', roles, ifNotExists }}
-      goTo={roles.length === 1 ? rolePath(roles[0]!) : undefined}
+      goTo={roles.length === 1 ? rolePath(firstOf(roles)) : undefined}
       onClose={onClose}
     >
       <TextField
@@ -47,8 +48,8 @@ export function DropRolesDialog({ roles: given, ...dialog }: DropRolesProps): Re
   const [text, setText] = useState('');
   const [ifExists, setIfExists] = useState(false);
   const roles = given ?? parseAccountList(text);
-  const what =
-    roles.length === 1 ? accountLabel(roles[0]!) : roles.length === 0 ? 'roles' : count(roles.length, 'role');
+  const several = roles.length === 0 ? 'roles' : count(roles.length, 'role');
+  const what = roles.length === 1 ? accountLabel(firstOf(roles)) : several;
   return (
     <ChangeDialog
       {...dialog}

@@ -25,6 +25,7 @@ import { FilterBar } from '@/components/ui/filters';
 import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
 import { summariseRoles, type RoleOverview, type RoleSummary } from '@/lib/roles/overview';
 import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/roles/picture';
+import { itemAt } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 
 type HolderNode = Node<{ name: string; role?: RoleSummary; focused: boolean; onFocus(): void }>;
@@ -76,7 +77,7 @@ export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
     return {
       ...picture,
       nodes: picture.nodes.map(({ index, x, y }): HolderNode => {
-        const name = overview.names[index]!;
+        const name = itemAt(overview.names, index);
         const size = { width: NODE_WIDTH, height: NODE_HEIGHT };
         return {
           id: String(index),

@@ -11,7 +11,7 @@ import type { Account } from '@/lib/accounts/settings';
 import { sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
-import { accountPath, graphPath } from '@/lib/navigation/paths';
+import { accountPath, graphPath, PAGES } from '@/lib/navigation/paths';
 import { DropRolesDialog } from './role-dialogs';
 
 export const MANDATORY_STAYS = 'A mandatory role cannot be dropped or revoked.';
@@ -50,7 +50,7 @@ export function RoleHeader({ name, account, outOfReach, server, cannot }: RoleHe
   return (
     <PageHeader
       title={<NameText name={name} />}
-      parent={{ label: 'Roles', href: '/roles' }}
+      parent={{ label: 'Roles', href: PAGES.roles }}
       description={account?.settings.comment}
       badges={
         <RoleBadges
@@ -65,7 +65,7 @@ export function RoleHeader({ name, account, outOfReach, server, cannot }: RoleHe
       <DialogButton
         variant="risky"
         unavailable={mandatory ? MANDATORY_STAYS : (outOfReach ?? cannot.dropRoles)}
-        dialog={(close) => <DropRolesDialog roles={[name]} goTo="/roles" onClose={close} />}
+        dialog={(close) => <DropRolesDialog roles={[name]} goTo={PAGES.roles} onClose={close} />}
       >
         Drop
       </DialogButton>

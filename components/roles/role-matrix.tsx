@@ -8,6 +8,7 @@ import { CheckField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
 import { accountFromKey } from '@/lib/mysql/names/account';
 import type { RoleOverview } from '@/lib/roles/overview';
+import { itemAt } from '@/lib/util/lists';
 import { count, includesText } from '@/lib/util/words';
 import { MatrixGrid, type CellState } from './matrix-grid';
 
@@ -34,7 +35,7 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
     [memberships, names],
   );
   const { rows, columns } = useMemo(() => {
-    const shownRoles = roles.filter(({ index }) => includesText(names[index]!, filters.role));
+    const shownRoles = roles.filter(({ index }) => includesText(itemAt(names, index), filters.role));
     const shownIndexes = new Set(shownRoles.map(({ index }) => index));
     const holders = new Set(memberships.filter(([, role]) => shownIndexes.has(role)).map(([member]) => member));
     const onlyRoles = new Set(roles.filter(({ alsoAccount }) => !alsoAccount).map(({ index }) => index));
@@ -43,7 +44,7 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
         (name, index) =>
           !onlyRoles.has(index) && includesText(name, filters.account) && (!filters.holders || holders.has(index)),
       ),
-      columns: shownRoles.map(({ index, mandatory }) => ({ key: names[index]!, mandatory })),
+      columns: shownRoles.map(({ index, mandatory }) => ({ key: itemAt(names, index), mandatory })),
     };
   }, [names, roles, memberships, filters]);
 
@@ -58,8 +59,13 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
     setTicks(next);
   };
   const assignments = [...ticks].map(([key, granted]) => {
-    const [member, role] = key.split('\0').map(accountFromKey);
-    return { member: member!, role: role!, granted, active: granted ? active : undefined };
+    const [member = '', role = ''] = key.split('\0');
+    return {
+      member: accountFromKey(member),
+      role: accountFromKey(role),
+      granted,
+      active: granted ? active : undefined,
+    };
   });
   const reset = (): void => setTicks(new Map());
 

@@ -46,7 +46,9 @@ export interface Services extends Actions {
 export const ServicesContext = createContext<Services | undefined>(undefined);
 
 export function useServices(): Services {
-  return useContext(ServicesContext)!;
+  const services = useContext(ServicesContext);
+  if (!services) throw new Error('This component needs Providers above it.');
+  return services;
 }
 
 /** Turns a request that got no proper answer into a failure like any other. */

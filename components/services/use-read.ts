@@ -32,7 +32,7 @@ export function useRead<Data>(url: string | undefined, { initial, everyMs }: Rea
     refetchInterval: everyMs,
     async queryFn({ signal, client, queryKey }) {
       const repeating = everyMs && client.getQueryData(queryKey) !== undefined;
-      const response = await fetch(onServer(url!, server.name), {
+      const response = await fetch(onServer(url ?? '', server.name), {
         signal,
         headers: repeating ? { [BACKGROUND_HEADER]: '1' } : {},
       }).catch(() => undefined);

@@ -8,25 +8,18 @@ import { useServices } from '@/components/services/services';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Dialog } from '@/components/ui/dialog';
+import { registeredActions, type PaletteAction } from '@/components/ui/palette-actions';
 import { PLACES, type Destination } from '@/lib/navigation/destinations';
-import { withParameters } from '@/lib/navigation/paths';
+import { API, withParameters } from '@/lib/navigation/paths';
 
-type Entry = Destination | { kind: 'This page'; label: string; keywords?: string; control: HTMLElement };
+type PaletteItem = Destination | (PaletteAction & { kind: 'This page'; keywords?: string });
 
-/** The buttons of the page's own header and of the console's, so that no page has to list them twice. */
-function controlsOnPage(): Entry[] {
-  const controls = document.querySelectorAll<HTMLElement>(
-    '[data-commands] > :is(a, button):not([aria-disabled], [aria-keyshortcuts])',
-  );
-  return [...controls]
-    .reverse()
-    .map((control) => ({ kind: 'This page', label: control.ariaLabel ?? control.innerText.trim(), control }));
-}
+const actionsOnPage = (): PaletteItem[] => registeredActions().map((action) => ({ ...action, kind: 'This page' }));
 
-const keyOf = (entry: Entry): string => encodeURIComponent(`${entry.label} ${'href' in entry ? entry.href : ''}`);
+const keyOf = (entry: PaletteItem): string => encodeURIComponent(`${entry.label} ${'href' in entry ? entry.href : ''}`);
 
 /** Names match anywhere. The rest match at the start of a word, so that "lock" does not find "blocked". */
-function matches({ kind, label, keywords = '' }: Entry, search: string): boolean {
+function matches({ kind, label, keywords = '' }: PaletteItem, search: string): boolean {
   const before = ['Account', 'Role', 'Profile'].includes(kind) ? '' : ' ';
   return search.split(/\s+/).every((word) => ` ${label} ${keywords}`.toLowerCase().includes(before + word));
 }
@@ -34,7 +27,7 @@ function matches({ kind, label, keywords = '' }: Entry, search: string): boolean
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const router = useRouter();
   const { hrefOf } = useServices();
-  const [controls] = useState(controlsOnPage);
+  const [controls] = useState(actionsOnPage);
   const [text, setText] = useState('');
   const [chosen, setChosen] = useState('');
   // A name pasted from SQL comes in quotes.
@@ -43,7 +36,7 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
     .toLowerCase()
     .replace(/^(['`"])(.*)\1@(['`"])(.*)\3$/, '$2@$4');
   const asked = useDebounced(search);
-  const found = useRead<Destination[]>(asked ? withParameters('/api/search', { q: asked }) : undefined);
+  const found = useRead<Destination[]>(asked ? withParameters(API.search, { q: asked }) : undefined);
   const searching = found.loading || asked !== search;
   // Results of an earlier search stay only while they still match, so that Enter never opens the wrong thing.
   const results = search
@@ -51,11 +44,13 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
     : PLACES;
   const current = results.find((entry) => keyOf(entry) === chosen) ?? results[0];
 
-  const choose = (entry: Entry): void => {
+  const hint = current ? '↑ ↓ to choose, Enter to open' : 'Nothing matches.';
+
+  const choose = (entry: PaletteItem): void => {
     if ('href' in entry && !mayLeave()) return;
     onClose();
     if ('href' in entry) router.push(hrefOf(entry.href));
-    else setTimeout(() => entry.control.click());
+    else setTimeout(entry.run);
   };
   const enteredEarly = useRef<string>(undefined);
   const onAnswer = useEffectEvent(() => {
@@ -97,8 +92,7 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
           ))}
         </Command.List>
         <p role="status" className="mt-2 border-t pt-2 text-xs text-muted">
-          {found.failure?.message ??
-            (searching ? 'Searching…' : current ? '↑ ↓ to choose, Enter to open' : 'Nothing matches.')}
+          {found.failure?.message ?? (searching ? 'Searching…' : hint)}
         </p>
       </Command>
     </Dialog>

@@ -10,9 +10,10 @@ import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { Link } from '@/components/ui/link';
+import { PaletteActions } from '@/components/ui/palette-actions';
 import { accountLabel } from '@/lib/mysql/names/account';
 import type { PlanContext } from '@/lib/mysql/server/facts';
-import { accountPath, SECTIONS } from '@/lib/navigation/paths';
+import { accountPath, PAGES, SECTIONS } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Logo } from './logo';
 import { PaletteButton } from './palette-button';
@@ -33,7 +34,7 @@ export function Header({ servers, context }: { servers: ListedServer[]; context?
   return (
     <header className="border-b bg-panel" style={{ borderTop: label.colour && `4px solid ${label.colour}` }}>
       <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-4 gap-y-1 px-4 py-1.5 sm:px-6">
-        <Link href="/" className="flex">
+        <Link href={PAGES.findings} className="flex">
           <Logo />
         </Link>
         <nav aria-label="Main" className="flex flex-wrap gap-0.5 max-md:order-last">
@@ -75,26 +76,28 @@ export function Header({ servers, context }: { servers: ListedServer[]; context?
               {accountLabel(context.operator.name)}
             </Link>
           )}
-          <span data-commands className="flex">
+          <span className="flex">
             <PaletteButton />
-            <Button
-              variant="quiet"
-              small
-              aria-label="Switch between light and dark"
-              title="Light or dark"
-              onClick={toggleTheme}
-            >
-              <SunMoon />
-            </Button>
-            <Button
-              variant="quiet"
-              small
-              aria-label="Sign out"
-              title={`Sign out of ${label.name}`}
-              onClick={() => answered(signOut()).then(() => location.assign(hrefOf('/login')))}
-            >
-              <LogOut />
-            </Button>
+            <PaletteActions>
+              <Button
+                variant="quiet"
+                small
+                aria-label="Switch between light and dark"
+                title="Light or dark"
+                onClick={toggleTheme}
+              >
+                <SunMoon />
+              </Button>
+              <Button
+                variant="quiet"
+                small
+                aria-label="Sign out"
+                title={`Sign out of ${label.name}`}
+                onClick={() => answered(signOut()).then(() => location.assign(hrefOf(PAGES.login)))}
+              >
+                <LogOut />
+              </Button>
+            </PaletteActions>
           </span>
         </div>
       </div>

@@ -1,8 +1,9 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { onServer } from '@/lib/navigation/paths';
+import { onServer, PAGES } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
+import { firstOf } from '@/lib/util/lists';
 import { Logo } from './logo';
 import { ServerList } from './server-list';
 import { SignInForm } from './sign-in-form';
@@ -22,7 +23,7 @@ export function LoginPage({ servers, next }: { servers: ListedServer[]; next: st
           {servers.length === 1 && (
             <>
               {' '}
-              on <b className="font-medium text-ink">{servers[0]!.name}</b>
+              on <b className="font-medium text-ink">{firstOf(servers).name}</b>
             </>
           )}
           .
@@ -32,7 +33,7 @@ export function LoginPage({ servers, next }: { servers: ListedServer[]; next: st
       {servers.length > 1 && signedIn.length > 0 && (
         <section className="mt-6">
           <h2 className="mb-2 font-semibold">Still signed in</h2>
-          <ServerList servers={signedIn} path="/" />
+          <ServerList servers={signedIn} path={PAGES.findings} />
         </section>
       )}
     </main>

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { ServerName } from '@/components/names/server-name';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
-import { onServer } from '@/lib/navigation/paths';
+import { onServer, PAGES } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
 
 /** Plain links, since another server needs a page of its own. */
@@ -12,7 +12,7 @@ export function ServerList({ servers, path }: { servers: ListedServer[]; path: s
   const { signOut } = useServices();
   const signOutEverywhere = async (): Promise<void> => {
     await answered(signOut(JSON.stringify({ everywhere: true })));
-    location.assign('/login');
+    location.assign(PAGES.login);
   };
   return (
     <div className="space-y-3">

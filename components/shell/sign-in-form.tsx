@@ -5,6 +5,7 @@ import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { SecretField, SelectField, TextField } from '@/components/ui/fields';
+import { firstOf } from '@/lib/util/lists';
 
 interface SignInFormProps {
   servers: string[];
@@ -14,7 +15,7 @@ interface SignInFormProps {
 
 export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps): ReactNode {
   const { signIn, server: asked } = useServices();
-  const server = servers.includes(asked.name) ? asked.name : servers[0]!;
+  const server = servers.includes(asked.name) ? asked.name : firstOf(servers);
   const [form, setForm] = useState({ server, user, password: '', fresh: '', repeated: '' });
   const [expired, setExpired] = useState(false);
   const [message, setMessage] = useState<string>();

@@ -4,6 +4,8 @@ import clsx from 'clsx';
 import { LoaderCircle } from 'lucide-react';
 import type { ComponentProps, ReactNode } from 'react';
 import { Link } from './link';
+import { usePaletteControl } from './palette-actions';
+import { ReasonTooltip } from './reason-tooltip';
 
 const VARIANTS = {
   plain: 'border border-edge bg-panel hover:bg-raised',
@@ -40,18 +42,21 @@ export function Button({
   children,
   ...rest
 }: ButtonStyle & { busy?: boolean } & ComponentProps<'button'>): ReactNode {
+  const ref = usePaletteControl<HTMLButtonElement>(rest['aria-label'] ?? children, !unavailable);
   return (
-    <button
-      type="button"
-      title={unavailable}
-      aria-disabled={!!unavailable || busy || undefined}
-      className={buttonClass({ variant, small }, className)}
-      onClick={unavailable || busy ? (event) => event.preventDefault() : onClick}
-      {...rest}
-    >
-      {busy && <LoaderCircle className="animate-spin" />}
-      {children}
-    </button>
+    <ReasonTooltip reason={unavailable}>
+      <button
+        ref={ref}
+        type="button"
+        aria-disabled={!!unavailable || busy || undefined}
+        className={buttonClass({ variant, small }, className)}
+        onClick={unavailable || busy ? (event) => event.preventDefault() : onClick}
+        {...rest}
+      >
+        {busy && <LoaderCircle className="animate-spin" />}
+        {children}
+      </button>
+    </ReasonTooltip>
   );
 }
 
@@ -61,9 +66,10 @@ export function ButtonLink({
   children,
   ...look
 }: ButtonStyle & { href: string; download?: boolean; children: ReactNode }): ReactNode {
+  const ref = usePaletteControl<HTMLAnchorElement>(children, !look.unavailable);
   if (look.unavailable) return <Button {...look}>{children}</Button>;
   return (
-    <Link href={href} download={download} className={buttonClass(look)}>
+    <Link ref={ref} href={href} download={download} className={buttonClass(look)}>
       {children}
     </Link>
   );

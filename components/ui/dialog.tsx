@@ -5,6 +5,7 @@ import { X } from 'lucide-react';
 import { useEffect, useId, useRef, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
 import { Button } from './button';
+import { PaletteActions } from './palette-actions';
 
 interface DialogProps {
   title: string;
@@ -21,7 +22,9 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => {
-    const [dialog, opener] = [ref.current!, document.activeElement as HTMLElement | null];
+    const dialog = ref.current;
+    if (!dialog) return;
+    const opener = document.activeElement as HTMLElement | null;
     dialog.showModal();
     const firstEmpty = [
       ...dialog.querySelectorAll<HTMLInputElement>('input:not([type=checkbox], [type=radio]), textarea'),
@@ -31,35 +34,37 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
   }, []);
   // In the body, because a form inside another form's markup does not submit.
   return createPortal(
-    <dialog
-      ref={ref}
-      tabIndex={-1}
-      aria-labelledby={titleId}
-      className={clsx(
-        'panel mx-auto mt-[7vh] max-h-[86vh] w-[calc(100%-1.5rem)] overflow-y-auto overscroll-contain text-ink shadow-2xl outline-none backdrop:bg-[#0009]',
-        narrow ? 'max-w-md' : 'max-w-2xl',
-      )}
-      onCancel={(event) => {
-        // A file picker's own cancel event bubbles up to here.
-        if (event.target !== event.currentTarget) return;
-        event.preventDefault();
-        if (mayDismiss?.() ?? true) onClose?.();
-      }}
-      // Browsers let a second Escape through whatever the handler says.
-      onClose={({ target, currentTarget }) => target === currentTarget && currentTarget.showModal()}
-    >
-      <div className="flex items-start justify-between gap-4 px-5 pt-4 pb-3">
-        <h2 id={titleId} className="text-base font-semibold wrap-anywhere">
-          {title}
-        </h2>
-        {onClose && (
-          <Button variant="quiet" small aria-label="Close" onClick={onClose}>
-            <X />
-          </Button>
+    <PaletteActions enabled={false}>
+      <dialog
+        ref={ref}
+        tabIndex={-1}
+        aria-labelledby={titleId}
+        className={clsx(
+          'panel mx-auto mt-[7vh] max-h-[86vh] w-[calc(100%-1.5rem)] overflow-y-auto overscroll-contain text-ink shadow-2xl outline-none backdrop:bg-[#0009]',
+          narrow ? 'max-w-md' : 'max-w-2xl',
         )}
-      </div>
-      <div className="px-5 pb-5">{children}</div>
-    </dialog>,
+        onCancel={(event) => {
+          // A file picker's own cancel event bubbles up to here.
+          if (event.target !== event.currentTarget) return;
+          event.preventDefault();
+          if (mayDismiss?.() ?? true) onClose?.();
+        }}
+        // Browsers let a second Escape through whatever the handler says.
+        onClose={({ target, currentTarget }) => target === currentTarget && currentTarget.showModal()}
+      >
+        <div className="flex items-start justify-between gap-4 px-5 pt-4 pb-3">
+          <h2 id={titleId} className="text-base font-semibold wrap-anywhere">
+            {title}
+          </h2>
+          {onClose && (
+            <Button variant="quiet" small aria-label="Close" onClick={onClose}>
+              <X />
+            </Button>
+          )}
+        </div>
+        <div className="px-5 pb-5">{children}</div>
+      </dialog>
+    </PaletteActions>,
     document.body,
   );
 }

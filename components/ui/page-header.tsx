@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from './link';
+import { PaletteActions } from './palette-actions';
 
 interface PageHeaderProps {
   title: ReactNode;
@@ -25,8 +26,8 @@ export function PageHeader({ title, parent, badges, description, children }: Pag
         {description && <p className="mt-0.5 line-clamp-3 max-w-3xl wrap-anywhere text-muted">{description}</p>}
       </div>
       {children && (
-        <div data-commands className="flex flex-wrap gap-2">
-          {children}
+        <div className="flex flex-wrap gap-2">
+          <PaletteActions>{children}</PaletteActions>
         </div>
       )}
     </div>

@@ -12,7 +12,8 @@ interface PagerProps {
 }
 
 export function Pager({ page, pageSize, total, onPage, children }: PagerProps): ReactNode {
-  const [first, last] = [(page - 1) * pageSize + 1, Math.min(page * pageSize, total)];
+  const first = (page - 1) * pageSize + 1;
+  const last = Math.min(page * pageSize, total);
   const number = (value: number): string => value.toLocaleString('en-US');
   return (
     <div className="flex min-h-10 flex-wrap items-center gap-x-3 border-t px-4 py-1 text-xs text-muted">

@@ -44,20 +44,21 @@ export function Table<Row>({
   if (rows.length === 0) return loading ? <Loading /> : empty;
 
   const checkbox = (name: string, keys: string[]): ReactNode => {
-    if (keys.length === 0) return <span className="sr-only">Cannot be selected</span>;
-    const checked = keys.every((key) => selection!.keys.has(key));
-    const toggled = checked ? [...selection!.keys].filter((key) => !keys.includes(key)) : [...selection!.keys, ...keys];
+    if (!selection || keys.length === 0) return <span className="sr-only">Cannot be selected</span>;
+    const checked = keys.every((key) => selection.keys.has(key));
+    const toggled = checked ? [...selection.keys].filter((key) => !keys.includes(key)) : [...selection.keys, ...keys];
     return (
       <input
         type="checkbox"
         className="block"
         aria-label={name}
         checked={checked}
-        onChange={() => selection!.onChange(new Set(toggled))}
+        onChange={() => selection.onChange(new Set(toggled))}
       />
     );
   };
   const selectable = (among: Row[]): string[] => among.filter((row) => selection?.allows?.(row) ?? true).map(keyOf);
+  const direction = sorting?.descending ? 'descending' : 'ascending';
   const SortIcon = sorting?.descending ? ArrowDown : ArrowUp;
   return (
     <>
@@ -70,9 +71,7 @@ export function Table<Row>({
                 <th
                   key={heading}
                   className={className}
-                  aria-sort={
-                    sort && sort === sorting?.by ? (sorting.descending ? 'descending' : 'ascending') : undefined
-                  }
+                  aria-sort={sort && sort === sorting?.by ? direction : undefined}
                 >
                   {sort && sorting ? (
                     <button

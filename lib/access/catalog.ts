@@ -3,7 +3,7 @@ import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib
 import type { Grant } from '@/lib/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
-import { groupBy } from '@/lib/util/lists';
+import { getOrCreate, groupBy } from '@/lib/util/lists';
 import { hostCovers } from './hosts';
 
 export interface CatalogData {
@@ -90,14 +90,14 @@ export class Catalog {
 
   sourcesFor(account: AccountName, activeRoles: AccountName[]): GrantSources {
     const key = activeRoles.map(accountKey).join('\0');
-    if (!this.inherited.has(key)) this.inherited.set(key, [...inheritedChains(this.data.graph, activeRoles).values()]);
+    const chains = getOrCreate(this.inherited, key, () => [...inheritedChains(this.data.graph, activeRoles).values()]);
     const source = (chain: AccountName[]): GrantSource => ({
       chain: [account, ...chain],
       grants: this.grantsOf(chain.at(-1) ?? account),
     });
     return {
       own: source([]),
-      roles: this.inherited.get(key)!.map(source),
+      roles: chains.map(source),
       namesakes: activeRoles.length > 0 ? [] : this.namesakesOf(account).map((other) => source([other])),
     };
   }

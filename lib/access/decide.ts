@@ -2,6 +2,7 @@ import { coversDatabase, specificity } from '@/lib/grants/patterns';
 import type { AccountName } from '@/lib/mysql/names/account';
 import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { firstOf, lastOf } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
 import type { GrantSource, GrantSources } from './catalog';
 import { hostRank } from './hosts';
@@ -45,7 +46,7 @@ interface HeldGrant extends Reason {
 
 const sameName = (left: string, right: string): boolean => left.toLowerCase() === right.toLowerCase();
 const spellingOf = ({ grant: { scope } }: HeldGrant): string => ('database' in scope ? scope.database : '');
-const holderOf = ({ chain }: HeldGrant): AccountName => chain.at(-1)!;
+const holderOf = ({ chain }: HeldGrant): AccountName => lastOf(chain);
 
 function collect(session: GrantSources, sources: GrantSource[], test: (scope: Scope) => boolean): HeldGrant[] {
   const held: HeldGrant[] = [];
@@ -83,7 +84,7 @@ function winningDatabaseRows(session: GrantSources, rows: HeldGrant[], database:
 /** With no role active, table and routine grants come from the one best-ranked account of this user name. */
 function winningObjectRows(session: GrantSources, rows: HeldGrant[]): HeldGrant[] {
   if (session.roles.length > 0) return rows;
-  const named = rows.filter((row) => holderOf(row).user === session.own.chain[0]!.user);
+  const named = rows.filter((row) => holderOf(row).user === firstOf(session.own.chain).user);
   return best(named, (row) => hostRank(holderOf(row).host));
 }
 
@@ -136,7 +137,7 @@ function decideOnDatabase(
   if (excepted && giving.length > 0 && restricted.length > 1 && session.roles.length > 0) decision.uncertain = true;
   decision.reasons.push(...giving);
   for (const row of giving.length > 0 ? [] : rows.filter(({ grant }) => grant.privilege === privilege)) {
-    decision.obstacles.push({ ...row, kind: 'hidden', by: spellingOf(winners[0]!) });
+    decision.obstacles.push({ ...row, kind: 'hidden', by: spellingOf(firstOf(winners)) });
   }
 }
 

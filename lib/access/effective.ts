@@ -3,7 +3,7 @@ import { patternRemarks } from '@/lib/grants/patterns';
 import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import { compareGrants, scopeKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { sortPrivileges } from '@/lib/mysql/privileges/levels';
-import { groupBy } from '@/lib/util/lists';
+import { groupBy, lastOf } from '@/lib/util/lists';
 import { compareText, listed } from '@/lib/util/words';
 import type { Catalog, GrantSource, GrantSources } from './catalog';
 import { decide } from './decide';
@@ -60,7 +60,7 @@ function linesOf(catalog: Catalog, session: GrantSources, sources: GrantSource[]
         : grant.scope.level !== 'restriction' && (grant.scope.level !== 'proxy' || source === session.own),
     );
     return [...groupBy(grants.toSorted(compareGrants), ({ scope }) => scopeKey(scope)).values()].map((group) => ({
-      scope: group[0]!.scope,
+      scope: group[0].scope,
       privileges: sortPrivileges(group.map(({ privilege }) => privilege)),
       chain: source.chain.map(nameOnly),
       namesake,
@@ -78,13 +78,13 @@ export function effectiveAccess(catalog: Catalog, principal: Principal, database
     : catalog.grantedRoles(principal);
   const first = catalog.sourcesFor(principal, isRole ? granted : catalog.rolesAtSignIn(principal));
   const everything = catalog.sourcesFor(principal, granted);
-  const active = new Set(first.roles.map(({ chain }) => accountKey(chain.at(-1)!)));
+  const active = new Set(first.roles.map(({ chain }) => accountKey(lastOf(chain))));
   return {
     atSignIn: linesOf(catalog, first, [first.own, ...first.roles, ...(isRole ? [] : first.namesakes)], databases),
     bySetRole: linesOf(
       catalog,
       everything,
-      everything.roles.filter(({ chain }) => !active.has(accountKey(chain.at(-1)!))),
+      everything.roles.filter(({ chain }) => !active.has(accountKey(lastOf(chain)))),
       databases,
     ),
   };

@@ -1,6 +1,7 @@
 import { BARRED } from '@/lib/accounts/barred';
 import { accountLabel } from '@/lib/mysql/names/account';
 import { grantLabel } from '@/lib/mysql/privileges/grant';
+import { itemAt } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
 import type { Answer } from './answer';
 import type { Obstacle, Question, Reason } from './decide';
@@ -11,7 +12,7 @@ export function objectLabel({ database, table, column, routine }: Omit<Question,
 
 export function explainReason({ chain, grant, namesake }: Reason): string {
   if (namesake)
-    return `${grantLabel(grant)}, held by ${accountLabel(chain[1]!)}, whose rows MySQL also applies to this account’s clients`;
+    return `${grantLabel(grant)}, held by ${accountLabel(itemAt(chain, 1))}, whose rows MySQL also applies to this account’s clients`;
   return [...chain.map(accountLabel), grantLabel(grant)].join(' → ');
 }
 

@@ -4,20 +4,22 @@ import { matchesPattern } from '@/lib/util/like';
 
 function asNetwork(host: string): { address: number; mask: number } | undefined {
   const [addressText = '', maskText = '32'] = host.split('/');
-  const [address, mask] = [ipv4Number(addressText), maskNumber(maskText)];
+  const address = ipv4Number(addressText);
+  const mask = maskNumber(maskText);
   return address === undefined || mask === undefined ? undefined : { address, mask };
 }
 
 /** 10.1.% as 10.1.0.0/16, so that it can be compared with a mask. */
 function patternAsNetwork(host: string): string {
-  const octets = /^((?:\d+\.){1,3})%$/.exec(host)?.[1]!.split('.').filter(Boolean);
+  const octets = /^((?:\d+\.){1,3})%$/.exec(host)?.[1]?.split('.').filter(Boolean);
   return octets ? `${[...octets, 0, 0, 0].slice(0, 4).join('.')}/${octets.length * 8}` : host;
 }
 
 /** Whether every client that `narrow` matches is also matched by `wide`. Names are not resolved. */
 export function hostCovers(wide: string, narrow: string): boolean {
   if (wide === narrow || wide === '%' || wide === '') return true;
-  const [outer, inner] = [asNetwork(patternAsNetwork(wide)), asNetwork(patternAsNetwork(narrow))];
+  const outer = asNetwork(patternAsNetwork(wide));
+  const inner = asNetwork(patternAsNetwork(narrow));
   if (outer && inner) return inner.mask >= outer.mask && (inner.address & outer.mask) >>> 0 === outer.address;
   return !inner || !narrow.includes('/') ? matchesPattern(wide, narrow) : false;
 }
@@ -25,5 +27,6 @@ export function hostCovers(wide: string, narrow: string): boolean {
 /** The order in which MySQL tries hosts, highest first: an address, a CIDR range, a netmask, a name, a pattern. */
 export function hostRank(host: string): number {
   if (!asNetwork(host)) return specificity(host);
-  return !host.includes('/') ? 131 : /\/\d+$/.test(host) ? 130 : 129;
+  if (!host.includes('/')) return 131;
+  return /\/\d+$/.test(host) ? 130 : 129;
 }

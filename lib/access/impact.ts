@@ -40,11 +40,14 @@ function reach(catalog: Catalog, account: AccountName, question: Question): numb
   const principal = catalog.find(account);
   if (!principal) return 0;
   const { when, obstacles } = answerFor(catalog, { ...principal, barred: undefined }, question);
-  return when === 'sign-in' || (question.database === undefined && obstacles.length > 0)
-    ? 2
-    : when === 'set-role'
-      ? 1
-      : 0;
+  if (when === 'sign-in' || (question.database === undefined && obstacles.length > 0)) return 2;
+  return when === 'set-role' ? 1 : 0;
+}
+
+/** For a change that goes only part of the way between no access and access at sign-in. */
+function extentOf(was: number, is: number): string {
+  if (Math.max(was, is) === 1) return ' (by SET ROLE)';
+  return Math.min(was, is) === 1 ? ' (at sign-in)' : '';
 }
 
 function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databases: string[]): AccessChange[] {
@@ -57,8 +60,9 @@ function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databa
     (question) => JSON.stringify(question),
   );
   const shifts = probes.flatMap((question) => {
-    const [was, is] = [reach(before, account, question), reach(after, account, question)];
-    const extent = was + is === 1 ? ' (by SET ROLE)' : was + is === 3 ? ' (at sign-in)' : '';
+    const was = reach(before, account, question);
+    const is = reach(after, account, question);
+    const extent = extentOf(was, is);
     return was === is
       ? []
       : [{ gained: is > was, privilege: question.privilege, where: objectLabel(question) + extent }];
@@ -121,7 +125,7 @@ export function impactNotices(
   const groups = [...groupBy(accounts, (account) => likeness(before, account) + likeness(after, account)).values()].map(
     (alike) => ({
       accounts: alike,
-      shifts: shiftsFor(before, after, alike[0]!, databases),
+      shifts: shiftsFor(before, after, alike[0], databases),
     }),
   );
   const notices = [...notice(false, groups), ...notice(true, groups)];

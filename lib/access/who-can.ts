@@ -1,7 +1,7 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { compareAccounts } from '@/lib/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
-import { uniqueBy } from '@/lib/util/lists';
+import { getOrCreate, uniqueBy } from '@/lib/util/lists';
 import { answerFor, type Answer } from './answer';
 import type { Catalog } from './catalog';
 import type { Question } from './decide';
@@ -43,13 +43,9 @@ function partFinder(catalog: Catalog, asked: Question, databases: string[]): (gr
   const found = new Map<string, Question[]>();
   return (grant) => {
     if (grant.privilege !== whole.privilege || grant.scope.level === 'restriction') return [];
-    const key = grantKey(grant);
-    if (!found.has(key))
-      found.set(
-        key,
-        probesOf(grant, databases, server).filter((part) => isInside(part, whole)),
-      );
-    return found.get(key)!;
+    return getOrCreate(found, grantKey(grant), () =>
+      probesOf(grant, databases, server).filter((part) => isInside(part, whole)),
+    );
   };
 }
 
@@ -90,10 +86,11 @@ function holderOf(
   if (atSignIn.length === 0 && whole.when === 'set-role') return whole;
   const bySetRole = whole.when === 'never' ? parts.filter(({ answer }) => answer.when === 'set-role') : [];
   const held = [...atSignIn, ...bySetRole];
-  if (held.length === 0) return undefined;
-  const suffix = ({ when }: Answer): string => (when === held[0]!.answer.when ? '' : ' (by SET ROLE)');
+  const [first] = held;
+  if (!first) return undefined;
+  const suffix = ({ when }: Answer): string => (when === first.answer.when ? '' : ' (by SET ROLE)');
   return {
-    ...held[0]!.answer,
+    ...first.answer,
     parts: held.map(({ label, answer }) => label + suffix(answer)),
     wholeBySetRole: whole.when === 'set-role',
     uncertain: held.every(({ answer }) => answer.uncertain),
@@ -108,8 +105,10 @@ function holderOf(
 export function whoCan(everything: Catalog, question: Question, databases: string[]): Holder[] {
   const catalog = narrowedTo(everything, question);
   const partsOf = partFinder(catalog, question, databases);
-  const rank = ({ when, barred, parts }: Holder): number =>
-    barred === 'role' ? 5 : barred ? 4 : (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+  const rank = ({ when, barred, parts }: Holder): number => {
+    if (barred) return barred === 'role' ? 5 : 4;
+    return (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+  };
   return [...catalog.data.principals, ...catalog.leftovers]
     .flatMap((principal) => holderOf(catalog, principal, question, partsOf) ?? [])
     .sort((left, right) => rank(left) - rank(right) || compareAccounts(left.account, right.account));

@@ -5,7 +5,7 @@ import { userAttributes } from '@/db/schema/information-schema';
 import { users } from '@/db/schema/mysql';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 import { contains } from '@/lib/util/contains';
-import { pageWithin } from '@/lib/util/lists';
+import { firstOf, pageWithin } from '@/lib/util/lists';
 import { barred, hasNoHash, isExpired, isSystem, looksLikeRole, usesPassword } from './conditions';
 import { readAccounts } from './inspect';
 import type { AccountQuery } from './model';
@@ -85,11 +85,11 @@ async function listFewMatches(db: Database, query: AccountQuery): Promise<Accoun
 async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
   const few = query.q.trim() && (await listFewMatches(db, query));
   if (few) return few;
-  const [counts] = await db.orm
+  const counts = await db.orm
     .select({ all: sql<number>`COUNT(*)`, shown: sql<number>`COUNT(IF(${SHOWN[query.show]}, 1, NULL))` })
     .from(users)
     .where(matching(query));
-  const { all, shown } = counts!;
+  const { all, shown } = firstOf(counts);
   const page = pageWithin(query.page, shown, PAGE_SIZE);
   // Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows.
   const names = await db.orm

@@ -5,7 +5,7 @@ import { users } from '@/db/schema/mysql';
 import { accountKey, isStorable, type AccountName } from '@/lib/mysql/names/account';
 import { barred, expiresAt, hasLoadedPlugin, isExpired, looksLikeRole, needsPassword } from './conditions';
 import { splitMetadata } from './metadata';
-import { MAPPING_PLUGINS, type Account } from './settings';
+import { MAPPING_PLUGINS, type Account, type Settings } from './settings';
 
 /** Accounts by key. Undefined when the operator may not read mysql.user. */
 export type KnownAccounts = Map<string, Account> | undefined;
@@ -50,6 +50,11 @@ const accountColumns = {
 
 const TLS_MODES = { '': 'NONE', ANY: 'SSL', X509: 'X509', SPECIFIED: 'SPECIFIED' } as const;
 
+function currentPasswordRule(isRequired: boolean | null): Settings['requireCurrent'] {
+  if (isRequired === null) return 'DEFAULT';
+  return isRequired ? 'REQUIRED' : 'OPTIONAL';
+}
+
 /** Every account, or at least the named ones that exist. */
 export async function readAccounts(db: Database, names?: readonly AccountName[]): Promise<Map<string, Account>> {
   const rows = await db.selectMany(db.orm.select(accountColumns).from(users).where(among(users, names)));
@@ -79,7 +84,7 @@ export async function readAccounts(db: Database, names?: readonly AccountName[])
       passwordLifetime: row.passwordLifetime === 0 ? 'NEVER' : (row.passwordLifetime ?? 'DEFAULT'),
       passwordHistory: row.passwordHistory ?? 'DEFAULT',
       passwordReuseDays: row.passwordReuseDays ?? 'DEFAULT',
-      requireCurrent: row.requireCurrent === null ? 'DEFAULT' : row.requireCurrent ? 'REQUIRED' : 'OPTIONAL',
+      requireCurrent: currentPasswordRule(row.requireCurrent),
       failedLoginAttempts: Number(row.failedLoginAttempts),
       lockDays: row.lockDays === '-1' ? 'UNBOUNDED' : Number(row.lockDays),
       locked: row.locked,

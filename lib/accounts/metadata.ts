@@ -48,7 +48,7 @@ export function metadataChange(from: Metadata, to: Metadata): { comment: string 
   if (keys.length === 0) return undefined;
   return keys.length === 1 && typeof patch.comment === 'string'
     ? { comment: patch.comment }
-    : { attribute: stringify(patch)! };
+    : { attribute: stringify(patch) ?? '{}' };
 }
 
 export function splitMetadata(json: string | null): Metadata {
@@ -58,7 +58,7 @@ export function splitMetadata(json: string | null): Metadata {
   const attributes = typeof comment === 'string' ? others : all;
   return {
     comment: typeof comment === 'string' ? comment : '',
-    attributes: Object.keys(attributes).length > 0 ? stringify(attributes)! : '',
+    attributes: Object.keys(attributes).length > 0 ? (stringify(attributes) ?? '') : '',
   };
 }
 

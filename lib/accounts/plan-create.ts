@@ -2,6 +2,7 @@ import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/accoun
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { account, accounts, join, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/plan/plan';
+import { firstOf, itemAt } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
 import { abilityProblems, labels, problemFor, unresolvedHostNotices } from './guards';
@@ -28,7 +29,7 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
   const verb = ifNotExists ? sql`CREATE USER IF NOT EXISTS` : sql`CREATE USER`;
   const head: Sql[] =
     entries.length === 1
-      ? [sql`${verb} ${join(entries[0]!, '\n  ')}`]
+      ? [sql`${verb} ${join(firstOf(entries), '\n  ')}`]
       : [
           verb,
           join(
@@ -64,8 +65,8 @@ function nameProblems(intent: CreateAccounts, known: KnownAccounts): Problem[] {
   return intent.accounts.flatMap((entry, index) => {
     const at = (message: string): Problem[] => [{ path: `accounts.${index}.user`, message }];
     if (entry.anonymous !== (entry.user === '')) return at('Enter a user name.');
-    if (keys.indexOf(keys[index]!) < index) return at('This account is already in the list.');
-    return known?.has(keys[index]!) && !intent.ifNotExists ? at(`${labels([entry])} already exists.`) : [];
+    if (keys.indexOf(accountKey(entry)) < index) return at('This account is already in the list.');
+    return known?.has(accountKey(entry)) && !intent.ifNotExists ? at(`${labels([entry])} already exists.`) : [];
   });
 }
 
@@ -81,16 +82,19 @@ export function planCreateAccounts(intent: CreateAccounts, context: PlanContext,
         : authentication,
     plugin: authentication.plugin || server.defaultPlugin,
   }));
-  const entries = intent.accounts.map((entry, index) => ({ ...entry, authentication: fields[index]!.authentication }));
+  const entries = intent.accounts.map((entry, index) => ({
+    ...entry,
+    authentication: itemAt(fields, index).authentication,
+  }));
   const fresh = entries.filter((entry) => !known?.has(accountKey(entry)));
   const existing = entries.filter((entry) => known?.has(accountKey(entry)));
-  const open = entries.filter((_, index) => leavesNoPassword(fields[index]!));
+  const open = entries.filter((_, index) => leavesNoPassword(itemAt(fields, index)));
   const missingRoles = intent.defaultRoles.filter((role) => known && !known.has(accountKey(role)));
   const steps = createSteps({ ...intent, accounts: entries, settings }, fresh).map((step) => ({
     ...step,
     repeats: step.repeats || !known,
   }));
-  steps[0]!.explain = authenticationErrors(fields, server);
+  firstOf(steps).explain = authenticationErrors(fields, server);
   const unnamed = entries.some((entry) => entry.user === '' && !entry.anonymous);
   const unsure = !known && intent.ifNotExists && steps.length > 1;
 

@@ -39,7 +39,7 @@ export function dependentNotices(
       volatile: true,
     },
   ];
-  const found = notices.filter(({ items }) => items!.length > 0);
+  const found = notices.filter(({ items }) => items?.length);
   if (unseen.length > 0 || restricted) {
     const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
     return [

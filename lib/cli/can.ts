@@ -13,13 +13,15 @@ export async function can(
   objectText: string,
   flags: ConnectFlags,
 ): Promise<void> {
-  const [account, object] = [parseAccount(accountText), parseObjectName(objectText)];
+  const account = parseAccount(accountText);
+  const object = parseObjectName(objectText);
   await withContext(await commandTarget(flags), async (context) => {
     const question = await inspectQuestion(context, { privilege, ...object });
     const answer = await askAbout(context, account, question);
     const yes = canDoNow(answer);
+    const lacks = answer.uncertain ? 'cannot rely on' : 'cannot use';
     print(
-      `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : answer.uncertain ? 'cannot rely on' : 'cannot use'} ${question.privilege} on ${objectLabel(question)} at sign-in`,
+      `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : lacks} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
     for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);

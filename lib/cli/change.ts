@@ -5,6 +5,7 @@ import type { Intent } from '@/lib/changes/intents';
 import { createChangeHistory, readStoreUrl, type ChangeHistory } from '@/lib/history/change-history';
 import { withContext } from '@/lib/mysql/server/inspect';
 import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
+import { firstOf } from '@/lib/util/lists';
 import { createLog, print } from './process';
 
 const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
@@ -52,9 +53,10 @@ export async function applyCommand(
 export function requireApplied({ status, steps }: Outcome): void {
   if (status === 'applied') return;
   const failed = steps.filter(({ error }) => error);
+  const { summary, error } = firstOf(failed);
   const ran = countRan(steps);
   throw new Failure(
     'server',
-    `${ran} of ${steps.length} statements ran. Failed: ${failed[0]!.summary} ${failed[0]!.error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
+    `${ran} of ${steps.length} statements ran. Failed: ${summary} ${error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
   );
 }

@@ -23,7 +23,7 @@ export async function demo(options: { port: number; reset?: boolean; data?: stri
       { PORTCULLIS_SERVERS: `mysql://127.0.0.1:${mysql.port}?name=demo` },
       { host: '127.0.0.1', port },
     );
-    const running = await startConsole(config, log, gateway?.inject);
+    const running = await startConsole(config, log, { injectSample: gateway?.inject });
     const stopping = stopRequested();
     print(`
 Portcullis is running at ${running.url}

@@ -6,6 +6,7 @@ import { accountKey } from '@/lib/mysql/names/account';
 import { countRan, type Outcome, type Preview } from '@/lib/plan/plan';
 import { decodeText, isZip } from '@/lib/util/decode';
 import { fileSizeProblem } from '@/lib/util/limits';
+import { firstOf } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
 import { print } from './process';
@@ -21,7 +22,8 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
     if (path !== '-') refuseIf(fileSizeProblem((await stat(path)).size));
     for await (const piece of path === '-' ? process.stdin : createReadStream(path)) {
       pieces.push(piece as Buffer);
-      refuseIf(fileSizeProblem((size += pieces.at(-1)!.length)));
+      size += (piece as Buffer).length;
+      refuseIf(fileSizeProblem(size));
     }
   } catch (error) {
     throw isFailure(error)
@@ -72,7 +74,7 @@ export async function importCommand(
     if (problems.length > 1) for (const { message } of problems) print(message);
     throw new Failure(
       'invalid',
-      `${path}: ${problems[0]!.message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
+      `${path}: ${firstOf(problems).message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
     );
   }
   printPlan(preview);

@@ -23,8 +23,8 @@ export function parsePort(text: string): number {
 
 export function parseListen(text: string): { host: string; port: number } {
   const [, host, port] = /^\[?(.+?)\]?:(\d+)$/.exec(text) ?? [];
-  if (!host) throw new InvalidArgumentError('Expected HOST:PORT, such as 127.0.0.1:3307.');
-  return { host, port: parsePort(port!) };
+  if (!host || !port) throw new InvalidArgumentError('Expected HOST:PORT, such as 127.0.0.1:3307.');
+  return { host, port: parsePort(port) };
 }
 
 export function numberUpTo(most: number): (text: string) => number {

@@ -1,12 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
-import pLimit from 'p-limit';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
@@ -26,6 +25,27 @@ export interface RunningConsole {
   stop(): Promise<void>;
 }
 
+/** Only `npm run dev` has this. No command can turn it on. */
+export interface Development {
+  /** The checkout. */
+  folder: string;
+  /** Answers a request itself, if it returns true. */
+  intercept(runtime: Runtime, request: IncomingMessage, response: ServerResponse): Promise<boolean>;
+}
+
+export interface ConsoleExtras {
+  injectSample?: Runtime['injectSample'];
+  development?: Development;
+}
+
+const loadNext = () => createRequire(import.meta.url)('next') as typeof import('next').default;
+
+async function prepareDevelopmentApp({ host, port }: ConsoleConfig, { folder }: Development) {
+  const app = loadNext()({ dev: true, dir: folder, hostname: host, port });
+  await app.prepare();
+  return app.getRequestHandler();
+}
+
 async function prepareApp({ host, port }: ConsoleConfig) {
   // This file runs bundled, from dist/.
   const dir = join(import.meta.dirname, '..');
@@ -34,8 +54,7 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
   // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
   setFlagsFromString('--heap-growing-percent=30');
-  const next = createRequire(import.meta.url)('next') as typeof import('next').default;
-  const app = next({ dev: false, quiet: true, dir, hostname: host, port });
+  const app = loadNext()({ dev: false, quiet: true, dir, hostname: host, port });
   await app.prepare();
   return app.getRequestHandler();
 }
@@ -43,7 +62,7 @@ async function prepareApp({ host, port }: ConsoleConfig) {
 export async function startConsole(
   config: ConsoleConfig,
   log: Logger,
-  injectSample?: Runtime['injectSample'],
+  { injectSample, development }: ConsoleExtras = {},
 ): Promise<RunningConsole> {
   const runtime: Runtime = {
     config,
@@ -52,16 +71,16 @@ export async function startConsole(
     history: createChangeHistory('console', log, config.store),
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
-    largeReads: new Map(config.servers.map(({ name }) => [name, pLimit(1)])),
+    largeReads: new Map(),
   };
   if (config.store) await withOwnStore(config.store, () => Promise.resolve());
   setRuntime(runtime);
   setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
-  const handle = await prepareApp(config);
+  const handle = await (development ? prepareDevelopmentApp(config, development) : prepareApp(config));
 
   const server = createServer((request, response) => {
     const refusal = refusalOf(runtime, request);
-    const headers = securityHeaders(randomBytes(16).toString('base64'));
+    const headers = securityHeaders(randomBytes(16).toString('base64'), !!development);
     response.setHeaders(new Map(Object.entries(headers)));
     if (refusal) {
       response.writeHead(refusal.status, { 'content-type': 'text/plain', connection: 'close' }).end(refusal.message);
@@ -78,7 +97,10 @@ export async function startConsole(
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
     request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
-    handle(request, response).catch(() => response.destroy());
+    const answer = async (): Promise<void> => {
+      if (!(await development?.intercept(runtime, request, response))) await handle(request, response);
+    };
+    answer().catch(() => response.destroy());
   });
   // Longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
   server.keepAliveTimeout = 75_000;

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { isLoopback } from '@/db/address';
 import { SIGN_IN_FIRST } from '@/lib/navigation/result';
+import { lastOf } from '@/lib/util/lists';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
 
@@ -46,19 +47,15 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedR
 /** Behind a configured proxy, the last forwarded address is the one that the proxy itself saw. */
 export function clientAddress({ config }: Runtime, request: IncomingMessage): string {
   if (!config.publicUrl) return request.socket.remoteAddress ?? 'unknown';
-  return (
-    String(request.headers['x-forwarded-for'] ?? '')
-      .split(',')
-      .at(-1)!
-      .trim() || 'unknown'
-  );
+  const forwarded = String(request.headers['x-forwarded-for'] ?? '').split(',');
+  return lastOf(forwarded).trim() || 'unknown';
 }
 
-export function securityHeaders(nonce: string): Record<string, string> {
+export function securityHeaders(nonce: string, hotReloads: boolean): Record<string, string> {
   const policy = [
     "default-src 'none'",
-    `script-src 'nonce-${nonce}' 'strict-dynamic'`,
-    `style-src 'self' 'nonce-${nonce}'`,
+    `script-src 'nonce-${nonce}' 'strict-dynamic'${hotReloads ? " 'unsafe-eval'" : ''}`,
+    hotReloads ? "style-src 'self' 'unsafe-inline'; font-src 'self'" : `style-src 'self' 'nonce-${nonce}'`,
     // Virtual lists and the role graph place elements with style attributes, which can load and run nothing.
     "style-src-attr 'unsafe-inline'",
     "img-src 'self' data:",

@@ -1,9 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { localPath, onServer } from '@/lib/navigation/paths';
+import { isConsolePage, localPath, onServer } from '@/lib/navigation/paths';
+import { firstOf } from '@/lib/util/lists';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
-
-const NOT_A_PAGE = /^\/(api\/|_next\/|login|healthz|icon\.svg)/;
 
 export interface RequestServer {
   name: string;
@@ -17,7 +16,7 @@ export function serverOfRequest(runtime: Runtime, { url = '/', method, headers }
   const named = new URLSearchParams(url.split(/\?(.*)/)[1]).get('server');
   if (named) return { name: named };
   const latest = sessionsOf(runtime, headers.cookie)[0]?.target.address.name;
-  if (!latest || servers.length === 1) return { name: servers[0]!.name };
-  const isPage = method === 'GET' && !NOT_A_PAGE.test(url);
+  if (!latest || servers.length === 1) return { name: firstOf(servers).name };
+  const isPage = method === 'GET' && isConsolePage(url);
   return { name: latest, redirect: isPage ? onServer(localPath(url), latest) : undefined };
 }

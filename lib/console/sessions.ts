@@ -3,6 +3,7 @@ import type { Target } from '@/db/address';
 import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
 import type { ApplyResult, Progress } from '@/lib/plan/plan';
+import { firstOf } from '@/lib/util/lists';
 
 const MOST_SESSIONS = 100;
 const MOST_FOR_ONE_ACCOUNT = 25;
@@ -38,7 +39,7 @@ export class SessionStore {
     const earlier = [...this.sessions.values()]
       .filter((session) => session.account === account && session.target.address === target.address)
       .sort((left, right) => Number(!!left.applying) - Number(!!right.applying) || left.activeAt - right.activeAt);
-    if (earlier.length >= MOST_FOR_ONE_ACCOUNT) this.end(earlier[0]!.token);
+    if (earlier.length >= MOST_FOR_ONE_ACCOUNT) this.end(firstOf(earlier).token);
     if (this.sessions.size >= MOST_SESSIONS) {
       throw new Failure(
         'busy',

@@ -12,7 +12,8 @@ const PREFERRED_PORT = 33307;
 
 /** The gateway, under an account with nothing but its role, and the shop's traffic through it. */
 export async function startDemoGateway(root: Target, log: Logger): Promise<Traffic & { port: number }> {
-  const [credentials, shopPassword] = [{ user: 'gateway', password: generatePassword() }, generatePassword()];
+  const credentials = { user: 'gateway', password: generatePassword() };
+  const shopPassword = generatePassword();
   const local = (user: string) => account({ user, host: '127.0.0.1' });
   const role = account({ user: GATEWAY_ROLE, host: '%' });
   await withDatabase(root, async (db) => {

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { userInfo } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 
 const PROGRAMS = ['sbin/mysqld', 'bin/mysql', 'bin/mysqldump', 'bin/mysqlslap'];
@@ -66,7 +66,7 @@ async function writeLaunchers(root: string): Promise<void> {
   await mkdir(join(root, 'launch'));
   for (const program of PROGRAMS) {
     const script = `#!/bin/sh\nroot="\${0%/*}/.."\nexec "$root/${loader}" --library-path "${libraryPath}" "$root/usr/${program}" "$@"\n`;
-    await writeFile(join(root, 'launch', program.split('/')[1]!), script, { mode: 0o755 });
+    await writeFile(join(root, 'launch', basename(program)), script, { mode: 0o755 });
   }
 }
 

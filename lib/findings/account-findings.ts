@@ -143,7 +143,7 @@ function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
   return accounts
     .filter((account) => canConnect(account) && account.user !== '')
     .flatMap((account) => {
-      const rivals = [...(byUser.get('') ?? []), ...byUser.get(account.user)!];
+      const rivals = [...(byUser.get('') ?? []), ...(byUser.get(account.user) ?? [])];
       const rival = rivals.find(
         (other) =>
           hostRank(other.host) > hostRank(account.host) &&

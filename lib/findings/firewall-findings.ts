@@ -5,6 +5,7 @@ import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import type { Inventory } from '@/lib/least-privilege/inventory';
 import { proposeLeastPrivilege } from '@/lib/least-privilege/proposal';
 import { accountFromKey } from '@/lib/mysql/names/account';
+import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
@@ -18,7 +19,9 @@ function defeatFix(
     return exemption.length > 0
       ? { label: 'Revoke the exemption', intent: { kind: 'grant.change', account: name, remove: exemption } }
       : undefined;
-  const lenient = applicableProfiles(firewallContext!.profiles, account).find(({ mode }) => mode !== 'PROTECTING');
+  const lenient = applicableProfiles(firewallContext?.profiles ?? [], account).find(
+    ({ mode }) => mode !== 'PROTECTING',
+  );
   if (lenient?.kind === 'group')
     return {
       label: `Take it out of ${lenient.name}`,
@@ -57,7 +60,7 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
     return [
       {
         kind: 'firewall-outdated',
-        subject: { href: '/firewall', part: 'Built-in firewall' },
+        subject: { href: PAGES.firewall, part: 'Built-in firewall' },
         reason:
           'Its tables and routines are of an earlier version, without tolerant matching or confirmation from gateways.',
         fix: { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
@@ -65,7 +68,7 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
     ];
   }
   return [...gateways, ...silentGateways].flatMap((gateway): Finding[] => {
-    const subject = { href: '/firewall', part: `Gateway ${gatewayLabel(gateway)}` };
+    const subject = { href: PAGES.firewall, part: `Gateway ${gatewayLabel(gateway)}` };
     if (gateway.state === 'silent') {
       const reason = 'It stopped reporting without shutting down. If it still runs, it enforces earlier rules.';
       const fix = {

@@ -24,11 +24,9 @@ function hiddenGrants({ catalog, objects, server }: Inventory, account: Account)
     ({ kind, spelling, rival, text }): Finding[] => {
       const found = { kind: 'hidden-grant' as const, subject: nameOnly(account), reason: text };
       if (kind === 'dead') return [{ ...found, fix: regrant(account, 'Revoke it', { remove: on(spelling) }) }];
-      const lost =
-        kind === 'hidden'
-          ? on(spelling).filter(({ privilege }) => !on(rival).some((grant) => grant.privilege === privilege))
-          : [];
-      const add = lost.map(({ privilege }): Grant => ({ scope: { level: 'database', database: rival! }, privilege }));
+      if (!rival) return [];
+      const lost = on(spelling).filter(({ privilege }) => !on(rival).some((grant) => grant.privilege === privilege));
+      const add = lost.map(({ privilege }): Grant => ({ scope: { level: 'database', database: rival }, privilege }));
       return lost.length > 0 ? [{ ...found, fix: regrant(account, `Add to ${rival}.*`, { add }) }] : [];
     },
   );

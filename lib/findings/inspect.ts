@@ -41,11 +41,10 @@ export async function readFindings(context: Context): Promise<FindingsReport> {
     ({ kind }) => kind,
   );
   return {
-    groups: (Object.keys(FINDING_KINDS) as FindingKind[]).flatMap((kind) =>
-      byKind.has(kind)
-        ? [{ kind, total: byKind.get(kind)!.length, findings: byKind.get(kind)!.slice(0, MOST_OF_A_KIND) }]
-        : [],
-    ),
+    groups: (Object.keys(FINDING_KINDS) as FindingKind[]).flatMap((kind) => {
+      const found = byKind.get(kind);
+      return found ? [{ kind, total: found.length, findings: found.slice(0, MOST_OF_A_KIND) }] : [];
+    }),
     unchecked: [
       ...(inventory.objects.complete
         ? []

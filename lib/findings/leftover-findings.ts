@@ -1,6 +1,7 @@
 import type { Catalog } from '@/lib/access/catalog';
 import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
 import { nameOnly } from '@/lib/mysql/names/account';
+import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/util/words';
 import type { Finding } from './finding';
 
@@ -27,7 +28,7 @@ export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unload
     ...findings,
     {
       kind: 'unloaded-edits',
-      subject: { part: 'Grant tables', href: '/access' },
+      subject: { part: 'Grant tables', href: PAGES.access },
       reason: `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
       fix: { label: 'Load them', intent: { kind: 'leftovers.load' } },
     },

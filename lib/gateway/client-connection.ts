@@ -209,7 +209,7 @@ export class ClientConnection {
   }
 
   private forward({ raw, payload }: Packet): void {
-    const response = COMMANDS[payload[0]!]?.response;
+    const response = COMMANDS[payload.readUInt8(0)]?.response;
     if (!response) return this.client.write(UNKNOWN_COMMAND);
     if (response !== 'none') {
       this.busy = true;

@@ -12,7 +12,7 @@ import {
 import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from '@/lib/mysql/privileges/levels';
 import { account, identifier, join, keyword, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
 import type { Step } from '@/lib/plan/plan';
-import { groupBy } from '@/lib/util/lists';
+import { groupBy, type NonEmpty } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
 
 function scopeSql(scope: Scope): Sql {
@@ -53,22 +53,22 @@ function privilegeList(grants: Grant[]): Sql {
   return items.length > 0 ? join(items) : sql`USAGE`;
 }
 
-function describe(grants: Grant[]): string {
+function describe(grants: NonEmpty<Grant>): string {
   const items = privilegeItems(grants).map(({ privilege, columns }) =>
     columns.length > 0 ? `${privilege} (${columns.join(', ')})` : privilege,
   );
-  return `${listed(items, 4)} on ${scopeLabel(tableOf(grants[0]!.scope))}`;
+  return `${listed(items, 4)} on ${scopeLabel(tableOf(grants[0].scope))}`;
 }
 
 /** What can share a statement: one scope, and one kind of grant option. */
-function batches(grants: Grant[]): Grant[][] {
+function batches(grants: Grant[]): NonEmpty<Grant>[] {
   const batchKey = ({ scope, privilege, grantable }: Grant): string =>
     `${scopeKey(tableOf(scope))}\0${hasOwnGrantOption(privilege)}${!!grantable}`;
   return [...groupBy(grants.toSorted(compareGrants), batchKey).values()];
 }
 
-function grantStep(holder: AccountName, grants: Grant[]): Step {
-  const { scope, grantable } = grants[0]!;
+function grantStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
+  const { scope, grantable } = grants[0];
   const plain = grants.filter(({ privilege }) => privilege !== GRANT_OPTION);
   // GRANT OPTION as a privilege would also make every dynamic privilege grantable; WITH GRANT OPTION does not.
   const option = grantable || plain.length < grants.length ? sql` WITH GRANT OPTION` : nothing;
@@ -78,8 +78,8 @@ function grantStep(holder: AccountName, grants: Grant[]): Step {
   };
 }
 
-function revokeStep(holder: AccountName, grants: Grant[]): Step {
-  const { scope } = grants[0]!;
+function revokeStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
+  const { scope } = grants[0];
   return {
     sql: sql`REVOKE ${privilegeList(grants)} ON ${scopeSql(scope)} FROM ${account(holder)}`,
     summary:

@@ -17,7 +17,7 @@ import { GLOBAL, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { GRANT_OPTION, isDynamic, STATIC_PRIVILEGES } from '@/lib/mysql/privileges/levels';
 import { selectValues } from '@/lib/mysql/sql/query';
 import { sql as statement } from '@/lib/mysql/sql/sql';
-import { uniqueBy } from '@/lib/util/lists';
+import { getOrCreate, uniqueBy } from '@/lib/util/lists';
 
 /** Direct grants by account key. An account with none is absent. */
 export type GrantsByHolder = Map<string, Grant[]>;
@@ -122,10 +122,11 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter, only?:
     }
   }
   for (const row of dynamic) add(row, GLOBAL, [row.privilege.toUpperCase()], row.grantable);
-  const unpacked = new Map(
-    [...new Set(databases.map(({ flags }) => flags))].map((flags) => [flags, unpack(flags, DATABASE_COLUMNS)]),
-  );
-  for (const row of databases) add(row, { level: 'database', database: row.database }, unpacked.get(row.flags)!);
+  const unpacked = new Map<string, string[]>();
+  for (const row of databases) {
+    const privileges = getOrCreate(unpacked, row.flags, () => unpack(row.flags, DATABASE_COLUMNS));
+    add(row, { level: 'database', database: row.database }, privileges);
+  }
   for (const { database, table, ...row } of tables)
     add(row, { level: 'table', database, table }, fromSet(row.privileges));
   // MySQL reads a column's row only for the privileges that its table's row announces.

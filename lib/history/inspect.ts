@@ -69,7 +69,10 @@ function matching(
   { db, tables: { changes, outcomes, subjects } }: HistoryStore,
   { id, q = '', status, subject }: Query,
 ): SQL | undefined {
-  const hasStatus = eq(outcomes.status, status as Outcome['status']);
+  const hasStatus = or(
+    eq(outcomes.status, status as Outcome['status']),
+    status === 'unknown' ? isNull(outcomes.status) : undefined,
+  );
   return and(
     id ? eq(changes.id, id) : undefined,
     q.trim()
@@ -78,7 +81,7 @@ function matching(
           q.trim(),
         )
       : undefined,
-    status ? (status === 'unknown' ? or(hasStatus, isNull(outcomes.status)) : hasStatus) : undefined,
+    status ? hasStatus : undefined,
     subject
       ? inArray(
           changes.id,

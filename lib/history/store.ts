@@ -25,12 +25,13 @@ async function readVersion(db: Database, schema: string): Promise<number> {
   const { migrations } = historyTables(schema);
   try {
     const [row] = await db.orm.select({ version: max(migrations.version) }).from(migrations);
-    if ((row!.version ?? 0) > MIGRATIONS.length)
+    const version = row?.version ?? 0;
+    if (version > MIGRATIONS.length)
       throw new Failure(
         'invalid',
-        `History is at version ${row!.version}, newer than this Portcullis knows. Upgrade Portcullis.`,
+        `History is at version ${version}, newer than this Portcullis knows. Upgrade Portcullis.`,
       );
-    return row!.version ?? 0;
+    return version;
   } catch (error) {
     if ([1049, 1146].includes(toFailure(error).errno ?? 0)) return 0;
     throw error;

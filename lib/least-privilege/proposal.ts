@@ -40,8 +40,7 @@ export function describeGrants(grants: Grant[]): string[] {
     scopeKey(scope),
   );
   return [...groups.values()].map(
-    (group) =>
-      `${sortPrivileges(group.map(({ privilege }) => privilege)).join(', ')} on ${scopeLabel(group[0]!.scope)}`,
+    (group) => `${sortPrivileges(group.map(({ privilege }) => privilege)).join(', ')} on ${scopeLabel(group[0].scope)}`,
   );
 }
 

@@ -5,7 +5,7 @@ import { nameOf, type TableUse } from '@/lib/firewall/rules/tables';
 import { grantKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { TABLE_PRIVILEGES } from '@/lib/mysql/privileges/levels';
 import { significantTokens, type Token } from '@/lib/mysql/sql/tokens';
-import { groupBy, uniqueBy } from '@/lib/util/lists';
+import { firstOf, groupBy, itemAt, uniqueBy } from '@/lib/util/lists';
 import type { SchemaObjects } from './inventory';
 
 /** Statements that take no privilege on any database. */
@@ -42,8 +42,8 @@ function isUnderstood(rule: string, kind: StatementKind): boolean {
 function describedTable(rule: string): TableUse | undefined {
   const found = DESCRIBES_TABLE.exec(rule)?.groups;
   if (!found || / SELECT /.test(rule)) return undefined;
-  const name = (text: string | undefined): string | undefined => text && nameOf(significantTokens(text)[0]!);
-  return { database: name(found.database ?? found.qualifier), table: name(found.table)!, operation: 'read' };
+  const name = (text: string | undefined): string | undefined => text && nameOf(firstOf(significantTokens(text)));
+  return { database: name(found.database ?? found.qualifier), table: name(found.table) ?? '', operation: 'read' };
 }
 
 function privilegesFor({ operation }: TableUse, rule: string): string[] {
@@ -75,7 +75,7 @@ function calledNames(tokens: Token[]): { database?: string; name: string; type: 
     if (!isCall && (tokens[at + 1]?.text !== '(' || token.kind === 'symbol')) return [];
     return [
       {
-        database: qualified ? nameOf(tokens[at - 2]!) : undefined,
+        database: qualified ? nameOf(itemAt(tokens, at - 2)) : undefined,
         name: nameOf(token).toLowerCase(),
         type: isCall ? 'PROCEDURE' : 'FUNCTION',
       },
@@ -89,7 +89,9 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
   const routines = groupBy(objects.routines, ({ routine, type }) => `${type} ${routine.toLowerCase()}`);
   const within = (database: string | undefined) => (object: { database: string }) =>
     database === undefined || object.database.toLowerCase() === database.toLowerCase();
-  const [grants, doubts, unknowns]: [Grant[], Set<string>, Set<string>] = [[], new Set(), new Set()];
+  const grants: Grant[] = [];
+  const doubts = new Set<string>();
+  const unknowns = new Set<string>();
   const need = (scope: Scope, privileges: string[]): number =>
     grants.push(...privileges.map((privilege) => ({ scope, privilege })));
 

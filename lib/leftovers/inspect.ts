@@ -62,7 +62,8 @@ function selectFrom(
   { kind, table, user = 'User', host = 'Host', text, where }: LeftoverQuery,
   names?: readonly AccountName[],
 ): Sql {
-  const [userColumn, hostColumn] = [identifier(table, user), identifier(table, host)];
+  const userColumn = identifier(table, user);
+  const hostColumn = identifier(table, host);
   const hasAccount = sql`EXISTS (SELECT 1 FROM mysql.user WHERE user.Host = ${hostColumn} AND user.User = ${userColumn})`;
   const among = names && sql`${userColumn} IN (${join(names.map((name) => literal(name.user)))})`;
   return sql`SELECT ${literal(kind)} AS kind, ${userColumn} AS user, LOWER(${hostColumn}) AS host, ${text} AS text,
@@ -83,7 +84,7 @@ export async function readLeftovers(db: Database, names?: readonly AccountName[]
   const grants = orphans.length > 0 ? await readGrants(db, orphans) : undefined;
   return [...groupBy(rows, accountKey)]
     .map(([key, group]): Leftover => {
-      const { user, host, hasAccount } = group[0]!;
+      const { user, host, hasAccount } = group[0];
       return {
         user,
         host,

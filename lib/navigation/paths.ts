@@ -1,16 +1,53 @@
 import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { firstOf } from '@/lib/util/lists';
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 
+export const PAGES = {
+  findings: '/',
+  accounts: '/accounts',
+  newAccount: '/accounts/new',
+  roles: '/roles',
+  access: '/access',
+  firewall: '/firewall',
+  profile: '/firewall/profile',
+  history: '/history',
+  transfer: '/transfer',
+  login: '/login',
+} as const;
+
+/** The GET handlers. */
+export const API = {
+  access: '/api/access',
+  unloadedEdits: '/api/access/unloaded',
+  accounts: '/api/accounts',
+  inbox: '/api/firewall/inbox',
+  profiles: '/api/firewall/profiles',
+  rules: '/api/firewall/rules',
+  firewallStatus: '/api/firewall/status',
+  history: '/api/history',
+  historyCsv: '/api/history/csv',
+  objects: '/api/objects',
+  progress: '/api/progress',
+  search: '/api/search',
+} as const;
+
+export const ICON = '/icon.svg';
+
+/** Whether the URL is one of the pages that need a sign-in. */
+export function isConsolePage(url: string): boolean {
+  return !/^\/(api\/|_|login|healthz|icon\.svg)/.test(url);
+}
+
 export const SECTIONS = {
-  '/': 'Findings',
-  '/accounts': 'Accounts',
-  '/roles': 'Roles',
-  '/access': 'Access',
-  '/firewall': 'Firewall',
-  '/history': 'History',
-  '/transfer': 'Transfer',
+  [PAGES.findings]: 'Findings',
+  [PAGES.accounts]: 'Accounts',
+  [PAGES.roles]: 'Roles',
+  [PAGES.access]: 'Access',
+  [PAGES.firewall]: 'Firewall',
+  [PAGES.history]: 'History',
+  [PAGES.transfer]: 'Transfer',
 };
 
 export function withParameters(path: string, parameters: Parameters = {}): string {
@@ -32,20 +69,20 @@ export function accountFromSegment(encoded: string): AccountName {
 }
 
 export function accountPath(name: AccountName, tab?: string): string {
-  return withParameters(`/accounts/${segment(name)}`, { tab });
+  return withParameters(`${PAGES.accounts}/${segment(name)}`, { tab });
 }
 
 export function rolePath(name: AccountName, tab?: string): string {
-  return withParameters(`/roles/${segment(name)}`, { tab });
+  return withParameters(`${PAGES.roles}/${segment(name)}`, { tab });
 }
 
 export function graphPath(name: AccountName): string {
-  return withParameters('/roles', { tab: 'graph', focus: accountKey(name) });
+  return withParameters(PAGES.roles, { tab: 'graph', focus: accountKey(name) });
 }
 
 /** In the query, because a group may have any name, even "..". */
 export function profilePath({ kind, name }: ProfileRef, tab?: string): string {
-  return withParameters('/firewall/profile', { [kind]: name, tab });
+  return withParameters(PAGES.profile, { [kind]: name, tab });
 }
 
 export function profileFromQuery({ group, account }: Record<string, string | undefined>): ProfileRef {
@@ -65,27 +102,31 @@ export function tabsOf<Key extends string>(
   wanted: string | undefined,
 ): { tabs: Tab[]; current: Key } {
   const keys = Object.keys(labels) as Key[];
-  const current = keys.find((key) => key === wanted) ?? keys[0]!;
+  const current = keys.find((key) => key === wanted) ?? firstOf(keys);
   const tabs = keys.map((key, index) => ({
-    label: labels[key]!,
+    label: labels[key] ?? key,
     href: withParameters(path, { tab: index > 0 && key }),
     current: key === current,
   }));
   return { tabs, current };
 }
 
+export function changePath(id: string): string {
+  return `${PAGES.history}/${id}`;
+}
+
 export function clonePath(name: AccountName): string {
-  return withParameters('/accounts/new', { clone: accountKey(name) });
+  return withParameters(PAGES.newAccount, { clone: accountKey(name) });
 }
 
 /** Where to go after signing in: only ever a page of this console. */
 export function localPath(path: string | undefined): string {
-  return path && /^\/(?![/\\])[^\s\\]*$/.test(path) ? path : '/';
+  return path && /^\/(?![/\\])[^\s\\]*$/.test(path) ? path : PAGES.findings;
 }
 
 /** The same page or read, on this server. */
 export function onServer(path: string, server: string): string {
-  const [start, query = ''] = path.split(/\?(.*)/);
+  const [start = '', query = ''] = path.split(/\?(.*)/);
   const others = query.split('&').filter((pair) => pair !== '' && !pair.startsWith('server='));
-  return withParameters(others.length > 0 ? `${start}?${others.join('&')}` : start!, { server });
+  return withParameters(others.length > 0 ? `${start}?${others.join('&')}` : start, { server });
 }

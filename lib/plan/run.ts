@@ -91,7 +91,8 @@ export async function runPlan(
     const error = step.afterGateways && (await awaitGateways?.());
     return error ? { ...showStep(step), state: 'failed', warnings: [], error } : runStep(db, step, outcome);
   };
-  const [begun, failed] = [new Set<string | undefined>(), new Set<string | undefined>()];
+  const begun = new Set<string | undefined>();
+  const failed = new Set<string | undefined>();
   for (const step of plan.steps) {
     const restores = !!step.alarm && begun.has(step.group);
     // A step outside every group may rely on any step before it.
@@ -103,7 +104,7 @@ export async function runPlan(
     const result: StepOutcome =
       stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runWhenReady(step);
     outcome.steps.push(result);
-    if (restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm! });
+    if (step.alarm && restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm });
     if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);
     if (result.state === 'unknown') failed.add(undefined);
     else if (result.state !== 'done' && !step.independent) failed.add(step.group);

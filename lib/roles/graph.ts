@@ -1,5 +1,5 @@
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import { groupBy } from '@/lib/util/lists';
+import { groupBy, lastOf } from '@/lib/util/lists';
 
 export interface Membership {
   member: AccountName;
@@ -45,7 +45,7 @@ export function chainsFrom(
 ): Map<string, AccountName[]> {
   const chains = new Map(starts.map((start) => [accountKey(start), [start]]));
   for (const chain of chains.values()) {
-    for (const name of next(chain.at(-1)!)) {
+    for (const name of next(lastOf(chain))) {
       if (!chains.has(accountKey(name))) chains.set(accountKey(name), [...chain, name]);
     }
   }
@@ -61,5 +61,5 @@ export function memberChains(graph: RoleGraph, starts: readonly AccountName[]): 
 }
 
 export function chainEnds(chains: Map<string, AccountName[]>): AccountName[] {
-  return [...chains.values()].map((chain) => chain.at(-1)!);
+  return [...chains.values()].map((chain) => lastOf(chain));
 }

@@ -9,6 +9,7 @@ import {
   type AccountName,
 } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
+import { itemAt } from '@/lib/util/lists';
 import { pairKey } from './graph';
 import { readRoleGraph } from './inspect';
 import type { RoleOverview } from './overview';
@@ -36,10 +37,11 @@ export async function readRoleOverview(context: Context): Promise<RoleOverview> 
         : [],
     ),
     memberships: graph.memberships.flatMap((membership) => {
-      const [member, role] = [position.get(accountKey(membership.member)), position.get(accountKey(membership.role))];
+      const member = position.get(accountKey(membership.member));
+      const role = position.get(accountKey(membership.role));
       if (member === undefined || role === undefined) return [];
       const alwaysActive =
-        sorted[member]!.barred === 'role' ||
+        itemAt(sorted, member).barred === 'role' ||
         server.activatesAllRoles ||
         (server.activatesMandatoryRoles && isMandatory(membership.role));
       return [[member, role, Number(alwaysActive || defaults.has(pairKey(membership))), Number(membership.admin)]];

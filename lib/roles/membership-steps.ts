@@ -29,15 +29,15 @@ function revokeSteps(memberships: Membership[], why = ''): Step[] {
   return [...groupBy(memberships, ({ role }) => accountKey(role)).values()].map((group) => {
     const members = group.map(({ member }) => member);
     return {
-      sql: sql`REVOKE ${account(group[0]!.role)} FROM ${accounts(members)}`,
-      summary: `Revoke ${labels([group[0]!.role])} from ${labels(members)}${why}.`,
+      sql: sql`REVOKE ${account(group[0].role)} FROM ${accounts(members)}`,
+      summary: `Revoke ${labels([group[0].role])} from ${labels(members)}${why}.`,
     };
   });
 }
 
 function grantSteps(memberships: Membership[]): Step[] {
   return [...groupBy(memberships, ({ role, admin }) => `${admin}${accountKey(role)}`).values()].map((group) => {
-    const { role, admin } = group[0]!;
+    const { role, admin } = group[0];
     const members = group.map(({ member }) => member);
     return {
       sql: sql`GRANT ${account(role)} TO ${accounts(members)}${admin ? sql` WITH ADMIN OPTION` : nothing}`,
@@ -51,7 +51,7 @@ const listKey = (roles: AccountName[]): string => roles.map(accountKey).sort().j
 /** SET DEFAULT ROLE replaces the list, so each statement names every default role that stays. */
 function defaultSteps(lists: { member: AccountName; roles: AccountName[] }[]): Step[] {
   return [...groupBy(lists, ({ roles }) => listKey(roles)).values()].map((group) => {
-    const roles = group[0]!.roles.toSorted(compareAccounts);
+    const roles = group[0].roles.toSorted(compareAccounts);
     const members = group.map(({ member }) => member);
     return {
       sql: sql`SET DEFAULT ROLE ${roles.length > 0 ? accounts(roles) : sql`NONE`} TO ${accounts(members)}`,
@@ -68,7 +68,8 @@ export function membershipSteps(
 ): { remove: Step[]; add: Step[]; setsDefaults: boolean } {
   const members = uniqueBy(touched, accountKey);
   const index = (graph: RoleGraph) => new Map(members.flatMap(graph.rolesOf).map((held) => [pairKey(held), held]));
-  const [before, after] = [index(from), index(to)];
+  const before = index(from);
+  const after = index(to);
   const revoked = [...before.values()].filter((held) => !after.has(pairKey(held)));
   const demoted = [...before.values()].filter((held) => held.admin && after.get(pairKey(held))?.admin === false);
   const granted = [...after.values()].filter((held) => before.get(pairKey(held))?.admin !== held.admin);

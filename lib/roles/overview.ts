@@ -1,4 +1,5 @@
 import { accountFromKey, type AccountName } from '@/lib/mysql/names/account';
+import { itemAt } from '@/lib/util/lists';
 
 export interface RoleEntry {
   /** Into `names`. */
@@ -28,11 +29,12 @@ export function summariseRoles({ names, roles, memberships }: RoleOverview): Rol
   const summaries = new Map(
     roles.map((role): [number, RoleSummary] => [
       role.index,
-      { ...role, name: accountFromKey(names[role.index]!), members: 0, inactiveMembers: 0, contains: [] },
+      { ...role, name: accountFromKey(itemAt(names, role.index)), members: 0, inactiveMembers: 0, contains: [] },
     ]),
   );
   for (const [member, role, active] of memberships) {
-    const summary = summaries.get(role)!;
+    const summary = summaries.get(role);
+    if (!summary) continue;
     summary.members++;
     if (!active) summary.inactiveMembers++;
     summaries.get(member)?.contains.push(summary.name);

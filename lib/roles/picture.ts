@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre';
-import { groupBy } from '@/lib/util/lists';
+import { firstOf, groupBy } from '@/lib/util/lists';
 import type { RoleOverview } from './overview';
 
 export const NODE_WIDTH = 190;
@@ -33,7 +33,7 @@ function layOutPart(
   edges: GraphLayout['edges'],
 ): { nodes: PlacedNode[]; width: number; height: number } {
   if (indexes.length === 1)
-    return { nodes: [{ index: indexes[0]!, x: 0, y: 0 }], width: NODE_WIDTH, height: NODE_HEIGHT };
+    return { nodes: [{ index: firstOf(indexes), x: 0, y: 0 }], width: NODE_WIDTH, height: NODE_HEIGHT };
   const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: 14, ranksep: 70 });
   for (const index of indexes) graph.setNode(String(index), { width: NODE_WIDTH, height: NODE_HEIGHT });
   for (const [member, role] of edges)

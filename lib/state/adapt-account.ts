@@ -92,7 +92,8 @@ function adaptRoles(
     const held = from?.roles.find((other) => sameAccount(other, role));
     const reason = held?.admin === role.admin ? undefined : whyNot(role);
     if (reason) leftOut.push(`The role ${accountLabel(role)}. ${reason}`);
-    if (!reason || held) roles.push(reason ? held! : role);
+    if (!reason) roles.push(role);
+    else if (held) roles.push(held);
   }
   for (const role of from?.roles.filter((held) => !isAmong(to.roles, held)) ?? []) {
     const reason = isAmong(server.mandatoryRoles, role) ? 'It is mandatory.' : whyBeyondOperator(role);

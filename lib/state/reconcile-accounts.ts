@@ -68,7 +68,8 @@ function refusalTest(context: PlanContext, wanted: AccountState[], current: Curr
       return `Changing its plugin to ${to.plugin} needs a password or hash.`;
     if (to.hash && to.hash !== from?.hash && HASH_SHAPES[to.plugin]?.test(to.hash) === false)
       return `Its hash is not one of ${to.plugin}.`;
-    const ability = from ? 'alterAccounts' : isRoleState(to) ? 'createRoles' : 'createAccounts';
+    const toCreate = isRoleState(to) ? 'createRoles' : 'createAccounts';
+    const ability = from ? 'alterAccounts' : toCreate;
     const refusal = phases.define.length > 0 && lacking(context, ability);
     if (refusal) return refusal;
     return [

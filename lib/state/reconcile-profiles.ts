@@ -61,7 +61,7 @@ function addProfile(
     add: to.rules,
     remove: [...cached, ...stored],
   });
-  const [problem] = [...problems, ...firewallProblems(firewallContext)];
+  const problem = problems[0] ?? firewallProblems(firewallContext)[0];
   if (problem) return refuse(problem.message);
 
   const added = without(to.rules, cached);

@@ -143,7 +143,8 @@ export function readCsvAccounts(table: Table): CsvAccounts {
     const { number, cells } = line;
     if (read.errors.length >= MOST_ERRORS) break;
     if (cells.length === columns.length && cells.every((text, index) => columnName(text) === columns[index])) continue;
-    const [first = '', host = ''] = [cells.find(Boolean), cells[columns.indexOf('host')]];
+    const first = cells.find(Boolean) ?? '';
+    const host = cells[columns.indexOf('host')] ?? '';
     const isLabel =
       isNoAccount(first) && [first, ''].includes((cells[columns.indexOf('user')] ?? '').replace(/^\d+$/, ''));
     if (isLabel && (/^\d*$/.test(host) || host === first)) {

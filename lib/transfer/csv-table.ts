@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync';
+import { itemAt } from '@/lib/util/lists';
 import { ESCAPED } from './cells';
 import {
   columnName,
@@ -53,7 +54,8 @@ function whyNoHeader(text: string): string {
 
 /** Counted before parsing, since an empty cell takes far more memory than its one byte. */
 function sizeProblem(text: string, delimiter: string): string | undefined {
-  let [cells, lines] = [0, 0];
+  let cells = 0;
+  let lines = 0;
   for (let offset = 0; offset < text.length; offset++) {
     const character = text[offset];
     if (character === delimiter && ++cells > MOST_CELLS)
@@ -95,17 +97,18 @@ export function readCsvTable(text: string): Table | Unreadable {
         : 'a quote is not closed, or has text right after it';
     return { problem: `Row ${read + 1}: ${cause}.` };
   }
-  if (records[index]!.findLastIndex(Boolean) > MOST_COLUMNS)
+  const headings = itemAt(records, index);
+  if (headings.findLastIndex(Boolean) > MOST_COLUMNS)
     return { problem: `The header has more than ${MOST_COLUMNS} columns.` };
   const rows = records
     // Spreadsheets protect leading zeros by writing ="007".
     .map((cells, position) => ({ number: position + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))
     .slice(index + 1)
     .filter(({ cells }) => cells.some(Boolean) && !DECORATION.test(cells.join(delimiter)));
-  const misdrawn = isDrawn && rows.find(({ cells }) => cells.length !== records[index]!.length);
+  const misdrawn = isDrawn && rows.find(({ cells }) => cells.length !== headings.length);
   if (misdrawn)
     return {
       problem: `Row ${misdrawn.number}: it does not fit the table’s frame. A value may hold a bar or a line break. Save the table as CSV.`,
     };
-  return tableOf(records[index]!, delimiter === '\t' ? rows.map(withEscapesInDoubt) : rows);
+  return tableOf(headings, delimiter === '\t' ? rows.map(withEscapesInDoubt) : rows);
 }

@@ -48,11 +48,9 @@ function accountGaps(
   withHashes: boolean,
 ): string[] {
   const those = (test: (account: Account) => boolean): AccountName[] =>
-    states.filter((state) => test(accounts.get(accountKey(state))!));
-  const [second, factors] = [
-    those(({ hasSecondPassword }) => hasSecondPassword),
-    those((account) => account.factors.length > 0),
-  ];
+    states.flatMap((state) => accounts.get(accountKey(state)) ?? []).filter(test);
+  const second = those(({ hasSecondPassword }) => hasSecondPassword);
+  const factors = those((account) => account.factors.length > 0);
   return [
     ...(withHashes ? [] : ['Passwords. An account that has one is created locked, and needs a new one.']),
     ...(second.length > 0 ? [`The second password of ${labels(second)}.`] : []),

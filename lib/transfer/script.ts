@@ -11,7 +11,7 @@ import type { Step } from '@/lib/plan/plan';
 import { accountSteps } from '@/lib/state/account-steps';
 import { isRoleState, type AccountState, type State } from '@/lib/state/state';
 import { firstWildcard, unescapePattern } from '@/lib/util/like';
-import { groupBy } from '@/lib/util/lists';
+import { firstOf, groupBy } from '@/lib/util/lists';
 import {
   needAlterable,
   needMandatoryRole,
@@ -48,13 +48,15 @@ function onlyWith(needs: Precondition[], holder: AccountName, steps: Step[]): Sq
 /** Where its way of signing in cannot be had, an account is created locked, so that its grants still have a holder. */
 function definitions(account: AccountState, always: Precondition[]): Sql[] {
   const { plugin, password } = account;
-  const [create, ...rest] = accountSteps(undefined, account, true).define;
+  const { define } = accountSteps(undefined, account, true);
+  const create = firstOf(define);
+  const rest = define.slice(1);
   const hasNoPassword = password === 'none' && PASSWORD_PLUGINS.includes(plugin) && !isRoleState(account);
   const needs = [
     ...(plugin === USUAL_PLUGIN ? [] : [needPlugin(plugin)]),
     ...(hasNoPassword ? [NO_PASSWORD_POLICY] : []),
   ];
-  if (needs.length === 0) return [create!.sql, ...onlyWith(always, account, rest)];
+  if (needs.length === 0) return [create.sql, ...onlyWith(always, account, rest)];
   const locked: AccountState = {
     ...account,
     plugin: USUAL_PLUGIN,
@@ -63,7 +65,7 @@ function definitions(account: AccountState, always: Precondition[]): Sql[] {
     mapping: undefined,
   };
   return [
-    either(needs, create!.sql, accountSteps(undefined, locked, true).define[0]!.sql),
+    either(needs, create.sql, firstOf(accountSteps(undefined, locked, true).define).sql),
     ...needs.map(
       ({ test, lack }) =>
         sql`${warning(`${accountLabel(account)}, if new, is locked and needs a password: ${lack}.`)} WHERE NOT (${test})`,
@@ -94,7 +96,7 @@ function privileges(account: AccountState, always: Precondition[], isWanted: (gr
     .filter(isWanted)
     .map((grant) => ({ grant, need: grant.scope.level === 'proxy' ? optionNeed : needOf(grant) }));
   return [...groupBy(needs, ({ need }) => need?.test.text ?? '').values()].flatMap((group) => {
-    const { need } = group[0]!;
+    const { need } = group[0];
     const steps = grantSteps(
       account,
       [],

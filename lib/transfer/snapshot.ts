@@ -22,7 +22,7 @@ const unlessEmpty = <Item>(items: Item[]): Item[] | undefined => (items.length >
 
 function writeGrants(grants: Grant[]) {
   return [...groupBy(grants, ({ scope }) => scopeKey(scope)).values()].map((group) => ({
-    on: group[0]!.scope,
+    on: group[0].scope,
     privileges: group.map(({ privilege }) => privilege),
     grantable: unlessEmpty(group.filter(({ grantable }) => grantable).map(({ privilege }) => privilege)),
   }));
@@ -205,13 +205,15 @@ export function readSnapshot(content: string): Snapshot | { problems: Problem[] 
   const parsed = snapshot.safeParse(json);
   if (!parsed.success) return refused(...describeIssues(parsed.error.issues, []));
 
-  const tooLarge = memoryProblem(parsed.data.accounts);
-  if (tooLarge) return refused(tooLarge);
   const { version, notCarried = [] } = parsed.data;
   const problems: string[] = [];
-  const accounts = readEntries('accounts', parsed.data.accounts, account, problems);
+  const tooLarge = memoryProblem(parsed.data.accounts);
+  // Faults in its first accounts say more than its size does.
+  const entries = tooLarge ? parsed.data.accounts.slice(0, MOST_PROBLEMS) : parsed.data.accounts;
+  const accounts = readEntries('accounts', entries, account, problems);
   const given = readEntries('profiles', parsed.data.profiles, profile, problems);
   if (problems.length > 0) return refused(...problems);
+  if (tooLarge) return refused(tooLarge);
   if (version === 1 && given.some(({ matching }) => matching === 'TOLERANT'))
     return refused('A version 1 snapshot has exact profiles only. For tolerant matching, set its version to 2.');
   const usual = version === 1 ? 'EXACT' : 'TOLERANT';

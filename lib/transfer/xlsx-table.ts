@@ -55,7 +55,10 @@ function readCell({ t: type, v: value, w: shown, z: format, f: formula }: CellOb
   if (type === 'b') return { text: String(value).toUpperCase(), doubt: 'a truth value' };
   if (type === 'd' || SSF.is_date(String(format ?? ''))) return { text: shown ?? String(value), doubt: 'a date' };
   // A format such as 000 is how people keep leading zeros.
-  return { text: /^0+$/.test(String(format)) && Number.isInteger(value) ? shown! : String(value), doubt: 'a number' };
+  return {
+    text: /^0+$/.test(String(format)) && Number.isInteger(value) ? (shown ?? '') : String(value),
+    doubt: 'a number',
+  };
 }
 
 /** From the cells that are there, since one far corner would make the grid enormous. */
@@ -69,7 +72,7 @@ function readRows(sheet: WorkSheet): Row[] {
       ({ r }) => String(r),
     ).values(),
   ].map((inRow): Row => {
-    const { r } = inRow[0]!;
+    const { r } = inRow[0];
     const row = {
       number: r + 1,
       cells: [] as string[],
@@ -104,7 +107,7 @@ export function readXlsxTable(bytes: Uint8Array): Table | Unreadable {
       problem: `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`,
     };
 
-  const merged = sheets[chosen.name]!['!merges']?.find(
+  const merged = sheets[chosen.name]?.['!merges']?.find(
     ({ s: start, e: end }) => end.r >= chosen.header.number && end.r > start.r,
   );
   if (merged)

@@ -17,8 +17,9 @@ export interface DecodedText {
 
 function utf16Without(bytes: Uint8Array): string | undefined {
   const start = bytes.subarray(0, 400);
-  const zeros = [0, 1].map((parity) => start.filter((byte, index) => byte === 0 && index % 2 === parity).length);
-  return Math.max(...zeros) * 5 > start.length ? (zeros[1]! > zeros[0]! ? 'utf-16le' : 'utf-16be') : undefined;
+  const zerosAt = (parity: number): number => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  if (Math.max(zerosAt(0), zerosAt(1)) * 5 <= start.length) return undefined;
+  return zerosAt(1) > zerosAt(0) ? 'utf-16le' : 'utf-16be';
 }
 
 const SIGNATURES: [start: string, problem: string][] = [
@@ -63,7 +64,7 @@ export function decodeText(bytes: Uint8Array): DecodedText {
     }
     const text = new TextDecoder('latin1')
       .decode(bytes)
-      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
+      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
     return { text: tidy(text), guessed: true };
   }
 }

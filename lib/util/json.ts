@@ -11,7 +11,10 @@ const lineAt = (text: string, offset: number): number => text.slice(0, offset).r
 
 /** Why parsing this would take too much memory, if it would. A few bytes of JSON can make a large object. */
 export function jsonSizeProblem(text: string, deepest = DEEPEST_NESTING): string | undefined {
-  let [depth, containers, values, inString] = [0, 0, 0, false];
+  let depth = 0;
+  let containers = 0;
+  let values = 0;
+  let inString = false;
   let valuesBeforeEntry = 0;
   for (let offset = 0; offset < text.length; offset++) {
     const character = text[offset];

@@ -5,13 +5,16 @@ const matchers = new Map<string, RegExp>();
 const asBytes = (text: string): string =>
   /^[ -~]*$/.test(text) ? text : String.fromCharCode(...new TextEncoder().encode(text));
 
+function partAsRegExp(part: string): string {
+  if (part.startsWith('%')) return '[^]*';
+  return part === '_' ? '[^]' : part.slice(-1).replace(/[^\w]/, '\\$&');
+}
+
 export function matchesPattern(pattern: string, name: string): boolean {
   if (!/[%_\\]/.test(pattern)) return pattern === name;
   let matcher = matchers.get(pattern);
   if (!matcher) {
-    const source = asBytes(pattern).replace(/\\[^]|%+|[^]/g, (part) =>
-      part[0] === '%' ? '[^]*' : part === '_' ? '[^]' : part.at(-1)!.replace(/[^\w]/, '\\$&'),
-    );
+    const source = asBytes(pattern).replace(/\\[^]|%+|[^]/g, partAsRegExp);
     if (matchers.size > MOST_CACHED_PATTERNS) matchers.clear();
     matchers.set(pattern, (matcher = new RegExp(`^${source}$`)));
   }

@@ -1,11 +1,27 @@
 export type NonEmpty<Item> = [Item, ...Item[]];
 
-export function isNonEmpty<Item>(items: Item[]): items is NonEmpty<Item> {
-  return items.length > 0;
+/** For a place that the caller knows to be in the list. A mistake fails here, and not as an `undefined` further on. */
+export function itemAt<Item>(items: ArrayLike<Item>, index: number): Item {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`No item at ${index} of ${items.length}`);
+  return item;
 }
 
-export function lastOf<Item>(items: Readonly<NonEmpty<Item>>): Item {
-  return items[items.length - 1] as Item;
+export function firstOf<Item>(items: readonly Item[]): Item {
+  return itemAt(items, 0);
+}
+
+export function lastOf<Item>(items: readonly Item[]): Item {
+  return itemAt(items, items.length - 1);
+}
+
+/** The value kept under a key, which is made when it is first asked for. */
+export function getOrCreate<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+  const known = cache.get(key);
+  if (known !== undefined) return known;
+  const value = make();
+  cache.set(key, value);
+  return value;
 }
 
 export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, NonEmpty<Item>> {

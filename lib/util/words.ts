@@ -11,7 +11,8 @@ export function listed(items: readonly string[], most = 3): string {
 
 /** By code unit, so that the order is the same on every machine. */
 export function compareText(left: string, right: string): number {
-  return left < right ? -1 : left > right ? 1 : 0;
+  if (left === right) return 0;
+  return left < right ? -1 : 1;
 }
 
 /** Whether a search box's text is found, in any letter case. */

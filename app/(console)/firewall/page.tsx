@@ -14,15 +14,15 @@ import { listInbox, missingLogSettings } from '@/lib/firewall/inbox/inspect';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { listProfiles, readStatus } from '@/lib/firewall/protection/inspect-overview';
-import { tabsOf } from '@/lib/navigation/paths';
+import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Firewall' };
 
-export default consolePage('/firewall', async (context, { query }) => {
+export default consolePage(PAGES.firewall, async (context, { query }) => {
   const { status, value: firewall } = await detectFirewall(context);
   if (!firewall) return <FirewallOptions hidden={status === 'denied'} />;
   const { tabs, current } = tabsOf(
-    '/firewall',
+    PAGES.firewall,
     { overview: 'Overview', inbox: 'Inbox', try: 'Try a statement' },
     query.tab,
   );

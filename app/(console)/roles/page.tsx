@@ -8,16 +8,16 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
 import { missingAbilities } from '@/lib/mysql/server/abilities';
-import { tabsOf } from '@/lib/navigation/paths';
+import { PAGES, tabsOf } from '@/lib/navigation/paths';
 import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
 
 export const metadata: Metadata = { title: 'Roles' };
 
-export default consolePage('/roles', async (context, { query }) => {
+export default consolePage(PAGES.roles, async (context, { query }) => {
   const overview = await unlessDenied(inTurn(context, () => readRoleOverview(context)));
   const cannot = missingAbilities(context);
-  const { tabs, current } = tabsOf('/roles', { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
+  const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (
     <>
       <RolesHeader cannot={cannot} blind={!overview} />

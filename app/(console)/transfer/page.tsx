@@ -5,12 +5,12 @@ import { ImportForm } from '@/components/transfer/import-form';
 import { Card } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
-import { tabsOf } from '@/lib/navigation/paths';
+import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Transfer' };
 
-export default consolePage('/transfer', async (_, { query }) => {
-  const { tabs, current } = tabsOf('/transfer', { export: 'Export', import: 'Import' }, query.tab);
+export default consolePage(PAGES.transfer, async (_, { query }) => {
+  const { tabs, current } = tabsOf(PAGES.transfer, { export: 'Export', import: 'Import' }, query.tab);
   return (
     <div className="mx-auto max-w-5xl">
       <PageHeader

@@ -16,7 +16,7 @@ import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { join, literal, sql } from '@/lib/mysql/sql/sql';
-import { groupBy, pageWithin } from '@/lib/util/lists';
+import { groupBy, lastOf, pageWithin } from '@/lib/util/lists';
 import { includesText } from '@/lib/util/words';
 import { eventId } from './event-id';
 
@@ -30,11 +30,11 @@ export function eventsFromLog(lines: { logged: string; code: string; data: strin
   });
   return [...groupBy(parsed, ({ event }) => eventId(event))]
     .map(([id, group]) => ({
-      ...group[0]!.event,
+      ...group[0].event,
       id,
       hits: group.length,
-      firstSeen: group[0]!.logged,
-      lastSeen: group.at(-1)!.logged,
+      firstSeen: group[0].logged,
+      lastSeen: lastOf(group).logged,
     }))
     .sort((left, right) => right.lastSeen.localeCompare(left.lastSeen));
 }
@@ -94,7 +94,7 @@ async function stillOpen(
     );
   };
   return events
-    .map((event) => ({ ...event, profiles: byAccount.get(event.account)! }))
+    .map((event) => ({ ...event, profiles: byAccount.get(event.account) ?? [] }))
     .filter((event) => !isSettled(event));
 }
 

@@ -35,14 +35,16 @@ export function parseLogLine(
   const account = /(?:from|for) (.+?)(?:\. (?:Reason|Statement)| was truncated)/.exec(message)?.[1] ?? '';
   const statement =
     /Statement "([^]*)" doesn't match/.exec(message) ?? /(?:Statement|not recorded): ([^]*)$/.exec(message);
+  const text = statement?.[1] ?? '';
   const preamble = message
-    .slice(0, statement ? message.indexOf(statement[1]!, statement.index) : undefined)
+    .slice(0, statement ? message.indexOf(text, statement.index) : undefined)
     .replace(account, '');
+  const unlessTruncated = statement ? 'NO_MATCH' : 'UNREADABLE';
   return {
     kind,
     account: account.replace(/^'(.*)'@'(.*)'$/, '$1@$2').replace(/^'(.*)'$/, '$1'),
-    reason: /truncated/i.test(preamble) ? 'TRUNCATED' : statement ? 'NO_MATCH' : 'UNREADABLE',
-    rule: statement?.[1]!.trim() ?? '',
+    reason: /truncated/i.test(preamble) ? 'TRUNCATED' : unlessTruncated,
+    rule: text.trim(),
   };
 }
 

@@ -9,10 +9,10 @@ import {
   withoutPlaceholderValues,
 } from '@/lib/firewall/rules/server-digest';
 import { readStatements, SECOND_STATEMENT, Statement } from '@/lib/firewall/rules/statement';
-import { selectRows } from '@/lib/mysql/sql/query';
+import { selectRow } from '@/lib/mysql/sql/query';
 import { identifier, join, literal, ownScript, sql } from '@/lib/mysql/sql/sql';
 import { tokenize } from '@/lib/mysql/sql/tokens';
-import { chunks, chunksWithin } from '@/lib/util/lists';
+import { chunksWithin, firstOf, itemAt } from '@/lib/util/lists';
 import type { Firewall } from './backend';
 
 const CANNOT_PARSE = [3676, 3677];
@@ -38,23 +38,26 @@ async function askForDigests(db: Database, texts: string[], sqlMode: string): Pr
     (text, index) => sql`STATEMENT_DIGEST_TEXT(${literal(text)}) AS ${identifier(`d${index}`)}`,
   );
   try {
-    const [row] = await selectRows<Record<string, string>>(
+    const row = await selectRow<Record<string, string>>(
       db,
       sql`SELECT /*+ SET_VAR(sql_mode = ${literal(sqlMode)}) */ ${join(columns)}`,
     );
-    return texts.map((_, index) => row![`d${index}`]!);
+    return Object.values(row);
   } catch (error) {
     const failure = toFailure(error);
     if (!CANNOT_PARSE.includes(failure.errno ?? 0)) throw failure;
     if (texts.length === 1) return [failure];
-    const [first, second] = chunks(texts, Math.ceil(texts.length / 2));
-    return [...(await askForDigests(db, first!, sqlMode)), ...(await askForDigests(db, second!, sqlMode))];
+    const half = Math.ceil(texts.length / 2);
+    return [
+      ...(await askForDigests(db, texts.slice(0, half), sqlMode)),
+      ...(await askForDigests(db, texts.slice(half), sqlMode)),
+    ];
   }
 }
 
 export async function hasSyntaxError(db: Database, outline: string, sqlMode: string): Promise<boolean> {
-  const [answer] = await askForDigests(db, [outline], sqlMode);
-  return typeof answer !== 'string' && isSyntaxError(answer!);
+  const answer = firstOf(await askForDigests(db, [outline], sqlMode));
+  return typeof answer !== 'string' && isSyntaxError(answer);
 }
 
 async function askInBatches(
@@ -78,11 +81,11 @@ async function askInBatches(
 
 /** That of a UTF-8 client which leaves the server's sql_mode as it is. */
 async function readDefaultDialect(db: Database): Promise<Dialect> {
-  const [row] = await selectRows<{ syntax: string; sqlMode: string }>(
+  const row = await selectRow<{ syntax: string; sqlMode: string }>(
     db,
     sql`SELECT ${ownScript(SYNTAX_PROBE)} AS syntax, @@GLOBAL.sql_mode AS sqlMode`,
   );
-  return dialectOf(serverSyntaxOf(row!.syntax), row!.sqlMode);
+  return dialectOf(serverSyntaxOf(row.syntax), row.sqlMode);
 }
 
 /** Enterprise Firewall goes by the server's own digests, cut short as they may be. */
@@ -96,7 +99,7 @@ async function normaliseOnServer(db: Database, firewall: Firewall, texts: readon
     if (typeof answer !== 'string') return { refusal: cannotParse(answer) };
     const digest = withoutPlaceholderValues(answer);
     if (digest === '') return { refusal: 'It is empty.' };
-    const flaw = digestFlaw(texts[index]!, digest, firewall.maxDigestLength);
+    const flaw = digestFlaw(itemAt(texts, index), digest, firewall.maxDigestLength);
     return {
       statement: new Statement(digest, undefined, !!flaw),
       flaw: flaw && explainFlaw(flaw, firewall.maxDigestLength),
@@ -127,7 +130,7 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
   );
   for (const [place, answer] of answers.entries())
     if (typeof answer !== 'string' && isSyntaxError(answer))
-      results[checked[place]!.index] = { refusal: cannotParse(answer) };
+      results[itemAt(checked, place).index] = { refusal: cannotParse(answer) };
   return results;
 }
 

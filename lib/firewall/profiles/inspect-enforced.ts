@@ -1,6 +1,7 @@
 import type { Database } from '@/db/database';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import type { Statement } from '@/lib/firewall/rules/statement';
+import { firstOf } from '@/lib/util/lists';
 import { hasOnlyNewGateways, type Backend, type Firewall } from './backend';
 import { withRules } from './inspect';
 import type { Profile, WholeProfile } from './profile';
@@ -26,6 +27,6 @@ export function verdictAlone(
   statement: Statement,
 ): Verdict {
   return hasOnlyNewGateways(firewall)
-    ? verdictsOn(applicable, account, [statement])[0]!
+    ? firstOf(verdictsOn(applicable, account, [statement]))
     : verdictOn(applicable, account, statement);
 }

@@ -129,10 +129,8 @@ export async function readCounters(db: Database, backend: Backend): Promise<Coun
     );
     return countersFrom(rows.map((row) => ({ name: row.Variable_name, value: row.Value })));
   }
-  const [groups, accounts] = [
-    identifier(...backend.cache.firewall_group_allowlist),
-    identifier(...backend.cache.firewall_whitelist),
-  ];
+  const groups = identifier(...backend.cache.firewall_group_allowlist);
+  const accounts = identifier(...backend.cache.firewall_whitelist);
   const [cached] = await selectValues<number>(
     db,
     sql`SELECT (SELECT COUNT(*) FROM ${groups}) + (SELECT COUNT(*) FROM ${accounts})`,

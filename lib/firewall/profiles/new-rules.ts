@@ -3,7 +3,7 @@ import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { LONGEST_RULE, storedFingerprint } from '@/lib/firewall/rules/length';
 import { explainFlaw, mayBeTruncated } from '@/lib/firewall/rules/server-digest';
 import { listNotice, type Notice, type Problem } from '@/lib/plan/plan';
-import { without } from '@/lib/util/lists';
+import { itemAt, without } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import type { Firewall } from './backend';
 import type { Normalised } from './inspect-digests';
@@ -35,8 +35,8 @@ export function rulesFrom(
   const rules = without(add, cut);
   const problems = cut.map((rule) => refusal(rule, explainFlaw('truncated', maxDigestLength)));
   for (const [index, result] of normalised.entries()) {
-    if ('refusal' in result) problems.push(refusal(statements[index]!, result.refusal));
-    else if (result.flaw) problems.push(refusal(statements[index]!, result.flaw));
+    if ('refusal' in result) problems.push(refusal(itemAt(statements, index), result.refusal));
+    else if (result.flaw) problems.push(refusal(itemAt(statements, index), result.flaw));
     else {
       const { statement } = result;
       rules.push(

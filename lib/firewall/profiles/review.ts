@@ -3,7 +3,7 @@ import { familiesOf } from '@/lib/firewall/rules/families';
 import { parsePattern } from '@/lib/firewall/rules/parse-pattern';
 import type { Pattern } from '@/lib/firewall/rules/pattern';
 import type { Operation } from '@/lib/firewall/rules/tables';
-import { groupBy, without } from '@/lib/util/lists';
+import { getOrCreate, groupBy, without } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
 import type { Matching, RuleSets } from './profile';
 
@@ -38,11 +38,12 @@ export function reviewRules(
   matching: Matching,
   known: Map<string, AnalysedRule>,
 ): ReviewedRule[] {
-  const analysed = (rule: string): AnalysedRule => {
-    if (!known.has(rule))
-      known.set(rule, { ...analyseRule(rule), searchText: squeezed(rule), pattern: parsePattern(rule)?.pattern });
-    return known.get(rule)!;
-  };
+  const analysed = (rule: string): AnalysedRule =>
+    getOrCreate(known, rule, () => ({
+      ...analyseRule(rule),
+      searchText: squeezed(rule),
+      pattern: parsePattern(rule)?.pattern,
+    }));
   const inStorage = new Set(stored);
   const enforced = familiesOf(cached, (rule) => (matching === 'TOLERANT' ? analysed(rule).pattern : undefined));
   return [
@@ -100,8 +101,8 @@ export function mapRules(rules: ReviewedRule[]): MapRow[] {
       const table = tableLabel(use);
       if (uses.some((other, at) => at < index && other.operation === use.operation && tableLabel(other) === table))
         continue;
-      if (!rows.has(table)) rows.set(table, { table, cells: {} });
-      const cell = (rows.get(table)!.cells[use.operation] ??= { rules: 0, risky: false });
+      const row = getOrCreate(rows, table, (): MapRow => ({ table, cells: {} }));
+      const cell = (row.cells[use.operation] ??= { rules: 0, risky: false });
       cell.rules++;
       cell.risky ||= risks.length > 0;
     }

@@ -107,7 +107,8 @@ function effectiveEdit({ rules: { cached, stored } }: WholeProfile, edit: RuleEd
 }
 
 function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profile): Notice[] {
-  const [unsaved, notLoaded] = [without(rules.cached, rules.stored).length, without(rules.stored, rules.cached).length];
+  const unsaved = without(rules.cached, rules.stored).length;
+  const notLoaded = without(rules.stored, rules.cached).length;
   const stored = `${count(notLoaded, 'rule')} that the cache lacks`;
   if (to.mode === 'RECORDING') return noticeIf(notLoaded > 0, 'info', `Also loads ${stored}.`);
   return [

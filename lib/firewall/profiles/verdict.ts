@@ -1,6 +1,7 @@
 import type { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { isRollback } from '@/lib/firewall/rules/rollback';
 import type { Statement } from '@/lib/firewall/rules/statement';
+import { firstOf } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
 import { profileLabel, type Profile } from './profile';
 
@@ -52,7 +53,7 @@ export function verdictsOn(
   account: string,
   statements: Statement[],
 ): Verdict[] {
-  const needsNoRule = statements.length === 1 && isRollback(statements[0]!.digest);
+  const needsNoRule = statements.length === 1 && isRollback(firstOf(statements).digest);
   return statements.map((statement) => verdictOn(needsNoRule ? [] : applicable, account, statement));
 }
 

@@ -11,6 +11,7 @@ import { diffRules, nearestRule, type DiffPart } from '@/lib/firewall/rules/form
 import { isRollback } from '@/lib/firewall/rules/rollback';
 import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
+import { firstOf } from '@/lib/util/lists';
 import { readProtections } from './inspect';
 
 const LONGEST_SHOWN = 65_536;
@@ -32,8 +33,8 @@ function explain(
   if (matching && !suspicious) return `It matches a rule of ${profileLabel(matching)}.`;
   const miss = matching ? 'It is missing from one allowlist.' : (flaw ?? 'It matches no rule.');
   if (!allowed) return miss;
-  const lenient = applicable.find(({ mode }) => mode === (suspicious ? 'DETECTING' : 'RECORDING'))!;
-  return `${miss} It runs all the same, because ${profileLabel(lenient)} is ${lenient.mode}.`;
+  const lenient = applicable.find(({ mode }) => mode === (suspicious ? 'DETECTING' : 'RECORDING'));
+  return lenient ? `${miss} It runs all the same, because ${profileLabel(lenient)} is ${lenient.mode}.` : miss;
 }
 
 /** What the firewall would say to a statement. It is parsed, never run. */
@@ -42,9 +43,9 @@ export async function tryStatement(context: Context, name: AccountName, text: st
   const account = accountKey(name);
   const firewall = await requireFirewall(context);
   const { backend } = firewall;
-  const [normalised] = await normalise(db, firewall, [text]);
-  if ('refusal' in normalised!) throw new Failure('invalid', `${normalised.refusal} Try one statement at a time.`);
-  const { statement, flaw } = normalised!;
+  const normalised = firstOf(await normalise(db, firewall, [text]));
+  if ('refusal' in normalised) throw new Failure('invalid', `${normalised.refusal} Try one statement at a time.`);
+  const { statement, flaw } = normalised;
   const rule = abbreviated(statement.digest, LONGEST_SHOWN);
   if (backend.kind === 'built-in' && /^(PREPARE|EXECUTE) /.test(rule)) {
     throw new Failure(
@@ -53,7 +54,7 @@ export async function tryStatement(context: Context, name: AccountName, text: st
     );
   }
   const profiles = await readProfiles(db, backend);
-  const { exempt, missing } = (await readProtections(context, firewall, profiles, [account]))[0]!;
+  const { exempt, missing } = firstOf(await readProtections(context, firewall, profiles, [account]));
   if (missing) throw new Failure('invalid', `There is no account ${accountLabel(name)}.`);
   if (exempt)
     return { rule, outcome: 'allowed', text: 'The account holds FIREWALL_EXEMPT, so nothing it sends is checked.' };

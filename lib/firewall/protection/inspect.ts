@@ -52,7 +52,7 @@ export async function readProtections(
   const namesakes = catalog && connections.length > 0 ? await readNamesakes(context.db, accounts, connections) : [];
   return accounts.map((account) => {
     const principal = catalog?.find(accountFromKey(account));
-    const when = principal && answerFor(catalog!, principal, { privilege: 'FIREWALL_EXEMPT' }).when;
+    const when = catalog && principal && answerFor(catalog, principal, { privilege: 'FIREWALL_EXEMPT' }).when;
     // The gateway goes by the roles active at sign-in. The server goes by the session's, which the account can change.
     const exempt = when === 'sign-in' || (when === 'set-role' && firewall.backend.kind !== 'built-in');
     const protection = protectionOf(profiles, account, { ...firewall, exempt });
@@ -65,15 +65,15 @@ export async function readProtections(
         text: 'This is a role. A profile applies to the account that signs in, never to a role’s members.',
       };
     if (known.level !== 'protected' && known.level !== 'unconfirmed') return known;
-    if (!catalog)
+    if (!principal)
       return {
         ...known,
         level: 'unconfirmed',
         text: 'Protection is NOT confirmed: it may hold FIREWALL_EXEMPT, which you cannot check without SELECT on mysql.*.',
       };
     if (gateways.length === 0) return known;
-    const hosts = bypassingHosts(principal!, namesakes, connections, gateways);
-    return { ...known, ...aroundTheGateway(context, firewall, known, hosts), pinTo: pinnedHost(principal!, gateways) };
+    const hosts = bypassingHosts(principal, namesakes, connections, gateways);
+    return { ...known, ...aroundTheGateway(context, firewall, known, hosts), pinTo: pinnedHost(principal, gateways) };
   });
 }
 

@@ -1,4 +1,4 @@
-import { significantTokens, type Token } from '@/lib/mysql/sql/tokens';
+import { depthChange, significantTokens, type Token } from '@/lib/mysql/sql/tokens';
 import { storedFingerprint } from './length';
 import { DDL_VERBS, nameOf, tablesOf, verbIndex, type Operation, type TableUse } from './tables';
 
@@ -76,17 +76,22 @@ function describesOwnTables(rule: string, uses: TableUse[]): boolean {
 
 export function hasTopLevel(tokens: Token[], word: string): boolean {
   let depth = 0;
-  return tokens.some(({ text }) => (depth += text === '(' ? 1 : text === ')' ? -1 : 0) === 0 && text === word);
+  return tokens.some(({ text }) => (depth += depthChange(text)) === 0 && text === word);
 }
 
 export function tableLabel({ database, table }: Pick<TableUse, 'database' | 'table'>): string {
   return database === undefined ? table : `${database}.${table}`;
 }
 
+function kindOf(rule: string, verb: string): StatementKind {
+  if (ACCOUNT_STATEMENT.test(rule)) return 'account';
+  return DDL_VERBS.has(verb) ? 'ddl' : (KINDS[verb] ?? 'other');
+}
+
 export function analyseRule(rule: string): RuleAnalysis {
   const tokens = significantTokens(rule);
   const verb = tokens[verbIndex(tokens)]?.text ?? '';
-  const kind = ACCOUNT_STATEMENT.test(rule) ? 'account' : DDL_VERBS.has(verb) ? 'ddl' : (KINDS[verb] ?? 'other');
+  const kind = kindOf(rule, verb);
   const uses = kind === 'account' ? [] : tablesOf(tokens);
   const has = (...words: string[]): boolean => tokens.some(({ text }) => words.includes(text));
   const named = (names: string[], next: string): boolean =>

@@ -1,3 +1,4 @@
+import { itemAt } from '@/lib/util/lists';
 import type { ListItem, Pattern } from './pattern';
 
 const PLAIN_ASSIGNMENT = /^[^=]* = \?$/;
@@ -12,7 +13,8 @@ class Comparison {
     switch (rule.kind) {
       case 'sequence':
         return (
-          statement.kind === 'sequence' && rule.parts.every((part, index) => this.covers(part, statement.parts[index]!))
+          statement.kind === 'sequence' &&
+          rule.parts.every((part, index) => this.covers(part, itemAt(statement.parts, index)))
         );
       case 'choice':
         return statement.kind === 'choice' && rule.isWide;
@@ -49,7 +51,7 @@ class Comparison {
     const inOrder = found.every((place, index) => place > (found[index - 1] ?? -1));
     const arePlain = statement.every(({ identity }) => PLAIN_ASSIGNMENT.test(identity));
     if (found.includes(-1) || !(inOrder || (arePlain && new Set(found).size === found.length))) return false;
-    return statement.every((assignment, index) => this.covers(rule[found[index]!]!, assignment));
+    return statement.every((assignment, index) => this.covers(itemAt(rule, itemAt(found, index)), assignment));
   }
 }
 

@@ -71,7 +71,7 @@ class Digester implements LexemeSink {
   add(kind: LexemeKind, printed: string, start: number, end: number): void {
     if (this.possiblePosition !== undefined) {
       const endsItem = kind === 'keyword' ? !CONTINUES_EXPRESSION.has(printed) : ',);'.includes(printed);
-      this.settlePosition(endsItem);
+      this.settlePosition(this.possiblePosition, endsItem);
     }
     if (printed === '?') this.addValue(kind, start, end);
     else if (kind === 'keyword') this.addKeyword(printed);
@@ -111,8 +111,8 @@ class Digester implements LexemeSink {
     return inList && this.dialect.keepsColumnPositions && ['BY', ',', '('].includes(this.last());
   }
 
-  private settlePosition(endsItem: boolean): void {
-    const position = BigInt(this.possiblePosition!);
+  private settlePosition(digits: string, endsItem: boolean): void {
+    const position = BigInt(digits);
     this.possiblePosition = undefined;
     if (endsItem && this.last() === '?' && position > 0 && position <= LARGEST_POSITION)
       this.replaceLast(1, String(position));
@@ -164,7 +164,7 @@ class Digester implements LexemeSink {
   }
 
   endStatement(end: number): void {
-    if (this.possiblePosition !== undefined) this.settlePosition(true);
+    if (this.possiblePosition !== undefined) this.settlePosition(this.possiblePosition, true);
     const isEmpty = this.tokens.length === 0;
     if (isEmpty && end < this.text.length) throw new UnreadableError('An empty statement');
     if (this.statements.length >= MOST_STATEMENTS)

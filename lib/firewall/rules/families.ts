@@ -58,12 +58,12 @@ export function familiesOf(rules: readonly string[], patternOf: (rule: string) =
   return [...groupBy(parsed, ({ rule, pattern }) => pattern?.skeleton ?? `\0${rule}`).values()].flatMap((alike) => {
     let families: (Family & { pattern?: Pattern })[] = [];
     for (const { rule, pattern } of alike) {
-      const wider = pattern && families.find((family) => covers(family.pattern!, pattern));
+      const wider = pattern && families.find((family) => family.pattern && covers(family.pattern, pattern));
       if (wider) {
         wider.narrower.push(rule);
         continue;
       }
-      const covered = families.filter((family) => pattern && covers(pattern, family.pattern!));
+      const covered = families.filter((family) => pattern && family.pattern && covers(pattern, family.pattern));
       const narrower = covered.flatMap((family) => [family.rule, ...family.narrower]);
       families = [...families.filter((family) => !covered.includes(family)), { rule, pattern, narrower }];
     }

@@ -1,5 +1,5 @@
-import { significantTokens, tokenize } from '@/lib/mysql/sql/tokens';
-import { chunks } from '@/lib/util/lists';
+import { depthChange, significantTokens, tokenize } from '@/lib/mysql/sql/tokens';
+import { chunks, firstOf, lastOf } from '@/lib/util/lists';
 import { looksNormalised } from './server-digest';
 
 export interface NewRules {
@@ -14,7 +14,8 @@ const VERB =
 
 /** Whether a verb at the start of a line goes on with these words, as SET does with UPDATE. */
 function continues(words: string[], verb: string): boolean {
-  const [first, last] = [words[0]!, words.at(-1)!];
+  const first = firstOf(words);
+  const last = lastOf(words);
   if (/^(UNION|ALL|DISTINCT|EXCEPT|INTERSECT|AS|FOR|KEY|EXPLAIN|,)$/.test(last)) return true;
   if (first === 'WITH') return !words.some((word) => /^(SELECT|UPDATE|DELETE)$/.test(word));
   if (first === 'ALTER') return words.length <= 5 && verb === 'DROP';
@@ -47,7 +48,7 @@ function splitAtSemicolons(text: string): string[] {
     // A plain comment is left out, but not the "/* , ... */" that stands for further rows in a rule.
     else if (significant || current.words.length > 0)
       current.text += kind === 'comment' && !/^\/\*([!+]| , \.)/.test(piece) ? ' ' : piece;
-    current.depth += piece === '(' ? 1 : piece === ')' ? -1 : 0;
+    current.depth += depthChange(piece);
     if (significant && piece !== ';' && (current.depth === 0 || current.words.length === 0)) current.words.push(word);
     startsLine = kind === 'space' ? piece.includes('\n') || startsLine : kind === 'comment' && startsLine;
   }
@@ -58,11 +59,11 @@ function splitAtSemicolons(text: string): string[] {
 /** After the stock client's DELIMITER line, only that delimiter ends a statement. */
 export function splitStatements(script: string): string[] {
   const [first = '', ...sections] = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
-  const delimited = chunks(sections, 2).flatMap(([delimiter, text = '']) =>
+  const delimited = chunks(sections, 2).flatMap(([delimiter = ';', text = '']) =>
     delimiter === ';'
       ? splitAtSemicolons(text)
       : text
-          .split(delimiter!)
+          .split(delimiter)
           .map((statement) => statement.trim())
           .filter((statement) => significantTokens(statement).length > 0),
   );

@@ -1,5 +1,6 @@
 import { diffArrays } from 'diff';
-import { tokenize } from '@/lib/mysql/sql/tokens';
+import { depthChange, tokenize } from '@/lib/mysql/sql/tokens';
+import { itemAt } from '@/lib/util/lists';
 import { REPEAT_END, REPEAT_START } from './families';
 
 const ONE_LINE = 88;
@@ -44,13 +45,13 @@ function withoutMarks(given: string[]): { words: string[]; marked: string[] } {
 /** A rule laid out for reading. It is still stored and compared as a digest. */
 export function formatRule(rule: string): string {
   const { words, marked } = withoutMarks(wordsOf(rule));
-  const spaced = words.map((word, at) => spaceBetween(words[at - 1], word, words[at - 2]) + marked[at]!);
+  const spaced = words.map((word, at) => spaceBetween(words[at - 1], word, words[at - 2]) + itemAt(marked, at));
   if (spaced.join('').length <= ONE_LINE) return spaced.join('');
   let depth = 0;
   return spaced
     .map((piece, at) => {
-      const word = words[at]!;
-      depth += word === '(' ? 1 : word === ')' ? -1 : 0;
+      const word = itemAt(words, at);
+      depth += depthChange(word);
       const continues =
         /^(LEFT|RIGHT|INNER|CROSS|OUTER|DELETE)$/.test(words[at - 1] ?? 'DELETE') ||
         (/^(LEFT|RIGHT)$/.test(word) && words[at + 1] === '(');
@@ -72,15 +73,26 @@ export interface DiffPart {
 
 export function diffRules(from: string, to: string): DiffPart[] {
   const shown: string[] = [];
-  return diffArrays(wordsOf(from), wordsOf(to)).map(({ value, added, removed }) => ({
-    change: added ? 'added' : removed ? 'removed' : 'same',
-    text: value.map((word) => spaceBetween(shown.at(-1), word, shown.at(-2)) + (shown.push(word), word)).join(''),
+  const spaced = (word: string): string => {
+    const space = spaceBetween(shown.at(-1), word, shown.at(-2));
+    shown.push(word);
+    return space + word;
+  };
+  return diffArrays(wordsOf(from), wordsOf(to)).map((part) => ({
+    change: changeOf(part),
+    text: part.value.map(spaced).join(''),
   }));
+}
+
+function changeOf({ added, removed }: { added: boolean; removed: boolean }): DiffPart['change'] {
+  if (added) return 'added';
+  return removed ? 'removed' : 'same';
 }
 
 function sharedEnds(left: string, right: string): number {
   const most = Math.min(left.length, right.length);
-  let [start, end] = [0, 0];
+  let start = 0;
+  let end = 0;
   while (start < most && left[start] === right[start]) start++;
   while (end < most - start && left[left.length - 1 - end] === right[right.length - 1 - end]) end++;
   return start + end;

@@ -85,7 +85,7 @@ class Lexer {
     if (isSpace(code)) return at + 1;
     if (isDigit(code)) return this.number(at);
     if (isWordByte(code)) return (code === DOLLAR && this.dollarString(at)) || this.word(at);
-    const character = text[at]!;
+    const character = text.charAt(at);
     switch (character) {
       case ',':
       case '(':

@@ -1,3 +1,4 @@
+import { lastOf } from '@/lib/util/lists';
 import type { Dialect } from './dialect';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
 
@@ -34,7 +35,7 @@ export function outlineOf(bytes: string, dialect: Dialect, keepNames: boolean, m
       const touches = previous.printed === '@' || (printed === '(' && (previous.end === start || dialect.ignoreSpace));
       pieces.push(touches ? '' : ' ', kind === 'name' ? name : (STAND_INS[kind] ?? spelled));
       previous = { printed, end };
-      length += pieces.at(-1)!.length + 1;
+      length += lastOf(pieces).length + 1;
       if (length > most) throw new TooLong();
     },
   };

@@ -1,3 +1,4 @@
+import { lastOf } from '@/lib/util/lists';
 import { DigestReader, isValue, MORE_ROWS } from './digest-reader';
 import { words } from './keywords';
 import { assignments, choice, list, rows, SequenceBuilder, type ListItem, type Pattern } from './pattern';
@@ -191,14 +192,14 @@ class PatternParser {
       };
       const isCopy = (pattern: Pattern): boolean => pattern.identity === previous?.pattern.identity;
       const pattern = this.item(readNext, isCopy, !previous?.repeats);
-      if (isCopy(pattern)) {
-        if (!previous!.repeats) this.repeating.push({ ...firstCopy!, separator });
-        previous!.repeats = true;
+      if (previous && firstCopy && isCopy(pattern)) {
+        if (!previous.repeats) this.repeating.push({ ...firstCopy, separator });
+        previous.repeats = true;
       } else {
         firstCopy = { start, end: reader.previousEnd };
         items.push({ pattern, repeats: false });
       }
-      if (separator === ',' && reader.previous.endsWith(MORE_ROWS)) items.at(-1)!.repeats = true;
+      if (separator === ',' && reader.previous.endsWith(MORE_ROWS)) lastOf(items).repeats = true;
     } while (reader.token === (separator || 'WHEN'));
     return items;
   }

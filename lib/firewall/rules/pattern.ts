@@ -1,3 +1,4 @@
+import { firstOf } from '@/lib/util/lists';
 import { isValue } from './digest-reader';
 
 interface Keys {
@@ -32,7 +33,7 @@ export function choice(label: string, isWide: boolean): Pattern {
 
 export function list(separator: string, items: ListItem[]): Pattern {
   const [first] = items;
-  if (items.length === 1 && !first!.repeats) return first!.pattern;
+  if (first && items.length === 1 && !first.repeats) return first.pattern;
   const skeletons = items.map(({ pattern }) => pattern.skeleton).filter((each, index, all) => each !== all[index - 1]);
   const identities = items.map(({ pattern, repeats }) => bracketed(pattern.identity) + (repeats ? '+' : ''));
   return {
@@ -40,7 +41,7 @@ export function list(separator: string, items: ListItem[]): Pattern {
     separator,
     items,
     // A list of one kind of item can shrink to that item alone.
-    skeleton: skeletons.length === 1 ? skeletons[0]! : skeletons.map(bracketed).join(separator),
+    skeleton: skeletons.length === 1 ? firstOf(skeletons) : skeletons.map(bracketed).join(separator),
     identity: `\0${separator}${identities.join('')}`,
   };
 }

@@ -33,9 +33,10 @@ function digestBytes(digest: string): number {
     }
     COLLAPSED.lastIndex = TOKEN.lastIndex = at;
     const collapsed = COLLAPSED.exec(digest)?.[0];
-    const token = collapsed ?? TOKEN.exec(digest)![0];
+    const token = collapsed ?? TOKEN.exec(digest)?.[0] ?? digest.charAt(at);
     if (!collapsed && token.startsWith('...')) return Infinity;
-    bytes += token[0] === '`' ? 2 + nameBytes(token) : /^\d/.test(token) ? 4 + token.length : 2;
+    if (token[0] === '`') bytes += 2 + nameBytes(token);
+    else bytes += /^\d/.test(token) ? 4 + token.length : 2;
     at += token.length;
   }
   return bytes;

@@ -61,7 +61,7 @@ function withBodyJoined(statements: Statement[], dialect: Dialect): Statement[] 
   const last = statements.findLastIndex(({ digest }) => CLOSES_BODY.test(digest));
   if (first < 0 || last <= first) return statements;
   const parts = statements.slice(first, last + 1);
-  const text = parts.map(({ source }) => source!.text).join(';');
+  const text = parts.map(({ source }) => source?.text).join(';');
   const whole = new Statement(parts.map(({ digest }) => digest).join(' ; '), { text, dialect });
   return [...statements.slice(0, first), whole, ...statements.slice(last + 1)];
 }

@@ -1,4 +1,5 @@
-import { unquote, type Token } from '@/lib/mysql/sql/tokens';
+import { depthChange, unquote, type Token } from '@/lib/mysql/sql/tokens';
+import { itemAt, lastOf } from '@/lib/util/lists';
 
 export type Operation = 'read' | 'insert' | 'update' | 'delete' | 'ddl';
 
@@ -60,7 +61,8 @@ interface Frame {
 
 /** A digest prints a name that is also a keyword bare, in upper case, and `user` as SYSTEM_USER. */
 export function nameOf(token: Token): string {
-  return token.kind === 'name' ? unquote(token) : token.text === 'SYSTEM_USER' ? 'user' : token.text.toLowerCase();
+  if (token.kind === 'name') return unquote(token);
+  return token.text === 'SYSTEM_USER' ? 'user' : token.text.toLowerCase();
 }
 
 /** The statement's own verb, after any WITH clause and opening parentheses. */
@@ -72,7 +74,7 @@ export function verbIndex(tokens: Token[]): number {
     );
   let depth = 0;
   const index = tokens.findIndex(({ text }) => {
-    depth += text === '(' ? 1 : text === ')' ? -1 : 0;
+    depth += depthChange(text);
     return depth === 0 && /^(SELECT|UPDATE|DELETE)$/.test(text);
   });
   return index < 0 ? tokens.findIndex(({ text }) => text === 'SELECT') : index;
@@ -90,11 +92,13 @@ function introduces(
     return ({ INSERT: 'insert', REPLACE: 'insert', UPDATE: 'update', TRUNCATE: 'ddl', TABLE: 'read' } as const)[word];
   if (word === 'JOIN' || word === 'STRAIGHT_JOIN') return frame.listing;
   if (word === 'FROM' || (word === 'USING' && verb === 'DELETE' && topLevel)) {
-    return !frame.isQuery ? undefined : verb === 'DELETE' && topLevel ? 'delete' : 'read';
+    if (!frame.isQuery) return undefined;
+    return verb === 'DELETE' && topLevel ? 'delete' : 'read';
   }
   if (word === 'TABLE' || word === 'TABLES' || word === 'VIEW') {
     if (DDL_VERBS.has(verb) && !frame.isQuery) return 'ddl';
-    return verb === 'LOAD' ? 'insert' : word === 'VIEW' || verb === 'SHOW' || verb === 'UNLOCK' ? undefined : 'read';
+    if (verb === 'LOAD') return 'insert';
+    return word === 'VIEW' || verb === 'SHOW' || verb === 'UNLOCK' ? undefined : 'read';
   }
   return word === 'ON' && DDL_VERBS.has(verb) && !frame.isQuery && topLevel && !frame.listing ? 'ddl' : undefined;
 }
@@ -108,9 +112,9 @@ export function tablesOf(tokens: Token[]): TableUse[] {
   const commonTables = new Set<string>();
 
   for (let at = 0; at < tokens.length; at++) {
-    const token = tokens[at]!;
+    const token = itemAt(tokens, at);
     const { kind, text } = token;
-    const frame = frames.at(-1)!;
+    const frame = lastOf(frames);
     const isWord = kind === 'word' && tokens[at - 1]?.text !== '.';
     if (text === '(') {
       // A parenthesised join goes on listing tables; a column list does not.
@@ -130,11 +134,12 @@ export function tablesOf(tokens: Token[]): TableUse[] {
       const second = tokens[at + 1]?.text === '.' ? tokens[at + 2] : undefined;
       if (second || !commonTables.has(nameOf(token))) {
         const [next, afterNext] = tokens.slice(at + (second ? 3 : 1), at + 5);
-        const alias = next?.text === 'AS' ? afterNext : next?.kind === 'name' ? next : undefined;
+        const bareAlias = next?.kind === 'name' ? next : undefined;
+        const alias = next?.text === 'AS' ? afterNext : bareAlias;
         uses.push({
           database: second && nameOf(token),
           table: nameOf(second ?? token),
-          operation: frame.listing!,
+          operation: frame.listing ?? 'read',
           alias: alias && nameOf(alias),
         });
       }

@@ -108,7 +108,7 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
       ...roles.flatMap(([role, grants]) => [
         ...(found.roles.includes(role) ? [] : [step(`CREATE ROLE ${role}`, `Create the role ${role}.`)]),
         ...grants.map((grant) =>
-          step(grant, `Give the role ${role} ${/^GRANT (.*) ON (.*) TO /.exec(grant)!.slice(1).join(' on ')}.`),
+          step(grant, `Give the role ${role} ${grant.replace(/^GRANT (.*) ON (.*) TO .*/, '$1 on $2')}.`),
         ),
       ]),
       ...versionSteps(found),

@@ -105,7 +105,7 @@ export interface PolicyObserver {
 
 /** The last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
-  private settings: FirewallSettings | undefined;
+  private lastRead: FirewallSettings | undefined;
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private passwordDates = new Map<string, string>();
   private exempt: Exemptions = new Set();
@@ -116,36 +116,41 @@ export class Policy {
     private readonly quickDb: Database,
   ) {}
 
+  private get settings(): FirewallSettings {
+    if (!this.lastRead) throw new Error('The policy has not been read yet.');
+    return this.lastRead;
+  }
+
   get schemaVersion(): number {
-    return this.settings!.SCHEMA_VERSION ?? 1;
+    return this.settings.SCHEMA_VERSION ?? 1;
   }
 
   /** Asking the store would then only slow down every sign-in. The console already shows this gateway as behind. */
   private get isStale(): boolean {
-    return performance.now() - this.settings!.readAt > LONGEST_CATCH_UP_MS;
+    return performance.now() - this.settings.readAt > LONGEST_CATCH_UP_MS;
   }
 
   get trace(): boolean {
-    return !!this.settings!.TRACE;
+    return !!this.settings.TRACE;
   }
 
   get maxAllowedPacket(): number {
-    return this.settings!.maxAllowedPacket;
+    return this.settings.maxAllowedPacket;
   }
 
   /** What is being enforced, and when that was last found to be current, on the server's clock. */
   get loaded(): { state: string; at: number } {
-    return { state: this.settings!.state, at: this.settings!.serverTime };
+    return { state: this.settings.state, at: this.settings.serverTime };
   }
 
   /** Undefined when nothing that this account sends is checked. */
   profilesOf(account: string): EnforcedProfile[] | undefined {
-    return !this.settings!.ENABLED || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
+    return !this.settings.ENABLED || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
   }
 
   /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */
   serverTime(): number {
-    return Math.floor(this.settings!.serverTime + performance.now() - this.settings!.readAt);
+    return Math.floor(this.settings.serverTime + performance.now() - this.settings.readAt);
   }
 
   /**
@@ -158,8 +163,9 @@ export class Policy {
     const current = await withinDeadline(this.quickDb, readSettings(this.quickDb), LONGEST_CATCH_UP_MS).catch(
       () => undefined,
     );
-    const isBehind = (): boolean => this.settings!.state !== current!.state && this.settings!.readAt < current!.readAt;
-    while (current && isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
+    if (!current) return;
+    const isBehind = (): boolean => this.settings.state !== current.state && this.settings.readAt < current.readAt;
+    while (isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
   }
 
   isMember(account: string): boolean {
@@ -176,7 +182,7 @@ export class Policy {
   }
 
   async refresh(observer: PolicyObserver): Promise<void> {
-    const previous = this.settings;
+    const previous = this.lastRead;
     let settings = await readSettings(this.db);
     if (previous && settings.REVISION !== previous.REVISION) await observer.beforeReload();
     let { profiles } = this;
@@ -195,8 +201,8 @@ export class Policy {
     const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
 
     // A refresh that was given up on may end after a later one.
-    if (this.settings !== previous) return;
-    Object.assign(this, { settings, profiles, exempt, passwordDates: passwordDates ?? new Map() });
+    if (this.lastRead !== previous) return;
+    Object.assign(this, { lastRead: settings, profiles, exempt, passwordDates: passwordDates ?? new Map() });
     observer.onRefreshed({
       gone: new Set(gone),
       released: new Set(released),

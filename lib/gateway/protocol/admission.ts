@@ -19,11 +19,18 @@ const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@c
   CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`;
 
 export async function identify(server: Upstream): Promise<Identity> {
-  const [account, user, sqlMode, charset, syntax, secure] = JSON.parse(await server.ask(WHO_AM_I)) as string[];
+  const [account, user, sqlMode, charset, syntax, secure] = JSON.parse(await server.ask(WHO_AM_I)) as [
+    string,
+    string,
+    string,
+    string,
+    string,
+    string,
+  ];
   return {
-    account: accountKey(accountFromKey(account!)),
-    seenFrom: accountFromKey(user!).host,
-    dialect: dialectOf(serverSyntaxOf(syntax!), sqlMode, charset),
+    account: accountKey(accountFromKey(account)),
+    seenFrom: accountFromKey(user).host,
+    dialect: dialectOf(serverSyntaxOf(syntax), sqlMode, charset),
     requiresSecureTransport: secure !== '0',
   };
 }

@@ -13,7 +13,7 @@ const padding = constants.RSA_PKCS1_OAEP_PADDING;
 let keys: { publicKey: KeyObject; privateKey: KeyObject } | undefined;
 
 const masked = (password: Buffer, nonce: Buffer): Buffer =>
-  Buffer.from(password.map((byte, index) => byte ^ nonce[index % nonce.length]!));
+  Buffer.from(password.map((byte, index) => byte ^ nonce.readUInt8(index % nonce.length)));
 const isEmptyPassword = (answer: Buffer): boolean => answer.length === 0 || (answer.length === 1 && answer[0] === 0);
 
 /** A client without TLS encrypts its password with an RSA key. MySQL, on a secure leg, would not offer one. */
@@ -67,7 +67,8 @@ export async function authenticate(
   address: ServerAddress,
   greetingNonce: Buffer,
 ): Promise<Buffer> {
-  let [plugin, nonce] = ['caching_sha2_password', greetingNonce];
+  let plugin = 'caching_sha2_password';
+  let nonce = greetingNonce;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const request = await server.read();
     if (request[0] === OK) return request;

@@ -27,7 +27,8 @@ export interface Handshake {
 export function rewriteGreeting(payload: Buffer): { greeting: Buffer; nonce: Buffer; offered: number } {
   const greeting = Buffer.from(payload);
   const nonceAt = greeting.indexOf(0, 1) + 5;
-  const [low, high] = [nonceAt + 9, nonceAt + 14];
+  const low = nonceAt + 9;
+  const high = nonceAt + 14;
   if (greeting[0] !== 10 || nonceAt < 6 || greeting.length < nonceAt + 39)
     throw new Hangup('MySQL sent a greeting that the gateway cannot read', 1043);
   const offered = greeting.readUInt16LE(low) | (greeting.readUInt16LE(high) << 16);

@@ -1,3 +1,5 @@
+import { firstOf } from '@/lib/util/lists';
+
 /** A packet's payload is sent in frames of at most this size. A full frame means that another follows. */
 export const FULL_FRAME = 0xffffff;
 
@@ -41,7 +43,8 @@ export interface Packet {
 
 export function frames(payload: Buffer, firstSequence: number): Buffer[] {
   const parts: Buffer[] = [];
-  for (let at = 0, sequence = firstSequence; at <= payload.length; at += FULL_FRAME, sequence++) {
+  for (let at = 0; at <= payload.length; at += FULL_FRAME) {
+    const sequence = firstSequence + at / FULL_FRAME;
     const body = payload.subarray(at, at + FULL_FRAME);
     parts.push(Buffer.from([body.length, body.length >> 8, body.length >> 16, sequence]), body);
   }
@@ -120,14 +123,17 @@ export class PacketReader {
   }
 
   private front(length: number): Buffer {
-    if (this.chunks[0]!.length < length) this.chunks = [Buffer.concat(this.chunks)];
-    return this.chunks[0]!;
+    if (firstOf(this.chunks).length < length) this.chunks = [Buffer.concat(this.chunks)];
+    return firstOf(this.chunks);
   }
 
   private cut(length: number): Buffer {
     const front = this.front(length);
     this.size -= length;
-    if (front.length === length) return this.chunks.shift()!;
+    if (front.length === length) {
+      this.chunks.shift();
+      return front;
+    }
     this.chunks[0] = front.subarray(length);
     return front.subarray(0, length);
   }
@@ -135,7 +141,8 @@ export class PacketReader {
   next(): Packet | undefined {
     while (this.size >= 4) {
       const header = this.front(4);
-      const [length, sequence] = [header.readUIntLE(0, 3), header[3]!];
+      const length = header.readUIntLE(0, 3);
+      const sequence = header.readUInt8(3);
       const earlier = this.fullFrames.length;
       if (earlier * FULL_FRAME + length > this.limit)
         throw new Hangup(`Got a packet bigger than the gateway's limit of ${this.limit} bytes`, 1153);

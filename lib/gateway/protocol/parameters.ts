@@ -7,7 +7,7 @@ const FIXED_WIDTHS: Record<number, number | undefined> = { 1: 1, 2: 2, 3: 4, 4: 
 /** Decimals, dates, times, strings, JSON and blobs, which say their own length. */
 const SELF_MEASURED = new Set([0, 7, 10, 11, 12, 15, 245, 246, 249, 250, 251, 252, 253, 254]);
 
-const isNull = (bitmap: Buffer, index: number): boolean => (bitmap[index >> 3]! & (1 << (index & 7))) !== 0;
+const isNull = (bitmap: Buffer, index: number): boolean => (bitmap.readUInt8(index >> 3) & (1 << (index & 7))) !== 0;
 
 function readTypes(fields: Fields, count: number, withNames: boolean): number[] {
   const types: number[] = [];

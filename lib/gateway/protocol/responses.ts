@@ -56,7 +56,7 @@ export class ResponseTracker {
       if (this.state === 'last' && !this.continued) return void (this.done = true);
       if (at === chunk.length) return;
 
-      const length = chunk.length - at < 4 ? undefined : chunk[at]! | (chunk[at + 1]! << 8) | (chunk[at + 2]! << 16);
+      const length = chunk.length - at < 4 ? undefined : chunk.readUIntLE(at, 3);
       if (length === undefined || chunk.length - at - 4 < Math.min(length, HEAD_BYTES))
         return void (this.carried = Buffer.from(chunk.subarray(at)));
       if (!this.continued) this.advance(chunk, at + 4, length);

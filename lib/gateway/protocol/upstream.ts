@@ -44,7 +44,7 @@ export class Upstream extends Wire {
   ask(query: string): Promise<string> {
     const head = Buffer.from([COMMAND.query, ...(has(this.capabilities, 'queryAttributes') ? NO_ATTRIBUTES : [])]);
     return this.exchange(Buffer.concat([head, Buffer.from(query)]), async () => {
-      let lastRow: Buffer | undefined;
+      let lastRow: Buffer = Buffer.alloc(0);
       for (let listsLeft = has(this.capabilities, 'deprecateEof') ? 1 : 2; listsLeft > 0;) {
         const packet = await this.read();
         if (packet[0] === ERROR)
@@ -52,7 +52,7 @@ export class Upstream extends Wire {
         if (endsList(packet[0], packet.length)) listsLeft--;
         else lastRow = packet;
       }
-      const fields = new Fields(lastRow!);
+      const fields = new Fields(lastRow);
       return fields.bytes(fields.lengthEncoded()).toString();
     });
   }

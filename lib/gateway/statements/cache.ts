@@ -18,7 +18,7 @@ function readTemplate(key: string, dialect: Dialect): Statement | undefined {
   const holes = new Map<number, number>();
   let text = '';
   for (const piece of key.split(/(\0['.]?\0)/)) {
-    const standIn = piece[0] === '\0' ? STAND_INS[piece]! : undefined;
+    const standIn = piece[0] === '\0' ? STAND_INS[piece] : undefined;
     if (standIn) holes.set(text.length, text.length + standIn.length);
     text += standIn ?? piece;
   }
@@ -34,9 +34,9 @@ function readTemplate(key: string, dialect: Dialect): Statement | undefined {
   }
   const statements = readStatements({ text, dialect, prepared: false, multiStatements: true });
   const [statement] = statements;
-  if (holes.size > 0 || statements.length !== 1 || statement!.isUnreadable) return undefined;
+  if (holes.size > 0 || !statement || statements.length > 1 || statement.isUnreadable) return undefined;
   // A column's position is a number that the digest keeps, and PREPARE's string is read again as SQL.
-  return / \d|^PREPARE | ; /.test(statement!.digest) ? undefined : statement;
+  return / \d|^PREPARE | ; /.test(statement.digest) ? undefined : statement;
 }
 
 /** Spares most statements the lexer: texts that differ only in plain values are the same statement. */

@@ -46,16 +46,16 @@ function mayStartSet(text: string): boolean {
   for (const { index } of text.matchAll(/(?:set|execute)\b/gi)) {
     let before = index;
     while (before > 0 && isSpace(text.charCodeAt(before - 1)) && text[before - 1] !== '\n') before--;
-    if (before === 0 || /[;/\d!\n\x80-\xff]/.test(text[before - 1]!)) return true;
+    if (before === 0 || /[;/\d!\n\x80-\xff]/.test(text.charAt(before - 1))) return true;
   }
   return false;
 }
 
 /** The name and the text in PREPARE name FROM 'text', if the text is one plain ASCII literal. */
 function readSqlPrepare({ digest, source }: Statement): { name: string; text: string } | undefined {
-  const [, name, literal] = (digest.endsWith(' FROM ?') && SQL_PREPARE.exec(source!.text.trim())) || [];
+  const [, name = '', literal] = (digest.endsWith(' FROM ?') && source && SQL_PREPARE.exec(source.text.trim())) || [];
   if (literal === undefined || literal.replaceAll("''", '').includes("'")) return undefined;
-  return { name: name!.toLowerCase(), text: literal.replaceAll("''", "'") };
+  return { name: name.toLowerCase(), text: literal.replaceAll("''", "'") };
 }
 
 /** What the inspector asks about the statements that it has read. */
@@ -101,7 +101,7 @@ export class Inspector {
 
   decide(payload: Buffer): CommandHandling {
     this.onAccepted = undefined;
-    const code = payload[0]!;
+    const code = payload.readUInt8(0);
     if (code === COMMAND.query)
       return this.query(payload.toString('latin1', this.withAttributes ? startOfQueryText(payload) : 1));
     const statementId = (): number => new Fields(payload, 1).integer(4);
@@ -221,7 +221,7 @@ export class Inspector {
       return { action: 'block', resetStatement: longValues === 'none' ? undefined : id };
     }
     prepared.unsentTypes = undefined;
-    if (!bound || bound.types || bound.count !== unsentTypes!.count) return FORWARD;
-    return { action: 'forward', payload: withBoundTypes(payload, bound.flagAt, unsentTypes!.types!) };
+    if (!bound || bound.types || !unsentTypes?.types || bound.count !== unsentTypes.count) return FORWARD;
+    return { action: 'forward', payload: withBoundTypes(payload, bound.flagAt, unsentTypes.types) };
   }
 }

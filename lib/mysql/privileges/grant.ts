@@ -85,5 +85,6 @@ export function scopeLabel(scope: Scope): string {
 
 export function grantLabel({ scope, privilege, grantable }: Grant): string {
   const text = `${privilege} on ${scopeLabel(scope)}`;
-  return scope.level === 'restriction' ? `no ${text}` : grantable ? `${text}, grantable` : text;
+  if (scope.level === 'restriction') return `no ${text}`;
+  return grantable ? `${text}, grantable` : text;
 }

@@ -1,5 +1,6 @@
 import type { AccountName } from '@/lib/mysql/names/account';
-import { significantTokens, unquote, type Token } from '@/lib/mysql/sql/tokens';
+import { depthChange, significantTokens, unquote, type Token } from '@/lib/mysql/sql/tokens';
+import { firstOf, itemAt, lastOf } from '@/lib/util/lists';
 import { GLOBAL, type Grant, type RoutineType, type Scope } from './grant';
 import { GRANT_OPTION, hasOwnGrantOption, PRIVILEGES_AT } from './levels';
 
@@ -13,14 +14,14 @@ function splitAtCommas(tokens: Token[]): Token[][] {
   const items: Token[][] = [[]];
   let depth = 0;
   for (const token of tokens) {
-    depth += token.text === '(' ? 1 : token.text === ')' ? -1 : 0;
+    depth += depthChange(token.text);
     if (token.text === ',' && depth === 0) items.push([]);
-    else items.at(-1)!.push(token);
+    else lastOf(items).push(token);
   }
   return items;
 }
 
-const toName = (tokens: Token[]): AccountName => ({ user: unquote(tokens[0]!), host: unquote(tokens[2]!) });
+const toName = (tokens: Token[]): AccountName => ({ user: unquote(firstOf(tokens)), host: unquote(itemAt(tokens, 2)) });
 
 function toScope(tokens: Token[], revoked: boolean): Scope {
   if (tokens[1]?.text === '@') return { level: 'proxy', ...toName(tokens) };
@@ -28,7 +29,12 @@ function toScope(tokens: Token[], revoked: boolean): Scope {
   if (database.text === '*') return GLOBAL;
   if (object.text === '*') return { level: revoked ? 'restriction' : 'database', database: unquote(database) };
   return tokens.length === 4
-    ? { level: 'routine', database: unquote(database), type: tokens[0]!.text as RoutineType, routine: unquote(object) }
+    ? {
+        level: 'routine',
+        database: unquote(database),
+        type: firstOf(tokens).text as RoutineType,
+        routine: unquote(object),
+      }
     : { level: 'table', database: unquote(database), table: unquote(object) };
 }
 
@@ -63,7 +69,7 @@ export function parseShowGrants(lines: string[]): ShownGrants {
       if (withOption) shown.adminRoles.push(...splitAtCommas(tokens.slice(1, to)).map(toName));
       continue;
     }
-    const scope = toScope(tokens.slice(on + 1, to), tokens[0]!.text === 'REVOKE');
+    const scope = toScope(tokens.slice(on + 1, to), firstOf(tokens).text === 'REVOKE');
     const grants = splitAtCommas(tokens.slice(1, on)).flatMap((item) => toGrants(item, scope, withOption));
     shown.grants.push(...grants);
     if (withOption && !grants.some(({ grantable }) => grantable)) shown.grants.push({ scope, privilege: GRANT_OPTION });

@@ -2,7 +2,7 @@ import { locationOf, type ServerAddress, type Target } from '@/db/address';
 import { withDatabase, type Database } from '@/db/database';
 import { accountFromKey, parseAccountList } from '@/lib/mysql/names/account';
 import { parseShowGrants } from '@/lib/mysql/privileges/show-grants';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
+import { selectRow, selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
 
@@ -44,15 +44,15 @@ function passwordPolicy(variables: Variables): PasswordPolicy | undefined {
 }
 
 function defaultPlugin(variables: Variables): string {
-  const firstFactor = variables.authentication_policy?.split(',')[0]!.replace(/^\*:?/, '').trim();
+  const firstFactor = variables.authentication_policy?.split(',')[0]?.replace(/^\*:?/, '').trim();
   return firstFactor || variables.default_authentication_plugin || 'caching_sha2_password';
 }
 
 export async function inspectContext(db: Database, address: ServerAddress): Promise<Context> {
-  const [variables, [session], grantLines, [tls]] = await Promise.all([
+  const [variables, session, grantLines, [tls]] = await Promise.all([
     readVariables(db),
     // SHOW VARIABLES cuts values at 1,024 characters, which a list of roles may exceed.
-    selectRows<{ account: string; mandatory: string; plugins: string }>(
+    selectRow<{ account: string; mandatory: string; plugins: string }>(
       db,
       sql`SELECT CURRENT_USER() AS account, @@GLOBAL.mandatory_roles AS mandatory, GROUP_CONCAT(PLUGIN_NAME) AS plugins
         FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION' AND PLUGIN_STATUS = 'ACTIVE'`,
@@ -62,13 +62,13 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
   ]);
   const on = (name: string): boolean => variables[name] === 'ON';
   const server: ServerFacts = {
-    id: variables.server_uuid!,
+    id: variables.server_uuid ?? '',
     name: address.name,
     location: locationOf(address),
-    version: variables.version!,
+    version: variables.version ?? '',
     encrypted: !!address.socketPath || !!tls?.Value,
-    readOnly: on('super_read_only') ? 'super_read_only' : on('read_only') ? 'read_only' : 'no',
-    plugins: session!.plugins.split(',').sort(),
+    readOnly: (['super_read_only', 'read_only'] as const).find(on) ?? 'no',
+    plugins: session.plugins.split(',').sort(),
     defaultPlugin: defaultPlugin(variables),
     passwordPolicy: passwordPolicy(variables),
     defaults: {
@@ -83,7 +83,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     resolvesNames: !on('skip_name_resolve'),
     randomPasswordLength: Number(variables.generated_random_password_length),
     requiredPlugin: /^\s*(\w+)/.exec(variables.authentication_policy ?? '')?.[1],
-    mandatoryRoles: parseAccountList(session!.mandatory),
+    mandatoryRoles: parseAccountList(session.mandatory),
     activatesAllRoles: on('activate_all_roles_on_login'),
     activatesMandatoryRoles: on('activate_all_roles_on_login') || on('activate_mandatory_roles'),
   };
@@ -91,7 +91,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     db,
     variables,
     server,
-    operator: { name: accountFromKey(session!.account), ...parseShowGrants(grantLines) },
+    operator: { name: accountFromKey(session.account), ...parseShowGrants(grantLines) },
   };
 }
 

@@ -1,3 +1,5 @@
+import { itemAt } from '@/lib/util/lists';
+
 declare const quoted: unique symbol;
 
 /** A piece of SQL in which every name and value is quoted. Only this file makes one. */
@@ -27,7 +29,7 @@ export const nothing: Sql = make('');
 
 export function sql(strings: TemplateStringsArray, ...parts: Sql[]): Sql {
   const weave = (form: 'text' | 'display'): string =>
-    strings.reduce((woven, string, index) => woven + parts[index - 1]![form] + string);
+    strings.reduce((woven, string, index) => woven + itemAt(parts, index - 1)[form] + string);
   return make(weave('text'), weave('display'));
 }
 
@@ -42,8 +44,10 @@ export function join(
 
 /** A string, for a session without NO_BACKSLASH_ESCAPES, which every connection and export of ours sets up. */
 export function literal(value: string | null): Sql {
+  if (value === null) return make('NULL');
   // eslint-disable-next-line no-control-regex -- these are the characters that the stock client mangles
-  return make(value === null ? 'NULL' : `'${value.replace(/['\\\0\n\r\x1a]/g, (character) => ESCAPES[character]!)}'`);
+  const escaped = value.replace(/['\\\0\n\r\x1a]/g, (character) => ESCAPES[character] ?? character);
+  return make(`'${escaped}'`);
 }
 
 export function identifier(...path: string[]): Sql {

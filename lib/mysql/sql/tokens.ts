@@ -1,3 +1,5 @@
+import { itemAt } from '@/lib/util/lists';
+
 export type TokenKind = 'space' | 'comment' | 'name' | 'string' | 'number' | 'word' | 'placeholder' | 'symbol';
 
 export interface Token {
@@ -20,7 +22,7 @@ const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).jo
 /** Splits SQL for display and for reading the server's own output. Joined again, the tokens are the input. */
 export function tokenize(text: string): Token[] {
   return Array.from(text.matchAll(TOKEN), (match) => ({
-    kind: PATTERNS[match.findIndex((group, index) => index > 0 && group !== undefined) - 1]![0],
+    kind: itemAt(PATTERNS, match.findIndex((group, index) => index > 0 && group !== undefined) - 1)[0],
     text: match[0],
   }));
 }
@@ -32,6 +34,12 @@ export function significantTokens(text: string): Token[] {
 /** The name that a word, a quoted name or a quoted string stands for. */
 export function unquote({ kind, text }: Token): string {
   if (kind !== 'name' && kind !== 'string') return text;
-  const quote = text[0]!;
+  const quote = text.charAt(0);
   return text.slice(1, -1).replaceAll(quote + quote, quote);
+}
+
+/** By how much this token changes the depth in parentheses. */
+export function depthChange(text: string): number {
+  if (text === '(') return 1;
+  return text === ')' ? -1 : 0;
 }

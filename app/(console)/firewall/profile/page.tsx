@@ -14,11 +14,11 @@ import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context'
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { subjectKey } from '@/lib/history/subject';
-import { profileFromQuery, profilePath, tabsOf } from '@/lib/navigation/paths';
+import { PAGES, profileFromQuery, profilePath, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Firewall profile' };
 
-export default consolePage('/firewall/profile', async (context, { query }) => {
+export default consolePage(PAGES.profile, async (context, { query }) => {
   const ref = profileFromQuery(query);
   const firewallContext = await requireFirewallContext(context);
   const { firewall, profiles } = firewallContext;
@@ -27,7 +27,7 @@ export default consolePage('/firewall/profile', async (context, { query }) => {
     return (
       <EmptyState
         title={`There is no ${profileLabel(ref)}`}
-        action={<ButtonLink href="/firewall">All profiles</ButtonLink>}
+        action={<ButtonLink href={PAGES.firewall}>All profiles</ButtonLink>}
       />
     );
   const protections = await readProtections(context, firewall, profiles, profile.members);

@@ -5,17 +5,18 @@ import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { runtime } from '@/lib/console/runtime';
 import { readEntries } from '@/lib/history/inspect';
+import { PAGES } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Change' };
 
-export default consolePage('/history/*', async (context, { segment }) => {
+export default consolePage(`${PAGES.history}/*`, async (context, { segment }) => {
   const [found] = await readEntries(context, runtime().history, { id: segment });
   return found ? (
     <HistoryEntryView entry={found.entry} />
   ) : (
     <EmptyState
       title="There is no such change that you can see"
-      action={<ButtonLink href="/history">History</ButtonLink>}
+      action={<ButtonLink href={PAGES.history}>History</ButtonLink>}
     />
   );
 });

@@ -1,7 +1,8 @@
 import type { Metadata } from 'next';
 import { accountPage } from '@/app/_server/account-page';
 import { consolePage } from '@/app/_server/console-page';
+import { PAGES } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Role' };
 
-export default consolePage('/roles/*', (context, input) => accountPage(context, input, 'role'));
+export default consolePage(`${PAGES.roles}/*`, (context, input) => accountPage(context, input, 'role'));

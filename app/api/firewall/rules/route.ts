@@ -8,7 +8,8 @@ import { profileFromQuery } from '@/lib/navigation/paths';
 /** With `only=version`, just what a page needs to know whether to fetch the rules again. */
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
-  const [firewall, profile] = [await requireFirewall(context), profileFromQuery(parameters)];
+  const firewall = await requireFirewall(context);
+  const profile = profileFromQuery(parameters);
   if (parameters.only === 'version') return readRulesVersion(context, firewall, profile);
   return inTurn(context, () => readVersionedRules(context, firewall, profile));
 });

@@ -1,0 +1,23 @@
+'use client';
+
+import type { ComponentProps, ReactNode } from 'react';
+import { ReasonTooltip } from './reason-tooltip';
+
+interface CheckboxProps extends Omit<ComponentProps<'input'>, 'onChange' | 'disabled'> {
+  /** Why it cannot be changed. It stays focusable, so that the reason can be read. */
+  unavailable?: string;
+  onChange(checked: boolean): void;
+}
+
+export function Checkbox({ unavailable, onChange, ...input }: CheckboxProps): ReactNode {
+  return (
+    <ReasonTooltip reason={unavailable}>
+      <input
+        type="checkbox"
+        aria-disabled={!!unavailable || undefined}
+        onChange={({ target }) => unavailable || onChange(target.checked)}
+        {...input}
+      />
+    </ReasonTooltip>
+  );
+}

@@ -1,0 +1,55 @@
+import { expect, test } from 'vitest';
+import { Allowlist } from '@/lib/firewall/rules/allowlist';
+import { dialectOf } from '@/lib/firewall/rules/dialect';
+import { COMMAND } from '@/lib/gateway/protocol/commands';
+import { StatementCache } from '@/lib/gateway/statements/cache';
+import { Inspector } from '@/lib/gateway/statements/inspector';
+import { Judge } from './judge';
+import { Reporter } from './reporter';
+
+const READ = 'SELECT * FROM `t` WHERE `a` = ?';
+const KNOWN = 'SELECT * FROM t WHERE a = 1';
+const ATTACK = 'SELECT * FROM t WHERE a = 1 OR 1 = 1';
+const dialect = dialectOf({ version: 90704, keepsColumnPositions: true, joinsComparedSigns: true });
+
+/** Sends one query as a member of profiles in these modes, each of which has the rule READ. */
+function send(modes, text) {
+  const profiles = modes.map((mode) => ({
+    kind: 'group',
+    name: mode,
+    mode,
+    trainer: null,
+    allowlist: new Allowlist([READ], true),
+  }));
+  const policy = {
+    profilesOf: () => (modes.length > 0 ? profiles : undefined),
+    serverTime: () => 0,
+    maxAllowedPacket: 1e6,
+  };
+  const effects = [];
+  const reporter = Object.assign(new Reporter(undefined, policy), {
+    record: () => effects.push('learned'),
+    report: ({ kind }) => effects.push(kind),
+  });
+  const judge = new Judge(policy, reporter, { check: (_, then) => then(true) }, undefined);
+  const inspector = new Inspector({ account: 'app@%', dialect }, 0, true, judge, new StatementCache());
+  return [inspector.decide(Buffer.concat([Buffer.from([COMMAND.query]), Buffer.from(text)])).action, ...effects];
+}
+
+test.each([
+  [[], ATTACK, ['forward']],
+  [['PROTECTING'], KNOWN, ['forward']],
+  [['PROTECTING'], ATTACK, ['block', 'BLOCKED']],
+  [['PROTECTING'], `${KNOWN}; DROP TABLE t`, ['block', 'BLOCKED']],
+  [['PROTECTING'], `${KNOWN} /*!50000 OR 1 = 1 */`, ['block', 'BLOCKED']],
+  [['PROTECTING'], `PREPARE s FROM '${ATTACK}'`, ['block', 'BLOCKED']],
+  [['PROTECTING'], 'ROLLBACK', ['forward']],
+  [['PROTECTING'], `ROLLBACK; ${KNOWN}`, ['block', 'BLOCKED']],
+  [['DETECTING'], KNOWN, ['forward']],
+  [['DETECTING'], ATTACK, ['forward', 'SUSPICIOUS']],
+  [['RECORDING'], KNOWN, ['forward']],
+  [['RECORDING'], ATTACK, ['forward', 'learned']],
+  [['RECORDING'], "SELECT 'open", ['forward', 'NOT_RECORDED']],
+  [['PROTECTING', 'DETECTING'], ATTACK, ['forward', 'SUSPICIOUS']],
+  [['PROTECTING', 'RECORDING'], ATTACK, ['forward', 'learned']],
+])('%j: %s', (modes, text, expected) => expect(send(modes, text)).toEqual(expected));
