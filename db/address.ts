@@ -41,6 +41,8 @@ export interface ServerAddress {
   colour?: string;
   /** The variable, argument or file that gave this address, for messages that say what to change. */
   setting: string;
+  /** Its options are written as in a URL, and not as in an option file. */
+  isFromUrl: boolean;
   host: string;
   port: number;
   socketPath?: string;
@@ -111,6 +113,7 @@ function readFileOption(options: ConnectOptions, name: keyof ConnectOptions, set
   try {
     return path === undefined ? undefined : readFileSync(/* turbopackIgnore: true */ path, 'utf8');
   } catch {
+    if (name === 'password-file') throw new Failure('invalid', `Cannot read the password file ${path}.`);
     throw invalid(setting, `cannot read ${name} file ${path}.`);
   }
 }
@@ -131,7 +134,7 @@ function readColour(text: string | undefined, setting: string): string | undefin
   throw invalid(setting, `color must be hexadecimal, like dc2626, or one of ${Object.keys(COLOURS).join(', ')}.`);
 }
 
-export function toTarget(options: ConnectOptions, setting: string): Target {
+export function toTarget(options: ConnectOptions, setting: string, isFromUrl: boolean): Target {
   const file = (name: keyof ConnectOptions): string | undefined => readFileOption(options, name, setting);
   const isOn = (name: keyof ConnectOptions): boolean => /^(|true|on|1)$/i.test(options[name] ?? 'off');
   const place = { host: options.host ?? 'localhost', port: Number(options.port ?? 3306), socketPath: options.socket };
@@ -158,6 +161,7 @@ export function toTarget(options: ConnectOptions, setting: string): Target {
       name: options.name || locationOf(place),
       colour: readColour(options.color ?? options.colour, setting),
       setting,
+      isFromUrl,
       sslMode,
       pem,
       serverPublicKey: file('server-public-key-path'),
@@ -171,5 +175,5 @@ export function toTarget(options: ConnectOptions, setting: string): Target {
 }
 
 export function parseMysqlUrl(text: string, setting: string): Target {
-  return toTarget(readUrlOptions(text, setting), setting);
+  return toTarget(readUrlOptions(text, setting), setting, true);
 }

@@ -23,6 +23,8 @@ export function unsupportedServer(version: string): string | undefined {
   return isTooOld ? `This server is MySQL ${plain}. ${needed}` : undefined;
 }
 
+const and = ({ isFromUrl }: Pick<ServerAddress, 'isFromUrl'>): string => (isFromUrl ? '&' : ' and ');
+
 /**
  * Each message gives all that has to change, so that following it does not just lead to the next failure. The driver
  * replaces OpenSSL's error code with its own, which leaves only OpenSSL's text to go by.
@@ -36,7 +38,7 @@ export function explainTlsError({ setting, pem, ...address }: ServerAddress, mes
   if (/self.signed|unable to (verify|get)|signature failure/i.test(message)) {
     return (
       `${start}: its certificate is not signed by ${pem.ca ? 'the authority in ssl-ca' : 'a trusted authority'}. ` +
-      `In ${setting}, set ssl-mode=VERIFY_CA&ssl-ca=/path/to/ca.pem, with the ca.pem from MySQL’s data directory or your provider’s bundle. ` +
+      `In ${setting}, set ssl-mode=VERIFY_CA${and(address)}ssl-ca=/path/to/ca.pem, with the ca.pem from MySQL’s data directory or your provider’s bundle. ` +
       `If the certificate names ${address.host}, which the one that MySQL generates does not, VERIFY_IDENTITY checks that too. ` +
       `To encrypt without checking, set ssl-mode=REQUIRED${pem.ca ? ' and remove ssl-ca' : ''}.`
     );
@@ -47,8 +49,9 @@ export function explainTlsError({ setting, pem, ...address }: ServerAddress, mes
   return `${start}: ${message}. Check ssl-mode, ssl-ca, ssl-cert and ssl-key in ${setting}.`;
 }
 
-function withoutTlsRemedy({ setting, pem, serverPublicKey, fetchesPublicKey }: ServerAddress): string {
-  const key = serverPublicKey || fetchesPublicKey ? '' : '&server-public-key-path=/path/to/public_key.pem';
+function withoutTlsRemedy({ setting, pem, serverPublicKey, fetchesPublicKey, isFromUrl }: ServerAddress): string {
+  const key =
+    serverPublicKey || fetchesPublicKey ? '' : `${and({ isFromUrl })}server-public-key-path=/path/to/public_key.pem`;
   return `set ssl-mode=DISABLED${key}${pem.ca ? ' and remove ssl-ca' : ''} in ${setting}`;
 }
 
@@ -89,7 +92,7 @@ export function explainConnectError(address: ServerAddress, error: DriverError):
       );
     case 'MYSQL_CLEAR_PASSWORD_NOT_ENABLED':
       return unreachable(
-        `This account’s plugin needs the password itself, which was not sent, since ${where} is not verified. In ${address.setting}, set ssl-mode=VERIFY_CA&ssl-ca=/path/to/ca.pem, or enable-cleartext-plugin=true if you trust the way there.`,
+        `This account’s plugin needs the password itself, which was not sent, since ${where} is not verified. In ${address.setting}, set ssl-mode=VERIFY_CA${and(address)}ssl-ca=/path/to/ca.pem, or enable-cleartext-plugin=true if you trust the way there.`,
       );
   }
   if ((error.errno ?? 0) >= 1000)

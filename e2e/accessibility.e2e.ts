@@ -149,22 +149,3 @@ test('by keyboard alone: create an account and a role, undo, and change a profil
   await goTo(page, 'lock');
   await planned("ALTER USER 'shop_worker'@'127.0.0.1' ACCOUNT LOCK");
 });
-
-test.describe('with a finger or the keyboard', () => {
-  test.use({ hasTouch: true });
-
-  test('a control that cannot be used says why', async ({ page, mysql }) => {
-    await mysql.sql("CREATE USER onlooker IDENTIFIED BY 'look-Secret-1'; GRANT SELECT ON *.* TO onlooker");
-    await signIn(page, { user: 'onlooker', password: 'look-Secret-1' });
-    await open(page, '/accounts');
-    await page.getByRole('button', { name: 'New account' }).focus();
-    await expect(page.getByRole('tooltip')).toContainText('CREATE USER');
-
-    await open(page, '/accounts/onlooker@%25?tab=privileges');
-    await press(page, /^Global/);
-    const tick = page.getByRole('checkbox', { name: 'INSERT', exact: true });
-    await tick.tap({ force: true });
-    await expect(page.getByRole('tooltip')).toContainText('grant option');
-    await expect(tick).not.toBeChecked();
-  });
-});

@@ -91,3 +91,24 @@ test('pages carry a strict policy, are not cached, and ask nothing of anyone els
   expect(headers['cache-control']).toContain('no-store');
   expect([...origins]).toEqual([server.url]);
 });
+
+test.describe('with a finger or the keyboard', () => {
+  test.use({ hasTouch: true });
+
+  test('a control that cannot be used says why', async ({ page, mysql }) => {
+    await mysql.sql(
+      "CREATE USER onlooker@localhost IDENTIFIED BY 'look-Secret-1'; GRANT SELECT ON *.* TO onlooker@localhost",
+    );
+    await signIn(page, { user: 'onlooker', password: 'look-Secret-1' });
+    await open(page, '/accounts');
+    await page.getByRole('button', { name: 'New account' }).focus();
+    await expect(page.getByRole('tooltip')).toContainText('CREATE USER');
+
+    await open(page, '/accounts/onlooker@localhost?tab=privileges');
+    await press(page, /^Global/);
+    const tick = page.getByRole('checkbox', { name: 'INSERT', exact: true });
+    await tick.tap({ force: true });
+    await expect(page.getByRole('tooltip')).toContainText('grant option');
+    await expect(tick).not.toBeChecked();
+  });
+});

@@ -1,7 +1,7 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/console/sign-in';
 import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
-import { SIGN_IN_FIRST, type Result } from '@/lib/navigation/result';
+import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY, type Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
 import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
 import type { Exported } from '@/lib/transfer/export';
@@ -62,6 +62,8 @@ export async function answered<Value>(
     // The server turns a visitor's large request away before it reaches the action.
     if ((error as Error).message === SIGN_IN_FIRST)
       return { ok: false, kind: 'signed-out', message: 'Your sign-in has ended.' };
+    if ((error as Error).message === TOO_LARGE_FOR_MEMORY)
+      return { ok: false, kind: 'invalid', message: TOO_LARGE_FOR_MEMORY };
     return { ok: false, kind: 'unreachable', message: ifUnanswered };
   }
 }

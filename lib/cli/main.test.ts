@@ -5,7 +5,7 @@ const portcullis = (command, env = {}) =>
   runProgram(process.execPath, ['dist/portcullis.js', ...command.split(' ')], { env });
 const SERVERS = { PORTCULLIS_SERVERS: 'mysql://127.0.0.1:3306' };
 
-test.each(['demo', 'serve', 'can', 'export', 'import', 'firewall install', 'firewall uninstall', 'gateway'])(
+test.concurrent.each(['demo', 'serve', 'can', 'export', 'import', 'firewall install', 'firewall uninstall', 'gateway'])(
   '%s has --help',
   async (command) => {
     expect(await portcullis(`${command} --help`)).toMatchObject({
@@ -15,7 +15,7 @@ test.each(['demo', 'serve', 'can', 'export', 'import', 'firewall install', 'fire
   },
 );
 
-test.each([
+test.concurrent.each([
   ['PORTCULLIS_SERVERS', 'serve', { PORTCULLIS_SERVERS: '' }],
   ['PORTCULLIS_SERVERS', 'serve', { PORTCULLIS_SERVERS: 'mysql://root:a-Secret@127.0.0.1' }],
   ['PORTCULLIS_PUBLIC_URL', 'serve', { ...SERVERS, PORTCULLIS_PUBLIC_URL: 'example' }],

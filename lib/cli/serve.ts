@@ -18,7 +18,7 @@ function serverInArgument(text: string): Target {
 /** The file's user and password are left alone: operators sign in with their own. */
 function serverInFile(path: string): Target {
   const { user, password, ...options } = readOptionFile(path).options;
-  return toTarget(options, path);
+  return toTarget(options, path, false);
 }
 
 export async function serve(addresses: string[], { defaultsFile, ...listen }: ServeFlags): Promise<void> {

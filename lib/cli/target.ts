@@ -60,7 +60,7 @@ export async function commandTarget(flags: ConnectFlags): Promise<Target> {
   const options = combine(url, file?.options ?? {});
   if (flags.passwordFile) options['password-file'] = flags.passwordFile;
   if (flags.passwordFile || (url?.['password-file'] && !url.password)) delete options.password;
-  const target = toTarget(options, (!url && flags.defaultsFile) || 'PORTCULLIS_URL');
+  const target = toTarget(options, (!url && flags.defaultsFile) || 'PORTCULLIS_URL', !!url);
 
   const { user, password } = target.credentials;
   if (flags.password || (!password && file?.asksForPassword)) return withTypedPassword(target);

@@ -1,13 +1,17 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
+import { getHeapStatistics } from 'node:v8';
 import { isLoopback } from '@/db/address';
-import { SIGN_IN_FIRST } from '@/lib/navigation/result';
+import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY } from '@/lib/navigation/result';
 import { lastOf } from '@/lib/util/lists';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
 
 const VISITOR_BODY_BYTES = 64 * 1024;
 const OPERATOR_BODY_BYTES = 80 * 1024 * 1024;
+
+/** A body is decoded, unwrapped and parsed, and one letter outside Latin-1 doubles each of those copies. */
+const MEMORY_PER_BODY_BYTE = 12;
 
 export interface RejectedRequest {
   status: number;
@@ -38,6 +42,8 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedR
   if (reads) return undefined;
   if (request.headers['transfer-encoding']) return { status: 411, message: 'A request body needs a Content-Length.' };
   const size = Number(request.headers['content-length']);
+  if (size * MEMORY_PER_BODY_BYTE > getHeapStatistics().heap_size_limit)
+    return { status: 413, message: TOO_LARGE_FOR_MEMORY };
   if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
   return size > VISITOR_BODY_BYTES && sessionsOf(runtime, request.headers.cookie).length === 0
     ? { status: 401, message: SIGN_IN_FIRST }

@@ -1,18 +1,17 @@
-import { grantLabel, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { grantLabel, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import type { Notice } from '@/lib/plan/plan';
 import { firstWildcard, unescapePattern } from '@/lib/util/like';
 import { listed } from '@/lib/util/words';
 import type { ExistenceTest } from './inspect-objects';
 import { coversDatabase } from './patterns';
-
-export function isOnInformationSchema(scope: Scope): boolean {
-  return 'database' in scope && unescapePattern(scope.database).toLowerCase() === 'information_schema';
-}
+import { whyNeverGrantable } from './system-schemas';
 
 /** Why MySQL would refuse this grant for its object, if it would. `added` is all that is granted with it. */
-export function whyUngrantable({ scope }: Grant, added: readonly Grant[], exists: ExistenceTest): string | undefined {
-  if (isOnInformationSchema(scope)) return 'MySQL takes no grants on information_schema, which everyone can read.';
+export function whyUngrantable(grant: Grant, added: readonly Grant[], exists: ExistenceTest): string | undefined {
+  const { scope } = grant;
+  const never = whyNeverGrantable(grant);
+  if (never) return never;
   if (exists(scope)) return undefined;
   const isCreatable = added.some((other) => other.privilege === 'CREATE' && scopeKey(other.scope) === scopeKey(scope));
   if (isCreatable) return undefined;

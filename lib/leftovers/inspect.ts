@@ -36,7 +36,14 @@ const QUERIES: LeftoverQuery[] = [
     table: 'role_edges',
     user: 'FROM_USER',
     host: 'FROM_HOST',
-    text: sql`CONCAT('Granted as a role to ', TO_USER, '@', TO_HOST)`,
+    text: sql`CONCAT('Its grant as a role to ', TO_USER, '@', TO_HOST)`,
+  },
+  {
+    kind: 'role',
+    table: 'default_roles',
+    user: 'DEFAULT_ROLE_USER',
+    host: 'DEFAULT_ROLE_HOST',
+    text: sql`CONCAT('A default role of ', USER, '@', HOST)`,
   },
   {
     kind: 'default-role',

@@ -190,3 +190,10 @@ test('an edit that was never loaded is found, and `can` follows the server until
   await mysql.apply(finding.fix.intent);
   expect([await reads('unloaded'), await can('unloaded')]).toEqual([false, false]);
 });
+
+test('a default role that is gone is found, and removed', async () => {
+  await mysql.sql(`CREATE ROLE vanished; CREATE USER bereft DEFAULT ROLE vanished; DELETE FROM mysql.role_edges WHERE TO_USER = 'bereft';
+    DELETE FROM mysql.user WHERE User = 'vanished'; FLUSH PRIVILEGES`);
+  await mysql.apply((await findingsOf('vanished'))[0].fix.intent);
+  expect(await mysql.value("SELECT COUNT(*) FROM mysql.default_roles WHERE USER = 'bereft'")).toBe(0);
+});

@@ -15,3 +15,5 @@ export const BACKGROUND_HEADER = 'x-portcullis-background';
 
 /** The whole answer to a visitor's large request. React hands it to the page as an error's message. */
 export const SIGN_IN_FIRST = 'Sign in first.';
+export const TOO_LARGE_FOR_MEMORY =
+  'This is too large for the memory that the console has. Split the file, or raise --max-old-space-size in NODE_OPTIONS.';

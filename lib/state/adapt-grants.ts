@@ -1,7 +1,7 @@
 import { whyUngrantable } from '@/lib/grants/obstacles';
 import { mayPassOn, mayTakeAway } from '@/lib/grants/pass-on';
 import { asStored, changedGrants } from '@/lib/grants/plan';
-import { GLOBAL, grantKey, grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
+import { GLOBAL, grantKey, grantLabel, scopeLabel, type Grant } from '@/lib/mysql/privileges/grant';
 import { isDynamic } from '@/lib/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { firstWildcard, unescapePattern } from '@/lib/util/like';
@@ -46,6 +46,11 @@ function translate(grant: Grant, wanted: readonly Grant[], { server }: PlanConte
   }
   return [grant];
 }
+
+const removalLabel = (grant: Grant): string =>
+  grant.scope.level === 'restriction'
+    ? `the partial revoke of ${grant.privilege} on ${scopeLabel(grant.scope)}`
+    : grantLabel(grant);
 
 /** What the account holds already is never translated or left out. */
 export function adaptGrants(
@@ -97,6 +102,17 @@ export function adaptGrants(
     scope.level === 'restriction' &&
     !keys.has(grantKey({ scope: GLOBAL, privilege })) &&
     wanted.some((other) => grantKey(other) === grantKey({ scope: GLOBAL, privilege }));
+  const passedOn = operator.grants.filter(
+    (own) =>
+      isInherited(own) &&
+      keys.has(grantKey({ ...own, scope: GLOBAL })) &&
+      !wanted.some((other) => grantKey(other) === grantKey(own)),
+  );
+  translated.push(
+    ...passedOn.map(
+      ({ scope, privilege }) => `${privilege} on *.* comes with your own partial revoke on ${scopeLabel(scope)}`,
+    ),
+  );
   const reported = refused.filter(({ grant }) => !isInherited(grant));
   return {
     value: grants.filter((grant) => !lostItsGlobal(grant)),
@@ -109,7 +125,7 @@ export function adaptGrants(
             10,
           )}. ${reason}`,
       ),
-      ...(kept.length > 0 ? [`Taking away ${listed(kept.map(grantLabel), 10)}. ${BEYOND_OPERATOR}`] : []),
+      ...(kept.length > 0 ? [`Taking away ${listed(kept.map(removalLabel), 10)}. ${BEYOND_OPERATOR}`] : []),
     ],
   };
 }

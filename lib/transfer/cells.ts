@@ -14,6 +14,7 @@ const SUMMARY =
 /** The columns whose text must be exactly what was typed. */
 const EXACT_COLUMNS = ['user', 'host', 'password', 'roles'];
 
+export const PADDED = 'spaces around it';
 export const ESCAPED = 'an escape';
 export const EMPTY_FORMULA = 'an empty formula';
 
@@ -54,6 +55,11 @@ export function readCell(column: string, text: string, doubt?: string): ParsedCe
   const refused = (error: string): ParsedCell => ({ text, error });
   if (doubt === EMPTY_FORMULA)
     return { text, note: 'Its formula has no value, and is taken as empty. Check that the workbook was calculated.' };
+  if (doubt === PADDED)
+    return {
+      ...(EXACT_COLUMNS.includes(column) && { note: 'The spaces at its start or end are left out.' }),
+      ...readCell(column, text),
+    };
   if (doubt === ESCAPED) return readEscaped(column, text);
   if (NOTHING.test(text)) return readNothing(column, text);
   if (FORMULA_ERROR.test(text))
@@ -67,6 +73,10 @@ export function readCell(column: string, text: string, doubt?: string): ParsedCe
   if (doubt === 'a date' && column !== 'comment')
     return refused('The spreadsheet made a date of this. Format the column as text, and type it again.');
   if (!EXACT_COLUMNS.includes(column)) return { text };
+  if (column !== 'roles' && /[\r\n]/.test(text))
+    return refused('It holds a line break. A stray quote may have joined this row to the next.');
+  if (column === 'host' && /^\d+([.,]\d+){0,2}$/.test(text))
+    return refused('This is a number, not an address. Format the column as text, and type it again.');
 
   const isWholeNumber = doubt === 'a number' && /^\d{1,15}$/.test(text);
   if (isWholeNumber && (column === 'user' || column === 'roles'))
@@ -75,6 +85,10 @@ export function readCell(column: string, text: string, doubt?: string): ParsedCe
   if (made) return refused(`The spreadsheet made ${made} of this. Format the column as text, and type it again.`);
   if (column === 'user' && /^(#|--|\/\/)/.test(text))
     return { text, note: `“${text}” is taken as a name. If the row is commented out, delete it.` };
+  if (column === 'password' && /^[0-9A-F]{40}$/.test(text))
+    return { text, note: 'This looks like a hash without its *, and would itself become the password.' };
+  if (column === 'password' && /^(TRUE|FALSE)$/.test(text))
+    return { text, note: 'This looks like a truth value, and would itself become the password.' };
   if (DATE.test(text)) return { text, note: 'This looks like a date. Check that a spreadsheet did not make it one.' };
   if (/Ã[\u0080-\u00bf]|\ufffd/.test(text))
     return refused('Its letters are garbled, as when UTF-8 is opened as another encoding and saved again.');

@@ -114,6 +114,18 @@ describe('a table that could be misread', () => {
   const rows = (host) =>
     `<sheetData><row r="1">${cell('A1', 'user')}${cell('B1', 'host')}</row><row r="2">${cell('A2', 'al')}${host}</row></sheetData>`;
 
+  test.each([
+    ['user,password,comment\nanna,"ab,x\nbob,cd",y', 'line break'],
+    ['user,host\nanna,10.1', 'not an address'],
+  ])('is refused: %j', (text, cause) => expect(csv(text).refused).toContain(cause));
+
+  test.each(['2470C0C06DEE42FD1618BB99005ADCA2EC9D1E19', 'TRUE'])('names the password %s', (password) =>
+    expect(csv(`user,password\nanna,${password}`).notes).toContain('would itself become'),
+  );
+
+  test('names a cell that loses its spaces', () =>
+    expect(sheetOf(rows(cell('B2', 'h '))).notes).toMatch(/^2 host.*spaces/));
+
   test('names a formula without a value', () =>
     expect(sheetOf(rows('<c r="B2" t="str"><f>C2</f></c>')).notes).toMatch(/^2 host.*formula/));
 

@@ -277,3 +277,9 @@ test('a snapshot that would not fit a small heap is refused', async () => {
     stderr: expect.stringContaining('too large for the'),
   });
 });
+
+test('an import says that the operator’s partial revokes pass on', async () => {
+  expect(await cloud.notices(importing([account('heir', { grants: [on(GLOBAL, 'DELETE')] })]))).toContain(
+    'your own partial revoke on mysql.*',
+  );
+});

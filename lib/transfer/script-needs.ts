@@ -1,4 +1,4 @@
-import { isOnInformationSchema } from '@/lib/grants/obstacles';
+import { whyNeverGrantable } from '@/lib/grants/system-schemas';
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
 import { scopeLabel, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { isDynamic } from '@/lib/mysql/privileges/levels';
@@ -84,7 +84,8 @@ export function needOfGrant({ scope, privilege }: Grant): Precondition | undefin
     const test = isListed(sql`USER_PRIVILEGES`, sql`PRIVILEGE_TYPE = ${literal(privilege)}`);
     return { test, lack: `nobody on this server has the privilege ${privilege}` };
   }
-  if (isOnInformationSchema(scope)) return { test: sql`FALSE`, lack: 'MySQL takes no grants on information_schema' };
+  if (whyNeverGrantable({ scope, privilege }))
+    return { test: sql`FALSE`, lack: `MySQL takes no such grant on ${scopeLabel(scope)}` };
   const test = objectTest(scope);
   return test && { test, lack: `there is no ${scopeLabel(scope)}` };
 }

@@ -3,7 +3,6 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import type { Backend } from '@/lib/firewall/profiles/backend';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { grantSteps } from '@/lib/grants/grant-steps';
-import { isOnInformationSchema } from '@/lib/grants/obstacles';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isOnObject, scopeKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { join, literal, sql, statementLiteral, type Sql } from '@/lib/mysql/sql/sql';
@@ -95,7 +94,7 @@ function privileges(account: AccountState, always: Precondition[], isWanted: (gr
   const needs = account.grants
     .filter(isWanted)
     .map((grant) => ({ grant, need: grant.scope.level === 'proxy' ? optionNeed : needOf(grant) }));
-  return [...groupBy(needs, ({ need }) => need?.test.text ?? '').values()].flatMap((group) => {
+  return [...groupBy(needs, ({ need }) => (need ? need.test.text + need.lack : '')).values()].flatMap((group) => {
     const { need } = group[0];
     const steps = grantSteps(
       account,
@@ -111,7 +110,7 @@ function isEscapedName(scope: Scope): boolean {
     scope.level === 'database' &&
     scope.database.includes('\\') &&
     firstWildcard(scope.database) < 0 &&
-    !isOnInformationSchema(scope)
+    !/^(information|performance)_schema$/i.test(unescapePattern(scope.database))
   );
 }
 
@@ -171,6 +170,9 @@ export function writeScript({ accounts, profiles }: State, { notCarried, backend
       'Exported by Portcullis. An account that exists keeps its password and settings, gains these privileges, and takes these default roles.',
     ),
     comment('A statement that needs something which the server lacks is skipped, with a warning.'),
+    comment(
+      'Where some of these accounts or their leftover rows are there already, replay it with mysql --force, so that a refusal stops nothing else.',
+    ),
     ...notCarried.map((line) => comment(`Not carried: ${line}`)),
     `\nSET NAMES utf8mb4;\nSET SESSION sql_mode = ${literal(SQL_MODE).text};\n`,
     section('Accounts and roles', forEach(definitions)),

@@ -2,7 +2,7 @@ import { read, SSF, utils, type CellObject, type WorkBook, type WorkSheet } from
 import { unzipSync, zipSync } from 'fflate';
 import { groupBy } from '@/lib/util/lists';
 import { listed } from '@/lib/util/words';
-import { EMPTY_FORMULA } from './cells';
+import { EMPTY_FORMULA, PADDED } from './cells';
 import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
 
 const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
@@ -51,7 +51,8 @@ function readCell({ t: type, v: value, w: shown, z: format, f: formula }: CellOb
   if (type === 'e') return { text: shown ?? '#VALUE!' };
   if (type === 'z' || value === undefined) return { text: formula ? '#CALC!' : '' };
   if (type === 's' && formula && value === '') return { text: '', doubt: EMPTY_FORMULA };
-  if (type === 's') return { text: String(value).trim() };
+  if (type === 's')
+    return { text: String(value).trim(), doubt: /^\s.*\S|\S\s+$/s.test(String(value)) ? PADDED : undefined };
   if (type === 'b') return { text: String(value).toUpperCase(), doubt: 'a truth value' };
   if (type === 'd' || SSF.is_date(String(format ?? ''))) return { text: shown ?? String(value), doubt: 'a date' };
   // A format such as 000 is how people keep leading zeros.
