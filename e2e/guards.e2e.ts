@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
-import { expect, press, signIn, test } from './support/fixtures';
+import { expect, open, press, signIn, test } from './support/fixtures';
 
 // Taken from the tree and the build, so that a new route or action is covered without anyone remembering to.
 const routesIn = (folder, file) =>
