@@ -102,3 +102,24 @@ test('Enter in a picker takes the name typed in full, not one that contains it',
   await page.keyboard.press('Enter');
   await expect(sqlPreview(page)).toContainText("GRANT 'writer'@'%' TO");
 });
+
+test('a picker in a dialog takes its first suggestion, and Escape closes the list before the dialog', async ({
+  page,
+  mysql,
+}) => {
+  await mysql.sql('CREATE ROLE IF NOT EXISTS aaa_first');
+  await open(page, '/roles');
+  await press(page, 'Grant or revoke');
+  const picker = page.getByRole('combobox', { name: 'Add a role' });
+  await picker.click();
+  const first = page.getByRole('listbox').getByRole('option', { name: /@/ }).first();
+  const offered = await first.innerText();
+  await picker.press('Enter');
+  await expect(page.getByRole('button', { name: `Remove ${offered}` })).toBeVisible();
+
+  await picker.fill('aaa');
+  await picker.press('Escape');
+  await expect(picker).toHaveAttribute('aria-expanded', 'false');
+  await picker.press('Escape');
+  await expect(page.getByRole('dialog')).toHaveCount(0);
+});

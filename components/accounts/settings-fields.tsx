@@ -137,7 +137,7 @@ export function SettingsFields({
         <CheckField
           {...field('passwordExpired')}
           className="col-span-full"
-          disabled={alreadyExpired}
+          unavailable={alreadyExpired ? 'Only setting a new password ends its expiry.' : undefined}
           hint={
             alreadyExpired
               ? 'Setting a new password ends this.'

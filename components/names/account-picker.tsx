@@ -55,9 +55,13 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
     inputValue: text,
     selectedItem: null,
     defaultHighlightedIndex: 0,
-    // Leaving the field must not pick whatever happens to be highlighted.
-    stateReducer: (state, { type, changes }) =>
-      type === useCombobox.stateChangeTypes.InputBlur ? { ...state, isOpen: false } : changes,
+    stateReducer(state, { type, changes }) {
+      // Leaving the field must not pick whatever happens to be highlighted.
+      if (type === useCombobox.stateChangeTypes.InputBlur) return { ...state, isOpen: false };
+      if (type === useCombobox.stateChangeTypes.InputKeyDownEnter && choices.length === 0) return state;
+      // Suggestions arrive after the list has opened, and Enter takes the first.
+      return { ...changes, highlightedIndex: Math.max(changes.highlightedIndex ?? 0, 0) };
+    },
     onIsOpenChange: ({ isOpen }) => setOpen(isOpen),
     onSelectedItemChange({ selectedItem }) {
       if (!selectedItem) return;
@@ -68,9 +72,10 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   const input = combobox.getInputProps({
     'aria-label': label,
     onChange: ({ currentTarget }) => setText(currentTarget.value),
-    // Inside a form, Enter would apply the plan, and Escape would close its dialog.
+    // Inside a form, Enter would apply the plan, and Escape would close the dialog along with the list.
     onKeyDown(event) {
       if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
+      if (event.key === 'Escape' && !open) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
     },
   });
 

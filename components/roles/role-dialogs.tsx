@@ -103,7 +103,7 @@ export function AssignRolesDialog({
           <CheckField
             label="Active at sign-in"
             hint={cannotActivate ?? 'The other default roles are kept.'}
-            disabled={!!cannotActivate}
+            unavailable={cannotActivate}
             value={active}
             onChange={setActive}
           />

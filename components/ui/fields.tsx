@@ -3,6 +3,7 @@
 import clsx from 'clsx';
 import { Eye, EyeOff } from 'lucide-react';
 import { useId, useState, type ComponentProps, type ReactNode } from 'react';
+import { Checkbox } from './checkbox';
 import { useProblem } from './problems';
 
 export interface FieldProps {
@@ -190,21 +191,20 @@ export function CheckField({
   className,
   value,
   onChange,
-  disabled,
-}: Controlled<boolean> & { disabled?: boolean }): ReactNode {
+  unavailable,
+}: Controlled<boolean> & { unavailable?: string }): ReactNode {
   const id = useId();
   const problem = useProblem(path, true);
   return (
     <div className={clsx('flex gap-2', className)}>
-      <input
+      <Checkbox
         id={id}
-        type="checkbox"
         className="mt-0.75"
         checked={value}
-        disabled={disabled}
+        unavailable={unavailable}
         aria-invalid={!!problem}
         aria-describedby={`${id}-note`}
-        onChange={(event) => onChange(event.target.checked)}
+        onChange={onChange}
       />
       <div className="min-w-0 [&>p]:mt-0">
         <label htmlFor={id}>{label}</label>

@@ -48,10 +48,10 @@ const sameName = (left: string, right: string): boolean => left.toLowerCase() ==
 const spellingOf = ({ grant: { scope } }: HeldGrant): string => ('database' in scope ? scope.database : '');
 const holderOf = ({ chain }: HeldGrant): AccountName => lastOf(chain);
 
-function collect(session: GrantSources, sources: GrantSource[], test: (scope: Scope) => boolean): HeldGrant[] {
+function collect(inEffect: GrantSources, sources: GrantSource[], test: (scope: Scope) => boolean): HeldGrant[] {
   const held: HeldGrant[] = [];
   for (const source of sources) {
-    const namesake = session.namesakes.includes(source) || undefined;
+    const namesake = inEffect.namesakes.includes(source) || undefined;
     for (const grant of source.grants)
       if (test(grant.scope)) held.push({ source, chain: source.chain, grant, namesake });
   }
@@ -67,9 +67,9 @@ function best(rows: HeldGrant[], rank: (row: HeldGrant) => number): HeldGrant[] 
  * Of the database rows that match, MySQL uses one. With no role active it is the best ranked by host, database
  * and user. With roles, rows of one spelling are merged first; then a plain name wins, else the first in byte order.
  */
-function winningDatabaseRows(session: GrantSources, rows: HeldGrant[], database: string): HeldGrant[] {
+function winningDatabaseRows(inEffect: GrantSources, rows: HeldGrant[], database: string): HeldGrant[] {
   if (rows.length < 2) return rows;
-  if (session.roles.length === 0) {
+  if (inEffect.roles.length === 0) {
     return best(
       rows,
       (row) =>
@@ -82,19 +82,19 @@ function winningDatabaseRows(session: GrantSources, rows: HeldGrant[], database:
 }
 
 /** With no role active, table and routine grants come from the one best-ranked account of this user name. */
-function winningObjectRows(session: GrantSources, rows: HeldGrant[]): HeldGrant[] {
-  if (session.roles.length > 0) return rows;
-  const named = rows.filter((row) => holderOf(row).user === firstOf(session.own.chain).user);
+function winningObjectRows(inEffect: GrantSources, rows: HeldGrant[]): HeldGrant[] {
+  if (inEffect.roles.length > 0) return rows;
+  const named = rows.filter((row) => holderOf(row).user === firstOf(inEffect.own.chain).user);
   return best(named, (row) => hostRank(holderOf(row).host));
 }
 
-function decideGlobally(session: GrantSources, { privilege, database }: Question, decision: AccessDecision): void {
-  const sources = [session.own, ...session.roles];
+function decideGlobally(inEffect: GrantSources, { privilege, database }: Question, decision: AccessDecision): void {
+  const sources = [inEffect.own, ...inEffect.roles];
   const wanted = (row: HeldGrant): boolean => row.grant.privilege === privilege;
-  const holders = collect(session, sources, ({ level }) => level === 'global').filter(wanted);
+  const holders = collect(inEffect, sources, ({ level }) => level === 'global').filter(wanted);
   if (holders.length === 0) return;
   const exceptions = collect(
-    session,
+    inEffect,
     sources,
     (scope) => scope.level === 'restriction' && (database ?? scope.database) === scope.database,
   ).filter(wanted);
@@ -112,7 +112,7 @@ function decideGlobally(session: GrantSources, { privilege, database }: Question
 }
 
 function decideOnDatabase(
-  session: GrantSources,
+  inEffect: GrantSources,
   sources: GrantSource[],
   { privilege }: Question,
   database: string,
@@ -120,21 +120,21 @@ function decideOnDatabase(
   decision: AccessDecision,
 ): void {
   const rows = collect(
-    session,
+    inEffect,
     sources,
     (scope) => scope.level === 'database' && coversDatabase(scope.database, database, server.partialRevokes),
   );
-  const winners = winningDatabaseRows(session, rows, database);
+  const winners = winningDatabaseRows(inEffect, rows, database);
   const giving = winners.filter(({ grant }) => grant.privilege === privilege);
   const rowId = (row: HeldGrant): string => `${holderOf(row).host}\0${spellingOf(row)}`;
   decision.uncertain =
-    session.roles.length === 0 && giving.length > 0 && new Set(winners.map(rowId)).size > giving.length;
+    inEffect.roles.length === 0 && giving.length > 0 && new Set(winners.map(rowId)).size > giving.length;
   // One holder's database grant cancels another's exception, unless the name holds a character that can be a wildcard.
   const excepted = decision.obstacles.some(({ kind }) => kind === 'excepted');
-  if (excepted && session.roles.length > 0 && /[%_]/.test(database)) return;
+  if (excepted && inEffect.roles.length > 0 && /[%_]/.test(database)) return;
   // With exceptions from several holders, that depends on the order in which MySQL merges them.
   const restricted = sources.filter(({ grants }) => grants.some(({ scope }) => scope.level === 'restriction'));
-  if (excepted && giving.length > 0 && restricted.length > 1 && session.roles.length > 0) decision.uncertain = true;
+  if (excepted && giving.length > 0 && restricted.length > 1 && inEffect.roles.length > 0) decision.uncertain = true;
   decision.reasons.push(...giving);
   for (const row of giving.length > 0 ? [] : rows.filter(({ grant }) => grant.privilege === privilege)) {
     decision.obstacles.push({ ...row, kind: 'hidden', by: spellingOf(firstOf(winners)) });
@@ -142,7 +142,7 @@ function decideOnDatabase(
 }
 
 function decideOnObject(
-  session: GrantSources,
+  inEffect: GrantSources,
   sources: GrantSource[],
   question: Question,
   decision: AccessDecision,
@@ -155,7 +155,7 @@ function decideOnObject(
         sameName(scope.routine, routine.name) &&
         (routine.type ?? scope.type) === scope.type
       : 'table' in scope && scope.database === database && scope.table === table;
-  const rows = winningObjectRows(session, collect(session, sources, isOnObject)).filter(
+  const rows = winningObjectRows(inEffect, collect(inEffect, sources, isOnObject)).filter(
     ({ grant }) => grant.privilege === privilege,
   );
   const covers = ({ grant: { scope } }: HeldGrant, name: string | undefined): boolean =>
@@ -168,17 +168,17 @@ function decideOnObject(
 }
 
 /** Whether a session holds a privilege on an object, the way MySQL works it out. */
-export function decide(session: GrantSources, asked: Question, server: ServerFacts): AccessDecision {
+export function decide(inEffect: GrantSources, asked: Question, server: ServerFacts): AccessDecision {
   const question = server.lowerCaseNames
     ? { ...asked, database: asked.database?.toLowerCase(), table: asked.table?.toLowerCase() }
     : asked;
   const decision: AccessDecision = { allowed: false, reasons: [], obstacles: [], uncertain: false };
-  const sources = [session.own, ...session.roles, ...session.namesakes];
-  decideGlobally(session, question, decision);
+  const sources = [inEffect.own, ...inEffect.roles, ...inEffect.namesakes];
+  decideGlobally(inEffect, question, decision);
   const givenOtherwise = (): number => decision.reasons.filter(({ grant }) => grant.scope.level !== 'database').length;
   if (question.database !== undefined)
-    decideOnDatabase(session, sources, question, question.database, server, decision);
-  if (question.table !== undefined || question.routine) decideOnObject(session, sources, question, decision);
+    decideOnDatabase(inEffect, sources, question, question.database, server, decision);
+  if (question.table !== undefined || question.routine) decideOnObject(inEffect, sources, question, decision);
 
   const plain = <Row extends Reason>(row: Row): Row => ({ ...row, source: undefined });
   const allowed = decision.reasons.length > 0;

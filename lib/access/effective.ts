@@ -25,11 +25,11 @@ export interface EffectiveAccess {
   bySetRole: AccessLine[];
 }
 
-function caveatsOf(catalog: Catalog, session: GrantSources, grants: Grant[], databases: string[]): string[] {
+function caveatsOf(catalog: Catalog, inEffect: GrantSources, grants: Grant[], databases: string[]): string[] {
   const { server } = catalog.data;
   const limits = grants.flatMap((grant) =>
     probesOf(grant, databases, server).flatMap((question) => {
-      const { obstacles, uncertain } = decide(session, question, server);
+      const { obstacles, uncertain } = decide(inEffect, question, server);
       if (uncertain)
         return [{ privilege: grant.privilege, text: `may not apply on ${objectLabel(question)}. ${UNCERTAIN}` }];
       return obstacles.map((obstacle) => {
@@ -46,25 +46,25 @@ function caveatsOf(catalog: Catalog, session: GrantSources, grants: Grant[], dat
   return [...dead.map(({ text }) => text), ...grouped];
 }
 
-function linesOf(catalog: Catalog, session: GrantSources, sources: GrantSource[], databases: string[]): AccessLine[] {
+function linesOf(catalog: Catalog, inEffect: GrantSources, sources: GrantSource[], databases: string[]): AccessLine[] {
   const lines = sources.flatMap((source) => {
-    const namesake = session.namesakes.includes(source);
+    const namesake = inEffect.namesakes.includes(source);
     const isUsed = (grant: Grant): boolean =>
       probesOf(grant, databases, catalog.data.server).some((question) =>
-        decide(session, question, catalog.data.server).reasons.some((reason) => reason.grant === grant),
+        decide(inEffect, question, catalog.data.server).reasons.some((reason) => reason.grant === grant),
       );
     // A role's PROXY grants are not inherited, and a namesake counts only where MySQL picks its row.
     const grants = source.grants.filter((grant) =>
       namesake
         ? isUsed(grant)
-        : grant.scope.level !== 'restriction' && (grant.scope.level !== 'proxy' || source === session.own),
+        : grant.scope.level !== 'restriction' && (grant.scope.level !== 'proxy' || source === inEffect.own),
     );
     return [...groupBy(grants.toSorted(compareGrants), ({ scope }) => scopeKey(scope)).values()].map((group) => ({
       scope: group[0].scope,
       privileges: sortPrivileges(group.map(({ privilege }) => privilege)),
       chain: source.chain.map(nameOnly),
       namesake,
-      caveats: caveatsOf(catalog, session, group, databases),
+      caveats: caveatsOf(catalog, inEffect, group, databases),
     }));
   });
   return lines.sort((left, right) => compareText(scopeKey(left.scope), scopeKey(right.scope)));

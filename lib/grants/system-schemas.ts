@@ -1,6 +1,5 @@
 import { scopeLabel, type Grant } from '@/lib/mysql/privileges/grant';
 import { GRANT_OPTION } from '@/lib/mysql/privileges/levels';
-import { unescapePattern } from '@/lib/util/like';
 
 const ON_THE_WHOLE_SCHEMA = ['SELECT', 'INSERT', 'UPDATE', 'DELETE', 'DROP', 'LOCK TABLES', GRANT_OPTION];
 const EDITABLE_TABLES = /^setup_(actors|objects)$/;
@@ -18,9 +17,9 @@ const TABLES_THAT_TAKE: Record<string, RegExp | undefined> = {
 /** Why no account can be given this, if it is on one of the two schemas that MySQL guards itself. */
 export function whyNeverGrantable({ scope, privilege }: Grant): string | undefined {
   if (!('database' in scope)) return undefined;
-  if (unescapePattern(scope.database).toLowerCase() === 'information_schema')
+  if (scope.database.toLowerCase() === 'information_schema')
     return 'MySQL takes no grants on information_schema, which everyone can read.';
-  if (scope.level === 'restriction' || unescapePattern(scope.database) !== 'performance_schema') return undefined;
+  if (scope.level === 'restriction' || scope.database !== 'performance_schema') return undefined;
   const isTaken =
     'table' in scope ? TABLES_THAT_TAKE[privilege]?.test(scope.table) : ON_THE_WHOLE_SCHEMA.includes(privilege);
   return isTaken ? undefined : `MySQL does not let anyone hold ${privilege} on ${scopeLabel(scope)}.`;

@@ -64,10 +64,10 @@ export function proposeLeastPrivilege(
   const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
   const allowlist = profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []);
   const needs = needsOf(allowlist, objects);
-  const session = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));
-  const held = [session.own, ...session.roles].flatMap(({ grants }) => grants);
+  const inEffect = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));
+  const held = [inEffect.own, ...inEffect.roles].flatMap(({ grants }) => grants);
   const has = (grant: Grant): boolean =>
-    probesOf(grant, [], server).every((question) => decide(session, question, server).allowed);
+    probesOf(grant, [], server).every((question) => decide(inEffect, question, server).allowed);
 
   const used = needs.grants.flatMap((need) => {
     if (has(need)) return [need];

@@ -60,9 +60,8 @@ function accountGaps(
   ];
 }
 
-function providerGaps(names: AccountName[]): string[] {
-  const theirs = names.filter(providerOf).map(accountLabel).sort();
-  return theirs.length > 0 ? [`The accounts that a cloud keeps for itself: ${listed(theirs, 50)}.`] : [];
+export function providerGap(name: AccountName): string {
+  return `${accountLabel(name)}, which ${providerOf(name)} keeps for itself.`;
 }
 
 /** No account statement can make such rows, so an export only tells of them. */
@@ -116,7 +115,7 @@ export async function exportServer(
   const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
   const notCarried = [
     ...accountGaps(context, states, accounts, withHashes),
-    ...providerGaps(reached ?? [...accounts.values()]),
+    ...(reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort(),
     ...leftovers.map(leftoverGap),
     ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0

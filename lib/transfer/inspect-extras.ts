@@ -6,7 +6,7 @@ import { accountKey, accountLabel, compareAccounts, isReserved, type AccountName
 import { providerOf } from '@/lib/mysql/names/providers';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { listNotice, type Notice } from '@/lib/plan/plan';
-import { leftoverGap } from './export';
+import { leftoverGap, providerGap } from './export';
 import type { Snapshot } from './snapshot';
 
 /** What the server has and the snapshot lacks. An import never drops it. */
@@ -14,8 +14,7 @@ export async function inspectExtras(context: Context, snapshot: Snapshot): Promi
   const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
   const firewall = await inspectFirewallContext(context);
   // A snapshot names the cloud's own accounts without holding them. One that it does not name is new.
-  const isNamed = (name: AccountName): boolean =>
-    !!providerOf(name) && snapshot.notCarried.some((line) => line.includes(` ${accountLabel(name)}`));
+  const isNamed = (name: AccountName): boolean => !!providerOf(name) && snapshot.notCarried.includes(providerGap(name));
   const accounts = (await readPrincipals(context)).filter(
     (name) => !isReserved(name) && !known.has(accountKey(name)) && !isNamed(name),
   );

@@ -3,6 +3,7 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/accounts/settings';
 import type { Backend } from '@/lib/firewall/profiles/backend';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { grantSteps } from '@/lib/grants/grant-steps';
+import { whyNeverGrantable } from '@/lib/grants/system-schemas';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isOnObject, scopeKey, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
 import { join, literal, sql, statementLiteral, type Sql } from '@/lib/mysql/sql/sql';
@@ -106,12 +107,7 @@ function privileges(account: AccountState, always: Precondition[], isWanted: (gr
 }
 
 function isEscapedName(scope: Scope): boolean {
-  return (
-    scope.level === 'database' &&
-    scope.database.includes('\\') &&
-    firstWildcard(scope.database) < 0 &&
-    !/^(information|performance)_schema$/i.test(unescapePattern(scope.database))
-  );
+  return scope.level === 'database' && scope.database.includes('\\') && firstWildcard(scope.database) < 0;
 }
 
 /** With partial_revokes ON a backslash is a plain character, so there the name goes without its escapes. */
@@ -123,7 +119,13 @@ function escapedDatabasePrivileges(account: AccountState, always: Precondition[]
   }));
   const where = (test: Sql, grants: Grant[]): Sql[] =>
     grantSteps(account, [], grants).add.map((step) => either([...always, { test, lack: '' }], step.sql, sql`DO 0`));
-  return [...where(sql`NOT @@partial_revokes`, escaped), ...where(PARTIAL_REVOKES.test, plain)];
+  return [
+    ...where(sql`NOT @@partial_revokes`, escaped),
+    ...where(
+      PARTIAL_REVOKES.test,
+      plain.filter((grant) => !whyNeverGrantable(grant)),
+    ),
+  ];
 }
 
 function assignments(account: AccountState, always: Precondition[], exported: Set<string>): Sql[] {
