@@ -79,6 +79,11 @@ const DETAIL_COLUMNS: Column<Account>[] = [
   },
 ];
 
+function whyNotSelectable(name: AccountName, operator: AccountName): string | undefined {
+  if (isSystem(name)) return 'Portcullis does not change a system account.';
+  return sameAccount(name, operator) ? 'You are signed in with this account.' : undefined;
+}
+
 interface AccountListProps {
   initial: AccountPage;
   plugins: string[];
@@ -135,7 +140,7 @@ export function AccountList({ initial, plugins, operator, cannot }: AccountListP
               selection={{
                 keys: selected,
                 onChange: setSelected,
-                allows: (row) => !isSystem(row) && !sameAccount(row, operator),
+                whyNot: (row) => whyNotSelectable(row, operator),
               }}
               sorting={{
                 by: query.sort,

@@ -17,6 +17,7 @@ import {
   type AccountName,
 } from '@/lib/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
+import { includesText } from '@/lib/util/words';
 import { NameText } from './account-name';
 
 interface PickerProps {
@@ -27,6 +28,12 @@ interface PickerProps {
   onPick(name: AccountName): void;
 }
 
+/** The search also finds comments, which the list does not show. */
+function byNameFirst(rows: AccountName[], text: string): AccountName[] {
+  const rank = (row: AccountName): number => (includesText(accountKey(row), text) ? 0 : 1);
+  return rows.toSorted((left, right) => rank(left) - rank(right));
+}
+
 /** Searches the server as you type. A name that it cannot list can still be typed in full. */
 export function AccountPicker({ label, offers, exclude = [], onPick }: PickerProps): ReactNode {
   const [text, setText] = useState('');
@@ -34,7 +41,7 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
 
   const q = useDebounced(text);
   const show = q && offers === 'accounts' ? 'all' : offers;
-  const { data, loading } = useRead<AccountPage>(open ? withParameters(API.accounts, { q, show }) : undefined);
+  const { data, loading, failure } = useRead<AccountPage>(open ? withParameters(API.accounts, { q, show }) : undefined);
   const typed = useMemo(() => parseAccount(text), [text]);
   const matches = (data?.rows ?? []).filter(
     (row) => !exclude.some((name) => sameAccount(name, row)) && (q === text || accountKey(row).includes(text)),
@@ -47,7 +54,12 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   const exact = [...matches.filter(isTyped), ...(offersTyped && text.includes('@') ? [typed] : [])];
   const choices = [
     ...exact,
-    ...(settled ? matches.filter((row) => !isTyped(row)) : []),
+    ...(settled
+      ? byNameFirst(
+          matches.filter((row) => !isTyped(row)),
+          text,
+        )
+      : []),
     ...(offersTyped && !text.includes('@') ? [typed] : []),
   ];
   const combobox = useCombobox({
@@ -59,6 +71,7 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
       // Leaving the field must not pick whatever happens to be highlighted.
       if (type === useCombobox.stateChangeTypes.InputBlur) return { ...state, isOpen: false };
       if (type === useCombobox.stateChangeTypes.InputKeyDownEnter && choices.length === 0) return state;
+      if (type === useCombobox.stateChangeTypes.InputClick) return { ...state, isOpen: true };
       // Suggestions arrive after the list has opened, and Enter takes the first.
       return { ...changes, highlightedIndex: Math.max(changes.highlightedIndex ?? 0, 0) };
     },
@@ -75,7 +88,8 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
     // Inside a form, Enter would apply the plan, and Escape would close the dialog along with the list.
     onKeyDown(event) {
       if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
-      if (event.key === 'Escape' && !open) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
+      const isForTheField = event.key === 'Home' || event.key === 'End' || (event.key === 'Escape' && !open);
+      if (isForTheField) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
     },
   });
 
@@ -102,7 +116,7 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
           ))}
         {choices.length === 0 && (
           <li role="option" aria-disabled aria-selected={false} className="px-2 py-1 text-muted">
-            {settled ? 'Type a name' : 'Searching…'}
+            {failure?.message ?? (settled ? 'Type a name' : 'Searching…')}
           </li>
         )}
       </ul>

@@ -16,7 +16,7 @@ import { rolePath } from '@/lib/navigation/paths';
 import type { RoleSummary } from '@/lib/roles/overview';
 import { count, includesText } from '@/lib/util/words';
 import { DropRolesDialog } from './role-dialogs';
-import { RoleBadges } from './role-header';
+import { MANDATORY_STAYS, RoleBadges } from './role-header';
 
 const COLUMNS: Column<RoleSummary>[] = [
   {
@@ -66,7 +66,11 @@ export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: Miss
           rows={roles.filter(({ name }) => includesText(accountKey(name), search))}
           columns={COLUMNS}
           keyOf={({ name }) => accountKey(name)}
-          selection={{ keys: selected, onChange: setSelected, allows: ({ mandatory }) => !mandatory }}
+          selection={{
+            keys: selected,
+            onChange: setSelected,
+            whyNot: ({ mandatory }) => (mandatory ? MANDATORY_STAYS : undefined),
+          }}
           empty={
             search ? (
               <EmptyState title="No role matches" />

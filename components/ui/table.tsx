@@ -3,6 +3,7 @@
 import clsx from 'clsx';
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { Checkbox } from './checkbox';
 import { Pager } from './pager';
 
 export interface Column<Row> {
@@ -22,7 +23,11 @@ interface TableProps<Row> {
   empty: ReactNode;
   loading?: boolean;
   sorting?: { by: string; descending: boolean; onSort(by: string): void };
-  selection?: { keys: ReadonlySet<string>; onChange(keys: Set<string>): void; allows?(row: NoInfer<Row>): boolean };
+  selection?: {
+    keys: ReadonlySet<string>;
+    onChange(keys: Set<string>): void;
+    whyNot?(row: NoInfer<Row>): string | undefined;
+  };
 }
 
 const LOCAL_PAGE_SIZE = 100;
@@ -43,13 +48,13 @@ export function Table<Row>({
   const rows = allRows.slice((page - 1) * LOCAL_PAGE_SIZE, page * LOCAL_PAGE_SIZE);
   if (rows.length === 0) return loading ? <Loading /> : empty;
 
-  const checkbox = (name: string, keys: string[]): ReactNode => {
-    if (!selection || keys.length === 0) return <span className="sr-only">Cannot be selected</span>;
-    const checked = keys.every((key) => selection.keys.has(key));
+  const checkbox = (name: string, keys: string[], unavailable = 'Nothing on this page can be selected.'): ReactNode => {
+    if (!selection) return null;
+    const checked = keys.length > 0 && keys.every((key) => selection.keys.has(key));
     const toggled = checked ? [...selection.keys].filter((key) => !keys.includes(key)) : [...selection.keys, ...keys];
     return (
-      <input
-        type="checkbox"
+      <Checkbox
+        unavailable={keys.length === 0 ? unavailable : undefined}
         className="block"
         aria-label={name}
         checked={checked}
@@ -57,7 +62,7 @@ export function Table<Row>({
       />
     );
   };
-  const selectable = (among: Row[]): string[] => among.filter((row) => selection?.allows?.(row) ?? true).map(keyOf);
+  const selectable = (among: Row[]): string[] => among.filter((row) => !selection?.whyNot?.(row)).map(keyOf);
   const direction = sorting?.descending ? 'descending' : 'ascending';
   const SortIcon = sorting?.descending ? ArrowDown : ArrowUp;
   return (
@@ -92,7 +97,11 @@ export function Table<Row>({
           <tbody>
             {rows.map((row) => (
               <tr key={keyOf(row)} className="h-9 border-t *:px-3 *:py-1.5 *:first:pl-4 *:last:pr-4 hover:bg-page">
-                {selection && <td className="pr-0!">{checkbox(`Select ${keyOf(row)}`, selectable([row]))}</td>}
+                {selection && (
+                  <td className="pr-0!">
+                    {checkbox(`Select ${keyOf(row)}`, selectable([row]), selection.whyNot?.(row))}
+                  </td>
+                )}
                 {columns.map(({ heading, cell, className }) => (
                   <td key={heading} className={className}>
                     {cell(row) || <span className="text-muted">–</span>}

@@ -17,6 +17,8 @@ interface Start extends Pick<DemoServer, 'root' | 'operator'> {
   port: number;
 }
 
+// From the start, since the next edit may come before this process is ready.
+const replaced = once(process, 'disconnect');
 const [message] = await once(process, 'message');
 const { root, operator, port } = message as Start;
 
@@ -42,8 +44,8 @@ const { url } = await startConsole(config, log, {
   injectSample: gateway?.inject,
   development: { folder: process.cwd(), intercept: signInVisitor },
 });
-print(`Portcullis is running at ${url}, with hot reload. Opening it signs you in as ${operator.user}.`);
+print(`Portcullis is running with hot reload, and signs you in as ${operator.user}: ${url}`);
 
-await once(process, 'disconnect');
+await replaced;
 await gateway?.stop();
 process.exit();

@@ -4,8 +4,8 @@ import { withDatabase } from '@/db/database';
 import { GATEWAY_ROLE } from '@/db/firewall/names';
 import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
 import { account, literal, secret, sql } from '@/lib/mysql/sql/sql';
-import { generatePassword } from './demo-server';
 import { freePort } from './free-port';
+import { generatePassword } from './password';
 import { APPLICATIONS, startTraffic, type Traffic } from './traffic';
 
 const PREFERRED_PORT = 33307;

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,6 +7,7 @@ import { account, literal, secret, sql } from '@/lib/mysql/sql/sql';
 import { freePort } from './free-port';
 import { initializeMysql, startMysql, type LocalMysql } from './local-mysql';
 import { findMysql } from './mysql-binaries';
+import { generatePassword } from './password';
 import { loadSample } from './sample';
 
 const PREFERRED_PORT = 33306;
@@ -18,11 +18,6 @@ export interface DemoServer {
   mysql: LocalMysql;
   operator: Credentials;
   root: Target;
-}
-
-/** Random, and strong enough for any validate_password policy. */
-export function generatePassword(): string {
-  return `${randomBytes(12).toString('base64url')}-Pc1`;
 }
 
 function isRunning(pid: number): boolean {

@@ -89,6 +89,23 @@ function graphOf(state: AccountState | undefined): RoleGraph {
 
 const isNarrow = ({ scope }: Grant): boolean => isOnObject(scope);
 
+type PlannedFact =
+  | 'user'
+  | 'host'
+  | 'plugin'
+  | 'password'
+  | 'hash'
+  | 'mapping'
+  | 'factors'
+  | 'settings'
+  | 'grants'
+  | 'roles'
+  | 'defaultRoles';
+type Covers<Facts extends PlannedFact> = Facts;
+
+/** A fact that is added to the state does not compile until `accountSteps` plans it and PlannedFact names it. */
+export type EveryFactIsPlanned = Covers<keyof AccountState>;
+
 /** The statements from one state of an account, or none, to another. `from` must carry its hash. */
 export function accountSteps(from: AccountState | undefined, to: AccountState, replayable = false): PhasedSteps {
   const settings = { ...to.settings, locked: to.settings.locked || lacksCredential(from, to) };
