@@ -1,4 +1,5 @@
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
+import { applyIfNeeded } from './arbitrary-accounts';
 
 export const group = (name) => ({ kind: 'group', name });
 export const READ = 'SELECT * FROM `t` WHERE `a` = ?';
@@ -9,7 +10,7 @@ export function firewallOf(mysql) {
   const column = async (text, values) => (await mysql.sql(text, values)).map((row) => Object.values(row)[0]);
   const firewall = {
     async install() {
-      await mysql.apply({ kind: 'firewall.install' });
+      await applyIfNeeded(mysql, { kind: 'firewall.install' });
       await mysql.sql(`USE ${FIREWALL_SCHEMA}`);
     },
     /** The result sets of a call. */

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
 import { loadSample } from '@/lib/demo/sample';
 import { SHOP_STATEMENTS } from '@/lib/demo/shop-statements';
@@ -6,6 +6,7 @@ import { APPLICATIONS, connectAs, sendRound } from '@/lib/demo/traffic';
 import { readFindings } from './inspect';
 
 const mysql = liveMysql();
+beforeAll(() => mysql.sql('CREATE DATABASE ab'));
 const all = async () => (await mysql.inspect(readFindings)).groups.flatMap(({ findings }) => findings);
 const find = async (kind, who) =>
   (await all()).find((finding) => finding.kind === kind && (finding.subject.user ?? finding.subject.name) === who);
@@ -34,7 +35,7 @@ test.each([
   [
     'hidden-grant',
     'hid',
-    "CREATE DATABASE ab; CREATE USER hid IDENTIFIED BY 'Secret'; GRANT SELECT ON `a%`.* TO hid; GRANT INSERT ON ab.* TO hid",
+    "CREATE USER hid IDENTIFIED BY 'Secret'; GRANT SELECT ON `a%`.* TO hid; GRANT INSERT ON ab.* TO hid",
   ],
   [
     'gone-object',
@@ -55,40 +56,45 @@ test('power through a role counts as power', async () => {
   expect((await find('open-and-powerful', 'wide')).reason).toContain('CREATE USER');
 });
 
-test('the demo’s applications still run after their least-privilege fix, and can do less', async () => {
-  await mysql.asRoot(() => loadSample(mysql.target()));
-  const surplus = 'DELETE FROM shop.products WHERE 0';
-  expect(await find('recording', 'storefront')).toBeDefined();
-  for (const [group, application] of [
-    ['storefront', 'shop_web'],
-    ['reporting', 'bi_dashboard'],
-  ]) {
-    const statements = SHOP_STATEMENTS[application].map((statement) => statement.replaceAll('?', '1'));
-    await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'group', name: group }, statements });
-  }
-  for (const application of APPLICATIONS) {
-    await mysql.sql("ALTER USER ?@'127.0.0.1' IDENTIFIED BY 'shop-Secret'; GRANT DELETE ON shop.* TO ?@'127.0.0.1'", [
-      application,
-      application,
-    ]);
-    expect(await mysql.tryAs(application, 'shop-Secret', surplus)).toBe('ok');
-    expect((await find('least-privilege', application)).fix.intent.account).toEqual(name(application, '127.0.0.1'));
-    await mysql.apply({ kind: 'least-privilege', account: name(application, '127.0.0.1') });
-    const connection = await connectAs(application, 'shop-Secret', mysql.port);
-    expect(await sendRound(connection, application, 1)).toEqual([]);
-    await connection.end();
-    expect(await mysql.tryAs(application, 'shop-Secret', surplus)).toBe(1142);
-    expect(await find('least-privilege', application)).toBeUndefined();
-  }
-});
+describe('on the demo’s sample', () => {
+  beforeAll(() => mysql.asRoot(() => loadSample(mysql.target())));
 
-test('least privilege says where it cannot tell, and then proposes nothing', async () => {
-  await mysql.sql(
-    "CREATE SQL SECURITY INVOKER VIEW shop.mine AS SELECT id FROM shop.orders; CREATE USER viewer IDENTIFIED BY 'Secret'; GRANT ALL ON shop.* TO viewer",
-  );
-  const profile = { kind: 'group', name: 'viewers' };
-  await mysql.apply({ kind: 'firewall.create', profile, mode: 'DETECTING', members: ['viewer@%'] });
-  await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT * FROM shop.mine'] });
-  expect(await mysql.problems({ kind: 'least-privilege', account: name('viewer') })).toMatch(/Cannot tell.*shop\.mine/);
-  expect(await find('least-privilege', 'viewer')).toBeUndefined();
+  test('the demo’s applications still run after their least-privilege fix, and can do less', async () => {
+    const surplus = 'DELETE FROM shop.products WHERE 0';
+    expect(await find('recording', 'storefront')).toBeDefined();
+    for (const [group, application] of [
+      ['storefront', 'shop_web'],
+      ['reporting', 'bi_dashboard'],
+    ]) {
+      const statements = SHOP_STATEMENTS[application].map((statement) => statement.replaceAll('?', '1'));
+      await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'group', name: group }, statements });
+    }
+    for (const application of APPLICATIONS) {
+      await mysql.sql("ALTER USER ?@'127.0.0.1' IDENTIFIED BY 'shop-Secret'; GRANT DELETE ON shop.* TO ?@'127.0.0.1'", [
+        application,
+        application,
+      ]);
+      expect(await mysql.tryAs(application, 'shop-Secret', surplus)).toBe('ok');
+      expect((await find('least-privilege', application)).fix.intent.account).toEqual(name(application, '127.0.0.1'));
+      await mysql.apply({ kind: 'least-privilege', account: name(application, '127.0.0.1') });
+      const connection = await connectAs(application, 'shop-Secret', mysql.port);
+      expect(await sendRound(connection, application, 1)).toEqual([]);
+      await connection.end();
+      expect(await mysql.tryAs(application, 'shop-Secret', surplus)).toBe(1142);
+      expect(await find('least-privilege', application)).toBeUndefined();
+    }
+  });
+
+  test('least privilege says where it cannot tell, and then proposes nothing', async () => {
+    await mysql.sql(
+      "CREATE SQL SECURITY INVOKER VIEW shop.mine AS SELECT id FROM shop.orders; CREATE USER viewer IDENTIFIED BY 'Secret'; GRANT ALL ON shop.* TO viewer",
+    );
+    const profile = { kind: 'group', name: 'viewers' };
+    await mysql.apply({ kind: 'firewall.create', profile, mode: 'DETECTING', members: ['viewer@%'] });
+    await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT * FROM shop.mine'] });
+    expect(await mysql.problems({ kind: 'least-privilege', account: name('viewer') })).toMatch(
+      /Cannot tell.*shop\.mine/,
+    );
+    expect(await find('least-privilege', 'viewer')).toBeUndefined();
+  });
 });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import {
   anyAssignments,
   anySettings,
@@ -19,13 +19,6 @@ import { listHistory, readEntries } from './inspect';
 
 const mysql = liveMysql();
 beforeAll(() => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`));
-afterAll(async () => {
-  const stored = JSON.stringify(
-    await mysql.sql('SELECT * FROM portcullis.changes LEFT JOIN portcullis.change_outcomes ON id = change_id'),
-  );
-  expect(stored).toContain('CREATE USER');
-  expect(stored).not.toMatch(SECRETS);
-});
 
 const undo = ({ undoId }) => ({ kind: 'history.undo', id: undoId });
 const lookUp = (query = {}, as = undefined) =>
@@ -46,136 +39,157 @@ test('without history, a change is a log line, and can still be undone at once',
   expect(await mysql.statements({ kind: 'history.setup' })).toEqual([]);
 });
 
-test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => {
-  const anyChange = fc.oneof(
-    anySettings.map((settings) => ({ kind: 'account.alter', account: USERS[1], settings })),
-    fc
-      .tuple(anyGrants(false), anyGrants(false))
-      .map(([add, remove]) => ({ kind: 'grant.change', account: USERS[0], add, remove })),
-    anyAssignments.map((assignments) => ({ kind: 'role.assign', assignments })),
-    fc.subarray(ROLES, { minLength: 1 }).map((roles) => ({ kind: 'role.drop', roles })),
-    fc.constant({ kind: 'account.rename', account: USERS[1], to: name('renamed') }),
-    fc.constantFrom('lock', 'expire').map((action) => ({ kind: 'account.state', action, accounts: USERS })),
-  );
-  let undone = 0;
-  await mysql.asRoot(() =>
-    fc.assert(
-      fc.asyncProperty(anyWorld, anyChange, async (world, change) => {
-        await buildWorld(mysql, world);
-        const before = await describeWorld(mysql);
-        const outcome = await applyIfNeeded(mysql, change);
-        mysql.history.recent.clear();
-        if (outcome) await mysql.apply(undo(outcome));
-        if (outcome) undone++;
-        expect(await describeWorld(mysql)).toEqual(before);
-      }),
-      { seed: 6, numRuns: 24, endOnFailure: true },
-    ),
-  );
-  expect(undone).toBeGreaterThan(15);
-});
-
-test('a dropped account returns locked, and opens to no password even once unlocked', async () => {
-  await mysql.apply(creating('gone'));
-  await mysql.sql('GRANT SELECT ON shop_eu.* TO gone');
-  const dropping = { kind: 'account.drop', accounts: [name('gone')] };
-  expect((await mysql.preview(dropping)).steps[0].irreversible).toMatch(/locked/);
-  await mysql.apply(undo(await mysql.apply(dropping)));
-  expect(await mysql.definition(name('gone'))).toContain('ACCOUNT LOCK');
-  await mysql.sql('ALTER USER gone ACCOUNT UNLOCK');
-  expect([await mysql.tryAs('gone', ''), await mysql.tryAs('gone', 'first-Secret-1')]).toEqual([1045, 1045]);
-  await mysql.apply({
-    kind: 'account.password',
-    account: name('gone'),
-    authentication: { method: 'password', password: 'new-Secret' },
+describe('with history set up', () => {
+  beforeAll(async () => {
+    await applyIfNeeded(mysql, { kind: 'history.setup' });
+    await mysql.apply(creating('with_a_password'));
   });
-  expect(await mysql.tryAs('gone', 'new-Secret', 'SELECT * FROM shop_eu.t')).toBe('ok');
-});
-
-test('undo shows what changed since, and keeps it', async () => {
-  await mysql.apply(creating('edited'));
-  const granted = await mysql.apply({ kind: 'grant.change', account: name('edited'), add: select('one') });
-  await mysql.sql('GRANT SELECT ON two.* TO edited');
-  expect(await mysql.notices(undo(granted))).toMatch(/Changed since then[^]*now has SELECT on two/);
-  await mysql.apply(undo(granted));
-  expect((await mysql.grants(name('edited'))).slice(1)).toEqual(['GRANT SELECT ON `two`.* TO `edited`@`%`']);
-});
-
-test('undo brings back removed rules, and a deleted profile with its mode and members', async () => {
-  const profile = { kind: 'group', name: 'web' };
-  const state = async () => (await mysql.cli(['export', '--format', 'json', '--profile', 'web'])).stdout;
-  await mysql.apply({ kind: 'firewall.install' });
-  await mysql.apply({ kind: 'firewall.create', profile, mode: 'OFF', members: ['front@%'] });
-  await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT 1', 'SELECT a FROM t'] });
-  await mysql.apply({ kind: 'firewall.edit', profile, mode: 'PROTECTING' });
-  const before = await state();
-  const { rules } = JSON.parse(before).profiles[0];
-  for (const change of [
-    { kind: 'firewall.rules', remove: [rules[0]] },
-    { kind: 'firewall.reset' },
-    { kind: 'firewall.delete' },
-    { kind: 'firewall.rename', name: 'other' },
-  ]) {
-    const outcome = await mysql.apply({ ...change, profile });
-    expect(await state()).not.toBe(before);
-    await mysql.apply(undo(outcome));
-    expect(await state()).toBe(before);
-  }
-  expect((await list({ subject: 'group:web' })).total).toBe(11);
-});
-
-test('a change is on record before its first step, and a failed one stays there with its reason', async () => {
-  const grant = {
-    kind: 'grant.change',
-    account: name('front'),
-    add: [
-      ...select('fine'),
-      { scope: { level: 'table', database: 'performance_schema', table: 'threads' }, privilege: 'ALTER' },
-    ],
-  };
-  let during;
-  await mysql.attempt(grant, undefined, {
-    reason: '=ticket 7',
-    onProgress: () => (during ??= mysql.value("SELECT COUNT(*) FROM portcullis.changes WHERE reason = '=ticket 7'")),
+  afterAll(async () => {
+    const stored = JSON.stringify(
+      await mysql.sql('SELECT * FROM portcullis.changes LEFT JOIN portcullis.change_outcomes ON id = change_id'),
+    );
+    expect(stored).toContain('CREATE USER');
+    expect(stored).not.toMatch(SECRETS);
   });
-  expect(await during).toBe(1);
-  const found = await entries({ q: 'TICKET 7' });
-  expect(found).toMatchObject([
-    { status: 'partial', operator: await signedIn(), steps: [{ state: 'done' }, { state: 'failed' }] },
-  ]);
-  expect(historyCsv(found)).toContain(`"'=ticket 7"`);
 
-  const crash = () => {
-    throw new Error('crash');
-  };
-  await expect(mysql.attempt(creating('crashed'), undefined, { onProgress: crash })).rejects.toThrow('crash');
-  expect((await list({ status: 'unknown' })).rows).toMatchObject([{ title: expect.stringContaining('crashed') }]);
-});
-
-test('an operator who may not add to history is told, and the writer’s role is enough', async () => {
-  await mysql.sql("CREATE USER op IDENTIFIED BY 'op-Secret'; GRANT SELECT, CREATE USER ON *.* TO op");
-  const op = { user: 'op', password: 'op-Secret' };
-  expect(await mysql.attempt(creating('op_one'), op)).toMatchObject({
-    status: 'applied',
-    notices: [{ text: expect.stringContaining('portcullis_history') }],
+  test('apply, then undo, restores SHOW CREATE USER and SHOW GRANTS', async () => {
+    const anyChange = fc.oneof(
+      anySettings.map((settings) => ({ kind: 'account.alter', account: USERS[1], settings })),
+      fc
+        .tuple(anyGrants(false), anyGrants(false))
+        .map(([add, remove]) => ({ kind: 'grant.change', account: USERS[0], add, remove })),
+      anyAssignments.map((assignments) => ({ kind: 'role.assign', assignments })),
+      fc.subarray(ROLES, { minLength: 1 }).map((roles) => ({ kind: 'role.drop', roles })),
+      fc.constant({ kind: 'account.rename', account: USERS[1], to: name('renamed') }),
+      fc.constantFrom('lock', 'expire').map((action) => ({ kind: 'account.state', action, accounts: USERS })),
+    );
+    let undone = 0;
+    await mysql.asRoot(() =>
+      fc.assert(
+        fc.asyncProperty(anyWorld, anyChange, async (world, change) => {
+          await buildWorld(mysql, world);
+          const before = await describeWorld(mysql);
+          const outcome = await applyIfNeeded(mysql, change);
+          mysql.history.recent.clear();
+          if (outcome) await mysql.apply(undo(outcome));
+          if (outcome) undone++;
+          expect(await describeWorld(mysql)).toEqual(before);
+        }),
+        { seed: 6, numRuns: 24, endOnFailure: true },
+      ),
+    );
+    expect(undone).toBeGreaterThan(15);
   });
-  expect(mysql.logged).toContain('op_one');
-  await mysql.sql('REVOKE SELECT ON *.* FROM op; GRANT portcullis_history TO op; SET DEFAULT ROLE ALL TO op');
-  await mysql.apply(creating('op_two'), op);
-  expect((await list({ q: 'op_two' })).rows).toMatchObject([{ operator: 'op@%', status: 'applied' }]);
-});
 
-test('in a store of its own, an operator sees no more than MySQL would show them', async () => {
-  await mysql.sql("CREATE USER clerk IDENTIFIED BY 'clerk-Secret'; GRANT CREATE USER ON *.* TO clerk");
-  const clerk = { user: 'clerk', password: 'clerk-Secret' };
-  mysql.history.store = { ...mysql.target(), database: 'audit' };
-  await mysql.apply(creating('by_root'));
-  await mysql.apply(creating('by_clerk'), clerk);
-  expect((await list()).total).toBe(2);
-  expect((await list({}, clerk)).rows).toMatchObject([{ operator: 'clerk@%' }]);
+  test('a dropped account returns locked, and opens to no password even once unlocked', async () => {
+    await mysql.apply(creating('gone'));
+    await mysql.sql('GRANT SELECT ON shop_eu.* TO gone');
+    const dropping = { kind: 'account.drop', accounts: [name('gone')] };
+    expect((await mysql.preview(dropping)).steps[0].irreversible).toMatch(/locked/);
+    await mysql.apply(undo(await mysql.apply(dropping)));
+    expect(await mysql.definition(name('gone'))).toContain('ACCOUNT LOCK');
+    await mysql.sql('ALTER USER gone ACCOUNT UNLOCK');
+    expect([await mysql.tryAs('gone', ''), await mysql.tryAs('gone', 'first-Secret-1')]).toEqual([1045, 1045]);
+    await mysql.apply({
+      kind: 'account.password',
+      account: name('gone'),
+      authentication: { method: 'password', password: 'new-Secret' },
+    });
+    expect(await mysql.tryAs('gone', 'new-Secret', 'SELECT * FROM shop_eu.t')).toBe('ok');
+  });
 
-  mysql.history.store = mysql.target({ user: 'nobody', password: 'wrong-Secret' });
-  await expect(mysql.attempt(creating('unrecorded'))).rejects.toThrow(/Nothing was run.*PORTCULLIS_STORE_URL/);
-  expect(await mysql.tryAs('unrecorded', 'first-Secret-1')).toBe(1045);
-  mysql.history.store = undefined;
+  test('undo shows what changed since, and keeps it', async () => {
+    await mysql.apply(creating('edited'));
+    const granted = await mysql.apply({ kind: 'grant.change', account: name('edited'), add: select('one') });
+    await mysql.sql('GRANT SELECT ON two.* TO edited');
+    expect(await mysql.notices(undo(granted))).toMatch(/Changed since then[^]*now has SELECT on two/);
+    await mysql.apply(undo(granted));
+    expect((await mysql.grants(name('edited'))).slice(1)).toEqual(['GRANT SELECT ON `two`.* TO `edited`@`%`']);
+  });
+
+  test('undo brings back removed rules, and a deleted profile with its mode and members', async () => {
+    const profile = { kind: 'group', name: 'web' };
+    const state = async () => (await mysql.cli(['export', '--format', 'json', '--profile', 'web'])).stdout;
+    await mysql.apply({ kind: 'firewall.install' });
+    await mysql.apply({ kind: 'firewall.create', profile, mode: 'OFF', members: ['front@%'] });
+    await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT 1', 'SELECT a FROM t'] });
+    await mysql.apply({ kind: 'firewall.edit', profile, mode: 'PROTECTING' });
+    const before = await state();
+    const { rules } = JSON.parse(before).profiles[0];
+    for (const change of [
+      { kind: 'firewall.rules', remove: [rules[0]] },
+      { kind: 'firewall.reset' },
+      { kind: 'firewall.delete' },
+      { kind: 'firewall.rename', name: 'other' },
+    ]) {
+      const outcome = await mysql.apply({ ...change, profile });
+      expect(await state()).not.toBe(before);
+      await mysql.apply(undo(outcome));
+      expect(await state()).toBe(before);
+    }
+    expect((await list({ subject: 'group:web' })).total).toBe(11);
+  });
+
+  test('a change is on record before its first step, and a failed one stays there with its reason', async () => {
+    const grant = {
+      kind: 'grant.change',
+      account: name('front'),
+      add: [...select('fine'), { scope: { level: 'table', database: 'shop_eu', table: 'doomed' }, privilege: 'ALTER' }],
+    };
+    // The lock holds the second step back until its table is gone.
+    await mysql.sql('CREATE TABLE shop_eu.doomed (a INT)');
+    const holder = await mysql.connect('root', '');
+    await holder.query('LOCK TABLES shop_eu.doomed WRITE');
+    const countThenDrop = async () => {
+      const recorded = await mysql.value("SELECT COUNT(*) FROM portcullis.changes WHERE reason = '=ticket 7'");
+      await holder.query('DROP TABLE shop_eu.doomed');
+      await holder.end();
+      return recorded;
+    };
+    let during;
+    await mysql.attempt(grant, undefined, {
+      reason: '=ticket 7',
+      onProgress: () => (during ??= countThenDrop()),
+    });
+    expect(await during).toBe(1);
+    const found = await entries({ q: 'TICKET 7' });
+    expect(found).toMatchObject([
+      { status: 'partial', operator: await signedIn(), steps: [{ state: 'done' }, { state: 'failed' }] },
+    ]);
+    expect(historyCsv(found)).toContain(`"'=ticket 7"`);
+
+    const crash = () => {
+      throw new Error('crash');
+    };
+    await expect(mysql.attempt(creating('crashed'), undefined, { onProgress: crash })).rejects.toThrow('crash');
+    expect((await list({ status: 'unknown' })).rows).toMatchObject([{ title: expect.stringContaining('crashed') }]);
+  });
+
+  test('an operator who may not add to history is told, and the writer’s role is enough', async () => {
+    await mysql.sql("CREATE USER op IDENTIFIED BY 'op-Secret'; GRANT SELECT, CREATE USER ON *.* TO op");
+    const op = { user: 'op', password: 'op-Secret' };
+    expect(await mysql.attempt(creating('op_one'), op)).toMatchObject({
+      status: 'applied',
+      notices: [{ text: expect.stringContaining('portcullis_history') }],
+    });
+    expect(mysql.logged).toContain('op_one');
+    await mysql.sql('REVOKE SELECT ON *.* FROM op; GRANT portcullis_history TO op; SET DEFAULT ROLE ALL TO op');
+    await mysql.apply(creating('op_two'), op);
+    expect((await list({ q: 'op_two' })).rows).toMatchObject([{ operator: 'op@%', status: 'applied' }]);
+  });
+
+  test('in a store of its own, an operator sees no more than MySQL would show them', async () => {
+    await mysql.sql("CREATE USER clerk IDENTIFIED BY 'clerk-Secret'; GRANT CREATE USER ON *.* TO clerk");
+    const clerk = { user: 'clerk', password: 'clerk-Secret' };
+    mysql.history.store = { ...mysql.target(), database: 'audit' };
+    await mysql.apply(creating('by_root'));
+    await mysql.apply(creating('by_clerk'), clerk);
+    expect((await list()).total).toBe(2);
+    expect((await list({}, clerk)).rows).toMatchObject([{ operator: 'clerk@%' }]);
+
+    mysql.history.store = mysql.target({ user: 'nobody', password: 'wrong-Secret' });
+    await expect(mysql.attempt(creating('unrecorded'))).rejects.toThrow(/Nothing was run.*PORTCULLIS_STORE_URL/);
+    expect(await mysql.tryAs('unrecorded', 'first-Secret-1')).toBe(1045);
+    mysql.history.store = undefined;
+  });
 });

@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { parseMysqlUrl } from '@/db/address';
+import { applyIfNeeded } from '@/e2e/support/arbitrary-accounts';
 import { creating, liveMysql } from '@/e2e/support/live';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import { withContext } from '@/lib/mysql/server/inspect';
@@ -29,33 +30,38 @@ test('history that release 0.1.0 wrote is read and added to as it is, and whole 
   expect(await entries()).toEqual(expect.arrayContaining(released));
 });
 
-test('history says how far a killed import got, and which file it was', async () => {
-  const path = join(mysql.folder, 'new-staff.csv');
-  writeFileSync(path, `user\n${Array.from({ length: 2000 }, (_, index) => `killed${index}\n`).join('')}`);
-  const created = () => mysql.value("SELECT COUNT(*) FROM mysql.user WHERE User LIKE 'killed%'");
-  const env = { ...process.env, PORTCULLIS_URL: mysql.url() };
-  const child = spawn(process.execPath, ['dist/portcullis.js', 'import', path, '--apply'], { env, stdio: 'ignore' });
-  await expect.poll(created, { timeout: 60_000 }).toBeGreaterThan(50);
-  child.kill('SIGKILL');
-  await once(child, 'exit');
+describe('with history set up', () => {
+  beforeAll(() => applyIfNeeded(mysql, { kind: 'history.setup' }));
 
-  const [{ status, steps, mayHaveBegun }] = await entries({ q: 'new-staff.csv' });
-  const ran = steps.filter(({ state }) => state === 'done').length;
-  expect([status, mayHaveBegun, steps.at(-1).state]).toEqual(['unknown', 20, 'unknown']);
-  expect(await created()).toSatisfy((count) => ran > 0 && count >= ran && count <= ran + mayHaveBegun);
-});
+  test('history says how far a killed import got, and which file it was', async () => {
+    const path = join(mysql.folder, 'new-staff.csv');
+    writeFileSync(path, `user\n${Array.from({ length: 2000 }, (_, index) => `killed${index}\n`).join('')}`);
+    const created = () => mysql.value("SELECT COUNT(*) FROM mysql.user WHERE User LIKE 'killed%'");
+    const env = { ...process.env, PORTCULLIS_URL: mysql.url() };
+    const child = spawn(process.execPath, ['dist/portcullis.js', 'import', path, '--apply'], { env, stdio: 'ignore' });
+    await expect.poll(created, { timeout: 60_000 }).toBeGreaterThan(50);
+    child.kill('SIGKILL');
+    await once(child, 'exit');
 
-test('the documented statements prune old changes, and only those', async () => {
-  const [, input] = /## Pruning[^]*?```sql\n([^]*?)```/.exec(readFileSync('docs/history.md', 'utf8'));
-  await mysql.sql(
-    "UPDATE portcullis.changes SET started_at = IF(title LIKE '%before_upgrade%', UTC_TIMESTAMP(), '2020-01-01')",
-  );
-  expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
-  expect((await list()).rows).toMatchObject([{ title: expect.stringContaining('before_upgrade') }]);
-  const counts = ['change_subjects', 'change_outcomes', 'change_progress'].map((table) =>
-    mysql.value(`SELECT COUNT(*) FROM portcullis.${table}`),
-  );
-  expect(await Promise.all(counts)).toEqual([1, 1, 0]);
+    const [{ status, steps, mayHaveBegun }] = await entries({ q: 'new-staff.csv' });
+    const ran = steps.filter(({ state }) => state === 'done').length;
+    expect([status, mayHaveBegun, steps.at(-1).state]).toEqual(['unknown', 20, 'unknown']);
+    expect(await created()).toSatisfy((count) => ran > 0 && count >= ran && count <= ran + mayHaveBegun);
+  });
+
+  test('the documented statements prune old changes, and only those', async () => {
+    const [, input] = /## Pruning[^]*?```sql\n([^]*?)```/.exec(readFileSync('docs/history.md', 'utf8'));
+    for (const user of ['long_ago', 'lately']) await mysql.apply(creating(user));
+    await mysql.sql(
+      "UPDATE portcullis.changes SET started_at = IF(title LIKE '%lately%', UTC_TIMESTAMP(), '2020-01-01')",
+    );
+    expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
+    expect((await list()).rows).toMatchObject([{ title: expect.stringContaining('lately') }]);
+    const counts = ['change_subjects', 'change_outcomes', 'change_progress'].map((table) =>
+      mysql.value(`SELECT COUNT(*) FROM portcullis.${table}`),
+    );
+    expect(await Promise.all(counts)).toEqual([1, 1, 0]);
+  });
 });
 
 test('in a store of its own, a server’s history outlasts a failover, and stays apart from other servers’', async () => {

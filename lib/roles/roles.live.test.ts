@@ -8,7 +8,13 @@ import { summariseRoles } from './overview';
 import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from './picture';
 
 const mysql = liveMysql();
-beforeAll(() => mysql.sql('CREATE DATABASE atlas; CREATE TABLE atlas.t (a INT, b INT)'));
+beforeAll(() =>
+  mysql.sql(`CREATE DATABASE atlas; CREATE TABLE atlas.t (a INT, b INT);
+    CREATE ROLE viewer, editor, base; GRANT SELECT ON atlas.* TO base; GRANT base TO viewer; GRANT INSERT ON atlas.* TO editor;
+    CREATE USER robin IDENTIFIED BY 'pw' DEFAULT ROLE viewer, editor; CREATE USER lark DEFAULT ROLE viewer;
+    CREATE USER kite DEFAULT ROLE viewer; GRANT SELECT ON *.* TO kite;
+    CREATE USER steward IDENTIFIED BY 'pw', quail IDENTIFIED BY 'pw'; GRANT viewer TO steward WITH ADMIN OPTION; GRANT viewer TO quail`),
+);
 
 const as = (user) => ({ user, password: 'pw' });
 const assign = (member, role, state = {}) => ({
@@ -40,8 +46,7 @@ test('several roles at once, with host parts, and the server’s warnings', asyn
 });
 
 test('an inactive role gives nothing, and activating it keeps the other defaults', async () => {
-  await mysql.sql(`CREATE ROLE viewer, editor, base; GRANT SELECT ON atlas.* TO base; GRANT base TO viewer; GRANT INSERT ON atlas.* TO editor;
-    CREATE USER robin IDENTIFIED BY 'pw' DEFAULT ROLE editor`);
+  await mysql.sql('REVOKE viewer FROM robin');
   expect(await mysql.notices(assign('robin', 'viewer'))).toContain('SELECT on atlas.* (by SET ROLE)');
   await mysql.apply(assign('robin', 'viewer'));
   expect(await reads('robin')).toBe(1142);
@@ -59,11 +64,8 @@ test('a loop is explained before the server refuses it', async () => {
 });
 
 test('a drop says who loses what, and leaves out those who have it another way', async () => {
-  await mysql.sql(
-    'CREATE USER lark DEFAULT ROLE viewer; CREATE USER kite DEFAULT ROLE viewer; GRANT SELECT ON *.* TO kite',
-  );
   expect(await mysql.notices(drop('base'))).toMatch(
-    /2 accounts lose access: lark@% and robin@%.\nSELECT on atlas.\*: 2 accounts/,
+    /4 accounts lose access[^]*\(by SET ROLE\): 2 accounts \(quail@% and steward@%\)\nSELECT on atlas.\*: 2 accounts \(lark@% and robin@%\)/,
   );
   expect(await mysql.notices(drop('kite'))).toMatch(/kite@% can sign in/);
 });
@@ -79,8 +81,8 @@ test('a mandatory role counts, and can be neither revoked nor dropped', async ()
 });
 
 test('CREATE ROLE, DROP ROLE and the admin option each allow just what MySQL does', async () => {
-  await mysql.sql(`CREATE USER maker IDENTIFIED BY 'pw', breaker IDENTIFIED BY 'pw', steward IDENTIFIED BY 'pw', quail IDENTIFIED BY 'pw';
-    GRANT CREATE ROLE ON *.* TO maker; GRANT DROP ROLE ON *.* TO breaker; GRANT viewer TO steward WITH ADMIN OPTION`);
+  await mysql.sql(`CREATE USER maker IDENTIFIED BY 'pw', breaker IDENTIFIED BY 'pw';
+    GRANT CREATE ROLE ON *.* TO maker; GRANT DROP ROLE ON *.* TO breaker; REVOKE viewer FROM quail`);
   await mysql.apply({ kind: 'role.create', roles: [name('made')] }, as('maker'));
   expect(await mysql.problems(drop('made'), as('maker'))).toMatch(/DROP ROLE/);
   expect(await mysql.problems({ kind: 'role.create', roles: [name('x')] }, as('breaker'))).toMatch(/CREATE ROLE/);

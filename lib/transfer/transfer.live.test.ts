@@ -21,6 +21,7 @@ beforeAll(async () => {
   await Promise.all([source, target].map((mysql) => mysql.sql(`${GRANT_OBJECTS}; CREATE USER front`)));
   // These accounts hold more than a cloud's administrator can grant. other-servers.live.test.ts has that operator.
   target.operator = { user: 'root', password: '' };
+  await target.apply({ kind: 'firewall.install' });
 });
 
 const exported = async (format, withHashes = true) =>
@@ -75,6 +76,8 @@ test.each(['', 'NO_BACKSLASH_ESCAPES,ANSI_QUOTES'])(
 );
 
 test('without hashes, accounts arrive locked, and those that exist keep their password', async () => {
+  const [world] = fc.sample(anyWorld, { seed: 1, numRuns: 1 });
+  for (const mysql of [source, target]) await buildWorld(mysql, world);
   const snapshot = await exported('json', false);
   expect(snapshot).not.toContain('"hash"');
   expect((await importFile(snapshot, '--check')).status).toBe(0);
@@ -118,7 +121,6 @@ test('a grant on a missing table does not stop the same account’s other grants
 });
 
 test('a hand-written snapshot is told what cannot work', async () => {
-  await target.apply({ kind: 'firewall.install' });
   const account = { ...name('idle'), plugin: 'caching_sha2_password', password: 'set', defaultRoles: ['front@%'] };
   const profile = { kind: 'group', name: 'g', mode: 'OFF', rules: ['select * from t where a = 1'] };
   expect(await target.notices(importing(snapshotOf([account], [profile])))).toMatch(

@@ -196,7 +196,8 @@ test('on Enterprise Firewall a digest that was cut is never stored, however near
   const given = { add: [cut[0].rule], statements: statements.slice(-1), normalised: normalised.slice(-1) };
   expect(rulesFrom(enterprise, { rules: { cached: [] } }, given)).toMatchObject({ rules: [], problems: { length: 2 } });
 
-  const intent = { kind: 'firewall.rules', profile: group('steady') };
+  await firewall.group('long', 'OFF');
+  const intent = { kind: 'firewall.rules', profile: group('long') };
   expect(await mysql.statements({ ...intent, statements: statements.slice(-1) })).toEqual([
     expect.stringContaining('the_end`'),
   ]);
@@ -259,19 +260,21 @@ test('a lenient profile or FIREWALL_EXEMPT, also through a role, defeats a PROTE
 });
 
 test('a rename protects the new name before it exists, and a drop takes the memberships along', async () => {
-  await firewall.call('sp_set_firewall_group_mode_and_user', 'strict', 'PROTECTING', 'plain@%');
-  await mysql.apply({ kind: 'firewall.create', profile: { kind: 'account', name: 'plain@%' }, mode: 'OFF' });
-  await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'account', name: 'plain@%' }, add: [WRITE] });
-  await mysql.apply({ kind: 'firewall.edit', profile: { kind: 'account', name: 'plain@%' }, mode: 'PROTECTING' });
-  const { steps } = await mysql.apply({ kind: 'account.rename', account: name('plain'), to: name('moved') });
+  await mysql.sql('CREATE USER mover');
+  await firewall.group('movers', 'PROTECTING', [READ], ['mover@%']);
+  await firewall.call('sp_set_firewall_group_mode_and_user', 'movers', 'PROTECTING', 'mover@%');
+  await mysql.apply({ kind: 'firewall.create', profile: { kind: 'account', name: 'mover@%' }, mode: 'OFF' });
+  await mysql.apply({ kind: 'firewall.rules', profile: { kind: 'account', name: 'mover@%' }, add: [WRITE] });
+  await mysql.apply({ kind: 'firewall.edit', profile: { kind: 'account', name: 'mover@%' }, mode: 'PROTECTING' });
+  const { steps } = await mysql.apply({ kind: 'account.rename', account: name('mover'), to: name('moved') });
   const order = steps.map(({ sql }) => sql).join('\n');
-  expect(order).toMatch(/enlist.*'moved@%'[^]*'moved@%', 'PROTECTING'[^]*RENAME USER[^]*delist.*'plain@%'/);
+  expect(order).toMatch(/enlist.*'moved@%'[^]*'moved@%', 'PROTECTING'[^]*RENAME USER[^]*delist.*'mover@%'/);
   const named = async (key) =>
     (await mysql.inspect(requireFirewallContext)).profiles.filter(({ members }) => members.includes(key));
-  expect([await named('plain@%'), await named('moved@%')]).toMatchObject([
+  expect([await named('mover@%'), await named('moved@%')]).toMatchObject([
     [],
     [
-      { name: 'strict', trainer: 'moved@%' },
+      { name: 'movers', trainer: 'moved@%' },
       { kind: 'account', mode: 'PROTECTING' },
     ],
   ]);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf, group } from '@/e2e/support/firewall';
 import { GATE, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
@@ -28,6 +28,7 @@ async function runOldGatewayOnce() {
       ON DUPLICATE KEY UPDATE HITS = HITS + column_5`);
 }
 
+const forgetOldGateway = () => mysql.sql("DELETE FROM portcullis_firewall.firewall_gateways WHERE ID = 'old'");
 const firewallContext = () => mysql.inspect(requireFirewallContext);
 const matchings = async () =>
   Object.fromEntries((await firewallContext()).profiles.map((profile) => [profile.name, profile.matching]));
@@ -102,58 +103,72 @@ test('an upgrade that is cut off after each statement gets there, and both gatew
     "CALL sp_record_group_rules('learning', JSON_ARRAY(JSON_OBJECT('rule', 'DO ?', 'at', NOW(3))))",
   );
   expect(await firewall.cached('learning')).toEqual(['DO ?', 'SELECT COUNT ( * ) FROM `t`']);
+  await forgetOldGateway();
 });
 
-test('the old gateway is named, and while it runs a dropped account’s open connection keeps its profile', async () => {
-  await runOldGatewayOnce();
-  expect(await findings('firewall-outdated')).toMatchObject([{ subject: { part: expect.stringContaining('elder') } }]);
-  const protection = await mysql.inspect(async (context) => {
-    const found = await requireFirewallContext(context);
-    return (await readProtections(context, found.firewall, found.profiles, ['shop@%']))[0];
+describe('after the upgrade', () => {
+  beforeAll(firewall.install);
+
+  test('the old gateway is named, and while it runs a dropped account’s open connection keeps its profile', async () => {
+    await runOldGatewayOnce();
+    expect(await findings('firewall-outdated')).toMatchObject([
+      { subject: { part: expect.stringContaining('elder') } },
+    ]);
+    const protection = await mysql.inspect(async (context) => {
+      const found = await requireFirewallContext(context);
+      return (await readProtections(context, found.firewall, found.profiles, ['shop@%']))[0];
+    });
+    expect(protection).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining('old release') });
+    const held = await mysql.connect('shop', '');
+    expect(await mysql.statements({ kind: 'account.drop', accounts: [name('shop')] })).toEqual([
+      "DROP USER 'shop'@'%'",
+    ]);
+    await held.end();
+    await forgetOldGateway();
   });
-  expect(protection).toMatchObject({ level: 'unconfirmed', text: expect.stringContaining('old release') });
-  const held = await mysql.connect('shop', '');
-  expect(await mysql.statements({ kind: 'account.drop', accounts: [name('shop')] })).toEqual(["DROP USER 'shop'@'%'"]);
-  await held.end();
-  await mysql.sql("DELETE FROM portcullis_firewall.firewall_gateways WHERE ID = 'old'");
-});
 
-test('profiles stay exact through modes, reloads, renames and undo, until the finding’s fix switches them', async () => {
-  await firewall.call('sp_reload_firewall_group_rules', 'shop');
-  await mysql.apply({ kind: 'firewall.edit', profile: group('shop'), mode: 'PROTECTING' });
-  await mysql.apply({ kind: 'firewall.rename', profile: group('learning'), name: 'pupils' });
-  await mysql.apply({ kind: 'account.rename', account: name('solo'), to: name('solo', 'localhost') });
-  await mysql.apply({ kind: 'firewall.migrate', profile: { kind: 'account', name: 'solo@localhost' }, name: 'solos' });
-  await mysql.apply({
-    kind: 'history.undo',
-    id: await mysql.value("SELECT id FROM portcullis.changes WHERE title = 'Delete group retired'"),
+  test('profiles stay exact through modes, reloads, renames and undo, until the finding’s fix switches them', async () => {
+    await firewall.call('sp_reload_firewall_group_rules', 'shop');
+    await mysql.apply({ kind: 'firewall.edit', profile: group('shop'), mode: 'PROTECTING' });
+    await mysql.apply({ kind: 'firewall.rename', profile: group('learning'), name: 'pupils' });
+    await mysql.apply({ kind: 'account.rename', account: name('solo'), to: name('solo', 'localhost') });
+    await mysql.apply({
+      kind: 'firewall.migrate',
+      profile: { kind: 'account', name: 'solo@localhost' },
+      name: 'solos',
+    });
+    await mysql.apply({
+      kind: 'history.undo',
+      id: await mysql.value("SELECT id FROM portcullis.changes WHERE title = 'Delete group retired'"),
+    });
+    expect(await matchings()).toEqual({ shop: 'EXACT', pupils: 'EXACT', solos: 'EXACT', retired: 'EXACT' });
+    expect(await verdicts('shop', [...RECORDED, TOLERATED])).toEqual(['ok', 'ok', 'ok', 'blocked']);
+
+    const { fix } = (await findings('exact-matching')).find(({ subject }) => subject.name === 'shop');
+    const { undoId } = await mysql.apply(fix.intent);
+    expect(await verdicts('shop', [TOLERATED])).toEqual(['ok']);
+    await mysql.apply({ kind: 'history.undo', id: undoId });
+    expect(await verdicts('shop', [TOLERATED])).toEqual(['blocked']);
   });
-  expect(await matchings()).toEqual({ shop: 'EXACT', pupils: 'EXACT', solos: 'EXACT', retired: 'EXACT' });
-  expect(await verdicts('shop', [...RECORDED, TOLERATED])).toEqual(['ok', 'ok', 'ok', 'blocked']);
 
-  const { fix } = (await findings('exact-matching')).find(({ subject }) => subject.name === 'shop');
-  const { undoId } = await mysql.apply(fix.intent);
-  expect(await verdicts('shop', [TOLERATED])).toEqual(['ok']);
-  await mysql.apply({ kind: 'history.undo', id: undoId });
-  expect(await verdicts('shop', [TOLERATED])).toEqual(['blocked']);
-});
+  test('a new profile is tolerant however it is made, but not one from a version 1 snapshot', async () => {
+    for (const { kind, name } of (await firewallContext()).profiles)
+      await mysql.apply({ kind: 'firewall.delete', profile: { kind, name } });
+    await firewall.call('sp_set_firewall_mode', 'solo@%', 'RECORDING');
+    await firewall.call('sp_reload_firewall_group_rules', 'reloaded');
+    await mysql.sql("INSERT INTO portcullis_firewall.firewall_groups VALUES ('inserted', 'OFF', NULL)");
+    await firewall.call('sp_set_firewall_group_mode', 'inserted', 'DETECTING');
+    expect(await matchings()).toEqual({ 'solo@%': 'TOLERANT', reloaded: 'TOLERANT', inserted: 'TOLERANT' });
 
-test('a new profile is tolerant however it is made, but not one from a version 1 snapshot', async () => {
-  for (const each of ['shop', 'pupils', 'solos', 'retired']) await firewall.call('sp_firewall_group_remove', each);
-  await firewall.call('sp_set_firewall_mode', 'solo@%', 'RECORDING');
-  await firewall.call('sp_reload_firewall_group_rules', 'reloaded');
-  await mysql.sql("INSERT INTO portcullis_firewall.firewall_groups VALUES ('inserted', 'OFF', NULL)");
-  await firewall.call('sp_set_firewall_group_mode', 'inserted', 'DETECTING');
-  expect(await matchings()).toEqual({ 'solo@%': 'TOLERANT', reloaded: 'TOLERANT', inserted: 'TOLERANT' });
-
-  const snapshot = released('snapshot.json');
-  await mysql.apply({ kind: 'import', text: snapshot });
-  expect(await matchings()).toMatchObject({ shop: 'EXACT', 'solo@%': 'EXACT', reloaded: 'TOLERANT' });
-  const exported = async (...args) => (await mysql.cli(['export', ...args])).stdout;
-  expect(JSON.parse(await exported('--format', 'json', '--profile', 'shop', 'solo@%'))).toEqual(JSON.parse(snapshot));
-  expect(JSON.parse(await exported('--format', 'json', '--profile', 'reloaded'))).toMatchObject({
-    version: 2,
-    profiles: [{ matching: 'TOLERANT' }],
+    const snapshot = released('snapshot.json');
+    await mysql.apply({ kind: 'import', text: snapshot });
+    expect(await matchings()).toMatchObject({ shop: 'EXACT', 'solo@%': 'EXACT', reloaded: 'TOLERANT' });
+    const exported = async (...args) => (await mysql.cli(['export', ...args])).stdout;
+    expect(JSON.parse(await exported('--format', 'json', '--profile', 'shop', 'solo@%'))).toEqual(JSON.parse(snapshot));
+    expect(JSON.parse(await exported('--format', 'json', '--profile', 'reloaded'))).toMatchObject({
+      version: 2,
+      profiles: [{ matching: 'TOLERANT' }],
+    });
+    expect(await exported('--profile', 'shop')).toContain("`sp_set_group_matching`('shop', 'EXACT')");
   });
-  expect(await exported('--profile', 'shop')).toContain("`sp_set_group_matching`('shop', 'EXACT')");
 });
