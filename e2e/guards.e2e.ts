@@ -38,7 +38,10 @@ const call = (server, id, headers) =>
   send(server, '/login', { 'next-action': id, origin: server.url, ...headers }, JSON.stringify([MESSAGE]));
 
 async function expectRefusedAsSignedOut(server, headers) {
-  for (const path of handlers) expect((await send(server, path, headers)).status, path).toBe(401);
+  for (const path of handlers) {
+    const body = readFileSync(`app${path}/route.ts`, 'utf8').includes('const POST') ? 'DO 1' : undefined;
+    expect((await send(server, path, { ...headers, origin: server.url }, body)).status, path).toBe(401);
+  }
   for (const path of pages) {
     const { status, headers: answer, text } = await send(server, path, headers);
     expect([status, answer.location], path).toEqual([307, expect.stringMatching(/^\/(login|accounts)/)]);

@@ -108,6 +108,7 @@ test('a picker in a dialog takes its first suggestion, and Escape closes the lis
   mysql,
 }) => {
   await mysql.sql('CREATE ROLE IF NOT EXISTS aaa_first');
+  await signIn(page);
   await open(page, '/roles');
   await press(page, 'Grant or revoke');
   const picker = page.getByRole('combobox', { name: 'Add a role' });

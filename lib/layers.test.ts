@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 const LAYERS = `util mysql/sql mysql/names mysql/privileges mysql/server plan accounts roles grants access leftovers
   firewall/rules firewall/profiles firewall/protection firewall/inbox firewall/setup
   gateway/protocol gateway/statements gateway/policy gateway
-  state least-privilege navigation transfer history changes findings console demo cli`
+  deploys state least-privilege navigation transfer history changes findings console demo cli`
   .split(/\s+/)
   .map((folder) => `lib/${folder}`);
 

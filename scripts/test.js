@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ensureChromium } from './chromium.js';
+import { ensureHaproxy } from './programs.js';
 import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js';
 
 const USAGE = 'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"]';
@@ -67,6 +68,7 @@ rmSync(join(root, 'test-results'), { recursive: true, force: true });
 const results = [];
 const serverFiles = files.filter((file) => file.endsWith('.test.ts'));
 const browserFiles = files.filter((file) => file.endsWith('.e2e.ts'));
+if (serverFiles.some((file) => file.endsWith('balancer.live.test.ts'))) ensureHaproxy();
 if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern));
 if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern));
 

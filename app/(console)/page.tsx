@@ -2,6 +2,7 @@ import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { inTurn } from '@/app/_server/in-turn';
 import { FindingList } from '@/components/findings/finding-list';
+import { RecentBlocksList } from '@/components/firewall/recent-blocks';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -9,6 +10,9 @@ import { PageHeader } from '@/components/ui/page-header';
 import { unlessDenied } from '@/db/failure';
 import { runtime } from '@/lib/console/runtime';
 import { readFindings } from '@/lib/findings/inspect';
+import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
+import { firewallProblems } from '@/lib/firewall/profiles/context';
+import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { hasHistory } from '@/lib/history/store';
 import { PAGES } from '@/lib/navigation/paths';
 
@@ -17,8 +21,15 @@ export const metadata: Metadata = { title: 'Findings' };
 export default consolePage(PAGES.findings, async (context) => {
   const report = await unlessDenied(inTurn(context, () => readFindings(context)));
   const isHistoryOn = await hasHistory(context, runtime().history);
+  const { value: firewall } = await detectFirewall(context);
   return (
     <div className="mx-auto max-w-5xl">
+      {firewall && (
+        <RecentBlocksList
+          initial={await readRecentBlocks(context)}
+          readOnly={firewallProblems({ ...context, firewall })[0]?.message}
+        />
+      )}
       <PageHeader
         title="Findings"
         description="What deserves a look on this server, most urgent first. Every fix shows its SQL before it runs."

@@ -13,18 +13,18 @@ const STATUS: Record<FailureKind, number> = {
   server: 500,
 };
 
-type Read = (session: Session, parameters: Record<string, string>) => Promise<unknown>;
+type Read = (session: Session, parameters: Record<string, string>, request: Request) => Promise<unknown>;
 
 function toResponse(result: Result<unknown>): Response {
   if (!result.ok) return Response.json(result, { status: STATUS[result.kind] });
   return result.value instanceof Response ? result.value : Response.json(result.value);
 }
 
-/** A GET handler for signed-in operators. It answers JSON, unless the read makes its own response. */
+/** A handler that reads, for signed-in operators. It answers JSON, unless the read makes its own response. */
 export function readHandler(read: Read): (request: Request) => Promise<Response> {
   return async (request) => {
     const parameters = Object.fromEntries(new URL(request.url).searchParams);
-    const result = await attempt(async () => read(await requireSession(await serverInUrl()), parameters));
+    const result = await attempt(async () => read(await requireSession(await serverInUrl()), parameters, request));
     const response = toResponse(result);
     response.headers.set('cache-control', 'no-store');
     return response;

@@ -39,7 +39,13 @@ export function DialogButton({ dialog, name, ...button }: DialogButtonProps): Re
 
 type DialogProps = Omit<ComponentProps<typeof ChangeDialog>, 'onClose' | 'children'>;
 
+/** Keeps the intent that it opened with, so that a live page cannot add to it while the operator reads. */
+function OpenedChange({ change, onClose }: { change: DialogProps; onClose(): void }): ReactNode {
+  const [{ title, intent }] = useState(change);
+  return <ChangeDialog {...change} {...{ title, intent, onClose }} />;
+}
+
 /** A button for a change that needs no fields, only its preview. */
 export function ChangeButton({ change, ...button }: ButtonProps & { change: DialogProps }): ReactNode {
-  return <DialogButton {...button} dialog={(close) => <ChangeDialog {...change} onClose={close} />} />;
+  return <DialogButton {...button} dialog={(close) => <OpenedChange change={change} onClose={close} />} />;
 }

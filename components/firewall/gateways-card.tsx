@@ -35,7 +35,7 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
             ),
           },
           { heading: 'MySQL sees it as', className: 'font-mono text-xs', cell: ({ address }) => address },
-          { heading: 'Rules', cell: ({ state }) => (firewall.needsUpgrade ? 'Not reported' : STATES[state]) },
+          { heading: 'Rules', cell: ({ state }) => (firewall.backend.hasMatching ? STATES[state] : 'Not reported') },
           { heading: 'Clients', className: 'tabular-nums', cell: ({ connectionIds }) => String(connectionIds.length) },
           { heading: 'Started', className: 'text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
         ]}

@@ -1,96 +1,28 @@
 'use client';
 
-import clsx from 'clsx';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
 import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
-import { AccountLink } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
-import { Badge } from '@/components/ui/badge';
-import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
-import { Time } from '@/components/ui/time';
-import type { InboxEntry, InboxPage } from '@/lib/firewall/inbox/inspect';
+import type { InboxKey, InboxPage } from '@/lib/firewall/inbox/inspect';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
-import { profileKey } from '@/lib/firewall/profiles/profile';
-import { explainFlaw } from '@/lib/firewall/rules/server-digest';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { count } from '@/lib/util/words';
-import { RiskFlags, RuleDiff, UnenforcedCallout } from './marks';
-import { RuleText } from './rule-text';
+import { keyBy } from '@/lib/util/lists';
+import { EVENT_KINDS, InboxRow, type Resolution } from './inbox-row';
+import { InboxSelection, isAllowable } from './inbox-selection';
+import { UnenforcedCallout } from './marks';
 
 const QUERY = {
   q: parseAsString.withDefault(''),
   kind: parseAsString.withDefault(''),
   page: parseAsInteger.withDefault(1),
 };
-const KINDS = { BLOCKED: 'Blocked', SUSPICIOUS: 'Suspicious', NOT_RECORDED: 'Not recorded' };
-const UNREADABLE = 'The gateway could not turn this into a rule, so it matches none.';
-
-function explainCut({ backend, maxDigestLength }: Firewall): string {
-  return backend.kind === 'built-in'
-    ? 'A gateway of an old release cut this statement short. This release reads it whole: record it again, or add it as SQL.'
-    : explainFlaw('truncated', maxDigestLength);
-}
-
-/** The profile to allow it in, or `dismiss`. */
-type Resolution = ProfileRef | 'dismiss';
-
-interface InboxRowProps {
-  entry: InboxEntry;
-  firewall: Firewall;
-  choice: Resolution | undefined;
-  onChoose(choice: Resolution | undefined): void;
-}
-
-function InboxRow({ entry, firewall, choice, onChoose }: InboxRowProps): ReactNode {
-  const { kind, reason, rule, account, hits, firstSeen, lastSeen, profiles, nearest } = entry;
-  return (
-    <li className={clsx('space-y-2 px-4 py-3', choice && 'bg-accent-soft')}>
-      <div className="flex flex-wrap items-center gap-x-2 gap-y-1">
-        <Badge tone={kind === 'BLOCKED' ? 'danger' : 'warning'}>{KINDS[kind]}</Badge>
-        {account && <AccountLink name={accountFromKey(account)} tab="firewall" />}
-        <span className="ml-auto flex flex-wrap items-center gap-2">
-          {choice ? (
-            <Button small onClick={() => onChoose(undefined)}>
-              Do not {choice === 'dismiss' ? 'dismiss' : 'allow'}
-            </Button>
-          ) : (
-            <>
-              {(reason === 'NO_MATCH' ? profiles : []).map((profile) => (
-                <Button key={profileKey(profile)} small onClick={() => onChoose(profile)}>
-                  Allow in {profile.kind === 'group' ? profile.name : 'its profile'}
-                </Button>
-              ))}
-              <Button small onClick={() => onChoose('dismiss')}>
-                Dismiss
-              </Button>
-            </>
-          )}
-        </span>
-      </div>
-      <div>
-        {rule && <RuleText rule={rule} tolerant={false} />}
-        <RiskFlags risks={entry.risks} />
-      </div>
-      {reason !== 'NO_MATCH' && (
-        <Callout tone="warning">{reason === 'TRUNCATED' ? explainCut(firewall) : UNREADABLE}</Callout>
-      )}
-      {nearest && <RuleDiff parts={nearest} />}
-      <p className="text-xs text-muted">
-        {count(hits, 'time')} · first <Time value={firstSeen} /> · last <Time value={lastSeen} />
-      </p>
-    </li>
-  );
-}
-
 export function Inbox({
   initial,
   firewall,
@@ -102,13 +34,15 @@ export function Inbox({
 }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const [choices, setChoices] = useState<Record<string, Resolution | undefined>>({});
+  const [selected, setSelected] = useState<ReadonlyMap<string, InboxKey>>(new Map());
+  const url = withParameters(API.inbox, { ...query, q: useDebounced(query.q) });
   // Nothing can delete a line of Enterprise's error log, so there a dismissal only hides it until it happens again.
   const [hiddenUntil, setHiddenUntil] = useState<Record<string, string>>({});
   const {
     data: list = initial,
     failure,
     retry,
-  } = useRead(withParameters(API.inbox, { ...query, q: useDebounced(query.q) }), {
+  } = useRead(url, {
     initial,
     everyMs: 2000,
   });
@@ -117,10 +51,22 @@ export function Inbox({
   const chosen = Object.entries(choices);
   const allow = chosen.flatMap(([id, choice]) => (typeof choice === 'object' ? [{ id, profile: choice }] : []));
   const dismiss = chosen.flatMap(([id, choice]) => (choice === 'dismiss' ? [id] : []));
-  const choose = (entries: InboxEntry[], choice: Resolution | undefined): void => {
+  const choose = (entries: InboxKey[], choice: Resolution | undefined): void => {
     if (choice === 'dismiss' && !deletes)
       setHiddenUntil({ ...hiddenUntil, ...Object.fromEntries(entries.map(({ id, lastSeen }) => [id, lastSeen])) });
     else setChoices({ ...choices, ...Object.fromEntries(entries.map(({ id }) => [id, choice])) });
+  };
+  const select = (entries: InboxKey[]): void => setSelected(keyBy(entries, ({ id }) => id));
+  // Each is allowed in its account's first profile, which the plan names. What no rule can allow stays selected.
+  const resolveSelected = (action: 'allow' | 'dismiss'): void => {
+    const entries = [...selected.values()];
+    if (action === 'dismiss') choose(entries, 'dismiss');
+    else
+      setChoices({
+        ...choices,
+        ...Object.fromEntries(entries.filter(isAllowable).map(({ id, profiles }) => [id, profiles[0]])),
+      });
+    select(action === 'allow' ? entries.filter((entry) => !isAllowable(entry)) : []);
   };
   const reset = (): void => setChoices({});
   return (
@@ -142,23 +88,10 @@ export function Inbox({
           <SearchBox label="Search the inbox" value={query.q} onChange={(q) => setQuery({ q, page: 1 })} />
           <FilterSelect
             label="Kind"
-            options={{ '': 'Every kind', ...KINDS }}
+            options={{ '': 'Every kind', ...EVENT_KINDS }}
             value={query.kind}
             onChange={(kind) => setQuery({ kind, page: 1 })}
           />
-          {rows.length > 1 && (
-            <Button
-              className="ml-auto"
-              onClick={() =>
-                choose(
-                  rows.filter(({ id }) => !choices[id]),
-                  'dismiss',
-                )
-              }
-            >
-              Dismiss this page
-            </Button>
-          )}
         </FilterBar>
         <div className="panel overflow-hidden">
           {failure && <FailureState failure={failure} retry={retry} />}
@@ -167,12 +100,30 @@ export function Inbox({
               Statements that a profile blocks or finds suspicious appear here.
             </EmptyState>
           )}
+          {!failure && rows.length > 0 && (
+            <InboxSelection
+              onPage={rows}
+              total={list.total}
+              allUrl={withParameters(url, { only: 'keys' })}
+              selected={selected}
+              onChange={select}
+              onResolve={resolveSelected}
+            />
+          )}
           <ul aria-label="Inbox" className="divide-y">
             {(failure ? [] : rows).map((entry) => (
               <InboxRow
                 key={entry.id}
                 entry={entry}
                 firewall={firewall}
+                isSelected={selected.has(entry.id)}
+                onSelect={(checked) =>
+                  select(
+                    checked
+                      ? [...selected.values(), entry]
+                      : [...selected.values()].filter(({ id }) => id !== entry.id),
+                  )
+                }
                 choice={choices[entry.id]}
                 onChoose={(choice) => choose([entry], choice)}
               />

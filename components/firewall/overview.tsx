@@ -15,15 +15,10 @@ import type { FirewallStatus, ProfileSummary } from '@/lib/firewall/protection/i
 import { API } from '@/lib/navigation/paths';
 import { uniqueBy } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
-import { CounterChart } from './counter-chart';
+import { FirewallActivity } from './firewall-activity';
 import { GatewaysCard } from './gateways-card';
 import { firewallFlaw, ModeBadge, ProfileLink, UnenforcedCallout, UnprotectedCallout } from './marks';
-
-const FLUSH = {
-  title: 'Flush the counters',
-  submitLabel: 'Set the counters to zero',
-  intent: { kind: 'firewall.flush' },
-} as const;
+import { RecentBlocksList } from './recent-blocks';
 
 const UPGRADE = {
   title: 'Upgrade the built-in firewall',
@@ -84,7 +79,9 @@ export function Overview({
   initial,
   initialProfiles,
   readOnly,
+  isSample,
 }: {
+  isSample: boolean;
   initial: FirewallStatus;
   initialProfiles: ProfileSummary[];
   readOnly?: string;
@@ -149,15 +146,8 @@ export function Overview({
       )}
       <UnenforcedCallout firewall={firewall} />
       <UnprotectedCallout protections={defeated} />
-      <div className="space-y-2">
-        <div className="flex items-center justify-between gap-3 text-xs text-muted">
-          Totals since the last flush. The lines show the last two minutes, as far as this page was open.
-          <ChangeButton small unavailable={readOnly} change={FLUSH}>
-            Flush counters
-          </ChangeButton>
-        </div>
-        <CounterChart status={status} />
-      </div>
+      <RecentBlocksList readOnly={readOnly} />
+      <FirewallActivity {...{ status, readOnly, isSample }} />
       <Card flush title="Profiles">
         <Table
           label="Profiles"

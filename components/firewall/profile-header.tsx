@@ -64,7 +64,9 @@ function MatchingLine({ profile, firewall, readOnly }: ProfileProps): ReactNode 
       </span>
       <ChangeButton
         small
-        unavailable={firewall.needsUpgrade ? 'Upgrade the built-in firewall first, on the Firewall page.' : readOnly}
+        unavailable={
+          firewall.backend.hasMatching ? readOnly : 'Upgrade the built-in firewall first, on the Firewall page.'
+        }
         change={{
           title: `${label}: ${profileLabel(profile)}`,
           submitLabel: label,

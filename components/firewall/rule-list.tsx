@@ -11,6 +11,7 @@ import type { ReviewedRule } from '@/lib/firewall/profiles/review';
 import { itemAt } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { RiskFlags } from './marks';
+import { EvidenceBadges, EvidenceLine } from './rule-evidence';
 import { RuleText } from './rule-text';
 
 const STEPS: Record<string, number> = {
@@ -110,8 +111,10 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
                   <p className="text-xs text-muted">Includes {count(line.narrower.length, 'narrower rule')}.</p>
                 )}
                 <RiskFlags risks={line.risks} />
+                {line.evidence && <EvidenceLine evidence={line.evidence} />}
               </div>
-              <span className="flex gap-1 pt-0.5">
+              <span className="flex flex-col items-end gap-1 pt-0.5 sm:flex-row">
+                {line.evidence && <EvidenceBadges evidence={line.evidence} />}
                 {isNew(line.rule) && <Badge tone="good">New</Badge>}
                 {line.only === 'cache' && (
                   <Badge

@@ -10,17 +10,9 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
-import { FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Loading } from '@/components/ui/table';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
-import {
-  filterRules,
-  groupRules,
-  mapRules,
-  reviewRules,
-  withNarrower,
-  type AnalysedRule,
-} from '@/lib/firewall/profiles/review';
+import { filterRules, groupRules, isShown, mapRules, unusedDays, withNarrower } from '@/lib/firewall/profiles/review';
 import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import type { NewRules } from '@/lib/firewall/rules/file';
 import { API, withParameters } from '@/lib/navigation/paths';
@@ -29,16 +21,31 @@ import { without } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
 import { ExportRules } from './export-rules';
+import { MarkReviewedButton } from './mark-reviewed';
+import { RuleFilters } from './rule-filters';
 import { RuleList } from './rule-list';
 import { RuleMap } from './rule-map';
 import { Repeating } from './rule-text';
+import { useReviewedRules } from './use-reviewed-rules';
 
 const text = parseAsString.withDefault('');
-const FILTERS = { q: text, table: text, operation: text, show: text, by: parseAsString.withDefault('table') };
+const FILTERS = {
+  q: text,
+  table: text,
+  operation: text,
+  show: text,
+  member: text,
+  by: parseAsString.withDefault('table'),
+};
 const NOTHING_NEW: NewRules = { rules: [], statements: [] };
 
+interface ReviewProps {
+  profile: Profile;
+  hasEvidence: boolean;
+}
+
 /** Asks every second or so whether the rules changed, and fetches them only when they did. */
-export function RuleReview({ profile }: { profile: Profile }): ReactNode {
+export function RuleReview({ profile, hasEvidence }: ReviewProps): ReactNode {
   const url = withParameters(API.rules, { [profile.kind]: profile.name });
   const version = useRead<string>(withParameters(url, { only: 'version' }), {
     everyMs: profile.mode === 'RECORDING' ? 1000 : 5000,
@@ -48,28 +55,22 @@ export function RuleReview({ profile }: { profile: Profile }): ReactNode {
   const [sets, setSets] = useState(rules.data);
   if (rules.data && rules.data !== sets) setSets(rules.data);
   const failure = version.failure ?? rules.failure;
-  if (sets) return <Review {...{ profile, sets, failure }} />;
+  if (sets) return <Review {...{ profile, hasEvidence, sets, failure }} />;
   return failure ? <FailureState failure={failure} /> : <Loading />;
 }
 
 function Review({
   profile,
+  hasEvidence,
   sets,
   failure,
-}: {
-  profile: Profile;
-  sets: VersionedRules;
-  failure?: FailureReport;
-}): ReactNode {
+}: ReviewProps & { sets: VersionedRules; failure?: FailureReport }): ReactNode {
   const [typedFilters, setFilters] = useQueryStates(FILTERS);
   const filters = useDeferredValue(typedFilters);
   const [remove, setRemove] = useState<string[]>([]);
   const [pending, setPending] = useState(NOTHING_NEW);
-  const [{ analyses, atFirst }] = useState(() => ({
-    analyses: new Map<string, AnalysedRule>(),
-    atFirst: new Set([...sets.cached, ...sets.stored]),
-  }));
-  const rules = useMemo(() => reviewRules(sets, profile.matching, analyses), [sets, profile.matching, analyses]);
+  const [atFirst] = useState(() => new Set([...sets.cached, ...sets.stored]));
+  const rules = useReviewedRules(profile, hasEvidence, sets);
   const shown = useMemo(() => filterRules(rules, filters), [rules, filters]);
   const groups = useMemo(() => groupRules(shown, filters.by), [shown, filters.by]);
   const map = useMemo(() => mapRules(rules), [rules]);
@@ -91,15 +92,13 @@ function Review({
     setRemove([]);
     setPending(NOTHING_NEW);
   };
-  const risky = rules.filter(({ risks }) => risks.length > 0).length;
-  const differing = rules.filter(({ only }) => only).length;
-  const show = {
-    '': `All rules (${rules.length.toLocaleString('en-US')})`,
-    risky: `Risky (${risky})`,
-    differing: `Cache against storage (${differing})`,
-  };
+  const standingOut = Object.entries({ risky: 'risky', once: 'seen once' }).flatMap(([key, label]) => {
+    const { length } = rules.filter((rule) => isShown(rule, key));
+    return length > 0 ? [{ key, text: `${length.toLocaleString('en-US')} ${label}` }] : [];
+  });
+  const days = unusedDays(filters.show);
   const unfilter = (
-    <Button small onClick={() => setFilters({ q: '', table: '', operation: '', show: '' })}>
+    <Button small onClick={() => setFilters({ q: '', table: '', operation: '', show: '', member: '' })}>
       Clear filters
     </Button>
   );
@@ -119,19 +118,7 @@ function Review({
         </Callout>
       )}
       <div className="flex flex-wrap gap-2 *:first:w-32! *:first:grow">
-        <SearchBox label="Search rules" value={typedFilters.q} onChange={(q) => setFilters({ q })} />
-        <FilterSelect
-          label="Show"
-          options={show}
-          value={typedFilters.show}
-          onChange={(value) => setFilters({ show: value })}
-        />
-        <FilterSelect
-          label="Group by"
-          options={{ table: 'By table', kind: 'By kind' }}
-          value={typedFilters.by}
-          onChange={(by) => setFilters({ by })}
-        />
+        <RuleFilters {...{ rules, hasEvidence }} members={profile.members} value={typedFilters} onChange={setFilters} />
         <DialogButton
           dialog={(close) => (
             <AddRulesDialog
@@ -148,6 +135,12 @@ function Review({
           <Plus /> Add rules
         </DialogButton>
       </div>
+      {days && (
+        <Callout tone="neutral">
+          No gateway has seen a member use these rules for {count(days, 'day')}. Nothing is counted while the profile is
+          OFF, and a monthly or yearly job looks unused in between.
+        </Callout>
+      )}
       <PendingRules pending={pending} onChange={setPending} />
       <div className="panel overflow-hidden">
         <div className="flex min-h-10 flex-wrap items-center gap-2 border-b py-1 pr-3 pl-4 text-xs">
@@ -158,17 +151,19 @@ function Review({
           </span>
           {shown.length < rules.length
             ? unfilter
-            : risky > 0 && (
+            : standingOut.map(({ key, text: label }) => (
                 <button
+                  key={key}
                   type="button"
                   className="font-medium text-danger underline underline-offset-2"
-                  onClick={() => setFilters({ show: 'risky' })}
+                  onClick={() => setFilters({ show: key })}
                 >
-                  {risky} risky
+                  {label}
                 </button>
-              )}
+              ))}
           {shown.length > 0 && (
-            <span className="ml-auto flex gap-2">
+            <span className="ml-auto flex flex-wrap gap-2">
+              {hasEvidence && <MarkReviewedButton profile={profile} rules={shown} />}
               <Button small onClick={() => setRemove([...new Set([...remove, ...withNarrower(shown)])])}>
                 Remove all shown
               </Button>

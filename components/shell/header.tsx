@@ -15,6 +15,7 @@ import { accountLabel } from '@/lib/mysql/names/account';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { accountPath, PAGES, SECTIONS } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
+import { BlocksBadge } from './blocks-badge';
 import { Logo } from './logo';
 import { PaletteButton } from './palette-button';
 import { ServerList } from './server-list';
@@ -26,7 +27,15 @@ function toggleTheme(): void {
   document.cookie = `portcullis-theme=${root.dataset.theme}; path=/; max-age=31536000; samesite=lax`;
 }
 
-export function Header({ servers, context }: { servers: ListedServer[]; context?: PlanContext }): ReactNode {
+export function Header({
+  servers,
+  context,
+  hasFirewall,
+}: {
+  hasFirewall: boolean;
+  servers: ListedServer[];
+  context?: PlanContext;
+}): ReactNode {
   const { signOut, hrefOf, server: label } = useServices();
   const [isSwitching, setSwitching] = useState(false);
   const section = `/${usePathname().split('/')[1]}`;
@@ -49,6 +58,7 @@ export function Header({ servers, context }: { servers: ListedServer[]; context?
               )}
             >
               {label}
+              {href === PAGES.firewall && hasFirewall && <BlocksBadge />}
             </Link>
           ))}
         </nav>

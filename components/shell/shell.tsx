@@ -12,11 +12,13 @@ export function Shell({
   user,
   servers,
   context,
+  hasFirewall,
   children,
 }: {
   user: string;
   servers: ListedServer[];
   context?: PlanContext;
+  hasFirewall: boolean;
   children: ReactNode;
 }): ReactNode {
   const { server, signInEnded, setSignInEnded } = useServices();
@@ -25,7 +27,7 @@ export function Shell({
       <a href="#content" className="sr-only z-50 bg-panel focus:not-sr-only focus:absolute focus:p-2">
         Skip to content
       </a>
-      <Header servers={servers} context={context} />
+      <Header hasFirewall={hasFirewall} servers={servers} context={context} />
       <main id="content" className="mx-auto max-w-[88rem] px-4 pt-6 pb-16 sm:px-6">
         {children}
       </main>

@@ -5,6 +5,9 @@ import { decodeText, isZip, type DecodedText } from '@/lib/util/decode';
 import { fileSizeProblem } from '@/lib/util/limits';
 import { Field } from './fields';
 
+export const FILE_INPUT_STYLE =
+  'block w-full text-muted file:mr-3 file:h-8 file:rounded-md file:border file:border-edge file:bg-panel file:px-3 file:font-medium file:text-ink';
+
 export interface ChosenFile extends DecodedText {
   name: string;
   /** An .xlsx file in base64, in place of the text. */
@@ -52,7 +55,7 @@ export function FileField({ label, accept, hint, onChange }: FileFieldProps): Re
         <input
           type="file"
           accept={accept}
-          className="block w-full text-muted file:mr-3 file:h-8 file:rounded-md file:border file:border-edge file:bg-panel file:px-3 file:font-medium file:text-ink"
+          className={FILE_INPUT_STYLE}
           {...control}
           onChange={({ target }) => read(target.files?.[0])}
         />

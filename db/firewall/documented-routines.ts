@@ -1,3 +1,4 @@
+import { forgetEvidence, forgetNotesOfGoneRules, moveEvidence } from './evidence-statements';
 import { PROFILE_TABLES, type ProfileKind } from './names';
 import {
   isNoAccount,
@@ -81,6 +82,7 @@ function setMode(name: string, kind: ProfileKind, withTrainer: boolean): Routine
         profile.clearCache,
         profile.clearStorage,
         profile.markCleared,
+        ...forgetEvidence(kind, subject),
         "SET arg_mode = 'OFF'",
       ]),
       ...profile.setMode('arg_mode'),
@@ -96,7 +98,13 @@ function reload(name: string, kind: ProfileKind): Routine {
   return procedure(
     name,
     [nameArgument(NAMES[kind])],
-    [refuseBadName(kind), ...profile.setMode("'OFF'"), profile.clearCache, ...loadAndReport(kind)],
+    [
+      refuseBadName(kind),
+      ...profile.setMode("'OFF'"),
+      profile.clearCache,
+      ...loadAndReport(kind),
+      forgetNotesOfGoneRules(kind, NAMES[kind]),
+    ],
     LOAD_COUNTER,
   );
 }
@@ -157,6 +165,7 @@ export const DOCUMENTED_ROUTINES: Routine[] = [
       refuseUnknownGroup,
       refuseBadGroup('arg_new_name'),
       refuseTakenGroup('arg_new_name'),
+      ...moveEvidence('group', GROUP, 'group', 'arg_new_name'),
       ...GROUP_COLUMNS.flatMap(([table, column]) =>
         inBoth((prefix) => `UPDATE ${prefix}${table} SET ${column} = arg_new_name WHERE ${column} = ${GROUP}`),
       ),
@@ -167,6 +176,7 @@ export const DOCUMENTED_ROUTINES: Routine[] = [
     [nameArgument(GROUP)],
     [
       refuseUnknownGroup,
+      ...forgetEvidence('group', GROUP),
       ...GROUP_COLUMNS.flatMap(([table, column]) =>
         inBoth((prefix) => `DELETE FROM ${prefix}${table} WHERE ${column} = ${GROUP}`),
       ),
@@ -195,6 +205,7 @@ export const DOCUMENTED_ROUTINES: Routine[] = [
           `INSERT INTO ${prefix}firewall_group_allowlist (NAME, RULE) SELECT ${GROUP}, RULE FROM ${prefix}firewall_whitelist WHERE USERHOST = ${ACCOUNT}`,
       ),
       ...enlist,
+      ...moveEvidence('account', ACCOUNT, 'group', GROUP),
       ...['firewall_users', 'firewall_whitelist'].flatMap((table) =>
         inBoth((prefix) => `DELETE FROM ${prefix}${table} WHERE USERHOST = ${ACCOUNT}`),
       ),

@@ -1,6 +1,6 @@
 export const FIREWALL_SCHEMA = 'portcullis_firewall';
 /** What `firewall install` brings firewall_settings.SCHEMA_VERSION to. */
-export const SCHEMA_VERSION = 2;
+export const SCHEMA_VERSION = 3;
 /**
  * firewall_settings.VERSION: the oldest schema version whose gateways can still use this one. Raising it would
  * stop their policy reads, and so freeze their rules.
@@ -15,4 +15,10 @@ export type ProfileKind = 'group' | 'account';
 export const PROFILE_TABLES = {
   group: { profiles: 'firewall_groups', rules: 'firewall_group_allowlist', key: 'NAME' },
   account: { profiles: 'firewall_users', rules: 'firewall_whitelist', key: 'USERHOST' },
+} as const;
+
+/** firewall_activity counts in periods of these lengths, and keeps each for this long. All in seconds. */
+export const ACTIVITY_PERIODS = {
+  fine: { length: 10, kept: 2 * 3600 },
+  coarse: { length: 3600, kept: 31 * 86_400 },
 } as const;

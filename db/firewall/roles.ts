@@ -11,9 +11,12 @@ const GATEWAY_RIGHTS: [privileges: string, table: string][] = [
   ['SELECT, INSERT, UPDATE', 'firewall_counters'],
   ['SELECT, INSERT, UPDATE, DELETE', 'firewall_events'],
   ['SELECT, INSERT, UPDATE, DELETE', 'firewall_gateways'],
+  ['SELECT, INSERT, UPDATE, DELETE', 'firewall_rule_usage'],
+  ['SELECT, INSERT, UPDATE, DELETE', 'firewall_activity'],
+  ['INSERT (KIND, NAME, RULE_HASH, ADDED_AT, RECORDED)', 'firewall_rule_notes'],
 ];
 
-/** The statements that fill each role. The gateway's can add rules, but neither remove one nor change a mode. */
+/** The statements that fill each role. The gateway's can add rules, but neither remove one, mark one as reviewed nor change a mode. */
 export const ROLE_GRANTS: Record<string, string[]> = {
   // Not escaped: that spelling works whether partial_revokes is on or off.
   [ADMIN_ROLE]: [`GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE ON ${FIREWALL_SCHEMA}.* TO ${ADMIN_ROLE}`],

@@ -20,7 +20,10 @@ const cachedRules = (key: string): string[] => [
   `PRIMARY KEY (${key}, RULE_HASH)`,
 ];
 
-/** As in schema version 1. Later versions add LATER_COLUMNS. */
+const RULE_OF_PROFILE = ["KIND ENUM('group', 'account') NOT NULL", `NAME ${NAME}`, 'RULE_HASH BINARY(32) NOT NULL'];
+const COUNT = 'BIGINT UNSIGNED NOT NULL DEFAULT 0';
+
+/** Each table as it was first released. Later versions add LATER_COLUMNS. */
 const COLUMNS: Record<string, string[]> = {
   firewall_users: [`USERHOST ${NAME} PRIMARY KEY`, ACCOUNT_MODE],
   firewall_whitelist: storedRules('USERHOST'),
@@ -61,6 +64,34 @@ const COLUMNS: Record<string, string[]> = {
     'STARTED_AT DATETIME(3) NOT NULL',
     'SEEN_AT DATETIME(3) NOT NULL',
   ],
+  firewall_rule_usage: [
+    ...RULE_OF_PROFILE,
+    `USERHOST ${NAME}`,
+    `HITS ${COUNT}`,
+    'FIRST_SEEN DATETIME(3) NOT NULL',
+    'LAST_SEEN DATETIME(3) NOT NULL',
+    'PRIMARY KEY (KIND, NAME, RULE_HASH, USERHOST)',
+  ],
+  firewall_rule_notes: [
+    ...RULE_OF_PROFILE,
+    "ADDED_AT DATETIME(3) COMMENT 'NULL for a rule from before counting began'",
+    'RECORDED BOOLEAN NOT NULL DEFAULT FALSE',
+    'REVIEWED_BY VARCHAR(288)',
+    'REVIEWED_AT DATETIME(3)',
+    'PRIMARY KEY (KIND, NAME, RULE_HASH)',
+  ],
+  firewall_activity: [
+    "KIND ENUM('group', 'account', 'all') NOT NULL",
+    `NAME ${NAME}`,
+    'PERIOD_SECONDS INT NOT NULL',
+    "PERIOD_START BIGINT NOT NULL COMMENT 'In seconds since 1970'",
+    `GRANTED ${COUNT}`,
+    `UNMATCHED ${COUNT} COMMENT 'Of those granted, the ones without a rule. For the kind all, the suspicious ones'`,
+    `BLOCKED ${COUNT}`,
+    `NEW_RULES ${COUNT}`,
+    'PRIMARY KEY (KIND, NAME, PERIOD_SECONDS, PERIOD_START)',
+    'KEY (PERIOD_SECONDS, PERIOD_START)',
+  ],
 };
 
 export interface LaterColumn {
@@ -84,6 +115,9 @@ export const LATER_COLUMNS: LaterColumn[] = [
   })),
   { table: 'firewall_gateways', name: 'LOADED_STATE', type: 'VARCHAR(64) INVISIBLE', defaultValue: 'NULL' },
   { table: 'firewall_gateways', name: 'LOADED_AT', type: 'DATETIME(3) INVISIBLE', defaultValue: 'NULL' },
+  { table: 'firewall_events', name: 'CLIENT', type: 'VARCHAR(255) INVISIBLE', defaultValue: 'NULL' },
+  { table: 'firewall_events', name: 'PROGRAM', type: 'VARCHAR(100) INVISIBLE', defaultValue: 'NULL' },
+  { table: 'firewall_settings', name: 'COUNTING_SINCE', type: 'DATETIME(3) INVISIBLE', defaultValue: 'NULL' },
   { table: 'firewall_settings', name: 'SCHEMA_VERSION', type: 'INT NOT NULL', defaultValue: '1' },
 ];
 

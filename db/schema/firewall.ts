@@ -20,4 +20,6 @@ export const firewallEvents = firewall.table('firewall_events', {
   hits: number('HITS'),
   firstSeen: time('FIRST_SEEN'),
   lastSeen: time('LAST_SEEN'),
+  client: text('CLIENT'),
+  program: text('PROGRAM'),
 });

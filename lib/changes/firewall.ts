@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { unlessDenied } from '@/db/failure';
 import { readEvents, readUnlearned } from '@/lib/firewall/inbox/inspect';
 import { settleEvents } from '@/lib/firewall/inbox/model';
 import { planSettleEvents } from '@/lib/firewall/inbox/plan';
@@ -10,9 +11,11 @@ import {
   requireFirewallContext,
 } from '@/lib/firewall/profiles/inspect-context';
 import { normalise } from '@/lib/firewall/profiles/inspect-digests';
+import { readEvidence, readReadiness, requireEvidence, ruleId } from '@/lib/firewall/profiles/inspect-evidence';
 import { readRoutines } from '@/lib/firewall/profiles/inspect-firewall';
 import * as model from '@/lib/firewall/profiles/model';
 import * as plans from '@/lib/firewall/profiles/plan';
+import { planMarkReviewed } from '@/lib/firewall/profiles/plan-review';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { inspectInstalledFirewall } from '@/lib/firewall/setup/inspect-install';
 import { oneGateway, setSwitch } from '@/lib/firewall/setup/model';
@@ -64,9 +67,11 @@ export const firewallChanges = {
     plans.planCreateProfile(await requireFirewallContext(context), intent),
   ),
   'firewall.edit': profileChange(model.editProfile, async (firewallContext, profile, intent, { db }) => {
-    const members = intent.mode === 'PROTECTING' ? profile.members : [];
-    const unlearned = await readUnlearned(db, firewallContext, members);
-    return plans.planEditProfile(firewallContext, profile, intent, unlearned);
+    const protects = intent.mode === 'PROTECTING';
+    const unlearned = await readUnlearned(db, firewallContext, protects ? profile.members : []);
+    const isCounted = protects && firewallContext.firewall.backend.hasEvidence;
+    const readiness = isCounted ? await unlessDenied(readReadiness(db, profile)) : undefined;
+    return plans.planEditProfile(firewallContext, profile, intent, { unlearned, readiness });
   }),
   'firewall.reload': profileChange(model.oneProfile, plans.planReload),
   'firewall.reset': profileChange(model.oneProfile, plans.planReset),
@@ -90,6 +95,11 @@ export const firewallChanges = {
       return plans.planGivenRules(firewallContext, profile, { add, statements, normalised }, remove);
     },
   ),
+  'firewall.review': profileChange(model.markReviewed, async (firewallContext, profile, intent, { db }) => {
+    requireEvidence(firewallContext.firewall);
+    const { rules } = await readEvidence(db, profile);
+    return planMarkReviewed(firewallContext, profile, intent, (rule) => !!rules[ruleId(rule)]?.review);
+  }),
   'firewall.settle': defineChange(settleEvents, async (context, intent) => {
     const firewallContext = await requireFirewallContext(context);
     const { profiles } = await inspectWholeProfiles(

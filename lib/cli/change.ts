@@ -1,11 +1,14 @@
+import { read } from 'read';
 import type { Target } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { applyChange, previewChange } from '@/lib/changes/apply';
 import type { Intent } from '@/lib/changes/intents';
 import { createChangeHistory, readStoreUrl, type ChangeHistory } from '@/lib/history/change-history';
+import { accountKey } from '@/lib/mysql/names/account';
 import { withContext } from '@/lib/mysql/server/inspect';
-import { countRan, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
+import { countRan, isDangerous, type Notice, type Outcome, type Preview, type Progress } from '@/lib/plan/plan';
 import { firstOf } from '@/lib/util/lists';
+import { count } from '@/lib/util/words';
 import { createLog, print } from './process';
 
 const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
@@ -59,4 +62,47 @@ export function requireApplied({ status, steps }: Outcome): void {
     'server',
     `${ran} of ${steps.length} statements ran. Failed: ${summary} ${error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
   );
+}
+
+export function printPlan({ steps, notices, server }: Preview): void {
+  for (const { sql } of steps) print(`${sql};`);
+  printNotices(notices);
+  print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
+}
+
+export function printOutcome({ steps, notices, passwords }: Outcome): void {
+  for (const { summary, error, warnings } of steps) {
+    for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
+      print(`-- ${line.replaceAll('\n', ' ')}`);
+  }
+  printNotices(notices);
+  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
+  for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
+  print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
+}
+
+export interface ConfirmFlags {
+  yes?: boolean;
+  reason?: string;
+}
+
+async function confirm({ server }: Preview): Promise<void> {
+  if (!process.stdin.isTTY)
+    throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
+  const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Failure('invalid', 'Nothing was run.');
+}
+
+/** Prints the plan, asks if it is dangerous, and runs it. */
+export async function runCommand(target: Target, intent: Intent, { yes, reason }: ConfirmFlags): Promise<void> {
+  const preview = await previewCommand(target, intent);
+  requireNoProblems(preview);
+  printPlan(preview);
+  if (preview.steps.length === 0) return;
+  if (isDangerous(preview) && !yes) await confirm(preview);
+  const outcome = await applyCommand(target, intent, preview, reason);
+  printOutcome(outcome);
+  requireApplied(outcome);
+  if (isDangerous(outcome))
+    throw new Failure('server', 'The change ran, but is not in full effect. See the warnings above.');
 }

@@ -2,20 +2,22 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
-import { DEFAULT_LIMITS, startGateway } from '@/lib/gateway/gateway';
+import { DEFAULT_LIMITS, startGateway, type ListenAddress } from '@/lib/gateway/gateway';
 import type { Certificate } from '@/lib/gateway/protocol/certificate';
 import { accountKey, parseAccount } from '@/lib/mysql/names/account';
 import { createLog, print, stopRequested } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 interface GatewayFlags extends ConnectFlags {
-  listen: { host: string; port: number };
+  listen: ListenAddress;
   tlsCert?: string;
   tlsKey?: string;
   maxConnections?: number;
   maxStatementMb?: number;
   handshakeSeconds?: number;
   allowLocalAccount?: string[];
+  proxyProtocolFrom?: string[];
+  metrics?: ListenAddress;
 }
 
 function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undefined {
@@ -35,6 +37,8 @@ export async function gateway(flags: GatewayFlags): Promise<void> {
   const running = await startGateway({
     target,
     listen: flags.listen,
+    metrics: flags.metrics,
+    balancers: flags.proxyProtocolFrom?.flatMap((list) => list.split(',')),
     log: createLog(),
     certificate: readCertificate(flags),
     maxConnections: flags.maxConnections ?? DEFAULT_LIMITS.maxConnections,

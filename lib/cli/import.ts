@@ -1,15 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { Failure, isFailure } from '@/db/failure';
-import { accountKey } from '@/lib/mysql/names/account';
-import { countRan, type Outcome, type Preview } from '@/lib/plan/plan';
+import { Failure } from '@/db/failure';
 import { decodeText, isZip } from '@/lib/util/decode';
 import { fileSizeProblem } from '@/lib/util/limits';
 import { firstOf } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
-import { applyCommand, previewCommand, printNotices, requireApplied } from './change';
-import { print } from './process';
+import { applyCommand, previewCommand, printOutcome, printPlan, requireApplied } from './change';
+import { print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 async function readInput(path: string): Promise<{ text: string } | { workbook: string }> {
@@ -26,12 +24,7 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
       refuseIf(fileSizeProblem(size));
     }
   } catch (error) {
-    throw isFailure(error)
-      ? error
-      : new Failure(
-          'invalid',
-          `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : (error as Error).message}.`,
-        );
+    throw unreadableFile(path, error);
   }
   const bytes = Buffer.concat(pieces);
   if (isZip(bytes)) return { workbook: bytes.toString('base64') };
@@ -42,23 +35,6 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
       `portcullis: ${path} is not UTF-8, so it was read as Windows-1252. Check any accented letters.\n`,
     );
   return { text };
-}
-
-function printPlan({ steps, notices, server }: Preview): void {
-  for (const { sql } of steps) print(`${sql};`);
-  printNotices(notices);
-  print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
-}
-
-function printOutcome({ steps, notices, passwords }: Outcome): void {
-  for (const { summary, error, warnings } of steps) {
-    for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
-      print(`-- ${line.replaceAll('\n', ' ')}`);
-  }
-  printNotices(notices);
-  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
-  for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
-  print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
 }
 
 export async function importCommand(

@@ -58,6 +58,13 @@ function connecting(parent: Command, name: string): Command {
     .addHelpText('after', CONNECTS);
 }
 
+/** A command that asks before a dangerous plan. */
+function confirming(command: Command): Command {
+  return command
+    .option('-y, --yes', 'run a dangerous plan without asking')
+    .option('--reason <text>', 'why, for history');
+}
+
 connecting(program, 'can')
   .description('may an account, freshly signed in, do this, and why; exits 0 for yes and 1 for no')
   .argument('<account>', 'user@host')
@@ -91,7 +98,7 @@ connecting(program, 'import')
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
-const firewall = program.command('firewall').description('install, upgrade or uninstall the built-in firewall');
+const firewall = program.command('firewall').description('install the built-in firewall, and run any firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',
   uninstall: 'drop the schema portcullis_firewall and its two roles, with every profile and rule, at once',
@@ -103,6 +110,36 @@ for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
     .action(async (options) => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS, options));
 }
 
+connecting(firewall, 'status')
+  .description('show profiles, modes and gateways; exits 1 if a PROTECTING profile is not really enforced')
+  .option('--json', 'print it as JSON')
+  .action(async (options) => (await import('./firewall-status')).firewallStatus(options));
+
+const PROFILE = 'a group’s name, or user@host for an account profile';
+const STATEMENT_FILE =
+  'a .sql script, a .fwr file, or MySQL’s general or slow log, gzipped or not; - for standard input';
+
+confirming(connecting(firewall, 'mode'))
+  .description('set a profile’s mode')
+  .argument('<profile>', PROFILE)
+  .argument('<mode>', 'OFF, RECORDING, DETECTING or PROTECTING')
+  .addHelpText('after', '\nExample:\n  portcullis firewall mode storefront DETECTING --yes')
+  .action(async (profile, mode, options) => (await import('./firewall-profile')).setMode(profile, mode, options));
+
+connecting(firewall, 'check')
+  .description('print the statements of a file that a profile would block; exits 1 if there are any')
+  .argument('<profile>', PROFILE)
+  .argument('<file>', STATEMENT_FILE)
+  .addHelpText('after', '\nExample:\n  portcullis firewall check storefront staging-general.log')
+  .action(async (profile, file, options) => (await import('./firewall-profile')).check(profile, file, options));
+
+confirming(connecting(firewall, 'learn'))
+  .description('print the rules that a file would add to a profile, and with --apply add them')
+  .argument('<profile>', PROFILE)
+  .argument('<file>', STATEMENT_FILE)
+  .option('--apply', 'add them')
+  .action(async (profile, file, options) => (await import('./firewall-profile')).learn(profile, file, options));
+
 connecting(program, 'gateway')
   .description('enforce the built-in firewall, as a proxy in front of the server')
   .requiredOption('--listen <host:port>', 'where applications connect', parseListen)
@@ -111,6 +148,8 @@ connecting(program, 'gateway')
   .option('--max-connections <number>', 'clients at once (default: 1000)', numberUpTo(100_000))
   .option('--max-statement-mb <number>', 'size of one statement (default: 64)', numberUpTo(256))
   .option('--handshake-seconds <number>', 'time to sign in (default: 10)', numberUpTo(600))
+  .option('--metrics <host:port>', 'serve /metrics for Prometheus and /healthz here', parseListen)
+  .option('--proxy-protocol-from <address...>', 'balancers, by address or range, that send a PROXY protocol header')
   .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
   .addHelpText(
     'after',

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { pino, type Logger } from 'pino';
+import { Failure, isFailure } from '@/db/failure';
 
 export function print(line = ''): void {
   process.stdout.write(`${line}\n`);
@@ -39,4 +40,15 @@ export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
   });
+}
+
+export function unreadableFile(path: string, error: unknown): Failure {
+  if (isFailure(error)) return error;
+  const { code, message } = error as NodeJS.ErrnoException;
+  return new Failure('invalid', `Cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : message}.`);
+}
+
+/** For users' text, which must neither start a line of its own nor steer the terminal. */
+export function oneLine(text: string): string {
+  return text.replace(/\p{Cc}/gu, '?');
 }

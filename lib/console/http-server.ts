@@ -104,6 +104,8 @@ export async function startConsole(
   });
   // Longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
   server.keepAliveTimeout = 75_000;
+  // Time for a large log to arrive.
+  server.requestTimeout = 3_600_000;
   await once(server.listen(config.port, config.host), 'listening').catch((error: NodeJS.ErrnoException) => {
     const reason = error.code === 'EADDRINUSE' ? 'the port is in use' : error.message;
     throw new Failure('invalid', `Cannot listen on ${locationOf(config)}: ${reason}. Check --host and --port.`);

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { getHeapStatistics } from 'node:v8';
 import { isLoopback } from '@/db/address';
+import { API } from '@/lib/navigation/paths';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY } from '@/lib/navigation/result';
 import { lastOf } from '@/lib/util/lists';
 import { sessionsOf } from './cookies';
@@ -27,6 +28,11 @@ function isKnownHost({ config }: Runtime, header: string | undefined): boolean {
   );
 }
 
+/** A file to check against a profile, which may be a log of any size. */
+function isStreamed({ url = '', headers }: IncomingMessage): boolean {
+  return url.startsWith(`${API.checkFile}?`) && !headers['next-action'];
+}
+
 /** Why a request may not reach the app at all, if so. */
 export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedRequest | undefined {
   const { host, origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = request.headers;
@@ -42,12 +48,12 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedR
   if (reads) return undefined;
   if (request.headers['transfer-encoding']) return { status: 411, message: 'A request body needs a Content-Length.' };
   const size = Number(request.headers['content-length']);
+  const isSignedIn = sessionsOf(runtime, request.headers.cookie).length > 0;
+  if (isSignedIn && isStreamed(request)) return undefined;
   if (size * MEMORY_PER_BODY_BYTE > getHeapStatistics().heap_size_limit)
     return { status: 413, message: TOO_LARGE_FOR_MEMORY };
   if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
-  return size > VISITOR_BODY_BYTES && sessionsOf(runtime, request.headers.cookie).length === 0
-    ? { status: 401, message: SIGN_IN_FIRST }
-    : undefined;
+  return size > VISITOR_BODY_BYTES && !isSignedIn ? { status: 401, message: SIGN_IN_FIRST } : undefined;
 }
 
 /** Behind a configured proxy, the last forwarded address is the one that the proxy itself saw. */

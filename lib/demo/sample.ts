@@ -8,6 +8,7 @@ import { createChangeHistory } from '@/lib/history/change-history';
 import { inspectContext } from '@/lib/mysql/server/inspect';
 import { SAMPLE_ACCOUNTS } from './sample-accounts';
 import { SAMPLE_FIREWALL } from './sample-firewall';
+import { loadSampleHistory } from './sample-history';
 import { SAMPLE_SHOP } from './sample-shop';
 
 const INTENTS: Intent[] = [{ kind: 'history.setup' }, ...SAMPLE_FIREWALL];
@@ -27,5 +28,6 @@ export function loadSample(root: Target): Promise<void> {
       if (!result.ran || result.outcome.status !== 'applied')
         throw new Failure('server', `The sample could not be loaded, at ${intent.kind}.`);
     }
+    await loadSampleHistory(db);
   });
 }

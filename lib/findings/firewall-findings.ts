@@ -62,7 +62,7 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
         kind: 'firewall-outdated',
         subject: { href: PAGES.firewall, part: 'Built-in firewall' },
         reason:
-          'Its tables and routines are of an earlier version, without tolerant matching or confirmation from gateways.',
+          'Its tables and routines are of an earlier version, and lack what later ones added, such as the hits of each rule.',
         fix: { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
       },
     ];

@@ -52,10 +52,10 @@ export class ClientConnection {
   private passwordDate: string | undefined;
   private readonly client: Wire;
   private readonly server: Upstream;
-  private readonly clientAddress: string;
   private tracker = new ResponseTracker();
   private inspector!: Inspector;
   private nonce!: Buffer;
+  private program = '';
   private busy = true;
   private draining = false;
   private hasLostAccount = false;
@@ -63,10 +63,10 @@ export class ClientConnection {
 
   constructor(
     socket: Socket,
+    private readonly clientAddress: string,
     private readonly services: ConnectionServices,
     private readonly onEnd: () => void,
   ) {
-    this.clientAddress = (socket.remoteAddress ?? '').replace(/^::ffff:/, '');
     this.client = new Wire(socket, LARGEST_HANDSHAKE_PACKET);
     this.server = new Upstream(services.address, LARGEST_HANDSHAKE_PACKET);
     this.client.onClose = () => this.end();
@@ -74,6 +74,7 @@ export class ClientConnection {
       const { address, contexts } = services;
       const greeted = await greet(this.client, this.server, address, contexts, (id) => (this.connectionId = id));
       this.nonce = greeted.nonce;
+      this.program = greeted.program;
       this.server.capabilities = greeted.capabilities;
       this.tracker = new ResponseTracker(greeted.capabilities);
       return has(greeted.capabilities, 'multiStatements');
@@ -91,7 +92,15 @@ export class ClientConnection {
       const ok = await authenticate(client, server, services.address, this.nonce);
       const identity = await identify(server);
       await this.admit(identity, stateAtStart);
-      this.inspector = new Inspector(identity, server.capabilities, multiStatements, services.judge, services.cache);
+      const sender = { account: identity.account, address: this.clientAddress, program: this.program };
+      this.inspector = new Inspector(
+        sender,
+        identity.dialect,
+        server.capabilities,
+        multiStatements,
+        services.judge,
+        services.cache,
+      );
       client.write(ok);
       client.reader.limit = services.maxStatementBytes;
       client.onChange = this.pump;
@@ -186,7 +195,7 @@ export class ClientConnection {
     const handling = this.inspector.decide(packet.payload);
     if (handling.action === 'identify') {
       this.after(identify(this.server), (identity) => {
-        this.inspector.identified(identity);
+        this.inspector.identified(identity.dialect);
         this.start(packet);
       });
     } else if (handling.action === 'block') {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSecureContext } from 'node:tls';
 import type { Logger } from 'pino';
@@ -14,7 +14,8 @@ import { Reporter } from '@/lib/gateway/policy/reporter';
 import { openStore, withinDeadline } from '@/lib/gateway/policy/store';
 import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
 import { generateCertificate, type Certificate } from '@/lib/gateway/protocol/certificate';
-import { errorPayload, frames } from '@/lib/gateway/protocol/packets';
+import { errorPayload, frames, Hangup } from '@/lib/gateway/protocol/packets';
+import { addressList, readProxyHeader, withoutIpv6Prefix } from '@/lib/gateway/protocol/proxy-header';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { ClientConnection, type ConnectionServices } from './client-connection';
 
@@ -24,17 +25,25 @@ const LONGEST_WAIT_FOR_RECORDING_MS = 1000;
 const STORE_DEADLINE_MS = 10_000;
 const DRAIN_MS = 10_000;
 const FAILURES_BEFORE_RESET = 20;
-const TOO_MANY = Buffer.concat(frames(errorPayload(1040, '08004', 'Too many connections'), 0));
+const TOO_MANY = new Hangup('Too many connections', 1040, '08004');
+
+export interface ListenAddress {
+  host: string;
+  port: number;
+}
 
 export interface GatewayOptions {
   target: Target;
-  listen: { host: string; port: number };
+  listen: ListenAddress;
   log: Logger;
   certificate?: Certificate;
   maxConnections: number;
   maxStatementBytes: number;
   handshakeMs: number;
   openLocalAccounts?: string[];
+  /** The addresses and ranges of balancers, which must send a PROXY protocol header. Nobody else may. */
+  balancers?: string[];
+  metrics?: ListenAddress;
   isLocal?(clientAddress: string): boolean;
 }
 
@@ -42,6 +51,7 @@ export const DEFAULT_LIMITS = { maxConnections: 1000, maxStatementBytes: 64 * 10
 
 export interface RunningGateway {
   port: number;
+  metricsPort?: number;
   stop(): Promise<void>;
 }
 
@@ -81,8 +91,16 @@ async function repeat(
   }
 }
 
+async function listenOn(server: Server, { host, port }: ListenAddress, flag: string): Promise<number> {
+  await once(server.listen(port, host), 'listening').catch((error: Error) =>
+    Promise.reject(new Failure('invalid', `${flag}: ${error.message}`)),
+  );
+  return (server.address() as AddressInfo).port;
+}
+
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
   const { target, log, listen } = options;
+  const isBalancer = addressList(options.balancers ?? []);
   // Apart, so that a write that waits for a lock holds up neither a change of policy nor the news of it.
   const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
   const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
@@ -106,19 +124,40 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     judge: new Judge(policy, reporter, syntax, log),
     cache: new StatementCache(),
   };
-  const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
-    if (connections.size >= options.maxConnections) {
-      log.warn({ event: 'connection-refused', client: socket.remoteAddress, reason: 'Too many connections' });
-      return void socket.on('error', () => {}).end(TOO_MANY, () => socket.destroy());
-    }
-    const connection: ClientConnection = new ClientConnection(socket, services, () => {
+  const refuse = (socket: Socket, client: string, { errno, state, message }: Hangup): void => {
+    log.warn({ event: 'connection-refused', client, reason: message });
+    socket
+      .on('error', () => {})
+      .end(Buffer.concat(frames(errorPayload(errno, state, message), 0)), () => socket.destroy());
+  };
+  const accept = (socket: Socket, client: string): void => {
+    if (connections.size >= options.maxConnections) return refuse(socket, client, TOO_MANY);
+    const connection: ClientConnection = new ClientConnection(socket, client, services, () => {
       connections.delete(connection);
       // MySQL blocks a host after max_connect_errors broken handshakes in a row. One good connection starts the count again.
       if (connection.account === undefined && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
         withDatabase(target, () => Promise.resolve()).catch(() => {});
     });
     connections.add(connection);
+  };
+  const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
+    const peer = withoutIpv6Prefix(socket.remoteAddress ?? '');
+    if (!isBalancer(peer)) return accept(socket, peer);
+    readProxyHeader(socket, options.handshakeMs).then(
+      // A health check has no client, and must not reach MySQL as a broken handshake.
+      ({ client }) => (client && server.listening ? accept(socket, client) : socket.destroy()),
+      (reason: Hangup) => refuse(socket, peer, reason),
+    );
   });
+  // Loaded on demand, since it takes a while.
+  const monitoring =
+    options.metrics &&
+    (await import('./monitoring')).createMonitoringServer({
+      policy,
+      reporter,
+      connections: () => connections.size,
+      isDraining: () => !server.listening,
+    });
 
   const observer: PolicyObserver = {
     // What was learned here must be stored first, or it would be missing from the rules read back, and be blocked.
@@ -131,19 +170,21 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   };
   const connectionIds = (): number[] => [...connections].flatMap(({ connectionId }) => connectionId ?? []);
   let location: string;
+  let port: number;
+  let metricsPort: number | undefined;
   const refresh = (): Promise<void> => withinDeadline(stores.policy, policy.refresh(observer), STORE_DEADLINE_MS);
   const flush = (): Promise<void> => withinDeadline(stores.reports, reporter.flush(), STORE_DEADLINE_MS);
   const beat = (): Promise<void> =>
     withinDeadline(stores.heartbeat, heartbeat.beat(location, connectionIds), STORE_DEADLINE_MS);
   try {
     await refresh();
-    await once(server.listen(listen.port, listen.host), 'listening').catch((error: Error) =>
-      Promise.reject(new Failure('invalid', `--listen: ${error.message}`)),
-    );
-    location = locationOf({ host: listen.host, port: (server.address() as AddressInfo).port });
+    port = await listenOn(server, listen, '--listen');
+    location = locationOf({ host: listen.host, port });
+    if (monitoring && options.metrics) metricsPort = await listenOn(monitoring, options.metrics, '--metrics');
     await beat();
   } catch (error) {
     server.close();
+    monitoring?.close();
     closeStores();
     throw explainStartFailure(error);
   }
@@ -162,7 +203,8 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   ];
 
   return {
-    port: (server.address() as AddressInfo).port,
+    port,
+    metricsPort,
     async stop() {
       server.close();
       for (const connection of connections) connection.drain();
@@ -170,7 +212,9 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       for (const connection of connections) connection.end();
       stopping.abort();
       await Promise.all([...loops, syntax.settled()]);
-      await flush()
+      monitoring?.close();
+      monitoring?.closeAllConnections();
+      await withinDeadline(stores.reports, reporter.flush({ everything: true }), STORE_DEADLINE_MS)
         .then(() => withinDeadline(stores.heartbeat, heartbeat.end()))
         .finally(closeStores);
     },

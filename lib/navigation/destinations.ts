@@ -21,6 +21,7 @@ export const PLACES: Destination[] = [
   action('See the role graph', withParameters(PAGES.roles, { tab: 'graph' })),
   action('Ask who can do what', PAGES.access, 'privilege table read'),
   action('Review blocked statements', withParameters(PAGES.firewall, { tab: 'inbox' }), 'firewall inbox suspicious'),
+  action('Choose a profile to check a release or a log against', PAGES.firewall, 'learn deploy file'),
   action('Try a statement', withParameters(PAGES.firewall, { tab: 'try' }), 'firewall'),
   action('Undo a change', PAGES.history),
   action('Export', PAGES.transfer, 'snapshot sql json backup'),

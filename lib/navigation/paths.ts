@@ -17,11 +17,15 @@ export const PAGES = {
   login: '/login',
 } as const;
 
-/** The GET handlers. */
+/** The route handlers. */
 export const API = {
   access: '/api/access',
   unloadedEdits: '/api/access/unloaded',
   accounts: '/api/accounts',
+  activity: '/api/firewall/activity',
+  blocks: '/api/firewall/blocks',
+  checkFile: '/api/firewall/check',
+  evidence: '/api/firewall/evidence',
   inbox: '/api/firewall/inbox',
   profiles: '/api/firewall/profiles',
   rules: '/api/firewall/rules',

@@ -129,6 +129,7 @@ export async function exportServer(
           'That its profiles match exactly. On an upgraded firewall this script makes tolerant ones; a snapshot does not.',
         ]
       : []),
+    ...(backend?.hasEvidence && chosen.length > 0 ? ['The hits and reviews of rules, and the profiles’ charts.'] : []),
     ...(backend?.kind === 'built-in' ? chosen.flatMap(enterpriseGaps) : []),
   ];
   const unalterable = new Set(

@@ -19,3 +19,15 @@ export function compareText(left: string, right: string): number {
 export function includesText(text: string, search: string): boolean {
   return text.toLowerCase().includes(search.trim().toLowerCase());
 }
+
+const UNITS = [
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+] as const;
+
+/** In the largest unit of which it holds two, rounded down: "90 seconds", "36 hours", "3 days". */
+export function duration(seconds: number): string {
+  const [unit, length] = UNITS.find(([, size]) => seconds >= 2 * size) ?? ['second', 1];
+  return count(Math.floor(Math.max(seconds, 0) / length), unit);
+}

@@ -43,6 +43,7 @@ export default consolePage(PAGES.firewall, async (context, { query }) => {
           initial={await readStatus(context, firewall)}
           initialProfiles={await listProfiles(context, firewall)}
           readOnly={readOnly}
+          isSample={!!runtime().injectSample}
         />
       )}
       {current === 'inbox' && (

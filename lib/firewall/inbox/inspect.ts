@@ -1,4 +1,4 @@
-import { desc } from 'drizzle-orm';
+import { desc, getTableColumns, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { firewallEvents } from '@/db/schema/firewall';
@@ -39,9 +39,18 @@ export function eventsFromLog(lines: { logged: string; code: string; data: strin
     .sort((left, right) => right.lastSeen.localeCompare(left.lastSeen));
 }
 
+const { client, program, ...VERSION_1_COLUMNS } = getTableColumns(firewallEvents);
+
+export function readStoredEvents(db: Database, { hasEvidence }: Backend, where?: SQL): Promise<FirewallEvent[]> {
+  return db.orm
+    .select({ ...VERSION_1_COLUMNS, ...(hasEvidence && { client, program }) })
+    .from(firewallEvents)
+    .where(where)
+    .orderBy(desc(firewallEvents.firstSeen), firewallEvents.id);
+}
+
 export async function readEvents(db: Database, backend: Backend): Promise<FirewallEvent[]> {
-  if (backend.kind === 'built-in')
-    return db.orm.select().from(firewallEvents).orderBy(desc(firewallEvents.firstSeen), firewallEvents.id);
+  if (backend.kind === 'built-in') return readStoredEvents(db, backend);
   const codes = join(Object.keys(LOG_KINDS).map(literal));
   return eventsFromLog(
     await selectRows(
@@ -74,7 +83,7 @@ function profilesOf<Found extends Profile>(profiles: readonly Found[], account: 
 }
 
 /** Leaves out the events whose statement an active profile of the account would now let through PROTECTING. */
-async function stillOpen(
+export async function stillOpen(
   db: Database,
   firewall: Firewall,
   profiles: readonly Profile[],
@@ -124,18 +133,39 @@ export interface InboxPage {
   pageSize: number;
 }
 
-export async function listInbox(
+async function readMatching(
   { db }: Context,
   firewall: Firewall,
   query: Record<string, string | undefined>,
-): Promise<InboxPage> {
+): Promise<OpenEvent[]> {
   const { backend } = firewall;
   const [events, profiles] = await Promise.all([readEvents(db, backend), readProfiles(db, backend)]);
-  const open = (await stillOpen(db, firewall, profiles, events)).filter(
-    (event) =>
-      includesText(`${event.account} ${event.rule.replaceAll('`', '').replaceAll(' . ', '.')}`, query.q ?? '') &&
-      (!query.kind || query.kind === event.kind),
+  const textOf = ({ account, client, program, rule }: FirewallEvent): string =>
+    [account, client, program, rule.replaceAll('`', '').replaceAll(' . ', '.')].join(' ');
+  const matching = events.filter(
+    (event) => includesText(textOf(event), query.q ?? '') && (!query.kind || query.kind === event.kind),
   );
+  return stillOpen(db, firewall, profiles, matching);
+}
+
+/** What it takes to allow or dismiss an entry without showing it. */
+export type InboxKey = Pick<InboxEntry, 'id' | 'reason' | 'lastSeen' | 'profiles'>;
+
+export async function listInboxKeys(
+  context: Context,
+  firewall: Firewall,
+  query: Record<string, string | undefined>,
+): Promise<InboxKey[]> {
+  const open = await readMatching(context, firewall, query);
+  return open.map(({ id, reason, lastSeen, profiles }) => ({ id, reason, lastSeen, profiles: profiles.map(refOnly) }));
+}
+
+export async function listInbox(
+  context: Context,
+  firewall: Firewall,
+  query: Record<string, string | undefined>,
+): Promise<InboxPage> {
+  const open = await readMatching(context, firewall, query);
   const page = pageWithin(query.page, open.length, PAGE_SIZE);
   const rows = open.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((event) => {
     const rules = event.reason === 'NO_MATCH' ? event.profiles.flatMap((profile) => profile.rules.cached) : [];

@@ -4,7 +4,7 @@ import { profileRef } from '@/lib/firewall/profiles/model';
 export const settleEvents = z.object({
   allow: z
     .array(z.object({ id: z.string(), profile: profileRef }))
-    .max(1000)
+    .max(10_000)
     .default([]),
   dismiss: z.array(z.string()).max(10_000).default([]),
 });

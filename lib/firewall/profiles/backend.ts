@@ -18,6 +18,8 @@ export interface Backend {
   editsInPlace: boolean;
   /** Its profiles can match tolerantly. */
   hasMatching: boolean;
+  /** It counts each rule's hits, and keeps a history of each profile. */
+  hasEvidence: boolean;
   /** The server variables behind the switches. The built-in firewall has a table instead. */
   variables?: { enabled: string; trace: string; reloadInterval: string };
 }
@@ -43,12 +45,13 @@ export function builtInBackend(schema: string, schemaVersion = SCHEMA_VERSION): 
     renamesGroups: true,
     editsInPlace: true,
     hasMatching: schemaVersion > 1,
+    hasEvidence: schemaVersion > 2,
   };
 }
 
 /** By variables, because both forms ship in the same versions, and persisted settings outlive an uninstall. */
 export function enterpriseBackend(variables: Record<string, string | undefined>): Backend | undefined {
-  const common = { cache: ENTERPRISE_CACHE, editsInPlace: false, hasMatching: false };
+  const common = { cache: ENTERPRISE_CACHE, editsInPlace: false, hasMatching: false, hasEvidence: false };
   if ('component_firewall.enabled' in variables) {
     return {
       ...common,
@@ -133,7 +136,7 @@ export function whyUnenforced({
     : 'no gateway is running, so nothing is enforced.';
 }
 
-export function whyUnconfirmed({ gateways, needsUpgrade }: Firewall): string | undefined {
+export function whyUnconfirmed({ gateways, backend }: Firewall): string | undefined {
   const describe = (state: Gateway['state'], one: string, several: string): string[] => {
     const labels = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
     if (labels.length === 0) return [];
@@ -141,7 +144,7 @@ export function whyUnconfirmed({ gateways, needsUpgrade }: Firewall): string | u
       labels.length === 1 ? `the gateway at ${labels[0]} ${one}` : `the gateways at ${listed(labels, 10)} ${several}`,
     ];
   };
-  if (needsUpgrade && gateways.length > 0)
+  if (!backend.hasMatching && gateways.length > 0)
     return 'until the built-in firewall is upgraded, gateways do not report which rules they have loaded.';
   const reasons = [
     ...describe('behind', 'has not loaded the current rules', 'have not loaded the current rules'),
@@ -157,4 +160,10 @@ export function whyUnconfirmed({ gateways, needsUpgrade }: Firewall): string | u
 /** Whether all that enforces this firewall lets rollbacks pass, and ends the connections of an account that is gone. */
 export function hasOnlyNewGateways({ backend, gateways }: Firewall): boolean {
   return backend.kind === 'built-in' && gateways.every(({ state }) => state !== 'old');
+}
+
+export function whyNoEvidence({ kind }: Backend): string {
+  return kind === 'built-in'
+    ? 'Hits, reviews and charts need an upgrade of the built-in firewall, which the Firewall page offers.'
+    : 'Enterprise Firewall has server-wide counters, and logs what it blocks or finds suspicious. It keeps no hits, times or reviews for a rule, and no history for a profile.';
 }

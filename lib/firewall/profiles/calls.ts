@@ -55,16 +55,20 @@ export function delistCall(backend: Backend, group: string, member: string): Ste
 
 const lines = (parts: Sql[]): Sql => (parts.length > 0 ? sql`\n  ${join(parts, ',\n  ')}` : join([]));
 
+export function ruleArray(rules: string[]): Sql {
+  return sql`JSON_ARRAY(${lines(rules.map(literal))})`;
+}
+
 export function editInPlaceCall(backend: Backend, ref: ProfileRef, add: string[], remove: string[]): Step {
   const changes = [
     add.length > 0 && `Add ${count(add.length, 'rule')}`,
     remove.length > 0 && `${add.length > 0 ? 'remove' : 'Remove'} ${count(remove.length, 'rule')}`,
   ];
-  const arrays = [add, remove].map((rules) => sql`JSON_ARRAY(${lines(rules.map(literal))})`);
+
   return call(
     backend,
     `sp_edit_${ref.kind}_rules`,
-    [ref.name, ...arrays],
+    [ref.name, ruleArray(add), ruleArray(remove)],
     `${changes.filter(Boolean).join(' and ')} in ${profileLabel(ref)}, in storage and cache at once.`,
   );
 }

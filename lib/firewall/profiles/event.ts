@@ -11,6 +11,9 @@ export interface FirewallEvent {
   hits: number;
   firstSeen: string;
   lastSeen: string;
+  /** Of the last client that sent it, where the firewall keeps these. */
+  client?: string | null;
+  program?: string | null;
 }
 
 export const LOG_KINDS: Record<string, FirewallEvent['kind']> = {
@@ -51,4 +54,9 @@ export function parseLogLine(
 /** One line for a list of statements that went unlearned. */
 export function describeEvent({ account, rule, hits }: FirewallEvent): string {
   return `${account}, ${count(hits, 'time')}: ${inBrief(rule) || 'A statement that MySQL cut short'}`;
+}
+
+/** Empty where the firewall does not keep the client. */
+export function senderOf({ client, program }: FirewallEvent): string {
+  return client ? `last from ${client}${program ? ` (${program})` : ''}` : '';
 }

@@ -79,8 +79,19 @@ async function askInBatches(
   return answers;
 }
 
+export async function syntaxErrorsIn(
+  db: Database,
+  firewall: Firewall,
+  outlines: string[],
+  sqlMode: string,
+): Promise<boolean[]> {
+  return (await askInBatches(db, firewall, outlines, sqlMode)).map(
+    (answer) => typeof answer !== 'string' && isSyntaxError(answer),
+  );
+}
+
 /** That of a UTF-8 client which leaves the server's sql_mode as it is. */
-async function readDefaultDialect(db: Database): Promise<Dialect> {
+export async function readDefaultDialect(db: Database): Promise<Dialect> {
   const row = await selectRow<{ syntax: string; sqlMode: string }>(
     db,
     sql`SELECT ${ownScript(SYNTAX_PROBE)} AS syntax, @@GLOBAL.sql_mode AS sqlMode`,

@@ -52,5 +52,12 @@ export const editRules = z.object({
   remove: z.array(z.string()).max(MOST_RULES).default([]),
 });
 
+export const markReviewed = z.object({
+  profile: profileRef,
+  rules: z.array(ruleText).max(MOST_RULES),
+  reviewed: z.boolean().default(true),
+});
+
+export type MarkReviewed = z.output<typeof markReviewed>;
 export type EditProfile = z.output<typeof editProfile>;
 export type CreateProfile = z.output<typeof createProfile>;

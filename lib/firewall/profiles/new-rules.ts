@@ -22,18 +22,22 @@ const refusal = (text: string, why: string): Problem => ({
   message: `“${text.length > 60 ? `${text.slice(0, 60)}…` : text}” cannot be a rule. ${why}`,
 });
 
+/** Enterprise Firewall compares cut digests. A ready-made rule does not say what came next, so any name might have. */
+export function mayBeCut({ backend, maxDigestLength }: Firewall, rule: string): boolean {
+  return (
+    backend.kind !== 'built-in' && (!!storedFingerprint(rule) || mayBeTruncated(rule, LONGEST_NAME, maxDigestLength))
+  );
+}
+
 /** The rules that an operator's statements and ready-made rules come to, and why any cannot be one. */
 export function rulesFrom(
-  { backend, maxDigestLength }: Firewall,
+  firewall: Firewall,
   profile: WholeProfile,
   { add, statements, normalised }: GivenRules,
 ): { rules: string[]; problems: Problem[] } {
-  // Enterprise Firewall compares cut digests. A ready-made rule does not say what came next, so any name might have.
-  const mayBeCut = (rule: string): boolean =>
-    !!storedFingerprint(rule) || mayBeTruncated(rule, LONGEST_NAME, maxDigestLength);
-  const cut = backend.kind === 'built-in' ? [] : without(add, profile.rules.cached).filter(mayBeCut);
+  const cut = without(add, profile.rules.cached).filter((rule) => mayBeCut(firewall, rule));
   const rules = without(add, cut);
-  const problems = cut.map((rule) => refusal(rule, explainFlaw('truncated', maxDigestLength)));
+  const problems = cut.map((rule) => refusal(rule, explainFlaw('truncated', firewall.maxDigestLength)));
   for (const [index, result] of normalised.entries()) {
     if ('refusal' in result) problems.push(refusal(itemAt(statements, index), result.refusal));
     else if (result.flaw) problems.push(refusal(itemAt(statements, index), result.flaw));

@@ -3,8 +3,9 @@ import { reliesOnTolerance } from '@/lib/firewall/rules/families';
 import { inBrief } from '@/lib/firewall/rules/format';
 import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
 import { count } from '@/lib/util/words';
-import { hasOnlyNewGateways, type Firewall } from './backend';
+import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
+import { describeReadiness, type Readiness } from './evidence';
 import type { Matching, WholeProfile } from './profile';
 
 const MOST_LISTED = 50;
@@ -35,15 +36,48 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
   return [{ level: 'warning', volatile: true, text, items: unlearned.slice(0, MOST_LISTED).map(describeEvent) }];
 }
 
+const SETTLED_AFTER_SECONDS = 86_400;
+
+/** These figures move while the preview is open. */
+function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
+  if (!readiness)
+    return [{ level: 'info', text: `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}` }];
+  const { secondsSinceNewRule = Infinity, statementsSince, unmatchedLastDay, unreviewed, seenOnce } = readiness;
+  const isSettled = secondsSinceNewRule >= SETTLED_AFTER_SECONDS && statementsSince > 0;
+  const caution = isSettled ? '' : ' A job that runs once a day or less may not have been seen.';
+  const toReview = [
+    ...(unreviewed > 0 ? [`${count(unreviewed, 'rule is', 'rules are')} not reviewed.`] : []),
+    ...(seenOnce > 0 ? [`${count(seenOnce, 'rule was', 'rules were')} seen only once, as an attack would be.`] : []),
+  ];
+  const notices = [
+    ...noticeIf(describeReadiness(readiness) + caution, isSettled ? 'info' : 'warning'),
+    ...noticeIf(
+      `In the last 24 hours, ${count(unmatchedLastDay, 'statement')} matched no rule at the time, which PROTECTING blocks.`,
+      'info',
+    ),
+    ...noticeIf(toReview.join(' '), 'warning'),
+  ];
+  return notices.map((notice) => ({ ...notice, volatile: true }));
+}
+
+/** What is read before a profile starts blocking. */
+export interface TrackRecord {
+  /** Undefined if the operator cannot read the inbox. */
+  unlearned: FirewallEvent[] | undefined;
+  /** Undefined where the firewall counts nothing. */
+  readiness?: Readiness;
+}
+
 /** What to know before a profile with these rules starts blocking. */
 export function protectingNotices(
   firewall: Firewall,
   rules: string[],
-  unlearned: FirewallEvent[] | undefined,
+  { unlearned, readiness }: TrackRecord,
 ): Notice[] {
   const risky = rules.filter((rule) => analyseRule(rule).risks.length > 0).length;
   return [
     ...rollbackNotices(firewall, rules),
+    ...readinessNotices(firewall, readiness),
     ...unlearnedNotices(unlearned),
     ...noticeIf(
       risky > 0,

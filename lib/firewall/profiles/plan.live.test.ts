@@ -214,7 +214,12 @@ test('on Enterprise Firewall, PROTECTING offers the rule for ROLLBACK and warns 
         ...firewallContext,
         firewall: { ...firewallContext.firewall, backend: { ...firewallContext.firewall.backend, kind: 'plugin' } },
       };
-      return planEditProfile(enterprise, profile, { mode: 'PROTECTING', enlist: [], delist: [], addRollbackRule }, []);
+      return planEditProfile(
+        enterprise,
+        profile,
+        { mode: 'PROTECTING', enlist: [], delist: [], addRollbackRule },
+        { unlearned: [] },
+      );
     });
   const warnings = ({ plan }) =>
     plan.notices.filter(({ text }) => /ROLLBACK|savepoint/.test(text)).map(({ level }) => level);

@@ -5,10 +5,9 @@ import { count, listed } from '@/lib/util/words';
 import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
 import { firewallProblems, protectionNotices, type FirewallContext } from './context';
-import type { FirewallEvent } from './event';
 import type { CreateProfile, EditProfile } from './model';
 import { riskNotices, rulesFrom, type GivenRules } from './new-rules';
-import { matchingNotices, matchingProblems, protectingNotices } from './notices';
+import { matchingNotices, matchingProblems, protectingNotices, type TrackRecord } from './notices';
 import {
   blankProfile,
   findProfile,
@@ -75,7 +74,7 @@ export function planEditProfile(
   context: FirewallContext,
   from: WholeProfile,
   { mode = from.mode, matching = from.matching, trainer = from.trainer, enlist, delist, addRollbackRule }: EditProfile,
-  unlearned: FirewallEvent[] | undefined,
+  trackRecord: TrackRecord,
 ): Plan {
   const { firewall } = context;
   const to =
@@ -92,7 +91,7 @@ export function planEditProfile(
     problems: [...problems, ...matchingProblems(firewall, matching)],
     notices: [
       ...notices,
-      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], unlearned) : []),
+      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], trackRecord) : []),
       ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),

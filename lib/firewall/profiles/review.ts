@@ -5,6 +5,14 @@ import type { Pattern } from '@/lib/firewall/rules/pattern';
 import type { Operation } from '@/lib/firewall/rules/tables';
 import { getOrCreate, groupBy, without } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
+import {
+  combinedEvidence,
+  NO_EVIDENCE,
+  secondsUnused,
+  wasSeenOnce,
+  type ProfileEvidence,
+  type RuleEvidence,
+} from './evidence';
 import type { Matching, RuleSets } from './profile';
 
 export const OPERATIONS: Operation[] = ['read', 'insert', 'update', 'delete', 'ddl'];
@@ -21,13 +29,17 @@ export interface ReviewedRule extends AnalysedRule {
   narrower: string[];
   /** Where it is missing, if it is not in both cache and storage. */
   only?: 'cache' | 'storage';
+  evidence?: RuleEvidence;
+  secondsUnused?: number;
 }
 
 export interface RuleFilter {
   q: string;
   table: string;
   operation: string;
+  /** One of SHOW_TESTS, or `unused-` and a number of days. */
   show: string;
+  member?: string;
 }
 
 const squeezed = (text: string): string => text.toLowerCase().replace(/[`\s]+/g, '');
@@ -61,16 +73,56 @@ export function reviewRules(
   ];
 }
 
+export function withEvidence(
+  rules: ReviewedRule[],
+  ids: Map<string, string>,
+  profile: ProfileEvidence,
+): ReviewedRule[] {
+  return rules.map((family) => {
+    if (family.only === 'storage') return family;
+    const evidence = combinedEvidence(
+      withNarrower([family]).map((rule) => profile.rules[ids.get(rule) ?? ''] ?? NO_EVIDENCE),
+    );
+    return { ...family, evidence, secondsUnused: secondsUnused(evidence, profile) };
+  });
+}
+
+const SHOW_TESTS: Record<string, ((rule: ReviewedRule) => boolean) | undefined> = {
+  risky: ({ risks }) => risks.length > 0,
+  differing: ({ only }) => !!only,
+  unreviewed: ({ evidence }) => !!evidence && !evidence.review,
+  reviewed: ({ evidence }) => !!evidence?.review,
+  once: ({ evidence }) => !!evidence && wasSeenOnce(evidence),
+};
+
+export function unusedDays(show: string): number | undefined {
+  return Number(/^unused-(\d+)$/.exec(show)?.[1]) || undefined;
+}
+
+export function isShown(rule: ReviewedRule, show: string): boolean {
+  const days = unusedDays(show);
+  if (days) return (rule.secondsUnused ?? 0) >= days * 86_400;
+  return !Object.hasOwn(SHOW_TESTS, show) || !!SHOW_TESTS[show]?.(rule);
+}
+
+export const EVIDENCE_ORDERS: Record<string, { label: string; rank(evidence: RuleEvidence): number } | undefined> = {
+  fewest: { label: 'Fewest hits first', rank: ({ hits }) => hits },
+  most: { label: 'Most hits first', rank: ({ hits }) => -hits },
+  newest: { label: 'Newest first', rank: ({ firstSeen, addedAt }) => -(firstSeen ?? addedAt ?? 0) },
+  idle: { label: 'Longest unused first', rank: ({ lastSeen }) => lastSeen ?? 0 },
+};
+
 export function withNarrower(rules: ReviewedRule[]): string[] {
   return rules.flatMap(({ rule, narrower }) => [rule, ...narrower]);
 }
 
-export function filterRules(rules: ReviewedRule[], { q, table, operation, show }: RuleFilter): ReviewedRule[] {
+export function filterRules(rules: ReviewedRule[], { q, table, operation, show, member }: RuleFilter): ReviewedRule[] {
   const words = q.split(/\s+/).map(squeezed).filter(Boolean);
   return rules.filter(
     (rule) =>
       words.every((word) => rule.searchText.includes(word)) &&
-      (show === 'risky' ? rule.risks.length > 0 : show !== 'differing' || !!rule.only) &&
+      isShown(rule, show) &&
+      (!member || !!rule.evidence?.members.includes(member)) &&
       ((!table && !operation) ||
         rule.uses.some((use) => (!table || tableLabel(use) === table) && (!operation || use.operation === operation))),
   );
@@ -78,8 +130,13 @@ export function filterRules(rules: ReviewedRule[], { q, table, operation, show }
 
 const KIND_ORDER = Object.keys(KIND_LABELS);
 
-/** Under the table that a rule changes or first reads, or under its kind. */
+/** Under the table that a rule changes or first reads, or under its kind, or in one of EVIDENCE_ORDERS. */
 export function groupRules(rules: ReviewedRule[], by: string): [heading: string, rules: ReviewedRule[]][] {
+  const order = Object.hasOwn(EVIDENCE_ORDERS, by) ? EVIDENCE_ORDERS[by] : undefined;
+  if (order) {
+    const rankOf = ({ evidence = NO_EVIDENCE }: ReviewedRule): number => order.rank(evidence);
+    return [[order.label, rules.toSorted((left, right) => rankOf(left) - rankOf(right))]];
+  }
   const byKind = rules.toSorted((left, right) => KIND_ORDER.indexOf(left.kind) - KIND_ORDER.indexOf(right.kind));
   if (by === 'kind') return [...groupBy(byKind, ({ kind }) => KIND_LABELS[kind])];
   const tableOf = ({ uses }: ReviewedRule): string =>

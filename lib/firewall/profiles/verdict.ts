@@ -12,6 +12,8 @@ export interface EnforcedProfile extends Profile {
 export interface Verdict {
   statement: Statement;
   allowed: boolean;
+  /** For each applicable profile, the rule that matched. Empty for a statement that needs no rule. */
+  rules: (string | undefined)[];
   /** A DETECTING profile lacks the rule. */
   suspicious: boolean;
   /** The RECORDING profiles that learn from this account and lack the rule. */
@@ -29,13 +31,16 @@ export function verdictOn(applicable: readonly EnforcedProfile[], account: strin
   const verdict: Verdict = {
     statement,
     allowed: applicable.length === 0,
+    rules: [],
     suspicious: false,
     learners: [],
     isPassedOver: false,
   };
   let isKnown = false;
   for (const profile of applicable) {
-    const known = profile.allowlist.matches(statement);
+    const rule = profile.allowlist.matchingRule(statement);
+    const known = rule !== undefined;
+    verdict.rules.push(rule);
     isKnown ||= known;
     if (known || profile.mode !== 'PROTECTING') verdict.allowed = true;
     if (!known && profile.mode === 'DETECTING') verdict.suspicious = true;

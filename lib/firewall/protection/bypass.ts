@@ -4,7 +4,7 @@ import type { OpenConnection } from '@/lib/accounts/inspect-dependents';
 import type { Gateway } from '@/lib/firewall/profiles/backend';
 import type { AccountName } from '@/lib/mysql/names/account';
 
-const takesIn = (pattern: string, client: string): boolean =>
+export const takesIn = (pattern: string, client: string): boolean =>
   (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));
 
 /**

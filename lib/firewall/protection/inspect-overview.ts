@@ -1,5 +1,6 @@
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readProfiles, readRules, tallyRules } from '@/lib/firewall/profiles/inspect';
+import { ruleId } from '@/lib/firewall/profiles/inspect-evidence';
 import { readCounters, type Counters } from '@/lib/firewall/profiles/inspect-firewall';
 import { profileKey, type ListedProfile, type RuleSets } from '@/lib/firewall/profiles/profile';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
@@ -47,6 +48,8 @@ export async function readStatus({ db }: Context, firewall: Firewall): Promise<F
 
 export interface VersionedRules extends RuleSets {
   version: string;
+  /** For each cached rule, its id in the profile's evidence. */
+  ids: string[];
 }
 
 export async function readRulesVersion({ db }: Context, { backend }: Firewall, ref: ProfileRef): Promise<string> {
@@ -59,8 +62,7 @@ export async function readVersionedRules(
   firewall: Firewall,
   ref: ProfileRef,
 ): Promise<VersionedRules> {
-  return {
-    version: await readRulesVersion(context, firewall, ref),
-    ...(await readRules(context.db, firewall.backend, ref)),
-  };
+  const version = await readRulesVersion(context, firewall, ref);
+  const rules = await readRules(context.db, firewall.backend, ref);
+  return { version, ...rules, ids: firewall.backend.hasEvidence ? rules.cached.map(ruleId) : [] };
 }

@@ -1,5 +1,5 @@
 import { hasOnlyNewGateways, type Backend } from '@/lib/firewall/profiles/backend';
-import { delistCall, enlistCall, setModeCall } from '@/lib/firewall/profiles/calls';
+import { call, delistCall, enlistCall, setModeCall } from '@/lib/firewall/profiles/calls';
 import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { findProfile, profileLabel, refOnly, type Profile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { copySteps, deleteSteps } from '@/lib/firewall/profiles/steps';
@@ -45,6 +45,13 @@ function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
   };
 }
 
+function moveEvidenceStep(backend: Backend, from: string, to: string): Step {
+  return {
+    ...call(backend, 'sp_move_account_evidence', [from, to], 'Move its rules’ hits and reviews to the new name.'),
+    independent: true,
+  };
+}
+
 /** The firewall knows an account by name alone. So the new name is protected first, and the old one let go last. */
 export function withFirewallRename(
   plan: Plan,
@@ -70,6 +77,7 @@ export function withFirewallRename(
   ];
   const after = [
     ...trained.map((group) => setModeCall(backend, group, group.mode, to)),
+    ...(own.length > 0 && backend.hasEvidence ? [moveEvidenceStep(backend, from, to)] : []),
     ...(keepsOldName(context, mayBeConnected) ? [] : leaving),
     ...(own.length > 0 && backend.kind === 'built-in' ? [moveEventsStep(backend, from, to)] : []),
   ];

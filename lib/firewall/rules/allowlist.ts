@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { getOrCreate } from '@/lib/util/lists';
 import { covers } from './covers';
 import { LATE_KEYWORDS } from './keywords';
 import { storedFingerprint } from './length';
@@ -16,12 +17,13 @@ function withLateKeywords(rule: string): string {
 
 /** One profile's rules, ready to be asked. Every verdict of the built-in firewall comes from here. */
 export class Allowlist {
-  private readonly digests = new Set<string>();
-  private readonly fingerprints = new Set<string>();
-  private readonly patterns = new Map<string, Pattern[]>();
+  // Each of these gives the rule, as it is stored.
+  private readonly byDigest = new Map<string, string>();
+  private readonly byFingerprint = new Map<string, string>();
+  private readonly bySkeleton = new Map<string, { pattern: Pattern; rule: string }[]>();
   /** Parsed only once a statement has missed the exact rules. */
-  private unparsed: string[] = [];
-  private readonly matchedTolerantly = new LRUCache<string, true>({
+  private unparsed: { spelling: string; rule: string }[] = [];
+  private readonly matchedTolerantly = new LRUCache<string, string>({
     maxSize: MOST_REMEMBERED_CHARACTERS,
     sizeCalculation: (_, digest) => digest.length + 100,
   });
@@ -35,10 +37,10 @@ export class Allowlist {
 
   add(rule: string): void {
     const fingerprint = storedFingerprint(rule);
-    if (fingerprint) return void this.fingerprints.add(fingerprint);
+    if (fingerprint) return void this.byFingerprint.set(fingerprint, rule);
     for (const spelling of new Set([rule, withLateKeywords(rule)])) {
-      this.digests.add(spelling);
-      if (this.tolerant) this.unparsed.push(spelling);
+      this.byDigest.set(spelling, rule);
+      if (this.tolerant) this.unparsed.push({ spelling, rule });
     }
   }
 
@@ -47,28 +49,40 @@ export class Allowlist {
     return this.tolerant ? statement.shortestOfFamily : statement.digest;
   }
 
+  /** The rule that allows the statement, if any does. One with its very digest comes first. */
+  matchingRule(statement: Statement): string | undefined {
+    if (statement.isUnreadable) return undefined;
+    return this.byDigest.get(statement.digest) ?? this.tolerantRule(statement) ?? this.abbreviatedRule(statement);
+  }
+
   matches(statement: Statement): boolean {
-    if (statement.isUnreadable) return false;
-    if (this.digests.has(statement.digest)) return true;
-    if (this.tolerant && this.matchesTolerantly(statement)) return true;
-    if (this.fingerprints.size === 0) return false;
-    return statement.fingerprints(this.tolerant).some((fingerprint) => this.fingerprints.has(fingerprint));
+    return this.matchingRule(statement) !== undefined;
   }
 
-  private matchesTolerantly(statement: Statement): boolean {
-    if (this.matchedTolerantly.get(statement.digest)) return true;
-    const pattern = statement.parsed?.pattern;
-    if (!pattern || !this.patternsLike(pattern).some((rule) => covers(rule, pattern))) return false;
-    this.matchedTolerantly.set(statement.digest, true);
-    return true;
+  private abbreviatedRule(statement: Statement): string | undefined {
+    if (this.byFingerprint.size === 0) return undefined;
+    return statement
+      .fingerprints(this.tolerant)
+      .map((fingerprint) => this.byFingerprint.get(fingerprint))
+      .find(Boolean);
   }
 
-  private patternsLike({ skeleton }: Pattern): Pattern[] {
-    for (const rule of this.unparsed) {
-      const pattern = parsePattern(rule)?.pattern;
-      if (pattern) this.patterns.set(pattern.skeleton, [...(this.patterns.get(pattern.skeleton) ?? []), pattern]);
+  private tolerantRule(statement: Statement): string | undefined {
+    if (!this.tolerant) return undefined;
+    const known = this.matchedTolerantly.get(statement.digest);
+    if (known) return known;
+    const sent = statement.parsed?.pattern;
+    const rule = sent && this.rulesLike(sent).find(({ pattern }) => covers(pattern, sent))?.rule;
+    if (rule) this.matchedTolerantly.set(statement.digest, rule);
+    return rule;
+  }
+
+  private rulesLike({ skeleton }: Pattern): { pattern: Pattern; rule: string }[] {
+    for (const { spelling, rule } of this.unparsed) {
+      const pattern = parsePattern(spelling)?.pattern;
+      if (pattern) getOrCreate(this.bySkeleton, pattern.skeleton, () => []).push({ pattern, rule });
     }
     this.unparsed = [];
-    return this.patterns.get(skeleton) ?? [];
+    return this.bySkeleton.get(skeleton) ?? [];
   }
 }

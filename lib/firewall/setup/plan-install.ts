@@ -76,7 +76,7 @@ function routineSteps({ type, name, definition }: Routine, found: InstalledFirew
 /** Last, because this row is what marks the firewall as installed, or as upgraded. */
 function versionSteps({ schemaVersion }: InstalledFirewall): Step[] {
   const table = `${FIREWALL_SCHEMA}.firewall_settings`;
-  const values = `SCHEMA_VERSION = ${SCHEMA_VERSION}, REVISION = UUID()`;
+  const values = `SCHEMA_VERSION = ${SCHEMA_VERSION}, REVISION = UUID(), COUNTING_SINCE = COALESCE(COUNTING_SINCE, UTC_TIMESTAMP(3))`;
   const statement =
     schemaVersion === undefined
       ? `INSERT INTO ${table} SET ID = 1, VERSION = ${OLDEST_COMPATIBLE_VERSION}, ${values}`
@@ -128,7 +128,7 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
       ...noticeIf(
         isUpgrade,
         'info',
-        'Profiles keep their rules and modes, and go on matching exactly. Running gateways keep enforcing throughout; restart them on this release afterwards, one at a time.',
+        'Profiles keep their rules, modes and matching, which is exact for those of release 0.1.0. Running gateways keep enforcing throughout; restart them on this release afterwards, one at a time.',
       ),
       ...noticeIf(
         lacksFunctions,

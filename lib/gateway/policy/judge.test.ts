@@ -32,7 +32,7 @@ function send(modes, text) {
     report: ({ kind }) => effects.push(kind),
   });
   const judge = new Judge(policy, reporter, { check: (_, then) => then(true) }, undefined);
-  const inspector = new Inspector({ account: 'app@%', dialect }, 0, true, judge, new StatementCache());
+  const inspector = new Inspector({ account: 'app@%' }, dialect, 0, true, judge, new StatementCache());
   return [inspector.decide(Buffer.concat([Buffer.from([COMMAND.query]), Buffer.from(text)])).action, ...effects];
 }
 

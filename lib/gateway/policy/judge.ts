@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { unreadable, type Statement } from '@/lib/firewall/rules/statement';
-import type { StatementJudge } from '@/lib/gateway/statements/inspector';
+import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
 import type { Policy } from './policy';
 import { LONGEST_EVENT, type Occurrence, type Reporter } from './reporter';
 import type { SyntaxCheck } from './syntax-check';
@@ -27,48 +27,54 @@ export class Judge implements StatementJudge {
     return verdictsOn(this.policy.profilesOf(account) ?? [], account, statements).every(({ allowed }) => allowed);
   }
 
-  allows(account: string, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
-    const profiles = this.policy.profilesOf(account);
+  allows(sender: Sender, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
+    const profiles = this.policy.profilesOf(sender.account);
     if (!profiles) return true;
-    const { counts } = this.reporter;
-    const verdicts = verdictsOn(profiles, account, statements);
+    const verdicts = verdictsOn(profiles, sender.account, statements);
     const refused = verdicts.find(({ allowed }) => !allowed);
     if (refused) {
-      counts.denied++;
-      this.report(account, 'BLOCKED', refused.statement, profiles);
+      this.reporter.countBlocked(profiles);
+      this.report(sender, 'BLOCKED', refused.statement, profiles);
       return false;
     }
-    for (const { statement, suspicious, learners, isPassedOver } of verdicts) {
+
+    const runs = purpose === 'run';
+    for (const verdict of verdicts) {
+      const { statement, suspicious, learners, isPassedOver } = verdict;
       if (isPassedOver || (statement.isUnreadable && learners.length > 0)) {
-        if (purpose === 'run') this.report(account, 'NOT_RECORDED', statement, profiles);
+        if (runs) this.report(sender, 'NOT_RECORDED', statement, profiles);
       } else {
-        for (const profile of learners) this.learn(account, profile, statement);
+        for (const profile of learners) this.learn(sender, profile, statement, runs);
       }
-      if (purpose === 'prepare') continue;
-      counts.granted++;
-      if (suspicious) {
-        counts.suspicious++;
-        this.report(account, 'SUSPICIOUS', statement, profiles);
-      }
+      if (runs) this.reporter.countGranted(sender.account, profiles, verdict);
+      if (runs && suspicious) this.report(sender, 'SUSPICIOUS', statement, profiles);
     }
     return true;
   }
 
-  private learn(account: string, profile: EnforcedProfile, statement: Statement): void {
+  private learn(sender: Sender, profile: EnforcedProfile, statement: Statement, runs: boolean): void {
     const { policy, reporter } = this;
     const seenAt = policy.serverTime();
     this.syntax.check(statement, (parses) => {
-      if (!parses) return this.report(account, 'NOT_RECORDED', SYNTAX_ERROR, []);
+      if (!parses) return this.report(sender, 'NOT_RECORDED', SYNTAX_ERROR, []);
       // Another statement may have taught it meanwhile.
-      if (profile.allowlist.matches(statement)) return;
-      if (reporter.isFull) return this.report(account, 'NOT_RECORDED', BACKLOG, []);
-      const rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
-      profile.allowlist.add(rule);
-      reporter.record(profile, rule, seenAt);
+      let rule = profile.allowlist.matchingRule(statement);
+      if (rule === undefined) {
+        if (reporter.isFull) return this.report(sender, 'NOT_RECORDED', BACKLOG, []);
+        rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
+        profile.allowlist.add(rule);
+        reporter.record(profile, rule, seenAt);
+      }
+      if (runs) reporter.evidence.hit(profile, sender.account, rule);
     });
   }
 
-  private report(account: string, kind: Occurrence['kind'], statement: Statement, profiles: EnforcedProfile[]): void {
+  private report(
+    { account, address: client, program }: Sender,
+    kind: Occurrence['kind'],
+    statement: Statement,
+    profiles: EnforcedProfile[],
+  ): void {
     const { trace } = this.policy;
     // An exact profile could not allow it by a shorter statement of its family.
     const isExact = profiles.some(({ allowlist }) => !allowlist.tolerant);
@@ -78,8 +84,8 @@ export class Judge implements StatementJudge {
     this.syntax.check(statement, (parses) => {
       const rule = parses ? text : SYNTAX_ERROR.digest;
       const reason = parses && !isUnreadable ? 'NO_MATCH' : 'UNREADABLE';
-      this.reporter.report({ account, kind, rule, reason });
-      if (trace && kind === 'BLOCKED') this.log.warn({ event: 'blocked', account, rule, reason });
+      this.reporter.report({ account, kind, rule, reason, client, program });
+      if (trace && kind === 'BLOCKED') this.log.warn({ event: 'blocked', account, client, rule, reason });
     });
   }
 }

@@ -127,7 +127,16 @@ export class Policy {
 
   /** Asking the store would then only slow down every sign-in. The console already shows this gateway as behind. */
   private get isStale(): boolean {
-    return performance.now() - this.settings.readAt > LONGEST_CATCH_UP_MS;
+    return this.ageMs > LONGEST_CATCH_UP_MS;
+  }
+
+  get hasEvidence(): boolean {
+    return this.schemaVersion > 2;
+  }
+
+  /** How long ago the rules were last found to be current. */
+  get ageMs(): number {
+    return performance.now() - this.settings.readAt;
   }
 
   get trace(): boolean {

@@ -3,10 +3,13 @@ import type { Database } from '@/db/database';
 import { eventId } from '@/lib/firewall/inbox/event-id';
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
 import { profileKey } from '@/lib/firewall/profiles/profile';
+import type { EnforcedProfile, Verdict } from '@/lib/firewall/profiles/verdict';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { identifier, integer, join, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { chunksWithin } from '@/lib/util/lists';
+import { Evidence } from './evidence';
+import { Policy } from './policy';
 import { utcText } from './store';
 
 export const MOST_EVENTS = 2000;
@@ -14,11 +17,15 @@ export const MOST_EVENTS = 2000;
 export const LONGEST_EVENT = 65_536;
 const MOST_WAITING_RULES = 100_000;
 const MOST_WAITING_CHARACTERS = 64_000_000;
+const EVIDENCE_EVERY_MS = 2000;
 const LARGEST_BATCH = 500;
 /** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
 const BYTES_PER_CHARACTER = 8;
 
-export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'rule'>;
+export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'rule'> & {
+  client: string;
+  program: string;
+};
 type Counter = 'granted' | 'denied' | 'suspicious';
 
 interface Batch extends ProfileRef {
@@ -31,7 +38,11 @@ const ago = (time: number): Sql => sql`UTC_TIMESTAMP(3) - INTERVAL ${integer((Da
 
 /** Gathers recorded rules, events and counts, and keeps them until the store has taken them. */
 export class Reporter {
-  readonly counts: Record<Counter, number> = { granted: 0, denied: 0, suspicious: 0 };
+  /** Since the gateway started. */
+  readonly totals: Record<Counter, number> = { granted: 0, denied: 0, suspicious: 0 };
+  readonly evidence: Evidence;
+  private readonly storedTotals = { ...this.totals };
+  private evidenceSealedAt = 0;
   private readonly events = new Map<string, Occurrence & { hits: number; firstSeen: number; lastSeen: number }>();
   private readonly batches: Batch[] = [];
   private readonly openBatches = new Map<string, Batch>();
@@ -41,8 +52,10 @@ export class Reporter {
 
   constructor(
     private readonly db: Database,
-    private readonly server: { readonly maxAllowedPacket: number },
-  ) {}
+    private readonly server: Pick<Policy, 'maxAllowedPacket' | 'hasEvidence' | 'serverTime'>,
+  ) {
+    this.evidence = new Evidence(db);
+  }
 
   /** In characters: the most text that one statement to the store may carry. */
   get longestRule(): number {
@@ -51,6 +64,31 @@ export class Reporter {
 
   get isFull(): boolean {
     return this.waitingRules >= MOST_WAITING_RULES || this.waitingCharacters >= MOST_WAITING_CHARACTERS;
+  }
+
+  get rulesWaiting(): number {
+    return this.waitingRules;
+  }
+
+  countBlocked(profiles: EnforcedProfile[]): void {
+    this.totals.denied++;
+    this.evidence.total.blocked++;
+    for (const profile of profiles) this.evidence.of(profile).blocked++;
+  }
+
+  countGranted(account: string, profiles: EnforcedProfile[], { rules, suspicious }: Verdict): void {
+    const { totals, evidence } = this;
+    totals.granted++;
+    evidence.total.granted++;
+    if (suspicious) totals.suspicious++;
+    if (suspicious) evidence.total.unmatched++;
+    profiles.forEach((profile, index) => {
+      const counts = evidence.of(profile);
+      const rule = rules[index];
+      counts.granted++;
+      if (rule !== undefined) evidence.hit(profile, account, rule);
+      else if (rules.length > 0) counts.unmatched++;
+    });
   }
 
   record(profile: ProfileRef, rule: string, serverTime: number): void {
@@ -73,16 +111,20 @@ export class Reporter {
     // There are few of this kind, and least privilege relies on hearing of each.
     const hasRoom =
       this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
-    if (known) Object.assign(known, { hits: known.hits + 1, lastSeen: Date.now() });
+    if (known) Object.assign(known, occurrence, { hits: known.hits + 1, lastSeen: Date.now() });
     else if (hasRoom) this.events.set(key, { ...occurrence, hits: 1, firstSeen: Date.now(), lastSeen: Date.now() });
   }
 
   /** Calls take turns, so that nothing is sent twice at once. */
-  flush(): Promise<void> {
+  flush({ everything = false } = {}): Promise<void> {
     return this.inTurn(async () => {
+      // First, so that counts keep their time while the store is away.
+      const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
+      if (isEvidenceDue) this.sealEvidence();
       await this.flushRules();
       await this.flushEvents();
       await this.flushCounts();
+      if (isEvidenceDue && this.server.hasEvidence) await this.evidence.flush();
     });
   }
 
@@ -100,14 +142,18 @@ export class Reporter {
   private async flushEvents(): Promise<void> {
     const waiting = [...this.events].map(([key, event]) => ({ key, event, hits: event.hits }));
     if (waiting.length === 0) return;
-    for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 100)) {
+    const { hasEvidence } = this.server;
+    for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 300)) {
       const rows = sent.map(({ event, hits }) => {
         const texts = [eventId(event), event.account, event.kind, event.reason, event.rule].map(literal);
-        return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen)])})`;
+        const sender = [event.client, event.program].map(literal);
+        return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen), ...(hasEvidence ? sender : [])])})`;
       });
       await this.db.query(
-        sql`INSERT INTO firewall_events SELECT * FROM (VALUES ${join(rows)}) AS new
-          ON DUPLICATE KEY UPDATE HITS = HITS + column_5, LAST_SEEN = GREATEST(LAST_SEEN, column_7)`.text,
+        sql`INSERT INTO firewall_events (ID, USERHOST, KIND, REASON, RULE, HITS, FIRST_SEEN, LAST_SEEN${hasEvidence ? sql`, CLIENT, PROGRAM` : nothing})
+          SELECT * FROM (VALUES ${join(rows)}) AS new
+          ON DUPLICATE KEY UPDATE HITS = HITS + column_5, LAST_SEEN = GREATEST(LAST_SEEN, column_7)
+          ${hasEvidence ? sql`, CLIENT = column_8, PROGRAM = column_9` : nothing}`.text,
       );
       for (const { key, event, hits } of sent) if ((event.hits -= hits) <= 0) this.events.delete(key);
     }
@@ -119,12 +165,19 @@ export class Reporter {
   }
 
   private async flushCounts(): Promise<void> {
-    for (const [name, value] of Object.entries(this.counts).filter(([, count]) => count > 0)) {
+    for (const name of Object.keys(this.totals) as Counter[]) {
+      const value = this.totals[name] - this.storedTotals[name];
+      if (value === 0) continue;
       await this.db.query(
         sql`INSERT INTO firewall_counters VALUES (${literal(name)}, ${integer(value)}) ON DUPLICATE KEY UPDATE VALUE = VALUE + ${integer(value)}`
           .text,
       );
-      this.counts[name as Counter] -= value;
+      this.storedTotals[name] += value;
     }
+  }
+
+  private sealEvidence(): void {
+    this.evidenceSealedAt = Date.now();
+    this.evidence.seal(this.server.serverTime());
   }
 }

@@ -18,6 +18,13 @@ export interface Identity {
 const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, ${SYNTAX_PROBE},
   CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`;
 
+const OWN_DEFINITION = 'SHOW CREATE USER CURRENT_USER()';
+
+/** MySQL's logs show these as the client's. */
+export function isGatewaysOwnQuery(text: string): boolean {
+  return [WHO_AM_I, OWN_DEFINITION].some((own) => text.length <= own.length + 1 && text.startsWith(own));
+}
+
 export async function identify(server: Upstream): Promise<Identity> {
   const [account, user, sqlMode, charset, syntax, secure] = JSON.parse(await server.ask(WHO_AM_I)) as [
     string,
@@ -61,7 +68,7 @@ export async function admit(
   const borrowsTls = !origin.clientEncrypted && (server.encrypted || origin.overSocket);
   if (borrowsTls && requiresSecureTransport) throw denied('the server accepts only encrypted connections.');
   if (!borrowsTls && !origin.overSocket) return;
-  const definition = (await server.ask('SHOW CREATE USER CURRENT_USER()')).replace(/`[^`]*`/g, '');
+  const definition = (await server.ask(OWN_DEFINITION)).replace(/`[^`]*`/g, '');
   if (borrowsTls && / REQUIRE (SSL|X509|CIPHER|ISSUER|SUBJECT)\b/.test(definition)) throw denied('it requires TLS.');
   if (/ IDENTIFIED WITH 'auth_socket'/.test(definition))
     throw denied('it signs in by system user, which would be the gateway’s.');

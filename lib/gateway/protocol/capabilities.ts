@@ -6,6 +6,7 @@ export const CAPABILITY = {
   ssl: 1 << 11,
   multiStatements: 1 << 16,
   pluginAuth: 1 << 19,
+  connectAttributes: 1 << 20,
   longAuthData: 1 << 21,
   deprecateEof: 1 << 24,
   optionalMetadata: 1 << 25,

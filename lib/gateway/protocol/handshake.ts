@@ -6,6 +6,7 @@ import { explainTlsError } from '@/db/connect-errors';
 import { CAPABILITY, has, PASSED_ON } from './capabilities';
 import { withoutEarlyPassword } from './early-password';
 import { ERROR, Hangup, RefusedByServer } from './packets';
+import { programName } from './program-name';
 import type { Upstream } from './upstream';
 import type { Wire } from './wire';
 
@@ -21,6 +22,7 @@ export interface Handshake {
   nonce: Buffer;
   /** What client and server have agreed on. */
   capabilities: number;
+  program: string;
 }
 
 /** The greeting as clients get it, and what it said. */
@@ -114,5 +116,5 @@ export async function greet(
     await encryptUpstream(server, address, contexts.forServer);
   }
   server.write(withoutEarlyPassword(forwarded, 'handshake', flags));
-  return { nonce, capabilities: flags };
+  return { nonce, capabilities: flags, program: programName(response, flags) };
 }

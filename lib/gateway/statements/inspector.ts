@@ -1,7 +1,6 @@
 import { isSpace } from '@/lib/firewall/rules/characters';
 import { dependsOnDialect, type Dialect } from '@/lib/firewall/rules/dialect';
 import { mayChangeDialect, unreadable, type Statement } from '@/lib/firewall/rules/statement';
-import type { Identity } from '@/lib/gateway/protocol/admission';
 import { has } from '@/lib/gateway/protocol/capabilities';
 import { COMMAND, COMMANDS } from '@/lib/gateway/protocol/commands';
 import { Fields } from '@/lib/gateway/protocol/packets';
@@ -58,6 +57,14 @@ function readSqlPrepare({ digest, source }: Statement): { name: string; text: st
   return { name: name.toLowerCase(), text: literal.replaceAll("''", "'") };
 }
 
+/** Who is at the other end of a connection. */
+export interface Sender {
+  account: string;
+  address: string;
+  /** As the client names itself, which proves nothing. */
+  program: string;
+}
+
 /** What the inspector asks about the statements that it has read. */
 export interface StatementJudge {
   /** False when nothing that this account sends is checked. */
@@ -65,13 +72,11 @@ export interface StatementJudge {
   /** The verdict alone: nothing is counted, learned or reported. */
   wouldAllow(account: string, statements: Statement[]): boolean;
   /** All the statements of a command run, or none. A prepare is checked and learned, but only its executions count. */
-  allows(account: string, statements: Statement[], purpose: 'run' | 'prepare'): boolean;
+  allows(sender: Sender, statements: Statement[], purpose: 'run' | 'prepare'): boolean;
 }
 
 /** Keeps what must be known of one signed-in connection to judge its commands. */
 export class Inspector {
-  private readonly account: string;
-  private dialect: Dialect;
   private dialectInDoubt = false;
   private readonly prepared = new PreparedStatements();
   private readonly withAttributes: boolean;
@@ -79,14 +84,13 @@ export class Inspector {
   private onAccepted: ((prepared: { statementId: number; placeholders: number }) => void) | undefined;
 
   constructor(
-    identity: Identity,
+    private readonly sender: Sender,
+    private dialect: Dialect,
     capabilities: number,
     public multiStatements: boolean,
     private readonly judge: StatementJudge,
     private readonly cache: StatementCache,
   ) {
-    this.account = identity.account;
-    this.dialect = identity.dialect;
     this.withAttributes = has(capabilities, 'queryAttributes');
   }
 
@@ -94,7 +98,7 @@ export class Inspector {
     this.onAccepted?.(prepared);
   }
 
-  identified({ dialect }: Identity): void {
+  identified(dialect: Dialect): void {
     this.dialect = dialect;
     this.dialectInDoubt = false;
   }
@@ -127,7 +131,7 @@ export class Inspector {
         return FORWARD;
       case COMMAND.listFields:
         // The stock client's name completion: refused like the rest, but not worth an event at every start.
-        return this.judge.wouldAllow(this.account, [unreadable('')]) ? FORWARD : BLOCK;
+        return this.judge.wouldAllow(this.sender.account, [unreadable('')]) ? FORWARD : BLOCK;
       default:
         if (COMMANDS[code] && !COMMANDS[code].unjudgeable) return FORWARD;
         return this.run([unreadable(`Protocol command ${code}, which no rule can describe`)]) ? FORWARD : BLOCK;
@@ -135,7 +139,7 @@ export class Inspector {
   }
 
   private get isWatched(): boolean {
-    return this.judge.watches(this.account);
+    return this.judge.watches(this.sender.account);
   }
 
   /** Nothing of an account without a profile is read. But it may get one, so what could have changed is noted. */
@@ -146,14 +150,14 @@ export class Inspector {
 
   /** Judges statements that would run now, and notes what running them may change. */
   private run(statements: Statement[], executedName?: string): boolean {
-    if (!this.judge.allows(this.account, statements, 'run')) return false;
+    if (!this.judge.allows(this.sender, statements, 'run')) return false;
     if (statements.some(mayChangeDialect)) this.dialectInDoubt = true;
     // MySQL does not let a procedure replace the prepared statement that called it.
     if (statements.some(mayPrepareUnseen)) this.prepared.forgetNamed(executedName);
     return true;
   }
 
-  private query(text: string): CommandHandling {
+  query(text: string): CommandHandling {
     if (!this.isWatched || text === CLIENT_PROBE) {
       this.passUnread(text);
       return FORWARD;
@@ -171,7 +175,7 @@ export class Inspector {
     const given = only && readSqlPrepare(only);
     if (given) {
       const prepared = new Prepared(given.text, this.dialect);
-      if (!this.judge.allows(this.account, [only, ...prepared.statementsIn(this.dialect)], 'prepare')) return false;
+      if (!this.judge.allows(this.sender, [only, ...prepared.statementsIn(this.dialect)], 'prepare')) return false;
       this.prepared.forget(given.name);
       this.onAccepted = () => this.prepared.keep(given.name, prepared);
       return true;
@@ -183,11 +187,11 @@ export class Inspector {
     return this.run([...statements, ...hidden], name);
   }
 
-  private prepare(text: string): CommandHandling {
+  prepare(text: string): CommandHandling {
     const { isWatched } = this;
     if (this.dialectInDoubt && (isWatched || dependsOnDialect(text))) return IDENTIFY;
     const prepared = new Prepared(text, this.dialect);
-    if (isWatched && !this.judge.allows(this.account, prepared.statementsIn(this.dialect), 'prepare')) return BLOCK;
+    if (isWatched && !this.judge.allows(this.sender, prepared.statementsIn(this.dialect), 'prepare')) return BLOCK;
     this.onAccepted = ({ statementId, placeholders }) => {
       prepared.placeholders = placeholders;
       this.prepared.keep(statementId, prepared);
@@ -198,7 +202,8 @@ export class Inspector {
   /** A long value comes ahead of its execution, and reaches MySQL only if that would be allowed now. */
   private sendLongValue(prepared: Prepared | undefined): CommandHandling {
     if (!prepared) return this.isWatched ? { action: 'drop' } : FORWARD;
-    const isAllowed = !this.isWatched || this.judge.wouldAllow(this.account, prepared.statementsIn(this.dialect));
+    const isAllowed =
+      !this.isWatched || this.judge.wouldAllow(this.sender.account, prepared.statementsIn(this.dialect));
     prepared.longValues = isAllowed && prepared.longValues !== 'withheld' ? 'sent' : 'withheld';
     return prepared.longValues === 'sent' ? FORWARD : { action: 'drop' };
   }

@@ -1,14 +1,19 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { historyList } from '@/app/_server/history-list';
+import { CheckFile } from '@/components/firewall/check-file';
 import { DemoTour } from '@/components/firewall/demo-tour';
 import { ProfileHeader } from '@/components/firewall/profile-header';
 import { ProfileMembers } from '@/components/firewall/profile-members';
+import { ReadinessPanel } from '@/components/firewall/readiness-panel';
 import { RuleReview } from '@/components/firewall/rule-review';
 import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/console/runtime';
+import { hasSampleHistory } from '@/lib/demo/sample-history';
+import { whyNoEvidence } from '@/lib/firewall/profiles/backend';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
@@ -31,9 +36,11 @@ export default consolePage(PAGES.profile, async (context, { query }) => {
       />
     );
   const protections = await readProtections(context, firewall, profiles, profile.members);
+  const { hasEvidence } = firewall.backend;
   const labels = {
     rules: 'Allowlist',
     ...(profile.kind === 'group' && { members: `Members (${profile.members.length})` }),
+    check: 'Check a file',
     history: 'History',
   };
   const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
@@ -42,7 +49,19 @@ export default consolePage(PAGES.profile, async (context, { query }) => {
       <ProfileHeader {...{ profile, protections, firewall }} readOnly={firewallProblems(firewallContext)[0]?.message} />
       {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
-      {current === 'rules' && <RuleReview profile={profile} />}
+      {current === 'rules' && (
+        <>
+          {hasEvidence ? (
+            <ReadinessPanel profile={ref} isSample={!!runtime().injectSample && hasSampleHistory(ref)} />
+          ) : (
+            <Callout tone="neutral" className="mb-4">
+              {whyNoEvidence(firewall.backend)}
+            </Callout>
+          )}
+          <RuleReview {...{ profile, hasEvidence }} />
+        </>
+      )}
+      {current === 'check' && <CheckFile profile={ref} />}
       {current === 'history' && (await historyList(context, { subject: subjectKey(ref) }))}
       {current === 'members' && <ProfileMembers {...{ profile, protections }} />}
     </div>

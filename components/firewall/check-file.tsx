@@ -1,0 +1,156 @@
+'use client';
+
+import { useEffect, useMemo, useState, type ReactNode } from 'react';
+import { ChangeForm } from '@/components/change/change-form';
+import { useServices } from '@/components/services/services';
+import { upload } from '@/components/services/upload';
+import { Callout } from '@/components/ui/callout';
+import { Card } from '@/components/ui/card';
+import { Field } from '@/components/ui/fields';
+import { FILE_INPUT_STYLE } from '@/components/ui/file-field';
+import { Table } from '@/components/ui/table';
+import type { FileCheck } from '@/lib/deploys/check-file';
+import { profileLabel } from '@/lib/firewall/profiles/profile';
+import { analyseRule } from '@/lib/firewall/rules/analysis';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { API, onServer, withParameters } from '@/lib/navigation/paths';
+import type { Result } from '@/lib/navigation/result';
+import { count } from '@/lib/util/words';
+import { RiskFlags } from './marks';
+import { RuleText } from './rule-text';
+
+function UnmatchedList({ profile, check }: { profile: ProfileRef; check: FileCheck }): ReactNode {
+  const rows = useMemo(
+    () =>
+      check.unmatched.map((row, index) => ({
+        ...row,
+        key: `statement ${index + 1}`,
+        risks: analyseRule(row.rule).risks,
+      })),
+    [check],
+  );
+  const [selected, setSelected] = useState<ReadonlySet<string>>(
+    () => new Set(rows.filter(({ flaw, risks }) => !flaw && risks.length === 0).map(({ key }) => key)),
+  );
+  const [added, setAdded] = useState<ReadonlySet<string>>(new Set());
+  const left = rows.filter(({ key }) => !added.has(key));
+  const intent = useMemo(() => {
+    const add = rows.filter(({ key }) => selected.has(key)).map(({ rule }) => rule);
+    return add.length > 0 ? ({ kind: 'firewall.rules', profile, add } as const) : undefined;
+  }, [rows, selected, profile]);
+  const onApplied = (): void => {
+    setAdded(new Set([...added, ...selected]));
+    setSelected(new Set());
+  };
+
+  if (left.length === 0)
+    return (
+      <Callout alert tone="good">
+        In PROTECTING, {profileLabel(profile)} {added.size > 0 ? 'now allows' : 'would allow'} all of them.
+      </Callout>
+    );
+  return (
+    <ChangeForm
+      intent={intent}
+      submitLabel={intent ? `Add ${count(intent.add.length, 'rule')}` : 'Add rules'}
+      idleText="Tick the statements to allow."
+      onApplied={onApplied}
+    >
+      <Card
+        flush
+        title={`In PROTECTING, it would block ${count(left.length, 'kind of statement', 'kinds of statement')}`}
+      >
+        <Table
+          label="Statements without a rule"
+          rows={left}
+          keyOf={({ key }) => key}
+          empty={null}
+          selection={{ keys: selected, onChange: setSelected, whyNot: ({ flaw }) => flaw }}
+          columns={[
+            {
+              heading: 'Statement',
+              className: 'w-full',
+              cell: ({ rule, flaw, risks }) => (
+                <>
+                  {rule && <RuleText rule={rule} tolerant={false} />}
+                  <RiskFlags risks={risks} />
+                  {flaw && <p className="text-xs text-warn">No rule can allow it. {flaw}</p>}
+                </>
+              ),
+            },
+            {
+              heading: 'Times',
+              className: 'text-right tabular-nums',
+              cell: ({ times }) => times.toLocaleString('en-US'),
+            },
+            {
+              heading: 'First line',
+              className: 'text-right text-muted tabular-nums',
+              cell: ({ line }) => line?.toLocaleString('en-US'),
+            },
+          ]}
+        />
+      </Card>
+    </ChangeForm>
+  );
+}
+
+export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
+  const { server, setSignInEnded } = useServices();
+  const [file, setFile] = useState<File>();
+  const [share, setShare] = useState(0);
+  const [answer, setAnswer] = useState<{ file: File; result: Result<FileCheck> }>();
+  const url = onServer(withParameters(API.checkFile, { [profile.kind]: profile.name, name: file?.name }), server.name);
+  useEffect(() => {
+    if (!file) return;
+    const leaving = new AbortController();
+    void upload<FileCheck>(url, file, setShare, leaving.signal).then((result) => {
+      if (leaving.signal.aborted) return;
+      if (!result.ok && result.kind === 'signed-out') setSignInEnded(result.message);
+      setAnswer({ file, result });
+    });
+    return () => leaving.abort();
+  }, [url, file, setSignInEnded]);
+  const result = answer && answer.file === file ? answer.result : undefined;
+
+  return (
+    <div className="space-y-3">
+      <div className="panel space-y-3 p-4">
+        <Field
+          label="File"
+          hint="A .sql script, a .fwr file, or MySQL’s general or slow log of any size, gzipped or not. Nothing in it is run, and no value is kept. Of a log, only members’ statements count."
+        >
+          {(control) => (
+            <input
+              type="file"
+              className={FILE_INPUT_STYLE}
+              {...control}
+              onChange={({ target }) => setFile(target.files?.[0])}
+            />
+          )}
+        </Field>
+        {file && !result && (
+          <label className="flex items-center gap-3 text-xs text-muted tabular-nums">
+            <progress className="h-2 grow" value={share} /> {Math.floor(share * 100)}% read
+          </label>
+        )}
+        {result?.ok && <p role="status">{result.value.summary}</p>}
+      </div>
+      {result?.ok === false && (
+        <Callout alert tone="danger">
+          {result.message}
+        </Callout>
+      )}
+      {result?.ok && (
+        <>
+          {result.value.cautions.map((caution) => (
+            <Callout key={caution} tone="warning">
+              {caution}
+            </Callout>
+          ))}
+          <UnmatchedList profile={profile} check={result.value} />
+        </>
+      )}
+    </div>
+  );
+}

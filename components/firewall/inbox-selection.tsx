@@ -1,0 +1,68 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useRead } from '@/components/services/use-read';
+import { Button } from '@/components/ui/button';
+import { Checkbox } from '@/components/ui/checkbox';
+import type { InboxKey } from '@/lib/firewall/inbox/inspect';
+import { count } from '@/lib/util/words';
+
+interface InboxSelectionProps {
+  onPage: InboxKey[];
+  /** How many entries the search and filter match, and the URL that lists them. */
+  total: number;
+  allUrl: string;
+  selected: ReadonlyMap<string, InboxKey>;
+  onChange(selected: InboxKey[]): void;
+  onResolve(action: 'allow' | 'dismiss'): void;
+}
+
+/** The row above the inbox, for acting on many entries at once. */
+export function InboxSelection({
+  onPage,
+  total,
+  allUrl,
+  selected,
+  onChange,
+  onResolve,
+}: InboxSelectionProps): ReactNode {
+  const entries = [...selected.values()];
+  const isPageSelected = onPage.every(({ id }) => selected.has(id));
+  const all = useRead<InboxKey[]>(isPageSelected && total > selected.size ? allUrl : undefined);
+  const everyEntry = all.loading ? undefined : all.data;
+  const offPage = entries.filter(({ id }) => !onPage.some((entry) => entry.id === id));
+  const needsSelection = entries.length === 0 ? 'Select some entries first.' : undefined;
+  return (
+    <div className="flex min-h-10 flex-wrap items-center gap-2 border-b px-4 py-1 text-xs">
+      <Checkbox
+        aria-label="Select all on this page"
+        checked={isPageSelected}
+        onChange={(checked) => onChange(checked ? [...offPage, ...onPage] : [])}
+      />
+      <span role="status" className="text-muted">
+        {entries.length > 0 ? `${entries.length.toLocaleString('en-US')} selected` : count(total, 'entry', 'entries')}
+      </span>
+      {everyEntry && (
+        <button type="button" className="link" onClick={() => onChange(everyEntry)}>
+          Select all {everyEntry.length.toLocaleString('en-US')}
+        </button>
+      )}
+      <span className="ml-auto flex gap-2">
+        <Button
+          small
+          unavailable={needsSelection ?? (entries.some(isAllowable) ? undefined : 'No rule can allow these.')}
+          onClick={() => onResolve('allow')}
+        >
+          Allow selected
+        </Button>
+        <Button small unavailable={needsSelection} onClick={() => onResolve('dismiss')}>
+          Dismiss selected
+        </Button>
+      </span>
+    </div>
+  );
+}
+
+export function isAllowable({ reason, profiles }: InboxKey): boolean {
+  return reason === 'NO_MATCH' && profiles.length > 0;
+}

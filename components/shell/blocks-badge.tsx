@@ -1,0 +1,20 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useRead } from '@/components/services/use-read';
+import { Badge } from '@/components/ui/badge';
+import type { RecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
+import { API } from '@/lib/navigation/paths';
+
+/** For the navigation: how many kinds of statement the firewall blocked in the last hour. */
+export function BlocksBadge(): ReactNode {
+  const { data = [] } = useRead<RecentBlocks[]>(API.blocks, { everyMs: 10_000 });
+  const total = data.reduce((sum, { statements }) => sum + statements, 0);
+  return (
+    total > 0 && (
+      <span className="ml-1.5">
+        <Badge tone="danger">{total.toLocaleString('en-US')} blocked</Badge>
+      </span>
+    )
+  );
+}

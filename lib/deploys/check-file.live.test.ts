@@ -1,0 +1,133 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
+import { addAccount, outcomeOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
+import { liveMysql } from '@/e2e/support/live';
+import { checkFile, inspectCheckedProfile } from './check-file';
+
+const mysql = liveMysql();
+const firewall = firewallOf(mysql);
+const pathOf = (file) => join(mysql.folder, file);
+const contentOf = (file) => readFileSync(pathOf(file));
+let gateway;
+
+const RELEASE = [
+  (connection) => connection.query('SELECT * FROM t WHERE a = 1'),
+  (connection) => connection.query("SELECT a\nFROM t -- why\nWHERE b = 'private\n\ntext'"),
+  (connection) => connection.execute('UPDATE t SET b = ? WHERE a = ?', ['private', 7]),
+  (connection) => connection.query('SELECT a AS `größe` FROM t; SELECT b FROM t LIMIT 1'),
+  (connection) => connection.query("SET sql_mode = 'ANSI_QUOTES'"),
+  (connection) => connection.query('SELECT "a" FROM "t" ORDER BY "a"'),
+  (connection) => connection.query("PREPARE s FROM 'SELECT COUNT(*) FROM t'"),
+  (connection) => connection.query('EXECUTE s'),
+];
+
+async function runRelease(user, port) {
+  const connection = await mysql.connect(user, 'pw', { port, database: 'app', multipleStatements: true });
+  const outcomes = [];
+  for (const send of RELEASE) outcomes.push(await outcomeOf(send(connection)));
+  await connection.end();
+  return outcomes;
+}
+
+beforeAll(async () => {
+  await prepareForGateway(mysql);
+  for (const user of ['shop', 'other', 'recorded']) await addAccount(mysql, user);
+  await firewall.group('shop', 'PROTECTING', [READ], ['shop@%']);
+  await mysql.sql(
+    'SET GLOBAL general_log_file = ?, slow_query_log_file = ?, long_query_time = 0, general_log = ON, slow_query_log = ON, log_slow_extra = ON',
+    [pathOf('general.log'), pathOf('slow.log')],
+  );
+  await runRelease('shop', mysql.port);
+  await mysql.tryAs('other', 'pw', 'DELETE FROM app.t WHERE a = 0');
+  await mysql.tryAs('shop', 'wrong');
+  await mysql.sql('SET GLOBAL general_log = OFF, slow_query_log = OFF');
+  gateway = await runGateway(mysql);
+});
+afterAll(() => gateway.stop());
+
+async function* inPieces(bytes) {
+  for (let at = 0; at < bytes.length; at += 7) yield bytes.subarray(at, at + 7);
+}
+const check = (content, file = 'input') =>
+  mysql.inspect(async (context) =>
+    checkFile(context.db, await inspectCheckedProfile(context, group('shop')), file, inPieces(Buffer.from(content))),
+  );
+const rulesOf = async (...input) => (await check(...input)).unmatched.map(({ rule }) => rule).sort();
+
+test('a general log gives just the rules that a recording gives, gzipped or with CRLF too', async () => {
+  await mysql.apply({
+    kind: 'firewall.create',
+    profile: group('recorded'),
+    mode: 'RECORDING',
+    members: ['recorded@%'],
+  });
+  await runRelease('recorded', gateway.port);
+  await expect.poll(() => firewall.cached('recorded'), { timeout: 15_000 }).toContain('EXECUTE `s`');
+  const recorded = (await firewall.cached('recorded')).filter((rule) => rule !== READ).sort();
+  const log = contentOf('general.log');
+  for (const content of [log, gzipSync(log), log.toString().replaceAll('\n', '\r\n')])
+    expect(await rulesOf(content)).toEqual(recorded);
+});
+
+test('a slow log gives the members’ statements alone, and says what it may lack', async () => {
+  const { unmatched, cautions } = await check(contentOf('slow.log'));
+  const rules = unmatched.map(({ rule }) => rule);
+  expect(rules).toEqual(
+    expect.arrayContaining([
+      'SELECT `a` FROM `t` WHERE `b` = ?',
+      'UPDATE `t` SET `b` = ? WHERE `a` = ?',
+      'SELECT `a` FROM `t` ORDER BY `a`',
+    ]),
+  );
+  expect(unmatched.filter(({ rule, flaw }) => flaw || /DELETE|private/.test(rule))).toEqual([]);
+  expect(cautions.join()).toContain('long_query_time');
+});
+
+test('check fails a pipeline until learn has added the rules, and then the release runs', async () => {
+  await mysql.apply({ kind: 'firewall.create', profile: { kind: 'account', name: 'shop@%' }, mode: 'OFF' });
+  const run = (command, ...flags) => mysql.cli(['firewall', command, 'shop@%', pathOf('general.log'), ...flags]);
+  const first = await run('check');
+  expect(first).toMatchObject({ status: 1, stdout: expect.stringContaining(`\n${READ}\n`) });
+  expect(await run('learn')).toMatchObject({ status: 0, stdout: expect.stringContaining('Nothing was run') });
+  expect(await runRelease('shop', gateway.port)).toContain('blocked');
+
+  const learned = await run('learn', '--apply', '--yes');
+  expect([learned.status, (await run('check')).status]).toEqual([0, 0]);
+  expect((await mysql.cli(['firewall', 'mode', 'shop@%', 'PROTECTING', '--yes'])).status).toBe(0);
+  expect(await runRelease('shop', gateway.port)).toEqual(RELEASE.map(() => 'ok'));
+  expect(JSON.stringify([first, learned])).not.toContain('private');
+});
+
+test('a script and a rule file are checked too, and a syntax error shows no text', async () => {
+  const script =
+    "-- release 7\nselect * from t where a = ?;\n\ndelete from t where a = 5;\nDELETE FROM t WHERE a = 6;\nSELECT 'it' private words;\n";
+  expect((await check(script)).unmatched).toEqual([
+    { rule: WRITE, times: 2, line: 4 },
+    { rule: '', flaw: 'MySQL cannot parse it.', times: 1, line: 6 },
+  ]);
+  expect(await rulesOf(Buffer.from(`\ufeff${READ} \r\n${WRITE}\r\n`, 'utf16le'), 'old.fwr')).toEqual([WRITE]);
+});
+
+test.each([
+  ['an empty file', () => '', /no statement/],
+  ['a log of others', () => contentOf('general.log').toString().replaceAll('shop@', 'else@'), /no statement of shop@%/],
+  [
+    'a log without sign-ins',
+    () =>
+      contentOf('general.log')
+        .toString()
+        .replace(/.* Connect\t.*\n/g, ''),
+    /Start the log before/,
+  ],
+  ['a gzip file that was cut off', () => gzipSync(contentOf('general.log')).subarray(0, 200), /damaged/],
+  ['a log saved as UTF-16', () => Buffer.from(`\ufeff${contentOf('general.log')}`, 'utf16le'), /another encoding/],
+])('%s is an error, never a pass', async (_, content, message) => {
+  writeFileSync(pathOf('bad'), content());
+  expect(await mysql.cli(['firewall', 'check', 'shop', pathOf('bad')])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+});

@@ -1,0 +1,118 @@
+import { Failure } from '@/db/failure';
+
+// MySQL's general and slow logs. All text here has one character for each byte.
+
+export type LogFormat = 'general' | 'slow';
+
+/** A client as a log names it: by the user name that it gave, and its host name or address or both. */
+export interface LogClient {
+  user: string;
+  hosts: string[];
+}
+
+export type LogEntry = { line: number; connection: string } & (
+  | { kind: 'connect'; client: LogClient }
+  | { kind: 'quit' }
+  /** The slow log names the client with every statement. */
+  | { kind: 'query' | 'prepare'; text: string; client?: LogClient }
+);
+
+const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?|\d{6} [ \d]\d:\d\d:\d\d`;
+const GENERAL_ENTRY = new RegExp(
+  String.raw`^(?:(?:${TIME})[\t ]|\t\t) *(\d+) ([A-Z][a-z]+(?: [A-Za-z]+){0,2})(?:\t|$)`,
+);
+const SLOW_CLIENT = /^# User@Host: (?:.*?)\[(.*)\] @ (\S*) \[([^\]]*)\](?: +Id: +(\d+))?/;
+const SERVER_START = /^\S.*, Version: \d.* started with:$/;
+const SLOW_PREAMBLE = /^(# [A-Za-z_ ]+:|use [^;]+;$)/;
+const SLOW_TIMESTAMP = /^SET (?:\w+=\d+,)*timestamp=[\d.]+;$/;
+const CONNECTED = /^(.*)@(\S*)(?: as .*)? on /;
+
+/** Which log begins so, if any does. */
+export function logFormatOf(start: string): LogFormat | undefined {
+  const lines = start.split(/\r?\n/);
+  const first = lines.find((line) => GENERAL_ENTRY.test(line) || SLOW_CLIENT.test(line));
+  if (first) return SLOW_CLIENT.test(first) ? 'slow' : 'general';
+  return lines.some((line) => SERVER_START.test(line)) ? 'general' : undefined;
+}
+
+const asUtf8 = (bytes: string): string => Buffer.from(bytes, 'latin1').toString();
+
+/** Takes a log line by line, and gives each entry once its last line has come. */
+export class LogReader {
+  private line = 0;
+  /** In the slow log, between an entry's client and its statement. */
+  private isInPreamble = false;
+  private open: { entry: LogEntry & { text: string }; hasText: boolean } | undefined;
+
+  constructor(
+    private readonly format: LogFormat,
+    private readonly onEntry: (entry: LogEntry) => void,
+  ) {}
+
+  take(text: string): void {
+    this.line++;
+    // A restart and FLUSH LOGS both write this. Connections outlast the second.
+    if (text.endsWith('started with:') && SERVER_START.test(text)) this.finishEntry();
+    else if (this.format === 'general') this.takeGeneral(text);
+    else this.takeSlow(text);
+  }
+
+  finishEntry(): void {
+    const { open } = this;
+    this.open = undefined;
+    if (open?.hasText && !open.entry.text.startsWith('# administrator command:')) this.onEntry(open.entry);
+  }
+
+  private continueEntry(text: string): void {
+    const { open } = this;
+    if (!open) return;
+    open.entry.text = open.hasText ? `${open.entry.text}\n${text}` : text;
+    open.hasText = true;
+    if (open.entry.text.length > LONGEST_STATEMENT) throw tooLong(open.entry.line);
+  }
+
+  private takeGeneral(text: string): void {
+    const [start, connection = '', command] = GENERAL_ENTRY.exec(text) ?? [];
+    if (start === undefined) return this.continueEntry(text);
+    this.finishEntry();
+    const { line } = this;
+    const argument = text.slice(start.length);
+    // "Execute" repeats a prepared statement with its values, and the gateway judges the prepared text.
+    if (command === 'Query' || command === 'Prepare') {
+      this.open = {
+        entry: { kind: command === 'Query' ? 'query' : 'prepare', line, connection, text: argument },
+        hasText: true,
+      };
+    } else if (command === 'Quit') {
+      this.onEntry({ kind: 'quit', line, connection });
+    } else if (command === 'Connect' || command === 'Change user') {
+      const [, user, host = ''] = CONNECTED.exec(argument) ?? [];
+      // Any other text says that the sign-in was refused.
+      if (user === undefined) this.onEntry({ kind: 'quit', line, connection });
+      else this.onEntry({ kind: 'connect', line, connection, client: { user: asUtf8(user), hosts: [asUtf8(host)] } });
+    }
+  }
+
+  private takeSlow(text: string): void {
+    if (text.startsWith('# Time: ')) return this.finishEntry();
+    const [start, user = '', host = '', address = '', connection = ''] = SLOW_CLIENT.exec(text) ?? [];
+    if (start !== undefined) {
+      this.finishEntry();
+      const client = { user: asUtf8(user), hosts: [host, address].filter(Boolean).map(asUtf8) };
+      this.open = { entry: { kind: 'query', line: this.line, connection, client, text: '' }, hasText: false };
+      this.isInPreamble = true;
+    } else if (this.isInPreamble && SLOW_TIMESTAMP.test(text)) {
+      this.isInPreamble = false;
+    } else if (!this.isInPreamble || !SLOW_PREAMBLE.test(text)) {
+      this.isInPreamble = false;
+      this.continueEntry(text);
+    }
+  }
+}
+
+/** As the gateway's --max-statement-mb is by default. */
+export const LONGEST_STATEMENT = 64 * 1024 * 1024;
+
+export function tooLong(line: number): Failure {
+  return new Failure('invalid', `Line ${line}: a statement has more than 64 MB.`);
+}

@@ -1,0 +1,93 @@
+import { Failure } from '@/db/failure';
+import { hasOnlyNewGateways, type Firewall } from '@/lib/firewall/profiles/backend';
+import { verdictOn, verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
+import { abbreviated } from '@/lib/firewall/rules/abbreviation';
+import { Allowlist } from '@/lib/firewall/rules/allowlist';
+import { LONGEST_RULE } from '@/lib/firewall/rules/length';
+import { outlineOf } from '@/lib/firewall/rules/outline';
+import { Statement } from '@/lib/firewall/rules/statement';
+import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
+
+const MOST_RULES = 50_000;
+const MOST_CHARACTERS = 16_000_000;
+const LONGEST_OUTLINE = 16 * 1024;
+
+/** A kind of statement that the profile would block. It holds no value. */
+export interface UnmatchedStatement {
+  /** The rule that would allow it. With a flaw, none can, and this may be empty. */
+  rule: string;
+  flaw?: string;
+  times: number;
+  /** Where it first occurs. */
+  line?: number;
+}
+
+interface Collected extends UnmatchedStatement {
+  /** For MySQL to check its syntax, as the gateway has it do. */
+  outline?: { text: string; sqlMode: string };
+}
+
+/** Stands in for the gateway's judge: it takes the profile as PROTECTING, and gathers what would be blocked. */
+export class UnmatchedCollector implements StatementJudge {
+  statements = 0;
+  line: number | undefined;
+  readonly found = new Map<string, Collected>();
+  private readonly profiles: EnforcedProfile[];
+  /** What a recording would have learned so far, so that a family of statements gives one rule. */
+  private readonly learned: Allowlist;
+  private characters = 0;
+
+  constructor(
+    private readonly firewall: Firewall,
+    profile: EnforcedProfile,
+  ) {
+    this.profiles = [{ ...profile, mode: 'PROTECTING' }];
+    this.learned = new Allowlist([], profile.allowlist.tolerant);
+  }
+
+  watches(): boolean {
+    return true;
+  }
+
+  wouldAllow(): boolean {
+    return true;
+  }
+
+  /** It answers yes, so that what follows a blocked PREPARE is judged as if that had been allowed. */
+  allows({ account }: Sender, statements: Statement[]): boolean {
+    const verdicts = hasOnlyNewGateways(this.firewall)
+      ? verdictsOn(this.profiles, account, statements)
+      : statements.map((statement) => verdictOn(this.profiles, account, statement));
+    for (const { statement, allowed } of verdicts) {
+      this.statements++;
+      if (!allowed) this.collect(statement);
+    }
+    return true;
+  }
+
+  private collect(statement: Statement): void {
+    const known = this.found.get(this.learned.matchingRule(statement) ?? statement.digest);
+    if (known) return void known.times++;
+    const { line } = this;
+    if (statement.isUnreadable) {
+      this.found.set(statement.digest, { rule: '', flaw: `${statement.digest.slice(3, -3)}.`, times: 1, line });
+      return;
+    }
+    const rule = abbreviated(this.learned.ruleFor(statement), LONGEST_RULE);
+    const { source } = statement;
+    const text = source && outlineOf(source.text, source.dialect, false, LONGEST_OUTLINE);
+    this.learned.add(rule);
+    this.found.set(rule, {
+      rule,
+      times: 1,
+      line,
+      outline: text ? { text, sqlMode: source.dialect.sqlMode } : undefined,
+    });
+    this.characters += rule.length + (text?.length ?? 0);
+    if (this.found.size > MOST_RULES || this.characters > MOST_CHARACTERS)
+      throw new Failure(
+        'invalid',
+        `By line ${line}, the file needs more than 50,000 new rules, or more than 16 MB of them. Split it.`,
+      );
+  }
+}

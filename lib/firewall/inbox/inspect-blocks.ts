@@ -1,0 +1,74 @@
+import { and, eq, gt } from 'drizzle-orm';
+import { unlessDenied } from '@/db/failure';
+import { firewallEvents } from '@/db/schema/firewall';
+import type { FirewallEvent } from '@/lib/firewall/profiles/event';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
+import { analyseRule, type Risk } from '@/lib/firewall/rules/analysis';
+import { inBrief } from '@/lib/firewall/rules/format';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { selectRow } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+import { firstOf } from '@/lib/util/lists';
+import { compareText } from '@/lib/util/words';
+import { readEvents, readStoredEvents, stillOpen } from './inspect';
+
+const RECENT_SECONDS = 3600;
+const MOST_SHOWN = 3;
+
+/** What one PROTECTING profile blocked in the last hour, and would still block. */
+export interface RecentBlocks {
+  profile: ProfileRef;
+  statements: number;
+  secondsAgo: number;
+  /** The latest few. */
+  latest: (FirewallEvent & { risks: Risk[] })[];
+  /** The inbox entries that can become rules. */
+  allowable: string[];
+}
+
+export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]> {
+  const { db } = context;
+  const { value: firewallContext } = await inspectFirewallContext(context);
+  if (!firewallContext?.profiles.some(({ mode }) => mode === 'PROTECTING')) return [];
+  const { firewall, profiles } = firewallContext;
+
+  const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const since = new Date((now - RECENT_SECONDS) * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  const reading =
+    firewall.backend.kind === 'built-in'
+      ? readStoredEvents(
+          db,
+          firewall.backend,
+          and(eq(firewallEvents.kind, 'BLOCKED'), gt(firewallEvents.lastSeen, since)),
+        )
+      : readEvents(db, firewall.backend);
+  const blockerOf = ({ account }: FirewallEvent): Profile | undefined => {
+    const applicable = applicableProfiles(profiles, account);
+    return applicable.every(({ mode }) => mode === 'PROTECTING') ? applicable[0] : undefined;
+  };
+  const recent = ((await unlessDenied(reading)) ?? []).filter(
+    (event) => event.kind === 'BLOCKED' && event.lastSeen > since && blockerOf(event),
+  );
+  const open = (await stillOpen(db, firewall, profiles, recent)).sort((left, right) =>
+    compareText(right.lastSeen, left.lastSeen),
+  );
+
+  return profiles.flatMap((profile) => {
+    const events = open.filter((event) => blockerOf(event) === profile);
+    if (events.length === 0) return [];
+    return {
+      profile: refOnly(profile),
+      statements: events.length,
+      secondsAgo: now - Date.parse(`${firstOf(events).lastSeen.slice(0, 19).replace(' ', 'T')}Z`) / 1000,
+      latest: events.slice(0, MOST_SHOWN).map(({ profiles, ...event }) => ({
+        ...event,
+        rule: inBrief(event.rule),
+        risks: analyseRule(event.rule).risks,
+      })),
+      allowable: events.filter(({ reason }) => reason === 'NO_MATCH').map(({ id }) => id),
+    };
+  });
+}

@@ -1,0 +1,30 @@
+import { sql } from '@/lib/mysql/sql/sql';
+import { makePlan, type Plan } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
+import { call, ruleArray } from './calls';
+import { firewallProblems, type FirewallContext } from './context';
+import type { MarkReviewed } from './model';
+import { profileLabel, refOnly, type WholeProfile } from './profile';
+
+export function planMarkReviewed(
+  context: FirewallContext,
+  profile: WholeProfile,
+  { rules, reviewed }: MarkReviewed,
+  isReviewed: (rule: string) => boolean,
+): Plan {
+  const given = new Set(rules);
+  const changing = profile.rules.cached.filter((rule) => given.has(rule) && isReviewed(rule) !== reviewed);
+  const title = `Mark ${count(changing.length, 'rule')} of ${profileLabel(profile)} as ${reviewed ? 'reviewed' : 'not reviewed'}`;
+  const values = [profile.name, ruleArray(changing), reviewed ? sql`TRUE` : sql`FALSE`];
+  const summary = `${title}. What the firewall allows does not change.`;
+  const step = {
+    ...call(context.firewall.backend, `sp_review_${profile.kind}_rules`, values, summary),
+    irreversible: 'To take this back, mark them again.',
+  };
+  return makePlan({
+    title,
+    subjects: { profiles: [{ ...refOnly(profile), rules: [] }] },
+    steps: changing.length > 0 ? [step] : [],
+    problems: firewallProblems(context),
+  });
+}

@@ -1,0 +1,118 @@
+import { LRUCache } from 'lru-cache';
+import type { Database } from '@/db/database';
+import { ACTIVITY_PERIODS } from '@/db/firewall/names';
+import { profileKey, refOnly } from '@/lib/firewall/profiles/profile';
+import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { Sql } from '@/lib/mysql/sql/sql';
+import { chunks, getOrCreate } from '@/lib/util/lists';
+import { compareText } from '@/lib/util/words';
+import {
+  activityStatement,
+  PRUNING,
+  usageStatement,
+  type Counts,
+  type Owner,
+  type Period,
+  type Usage,
+} from './evidence-sql';
+
+const MOST_WAITING_PERIODS = 50_000;
+const ROWS_PER_STATEMENT = 500;
+const PRUNE_EVERY_MS = 600_000;
+
+interface Tally extends Counts {
+  /** By account, then by rule. */
+  hits: Map<string, Map<string, { count: number }>>;
+}
+
+const noCounts = (): Counts => ({ granted: 0, unmatched: 0, blocked: 0 });
+const newTally = (): Tally => ({ ...noCounts(), hits: new Map() });
+const newHits = (): Map<string, { count: number }> => new Map();
+const newCounter = (): { count: number } => ({ count: 0 });
+
+/** Counts each rule's hits and each profile's statements. Counting only adds to numbers: the clock is read in `seal`. */
+export class Evidence {
+  /** Of the firewall as a whole, where `unmatched` counts the suspicious statements. */
+  total = noCounts();
+  private tallies = new Map<ProfileRef, Tally>();
+  private readonly usage = new Map<string, Usage>();
+  private readonly periods = new Map<string, Period>();
+  private readonly hashes = new LRUCache<string, string>({
+    maxSize: 8_000_000,
+    sizeCalculation: (_, rule) => rule.length + 100,
+    memoMethod: fingerprintOf,
+  });
+  private prunedAt = 0;
+
+  constructor(private readonly db: Database) {}
+
+  of(profile: ProfileRef): Counts {
+    return getOrCreate(this.tallies, profile, newTally);
+  }
+
+  hit(profile: ProfileRef, account: string, rule: string): void {
+    const { hits } = getOrCreate(this.tallies, profile, newTally);
+    getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count++;
+  }
+
+  /** Gives what was counted since the last call this time, in milliseconds on the server's clock. */
+  seal(now: number): void {
+    this.addToPeriods({ kind: 'all', name: '' }, this.total, now);
+    for (const [profile, tally] of this.tallies) {
+      this.addToPeriods(refOnly(profile), tally, now);
+      for (const [account, byRule] of tally.hits)
+        for (const [rule, { count }] of byRule) this.addToUsage(refOnly(profile), account, rule, count, now);
+    }
+    this.total = noCounts();
+    this.tallies = new Map();
+  }
+
+  private addToUsage(profile: ProfileRef, account: string, rule: string, hits: number, now: number): void {
+    const hash = this.hashes.memo(rule);
+    const usage = getOrCreate(this.usage, `${hash}${account}\0${profileKey(profile)}`, () => ({
+      profile,
+      hash,
+      account,
+      hits: 0,
+      first: now,
+      last: now,
+    }));
+    usage.hits += hits;
+    usage.last = now;
+  }
+
+  private addToPeriods(owner: Owner, { granted, unmatched, blocked }: Counts, now: number): void {
+    if (granted + blocked === 0 || this.periods.size >= MOST_WAITING_PERIODS) return;
+    for (const { length } of Object.values(ACTIVITY_PERIODS)) {
+      const start = Math.floor(now / 1000 / length) * length;
+      const period = getOrCreate(this.periods, `${length} ${start} ${owner.kind} ${owner.name}`, () => ({
+        ...noCounts(),
+        owner,
+        length,
+        start,
+      }));
+      period.granted += granted;
+      period.unmatched += unmatched;
+      period.blocked += blocked;
+    }
+  }
+
+  /** What the store has not taken stays for the next call. Calls must not overlap with each other or with `seal`. */
+  async flush(): Promise<void> {
+    await this.store(this.usage, usageStatement);
+    await this.store(this.periods, activityStatement);
+    if (Date.now() - this.prunedAt < PRUNE_EVERY_MS) return;
+    for (const statement of PRUNING) await this.db.query(statement.text);
+    this.prunedAt = Date.now();
+  }
+
+  private async store<Row>(waiting: Map<string, Row>, toStatement: (rows: Row[]) => Sql): Promise<void> {
+    // In one order in every gateway, so that two of them cannot deadlock.
+    const sorted = [...waiting].sort(([left], [right]) => compareText(left, right));
+    for (const batch of chunks(sorted, ROWS_PER_STATEMENT)) {
+      await this.db.query(toStatement(batch.map(([, row]) => row)).text);
+      for (const [key] of batch) waiting.delete(key);
+    }
+  }
+}
