@@ -231,7 +231,16 @@ test.describe('once installed', () => {
     await page.getByLabel('Show', { exact: true }).selectOption('unused-30');
     await expect(rulesIn(page)).toHaveText([/^DELETE/, /^DO/]);
     await press(page, 'Remove all shown');
-    await applyWith(page, 'Apply changes');
+
+    // A filter that changes while the page is still refreshing must not cost the receipt.
+    await page.route(/_rsc=/, (route) => setTimeout(() => route.continue().catch(() => {}), 700));
+    await press(page, 'Apply changes');
+    const receipt = page.getByRole('status', { name: 'Last change' });
+    await expect(receipt).toContainText('Applied');
+    await press(page, 'Clear filters');
+    await page.waitForTimeout(2000);
+    await expect(receipt).toContainText('Applied');
+    await expect(rulesIn(page)).toHaveText([/^SELECT/]);
     expect(await firewall.cached('aged')).toEqual([READ]);
   });
 });

@@ -4,7 +4,18 @@ import { int, mysqlSchema, text } from 'drizzle-orm/mysql-core';
 import { drizzle } from 'drizzle-orm/mysql2';
 import { sendOrmRound } from '@/lib/demo/orm-traffic';
 import { SAMPLE_SHOP } from '@/lib/demo/sample-shop';
-import { applyWith, DBA, expect, open, pick, press, signIn, startConsole, test as base } from './support/fixtures';
+import {
+  applyWith,
+  DBA,
+  expect,
+  open,
+  pick,
+  press,
+  signIn,
+  sqlPreview,
+  startConsole,
+  test as base,
+} from './support/fixtures';
 import { GATE, outcomeOf, runGateway } from './support/gateway';
 import { picture, PICTURE_FOLDER } from './support/pictures';
 import { TestMysql } from './support/test-mysql';
@@ -71,9 +82,10 @@ test('protect an application, from an empty server to an incident', async ({ pag
   await expect(rules.getByRole('code')).toHaveText(['SELECT id, email FROM shop.customers WHERE email = ? OR ? = ?']);
   await expect(rules).toContainText('1 hit by shop_web@%');
   await press(page, 'Remove all shown');
+  await expect(sqlPreview(page)).toContainText('CALL');
   await picture(page, 'protect-review', 900);
   await applyWith(page, 'Apply changes');
-  await press(page.getByRole('main'), 'Clear filters');
+  await press(page, 'Clear filters');
   await press(page, 'Mark as reviewed');
   await applyWith(page, 'Mark as reviewed', dialog);
   await expect(page.getByLabel('Show', { exact: true })).toContainText('Not reviewed (0)');

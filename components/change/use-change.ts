@@ -93,7 +93,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
       if (goTo && isShown.current) router.push(services.hrefOf(goTo));
     } else setFailure({ json, outcome: { ...outcome, passwords: [] } });
     if (applied || outcome.status === 'partial') {
-      router.refresh();
+      services.startRefresh(() => router.refresh());
       void queries.invalidateQueries();
     }
     if (!applied || !goTo) live.refresh();

@@ -7,7 +7,7 @@ import { count, listed } from '@/lib/util/words';
 export function EvidenceLine({ evidence }: { evidence: RuleEvidence }): ReactNode {
   const { hits, firstSeen, lastSeen, members, addedAt, review } = evidence;
   return (
-    <p className="text-xs wrap-anywhere text-muted">
+    <p className="w-full text-xs wrap-anywhere text-muted">
       {firstSeen && lastSeen ? (
         <>
           {count(hits, 'hit')} by {listed(members, 2)} · first <Time value={timestampOf(firstSeen)} /> · last{' '}

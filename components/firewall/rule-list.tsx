@@ -101,17 +101,16 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
               key={key}
               {...placed}
               className={clsx(
-                'absolute flex w-full items-start gap-2 border-b py-1.5 pr-2 pl-4 focus-within:shadow-[inset_3px_0_var(--color-accent)]',
+                'absolute flex w-full flex-wrap items-start gap-x-2 border-b py-1.5 pr-2 pl-4 focus-within:shadow-[inset_3px_0_var(--color-accent)]',
                 isRemoved && 'bg-danger-soft',
               )}
             >
-              <div id={`rule-${index}`} className={clsx('min-w-0 grow py-0.5', isRemoved && '[&_code]:line-through')}>
+              <div id={`rule-${index}`} className={clsx('min-w-0 flex-1 py-0.5', isRemoved && '[&_code]:line-through')}>
                 <RuleText rule={line.rule} tolerant={tolerant} />
                 {line.narrower.length > 0 && (
                   <p className="text-xs text-muted">Includes {count(line.narrower.length, 'narrower rule')}.</p>
                 )}
                 <RiskFlags risks={line.risks} />
-                {line.evidence && <EvidenceLine evidence={line.evidence} />}
               </div>
               <span className="flex flex-col items-end gap-1 pt-0.5 sm:flex-row">
                 {line.evidence && <EvidenceBadges evidence={line.evidence} />}
@@ -141,8 +140,9 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
                 onFocus={() => setCursor(line.rule)}
                 onClick={() => onToggle(line)}
               >
-                {isRemoved ? <Undo2 /> : <Trash2 />}
+                {isRemoved ? <Undo2 /> : <Trash2 />}{' '}
               </Button>
+              {line.evidence && <EvidenceLine evidence={line.evidence} />}
             </li>
           );
         })}

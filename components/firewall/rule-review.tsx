@@ -117,7 +117,7 @@ function Review({
           The list may be out of date. {failure.message}
         </Callout>
       )}
-      <div className="flex flex-wrap gap-2 *:first:w-32! *:first:grow">
+      <div className="flex flex-wrap gap-2 *:first:w-32! *:first:grow [&>select]:max-w-38">
         <RuleFilters {...{ rules, hasEvidence }} members={profile.members} value={typedFilters} onChange={setFilters} />
         <DialogButton
           dialog={(close) => (

@@ -38,6 +38,9 @@ export interface Services extends Actions {
   hrefOf(path: string): string;
   /** Shows the result of a change, on whatever page comes next. */
   announce(result: Announcement | undefined): void;
+  /** Every `router.refresh()` goes inside this. */
+  startRefresh(refresh: () => void): void;
+  isRefreshing: boolean;
   /** Set while the sign-in has ended under an open page: why it has. */
   signInEnded: string | undefined;
   setSignInEnded(reason: string | undefined): void;

@@ -1,8 +1,7 @@
 'use client';
 
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
-import { NuqsAdapter } from 'nuqs/adapters/next/app';
-import { useMemo, useState, type ReactNode } from 'react';
+import { useMemo, useState, useTransition, type ReactNode } from 'react';
 import { Receipt } from '@/components/change/receipt';
 import {
   actionsOn,
@@ -13,6 +12,7 @@ import {
 } from '@/components/services/services';
 import { onServer } from '@/lib/navigation/paths';
 import type { ServerLabel } from '@/lib/navigation/servers';
+import { UrlStateProvider } from './url-state';
 
 // Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
 const QUERY_DEFAULTS = {
@@ -40,14 +40,20 @@ export function Providers({ actions, server, hasOtherServers, children }: Provid
   }));
   const [announcement, announce] = useState<Announcement>();
   const [signInEnded, setSignInEnded] = useState<string>();
-  const services = useMemo((): Services => ({ ...tab, announce, signInEnded, setSignInEnded }), [tab, signInEnded]);
+
+  const [isRefreshing, startRefresh] = useTransition();
+
+  const services = useMemo(
+    (): Services => ({ ...tab, announce, isRefreshing, startRefresh, signInEnded, setSignInEnded }),
+    [tab, isRefreshing, signInEnded],
+  );
   return (
     <ServicesContext value={services}>
       <QueryClientProvider client={queries}>
-        <NuqsAdapter>
+        <UrlStateProvider>
           {children}
           <Receipt announcement={announcement} onClose={() => announce(undefined)} />
-        </NuqsAdapter>
+        </UrlStateProvider>
       </QueryClientProvider>
     </ServicesContext>
   );

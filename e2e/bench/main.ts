@@ -1,8 +1,9 @@
 import { cpus } from 'node:os';
 import { benchConsole } from './console';
 import { benchGateway } from './gateway';
+import { benchLogs } from './logs';
 
-const BENCHMARKS = { console: benchConsole, gateway: benchGateway };
+const BENCHMARKS = { console: benchConsole, gateway: benchGateway, logs: benchLogs };
 const wanted = process.argv.slice(2);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);

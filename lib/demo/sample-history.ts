@@ -64,7 +64,7 @@ function statementsFor(
 
   const facts = rules.map((rule, index) => {
     const added = hoursAgo(startedHoursAgo - addedAfterHours(index, rules.length));
-    const hits = isRisky(rule) ? 1 : Math.round(hitsOfEach * (1.9 - (1.8 * index) / rules.length));
+    const hits = isRisky(rule) ? 1 : Math.round(hitsOfEach * (1.7 - (1.6 * index) / rules.length));
     const isReviewed = name === 'checkout' && !isRisky(rule);
     return { key: [...owner, sql`UNHEX(${literal(fingerprintOf(rule))})`], added, hits, isReviewed };
   });

@@ -1,0 +1,32 @@
+'use client';
+
+import { usePathname, useRouter, useSearchParams } from 'next/navigation';
+import { renderQueryString, unstable_createAdapterProvider as createAdapterProvider } from 'nuqs/adapters/custom';
+import { useEffect, useRef } from 'react';
+import { useServices } from '@/components/services/services';
+
+/**
+ * Keeps filters in the URL, as nuqs's own adapter does. But if the URL changes behind Next's back while the page is
+ * refreshing, Next reloads it, and the receipt is lost. So at such a time the change is a navigation.
+ */
+export const UrlStateProvider = createAdapterProvider(function useUrlState() {
+  const router = useRouter();
+  const { isRefreshing, startRefresh } = useServices();
+  const onItsWay = useRef<URLSearchParams>(undefined);
+  useEffect(() => {
+    if (!isRefreshing) onItsWay.current = undefined;
+  }, [isRefreshing]);
+  return {
+    searchParams: useSearchParams(),
+    pathname: usePathname(),
+    rateLimitFactor: 3,
+    autoResetQueueOnUpdate: false,
+    getSearchParamsSnapshot: () => new URLSearchParams(onItsWay.current ?? location.search),
+    updateUrl(search, options) {
+      const url = location.pathname + renderQueryString(search) + location.hash;
+      onItsWay.current = isRefreshing ? search : undefined;
+      if (isRefreshing) startRefresh(() => router[options.history](url, { scroll: false }));
+      else history[`${options.history}State`](null, '', url);
+    },
+  };
+});
