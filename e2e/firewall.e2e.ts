@@ -228,6 +228,7 @@ test.describe('once installed', () => {
     // Nothing counts as unused for longer than hits have been counted.
     await expect(page.getByLabel('Show', { exact: true })).toContainText('Unused for 30 days (0)');
     await mysql.sql('UPDATE portcullis_firewall.firewall_settings SET COUNTING_SINCE = NOW() - INTERVAL 60 DAY');
+    await mysql.sql('UPDATE portcullis_firewall.firewall_rule_notes SET ADDED_AT = NULL');
     await page.getByLabel('Show', { exact: true }).selectOption('unused-30');
     await expect(rulesIn(page)).toHaveText([/^DELETE/, /^DO/]);
     await press(page, 'Remove all shown');

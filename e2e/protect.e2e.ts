@@ -124,6 +124,7 @@ test('protect an application, from an empty server to an incident', async ({ pag
     .getByLabel('File', { exact: true })
     .setInputFiles({ name: 'release-2.sql', mimeType: 'text/plain', buffer: script });
   await expect(page.getByRole('table', { name: 'Statements without a rule' })).toContainText('SELECT phone FROM');
+  await expect(sqlPreview(page)).toContainText('CALL');
   await picture(page, 'protect-check');
   await expect(newFeature(release)).rejects.toMatchObject({ cause: { errno: 1045 } });
 

@@ -125,6 +125,8 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
               type="file"
               className={FILE_INPUT_STYLE}
               {...control}
+              // Else choosing the same file again, after editing it, would leave the old verdict standing.
+              onClick={({ currentTarget }) => (currentTarget.value = '')}
               onChange={({ target }) => setFile(target.files?.[0])}
             />
           )}
@@ -134,7 +136,11 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
             <progress className="h-2 grow" value={share} /> {Math.floor(share * 100)}% read
           </label>
         )}
-        {result?.ok && <p role="status">{result.value.summary}</p>}
+        {result?.ok && (
+          <p role="status">
+            {file?.name}: {result.value.summary}
+          </p>
+        )}
       </div>
       {result?.ok === false && (
         <Callout alert tone="danger">

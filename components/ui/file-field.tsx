@@ -57,6 +57,8 @@ export function FileField({ label, accept, hint, onChange }: FileFieldProps): Re
           accept={accept}
           className={FILE_INPUT_STYLE}
           {...control}
+          // Else choosing the same file again, after editing it, would raise no change.
+          onClick={({ currentTarget }) => (currentTarget.value = '')}
           onChange={({ target }) => read(target.files?.[0])}
         />
       )}

@@ -1,4 +1,10 @@
-import { forgetEvidence, forgetNotesOfGoneRules, moveEvidence } from './evidence-statements';
+import {
+  DECLARE_FRESH,
+  forgetEvidence,
+  forgetNotesOfGoneRules,
+  moveEvidence,
+  noteNewRules,
+} from './evidence-statements';
 import { PROFILE_TABLES, type ProfileKind } from './names';
 import {
   isNoAccount,
@@ -20,7 +26,7 @@ const READERS = {
   group: `read_firewall_group_allowlist(${GROUP},FW.rule)`,
   account: `read_firewall_whitelist(${ACCOUNT},FW.rule)`,
 };
-const LOAD_COUNTER = ['DECLARE added INT'];
+const LOAD_COUNTER = ['DECLARE added INT', DECLARE_FRESH];
 
 const refuseBadAccount = refuseIf(isNoAccount(ACCOUNT), "'An account is written as user@host.'");
 const refuseBadGroup = (argument: string): string =>
@@ -40,6 +46,13 @@ const refuseTakenGroup = (argument: string): string =>
     "' already exists.'",
   );
 const inBoth = (statement: (prefix: string) => string): string[] => [statement('cache_'), statement('')];
+
+function noteStoredRules(kind: ProfileKind): string[] {
+  const { rules, key } = PROFILE_TABLES[kind];
+  const own = `${key} = ${NAMES[kind]}`;
+  const uncached = `SELECT UNHEX(SHA2(RULE, 256)) AS RULE_HASH FROM ${rules} AS kept WHERE ${own}\n  AND NOT EXISTS (SELECT 1 FROM cache_${rules} AS loaded WHERE ${own} AND loaded.RULE_HASH = UNHEX(SHA2(kept.RULE, 256)))`;
+  return noteNewRules(kind, NAMES[kind], uncached, false);
+}
 
 function loadAndReport(kind: ProfileKind): string[] {
   const { rules, key } = PROFILE_TABLES[kind];
@@ -77,7 +90,7 @@ function setMode(name: string, kind: ProfileKind, withTrainer: boolean): Routine
         subject,
         "' but the allowlist is empty.'",
       ),
-      when("arg_mode = 'RECORDING'", loadAndReport(kind)),
+      when("arg_mode = 'RECORDING'", [...noteStoredRules(kind), ...loadAndReport(kind)]),
       when("arg_mode = 'RESET'", [
         profile.clearCache,
         profile.clearStorage,
@@ -101,6 +114,7 @@ function reload(name: string, kind: ProfileKind): Routine {
     [
       refuseBadName(kind),
       ...profile.setMode("'OFF'"),
+      ...noteStoredRules(kind),
       profile.clearCache,
       ...loadAndReport(kind),
       forgetNotesOfGoneRules(kind, NAMES[kind]),

@@ -15,8 +15,8 @@ let gateway;
 
 const RELEASE = [
   (connection) => connection.query('SELECT * FROM t WHERE a = 1'),
-  (connection) => connection.query("SELECT a\nFROM t -- why\nWHERE b = 'private\n\ntext'"),
-  (connection) => connection.execute('UPDATE t SET b = ? WHERE a = ?', ['private', 7]),
+  (connection) => connection.query("SELECT a,\n\t\t1 As one\nFROM t -- why\nWHERE b = 'private\n\ntext'"),
+  (connection) => connection.execute('UPDATE t SET b = ? WHERE a = ?', ['private', 2]),
   (connection) => connection.query('SELECT a AS `größe` FROM t; SELECT b FROM t LIMIT 1'),
   (connection) => connection.query("SET sql_mode = 'ANSI_QUOTES'"),
   (connection) => connection.query('SELECT "a" FROM "t" ORDER BY "a"'),
@@ -35,6 +35,9 @@ async function runRelease(user, port) {
 beforeAll(async () => {
   await prepareForGateway(mysql);
   for (const user of ['shop', 'other', 'recorded']) await addAccount(mysql, user);
+  await mysql.sql(
+    'CREATE TABLE audit (a INT); CREATE TRIGGER noting AFTER UPDATE ON t FOR EACH ROW BEGIN IF TRUE THEN insert into audit values (new.a); END IF; END',
+  );
   await firewall.group('shop', 'PROTECTING', [READ], ['shop@%']);
   await mysql.sql(
     'SET GLOBAL general_log_file = ?, slow_query_log_file = ?, long_query_time = 0, general_log = ON, slow_query_log = ON, log_slow_extra = ON',
@@ -77,7 +80,7 @@ test('a slow log gives the members’ statements alone, and says what it may lac
   const rules = unmatched.map(({ rule }) => rule);
   expect(rules).toEqual(
     expect.arrayContaining([
-      'SELECT `a` FROM `t` WHERE `b` = ?',
+      'SELECT `a` , ? AS ONE FROM `t` WHERE `b` = ?',
       'UPDATE `t` SET `b` = ? WHERE `a` = ?',
       'SELECT `a` FROM `t` ORDER BY `a`',
     ]),
@@ -109,6 +112,16 @@ test('a script and a rule file are checked too, and a syntax error shows no text
     { rule: '', flaw: 'MySQL cannot parse it.', times: 1, line: 6 },
   ]);
   expect(await rulesOf(Buffer.from(`\ufeff${READ} \r\n${WRITE}\r\n`, 'utf16le'), 'old.fwr')).toEqual([WRITE]);
+});
+
+test.each([
+  'SELECT a FROM t\nUSE INDEX (PRIMARY) WHERE a = 1;',
+  'CREATE TABLE u\nSELECT * FROM t;',
+  'SELECT\nREPLACE(a, 1, 2) FROM t;',
+  'SELECT\n\t\t1 As one\nFROM t;',
+  'SELECT `a` FROM `t` WHERE `b` = ? AND `a` = 4111111111111111 ORDER BY `a`;',
+])('%j is one statement, and gives a rule without values', async (script) => {
+  expect((await check(script)).unmatched).toEqual([{ rule: expect.not.stringMatching(/\d/), times: 1, line: 1 }]);
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { inArray } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { Failure, unlessDenied } from '@/db/failure';
@@ -11,7 +12,7 @@ import { mayBeCut } from '@/lib/firewall/profiles/new-rules';
 import { findProfile, profileLabel } from '@/lib/firewall/profiles/profile';
 import type { EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import type { Dialect } from '@/lib/firewall/rules/dialect';
-import { readRuleText } from '@/lib/firewall/rules/file';
+import { eachEntry } from '@/lib/firewall/rules/file';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
 import { Statement } from '@/lib/firewall/rules/statement';
 import { StatementCache } from '@/lib/gateway/statements/cache';
@@ -21,6 +22,7 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { firstOf, groupBy } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { forEachLine, peek, readText, unpacked, type Bytes } from './file-bytes';
+import { readInnerStatements } from './inspect-stored-programs';
 import { logFormatOf, LogReader, type LogFormat } from './log-entries';
 import { memberTest } from './members';
 import { logReplayer, NOBODY, ReplayedConnection, type LogSummary } from './replay';
@@ -43,6 +45,8 @@ export interface CheckedProfile {
   profile: EnforcedProfile;
   dialect: Dialect;
   namesakes: AccountName[];
+  /** The statements inside triggers and stored functions. */
+  inner: Set<string>;
 }
 
 export async function inspectCheckedProfile(context: Context, ref: ProfileRef): Promise<CheckedProfile> {
@@ -56,13 +60,14 @@ export async function inspectCheckedProfile(context: Context, ref: ProfileRef): 
     profile: firstOf(await readEnforced(db, firewall.backend, [found])),
     dialect: await readDefaultDialect(db),
     namesakes: (await unlessDenied(readPrincipals(context, inArray(users.user, userNames)))) ?? [],
+    inner: await readInnerStatements(db),
   };
 }
 
 async function replayLog(
   bytes: Bytes,
   format: LogFormat,
-  { profile, dialect, namesakes }: CheckedProfile,
+  { profile, dialect, namesakes, inner }: CheckedProfile,
   collector: UnmatchedCollector,
 ): Promise<Omit<FileCheck, 'unmatched'>> {
   if (profile.members.length === 0)
@@ -70,10 +75,16 @@ async function replayLog(
       'invalid',
       `Only members’ statements are taken from a log, and ${profileLabel(profile)} has no members.`,
     );
-  const seen: LogSummary = { members: new Set(), ofOthers: 0, ofUnknown: 0 };
+  const seen: LogSummary = { members: new Set(), ofOthers: 0, ofUnknown: 0, ofStoredPrograms: 0, hasSqlPrepare: false };
   const reader = new LogReader(
     format,
-    logReplayer(dialect, collector, memberTest(profile.members.map(accountFromKey), namesakes), seen),
+    logReplayer(
+      dialect,
+      collector,
+      memberTest(profile.members.map(accountFromKey), namesakes),
+      format === 'general' ? inner : new Set(),
+      seen,
+    ),
   );
   await forEachLine(bytes, (line) => reader.take(line));
   reader.finishEntry();
@@ -90,6 +101,16 @@ async function replayLog(
     summary: `Read ${count(collector.statements, 'statement')} of ${listed([...seen.members], 10)} from a ${FORMAT_LABELS[format]}, and left out ${seen.ofOthers.toLocaleString('en-US')} of other accounts.`,
     cautions: [
       ...(seen.ofUnknown > 0 ? [unknown] : []),
+      ...(seen.ofStoredPrograms > 0
+        ? [
+            `Left out ${count(seen.ofStoredPrograms, 'statement')} with the very text of one inside a trigger or stored function. MySQL logs those as the client’s, but no firewall sees them.`,
+          ]
+        : []),
+      ...(seen.hasSqlPrepare
+        ? [
+            'A log does not show how SQL’s PREPARE was given its text. The gateway blocks it unless that is one plain literal in single quotes.',
+          ]
+        : []),
       ...(format === 'slow'
         ? [
             'A slow log has every statement only if long_query_time was 0. It shows a prepared statement with its values, which can give another rule.',
@@ -108,17 +129,16 @@ async function replayScript(
   const { text, guessed } = await readText(bytes);
   if (logFormatOf(text.slice(0, START_BYTES)))
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
-  const { rules, statements } = readRuleText(text, isRuleFile);
+
   const connection = new ReplayedConnection(dialect, collector, new StatementCache());
   const lineOf = lineFinder(text);
-  for (const statement of statements) {
-    collector.line = lineOf(statement);
-    connection.statement(Buffer.from(statement).toString('latin1'));
-  }
-  const lineOfRule = lineFinder(text);
-  for (const rule of rules) {
-    collector.line = lineOfRule(rule);
-    collector.allows(NOBODY, [new Statement(rule)]);
+  let pausedAt = Date.now();
+  for (const entry of eachEntry(text, isRuleFile)) {
+    collector.line = lineOf(entry.text);
+    if (entry.isRule) collector.allows(NOBODY, [new Statement(entry.text)]);
+    else connection.statement(Buffer.from(entry.text).toString('latin1'));
+    // The console serves other operators meanwhile.
+    if (Date.now() - pausedAt > 50) pausedAt = await setImmediate(Date.now());
   }
   if (collector.statements === 0) throw new Failure('invalid', 'This file holds no statement.');
   return {

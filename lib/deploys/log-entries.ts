@@ -17,10 +17,12 @@ export type LogEntry = { line: number; connection: string } & (
   | { kind: 'query' | 'prepare'; text: string; client?: LogClient }
 );
 
-const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?|\d{6} [ \d]\d:\d\d:\d\d`;
-const GENERAL_ENTRY = new RegExp(
-  String.raw`^(?:(?:${TIME})[\t ]|\t\t) *(\d+) ([A-Z][a-z]+(?: [A-Za-z]+){0,2})(?:\t|$)`,
-);
+const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?`;
+const OLD_TIME = String.raw`\d{6} [ \d]\d:\d\d:\d\d`;
+const COMMAND = String.raw` *(\d+) ([A-Z][a-z]+(?: [A-Za-z]+){0,2})(?:\t|$)`;
+const GENERAL_ENTRY = new RegExp(String.raw`^(?:${TIME}|${OLD_TIME})[\t ]${COMMAND}`);
+/** MySQL 5.6 gives the time only when it has changed. In a later log, such a line is part of a statement. */
+const UNTIMED_ENTRY = new RegExp(String.raw`^\t\t${COMMAND}`);
 const SLOW_CLIENT = /^# User@Host: (?:.*?)\[(.*)\] @ (\S*) \[([^\]]*)\](?: +Id: +(\d+))?/;
 const SERVER_START = /^\S.*, Version: \d.* started with:$/;
 const SLOW_PREAMBLE = /^(# [A-Za-z_ ]+:|use [^;]+;$)/;
@@ -42,6 +44,7 @@ export class LogReader {
   private line = 0;
   /** In the slow log, between an entry's client and its statement. */
   private isInPreamble = false;
+  private mayOmitTimes = true;
   private open: { entry: LogEntry & { text: string }; hasText: boolean } | undefined;
 
   constructor(
@@ -72,8 +75,10 @@ export class LogReader {
   }
 
   private takeGeneral(text: string): void {
-    const [start, connection = '', command] = GENERAL_ENTRY.exec(text) ?? [];
+    const [start, connection = '', command] =
+      GENERAL_ENTRY.exec(text) ?? (this.mayOmitTimes ? UNTIMED_ENTRY.exec(text) : null) ?? [];
     if (start === undefined) return this.continueEntry(text);
+    if (start[4] === '-') this.mayOmitTimes = false;
     this.finishEntry();
     const { line } = this;
     const argument = text.slice(start.length);

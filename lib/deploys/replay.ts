@@ -63,6 +63,8 @@ export interface LogSummary {
   ofOthers: number;
   /** Of connections whose sign-in is not in the log. */
   ofUnknown: number;
+  ofStoredPrograms: number;
+  hasSqlPrepare: boolean;
 }
 
 /** Gives the function that takes a log's entries, and replays those of members. */
@@ -70,6 +72,7 @@ export function logReplayer(
   dialect: Dialect,
   collector: UnmatchedCollector,
   isMember: (client: LogClient) => boolean,
+  inner: ReadonlySet<string>,
   summary: LogSummary,
 ): (entry: LogEntry) => void {
   const cache = new StatementCache();
@@ -93,6 +96,8 @@ export function logReplayer(
     const connection = connections.get(entry.connection);
     if (!connection) return void summary.ofUnknown++;
     if (!connection.replay) return void summary.ofOthers++;
+    if (entry.kind === 'query' && inner.has(entry.text.trim())) return void summary.ofStoredPrograms++;
+    summary.hasSqlPrepare ||= LOGGED_PREPARE.test(entry.text);
     if (summary.members.size < 100) summary.members.add(connection.client);
     collector.line = entry.line;
     connection.replay[entry.kind](entry.text);

@@ -15,7 +15,7 @@ import { openStore, withinDeadline } from '@/lib/gateway/policy/store';
 import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
 import { generateCertificate, type Certificate } from '@/lib/gateway/protocol/certificate';
 import { errorPayload, frames, Hangup } from '@/lib/gateway/protocol/packets';
-import { addressList, readProxyHeader, withoutIpv6Prefix } from '@/lib/gateway/protocol/proxy-header';
+import { addressList, readProxyHeader, seenFromHere, withoutIpv6Prefix } from '@/lib/gateway/protocol/proxy-header';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { ClientConnection, type ConnectionServices } from './client-connection';
 
@@ -145,7 +145,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     if (!isBalancer(peer)) return accept(socket, peer);
     readProxyHeader(socket, options.handshakeMs).then(
       // A health check has no client, and must not reach MySQL as a broken handshake.
-      ({ client }) => (client && server.listening ? accept(socket, client) : socket.destroy()),
+      ({ client }) => (client && server.listening ? accept(socket, seenFromHere(client, peer)) : socket.destroy()),
       (reason: Hangup) => refuse(socket, peer, reason),
     );
   });

@@ -110,10 +110,21 @@ test('evidence follows renames, a rule that comes back is unreviewed, and a rese
   expect([await evidenceOf(after, READ), await sums(after, '30d')]).toEqual([undefined, [0, 0, 0, 0]]);
 });
 
+test('a rule that comes by a reload is new, and an allowlist from before counting began is not yet settled', async () => {
+  await firewall.group('stored', 'DETECTING', [READ]);
+  expect((await evidenceOf(group('stored'), READ)).addedAt).toBeGreaterThan(0);
+  await mysql.sql(`DELETE FROM portcullis_firewall.firewall_rule_notes WHERE NAME = 'stored';
+      INSERT INTO portcullis_firewall.firewall_activity VALUES ('group', 'stored', 10, UNIX_TIMESTAMP() + 10, 500, 0, 0, 0)`);
+  expect(await mysql.notices({ kind: 'firewall.edit', profile: group('stored'), mode: 'PROTECTING' })).toMatch(
+    /No rule was added.*once a day/,
+  );
+});
+
 test('stored history is bounded, and a gateway cannot mark a rule as reviewed', async () => {
   await firewall.group('old', 'OFF', [READ]);
   await mysql.sql(
-    `INSERT INTO portcullis_firewall.firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START)
+    `DELETE FROM portcullis_firewall.firewall_activity WHERE NAME = 'old';
+    INSERT INTO portcullis_firewall.firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START)
       SELECT 'group', 'old', column_0, UNIX_TIMESTAMP() - column_1 * 3600 FROM (VALUES ROW(10, 1), ROW(10, 3), ROW(3600, 700), ROW(3600, 800)) AS ages;
     INSERT INTO portcullis_firewall.firewall_rule_usage SELECT 'group', 'old', UNHEX(SHA2(column_0, 256)), 'a@%', 1, '2020-01-01', '2020-01-01'
       FROM (VALUES ROW(?), ROW('removed')) AS rules`,

@@ -42,7 +42,14 @@ const SETTLED_AFTER_SECONDS = 86_400;
 function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
   if (!readiness)
     return [{ level: 'info', text: `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}` }];
-  const { secondsSinceNewRule = Infinity, statementsSince, unmatchedLastDay, unreviewed, seenOnce } = readiness;
+  const {
+    secondsCounted,
+    secondsSinceNewRule = secondsCounted,
+    statementsSince,
+    unmatchedLastDay,
+    unreviewed,
+    seenOnce,
+  } = readiness;
   const isSettled = secondsSinceNewRule >= SETTLED_AFTER_SECONDS && statementsSince > 0;
   const caution = isSettled ? '' : ' A job that runs once a day or less may not have been seen.';
   const toReview = [

@@ -1,4 +1,4 @@
-import { depthChange, significantTokens, tokenize } from '@/lib/mysql/sql/tokens';
+import { depthChange, eachToken, significantTokens } from '@/lib/mysql/sql/tokens';
 import { chunks, firstOf, lastOf } from '@/lib/util/lists';
 import { looksNormalised } from './server-digest';
 
@@ -24,65 +24,89 @@ function continues(words: string[], verb: string): boolean {
   return (awaitsBody && /^(SELECT|SET|WITH)$/.test(verb)) || (verb === 'LOCK' && first === 'SELECT');
 }
 
-/** Splits at semicolons, and at lines that start a statement: Workbench writes one a line, with no semicolon. */
-function splitAtSemicolons(text: string): string[] {
-  const statements: string[] = [];
-  let current = { text: '', words: [] as string[], depth: 0 };
-  const finish = (): void => {
-    if (current.words.length > 0) statements.push(current.text.trim());
-    current = { text: '', words: [], depth: 0 };
-  };
+function hasTerminator(text: string): boolean {
+  if (!text.includes(';')) return false;
+  for (const token of eachToken(text)) if (token.text === ';') return true;
+  return false;
+}
+
+/** For text without a semicolon, as Workbench writes it: a line that starts with a verb starts a statement. */
+function* splitAtVerbs(text: string): Generator<string> {
+  let words: string[] = [];
+  let depth = 0;
+  let start = 0;
+  let at = 0;
   let startsLine = true;
-  for (const { kind, text: piece } of tokenize(text)) {
+  for (const { kind, text: piece } of eachToken(text)) {
     const word = piece.toUpperCase();
-    const significant = kind !== 'space' && (kind !== 'comment' || piece.startsWith('/*!'));
-    if (
-      startsLine &&
-      current.depth === 0 &&
-      current.words.length > 0 &&
-      VERB.test(word) &&
-      !continues(current.words, word)
-    )
-      finish();
-    if (piece === ';') finish();
-    // A plain comment is left out, but not the "/* , ... */" that stands for further rows in a rule.
-    else if (significant || current.words.length > 0)
-      current.text += kind === 'comment' && !/^\/\*([!+]| , \.)/.test(piece) ? ' ' : piece;
-    current.depth += depthChange(piece);
-    if (significant && piece !== ';' && (current.depth === 0 || current.words.length === 0)) current.words.push(word);
+    if (startsLine && depth === 0 && words.length > 0 && VERB.test(word) && !continues(words, word)) {
+      yield text.slice(start, at);
+      start = at;
+      words = [];
+    }
+    at += piece.length;
+    depth += depthChange(piece);
+    const isSignificant = kind !== 'space' && (kind !== 'comment' || piece.startsWith('/*!'));
+    if (isSignificant && (depth === 0 || words.length === 0)) words.push(word);
     startsLine = kind === 'space' ? piece.includes('\n') || startsLine : kind === 'comment' && startsLine;
   }
-  finish();
-  return statements;
+  yield text.slice(start);
+}
+
+/** Leaves out plain comments, but not the one that stands for further rows in a rule. */
+function* splitAtSemicolons(text: string): Generator<string> {
+  let statement = '';
+  let start = 0;
+  let at = 0;
+  for (const { kind, text: piece } of eachToken(text)) {
+    if (piece === ';' || (kind === 'comment' && !/^\/\*([!+]| , \.)/.test(piece))) {
+      statement += `${text.slice(start, at)} `;
+      start = at + piece.length;
+    }
+    at += piece.length;
+    if (piece !== ';') continue;
+    if (statement.trim()) yield statement.trim();
+    statement = '';
+  }
+  statement += text.slice(start);
+  if (statement.trim()) yield statement.trim();
 }
 
 /** After the stock client's DELIMITER line, only that delimiter ends a statement. */
-export function splitStatements(script: string): string[] {
-  const [first = '', ...sections] = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
-  const delimited = chunks(sections, 2).flatMap(([delimiter = ';', text = '']) =>
-    delimiter === ';'
-      ? splitAtSemicolons(text)
-      : text
-          .split(delimiter)
-          .map((statement) => statement.trim())
-          .filter((statement) => significantTokens(statement).length > 0),
-  );
-  return [...splitAtSemicolons(first), ...delimited];
+function* eachStatement(script: string): Generator<string> {
+  const sections = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
+  for (const [delimiter = ';', text = ''] of chunks([';', ...sections], 2)) {
+    if (delimiter !== ';')
+      yield* text
+        .split(delimiter)
+        .map((statement) => statement.trim())
+        .filter((statement) => significantTokens(statement).length > 0);
+    else if (hasTerminator(text)) yield* splitAtSemicolons(text);
+    else for (const statement of splitAtVerbs(text)) yield* splitAtSemicolons(statement);
+  }
 }
 
 /** Reads typed text or a .sql script, or with `isRuleFile` a .fwr file, which has one rule a line. */
-export function readRuleText(given: string, isRuleFile = false): NewRules {
+export function* eachEntry(given: string, isRuleFile: boolean): Generator<{ text: string; isRule: boolean }> {
   // Text copied from a web page has no-break spaces, which MySQL reads as part of a name.
-  const text = given.replace(/`[^`]*`|\u00a0/g, (match) => (match.length === 1 ? ' ' : match));
+  const whole = given.includes('\u00a0')
+    ? given.replace(/`[^`]*`|\u00a0/g, (match) => (match.length === 1 ? ' ' : match))
+    : given;
   const lines = (): string[] =>
-    text
+    whole
       .split(/[\r\n]+/)
       .map((line) => line.trim())
       .filter((line) => line && !/^(#|--)/.test(line));
-  const entries = isRuleFile ? lines() : splitStatements(text);
   // Upper-case SQL can look like a rule without being one, so among SQL it takes a rule's own marks.
-  const isRule = (entry: string): boolean => looksNormalised(entry) && (isRuleFile || /\.\.\.|`.*\?/.test(entry));
-  return { rules: entries.filter(isRule), statements: entries.filter((entry) => !isRule(entry)) };
+  const hasMarks = (text: string): boolean => text.includes('...') || (text.includes('`') && text.includes('?'));
+  for (const text of isRuleFile ? lines() : eachStatement(whole))
+    yield { text, isRule: (isRuleFile || hasMarks(text)) && looksNormalised(text) };
+}
+
+export function readRuleText(given: string, isRuleFile = false): NewRules {
+  const found: NewRules = { rules: [], statements: [] };
+  for (const { text, isRule } of eachEntry(given, isRuleFile)) found[isRule ? 'rules' : 'statements'].push(text);
+  return found;
 }
 
 /** Workbench's .fwr: one rule a line. */

@@ -2,7 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { liveMysql } from '@/e2e/support/live';
 import { decodeText } from '@/lib/util/decode';
 import { analyseRule, tableLabel } from './analysis';
-import { readRuleText, splitStatements, writeRuleFile } from './file';
+import { readRuleText, writeRuleFile } from './file';
 import { diffRules, formatRule, nearestRule } from './format';
 import { looksNormalised } from './server-digest';
 
@@ -105,7 +105,7 @@ test('statements split at semicolons or one a line, but not inside strings or be
     'SELECT (\nSELECT 1)',
   ];
   for (const separator of [';\n', '\n', '; ', ';\n-- a; comment\n\n'])
-    expect(splitStatements(statements.join(separator))).toEqual(statements);
+    expect(readRuleText(statements.join(separator)).statements).toEqual(statements);
 });
 
 test('a file gives the same rules in any common encoding and line end', () => {

@@ -1,4 +1,4 @@
-import { significantTokens, tokenize } from '@/lib/mysql/sql/tokens';
+import { significantTokens, tokenize, type Token } from '@/lib/mysql/sql/tokens';
 import { storedFingerprint } from './length';
 
 // What is known of the digests that MySQL makes itself, which Enterprise Firewall goes by.
@@ -76,13 +76,18 @@ export function explainFlaw(flaw: DigestFlaw, maxDigestLength: number): string {
 /** Whether text is already in the server's digest form, which the server cannot normalise a second time. */
 export function looksNormalised(text: string): boolean {
   if (storedFingerprint(text)) return true;
-  const tokens = significantTokens(text);
-  const ordinals = /\b(ORDER|GROUP) BY\b/.test(text);
   const outline = text.replace(/`[^`]*`/g, 'N').replace(/\(\?\)|\(\.\.\.\)|\?, \.\.\.|\(_charset\)/g, '?');
-  return (
-    tokens[0]?.kind !== 'name' &&
-    /^[A-Z(]/.test(text) &&
-    !tokens.some(({ kind }) => kind === 'string' || (kind === 'number' && !ordinals)) &&
-    !/[a-z\n\t]|\s\s|[^ ][(),=]|[(,][^ ]/.test(outline.replace(/[<>!:]=|<=>/g, '~').replaceAll('/* , ... */', '?'))
+  const isSpacedSo = !/[a-z\n\t]|\s\s|[^ ][(),=]|[(,][^ ]/.test(
+    outline.replace(/[<>!:]=|<=>/g, '~').replaceAll('/* , ... */', '?'),
+  );
+  if (!isSpacedSo || !/^[A-Z(]/.test(text)) return false;
+
+  // The only values that a digest keeps are the column positions of ORDER BY and GROUP BY.
+  const tokens = significantTokens(text);
+  const firstBy = tokens.findIndex((token) => token.text === 'BY');
+  const isPosition = (token: Token, index: number): boolean =>
+    firstBy >= 0 && index > firstBy && token.text.length <= 4;
+  return !tokens.some(
+    (token, index) => token.kind === 'string' || (token.kind === 'number' && !isPosition(token, index)),
   );
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addressList, parseProxyHeader } from './proxy-header';
+import { addressList, parseProxyHeader, seenFromHere } from './proxy-header';
 
 const version2 = (hex) => Buffer.from(`0d0a0d0a000d0a515549540a${hex.replaceAll(' ', '')}`, 'hex');
 const ipv6 = (hex) => version2(`21 21 0024 ${hex} ${'00'.repeat(20)}`);
@@ -27,6 +27,14 @@ test.each([
   version2('31 11 000c 0a010203 0a000004 1388 0cea'),
 ])('a malformed PROXY header is refused: %#', (bytes) => {
   expect(() => parseProxyHeader(bytes)).toThrow('expects a PROXY protocol header');
+});
+
+test('a client on a distant balancer’s own loopback has that balancer’s address', () => {
+  expect([seenFromHere('127.0.0.1', '10.0.0.4'), seenFromHere('::1', '10.0.0.4')]).toEqual(['10.0.0.4', '10.0.0.4']);
+  expect([seenFromHere('10.1.1.1', '10.0.0.4'), seenFromHere('127.0.0.9', '127.0.0.1')]).toEqual([
+    '10.1.1.1',
+    '127.0.0.9',
+  ]);
 });
 
 test('balancers are named by address or range', () => {

@@ -1,4 +1,5 @@
 import { BlockList, isIP, SocketAddress, type Socket } from 'node:net';
+import { isLoopback } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { Hangup } from './packets';
 
@@ -88,4 +89,9 @@ export function readProxyHeader(socket: Socket, waitMs: number): Promise<ProxyHe
       .on('close', onClose)
       .on('error', () => {});
   });
+}
+
+/** A balancer's loopback client is on the balancer's host, and must not pass for a local one. */
+export function seenFromHere(client: string, balancer: string): string {
+  return isLoopback(client) && !isLoopback(balancer) ? balancer : client;
 }

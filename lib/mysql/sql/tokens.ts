@@ -19,12 +19,16 @@ const PATTERNS: [TokenKind, RegExp][] = [
 ];
 const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).join('|'), 'g');
 
+export function* eachToken(text: string): Generator<Token> {
+  for (const match of text.matchAll(TOKEN)) {
+    const pattern = match.findIndex((group, index) => index > 0 && group !== undefined) - 1;
+    yield { kind: itemAt(PATTERNS, pattern)[0], text: match[0] };
+  }
+}
+
 /** Splits SQL for display and for reading the server's own output. Joined again, the tokens are the input. */
 export function tokenize(text: string): Token[] {
-  return Array.from(text.matchAll(TOKEN), (match) => ({
-    kind: itemAt(PATTERNS, match.findIndex((group, index) => index > 0 && group !== undefined) - 1)[0],
-    text: match[0],
-  }));
+  return [...eachToken(text)];
 }
 
 export function significantTokens(text: string): Token[] {
