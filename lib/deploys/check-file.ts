@@ -131,7 +131,7 @@ async function replayScript(
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
 
   const connection = new ReplayedConnection(dialect, collector, new StatementCache());
-  const lineOf = lineFinder(text);
+  const lineOf = lineFinder(text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' '));
   let pausedAt = Date.now();
   for (const entry of eachEntry(text, isRuleFile)) {
     collector.line = lineOf(entry.text);

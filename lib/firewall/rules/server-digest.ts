@@ -77,7 +77,7 @@ export function explainFlaw(flaw: DigestFlaw, maxDigestLength: number): string {
 export function looksNormalised(text: string): boolean {
   if (storedFingerprint(text)) return true;
   const outline = text.replace(/`[^`]*`/g, 'N').replace(/\(\?\)|\(\.\.\.\)|\?, \.\.\.|\(_charset\)/g, '?');
-  const isSpacedSo = !/[a-z\n\t]|\s\s|[^ ][(),=]|[(,][^ ]/.test(
+  const isSpacedSo = !/[a-z\p{Cc}]|\s\s|[^ ][(),=]|[(,][^ ]/u.test(
     outline.replace(/[<>!:]=|<=>/g, '~').replaceAll('/* , ... */', '?'),
   );
   if (!isSpacedSo || !/^[A-Z(]/.test(text)) return false;
