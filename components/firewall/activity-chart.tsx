@@ -77,7 +77,11 @@ export function ActivityChart({ activity, series }: { activity: Activity | undef
       </div>
       <p className="mt-1 flex h-4 justify-between gap-2 text-[0.6875rem] whitespace-nowrap text-muted tabular-nums">
         <span>{periods[0] && startLabel(periods[0].start, range)}</span>
-        {highest > 0 && <span className="truncate max-sm:hidden">{peak}</span>}
+        {highest > 0 && (
+          <span title={peak} className="truncate max-sm:hidden">
+            Peak {highest.toLocaleString('en-US')}
+          </span>
+        )}
         <span>now</span>
       </p>
     </figure>

@@ -10,6 +10,7 @@ import { Field } from '@/components/ui/fields';
 import { FILE_INPUT_STYLE } from '@/components/ui/file-field';
 import { Table } from '@/components/ui/table';
 import type { FileCheck } from '@/lib/deploys/check-file';
+import { learning } from '@/lib/deploys/learning';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
@@ -35,9 +36,9 @@ function UnmatchedList({ profile, check }: { profile: ProfileRef; check: FileChe
   const [added, setAdded] = useState<ReadonlySet<string>>(new Set());
   const left = rows.filter(({ key }) => !added.has(key));
   const intent = useMemo(() => {
-    const add = rows.filter(({ key }) => selected.has(key)).map(({ rule }) => rule);
-    return add.length > 0 ? ({ kind: 'firewall.rules', profile, add } as const) : undefined;
-  }, [rows, selected, profile]);
+    const chosen = rows.filter(({ key }) => selected.has(key));
+    return chosen.length > 0 ? learning(profile, chosen, check.isLog) : undefined;
+  }, [rows, selected, profile, check]);
   const onApplied = (): void => {
     setAdded(new Set([...added, ...selected]));
     setSelected(new Set());

@@ -5,6 +5,9 @@ import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Checkbox } from '@/components/ui/checkbox';
 import type { InboxKey } from '@/lib/firewall/inbox/inspect';
+import { profileKey } from '@/lib/firewall/profiles/profile';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { uniqueBy } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 
 interface InboxSelectionProps {
@@ -14,7 +17,8 @@ interface InboxSelectionProps {
   allUrl: string;
   selected: ReadonlyMap<string, InboxKey>;
   onChange(selected: InboxKey[]): void;
-  onResolve(action: 'allow' | 'dismiss'): void;
+  /** Without a profile, each is allowed in its account's only one. */
+  onResolve(action: 'allow' | 'dismiss', profile?: ProfileRef): void;
 }
 
 /** The row above the inbox, for acting on many entries at once. */
@@ -31,6 +35,10 @@ export function InboxSelection({
   const all = useRead<InboxKey[]>(isPageSelected && total > selected.size ? allUrl : undefined);
   const everyEntry = all.loading ? undefined : all.data;
   const offPage = entries.filter(({ id }) => !onPage.some((entry) => entry.id === id));
+  const choices = uniqueBy(
+    entries.flatMap(({ profiles }) => (profiles.length > 1 ? profiles : [])),
+    profileKey,
+  );
   const needsSelection = entries.length === 0 ? 'Select some entries first.' : undefined;
   return (
     <div className="flex min-h-10 flex-wrap items-center gap-2 border-b px-4 py-1 text-xs">
@@ -47,14 +55,21 @@ export function InboxSelection({
           Select all {everyEntry.length.toLocaleString('en-US')}
         </button>
       )}
-      <span className="ml-auto flex gap-2">
-        <Button
-          small
-          unavailable={needsSelection ?? (entries.some(isAllowable) ? undefined : 'No rule can allow these.')}
-          onClick={() => onResolve('allow')}
-        >
-          Allow selected
-        </Button>
+      <span className="ml-auto flex flex-wrap gap-2">
+        {choices.map((profile) => (
+          <Button key={profileKey(profile)} small onClick={() => onResolve('allow', profile)}>
+            Allow selected in {profile.name}
+          </Button>
+        ))}
+        {choices.length === 0 && (
+          <Button
+            small
+            unavailable={needsSelection ?? (entries.some(isAllowable) ? undefined : 'No rule can allow these.')}
+            onClick={() => onResolve('allow')}
+          >
+            Allow selected
+          </Button>
+        )}
         <Button small unavailable={needsSelection} onClick={() => onResolve('dismiss')}>
           Dismiss selected
         </Button>

@@ -12,6 +12,8 @@ import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
 import type { InboxKey, InboxPage } from '@/lib/firewall/inbox/inspect';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { profileKey } from '@/lib/firewall/profiles/profile';
+import type { ProfileRef } from '@/lib/mysql/names/profile';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { keyBy } from '@/lib/util/lists';
 import { EVENT_KINDS, InboxRow, type Resolution } from './inbox-row';
@@ -57,16 +59,18 @@ export function Inbox({
     else setChoices({ ...choices, ...Object.fromEntries(entries.map(({ id }) => [id, choice])) });
   };
   const select = (entries: InboxKey[]): void => setSelected(keyBy(entries, ({ id }) => id));
-  // Each is allowed in its account's first profile, which the plan names. What no rule can allow stays selected.
-  const resolveSelected = (action: 'allow' | 'dismiss'): void => {
+  // What cannot be allowed in that profile stays selected.
+  const resolveSelected = (action: 'allow' | 'dismiss', target?: ProfileRef): void => {
     const entries = [...selected.values()];
+    const fits = (entry: InboxKey): boolean =>
+      isAllowable(entry) && (!target || entry.profiles.some((profile) => profileKey(profile) === profileKey(target)));
     if (action === 'dismiss') choose(entries, 'dismiss');
     else
       setChoices({
         ...choices,
-        ...Object.fromEntries(entries.filter(isAllowable).map(({ id, profiles }) => [id, profiles[0]])),
+        ...Object.fromEntries(entries.filter(fits).map(({ id, profiles }) => [id, target ?? profiles[0]])),
       });
-    select(action === 'allow' ? entries.filter((entry) => !isAllowable(entry)) : []);
+    select(action === 'allow' ? entries.filter((entry) => !fits(entry)) : []);
   };
   const reset = (): void => setChoices({});
   return (

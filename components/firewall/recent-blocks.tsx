@@ -31,7 +31,9 @@ function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?
           in the last hour, the latest {duration(secondsAgo)} ago.
         </h2>
         <ChangeButton
-          unavailable={allowable.length > 0 ? readOnly : 'No rule can describe these statements.'}
+          unavailable={
+            allowable.length > 0 ? readOnly : 'Each of these is risky or unreadable. Choose among them in the inbox.'
+          }
           change={{
             title: `Allow ${count(allowable.length, 'statement')} in ${label}`,
             submitLabel: 'Add these rules',
@@ -63,6 +65,11 @@ function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?
         ))}
       </ul>
       <p className="border-t px-4 py-1.5 text-xs">
+        {allowable.length < statements && (
+          <span className="text-muted">
+            “Allow these” leaves out {statements - allowable.length} risky or unreadable.{' '}
+          </span>
+        )}
         <Link href={withParameters(PAGES.firewall, { tab: 'inbox', kind: 'BLOCKED' })} className="link">
           {statements > latest.length
             ? `See all ${statements.toLocaleString('en-US')} in the inbox`

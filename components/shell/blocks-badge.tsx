@@ -9,7 +9,7 @@ import { API } from '@/lib/navigation/paths';
 /** For the navigation: how many kinds of statement the firewall blocked in the last hour. */
 export function BlocksBadge(): ReactNode {
   const { data = [] } = useRead<RecentBlocks[]>(API.blocks, { everyMs: 10_000 });
-  const total = data.reduce((sum, { statements }) => sum + statements, 0);
+  const total = new Set(data.flatMap(({ ids }) => ids)).size;
   return (
     total > 0 && (
       <span className="ml-1.5">

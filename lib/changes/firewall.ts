@@ -15,7 +15,7 @@ import { readEvidence, readReadiness, requireEvidence, ruleId } from '@/lib/fire
 import { readRoutines } from '@/lib/firewall/profiles/inspect-firewall';
 import * as model from '@/lib/firewall/profiles/model';
 import * as plans from '@/lib/firewall/profiles/plan';
-import { planMarkReviewed } from '@/lib/firewall/profiles/plan-review';
+import { planMarkReviewed, withSeenOnce } from '@/lib/firewall/profiles/plan-review';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { inspectInstalledFirewall } from '@/lib/firewall/setup/inspect-install';
 import { oneGateway, setSwitch } from '@/lib/firewall/setup/model';
@@ -68,7 +68,7 @@ export const firewallChanges = {
   ),
   'firewall.edit': profileChange(model.editProfile, async (firewallContext, profile, intent, { db }) => {
     const protects = intent.mode === 'PROTECTING';
-    const unlearned = await readUnlearned(db, firewallContext, protects ? profile.members : []);
+    const unlearned = await readUnlearned(db, firewallContext, protects ? profile.members : [], { withBlocked: true });
     const isCounted = protects && firewallContext.firewall.backend.hasEvidence;
     const readiness = isCounted ? await unlessDenied(readReadiness(db, profile)) : undefined;
     return plans.planEditProfile(firewallContext, profile, intent, { unlearned, readiness });
@@ -90,9 +90,10 @@ export const firewallChanges = {
   }),
   'firewall.rules': profileChange(
     model.editRules,
-    async (firewallContext, profile, { statements, add, remove }, { db }) => {
+    async (firewallContext, profile, { statements, add, remove, seenOnce }, { db }) => {
       const normalised = await normalise(db, firewallContext.firewall, statements);
-      return plans.planGivenRules(firewallContext, profile, { add, statements, normalised }, remove);
+      const plan = plans.planGivenRules(firewallContext, profile, { add, statements, normalised }, remove);
+      return withSeenOnce(plan, firewallContext, profile, seenOnce);
     },
   ),
   'firewall.review': profileChange(model.markReviewed, async (firewallContext, profile, intent, { db }) => {

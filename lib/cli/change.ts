@@ -99,7 +99,9 @@ export async function runCommand(target: Target, intent: Intent, { yes, reason }
   requireNoProblems(preview);
   printPlan(preview);
   if (preview.steps.length === 0) return;
-  if (isDangerous(preview) && !yes) await confirm(preview);
+  // Someone at a terminal gets to read a warning first. A pipeline stops only for a danger.
+  const hasWarning = preview.notices.some(({ level }) => level === 'warning');
+  if (!yes && (isDangerous(preview) || (hasWarning && process.stdin.isTTY))) await confirm(preview);
   const outcome = await applyCommand(target, intent, preview, reason);
   printOutcome(outcome);
   requireApplied(outcome);

@@ -7,6 +7,7 @@ import { renewingDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { checkFile, inspectCheckedProfile, type FileCheck } from '@/lib/deploys/check-file';
 import type { Bytes } from '@/lib/deploys/file-bytes';
+import { learning } from '@/lib/deploys/learning';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, MODES, profileLabel, refOnly } from '@/lib/firewall/profiles/profile';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
@@ -84,7 +85,7 @@ function printUnmatched({ summary, cautions, unmatched }: FileCheck): void {
   for (const line of [summary, ...cautions.map((caution) => `Warning: ${caution}`)]) print(`-- ${oneLine(line)}`);
 }
 
-export async function check(name: string, path: string, flags: ConnectFlags): Promise<void> {
+export async function check(name: string, path: string, flags: ConnectFlags & { strict?: boolean }): Promise<void> {
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
@@ -93,7 +94,7 @@ export async function check(name: string, path: string, flags: ConnectFlags): Pr
   print(
     `-- In PROTECTING, ${oneLine(profileLabel(profile))} would block ${length > 0 ? count(length, 'kind of statement', 'kinds of statement') : 'none of them'}.`,
   );
-  process.exitCode = length > 0 ? 1 : 0;
+  process.exitCode = length > 0 || (flags.strict && result.unattributed > 0) ? 1 : 0;
 }
 
 export async function learn(
@@ -104,11 +105,16 @@ export async function learn(
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
-  const add = result.unmatched.filter(({ flaw }) => !flaw).map(({ rule }) => rule);
+  const intent = learning(
+    profile,
+    result.unmatched.filter(({ flaw }) => !flaw),
+    result.isLog,
+  );
+  const { add } = intent;
   const runs = flags.apply && add.length > 0;
   // The plan lists the rules itself.
   printUnmatched(runs ? { ...result, unmatched: result.unmatched.filter(({ flaw }) => flaw) } : result);
-  if (runs) await runCommand(target, { kind: 'firewall.rules', profile, add }, flags);
+  if (runs) await runCommand(target, intent, flags);
   else
     print(
       `-- ${add.length > 0 ? `${count(add.length, 'rule')} would be added. Nothing was run; --apply adds them.` : 'There is no rule to add.'}`,

@@ -1,11 +1,12 @@
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import type { Firewall, Gateway } from '@/lib/firewall/profiles/backend';
 import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { readLostGateways } from '@/lib/firewall/profiles/inspect-gateways';
 import { profileKey, profileLabel, type Profile } from '@/lib/firewall/profiles/profile';
 import { readProtections, type AccountProtection } from '@/lib/firewall/protection/inspect';
 import { listProfiles } from '@/lib/firewall/protection/inspect-overview';
 import { withContext, type Context } from '@/lib/mysql/server/inspect';
-import { count, listed } from '@/lib/util/words';
+import { count, duration, listed } from '@/lib/util/words';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -49,15 +50,14 @@ async function readReport(context: Context) {
         recentlyBlocked,
       };
     }),
-    gateways: [...firewall.gateways, ...firewall.silentGateways].map(
-      ({ hostname, listen, address, state, connectionIds }) => ({
-        hostname,
-        listen,
-        address,
-        state,
-        clients: connectionIds.length,
-      }),
-    ),
+    lostGateways: firewall.backend.kind === 'built-in' ? await readLostGateways(context.db) : [],
+    gateways: firewall.gateways.map(({ hostname, listen, address, state, connectionIds }) => ({
+      hostname,
+      listen,
+      address,
+      state,
+      clients: connectionIds.length,
+    })),
   };
 }
 
@@ -68,7 +68,14 @@ const GATEWAY_STATES: Record<Gateway['state'], string> = {
   silent: 'has stopped reporting',
 };
 
-function linesOf({ server, backend, enabled, profiles, gateways }: Awaited<ReturnType<typeof readReport>>): string[] {
+function linesOf({
+  server,
+  backend,
+  enabled,
+  profiles,
+  gateways,
+  lostGateways,
+}: Awaited<ReturnType<typeof readReport>>): string[] {
   return [
     `The ${backend === 'built-in' ? 'built-in firewall' : `Enterprise Firewall ${backend}`} on ${server} is switched ${enabled ? 'on' : 'off'}, and has ${count(profiles.length, 'profile')}.`,
     ...profiles.flatMap(({ mode, rules, members, problems, recentlyBlocked: { statements, latest }, ...profile }) => [
@@ -86,7 +93,11 @@ function linesOf({ server, backend, enabled, profiles, gateways }: Awaited<Retur
       ({ listen, hostname, state, clients }) =>
         `The gateway at ${listen} on ${hostname} ${GATEWAY_STATES[state]}, with ${count(clients, 'client')}.`,
     ),
-    ...(backend === 'built-in' && gateways.length === 0 ? ['No gateway is running.'] : []),
+    ...lostGateways.map(
+      ({ listen, hostname, seconds }) =>
+        `The gateway at ${listen} on ${hostname} stopped reporting ${duration(seconds)} ago. If it still runs, it goes by its last rules.`,
+    ),
+    ...(backend === 'built-in' && gateways.length + lostGateways.length === 0 ? ['No gateway is running.'] : []),
   ];
 }
 

@@ -130,6 +130,7 @@ connecting(firewall, 'check')
   .description('print the statements of a file that a profile would block; exits 1 if there are any')
   .argument('<profile>', PROFILE)
   .argument('<file>', STATEMENT_FILE)
+  .option('--strict', 'also exit 1 if a log has statements whose account it does not show')
   .addHelpText('after', '\nExample:\n  portcullis firewall check storefront staging-general.log')
   .action(async (profile, file, options) => (await import('./firewall-profile')).check(profile, file, options));
 

@@ -99,7 +99,16 @@ test('check fails a pipeline until learn has added the rules, and then the relea
 
   const learned = await run('learn', '--apply', '--yes');
   expect([learned.status, (await run('check')).status]).toEqual([0, 0]);
-  expect((await mysql.cli(['firewall', 'mode', 'shop@%', 'PROTECTING', '--yes'])).status).toBe(0);
+  writeFileSync(pathOf('pooled.log'), `${contentOf('general.log')}2026-01-01T00:00:00.000000Z\t 9999 Query\tDO 1\n`);
+  const pooled = (...flags) => mysql.cli(['firewall', 'check', 'shop@%', pathOf('pooled.log'), ...flags]);
+  expect(
+    [await pooled(), await pooled('--strict'), await run('check', '--strict')].map(({ status }) => status),
+  ).toEqual([0, 1, 0]);
+  expect(await mysql.cli(['firewall', 'mode', 'shop@%', 'PROTECTING', '--yes'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('were seen only once'),
+  });
+
   expect(await runRelease('shop', gateway.port)).toEqual(RELEASE.map(() => 'ok'));
   expect(JSON.stringify([first, learned])).not.toContain('private');
 });
@@ -117,6 +126,7 @@ test('a script and a rule file are checked too, and a syntax error shows no text
 test.each([
   'SELECT a FROM t\nUSE INDEX (PRIMARY) WHERE a = 1;',
   'CREATE TABLE u\nSELECT * FROM t;',
+  'SELECT b FROM t\\G\n',
   'SELECT\nREPLACE(a, 1, 2) FROM t;',
   'SELECT\n\t\t1 As one\nFROM t;',
   'SELECT `a` FROM `t` WHERE `b` = ? AND `a` = 4111111111111111 ORDER BY `a`;',
@@ -135,6 +145,8 @@ test.each([
         .replace(/.* Connect\t.*\n/g, ''),
     /Start the log before/,
   ],
+  ['an error log', () => '2026-01-01T00:00:00.000000Z 0 [System] [MY-010116] [Server] starting\n', /error log/],
+  ['a file packed with bzip2', () => 'BZh91AY&SY', /Unpack it/],
   ['a gzip file that was cut off', () => gzipSync(contentOf('general.log')).subarray(0, 200), /damaged/],
   ['a log saved as UTF-16', () => Buffer.from(`\ufeff${contentOf('general.log')}`, 'utf16le'), /another encoding/],
 ])('%s is an error, never a pass', async (_, content, message) => {

@@ -31,11 +31,26 @@ import { UnmatchedCollector, type UnmatchedStatement } from './unmatched';
 const START_BYTES = 256 * 1024;
 const FORMAT_LABELS = { general: 'general log', slow: 'slow log', script: 'SQL script', rules: 'rule file' };
 
+const OTHER_FILES = [
+  {
+    start: /^\S+ \d+ \[(System|Warning|ERROR|Note)\] /,
+    message: 'This is MySQL’s error log. Give its general or slow log.',
+  },
+  { start: /^\xfebin/, message: 'This is a binary log, which lacks the queries. Give a general or slow log.' },
+  {
+    start: /^(BZh\d|\xfd7zXZ|\(\xb5\/\xfd|PK[^ -~]{2})/,
+    message: 'This file is compressed, and not with gzip. Unpack it first.',
+  },
+];
+
 export interface FileCheck {
   /** One sentence on what was read. */
   summary: string;
   /** What could make the result incomplete. */
   cautions: string[];
+  isLog: boolean;
+  /** How many statements of a log came on connections whose sign-in is not in it. */
+  unattributed: number;
   unmatched: UnmatchedStatement[];
 }
 
@@ -98,6 +113,8 @@ async function replayLog(
     );
   }
   return {
+    isLog: true,
+    unattributed: seen.ofUnknown,
     summary: `Read ${count(collector.statements, 'statement')} of ${listed([...seen.members], 10)} from a ${FORMAT_LABELS[format]}, and left out ${seen.ofOthers.toLocaleString('en-US')} of other accounts.`,
     cautions: [
       ...(seen.ofUnknown > 0 ? [unknown] : []),
@@ -142,6 +159,8 @@ async function replayScript(
   }
   if (collector.statements === 0) throw new Failure('invalid', 'This file holds no statement.');
   return {
+    isLog: false,
+    unattributed: 0,
     summary: `Read ${count(collector.statements, 'statement')} from ${isRuleFile ? 'a' : 'an'} ${FORMAT_LABELS[isRuleFile ? 'rules' : 'script']}.`,
     cautions: guessed ? ['The file is not UTF-8, so it was read as Windows-1252. Check any accented names.'] : [],
   };
@@ -195,7 +214,10 @@ export async function checkFile(
 ): Promise<FileCheck> {
   const collector = new UnmatchedCollector(checked.firewall, checked.profile);
   const { start, whole } = await peek(unpacked(bytes), START_BYTES);
-  const format = logFormatOf(start.toString('latin1', 0, START_BYTES));
+  const startText = start.toString('latin1', 0, START_BYTES);
+  const format = logFormatOf(startText);
+  const mistake = !format && OTHER_FILES.find(({ start }) => start.test(startText));
+  if (mistake) throw new Failure('invalid', mistake.message);
   const read = format
     ? await replayLog(whole, format, checked, collector)
     : await replayScript(whole, /\.fwr(\.gz)?$/i.test(fileName), checked, collector);

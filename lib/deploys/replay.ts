@@ -12,6 +12,9 @@ const MOST_CONNECTIONS = 50_000;
 export const NOBODY: Sender = { account: '', address: '', program: '' };
 /** A log has this in place of SQL's PREPARE, and the prepared text in the next entry. */
 const LOGGED_PREPARE = /^PREPARE (\w+) FROM \.\.\.;?$/;
+/** What a running gateway sends, and whoever switches the log off. Their connections are older than the log. */
+const NO_APPLICATIONS =
+  /\b(cache_)?firewall_[a-z]|\bsp_record_|STATEMENT_DIGEST_TEXT\(|\bgeneral_log\b|FIREWALL_EXEMPT|USER_ATTRIBUTES/i;
 const IS_INDIRECT = /^\s*(PREPARE|EXECUTE)\b/i;
 
 /** A part of a large string keeps all of that alive, and the caches would then hold whole pieces of the file. */
@@ -94,7 +97,7 @@ export function logReplayer(
     if (entry.client && connections.get(entry.connection)?.client !== nameOf(entry.client))
       connect(entry.connection, entry.client);
     const connection = connections.get(entry.connection);
-    if (!connection) return void summary.ofUnknown++;
+    if (!connection) return void (NO_APPLICATIONS.test(entry.text) ? summary.ofOthers++ : summary.ofUnknown++);
     if (!connection.replay) return void summary.ofOthers++;
     if (entry.kind === 'query' && inner.has(entry.text.trim())) return void summary.ofStoredPrograms++;
     summary.hasSqlPrepare ||= LOGGED_PREPARE.test(entry.text);

@@ -97,6 +97,9 @@ test('recordings merge, a mode change reaches both gateways, and killing one los
 
   await gateways[0].stop('SIGKILL');
   expect((await sendToBoth(statements[0])).filter((outcome) => outcome === 'ok')).toHaveLength(1);
+  await expect
+    .poll(async () => (await mysql.cli(['firewall', 'status'])).stdout, PATIENTLY)
+    .toContain('stopped reporting');
   const newcomers = await Promise.all([1, 2, 3].map(() => through('learner')));
   for (const newcomer of newcomers) expect(await outcomeOf(newcomer.query('DELETE FROM t'))).toBe('blocked');
 });

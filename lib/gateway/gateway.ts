@@ -124,11 +124,11 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     judge: new Judge(policy, reporter, syntax, log),
     cache: new StatementCache(),
   };
-  const refuse = (socket: Socket, client: string, { errno, state, message }: Hangup): void => {
+  const refuse = (socket: Socket, client: string, { errno, message }: Hangup): void => {
     log.warn({ event: 'connection-refused', client, reason: message });
     socket
       .on('error', () => {})
-      .end(Buffer.concat(frames(errorPayload(errno, state, message), 0)), () => socket.destroy());
+      .end(Buffer.concat(frames(errorPayload(errno, undefined, message), 0)), () => socket.destroy());
   };
   const accept = (socket: Socket, client: string): void => {
     if (connections.size >= options.maxConnections) return refuse(socket, client, TOO_MANY);

@@ -97,6 +97,10 @@ export function withNotices(plan: Plan, notices: Notice[]): Plan {
   return { ...plan, notices: [...plan.notices, ...notices] };
 }
 
+export function withSteps(plan: Plan, steps: Step[]): Plan {
+  return { ...plan, steps: [...plan.steps, ...steps] };
+}
+
 export function withProblems(plan: Plan, problems: Problem[]): Plan {
   return { ...plan, problems: [...plan.problems, ...problems] };
 }

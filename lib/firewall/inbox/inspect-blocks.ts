@@ -25,7 +25,9 @@ export interface RecentBlocks {
   secondsAgo: number;
   /** The latest few. */
   latest: (FirewallEvent & { risks: Risk[] })[];
-  /** The inbox entries that can become rules. */
+  /** Its entries in the inbox. An account's other profiles blocked them too. */
+  ids: string[];
+  /** Those that can become rules, and have no risk flag. */
   allowable: string[];
 }
 
@@ -45,19 +47,19 @@ export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]
           and(eq(firewallEvents.kind, 'BLOCKED'), gt(firewallEvents.lastSeen, since)),
         )
       : readEvents(db, firewall.backend);
-  const blockerOf = ({ account }: FirewallEvent): Profile | undefined => {
+  const blockersOf = ({ account }: FirewallEvent): Profile[] => {
     const applicable = applicableProfiles(profiles, account);
-    return applicable.every(({ mode }) => mode === 'PROTECTING') ? applicable[0] : undefined;
+    return applicable.every(({ mode }) => mode === 'PROTECTING') ? applicable : [];
   };
   const recent = ((await unlessDenied(reading)) ?? []).filter(
-    (event) => event.kind === 'BLOCKED' && event.lastSeen > since && blockerOf(event),
+    (event) => event.kind === 'BLOCKED' && event.lastSeen > since && blockersOf(event).length > 0,
   );
   const open = (await stillOpen(db, firewall, profiles, recent)).sort((left, right) =>
     compareText(right.lastSeen, left.lastSeen),
   );
 
   return profiles.flatMap((profile) => {
-    const events = open.filter((event) => blockerOf(event) === profile);
+    const events = open.filter((event) => blockersOf(event).includes(profile));
     if (events.length === 0) return [];
     return {
       profile: refOnly(profile),
@@ -68,7 +70,10 @@ export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]
         rule: inBrief(event.rule),
         risks: analyseRule(event.rule).risks,
       })),
-      allowable: events.filter(({ reason }) => reason === 'NO_MATCH').map(({ id }) => id),
+      ids: events.map(({ id }) => id),
+      allowable: events
+        .filter(({ reason, rule }) => reason === 'NO_MATCH' && analyseRule(rule).risks.length === 0)
+        .map(({ id }) => id),
     };
   });
 }

@@ -112,10 +112,11 @@ export async function readUnlearned(
   db: Database,
   { firewall, profiles }: FirewallContext,
   accounts: readonly string[],
+  { withBlocked = false } = {},
 ): Promise<FirewallEvent[] | undefined> {
   const wanted = new Set(accounts);
   const events = accounts.length > 0 ? await unlessDenied(readEvents(db, firewall.backend)) : [];
-  const ran = events?.filter(({ kind, account }) => kind !== 'BLOCKED' && wanted.has(account));
+  const ran = events?.filter(({ kind, account }) => (withBlocked || kind !== 'BLOCKED') && wanted.has(account));
   return ran && (await stillOpen(db, firewall, profiles, ran)).map(({ profiles, ...event }) => event);
 }
 

@@ -71,6 +71,8 @@ test('unmatched and blocked statements are charted, and a block is recent until 
     { statements: 1, latest: [{ rule: 'DELETE FROM t WHERE a = ?', hits: 2, client: '127.0.0.1' }] },
   ]);
 
+  await outcomesOf(cashier, ['DELETE FROM t']);
+  await expect.poll(blocks, PATIENTLY).toMatchObject([{ statements: 2, allowable: { length: 1 } }]);
   const status = await mysql.cli(['firewall', 'status']);
   expect(status).toMatchObject({
     status: 0,
@@ -80,6 +82,9 @@ test('unmatched and blocked statements are charted, and a block is recent until 
   expect(await fallBack()).toMatchObject({ status: 2, stderr: expect.stringContaining('--yes') });
   expect((await fallBack('--yes')).status).toBe(0);
   expect([await outcomesOf(cashier, statements), await blocks()]).toEqual([['ok', 'ok'], []]);
+  expect(await mysql.notices({ kind: 'firewall.edit', profile, mode: 'PROTECTING' })).toMatch(
+    /1 time: DELETE FROM t$/m,
+  );
 });
 
 test('`firewall status` exits 1 while a PROTECTING profile is not really enforced', async () => {

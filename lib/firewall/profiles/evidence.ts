@@ -88,7 +88,7 @@ export interface Readiness {
   statementsSince: number;
   /** The hits of all its rules. */
   statements: number;
-  unmatchedLastDay: number;
+
   unreviewed: number;
   seenOnce: number;
 }

@@ -67,15 +67,10 @@ const periodsCovering = (span: number): number =>
   span <= ACTIVITY_PERIODS.fine.kept ? ACTIVITY_PERIODS.fine.length : ACTIVITY_PERIODS.coarse.length;
 
 /** Counts only the stored periods that begin after `from`. */
-function readCountsSince(
-  db: Database,
-  profile: ProfileRef,
-  from: number,
-  now: number,
-): Promise<{ ran: number; unmatched: number }> {
+function readCountsSince(db: Database, profile: ProfileRef, from: number, now: number): Promise<{ ran: number }> {
   return selectRow(
     db,
-    sql`SELECT ${total(sql`GRANTED`)} AS ran, ${total(sql`UNMATCHED + BLOCKED`)} AS unmatched FROM ${table('firewall_activity')}
+    sql`SELECT ${total(sql`GRANTED`)} AS ran FROM ${table('firewall_activity')}
       WHERE ${isOf(profile)} AND PERIOD_SECONDS = ${integer(periodsCovering(now - from))} AND PERIOD_START > ${integer(from)}`,
   );
 }
@@ -99,7 +94,6 @@ export async function readReadiness(db: Database, profile: ProfileRef): Promise<
     secondsSinceNewRule: lastAdded === null ? undefined : now - lastAdded,
     secondsCounted: now - countingSince,
     statementsSince: (await readCountsSince(db, profile, lastAdded ?? countingSince, now)).ran,
-    unmatchedLastDay: (await readCountsSince(db, profile, now - 86_400, now)).unmatched,
   };
 }
 

@@ -16,9 +16,19 @@ const STATE = sql`CASE WHEN LOADED_STATE IS NULL THEN 'old'
 const GATEWAYS = identifier(FIREWALL_SCHEMA, 'firewall_gateways');
 
 /** A gateway that shuts down deletes its row, and one that is restarted takes the place of its earlier self. */
-const FELL_SILENT = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}
+const IS_MISSED = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY
   AND NOT EXISTS (SELECT 1 FROM ${GATEWAYS} AS later
     WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.STARTED_AT > gateway.STARTED_AT)`;
+const FELL_SILENT = sql`${IS_MISSED} AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}`;
+
+/** Those that stopped reporting in the last day without shutting down, whether or not the rules have changed since. */
+export function readLostGateways(db: Database): Promise<{ hostname: string; listen: string; seconds: number }[]> {
+  return selectRows(
+    db,
+    sql`SELECT HOSTNAME AS hostname, LISTEN AS listen, TIMESTAMPDIFF(SECOND, SEEN_AT, UTC_TIMESTAMP(3)) AS seconds
+      FROM ${GATEWAYS} AS gateway WHERE SEEN_AT <= ${RECENTLY} AND ${IS_MISSED}`,
+  );
+}
 
 export async function readGateways(
   db: Database,

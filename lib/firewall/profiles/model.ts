@@ -50,6 +50,8 @@ export const editRules = z.object({
   /** Already in digest form. */
   add: z.array(ruleText).max(MOST_RULES).default([]),
   remove: z.array(z.string()).max(MOST_RULES).default([]),
+  /** Those of `add` that a log holds only once. */
+  seenOnce: z.array(ruleText).max(MOST_RULES).default([]),
 });
 
 export const markReviewed = z.object({

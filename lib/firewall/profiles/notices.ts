@@ -31,8 +31,11 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
     return [
       { level: 'warning', text: 'You cannot read the inbox, so it is not known whether statements went unlearned.' },
     ];
-  if (unlearned.length === 0) return [];
-  const text = `Its members ran ${count(unlearned.length, 'statement')} that went unlearned, and will be blocked. See the inbox:`;
+  if (unlearned.length === 0)
+    return [
+      { level: 'info', volatile: true, text: 'The inbox holds no statement of its members that would be blocked.' },
+    ];
+  const text = `Its members sent ${count(unlearned.length, 'statement')} that went unlearned, and will be blocked. See the inbox:`;
   return [{ level: 'warning', volatile: true, text, items: unlearned.slice(0, MOST_LISTED).map(describeEvent) }];
 }
 
@@ -42,14 +45,7 @@ const SETTLED_AFTER_SECONDS = 86_400;
 function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
   if (!readiness)
     return [{ level: 'info', text: `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}` }];
-  const {
-    secondsCounted,
-    secondsSinceNewRule = secondsCounted,
-    statementsSince,
-    unmatchedLastDay,
-    unreviewed,
-    seenOnce,
-  } = readiness;
+  const { secondsCounted, secondsSinceNewRule = secondsCounted, statementsSince, unreviewed, seenOnce } = readiness;
   const isSettled = secondsSinceNewRule >= SETTLED_AFTER_SECONDS && statementsSince > 0;
   const caution = isSettled ? '' : ' A job that runs once a day or less may not have been seen.';
   const toReview = [
@@ -58,10 +54,7 @@ function readinessNotices({ backend }: Firewall, readiness: Readiness | undefine
   ];
   const notices = [
     ...noticeIf(describeReadiness(readiness) + caution, isSettled ? 'info' : 'warning'),
-    ...noticeIf(
-      `In the last 24 hours, ${count(unmatchedLastDay, 'statement')} matched no rule at the time, which PROTECTING blocks.`,
-      'info',
-    ),
+
     ...noticeIf(toReview.join(' '), 'warning'),
   ];
   return notices.map((notice) => ({ ...notice, volatile: true }));

@@ -1,5 +1,7 @@
-import { sql } from '@/lib/mysql/sql/sql';
-import { makePlan, type Plan } from '@/lib/plan/plan';
+import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
+import { hex, identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
+import { makePlan, withSteps, type Plan } from '@/lib/plan/plan';
+import { without } from '@/lib/util/lists';
 import { count } from '@/lib/util/words';
 import { call, ruleArray } from './calls';
 import { firewallProblems, type FirewallContext } from './context';
@@ -27,4 +29,26 @@ export function planMarkReviewed(
     steps: changing.length > 0 ? [step] : [],
     problems: firewallProblems(context),
   });
+}
+
+/** Makes new rules from a log stand out as they would in a recording. */
+export function withSeenOnce(
+  plan: Plan,
+  { firewall: { backend } }: FirewallContext,
+  profile: WholeProfile,
+  rules: string[],
+): Plan {
+  const added = without(rules, profile.rules.cached);
+  if (!backend.hasEvidence || added.length === 0) return plan;
+  const hashes = join(
+    added.map((rule) => hex(fingerprintOf(rule))),
+    ',\n  ',
+  );
+  const isOwn = sql`KIND = ${literal(profile.kind)} AND NAME = ${literal(profile.name)}`;
+  return withSteps(plan, [
+    {
+      sql: sql`UPDATE ${identifier(backend.schema, 'firewall_rule_notes')} SET RECORDED = TRUE WHERE ${isOwn} AND RULE_HASH IN (\n  ${hashes})`,
+      summary: `Mark ${count(added.length, 'rule')} as seen once.`,
+    },
+  ]);
 }

@@ -75,7 +75,9 @@ function* splitAtSemicolons(text: string): Generator<string> {
 /** After the stock client's DELIMITER line, only that delimiter ends a statement. */
 function* eachStatement(script: string): Generator<string> {
   const sections = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
-  for (const [delimiter = ';', text = ''] of chunks([';', ...sections], 2)) {
+  for (const [delimiter = ';', section = ''] of chunks([';', ...sections], 2)) {
+    // The stock client's other way to end a statement.
+    const text = section.replace(/(?<!\\)\\[Gg][ \t]*$/gm, delimiter.replaceAll('$', '$$$$'));
     if (delimiter !== ';')
       yield* text
         .split(delimiter)

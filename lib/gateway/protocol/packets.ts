@@ -51,8 +51,9 @@ export function frames(payload: Buffer, firstSequence: number): Buffer[] {
   return parts;
 }
 
-export function errorPayload(errno: number, state: string, message: string): Buffer {
-  return Buffer.concat([Buffer.from([ERROR, errno, errno >> 8]), Buffer.from(`#${state}${message}`)]);
+/** An error in place of the greeting has no SQLSTATE. */
+export function errorPayload(errno: number, state: string | undefined, message: string): Buffer {
+  return Buffer.concat([Buffer.from([ERROR, errno, errno >> 8]), Buffer.from(state ? `#${state}${message}` : message)]);
 }
 
 /** Reads a packet's fields in order. Reading past its end is the sender's fault, and ends the connection. */
