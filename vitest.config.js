@@ -6,7 +6,7 @@ const LIVE_SETUP = [BUNDLE, 'e2e/support/global-setup.ts'];
 
 /** These run a second time, on the server of e2e/support/unusual-server.ts. */
 const CORE = [
-  'lib/{accounts,changes,findings,roles}/*.live.test.ts',
+  'lib/{accounts,applications,changes,connections,diagnosis,findings,roles,temporary}/*.live.test.ts',
   'lib/history/history.live.test.ts',
   'lib/transfer/transfer.live.test.ts',
   'lib/firewall/*/{plan,rules}.live.test.ts',

@@ -2,6 +2,7 @@
 
 import { cookies, headers } from 'next/headers';
 import { z } from 'zod';
+import { requireOtherContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/accounts/model';
 import { previewChange } from '@/lib/changes/apply';
@@ -15,6 +16,7 @@ import { statementText } from '@/lib/firewall/profiles/model';
 import { tryStatement, type StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/plan/plan';
+import { exportForCopy } from '@/lib/transfer/compare';
 import { exportRequest, exportServer, type Exported } from '@/lib/transfer/export';
 import { jsonSizeProblem } from '@/lib/util/json';
 import { firstOf } from '@/lib/util/lists';
@@ -102,10 +104,13 @@ export async function tryStatementAction(message: string): Promise<Result<Statem
 /** An action, so that no link can make a browser fetch password hashes. */
 export async function exportAction(message: string): Promise<Result<Exported>> {
   return forOperator(message, async (session, request) => {
-    const parsed = exportRequest.safeParse(request);
+    const parsed = exportRequest.extend({ copyFrom: z.string().optional() }).safeParse(request);
     if (!parsed.success) throw new Failure('invalid', firstOf(parsed.error.issues).message);
     const context = await contextOf(session);
-    return inTurn(context, () => exportServer(context, parsed.data));
+    const { copyFrom, ...wanted } = parsed.data;
+    if (copyFrom === undefined) return inTurn(context, () => exportServer(context, wanted));
+    const source = await requireOtherContext(copyFrom);
+    return inTurn(source, () => exportForCopy(source, context, wanted));
   });
 }
 

@@ -9,7 +9,7 @@ export const SQL_MODE = 'STRICT_TRANS_TABLES,NO_ENGINE_SUBSTITUTION';
 export const LOCK_WAIT_SECONDS = 10;
 
 const SESSION_SETUP = `SET NAMES utf8mb4 COLLATE utf8mb4_0900_ai_ci, sql_mode = '${SQL_MODE}', sql_quote_show_create = ON,
-  autocommit = ON, sql_safe_updates = OFF, sql_select_limit = 18446744073709551615, sql_notes = ON, time_zone = '+00:00', lc_messages = 'en_US',
+  autocommit = ON, sql_safe_updates = OFF, sql_select_limit = 18446744073709551615, sql_notes = ON, print_identified_with_as_hex = ON, time_zone = '+00:00', lc_messages = 'en_US',
   lock_wait_timeout = ${LOCK_WAIT_SECONDS}, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, max_execution_time = 30000`;
 
 export function openSocket(address: ServerAddress, onread?: OnReadOpts): Socket {

@@ -3,12 +3,14 @@ import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 
 /** From the ground up. A folder imports only from those before it. */
-const LAYERS = `util mysql/sql mysql/names mysql/privileges mysql/server plan accounts roles grants access leftovers
+const LAYERS =
+  `util mysql/sql mysql/names mysql/privileges mysql/server plan accounts roles grants access connections temporary leftovers
   firewall/rules firewall/profiles firewall/protection firewall/inbox firewall/setup
   gateway/protocol gateway/statements gateway/policy gateway
-  deploys state least-privilege navigation transfer history changes findings console demo cli`
-  .split(/\s+/)
-  .map((folder) => `lib/${folder}`);
+  deploys applications state least-privilege navigation transfer history acceptance changes findings overview diagnosis audit
+  console demo cli`
+    .split(/\s+/)
+    .map((folder) => `lib/${folder}`);
 
 function importsUnder(root) {
   const files = readdirSync(root, { recursive: true }).filter((file) => /(?<!\.test)\.tsx?$/.test(file));

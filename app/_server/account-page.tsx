@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { AccountHeader } from '@/components/accounts/account-header';
 import { LeftoverView } from '@/components/accounts/leftover-view';
 import { RoleHeader } from '@/components/roles/role-header';
+import { TemporaryList } from '@/components/temporary/temporary-list';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -16,6 +17,8 @@ import { accountKey, accountLabel, sameAccount } from '@/lib/mysql/names/account
 import { missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { accountFromSegment, accountPath, PAGES, rolePath, tabsOf, withParameters } from '@/lib/navigation/paths';
+import { inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { withFlaws } from '@/lib/temporary/inspect-health';
 import { ACCOUNT_TABS } from './account-tabs';
 import type { PageInput } from './console-page';
 
@@ -24,6 +27,7 @@ type Labels = Partial<Record<keyof typeof ACCOUNT_TABS, string>>;
 /** MySQL has one kind of thing for both, so either can be opened as the other. */
 const LABELS: Record<'account' | 'role', Labels> = {
   account: {
+    overview: 'Overview',
     settings: 'Settings',
     privileges: 'Privileges',
     roles: 'Roles',
@@ -32,6 +36,7 @@ const LABELS: Record<'account' | 'role', Labels> = {
     history: 'History',
   },
   role: {
+    overview: 'Overview',
     privileges: 'Privileges',
     members: 'Members',
     roles: 'Contains',
@@ -63,8 +68,14 @@ export async function accountPage(
       </EmptyState>
     );
   }
-  const subject = { name, account, outOfReach: reachProblems(context, [name], known)[0]?.message };
+  const subject = { name, account, view, outOfReach: reachProblems(context, [name], known)[0]?.message };
   const { tabs, current } = tabsOf(view === 'role' ? rolePath(name) : accountPath(name), LABELS[view], query.tab);
+  // A role's members can be anyone.
+  const lent = await inspectTemporaryAccess(context.db, view === 'role' ? undefined : [name]);
+  const temporary = await withFlaws(
+    context,
+    lent.filter((access) => [access.account, access.role].some((each) => each && sameAccount(each, name))),
+  );
   const header = { ...subject, server, cannot: missingAbilities(context) };
   return (
     <div key={accountKey(name)}>
@@ -73,11 +84,12 @@ export async function accountPage(
       ) : (
         <AccountHeader {...header} own={sameAccount(name, operator.name)} />
       )}
-      {account?.barred && !['role', 'locked', 'expired'].includes(account.barred) && (
+      {current !== 'overview' && account?.barred && !['role', 'locked', 'expired'].includes(account.barred) && (
         <Callout tone="warning" className="mb-4">
           {BARRED[account.barred].text}
         </Callout>
       )}
+      <TemporaryList temporary={temporary} subject={name} />
       <Tabs label={accountLabel(name)} tabs={tabs} />
       <div key={current}>{await ACCOUNT_TABS[current](context, subject)}</div>
     </div>

@@ -5,6 +5,7 @@ import { LeastPrivilegeCard } from '@/components/findings/least-privilege-card';
 import { AccountFirewall, NoFirewall } from '@/components/firewall/account-firewall';
 import { FollowGateways } from '@/components/firewall/follow-gateways';
 import { PrivilegeEditor } from '@/components/grants/privilege-editor';
+import { AccountOverview } from '@/components/overview/overview';
 import { MembershipEditor } from '@/components/roles/membership-editor';
 import { EmptyState } from '@/components/ui/empty-state';
 import { unlessDenied } from '@/db/failure';
@@ -18,8 +19,9 @@ import { readGrantsOf, readPrivilegeNames } from '@/lib/grants/inspect';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { subjectKey } from '@/lib/history/subject';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import { missingAbilities } from '@/lib/mysql/server/abilities';
+import { lacking, missingAbilities } from '@/lib/mysql/server/abilities';
 import type { Context } from '@/lib/mysql/server/inspect';
+import { readOverview } from '@/lib/overview/inspect';
 import { readRoleGraph, readRoleNames } from '@/lib/roles/inspect';
 import { membershipRows, type Side } from '@/lib/roles/rows';
 import { firstOf } from '@/lib/util/lists';
@@ -30,6 +32,7 @@ export interface ViewedAccount {
   /** Undefined when the operator may not read mysql.user. */
   account: Account | undefined;
   outOfReach: string | undefined;
+  view: 'account' | 'role';
 }
 
 const unreadable = (what: string): ReactNode => (
@@ -55,6 +58,17 @@ const memberships = (side: Side) =>
   };
 
 export const ACCOUNT_TABS = {
+  async overview(context, { name, account, outOfReach, view }) {
+    const overview = await readOverview(context, name);
+    const isOwnName = name.user === context.operator.name.user;
+    const cannotEnd = outOfReach ?? (isOwnName ? undefined : lacking(context, 'endConnections'));
+    return (
+      <>
+        {overview.firewall && overview.protection?.level !== 'none' && <FollowGateways firewall={overview.firewall} />}
+        <AccountOverview server={context.server} {...{ name, account, overview, view, cannotEnd }} />
+      </>
+    );
+  },
   async settings(context, { account, outOfReach }) {
     if (!account) return unreadable('settings');
     return (

@@ -20,6 +20,12 @@ function toResponse(result: Result<unknown>): Response {
   return result.value instanceof Response ? result.value : Response.json(result.value);
 }
 
+export function csvResponse(name: string, text: string): Response {
+  return new Response(text, {
+    headers: { 'content-type': 'text/csv; charset=utf-8', 'content-disposition': `attachment; filename="${name}"` },
+  });
+}
+
 /** A handler that reads, for signed-in operators. It answers JSON, unless the read makes its own response. */
 export function readHandler(read: Read): (request: Request) => Promise<Response> {
   return async (request) => {

@@ -34,6 +34,14 @@ export function contextOf({ reader, target }: Session): Promise<Context> {
   return inspectContext(reader, target.address);
 }
 
+/** For a second server in one request. That its sign-in has ended must not read as the end of this page's. */
+export async function requireOtherContext(server: string): Promise<Context> {
+  if (!(await findSession(server))) throw new Failure('invalid', `You are not signed in to ${server}.`);
+  return contextOf(await requireSession(server)).catch((error: unknown) =>
+    Promise.reject(new Failure('server', `${server}: ${toFailure(error).message}`)),
+  );
+}
+
 /** The layout and the page share one reading of the server and the operator. */
 export const requireContext: () => Promise<Context> = cache(async () =>
   contextOf(await requireSession(await serverInUrl())),

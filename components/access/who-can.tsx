@@ -5,19 +5,21 @@ import type { ReactNode } from 'react';
 import { AccountLink, BarredBadge, RoleLink } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
+import { TimeLeft } from '@/components/temporary/time-left';
 import { Badge } from '@/components/ui/badge';
+import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { SelectField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
-import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
+import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/access/any-privilege';
 import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
-import type { AccessPage } from '@/lib/access/inspect';
 import type { Holder } from '@/lib/access/who-can';
+import type { AccessPage, TimedHolder } from '@/lib/audit/inspect-holders';
 import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { accountKey } from '@/lib/mysql/names/account';
 import { grantLabel } from '@/lib/mysql/privileges/grant';
@@ -44,12 +46,13 @@ const QUERY = {
 
 const MOST_LINES = 6;
 
-function When({ when, barred, uncertain }: Holder): ReactNode {
+function When({ when, barred, uncertain, temporary }: TimedHolder): ReactNode {
   return (
     <span className="flex flex-wrap gap-1">
       {barred && <BarredBadge barred={barred} />}
       {when === 'sign-in' && !barred && <Badge tone="good">At sign-in</Badge>}
       {when === 'set-role' && <Badge tone="warning">By SET ROLE</Badge>}
+      {temporary && <TimeLeft access={temporary} />}
       {uncertain && (
         <Badge tone="warning" title={UNCERTAIN}>
           Uncertain
@@ -90,7 +93,7 @@ function Where({ parts, wholeBySetRole }: Holder): ReactNode {
   );
 }
 
-const COLUMNS: Column<Holder>[] = [
+const COLUMNS: Column<TimedHolder>[] = [
   {
     heading: 'Who',
     className: 'w-1/5',
@@ -128,13 +131,9 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
     ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
   ];
   const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
-  const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege);
+  const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege) || !!asAnyPrivilege(privilege);
   return (
     <>
-      <PageHeader
-        title="Access"
-        description="Who can do this anywhere inside an object, and why. Roles, mandatory roles, patterns and partial revokes are all counted."
-      />
       {unloadedEdits.length > 0 && (
         <Callout tone="warning" className="mb-4" items={unloadedEdits}>
           The grant tables were edited by hand and not loaded. The list below follows the tables, and the server differs
@@ -144,7 +143,12 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
       <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
         <SelectField
           label="Privilege"
-          options={[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name])}
+          hint={privilege === 'write' && ANY_PRIVILEGE.write.join(', ')}
+          options={[
+            ['read', 'Any read'],
+            ['write', 'Any write'],
+            ...[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name]),
+          ]}
           value={privilege}
           onChange={(value) =>
             ask({ privilege: value, column: '', table: ROUTINE_PRIVILEGES.includes(value) === onRoutine ? table : '' })
@@ -170,7 +174,7 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
             onChange={(value) => ask({ table: value, column: '' })}
           />
         )}
-        {table && COLUMN_PRIVILEGES.includes(privilege) && (
+        {table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
           <SelectField
             label="Column"
             options={options('The whole table', objects?.columns, column)}
@@ -182,7 +186,14 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
       <Card
         flush
         title={`${count(list.now, 'account')} can use ${list.question.privilege} on ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}
-        actions={<SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />}
+        actions={
+          <>
+            <SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />
+            <ButtonLink download href={withParameters(API.accessCsv, { ...query, page: undefined })}>
+              Export CSV
+            </ButtonLink>
+          </>
+        }
       >
         {read.failure ? (
           <FailureState failure={read.failure} retry={read.retry} />

@@ -3,15 +3,17 @@
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { AccountBadges, NameText } from '@/components/names/account-name';
+import { EndTimeDialog } from '@/components/temporary/temporary-list';
 import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
+import { Menu } from '@/components/ui/menu';
 import { PageHeader } from '@/components/ui/page-header';
 import type { Account } from '@/lib/accounts/settings';
 import type { AccountName } from '@/lib/mysql/names/account';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { clonePath, PAGES, rolePath } from '@/lib/navigation/paths';
-import { DropButton, StateButton } from './bulk-actions';
+import { LeavingButton, StateButton } from './bulk-actions';
 import { PasswordDialog } from './password-dialog';
 import { RenameDialog } from './rename-dialog';
 
@@ -46,20 +48,34 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
       >
         Change password
       </DialogButton>
-      {!settings?.locked && <StateButton action="lock" {...state} />}
+      {!settings?.locked && <LeavingButton action="lock" cannotEnd={cannot.endConnections} {...state} />}
       {(!settings || settings.locked || settings.failedLoginAttempts > 0) && <StateButton action="unlock" {...state} />}
-      {!settings?.passwordExpired && <StateButton action="expire" {...state} />}
-      <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
-        Rename
-      </DialogButton>
-      {account?.looksLikeRole && <ButtonLink href={rolePath(name)}>Open as role</ButtonLink>}
-      <ButtonLink
-        href={clonePath(name)}
-        unavailable={account ? cannot.createAccounts : 'Cloning needs SELECT on mysql.*.'}
-      >
-        Clone
-      </ButtonLink>
-      <DropButton accounts={[name]} unavailable={guarded ?? cannot.dropAccounts} goTo={PAGES.accounts} />
+      <LeavingButton
+        action="drop"
+        accounts={[name]}
+        cannotEnd={cannot.endConnections}
+        unavailable={guarded ?? cannot.dropAccounts}
+        goTo={PAGES.accounts}
+      />
+      <Menu label="More">
+        <DialogButton
+          unavailable={state.unavailable}
+          dialog={(close) => <EndTimeDialog account={name} onClose={close} />}
+        >
+          Set an end time
+        </DialogButton>
+        {!settings?.passwordExpired && <StateButton action="expire" {...state} />}
+        <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
+          Rename
+        </DialogButton>
+        {account?.looksLikeRole && <ButtonLink href={rolePath(name)}>Open as role</ButtonLink>}
+        <ButtonLink
+          href={clonePath(name)}
+          unavailable={account ? cannot.createAccounts : 'Cloning needs SELECT on mysql.*.'}
+        >
+          Clone
+        </ButtonLink>
+      </Menu>
     </PageHeader>
   );
 }

@@ -6,6 +6,8 @@ import { useState, type ReactNode } from 'react';
 import { AccountBadges } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
+import { TimeLeft } from '@/components/temporary/time-left';
+import { Badge } from '@/components/ui/badge';
 import { Button, ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -16,12 +18,12 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { AccountPage } from '@/lib/accounts/inspect-list';
 import { PASSWORD_PLUGINS, type Account } from '@/lib/accounts/settings';
 import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
-import { accountPath, API, PAGES, withParameters } from '@/lib/navigation/paths';
+import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
+import type { DetailedPage } from '@/lib/overview/inspect-list';
 import { count } from '@/lib/util/words';
 import { BulkActions } from './bulk-actions';
 
@@ -42,6 +44,7 @@ const STATES = {
   locked: 'Locked',
   expired: 'Expired',
   'no-password': 'No password',
+  temporary: 'With temporary access',
 };
 
 const NAME_COLUMNS: Column<AccountName>[] = [
@@ -56,21 +59,48 @@ const NAME_COLUMNS: Column<AccountName>[] = [
   },
   { heading: 'Host', sort: 'host', cell: ({ host }) => <span className="font-mono text-xs">{host}</span> },
 ];
-const DETAIL_COLUMNS: Column<Account>[] = [
+const detailColumns = ({ facts }: DetailedPage, defaultPlugin: string): Column<Account>[] => [
   {
     heading: 'State',
-    cell: (row) => (
-      <span className="flex gap-1">
-        <AccountBadges account={row} />
-      </span>
-    ),
+    cell: (row) => {
+      const temporary = facts[accountKey(row)]?.temporary;
+      return (
+        <span className="flex gap-1">
+          <AccountBadges account={row} />
+          {row.plugin !== defaultPlugin && !row.looksLikeRole && <Badge>{row.plugin}</Badge>}
+          {temporary && <TimeLeft access={temporary} />}
+        </span>
+      );
+    },
+  },
+  {
+    heading: 'Roles',
+    className: 'w-1/5 max-w-0 min-w-32 truncate',
+    cell: (row) =>
+      (facts[accountKey(row)]?.roles ?? [])
+        .map(({ user, host }) => (host === '%' ? user : `${user}@${host}`))
+        .join(', '),
+  },
+  {
+    heading: 'Connections',
+    className: 'text-right tabular-nums',
+    cell: (row) => {
+      const open = facts[accountKey(row)]?.connections;
+      return open === undefined ? (
+        <span className="text-muted" title="Counting connections needs PROCESS">
+          Unknown
+        </span>
+      ) : (
+        open
+      );
+    },
   },
   {
     heading: 'Comment',
-    className: 'w-1/3 max-w-0 min-w-32 truncate text-muted',
+    className: 'w-1/4 max-w-0 min-w-32 truncate text-muted',
     cell: ({ settings }) => settings.comment,
   },
-  { heading: 'Plugin', sort: 'plugin', className: 'text-muted', cell: ({ plugin }) => plugin },
+
   {
     heading: 'Password set',
     sort: 'changed',
@@ -85,13 +115,14 @@ function whyNotSelectable(name: AccountName, operator: AccountName): string | un
 }
 
 interface AccountListProps {
-  initial: AccountPage;
+  initial: DetailedPage;
   plugins: string[];
+  defaultPlugin: string;
   operator: AccountName;
   cannot: MissingAbilities;
 }
 
-export function AccountList({ initial, plugins, operator, cannot }: AccountListProps): ReactNode {
+export function AccountList({ initial, plugins, defaultPlugin, operator, cannot }: AccountListProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(query.q) }), { initial });
@@ -101,6 +132,9 @@ export function AccountList({ initial, plugins, operator, cannot }: AccountListP
   return (
     <>
       <PageHeader title="Accounts" description="Who may connect to this server, and from where.">
+        <ButtonLink href={NEW_APPLICATION} unavailable={cannot.createAccounts}>
+          Set up an application
+        </ButtonLink>
         <ButtonLink href={PAGES.newAccount} variant="primary" unavailable={cannot.createAccounts}>
           <Plus /> New account
         </ButtonLink>
@@ -135,7 +169,11 @@ export function AccountList({ initial, plugins, operator, cannot }: AccountListP
               label="Accounts"
               rows={list.rows}
               keyOf={accountKey}
-              columns={list.detailed ? [...NAME_COLUMNS, ...(DETAIL_COLUMNS as Column<AccountName>[])] : NAME_COLUMNS}
+              columns={
+                list.detailed
+                  ? [...NAME_COLUMNS, ...(detailColumns(list, defaultPlugin) as Column<AccountName>[])]
+                  : NAME_COLUMNS
+              }
               loading={read.loading}
               selection={{
                 keys: selected,

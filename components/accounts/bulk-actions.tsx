@@ -5,10 +5,9 @@ import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { AccountName } from '@/lib/mysql/names/account';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
-import { firstOf } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { describeAccounts, LeavingDialog } from './leaving-dialog';
 
 interface ActionProps {
   accounts: AccountName[];
@@ -16,10 +15,7 @@ interface ActionProps {
   onApplied?(): void;
 }
 
-const VERBS = { lock: 'Lock', unlock: 'Unlock', expire: 'Expire' };
-
-const describe = (accounts: AccountName[]): string =>
-  accounts.length === 1 ? accountLabel(firstOf(accounts)) : count(accounts.length, 'account');
+const VERBS = { unlock: 'Unlock', expire: 'Expire' };
 
 export function StateButton({
   action,
@@ -27,7 +23,7 @@ export function StateButton({
   unavailable,
   onApplied,
 }: ActionProps & { action: keyof typeof VERBS }): ReactNode {
-  const title = `${VERBS[action]} ${action === 'expire' ? 'the password of ' : ''}${describe(accounts)}`;
+  const title = `${VERBS[action]} ${action === 'expire' ? 'the password of ' : ''}${describeAccounts(accounts)}`;
   return (
     <ChangeButton
       unavailable={unavailable}
@@ -38,17 +34,19 @@ export function StateButton({
   );
 }
 
-export function DropButton({ accounts, unavailable, onApplied, goTo }: ActionProps & { goTo?: string }): ReactNode {
-  const title = `Drop ${describe(accounts)}`;
-  const submitLabel = `${title} and ${accounts.length === 1 ? 'its' : 'their'} privileges`;
+export function LeavingButton({
+  unavailable,
+  ...dialog
+}: ActionProps & { action: 'lock' | 'drop'; cannotEnd: string | undefined; goTo?: string }): ReactNode {
+  const isDrop = dialog.action === 'drop';
   return (
-    <ChangeButton
-      variant="risky"
+    <DialogButton
+      variant={isDrop ? 'risky' : 'plain'}
       unavailable={unavailable}
-      change={{ title, submitLabel, destructive: true, intent: { kind: 'account.drop', accounts }, onApplied, goTo }}
+      dialog={(close) => <LeavingDialog {...dialog} onClose={close} />}
     >
-      Drop
-    </ChangeButton>
+      {isDrop ? 'Drop' : 'Lock'}
+    </DialogButton>
   );
 }
 
@@ -61,6 +59,7 @@ interface BulkActionsProps {
 }
 
 export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActionsProps): ReactNode {
+  const leaving = { accounts, cannotEnd: cannot.endConnections, onApplied: onDone };
   return (
     <SelectionBar
       selected={accounts.length}
@@ -80,7 +79,8 @@ export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActions
       >
         Roles
       </DialogButton>
-      {(['lock', 'unlock', 'expire'] as const).map((action) => (
+      <LeavingButton action="lock" {...leaving} unavailable={cannot.alterAccounts} />
+      {(['unlock', 'expire'] as const).map((action) => (
         <StateButton
           key={action}
           action={action}
@@ -90,7 +90,7 @@ export function BulkActions({ accounts, outOfView, cannot, onDone }: BulkActions
         />
       ))}
       <ExportButton selection={{ accounts }} />
-      <DropButton accounts={accounts} unavailable={cannot.dropAccounts} onApplied={onDone} />
+      <LeavingButton action="drop" {...leaving} unavailable={cannot.dropAccounts} />
     </SelectionBar>
   );
 }

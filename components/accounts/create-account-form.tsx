@@ -4,6 +4,7 @@ import { Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
+import { EndTimeField } from '@/components/temporary/end-time-field';
 import { Button } from '@/components/ui/button';
 import { CheckField, TextField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
@@ -13,6 +14,7 @@ import { DEFAULT_SETTINGS, type Account } from '@/lib/accounts/settings';
 import { accountLabel, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { accountPath, PAGES } from '@/lib/navigation/paths';
+import { utcTime } from '@/lib/temporary/access';
 import { lastOf } from '@/lib/util/lists';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 import { SettingsFields } from './settings-fields';
@@ -77,8 +79,10 @@ function EntryFields({ entry, index, server, onChange, onRemove }: EntryFieldsPr
 export function CreateAccountForm({
   server,
   clone,
+  suggested,
 }: {
   server: ServerFacts;
+  suggested: Partial<AccountName>;
   clone?: { source: Account; defaultRoles: AccountName[] };
 }): ReactNode {
   const source = clone?.source;
@@ -90,7 +94,10 @@ export function CreateAccountForm({
     anonymous: false,
     authentication: { ...BY_PASSWORD, plugin },
   });
-  const [entries, setEntries] = useState([blank(0, source?.host ?? '%')]);
+  const [entries, setEntries] = useState([
+    { ...blank(0, suggested.host ?? source?.host ?? '%'), user: suggested.user ?? '' },
+  ]);
+  const [until, setUntil] = useState<number>();
   const [settings, setSettings] = useState(source ? { ...source.settings, passwordExpired: false } : DEFAULT_SETTINGS);
   const [defaultRoles, setDefaultRoles] = useState(clone?.defaultRoles ?? []);
   const [ifNotExists, setIfNotExists] = useState(false);
@@ -113,6 +120,7 @@ export function CreateAccountForm({
           settings,
           defaultRoles,
           ifNotExists,
+          until,
           cloneOf: source && nameOnly(source),
         }}
         submitLabel={entries.length === 1 ? 'Create account' : `Create ${entries.length} accounts`}
@@ -154,6 +162,11 @@ export function CreateAccountForm({
             value={defaultRoles}
             onChange={setDefaultRoles}
           />
+        </Section>
+        <Section title="End time" summary={until ? `Locked at ${utcTime(until)}` : 'None'} paths={['until']}>
+          <div className="col-span-full">
+            <EndTimeField label="The account ends" value={until} onChange={setUntil} />
+          </div>
         </Section>
         <SettingsFields
           value={settings}

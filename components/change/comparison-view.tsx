@@ -7,7 +7,7 @@ import type { SideBySide } from '@/lib/plan/plan';
 
 const MOST_LINES = 40;
 
-function lines(all: string[], mark: string): ReactNode {
+export function markedLines(all: string[], mark: string): ReactNode {
   return (
     all.length > 0 && (
       <ul className="space-y-0.5 font-mono text-xs wrap-anywhere">
@@ -37,8 +37,8 @@ export function ComparisonView({ headings, rows }: SideBySide): ReactNode {
             className: 'min-w-24 font-medium wrap-anywhere',
             cell: ({ subject }) => subject,
           },
-          { heading: headings[0], className: 'w-2/5', cell: ({ before }) => lines(before, 'bg-danger-soft') },
-          { heading: headings[1], className: 'w-2/5', cell: ({ after }) => lines(after, 'bg-good-soft') },
+          { heading: headings[0], className: 'w-2/5', cell: ({ before }) => markedLines(before, 'bg-danger-soft') },
+          { heading: headings[1], className: 'w-2/5', cell: ({ after }) => markedLines(after, 'bg-good-soft') },
         ]}
       />
     </div>

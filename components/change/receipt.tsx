@@ -7,6 +7,8 @@ import type { Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import type { Outcome } from '@/lib/plan/plan';
+import { firstOf } from '@/lib/util/lists';
+import { ConnectionSettings } from './connection-settings';
 import { GeneratedPasswords } from './generated-passwords';
 import { OutcomeView } from './outcome-view';
 import { Notices } from './step-list';
@@ -48,6 +50,9 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
   if (outcome?.passwords.length) {
     return (
       <GeneratedPasswords passwords={outcome.passwords} onClose={onClose}>
+        {applied?.handover && (
+          <ConnectionSettings handover={applied.handover} password={firstOf(applied.passwords).password} />
+        )}
         {applied ? <Remarks outcome={applied} /> : <Failure announcement={outcome} />}
       </GeneratedPasswords>
     );
@@ -58,7 +63,7 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
     <div
       role="status"
       aria-label="Last change"
-      className="fixed bottom-4 left-4 z-40 max-w-[min(34rem,calc(100%-2rem))]"
+      className="print:hidden fixed bottom-4 left-4 z-40 max-w-[min(34rem,calc(100%-2rem))]"
     >
       {announcement && (
         <div className="panel space-y-2 border-edge p-3 shadow-xl">

@@ -15,6 +15,21 @@ const STATES: Record<StepOutcome['state'], [Tone, string]> = {
   unknown: ['warning', 'Outcome unknown'],
 };
 
+/** A stored program's body would push the steps after it out of sight. */
+function Statement({ sql }: { sql: string }): ReactNode {
+  const [, head, body] = /^(CREATE (?:EVENT|PROCEDURE|FUNCTION) [^]*? BEGIN)\n([^]*)$/.exec(sql) ?? [];
+  if (!head || !body) return <SqlCode sql={sql} />;
+  return (
+    <>
+      <SqlCode sql={head} />
+      <details>
+        <summary className="link text-xs">Its body, of {body.split('\n').length} lines</summary>
+        <SqlCode sql={body} />
+      </details>
+    </>
+  );
+}
+
 export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[] }): ReactNode {
   const firstFailure = steps.findIndex(({ state }) => state && state !== 'done');
   const [wantedPage, setPage] = useState(Math.floor(Math.max(firstFailure, 0) / PAGE_SIZE) + 1);
@@ -28,7 +43,7 @@ export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[
               {step.summary}
               {step.state && <Badge tone={STATES[step.state][0]}>{STATES[step.state][1]}</Badge>}
             </p>
-            <SqlCode sql={`${step.sql};`} />
+            <Statement sql={`${step.sql};`} />
             {step.error && <p className="wrap-anywhere text-danger">{step.error}</p>}
             {step.warnings?.map((warning, position) => (
               <p key={position} className="text-xs wrap-anywhere text-warn">

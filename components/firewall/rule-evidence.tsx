@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import { Time, timestampOf } from '@/components/ui/time';
+import { Time } from '@/components/ui/time';
 import { wasSeenOnce, type RuleEvidence } from '@/lib/firewall/profiles/evidence';
+import { timestampOf } from '@/lib/util/dates';
 import { count, listed } from '@/lib/util/words';
 
 export function EvidenceLine({ evidence }: { evidence: RuleEvidence }): ReactNode {

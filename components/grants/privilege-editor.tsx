@@ -2,6 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
+import { EndTimeField } from '@/components/temporary/end-time-field';
 import { Callout } from '@/components/ui/callout';
 import { patternRemarks } from '@/lib/grants/patterns';
 import type { AccountName } from '@/lib/mysql/names/account';
@@ -35,6 +36,11 @@ export function PrivilegeEditor({
   readOnly,
 }: PrivilegeEditorProps): ReactNode {
   const draft = useDraft(held ?? []);
+  const [until, setUntil] = useState<number>();
+  const reset = (): void => {
+    draft.reset();
+    setUntil(undefined);
+  };
   const [added, setAdded] = useState<Scope[]>([]);
   const heldScopes = [GLOBAL, ...(held ?? []).map(({ scope }) => tableOf(scope))].sort((left, right) =>
     compareText(scopeKey(left), scopeKey(right)),
@@ -43,11 +49,15 @@ export function PrivilegeEditor({
   const { add, remove } = draft;
   return (
     <ChangeForm
-      intent={add.length + remove.length > 0 ? { kind: 'grant.change', account, add, remove } : undefined}
+      intent={
+        add.length + remove.length > 0
+          ? { kind: 'grant.change', account, add, remove, until: add.length > 0 ? until : undefined }
+          : undefined
+      }
       submitLabel="Apply changes"
       idleText="Tick or untick a privilege to see its SQL, and who gains or loses what."
-      onApplied={draft.reset}
-      onDiscard={draft.reset}
+      onApplied={reset}
+      onDiscard={reset}
     >
       {readOnly && <Callout tone="neutral">{readOnly}</Callout>}
       {!held && (
@@ -75,6 +85,11 @@ export function PrivilegeEditor({
           />
         );
       })}
+      {add.length > 0 && (
+        <div className="panel p-4">
+          <EndTimeField label="The added privileges end" value={until} onChange={setUntil} />
+        </div>
+      )}
     </ChangeForm>
   );
 }

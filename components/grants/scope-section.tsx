@@ -95,8 +95,32 @@ function ColumnGrid({
     withParameters(API.objects, { database: table.database, table: table.table }),
   );
   const granted = here.flatMap(({ scope }) => (scope.level === 'column' ? [scope.column] : []));
+  const { draft, operator } = editing;
+  const tickAll = (privilege: string): void =>
+    draft.edit({
+      remove: [{ scope: table, privilege }],
+      add: (data?.columns ?? []).map((column) => ({ scope: { ...table, level: 'column', column }, privilege })),
+    });
   return (
     <div className="col-span-full rounded-md border">
+      {!!data?.columns.length && (
+        <div className="flex flex-wrap items-center gap-2 border-b px-4 py-2">
+          {COLUMN_PRIVILEGES.map((privilege) => (
+            <Button
+              key={privilege}
+              small
+              unavailable={mayPassOn(operator, { scope: table, privilege }) ? undefined : NOT_YOURS}
+              onClick={() => tickAll(privilege)}
+            >
+              {privilege} on all except…
+            </Button>
+          ))}
+          <p className="w-full text-xs text-muted">
+            This ticks every column in place of the whole table. Then untick those to leave out. A column that is added
+            later is left out too.
+          </p>
+        </div>
+      )}
       <Table
         label={`Columns of ${scopeLabel(table)}`}
         rows={uniqueBy([...(data?.columns ?? []), ...granted], (column) => column.toLowerCase())}

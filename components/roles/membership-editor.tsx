@@ -5,6 +5,7 @@ import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
+import { EndTimeField } from '@/components/temporary/end-time-field';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -34,12 +35,16 @@ interface MembershipEditorProps {
 export function MembershipEditor({ subject, side, rows, subjectIsRole, server }: MembershipEditorProps): ReactNode {
   const [edits, setEdits] = useState<ReadonlyMap<string, MembershipEdit>>(new Map());
   const [search, setSearch] = useState('');
+  const [until, setUntil] = useState<number>();
   const stored = new Map((rows ?? []).map((row) => [accountKey(row.other), row]));
   const edit = (change: MembershipEdit): void =>
     setEdits(new Map(edits).set(accountKey(change.other), { ...edits.get(accountKey(change.other)), ...change }));
   const forget = (other: AccountName): void =>
     setEdits(new Map([...edits].filter(([key]) => key !== accountKey(other))));
-  const reset = (): void => setEdits(new Map());
+  const reset = (): void => {
+    setEdits(new Map());
+    setUntil(undefined);
+  };
 
   const added = [...edits.values()]
     .filter(({ other }) => !stored.has(accountKey(other)))
@@ -122,6 +127,7 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
         ),
     },
   ];
+  const grantsAny = shown.some(({ isNew, revoked }) => isNew && !revoked);
   const withoutRows = rows ? `No ${side}` : 'Nothing chosen yet';
   const assignments = [...edits.values()].map(({ other, ...state }) =>
     side === 'roles' ? { member: subject, role: other, ...state } : { member: other, role: subject, ...state },
@@ -129,7 +135,7 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
 
   return (
     <ChangeForm
-      intent={edits.size > 0 ? { kind: 'role.assign', assignments } : undefined}
+      intent={edits.size > 0 ? { kind: 'role.assign', assignments, until: grantsAny ? until : undefined } : undefined}
       submitLabel="Apply changes"
       idleText="Grant, revoke or tick something to see its SQL."
       onApplied={reset}
@@ -165,6 +171,11 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
           empty={<EmptyState title={search ? 'Nothing matches' : withoutRows} />}
         />
       </div>
+      {grantsAny && !(side === 'roles' && subjectIsRole) && (
+        <div className="panel p-4">
+          <EndTimeField label="What is granted here ends" value={until} onChange={setUntil} />
+        </div>
+      )}
     </ChangeForm>
   );
 }

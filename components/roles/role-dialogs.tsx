@@ -3,6 +3,7 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
+import { EndTimeField } from '@/components/temporary/end-time-field';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
 import { accountLabel, parseAccountList, type AccountName } from '@/lib/mysql/names/account';
 import { rolePath } from '@/lib/navigation/paths';
@@ -81,6 +82,7 @@ export function AssignRolesDialog({
   const [roles, setRoles] = useState<AccountName[]>([]);
   const [active, setActive] = useState(!cannotActivate);
   const [admin, setAdmin] = useState(false);
+  const [until, setUntil] = useState<number>();
   const members = given ?? picked;
   // An unticked box leaves an existing membership's option alone.
   const state =
@@ -93,7 +95,11 @@ export function AssignRolesDialog({
       submitLabel={action === 'grant' ? 'Grant roles' : 'Revoke roles'}
       destructive={action === 'revoke'}
       idleText={given ? 'Choose a role.' : 'Choose a role and an account.'}
-      intent={assignments.length > 0 ? { kind: 'role.assign', assignments } : undefined}
+      intent={
+        assignments.length > 0
+          ? { kind: 'role.assign', assignments, until: action === 'grant' ? until : undefined }
+          : undefined
+      }
     >
       <SelectField label="Action" options={{ grant: 'Grant', revoke: 'Revoke' }} value={action} onChange={setAction} />
       <NamesField label="Add a role" offers="roles" value={roles} onChange={setRoles} />
@@ -113,6 +119,7 @@ export function AssignRolesDialog({
             value={admin}
             onChange={setAdmin}
           />
+          <EndTimeField label="Ends" value={until} onChange={setUntil} />
         </div>
       )}
     </ChangeDialog>

@@ -17,6 +17,7 @@ export function RolesHeader({ cannot, blind }: { cannot: MissingAbilities; blind
       }
     >
       <DialogButton
+        name="assign"
         unavailable={cannot.assignRoles}
         dialog={(close) => <AssignRolesDialog cannotActivate={cannot.activateRoles} onClose={close} />}
       >

@@ -41,7 +41,10 @@ export function Header({
   const section = `/${usePathname().split('/')[1]}`;
   const server = context?.server;
   return (
-    <header className="border-b bg-panel" style={{ borderTop: label.colour && `4px solid ${label.colour}` }}>
+    <header
+      className="print:hidden border-b bg-panel"
+      style={{ borderTop: label.colour && `4px solid ${label.colour}` }}
+    >
       <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-4 gap-y-1 px-4 py-1.5 sm:px-6">
         <Link href={PAGES.findings} className="flex">
           <Logo />

@@ -12,8 +12,3 @@ export function Time({ value, dateOnly }: { value: string; dateOnly?: boolean })
     </time>
   );
 }
-
-/** Seconds since 1970, in the form that Time takes. */
-export function timestampOf(seconds: number): string {
-  return new Date(seconds * 1000).toISOString().slice(0, 19).replace('T', ' ');
-}

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { connect as openSocket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
@@ -143,6 +144,11 @@ export class TestMysql {
   }
 
   /** Signs in with the plain driver, as an application would. */
+  /** From one of the machine's other loopback addresses. */
+  from(localAddress) {
+    return { stream: () => openSocket({ host: '127.0.0.1', port: this.port, localAddress }) };
+  }
+
   async connect(user, password, options = {}) {
     const connection = await createConnection({
       host: '127.0.0.1',

@@ -2,7 +2,7 @@ import { ipv4Number, maskNumber } from '@/lib/accounts/name-rules';
 import { specificity } from '@/lib/grants/patterns';
 import { matchesPattern } from '@/lib/util/like';
 
-function asNetwork(host: string): { address: number; mask: number } | undefined {
+export function asNetwork(host: string): { address: number; mask: number } | undefined {
   const [addressText = '', maskText = '32'] = host.split('/');
   const address = ipv4Number(addressText);
   const mask = maskNumber(maskText);

@@ -3,18 +3,16 @@ import { Failure } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/grants/inspect';
-import { readColumns, readDatabases } from '@/lib/grants/inspect-objects';
+import { readColumns } from '@/lib/grants/inspect-objects';
 import { accountLabel, isStorable, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/mysql/privileges/levels';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/roles/graph';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/roles/inspect';
-import { pageWithin } from '@/lib/util/lists';
 import { answerFor, type Answer } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
 import { inspectUnloadedEdits } from './inspect-unloaded';
-import { whoCan, type Holder } from './who-can';
 
 const MOST_USERS_IN_SQL = 500;
 
@@ -124,41 +122,4 @@ export async function askAbout(
     'invalid',
     `There is no account ${accountLabel(account)}.${others.length > 0 ? ` Did you mean ${others.join(' or ')}?` : ''}`,
   );
-}
-
-export interface AccessPage {
-  question: Question;
-  rows: Holder[];
-  total: number;
-  /** How many of them can do it right after signing in. */
-  now: number;
-  /** How many of those can do it on only part of the object. */
-  inPart: number;
-  page: number;
-  pageSize: number;
-}
-
-const PAGE_SIZE = 50;
-
-export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
-  const question = await inspectQuestion(context, { ...query, privilege: query.privilege || 'SELECT' });
-  const search = (query.q ?? '').trim().toLowerCase();
-  const [catalog, databases] = await Promise.all([
-    readCatalog(context, undefined, question.privilege),
-    readDatabases(context.db),
-  ]);
-  const answers = whoCan(catalog, question, databases).filter(
-    ({ account }) => !search || accountLabel(account).toLowerCase().includes(search),
-  );
-  const page = pageWithin(query.page, answers.length, PAGE_SIZE);
-  const now = answers.filter(({ when, barred }) => when === 'sign-in' && !barred);
-  return {
-    question,
-    rows: answers.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
-    total: answers.length,
-    now: now.length,
-    inPart: now.filter(({ parts }) => parts).length,
-    page,
-    pageSize: PAGE_SIZE,
-  };
 }

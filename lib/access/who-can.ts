@@ -1,7 +1,7 @@
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { compareAccounts } from '@/lib/mysql/names/account';
+import { accountKey, compareAccounts } from '@/lib/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
-import { getOrCreate, uniqueBy } from '@/lib/util/lists';
+import { firstOf, getOrCreate, groupBy, uniqueBy, type NonEmpty } from '@/lib/util/lists';
 import { answerFor, type Answer } from './answer';
 import type { Catalog } from './catalog';
 import type { Question } from './decide';
@@ -101,15 +101,41 @@ function holderOf(
   };
 }
 
+function rank({ when, barred, parts }: Holder): number {
+  if (barred) return barred === 'role' ? 5 : 4;
+  return (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+}
+
+const byRank = (left: Holder, right: Holder): number =>
+  rank(left) - rank(right) || compareAccounts(left.account, right.account);
+
 /** Everyone who holds the privilege anywhere inside the object. Those who can use it now, on all of it, come first. */
 export function whoCan(everything: Catalog, question: Question, databases: string[]): Holder[] {
   const catalog = narrowedTo(everything, question);
   const partsOf = partFinder(catalog, question, databases);
-  const rank = ({ when, barred, parts }: Holder): number => {
-    if (barred) return barred === 'role' ? 5 : 4;
-    return (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
-  };
+
   return [...catalog.data.principals, ...catalog.leftovers]
     .flatMap((principal) => holderOf(catalog, principal, question, partsOf) ?? [])
-    .sort((left, right) => rank(left) - rank(right) || compareAccounts(left.account, right.account));
+    .sort(byRank);
+}
+
+/** One account's answers for several privileges. The soonest and widest of them leads. */
+function merged(answers: NonEmpty<Holder>): Holder {
+  const reach = ({ when, parts }: Holder): number => (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+  const best = firstOf(answers.toSorted((left, right) => reach(left) - reach(right)));
+  const labelled = ({ when, parts = [] }: Holder): string[] =>
+    parts.map((part) => (when === best.when ? part : `${part} (by SET ROLE)`));
+  return {
+    ...best,
+    parts: best.parts && [...new Set(answers.flatMap(labelled))],
+    wholeBySetRole: !!best.parts && answers.some(({ parts, wholeBySetRole }) => !parts || wholeBySetRole),
+    uncertain: answers.every(({ uncertain }) => uncertain),
+    reasons: answers.flatMap(({ reasons }) => reasons),
+  };
+}
+
+export function whoCanAny(catalog: Catalog, questions: Question[], databases: string[]): Holder[] {
+  const answers = questions.flatMap((question) => whoCan(catalog, question, databases));
+  if (questions.length === 1) return answers;
+  return [...groupBy(answers, ({ account }) => accountKey(account)).values()].map(merged).sort(byRank);
 }

@@ -3,6 +3,7 @@ import { users } from '@/db/schema/mysql';
 import { PROVIDER_ACCOUNTS } from '@/lib/mysql/names/providers';
 import { escapePattern } from '@/lib/util/like';
 import type { Barred } from './barred';
+import { END_MARKER } from './metadata';
 import { HOST_NAME_PATTERN } from './name-rules';
 import { PASSWORD_PLUGINS } from './settings';
 import { UNUSABLE_HASHES } from './unusable-hash';
@@ -21,6 +22,8 @@ export const expiresAt = sql`IF(${usesPassword}, ${users.passwordChangedAt} + IN
 export const isExpired = sql`(${users.passwordExpired} = 'Y' OR COALESCE(${expiresAt} < NOW(), FALSE))`;
 
 export const needsPassword = sql`(${users.hash} IN ${Object.values(UNUSABLE_HASHES)})`;
+
+export const hasEndTime = sql`(LOCATE(${`"${END_MARKER}`}, ${users.attributes}) > 0)`;
 
 export const hasLoadedPlugin = sql`(${users.plugin} = 'caching_sha2_password' OR LOWER(${users.plugin}) IN (
   SELECT LOWER(PLUGIN_NAME) FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION' AND PLUGIN_STATUS = 'ACTIVE'))`;

@@ -6,7 +6,7 @@ import { users } from '@/db/schema/mysql';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 import { contains } from '@/lib/util/contains';
 import { firstOf, pageWithin } from '@/lib/util/lists';
-import { barred, hasNoHash, isExpired, isSystem, looksLikeRole, usesPassword } from './conditions';
+import { barred, hasEndTime, hasNoHash, isExpired, isSystem, looksLikeRole, usesPassword } from './conditions';
 import { readAccounts } from './inspect';
 import type { AccountQuery } from './model';
 import type { Account } from './settings';
@@ -37,6 +37,7 @@ const STATES: Record<AccountQuery['state'], SQL | undefined> = {
   locked: eq(users.locked, true),
   expired: isExpired,
   'no-password': and(hasNoHash, usesPassword),
+  temporary: hasEndTime,
 };
 const SORTS = { user: users.user, host: users.host, plugin: users.plugin, changed: users.passwordChangedAt };
 

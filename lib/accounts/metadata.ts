@@ -5,6 +5,9 @@ import type { Settings } from './settings';
 /** MySQL's JSON goes 100 deep, and attributes are stored inside another object. */
 const DEEPEST_NESTING = 99;
 
+/** Attributes whose keys start so mark temporary access. They are not among an account's settings. */
+export const END_MARKER = 'portcullis_ends_';
+
 type JsonObject = Record<string, unknown>;
 type Metadata = Pick<Settings, 'comment' | 'attributes'>;
 
@@ -52,14 +55,19 @@ export function metadataChange(from: Metadata, to: Metadata): { comment: string 
 }
 
 export function splitMetadata(json: string | null): Metadata {
-  const all = json ? parse(json) : {};
-  if (!isObject(all)) return { comment: '', attributes: '' };
+  const stored = json ? parse(json) : {};
+  if (!isObject(stored)) return { comment: '', attributes: '' };
+  const all = Object.fromEntries(Object.entries(stored).filter(([key]) => !key.startsWith(END_MARKER)));
   const { comment, ...others } = all;
   const attributes = typeof comment === 'string' ? others : all;
   return {
     comment: typeof comment === 'string' ? comment : '',
     attributes: Object.keys(attributes).length > 0 ? (stringify(attributes) ?? '') : '',
   };
+}
+
+export function withAttribute(attributes: string, key: string, value: unknown): string {
+  return stringify({ ...toObject({ comment: '', attributes }), [key]: value }) ?? '';
 }
 
 function holdsNull(object: JsonObject): boolean {
@@ -78,6 +86,8 @@ export function attributesProblem(attributes: string): string | undefined {
     return `This is not valid JSON: ${(error as Error).message}.`;
   }
   if (!isObject(value)) return 'Attributes are a JSON object, such as {"team": "payments"}.';
+  if (Object.keys(value).some((key) => key.startsWith(END_MARKER)))
+    return `Keys that start with ${END_MARKER} are kept for temporary access.`;
   if (typeof value.comment === 'string') return 'Put the comment in the Comment field.';
   return holdsNull(value) ? 'MySQL would drop a key whose value is null. Leave it out.' : undefined;
 }

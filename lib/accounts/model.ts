@@ -68,6 +68,11 @@ export const authentication = z
     path: ['hash'],
   });
 
+/** In seconds since 1970. MySQL's events cannot be scheduled past January 2038. */
+export const endTime = z
+  .int('Enter a time.')
+  .max(2 ** 31 - 86_400, 'MySQL cannot schedule anything after January 2038.');
+
 export const newAccount = z.object({
   user: newUser,
   host: newHost,
@@ -81,6 +86,7 @@ export const createAccounts = z.object({
   defaultRoles: z.array(accountName).max(1000).default([]),
   settings: settingsSchema.partial().default({}),
   cloneOf: accountName.optional(),
+  until: endTime.optional(),
 });
 
 export const alterAccount = z.object({
@@ -100,14 +106,19 @@ export const changePassword = z.object({
 });
 
 export const oneAccount = z.object({ account: accountName });
-export const setAccountState = z.object({ action: z.enum(['lock', 'unlock', 'expire']), accounts: accountNames });
-export const dropAccounts = z.object({ accounts: accountNames });
+export const dropAccounts = z.object({
+  accounts: accountNames,
+  /** Also the accounts of these user names on other hosts. */
+  everyHost: z.boolean().default(false),
+  endConnections: z.boolean().default(false),
+});
+export const setAccountState = dropAccounts.extend({ action: z.enum(['lock', 'unlock', 'expire']) });
 export const renameAccount = z.object({ account: accountName, to: newName });
 
 export const accountQuery = z.object({
   q: z.string().max(300).catch(''),
   show: z.enum(['accounts', 'roles', 'system', 'all']).catch('accounts'),
-  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password']).catch(''),
+  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary']).catch(''),
   plugin: z.string().regex(/^\w*$/).catch(''),
   sort: z.enum(['user', 'host', 'plugin', 'changed']).catch('user'),
   order: z.enum(['asc', 'desc']).catch('asc'),

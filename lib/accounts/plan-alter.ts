@@ -104,7 +104,7 @@ const STATE_CHANGES = {
 const mayBeLockedOut = ({ settings }: Account): boolean => settings.failedLoginAttempts > 0 && settings.lockDays !== 0;
 
 export function planAccountState(
-  { action, accounts: names }: SetAccountState,
+  { action, accounts: names, endConnections }: SetAccountState,
   context: PlanContext,
   known: KnownAccounts,
 ): Plan {
@@ -149,7 +149,7 @@ export function planAccountState(
       ),
       ...noticeIf(lockedOut.length > 0, 'info', `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`),
       ...noticeIf(
-        action === 'lock' && targets.length > 0,
+        action === 'lock' && targets.length > 0 && !endConnections,
         'info',
         'New sign-ins are refused. Connections that are already open stay open.',
       ),

@@ -8,11 +8,16 @@ import { planAccountState, planAlterAccount } from '@/lib/accounts/plan-alter';
 import { planCreateAccounts } from '@/lib/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/accounts/plan-remove';
-import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { readConnectionsOf } from '@/lib/connections/inspect';
+import { onEveryHost } from '@/lib/connections/inspect-namesakes';
+import { withEndedConnections } from '@/lib/connections/plan';
+import { accountKey, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/roles/plan';
+import { inspectSchedule } from '@/lib/temporary/inspect';
+import { markedAtCreation, withCreationUntil } from '@/lib/temporary/plan';
 import { leavingProfiles, movingProfiles } from './account-profiles';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
@@ -35,20 +40,36 @@ async function creation(context: Context, intent: model.CreateAccounts): Promise
 }
 
 /** Without who loses access, which undo works out for all its parts together. */
-export async function dropping(context: Context, accounts: AccountName[], catalog: Catalog | undefined): Promise<Plan> {
+export async function dropping(
+  context: Context,
+  accounts: AccountName[],
+  catalog: Catalog | undefined,
+  endsConnections = false,
+): Promise<Plan> {
   const { db } = context;
+  const dependents = await inspectDependents(db, accounts);
   const plan = planDropAccounts(
     accounts,
     context,
     await inspectAccounts(db, accounts),
-    await inspectDependents(db, accounts),
+    endsConnections ? { ...dependents, connections: [] } : dependents,
   );
   const graph = catalog?.data.graph;
   return withMembers(await leavingProfiles(context, withEndedMemberships(plan, graph, accounts), accounts), graph);
 }
 
+async function endingConnections(context: Context, plan: Plan, accounts: AccountName[]): Promise<Plan> {
+  return withEndedConnections(plan, context, accounts, await readConnectionsOf(context, accounts));
+}
+
 export const accountChanges = {
-  'account.create': defineChange(model.createAccounts, creation),
+  'account.create': defineChange(model.createAccounts, async (context, intent) => {
+    const { until } = intent;
+    if (until === undefined) return creation(context, intent);
+    const loan = { accounts: intent.accounts.map(nameOnly), until };
+    const plan = await creation(context, markedAtCreation(context, intent, loan));
+    return withCreationUntil(plan, context, await inspectSchedule(context, loan.accounts), loan);
+  }),
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
@@ -59,13 +80,17 @@ export const accountChanges = {
   'account.discard-old-password': defineChange(model.oneAccount, async (context, { account }) =>
     planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
   ),
-  'account.state': defineChange(model.setAccountState, async (context, intent) =>
-    planAccountState(intent, context, await inspectAccounts(context.db, intent.accounts)),
-  ),
-  'account.drop': defineChange(model.dropAccounts, async (context, { accounts }) => {
+  'account.state': defineChange(model.setAccountState, async (context, intent) => {
+    const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
+    const plan = planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
+    return intent.endConnections ? endingConnections(context, plan, accounts) : plan;
+  }),
+  'account.drop': defineChange(model.dropAccounts, async (context, intent) => {
+    const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
     const catalog = await inspectCatalog(context, accounts);
-    const plan = await dropping(context, accounts, catalog);
-    return withImpact(context, plan, catalog, (before) => afterDropping(before, accounts));
+    const drop = await dropping(context, accounts, catalog, intent.endConnections);
+    const plan = await withImpact(context, drop, catalog, (before) => afterDropping(before, accounts));
+    return intent.endConnections ? endingConnections(context, plan, accounts) : plan;
   }),
   'account.rename': defineChange(model.renameAccount, async (context, intent) => {
     const { db } = context;

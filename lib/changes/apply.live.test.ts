@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { creating, liveMysql, name } from '@/e2e/support/live';
-import { listAccess } from '@/lib/access/inspect';
+import { listAccess } from '@/lib/audit/inspect-holders';
 import { escapePattern } from '@/lib/util/like';
 import { applyChange } from './apply';
 

@@ -5,7 +5,10 @@ import type { AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
+import { withAssignments } from '@/lib/roles/membership-steps';
 import { planClone, type ClonePlan } from '@/lib/state/plan-clone';
+import { lastingGrants } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
 
 /** Reads the account to clone, and adds its grants and roles to a plan that creates accounts. */
 export async function withClonedAccount(
@@ -14,8 +17,10 @@ export async function withClonedAccount(
   account: Account,
   defaultRoles: AccountName[],
 ): Promise<ClonePlan> {
-  const grants = await readGrantsOf(context.db, account);
-  const graph = await readRoleGraph(context.db, [account]);
+  const temporary = await readTemporaryAccess(context.db, [account]);
+  const grants = lastingGrants(await readGrantsOf(context.db, account), temporary);
+  const lent = temporary.flatMap(({ role }) => (role ? [{ member: account, role, granted: false }] : []));
+  const graph = withAssignments(await readRoleGraph(context.db, [account]), lent, []);
   const exists = await inspectExistence(context, grants);
   return planClone(plan, context, { account, grants, graph, exists }, defaultRoles);
 }

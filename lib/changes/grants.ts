@@ -1,25 +1,47 @@
 import { afterGranting } from '@/lib/access/forecast';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectExistence, readDatabases } from '@/lib/grants/inspect-objects';
-import { changeGrants } from '@/lib/grants/model';
-import { editedGrants, planChangeGrants } from '@/lib/grants/plan';
+import { changeGrants, type ChangeGrants } from '@/lib/grants/model';
+import { changedGrants, editedGrants, planChangeGrants } from '@/lib/grants/plan';
+import type { Grant } from '@/lib/mysql/privileges/grant';
+import type { Context } from '@/lib/mysql/server/inspect';
+import type { Plan } from '@/lib/plan/plan';
+import { inspectSchedule, inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { withGrantsUntil, withSettled } from '@/lib/temporary/plan';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
+/** Also gives the grants that the account does not hold yet. */
+export async function granting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
+  const { db, server } = context;
+  const { account } = intent;
+  const catalog = await inspectCatalog(context, [account]);
+  const held = catalog && [...catalog.grantsOf(account)];
+  const plan = planChangeGrants(intent, context, {
+    held,
+    known: await inspectAccounts(db, [account]),
+    databases: await readDatabases(db),
+    exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
+  });
+  const edited = editedGrants(held ?? [], intent, server);
+  return {
+    plan: await withImpact(context, plan, catalog, (before) => afterGranting(before, account, edited)),
+    added: changedGrants(held ?? [], edited).added,
+  };
+}
+
 export const grantChanges = {
   'grant.change': defineChange(changeGrants, async (context, intent) => {
-    const { db, server } = context;
-    const { account } = intent;
-    const catalog = await inspectCatalog(context, [account]);
-    const held = catalog && [...catalog.grantsOf(account)];
-    const plan = planChangeGrants(intent, context, {
-      held,
-      known: await inspectAccounts(db, [account]),
-      databases: await readDatabases(db),
-      exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
+    const { account, remove, until } = intent;
+    const { plan, added } = await granting(context, intent);
+    const settled = withSettled(plan, context, await inspectTemporaryAccess(context.db), [
+      { account, given: added, revoked: remove },
+    ]);
+    if (until === undefined) return settled;
+    return withGrantsUntil(settled, context, await inspectSchedule(context, [account]), {
+      accounts: [account],
+      grants: added,
+      until,
     });
-    return withImpact(context, plan, catalog, (before) =>
-      afterGranting(before, account, editedGrants(before.grantsOf(account), intent, server)),
-    );
   }),
 };

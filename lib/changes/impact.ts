@@ -10,6 +10,9 @@ import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { canRun, withNotices, type Plan } from '@/lib/plan/plan';
+import { inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { withoutTemporary } from '@/lib/temporary/lasting';
+import { withSettled } from '@/lib/temporary/plan';
 import { uniqueBy } from '@/lib/util/lists';
 
 /** Undefined when the operator may not read the grant tables. */
@@ -43,7 +46,12 @@ export async function withImpactOfSetting(
     accountKey,
   );
   const catalog = await inspectCatalog(context, [...accounts, ...roles, ...dropped]);
-  return withImpact(context, plan, catalog, (before) => afterDropping(afterSetting(before, accounts), dropped));
+  const lasting = accounts.map((account) => ({ account, roles: account.roles, given: account.grants }));
+  const temporary = await inspectTemporaryAccess(context.db);
+  const settled = withSettled(plan, context, temporary, lasting);
+  // A state leaves temporary access out, and so does not take it away.
+  const compared = catalog && withoutTemporary(catalog, temporary);
+  return withImpact(context, settled, compared, (before) => afterDropping(afterSetting(before, accounts), dropped));
 }
 
 /** Warns of new passwords that are too long for what their accounts may do. `access` is that of new accounts. */

@@ -3,14 +3,18 @@ import { withLongEnoughPasswords } from '@/lib/accounts/password-length';
 import { readReplicationSources } from '@/lib/mysql/server/inspect-replication';
 import type { Plan } from '@/lib/plan/plan';
 import { withReplicaWarning } from '@/lib/plan/replica';
+import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
+import { applicationChanges } from './applications';
 import type { Change, ChangeContext } from './change';
+import { connectionChanges } from './connections';
 import { firewallChanges } from './firewall';
 import { grantChanges } from './grants';
 import { historyChanges } from './history';
 import { leastPrivilegeChanges } from './least-privilege';
 import { leftoverChanges } from './leftovers';
 import { roleChanges } from './roles';
+import { temporaryChanges } from './temporary';
 import { transferChanges } from './transfer';
 
 const CHANGES = {
@@ -22,6 +26,10 @@ const CHANGES = {
   ...historyChanges,
   ...leastPrivilegeChanges,
   ...leftoverChanges,
+  ...connectionChanges,
+  ...temporaryChanges,
+  ...applicationChanges,
+  ...acceptanceChanges,
 };
 
 type Changes = typeof CHANGES;

@@ -1,13 +1,30 @@
+import { unlessDenied } from '@/db/failure';
 import { afterAssigning, afterDropping } from '@/lib/access/forecast';
 import { inspectAccounts } from '@/lib/accounts/inspect';
 import { inspectDependents } from '@/lib/accounts/inspect-dependents';
+import { accountKey } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import type { Plan } from '@/lib/plan/plan';
+import { readRoleGraph } from '@/lib/roles/inspect';
 import * as model from '@/lib/roles/model';
 import { planCreateRoles, planDropRoles, withMembers } from '@/lib/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/roles/plan-assign';
+import { inspectSchedule, inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { heldForGood, settledRoles, withRolesUntil, withSettled } from '@/lib/temporary/plan';
+import { uniqueBy } from '@/lib/util/lists';
 import { leavingProfiles } from './account-profiles';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 import { refusingLeftovers } from './leftovers';
+
+export async function assigning(context: Context, given: model.Assignment[]): Promise<Plan> {
+  const names = given.flatMap(({ member, role }) => [member, role]);
+  const known = await inspectAccounts(context.db, names);
+  const assignments = withoutRoleDefaults(given, known);
+  const catalog = await inspectCatalog(context, names);
+  const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
+  return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments));
+}
 
 export const roleChanges = {
   'role.create': defineChange(model.createRoles, async (context, intent) =>
@@ -24,12 +41,22 @@ export const roleChanges = {
     const withLosses = await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles));
     return withMembers(withLosses, catalog?.data.graph);
   }),
-  'role.assign': defineChange(model.assignRoles, async (context, intent) => {
-    const names = intent.assignments.flatMap(({ member, role }) => [member, role]);
-    const known = await inspectAccounts(context.db, names);
-    const assignments = withoutRoleDefaults(intent.assignments, known);
-    const catalog = await inspectCatalog(context, names);
-    const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
-    return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments));
+  'role.assign': defineChange(model.assignRoles, async (context, { assignments: given, until }) => {
+    const members = uniqueBy(
+      given.map(({ member }) => member),
+      accountKey,
+    );
+    const graph = await unlessDenied(readRoleGraph(context.db, members));
+    const temporary = await inspectTemporaryAccess(context.db);
+    const leftAlone = until ? heldForGood(given, graph, temporary) : [];
+    const assignments = given.filter((pair) => !leftAlone.includes(pair));
+    const plan = withSettled(
+      await assigning(context, assignments),
+      context,
+      temporary,
+      settledRoles(assignments, graph, until),
+    );
+    if (typeof until !== 'number') return plan;
+    return withRolesUntil(plan, context, await inspectSchedule(context, members), { until, assignments, leftAlone });
   }),
 };

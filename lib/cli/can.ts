@@ -4,6 +4,8 @@ import { askAbout, inspectQuestion } from '@/lib/access/inspect';
 import { parseObjectName } from '@/lib/access/object-name';
 import { accountLabel, parseAccount } from '@/lib/mysql/names/account';
 import { withContext } from '@/lib/mysql/server/inspect';
+import { describeLent, restsOn, timeLeft } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -24,6 +26,8 @@ export async function can(
       `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : lacks} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
+    const temporary = restsOn(await readTemporaryAccess(context.db, [account]), answer.reasons);
+    if (temporary) print(`  Temporary: ${describeLent(temporary)} ${timeLeft(temporary.secondsLeft)}.`);
     for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);
     const { allColumns, column } = question;
     if (allColumns && !allColumns.some((name) => !column || name.toLowerCase() === column.toLowerCase())) {

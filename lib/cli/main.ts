@@ -75,6 +75,41 @@ connecting(program, 'can')
     (await import('./can')).can(account, privilege, object, options),
   );
 
+connecting(program, 'who')
+  .description('who can do this anywhere inside an object')
+  .argument('<privilege>', 'such as SELECT, or read or write for any of that kind')
+  .argument('<object>', '*.*, db.*, db.table or db.table.column')
+  .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'csv', 'json']).default('text'))
+  .addHelpText('after', `\nExample:\n  portcullis who write 'shop.*' --format csv`)
+  .action(async (privilege, object, options) => (await import('./who')).who(privilege, object, options));
+
+connecting(program, 'match')
+  .description('which account MySQL picks for a sign-in, and what would refuse it; exits 1 if something surely does')
+  .argument('<user>', 'the user name that the client gives')
+  .argument('<address>', 'the client’s IP address or host name; localhost for the Unix socket')
+  .addHelpText('after', '\nExample:\n  portcullis match app 10.0.3.7')
+  .action(async (user, address, options) => (await import('./match')).match(user, address, options));
+
+connecting(program, 'findings')
+  .description('list what deserves a look on the server')
+  .option('--json', 'print it as JSON')
+  .addOption(
+    new Option('--fail-on <severity>', 'exit 1 if a finding that was not accepted is at least this severe').choices([
+      'high',
+      'medium',
+      'low',
+    ]),
+  )
+  .action(async (options) => (await import('./findings')).findings(options));
+
+confirming(connecting(program, 'grant-role'))
+  .description('grant a role, active at sign-in, for good or for a time')
+  .argument('<role>', 'name or name@host')
+  .argument('<account>', 'user@host')
+  .option('--for <time>', 'such as 90s, 8h or 7d; MySQL itself then revokes it')
+  .addHelpText('after', '\nExample:\n  portcullis grant-role shop_write ann@10.% --for 8h')
+  .action(async (role, account, options) => (await import('./grant-role')).grantRole(role, account, options));
+
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')
   .addOption(

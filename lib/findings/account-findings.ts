@@ -1,5 +1,5 @@
-import { answerFor } from '@/lib/access/answer';
 import { hostCovers, hostRank } from '@/lib/access/hosts';
+import { powersOf } from '@/lib/access/powers';
 import { BARRED, canConnect } from '@/lib/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/accounts/unusable-hash';
@@ -9,27 +9,13 @@ import { grantKey } from '@/lib/mysql/privileges/grant';
 import { groupBy } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import type { Finding } from './finding';
+import { fateOfPlugin } from './server-findings';
 
 const DAY_MS = 86_400_000;
 const EXPIRY_WARNING_DAYS = 14;
 const DEPRECATED_PLUGINS = ['mysql_native_password', 'sha256_password'];
-const POWERFUL = [
-  'SUPER',
-  'CREATE USER',
-  'GRANT OPTION',
-  'FILE',
-  'SHUTDOWN',
-  'SYSTEM_USER',
-  'ROLE_ADMIN',
-  'SYSTEM_VARIABLES_ADMIN',
-  'DROP',
-  'DELETE',
-  'UPDATE',
-  'INSERT',
-  'SELECT',
-];
 
-const newPassword = (
+export const newPassword = (
   account: Account,
   label: string,
   options: { plugin?: string; retainCurrent?: boolean } = {},
@@ -48,7 +34,7 @@ const drop = (account: Account, label: string): Finding['fix'] => ({
   intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
 });
 
-function ownFindings(account: Account, now: number): Omit<Finding, 'subject'>[] {
+function ownFindings(account: Account, { now, server }: Inventory): Omit<Finding, 'subject'>[] {
   const daysLeft = account.passwordExpiresAt
     ? Math.ceil((Date.parse(`${account.passwordExpiresAt.replace(' ', 'T')}Z`) - now) / DAY_MS)
     : Infinity;
@@ -64,11 +50,12 @@ function ownFindings(account: Account, now: number): Omit<Finding, 'subject'>[] 
         reason: 'Anyone who reaches the server from its host can sign in.',
         fix: newPassword(account, 'Set a random password'),
       },
-    DEPRECATED_PLUGINS.includes(account.plugin) && {
-      kind: 'deprecated-plugin',
-      reason: `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
-      fix: newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
-    },
+    DEPRECATED_PLUGINS.includes(account.plugin) &&
+      !fateOfPlugin(account.plugin, server) && {
+        kind: 'deprecated-plugin',
+        reason: `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
+        fix: newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+      },
     !account.expired &&
       daysLeft <= EXPIRY_WARNING_DAYS && {
         kind: 'expiring',
@@ -114,18 +101,7 @@ function cannotSignIn(account: Account): Finding[] {
 
 function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
   if (account.host !== '%' && account.host !== '') return [];
-  const held = new Set(
-    catalog.holdersFor(account).flatMap((holder) =>
-      catalog
-        .grantsOf(holder)
-        .filter(({ scope }) => scope.level === 'global')
-        .map(({ privilege }) => privilege),
-    ),
-  );
-  const powers = POWERFUL.filter((privilege) => held.has(privilege)).filter((privilege) => {
-    const { when, obstacles } = answerFor(catalog, account, { privilege });
-    return when !== 'never' || obstacles.length > 0;
-  });
+  const powers = powersOf(catalog, account);
   const reason = `It holds ${listed(powers)} on every database, and signs in from anywhere.`;
   return powers.length > 0
     ? [{ kind: 'open-and-powerful', subject: nameOnly(account), reason, fix: { label: 'Narrow its host' } }]
@@ -188,7 +164,7 @@ export function accountFindings(inventory: Inventory): Finding[] {
   const usable = inventory.accounts.filter(canConnect);
   return [
     ...usable.flatMap((account) => [
-      ...ownFindings(account, inventory.now).map((finding) => ({ ...finding, subject: nameOnly(account) })),
+      ...ownFindings(account, inventory).map((finding) => ({ ...finding, subject: nameOnly(account) })),
       ...openAndPowerful(inventory, account),
     ]),
     ...inventory.accounts.flatMap(cannotSignIn),

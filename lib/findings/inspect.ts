@@ -1,55 +1,110 @@
+import { HISTORY_SCHEMA } from '@/db/history/migrations';
+import { readAcceptances, type Acceptance } from '@/lib/acceptance/inspect';
+import { readCatalog } from '@/lib/access/inspect';
 import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
+import { readNamesakes } from '@/lib/connections/inspect-namesakes';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readInventory } from '@/lib/least-privilege/inspect';
+import type { Inventory } from '@/lib/least-privilege/inventory';
 import { readLeftovers } from '@/lib/leftovers/inspect';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { groupBy } from '@/lib/util/lists';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { withFlaws } from '@/lib/temporary/inspect-health';
+import { groupBy, keyBy } from '@/lib/util/lists';
 import { accountFindings } from './account-findings';
-import { FINDING_KINDS, type Finding, type FindingKind } from './finding';
+import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';
+import { serverFindings } from './server-findings';
+import { temporaryFindings } from './temporary-findings';
 
-const MOST_OF_A_KIND = 50;
+export interface AcceptedFinding extends Finding {
+  acceptance: Acceptance;
+}
 
 export interface FindingsReport {
   groups: { kind: FindingKind; total: number; findings: Finding[] }[];
+  accepted: AcceptedFinding[];
   /** What this operator could not check. */
   unchecked: string[];
 }
 
-export async function readFindings(context: Context): Promise<FindingsReport> {
-  const inventory = await readInventory(context);
-  const { firewallContext } = inventory;
-  const watched = [
-    ...new Set(
-      (firewallContext?.profiles ?? []).filter(({ mode }) => mode !== 'OFF').flatMap(({ members }) => members),
-    ),
-  ].sort();
+async function findingsIn(context: Context, inventory: Inventory, about?: AccountName[]): Promise<Finding[]> {
+  const { firewallContext, catalog } = inventory;
+  const active = (firewallContext?.profiles ?? []).filter(({ mode }) => mode !== 'OFF');
+  const members = [...new Set(active.flatMap((profile) => profile.members))].sort();
+  const watched = about ? members.filter((key) => about.some((name) => accountKey(name) === key)) : members;
   const protections = firewallContext
-    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, inventory.catalog)
+    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, catalog)
     : [];
-  const leftovers = await readLeftovers(context.db);
-  const { edits } = await inspectUnloadedEdits(context, inventory.catalog);
-  const byKind = groupBy(
-    [
-      ...accountFindings(inventory),
-      ...grantFindings(inventory),
-      ...firewallFindings(inventory, protections),
-      ...leftoverFindings(inventory.catalog, leftovers, edits),
-    ],
-    ({ kind }) => kind,
-  );
+  const leftovers = await readLeftovers(context.db, about);
+  const edits = about ? [] : (await inspectUnloadedEdits(context, catalog)).edits;
+  const temporary = await withFlaws(context, await readTemporaryAccess(context.db, about), about ? undefined : catalog);
+  return [
+    ...accountFindings(inventory),
+    ...grantFindings(inventory),
+    ...firewallFindings(inventory, protections),
+    ...leftoverFindings(catalog, leftovers, edits),
+    ...temporaryFindings(temporary),
+    ...serverFindings(context, inventory.accounts),
+  ];
+}
+
+async function toReport(
+  context: Context,
+  inventory: Inventory,
+  findings: Finding[],
+  most: number,
+): Promise<FindingsReport> {
+  const stored = await readAcceptances(context.db);
+  const acceptances = keyBy(stored.value ?? [], ({ finding, subject }) => `${finding} ${subject}`);
+  const accepted: AcceptedFinding[] = [];
+  const open: Finding[] = [];
+  for (const finding of findings) {
+    const acceptance = acceptances.get(`${finding.kind} ${subjectName(finding.subject)}`);
+    if (acceptance) accepted.push({ ...finding, acceptance });
+    else open.push(finding);
+  }
+  const byKind = groupBy(open, ({ kind }) => kind);
   return {
+    accepted,
     groups: (Object.keys(FINDING_KINDS) as FindingKind[]).flatMap((kind) => {
       const found = byKind.get(kind);
-      return found ? [{ kind, total: found.length, findings: found.slice(0, MOST_OF_A_KIND) }] : [];
+      return found ? [{ kind, total: found.length, findings: found.slice(0, most) }] : [];
     }),
     unchecked: [
       ...(inventory.objects.complete
         ? []
         : ['grants on things that are gone, least privilege, and some definers (they need global SELECT)']),
       ...(inventory.firewallHidden ? ['the firewall (you cannot read it)'] : []),
+      ...(stored.status === 'denied'
+        ? [`which findings were accepted (that needs SELECT on ${HISTORY_SCHEMA}.accepted_findings)`]
+        : []),
     ],
   };
+}
+
+export async function readFindings(
+  context: Context,
+  mostOfAKind = 50,
+  alreadyRead?: Inventory,
+): Promise<FindingsReport> {
+  const inventory = alreadyRead ?? (await readInventory(context));
+  return toReport(context, inventory, await findingsIn(context, inventory), mostOfAKind);
+}
+
+export async function readFindingsOf(context: Context, name: AccountName): Promise<FindingsReport> {
+  // Those that could shadow it are read too.
+  const about = [name, ...(await readNamesakes(context.db, [name.user, '']))].map(nameOnly);
+  const inventory = await readInventory(context, about);
+  const proxied = inventory.catalog
+    .grantsOf(name)
+    .flatMap(({ scope }) => (scope.level === 'proxy' ? [nameOnly(scope)] : []));
+  const catalog = proxied.length > 0 ? await readCatalog(context, [...about, ...proxied]) : inventory.catalog;
+  const own = (await findingsIn(context, { ...inventory, catalog }, about)).filter(
+    ({ subject }) => 'user' in subject && sameAccount(subject, name),
+  );
+  return toReport(context, inventory, own, Infinity);
 }

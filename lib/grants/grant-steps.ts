@@ -1,71 +1,10 @@
 import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import {
-  compareGrants,
-  GLOBAL,
-  grantKey,
-  scopeKey,
-  scopeLabel,
-  tableOf,
-  type Grant,
-  type Scope,
-} from '@/lib/mysql/privileges/grant';
-import { GRANT_OPTION, hasOwnGrantOption, sortPrivileges } from '@/lib/mysql/privileges/levels';
-import { account, identifier, join, keyword, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { GLOBAL, grantKey, scopeKey, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
+import { GRANT_OPTION } from '@/lib/mysql/privileges/levels';
+import { account, nothing, sql } from '@/lib/mysql/sql/sql';
 import type { Step } from '@/lib/plan/plan';
-import { groupBy, type NonEmpty } from '@/lib/util/lists';
-import { listed } from '@/lib/util/words';
-
-function scopeSql(scope: Scope): Sql {
-  switch (scope.level) {
-    case 'global':
-      return sql`*.*`;
-    case 'database':
-    case 'restriction':
-      return sql`${identifier(scope.database)}.*`;
-    case 'table':
-    case 'column':
-      return identifier(scope.database, scope.table);
-    case 'routine':
-      return sql`${keyword(scope.type)} ${identifier(scope.database, scope.routine)}`;
-    case 'proxy':
-      return account(scope);
-  }
-}
-
-/** Each privilege once for the scope itself, and once with the columns that it is limited to. */
-function privilegeItems(grants: Grant[]): { privilege: string; columns: string[] }[] {
-  return sortPrivileges(grants.map(({ privilege }) => privilege)).flatMap((privilege) => {
-    const scopes = grants.filter((grant) => grant.privilege === privilege).map(({ scope }) => scope);
-    const columns = scopes.flatMap((scope) => (scope.level === 'column' ? [scope.column] : []));
-    return [
-      ...(columns.length < scopes.length ? [{ privilege, columns: [] }] : []),
-      ...(columns.length > 0 ? [{ privilege, columns }] : []),
-    ];
-  });
-}
-
-function privilegeList(grants: Grant[]): Sql {
-  const items = privilegeItems(grants).map(({ privilege, columns }) =>
-    columns.length > 0
-      ? sql`${keyword(privilege)} (${join(columns.map((column) => identifier(column)))})`
-      : keyword(privilege),
-  );
-  return items.length > 0 ? join(items) : sql`USAGE`;
-}
-
-function describe(grants: NonEmpty<Grant>): string {
-  const items = privilegeItems(grants).map(({ privilege, columns }) =>
-    columns.length > 0 ? `${privilege} (${columns.join(', ')})` : privilege,
-  );
-  return `${listed(items, 4)} on ${scopeLabel(tableOf(grants[0].scope))}`;
-}
-
-/** What can share a statement: one scope, and one kind of grant option. */
-function batches(grants: Grant[]): NonEmpty<Grant>[] {
-  const batchKey = ({ scope, privilege, grantable }: Grant): string =>
-    `${scopeKey(tableOf(scope))}\0${hasOwnGrantOption(privilege)}${!!grantable}`;
-  return [...groupBy(grants.toSorted(compareGrants), batchKey).values()];
-}
+import type { NonEmpty } from '@/lib/util/lists';
+import { batches, describeBatch, privilegeList, scopeSql } from './clauses';
 
 function grantStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
   const { scope, grantable } = grants[0];
@@ -74,7 +13,7 @@ function grantStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
   const option = grantable || plain.length < grants.length ? sql` WITH GRANT OPTION` : nothing;
   return {
     sql: sql`GRANT ${privilegeList(plain)} ON ${scopeSql(scope)} TO ${account(holder)}${option}`,
-    summary: `${scope.level === 'restriction' ? 'End the exception for' : 'Grant'} ${describe(grants)}${grantable ? ', grantable' : ''}.`,
+    summary: `${scope.level === 'restriction' ? 'End the exception for' : 'Grant'} ${describeBatch(grants)}${grantable ? ', grantable' : ''}.`,
   };
 }
 
@@ -84,8 +23,8 @@ function revokeStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
     sql: sql`REVOKE ${privilegeList(grants)} ON ${scopeSql(scope)} FROM ${account(holder)}`,
     summary:
       scope.level === 'restriction'
-        ? `Make an exception to the global grant: no ${describe(grants)}.`
-        : `Revoke ${describe(grants)}.`,
+        ? `Make an exception to the global grant: no ${describeBatch(grants)}.`
+        : `Revoke ${describeBatch(grants)}.`,
   };
 }
 

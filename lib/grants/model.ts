@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { accountName } from '@/lib/accounts/model';
+import { accountName, endTime } from '@/lib/accounts/model';
 import type { Grant } from '@/lib/mysql/privileges/grant';
 import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/mysql/privileges/levels';
 import { unescapePattern } from '@/lib/util/like';
@@ -58,6 +58,8 @@ export const changeGrants = z.object({
   account: accountName,
   add: z.array(grantSchema).max(20_000).default([]),
   remove: z.array(grantSchema).max(20_000).default([]),
+  /** When the privileges that this adds end. */
+  until: endTime.optional(),
 });
 
 export type ChangeGrants = z.output<typeof changeGrants>;

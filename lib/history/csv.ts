@@ -1,4 +1,4 @@
-import { stringify } from 'csv-stringify/sync';
+import { toCsv } from '@/lib/util/csv';
 import type { HistoryEntry } from './inspect';
 
 const COLUMNS = [
@@ -17,7 +17,7 @@ const COLUMNS = [
   'id',
 ];
 
-/** A row for each statement. Every cell is quoted, and one that a spreadsheet would run as a formula gets a leading '. */
+/** A row for each statement. */
 export function historyCsv(entries: HistoryEntry[]): string {
   const rows = entries.flatMap(({ id, startedAt, server, operator, source, title, reason, status, steps }) =>
     steps.map(({ sql, state, warnings, error = '' }, index) => [
@@ -36,5 +36,5 @@ export function historyCsv(entries: HistoryEntry[]): string {
       id,
     ]),
   );
-  return stringify([COLUMNS, ...rows], { bom: true, quoted: true, escape_formulas: true, record_delimiter: 'windows' });
+  return toCsv([COLUMNS, ...rows]);
 }

@@ -1,4 +1,4 @@
-import { and, count, desc, eq, inArray, isNull, or, sql, type SQL } from 'drizzle-orm';
+import { and, count, desc, eq, gte, inArray, isNull, lte, or, sql, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { accountKey } from '@/lib/mysql/names/account';
@@ -6,6 +6,7 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/plan/plan';
 import { contains } from '@/lib/util/contains';
+import { isDate } from '@/lib/util/dates';
 import { pageWithin } from '@/lib/util/lists';
 import type { Lookup } from '@/lib/util/lookup';
 import type { ChangeHistory } from './change-history';
@@ -67,7 +68,7 @@ async function visibleTo(context: Context, { db, tables, shared }: HistoryStore)
 
 function matching(
   { db, tables: { changes, outcomes, subjects } }: HistoryStore,
-  { id, q = '', status, subject }: Query,
+  { id, q = '', status, subject, from, to }: Query,
 ): SQL | undefined {
   const hasStatus = or(
     eq(outcomes.status, status as Outcome['status']),
@@ -82,6 +83,8 @@ function matching(
         )
       : undefined,
     status ? hasStatus : undefined,
+    isDate(from) ? gte(changes.startedAt, from) : undefined,
+    isDate(to) ? lte(changes.startedAt, `${to} 23:59:59.999`) : undefined,
     subject
       ? inArray(
           changes.id,
@@ -125,6 +128,7 @@ export function listHistory(
   context: Context,
   history: ChangeHistory,
   query: Query,
+  pageSize = PAGE_SIZE,
 ): Promise<HistoryLookup<HistoryPage>> {
   return readVisible(context, history, query, async (store, where) => {
     const { changes, outcomes } = store.tables;
@@ -134,16 +138,16 @@ export function listHistory(
       .from(changes)
       .leftJoin(outcomes, joined)
       .where(where);
-    const page = pageWithin(query.page, total, PAGE_SIZE);
+    const page = pageWithin(query.page, total, pageSize);
     const rows = await store.db.orm
       .select(rowColumns(store))
       .from(changes)
       .leftJoin(outcomes, joined)
       .where(where)
       .orderBy(desc(changes.startedAt))
-      .limit(PAGE_SIZE)
-      .offset((page - 1) * PAGE_SIZE);
-    return { rows, total, page, pageSize: PAGE_SIZE, needsUpgrade: !store.isCurrent };
+      .limit(pageSize)
+      .offset((page - 1) * pageSize);
+    return { rows, total, page, pageSize, needsUpgrade: !store.isCurrent };
   });
 }
 

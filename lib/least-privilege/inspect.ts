@@ -41,10 +41,7 @@ async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
 }
 
 /** For the whole server, or as far as it bears on some accounts. */
-export async function readInventory(
-  context: Context,
-  about?: AccountName[],
-): Promise<Inventory & { firewallHidden: boolean }> {
+export async function readInventory(context: Context, about?: AccountName[]): Promise<Inventory> {
   const [accounts, catalog, objects, { status, value: firewallContext }] = await Promise.all([
     readAccounts(context.db, about),
     readCatalog(context, about),

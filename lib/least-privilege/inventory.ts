@@ -24,6 +24,8 @@ export interface Inventory extends PlanContext {
   catalog: Catalog;
   objects: SchemaObjects;
   firewallContext: FirewallContext | undefined;
+  /** There may be a firewall, which the operator cannot read. */
+  firewallHidden: boolean;
   /** Cached rules by profile key, for the active profiles. */
   rules: Map<string, string[]>;
   /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */

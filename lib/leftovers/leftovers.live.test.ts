@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { creating, liveMysql, name } from '@/e2e/support/live';
-import { listAccess } from '@/lib/access/inspect';
 import { listAccounts } from '@/lib/accounts/inspect-list';
 import { accountQuery } from '@/lib/accounts/model';
+import { listAccess } from '@/lib/audit/inspect-holders';
 import { readFindings } from '@/lib/findings/inspect';
 import { accountKey } from '@/lib/mysql/names/account';
 

@@ -21,7 +21,11 @@ export const PAGES = {
 export const API = {
   access: '/api/access',
   unloadedEdits: '/api/access/unloaded',
+  accessCsv: '/api/access/csv',
+  denied: '/api/access/denied',
   accounts: '/api/accounts',
+  compare: '/api/compare',
+  findings: '/api/findings',
   activity: '/api/firewall/activity',
   blocks: '/api/firewall/blocks',
   checkFile: '/api/firewall/check',
@@ -118,6 +122,8 @@ export function tabsOf<Key extends string>(
 export function changePath(id: string): string {
   return `${PAGES.history}/${id}`;
 }
+
+export const NEW_APPLICATION = withParameters(PAGES.newAccount, { for: 'application' });
 
 export function clonePath(name: AccountName): string {
   return withParameters(PAGES.newAccount, { clone: accountKey(name) });

@@ -35,6 +35,10 @@ export interface Step {
   irreversible?: string;
   /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
   repeats?: boolean;
+  /** It is for something that comes and goes by itself, like a connection, so it does not make the plan a different one. */
+  volatile?: boolean;
+  /** The error number which means that there was nothing left to do. */
+  doneAlready?: number;
   generatesPassword?: boolean;
   /** A firewall procedure, which reports a refusal as a result row and not as an error. */
   refusesByRow?: boolean;
@@ -74,7 +78,17 @@ export function compare(subject: string, before: string[], after: string[]): Com
   return { subject, before: without(before, after), after: without(after, before) };
 }
 
+/** How an application reaches the account that a plan makes, but for the password. */
+export interface Handover {
+  host: string;
+  port: string;
+  user: string;
+  database: string;
+  note: string;
+}
+
 export interface Plan {
+  handover?: Handover;
   /** Sent before the steps. It changes only their connection, and a notice names it. */
   sessionSetting?: Sql;
   comparison?: SideBySide;
@@ -183,6 +197,7 @@ export interface Outcome {
   notices: Notice[];
   /** Set when there is something to take back. */
   undoId?: string;
+  handover?: Handover;
   /** Shown once and never kept. */
   passwords: (AccountName & { password: string })[];
 }

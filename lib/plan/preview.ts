@@ -16,7 +16,7 @@ export function toPreview(
   const basis = [
     server.location,
     accountKey(operator.name),
-    shown,
+    steps.filter((step) => !step.volatile).map(showStep),
     notices.filter((notice) => !notice.volatile || notice.level === 'danger'),
     problems,
   ];

@@ -37,6 +37,8 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
       const message = 'The connection was lost while this ran, so it may or may not have taken effect.';
       return { ...showStep(step), state: 'unknown', warnings: [], error: message };
     }
+    if (step.doneAlready && failure.errno === step.doneAlready)
+      return { ...showStep(step), state: 'done', warnings: [] };
     outcome.problems.push(...(step.explain?.[failure.errno ?? 0] ?? []));
     return { ...showStep(step), state: 'failed', warnings: [], error: explainError(failure, step.sql) };
   }
@@ -82,6 +84,7 @@ export async function runPlan(
     problems: [],
     notices: [],
     passwords: [],
+    handover: plan.handover,
   };
   if (plan.sessionSetting) await db.query(plan.sessionSetting.text);
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);

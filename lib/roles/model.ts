@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { accountName, accountNames, MOST_ACCOUNTS, newName } from '@/lib/accounts/model';
+import { accountName, accountNames, endTime, MOST_ACCOUNTS, newName } from '@/lib/accounts/model';
 
 /** The wanted state of one membership. An option left out stays as it is. */
 const assignment = z.object({
@@ -10,7 +10,11 @@ const assignment = z.object({
   active: z.boolean().optional(),
 });
 
-export const assignRoles = z.object({ assignments: z.array(assignment).max(MOST_ACCOUNTS) });
+export const assignRoles = z.object({
+  assignments: z.array(assignment).max(MOST_ACCOUNTS),
+  /** When the roles that this grants end. With null, one that was temporary is kept for good. */
+  until: endTime.nullish(),
+});
 
 export const createRoles = z.object({
   roles: z.array(newName).min(1, 'Enter a name.').max(1000),

@@ -9,6 +9,9 @@ import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/m
 import { isSystem } from '@/lib/mysql/names/providers';
 import { compareGrants } from '@/lib/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/roles/inspect';
+import { lastingGrants, lastingRoles, type TemporaryAccess } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { groupBy } from '@/lib/util/lists';
 import { withRolePlugin, type AccountState, type ProfileState } from './state';
 
 export async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
@@ -35,6 +38,8 @@ export interface ReadStates {
   states: AccountState[];
   /** By key; may hold more than was asked for. */
   accounts: Map<string, Account>;
+  /** The states leave it out, so that no export, import or undo makes it last. */
+  temporary: TemporaryAccess[];
 }
 
 /** The named accounts that exist, or all but the server's and its cloud's own, sorted, in a fixed number of queries. */
@@ -43,27 +48,29 @@ export async function readAccountStates(
   names?: readonly AccountName[],
   withHashes = false,
 ): Promise<ReadStates> {
-  const [accounts, grants, graph, hashes] = await Promise.all([
+  const [accounts, grants, graph, temporary, hashes] = await Promise.all([
     readAccounts(db, names),
     readGrants(db, names),
     readRoleGraph(db, names),
+    readTemporaryAccess(db, names),
     withHashes ? readHashes(db, names) : undefined,
   ]);
   const wanted = names && new Set(names.map(accountKey));
   const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isSystem(account)));
+  const lent = groupBy(temporary, ({ account }) => accountKey(account));
   const states = chosen.map(([key, account]): AccountState => ({
     ...nameOnly(account),
     ...credentialOf(account, hashes?.get(key)),
     factors: account.factors,
     settings: account.settings,
-    grants: (grants.get(key) ?? []).sort(compareGrants),
-    roles: graph
-      .rolesOf(account)
-      .map(({ role, admin }) => ({ ...role, admin }))
-      .sort(compareAccounts),
-    defaultRoles: graph.defaultsOf(account).sort(compareAccounts),
+    grants: lastingGrants(grants.get(key) ?? [], lent.get(key)).sort(compareGrants),
+    roles: lastingRoles(
+      graph.rolesOf(account).map(({ role, admin }) => ({ ...role, admin })),
+      lent.get(key),
+    ).sort(compareAccounts),
+    defaultRoles: lastingRoles(graph.defaultsOf(account), lent.get(key)).sort(compareAccounts),
   }));
-  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts };
+  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary };
 }
 
 export function toProfileState(

@@ -18,6 +18,7 @@ import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { readAccountStates, toProfileState } from '@/lib/state/inspect';
 import type { AccountState } from '@/lib/state/state';
+import { describeTemporary } from '@/lib/temporary/access';
 import { without } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { writeScript } from './script';
@@ -82,14 +83,15 @@ function enterpriseGaps({ name, rules, matching }: WholeProfile): string[] {
 export async function exportServer(
   context: Context,
   { format, withHashes, accounts: names, profiles: profileNames }: z.output<typeof exportRequest>,
+  isWanted: (name: AccountName) => boolean = () => true,
 ): Promise<Exported> {
   const { db } = context;
   if (!holdsOnSystemSchema(context.operator, 'SELECT')) throw new Failure('denied', 'Export needs SELECT on mysql.*.');
   const everything = !names && !profileNames;
   const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
-  const selected = reached?.filter((name) => !providerOf(name));
+  const selected = reached?.filter((name) => !providerOf(name) && isWanted(name));
   const leftovers = await readLeftovers(db, selected);
-  const { states, accounts } = await readAccountStates(db, selected, withHashes);
+  const { states, accounts, temporary } = await readAccountStates(db, selected, withHashes);
   const firewall = await inspectFirewallContext(context);
   const available = firewall.value?.profiles ?? [];
   const missing = [
@@ -116,6 +118,9 @@ export async function exportServer(
   const notCarried = [
     ...accountGaps(context, states, accounts, withHashes),
     ...(reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort(),
+    ...temporary
+      .filter(({ account }) => keys.has(accountKey(account)))
+      .map((access) => `Temporary access: ${describeTemporary(access)}.`),
     ...leftovers.map(leftoverGap),
     ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0

@@ -1,16 +1,51 @@
 import type { Metadata } from 'next';
-import { consolePage } from '@/app/_server/console-page';
+import type { ReactNode } from 'react';
+import { consolePage, type PageInput } from '@/app/_server/console-page';
 import { inTurn } from '@/app/_server/in-turn';
+import { AccessDenied } from '@/components/access/access-denied';
+import { AuditReportView } from '@/components/access/audit-report';
 import { WhoCan } from '@/components/access/who-can';
-import { listAccess } from '@/lib/access/inspect';
+import { PageHeader } from '@/components/ui/page-header';
+import { Tabs } from '@/components/ui/tabs';
+import { listAccess } from '@/lib/audit/inspect-holders';
+import { readReport } from '@/lib/audit/inspect-report';
+import { runtime } from '@/lib/console/runtime';
 import { readPrivilegeNames } from '@/lib/grants/inspect';
-import { PAGES } from '@/lib/navigation/paths';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Access' };
 
-export default consolePage(PAGES.access, async (context, { query }) => (
-  <WhoCan
-    initial={await inTurn(context, () => listAccess(context, query))}
-    privileges={await readPrivilegeNames(context.db)}
-  />
-));
+const TABS = { who: 'Who can', denied: 'Access denied', report: 'Audit report' };
+const DESCRIPTIONS = {
+  who: 'Who can do this anywhere inside an object, and why. Roles, mandatory roles, patterns and partial revokes are all counted.',
+  denied: 'Which account MySQL picks for a client, and what refuses it. Nothing here tries to sign in.',
+  report: 'Who can reach what, and what changed, on one page to print.',
+};
+
+async function content(context: Context, tab: keyof typeof TABS, query: PageInput['query']): Promise<ReactNode> {
+  if (tab === 'denied') return <AccessDenied />;
+  if (tab === 'report') {
+    const report = await inTurn(context, () => readReport(context, runtime().history, query));
+    return <AuditReportView report={report} server={context.server} operator={context.operator.name} />;
+  }
+  return (
+    <WhoCan
+      initial={await inTurn(context, () => listAccess(context, query))}
+      privileges={await readPrivilegeNames(context.db)}
+    />
+  );
+}
+
+export default consolePage(PAGES.access, async (context, { query }) => {
+  const { tabs, current } = tabsOf<keyof typeof TABS>(PAGES.access, TABS, query.tab);
+  return (
+    <>
+      <div className="print:hidden">
+        <PageHeader title="Access" description={DESCRIPTIONS[current]} />
+        <Tabs label="Access" tabs={tabs} />
+      </div>
+      {await content(context, current, query)}
+    </>
+  );
+});

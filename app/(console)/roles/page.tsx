@@ -4,6 +4,7 @@ import { inTurn } from '@/app/_server/in-turn';
 import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
 import { RoleList } from '@/components/roles/role-list';
 import { RolesHeader } from '@/components/roles/roles-header';
+import { TemporaryList } from '@/components/temporary/temporary-list';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
@@ -11,11 +12,14 @@ import { missingAbilities } from '@/lib/mysql/server/abilities';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
 import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
+import { inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { withFlaws } from '@/lib/temporary/inspect-health';
 
 export const metadata: Metadata = { title: 'Roles' };
 
 export default consolePage(PAGES.roles, async (context, { query }) => {
   const overview = await unlessDenied(inTurn(context, () => readRoleOverview(context)));
+  const lent = (await inspectTemporaryAccess(context.db)).filter(({ role }) => role);
   const cannot = missingAbilities(context);
   const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (
@@ -23,6 +27,7 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
       <RolesHeader cannot={cannot} blind={!overview} />
       {overview ? (
         <>
+          <TemporaryList temporary={await withFlaws(context, lent)} />
           <Tabs label="Roles" tabs={tabs} />
           {current === 'list' && <RoleList roles={summariseRoles(overview)} cannot={cannot} />}
           {current === 'matrix' && <RoleMatrix overview={overview} />}

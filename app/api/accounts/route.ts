@@ -1,5 +1,8 @@
 import { readHandler } from '@/app/_server/handler';
-import { listAccounts } from '@/lib/accounts/inspect-list';
+import { requireContext } from '@/app/_server/session';
 import { accountQuery } from '@/lib/accounts/model';
+import { listWithFacts } from '@/lib/overview/inspect-list';
 
-export const GET = readHandler(({ reader }, parameters) => listAccounts(reader, accountQuery.parse(parameters)));
+export const GET = readHandler(async (_, parameters) =>
+  listWithFacts(await requireContext(), accountQuery.parse(parameters)),
+);

@@ -11,6 +11,7 @@ import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectRow } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
+import { timestampOf } from '@/lib/util/dates';
 import { firstOf } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
 import { readEvents, readStoredEvents, stillOpen } from './inspect';
@@ -38,7 +39,7 @@ export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]
   const { firewall, profiles } = firewallContext;
 
   const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
-  const since = new Date((now - RECENT_SECONDS) * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  const since = timestampOf(now - RECENT_SECONDS);
   const reading =
     firewall.backend.kind === 'built-in'
       ? readStoredEvents(

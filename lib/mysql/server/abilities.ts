@@ -32,6 +32,10 @@ const REQUIREMENTS = {
     needs: 'ROLE_ADMIN',
     met: (operator) => holds(operator, 'ROLE_ADMIN', 'SUPER') || operator.adminRoles.length > 0,
   },
+  endConnections: {
+    needs: 'PROCESS, and CONNECTION_ADMIN or SUPER',
+    met: (operator) => holds(operator, 'PROCESS') && holds(operator, 'CONNECTION_ADMIN', 'SUPER'),
+  },
 } satisfies Record<string, Requirement>;
 
 export type Ability = keyof typeof REQUIREMENTS;

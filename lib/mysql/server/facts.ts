@@ -32,6 +32,8 @@ export interface ServerFacts {
   partialRevokes: boolean;
   lowerCaseNames: boolean;
   resolvesNames: boolean;
+  runsEvents: boolean;
+  requiresTls: boolean;
   randomPasswordLength: number;
   /** The one plugin that authentication_policy allows for the first factor, if it allows only one. */
   requiredPlugin?: string;

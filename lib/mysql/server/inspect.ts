@@ -23,7 +23,8 @@ async function readVariables(db: Database): Promise<Variables> {
       'default_password_lifetime', 'password_history', 'password_reuse_interval', 'password_require_current',
       'max_user_connections', 'partial_revokes', 'lower_case_table_names', 'activate_all_roles_on_login',
       'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity', 'skip_name_resolve',
-      'generated_random_password_length')`,
+      'generated_random_password_length', 'event_scheduler', 'bind_address', 'require_secure_transport',
+      'performance_schema', 'max_connect_errors')`,
   );
   return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
 }
@@ -81,6 +82,8 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     partialRevokes: on('partial_revokes'),
     lowerCaseNames: variables.lower_case_table_names !== '0',
     resolvesNames: !on('skip_name_resolve'),
+    runsEvents: on('event_scheduler'),
+    requiresTls: on('require_secure_transport'),
     randomPasswordLength: Number(variables.generated_random_password_length),
     requiredPlugin: /^\s*(\w+)/.exec(variables.authentication_policy ?? '')?.[1],
     mandatoryRoles: parseAccountList(session.mandatory),

@@ -1,5 +1,6 @@
 import type { AccountName } from '@/lib/mysql/names/account';
 import type { ShownGrants } from '@/lib/mysql/privileges/show-grants';
+import { matchesPattern } from '@/lib/util/like';
 
 export interface Operator extends ShownGrants {
   name: AccountName;
@@ -10,10 +11,15 @@ export function holds({ grants }: Operator, ...privileges: string[]): boolean {
   return grants.some(({ scope, privilege }) => scope.level === 'global' && privileges.includes(privilege));
 }
 
-export function holdsOnSystemSchema(operator: Operator, privilege: string): boolean {
+export function holdsOnDatabase(operator: Operator, privilege: string, database: string): boolean {
   const at = (level: 'database' | 'restriction'): boolean =>
     operator.grants.some(
-      (grant) => grant.privilege === privilege && grant.scope.level === level && grant.scope.database === 'mysql',
+      (grant) =>
+        grant.privilege === privilege && grant.scope.level === level && matchesPattern(grant.scope.database, database),
     );
   return at('database') || (holds(operator, privilege) && !at('restriction'));
+}
+
+export function holdsOnSystemSchema(operator: Operator, privilege: string): boolean {
+  return holdsOnDatabase(operator, privilege, 'mysql');
 }

@@ -64,6 +64,16 @@ export function accounts(names: readonly { user: string; host: string }[]): Sql 
   return join(names.map(account), names.length > 3 ? ',\n  ' : ', ');
 }
 
+/** The statements of a stored program, each on its own lines and indented. */
+export function block(statements: readonly Sql[]): Sql {
+  const weave = (form: 'text' | 'display'): string =>
+    statements
+      .map((statement) => `${statement[form]};`)
+      .join('\n')
+      .replace(/^/gm, '  ');
+  return make(weave('text'), weave('display'));
+}
+
 export function integer(value: number): Sql {
   if (!Number.isSafeInteger(value)) throw new Error(`Not a whole number: ${value}`);
   return make(String(value));

@@ -1,4 +1,4 @@
-import { readHandler } from '@/app/_server/handler';
+import { csvResponse, readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
 import { runtime } from '@/lib/console/runtime';
@@ -8,9 +8,5 @@ import { MOST_EXPORTED, readEntries } from '@/lib/history/inspect';
 export const GET = readHandler(async (_, parameters) => {
   const found = await readEntries(await requireContext(), runtime().history, parameters);
   if (found.length > MOST_EXPORTED) throw new Failure('invalid', 'More than 10,000 changes match. Narrow the search.');
-  const headers = {
-    'content-type': 'text/csv; charset=utf-8',
-    'content-disposition': 'attachment; filename="history.csv"',
-  };
-  return new Response(historyCsv(found.map(({ entry }) => entry)), { headers });
+  return csvResponse('history.csv', historyCsv(found.map(({ entry }) => entry)));
 });

@@ -1,0 +1,11 @@
+import { csvResponse, readHandler } from '@/app/_server/handler';
+import { inTurn } from '@/app/_server/in-turn';
+import { requireContext } from '@/app/_server/session';
+import { holdersTable } from '@/lib/audit/holder-rows';
+import { readHolders } from '@/lib/audit/inspect-holders';
+import { toCsv } from '@/lib/util/csv';
+
+export const GET = readHandler(async (_, parameters) => {
+  const context = await requireContext();
+  return csvResponse('access.csv', toCsv(holdersTable(await inTurn(context, () => readHolders(context, parameters)))));
+});

@@ -1,0 +1,164 @@
+'use client';
+
+import { parseAsString, useQueryStates } from 'nuqs';
+import { useState, type ReactNode } from 'react';
+import { FixButton } from '@/components/findings/fix-button';
+import { AccountLink } from '@/components/names/account-name';
+import { useDebounced } from '@/components/services/use-debounced';
+import { useRead } from '@/components/services/use-read';
+import { Badge } from '@/components/ui/badge';
+import { ButtonLink } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Card } from '@/components/ui/card';
+import { EmptyState } from '@/components/ui/empty-state';
+import { TextAreaField, TextField } from '@/components/ui/fields';
+import type { Cause, Diagnosis } from '@/lib/diagnosis/diagnosis';
+import { readMysqlError } from '@/lib/diagnosis/mysql-error';
+import type { Finding } from '@/lib/findings/finding';
+import { accountKey, sameAccount } from '@/lib/mysql/names/account';
+import { API, withParameters } from '@/lib/navigation/paths';
+
+const text = parseAsString.withDefault('');
+const QUERY = { user: text, address: text, privilege: text, database: text, table: text, column: text, clue: text };
+const NOTHING = { privilege: '', database: '', table: '', column: '', clue: '' };
+const MATCHES = { yes: 'Matches', maybe: 'May match', no: 'Does not match' };
+
+function CauseRow({
+  cause: { isCertain, text, fix, link },
+  subject,
+}: {
+  cause: Cause;
+  subject: Finding['subject'];
+}): ReactNode {
+  return (
+    <li className="flex flex-wrap items-start gap-2 px-4 py-2.5">
+      <Badge tone={isCertain ? 'danger' : 'warning'}>{isCertain ? 'Refuses' : 'May refuse'}</Badge>
+      <span className="min-w-0 flex-1 basis-64 wrap-anywhere">{text}</span>
+      <FixButton subject={subject} fix={fix} />
+      {link && (
+        <ButtonLink small href={link.href}>
+          {link.label}
+        </ButtonLink>
+      )}
+    </li>
+  );
+}
+
+function Result({
+  diagnosis: { account, why, candidates, causes, cleared },
+  user,
+}: {
+  diagnosis: Diagnosis;
+  user: string;
+}): ReactNode {
+  return (
+    <>
+      <Card
+        title={
+          account ? (
+            <>
+              MySQL picks <AccountLink name={account} />
+            </>
+          ) : (
+            'No account matches'
+          )
+        }
+      >
+        <p>{why.join(' ')}</p>
+        {candidates.length > 1 && (
+          <ol aria-label="Accounts in MySQL’s order" className="list-inside list-decimal space-y-0.5 marker:text-muted">
+            {candidates.map((candidate) => (
+              <li key={accountKey(candidate)}>
+                <AccountLink name={candidate} />{' '}
+                <span className="text-xs text-muted">
+                  {account && sameAccount(account, candidate) ? (
+                    <Badge tone="info">Picked</Badge>
+                  ) : (
+                    MATCHES[candidate.matches]
+                  )}
+                </span>
+              </li>
+            ))}
+          </ol>
+        )}
+      </Card>
+      <Card flush title="What refuses it">
+        <ul aria-label="Causes" className="divide-y">
+          {causes.map((cause) => (
+            <CauseRow key={cause.text} cause={cause} subject={account ?? { part: user }} />
+          ))}
+          {causes.length === 0 && <li className="px-4 py-2.5">Nothing, with the right password.</li>}
+          {cleared.map((line) => (
+            <li key={line} className="flex items-start gap-2 px-4 py-2.5 wrap-anywhere">
+              <Badge tone="good">In order</Badge>
+              {line}
+            </li>
+          ))}
+        </ul>
+      </Card>
+    </>
+  );
+}
+
+export function AccessDenied(): ReactNode {
+  const [query, setQuery] = useQueryStates(QUERY);
+  // What is pasted can hold a statement's values, so only the names in it leave the browser.
+  const [pasted, setPasted] = useState('');
+  const url = useDebounced(query.address ? withParameters(API.denied, query) : undefined);
+  const { data, failure, loading } = useRead<Diagnosis>(url);
+  const found = readMysqlError(pasted);
+  const paste = (error: string): void => {
+    setPasted(error);
+    const given = Object.entries(readMysqlError(error) ?? {}).filter(([, value]) => value !== undefined);
+    void setQuery({ ...NOTHING, ...Object.fromEntries(given) });
+  };
+  const field = (name: keyof typeof QUERY) => ({
+    value: query[name],
+    onChange: (value: string) => void setQuery({ [name]: value }),
+  });
+  const lacking = found
+    ? 'This error does not say who was refused, or from where. Fill that in below.'
+    : 'This holds no access error of MySQL’s in English. Fill in the fields below.';
+  return (
+    <div className="grid items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,3fr)]">
+      <div className="panel grid gap-4 p-4 sm:grid-cols-2">
+        <TextAreaField
+          label="MySQL’s error"
+          className="col-span-full"
+          placeholder="ERROR 1045 (28000): Access denied for user 'app'@'10.0.3.7' (using password: YES)"
+          hint={
+            pasted.trim() && (found?.user === undefined || !found.address)
+              ? lacking
+              : 'Paste it, or fill in the fields.'
+          }
+          value={pasted}
+          onChange={paste}
+        />
+        <TextField label="User name" {...field('user')} />
+        <TextField label="Client’s address" hint="An IP address or a host name." {...field('address')} />
+        <TextField label="Privilege" hint="Only if a statement was refused." {...field('privilege')} />
+        <TextField label="Database" {...field('database')} />
+        <TextField label="Table or routine" {...field('table')} />
+        <TextField label="Column" {...field('column')} />
+      </div>
+      <div
+        role="region"
+        aria-label="Diagnosis"
+        aria-busy={loading}
+        className={loading ? 'space-y-4 opacity-60' : 'space-y-4'}
+      >
+        {failure && (
+          <Callout alert tone="danger">
+            {failure.message}
+          </Callout>
+        )}
+        {data && !failure && <Result diagnosis={data} user={query.user} />}
+        {!data && !failure && (
+          <div className="panel">
+            <EmptyState title="Paste an error, or give a user name and an address" />
+          </div>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,159 @@
+import type { ReactNode } from 'react';
+import { ANY_PRIVILEGE } from '@/lib/access/any-privilege';
+import type { AuditReport } from '@/lib/audit/inspect-report';
+import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
+import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { describeLent, timeLeft, utcTime } from '@/lib/temporary/access';
+import { count } from '@/lib/util/words';
+import { ReportControls } from './report-controls';
+interface PartProps {
+  title: string;
+  note?: string;
+  headings: string[];
+  rows: string[][];
+  /** What to say in place of no rows. */
+  empty?: string;
+}
+
+/** Whole, and without pages, since it is for printing. */
+function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): ReactNode {
+  return (
+    <section aria-label={title} className="space-y-1.5">
+      <h3 className="break-after-avoid text-base font-semibold">{title}</h3>
+      {note && <p className="text-muted">{note}</p>}
+      {rows.length === 0 ? (
+        <p>{empty}</p>
+      ) : (
+        <table className="w-full table-fixed text-left text-xs leading-5 wrap-anywhere [&_td,&_th]:py-1 [&_td,&_th]:pr-3 [&_td]:align-top">
+          <thead className="text-muted">
+            <tr>
+              {headings.map((heading, index) => (
+                <th key={heading} className={index < headings.length - 1 ? 'w-1/5 font-medium' : 'font-medium'}>
+                  {heading}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.map((cells, row) => (
+              <tr key={row} className="border-t">
+                {cells.map((cell, column) => (
+                  <td key={column}>{cell}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+    </section>
+  );
+}
+
+function UnusedPart({ unused }: Pick<AuditReport, 'unused'>): ReactNode {
+  const title = 'No sign-in since the server started';
+  if ('whyUnknown' in unused)
+    return <Part title={title} headings={[]} rows={[]} empty={`This is not known. ${unused.whyUnknown}`} />;
+  const note = `This server started at ${utcTime(unused.since)}, and performance_schema shows no sign-in as these since. It knows nothing of earlier times, of other servers such as replicas, or of what came before a rename or a TRUNCATE of its tables. An account may also be new, or be a definer.`;
+  return (
+    <Part
+      {...{ title, note }}
+      headings={[count(unused.accounts.length, 'account')]}
+      rows={unused.accounts.length > 0 ? [[unused.accounts.map(accountLabel).join(', ')]] : []}
+    />
+  );
+}
+
+function ChangesPart({ changes, from, to }: Pick<AuditReport, 'changes' | 'from' | 'to'>): ReactNode {
+  const { rows = [], total = 0 } = changes.value ?? {};
+  const whyNone =
+    changes.status === 'missing'
+      ? 'History is off on this server, so they are not known.'
+      : 'You cannot read history, so they are not known.';
+  return (
+    <Part
+      title={`Changes from ${from} to ${to}`}
+      note={`Only changes that were made through Portcullis are recorded.${total > rows.length ? ` These are the latest ${rows.length} of ${total}.` : ''}`}
+      headings={['When (UTC)', 'Who', 'What']}
+      rows={rows.map(({ startedAt, operator, title, reason, status }) => [
+        startedAt.slice(0, 19),
+        operator,
+        `${title}${status === 'applied' ? '' : ` (${status})`}${reason && `. Reason: ${reason}`}`,
+      ])}
+      empty={changes.value ? 'None.' : whyNone}
+    />
+  );
+}
+
+export function AuditReportView({
+  report,
+  server,
+  operator,
+}: {
+  report: AuditReport;
+  server: ServerFacts;
+  operator: AccountName;
+}): ReactNode {
+  const {
+    madeAt,
+    from,
+    to,
+    reach,
+    powerful,
+    temporary,
+    findings: { groups, accepted, unchecked },
+  } = report;
+  const cells = ({ kind, subject, reason }: Finding, more = ''): string[] => [
+    `${FINDING_KINDS[kind].title} (${FINDING_KINDS[kind].severity})`,
+    subjectName(subject),
+    `${reason} ${more}`,
+  ];
+  return (
+    <div className="mx-auto max-w-5xl">
+      <ReportControls key={from + to} {...{ from, to }} />
+      <article aria-label="Audit report" className="panel space-y-6 p-4 sm:p-8 print:border-0 print:p-0">
+        <header>
+          <h2 className="text-xl font-semibold wrap-anywhere">Access to {server.name}</h2>
+          <p className="text-muted">
+            MySQL {server.version} at {server.location}, as {accountLabel(operator)} read it at {utcTime(madeAt)}.{' '}
+            {count(report.accounts, 'account')} can sign in. The {report.barred.toLocaleString('en-US')} that cannot are
+            left out of the first two parts.
+          </p>
+        </header>
+        <Part
+          title="Who can reach which database"
+          note={`To read is to hold SELECT. To write is to hold any of ${ANY_PRIVILEGE.write.join(', ')}. “In part” is on some tables or columns. What a view or routine does with its definer’s rights is not followed.`}
+          headings={['Database', 'Can', 'Accounts']}
+          rows={reach.map(({ database, can, accounts }) => [database, can, accounts.join(', ')])}
+        />
+        <Part
+          title="Powerful accounts"
+          headings={['Account', 'Holds on the whole server']}
+          rows={powerful.map(({ account, powers }) => [accountLabel(account), powers.join(', ')])}
+        />
+        <Part
+          title="Temporary access"
+          headings={['Account', 'Ends', 'What']}
+          rows={temporary.map((access) => [
+            accountLabel(access.account),
+            `${utcTime(access.until)} (${timeLeft(access.secondsLeft)})`,
+            describeLent(access),
+          ])}
+        />
+        <UnusedPart unused={report.unused} />
+        <Part
+          title="Findings"
+          note={unchecked.length > 0 ? `Not checked: ${unchecked.join('; ')}.` : undefined}
+          headings={['Finding', 'Subject', 'Why']}
+          rows={groups.flatMap(({ findings }) => findings.map((finding) => cells(finding)))}
+        />
+        <Part
+          title="Accepted findings"
+          headings={['Finding', 'Subject', 'Why']}
+          rows={accepted.map((finding) => cells(finding, describeAcceptance(finding.acceptance)))}
+        />
+        <ChangesPart {...report} />
+      </article>
+    </div>
+  );
+}

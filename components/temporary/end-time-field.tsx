@@ -1,0 +1,64 @@
+'use client';
+
+import { useState, type ReactNode } from 'react';
+import { SelectField, TextField } from '@/components/ui/fields';
+import { timestampOf } from '@/lib/util/dates';
+const LENGTHS = {
+  3600: 'In 1 hour',
+  28_800: 'In 8 hours',
+  86_400: 'In 1 day',
+  604_800: 'In 7 days',
+  2_592_000: 'In 30 days',
+};
+const AT_A_TIME = 'at';
+
+/** Rounded up to the minute. */
+export function endAfter(seconds: number): number {
+  return Math.ceil((Date.now() / 1000 + seconds) / 60) * 60;
+}
+
+interface EndTimeFieldProps {
+  label: string;
+  /** In seconds since 1970. Undefined is no end. */
+  value: number | undefined;
+  onChange(until: number | undefined): void;
+  isRequired?: boolean;
+}
+
+export function EndTimeField({ label, value, onChange, isRequired }: EndTimeFieldProps): ReactNode {
+  const [chosen, setChosen] = useState(AT_A_TIME);
+  const [typed, setTyped] = useState(value ? timestampOf(value) : '');
+  const choose = (choice: string): void => {
+    const until = choice === AT_A_TIME ? value || endAfter(3600) : endAfter(Number(choice));
+    setChosen(choice);
+    setTyped(timestampOf(until));
+    onChange(choice ? until : undefined);
+  };
+  const type = (text: string): void => {
+    setChosen(AT_A_TIME);
+    setTyped(text);
+    // A time that is only half typed counts as past, which the plan refuses.
+    onChange(Date.parse(`${text}Z`) / 1000 || 1);
+  };
+  const options: [string, string][] = [...Object.entries(LENGTHS), [AT_A_TIME, 'At a set time']];
+  return (
+    <div className="grid gap-4 sm:grid-cols-2">
+      <SelectField
+        label={label}
+        options={isRequired ? options : [['', 'Never'], ...options]}
+        value={value === undefined ? '' : chosen}
+        onChange={choose}
+      />
+      {value !== undefined && (
+        <TextField
+          label="End time (UTC)"
+          path="until"
+          type="datetime-local"
+          step={1}
+          value={typed.replace(' ', 'T')}
+          onChange={type}
+        />
+      )}
+    </div>
+  );
+}

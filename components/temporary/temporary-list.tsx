@@ -1,0 +1,114 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useEffect, useState, type ReactNode } from 'react';
+import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { ChangeDialog } from '@/components/change/change-form';
+import { AccountLink } from '@/components/names/account-name';
+import { useServices } from '@/components/services/services';
+import { Time } from '@/components/ui/time';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { describeLent, isWholeAccount, type TemporaryAccess } from '@/lib/temporary/access';
+import type { CheckedAccess } from '@/lib/temporary/inspect-health';
+import { timestampOf } from '@/lib/util/dates';
+import { endAfter, EndTimeField } from './end-time-field';
+import { TimeLeft } from './time-left';
+
+export function EndTimeDialog({
+  account,
+  access,
+  onClose,
+}: {
+  account: AccountName;
+  access?: TemporaryAccess;
+  onClose(): void;
+}): ReactNode {
+  const [until, setUntil] = useState<number | undefined>(() =>
+    endAfter(Math.max(access?.secondsLeft ?? 0, 0) + (access ? 3600 : 86_400)),
+  );
+  return (
+    <ChangeDialog
+      title={access ? `Change when ${describeLent(access)} ends` : `Set an end time for ${accountLabel(account)}`}
+      submitLabel="Set the end time"
+      intent={until ? { kind: 'temporary.set', account, id: access?.id, until } : undefined}
+      onClose={onClose}
+    >
+      <EndTimeField isRequired label="Ends" value={until} onChange={setUntil} />
+    </ChangeDialog>
+  );
+}
+
+function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: boolean }): ReactNode {
+  const { account, id, flaw } = access;
+  const what = describeLent(access);
+  return (
+    <li className="flex flex-wrap items-center gap-2 px-4 py-2">
+      <TimeLeft access={access} />
+      <span className="mr-auto min-w-0 flex-1 basis-64 wrap-anywhere">
+        {namesAccount ? <AccountLink name={account} /> : 'It'}{' '}
+        {isWholeAccount(access) ? 'will be locked at' : `has ${what} until`} <Time value={timestampOf(access.until)} />.
+        {flaw && <b className="font-semibold text-danger"> MySQL cannot end it. {flaw}</b>}
+      </span>
+      <DialogButton small dialog={(close) => <EndTimeDialog account={account} access={access} onClose={close} />}>
+        Extend
+      </DialogButton>
+      <ChangeButton
+        small
+        change={{
+          title: `Keep ${what} for good`,
+          submitLabel: 'Remove the end time',
+          intent: { kind: 'temporary.keep', account, id },
+        }}
+      >
+        Keep for good
+      </ChangeButton>
+      <ChangeButton
+        small
+        variant="risky"
+        change={{
+          title: `End ${what} now`,
+          submitLabel: 'End it now',
+          destructive: true,
+          intent: { kind: 'temporary.end', account, id },
+        }}
+      >
+        End now
+      </ChangeButton>
+    </li>
+  );
+}
+
+/** A day: setTimeout cannot wait for a month. */
+const LONGEST_WAIT_SECONDS = 86_400;
+
+/** `subject` is the account whose page this is. */
+export function TemporaryList({
+  temporary,
+  subject,
+}: {
+  temporary: CheckedAccess[];
+  subject?: AccountName;
+}): ReactNode {
+  const router = useRouter();
+  const { startRefresh } = useServices();
+  // The page is read again when something has ended, so that it does not go on showing it.
+  useEffect(() => {
+    const next = temporary.find(({ secondsLeft, flaw }) => secondsLeft > 0 || !flaw);
+    if (!next || next.secondsLeft > LONGEST_WAIT_SECONDS) return;
+    const timer = setTimeout(() => startRefresh(() => router.refresh()), (Math.max(next.secondsLeft, 0) + 3) * 1000);
+    return () => clearTimeout(timer);
+  }, [temporary, router, startRefresh]);
+  return (
+    temporary.length > 0 && (
+      <ul aria-label="Temporary access" className="panel mb-4 max-h-52 divide-y overflow-y-auto">
+        {temporary.map((access) => (
+          <Row
+            key={access.id + accountKey(access.account)}
+            access={access}
+            namesAccount={!subject || !sameAccount(subject, access.account)}
+          />
+        ))}
+      </ul>
+    )
+  );
+}

@@ -1,0 +1,60 @@
+import { parseEnv } from 'node:util';
+import { createConnection } from 'mysql2/promise';
+import { expect, test } from 'vitest';
+import { firewallOf } from '@/e2e/support/firewall';
+import { outcomeOf } from '@/e2e/support/gateway';
+import { liveMysql, name } from '@/e2e/support/live';
+import { runProgram } from '@/e2e/support/test-mysql';
+import { connectionSettings } from './connection-settings';
+
+const mysql = liveMysql();
+const setUp = (user, database, more = {}) => ({
+  kind: 'application.create',
+  account: name(user),
+  database,
+  preset: 'Schema owner',
+  ...more,
+});
+
+test('one plan makes the account, its database and a recording, and the receipt’s URL reaches just that database', async () => {
+  await firewallOf(mysql).install();
+  await mysql.sql('CREATE DATABASE myxapp; CREATE TABLE myxapp.t (a INT)');
+  const { handover, passwords, undoId } = await mysql.apply(setUp("my app's", 'my_app', { record: true }));
+  const connection = await createConnection({
+    uri: connectionSettings(handover, passwords[0].password).URL,
+    ssl: { rejectUnauthorized: false },
+  });
+  expect([
+    await outcomeOf(connection.query('CREATE TABLE t (a INT)')),
+    await outcomeOf(connection.query('TABLE myxapp.t')),
+  ]).toEqual(['ok', 1142]);
+  expect([await firewallOf(mysql).mode("my app's"), handover.note]).toEqual([
+    'RECORDING',
+    expect.stringContaining('No gateway is running'),
+  ]);
+  await connection.end();
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect([await mysql.tryAs("my app's", passwords[0].password), await mysql.sql('TABLE my_app.t')]).toEqual([1045, []]);
+});
+
+test('what an operator cannot do is said before anything runs', async () => {
+  await mysql.sql(
+    "CREATE DATABASE team; CREATE USER junior IDENTIFIED BY 'pw'; GRANT CREATE USER ON *.* TO junior; GRANT SELECT, SHOW VIEW ON team.* TO junior WITH GRANT OPTION",
+  );
+  const junior = { user: 'junior', password: 'pw' };
+  expect(await mysql.problems(setUp('other', 'elsewhere'), junior)).toMatch(/lack CREATE[^]*grant option/);
+  expect(await mysql.problems(setUp('junior', 'team'))).toContain('already exists');
+  expect(await mysql.problems(setUp('other', 'mysql'))).toContain('own schemas');
+  const { passwords } = await mysql.attempt(setUp('viewer', 'team', { preset: 'Read-only' }), junior);
+  expect(await mysql.tryAs('viewer', passwords[0].password, 'USE team')).toBe('ok');
+});
+
+test('any password survives each format', async () => {
+  const password = 'a#b$c%d&e/f?g@h(i)*j!k ;=+';
+  const settings = connectionSettings({ user: "o'x", database: 'a b', host: '::1', port: '3306' }, password);
+  expect(parseEnv(settings['.env'])).toMatchObject({ DB_USERNAME: "o'x", DB_PASSWORD: password });
+  expect(decodeURIComponent(new URL(settings.URL).password)).toBe(password);
+  expect(new URL(settings.JDBC.slice('jdbc:'.length)).searchParams.get('password')).toBe(password);
+  const { stdout } = await runProgram('sh', ['-c', `printf '[%s]' ${settings['mysql client']}`]);
+  expect(stdout).toBe("[mysql][--host=::1][--port=3306][--user=o'x][--database=a b][--password]");
+});

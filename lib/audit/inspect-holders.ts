@@ -1,0 +1,73 @@
+import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/access/any-privilege';
+import type { Question } from '@/lib/access/decide';
+import { inspectQuestion, readCatalog } from '@/lib/access/inspect';
+import { whoCanAny, type Holder } from '@/lib/access/who-can';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { accountKey, accountLabel } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { restsOn, type TemporaryAccess } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { groupBy, pageWithin } from '@/lib/util/lists';
+import { includesText } from '@/lib/util/words';
+
+const PAGE_SIZE = 50;
+
+export interface TimedHolder extends Holder {
+  /** The temporary access that this rests on, in whole or in part. */
+  temporary?: TemporaryAccess;
+}
+
+export interface Holders {
+  /** Its privilege may be "any read" or "any write". */
+  question: Question;
+  rows: TimedHolder[];
+}
+
+export async function readHolders(context: Context, query: Record<string, string | undefined>): Promise<Holders> {
+  const typed = query.privilege || 'SELECT';
+  const any = asAnyPrivilege(typed);
+  const question = await inspectQuestion(context, { ...query, privilege: any ? 'SELECT' : typed });
+  const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
+  const [catalog, databases, temporary] = await Promise.all([
+    readCatalog(context, undefined, any === 'write' ? undefined : question.privilege),
+    readDatabases(context.db),
+    readTemporaryAccess(context.db),
+  ]);
+  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const rows = whoCanAny(
+    catalog,
+    privileges.map((privilege) => ({ ...question, privilege })),
+    databases,
+  )
+    .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
+    .map((holder): TimedHolder => {
+      const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
+      return own ? { ...holder, temporary: restsOn(own, holder.reasons) } : holder;
+    });
+  return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
+}
+
+export interface AccessPage extends Holders {
+  total: number;
+  /** How many of them can do it right after signing in. */
+  now: number;
+  /** How many of those can do it on only part of the object. */
+  inPart: number;
+  page: number;
+  pageSize: number;
+}
+
+export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
+  const { question, rows } = await readHolders(context, query);
+  const page = pageWithin(query.page, rows.length, PAGE_SIZE);
+  const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
+  return {
+    question,
+    rows: rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
+    total: rows.length,
+    now: now.length,
+    inPart: now.filter(({ parts }) => parts).length,
+    page,
+    pageSize: PAGE_SIZE,
+  };
+}

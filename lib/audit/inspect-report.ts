@@ -1,0 +1,58 @@
+import { powersOf } from '@/lib/access/powers';
+import { canConnect } from '@/lib/accounts/barred';
+import { readFindings, type FindingsReport } from '@/lib/findings/inspect';
+import type { ChangeHistory } from '@/lib/history/change-history';
+import { listHistory, MOST_EXPORTED, type HistoryLookup, type HistoryPage } from '@/lib/history/inspect';
+import { readInventory } from '@/lib/least-privilege/inspect';
+import { compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import type { TemporaryAccess } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { dateOf, isDate } from '@/lib/util/dates';
+import { readUnused, type Unused } from './inspect-unused';
+import { reachByDatabase, type Reach } from './reach';
+
+const DEFAULT_DAYS = 90;
+
+export interface AuditReport {
+  madeAt: number;
+  from: string;
+  to: string;
+  accounts: number;
+  barred: number;
+  reach: Reach[];
+  powerful: { account: AccountName; powers: string[] }[];
+  temporary: TemporaryAccess[];
+  unused: Unused;
+  findings: FindingsReport;
+  changes: HistoryLookup<HistoryPage>;
+}
+
+export async function readReport(
+  context: Context,
+  history: ChangeHistory,
+  period: { from?: string; to?: string },
+): Promise<AuditReport> {
+  const madeAt = Math.floor(Date.now() / 1000);
+  const from = isDate(period.from) ? period.from : dateOf(madeAt - DEFAULT_DAYS * 86_400);
+  const to = isDate(period.to) ? period.to : dateOf(madeAt);
+  const inventory = await readInventory(context);
+  const { catalog } = inventory;
+  const principals = catalog.data.principals.filter(({ barred }) => barred !== 'role' && barred !== 'ignored');
+  const usable = principals.filter(canConnect).sort(compareAccounts);
+  return {
+    madeAt,
+    from,
+    to,
+    accounts: usable.length,
+    barred: principals.length - usable.length,
+    reach: reachByDatabase(catalog, inventory.objects.databases),
+    powerful: usable
+      .map((account) => ({ account: nameOnly(account), powers: powersOf(catalog, account) }))
+      .filter(({ powers }) => powers.length > 0),
+    temporary: await readTemporaryAccess(context.db),
+    unused: await readUnused(context, principals),
+    findings: await readFindings(context, Infinity, inventory),
+    changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),
+  };
+}

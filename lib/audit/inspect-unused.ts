@@ -1,0 +1,52 @@
+import { isIP } from 'node:net';
+import { unlessDenied } from '@/db/failure';
+import { LOOPBACK, NO_ADDRESS, possibleAccounts, type Client } from '@/lib/access/match';
+import { canConnect } from '@/lib/accounts/barred';
+import type { Principal } from '@/lib/accounts/inspect-principals';
+import { compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import { isSystem } from '@/lib/mysql/names/providers';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { selectRow, selectRows } from '@/lib/mysql/sql/query';
+import { sql } from '@/lib/mysql/sql/sql';
+import { groupBy } from '@/lib/util/lists';
+/** The accounts that nobody has signed in as since the server started, or why that is not known. */
+export type Unused = { since: number; accounts: AccountName[] } | { whyUnknown: string };
+
+/** performance_schema keeps a client's host name or its address, not both. */
+function clientOf(host: string): Client {
+  if (isIP(host)) return { addresses: [host] };
+  return host === 'localhost'
+    ? { name: host, addresses: [NO_ADDRESS, ...LOOPBACK] }
+    : { name: host, addresses: [], hidden: 'address' };
+}
+
+/** An account is listed only if no client that MySQL has seen could have signed in as it. */
+export async function readUnused({ db, variables }: Context, principals: Principal[]): Promise<Unused> {
+  if (variables.performance_schema !== 'ON') return { whyUnknown: 'performance_schema is off.' };
+  const seen = await unlessDenied(
+    selectRows<{ user: string; host: string }>(
+      db,
+      sql`SELECT USER AS user, HOST AS host FROM performance_schema.accounts WHERE USER IS NOT NULL AND HOST IS NOT NULL`,
+    ),
+  );
+  if (!seen) return { whyUnknown: 'That needs SELECT on performance_schema.accounts.' };
+  const status = await selectRows<{ Variable_name: string; Value: string }>(
+    db,
+    sql`SHOW GLOBAL STATUS WHERE Variable_name IN ('Uptime', 'Performance_schema_accounts_lost')`,
+  );
+  const figure = (name: string): number => Number(status.find((row) => row.Variable_name === name)?.Value);
+  if (seen.length === 0 || figure('Performance_schema_accounts_lost') > 0)
+    return { whyUnknown: 'performance_schema has had no room for every client. See performance_schema_accounts_size.' };
+
+  const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const byUser = groupBy(principals, ({ user }) => user);
+  const used = new Set(
+    seen.flatMap(({ user, host }) =>
+      possibleAccounts([...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])], user, clientOf(host)),
+    ),
+  );
+  const accounts = principals.filter(
+    (principal) => canConnect(principal) && !isSystem(principal) && !used.has(principal),
+  );
+  return { since: now - figure('Uptime'), accounts: accounts.map(nameOnly).sort(compareAccounts) };
+}

@@ -1,0 +1,44 @@
+import { roleEdges } from '@/db/schema/mysql';
+import { among } from '@/lib/accounts/inspect';
+import { listAccounts, type AccountPage } from '@/lib/accounts/inspect-list';
+import type { AccountQuery } from '@/lib/accounts/model';
+import { readConnectionsOf } from '@/lib/connections/inspect';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holds } from '@/lib/mysql/server/operator';
+import type { TemporaryAccess } from '@/lib/temporary/access';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
+
+/** What the list shows of an account beside its row in mysql.user. */
+export interface ListFacts {
+  roles: AccountName[];
+  /** Undefined when the operator lacks PROCESS. */
+  connections?: number;
+  /** Its temporary access that ends soonest. */
+  temporary?: TemporaryAccess;
+}
+
+export interface DetailedPage extends AccountPage {
+  /** By account key. */
+  facts: Record<string, ListFacts | undefined>;
+}
+
+export async function listWithFacts(context: Context, query: AccountQuery): Promise<DetailedPage> {
+  const { db, operator } = context;
+  const page = await listAccounts(db, query);
+  if (!page.detailed) return { ...page, facts: {} };
+  const names = page.rows.map(nameOnly);
+  const [edges, temporary, connections] = await Promise.all([
+    db.orm.select().from(roleEdges).where(among(roleEdges, names)),
+    readTemporaryAccess(db, names),
+    holds(operator, 'PROCESS') ? readConnectionsOf(context, names) : undefined,
+  ]);
+  const factsOf = (name: AccountName): ListFacts => ({
+    roles: edges
+      .filter((edge) => sameAccount(edge, name))
+      .map(({ roleUser, roleHost }) => ({ user: roleUser, host: roleHost })),
+    connections: connections?.filter(({ accounts: [likeliest] }) => likeliest && sameAccount(likeliest, name)).length,
+    temporary: temporary.find(({ account }) => sameAccount(account, name)),
+  });
+  return { ...page, facts: Object.fromEntries(names.map((name) => [accountKey(name), factsOf(name)])) };
+}

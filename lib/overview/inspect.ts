@@ -1,0 +1,56 @@
+import { unlessDenied } from '@/db/failure';
+import { effectiveAccess, type EffectiveAccess } from '@/lib/access/effective';
+import { readCatalog } from '@/lib/access/inspect';
+import { connectionsOf, type Connection } from '@/lib/connections/connection';
+import { readConnectionsOf } from '@/lib/connections/inspect';
+import { readNamesakes } from '@/lib/connections/inspect-namesakes';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { readProtections, type AccountProtection } from '@/lib/firewall/protection/inspect';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holds } from '@/lib/mysql/server/operator';
+import { inheritedChains } from '@/lib/roles/graph';
+import { uniqueBy } from '@/lib/util/lists';
+import { readDefinition, type Definition } from './inspect-definition';
+export interface Overview {
+  /** Undefined when the operator may not read the grant tables. */
+  access?: EffectiveAccess;
+  roles: { role: AccountName; isActive: boolean }[];
+  members: AccountName[];
+  /** The accounts with its user name on other hosts. */
+  namesakes: AccountName[];
+  /** Undefined without a firewall that the operator can read. */
+  protection?: AccountProtection;
+  firewall?: Firewall;
+  /** Undefined when the operator cannot see them. */
+  connections?: Connection[];
+  definition: Definition;
+}
+
+export async function readOverview(context: Context, name: AccountName): Promise<Overview> {
+  const { db, operator } = context;
+  const catalog = await unlessDenied(readCatalog(context, [name]));
+  const principal = catalog?.find(name);
+  const active = catalog && inheritedChains(catalog.data.graph, catalog.rolesAtSignIn(name));
+  const { value: firewallContext } = await inspectFirewallContext(context);
+  const [protection] = firewallContext
+    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, [accountKey(name)], catalog)
+    : [];
+  const seesConnections = holds(operator, 'PROCESS') || operator.name.user === name.user;
+  const { sure, unsure } = connectionsOf(seesConnections ? await readConnectionsOf(context, [name]) : [], [name]);
+  return {
+    protection,
+    firewall: firewallContext?.firewall,
+    access: catalog && principal && effectiveAccess(catalog, principal, await readDatabases(db)),
+    roles: uniqueBy(catalog?.grantedRoles(name) ?? [], accountKey).map((role) => ({
+      role,
+      isActive: principal?.barred === 'role' || !!active?.has(accountKey(role)),
+    })),
+    members: (catalog?.data.graph.membersOf(name) ?? []).map(({ member }) => member),
+    namesakes: (await readNamesakes(db, [name.user])).map(nameOnly).filter((other) => !sameAccount(other, name)),
+    connections: seesConnections ? [...sure, ...unsure] : undefined,
+    definition: await readDefinition(context, name),
+  };
+}

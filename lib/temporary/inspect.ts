@@ -1,0 +1,88 @@
+import { and, sql as expression } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
+import { users } from '@/db/schema/mysql';
+import { hasEndTime } from '@/lib/accounts/conditions';
+import { among, inspectAccounts } from '@/lib/accounts/inspect';
+import { END_MARKER } from '@/lib/accounts/metadata';
+import { readNamesakes } from '@/lib/connections/inspect-namesakes';
+import { readDatabases } from '@/lib/grants/inspect-objects';
+import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { Context } from '@/lib/mysql/server/inspect';
+import { holdsOnDatabase } from '@/lib/mysql/server/operator';
+import { selectRow, selectRows } from '@/lib/mysql/sql/query';
+import { literal, sql } from '@/lib/mysql/sql/sql';
+import { readRoleGraphAround } from '@/lib/roles/inspect';
+import { EVENT_SCHEMA, type TemporaryAccess } from './access';
+import { marker } from './model';
+
+/** Of every account, or at least of the named ones, the soonest first. */
+export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
+  const rows = await db.orm
+    .select({
+      user: users.user,
+      host: users.host,
+      metadata: expression<string | null>`CAST(JSON_EXTRACT(${users.attributes}, '$.metadata') AS CHAR)`,
+      now: expression<number>`UNIX_TIMESTAMP()`,
+    })
+    .from(users)
+    .where(and(among(users, names), hasEndTime));
+  const found = rows.flatMap(({ metadata, now, ...account }) =>
+    Object.entries((JSON.parse(metadata ?? 'null') as object | null) ?? {}).flatMap(([key, value]) => {
+      const { data } = marker.safeParse({ ...value, id: key.startsWith(END_MARKER) && key.slice(END_MARKER.length) });
+      return data ? [{ ...data, account, secondsLeft: data.until - now }] : [];
+    }),
+  );
+  return found.sort((left, right) => left.until - right.until);
+}
+
+/** Empty when the operator may not read mysql.user. */
+export async function inspectTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
+  return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
+}
+
+export interface EndingEvent {
+  name: string;
+  definer: string;
+  status: string;
+}
+
+/** Undefined when the operator cannot see them. */
+export async function readEndingEvents({ db, operator }: Context): Promise<EndingEvent[] | undefined> {
+  if (!holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA)) return undefined;
+  return selectRows(
+    db,
+    sql`SELECT EVENT_NAME AS name, DEFINER AS definer, STATUS AS status FROM information_schema.EVENTS WHERE EVENT_SCHEMA = ${literal(EVENT_SCHEMA)}`,
+  );
+}
+
+/** What it takes to plan an end time for some accounts. */
+export interface Schedule {
+  now: number;
+  hasSchema: boolean;
+  /** On the whole server. */
+  temporary: TemporaryAccess[];
+  /** The accounts that their connections could be mistaken for. */
+  namesakes: AccountName[];
+  /** Those of them that are roles, or are granted as one. */
+  roles: AccountName[];
+}
+
+export async function inspectSchedule({ db }: Context, names: AccountName[]): Promise<Schedule> {
+  const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const known = await inspectAccounts(db, names);
+  const graph = await unlessDenied(
+    readRoleGraphAround(
+      db,
+      names.map(({ user }) => user),
+      [],
+    ),
+  );
+  return {
+    now,
+    hasSchema: (await readDatabases(db)).includes(EVENT_SCHEMA),
+    temporary: await inspectTemporaryAccess(db),
+    namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
+    roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),
+  };
+}
