@@ -47,6 +47,7 @@ test('an account is created with every clause, and reads back as entered', async
   await applyWith(page, 'Create account');
 
   await expect(page.getByRole('heading', { name: 'full@localhost' })).toBeVisible();
+  await page.getByRole('link', { name: 'Settings' }).click();
   await openSections();
   for (const [label, value] of Object.entries({ ...selects, ...inputs })) await expect(field(label)).toHaveValue(value);
   expect(
@@ -116,7 +117,7 @@ test('search, bulk lock and bulk drop', async ({ page, mysql }) => {
 test('rotate, rename, clone and drop', async ({ page, mysql }) => {
   await mysql.sql("CREATE USER life IDENTIFIED BY 'old-Secret' WITH MAX_USER_CONNECTIONS 7");
   const dialog = page.getByRole('dialog');
-  await open(page, accountPath(name('life')));
+  await open(page, accountPath(name('life'), 'settings'));
   await press(page, 'Change password');
   await dialog.getByLabel('Password', { exact: true }).fill('new-Secret');
   await dialog.getByLabel('Keep the current one working too').check();
@@ -126,12 +127,14 @@ test('rotate, rename, clone and drop', async ({ page, mysql }) => {
   await applyWith(page, 'Discard the older password');
   expect(await mysql.tryAs('life', 'old-Secret')).toBe(1045);
 
+  await press(page, 'More');
   await press(page, 'Rename');
   await dialog.getByLabel('User name').fill('afterlife');
   await applyWith(page, 'Rename account');
   await expect(page.getByRole('heading', { name: 'afterlife@%' })).toBeVisible();
   expect(await mysql.tryAs('afterlife', 'new-Secret')).toBe('ok');
 
+  await press(page, 'More');
   await page.getByRole('link', { name: 'Clone' }).click();
   await page.getByLabel('User name').fill('twin');
   await page.getByLabel('Password').fill('twin-Secret');

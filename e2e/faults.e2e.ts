@@ -145,7 +145,7 @@ test('of two operators editing one account, the second sees the first’s change
     [page, '5'],
     [other, '9'],
   ]) {
-    await open(editor, '/accounts/f_shared@%25');
+    await open(editor, '/accounts/f_shared@%25?tab=settings');
     await press(editor, /^Resource limits/);
     await editor.getByLabel('Simultaneous connections').fill(limit);
     await expect(sqlPreview(editor)).toContainText(`MAX_USER_CONNECTIONS ${limit}`);

@@ -23,6 +23,7 @@ for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
     await signIn(page, { user: operator, password: 'op-Secret' });
     await createRole(page, role);
 
+    await page.getByRole('link', { name: 'Privileges', exact: true }).click();
     await page.getByLabel('Database', { exact: true }).fill(database);
     await press(page, 'Add');
     await press(page, 'Read-only');
@@ -89,6 +90,7 @@ test('the matrix and the account list gather assignments into one plan, and the 
   await open(page, '/roles?tab=graph&focus=cell_2@%25');
   await expect(page.locator('.react-flow__node')).toHaveText([/cell_2/, /grid_b/, /grid_c/]);
   await page.getByRole('link', { name: 'grid_c' }).click();
+  await page.getByRole('link', { name: 'Privileges', exact: true }).click();
   await press(page, /^mysql\.db/);
   await expect(page.getByLabel('SELECT on column User')).toBeChecked();
 });

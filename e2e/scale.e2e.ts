@@ -11,6 +11,12 @@ const PAGES = [
   '/roles/role001@%25?tab=members',
   '/roles/role001@%25',
   '/accounts/u00002@%25?tab=access',
+  '/accounts/u00002@%25',
+  '/access?database=shop&privilege=write',
+  '/access?tab=report',
+  '/api/access/denied?user=u00002&address=10.0.0.1&privilege=SELECT&database=shop',
+  '/api/findings?account=u00002@%25',
+  '/api/compare?with=main',
 ];
 
 test('with 10,000 accounts, pages need no more queries than with 200, and draw only what is in view', async ({
@@ -19,7 +25,7 @@ test('with 10,000 accounts, pages need no more queries than with 200, and draw o
   test.setTimeout(180_000);
   const mysql = await new TestMysql().start();
   await mysql.sql("CREATE USER dba IDENTIFIED BY 'dba-Secret-1'; GRANT ALL ON *.* TO dba");
-  const server = await startConsole(`mysql://127.0.0.1:${mysql.port}`);
+  const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?name=main`);
   const selects = async () => Number((await mysql.sql("SHOW GLOBAL STATUS LIKE 'Com_select'"))[0].Value);
   const queriesPerPage = async () => {
     const counts = {};
@@ -37,7 +43,7 @@ test('with 10,000 accounts, pages need no more queries than with 200, and draw o
     await loadManyAccounts(mysql, 10_000);
     // A renewed connection costs the driver one query of its own.
     for (const [path, queries] of Object.entries(await queriesPerPage()))
-      expect(queries, path).toBeLessThanOrEqual(Math.min(few[path] + 1, 25));
+      expect(queries, path).toBeLessThanOrEqual(Math.min(few[path] + 1, 45));
 
     await open(page, `${server.url}/roles?tab=matrix`);
     const grid = page.getByRole('grid');

@@ -33,6 +33,7 @@ import {
 import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { Chain } from './chain';
+import { groupBy } from '@/lib/util/lists';
 
 const text = parseAsString.withDefault('');
 const QUERY = {
@@ -93,6 +94,24 @@ function Where({ parts, wholeBySetRole }: Holder): ReactNode {
   );
 }
 
+/** One line for the privileges that come the same way, on the same object. */
+function Why({ reasons }: Holder): ReactNode {
+  const alike = groupBy(reasons, ({ grant, ...way }) => JSON.stringify([way, grant.scope]));
+  const lines = [...alike].map(([key, [first, ...others]]) => {
+    const privilege = [first, ...others].map(({ grant }) => grant.privilege).join(', ');
+    return (
+      <span key={key}>
+        <Chain {...first} />
+        <span className="text-muted"> → </span>
+        <span className="font-mono text-xs">{grantLabel({ ...first.grant, privilege })}</span>
+      </span>
+    );
+  });
+  return <Lines lines={lines} />;
+}
+
+const VERBS: Record<string, string | undefined> = { 'any read': 'read', 'any write': 'write to' };
+
 const COLUMNS: Column<TimedHolder>[] = [
   {
     heading: 'Who',
@@ -102,20 +121,7 @@ const COLUMNS: Column<TimedHolder>[] = [
   },
   { heading: 'When', className: 'w-36', cell: (holder) => <When {...holder} /> },
   { heading: 'Where', className: 'w-1/4', cell: (holder) => <Where {...holder} /> },
-  {
-    heading: 'Why',
-    cell: ({ reasons }) => (
-      <Lines
-        lines={reasons.map((reason, index) => (
-          <span key={index}>
-            <Chain {...reason} />
-            <span className="text-muted"> → </span>
-            <span className="font-mono text-xs">{grantLabel(reason.grant)}</span>
-          </span>
-        ))}
-      />
-    ),
-  },
+  { heading: 'Why', cell: (holder) => <Why {...holder} /> },
 ];
 
 export function WhoCan({ initial, privileges }: { initial: AccessPage; privileges: string[] }): ReactNode {
@@ -130,6 +136,7 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
     ['', all],
     ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
   ];
+  const verb = VERBS[list.question.privilege] ?? `use ${list.question.privilege} on`;
   const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
   const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege) || !!asAnyPrivilege(privilege);
   return (
@@ -185,7 +192,7 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
       </div>
       <Card
         flush
-        title={`${count(list.now, 'account')} can use ${list.question.privilege} on ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}
+        title={`${count(list.now, 'account')} can ${verb} ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}
         actions={
           <>
             <SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />

@@ -15,7 +15,7 @@ interface ActionProps {
   onApplied?(): void;
 }
 
-const VERBS = { unlock: 'Unlock', expire: 'Expire' };
+const VERBS = { unlock: 'Unlock', expire: 'Expire the password of' };
 
 export function StateButton({
   action,
@@ -23,13 +23,13 @@ export function StateButton({
   unavailable,
   onApplied,
 }: ActionProps & { action: keyof typeof VERBS }): ReactNode {
-  const title = `${VERBS[action]} ${action === 'expire' ? 'the password of ' : ''}${describeAccounts(accounts)}`;
+  const title = `${VERBS[action]} ${describeAccounts(accounts)}`;
   return (
     <ChangeButton
       unavailable={unavailable}
       change={{ title, submitLabel: title, intent: { kind: 'account.state', action, accounts }, onApplied }}
     >
-      {VERBS[action]}
+      {action === 'expire' ? 'Expire password' : 'Unlock'}
     </ChangeButton>
   );
 }

@@ -21,7 +21,12 @@ const keyOf = (entry: PaletteItem): string => encodeURIComponent(`${entry.label}
 /** Names match anywhere. The rest match at the start of a word, so that "lock" does not find "blocked". */
 function matches({ kind, label, keywords = '' }: PaletteItem, search: string): boolean {
   const before = ['Account', 'Role', 'Profile'].includes(kind) ? '' : ' ';
-  return search.split(/\s+/).every((word) => ` ${label} ${keywords}`.toLowerCase().includes(before + word));
+  return search.split(/\s+/).every((word) =>
+    ` ${label} ${keywords}`
+      .replaceAll('“', '')
+      .toLowerCase()
+      .includes(before + word),
+  );
 }
 
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {

@@ -50,7 +50,7 @@ function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: bo
         {flaw && <b className="font-semibold text-danger"> MySQL cannot end it. {flaw}</b>}
       </span>
       <DialogButton small dialog={(close) => <EndTimeDialog account={account} access={access} onClose={close} />}>
-        Extend
+        Extend or shorten
       </DialogButton>
       <ChangeButton
         small

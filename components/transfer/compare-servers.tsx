@@ -116,7 +116,7 @@ export function CompareServers({ others }: { others: string[] }): ReactNode {
   return (
     <div className="panel">
       <EmptyState title="Sign in to a second server">
-        Choose one under this server’s name in the header. The console offers those that it was started with, as in{' '}
+        Press Switch in the header. The console offers those that it was started with, as in{' '}
         <code className="font-mono text-xs">portcullis serve db1:3306 db2:3306</code>.
       </EmptyState>
     </div>

@@ -24,9 +24,13 @@ export function hostCovers(wide: string, narrow: string): boolean {
   return !inner || !narrow.includes('/') ? matchesPattern(wide, narrow) : false;
 }
 
-/** The order in which MySQL tries hosts, highest first: an address, a CIDR range, a netmask, a name, a pattern. */
+/**
+ * The order in which MySQL tries hosts, highest first: an address, a CIDR range, a netmask, a name, a pattern. It takes
+ * a pattern that starts with a whole address, such as 10.0.0.1%, for an address too.
+ */
 export function hostRank(host: string): number {
+  if (/^(\d{1,3}\.){3}\d{1,3}[%_]/.test(host)) return 130 + specificity(host);
   if (!asNetwork(host)) return specificity(host);
-  if (!host.includes('/')) return 131;
+  if (!host.includes('/')) return 160;
   return /\/\d+$/.test(host) ? 130 : 129;
 }

@@ -17,7 +17,7 @@ const ask = (denial) => mysql.inspect((context) => diagnose(context, denial));
 const ADDRESSES = ['127.0.0.1', '127.0.0.2', '127.0.0.20', '127.0.1.2', '127.9.0.1'];
 const HOSTS = [
   ...ADDRESSES.slice(0, 3),
-  ...`% localhost local% %host 127.% 127.0.% 127.0.0.% 127.0.0._ 127.0.0.2% %.2 127.0._.2 127.0.0.0/24 127.0.0.0/8
+  ...`% localhost local% %host 127.% 127.0.% 127.0.0.% 127.0.0._ 127.0.0.2% 127.0.0.2_ %.2 127.0._.2 127.0.0.0/24 127.0.0.0/8
   127.0.0.0/30 127.0.0.2/32 127.0.0.0/255.255.0.0 127.0.0.0/255.255.255.0 db.example.com`.split(/\s+/),
   '',
 ];
@@ -56,9 +56,7 @@ test('for any accounts, it names the one that a real sign-in gets, and what refu
     for (const { user, host } of accounts) await mysql.sql('DROP USER ?@?', [user, host]);
   });
 
-  await mysql.asRoot(() =>
-    fc.assert(property, { seed: 14, numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true }),
-  );
+  await mysql.asRoot(() => fc.assert(property, { seed: 14, numRuns: 40, endOnFailure: true }));
   expect(tally).toSatisfy(({ signedIn, refused, ties }) => signedIn > 60 && refused > 30 && ties < signedIn / 5);
 });
 

@@ -40,7 +40,7 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
   const lines = [
     isSocket && 'localhost is taken to be the Unix socket.',
     address && client.name && `MySQL knows ${address} as ${client.name}, and matches either.`,
-    picked && `Its host takes in ${describeHost(picked.host, server.resolvesNames)}.`,
+    picked && `Its host allows clients from ${describeHost(picked.host, server.resolvesNames)}.`,
     picked?.user === '' && 'It is anonymous, and so matches any user name.',
     picked &&
       passedOver.length > 0 &&

@@ -110,7 +110,8 @@ function killConnections(context: PlanContext, names: AccountName[]): Sql[] {
     WHERE User IN (@user, '') OR User IN (SELECT User FROM earlier)
   ), ranked AS (
     SELECT *, IF(Host LIKE '%/%', IF(IS_IPV4(suffix), INET_ATON(suffix), 0xFFFFFFFF & ~0 << 32 - suffix), NULL) AS mask,
-      CASE WHEN IS_IPV4(Host) THEN 131 WHEN Host LIKE '%/%' THEN 130 - IS_IPV4(suffix)
+      CASE WHEN IS_IPV4(Host) THEN 160 WHEN IS_IPV4(LEFT(Host, wildcard - 1)) THEN 131 + wildcard
+        WHEN Host LIKE '%/%' THEN 130 - IS_IPV4(suffix)
         WHEN Host IN ('', '%') THEN LENGTH(Host) ELSE COALESCE(wildcard + 1, 128) END AS host_rank
     FROM candidates
   ), clients AS (
