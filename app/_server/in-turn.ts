@@ -2,8 +2,14 @@ import pLimit from 'p-limit';
 import { runtime } from '@/lib/console/runtime';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { getOrCreate } from '@/lib/util/lists';
+import { type Reuse, inspectReuse } from '@/lib/access/reuse';
 
 /** For reads that hold a whole server in memory. Run all at once they would finish no sooner, and use that much more. */
 export function inTurn<Value>({ server }: Context, read: () => Promise<Value>): Promise<Value> {
   return getOrCreate(runtime().largeReads, server.name, () => pLimit(1))(read);
+}
+
+/** For such a read that a page makes, which need not be repeated while the grant tables stay the same. */
+export function reusing<Value>(context: Context, read: (reuse: Reuse) => Promise<Value>): Promise<Value> {
+  return inTurn(context, async () => read(await inspectReuse(context, runtime().keptReads)));
 }

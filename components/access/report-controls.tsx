@@ -1,6 +1,5 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
@@ -10,8 +9,7 @@ import { PAGES, withParameters } from '@/lib/navigation/paths';
 import { isDate } from '@/lib/util/dates';
 
 export function ReportControls(period: { from: string; to: string }): ReactNode {
-  const router = useRouter();
-  const { hrefOf } = useServices();
+  const { hrefOf, navigate } = useServices();
   const [from, setFrom] = useState(period.from);
   const [to, setTo] = useState(period.to);
   const whyNot = isDate(from) && isDate(to) && from <= to ? undefined : 'Give two days, the earlier one first.';
@@ -21,7 +19,7 @@ export function ReportControls(period: { from: string; to: string }): ReactNode 
       <TextField label="To" type="date" value={to} onChange={setTo} />
       <Button
         unavailable={whyNot}
-        onClick={() => router.push(hrefOf(withParameters(PAGES.access, { tab: 'report', from, to })))}
+        onClick={() => navigate(hrefOf(withParameters(PAGES.access, { tab: 'report', from, to })))}
       >
         Show this period
       </Button>

@@ -25,7 +25,7 @@ import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
 import type { DetailedPage } from '@/lib/overview/inspect-list';
 import { count } from '@/lib/util/words';
-import { BulkActions } from './bulk-actions';
+import { useLater } from '@/components/ui/use-later';
 
 const QUERY = {
   q: parseAsString.withDefault(''),
@@ -114,6 +114,8 @@ function whyNotSelectable(name: AccountName, operator: AccountName): string | un
   return sameAccount(name, operator) ? 'You are signed in with this account.' : undefined;
 }
 
+const loadBulkActions = () => import('./bulk-actions');
+
 interface AccountListProps {
   initial: DetailedPage;
   plugins: string[];
@@ -126,6 +128,7 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
   const [query, setQuery] = useQueryStates(QUERY);
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(query.q) }), { initial });
+  const bulk = useLater(loadBulkActions, selected.size > 0);
   const list = read.data ?? initial;
   const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
@@ -204,8 +207,8 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
           </>
         )}
       </div>
-      {selected.size > 0 && (
-        <BulkActions
+      {selected.size > 0 && bulk && (
+        <bulk.BulkActions
           accounts={[...selected].map(accountFromKey)}
           outOfView={selected.size - list.rows.filter((row) => selected.has(accountKey(row))).length}
           cannot={cannot}

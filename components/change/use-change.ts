@@ -90,7 +90,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
       setReason('');
       setAcknowledgedDangers('');
       onApplied?.();
-      if (goTo && isShown.current) router.push(services.hrefOf(goTo));
+      if (goTo && isShown.current) services.navigate(services.hrefOf(goTo));
     } else setFailure({ json, outcome: { ...outcome, passwords: [] } });
     if (applied || outcome.status === 'partial') {
       services.startRefresh(() => router.refresh());

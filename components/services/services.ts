@@ -36,6 +36,8 @@ export interface Services extends Actions {
   server: ServerLabel;
   /** A page's address on that server. */
   hrefOf(path: string): string;
+  /** Opens an address from `hrefOf`, and shows at once that it is loading. */
+  navigate(href: string, options?: { scroll?: boolean }): void;
   /** Shows the result of a change, on whatever page comes next. */
   announce(result: Announcement | undefined): void;
   /** Every `router.refresh()` goes inside this. */

@@ -46,10 +46,12 @@ export function useRead<Data>(url: string | undefined, { initial, everyMs }: Rea
       throw failure;
     },
   });
+  // Returning to the first URL brings back what the server rendered then.
+  const isFromBefore = !everyMs && query.isFetching && query.dataUpdatedAt === first.at;
   return {
     data: url === undefined ? undefined : query.data,
     failure: query.error ?? undefined,
-    loading: url !== undefined && (query.isPending || query.isPlaceholderData),
+    loading: url !== undefined && (query.isPending || query.isPlaceholderData || isFromBefore),
     retry: () => void query.refetch(),
   };
 }

@@ -1,7 +1,6 @@
 'use client';
 
 import { Command } from 'cmdk';
-import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
 import { mayLeave } from '@/components/change/use-leave-guard';
 import { useServices } from '@/components/services/services';
@@ -30,8 +29,7 @@ function matches({ kind, label, keywords = '' }: PaletteItem, search: string): b
 }
 
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
-  const router = useRouter();
-  const { hrefOf } = useServices();
+  const { hrefOf, navigate } = useServices();
   const [controls] = useState(actionsOnPage);
   const [text, setText] = useState('');
   const [chosen, setChosen] = useState('');
@@ -54,7 +52,7 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const choose = (entry: PaletteItem): void => {
     if ('href' in entry && !mayLeave()) return;
     onClose();
-    if ('href' in entry) router.push(hrefOf(entry.href));
+    if ('href' in entry) navigate(hrefOf(entry.href));
     else setTimeout(entry.run);
   };
   const enteredEarly = useRef<string>(undefined);

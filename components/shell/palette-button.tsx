@@ -3,10 +3,13 @@
 import { Search } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { Button } from '@/components/ui/button';
-import { CommandPalette } from './command-palette';
+import { useLater } from '@/components/ui/use-later';
+
+const loadPalette = () => import('./command-palette');
 
 export function PaletteButton(): ReactNode {
   const [open, setOpen] = useState(false);
+  const palette = useLater(loadPalette, open);
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       if (event.key !== 'k' || !(event.ctrlKey || event.metaKey)) return;
@@ -30,7 +33,7 @@ export function PaletteButton(): ReactNode {
         <span className="max-xl:sr-only">Go to</span>
         <kbd className="hidden rounded border px-1 font-sans xl:inline">Ctrl K</kbd>
       </Button>
-      {open && <CommandPalette onClose={() => setOpen(false)} />}
+      {open && palette && <palette.CommandPalette onClose={() => setOpen(false)} />}
     </>
   );
 }

@@ -13,6 +13,7 @@ import {
 import { onServer } from '@/lib/navigation/paths';
 import type { ServerLabel } from '@/lib/navigation/servers';
 import { UrlStateProvider } from './url-state';
+import { useNavigation, IsNavigatingContext } from './navigation';
 
 // Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
 const QUERY_DEFAULTS = {
@@ -43,15 +44,16 @@ export function Providers({ actions, server, hasOtherServers, children }: Provid
 
   const [isRefreshing, startRefresh] = useTransition();
 
+  const { isNavigating, navigate } = useNavigation(queries, startRefresh);
   const services = useMemo(
-    (): Services => ({ ...tab, announce, isRefreshing, startRefresh, signInEnded, setSignInEnded }),
-    [tab, isRefreshing, signInEnded],
+    (): Services => ({ ...tab, navigate, announce, isRefreshing, startRefresh, signInEnded, setSignInEnded }),
+    [tab, navigate, isRefreshing, signInEnded],
   );
   return (
     <ServicesContext value={services}>
       <QueryClientProvider client={queries}>
         <UrlStateProvider>
-          {children}
+          <IsNavigatingContext value={isNavigating}>{children}</IsNavigatingContext>
           <Receipt announcement={announcement} onClose={() => announce(undefined)} />
         </UrlStateProvider>
       </QueryClientProvider>

@@ -1,12 +1,35 @@
 'use client';
 
-import type { ReactNode } from 'react';
+import { useContext, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { Dialog } from '@/components/ui/dialog';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
 import { SignInForm } from './sign-in-form';
+import { IsNavigatingContext } from './navigation';
+
+function Content({ children }: { children: ReactNode }): ReactNode {
+  const isNavigating = useContext(IsNavigatingContext);
+  return (
+    <>
+      {isNavigating && (
+        <div
+          role="progressbar"
+          aria-label="Loading the page"
+          className="fixed inset-x-0 top-0 z-70 h-0.5 origin-left animate-loading bg-accent"
+        />
+      )}
+      <main
+        id="content"
+        aria-busy={isNavigating}
+        className="mx-auto max-w-[88rem] px-4 pt-6 pb-16 aria-busy:animate-fade sm:px-6"
+      >
+        {children}
+      </main>
+    </>
+  );
+}
 
 export function Shell({
   user,
@@ -28,9 +51,7 @@ export function Shell({
         Skip to content
       </a>
       <Header hasFirewall={hasFirewall} servers={servers} context={context} />
-      <main id="content" className="mx-auto max-w-[88rem] px-4 pt-6 pb-16 sm:px-6">
-        {children}
-      </main>
+      <Content>{children}</Content>
       {signInEnded && (
         <Dialog narrow title={`Sign in to ${server.name} again`}>
           <p className="mb-4 text-muted">{signInEnded} What you typed is still here.</p>

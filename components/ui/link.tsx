@@ -11,7 +11,17 @@ export function Link({
   scroll,
   ...props
 }: ComponentProps<'a'> & { href: string; scroll?: boolean }): ReactNode {
-  const { hrefOf } = useServices();
+  const { hrefOf, navigate } = useServices();
   if (download) return <a href={hrefOf(href)} download {...props} />;
-  return <NextLink prefetch={false} scroll={scroll} href={hrefOf(href)} {...props} />;
+  return (
+    <NextLink
+      prefetch={false}
+      href={hrefOf(href)}
+      onNavigate={(event) => {
+        event.preventDefault();
+        navigate(hrefOf(href), { scroll });
+      }}
+      {...props}
+    />
+  );
 }

@@ -10,6 +10,7 @@ import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
 import type { Catalog } from './catalog';
+import type { Reuse } from './reuse';
 
 interface LoadedRow {
   grantee: string;
@@ -83,4 +84,9 @@ export async function inspectUnloadedEdits(
       grants.set(key, [...held.filter((grant) => !isComparable(grant)), ...inEffect]);
   }
   return { edits, catalog: edits.length > 0 ? stored.with({ principals: [...principals.values()], grants }) : stored };
+}
+
+/** For the whole server. */
+export function readUnloadedEdits(context: Context, whole: Catalog, reuse: Reuse): Promise<string[]> {
+  return reuse('unloaded edits', async () => (await inspectUnloadedEdits(context, whole)).edits);
 }

@@ -39,12 +39,8 @@ function isNarrow({ server }: Context, names: readonly AccountName[]): boolean {
   );
 }
 
-/** A fixed number of queries, for the whole server or for what bears on some accounts, or on one privilege. */
-export async function readCatalog(
-  context: Context,
-  about?: readonly AccountName[],
-  privilege?: string,
-): Promise<Catalog> {
+/** A fixed number of queries, for the whole server or for what bears on some accounts. */
+export async function readCatalog(context: Context, about?: readonly AccountName[]): Promise<Catalog> {
   const reading =
     about && isNarrow(context, about)
       ? readRoleGraphAround(
@@ -58,7 +54,7 @@ export async function readCatalog(
   const [graph, principals, grants] = await Promise.all([
     reading,
     readPrincipals(context, filter(users)),
-    readGrantsWhere(context.db, filter, privilege),
+    readGrantsWhere(context.db, filter),
   ]);
   return new Catalog({ server: context.server, principals, grants, graph });
 }

@@ -1,14 +1,15 @@
 import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/access/any-privilege';
 import type { Question } from '@/lib/access/decide';
-import { inspectQuestion, readCatalog } from '@/lib/access/inspect';
+import { inspectQuestion } from '@/lib/access/inspect';
 import { whoCanAny, type Holder } from '@/lib/access/who-can';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountKey, accountLabel } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { restsOn, type TemporaryAccess } from '@/lib/temporary/access';
-import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import { groupBy, pageWithin } from '@/lib/util/lists';
 import { includesText } from '@/lib/util/words';
+import { type Reuse, withoutReuse, wholeCatalog } from '@/lib/access/reuse';
 
 const PAGE_SIZE = 50;
 
@@ -23,22 +24,27 @@ export interface Holders {
   rows: TimedHolder[];
 }
 
-export async function readHolders(context: Context, query: Record<string, string | undefined>): Promise<Holders> {
+export async function readHolders(
+  context: Context,
+  query: Record<string, string | undefined>,
+  reuse: Reuse = withoutReuse,
+): Promise<Holders> {
   const typed = query.privilege || 'SELECT';
   const any = asAnyPrivilege(typed);
   const question = await inspectQuestion(context, { ...query, privilege: any ? 'SELECT' : typed });
   const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
-  const [catalog, databases, temporary] = await Promise.all([
-    readCatalog(context, undefined, any === 'write' ? undefined : question.privilege),
+  const [databases, temporary] = await Promise.all([
     readDatabases(context.db),
-    readTemporaryAccess(context.db),
+    readAllTemporaryAccess(context.db, reuse),
   ]);
-  const lent = groupBy(temporary, ({ account }) => accountKey(account));
-  const rows = whoCanAny(
-    catalog,
-    privileges.map((privilege) => ({ ...question, privilege })),
+  const questions = privileges.map((privilege) => ({ ...question, privilege }));
+  const holders = await reuse(
+    `who can ${JSON.stringify(questions)}`,
+    async () => whoCanAny(await wholeCatalog(context, reuse), questions, databases),
     databases,
-  )
+  );
+  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const rows = holders
     .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
     .map((holder): TimedHolder => {
       const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
@@ -57,8 +63,12 @@ export interface AccessPage extends Holders {
   pageSize: number;
 }
 
-export async function listAccess(context: Context, query: Record<string, string | undefined>): Promise<AccessPage> {
-  const { question, rows } = await readHolders(context, query);
+export async function listAccess(
+  context: Context,
+  query: Record<string, string | undefined>,
+  reuse?: Reuse,
+): Promise<AccessPage> {
+  const { question, rows } = await readHolders(context, query, reuse);
   const page = pageWithin(query.page, rows.length, PAGE_SIZE);
   const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
   return {

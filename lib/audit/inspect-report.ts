@@ -52,7 +52,7 @@ export async function readReport(
       .filter(({ powers }) => powers.length > 0),
     temporary: await readTemporaryAccess(context.db),
     unused: await readUnused(context, principals),
-    findings: await readFindings(context, Infinity, inventory),
+    findings: await readFindings(context, { mostOfAKind: Infinity, alreadyRead: inventory }),
     changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),
   };
 }

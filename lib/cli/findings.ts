@@ -11,7 +11,9 @@ function inPlainValues({ kind, subject, reason, fix }: Finding) {
 }
 
 export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: Severity }): Promise<void> {
-  const report = await withContext(await commandTarget(flags), (context) => readFindings(context, Infinity));
+  const report = await withContext(await commandTarget(flags), (context) =>
+    readFindings(context, { mostOfAKind: Infinity }),
+  );
   const open = report.groups.flatMap((group) => group.findings).map(inPlainValues);
   const accepted = report.accepted.map(({ acceptance: { reason, by, at }, ...finding }) => ({
     ...inPlainValues(finding),

@@ -17,8 +17,11 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
+import { createKeptReads } from '@/lib/access/reuse';
 
 const DRAIN_MS = 15_000;
+// This file runs bundled, from dist/.
+const PACKAGE_FOLDER = join(import.meta.dirname, '..');
 
 export interface RunningConsole {
   url: string;
@@ -47,15 +50,16 @@ async function prepareDevelopmentApp({ host, port }: ConsoleConfig, { folder }: 
 }
 
 async function prepareApp({ host, port }: ConsoleConfig) {
-  // This file runs bundled, from dist/.
-  const dir = join(import.meta.dirname, '..');
-  if (!existsSync(join(dir, '.next/BUILD_ID')))
+  if (!existsSync(join(PACKAGE_FOLDER, '.next/BUILD_ID')))
     throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
   // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
   setFlagsFromString('--heap-growing-percent=30');
-  const app = loadNext()({ dev: false, quiet: true, dir, hostname: host, port });
-  await app.prepare();
+  const app = loadNext()({ dev: false, quiet: true, dir: PACKAGE_FOLDER, hostname: host, port });
+  // Next says how long its configuration took to load, and has no setting against that.
+  const { log } = console;
+  console.log = () => {};
+  await app.prepare().finally(() => (console.log = log));
   return app.getRequestHandler();
 }
 
@@ -72,6 +76,8 @@ export async function startConsole(
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
     largeReads: new Map(),
+    keptReads: createKeptReads(),
+    folder: development?.folder ?? PACKAGE_FOLDER,
   };
   if (config.store) await withOwnStore(config.store, () => Promise.resolve());
   setRuntime(runtime);

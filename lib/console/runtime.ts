@@ -4,6 +4,7 @@ import type { ChangeHistory } from '@/lib/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
+import type { KeptReads } from '@/lib/access/reuse';
 
 export interface Runtime {
   config: ConsoleConfig;
@@ -13,6 +14,9 @@ export interface Runtime {
   throttle: SignInThrottle;
   /** A queue for each server, by name. */
   largeReads: Map<string, LimitFunction>;
+  keptReads: KeptReads;
+  /** Where the package is. */
+  folder: string;
   /** Only in the demo: sends its sample injection, and says what happened. */
   injectSample?(): Promise<string>;
 }

@@ -40,7 +40,7 @@ function defeatFix(
     : undefined;
 }
 
-function leastPrivilege(inventory: Inventory, key: string): Finding[] {
+export function leastPrivilegeFindings(inventory: Inventory, key: string): Finding[] {
   const account = accountFromKey(key);
   const proposal = inventory.catalog.find(account) && proposeLeastPrivilege(inventory, account);
   if (!proposal || proposal.unused.length === 0) return [];
@@ -136,6 +136,5 @@ export function firewallFindings(inventory: Inventory, protections: AccountProte
         reason: protection.text,
         fix: defeatFix(inventory, protection),
       })),
-    ...protections.flatMap(({ account }) => leastPrivilege(inventory, account)),
   ];
 }

@@ -1,7 +1,7 @@
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
 import { readAcceptances, type Acceptance } from '@/lib/acceptance/inspect';
 import { readCatalog } from '@/lib/access/inspect';
-import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
+import { readUnloadedEdits } from '@/lib/access/inspect-unloaded';
 import { readNamesakes } from '@/lib/connections/inspect-namesakes';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readInventory } from '@/lib/least-privilege/inspect';
@@ -9,16 +9,17 @@ import type { Inventory } from '@/lib/least-privilege/inventory';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { readAllTemporaryAccess, readTemporaryAccess } from '@/lib/temporary/inspect';
 import { withFlaws } from '@/lib/temporary/inspect-health';
 import { groupBy, keyBy } from '@/lib/util/lists';
 import { accountFindings } from './account-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
-import { firewallFindings } from './firewall-findings';
+import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { temporaryFindings } from './temporary-findings';
+import { type Reuse, withoutReuse } from '@/lib/access/reuse';
 
 export interface AcceptedFinding extends Finding {
   acceptance: Acceptance;
@@ -31,7 +32,12 @@ export interface FindingsReport {
   unchecked: string[];
 }
 
-async function findingsIn(context: Context, inventory: Inventory, about?: AccountName[]): Promise<Finding[]> {
+async function findingsIn(
+  context: Context,
+  inventory: Inventory,
+  reuse: Reuse,
+  about?: AccountName[],
+): Promise<Finding[]> {
   const { firewallContext, catalog } = inventory;
   const active = (firewallContext?.profiles ?? []).filter(({ mode }) => mode !== 'OFF');
   const members = [...new Set(active.flatMap((profile) => profile.members))].sort();
@@ -39,16 +45,28 @@ async function findingsIn(context: Context, inventory: Inventory, about?: Accoun
   const protections = firewallContext
     ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, catalog)
     : [];
-  const leftovers = await readLeftovers(context.db, about);
-  const edits = about ? [] : (await inspectUnloadedEdits(context, catalog)).edits;
-  const temporary = await withFlaws(context, await readTemporaryAccess(context.db, about), about ? undefined : catalog);
+  const leftovers = await reuse('leftovers', () => readLeftovers(context.db, about));
+  const edits = about ? [] : await readUnloadedEdits(context, catalog, reuse);
+  const lent = about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse);
+  const temporary = await withFlaws(context, lent, about ? undefined : catalog);
+
+  const checkAccounts = (): Promise<Finding[]> =>
+    Promise.resolve([
+      ...accountFindings(inventory),
+      ...grantFindings(inventory),
+      ...serverFindings(context, inventory.accounts),
+    ]);
+  const checkRules = (): Promise<Finding[]> =>
+    Promise.resolve(watched.flatMap((account) => leastPrivilegeFindings(inventory, account)));
+  const { objects, operator, now, rulesVersion, unlearned } = inventory;
+  // The days until a password expires are counted anew each minute.
+  const minute = Math.floor(now / 60_000);
   return [
-    ...accountFindings(inventory),
-    ...grantFindings(inventory),
+    ...(await reuse(`findings for ${accountKey(operator.name)}`, checkAccounts, [objects, minute])),
+    ...(await reuse('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
     ...firewallFindings(inventory, protections),
     ...leftoverFindings(catalog, leftovers, edits),
     ...temporaryFindings(temporary),
-    ...serverFindings(context, inventory.accounts),
   ];
 }
 
@@ -88,11 +106,14 @@ async function toReport(
 
 export async function readFindings(
   context: Context,
-  mostOfAKind = 50,
-  alreadyRead?: Inventory,
+  {
+    mostOfAKind = 50,
+    alreadyRead,
+    reuse = withoutReuse,
+  }: { mostOfAKind?: number; alreadyRead?: Inventory; reuse?: Reuse } = {},
 ): Promise<FindingsReport> {
-  const inventory = alreadyRead ?? (await readInventory(context));
-  return toReport(context, inventory, await findingsIn(context, inventory), mostOfAKind);
+  const inventory = alreadyRead ?? (await readInventory(context, undefined, reuse));
+  return toReport(context, inventory, await findingsIn(context, inventory, reuse), mostOfAKind);
 }
 
 export async function readFindingsOf(context: Context, name: AccountName): Promise<FindingsReport> {
@@ -103,7 +124,7 @@ export async function readFindingsOf(context: Context, name: AccountName): Promi
     .grantsOf(name)
     .flatMap(({ scope }) => (scope.level === 'proxy' ? [nameOnly(scope)] : []));
   const catalog = proxied.length > 0 ? await readCatalog(context, [...about, ...proxied]) : inventory.catalog;
-  const own = (await findingsIn(context, { ...inventory, catalog }, about)).filter(
+  const own = (await findingsIn(context, { ...inventory, catalog }, withoutReuse, about)).filter(
     ({ subject }) => 'user' in subject && sameAccount(subject, name),
   );
   return toReport(context, inventory, own, Infinity);

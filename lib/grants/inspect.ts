@@ -65,12 +65,10 @@ async function readDynamicGrants({ orm }: Database, filter: HolderFilter) {
   return uniqueBy(grantableFirst, (row) => `${row.privilege.toUpperCase()} ${accountKey(row)}`);
 }
 
-/** Eight queries, however many accounts there are. Holders outside the filter may appear in part, and with `only`, other global privileges. */
-export async function readGrantsWhere(db: Database, filter: HolderFilter, only?: string): Promise<GrantsByHolder> {
+/** Eight queries, however many accounts there are. Holders outside the filter may appear in part. */
+export async function readGrantsWhere(db: Database, filter: HolderFilter): Promise<GrantsByHolder> {
   const { orm } = db;
-  const held = Object.entries(GLOBAL_COLUMNS)
-    .filter(([privilege]) => (only ?? privilege) === privilege)
-    .map(([, column]) => `${column} + 0 = 2`);
+  const held = Object.values(GLOBAL_COLUMNS).map((column) => `${column} + 0 = 2`);
   const restricted = sql`JSON_CONTAINS_PATH(${users.attributes}, 'one', '$.Restrictions')`;
   const restrictions = sql<string | null>`CAST(JSON_EXTRACT(${users.attributes}, '$.Restrictions') AS CHAR)`;
   const [global, dynamic, databases, tables, columns, routines, proxies] = await Promise.all([
@@ -78,7 +76,7 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter, only?:
       .select({ user: users.user, host: users.host, flags: packed(GLOBAL_COLUMNS), restrictions })
       .from(users)
       .where(and(filter(users), or(restricted, ...held.map((test) => sql.raw(test))))),
-    only && only !== GRANT_OPTION && !isDynamic(only) ? [] : readDynamicGrants(db, filter),
+    readDynamicGrants(db, filter),
     db.selectMany(
       orm
         .select({

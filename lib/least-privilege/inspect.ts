@@ -2,9 +2,9 @@ import { readCatalog } from '@/lib/access/inspect';
 import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
 import { readUnlearned } from '@/lib/firewall/inbox/inspect';
-import { withRules } from '@/lib/firewall/profiles/inspect';
+import { readRulesOn, tallyRulesOn } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
-import { profileKey } from '@/lib/firewall/profiles/profile';
+import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountKey, compareAccounts, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
@@ -13,6 +13,10 @@ import { holds } from '@/lib/mysql/server/operator';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import type { Inventory, SchemaObjects } from './inventory';
+import type { Database } from '@/db/database';
+import { type Reuse, withoutReuse, wholeCatalog } from '@/lib/access/reuse';
+import type { Account } from '@/lib/accounts/settings';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
 
 async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
   const [databases, defined, tables, columns, routines] = await Promise.all([
@@ -40,11 +44,32 @@ async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
   return { complete, databases, defined, tables, columns, routines };
 }
 
+async function readRulesOf(
+  db: Database,
+  firewall: Firewall | undefined,
+  profiles: Profile[],
+  reuse: Reuse,
+): Promise<Pick<Inventory, 'rules' | 'rulesVersion'>> {
+  if (!firewall || profiles.length === 0) return { rules: new Map(), rulesVersion: '' };
+  const rulesVersion = JSON.stringify([profiles.map(profileKey), await tallyRulesOn(db, firewall.backend, 'cached')]);
+  const readOne = async (profile: Profile) =>
+    [profileKey(profile), await readRulesOn(db, firewall.backend, profile, 'cached')] as const;
+  return { rulesVersion, rules: new Map(await reuse('rules', () => Promise.all(profiles.map(readOne)), rulesVersion)) };
+}
+
+async function readOwnAccounts(db: Database, about?: AccountName[]): Promise<Account[]> {
+  return [...(await readAccounts(db, about)).values()].filter((account) => !isSystem(account)).sort(compareAccounts);
+}
+
 /** For the whole server, or as far as it bears on some accounts. */
-export async function readInventory(context: Context, about?: AccountName[]): Promise<Inventory> {
+export async function readInventory(
+  context: Context,
+  about?: AccountName[],
+  reuse: Reuse = withoutReuse,
+): Promise<Inventory> {
   const [accounts, catalog, objects, { status, value: firewallContext }] = await Promise.all([
-    readAccounts(context.db, about),
-    readCatalog(context, about),
+    about ? readOwnAccounts(context.db, about) : reuse('accounts', () => readOwnAccounts(context.db)),
+    about ? readCatalog(context, about) : wholeCatalog(context, reuse),
     readObjects(context),
     inspectFirewallContext(context),
   ]);
@@ -53,9 +78,6 @@ export async function readInventory(context: Context, about?: AccountName[]): Pr
   const active = (firewallContext?.profiles ?? []).filter(
     ({ mode, members }) => mode !== 'OFF' && members.some((member) => keys?.includes(member) ?? true),
   );
-  const backend = firewallContext?.firewall.backend;
-  const whole = backend ? await Promise.all(active.map((profile) => withRules(context.db, backend, profile))) : [];
-  const rules = new Map(whole.map((profile) => [profileKey(profile), profile.rules.cached]));
   const members = keys ?? active.flatMap((profile) => profile.members);
   const unlearned = firewallContext ? await readUnlearned(context.db, firewallContext, members) : [];
   const { server, operator } = context;
@@ -65,10 +87,10 @@ export async function readInventory(context: Context, about?: AccountName[]): Pr
     catalog,
     objects,
     firewallContext,
-    rules,
+    ...(await readRulesOf(context.db, firewallContext?.firewall, active, reuse)),
     unlearned,
     now: Date.now(),
     firewallHidden: status === 'denied',
-    accounts: [...accounts.values()].filter((account) => !isSystem(account)).sort(compareAccounts),
+    accounts,
   };
 }

@@ -28,6 +28,8 @@ export interface Inventory extends PlanContext {
   firewallHidden: boolean;
   /** Cached rules by profile key, for the active profiles. */
   rules: Map<string, string[]>;
+  /** Changes whenever those rules do. */
+  rulesVersion: string;
   /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */
   unlearned: FirewallEvent[] | undefined;
   now: number;

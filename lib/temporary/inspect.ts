@@ -15,6 +15,7 @@ import { literal, sql } from '@/lib/mysql/sql/sql';
 import { readRoleGraphAround } from '@/lib/roles/inspect';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
+import type { Reuse } from '@/lib/access/reuse';
 
 /** Of every account, or at least of the named ones, the soonest first. */
 export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
@@ -34,6 +35,14 @@ export async function readTemporaryAccess(db: Database, names?: readonly Account
     }),
   );
   return found.sort((left, right) => left.until - right.until);
+}
+
+/** Of every account. Only who has any is reused, since the time left changes. */
+export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
+  const names = await reuse('accounts with an end time', () =>
+    db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
+  );
+  return names.length > 0 ? readTemporaryAccess(db, names) : [];
 }
 
 /** Empty when the operator may not read mysql.user. */

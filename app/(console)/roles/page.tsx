@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
-import { inTurn } from '@/app/_server/in-turn';
+import { reusing } from '@/app/_server/in-turn';
 import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
 import { RoleList } from '@/components/roles/role-list';
 import { RolesHeader } from '@/components/roles/roles-header';
@@ -12,14 +12,22 @@ import { missingAbilities } from '@/lib/mysql/server/abilities';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
 import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
-import { inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import { withFlaws } from '@/lib/temporary/inspect-health';
+import type { Reuse } from '@/lib/access/reuse';
+import type { Context } from 'node:vm';
 
 export const metadata: Metadata = { title: 'Roles' };
 
+async function readRoles(context: Context, reuse: Reuse) {
+  const overview = await reuse('roles', () => readRoleOverview(context));
+  const lent = (await readAllTemporaryAccess(context.db, reuse)).filter(({ role }) => role);
+  return { overview, temporary: await withFlaws(context, lent) };
+}
+
 export default consolePage(PAGES.roles, async (context, { query }) => {
-  const overview = await unlessDenied(inTurn(context, () => readRoleOverview(context)));
-  const lent = (await inspectTemporaryAccess(context.db)).filter(({ role }) => role);
+  const { overview, temporary = [] } =
+    (await unlessDenied(reusing(context, (reuse) => readRoles(context, reuse)))) ?? {};
   const cannot = missingAbilities(context);
   const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (
@@ -27,7 +35,7 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
       <RolesHeader cannot={cannot} blind={!overview} />
       {overview ? (
         <>
-          <TemporaryList temporary={await withFlaws(context, lent)} />
+          <TemporaryList temporary={temporary} />
           <Tabs label="Roles" tabs={tabs} />
           {current === 'list' && <RoleList roles={summariseRoles(overview)} cannot={cannot} />}
           {current === 'matrix' && <RoleMatrix overview={overview} />}

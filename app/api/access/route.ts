@@ -1,9 +1,9 @@
 import { readHandler } from '@/app/_server/handler';
-import { inTurn } from '@/app/_server/in-turn';
+import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { listAccess } from '@/lib/audit/inspect-holders';
 
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
-  return inTurn(context, () => listAccess(context, parameters));
+  return reusing(context, (reuse) => listAccess(context, parameters, reuse));
 });

@@ -75,19 +75,26 @@ export async function readProfiles(db: Database, backend: Backend): Promise<List
   ].sort((left, right) => compareText(right.kind, left.kind) || compareText(left.name, right.name));
 }
 
-export async function readRules(db: Database, backend: Backend, { kind, name }: ProfileRef): Promise<RuleSets> {
+export async function readRulesOn(
+  db: Database,
+  backend: Backend,
+  { kind, name }: ProfileRef,
+  location: Location,
+): Promise<string[]> {
   const { rules, key } = PROFILE_TABLES[kind];
+  const found = await selectValues(
+    db,
+    sql`SELECT RULE FROM ${tableOn(location, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
+  );
   // Compared here and not in SQL, where Enterprise's collation would merge rules that differ in case.
-  const read = async (location: Location): Promise<string[]> =>
-    [
-      ...new Set(
-        await selectValues(
-          db,
-          sql`SELECT RULE FROM ${tableOn(location, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
-        ),
-      ),
-    ].sort();
-  return { cached: await read('cached'), stored: await read('stored') };
+  return [...new Set(found)].sort();
+}
+
+export async function readRules(db: Database, backend: Backend, ref: ProfileRef): Promise<RuleSets> {
+  return {
+    cached: await readRulesOn(db, backend, ref, 'cached'),
+    stored: await readRulesOn(db, backend, ref, 'stored'),
+  };
 }
 
 export async function withRules(db: Database, backend: Backend, profile: Profile): Promise<WholeProfile> {
@@ -111,24 +118,34 @@ export interface RuleTally {
   version: string;
 }
 
+export async function tallyRulesOn(
+  db: Database,
+  backend: Backend,
+  location: Location,
+  only?: ProfileRef,
+): Promise<{ key: string; location: Location; rules: number; sum: string }[]> {
+  const read = async (kind: ProfileKind) => {
+    const { rules, key } = PROFILE_TABLES[kind];
+    const rows = await selectRows<{ name: string; rules: number; sum: string }>(
+      db,
+      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum
+        FROM ${tableOn(location, backend, rules)} ${only ? sql`WHERE ${identifier(key)} = ${literal(only.name)}` : nothing} GROUP BY 1`,
+    );
+    return rows.map(({ name, ...tally }) => ({ ...tally, location, key: profileKey({ kind, name }) }));
+  };
+  return (await Promise.all((only ? [only.kind] : backend.profileKinds).map(read))).flat();
+}
+
 /** Counts and checksums by profile key, without fetching the rules. */
 export async function tallyRules(
   db: Database,
   backend: Backend,
   only?: ProfileRef,
 ): Promise<Record<string, RuleTally | undefined>> {
-  const read = async (kind: ProfileKind, location: Location) => {
-    const { rules, key } = PROFILE_TABLES[kind];
-    const rows = await selectRows<{ name: string; rules: number; sum: string }>(
-      db,
-      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum FROM ${tableOn(location, backend, rules)}
-        ${only ? sql`WHERE ${identifier(key)} = ${literal(only.name)}` : nothing} GROUP BY 1`,
-    );
-    return rows.map((row) => ({ ...row, location, key: profileKey({ kind, name: row.name }) }));
-  };
-  const rows = await Promise.all(
-    (only ? [only.kind] : backend.profileKinds).flatMap((kind) => [read(kind, 'cached'), read(kind, 'stored')]),
-  );
+  const rows = await Promise.all([
+    tallyRulesOn(db, backend, 'cached', only),
+    tallyRulesOn(db, backend, 'stored', only),
+  ]);
   const tallies = [...groupBy(rows.flat(), ({ key }) => key)].map(([key, locations]) => {
     const [cached, stored] = (['cached', 'stored'] as const).map((wanted) =>
       locations.find(({ location }) => location === wanted),

@@ -1,5 +1,5 @@
 import { csvResponse, readHandler } from '@/app/_server/handler';
-import { inTurn } from '@/app/_server/in-turn';
+import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { holdersTable } from '@/lib/audit/holder-rows';
 import { readHolders } from '@/lib/audit/inspect-holders';
@@ -7,5 +7,8 @@ import { toCsv } from '@/lib/util/csv';
 
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
-  return csvResponse('access.csv', toCsv(holdersTable(await inTurn(context, () => readHolders(context, parameters)))));
+  return csvResponse(
+    'access.csv',
+    toCsv(holdersTable(await reusing(context, (reuse) => readHolders(context, parameters, reuse)))),
+  );
 });

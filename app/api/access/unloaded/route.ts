@@ -1,20 +1,18 @@
 import { readHandler } from '@/app/_server/handler';
-import { inTurn } from '@/app/_server/in-turn';
-import { readCatalog } from '@/lib/access/inspect';
-import { inspectUnloadedEdits } from '@/lib/access/inspect-unloaded';
+import { reusing } from '@/app/_server/in-turn';
+import { readUnloadedEdits } from '@/lib/access/inspect-unloaded';
+import { wholeCatalog } from '@/lib/access/reuse';
 import { runtime } from '@/lib/console/runtime';
 import { endIfRefused } from '@/lib/console/sign-in';
-import { withContext, type Context } from '@/lib/mysql/server/inspect';
-
-async function readEdits(context: Context): Promise<string[]> {
-  const { edits } = await inspectUnloadedEdits(context, await readCatalog(context));
-  return edits.slice(0, 200);
-}
+import { withContext } from '@/lib/mysql/server/inspect';
 
 export const GET = readHandler(async (session) => {
   try {
     // On a connection of its own, so that the page's next question does not wait for it.
-    return await withContext(session.target, (context) => inTurn(context, () => readEdits(context)));
+    const edits = await withContext(session.target, (context) =>
+      reusing(context, async (reuse) => readUnloadedEdits(context, await wholeCatalog(context, reuse), reuse)),
+    );
+    return edits.slice(0, 200);
   } catch (error) {
     throw endIfRefused(runtime().sessions, session, error);
   }

@@ -1,0 +1,36 @@
+import type { QueryClient } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import { createContext, useCallback, useEffect, useTransition } from 'react';
+import type { Services } from '@/components/services/services';
+
+/** True while the page on screen is about to be replaced, and so is not current. */
+export const IsNavigatingContext = createContext(false);
+
+export function useNavigation(
+  queries: QueryClient,
+  startRefresh: Services['startRefresh'],
+): { isNavigating: boolean; navigate: Services['navigate'] } {
+  const router = useRouter();
+  const [isNavigating, startNavigation] = useTransition();
+
+  // Back and Forward bring a page back as it was, so it is read again.
+  useEffect(() => {
+    const readAgain = (): void =>
+      startNavigation(async () => {
+        // Next restores the page in its own listener, which comes after this one.
+        await new Promise((resolve) => setTimeout(resolve));
+        startRefresh(() => router.refresh());
+        await queries.invalidateQueries();
+      });
+    const listening = new AbortController();
+    addEventListener('popstate', readAgain, listening);
+    addEventListener('pageshow', ({ persisted }) => persisted && readAgain(), listening);
+    return () => listening.abort();
+  }, [queries, router, startRefresh]);
+
+  const navigate = useCallback<Services['navigate']>(
+    (href, options) => startNavigation(() => router.push(href, options)),
+    [router],
+  );
+  return { isNavigating, navigate };
+}
