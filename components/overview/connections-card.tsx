@@ -30,6 +30,11 @@ export function ConnectionsCard({ account, connections, cannotEnd }: Connections
             cell: (connection) => (
               <>
                 <span className="font-mono text-xs">{connection.client}</span>
+                {connection.mayBeCaller && (
+                  <p className="text-xs text-warn">
+                    It may be another account’s, calling a stored program of this one.
+                  </p>
+                )}
                 {othersOf(connection).length > 0 && (
                   <p className="text-xs text-warn">
                     It may be that of {listed(othersOf(connection).map(accountLabel))}.

@@ -8,7 +8,7 @@ import { makePlan, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import type { Lookup } from '@/lib/util/lookup';
 import { listed } from '@/lib/util/words';
 import { ACCEPTANCES, type Acceptance } from './inspect';
-import type { FindingRef } from './model';
+import { NEVER_ACCEPTED, type FindingRef } from './model';
 const CREATE_TABLE: Step[] = [
   sql`CREATE DATABASE IF NOT EXISTS ${identifier(HISTORY_SCHEMA)}`,
   sql`CREATE TABLE IF NOT EXISTS ${ACCEPTANCES} (
@@ -48,7 +48,15 @@ export function planAccept(
   return makePlan({
     title: `Accept the finding ${finding} for ${subject}`,
     steps: isStored(intent, stored) ? [] : [...(isFirst ? CREATE_TABLE : []), insert],
-    problems: rightsProblems(context, stored, isFirst ? ['CREATE', 'INSERT'] : ['INSERT']),
+    problems:
+      finding === NEVER_ACCEPTED
+        ? [
+            {
+              message:
+                'This cannot be accepted, since that would hide the account’s later temporary access too. End it, or keep it for good.',
+            },
+          ]
+        : rightsProblems(context, stored, isFirst ? ['CREATE', 'INSERT'] : ['INSERT']),
   });
 }
 

@@ -5,6 +5,7 @@ import type { ServerFacts } from '@/lib/mysql/server/facts';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/roles/graph';
 import { getOrCreate, groupBy } from '@/lib/util/lists';
 import { hostCovers } from './hosts';
+import { LOOPBACK } from './match';
 
 export interface CatalogData {
   server: ServerFacts;
@@ -85,7 +86,12 @@ export class Catalog {
   /** Accounts with the same user name or none, on hosts that take in all of this one's clients. */
   namesakesOf(account: AccountName): Principal[] {
     const candidates = [...(this.byUser.get(account.user) ?? []), ...(account.user ? (this.byUser.get('') ?? []) : [])];
-    return candidates.filter((other) => !sameAccount(other, account) && hostCovers(other.host, account.host));
+    // MySQL knows a loopback client as localhost too.
+    const hosts =
+      this.data.server.resolvesNames && LOOPBACK.includes(account.host) ? [account.host, 'localhost'] : [account.host];
+    return candidates.filter(
+      (other) => !sameAccount(other, account) && hosts.some((host) => hostCovers(other.host, host)),
+    );
   }
 
   sourcesFor(account: AccountName, activeRoles: AccountName[]): GrantSources {

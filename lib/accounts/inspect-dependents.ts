@@ -4,6 +4,7 @@ import { proxyGrants } from '@/db/schema/mysql';
 import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
+import { PROCESS_LIST } from './process-list';
 
 export interface DefinedObject {
   kind: string;
@@ -43,10 +44,7 @@ export async function readDefinedObjects(db: Database): Promise<DefinedObject[]>
 
 /** MySQL lists a connection's user name and address, not the account that it matched. */
 export function readConnections(db: Database): Promise<OpenConnection[]> {
-  return selectRows(
-    db,
-    sql`SELECT ID AS id, USER AS user, HOST AS client FROM information_schema.PROCESSLIST ORDER BY ID`,
-  );
+  return selectRows(db, sql`SELECT ID AS id, USER AS user, HOST AS client FROM ${PROCESS_LIST} ORDER BY ID`);
 }
 
 export async function inspectDependents(db: Database, names: readonly AccountName[]): Promise<Dependents> {

@@ -33,6 +33,9 @@ test('`who` answers any read and any write, and its CSV holds no formula', async
 test('the report says who reaches which database, and lists as unused only what nobody signed in as', async () => {
   await mysql.tryAs('reader', 'pw', 'DO 1', mysql.from('127.0.0.2'));
   await mysql.tryAs('boss', 'pw');
+  // While the narrower account is newer than the server's start, that client may have had the wider one.
+  expect((await report()).unused.accounts).not.toContainEqual(name('reader'));
+  await mysql.sql("UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 1 DAY WHERE User = 'reader'");
   const { reach, powerful, unused } = await report();
   expect(reach.filter(({ database }) => database === 'shop').map(({ can, accounts }) => `${can}: ${accounts}`)).toEqual(
     ['write in part: =cmd@%', 'write by SET ROLE: later@%', 'read: reader@%,reader@127.0.0.2'],

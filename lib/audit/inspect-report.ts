@@ -7,7 +7,6 @@ import { readInventory } from '@/lib/least-privilege/inspect';
 import { compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { TemporaryAccess } from '@/lib/temporary/access';
-import { readTemporaryAccess } from '@/lib/temporary/inspect';
 import { dateOf, isDate } from '@/lib/util/dates';
 import { readUnused, type Unused } from './inspect-unused';
 import { reachByDatabase, type Reach } from './reach';
@@ -50,7 +49,7 @@ export async function readReport(
     powerful: usable
       .map((account) => ({ account: nameOnly(account), powers: powersOf(catalog, account) }))
       .filter(({ powers }) => powers.length > 0),
-    temporary: await readTemporaryAccess(context.db),
+    temporary: inventory.temporary,
     unused: await readUnused(context, principals),
     findings: await readFindings(context, { mostOfAKind: Infinity, alreadyRead: inventory }),
     changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),

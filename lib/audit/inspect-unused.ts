@@ -1,14 +1,16 @@
+import { sql as expression } from 'drizzle-orm';
 import { isIP } from 'node:net';
 import { unlessDenied } from '@/db/failure';
 import { LOOPBACK, NO_ADDRESS, possibleAccounts, type Client } from '@/lib/access/match';
 import { canConnect } from '@/lib/accounts/barred';
 import type { Principal } from '@/lib/accounts/inspect-principals';
-import { compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
+import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { selectRow, selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
+import { users } from '@/db/schema/mysql';
 /** The accounts that nobody has signed in as since the server started, or why that is not known. */
 export type Unused = { since: number; accounts: AccountName[] } | { whyUnknown: string };
 
@@ -39,14 +41,22 @@ export async function readUnused({ db, variables }: Context, principals: Princip
     return { whyUnknown: 'performance_schema has had no room for every client. See performance_schema_accounts_size.' };
 
   const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const since = now - figure('Uptime');
+  // A client may have signed in as another account before one of these was created.
+  const recent = await db.orm
+    .select({ user: users.user, host: users.host })
+    .from(users)
+    .where(expression`${users.passwordChangedAt} >= FROM_UNIXTIME(${since})`);
+  const recentKeys = new Set(recent.map(accountKey));
+  const mayBeNew = (name: AccountName): boolean => recentKeys.has(accountKey(name));
   const byUser = groupBy(principals, ({ user }) => user);
   const used = new Set(
     seen.flatMap(({ user, host }) =>
-      possibleAccounts([...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])], user, clientOf(host)),
+      possibleAccounts([...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])], user, clientOf(host), mayBeNew),
     ),
   );
   const accounts = principals.filter(
     (principal) => canConnect(principal) && !isSystem(principal) && !used.has(principal),
   );
-  return { since: now - figure('Uptime'), accounts: accounts.map(nameOnly).sort(compareAccounts) };
+  return { since, accounts: accounts.map(nameOnly).sort(compareAccounts) };
 }

@@ -16,8 +16,8 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/roles/plan';
-import { inspectSchedule } from '@/lib/temporary/inspect';
-import { markedAtCreation, withCreationUntil } from '@/lib/temporary/plan';
+import { inspectSchedule, inspectTemporaryAccess } from '@/lib/temporary/inspect';
+import { markedAtCreation, withCreationUntil, withStrandedAccess } from '@/lib/temporary/plan';
 import { leavingProfiles, movingProfiles } from './account-profiles';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
@@ -55,7 +55,8 @@ export async function dropping(
     endsConnections ? { ...dependents, connections: [] } : dependents,
   );
   const graph = catalog?.data.graph;
-  return withMembers(await leavingProfiles(context, withEndedMemberships(plan, graph, accounts), accounts), graph);
+  const warned = withStrandedAccess(plan, await inspectTemporaryAccess(db), accounts);
+  return withMembers(await leavingProfiles(context, withEndedMemberships(warned, graph, accounts), accounts), graph);
 }
 
 async function endingConnections(context: Context, plan: Plan, accounts: AccountName[]): Promise<Plan> {
@@ -100,6 +101,7 @@ export const accountChanges = {
       dependents: await inspectDependents(db, [intent.account]),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
-    return movingProfiles(context, await refusingLeftovers(context, plan, [intent.to]), intent.account, intent.to);
+    const warned = withStrandedAccess(plan, await inspectTemporaryAccess(db), [intent.account]);
+    return movingProfiles(context, await refusingLeftovers(context, warned, [intent.to]), intent.account, intent.to);
   }),
 };

@@ -7,7 +7,7 @@ import type { Grant } from '@/lib/mysql/privileges/grant';
 import type { Context } from '@/lib/mysql/server/inspect';
 import type { Plan } from '@/lib/plan/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/temporary/inspect';
-import { withGrantsUntil, withSettled } from '@/lib/temporary/plan';
+import { withGrantsUntil, withoutCovered, withSettled } from '@/lib/temporary/plan';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
@@ -31,17 +31,24 @@ export async function granting(context: Context, intent: ChangeGrants): Promise<
 }
 
 export const grantChanges = {
-  'grant.change': defineChange(changeGrants, async (context, intent) => {
+  'grant.change': defineChange(changeGrants, async (context, asked) => {
+    const intent = asked.until === undefined ? asked : { ...asked, remove: withoutCovered(asked.remove, asked.add) };
     const { account, remove, until } = intent;
     const { plan, added } = await granting(context, intent);
     const settled = withSettled(plan, context, await inspectTemporaryAccess(context.db), [
       { account, given: added, revoked: remove },
     ]);
     if (until === undefined) return settled;
-    return withGrantsUntil(settled, context, await inspectSchedule(context, [account]), {
-      accounts: [account],
-      grants: added,
-      until,
-    });
+    return withGrantsUntil(
+      settled,
+      context,
+      await inspectSchedule(context, [account]),
+      {
+        accounts: [account],
+        grants: added,
+        until,
+      },
+      remove,
+    );
   }),
 };

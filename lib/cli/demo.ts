@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { toFailure } from '@/db/failure';
+import { Failure, toFailure } from '@/db/failure';
 import { readConsoleConfig } from '@/lib/console/config';
 import { startConsole } from '@/lib/console/http-server';
 import { startDemoGateway } from '@/lib/demo/demo-gateway';
@@ -8,12 +8,31 @@ import { freePort } from '@/lib/demo/free-port';
 import { cacheFolder } from '@/lib/demo/mysql-binaries';
 import { createLog, print, stopRequested } from './process';
 
-export async function demo(options: { port: number; reset?: boolean; data?: string }): Promise<void> {
+interface DemoFlags {
+  port: number;
+  mysqlPort?: number;
+  gatewayPort?: number;
+  reset?: boolean;
+  data?: string;
+}
+
+/** Another program may be set up for such a port, so no other is taken in its place. */
+async function checkPorts({ port, mysqlPort, gatewayPort }: DemoFlags): Promise<void> {
+  const given = [port, mysqlPort, gatewayPort].filter(Boolean);
+  if (new Set(given).size < given.length)
+    throw new Failure('invalid', '--port, --mysql-port and --gateway-port must all differ.');
+  for (const [flag, wanted] of Object.entries({ '--mysql-port': mysqlPort, '--gateway-port': gatewayPort }))
+    if (wanted && (await freePort(wanted)) !== wanted)
+      throw new Failure('invalid', `${flag}: port ${wanted} is not free. Choose another.`);
+}
+
+export async function demo(options: DemoFlags): Promise<void> {
+  await checkPorts(options);
   const folder = resolve(options.data ?? join(cacheFolder, 'demo'));
   const log = createLog('warn');
-  const { mysql, operator, root } = await startDemoServer(folder, !!options.reset, print);
+  const { mysql, operator, root } = await startDemoServer(folder, !!options.reset, print, options.mysqlPort);
   // A newcomer may have uninstalled the firewall; the console still works then.
-  const gateway = await startDemoGateway(root, log).catch((error: unknown) =>
+  const gateway = await startDemoGateway(root, log, options.gatewayPort).catch((error: unknown) =>
     print(`No gateway: ${toFailure(error).message}`),
   );
   try {

@@ -1,3 +1,4 @@
+import cluster from 'node:cluster';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import { locationOf } from '@/db/address';
@@ -7,6 +8,7 @@ import type { Certificate } from '@/lib/gateway/protocol/certificate';
 import { accountKey, parseAccount } from '@/lib/mysql/names/account';
 import { createLog, print, stopRequested } from './process';
 import { commandTarget, type ConnectFlags } from './target';
+import { runWorker, startWorkers } from '@/lib/gateway/workers';
 
 interface GatewayFlags extends ConnectFlags {
   listen: ListenAddress;
@@ -18,6 +20,7 @@ interface GatewayFlags extends ConnectFlags {
   allowLocalAccount?: string[];
   proxyProtocolFrom?: string[];
   metrics?: ListenAddress;
+  workers?: number;
 }
 
 function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undefined {
@@ -33,8 +36,9 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
 }
 
 export async function gateway(flags: GatewayFlags): Promise<void> {
+  if (cluster.isWorker) return runWorker(createLog(), stopRequested());
   const target = await commandTarget(flags);
-  const running = await startGateway({
+  const options = {
     target,
     listen: flags.listen,
     metrics: flags.metrics,
@@ -47,7 +51,9 @@ export async function gateway(flags: GatewayFlags): Promise<void> {
       : DEFAULT_LIMITS.maxStatementBytes,
     handshakeMs: flags.handshakeSeconds ? flags.handshakeSeconds * 1000 : DEFAULT_LIMITS.handshakeMs,
     openLocalAccounts: flags.allowLocalAccount?.map((text) => accountKey(parseAccount(text))),
-  });
+  };
+  const { workers = 1 } = flags;
+  const running = await (workers > 1 ? startWorkers(options, workers) : startGateway(options));
   const stopping = stopRequested();
   print(
     `The gateway is listening on ${locationOf({ host: flags.listen.host, port: running.port })}, in front of ${target.address.name}.`,

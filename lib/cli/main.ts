@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
-import { toFailure } from '@/db/failure';
+import { isDeniedGrantTable, toFailure } from '@/db/failure';
 import { version } from '@/package.json';
-import { numberUpTo, parseListen, parsePort } from './process';
+import { numberUpTo, parseListen, parsePort, wholeNumberUpTo } from './process';
 
 const program = new Command('portcullis')
   .description('Accounts, roles and firewall allowlists for MySQL.')
@@ -27,6 +27,8 @@ program
   .command('demo')
   .description('start a private MySQL with sample data, and the console')
   .option('--port <port>', 'port of the console; a free one is taken if it is busy', parsePort, 3000)
+  .option('--mysql-port <port>', 'port of its MySQL (default: 33306, or a free one)', parsePort)
+  .option('--gateway-port <port>', 'port of its gateway (default: 33307, or a free one)', parsePort)
   .option('--reset', 'discard the demo’s data and load the sample again')
   .option('--data <folder>', 'where the demo keeps its data (default: ~/.cache/portcullis/demo)')
   .action(async (options) => (await import('./demo')).demo(options));
@@ -184,6 +186,11 @@ connecting(program, 'gateway')
   .option('--max-connections <number>', 'clients at once (default: 1000)', numberUpTo(100_000))
   .option('--max-statement-mb <number>', 'size of one statement (default: 64)', numberUpTo(256))
   .option('--handshake-seconds <number>', 'time to sign in (default: 10)', numberUpTo(600))
+  .option(
+    '--workers <number>',
+    'processes that share the clients, up to one for each core (default: 1)',
+    wholeNumberUpTo(64),
+  )
   .option('--metrics <host:port>', 'serve /metrics for Prometheus and /healthz here', parseListen)
   .option('--proxy-protocol-from <address...>', 'balancers, by address or range, that send a PROXY protocol header')
   .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
@@ -199,8 +206,10 @@ process.stdout.on('error', () => {});
 try {
   await program.parseAsync();
 } catch (error) {
+  const failure = toFailure(error);
+  const need = isDeniedGrantTable(failure) ? 'This needs SELECT on mysql.*. MySQL said: ' : '';
   if (!(error instanceof CommanderError))
-    process.stderr.write(`portcullis: ${toFailure(error).message.replace(/\s*\n\s*/g, ' ')}\n`);
+    process.stderr.write(`portcullis: ${need}${failure.message.replace(/\s*\n\s*/g, ' ')}\n`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
 }
 // Waits for the output to drain, but not for whatever Next leaves running.

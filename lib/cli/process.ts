@@ -35,6 +35,13 @@ export function numberUpTo(most: number): (text: string) => number {
   };
 }
 
+export function wholeNumberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from 1 to ${most}.`);
+  };
+}
+
 /** The listeners stay, because npm passes on a Ctrl-C that the terminal has already sent. */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {

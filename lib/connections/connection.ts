@@ -10,6 +10,8 @@ export interface Connection {
   seconds: number;
   /** MySQL does not show which account it signed in as. It is one of these. */
   accounts: AccountName[];
+  /** Or it is of any account, and is only running a stored program that one of those defines. */
+  mayBeCaller: boolean;
 }
 
 export function connectionLabel({ id, user, client }: Connection): string {
@@ -24,8 +26,6 @@ export function connectionsOf(
   const keys = new Set(names.map(accountKey));
   const isAmong = (name: AccountName): boolean => keys.has(accountKey(name));
   const possible = connections.filter(({ accounts }) => accounts.some(isAmong));
-  return {
-    sure: possible.filter(({ accounts }) => accounts.every(isAmong)),
-    unsure: possible.filter(({ accounts }) => !accounts.every(isAmong)),
-  };
+  const isSure = ({ accounts, mayBeCaller }: Connection): boolean => !mayBeCaller && accounts.every(isAmong);
+  return { sure: possible.filter(isSure), unsure: possible.filter((connection) => !isSure(connection)) };
 }

@@ -9,6 +9,7 @@ import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy, uniqueBy } from '@/lib/util/lists';
 import type { Connection } from './connection';
 import { readNamesakes, type Namesake } from './inspect-namesakes';
+import { PROCESS_LIST } from '@/lib/accounts/process-list';
 
 interface Details {
   /** For a client with a host name, the process list does not show it. */
@@ -49,8 +50,8 @@ export async function readConnectionsOf(context: Context, names?: readonly Accou
   const wanted = new Set(names?.map(({ user }) => user));
   const listed = await selectRows<Omit<Connection, 'accounts'>>(
     db,
-    sql`SELECT ID AS id, USER AS user, HOST AS client, DB AS \`database\`, COMMAND AS command, TIME AS seconds
-      FROM information_schema.PROCESSLIST
+    sql`SELECT ID AS id, USER AS user, HOST AS client, DB AS \`database\`, COMMAND AS command, TIME AS seconds, may_be_caller AS mayBeCaller
+      FROM ${PROCESS_LIST}
       WHERE COMMAND NOT IN ('Daemon', 'Killed') AND USER NOT IN ('system user', 'unauthenticated user') ORDER BY ID`,
   );
   // A connection of an anonymous account is listed under whatever name its client gave.
@@ -68,6 +69,6 @@ export async function readConnectionsOf(context: Context, names?: readonly Accou
     const leastAge = seconds + (idleSeconds ?? 0);
     const mayBeNew = ({ secondsSincePassword }: Namesake): boolean => (secondsSincePassword ?? Infinity) + 1 < leastAge;
     const accounts = possibleAccounts(candidates, user, clientOf(client, address, context), mayBeNew);
-    return { ...connection, accounts: accounts.map(nameOnly) };
+    return { ...connection, mayBeCaller: !!connection.mayBeCaller, accounts: accounts.map(nameOnly) };
   });
 }

@@ -19,7 +19,11 @@ function killStep(connection: Connection): Step {
 }
 
 function whose(connection: Connection): string {
-  return `${connectionLabel(connection)}: ${connection.accounts.map(accountLabel).join(' or ')}`;
+  const owners = [
+    ...connection.accounts.map(accountLabel),
+    ...(connection.mayBeCaller ? ['a caller of its stored programs'] : []),
+  ];
+  return `${connectionLabel(connection)}: ${owners.join(' or ')}`;
 }
 
 /** Ends the connections of these accounts after the plan's own steps, but none that may be another account's. */

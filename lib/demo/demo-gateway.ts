@@ -11,7 +11,11 @@ import { APPLICATIONS, startTraffic, type Traffic } from './traffic';
 const PREFERRED_PORT = 33307;
 
 /** The gateway, under an account with nothing but its role, and the shop's traffic through it. */
-export async function startDemoGateway(root: Target, log: Logger): Promise<Traffic & { port: number }> {
+export async function startDemoGateway(
+  root: Target,
+  log: Logger,
+  port = PREFERRED_PORT,
+): Promise<Traffic & { port: number }> {
   const credentials = { user: 'gateway', password: generatePassword() };
   const shopPassword = generatePassword();
   const local = (user: string) => account({ user, host: '127.0.0.1' });
@@ -32,7 +36,7 @@ export async function startDemoGateway(root: Target, log: Logger): Promise<Traff
     ...DEFAULT_LIMITS,
     log,
     target: { ...root, credentials },
-    listen: { host: '127.0.0.1', port: await freePort(PREFERRED_PORT) },
+    listen: { host: '127.0.0.1', port: await freePort(port) },
   });
   const traffic = startTraffic(gateway.port, shopPassword);
   return { port: gateway.port, inject: traffic.inject, stop: () => traffic.stop().then(gateway.stop) };

@@ -46,6 +46,7 @@ export async function startDemoServer(
   folder: string,
   reset: boolean,
   report: (progress: string) => void,
+  port = PREFERRED_PORT,
 ): Promise<DemoServer> {
   await claimFolder(folder);
   const binaries = await findMysql(report);
@@ -70,8 +71,8 @@ export async function startDemoServer(
     ];
   });
   await writeFile(initFile, renewals.map(({ text }) => `${text};\n`).join(''), { mode: 0o600 });
-  const mysql = await startMysql(binaries, folder, await freePort(PREFERRED_PORT), [`--init-file=${initFile}`]).finally(
-    () => rm(initFile),
+  const mysql = await startMysql(binaries, folder, await freePort(port), [`--init-file=${initFile}`]).finally(() =>
+    rm(initFile),
   );
 
   const root = { ...parseMysqlUrl(`mysql://127.0.0.1:${mysql.port}`, 'demo'), credentials: rootCredentials };

@@ -119,3 +119,13 @@ test('`portcullis match` gives the account on its first line, and exits 1 if it 
   });
   expect(await match('10.0.0.999')).toMatchObject({ status: 2, stdout: '' });
 });
+
+test('an error of a client on 127.0.0.1 leads to its account, which shares the rows of localhost', async () => {
+  await mysql.sql("CREATE USER nearby@'127.0.0.1' IDENTIFIED BY 'pw'");
+  const { account, causes } = await ask(readMysqlError(await errorOf('nearby', 'TABLE shop.orders')));
+  expect([accountKey(account), causes[0].text]).toEqual(['nearby@127.0.0.1', expect.stringContaining('lacks SELECT')]);
+
+  await mysql.sql('CREATE USER nearby@localhost; GRANT SELECT ON shop.* TO nearby@localhost');
+  const { status } = await mysql.cli(['can', 'nearby@127.0.0.1', 'SELECT', 'shop.orders']);
+  expect(status === 0).toBe((await errorOf('nearby', 'TABLE shop.orders')) === undefined);
+});

@@ -29,7 +29,7 @@ function grantFor(
     return (
       routine.type && { scope: { level: 'routine', database, type: routine.type, routine: routine.name }, privilege }
     );
-  if (table === undefined || !TABLE_PRIVILEGES.includes(privilege))
+  if (table === undefined || ![...TABLE_PRIVILEGES, GRANT_OPTION].includes(privilege))
     return { scope: { level: 'database', database: spellDatabase(database, held, partialRevokes) }, privilege };
   const isOnColumn = column !== undefined && COLUMN_PRIVILEGES.includes(privilege);
   return {

@@ -45,7 +45,18 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
       ...(await causesFor(context, named, denial)),
     };
 
-  const client = await inspectClient(context, address);
+  let client = await inspectClient(context, address);
+  // An error says localhost for a TCP client on 127.0.0.1 too.
+  const isFromError = !!clue || !!denial.privilege;
+  if (
+    isFromError &&
+    server.resolvesNames &&
+    client.name === 'localhost' &&
+    !pickAccount(accounts, user, client).picked
+  ) {
+    const overTcp = await inspectClient(context, '127.0.0.1');
+    if (pickAccount(accounts, user, overTcp).picked) client = overTcp;
+  }
   const { picked } = pickAccount(accounts, user, client);
   const { causes, cleared } = picked
     ? await causesFor(context, picked, denial)

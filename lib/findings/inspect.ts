@@ -9,7 +9,6 @@ import type { Inventory } from '@/lib/least-privilege/inventory';
 import { readLeftovers } from '@/lib/leftovers/inspect';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
-import { readAllTemporaryAccess, readTemporaryAccess } from '@/lib/temporary/inspect';
 import { withFlaws } from '@/lib/temporary/inspect-health';
 import { groupBy, keyBy } from '@/lib/util/lists';
 import { accountFindings } from './account-findings';
@@ -20,6 +19,7 @@ import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { temporaryFindings } from './temporary-findings';
 import { type Reuse, withoutReuse } from '@/lib/access/reuse';
+import { NEVER_ACCEPTED } from '@/lib/acceptance/model';
 
 export interface AcceptedFinding extends Finding {
   acceptance: Acceptance;
@@ -47,8 +47,7 @@ async function findingsIn(
     : [];
   const leftovers = await reuse('leftovers', () => readLeftovers(context.db, about));
   const edits = about ? [] : await readUnloadedEdits(context, catalog, reuse);
-  const lent = about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse);
-  const temporary = await withFlaws(context, lent, about ? undefined : catalog);
+  const temporary = await withFlaws(context, inventory.temporary, about ? undefined : catalog);
 
   const checkAccounts = (): Promise<Finding[]> =>
     Promise.resolve([
@@ -82,7 +81,7 @@ async function toReport(
   const open: Finding[] = [];
   for (const finding of findings) {
     const acceptance = acceptances.get(`${finding.kind} ${subjectName(finding.subject)}`);
-    if (acceptance) accepted.push({ ...finding, acceptance });
+    if (acceptance && finding.kind !== NEVER_ACCEPTED) accepted.push({ ...finding, acceptance });
     else open.push(finding);
   }
   const byKind = groupBy(open, ({ kind }) => kind);

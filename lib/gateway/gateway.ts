@@ -24,7 +24,7 @@ const HEARTBEAT_TICK_MS = 100;
 const LONGEST_WAIT_FOR_RECORDING_MS = 1000;
 const STORE_DEADLINE_MS = 10_000;
 const DRAIN_MS = 10_000;
-const FAILURES_BEFORE_RESET = 20;
+export const FAILURES_BEFORE_RESET = 20;
 const TOO_MANY = new Hangup('Too many connections', 1040, '08004');
 
 export interface ListenAddress {
@@ -44,13 +44,24 @@ export interface GatewayOptions {
   /** The addresses and ranges of balancers, which must send a PROXY protocol header. Nobody else may. */
   balancers?: string[];
   metrics?: ListenAddress;
+  failuresBeforeReset?: number;
   isLocal?(clientAddress: string): boolean;
 }
 
 export const DEFAULT_LIMITS = { maxConnections: 1000, maxStatementBytes: 64 * 1024 * 1024, handshakeMs: 10_000 };
 
+export interface GatewayFigures {
+  /** Since the gateway started. */
+  totals: Reporter['totals'];
+  connections: number;
+  rulesAgeMs: number;
+  rulesWaiting: number;
+  isDraining: boolean;
+}
+
 export interface RunningGateway {
   port: number;
+  figures(): GatewayFigures;
   metricsPort?: number;
   stop(): Promise<void>;
 }
@@ -91,7 +102,7 @@ async function repeat(
   }
 }
 
-async function listenOn(server: Server, { host, port }: ListenAddress, flag: string): Promise<number> {
+export async function listenOn(server: Server, { host, port }: ListenAddress, flag: string): Promise<number> {
   await once(server.listen(port, host), 'listening').catch((error: Error) =>
     Promise.reject(new Failure('invalid', `${flag}: ${error.message}`)),
   );
@@ -99,7 +110,7 @@ async function listenOn(server: Server, { host, port }: ListenAddress, flag: str
 }
 
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
-  const { target, log, listen } = options;
+  const { target, log, listen, failuresBeforeReset = FAILURES_BEFORE_RESET } = options;
   const isBalancer = addressList(options.balancers ?? []);
   // Apart, so that a write that waits for a lock holds up neither a change of policy nor the news of it.
   const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
@@ -135,7 +146,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     const connection: ClientConnection = new ClientConnection(socket, client, services, () => {
       connections.delete(connection);
       // MySQL blocks a host after max_connect_errors broken handshakes in a row. One good connection starts the count again.
-      if (connection.account === undefined && ++failedSignIns % FAILURES_BEFORE_RESET === 0)
+      if (connection.account === undefined && ++failedSignIns % failuresBeforeReset === 0)
         withDatabase(target, () => Promise.resolve()).catch(() => {});
     });
     connections.add(connection);
@@ -149,15 +160,15 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       (reason: Hangup) => refuse(socket, peer, reason),
     );
   });
+  const figures = (): GatewayFigures => ({
+    totals: reporter.totals,
+    connections: connections.size,
+    rulesAgeMs: policy.ageMs,
+    rulesWaiting: reporter.rulesWaiting,
+    isDraining: !server.listening,
+  });
   // Loaded on demand, since it takes a while.
-  const monitoring =
-    options.metrics &&
-    (await import('./monitoring')).createMonitoringServer({
-      policy,
-      reporter,
-      connections: () => connections.size,
-      isDraining: () => !server.listening,
-    });
+  const monitoring = options.metrics && (await import('./monitoring')).createMonitoringServer(figures);
 
   const observer: PolicyObserver = {
     // What was learned here must be stored first, or it would be missing from the rules read back, and be blocked.
@@ -205,6 +216,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   return {
     port,
     metricsPort,
+    figures,
     async stop() {
       server.close();
       for (const connection of connections) connection.drain();

@@ -1,27 +1,19 @@
 import { createServer, type Server } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
-import { Policy } from '@/lib/gateway/policy/policy';
-import { Reporter } from '@/lib/gateway/policy/reporter';
+import type { GatewayFigures } from './gateway';
 
 /** The console calls a gateway behind after the same time. */
 const STALE_AFTER_MS = 5000;
 
-export interface Monitored {
-  policy: Policy;
-  reporter: Reporter;
-  connections(): number;
-  isDraining(): boolean;
-}
-
-function createRegistry({ policy, reporter, connections }: Monitored): Registry {
+function createRegistry(read: () => GatewayFigures): Registry {
   const register = new Registry();
-  const gauge = (name: string, help: string, read: () => number): Gauge =>
+  const gauge = (name: string, help: string, valueOf: (figures: GatewayFigures) => number): Gauge =>
     new Gauge({
       name,
       help,
       registers: [register],
       collect() {
-        this.set(read());
+        this.set(valueOf(read()));
       },
     });
 
@@ -33,33 +25,37 @@ function createRegistry({ policy, reporter, connections }: Monitored): Registry 
     labelNames: ['verdict'],
     registers: [register],
     collect() {
-      const { granted, suspicious, denied } = reporter.totals;
+      const { granted, suspicious, denied } = read().totals;
       this.reset();
       this.inc({ verdict: 'allowed' }, granted - suspicious);
       this.inc({ verdict: 'suspicious' }, suspicious);
       this.inc({ verdict: 'blocked' }, denied);
     },
   });
-  gauge('portcullis_connections', 'Open client connections.', connections);
+  gauge('portcullis_connections', 'Open client connections.', ({ connections }) => connections);
   gauge(
     'portcullis_rules_age_seconds',
     'Time since the rules were last found to be current.',
-    () => policy.ageMs / 1000,
+    ({ rulesAgeMs }) => rulesAgeMs / 1000,
   );
-  gauge('portcullis_rules_waiting', 'Recorded rules that MySQL has not stored yet.', () => reporter.rulesWaiting);
+  gauge(
+    'portcullis_rules_waiting',
+    'Recorded rules that MySQL has not stored yet.',
+    ({ rulesWaiting }) => rulesWaiting,
+  );
   return register;
 }
 
-function whyUnhealthy({ policy, isDraining }: Monitored): string | undefined {
-  if (isDraining()) return 'The gateway is shutting down.';
-  if (policy.ageMs > STALE_AFTER_MS)
-    return `The rules are stale: they were last read ${Math.round(policy.ageMs / 1000)} seconds ago.`;
+function whyUnhealthy({ rulesAgeMs, isDraining }: GatewayFigures): string | undefined {
+  if (isDraining) return 'The gateway is shutting down.';
+  if (rulesAgeMs > STALE_AFTER_MS)
+    return `The rules are stale: they were last read ${Math.round(rulesAgeMs / 1000)} seconds ago.`;
   return undefined;
 }
 
 /** Serves /metrics and /healthz. Neither asks MySQL anything. */
-export function createMonitoringServer(gateway: Monitored): Server {
-  const registry = createRegistry(gateway);
+export function createMonitoringServer(read: () => GatewayFigures): Server {
+  const registry = createRegistry(read);
   return createServer((request, response) => {
     const answer = (status: number, text: string, type = 'text/plain'): void =>
       void response.writeHead(status, { 'content-type': type }).end(text);
@@ -70,7 +66,7 @@ export function createMonitoringServer(gateway: Monitored): Server {
         () => response.destroy(),
       );
     } else if (path === '/healthz') {
-      const problem = whyUnhealthy(gateway);
+      const problem = whyUnhealthy(read());
       answer(problem ? 503 : 200, `${problem ?? 'ok'}\n`);
     } else {
       answer(404, 'There are /metrics and /healthz.\n');

@@ -17,6 +17,7 @@ import type { Database } from '@/db/database';
 import { type Reuse, withoutReuse, wholeCatalog } from '@/lib/access/reuse';
 import type { Account } from '@/lib/accounts/settings';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { readTemporaryAccess, readAllTemporaryAccess } from '@/lib/temporary/inspect';
 
 async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
   const [databases, defined, tables, columns, routines] = await Promise.all([
@@ -89,6 +90,7 @@ export async function readInventory(
     firewallContext,
     ...(await readRulesOf(context.db, firewallContext?.firewall, active, reuse)),
     unlearned,
+    temporary: about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse),
     now: Date.now(),
     firewallHidden: status === 'denied',
     accounts,

@@ -4,6 +4,7 @@ import type { Account } from '@/lib/accounts/settings';
 import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
 import type { PlanContext } from '@/lib/mysql/server/facts';
+import type { TemporaryAccess } from '@/lib/temporary/access';
 
 /** The server's tables, columns and routines, as far as grants and rules can name them. */
 export interface SchemaObjects {
@@ -32,5 +33,6 @@ export interface Inventory extends PlanContext {
   rulesVersion: string;
   /** Statements that ran without a rule. Undefined when the operator cannot read the firewall's events. */
   unlearned: FirewallEvent[] | undefined;
+  temporary: TemporaryAccess[];
   now: number;
 }

@@ -11,6 +11,7 @@ import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { groupBy, uniqueBy } from '@/lib/util/lists';
 import type { Inventory } from './inventory';
 import { needsOf } from './rule-needs';
+import { isWholeAccount, describeLent } from '@/lib/temporary/access';
 
 export interface Proposal {
   profiles: Profile[];
@@ -57,7 +58,7 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
 
 /** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */
 export function proposeLeastPrivilege(
-  { catalog, firewallContext, rules, unlearned, objects, server }: Omit<Inventory, 'accounts' | 'now'>,
+  { catalog, firewallContext, rules, unlearned, objects, server, temporary }: Omit<Inventory, 'accounts' | 'now'>,
   account: AccountName,
 ): Proposal {
   const { graph } = catalog.data;
@@ -106,6 +107,9 @@ export function proposeLeastPrivilege(
     ...defines.map(
       ({ kind, database, name }) => `It defines the ${kind} ${database}.${name}, which runs with its privileges.`,
     ),
+    ...temporary
+      .filter((access) => sameAccount(access.account, account) && !isWholeAccount(access))
+      .map((access) => `It has ${describeLent(access)} only for a time, and narrowing would make that last.`),
     ...unlearnedUnknowns(unlearned, account),
     ...needs.unknowns,
   ];

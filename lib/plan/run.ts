@@ -13,7 +13,9 @@ async function readWarnings(db: Database, step: Step): Promise<string[]> {
   const rows = await selectRows<{ Level: string; Code: number; Message: string }>(db, sql`SHOW WARNINGS`).catch(
     () => [],
   );
-  return rows.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
+  // CREATE EVENT leaves an earlier statement's error in the list.
+  const own = step.sql.text.startsWith('CREATE EVENT') ? rows.filter(({ Level }) => Level !== 'Error') : rows;
+  return own.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
 }
 
 /** Success sends no column named `result`. Old versions name the column otherwise, and start the text with ERROR. */

@@ -12,10 +12,11 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { holdsOnDatabase } from '@/lib/mysql/server/operator';
 import { selectRow, selectRows } from '@/lib/mysql/sql/query';
 import { literal, sql } from '@/lib/mysql/sql/sql';
-import { readRoleGraphAround } from '@/lib/roles/inspect';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
 import type { Reuse } from '@/lib/access/reuse';
+import { answerFor } from '@/lib/access/answer';
+import { readCatalog } from '@/lib/access/inspect';
 
 /** Of every account, or at least of the named ones, the soonest first. */
 export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
@@ -75,20 +76,21 @@ export interface Schedule {
   namesakes: AccountName[];
   /** Those of them that are roles, or are granted as one. */
   roles: AccountName[];
+  /** Those of them that can have SYSTEM_USER, whose connections only another such account can end. */
+  systemUsers: AccountName[];
 }
 
-export async function inspectSchedule({ db }: Context, names: AccountName[]): Promise<Schedule> {
+export async function inspectSchedule(context: Context, names: AccountName[]): Promise<Schedule> {
+  const { db } = context;
   const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
   const known = await inspectAccounts(db, names);
-  const graph = await unlessDenied(
-    readRoleGraphAround(
-      db,
-      names.map(({ user }) => user),
-      [],
-    ),
-  );
+  const catalog = await unlessDenied(readCatalog(context, names));
+  const graph = catalog?.data.graph;
   return {
     now,
+    systemUsers: names.filter(
+      (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
+    ),
     hasSchema: (await readDatabases(db)).includes(EVENT_SCHEMA),
     temporary: await inspectTemporaryAccess(db),
     namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),

@@ -6,7 +6,7 @@ import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } fro
 import { grantLabel, type Grant } from '@/lib/mysql/privileges/grant';
 import { GRANT_OPTION } from '@/lib/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/mysql/server/facts';
-import { holdsOnDatabase } from '@/lib/mysql/server/operator';
+import { holds, holdsOnDatabase } from '@/lib/mysql/server/operator';
 import { accounts, identifier, literal, sql } from '@/lib/mysql/sql/sql';
 import { noticeIf, type Plan, type Step } from '@/lib/plan/plan';
 import { firstOf, groupBy } from '@/lib/util/lists';
@@ -87,12 +87,13 @@ export function releaseSteps({ operator }: PlanContext, released: TemporaryAcces
 const outlivesItsEnd = ({ scope, privilege, grantable }: Grant): boolean =>
   !!grantable || privilege === GRANT_OPTION || scope.level === 'proxy' || scope.level === 'restriction';
 
-function whyNoLoan(context: PlanContext, loan: Loan, { now, hasSchema, roles }: Schedule): string[] {
+function whyNoLoan(context: PlanContext, loan: Loan, { now, hasSchema, roles, systemUsers }: Schedule): string[] {
   const { server, operator } = context;
   const { role, grants = [], until } = loan;
   const missing = [
     ...(hasSchema || holdsOnDatabase(operator, 'CREATE', EVENT_SCHEMA) ? [] : [`CREATE on ${EVENT_SCHEMA}.*`]),
     ...missingRights(operator, loan),
+    ...(systemUsers.length > 0 && endsConnections(loan) && !holds(operator, 'SYSTEM_USER') ? ['SYSTEM_USER'] : []),
   ];
   const unfit = grants.filter(outlivesItsEnd).map(grantLabel);
   const reasons = [

@@ -6,7 +6,7 @@ import type { Connection } from '@/lib/connections/connection';
 import { withEndedConnections } from '@/lib/connections/plan';
 import { passOnProblems } from '@/lib/grants/plan';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { grantKey, grantLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
 import { lacking } from '@/lib/mysql/server/abilities';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import { listNotice, makePlan, withNotices, withProblems, withSteps, type Plan } from '@/lib/plan/plan';
@@ -78,13 +78,33 @@ export function withRolesUntil(
   return withProblems(lending(noted, context, schedule, loans, replaced), passedOn);
 }
 
+/** A preset puts a table's privilege in place of its columns'. If that is only for a time, they must stay. */
+export function withoutCovered(removed: Grant[], added: readonly Grant[]): Grant[] {
+  const lent = new Set(added.map(grantKey));
+  return removed.filter(
+    (grant) => grant.scope.level !== 'column' || !lent.has(grantKey({ ...grant, scope: tableOf(grant.scope) })),
+  );
+}
+
 export function withGrantsUntil(
   plan: Plan,
   context: PlanContext,
   schedule: Schedule,
   loan: Loan & { grants: Grant[] },
+  removed: readonly Grant[],
 ): Plan {
-  return lending(plan, context, schedule, loan.grants.length > 0 ? [loan] : [], []);
+  const lifted = removed.some(({ scope }) => scope.level === 'restriction')
+    ? [{ message: 'Ending a partial revoke cannot be temporary. Do that in a change of its own.' }]
+    : [];
+  const noted = withNotices(
+    plan,
+    listNotice(
+      'danger',
+      'The end time is only for what is granted. These are revoked for good:',
+      removed.map(grantLabel),
+    ),
+  );
+  return withProblems(lending(noted, context, schedule, loan.grants.length > 0 ? [loan] : [], []), lifted);
 }
 
 /** The end time goes into CREATE USER itself, so that the account never exists without it. */
@@ -155,7 +175,7 @@ export function planEndTime(
   const loan = { accounts: [account], until, role: earlier?.role, grants: earlier?.grants };
   const plan = makePlan({
     title: isWholeAccount(loan)
-      ? `Keep ${labels([account])} open`
+      ? `Leave ${labels([account])} unlocked`
       : `Let ${labels([account])} keep ${describeLent(loan)}`,
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
@@ -193,7 +213,12 @@ export function planEndNow(
 ): Plan {
   const names = [access.account];
   const cannotKill = lacking(context, 'endConnections');
-  let plan = { ...revoking, title: `End ${describeLent(access)} for ${labels(names)} now` };
+  let plan = {
+    ...revoking,
+    title: `End ${describeLent(access)} for ${labels(names)} now`,
+    // Undo would unlock the account without its end time.
+    subjects: isWholeAccount(access) ? { related: names } : revoking.subjects,
+  };
   if (endsConnections(access))
     plan = cannotKill
       ? withNotices(plan, [
@@ -201,4 +226,18 @@ export function planEndNow(
         ])
       : withEndedConnections(plan, context, names, connections);
   return withProblems(withSteps(plan, releaseSteps(context, [access], all)), abilityProblems(context, 'alterAccounts'));
+}
+
+/** For a plan that drops or renames these accounts. */
+export function withStrandedAccess(plan: Plan, temporary: TemporaryAccess[], names: AccountName[]): Plan {
+  const keys = new Set(names.map(accountKey));
+  const stranded = temporary.filter(({ by, account }) => keys.has(accountKey(by)) && !keys.has(accountKey(account)));
+  return withNotices(
+    plan,
+    listNotice(
+      'danger',
+      'It gave this temporary access, which MySQL can then no longer end. Set each end time again first:',
+      stranded.map(describeTemporary),
+    ),
+  );
 }

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
 import { outcomeOf } from '@/e2e/support/gateway';
@@ -59,7 +61,7 @@ test('a role that `grant-role --for` gave ends although the server was down when
   ];
   expect(await mysql.cli(['grant-role', 'reader', 'night', '--for', '4s'])).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining('CREATE EVENT'),
+    stdout: expect.stringMatching(/^(?![^]*Error 10)[^]*CREATE EVENT/),
   });
   const [{ until }] = await temporaryOf(account);
   expect(await mysql.tryAs('night', 'pw', READ)).toBe('ok');
@@ -77,7 +79,7 @@ test('a role that `grant-role --for` gave ends although the server was down when
 
 test('it ends after a rename in plain SQL, for connections under either name, and for no namesake', async () => {
   const account = await addUser("o'ld", '', '127.0.0.0/29');
-  for (const host of ['127.0.0.2', '%']) await addUser("o'ld", '', host);
+  for (const host of ['127.0.0.2', '127.0.0.99']) await addUser("o'ld", '', host);
   await mysql.apply(lending(account));
   const open = (user, address) => mysql.connect(user, 'pw', mysql.from(address));
   const [early, narrower, wider] = [
@@ -269,4 +271,103 @@ test('the documented rights are enough, and an end that cannot come is a High fi
   await mysql.sql(`DROP EVENT portcullis_temporary.end_${(await temporaryOf(second))[0].id}`);
   await mysql.apply((await failing('second')).fix.intent);
   expect(await mysql.tryAs('second', 'pw', READ)).toBe(1142);
+});
+
+test('it ends although a part was revoked, a column was dropped, or a name holds a line break', async () => {
+  const account = await addUser(
+    'partly',
+    `CREATE TABLE shop.cut (a INT, b INT); CREATE TABLE shop.\`x\ny\` (a INT);
+    GRANT SELECT (a, b) ON shop.cut TO partly; ALTER TABLE shop.cut DROP b`,
+  );
+  const on = (table, privilege) => ({ scope: { level: 'table', database: 'shop', table }, privilege });
+  const add = [onDatabase('shop', 'DELETE'), onDatabase('shop', 'DROP'), on('cut', 'SELECT'), on('x\ny', 'SELECT')];
+  await mysql.attempt({ kind: 'grant.change', account, add, until: inAnHour() });
+  await mysql.sql('REVOKE DROP ON shop.* FROM partly');
+  await fastForward(account);
+  expect((await mysql.grants(account)).slice(1)).toEqual(['GRANT SELECT (`a`) ON `shop`.`cut` TO `partly`@`%`']);
+});
+
+test('its end spares an older connection of a namesake, and a caller of the account’s routine', async () => {
+  await addUser('echo', 'GRANT EXECUTE ON shop.* TO echo');
+  const older = await mysql.connect('echo', 'pw', mysql.from('127.0.0.2'));
+  await sleep(3100);
+  const account = await addUser(
+    'echo',
+    `GRANT EXECUTE ON shop.* TO echo@'127.0.0.2';
+    CREATE DEFINER = echo@'127.0.0.2' PROCEDURE shop.wait () DO GET_LOCK('caller', 60); DO GET_LOCK('caller', 0)`,
+    '127.0.0.2',
+  );
+  await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  const own = await mysql.connect('echo', 'pw', mysql.from('127.0.0.2'));
+  const caller = await mysql.connect('keeper', 'pw');
+  const call = outcomeOf(caller.query('CALL shop.wait()'));
+  await expect
+    .poll(() => mysql.value('SELECT STATE FROM information_schema.PROCESSLIST WHERE ID = ?', [caller.threadId]))
+    .toBe('User lock');
+  const locking = { kind: 'account.state', action: 'lock', accounts: [account], endConnections: true };
+  expect(await mysql.statements(locking)).not.toContain(`KILL CONNECTION ${caller.threadId}`);
+  await fastForward(account);
+  await mysql.sql("DO RELEASE_LOCK('caller')");
+  expect([await call, await outcomeOf(older.query('DO 1'))]).toEqual(['ok', 'ok']);
+  expect(await outcomeOf(own.query('DO 1'))).not.toBe('ok');
+});
+
+test('an account with an end time is exported without its password, and ending it cannot be undone', async () => {
+  const account = await addUser('guest');
+  await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  const { stdout: text } = await mysql.cli(['export', '--format', 'json', '--with-hashes', '--account', 'guest@%']);
+  const [{ id }] = await temporaryOf(account);
+  expect(await mysql.statements({ kind: 'import', text })).toEqual([]);
+  expect((await mysql.apply({ kind: 'temporary.end', account, id })).undoId).toBeUndefined();
+  await mysql.sql('DROP USER guest');
+  await mysql.attempt({ kind: 'import', text });
+  expect(await mysql.tryAs('guest', 'pw')).not.toBe('ok');
+});
+
+test('least privilege does not make it last, and its failure cannot be accepted', async () => {
+  const account = await addUser('narrow');
+  await mysql.apply(lending(account));
+  expect(await mysql.problems({ kind: 'least-privilege', account })).toContain('only for a time');
+  const accepting = { kind: 'finding.accept', finding: 'not-ending', subject: 'narrow@%', reason: 'Known' };
+  expect(await mysql.problems(accepting)).toContain('cannot be accepted');
+});
+
+test('a table’s privilege for a time leaves its columns’, and dropping the giver says what is stranded', async () => {
+  const account = await addUser('preset', 'GRANT SELECT (a) ON shop.t TO preset');
+  await mysql.apply({
+    kind: 'grant.change',
+    account,
+    add: [onTable('SELECT')],
+    remove: [onTable('SELECT', 'a')],
+    until: inAnHour(),
+  });
+  const dropping = { kind: 'account.drop', accounts: [name('keeper')] };
+  expect(await mysql.asRoot(() => mysql.notices(dropping))).toContain('preset@% has SELECT on shop.t until');
+  await fastForward(account);
+  expect([await mysql.tryAs('preset', 'pw', 'SELECT a FROM shop.t'), await mysql.tryAs('preset', 'pw', READ)]).toEqual([
+    'ok',
+    1143,
+  ]);
+});
+
+test('an operator who could not end the connections is refused, and an event that cannot see them fails', async () => {
+  const operator = { user: 'modest', password: 'pw' };
+  await addUser(
+    'modest',
+    `GRANT CREATE USER, ROLE_ADMIN, PROCESS, CONNECTION_ADMIN ON *.* TO modest;
+    GRANT SELECT ON mysql.* TO modest; GRANT CREATE, EVENT ON portcullis_temporary.* TO modest`,
+  );
+  const mighty = await addUser('mighty', 'CREATE ROLE sysop; GRANT SYSTEM_USER ON *.* TO sysop; GRANT sysop TO mighty');
+  expect(await mysql.problems(lending(mighty), operator)).toContain('SYSTEM_USER');
+
+  const account = await addUser('unseen');
+  await mysql.apply(lending(account), operator);
+  const [{ id }] = await temporaryOf(account);
+  await mysql.sql(
+    `REVOKE PROCESS ON *.* FROM modest; ALTER DEFINER = modest EVENT portcullis_temporary.end_${id} ON SCHEDULE EVERY 1 SECOND`,
+  );
+  await expect
+    .poll(() => readFileSync(join(mysql.folder, 'error.log'), 'utf8'), PATIENTLY)
+    .toMatch(new RegExp(`end_${id}.*PROCESS`));
+  expect((await failing('unseen')).reason).toContain('lacks PROCESS');
 });

@@ -18,7 +18,7 @@ import { chainEnds, inheritedChains } from '@/lib/roles/graph';
 import { readRoleGraph } from '@/lib/roles/inspect';
 import { readAccountStates, toProfileState } from '@/lib/state/inspect';
 import type { AccountState } from '@/lib/state/state';
-import { describeTemporary } from '@/lib/temporary/access';
+import { describeTemporary, isWholeAccount, type TemporaryAccess } from '@/lib/temporary/access';
 import { without } from '@/lib/util/lists';
 import { count, listed } from '@/lib/util/words';
 import { writeScript } from './script';
@@ -59,6 +59,16 @@ function accountGaps(
     'Password history and age, and the server’s own mysql.* accounts.',
     `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
   ];
+}
+
+/** An account with an end time must not arrive open for good. Without its hash it is created locked. */
+function closedIfTemporary(states: AccountState[], temporary: TemporaryAccess[]): AccountState[] {
+  const ending = new Set(temporary.filter(isWholeAccount).map(({ account }) => accountKey(account)));
+  return states.map((state) => {
+    if (!ending.has(accountKey(state))) return state;
+    const hasHash = state.password !== 'none' && !state.mapping;
+    return hasHash ? { ...state, hash: undefined } : { ...state, settings: { ...state.settings, locked: true } };
+  });
 }
 
 export function providerGap(name: AccountName): string {
@@ -120,7 +130,10 @@ export async function exportServer(
     ...(reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort(),
     ...temporary
       .filter(({ account }) => keys.has(accountKey(account)))
-      .map((access) => `Temporary access: ${describeTemporary(access)}.`),
+      .map(
+        (access) =>
+          `Temporary access: ${describeTemporary(access)}.${isWholeAccount(access) ? ' It is created locked.' : ''}`,
+      ),
     ...leftovers.map(leftoverGap),
     ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0
@@ -140,7 +153,10 @@ export async function exportServer(
   const unalterable = new Set(
     states.filter((account) => unalterableProblems([account], accounts).length > 0).map(accountKey),
   );
-  const state = { accounts: states, profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)) };
+  const state = {
+    accounts: closedIfTemporary(states, temporary),
+    profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)),
+  };
   return {
     text:
       format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, { notCarried, backend, unalterable }),

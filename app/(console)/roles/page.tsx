@@ -15,7 +15,7 @@ import { summariseRoles } from '@/lib/roles/overview';
 import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import { withFlaws } from '@/lib/temporary/inspect-health';
 import type { Reuse } from '@/lib/access/reuse';
-import type { Context } from 'node:vm';
+import type { Context } from '@/lib/mysql/server/inspect';
 
 export const metadata: Metadata = { title: 'Roles' };
 

@@ -15,10 +15,11 @@ const STATE = sql`CASE WHEN LOADED_STATE IS NULL THEN 'old'
   WHEN LOADED_STATE = ${ownScript(CURRENT_STATE)} AND LOADED_AT > ${RECENTLY} THEN 'current' ELSE 'behind' END`;
 const GATEWAYS = identifier(FIREWALL_SCHEMA, 'firewall_gateways');
 
-/** A gateway that shuts down deletes its row, and one that is restarted takes the place of its earlier self. */
+/** A gateway that shuts down deletes its row, and one that is restarted takes the place of its earlier self.
+ * Workers of one gateway share its address too, but run at the same time. */
 const IS_MISSED = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY
   AND NOT EXISTS (SELECT 1 FROM ${GATEWAYS} AS later
-    WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.STARTED_AT > gateway.STARTED_AT)`;
+    WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.STARTED_AT > gateway.SEEN_AT)`;
 const FELL_SILENT = sql`${IS_MISSED} AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}`;
 
 /** Those that stopped reporting in the last day without shutting down, whether or not the rules have changed since. */

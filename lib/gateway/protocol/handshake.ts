@@ -16,6 +16,8 @@ export interface TlsContexts {
   forClients: SecureContext;
   /** Holds the CA, but never the gateway's own client certificate, which would vouch for every client. */
   forServer: SecureContext;
+  /** MySQL's latest ticket. Resuming with it spares both ends most of a TLS handshake. */
+  serverSession?: Buffer;
 }
 
 export interface Handshake {
@@ -59,19 +61,19 @@ function refuseUnoffered(wanted: number, offered: number): void {
     throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
 }
 
-async function encryptUpstream(server: Upstream, address: ServerAddress, secureContext: SecureContext): Promise<void> {
+async function encryptUpstream(server: Upstream, address: ServerAddress, contexts: TlsContexts): Promise<void> {
   const socket = server.startTls((plain) =>
     connect({
       socket: plain,
-      // Node passes this on to the socket, although its types do not say so.
-      ...{ onread: server.onread },
-      secureContext,
+      secureContext: contexts.forServer,
+      session: contexts.serverSession,
       servername: isIP(address.host) ? undefined : address.host,
       rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
       checkServerIdentity: (_, certificate) =>
         address.sslMode === 'VERIFY_IDENTITY' ? checkServerIdentity(address.host, certificate) : undefined,
     }),
   );
+  socket.on('session', (session: Buffer) => (contexts.serverSession = session));
   await Promise.race([
     once(socket, 'secureConnect'),
     once(socket, 'close').then(() => Promise.reject(new Error('it was closed'))),
@@ -113,7 +115,7 @@ export async function greet(
   forwarded.writeInt32LE(encrypts ? flags | CAPABILITY.ssl : flags, 0);
   if (encrypts) {
     server.write(forwarded.subarray(0, FIXED_RESPONSE_BYTES));
-    await encryptUpstream(server, address, contexts.forServer);
+    await encryptUpstream(server, address, contexts);
   }
   server.write(withoutEarlyPassword(forwarded, 'handshake', flags));
   return { nonce, capabilities: flags, program: programName(response, flags) };

@@ -1,4 +1,3 @@
-import type { OnReadOpts } from 'node:net';
 import type { ServerAddress } from '@/db/address';
 import { openSocket } from '@/db/connect';
 import { has } from './capabilities';
@@ -7,14 +6,12 @@ import { endsList, ERROR, Fields, Hangup } from './packets';
 import { Wire } from './wire';
 
 const NO_ATTRIBUTES = [0, 1];
-/** Left to itself, Node would allocate 64 KB for every read. */
+/** Left to itself, Node would allocate 64 KB for every read. Once TLS has started, it ignores this. */
 const READ_BUFFER = Buffer.alloc(64 * 1024);
 
 /** The leg to MySQL. Between the client's commands, the gateway can send its own on it. */
 export class Upstream extends Wire {
   capabilities = 0;
-  /** Also for the TLS socket that may take this one's place. */
-  readonly onread: OnReadOpts;
 
   constructor(address: ServerAddress, limit: number) {
     const onread = {
@@ -27,7 +24,6 @@ export class Upstream extends Wire {
       },
     };
     super(openSocket(address, onread), limit);
-    this.onread = onread;
   }
 
   private async exchange<Answer>(command: Buffer, readAnswer: () => Promise<Answer>): Promise<Answer> {

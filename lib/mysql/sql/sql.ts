@@ -66,11 +66,12 @@ export function accounts(names: readonly { user: string; host: string }[]): Sql 
 
 /** The statements of a stored program, each on its own lines and indented. */
 export function block(statements: readonly Sql[]): Sql {
+  // A line break inside a name or a string is part of it.
+  const quotedOrBreak = /'(?:[^'\\]|\\.)*'|`[^`]*`|\n/gs;
   const weave = (form: 'text' | 'display'): string =>
     statements
-      .map((statement) => `${statement[form]};`)
-      .join('\n')
-      .replace(/^/gm, '  ');
+      .map((statement) => `  ${statement[form].replace(quotedOrBreak, (found) => (found === '\n' ? '\n  ' : found))};`)
+      .join('\n');
   return make(weave('text'), weave('display'));
 }
 
