@@ -25,14 +25,14 @@ async function compareRoutes(mysql) {
   };
   const names = Object.keys(routes);
   const peers = names.filter((name) => name === 'Router' || name === 'Relay');
-  const onEach = (work) =>
-    timeInTurn(Object.fromEntries(names.map((name) => [name, () => work(routes[name].port)])), ROUNDS, 1);
+  const onEach = (rounds, work) =>
+    timeInTurn(Object.fromEntries(names.map((name) => [name, () => work(routes[name].port)])), rounds, 1);
   try {
     const rates = [];
     const latencies = [];
     for (const [workload, { rate, latency }] of Object.entries(WORKLOADS)) {
       for (const clients of [1, 8]) {
-        const found = await onEach((port) => rate(mysql, port, clients));
+        const found = await onEach(ROUNDS, (port) => rate(mysql, port, clients));
         rates.push([
           workload,
           clients,
@@ -40,7 +40,7 @@ async function compareRoutes(mysql) {
           ...peers.map((peer) => (found.Gateway / found[peer]).toFixed(2)),
         ]);
       }
-      const found = await onEach((port) => latency(mysql, port));
+      const found = await onEach(3, (port) => latency(mysql, port));
       latencies.push([
         workload,
         rounded(found.Direct),

@@ -74,7 +74,7 @@ function slapping(statementOf, total, ...flags) {
 
 /** mysqlslap cannot prepare, so this goes through mysql2. */
 async function executing(mysql, port, clients) {
-  const total = 4000;
+  const total = 2400;
   const connections = await Promise.all(Array.from({ length: clients }, () => connectTo(mysql, port)));
   const start = performance.now();
   const work = async (connection) => {
@@ -105,11 +105,11 @@ const WIDE_SELECTS = Array.from({ length: ROWS }, (_, index) => wideSelect(index
 
 export const WORKLOADS = {
   'Point selects': {
-    rate: slapping(pointSelect, 8000),
+    rate: slapping(pointSelect, 6000),
     latency: latencyOf(2000, (index, connection) => connection.query(pointSelect(index))),
   },
   'Wide ORM selects': {
-    rate: slapping(wideSelect, 3200),
+    rate: slapping(wideSelect, 2400),
     latency: latencyOf(ROWS, (index, connection) => connection.query(WIDE_SELECTS[index])),
   },
   'Prepared statements': {
@@ -117,7 +117,7 @@ export const WORKLOADS = {
     latency: latencyOf(2000, (index, connection) => connection.execute(POINT_SELECT, pointValues(index))),
   },
   'New connections': {
-    rate: slapping(pointSelect, 160, '--detach=1'),
+    rate: slapping(pointSelect, 48, '--detach=1'),
     latency: latencyOf(100, async (_, __, connect) => (await connect()).end()),
   },
 };

@@ -161,11 +161,8 @@ export class ClientConnection {
         this.client.sequence = 0;
         if (this.hasLostAccount) return this.end(accountIsGone());
         if (this.draining && !this.tracker.inTransaction) return this.end();
-        const congested = [this.client, this.server].find(({ socket }) => socket.writableNeedDrain);
-        if (congested) {
-          this.busy = true;
-          return void congested.socket.once('drain', this.ready);
-        }
+        if (this.client.socket.writableNeedDrain) return this.awaitDrain(this.client);
+        if (this.server.socket.writableNeedDrain) return this.awaitDrain(this.server);
         const packet = this.client.take();
         if (!packet) return;
         this.start(packet);
@@ -175,6 +172,11 @@ export class ClientConnection {
       this.end(error);
     }
   };
+
+  private awaitDrain({ socket }: Wire): void {
+    this.busy = true;
+    socket.once('drain', this.ready);
+  }
 
   /** Takes no further command until the gateway's own exchange with MySQL is over. */
   private after<Answer>(exchange: Promise<Answer>, next: (answer: Answer) => void): void {
@@ -232,18 +234,19 @@ export class ClientConnection {
   /** Results pass as they come, and MySQL waits while the client does. */
   private readonly relay = (chunk: Buffer): void => {
     const { client, server, tracker } = this;
-    const isAwaited = !tracker.done;
-    try {
-      if (isAwaited) tracker.feed(chunk);
-      if (isAwaited && tracker.done && !tracker.failed) this.inspector.accepted(tracker);
-    } catch (error) {
-      return this.end(error);
-    }
+    // First, so that the client works on it meanwhile.
     if (!client.socket.write(chunk) && !server.socket.isPaused()) {
       server.socket.pause();
       client.socket.once('drain', () => server.socket.resume());
     }
-    if (isAwaited && tracker.done) this.ready();
+    if (tracker.done) return;
+    try {
+      tracker.feed(chunk);
+      if (tracker.done && !tracker.failed) this.inspector.accepted(tracker);
+    } catch (error) {
+      return this.end(error);
+    }
+    if (tracker.done) this.ready();
   };
 
   /** Ends the connection once it is between commands and outside a transaction. */

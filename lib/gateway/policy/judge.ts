@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
+import { verdictsOn, type EnforcedProfile, type Verdict } from '@/lib/firewall/profiles/verdict';
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { unreadable, type Statement } from '@/lib/firewall/rules/statement';
 import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
@@ -46,11 +46,17 @@ export class Judge implements StatementJudge {
       } else {
         for (const profile of learners) this.learn(sender, profile, statement, runs);
       }
-      if (runs) this.reporter.countGranted(sender.account, profiles, verdict);
+
       if (runs && suspicious) this.report(sender, 'SUSPICIOUS', statement, profiles);
     }
+    // Once the command is on its way, so that MySQL works on it meanwhile.
+    if (runs) process.nextTick(this.countGranted, sender.account, profiles, verdicts);
     return true;
   }
+
+  private readonly countGranted = (account: string, profiles: EnforcedProfile[], verdicts: Verdict[]): void => {
+    for (const verdict of verdicts) this.reporter.countGranted(account, profiles, verdict);
+  };
 
   private learn(sender: Sender, profile: EnforcedProfile, statement: Statement, runs: boolean): void {
     const { policy, reporter } = this;

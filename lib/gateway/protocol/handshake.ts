@@ -16,8 +16,6 @@ export interface TlsContexts {
   forClients: SecureContext;
   /** Holds the CA, but never the gateway's own client certificate, which would vouch for every client. */
   forServer: SecureContext;
-  /** MySQL's latest ticket. Resuming with it spares both ends most of a TLS handshake. */
-  serverSession?: Buffer;
 }
 
 export interface Handshake {
@@ -61,19 +59,19 @@ function refuseUnoffered(wanted: number, offered: number): void {
     throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
 }
 
-async function encryptUpstream(server: Upstream, address: ServerAddress, contexts: TlsContexts): Promise<void> {
+async function encryptUpstream(server: Upstream, address: ServerAddress, secureContext: SecureContext): Promise<void> {
   const socket = server.startTls((plain) =>
     connect({
       socket: plain,
-      secureContext: contexts.forServer,
-      session: contexts.serverSession,
+      secureContext,
+
       servername: isIP(address.host) ? undefined : address.host,
       rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
       checkServerIdentity: (_, certificate) =>
         address.sslMode === 'VERIFY_IDENTITY' ? checkServerIdentity(address.host, certificate) : undefined,
     }),
   );
-  socket.on('session', (session: Buffer) => (contexts.serverSession = session));
+
   await Promise.race([
     once(socket, 'secureConnect'),
     once(socket, 'close').then(() => Promise.reject(new Error('it was closed'))),
@@ -102,21 +100,38 @@ export async function greet(
   onConnectionId(greeting.readUInt32LE(greeting.indexOf(0, 1) + 1));
   client.write(greeting);
 
-  let response = await client.read();
-  if (has(capabilitiesOf(response), 'ssl')) {
-    client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext: contexts.forClients }));
-    response = await client.read();
-  }
-  refuseUnoffered(capabilitiesOf(response), offered);
-  const flags = capabilitiesOf(response) & PASSED_ON & offered;
+  // Like MySQL, this takes the capabilities from the first packet, even if that only asks for TLS.
+  const first = await client.read();
+  const wanted = capabilitiesOf(first);
+  const flags = wanted & PASSED_ON & offered;
   const encrypts = address.sslMode !== 'DISABLED' && (offersTls || address.sslMode !== 'PREFERRED');
-  if (encrypts && !offersTls) throw new Hangup('MySQL does not offer the TLS that the gateway is set to use', 1043);
-  const forwarded = Buffer.from(response);
-  forwarded.writeInt32LE(encrypts ? flags | CAPABILITY.ssl : flags, 0);
-  if (encrypts) {
-    server.write(forwarded.subarray(0, FIXED_RESPONSE_BYTES));
-    await encryptUpstream(server, address, contexts);
-  }
-  server.write(withoutEarlyPassword(forwarded, 'handshake', flags));
+  const withOurFlags = (packet: Buffer): Buffer => {
+    const copy = Buffer.from(packet);
+    copy.writeInt32LE(encrypts ? flags | CAPABILITY.ssl : flags, 0);
+    return copy;
+  };
+
+  const readResponse = async (): Promise<Buffer> => {
+    if (!has(wanted, 'ssl')) return first;
+    client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext: contexts.forClients }));
+    return client.read();
+  };
+  const secureUpstream = async (): Promise<void> => {
+    refuseUnoffered(wanted, offered);
+    if (!encrypts) return;
+    if (!offersTls) throw new Hangup('MySQL does not offer the TLS that the gateway is set to use', 1043);
+    server.write(withOurFlags(first).subarray(0, FIXED_RESPONSE_BYTES));
+    await encryptUpstream(server, address, contexts.forServer);
+  };
+
+  // The two TLS handshakes run at once. A failure toward MySQL waits until the client can be told of it.
+  const reading = readResponse();
+  const securing = secureUpstream();
+  securing.catch(() => {});
+  const response = await reading;
+  refuseUnoffered(capabilitiesOf(response), offered);
+  await securing;
+
+  server.write(withoutEarlyPassword(withOurFlags(response), 'handshake', flags));
   return { nonce, capabilities: flags, program: programName(response, flags) };
 }
