@@ -47,7 +47,9 @@ test('each tab stays on its own server, whatever another tab signs in to', async
       'ok',
     ]);
 
-    const links = await page.locator('a[href^="/"]').evaluateAll((all) => all.map((link) => link.getAttribute('href')));
+    const links = await page
+      .locator('a[href^="/"]:not([target])')
+      .evaluateAll((all) => all.map((link) => link.getAttribute('href')));
     expect(links.filter((href) => !href.includes('server=staging'))).toEqual([]);
     await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Accounts' }).click();
     await page.getByRole('searchbox').fill('twin');

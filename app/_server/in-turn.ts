@@ -9,7 +9,7 @@ export function inTurn<Value>({ server }: Context, read: () => Promise<Value>): 
   return getOrCreate(runtime().largeReads, server.name, () => pLimit(1))(read);
 }
 
-/** For such a read that a page makes, which need not be repeated while the grant tables stay the same. */
-export function reusing<Value>(context: Context, read: (reuse: Reuse) => Promise<Value>): Promise<Value> {
-  return inTurn(context, async () => read(await inspectReuse(context, runtime().keptReads)));
+/** For such a read that a page makes. Requests share one result for as long as the grant tables stay the same. */
+export async function reusing<Value>(context: Context, read: (reuse: Reuse) => Promise<Value>): Promise<Value> {
+  return read(await inspectReuse(context, runtime().keptReads));
 }

@@ -18,12 +18,12 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { PASSWORD_PLUGINS, type Account } from '@/lib/accounts/settings';
+import { PASSWORD_PLUGINS, type ListedAccount } from '@/lib/accounts/settings';
 import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import type { MissingAbilities } from '@/lib/mysql/server/abilities';
 import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
-import type { DetailedPage } from '@/lib/overview/inspect-list';
+import type { ListedPage } from '@/lib/overview/inspect-list';
 import { count } from '@/lib/util/words';
 import { useLater } from '@/components/ui/use-later';
 
@@ -59,7 +59,7 @@ const NAME_COLUMNS: Column<AccountName>[] = [
   },
   { heading: 'Host', sort: 'host', cell: ({ host }) => <span className="font-mono text-xs">{host}</span> },
 ];
-const detailColumns = ({ facts }: DetailedPage, defaultPlugin: string): Column<Account>[] => [
+const detailColumns = ({ facts }: ListedPage, defaultPlugin: string): Column<ListedAccount>[] => [
   {
     heading: 'State',
     cell: (row) => {
@@ -117,7 +117,7 @@ function whyNotSelectable(name: AccountName, operator: AccountName): string | un
 const loadBulkActions = () => import('./bulk-actions');
 
 interface AccountListProps {
-  initial: DetailedPage;
+  initial: ListedPage;
   plugins: string[];
   defaultPlugin: string;
   operator: AccountName;

@@ -21,7 +21,7 @@ import { SettingsFields } from './settings-fields';
 function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): ReactNode {
   const { plugin, passwordChangedAt, passwordExpiresAt, factors } = account;
   const discard = {
-    title: `Discard the second password of ${accountLabel(account)}`,
+    title: `Discard the secondary password of ${accountLabel(account)}`,
     submitLabel: 'Discard the older password',
     destructive: true,
     intent: { kind: 'account.discard-old-password', account: nameOnly(account) },
@@ -44,7 +44,7 @@ function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): Re
           [account.expired ? 'Expired' : 'Expires']: account.settings.passwordExpired
             ? 'Yes: it must choose a new password'
             : passwordExpiresAt && <Time value={passwordExpiresAt} />,
-          'Second password': account.hasSecondPassword && (
+          'Secondary password': account.hasSecondPassword && (
             <>
               The earlier password still works.
               <ChangeButton small unavailable={readOnly} change={discard}>
@@ -56,7 +56,8 @@ function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): Re
             account.settings.failedLoginAttempts > 0 &&
             account.settings.lockDays !== 0 &&
             'Can lock this account. MySQL does not show when they have; Unlock ends it.',
-          'Further factors': factors.length > 0 && `${factors.join(', ')} (edits here leave them as they are)`,
+          'Multi-factor authentication':
+            factors.length > 0 && `${factors.join(', ')} (edits here leave them as they are)`,
         }}
       />
     </Card>

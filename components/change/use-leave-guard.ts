@@ -18,7 +18,9 @@ export function useLeaveGuard(unsaved: boolean): void {
     const listening = new AbortController();
     const onClick = (event: MouseEvent): void => {
       const leaves =
-        (event.target as Element).closest('a[href]:not([download], [href^="#"])') && !event.ctrlKey && !event.metaKey;
+        (event.target as Element).closest('a[href]:not([download], [target], [href^="#"])') &&
+        !event.ctrlKey &&
+        !event.metaKey;
       if (!leaves || confirmLeaving()) return;
       event.preventDefault();
       event.stopPropagation();

@@ -50,7 +50,7 @@ function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean
 
 function Settings({ firewall, readOnly }: { firewall: Firewall; readOnly?: string }): ReactNode {
   const { backend, reloadInterval } = firewall;
-  const withoutReload = backend.variables ? 'Never' : 'None: gateways follow the cache';
+  const withoutReload = backend.variables ? 'Never' : 'Not needed: gateways follow every change';
   return (
     <Card title="Settings">
       <Facts
@@ -113,14 +113,14 @@ export function Overview({
     },
     { heading: 'Rules', className: 'text-right tabular-nums', cell: ({ rules }) => rules.toLocaleString('en-US') },
     {
-      heading: 'Cache and storage',
+      heading: 'Saved rules',
       cell: ({ differs, mode }) =>
         differs ? (
           <Badge tone={mode === 'RECORDING' ? 'info' : 'warning'}>
-            {mode === 'RECORDING' ? 'Not saved yet' : 'Differ'}
+            {mode === 'RECORDING' ? 'Not saved yet' : 'Not the active ones'}
           </Badge>
         ) : (
-          <span className="text-muted">The same</span>
+          <span className="text-muted">Up to date</span>
         ),
     },
   ];

@@ -146,7 +146,7 @@ export function ProfileHeader({
         <ChangeButton
           unavailable={readOnly}
           change={{
-            title: `Reload ${label} from storage`,
+            title: `Replace the active rules of ${label} with the saved ones`,
             submitLabel: 'Reload rules',
             intent: { kind: 'firewall.reload', profile: ref },
           }}

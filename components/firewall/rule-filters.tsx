@@ -27,7 +27,7 @@ export function RuleFilters({ rules, hasEvidence, members, value, onChange }: Ru
       '': 'All rules',
       risky: 'Risky',
       ...(hasEvidence && ofEvidence),
-      differing: 'Cache against storage',
+      differing: 'Active against saved',
     };
     const counted = (key: string): string => rules.filter((rule) => isShown(rule, key)).length.toLocaleString('en-US');
     return Object.fromEntries(Object.entries(labels).map(([key, label]) => [key, `${label} (${counted(key)})`]));

@@ -118,7 +118,7 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
                 {line.only === 'cache' && (
                   <Badge
                     tone={recording ? 'neutral' : 'warning'}
-                    title="In the cache, but not in storage. A change of mode saves it."
+                    title="Active, but not saved. A change of mode saves it."
                   >
                     {recording ? 'Unsaved' : '+ Cache only'}
                   </Badge>

@@ -18,13 +18,13 @@ const KINDS = {
   PROCEDURE: 'A procedure',
   FUNCTION: 'A function',
   proxy: 'Another account (PROXY)',
-  restriction: 'An exception to global ones',
+  restriction: 'A partial revoke of global ones',
 };
 type Kind = keyof typeof KINDS;
 
 const UNAVAILABLE = {
   pattern: 'With partial_revokes ON, MySQL has no patterns.',
-  restriction: 'Exceptions need the server variable partial_revokes to be ON.',
+  restriction: 'Partial revokes need the server variable partial_revokes to be ON.',
 };
 
 interface AddScopeProps {

@@ -219,7 +219,7 @@ export function ScopeSection({
         <p className="col-span-full text-muted">
           {offered.length > 0
             ? 'A tick takes a global privilege away in this database.'
-            : 'It holds no global privilege to make an exception to.'}
+            : 'It holds no global privilege to revoke in part.'}
         </p>
       )}
       <div className="col-span-full flex flex-wrap gap-2">

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
 import { BARRED, type Barred } from '@/lib/accounts/barred';
-import { lacksPassword, type Account } from '@/lib/accounts/settings';
+import { lacksPassword, type ListedAccount } from '@/lib/accounts/settings';
 import type { AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import { accountPath, rolePath } from '@/lib/navigation/paths';
@@ -11,7 +11,8 @@ export function NameText({ name }: { name: AccountName }): ReactNode {
   return (
     <span className="whitespace-pre-wrap">
       <span className="font-medium">{name.user || "''"}</span>
-      <span className="font-normal text-muted">@{name.host}</span>
+      {/* One box, so that a line breaks before the host rather than inside it. */}
+      <span className="inline-block max-w-full font-normal text-muted [text-decoration:inherit]">@{name.host}</span>
     </span>
   );
 }
@@ -51,7 +52,7 @@ export function BarredBadge({ barred }: { barred: Barred }): ReactNode {
   );
 }
 
-export function AccountBadges({ account }: { account: Account }): ReactNode {
+export function AccountBadges({ account }: { account: ListedAccount }): ReactNode {
   const { settings } = account;
   if (account.barred === 'role') {
     return (
@@ -75,7 +76,7 @@ export function AccountBadges({ account }: { account: Account }): ReactNode {
       ))}
       {lacksPassword(account) && <Badge tone="danger">No password</Badge>}
       {account.user === '' && <Badge tone="danger">Anonymous</Badge>}
-      {account.hasSecondPassword && <Badge tone="warning">Two passwords</Badge>}
+      {account.hasSecondPassword && <Badge tone="warning">Dual password</Badge>}
       {account.factors.length > 0 && <Badge tone="info">{account.factors.length + 1} factors</Badge>}
       {settings.tls.mode !== 'NONE' && <Badge tone="info">TLS</Badge>}
       {isSystem(account) && <Badge>System</Badge>}

@@ -10,7 +10,7 @@ export function ServerName({ name, colour }: ServerLabel): ReactNode {
   const tint = colour && { borderColor: colour, background: `color-mix(in srgb, ${colour} 16%, transparent)` };
   return (
     <span
-      className="inline-flex h-5.5 max-w-56 items-center gap-1.5 rounded border px-1.5 align-middle text-xs font-semibold text-ink"
+      className="inline-flex h-5.5 max-w-56 min-w-0 items-center gap-1.5 rounded border px-1.5 align-middle text-xs font-semibold text-ink"
       style={tint || undefined}
     >
       <Database className="size-3 shrink-0 text-muted" style={{ color: colour }} />

@@ -128,7 +128,7 @@ function AccessInBrief({ name, view, overview: { access } }: OverviewProps): Rea
             <dd className="text-muted">
               {listed(sortPrivileges(lines.flatMap(({ privileges }) => privileges)), 6)}
               {lines.some(({ caveats }) => caveats.length > 0) && (
-                <span className="font-sans text-warn">, with exceptions</span>
+                <span className="font-sans text-warn">, with partial revokes</span>
               )}
             </dd>
           </div>

@@ -15,7 +15,8 @@ import { MANDATORY_STAYS } from './role-header';
 const CELL_WIDTH = 36;
 const ROW_HEIGHT = 30;
 const NAME_WIDTH = 220;
-const HEADER_HEIGHT = 130;
+const LETTER_WIDTH = 7.5;
+const LONGEST_LABEL = 32;
 const MOVES: Record<string, [number, number]> = {
   ArrowUp: [-1, 0],
   ArrowDown: [1, 0],
@@ -30,7 +31,7 @@ const MOVES: Record<string, [number, number]> = {
 /** Names of one family often differ only at their end, so a long one loses its middle. */
 function columnLabel(key: string): string {
   const letters = [...key.replace(/@%$/, '')];
-  return (letters.length > 18 ? [...letters.slice(0, 7), '…', ...letters.slice(-9)] : letters).join('');
+  return (letters.length > LONGEST_LABEL ? [...letters.slice(0, 15), '…', ...letters.slice(-16)] : letters).join('');
 }
 
 export interface CellState {
@@ -58,13 +59,14 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
   const scroller = useRef<HTMLDivElement>(null);
   const [cursor, setCursor] = useState({ row: 0, column: 0 });
   const at = { row: within(cursor.row, rows.length), column: within(cursor.column, columns.length) };
+  const headerHeight = 24 + LETTER_WIDTH * Math.max(6, ...columns.map(({ key }) => columnLabel(key).length));
   const getScrollElement = (): HTMLElement | null => scroller.current;
   // eslint-disable-next-line react-hooks/incompatible-library -- the React Compiler is not in use
   const down = useVirtualizer({
     count: rows.length,
     getScrollElement,
     estimateSize: () => ROW_HEIGHT,
-    paddingStart: HEADER_HEIGHT,
+    paddingStart: headerHeight,
     overscan: 4,
     rangeExtractor: keeping(at.row),
   });
@@ -97,11 +99,11 @@ export function MatrixGrid({ rows, columns, stateOf, onToggle }: MatrixGridProps
       aria-rowcount={rows.length + 1}
       aria-colcount={columns.length + 1}
       className="panel isolate max-h-[64vh] overflow-auto"
-      style={{ scrollPaddingTop: HEADER_HEIGHT + 8, scrollPaddingLeft: NAME_WIDTH + 8 }}
+      style={{ scrollPaddingTop: headerHeight + 8, scrollPaddingLeft: NAME_WIDTH + 8 }}
       onKeyDown={move}
     >
       <div className="relative min-w-full" style={{ height: down.getTotalSize(), width }}>
-        <div role="row" className="sticky top-0 z-20 border-b bg-panel" style={{ height: HEADER_HEIGHT }}>
+        <div role="row" className="sticky top-0 z-20 border-b bg-panel" style={{ height: headerHeight }}>
           <div
             role="columnheader"
             className="sticky left-0 z-10 flex h-full items-end border-r bg-panel px-3 pb-2 text-xs text-muted"

@@ -12,8 +12,13 @@ export function BlocksBadge(): ReactNode {
   const total = new Set(data.flatMap(({ ids }) => ids)).size;
   return (
     total > 0 && (
-      <span className="ml-1.5">
-        <Badge tone="danger">{total.toLocaleString('en-US')} blocked</Badge>
+      <span className="ml-1.5 max-sm:ml-0.5">
+        <Badge tone="danger">
+          <span>
+            {total.toLocaleString('en-US')}
+            <span className="max-sm:sr-only"> blocked</span>
+          </span>
+        </Badge>
       </span>
     )
   );

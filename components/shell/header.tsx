@@ -1,13 +1,13 @@
 'use client';
 
 import clsx from 'clsx';
-import { LogOut, SunMoon } from 'lucide-react';
-import { usePathname } from 'next/navigation';
+import { CircleHelp, LogOut, SunMoon } from 'lucide-react';
+import { usePathname, useSearchParams } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { ThisServer } from '@/components/names/server-name';
 import { answered, useServices } from '@/components/services/services';
 import { Badge } from '@/components/ui/badge';
-import { Button } from '@/components/ui/button';
+import { Button, buttonClass } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { Link } from '@/components/ui/link';
 import { PaletteActions } from '@/components/ui/palette-actions';
@@ -19,12 +19,29 @@ import { BlocksBadge } from './blocks-badge';
 import { Logo } from './logo';
 import { PaletteButton } from './palette-button';
 import { ServerList } from './server-list';
+import { helpPath } from '@/lib/navigation/manual';
 
 function toggleTheme(): void {
   const root = document.documentElement;
   const dark = root.dataset.theme ? root.dataset.theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
   root.dataset.theme = dark ? 'light' : 'dark';
   document.cookie = `portcullis-theme=${root.dataset.theme}; path=/; max-age=31536000; samesite=lax`;
+}
+
+/** In a tab of its own, so that a form keeps what was typed. */
+function HelpLink(): ReactNode {
+  const screen = `${usePathname()}?${useSearchParams()}`;
+  return (
+    <a
+      href={helpPath(screen)}
+      target="_blank"
+      aria-label="Help for this page"
+      title="Help for this page"
+      className={buttonClass({ variant: 'quiet', small: true })}
+    >
+      <CircleHelp />
+    </a>
+  );
 }
 
 export function Header({
@@ -45,18 +62,21 @@ export function Header({
       className="print:hidden border-b bg-panel"
       style={{ borderTop: label.colour && `4px solid ${label.colour}` }}
     >
-      <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-4 gap-y-1 px-4 py-1.5 sm:px-6">
-        <Link href={PAGES.findings} className="flex">
+      <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-3 gap-y-1 px-4 py-1.5 sm:px-6">
+        <Link href={PAGES.findings} aria-label="Portcullis" className="flex max-sm:w-5 max-sm:overflow-hidden">
           <Logo />
         </Link>
-        <nav aria-label="Main" className="flex flex-wrap gap-0.5 max-md:order-last">
+        <nav
+          aria-label="Main"
+          className="flex overflow-x-auto max-lg:order-last max-lg:w-full max-sm:-mx-2.5 max-sm:w-[calc(100%+1.25rem)] max-sm:justify-between sm:gap-0.5"
+        >
           {Object.entries(SECTIONS).map(([href, label]) => (
             <Link
               key={href}
               href={href}
               aria-current={href === section ? 'page' : undefined}
               className={clsx(
-                'rounded-md px-2.5 py-1.5 font-medium -outline-offset-2',
+                'relative rounded-md py-1.5 font-medium whitespace-nowrap -outline-offset-2 max-sm:px-1 max-sm:text-[0.71rem] sm:px-2.5',
                 href === section ? 'bg-raised' : 'text-muted hover:text-ink',
               )}
             >
@@ -65,10 +85,12 @@ export function Header({
             </Link>
           ))}
         </nav>
-        <div className="ml-auto flex min-w-0 flex-wrap items-center gap-x-3 text-xs">
-          <span className="flex items-center gap-1.5" title={server?.location}>
+        <div className="flex min-w-0 flex-1 items-center gap-x-3 text-xs sm:min-w-fit sm:justify-end">
+          <span className="flex min-w-0 items-center gap-1.5" title={server?.location}>
             <ThisServer />
-            {server && <span className="text-muted">MySQL {server.version.split('-')[0]}</span>}
+            {server && (
+              <span className="whitespace-nowrap text-muted max-md:hidden">MySQL {server.version.split('-')[0]}</span>
+            )}
             {server && server.readOnly !== 'no' && (
               <Badge tone="warning" title={`${server.readOnly} is ON`}>
                 Read-only
@@ -84,13 +106,14 @@ export function Header({
           {context && (
             <Link
               href={accountPath(context.operator.name)}
-              className="max-w-56 truncate font-mono text-muted hover:text-ink"
+              className="max-w-56 truncate font-mono text-muted hover:text-ink max-sm:hidden"
             >
               {accountLabel(context.operator.name)}
             </Link>
           )}
-          <span className="flex">
+          <span className="flex max-sm:ml-auto">
             <PaletteButton />
+            <HelpLink />
             <PaletteActions>
               <Button
                 variant="quiet"

@@ -7,6 +7,7 @@ import { firstOf } from '@/lib/util/lists';
 import { Logo } from './logo';
 import { ServerList } from './server-list';
 import { SignInForm } from './sign-in-form';
+import { manualPath } from '@/lib/navigation/manual';
 
 export function LoginPage({ servers, next }: { servers: ListedServer[]; next: string }): ReactNode {
   const signedIn = servers.filter(({ user }) => user !== undefined);
@@ -30,6 +31,11 @@ export function LoginPage({ servers, next }: { servers: ListedServer[]; next: st
         </p>
         <SignInForm servers={servers.map(({ name }) => name)} onSignedIn={enter} />
       </div>
+      <p className="mt-3 text-center">
+        <a href={manualPath('troubleshooting#signing-in')} className="link">
+          Help with signing in
+        </a>
+      </p>
       {servers.length > 1 && signedIn.length > 0 && (
         <section className="mt-6">
           <h2 className="mb-2 font-semibold">Still signed in</h2>

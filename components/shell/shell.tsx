@@ -8,6 +8,9 @@ import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
 import { SignInForm } from './sign-in-form';
 import { IsNavigatingContext } from './navigation';
+import { showsBeforeScripts } from '@/lib/navigation/paths';
+import { usePathname } from 'next/navigation';
+import { useHydrated } from '@/components/ui/use-hydrated';
 
 function Content({ children }: { children: ReactNode }): ReactNode {
   const isNavigating = useContext(IsNavigatingContext);
@@ -31,6 +34,17 @@ function Content({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
+/** Keeps controls disabled for the moment in which they would lose what is typed or pressed. Links work throughout. */
+function UntilScriptsRun({ children }: { children: ReactNode }): ReactNode {
+  const isHydrated = useHydrated();
+  const isWaiting = showsBeforeScripts(usePathname()) && !isHydrated;
+  return (
+    <fieldset role="none" disabled={isWaiting} className="contents">
+      {children}
+    </fieldset>
+  );
+}
+
 export function Shell({
   user,
   servers,
@@ -50,8 +64,10 @@ export function Shell({
       <a href="#content" className="sr-only z-50 bg-panel focus:not-sr-only focus:absolute focus:p-2">
         Skip to content
       </a>
-      <Header hasFirewall={hasFirewall} servers={servers} context={context} />
-      <Content>{children}</Content>
+      <UntilScriptsRun>
+        <Header hasFirewall={hasFirewall} servers={servers} context={context} />
+        <Content>{children}</Content>
+      </UntilScriptsRun>
       {signInEnded && (
         <Dialog narrow title={`Sign in to ${server.name} again`}>
           <p className="mb-4 text-muted">{signInEnded} What you typed is still here.</p>

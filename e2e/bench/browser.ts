@@ -4,7 +4,7 @@ import { open } from '../support/fixtures';
 import { timeInTurn } from './measure';
 
 /** Lets the page finish what it does after it has shown, so that the next measurement does not pay for it. */
-const SETTLE_MS = 250;
+const settled = (page) => page.waitForLoadState('networkidle').then(() => sleep(250));
 
 function noteLoad() {
   window.loadedAt = new Promise((resolve) =>
@@ -17,8 +17,14 @@ async function load(page, url, text) {
   await page.goto(url);
   const time = await page.evaluate(() => window.loadedAt);
   if (!(await page.content()).includes(text)) throw new Error(`${url} does not show ${text}`);
-  await sleep(SETTLE_MS);
-  await page.goto('about:blank');
+  await settled(page);
+  return time;
+}
+
+async function untilControlsWork(page, url) {
+  await open(page, url);
+  const time = await page.evaluate(() => performance.now());
+  await settled(page);
   return time;
 }
 
@@ -32,15 +38,14 @@ async function follow(link, heading) {
     while (!document.querySelector('h1')?.textContent.includes(wanted));
     return performance.now() - start;
   }, heading);
-  await sleep(SETTLE_MS);
+  await settled(link.page());
   return time;
 }
 
-export async function signedInPage(browser, tool) {
+async function signedInPage(browser, tool) {
   const page = await browser.newPage();
   await page.addInitScript(noteLoad);
   await tool.signIn(page);
-  await page.goto('about:blank');
   return page;
 }
 
@@ -52,9 +57,11 @@ export async function timeLoads(browser, tools) {
     const page = await signedInPage(browser, tool);
     pages.push(page);
     lists[`Account list, full load: ${tool.name}`] = () => load(page, tool.list, tool.listShows);
+    if (tool.name === 'Portcullis')
+      lists['Account list, until its controls work: Portcullis'] = () => untilControlsWork(page, tool.list);
     accounts[`One account, full load: ${tool.name}`] = () => load(page, tool.account, 'u00002');
   }
-  const figures = { ...(await timeInTurn(lists)), ...(await timeInTurn(accounts)) };
+  const figures = { ...(await timeInTurn(lists, 7, 2)), ...(await timeInTurn(accounts, 5, 1)) };
   for (const page of pages) await page.close();
   return figures;
 }
@@ -69,7 +76,7 @@ export async function timeMoves(browser, own) {
     if (path === PAGES.accounts)
       moves['Moving to an account'] = () => follow(page.locator('a:text-is("u00002")'), 'u00002');
   }
-  const figures = await timeInTurn(moves);
+  const figures = await timeInTurn(moves, 5, 1);
   await page.close();
   return figures;
 }

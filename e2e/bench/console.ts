@@ -10,7 +10,7 @@ import { median, peakMemory, percentile, printTable, rounded, timeInTurn } from 
 import { startPeers } from './peers';
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signedInPage, timeLoads, timeMoves } from './browser';
+import { timeLoads, timeMoves } from './browser';
 
 const SIZES = process.env.PORTCULLIS_BENCH_SIZES?.split(',').map(Number) ?? [100, 1000, 10_000];
 const OPERATORS = 20;
@@ -41,11 +41,17 @@ const ownTool = ({ url }) => ({
   signIn: (page) => signIn(page, DBA, url),
 });
 
-async function cookieFor(browser, server) {
-  const page = await signedInPage(browser, ownTool(server));
-  const cookies = await page.context().cookies();
+async function signInOperators(browser, server) {
+  const page = await browser.newPage();
+  const cookies = [];
+  while (cookies.length < OPERATORS) {
+    await page.context().clearCookies();
+    await signIn(page, DBA, server.url);
+    const [{ name, value }] = await page.context().cookies();
+    cookies.push(`${name}=${value}`);
+  }
   await page.close();
-  return cookies.map(({ name, value }) => `${name}=${value}`).join('; ');
+  return cookies;
 }
 
 async function timeScreen(server, cookie, [path, text]) {
@@ -68,8 +74,8 @@ async function timeScreens(mysql, server, cookie) {
     () => changeAnAccount(mysql).then(() => timeScreen(server, cookie, SCREENS[name])),
   ]);
   return {
-    ...(await timeInTurn(Object.fromEntries(unchanged), 15, 15)),
-    ...(await timeInTurn(Object.fromEntries(changed), 5, 1)),
+    ...(await timeInTurn(Object.fromEntries(unchanged), 9, 12)),
+    ...(await timeInTurn(Object.fromEntries(changed), 3, 0)),
   };
 }
 
@@ -119,8 +125,7 @@ async function measureSize(browser, mysql, peers, size) {
   await firewallOf(mysql).group('bench', 'DETECTING', rules, ['u00001@%']);
   const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?ssl-mode=DISABLED`);
   try {
-    const cookies = [];
-    for (let index = 0; index < OPERATORS; index++) cookies.push(await cookieFor(browser, server));
+    const cookies = await signInOperators(browser, server);
     const screens = await timeScreens(mysql, server, cookies[0]);
     return {
       ...(await timeLoads(browser, [ownTool(server), ...peers])),

@@ -29,14 +29,20 @@ export async function signIn(page, credentials = DBA, origin = '') {
   await open(page, `${origin}/login?next=/accounts`);
   await submitSignIn(page, credentials);
   await page.waitForURL((url) => url.pathname === '/accounts');
+  await takenOver(page);
 }
+
+const takenOver = (page) =>
+  page.waitForFunction(
+    () =>
+      !document.querySelector('fieldset.contents:disabled') &&
+      Object.keys(document.querySelector('main') ?? {}).some((key) => key.startsWith('__react')),
+  );
 
 /** Opens a page and waits until React has taken it over, so that typing is not lost. */
 export async function open(page, path) {
   await page.goto(path);
-  await page.waitForFunction(() =>
-    Object.keys(document.querySelector('main')).some((key) => key.startsWith('__react')),
-  );
+  await takenOver(page);
 }
 
 export const press = (scope, name) => scope.getByRole('button', { name }).click();

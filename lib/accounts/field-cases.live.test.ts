@@ -140,19 +140,19 @@ test('several accounts are created together or not at all, and IF NOT EXISTS sho
   expect(await mysql.definition(name('pair1'))).toMatch(/PASSWORD EXPIRE DEFAULT/);
 });
 
-test('a second password is shown, survives a change unless discarded, and never leaves the server', async () => {
+test('a secondary password is shown, survives a change unless discarded, and never leaves the server', async () => {
   await mysql.sql("CREATE USER grebe IDENTIFIED BY 'pw'");
   await mysql.apply(newPassword('grebe', 'pw2', { retainCurrent: true }));
   expect([await mysql.tryAs('grebe', 'pw'), await mysql.tryAs('grebe', 'pw2')]).toEqual(['ok', 'ok']);
   const page = await list({ q: 'grebe' });
   expect(page.rows[0].hasSecondPassword).toBe(true);
   expect(JSON.stringify(page)).not.toContain('$A$');
-  expect(await mysql.notices(newPassword('grebe', 'pw3'))).toMatch(/second password keeps working/);
+  expect(await mysql.notices(newPassword('grebe', 'pw3'))).toMatch(/secondary password keeps working/);
   await mysql.apply(newPassword('grebe', 'pw3', { discardOld: true }));
   expect([await mysql.tryAs('grebe', 'pw'), await mysql.tryAs('grebe', 'pw3')]).toEqual([1045, 'ok']);
 });
 
-test('further factors are shown and left intact', async () => {
+test('multi-factor authentication are shown and left intact', async () => {
   await mysql.sql(
     "INSTALL PLUGIN auth_socket SONAME 'auth_socket.so'; CREATE USER loon IDENTIFIED BY 'pw' AND IDENTIFIED WITH auth_socket",
   );

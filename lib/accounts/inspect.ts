@@ -22,7 +22,7 @@ export function among(
   return pairs.length === 0 ? sql`FALSE` : sql`(${table.host}, ${table.user}) IN (${sql.join(pairs, sql`, `)})`;
 }
 
-// Neither the hash nor User_attributes, which holds the second password's, leaves the server.
+// Neither the hash nor User_attributes, which holds the secondary password's, leaves the server.
 const { hash, attributes, ...plainColumns } = getTableColumns(users);
 const attribute = <T>(path: string): SQL<T | null> => sql`CAST(JSON_EXTRACT(${attributes}, ${path}) AS CHAR)`;
 const flag = (condition: SQL): SQL<number | null> => sql`${condition}`;

@@ -14,7 +14,7 @@ const NOT_KEPT = 'Portcullis keeps no passwords, so it cannot bring the earlier 
 function discardStep(name: AccountName): Step {
   return {
     sql: sql`ALTER USER ${account(name)}\n  DISCARD OLD PASSWORD`,
-    summary: 'Discard the second password, so that only the current one works.',
+    summary: 'Discard the secondary password, so that only the current one works.',
     irreversible: NOT_KEPT,
   };
 }
@@ -30,7 +30,7 @@ function alteredClause(authentication: Authentication, plugin: string, changesPl
 
 function retainProblems(intent: ChangePassword, current: Account | undefined, changesPlugin: boolean): Problem[] {
   const reason =
-    (intent.authentication.method === 'none' && 'A second password cannot be kept beside an empty one.') ||
+    (intent.authentication.method === 'none' && 'A secondary password cannot be kept beside an empty one.') ||
     (current && changesPlugin && 'The current password cannot be kept when the plugin changes.') ||
     (current && !current.hasPassword && 'The account has no password to keep.');
   return intent.retainCurrent && reason ? [{ path: 'retainCurrent', message: reason }] : [];
@@ -89,11 +89,11 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
         'danger',
         `No password: anyone from a matching host can sign in as ${labels(names)}.`,
       ),
-      ...noticeIf(secondSurvives && !discards, 'warning', 'The account’s second password keeps working after this.'),
+      ...noticeIf(secondSurvives && !discards, 'warning', 'The account’s secondary password keeps working after this.'),
       ...noticeIf(
         current?.hasSecondPassword && !secondSurvives,
         'warning',
-        'The present second password stops working.',
+        'The present secondary password stops working.',
       ),
       ...noticeIf(
         current?.settings.passwordExpired && !expire && !staysRole,
@@ -108,7 +108,7 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
 export function planDiscardOldPassword(name: AccountName, context: PlanContext, known: KnownAccounts): Plan {
   const needed = !known || known.get(accountKey(name))?.hasSecondPassword;
   return makePlan({
-    title: `Discard the second password of ${labels([name])}`,
+    title: `Discard the secondary password of ${labels([name])}`,
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
     problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),

@@ -153,3 +153,8 @@ export function lockoutWarning({ failedLoginAttempts, lockDays }: Settings): str
     return 'A lock time locks nothing until a number of failed sign-ins is set too.';
   return undefined;
 }
+
+/** As much of an account as a list shows. */
+export interface ListedAccount extends Omit<Account, 'settings'> {
+  settings: Pick<Settings, 'locked' | 'comment'> & { tls: Pick<Settings['tls'], 'mode'> };
+}

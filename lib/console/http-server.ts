@@ -18,6 +18,7 @@ import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtim
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
 import { createKeptReads } from '@/lib/access/reuse';
+import { startScriptsLate } from './late-scripts';
 
 const DRAIN_MS = 15_000;
 // This file runs bundled, from dist/.
@@ -86,7 +87,8 @@ export async function startConsole(
 
   const server = createServer((request, response) => {
     const refusal = refusalOf(runtime, request);
-    const headers = securityHeaders(randomBytes(16).toString('base64'), !!development);
+    const nonce = randomBytes(16).toString('base64');
+    const headers = securityHeaders(nonce, !!development);
     response.setHeaders(new Map(Object.entries(headers)));
     if (refusal) {
       response.writeHead(refusal.status, { 'content-type': 'text/plain', connection: 'close' }).end(refusal.message);
@@ -103,6 +105,7 @@ export async function startConsole(
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
     request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
+    if (!development) startScriptsLate(request, response, nonce);
     const answer = async (): Promise<void> => {
       if (!(await development?.intercept(runtime, request, response))) await handle(request, response);
     };

@@ -28,7 +28,7 @@ export const FINDING_KINDS = {
   'hidden-grant': { severity: 'medium', title: 'Grants that do not work as written' },
   'no-password-expiry': { severity: 'low', title: 'Passwords never expire' },
   'exact-matching': { severity: 'low', title: 'Profiles that match exactly' },
-  'second-password': { severity: 'low', title: 'Second passwords still working' },
+  'second-password': { severity: 'low', title: 'Secondary passwords still working' },
   'inactive-role': { severity: 'low', title: 'Roles granted but inactive' },
   'gone-object': { severity: 'low', title: 'Grants on something that is gone' },
   'unused-role': { severity: 'low', title: 'Roles without members' },

@@ -32,7 +32,7 @@ const DESCRIPTIONS: Record<string, string> = {
   SHUTDOWN: 'Stop and restart the server.',
   SUPER: 'Most administration at once. Deprecated in favour of dynamic privileges.',
   ALLOW_NONEXISTENT_DEFINER: 'Leave or create stored objects whose definer does not exist.',
-  APPLICATION_PASSWORD_ADMIN: 'Keep and discard its own second password.',
+  APPLICATION_PASSWORD_ADMIN: 'Keep and discard its own secondary password.',
   AUDIT_ABORT_EXEMPT: 'Run statements that an audit filter would abort.',
   AUDIT_ADMIN: 'Configure the audit log.',
   AUTHENTICATION_POLICY_ADMIN: 'Create accounts outside authentication_policy.',

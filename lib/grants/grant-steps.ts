@@ -13,7 +13,7 @@ function grantStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
   const option = grantable || plain.length < grants.length ? sql` WITH GRANT OPTION` : nothing;
   return {
     sql: sql`GRANT ${privilegeList(plain)} ON ${scopeSql(scope)} TO ${account(holder)}${option}`,
-    summary: `${scope.level === 'restriction' ? 'End the exception for' : 'Grant'} ${describeBatch(grants)}${grantable ? ', grantable' : ''}.`,
+    summary: `${scope.level === 'restriction' ? 'End the partial revoke of' : 'Grant'} ${describeBatch(grants)}${grantable ? ', grantable' : ''}.`,
   };
 }
 
@@ -23,7 +23,7 @@ function revokeStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
     sql: sql`REVOKE ${privilegeList(grants)} ON ${scopeSql(scope)} FROM ${account(holder)}`,
     summary:
       scope.level === 'restriction'
-        ? `Make an exception to the global grant: no ${describeBatch(grants)}.`
+        ? `Partly revoke the global grant: no ${describeBatch(grants)}.`
         : `Revoke ${describeBatch(grants)}.`,
   };
 }

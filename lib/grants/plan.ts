@@ -39,10 +39,9 @@ export function stateProblems(grants: readonly Grant[], { partialRevokes }: Serv
   const keys = new Set(grants.map(grantKey));
   return grants.flatMap(({ scope, privilege }) => {
     if (scope.level !== 'restriction') return [];
-    if (!partialRevokes)
-      return [{ message: 'An exception to a global privilege needs the server variable partial_revokes to be ON.' }];
+    if (!partialRevokes) return [{ message: 'A partial revoke needs the server variable partial_revokes to be ON.' }];
     if (!keys.has(grantKey({ scope: GLOBAL, privilege })))
-      return [{ message: `An exception for ${privilege} needs ${privilege} on *.*.` }];
+      return [{ message: `A partial revoke of ${privilege} needs ${privilege} on *.*.` }];
     const contradicted = keys.has(grantKey({ scope: { level: 'database', database: scope.database }, privilege }));
     return contradicted
       ? [{ message: `${privilege} on ${scope.database}.* cannot be both granted and excepted.` }]
@@ -95,12 +94,12 @@ export function grantNotices(
     ...noticeIf(
       inherited.length > 0,
       'warning',
-      `Your own exceptions pass on with the grant: ${listed(inherited.map(grantLabel))}.`,
+      `Your own partial revokes pass on with the grant: ${listed(inherited.map(grantLabel))}.`,
     ),
     ...noticeIf(
       added.some(isExceptionToAdded),
       'warning',
-      'An exception can only follow its global grant. If the plan stops between the two, the grant holds everywhere.',
+      'A partial revoke can only follow its global grant. If the plan stops between the two, the grant holds everywhere.',
     ),
   ];
 }
@@ -151,7 +150,7 @@ export function planChangeGrants(
       ...noticeIf(
         !held,
         'danger',
-        'You cannot see what this account holds now. A global grant would end its exceptions, a table-level revoke takes its column grants along, and a new database row may hide another.',
+        'You cannot see what this account holds now. A global grant would end its partial revokes, a table-level revoke takes its column grants along, and a new database row may hide another.',
       ),
     ],
   });

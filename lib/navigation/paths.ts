@@ -15,6 +15,7 @@ export const PAGES = {
   history: '/history',
   transfer: '/transfer',
   login: '/login',
+  manual: '/manual',
 } as const;
 
 /** The route handlers. */
@@ -45,7 +46,12 @@ export const ICON = '/icon.svg';
 
 /** Whether the URL is one of the pages that need a sign-in. */
 export function isConsolePage(url: string): boolean {
-  return !/^\/(api\/|_|login|healthz|icon\.svg)/.test(url);
+  return !/^\/(api\/|_|login|manual|healthz|icon\.svg)/.test(url);
+}
+
+/** These are for reading first, and show before any script has run. */
+export function showsBeforeScripts(path: string): boolean {
+  return [PAGES.findings, PAGES.accounts, PAGES.roles, PAGES.access, PAGES.history].some((page) => page === path);
 }
 
 export const SECTIONS = {

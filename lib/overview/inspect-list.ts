@@ -8,6 +8,7 @@ import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import type { TemporaryAccess } from '@/lib/temporary/access';
 import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import type { Account, ListedAccount } from '@/lib/accounts/settings';
 
 /** What the list shows of an account beside its row in mysql.user. */
 export interface ListFacts {
@@ -21,6 +22,19 @@ export interface ListFacts {
 export interface DetailedPage extends AccountPage {
   /** By account key. */
   facts: Record<string, ListFacts | undefined>;
+}
+
+/** Without the settings that the list does not show, which would be a third of the page's HTML. */
+export function forFirstPaint(page: DetailedPage): ListedPage {
+  const slim = ({ settings: { locked, tls, comment }, ...account }: Account): ListedAccount => ({
+    ...account,
+    settings: { locked, comment, tls: { mode: tls.mode } },
+  });
+  return { ...page, rows: page.rows.map((row) => ('settings' in row ? slim(row) : row)) };
+}
+
+export interface ListedPage extends Omit<DetailedPage, 'rows'> {
+  rows: (ListedAccount | AccountName)[];
 }
 
 export async function listWithFacts(context: Context, query: AccountQuery): Promise<DetailedPage> {

@@ -47,8 +47,8 @@ export function planClone(
   const copied = clones.flatMap((member) => kept.map((membership) => ({ ...membership, member })));
   const notCarried = [
     'its password',
-    ...(account.hasSecondPassword ? ['its second password'] : []),
-    ...(account.factors.length > 0 ? ['its further factors'] : []),
+    ...(account.hasSecondPassword ? ['its secondary password'] : []),
+    ...(account.factors.length > 0 ? ['its multi-factor authentication'] : []),
     'its members',
     'PROXY grants that name it',
     'firewall profiles',

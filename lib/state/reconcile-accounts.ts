@@ -158,7 +158,7 @@ export function reconcileAccounts(
       ),
       ...listNotice(
         'warning',
-        `No password or further factor comes along for ${count(locked.length, 'account')}. Each stays locked until you give it one:`,
+        `No password or multi-factor setting comes along for ${count(locked.length, 'account')}. Each stays locked until you give it one:`,
         locked.map(accountLabel),
       ),
       ...listNotice(

@@ -107,7 +107,7 @@ function whyNoLoan(context: PlanContext, loan: Loan, { now, hasSchema, roles, sy
     role &&
       server.mandatoryRoles.some((each) => sameAccount(each, role)) &&
       `Every account holds ${accountLabel(role)}, a mandatory role.`,
-    unfit.length > 0 && `A grant option, PROXY or an exception cannot be temporary: ${listed(unfit)}.`,
+    unfit.length > 0 && `A grant option, PROXY or a partial revoke cannot be temporary: ${listed(unfit)}.`,
     (loan.accounts.length > MOST_ACCOUNTS || grants.length > MOST_GRANTS) &&
       `One end time is for at most ${MOST_ACCOUNTS} accounts and ${MOST_GRANTS} privileges.`,
   ];

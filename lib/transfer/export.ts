@@ -54,8 +54,8 @@ function accountGaps(
   const factors = those((account) => account.factors.length > 0);
   return [
     ...(withHashes ? [] : ['Passwords. An account that has one is created locked, and needs a new one.']),
-    ...(second.length > 0 ? [`The second password of ${labels(second)}.`] : []),
-    ...(factors.length > 0 ? [`The further factors of ${labels(factors)}, which is created locked.`] : []),
+    ...(second.length > 0 ? [`The secondary password of ${labels(second)}.`] : []),
+    ...(factors.length > 0 ? [`The multi-factor authentication of ${labels(factors)}, which is created locked.`] : []),
     'Password history and age, and the server’s own mysql.* accounts.',
     `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
   ];

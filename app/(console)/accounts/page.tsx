@@ -4,13 +4,13 @@ import { AccountList } from '@/components/accounts/account-list';
 import { accountQuery } from '@/lib/accounts/model';
 import { missingAbilities } from '@/lib/mysql/server/abilities';
 import { PAGES } from '@/lib/navigation/paths';
-import { listWithFacts } from '@/lib/overview/inspect-list';
+import { forFirstPaint, listWithFacts } from '@/lib/overview/inspect-list';
 
 export const metadata: Metadata = { title: 'Accounts' };
 
 export default consolePage(PAGES.accounts, async (context, { query }) => (
   <AccountList
-    initial={await listWithFacts(context, accountQuery.parse(query))}
+    initial={forFirstPaint(await listWithFacts(context, accountQuery.parse(query)))}
     plugins={context.server.plugins}
     defaultPlugin={context.server.defaultPlugin}
     operator={context.operator.name}

@@ -22,12 +22,16 @@ export const metadata: Metadata = { title: 'Roles' };
 async function readRoles(context: Context, reuse: Reuse) {
   const overview = await reuse('roles', () => readRoleOverview(context));
   const lent = (await readAllTemporaryAccess(context.db, reuse)).filter(({ role }) => role);
-  return { overview, temporary: await withFlaws(context, lent) };
+  const summaries = await reuse('role list', () => Promise.resolve(summariseRoles(overview)));
+  return { overview, summaries, temporary: await withFlaws(context, lent) };
 }
 
 export default consolePage(PAGES.roles, async (context, { query }) => {
-  const { overview, temporary = [] } =
-    (await unlessDenied(reusing(context, (reuse) => readRoles(context, reuse)))) ?? {};
+  const {
+    overview,
+    summaries = [],
+    temporary = [],
+  } = (await unlessDenied(reusing(context, (reuse) => readRoles(context, reuse)))) ?? {};
   const cannot = missingAbilities(context);
   const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (
@@ -37,7 +41,7 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
         <>
           <TemporaryList temporary={temporary} />
           <Tabs label="Roles" tabs={tabs} />
-          {current === 'list' && <RoleList roles={summariseRoles(overview)} cannot={cannot} />}
+          {current === 'list' && <RoleList roles={summaries} cannot={cannot} />}
           {current === 'matrix' && <RoleMatrix overview={overview} />}
           {current === 'graph' && <RoleGraph overview={overview} />}
         </>

@@ -41,7 +41,7 @@ export function reloadCall(backend: Backend, ref: ProfileRef): Step {
     backend,
     procedure,
     [ref.name],
-    'Replace the cached rules with the stored ones. This leaves the profile OFF.',
+    'Replace the active rules with the saved ones. This leaves the profile OFF.',
   );
 }
 
@@ -69,7 +69,7 @@ export function editInPlaceCall(backend: Backend, ref: ProfileRef, add: string[]
     backend,
     `sp_edit_${ref.kind}_rules`,
     [ref.name, ruleArray(add), ruleArray(remove)],
-    `${changes.filter(Boolean).join(' and ')} in ${profileLabel(ref)}, in storage and cache at once.`,
+    `${changes.filter(Boolean).join(' and ')} in ${profileLabel(ref)}, saved and active at once.`,
   );
 }
 
@@ -80,11 +80,11 @@ export function storedRuleSteps({ schema }: Backend, ref: ProfileRef, add: strin
     ...chunks(remove, RULES_PER_STATEMENT).map((batch) => ({
       // The column's own collation may ignore case. IDs will not do: saving a recording can change them all.
       sql: sql`DELETE FROM ${table} WHERE ${identifier(key)} = ${literal(ref.name)}\n  AND CAST(CONVERT(RULE USING utf8mb4) AS BINARY) IN (${lines(batch.map(literal))})`,
-      summary: `Remove ${count(batch.length, 'rule')} from storage.`,
+      summary: `Remove ${count(batch.length, 'saved rule')}.`,
     })),
     ...chunks(add, RULES_PER_STATEMENT).map((batch) => ({
       sql: sql`INSERT INTO ${table} (${identifier(key)}, RULE) VALUES${lines(batch.map((rule) => sql`(${literal(ref.name)}, ${literal(rule)})`))}`,
-      summary: `Add ${count(batch.length, 'rule')} to storage.`,
+      summary: `Save ${count(batch.length, 'new rule')}.`,
     })),
   ];
 }

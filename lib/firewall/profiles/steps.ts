@@ -40,7 +40,7 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
   const saving = [
     // Before 8.4, saving overwrites storage with the cache, so what is only stored must be loaded first.
     ...(notLoaded.length > 0
-      ? [{ ...setModeCall(backend, profile, 'RECORDING'), summary: 'Load the stored rules that the cache lacks.' }]
+      ? [{ ...setModeCall(backend, profile, 'RECORDING'), summary: 'Load the saved rules that are not active.' }]
       : []),
     { ...setModeCall(backend, profile, 'OFF'), summary: 'Save what was recorded: a reload would lose it.' },
   ];
@@ -77,7 +77,7 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
         ? [
             {
               level: 'warning' as const,
-              text: `The reload also drops ${count(notStored.length, 'rule')} that only the cache has:`,
+              text: `The reload also drops ${count(notStored.length, 'unsaved rule')}:`,
               items: notStored.slice(0, MOST_LISTED),
             },
           ]
@@ -109,7 +109,7 @@ function effectiveEdit({ rules: { cached, stored } }: WholeProfile, edit: RuleEd
 function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profile): Notice[] {
   const unsaved = without(rules.cached, rules.stored).length;
   const notLoaded = without(rules.stored, rules.cached).length;
-  const stored = `${count(notLoaded, 'rule')} that the cache lacks`;
+  const stored = `${count(notLoaded, 'inactive rule')}`;
   if (to.mode === 'RECORDING') return noticeIf(notLoaded > 0, 'info', `Also loads ${stored}.`);
   return [
     // A recording grows while its preview is open, so its size is no part of the plan.
@@ -117,7 +117,7 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
       ? [
           {
             level: 'info' as const,
-            text: `Also saves the ${count(unsaved, 'rule')} that only the cache has so far.`,
+            text: `Also saves the ${count(unsaved, 'rule')} not saved so far.`,
             volatile: mode === 'RECORDING',
           },
         ]
@@ -142,7 +142,7 @@ function emptyAllowlistProblems(backend: Backend, from: WholeProfile, edit: Rule
   const message =
     from.mode === 'PROTECTING'
       ? 'This would remove the last rule of a PROTECTING profile, which would then block everything or fall back to OFF. Change its mode first, or keep a rule.'
-      : 'PROTECTING needs at least one rule in the cache. Record some, add some, or reload stored ones.';
+      : 'PROTECTING needs at least one active rule. Record some, add some, or reload saved ones.';
   return [{ message }];
 }
 

@@ -1,3 +1,4 @@
+import { withoutReuse, type Reuse } from '@/lib/access/reuse';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readProfiles, readRules, tallyRules } from '@/lib/firewall/profiles/inspect';
 import { ruleId } from '@/lib/firewall/profiles/inspect-evidence';
@@ -61,8 +62,12 @@ export async function readVersionedRules(
   context: Context,
   firewall: Firewall,
   ref: ProfileRef,
+  reuse: Reuse = withoutReuse,
 ): Promise<VersionedRules> {
   const version = await readRulesVersion(context, firewall, ref);
-  const rules = await readRules(context.db, firewall.backend, ref);
-  return { version, ...rules, ids: firewall.backend.hasEvidence ? rules.cached.map(ruleId) : [] };
+  const read = async (): Promise<VersionedRules> => {
+    const rules = await readRules(context.db, firewall.backend, ref);
+    return { version, ...rules, ids: firewall.backend.hasEvidence ? rules.cached.map(ruleId) : [] };
+  };
+  return reuse(`rules of ${profileKey(ref)}`, read, [version, firewall.backend]);
 }
