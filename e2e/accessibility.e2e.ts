@@ -1,12 +1,12 @@
 import axe from 'axe-core';
-import { loadSample } from '@/lib/demo/sample';
-import { DBA, expect, open, press, signIn, sqlPreview, startConsole, test as base } from './support/fixtures';
-import { TestMysql } from './support/test-mysql';
+import { expect, open, press, signIn, sqlPreview } from './support/fixtures';
+import { test } from './support/sample';
 
 const ACCOUNT = '/accounts/shop_checkout@127.0.0.1';
 const PAGES = [
   ...[
     '/login',
+    '/manual/everyday-jobs',
     '/',
     '/accounts',
     '/accounts/new',
@@ -26,23 +26,6 @@ const PAGES = [
   ...['rules', 'members', 'check'].map((tab) => `/firewall/profile?group=checkout&tab=${tab}`),
   '/roles/shop_read@%25?tab=members',
 ];
-
-const test = base.extend({
-  sample: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern
-    async ({}, use) => {
-      const mysql = await new TestMysql().start();
-      await loadSample(mysql.target());
-      await mysql.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`);
-      const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?name=sample`);
-      await use({ mysql, url: server.url });
-      await server.stop();
-      await mysql.stop();
-    },
-    { scope: 'worker' },
-  ],
-  baseURL: ({ sample }, use) => use(sample.url),
-});
 
 test.beforeEach(({ page }) => signIn(page));
 
@@ -85,8 +68,13 @@ test('every page passes axe, light and dark, and fits a phone', async ({ page })
   expect(faults).toEqual([]);
 });
 
-async function goTo(page, text) {
+async function openPalette(page) {
   await page.keyboard.press('Control+k');
+  await expect(page.getByRole('dialog').getByRole('combobox')).toBeFocused();
+}
+
+async function goTo(page, text) {
+  await openPalette(page);
   await page.keyboard.type(text);
   await expect(page.getByRole('dialog').getByRole('option', { selected: true })).toContainText(new RegExp(text, 'i'));
   await page.keyboard.press('Enter');
@@ -148,7 +136,7 @@ test('by keyboard alone: create an account and a role, undo, and change a profil
   await page.keyboard.press('Enter');
   await expect(receipt).toContainText('Set group reporting to PROTECTING');
   // Enter comes before the answer here.
-  await page.keyboard.press('Control+k');
+  await openPalette(page);
   await page.keyboard.type("'shop_worker'@'127.0.0.1'\n");
   await expect(page.getByRole('heading', { name: 'shop_worker@127.0.0.1' })).toBeVisible();
   await goTo(page, 'lock');

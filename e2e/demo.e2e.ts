@@ -4,6 +4,7 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
+import { freePort } from '@/lib/demo/free-port';
 import { applyWith, open, press, signIn } from './support/fixtures';
 import { startService } from './support/service';
 import { runProgram } from './support/test-mysql';
@@ -49,7 +50,18 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
 });
 
 test('after --reset, a newcomer goes from recording to a blocked injection in the inbox', async ({ page }) => {
-  const { url } = await startDemo(page, '--reset');
+  const ports = { mysql: await freePort(), gateway: await freePort() };
+  const { url, mysqlPort } = await startDemo(
+    page,
+    '--reset',
+    '--mysql-port',
+    String(ports.mysql),
+    '--gateway-port',
+    String(ports.gateway),
+  );
+  expect(mysqlPort).toBe(ports.mysql);
+  expect(demo.output).toContain(`the gateway on 127.0.0.1:${ports.gateway}`);
+  expect(demo.output).not.toMatch(/next/i);
   await expect(page.getByRole('link', { name: 'shop_web' })).toBeVisible();
   await expect(page.getByRole('link', { name: 'keeper' })).toHaveCount(0);
 

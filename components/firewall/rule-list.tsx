@@ -120,12 +120,12 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
                     tone={recording ? 'neutral' : 'warning'}
                     title="Active, but not saved. A change of mode saves it."
                   >
-                    {recording ? 'Unsaved' : '+ Cache only'}
+                    {recording ? 'Unsaved' : '+ Not saved'}
                   </Badge>
                 )}
                 {line.only === 'storage' && (
                   <Badge tone="warning" title="Not allowed until a reload">
-                    − Storage only
+                    − Saved, not active
                   </Badge>
                 )}
               </span>

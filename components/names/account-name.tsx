@@ -1,3 +1,4 @@
+import { clsx } from 'clsx';
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
@@ -7,12 +8,19 @@ import type { AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import { accountPath, rolePath } from '@/lib/navigation/paths';
 
+const LONGEST_UNBROKEN_HOST = 24;
+
 export function NameText({ name }: { name: AccountName }): ReactNode {
   return (
     <span className="whitespace-pre-wrap">
       <span className="font-medium">{name.user || "''"}</span>
-      {/* One box, so that a line breaks before the host rather than inside it. */}
-      <span className="inline-block max-w-full font-normal text-muted [text-decoration:inherit]">@{name.host}</span>
+      {/* A line breaks before the host, and inside it only if it is very long. */}
+      <wbr />
+      <span
+        className={clsx('font-normal text-muted', name.host.length <= LONGEST_UNBROKEN_HOST && 'whitespace-nowrap')}
+      >
+        @{name.host}
+      </span>
     </span>
   );
 }

@@ -1,0 +1,58 @@
+import { expect, open, signIn, test } from './support/fixtures';
+
+const section = (page, name) => page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name });
+
+test.beforeEach(({ page }) => signIn(page));
+
+test('the list shows before any script has run, with its controls disabled until then', async ({ page }) => {
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route('**/_next/**/*.js', (route) => released.then(() => route.continue()));
+  await page.goto('/accounts');
+  await expect(page.getByRole('cell', { name: 'dba', exact: true })).toBeVisible();
+  await expect(page.getByRole('searchbox')).toBeDisabled();
+  release();
+  await page.getByRole('searchbox').fill('dba');
+  await expect(page.getByRole('row')).toHaveCount(2);
+});
+
+test('a slow page says at once that it is loading', async ({ page, mysql }) => {
+  const holder = await mysql.connect('root', '');
+  await holder.query('LOCK TABLES mysql.role_edges WRITE');
+  await section(page, 'Roles').click();
+  await expect(page.getByRole('progressbar', { name: 'Loading the page' })).toBeVisible();
+  await expect(page.getByRole('main')).toHaveAttribute('aria-busy', 'true');
+  await holder.end();
+  await expect(page.getByRole('heading', { name: 'Roles' })).toBeVisible();
+  await expect(page.getByRole('progressbar')).toBeHidden();
+});
+
+test('Back and Forward show what the server says now', async ({ page, mysql }) => {
+  await section(page, 'Roles').click();
+  await expect(page.getByRole('heading', { name: 'Roles' })).toBeVisible();
+  await mysql.sql('CREATE USER aa_meanwhile');
+  await page.goBack();
+  await expect(page.getByRole('link', { name: 'aa_meanwhile' })).toBeVisible();
+  await mysql.sql('DROP USER aa_meanwhile; CREATE ROLE aa_later');
+  await page.goForward();
+  await expect(page.getByRole('link', { name: 'aa_later' })).toBeVisible();
+  await mysql.sql('DROP ROLE aa_later');
+});
+
+test('a screen links to its part of the manual, which needs no sign-in', async ({ page, context }) => {
+  await open(page, '/access?tab=denied');
+  const address = await page.getByRole('link', { name: 'Help for this page' }).getAttribute('href');
+  await context.clearCookies();
+  await page.goto(address);
+  await expect(page.getByRole('heading', { name: 'Explain "Access denied"' })).toBeInViewport();
+  expect(
+    await page
+      .getByRole('main')
+      .getByRole('img')
+      .evaluateAll((all) => all.map((image) => image.naturalWidth)),
+  ).toEqual([1200, 1200, 1200]);
+  await page.getByRole('main').getByRole('link', { name: 'preset' }).click();
+  await expect(page.getByRole('heading', { name: 'Privileges' })).toBeInViewport();
+  for (const path of ['/manual/..%2FREADME', '/manual/images/..%2F..%2Fpackage.json'])
+    expect((await page.request.get(path)).status()).toBe(404);
+});
