@@ -16,6 +16,8 @@ services:
     environment:
       PORTCULLIS_SERVERS: ${PORTCULLIS_SERVERS:?Name your server in .env}
       PORTCULLIS_PUBLIC_URL: ${PORTCULLIS_PUBLIC_URL:-}
+      PORTCULLIS_STORE_URL: ${PORTCULLIS_STORE_URL:-}
+      PORTCULLIS_IDLE_MINUTES: ${PORTCULLIS_IDLE_MINUTES:-}
     ports: ['127.0.0.1:3000:3000']
 
   gateway:
@@ -23,7 +25,7 @@ services:
     profiles: [gateway]
     command: gateway --listen 0.0.0.0:3307 --metrics 0.0.0.0:9307 --password-file /config/gateway-password
     # Fixed, so that a new container takes the place of the old one in the console's list.
-    hostname: gateway
+    hostname: ${GATEWAY_NAME:-gateway}
     environment:
       PORTCULLIS_URL: ${PORTCULLIS_URL:-}
       HEALTH_PORT: 9307

@@ -27,7 +27,7 @@ test('a slow page says at once that it is loading', async ({ page, mysql }) => {
   await expect(page.getByRole('progressbar')).toBeHidden();
 });
 
-test('Back and Forward show what the server says now', async ({ page, mysql }) => {
+test('Back, Forward and the page’s own link show what the server says now', async ({ page, mysql }) => {
   await section(page, 'Roles').click();
   await expect(page.getByRole('heading', { name: 'Roles' })).toBeVisible();
   await mysql.sql('CREATE USER aa_meanwhile');
@@ -36,7 +36,11 @@ test('Back and Forward show what the server says now', async ({ page, mysql }) =
   await mysql.sql('DROP USER aa_meanwhile; CREATE ROLE aa_later');
   await page.goForward();
   await expect(page.getByRole('link', { name: 'aa_later' })).toBeVisible();
-  await mysql.sql('DROP ROLE aa_later');
+  await section(page, 'Accounts').click();
+  await expect(page.getByRole('heading', { name: 'Accounts' })).toBeVisible();
+  await mysql.sql('DROP ROLE aa_later; CREATE USER aa_again');
+  await section(page, 'Accounts').click();
+  await expect(page.getByRole('link', { name: 'aa_again' })).toBeVisible();
 });
 
 test('a screen links to its part of the manual, which needs no sign-in', async ({ page, context }) => {

@@ -10,7 +10,7 @@ const SERIES = [
   { counter: 'granted', label: 'Granted', colour: 'text-good' },
   { counter: 'suspicious', label: 'Suspicious', colour: 'text-warn' },
   { counter: 'denied', label: 'Blocked', colour: 'text-danger' },
-  { counter: 'cached', label: 'Cached rules', colour: 'text-accent' },
+  { counter: 'cached', label: 'Active rules', colour: 'text-accent' },
 ] as const;
 
 /** Each counter with its own line since the page opened: a rate for statements, a level for rules. */

@@ -29,8 +29,12 @@ export function useNavigation(
   }, [queries, router, startRefresh]);
 
   const navigate = useCallback<Services['navigate']>(
-    (href, options) => startNavigation(() => router.push(href, options)),
-    [router],
+    (href, options) => {
+      // A page that stays mounted goes by its own queries, and not by what the server renders anew.
+      if (new URL(href, location.href).pathname === location.pathname) void queries.invalidateQueries();
+      startNavigation(() => router.push(href, options));
+    },
+    [queries, router],
   );
   return { isNavigating, navigate };
 }

@@ -62,7 +62,7 @@ interface Version {
 interface Kept {
   version: Version;
   /** When the next password expires by age, which changes no row. */
-  until: Promise<number>;
+  until: number;
   results: LRUCache<string, { digest: string; result: Promise<unknown> }>;
 }
 
@@ -98,23 +98,40 @@ async function readNextExpiry({ db }: Context, now: number): Promise<number> {
   return Number(row?.next ?? Infinity);
 }
 
-async function isCurrent({ version: earlier, until }: Kept, { text, startedAt, now }: Version): Promise<boolean> {
+function isCurrent({ version: earlier, until }: Kept, { text, startedAt, now }: Version): boolean {
   // A restart sets the counters back. The start is known only to the second.
-  return earlier.text === text && Math.abs(earlier.startedAt - startedAt) <= 1 && now < (await until.catch(() => 0));
+  return earlier.text === text && Math.abs(earlier.startedAt - startedAt) <= 1 && now < until;
 }
 
 /** Every operator who may read all of mysql.* sees the same rows, so they share what is kept. */
+async function readVersionFor(context: Context): Promise<Version | undefined> {
+  return holdsOnSystemSchema(context.operator, 'SELECT') ? unlessDenied(readVersion(context)) : undefined;
+}
+
+/** Undefined unless what is kept of this server is current. */
+export async function findReuse(context: Context, all: KeptReads): Promise<Reuse | undefined> {
+  const kept = all.get(context.server.name);
+  const version = kept && (await readVersionFor(context));
+  return version && isCurrent(kept, version) ? reuseOf(kept) : undefined;
+}
+
+/** Starts afresh unless what is kept is current. */
 export async function inspectReuse(context: Context, all: KeptReads): Promise<Reuse> {
-  const { operator, server } = context;
-  const version = holdsOnSystemSchema(operator, 'SELECT') && (await unlessDenied(readVersion(context)));
+  const { name } = context.server;
+  const version = await readVersionFor(context);
   if (!version) return withoutReuse;
-  let kept = all.get(server.name);
-  if (!kept || !(await isCurrent(kept, version))) {
-    kept = { version, until: readNextExpiry(context, version.now), results: new LRUCache({ max: MOST_RESULTS }) };
-    all.set(server.name, kept);
-    await kept.until;
-  }
-  const { results } = kept;
+  const earlier = all.get(name);
+  if (earlier && isCurrent(earlier, version)) return reuseOf(earlier);
+  const kept: Kept = {
+    version,
+    until: await readNextExpiry(context, version.now),
+    results: new LRUCache({ max: MOST_RESULTS }),
+  };
+  all.set(name, kept);
+  return reuseOf(kept);
+}
+
+function reuseOf({ results }: Kept): Reuse {
   return <Value>(name: string, work: () => Promise<Value>, inputs: unknown = null): Promise<Value> => {
     const digest = createHash('sha256').update(JSON.stringify(inputs)).digest('hex');
     const readAnew = (): Promise<Value> => {

@@ -59,8 +59,8 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   const app = loadNext()({ dev: false, quiet: true, dir: PACKAGE_FOLDER, hostname: host, port });
   // Next says how long its configuration took to load, and has no setting against that.
   const { log } = console;
-  console.log = () => {};
-  await app.prepare().finally(() => (console.log = log));
+  Object.assign(console, { log() {} });
+  await app.prepare().finally(() => Object.assign(console, { log }));
   return app.getRequestHandler();
 }
 

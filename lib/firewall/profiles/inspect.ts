@@ -152,7 +152,11 @@ export async function tallyRules(
     );
     return [
       key,
-      { rules: cached?.rules ?? 0, differs: cached?.sum !== stored?.sum, version: `${cached?.sum}/${stored?.sum}` },
+      {
+        rules: cached?.rules ?? 0,
+        differs: cached?.sum !== stored?.sum,
+        version: `${cached?.rules}:${cached?.sum}/${stored?.rules}:${stored?.sum}`,
+      },
     ];
   });
   return Object.fromEntries(tallies);

@@ -146,7 +146,7 @@ export function planReload(context: FirewallContext, profile: WholeProfile): Pla
     steps: steps.map((step) => ({ ...step, repeats: true })),
     notices,
     problems: empty
-      ? [{ message: 'Storage has no rule, so after a reload the profile could not return to PROTECTING.' }]
+      ? [{ message: 'There is no saved rule, so after a reload the profile could not return to PROTECTING.' }]
       : [],
   });
 }

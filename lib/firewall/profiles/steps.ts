@@ -125,7 +125,7 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
     ...noticeIf(
       notLoaded > 0,
       'warning',
-      `Storage has ${stored}. They stay unenforced until a reload${backend.kind === 'plugin' ? ', and before MySQL 8.4 this erases them' : ''}.`,
+      `The saved rules include ${stored}. They stay unenforced until a reload${backend.kind === 'plugin' ? ', and before MySQL 8.4 this erases them' : ''}.`,
     ),
   ];
 }
