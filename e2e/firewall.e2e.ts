@@ -197,7 +197,7 @@ test.describe('once installed', () => {
     await expect(rulesIn(page)).toHaveText(['SELECT c19999 FROM t199 WHERE id = ?']);
     await press(page, 'Clear filters');
     await page.getByLabel('Show', { exact: true }).selectOption('differing');
-    await expect(page.getByRole('list', { name: 'Rules' })).toContainText('Storage only');
+    await expect(page.getByRole('list', { name: 'Rules' })).toContainText('Saved, not active');
     await press(page, 'Reload');
     await applyWith(page, 'Reload rules');
     await expect(page.getByText('No rule matches')).toBeVisible();

@@ -164,7 +164,10 @@ describe('after the upgrade', () => {
     await mysql.apply({ kind: 'import', text: snapshot });
     expect(await matchings()).toMatchObject({ shop: 'EXACT', 'solo@%': 'EXACT', reloaded: 'TOLERANT' });
     const exported = async (...args) => (await mysql.cli(['export', ...args])).stdout;
-    expect(JSON.parse(await exported('--format', 'json', '--profile', 'shop', 'solo@%'))).toEqual({ ...JSON.parse(snapshot), notCarried: expect.any(Array) });
+    expect(JSON.parse(await exported('--format', 'json', '--profile', 'shop', 'solo@%'))).toEqual({
+      ...JSON.parse(snapshot),
+      notCarried: expect.any(Array),
+    });
     expect(JSON.parse(await exported('--format', 'json', '--profile', 'reloaded'))).toMatchObject({
       version: 2,
       profiles: [{ matching: 'TOLERANT' }],
