@@ -18,7 +18,8 @@ export default defineConfig({
   test: {
     testTimeout: 180_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // One more than a small machine has cores, since the tests often wait.
+    maxWorkers: 3,
     expect: { poll: { timeout: 10_000 } },
     projects: [
       {

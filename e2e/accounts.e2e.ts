@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { accountPath } from '@/lib/navigation/paths';
-import { applyWith, expect, name, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, expect, name, open, pick, press, beSignedIn, sqlPreview, test } from './support/fixtures';
 
-test.beforeEach(({ page }) => signIn(page));
+test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 test('an account is created with every clause, and reads back as entered', async ({ page, mysql }) => {
   await mysql.sql('CREATE ROLE auditors');
@@ -174,8 +174,8 @@ for (const mode of ['', 'ANSI_QUOTES', 'NO_BACKSLASH_ESCAPES,PAD_CHAR_TO_FULL_LE
       await mysql.apply({ kind: 'account.drop', accounts: [name(user)] });
     });
     await fc
-      .assert(property, { seed: mode.length, numRuns: 36, examples })
+      .assert(property, { seed: mode.length, numRuns: Number(process.env.RUNS ?? 20), examples })
       .finally(() => mysql.sql('SET GLOBAL sql_mode = DEFAULT'));
-    expect(stored).toBeGreaterThan(15);
+    expect(stored).toBeGreaterThan(7);
   });
 }

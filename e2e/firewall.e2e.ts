@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { firewallOf, READ, WRITE } from './support/firewall';
-import { applyWith, expect, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, expect, open, pick, press, beSignedIn, sqlPreview, test } from './support/fixtures';
 
-test.beforeEach(({ page }) => signIn(page));
+test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 test.afterAll(({ mysql }) => mysql.apply({ kind: 'firewall.uninstall' }));
 
 const rulesIn = (page) => page.getByRole('list', { name: 'Rules' }).getByRole('code');
@@ -189,7 +189,7 @@ test.describe('once installed', () => {
     );
     await firewall.store('huge', WRITE);
     await open(page, '/firewall');
-    await expect(page.getByRole('row', { name: 'huge' })).toContainText(/20,000\s*Differ/);
+    await expect(page.getByRole('row', { name: 'huge' })).toContainText(/20,000\s*Not the active ones/);
     await page.getByRole('link', { name: 'huge' }).click();
     await expect(rulesIn(page).first()).toBeVisible();
     expect(await rulesIn(page).count()).toBeLessThan(60);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { applyWith, expect, name, open, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, expect, name, open, press, beSignedIn, sqlPreview, test } from './support/fixtures';
 
-test.beforeEach(({ page }) => signIn(page));
+test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 async function downloaded(page, start) {
   const [download] = await Promise.all([page.waitForEvent('download'), start()]);

@@ -255,7 +255,7 @@ test('an operator who lacks a job’s rights is told which, and nothing runs', a
 
   await open(page, '/accounts/new?for=application');
   await page.getByLabel('User name').fill('refused');
-  await expect(page.getByRole('main')).toContainText('you lack CREATE to make it');
+  await page.getByLabel('Database').fill('unmade');
   await page.keyboard.press('Enter');
   await expect(page.getByLabel('Database')).toHaveAccessibleDescription(/you lack CREATE/);
   expect(await mysql.value("SELECT COUNT(*) FROM mysql.user WHERE User = 'refused'")).toBe(0);

@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { findProgram, installWithApt } from './programs.js';
 import { fail, runTool } from './setup.js';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+// The headless shell is the same engine without the windows, and opens a page sooner.
+const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 
 /** The system's Chromium, or undefined, which makes Playwright use its own. */
 export function findChromium() {
@@ -12,6 +13,8 @@ export function findChromium() {
 
 export async function ensureChromium() {
   const { chromium } = await import('@playwright/test');
+  const isChosen = process.env.PORTCULLIS_CHROMIUM || findProgram(NAMES[0]);
+  if (isChosen || installWithApt(NAMES[0], 'fonts-dejavu-core')) return;
   if (findChromium() || existsSync(chromium.executablePath())) return;
   console.log('Installing Chromium…');
   if (installWithApt('chromium', 'fonts-dejavu-core') && findChromium()) return;

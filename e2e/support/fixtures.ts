@@ -45,6 +45,16 @@ export async function open(page, path) {
   await takenOver(page);
 }
 
+const cookiesByConsole = new Map();
+
+/** For a test that is not about signing in. It takes over an earlier test's sign-in, and opens no page. */
+export async function beSignedIn(page, origin) {
+  await page.context().addCookies(cookiesByConsole.get(origin) ?? []);
+  if ((await page.request.get('/api/progress')).ok()) return;
+  await signIn(page);
+  cookiesByConsole.set(origin, await page.context().cookies());
+}
+
 export const press = (scope, name) => scope.getByRole('button', { name }).click();
 export const sqlPreview = (scope) => scope.getByRole('region', { name: 'SQL preview' });
 export const alertIn = (page) => page.getByRole('main').getByRole('alert');

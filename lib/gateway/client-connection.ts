@@ -234,19 +234,18 @@ export class ClientConnection {
   /** Results pass as they come, and MySQL waits while the client does. */
   private readonly relay = (chunk: Buffer): void => {
     const { client, server, tracker } = this;
-    // First, so that the client works on it meanwhile.
+    const isAwaited = !tracker.done;
+    try {
+      if (isAwaited) tracker.feed(chunk);
+      if (isAwaited && tracker.done && !tracker.failed) this.inspector.accepted(tracker);
+    } catch (error) {
+      return this.end(error);
+    }
     if (!client.socket.write(chunk) && !server.socket.isPaused()) {
       server.socket.pause();
       client.socket.once('drain', () => server.socket.resume());
     }
-    if (tracker.done) return;
-    try {
-      tracker.feed(chunk);
-      if (tracker.done && !tracker.failed) this.inspector.accepted(tracker);
-    } catch (error) {
-      return this.end(error);
-    }
-    if (tracker.done) this.ready();
+    if (isAwaited && tracker.done) this.ready();
   };
 
   /** Ends the connection once it is between commands and outside a transaction. */

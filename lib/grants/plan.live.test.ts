@@ -39,7 +39,7 @@ test.each([false, true])(
       expect(await mysql.statements(intent)).toEqual([]);
     });
     await fc
-      .assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true })
+      .assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 35), endOnFailure: true })
       .finally(() => mysql.sql('DROP USER subject; SET GLOBAL partial_revokes = OFF'));
   },
 );

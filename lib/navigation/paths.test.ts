@@ -5,7 +5,7 @@ import { accountPath, API, localPath, onServer, PAGES, profilePath, rolePath } f
 test('every page and handler that is named has its route', () => {
   const files = [
     ...Object.values(PAGES).map((path) =>
-      path === PAGES.login ? `app${path}/page.tsx` : `app/(console)${path}/page.tsx`,
+      path === PAGES.login || path === PAGES.manual ? `app${path}/page.tsx` : `app/(console)${path}/page.tsx`,
     ),
     ...Object.values(API).map((path) => `app${path}/route.ts`),
   ];

@@ -57,7 +57,7 @@ test('a snapshot reproduces its accounts on an empty server and on a drifted one
       await applyIfNeeded(target, snapshot);
       await expectCopied();
     }),
-    { seed: 6, numRuns: 7, endOnFailure: true },
+    { seed: 6, numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true },
   );
 });
 

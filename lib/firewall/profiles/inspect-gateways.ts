@@ -19,7 +19,7 @@ const GATEWAYS = identifier(FIREWALL_SCHEMA, 'firewall_gateways');
  * Workers of one gateway share its address too, but run at the same time. */
 const IS_MISSED = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY
   AND NOT EXISTS (SELECT 1 FROM ${GATEWAYS} AS later
-    WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.STARTED_AT > gateway.SEEN_AT)`;
+    WHERE later.HOSTNAME = gateway.HOSTNAME AND later.LISTEN = gateway.LISTEN AND later.ID <> gateway.ID AND later.STARTED_AT > gateway.SEEN_AT)`;
 const FELL_SILENT = sql`${IS_MISSED} AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}`;
 
 /** Those that stopped reporting in the last day without shutting down, whether or not the rules have changed since. */

@@ -69,7 +69,7 @@ test.each([
 });
 
 test.each([
-  ['PROTECTING without a rule', profile('OFF'), undefined, 'at least one rule'],
+  ['PROTECTING without a rule', profile('OFF'), undefined, 'at least one active rule'],
   ['removing the last rule', profile('PROTECTING', ['OLD']), removing, 'last rule'],
 ])('refuses %s', (_, from, edit, reason) =>
   expect(problemsOf(profileSteps(builtIn, from, profile('PROTECTING'), edit))).toContain(reason),
