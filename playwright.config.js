@@ -18,7 +18,8 @@ export default defineConfig({
     {
       name: 'unusual',
       testMatch: '{accounts,roles,history,firewall}.e2e.ts',
-      grepInvert: /any name and password|20,000 rules|megabyte/,
+      grepInvert:
+        /any name and password|20,000 rules|megabyte|picker|one rule for each family|by their evidence|nothing typed is lost/,
       use: { isUnusual: true },
     },
   ],

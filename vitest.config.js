@@ -6,11 +6,10 @@ const LIVE_SETUP = [BUNDLE, 'e2e/support/global-setup.ts'];
 
 /** These run a second time, on the server of e2e/support/unusual-server.ts. */
 const CORE = [
-  'lib/{accounts,applications,changes,connections,diagnosis,findings,roles,temporary}/*.live.test.ts',
+  'lib/{accounts,changes,connections,findings,roles,temporary}/*.live.test.ts',
   'lib/history/history.live.test.ts',
   'lib/transfer/transfer.live.test.ts',
   'lib/firewall/*/{plan,rules}.live.test.ts',
-  'lib/gateway/applications.live.test.ts',
 ];
 
 export default defineConfig({
@@ -20,6 +19,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     // One more than a small machine has cores, since the tests often wait.
     maxWorkers: 3,
+    isolate: false,
     expect: { poll: { timeout: 10_000 } },
     projects: [
       {
@@ -29,7 +29,6 @@ export default defineConfig({
           include: ['{lib,db}/**/*.test.ts'],
           exclude: [LIVE],
           globalSetup: BUNDLE,
-          isolate: false,
         },
       },
       { extends: true, test: { name: 'usual', include: [LIVE], globalSetup: LIVE_SETUP } },

@@ -1,5 +1,9 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+/** Each is hundreds of small files, and loading those would be most of a command's start-up. */
+const BUNDLED = ['drizzle-orm', 'zod'];
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -11,6 +15,6 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
   logLevel: 'warning',
 });

@@ -7,16 +7,8 @@ import { join } from 'node:path';
 export const root = join(import.meta.dirname, '..');
 
 const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
-const COMMAND_INPUTS = ['lib', 'db', 'package.json', 'tsconfig.json', 'scripts/bundle-cli.js'];
-const CONSOLE_INPUTS = [
-  ...COMMAND_INPUTS,
-  'app',
-  'components',
-  'public',
-  'package-lock.json',
-  'next.config.js',
-  'postcss.config.js',
-];
+const COMMAND_INPUTS = ['lib', 'db', 'package.json', 'package-lock.json', 'tsconfig.json', 'scripts/bundle-cli.js'];
+const CONSOLE_INPUTS = [...COMMAND_INPUTS, 'app', 'components', 'public', 'next.config.js', 'postcss.config.js'];
 
 /** Runs a command in the checkout and tells whether it succeeded. */
 export function run(command, args) {

@@ -11,10 +11,7 @@ export function RolesHeader({ cannot, blind }: { cannot: MissingAbilities; blind
   return (
     <PageHeader
       title="Roles"
-      description={
-        !blind &&
-        'MySQL does not mark roles. Listed here: whatever is locked, expired and without a password, has members, or is mandatory.'
-      }
+      description={!blind && 'Named sets of privileges. An account that has members is listed here too.'}
     >
       <DialogButton
         name="assign"
