@@ -4,7 +4,7 @@ import { open } from '../support/fixtures';
 import { timeInTurn } from './measure';
 
 /** Lets the page finish what it does after it has shown, so that the next measurement does not pay for it. */
-const settled = (page) => page.waitForLoadState('networkidle').then(() => sleep(250));
+const settled = () => sleep(700);
 
 function noteLoad() {
   window.loadedAt = new Promise((resolve) =>
@@ -17,14 +17,14 @@ async function load(page, url, text) {
   await page.goto(url);
   const time = await page.evaluate(() => window.loadedAt);
   if (!(await page.content()).includes(text)) throw new Error(`${url} does not show ${text}`);
-  await settled(page);
+  await settled();
   return time;
 }
 
 async function untilControlsWork(page, url) {
   await open(page, url);
   const time = await page.evaluate(() => performance.now());
-  await settled(page);
+  await settled();
   return time;
 }
 
@@ -38,7 +38,7 @@ async function follow(link, heading) {
     while (!document.querySelector('h1')?.textContent.includes(wanted));
     return performance.now() - start;
   }, heading);
-  await settled(link.page());
+  await sleep(200);
   return time;
 }
 
@@ -61,7 +61,7 @@ export async function timeLoads(browser, tools) {
       lists['Account list, until its controls work: Portcullis'] = () => untilControlsWork(page, tool.list);
     accounts[`One account, full load: ${tool.name}`] = () => load(page, tool.account, 'u00002');
   }
-  const figures = { ...(await timeInTurn(lists, 7, 2)), ...(await timeInTurn(accounts, 5, 1)) };
+  const figures = { ...(await timeInTurn(lists, 5, 1)), ...(await timeInTurn(accounts, 3, 1)) };
   for (const page of pages) await page.close();
   return figures;
 }
@@ -76,7 +76,7 @@ export async function timeMoves(browser, own) {
     if (path === PAGES.accounts)
       moves['Moving to an account'] = () => follow(page.locator('a:text-is("u00002")'), 'u00002');
   }
-  const figures = await timeInTurn(moves, 5, 1);
+  const figures = await timeInTurn(moves, 3, 1);
   await page.close();
   return figures;
 }

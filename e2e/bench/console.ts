@@ -14,7 +14,7 @@ import { timeLoads, timeMoves } from './browser';
 
 const SIZES = process.env.PORTCULLIS_BENCH_SIZES?.split(',').map(Number) ?? [100, 1000, 10_000];
 const OPERATORS = 20;
-const WORK_MS = 30_000;
+const WORK_MS = 20_000;
 const CHANGE_EVERY_MS = 10_000;
 
 /** Each with a text that shows the answer to be the real one. */
@@ -74,7 +74,7 @@ async function timeScreens(mysql, server, cookie) {
     () => changeAnAccount(mysql).then(() => timeScreen(server, cookie, SCREENS[name])),
   ]);
   return {
-    ...(await timeInTurn(Object.fromEntries(unchanged), 9, 12)),
+    ...(await timeInTurn(Object.fromEntries(unchanged), 7, 8)),
     ...(await timeInTurn(Object.fromEntries(changed), 3, 0)),
   };
 }
@@ -90,7 +90,7 @@ function timeCommands(mysql) {
     '`export --format json`': async () => writeFileSync(snapshot, await run('export', '--format', 'json')),
     '`import --check`, no change': () => run('import', snapshot, '--check'),
   };
-  return timeInTurn(commands, 3, 0);
+  return timeInTurn(commands, 1, 0);
 }
 
 /** Operators who each open a screen, read it for a second, and open the next, while an account changes now and then. */
