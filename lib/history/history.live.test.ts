@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import {
@@ -13,6 +14,7 @@ import {
 import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { SECRETS } from '@/e2e/support/test-mysql';
+import { clientProgram } from '@/lib/demo/mysql-binaries';
 import { accountKey } from '@/lib/mysql/names/account';
 import { historyCsv } from './csv';
 import { listHistory, readEntries } from './inspect';
@@ -136,22 +138,23 @@ describe('with history set up', () => {
       account: name('front'),
       add: [...select('fine'), { scope: { level: 'table', database: 'shop_eu', table: 'doomed' }, privilege: 'ALTER' }],
     };
-    // The lock holds the second step back until its table is gone.
+
     await mysql.sql('CREATE TABLE shop_eu.doomed (a INT)');
-    const holder = await mysql.connect('root', '');
-    await holder.query('LOCK TABLES shop_eu.doomed WRITE');
-    const countThenDrop = async () => {
-      const recorded = await mysql.value("SELECT COUNT(*) FROM portcullis.changes WHERE reason = '=ticket 7'");
-      await holder.query('DROP TABLE shop_eu.doomed');
-      await holder.end();
-      return recorded;
-    };
+    // This blocks the process, so the second step cannot start before its table is gone.
+    const countThenDrop = () =>
+      execFileSync(clientProgram(mysql.binaries, 'mysql'), [
+        '--no-defaults',
+        '-uroot',
+        `-S${mysql.server.socketPath}`,
+        '-Ne',
+        "SELECT COUNT(*) FROM portcullis.changes WHERE reason = '=ticket 7'; DROP TABLE shop_eu.doomed",
+      ]);
     let during;
     await mysql.attempt(grant, undefined, {
       reason: '=ticket 7',
       onProgress: () => (during ??= countThenDrop()),
     });
-    expect(await during).toBe(1);
+    expect(Number(during)).toBe(1);
     const found = await entries({ q: 'TICKET 7' });
     expect(found).toMatchObject([
       { status: 'partial', operator: await signedIn(), steps: [{ state: 'done' }, { state: 'failed' }] },
