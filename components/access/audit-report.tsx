@@ -29,7 +29,10 @@ function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): Reac
           <thead className="text-muted">
             <tr>
               {headings.map((heading, index) => (
-                <th key={heading} className={index < headings.length - 1 ? 'w-1/5 font-medium' : 'font-medium'}>
+                <th
+                  key={heading}
+                  className={index < headings.length - 1 ? 'w-1/3 font-medium sm:w-1/5' : 'font-medium'}
+                >
                   {heading}
                 </th>
               ))}
