@@ -1,9 +1,10 @@
 'use client';
 
 import { useQueryState } from 'nuqs';
-import { useState, useSyncExternalStore, type ComponentProps, type ReactNode } from 'react';
+import { useState, type ComponentProps, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { ChangeDialog } from './change-form';
+import { useHydrated } from '@/components/ui/use-hydrated';
 
 type ButtonProps = Pick<ComponentProps<typeof Button>, 'variant' | 'small' | 'unavailable' | 'children' | 'aria-label'>;
 
@@ -13,18 +14,12 @@ interface DialogButtonProps extends ButtonProps {
   name?: string;
 }
 
-const neverChanges = () => () => {};
-
 /** A button that opens a dialog, which exists only while it is open. */
 export function DialogButton({ dialog, name, ...button }: DialogButtonProps): ReactNode {
   const [open, setOpen] = useState(false);
   const [wanted, setWanted] = useQueryState('open');
   // A dialog cannot be rendered on the server.
-  const isAddressed = useSyncExternalStore(
-    neverChanges,
-    () => wanted === name,
-    () => false,
-  );
+  const isAddressed = useHydrated() && wanted === name;
   const close = (): void => {
     setOpen(false);
     if (isAddressed) void setWanted(null);

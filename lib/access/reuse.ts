@@ -4,8 +4,8 @@ import { LRUCache } from 'lru-cache';
 import { users } from '@/db/schema/mysql';
 import { expiresAt } from '@/lib/accounts/conditions';
 import { holdsOnSystemSchema } from '@/lib/mysql/server/operator';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { selectRow, selectRows } from '@/lib/mysql/sql/query';
+import { readServerTime, type Context } from '@/lib/mysql/server/inspect';
+import { selectRows } from '@/lib/mysql/sql/query';
 import { identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
 import type { Catalog } from './catalog';
 import { readCatalog } from './inspect';
@@ -73,7 +73,7 @@ export function createKeptReads(): KeptReads {
 }
 
 async function readVersion({ db, server, variables }: Context): Promise<Version | undefined> {
-  const [status, checksums, { now }] = await Promise.all([
+  const [status, checksums, now] = await Promise.all([
     selectRows<{ Variable_name: string; Value: string }>(
       db,
       sql`SHOW GLOBAL STATUS WHERE Variable_name IN (${join(['Uptime', ...COUNTERS].map(literal))})`,
@@ -82,7 +82,7 @@ async function readVersion({ db, server, variables }: Context): Promise<Version 
       db,
       sql`CHECKSUM TABLE ${join(GRANT_TABLES.map((table) => identifier('mysql', table)))}`,
     ),
-    selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`),
+    readServerTime(db),
   ]);
   const { Uptime: uptime, ...counters } = Object.fromEntries(status.map((row) => [row.Variable_name, row.Value]));
   if (!uptime || checksums.some(({ Checksum }) => Checksum === null)) return undefined;

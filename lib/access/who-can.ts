@@ -101,9 +101,11 @@ function holderOf(
   };
 }
 
-function rank({ when, barred, parts }: Holder): number {
-  if (barred) return barred === 'role' ? 5 : 4;
-  return (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+const reach = ({ when, parts }: Holder): number => (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
+
+function rank(holder: Holder): number {
+  if (holder.barred) return holder.barred === 'role' ? 5 : 4;
+  return reach(holder);
 }
 
 const byRank = (left: Holder, right: Holder): number =>
@@ -121,7 +123,6 @@ export function whoCan(everything: Catalog, question: Question, databases: strin
 
 /** One account's answers for several privileges. The soonest and widest of them leads. */
 function merged(answers: NonEmpty<Holder>): Holder {
-  const reach = ({ when, parts }: Holder): number => (when === 'sign-in' ? 0 : 2) + (parts ? 1 : 0);
   const best = firstOf(answers.toSorted((left, right) => reach(left) - reach(right)));
   const labelled = ({ when, parts = [] }: Holder): string[] =>
     parts.map((part) => (when === best.when ? part : `${part} (by SET ROLE)`));

@@ -6,8 +6,8 @@ import { canConnect } from '@/lib/accounts/barred';
 import type { Principal } from '@/lib/accounts/inspect-principals';
 import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { selectRow, selectRows } from '@/lib/mysql/sql/query';
+import { readServerTime, type Context } from '@/lib/mysql/server/inspect';
+import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
 import { users } from '@/db/schema/mysql';
@@ -40,7 +40,7 @@ export async function readUnused({ db, variables }: Context, principals: Princip
   if (seen.length === 0 || figure('Performance_schema_accounts_lost') > 0)
     return { whyUnknown: 'performance_schema has had no room for every client. See performance_schema_accounts_size.' };
 
-  const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const now = await readServerTime(db);
   const since = now - figure('Uptime');
   // A client may have signed in as another account before one of these was created.
   const recent = await db.orm

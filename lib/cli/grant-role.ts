@@ -1,10 +1,9 @@
 import { withDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { parseAccount } from '@/lib/mysql/names/account';
-import { selectRow } from '@/lib/mysql/sql/query';
-import { sql } from '@/lib/mysql/sql/sql';
 import { runCommand, type ConfirmFlags } from './change';
 import { commandTarget, type ConnectFlags } from './target';
+import { readServerTime } from '@/lib/mysql/server/inspect';
 const UNIT_SECONDS: Record<string, number | undefined> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
 function parseDuration(text: string): number {
@@ -22,11 +21,7 @@ export async function grantRole(
   const seconds = flags.for === undefined ? undefined : parseDuration(flags.for);
   const target = await commandTarget(flags);
   // Rounded up, so that it never lasts less than was asked for.
-  const endOf = (length: number): Promise<number> =>
-    withDatabase(
-      target,
-      async (db) => (await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`)).now + 1 + length,
-    );
+  const until = seconds ? (await withDatabase(target, readServerTime)) + 1 + seconds : null;
   const assignments = [{ member: parseAccount(account), role: parseAccount(role), granted: true, active: true }];
-  await runCommand(target, { kind: 'role.assign', assignments, until: seconds ? await endOf(seconds) : null }, flags);
+  await runCommand(target, { kind: 'role.assign', assignments, until }, flags);
 }

@@ -8,9 +8,9 @@ import { END_MARKER } from '@/lib/accounts/metadata';
 import { readNamesakes } from '@/lib/connections/inspect-namesakes';
 import { readDatabases } from '@/lib/grants/inspect-objects';
 import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import type { Context } from '@/lib/mysql/server/inspect';
+import { readServerTime, type Context } from '@/lib/mysql/server/inspect';
 import { holdsOnDatabase } from '@/lib/mysql/server/operator';
-import { selectRow, selectRows } from '@/lib/mysql/sql/query';
+import { selectRows } from '@/lib/mysql/sql/query';
 import { literal, sql } from '@/lib/mysql/sql/sql';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
@@ -82,7 +82,7 @@ export interface Schedule {
 
 export async function inspectSchedule(context: Context, names: AccountName[]): Promise<Schedule> {
   const { db } = context;
-  const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
+  const now = await readServerTime(db);
   const known = await inspectAccounts(db, names);
   const catalog = await unlessDenied(readCatalog(context, names));
   const graph = catalog?.data.graph;

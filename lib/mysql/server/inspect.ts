@@ -102,3 +102,8 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
 export function withContext<T>(target: Target, work: (context: Context) => Promise<T>): Promise<T> {
   return withDatabase(target, async (db) => work(await inspectContext(db, target.address)));
 }
+
+/** The server's clock, in seconds since 1970. */
+export async function readServerTime(db: Database): Promise<number> {
+  return (await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`)).now;
+}
