@@ -10,7 +10,7 @@ export const LOCK_WAIT_SECONDS = 10;
 
 const SESSION_SETUP = `SET NAMES utf8mb4 COLLATE utf8mb4_0900_ai_ci, sql_mode = '${SQL_MODE}', sql_quote_show_create = ON,
   autocommit = ON, sql_safe_updates = OFF, sql_select_limit = 18446744073709551615, sql_notes = ON, print_identified_with_as_hex = ON, time_zone = '+00:00', lc_messages = 'en_US',
-  lock_wait_timeout = ${LOCK_WAIT_SECONDS}, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, max_execution_time = 30000`;
+  lock_wait_timeout = ${LOCK_WAIT_SECONDS}, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, max_execution_time = 30000, information_schema_stats_expiry = 0`;
 
 export function openSocket(address: ServerAddress, onread?: OnReadOpts): Socket {
   const socket = address.socketPath

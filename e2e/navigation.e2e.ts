@@ -60,3 +60,33 @@ test('a screen links to its part of the manual, which needs no sign-in', async (
   for (const path of ['/manual/..%2FREADME', '/manual/images/..%2F..%2Fpackage.json'])
     expect((await page.request.get(path)).status()).toBe(404);
 });
+
+test('a sign-in that MySQL refuses once the page is on its way still leads to the sign-in page', async ({
+  page,
+  mysql,
+}) => {
+  await mysql.sql("CREATE USER brief IDENTIFIED BY 'brief-Secret-1'");
+  await page.context().clearCookies();
+  await signIn(page, { user: 'brief', password: 'brief-Secret-1' });
+  await page.goto('/manual');
+  await mysql.sql('DROP USER brief');
+  for (const { id } of await mysql.sql("SELECT id FROM information_schema.PROCESSLIST WHERE user = 'brief'"))
+    await mysql.sql(`KILL ${id}`);
+  await page.goto('/accounts?q=%22%3E&show=all', { waitUntil: 'commit' });
+  await page.waitForURL((url) => url.pathname === '/login');
+  expect(new URL(page.url()).searchParams.get('next')).toBe('/accounts?q=%22%3E&show=all');
+});
+
+test('a link opens in another tab with Ctrl, and a list page that a script asks for has its true status', async ({
+  page,
+  context,
+  request,
+}) => {
+  const [tab] = await Promise.all([
+    context.waitForEvent('page'),
+    section(page, 'Roles').click({ modifiers: ['Control'] }),
+  ]);
+  await expect(tab.getByRole('heading', { name: 'Roles' })).toBeVisible();
+  await expect(page.getByRole('heading', { name: 'Accounts' })).toBeVisible();
+  expect((await request.get('/accounts', { maxRedirects: 0 })).status()).toBe(307);
+});

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { listServers } from '@/app/_server/servers';
 import { attempt, findSession, requireContext, serverInUrl } from '@/app/_server/session';
 import { Shell } from '@/components/shell/shell';
-import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { isFirewallVisible } from '@/lib/firewall/profiles/inspect-firewall';
 
 export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const session = await findSession(await serverInUrl());
@@ -10,14 +10,13 @@ export default async function ConsoleLayout({ children }: { children: ReactNode 
   // Each page sends a visitor to the sign-in itself, with the way back.
   if (!session) return children;
   const facts = context.ok ? { server: context.value.server, operator: context.value.operator } : undefined;
-  const firewall = context.ok && (await attempt(() => detectFirewall(context.value)));
-  const hasFirewall = !!firewall && firewall.ok && firewall.value.status === 'found';
+  const firewall = context.ok && (await attempt(() => isFirewallVisible(context.value)));
   return (
     <Shell
       user={session.target.credentials.user}
       servers={await listServers()}
       context={facts}
-      hasFirewall={hasFirewall}
+      hasFirewall={!!firewall && firewall.ok && firewall.value}
     >
       {children}
     </Shell>

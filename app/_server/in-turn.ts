@@ -2,7 +2,8 @@ import pLimit from 'p-limit';
 import { runtime } from '@/lib/console/runtime';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { getOrCreate } from '@/lib/util/lists';
-import { type Reuse, findReuse, inspectReuse } from '@/lib/access/reuse';
+import { findReuse, inspectReuse } from '@/lib/access/reuse';
+import { type Reuse } from '@/lib/mysql/server/reuse';
 
 /** For reads that hold a whole server in memory. Run all at once they would finish no sooner, and use that much more. */
 export function inTurn<Value>({ server }: Context, read: () => Promise<Value>): Promise<Value> {
@@ -11,7 +12,6 @@ export function inTurn<Value>({ server }: Context, read: () => Promise<Value>): 
 
 /** For such a read that a page makes. Requests share one result for as long as the grant tables stay the same. */
 export async function reusing<Value>(context: Context, read: (reuse: Reuse) => Promise<Value>): Promise<Value> {
-  const { keptReads } = runtime();
-  const reuse = await findReuse(context, keptReads);
-  return reuse ? read(reuse) : inTurn(context, async () => read(await inspectReuse(context, keptReads)));
+  const reuse = await findReuse(context);
+  return reuse ? read(reuse) : inTurn(context, async () => read(await inspectReuse(context)));
 }

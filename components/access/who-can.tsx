@@ -12,28 +12,19 @@ import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
-import { SelectField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
-import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/access/any-privilege';
 import { objectLabel, UNCERTAIN } from '@/lib/access/explain';
 import type { Holder } from '@/lib/access/who-can';
 import type { AccessPage, TimedHolder } from '@/lib/audit/inspect-holders';
-import type { ObjectNames } from '@/lib/grants/inspect-objects';
 import { accountKey } from '@/lib/mysql/names/account';
 import { grantLabel } from '@/lib/mysql/privileges/grant';
-import {
-  COLUMN_PRIVILEGES,
-  DATABASE_PRIVILEGES,
-  GRANT_OPTION,
-  ROUTINE_PRIVILEGES,
-  TABLE_PRIVILEGES,
-} from '@/lib/mysql/privileges/levels';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/util/words';
 import { Chain } from './chain';
 import { groupBy } from '@/lib/util/lists';
+import { QuestionFields } from './question-fields';
 
 const text = parseAsString.withDefault('');
 const QUERY = {
@@ -124,72 +115,28 @@ const COLUMNS: Column<TimedHolder>[] = [
   { heading: 'Why', cell: (holder) => <Why {...holder} /> },
 ];
 
+function UnloadedEdits(): ReactNode {
+  const unloadedEdits = useRead<string[]>(API.unloadedEdits).data ?? [];
+  if (unloadedEdits.length === 0) return null;
+  return (
+    <Callout tone="warning" className="mb-4" items={unloadedEdits}>
+      The grant tables were edited by hand and not loaded. The list below follows the tables, and the server differs
+      from it in this:
+    </Callout>
+  );
+}
+
 export function WhoCan({ initial, privileges }: { initial: AccessPage; privileges: string[] }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const { privilege, database, table, column } = query;
   const read = useRead(withParameters(API.access, { ...query, q: useDebounced(query.q) }), { initial });
-  const objects = useRead<ObjectNames>(withParameters(API.objects, { database, table })).data;
-  const unloadedEdits = useRead<string[]>(API.unloadedEdits).data ?? [];
   const list = read.data ?? initial;
   const ask = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
-  const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
-    ['', all],
-    ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
-  ];
   const verb = VERBS[list.question.privilege] ?? `use ${list.question.privilege} on`;
-  const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
-  const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege) || !!asAnyPrivilege(privilege);
   return (
     <>
-      {unloadedEdits.length > 0 && (
-        <Callout tone="warning" className="mb-4" items={unloadedEdits}>
-          The grant tables were edited by hand and not loaded. The list below follows the tables, and the server differs
-          from it in this:
-        </Callout>
-      )}
-      <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
-        <SelectField
-          label="Privilege"
-          hint={privilege === 'write' && ANY_PRIVILEGE.write.join(', ')}
-          options={[
-            ['read', 'Any read'],
-            ['write', 'Any write'],
-            ...[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name]),
-          ]}
-          value={privilege}
-          onChange={(value) =>
-            ask({ privilege: value, column: '', table: ROUTINE_PRIVILEGES.includes(value) === onRoutine ? table : '' })
-          }
-        />
-        {has(DATABASE_PRIVILEGES) && (
-          <SelectField
-            label="Database"
-            options={options('Every database', objects?.databases, database)}
-            value={database}
-            onChange={(value) => ask({ database: value, table: '', column: '' })}
-          />
-        )}
-        {database && (onRoutine || has(TABLE_PRIVILEGES)) && (
-          <SelectField
-            label={onRoutine ? 'Routine' : 'Table'}
-            options={options(
-              'The whole database',
-              onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables,
-              table,
-            )}
-            value={table}
-            onChange={(value) => ask({ table: value, column: '' })}
-          />
-        )}
-        {table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
-          <SelectField
-            label="Column"
-            options={options('The whole table', objects?.columns, column)}
-            value={column}
-            onChange={(value) => ask({ column: value })}
-          />
-        )}
-      </div>
+      <UnloadedEdits />
+      <QuestionFields {...{ privilege, database, table, column, privileges }} ask={ask} />
       <Card
         flush
         title={`${count(list.now, 'account')} can ${verb} ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}

@@ -2,6 +2,7 @@
 
 import { useContext, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
+import { useDebounced } from '@/components/services/use-debounced';
 import { Dialog } from '@/components/ui/dialog';
 import type { PlanContext } from '@/lib/mysql/server/facts';
 import type { ListedServer } from '@/lib/navigation/servers';
@@ -11,12 +12,17 @@ import { IsNavigatingContext } from './navigation';
 import { showsBeforeScripts } from '@/lib/navigation/paths';
 import { usePathname } from 'next/navigation';
 import { useHydrated } from '@/components/ui/use-hydrated';
+import clsx from 'clsx';
+
+/** Showing the bar repaints the page, which would slow down a move that is over before anyone could see it. */
+const BAR_AFTER_MS = 100;
 
 function Content({ children }: { children: ReactNode }): ReactNode {
   const isNavigating = useContext(IsNavigatingContext);
+  const isSlow = useDebounced(isNavigating, isNavigating ? BAR_AFTER_MS : 0) && isNavigating;
   return (
     <>
-      {isNavigating && (
+      {isSlow && (
         <div
           role="progressbar"
           aria-label="Loading the page"
@@ -26,7 +32,7 @@ function Content({ children }: { children: ReactNode }): ReactNode {
       <main
         id="content"
         aria-busy={isNavigating}
-        className="mx-auto max-w-[88rem] px-4 pt-6 pb-16 aria-busy:animate-fade sm:px-6"
+        className={clsx('mx-auto max-w-[88rem] px-4 pt-6 pb-16 sm:px-6', isSlow && 'opacity-50')}
       >
         {children}
       </main>

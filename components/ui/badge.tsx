@@ -21,13 +21,7 @@ export function Badge({
   children: ReactNode;
 }): ReactNode {
   return (
-    <span
-      title={title}
-      className={clsx(
-        'inline-flex h-5 shrink-0 items-center gap-1 rounded px-1.5 font-sans text-xs font-medium whitespace-nowrap [&_svg]:size-3',
-        TONES[tone],
-      )}
-    >
+    <span title={title} className={clsx('badge', TONES[tone])}>
       {children}
     </span>
   );

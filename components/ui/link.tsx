@@ -1,27 +1,26 @@
 'use client';
 
-import NextLink from 'next/link';
-import type { ComponentProps, ReactNode } from 'react';
+import type { ComponentProps, MouseEvent, ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 
-/** Stays on this tab's server, and never prefetches: a list of fifty links would query MySQL fifty times. */
+/** With a modifier key, or a target, the browser opens the link elsewhere. */
+function opensHere({ metaKey, ctrlKey, shiftKey, altKey, currentTarget }: MouseEvent<HTMLAnchorElement>): boolean {
+  return !(metaKey || ctrlKey || shiftKey || altKey || currentTarget.target);
+}
+
+/** Stays on this tab's server. Unlike Next's own link it never prefetches, and is light enough for every row of a list. */
 export function Link({
   href,
-  download,
   scroll,
+  onClick,
   ...props
 }: ComponentProps<'a'> & { href: string; scroll?: boolean }): ReactNode {
   const { hrefOf, navigate } = useServices();
-  if (download) return <a href={hrefOf(href)} download {...props} />;
-  return (
-    <NextLink
-      prefetch={false}
-      href={hrefOf(href)}
-      onNavigate={(event) => {
-        event.preventDefault();
-        navigate(hrefOf(href), { scroll });
-      }}
-      {...props}
-    />
-  );
+  const follow = (event: MouseEvent<HTMLAnchorElement>): void => {
+    onClick?.(event);
+    if (event.defaultPrevented || props.download || !opensHere(event)) return;
+    event.preventDefault();
+    navigate(hrefOf(href), { scroll });
+  };
+  return <a href={hrefOf(href)} onClick={follow} {...props} />;
 }

@@ -30,7 +30,7 @@ interface TableProps<Row> {
   };
 }
 
-const LOCAL_PAGE_SIZE = 100;
+const LOCAL_PAGE_SIZE = 50;
 
 /** The one table. Given more rows than fit a page, it pages them itself. */
 export function Table<Row>({
@@ -68,10 +68,10 @@ export function Table<Row>({
   return (
     <>
       <div className="relative overflow-x-auto" tabIndex={0} role="group" aria-label={`${label} table`}>
-        <table aria-label={label} aria-busy={loading} className={clsx('w-full text-left', loading && 'opacity-70')}>
-          <thead className="text-xs text-muted">
-            <tr className="h-9 *:px-3 *:font-sans *:font-medium *:whitespace-nowrap *:first:pl-4 *:last:pr-4">
-              {selection && <th className="w-8 pr-0!">{checkbox('Select all on this page', selectable(rows))}</th>}
+        <table aria-label={label} aria-busy={loading} className={clsx('data-table', loading && 'opacity-70')}>
+          <thead>
+            <tr>
+              {selection && <th className="w-8 pr-0">{checkbox('Select all on this page', selectable(rows))}</th>}
               {columns.map(({ heading, unlabelled, sort, className }) => (
                 <th
                   key={heading}
@@ -96,9 +96,9 @@ export function Table<Row>({
           </thead>
           <tbody>
             {rows.map((row) => (
-              <tr key={keyOf(row)} className="h-9 border-t *:px-3 *:py-1.5 *:first:pl-4 *:last:pr-4 hover:bg-page">
+              <tr key={keyOf(row)}>
                 {selection && (
-                  <td className="pr-0!">
+                  <td className="pr-0">
                     {checkbox(`Select ${keyOf(row)}`, selectable([row]), selection.whyNot?.(row))}
                   </td>
                 )}

@@ -38,7 +38,7 @@ async function follow(link, heading) {
     while (!document.querySelector('h1')?.textContent.includes(wanted));
     return performance.now() - start;
   }, heading);
-  await sleep(200);
+  await sleep(400);
   return time;
 }
 
@@ -61,7 +61,7 @@ export async function timeLoads(browser, tools) {
       lists['Account list, until its controls work: Portcullis'] = () => untilControlsWork(page, tool.list);
     accounts[`One account, full load: ${tool.name}`] = () => load(page, tool.account, 'u00002');
   }
-  const figures = { ...(await timeInTurn(lists, 5, 1)), ...(await timeInTurn(accounts, 3, 1)) };
+  const figures = { ...(await timeInTurn(lists, 15, 2)), ...(await timeInTurn(accounts, 9, 1)) };
   for (const page of pages) await page.close();
   return figures;
 }
@@ -76,7 +76,7 @@ export async function timeMoves(browser, own) {
     if (path === PAGES.accounts)
       moves['Moving to an account'] = () => follow(page.locator('a:text-is("u00002")'), 'u00002');
   }
-  const figures = await timeInTurn(moves, 3, 1);
+  const figures = await timeInTurn(moves, 9, 2);
   await page.close();
   return figures;
 }

@@ -10,7 +10,7 @@ import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
 import type { Catalog } from './catalog';
-import type { Reuse } from './reuse';
+import type { Reuse } from '@/lib/mysql/server/reuse';
 
 interface LoadedRow {
   grantee: string;

@@ -155,6 +155,19 @@ export function lockoutWarning({ failedLoginAttempts, lockDays }: Settings): str
 }
 
 /** As much of an account as a list shows. */
-export interface ListedAccount extends Omit<Account, 'settings'> {
+export interface ListedAccount extends Pick<
+  Account,
+  | 'user'
+  | 'host'
+  | 'plugin'
+  | 'barred'
+  | 'expired'
+  | 'hasPassword'
+  | 'needsPassword'
+  | 'hasSecondPassword'
+  | 'factors'
+  | 'looksLikeRole'
+  | 'passwordChangedAt'
+> {
   settings: Pick<Settings, 'locked' | 'comment'> & { tls: Pick<Settings['tls'], 'mode'> };
 }

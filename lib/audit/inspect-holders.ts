@@ -9,7 +9,8 @@ import { restsOn, type TemporaryAccess } from '@/lib/temporary/access';
 import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import { groupBy, pageWithin } from '@/lib/util/lists';
 import { includesText } from '@/lib/util/words';
-import { type Reuse, withoutReuse, wholeCatalog } from '@/lib/access/reuse';
+import { wholeCatalog } from '@/lib/access/reuse';
+import { type Reuse, withoutReuse } from '@/lib/mysql/server/reuse';
 
 const PAGE_SIZE = 50;
 

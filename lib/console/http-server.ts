@@ -17,8 +17,9 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
-import { createKeptReads } from '@/lib/access/reuse';
-import { startScriptsLate } from './late-scripts';
+import { createKeptReads } from '@/lib/mysql/server/reuse';
+import { sessionsOf } from './cookies';
+import { isListPage, draftListPage } from './list-pages';
 
 const DRAIN_MS = 15_000;
 // This file runs bundled, from dist/.
@@ -105,9 +106,11 @@ export async function startConsole(
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
     request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
-    if (!development) startScriptsLate(request, response, nonce);
+    const isSignedIn = sessionsOf(runtime, request.headers.cookie).some(({ target }) => target.address.name === name);
+    const page =
+      !development && isListPage(request) ? draftListPage(request, response, { nonce, isSignedIn }) : response;
     const answer = async (): Promise<void> => {
-      if (!(await development?.intercept(runtime, request, response))) await handle(request, response);
+      if (!(await development?.intercept(runtime, request, response))) await handle(request, page);
     };
     answer().catch(() => response.destroy());
   });

@@ -1,6 +1,3 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { showsBeforeScripts } from '@/lib/navigation/paths';
-
 // Next starts its scripts with the page's first bytes, and they then hold up rows that are already in the HTML. It has
 // no setting against that, so the HTML of the list pages is rewritten to start them after the first frame.
 
@@ -23,28 +20,4 @@ export function withLateScripts(html: string, nonce: string): string {
     .replace(PRELOAD, '')
     .replace(SCRIPT, '<script data-src="$1"')
     .replace('</head>', () => `<script nonce="${nonce}">${STARTER}</script></head>`);
-}
-
-export function startScriptsLate(
-  { method, url = '', headers }: IncomingMessage,
-  response: ServerResponse,
-  nonce: string,
-): void {
-  if (method !== 'GET' || headers.rsc || !showsBeforeScripts(url.replace(/\?.*/s, ''))) return;
-  const chunks: Buffer[] = [];
-  const end = response.end.bind(response);
-  const keep = (chunk: unknown): boolean => {
-    if (typeof chunk === 'string' || chunk instanceof Uint8Array) chunks.push(Buffer.from(chunk));
-    return true;
-  };
-  Object.assign(response, {
-    flushHeaders() {},
-    write: keep,
-    end(last: unknown) {
-      keep(last);
-      const html = withLateScripts(Buffer.concat(chunks).toString(), nonce);
-      response.setHeader('content-length', Buffer.byteLength(html));
-      return end(html);
-    },
-  });
 }

@@ -4,7 +4,7 @@ import type { ChangeHistory } from '@/lib/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
-import type { KeptReads } from '@/lib/access/reuse';
+import type { KeptReads } from '@/lib/mysql/server/reuse';
 
 export interface Runtime {
   config: ConsoleConfig;

@@ -18,7 +18,7 @@ import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { temporaryFindings } from './temporary-findings';
-import { type Reuse, withoutReuse } from '@/lib/access/reuse';
+import { type Reuse, withoutReuse } from '@/lib/mysql/server/reuse';
 import { NEVER_ACCEPTED } from '@/lib/acceptance/model';
 
 export interface AcceptedFinding extends Finding {

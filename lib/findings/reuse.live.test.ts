@@ -2,13 +2,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
 import { firewallOf } from '@/e2e/support/firewall';
 import { liveMysql } from '@/e2e/support/live';
-import { createKeptReads, inspectReuse, wholeCatalog, withoutReuse } from '@/lib/access/reuse';
+import { inspectReuse, wholeCatalog } from '@/lib/access/reuse';
+import { createKeptReads, withoutReuse } from '@/lib/mysql/server/reuse';
+import { accountQuery } from '@/lib/accounts/model';
+import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { tallyRules } from '@/lib/firewall/profiles/inspect-tallies';
+import { listWithFacts } from '@/lib/overview/inspect-list';
 import { readFindings } from './inspect';
 
 const mysql = liveMysql();
-const kept = createKeptReads();
-const reusing = (read, as = undefined) =>
-  mysql.inspect(async (context) => read(context, await inspectReuse(context, kept)), as);
+const keptReads = createKeptReads();
+const asPage = (read, as = undefined) => mysql.inspect((context) => read({ ...context, keptReads }), as);
+const reusing = (read, as = undefined) => asPage(async (context) => read(context, await inspectReuse(context)), as);
+/** MySQL's note of a write tells nothing until its second is over. */
+const settled = () => sleep(2200);
 const picture = async (context, reuse) => {
   const { principals, grants, graph } = (await wholeCatalog(context, reuse)).data;
   return [principals, grants, graph.memberships, graph.defaults, await readFindings(context, { reuse })];
@@ -55,4 +62,62 @@ test('a password that expires by age is seen, although no row changed', async ()
   await barred();
   await sleep(4000);
   expect(await barred()).toBe('expired');
+});
+
+const checksumsTaken = async () => Number((await mysql.sql("SHOW GLOBAL STATUS LIKE 'Com_checksum'"))[0].Value);
+
+async function screens(context) {
+  const { rows, total, facts } = await listWithFacts(context, accountQuery.parse({}));
+  const { grants } = (await wholeCatalog(context, await inspectReuse(context))).data;
+  const { backend } = await requireFirewall(context);
+  const roles = Object.values(facts).map((each) => each.roles);
+  return { rows, total, roles, grants, rules: await tallyRules(context, backend) };
+}
+
+test('tables that nobody has written are not even checksummed, and any write to them is seen', async () => {
+  const rules = 'portcullis_firewall.cache_firewall_group_allowlist';
+  const writer = await mysql.connect('root', '', { multipleStatements: true });
+  const run = (statements) => () => writer.query(statements);
+  // The first part comes before the read that is kept, and the second after it.
+  const writes = {
+    'a transaction that is committed later': [
+      run(`BEGIN; DELETE FROM mysql.role_edges; DELETE FROM ${rules} LIMIT 1`),
+      run('COMMIT'),
+    ],
+    'an XA transaction that another connection commits': [
+      run(`XA START 'x'; UPDATE mysql.user SET User = 'renamed' WHERE User = 'aging'; XA END 'x'; XA PREPARE 'x'`),
+      () => mysql.sql("XA COMMIT 'x'"),
+    ],
+    'TRUNCATE of tables that have forgotten their last write': [
+      run(`ALTER TABLE ${rules} FORCE; ALTER TABLE mysql.tables_priv FORCE`),
+      run(`TRUNCATE ${rules}; TRUNCATE mysql.tables_priv`),
+    ],
+  };
+  await mysql.sql(`CREATE USER IF NOT EXISTS aging; GRANT r TO bob;
+    CALL portcullis_firewall.sp_edit_group_rules('g', '["SELECT ?", "DO ?"]', '[]')`);
+  for (const [name, [begin, finish]] of Object.entries(writes)) {
+    await begin();
+    await settled();
+    // The first read opens tables, which is itself a reason to look again.
+    await asPage(screens);
+    const before = await asPage(screens);
+    const checksums = await checksumsTaken();
+    expect(await asPage(screens), name).toEqual(before);
+    expect(await checksumsTaken(), name).toBe(checksums);
+
+    await finish();
+    await settled();
+    const after = await asPage(screens);
+    expect(after, name).not.toEqual(before);
+    expect(after, name).toEqual(await mysql.inspect(screens));
+  }
+  await writer.end();
+});
+
+test('two writes within one second are both seen', async () => {
+  for (let index = 0; index < 8; index++) {
+    await mysql.sql("INSERT INTO mysql.role_edges VALUES ('%', ?, '%', 'ann', 'N')", [`quick${index}`]);
+    const { facts } = await asPage((context) => listWithFacts(context, accountQuery.parse({})));
+    expect(facts['ann@%'].roles).toContainEqual({ user: `quick${index}`, host: '%' });
+  }
 });

@@ -2,7 +2,7 @@ import { readCatalog } from '@/lib/access/inspect';
 import { readAccounts } from '@/lib/accounts/inspect';
 import { readDefinedObjects } from '@/lib/accounts/inspect-dependents';
 import { readUnlearned } from '@/lib/firewall/inbox/inspect';
-import { readRulesOn, tallyRulesOn } from '@/lib/firewall/profiles/inspect';
+import { readRulesOn } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
 import { readDatabases } from '@/lib/grants/inspect-objects';
@@ -14,10 +14,12 @@ import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import type { Inventory, SchemaObjects } from './inventory';
 import type { Database } from '@/db/database';
-import { type Reuse, withoutReuse, wholeCatalog } from '@/lib/access/reuse';
+import { wholeCatalog } from '@/lib/access/reuse';
+import { type Reuse, withoutReuse } from '@/lib/mysql/server/reuse';
 import type { Account } from '@/lib/accounts/settings';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readTemporaryAccess, readAllTemporaryAccess } from '@/lib/temporary/inspect';
+import { tallyRulesOn } from '@/lib/firewall/profiles/inspect-tallies';
 
 async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
   const [databases, defined, tables, columns, routines] = await Promise.all([
@@ -46,15 +48,18 @@ async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
 }
 
 async function readRulesOf(
-  db: Database,
+  context: Context,
   firewall: Firewall | undefined,
   profiles: Profile[],
   reuse: Reuse,
 ): Promise<Pick<Inventory, 'rules' | 'rulesVersion'>> {
   if (!firewall || profiles.length === 0) return { rules: new Map(), rulesVersion: '' };
-  const rulesVersion = JSON.stringify([profiles.map(profileKey), await tallyRulesOn(db, firewall.backend, 'cached')]);
+  const rulesVersion = JSON.stringify([
+    profiles.map(profileKey),
+    await tallyRulesOn(context, firewall.backend, ['cached']),
+  ]);
   const readOne = async (profile: Profile) =>
-    [profileKey(profile), await readRulesOn(db, firewall.backend, profile, 'cached')] as const;
+    [profileKey(profile), await readRulesOn(context.db, firewall.backend, profile, 'cached')] as const;
   return { rulesVersion, rules: new Map(await reuse('rules', () => Promise.all(profiles.map(readOne)), rulesVersion)) };
 }
 
@@ -88,7 +93,7 @@ export async function readInventory(
     catalog,
     objects,
     firewallContext,
-    ...(await readRulesOf(context.db, firewallContext?.firewall, active, reuse)),
+    ...(await readRulesOf(context, firewallContext?.firewall, active, reuse)),
     unlearned,
     temporary: about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse),
     now: Date.now(),

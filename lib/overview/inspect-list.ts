@@ -7,8 +7,10 @@ import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql
 import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import type { TemporaryAccess } from '@/lib/temporary/access';
-import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import type { Account, ListedAccount } from '@/lib/accounts/settings';
+import { watchGrantTables } from '@/lib/access/reuse';
+import { withoutReuse } from '@/lib/mysql/server/reuse';
 
 /** What the list shows of an account beside its row in mysql.user. */
 export interface ListFacts {
@@ -24,9 +26,16 @@ export interface DetailedPage extends AccountPage {
   facts: Record<string, ListFacts | undefined>;
 }
 
-/** Without the settings that the list does not show, which would be a third of the page's HTML. */
+/** Without the settings that the list does not show, which would only lengthen the page's HTML. */
 export function forFirstPaint(page: DetailedPage): ListedPage {
-  const slim = ({ settings: { locked, tls, comment }, ...account }: Account): ListedAccount => ({
+  const slim = ({
+    settings: { locked, tls, comment },
+    mapping,
+    hasLoadedPlugin,
+    passwordExpiresAt,
+    holdsSystemUser,
+    ...account
+  }: Account): ListedAccount => ({
     ...account,
     settings: { locked, comment, tls: { mode: tls.mode } },
   });
@@ -39,12 +48,17 @@ export interface ListedPage extends Omit<DetailedPage, 'rows'> {
 
 export async function listWithFacts(context: Context, query: AccountQuery): Promise<DetailedPage> {
   const { db, operator } = context;
-  const page = await listAccounts(db, query);
+  const reuse = (await watchGrantTables(context))?.reuse ?? withoutReuse;
+  const page = await listAccounts(db, query, reuse);
   if (!page.detailed) return { ...page, facts: {} };
   const names = page.rows.map(nameOnly);
   const [edges, temporary, connections] = await Promise.all([
-    db.orm.select().from(roleEdges).where(among(roleEdges, names)),
-    readTemporaryAccess(db, names),
+    reuse(
+      `roles on list page ${page.page}`,
+      () => db.selectMany(db.orm.select().from(roleEdges).where(among(roleEdges, names))),
+      names,
+    ),
+    readAllTemporaryAccess(db, reuse, names),
     holds(operator, 'PROCESS') ? readConnectionsOf(context, names) : undefined,
   ]);
   const factsOf = (name: AccountName): ListFacts => ({

@@ -1,6 +1,5 @@
 import { unlessDenied } from '@/db/failure';
 import { effectiveAccess, type EffectiveAccess } from '@/lib/access/effective';
-import { readCatalog } from '@/lib/access/inspect';
 import { connectionsOf, type Connection } from '@/lib/connections/connection';
 import { readConnectionsOf } from '@/lib/connections/inspect';
 import { readNamesakes } from '@/lib/connections/inspect-namesakes';
@@ -14,6 +13,7 @@ import { holds } from '@/lib/mysql/server/operator';
 import { inheritedChains } from '@/lib/roles/graph';
 import { uniqueBy } from '@/lib/util/lists';
 import { readDefinition, type Definition } from './inspect-definition';
+import { catalogAbout } from '@/lib/access/reuse';
 export interface Overview {
   /** Undefined when the operator may not read the grant tables. */
   access?: EffectiveAccess;
@@ -31,7 +31,7 @@ export interface Overview {
 
 export async function readOverview(context: Context, name: AccountName): Promise<Overview> {
   const { db, operator } = context;
-  const catalog = await unlessDenied(readCatalog(context, [name]));
+  const catalog = await unlessDenied(catalogAbout(context, [name]));
   const principal = catalog?.find(name);
   const active = catalog && inheritedChains(catalog.data.graph, catalog.rolesAtSignIn(name));
   const { value: firewallContext } = await inspectFirewallContext(context);
@@ -40,6 +40,9 @@ export async function readOverview(context: Context, name: AccountName): Promise
     : [];
   const seesConnections = holds(operator, 'PROCESS') || operator.name.user === name.user;
   const { sure, unsure } = connectionsOf(seesConnections ? await readConnectionsOf(context, [name]) : [], [name]);
+  const namesakes = catalog
+    ? catalog.data.principals.filter(({ user, barred }) => user === name.user && barred !== 'ignored')
+    : await readNamesakes(db, [name.user]);
   return {
     protection,
     firewall: firewallContext?.firewall,
@@ -49,7 +52,7 @@ export async function readOverview(context: Context, name: AccountName): Promise
       isActive: principal?.barred === 'role' || !!active?.has(accountKey(role)),
     })),
     members: (catalog?.data.graph.membersOf(name) ?? []).map(({ member }) => member),
-    namesakes: (await readNamesakes(db, [name.user])).map(nameOnly).filter((other) => !sameAccount(other, name)),
+    namesakes: namesakes.map(nameOnly).filter((other) => !sameAccount(other, name)),
     connections: seesConnections ? [...sure, ...unsure] : undefined,
     definition: await readDefinition(context, name),
   };

@@ -14,7 +14,7 @@ import { selectRows } from '@/lib/mysql/sql/query';
 import { literal, sql } from '@/lib/mysql/sql/sql';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
-import type { Reuse } from '@/lib/access/reuse';
+import type { Reuse } from '@/lib/mysql/server/reuse';
 import { answerFor } from '@/lib/access/answer';
 import { readCatalog } from '@/lib/access/inspect';
 
@@ -38,10 +38,20 @@ export async function readTemporaryAccess(db: Database, names?: readonly Account
   return found.sort((left, right) => left.until - right.until);
 }
 
-/** Of every account. Only who has any is reused, since the time left changes. */
-export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
-  const names = await reuse('accounts with an end time', () =>
-    db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
+/** Of every account, or at least of the named ones. Only who has any is reused, since the time left changes. */
+export async function readAllTemporaryAccess(
+  db: Database,
+  reuse: Reuse,
+  about?: AccountName[],
+): Promise<TemporaryAccess[]> {
+  const names = await reuse(
+    'accounts with an end time',
+    () =>
+      db.orm
+        .select({ user: users.user, host: users.host })
+        .from(users)
+        .where(and(among(users, about), hasEndTime)),
+    about,
   );
   return names.length > 0 ? readTemporaryAccess(db, names) : [];
 }

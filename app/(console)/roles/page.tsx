@@ -14,7 +14,7 @@ import { readRoleOverview } from '@/lib/roles/inspect-overview';
 import { summariseRoles } from '@/lib/roles/overview';
 import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
 import { withFlaws } from '@/lib/temporary/inspect-health';
-import type { Reuse } from '@/lib/access/reuse';
+import type { Reuse } from '@/lib/mysql/server/reuse';
 import type { Context } from '@/lib/mysql/server/inspect';
 
 export const metadata: Metadata = { title: 'Roles' };

@@ -1,5 +1,5 @@
 import type { Database } from '@/db/database';
-import { Failure, toFailure } from '@/db/failure';
+import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA, SCHEMA_VERSION } from '@/db/firewall/names';
 import { firewallCounters } from '@/db/schema/firewall';
 import type { Context } from '@/lib/mysql/server/inspect';
@@ -15,6 +15,7 @@ import {
   type Firewall,
 } from './backend';
 import { readGateways } from './inspect-gateways';
+import { tallyRulesOn } from './inspect-tallies';
 
 export const NO_SUCH_OBJECT = [1049, 1109, 1146];
 
@@ -94,6 +95,10 @@ export async function detectFirewall({ db, variables }: Context): Promise<Lookup
   }
 }
 
+export async function isFirewallVisible({ db, variables }: Context): Promise<boolean> {
+  return !!(enterpriseBackend(variables) ?? (await unlessDenied(readBuiltInSettings(db))));
+}
+
 export async function requireFirewall(context: Context): Promise<Firewall> {
   const { status, value: firewall } = await detectFirewall(context);
   if (firewall) return firewall;
@@ -121,7 +126,8 @@ export function countersFrom(rows: { name: string; value: string | number }[]): 
   };
 }
 
-export async function readCounters(db: Database, backend: Backend): Promise<Counters> {
+export async function readCounters(context: Context, backend: Backend): Promise<Counters> {
+  const { db } = context;
   if (backend.kind !== 'built-in') {
     const rows = await selectRows<{ Variable_name: string; Value: string }>(
       db,
@@ -129,13 +135,9 @@ export async function readCounters(db: Database, backend: Backend): Promise<Coun
     );
     return countersFrom(rows.map((row) => ({ name: row.Variable_name, value: row.Value })));
   }
-  const groups = identifier(...backend.cache.firewall_group_allowlist);
-  const accounts = identifier(...backend.cache.firewall_whitelist);
-  const [cached] = await selectValues<number>(
-    db,
-    sql`SELECT (SELECT COUNT(*) FROM ${groups}) + (SELECT COUNT(*) FROM ${accounts})`,
-  );
-  return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached: Number(cached) };
+  const tallies = await tallyRulesOn(context, backend, ['cached']);
+  const cached = tallies.reduce((sum, { rules }) => sum + rules, 0);
+  return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached };
 }
 
 /** "TYPE name" of each routine in the firewall's schema that the operator can see. */

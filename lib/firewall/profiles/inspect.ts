@@ -1,8 +1,8 @@
 import type { Database } from '@/db/database';
-import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
+import { PROFILE_TABLES } from '@/db/firewall/names';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { identifier, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { identifier, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
 import type { Backend, TableName } from './backend';
@@ -18,9 +18,9 @@ import {
   type WholeProfile,
 } from './profile';
 
-type Location = 'cached' | 'stored';
+export type Location = 'cached' | 'stored';
 
-function tableOn(location: Location, backend: Backend, table: TableName): Sql {
+export function tableOn(location: Location, backend: Backend, table: TableName): Sql {
   return location === 'cached' ? identifier(...backend.cache[table]) : identifier(backend.schema, table);
 }
 
@@ -109,55 +109,4 @@ export async function readWholeProfile(
 ): Promise<WholeProfile | undefined> {
   const profile = findProfile(profiles, ref);
   return profile && withRules(db, backend, profile);
-}
-
-export interface RuleTally {
-  rules: number;
-  differs: boolean;
-  /** Changes whenever the rules do. */
-  version: string;
-}
-
-export async function tallyRulesOn(
-  db: Database,
-  backend: Backend,
-  location: Location,
-  only?: ProfileRef,
-): Promise<{ key: string; location: Location; rules: number; sum: string }[]> {
-  const read = async (kind: ProfileKind) => {
-    const { rules, key } = PROFILE_TABLES[kind];
-    const rows = await selectRows<{ name: string; rules: number; sum: string }>(
-      db,
-      sql`SELECT ${identifier(key)} AS name, COUNT(*) AS rules, SUM(DISTINCT CRC32(CONVERT(RULE USING utf8mb4))) AS sum
-        FROM ${tableOn(location, backend, rules)} ${only ? sql`WHERE ${identifier(key)} = ${literal(only.name)}` : nothing} GROUP BY 1`,
-    );
-    return rows.map(({ name, ...tally }) => ({ ...tally, location, key: profileKey({ kind, name }) }));
-  };
-  return (await Promise.all((only ? [only.kind] : backend.profileKinds).map(read))).flat();
-}
-
-/** Counts and checksums by profile key, without fetching the rules. */
-export async function tallyRules(
-  db: Database,
-  backend: Backend,
-  only?: ProfileRef,
-): Promise<Record<string, RuleTally | undefined>> {
-  const rows = await Promise.all([
-    tallyRulesOn(db, backend, 'cached', only),
-    tallyRulesOn(db, backend, 'stored', only),
-  ]);
-  const tallies = [...groupBy(rows.flat(), ({ key }) => key)].map(([key, locations]) => {
-    const [cached, stored] = (['cached', 'stored'] as const).map((wanted) =>
-      locations.find(({ location }) => location === wanted),
-    );
-    return [
-      key,
-      {
-        rules: cached?.rules ?? 0,
-        differs: cached?.sum !== stored?.sum,
-        version: `${cached?.rules}:${cached?.sum}/${stored?.rules}:${stored?.sum}`,
-      },
-    ];
-  });
-  return Object.fromEntries(tallies);
 }

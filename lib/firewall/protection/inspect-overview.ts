@@ -1,6 +1,7 @@
-import { withoutReuse, type Reuse } from '@/lib/access/reuse';
+import { tallyRules } from '@/lib/firewall/profiles/inspect-tallies';
+import { withoutReuse, type Reuse } from '@/lib/mysql/server/reuse';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
-import { readProfiles, readRules, tallyRules } from '@/lib/firewall/profiles/inspect';
+import { readProfiles, readRules } from '@/lib/firewall/profiles/inspect';
 import { ruleId } from '@/lib/firewall/profiles/inspect-evidence';
 import { readCounters, type Counters } from '@/lib/firewall/profiles/inspect-firewall';
 import { profileKey, type ListedProfile, type RuleSets } from '@/lib/firewall/profiles/profile';
@@ -18,7 +19,7 @@ export interface ProfileSummary extends ListedProfile {
 export async function listProfiles(context: Context, firewall: Firewall): Promise<ProfileSummary[]> {
   const [profiles, tallies] = await Promise.all([
     readProfiles(context.db, firewall.backend),
-    tallyRules(context.db, firewall.backend),
+    tallyRules(context, firewall.backend),
   ]);
   const guarded = [...new Set(profiles.filter(({ mode }) => mode === 'PROTECTING').flatMap(({ members }) => members))];
   const defeated = (await readProtections(context, firewall, profiles, guarded)).filter(
@@ -43,8 +44,8 @@ export interface FirewallStatus {
   at: number;
 }
 
-export async function readStatus({ db }: Context, firewall: Firewall): Promise<FirewallStatus> {
-  return { firewall, counters: await readCounters(db, firewall.backend), at: Date.now() };
+export async function readStatus(context: Context, firewall: Firewall): Promise<FirewallStatus> {
+  return { firewall, counters: await readCounters(context, firewall.backend), at: Date.now() };
 }
 
 export interface VersionedRules extends RuleSets {
@@ -53,8 +54,8 @@ export interface VersionedRules extends RuleSets {
   ids: string[];
 }
 
-export async function readRulesVersion({ db }: Context, { backend }: Firewall, ref: ProfileRef): Promise<string> {
-  return (await tallyRules(db, backend, ref))[profileKey(ref)]?.version ?? 'empty';
+export async function readRulesVersion(context: Context, { backend }: Firewall, ref: ProfileRef): Promise<string> {
+  return (await tallyRules(context, backend, ref))[profileKey(ref)]?.version ?? 'empty';
 }
 
 /** The version is read first, so that a change in between is fetched again and not missed. */

@@ -1,5 +1,5 @@
 import { has } from './capabilities';
-import { endsList, ERROR, Fields, FULL_FRAME, Hangup, OK } from './packets';
+import { endsList, ERROR, Fields, FULL_FRAME, Hangup, OK, EOF } from './packets';
 
 /** `rows`: any packets up to an EOF or an error. */
 export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
@@ -59,10 +59,15 @@ export class ResponseTracker {
       const length = chunk.length - at < 4 ? undefined : chunk.readUIntLE(at, 3);
       if (length === undefined || chunk.length - at - 4 < Math.min(length, HEAD_BYTES))
         return void (this.carried = Buffer.from(chunk.subarray(at)));
-      if (!this.continued) this.advance(chunk, at + 4, length);
+      if (!this.continued && !this.isPlainItem(chunk[at + 4])) this.advance(chunk, at + 4, length);
       this.continued = length === FULL_FRAME;
       this.skipping = 4 + length;
     }
+  }
+
+  /** A column's definition or a row, which most packets are. It changes nothing. */
+  private isPlainItem(first: number | undefined): boolean {
+    return first !== EOF && first !== ERROR && (this.state === 'rows' || this.state === 'columns');
   }
 
   private endResult(status: number): void {

@@ -6,6 +6,7 @@ import { readStatements, type QueryText, type Statement } from '@/lib/firewall/r
 
 const LONGEST_CACHED = 16 * 1024;
 const MOST_CACHED_CHARACTERS = 8_000_000;
+const RECENT_SLOTS = 256;
 
 /** What looks like a string without escapes, or a number. Whether it is one is checked before anything is cached. */
 const PLAIN_VALUE = /(')[^']*'|(?<![\w$.\x80-\xff])\d+(?:(\.)\d+)?(?![\w$.\x80-\xff])/g;
@@ -39,12 +40,21 @@ function readTemplate(key: string, dialect: Dialect): Statement | undefined {
   return / \d|^PREPARE | ; /.test(statement.digest) ? undefined : statement;
 }
 
+interface Known {
+  template: string;
+  dialectKey: string;
+  statement: Statement | undefined;
+}
+
 /** Spares most statements the lexer: texts that differ only in plain values are the same statement. */
 export class StatementCache {
-  private readonly known = new LRUCache<string, { statement: Statement | undefined }>({
+  private readonly known = new LRUCache<string, Known>({
     maxSize: MOST_CACHED_CHARACTERS,
-    sizeCalculation: (_, key) => 4 * key.length + 200,
+    sizeCalculation: (_, key) => 5 * key.length + 200,
   });
+
+  /** By length. Comparing a long text with the last one like it is far quicker than hashing it. */
+  private readonly recent = new Array<Known | undefined>(RECENT_SLOTS);
 
   read(command: QueryText): Statement[] {
     const statement = this.lookUp(command);
@@ -54,12 +64,18 @@ export class StatementCache {
   private lookUp({ text, dialect }: QueryText): Statement | undefined {
     if (text.length > LONGEST_CACHED || text.includes('\\') || text.includes('\0')) return undefined;
     const template = text.replace(PLAIN_VALUE, '\0$1$2\0');
+    const slot = template.length % RECENT_SLOTS;
+    const recent = this.recent[slot];
+    if (recent?.template === template && recent.dialectKey === dialect.key) return recent.statement;
+
     const key = dialect.key + template;
-    const known = this.known.get(key);
-    if (known) return known.statement;
-    if (VARIES.test(template)) return undefined;
-    const statement = readTemplate(template, dialect);
-    this.known.set(key, { statement });
-    return statement;
+    let known = this.known.get(key);
+    if (!known && VARIES.test(template)) return undefined;
+    if (!known) {
+      known = { template, dialectKey: dialect.key, statement: readTemplate(template, dialect) };
+      this.known.set(key, known);
+    }
+    this.recent[slot] = known;
+    return known.statement;
   }
 }

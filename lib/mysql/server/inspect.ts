@@ -5,12 +5,15 @@ import { parseShowGrants } from '@/lib/mysql/privileges/show-grants';
 import { selectRow, selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
+import type { KeptReads } from './reuse';
 
 /** The server and the operator, with a connection on which to read more. */
 export interface Context extends PlanContext {
   db: Database;
   /** The server's global variables that Portcullis uses. One that this server lacks is absent. */
   variables: Record<string, string | undefined>;
+  /** Only what a page shows may rest on earlier reads. A plan's context has none. */
+  keptReads?: KeptReads;
 }
 
 type Variables = Context['variables'];
@@ -49,8 +52,16 @@ function defaultPlugin(variables: Variables): string {
   return firstFactor || variables.default_authentication_plugin || 'caching_sha2_password';
 }
 
+/** Only under PREFERRED is it the server's choice. */
+async function isEncrypted(db: Database, { socketPath, sslMode }: ServerAddress): Promise<boolean> {
+  if (socketPath) return true;
+  if (sslMode !== 'PREFERRED') return sslMode !== 'DISABLED';
+  const [cipher] = await selectRows<{ Value: string }>(db, sql`SHOW SESSION STATUS LIKE 'Ssl_cipher'`);
+  return !!cipher?.Value;
+}
+
 export async function inspectContext(db: Database, address: ServerAddress): Promise<Context> {
-  const [variables, session, grantLines, [tls]] = await Promise.all([
+  const [variables, session, grantLines, encrypted] = await Promise.all([
     readVariables(db),
     // SHOW VARIABLES cuts values at 1,024 characters, which a list of roles may exceed.
     selectRow<{ account: string; mandatory: string; plugins: string }>(
@@ -59,7 +70,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
         FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION' AND PLUGIN_STATUS = 'ACTIVE'`,
     ),
     selectValues(db, sql`SHOW GRANTS`),
-    selectRows<{ Value: string }>(db, sql`SHOW SESSION STATUS LIKE 'Ssl_cipher'`),
+    isEncrypted(db, address),
   ]);
   const on = (name: string): boolean => variables[name] === 'ON';
   const server: ServerFacts = {
@@ -67,7 +78,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     name: address.name,
     location: locationOf(address),
     version: variables.version ?? '',
-    encrypted: !!address.socketPath || !!tls?.Value,
+    encrypted,
     readOnly: (['super_read_only', 'read_only'] as const).find(on) ?? 'no',
     plugins: session.plugins.split(',').sort(),
     defaultPlugin: defaultPlugin(variables),

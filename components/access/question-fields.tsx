@@ -1,0 +1,85 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useRead } from '@/components/services/use-read';
+import { SelectField } from '@/components/ui/fields';
+import { asAnyPrivilege, ANY_PRIVILEGE } from '@/lib/access/any-privilege';
+import type { ObjectNames } from '@/lib/grants/inspect-objects';
+import {
+  ROUTINE_PRIVILEGES,
+  GRANT_OPTION,
+  DATABASE_PRIVILEGES,
+  TABLE_PRIVILEGES,
+  COLUMN_PRIVILEGES,
+} from '@/lib/mysql/privileges/levels';
+import { withParameters, API } from '@/lib/navigation/paths';
+
+type Asked = Record<'privilege' | 'database' | 'table' | 'column', string>;
+
+interface QuestionFieldsProps extends Asked {
+  privileges: string[];
+  ask(change: Partial<Asked>): void;
+}
+
+/** The privilege and the object of "who can". */
+export function QuestionFields({
+  privilege,
+  database,
+  table,
+  column,
+  privileges,
+  ask,
+}: QuestionFieldsProps): ReactNode {
+  const objects = useRead<ObjectNames>(withParameters(API.objects, { database, table })).data;
+  const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
+    ['', all],
+    ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
+  ];
+  const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
+  const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege) || !!asAnyPrivilege(privilege);
+  return (
+    <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
+      <SelectField
+        label="Privilege"
+        hint={privilege === 'write' && ANY_PRIVILEGE.write.join(', ')}
+        options={[
+          ['read', 'Any read'],
+          ['write', 'Any write'],
+          ...[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name]),
+        ]}
+        value={privilege}
+        onChange={(value) =>
+          ask({ privilege: value, column: '', table: ROUTINE_PRIVILEGES.includes(value) === onRoutine ? table : '' })
+        }
+      />
+      {has(DATABASE_PRIVILEGES) && (
+        <SelectField
+          label="Database"
+          options={options('Every database', objects?.databases, database)}
+          value={database}
+          onChange={(value) => ask({ database: value, table: '', column: '' })}
+        />
+      )}
+      {database && (onRoutine || has(TABLE_PRIVILEGES)) && (
+        <SelectField
+          label={onRoutine ? 'Routine' : 'Table'}
+          options={options(
+            'The whole database',
+            onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables,
+            table,
+          )}
+          value={table}
+          onChange={(value) => ask({ table: value, column: '' })}
+        />
+      )}
+      {table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
+        <SelectField
+          label="Column"
+          options={options('The whole table', objects?.columns, column)}
+          value={column}
+          onChange={(value) => ask({ column: value })}
+        />
+      )}
+    </div>
+  );
+}
