@@ -110,7 +110,11 @@ export function AccessDenied(): ReactNode {
   const paste = (error: string): void => {
     setPasted(error);
     const given = Object.entries(readMysqlError(error) ?? {}).filter(([, value]) => value !== undefined);
-    void setQuery({ ...NOTHING, ...Object.fromEntries(given) });
+    // Whom an earlier error named must not pass for the one whom this error refused.
+    const earlier = Object.fromEntries(
+      (['user', 'address'] as const).filter((name) => found?.[name] === query[name]).map((name) => [name, '']),
+    );
+    void setQuery({ ...NOTHING, ...earlier, ...Object.fromEntries(given) });
   };
   const field = (name: keyof typeof QUERY) => ({
     value: query[name],

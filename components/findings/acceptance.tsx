@@ -4,6 +4,7 @@ import { useState, type ReactNode } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { TextField } from '@/components/ui/fields';
+import { NEVER_ACCEPTED } from '@/lib/acceptance/never-accepted';
 import { FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
 import { nameOf } from './fix-button';
 const refOf = ({ kind, subject }: Finding) => ({ finding: kind, subject: subjectName(subject) });
@@ -30,6 +31,11 @@ export function AcceptButton({ finding }: { finding: Finding }): ReactNode {
       small
       variant="quiet"
       aria-label={`Accept: ${nameOf(finding.subject)}`}
+      unavailable={
+        finding.kind === NEVER_ACCEPTED
+          ? 'Access that does not end cannot be accepted. Repair it, or keep it for good.'
+          : undefined
+      }
       dialog={(close) => <AcceptDialog finding={finding} onClose={close} />}
     >
       Accept

@@ -5,6 +5,3 @@ export const oneFinding = z.object({ finding: z.string().regex(/^[a-z-]{1,40}$/)
 export const acceptFinding = oneFinding.extend({ reason: text(1000).trim().min(1, 'Say why this is acceptable.') });
 
 export type FindingRef = z.output<typeof oneFinding>;
-
-/** This kind of finding is about one grant of temporary access, and an acceptance is about an account. */
-export const NEVER_ACCEPTED = 'not-ending';

@@ -8,7 +8,8 @@ import { makePlan, type Plan, type Problem, type Step } from '@/lib/plan/plan';
 import type { Lookup } from '@/lib/util/lookup';
 import { listed } from '@/lib/util/words';
 import { ACCEPTANCES, type Acceptance } from './inspect';
-import { NEVER_ACCEPTED, type FindingRef } from './model';
+import type { FindingRef } from './model';
+import { NEVER_ACCEPTED } from './never-accepted';
 const CREATE_TABLE: Step[] = [
   sql`CREATE DATABASE IF NOT EXISTS ${identifier(HISTORY_SCHEMA)}`,
   sql`CREATE TABLE IF NOT EXISTS ${ACCEPTANCES} (

@@ -1,4 +1,4 @@
-import { hostRank } from '@/lib/access/hosts';
+import { signInOrder } from '@/lib/access/match';
 import { takesIn } from '@/lib/firewall/protection/bypass';
 import { accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import { uniqueBy } from '@/lib/util/lists';
@@ -9,9 +9,7 @@ import type { LogClient } from './log-entries';
  * before a gateway has other hosts. But where this server would take the client for another account, it is not.
  */
 export function memberTest(members: AccountName[], namesakes: AccountName[]): (client: LogClient) => boolean {
-  const candidates = uniqueBy([...members, ...namesakes], accountKey).sort(
-    (left, right) => hostRank(right.host) - hostRank(left.host),
-  );
+  const candidates = uniqueBy([...members, ...namesakes], accountKey).sort(signInOrder);
   return ({ user, hosts }) => {
     if (!members.some((member) => member.user === user)) return false;
     const picked = candidates.find(

@@ -19,7 +19,7 @@ import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { temporaryFindings } from './temporary-findings';
 import { type Reuse, withoutReuse } from '@/lib/mysql/server/reuse';
-import { NEVER_ACCEPTED } from '@/lib/acceptance/model';
+import { NEVER_ACCEPTED } from '@/lib/acceptance/never-accepted';
 
 export interface AcceptedFinding extends Finding {
   acceptance: Acceptance;

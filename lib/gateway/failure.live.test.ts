@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -189,12 +190,25 @@ describe('with a firewall', () => {
   test('a gateway that fell silent is named until it is forgotten, and counts as behind while its clients are connected', async () => {
     const gateway = await runGateway(mysql);
     const client = await mysql.connect('learner', 'pw');
+    await expect
+      .poll(async () => Number((await mysql.sql("SHOW GLOBAL STATUS LIKE 'Uptime'"))[0].Value))
+      .toBeGreaterThan(7);
     await mysql.sql(
       `INSERT INTO portcullis_firewall.firewall_gateways SET ID = 'cut off', HOSTNAME = 'far', LISTEN = ':1', ADDRESS = 'far', CONNECTION_IDS = JSON_ARRAY(?),
-      NEWEST_CONNECTION_ID = 0, STARTED_AT = NOW(), SEEN_AT = UTC_TIMESTAMP() - INTERVAL 1 MINUTE, LOADED_STATE = 'earlier'`,
+      NEWEST_CONNECTION_ID = 0, STARTED_AT = NOW(), SEEN_AT = UTC_TIMESTAMP(3) - INTERVAL 6 SECOND, LOADED_STATE = 'earlier'`,
       [client.threadId],
     );
     expect((await protection()).level).toBe('unconfirmed');
+
+    // A later gateway of the same name, such as a restarted worker, does not hide it.
+    const change = (assignments) =>
+      mysql.sql(`UPDATE portcullis_firewall.firewall_gateways SET ${assignments} WHERE ID = 'cut off'`);
+    await change(`HOSTNAME = '${hostname()}', LISTEN = '127.0.0.1:${gateway.port}'`);
+    expect((await protection()).level).toBe('unconfirmed');
+    // Ids from before MySQL's start belong to other connections.
+    await change("HOSTNAME = 'far', LISTEN = ':1', SEEN_AT = SEEN_AT - INTERVAL 5 HOUR");
+    expect((await protection()).level).toBe('protected');
+    await change('SEEN_AT = SEEN_AT + INTERVAL 5 HOUR');
     await client.end();
     await expect
       .poll(protection)

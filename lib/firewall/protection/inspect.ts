@@ -25,7 +25,7 @@ export interface AccountProtection extends Protection {
 }
 
 /** Every account that shares its user name with one of these, and with an open connection. */
-async function readNamesakes(
+async function readConnectedNamesakes(
   db: Database,
   accounts: readonly string[],
   connections: OpenConnection[],
@@ -49,7 +49,8 @@ export async function readProtections(
     (accounts.length > 0 ? await unlessDenied(readCatalog(context, accounts.map(accountFromKey))) : undefined);
   const { gateways } = firewall;
   const connections = gateways.length > 0 && accounts.length > 0 ? await readConnections(context.db) : [];
-  const namesakes = catalog && connections.length > 0 ? await readNamesakes(context.db, accounts, connections) : [];
+  const namesakes =
+    catalog && connections.length > 0 ? await readConnectedNamesakes(context.db, accounts, connections) : [];
   return accounts.map((account) => {
     const principal = catalog?.find(accountFromKey(account));
     const when = catalog && principal && answerFor(catalog, principal, { privilege: 'FIREWALL_EXEMPT' }).when;
