@@ -10,7 +10,6 @@ import { barred, hasEndTime, hasNoHash, isExpired, isSystem, looksLikeRole, uses
 import { readAccounts } from './inspect';
 import type { AccountQuery } from './model';
 import type { Account } from './settings';
-import { type Reuse, withoutReuse } from '@/lib/mysql/server/reuse';
 
 export const PAGE_SIZE = 50;
 
@@ -84,31 +83,25 @@ async function listFewMatches(db: Database, query: AccountQuery): Promise<Accoun
   };
 }
 
-/** Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows. */
-async function readPageOfNames(db: Database, query: AccountQuery): Promise<AccountPage> {
+async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
+  const few = query.q.trim() && (await listFewMatches(db, query));
+  if (few) return few;
   const counts = await db.orm
     .select({ all: sql<number>`COUNT(*)`, shown: sql<number>`COUNT(IF(${SHOWN[query.show]}, 1, NULL))` })
     .from(users)
     .where(matching(query));
   const { all, shown } = firstOf(counts);
   const page = pageWithin(query.page, shown, PAGE_SIZE);
-  const rows = await db.orm
+  // Sorting names alone and then reading one page of rows is several times quicker than sorting whole rows.
+  const names = await db.orm
     .select({ user: users.user, host: users.host })
     .from(users)
     .where(and(matching(query), SHOWN[query.show]))
     .orderBy(...ordering(query))
     .limit(PAGE_SIZE)
     .offset((page - 1) * PAGE_SIZE);
+  const rows = await inDetail(db, names);
   return { rows, detailed: true, total: shown, hidden: all - shown, page, pageSize: PAGE_SIZE };
-}
-
-async function listInDetail(db: Database, query: AccountQuery, reuse: Reuse): Promise<AccountPage> {
-  const few = query.q.trim() && (await listFewMatches(db, query));
-  if (few) return few;
-  // An account's state can change without a write, as when its password expires by age.
-  const reusing = query.state ? withoutReuse : reuse;
-  const names = await reusing(`list page ${query.page}`, () => readPageOfNames(db, query), query);
-  return { ...names, rows: await inDetail(db, names.rows) };
 }
 
 /** USER_ATTRIBUTES names the accounts that the operator may manage, without any privilege on mysql. */
@@ -128,10 +121,6 @@ async function listNames(db: Database, query: AccountQuery): Promise<AccountPage
   return { rows, detailed: false, total, hidden: 0, page, pageSize: PAGE_SIZE };
 }
 
-export async function listAccounts(
-  db: Database,
-  query: AccountQuery,
-  reuse: Reuse = withoutReuse,
-): Promise<AccountPage> {
-  return (await unlessDenied(listInDetail(db, query, reuse))) ?? listNames(db, query);
+export async function listAccounts(db: Database, query: AccountQuery): Promise<AccountPage> {
+  return (await unlessDenied(listInDetail(db, query))) ?? listNames(db, query);
 }

@@ -57,6 +57,8 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
   // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
   setFlagsFromString('--heap-growing-percent=30');
+  // A console gets too few requests for V8 to find its code worth compiling.
+  setFlagsFromString('--always-sparkplug');
   const app = loadNext()({ dev: false, quiet: true, dir: PACKAGE_FOLDER, hostname: host, port });
   // Next says how long its configuration took to load, and has no setting against that.
   const { log } = console;

@@ -57,11 +57,17 @@ test('after any kind of change, the answer is the one that a fresh read gives', 
 
 test('a password that expires by age is seen, although no row changed', async () => {
   await mysql.sql(`CREATE USER aging IDENTIFIED BY 'pw' PASSWORD EXPIRE INTERVAL 1 DAY;
-    UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 86397 SECOND WHERE User = 'aging'`);
-  const barred = async () => (await reusing(wholeCatalog)).find({ user: 'aging', host: '%' }).barred;
+    UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 86395 SECOND WHERE User = 'aging'`);
+  const barred = async () => {
+    const { rows } = await asPage((context) => listWithFacts(context, accountQuery.parse({})));
+    const inCatalog = (await reusing(wholeCatalog)).find({ user: 'aging', host: '%' });
+    return [inCatalog.barred, rows.find(({ user }) => user === 'aging').barred];
+  };
+  await settled();
+  await barred();
   await barred();
   await sleep(4000);
-  expect(await barred()).toBe('expired');
+  expect(await barred()).toEqual(['expired', 'expired']);
 });
 
 const checksumsTaken = async () => Number((await mysql.sql("SHOW GLOBAL STATUS LIKE 'Com_checksum'"))[0].Value);

@@ -3,14 +3,14 @@ import { among } from '@/lib/accounts/inspect';
 import { listAccounts, type AccountPage } from '@/lib/accounts/inspect-list';
 import type { AccountQuery } from '@/lib/accounts/model';
 import { readConnectionsOf } from '@/lib/connections/inspect';
+import { utcText } from '@/lib/gateway/policy/store';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import type { TemporaryAccess } from '@/lib/temporary/access';
-import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
+import { readTemporaryAccess } from '@/lib/temporary/inspect';
 import type { Account, ListedAccount } from '@/lib/accounts/settings';
 import { watchGrantTables } from '@/lib/access/reuse';
-import { withoutReuse } from '@/lib/mysql/server/reuse';
 
 /** What the list shows of an account beside its row in mysql.user. */
 export interface ListFacts {
@@ -46,19 +46,45 @@ export interface ListedPage extends Omit<DetailedPage, 'rows'> {
   rows: (ListedAccount | AccountName)[];
 }
 
+/** All of a page that is in the grant tables. */
+interface StoredPage {
+  page: AccountPage;
+  edges: (typeof roleEdges.$inferSelect)[];
+  withEndTime: AccountName[];
+}
+
+async function readStoredPage({ db }: Context, query: AccountQuery): Promise<StoredPage> {
+  const page = await listAccounts(db, query);
+  if (!page.detailed) return { page, edges: [], withEndTime: [] };
+  const names = page.rows.map(nameOnly);
+  const [edges, temporary] = await Promise.all([
+    db.selectMany(db.orm.select().from(roleEdges).where(among(roleEdges, names))),
+    readTemporaryAccess(db, names),
+  ]);
+  return { page, edges, withEndTime: temporary.map(({ account }) => account) };
+}
+
+function hasExpiredSinceRead(row: Account | AccountName, now: string): boolean {
+  return 'expired' in row && !row.expired && row.passwordExpiresAt !== null && row.passwordExpiresAt <= now;
+}
+
+/** A password expires by age without any write, which changes its row and what a filter on the state lets through. */
+async function currentStoredPage(context: Context, query: AccountQuery): Promise<StoredPage> {
+  const read = (): Promise<StoredPage> => readStoredPage(context, query);
+  const watched = !query.state && !query.q && (await watchGrantTables(context));
+  if (!watched) return read();
+  const kept = await watched.reuse(`list page ${query.page}`, read, [query, context.server]);
+  const now = utcText(watched.activity.now * 1000);
+  return kept.page.rows.some((row) => hasExpiredSinceRead(row, now)) ? read() : kept;
+}
+
 export async function listWithFacts(context: Context, query: AccountQuery): Promise<DetailedPage> {
   const { db, operator } = context;
-  const reuse = (await watchGrantTables(context))?.reuse ?? withoutReuse;
-  const page = await listAccounts(db, query, reuse);
+  const { page, edges, withEndTime } = await currentStoredPage(context, query);
   if (!page.detailed) return { ...page, facts: {} };
   const names = page.rows.map(nameOnly);
-  const [edges, temporary, connections] = await Promise.all([
-    reuse(
-      `roles on list page ${page.page}`,
-      () => db.selectMany(db.orm.select().from(roleEdges).where(among(roleEdges, names))),
-      names,
-    ),
-    readAllTemporaryAccess(db, reuse, names),
+  const [temporary, connections] = await Promise.all([
+    withEndTime.length > 0 ? readTemporaryAccess(db, withEndTime) : [],
     holds(operator, 'PROCESS') ? readConnectionsOf(context, names) : undefined,
   ]);
   const factsOf = (name: AccountName): ListFacts => ({

@@ -38,20 +38,10 @@ export async function readTemporaryAccess(db: Database, names?: readonly Account
   return found.sort((left, right) => left.until - right.until);
 }
 
-/** Of every account, or at least of the named ones. Only who has any is reused, since the time left changes. */
-export async function readAllTemporaryAccess(
-  db: Database,
-  reuse: Reuse,
-  about?: AccountName[],
-): Promise<TemporaryAccess[]> {
-  const names = await reuse(
-    'accounts with an end time',
-    () =>
-      db.orm
-        .select({ user: users.user, host: users.host })
-        .from(users)
-        .where(and(among(users, about), hasEndTime)),
-    about,
+/** Of every account. Only who has any is reused, since the time left changes. */
+export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
+  const names = await reuse('accounts with an end time', () =>
+    db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
   );
   return names.length > 0 ? readTemporaryAccess(db, names) : [];
 }
