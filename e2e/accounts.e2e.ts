@@ -124,7 +124,7 @@ test('rotate, rename, clone and drop', async ({ page, mysql }) => {
   await applyWith(page, 'Change password', dialog);
   expect(await mysql.tryAs('life', 'old-Secret')).toBe('ok');
   await press(page, 'Discard it');
-  await applyWith(page, 'Discard the older password');
+  await applyWith(page, 'Discard the secondary password');
   expect(await mysql.tryAs('life', 'old-Secret')).toBe(1045);
 
   await press(page, 'More');

@@ -171,6 +171,12 @@ for (const [id, title] of [
       await applyWith(page, 'Unlock it', page.getByRole('dialog'));
       expect(await mysql.tryAs(user, PASSWORD, 'DO 1', mysql.from('127.0.0.4'))).toBe('ok');
       await expect(page.getByRole('list', { name: 'Causes' })).toContainText('Nothing, with the right password');
+      await page
+        .getByLabel('MySQL’s error')
+        .fill(
+          'ERROR 1227 (42000): Access denied; you need (at least one of) the PROCESS privilege(s) for this operation',
+        );
+      await expect(page.getByLabel('User name')).toHaveValue('');
     });
 
     test('answers an auditor, and accepts a finding', async ({ page, mysql }) => {

@@ -2,8 +2,8 @@ import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-/** Each is hundreds of small files, and loading those would be most of a command's start-up. */
-const BUNDLED = ['drizzle-orm', 'zod'];
+/** Each is a great many small files, and loading those would be most of a command's start-up. */
+const BUNDLED = ['drizzle-orm', 'iconv-lite', 'mysql2', 'zod'];
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -16,5 +16,9 @@ await build({
   platform: 'node',
   target: 'node20',
   external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  // The bundled CommonJS packages load Node's own modules with it.
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
   logLevel: 'warning',
 });

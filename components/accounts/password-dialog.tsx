@@ -69,7 +69,7 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
           {...option('retainCurrent')}
         />
         {(account?.hasSecondPassword ?? true) && !options.retainCurrent && (
-          <CheckField label="Discard the second, older one" {...option('discardOld')} />
+          <CheckField label="Discard the secondary password" {...option('discardOld')} />
         )}
         {!own && <CheckField label="Must choose a new one at the next sign-in" {...option('expire')} />}
       </div>

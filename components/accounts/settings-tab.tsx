@@ -22,7 +22,7 @@ function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): Re
   const { plugin, passwordChangedAt, passwordExpiresAt, factors } = account;
   const discard = {
     title: `Discard the secondary password of ${accountLabel(account)}`,
-    submitLabel: 'Discard the older password',
+    submitLabel: 'Discard the secondary password',
     destructive: true,
     intent: { kind: 'account.discard-old-password', account: nameOnly(account) },
   } as const;

@@ -5,6 +5,7 @@ import { ArrowDown, ArrowUp } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Checkbox } from './checkbox';
 import { Pager } from './pager';
+import { useHydrated } from './use-hydrated';
 
 export interface Column<Row> {
   heading: string;
@@ -31,6 +32,9 @@ interface TableProps<Row> {
 }
 
 const LOCAL_PAGE_SIZE = 50;
+/** The first frame has only a screenful of rows, and keeps room for the others. */
+const FIRST_ROWS = 24;
+const ROW_HEIGHT_REM = 2.25;
 
 /** The one table. Given more rows than fit a page, it pages them itself. */
 export function Table<Row>({
@@ -46,6 +50,7 @@ export function Table<Row>({
   const [wantedPage, setPage] = useState(1);
   const page = Math.min(wantedPage, Math.ceil(allRows.length / LOCAL_PAGE_SIZE));
   const rows = allRows.slice((page - 1) * LOCAL_PAGE_SIZE, page * LOCAL_PAGE_SIZE);
+  const drawn = useHydrated() ? rows : rows.slice(0, FIRST_ROWS);
   if (rows.length === 0) return loading ? <Loading /> : empty;
 
   const checkbox = (name: string, keys: string[], unavailable = 'Nothing on this page can be selected.'): ReactNode => {
@@ -95,7 +100,7 @@ export function Table<Row>({
             </tr>
           </thead>
           <tbody>
-            {rows.map((row) => (
+            {drawn.map((row) => (
               <tr key={keyOf(row)}>
                 {selection && (
                   <td className="pr-0">
@@ -111,6 +116,9 @@ export function Table<Row>({
             ))}
           </tbody>
         </table>
+        {drawn.length < rows.length && (
+          <div style={{ height: `${(rows.length - drawn.length) * ROW_HEIGHT_REM}rem` }} />
+        )}
       </div>
       {allRows.length > LOCAL_PAGE_SIZE && (
         <Pager page={page} pageSize={LOCAL_PAGE_SIZE} total={allRows.length} onPage={setPage} />

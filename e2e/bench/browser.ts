@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PAGES, SECTIONS } from '@/lib/navigation/paths';
 import { open } from '../support/fixtures';
-import { timeInTurn } from './measure';
+import { timeInTurn, untilIdle } from './measure';
 
 /** Lets the page finish what it does after it has shown, so that the next measurement does not pay for it. */
-const settled = () => sleep(700);
+const settled = () => sleep(800).then(untilIdle);
 
 function noteLoad() {
   window.loadedAt = new Promise((resolve) =>
@@ -38,7 +38,7 @@ async function follow(link, heading) {
     while (!document.querySelector('h1')?.textContent.includes(wanted));
     return performance.now() - start;
   }, heading);
-  await sleep(400);
+  await untilIdle();
   return time;
 }
 

@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const median = (values) => percentile(values, 0.5);
 
@@ -32,3 +34,14 @@ export async function timeInTurn(works, rounds = 9, warmUps = 3) {
 }
 
 export const rounded = (value) => Math.round(value).toLocaleString('en-US');
+
+const busyMs = () => cpus().reduce((sum, { times }) => sum + times.user + times.sys, 0);
+
+/** Until the machine has done next to nothing for a fifth of a second, or for three seconds at most. */
+export async function untilIdle() {
+  for (let attempt = 0; attempt < 15; attempt++) {
+    const before = busyMs();
+    await sleep(200);
+    if (busyMs() - before <= 30) return;
+  }
+}

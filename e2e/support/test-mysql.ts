@@ -22,6 +22,10 @@ const QUICK = [
   '--sync-binlog=0',
   '--innodb-doublewrite=OFF',
   '--innodb-fast-shutdown=2',
+  '--performance-schema-error-size=0',
+  ...['statements', 'stages', 'transactions', 'waits'].map(
+    (kind) => `--performance-schema-events-${kind}-history-long-size=0`,
+  ),
 ];
 const ROOT = { user: 'root', password: '' };
 
@@ -139,16 +143,17 @@ export class TestMysql {
     return `mysql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@127.0.0.1:${port}`;
   }
 
+  /** Without TLS, whose handshakes would be half of a test's time. The commands and the console do use it. */
   target(credentials = this.operator) {
-    return parseMysqlUrl(this.url(credentials), 'test');
+    return parseMysqlUrl(`${this.url(credentials)}?ssl-mode=DISABLED`, 'test');
   }
 
-  /** Signs in with the plain driver, as an application would. */
   /** From one of the machine's other loopback addresses. */
   from(localAddress) {
     return { stream: () => openSocket({ host: '127.0.0.1', port: this.port, localAddress }) };
   }
 
+  /** Signs in with the plain driver, as an application would. */
   async connect(user, password, options = {}) {
     const connection = await createConnection({
       host: '127.0.0.1',

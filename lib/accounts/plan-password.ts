@@ -64,7 +64,7 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
       '\n  ',
     ),
     summary: retainCurrent
-      ? 'Set a new password, and keep the current one working as a second.'
+      ? 'Set a new password, and keep the current one working as the secondary password.'
       : `Replace the password of ${labels(names)}.`,
     irreversible: NOT_KEPT,
     repeats: true,
@@ -112,6 +112,6 @@ export function planDiscardOldPassword(name: AccountName, context: PlanContext, 
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
     problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),
-    notices: noticeIf(needed, 'warning', 'A client that still uses the older password can no longer sign in.'),
+    notices: noticeIf(needed, 'warning', 'A client that still uses the secondary password can no longer sign in.'),
   });
 }

@@ -70,6 +70,8 @@ export async function readEndingEvents({ db, operator }: Context): Promise<Endin
 export interface Schedule {
   now: number;
   hasSchema: boolean;
+  /** Undefined when the operator cannot see them. */
+  events: EndingEvent[] | undefined;
   /** On the whole server. */
   temporary: TemporaryAccess[];
   /** The accounts that their connections could be mistaken for. */
@@ -92,6 +94,7 @@ export async function inspectSchedule(context: Context, names: AccountName[]): P
       (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
     ),
     hasSchema: (await readDatabases(db)).includes(EVENT_SCHEMA),
+    events: await readEndingEvents(context),
     temporary: await inspectTemporaryAccess(db),
     namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
     roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),

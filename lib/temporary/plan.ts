@@ -9,13 +9,14 @@ import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/m
 import { grantKey, grantLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
 import { lacking } from '@/lib/mysql/server/abilities';
 import type { PlanContext } from '@/lib/mysql/server/facts';
+import { sql } from '@/lib/mysql/sql/sql';
 import { listNotice, makePlan, withNotices, withProblems, withSteps, type Plan } from '@/lib/plan/plan';
 import { pairKey, type RoleGraph } from '@/lib/roles/graph';
 import type { Assignment } from '@/lib/roles/model';
 import { roleAdminProblems } from '@/lib/roles/plan-assign';
 import { groupBy } from '@/lib/util/lists';
-import { describeLent, describeTemporary, isWholeAccount, type TemporaryAccess } from './access';
-import { endsConnections } from './event';
+import { describeLent, describeTemporary, isWholeAccount, type TemporaryAccess, eventName } from './access';
+import { endsConnections, eventSql } from './event';
 import type { Schedule } from './inspect';
 import { eventStep, markerOf, markStep, releaseSteps, scheduled, type Loan } from './plan-schedule';
 
@@ -180,8 +181,12 @@ export function planEndTime(
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
   });
-  if (earlier?.id === markerOf(context, loan).id) return plan;
-  return lending(plan, context, schedule, [loan], earlier ? [earlier] : []);
+  const { id } = markerOf(context, loan);
+  if (earlier?.id !== id) return lending(plan, context, schedule, [loan], earlier ? [earlier] : []);
+  const isInOrder = schedule.events?.some(({ name, status }) => name === eventName(id) && status === 'ENABLED') ?? true;
+  if (isInOrder) return plan;
+  const dropEvent = { sql: sql`DROP EVENT IF EXISTS ${eventSql(id)}`, summary: 'Drop what is left of its event.' };
+  return scheduled(plan, context, schedule, [loan], [dropEvent, eventStep(context, loan)]);
 }
 
 export function planKeep(

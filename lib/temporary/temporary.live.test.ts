@@ -371,3 +371,19 @@ test('an operator who could not end the connections is refused, and an event tha
     .toMatch(new RegExp(`end_${id}.*PROCESS`));
   expect((await failing('unseen')).reason).toContain('lacks PROCESS');
 });
+
+test('an event that is disabled or gone is repaired by setting the same end time again', async () => {
+  const account = await addUser('repaired');
+  const until = inAnHour();
+  await mysql.apply(lending(account, until));
+  const [{ id }] = await temporaryOf(account);
+  const event = `EVENT portcullis_temporary.end_${id}`;
+  for (const damage of [`ALTER ${event} DISABLE`, `DROP ${event}`]) {
+    await mysql.sql(damage);
+    expect(await failing('repaired'), damage).toBeDefined();
+    await mysql.apply({ kind: 'temporary.set', account, id, until });
+    expect(await failing('repaired'), damage).toBeUndefined();
+  }
+  await fastForward(account);
+  expect(await mysql.tryAs('repaired', 'pw', READ)).toBe(1142);
+});
