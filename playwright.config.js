@@ -24,6 +24,8 @@ export default defineConfig({
     },
   ],
   use: {
+    // A tab that is cleared and used again keeps its compiled scripts.
+    reuseContext: true,
     viewport: { width: 1360, height: 900 },
     actionTimeout: 20_000,
     launchOptions: { executablePath: findChromium(), args: ['--disable-quic', '--disable-gpu'] },

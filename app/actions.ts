@@ -1,7 +1,7 @@
 'use server';
 
 import { cookies, headers } from 'next/headers';
-import { z } from 'zod';
+import * as z from 'zod';
 import { requireOtherContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/accounts/model';

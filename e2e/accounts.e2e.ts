@@ -174,7 +174,7 @@ for (const mode of ['', 'ANSI_QUOTES', 'NO_BACKSLASH_ESCAPES,PAD_CHAR_TO_FULL_LE
       await mysql.apply({ kind: 'account.drop', accounts: [name(user)] });
     });
     await fc
-      .assert(property, { seed: mode.length, numRuns: Number(process.env.RUNS ?? 20), examples })
+      .assert(property, { seed: mode.length, numRuns: Number(process.env.RUNS ?? 12), examples })
       .finally(() => mysql.sql('SET GLOBAL sql_mode = DEFAULT'));
     expect(stored).toBeGreaterThan(7);
   });

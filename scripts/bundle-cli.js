@@ -2,8 +2,11 @@ import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-/** Each is a great many small files, and loading those would be most of a command's start-up. */
-const BUNDLED = ['drizzle-orm', 'iconv-lite', 'mysql2', 'zod'];
+/**
+ * Each is a great many small files, and loading those would be most of a command's start-up. Of zod, only what is used
+ * comes along, provided that it is imported with `import * as z`.
+ */
+const BUNDLED = ['drizzle-orm', 'mysql2', 'zod'];
 
 rmSync('dist', { recursive: true, force: true });
 await build({

@@ -30,7 +30,7 @@ const COLUMNS: Column<AccessLine>[] = [
       </>
     ),
   },
-  { heading: 'Through', className: 'w-1/3', cell: (line) => <Chain {...line} /> },
+  { heading: 'Through', isLong: true, className: 'w-1/3', cell: (line) => <Chain {...line} /> },
 ];
 
 export function EffectiveAccessView({

@@ -111,8 +111,8 @@ const COLUMNS: Column<TimedHolder>[] = [
       barred === 'role' ? <RoleLink name={account} /> : <AccountLink name={account} tab="access" />,
   },
   { heading: 'When', className: 'w-36', cell: (holder) => <When {...holder} /> },
-  { heading: 'Where', className: 'w-1/4', cell: (holder) => <Where {...holder} /> },
-  { heading: 'Why', cell: (holder) => <Why {...holder} /> },
+  { heading: 'Where', isLong: true, className: 'w-1/4', cell: (holder) => <Where {...holder} /> },
+  { heading: 'Why', isLong: true, cell: (holder) => <Why {...holder} /> },
 ];
 
 function UnloadedEdits(): ReactNode {

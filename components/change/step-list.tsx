@@ -1,11 +1,13 @@
 'use client';
 
+import { clsx } from 'clsx';
 import { useState, type ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Pager } from '@/components/ui/pager';
 import { SqlCode } from '@/components/ui/sql-code';
 import type { Notice, ShownStep, StepOutcome } from '@/lib/plan/plan';
+import { count } from '@/lib/util/words';
 
 const PAGE_SIZE = 50;
 const STATES: Record<StepOutcome['state'], [Tone, string]> = {
@@ -30,13 +32,27 @@ function Statement({ sql }: { sql: string }): ReactNode {
   );
 }
 
-export function StepList({ steps }: { steps: (ShownStep & Partial<StepOutcome>)[] }): ReactNode {
+export function StepList({
+  steps,
+  scrolls = true,
+}: {
+  steps: (ShownStep & Partial<StepOutcome>)[];
+  scrolls?: boolean;
+}): ReactNode {
   const firstFailure = steps.findIndex(({ state }) => state && state !== 'done');
   const [wantedPage, setPage] = useState(Math.floor(Math.max(firstFailure, 0) / PAGE_SIZE) + 1);
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
   return (
     <div className="overflow-hidden rounded-md border bg-page">
-      <ol tabIndex={0} aria-label="Statements" className="max-h-[36vh] divide-y overflow-y-auto -outline-offset-2">
+      {/* Some of them may be scrolled out of view. */}
+      {scrolls && steps.length > 2 && (
+        <p className="border-b px-3 py-1 text-xs font-medium text-muted">{count(steps.length, 'statement')}</p>
+      )}
+      <ol
+        tabIndex={0}
+        aria-label="Statements"
+        className={clsx('divide-y -outline-offset-2', scrolls && 'max-h-[36vh] overflow-y-auto')}
+      >
         {steps.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map((step, index) => (
           <li key={index} className="space-y-1 px-3 py-2">
             <p className="flex items-start justify-between gap-2 text-xs leading-5 wrap-anywhere text-muted">

@@ -19,7 +19,7 @@ export function DemoTour(): ReactNode {
   return (
     <Callout
       tone="info"
-      className="mb-4 max-sm:flex-wrap"
+      className="mb-4"
       action={
         <Button small onClick={inject}>
           Send a sample injection

@@ -89,7 +89,7 @@ export function UnprotectedCallout({ protections }: { protections: AccountProtec
 
 export function ProfileLink({ profile }: { profile: ProfileRef }): ReactNode {
   return (
-    <Link href={profilePath(profile)} className="font-medium wrap-anywhere hover:text-accent hover:underline">
+    <Link href={profilePath(profile)} className="font-medium wrap-break-word hover:text-accent hover:underline">
       {profile.name}
     </Link>
   );

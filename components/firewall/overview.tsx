@@ -108,6 +108,7 @@ export function Overview({
     },
     {
       heading: 'Members',
+      className: 'min-w-56',
       className: 'text-muted',
       cell: ({ kind, members }) => (kind === 'account' ? 'Account profile' : listed(members, 2)),
     },

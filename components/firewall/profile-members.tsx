@@ -73,7 +73,7 @@ export function ProfileMembers({
                 </span>
               ),
             },
-            { heading: 'Verdict', className: 'text-xs text-muted', cell: verdict },
+            { heading: 'Verdict', isLong: true, className: 'text-xs text-muted', cell: verdict },
             {
               heading: 'Actions',
               unlabelled: true,

@@ -39,7 +39,7 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
               {howFar(entry)}
             </Callout>
           )}
-          <StepList steps={steps} />
+          <StepList steps={steps} scrolls={false} />
           <Notices notices={entry.notices} />
         </Card>
         <Card title="Details">

@@ -19,6 +19,7 @@ import { STATUS_LABELS, StatusBadge } from './status-badge';
 const COLUMNS: Column<HistoryRow>[] = [
   {
     heading: 'Change',
+    isLong: true,
     className: 'min-w-56 wrap-anywhere',
     cell: ({ id, title }) => (
       <Link href={changePath(id)} className="font-medium hover:text-accent hover:underline">

@@ -15,7 +15,7 @@ export function NameText({ name }: { name: AccountName }): ReactNode {
     <span className="whitespace-pre-wrap">
       <span className="font-medium">{name.user || "''"}</span>
       {/* A line breaks before the host, and inside it only if it is very long. */}
-      <wbr />
+      {name.host !== '%' && <wbr />}
       <span
         className={clsx('font-normal text-muted', name.host.length <= LONGEST_UNBROKEN_HOST && 'whitespace-nowrap')}
       >

@@ -16,7 +16,7 @@ import '@xyflow/react/dist/style.css';
 import clsx from 'clsx';
 import { Crosshair, User, Users } from 'lucide-react';
 import { useQueryState } from 'nuqs';
-import { useMemo, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
@@ -70,6 +70,7 @@ const HANDLES = [
 
 export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
   const [focus, setFocus] = useQueryState('focus', { history: 'push' });
+  const [isPhone] = useState(() => matchMedia('(width < 40rem)').matches);
   const focused = overview.names.indexOf(focus ?? '');
   const { nodes, edges, accountsLeftOut } = useMemo(() => {
     const picture = drawRoles(overview, focused < 0 ? undefined : focused);
@@ -115,7 +116,7 @@ export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
         <p className="text-xs text-muted">
           {focus && focused < 0 && `There is no ${focus}. `}
           {accountsLeftOut > 0 && `${count(accountsLeftOut, 'more account')} not drawn. `}
-          An arrow points to a role that is held. Dashed: inactive at sign-in.
+          An arrow points to a role that is held. Dashed: inactive at sign-in. Drag to see more.
         </p>
       </FilterBar>
       <div className="role-graph panel h-[68vh] overflow-hidden">
@@ -128,8 +129,10 @@ export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
             edges={edges}
             nodeTypes={NODE_TYPES}
             onlyRenderVisibleElements
-            fitView
-            fitViewOptions={{ minZoom: 0.7, maxZoom: 1.15 }}
+            // A phone has no room for the whole graph, so it starts at the focus, or else in the corner.
+            fitView={!isPhone || focused >= 0}
+            fitViewOptions={{ minZoom: 0.7, maxZoom: 1.15, nodes: isPhone ? [{ id: String(focused) }] : undefined }}
+            defaultViewport={{ x: 12, y: 12, zoom: 0.85 }}
             minZoom={0.1}
             nodesDraggable={false}
             nodesConnectable={false}

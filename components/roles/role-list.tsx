@@ -39,7 +39,7 @@ const COLUMNS: Column<RoleSummary>[] = [
   },
   {
     heading: 'Contains',
-    className: 'w-1/2',
+    className: 'w-1/2 min-w-56',
     cell: ({ contains }) =>
       contains.length > 0 && (
         <span className="flex flex-wrap gap-x-3">

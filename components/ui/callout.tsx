@@ -20,10 +20,10 @@ export function Callout({ tone, items, alert, action, className, children }: Cal
   return (
     <div
       role={alert ? 'alert' : undefined}
-      className={clsx('flex items-start gap-2 rounded-md px-3 py-2', TONES[tone], className)}
+      className={clsx('flex items-start gap-2 max-sm:flex-wrap rounded-md px-3 py-2', TONES[tone], className)}
     >
       <Icon className="mt-0.75 size-3.5 shrink-0" />
-      <div className="min-w-0 grow wrap-anywhere text-ink">
+      <div className="min-w-0 flex-1 wrap-anywhere text-ink">
         {children}
         {items && items.length > 0 && (
           <ul
@@ -38,7 +38,7 @@ export function Callout({ tone, items, alert, action, className, children }: Cal
           </ul>
         )}
       </div>
-      {action && <div className="-my-0.5 flex shrink-0 gap-2">{action}</div>}
+      {action && <div className="flex shrink-0 gap-2 max-sm:basis-full max-sm:pl-5.5 sm:-my-0.5">{action}</div>}
     </div>
   );
 }

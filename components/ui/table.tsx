@@ -12,6 +12,8 @@ export interface Column<Row> {
   cell(row: Row): ReactNode;
   /** The heading is for screen readers only. */
   unlabelled?: boolean;
+  /** On a phone, the cell gets a line of its own, and the table becomes a list without headings. */
+  isLong?: boolean;
   sort?: string;
   className?: string;
 }
@@ -72,8 +74,12 @@ export function Table<Row>({
   const SortIcon = sorting?.descending ? ArrowDown : ArrowUp;
   return (
     <>
-      <div className="relative overflow-x-auto" tabIndex={0} role="group" aria-label={`${label} table`}>
-        <table aria-label={label} aria-busy={loading} className={clsx('data-table', loading && 'opacity-70')}>
+      <div className="scrolls-sideways relative" tabIndex={0} role="group" aria-label={`${label} table`}>
+        <table
+          aria-label={label}
+          aria-busy={loading}
+          className={clsx('data-table', columns.some(({ isLong }) => isLong) && 'stacks', loading && 'opacity-70')}
+        >
           <thead>
             <tr>
               {selection && <th className="w-8 pr-0">{checkbox('Select all on this page', selectable(rows))}</th>}
@@ -107,8 +113,8 @@ export function Table<Row>({
                     {checkbox(`Select ${keyOf(row)}`, selectable([row]), selection.whyNot?.(row))}
                   </td>
                 )}
-                {columns.map(({ heading, cell, className }) => (
-                  <td key={heading} className={className}>
+                {columns.map(({ heading, cell, className, isLong }) => (
+                  <td key={heading} className={clsx(className, isLong && 'long')}>
                     {cell(row) || <span className="text-muted">–</span>}
                   </td>
                 ))}

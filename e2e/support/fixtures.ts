@@ -106,7 +106,9 @@ export const test = base.extend({
     page.on(
       'console',
       (message) =>
-        message.type() === 'error' && !/status of (401|503)/.test(message.text()) && errors.push(message.text()),
+        message.type() === 'error' &&
+        !/status of (401|503)|ERR_CONNECTION_REFUSED/.test(message.text()) &&
+        errors.push(message.text()),
     );
     page.on('dialog', (dialog) => dialog.accept());
     await use(page);

@@ -57,6 +57,8 @@ export class TestMysql {
 
   /** Whom the product signs in as, unless a test says otherwise. */
   operator = ROOT;
+  /** Of `target`. Handshakes would be much of a test's time, so only the commands and the console use TLS by default. */
+  sslMode = 'DISABLED';
 
   async start(given = [], isUnusual = isUnusualRun()) {
     const options = isUnusual ? [...UNUSUAL_OPTIONS, ...given] : given;
@@ -143,9 +145,8 @@ export class TestMysql {
     return `mysql://${encodeURIComponent(user)}:${encodeURIComponent(password)}@127.0.0.1:${port}`;
   }
 
-  /** Without TLS, whose handshakes would be half of a test's time. The commands and the console do use it. */
   target(credentials = this.operator) {
-    return parseMysqlUrl(`${this.url(credentials)}?ssl-mode=DISABLED`, 'test');
+    return parseMysqlUrl(`${this.url(credentials)}?ssl-mode=${this.sslMode}`, 'test');
   }
 
   /** From one of the machine's other loopback addresses. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '@/lib/util/zod';
 
 export const oneFinding = z.object({ finding: z.string().regex(/^[a-z-]{1,40}$/), subject: text(600).min(1) });

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isStorable, type AccountName } from '@/lib/mysql/names/account';
 import { checkedBy, text, wholeNumber } from '@/lib/util/zod';
 import { attributesProblem } from './metadata';

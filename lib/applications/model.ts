@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { newName } from '@/lib/accounts/model';
 import { PRESETS } from '@/lib/mysql/privileges/levels';
 import { text } from '@/lib/util/zod';

@@ -90,6 +90,7 @@ test('a setting that is put right is no longer a finding', async () => {
   await mysql.sql(
     "SET GLOBAL require_secure_transport = ON, default_password_lifetime = 90; INSTALL COMPONENT 'file://component_validate_password'",
   );
+  mysql.sslMode = 'REQUIRED';
   const left = await kinds();
   await mysql.sql(
     "SET GLOBAL require_secure_transport = OFF, default_password_lifetime = 0; UNINSTALL COMPONENT 'file://component_validate_password'",

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { ChangeHistory } from '@/lib/history/change-history';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { refusedPlan, withProblems, type Plan } from '@/lib/plan/plan';

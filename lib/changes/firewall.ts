@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { unlessDenied } from '@/db/failure';
 import { readEvents, readUnlearned } from '@/lib/firewall/inbox/inspect';
 import { settleEvents } from '@/lib/firewall/inbox/model';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Failure } from '@/db/failure';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
 import { readUndoRecord } from '@/lib/history/inspect';

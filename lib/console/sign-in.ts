@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isLoopback, type Target } from '@/db/address';
 import { connect, connectWithExpiredPassword } from '@/db/connect';
 import { renewingDatabase, withDatabase } from '@/db/database';

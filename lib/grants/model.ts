@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { accountName, endTime } from '@/lib/accounts/model';
 import type { Grant } from '@/lib/mysql/privileges/grant';
 import { GRANT_OPTION, hasOwnGrantOption, isDynamic, PRIVILEGES_AT } from '@/lib/mysql/privileges/levels';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { accountName, accountNames, endTime, MOST_ACCOUNTS, newName } from '@/lib/accounts/model';
 
 /** The wanted state of one membership. An option left out stays as it is. */

@@ -2,7 +2,7 @@ import { Graph, layout } from '@dagrejs/dagre';
 import { firstOf, groupBy } from '@/lib/util/lists';
 import type { RoleOverview } from './overview';
 
-export const NODE_WIDTH = 245;
+export const NODE_WIDTH = 260;
 export const NODE_HEIGHT = 52;
 const GAP = 28;
 const MOST_ACCOUNTS_DRAWN = 14;

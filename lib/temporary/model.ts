@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { accountName, endTime } from '@/lib/accounts/model';
 import { grantSchema } from '@/lib/grants/model';
 

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { Failure } from '@/db/failure';
 import { readPrincipals } from '@/lib/accounts/inspect-principals';
 import { withRules } from '@/lib/firewall/profiles/inspect';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { authentication, newName, settingsSchema } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, type SettingKey } from '@/lib/accounts/settings';
 import { accountKey, parseAccount, parseAccountList, type AccountName } from '@/lib/mysql/names/account';

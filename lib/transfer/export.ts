@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Failure } from '@/db/failure';
 import { labels, unalterableProblems } from '@/lib/accounts/guards';
 import { accountName, MOST_ACCOUNTS } from '@/lib/accounts/model';

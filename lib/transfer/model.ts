@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fileSizeProblem } from '@/lib/util/limits';
 import { looksLikeJson } from './snapshot';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { accountName, MOST_ACCOUNTS, settingsSchema } from '@/lib/accounts/model';
 import { DEFAULT_SETTINGS, MAPPING_PLUGINS, pickSettings, sameSetting, SETTING_KEYS } from '@/lib/accounts/settings';
 import { memberKey, profileRef, ruleText } from '@/lib/firewall/profiles/model';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** A zod check from a function that says what is wrong. */
 export function checkedBy<T>(problemOf: (value: T) => string | undefined): z.core.$ZodCheck<T> {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { profileRef } from '@/lib/firewall/profiles/model';
 
 export const settleEvents = z.object({

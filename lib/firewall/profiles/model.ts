@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import { text } from '@/lib/util/zod';
 import { MATCHINGS, MODES } from './profile';

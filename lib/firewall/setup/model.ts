@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '@/lib/util/zod';
 
 export const setSwitch = z.object({ name: z.enum(['enabled', 'trace']), on: z.boolean() });
