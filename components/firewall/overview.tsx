@@ -108,8 +108,7 @@ export function Overview({
     },
     {
       heading: 'Members',
-      className: 'min-w-56',
-      className: 'text-muted',
+      className: 'text-muted min-w-56',
       cell: ({ kind, members }) => (kind === 'account' ? 'Account profile' : listed(members, 2)),
     },
     { heading: 'Rules', className: 'text-right tabular-nums', cell: ({ rules }) => rules.toLocaleString('en-US') },
