@@ -8,7 +8,7 @@ import { peakMemory, printTable, rounded, timeInTurn } from './measure';
 import { startGatewayProcess, startRelay, startRouter } from './proxies';
 import { ACCOUNT, prepareWorkloads, WORKLOADS } from './workloads';
 
-const ROUNDS = 5;
+const ROUNDS = 11;
 const RULES = 10_000;
 const BIG_RESULT =
   "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT REPEAT('x', 1074) FROM n AS a, n AS b";

@@ -87,7 +87,7 @@ test('tables that nobody has written are not even checksummed, and any write to 
   // The first part comes before the read that is kept, and the second after it.
   const writes = {
     'a transaction that is committed later': [
-      run(`BEGIN; DELETE FROM mysql.role_edges; DELETE FROM ${rules} LIMIT 1`),
+      run(`BEGIN; DELETE FROM mysql.role_edges WHERE FROM_USER = 'r'; DELETE FROM ${rules} LIMIT 1`),
       run('COMMIT'),
     ],
     'an XA transaction that another connection commits': [
@@ -125,5 +125,33 @@ test('two writes within one second are both seen', async () => {
     await mysql.sql("INSERT INTO mysql.role_edges VALUES ('%', ?, '%', 'ann', 'N')", [`quick${index}`]);
     const { facts } = await asPage((context) => listWithFacts(context, accountQuery.parse({})));
     expect(facts['ann@%'].roles).toContainEqual({ user: `quick${index}`, host: '%' });
+  }
+});
+
+test.each([
+  ['a pattern that a narrower grant hides', 'SELECT ON `%`.*'],
+  ['some columns', 'SELECT (User, Host) ON mysql.user'],
+])('an operator with SELECT on %s neither gets what is kept nor adds to it', async (_, privilege) => {
+  await mysql.sql(`DROP USER IF EXISTS shadow; CREATE USER shadow IDENTIFIED BY 'pw';
+    GRANT SHOW VIEW ON mysql.* TO shadow; GRANT ${privilege} TO shadow`);
+  for (const table of [
+    'global_grants',
+    'db',
+    'tables_priv',
+    'columns_priv',
+    'procs_priv',
+    'proxies_priv',
+    'role_edges',
+    'default_roles',
+  ])
+    await mysql.sql(`GRANT SELECT ON mysql.${table} TO shadow`);
+  const shadow = { user: 'shadow', password: 'pw' };
+  const isDetailed = async (as) =>
+    (await asPage((context) => listWithFacts(context, accountQuery.parse({})), as)).detailed;
+  await settled();
+  for (let round = 0; round < 2; round++) {
+    expect([await isDetailed(shadow), await isDetailed(undefined)]).toEqual([false, true]);
+    await reusing(wholeCatalog);
+    await expect(reusing(wholeCatalog, shadow)).rejects.toThrow(/denied/);
   }
 });

@@ -5,7 +5,7 @@ import type { CreateAccounts } from '@/lib/accounts/model';
 import type { Connection } from '@/lib/connections/connection';
 import { withEndedConnections } from '@/lib/connections/plan';
 import { passOnProblems } from '@/lib/grants/plan';
-import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName, accountFromKey } from '@/lib/mysql/names/account';
 import { grantKey, grantLabel, tableOf, type Grant } from '@/lib/mysql/privileges/grant';
 import { lacking } from '@/lib/mysql/server/abilities';
 import type { PlanContext } from '@/lib/mysql/server/facts';
@@ -183,7 +183,10 @@ export function planEndTime(
   });
   const { id } = markerOf(context, loan);
   if (earlier?.id !== id) return lending(plan, context, schedule, [loan], earlier ? [earlier] : []);
-  const isInOrder = schedule.events?.some(({ name, status }) => name === eventName(id) && status === 'ENABLED') ?? true;
+  const event = schedule.events?.find(({ name }) => name === eventName(id));
+  const isInOrder =
+    !schedule.events ||
+    (event?.status === 'ENABLED' && sameAccount(accountFromKey(event.definer), context.operator.name));
   if (isInOrder) return plan;
   const dropEvent = { sql: sql`DROP EVENT IF EXISTS ${eventSql(id)}`, summary: 'Drop what is left of its event.' };
   return scheduled(plan, context, schedule, [loan], [dropEvent, eventStep(context, loan)]);

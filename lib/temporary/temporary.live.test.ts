@@ -372,13 +372,17 @@ test('an operator who could not end the connections is refused, and an event tha
   expect((await failing('unseen')).reason).toContain('lacks PROCESS');
 });
 
-test('an event that is disabled or gone is repaired by setting the same end time again', async () => {
+test('an event that is disabled, gone or someone else’s is repaired by setting the same end time again', async () => {
   const account = await addUser('repaired');
   const until = inAnHour();
   await mysql.apply(lending(account, until));
   const [{ id }] = await temporaryOf(account);
   const event = `EVENT portcullis_temporary.end_${id}`;
-  for (const damage of [`ALTER ${event} DISABLE`, `DROP ${event}`]) {
+  for (const damage of [
+    `ALTER DEFINER = keeper ${event} DISABLE`,
+    `ALTER DEFINER = repaired ${event} ENABLE`,
+    `DROP ${event}`,
+  ]) {
     await mysql.sql(damage);
     expect(await failing('repaired'), damage).toBeDefined();
     await mysql.apply({ kind: 'temporary.set', account, id, until });

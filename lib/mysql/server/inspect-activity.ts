@@ -1,4 +1,5 @@
-import { join, literal, sql } from '@/lib/mysql/sql/sql';
+import { unlessDenied } from '@/db/failure';
+import { join, literal, sql, identifier } from '@/lib/mysql/sql/sql';
 import { selectRows } from '@/lib/mysql/sql/query';
 import type { Database } from '@/db/database';
 import { firstOf } from '@/lib/util/lists';
@@ -57,8 +58,20 @@ function readTableTimes(db: Database, schema: string, tables: string[]): Promise
   );
 }
 
-/** Undefined when the operator cannot see all of the tables. */
+/**
+ * MySQL itself must say so, since its rules for patterns and partial revokes differ from what SHOW GRANTS suggests. A
+ * privilege on only some columns does not pass either.
+ */
+async function mayReadWhole(db: Database, schema: string, tables: string[]): Promise<boolean> {
+  const reads = tables.map(
+    (table) => sql`EXISTS (SELECT 1 FROM (SELECT * FROM ${identifier(schema, table)} LIMIT 0) AS whole)`,
+  );
+  return !!(await unlessDenied(db.query(sql`DO ${join(reads)}`.text)));
+}
+
+/** Undefined unless the operator may read all of the tables. */
 export async function readActivity(db: Database, schema: string, tables: string[]): Promise<Activity | undefined> {
+  if (!(await mayReadWhole(db, schema, tables))) return undefined;
   const names = ['Uptime', ...ACCOUNT_STATEMENTS, ...FORGETTING];
   const [times, rows] = await Promise.all([
     readTableTimes(db, schema, tables),

@@ -3,7 +3,6 @@ import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Context } from './inspect';
 import { type Activity, isSameRun, readActivity } from './inspect-activity';
-import { holdsOnDatabase } from './operator';
 
 const MOST_RESULTS = 24;
 const LONGEST_KEPT_MS = 600_000;
@@ -63,12 +62,12 @@ export interface Watched {
 }
 
 /**
- * Every operator who may read the whole schema sees the same rows, so they share what is kept. For anyone else, and
+ * Every operator who may read the tables whole sees the same rows, so they share what is kept. For anyone else, and
  * for a context that keeps no reads, this is undefined.
  */
 export async function watchTables(context: Context, schema: string, tables: string[]): Promise<Watched | undefined> {
-  const { db, keptReads, operator, server } = context;
-  const activity = keptReads && holdsOnDatabase(operator, 'SELECT', schema) && (await readActivity(db, schema, tables));
+  const { db, keptReads, server } = context;
+  const activity = keptReads && (await readActivity(db, schema, tables));
   if (!activity) return undefined;
   if (!activity.writes) return { activity, reuse: withoutReuse };
   const key = JSON.stringify([server.name, server.id, schema, tables]);
