@@ -90,3 +90,20 @@ test('a link opens in another tab with Ctrl, and a list page that a script asks 
   await expect(page.getByRole('heading', { name: 'Accounts' })).toBeVisible();
   expect((await request.get('/accounts', { maxRedirects: 0 })).status()).toBe(307);
 });
+
+test('clearing a search at once, and returning to the window, show what the server says now', async ({
+  page,
+  mysql,
+}) => {
+  await open(page, '/accounts');
+  await page.getByRole('searchbox').fill('dba');
+  await expect(page.getByRole('row')).toHaveCount(2);
+  await mysql.sql('CREATE USER aa_unseen');
+  await page.getByRole('searchbox').fill('');
+  await expect(page.getByRole('link', { name: 'aa_unseen' })).toBeVisible();
+
+  await open(page, '/roles');
+  await mysql.sql('DROP USER aa_unseen; CREATE ROLE aa_elsewhere');
+  await page.evaluate(() => dispatchEvent(new Event('focus')));
+  await expect(page.getByRole('link', { name: 'aa_elsewhere' })).toBeVisible();
+});

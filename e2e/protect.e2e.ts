@@ -100,7 +100,7 @@ test('protect an application, from an empty server to an incident', async ({ pag
   );
   await open(page, profilePage);
   await press(page, /^PROTECTING/);
-  await expect(dialog).toContainText(/The last new rule came[^]*rests on[^]*OR \? = \?/);
+  await expect(dialog).toContainText(/The last new rule came[^]*rules have[^]*OR \? = \?/);
   await picture(page, 'protect-preview');
   await applyWith(page, 'Set to PROTECTING');
   expect(await outcomeOf(attacker.query(INJECTION))).toBe('blocked');
@@ -108,7 +108,7 @@ test('protect an application, from an empty server to an incident', async ({ pag
 
   await open(page, '/accounts/shop_web@%25?tab=firewall');
   await press(page, /^Pin/);
-  await applyWith(page, 'Rename account');
+  await applyWith(page, 'Rename and pin it');
   expect(await mysql.sql("SELECT Host FROM mysql.user WHERE User = 'shop_web'")).toEqual([{ Host: 'localhost' }]);
   expect(await gateway.tryAs('shop_web', INJECTION, { database: 'shop' })).toBe('blocked');
   await open(page, '/firewall?tab=inbox');

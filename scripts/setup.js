@@ -6,20 +6,19 @@ import { join } from 'node:path';
 
 export const root = join(import.meta.dirname, '..');
 
-const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
+process.env.NEXT_TELEMETRY_DISABLED = '1';
 const COMMAND_INPUTS = ['lib', 'db', 'package.json', 'package-lock.json', 'tsconfig.json', 'scripts/bundle-cli.js'];
 const CONSOLE_INPUTS = [...COMMAND_INPUTS, 'app', 'components', 'public', 'next.config.js', 'postcss.config.js'];
 
 /** Runs a command in the checkout and tells whether it succeeded. */
 export function run(command, args) {
-  return spawnSync(command, args, { cwd: root, stdio: 'inherit', env }).status === 0;
+  return spawnSync(command, args, { cwd: root, stdio: 'inherit' }).status === 0;
 }
 
 /** The same, but its output is shown only if it fails. */
 function runQuietly(script, args) {
   const { status, stdout, stderr } = spawnSync(process.execPath, [script, ...args], {
     cwd: root,
-    env,
     encoding: 'utf8',
   });
   if (status !== 0) console.error(stdout + stderr);

@@ -69,7 +69,7 @@ export function AccountFirewall({
   const name = accountFromKey(account);
   const pin = (host: string) => ({
     title: `Pin ${account} to the gateway`,
-    submitLabel: 'Rename account',
+    submitLabel: 'Rename and pin it',
     goTo: accountPath({ ...name, host }, 'firewall'),
     intent: { kind: 'account.rename', account: name, to: { ...name, host } } as const,
   });

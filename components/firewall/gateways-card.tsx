@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { type Firewall, whichWorker } from '@/lib/firewall/profiles/backend';
 
 const STATES = {
   current: <span className="text-muted">Current</span>,
@@ -28,10 +28,13 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
         columns={[
           {
             heading: 'Listens on',
-            cell: ({ listen, hostname }) => (
-              <span title={`On ${hostname}`} className="font-mono text-xs">
-                {listen}
-              </span>
+            cell: (gateway) => (
+              <>
+                <span title={`On ${gateway.hostname}`} className="font-mono text-xs">
+                  {gateway.listen}
+                </span>{' '}
+                <span className="text-muted">{whichWorker(gateway, firewall.gateways)}</span>
+              </>
             ),
           },
           { heading: 'MySQL sees it as', className: 'font-mono text-xs', cell: ({ address }) => address },

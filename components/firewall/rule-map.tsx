@@ -35,7 +35,7 @@ export function RuleMap({
     <Card
       flush
       title="What it touches"
-      className="[&_td]:px-1! [&_td]:py-1! [&_td:first-child]:pl-4! [&_th]:px-1! [&_th:first-child]:pl-4!"
+      className="[&_td]:px-1! [&_td]:py-1! [&_td:first-child]:pl-4! [&_th]:px-1! [&_th:first-child]:pl-4! [&_th:last-child]:pr-3!"
     >
       <Table
         label="Tables by kind of statement"

@@ -198,7 +198,7 @@ function Review({
           {profile.matching === 'TOLERANT' && (
             <>
               {' '}
-              A part <Repeating>marked so</Repeating> may come any number of times.
+              Where a rule has a part <Repeating>marked like this</Repeating>, a statement may repeat that part.
             </>
           )}
         </p>

@@ -43,7 +43,7 @@ function Holder({ data: { name, role, focused, onFocus } }: NodeProps<HolderNode
       <Handle type="target" position={Position.Left} className="opacity-0" />
       <Icon className={clsx('size-3.5 shrink-0', role ? 'text-accent' : 'text-muted')} />
       <div className="min-w-0 grow leading-4" title={name}>
-        <p className="line-clamp-2 text-xs leading-3.5 wrap-anywhere">
+        <p className="line-clamp-2 text-xs leading-4 wrap-anywhere">
           <NameLink name={accountFromKey(name)} />
         </p>
         {role && (

@@ -22,12 +22,13 @@ export interface Read<Data> {
 /** Reads a GET handler; an undefined URL reads nothing. */
 export function useRead<Data>(url: string | undefined, { initial, everyMs }: ReadOptions<Data> = {}): Read<Data> {
   const { server, signInEnded, setSignInEnded } = useServices();
-  const [first] = useState(() => ({ url, at: Date.now() }));
+  const [first, setFirst] = useState<{ url: string | undefined } | undefined>({ url });
+  // Returning to the first URL must not bring back what the server rendered then.
+  if (first && first.url !== url) setFirst(undefined);
   const query = useQuery<Data, FailureReport>({
     queryKey: [url],
     enabled: url !== undefined && !signInEnded,
-    initialData: url === first.url ? initial : undefined,
-    initialDataUpdatedAt: first.at,
+    initialData: first && first.url === url ? initial : undefined,
     placeholderData: keepPreviousData,
     refetchInterval: everyMs,
     async queryFn({ signal, client, queryKey }) {
@@ -46,12 +47,11 @@ export function useRead<Data>(url: string | undefined, { initial, everyMs }: Rea
       throw failure;
     },
   });
-  // Returning to the first URL brings back what the server rendered then.
-  const isFromBefore = !everyMs && query.isFetching && query.dataUpdatedAt === first.at;
+
   return {
     data: url === undefined ? undefined : query.data,
     failure: query.error ?? undefined,
-    loading: url !== undefined && (query.isPending || query.isPlaceholderData || isFromBefore),
+    loading: url !== undefined && (query.isPending || query.isPlaceholderData),
     retry: () => void query.refetch(),
   };
 }

@@ -2,9 +2,12 @@ import type { QueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { createContext, useCallback, useEffect, useTransition } from 'react';
 import type { Services } from '@/components/services/services';
+import { showsBeforeScripts } from '@/lib/navigation/paths';
 
 /** True while the page on screen is about to be replaced, and so is not current. */
 export const IsNavigatingContext = createContext(false);
+
+const isOnlyListing = (): boolean => showsBeforeScripts(location.pathname) && !document.querySelector('dialog[open]');
 
 export function useNavigation(
   queries: QueryClient,
@@ -13,7 +16,7 @@ export function useNavigation(
   const router = useRouter();
   const [isNavigating, startNavigation] = useTransition();
 
-  // Back and Forward bring a page back as it was, so it is read again.
+  // Back and Forward bring a page back as it was, so it is read again. So is a list, when its window is returned to.
   useEffect(() => {
     const readAgain = (): void =>
       startNavigation(async () => {
@@ -25,6 +28,7 @@ export function useNavigation(
     const listening = new AbortController();
     addEventListener('popstate', readAgain, listening);
     addEventListener('pageshow', ({ persisted }) => persisted && readAgain(), listening);
+    addEventListener('focus', () => isOnlyListing() && readAgain(), listening);
     return () => listening.abort();
   }, [queries, router, startRefresh]);
 

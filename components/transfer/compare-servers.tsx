@@ -4,6 +4,7 @@ import { parseAsString, useQueryStates } from 'nuqs';
 import { useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { markedLines } from '@/components/change/comparison-view';
+import { NameText } from '@/components/names/account-name';
 import { useServices } from '@/components/services/services';
 import { useRead } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
@@ -12,6 +13,7 @@ import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table } from '@/components/ui/table';
+import { accountFromKey } from '@/lib/mysql/names/account';
 import { API, onServer, PAGES, withParameters } from '@/lib/navigation/paths';
 import type { ServerComparison } from '@/lib/transfer/compare';
 import { includesText, listed } from '@/lib/util/words';
@@ -68,20 +70,29 @@ function Differences({ other, others }: { other: string; others: string[] }): Re
             columns={[
               {
                 heading: 'Name',
-                className: 'min-w-40 wrap-anywhere',
+                className: 'min-w-40 max-sm:grow',
                 cell: ({ subject, kind }) => (
                   <>
-                    <span className="font-medium">{subject}</span> {kind !== 'account' && <Badge>{kind}</Badge>}
+                    {kind === 'profile' ? (
+                      <span className="font-medium wrap-anywhere">{subject}</span>
+                    ) : (
+                      <NameText name={accountFromKey(subject)} />
+                    )}{' '}
+                    {kind !== 'account' && <Badge>{kind}</Badge>}
                   </>
                 ),
               },
               {
                 heading: `Only on ${other}`,
+                isLong: true,
+                keepsHeading: true,
                 className: 'w-[38%] min-w-48',
                 cell: ({ on, after }) => (on === 'here' ? ABSENT : markedLines(after, 'bg-good-soft')),
               },
               {
                 heading: `Only on ${server.name}`,
+                isLong: true,
+                keepsHeading: true,
                 className: 'w-[38%] min-w-48',
                 cell: ({ on, before }) => (on === 'there' ? ABSENT : markedLines(before, 'bg-warn-soft')),
               },
@@ -91,7 +102,8 @@ function Differences({ other, others }: { other: string; others: string[] }): Re
       </div>
       {data && (
         <p className="mt-2 text-xs text-muted">
-          {data.same.toLocaleString('en-US')} more are the same on both. Not compared: {listed(data.notCompared)}.
+          {data.same.toLocaleString('en-US')} more {data.same === 1 ? 'is' : 'are'} the same on both. Not compared:{' '}
+          {listed(data.notCompared)}.
         </p>
       )}
       {chosen.length > 0 && (

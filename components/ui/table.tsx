@@ -14,6 +14,8 @@ export interface Column<Row> {
   unlabelled?: boolean;
   /** On a phone, the cell gets a line of its own, and the table becomes a list without headings. */
   isLong?: boolean;
+  /** In that list, the heading goes above each cell. */
+  keepsHeading?: boolean;
   sort?: string;
   className?: string;
 }
@@ -113,8 +115,13 @@ export function Table<Row>({
                     {checkbox(`Select ${keyOf(row)}`, selectable([row]), selection.whyNot?.(row))}
                   </td>
                 )}
-                {columns.map(({ heading, cell, className, isLong }) => (
+                {columns.map(({ heading, cell, className, isLong, keepsHeading }) => (
                   <td key={heading} className={clsx(className, isLong && 'long')}>
+                    {keepsHeading && (
+                      <p aria-hidden className="text-xs font-medium text-muted sm:hidden">
+                        {heading}
+                      </p>
+                    )}
                     {cell(row) || <span className="text-muted">–</span>}
                   </td>
                 ))}

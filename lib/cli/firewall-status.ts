@@ -1,5 +1,5 @@
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
-import type { Firewall, Gateway } from '@/lib/firewall/profiles/backend';
+import { type Firewall, type Gateway, whichWorker } from '@/lib/firewall/profiles/backend';
 import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { readLostGateways } from '@/lib/firewall/profiles/inspect-gateways';
 import { profileKey, profileLabel, type Profile } from '@/lib/firewall/profiles/profile';
@@ -89,10 +89,10 @@ function linesOf({
           `    ${account}${client ? ` from ${client}` : ''}, ${count(hits, 'time')}: ${rule}`,
       ),
     ]),
-    ...gateways.map(
-      ({ listen, hostname, state, clients }) =>
-        `The gateway at ${listen} on ${hostname} ${GATEWAY_STATES[state]}, with ${count(clients, 'client')}.`,
-    ),
+    ...gateways.map((gateway) => {
+      const where = `${gateway.listen} on ${gateway.hostname} ${whichWorker(gateway, gateways)}`.trim();
+      return `The gateway at ${where} ${GATEWAY_STATES[gateway.state]}, with ${count(gateway.clients, 'client')}.`;
+    }),
     ...lostGateways.map(
       ({ listen, hostname, seconds }) =>
         `The gateway at ${listen} on ${hostname} stopped reporting ${duration(seconds)} ago. If it still runs, it goes by its last rules.`,

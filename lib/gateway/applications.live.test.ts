@@ -142,11 +142,11 @@ test('least privilege waits for unlearned statements, and then keeps a schema-re
   await outcomesOf(connection, [...routine, 'SELECT a AS `x``y` FROM unused']);
   await expect.poll(() => inbox('blog')).toHaveLength(1);
   const protecting = { kind: 'firewall.edit', profile: group('blog'), mode: 'PROTECTING' };
-  expect(await mysql.notices(protecting)).toMatch(/1 statement that went unlearned[^]*backtick/);
+  expect(await mysql.notices(protecting)).toMatch(/1 statement for which no rule was learned[^]*backtick/);
   expect(await mysql.notices(protecting)).not.toContain('risk flag');
   await protect('blog');
   const narrow = { kind: 'least-privilege', account: name('blog') };
-  expect(await mysql.problems(narrow)).toMatch(/went unlearned/);
+  expect(await mysql.problems(narrow)).toMatch(/No rule was learned/);
 
   await mysql.apply({ kind: 'firewall.settle', dismiss: [(await inbox('blog'))[0].id] });
   await mysql.apply(narrow);

@@ -47,12 +47,12 @@ export function describeGrants(grants: Grant[]): string[] {
 
 function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: AccountName): string[] {
   if (!unlearned)
-    return ['You cannot read the firewall’s inbox, so it is not known whether statements went unlearned.'];
+    return ['You cannot read the firewall’s inbox, so it is not known whether some statements have no rule.'];
   return unlearned
     .filter((event) => event.account === accountKey(account))
     .map(
       (event) =>
-        `A statement went unlearned. It is in the firewall’s inbox, and holds this back until it has a rule or is dismissed: ${describeEvent(event)}`,
+        `No rule was learned for a statement. It is in the firewall’s inbox, and holds this back until it has a rule or is dismissed: ${describeEvent(event)}`,
     );
 }
 

@@ -102,6 +102,14 @@ export function gatewayLabel({ listen, hostname }: Gateway): string {
   return `${listen} on ${hostname}`;
 }
 
+/** Workers of one gateway share its address and host. For a gateway that has no others, this is empty. */
+export function whichWorker<Each extends Pick<Gateway, 'listen' | 'hostname'>>(gateway: Each, all: Each[]): string {
+  const workers = all.filter(({ listen, hostname }) => listen === gateway.listen && hostname === gateway.hostname);
+  return workers.length > 1 && workers.includes(gateway)
+    ? `(worker ${workers.indexOf(gateway) + 1} of ${workers.length})`
+    : '';
+}
+
 export interface Firewall {
   backend: Backend;
   enabled: boolean;

@@ -50,7 +50,7 @@ test('a recording counts each rule’s hits by member, and the PROTECTING previe
 
   const protecting = { kind: 'firewall.edit', profile, mode: 'PROTECTING' };
   expect(await mysql.notices(protecting)).toMatch(
-    /last new rule came \d+ seconds? ago[^]*rests on 6 statements[^]*once a day[^]*2 rules are not reviewed. 1 rule was seen only once/,
+    /last new rule came \d+ seconds? ago[^]*rules have 6 hits[^]*once a day[^]*2 rules are not reviewed. 1 rule was seen only once/,
   );
   await mysql.apply({ kind: 'firewall.review', profile, rules: [READ] });
   expect((await evidenceOf(profile, READ)).review.by).toMatch(new RegExp(`^${mysql.operator.user}@`));

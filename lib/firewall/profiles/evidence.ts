@@ -106,7 +106,7 @@ export function describeReadiness({
   statementsSince,
   statements,
 }: Readiness): string {
-  const basis = `The allowlist rests on ${count(statements, 'statement')} that needed a rule.`;
+  const basis = `Its rules have ${count(statements, 'hit')} in all.`;
   if (secondsSinceNewRule === undefined)
     return `No rule was added in the ${duration(secondsCounted)} since counting began. ${basis}`;
   const since =

@@ -29,13 +29,13 @@ function rollbackNotices(firewall: Firewall, rules: string[]): Notice[] {
 function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
   if (!unlearned)
     return [
-      { level: 'warning', text: 'You cannot read the inbox, so it is not known whether statements went unlearned.' },
+      { level: 'warning', text: 'You cannot read the inbox, so it is not known whether some statements have no rule.' },
     ];
   if (unlearned.length === 0)
     return [
       { level: 'info', volatile: true, text: 'The inbox holds no statement of its members that would be blocked.' },
     ];
-  const text = `Its members sent ${count(unlearned.length, 'statement')} that went unlearned, and will be blocked. See the inbox:`;
+  const text = `Its members sent ${count(unlearned.length, 'statement')} for which no rule was learned, and which will be blocked. See the inbox:`;
   return [{ level: 'warning', volatile: true, text, items: unlearned.slice(0, MOST_LISTED).map(describeEvent) }];
 }
 

@@ -123,7 +123,7 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
       ...noticeIf(
         schemaVersion === undefined,
         'info',
-        'Nothing is enforced until applications connect through `portcullis gateway`.',
+        'Nothing is enforced until applications connect through a gateway.',
       ),
       ...noticeIf(
         isUpgrade,
