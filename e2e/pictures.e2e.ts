@@ -14,6 +14,8 @@ test('the manual’s pictures of the sample', async ({ page }) => {
   await expect(page.getByRole('button', { name: /^Activate/ })).toBeVisible();
   await picture(page, 'account-overview', 700);
 
+  // The graph fits itself to the window only once.
+  await page.setViewportSize({ width: 1200, height: 900 });
   await open(page, '/roles?tab=graph');
   await expect(page.locator('.react-flow__node').first()).toBeVisible();
   await picture(page, 'role-graph', 900);
