@@ -51,9 +51,9 @@ export class Evidence {
     return getOrCreate(this.tallies, profile, newTally);
   }
 
-  hit(profile: ProfileRef, account: string, rule: string): void {
+  hit(profile: ProfileRef, account: string, rule: string, times = 1): void {
     const { hits } = getOrCreate(this.tallies, profile, newTally);
-    getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count++;
+    getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count += times;
   }
 
   /** Gives what was counted since the last call this time, in milliseconds on the server's clock. */

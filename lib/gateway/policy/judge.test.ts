@@ -53,3 +53,20 @@ test.each([
   [['PROTECTING', 'DETECTING'], ATTACK, ['forward', 'SUSPICIOUS']],
   [['PROTECTING', 'RECORDING'], ATTACK, ['forward', 'learned']],
 ])('%j: %s', (modes, text, expected) => expect(send(modes, text)).toEqual(expected));
+
+test('a statement that comes again is counted, and is judged anew for other profiles', () => {
+  const protecting = (rules) => [
+    { kind: 'group', name: 'g', mode: 'PROTECTING', allowlist: new Allowlist(rules, true) },
+  ];
+  const byAccount = { 'app@%': protecting([READ]), 'other@%': protecting([]) };
+  const policy = { profilesOf: (account) => byAccount[account], serverTime: () => 0, maxAllowedPacket: 1e6 };
+  const reporter = new Reporter(undefined, policy);
+  const judge = new Judge(policy, reporter, { check() {} }, undefined);
+  const cache = new StatementCache();
+  const sendAs = (account) => new Inspector({ account }, dialect, 0, true, judge, cache).query(KNOWN).action;
+
+  expect(['app@%', 'app@%', 'other@%', 'app@%'].map(sendAs)).toEqual(['forward', 'forward', 'block', 'forward']);
+  byAccount['app@%'] = protecting([]);
+  expect(sendAs('app@%')).toBe('block');
+  expect(reporter.totals).toEqual({ granted: 3, denied: 2, suspicious: 0 });
+});

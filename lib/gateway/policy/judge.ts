@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
-import { verdictsOn, type EnforcedProfile, type Verdict } from '@/lib/firewall/profiles/verdict';
+import { verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { unreadable, type Statement } from '@/lib/firewall/rules/statement';
 import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
 import type { Policy } from './policy';
-import { LONGEST_EVENT, type Occurrence, type Reporter } from './reporter';
+import { LONGEST_EVENT, type Occurrence, type Reporter, type Match } from './reporter';
 import type { SyntaxCheck } from './syntax-check';
 
 const SYNTAX_ERROR = unreadable('MySQL could not parse it as one statement');
@@ -12,6 +12,8 @@ const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
 /** Decides on statements that have been read, and notes down what follows from that. */
 export class Judge implements StatementJudge {
+  private readonly matches = new WeakMap<Statement, Match>();
+
   constructor(
     private readonly policy: Policy,
     private readonly reporter: Reporter,
@@ -30,6 +32,14 @@ export class Judge implements StatementJudge {
   allows(sender: Sender, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
     const profiles = this.policy.profilesOf(sender.account);
     if (!profiles) return true;
+    const only = statements.length === 1 && purpose === 'run' ? statements[0] : undefined;
+    const earlier = only && this.matches.get(only);
+    // Each reload of the rules gives every account a new list of profiles.
+    if (earlier?.profiles === profiles) {
+      this.reporter.countAgain(earlier);
+      return true;
+    }
+
     const verdicts = verdictsOn(profiles, sender.account, statements);
     const refused = verdicts.find(({ allowed }) => !allowed);
     if (refused) {
@@ -49,14 +59,13 @@ export class Judge implements StatementJudge {
 
       if (runs && suspicious) this.report(sender, 'SUSPICIOUS', statement, profiles);
     }
-    // Once the command is on its way, so that MySQL works on it meanwhile.
-    if (runs) process.nextTick(this.countGranted, sender.account, profiles, verdicts);
+    if (!runs) return true;
+    for (const verdict of verdicts) this.reporter.countGranted(sender.account, profiles, verdict);
+    const rules = verdicts[0]?.rules ?? [];
+    if (only && rules.every((rule) => rule !== undefined))
+      this.matches.set(only, { account: sender.account, profiles, rules, uncounted: 0 });
     return true;
   }
-
-  private readonly countGranted = (account: string, profiles: EnforcedProfile[], verdicts: Verdict[]): void => {
-    for (const verdict of verdicts) this.reporter.countGranted(account, profiles, verdict);
-  };
 
   private learn(sender: Sender, profile: EnforcedProfile, statement: Statement, runs: boolean): void {
     const { policy, reporter } = this;

@@ -32,6 +32,7 @@ const FORWARD: CommandHandling = { action: 'forward' };
 const BLOCK: CommandHandling = { action: 'block' };
 const IDENTIFY: CommandHandling = { action: 'identify' };
 
+const isData = ({ isDataStatement }: Statement): boolean => isDataStatement;
 const hidesStatement = ({ digest }: Statement): boolean =>
   digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
 /** Only a procedure can run PREPARE. One created in a batch may have been cut from its neighbours in the wrong place. */
@@ -151,6 +152,7 @@ export class Inspector {
   /** Judges statements that would run now, and notes what running them may change. */
   private run(statements: Statement[], executedName?: string): boolean {
     if (!this.judge.allows(this.sender, statements, 'run')) return false;
+    if (statements.every(isData)) return true;
     if (statements.some(mayChangeDialect)) this.dialectInDoubt = true;
     // MySQL does not let a procedure replace the prepared statement that called it.
     if (statements.some(mayPrepareUnseen)) this.prepared.forgetNamed(executedName);
@@ -165,7 +167,10 @@ export class Inspector {
     if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
     const { dialect, multiStatements } = this;
     const statements = this.cache.read({ text, dialect, multiStatements, prepared: false });
-    const allowed = statements.some(hidesStatement) ? this.runIndirect(statements) : this.run(statements);
+    const allowed =
+      !statements.every(isData) && statements.some(hidesStatement)
+        ? this.runIndirect(statements)
+        : this.run(statements);
     return allowed ? FORWARD : BLOCK;
   }
 
