@@ -6,7 +6,8 @@ import { connect as connectTls, createSecureContext, TLSSocket } from 'node:tls'
 
 const [port, serverPort, certificate, key] = process.argv.slice(2);
 const forClients = createSecureContext({ cert: readFileSync(certificate), key: readFileSync(key) });
-const forServer = createSecureContext();
+// The curve that the gateway offers too, so that this is a floor for new connections as well.
+const forServer = createSecureContext({ ecdhCurve: 'prime256v1' });
 const TLS_REQUEST_BYTES = 36;
 
 async function relay(plainClient) {

@@ -1,6 +1,7 @@
 import cluster from 'node:cluster';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
+import { setFlagsFromString } from 'node:v8';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { DEFAULT_LIMITS, startGateway, type ListenAddress } from '@/lib/gateway/gateway';
@@ -35,7 +36,14 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
   }
 }
 
+/**
+ * V8 counts the buffers of passing results against its heap. With its default headroom it then collects the whole
+ * heap, rules and all, after every 10 MB or so of results.
+ */
+const HEAP_HEADROOM = '--heap-growing-percent=200';
+
 export async function gateway(flags: GatewayFlags): Promise<void> {
+  setFlagsFromString(HEAP_HEADROOM);
   if (cluster.isWorker) return runWorker(createLog(), stopRequested());
   const target = await commandTarget(flags);
   const options = {

@@ -36,12 +36,11 @@ export class ReplayedConnection {
     this.inspector = new Inspector(NOBODY, initial, 0, true, judge, cache);
   }
 
-  query(given: string): void {
-    const text = detached(given);
+  query(text: string): void {
     this.preparing = LOGGED_PREPARE.exec(text)?.[1];
     if (this.preparing) return;
     this.inspector.identified(this.dialect);
-    this.inspector.query(text);
+    this.inspector.query(Buffer.from(text, 'latin1'));
     if (IS_INDIRECT.test(text)) this.inspector.accepted({ statementId: 0, placeholders: 0 });
     this.dialect = dialectAfter(text, this.dialect, this.initial);
   }

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSecureContext } from 'node:tls';
 import type { Logger } from 'pino';
 import { isLoopback, locationOf, type Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
@@ -16,6 +15,7 @@ import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
 import { generateCertificate, type Certificate } from '@/lib/gateway/protocol/certificate';
 import { errorPayload, frames, Hangup } from '@/lib/gateway/protocol/packets';
 import { addressList, readProxyHeader, seenFromHere, withoutIpv6Prefix } from '@/lib/gateway/protocol/proxy-header';
+import { createTlsContexts } from '@/lib/gateway/protocol/tls-contexts';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { ClientConnection, type ConnectionServices } from './client-connection';
 
@@ -127,10 +127,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     openLocalAccounts: [],
     ...options,
     address: target.address,
-    contexts: {
-      forClients: createSecureContext(options.certificate ?? (await generateCertificate())),
-      forServer: createSecureContext({ ca: target.address.pem.ca }),
-    },
+    contexts: createTlsContexts(options.certificate ?? (await generateCertificate()), target.address.pem.ca),
     policy,
     judge: new Judge(policy, reporter, syntax, log),
     cache: new StatementCache(),

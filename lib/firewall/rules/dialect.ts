@@ -10,8 +10,8 @@ export interface ServerSyntax {
 
 /** The settings of a session that decide how its text is read. Equal dialects are one object. */
 export interface Dialect extends ServerSyntax {
-  /** Short, and different for each dialect. */
-  key: string;
+  /** Different for each dialect. */
+  id: number;
   /** Only the modes that bear on parsing. */
   sqlMode: string;
   charset: string;
@@ -55,7 +55,7 @@ export function dialectOf(server: ServerSyntax, sessionMode = '', charset = 'utf
   const settings = [server.version, server.keepsColumnPositions, server.joinsComparedSigns, charset, ...modes].join();
   const pattern = WIDE_CHARACTERS[charset];
   const dialect = known.get(settings) ?? {
-    key: `${known.size} `,
+    id: known.size,
     ...server,
     sqlMode: modes.join(),
     charset,

@@ -14,17 +14,13 @@ const CLOSES_BODY = /^(?:END|UNTIL)\b/;
 export class Statement {
   private parsedOnce?: { parsed: ParsedDigest | undefined };
   private shortestOnce?: string;
-  /** It only reads or writes rows, and so changes nothing of how later statements are read. */
-  readonly isDataStatement: boolean;
 
   constructor(
     readonly digest: string,
     /** Its bytes, values included, for checking its syntax. They are never stored or sent. */
     readonly source?: { text: string; dialect: Dialect },
     readonly isUnreadable = false,
-  ) {
-    this.isDataStatement = !isUnreadable && /^(SELECT|INSERT|UPDATE|DELETE) /.test(digest);
-  }
+  ) {}
 
   get parsed(): ParsedDigest | undefined {
     this.parsedOnce ??= { parsed: parsePattern(this.digest) };

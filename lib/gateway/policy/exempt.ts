@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { accountKey, parseAccountList } from '@/lib/mysql/names/account';
 import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { sql } from '@/lib/mysql/sql/sql';
+import { sql, type Sql } from '@/lib/mysql/sql/sql';
 
 export interface RoleSettings {
   mandatoryRoles: string;
@@ -14,7 +14,15 @@ export interface Exemptions {
 
 const EVERYONE: Exemptions = { has: () => true };
 
-const EXEMPT_HOLDERS = sql`WITH RECURSIVE holder (user, host, direct) AS (
+export interface ExemptHolder {
+  user: string;
+  host: string;
+  /** 0 if it holds the privilege through a role, which may not be active. */
+  direct: number;
+}
+
+/** Defines `holder`, whose rows are each an ExemptHolder. */
+export const EXEMPT_HOLDERS: Sql = sql`WITH RECURSIVE holder (user, host, direct) AS (
   SELECT USER, HOST, TRUE FROM mysql.global_grants WHERE PRIV = 'FIREWALL_EXEMPT'
   UNION SELECT TO_USER, TO_HOST, FALSE FROM holder JOIN mysql.role_edges ON FROM_HOST = host AND FROM_USER = user)`;
 
@@ -30,11 +38,8 @@ async function activatesMandatoryRoles(db: Database): Promise<boolean> {
 export async function readExempt(
   db: Database,
   { mandatoryRoles, activatesAllRoles }: RoleSettings,
+  holders: ExemptHolder[],
 ): Promise<Exemptions> {
-  const holders = await selectRows<{ user: string; host: string; direct: number }>(
-    db,
-    sql`${EXEMPT_HOLDERS} SELECT * FROM holder`,
-  );
   const keys = new Set(holders.map(accountKey));
   const mandatory = parseAccountList(mandatoryRoles).some((role) => keys.has(accountKey(role)));
   if (mandatory && (activatesAllRoles || (await activatesMandatoryRoles(db)))) return EVERYONE;

@@ -63,7 +63,8 @@ test('a statement that comes again is counted, and is judged anew for other prof
   const reporter = new Reporter(undefined, policy);
   const judge = new Judge(policy, reporter, { check() {} }, undefined);
   const cache = new StatementCache();
-  const sendAs = (account) => new Inspector({ account }, dialect, 0, true, judge, cache).query(KNOWN).action;
+  const sendAs = (account) =>
+    new Inspector({ account }, dialect, 0, true, judge, cache).query(Buffer.from(KNOWN)).action;
 
   expect(['app@%', 'app@%', 'other@%', 'app@%'].map(sendAs)).toEqual(['forward', 'forward', 'block', 'forward']);
   byAccount['app@%'] = protecting([]);

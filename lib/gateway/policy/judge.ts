@@ -12,7 +12,8 @@ const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
 /** Decides on statements that have been read, and notes down what follows from that. */
 export class Judge implements StatementJudge {
-  private readonly matches = new WeakMap<Statement, Match>();
+  /** By an account's list of profiles, which each reload of the rules replaces. The old rules can then be collected. */
+  private readonly matches = new WeakMap<EnforcedProfile[], WeakMap<Statement, Match>>();
 
   constructor(
     private readonly policy: Policy,
@@ -33,9 +34,8 @@ export class Judge implements StatementJudge {
     const profiles = this.policy.profilesOf(sender.account);
     if (!profiles) return true;
     const only = statements.length === 1 && purpose === 'run' ? statements[0] : undefined;
-    const earlier = only && this.matches.get(only);
-    // Each reload of the rules gives every account a new list of profiles.
-    if (earlier?.profiles === profiles) {
+    const earlier = only && this.matches.get(profiles)?.get(only);
+    if (earlier) {
       this.reporter.countAgain(earlier);
       return true;
     }
@@ -62,8 +62,10 @@ export class Judge implements StatementJudge {
     if (!runs) return true;
     for (const verdict of verdicts) this.reporter.countGranted(sender.account, profiles, verdict);
     const rules = verdicts[0]?.rules ?? [];
-    if (only && rules.every((rule) => rule !== undefined))
-      this.matches.set(only, { account: sender.account, profiles, rules, uncounted: 0 });
+    if (only && rules.every((rule) => rule !== undefined)) {
+      const matches = this.matches.get(profiles) ?? new WeakMap<Statement, Match>();
+      this.matches.set(profiles, matches.set(only, { account: sender.account, profiles, rules, uncounted: 0 }));
+    }
     return true;
   }
 

@@ -1,10 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '@/db/database';
-import { Failure, unlessDenied } from '@/db/failure';
-import { FIREWALL_SCHEMA, PROFILE_TABLES, SCHEMA_VERSION } from '@/db/firewall/names';
-import { CURRENT_STATE } from '@/db/firewall/tables';
-import { users } from '@/db/schema/mysql';
-import { among } from '@/lib/accounts/inspect';
+import { FIREWALL_SCHEMA, PROFILE_TABLES } from '@/db/firewall/names';
 import { builtInBackend } from '@/lib/firewall/profiles/backend';
 import { readProfilesOn } from '@/lib/firewall/profiles/inspect';
 import { profileKey } from '@/lib/firewall/profiles/profile';
@@ -12,41 +8,12 @@ import type { EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
 import { selectRows } from '@/lib/mysql/sql/query';
-import { identifier, ownScript, sql } from '@/lib/mysql/sql/sql';
-import { readExempt, type Exemptions, type RoleSettings } from './exempt';
+import { identifier, sql } from '@/lib/mysql/sql/sql';
+import { readExempt, type Exemptions } from './exempt';
+import { poll, readPasswordDates, readState, type FirewallSettings } from './poll';
 import { withinDeadline } from './store';
 
 const LONGEST_CATCH_UP_MS = 4000;
-
-interface FirewallSettings extends RoleSettings {
-  VERSION: number;
-  /** Version 1 has no such column. */
-  SCHEMA_VERSION?: number;
-  ENABLED: number;
-  TRACE: number;
-  REVISION: string;
-  state: string;
-  maxAllowedPacket: number;
-  serverTime: number;
-  /** When the answer arrived, on this process's clock. */
-  readAt: number;
-}
-
-async function readSettings(db: Database): Promise<FirewallSettings> {
-  const [settings] = await selectRows<FirewallSettings>(
-    db,
-    sql`SELECT firewall_settings.*, ${ownScript(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
-      @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
-      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime FROM firewall_settings`,
-  );
-  if (!settings) throw new Failure('invalid', 'The built-in firewall is only partly installed.');
-  if (settings.VERSION > SCHEMA_VERSION)
-    throw new Failure(
-      'invalid',
-      `The built-in firewall is version ${settings.VERSION}, and this gateway knows ${SCHEMA_VERSION}.`,
-    );
-  return { ...settings, readAt: performance.now() };
-}
 
 interface Profiles {
   /** The active ones. */
@@ -76,15 +43,6 @@ async function readProfiles(db: Database, schemaVersion: number): Promise<Profil
   return { byAccount, members: new Set(profiles.flatMap(membersOf)) };
 }
 
-/** The password dates of those of these accounts that exist. Undefined if the gateway's role predates that right. */
-async function readPasswordDates(db: Database, accounts: string[]): Promise<Map<string, string> | undefined> {
-  if (accounts.length === 0) return new Map();
-  const { user, host, passwordChangedAt } = users;
-  const read = db.orm.select({ user, host, passwordChangedAt }).from(users);
-  const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
-  return rows && new Map(rows.map((row) => [accountKey(row), row.passwordChangedAt ?? '']));
-}
-
 /** What a refresh found out about the accounts of open connections. */
 export interface AccountChanges {
   /** Renamed or dropped. */
@@ -109,6 +67,8 @@ export class Policy {
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private passwordDates = new Map<string, string>();
   private exempt: Exemptions = new Set();
+  /** Polled like the accounts of open connections, so that short connections need no query of their own. */
+  private readonly signedInSincePoll = new Set<string>();
 
   constructor(
     private readonly db: Database,
@@ -122,7 +82,7 @@ export class Policy {
   }
 
   get schemaVersion(): number {
-    return this.settings.SCHEMA_VERSION ?? 1;
+    return this.settings.schemaVersion;
   }
 
   /** Asking the store would then only slow down every sign-in. The console already shows this gateway as behind. */
@@ -140,7 +100,7 @@ export class Policy {
   }
 
   get trace(): boolean {
-    return !!this.settings.TRACE;
+    return this.settings.traces;
   }
 
   get maxAllowedPacket(): number {
@@ -154,7 +114,7 @@ export class Policy {
 
   /** Undefined when nothing that this account sends is checked. */
   profilesOf(account: string): EnforcedProfile[] | undefined {
-    return !this.settings.ENABLED || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
+    return !this.settings.isEnabled || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
   }
 
   /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */
@@ -169,11 +129,12 @@ export class Policy {
   async catchUp(): Promise<void> {
     const startedAt = performance.now();
     if (this.isStale) return;
-    const current = await withinDeadline(this.quickDb, readSettings(this.quickDb), LONGEST_CATCH_UP_MS).catch(
+    const state = await withinDeadline(this.quickDb, readState(this.quickDb), LONGEST_CATCH_UP_MS).catch(
       () => undefined,
     );
-    if (!current) return;
-    const isBehind = (): boolean => this.settings.state !== current.state && this.settings.readAt < current.readAt;
+    if (state === undefined) return;
+    const readAt = performance.now();
+    const isBehind = (): boolean => this.settings.state !== state && this.settings.readAt < readAt;
     while (isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
   }
 
@@ -183,6 +144,7 @@ export class Policy {
 
   /** Null if there is no such account, and undefined if that cannot be found out now. */
   async passwordDateOf(account: string, mustAsk: boolean): Promise<string | null | undefined> {
+    this.signedInSincePoll.add(account);
     if (!mustAsk && this.passwordDates.has(account)) return this.passwordDates.get(account);
     if (this.isStale) return undefined;
     const reading = readPasswordDates(this.quickDb, [account]);
@@ -192,21 +154,28 @@ export class Policy {
 
   async refresh(observer: PolicyObserver): Promise<void> {
     const previous = this.lastRead;
-    let settings = await readSettings(this.db);
-    if (previous && settings.REVISION !== previous.REVISION) await observer.beforeReload();
+    const signedIn = [...this.signedInSincePoll];
+    this.signedInSincePoll.clear();
+    const accountsToAsk = (also: string[]): string[] => [
+      ...new Set([...observer.openAccounts(), ...signedIn, ...also]),
+    ];
     let { profiles } = this;
+    let released: string[] = [];
+    let asked = accountsToAsk([]);
+    let polled = await poll(this.db, asked);
+    if (previous && polled.settings.revision !== previous.revision) await observer.beforeReload();
     // The tables are read one by one, so a reading counts only if no procedure committed in between.
-    for (let revision = previous?.REVISION; revision !== settings.REVISION; settings = await readSettings(this.db)) {
-      revision = settings.REVISION;
-      profiles = await readProfiles(this.db, settings.SCHEMA_VERSION ?? 1);
+    for (let revision = previous?.revision; revision !== polled.settings.revision;) {
+      revision = polled.settings.revision;
+      profiles = await readProfiles(this.db, polled.settings.schemaVersion);
+      const { members } = profiles;
+      released = [...this.profiles.members].filter((account) => !members.has(account));
+      // Asked after the profiles: an account is dropped or renamed first, and leaves its profiles afterwards.
+      asked = accountsToAsk(released);
+      polled = await poll(this.db, asked);
     }
-    const exempt = await readExempt(this.db, settings);
-
-    // Read after the profiles: an account is dropped or renamed first, and leaves its profiles afterwards.
-    const released =
-      profiles === this.profiles ? [] : [...this.profiles.members].filter((key) => !profiles.members.has(key));
-    const asked = [...new Set([...observer.openAccounts(), ...released])];
-    const passwordDates = await readPasswordDates(this.db, asked);
+    const { settings, exemptHolders, passwordDates } = polled;
+    const exempt = await readExempt(this.db, settings, exemptHolders);
     const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
 
     // A refresh that was given up on may end after a later one.

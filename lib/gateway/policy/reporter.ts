@@ -18,6 +18,8 @@ export const LONGEST_EVENT = 65_536;
 const MOST_WAITING_RULES = 100_000;
 const MOST_WAITING_CHARACTERS = 64_000_000;
 const EVIDENCE_EVERY_MS = 2000;
+/** In allowed statements since the last flush. */
+const HEAVY_TRAFFIC = 100;
 const LARGEST_BATCH = 500;
 /** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
 const BYTES_PER_CHARACTER = 8;
@@ -50,6 +52,7 @@ export class Reporter {
   private readonly storedTotals = { ...this.counted };
   private readonly repeated: Match[] = [];
   private evidenceSealedAt = 0;
+  private grantedAtLastFlush = 0;
   private readonly events = new Map<string, Occurrence & { hits: number; firstSeen: number; lastSeen: number }>();
   private readonly batches: Batch[] = [];
   private readonly openBatches = new Map<string, Batch>();
@@ -154,7 +157,7 @@ export class Reporter {
       if (isEvidenceDue) this.sealEvidence();
       await this.flushRules();
       await this.flushEvents();
-      await this.flushCounts();
+      await this.flushCounts(isEvidenceDue);
       if (isEvidenceDue && this.server.hasEvidence) await this.evidence.flush();
     });
   }
@@ -195,10 +198,14 @@ export class Reporter {
     );
   }
 
-  private async flushCounts(): Promise<void> {
-    for (const name of Object.keys(this.totals) as Counter[]) {
-      const value = this.totals[name] - this.storedTotals[name];
-      if (value === 0) continue;
+  /** Under heavy traffic, the count of allowed statements waits for the evidence, or for the traffic to ease. */
+  private async flushCounts(isEvidenceDue: boolean): Promise<void> {
+    const { totals } = this;
+    const grantedWaits = !isEvidenceDue && totals.granted - this.grantedAtLastFlush >= HEAVY_TRAFFIC;
+    this.grantedAtLastFlush = totals.granted;
+    for (const name of Object.keys(totals) as Counter[]) {
+      const value = totals[name] - this.storedTotals[name];
+      if (value === 0 || (name === 'granted' && grantedWaits)) continue;
       await this.db.query(
         sql`INSERT INTO firewall_counters VALUES (${literal(name)}, ${integer(value)}) ON DUPLICATE KEY UPDATE VALUE = VALUE + ${integer(value)}`
           .text,

@@ -7,16 +7,11 @@ import { CAPABILITY, has, PASSED_ON } from './capabilities';
 import { withoutEarlyPassword } from './early-password';
 import { ERROR, Hangup, RefusedByServer } from './packets';
 import { programName } from './program-name';
+import type { TlsContexts } from './tls-contexts';
 import type { Upstream } from './upstream';
 import type { Wire } from './wire';
 
 const FIXED_RESPONSE_BYTES = 32;
-
-export interface TlsContexts {
-  forClients: SecureContext;
-  /** Holds the CA, but never the gateway's own client certificate, which would vouch for every client. */
-  forServer: SecureContext;
-}
 
 export interface Handshake {
   nonce: Buffer;
@@ -64,7 +59,6 @@ async function encryptUpstream(server: Upstream, address: ServerAddress, secureC
     connect({
       socket: plain,
       secureContext,
-
       servername: isIP(address.host) ? undefined : address.host,
       rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
       checkServerIdentity: (_, certificate) =>

@@ -41,6 +41,11 @@ export interface Packet {
   raw?: Buffer;
 }
 
+/** From the frame's header, which must be all there. Buffer's own readers spend more on checking their arguments. */
+export function frameLength(bytes: Buffer, at: number): number {
+  return (bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8) | ((bytes[at + 2] ?? 0) << 16);
+}
+
 export function frames(payload: Buffer, firstSequence: number): Buffer[] {
   const parts: Buffer[] = [];
   for (let at = 0; at <= payload.length; at += FULL_FRAME) {
@@ -142,7 +147,7 @@ export class PacketReader {
   next(): Packet | undefined {
     while (this.size >= 4) {
       const header = this.front(4);
-      const length = header.readUIntLE(0, 3);
+      const length = frameLength(header, 0);
       const sequence = header.readUInt8(3);
       const earlier = this.fullFrames.length;
       if (earlier * FULL_FRAME + length > this.limit)

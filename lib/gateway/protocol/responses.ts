@@ -1,5 +1,5 @@
 import { has } from './capabilities';
-import { endsList, ERROR, Fields, FULL_FRAME, Hangup, OK, EOF } from './packets';
+import { endsList, ERROR, Fields, frameLength, FULL_FRAME, Hangup, OK, EOF } from './packets';
 
 /** `rows`: any packets up to an EOF or an error. */
 export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
@@ -32,11 +32,11 @@ export class ResponseTracker {
   private continued = false;
   private carried: Buffer | undefined;
 
-  constructor(private readonly capabilities = 0) {}
-
   /** Otherwise nothing parts a result's columns from its rows, and an OK ends it. */
-  private get sendsEof(): boolean {
-    return !has(this.capabilities, 'deprecateEof');
+  private readonly sendsEof: boolean;
+
+  constructor(private readonly capabilities = 0) {
+    this.sendsEof = !has(capabilities, 'deprecateEof');
   }
 
   expect(kind: ResponseKind): void {
@@ -56,7 +56,7 @@ export class ResponseTracker {
       if (this.state === 'last' && !this.continued) return void (this.done = true);
       if (at === chunk.length) return;
 
-      const length = chunk.length - at < 4 ? undefined : chunk.readUIntLE(at, 3);
+      const length = chunk.length - at < 4 ? undefined : frameLength(chunk, at);
       if (length === undefined || chunk.length - at - 4 < Math.min(length, HEAD_BYTES))
         return void (this.carried = Buffer.from(chunk.subarray(at)));
       if (!this.continued && !this.isPlainItem(chunk[at + 4])) this.advance(chunk, at + 4, length);

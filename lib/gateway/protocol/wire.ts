@@ -16,6 +16,7 @@ export class Wire {
   onClose?: () => void;
   /** Somebody is waiting for a packet, so reading goes on however much is buffered. */
   private hungry = false;
+  private isFull = false;
 
   constructor(
     public socket: Socket,
@@ -28,7 +29,10 @@ export class Wire {
   protected readonly receive = (chunk: Buffer): void => {
     if (this.onChunk) return this.onChunk(chunk);
     this.reader.push(chunk);
-    if (!this.hungry && this.reader.buffered > MOST_UNREAD_BYTES) this.socket.pause();
+    if (!this.hungry && this.reader.buffered > MOST_UNREAD_BYTES) {
+      this.isFull = true;
+      this.socket.pause();
+    }
     this.onChange?.();
   };
 
@@ -45,7 +49,11 @@ export class Wire {
   take(): ReturnType<PacketReader['next']> {
     const packet = this.reader.next();
     this.hungry = !packet;
-    if (!packet) return void (this.socket.isPaused() && this.socket.resume());
+    if (!packet && this.isFull) {
+      this.isFull = false;
+      this.socket.resume();
+    }
+    if (!packet) return undefined;
     if (packet.sequence !== this.sequence) throw new Hangup('Got packets out of order', 1156);
     this.sequence = packet.nextSequence;
     return packet;

@@ -25,10 +25,11 @@ test('through a warm cache, every text reads as it does without one', () => {
   const seen = new Set();
   let hits = 0;
   const property = fc.property(fc.oneof(noise, anyStatement), fc.constantFrom(...dialects), (text, dialect) => {
-    const statements = cache.read({ text, dialect, prepared: false, multiStatements: true });
-    expect(statements.map(({ digest }) => digest)).toEqual(read(text, dialect).map(({ digest }) => digest));
-    if (seen.has(statements[0]) && !statements[0]?.isUnreadable) hits++;
-    seen.add(statements[0]);
+    const reading = cache.lookUp(Buffer.from(`\x03${text}`, 'latin1'), 1, dialect);
+    if (!reading) return;
+    expect(reading.statements.map(({ digest }) => digest)).toEqual(read(text, dialect).map(({ digest }) => digest));
+    if (seen.has(reading)) hits++;
+    seen.add(reading);
   });
   fc.assert(property, { seed: 13, numRuns: 20_000 });
   expect(hits).toBeGreaterThan(2000);

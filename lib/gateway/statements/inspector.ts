@@ -1,12 +1,13 @@
 import { isSpace } from '@/lib/firewall/rules/characters';
 import { dependsOnDialect, type Dialect } from '@/lib/firewall/rules/dialect';
-import { mayChangeDialect, unreadable, type Statement } from '@/lib/firewall/rules/statement';
+import { readStatements, unreadable, type Statement } from '@/lib/firewall/rules/statement';
 import { has } from '@/lib/gateway/protocol/capabilities';
 import { COMMAND, COMMANDS } from '@/lib/gateway/protocol/commands';
 import { Fields } from '@/lib/gateway/protocol/packets';
 import { readBoundTypes, startOfQueryText, withBoundTypes } from '@/lib/gateway/protocol/parameters';
 import type { StatementCache } from './cache';
 import { Prepared, PreparedStatements } from './prepared';
+import { readingOf, type Reading } from './reading';
 
 /** A variable's name can also be spelled with an escape or an accent. */
 const MAY_NAME_DIALECT = /sql_mode|names|char|execute|[\\\x80-\xff]/i;
@@ -31,15 +32,6 @@ export type CommandHandling =
 const FORWARD: CommandHandling = { action: 'forward' };
 const BLOCK: CommandHandling = { action: 'block' };
 const IDENTIFY: CommandHandling = { action: 'identify' };
-
-const isData = ({ isDataStatement }: Statement): boolean => isDataStatement;
-const hidesStatement = ({ digest }: Statement): boolean =>
-  digest.startsWith('PREPARE ') || digest.startsWith('EXECUTE ');
-/** Only a procedure can run PREPARE. One created in a batch may have been cut from its neighbours in the wrong place. */
-const mayPrepareUnseen = ({ digest, isUnreadable }: Statement): boolean =>
-  isUnreadable ||
-  digest.startsWith('CALL ') ||
-  ((digest.startsWith('CREATE ') || digest.startsWith('ALTER ')) && digest.includes(' ; '));
 
 /** A cheap test, without reading the text, that errs toward yes. */
 function mayStartSet(text: string): boolean {
@@ -107,8 +99,7 @@ export class Inspector {
   decide(payload: Buffer): CommandHandling {
     this.onAccepted = undefined;
     const code = payload.readUInt8(0);
-    if (code === COMMAND.query)
-      return this.query(payload.toString('latin1', this.withAttributes ? startOfQueryText(payload) : 1));
+    if (code === COMMAND.query) return this.query(payload, this.withAttributes ? startOfQueryText(payload) : 1);
     const statementId = (): number => new Fields(payload, 1).integer(4);
     switch (code) {
       case COMMAND.prepare:
@@ -135,7 +126,7 @@ export class Inspector {
         return this.judge.wouldAllow(this.sender.account, [unreadable('')]) ? FORWARD : BLOCK;
       default:
         if (COMMANDS[code] && !COMMANDS[code].unjudgeable) return FORWARD;
-        return this.run([unreadable(`Protocol command ${code}, which no rule can describe`)]) ? FORWARD : BLOCK;
+        return this.runUnreadable(`Protocol command ${code}, which no rule can describe`);
     }
   }
 
@@ -150,27 +141,32 @@ export class Inspector {
   }
 
   /** Judges statements that would run now, and notes what running them may change. */
-  private run(statements: Statement[], executedName?: string): boolean {
-    if (!this.judge.allows(this.sender, statements, 'run')) return false;
-    if (statements.every(isData)) return true;
-    if (statements.some(mayChangeDialect)) this.dialectInDoubt = true;
+  private run(reading: Reading, executedName?: string): boolean {
+    if (!this.judge.allows(this.sender, reading.statements, 'run')) return false;
+    if (reading.mayChangeDialect) this.dialectInDoubt = true;
     // MySQL does not let a procedure replace the prepared statement that called it.
-    if (statements.some(mayPrepareUnseen)) this.prepared.forgetNamed(executedName);
+    if (reading.mayPrepareUnseen) this.prepared.forgetNamed(executedName);
     return true;
   }
 
-  query(text: string): CommandHandling {
-    if (!this.isWatched || text === CLIENT_PROBE) {
-      this.passUnread(text);
-      return FORWARD;
+  private runUnreadable(reason: string): CommandHandling {
+    return this.run(readingOf([unreadable(reason)])) ? FORWARD : BLOCK;
+  }
+
+  /** The query's text is all of `bytes` from `start` on. */
+  query(bytes: Buffer, start = 0): CommandHandling {
+    const { dialect, multiStatements, isWatched } = this;
+    let reading = isWatched && !this.dialectInDoubt ? this.cache.lookUp(bytes, start, dialect) : undefined;
+    if (!reading) {
+      const text = bytes.toString('latin1', start);
+      if (!isWatched || text === CLIENT_PROBE) {
+        this.passUnread(text);
+        return FORWARD;
+      }
+      if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
+      reading = readingOf(readStatements({ text, dialect, multiStatements, prepared: false }));
     }
-    if (this.dialectInDoubt && !ASKS_ABOUT_LAST_STATEMENT.test(text.trim())) return IDENTIFY;
-    const { dialect, multiStatements } = this;
-    const statements = this.cache.read({ text, dialect, multiStatements, prepared: false });
-    const allowed =
-      !statements.every(isData) && statements.some(hidesStatement)
-        ? this.runIndirect(statements)
-        : this.run(statements);
+    const allowed = reading.hidesStatement ? this.runIndirect(reading.statements) : this.run(reading);
     return allowed ? FORWARD : BLOCK;
   }
 
@@ -180,23 +176,25 @@ export class Inspector {
     const given = only && readSqlPrepare(only);
     if (given) {
       const prepared = new Prepared(given.text, this.dialect);
-      if (!this.judge.allows(this.sender, [only, ...prepared.statementsIn(this.dialect)], 'prepare')) return false;
+      if (!this.judge.allows(this.sender, [only, ...prepared.readingIn(this.dialect).statements], 'prepare'))
+        return false;
       this.prepared.forget(given.name);
       this.onAccepted = () => this.prepared.keep(given.name, prepared);
       return true;
     }
     const name = SQL_EXECUTE.exec(only?.digest ?? '')?.[1]?.toLowerCase() ?? '';
-    const hidden = this.prepared.get(name)?.statementsIn(this.dialect) ?? [
+    const hidden = this.prepared.get(name)?.readingIn(this.dialect).statements ?? [
       unreadable('PREPARE or EXECUTE whose statement is not one plain literal, or was prepared before a CALL'),
     ];
-    return this.run([...statements, ...hidden], name);
+    return this.run(readingOf([...statements, ...hidden]), name);
   }
 
   prepare(text: string): CommandHandling {
     const { isWatched } = this;
     if (this.dialectInDoubt && (isWatched || dependsOnDialect(text))) return IDENTIFY;
     const prepared = new Prepared(text, this.dialect);
-    if (isWatched && !this.judge.allows(this.sender, prepared.statementsIn(this.dialect), 'prepare')) return BLOCK;
+    if (isWatched && !this.judge.allows(this.sender, prepared.readingIn(this.dialect).statements, 'prepare'))
+      return BLOCK;
     this.onAccepted = ({ statementId, placeholders }) => {
       prepared.placeholders = placeholders;
       this.prepared.keep(statementId, prepared);
@@ -208,7 +206,7 @@ export class Inspector {
   private sendLongValue(prepared: Prepared | undefined): CommandHandling {
     if (!prepared) return this.isWatched ? { action: 'drop' } : FORWARD;
     const isAllowed =
-      !this.isWatched || this.judge.wouldAllow(this.sender.account, prepared.statementsIn(this.dialect));
+      !this.isWatched || this.judge.wouldAllow(this.sender.account, prepared.readingIn(this.dialect).statements);
     prepared.longValues = isAllowed && prepared.longValues !== 'withheld' ? 'sent' : 'withheld';
     return prepared.longValues === 'sent' ? FORWARD : { action: 'drop' };
   }
@@ -216,10 +214,10 @@ export class Inspector {
   private execute(id: number, payload: Buffer): CommandHandling {
     const prepared = this.prepared.get(id);
     const { isWatched } = this;
-    if (!prepared) return this.run([unreadable('Executes a statement that was never prepared')]) ? FORWARD : BLOCK;
+    if (!prepared) return this.runUnreadable('Executes a statement that was never prepared');
     if (isWatched && this.dialectInDoubt) return IDENTIFY;
     if (!isWatched) this.passUnread(prepared.text);
-    const isAllowed = !isWatched || this.run(prepared.statementsIn(this.dialect));
+    const isAllowed = !isWatched || this.run(prepared.readingIn(this.dialect));
     const { longValues, unsentTypes } = prepared;
     prepared.longValues = 'none';
     const mayRun = isAllowed && longValues !== 'withheld';

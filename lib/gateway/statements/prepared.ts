@@ -2,6 +2,7 @@ import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { readStatements, type Statement } from '@/lib/firewall/rules/statement';
 import { Hangup } from '@/lib/gateway/protocol/packets';
 import type { BoundTypes } from '@/lib/gateway/protocol/parameters';
+import { readingOf, type Reading } from './reading';
 
 const MOST_PREPARED_BYTES = 64 * 1024 * 1024;
 
@@ -12,7 +13,7 @@ export class Prepared {
   longValues: 'none' | 'sent' | 'withheld' = 'none';
   /** From a blocked execution. The client believes that MySQL has them, and does not send them again. */
   unsentTypes: BoundTypes | undefined;
-  private lastRead?: { dialect: Dialect; statements: Statement[] };
+  private lastRead?: { dialect: Dialect; reading: Reading };
 
   constructor(
     readonly text: string,
@@ -20,15 +21,15 @@ export class Prepared {
   ) {}
 
   /** After a change to a table the server parses the text again, so it must pass in the present dialect too. */
-  statementsIn(present: Dialect): Statement[] {
-    if (this.lastRead?.dialect === present) return this.lastRead.statements;
+  readingIn(present: Dialect): Reading {
+    if (this.lastRead?.dialect === present) return this.lastRead.reading;
     const read = (dialect: Dialect): Statement[] =>
       readStatements({ text: this.text, dialect, prepared: true, multiStatements: false });
     const statements = read(this.dialect);
     if (present !== this.dialect)
       statements.push(...read(present).filter(({ digest }) => digest !== statements[0]?.digest));
-    this.lastRead = { dialect: present, statements };
-    return statements;
+    this.lastRead = { dialect: present, reading: readingOf(statements) };
+    return this.lastRead.reading;
   }
 }
 

@@ -1,0 +1,121 @@
+export const LONGEST_TEMPLATE_SOURCE = 16 * 1024;
+
+const HOLE = 0x00;
+const QUOTE = 0x27;
+const DOT = 0x2e;
+const BACKSLASH = 0x5c;
+const STRING = 's'.charCodeAt(0);
+const INTEGER = 'i'.charCodeAt(0);
+const DECIMAL = 'd'.charCodeAt(0);
+
+/** A hole in a template's text, and a value that could fill it. */
+export const HOLES = /(\0[sid])/;
+export const STAND_INS: Record<string, string | undefined> = { '\0s': "'1'", '\0i': '1', '\0d': '1.1' };
+
+const bytesOf = (pattern: RegExp): Uint8Array =>
+  Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
+const DIGITS = bytesOf(/\d/);
+const NAME_BYTES = bytesOf(/[\w$.\x80-\xff]/);
+const NOTABLE_BYTES = bytesOf(/[\d'\\\0]/);
+
+/** Past the end of the text, this gives a space. */
+const byteAt = (text: Uint8Array, at: number): number => (at < text.length ? (text[at] ?? 0x20) : 0x20);
+
+function endOfDigits(text: Uint8Array, start: number): number {
+  let at = start;
+  while (DIGITS[byteAt(text, at)]) at++;
+  return at;
+}
+
+/** Where the string that opens here ends, or -1 if it has an escape or is never closed. */
+function endOfString(text: Uint8Array, start: number): number {
+  for (let at = start + 1; at < text.length; at++) {
+    if (text[at] === QUOTE) return at + 1;
+    if (text[at] === BACKSLASH || text[at] === HOLE) return -1;
+  }
+  return -1;
+}
+
+/** Where the number that starts here ends, or -1 if these digits are part of something else. */
+function endOfNumber(text: Uint8Array, start: number): number {
+  const whole = endOfDigits(text, start);
+  const end = byteAt(text, whole) === DOT && DIGITS[byteAt(text, whole + 1)] ? endOfDigits(text, whole + 1) : whole;
+  return NAME_BYTES[byteAt(text, end)] ? -1 : end;
+}
+
+/**
+ * A statement's text with a hole for whatever looks like a string without escapes, or a number. Nearly every query
+ * passes through here, so it works on the packet's own bytes and allocates nothing: a regular expression on a copy
+ * of the text took a twentieth of the gateway's throughput.
+ */
+export class Template {
+  /** A hole takes two bytes, and a number may have had only one. */
+  private readonly bytes = new Uint8Array(2 * LONGEST_TEMPLATE_SOURCE + 4);
+  /** The same bytes, to hash and compare four at a time. Zeros fill up the last word. */
+  private readonly words = new Int32Array(this.bytes.buffer);
+  private length = 0;
+
+  /** Becomes the template of the text from `start` on. False if that text has none. */
+  take(text: Uint8Array, start: number): boolean {
+    const { bytes } = this;
+    const notable = NOTABLE_BYTES;
+    const end = text.length;
+    if (end - start > LONGEST_TEMPLATE_SOURCE) return false;
+    let length = 0;
+    for (let at = start; at < end;) {
+      const byte = text[at] ?? HOLE;
+      if (notable[byte] === 0) {
+        bytes[length++] = byte;
+        at++;
+      } else if (byte === QUOTE) {
+        at = endOfString(text, at);
+        if (at < 0) return false;
+        bytes[length++] = HOLE;
+        bytes[length++] = STRING;
+      } else if (DIGITS[byte]) {
+        const numberEnd = at > start && NAME_BYTES[byteAt(text, at - 1)] ? -1 : endOfNumber(text, at);
+        if (numberEnd < 0) {
+          bytes[length++] = byte;
+          at++;
+        } else {
+          bytes[length++] = HOLE;
+          bytes[length++] = numberEnd === endOfDigits(text, at) ? INTEGER : DECIMAL;
+          at = numberEnd;
+        }
+      } else {
+        return false;
+      }
+    }
+    this.length = length;
+    while (length % 4 !== 0) bytes[length++] = 0;
+    return true;
+  }
+
+  private get wordCount(): number {
+    return (this.length + 3) >> 2;
+  }
+
+  /** Of 30 bits, which V8 keeps without allocating. */
+  hash(seed: number): number {
+    const { words, wordCount } = this;
+    let hash = seed;
+    for (let at = 0; at < wordCount; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ (words[at] ?? 0), 0x9e3779b1);
+    return hash >>> 2;
+  }
+
+  copy(): Int32Array {
+    return this.words.slice(0, this.wordCount);
+  }
+
+  equals(copy: Int32Array): boolean {
+    const { words, wordCount } = this;
+    if (copy.length !== wordCount) return false;
+    for (let at = 0; at < wordCount; at++) if (words[at] !== copy[at]) return false;
+    return true;
+  }
+
+  /** One character for each byte. */
+  get text(): string {
+    return Buffer.from(this.bytes.buffer, 0, this.length).toString('latin1');
+  }
+}
