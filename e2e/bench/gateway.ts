@@ -4,11 +4,13 @@ import { firewallOf } from '../support/firewall';
 import { prepareForGateway, TLS } from '../support/gateway';
 import { framed, rawClient } from '../support/raw-client';
 import { TestMysql } from '../support/test-mysql';
-import { peakMemory, printTable, rounded, timeInTurn } from './measure';
+import { median, pairedRatio, peakMemory, printTable, rounded, sampleInTurn, timeInTurn } from './measure';
 import { startGatewayProcess, startRelay, startRouter } from './proxies';
 import { ACCOUNT, prepareWorkloads, WORKLOADS } from './workloads';
 
-const ROUNDS = 11;
+const ROUNDS = 31;
+const LATENCY_ROUNDS = 5;
+const WARM_UPS = 2;
 const RULES = 10_000;
 const BIG_RESULT =
   "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT REPEAT('x', 1074) FROM n AS a, n AS b";
@@ -25,22 +27,29 @@ async function compareRoutes(mysql) {
   };
   const names = Object.keys(routes);
   const peers = names.filter((name) => name === 'Router' || name === 'Relay');
-  const onEach = (rounds, work) =>
-    timeInTurn(Object.fromEntries(names.map((name) => [name, () => work(routes[name].port)])), rounds, 1);
+  const onEach = (work) => Object.fromEntries(names.map((name) => [name, () => work(routes[name].port)]));
   try {
     const rates = [];
     const latencies = [];
     for (const [workload, { rate, latency }] of Object.entries(WORKLOADS)) {
       for (const clients of [1, 8]) {
-        const found = await onEach(ROUNDS, (port) => rate(mysql, port, clients));
+        const found = await sampleInTurn(
+          onEach((port) => rate(mysql, port, clients)),
+          ROUNDS,
+          WARM_UPS,
+        );
         rates.push([
           workload,
           clients,
-          ...names.map((name) => rounded(found[name])),
-          ...peers.map((peer) => (found.Gateway / found[peer]).toFixed(2)),
+          ...names.map((name) => rounded(median(found[name]))),
+          ...peers.map((peer) => pairedRatio(found.Gateway, found[peer])),
         ]);
       }
-      const found = await onEach(3, (port) => latency(mysql, port));
+      const found = await timeInTurn(
+        onEach((port) => latency(mysql, port)),
+        LATENCY_ROUNDS,
+        1,
+      );
       latencies.push([
         workload,
         rounded(found.Direct),

@@ -18,19 +18,35 @@ export const percentile = (values, share) =>
   values.toSorted((left, right) => left - right)[Math.min(values.length - 1, Math.floor(values.length * share))];
 
 /**
- * The median milliseconds of each piece of work, after warming up. They take turns, so that a busy moment on the
- * machine hits them alike. Work that gives a number has timed itself.
+ * Each round's milliseconds for each piece of work, after warming up. They take turns, in reverse order every other
+ * round, so that a busy moment on the machine hits them alike. Work that gives a number has timed itself.
  */
-export async function timeInTurn(works, rounds = 9, warmUps = 3) {
-  const times = {};
+export async function sampleInTurn(works, rounds, warmUps) {
+  const samples = Object.fromEntries(Object.keys(works).map((name) => [name, []]));
   for (let round = -warmUps; round < rounds; round++) {
-    for (const [name, work] of Object.entries(works)) {
+    const turns = round % 2 === 0 ? Object.entries(works) : Object.entries(works).reverse();
+    for (const [name, work] of turns) {
       const start = performance.now();
       const own = await work();
-      if (round >= 0) (times[name] ??= []).push(typeof own === 'number' ? own : performance.now() - start);
+      if (round >= 0) samples[name].push(typeof own === 'number' ? own : performance.now() - start);
     }
   }
-  return Object.fromEntries(Object.entries(times).map(([name, values]) => [name, median(values)]));
+  return samples;
+}
+
+export async function timeInTurn(works, rounds = 9, warmUps = 3) {
+  const samples = await sampleInTurn(works, rounds, warmUps);
+  return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, median(values)]));
+}
+
+/** The median of the rounds' own ratios, with its 95% confidence interval from their ranks. */
+export function pairedRatio(samples, others) {
+  const ratios = samples.map((sample, round) => sample / others[round]).toSorted((left, right) => left - right);
+  const outside = Math.max(0, Math.round(ratios.length / 2 - 0.98 * Math.sqrt(ratios.length)) - 1);
+  const [middle, low, high] = [median(ratios), ratios[outside], ratios.at(-1 - outside)].map((ratio) =>
+    ratio.toFixed(2),
+  );
+  return `${middle} (${low}–${high})`;
 }
 
 export const rounded = (value) => Math.round(value).toLocaleString('en-US');

@@ -154,20 +154,29 @@ export function lockoutWarning({ failedLoginAttempts, lockDays }: Settings): str
   return undefined;
 }
 
+const LISTED_FIELDS = [
+  'user',
+  'host',
+  'plugin',
+  'barred',
+  'expired',
+  'hasPassword',
+  'needsPassword',
+  'hasSecondPassword',
+  'factors',
+  'looksLikeRole',
+  'passwordChangedAt',
+] as const;
+
+type ListedFields = Pick<Account, (typeof LISTED_FIELDS)[number]>;
+
 /** As much of an account as a list shows. */
-export interface ListedAccount extends Pick<
-  Account,
-  | 'user'
-  | 'host'
-  | 'plugin'
-  | 'barred'
-  | 'expired'
-  | 'hasPassword'
-  | 'needsPassword'
-  | 'hasSecondPassword'
-  | 'factors'
-  | 'looksLikeRole'
-  | 'passwordChangedAt'
-> {
+export interface ListedAccount extends ListedFields {
   settings: Pick<Settings, 'locked' | 'comment'> & { tls: Pick<Settings['tls'], 'mode'> };
+}
+
+export function listedOnly(account: Account): ListedAccount {
+  const { locked, comment, tls } = account.settings;
+  const fields = Object.fromEntries(LISTED_FIELDS.map((field) => [field, account[field]])) as ListedFields;
+  return { ...fields, settings: { locked, comment, tls: { mode: tls.mode } } };
 }

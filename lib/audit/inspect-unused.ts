@@ -7,6 +7,7 @@ import type { Principal } from '@/lib/accounts/inspect-principals';
 import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/mysql/names/account';
 import { isSystem } from '@/lib/mysql/names/providers';
 import { readServerTime, type Context } from '@/lib/mysql/server/inspect';
+import { readGlobalStatus } from '@/lib/mysql/server/inspect-status';
 import { selectRows } from '@/lib/mysql/sql/query';
 import { sql } from '@/lib/mysql/sql/sql';
 import { groupBy } from '@/lib/util/lists';
@@ -32,16 +33,12 @@ export async function readUnused({ db, variables }: Context, principals: Princip
     ),
   );
   if (!seen) return { whyUnknown: 'That needs SELECT on performance_schema.accounts.' };
-  const status = await selectRows<{ Variable_name: string; Value: string }>(
-    db,
-    sql`SHOW GLOBAL STATUS WHERE Variable_name IN ('Uptime', 'Performance_schema_accounts_lost')`,
-  );
-  const figure = (name: string): number => Number(status.find((row) => row.Variable_name === name)?.Value);
-  if (seen.length === 0 || figure('Performance_schema_accounts_lost') > 0)
+  const status = await readGlobalStatus(db, ['Uptime', 'Performance_schema_accounts_lost']);
+  if (seen.length === 0 || Number(status.Performance_schema_accounts_lost) > 0)
     return { whyUnknown: 'performance_schema has had no room for every client. See performance_schema_accounts_size.' };
 
   const now = await readServerTime(db);
-  const since = now - figure('Uptime');
+  const since = now - Number(status.Uptime);
   // A client may have signed in as another account before one of these was created.
   const recent = await db.orm
     .select({ user: users.user, host: users.host })

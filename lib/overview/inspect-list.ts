@@ -3,14 +3,14 @@ import { among } from '@/lib/accounts/inspect';
 import { listAccounts, type AccountPage } from '@/lib/accounts/inspect-list';
 import type { AccountQuery } from '@/lib/accounts/model';
 import { readConnectionsOf } from '@/lib/connections/inspect';
-import { utcText } from '@/lib/gateway/policy/store';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/mysql/names/account';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { holds } from '@/lib/mysql/server/operator';
 import type { TemporaryAccess } from '@/lib/temporary/access';
 import { readTemporaryAccess } from '@/lib/temporary/inspect';
-import type { Account, ListedAccount } from '@/lib/accounts/settings';
+import { type Account, type ListedAccount, listedOnly } from '@/lib/accounts/settings';
 import { watchGrantTables } from '@/lib/access/reuse';
+import { timestampOf } from '@/lib/util/dates';
 
 /** What the list shows of an account beside its row in mysql.user. */
 export interface ListFacts {
@@ -28,18 +28,7 @@ export interface DetailedPage extends AccountPage {
 
 /** Without the settings that the list does not show, which would only lengthen the page's HTML. */
 export function forFirstPaint(page: DetailedPage): ListedPage {
-  const slim = ({
-    settings: { locked, tls, comment },
-    mapping,
-    hasLoadedPlugin,
-    passwordExpiresAt,
-    holdsSystemUser,
-    ...account
-  }: Account): ListedAccount => ({
-    ...account,
-    settings: { locked, comment, tls: { mode: tls.mode } },
-  });
-  return { ...page, rows: page.rows.map((row) => ('settings' in row ? slim(row) : row)) };
+  return { ...page, rows: page.rows.map((row) => ('settings' in row ? listedOnly(row) : row)) };
 }
 
 export interface ListedPage extends Omit<DetailedPage, 'rows'> {
@@ -74,7 +63,7 @@ async function currentStoredPage(context: Context, query: AccountQuery): Promise
   const watched = !query.state && !query.q && (await watchGrantTables(context));
   if (!watched) return read();
   const kept = await watched.reuse(`list page ${query.page}`, read, [query, context.server]);
-  const now = utcText(watched.activity.now * 1000);
+  const now = timestampOf(watched.activity.now);
   return kept.page.rows.some((row) => hasExpiredSinceRead(row, now)) ? read() : kept;
 }
 

@@ -15,7 +15,7 @@ import {
   type Firewall,
 } from './backend';
 import { readGateways } from './inspect-gateways';
-import { tallyRulesOn } from './inspect-tallies';
+import { countCachedRules } from './inspect-tallies';
 
 export const NO_SUCH_OBJECT = [1049, 1109, 1146];
 
@@ -135,8 +135,7 @@ export async function readCounters(context: Context, backend: Backend): Promise<
     );
     return countersFrom(rows.map((row) => ({ name: row.Variable_name, value: row.Value })));
   }
-  const tallies = await tallyRulesOn(context, backend, ['cached']);
-  const cached = tallies.reduce((sum, { rules }) => sum + rules, 0);
+  const cached = await countCachedRules(context, backend);
   return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached };
 }
 

@@ -2,7 +2,8 @@ import type { Database } from '@/db/database';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { CURRENT_STATE } from '@/db/firewall/tables';
 import { readConnections } from '@/lib/accounts/inspect-dependents';
-import { selectRows, selectRow } from '@/lib/mysql/sql/query';
+import { readGlobalStatus } from '@/lib/mysql/server/inspect-status';
+import { selectRows } from '@/lib/mysql/sql/query';
 import { identifier, ownScript, sql } from '@/lib/mysql/sql/sql';
 import type { Firewall, Gateway } from './backend';
 
@@ -41,10 +42,10 @@ interface GatewayRow extends Omit<Gateway, 'connectionIds'> {
 /** Gives the test of whether a silent gateway's clients are still connected, which shows that it has not crashed. */
 async function readSignOfLife(db: Database): Promise<(connectionIds: number[], silentSeconds: number) => boolean> {
   const open = new Set((await readConnections(db)).map(({ id }) => id));
-  const uptime = await selectRow<{ Value: string }>(db, sql`SHOW GLOBAL STATUS LIKE 'Uptime'`);
+  const status = await readGlobalStatus(db, ['Uptime']);
   // After a restart, MySQL gives the same ids to other connections.
   return (connectionIds, silentSeconds) =>
-    silentSeconds <= Number(uptime.Value) && connectionIds.some((id) => open.has(id));
+    silentSeconds <= Number(status.Uptime) && connectionIds.some((id) => open.has(id));
 }
 
 export async function readGateways(

@@ -2,7 +2,7 @@ import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
 import type { Context } from '@/lib/mysql/server/inspect';
 import { type Reuse, withoutReuse, watchTables } from '@/lib/mysql/server/reuse';
-import { selectRows } from '@/lib/mysql/sql/query';
+import { selectRows, selectValues } from '@/lib/mysql/sql/query';
 import { groupBy } from '@/lib/util/lists';
 import type { Backend } from './backend';
 import { type Location, tableOn } from './inspect';
@@ -21,6 +21,16 @@ async function reuseForRules(context: Context, { kind, schema, cache }: Backend)
   if (kind !== 'built-in') return withoutReuse;
   const tables = Object.values(PROFILE_TABLES).flatMap(({ rules }) => [rules, cache[rules][1]]);
   return (await watchTables(context, schema, tables))?.reuse ?? withoutReuse;
+}
+
+/** Without the checksums, which would be read at every poll of the counters on a server too busy for reuse. */
+export async function countCachedRules(context: Context, backend: Backend): Promise<number> {
+  const reuse = await reuseForRules(context, backend);
+  const tables = backend.profileKinds.map((kind) => tableOn('cached', backend, PROFILE_TABLES[kind].rules));
+  const counts = await reuse('counts', () =>
+    Promise.all(tables.map((table) => selectValues<number>(context.db, sql`SELECT COUNT(*) FROM ${table}`))),
+  );
+  return counts.flat().reduce((sum, count) => sum + count, 0);
 }
 
 interface StoredTally {

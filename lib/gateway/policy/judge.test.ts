@@ -1,3 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
@@ -70,4 +73,22 @@ test('a statement that comes again is counted, and is judged anew for other prof
   byAccount['app@%'] = protecting([]);
   expect(sendAs('app@%')).toBe('block');
   expect(reporter.totals).toEqual({ granted: 3, denied: 2, suspicious: 0 });
+});
+
+test('a cached statement does not keep the rules of before a reload in memory', async () => {
+  const protecting = () => [{ kind: 'group', name: 'g', mode: 'PROTECTING', allowlist: new Allowlist([READ], true) }];
+  let profiles = protecting();
+  const earlierRules = new WeakRef(profiles[0].allowlist);
+  const policy = { profilesOf: () => profiles };
+  const judge = new Judge(policy, { countGranted() {} }, undefined, undefined);
+  const inspector = new Inspector({ account: 'app@%' }, dialect, 0, true, judge, new StatementCache());
+  inspector.query(Buffer.from(KNOWN));
+
+  profiles = protecting();
+  // A WeakRef holds its target until the current task is over.
+  await setImmediate();
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  expect(earlierRules.deref()).toBeUndefined();
+  expect(inspector.query(Buffer.from(KNOWN)).action).toBe('forward');
 });

@@ -5,9 +5,11 @@ import { SCHEMA_VERSION } from '@/db/firewall/names';
 import { CURRENT_STATE } from '@/db/firewall/tables';
 import { users } from '@/db/schema/mysql';
 import { among } from '@/lib/accounts/inspect';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
-import { firstOf } from '@/lib/util/lists';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
 import { EXEMPT_HOLDERS, type ExemptHolder, type RoleSettings } from './exempt';
+
+/** More are read by a query of their own, whose rows do not repeat the settings. */
+const MOST_ACCOUNTS_IN_POLL = 50;
 
 export interface FirewallSettings extends RoleSettings {
   schemaVersion: number;
@@ -28,15 +30,20 @@ export interface Poll {
   passwordDates: Map<string, string> | undefined;
 }
 
-interface PollRow extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverTime'> {
+interface SettingsRow extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverTime'> {
   VERSION: number;
   /** Version 1 has no such column. */
   SCHEMA_VERSION?: number;
   ENABLED: number;
   TRACE: number;
   REVISION: string;
-  exemptHolders: string | null;
-  passwordDates: string | null;
+}
+
+/** Each row has the settings, and beside them an exempt holder, or an account asked about, or nothing. */
+type PollRow = SettingsRow & (ExemptHolder | (DatedAccount & { direct: null }) | { user: null; direct: null });
+
+interface DatedAccount extends AccountName {
+  passwordChangedAt: string | null;
 }
 
 async function select<Row>(db: Database, query: SQL): Promise<Row[]> {
@@ -44,23 +51,16 @@ async function select<Row>(db: Database, query: SQL): Promise<Row[]> {
   return rows as unknown as Row[];
 }
 
-function passwordDatesOf(accounts: string[]): SQL {
-  if (accounts.length === 0) return sql`NULL`;
-  const { user, host, passwordChangedAt } = users;
-  return sql`(SELECT JSON_ARRAYAGG(JSON_ARRAY(${user}, LOWER(${host}), ${passwordChangedAt})) FROM ${users}
-    WHERE ${among(users, accounts.map(accountFromKey)) ?? sql`TRUE`})`;
-}
+const DATED_ACCOUNT = { user: users.user, host: users.host, passwordChangedAt: users.passwordChangedAt };
 
-function parsePasswordDates(json: string | null): Map<string, string> {
-  const rows = JSON.parse(json ?? '[]') as [user: string, host: string, date: string | null][];
-  return new Map(rows.map(([user, host, date]) => [accountKey({ user, host }), date ?? '']));
+function byAccount(rows: DatedAccount[]): Map<string, string> {
+  return new Map(rows.map((row) => [accountKey(row), row.passwordChangedAt ?? '']));
 }
 
 export async function readPasswordDates(db: Database, accounts: string[]): Promise<Poll['passwordDates']> {
-  const rows = await unlessDenied(
-    select<{ dates: string | null }>(db, sql`SELECT ${passwordDatesOf(accounts)} AS dates`),
-  );
-  return rows && parsePasswordDates(firstOf(rows).dates);
+  const read = db.orm.select(DATED_ACCOUNT).from(users);
+  const rows = await unlessDenied(read.where(among(users, accounts.map(accountFromKey))));
+  return rows && byAccount(rows);
 }
 
 export async function readState(db: Database): Promise<string | undefined> {
@@ -68,18 +68,28 @@ export async function readState(db: Database): Promise<string | undefined> {
   return row?.state;
 }
 
-const pollQuery = (accounts: string[]): SQL => sql`${sql.raw(EXEMPT_HOLDERS.text)}
-  SELECT firewall_settings.*, ${sql.raw(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
-    @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
-    UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime,
-    (SELECT JSON_ARRAYAGG(JSON_OBJECT('user', user, 'host', host, 'direct', direct)) FROM holder) AS exemptHolders,
-    ${passwordDatesOf(accounts)} AS passwordDates
-  FROM firewall_settings`;
+/** The lists are rows and not JSON, which MySQL would cut off at max_allowed_packet. */
+function readRows(db: Database, accounts: string[]): Promise<PollRow[]> {
+  const { user, host, passwordChangedAt } = DATED_ACCOUNT;
+  const datedAccounts = sql`UNION ALL SELECT ${user}, LOWER(${host}), NULL, ${passwordChangedAt} FROM ${users}
+    WHERE ${among(users, accounts.map(accountFromKey))}`;
+  return select(
+    db,
+    sql`${sql.raw(EXEMPT_HOLDERS.text)}
+    SELECT firewall_settings.*, ${sql.raw(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
+      @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
+      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime, found.*
+    FROM firewall_settings LEFT JOIN (
+      SELECT user, host, direct, NULL AS passwordChangedAt FROM holder ${accounts.length > 0 ? datedAccounts : undefined}
+    ) AS found ON TRUE`,
+  );
+}
 
-/** All that a gateway checks five times a second. It is one query, because each query holds up the clients. */
+/** All that a gateway checks five times a second. It is usually one query, because each query holds up the clients. */
 export async function poll(db: Database, accounts: string[]): Promise<Poll> {
-  const withDates = await unlessDenied(select<PollRow>(db, pollQuery(accounts)));
-  const [row] = withDates ?? (await select<PollRow>(db, pollQuery([])));
+  const withDates = accounts.length <= MOST_ACCOUNTS_IN_POLL ? await unlessDenied(readRows(db, accounts)) : undefined;
+  const rows = withDates ?? (await readRows(db, []));
+  const [row] = rows;
   if (!row) throw new Failure('invalid', 'The built-in firewall is only partly installed.');
   if (row.VERSION > SCHEMA_VERSION)
     throw new Failure(
@@ -100,7 +110,9 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
       serverTime: row.serverTime,
       readAt: performance.now(),
     },
-    exemptHolders: JSON.parse(row.exemptHolders ?? '[]') as ExemptHolder[],
-    passwordDates: withDates && parsePasswordDates(row.passwordDates),
+    exemptHolders: rows.filter((found) => found.direct !== null),
+    passwordDates: withDates
+      ? byAccount(rows.filter((found) => found.direct === null && found.user !== null))
+      : await readPasswordDates(db, accounts),
   };
 }

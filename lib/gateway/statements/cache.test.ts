@@ -4,11 +4,12 @@ import { anyStatement } from '@/e2e/support/arbitrary-statements';
 import { MYSQL_9_7, read } from '@/e2e/support/statements';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { StatementCache } from './cache';
+import { Template } from './template';
 
 test('through a warm cache, every text reads as it does without one', () => {
   const cache = new StatementCache();
   const piece = fc.constantFrom(
-    ..."''`.,@x;e-+ \x81",
+    ..."''`.,@x;e-+ \x81\\\0si",
     '0',
     '1',
     '27',
@@ -33,4 +34,31 @@ test('through a warm cache, every text reads as it does without one', () => {
   });
   fc.assert(property, { seed: 13, numRuns: 20_000 });
   expect(hits).toBeGreaterThan(2000);
+});
+
+const digestOf = (cache, text) => cache.lookUp(Buffer.from(text), 0, dialectOf(MYSQL_9_7))?.statements[0].digest;
+
+test('two statements whose templates have the same hash are told apart', () => {
+  const template = new Template();
+  const byHash = new Map();
+  let pair;
+  for (let index = 0; !pair; index++) {
+    const text = `SELECT a FROM t${index} WHERE b${index % 977} = 1`;
+    template.take(Buffer.from(text), 0);
+    const hash = template.hash(dialectOf(MYSQL_9_7).id);
+    if (byHash.has(hash)) pair = [byHash.get(hash), text];
+    byHash.set(hash, text);
+  }
+  const cache = new StatementCache();
+  const texts = [...pair, ...pair];
+  expect(texts.map((text) => digestOf(cache, text))).toEqual(texts.map((text) => read(text)[0].digest));
+});
+
+test('the end of a text counts, also when its template is longer than the text', () => {
+  const cache = new StatementCache();
+  const start = `SELECT a FROM t WHERE a IN (${'1,'.repeat(8150)}1) AND b = `;
+  expect(digestOf(cache, `${start}c`)).toMatch(/= `c`$/);
+  expect(digestOf(cache, `${start}cd`)).toMatch(/= `cd`$/);
+  expect(digestOf(cache, `${start}1`)).toMatch(/= \?$/);
+  expect(digestOf(cache, `${start}${'c'.repeat(60)}`)).toBeUndefined();
 });

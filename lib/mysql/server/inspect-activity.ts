@@ -3,6 +3,7 @@ import { join, literal, sql, identifier } from '@/lib/mysql/sql/sql';
 import { selectRows } from '@/lib/mysql/sql/query';
 import type { Database } from '@/db/database';
 import { firstOf } from '@/lib/util/lists';
+import { readGlobalStatus } from './inspect-status';
 
 /** Every statement that changes MySQL's own copy of the grant tables, which FLUSH PRIVILEGES does without a write. */
 const ACCOUNT_STATEMENTS = [
@@ -73,14 +74,7 @@ async function mayReadWhole(db: Database, schema: string, tables: string[]): Pro
 export async function readActivity(db: Database, schema: string, tables: string[]): Promise<Activity | undefined> {
   if (!(await mayReadWhole(db, schema, tables))) return undefined;
   const names = ['Uptime', ...ACCOUNT_STATEMENTS, ...FORGETTING];
-  const [times, rows] = await Promise.all([
-    readTableTimes(db, schema, tables),
-    selectRows<{ Variable_name: string; Value: string }>(
-      db,
-      sql`SHOW GLOBAL STATUS WHERE Variable_name IN (${join(names.map(literal))})`,
-    ),
-  ]);
-  const status = Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
+  const [times, status] = await Promise.all([readTableTimes(db, schema, tables), readGlobalStatus(db, names)]);
   if (times.length !== tables.length || names.some((name) => !status[name])) return undefined;
   const { now } = firstOf(times);
   const accountStatements = ACCOUNT_STATEMENTS.map((name) => status[name]).join();
