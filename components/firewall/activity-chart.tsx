@@ -55,7 +55,7 @@ export function ActivityChart({ activity, series }: { activity: Activity | undef
   const peak = `At most ${highest.toLocaleString('en-US')} in ${range === '48h' || range === '30d' ? 'one ' : ''}${PERIOD_NAMES[range]}`;
   return (
     <figure aria-label={label} aria-busy={!activity} className="panel min-w-0 px-4 pt-3 pb-2">
-      <figcaption className="flex flex-wrap items-baseline gap-x-2 text-xs text-muted">
+      <figcaption className="flex flex-wrap items-baseline gap-x-2 text-xs text-muted max-sm:flex-col">
         <b className="text-xl font-semibold text-ink tabular-nums">{activity ? total.toLocaleString('en-US') : '–'}</b>
         <span>{label}</span>
       </figcaption>

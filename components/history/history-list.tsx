@@ -20,16 +20,21 @@ const COLUMNS: Column<HistoryRow>[] = [
   {
     heading: 'Change',
     isLong: true,
-    className: 'min-w-56 wrap-anywhere',
+    className: 'min-w-56 wrap-anywhere max-sm:order-first',
     cell: ({ id, title }) => (
       <Link href={changePath(id)} className="font-medium hover:text-accent hover:underline">
         {title}
       </Link>
     ),
   },
-  { heading: 'Time', className: 'w-44 text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
-  { heading: 'Operator', cell: ({ operator }) => operator },
-  { heading: 'Reason', className: 'max-w-80 truncate text-muted', cell: ({ reason }) => reason },
+  { heading: 'Time', className: 'w-44 text-muted max-sm:text-xs', cell: ({ startedAt }) => <Time value={startedAt} /> },
+  { heading: 'Operator', className: 'max-sm:mr-auto max-sm:text-xs', cell: ({ operator }) => operator },
+  {
+    heading: 'Reason',
+    isLong: true,
+    className: 'max-w-80 truncate text-muted max-sm:text-xs',
+    cell: ({ reason }) => reason,
+  },
   { heading: 'Outcome', className: 'w-36', cell: ({ status }) => <StatusBadge status={status} /> },
 ];
 

@@ -122,7 +122,7 @@ export function Table<Row>({
                         {heading}
                       </p>
                     )}
-                    {cell(row) || <span className="text-muted">–</span>}
+                    {cell(row) || <span className="no-value text-muted">–</span>}
                   </td>
                 ))}
               </tr>
