@@ -37,6 +37,7 @@ async function compareRoutes(mysql) {
           onEach((port) => rate(mysql, port, clients)),
           ROUNDS,
           WARM_UPS,
+          { backAndForth: true },
         );
         rates.push([
           workload,

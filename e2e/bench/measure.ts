@@ -18,13 +18,13 @@ export const percentile = (values, share) =>
   values.toSorted((left, right) => left - right)[Math.min(values.length - 1, Math.floor(values.length * share))];
 
 /**
- * Each round's milliseconds for each piece of work, after warming up. They take turns, in reverse order every other
- * round, so that a busy moment on the machine hits them alike. Work that gives a number has timed itself.
+ * Each round's milliseconds for each piece of work, after warming up. They take turns, so that a busy moment on the
+ * machine hits them alike. Work that gives a number has timed itself.
  */
-export async function sampleInTurn(works, rounds, warmUps) {
+export async function sampleInTurn(works, rounds, warmUps, { backAndForth = false } = {}) {
   const samples = Object.fromEntries(Object.keys(works).map((name) => [name, []]));
   for (let round = -warmUps; round < rounds; round++) {
-    const turns = round % 2 === 0 ? Object.entries(works) : Object.entries(works).reverse();
+    const turns = backAndForth && round % 2 !== 0 ? Object.entries(works).reverse() : Object.entries(works);
     for (const [name, work] of turns) {
       const start = performance.now();
       const own = await work();

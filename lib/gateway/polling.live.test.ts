@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parseMysqlUrl } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { firewallOf, READ } from '@/e2e/support/firewall';
 import { addAccount, GATE, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
+import { Policy } from '@/lib/gateway/policy/policy';
 import { poll } from '@/lib/gateway/policy/poll';
 
 const mysql = liveMysql();
@@ -14,10 +16,10 @@ beforeAll(async () => {
 });
 afterAll(() => gateway.stop());
 
-const pollAsGateway = (accounts) =>
-  withDatabase({ ...parseMysqlUrl(mysql.url(GATE), 'test'), database: 'portcullis_firewall' }, (db) =>
-    poll(db, accounts),
-  );
+const asGateway = (work) =>
+  withDatabase({ ...parseMysqlUrl(mysql.url(GATE), 'test'), database: 'portcullis_firewall' }, work);
+const pollAsGateway = (accounts) => asGateway((db) => poll(db, accounts));
+const NOBODY_WATCHING = { beforeReload() {}, openAccounts: () => [], onRefreshed() {} };
 
 test('a poll finds accounts and exempt holders by their exact names, however odd', async () => {
   const users = ["o'brien", 'why?', 'zoë', 'back\\slash', 'quo"te', 'Case', 'a@b'];
@@ -55,4 +57,49 @@ test('after heavy traffic, the counters have every statement', async () => {
 
   const granted = () => mysql.value("SELECT VALUE FROM portcullis_firewall.firewall_counters WHERE NAME = 'granted'");
   await expect.poll(granted).toBe(1500);
+});
+
+test('a sign-in does not rely on a slow poll that began before its account was enlisted', async () => {
+  await addAccount(mysql, 'late');
+  await firewallOf(mysql).group('late', 'PROTECTING', [READ], []);
+  await asGateway(async (db) => {
+    let beforeAnswer = () => {};
+    const slowly = async (query) => {
+      const answer = await db.orm.execute(query);
+      await beforeAnswer();
+      return answer;
+    };
+    const policy = new Policy({ ...db, orm: Object.create(db.orm, { execute: { value: slowly } }) }, db);
+    await policy.refresh(NOBODY_WATCHING);
+
+    let isProtectedAtSignIn;
+    beforeAnswer = async () => {
+      beforeAnswer = () => {};
+      await firewallOf(mysql).call('sp_firewall_group_enlist', 'late', 'late@%');
+      isProtectedAtSignIn = policy.catchUp().then(() => !!policy.profilesOf('late@%'));
+      await sleep(100);
+    };
+    await policy.refresh(NOBODY_WATCHING);
+    await sleep(100);
+    await policy.refresh(NOBODY_WATCHING);
+    expect(await isProtectedAtSignIn).toBe(true);
+  });
+});
+
+test('a slow poll does not set back the clock that says whether a recording had ended', async () => {
+  await asGateway(async (db) => {
+    const policy = new Policy(db, db);
+    await policy.refresh(NOBODY_WATCHING);
+    const serverTime = async () => Number(await mysql.value('SELECT UNIX_TIMESTAMP(NOW(3)) * 1000'));
+    await mysql.sql('LOCK TABLES mysql.global_grants WRITE');
+    const refreshing = policy.refresh(NOBODY_WATCHING);
+    await sleep(300);
+    const whileWaiting = await serverTime();
+    await mysql.sql('UNLOCK TABLES');
+    await refreshing;
+
+    const reckoned = policy.serverTime();
+    expect(reckoned).toBeGreaterThanOrEqual(whileWaiting);
+    expect(reckoned).toBeLessThanOrEqual((await serverTime()) + 1);
+  });
 });

@@ -92,3 +92,10 @@ test('a cached statement does not keep the rules of before a reload in memory', 
   expect(earlierRules.deref()).toBeUndefined();
   expect(inspector.query(Buffer.from(KNOWN)).action).toBe('forward');
 });
+
+test.each([80040, 90704])('the stock client’s probe is not judged, on version %i', (version) => {
+  const judge = { watches: () => true, allows: () => false };
+  const inspector = new Inspector({}, dialectOf({ version }), 0, true, judge, new StatementCache());
+  const actions = ['select $$', 'select $$', 'select $a'].map((text) => inspector.query(Buffer.from(text)).action);
+  expect(actions).toEqual(['forward', 'forward', 'block']);
+});

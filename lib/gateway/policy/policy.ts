@@ -96,7 +96,7 @@ export class Policy {
 
   /** How long ago the rules were last found to be current. */
   get ageMs(): number {
-    return performance.now() - this.settings.readAt;
+    return performance.now() - this.settings.askedAt;
   }
 
   get trace(): boolean {
@@ -109,7 +109,7 @@ export class Policy {
 
   /** What is being enforced, and when that was last found to be current, on the server's clock. */
   get loaded(): { state: string; at: number } {
-    return { state: this.settings.state, at: this.settings.serverTime };
+    return { state: this.settings.state, at: this.settings.serverAskedAt };
   }
 
   /** Undefined when nothing that this account sends is checked. */
@@ -119,7 +119,7 @@ export class Policy {
 
   /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */
   serverTime(): number {
-    return Math.floor(this.settings.serverTime + performance.now() - this.settings.readAt);
+    return Math.floor(this.settings.serverAnsweredAt + performance.now() - this.settings.answeredAt);
   }
 
   /**
@@ -133,8 +133,7 @@ export class Policy {
       () => undefined,
     );
     if (state === undefined) return;
-    const readAt = performance.now();
-    const isBehind = (): boolean => this.settings.state !== state && this.settings.readAt < readAt;
+    const isBehind = (): boolean => this.settings.state !== state && this.settings.askedAt < startedAt;
     while (isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
   }
 

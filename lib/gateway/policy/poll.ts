@@ -18,9 +18,12 @@ export interface FirewallSettings extends RoleSettings {
   revision: string;
   state: string;
   maxAllowedPacket: number;
-  serverTime: number;
-  /** When the answer arrived, on this process's clock. */
-  readAt: number;
+  /** When the poll began, on this process's clock and on the server's. Whatever was committed before is in it. */
+  askedAt: number;
+  serverAskedAt: number;
+  /** When it ended, which on a server with many grants is much later. */
+  answeredAt: number;
+  serverAnsweredAt: number;
 }
 
 export interface Poll {
@@ -30,7 +33,8 @@ export interface Poll {
   passwordDates: Map<string, string> | undefined;
 }
 
-interface SettingsRow extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverTime'> {
+interface SettingsRow
+  extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverAskedAt' | 'serverAnsweredAt'> {
   VERSION: number;
   /** Version 1 has no such column. */
   SCHEMA_VERSION?: number;
@@ -63,8 +67,12 @@ export async function readPasswordDates(db: Database, accounts: string[]): Promi
   return rows && byAccount(rows);
 }
 
+/** Undefined for a firewall too new to be loaded, which nobody should wait for. */
 export async function readState(db: Database): Promise<string | undefined> {
-  const [row] = await select<{ state: string }>(db, sql.raw(`SELECT ${CURRENT_STATE} AS state FROM firewall_settings`));
+  const [row] = await select<{ state: string }>(
+    db,
+    sql`SELECT ${sql.raw(CURRENT_STATE)} AS state FROM firewall_settings WHERE VERSION <= ${SCHEMA_VERSION}`,
+  );
   return row?.state;
 }
 
@@ -78,7 +86,8 @@ function readRows(db: Database, accounts: string[]): Promise<PollRow[]> {
     sql`${sql.raw(EXEMPT_HOLDERS.text)}
     SELECT firewall_settings.*, ${sql.raw(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
       @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
-      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverTime, found.*
+      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverAskedAt, UNIX_TIMESTAMP(SYSDATE(3)) * 1000e0 AS serverAnsweredAt,
+      found.*
     FROM firewall_settings LEFT JOIN (
       SELECT user, host, direct, NULL AS passwordChangedAt FROM holder ${accounts.length > 0 ? datedAccounts : undefined}
     ) AS found ON TRUE`,
@@ -87,15 +96,19 @@ function readRows(db: Database, accounts: string[]): Promise<PollRow[]> {
 
 /** All that a gateway checks five times a second. It is usually one query, because each query holds up the clients. */
 export async function poll(db: Database, accounts: string[]): Promise<Poll> {
-  const withDates = accounts.length <= MOST_ACCOUNTS_IN_POLL ? await unlessDenied(readRows(db, accounts)) : undefined;
+  const askedAt = performance.now();
+  const areFew = accounts.length <= MOST_ACCOUNTS_IN_POLL;
+  const withDates = areFew ? await unlessDenied(readRows(db, accounts)) : undefined;
   const rows = withDates ?? (await readRows(db, []));
-  const [row] = rows;
+  const answeredAt = performance.now();
+  const row = rows.at(-1);
   if (!row) throw new Failure('invalid', 'The built-in firewall is only partly installed.');
   if (row.VERSION > SCHEMA_VERSION)
     throw new Failure(
       'invalid',
       `The built-in firewall is version ${row.VERSION}, and this gateway knows ${SCHEMA_VERSION}.`,
     );
+  const dated = withDates?.filter((found) => found.direct === null && found.user !== null);
   return {
     // Field by field: a spread would give each poll's object a new shape, and slow down the code that reads it.
     settings: {
@@ -107,12 +120,12 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
       mandatoryRoles: row.mandatoryRoles,
       activatesAllRoles: row.activatesAllRoles,
       maxAllowedPacket: row.maxAllowedPacket,
-      serverTime: row.serverTime,
-      readAt: performance.now(),
+      askedAt,
+      serverAskedAt: row.serverAskedAt,
+      answeredAt,
+      serverAnsweredAt: row.serverAnsweredAt,
     },
     exemptHolders: rows.filter((found) => found.direct !== null),
-    passwordDates: withDates
-      ? byAccount(rows.filter((found) => found.direct === null && found.user !== null))
-      : await readPasswordDates(db, accounts),
+    passwordDates: areFew ? dated && byAccount(dated) : await readPasswordDates(db, accounts),
   };
 }

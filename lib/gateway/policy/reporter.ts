@@ -201,7 +201,9 @@ export class Reporter {
   /** Under heavy traffic, the count of allowed statements waits for the evidence, or for the traffic to ease. */
   private async flushCounts(isEvidenceDue: boolean): Promise<void> {
     const { totals } = this;
-    const grantedWaits = !isEvidenceDue && totals.granted - this.grantedAtLastFlush >= HEAVY_TRAFFIC;
+    const isHeavy = totals.granted - this.grantedAtLastFlush >= HEAVY_TRAFFIC;
+    // Without evidence, the console draws its chart from the counters, which must then rise evenly.
+    const grantedWaits = isHeavy && !isEvidenceDue && this.server.hasEvidence;
     this.grantedAtLastFlush = totals.granted;
     for (const name of Object.keys(totals) as Counter[]) {
       const value = totals[name] - this.storedTotals[name];

@@ -6,7 +6,7 @@ import { readStatements } from '@/lib/firewall/rules/statement';
 import { readingOf, type Reading } from './reading';
 import { HOLES, STAND_INS, Template } from './template';
 
-const MOST_CACHED_CHARACTERS = 8_000_000;
+const MOST_CACHED_BYTES = 8_000_000;
 
 /** Comments and other values would make nearly every template a new one. */
 const VARIES = /["#]|\/\*|--|0x/;
@@ -47,7 +47,7 @@ interface Known {
 export class StatementCache {
   /** By the template's hash. Two templates with one hash take each other's place. */
   private readonly known = new LRUCache<number, Known>({
-    maxSize: MOST_CACHED_CHARACTERS,
+    maxSize: MOST_CACHED_BYTES,
     sizeCalculation: ({ template }) => 5 * template.byteLength + 500,
   });
   private readonly template = new Template();

@@ -156,7 +156,9 @@ export class Inspector {
   /** The query's text is all of `bytes` from `start` on. */
   query(bytes: Buffer, start = 0): CommandHandling {
     const { dialect, multiStatements, isWatched } = this;
-    let reading = isWatched && !this.dialectInDoubt ? this.cache.lookUp(bytes, start, dialect) : undefined;
+    const mayBeProbe = bytes.length - start === CLIENT_PROBE.length;
+    let reading =
+      isWatched && !this.dialectInDoubt && !mayBeProbe ? this.cache.lookUp(bytes, start, dialect) : undefined;
     if (!reading) {
       const text = bytes.toString('latin1', start);
       if (!isWatched || text === CLIENT_PROBE) {
