@@ -97,6 +97,19 @@ test('a refusal lands on its field, and nothing typed is lost', async ({ page, m
   await mysql.sql("UNINSTALL COMPONENT 'file://component_validate_password'");
 });
 
+test('a search is kept in the URL, and ends when a link is followed', async ({ page }) => {
+  const follow = (link) => page.getByRole('navigation').getByRole('link', { name: link, exact: true }).click();
+  const search = page.getByRole('searchbox');
+  await open(page, '/accounts');
+  for (const link of ['Accounts', 'Roles']) {
+    await search.fill('nobody');
+    await expect(page).toHaveURL(/q=nobody/);
+    await follow(link);
+    await expect(page).toHaveURL(new RegExp(`/${link.toLowerCase()}$`));
+    await expect(search).toHaveValue('');
+  }
+});
+
 test('search, bulk lock and bulk drop', async ({ page, mysql }) => {
   await mysql.sql("CREATE USER batch_a IDENTIFIED BY 'pw', batch_b IDENTIFIED BY 'pw', bystander IDENTIFIED BY 'pw'");
   await open(page, '/accounts');

@@ -39,6 +39,8 @@ test('a finding is fixed with a reason, undone from its receipt, and both are in
   await expect(page.getByRole('cell', { name: '=Ticket <7>' })).toBeVisible();
   await open(page, '/history');
   await page.getByRole('searchbox').fill('ticket <');
+  await expect(page).toHaveURL(/q=ticket/);
+  await page.reload();
   await expect(page.getByRole('row')).toHaveCount(2);
   expect(await downloaded(page, () => page.getByRole('link', { name: 'Export CSV' }).click())).toContain(
     `"'=Ticket <7>"`,

@@ -91,7 +91,7 @@ export async function accountPage(
       )}
       <TemporaryList temporary={temporary} subject={name} />
       <Tabs label={accountLabel(name)} tabs={tabs} />
-      <div key={current}>{await ACCOUNT_TABS[current](context, subject)}</div>
+      <div key={current}>{await ACCOUNT_TABS[current](context, subject, query)}</div>
     </div>
   );
 }

@@ -126,5 +126,8 @@ export const ACCOUNT_TABS = {
       </>
     );
   },
-  history: (context, { name }) => historyList(context, { subject: subjectKey(name) }),
-} satisfies Record<string, (context: Context, subject: ViewedAccount) => Promise<ReactNode>>;
+  history: (context, { name }, query) => historyList(context, { ...query, subject: subjectKey(name) }),
+} satisfies Record<
+  string,
+  (context: Context, subject: ViewedAccount, query: Record<string, string | undefined>) => Promise<ReactNode>
+>;

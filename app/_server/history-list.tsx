@@ -7,12 +7,12 @@ import type { Context } from '@/lib/mysql/server/inspect';
 
 export async function historyList(
   context: Context,
-  { q = '', status = '', subject }: Record<string, string | undefined>,
+  { q, status, page, subject }: Record<string, string | undefined>,
 ): Promise<ReactNode> {
-  const first = await listHistory(context, runtime().history, { q, status, subject });
+  const first = await listHistory(context, runtime().history, { q, status, page, subject });
   return first.status !== 'found' ? (
     <NoHistoryState why={first.status} />
   ) : (
-    <HistoryList key={subject} initial={first.value} filters={{ q, status }} subject={subject} />
+    <HistoryList key={subject} initial={first.value} subject={subject} />
   );
 }

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { ANY_PRIVILEGE } from '@/lib/access/any-privilege';
 import type { AuditReport } from '@/lib/audit/inspect-report';
 import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
@@ -14,6 +14,16 @@ interface PartProps {
   rows: string[][];
   /** What to say in place of no rows. */
   empty?: string;
+}
+
+/** So that a long account name breaks at its @, and not inside its address. */
+function breakingBeforeHosts(text: string): ReactNode {
+  return text.split(/(?=@)/).map((part, index) => (
+    <Fragment key={index}>
+      {index > 0 && <wbr />}
+      {part}
+    </Fragment>
+  ));
 }
 
 /** Whole, and without pages, since it is for printing. */
@@ -42,7 +52,7 @@ function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): Reac
             {rows.map((cells, row) => (
               <tr key={row} className="border-t">
                 {cells.map((cell, column) => (
-                  <td key={column}>{cell}</td>
+                  <td key={column}>{breakingBeforeHosts(cell)}</td>
                 ))}
               </tr>
             ))}

@@ -80,7 +80,13 @@ export function PlanPanel({
             {lastFailure?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
             <span className="font-normal text-muted">on</span> <ThisServer />
           </h2>
-          {steps.length > 0 && <CopyButton label="Copy SQL" text={steps.map(({ sql }) => `${sql};`).join('\n')} />}
+          {steps.length > 0 && (
+            <CopyButton
+              label="Copy SQL"
+              unavailable={stale ? 'The SQL is not up to date with the form yet.' : undefined}
+              text={steps.map(({ sql }) => `${sql};`).join('\n')}
+            />
+          )}
         </div>
         {steps.length > 0 ? (
           <StepList steps={steps} />

@@ -1,6 +1,7 @@
 'use client';
 
-import { useState, type ReactNode } from 'react';
+import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
+import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
@@ -38,14 +39,19 @@ const COLUMNS: Column<HistoryRow>[] = [
   { heading: 'Outcome', className: 'w-36', cell: ({ status }) => <StatusBadge status={status} /> },
 ];
 
+const QUERY = {
+  q: parseAsString.withDefault(''),
+  status: parseAsString.withDefault(''),
+  page: parseAsInteger.withDefault(1),
+};
+
 interface HistoryListProps {
   initial: HistoryPage;
-  filters: { q: string; status: string };
   subject?: string;
 }
 
-export function HistoryList({ initial, filters, subject }: HistoryListProps): ReactNode {
-  const [{ q, status, page }, setQuery] = useState({ ...filters, page: 1 });
+export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
+  const [{ q, status, page }, setQuery] = useQueryStates(QUERY);
   const search = { q: useDebounced(q), status, subject };
   const {
     data = initial,

@@ -2,14 +2,15 @@
 
 import { usePathname, useRouter, useSearchParams } from 'next/navigation';
 import { renderQueryString, unstable_createAdapterProvider as createAdapterProvider } from 'nuqs/adapters/custom';
-import { useEffect, useRef } from 'react';
+import { NuqsAdapter } from 'nuqs/adapters/next/app';
+import { useEffect, useRef, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 
 /**
  * Keeps filters in the URL, as nuqs's own adapter does. But if the URL changes behind Next's back while the page is
  * refreshing, Next reloads it, and the receipt is lost. So at such a time the change is a navigation.
  */
-export const UrlStateProvider = createAdapterProvider(function useUrlState() {
+const ReceiptSafeAdapter = createAdapterProvider(function useUrlState() {
   const router = useRouter();
   const { isRefreshing, startRefresh } = useServices();
   const onItsWay = useRef<URLSearchParams>(undefined);
@@ -30,3 +31,12 @@ export const UrlStateProvider = createAdapterProvider(function useUrlState() {
     },
   };
 });
+
+/** nuqs's own adapter is there only to make nuqs forget what was typed when a link is followed. */
+export function UrlStateProvider({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <NuqsAdapter>
+      <ReceiptSafeAdapter>{children}</ReceiptSafeAdapter>
+    </NuqsAdapter>
+  );
+}

@@ -4,7 +4,13 @@ import { Check, Copy } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Button } from './button';
 
-export function CopyButton({ text, label = 'Copy' }: { text: string; label?: string }): ReactNode {
+interface CopyButtonProps {
+  text: string;
+  label?: string;
+  unavailable?: string;
+}
+
+export function CopyButton({ text, label = 'Copy', unavailable }: CopyButtonProps): ReactNode {
   const [said, setSaid] = useState<string>();
   const copy = async (): Promise<void> => {
     try {
@@ -16,7 +22,7 @@ export function CopyButton({ text, label = 'Copy' }: { text: string; label?: str
     setTimeout(() => setSaid(undefined), 2000);
   };
   return (
-    <Button variant="quiet" small onClick={copy}>
+    <Button variant="quiet" small unavailable={unavailable} onClick={copy}>
       {said === 'Copied' ? <Check /> : <Copy />}
       <span aria-live="polite">{said ?? label}</span>
     </Button>

@@ -6,8 +6,10 @@ import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { EnforcedProfile, Verdict } from '@/lib/firewall/profiles/verdict';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { selectValues } from '@/lib/mysql/sql/query';
 import { identifier, integer, join, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
-import { chunksWithin } from '@/lib/util/lists';
+import { chunksWithin, chunks } from '@/lib/util/lists';
+import { compareText } from '@/lib/util/words';
 import { Evidence } from './evidence';
 import { Policy } from './policy';
 import { utcText } from './store';
@@ -21,6 +23,8 @@ const EVIDENCE_EVERY_MS = 2000;
 /** In allowed statements since the last flush. */
 const HEAVY_TRAFFIC = 100;
 const LARGEST_BATCH = 500;
+/** Few enough that MySQL finds them by their key, and does not scan and lock the table. */
+const EVENTS_PER_DELETE = 100;
 /** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
 const BYTES_PER_CHARACTER = 8;
 
@@ -174,12 +178,15 @@ export class Reporter {
   }
 
   private async flushEvents(): Promise<void> {
-    const waiting = [...this.events].map(([key, event]) => ({ key, event, hits: event.hits }));
-    if (waiting.length === 0) return;
+    if (this.events.size === 0) return;
+    // In one order in every gateway, so that two of them cannot deadlock.
+    const waiting = [...this.events]
+      .map(([key, event]) => ({ key, event, id: eventId(event), hits: event.hits }))
+      .sort((left, right) => compareText(left.id, right.id));
     const { hasEvidence } = this.server;
     for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 300)) {
-      const rows = sent.map(({ event, hits }) => {
-        const texts = [eventId(event), event.account, event.kind, event.reason, event.rule].map(literal);
+      const rows = sent.map(({ event, id, hits }) => {
+        const texts = [id, event.account, event.kind, event.reason, event.rule].map(literal);
         const sender = [event.client, event.program].map(literal);
         return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen), ...(hasEvidence ? sender : [])])})`;
       });
@@ -191,11 +198,18 @@ export class Reporter {
       );
       for (const { key, event, hits } of sent) if ((event.hits -= hits) <= 0) this.events.delete(key);
     }
-    await this.db.query(
-      sql`DELETE firewall_events FROM firewall_events JOIN (
-        SELECT ID FROM firewall_events ORDER BY KIND = 'NOT_RECORDED' DESC, LAST_SEEN DESC LIMIT 1000000 OFFSET ${integer(MOST_EVENTS)}
-      ) AS oldest USING (ID)`.text,
+    await this.trimEvents();
+  }
+
+  /** They are found by a query of its own, because a DELETE would lock all that it reads against other gateways. */
+  private async trimEvents(): Promise<void> {
+    const oldest = await selectValues(
+      this.db,
+      sql`SELECT ID FROM firewall_events ORDER BY KIND = 'NOT_RECORDED' DESC, LAST_SEEN DESC
+        LIMIT 1000000 OFFSET ${integer(MOST_EVENTS)}`,
     );
+    for (const ids of chunks(oldest, EVENTS_PER_DELETE))
+      await this.db.query(sql`DELETE FROM firewall_events WHERE ID IN (${join(ids.map(literal))})`.text);
   }
 
   /** Under heavy traffic, the count of allowed statements waits for the evidence, or for the traffic to ease. */

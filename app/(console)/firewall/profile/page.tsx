@@ -62,7 +62,7 @@ export default consolePage(PAGES.profile, async (context, { query }) => {
         </>
       )}
       {current === 'check' && <CheckFile profile={ref} />}
-      {current === 'history' && (await historyList(context, { subject: subjectKey(ref) }))}
+      {current === 'history' && (await historyList(context, { ...query, subject: subjectKey(ref) }))}
       {current === 'members' && <ProfileMembers {...{ profile, protections }} />}
     </div>
   );
