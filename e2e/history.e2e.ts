@@ -47,6 +47,16 @@ test('a finding is fixed with a reason, undone from its receipt, and both are in
   );
   await page.getByRole('row').getByRole('link').click();
   await expect(page.getByRole('list', { name: 'Statements' })).toContainText('SET DEFAULT ROLE');
+
+  await open(page, '/history');
+  await page.getByRole('searchbox').fill('ticket <');
+  await expect(page).toHaveURL(/q=ticket/);
+  await expect(page.getByRole('row')).toHaveCount(2);
+  await page.getByRole('row').getByRole('link').click();
+  await expect(page.getByRole('list', { name: 'Statements' })).toBeVisible();
+  await page.goBack();
+  await expect(page.getByRole('searchbox')).toHaveValue('ticket <');
+  await expect(page.getByRole('row')).toHaveCount(2);
 });
 
 test('an exported snapshot shows drift side by side, and ends it', async ({ page, mysql }) => {

@@ -6,6 +6,9 @@ import { NuqsAdapter } from 'nuqs/adapters/next/app';
 import { useEffect, useRef, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 
+/** Tells nuqs that a change of the URL is its own, and not a link that was followed. */
+const OWN_UPDATE = '__nuqs__';
+
 /**
  * Keeps filters in the URL, as nuqs's own adapter does. But if the URL changes behind Next's back while the page is
  * refreshing, Next reloads it, and the receipt is lost. So at such a time the change is a navigation.
@@ -27,7 +30,7 @@ const ReceiptSafeAdapter = createAdapterProvider(function useUrlState() {
       const url = location.pathname + renderQueryString(search) + location.hash;
       onItsWay.current = isRefreshing ? search : undefined;
       if (isRefreshing) startRefresh(() => router[options.history](url, { scroll: false }));
-      else history[`${options.history}State`](null, '', url);
+      else history[`${options.history}State`](null, OWN_UPDATE, url);
     },
   };
 });

@@ -96,7 +96,7 @@ export class Policy {
 
   /** How long ago the rules were last found to be current. */
   get ageMs(): number {
-    return performance.now() - this.settings.askedAt;
+    return performance.now() - this.settings.answeredAt;
   }
 
   get trace(): boolean {

@@ -6,7 +6,7 @@ import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { EnforcedProfile, Verdict } from '@/lib/firewall/profiles/verdict';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { selectValues } from '@/lib/mysql/sql/query';
+import { selectRows } from '@/lib/mysql/sql/query';
 import { identifier, integer, join, literal, nothing, sql, type Sql } from '@/lib/mysql/sql/sql';
 import { chunksWithin, chunks } from '@/lib/util/lists';
 import { compareText } from '@/lib/util/words';
@@ -23,7 +23,6 @@ const EVIDENCE_EVERY_MS = 2000;
 /** In allowed statements since the last flush. */
 const HEAVY_TRAFFIC = 100;
 const LARGEST_BATCH = 500;
-/** Few enough that MySQL finds them by their key, and does not scan and lock the table. */
 const EVENTS_PER_DELETE = 100;
 /** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
 const BYTES_PER_CHARACTER = 8;
@@ -37,6 +36,13 @@ export interface Match extends Pick<Verdict, 'rules'> {
   account: string;
   profiles: EnforcedProfile[];
   uncounted: number;
+}
+
+interface WaitingEvent extends Occurrence {
+  id: string;
+  hits: number;
+  firstSeen: number;
+  lastSeen: number;
 }
 
 type Counter = 'granted' | 'denied' | 'suspicious';
@@ -57,7 +63,7 @@ export class Reporter {
   private readonly repeated: Match[] = [];
   private evidenceSealedAt = 0;
   private grantedAtLastFlush = 0;
-  private readonly events = new Map<string, Occurrence & { hits: number; firstSeen: number; lastSeen: number }>();
+  private readonly events = new Map<string, WaitingEvent>();
   private readonly batches: Batch[] = [];
   private readonly openBatches = new Map<string, Batch>();
   private waitingRules = 0;
@@ -149,7 +155,14 @@ export class Reporter {
     const hasRoom =
       this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
     if (known) Object.assign(known, occurrence, { hits: known.hits + 1, lastSeen: Date.now() });
-    else if (hasRoom) this.events.set(key, { ...occurrence, hits: 1, firstSeen: Date.now(), lastSeen: Date.now() });
+    else if (hasRoom)
+      this.events.set(key, {
+        ...occurrence,
+        id: eventId(occurrence),
+        hits: 1,
+        firstSeen: Date.now(),
+        lastSeen: Date.now(),
+      });
   }
 
   /** Calls take turns, so that nothing is sent twice at once. */
@@ -181,12 +194,12 @@ export class Reporter {
     if (this.events.size === 0) return;
     // In one order in every gateway, so that two of them cannot deadlock.
     const waiting = [...this.events]
-      .map(([key, event]) => ({ key, event, id: eventId(event), hits: event.hits }))
-      .sort((left, right) => compareText(left.id, right.id));
+      .map(([key, event]) => ({ key, event, hits: event.hits }))
+      .sort((left, right) => compareText(left.event.id, right.event.id));
     const { hasEvidence } = this.server;
     for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 300)) {
-      const rows = sent.map(({ event, id, hits }) => {
-        const texts = [id, event.account, event.kind, event.reason, event.rule].map(literal);
+      const rows = sent.map(({ event, hits }) => {
+        const texts = [event.id, event.account, event.kind, event.reason, event.rule].map(literal);
         const sender = [event.client, event.program].map(literal);
         return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen), ...(hasEvidence ? sender : [])])})`;
       });
@@ -203,13 +216,19 @@ export class Reporter {
 
   /** They are found by a query of its own, because a DELETE would lock all that it reads against other gateways. */
   private async trimEvents(): Promise<void> {
-    const oldest = await selectValues(
+    const oldest = await selectRows<{ ID: string; LAST_SEEN: string }>(
       this.db,
-      sql`SELECT ID FROM firewall_events ORDER BY KIND = 'NOT_RECORDED' DESC, LAST_SEEN DESC
+      sql`SELECT ID, LAST_SEEN FROM firewall_events ORDER BY KIND = 'NOT_RECORDED' DESC, LAST_SEEN DESC
         LIMIT 1000000 OFFSET ${integer(MOST_EVENTS)}`,
     );
-    for (const ids of chunks(oldest, EVENTS_PER_DELETE))
-      await this.db.query(sql`DELETE FROM firewall_events WHERE ID IN (${join(ids.map(literal))})`.text);
+    for (const events of chunks(oldest, EVENTS_PER_DELETE)) {
+      // One that another gateway has seen again meanwhile is no longer among the oldest.
+      const unchanged = events.map(({ ID, LAST_SEEN }) => sql`(${literal(ID)}, ${literal(LAST_SEEN)})`);
+      await this.db.query(
+        sql`DELETE firewall_events FROM firewall_events FORCE INDEX (PRIMARY)
+          WHERE (ID, LAST_SEEN) IN (${join(unchanged)})`.text,
+      );
+    }
   }
 
   /** Under heavy traffic, the count of allowed statements waits for the evidence, or for the traffic to ease. */
