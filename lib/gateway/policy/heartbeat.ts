@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Database } from '@/db/database';
-import { selectRow } from '@/lib/mysql/sql/query';
+import { readGlobalStatus } from '@/lib/mysql/server/inspect-status';
 import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
 import type { Policy } from './policy';
 import { utcText } from './store';
@@ -41,8 +41,8 @@ export class Heartbeat {
     );
     this.reportedState = loaded.state;
     // Sent with the next beat, by when every connection of ours up to this id is in the list.
-    const status = await selectRow<{ Value: string }>(this.db, sql`SHOW GLOBAL STATUS LIKE 'Connections'`);
-    this.newestConnectionId = Number(status.Value);
+    const status = await readGlobalStatus(this.db, ['Connections']);
+    this.newestConnectionId = Number(status.Connections);
     this.beatAt = Date.now();
   }
 

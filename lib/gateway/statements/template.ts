@@ -1,4 +1,6 @@
-export const LONGEST_TEMPLATE_SOURCE = 16 * 1024;
+import { isDigit, isWordByte } from '@/lib/firewall/rules/characters';
+
+const LONGEST_TEMPLATE_SOURCE = 16 * 1024;
 
 const HOLE = 0x00;
 const QUOTE = 0x27;
@@ -12,11 +14,11 @@ const DECIMAL = 'd'.charCodeAt(0);
 export const HOLES = /(\0[sid])/;
 export const STAND_INS: Record<string, string | undefined> = { '\0s': "'1'", '\0i': '1', '\0d': '1.1' };
 
-const bytesOf = (pattern: RegExp): Uint8Array =>
-  Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
-const DIGITS = bytesOf(/\d/);
-const NAME_BYTES = bytesOf(/[\w$.\x80-\xff]/);
-const NOTABLE_BYTES = bytesOf(/[\d'\\\0]/);
+const bytesOf = (belongs: (byte: number) => boolean): Uint8Array =>
+  Uint8Array.from({ length: 256 }, (_, byte) => Number(belongs(byte)));
+const DIGITS = bytesOf(isDigit);
+const NAME_BYTES = bytesOf((byte) => isWordByte(byte) || byte === DOT);
+const NOTABLE_BYTES = bytesOf((byte) => isDigit(byte) || [QUOTE, BACKSLASH, HOLE].includes(byte));
 
 /** Past the end of the text, this gives a space. */
 const byteAt = (text: Uint8Array, at: number): number => (at < text.length ? (text[at] ?? 0x20) : 0x20);
