@@ -9,16 +9,19 @@ const above = (...folders) => ({ group: folders.map((folder) => `@/${folder}/*`)
 const parentPaths = { group: ['../*'], message: 'Import across folders with @/.' };
 const framework = { group: ['next/*', 'react', 'react-dom'], message: 'Only app/ and components/ know of React.' };
 const serverOnly = {
-  group: ['@/db/*', 'node:*', 'mysql2', 'mysql2/*', 'drizzle-orm', 'zod', '@/lib/**/inspect*', '@/lib/**/model'].concat(
-    ['changes', 'cli', 'console', 'demo', 'gateway'].map((folder) => `@/lib/${folder}/*`),
-  ),
+  group: [
+    ...['@/db/*', 'node:*', 'mysql2', 'mysql2/*', 'drizzle-orm', 'zod', '@/lib/**/inspect*', '@/lib/**/model'],
+    ...['changes/intents', 'entry', 'gateway/protocol', 'gateway/statements', 'gateway/policy'].map(
+      (folder) => `@/lib/${folder}/*`,
+    ),
+  ],
   allowTypeImports: true,
   message: 'Components use only the pure parts of lib.',
 };
 const planning = {
-  group: ['@/lib/plan/plan'],
+  group: ['@/lib/base/plan/plan'],
   importNames: ['makePlan', 'noticeIf', 'listNotice'],
-  message: 'changes/ only wires reads to planners. Plan in the feature’s own folder.',
+  message: 'changes/intents/ only wires reads to planners. Plan in the feature’s own folder.',
 };
 const parallelAssignment = {
   selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
@@ -61,6 +64,6 @@ export default defineConfig(
   restrict(['app/**']),
   restrict(['components/**'], above('app'), serverOnly),
   restrict(['lib/**'], above('app', 'components'), framework),
-  restrict(['lib/changes/**'], above('app', 'components'), framework, planning),
+  restrict(['lib/changes/intents/**'], above('app', 'components'), framework, planning),
   restrict(['db/**'], above('app', 'components', 'lib'), framework),
 );

@@ -11,6 +11,6 @@ export default {
   // Under `npm run dev`, Next would print each action's arguments, which can hold a password.
   logging: { serverFunctions: false },
   turbopack: { root: import.meta.dirname },
-  // The real limits are in lib/console/request-guard.ts, which knows who is asking.
+  // The real limits are in lib/entry/console/request-guard.ts, which knows who is asking.
   experimental: { serverActions: { bodySizeLimit: '80mb' } },
 };

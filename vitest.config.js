@@ -6,9 +6,11 @@ const LIVE_SETUP = [BUNDLE, 'e2e/support/global-setup.ts'];
 
 /** These run a second time, on the server of e2e/support/unusual-server.ts. */
 const CORE = [
-  'lib/{accounts,changes,connections,findings,roles,temporary}/*.live.test.ts',
-  'lib/history/history.live.test.ts',
-  'lib/transfer/transfer.live.test.ts',
+  'lib/identity/{accounts,connections,roles,temporary}/*.live.test.ts',
+  'lib/changes/intents/*.live.test.ts',
+  'lib/reports/findings/*.live.test.ts',
+  'lib/state/history/history.live.test.ts',
+  'lib/state/transfer/transfer.live.test.ts',
   'lib/firewall/*/{plan,rules}.live.test.ts',
 ];
 

@@ -2,7 +2,7 @@ import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
-import { runtime } from '@/lib/console/runtime';
+import { runtime } from '@/lib/entry/console/runtime';
 import { ICON } from '@/lib/navigation/paths';
 import { serverInUrl } from './_server/session';
 import {

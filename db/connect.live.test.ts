@@ -3,7 +3,7 @@ import { generate } from 'selfsigned';
 import { expect, test } from 'vitest';
 import { startGreeter } from '@/e2e/support/greeter';
 import { liveMysql } from '@/e2e/support/live';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 import { parseMysqlUrl } from './address';
 import { withDatabase } from './database';
 

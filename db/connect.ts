@@ -4,7 +4,7 @@ import type { ServerAddress, Target } from './address';
 import { explainConnectError, unsupportedServer } from './connect-errors';
 import { Failure, type DriverError } from './failure';
 
-/** Quoting in lib/mysql/sql is written for this mode, whatever the server's own default is. */
+/** Quoting in lib/base/mysql/sql is written for this mode, whatever the server's own default is. */
 export const SQL_MODE = 'STRICT_TRANS_TABLES,NO_ENGINE_SUBSTITUTION';
 export const LOCK_WAIT_SECONDS = 10;
 

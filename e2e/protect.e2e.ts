@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eq } from 'drizzle-orm';
 import { int, mysqlSchema, text } from 'drizzle-orm/mysql-core';
 import { drizzle } from 'drizzle-orm/mysql2';
-import { sendOrmRound } from '@/lib/demo/orm-traffic';
-import { SAMPLE_SHOP } from '@/lib/demo/sample-shop';
+import { sendOrmRound } from '@/lib/entry/demo/orm-traffic';
+import { SAMPLE_SHOP } from '@/lib/entry/demo/sample-shop';
 import {
   applyWith,
   DBA,

@@ -1,5 +1,5 @@
 import { utils, write } from '@e965/xlsx';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 import {
   alertIn,
   applyWith,

@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 import { alertIn, DBA, expect, open, press, signIn, startConsole, submitSignIn, test } from './support/fixtures';
 import { startGreeter } from './support/greeter';
 

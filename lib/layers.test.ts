@@ -1,16 +1,20 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** From the ground up. A folder imports only from those before it. */
-const LAYERS =
-  `util mysql/sql mysql/names mysql/privileges mysql/server plan accounts roles grants access connections temporary leftovers
-  firewall/rules firewall/profiles firewall/protection firewall/inbox firewall/setup
-  gateway/protocol gateway/statements gateway/policy gateway
-  deploys applications state least-privilege navigation transfer history acceptance changes findings overview diagnosis audit
-  console demo cli`
-    .split(/\s+/)
-    .map((folder) => `lib/${folder}`);
+/** From the ground up. A folder imports only from those before it, and so does each of its subfolders. */
+const LAYERS = {
+  base: ['util', 'mysql/sql', 'mysql/names', 'mysql/privileges', 'mysql/server', 'plan'],
+  identity: ['accounts', 'roles', 'grants', 'access', 'connections', 'temporary', 'leftovers'],
+  firewall: ['rules', 'profiles', 'protection', 'inbox', 'setup'],
+  gateway: ['protocol', 'statements', 'policy', 'replay', '.'],
+  state: ['reconcile', 'transfer', 'history'],
+  navigation: ['.'],
+  changes: ['applications', 'least-privilege', 'acceptance', 'intents'],
+  reports: ['findings', 'overview', 'diagnosis', 'audit'],
+  entry: ['console', 'demo', 'cli'],
+};
+const FOLDERS = Object.entries(LAYERS).flatMap(([layer, parts]) => parts.map((part) => join('lib', layer, part)));
 
 function importsUnder(root) {
   const files = readdirSync(root, { recursive: true }).filter((file) => /(?<!\.test)\.tsx?$/.test(file));
@@ -22,19 +26,23 @@ function importsUnder(root) {
 }
 
 test('every folder of lib has its place in the layers', () => {
-  expect([...new Set(importsUnder('lib').map(({ folder }) => folder))].sort()).toEqual(LAYERS.toSorted());
+  expect([...new Set(importsUnder('lib').map(({ folder }) => folder))].sort()).toEqual(FOLDERS.toSorted());
 });
 
 test('a folder of lib imports only from those before it', () => {
   const upward = importsUnder('lib').flatMap(({ path, folder, targets }) =>
-    targets.filter((target) => LAYERS.indexOf(target) > LAYERS.indexOf(folder)).map((target) => `${path} → ${target}`),
+    targets
+      .filter((target) => FOLDERS.indexOf(target) > FOLDERS.indexOf(folder))
+      .map((target) => `${path} → ${target}`),
   );
   expect(upward).toEqual([]);
 });
 
 test('history does not depend on transfer', () => {
   expect(
-    importsUnder('lib').filter(({ folder, targets }) => folder === 'lib/history' && targets.includes('lib/transfer')),
+    importsUnder('lib').filter(
+      ({ folder, targets }) => folder === 'lib/state/history' && targets.includes('lib/state/transfer'),
+    ),
   ).toEqual([]);
 });
 

@@ -10,7 +10,7 @@ const BUNDLED = ['drizzle-orm', 'mysql2', 'zod'];
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { portcullis: 'lib/cli/main.ts' },
+  entryPoints: { portcullis: 'lib/entry/cli/main.ts' },
   outdir: 'dist',
   bundle: true,
   // Each command loads only its own code, so the gateway never pays for the console.

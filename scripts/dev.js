@@ -34,7 +34,7 @@ const bundling = {
 
 await esbuild.build({
   ...bundling,
-  entryPoints: ['lib/demo/demo-server.ts', 'lib/demo/free-port.ts', 'lib/demo/mysql-binaries.ts'],
+  entryPoints: ['lib/entry/demo/demo-server.ts', 'lib/entry/demo/free-port.ts', 'lib/entry/demo/mysql-binaries.ts'],
 });
 const { startDemoServer } = await import(join(outdir, 'demo-server.mjs'));
 const { freePort } = await import(join(outdir, 'free-port.mjs'));
@@ -71,7 +71,7 @@ async function startConsoleIfChanged({ errors }) {
 }
 
 const restart = { name: 'restart', setup: (build) => build.onEnd(startConsoleIfChanged) };
-const watcher = await esbuild.context({ ...bundling, entryPoints: ['lib/cli/dev.ts'], plugins: [restart] });
+const watcher = await esbuild.context({ ...bundling, entryPoints: ['lib/entry/cli/dev.ts'], plugins: [restart] });
 await watcher.watch();
 
 await new Promise((resolve) => ['SIGINT', 'SIGTERM'].forEach((signal) => process.on(signal, resolve)));

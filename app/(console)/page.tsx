@@ -8,12 +8,12 @@ import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { PageHeader } from '@/components/ui/page-header';
 import { unlessDenied } from '@/db/failure';
-import { runtime } from '@/lib/console/runtime';
-import { readFindings } from '@/lib/findings/inspect';
+import { runtime } from '@/lib/entry/console/runtime';
+import { readFindings } from '@/lib/reports/findings/inspect';
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
-import { hasHistory } from '@/lib/history/store';
+import { hasHistory } from '@/lib/state/history/store';
 import { PAGES } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Findings' };

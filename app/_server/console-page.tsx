@@ -1,7 +1,7 @@
 import { redirect } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { FailureState } from '@/components/ui/failure-state';
-import type { Context } from '@/lib/mysql/server/inspect';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 import { PAGES, withParameters } from '@/lib/navigation/paths';
 import { attempt, requireContext } from './session';
 

@@ -1,5 +1,5 @@
 import type { FailureKind } from '@/db/failure';
-import type { Session } from '@/lib/console/sessions';
+import type { Session } from '@/lib/entry/console/sessions';
 import type { Result } from '@/lib/navigation/result';
 import { attempt, requireSession, serverInUrl } from './session';
 

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { HistoryList } from '@/components/history/history-list';
 import { NoHistoryState } from '@/components/history/no-history';
-import { runtime } from '@/lib/console/runtime';
-import { listHistory } from '@/lib/history/inspect';
-import type { Context } from '@/lib/mysql/server/inspect';
+import { runtime } from '@/lib/entry/console/runtime';
+import { listHistory } from '@/lib/state/history/inspect';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 
 export async function historyList(
   context: Context,

@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
-import { runtime } from '@/lib/console/runtime';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { getOrCreate } from '@/lib/util/lists';
-import { findReuse, inspectReuse } from '@/lib/access/reuse';
-import { type Reuse } from '@/lib/mysql/server/reuse';
+import { runtime } from '@/lib/entry/console/runtime';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { getOrCreate } from '@/lib/base/util/lists';
+import { findReuse, inspectReuse } from '@/lib/identity/access/reuse';
+import { type Reuse } from '@/lib/base/mysql/server/reuse';
 
 /** For reads that hold a whole server in memory. Run all at once they would finish no sooner, and use that much more. */
 export function inTurn<Value>({ server }: Context, read: () => Promise<Value>): Promise<Value> {

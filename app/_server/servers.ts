@@ -1,4 +1,4 @@
-import { runtime } from '@/lib/console/runtime';
+import { runtime } from '@/lib/entry/console/runtime';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { browserSessions } from './session';
 

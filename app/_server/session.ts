@@ -1,10 +1,10 @@
 import { cookies, headers } from 'next/headers';
 import { cache } from 'react';
 import { Failure, isDeniedGrantTable, isFailure, toFailure } from '@/db/failure';
-import { sessionsOf } from '@/lib/console/cookies';
-import { runtime, SERVER_HEADER } from '@/lib/console/runtime';
-import type { Session } from '@/lib/console/sessions';
-import { inspectContext, type Context } from '@/lib/mysql/server/inspect';
+import { sessionsOf } from '@/lib/entry/console/cookies';
+import { runtime, SERVER_HEADER } from '@/lib/entry/console/runtime';
+import type { Session } from '@/lib/entry/console/sessions';
+import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { BACKGROUND_HEADER, type Result } from '@/lib/navigation/result';
 
 /** The name of the server that this request's URL is for. */

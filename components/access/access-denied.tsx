@@ -12,10 +12,10 @@ import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { TextAreaField, TextField } from '@/components/ui/fields';
-import type { Cause, Diagnosis } from '@/lib/diagnosis/diagnosis';
-import { readMysqlError } from '@/lib/diagnosis/mysql-error';
-import type { Finding } from '@/lib/findings/finding';
-import { accountKey, sameAccount } from '@/lib/mysql/names/account';
+import type { Cause, Diagnosis } from '@/lib/reports/diagnosis/diagnosis';
+import { readMysqlError } from '@/lib/reports/diagnosis/mysql-error';
+import type { Finding } from '@/lib/reports/findings/finding';
+import { accountKey, sameAccount } from '@/lib/base/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
 
 const text = parseAsString.withDefault('');

@@ -1,11 +1,11 @@
 import { Fragment, type ReactNode } from 'react';
-import { ANY_PRIVILEGE } from '@/lib/access/any-privilege';
-import type { AuditReport } from '@/lib/audit/inspect-report';
-import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
-import { describeLent, timeLeft, utcTime } from '@/lib/temporary/access';
-import { count } from '@/lib/util/words';
+import { ANY_PRIVILEGE } from '@/lib/identity/access/any-privilege';
+import type { AuditReport } from '@/lib/reports/audit/inspect-report';
+import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { describeLent, timeLeft, utcTime } from '@/lib/identity/temporary/access';
+import { count } from '@/lib/base/util/words';
 import { ReportControls } from './report-controls';
 interface PartProps {
   title: string;

@@ -1,7 +1,7 @@
 import { Fragment, type ReactNode } from 'react';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
-import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import { itemAt } from '@/lib/util/lists';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { itemAt } from '@/lib/base/util/lists';
 
 /** The way from an account to a grant, without the account itself. */
 export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: boolean }): ReactNode {

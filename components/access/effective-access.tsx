@@ -6,13 +6,13 @@ import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table, type Column } from '@/components/ui/table';
-import type { AccessLine, EffectiveAccess } from '@/lib/access/effective';
-import { BARRED } from '@/lib/accounts/barred';
-import type { Principal } from '@/lib/accounts/inspect-principals';
-import { accountKey } from '@/lib/mysql/names/account';
-import { scopeKey, scopeLabel } from '@/lib/mysql/privileges/grant';
+import type { AccessLine, EffectiveAccess } from '@/lib/identity/access/effective';
+import { BARRED } from '@/lib/identity/accounts/barred';
+import type { Principal } from '@/lib/identity/accounts/inspect-principals';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { scopeKey, scopeLabel } from '@/lib/base/mysql/privileges/grant';
 import { graphPath } from '@/lib/navigation/paths';
-import { lastOf } from '@/lib/util/lists';
+import { lastOf } from '@/lib/base/util/lists';
 import { Chain } from './chain';
 
 const COLUMNS: Column<AccessLine>[] = [

@@ -3,15 +3,15 @@
 import type { ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
 import { SelectField } from '@/components/ui/fields';
-import { asAnyPrivilege, ANY_PRIVILEGE } from '@/lib/access/any-privilege';
-import type { ObjectNames } from '@/lib/grants/inspect-objects';
+import { asAnyPrivilege, ANY_PRIVILEGE } from '@/lib/identity/access/any-privilege';
+import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
 import {
   ROUTINE_PRIVILEGES,
   GRANT_OPTION,
   DATABASE_PRIVILEGES,
   TABLE_PRIVILEGES,
   COLUMN_PRIVILEGES,
-} from '@/lib/mysql/privileges/levels';
+} from '@/lib/base/mysql/privileges/levels';
 import { withParameters, API } from '@/lib/navigation/paths';
 
 type Asked = Record<'privilege' | 'database' | 'table' | 'column', string>;

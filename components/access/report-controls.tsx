@@ -6,7 +6,7 @@ import { Button } from '@/components/ui/button';
 import { TextField } from '@/components/ui/fields';
 import { PaletteActions } from '@/components/ui/palette-actions';
 import { PAGES, withParameters } from '@/lib/navigation/paths';
-import { isDate } from '@/lib/util/dates';
+import { isDate } from '@/lib/base/util/dates';
 
 export function ReportControls(period: { from: string; to: string }): ReactNode {
   const { hrefOf, navigate } = useServices();

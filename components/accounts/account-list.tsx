@@ -18,13 +18,13 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { PASSWORD_PLUGINS, type ListedAccount } from '@/lib/accounts/settings';
-import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import { isSystem } from '@/lib/mysql/names/providers';
-import type { MissingAbilities } from '@/lib/mysql/server/abilities';
+import { PASSWORD_PLUGINS, type ListedAccount } from '@/lib/identity/accounts/settings';
+import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { isSystem } from '@/lib/base/mysql/names/providers';
+import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
-import type { ListedPage } from '@/lib/overview/inspect-list';
-import { count } from '@/lib/util/words';
+import type { ListedPage } from '@/lib/reports/overview/inspect-list';
+import { count } from '@/lib/base/util/words';
 import { useLater } from '@/components/ui/use-later';
 
 const QUERY = {

@@ -4,7 +4,7 @@ import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
 import { PageHeader } from '@/components/ui/page-header';
-import { PRESETS } from '@/lib/mysql/privileges/levels';
+import { PRESETS } from '@/lib/base/mysql/privileges/levels';
 import { accountPath, PAGES } from '@/lib/navigation/paths';
 import { HOST_HINT } from './create-account-form';
 const PRESET_OPTIONS = Object.keys(PRESETS).map((name): [string, string] => [name, name]);

@@ -2,9 +2,9 @@
 
 import type { ReactNode } from 'react';
 import { CheckField, SecretField, SelectField } from '@/components/ui/fields';
-import type { Authentication } from '@/lib/accounts/model';
-import { describePolicy } from '@/lib/accounts/password-policy';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
+import type { Authentication } from '@/lib/identity/accounts/model';
+import { describePolicy } from '@/lib/identity/accounts/password-policy';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 
 export const BY_PASSWORD: Authentication = { method: 'password', plugin: '', password: '', hash: '', hex: false };
 

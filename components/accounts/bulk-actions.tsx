@@ -5,8 +5,8 @@ import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { AssignRolesDialog } from '@/components/roles/role-dialogs';
 import { ExportButton } from '@/components/transfer/export-form';
 import { SelectionBar } from '@/components/ui/selection-bar';
-import type { AccountName } from '@/lib/mysql/names/account';
-import type { MissingAbilities } from '@/lib/mysql/server/abilities';
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { describeAccounts, LeavingDialog } from './leaving-dialog';
 
 interface ActionProps {

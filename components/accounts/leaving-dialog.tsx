@@ -3,9 +3,9 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField } from '@/components/ui/fields';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import { firstOf } from '@/lib/util/lists';
-import { count, listed } from '@/lib/util/words';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { firstOf } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
 interface LeavingDialogProps {
   action: 'lock' | 'drop';
   accounts: AccountName[];

@@ -4,8 +4,8 @@ import { BarredBadge, NameText } from '@/components/names/account-name';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
-import { describeLeftover, effectOf, type Leftover } from '@/lib/leftovers/leftover';
-import { accountLabel, nameOnly } from '@/lib/mysql/names/account';
+import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftovers/leftover';
+import { accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 
 /** The page of a name that has rows in the grant tables, but no account. */

@@ -3,9 +3,9 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField, SecretField } from '@/components/ui/fields';
-import type { Account } from '@/lib/accounts/settings';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 
 interface PasswordDialogProps {

@@ -3,7 +3,7 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { TextField } from '@/components/ui/fields';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { accountPath } from '@/lib/navigation/paths';
 import { HOST_HINT } from './create-account-form';
 

@@ -14,9 +14,9 @@ import {
   type SettingKey,
   type Settings,
   type TlsRule,
-} from '@/lib/accounts/settings';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
-import { count } from '@/lib/util/words';
+} from '@/lib/identity/accounts/settings';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { count } from '@/lib/base/util/words';
 
 const TLS_MODES = {
   NONE: 'None',

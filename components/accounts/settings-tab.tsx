@@ -13,9 +13,9 @@ import {
   type Account,
   type SettingKey,
   type Settings,
-} from '@/lib/accounts/settings';
-import { accountLabel, nameOnly } from '@/lib/mysql/names/account';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
+} from '@/lib/identity/accounts/settings';
+import { accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { SettingsFields } from './settings-fields';
 
 function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): ReactNode {

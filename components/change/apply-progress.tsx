@@ -3,8 +3,8 @@
 import type { ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
 import { API } from '@/lib/navigation/paths';
-import type { Progress } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import type { Progress } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 
 export function ApplyProgress(): ReactNode {
   const { data } = useRead<Progress | null>(API.progress, { everyMs: 500 });

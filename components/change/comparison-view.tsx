@@ -3,7 +3,7 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
 import { Table } from '@/components/ui/table';
-import type { SideBySide } from '@/lib/plan/plan';
+import type { SideBySide } from '@/lib/base/plan/plan';
 
 const MOST_LINES = 40;
 

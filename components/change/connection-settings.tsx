@@ -4,8 +4,8 @@ import { useState, type ReactNode } from 'react';
 import { CopyButton } from '@/components/ui/copy-button';
 import { TextField } from '@/components/ui/fields';
 import { CODE_STYLE } from '@/components/ui/sql-code';
-import { connectionSettings } from '@/lib/applications/connection-settings';
-import type { Handover } from '@/lib/plan/plan';
+import { connectionSettings } from '@/lib/changes/applications/connection-settings';
+import type { Handover } from '@/lib/base/plan/plan';
 export function ConnectionSettings({ handover, password }: { handover: Handover; password: string }): ReactNode {
   const [host, setHost] = useState(handover.host);
   const [port, setPort] = useState(handover.port);

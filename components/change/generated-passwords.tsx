@@ -7,8 +7,8 @@ import { CopyButton } from '@/components/ui/copy-button';
 import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
 import { Table } from '@/components/ui/table';
-import { accountKey, accountLabel } from '@/lib/mysql/names/account';
-import type { Outcome } from '@/lib/plan/plan';
+import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
+import type { Outcome } from '@/lib/base/plan/plan';
 
 export function GeneratedPasswords({
   passwords,

@@ -2,8 +2,8 @@ import type { ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { changePath } from '@/lib/navigation/paths';
-import { countRan, type Outcome } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import { countRan, type Outcome } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 import { Notices, StepList } from './step-list';
 
 function headline({ status, steps }: Outcome): string {

@@ -6,8 +6,8 @@ import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { Pager } from '@/components/ui/pager';
 import { SqlCode } from '@/components/ui/sql-code';
-import type { Notice, ShownStep, StepOutcome } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import type { Notice, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 
 const PAGE_SIZE = 50;
 const STATES: Record<StepOutcome['state'], [Tone, string]> = {

@@ -2,9 +2,9 @@ import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
 import { answered, useServices, type Services } from '@/components/services/services';
-import type { Intent } from '@/lib/changes/intents';
+import type { Intent } from '@/lib/changes/intents/intents';
 import type { Result } from '@/lib/navigation/result';
-import { canRun, type ApplyRequest, type ApplyResult, type Outcome, type Problem } from '@/lib/plan/plan';
+import { canRun, type ApplyRequest, type ApplyResult, type Outcome, type Problem } from '@/lib/base/plan/plan';
 import { usePreview, type LivePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { answered, useServices } from '@/components/services/services';
 import type { FailureReport } from '@/lib/navigation/result';
-import type { Preview } from '@/lib/plan/plan';
+import type { Preview } from '@/lib/base/plan/plan';
 
 const TYPING_PAUSE_MS = 120;
 

@@ -4,8 +4,8 @@ import { useState, type ReactNode } from 'react';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
 import { TextField } from '@/components/ui/fields';
-import { NEVER_ACCEPTED } from '@/lib/acceptance/never-accepted';
-import { FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
+import { NEVER_ACCEPTED } from '@/lib/changes/acceptance/never-accepted';
+import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
 import { nameOf } from './fix-button';
 const refOf = ({ kind, subject }: Finding) => ({ finding: kind, subject: subjectName(subject) });
 

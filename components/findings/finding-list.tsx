@@ -7,8 +7,8 @@ import { AccountLink } from '@/components/names/account-name';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Link } from '@/components/ui/link';
-import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/findings/finding';
-import type { FindingsReport } from '@/lib/findings/inspect';
+import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import type { FindingsReport } from '@/lib/reports/findings/inspect';
 import { AcceptButton, ReopenButton } from './acceptance';
 import { FixButton, SeverityBadge } from './fix-button';
 

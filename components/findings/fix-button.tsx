@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { RenameDialog } from '@/components/accounts/rename-dialog';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { Badge } from '@/components/ui/badge';
-import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from '@/lib/findings/finding';
+import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from '@/lib/reports/findings/finding';
 const LOOKS = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 
 export function SeverityBadge({ kind }: { kind: FindingKind }): ReactNode {

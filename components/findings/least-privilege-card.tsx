@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { Card } from '@/components/ui/card';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 
 export function LeastPrivilegeCard({ account }: { account: AccountName }): ReactNode {
   const change = {

@@ -7,9 +7,9 @@ import { useRead, type Read } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
 import { FilterSelect } from '@/components/ui/filters';
 import { RANGES, type Activity, type ActivityPeriod, type RangeName } from '@/lib/firewall/profiles/evidence';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { timestampOf } from '@/lib/util/dates';
+import { timestampOf } from '@/lib/base/util/dates';
 
 const PERIOD_NAMES: Record<RangeName, string> = { '10m': '10 seconds', '2h': '2 minutes', '48h': 'hour', '30d': 'day' };
 

@@ -11,8 +11,8 @@ import { SqlCode } from '@/components/ui/sql-code';
 import { Table } from '@/components/ui/table';
 import { readRuleText, type NewRules } from '@/lib/firewall/rules/file';
 import { formatRule } from '@/lib/firewall/rules/format';
-import { without } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { without } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 
 export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): void; onClose(): void }): ReactNode {
   const [typed, setTyped] = useState('');

@@ -9,14 +9,14 @@ import { Card } from '@/components/ui/card';
 import { Field } from '@/components/ui/fields';
 import { FILE_INPUT_STYLE } from '@/components/ui/file-field';
 import { Table } from '@/components/ui/table';
-import type { FileCheck } from '@/lib/deploys/check-file';
-import { learning } from '@/lib/deploys/learning';
+import type { FileCheck } from '@/lib/gateway/replay/check-file';
+import { learning } from '@/lib/gateway/replay/learning';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { API, onServer, withParameters } from '@/lib/navigation/paths';
 import type { Result } from '@/lib/navigation/result';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 import { RiskFlags } from './marks';
 import { RuleText } from './rule-text';
 

@@ -3,7 +3,7 @@
 import clsx from 'clsx';
 import { useState, type ReactNode } from 'react';
 import type { FirewallStatus } from '@/lib/firewall/protection/inspect-overview';
-import { itemAt, lastOf } from '@/lib/util/lists';
+import { itemAt, lastOf } from '@/lib/base/util/lists';
 
 const SAMPLES = 60;
 const SERIES = [

@@ -10,7 +10,7 @@ import { DEFAULT_MAX_DIGEST_LENGTH, limitsOnEnterprise, type CarryOverLimit } fr
 import type { Profile } from '@/lib/firewall/profiles/profile';
 import { writeRuleFile } from '@/lib/firewall/rules/file';
 import { inBrief } from '@/lib/firewall/rules/format';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 
 /** Downloads a .fwr file, and then says which of its rules would not carry over to Enterprise Firewall. */
 export function ExportRules({ profile, rules }: { profile: Profile; rules: string[] }): ReactNode {

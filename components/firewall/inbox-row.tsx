@@ -14,9 +14,9 @@ import { senderOf } from '@/lib/firewall/profiles/event';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import { inBrief } from '@/lib/firewall/rules/format';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { count } from '@/lib/util/words';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { count } from '@/lib/base/util/words';
 import { RiskFlags, RuleDiff } from './marks';
 import { RuleText } from './rule-text';
 

@@ -6,9 +6,9 @@ import { Button } from '@/components/ui/button';
 import { Checkbox } from '@/components/ui/checkbox';
 import type { InboxKey } from '@/lib/firewall/inbox/inspect';
 import { profileKey } from '@/lib/firewall/profiles/profile';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { uniqueBy } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 
 interface InboxSelectionProps {
   onPage: InboxKey[];

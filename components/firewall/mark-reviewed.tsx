@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import { withNarrower, type ReviewedRule } from '@/lib/firewall/profiles/review';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 
 export function MarkReviewedButton({ profile, rules }: { profile: Profile; rules: ReviewedRule[] }): ReactNode {
   const reviewed = !rules.every(({ evidence }) => evidence?.review);

@@ -10,8 +10,8 @@ import type { Protection } from '@/lib/firewall/profiles/verdict';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import { RISKS, type Risk } from '@/lib/firewall/rules/analysis';
 import type { DiffPart } from '@/lib/firewall/rules/format';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { accountPath, profilePath } from '@/lib/navigation/paths';
 
 const MODE_TONES: Record<Mode, Tone> = { OFF: 'neutral', RECORDING: 'info', DETECTING: 'warning', PROTECTING: 'good' };

@@ -7,10 +7,10 @@ import { ChangeDialog } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
 import { SelectField, TextField } from '@/components/ui/fields';
 import { MODE_MEANINGS, type Mode } from '@/lib/firewall/profiles/profile';
-import { accountKey, type AccountName } from '@/lib/mysql/names/account';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { profilePath } from '@/lib/navigation/paths';
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 
 const KINDS = { group: 'Group: one allowlist for several accounts', account: 'Account: an allowlist for one' };
 

@@ -11,8 +11,8 @@ import { SelectField } from '@/components/ui/fields';
 import { Table } from '@/components/ui/table';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
-import { toggled, without } from '@/lib/util/lists';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
+import { toggled, without } from '@/lib/base/util/lists';
 import { PROTECTION_TONES } from './marks';
 
 export function ProfileMembers({

@@ -3,7 +3,7 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
 import { describeReadiness } from '@/lib/firewall/profiles/evidence';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { ActivityChart, RangeSelect, SampleBadge, useActivity, type Series } from './activity-chart';
 
 const SERIES: Series[] = [

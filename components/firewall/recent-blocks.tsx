@@ -10,7 +10,7 @@ import type { RecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { senderOf } from '@/lib/firewall/profiles/event';
 import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { API, PAGES, withParameters } from '@/lib/navigation/paths';
-import { count, duration } from '@/lib/util/words';
+import { count, duration } from '@/lib/base/util/words';
 import { ProfileLink, RiskFlags } from './marks';
 
 function useRecentBlocks(initial?: RecentBlocks[]): RecentBlocks[] {

@@ -2,8 +2,8 @@ import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Time } from '@/components/ui/time';
 import { wasSeenOnce, type RuleEvidence } from '@/lib/firewall/profiles/evidence';
-import { timestampOf } from '@/lib/util/dates';
-import { count, listed } from '@/lib/util/words';
+import { timestampOf } from '@/lib/base/util/dates';
+import { count, listed } from '@/lib/base/util/words';
 
 export function EvidenceLine({ evidence }: { evidence: RuleEvidence }): ReactNode {
   const { hits, firstSeen, lastSeen, members, addedAt, review } = evidence;

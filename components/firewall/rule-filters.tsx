@@ -3,7 +3,7 @@
 import { useMemo, type ReactNode } from 'react';
 import { FilterSelect, SearchBox } from '@/components/ui/filters';
 import { EVIDENCE_ORDERS, isShown, type ReviewedRule } from '@/lib/firewall/profiles/review';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 
 const UNUSED_DAYS = [1, 7, 30, 90];
 

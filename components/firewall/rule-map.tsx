@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/card';
 import { Table } from '@/components/ui/table';
 import { OPERATIONS, type MapRow } from '@/lib/firewall/profiles/review';
 import { KIND_LABELS } from '@/lib/firewall/rules/analysis';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 
 interface MapSelection {
   table: string;

@@ -17,8 +17,8 @@ import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview'
 import type { NewRules } from '@/lib/firewall/rules/file';
 import { API, withParameters } from '@/lib/navigation/paths';
 import type { FailureReport } from '@/lib/navigation/result';
-import { without } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { without } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
 import { ExportRules } from './export-rules';
 import { MarkReviewedButton } from './mark-reviewed';

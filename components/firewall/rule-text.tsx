@@ -3,8 +3,8 @@ import { memo, type ReactNode } from 'react';
 import { CODE_STYLE, highlighted, LONGEST_HIGHLIGHTED } from '@/components/ui/sql-code';
 import { REPEAT_END, REPEAT_START, withRepeatsMarked } from '@/lib/firewall/rules/families';
 import { formatRule } from '@/lib/firewall/rules/format';
-import { tokenize } from '@/lib/mysql/sql/tokens';
-import { lastOf } from '@/lib/util/lists';
+import { tokenize } from '@/lib/base/mysql/sql/tokens';
+import { lastOf } from '@/lib/base/util/lists';
 
 const LONGEST_WITHOUT_SCROLLING = 4000;
 

@@ -10,7 +10,7 @@ import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
 import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import { formatRule } from '@/lib/firewall/rules/format';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import type { Result } from '@/lib/navigation/result';
 import { RuleDiff } from './marks';
 

@@ -5,7 +5,7 @@ import type { Profile } from '@/lib/firewall/profiles/profile';
 import { reviewRules, withEvidence, type AnalysedRule, type ReviewedRule } from '@/lib/firewall/profiles/review';
 import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { itemAt } from '@/lib/util/lists';
+import { itemAt } from '@/lib/base/util/lists';
 
 const LARGE_ALLOWLIST = 2000;
 

@@ -5,10 +5,10 @@ import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { SelectField, TextField } from '@/components/ui/fields';
-import type { ObjectNames } from '@/lib/grants/inspect-objects';
-import { spellDatabase } from '@/lib/grants/patterns';
-import { parseAccount } from '@/lib/mysql/names/account';
-import type { Grant, RoutineType, Scope } from '@/lib/mysql/privileges/grant';
+import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
+import { spellDatabase } from '@/lib/identity/grants/patterns';
+import { parseAccount } from '@/lib/base/mysql/names/account';
+import type { Grant, RoutineType, Scope } from '@/lib/base/mysql/privileges/grant';
 import { API, withParameters } from '@/lib/navigation/paths';
 
 const KINDS = {

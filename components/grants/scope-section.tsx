@@ -8,11 +8,11 @@ import { Callout } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
 import { Section } from '@/components/ui/section';
 import { Table } from '@/components/ui/table';
-import { describePrivilege } from '@/lib/grants/descriptions';
-import type { ObjectNames } from '@/lib/grants/inspect-objects';
-import { mayPassOn } from '@/lib/grants/pass-on';
-import type { PatternRemark } from '@/lib/grants/patterns';
-import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/mysql/privileges/grant';
+import { describePrivilege } from '@/lib/identity/grants/descriptions';
+import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
+import { mayPassOn } from '@/lib/identity/grants/pass-on';
+import type { PatternRemark } from '@/lib/identity/grants/patterns';
+import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   GRANT_OPTION,
@@ -21,10 +21,10 @@ import {
   PRESETS,
   PRIVILEGES_AT,
   sortPrivileges,
-} from '@/lib/mysql/privileges/levels';
-import type { Operator } from '@/lib/mysql/server/operator';
+} from '@/lib/base/mysql/privileges/levels';
+import type { Operator } from '@/lib/base/mysql/server/operator';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { uniqueBy } from '@/lib/util/lists';
+import { uniqueBy } from '@/lib/base/util/lists';
 import type { Draft } from './use-draft';
 
 const NOT_YOURS = 'You do not hold this with the grant option.';

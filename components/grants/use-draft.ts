@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import { grantKey, type Grant } from '@/lib/mysql/privileges/grant';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 
 /** The grants as edited so far, and the difference from those held. */
 export interface Draft {

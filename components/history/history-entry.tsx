@@ -5,10 +5,10 @@ import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';
 import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
-import type { HistoryEntry } from '@/lib/history/inspect';
+import type { HistoryEntry } from '@/lib/state/history/inspect';
 import { PAGES } from '@/lib/navigation/paths';
-import { countRan } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import { countRan } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 import { StatusBadge } from './status-badge';
 
 function howFar({ steps, mayHaveBegun }: HistoryEntry): string {

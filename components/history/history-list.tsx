@@ -13,7 +13,7 @@ import { Link } from '@/components/ui/link';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { HistoryPage, HistoryRow } from '@/lib/history/inspect';
+import type { HistoryPage, HistoryRow } from '@/lib/state/history/inspect';
 import { API, changePath, withParameters } from '@/lib/navigation/paths';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 

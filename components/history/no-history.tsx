@@ -2,7 +2,7 @@ import { History } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { EmptyState } from '@/components/ui/empty-state';
-import type { NoHistory } from '@/lib/history/inspect';
+import type { NoHistory } from '@/lib/state/history/inspect';
 
 const EXPLANATIONS: Record<NoHistory, [title: string, text: string]> = {
   missing: [

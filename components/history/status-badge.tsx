@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import type { Outcome } from '@/lib/plan/plan';
+import type { Outcome } from '@/lib/base/plan/plan';
 
 export const STATUS_LABELS = {
   applied: 'Applied',

@@ -2,10 +2,10 @@ import { clsx } from 'clsx';
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Link } from '@/components/ui/link';
-import { BARRED, type Barred } from '@/lib/accounts/barred';
-import { lacksPassword, type ListedAccount } from '@/lib/accounts/settings';
-import type { AccountName } from '@/lib/mysql/names/account';
-import { isSystem } from '@/lib/mysql/names/providers';
+import { BARRED, type Barred } from '@/lib/identity/accounts/barred';
+import { lacksPassword, type ListedAccount } from '@/lib/identity/accounts/settings';
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import { isSystem } from '@/lib/base/mysql/names/providers';
 import { accountPath, rolePath } from '@/lib/navigation/paths';
 
 const LONGEST_UNBROKEN_HOST = 24;

@@ -7,7 +7,7 @@ import { useMemo, useState, type ReactNode } from 'react';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { useProblem } from '@/components/ui/problems';
-import type { AccountPage } from '@/lib/accounts/inspect-list';
+import type { AccountPage } from '@/lib/identity/accounts/inspect-list';
 import {
   accountKey,
   accountLabel,
@@ -15,9 +15,9 @@ import {
   parseAccount,
   sameAccount,
   type AccountName,
-} from '@/lib/mysql/names/account';
+} from '@/lib/base/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { includesText } from '@/lib/util/words';
+import { includesText } from '@/lib/base/util/words';
 import { NameText } from './account-name';
 
 interface PickerProps {

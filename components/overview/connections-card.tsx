@@ -4,9 +4,9 @@ import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { Card } from '@/components/ui/card';
 import { Table } from '@/components/ui/table';
-import type { Connection } from '@/lib/connections/connection';
-import { accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import { count, duration, listed } from '@/lib/util/words';
+import type { Connection } from '@/lib/identity/connections/connection';
+import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { count, duration, listed } from '@/lib/base/util/words';
 interface ConnectionsCardProps {
   account: AccountName;
   connections: Connection[] | undefined;

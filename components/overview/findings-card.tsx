@@ -4,10 +4,10 @@ import type { ReactNode } from 'react';
 import { FixButton, SeverityBadge } from '@/components/findings/fix-button';
 import { useRead } from '@/components/services/use-read';
 import { Card } from '@/components/ui/card';
-import type { FindingsReport } from '@/lib/findings/inspect';
-import { accountKey, type AccountName } from '@/lib/mysql/names/account';
+import type { FindingsReport } from '@/lib/reports/findings/inspect';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 /** Read after the page, since some checks go through all of the server's tables. */
 export function FindingsCard({ account }: { account: AccountName }): ReactNode {
   const { data, failure } = useRead<FindingsReport>(withParameters(API.findings, { account: accountKey(account) }));

@@ -7,9 +7,9 @@ import { flushSync } from 'react-dom';
 import { AccountLink } from '@/components/names/account-name';
 import { Checkbox } from '@/components/ui/checkbox';
 import { Link } from '@/components/ui/link';
-import { accountFromKey } from '@/lib/mysql/names/account';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { rolePath } from '@/lib/navigation/paths';
-import { itemAt } from '@/lib/util/lists';
+import { itemAt } from '@/lib/base/util/lists';
 import { MANDATORY_STAYS } from './role-header';
 
 const CELL_WIDTH = 36;

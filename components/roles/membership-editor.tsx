@@ -13,11 +13,11 @@ import { Checkbox } from '@/components/ui/checkbox';
 import { EmptyState } from '@/components/ui/empty-state';
 import { SearchBox } from '@/components/ui/filters';
 import { Table, type Column } from '@/components/ui/table';
-import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
-import type { Assignment } from '@/lib/roles/model';
-import type { MembershipRow, Side } from '@/lib/roles/rows';
-import { includesText } from '@/lib/util/words';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import type { Assignment } from '@/lib/identity/roles/model';
+import type { MembershipRow, Side } from '@/lib/identity/roles/rows';
+import { includesText } from '@/lib/base/util/words';
 import { MANDATORY_STAYS } from './role-header';
 
 type MembershipEdit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other: AccountName };

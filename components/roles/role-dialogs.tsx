@@ -5,10 +5,10 @@ import { ChangeDialog } from '@/components/change/change-form';
 import { NamesField } from '@/components/names/account-picker';
 import { EndTimeField } from '@/components/temporary/end-time-field';
 import { CheckField, SelectField, TextField } from '@/components/ui/fields';
-import { accountLabel, parseAccountList, type AccountName } from '@/lib/mysql/names/account';
+import { accountLabel, parseAccountList, type AccountName } from '@/lib/base/mysql/names/account';
 import { rolePath } from '@/lib/navigation/paths';
-import { firstOf } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { firstOf } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 
 const NAMES_HINT = 'Separate several with commas. A host part is optional: name@host.';
 

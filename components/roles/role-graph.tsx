@@ -22,11 +22,11 @@ import { AccountPicker } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar } from '@/components/ui/filters';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
-import { summariseRoles, type RoleOverview, type RoleSummary } from '@/lib/roles/overview';
-import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/roles/picture';
-import { itemAt } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
+import { summariseRoles, type RoleOverview, type RoleSummary } from '@/lib/identity/roles/overview';
+import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/identity/roles/picture';
+import { itemAt } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 
 type HolderNode = Node<{ name: string; role?: RoleSummary; focused: boolean; onFocus(): void }>;
 

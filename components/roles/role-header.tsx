@@ -6,11 +6,11 @@ import { NameText } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
-import { canConnect } from '@/lib/accounts/barred';
-import type { Account } from '@/lib/accounts/settings';
-import { sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import type { MissingAbilities } from '@/lib/mysql/server/abilities';
-import type { ServerFacts } from '@/lib/mysql/server/facts';
+import { canConnect } from '@/lib/identity/accounts/barred';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { accountPath, graphPath, PAGES } from '@/lib/navigation/paths';
 import { DropRolesDialog } from './role-dialogs';
 

@@ -10,11 +10,11 @@ import { FilterBar, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table, type Column } from '@/components/ui/table';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
-import type { MissingAbilities } from '@/lib/mysql/server/abilities';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
+import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { rolePath } from '@/lib/navigation/paths';
-import type { RoleSummary } from '@/lib/roles/overview';
-import { count, includesText } from '@/lib/util/words';
+import type { RoleSummary } from '@/lib/identity/roles/overview';
+import { count, includesText } from '@/lib/base/util/words';
 import { DropRolesDialog } from './role-dialogs';
 import { MANDATORY_STAYS, RoleBadges } from './role-header';
 

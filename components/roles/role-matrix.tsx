@@ -6,10 +6,10 @@ import { ChangeForm } from '@/components/change/change-form';
 import { EmptyState } from '@/components/ui/empty-state';
 import { CheckField } from '@/components/ui/fields';
 import { SearchBox } from '@/components/ui/filters';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import type { RoleOverview } from '@/lib/roles/overview';
-import { itemAt } from '@/lib/util/lists';
-import { count, includesText } from '@/lib/util/words';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { RoleOverview } from '@/lib/identity/roles/overview';
+import { itemAt } from '@/lib/base/util/lists';
+import { count, includesText } from '@/lib/base/util/words';
 import { MatrixGrid, type CellState } from './matrix-grid';
 
 const FILTERS = {

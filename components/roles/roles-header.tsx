@@ -4,7 +4,7 @@ import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { PageHeader } from '@/components/ui/page-header';
-import type { MissingAbilities } from '@/lib/mysql/server/abilities';
+import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { AssignRolesDialog, CreateRolesDialog, DropRolesDialog } from './role-dialogs';
 
 export function RolesHeader({ cannot, blind }: { cannot: MissingAbilities; blind: boolean }): ReactNode {

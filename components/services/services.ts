@@ -1,10 +1,10 @@
 import { createContext, useContext } from 'react';
-import type { SignInRequest } from '@/lib/console/sign-in';
+import type { SignInRequest } from '@/lib/entry/console/sign-in';
 import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY, type Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
-import type { ApplyResult, Outcome, Preview } from '@/lib/plan/plan';
-import type { Exported } from '@/lib/transfer/export';
+import type { ApplyResult, Outcome, Preview } from '@/lib/base/plan/plan';
+import type { Exported } from '@/lib/state/transfer/export';
 
 /** The server actions, handed down by the root layout so that components need not import from app/. All but the first take JSON. */
 export interface Actions {

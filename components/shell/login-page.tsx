@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { onServer, PAGES } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 import { Logo } from './logo';
 import { ServerList } from './server-list';
 import { SignInForm } from './sign-in-form';

@@ -4,7 +4,7 @@ import { useContext, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { useDebounced } from '@/components/services/use-debounced';
 import { Dialog } from '@/components/ui/dialog';
-import type { PlanContext } from '@/lib/mysql/server/facts';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
 import { SignInForm } from './sign-in-form';

@@ -5,7 +5,7 @@ import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { SecretField, SelectField, TextField } from '@/components/ui/fields';
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 
 interface SignInFormProps {
   servers: string[];

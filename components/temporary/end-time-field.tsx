@@ -2,7 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { SelectField, TextField } from '@/components/ui/fields';
-import { timestampOf } from '@/lib/util/dates';
+import { timestampOf } from '@/lib/base/util/dates';
 const LENGTHS = {
   3600: 'In 1 hour',
   28_800: 'In 8 hours',

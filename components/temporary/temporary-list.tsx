@@ -7,10 +7,10 @@ import { ChangeDialog } from '@/components/change/change-form';
 import { AccountLink } from '@/components/names/account-name';
 import { useServices } from '@/components/services/services';
 import { Time } from '@/components/ui/time';
-import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/mysql/names/account';
-import { describeLent, isWholeAccount, type TemporaryAccess } from '@/lib/temporary/access';
-import type { CheckedAccess } from '@/lib/temporary/inspect-health';
-import { timestampOf } from '@/lib/util/dates';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { describeLent, isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import type { CheckedAccess } from '@/lib/identity/temporary/inspect-health';
+import { timestampOf } from '@/lib/base/util/dates';
 import { endAfter, EndTimeField } from './end-time-field';
 import { TimeLeft } from './time-left';
 

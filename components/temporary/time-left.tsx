@@ -3,7 +3,7 @@
 import { Timer } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import { describeTemporary, timeLeft, type TemporaryAccess } from '@/lib/temporary/access';
+import { describeTemporary, timeLeft, type TemporaryAccess } from '@/lib/identity/temporary/access';
 
 /** Counts down from what the server said, so that the browser's clock does not matter. */
 export function useSecondsLeft({ secondsLeft }: TemporaryAccess): number {

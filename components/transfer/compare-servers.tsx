@@ -13,10 +13,10 @@ import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table } from '@/components/ui/table';
-import { accountFromKey } from '@/lib/mysql/names/account';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { API, onServer, PAGES, withParameters } from '@/lib/navigation/paths';
-import type { ServerComparison } from '@/lib/transfer/compare';
-import { includesText, listed } from '@/lib/util/words';
+import type { ServerComparison } from '@/lib/state/transfer/compare';
+import { includesText, listed } from '@/lib/base/util/words';
 import { CopyDialog } from './copy-dialog';
 
 const text = parseAsString.withDefault('');

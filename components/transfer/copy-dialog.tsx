@@ -4,10 +4,10 @@ import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { answered, useServices } from '@/components/services/services';
 import { CheckField } from '@/components/ui/fields';
-import { accountFromKey } from '@/lib/mysql/names/account';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 import type { Result } from '@/lib/navigation/result';
-import type { Difference } from '@/lib/transfer/compare';
-import type { Exported } from '@/lib/transfer/export';
+import type { Difference } from '@/lib/state/transfer/compare';
+import type { Exported } from '@/lib/state/transfer/export';
 
 interface CopyDialogProps {
   from: string;

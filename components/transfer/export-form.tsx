@@ -9,7 +9,7 @@ import { Dialog } from '@/components/ui/dialog';
 import { download } from '@/components/ui/download';
 import { CheckField, SelectField } from '@/components/ui/fields';
 import type { Result } from '@/lib/navigation/result';
-import type { Exported, ExportRequest } from '@/lib/transfer/export';
+import type { Exported, ExportRequest } from '@/lib/state/transfer/export';
 
 type Selection = Pick<ExportRequest, 'accounts' | 'profiles'>;
 

@@ -7,7 +7,7 @@ import { Card } from '@/components/ui/card';
 import { download } from '@/components/ui/download';
 import { CheckField } from '@/components/ui/fields';
 import { FileField, type ChosenFile } from '@/components/ui/file-field';
-import { CSV_TEMPLATE } from '@/lib/transfer/csv-columns';
+import { CSV_TEMPLATE } from '@/lib/state/transfer/csv-columns';
 
 export function ImportForm(): ReactNode {
   const [file, setFile] = useState<ChosenFile>();

@@ -1,8 +1,8 @@
 'use client';
 
 import { useState, type ReactNode } from 'react';
-import { decodeText, isZip, type DecodedText } from '@/lib/util/decode';
-import { fileSizeProblem } from '@/lib/util/limits';
+import { decodeText, isZip, type DecodedText } from '@/lib/base/util/decode';
+import { fileSizeProblem } from '@/lib/base/util/limits';
 import { Field } from './fields';
 
 export const FILE_INPUT_STYLE =

@@ -1,5 +1,5 @@
 import { createContext, useContext } from 'react';
-import type { Problem } from '@/lib/plan/plan';
+import type { Problem } from '@/lib/base/plan/plan';
 
 export interface FormProblems {
   problems: Problem[];

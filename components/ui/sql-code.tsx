@@ -1,6 +1,6 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
-import { tokenize, type Token } from '@/lib/mysql/sql/tokens';
+import { tokenize, type Token } from '@/lib/base/mysql/sql/tokens';
 
 export const LONGEST_HIGHLIGHTED = 20_000;
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { firewallOf } from '@/e2e/support/firewall';
 import { TestMysql } from '@/e2e/support/test-mysql';
-import { SHOP_STATEMENTS } from '@/lib/demo/shop-statements';
+import { SHOP_STATEMENTS } from '@/lib/entry/demo/shop-statements';
 import { peakMemory, printTable } from './measure';
 
 const SIZE = 2 ** 30;

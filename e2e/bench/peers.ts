@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 
 const ADMINER = process.env.PORTCULLIS_BENCH_ADMINER ?? '/usr/share/adminer/adminer.php';
 const PHPMYADMIN = process.env.PORTCULLIS_BENCH_PHPMYADMIN ?? '/usr/share/phpmyadmin';

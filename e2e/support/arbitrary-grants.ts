@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { GLOBAL, grantKey } from '@/lib/mysql/privileges/grant';
-import { uniqueBy } from '@/lib/util/lists';
+import { GLOBAL, grantKey } from '@/lib/base/mysql/privileges/grant';
+import { uniqueBy } from '@/lib/base/util/lists';
 import { isUnusualRun } from './unusual-server';
 
 /** The objects that the random grants name. */

@@ -1,5 +1,5 @@
 import { expect, test as base } from '@playwright/test';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 import { startService } from './service';
 import { TestMysql } from './test-mysql';
 import { cloudAdmin } from './unusual-server';

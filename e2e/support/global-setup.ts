@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { initializeMysql } from '@/lib/demo/local-mysql';
-import { cacheFolder, findMysql } from '@/lib/demo/mysql-binaries';
+import { initializeMysql } from '@/lib/entry/demo/local-mysql';
+import { cacheFolder, findMysql } from '@/lib/entry/demo/mysql-binaries';
 
 /** Initialising takes seconds and copying does not, so every test server starts from one cached data folder. */
 export async function prepareTemplate(lowerCaseNames = false) {

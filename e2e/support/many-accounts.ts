@@ -1,4 +1,4 @@
-import { chunks } from '@/lib/util/lists';
+import { chunks } from '@/lib/base/util/lists';
 
 export const userName = (index) => `u${String(index + 1).padStart(5, '0')}`;
 export const roleName = (index) => `role${String(index).padStart(3, '0')}`;

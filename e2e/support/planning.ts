@@ -1,9 +1,9 @@
 // What planners take, made without a server.
 
-import { DEFAULT_SETTINGS } from '@/lib/accounts/settings';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import { GLOBAL } from '@/lib/mysql/privileges/grant';
-import { STATIC_PRIVILEGES } from '@/lib/mysql/privileges/levels';
+import { DEFAULT_SETTINGS } from '@/lib/identity/accounts/settings';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import { GLOBAL } from '@/lib/base/mysql/privileges/grant';
+import { STATIC_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
 
 export const named = (key) => accountFromKey(key);
 export const onDatabase = (database, privilege) => ({ scope: { level: 'database', database }, privilege });

@@ -1,4 +1,4 @@
-import { loadSample } from '@/lib/demo/sample';
+import { loadSample } from '@/lib/entry/demo/sample';
 import { DBA, startConsole, test as base } from './fixtures';
 import { TestMysql } from './test-mysql';
 

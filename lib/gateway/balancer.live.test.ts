@@ -9,7 +9,7 @@ import { firewallOf, group, READ } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { startService } from '@/e2e/support/service';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 import { findProgram } from '@/scripts/programs.js';
 
 const mysql = liveMysql();

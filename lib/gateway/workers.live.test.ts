@@ -4,7 +4,7 @@ import { firewallOf, group, READ } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, prepareForGateway, TLS } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { startService } from '@/e2e/support/service';
-import { freePort } from '@/lib/demo/free-port';
+import { freePort } from '@/lib/entry/demo/free-port';
 
 const mysql = liveMysql();
 const PATIENTLY = { timeout: 20_000 };

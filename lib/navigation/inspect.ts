@@ -1,8 +1,8 @@
-import { listAccounts } from '@/lib/accounts/inspect-list';
-import { accountQuery } from '@/lib/accounts/model';
+import { listAccounts } from '@/lib/identity/accounts/inspect-list';
+import { accountQuery } from '@/lib/identity/accounts/model';
 import { readVisibleProfiles } from '@/lib/firewall/profiles/inspect-context';
-import { accountLabel } from '@/lib/mysql/names/account';
-import type { Context } from '@/lib/mysql/server/inspect';
+import { accountLabel } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Destination } from './destinations';
 import { accountPath, profilePath, rolePath } from './paths';
 

@@ -1,6 +1,6 @@
-import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { firstOf } from '@/lib/util/lists';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { firstOf } from '@/lib/base/util/lists';
 
 export type Parameters = Record<string, string | number | boolean | undefined>;
 

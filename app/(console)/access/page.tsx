@@ -7,11 +7,11 @@ import { AuditReportView } from '@/components/access/audit-report';
 import { WhoCan } from '@/components/access/who-can';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
-import { listAccess } from '@/lib/audit/inspect-holders';
-import { readReport } from '@/lib/audit/inspect-report';
-import { runtime } from '@/lib/console/runtime';
-import { readPrivilegeNames } from '@/lib/grants/inspect';
-import type { Context } from '@/lib/mysql/server/inspect';
+import { listAccess } from '@/lib/reports/audit/inspect-holders';
+import { readReport } from '@/lib/reports/audit/inspect-report';
+import { runtime } from '@/lib/entry/console/runtime';
+import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Access' };

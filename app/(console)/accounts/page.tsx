@@ -1,10 +1,10 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { AccountList } from '@/components/accounts/account-list';
-import { accountQuery } from '@/lib/accounts/model';
-import { missingAbilities } from '@/lib/mysql/server/abilities';
+import { accountQuery } from '@/lib/identity/accounts/model';
+import { missingAbilities } from '@/lib/base/mysql/server/abilities';
 import { PAGES } from '@/lib/navigation/paths';
-import { forFirstPaint, listWithFacts } from '@/lib/overview/inspect-list';
+import { forFirstPaint, listWithFacts } from '@/lib/reports/overview/inspect-list';
 
 export const metadata: Metadata = { title: 'Accounts' };
 

@@ -9,7 +9,7 @@ import { TryStatement } from '@/components/firewall/try-statement';
 import { Badge } from '@/components/ui/badge';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
-import { runtime } from '@/lib/console/runtime';
+import { runtime } from '@/lib/entry/console/runtime';
 import { listInbox, missingLogSettings } from '@/lib/firewall/inbox/inspect';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';

@@ -8,14 +8,14 @@ import { TemporaryList } from '@/components/temporary/temporary-list';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
-import { missingAbilities } from '@/lib/mysql/server/abilities';
+import { missingAbilities } from '@/lib/base/mysql/server/abilities';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
-import { readRoleOverview } from '@/lib/roles/inspect-overview';
-import { summariseRoles } from '@/lib/roles/overview';
-import { readAllTemporaryAccess } from '@/lib/temporary/inspect';
-import { withFlaws } from '@/lib/temporary/inspect-health';
-import type { Reuse } from '@/lib/mysql/server/reuse';
-import type { Context } from '@/lib/mysql/server/inspect';
+import { readRoleOverview } from '@/lib/identity/roles/inspect-overview';
+import { summariseRoles } from '@/lib/identity/roles/overview';
+import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withFlaws } from '@/lib/identity/temporary/inspect-health';
+import type { Reuse } from '@/lib/base/mysql/server/reuse';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 
 export const metadata: Metadata = { title: 'Roles' };
 

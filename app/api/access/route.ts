@@ -1,7 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
-import { listAccess } from '@/lib/audit/inspect-holders';
+import { listAccess } from '@/lib/reports/audit/inspect-holders';
 
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();

@@ -1,7 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
-import { accountQuery } from '@/lib/accounts/model';
-import { listWithFacts } from '@/lib/overview/inspect-list';
+import { accountQuery } from '@/lib/identity/accounts/model';
+import { listWithFacts } from '@/lib/reports/overview/inspect-list';
 
 export const GET = readHandler(async (_, parameters) =>
   listWithFacts(await requireContext(), accountQuery.parse(parameters)),

@@ -1,7 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { inTurn } from '@/app/_server/in-turn';
 import { requireContext, requireOtherContext } from '@/app/_server/session';
-import { compareServers } from '@/lib/transfer/compare';
+import { compareServers } from '@/lib/state/transfer/compare';
 
 export const GET = readHandler(async (_, parameters) => {
   const here = await requireContext();

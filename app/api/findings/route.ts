@@ -1,7 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
-import { readFindingsOf } from '@/lib/findings/inspect';
-import { accountFromKey } from '@/lib/mysql/names/account';
+import { readFindingsOf } from '@/lib/reports/findings/inspect';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 
 export const GET = readHandler(async (_, { account = '' }) =>
   readFindingsOf(await requireContext(), accountFromKey(account)),

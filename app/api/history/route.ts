@@ -1,7 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
-import { runtime } from '@/lib/console/runtime';
-import { listHistory, type NoHistory } from '@/lib/history/inspect';
+import { runtime } from '@/lib/entry/console/runtime';
+import { listHistory, type NoHistory } from '@/lib/state/history/inspect';
 
 /** How this route says that there is no page of history. */
 const ANSWERS: Record<NoHistory, string> = { missing: 'off', denied: 'hidden', 'write-only': 'write-only' };

@@ -3,7 +3,7 @@ import type { Metadata } from 'next';
 import { notFound } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { ManualPage } from '@/components/manual/manual-page';
-import { runtime } from '@/lib/console/runtime';
+import { runtime } from '@/lib/entry/console/runtime';
 import { MANUAL_TITLES } from '@/lib/navigation/manual';
 
 interface Props {

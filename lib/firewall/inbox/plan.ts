@@ -2,9 +2,9 @@ import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/
 import type { FirewallEvent } from '@/lib/firewall/profiles/event';
 import { missingProfilePlan, planEditRules } from '@/lib/firewall/profiles/plan';
 import { findProfile, profileKey, type WholeProfile } from '@/lib/firewall/profiles/profile';
-import { identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
-import { makePlan, noticeIf, type Plan } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import { identifier, join, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 import type { SettleEvents } from './model';
 
 /** Allows and dismisses inbox entries. The rule comes from the stored event, never from the browser. */

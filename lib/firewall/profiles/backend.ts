@@ -1,5 +1,5 @@
 import { SCHEMA_VERSION, type ProfileKind } from '@/db/firewall/names';
-import { listed } from '@/lib/util/words';
+import { listed } from '@/lib/base/util/words';
 
 export type TableName =
   'firewall_users' | 'firewall_whitelist' | 'firewall_groups' | 'firewall_group_allowlist' | 'firewall_membership';

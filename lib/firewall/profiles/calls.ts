@@ -1,9 +1,9 @@
 import { PROFILE_TABLES } from '@/db/firewall/names';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { identifier, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
-import type { Step } from '@/lib/plan/plan';
-import { chunks } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { identifier, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import type { Step } from '@/lib/base/plan/plan';
+import { chunks } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 import type { Backend } from './backend';
 import { MATCHING_MEANINGS, MODE_MEANINGS, profileLabel, type Matching, type Mode } from './profile';
 

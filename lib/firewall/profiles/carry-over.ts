@@ -1,7 +1,7 @@
 import { reliesOnTolerance } from '@/lib/firewall/rules/families';
 import { storedFingerprint } from '@/lib/firewall/rules/length';
 import { exceedsServerDigest } from '@/lib/firewall/rules/server-digest';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 import type { Matching } from './profile';
 
 export const DEFAULT_MAX_DIGEST_LENGTH = 1024;

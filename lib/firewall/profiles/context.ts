@@ -1,8 +1,8 @@
-import { abilityProblems } from '@/lib/accounts/guards';
-import type { PlanContext } from '@/lib/mysql/server/facts';
-import { holds } from '@/lib/mysql/server/operator';
-import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
-import { listed } from '@/lib/util/words';
+import { abilityProblems } from '@/lib/identity/accounts/guards';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
+import { listed } from '@/lib/base/util/words';
 import type { Firewall } from './backend';
 import type { Profile } from './profile';
 import { protectionOf } from './verdict';

@@ -1,5 +1,5 @@
 import { inBrief } from '@/lib/firewall/rules/format';
-import { count } from '@/lib/util/words';
+import { count } from '@/lib/base/util/words';
 
 export interface FirewallEvent {
   id: string;

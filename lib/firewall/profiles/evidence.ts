@@ -1,5 +1,5 @@
-import { firstOf } from '@/lib/util/lists';
-import { count, duration } from '@/lib/util/words';
+import { firstOf } from '@/lib/base/util/lists';
+import { count, duration } from '@/lib/base/util/words';
 
 /** What the built-in firewall knows of one rule. Times are in seconds since 1970. */
 export interface RuleEvidence {

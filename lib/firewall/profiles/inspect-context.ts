@@ -1,7 +1,7 @@
 import { toFailure, unlessDenied } from '@/db/failure';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { DENIED, found, MISSING, type Lookup } from '@/lib/util/lookup';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
 import type { FirewallContext } from './context';
 import { readProfiles, withRules } from './inspect';
 import { detectFirewall, NO_SUCH_OBJECT, requireFirewall } from './inspect-firewall';

@@ -9,10 +9,10 @@ import {
   withoutPlaceholderValues,
 } from '@/lib/firewall/rules/server-digest';
 import { readStatements, SECOND_STATEMENT, Statement } from '@/lib/firewall/rules/statement';
-import { selectRow } from '@/lib/mysql/sql/query';
-import { identifier, join, literal, ownScript, sql } from '@/lib/mysql/sql/sql';
-import { tokenize } from '@/lib/mysql/sql/tokens';
-import { chunksWithin, firstOf, itemAt } from '@/lib/util/lists';
+import { selectRow } from '@/lib/base/mysql/sql/query';
+import { identifier, join, literal, ownScript, sql } from '@/lib/base/mysql/sql/sql';
+import { tokenize } from '@/lib/base/mysql/sql/tokens';
+import { chunksWithin, firstOf, itemAt } from '@/lib/base/util/lists';
 import type { Firewall } from './backend';
 
 const CANNOT_PARSE = [3676, 3677];

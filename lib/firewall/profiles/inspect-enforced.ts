@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import type { Statement } from '@/lib/firewall/rules/statement';
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 import { hasOnlyNewGateways, type Backend, type Firewall } from './backend';
 import { withRules } from './inspect';
 import type { Profile, WholeProfile } from './profile';

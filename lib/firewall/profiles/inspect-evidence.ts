@@ -2,10 +2,10 @@ import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
 import { ACTIVITY_PERIODS, FIREWALL_SCHEMA, PROFILE_TABLES } from '@/db/firewall/names';
 import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { selectRow, selectRows } from '@/lib/mysql/sql/query';
-import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
-import { groupBy } from '@/lib/util/lists';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { selectRow, selectRows } from '@/lib/base/mysql/sql/query';
+import { identifier, integer, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import { groupBy } from '@/lib/base/util/lists';
 import { whyNoEvidence, type Firewall } from './backend';
 import {
   combinedEvidence,

@@ -2,10 +2,10 @@ import type { Database } from '@/db/database';
 import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA, SCHEMA_VERSION } from '@/db/firewall/names';
 import { firewallCounters } from '@/db/schema/firewall';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
-import { DENIED, found, MISSING, type Lookup } from '@/lib/util/lookup';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
+import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
 import {
   builtInBackend,
   enterpriseBackend,

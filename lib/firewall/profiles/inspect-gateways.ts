@@ -1,10 +1,10 @@
 import type { Database } from '@/db/database';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { CURRENT_STATE } from '@/db/firewall/tables';
-import { readConnections } from '@/lib/accounts/inspect-dependents';
-import { readGlobalStatus } from '@/lib/mysql/server/inspect-status';
-import { selectRows } from '@/lib/mysql/sql/query';
-import { identifier, ownScript, sql } from '@/lib/mysql/sql/sql';
+import { readConnections } from '@/lib/identity/accounts/inspect-dependents';
+import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { identifier, ownScript, sql } from '@/lib/base/mysql/sql/sql';
 import type { Firewall, Gateway } from './backend';
 
 const isSilent = ({ state }: Pick<Gateway, 'state'>): boolean => state === 'silent';

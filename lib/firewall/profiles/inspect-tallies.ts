@@ -1,12 +1,12 @@
 import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { type Reuse, withoutReuse, watchTables } from '@/lib/mysql/server/reuse';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { groupBy } from '@/lib/util/lists';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { type Reuse, withoutReuse, watchTables } from '@/lib/base/mysql/server/reuse';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
+import { groupBy } from '@/lib/base/util/lists';
 import type { Backend } from './backend';
 import { type Location, tableOn } from './inspect';
-import { identifier, literal, nothing, sql } from '@/lib/mysql/sql/sql';
+import { identifier, literal, nothing, sql } from '@/lib/base/mysql/sql/sql';
 import { profileKey } from './profile';
 
 export interface RuleTally {

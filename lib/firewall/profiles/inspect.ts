@@ -1,10 +1,10 @@
 import type { Database } from '@/db/database';
 import { PROFILE_TABLES } from '@/db/firewall/names';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { identifier, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
-import { groupBy } from '@/lib/util/lists';
-import { compareText } from '@/lib/util/words';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
+import { identifier, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import { groupBy } from '@/lib/base/util/lists';
+import { compareText } from '@/lib/base/util/words';
 import type { Backend, TableName } from './backend';
 import {
   blankProfile,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
-import { text } from '@/lib/util/zod';
+import { text } from '@/lib/base/util/zod';
 import { MATCHINGS, MODES } from './profile';
 
 const MOST_RULES = 100_000;

@@ -1,8 +1,8 @@
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { reliesOnTolerance } from '@/lib/firewall/rules/families';
 import { inBrief } from '@/lib/firewall/rules/format';
-import { noticeIf, type Notice, type Problem } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import { noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
 import { describeReadiness, type Readiness } from './evidence';

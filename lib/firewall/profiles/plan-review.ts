@@ -1,8 +1,8 @@
 import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
-import { hex, identifier, join, literal, sql } from '@/lib/mysql/sql/sql';
-import { makePlan, withSteps, type Plan } from '@/lib/plan/plan';
-import { without } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { hex, identifier, join, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, withSteps, type Plan } from '@/lib/base/plan/plan';
+import { without } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 import { call, ruleArray } from './calls';
 import { firewallProblems, type FirewallContext } from './context';
 import type { MarkReviewed } from './model';

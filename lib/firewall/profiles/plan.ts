@@ -1,7 +1,7 @@
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { makePlan, noticeIf, refusedPlan, type Notice, type Plan, type Problem } from '@/lib/plan/plan';
-import { without } from '@/lib/util/lists';
-import { count, listed } from '@/lib/util/words';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { makePlan, noticeIf, refusedPlan, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { without } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
 import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
 import { firewallProblems, protectionNotices, type FirewallContext } from './context';

@@ -1,4 +1,4 @@
-import type { ProfileRef } from '@/lib/mysql/names/profile';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 
 export const MODES = ['OFF', 'RECORDING', 'DETECTING', 'PROTECTING'] as const;
 

@@ -3,8 +3,8 @@ import { familiesOf } from '@/lib/firewall/rules/families';
 import { parsePattern } from '@/lib/firewall/rules/parse-pattern';
 import type { Pattern } from '@/lib/firewall/rules/pattern';
 import type { Operation } from '@/lib/firewall/rules/tables';
-import { getOrCreate, groupBy, without } from '@/lib/util/lists';
-import { compareText } from '@/lib/util/words';
+import { getOrCreate, groupBy, without } from '@/lib/base/util/lists';
+import { compareText } from '@/lib/base/util/words';
 import {
   combinedEvidence,
   NO_EVIDENCE,

@@ -1,6 +1,6 @@
-import { noticeIf, type Notice, type Problem, type Step } from '@/lib/plan/plan';
-import { without } from '@/lib/util/lists';
-import { count } from '@/lib/util/words';
+import { noticeIf, type Notice, type Problem, type Step } from '@/lib/base/plan/plan';
+import { without } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 import type { Backend } from './backend';
 import {
   call,

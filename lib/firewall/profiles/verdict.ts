@@ -1,8 +1,8 @@
 import type { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { isRollback } from '@/lib/firewall/rules/rollback';
 import type { Statement } from '@/lib/firewall/rules/statement';
-import { firstOf } from '@/lib/util/lists';
-import { listed } from '@/lib/util/words';
+import { firstOf } from '@/lib/base/util/lists';
+import { listed } from '@/lib/base/util/words';
 import { profileLabel, type Profile } from './profile';
 
 export interface EnforcedProfile extends Profile {

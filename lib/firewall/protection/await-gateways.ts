@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '@/db/failure';
 import { gatewayLabel, type Gateway } from '@/lib/firewall/profiles/backend';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
-import type { Context } from '@/lib/mysql/server/inspect';
-import type { Notice } from '@/lib/plan/plan';
-import { uniqueBy } from '@/lib/util/lists';
-import { listed } from '@/lib/util/words';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Notice } from '@/lib/base/plan/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { listed } from '@/lib/base/util/words';
 
 const LONGEST_WAIT_MS = 4000;
 /** Time enough for an old gateway that works to have the change, and for a new one to report after an upgrade. */

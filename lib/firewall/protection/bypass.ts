@@ -1,8 +1,8 @@
 import { isLoopback } from '@/db/address';
-import { hostCovers } from '@/lib/access/hosts';
-import type { OpenConnection } from '@/lib/accounts/inspect-dependents';
+import { hostCovers } from '@/lib/identity/access/hosts';
+import type { OpenConnection } from '@/lib/identity/accounts/inspect-dependents';
 import type { Gateway } from '@/lib/firewall/profiles/backend';
-import type { AccountName } from '@/lib/mysql/names/account';
+import type { AccountName } from '@/lib/base/mysql/names/account';
 
 export const takesIn = (pattern: string, client: string): boolean =>
   (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));

@@ -1,12 +1,12 @@
 import { tallyRules } from '@/lib/firewall/profiles/inspect-tallies';
-import { withoutReuse, type Reuse } from '@/lib/mysql/server/reuse';
+import { withoutReuse, type Reuse } from '@/lib/base/mysql/server/reuse';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readProfiles, readRules } from '@/lib/firewall/profiles/inspect';
 import { ruleId } from '@/lib/firewall/profiles/inspect-evidence';
 import { readCounters, type Counters } from '@/lib/firewall/profiles/inspect-firewall';
 import { profileKey, type ListedProfile, type RuleSets } from '@/lib/firewall/profiles/profile';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import type { Context } from '@/lib/mysql/server/inspect';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readProtections, type AccountProtection } from './inspect';
 
 export interface ProfileSummary extends ListedProfile {

@@ -9,9 +9,9 @@ import { applicableProfiles, type EnforcedProfile, type Verdict } from '@/lib/fi
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { diffRules, nearestRule, type DiffPart } from '@/lib/firewall/rules/format';
 import { isRollback } from '@/lib/firewall/rules/rollback';
-import { accountKey, accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { firstOf } from '@/lib/util/lists';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { firstOf } from '@/lib/base/util/lists';
 import { readProtections } from './inspect';
 
 const LONGEST_SHOWN = 65_536;

@@ -2,17 +2,17 @@ import { inArray } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
-import { answerFor } from '@/lib/access/answer';
-import type { Catalog } from '@/lib/access/catalog';
-import { readCatalog } from '@/lib/access/inspect';
-import { readConnections, type OpenConnection } from '@/lib/accounts/inspect-dependents';
+import { answerFor } from '@/lib/identity/access/answer';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { readCatalog } from '@/lib/identity/access/inspect';
+import { readConnections, type OpenConnection } from '@/lib/identity/accounts/inspect-dependents';
 import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
 import type { Profile } from '@/lib/firewall/profiles/profile';
 import { protectionOf, type Protection } from '@/lib/firewall/profiles/verdict';
-import { accountFromKey, type AccountName } from '@/lib/mysql/names/account';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { holds } from '@/lib/mysql/server/operator';
-import { count, listed } from '@/lib/util/words';
+import { accountFromKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { count, listed } from '@/lib/base/util/words';
 import { bypassingHosts, pinnedHost } from './bypass';
 
 export interface AccountProtection extends Protection {

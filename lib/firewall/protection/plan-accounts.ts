@@ -3,9 +3,9 @@ import { call, delistCall, enlistCall, setModeCall } from '@/lib/firewall/profil
 import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { findProfile, profileLabel, refOnly, type Profile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { copySteps, deleteSteps } from '@/lib/firewall/profiles/steps';
-import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
-import type { Notice, Plan, Step } from '@/lib/plan/plan';
-import { listed } from '@/lib/util/words';
+import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
+import type { Notice, Plan, Step } from '@/lib/base/plan/plan';
+import { listed } from '@/lib/base/util/words';
 
 export const FIREWALL_UNSEEN: Notice = {
   level: 'danger',

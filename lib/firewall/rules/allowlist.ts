@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { getOrCreate } from '@/lib/util/lists';
+import { getOrCreate } from '@/lib/base/util/lists';
 import { covers } from './covers';
 import { LATE_KEYWORDS } from './keywords';
 import { storedFingerprint } from './length';

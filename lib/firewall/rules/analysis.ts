@@ -1,4 +1,4 @@
-import { depthChange, significantTokens, type Token } from '@/lib/mysql/sql/tokens';
+import { depthChange, significantTokens, type Token } from '@/lib/base/mysql/sql/tokens';
 import { storedFingerprint } from './length';
 import { DDL_VERBS, nameOf, tablesOf, verbIndex, type Operation, type TableUse } from './tables';
 

@@ -1,4 +1,4 @@
-import { itemAt } from '@/lib/util/lists';
+import { itemAt } from '@/lib/base/util/lists';
 import type { ListItem, Pattern } from './pattern';
 
 const PLAIN_ASSIGNMENT = /^[^=]* = \?$/;

@@ -1,4 +1,4 @@
-import { groupBy } from '@/lib/util/lists';
+import { groupBy } from '@/lib/base/util/lists';
 import { covers } from './covers';
 import { MORE_ROWS } from './digest-reader';
 import { parsePattern, type ParsedDigest } from './parse-pattern';

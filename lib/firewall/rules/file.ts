@@ -1,5 +1,5 @@
-import { depthChange, eachToken, significantTokens } from '@/lib/mysql/sql/tokens';
-import { chunks, firstOf, lastOf } from '@/lib/util/lists';
+import { depthChange, eachToken, significantTokens } from '@/lib/base/mysql/sql/tokens';
+import { chunks, firstOf, lastOf } from '@/lib/base/util/lists';
 import { looksNormalised } from './server-digest';
 
 export interface NewRules {

@@ -1,6 +1,6 @@
 import { diffArrays } from 'diff';
-import { depthChange, tokenize } from '@/lib/mysql/sql/tokens';
-import { itemAt } from '@/lib/util/lists';
+import { depthChange, tokenize } from '@/lib/base/mysql/sql/tokens';
+import { itemAt } from '@/lib/base/util/lists';
 import { REPEAT_END, REPEAT_START } from './families';
 
 const ONE_LINE = 88;

@@ -1,4 +1,4 @@
-import { lastOf } from '@/lib/util/lists';
+import { lastOf } from '@/lib/base/util/lists';
 import type { Dialect } from './dialect';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
 

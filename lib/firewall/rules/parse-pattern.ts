@@ -1,4 +1,4 @@
-import { lastOf } from '@/lib/util/lists';
+import { lastOf } from '@/lib/base/util/lists';
 import { DigestReader, isValue, MORE_ROWS } from './digest-reader';
 import { words } from './keywords';
 import { assignments, choice, list, rows, SequenceBuilder, type ListItem, type Pattern } from './pattern';

@@ -1,4 +1,4 @@
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 import { isValue } from './digest-reader';
 
 interface Keys {

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql } from '@/e2e/support/live';
-import { decodeText } from '@/lib/util/decode';
+import { decodeText } from '@/lib/base/util/decode';
 import { analyseRule, tableLabel } from './analysis';
 import { readRuleText, writeRuleFile } from './file';
 import { diffRules, formatRule, nearestRule } from './format';

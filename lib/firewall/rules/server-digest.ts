@@ -1,4 +1,4 @@
-import { significantTokens, tokenize, type Token } from '@/lib/mysql/sql/tokens';
+import { significantTokens, tokenize, type Token } from '@/lib/base/mysql/sql/tokens';
 import { storedFingerprint } from './length';
 
 // What is known of the digests that MySQL makes itself, which Enterprise Firewall goes by.

@@ -1,5 +1,5 @@
-import { depthChange, unquote, type Token } from '@/lib/mysql/sql/tokens';
-import { itemAt, lastOf } from '@/lib/util/lists';
+import { depthChange, unquote, type Token } from '@/lib/base/mysql/sql/tokens';
+import { itemAt, lastOf } from '@/lib/base/util/lists';
 
 export type Operation = 'read' | 'insert' | 'update' | 'delete' | 'ddl';
 

@@ -3,15 +3,15 @@ import { unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { ROLE_GRANTS } from '@/db/firewall/roles';
 import { routineGrants } from '@/db/schema/mysql';
-import { readAccounts } from '@/lib/accounts/inspect';
+import { readAccounts } from '@/lib/identity/accounts/inspect';
 import { enterpriseBackend } from '@/lib/firewall/profiles/backend';
 import { readBuiltInSettings } from '@/lib/firewall/profiles/inspect-firewall';
-import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountFromKey } from '@/lib/mysql/names/account';
-import type { Context } from '@/lib/mysql/server/inspect';
-import { holds } from '@/lib/mysql/server/operator';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { literal, sql } from '@/lib/mysql/sql/sql';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
+import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import type { InstalledFirewall } from './plan-install';
 
 export async function inspectInstalledFirewall({ db, operator, variables }: Context): Promise<InstalledFirewall> {

@@ -4,13 +4,13 @@ import { OWN_ROUTINES } from '@/db/firewall/own-routines';
 import { ROLE_GRANTS } from '@/db/firewall/roles';
 import type { Routine } from '@/db/firewall/routine-parts';
 import { FIREWALL_TABLES, LATER_COLUMNS, TEXT_OPTIONS, type LaterColumn } from '@/db/firewall/tables';
-import { abilityProblems } from '@/lib/accounts/guards';
+import { abilityProblems } from '@/lib/identity/accounts/guards';
 import type { Profile } from '@/lib/firewall/profiles/profile';
-import { accountLabel, type AccountName } from '@/lib/mysql/names/account';
-import type { PlanContext } from '@/lib/mysql/server/facts';
-import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/mysql/sql/sql';
-import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
-import { count } from '@/lib/util/words';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
 
 /** What is already there. An interrupted install or upgrade leaves a part, and the next one does the rest. */
 export interface InstalledFirewall {

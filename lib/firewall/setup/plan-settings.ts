@@ -1,9 +1,9 @@
 import { gatewayLabel } from '@/lib/firewall/profiles/backend';
 import { call } from '@/lib/firewall/profiles/calls';
 import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
-import { holds } from '@/lib/mysql/server/operator';
-import { identifier, literal, sql } from '@/lib/mysql/sql/sql';
-import { makePlan, noticeIf, type Plan, type Step } from '@/lib/plan/plan';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import type { SetSwitch } from './model';
 
 export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): Plan {

@@ -3,10 +3,10 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf, group } from '@/e2e/support/firewall';
 import { GATE, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
-import { readFindings } from '@/lib/findings/inspect';
+import { readFindings } from '@/lib/reports/findings/inspect';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
-import { runPlan } from '@/lib/plan/run';
+import { runPlan } from '@/lib/base/plan/run';
 import { inspectInstalledFirewall } from './inspect-install';
 import { planInstall } from './plan-install';
 

@@ -1,6 +1,6 @@
 import { ACTIVITY_PERIODS, PROFILE_TABLES } from '@/db/firewall/names';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import { hex, identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { hex, identifier, integer, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { utcText } from './store';
 
 export interface Counts {

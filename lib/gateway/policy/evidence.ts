@@ -3,10 +3,10 @@ import type { Database } from '@/db/database';
 import { ACTIVITY_PERIODS } from '@/db/firewall/names';
 import { profileKey, refOnly } from '@/lib/firewall/profiles/profile';
 import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
-import type { ProfileRef } from '@/lib/mysql/names/profile';
-import type { Sql } from '@/lib/mysql/sql/sql';
-import { chunks, getOrCreate } from '@/lib/util/lists';
-import { compareText } from '@/lib/util/words';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import type { Sql } from '@/lib/base/mysql/sql/sql';
+import { chunks, getOrCreate } from '@/lib/base/util/lists';
+import { compareText } from '@/lib/base/util/words';
 import {
   activityStatement,
   PRUNING,

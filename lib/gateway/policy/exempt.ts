@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
-import { accountKey, parseAccountList } from '@/lib/mysql/names/account';
-import { selectRows, selectValues } from '@/lib/mysql/sql/query';
-import { sql, type Sql } from '@/lib/mysql/sql/sql';
+import { accountKey, parseAccountList } from '@/lib/base/mysql/names/account';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
+import { sql, type Sql } from '@/lib/base/mysql/sql/sql';
 
 export interface RoleSettings {
   mandatoryRoles: string;

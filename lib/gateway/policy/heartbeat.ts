@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Database } from '@/db/database';
-import { readGlobalStatus } from '@/lib/mysql/server/inspect-status';
-import { identifier, integer, join, literal, sql, type Sql } from '@/lib/mysql/sql/sql';
+import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
+import { identifier, integer, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import type { Policy } from './policy';
 import { utcText } from './store';
 

@@ -4,8 +4,8 @@ import { Failure, unlessDenied } from '@/db/failure';
 import { SCHEMA_VERSION } from '@/db/firewall/names';
 import { CURRENT_STATE } from '@/db/firewall/tables';
 import { users } from '@/db/schema/mysql';
-import { among } from '@/lib/accounts/inspect';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/mysql/names/account';
+import { among } from '@/lib/identity/accounts/inspect';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { EXEMPT_HOLDERS, type ExemptHolder, type RoleSettings } from './exempt';
 
 /** More are read by a query of their own, whose rows do not repeat the settings. */

@@ -1,7 +1,7 @@
 import { isLoopback } from '@/db/address';
-import { hostCovers } from '@/lib/access/hosts';
+import { hostCovers } from '@/lib/identity/access/hosts';
 import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
-import { accountFromKey, accountKey } from '@/lib/mysql/names/account';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import { Hangup } from './packets';
 import type { Upstream } from './upstream';
 

@@ -1,4 +1,4 @@
-import { firstOf } from '@/lib/util/lists';
+import { firstOf } from '@/lib/base/util/lists';
 
 /** A packet's payload is sent in frames of at most this size. A full frame means that another follows. */
 export const FULL_FRAME = 0xffffff;

@@ -3,15 +3,15 @@ import { consolePage } from '@/app/_server/console-page';
 import { ApplicationForm } from '@/components/accounts/application-form';
 import { CreateAccountForm } from '@/components/accounts/create-account-form';
 import { Failure } from '@/db/failure';
-import { readAccounts } from '@/lib/accounts/inspect';
+import { readAccounts } from '@/lib/identity/accounts/inspect';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
-import { readDatabases } from '@/lib/grants/inspect-objects';
-import { accountFromKey } from '@/lib/mysql/names/account';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
-import { readRoleGraph } from '@/lib/roles/inspect';
-import { lastingRoles } from '@/lib/temporary/access';
-import { readTemporaryAccess } from '@/lib/temporary/inspect';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import { lastingRoles } from '@/lib/identity/temporary/access';
+import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 
 export const metadata: Metadata = { title: 'New account' };
 

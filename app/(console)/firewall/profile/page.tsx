@@ -11,14 +11,14 @@ import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Tabs } from '@/components/ui/tabs';
-import { runtime } from '@/lib/console/runtime';
-import { hasSampleHistory } from '@/lib/demo/sample-history';
+import { runtime } from '@/lib/entry/console/runtime';
+import { hasSampleHistory } from '@/lib/entry/demo/sample-history';
 import { whyNoEvidence } from '@/lib/firewall/profiles/backend';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { readProtections } from '@/lib/firewall/protection/inspect';
-import { subjectKey } from '@/lib/history/subject';
+import { subjectKey } from '@/lib/state/history/subject';
 import { PAGES, profileFromQuery, profilePath, tabsOf } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Firewall profile' };

@@ -3,8 +3,8 @@ import { consolePage } from '@/app/_server/console-page';
 import { HistoryEntryView } from '@/components/history/history-entry';
 import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
-import { runtime } from '@/lib/console/runtime';
-import { readEntries } from '@/lib/history/inspect';
+import { runtime } from '@/lib/entry/console/runtime';
+import { readEntries } from '@/lib/state/history/inspect';
 import { PAGES } from '@/lib/navigation/paths';
 
 export const metadata: Metadata = { title: 'Change' };

@@ -1,9 +1,9 @@
 import { csvResponse, readHandler } from '@/app/_server/handler';
 import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
-import { holdersTable } from '@/lib/audit/holder-rows';
-import { readHolders } from '@/lib/audit/inspect-holders';
-import { toCsv } from '@/lib/util/csv';
+import { holdersTable } from '@/lib/reports/audit/holder-rows';
+import { readHolders } from '@/lib/reports/audit/inspect-holders';
+import { toCsv } from '@/lib/base/util/csv';
 
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();

@@ -1,10 +1,10 @@
 import { readHandler } from '@/app/_server/handler';
 import { reusing } from '@/app/_server/in-turn';
-import { readUnloadedEdits } from '@/lib/access/inspect-unloaded';
-import { wholeCatalog } from '@/lib/access/reuse';
-import { runtime } from '@/lib/console/runtime';
-import { endIfRefused } from '@/lib/console/sign-in';
-import { withContext } from '@/lib/mysql/server/inspect';
+import { readUnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
+import { wholeCatalog } from '@/lib/identity/access/reuse';
+import { runtime } from '@/lib/entry/console/runtime';
+import { endIfRefused } from '@/lib/entry/console/sign-in';
+import { withContext } from '@/lib/base/mysql/server/inspect';
 
 export const GET = readHandler(async (session) => {
   try {

@@ -1,8 +1,8 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
-import { checkFile, inspectCheckedProfile } from '@/lib/deploys/check-file';
-import type { Bytes } from '@/lib/deploys/file-bytes';
+import { checkFile, inspectCheckedProfile } from '@/lib/gateway/replay/check-file';
+import type { Bytes } from '@/lib/gateway/replay/file-bytes';
 import { profileFromQuery } from '@/lib/navigation/paths';
 
 async function* keptOpen(body: ReadableStream<Uint8Array>): Bytes {

@@ -1,9 +1,9 @@
 import { csvResponse, readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
-import { runtime } from '@/lib/console/runtime';
-import { historyCsv } from '@/lib/history/csv';
-import { MOST_EXPORTED, readEntries } from '@/lib/history/inspect';
+import { runtime } from '@/lib/entry/console/runtime';
+import { historyCsv } from '@/lib/state/history/csv';
+import { MOST_EXPORTED, readEntries } from '@/lib/state/history/inspect';
 
 export const GET = readHandler(async (_, parameters) => {
   const found = await readEntries(await requireContext(), runtime().history, parameters);

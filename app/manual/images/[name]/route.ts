@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { runtime } from '@/lib/console/runtime';
+import { runtime } from '@/lib/entry/console/runtime';
 
 export async function GET(_: Request, { params }: { params: Promise<{ name: string }> }): Promise<Response> {
   const { name } = await params;

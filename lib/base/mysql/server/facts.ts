@@ -1,0 +1,49 @@
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { Operator } from './operator';
+
+export interface PasswordPolicy {
+  length: number;
+  mixedCase: number;
+  digits: number;
+  special: number;
+  dictionary: boolean;
+}
+
+export interface ServerFacts {
+  /** server_uuid */
+  id: string;
+  name: string;
+  location: string;
+  version: string;
+  encrypted: boolean;
+  readOnly: 'no' | 'read_only' | 'super_read_only';
+  /** Active authentication plugins. */
+  plugins: string[];
+  defaultPlugin: string;
+  passwordPolicy?: PasswordPolicy;
+  /** What DEFAULT means on this server. */
+  defaults: {
+    lifetime: number;
+    history: number;
+    reuseDays: number;
+    requireCurrent: boolean;
+    maxUserConnections: number;
+  };
+  partialRevokes: boolean;
+  lowerCaseNames: boolean;
+  resolvesNames: boolean;
+  runsEvents: boolean;
+  requiresTls: boolean;
+  randomPasswordLength: number;
+  /** The one plugin that authentication_policy allows for the first factor, if it allows only one. */
+  requiredPlugin?: string;
+  mandatoryRoles: AccountName[];
+  activatesAllRoles: boolean;
+  activatesMandatoryRoles: boolean;
+}
+
+/** What every plan knows: the server, and who is asking. */
+export interface PlanContext {
+  server: ServerFacts;
+  operator: Operator;
+}

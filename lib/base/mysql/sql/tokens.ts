@@ -1,0 +1,49 @@
+import { itemAt } from '@/lib/base/util/lists';
+
+export type TokenKind = 'space' | 'comment' | 'name' | 'string' | 'number' | 'word' | 'placeholder' | 'symbol';
+
+export interface Token {
+  kind: TokenKind;
+  text: string;
+}
+
+const PATTERNS: [TokenKind, RegExp][] = [
+  ['space', /\s+/],
+  ['comment', /\/\*[^]*?(?:\*\/|$)|(?:--(?=\s|$)|#).*/],
+  ['name', /`[^`]*(?:``[^`]*)*`?/],
+  ['string', /'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*'?|"[^"\\]*(?:(?:\\[^]|"")[^"\\]*)*"?/],
+  ['number', /(?:0x[\da-fA-F]+|\d+(?:\.\d+)?)(?![\w$])/],
+  ['word', /[\w$\u0080-\uffff]+/],
+  ['placeholder', /\?|\.\.\./],
+  ['symbol', /<=>|[<>!:]=|<>|\|\||&&|@@|[^]/],
+];
+const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).join('|'), 'g');
+
+export function* eachToken(text: string): Generator<Token> {
+  for (const match of text.matchAll(TOKEN)) {
+    const pattern = match.findIndex((group, index) => index > 0 && group !== undefined) - 1;
+    yield { kind: itemAt(PATTERNS, pattern)[0], text: match[0] };
+  }
+}
+
+/** Splits SQL for display and for reading the server's own output. Joined again, the tokens are the input. */
+export function tokenize(text: string): Token[] {
+  return [...eachToken(text)];
+}
+
+export function significantTokens(text: string): Token[] {
+  return tokenize(text).filter(({ kind }) => kind !== 'space' && kind !== 'comment');
+}
+
+/** The name that a word, a quoted name or a quoted string stands for. */
+export function unquote({ kind, text }: Token): string {
+  if (kind !== 'name' && kind !== 'string') return text;
+  const quote = text.charAt(0);
+  return text.slice(1, -1).replaceAll(quote + quote, quote);
+}
+
+/** By how much this token changes the depth in parentheses. */
+export function depthChange(text: string): number {
+  if (text === '(') return 1;
+  return text === ')' ? -1 : 0;
+}

@@ -1,0 +1,22 @@
+import type { Database } from '@/db/database';
+import { FIREWALL_SCHEMA } from '@/db/firewall/names';
+import { HISTORY_SCHEMA } from '@/db/history/migrations';
+import { identifier, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+
+const ACCOUNT_STATEMENT = /^((CREATE|ALTER|DROP|RENAME) (USER|ROLE)|GRANT|REVOKE|SET DEFAULT ROLE)\b/;
+const OWN_SCHEMA = new RegExp(`\\b(${FIREWALL_SCHEMA}|${HISTORY_SCHEMA})\`?\\.`);
+
+/**
+ * Replication filters judge account statements and DDL by the default database. This gives a function that selects
+ * the one that a statement changes, so that a replica which ignores it also ignores the statement.
+ */
+export function defaultDatabaseChooser(db: Database, accountsDatabase = 'mysql'): (statement: Sql) => Promise<void> {
+  let selected: string | undefined;
+  return async ({ text }) => {
+    const wanted = ACCOUNT_STATEMENT.test(text) ? accountsDatabase : OWN_SCHEMA.exec(text)?.[1];
+    if (!wanted || wanted === selected) return;
+    selected = wanted;
+    // An operator without any privilege on it can still run the statement. A lost connection fails that too.
+    await db.query(sql`USE ${identifier(wanted)}`.text).catch(() => {});
+  };
+}

@@ -1,0 +1,220 @@
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import type { Sql } from '@/lib/base/mysql/sql/sql';
+import { uniqueBy, without } from '@/lib/base/util/lists';
+
+/** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
+export interface Problem {
+  path?: string;
+  message: string;
+}
+
+export interface Notice {
+  /** A plan with a `danger` notice runs only after the operator acknowledges it. */
+  level: 'info' | 'warning' | 'danger';
+  text: string;
+  items?: string[];
+  /** Changes by itself, like open connections do, so it does not make the plan a different one. */
+  volatile?: boolean;
+  /** The server differs from what was asked for in a way that no step will end. */
+  drift?: boolean;
+  /** The items are parts of the request that are left out. */
+  unapplied?: boolean;
+}
+
+export interface Step {
+  sql: Sql;
+  summary: string;
+  /** When a step of a group fails, only the rest of that group is skipped. */
+  group?: string;
+  /** Other groups, whose failure skips this step too. */
+  needs?: string[];
+  /** Nothing relies on it, so its failure stops nothing. */
+  independent?: boolean;
+  /** Why undo cannot take this step back in full. */
+  irreversible?: string;
+  /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
+  repeats?: boolean;
+  /** It is for something that comes and goes by itself, like a connection, so it does not make the plan a different one. */
+  volatile?: boolean;
+  /** The error number which means that there was nothing left to do. */
+  doneAlready?: number;
+  generatesPassword?: boolean;
+  /** A firewall procedure, which reports a refusal as a result row and not as an error. */
+  refusesByRow?: boolean;
+  /** Runs only once every gateway has what the steps before it did. */
+  afterGateways?: boolean;
+  /** Makes the step run even after an earlier one failed, and is raised if it does not succeed. */
+  alarm?: string;
+  /** What the server's error numbers mean for this step. */
+  explain?: Record<number, Problem[]>;
+}
+
+/** What a plan changes. */
+export interface Subjects {
+  accounts?: AccountName[];
+  /** Not changed themselves, but the change belongs in their history too. */
+  related?: AccountName[];
+  /** With `rules`, the change is about those rules alone. */
+  profiles?: (ProfileRef & { rules?: string[] })[];
+  /** The firewall as a whole. */
+  firewall?: boolean;
+  renamed?: { from: AccountName; to: AccountName };
+}
+
+export interface Comparison {
+  subject: string;
+  before: string[];
+  after: string[];
+}
+
+export interface SideBySide {
+  headings: [before: string, after: string];
+  rows: Comparison[];
+}
+
+/** The lines that only one side has. */
+export function compare(subject: string, before: string[], after: string[]): Comparison {
+  return { subject, before: without(before, after), after: without(after, before) };
+}
+
+/** How an application reaches the account that a plan makes, but for the password. */
+export interface Handover {
+  host: string;
+  port: string;
+  user: string;
+  database: string;
+  note: string;
+}
+
+export interface Plan {
+  handover?: Handover;
+  /** Sent before the steps. It changes only their connection, and a notice names it. */
+  sessionSetting?: Sql;
+  comparison?: SideBySide;
+  title: string;
+  steps: Step[];
+  notices: Notice[];
+  problems: Problem[];
+  subjects: Subjects;
+}
+
+export function makePlan(parts: Partial<Plan> & { title: string }): Plan {
+  return { steps: [], notices: [], problems: [], subjects: {}, ...parts };
+}
+
+export function refusedPlan(...messages: string[]): Plan {
+  return makePlan({ title: '', problems: messages.map((message) => ({ message })) });
+}
+
+export function withNotices(plan: Plan, notices: Notice[]): Plan {
+  return { ...plan, notices: [...plan.notices, ...notices] };
+}
+
+export function withSteps(plan: Plan, steps: Step[]): Plan {
+  return { ...plan, steps: [...plan.steps, ...steps] };
+}
+
+export function withProblems(plan: Plan, problems: Problem[]): Plan {
+  return { ...plan, problems: [...plan.problems, ...problems] };
+}
+
+export function canRun({ steps, problems }: Pick<Plan | Preview, 'steps' | 'problems'>): boolean {
+  return steps.length > 0 && problems.length === 0;
+}
+
+export function isDangerous({ notices }: Pick<Plan, 'notices'>): boolean {
+  return notices.some(({ level }) => level === 'danger');
+}
+
+/** One plan after another, under the title and subjects of them all. */
+export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
+  const plans = [first, ...rest];
+  return {
+    ...first,
+    steps: plans.flatMap(({ steps }) => steps),
+    notices: uniqueBy(
+      plans.flatMap(({ notices }) => notices),
+      ({ text }) => text,
+    ),
+    problems: plans.flatMap(({ problems }) => problems),
+    subjects: {
+      accounts: plans.flatMap(({ subjects }) => subjects.accounts ?? []),
+      profiles: plans.flatMap(({ subjects }) => subjects.profiles ?? []),
+    },
+  };
+}
+
+/** A notice when the condition holds. A condition that is text is its own message. */
+export function noticeIf(condition: boolean | string | undefined, level: Notice['level'], text?: string): Notice[] {
+  return condition ? [{ level, text: text ?? String(condition) }] : [];
+}
+
+/** A notice that lists these items, if there are any. */
+export function listNotice(
+  level: Notice['level'],
+  text: string,
+  items: string[],
+  flags: Partial<Notice> = {},
+): Notice[] {
+  return items.length > 0 ? [{ level, text, items, ...flags }] : [];
+}
+
+/** What a step looks like outside the server: no secret is left in it. */
+export interface ShownStep {
+  sql: string;
+  summary: string;
+  irreversible?: string;
+}
+
+export interface Preview {
+  title: string;
+  server: string;
+  comparison?: SideBySide;
+  steps: ShownStep[];
+  notices: Notice[];
+  problems: Problem[];
+  fingerprint: string;
+}
+
+export interface StepOutcome extends ShownStep {
+  /** `unknown`: the connection was lost while it ran. */
+  state: 'done' | 'failed' | 'skipped' | 'unknown';
+  warnings: string[];
+  error?: string;
+}
+
+export function countRan(steps: StepOutcome[]): number {
+  return steps.filter(({ state }) => state === 'done').length;
+}
+
+export interface Outcome {
+  title: string;
+  status: 'applied' | 'partial' | 'failed' | 'unknown';
+  steps: StepOutcome[];
+  problems: Problem[];
+  /** What reading the server afterwards showed, when that was not what the plan promised. */
+  notices: Notice[];
+  /** Set when there is something to take back. */
+  undoId?: string;
+  handover?: Handover;
+  /** Shown once and never kept. */
+  passwords: (AccountName & { password: string })[];
+}
+
+export interface ApplyRequest {
+  /** Of the preview that the operator saw. */
+  fingerprint: string;
+  /** The operator has accepted that preview's dangers. */
+  acknowledged?: boolean;
+  /** New for each press of the button. */
+  attemptId: string;
+  reason?: string;
+}
+
+export interface Progress {
+  done: number;
+  total: number;
+}
+
+export type ApplyResult = { ran: true; outcome: Outcome } | { ran: false; preview: Preview };

@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import type { Plan, Preview, ShownStep, Step } from './plan';
+
+export function showStep({ sql, summary, irreversible }: Step): ShownStep {
+  return { sql: sql.display, summary, irreversible };
+}
+
+/** The fingerprint covers the steps and notices, and who runs them where, but no secret: it travels to the browser. */
+export function toPreview(
+  { title, steps, notices, problems, comparison }: Plan,
+  { server, operator }: PlanContext,
+): Preview {
+  const shown = steps.map(showStep);
+  const basis = [
+    server.location,
+    accountKey(operator.name),
+    steps.filter((step) => !step.volatile).map(showStep),
+    notices.filter((notice) => !notice.volatile || notice.level === 'danger'),
+    problems,
+  ];
+  const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');
+  return { title, server: server.name, steps: shown, notices, problems, comparison, fingerprint };
+}

@@ -1,0 +1,134 @@
+import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
+import { planCreateAccounts } from '@/lib/identity/accounts/plan-create';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import type { FirewallContext } from '@/lib/firewall/profiles/context';
+import { planCreateProfile } from '@/lib/firewall/profiles/plan';
+import { grantSteps } from '@/lib/identity/grants/grant-steps';
+import { spellDatabase } from '@/lib/identity/grants/patterns';
+import { asStored, passOnProblems } from '@/lib/identity/grants/plan';
+import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import { PRESETS } from '@/lib/base/mysql/privileges/levels';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
+import { identifier, sql } from '@/lib/base/mysql/sql/sql';
+import { combinePlans, makePlan, noticeIf, refusedPlan, type Handover, type Plan } from '@/lib/base/plan/plan';
+import type { CreateApplication } from './model';
+const SYSTEM_SCHEMAS = /^(mysql|sys|information_schema|performance_schema|portcullis(_firewall|_temporary)?)$/i;
+
+export interface ApplicationFacts {
+  known: KnownAccounts;
+  databases: string[];
+  firewallContext: FirewallContext | undefined;
+}
+
+export function grantsFor({ database, preset }: CreateApplication, { server }: PlanContext): Grant[] {
+  const scope = { level: 'database', database: spellDatabase(database, [], server.partialRevokes) } as const;
+  return (PRESETS[preset] ?? []).map((privilege) => asStored({ scope, privilege }, server));
+}
+
+function planDatabase({ database }: CreateApplication, { server, operator }: PlanContext, databases: string[]): Plan {
+  const stored = server.lowerCaseNames ? database.toLowerCase() : database;
+  const isNew = !databases.some((name) => (server.lowerCaseNames ? name.toLowerCase() : name) === stored);
+  const step = {
+    sql: sql`CREATE DATABASE ${identifier(database)} CHARACTER SET utf8mb4`,
+    summary: `Create the database ${database}.`,
+    irreversible: 'Undo leaves the database, which may hold data by then.',
+  };
+  const problems = [
+    SYSTEM_SCHEMAS.test(database) && 'This is one of the server’s or Portcullis’s own schemas.',
+    isNew &&
+      !holdsOnDatabase(operator, 'CREATE', stored) &&
+      'There is no such database, and you lack CREATE to make it.',
+    spellDatabase(database, [], server.partialRevokes).length > 64 &&
+      'With its _ and % escaped, this name is too long for a grant.',
+  ];
+  return makePlan({
+    title: '',
+    steps: isNew ? [step] : [],
+    problems: problems.flatMap((message) => (message ? [{ path: 'database', message }] : [])),
+    notices: noticeIf(
+      !isNew,
+      'info',
+      `The database ${database} exists already, and the account gets access to what is in it.`,
+    ),
+  });
+}
+
+function planRecording({ account }: CreateApplication, firewallContext: FirewallContext | undefined): Plan {
+  if (!firewallContext)
+    return refusedPlan('This server has no firewall that you can manage, so nothing can be recorded.');
+  const plan = planCreateProfile(firewallContext, {
+    profile: { kind: 'group', name: account.user },
+    mode: 'RECORDING',
+    members: [accountKey(account)],
+  });
+  return { ...plan, problems: plan.problems.map(({ message }) => ({ path: 'record', message })) };
+}
+
+function splitLocation(location: string): { host: string; port: string } {
+  const [, host = '', port = ''] = /^\[?(.*?)\]?:(\d+)$/.exec(location) ?? [];
+  return { host, port };
+}
+
+function endpointOf({ server }: PlanContext, firewall: Firewall | undefined): Pick<Handover, 'host' | 'port' | 'note'> {
+  const direct = server.location.startsWith('/') ? { host: 'localhost', port: '3306' } : splitLocation(server.location);
+  if (firewall?.backend.kind !== 'built-in')
+    return { ...direct, note: 'Change the host and port if the application reaches MySQL by others.' };
+  const [gateway] = firewall.gateways;
+  if (!gateway)
+    return {
+      ...direct,
+      note: 'No gateway is running, and only what goes through one is recorded. Start one, and enter its host and port.',
+    };
+  const { host, port } = splitLocation(gateway.listen);
+  return {
+    host: ['0.0.0.0', '::'].includes(host) ? gateway.hostname : host,
+    port,
+    note: 'This is a gateway’s address. Only what goes through a gateway is recorded.',
+  };
+}
+
+/** The grant comes last, so that a plan that stops half-way leaves an account that can do nothing. */
+export function planApplication(
+  intent: CreateApplication,
+  context: PlanContext,
+  { known, databases, firewallContext }: ApplicationFacts,
+): Plan {
+  const { account, database, record } = intent;
+  const authentication = { method: 'random', plugin: '', password: '', hash: '', hex: false } as const;
+  const creation = planCreateAccounts(
+    {
+      accounts: [{ ...account, anonymous: false, authentication }],
+      ifNotExists: false,
+      defaultRoles: [],
+      settings: {},
+    },
+    context,
+    known,
+  );
+  const problems = creation.problems.map((problem) =>
+    problem.path === 'accounts.0.user' ? { ...problem, path: 'account.user' } : { message: problem.message },
+  );
+  if (creation.steps.length === 0) return { ...creation, problems };
+
+  const grants = grantsFor(intent, context);
+  const granting = makePlan({
+    title: '',
+    steps: grantSteps(account, [], grants).add,
+    problems: passOnProblems(context.operator, grants),
+  });
+  const plan = combinePlans(
+    { ...creation, problems },
+    ...(record ? [planRecording(intent, firewallContext)] : []),
+    planDatabase(intent, context, databases),
+    granting,
+  );
+  return {
+    ...plan,
+    title: `Set up ${accountLabel(account)} for the database ${database}`,
+    // An operator who cannot list accounts gets the same plan again.
+    steps: plan.steps.map((step) => ({ ...step, repeats: !known })),
+    handover: { user: account.user, database, ...endpointOf(context, record ? firewallContext?.firewall : undefined) },
+  };
+}

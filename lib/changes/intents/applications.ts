@@ -1,0 +1,22 @@
+import { withRolesOnly } from '@/lib/identity/access/forecast';
+import { inspectAccounts } from '@/lib/identity/accounts/inspect';
+import { createApplication } from '@/lib/changes/applications/model';
+import { grantsFor, planApplication } from '@/lib/changes/applications/plan';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { defineChange } from './change';
+import { withImpactOfSetting } from './impact';
+import { refusingLeftovers } from './leftovers';
+
+export const applicationChanges = {
+  'application.create': defineChange(createApplication, async (context, intent) => {
+    const { db } = context;
+    const plan = planApplication(intent, context, {
+      known: await inspectAccounts(db, [intent.account]),
+      databases: await readDatabases(db),
+      firewallContext: intent.record ? (await inspectFirewallContext(context)).value : undefined,
+    });
+    const created = { ...withRolesOnly(intent.account, []), grants: grantsFor(intent, context) };
+    return withImpactOfSetting(context, await refusingLeftovers(context, plan), [created]);
+  }),
+};

@@ -1,0 +1,91 @@
+import type { ServerAddress, Target } from '@/db/address';
+import { withDatabase } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import { beginEntry, finishEntry, recordProgress, type OpenEntry } from '@/lib/state/history/record';
+import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
+import {
+  canRun,
+  isDangerous,
+  type ApplyRequest,
+  type ApplyResult,
+  type Notice,
+  type Outcome,
+  type Preview,
+} from '@/lib/base/plan/plan';
+import { toPreview } from '@/lib/base/plan/preview';
+import { runPlan, type OnProgress } from '@/lib/base/plan/run';
+import { takeChangeLock } from './change-lock';
+import { planIntent, type Intent } from './intents';
+
+const LONGEST_REASON = 1000;
+
+export async function previewChange(context: Context, history: ChangeHistory, intent: Intent): Promise<Preview> {
+  return toPreview(await planIntent({ ...context, history }, intent), context);
+}
+
+/** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
+async function readBack({ context, history }: OpenEntry, address: ServerAddress, intent: Intent): Promise<Notice[]> {
+  try {
+    const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
+    const left = again.steps.filter((step) => !step.repeats);
+    const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
+    return left.length > 0 ? [{ level: 'warning', text, items: left.map((step) => step.summary) }] : [];
+  } catch (error) {
+    return [
+      {
+        level: 'warning',
+        text: `Every statement ran, but the result could not be read back. ${toFailure(error).message}`,
+      },
+    ];
+  }
+}
+
+export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
+  onProgress?: OnProgress;
+}
+
+async function runAndCheck(
+  entry: OpenEntry,
+  address: ServerAddress,
+  intent: Intent,
+  onProgress?: OnProgress,
+): Promise<Outcome> {
+  const { context, plan } = entry;
+  const outcome = await runPlan(context.db, plan, {
+    onProgress,
+    beforeStep: (finished) => recordProgress(entry, finished),
+    awaitGateways: () => whyGatewaysLag(context),
+    accountsDatabase: address.database,
+  });
+  const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
+  if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
+  if (outcome.status === 'applied') outcome.notices.push(...(await readBack(entry, address, intent)));
+  return outcome;
+}
+
+/**
+ * Plans again on a fresh connection, and runs the plan only if it is still the one previewed. The fresh
+ * connection also makes MySQL check the operator's password and lock once more.
+ */
+export function applyChange(
+  target: Target,
+  history: ChangeHistory,
+  intent: Intent,
+  { fingerprint, acknowledged, reason = '', onProgress }: Confirmation,
+): Promise<ApplyResult> {
+  return withDatabase(target, async (db) => {
+    await takeChangeLock(db);
+    const context = await inspectContext(db, target.address);
+    const plan = await planIntent({ ...context, history }, intent);
+    const preview = toPreview(plan, context);
+    if (preview.fingerprint !== fingerprint || !canRun(plan)) return { ran: false, preview };
+    if (acknowledged !== true && isDangerous(plan))
+      throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
+
+    const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON));
+    const outcome = await runAndCheck(entry, target.address, intent, onProgress);
+    return { ran: true, outcome: await finishEntry(entry, outcome) };
+  });
+}

@@ -1,0 +1,26 @@
+import type { Account } from '@/lib/identity/accounts/settings';
+import { readGrantsOf } from '@/lib/identity/grants/inspect';
+import { inspectExistence } from '@/lib/identity/grants/inspect-objects';
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Plan } from '@/lib/base/plan/plan';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import { withAssignments } from '@/lib/identity/roles/membership-steps';
+import { planClone, type ClonePlan } from '@/lib/state/reconcile/plan-clone';
+import { lastingGrants } from '@/lib/identity/temporary/access';
+import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+
+/** Reads the account to clone, and adds its grants and roles to a plan that creates accounts. */
+export async function withClonedAccount(
+  context: Context,
+  plan: Plan,
+  account: Account,
+  defaultRoles: AccountName[],
+): Promise<ClonePlan> {
+  const temporary = await readTemporaryAccess(context.db, [account]);
+  const grants = lastingGrants(await readGrantsOf(context.db, account), temporary);
+  const lent = temporary.flatMap(({ role }) => (role ? [{ member: account, role, granted: false }] : []));
+  const graph = withAssignments(await readRoleGraph(context.db, [account]), lent, []);
+  const exists = await inspectExistence(context, grants);
+  return planClone(plan, context, { account, grants, graph, exists }, defaultRoles);
+}

@@ -1,0 +1,54 @@
+import { afterGranting } from '@/lib/identity/access/forecast';
+import { inspectAccounts } from '@/lib/identity/accounts/inspect';
+import { inspectExistence, readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { changeGrants, type ChangeGrants } from '@/lib/identity/grants/model';
+import { changedGrants, editedGrants, planChangeGrants } from '@/lib/identity/grants/plan';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Plan } from '@/lib/base/plan/plan';
+import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withGrantsUntil, withoutCovered, withSettled } from '@/lib/identity/temporary/plan';
+import { defineChange } from './change';
+import { inspectCatalog, withImpact } from './impact';
+
+/** Also gives the grants that the account does not hold yet. */
+export async function granting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
+  const { db, server } = context;
+  const { account } = intent;
+  const catalog = await inspectCatalog(context, [account]);
+  const held = catalog && [...catalog.grantsOf(account)];
+  const plan = planChangeGrants(intent, context, {
+    held,
+    known: await inspectAccounts(db, [account]),
+    databases: await readDatabases(db),
+    exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
+  });
+  const edited = editedGrants(held ?? [], intent, server);
+  return {
+    plan: await withImpact(context, plan, catalog, (before) => afterGranting(before, account, edited)),
+    added: changedGrants(held ?? [], edited).added,
+  };
+}
+
+export const grantChanges = {
+  'grant.change': defineChange(changeGrants, async (context, asked) => {
+    const intent = asked.until === undefined ? asked : { ...asked, remove: withoutCovered(asked.remove, asked.add) };
+    const { account, remove, until } = intent;
+    const { plan, added } = await granting(context, intent);
+    const settled = withSettled(plan, context, await inspectTemporaryAccess(context.db), [
+      { account, given: added, revoked: remove },
+    ]);
+    if (until === undefined) return settled;
+    return withGrantsUntil(
+      settled,
+      context,
+      await inspectSchedule(context, [account]),
+      {
+        accounts: [account],
+        grants: added,
+        until,
+      },
+      remove,
+    );
+  }),
+};

@@ -1,0 +1,82 @@
+import { unlessDenied } from '@/db/failure';
+import { answerFor } from '@/lib/identity/access/answer';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { afterDropping, afterSetting, type GrantsAndRoles } from '@/lib/identity/access/forecast';
+import { IMPACT_UNKNOWN, impactNotices } from '@/lib/identity/access/impact';
+import { readCatalog } from '@/lib/identity/access/inspect';
+import type { Authentication } from '@/lib/identity/accounts/model';
+import { isTooLongForReplication, replicationPasswordNotices } from '@/lib/identity/accounts/password-length';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { canRun, withNotices, type Plan } from '@/lib/base/plan/plan';
+import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withoutTemporary } from '@/lib/identity/temporary/lasting';
+import { withSettled } from '@/lib/identity/temporary/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+
+/** Undefined when the operator may not read the grant tables. */
+export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
+  return unlessDenied(readCatalog(context, about));
+}
+
+/** Adds to a plan who gains and loses what, by comparing access before and after it. */
+export async function withImpact(
+  context: Context,
+  plan: Plan,
+  before: Catalog | undefined,
+  change: (before: Catalog) => Catalog,
+): Promise<Plan> {
+  if (!canRun(plan)) return plan;
+  if (!before) return withNotices(plan, [IMPACT_UNKNOWN]);
+  const touched = plan.subjects.accounts ?? plan.subjects.related ?? [];
+  return withNotices(plan, impactNotices(before, change(before), touched, await readDatabases(context.db)));
+}
+
+/** The same as withImpact, for a plan that sets accounts as a whole, and may drop others. */
+export async function withImpactOfSetting(
+  context: Context,
+  plan: Plan,
+  accounts: readonly GrantsAndRoles[],
+  dropped: readonly AccountName[] = [],
+): Promise<Plan> {
+  if (accounts.length + dropped.length === 0 || !canRun(plan)) return plan;
+  const roles = uniqueBy(
+    accounts.flatMap((account) => account.roles),
+    accountKey,
+  );
+  const catalog = await inspectCatalog(context, [...accounts, ...roles, ...dropped]);
+  const lasting = accounts.map((account) => ({ account, roles: account.roles, given: account.grants }));
+  const temporary = await inspectTemporaryAccess(context.db);
+  const settled = withSettled(plan, context, temporary, lasting);
+  // A state leaves temporary access out, and so does not take it away.
+  const compared = catalog && withoutTemporary(catalog, temporary);
+  return withImpact(context, settled, compared, (before) => afterDropping(afterSetting(before, accounts), dropped));
+}
+
+/** Warns of new passwords that are too long for what their accounts may do. `access` is that of new accounts. */
+export async function withReplicationCheck(
+  context: Context,
+  plan: Plan,
+  accounts: readonly (AccountName & { authentication: Authentication })[],
+  access: readonly GrantsAndRoles[] = [],
+): Promise<Plan> {
+  const long = accounts.filter(({ authentication }) => isTooLongForReplication(authentication, context.server));
+  const before = long.length > 0 && (await inspectCatalog(context, [...long, ...access.flatMap(({ roles }) => roles)]));
+  if (!before) return plan;
+  const after = afterSetting(before, access);
+  const replicating = long.filter(
+    (name) => answerFor(after, name, { privilege: 'REPLICATION SLAVE' }).when === 'sign-in',
+  );
+  return withNotices(plan, replicationPasswordNotices(replicating));
+}
+
+/** For new accounts that come with roles or grants. */
+export async function withImpactOfCreating(
+  context: Context,
+  plan: Plan,
+  passwords: readonly (AccountName & { authentication: Authentication })[],
+  created: readonly GrantsAndRoles[],
+): Promise<Plan> {
+  return withReplicationCheck(context, await withImpactOfSetting(context, plan, created), passwords, created);
+}

@@ -1,0 +1,62 @@
+import { unlessDenied } from '@/db/failure';
+import { afterAssigning, afterDropping } from '@/lib/identity/access/forecast';
+import { inspectAccounts } from '@/lib/identity/accounts/inspect';
+import { inspectDependents } from '@/lib/identity/accounts/inspect-dependents';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Plan } from '@/lib/base/plan/plan';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import * as model from '@/lib/identity/roles/model';
+import { planCreateRoles, planDropRoles, withMembers } from '@/lib/identity/roles/plan';
+import { planAssignRoles, withoutRoleDefaults } from '@/lib/identity/roles/plan-assign';
+import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { heldForGood, settledRoles, withRolesUntil, withSettled } from '@/lib/identity/temporary/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { leavingProfiles } from './account-profiles';
+import { defineChange } from './change';
+import { inspectCatalog, withImpact } from './impact';
+import { refusingLeftovers } from './leftovers';
+
+export async function assigning(context: Context, given: model.Assignment[]): Promise<Plan> {
+  const names = given.flatMap(({ member, role }) => [member, role]);
+  const known = await inspectAccounts(context.db, names);
+  const assignments = withoutRoleDefaults(given, known);
+  const catalog = await inspectCatalog(context, names);
+  const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
+  return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments));
+}
+
+export const roleChanges = {
+  'role.create': defineChange(model.createRoles, async (context, intent) =>
+    refusingLeftovers(context, planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles))),
+  ),
+  'role.drop': defineChange(model.dropRoles, async (context, intent) => {
+    const catalog = await inspectCatalog(context, intent.roles);
+    const plan = planDropRoles(intent, context, {
+      known: await inspectAccounts(context.db, intent.roles),
+      dependents: await inspectDependents(context.db, intent.roles),
+      graph: catalog?.data.graph,
+    });
+    const whole = await leavingProfiles(context, plan, intent.roles);
+    const withLosses = await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles));
+    return withMembers(withLosses, catalog?.data.graph);
+  }),
+  'role.assign': defineChange(model.assignRoles, async (context, { assignments: given, until }) => {
+    const members = uniqueBy(
+      given.map(({ member }) => member),
+      accountKey,
+    );
+    const graph = await unlessDenied(readRoleGraph(context.db, members));
+    const temporary = await inspectTemporaryAccess(context.db);
+    const leftAlone = until ? heldForGood(given, graph, temporary) : [];
+    const assignments = given.filter((pair) => !leftAlone.includes(pair));
+    const plan = withSettled(
+      await assigning(context, assignments),
+      context,
+      temporary,
+      settledRoles(assignments, graph, until),
+    );
+    if (typeof until !== 'number') return plan;
+    return withRolesUntil(plan, context, await inspectSchedule(context, members), { until, assignments, leftAlone });
+  }),
+};

@@ -1,0 +1,48 @@
+import { inspectAccounts } from '@/lib/identity/accounts/inspect';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { refusedPlan, withNotices, type Plan } from '@/lib/base/plan/plan';
+import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
+import { readCsvAccounts } from '@/lib/state/transfer/csv-accounts';
+import { readCsvTable } from '@/lib/state/transfer/csv-table';
+import { inspectExtras } from '@/lib/state/transfer/inspect-extras';
+import { importFile, importProblem, isSnapshotFile, type ImportFile } from '@/lib/state/transfer/model';
+import { newAccountsWithRoles, planCsv } from '@/lib/state/transfer/plan-csv';
+import { planSnapshot } from '@/lib/state/transfer/plan-snapshot';
+import { readSnapshot } from '@/lib/state/transfer/snapshot';
+import { defineChange } from './change';
+import { withImpactOfCreating, withImpactOfSetting } from './impact';
+import { refusingLeftovers } from './leftovers';
+
+async function importSnapshot(context: Context, { text, fileName, strict }: ImportFile): Promise<Plan> {
+  const snapshot = readSnapshot(text);
+  if ('problems' in snapshot) return refusedPlan(...snapshot.problems.map(({ message }) => message));
+  const current = await inspectCurrentState(context, snapshot.accounts, [], snapshot.profiles);
+  const { plan, accounts } = planSnapshot(fileName, context, snapshot, current);
+  const extras = strict ? await inspectExtras(context, snapshot) : [];
+  return withImpactOfSetting(context, withNotices(plan, extras), accounts);
+}
+
+async function importTable(context: Context, file: ImportFile): Promise<Plan> {
+  // The library for workbooks is large, and few imports need it.
+  const table =
+    file.workbook === undefined
+      ? readCsvTable(file.text)
+      : (await import('@/lib/state/transfer/xlsx-table')).readXlsxTable(Buffer.from(file.workbook, 'base64'));
+  if ('problem' in table) return refusedPlan(table.problem);
+  const read = readCsvAccounts(table);
+  const known = await inspectAccounts(
+    context.db,
+    read.accounts.flatMap(({ name, roles }) => [name, ...roles]),
+  );
+  const plan = await refusingLeftovers(context, planCsv(file, context, read, known));
+  const created = newAccountsWithRoles(read, known);
+  return withImpactOfCreating(context, plan, created, created);
+}
+
+export const transferChanges = {
+  import: defineChange(importFile, async (context, file) => {
+    const problem = importProblem(file);
+    if (problem) return refusedPlan(problem);
+    return isSnapshotFile(file) ? importSnapshot(context, file) : importTable(context, file);
+  }),
+};

@@ -1,0 +1,103 @@
+import { readCatalog } from '@/lib/identity/access/inspect';
+import { readAccounts } from '@/lib/identity/accounts/inspect';
+import { readDefinedObjects } from '@/lib/identity/accounts/inspect-dependents';
+import { readUnlearned } from '@/lib/firewall/inbox/inspect';
+import { readRulesOn } from '@/lib/firewall/profiles/inspect';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountKey, compareAccounts, type AccountName } from '@/lib/base/mysql/names/account';
+import { isSystem } from '@/lib/base/mysql/names/providers';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { sql } from '@/lib/base/mysql/sql/sql';
+import type { Inventory, SchemaObjects } from './inventory';
+import type { Database } from '@/db/database';
+import { wholeCatalog } from '@/lib/identity/access/reuse';
+import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import type { Account } from '@/lib/identity/accounts/settings';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { readTemporaryAccess, readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { tallyRulesOn } from '@/lib/firewall/profiles/inspect-tallies';
+
+async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
+  const [databases, defined, tables, columns, routines] = await Promise.all([
+    readDatabases(db),
+    readDefinedObjects(db),
+    selectRows<SchemaObjects['tables'][number]>(
+      db,
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, TABLE_TYPE = 'VIEW' AS isView,
+          SECURITY_TYPE <=> 'INVOKER' AS invoker
+        FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)`,
+    ),
+    selectRows<SchemaObjects['columns'][number]>(
+      db,
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, COLUMN_NAME AS \`column\` FROM information_schema.COLUMNS
+        WHERE (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)`,
+    ),
+    selectRows<SchemaObjects['routines'][number]>(
+      db,
+      sql`SELECT ROUTINE_SCHEMA AS \`database\`, ROUTINE_NAME AS routine, ROUTINE_TYPE AS type, SECURITY_TYPE = 'INVOKER' AS invoker FROM information_schema.ROUTINES`,
+    ),
+  ]);
+  const complete =
+    holds(operator, 'SELECT') &&
+    !operator.grants.some(({ scope, privilege }) => scope.level === 'restriction' && privilege === 'SELECT');
+  return { complete, databases, defined, tables, columns, routines };
+}
+
+async function readRulesOf(
+  context: Context,
+  firewall: Firewall | undefined,
+  profiles: Profile[],
+  reuse: Reuse,
+): Promise<Pick<Inventory, 'rules' | 'rulesVersion'>> {
+  if (!firewall || profiles.length === 0) return { rules: new Map(), rulesVersion: '' };
+  const rulesVersion = JSON.stringify([
+    profiles.map(profileKey),
+    await tallyRulesOn(context, firewall.backend, ['cached']),
+  ]);
+  const readOne = async (profile: Profile) =>
+    [profileKey(profile), await readRulesOn(context.db, firewall.backend, profile, 'cached')] as const;
+  return { rulesVersion, rules: new Map(await reuse('rules', () => Promise.all(profiles.map(readOne)), rulesVersion)) };
+}
+
+async function readOwnAccounts(db: Database, about?: AccountName[]): Promise<Account[]> {
+  return [...(await readAccounts(db, about)).values()].filter((account) => !isSystem(account)).sort(compareAccounts);
+}
+
+/** For the whole server, or as far as it bears on some accounts. */
+export async function readInventory(
+  context: Context,
+  about?: AccountName[],
+  reuse: Reuse = withoutReuse,
+): Promise<Inventory> {
+  const [accounts, catalog, objects, { status, value: firewallContext }] = await Promise.all([
+    about ? readOwnAccounts(context.db, about) : reuse('accounts', () => readOwnAccounts(context.db)),
+    about ? readCatalog(context, about) : wholeCatalog(context, reuse),
+    readObjects(context),
+    inspectFirewallContext(context),
+  ]);
+
+  const keys = about?.map(accountKey);
+  const active = (firewallContext?.profiles ?? []).filter(
+    ({ mode, members }) => mode !== 'OFF' && members.some((member) => keys?.includes(member) ?? true),
+  );
+  const members = keys ?? active.flatMap((profile) => profile.members);
+  const unlearned = firewallContext ? await readUnlearned(context.db, firewallContext, members) : [];
+  const { server, operator } = context;
+  return {
+    server,
+    operator,
+    catalog,
+    objects,
+    firewallContext,
+    ...(await readRulesOf(context, firewallContext?.firewall, active, reuse)),
+    unlearned,
+    temporary: about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse),
+    now: Date.now(),
+    firewallHidden: status === 'denied',
+    accounts,
+  };
+}

@@ -1,0 +1,38 @@
+import { canDoNow } from '@/lib/identity/access/answer';
+import { explainAnswer, objectLabel } from '@/lib/identity/access/explain';
+import { askAbout, inspectQuestion } from '@/lib/identity/access/inspect';
+import { parseObjectName } from '@/lib/identity/access/object-name';
+import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
+import { withContext } from '@/lib/base/mysql/server/inspect';
+import { describeLent, restsOn, timeLeft } from '@/lib/identity/temporary/access';
+import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { print } from './process';
+import { commandTarget, type ConnectFlags } from './target';
+
+export async function can(
+  accountText: string,
+  privilege: string,
+  objectText: string,
+  flags: ConnectFlags,
+): Promise<void> {
+  const account = parseAccount(accountText);
+  const object = parseObjectName(objectText);
+  await withContext(await commandTarget(flags), async (context) => {
+    const question = await inspectQuestion(context, { privilege, ...object });
+    const answer = await askAbout(context, account, question);
+    const yes = canDoNow(answer);
+    const lacks = answer.uncertain ? 'cannot rely on' : 'cannot use';
+    print(
+      `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : lacks} ${question.privilege} on ${objectLabel(question)} at sign-in`,
+    );
+    for (const line of explainAnswer(answer)) print(`  ${line}`);
+    const temporary = restsOn(await readTemporaryAccess(context.db, [account]), answer.reasons);
+    if (temporary) print(`  Temporary: ${describeLent(temporary)} ${timeLeft(temporary.secondsLeft)}.`);
+    for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);
+    const { allColumns, column } = question;
+    if (allColumns && !allColumns.some((name) => !column || name.toLowerCase() === column.toLowerCase())) {
+      print(`  Note: ${objectLabel(question)} does not exist, or you cannot see it.`);
+    }
+    process.exitCode = yes ? 0 : 1;
+  });
+}

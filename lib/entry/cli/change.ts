@@ -1,0 +1,110 @@
+import { read } from 'read';
+import type { Target } from '@/db/address';
+import { Failure } from '@/db/failure';
+import { applyChange, previewChange } from '@/lib/changes/intents/apply';
+import type { Intent } from '@/lib/changes/intents/intents';
+import { createChangeHistory, readStoreUrl, type ChangeHistory } from '@/lib/state/history/change-history';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { withContext } from '@/lib/base/mysql/server/inspect';
+import { countRan, isDangerous, type Notice, type Outcome, type Preview, type Progress } from '@/lib/base/plan/plan';
+import { firstOf } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import { createLog, print } from './process';
+
+const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
+
+function showProgress({ done, total }: Progress): void {
+  if (process.stderr.isTTY) process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
+  else if (done % 1000 === 0) process.stderr.write(`${done} of ${total}\n`);
+}
+
+export function printNotices(notices: Notice[]): void {
+  for (const { level, text, items = [] } of notices) {
+    for (const line of [`${level === 'info' ? 'Note' : 'Warning'}: ${text}`, ...items.map((item) => `  ${item}`)])
+      print(`-- ${line.replaceAll('\n', ' ')}`);
+  }
+}
+
+export function previewCommand(target: Target, intent: Intent): Promise<Preview> {
+  return withContext(target, (context) => previewChange(context, history(), intent));
+}
+
+export function requireNoProblems({ problems }: Preview): void {
+  if (problems.length > 0) throw new Failure('invalid', problems.map(({ message }) => message).join(' '));
+}
+
+/** Commands take the same path as forms: what runs is what was previewed a moment before. */
+export async function applyCommand(
+  target: Target,
+  intent: Intent,
+  preview: Preview,
+  reason?: string,
+): Promise<Outcome> {
+  requireNoProblems(preview);
+  const result = await applyChange(target, history(), intent, {
+    fingerprint: preview.fingerprint,
+    // --apply, or the command itself, is the acknowledgement.
+    acknowledged: true,
+    reason,
+    onProgress: showProgress,
+  });
+  if (!result.ran)
+    throw new Failure('invalid', 'The server changed while this was being planned. Nothing was run; try again.');
+  return result.outcome;
+}
+
+export function requireApplied({ status, steps }: Outcome): void {
+  if (status === 'applied') return;
+  const failed = steps.filter(({ error }) => error);
+  const { summary, error } = firstOf(failed);
+  const ran = countRan(steps);
+  throw new Failure(
+    'server',
+    `${ran} of ${steps.length} statements ran. Failed: ${summary} ${error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
+  );
+}
+
+export function printPlan({ steps, notices, server }: Preview): void {
+  for (const { sql } of steps) print(`${sql};`);
+  printNotices(notices);
+  print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
+}
+
+export function printOutcome({ steps, notices, passwords }: Outcome): void {
+  for (const { summary, error, warnings } of steps) {
+    for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
+      print(`-- ${line.replaceAll('\n', ' ')}`);
+  }
+  printNotices(notices);
+  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
+  for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
+  print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
+}
+
+export interface ConfirmFlags {
+  yes?: boolean;
+  reason?: string;
+}
+
+async function confirm({ server }: Preview): Promise<void> {
+  if (!process.stdin.isTTY)
+    throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
+  const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Failure('invalid', 'Nothing was run.');
+}
+
+/** Prints the plan, asks if it is dangerous, and runs it. */
+export async function runCommand(target: Target, intent: Intent, { yes, reason }: ConfirmFlags): Promise<void> {
+  const preview = await previewCommand(target, intent);
+  requireNoProblems(preview);
+  printPlan(preview);
+  if (preview.steps.length === 0) return;
+  // Someone at a terminal gets to read a warning first. A pipeline stops only for a danger.
+  const hasWarning = preview.notices.some(({ level }) => level === 'warning');
+  if (!yes && (isDangerous(preview) || (hasWarning && process.stdin.isTTY))) await confirm(preview);
+  const outcome = await applyCommand(target, intent, preview, reason);
+  printOutcome(outcome);
+  requireApplied(outcome);
+  if (isDangerous(outcome))
+    throw new Failure('server', 'The change ran, but is not in full effect. See the warnings above.');
+}

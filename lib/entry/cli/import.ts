@@ -1,0 +1,75 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { Failure } from '@/db/failure';
+import { decodeText, isZip } from '@/lib/base/util/decode';
+import { fileSizeProblem } from '@/lib/base/util/limits';
+import { firstOf } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import { applyCommand, previewCommand, printOutcome, printPlan, requireApplied } from './change';
+import { print, unreadableFile } from './process';
+import { commandTarget, type ConnectFlags } from './target';
+
+async function readInput(path: string): Promise<{ text: string } | { workbook: string }> {
+  const refuseIf = (problem: string | undefined): void => {
+    if (problem) throw new Failure('invalid', `${path}: ${problem}`);
+  };
+  const pieces: Buffer[] = [];
+  let size = 0;
+  try {
+    if (path !== '-') refuseIf(fileSizeProblem((await stat(path)).size));
+    for await (const piece of path === '-' ? process.stdin : createReadStream(path)) {
+      pieces.push(piece as Buffer);
+      size += (piece as Buffer).length;
+      refuseIf(fileSizeProblem(size));
+    }
+  } catch (error) {
+    throw unreadableFile(path, error);
+  }
+  const bytes = Buffer.concat(pieces);
+  if (isZip(bytes)) return { workbook: bytes.toString('base64') };
+  const { text, guessed, problem } = decodeText(bytes);
+  refuseIf(problem);
+  if (guessed)
+    process.stderr.write(
+      `portcullis: ${path} is not UTF-8, so it was read as Windows-1252. Check any accented letters.\n`,
+    );
+  return { text };
+}
+
+export async function importCommand(
+  path: string,
+  flags: ConnectFlags & { apply?: boolean; check?: boolean; strict?: boolean; reason?: string },
+): Promise<void> {
+  const fileName = path === '-' ? undefined : basename(path);
+  const intent = { kind: 'import', fileName, strict: flags.strict, ...(await readInput(path)) } as const;
+  const target = await commandTarget(flags);
+  const preview = await previewCommand(target, intent);
+  const { problems, steps, notices } = preview;
+  if (problems.length > 0) {
+    if (problems.length > 1) for (const { message } of problems) print(message);
+    throw new Failure(
+      'invalid',
+      `${path}: ${firstOf(problems).message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
+    );
+  }
+  printPlan(preview);
+  if (flags.check && (steps.length > 0 || notices.some(({ drift }) => drift))) {
+    print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);
+    process.exitCode = 1;
+    return;
+  }
+  const leftOut = notices.find(({ unapplied }) => unapplied)?.items;
+  if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
+  if (!flags.apply) return;
+  if (steps.length > 0) {
+    const outcome = await applyCommand(target, intent, preview, flags.reason);
+    printOutcome(outcome);
+    requireApplied(outcome);
+  }
+  if (leftOut)
+    throw new Failure(
+      'invalid',
+      `${count(leftOut.length, 'entry', 'entries')} could not be applied, such as ${leftOut[0]}`,
+    );
+}

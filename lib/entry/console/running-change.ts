@@ -1,0 +1,58 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '@/db/failure';
+import { applyChange } from '@/lib/changes/intents/apply';
+import type { Intent } from '@/lib/changes/intents/intents';
+import type { ApplyRequest, ApplyResult, Progress } from '@/lib/base/plan/plan';
+import type { Runtime } from './runtime';
+import type { Session } from './sessions';
+import { endIfRefused } from './sign-in';
+
+/** Well within what browsers and proxies wait for an answer. */
+const LONGEST_WAIT_MS = 5000;
+
+async function apply(runtime: Runtime, session: Session, { intent, ...request }: ApplyRequest & { intent: Intent }) {
+  session.applying = true;
+  try {
+    const { fingerprint, acknowledged, reason } = request;
+    const onProgress = (progress: Progress): void => void (session.progress = progress);
+    return await applyChange(session.target, runtime.history, intent, {
+      fingerprint,
+      acknowledged,
+      reason,
+      onProgress,
+    });
+  } catch (error) {
+    throw endIfRefused(runtime.sessions, session, error);
+  } finally {
+    session.applying = false;
+    session.progress = undefined;
+    // The change may have altered the operator's own privileges, which a connection keeps from its start.
+    session.reader.close();
+  }
+}
+
+/** A change runs apart from any request, since a large import outlasts one. */
+export function startChange(runtime: Runtime, session: Session, request: ApplyRequest & { intent: Intent }): void {
+  const { attemptId } = request;
+  if (session.attempts.has(attemptId))
+    throw new Failure('busy', 'This change was already sent, and was not run again.');
+  if (session.applying)
+    throw new Failure(
+      'busy',
+      'Another change of yours is still running. Nothing was run; try again when it has ended.',
+    );
+  session.attempts.add(attemptId);
+  session.latest = { attemptId, result: apply(runtime, session, request) };
+  // The browser may never come back for it.
+  session.latest.result.catch(() => {});
+}
+
+/** The result, given once, or null if the change is still running after a while. */
+export async function collectChange(session: Session, attemptId: string): Promise<ApplyResult | null> {
+  const { latest } = session;
+  if (!latest || latest.attemptId !== attemptId)
+    throw new Failure('invalid', 'The result of this change is no longer here. Check History for it.');
+  const result = await Promise.race([latest.result, sleep(LONGEST_WAIT_MS, null, { ref: false })]);
+  if (result && session.latest === latest) session.latest = undefined;
+  return result;
+}

@@ -1,0 +1,40 @@
+import type { LimitFunction } from 'p-limit';
+import type { Logger } from 'pino';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import type { ConsoleConfig } from './config';
+import type { SessionStore } from './sessions';
+import type { SignInThrottle } from './throttle';
+import type { KeptReads } from '@/lib/base/mysql/server/reuse';
+
+export interface Runtime {
+  config: ConsoleConfig;
+  log: Logger;
+  history: ChangeHistory;
+  sessions: SessionStore;
+  throttle: SignInThrottle;
+  /** A queue for each server, by name. */
+  largeReads: Map<string, LimitFunction>;
+  keptReads: KeptReads;
+  /** Where the package is. */
+  folder: string;
+  /** Only in the demo: sends its sample injection, and says what happened. */
+  injectSample?(): Promise<string>;
+}
+
+// The HTTP server sets these two on every request, over anything the client sent.
+export const CLIENT_HEADER = 'x-portcullis-client';
+/** The name of the server that the request is for, percent-encoded. */
+export const SERVER_HEADER = 'x-portcullis-server';
+
+// The command and the web app are separate bundles in one process, so they meet on globalThis.
+const holder = globalThis as { portcullisRuntime?: Runtime };
+
+export function setRuntime(value: Runtime): void {
+  holder.portcullisRuntime = value;
+}
+
+export function runtime(): Runtime {
+  if (!holder.portcullisRuntime)
+    throw new Error('Start the console with `portcullis serve`, which guards every request.');
+  return holder.portcullisRuntime;
+}

@@ -1,0 +1,113 @@
+import * as z from 'zod';
+import { isLoopback, type Target } from '@/db/address';
+import { connect, connectWithExpiredPassword } from '@/db/connect';
+import { renewingDatabase, withDatabase } from '@/db/database';
+import { Failure, toFailure } from '@/db/failure';
+import { password } from '@/lib/identity/accounts/model';
+import { selectValues } from '@/lib/base/mysql/sql/query';
+import { literal, secret, secretWithoutEscapes, sql } from '@/lib/base/mysql/sql/sql';
+import { explainError } from '@/lib/base/plan/explain-error';
+import { text } from '@/lib/base/util/zod';
+import type { Runtime } from './runtime';
+import type { Session } from './sessions';
+
+const READER_LIFETIME_MS = 15_000;
+const LONGEST_TOKEN = 16_000;
+
+const signInRequest = z.object({
+  server: z.string(),
+  user: z
+    .string()
+    .max(100)
+    .regex(/^[^\0]*$/),
+  // IAM and Entra sign in with a token, which is far longer than a password can be.
+  password: text(LONGEST_TOKEN),
+  newPassword: password.optional(),
+});
+
+export type SignInRequest = z.input<typeof signInRequest>;
+
+async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
+  const connection = await connectWithExpiredPassword(target);
+  // The session's sql_mode can be neither set nor read yet. But this parses only under NO_BACKSLASH_ESCAPES.
+  const escapes = await connection.query("DO '\\'").then(
+    () => false,
+    (error: unknown) => toFailure(error).errno === 1064,
+  );
+  const quote = (value: string) => (escapes ? secret(literal(value)) : secretWithoutEscapes(value));
+  const statement = sql`ALTER USER USER() IDENTIFIED BY ${quote(newPassword)} REPLACE ${quote(target.credentials.password)}`;
+  try {
+    await connection.query(statement.text);
+  } catch (error) {
+    throw new Failure('password-expired', `The new password was refused. ${explainError(toFailure(error), statement)}`);
+  } finally {
+    connection.destroy();
+  }
+  return { ...target, credentials: { ...target.credentials, password: newPassword } };
+}
+
+/** Signs in once, and gives the account that MySQL matched. */
+function verify(target: Target): Promise<string> {
+  return withDatabase(target, async (db) => {
+    const [account = ''] = await selectValues(db, sql`SELECT CURRENT_USER()`);
+    if (!target.address.socketPath) return account;
+    // auth_socket ignores the password and trusts the console's own system user, which would let anyone in.
+    const [definition = ''] = await selectValues(db, sql`SHOW CREATE USER CURRENT_USER()`);
+    if (/ IDENTIFIED WITH '(auth_socket|unix_socket)'/.test(definition)) {
+      throw new Failure(
+        'denied',
+        'This account signs in by system user, not by password, so the console cannot tell who you are.',
+      );
+    }
+    return account;
+  });
+}
+
+function openSession({ sessions }: Runtime, target: Target, account: string): Session {
+  const reconnect = () =>
+    connect(target).catch((error: unknown) => {
+      throw endIfRefused(sessions, session, error);
+    });
+  const session: Session = sessions.start(target, account, renewingDatabase(reconnect, READER_LIFETIME_MS));
+  return session;
+}
+
+/** Ends a sign-in that MySQL no longer accepts. Trying its password again could lock the account. */
+export function endIfRefused(sessions: Runtime['sessions'], session: Session, error: unknown): Failure {
+  const failure = toFailure(error);
+  if (failure.kind !== 'signed-out' && failure.kind !== 'password-expired') return failure;
+  sessions.end(session.token);
+  return new Failure(
+    'signed-out',
+    'MySQL no longer accepts your sign-in: the account was locked or dropped, or its password changed or expired.',
+  );
+}
+
+export async function signIn(runtime: Runtime, request: SignInRequest, client: string): Promise<Session> {
+  const parsed = signInRequest.safeParse(request);
+  if (!parsed.success) throw new Failure('invalid', 'This user name or password is not one that MySQL can hold.');
+  const { server, user, password, newPassword } = parsed.data;
+  const address = runtime.config.servers.find(({ name }) => name === server);
+  if (!address) throw new Failure('invalid', 'Choose one of the configured servers.');
+  // MySQL sees the console's address, so a passwordless root@localhost would be open to the network.
+  if (!password && !isLoopback(client)) throw new Failure('invalid', 'Enter a password.');
+  if (newPassword === '') throw new Failure('password-expired', 'Enter a new password.');
+
+  const forgive = runtime.throttle.begin(client, user);
+  try {
+    let target: Target = { address, credentials: { user, password } };
+    const account = await verify(target).catch(async (error: unknown) => {
+      if (toFailure(error).kind !== 'password-expired' || newPassword === undefined) throw error;
+      target = await replaceExpiredPassword(target, newPassword);
+      return verify(target);
+    });
+    forgive();
+    runtime.log.info({ event: 'sign-in', server, user, client });
+    return openSession(runtime, target, account);
+  } catch (error) {
+    // The user name is left out: people type passwords into it.
+    if (toFailure(error).kind === 'signed-out') runtime.log.warn({ event: 'sign-in-refused', server, client });
+    else forgive();
+    throw error;
+  }
+}

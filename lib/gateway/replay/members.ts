@@ -1,0 +1,20 @@
+import { signInOrder } from '@/lib/identity/access/match';
+import { takesIn } from '@/lib/firewall/protection/bypass';
+import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { uniqueBy } from '@/lib/base/util/lists';
+import type { LogClient } from './log-entries';
+
+/**
+ * Gives the test of whether a client in a log is a member. It goes by user name, since a log from staging or from
+ * before a gateway has other hosts. But where this server would take the client for another account, it is not.
+ */
+export function memberTest(members: AccountName[], namesakes: AccountName[]): (client: LogClient) => boolean {
+  const candidates = uniqueBy([...members, ...namesakes], accountKey).sort(signInOrder);
+  return ({ user, hosts }) => {
+    if (!members.some((member) => member.user === user)) return false;
+    const picked = candidates.find(
+      (account) => account.user === user && hosts.some((host) => takesIn(account.host, host.toLowerCase())),
+    );
+    return !picked || members.some((member) => sameAccount(member, picked));
+  };
+}

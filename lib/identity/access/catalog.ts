@@ -1,0 +1,119 @@
+import type { Principal } from '@/lib/identity/accounts/inspect-principals';
+import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/identity/roles/graph';
+import { getOrCreate, groupBy } from '@/lib/base/util/lists';
+import { hostCovers } from './hosts';
+import { LOOPBACK } from './match';
+
+export interface CatalogData {
+  server: ServerFacts;
+  principals: Principal[];
+  grants: ReadonlyMap<string, readonly Grant[]>;
+  graph: RoleGraph;
+}
+
+/** A holder of grants, and the way from the account to it: account, role, role, holder. */
+export interface GrantSource {
+  chain: AccountName[];
+  grants: readonly Grant[];
+}
+
+/** What one connection draws on. */
+export interface GrantSources {
+  own: GrantSource;
+  /** The active roles and all that they contain. */
+  roles: GrantSource[];
+  /** Other accounts whose database and table rows MySQL also consults while no role is active. */
+  namesakes: GrantSource[];
+}
+
+/** MySQL looks these up by the client's user name and host, and not by the account that it signed in as. */
+const isMatchedByClient = ({ scope }: Grant): boolean => 'database' in scope && scope.level !== 'restriction';
+
+/** Everything that decides access, with the indexes to ask it many questions quickly. */
+export class Catalog {
+  private readonly byUser: Map<string, Principal[]>;
+  /** Names without an account whose rows MySQL still applies to other accounts of that user name, or of any. */
+  readonly leftovers: Principal[] = [];
+  private readonly inherited = new Map<string, AccountName[][]>();
+
+  constructor(readonly data: CatalogData) {
+    this.byUser = groupBy(data.principals, ({ user }) => user);
+    for (const [key, grants] of data.grants) {
+      const name = accountFromKey(key);
+      if (this.find(name) || !grants.some(isMatchedByClient)) continue;
+      const leftover: Principal = { ...name, barred: 'no-account' };
+      this.leftovers.push(leftover);
+      this.byUser.set(name.user, [...(this.byUser.get(name.user) ?? []), leftover]);
+    }
+  }
+
+  /** The same catalog after a change. */
+  with(change: Partial<CatalogData>): Catalog {
+    return new Catalog({ ...this.data, ...change });
+  }
+
+  find(name: AccountName): Principal | undefined {
+    return this.byUser.get(name.user)?.find(({ host, barred }) => host === name.host && barred !== 'no-account');
+  }
+
+  grantsOf(name: AccountName): readonly Grant[] {
+    return this.data.grants.get(accountKey(name)) ?? [];
+  }
+
+  private mandatoryFor(account: AccountName): AccountName[] {
+    return this.data.server.mandatoryRoles.filter((role) => this.find(role) && !sameAccount(role, account));
+  }
+
+  /** The roles that SET ROLE accepts. */
+  grantedRoles(account: AccountName): AccountName[] {
+    if (!this.find(account)) return [];
+    return [...this.data.graph.rolesOf(account).map(({ role }) => role), ...this.mandatoryFor(account)];
+  }
+
+  rolesAtSignIn(account: AccountName): AccountName[] {
+    const { server, graph } = this.data;
+    const granted = this.grantedRoles(account);
+    if (server.activatesAllRoles) return granted;
+    const defaults = graph.defaultsOf(account).filter((role) => granted.some((other) => sameAccount(role, other)));
+    return server.activatesMandatoryRoles && granted.length > 0
+      ? [...defaults, ...this.mandatoryFor(account)]
+      : defaults;
+  }
+
+  /** Accounts with the same user name or none, on hosts that take in all of this one's clients. */
+  namesakesOf(account: AccountName): Principal[] {
+    const candidates = [...(this.byUser.get(account.user) ?? []), ...(account.user ? (this.byUser.get('') ?? []) : [])];
+    // MySQL knows a loopback client as localhost too.
+    const hosts =
+      this.data.server.resolvesNames && LOOPBACK.includes(account.host) ? [account.host, 'localhost'] : [account.host];
+    return candidates.filter(
+      (other) => !sameAccount(other, account) && hosts.some((host) => hostCovers(other.host, host)),
+    );
+  }
+
+  sourcesFor(account: AccountName, activeRoles: AccountName[]): GrantSources {
+    const key = activeRoles.map(accountKey).join('\0');
+    const chains = getOrCreate(this.inherited, key, () => [...inheritedChains(this.data.graph, activeRoles).values()]);
+    const source = (chain: AccountName[]): GrantSource => ({
+      chain: [account, ...chain],
+      grants: this.grantsOf(chain.at(-1) ?? account),
+    });
+    return {
+      own: source([]),
+      roles: chains.map(source),
+      namesakes: activeRoles.length > 0 ? [] : this.namesakesOf(account).map((other) => source([other])),
+    };
+  }
+
+  /** Every holder whose grants could reach the account, under any SET ROLE. */
+  holdersFor(account: AccountName): AccountName[] {
+    return [
+      account,
+      ...chainEnds(inheritedChains(this.data.graph, this.grantedRoles(account))),
+      ...this.namesakesOf(account),
+    ];
+  }
+}

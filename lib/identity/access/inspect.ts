@@ -1,0 +1,121 @@
+import { inArray, type Column, type SQL } from 'drizzle-orm';
+import { Failure } from '@/db/failure';
+import { users } from '@/db/schema/mysql';
+import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
+import { readGrantsWhere, readPrivilegeNames } from '@/lib/identity/grants/inspect';
+import { readColumns } from '@/lib/identity/grants/inspect-objects';
+import { accountLabel, isStorable, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/base/mysql/privileges/levels';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { chainEnds, inheritedChains, memberChains, type RoleGraph } from '@/lib/identity/roles/graph';
+import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
+import { answerFor, type Answer } from './answer';
+import { Catalog } from './catalog';
+import type { Question } from './decide';
+import { inspectUnloadedEdits } from './inspect-unloaded';
+
+const MOST_USERS_IN_SQL = 500;
+
+/** The user names that bear on these accounts and on their members, or undefined when that is too many to list. */
+function relatedUsers(context: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {
+  const { server } = context;
+  const members = chainEnds(memberChains(graph, names));
+
+  const userNames = new Set(members.map(({ user }) => user));
+  const namesakes = graph.memberships.map(({ member }) => member).filter(({ user }) => userNames.has(user));
+  const related = chainEnds(inheritedChains(graph, [...members, ...namesakes, ...server.mandatoryRoles])).filter(
+    isStorable,
+  );
+  return !isNarrow(context, members.filter(isStorable)) || related.length > MOST_USERS_IN_SQL
+    ? undefined
+    : ['', ...new Set(related.map(({ user }) => user))];
+}
+
+/** Few enough to list, and none of them reaches everyone, as an anonymous account or a mandatory role does. */
+function isNarrow({ server }: Context, names: readonly AccountName[]): boolean {
+  const reachEveryone = ['', ...server.mandatoryRoles.map(({ user }) => user)];
+  return (
+    names.length <= MOST_USERS_IN_SQL && names.every((name) => isStorable(name) && !reachEveryone.includes(name.user))
+  );
+}
+
+/** A fixed number of queries, for the whole server or for what bears on some accounts. */
+export async function readCatalog(context: Context, about?: readonly AccountName[]): Promise<Catalog> {
+  const reading =
+    about && isNarrow(context, about)
+      ? readRoleGraphAround(
+          context.db,
+          about.map(({ user }) => user),
+          context.server.mandatoryRoles,
+        )
+      : readRoleGraph(context.db);
+  const related = about && relatedUsers(context, await reading, about);
+  const filter = (table: { user: Column }): SQL | undefined => related && inArray(table.user, related);
+  const [graph, principals, grants] = await Promise.all([
+    reading,
+    readPrincipals(context, filter(users)),
+    readGrantsWhere(context.db, filter),
+  ]);
+  return new Catalog({ server: context.server, principals, grants, graph });
+}
+
+export interface AccessQuery {
+  privilege: string;
+  database?: string;
+  /** A table, or for EXECUTE and ALTER ROUTINE a routine. */
+  table?: string;
+  column?: string;
+}
+
+export async function inspectQuestion(
+  { db }: Context,
+  { privilege: typed, database, table, column }: AccessQuery,
+): Promise<Question> {
+  const privilege = typed.trim().toUpperCase().replace(/\s+/g, ' ');
+  const known = [...(await readPrivilegeNames(db)), GRANT_OPTION];
+  if (!known.includes(privilege))
+    throw new Failure(
+      'invalid',
+      `This server has no privilege ${typed}. Examples: SELECT, "CREATE VIEW", BACKUP_ADMIN.`,
+    );
+  // Such a privilege has no narrower level, so the object makes no difference.
+  if (!database || ![...PRIVILEGES_AT.database, GRANT_OPTION].includes(privilege)) return { privilege };
+  if (database.toLowerCase() === 'information_schema') {
+    throw new Failure(
+      'invalid',
+      'Grants do not decide access to information_schema: everyone reads it, and sees only their own objects.',
+    );
+  }
+  if (!table) return { privilege, database };
+  if (PRIVILEGES_AT.routine.includes(privilege)) return { privilege, database, routine: { name: table } };
+  return {
+    privilege,
+    database,
+    table,
+    column: column || undefined,
+    allColumns: await readColumns(db, database, table),
+  };
+}
+
+/** Follows the server's memory where that differs from the grant tables, and lists those differences. */
+export async function askAbout(
+  context: Context,
+  account: AccountName,
+  question: Question,
+): Promise<Answer & { unloadedEdits: string[] }> {
+  const stored = await readCatalog(context, [account]);
+  const userNames = ['', ...stored.holdersFor(account).map(({ user }) => user)];
+  const { catalog, edits } = await inspectUnloadedEdits(context, stored, userNames);
+  const principal = catalog.find(account);
+  if (principal) return { ...answerFor(catalog, principal, question), unloadedEdits: edits };
+  if (catalog.leftovers.some((leftover) => sameAccount(leftover, account)))
+    throw new Failure(
+      'invalid',
+      `There is no account ${accountLabel(account)}, only grants left under its name. The console’s home page offers to drop them.`,
+    );
+  const others = catalog.data.principals.filter(({ user }) => user === account.user).map(accountLabel);
+  throw new Failure(
+    'invalid',
+    `There is no account ${accountLabel(account)}.${others.length > 0 ? ` Did you mean ${others.join(' or ')}?` : ''}`,
+  );
+}

@@ -1,0 +1,35 @@
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { integer, sql } from '@/lib/base/mysql/sql/sql';
+import { noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { labels } from './guards';
+import type { Authentication } from './model';
+
+const LONGEST_REPLICATION_PASSWORD = 32;
+const LONGEST_RANDOM_PASSWORD = 255;
+
+function randomLength({ randomPasswordLength, passwordPolicy }: ServerFacts): number {
+  return Math.min(Math.max(randomPasswordLength, passwordPolicy?.length ?? 0), LONGEST_RANDOM_PASSWORD);
+}
+
+/** MySQL does not hold the passwords that it generates to its own policy. */
+export function withLongEnoughPasswords(plan: Plan, server: ServerFacts): Plan {
+  const length = randomLength(server);
+  if (length === server.randomPasswordLength || !plan.steps.some((step) => step.generatesPassword)) return plan;
+  const setting = sql`SET SESSION generated_random_password_length = ${integer(length)}`;
+  const text = `MySQL’s random passwords have ${server.randomPasswordLength} characters, and this server’s policy wants ${length}. So this runs after ${setting.text}.`;
+  return { ...plan, sessionSetting: setting, notices: [...plan.notices, { level: 'info', text }] };
+}
+
+export function isTooLongForReplication({ method, password }: Authentication, server: ServerFacts): boolean {
+  if (method === 'random') return randomLength(server) > LONGEST_REPLICATION_PASSWORD;
+  return method === 'password' && Buffer.byteLength(password) > LONGEST_REPLICATION_PASSWORD;
+}
+
+export function replicationPasswordNotices(replicating: readonly AccountName[]): Notice[] {
+  return noticeIf(
+    replicating.length > 0,
+    'warning',
+    `A replica refuses a SOURCE_PASSWORD of more than ${LONGEST_REPLICATION_PASSWORD} characters, so it could not sign in as ${labels(replicating)}, which holds REPLICATION SLAVE.`,
+  );
+}

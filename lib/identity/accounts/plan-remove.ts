@@ -1,0 +1,116 @@
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { account, accounts, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
+import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
+import type { KnownAccounts } from './inspect';
+import type { Dependents } from './inspect-dependents';
+import type { RenameAccount } from './model';
+
+export const PASSWORD_IS_LOST =
+  'Portcullis keeps no passwords, so this account could only be restored locked, needing a new one.';
+
+export function dependentNotices(
+  { operator }: PlanContext,
+  { objects, connections, proxyHolders }: Dependents,
+): Notice[] {
+  const revealing = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'];
+  const unseen = revealing.filter((privilege) => !holds(operator, privilege));
+  const restricted = operator.grants.some(
+    ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
+  );
+  const notices: Notice[] = [
+    {
+      level: 'danger',
+      text: `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. A locked account keeps them working.`,
+      items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`),
+    },
+    {
+      level: 'warning',
+      text: 'These accounts hold a PROXY grant that keeps the old name:',
+      items: proxyHolders.map(accountLabel),
+    },
+    {
+      level: 'warning',
+      text: `${count(connections.length, 'open connection')} under this user name, which MySQL leaves open:`,
+      items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`),
+      volatile: true,
+    },
+  ];
+  const found = notices.filter(({ items }) => items?.length);
+  if (unseen.length > 0 || restricted) {
+    const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
+    return [
+      ...found,
+      {
+        level: 'danger',
+        text: `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
+      },
+    ];
+  }
+  return [...found, ...noticeIf(objects.length === 0, 'info', 'Defines no view, routine, trigger or event.')];
+}
+
+export function mandatoryProblems({ server }: PlanContext, names: readonly AccountName[], verb: string): Problem[] {
+  const mandatory = names.filter((name) => server.mandatoryRoles.some((role) => sameAccount(role, name)));
+  return problemFor(
+    mandatory,
+    (who) => `A mandatory role cannot be ${verb}: ${who}. Remove it from the variable mandatory_roles first.`,
+  );
+}
+
+export function planDropAccounts(
+  names: AccountName[],
+  context: PlanContext,
+  known: KnownAccounts,
+  dependents: Dependents,
+): Plan {
+  const targets = names.filter((name) => !known || known.has(accountKey(name)));
+  const step = {
+    sql: sql`DROP USER ${accounts(targets)}`,
+    summary: `Drop ${labels(targets)}, with every privilege and role held.`,
+    irreversible: targets.every((name) => known?.get(accountKey(name))?.mapping) ? undefined : PASSWORD_IS_LOST,
+    repeats: !known,
+  };
+  return makePlan({
+    title: `Drop ${labels(names)}`,
+    subjects: { accounts: targets },
+    steps: targets.length > 0 ? [step] : [],
+    problems: [
+      ...changeProblems(context, 'dropAccounts', names, known),
+      ...selfProblems(context, names, 'drop'),
+      ...mandatoryProblems(context, names, 'dropped'),
+    ],
+    notices: targets.length > 0 ? dependentNotices(context, dependents) : [],
+  });
+}
+
+export function planRenameAccount(
+  { account: from, to }: RenameAccount,
+  context: PlanContext,
+  found: { known: KnownAccounts; dependents: Dependents; hasMembers: boolean },
+): Plan {
+  const { known, dependents, hasMembers } = found;
+  const unchanged = sameAccount(from, to);
+  const taken = !unchanged && known?.has(accountKey(to));
+  const step = {
+    sql: sql`RENAME USER ${account(from)} TO ${account(to)}`,
+    summary: 'Rename it. The password, settings, privileges and roles stay with it.',
+    repeats: !known,
+  };
+  return makePlan({
+    title: `Rename ${labels([from])} to ${labels([to])}`,
+    subjects: { accounts: [from, to], renamed: { from, to } },
+    steps: unchanged || taken ? [] : [step],
+    problems: [
+      ...changeProblems(context, 'alterAccounts', [from], known),
+      ...selfProblems(context, [from], 'rename'),
+      ...mandatoryProblems(context, [from], 'renamed'),
+      ...(hasMembers ? [{ message: 'MySQL cannot rename a role that is granted to someone. Revoke it first.' }] : []),
+      ...(taken ? [{ path: 'to.user', message: `${labels([to])} already exists.` }] : []),
+    ],
+    notices: unchanged ? [] : [...unresolvedHostNotices(context, [to]), ...dependentNotices(context, dependents)],
+  });
+}

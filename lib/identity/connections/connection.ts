@@ -1,0 +1,31 @@
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+
+/** An open connection, without the statement that it is running, which may hold values. */
+export interface Connection {
+  id: number;
+  user: string;
+  client: string;
+  database: string | null;
+  command: string;
+  seconds: number;
+  /** MySQL does not show which account it signed in as. It is one of these. */
+  accounts: AccountName[];
+  /** Or it is of any account, and is only running a stored program that one of those defines. */
+  mayBeCaller: boolean;
+}
+
+export function connectionLabel({ id, user, client }: Connection): string {
+  return `#${id} ${user} from ${client}`;
+}
+
+/** Those that are surely of these accounts, and those that may be of another too. */
+export function connectionsOf(
+  connections: readonly Connection[],
+  names: readonly AccountName[],
+): { sure: Connection[]; unsure: Connection[] } {
+  const keys = new Set(names.map(accountKey));
+  const isAmong = (name: AccountName): boolean => keys.has(accountKey(name));
+  const possible = connections.filter(({ accounts }) => accounts.some(isAmong));
+  const isSure = ({ accounts, mayBeCaller }: Connection): boolean => !mayBeCaller && accounts.every(isAmong);
+  return { sure: possible.filter(isSure), unsure: possible.filter((connection) => !isSure(connection)) };
+}

@@ -1,0 +1,82 @@
+import { abilityProblems, labels, reachProblems } from '@/lib/identity/accounts/guards';
+import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { integer, sql } from '@/lib/base/mysql/sql/sql';
+import { listNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { connectionLabel, connectionsOf, type Connection } from './connection';
+
+const UNKNOWN_THREAD = 1094;
+
+function killStep(connection: Connection): Step {
+  return {
+    sql: sql`KILL CONNECTION ${integer(connection.id)}`,
+    summary: `End connection ${connectionLabel(connection)}. An open transaction is rolled back.`,
+    doneAlready: UNKNOWN_THREAD,
+    independent: true,
+  };
+}
+
+function whose(connection: Connection): string {
+  const owners = [
+    ...connection.accounts.map(accountLabel),
+    ...(connection.mayBeCaller ? ['a caller of its stored programs'] : []),
+  ];
+  return `${connectionLabel(connection)}: ${owners.join(' or ')}`;
+}
+
+/** Ends the connections of these accounts after the plan's own steps, but none that may be another account's. */
+export function withEndedConnections(
+  plan: Plan,
+  context: PlanContext,
+  names: AccountName[],
+  connections: Connection[],
+): Plan {
+  const { sure, unsure } = connectionsOf(connections, names);
+  return {
+    ...withSteps(
+      plan,
+      sure.map((connection) => ({ ...killStep(connection), volatile: true })),
+    ),
+    problems: uniqueBy([...plan.problems, ...abilityProblems(context, 'endConnections')], ({ message }) => message),
+    notices: [
+      ...plan.notices,
+      {
+        level: 'info',
+        text: `Connections come and go, so this ends those that ${labels(names)} may have at the moment that it runs.`,
+      },
+      ...listNotice(
+        'warning',
+        'These are left open, since MySQL does not show whose they are. You can end each on the account’s overview:',
+        unsure.map(whose),
+        { volatile: true },
+      ),
+    ],
+  };
+}
+
+export function planEndConnection(
+  { account, id }: { account: AccountName; id: number },
+  context: PlanContext,
+  known: KnownAccounts,
+  connections: Connection[],
+): Plan {
+  const { sure, unsure } = connectionsOf(connections, [account]);
+  const connection = [...sure, ...unsure].find((each) => each.id === id);
+  const isOwnName = account.user === context.operator.name.user;
+  return makePlan({
+    title: `End connection #${id} of ${accountLabel(account)}`,
+    subjects: { related: [account] },
+    steps: connection ? [killStep(connection)] : [],
+    problems: [
+      ...(isOwnName ? [] : abilityProblems(context, 'endConnections')),
+      ...reachProblems(context, [account], known),
+      ...(connection ? [] : [{ message: 'This connection is no longer open.' }]),
+    ],
+    notices: noticeIf(
+      connection && unsure.includes(connection) && `This may be another account’s connection. ${whose(connection)}.`,
+      'danger',
+    ),
+  });
+}

@@ -1,0 +1,89 @@
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import { escapePattern, firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
+
+/** With partial_revokes ON, a database-level grant names one database, backslashes and all. */
+export function coversDatabase(spelling: string, database: string, partialRevokes: boolean): boolean {
+  return partialRevokes ? spelling === database : matchesPattern(spelling, database);
+}
+
+/** How MySQL ranks matching rows: no wildcard first, then the later the first wildcard the better. */
+export function specificity(pattern: string): number {
+  if (pattern === '' || pattern === '%') return pattern.length;
+  const position = firstWildcard(pattern);
+  return position < 0 ? 128 : Math.min(position + 2, 127);
+}
+
+/**
+ * How to spell one database in a new grant. A row that the account already has keeps its spelling:
+ * a second row for the same database would hide it instead of adding to it.
+ */
+export function spellDatabase(database: string, held: readonly Grant[], partialRevokes: boolean): string {
+  const isHeld = (spelling: string): boolean =>
+    held.some(({ scope }) => scope.level === 'database' && scope.database === spelling);
+  const escaped = escapePattern(database);
+  return partialRevokes || (isHeld(database) && !isHeld(escaped)) ? database : escaped;
+}
+
+export interface PatternRemark {
+  spelling: string;
+  /** `dead` and `hidden` rows give less than they seem to. */
+  kind: 'matches' | 'dead' | 'hidden';
+  /** The row that hides it. */
+  rival?: string;
+  text: string;
+}
+
+/** What each database-level row of one holder really covers. */
+export function patternRemarks(
+  grants: readonly Grant[],
+  databases: readonly string[],
+  partialRevokes: boolean,
+): PatternRemark[] {
+  const spellings = [...new Set(grants.flatMap(({ scope }) => (scope.level === 'database' ? [scope.database] : [])))];
+  const candidates = [
+    ...new Set([...databases, ...spellings.filter((spelling) => firstWildcard(spelling) < 0).map(unescapePattern)]),
+  ];
+  return spellings.flatMap((spelling): PatternRemark[] => {
+    if (partialRevokes) {
+      const dead = /[%\\]/.test(spelling) && !databases.includes(spelling);
+      return dead
+        ? [
+            {
+              spelling,
+              kind: 'dead',
+              text: `${spelling} matches nothing: with partial_revokes ON, % and \\ are plain characters.`,
+            },
+          ]
+        : [];
+    }
+    if (firstWildcard(spelling) < 0) return [];
+    const existing = databases.filter((database) => matchesPattern(spelling, database));
+    const hidden = candidates
+      .filter((database) => matchesPattern(spelling, database))
+      .flatMap((database): PatternRemark[] => {
+        const rival = spellings.find(
+          (other) =>
+            other !== spelling && specificity(other) >= specificity(spelling) && matchesPattern(other, database),
+        );
+        const verb = rival && specificity(rival) > specificity(spelling) ? 'hides' : 'may hide';
+        return rival
+          ? [
+              {
+                spelling,
+                kind: 'hidden',
+                rival,
+                text: `On ${database}, the grant on ${rival} ${verb} the one on ${spelling}: MySQL uses one matching row, and does not add them up.`,
+              },
+            ]
+          : [];
+      });
+    return [
+      {
+        spelling,
+        kind: 'matches',
+        text: `${spelling} is a pattern. It now matches ${existing.join(', ') || 'no database'}, and any later one that fits.`,
+      },
+      ...hidden,
+    ];
+  });
+}

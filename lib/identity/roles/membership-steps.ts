@@ -1,0 +1,95 @@
+import { labels } from '@/lib/identity/accounts/guards';
+import { accountKey, compareAccounts, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { account, accounts, nothing, sql } from '@/lib/base/mysql/sql/sql';
+import type { Step } from '@/lib/base/plan/plan';
+import { groupBy, uniqueBy } from '@/lib/base/util/lists';
+import { pairKey, roleGraph, type Membership, type RoleGraph } from './graph';
+import type { Assignment } from './model';
+
+/** The graph once the assignments are made. Only a granted or mandatory role can be a default one. */
+export function withAssignments(
+  graph: RoleGraph,
+  assignments: readonly Assignment[],
+  mandatory: readonly AccountName[],
+): RoleGraph {
+  const memberships = new Map(graph.memberships.map((membership) => [pairKey(membership), membership]));
+  const defaults = new Map(graph.defaults.map((entry) => [pairKey(entry), entry]));
+  for (const { member, role, granted, admin, active } of assignments) {
+    const key = pairKey({ member, role });
+    if (granted) memberships.set(key, { member, role, admin: admin ?? memberships.get(key)?.admin ?? false });
+    else memberships.delete(key);
+    const canBeDefault = granted || mandatory.some((name) => sameAccount(name, role));
+    if (!canBeDefault || active === false) defaults.delete(key);
+    else if (active) defaults.set(key, { member, role });
+  }
+  return roleGraph([...memberships.values()], [...defaults.values()]);
+}
+
+function revokeSteps(memberships: Membership[], why = ''): Step[] {
+  return [...groupBy(memberships, ({ role }) => accountKey(role)).values()].map((group) => {
+    const members = group.map(({ member }) => member);
+    return {
+      sql: sql`REVOKE ${account(group[0].role)} FROM ${accounts(members)}`,
+      summary: `Revoke ${labels([group[0].role])} from ${labels(members)}${why}.`,
+    };
+  });
+}
+
+function grantSteps(memberships: Membership[]): Step[] {
+  return [...groupBy(memberships, ({ role, admin }) => `${admin}${accountKey(role)}`).values()].map((group) => {
+    const { role, admin } = group[0];
+    const members = group.map(({ member }) => member);
+    return {
+      sql: sql`GRANT ${account(role)} TO ${accounts(members)}${admin ? sql` WITH ADMIN OPTION` : nothing}`,
+      summary: `Grant ${labels([role])} to ${labels(members)}${admin ? ', who may pass it on' : ''}.`,
+    };
+  });
+}
+
+const listKey = (roles: AccountName[]): string => roles.map(accountKey).sort().join('\0');
+
+/** SET DEFAULT ROLE replaces the list, so each statement names every default role that stays. */
+function defaultSteps(lists: { member: AccountName; roles: AccountName[] }[]): Step[] {
+  return [...groupBy(lists, ({ roles }) => listKey(roles)).values()].map((group) => {
+    const roles = group[0].roles.toSorted(compareAccounts);
+    const members = group.map(({ member }) => member);
+    return {
+      sql: sql`SET DEFAULT ROLE ${roles.length > 0 ? accounts(roles) : sql`NONE`} TO ${accounts(members)}`,
+      summary: `Active at sign-in for ${labels(members)}: ${labels(roles) || 'no role'}.`,
+    };
+  });
+}
+
+/** The statements from one graph to another for these members: first what takes access away, then what adds it. */
+export function membershipSteps(
+  from: RoleGraph,
+  to: RoleGraph,
+  touched: readonly AccountName[],
+): { remove: Step[]; add: Step[]; setsDefaults: boolean } {
+  const members = uniqueBy(touched, accountKey);
+  const index = (graph: RoleGraph) => new Map(members.flatMap(graph.rolesOf).map((held) => [pairKey(held), held]));
+  const before = index(from);
+  const after = index(to);
+  const revoked = [...before.values()].filter((held) => !after.has(pairKey(held)));
+  const demoted = [...before.values()].filter((held) => held.admin && after.get(pairKey(held))?.admin === false);
+  const granted = [...after.values()].filter((held) => before.get(pairKey(held))?.admin !== held.admin);
+  const removed = new Set([...revoked, ...demoted].map(pairKey));
+
+  const lists = members.map((member) => {
+    // REVOKE also takes the role off the default list.
+    const left = from.defaultsOf(member).filter((role) => !removed.has(pairKey({ member, role })));
+    const wanted = to.defaultsOf(member);
+    return { member, left, wanted, kept: left.filter((role) => wanted.some((other) => sameAccount(role, other))) };
+  });
+  const narrowed = lists.filter(({ left, kept }) => kept.length < left.length);
+  const widened = lists.filter(({ wanted, kept }) => kept.length < wanted.length);
+  return {
+    setsDefaults: narrowed.length + widened.length > 0,
+    remove: [
+      ...revokeSteps(revoked),
+      ...revokeSteps(demoted, ', to grant it again: MySQL cannot remove the admin option alone'),
+      ...defaultSteps(narrowed.map(({ member, kept }) => ({ member, roles: kept }))),
+    ],
+    add: [...grantSteps(granted), ...defaultSteps(widened.map(({ member, wanted }) => ({ member, roles: wanted })))],
+  };
+}

@@ -1,0 +1,137 @@
+import { canConnect } from '@/lib/identity/accounts/barred';
+import {
+  abilityProblems,
+  labels,
+  missingProblems,
+  problemFor,
+  reachProblems,
+  selfProblems,
+} from '@/lib/identity/accounts/guards';
+import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
+import type { Dependents } from '@/lib/identity/accounts/inspect-dependents';
+import { dependentNotices, mandatoryProblems, PASSWORD_IS_LOST } from '@/lib/identity/accounts/plan-remove';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { accounts, nothing, sql } from '@/lib/base/mysql/sql/sql';
+import { makePlan, noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import type { RoleGraph } from './graph';
+import type { CreateRoles, DropRoles } from './model';
+
+export function planCreateRoles(intent: CreateRoles, context: PlanContext, known: KnownAccounts): Plan {
+  const { ifNotExists } = intent;
+  const roles = uniqueBy(intent.roles, accountKey);
+  const existing = roles.filter((role) => known?.has(accountKey(role)));
+  const fresh = roles.filter((role) => !existing.includes(role));
+  const step = {
+    sql: sql`CREATE ROLE ${ifNotExists ? sql`IF NOT EXISTS ` : nothing}${accounts(roles)}`,
+    summary: fresh.length > 0 ? `Create ${labels(fresh)}, with no privileges and no members yet.` : 'Create nothing.',
+    repeats: ifNotExists || !known,
+  };
+  return makePlan({
+    title: fresh.length === 1 ? `Create role ${labels(fresh)}` : `Create ${count(fresh.length, 'role')}`,
+    subjects: { accounts: fresh },
+    steps: fresh.length > 0 || ifNotExists ? [step] : [],
+    problems: [
+      ...abilityProblems(context, 'createRoles'),
+      ...(existing.length > 0 && !ifNotExists
+        ? [{ path: 'roles', message: `Already there: ${labels(existing)}.` }]
+        : []),
+    ],
+    notices: noticeIf(
+      existing.length > 0 && ifNotExists,
+      'warning',
+      `Already there, and left as it is: ${labels(existing)}.`,
+    ),
+  });
+}
+
+function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName[]): Notice[] {
+  const memberships = roles.flatMap((role) => graph?.membersOf(role) ?? []);
+  const items = memberships.map(
+    ({ member, role, admin }) =>
+      `${accountLabel(member)}${roles.length > 1 ? ` in ${accountLabel(role)}` : ''}${admin ? ' (admin option)' : ''}`,
+  );
+  return items.length > 0
+    ? [{ level: 'warning', text: `Ends ${count(items.length, 'membership')}:`, items: items.sort() }]
+    : [];
+}
+
+/** For dropping accounts, any of which may also serve as a role. */
+export function withEndedMemberships(plan: Plan, graph: RoleGraph | undefined, dropped: readonly AccountName[]): Plan {
+  return withNotices(plan, memberNotices(graph, dropped));
+}
+
+export function planDropRoles(
+  intent: DropRoles,
+  context: PlanContext,
+  found: { known: KnownAccounts; graph?: RoleGraph; dependents: Dependents },
+): Plan {
+  const { known, graph, dependents } = found;
+  const roles = uniqueBy(intent.roles, accountKey);
+  const present = roles.flatMap((role) => known?.get(accountKey(role)) ?? []);
+  const unlocked = present.filter(canConnect);
+  const withPassword = present.filter((role) => role.settings.locked && role.hasPassword);
+  const step = {
+    sql: sql`DROP ROLE ${intent.ifExists ? sql`IF EXISTS ` : nothing}${accounts(roles)}`,
+    summary:
+      known && present.length === 0
+        ? 'Drop nothing.'
+        : `Drop ${labels(known ? present : roles)}, which every member loses.`,
+    explain: {
+      1227: [
+        {
+          path: 'roles',
+          message:
+            'With DROP ROLE alone you can drop only locked accounts, and none that holds SYSTEM_USER. One of these is not a plain role.',
+        },
+      ],
+    },
+    irreversible: present.some(({ hasPassword }) => hasPassword) ? PASSWORD_IS_LOST : undefined,
+    repeats: intent.ifExists || !known,
+  };
+  return makePlan({
+    title: `Drop role ${labels(roles)}`,
+    subjects: { accounts: roles },
+    steps: !known || present.length > 0 || intent.ifExists ? [step] : [],
+    problems: [
+      ...abilityProblems(context, 'dropRoles'),
+      ...(intent.ifExists ? [] : missingProblems(roles, known)),
+      ...reachProblems(context, roles, known),
+      ...selfProblems(context, roles, 'drop'),
+      ...mandatoryProblems(context, roles, 'dropped'),
+      ...problemFor(
+        holds(context.operator, 'CREATE USER') ? [] : unlocked,
+        (who) => `DROP ROLE alone drops only locked accounts. Dropping ${who} needs CREATE USER.`,
+      ),
+    ],
+    notices: [
+      ...noticeIf(
+        unlocked.length > 0,
+        'danger',
+        `Not only a role: ${labels(unlocked)} can sign in, and that account goes too.`,
+      ),
+      ...noticeIf(
+        withPassword.length > 0,
+        'danger',
+        `Has a password, so it may be a locked account, not only a role: ${labels(withPassword)}.`,
+      ),
+      ...noticeIf(
+        !known,
+        'danger',
+        'Without SELECT on mysql.* you cannot see who holds this role, or whether it is an account that signs in.',
+      ),
+      ...memberNotices(graph, roles),
+      ...dependentNotices(context, dependents).filter(({ items }) => items),
+    ],
+  });
+}
+
+/** A dropped role's members lose it, so undo must know them too. */
+export function withMembers(plan: Plan, graph: RoleGraph | undefined): Plan {
+  const dropped = plan.subjects.accounts ?? [];
+  const members = dropped.flatMap((role) => graph?.membersOf(role).map(({ member }) => member) ?? []);
+  return { ...plan, subjects: { ...plan.subjects, accounts: uniqueBy([...dropped, ...members], accountKey) } };
+}

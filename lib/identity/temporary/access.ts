@@ -1,0 +1,76 @@
+import type { Reason } from '@/lib/identity/access/decide';
+import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { timestampOf } from '@/lib/base/util/dates';
+import { duration, listed } from '@/lib/base/util/words';
+
+export const EVENT_SCHEMA = 'portcullis_temporary';
+
+/** A role, or some privileges. With neither, it is the whole account, which is locked at the end. */
+export interface Lent {
+  role?: AccountName;
+  grants?: Grant[];
+}
+
+/** What an account has only until a set time. It is kept in the account's attributes, and so follows a rename. */
+export interface TemporaryAccess extends Lent {
+  /** Also names the event that ends it. Accounts that were given the same thing together share it. */
+  id: string;
+  account: AccountName;
+  /** In seconds since 1970. */
+  until: number;
+  /** On the server's clock, when it was read. */
+  secondsLeft: number;
+  /** The definer of its event. */
+  by: AccountName;
+}
+
+export const eventName = (id: string): string => `end_${id}`;
+
+export function isWholeAccount({ role, grants }: Lent): boolean {
+  return !role && !grants;
+}
+
+export function describeLent({ role, grants }: Lent): string {
+  if (role) return `the role ${accountLabel(role)}`;
+  return grants ? listed(grants.map(grantLabel)) : 'the whole account';
+}
+
+export function utcTime(seconds: number): string {
+  return `${timestampOf(seconds)} UTC`;
+}
+
+export function timeLeft(seconds: number): string {
+  // Rounded to the minute, so that 8 hours do not read as 7 a moment later.
+  const rounded = seconds > 120 ? Math.ceil(seconds / 60) * 60 : seconds;
+  return seconds > 0 ? `ends in ${duration(rounded)}` : `was due to end ${duration(-seconds)} ago`;
+}
+
+export function describeTemporary(access: TemporaryAccess): string {
+  return `${accountLabel(access.account)} has ${isWholeAccount(access) ? 'an end time:' : `${describeLent(access)} until`} ${utcTime(access.until)}`;
+}
+
+/** Leaves out of an account's grants or roles what it has only for a time. */
+export function lastingGrants(grants: readonly Grant[], temporary: readonly Lent[] = []): Grant[] {
+  const lent = new Set(temporary.flatMap((access) => access.grants ?? []).map(grantKey));
+  return grants.filter((grant) => !lent.has(grantKey(grant)));
+}
+
+export function lastingRoles<Role extends AccountName>(
+  roles: readonly Role[],
+  temporary: readonly Lent[] = [],
+): Role[] {
+  return roles.filter((role) => !temporary.some((access) => access.role && sameAccount(access.role, role)));
+}
+
+/** The first of an account's temporary access that any of these reasons relies on. */
+export function restsOn(
+  temporary: readonly TemporaryAccess[],
+  reasons: readonly Reason[],
+): TemporaryAccess | undefined {
+  const gives = ({ role, grants }: Lent, { chain: [, through], grant }: Reason): boolean => {
+    if (role) return !!through && sameAccount(through, role);
+    return !grants || (!through && grants.some((lent) => grantKey(lent) === grantKey(grant)));
+  };
+  return temporary.find((access) => reasons.some((reason) => gives(access, reason)));
+}

@@ -1,0 +1,102 @@
+import { and, sql as expression } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
+import { users } from '@/db/schema/mysql';
+import { hasEndTime } from '@/lib/identity/accounts/conditions';
+import { among, inspectAccounts } from '@/lib/identity/accounts/inspect';
+import { END_MARKER } from '@/lib/identity/accounts/metadata';
+import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { readServerTime, type Context } from '@/lib/base/mysql/server/inspect';
+import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { literal, sql } from '@/lib/base/mysql/sql/sql';
+import { EVENT_SCHEMA, type TemporaryAccess } from './access';
+import { marker } from './model';
+import type { Reuse } from '@/lib/base/mysql/server/reuse';
+import { answerFor } from '@/lib/identity/access/answer';
+import { readCatalog } from '@/lib/identity/access/inspect';
+
+/** Of every account, or at least of the named ones, the soonest first. */
+export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
+  const rows = await db.orm
+    .select({
+      user: users.user,
+      host: users.host,
+      metadata: expression<string | null>`CAST(JSON_EXTRACT(${users.attributes}, '$.metadata') AS CHAR)`,
+      now: expression<number>`UNIX_TIMESTAMP()`,
+    })
+    .from(users)
+    .where(and(among(users, names), hasEndTime));
+  const found = rows.flatMap(({ metadata, now, ...account }) =>
+    Object.entries((JSON.parse(metadata ?? 'null') as object | null) ?? {}).flatMap(([key, value]) => {
+      const { data } = marker.safeParse({ ...value, id: key.startsWith(END_MARKER) && key.slice(END_MARKER.length) });
+      return data ? [{ ...data, account, secondsLeft: data.until - now }] : [];
+    }),
+  );
+  return found.sort((left, right) => left.until - right.until);
+}
+
+/** Of every account. Only who has any is reused, since the time left changes. */
+export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
+  const names = await reuse('accounts with an end time', () =>
+    db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
+  );
+  return names.length > 0 ? readTemporaryAccess(db, names) : [];
+}
+
+/** Empty when the operator may not read mysql.user. */
+export async function inspectTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
+  return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
+}
+
+export interface EndingEvent {
+  name: string;
+  definer: string;
+  status: string;
+}
+
+/** Undefined when the operator cannot see them. */
+export async function readEndingEvents({ db, operator }: Context): Promise<EndingEvent[] | undefined> {
+  if (!holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA)) return undefined;
+  return selectRows(
+    db,
+    sql`SELECT EVENT_NAME AS name, DEFINER AS definer, STATUS AS status FROM information_schema.EVENTS WHERE EVENT_SCHEMA = ${literal(EVENT_SCHEMA)}`,
+  );
+}
+
+/** What it takes to plan an end time for some accounts. */
+export interface Schedule {
+  now: number;
+  hasSchema: boolean;
+  /** Undefined when the operator cannot see them. */
+  events: EndingEvent[] | undefined;
+  /** On the whole server. */
+  temporary: TemporaryAccess[];
+  /** The accounts that their connections could be mistaken for. */
+  namesakes: AccountName[];
+  /** Those of them that are roles, or are granted as one. */
+  roles: AccountName[];
+  /** Those of them that can have SYSTEM_USER, whose connections only another such account can end. */
+  systemUsers: AccountName[];
+}
+
+export async function inspectSchedule(context: Context, names: AccountName[]): Promise<Schedule> {
+  const { db } = context;
+  const now = await readServerTime(db);
+  const known = await inspectAccounts(db, names);
+  const catalog = await unlessDenied(readCatalog(context, names));
+  const graph = catalog?.data.graph;
+  return {
+    now,
+    systemUsers: names.filter(
+      (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
+    ),
+    hasSchema: (await readDatabases(db)).includes(EVENT_SCHEMA),
+    events: await readEndingEvents(context),
+    temporary: await inspectTemporaryAccess(db),
+    namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
+    roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),
+  };
+}

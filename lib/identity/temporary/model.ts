@@ -1,0 +1,18 @@
+import * as z from 'zod';
+import { accountName, endTime } from '@/lib/identity/accounts/model';
+import { grantSchema } from '@/lib/identity/grants/model';
+
+const id = z.string().regex(/^[0-9a-f]{12}$/);
+
+/** What is stored in an account's attribute. Anyone with CREATE USER can write there, so it is checked like any input. */
+export const marker = z.object({
+  id,
+  until: endTime,
+  by: accountName,
+  role: accountName.optional(),
+  grants: z.array(grantSchema).min(1).optional(),
+});
+
+export const oneAccess = z.object({ account: accountName, id });
+/** Without an id, the time is for the whole account. */
+export const setEndTime = z.object({ account: accountName, id: id.optional(), until: endTime });

@@ -1,0 +1,84 @@
+import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/identity/access/any-privilege';
+import type { Question } from '@/lib/identity/access/decide';
+import { inspectQuestion } from '@/lib/identity/access/inspect';
+import { whoCanAny, type Holder } from '@/lib/identity/access/who-can';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { restsOn, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { groupBy, pageWithin } from '@/lib/base/util/lists';
+import { includesText } from '@/lib/base/util/words';
+import { wholeCatalog } from '@/lib/identity/access/reuse';
+import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+
+const PAGE_SIZE = 50;
+
+export interface TimedHolder extends Holder {
+  /** The temporary access that this rests on, in whole or in part. */
+  temporary?: TemporaryAccess;
+}
+
+export interface Holders {
+  /** Its privilege may be "any read" or "any write". */
+  question: Question;
+  rows: TimedHolder[];
+}
+
+export async function readHolders(
+  context: Context,
+  query: Record<string, string | undefined>,
+  reuse: Reuse = withoutReuse,
+): Promise<Holders> {
+  const typed = query.privilege || 'SELECT';
+  const any = asAnyPrivilege(typed);
+  const question = await inspectQuestion(context, { ...query, privilege: any ? 'SELECT' : typed });
+  const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
+  const [databases, temporary] = await Promise.all([
+    readDatabases(context.db),
+    readAllTemporaryAccess(context.db, reuse),
+  ]);
+  const questions = privileges.map((privilege) => ({ ...question, privilege }));
+  const holders = await reuse(
+    `who can ${JSON.stringify(questions)}`,
+    async () => whoCanAny(await wholeCatalog(context, reuse), questions, databases),
+    databases,
+  );
+  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const rows = holders
+    .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
+    .map((holder): TimedHolder => {
+      const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
+      return own ? { ...holder, temporary: restsOn(own, holder.reasons) } : holder;
+    });
+  return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
+}
+
+export interface AccessPage extends Holders {
+  total: number;
+  /** How many of them can do it right after signing in. */
+  now: number;
+  /** How many of those can do it on only part of the object. */
+  inPart: number;
+  page: number;
+  pageSize: number;
+}
+
+export async function listAccess(
+  context: Context,
+  query: Record<string, string | undefined>,
+  reuse?: Reuse,
+): Promise<AccessPage> {
+  const { question, rows } = await readHolders(context, query, reuse);
+  const page = pageWithin(query.page, rows.length, PAGE_SIZE);
+  const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
+  return {
+    question,
+    rows: rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
+    total: rows.length,
+    now: now.length,
+    inPart: now.filter(({ parts }) => parts).length,
+    page,
+    pageSize: PAGE_SIZE,
+  };
+}

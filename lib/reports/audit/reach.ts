@@ -1,0 +1,82 @@
+import { answerFor } from '@/lib/identity/access/answer';
+import { ANY_PRIVILEGE } from '@/lib/identity/access/any-privilege';
+import { Catalog } from '@/lib/identity/access/catalog';
+import type { Question } from '@/lib/identity/access/decide';
+import { probesOf } from '@/lib/identity/access/probes';
+import { canConnect } from '@/lib/identity/accounts/barred';
+import type { Principal } from '@/lib/identity/accounts/inspect-principals';
+import { accountLabel, compareAccounts } from '@/lib/base/mysql/names/account';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { getOrCreate, itemAt } from '@/lib/base/util/lists';
+import { compareText } from '@/lib/base/util/words';
+
+const EVERY_DATABASE = 'Every database';
+
+/** The accounts that can do the same in one database. */
+export interface Reach {
+  database: string;
+  /** Such as "read and write in part". */
+  can: string;
+  accounts: string[];
+}
+
+const KIND_OF = new Map(
+  Object.entries(ANY_PRIVILEGE).flatMap(([kind, privileges]) => privileges.map((privilege) => [privilege, kind])),
+);
+const EXTENTS = ['', ' in part', ' by SET ROLE', ' in part by SET ROLE'];
+
+/** For each database in which an account can read or write, how far. */
+function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) => Question[]): Map<string, string> {
+  const best = new Map<string, Record<string, number>>();
+  const grants = catalog.holdersFor(principal).flatMap((holder) => catalog.grantsOf(holder));
+  const excepted = [
+    ...new Set(
+      grants.flatMap(({ scope, privilege }) =>
+        scope.level === 'restriction' && KIND_OF.has(privilege) ? scope.database : [],
+      ),
+    ),
+  ];
+  for (const grant of grants) {
+    const kind = KIND_OF.get(grant.privilege);
+    if (!kind) continue;
+    for (const question of probes(grant)) {
+      const database = question.database ?? EVERY_DATABASE;
+      const extents = getOrCreate(best, database, (): Record<string, number> => ({}));
+      if (extents[kind] === 0) continue;
+      // A database without a name has no exception, and so stands for all the others.
+      const { when } = answerFor(catalog, principal, { ...question, database: question.database ?? '' });
+      if (when !== 'never')
+        extents[kind] = Math.min(extents[kind] ?? Infinity, (when === 'set-role' ? 2 : 0) + (question.table ? 1 : 0));
+    }
+  }
+  const described = [...best].flatMap(([database, extents]): [string, string][] => {
+    const can = ['read', 'write']
+      .flatMap((kind) => (kind in extents ? kind + itemAt(EXTENTS, extents[kind] ?? 0) : []))
+      .join(' and ');
+    const exceptions =
+      database === EVERY_DATABASE && excepted.length > 0 ? `, with partial revokes on ${excepted.join(', ')}` : '';
+    return can ? [[database, can + exceptions]] : [];
+  });
+  return new Map(described);
+}
+
+/** Who can read or write in which database, of the accounts that can sign in. */
+export function reachByDatabase(catalog: Catalog, databases: string[]): Reach[] {
+  const known = new Map<string, Question[]>();
+  const probes = (grant: Grant): Question[] =>
+    getOrCreate(known, grantKey(grant), () => probesOf(grant, databases, catalog.data.server));
+  const rows = new Map<string, Reach>();
+  for (const principal of catalog.data.principals.filter(canConnect).sort(compareAccounts)) {
+    for (const [database, can] of reachOf(catalog, principal, probes))
+      getOrCreate(rows, `${database}\0${can}`, (): Reach => ({ database, can, accounts: [] })).accounts.push(
+        accountLabel(principal),
+      );
+  }
+  const isGlobal = ({ database }: Reach): number => Number(database === EVERY_DATABASE);
+  return [...rows.values()].sort(
+    (left, right) =>
+      isGlobal(right) - isGlobal(left) ||
+      compareText(left.database, right.database) ||
+      compareText(right.can, left.can),
+  );
+}

@@ -1,0 +1,174 @@
+import { hostCovers, hostRank } from '@/lib/identity/access/hosts';
+import { powersOf } from '@/lib/identity/access/powers';
+import { BARRED, canConnect } from '@/lib/identity/accounts/barred';
+import { lacksPassword, type Account } from '@/lib/identity/accounts/settings';
+import { UNUSABLE_HASHES } from '@/lib/identity/accounts/unusable-hash';
+import type { Inventory } from '@/lib/changes/least-privilege/inventory';
+import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/base/mysql/names/account';
+import { grantKey } from '@/lib/base/mysql/privileges/grant';
+import { groupBy } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
+import type { Finding } from './finding';
+import { fateOfPlugin } from './server-findings';
+
+const DAY_MS = 86_400_000;
+const EXPIRY_WARNING_DAYS = 14;
+const DEPRECATED_PLUGINS = ['mysql_native_password', 'sha256_password'];
+
+export const newPassword = (
+  account: Account,
+  label: string,
+  options: { plugin?: string; retainCurrent?: boolean } = {},
+): Finding['fix'] => ({
+  label,
+  intent: {
+    kind: 'account.password',
+    account: nameOnly(account),
+    authentication: { method: 'random', plugin: options.plugin },
+    retainCurrent: options.retainCurrent,
+  },
+});
+const drop = (account: Account, label: string): Finding['fix'] => ({
+  label,
+  destructive: true,
+  intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
+});
+
+function ownFindings(account: Account, { now, server }: Inventory): Omit<Finding, 'subject'>[] {
+  const daysLeft = account.passwordExpiresAt
+    ? Math.ceil((Date.parse(`${account.passwordExpiresAt.replace(' ', 'T')}Z`) - now) / DAY_MS)
+    : Infinity;
+  const found: (Omit<Finding, 'subject'> | false)[] = [
+    account.user === '' && {
+      kind: 'anonymous',
+      reason: 'Any user name at all signs in with it, and its database privileges reach other accounts too.',
+      fix: drop(account, 'Drop it'),
+    },
+    account.user !== '' &&
+      lacksPassword(account) && {
+        kind: 'no-password',
+        reason: 'Anyone who reaches the server from its host can sign in.',
+        fix: newPassword(account, 'Set a random password'),
+      },
+    DEPRECATED_PLUGINS.includes(account.plugin) &&
+      !fateOfPlugin(account.plugin, server) && {
+        kind: 'deprecated-plugin',
+        reason: `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
+        fix: newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+      },
+    !account.expired &&
+      daysLeft <= EXPIRY_WARNING_DAYS && {
+        kind: 'expiring',
+        reason: `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.`,
+        fix: newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+      },
+    account.hasSecondPassword && {
+      kind: 'second-password',
+      reason: `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
+      fix: { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
+    },
+  ];
+  return found.filter((finding) => !!finding);
+}
+
+/** A lock, an expired password and mysql_no_login are what someone chose. The other reasons are accidents. */
+function cannotSignIn(account: Account): Finding[] {
+  const { barred, plugin } = account;
+  const found = (reason: string, fix: Finding['fix']): Finding[] => [
+    { kind: 'cannot-sign-in', subject: nameOnly(account), reason, fix },
+  ];
+  switch (barred) {
+    case 'ignored':
+      return found(BARRED.ignored.text, drop(account, 'Drop it'));
+    case 'plugin':
+      return found(
+        `Its plugin, ${plugin}, is not loaded, so it can neither sign in nor be changed. Switching takes a new password.`,
+        newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+      );
+    case 'host-name':
+    case 'host-mask':
+      return found(BARRED[barred].text, { label: 'Change its host' });
+    case 'needs-password':
+      return found(BARRED[barred].text, newPassword(account, 'Set a random password'));
+  }
+  if (account.hasLoadedPlugin) return [];
+  const authentication = { method: 'none' as const, plugin: 'caching_sha2_password' };
+  return found(`This role’s plugin, ${plugin}, is not loaded, so its privileges cannot be changed.`, {
+    label: 'Switch plugin',
+    intent: { kind: 'account.password', account: nameOnly(account), authentication },
+  });
+}
+
+function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
+  if (account.host !== '%' && account.host !== '') return [];
+  const powers = powersOf(catalog, account);
+  const reason = `It holds ${listed(powers)} on every database, and signs in from anywhere.`;
+  return powers.length > 0
+    ? [{ kind: 'open-and-powerful', subject: nameOnly(account), reason, fix: { label: 'Narrow its host' } }]
+    : [];
+}
+
+/** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
+function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
+  const byUser = groupBy(
+    accounts.filter(({ barred }) => !['role', 'ignored', 'host-name', 'host-mask'].includes(barred ?? '')),
+    ({ user }) => user,
+  );
+  const rights = (account: Account): string =>
+    [...catalog.grantsOf(account).map(grantKey), ...catalog.grantedRoles(account).map(accountKey)].sort().join();
+  return accounts
+    .filter((account) => canConnect(account) && account.user !== '')
+    .flatMap((account) => {
+      const rivals = [...(byUser.get('') ?? []), ...(byUser.get(account.user) ?? [])];
+      const rival = rivals.find(
+        (other) =>
+          hostRank(other.host) > hostRank(account.host) &&
+          hostCovers(account.host, other.host) &&
+          (other.user === '' || rights(other) !== rights(account)),
+      );
+      if (!rival) return [];
+      const reason = `From ${rival.host}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
+      return [
+        {
+          kind: 'shadowed',
+          subject: nameOnly(account),
+          reason,
+          fix: sameAccount(rival, operator.name) ? undefined : drop(rival, `Drop ${accountLabel(rival)}`),
+        },
+      ];
+    });
+}
+
+function missingDefiners({ objects, catalog }: Inventory): Finding[] {
+  const orphans = objects.defined.filter(({ definer }) => definer && !catalog.find(accountFromKey(definer)));
+  return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
+    const name = accountFromKey(definer);
+    const authentication = {
+      method: 'hash' as const,
+      plugin: 'caching_sha2_password',
+      hash: UNUSABLE_HASHES.caching_sha2_password,
+    };
+    return {
+      kind: 'missing-definer',
+      subject: name,
+      reason: `${listed(defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`))} cannot run as this account. Bring it back locked, then grant it what they use.`,
+      fix: {
+        label: 'Create it locked',
+        intent: { kind: 'account.create', accounts: [{ ...name, authentication }], settings: { locked: true } },
+      },
+    };
+  });
+}
+
+export function accountFindings(inventory: Inventory): Finding[] {
+  const usable = inventory.accounts.filter(canConnect);
+  return [
+    ...usable.flatMap((account) => [
+      ...ownFindings(account, inventory).map((finding) => ({ ...finding, subject: nameOnly(account) })),
+      ...openAndPowerful(inventory, account),
+    ]),
+    ...inventory.accounts.flatMap(cannotSignIn),
+    ...shadowed(inventory),
+    ...missingDefiners(inventory),
+  ];
+}

@@ -1,0 +1,64 @@
+import type { Acceptance } from '@/lib/changes/acceptance/inspect';
+import type { Intent } from '@/lib/changes/intents/intents';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+
+/** Every kind of finding, most urgent first. */
+export const FINDING_KINDS = {
+  'no-password': { severity: 'high', title: 'Accounts with no password' },
+  anonymous: { severity: 'high', title: 'Anonymous accounts' },
+  'leftover-in-effect': { severity: 'high', title: 'Grants without an account, still in effect' },
+  'not-ending': { severity: 'high', title: 'Temporary access that does not end' },
+  'unloaded-edits': { severity: 'high', title: 'Grant tables edited, but not loaded' },
+  defeated: { severity: 'high', title: 'PROTECTING, but not protected' },
+  'gateway-behind': { severity: 'high', title: 'Gateways without the current rules' },
+  'open-and-powerful': { severity: 'high', title: 'Powerful accounts open to any host' },
+  'blocks-upgrade': { severity: 'medium', title: 'In the way of an upgrade to MySQL 8.4 or 9' },
+  'no-password-validation': { severity: 'medium', title: 'Passwords are not validated' },
+  'tls-optional': { severity: 'medium', title: 'TLS is not required' },
+  'cannot-sign-in': { severity: 'medium', title: 'Accounts that cannot sign in' },
+  leftover: { severity: 'medium', title: 'Leftover rows in the grant tables' },
+  'missing-definer': { severity: 'medium', title: 'Objects whose definer is gone' },
+  'least-privilege': { severity: 'medium', title: 'Granted more than its allowlist uses' },
+  'firewall-outdated': { severity: 'medium', title: 'Firewall parts of an old release' },
+  recording: { severity: 'medium', title: 'Profiles left RECORDING' },
+  expiring: { severity: 'medium', title: 'Passwords about to expire' },
+  'deprecated-plugin': { severity: 'medium', title: 'Deprecated authentication plugins' },
+  shadowed: { severity: 'medium', title: 'Accounts shadowed by another' },
+  'hidden-grant': { severity: 'medium', title: 'Grants that do not work as written' },
+  'no-password-expiry': { severity: 'low', title: 'Passwords never expire' },
+  'exact-matching': { severity: 'low', title: 'Profiles that match exactly' },
+  'second-password': { severity: 'low', title: 'Secondary passwords still working' },
+  'inactive-role': { severity: 'low', title: 'Roles granted but inactive' },
+  'gone-object': { severity: 'low', title: 'Grants on something that is gone' },
+  'unused-role': { severity: 'low', title: 'Roles without members' },
+} as const;
+
+export type FindingKind = keyof typeof FINDING_KINDS;
+
+export interface Finding {
+  kind: FindingKind;
+  subject: AccountName | ProfileRef | { part: string; href?: string };
+  reason: string;
+  fix?: Fix;
+}
+
+/** One without an intent needs a host from the operator first. */
+export interface Fix {
+  label: string;
+  intent?: Intent;
+  destructive?: boolean;
+}
+
+export const SEVERITIES = ['high', 'medium', 'low'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** With its kind, this names a finding. Acceptances are stored under it, so it must not change. */
+export function subjectName(subject: Finding['subject']): string {
+  if ('part' in subject) return subject.part;
+  return 'kind' in subject ? `${subject.kind} ${subject.name}` : accountKey(subject);
+}
+
+export function describeAcceptance({ by, at, reason }: Acceptance): string {
+  return `Accepted by ${by} on ${at.slice(0, 10)}: ${reason}`;
+}

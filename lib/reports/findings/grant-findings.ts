@@ -1,0 +1,132 @@
+import { canConnect } from '@/lib/identity/accounts/barred';
+import { labels } from '@/lib/identity/accounts/guards';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { patternRemarks } from '@/lib/identity/grants/patterns';
+import type { Inventory, SchemaObjects } from '@/lib/changes/least-privilege/inventory';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
+import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
+import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
+import { listed } from '@/lib/base/util/words';
+import type { Finding } from './finding';
+
+const regrant = (account: AccountName, label: string, change: { add?: Grant[]; remove?: Grant[] }): Finding['fix'] => ({
+  label,
+  intent: { kind: 'grant.change', account: nameOnly(account), ...change },
+});
+
+function hiddenGrants({ catalog, objects, server }: Inventory, account: Account): Finding[] {
+  const grants = catalog.grantsOf(account);
+  const on = (spelling: string | undefined): Grant[] =>
+    grants.filter(({ scope }) => scope.level === 'database' && scope.database === spelling);
+  const mayBePattern = grants.some(({ scope }) => scope.level === 'database' && /[%_\\]/.test(scope.database));
+  return (mayBePattern ? patternRemarks(grants, objects.databases, server.partialRevokes) : []).flatMap(
+    ({ kind, spelling, rival, text }): Finding[] => {
+      const found = { kind: 'hidden-grant' as const, subject: nameOnly(account), reason: text };
+      if (kind === 'dead') return [{ ...found, fix: regrant(account, 'Revoke it', { remove: on(spelling) }) }];
+      if (!rival) return [];
+      const lost = on(spelling).filter(({ privilege }) => !on(rival).some((grant) => grant.privilege === privilege));
+      const add = lost.map(({ privilege }): Grant => ({ scope: { level: 'database', database: rival }, privilege }));
+      return lost.length > 0 ? [{ ...found, fix: regrant(account, `Add to ${rival}.*`, { add }) }] : [];
+    },
+  );
+}
+
+function existenceTest(
+  { databases, tables, columns, routines }: SchemaObjects,
+  { catalog, server }: Inventory,
+): (scope: Scope) => boolean {
+  const known = new Set([
+    ...databases,
+    ...tables.map(({ database, table }) => `${database}\0${table}`),
+    ...columns.map(({ database, table, column }) => `${database}\0${table}\0${column.toLowerCase()}`),
+    ...routines.map(({ database, routine, type }) => `${database}\0\0${type}${routine.toLowerCase()}`),
+  ]);
+  return (scope) => {
+    switch (scope.level) {
+      case 'database':
+        return server.partialRevokes
+          ? /[%\\]/.test(scope.database) || known.has(scope.database)
+          : scope.database.includes('%') ||
+              known.has(unescapePattern(scope.database)) ||
+              (firstWildcard(scope.database) >= 0 &&
+                databases.some(
+                  (name) => name.length === scope.database.length && matchesPattern(scope.database, name),
+                ));
+      case 'table':
+        return known.has(`${scope.database}\0${scope.table}`);
+      case 'column':
+        return known.has(`${scope.database}\0${scope.table}\0${scope.column.toLowerCase()}`);
+      case 'routine':
+        return (
+          scope.type === 'LIBRARY' || known.has(`${scope.database}\0\0${scope.type}${scope.routine.toLowerCase()}`)
+        );
+      case 'proxy':
+        return scope.user === '' || !!catalog.find(scope);
+      default:
+        return true;
+    }
+  };
+}
+
+function roleFindings({ catalog, server }: Inventory, account: Account): Finding[] {
+  const { graph } = catalog.data;
+  const subject = nameOnly(account);
+  if (account.looksLikeRole) {
+    const isUsed =
+      graph.membersOf(account).length > 0 ||
+      server.mandatoryRoles.some((role) => sameAccount(role, account)) ||
+      account.user.startsWith('portcullis_');
+    const held = catalog.grantsOf(account).map(grantLabel);
+    const reason = `Nobody holds it${held.length > 0 ? `, though it has ${listed(held, 2)}` : ''}.`;
+    return isUsed
+      ? []
+      : [
+          {
+            kind: 'unused-role',
+            subject,
+            reason,
+            fix: { label: 'Drop it', destructive: true, intent: { kind: 'role.drop', roles: [subject] } },
+          },
+        ];
+  }
+  const granted = graph.rolesOf(account).map(({ role }) => role);
+  const defaults = graph.defaultsOf(account);
+  if (!canConnect(account) || granted.every((role) => defaults.some((other) => sameAccount(role, other)))) return [];
+  const active = new Set(chainEnds(inheritedChains(graph, catalog.rolesAtSignIn(account))).map(accountKey));
+  const inactive = granted.filter((role) => !active.has(accountKey(role)));
+  const assignments = inactive.map((role) => ({ member: subject, role, granted: true, active: true }));
+  const reason = `${labels(inactive)} gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.`;
+  return inactive.length > 0
+    ? [
+        {
+          kind: 'inactive-role',
+          subject,
+          reason,
+          fix: { label: 'Activate', intent: { kind: 'role.assign', assignments } },
+        },
+      ]
+    : [];
+}
+
+export function grantFindings(inventory: Inventory): Finding[] {
+  const exists = existenceTest(inventory.objects, inventory);
+  return inventory.accounts.flatMap((account) => {
+    const gone = inventory.objects.complete
+      ? inventory.catalog.grantsOf(account).filter(({ scope }) => !exists(scope))
+      : [];
+    const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
+    const goneFindings: Finding[] =
+      gone.length > 0
+        ? [
+            {
+              kind: 'gone-object',
+              subject: nameOnly(account),
+              reason,
+              fix: regrant(account, 'Revoke', { remove: gone }),
+            },
+          ]
+        : [];
+    return [...hiddenGrants(inventory, account), ...goneFindings, ...roleFindings(inventory, account)];
+  });
+}

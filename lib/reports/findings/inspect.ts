@@ -1,0 +1,130 @@
+import { HISTORY_SCHEMA } from '@/db/history/migrations';
+import { readAcceptances, type Acceptance } from '@/lib/changes/acceptance/inspect';
+import { readCatalog } from '@/lib/identity/access/inspect';
+import { readUnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
+import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
+import { readProtections } from '@/lib/firewall/protection/inspect';
+import { readInventory } from '@/lib/changes/least-privilege/inspect';
+import type { Inventory } from '@/lib/changes/least-privilege/inventory';
+import { readLeftovers } from '@/lib/identity/leftovers/inspect';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { withFlaws } from '@/lib/identity/temporary/inspect-health';
+import { groupBy, keyBy } from '@/lib/base/util/lists';
+import { accountFindings } from './account-findings';
+import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
+import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
+import { grantFindings } from './grant-findings';
+import { leftoverFindings } from './leftover-findings';
+import { serverFindings } from './server-findings';
+import { temporaryFindings } from './temporary-findings';
+import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import { NEVER_ACCEPTED } from '@/lib/changes/acceptance/never-accepted';
+
+export interface AcceptedFinding extends Finding {
+  acceptance: Acceptance;
+}
+
+export interface FindingsReport {
+  groups: { kind: FindingKind; total: number; findings: Finding[] }[];
+  accepted: AcceptedFinding[];
+  /** What this operator could not check. */
+  unchecked: string[];
+}
+
+async function findingsIn(
+  context: Context,
+  inventory: Inventory,
+  reuse: Reuse,
+  about?: AccountName[],
+): Promise<Finding[]> {
+  const { firewallContext, catalog } = inventory;
+  const active = (firewallContext?.profiles ?? []).filter(({ mode }) => mode !== 'OFF');
+  const members = [...new Set(active.flatMap((profile) => profile.members))].sort();
+  const watched = about ? members.filter((key) => about.some((name) => accountKey(name) === key)) : members;
+  const protections = firewallContext
+    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, catalog)
+    : [];
+  const leftovers = await reuse('leftovers', () => readLeftovers(context.db, about));
+  const edits = about ? [] : await readUnloadedEdits(context, catalog, reuse);
+  const temporary = await withFlaws(context, inventory.temporary, about ? undefined : catalog);
+
+  const checkAccounts = (): Promise<Finding[]> =>
+    Promise.resolve([
+      ...accountFindings(inventory),
+      ...grantFindings(inventory),
+      ...serverFindings(context, inventory.accounts),
+    ]);
+  const checkRules = (): Promise<Finding[]> =>
+    Promise.resolve(watched.flatMap((account) => leastPrivilegeFindings(inventory, account)));
+  const { objects, operator, now, rulesVersion, unlearned } = inventory;
+  // The days until a password expires are counted anew each minute.
+  const minute = Math.floor(now / 60_000);
+  return [
+    ...(await reuse(`findings for ${accountKey(operator.name)}`, checkAccounts, [objects, minute])),
+    ...(await reuse('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
+    ...firewallFindings(inventory, protections),
+    ...leftoverFindings(catalog, leftovers, edits),
+    ...temporaryFindings(temporary),
+  ];
+}
+
+async function toReport(
+  context: Context,
+  inventory: Inventory,
+  findings: Finding[],
+  most: number,
+): Promise<FindingsReport> {
+  const stored = await readAcceptances(context.db);
+  const acceptances = keyBy(stored.value ?? [], ({ finding, subject }) => `${finding} ${subject}`);
+  const accepted: AcceptedFinding[] = [];
+  const open: Finding[] = [];
+  for (const finding of findings) {
+    const acceptance = acceptances.get(`${finding.kind} ${subjectName(finding.subject)}`);
+    if (acceptance && finding.kind !== NEVER_ACCEPTED) accepted.push({ ...finding, acceptance });
+    else open.push(finding);
+  }
+  const byKind = groupBy(open, ({ kind }) => kind);
+  return {
+    accepted,
+    groups: (Object.keys(FINDING_KINDS) as FindingKind[]).flatMap((kind) => {
+      const found = byKind.get(kind);
+      return found ? [{ kind, total: found.length, findings: found.slice(0, most) }] : [];
+    }),
+    unchecked: [
+      ...(inventory.objects.complete
+        ? []
+        : ['grants on things that are gone, least privilege, and some definers (they need global SELECT)']),
+      ...(inventory.firewallHidden ? ['the firewall (you cannot read it)'] : []),
+      ...(stored.status === 'denied'
+        ? [`which findings were accepted (that needs SELECT on ${HISTORY_SCHEMA}.accepted_findings)`]
+        : []),
+    ],
+  };
+}
+
+export async function readFindings(
+  context: Context,
+  {
+    mostOfAKind = 50,
+    alreadyRead,
+    reuse = withoutReuse,
+  }: { mostOfAKind?: number; alreadyRead?: Inventory; reuse?: Reuse } = {},
+): Promise<FindingsReport> {
+  const inventory = alreadyRead ?? (await readInventory(context, undefined, reuse));
+  return toReport(context, inventory, await findingsIn(context, inventory, reuse), mostOfAKind);
+}
+
+export async function readFindingsOf(context: Context, name: AccountName): Promise<FindingsReport> {
+  // Those that could shadow it are read too.
+  const about = [name, ...(await readNamesakes(context.db, [name.user, '']))].map(nameOnly);
+  const inventory = await readInventory(context, about);
+  const proxied = inventory.catalog
+    .grantsOf(name)
+    .flatMap(({ scope }) => (scope.level === 'proxy' ? [nameOnly(scope)] : []));
+  const catalog = proxied.length > 0 ? await readCatalog(context, [...about, ...proxied]) : inventory.catalog;
+  const own = (await findingsIn(context, { ...inventory, catalog }, withoutReuse, about)).filter(
+    ({ subject }) => 'user' in subject && sameAccount(subject, name),
+  );
+  return toReport(context, inventory, own, Infinity);
+}

@@ -1,0 +1,36 @@
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftovers/leftover';
+import { nameOnly } from '@/lib/base/mysql/names/account';
+import { PAGES } from '@/lib/navigation/paths';
+import { listed } from '@/lib/base/util/words';
+import type { Finding } from './finding';
+
+function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftover): boolean {
+  if (hasAccount) return false;
+  if (user === '') return grants.some(({ scope }) => scope.level === 'database');
+  const hasNamesake = catalog.data.principals.some((principal) => principal.user === user);
+  return hasNamesake && grants.some(({ scope }) => 'database' in scope);
+}
+
+export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unloadedEdits: string[]): Finding[] {
+  const findings = leftovers.map((leftover): Finding => ({
+    kind: reachesAnAccount(catalog, leftover) ? 'leftover-in-effect' : 'leftover',
+    subject: nameOnly(leftover),
+    reason: `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
+    fix: {
+      label: leftover.hasAccount ? 'Repair' : 'Drop it',
+      destructive: !leftover.hasAccount,
+      intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
+    },
+  }));
+  if (unloadedEdits.length === 0) return findings;
+  return [
+    ...findings,
+    {
+      kind: 'unloaded-edits',
+      subject: { part: 'Grant tables', href: PAGES.access },
+      reason: `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
+      fix: { label: 'Load them', intent: { kind: 'leftovers.load' } },
+    },
+  ];
+}

@@ -1,0 +1,59 @@
+import { unlessDenied } from '@/db/failure';
+import { effectiveAccess, type EffectiveAccess } from '@/lib/identity/access/effective';
+import { connectionsOf, type Connection } from '@/lib/identity/connections/connection';
+import { readConnectionsOf } from '@/lib/identity/connections/inspect';
+import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
+import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { readProtections, type AccountProtection } from '@/lib/firewall/protection/inspect';
+import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { inheritedChains } from '@/lib/identity/roles/graph';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { readDefinition, type Definition } from './inspect-definition';
+import { catalogAbout } from '@/lib/identity/access/reuse';
+export interface Overview {
+  /** Undefined when the operator may not read the grant tables. */
+  access?: EffectiveAccess;
+  roles: { role: AccountName; isActive: boolean }[];
+  members: AccountName[];
+  /** The accounts with its user name on other hosts. */
+  namesakes: AccountName[];
+  /** Undefined without a firewall that the operator can read. */
+  protection?: AccountProtection;
+  firewall?: Firewall;
+  /** Undefined when the operator cannot see them. */
+  connections?: Connection[];
+  definition: Definition;
+}
+
+export async function readOverview(context: Context, name: AccountName): Promise<Overview> {
+  const { db, operator } = context;
+  const catalog = await unlessDenied(catalogAbout(context, [name]));
+  const principal = catalog?.find(name);
+  const active = catalog && inheritedChains(catalog.data.graph, catalog.rolesAtSignIn(name));
+  const { value: firewallContext } = await inspectFirewallContext(context);
+  const [protection] = firewallContext
+    ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, [accountKey(name)], catalog)
+    : [];
+  const seesConnections = holds(operator, 'PROCESS') || operator.name.user === name.user;
+  const { sure, unsure } = connectionsOf(seesConnections ? await readConnectionsOf(context, [name]) : [], [name]);
+  const namesakes = catalog
+    ? catalog.data.principals.filter(({ user, barred }) => user === name.user && barred !== 'ignored')
+    : await readNamesakes(db, [name.user]);
+  return {
+    protection,
+    firewall: firewallContext?.firewall,
+    access: catalog && principal && effectiveAccess(catalog, principal, await readDatabases(db)),
+    roles: uniqueBy(catalog?.grantedRoles(name) ?? [], accountKey).map((role) => ({
+      role,
+      isActive: principal?.barred === 'role' || !!active?.has(accountKey(role)),
+    })),
+    members: (catalog?.data.graph.membersOf(name) ?? []).map(({ member }) => member),
+    namesakes: namesakes.map(nameOnly).filter((other) => !sameAccount(other, name)),
+    connections: seesConnections ? [...sure, ...unsure] : undefined,
+    definition: await readDefinition(context, name),
+  };
+}

@@ -1,0 +1,173 @@
+import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings';
+import { planDelete } from '@/lib/firewall/profiles/plan';
+import { findProfile, profileKey } from '@/lib/firewall/profiles/profile';
+import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { listNotice, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
+import { toProfileState } from '@/lib/state/reconcile/inspect';
+import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
+import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile/reconcile';
+import type { AccountState, ProfileState, State } from '@/lib/state/reconcile/state';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { revertAccount, revertProfile } from './inverse';
+import { profileInQuestion, type PastChange } from './undo-record';
+import { ACCOUNTS, changedVersions, conflictsOf, PROFILES, type Versions } from './versions';
+
+/** An account whose plugin the server lacks can come back only under another. */
+function withUsablePlugin(account: AccountState, context: PlanContext): AccountState {
+  if (acceptsPlugin(context, account.plugin) || PASSWORD_PLUGINS.includes(account.plugin)) return account;
+  return { ...account, plugin: USUAL_PLUGIN, password: 'lost', mapping: undefined };
+}
+
+const conflictNotices = (conflicts: string[]): Notice[] =>
+  listNotice(
+    'danger',
+    'Changed since then. Undo takes back only its own change, as far as that still can be done:',
+    conflicts.slice(0, 200),
+    { drift: true },
+  );
+
+const END_UNSEEN =
+  'How that change ended was never recorded, so this also takes back anything done to the same subjects since.';
+
+function otherServerNotices({ server }: PlanContext, { serverId }: PastChange): Notice[] {
+  const text =
+    'That change ran on a server of this name with another server_uuid, such as the primary before a failover.';
+  return noticeIf(!!serverId && serverId !== server.id, 'warning', text);
+}
+
+/** Renaming back keeps the password, which dropping one name and restoring the other would not. */
+export function renameBack(
+  { record }: PastChange,
+  current: CurrentState,
+): { account: AccountName; to: AccountName } | undefined {
+  const { renamed } = record.subjects;
+  if (!renamed) return undefined;
+  const wasRenamed = record.after
+    ? record.after.accounts.some((account) => sameAccount(account, renamed.to))
+    : current.accounts.has(accountKey(renamed.to));
+  return wasRenamed ? { account: renamed.to, to: renamed.from } : undefined;
+}
+
+/** Renaming back takes along whatever the account has become since, which its plan then says. */
+export function asUndoOfRename(
+  rename: Plan,
+  account: AccountName,
+  context: PlanContext,
+  change: PastChange,
+  current: CurrentState,
+): Plan {
+  const after = change.record.after?.accounts.find((state) => sameAccount(state, account));
+  const now = current.states.find((state) => sameAccount(state, account));
+  const conflicts = after && now ? conflictsOf(ACCOUNTS, { label: accountLabel(account), after, now }) : [];
+  return {
+    ...rename,
+    title: `Undo: ${change.title}`,
+    notices: [...otherServerNotices(context, change), ...conflictNotices(conflicts), ...rename.notices],
+  };
+}
+
+/** Undefined for an account that the change created, or that someone has dropped or created again since. */
+function restoredAccount(
+  { before, after, now }: Versions<AccountState>,
+  context: PlanContext,
+): AccountState | undefined {
+  if (!before) return undefined;
+  if (after && now) return revertAccount(before, after, now);
+  if (!after && !now) return withUsablePlugin(before, context);
+  return undefined;
+}
+
+function restoredProfile({ before, after }: Versions<ProfileState>, current: CurrentState): ProfileState | undefined {
+  if (!before) return undefined;
+  const now = findProfile(current.profiles, before);
+  if (after && now) return revertProfile(before, after, toProfileState(now, now.rules.cached));
+  if (!after && !now) return before;
+  return undefined;
+}
+
+function withoutGoneRoles(
+  accounts: AccountState[],
+  current: CurrentState,
+): { accounts: AccountState[]; conflicts: string[] } {
+  const returning = new Set(accounts.map(accountKey));
+  const exists = (role: AccountName): boolean =>
+    returning.has(accountKey(role)) || current.accounts.has(accountKey(role));
+  return {
+    accounts: accounts.map((account) => ({
+      ...account,
+      roles: account.roles.filter(exists),
+      defaultRoles: account.defaultRoles.filter(exists),
+    })),
+    conflicts: accounts.flatMap((account) =>
+      account.roles
+        .filter((role) => !exists(role))
+        .map((role) => `${accountLabel(account)}: its role ${accountLabel(role)} no longer exists`),
+    ),
+  };
+}
+
+function createdBy<Item>(changed: Versions<Item>[]): Item[] {
+  return changed.flatMap(({ before, now }) => (!before && now ? [now] : []));
+}
+
+function planDeletions(created: ProfileState[], before: State, { firewall, profiles }: CurrentState): Plan[] {
+  if (firewall.status !== 'found') return [];
+  // Among the profiles that undo restores first, so that a deletion is not taken for a loss of protection.
+  const context = {
+    ...firewall.value,
+    profiles: uniqueBy([...firewall.value.profiles, ...before.profiles], profileKey),
+  };
+  return profiles.filter((profile) => findProfile(created, profile)).map((profile) => planDelete(context, profile));
+}
+
+/** Undo has three parts, which run in this order. */
+export interface UndoPlan {
+  restore: ReconcilePlan;
+  /** Those that the change created. */
+  accountsToDrop: AccountName[];
+  deleteProfiles: Plan[];
+}
+
+/** Takes back just what a change did. Later changes to the same subjects are kept, and shown as conflicts. */
+export function planUndo(context: PlanContext, change: PastChange, current: CurrentState): UndoPlan {
+  const { subjects, before } = change.record;
+  const now: State = {
+    accounts: current.states,
+    profiles: current.profiles.map((profile) => profileInQuestion(profile, subjects)),
+  };
+  const concerned = new Set((subjects.accounts ?? []).map(accountKey));
+  const after = change.record.after ?? {
+    ...now,
+    accounts: now.accounts.filter((account) => concerned.has(accountKey(account))),
+  };
+  const accounts = changedVersions(ACCOUNTS, before.accounts, after.accounts, now.accounts);
+  const profiles = changedVersions(PROFILES, before.profiles, after.profiles, now.profiles);
+
+  const restored = withoutGoneRoles(
+    accounts.flatMap((versions) => restoredAccount(versions, context) ?? []),
+    current,
+  );
+  const wanted: State = {
+    accounts: restored.accounts,
+    profiles: profiles.flatMap((versions) => restoredProfile(versions, current) ?? []),
+  };
+  const restore = planReconcile(`Undo: ${change.title}`, context, wanted, current);
+
+  const conflicts = [
+    ...accounts.flatMap((versions) => conflictsOf(ACCOUNTS, versions)),
+    ...restored.conflicts,
+    ...profiles.flatMap((versions) => conflictsOf(PROFILES, versions)),
+  ];
+  restore.plan.notices.unshift(
+    ...otherServerNotices(context, change),
+    ...conflictNotices(conflicts),
+    ...noticeIf(!change.record.after, 'danger', END_UNSEEN),
+  );
+  return {
+    restore,
+    accountsToDrop: createdBy(accounts).map(nameOnly),
+    deleteProfiles: planDeletions(createdBy(profiles), before, current),
+  };
+}

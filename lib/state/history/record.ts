@@ -1,0 +1,155 @@
+import { randomBytes } from 'node:crypto';
+import { Failure, toFailure } from '@/db/failure';
+import { WRITER_ROLE } from '@/db/history/migrations';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/base/plan/plan';
+import { showStep } from '@/lib/base/plan/preview';
+import { chunks } from '@/lib/base/util/lists';
+import type { ChangeHistory } from './change-history';
+import { namesOf, withHistory, type HistoryStore } from './store';
+import { subjectKey } from './subject';
+import { captureState, type UndoRecord } from './undo-record';
+import { isUndoable } from './versions';
+
+const MOST_RECENT = 20;
+const LONG_PLAN = 200;
+const STEPS_PER_RECORD = 20;
+const ONLY_LOGGED = {
+  denied: `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
+  history: 'The outcome could not be added to history, where it shows as unknown. It is in the log.',
+};
+
+export const ownerOf = ({ server, operator }: PlanContext): string => `${server.id} ${accountKey(operator.name)}`;
+
+function subjectKeys({ accounts = [], related = [], profiles = [] }: Subjects): string[] {
+  return [...new Set([...accounts, ...related, ...profiles].map(subjectKey))];
+}
+
+/** A change that is on record as begun. */
+export interface OpenEntry {
+  id: string;
+  context: Context;
+  history: ChangeHistory;
+  plan: Plan;
+  reason: string;
+  record?: UndoRecord;
+  /** `denied`: there is a history, but the operator may not add to it. */
+  storage: 'history' | 'denied' | 'log';
+  /** How many steps' results are written, and before which step the next are due. */
+  progress: { written: number; due: number };
+}
+
+const resultsOf = (steps: readonly StepOutcome[]): string =>
+  JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
+
+async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
+  const { id, reason, record, plan, history, context } = entry;
+  const { server, operator } = context;
+  const { accounts = [], profiles = [], firewall } = plan.subjects;
+  const showsFirewall = profiles.length > 0 || !!firewall;
+  if (shared) {
+    const names = namesOf(server).map((name) => ({ name, serverId: server.id }));
+    await db.orm.insert(tables.serverNames).ignore().values(names);
+  }
+  for (const subjects of chunks(subjectKeys(plan.subjects), 5000))
+    await db.orm.insert(tables.subjects).values(subjects.map((subject) => ({ subject, changeId: id })));
+  await db.orm.insert(tables.changes).values({
+    id,
+    reason,
+    showsFirewall,
+    serverId: server.id,
+    server: server.name,
+    startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
+    operator: accountKey(operator.name),
+    source: history.source,
+    title: plan.title,
+    showsAccounts: accounts.length > 0 || !showsFirewall,
+    steps: JSON.stringify(plan.steps.map(showStep)),
+    undoRecord: record && JSON.stringify(record),
+  });
+}
+
+/** Records a change before any step runs. If the history that is open to the operator cannot be written, it throws. */
+export async function beginEntry(
+  context: Context,
+  history: ChangeHistory,
+  plan: Plan,
+  reason: string,
+): Promise<OpenEntry> {
+  const { subjects } = plan;
+  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
+  const before = hasSubjects ? await captureState(context, subjects) : undefined;
+  const entry: OpenEntry = {
+    id: randomBytes(16).toString('hex'),
+    context,
+    history,
+    plan,
+    reason,
+    record: before && { subjects, before },
+    storage: 'log',
+    progress: { written: 0, due: Infinity },
+  };
+  try {
+    await withHistory(context, history, async (store) => {
+      await writeStart(store, entry);
+      entry.storage = 'history';
+      if (store.isCurrent && plan.steps.length > 1) entry.progress.due = 0;
+    });
+  } catch (error) {
+    const { kind, message } = toFailure(error);
+    // The failures of a store of its own never count as denied.
+    if (kind !== 'denied')
+      throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
+    entry.storage = 'denied';
+  }
+  return entry;
+}
+
+/** Whether it was written. Once a plan is under way, a failure here must not leave it half done. */
+async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
+  const written = await withHistory(context, history, async (store) => write(store)).catch(() => undefined);
+  return written?.status === 'found';
+}
+
+/** Notes how far the plan has got, so that history can say so if this process is killed. */
+export async function recordProgress(entry: OpenEntry, finished: readonly StepOutcome[]): Promise<void> {
+  const { id, plan, progress } = entry;
+  if (finished.length < progress.due) return;
+  progress.due = finished.length + (plan.steps.length > LONG_PLAN ? STEPS_PER_RECORD : 1);
+  const results = resultsOf(finished.slice(progress.written));
+  const row = { changeId: id, finished: finished.length, nextRecord: progress.due, results };
+  if (await tryToWrite(entry, ({ db, tables }) => db.orm.insert(tables.progress).values(row)))
+    progress.written = finished.length;
+}
+
+function log({ id, context, history, reason }: OpenEntry, { title, status, steps, notices }: Outcome): void {
+  const where = { server: context.server.name, operator: accountKey(context.operator.name), source: history.source };
+  history.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
+}
+
+/** Records the outcome, in the log if not in history, and gives it back with the way to undo it. */
+export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<Outcome> {
+  const { id, context, history, record, storage } = entry;
+  const { title, status, steps, notices } = outcome;
+  if (record) record.after = await captureState(context, record.subjects).catch(() => undefined);
+  const writeEnd = ({ db, tables }: HistoryStore) =>
+    db.orm.insert(tables.outcomes).values({
+      changeId: id,
+      status,
+      results: resultsOf(steps),
+      notices: JSON.stringify(notices),
+      stateAfter: record?.after && JSON.stringify(record.after),
+    });
+  const isWritten = storage === 'history' && (await tryToWrite(entry, writeEnd));
+  if (!isWritten) {
+    log(entry, outcome);
+    if (storage !== 'log') notices.push({ level: 'warning', text: ONLY_LOGGED[storage] });
+  }
+
+  if (!record || status === 'failed' || !isUndoable(record)) return outcome;
+  history.recent.set(id, { owner: ownerOf(context), title, record });
+  for (const oldest of [...history.recent.keys()].slice(0, -MOST_RECENT)) history.recent.delete(oldest);
+  return { ...outcome, undoId: id };
+}

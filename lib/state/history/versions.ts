@@ -1,0 +1,67 @@
+import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
+import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
+import { compare } from '@/lib/base/plan/plan';
+import { accountLines, profileLines, type AccountState, type ProfileState } from '@/lib/state/reconcile/state';
+import { keyBy } from '@/lib/base/util/lists';
+import type { UndoRecord } from './undo-record';
+
+/** How undo tells accounts, or profiles, apart and describes them. */
+export interface SubjectKind<Item> {
+  keyOf(item: Item): string;
+  label(item: Item): string;
+  lines(item: Item | undefined): string[];
+}
+
+/** One account or profile at three moments. It is undefined at a moment when it did not exist. */
+export interface Versions<Item> {
+  label: string;
+  before?: Item;
+  after?: Item;
+  now?: Item;
+}
+
+export const ACCOUNTS: SubjectKind<AccountState> = { keyOf: accountKey, label: accountLabel, lines: accountLines };
+export const PROFILES: SubjectKind<ProfileState> = { keyOf: profileKey, label: profileLabel, lines: profileLines };
+
+function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boolean {
+  return kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
+}
+
+/** The subjects that the change did change, and that are not already back as they were. */
+export function changedVersions<Item>(
+  kind: SubjectKind<Item>,
+  before: Item[],
+  after: Item[],
+  now: Item[],
+): Versions<Item>[] {
+  const was = keyBy(before, kind.keyOf);
+  const became = keyBy(after, kind.keyOf);
+  const is = keyBy(now, kind.keyOf);
+  return [...new Map([...was, ...became])]
+    .map(([key, item]) => ({ label: kind.label(item), before: was.get(key), after: became.get(key), now: is.get(key) }))
+    .filter(
+      (versions) => !isSame(kind, versions.before, versions.after) && !isSame(kind, versions.before, versions.now),
+    );
+}
+
+/** What has happened to a subject since the change. */
+export function conflictsOf<Item>(kind: SubjectKind<Item>, { label, after, now }: Versions<Item>): string[] {
+  if (now && !after) return [`${label}: exists again, and is left as it is`];
+  if (after && !now) return [`${label}: no longer exists, and is not brought back`];
+  const difference = compare(label, kind.lines(after), kind.lines(now));
+  return [
+    ...difference.after.map((line) => `${label}: now has ${line}`),
+    ...difference.before.map((line) => `${label}: no longer has ${line}`),
+  ];
+}
+
+export function isUndoable({ before, after }: UndoRecord): boolean {
+  if (!after) return true;
+  // A change of password alone leaves nothing to take back.
+  const withoutCredential = (state: AccountState): AccountState => ({ ...state, plugin: '', password: 'set' });
+  const was = before.accounts.map(withoutCredential);
+  const became = after.accounts.map(withoutCredential);
+  const accounts = changedVersions(ACCOUNTS, was, became, became);
+  const profiles = changedVersions(PROFILES, before.profiles, after.profiles, after.profiles);
+  return accounts.length + profiles.length > 0;
+}

@@ -1,0 +1,81 @@
+import { sql } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { users } from '@/db/schema/mysql';
+import { among, readAccounts } from '@/lib/identity/accounts/inspect';
+import { USUAL_PLUGIN, type Account } from '@/lib/identity/accounts/settings';
+import type { WholeProfile } from '@/lib/firewall/profiles/profile';
+import { readGrants } from '@/lib/identity/grants/inspect';
+import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { isSystem } from '@/lib/base/mysql/names/providers';
+import { compareGrants } from '@/lib/base/mysql/privileges/grant';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import { lastingGrants, lastingRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { groupBy } from '@/lib/base/util/lists';
+import { withRolePlugin, type AccountState, type ProfileState } from './state';
+
+export async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
+  const rows = await db.orm
+    .select({ user: users.user, host: users.host, hash: sql<string | null>`HEX(${users.hash})` })
+    .from(users)
+    .where(among(users, names));
+  return new Map(rows.map((row) => [accountKey(row), row.hash ?? '']));
+}
+
+function credentialOf(
+  account: Account,
+  hash: string | undefined,
+): Pick<AccountState, 'plugin' | 'password' | 'hash' | 'mapping'> {
+  const { plugin, mapping } = account;
+  // What MySQL ignores would be refused if it were sent again, and may be a password in clear.
+  if (account.barred === 'ignored') return { plugin: plugin || USUAL_PLUGIN, password: 'lost' };
+  if (mapping) return { plugin, password: 'set', mapping };
+  if (!account.hasPassword) return { plugin, password: 'none' };
+  return { plugin, password: account.needsPassword ? 'lost' : 'set', ...(hash && { hash }) };
+}
+
+export interface ReadStates {
+  states: AccountState[];
+  /** By key; may hold more than was asked for. */
+  accounts: Map<string, Account>;
+  /** The states leave it out, so that no export, import or undo makes it last. */
+  temporary: TemporaryAccess[];
+}
+
+/** The named accounts that exist, or all but the server's and its cloud's own, sorted, in a fixed number of queries. */
+export async function readAccountStates(
+  db: Database,
+  names?: readonly AccountName[],
+  withHashes = false,
+): Promise<ReadStates> {
+  const [accounts, grants, graph, temporary, hashes] = await Promise.all([
+    readAccounts(db, names),
+    readGrants(db, names),
+    readRoleGraph(db, names),
+    readTemporaryAccess(db, names),
+    withHashes ? readHashes(db, names) : undefined,
+  ]);
+  const wanted = names && new Set(names.map(accountKey));
+  const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isSystem(account)));
+  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const states = chosen.map(([key, account]): AccountState => ({
+    ...nameOnly(account),
+    ...credentialOf(account, hashes?.get(key)),
+    factors: account.factors,
+    settings: account.settings,
+    grants: lastingGrants(grants.get(key) ?? [], lent.get(key)).sort(compareGrants),
+    roles: lastingRoles(
+      graph.rolesOf(account).map(({ role, admin }) => ({ ...role, admin })),
+      lent.get(key),
+    ).sort(compareAccounts),
+    defaultRoles: lastingRoles(graph.defaultsOf(account), lent.get(key)).sort(compareAccounts),
+  }));
+  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary };
+}
+
+export function toProfileState(
+  { kind, name, mode, matching, trainer, members }: WholeProfile,
+  rules: string[],
+): ProfileState {
+  return { kind, name, mode, matching, trainer, members, rules };
+}

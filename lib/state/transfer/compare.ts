@@ -1,0 +1,117 @@
+import type * as z from 'zod';
+import { Failure } from '@/db/failure';
+import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
+import { withRules } from '@/lib/firewall/profiles/inspect';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import { profileKey } from '@/lib/firewall/profiles/profile';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
+import { compare, type Comparison } from '@/lib/base/plan/plan';
+import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
+import { accountLines, isRoleState, profileLines, type State } from '@/lib/state/reconcile/state';
+import { keyBy } from '@/lib/base/util/lists';
+import { compareText } from '@/lib/base/util/words';
+import { exportRequest, exportServer, type Exported } from './export';
+
+const MOST_LINES = 50;
+
+export interface Difference extends Comparison {
+  key: string;
+  kind: 'account' | 'role' | 'profile';
+  /** Which server has it. */
+  on: 'both' | 'here' | 'there';
+}
+
+export interface ServerComparison {
+  /** `before` is what only this server has, and `after` what only the other has. */
+  differences: Difference[];
+  same: number;
+  notCompared: string[];
+}
+
+async function readWholeState(context: Context): Promise<State & { isFirewallHidden: boolean }> {
+  const { db, server, operator } = context;
+  if (!holdsOnSystemSchema(operator, 'SELECT'))
+    throw new Failure('denied', `Comparing needs SELECT on mysql.*, which you lack on ${server.name}.`);
+  const { states } = await readAccountStates(db);
+  const { status, value } = await inspectFirewallContext(context);
+  const whole = value
+    ? await Promise.all(value.profiles.map((profile) => withRules(db, value.firewall.backend, profile)))
+    : [];
+  return {
+    accounts: states,
+    profiles: whole.map((profile) => toProfileState(profile, profile.rules.cached)),
+    isFirewallHidden: status === 'denied',
+  };
+}
+
+interface Subject extends Pick<Difference, 'key' | 'kind' | 'subject'> {
+  lines: string[];
+}
+
+function subjectsOf({ accounts, profiles }: State, withProfiles: boolean): Map<string, Subject> {
+  const subjects = [
+    ...accounts.map((account): Subject => ({
+      key: `account ${accountKey(account)}`,
+      kind: isRoleState(account) ? 'role' : 'account',
+      subject: accountKey(account),
+      lines: accountLines(account),
+    })),
+    ...(withProfiles ? profiles : []).map((profile): Subject => ({
+      key: `profile ${profileKey(profile)}`,
+      kind: 'profile',
+      subject: profile.name,
+      lines: profileLines(profile),
+    })),
+  ];
+  return keyBy(subjects, ({ key }) => key);
+}
+
+function inFewLines(lines: string[]): string[] {
+  return lines.length > MOST_LINES
+    ? [...lines.slice(0, MOST_LINES - 1), `and ${lines.length - MOST_LINES + 1} more`]
+    : lines;
+}
+
+export async function compareServers(here: Context, there: Context): Promise<ServerComparison> {
+  const [own, other] = await Promise.all([readWholeState(here), readWholeState(there)]);
+  const withProfiles = !own.isFirewallHidden && !other.isFirewallHidden;
+  const ours = subjectsOf(own, withProfiles);
+  const theirs = subjectsOf(other, withProfiles);
+  const all = [...new Map([...ours, ...theirs]).values()].map(({ key, kind, subject }): Difference => {
+    const { before, after } = compare(subject, ours.get(key)?.lines ?? [], theirs.get(key)?.lines ?? []);
+    const onlyOn = ours.has(key) ? 'here' : 'there';
+    return {
+      key,
+      kind,
+      subject,
+      before: inFewLines(before),
+      after: inFewLines(after),
+      on: ours.has(key) && theirs.has(key) ? 'both' : onlyOn,
+    };
+  });
+  const differences = all
+    .filter(({ before, after }) => before.length + after.length > 0)
+    .sort((left, right) => compareText(left.key, right.key));
+  return {
+    differences,
+    same: all.length - differences.length,
+    notCompared: [
+      'passwords',
+      'temporary access',
+      ...(withProfiles ? [] : ['firewall profiles, which you cannot read on both servers']),
+    ],
+  };
+}
+
+/** A snapshot of the chosen ones. Of the roles that they hold, it has only those that the receiving server lacks. */
+export async function exportForCopy(
+  from: Context,
+  to: Context,
+  request: z.output<typeof exportRequest>,
+): Promise<Exported> {
+  const chosen = new Set(request.accounts?.map(accountKey));
+  const present = new Set((await readPrincipals(to)).map(accountKey));
+  return exportServer(from, request, (name) => chosen.has(accountKey(name)) || !present.has(accountKey(name)));
+}

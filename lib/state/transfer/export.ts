@@ -1,0 +1,166 @@
+import * as z from 'zod';
+import { Failure } from '@/db/failure';
+import { labels, unalterableProblems } from '@/lib/identity/accounts/guards';
+import { accountName, MOST_ACCOUNTS } from '@/lib/identity/accounts/model';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { DEFAULT_MAX_DIGEST_LENGTH, limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { withRules } from '@/lib/firewall/profiles/inspect';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import type { WholeProfile } from '@/lib/firewall/profiles/profile';
+import { inBrief } from '@/lib/firewall/rules/format';
+import { readLeftovers } from '@/lib/identity/leftovers/inspect';
+import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftovers/leftover';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { providerOf } from '@/lib/base/mysql/names/providers';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
+import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
+import type { AccountState } from '@/lib/state/reconcile/state';
+import { describeTemporary, isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { without } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
+import { writeScript } from './script';
+import { writeSnapshot } from './snapshot';
+
+const MOST_RULES_NAMED = 100;
+
+export const exportRequest = z.object({
+  format: z.enum(['sql', 'json']),
+  withHashes: z.boolean().default(false),
+  /** With neither, everything is exported. */
+  accounts: z.array(accountName).max(MOST_ACCOUNTS).optional(),
+  profiles: z.array(z.string()).optional(),
+});
+
+export type ExportRequest = z.input<typeof exportRequest>;
+
+export interface Exported {
+  text: string;
+  summary: string;
+  notCarried: string[];
+}
+
+function accountGaps(
+  { server }: Context,
+  states: AccountState[],
+  accounts: Map<string, Account>,
+  withHashes: boolean,
+): string[] {
+  const those = (test: (account: Account) => boolean): AccountName[] =>
+    states.flatMap((state) => accounts.get(accountKey(state)) ?? []).filter(test);
+  const second = those(({ hasSecondPassword }) => hasSecondPassword);
+  const factors = those((account) => account.factors.length > 0);
+  return [
+    ...(withHashes ? [] : ['Passwords. An account that has one is created locked, and needs a new one.']),
+    ...(second.length > 0 ? [`The secondary password of ${labels(second)}.`] : []),
+    ...(factors.length > 0 ? [`The multi-factor authentication of ${labels(factors)}, which is created locked.`] : []),
+    'Password history and age, and the server’s own mysql.* accounts.',
+    `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
+  ];
+}
+
+/** An account with an end time must not arrive open for good. Without its hash it is created locked. */
+function closedIfTemporary(states: AccountState[], temporary: TemporaryAccess[]): AccountState[] {
+  const ending = new Set(temporary.filter(isWholeAccount).map(({ account }) => accountKey(account)));
+  return states.map((state) => {
+    if (!ending.has(accountKey(state))) return state;
+    const hasHash = state.password !== 'none' && !state.mapping;
+    return hasHash ? { ...state, hash: undefined } : { ...state, settings: { ...state.settings, locked: true } };
+  });
+}
+
+export function providerGap(name: AccountName): string {
+  return `${accountLabel(name)}, which ${providerOf(name)} keeps for itself.`;
+}
+
+/** No account statement can make such rows, so an export only tells of them. */
+export function leftoverGap(leftover: Leftover): string {
+  const whose = `${accountLabel(leftover)}${leftover.hasAccount ? '' : ', which is no account'}`;
+  return `Leftover rows of ${whose}: ${describeLeftover(leftover).join('; ')}. ${effectOf(leftover)}`;
+}
+
+function enterpriseGaps({ name, rules, matching }: WholeProfile): string[] {
+  return limitsOnEnterprise(rules.cached, matching, DEFAULT_MAX_DIGEST_LENGTH).flatMap((limit) => [
+    `To Enterprise Firewall, part of what ${name} allows. ${limit.text}`,
+    ...limit.rules.slice(0, MOST_RULES_NAMED).map((rule) => `  ${name}: ${inBrief(rule)}`),
+    ...(limit.rules.length > MOST_RULES_NAMED ? [`  ${name}: export its rules to .fwr for the whole list.`] : []),
+  ]);
+}
+
+/** A selection brings along the roles that its accounts hold, so that it can be replayed by itself. */
+export async function exportServer(
+  context: Context,
+  { format, withHashes, accounts: names, profiles: profileNames }: z.output<typeof exportRequest>,
+  isWanted: (name: AccountName) => boolean = () => true,
+): Promise<Exported> {
+  const { db } = context;
+  if (!holdsOnSystemSchema(context.operator, 'SELECT')) throw new Failure('denied', 'Export needs SELECT on mysql.*.');
+  const everything = !names && !profileNames;
+  const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
+  const selected = reached?.filter((name) => !providerOf(name) && isWanted(name));
+  const leftovers = await readLeftovers(db, selected);
+  const { states, accounts, temporary } = await readAccountStates(db, selected, withHashes);
+  const firewall = await inspectFirewallContext(context);
+  const available = firewall.value?.profiles ?? [];
+  const missing = [
+    ...without(
+      (names ?? []).filter((name) => !providerOf(name)).map(accountKey),
+      [...accounts.keys()],
+      leftovers.map(accountKey),
+    ),
+    ...without(
+      profileNames ?? [],
+      available.map(({ name }) => name),
+    ),
+  ];
+  if (missing.length > 0) throw new Failure('invalid', `Not on this server: ${listed(missing)}.`);
+
+  const backend = firewall.value?.firewall.backend;
+  const wanted = available.filter(({ name }) => everything || profileNames?.includes(name));
+  const chosen = backend ? await Promise.all(wanted.map((profile) => withRules(db, backend, profile))) : [];
+  const keys = new Set(states.map(accountKey));
+  const leftBehind = available.filter(
+    ({ name, members }) => !everything && !profileNames?.includes(name) && members.some((member) => keys.has(member)),
+  );
+  const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
+  const notCarried = [
+    ...accountGaps(context, states, accounts, withHashes),
+    ...(reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort(),
+    ...temporary
+      .filter(({ account }) => keys.has(accountKey(account)))
+      .map(
+        (access) =>
+          `Temporary access: ${describeTemporary(access)}.${isWholeAccount(access) ? ' It is created locked.' : ''}`,
+      ),
+    ...leftovers.map(leftoverGap),
+    ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
+    ...(leftBehind.length > 0
+      ? [`The firewall profiles that apply to these accounts: ${listed(leftBehind.map(({ name }) => name))}.`]
+      : []),
+    ...(unloaded.length > 0
+      ? [`Rules that are stored but not loaded, in ${listed(unloaded.map(({ name }) => name))}.`]
+      : []),
+    ...(format === 'sql' && chosen.length > 0 && backend?.kind === 'built-in' && !backend.hasMatching
+      ? [
+          'That its profiles match exactly. On an upgraded firewall this script makes tolerant ones; a snapshot does not.',
+        ]
+      : []),
+    ...(backend?.hasEvidence && chosen.length > 0 ? ['The hits and reviews of rules, and the profiles’ charts.'] : []),
+    ...(backend?.kind === 'built-in' ? chosen.flatMap(enterpriseGaps) : []),
+  ];
+  const unalterable = new Set(
+    states.filter((account) => unalterableProblems([account], accounts).length > 0).map(accountKey),
+  );
+  const state = {
+    accounts: closedIfTemporary(states, temporary),
+    profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)),
+  };
+  return {
+    text:
+      format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, { notCarried, backend, unalterable }),
+    summary: `${count(states.length, 'account or role', 'accounts and roles')}, ${count(chosen.length, 'firewall profile')}`,
+    notCarried,
+  };
+}

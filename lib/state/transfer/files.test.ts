@@ -1,0 +1,209 @@
+import { utils, write } from '@e965/xlsx';
+import { strToU8, unzipSync, zipSync } from 'fflate';
+import { describe, expect, test } from 'vitest';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { readCsvAccounts } from './csv-accounts';
+import { readCsvTable } from './csv-table';
+import { looksLikeJson, readSnapshot } from './snapshot';
+import { readXlsxTable } from './xlsx-table';
+
+function reading(table) {
+  if (table.problem) return { refused: table.problem };
+  const { accounts, errors, notes } = readCsvAccounts(table);
+  const lines = (remarks) => remarks.map(({ number, column, message }) => `${number} ${column}: ${message}`).join('\n');
+  if (errors.length > 0) return { refused: lines(errors) };
+  return { names: accounts.map(({ name }) => accountKey(name)), first: accounts[0], notes: lines(notes) };
+}
+
+const csv = (text) => reading(readCsvTable(text));
+
+describe('a CSV', () => {
+  test.each(['NULL', 'null', '\\N', 'N/A', '#N/A', 'None', 'NaN', '(null)', '<NULL>', '-', 'undefined'])(
+    'takes %s for no value, and says so',
+    (nothing) => {
+      const { first, notes } = csv(`user\tpassword\tcomment\troles\nanna\t${nothing}\t${nothing}\t${nothing}`);
+      expect([first.authentication.method, first.settings, first.roles]).toEqual(['random', {}, []]);
+      expect(notes).toMatch(/2 password.*\n2 comment/);
+      expect(csv(`user\thost\nanna\t${nothing}`).refused).toMatch(/^2 host/);
+    },
+  );
+
+  test.each([
+    [`*${'2470C0C0'.repeat(5)}`, 'hash'],
+    [`$A$005$${'x'.repeat(63)}`, 'hash'],
+    [`0x24412430303524${'5A'.repeat(63)}`, 'hash'],
+    [`$2y$10$${'x'.repeat(53)}`, 'hash'],
+    ['********', 'mask'],
+    ['1.23457E+11', 'rounded number'],
+    ['#REF!', 'spreadsheet’s error'],
+  ])('refuses the password %s as a %s, without repeating it', (password, cause) => {
+    const { refused } = csv(`user,password\nanna,${password}`);
+    expect(refused).toMatch(new RegExp(`^2 password: .*${cause}`));
+    expect(refused).not.toContain(password);
+  });
+
+  test.each(['Total,', 'TOTAL:,1', 'Grand total,', '(1 row)', '# checked by Anna'])(
+    'leaves out the line “%s”, and says so',
+    (line) => {
+      expect(csv(`user,host\nanna,10.8.%\n${line}`)).toMatchObject({
+        names: ['anna@10.8.%'],
+        notes: expect.stringMatching(/^3 .*Left out/),
+      });
+    },
+  );
+
+  test.each([
+    ['user,host\ntotal,%', 'total@%', /^$/],
+    ['user\nanna@10.8.%', 'anna@10.8.%', /^$/],
+    ["user\n'anna'@'localhost'", 'anna@localhost', /^$/],
+    ['user\nanna@example.com', 'anna@example.com', /e-mail/],
+    ['user,host\nanna@example.com,%', 'anna@example.com@%', /part of the user name/],
+    ['user,remarks\nanna,hello', 'anna@%', /remarks.*ignores it/],
+    [
+      '+------+------+\n| user | host |\n+------+------+\n| anna | 10.% |\n+------+------+\n1 row in set (0.00 sec)',
+      'anna@10.%',
+      /^$/,
+    ],
+    ['| User | Host |\n|---|:--|\n| anna | 10.% |', 'anna@10.%', /^$/],
+  ])('reads %j as %s', (text, key, notes) => {
+    expect(csv(text)).toMatchObject({ names: [key], notes: expect.stringMatching(notes) });
+  });
+
+  test.each(['pasword', 'passwd', 'hots', 'hosts', 'Password (initial)', 'lock', 'authentication_string', 'IP'])(
+    'refuses the heading %s, which is too near a known one to ignore',
+    (heading) => expect(csv(`user,${heading}\nanna,x`).refused).toContain('Did you mean'),
+  );
+
+  test.each([
+    ['*************************** 1. row ***************************\nuser: anna', 'vertical output'],
+    ['| user | password |\n| anna | a|b |', 'does not fit'],
+    [`user\n${','.repeat(3_000_000)}`, '2 million cells'],
+  ])('names what is wrong with text %#', (text, cause) => expect(csv(text).refused).toContain(cause));
+});
+
+describe('a table that could be misread', () => {
+  test.each(['Host name (IP)', 'Host/IP', 'Account locked?', 'User password', 'Needs SSL'])(
+    'is refused for the heading %s',
+    (heading) => expect(csv(`User,${heading}\nal,x`).refused).toContain('Did you mean'),
+  );
+
+  test('keeps a heading that only tells of the past', () =>
+    expect(csv('user,Password last changed\nal,May').names).toEqual(['al@%']));
+
+  test.each(['Total users', 'Total accounts: 2', 'Total (2)', 'Count (2)'])('leaves out the row %s', (label) =>
+    expect(csv(`user,host\nal,%\n${label},`)).toMatchObject({
+      names: ['al@%'],
+      notes: expect.stringContaining('summary'),
+    }),
+  );
+
+  test('names a row that may be commented out, and a backslash that may be doubled', () => {
+    expect(csv('user,host\n#old,%').notes).toContain('commented out');
+    expect(csv('user\tpassword\nal\tab\\\\cd').notes).toMatch(/^2 password.*--raw/);
+  });
+
+  const sheetOf = (xml) => {
+    const book = utils.book_new();
+    utils.book_append_sheet(book, utils.aoa_to_sheet([['x']]), 'Sheet');
+    const parts = unzipSync(write(book, { type: 'buffer' }));
+    return reading(
+      readXlsxTable(zipSync({ ...parts, 'xl/worksheets/sheet1.xml': strToU8(`<worksheet>${xml}</worksheet>`) })),
+    );
+  };
+  const cell = (place, text) => `<c r="${place}" t="str"><v>${text}</v></c>`;
+  const rows = (host) =>
+    `<sheetData><row r="1">${cell('A1', 'user')}${cell('B1', 'host')}</row><row r="2">${cell('A2', 'al')}${host}</row></sheetData>`;
+
+  test.each([
+    ['user,password,comment\nanna,"ab,x\nbob,cd",y', 'line break'],
+    ['user,host\nanna,10.1', 'not an address'],
+  ])('is refused: %j', (text, cause) => expect(csv(text).refused).toContain(cause));
+
+  test.each(['2470C0C06DEE42FD1618BB99005ADCA2EC9D1E19', 'TRUE'])('names the password %s', (password) =>
+    expect(csv(`user,password\nanna,${password}`).notes).toContain('would itself become'),
+  );
+
+  test('names a cell that loses its spaces', () =>
+    expect(sheetOf(rows(cell('B2', 'h '))).notes).toMatch(/^2 host.*spaces/));
+
+  test('names a formula without a value', () =>
+    expect(sheetOf(rows('<c r="B2" t="str"><f>C2</f></c>')).notes).toMatch(/^2 host.*formula/));
+
+  test('is read although a link or a style covers millions of cells', () => {
+    const links = '<hyperlinks><hyperlink ref="A1:ZZ1048576" location="A1"/></hyperlinks>';
+    expect(
+      sheetOf(`<cols><col min="1" max="500000000" width="9"/></cols>${rows(cell('B2', 'h'))}${links}`).names,
+    ).toEqual(['al@h']);
+  });
+
+  test('is refused at the first fault in its JSON', () => {
+    expect(readSnapshot(`{/* " */ "a":${'['.repeat(100_000)}`).problems[0].message).toContain('cannot hold comments');
+  });
+});
+
+describe('a workbook', () => {
+  function xlsx(sheets, arrange = () => {}) {
+    const book = utils.book_new();
+    for (const [title, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), title);
+    arrange(book.Sheets);
+    return reading(readXlsxTable(write(book, { type: 'buffer', bookSST: true, cellStyles: true })));
+  }
+
+  test('is read from the sheet that has the accounts, with its numbers and truth values', () => {
+    const rows = [
+      ['Accounts'],
+      [],
+      ['User', 'Locked', 'Max user connections'],
+      ['renée', true, 1000],
+      [{ t: 'n', v: 7, z: '000' }],
+    ];
+    expect(xlsx({ Notes: [['hello']], Staff: rows })).toMatchObject({
+      names: ['renée@%', '007@%'],
+      first: { settings: { locked: true, maxUserConnections: 1000 } },
+      notes: expect.stringMatching(/Only the sheet “Staff”[^]*5 user.*leading zero/),
+    });
+  });
+
+  test.each([
+    ['password', 1234, 'a number'],
+    ['password', { t: 'n', v: 45000, z: 'm/d/yy' }, 'a date'],
+    ['password', { t: 'e', v: 0x17 }, 'error'],
+    ['password', { t: 'n', f: 'A2' }, 'formula'],
+    ['host', { t: 'n', v: 0.1, z: '0%' }, 'a number'],
+  ])('refuses a %s that is %j', (column, cell, cause) => {
+    expect(
+      xlsx({
+        S: [
+          ['user', column],
+          ['anna', cell],
+        ],
+      }).refused,
+    ).toMatch(new RegExp(`^2 ${column}: .*${cause}`));
+  });
+
+  test('does not guess between sheets or merged cells, and tells of hidden rows', () => {
+    const rows = [['user', 'host'], ['anna', '10.%'], ['ben']];
+    expect(xlsx({ A: rows, B: rows }).refused).toContain('“A” and “B”');
+    expect(xlsx({ A: rows }, ({ A }) => (A['!merges'] = [utils.decode_range('B2:B3')])).refused).toContain('B2:B3');
+    expect(xlsx({ A: rows }, ({ A }) => (A['!rows'] = [{}, {}, { hidden: true }])).notes).toContain(
+      'hidden or filtered out are read too: 3',
+    );
+  });
+
+  test('is refused when it is something else, damaged, or too large unpacked', () => {
+    expect(readXlsxTable(zipSync({ 'content.xml': strToU8('<a/>') })).problem).toContain('not an Excel workbook');
+    expect(readXlsxTable(strToU8('PK\x03\x04 and no more')).problem).toContain('damaged');
+    expect(readXlsxTable(zipSync({ 'xl/workbook.xml': new Uint8Array(30e6) })).problem).toContain('too large');
+  });
+});
+
+test.each([
+  ['// exported\n{"format": "portcullis-snapshot"}', /line 1: JSON cannot hold comments/],
+  ['{\n"version":\nNaN}', /line 3: JSON has only numbers/],
+  ['{\n"accounts": [1,\n]}', /line 3: .*one too many/],
+  ['{"format": "portcullis-snapshot",\n"accounts": [', /line 2: .*cut off/],
+  ['{"accounts": [],\n"accounts": []}', /Line 2: “accounts” is there twice/],
+  ['['.repeat(100), /nested more than 32/],
+])('a snapshot %j is told its fault, with the line', (text, message) => {
+  expect([looksLikeJson(text), readSnapshot(text).problems[0].message]).toEqual([true, expect.stringMatching(message)]);
+});
