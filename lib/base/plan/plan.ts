@@ -2,6 +2,7 @@ import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Sql } from '@/lib/base/mysql/sql/sql';
 import { uniqueBy, without } from '@/lib/base/util/lists';
+import { NOTICE_LEVELS, type NoticeCode } from './notice-codes';
 
 /** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
 export interface Problem {
@@ -10,6 +11,7 @@ export interface Problem {
 }
 
 export interface Notice {
+  code: NoticeCode;
   /** A plan with a `danger` notice runs only after the operator acknowledges it. */
   level: 'info' | 'warning' | 'danger';
   text: string;
@@ -18,8 +20,6 @@ export interface Notice {
   volatile?: boolean;
   /** The server differs from what was asked for in a way that no step will end. */
   drift?: boolean;
-  /** The items are parts of the request that are left out. */
-  unapplied?: boolean;
 }
 
 export interface Step {
@@ -145,19 +145,20 @@ export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
   };
 }
 
-/** A notice when the condition holds. A condition that is text is its own message. */
-export function noticeIf(condition: boolean | string | undefined, level: Notice['level'], text?: string): Notice[] {
-  return condition ? [{ level, text: text ?? String(condition) }] : [];
+type NoticeDetails = Pick<Notice, 'items' | 'volatile' | 'drift'>;
+
+export function makeNotice(code: NoticeCode, text: string, details: NoticeDetails = {}): Notice {
+  return { code, level: NOTICE_LEVELS[code], text, ...details };
 }
 
-/** A notice that lists these items, if there are any. */
-export function listNotice(
-  level: Notice['level'],
-  text: string,
-  items: string[],
-  flags: Partial<Notice> = {},
-): Notice[] {
-  return items.length > 0 ? [{ level, text, items, ...flags }] : [];
+/** Gives a notice when the condition holds. Without `text`, the condition is the message. */
+export function noticeIf(condition: boolean | string | undefined, code: NoticeCode, text?: string): Notice[] {
+  return condition ? [makeNotice(code, text ?? String(condition))] : [];
+}
+
+/** Gives a notice that lists these items, if there are any. */
+export function listNotice(code: NoticeCode, text: string, items: string[], details: NoticeDetails = {}): Notice[] {
+  return items.length > 0 ? [makeNotice(code, text, { items, ...details })] : [];
 }
 
 /** What a step looks like outside the server: no secret is left in it. */

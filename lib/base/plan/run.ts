@@ -4,7 +4,7 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
-import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
+import { makeNotice, type Outcome, type Plan, type Progress, type Step, type StepOutcome } from './plan';
 import { showStep } from './preview';
 
 type Row = Record<string, unknown>;
@@ -109,7 +109,8 @@ export async function runPlan(
     const result: StepOutcome =
       stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runWhenReady(step);
     outcome.steps.push(result);
-    if (step.alarm && restores && result.state !== 'done') outcome.notices.push({ level: 'danger', text: step.alarm });
+    if (step.alarm && restores && result.state !== 'done')
+      outcome.notices.push(makeNotice('profile-mode-not-restored', step.alarm));
     if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);
     if (result.state === 'unknown') failed.add(undefined);
     else if (result.state !== 'done' && !step.independent) failed.add(step.group);

@@ -49,7 +49,7 @@ function planDatabase({ database }: CreateApplication, { server, operator }: Pla
     problems: problems.flatMap((message) => (message ? [{ path: 'database', message }] : [])),
     notices: noticeIf(
       !isNew,
-      'info',
+      'database-exists',
       `The database ${database} exists already, and the account gets access to what is in it.`,
     ),
   });

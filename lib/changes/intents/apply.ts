@@ -8,6 +8,8 @@ import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
 import {
   canRun,
   isDangerous,
+  listNotice,
+  makeNotice,
   type ApplyRequest,
   type ApplyResult,
   type Notice,
@@ -29,15 +31,15 @@ export async function previewChange(context: Context, history: ChangeHistory, in
 async function readBack({ context, history }: OpenEntry, address: ServerAddress, intent: Intent): Promise<Notice[]> {
   try {
     const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
-    const left = again.steps.filter((step) => !step.repeats);
+    const left = again.steps.filter((step) => !step.repeats).map((step) => step.summary);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
-    return left.length > 0 ? [{ level: 'warning', text, items: left.map((step) => step.summary) }] : [];
+    return listNotice('read-back-differs', text, left);
   } catch (error) {
     return [
-      {
-        level: 'warning',
-        text: `Every statement ran, but the result could not be read back. ${toFailure(error).message}`,
-      },
+      makeNotice(
+        'read-back-failed',
+        `Every statement ran, but the result could not be read back. ${toFailure(error).message}`,
+      ),
     ];
   }
 }

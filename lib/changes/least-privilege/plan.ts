@@ -59,10 +59,10 @@ export function planLeastPrivilege(
     notices: [
       ...noticeIf(
         lenient.length > 0 && unused.length > 0,
-        'danger',
+        'allowlist-may-be-incomplete',
         `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
       ),
-      ...doubts.slice(0, 20).map((text) => ({ level: 'info' as const, text })),
+      ...doubts.slice(0, 20),
       ...(unused.length > 0 ? selfNotices(context, [account]) : []),
     ],
   });

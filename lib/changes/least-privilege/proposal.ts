@@ -8,6 +8,7 @@ import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/name
 import { compareGrants, grantKey, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/base/mysql/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
+import { makeNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import type { Inventory } from './inventory';
 import { needsOf } from './rule-needs';
@@ -24,7 +25,7 @@ export interface Proposal {
   revokedRoles: AccountName[];
   /** In words, what it would lose. Empty when there is nothing to propose. */
   unused: string[];
-  doubts: string[];
+  doubts: Notice[];
   unknowns: string[];
 }
 
@@ -128,12 +129,15 @@ export function proposeLeastPrivilege(
         : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)),
     doubts: [
       ...needs.doubts,
-      ...(keptRoles.length > 0
-        ? [
-            `${labels(keptRoles)} gives more than is used, but stays: it is mandatory, or also gives administrative privileges.`,
-          ]
-        : []),
-      'Views, routines and triggers that run with their definer’s rights need nothing from this account. Administrative privileges and inactive roles are left alone.',
+      ...noticeIf(
+        keptRoles.length > 0,
+        'excess-role-kept',
+        `${labels(keptRoles)} gives more than is used, but stays: it is mandatory, or also gives administrative privileges.`,
+      ),
+      makeNotice(
+        'narrowing-limits',
+        'Views, routines and triggers that run with their definer’s rights need nothing from this account. Administrative privileges and inactive roles are left alone.',
+      ),
     ],
   };
 }

@@ -5,6 +5,7 @@ import { nameOf, type TableUse } from '@/lib/firewall/rules/tables';
 import { grantKey, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { TABLE_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
 import { significantTokens, type Token } from '@/lib/base/mysql/sql/tokens';
+import { makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { firstOf, groupBy, itemAt, uniqueBy } from '@/lib/base/util/lists';
 import type { SchemaObjects } from './inventory';
 
@@ -23,7 +24,7 @@ const DESCRIBES_TABLE = new RegExp(
 export interface RuleNeeds {
   grants: Grant[];
   /** What the rules leave open, and how the proposal allows for it. */
-  doubts: string[];
+  doubts: Notice[];
   /** What cannot be allowed for: with any of these, nothing is proposed. */
   unknowns: string[];
 }
@@ -90,7 +91,7 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
   const within = (database: string | undefined) => (object: { database: string }) =>
     database === undefined || object.database.toLowerCase() === database.toLowerCase();
   const grants: Grant[] = [];
-  const doubts = new Set<string>();
+  const doubts: Notice[] = [];
   const unknowns = new Set<string>();
   const need = (scope: Scope, privileges: string[]): number =>
     grants.push(...privileges.map((privilege) => ({ scope, privilege })));
@@ -100,15 +101,26 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
     const described = describedTable(rule);
     const uses = described ? [described] : analysis.uses;
     if (LISTS_TABLES.test(rule) || uses.some(isInformationSchema))
-      doubts.add('It lists tables or columns, and will then see only those of the tables that it keeps.');
+      doubts.push(
+        makeNotice(
+          'table-listings-narrowed',
+          'It lists tables or columns, and will then see only those of the tables that it keeps.',
+        ),
+      );
     if (!described && !isUnderstood(rule, analysis.kind))
       unknowns.add(`It is not known what this needs: ${inBrief(rule)}`);
     for (const use of uses.filter((each) => !isInformationSchema(each))) {
       const candidates = (tables.get(use.table.toLowerCase()) ?? []).filter(within(use.database));
-      if (candidates.length === 0) doubts.add(`${tableLabel(use)} does not exist, so nothing is granted on it.`);
+      if (candidates.length === 0)
+        doubts.push(
+          makeNotice('rule-table-missing', `${tableLabel(use)} does not exist, so nothing is granted on it.`),
+        );
       else if (use.database === undefined)
-        doubts.add(
-          'A table that is named without a database counts for every table of that name that the account can reach now.',
+        doubts.push(
+          makeNotice(
+            'rule-table-unqualified',
+            'A table that is named without a database counts for every table of that name that the account can reach now.',
+          ),
         );
       for (const { database, table, isView, invoker } of candidates) {
         if (invoker)
@@ -129,5 +141,5 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
       }
     }
   }
-  return { grants: uniqueBy(grants, grantKey), doubts: [...doubts], unknowns: [...unknowns] };
+  return { grants: uniqueBy(grants, grantKey), doubts: uniqueBy(doubts, ({ text }) => text), unknowns: [...unknowns] };
 }

@@ -6,8 +6,8 @@ import { count } from '@/lib/base/util/words';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
-function inPlainValues({ kind, subject, reason, fix }: Finding) {
-  return { kind, ...FINDING_KINDS[kind], subject: subjectName(subject), reason, fix: fix?.label };
+function inPlainValues({ code, kind, subject, reason, fix }: Finding) {
+  return { code, kind, ...FINDING_KINDS[kind], subject: subjectName(subject), reason, fix: fix?.label };
 }
 
 export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: Severity }): Promise<void> {

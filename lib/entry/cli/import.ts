@@ -59,7 +59,7 @@ export async function importCommand(
     process.exitCode = 1;
     return;
   }
-  const leftOut = notices.find(({ unapplied }) => unapplied)?.items;
+  const leftOut = notices.find(({ code }) => code === 'entries-left-out')?.items;
   if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {

@@ -48,7 +48,7 @@ export function planSettleEvents(
       ...edits.flatMap(({ notices }) => notices),
       ...noticeIf(
         events.some(({ id, kind }) => kind !== 'BLOCKED' && dismiss.includes(id)),
-        'info',
+        'dismissed-statement-ignored',
         'A dismissed statement no longer holds back least privilege, which may then take away what it needs.',
       ),
     ],

@@ -48,20 +48,20 @@ export function protectionNotices({ profiles, firewall }: FirewallContext, after
   const gained = who(({ was, is }) => was !== 'protected' && is === 'protected');
   const defeated = who(({ was, is }) => was !== 'defeated' && is === 'defeated');
   return [
-    ...noticeIf(!!lost, 'danger', `No longer protected after this: ${lost}.`),
+    ...noticeIf(!!lost, 'protection-lost', `No longer protected after this: ${lost}.`),
     ...noticeIf(
       !!defeated,
-      'warning',
+      'protection-defeated',
       `A RECORDING or DETECTING profile defeats the PROTECTING one of ${defeated}: everything still runs.`,
     ),
     ...noticeIf(
       !!gained && !firewall.unenforced,
-      'warning',
+      'protection-starts',
       `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT${firewall.backend.kind === 'built-in' ? ' or connects around the gateway' : ''}.`,
     ),
     ...noticeIf(
       !!gained && !!firewall.unenforced,
-      'warning',
+      'protection-not-enforced',
       `PROTECTING will apply to ${gained}, but ${firewall.unenforced}`,
     ),
   ];

@@ -56,5 +56,5 @@ export function riskNotices(added: string[]): Notice[] {
     const { risks } = analyseRule(rule);
     return risks.length > 0 ? [`${risks.join(', ')}: ${rule}`] : [];
   });
-  return listNotice('warning', `Adds ${count(risky.length, 'rule')} with a risk flag:`, risky.slice(0, 200));
+  return listNotice('risky-rules-added', `Adds ${count(risky.length, 'rule')} with a risk flag:`, risky.slice(0, 200));
 }

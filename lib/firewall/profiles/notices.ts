@@ -1,7 +1,7 @@
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { reliesOnTolerance } from '@/lib/firewall/rules/families';
 import { inBrief } from '@/lib/firewall/rules/format';
-import { noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
+import { makeNotice, noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
@@ -16,27 +16,37 @@ function rollbackNotices(firewall: Firewall, rules: string[]): Notice[] {
   return [
     ...noticeIf(
       !rules.includes('ROLLBACK'),
-      'danger',
+      'rollback-rule-missing',
       `There is no rule for ROLLBACK, which a run without errors never sends. ${enforcer} blocks it, and many drivers then commit half a transaction. Add the rule.`,
     ),
-    {
-      level: 'warning',
-      text: `${enforcer} allows a savepoint only under a name that has rules. Nested transactions fail with drivers that invent or count names, such as Django, Sequelize and JDBC.`,
-    },
+    makeNotice(
+      'savepoints-need-rules',
+      `${enforcer} allows a savepoint only under a name that has rules. Nested transactions fail with drivers that invent or count names, such as Django, Sequelize and JDBC.`,
+    ),
   ];
 }
 
 function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
   if (!unlearned)
     return [
-      { level: 'warning', text: 'You cannot read the inbox, so it is not known whether some statements have no rule.' },
+      makeNotice(
+        'inbox-unreadable',
+        'You cannot read the inbox, so it is not known whether some statements have no rule.',
+      ),
     ];
   if (unlearned.length === 0)
     return [
-      { level: 'info', volatile: true, text: 'The inbox holds no statement of its members that would be blocked.' },
+      makeNotice('no-unlearned-statements', 'The inbox holds no statement of its members that would be blocked.', {
+        volatile: true,
+      }),
     ];
   const text = `Its members sent ${count(unlearned.length, 'statement')} for which no rule was learned, and which will be blocked. See the inbox:`;
-  return [{ level: 'warning', volatile: true, text, items: unlearned.slice(0, MOST_LISTED).map(describeEvent) }];
+  return [
+    makeNotice('unlearned-statements', text, {
+      volatile: true,
+      items: unlearned.slice(0, MOST_LISTED).map(describeEvent),
+    }),
+  ];
 }
 
 const SETTLED_AFTER_SECONDS = 86_400;
@@ -44,7 +54,12 @@ const SETTLED_AFTER_SECONDS = 86_400;
 /** These figures move while the preview is open. */
 function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
   if (!readiness)
-    return [{ level: 'info', text: `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}` }];
+    return [
+      makeNotice(
+        'allowlist-settled-unknown',
+        `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}`,
+      ),
+    ];
   const { secondsCounted, secondsSinceNewRule = secondsCounted, statementsSince, unreviewed, seenOnce } = readiness;
   const isSettled = secondsSinceNewRule >= SETTLED_AFTER_SECONDS && statementsSince > 0;
   const caution = isSettled ? '' : ' A job that runs once a day or less may not have been seen.';
@@ -53,9 +68,9 @@ function readinessNotices({ backend }: Firewall, readiness: Readiness | undefine
     ...(seenOnce > 0 ? [`${count(seenOnce, 'rule was', 'rules were')} seen only once, as an attack would be.`] : []),
   ];
   const notices = [
-    ...noticeIf(describeReadiness(readiness) + caution, isSettled ? 'info' : 'warning'),
+    ...noticeIf(describeReadiness(readiness) + caution, isSettled ? 'allowlist-settled' : 'allowlist-unsettled'),
 
-    ...noticeIf(toReview.join(' '), 'warning'),
+    ...noticeIf(toReview.join(' '), 'rules-need-review'),
   ];
   return notices.map((notice) => ({ ...notice, volatile: true }));
 }
@@ -81,7 +96,7 @@ export function protectingNotices(
     ...unlearnedNotices(unlearned),
     ...noticeIf(
       risky > 0,
-      'warning',
+      'risky-rules-allowed',
       `The allowlist has ${count(risky, 'rule')} with a risk flag, which will be allowed.`,
     ),
   ];
@@ -95,7 +110,10 @@ export function matchingNotices(from: WholeProfile, matching: Matching): Notice[
       ? `${count(rules.length, 'rule')} will allow more than now: other booleans, other numbers of what repeats, or narrower forms.`
       : `${count(rules.length, 'rule')} will allow less than now. Statements that matched only tolerantly were never learned, so record again before you rely on this.`;
   return [
-    { level: 'warning', volatile: from.mode === 'RECORDING', text, items: rules.slice(0, MOST_LISTED).map(inBrief) },
+    makeNotice(matching === 'TOLERANT' ? 'matching-loosened' : 'matching-tightened', text, {
+      volatile: from.mode === 'RECORDING',
+      items: rules.slice(0, MOST_LISTED).map(inBrief),
+    }),
   ];
 }
 

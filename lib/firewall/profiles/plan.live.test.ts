@@ -148,7 +148,7 @@ test('when the mode cannot be restored after a reload, an alarm is raised', asyn
   expect([outcome.status, await mode('alarm'), outcome.notices]).toEqual([
     'partial',
     'OFF',
-    [{ level: 'danger', text: expect.stringContaining('NOT protected') }],
+    [{ code: 'profile-mode-not-restored', level: 'danger', text: expect.stringContaining('NOT protected') }],
   ]);
 });
 

@@ -1,5 +1,13 @@
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
-import { makePlan, noticeIf, refusedPlan, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import {
+  makeNotice,
+  makePlan,
+  noticeIf,
+  refusedPlan,
+  type Notice,
+  type Plan,
+  type Problem,
+} from '@/lib/base/plan/plan';
 import { without } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { hasOnlyNewGateways } from './backend';
@@ -95,12 +103,12 @@ export function planEditProfile(
       ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),
-        'warning',
+        'trainer-not-member',
         `The training account ${to.trainer} is not a member, so nothing will be recorded.`,
       ),
       ...noticeIf(
         to.members.length === 0 && mode !== 'OFF',
-        'warning',
+        'group-without-members',
         'The group has no members, so it applies to nobody.',
       ),
     ],
@@ -119,7 +127,7 @@ export function planEditRules(context: FirewallContext, profile: WholeProfile, e
       ...riskNotices(without(edit.add, profile.rules.cached)),
       ...noticeIf(
         profile.mode === 'RECORDING' && edit.remove.length > 0,
-        'info',
+        'removed-rule-may-return',
         'The profile is RECORDING, so a removed rule returns if its statement runs again.',
       ),
     ],
@@ -151,11 +159,10 @@ export function planReload(context: FirewallContext, profile: WholeProfile): Pla
   });
 }
 
-const lostRules = ({ rules, mode }: WholeProfile): Notice => ({
-  level: 'warning',
-  text: `Removes ${count(new Set([...rules.cached, ...rules.stored]).size, 'rule')}.`,
-  volatile: mode === 'RECORDING',
-});
+const lostRules = ({ rules, mode }: WholeProfile): Notice =>
+  makeNotice('rules-removed', `Removes ${count(new Set([...rules.cached, ...rules.stored]).size, 'rule')}.`, {
+    volatile: mode === 'RECORDING',
+  });
 
 export function planReset(context: FirewallContext, profile: WholeProfile): Plan {
   const isClean = profile.mode === 'OFF' && profile.rules.cached.length + profile.rules.stored.length === 0;
@@ -173,7 +180,11 @@ export function planDelete(context: FirewallContext, profile: WholeProfile): Pla
     steps: deleteSteps(context.firewall.backend, profile),
     notices: [
       lostRules(profile),
-      ...noticeIf(profile.members.length > 0, 'warning', `It no longer applies to ${listed(profile.members, 10)}.`),
+      ...noticeIf(
+        profile.members.length > 0,
+        'deleted-profile-has-members',
+        `It no longer applies to ${listed(profile.members, 10)}.`,
+      ),
     ],
   });
 }

@@ -1,4 +1,4 @@
-import { noticeIf, type Notice, type Problem, type Step } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, noticeIf, type Notice, type Problem, type Step } from '@/lib/base/plan/plan';
 import { without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import type { Backend } from './backend';
@@ -61,27 +61,19 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
     notices: [
       ...noticeIf(
         mode !== 'OFF',
-        'warning',
+        'profile-off-during-reload',
         `Between the reload and the last statement the profile is OFF: for that moment, nothing is ${{ PROTECTING: 'blocked', DETECTING: 'reported' }[mode as string] ?? 'recorded'}.`,
       ),
-      ...(notLoaded.length > 0
-        ? [
-            {
-              level: 'warning' as const,
-              text: `The reload also starts allowing ${count(notLoaded.length, 'rule')} that so far were only stored:`,
-              items: notLoaded.slice(0, MOST_LISTED),
-            },
-          ]
-        : []),
-      ...(notStored.length > 0
-        ? [
-            {
-              level: 'warning' as const,
-              text: `The reload also drops ${count(notStored.length, 'unsaved rule')}:`,
-              items: notStored.slice(0, MOST_LISTED),
-            },
-          ]
-        : []),
+      ...listNotice(
+        'reload-activates-stored-rules',
+        `The reload also starts allowing ${count(notLoaded.length, 'rule')} that so far were only stored:`,
+        notLoaded.slice(0, MOST_LISTED),
+      ),
+      ...listNotice(
+        'reload-drops-unsaved-rules',
+        `The reload also drops ${count(notStored.length, 'unsaved rule')}:`,
+        notStored.slice(0, MOST_LISTED),
+      ),
     ],
   };
 }
@@ -110,21 +102,19 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
   const unsaved = without(rules.cached, rules.stored).length;
   const notLoaded = without(rules.stored, rules.cached).length;
   const stored = `${count(notLoaded, 'inactive rule')}`;
-  if (to.mode === 'RECORDING') return noticeIf(notLoaded > 0, 'info', `Also loads ${stored}.`);
+  if (to.mode === 'RECORDING') return noticeIf(notLoaded > 0, 'recording-loads-stored-rules', `Also loads ${stored}.`);
   return [
     // A recording grows while its preview is open, so its size is no part of the plan.
     ...(unsaved > 0
       ? [
-          {
-            level: 'info' as const,
-            text: `Also saves the ${count(unsaved, 'rule')} not saved so far.`,
+          makeNotice('unsaved-rules-saved', `Also saves the ${count(unsaved, 'rule')} not saved so far.`, {
             volatile: mode === 'RECORDING',
-          },
+          }),
         ]
       : []),
     ...noticeIf(
       notLoaded > 0,
-      'warning',
+      'stored-rules-not-loaded',
       `The saved rules include ${stored}. They stay unenforced until a reload${backend.kind === 'plugin' ? ', and before MySQL 8.4 this erases them' : ''}.`,
     ),
   ];

@@ -3,7 +3,7 @@ import { toFailure } from '@/db/failure';
 import { gatewayLabel, type Gateway } from '@/lib/firewall/profiles/backend';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Notice } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 
@@ -43,28 +43,29 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
     if (firewall) gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
   } catch (error) {
     return [
-      { level: 'warning', text: `It is not known whether the gateways have this change. ${toFailure(error).message}` },
+      makeNotice(
+        'gateways-unchecked',
+        `It is not known whether the gateways have this change. ${toFailure(error).message}`,
+      ),
     ];
   }
-  const noticeFor = (state: Gateway['state'], level: Notice['level'], text: string): Notice[] => {
-    const items = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
-    return items.length > 0 ? [{ level, text, items }] : [];
-  };
+  const labelsOf = (state: Gateway['state']): string[] =>
+    gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
   return [
-    ...noticeFor(
-      'silent',
-      'warning',
+    ...listNotice(
+      'gateway-silent',
       'These gateways stopped reporting without shutting down. One that still runs enforces earlier rules:',
+      labelsOf('silent'),
     ),
-    ...noticeFor(
-      'behind',
-      'danger',
+    ...listNotice(
+      'gateway-behind',
       'This change has NOT reached these gateways, which still enforce earlier rules. See their logs:',
+      labelsOf('behind'),
     ),
-    ...noticeFor(
-      'old',
-      'warning',
+    ...listNotice(
+      'gateway-outdated',
       'These gateways are of an old release, and do not report whether this change has reached them:',
+      labelsOf('old'),
     ),
   ];
 }

@@ -4,18 +4,18 @@ import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/
 import { findProfile, profileLabel, refOnly, type Profile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { copySteps, deleteSteps } from '@/lib/firewall/profiles/steps';
 import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
-import type { Notice, Plan, Step } from '@/lib/base/plan/plan';
+import { makeNotice, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { listed } from '@/lib/base/util/words';
 
-export const FIREWALL_UNSEEN: Notice = {
-  level: 'danger',
-  text: 'You cannot read the firewall’s tables. If this account has a firewall profile, it will not be protected under its new name.',
-};
+export const FIREWALL_UNSEEN: Notice = makeNotice(
+  'firewall-unreadable-on-rename',
+  'You cannot read the firewall’s tables. If this account has a firewall profile, it will not be protected under its new name.',
+);
 
-const ENDS_CONNECTIONS: Notice = {
-  level: 'warning',
-  text: 'Gateways end its open connections as soon as their running statements finish, which rolls back open transactions. Connections made straight to MySQL stay open.',
-};
+const ENDS_CONNECTIONS: Notice = makeNotice(
+  'gateways-end-connections',
+  'Gateways end its open connections as soon as their running statements finish, which rolls back open transactions. Connections made straight to MySQL stay open.',
+);
 
 /** Where nothing ends an open connection, only the old name's profiles keep it confined. */
 function keepsOldName({ firewall }: FirewallContext, mayBeConnected: boolean): boolean {
@@ -23,10 +23,10 @@ function keepsOldName({ firewall }: FirewallContext, mayBeConnected: boolean): b
 }
 
 function oldNameStays(profiles: Profile[]): Notice {
-  return {
-    level: 'warning',
-    text: `The old name stays in ${listed(profiles.map(profileLabel))}: a connection that is open under it would otherwise lose the firewall. Take it out once those have ended.`,
-  };
+  return makeNotice(
+    'old-name-kept-for-connections',
+    `The old name stays in ${listed(profiles.map(profileLabel))}: a connection that is open under it would otherwise lose the firewall. Take it out once those have ended.`,
+  );
 }
 
 function connectionNotices(context: FirewallContext, profiles: Profile[], mayBeConnected: boolean): Notice[] {
@@ -81,15 +81,11 @@ export function withFirewallRename(
     ...(keepsOldName(context, mayBeConnected) ? [] : leaving),
     ...(own.length > 0 && backend.kind === 'built-in' ? [moveEventsStep(backend, from, to)] : []),
   ];
-  const notices: Notice[] =
-    inherited.length > 0
-      ? [
-          {
-            level: 'warning',
-            text: `The new name is already in ${listed(inherited.map(profileLabel))}, which will apply to this account.`,
-          },
-        ]
-      : [];
+  const notices = noticeIf(
+    inherited.length > 0,
+    'new-name-in-profile',
+    `The new name is already in ${listed(inherited.map(profileLabel))}, which will apply to this account.`,
+  );
   return {
     ...plan,
     steps: [...before, ...plan.steps.map((step) => ({ ...step, afterGateways: own.length > 0 })), ...after],
@@ -133,10 +129,10 @@ export function withFirewallDrop(
       ...plan,
       notices: [
         ...notices,
-        {
-          level: 'warning',
-          text: `You cannot change the firewall, so the name stays in ${listed(involved.map(profileLabel))}.`,
-        },
+        makeNotice(
+          'dropped-name-stays-in-profile',
+          `You cannot change the firewall, so the name stays in ${listed(involved.map(profileLabel))}.`,
+        ),
       ],
     };
   }

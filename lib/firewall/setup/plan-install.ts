@@ -122,17 +122,17 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
     notices: [
       ...noticeIf(
         schemaVersion === undefined,
-        'info',
+        'gateway-required',
         'Nothing is enforced until applications connect through a gateway.',
       ),
       ...noticeIf(
         isUpgrade,
-        'info',
+        'firewall-upgraded',
         'Profiles keep their rules, modes and matching, which is exact for those of release 0.1.0. Running gateways keep enforcing throughout; restart them on this release afterwards, one at a time.',
       ),
       ...noticeIf(
         lacksFunctions,
-        'warning',
+        'functions-installed-as-procedures',
         'With the binary log on, creating a function needs SUPER or log_bin_trust_function_creators. So normalize_statement and mysql_firewall_flush_status are procedures here: use CALL, not SELECT.',
       ),
     ],
@@ -157,7 +157,7 @@ export function planUninstall(context: PlanContext, found: InstalledFirewall, pr
     problems: abilityProblems(context, 'dropRoles'),
     notices: noticeIf(
       found.schema,
-      'danger',
+      'firewall-uninstalled',
       `Removes ${count(profiles.length, 'profile')}. A running gateway keeps its last rules until it is stopped.`,
     ),
   });

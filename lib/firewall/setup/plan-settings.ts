@@ -26,10 +26,10 @@ export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): P
       ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
     ],
     notices: [
-      ...noticeIf(name === 'enabled' && !on, 'danger', 'No profile will record, report or block anything.'),
+      ...noticeIf(name === 'enabled' && !on, 'firewall-disabled', 'No profile will record, report or block anything.'),
       ...noticeIf(
         !!backend.variables,
-        'info',
+        'variable-not-persisted',
         'This lasts until the server restarts. To keep it, set it in the server’s configuration too.',
       ),
     ],

@@ -2,7 +2,7 @@ import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import { sortPrivileges } from '@/lib/base/mysql/privileges/levels';
-import type { Notice } from '@/lib/base/plan/plan';
+import { makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { chainEnds, memberChains } from '@/lib/identity/roles/graph';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
@@ -103,14 +103,16 @@ function notice(gained: boolean, groups: { accounts: Principal[]; shifts: Access
   });
   const verb = `${gained ? 'gain' : 'lose'}${accounts.length === 1 ? 's' : ''}`;
   return [
-    {
-      level: gained ? 'info' : 'warning',
-      text: `${count(accounts.length, 'account')} ${verb} access: ${listed(accounts.map(accountLabel), MOST_NAMES)}.`,
-      items: [
-        ...lines.sort().slice(0, MOST_LINES),
-        ...(lines.length > MOST_LINES ? [`and ${lines.length - MOST_LINES} more`] : []),
-      ],
-    },
+    makeNotice(
+      gained ? 'access-gained' : 'access-lost',
+      `${count(accounts.length, 'account')} ${verb} access: ${listed(accounts.map(accountLabel), MOST_NAMES)}.`,
+      {
+        items: [
+          ...lines.sort().slice(0, MOST_LINES),
+          ...(lines.length > MOST_LINES ? [`and ${lines.length - MOST_LINES} more`] : []),
+        ],
+      },
+    ),
   ];
 }
 
@@ -129,10 +131,10 @@ export function impactNotices(
     }),
   );
   const notices = [...notice(false, groups), ...notice(true, groups)];
-  return notices.length > 0 ? notices : [{ level: 'info', text: 'No account gains or loses access.' }];
+  return notices.length > 0 ? notices : [makeNotice('access-unchanged', 'No account gains or loses access.')];
 }
 
-export const IMPACT_UNKNOWN: Notice = {
-  level: 'info',
-  text: 'Who gains or loses access cannot be worked out without SELECT on mysql.*.',
-};
+export const IMPACT_UNKNOWN: Notice = makeNotice(
+  'access-change-unknown',
+  'Who gains or loses access cannot be worked out without SELECT on mysql.*.',
+);

@@ -3,7 +3,7 @@ import { providerOf } from '@/lib/base/mysql/names/providers';
 import { lacking, type Ability } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
-import type { Notice, Problem } from '@/lib/base/plan/plan';
+import { makeNotice, type Notice, type Problem } from '@/lib/base/plan/plan';
 import { listed } from '@/lib/base/util/words';
 import type { KnownAccounts } from './inspect';
 import { isHostName } from './name-rules';
@@ -78,7 +78,7 @@ export function unalterableProblems(names: readonly AccountName[], known: KnownA
 export function unresolvedHostNotices({ server }: PlanContext, names: readonly AccountName[]): Notice[] {
   const named = server.resolvesNames ? [] : names.filter(({ host }) => isHostName(host));
   const text = `skip_name_resolve is ON, so MySQL matches only addresses, and nobody can sign in as ${labels(named)}.`;
-  return named.length > 0 ? [{ level: 'warning', text }] : [];
+  return named.length > 0 ? [makeNotice('host-name-not-resolved', text)] : [];
 }
 
 /** The usual checks before changing accounts that must exist. */
@@ -108,5 +108,5 @@ export function selfProblems(context: PlanContext, names: readonly AccountName[]
 
 export function selfNotices(context: PlanContext, names: readonly AccountName[]): Notice[] {
   const text = 'This changes the account that you are signed in with, and may shut you out.';
-  return includesOperator(context, names) ? [{ level: 'danger', text }] : [];
+  return includesOperator(context, names) ? [makeNotice('own-account-changed', text)] : [];
 }

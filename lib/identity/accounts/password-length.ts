@@ -1,7 +1,7 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
-import { noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { makeNotice, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { labels } from './guards';
 import type { Authentication } from './model';
 
@@ -18,7 +18,11 @@ export function withLongEnoughPasswords(plan: Plan, server: ServerFacts): Plan {
   if (length === server.randomPasswordLength || !plan.steps.some((step) => step.generatesPassword)) return plan;
   const setting = sql`SET SESSION generated_random_password_length = ${integer(length)}`;
   const text = `MySQL’s random passwords have ${server.randomPasswordLength} characters, and this server’s policy wants ${length}. So this runs after ${setting.text}.`;
-  return { ...plan, sessionSetting: setting, notices: [...plan.notices, { level: 'info', text }] };
+  return {
+    ...plan,
+    sessionSetting: setting,
+    notices: [...plan.notices, makeNotice('random-password-length-raised', text)],
+  };
 }
 
 export function isTooLongForReplication({ method, password }: Authentication, server: ServerFacts): boolean {
@@ -29,7 +33,7 @@ export function isTooLongForReplication({ method, password }: Authentication, se
 export function replicationPasswordNotices(replicating: readonly AccountName[]): Notice[] {
   return noticeIf(
     replicating.length > 0,
-    'warning',
+    'password-too-long-for-replication',
     `A replica refuses a SOURCE_PASSWORD of more than ${LONGEST_REPLICATION_PASSWORD} characters, so it could not sign in as ${labels(replicating)}, which holds REPLICATION SLAVE.`,
   );
 }

@@ -1,7 +1,7 @@
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, accounts, join, sql } from '@/lib/base/mysql/sql/sql';
-import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
+import { makeNotice, makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
 import { changeProblems, labels, problemFor, selfNotices, selfProblems, unalterableProblems } from './guards';
 import type { KnownAccounts } from './inspect';
@@ -43,7 +43,7 @@ function openedNotice(unlocked: Account[]) {
   const open = unlocked.filter(lacksPassword);
   return noticeIf(
     open.length > 0,
-    'danger',
+    'no-password',
     `No password: once unlocked, anyone from a matching host can sign in as ${labels(open)}.`,
   );
 }
@@ -79,13 +79,15 @@ export function planAlterAccount(intent: AlterAccount, context: PlanContext, kno
     steps,
     problems,
     notices: [
-      ...overtaken.map((key) => ({
-        level: 'danger' as const,
-        text: `Someone else changed “${SETTING_LABELS[key]}” to ${describeSetting(key, from[key])} since you opened this form. Saving overwrites that.`,
-      })),
+      ...overtaken.map((key) =>
+        makeNotice(
+          'concurrent-change-overwritten',
+          `Someone else changed “${SETTING_LABELS[key]}” to ${describeSetting(key, from[key])} since you opened this form. Saving overwrites that.`,
+        ),
+      ),
       ...(restricts && steps.length > 0 ? selfNotices(context, names) : []),
       ...openedNotice(from.locked && !to.locked ? [current] : []),
-      ...noticeIf(steps.length > 0 && lockoutWarning(to), 'warning'),
+      ...noticeIf(steps.length > 0 && lockoutWarning(to), 'failed-login-tracking-incomplete'),
     ],
   });
 }
@@ -139,23 +141,27 @@ export function planAccountState(
       ...openedNotice(action === 'unlock' ? differing : []),
       ...noticeIf(
         targets.length > 0 && unalterable.length > 0,
-        'warning',
+        'plugin-not-loaded',
         `Left out, since MySQL cannot change an account whose plugin it has not loaded: ${labels(unalterable)}. Nobody can sign in as such an account now, but loading the plugin would change that.`,
       ),
       ...noticeIf(
         targets.length > 0 && alreadySo.length > 0,
-        'info',
+        'account-already-in-state',
         `Already so, and left out: ${labels(alreadySo)}.`,
       ),
-      ...noticeIf(lockedOut.length > 0, 'info', `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`),
+      ...noticeIf(
+        lockedOut.length > 0,
+        'failed-login-lock-cleared',
+        `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`,
+      ),
       ...noticeIf(
         action === 'lock' && targets.length > 0 && !endConnections,
-        'info',
+        'lock-leaves-connections-open',
         'New sign-ins are refused. Connections that are already open stay open.',
       ),
       ...noticeIf(
         action === 'expire' && targets.length > 0,
-        'warning',
+        'password-expired',
         'An application cannot connect again until its password is changed.',
       ),
     ],

@@ -115,30 +115,30 @@ export function planCreateAccounts(intent: CreateAccounts, context: PlanContext,
     notices: [
       ...noticeIf(
         open.length > 0,
-        settings.locked ? 'warning' : 'danger',
+        settings.locked ? 'no-password-while-locked' : 'no-password',
         `No password: ${settings.locked ? 'once it is unlocked, ' : ''}anyone who reaches the server from a matching host can sign in as ${labels(open)}.`,
       ),
       ...noticeIf(
         entries.some((entry) => entry.anonymous),
-        'danger',
+        'anonymous-account',
         'An anonymous account matches any user name, and can shadow named accounts on wider hosts.',
       ),
       ...noticeIf(
         intent.ifNotExists && existing.length > 0,
-        'warning',
+        'account-exists',
         `Already there, and left as it is: ${labels(existing)}.`,
       ),
       ...noticeIf(
         unsure,
-        'warning',
+        'existing-account-may-change',
         'You cannot see which accounts exist, so the second statement also changes one that does.',
       ),
       ...noticeIf(
         fresh.some(({ authentication }) => authentication.method === 'random'),
-        'info',
+        'random-password-shown-once',
         'MySQL generates the password. It is shown once, right after this runs.',
       ),
-      ...noticeIf(lockoutWarning(settings), 'warning'),
+      ...noticeIf(lockoutWarning(settings), 'failed-login-tracking-incomplete'),
       ...unresolvedHostNotices(context, fresh),
     ],
   });

@@ -86,21 +86,25 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
     notices: [
       ...noticeIf(
         leavesNoPassword(field) && !staysRole,
-        'danger',
+        'no-password',
         `No password: anyone from a matching host can sign in as ${labels(names)}.`,
       ),
-      ...noticeIf(secondSurvives && !discards, 'warning', 'The account’s secondary password keeps working after this.'),
+      ...noticeIf(
+        secondSurvives && !discards,
+        'secondary-password-kept',
+        'The account’s secondary password keeps working after this.',
+      ),
       ...noticeIf(
         current?.hasSecondPassword && !secondSurvives,
-        'warning',
+        'secondary-password-discarded',
         'The present secondary password stops working.',
       ),
       ...noticeIf(
         current?.settings.passwordExpired && !expire && !staysRole,
-        'info',
+        'password-expiry-cleared',
         'A new password also ends the expiry.',
       ),
-      ...noticeIf(own, 'info', 'This is your own account. You will be asked to sign in again.'),
+      ...noticeIf(own, 'own-password-changed', 'This is your own account. You will be asked to sign in again.'),
     ],
   });
 }
@@ -112,6 +116,10 @@ export function planDiscardOldPassword(name: AccountName, context: PlanContext, 
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
     problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),
-    notices: noticeIf(needed, 'warning', 'A client that still uses the secondary password can no longer sign in.'),
+    notices: noticeIf(
+      needed,
+      'secondary-password-discarded',
+      'A client that still uses the secondary password can no longer sign in.',
+    ),
   });
 }

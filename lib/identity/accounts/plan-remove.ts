@@ -2,7 +2,7 @@ import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/b
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { account, accounts, sql } from '@/lib/base/mysql/sql/sql';
-import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
@@ -22,35 +22,35 @@ export function dependentNotices(
     ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
   );
   const notices: Notice[] = [
-    {
-      level: 'danger',
-      text: `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. A locked account keeps them working.`,
-      items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`),
-    },
-    {
-      level: 'warning',
-      text: 'These accounts hold a PROXY grant that keeps the old name:',
+    makeNotice(
+      'definer-objects-orphaned',
+      `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. A locked account keeps them working.`,
+      { items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`) },
+    ),
+    makeNotice('proxy-grants-orphaned', 'These accounts hold a PROXY grant that keeps the old name:', {
       items: proxyHolders.map(accountLabel),
-    },
-    {
-      level: 'warning',
-      text: `${count(connections.length, 'open connection')} under this user name, which MySQL leaves open:`,
-      items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`),
-      volatile: true,
-    },
+    }),
+    makeNotice(
+      'connections-outlive-account',
+      `${count(connections.length, 'open connection')} under this user name, which MySQL leaves open:`,
+      { items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`), volatile: true },
+    ),
   ];
   const found = notices.filter(({ items }) => items?.length);
   if (unseen.length > 0 || restricted) {
     const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
     return [
       ...found,
-      {
-        level: 'danger',
-        text: `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
-      },
+      makeNotice(
+        'dependents-unknown',
+        `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
+      ),
     ];
   }
-  return [...found, ...noticeIf(objects.length === 0, 'info', 'Defines no view, routine, trigger or event.')];
+  return [
+    ...found,
+    ...noticeIf(objects.length === 0, 'no-definer-objects', 'Defines no view, routine, trigger or event.'),
+  ];
 }
 
 export function mandatoryProblems({ server }: PlanContext, names: readonly AccountName[], verb: string): Problem[] {

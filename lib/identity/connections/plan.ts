@@ -3,7 +3,7 @@ import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
-import { listNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { connectionLabel, connectionsOf, type Connection } from './connection';
 
@@ -42,12 +42,12 @@ export function withEndedConnections(
     problems: uniqueBy([...plan.problems, ...abilityProblems(context, 'endConnections')], ({ message }) => message),
     notices: [
       ...plan.notices,
-      {
-        level: 'info',
-        text: `Connections come and go, so this ends those that ${labels(names)} may have at the moment that it runs.`,
-      },
+      makeNotice(
+        'connections-killed',
+        `Connections come and go, so this ends those that ${labels(names)} may have at the moment that it runs.`,
+      ),
       ...listNotice(
-        'warning',
+        'ambiguous-connections-left-open',
         'These are left open, since MySQL does not show whose they are. You can end each on the account’s overview:',
         unsure.map(whose),
         { volatile: true },
@@ -76,7 +76,7 @@ export function planEndConnection(
     ],
     notices: noticeIf(
       connection && unsure.includes(connection) && `This may be another account’s connection. ${whose(connection)}.`,
-      'danger',
+      'ambiguous-connection-killed',
     ),
   });
 }

@@ -1,6 +1,6 @@
 import { grantLabel, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import type { Notice } from '@/lib/base/plan/plan';
+import { makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { firstWildcard, unescapePattern } from '@/lib/base/util/like';
 import { listed } from '@/lib/base/util/words';
 import type { ExistenceTest } from './inspect-objects';
@@ -29,7 +29,7 @@ export function missingDatabaseNotices(added: readonly Grant[], databases: strin
     .filter((spelling) => (partialRevokes ? !/[%\\]/.test(spelling) : firstWildcard(spelling) < 0))
     .filter((spelling) => !present.some((name) => coversDatabase(spelling, name, partialRevokes)));
   const text = `There is no database ${listed(missing.map(unescapePattern))}. The grant will apply to one that is created under that name.`;
-  return missing.length > 0 ? [{ level: 'warning', text }] : [];
+  return missing.length > 0 ? [makeNotice('database-missing', text)] : [];
 }
 
 /** Column grants that limit nothing, because the same privilege is held on their table, or more widely. */
@@ -49,5 +49,5 @@ export function idleColumnNotices(to: readonly Grant[], added: readonly Grant[],
     columns.some((column) => (isNew.has(wide) || isNew.has(column)) && covers(wide, column)),
   );
   const text = `The column grants limit nothing: ${listed(covering.map(grantLabel))} covers every column. Remove that to allow only those chosen.`;
-  return covering.length > 0 ? [{ level: 'warning', text }] : [];
+  return covering.length > 0 ? [makeNotice('column-grants-redundant', text)] : [];
 }

@@ -3,7 +3,7 @@ import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Operator } from '@/lib/base/mysql/server/operator';
-import { makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
 import { listed } from '@/lib/base/util/words';
 import { grantSteps } from './grant-steps';
 import type { ExistenceTest } from './inspect-objects';
@@ -11,6 +11,12 @@ import type { ChangeGrants } from './model';
 import { idleColumnNotices, missingDatabaseNotices, whyUngrantable } from './obstacles';
 import { mayPassOn, mayTakeAway } from './pass-on';
 import { patternRemarks } from './patterns';
+
+const PATTERN_CODES = {
+  matches: 'database-grant-is-pattern',
+  dead: 'database-grant-never-matches',
+  hidden: 'database-grant-hidden',
+} as const;
 
 /** With lower_case_table_names, MySQL stores database and table names in lower case. */
 export function asStored(grant: Grant, { lowerCaseNames }: ServerFacts): Grant {
@@ -88,17 +94,17 @@ export function grantNotices(
   const known = new Set(patternRemarks(from, databases, server.partialRevokes).map(({ text }) => text));
   const remarks = patternRemarks(to, databases, server.partialRevokes).filter(({ text }) => !known.has(text));
   return [
-    ...remarks.map(({ kind, text }): Notice => ({ level: kind === 'matches' ? 'info' : 'warning', text })),
+    ...remarks.map(({ kind, text }) => makeNotice(PATTERN_CODES[kind], text)),
     ...missingDatabaseNotices(added, databases, server),
     ...idleColumnNotices(to, added, server),
     ...noticeIf(
       inherited.length > 0,
-      'warning',
+      'partial-revokes-inherited',
       `Your own partial revokes pass on with the grant: ${listed(inherited.map(grantLabel))}.`,
     ),
     ...noticeIf(
       added.some(isExceptionToAdded),
-      'warning',
+      'partial-revoke-follows-grant',
       'A partial revoke can only follow its global grant. If the plan stops between the two, the grant holds everywhere.',
     ),
   ];
@@ -149,7 +155,7 @@ export function planChangeGrants(
       ...grantNotices(context, from, to, databases),
       ...noticeIf(
         !held,
-        'danger',
+        'current-grants-unknown',
         'You cannot see what this account holds now. A global grant would end its partial revokes, a table-level revoke takes its column grants along, and a new database row may hide another.',
       ),
     ],

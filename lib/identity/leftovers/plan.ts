@@ -4,7 +4,7 @@ import { isDynamic } from '@/lib/base/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { account, literal, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
-import { makePlan, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, makePlan, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
 import { describeLeftover, type Leftover, type RowKind } from './leftover';
 import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
 
@@ -78,7 +78,9 @@ export function planRemoveLeftover(name: AccountName, context: PlanContext, left
       ...abilityProblems(context, drops ? 'dropAccounts' : 'write'),
       ...lacking.map((verb) => ({ message: `This needs a privilege that you lack: ${verb} on mysql.*.` })),
     ],
-    notices: [{ level: 'info', text: 'What is left there:', items: describeLeftover(leftover).slice(0, 200) }],
+    notices: [
+      makeNotice('leftover-rows-removed', 'What is left there:', { items: describeLeftover(leftover).slice(0, 200) }),
+    ],
   });
 }
 
@@ -93,7 +95,7 @@ export function planLoadGrantTables(context: PlanContext, edits: string[]): Plan
     title: 'Load the edited grant tables',
     steps: edits.length > 0 ? [step] : [],
     problems: abilityProblems(context, 'loadGrantTables'),
-    notices: edits.length > 0 ? [{ level: 'danger', text, items: edits.slice(0, 200) }] : [],
+    notices: listNotice('grant-table-edits-loaded', text, edits.slice(0, 200)),
   });
 }
 

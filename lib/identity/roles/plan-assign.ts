@@ -138,12 +138,12 @@ export function planAssignRoles(
       ...(remove.length > 0 ? selfNotices(context, members) : []),
       ...noticeIf(
         inactive.length > 0 && !server.activatesAllRoles,
-        'info',
+        'role-not-active',
         'A role that is not active at sign-in gives nothing until the account runs SET ROLE.',
       ),
       ...noticeIf(
         signInRoles.length > 0,
-        'warning',
+        'role-can-sign-in',
         `Used as a role here, but can also sign in: ${labels(signInRoles)}.`,
       ),
     ],

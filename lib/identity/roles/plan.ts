@@ -14,7 +14,7 @@ import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/nam
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { accounts, nothing, sql } from '@/lib/base/mysql/sql/sql';
-import { makePlan, noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { listNotice, makePlan, noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import type { RoleGraph } from './graph';
@@ -42,7 +42,7 @@ export function planCreateRoles(intent: CreateRoles, context: PlanContext, known
     ],
     notices: noticeIf(
       existing.length > 0 && ifNotExists,
-      'warning',
+      'role-exists',
       `Already there, and left as it is: ${labels(existing)}.`,
     ),
   });
@@ -54,9 +54,7 @@ function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName
     ({ member, role, admin }) =>
       `${accountLabel(member)}${roles.length > 1 ? ` in ${accountLabel(role)}` : ''}${admin ? ' (admin option)' : ''}`,
   );
-  return items.length > 0
-    ? [{ level: 'warning', text: `Ends ${count(items.length, 'membership')}:`, items: items.sort() }]
-    : [];
+  return listNotice('role-memberships-ended', `Ends ${count(items.length, 'membership')}:`, items.sort());
 }
 
 /** For dropping accounts, any of which may also serve as a role. */
@@ -110,17 +108,17 @@ export function planDropRoles(
     notices: [
       ...noticeIf(
         unlocked.length > 0,
-        'danger',
+        'dropped-role-can-sign-in',
         `Not only a role: ${labels(unlocked)} can sign in, and that account goes too.`,
       ),
       ...noticeIf(
         withPassword.length > 0,
-        'danger',
+        'dropped-role-has-password',
         `Has a password, so it may be a locked account, not only a role: ${labels(withPassword)}.`,
       ),
       ...noticeIf(
         !known,
-        'danger',
+        'role-members-unknown',
         'Without SELECT on mysql.* you cannot see who holds this role, or whether it is an account that signs in.',
       ),
       ...memberNotices(graph, roles),

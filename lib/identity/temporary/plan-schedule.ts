@@ -8,7 +8,7 @@ import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds, holdsOnDatabase } from '@/lib/base/mysql/server/operator';
 import { accounts, identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
-import { noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
+import { makeNotice, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { firstOf, groupBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import {
@@ -131,14 +131,14 @@ export function scheduled(plan: Plan, context: PlanContext, schedule: Schedule, 
     steps: [...(schedule.hasSchema ? [] : [createSchema]), ...steps, ...plan.steps],
     problems: [...plan.problems, ...reasons.map((message) => ({ message }))],
     notices: [
-      {
-        level: 'info',
-        volatile: true,
-        text: `This ${timeLeft(until - schedule.now)}. MySQL ends it as ${accountLabel(context.operator.name)}, so that account must keep its name and rights until then.`,
-      },
+      makeNotice(
+        'end-time-scheduled',
+        `This ${timeLeft(until - schedule.now)}. MySQL ends it as ${accountLabel(context.operator.name)}, so that account must keep its name and rights until then.`,
+        { volatile: true },
+      ),
       ...noticeIf(
         mayConfuse && (others.length > 0 || names.some(({ host }) => host !== '%' && !isHostName(host))),
-        'warning',
+        'client-addresses-unknown',
         'Without SELECT on performance_schema.*, the event cannot see the address of a client that has a host name. It may miss such a connection, or take it for that of another account with the same user name.',
       ),
       ...plan.notices,

@@ -16,7 +16,15 @@ import { grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/priv
 import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { sql } from '@/lib/base/mysql/sql/sql';
-import { listNotice, makePlan, withNotices, withProblems, withSteps, type Plan } from '@/lib/base/plan/plan';
+import {
+  listNotice,
+  makeNotice,
+  makePlan,
+  withNotices,
+  withProblems,
+  withSteps,
+  type Plan,
+} from '@/lib/base/plan/plan';
 import { pairKey, type RoleGraph } from '@/lib/identity/roles/graph';
 import type { Assignment } from '@/lib/identity/roles/model';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
@@ -74,7 +82,7 @@ export function withRolesUntil(
   const noted = withNotices(
     plan,
     listNotice(
-      'warning',
+      'role-already-permanent',
       'Held for good already, and left as it is. To give it an end, revoke it first:',
       leftAlone.map(({ member, role }) => `${accountLabel(member)}: ${accountLabel(role)}`),
     ),
@@ -106,7 +114,7 @@ export function withGrantsUntil(
   const noted = withNotices(
     plan,
     listNotice(
-      'danger',
+      'revoke-is-permanent',
       'The end time is only for what is granted. These are revoked for good:',
       removed.map(grantLabel),
     ),
@@ -155,7 +163,7 @@ export function withSettled(plan: Plan, context: PlanContext, temporary: Tempora
     'This end time stays, and MySQL revokes all of it then, even what is granted again. “Keep for good” on the account’s page removes it:';
   return withNotices(
     withSteps(plan, releaseSteps(context, released, temporary)),
-    listNotice('warning', text, stillEnding, { drift: true }),
+    listNotice('end-time-remains', text, stillEnding, { drift: true }),
   );
 }
 
@@ -236,7 +244,10 @@ export function planEndNow(
   if (endsConnections(access))
     plan = cannotKill
       ? withNotices(plan, [
-          { level: 'danger', text: `Open connections may keep this access, and you cannot end them. ${cannotKill}` },
+          makeNotice(
+            'cannot-kill-connections',
+            `Open connections may keep this access, and you cannot end them. ${cannotKill}`,
+          ),
         ])
       : withEndedConnections(plan, context, names, connections);
   return withProblems(withSteps(plan, releaseSteps(context, [access], all)), abilityProblems(context, 'alterAccounts'));
@@ -249,7 +260,7 @@ export function withStrandedAccess(plan: Plan, temporary: TemporaryAccess[], nam
   return withNotices(
     plan,
     listNotice(
-      'danger',
+      'event-definer-lost',
       'It gave this temporary access, which MySQL can then no longer end. Set each end time again first:',
       stranded.map(describeTemporary),
     ),

@@ -67,6 +67,7 @@ test('`findings --fail-on` passes once each finding is fixed or accepted with a 
     1,
     expect.arrayContaining(['no-password-validation', 'tls-optional', 'no-password-expiry']),
   ]);
+  expect(findings.map(({ code }) => code)).toEqual(findings.map(({ kind }) => kind));
   const high = findings
     .filter(({ severity }) => severity === 'high')
     .map(({ kind, subject }) => ({ finding: kind, subject }));

@@ -8,7 +8,7 @@ import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from 
 import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
-import type { Finding } from './finding';
+import { makeFinding, type Finding } from './finding';
 import { fateOfPlugin } from './server-findings';
 
 const DAY_MS = 86_400_000;
@@ -34,39 +34,50 @@ const drop = (account: Account, label: string): Finding['fix'] => ({
   intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
 });
 
-function ownFindings(account: Account, { now, server }: Inventory): Omit<Finding, 'subject'>[] {
+function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
+  const subject = nameOnly(account);
   const daysLeft = account.passwordExpiresAt
     ? Math.ceil((Date.parse(`${account.passwordExpiresAt.replace(' ', 'T')}Z`) - now) / DAY_MS)
     : Infinity;
-  const found: (Omit<Finding, 'subject'> | false)[] = [
-    account.user === '' && {
-      kind: 'anonymous',
-      reason: 'Any user name at all signs in with it, and its database privileges reach other accounts too.',
-      fix: drop(account, 'Drop it'),
-    },
+  const found = [
+    account.user === '' &&
+      makeFinding(
+        'anonymous',
+        subject,
+        'Any user name at all signs in with it, and its database privileges reach other accounts too.',
+        drop(account, 'Drop it'),
+      ),
     account.user !== '' &&
-      lacksPassword(account) && {
-        kind: 'no-password',
-        reason: 'Anyone who reaches the server from its host can sign in.',
-        fix: newPassword(account, 'Set a random password'),
-      },
+      lacksPassword(account) &&
+      makeFinding(
+        'no-password',
+        subject,
+        'Anyone who reaches the server from its host can sign in.',
+        newPassword(account, 'Set a random password'),
+      ),
     DEPRECATED_PLUGINS.includes(account.plugin) &&
-      !fateOfPlugin(account.plugin, server) && {
-        kind: 'deprecated-plugin',
-        reason: `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
-        fix: newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
-      },
+      !fateOfPlugin(account.plugin, server) &&
+      makeFinding(
+        'deprecated-plugin',
+        subject,
+        `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
+        newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+      ),
     !account.expired &&
-      daysLeft <= EXPIRY_WARNING_DAYS && {
-        kind: 'expiring',
-        reason: `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.`,
-        fix: newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
-      },
-    account.hasSecondPassword && {
-      kind: 'second-password',
-      reason: `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
-      fix: { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
-    },
+      daysLeft <= EXPIRY_WARNING_DAYS &&
+      makeFinding(
+        'expiring',
+        subject,
+        `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.`,
+        newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+      ),
+    account.hasSecondPassword &&
+      makeFinding(
+        'second-password',
+        subject,
+        `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
+        { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
+      ),
   ];
   return found.filter((finding) => !!finding);
 }
@@ -75,7 +86,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Omit<Finding
 function cannotSignIn(account: Account): Finding[] {
   const { barred, plugin } = account;
   const found = (reason: string, fix: Finding['fix']): Finding[] => [
-    { kind: 'cannot-sign-in', subject: nameOnly(account), reason, fix },
+    makeFinding('cannot-sign-in', nameOnly(account), reason, fix),
   ];
   switch (barred) {
     case 'ignored':
@@ -104,7 +115,7 @@ function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
   const powers = powersOf(catalog, account);
   const reason = `It holds ${listed(powers)} on every database, and signs in from anywhere.`;
   return powers.length > 0
-    ? [{ kind: 'open-and-powerful', subject: nameOnly(account), reason, fix: { label: 'Narrow its host' } }]
+    ? [makeFinding('open-and-powerful', nameOnly(account), reason, { label: 'Narrow its host' })]
     : [];
 }
 
@@ -129,12 +140,12 @@ function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
       if (!rival) return [];
       const reason = `From ${rival.host}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
       return [
-        {
-          kind: 'shadowed',
-          subject: nameOnly(account),
+        makeFinding(
+          'shadowed',
+          nameOnly(account),
           reason,
-          fix: sameAccount(rival, operator.name) ? undefined : drop(rival, `Drop ${accountLabel(rival)}`),
-        },
+          sameAccount(rival, operator.name) ? undefined : drop(rival, `Drop ${accountLabel(rival)}`),
+        ),
       ];
     });
 }
@@ -148,25 +159,22 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
       plugin: 'caching_sha2_password',
       hash: UNUSABLE_HASHES.caching_sha2_password,
     };
-    return {
-      kind: 'missing-definer',
-      subject: name,
-      reason: `${listed(defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`))} cannot run as this account. Bring it back locked, then grant it what they use.`,
-      fix: {
+    return makeFinding(
+      'missing-definer',
+      name,
+      `${listed(defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`))} cannot run as this account. Bring it back locked, then grant it what they use.`,
+      {
         label: 'Create it locked',
         intent: { kind: 'account.create', accounts: [{ ...name, authentication }], settings: { locked: true } },
       },
-    };
+    );
   });
 }
 
 export function accountFindings(inventory: Inventory): Finding[] {
   const usable = inventory.accounts.filter(canConnect);
   return [
-    ...usable.flatMap((account) => [
-      ...ownFindings(account, inventory).map((finding) => ({ ...finding, subject: nameOnly(account) })),
-      ...openAndPowerful(inventory, account),
-    ]),
+    ...usable.flatMap((account) => [...ownFindings(account, inventory), ...openAndPowerful(inventory, account)]),
     ...inventory.accounts.flatMap(cannotSignIn),
     ...shadowed(inventory),
     ...missingDefiners(inventory),

@@ -3,7 +3,7 @@ import type { Intent } from '@/lib/changes/intents/intents';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 
-/** Every kind of finding, most urgent first. */
+/** The kinds of finding, most urgent first. Scripts and stored acceptances rely on the keys, so none is renamed. */
 export const FINDING_KINDS = {
   'no-password': { severity: 'high', title: 'Accounts with no password' },
   anonymous: { severity: 'high', title: 'Anonymous accounts' },
@@ -37,10 +37,16 @@ export const FINDING_KINDS = {
 export type FindingKind = keyof typeof FINDING_KINDS;
 
 export interface Finding {
+  code: FindingKind;
+  /** This equals `code`. It was released first, and scripts still read it. */
   kind: FindingKind;
   subject: AccountName | ProfileRef | { part: string; href?: string };
   reason: string;
   fix?: Fix;
+}
+
+export function makeFinding(code: FindingKind, subject: Finding['subject'], reason: string, fix?: Fix): Finding {
+  return { code, kind: code, subject, reason, fix };
 }
 
 /** One without an intent needs a host from the operator first. */

@@ -7,7 +7,7 @@ import { proposeLeastPrivilege } from '@/lib/changes/least-privilege/proposal';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/base/util/words';
-import type { Finding } from './finding';
+import { makeFinding, type Finding } from './finding';
 
 function defeatFix(
   { firewallContext, catalog }: Inventory,
@@ -46,25 +46,22 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
   if (!proposal || proposal.unused.length === 0) return [];
   const reason = `It holds ${listed(proposal.unused, 2)}, which is more than its rules use.`;
   return [
-    {
-      kind: 'least-privilege',
-      subject: account,
-      reason,
-      fix: { label: 'Narrow its grants', intent: { kind: 'least-privilege', account } },
-    },
+    makeFinding('least-privilege', account, reason, {
+      label: 'Narrow its grants',
+      intent: { kind: 'least-privilege', account },
+    }),
   ];
 }
 
 function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewall): Finding[] {
   if (needsUpgrade) {
     return [
-      {
-        kind: 'firewall-outdated',
-        subject: { href: PAGES.firewall, part: 'Built-in firewall' },
-        reason:
-          'Its tables and routines are of an earlier version, and lack what later ones added, such as the hits of each rule.',
-        fix: { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
-      },
+      makeFinding(
+        'firewall-outdated',
+        { href: PAGES.firewall, part: 'Built-in firewall' },
+        'Its tables and routines are of an earlier version, and lack what later ones added, such as the hits of each rule.',
+        { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
+      ),
     ];
   }
   return [...gateways, ...silentGateways].flatMap((gateway): Finding[] => {
@@ -75,25 +72,24 @@ function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewa
         label: 'It is down: forget it',
         intent: { kind: 'firewall.forget-gateway', id: gateway.id },
       } as const;
-      return [{ kind: 'gateway-behind', subject, reason, fix }];
+      return [makeFinding('gateway-behind', subject, reason, fix)];
     }
     if (gateway.state === 'behind')
-      return [{ kind: 'gateway-behind', subject, reason: 'It has not loaded the current rules. Its log says why.' }];
+      return [makeFinding('gateway-behind', subject, 'It has not loaded the current rules. Its log says why.')];
     const reason =
       'It is of an old release: it matches exactly, and blocks a ROLLBACK that has no rule. Restart it on this one.';
-    return gateway.state === 'old' ? [{ kind: 'firewall-outdated', subject, reason }] : [];
+    return gateway.state === 'old' ? [makeFinding('firewall-outdated', subject, reason)] : [];
   });
 }
 
 function exactMatching(profile: Profile): Finding {
   const subject = refOnly(profile);
-  return {
-    kind: 'exact-matching',
+  return makeFinding(
+    'exact-matching',
     subject,
-    reason:
-      'Another boolean, or another number of rows or search words, counts as a new statement. ORMs send those all the time.',
-    fix: { label: 'Match tolerantly', intent: { kind: 'firewall.edit', profile: subject, matching: 'TOLERANT' } },
-  };
+    'Another boolean, or another number of rows or search words, counts as a new statement. ORMs send those all the time.',
+    { label: 'Match tolerantly', intent: { kind: 'firewall.edit', profile: subject, matching: 'TOLERANT' } },
+  );
 }
 
 export function firewallFindings(inventory: Inventory, protections: AccountProtection[]): Finding[] {
@@ -112,29 +108,26 @@ export function firewallFindings(inventory: Inventory, protections: AccountProte
     ...firewallContext.profiles.flatMap((profile): Finding[] => {
       const subject = refOnly(profile);
       if (profile.mode === 'PROTECTING' && unenforced)
-        return [{ kind: 'defeated', subject, reason: `It blocks nothing: ${unenforced}`, fix: switchOn }];
+        return [makeFinding('defeated', subject, `It blocks nothing: ${unenforced}`, switchOn)];
       const fix = {
         label: 'Set to DETECTING',
         intent: { kind: 'firewall.edit', profile: subject, mode: 'DETECTING' } as const,
       };
       return profile.mode === 'RECORDING'
         ? [
-            {
-              kind: 'recording',
+            makeFinding(
+              'recording',
               subject,
-              reason: 'It blocks nothing, and would learn an attack as a rule. What it has recorded is not saved yet.',
+              'It blocks nothing, and would learn an attack as a rule. What it has recorded is not saved yet.',
               fix,
-            },
+            ),
           ]
         : [];
     }),
     ...protections
       .filter(({ level }) => level === 'defeated')
-      .map((protection): Finding => ({
-        kind: 'defeated',
-        subject: accountFromKey(protection.account),
-        reason: protection.text,
-        fix: defeatFix(inventory, protection),
-      })),
+      .map((protection): Finding =>
+        makeFinding('defeated', accountFromKey(protection.account), protection.text, defeatFix(inventory, protection)),
+      ),
   ];
 }

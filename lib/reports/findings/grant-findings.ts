@@ -8,7 +8,7 @@ import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/base/mysql
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
 import { listed } from '@/lib/base/util/words';
-import type { Finding } from './finding';
+import { makeFinding, type Finding } from './finding';
 
 const regrant = (account: AccountName, label: string, change: { add?: Grant[]; remove?: Grant[] }): Finding['fix'] => ({
   label,
@@ -22,7 +22,7 @@ function hiddenGrants({ catalog, objects, server }: Inventory, account: Account)
   const mayBePattern = grants.some(({ scope }) => scope.level === 'database' && /[%_\\]/.test(scope.database));
   return (mayBePattern ? patternRemarks(grants, objects.databases, server.partialRevokes) : []).flatMap(
     ({ kind, spelling, rival, text }): Finding[] => {
-      const found = { kind: 'hidden-grant' as const, subject: nameOnly(account), reason: text };
+      const found = makeFinding('hidden-grant', nameOnly(account), text);
       if (kind === 'dead') return [{ ...found, fix: regrant(account, 'Revoke it', { remove: on(spelling) }) }];
       if (!rival) return [];
       const lost = on(spelling).filter(({ privilege }) => !on(rival).some((grant) => grant.privilege === privilege));
@@ -82,12 +82,11 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
     return isUsed
       ? []
       : [
-          {
-            kind: 'unused-role',
-            subject,
-            reason,
-            fix: { label: 'Drop it', destructive: true, intent: { kind: 'role.drop', roles: [subject] } },
-          },
+          makeFinding('unused-role', subject, reason, {
+            label: 'Drop it',
+            destructive: true,
+            intent: { kind: 'role.drop', roles: [subject] },
+          }),
         ];
   }
   const granted = graph.rolesOf(account).map(({ role }) => role);
@@ -99,12 +98,10 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
   const reason = `${labels(inactive)} gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.`;
   return inactive.length > 0
     ? [
-        {
-          kind: 'inactive-role',
-          subject,
-          reason,
-          fix: { label: 'Activate', intent: { kind: 'role.assign', assignments } },
-        },
+        makeFinding('inactive-role', subject, reason, {
+          label: 'Activate',
+          intent: { kind: 'role.assign', assignments },
+        }),
       ]
     : [];
 }
@@ -118,14 +115,7 @@ export function grantFindings(inventory: Inventory): Finding[] {
     const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
     const goneFindings: Finding[] =
       gone.length > 0
-        ? [
-            {
-              kind: 'gone-object',
-              subject: nameOnly(account),
-              reason,
-              fix: regrant(account, 'Revoke', { remove: gone }),
-            },
-          ]
+        ? [makeFinding('gone-object', nameOnly(account), reason, regrant(account, 'Revoke', { remove: gone }))]
         : [];
     return [...hiddenGrants(inventory, account), ...goneFindings, ...roleFindings(inventory, account)];
   });

@@ -3,7 +3,7 @@ import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftov
 import { nameOnly } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/base/util/words';
-import type { Finding } from './finding';
+import { makeFinding, type Finding } from './finding';
 
 function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftover): boolean {
   if (hasAccount) return false;
@@ -13,24 +13,26 @@ function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftov
 }
 
 export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unloadedEdits: string[]): Finding[] {
-  const findings = leftovers.map((leftover): Finding => ({
-    kind: reachesAnAccount(catalog, leftover) ? 'leftover-in-effect' : 'leftover',
-    subject: nameOnly(leftover),
-    reason: `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
-    fix: {
-      label: leftover.hasAccount ? 'Repair' : 'Drop it',
-      destructive: !leftover.hasAccount,
-      intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
-    },
-  }));
+  const findings = leftovers.map((leftover): Finding =>
+    makeFinding(
+      reachesAnAccount(catalog, leftover) ? 'leftover-in-effect' : 'leftover',
+      nameOnly(leftover),
+      `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
+      {
+        label: leftover.hasAccount ? 'Repair' : 'Drop it',
+        destructive: !leftover.hasAccount,
+        intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
+      },
+    ),
+  );
   if (unloadedEdits.length === 0) return findings;
   return [
     ...findings,
-    {
-      kind: 'unloaded-edits',
-      subject: { part: 'Grant tables', href: PAGES.access },
-      reason: `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
-      fix: { label: 'Load them', intent: { kind: 'leftovers.load' } },
-    },
+    makeFinding(
+      'unloaded-edits',
+      { part: 'Grant tables', href: PAGES.access },
+      `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
+      { label: 'Load them', intent: { kind: 'leftovers.load' } },
+    ),
   ];
 }

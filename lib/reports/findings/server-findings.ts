@@ -4,7 +4,7 @@ import { nameOnly } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { count } from '@/lib/base/util/words';
-import type { Finding, FindingKind } from './finding';
+import { makeFinding, type Finding, type FindingKind } from './finding';
 
 const REMOVED_PLUGINS: Record<string, { before: number; fate: string } | undefined> = {
   mysql_native_password: { before: 900, fate: 'is off by default in MySQL 8.4, and gone in 9' },
@@ -23,7 +23,7 @@ export function fateOfPlugin(plugin: string, server: ServerFacts): string | unde
   return removed && seriesOf(server) < removed.before ? `${plugin} ${removed.fate}` : undefined;
 }
 
-const ofSetting = (kind: FindingKind, part: string, reason: string): Finding => ({ kind, subject: { part }, reason });
+const ofSetting = (kind: FindingKind, part: string, reason: string): Finding => makeFinding(kind, { part }, reason);
 
 function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variables'>, accounts: Account[]): Finding[] {
   const { default_authentication_plugin: defaultPlugin = USUAL_PLUGIN, authentication_policy: policy = '' } = variables;
@@ -44,12 +44,12 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
       ? 'The role’s privileges could then not be changed.'
       : 'It could then not sign in. Switching takes a new password, which its clients need at once.';
     return [
-      {
-        kind: 'blocks-upgrade',
-        subject: nameOnly(account),
-        reason: `${fate}. ${effect}`,
-        fix: fateOfPlugin(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
-      },
+      makeFinding(
+        'blocks-upgrade',
+        nameOnly(account),
+        `${fate}. ${effect}`,
+        fateOfPlugin(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
+      ),
     ];
   });
   return [

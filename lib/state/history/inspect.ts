@@ -170,6 +170,10 @@ async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStor
   };
 }
 
+function parseNotices(stored: string): Notice[] {
+  return (JSON.parse(stored) as Omit<Notice, 'code'>[]).map((notice) => ({ code: 'recorded-without-code', ...notice }));
+}
+
 export async function readEntries(
   context: Context,
   history: ChangeHistory,
@@ -216,7 +220,7 @@ export async function readEntries(
       entry: {
         ...row,
         steps: shown,
-        notices: JSON.parse(notices ?? '[]') as Notice[],
+        notices: parseNotices(notices ?? '[]'),
         undoable: !!record && row.status !== 'failed' && isUndoable(record),
       },
     };

@@ -2,7 +2,7 @@ import { HISTORY_SCHEMA, WRITER_ROLE } from '@/db/history/migrations';
 import { abilityProblems } from '@/lib/identity/accounts/guards';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { ownScript } from '@/lib/base/mysql/sql/sql';
-import { makePlan, type Plan } from '@/lib/base/plan/plan';
+import { makeNotice, makePlan, type Plan } from '@/lib/base/plan/plan';
 import { migrationStatements, type InstalledHistory } from './store';
 
 const ROLE_STATEMENTS = [
@@ -32,10 +32,10 @@ export function planHistorySetup(context: PlanContext, installed: InstalledHisto
     steps: [...tables.slice(0, -1), ...role, ...tables.slice(-1)],
     problems: abilityProblems(context, tables.length > 0 ? 'createRoles' : 'write'),
     notices: [
-      {
-        level: 'info',
-        text: `Give operators without rights on this schema the role ${WRITER_ROLE}, or their changes reach only the log. Anyone who can write to the schema can alter history; PORTCULLIS_STORE_URL keeps it out of their reach.`,
-      },
+      makeNotice(
+        'history-writer-role-needed',
+        `Give operators without rights on this schema the role ${WRITER_ROLE}, or their changes reach only the log. Anyone who can write to the schema can alter history; PORTCULLIS_STORE_URL keeps it out of their reach.`,
+      ),
     ],
   });
 }

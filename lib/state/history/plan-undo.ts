@@ -22,7 +22,7 @@ function withUsablePlugin(account: AccountState, context: PlanContext): AccountS
 
 const conflictNotices = (conflicts: string[]): Notice[] =>
   listNotice(
-    'danger',
+    'undo-conflicts',
     'Changed since then. Undo takes back only its own change, as far as that still can be done:',
     conflicts.slice(0, 200),
     { drift: true },
@@ -34,7 +34,7 @@ const END_UNSEEN =
 function otherServerNotices({ server }: PlanContext, { serverId }: PastChange): Notice[] {
   const text =
     'That change ran on a server of this name with another server_uuid, such as the primary before a failover.';
-  return noticeIf(!!serverId && serverId !== server.id, 'warning', text);
+  return noticeIf(!!serverId && serverId !== server.id, 'undo-on-other-server', text);
 }
 
 /** Renaming back keeps the password, which dropping one name and restoring the other would not. */
@@ -163,7 +163,7 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
   restore.plan.notices.unshift(
     ...otherServerNotices(context, change),
     ...conflictNotices(conflicts),
-    ...noticeIf(!change.record.after, 'danger', END_UNSEEN),
+    ...noticeIf(!change.record.after, 'undo-outcome-unknown', END_UNSEEN),
   );
   return {
     restore,

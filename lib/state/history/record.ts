@@ -4,7 +4,7 @@ import { WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Outcome, Plan, StepOutcome, Subjects } from '@/lib/base/plan/plan';
+import { makeNotice, type Outcome, type Plan, type StepOutcome, type Subjects } from '@/lib/base/plan/plan';
 import { showStep } from '@/lib/base/plan/preview';
 import { chunks } from '@/lib/base/util/lists';
 import type { ChangeHistory } from './change-history';
@@ -17,8 +17,14 @@ const MOST_RECENT = 20;
 const LONG_PLAN = 200;
 const STEPS_PER_RECORD = 20;
 const ONLY_LOGGED = {
-  denied: `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
-  history: 'The outcome could not be added to history, where it shows as unknown. It is in the log.',
+  denied: makeNotice(
+    'history-write-denied',
+    `This is only in the log: adding to history needs the role ${WRITER_ROLE}.`,
+  ),
+  history: makeNotice(
+    'history-write-failed',
+    'The outcome could not be added to history, where it shows as unknown. It is in the log.',
+  ),
 };
 
 export const ownerOf = ({ server, operator }: PlanContext): string => `${server.id} ${accountKey(operator.name)}`;
@@ -145,7 +151,7 @@ export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<O
   const isWritten = storage === 'history' && (await tryToWrite(entry, writeEnd));
   if (!isWritten) {
     log(entry, outcome);
-    if (storage !== 'log') notices.push({ level: 'warning', text: ONLY_LOGGED[storage] });
+    if (storage !== 'log') notices.push(ONLY_LOGGED[storage]);
   }
 
   if (!record || status === 'failed' || !isUndoable(record)) return outcome;

@@ -33,6 +33,17 @@ test('history that release 0.1.0 wrote is read and added to as it is, and whole 
 describe('with history set up', () => {
   beforeAll(() => applyIfNeeded(mysql, { kind: 'history.setup' }));
 
+  test('a notice keeps its code, and one that an earlier release stored without a code still opens', async () => {
+    await mysql.apply(creating('noticed'));
+    const [{ id }] = await entries({ q: 'noticed' });
+    const earlier = { level: 'warning', text: 'Still to do:', items: ['Lock it.'] };
+    const coded = { code: 'gateway-behind', level: 'danger', text: 'Not reached.' };
+    await mysql.sql(
+      `UPDATE portcullis.change_outcomes SET notices = '${JSON.stringify([earlier, coded])}' WHERE change_id = '${id}'`,
+    );
+    expect((await entries({ id }))[0].notices).toEqual([{ ...earlier, code: 'recorded-without-code' }, coded]);
+  });
+
   test('history says how far a killed import got, and which file it was', async () => {
     const path = join(mysql.folder, 'new-staff.csv');
     writeFileSync(path, `user\n${Array.from({ length: 2000 }, (_, index) => `killed${index}\n`).join('')}`);

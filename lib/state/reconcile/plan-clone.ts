@@ -9,7 +9,7 @@ import { passOnProblems } from '@/lib/identity/grants/plan';
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { listNotice, type Plan } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, type Plan } from '@/lib/base/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/identity/roles/graph';
 import { membershipSteps } from '@/lib/identity/roles/membership-steps';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
@@ -70,11 +70,11 @@ export function planClone(
     ],
     notices: [
       ...plan.notices,
-      {
-        level: 'info',
-        text: `Copies the settings, privileges and roles of ${labels([account])}. Not copied: ${notCarried.join(', ')}.`,
-      },
-      ...listNotice('warning', 'Not copied, since MySQL would refuse it:', leftOut),
+      makeNotice(
+        'clone-incomplete',
+        `Copies the settings, privileges and roles of ${labels([account])}. Not copied: ${notCarried.join(', ')}.`,
+      ),
+      ...listNotice('clone-grants-left-out', 'Not copied, since MySQL would refuse it:', leftOut),
     ],
   };
   const roles = [...kept, ...defaultRoles.map((role) => ({ role, admin: false }))].map(({ role, admin }) => ({

@@ -152,28 +152,28 @@ export function reconcileAccounts(
     leftOut: considered.flatMap(({ to, refusal, leftOut }) => labelled(to, refusal ? [refusal] : leftOut)),
     notices: [
       ...listNotice(
-        'warning',
+        'adapted-to-server',
         'Adapted to this server:',
         accepted.flatMap(({ to, translated }) => labelled(to, translated)),
       ),
       ...listNotice(
-        'warning',
+        'locked-without-password',
         `No password or multi-factor setting comes along for ${count(locked.length, 'account')}. Each stays locked until you give it one:`,
         locked.map(accountLabel),
       ),
       ...listNotice(
-        'warning',
+        'own-credential-kept',
         'Left otherwise than the file has it:',
         accepted.flatMap(({ to, differences = [] }) => labelled(to, differences)),
         { drift: true },
       ),
       ...listNotice(
-        'info',
+        'cloud-accounts-skipped',
         'A cloud keeps these for itself, so they are passed over:',
         given.filter(providerOf).map(accountLabel),
       ),
       ...listNotice(
-        'warning',
+        'imported-database-patterns',
         'Check how these database names are spelled:',
         changes.flatMap((change) => spellingRemarks(change, context, current)),
       ),
@@ -183,7 +183,7 @@ export function reconcileAccounts(
       ),
       ...noticeIf(
         opened.length > 0,
-        'danger',
+        'no-password',
         `No password: anyone from a matching host can sign in as ${labels(opened)}.`,
       ),
     ],

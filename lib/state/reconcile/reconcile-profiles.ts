@@ -6,7 +6,15 @@ import { blankProfile, findProfile, NO_RULES, profileLabel, type WholeProfile } 
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { inBrief } from '@/lib/firewall/rules/format';
 import { looksNormalised } from '@/lib/firewall/rules/server-digest';
-import { compare, listNotice, noticeIf, type Comparison, type Notice, type Step } from '@/lib/base/plan/plan';
+import {
+  compare,
+  listNotice,
+  makeNotice,
+  noticeIf,
+  type Comparison,
+  type Notice,
+  type Step,
+} from '@/lib/base/plan/plan';
 import { without } from '@/lib/base/util/lists';
 import { toProfileState } from './inspect';
 import type { CurrentState } from './inspect-current';
@@ -24,13 +32,11 @@ export interface ProfilesPart {
 function carryOverNotices({ backend, maxDigestLength }: Firewall, { name, rules, matching }: ProfileState): Notice[] {
   if (backend.kind === 'built-in') {
     const text = `${name}: it will match exactly, since tolerant matching needs an upgrade of the built-in firewall.`;
-    return noticeIf(matching === 'TOLERANT' && !backend.hasMatching, 'warning', text);
+    return noticeIf(matching === 'TOLERANT' && !backend.hasMatching, 'tolerant-matching-needs-upgrade', text);
   }
-  return limitsOnEnterprise(rules, matching, maxDigestLength).map((limit) => ({
-    level: 'warning',
-    text: `${name}: ${limit.text}`,
-    items: limit.rules.slice(0, 200).map(inBrief),
-  }));
+  return limitsOnEnterprise(rules, matching, maxDigestLength).map((limit) =>
+    makeNotice(limit.code, `${name}: ${limit.text}`, { items: limit.rules.slice(0, 200).map(inBrief) }),
+  );
 }
 
 function addProfile(
@@ -66,7 +72,7 @@ function addProfile(
 
   const added = without(to.rules, cached);
   const strange = listNotice(
-    'danger',
+    'rules-not-normalised',
     'these are not in the form that MySQL normalises to, and would match nothing. Add statements in the console instead.',
     added.filter((rule) => !looksNormalised(rule)).slice(0, 200),
   );

@@ -88,13 +88,10 @@ export function planReconcile(
     problems: steps.length > 0 ? abilityProblems(context, 'write') : [],
     notices: [
       ...listNotice(
-        'warning',
+        'entries-left-out',
         `${count(leftOut.length, 'entry', 'entries')} cannot be applied, and will be left out:`,
         leftOut,
-        {
-          drift: accounts.leftOut.length > 0 || current.firewall.status !== 'denied',
-          unapplied: true,
-        },
+        { drift: accounts.leftOut.length > 0 || current.firewall.status !== 'denied' },
       ),
       ...accounts.notices,
       ...profiles.notices,

@@ -38,7 +38,7 @@ export async function inspectExtras(context: Context, snapshot: Snapshot): Promi
       ? ['firewall profiles: you cannot read the firewall, or see whether there is one.']
       : [];
   return [
-    ...listNotice('warning', 'On the server but not in the file, and left as it is:', extras, { drift: true }),
-    ...listNotice('warning', 'Not compared:', unseen),
+    ...listNotice('not-in-snapshot', 'On the server but not in the file, and left as it is:', extras, { drift: true }),
+    ...listNotice('firewall-not-compared', 'Not compared:', unseen),
   ];
 }

@@ -82,23 +82,19 @@ export function planCsv(
       ...all.map((error) => ({ message: describe(error) })),
     ],
     notices: [
-      ...listNotice('warning', 'Check how the file was read:', notes.map(describe)),
+      ...listNotice('file-read-with-doubts', 'Check how the file was read:', notes.map(describe)),
       ...unresolvedHostNotices(
         context,
         fresh.map(({ name }) => name),
       ),
-      ...(existing.length > 0
-        ? [
-            {
-              level: 'warning' as const,
-              text: `Already there, and left as they are: ${count(existing.length, 'account')}.`,
-              items: existing.map(({ name }) => accountLabel(name)),
-            },
-          ]
-        : []),
+      ...listNotice(
+        'account-exists',
+        `Already there, and left as they are: ${count(existing.length, 'account')}.`,
+        existing.map(({ name }) => accountLabel(name)),
+      ),
       ...noticeIf(
         random > 0 && all.length === 0,
-        'info',
+        'random-password-shown-once',
         `MySQL generates ${count(random, 'password')}, shown once, right after this runs.`,
       ),
     ],

@@ -28,7 +28,7 @@ export function planSnapshot(
   const isPresent = (name: AccountName): boolean => current.accounts.has(accountKey(name));
   plan.notices.push(
     ...listNotice(
-      'warning',
+      'invalid-name-exists',
       'On the server already, though the form would refuse the name:',
       odd.filter(isPresent).map(describe),
     ),

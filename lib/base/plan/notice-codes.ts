@@ -1,0 +1,165 @@
+/** Each code names one situation, and has one level. Scripts rely on the codes, so none is renamed or reused. */
+export const NOTICE_LEVELS = {
+  // Any change
+  'server-is-replica': 'warning', // The server is a replica, so the change does not reach its source.
+  'own-account-changed': 'danger', // The change is to the account that the operator is signed in with.
+  'access-gained': 'info', // Some accounts gain access.
+  'access-lost': 'warning', // Some accounts lose access.
+  'access-unchanged': 'info', // No account gains or loses access.
+  'access-change-unknown': 'info', // The operator cannot read who gains or loses access.
+  'read-back-differs': 'warning', // Every statement ran, but the server is not as planned.
+  'read-back-failed': 'warning', // Every statement ran, but the result could not be read.
+
+  // Accounts
+  'account-exists': 'warning', // An account to create exists, and is left as it is.
+  'existing-account-may-change': 'warning', // CREATE USER IF NOT EXISTS is followed by an ALTER USER.
+  'anonymous-account': 'danger', // An account with an empty user name is created.
+  'host-name-not-resolved': 'warning', // A host is a name, and skip_name_resolve is ON.
+  'concurrent-change-overwritten': 'danger', // Someone changed a setting after the form was opened.
+  'account-already-in-state': 'info', // An account is already locked, unlocked or expired.
+  'plugin-not-loaded': 'warning', // An account is left out, because its plugin is not loaded.
+  'failed-login-tracking-incomplete': 'warning', // FAILED_LOGIN_ATTEMPTS or PASSWORD_LOCK_TIME is 0.
+  'failed-login-lock-cleared': 'info', // ACCOUNT UNLOCK also ends a lock after failed sign-ins.
+  'definer-objects-orphaned': 'danger', // Views, routines, triggers or events lose their definer.
+  'no-definer-objects': 'info', // The account is the definer of nothing.
+  'proxy-grants-orphaned': 'warning', // PROXY grants keep a name that is dropped or renamed.
+  'dependents-unknown': 'danger', // The operator cannot see all that depends on the account.
+  'clone-incomplete': 'info', // A clone never gets the password, members or firewall profiles.
+  'clone-grants-left-out': 'warning', // MySQL would refuse some of the source's grants.
+
+  // Passwords
+  'no-password': 'danger', // An account can sign in without a password.
+  'no-password-while-locked': 'warning', // A locked account is created without a password.
+  'random-password-shown-once': 'info', // MySQL generates a password, which is not kept.
+  'random-password-length-raised': 'info', // generated_random_password_length is raised to meet the policy.
+  'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
+  'secondary-password-kept': 'warning', // The secondary password keeps working.
+  'secondary-password-discarded': 'warning', // The secondary password stops working.
+  'password-expired': 'warning', // Clients cannot work until the password is changed.
+  'password-expiry-cleared': 'info', // A new password also ends the expiry.
+  'own-password-changed': 'info', // The operator must sign in again.
+
+  // Connections
+  'lock-leaves-connections-open': 'info', // ACCOUNT LOCK does not end open connections.
+  'connections-outlive-account': 'warning', // Connections stay open after DROP USER or RENAME USER.
+  'connections-killed': 'info', // The connections that are open when the plan runs are ended.
+  'ambiguous-connections-left-open': 'warning', // Connections that may be another account's are spared.
+  'ambiguous-connection-killed': 'danger', // The connection to end may be another account's.
+  'cannot-kill-connections': 'danger', // Open connections may keep the access, and the operator cannot end them.
+
+  // Grants
+  'database-exists': 'info', // An application's database exists already.
+  'database-missing': 'warning', // A grant names a database that does not exist.
+  'database-grant-is-pattern': 'info', // A database name in a grant has wildcards.
+  'database-grant-never-matches': 'warning', // A database grant is spelled so that it does not match.
+  'database-grant-hidden': 'warning', // MySQL uses another mysql.db row in place of this one.
+  'column-grants-redundant': 'warning', // A wider grant already covers every column.
+  'partial-revokes-inherited': 'warning', // The operator's partial revokes pass on with a global grant.
+  'partial-revoke-follows-grant': 'warning', // A global grant holds everywhere until its partial revoke runs.
+  'current-grants-unknown': 'danger', // The operator cannot read the account's grants.
+  'leftover-rows-removed': 'info', // Leftover rows in the grant tables are removed or repaired.
+  'grant-table-edits-loaded': 'danger', // FLUSH PRIVILEGES puts direct edits into effect.
+
+  // Roles
+  'role-exists': 'warning', // A role to create exists, and is left as it is.
+  'role-not-active': 'info', // A role gives nothing until SET ROLE.
+  'role-can-sign-in': 'warning', // An account that can sign in is used as a role.
+  'role-memberships-ended': 'warning', // The members of a dropped role lose it.
+  'role-members-unknown': 'danger', // The operator cannot read who holds a dropped role.
+  'dropped-role-can-sign-in': 'danger', // A dropped role is also an account that can sign in.
+  'dropped-role-has-password': 'danger', // A dropped role may be a locked account.
+
+  // Temporary access
+  'end-time-scheduled': 'info', // An event ends the access, with the operator as its definer.
+  'end-time-remains': 'warning', // An earlier end time will revoke what is granted now.
+  'role-already-permanent': 'warning', // A role that is held permanently gets no end time.
+  'revoke-is-permanent': 'danger', // The end time does not bring back what the change revokes.
+  'client-addresses-unknown': 'warning', // The event may mistake whose a connection is.
+  'event-definer-lost': 'danger', // Temporary access loses the definer of the event that ends it.
+
+  // Least privilege
+  'allowlist-may-be-incomplete': 'danger', // Grants are narrowed to a profile that is not PROTECTING.
+  'table-listings-narrowed': 'info', // SHOW TABLES and information_schema will list fewer tables.
+  'rule-table-missing': 'info', // A rule names a table that does not exist.
+  'rule-table-unqualified': 'info', // A rule names a table without its database.
+  'excess-role-kept': 'info', // A mandatory or administrative role gives more than is used.
+  'narrowing-limits': 'info', // Administrative privileges and inactive roles are left alone.
+
+  // Firewall profiles
+  'protection-starts': 'warning', // Statements outside the allowlist start to fail.
+  'protection-lost': 'danger', // An account is no longer protected.
+  'protection-defeated': 'warning', // A RECORDING or DETECTING profile overrides a PROTECTING one.
+  'protection-not-enforced': 'warning', // A profile is PROTECTING, but nothing enforces it.
+  'group-without-members': 'warning', // An active group profile applies to nobody.
+  'trainer-not-member': 'warning', // The training account is not in the group.
+  'deleted-profile-has-members': 'warning', // A deleted profile no longer applies to its members.
+  'matching-loosened': 'warning', // Rules allow more under tolerant matching.
+  'matching-tightened': 'warning', // Rules allow less under exact matching.
+  'profile-off-during-reload': 'warning', // A profile is OFF between its reload and the last statement.
+  'profile-mode-not-restored': 'danger', // A profile may still be OFF after a reload.
+  'firewall-unreadable-on-rename': 'danger', // A renamed account may lose a profile that the operator cannot see.
+  'new-name-in-profile': 'warning', // A profile already lists the account's new name.
+  'old-name-kept-for-connections': 'warning', // The old name stays in its profiles, to confine open connections.
+  'dropped-name-stays-in-profile': 'warning', // The operator cannot take a dropped account out of its profiles.
+
+  // Firewall rules
+  'rules-removed': 'warning', // All of a profile's rules are removed.
+  'removed-rule-may-return': 'info', // A RECORDING profile can learn a removed rule again.
+  'risky-rules-added': 'warning', // Rules with a risk flag are added.
+  'risky-rules-allowed': 'warning', // An allowlist that starts PROTECTING has rules with a risk flag.
+  'rollback-rule-missing': 'danger', // ROLLBACK will be blocked.
+  'savepoints-need-rules': 'warning', // A savepoint is blocked unless its name has rules.
+  'rules-need-review': 'warning', // Some rules are not reviewed, or were seen only once.
+  'allowlist-settled': 'info', // Statements have run for a day or more without a new rule.
+  'allowlist-unsettled': 'warning', // The allowlist may still be growing.
+  'allowlist-settled-unknown': 'info', // The firewall does not count how its rules are used.
+  'unlearned-statements': 'warning', // The inbox holds statements that will be blocked.
+  'no-unlearned-statements': 'info', // The inbox holds no statement that would be blocked.
+  'inbox-unreadable': 'warning', // The operator cannot read the inbox.
+  'dismissed-statement-ignored': 'info', // Least privilege no longer waits for a dismissed statement.
+  'unsaved-rules-saved': 'info', // A change of mode also saves the cached rules.
+  'stored-rules-not-loaded': 'warning', // Some stored rules stay inactive until a reload.
+  'recording-loads-stored-rules': 'info', // RECORDING also loads the stored rules.
+  'reload-activates-stored-rules': 'warning', // A reload starts to allow rules that were only stored.
+  'reload-drops-unsaved-rules': 'warning', // A reload drops rules that were only cached.
+
+  // The firewall and its gateways
+  'gateway-required': 'info', // The built-in firewall enforces nothing without a gateway.
+  'firewall-upgraded': 'info', // Gateways should be restarted after the upgrade.
+  'firewall-uninstalled': 'danger', // Every profile is removed.
+  'firewall-disabled': 'danger', // No profile records, reports or blocks anything.
+  'functions-installed-as-procedures': 'warning', // The operator may not create functions with the binary log on.
+  'variable-not-persisted': 'info', // SET GLOBAL lasts until the server restarts.
+  'gateways-end-connections': 'warning', // Gateways end the connections of a dropped or renamed account.
+  'gateway-behind': 'danger', // A gateway has not loaded the change.
+  'gateway-silent': 'warning', // A gateway stopped reporting without shutting down.
+  'gateway-outdated': 'warning', // A gateway is too old to report whether it has the change.
+  'gateways-unchecked': 'warning', // The state of the gateways could not be read.
+
+  // Import
+  'entries-left-out': 'warning', // Parts of the request cannot be applied. The items name them.
+  'adapted-to-server': 'warning', // Plugins, privileges or names are translated for this server.
+  'locked-without-password': 'warning', // An account stays locked, because its credential is not carried.
+  'own-credential-kept': 'warning', // The operator's own account keeps the way that it signs in.
+  'cloud-accounts-skipped': 'info', // A cloud provider's own accounts are passed over.
+  'imported-database-patterns': 'warning', // Imported database grants may match more or less than they seem to.
+  'invalid-name-exists': 'warning', // An existing account has a name that the form would refuse.
+  'not-in-snapshot': 'warning', // The server has something that the file lacks.
+  'firewall-not-compared': 'warning', // The operator cannot read the firewall to compare it.
+  'file-read-with-doubts': 'warning', // A CSV file or workbook may not have been read as it was meant.
+  'rules-not-normalised': 'danger', // Imported rules are not digests, and would match nothing.
+  'rules-too-long-for-enterprise': 'warning', // Rules exceed max_digest_length, and will never match.
+  'enterprise-matches-exactly': 'warning', // Tolerant rules allow less in Enterprise Firewall.
+  'tolerant-matching-needs-upgrade': 'warning', // A profile matches exactly until the built-in firewall is upgraded.
+
+  // History and undo
+  'history-writer-role-needed': 'info', // Other operators need a role to add to history.
+  'history-write-denied': 'warning', // The change is only in the log, because the operator lacks that role.
+  'history-write-failed': 'warning', // The outcome is only in the log, because writing it failed.
+  'undo-conflicts': 'danger', // The subjects have changed again since the change.
+  'undo-on-other-server': 'warning', // The change ran on a server with another server_uuid.
+  'undo-outcome-unknown': 'danger', // The change's end was not recorded, so later changes are undone too.
+  'recorded-without-code': 'info', // An earlier release stored the notice in history. It keeps its own level.
+} as const;
+
+export type NoticeCode = keyof typeof NOTICE_LEVELS;
