@@ -25,29 +25,27 @@ export interface Notice {
 export interface Step {
   sql: Sql;
   summary: string;
-  /** When a step of a group fails, only the rest of that group is skipped. */
-  group?: string;
-  /** Other groups, whose failure skips this step too. */
-  needs?: string[];
-  /** Nothing relies on it, so its failure stops nothing. */
-  independent?: boolean;
-  /** Why undo cannot take this step back in full. */
+  /** The text says why undo cannot take this step back in full. */
   irreversible?: string;
-  /** Its effect cannot be read back, like a new password's, so planning again gives it again. */
+  /** The step's effect cannot be read back, as with a new password, so planning again gives the step again. */
   repeats?: boolean;
-  /** It is for something that comes and goes by itself, like a connection, so it does not make the plan a different one. */
+  /** The step is for something that comes and goes, such as a connection, so the fingerprint leaves it out. */
   volatile?: boolean;
-  /** The error number which means that there was nothing left to do. */
-  doneAlready?: number;
-  generatesPassword?: boolean;
-  /** A firewall procedure, which reports a refusal as a result row and not as an error. */
-  refusesByRow?: boolean;
-  /** Runs only once every gateway has what the steps before it did. */
+  /** The step runs only once every gateway has loaded what the earlier steps changed. */
   afterGateways?: boolean;
-  /** Makes the step run even after an earlier one failed, and is raised if it does not succeed. */
-  alarm?: string;
-  /** What the server's error numbers mean for this step. */
-  explain?: Record<number, Problem[]>;
+  /** A failure in a group skips only the rest of that group, and the steps that name it in `needs`. */
+  group?: { name: string; needs?: string[] };
+  onFailure?: OnFailure;
+}
+
+/** By default, a step that fails reports MySQL's error, and the steps after it are skipped. */
+export interface OnFailure {
+  /** The later steps still run, because none relies on this one. */
+  proceed?: boolean;
+  /** These problems explain MySQL's error numbers in terms of the form. */
+  problems?: Record<number, Problem[]>;
+  /** A step with an alarm restores what its group changed, so it runs even after a failure, like a `finally`. */
+  alarm?: Notice;
 }
 
 /** What a plan changes. */

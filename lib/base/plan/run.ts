@@ -4,10 +4,18 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
-import { makeNotice, type Outcome, type Plan, type Progress, type Step, type StepOutcome } from './plan';
+import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
 import { showStep } from './preview';
+import { RunState } from './run-state';
 
 type Row = Record<string, unknown>;
+
+const UNKNOWN_THREAD = 1094;
+const CONNECTION_LOST = 'The connection was lost while this ran, so it may or may not have taken effect.';
+
+function ended(step: Step, state: StepOutcome['state'], error?: string): StepOutcome {
+  return { ...showStep(step), state, warnings: [], ...(error !== undefined && { error }) };
+}
 
 async function readWarnings(db: Database, step: Step): Promise<string[]> {
   const rows = await selectRows<{ Level: string; Code: number; Message: string }>(db, sql`SHOW WARNINGS`).catch(
@@ -18,7 +26,7 @@ async function readWarnings(db: Database, step: Step): Promise<string[]> {
   return own.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
 }
 
-/** Success sends no column named `result`. Old versions name the column otherwise, and start the text with ERROR. */
+/** A firewall procedure refuses with a row, not an error: in the column `result`, or in old versions with ERROR. */
 function refusalIn(rows: Row[]): string | undefined {
   const refusal = rows
     .flatMap((row) => Object.entries(row))
@@ -35,25 +43,17 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
     rows = Array.isArray(result) ? (result.flat() as Row[]) : [];
   } catch (error) {
     const failure = toFailure(error);
-    if (failure.kind === 'unreachable') {
-      const message = 'The connection was lost while this ran, so it may or may not have taken effect.';
-      return { ...showStep(step), state: 'unknown', warnings: [], error: message };
-    }
-    if (step.doneAlready && failure.errno === step.doneAlready)
-      return { ...showStep(step), state: 'done', warnings: [] };
-    outcome.problems.push(...(step.explain?.[failure.errno ?? 0] ?? []));
-    return { ...showStep(step), state: 'failed', warnings: [], error: explainError(failure, step.sql) };
+    if (failure.kind === 'unreachable') return ended(step, 'unknown', CONNECTION_LOST);
+    // The connection to kill has already ended by itself.
+    if (step.sql.text.startsWith('KILL ') && failure.errno === UNKNOWN_THREAD) return ended(step, 'done');
+    outcome.problems.push(...(step.onFailure?.problems?.[failure.errno ?? 0] ?? []));
+    return ended(step, 'failed', explainError(failure, step.sql));
   }
-  const refusal = step.refusesByRow && refusalIn(rows);
-  if (refusal) return { ...showStep(step), state: 'failed', warnings: [], error: refusal };
-  for (const row of rows.filter((candidate) => 'generated password' in candidate)) {
-    outcome.passwords.push({
-      user: String(row.user),
-      host: String(row.host),
-      password: String(row['generated password']),
-    });
-  }
-  return { ...showStep(step), state: 'done', warnings: await readWarnings(db, step) };
+  const refusal = step.sql.text.startsWith('CALL ') && refusalIn(rows);
+  if (refusal) return ended(step, 'failed', refusal);
+  for (const { user, host, 'generated password': password } of rows.filter((row) => 'generated password' in row))
+    outcome.passwords.push({ user: String(user), host: String(host), password: String(password) });
+  return { ...ended(step, 'done'), warnings: await readWarnings(db, step) };
 }
 
 function statusOf(steps: StepOutcome[]): Outcome['status'] {
@@ -73,7 +73,7 @@ export interface RunOptions {
   awaitGateways?(): Promise<string | undefined>;
 }
 
-/** Runs the steps in order on one connection. A failure stops its own group, or without one the whole plan. */
+/** Runs the steps in order on one connection. `RunState` decides which are skipped after a failure. */
 export async function runPlan(
   db: Database,
   plan: Plan,
@@ -93,27 +93,16 @@ export async function runPlan(
   const runWhenReady = async (step: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);
     await selectDatabaseFor(step.sql);
-    const error = step.afterGateways && (await awaitGateways?.());
-    return error ? { ...showStep(step), state: 'failed', warnings: [], error } : runStep(db, step, outcome);
+    const lag = step.afterGateways && (await awaitGateways?.());
+    return lag ? ended(step, 'failed', lag) : runStep(db, step, outcome);
   };
-  const begun = new Set<string | undefined>();
-  const failed = new Set<string | undefined>();
+  const run = new RunState();
   for (const step of plan.steps) {
-    const restores = !!step.alarm && begun.has(step.group);
-    // A step outside every group may rely on any step before it.
-    const stopped =
-      failed.has(undefined) ||
-      (step.group === undefined
-        ? failed.size > 0
-        : [step.group, ...(step.needs ?? [])].some((group) => failed.has(group)));
-    const result: StepOutcome =
-      stopped && !restores ? { ...showStep(step), state: 'skipped', warnings: [] } : await runWhenReady(step);
+    const alarm = run.mustRestore(step) && step.onFailure?.alarm;
+    const result = run.skips(step) ? ended(step, 'skipped') : await runWhenReady(step);
+    run.record(step, result.state);
     outcome.steps.push(result);
-    if (step.alarm && restores && result.state !== 'done')
-      outcome.notices.push(makeNotice('profile-mode-not-restored', step.alarm));
-    if (result.state === 'done' || result.state === 'unknown') begun.add(step.group);
-    if (result.state === 'unknown') failed.add(undefined);
-    else if (result.state !== 'done' && !step.independent) failed.add(step.group);
+    if (alarm && result.state !== 'done') outcome.notices.push(alarm);
     onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
   return { ...outcome, status: statusOf(outcome.steps) };

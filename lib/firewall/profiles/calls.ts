@@ -11,7 +11,7 @@ const RULES_PER_STATEMENT = 500;
 
 export function call({ schema }: Backend, procedure: string, values: (string | null | Sql)[], summary: string): Step {
   const parts = values.map((value) => (typeof value === 'object' && value !== null ? value : literal(value)));
-  return { sql: sql`CALL ${identifier(schema, procedure)}(${join(parts)})`, summary, refusesByRow: true };
+  return { sql: sql`CALL ${identifier(schema, procedure)}(${join(parts)})`, summary };
 }
 
 /** With `trainer` left out, the group keeps the one it has. */

@@ -44,10 +44,11 @@ export function reloadingSteps(backend: Backend, profile: WholeProfile, { add, r
       : []),
     { ...setModeCall(backend, profile, 'OFF'), summary: 'Save what was recorded: a reload would lose it.' },
   ];
-  const restore = {
+  const stuck = `The ${profileLabel(profile)} could not be put back to ${mode}, and may be OFF${mode === 'PROTECTING' ? ': its members are NOT protected' : ''}. Check its mode now.`;
+  const restore: Step = {
     ...setModeCall(backend, profile, mode),
     summary: `Put the profile back to ${mode}.`,
-    alarm: `The ${profileLabel(profile)} could not be put back to ${mode}, and may be OFF${mode === 'PROTECTING' ? ': its members are NOT protected' : ''}. Check its mode now.`,
+    onFailure: { alarm: makeNotice('profile-mode-not-restored', stuck) },
   };
   const alreadyStored = mode === 'RECORDING' ? [...rules.stored, ...rules.cached] : rules.stored;
   return {

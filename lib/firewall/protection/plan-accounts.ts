@@ -39,7 +39,7 @@ function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
   return {
     sql: sql`UPDATE IGNORE ${identifier(schema, 'firewall_events')} SET USERHOST = ${literal(to)},\n  ID = SHA2(CONCAT_WS(0x00, ${literal(to)}, KIND, REASON, RULE), 256) WHERE USERHOST = ${literal(from)}`,
     summary: 'Move its inbox entries to the new name.',
-    independent: true,
+    onFailure: { proceed: true },
     // By then they have stored what happened under the old name.
     afterGateways: true,
   };
@@ -48,7 +48,7 @@ function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
 function moveEvidenceStep(backend: Backend, from: string, to: string): Step {
   return {
     ...call(backend, 'sp_move_account_evidence', [from, to], 'Move its rules’ hits and reviews to the new name.'),
-    independent: true,
+    onFailure: { proceed: true },
   };
 }
 

@@ -1,7 +1,8 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
-import { makeNotice, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { significantTokens } from '@/lib/base/mysql/sql/tokens';
+import { makeNotice, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { labels } from './guards';
 import type { Authentication } from './model';
 
@@ -12,10 +13,15 @@ function randomLength({ randomPasswordLength, passwordPolicy }: ServerFacts): nu
   return Math.min(Math.max(randomPasswordLength, passwordPolicy?.length ?? 0), LONGEST_RANDOM_PASSWORD);
 }
 
+function generatesPassword(step: Step): boolean {
+  const words = significantTokens(step.sql.display).filter(({ kind }) => kind === 'word');
+  return words.some(({ text }, index) => text === 'RANDOM' && words[index - 1]?.text === 'BY');
+}
+
 /** MySQL does not hold the passwords that it generates to its own policy. */
 export function withLongEnoughPasswords(plan: Plan, server: ServerFacts): Plan {
   const length = randomLength(server);
-  if (length === server.randomPasswordLength || !plan.steps.some((step) => step.generatesPassword)) return plan;
+  if (length === server.randomPasswordLength || !plan.steps.some(generatesPassword)) return plan;
   const setting = sql`SET SESSION generated_random_password_length = ${integer(length)}`;
   const text = `MySQL’s random passwords have ${server.randomPasswordLength} characters, and this server’s policy wants ${length}. So this runs after ${setting.text}.`;
   return {

@@ -1,5 +1,5 @@
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import type { Problem, Step } from '@/lib/base/plan/plan';
+import type { OnFailure, Problem } from '@/lib/base/plan/plan';
 import type { Authentication } from './model';
 import { breaksPolicy, describePolicy } from './password-policy';
 import { PASSWORD_PLUGINS } from './settings';
@@ -31,7 +31,10 @@ export function leavesNoPassword({ authentication, plugin }: AuthenticationField
 }
 
 /** Puts the server's refusals of a password or hash on the field that caused them. */
-export function authenticationErrors(fields: AuthenticationField[], { passwordPolicy }: ServerFacts): Step['explain'] {
+export function authenticationErrors(
+  fields: AuthenticationField[],
+  { passwordPolicy }: ServerFacts,
+): OnFailure['problems'] {
   const using = (...methods: string[]) => fields.filter((field) => methods.includes(field.authentication.method));
   const on = (candidates: AuthenticationField[], name: string, message: string): Problem[] =>
     candidates.map(({ path }) => ({ path: `${path}.${name}`, message }));

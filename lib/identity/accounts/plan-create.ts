@@ -46,9 +46,6 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
           ? 'Create nothing.'
           : `Create ${labels(fresh)}${roles ? `, with ${labels(defaultRoles)} granted and active` : ''}.`,
       repeats: ifNotExists,
-      generatesPassword: creation.accounts.some(
-        (entry) => 'authentication' in entry && entry.authentication.method === 'random',
-      ),
     },
   ];
   if (lifetimeNeedsOwnStatement(DEFAULT_SETTINGS, settings) && fresh.length > 0) {
@@ -94,7 +91,7 @@ export function planCreateAccounts(intent: CreateAccounts, context: PlanContext,
     ...step,
     repeats: step.repeats || !known,
   }));
-  firstOf(steps).explain = authenticationErrors(fields, server);
+  firstOf(steps).onFailure = { problems: authenticationErrors(fields, server) };
   const unnamed = entries.some((entry) => entry.user === '' && !entry.anonymous);
   const unsure = !known && intent.ifNotExists && steps.length > 1;
 

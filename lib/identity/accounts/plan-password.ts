@@ -68,8 +68,9 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
       : `Replace the password of ${labels(names)}.`,
     irreversible: NOT_KEPT,
     repeats: true,
-    generatesPassword: authentication.method === 'random',
-    explain: { ...authenticationErrors([field], context.server), 3891: wrongCurrent, 3892: wrongCurrent },
+    onFailure: {
+      problems: { ...authenticationErrors([field], context.server), 3891: wrongCurrent, 3892: wrongCurrent },
+    },
   };
   const discards = intent.discardOld && !retainCurrent && (secondSurvives || !known);
   return makePlan({

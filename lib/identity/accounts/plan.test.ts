@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { knownAccounts, named, planContext, problemsOf, sqlOf } from '@/e2e/support/planning';
 import { changePassword, createAccounts } from './model';
+import { withLongEnoughPasswords } from './password-length';
 import { planAccountState, planAlterAccount } from './plan-alter';
 import { planCreateAccounts } from './plan-create';
 import { planChangePassword } from './plan-password';
@@ -65,3 +66,13 @@ test.each([
   ['dropping a mandatory role', drop('app@%', planContext(undefined, { mandatoryRoles: [app] })), 'mandatory'],
   ['renaming onto another account', rename('shut@%'), 'already exists'],
 ])('refuses %s', (_, plan, reason) => expect(problemsOf(plan)).toContain(reason));
+
+test.each([
+  ['a random password', { method: 'random' }, '', 'SET SESSION generated_random_password_length = 30'],
+  ['a typed password', { method: 'password', password: 'a-Secret' }, '', undefined],
+  ['a comment that only names the clause', { method: 'none' }, 'IDENTIFIED BY RANDOM PASSWORD', undefined],
+])('a policy that wants long passwords, and %s', (_, authentication, comment, setting) => {
+  const plan = create('new', { accounts: [{ user: 'new', host: '%', authentication }], settings: { comment } });
+  const server = { randomPasswordLength: 20, passwordPolicy: { length: 30 } };
+  expect(withLongEnoughPasswords(plan, server).sessionSetting?.text).toBe(setting);
+});

@@ -7,14 +7,11 @@ import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type 
 import { uniqueBy } from '@/lib/base/util/lists';
 import { connectionLabel, connectionsOf, type Connection } from './connection';
 
-const UNKNOWN_THREAD = 1094;
-
 function killStep(connection: Connection): Step {
   return {
     sql: sql`KILL CONNECTION ${integer(connection.id)}`,
     summary: `End connection ${connectionLabel(connection)}. An open transaction is rolled back.`,
-    doneAlready: UNKNOWN_THREAD,
-    independent: true,
+    onFailure: { proceed: true },
   };
 }
 

@@ -20,6 +20,9 @@ import { count } from '@/lib/base/util/words';
 import type { RoleGraph } from './graph';
 import type { CreateRoles, DropRoles } from './model';
 
+const NOT_A_PLAIN_ROLE =
+  'With DROP ROLE alone you can drop only locked accounts, and none that holds SYSTEM_USER. One of these is not a plain role.';
+
 export function planCreateRoles(intent: CreateRoles, context: PlanContext, known: KnownAccounts): Plan {
   const { ifNotExists } = intent;
   const roles = uniqueBy(intent.roles, accountKey);
@@ -78,15 +81,7 @@ export function planDropRoles(
       known && present.length === 0
         ? 'Drop nothing.'
         : `Drop ${labels(known ? present : roles)}, which every member loses.`,
-    explain: {
-      1227: [
-        {
-          path: 'roles',
-          message:
-            'With DROP ROLE alone you can drop only locked accounts, and none that holds SYSTEM_USER. One of these is not a plain role.',
-        },
-      ],
-    },
+    onFailure: { problems: { 1227: [{ path: 'roles', message: NOT_A_PLAIN_ROLE }] } },
     irreversible: present.some(({ hasPassword }) => hasPassword) ? PASSWORD_IS_LOST : undefined,
     repeats: intent.ifExists || !known,
   };

@@ -123,6 +123,6 @@ export function accountSteps(from: AccountState | undefined, to: AccountState, r
     define: from
       ? changeAccountSteps(from, to, settings, string)
       : createAccountSteps(to, settings, string, replayable),
-    grant: [...wide.add, ...roles.add, ...narrow.add].map((step) => ({ ...step, independent: true })),
+    grant: [...wide.add, ...roles.add, ...narrow.add].map((step) => ({ ...step, onFailure: { proceed: true } })),
   };
 }

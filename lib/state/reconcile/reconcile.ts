@@ -13,11 +13,10 @@ import { reconcileProfiles } from './reconcile-profiles';
 import { isRoleState, type ProfileState, type State } from './state';
 
 /** Among many subjects, each step must say whose it is. */
-function inGroup(steps: Step[], group: string, label: string, needs?: string[]): Step[] {
+function inGroup(steps: Step[], name: string, label: string, needs?: string[]): Step[] {
   return steps.map((step) => ({
     ...step,
-    group,
-    needs,
+    group: { name, needs },
     summary: step.summary.includes(label) ? step.summary : `${label}: ${step.summary}`,
   }));
 }

@@ -71,7 +71,7 @@ export function planCsv(
       settings: { ...DEFAULT_SETTINGS, ...settings },
       defaultRoles: roles,
       ifNotExists: false,
-    }).map((step) => ({ ...step, group: accountKey(name), repeats: !known })),
+    }).map((step) => ({ ...step, group: { name: accountKey(name) }, repeats: !known })),
   );
   return makePlan({
     title: `Import ${count(fresh.length, 'account')} from ${sourceName(file)}`,
