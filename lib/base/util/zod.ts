@@ -28,4 +28,4 @@ export function wholeNumber<const Word extends string = never>(
   );
 }
 
-export const nothingMore: z.ZodType<unknown, object> = z.object({});
+export const noFields: z.ZodType<unknown, object> = z.object({});

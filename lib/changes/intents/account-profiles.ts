@@ -14,7 +14,12 @@ async function mayBeConnected({ db, operator }: Context, names: AccountName[]): 
   return users.has('') || (await readConnections(db)).some(({ user }) => users.has(user));
 }
 
-export async function movingProfiles(context: Context, plan: Plan, from: AccountName, to: AccountName): Promise<Plan> {
+export async function withProfilesRenamed(
+  context: Context,
+  plan: Plan,
+  from: AccountName,
+  to: AccountName,
+): Promise<Plan> {
   if (plan.steps.length === 0) return plan;
   const { status, value: firewallContext } = await inspectFirewallContext(context);
   if (!firewallContext) return status === 'denied' ? withNotices(plan, [FIREWALL_UNSEEN]) : plan;
@@ -28,7 +33,7 @@ export async function movingProfiles(context: Context, plan: Plan, from: Account
   return withFirewallRename(plan, firewallContext, accountKey(from), accountKey(to), own, isConnected);
 }
 
-export async function leavingProfiles(context: Context, plan: Plan, dropped: AccountName[]): Promise<Plan> {
+export async function withProfilesDropped(context: Context, plan: Plan, dropped: AccountName[]): Promise<Plan> {
   if (plan.steps.length === 0) return plan;
   const { value: firewallContext } = await inspectFirewallContext(context);
   if (!firewallContext) return plan;

@@ -17,18 +17,18 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { markedAtCreation, withCreationUntil, withStrandedAccess } from '@/lib/identity/temporary/plan';
-import { leavingProfiles, movingProfiles } from './account-profiles';
+import { markedAtCreation, withCreationUntil, withLostDefinerNotice } from '@/lib/identity/temporary/plan';
+import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { inspectCatalog, withImpact, withImpactOfCreating, withReplicationCheck } from './impact';
-import { refusingLeftovers } from './leftovers';
+import { withLeftoverProblems } from './leftovers';
 
-async function creation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
+async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
   const { db } = context;
   const { accounts, defaultRoles, cloneOf } = intent;
   const known = await inspectAccounts(db, [...accounts, ...defaultRoles, ...(cloneOf ? [cloneOf] : [])]);
-  const plan = await refusingLeftovers(context, planCreateAccounts(intent, context, known));
+  const plan = await withLeftoverProblems(context, planCreateAccounts(intent, context, known));
   const source = cloneOf && known?.get(accountKey(cloneOf));
   if (source) {
     const cloned = await withClonedAccount(context, plan, source, defaultRoles);
@@ -40,7 +40,7 @@ async function creation(context: Context, intent: model.CreateAccounts): Promise
 }
 
 /** Without who loses access, which undo works out for all its parts together. */
-export async function dropping(
+export async function planDropping(
   context: Context,
   accounts: AccountName[],
   catalog: Catalog | undefined,
@@ -55,8 +55,11 @@ export async function dropping(
     endsConnections ? { ...dependents, connections: [] } : dependents,
   );
   const graph = catalog?.data.graph;
-  const warned = withStrandedAccess(plan, await inspectTemporaryAccess(db), accounts);
-  return withMembers(await leavingProfiles(context, withEndedMemberships(warned, graph, accounts), accounts), graph);
+  const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), accounts);
+  return withMembers(
+    await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts),
+    graph,
+  );
 }
 
 async function endingConnections(context: Context, plan: Plan, accounts: AccountName[]): Promise<Plan> {
@@ -66,10 +69,10 @@ async function endingConnections(context: Context, plan: Plan, accounts: Account
 export const accountChanges = {
   'account.create': defineChange(model.createAccounts, async (context, intent) => {
     const { until } = intent;
-    if (until === undefined) return creation(context, intent);
-    const loan = { accounts: intent.accounts.map(nameOnly), until };
-    const plan = await creation(context, markedAtCreation(context, intent, loan));
-    return withCreationUntil(plan, context, await inspectSchedule(context, loan.accounts), loan);
+    if (until === undefined) return planCreation(context, intent);
+    const timed = { accounts: intent.accounts.map(nameOnly), until };
+    const plan = await planCreation(context, markedAtCreation(context, intent, timed));
+    return withCreationUntil(plan, context, await inspectSchedule(context, timed.accounts), timed);
   }),
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
@@ -89,7 +92,7 @@ export const accountChanges = {
   'account.drop': defineChange(model.dropAccounts, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
     const catalog = await inspectCatalog(context, accounts);
-    const drop = await dropping(context, accounts, catalog, intent.endConnections);
+    const drop = await planDropping(context, accounts, catalog, intent.endConnections);
     const plan = await withImpact(context, drop, catalog, (before) => afterDropping(before, accounts));
     return intent.endConnections ? endingConnections(context, plan, accounts) : plan;
   }),
@@ -101,7 +104,12 @@ export const accountChanges = {
       dependents: await inspectDependents(db, [intent.account]),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
-    const warned = withStrandedAccess(plan, await inspectTemporaryAccess(db), [intent.account]);
-    return movingProfiles(context, await refusingLeftovers(context, warned, [intent.to]), intent.account, intent.to);
+    const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), [intent.account]);
+    return withProfilesRenamed(
+      context,
+      await withLeftoverProblems(context, warned, [intent.to]),
+      intent.account,
+      intent.to,
+    );
   }),
 };

@@ -6,7 +6,7 @@ import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context'
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { defineChange } from './change';
 import { withImpactOfSetting } from './impact';
-import { refusingLeftovers } from './leftovers';
+import { withLeftoverProblems } from './leftovers';
 
 export const applicationChanges = {
   'application.create': defineChange(createApplication, async (context, intent) => {
@@ -17,6 +17,6 @@ export const applicationChanges = {
       firewallContext: intent.record ? (await inspectFirewallContext(context)).value : undefined,
     });
     const created = { ...withRolesOnly(intent.account, []), grants: grantsFor(intent, context) };
-    return withImpactOfSetting(context, await refusingLeftovers(context, plan), [created]);
+    return withImpactOfSetting(context, await withLeftoverProblems(context, plan), [created]);
   }),
 };

@@ -7,7 +7,7 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { withAssignments } from '@/lib/identity/roles/membership-steps';
 import { planClone, type ClonePlan } from '@/lib/state/reconcile/plan-clone';
-import { lastingGrants } from '@/lib/identity/temporary/access';
+import { permanentGrants } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 
 /** Reads the account to clone, and adds its grants and roles to a plan that creates accounts. */
@@ -18,9 +18,9 @@ export async function withClonedAccount(
   defaultRoles: AccountName[],
 ): Promise<ClonePlan> {
   const temporary = await readTemporaryAccess(context.db, [account]);
-  const grants = lastingGrants(await readGrantsOf(context.db, account), temporary);
-  const lent = temporary.flatMap(({ role }) => (role ? [{ member: account, role, granted: false }] : []));
-  const graph = withAssignments(await readRoleGraph(context.db, [account]), lent, []);
+  const grants = permanentGrants(await readGrantsOf(context.db, account), temporary);
+  const revocations = temporary.flatMap(({ role }) => (role ? [{ member: account, role, granted: false }] : []));
+  const graph = withAssignments(await readRoleGraph(context.db, [account]), revocations, []);
   const exists = await inspectExistence(context, grants);
   return planClone(plan, context, { account, grants, graph, exists }, defaultRoles);
 }

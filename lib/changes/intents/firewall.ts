@@ -24,7 +24,7 @@ import { planFlush, planForgetGateway, planSwitch } from '@/lib/firewall/setup/p
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Plan } from '@/lib/base/plan/plan';
-import { nothingMore } from '@/lib/base/util/zod';
+import { noFields } from '@/lib/base/util/zod';
 import { defineChange, type Change } from './change';
 
 /** A change to one profile that must exist. */
@@ -50,16 +50,16 @@ function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
 }
 
 export const firewallChanges = {
-  'firewall.install': defineChange(nothingMore, async (context) =>
+  'firewall.install': defineChange(noFields, async (context) =>
     planInstall(context, await inspectInstalledFirewall(context)),
   ),
-  'firewall.uninstall': defineChange(nothingMore, async (context) => {
+  'firewall.uninstall': defineChange(noFields, async (context) => {
     return planUninstall(context, await inspectInstalledFirewall(context), await readVisibleProfiles(context));
   }),
   'firewall.switch': defineChange(setSwitch, async (context, intent) =>
     planSwitch(await requireFirewallContext(context), intent),
   ),
-  'firewall.flush': defineChange(nothingMore, async (context) => planFlush(await requireFirewallContext(context))),
+  'firewall.flush': defineChange(noFields, async (context) => planFlush(await requireFirewallContext(context))),
   'firewall.forget-gateway': defineChange(oneGateway, async (context, { id }) =>
     planForgetGateway(await requireFirewallContext(context), id),
   ),

@@ -7,12 +7,12 @@ import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Plan } from '@/lib/base/plan/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { withGrantsUntil, withoutCovered, withSettled } from '@/lib/identity/temporary/plan';
+import { withGrantsUntil, withoutCovered, withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
 /** Also gives the grants that the account does not hold yet. */
-export async function granting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
+export async function planGranting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
   const { db, server } = context;
   const { account } = intent;
   const catalog = await inspectCatalog(context, [account]);
@@ -34,8 +34,8 @@ export const grantChanges = {
   'grant.change': defineChange(changeGrants, async (context, asked) => {
     const intent = asked.until === undefined ? asked : { ...asked, remove: withoutCovered(asked.remove, asked.add) };
     const { account, remove, until } = intent;
-    const { plan, added } = await granting(context, intent);
-    const settled = withSettled(plan, context, await inspectTemporaryAccess(context.db), [
+    const { plan, added } = await planGranting(context, intent);
+    const settled = withEndTimesRemoved(plan, context, await inspectTemporaryAccess(context.db), [
       { account, given: added, revoked: remove },
     ]);
     if (until === undefined) return settled;

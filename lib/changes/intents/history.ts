@@ -7,8 +7,8 @@ import { asUndoOfRename, planUndo, renameBack } from '@/lib/state/history/plan-u
 import { readInstalledHistory } from '@/lib/state/history/store';
 import { combinePlans, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
-import { nothingMore } from '@/lib/base/util/zod';
-import { accountChanges, dropping } from './accounts';
+import { noFields } from '@/lib/base/util/zod';
+import { accountChanges, planDropping } from './accounts';
 import { defineChange, type ChangeContext } from './change';
 import { inspectCatalog, withImpactOfSetting } from './impact';
 
@@ -28,14 +28,14 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
   const drops =
     accountsToDrop.length > 0
-      ? [await dropping(context, accountsToDrop, await inspectCatalog(context, accountsToDrop))]
+      ? [await planDropping(context, accountsToDrop, await inspectCatalog(context, accountsToDrop))]
       : [];
   const plan = combinePlans(restore.plan, ...drops, ...deleteProfiles);
   return withImpactOfSetting(context, plan, restore.accounts, accountsToDrop);
 }
 
 export const historyChanges = {
-  'history.setup': defineChange(nothingMore, async (context) =>
+  'history.setup': defineChange(noFields, async (context) =>
     planHistorySetup(context, await readInstalledHistory(context.db, HISTORY_SCHEMA)),
   ),
   'history.undo': defineChange(z.object({ id: z.string().regex(/^[0-9a-f]{32}$/) }), (context, { id }) =>

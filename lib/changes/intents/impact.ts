@@ -11,8 +11,8 @@ import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { canRun, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { withoutTemporary } from '@/lib/identity/temporary/lasting';
-import { withSettled } from '@/lib/identity/temporary/plan';
+import { withoutTemporary } from '@/lib/identity/temporary/without-temporary';
+import { withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 
 /** Undefined when the operator may not read the grant tables. */
@@ -46,12 +46,12 @@ export async function withImpactOfSetting(
     accountKey,
   );
   const catalog = await inspectCatalog(context, [...accounts, ...roles, ...dropped]);
-  const lasting = accounts.map((account) => ({ account, roles: account.roles, given: account.grants }));
+  const permanent = accounts.map((account) => ({ account, roles: account.roles, given: account.grants }));
   const temporary = await inspectTemporaryAccess(context.db);
-  const settled = withSettled(plan, context, temporary, lasting);
+  const released = withEndTimesRemoved(plan, context, temporary, permanent);
   // A state leaves temporary access out, and so does not take it away.
   const compared = catalog && withoutTemporary(catalog, temporary);
-  return withImpact(context, settled, compared, (before) => afterDropping(afterSetting(before, accounts), dropped));
+  return withImpact(context, released, compared, (before) => afterDropping(afterSetting(before, accounts), dropped));
 }
 
 /** Warns of new passwords that are too long for what their accounts may do. `access` is that of new accounts. */

@@ -8,12 +8,12 @@ import { leftoverProblems, planLoadGrantTables, planRemoveLeftover } from '@/lib
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withProblems, type Plan } from '@/lib/base/plan/plan';
-import { nothingMore } from '@/lib/base/util/zod';
+import { noFields } from '@/lib/base/util/zod';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
 /** For a plan that brings these names into use. */
-export async function refusingLeftovers(
+export async function withLeftoverProblems(
   { db }: Context,
   plan: Plan,
   names: AccountName[] = plan.subjects.accounts ?? [],
@@ -29,7 +29,7 @@ export const leftoverChanges = {
     const catalog = await inspectCatalog(context, [account]);
     return withImpact(context, plan, catalog, (before) => afterDropping(before, leftover?.hasAccount ? [] : [account]));
   }),
-  'leftovers.load': defineChange(nothingMore, async (context) =>
+  'leftovers.load': defineChange(noFields, async (context) =>
     planLoadGrantTables(context, (await inspectUnloadedEdits(context, await readCatalog(context))).edits),
   ),
 };

@@ -10,14 +10,19 @@ import * as model from '@/lib/identity/roles/model';
 import { planCreateRoles, planDropRoles, withMembers } from '@/lib/identity/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/identity/roles/plan-assign';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { heldForGood, settledRoles, withRolesUntil, withSettled } from '@/lib/identity/temporary/plan';
+import {
+  heldPermanently,
+  permanentRoleChanges,
+  withRolesUntil,
+  withEndTimesRemoved,
+} from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
-import { leavingProfiles } from './account-profiles';
+import { withProfilesDropped } from './account-profiles';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
-import { refusingLeftovers } from './leftovers';
+import { withLeftoverProblems } from './leftovers';
 
-export async function assigning(context: Context, given: model.Assignment[]): Promise<Plan> {
+export async function planAssigning(context: Context, given: model.Assignment[]): Promise<Plan> {
   const names = given.flatMap(({ member, role }) => [member, role]);
   const known = await inspectAccounts(context.db, names);
   const assignments = withoutRoleDefaults(given, known);
@@ -28,7 +33,7 @@ export async function assigning(context: Context, given: model.Assignment[]): Pr
 
 export const roleChanges = {
   'role.create': defineChange(model.createRoles, async (context, intent) =>
-    refusingLeftovers(context, planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles))),
+    withLeftoverProblems(context, planCreateRoles(intent, context, await inspectAccounts(context.db, intent.roles))),
   ),
   'role.drop': defineChange(model.dropRoles, async (context, intent) => {
     const catalog = await inspectCatalog(context, intent.roles);
@@ -37,7 +42,7 @@ export const roleChanges = {
       dependents: await inspectDependents(context.db, intent.roles),
       graph: catalog?.data.graph,
     });
-    const whole = await leavingProfiles(context, plan, intent.roles);
+    const whole = await withProfilesDropped(context, plan, intent.roles);
     const withLosses = await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles));
     return withMembers(withLosses, catalog?.data.graph);
   }),
@@ -48,13 +53,13 @@ export const roleChanges = {
     );
     const graph = await unlessDenied(readRoleGraph(context.db, members));
     const temporary = await inspectTemporaryAccess(context.db);
-    const leftAlone = until ? heldForGood(given, graph, temporary) : [];
+    const leftAlone = until ? heldPermanently(given, graph, temporary) : [];
     const assignments = given.filter((pair) => !leftAlone.includes(pair));
-    const plan = withSettled(
-      await assigning(context, assignments),
+    const plan = withEndTimesRemoved(
+      await planAssigning(context, assignments),
       context,
       temporary,
-      settledRoles(assignments, graph, until),
+      permanentRoleChanges(assignments, graph, until),
     );
     if (typeof until !== 'number') return plan;
     return withRolesUntil(plan, context, await inspectSchedule(context, members), { until, assignments, leftAlone });

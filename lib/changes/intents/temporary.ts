@@ -9,8 +9,8 @@ import { inspectSchedule, readTemporaryAccess } from '@/lib/identity/temporary/i
 import { oneAccess, setEndTime } from '@/lib/identity/temporary/model';
 import { NO_LONGER_TEMPORARY, planEndNow, planEndTime, planKeep } from '@/lib/identity/temporary/plan';
 import { defineChange } from './change';
-import { granting } from './grants';
-import { assigning } from './roles';
+import { planGranting } from './grants';
+import { planAssigning } from './roles';
 
 async function findAccess(
   { db }: Context,
@@ -20,9 +20,9 @@ async function findAccess(
   return { all, access: all.find((each) => each.id === id && sameAccount(each.account, account)) };
 }
 
-function revoking(context: Context, { account, role, grants }: TemporaryAccess): Promise<Plan> {
-  if (role) return assigning(context, [{ member: account, role, granted: false }]);
-  if (grants) return granting(context, { account, add: [], remove: grants }).then(({ plan }) => plan);
+function planRevoking(context: Context, { account, role, grants }: TemporaryAccess): Promise<Plan> {
+  if (role) return planAssigning(context, [{ member: account, role, granted: false }]);
+  if (grants) return planGranting(context, { account, add: [], remove: grants }).then(({ plan }) => plan);
   const locking = { action: 'lock' as const, accounts: [account], everyHost: false, endConnections: true };
   return inspectAccounts(context.db, [account]).then((known) => planAccountState(locking, context, known));
 }
@@ -47,7 +47,7 @@ export const temporaryChanges = {
     if (!access) return refusedPlan(NO_LONGER_TEMPORARY);
     return planEndNow(
       context,
-      await revoking(context, access),
+      await planRevoking(context, access),
       access,
       all,
       await readConnectionsOf(context, [access.account]),

@@ -11,7 +11,7 @@ import { planSnapshot } from '@/lib/state/transfer/plan-snapshot';
 import { readSnapshot } from '@/lib/state/transfer/snapshot';
 import { defineChange } from './change';
 import { withImpactOfCreating, withImpactOfSetting } from './impact';
-import { refusingLeftovers } from './leftovers';
+import { withLeftoverProblems } from './leftovers';
 
 async function importSnapshot(context: Context, { text, fileName, strict }: ImportFile): Promise<Plan> {
   const snapshot = readSnapshot(text);
@@ -34,7 +34,7 @@ async function importTable(context: Context, file: ImportFile): Promise<Plan> {
     context.db,
     read.accounts.flatMap(({ name, roles }) => [name, ...roles]),
   );
-  const plan = await refusingLeftovers(context, planCsv(file, context, read, known));
+  const plan = await withLeftoverProblems(context, planCsv(file, context, read, known));
   const created = newAccountsWithRoles(read, known);
   return withImpactOfCreating(context, plan, created, created);
 }

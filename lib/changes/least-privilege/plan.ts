@@ -26,7 +26,7 @@ export function planLeastPrivilege(
   catalog: Catalog,
   known: KnownAccounts,
 ): Plan {
-  const { unused, unknowns, doubts, grants, profiles } = proposal;
+  const { unused, unknowns, notices, grants, profiles } = proposal;
   const direct = catalog.grantsOf(account);
   // The narrow grants come first here. They add nothing that the account lacks, and it keeps working throughout.
   const both = uniqueBy([...direct, ...grants], grantKey);
@@ -62,7 +62,7 @@ export function planLeastPrivilege(
         'allowlist-may-be-incomplete',
         `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
       ),
-      ...doubts.slice(0, 20),
+      ...notices.slice(0, 20),
       ...(unused.length > 0 ? selfNotices(context, [account]) : []),
     ],
   });

@@ -25,7 +25,7 @@ export interface Proposal {
   revokedRoles: AccountName[];
   /** In words, what it would lose. Empty when there is nothing to propose. */
   unused: string[];
-  doubts: Notice[];
+  notices: Notice[];
   unknowns: string[];
 }
 
@@ -127,8 +127,8 @@ export function proposeLeastPrivilege(
       unknowns.length > 0
         ? []
         : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)),
-    doubts: [
-      ...needs.doubts,
+    notices: [
+      ...needs.notices,
       ...noticeIf(
         keptRoles.length > 0,
         'excess-role-kept',

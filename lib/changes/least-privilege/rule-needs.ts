@@ -24,7 +24,7 @@ const DESCRIBES_TABLE = new RegExp(
 export interface RuleNeeds {
   grants: Grant[];
   /** What the rules leave open, and how the proposal allows for it. */
-  doubts: Notice[];
+  notices: Notice[];
   /** What cannot be allowed for: with any of these, nothing is proposed. */
   unknowns: string[];
 }
@@ -91,7 +91,7 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
   const within = (database: string | undefined) => (object: { database: string }) =>
     database === undefined || object.database.toLowerCase() === database.toLowerCase();
   const grants: Grant[] = [];
-  const doubts: Notice[] = [];
+  const notices: Notice[] = [];
   const unknowns = new Set<string>();
   const need = (scope: Scope, privileges: string[]): number =>
     grants.push(...privileges.map((privilege) => ({ scope, privilege })));
@@ -101,7 +101,7 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
     const described = describedTable(rule);
     const uses = described ? [described] : analysis.uses;
     if (LISTS_TABLES.test(rule) || uses.some(isInformationSchema))
-      doubts.push(
+      notices.push(
         makeNotice(
           'table-listings-narrowed',
           'It lists tables or columns, and will then see only those of the tables that it keeps.',
@@ -112,11 +112,11 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
     for (const use of uses.filter((each) => !isInformationSchema(each))) {
       const candidates = (tables.get(use.table.toLowerCase()) ?? []).filter(within(use.database));
       if (candidates.length === 0)
-        doubts.push(
+        notices.push(
           makeNotice('rule-table-missing', `${tableLabel(use)} does not exist, so nothing is granted on it.`),
         );
       else if (use.database === undefined)
-        doubts.push(
+        notices.push(
           makeNotice(
             'rule-table-unqualified',
             'A table that is named without a database counts for every table of that name that the account can reach now.',
@@ -141,5 +141,9 @@ export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleN
       }
     }
   }
-  return { grants: uniqueBy(grants, grantKey), doubts: uniqueBy(doubts, ({ text }) => text), unknowns: [...unknowns] };
+  return {
+    grants: uniqueBy(grants, grantKey),
+    notices: uniqueBy(notices, ({ text }) => text),
+    unknowns: [...unknowns],
+  };
 }

@@ -35,13 +35,13 @@ export function firewallProblems(context: PlanContext & { firewall: Firewall }):
 /** Who stops or starts being protected when the profiles become these. */
 export function protectionNotices({ profiles, firewall }: FirewallContext, after: Profile[]): Notice[] {
   const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
-  const shifts = accounts.map((account) => {
+  const transitions = accounts.map((account) => {
     const [was, is] = [profiles, after].map((within) => protectionOf(within, account, { exempt: false }).level);
     return { account, was, is };
   });
-  const who = (test: (shift: (typeof shifts)[number]) => boolean): string =>
+  const who = (test: (transition: (typeof transitions)[number]) => boolean): string =>
     listed(
-      shifts.filter(test).map(({ account }) => account),
+      transitions.filter(test).map(({ account }) => account),
       10,
     );
   const lost = who(({ was, is }) => was === 'protected' && is !== 'protected');

@@ -40,7 +40,7 @@ interface GatewayRow extends Omit<Gateway, 'connectionIds'> {
 }
 
 /** Gives the test of whether a silent gateway's clients are still connected, which shows that it has not crashed. */
-async function readSignOfLife(db: Database): Promise<(connectionIds: number[], silentSeconds: number) => boolean> {
+async function readLivenessTest(db: Database): Promise<(connectionIds: number[], silentSeconds: number) => boolean> {
   const open = new Set((await readConnections(db)).map(({ id }) => id));
   const status = await readGlobalStatus(db, ['Uptime']);
   // After a restart, MySQL gives the same ids to other connections.
@@ -62,7 +62,7 @@ export async function readGateways(
       FROM ${GATEWAYS} AS gateway, ${identifier(FIREWALL_SCHEMA, 'firewall_settings')}
       WHERE SEEN_AT > ${RECENTLY} OR ${reportsState ? FELL_SILENT : sql`FALSE`} ORDER BY STARTED_AT`,
   );
-  const isAlive = rows.some(isSilent) ? await readSignOfLife(db) : () => false;
+  const isAlive = rows.some(isSilent) ? await readLivenessTest(db) : () => false;
   const gateways = rows.flatMap(({ silentSeconds, isReplaced, ...row }): Gateway[] => {
     const gateway = { ...row, connectionIds: JSON.parse(row.connectionIds) as number[] };
     if (!isSilent(gateway)) return [gateway];

@@ -76,7 +76,7 @@ function readinessNotices({ backend }: Firewall, readiness: Readiness | undefine
 }
 
 /** What is read before a profile starts blocking. */
-export interface TrackRecord {
+export interface ProfileTraffic {
   /** Undefined if the operator cannot read the inbox. */
   unlearned: FirewallEvent[] | undefined;
   /** Undefined where the firewall counts nothing. */
@@ -87,7 +87,7 @@ export interface TrackRecord {
 export function protectingNotices(
   firewall: Firewall,
   rules: string[],
-  { unlearned, readiness }: TrackRecord,
+  { unlearned, readiness }: ProfileTraffic,
 ): Notice[] {
   const risky = rules.filter((rule) => analyseRule(rule).risks.length > 0).length;
   return [

@@ -15,7 +15,7 @@ import { call, setModeCall } from './calls';
 import { firewallProblems, protectionNotices, type FirewallContext } from './context';
 import type { CreateProfile, EditProfile } from './model';
 import { riskNotices, rulesFrom, type GivenRules } from './new-rules';
-import { matchingNotices, matchingProblems, protectingNotices, type TrackRecord } from './notices';
+import { matchingNotices, matchingProblems, protectingNotices, type ProfileTraffic } from './notices';
 import {
   blankProfile,
   findProfile,
@@ -82,7 +82,7 @@ export function planEditProfile(
   context: FirewallContext,
   from: WholeProfile,
   { mode = from.mode, matching = from.matching, trainer = from.trainer, enlist, delist, addRollbackRule }: EditProfile,
-  trackRecord: TrackRecord,
+  traffic: ProfileTraffic,
 ): Plan {
   const { firewall } = context;
   const to =
@@ -99,7 +99,7 @@ export function planEditProfile(
     problems: [...problems, ...matchingProblems(firewall, matching)],
     notices: [
       ...notices,
-      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], trackRecord) : []),
+      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], traffic) : []),
       ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),

@@ -42,7 +42,7 @@ export interface RuleFilter {
   member?: string;
 }
 
-const squeezed = (text: string): string => text.toLowerCase().replace(/[`\s]+/g, '');
+const searchable = (text: string): string => text.toLowerCase().replace(/[`\s]+/g, '');
 
 /** One entry for each family of rules. `known` keeps analyses between calls, so a live recording costs only its new rules. */
 export function reviewRules(
@@ -53,7 +53,7 @@ export function reviewRules(
   const analysed = (rule: string): AnalysedRule =>
     getOrCreate(known, rule, () => ({
       ...analyseRule(rule),
-      searchText: squeezed(rule),
+      searchText: searchable(rule),
       pattern: parsePattern(rule)?.pattern,
     }));
   const inStorage = new Set(stored);
@@ -117,7 +117,7 @@ export function withNarrower(rules: ReviewedRule[]): string[] {
 }
 
 export function filterRules(rules: ReviewedRule[], { q, table, operation, show, member }: RuleFilter): ReviewedRule[] {
-  const words = q.split(/\s+/).map(squeezed).filter(Boolean);
+  const words = q.split(/\s+/).map(searchable).filter(Boolean);
   return rules.filter(
     (rule) =>
       words.every((word) => rule.searchText.includes(word)) &&

@@ -4,7 +4,7 @@ import type { OpenConnection } from '@/lib/identity/accounts/inspect-dependents'
 import type { Gateway } from '@/lib/firewall/profiles/backend';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 
-export const takesIn = (pattern: string, client: string): boolean =>
+export const hostAllows = (pattern: string, client: string): boolean =>
   (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));
 
 /**
@@ -24,7 +24,7 @@ export function bypassingHosts(
     .map(({ client }) => client.replace(/:\d+$/, ''))
     .filter(
       (client) =>
-        takesIn(host, client) || !namesakes.some((other) => other.user === user && takesIn(other.host, client)),
+        hostAllows(host, client) || !namesakes.some((other) => other.user === user && hostAllows(other.host, client)),
     );
 }
 

@@ -1,5 +1,5 @@
 import { signInOrder } from '@/lib/identity/access/match';
-import { takesIn } from '@/lib/firewall/protection/bypass';
+import { hostAllows } from '@/lib/firewall/protection/bypass';
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { uniqueBy } from '@/lib/base/util/lists';
 import type { LogClient } from './log-entries';
@@ -13,7 +13,7 @@ export function memberTest(members: AccountName[], namesakes: AccountName[]): (c
   return ({ user, hosts }) => {
     if (!members.some((member) => member.user === user)) return false;
     const picked = candidates.find(
-      (account) => account.user === user && hosts.some((host) => takesIn(account.host, host.toLowerCase())),
+      (account) => account.user === user && hosts.some((host) => hostAllows(account.host, host.toLowerCase())),
     );
     return !picked || members.some((member) => sameAccount(member, picked));
   };

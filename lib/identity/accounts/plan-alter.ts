@@ -59,7 +59,7 @@ export function planAlterAccount(intent: AlterAccount, context: PlanContext, kno
   const from = current.settings;
   const to = { ...from, ...intent.settings };
   const steps = alterSteps(current, from, to);
-  const overtaken = SETTING_KEYS.filter(
+  const changedByOthers = SETTING_KEYS.filter(
     (key) =>
       key in intent.seen &&
       !sameSetting(from[key], (intent.seen[key] ?? '') as Settings[typeof key]) &&
@@ -79,7 +79,7 @@ export function planAlterAccount(intent: AlterAccount, context: PlanContext, kno
     steps,
     problems,
     notices: [
-      ...overtaken.map((key) =>
+      ...changedByOthers.map((key) =>
         makeNotice(
           'concurrent-change-overwritten',
           `Someone else changed “${SETTING_LABELS[key]}” to ${describeSetting(key, from[key])} since you opened this form. Saving overwrites that.`,

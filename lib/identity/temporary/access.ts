@@ -7,13 +7,13 @@ import { duration, listed } from '@/lib/base/util/words';
 export const EVENT_SCHEMA = 'portcullis_temporary';
 
 /** A role, or some privileges. With neither, it is the whole account, which is locked at the end. */
-export interface Lent {
+export interface GrantedAccess {
   role?: AccountName;
   grants?: Grant[];
 }
 
 /** What an account has only until a set time. It is kept in the account's attributes, and so follows a rename. */
-export interface TemporaryAccess extends Lent {
+export interface TemporaryAccess extends GrantedAccess {
   /** Also names the event that ends it. Accounts that were given the same thing together share it. */
   id: string;
   account: AccountName;
@@ -27,11 +27,11 @@ export interface TemporaryAccess extends Lent {
 
 export const eventName = (id: string): string => `end_${id}`;
 
-export function isWholeAccount({ role, grants }: Lent): boolean {
+export function isWholeAccount({ role, grants }: GrantedAccess): boolean {
   return !role && !grants;
 }
 
-export function describeLent({ role, grants }: Lent): string {
+export function describeLent({ role, grants }: GrantedAccess): string {
   if (role) return `the role ${accountLabel(role)}`;
   return grants ? listed(grants.map(grantLabel)) : 'the whole account';
 }
@@ -51,14 +51,14 @@ export function describeTemporary(access: TemporaryAccess): string {
 }
 
 /** Leaves out of an account's grants or roles what it has only for a time. */
-export function lastingGrants(grants: readonly Grant[], temporary: readonly Lent[] = []): Grant[] {
-  const lent = new Set(temporary.flatMap((access) => access.grants ?? []).map(grantKey));
-  return grants.filter((grant) => !lent.has(grantKey(grant)));
+export function permanentGrants(grants: readonly Grant[], temporary: readonly GrantedAccess[] = []): Grant[] {
+  const keys = new Set(temporary.flatMap((access) => access.grants ?? []).map(grantKey));
+  return grants.filter((grant) => !keys.has(grantKey(grant)));
 }
 
 export function lastingRoles<Role extends AccountName>(
   roles: readonly Role[],
-  temporary: readonly Lent[] = [],
+  temporary: readonly GrantedAccess[] = [],
 ): Role[] {
   return roles.filter((role) => !temporary.some((access) => access.role && sameAccount(access.role, role)));
 }
@@ -68,9 +68,9 @@ export function restsOn(
   temporary: readonly TemporaryAccess[],
   reasons: readonly Reason[],
 ): TemporaryAccess | undefined {
-  const gives = ({ role, grants }: Lent, { chain: [, through], grant }: Reason): boolean => {
+  const gives = ({ role, grants }: GrantedAccess, { chain: [, through], grant }: Reason): boolean => {
     if (role) return !!through && sameAccount(through, role);
-    return !grants || (!through && grants.some((lent) => grantKey(lent) === grantKey(grant)));
+    return !grants || (!through && grants.some((each) => grantKey(each) === grantKey(grant)));
   };
   return temporary.find((access) => reasons.some((reason) => gives(access, reason)));
 }

@@ -18,7 +18,7 @@ import {
   type Sql,
 } from '@/lib/base/mysql/sql/sql';
 import { groupBy, type NonEmpty } from '@/lib/base/util/lists';
-import { EVENT_SCHEMA, eventName, utcTime, type Lent } from './access';
+import { EVENT_SCHEMA, eventName, utcTime, type GrantedAccess } from './access';
 import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
 
 // The event that ends temporary access. It finds the account by its attribute, and holds all else as fixed text.
@@ -71,7 +71,7 @@ function revokeCarefully(grants: NonEmpty<Grant>): Sql[] {
   return [when(sql`EXISTS (SELECT 1 FROM mysql.db WHERE ${OWN_ROWS} AND ${held})`, [revoke(grants)])];
 }
 
-function takeBack({ role, grants }: Lent, { partialRevokes }: ServerFacts): Sql[] {
+function endingStatements({ role, grants }: GrantedAccess, { partialRevokes }: ServerFacts): Sql[] {
   if (role) return [run(statementLiteral(sql`REVOKE ${account(role)} FROM `), ACCOUNT)];
   if (!grants) return [run(sql`'ALTER USER '`, ACCOUNT, sql`' ACCOUNT LOCK'`)];
   const needsCare = ({ scope, privilege }: Grant): boolean =>
@@ -88,7 +88,7 @@ function takeBack({ role, grants }: Lent, { partialRevokes }: ServerFacts): Sql[
 }
 
 /** MySQL checks these privileges at every statement. Others stay with a connection that is open. */
-export function endsConnections({ grants }: Lent): boolean {
+export function endsConnections({ grants }: GrantedAccess): boolean {
   return !grants || grants.some(({ scope }) => !isOnObject(scope));
 }
 
@@ -145,12 +145,18 @@ function killConnections(context: PlanContext, names: AccountName[]): Sql[] {
 export const eventSql = (id: string): Sql => identifier(EVENT_SCHEMA, eventName(id));
 
 /** It repeats until it has succeeded: MySQL would drop a one-time event that came due while the server was down. */
-export function createEvent(context: PlanContext, id: string, names: AccountName[], lent: Lent, until: number): Sql {
+export function createEvent(
+  context: PlanContext,
+  id: string,
+  names: AccountName[],
+  access: GrantedAccess,
+  until: number,
+): Sql {
   const isMarked = sql`JSON_CONTAINS_PATH(User_attributes, 'one', ${literal(`$.metadata.${END_MARKER}${id}`)})`;
   const forEachAccount = [
     sql`SELECT User, Host, CONCAT(QUOTE(User), '@', QUOTE(Host)) INTO @user, @host, @account FROM mysql.user\n  WHERE ${isMarked} LIMIT 1`,
-    ...takeBack(lent, context.server),
-    ...(endsConnections(lent) ? killConnections(context, names) : []),
+    ...endingStatements(access, context.server),
+    ...(endsConnections(access) ? killConnections(context, names) : []),
     run(sql`'ALTER USER '`, ACCOUNT, literal(` ATTRIBUTE '{"${END_MARKER}${id}": null}'`)),
   ];
   const body = [

@@ -17,7 +17,7 @@ import {
   isWholeAccount,
   timeLeft,
   utcTime,
-  type Lent,
+  type GrantedAccess,
   type TemporaryAccess,
 } from './access';
 import { createEvent, endsConnections, eventSql, seesAddresses } from './event';
@@ -28,16 +28,16 @@ const MOST_ACCOUNTS = 100;
 const MOST_GRANTS = 500;
 
 /** Some accounts that are to have something until a time. */
-export interface Loan extends Lent {
+export interface TimedGrant extends GrantedAccess {
   accounts: AccountName[];
   until: number;
 }
 
-export function markerOf({ operator }: PlanContext, loan: Loan): { id: string; key: string; value: object } {
-  const { until, role, grants } = loan;
+export function markerOf({ operator }: PlanContext, timed: TimedGrant): { id: string; key: string; value: object } {
+  const { until, role, grants } = timed;
   const value = { until, by: operator.name, role: role && nameOnly(role), grants };
   const id = createHash('sha256')
-    .update(JSON.stringify([loan.accounts.map(accountKey), value]))
+    .update(JSON.stringify([timed.accounts.map(accountKey), value]))
     .digest('hex')
     .slice(0, 12);
   return { id, key: END_MARKER + id, value };
@@ -47,27 +47,31 @@ function setAttributes(names: AccountName[], patch: object, summary: string): St
   return { sql: sql`ALTER USER ${accounts(names)}\n  ATTRIBUTE ${literal(JSON.stringify(patch))}`, summary };
 }
 
-export function markStep(context: PlanContext, loan: Loan): Step {
-  const { key, value } = markerOf(context, loan);
+export function markStep(context: PlanContext, timed: TimedGrant): Step {
+  const { key, value } = markerOf(context, timed);
   return setAttributes(
-    loan.accounts,
+    timed.accounts,
     { [key]: value },
-    `Note the end time on ${labels(loan.accounts)}, where the event finds it even after a rename.`,
+    `Note the end time on ${labels(timed.accounts)}, where the event finds it even after a rename.`,
   );
 }
 
-export function eventStep(context: PlanContext, loan: Loan): Step {
-  const action = isWholeAccount(loan)
-    ? `locks ${labels(loan.accounts)}`
-    : `takes ${describeLent(loan)} from ${labels(loan.accounts)}`;
+export function eventStep(context: PlanContext, timed: TimedGrant): Step {
+  const action = isWholeAccount(timed)
+    ? `locks ${labels(timed.accounts)}`
+    : `takes ${describeLent(timed)} from ${labels(timed.accounts)}`;
   return {
-    sql: createEvent(context, markerOf(context, loan).id, loan.accounts, loan, loan.until),
-    summary: `At ${utcTime(loan.until)}, MySQL ${action}${endsConnections(loan) ? ', and ends the open connections, which would keep it' : ''}.`,
+    sql: createEvent(context, markerOf(context, timed).id, timed.accounts, timed, timed.until),
+    summary: `At ${utcTime(timed.until)}, MySQL ${action}${endsConnections(timed) ? ', and ends the open connections, which would keep it' : ''}.`,
   };
 }
 
 /** Takes the end time away. An event that is left behind finds nothing to do, and drops itself. */
-export function releaseSteps({ operator }: PlanContext, released: TemporaryAccess[], all: TemporaryAccess[]): Step[] {
+export function removeEndTimeSteps(
+  { operator }: PlanContext,
+  released: TemporaryAccess[],
+  all: TemporaryAccess[],
+): Step[] {
   return [...groupBy(released, ({ id }) => id)].flatMap(([id, sharing]) => {
     const names = sharing.map(({ account }) => account);
     const unmark = setAttributes(
@@ -84,23 +88,27 @@ export function releaseSteps({ operator }: PlanContext, released: TemporaryAcces
   });
 }
 
-const outlivesItsEnd = ({ scope, privilege, grantable }: Grant): boolean =>
+const cannotBeTemporary = ({ scope, privilege, grantable }: Grant): boolean =>
   !!grantable || privilege === GRANT_OPTION || scope.level === 'proxy' || scope.level === 'restriction';
 
-function whyNoLoan(context: PlanContext, loan: Loan, { now, hasSchema, roles, systemUsers }: Schedule): string[] {
+function whyNotSchedulable(
+  context: PlanContext,
+  timed: TimedGrant,
+  { now, hasSchema, roles, systemUsers }: Schedule,
+): string[] {
   const { server, operator } = context;
-  const { role, grants = [], until } = loan;
+  const { role, grants = [], until } = timed;
   const missing = [
     ...(hasSchema || holdsOnDatabase(operator, 'CREATE', EVENT_SCHEMA) ? [] : [`CREATE on ${EVENT_SCHEMA}.*`]),
-    ...missingRights(operator, loan),
-    ...(systemUsers.length > 0 && endsConnections(loan) && !holds(operator, 'SYSTEM_USER') ? ['SYSTEM_USER'] : []),
+    ...missingRights(operator, timed),
+    ...(systemUsers.length > 0 && endsConnections(timed) && !holds(operator, 'SYSTEM_USER') ? ['SYSTEM_USER'] : []),
   ];
-  const unfit = grants.filter(outlivesItsEnd).map(grantLabel);
+  const unfit = grants.filter(cannotBeTemporary).map(grantLabel);
   const reasons = [
     until <= now && `That time has passed. On the server it is ${utcTime(now).slice(0, 16)} UTC.`,
     !server.runsEvents && SCHEDULER_IS_OFF,
     missing.length > 0 && `MySQL ends temporary access with your rights, and you lack ${listed(missing, 8)}.`,
-    includesOperator(context, loan.accounts) &&
+    includesOperator(context, timed.accounts) &&
       'You cannot give an end time to your own access. Have another account do it.',
     roles.length > 0 &&
       `A role cannot have temporary access, since its members’ connections would keep it: ${labels(roles)}.`,
@@ -108,23 +116,29 @@ function whyNoLoan(context: PlanContext, loan: Loan, { now, hasSchema, roles, sy
       server.mandatoryRoles.some((each) => sameAccount(each, role)) &&
       `Every account holds ${accountLabel(role)}, a mandatory role.`,
     unfit.length > 0 && `A grant option, PROXY or a partial revoke cannot be temporary: ${listed(unfit)}.`,
-    (loan.accounts.length > MOST_ACCOUNTS || grants.length > MOST_GRANTS) &&
+    (timed.accounts.length > MOST_ACCOUNTS || grants.length > MOST_GRANTS) &&
       `One end time is for at most ${MOST_ACCOUNTS} accounts and ${MOST_GRANTS} privileges.`,
   ];
   return reasons.filter((reason) => typeof reason === 'string');
 }
 
 /** Puts these steps first, so that nothing is given before its end is certain. */
-export function scheduled(plan: Plan, context: PlanContext, schedule: Schedule, loans: Loan[], steps: Step[]): Plan {
-  if (loans.length === 0) return plan;
-  const { until, accounts: names } = firstOf(loans);
-  const reasons = [...new Set(loans.flatMap((loan) => whyNoLoan(context, loan, schedule)))];
+export function scheduled(
+  plan: Plan,
+  context: PlanContext,
+  schedule: Schedule,
+  timedGrants: TimedGrant[],
+  steps: Step[],
+): Plan {
+  if (timedGrants.length === 0) return plan;
+  const { until, accounts: names } = firstOf(timedGrants);
+  const reasons = [...new Set(timedGrants.flatMap((timed) => whyNotSchedulable(context, timed, schedule)))];
   const createSchema = {
     sql: sql`CREATE DATABASE IF NOT EXISTS ${identifier(EVENT_SCHEMA)}`,
     summary: 'Create the schema for the events that end temporary access.',
   };
   const others = schedule.namesakes.filter((other) => !names.some((name) => sameAccount(name, other)));
-  const mayConfuse = loans.some(endsConnections) && context.server.resolvesNames && !seesAddresses(context);
+  const mayConfuse = timedGrants.some(endsConnections) && context.server.resolvesNames && !seesAddresses(context);
   return {
     ...plan,
     title: `${plan.title}, until ${utcTime(until)}`,

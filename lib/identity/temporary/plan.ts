@@ -32,22 +32,22 @@ import { groupBy } from '@/lib/base/util/lists';
 import { describeLent, describeTemporary, isWholeAccount, type TemporaryAccess, eventName } from './access';
 import { endsConnections, eventSql } from './event';
 import type { Schedule } from './inspect';
-import { eventStep, markerOf, markStep, releaseSteps, scheduled, type Loan } from './plan-schedule';
+import { eventStep, markerOf, markStep, removeEndTimeSteps, scheduled, type TimedGrant } from './plan-schedule';
 
 const isFor = (access: TemporaryAccess, name: AccountName): boolean => sameAccount(access.account, name);
 
-function lending(
+function withEndTimes(
   plan: Plan,
   context: PlanContext,
   schedule: Schedule,
-  loans: Loan[],
+  timedGrants: TimedGrant[],
   replaced: TemporaryAccess[],
 ): Plan {
   const steps = [
-    ...loans.flatMap((loan) => [eventStep(context, loan), markStep(context, loan)]),
-    ...releaseSteps(context, replaced, schedule.temporary),
+    ...timedGrants.flatMap((timed) => [eventStep(context, timed), markStep(context, timed)]),
+    ...removeEndTimeSteps(context, replaced, schedule.temporary),
   ];
-  return scheduled(plan, context, schedule, loans, steps);
+  return scheduled(plan, context, schedule, timedGrants, steps);
 }
 
 function temporaryRole(temporary: TemporaryAccess[], { member, role }: Assignment): TemporaryAccess | undefined {
@@ -58,7 +58,7 @@ const holdsRole = (graph: RoleGraph | undefined, pair: Assignment): boolean =>
   !!graph?.rolesOf(pair.member).some((held) => pairKey(held) === pairKey(pair));
 
 /** The grants of roles that are held for good already, which an end time must leave alone. */
-export function heldForGood(
+export function heldPermanently(
   assignments: Assignment[],
   graph: RoleGraph | undefined,
   temporary: TemporaryAccess[],
@@ -72,13 +72,15 @@ export function withRolesUntil(
   schedule: Schedule,
   { until, assignments, leftAlone }: { until: number; assignments: Assignment[]; leftAlone: Assignment[] },
 ): Plan {
-  const lent = assignments.filter((pair) => pair.granted && temporaryRole(schedule.temporary, pair)?.until !== until);
-  const loans = [...groupBy(lent, ({ role }) => accountKey(role)).values()].map((pairs) => ({
+  const pending = assignments.filter(
+    (pair) => pair.granted && temporaryRole(schedule.temporary, pair)?.until !== until,
+  );
+  const timedGrants = [...groupBy(pending, ({ role }) => accountKey(role)).values()].map((pairs) => ({
     accounts: pairs.map(({ member }) => member),
     role: pairs[0].role,
     until,
   }));
-  const replaced = lent.flatMap((pair) => temporaryRole(schedule.temporary, pair) ?? []);
+  const replaced = pending.flatMap((pair) => temporaryRole(schedule.temporary, pair) ?? []);
   const noted = withNotices(
     plan,
     listNotice(
@@ -87,17 +89,17 @@ export function withRolesUntil(
       leftAlone.map(({ member, role }) => `${accountLabel(member)}: ${accountLabel(role)}`),
     ),
   );
-  const passedOn = lent.some(({ admin }) => admin)
+  const passedOn = pending.some(({ admin }) => admin)
     ? [{ message: 'A role with the admin option cannot be temporary: its member could grant it again.' }]
     : [];
-  return withProblems(lending(noted, context, schedule, loans, replaced), passedOn);
+  return withProblems(withEndTimes(noted, context, schedule, timedGrants, replaced), passedOn);
 }
 
 /** A preset puts a table's privilege in place of its columns'. If that is only for a time, they must stay. */
 export function withoutCovered(removed: Grant[], added: readonly Grant[]): Grant[] {
-  const lent = new Set(added.map(grantKey));
+  const addedKeys = new Set(added.map(grantKey));
   return removed.filter(
-    (grant) => grant.scope.level !== 'column' || !lent.has(grantKey({ ...grant, scope: tableOf(grant.scope) })),
+    (grant) => grant.scope.level !== 'column' || !addedKeys.has(grantKey({ ...grant, scope: tableOf(grant.scope) })),
   );
 }
 
@@ -105,7 +107,7 @@ export function withGrantsUntil(
   plan: Plan,
   context: PlanContext,
   schedule: Schedule,
-  loan: Loan & { grants: Grant[] },
+  timed: TimedGrant & { grants: Grant[] },
   removed: readonly Grant[],
 ): Plan {
   const lifted = removed.some(({ scope }) => scope.level === 'restriction')
@@ -119,24 +121,24 @@ export function withGrantsUntil(
       removed.map(grantLabel),
     ),
   );
-  return withProblems(lending(noted, context, schedule, loan.grants.length > 0 ? [loan] : [], []), lifted);
+  return withProblems(withEndTimes(noted, context, schedule, timed.grants.length > 0 ? [timed] : [], []), lifted);
 }
 
 /** The end time goes into CREATE USER itself, so that the account never exists without it. */
-export function markedAtCreation(context: PlanContext, intent: CreateAccounts, loan: Loan): CreateAccounts {
-  const { key, value } = markerOf(context, loan);
+export function markedAtCreation(context: PlanContext, intent: CreateAccounts, timed: TimedGrant): CreateAccounts {
+  const { key, value } = markerOf(context, timed);
   return {
     ...intent,
     settings: { ...intent.settings, attributes: withAttribute(intent.settings.attributes ?? '', key, value) },
   };
 }
 
-export function withCreationUntil(plan: Plan, context: PlanContext, schedule: Schedule, loan: Loan): Plan {
-  return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [loan] : [], [eventStep(context, loan)]);
+export function withCreationUntil(plan: Plan, context: PlanContext, schedule: Schedule, timed: TimedGrant): Plan {
+  return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [timed] : [], [eventStep(context, timed)]);
 }
 
 /** Roles and privileges of one account that a plan revokes, or gives for good. */
-export interface Settled {
+export interface PermanentChange {
   account: AccountName;
   roles?: AccountName[];
   given?: readonly Grant[];
@@ -144,8 +146,13 @@ export interface Settled {
 }
 
 /** Takes the end time from what is settled, so that no event revokes what has since been given for good. */
-export function withSettled(plan: Plan, context: PlanContext, temporary: TemporaryAccess[], settled: Settled[]): Plan {
-  const byAccount = groupBy(settled, ({ account }) => accountKey(account));
+export function withEndTimesRemoved(
+  plan: Plan,
+  context: PlanContext,
+  temporary: TemporaryAccess[],
+  changes: PermanentChange[],
+): Plan {
+  const byAccount = groupBy(changes, ({ account }) => accountKey(account));
   const released: TemporaryAccess[] = [];
   const stillEnding: string[] = [];
   for (const access of temporary.filter((each) => !isWholeAccount(each))) {
@@ -162,19 +169,19 @@ export function withSettled(plan: Plan, context: PlanContext, temporary: Tempora
   const text =
     'This end time stays, and MySQL revokes all of it then, even what is granted again. “Keep for good” on the account’s page removes it:';
   return withNotices(
-    withSteps(plan, releaseSteps(context, released, temporary)),
+    withSteps(plan, removeEndTimeSteps(context, released, temporary)),
     listNotice('end-time-remains', text, stillEnding, { drift: true }),
   );
 }
 
-export function settledRoles(
+export function permanentRoleChanges(
   assignments: Assignment[],
   graph: RoleGraph | undefined,
   until: number | null | undefined,
-): Settled[] {
-  const isSettled = (pair: Assignment): boolean =>
+): PermanentChange[] {
+  const isPermanent = (pair: Assignment): boolean =>
     !pair.granted || until === null || (until === undefined && !holdsRole(graph, pair));
-  return assignments.filter(isSettled).map(({ member, role }) => ({ account: member, roles: [role] }));
+  return assignments.filter(isPermanent).map(({ member, role }) => ({ account: member, roles: [role] }));
 }
 
 export const NO_LONGER_TEMPORARY = 'This has ended, or its end time has changed. Reload the page.';
@@ -187,23 +194,23 @@ export function planEndTime(
   { account, until, access }: { account: AccountName; until: number; access?: TemporaryAccess },
 ): Plan {
   const earlier = access ?? schedule.temporary.find((each) => isFor(each, account) && isWholeAccount(each));
-  const loan = { accounts: [account], until, role: earlier?.role, grants: earlier?.grants };
+  const timed = { accounts: [account], until, role: earlier?.role, grants: earlier?.grants };
   const plan = makePlan({
-    title: isWholeAccount(loan)
+    title: isWholeAccount(timed)
       ? `Leave ${labels([account])} unlocked`
-      : `Let ${labels([account])} keep ${describeLent(loan)}`,
+      : `Let ${labels([account])} keep ${describeLent(timed)}`,
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
   });
-  const { id } = markerOf(context, loan);
-  if (earlier?.id !== id) return lending(plan, context, schedule, [loan], earlier ? [earlier] : []);
+  const { id } = markerOf(context, timed);
+  if (earlier?.id !== id) return withEndTimes(plan, context, schedule, [timed], earlier ? [earlier] : []);
   const event = schedule.events?.find(({ name }) => name === eventName(id));
   const isInOrder =
     !schedule.events ||
     (event?.status === 'ENABLED' && sameAccount(accountFromKey(event.definer), context.operator.name));
   if (isInOrder) return plan;
   const dropEvent = { sql: sql`DROP EVENT IF EXISTS ${eventSql(id)}`, summary: 'Drop what is left of its event.' };
-  return scheduled(plan, context, schedule, [loan], [dropEvent, eventStep(context, loan)]);
+  return scheduled(plan, context, schedule, [timed], [dropEvent, eventStep(context, timed)]);
 }
 
 export function planKeep(
@@ -216,7 +223,7 @@ export function planKeep(
   return makePlan({
     title: `Let ${labels(names)} keep ${describeLent(access)} for good`,
     subjects: { accounts: names },
-    steps: releaseSteps(context, [access], all),
+    steps: removeEndTimeSteps(context, [access], all),
     problems: [
       ...changeProblems(context, 'alterAccounts', names, known),
       ...(access.role ? roleAdminProblems(context, [access.role]) : []),
@@ -250,19 +257,22 @@ export function planEndNow(
           ),
         ])
       : withEndedConnections(plan, context, names, connections);
-  return withProblems(withSteps(plan, releaseSteps(context, [access], all)), abilityProblems(context, 'alterAccounts'));
+  return withProblems(
+    withSteps(plan, removeEndTimeSteps(context, [access], all)),
+    abilityProblems(context, 'alterAccounts'),
+  );
 }
 
 /** For a plan that drops or renames these accounts. */
-export function withStrandedAccess(plan: Plan, temporary: TemporaryAccess[], names: AccountName[]): Plan {
+export function withLostDefinerNotice(plan: Plan, temporary: TemporaryAccess[], names: AccountName[]): Plan {
   const keys = new Set(names.map(accountKey));
-  const stranded = temporary.filter(({ by, account }) => keys.has(accountKey(by)) && !keys.has(accountKey(account)));
+  const orphaned = temporary.filter(({ by, account }) => keys.has(accountKey(by)) && !keys.has(accountKey(account)));
   return withNotices(
     plan,
     listNotice(
       'event-definer-lost',
       'It gave this temporary access, which MySQL can then no longer end. Set each end time again first:',
-      stranded.map(describeTemporary),
+      orphaned.map(describeTemporary),
     ),
   );
 }

@@ -2,16 +2,16 @@ import { mayTakeAway } from '@/lib/identity/grants/pass-on';
 import { sameAccount } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { holds, holdsOnDatabase, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';
-import { EVENT_SCHEMA, type Lent } from './access';
+import { EVENT_SCHEMA, type GrantedAccess } from './access';
 import { endsConnections } from './event';
 
 export const SCHEDULER_IS_OFF =
   'MySQL’s event scheduler is off, so nothing would end this. Switch it on with SET PERSIST event_scheduler = ON.';
 
 /** What this account lacks to end the access as an event's definer. */
-export function missingRights(definer: Operator, lent: Lent): string[] {
-  const { role, grants = [] } = lent;
-  const kills = endsConnections(lent);
+export function missingRights(definer: Operator, access: GrantedAccess): string[] {
+  const { role, grants = [] } = access;
+  const kills = endsConnections(access);
   const needs: Record<string, boolean> = {
     [`EVENT on ${EVENT_SCHEMA}.*`]: !holdsOnDatabase(definer, 'EVENT', EVENT_SCHEMA),
     'SELECT on mysql.*': !holdsOnSystemSchema(definer, 'SELECT'),

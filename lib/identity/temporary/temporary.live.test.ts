@@ -16,7 +16,7 @@ const onTable = (privilege, column = undefined) => ({
   scope: { level: column ? 'column' : 'table', database: 'shop', table: 't', column },
   privilege,
 });
-const lending = (member, until = inAnHour()) => ({
+const assignUntil = (member, until = inAnHour()) => ({
   kind: 'role.assign',
   until,
   assignments: [{ member, role: name('reader'), granted: true, active: true }],
@@ -80,7 +80,7 @@ test('a role that `grant-role --for` gave ends although the server was down when
 test('it ends after a rename in plain SQL, for connections under either name, and for no namesake', async () => {
   const account = await addUser("o'ld", '', '127.0.0.0/29');
   for (const host of ['127.0.0.2', '127.0.0.99']) await addUser("o'ld", '', host);
-  await mysql.apply(lending(account));
+  await mysql.apply(assignUntil(account));
   const open = (user, address) => mysql.connect(user, 'pw', mysql.from(address));
   const [early, narrower, wider] = [
     await open("o'ld", '127.0.0.3'),
@@ -169,8 +169,8 @@ test('it can be extended, ended early or kept, each for one of the accounts that
   const [longer, shorter, kept, asPlanned] = accounts;
   const until = inAnHour();
   await mysql.apply({
-    ...lending(longer, until),
-    assignments: accounts.flatMap((member) => lending(member).assignments),
+    ...assignUntil(longer, until),
+    assignments: accounts.flatMap((member) => assignUntil(member).assignments),
   });
   const [{ id }] = await temporaryOf(longer);
   const connection = await mysql.connect('shorter', 'pw', { database: 'shop' });
@@ -190,11 +190,11 @@ test('it can be extended, ended early or kept, each for one of the accounts that
 
 test('a role that is held for good gets no end, and one that is revoked and granted again loses its own', async () => {
   const account = await addUser('steady');
-  await mysql.apply(lending(account));
+  await mysql.apply(assignUntil(account));
   await mysql.sql('REVOKE reader FROM steady');
-  await mysql.apply({ ...lending(account), until: undefined });
+  await mysql.apply({ ...assignUntil(account), until: undefined });
   expect(await temporaryOf(account)).toEqual([]);
-  expect([await mysql.statements(lending(account)), await mysql.notices(lending(account))]).toEqual([
+  expect([await mysql.statements(assignUntil(account)), await mysql.notices(assignUntil(account))]).toEqual([
     [],
     expect.stringContaining('Held for good already'),
   ]);
@@ -205,7 +205,7 @@ test('no export, clone or undo makes it last, and it is no drift', async () => {
   const snapshot = async () =>
     JSON.parse((await mysql.cli(['export', '--format', 'json', '--account', 'copied'])).stdout);
   const before = await snapshot();
-  await mysql.apply(lending(account));
+  await mysql.apply(assignUntil(account));
   const during = await snapshot();
   expect(during.accounts.find(({ user }) => user === 'copied')).toEqual(before.accounts[0]);
   expect(JSON.stringify(during)).toContain('Temporary access: copied@% has the role reader@%');
@@ -221,11 +221,11 @@ test('no export, clone or undo makes it last, and it is no drift', async () => {
 test('it is refused, with the reason, where MySQL could not end it', async () => {
   const account = await addUser('refused');
   await addUser('junior', 'GRANT SELECT, CREATE USER, ROLE_ADMIN ON *.* TO junior');
-  expect(await mysql.problems(lending(account), { user: 'junior', password: 'pw' })).toMatch(
+  expect(await mysql.problems(assignUntil(account), { user: 'junior', password: 'pw' })).toMatch(
     /EVENT on portcullis_temporary.*PROCESS and CONNECTION_ADMIN/,
   );
-  expect(await mysql.problems(lending(account, 5))).toContain('has passed');
-  expect(await mysql.problems(lending(name('base')))).toContain('A role cannot have');
+  expect(await mysql.problems(assignUntil(account, 5))).toContain('has passed');
+  expect(await mysql.problems(assignUntil(name('base')))).toContain('A role cannot have');
   expect(
     await mysql.problems({
       kind: 'grant.change',
@@ -251,7 +251,7 @@ test('the documented rights are enough, and an end that cannot come is a High fi
     `CREATE ROLE lenders; GRANT CREATE USER, PROCESS, CONNECTION_ADMIN ON *.* TO lenders; GRANT SELECT ON mysql.* TO lenders;
     GRANT CREATE, EVENT ON portcullis_temporary.* TO lenders; GRANT reader TO lender WITH ADMIN OPTION; GRANT lenders TO lender; SET DEFAULT ROLE lenders TO lender`,
   );
-  for (const account of [first, second]) await mysql.apply(lending(account), { user: 'lender', password: 'pw' });
+  for (const account of [first, second]) await mysql.apply(assignUntil(account), { user: 'lender', password: 'pw' });
   const connection = await mysql.connect('first', 'pw', { database: 'shop' });
   await fastForward(first);
   expect(await outcomeOf(connection.query(READ))).not.toBe('ok');
@@ -326,7 +326,7 @@ test('an account with an end time is exported without its password, and ending i
 
 test('least privilege does not make it last, and its failure cannot be accepted', async () => {
   const account = await addUser('narrow');
-  await mysql.apply(lending(account));
+  await mysql.apply(assignUntil(account));
   expect(await mysql.problems({ kind: 'least-privilege', account })).toContain('only for a time');
   const accepting = { kind: 'finding.accept', finding: 'not-ending', subject: 'narrow@%', reason: 'Known' };
   expect(await mysql.problems(accepting)).toContain('cannot be accepted');
@@ -358,10 +358,10 @@ test('an operator who could not end the connections is refused, and an event tha
     GRANT SELECT ON mysql.* TO modest; GRANT CREATE, EVENT ON portcullis_temporary.* TO modest`,
   );
   const mighty = await addUser('mighty', 'CREATE ROLE sysop; GRANT SYSTEM_USER ON *.* TO sysop; GRANT sysop TO mighty');
-  expect(await mysql.problems(lending(mighty), operator)).toContain('SYSTEM_USER');
+  expect(await mysql.problems(assignUntil(mighty), operator)).toContain('SYSTEM_USER');
 
   const account = await addUser('unseen');
-  await mysql.apply(lending(account), operator);
+  await mysql.apply(assignUntil(account), operator);
   const [{ id }] = await temporaryOf(account);
   await mysql.sql(
     `REVOKE PROCESS ON *.* FROM modest; ALTER DEFINER = modest EVENT portcullis_temporary.end_${id} ON SCHEDULE EVERY 1 SECOND`,
@@ -375,7 +375,7 @@ test('an operator who could not end the connections is refused, and an event tha
 test('an event that is disabled, gone or someone else’s is repaired by setting the same end time again', async () => {
   const account = await addUser('repaired');
   const until = inAnHour();
-  await mysql.apply(lending(account, until));
+  await mysql.apply(assignUntil(account, until));
   const [{ id }] = await temporaryOf(account);
   const event = `EVENT portcullis_temporary.end_${id}`;
   for (const damage of [

@@ -9,7 +9,7 @@ import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { makeFinding, type Finding } from './finding';
-import { fateOfPlugin } from './server-findings';
+import { pluginRemoval } from './server-findings';
 
 const DAY_MS = 86_400_000;
 const EXPIRY_WARNING_DAYS = 14;
@@ -56,7 +56,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
         newPassword(account, 'Set a random password'),
       ),
     DEPRECATED_PLUGINS.includes(account.plugin) &&
-      !fateOfPlugin(account.plugin, server) &&
+      !pluginRemoval(account.plugin, server) &&
       makeFinding(
         'deprecated-plugin',
         subject,

@@ -6,9 +6,9 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { count } from '@/lib/base/util/words';
 import { makeFinding, type Finding, type FindingKind } from './finding';
 
-const REMOVED_PLUGINS: Record<string, { before: number; fate: string } | undefined> = {
-  mysql_native_password: { before: 900, fate: 'is off by default in MySQL 8.4, and gone in 9' },
-  authentication_fido: { before: 804, fate: 'is gone in MySQL 8.4' },
+const REMOVED_PLUGINS: Record<string, { before: number; removal: string } | undefined> = {
+  mysql_native_password: { before: 900, removal: 'is off by default in MySQL 8.4, and gone in 9' },
+  authentication_fido: { before: 804, removal: 'is gone in MySQL 8.4' },
 };
 
 /** 804 for 8.4. */
@@ -18,22 +18,22 @@ function seriesOf({ version }: ServerFacts): number {
 }
 
 /** Why an upgrade of this server would shut out the plugin's accounts, if it would. */
-export function fateOfPlugin(plugin: string, server: ServerFacts): string | undefined {
+export function pluginRemoval(plugin: string, server: ServerFacts): string | undefined {
   const removed = Object.hasOwn(REMOVED_PLUGINS, plugin) ? REMOVED_PLUGINS[plugin] : undefined;
-  return removed && seriesOf(server) < removed.before ? `${plugin} ${removed.fate}` : undefined;
+  return removed && seriesOf(server) < removed.before ? `${plugin} ${removed.removal}` : undefined;
 }
 
 const ofSetting = (kind: FindingKind, part: string, reason: string): Finding => makeFinding(kind, { part }, reason);
 
 function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variables'>, accounts: Account[]): Finding[] {
   const { default_authentication_plugin: defaultPlugin = USUAL_PLUGIN, authentication_policy: policy = '' } = variables;
-  const policyFate = policy
+  const policyRemoval = policy
     .split(/[,:\s]/)
-    .map((plugin) => fateOfPlugin(plugin, server))
+    .map((plugin) => pluginRemoval(plugin, server))
     .find(Boolean);
   const ofAccounts = accounts.flatMap((account): Finding[] => {
-    const fate = [account.plugin, ...account.factors].map((plugin) => fateOfPlugin(plugin, server)).find(Boolean);
-    if (!fate) return [];
+    const removal = [account.plugin, ...account.factors].map((plugin) => pluginRemoval(plugin, server)).find(Boolean);
+    if (!removal) return [];
     const method = account.looksLikeRole ? 'none' : 'random';
     const intent = {
       kind: 'account.password',
@@ -47,8 +47,8 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
       makeFinding(
         'blocks-upgrade',
         nameOnly(account),
-        `${fate}. ${effect}`,
-        fateOfPlugin(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
+        `${removal}. ${effect}`,
+        pluginRemoval(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
       ),
     ];
   });
@@ -62,12 +62,12 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
             'MySQL 8.4 does not start with this variable set. Take it out of the option file, and use authentication_policy.',
           ),
         ]),
-    ...(policyFate
+    ...(policyRemoval
       ? [
           ofSetting(
             'blocks-upgrade',
             'authentication_policy',
-            `It names a plugin that will not be there: ${policyFate}.`,
+            `It names a plugin that will not be there: ${policyRemoval}.`,
           ),
         ]
       : []),
@@ -80,7 +80,7 @@ export function serverFindings(context: Pick<Context, 'server' | 'variables'>, a
   const { passwordPolicy, requiresTls, defaults } = context.server;
   const usable = accounts.filter(canConnect);
   const withoutTls = usable.filter(({ settings }) => settings.tls.mode === 'NONE').length;
-  const everlasting = usable.filter(
+  const neverExpiring = usable.filter(
     ({ hasPassword, mapping, passwordExpiresAt }) => hasPassword && !mapping && !passwordExpiresAt,
   ).length;
   const findings = [
@@ -100,7 +100,7 @@ export function serverFindings(context: Pick<Context, 'server' | 'variables'>, a
       ofSetting(
         'no-password-expiry',
         'default_password_lifetime',
-        `It is 0, so ${count(everlasting, 'password never expires', 'passwords never expire')}. If your policy asks for expiry, set it to a number of days. Applications then need rotating too.`,
+        `It is 0, so ${count(neverExpiring, 'password never expires', 'passwords never expire')}. If your policy asks for expiry, set it to a number of days. Applications then need rotating too.`,
       ),
   ];
   return [...findings.filter((finding) => !!finding), ...upgradeFindings(context, accounts)];

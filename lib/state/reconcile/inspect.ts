@@ -9,7 +9,7 @@ import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/b
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import { compareGrants } from '@/lib/base/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
-import { lastingGrants, lastingRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { permanentGrants, lastingRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy } from '@/lib/base/util/lists';
 import { withRolePlugin, type AccountState, type ProfileState } from './state';
@@ -57,18 +57,18 @@ export async function readAccountStates(
   ]);
   const wanted = names && new Set(names.map(accountKey));
   const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isSystem(account)));
-  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const temporaryByAccount = groupBy(temporary, ({ account }) => accountKey(account));
   const states = chosen.map(([key, account]): AccountState => ({
     ...nameOnly(account),
     ...credentialOf(account, hashes?.get(key)),
     factors: account.factors,
     settings: account.settings,
-    grants: lastingGrants(grants.get(key) ?? [], lent.get(key)).sort(compareGrants),
+    grants: permanentGrants(grants.get(key) ?? [], temporaryByAccount.get(key)).sort(compareGrants),
     roles: lastingRoles(
       graph.rolesOf(account).map(({ role, admin }) => ({ ...role, admin })),
-      lent.get(key),
+      temporaryByAccount.get(key),
     ).sort(compareAccounts),
-    defaultRoles: lastingRoles(graph.defaultsOf(account), lent.get(key)).sort(compareAccounts),
+    defaultRoles: lastingRoles(graph.defaultsOf(account), temporaryByAccount.get(key)).sort(compareAccounts),
   }));
   return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary };
 }

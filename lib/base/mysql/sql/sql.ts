@@ -28,9 +28,9 @@ function make(text: string, display = text): Sql {
 export const nothing: Sql = make('');
 
 export function sql(strings: TemplateStringsArray, ...parts: Sql[]): Sql {
-  const weave = (form: 'text' | 'display'): string =>
+  const render = (form: 'text' | 'display'): string =>
     strings.reduce((woven, string, index) => woven + itemAt(parts, index - 1)[form] + string);
-  return make(weave('text'), weave('display'));
+  return make(render('text'), render('display'));
 }
 
 /** Joins the parts that are there; a false or empty part is left out. */
@@ -68,11 +68,11 @@ export function accounts(names: readonly { user: string; host: string }[]): Sql 
 export function block(statements: readonly Sql[]): Sql {
   // A line break inside a name or a string is part of it.
   const quotedOrBreak = /'(?:[^'\\]|\\.)*'|`[^`]*`|\n/gs;
-  const weave = (form: 'text' | 'display'): string =>
+  const render = (form: 'text' | 'display'): string =>
     statements
       .map((statement) => `  ${statement[form].replace(quotedOrBreak, (found) => (found === '\n' ? '\n  ' : found))};`)
       .join('\n');
-  return make(weave('text'), weave('display'));
+  return make(render('text'), render('display'));
 }
 
 export function integer(value: number): Sql {
