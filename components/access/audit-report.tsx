@@ -4,7 +4,7 @@ import type { AuditReport } from '@/lib/reports/audit/inspect-report';
 import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import { describeLent, timeLeft, utcTime } from '@/lib/identity/temporary/access';
+import { describeAccess, timeLeft, utcTime } from '@/lib/identity/temporary/access';
 import { count } from '@/lib/base/util/words';
 import { ReportControls } from './report-controls';
 interface PartProps {
@@ -150,7 +150,7 @@ export function AuditReportView({
           rows={temporary.map((access) => [
             accountLabel(access.account),
             `${utcTime(access.until)} (${timeLeft(access.secondsLeft)})`,
-            describeLent(access),
+            describeAccess(access),
           ])}
         />
         <UnusedPart unused={report.unused} />

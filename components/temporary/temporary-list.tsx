@@ -8,7 +8,7 @@ import { AccountLink } from '@/components/names/account-name';
 import { useServices } from '@/components/services/services';
 import { Time } from '@/components/ui/time';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { describeLent, isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { describeAccess, isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import type { CheckedAccess } from '@/lib/identity/temporary/inspect-health';
 import { timestampOf } from '@/lib/base/util/dates';
 import { endAfter, EndTimeField } from './end-time-field';
@@ -28,7 +28,7 @@ export function EndTimeDialog({
   );
   return (
     <ChangeDialog
-      title={access ? `Change when ${describeLent(access)} ends` : `Set an end time for ${accountLabel(account)}`}
+      title={access ? `Change when ${describeAccess(access)} ends` : `Set an end time for ${accountLabel(account)}`}
       submitLabel="Set the end time"
       intent={until ? { kind: 'temporary.set', account, id: access?.id, until } : undefined}
       onClose={onClose}
@@ -40,7 +40,7 @@ export function EndTimeDialog({
 
 function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: boolean }): ReactNode {
   const { account, id, flaw } = access;
-  const what = describeLent(access);
+  const what = describeAccess(access);
   return (
     <li className="flex flex-wrap items-center gap-2 px-4 py-2">
       <TimeLeft access={access} />

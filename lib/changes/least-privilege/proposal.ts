@@ -12,7 +12,7 @@ import { makeNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import type { Inventory } from './inventory';
 import { needsOf } from './rule-needs';
-import { isWholeAccount, describeLent } from '@/lib/identity/temporary/access';
+import { isWholeAccount, describeAccess } from '@/lib/identity/temporary/access';
 
 export interface Proposal {
   profiles: Profile[];
@@ -110,7 +110,7 @@ export function proposeLeastPrivilege(
     ),
     ...temporary
       .filter((access) => sameAccount(access.account, account) && !isWholeAccount(access))
-      .map((access) => `It has ${describeLent(access)} only for a time, and narrowing would make that last.`),
+      .map((access) => `It has ${describeAccess(access)} only for a time, and narrowing would make that last.`),
     ...unlearnedUnknowns(unlearned, account),
     ...needs.unknowns,
   ];

@@ -4,7 +4,7 @@ import { askAbout, inspectQuestion } from '@/lib/identity/access/inspect';
 import { parseObjectName } from '@/lib/identity/access/object-name';
 import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
 import { withContext } from '@/lib/base/mysql/server/inspect';
-import { describeLent, restsOn, timeLeft } from '@/lib/identity/temporary/access';
+import { describeAccess, findTemporarySource, timeLeft } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
@@ -26,8 +26,8 @@ export async function can(
       `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : lacks} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
-    const temporary = restsOn(await readTemporaryAccess(context.db, [account]), answer.reasons);
-    if (temporary) print(`  Temporary: ${describeLent(temporary)} ${timeLeft(temporary.secondsLeft)}.`);
+    const temporary = findTemporarySource(await readTemporaryAccess(context.db, [account]), answer.reasons);
+    if (temporary) print(`  Temporary: ${describeAccess(temporary)} ${timeLeft(temporary.secondsLeft)}.`);
     for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);
     const { allColumns, column } = question;
     if (allColumns && !allColumns.some((name) => !column || name.toLowerCase() === column.toLowerCase())) {

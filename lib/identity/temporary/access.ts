@@ -31,7 +31,7 @@ export function isWholeAccount({ role, grants }: GrantedAccess): boolean {
   return !role && !grants;
 }
 
-export function describeLent({ role, grants }: GrantedAccess): string {
+export function describeAccess({ role, grants }: GrantedAccess): string {
   if (role) return `the role ${accountLabel(role)}`;
   return grants ? listed(grants.map(grantLabel)) : 'the whole account';
 }
@@ -47,7 +47,7 @@ export function timeLeft(seconds: number): string {
 }
 
 export function describeTemporary(access: TemporaryAccess): string {
-  return `${accountLabel(access.account)} has ${isWholeAccount(access) ? 'an end time:' : `${describeLent(access)} until`} ${utcTime(access.until)}`;
+  return `${accountLabel(access.account)} has ${isWholeAccount(access) ? 'an end time:' : `${describeAccess(access)} until`} ${utcTime(access.until)}`;
 }
 
 /** Leaves out of an account's grants or roles what it has only for a time. */
@@ -56,7 +56,7 @@ export function permanentGrants(grants: readonly Grant[], temporary: readonly Gr
   return grants.filter((grant) => !keys.has(grantKey(grant)));
 }
 
-export function lastingRoles<Role extends AccountName>(
+export function permanentRoles<Role extends AccountName>(
   roles: readonly Role[],
   temporary: readonly GrantedAccess[] = [],
 ): Role[] {
@@ -64,7 +64,7 @@ export function lastingRoles<Role extends AccountName>(
 }
 
 /** The first of an account's temporary access that any of these reasons relies on. */
-export function restsOn(
+export function findTemporarySource(
   temporary: readonly TemporaryAccess[],
   reasons: readonly Reason[],
 ): TemporaryAccess | undefined {

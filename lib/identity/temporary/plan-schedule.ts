@@ -12,7 +12,7 @@ import { makeNotice, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan
 import { firstOf, groupBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import {
-  describeLent,
+  describeAccess,
   EVENT_SCHEMA,
   isWholeAccount,
   timeLeft,
@@ -59,7 +59,7 @@ export function markStep(context: PlanContext, timed: TimedGrant): Step {
 export function eventStep(context: PlanContext, timed: TimedGrant): Step {
   const action = isWholeAccount(timed)
     ? `locks ${labels(timed.accounts)}`
-    : `takes ${describeLent(timed)} from ${labels(timed.accounts)}`;
+    : `takes ${describeAccess(timed)} from ${labels(timed.accounts)}`;
   return {
     sql: createEvent(context, markerOf(context, timed).id, timed.accounts, timed, timed.until),
     summary: `At ${utcTime(timed.until)}, MySQL ${action}${endsConnections(timed) ? ', and ends the open connections, which would keep it' : ''}.`,

@@ -29,7 +29,7 @@ import { pairKey, type RoleGraph } from '@/lib/identity/roles/graph';
 import type { Assignment } from '@/lib/identity/roles/model';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
 import { groupBy } from '@/lib/base/util/lists';
-import { describeLent, describeTemporary, isWholeAccount, type TemporaryAccess, eventName } from './access';
+import { describeAccess, describeTemporary, isWholeAccount, type TemporaryAccess, eventName } from './access';
 import { endsConnections, eventSql } from './event';
 import type { Schedule } from './inspect';
 import { eventStep, markerOf, markStep, removeEndTimeSteps, scheduled, type TimedGrant } from './plan-schedule';
@@ -198,7 +198,7 @@ export function planEndTime(
   const plan = makePlan({
     title: isWholeAccount(timed)
       ? `Leave ${labels([account])} unlocked`
-      : `Let ${labels([account])} keep ${describeLent(timed)}`,
+      : `Let ${labels([account])} keep ${describeAccess(timed)}`,
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
   });
@@ -221,7 +221,7 @@ export function planKeep(
 ): Plan {
   const names = [access.account];
   return makePlan({
-    title: `Let ${labels(names)} keep ${describeLent(access)} for good`,
+    title: `Let ${labels(names)} keep ${describeAccess(access)} for good`,
     subjects: { accounts: names },
     steps: removeEndTimeSteps(context, [access], all),
     problems: [
@@ -244,7 +244,7 @@ export function planEndNow(
   const cannotKill = lacking(context, 'endConnections');
   let plan = {
     ...revoking,
-    title: `End ${describeLent(access)} for ${labels(names)} now`,
+    title: `End ${describeAccess(access)} for ${labels(names)} now`,
     // Undo would unlock the account without its end time.
     subjects: isWholeAccount(access) ? { related: names } : revoking.subjects,
   };

@@ -5,7 +5,7 @@ import { whoCanAny, type Holder } from '@/lib/identity/access/who-can';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { restsOn, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { findTemporarySource, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy, pageWithin } from '@/lib/base/util/lists';
 import { includesText } from '@/lib/base/util/words';
@@ -49,7 +49,7 @@ export async function readHolders(
     .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
     .map((holder): TimedHolder => {
       const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
-      return own ? { ...holder, temporary: restsOn(own, holder.reasons) } : holder;
+      return own ? { ...holder, temporary: findTemporarySource(own, holder.reasons) } : holder;
     });
   return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
 }

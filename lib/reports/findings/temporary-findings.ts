@@ -1,4 +1,4 @@
-import { describeLent, utcTime } from '@/lib/identity/temporary/access';
+import { describeAccess, utcTime } from '@/lib/identity/temporary/access';
 import type { CheckedAccess } from '@/lib/identity/temporary/inspect-health';
 import { makeFinding, type Finding } from './finding';
 
@@ -9,7 +9,7 @@ export function temporaryFindings(temporary: CheckedAccess[]): Finding[] {
       makeFinding(
         'not-ending',
         access.account,
-        `MySQL ${access.secondsLeft > 0 ? 'will not end' : 'did not end'} ${describeLent(access)} at ${utcTime(access.until)}. ${access.flaw}`,
+        `MySQL ${access.secondsLeft > 0 ? 'will not end' : 'did not end'} ${describeAccess(access)} at ${utcTime(access.until)}. ${access.flaw}`,
         {
           label: 'End it now',
           destructive: true,

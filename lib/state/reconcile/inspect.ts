@@ -9,7 +9,7 @@ import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/b
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import { compareGrants } from '@/lib/base/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
-import { permanentGrants, lastingRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import { permanentGrants, permanentRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy } from '@/lib/base/util/lists';
 import { withRolePlugin, type AccountState, type ProfileState } from './state';
@@ -64,11 +64,11 @@ export async function readAccountStates(
     factors: account.factors,
     settings: account.settings,
     grants: permanentGrants(grants.get(key) ?? [], temporaryByAccount.get(key)).sort(compareGrants),
-    roles: lastingRoles(
+    roles: permanentRoles(
       graph.rolesOf(account).map(({ role, admin }) => ({ ...role, admin })),
       temporaryByAccount.get(key),
     ).sort(compareAccounts),
-    defaultRoles: lastingRoles(graph.defaultsOf(account), temporaryByAccount.get(key)).sort(compareAccounts),
+    defaultRoles: permanentRoles(graph.defaultsOf(account), temporaryByAccount.get(key)).sort(compareAccounts),
   }));
   return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary };
 }

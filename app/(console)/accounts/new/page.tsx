@@ -10,7 +10,7 @@ import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
-import { lastingRoles } from '@/lib/identity/temporary/access';
+import { permanentRoles } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 
 export const metadata: Metadata = { title: 'New account' };
@@ -29,7 +29,7 @@ export default consolePage(PAGES.newAccount, async (context, { query }) => {
   const name = accountFromKey(query.clone);
   const source = (await readAccounts(db, [name])).get(query.clone);
   if (!source) throw new Failure('invalid', `There is no account ${query.clone} to clone.`);
-  const defaultRoles = lastingRoles(
+  const defaultRoles = permanentRoles(
     (await readRoleGraph(db, [name])).defaultsOf(name),
     await readTemporaryAccess(db, [name]),
   );
