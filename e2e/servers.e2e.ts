@@ -1,4 +1,3 @@
-import { utils, write } from '@e965/xlsx';
 import { freePort } from '@/lib/entry/demo/free-port';
 import {
   alertIn,
@@ -15,6 +14,7 @@ import {
 } from './support/fixtures';
 import { startService } from './support/service';
 import { TestMysql } from './support/test-mysql';
+import { sheet, workbook } from './support/workbook';
 
 test('each tab stays on its own server, whatever another tab signs in to', async ({
   page,
@@ -151,18 +151,14 @@ test.describe('signed in', () => {
   });
 
   test('an Excel workbook creates accounts', async ({ page, mysql }) => {
-    const book = utils.book_new();
-    utils.book_append_sheet(
-      book,
-      utils.aoa_to_sheet([
+    const buffer = workbook({
+      Staff: sheet([
         ['User', 'Password'],
         ['s_excel', 'excel-Secret'],
       ]),
-    );
+    });
     await open(page, '/transfer?tab=import');
-    await page
-      .getByLabel('File')
-      .setInputFiles({ name: 'staff.xlsx', mimeType: '', buffer: write(book, { type: 'buffer' }) });
+    await page.getByLabel('File').setInputFiles({ name: 'staff.xlsx', mimeType: '', buffer });
     await expect(sqlPreview(page)).toContainText('s_excel');
     expect(await applyWith(page, 'Apply import')).toContain('staff.xlsx');
     expect(await mysql.tryAs('s_excel', 'excel-Secret')).toBe('ok');

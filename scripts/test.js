@@ -9,7 +9,10 @@ const USAGE = 'Usage: npm test -- [part of a test file’s path]… [-t "part of
 
 function readArguments() {
   try {
-    return parseArgs({ allowPositionals: true, options: { title: { type: 'string', short: 't' } } });
+    return parseArgs({
+      allowPositionals: true,
+      options: { title: { type: 'string', short: 't' }, mysql: { type: 'string' } },
+    });
   } catch (error) {
     return fail(`${error.message} ${USAGE}`);
   }
@@ -61,7 +64,9 @@ async function runPlaywright(files, pattern) {
   ]);
 }
 
-const { files, pattern } = selectTests(readArguments());
+const given = readArguments();
+if (given.values.mysql) process.env.PORTCULLIS_MYSQL_VERSION = given.values.mysql;
+const { files, pattern } = selectTests(given);
 ensureDependencies();
 rmSync(join(root, 'test-results'), { recursive: true, force: true });
 

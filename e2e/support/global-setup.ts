@@ -17,6 +17,7 @@ export async function prepareTemplate(lowerCaseNames = false) {
 }
 
 export default async function setup() {
-  await prepareTemplate();
+  const { binaries } = await prepareTemplate();
+  process.env.PORTCULLIS_TEST_VERSION = binaries.version;
   await prepareTemplate(true);
 }

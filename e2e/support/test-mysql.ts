@@ -15,7 +15,7 @@ import { clientProgram } from '@/lib/entry/demo/mysql-binaries';
 import { createChangeHistory } from '@/lib/state/history/change-history';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { prepareTemplate } from './global-setup';
-import { CLOUD_ACCOUNTS, CLOUD_ADMIN, cloudAdmin, isUnusualRun, UNUSUAL_OPTIONS } from './unusual-server';
+import { cloudAccounts, CLOUD_ADMIN, cloudAdmin, isUnusualRun, unusualOptions } from './unusual-server';
 
 const QUICK = [
   '--innodb-flush-log-at-trx-commit=0',
@@ -61,7 +61,7 @@ export class TestMysql {
   sslMode = 'DISABLED';
 
   async start(given = [], isUnusual = isUnusualRun()) {
-    const options = isUnusual ? [...UNUSUAL_OPTIONS, ...given] : given;
+    const options = isUnusual ? [...unusualOptions(), ...given] : given;
     const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'));
     Object.assign(this, {
       binaries,
@@ -77,7 +77,7 @@ export class TestMysql {
       // With skip_name_resolve, root@localhost is for the socket alone.
       await this.sql(`CREATE USER root@'127.0.0.1' IDENTIFIED WITH caching_sha2_password;
         GRANT ALL ON *.* TO root@'127.0.0.1' WITH GRANT OPTION; GRANT PROXY ON ''@'' TO root@'127.0.0.1' WITH GRANT OPTION;
-        ${CLOUD_ACCOUNTS}; ${cloudAdmin(CLOUD_ADMIN)}`);
+        ${cloudAccounts()}; ${cloudAdmin(CLOUD_ADMIN)}`);
       this.operator = CLOUD_ADMIN;
     }
     return this;

@@ -27,7 +27,7 @@ async function importTable(context: Context, file: ImportFile): Promise<Plan> {
   const table =
     file.workbook === undefined
       ? readCsvTable(file.text)
-      : (await import('@/lib/state/transfer/xlsx-table')).readXlsxTable(Buffer.from(file.workbook, 'base64'));
+      : await (await import('@/lib/state/transfer/xlsx-table')).readXlsxTable(Buffer.from(file.workbook, 'base64'));
   if ('problem' in table) return refusedPlan(table.problem);
   const read = readCsvAccounts(table);
   const known = await inspectAccounts(

@@ -1,72 +1,124 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { unsupportedServer } from '@/db/connect-errors';
 import { Failure } from '@/db/failure';
+import { installCommand } from './install-command';
 import { unpackedMysql, unpackFromApt } from './mysql-from-apt';
 
 export interface MysqlBinaries {
   mysqld: string;
-  /** Options that tell an unpacked server where its own files are. */
+  /** These options tell an unpacked server where its own files are. */
   options: string[];
+  version: string;
 }
+
+type Report = (progress: string) => void;
 
 export const cacheFolder = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'portcullis');
 
-const USUAL_FOLDERS = ['/usr/sbin', '/usr/local/mysql/bin', '/opt/homebrew/opt/mysql/bin'];
+const APT_FOLDER = join(cacheFolder, 'mysql');
+const DEFAULT_CONDA_VERSION = '8.4';
+const USUAL_FOLDERS = [
+  '/usr/sbin',
+  '/usr/local/mysql/bin',
+  '/opt/homebrew/opt/mysql/bin',
+  '/opt/homebrew/opt/mysql@8.4/bin',
+  '/usr/local/opt/mysql@8.4/bin',
+];
+
+const run = promisify(execFile);
 
 function onPath(name: string): string[] {
   const folders = [...(process.env.PATH ?? '').split(delimiter), ...USUAL_FOLDERS];
   return folders.map((folder) => join(folder, name)).filter((path) => existsSync(path));
 }
 
-async function whyUnusable(mysqld: string): Promise<string | undefined> {
-  try {
-    const { stdout } = await promisify(execFile)(mysqld, ['--no-defaults', '--version']);
-    const version = /Ver (\S+)/.exec(stdout)?.[1];
-    return version ? unsupportedServer(version) : 'It is not a MySQL server.';
-  } catch {
-    return 'It could not be run.';
+/** Gives the server's version, or throws the reason why it cannot be used. */
+async function checkVersion(mysqld: string, wanted: string | undefined): Promise<string> {
+  const { stdout } = await run(mysqld, ['--no-defaults', '--version']).catch(() => {
+    throw new Error('It could not be run.');
+  });
+  const version = /Ver (\S+)/.exec(stdout)?.[1];
+  if (!version) throw new Error('It is not a MySQL server.');
+  const reason = unsupportedServer(version);
+  if (reason) throw new Error(reason);
+  const number = version.replace(/-.*/, '');
+  if (wanted && !`${number}.`.startsWith(`${wanted}.`)) throw new Error(`It is MySQL ${number}, not ${wanted}.`);
+  return number;
+}
+
+async function findInstalled(condaFolder: string, wanted: string | undefined): Promise<MysqlBinaries | undefined> {
+  const candidates = [
+    ...onPath('mysqld').map((mysqld) => ({ mysqld, options: [] })),
+    unpackedMysql(APT_FOLDER),
+    { mysqld: join(condaFolder, 'bin/mysqld'), options: [`--basedir=${condaFolder}`] },
+  ];
+  for (const candidate of candidates) {
+    const version = await checkVersion(candidate.mysqld, wanted).catch(() => undefined);
+    if (version) return { ...candidate, version };
   }
+  return undefined;
 }
 
-/** mysql-memory-server's public call also owns the data folder and deletes it, so only its downloader is used. */
-async function downloadFromOracle(): Promise<string> {
-  const load = createRequire(import.meta.url);
-  const part = (path: string) => load(`mysql-memory-server/dist/src/${path}.js`);
-  const options = part('constants').DEFAULT_OPTIONS;
-  const binary = part('libraries/Version').default('8.4.x', options.arch);
-  return part('libraries/Downloader').downloadBinary(binary, options, new (part('libraries/Logger').default)('ERROR'));
+async function fetchFromApt(report: Report): Promise<void> {
+  if (existsSync(APT_FOLDER) || onPath('apt-get').length === 0) return;
+  await unpackFromApt(APT_FOLDER, report).catch((error: Error) =>
+    report(`apt could not supply MySQL: ${error.message}`),
+  );
 }
 
-/** A configured or installed Oracle MySQL; else the system's apt packages, unpacked; else Oracle's download. */
-export async function findMysql(report: (progress: string) => void): Promise<MysqlBinaries> {
+function condaArguments(folder: string, version: string): string[] {
+  const packages = [`mysql-server=${version}`, `mysql-client=${version}`];
+  return ['create', '--yes', '--prefix', folder, '--override-channels', '--channel', 'conda-forge', ...packages];
+}
+
+async function fetchFromConda(folder: string, version: string, report: Report): Promise<void> {
+  const [micromamba] = onPath('micromamba');
+  if (!micromamba) return;
+  report(`Fetching MySQL ${version} from conda-forge, once…`);
+  await run(micromamba, [...condaArguments(folder, version), '--quiet']).catch(() =>
+    report(`conda-forge could not supply MySQL ${version}.`),
+  );
+}
+
+/** Finds the configured or an installed Oracle MySQL, or else fetches one into the cache folder. */
+export async function findMysql(report: Report): Promise<MysqlBinaries> {
+  const wanted = process.env.PORTCULLIS_MYSQL_VERSION || undefined;
+  if (wanted && !/^\d+\.\d+(\.\d+)?$/.test(wanted))
+    throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: ${wanted} is not a version, such as 8.4 or 8.0.33.`);
+
   const configured = process.env.PORTCULLIS_MYSQLD;
   if (configured) {
-    const reason = await whyUnusable(configured);
-    if (reason) throw new Failure('invalid', `PORTCULLIS_MYSQLD: cannot use ${configured}. ${reason}`);
-    return { mysqld: configured, options: [] };
+    const version = await checkVersion(configured, wanted).catch((error: Error) => {
+      throw new Failure('invalid', `PORTCULLIS_MYSQLD: cannot use ${configured}. ${error.message}`);
+    });
+    return { mysqld: configured, options: [], version };
   }
-  for (const mysqld of onPath('mysqld')) {
-    if (!(await whyUnusable(mysqld))) return { mysqld, options: [] };
+
+  const condaVersion = wanted ?? DEFAULT_CONDA_VERSION;
+  const condaFolder = join(cacheFolder, `mysql-${condaVersion}`);
+  const fromApt = () => fetchFromApt(report);
+  const fromConda = () => fetchFromConda(condaFolder, condaVersion, report);
+  let found = await findInstalled(condaFolder, wanted);
+  // apt carries a single version, so a particular one is more likely to be on conda-forge.
+  for (const fetch of wanted ? [fromConda, fromApt] : [fromApt, fromConda]) {
+    if (found) break;
+    await fetch();
+    found = await findInstalled(condaFolder, wanted);
   }
-  const folder = join(cacheFolder, 'mysql');
-  if (!existsSync(folder) && onPath('apt-get').length > 0) {
-    await unpackFromApt(folder, report).catch((error: Error) => report(`apt could not supply MySQL: ${error.message}`));
-  }
-  if (existsSync(folder)) return unpackedMysql(folder);
-  report('Downloading MySQL from Oracle (once; several hundred MB)…');
-  try {
-    return { mysqld: await downloadFromOracle(), options: [] };
-  } catch (error) {
-    throw new Failure('invalid', `No MySQL server found (${String(error)}). Install one, or set PORTCULLIS_MYSQLD.`);
-  }
+  if (found) return found;
+
+  const command = (!wanted && installCommand()) || `conda ${condaArguments(condaFolder, condaVersion).join(' ')}`;
+  throw new Failure(
+    'invalid',
+    `MySQL${wanted ? ` ${wanted}` : ''} was not found, and could not be fetched. Install it with \`${command}\`, or set PORTCULLIS_MYSQLD to a mysqld that you have.`,
+  );
 }
 
-/** A stock client program (mysql, mysqldump, mysqlslap) that belongs to this server. */
+/** Finds a stock client program (mysql, mysqldump, mysqlslap) that belongs to this server. */
 export function clientProgram({ mysqld }: MysqlBinaries, name: string): string {
   const beside = [join(dirname(mysqld), name), join(dirname(mysqld), '../bin', name)];
   return beside.find((path) => existsSync(path)) ?? name;

@@ -1,6 +1,6 @@
-import { utils, write } from '@e965/xlsx';
-import { strToU8, unzipSync, zipSync } from 'fflate';
+import { strToU8, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
+import { sheet, workbook } from '@/e2e/support/workbook';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { readCsvAccounts } from './csv-accounts';
 import { readCsvTable } from './csv-table';
@@ -102,14 +102,7 @@ describe('a table that could be misread', () => {
     expect(csv('user\tpassword\nal\tab\\\\cd').notes).toMatch(/^2 password.*--raw/);
   });
 
-  const sheetOf = (xml) => {
-    const book = utils.book_new();
-    utils.book_append_sheet(book, utils.aoa_to_sheet([['x']]), 'Sheet');
-    const parts = unzipSync(write(book, { type: 'buffer' }));
-    return reading(
-      readXlsxTable(zipSync({ ...parts, 'xl/worksheets/sheet1.xml': strToU8(`<worksheet>${xml}</worksheet>`) })),
-    );
-  };
+  const sheetOf = async (xml) => reading(await readXlsxTable(workbook({ Sheet: xml })));
   const cell = (place, text) => `<c r="${place}" t="str"><v>${text}</v></c>`;
   const rows = (host) =>
     `<sheetData><row r="1">${cell('A1', 'user')}${cell('B1', 'host')}</row><row r="2">${cell('A2', 'al')}${host}</row></sheetData>`;
@@ -123,16 +116,16 @@ describe('a table that could be misread', () => {
     expect(csv(`user,password\nanna,${password}`).notes).toContain('would itself become'),
   );
 
-  test('names a cell that loses its spaces', () =>
-    expect(sheetOf(rows(cell('B2', 'h '))).notes).toMatch(/^2 host.*spaces/));
+  test('names a cell that loses its spaces', async () =>
+    expect((await sheetOf(rows(cell('B2', 'h ')))).notes).toMatch(/^2 host.*spaces/));
 
-  test('names a formula without a value', () =>
-    expect(sheetOf(rows('<c r="B2" t="str"><f>C2</f></c>')).notes).toMatch(/^2 host.*formula/));
+  test('names a formula without a value', async () =>
+    expect((await sheetOf(rows('<c r="B2" t="str"><f>C2</f></c>'))).notes).toMatch(/^2 host.*formula/));
 
-  test('is read although a link or a style covers millions of cells', () => {
+  test('is read although a link or a style covers millions of cells', async () => {
     const links = '<hyperlinks><hyperlink ref="A1:ZZ1048576" location="A1"/></hyperlinks>';
     expect(
-      sheetOf(`<cols><col min="1" max="500000000" width="9"/></cols>${rows(cell('B2', 'h'))}${links}`).names,
+      (await sheetOf(`<cols><col min="1" max="500000000" width="9"/></cols>${rows(cell('B2', 'h'))}${links}`)).names,
     ).toEqual(['al@h']);
   });
 
@@ -142,22 +135,17 @@ describe('a table that could be misread', () => {
 });
 
 describe('a workbook', () => {
-  function xlsx(sheets, arrange = () => {}) {
-    const book = utils.book_new();
-    for (const [title, rows] of Object.entries(sheets)) utils.book_append_sheet(book, utils.aoa_to_sheet(rows), title);
-    arrange(book.Sheets);
-    return reading(readXlsxTable(write(book, { type: 'buffer', bookSST: true, cellStyles: true })));
-  }
+  const xlsx = async (sheets, hidden = []) => reading(await readXlsxTable(workbook(sheets, hidden)));
 
-  test('is read from the sheet that has the accounts, with its numbers and truth values', () => {
+  test('is read from the sheet that has the accounts, with its numbers and truth values', async () => {
     const rows = [
       ['Accounts'],
       [],
       ['User', 'Locked', 'Max user connections'],
       ['renée', true, 1000],
-      [{ t: 'n', v: 7, z: '000' }],
+      [{ value: 7, format: '000' }],
     ];
-    expect(xlsx({ Notes: [['hello']], Staff: rows })).toMatchObject({
+    expect(await xlsx({ Notes: sheet([['hello']]), Staff: sheet(rows) })).toMatchObject({
       names: ['renée@%', '007@%'],
       first: { settings: { locked: true, maxUserConnections: 1000 } },
       notes: expect.stringMatching(/Only the sheet “Staff”[^]*5 user.*leading zero/),
@@ -166,34 +154,38 @@ describe('a workbook', () => {
 
   test.each([
     ['password', 1234, 'a number'],
-    ['password', { t: 'n', v: 45000, z: 'm/d/yy' }, 'a date'],
-    ['password', { t: 'e', v: 0x17 }, 'error'],
-    ['password', { t: 'n', f: 'A2' }, 'formula'],
-    ['host', { t: 'n', v: 0.1, z: '0%' }, 'a number'],
-  ])('refuses a %s that is %j', (column, cell, cause) => {
-    expect(
-      xlsx({
-        S: [
-          ['user', column],
-          ['anna', cell],
-        ],
-      }).refused,
-    ).toMatch(new RegExp(`^2 ${column}: .*${cause}`));
+    ['password', { value: 45000, format: 'm/d/yy' }, 'a date'],
+    ['password', { type: 'e', value: '#REF!' }, 'error'],
+    ['host', { type: 'e', value: '#N/A', formula: 'VLOOKUP(A2, D:E, 2)' }, 'error'],
+    ['password', { formula: 'A2' }, 'formula'],
+    ['host', { formula: 'A2', value: '' }, 'formula'],
+    ['host', { value: 0.1, format: '0%' }, 'a number'],
+  ])('refuses a %s that is %j', async (column, cell, cause) => {
+    const rows = [
+      ['user', column],
+      ['anna', cell],
+    ];
+    expect((await xlsx({ S: sheet(rows) })).refused).toMatch(new RegExp(`^2 ${column}: .*${cause}`));
   });
 
-  test('does not guess between sheets or merged cells, and tells of hidden rows', () => {
-    const rows = [['user', 'host'], ['anna', '10.%'], ['ben']];
-    expect(xlsx({ A: rows, B: rows }).refused).toContain('“A” and “B”');
-    expect(xlsx({ A: rows }, ({ A }) => (A['!merges'] = [utils.decode_range('B2:B3')])).refused).toContain('B2:B3');
-    expect(xlsx({ A: rows }, ({ A }) => (A['!rows'] = [{}, {}, { hidden: true }])).notes).toContain(
+  test('does not guess between sheets or merged cells, and tells of hidden rows', async () => {
+    const rows = sheet([['user', 'host'], ['anna', '10.%'], ['ben']]);
+    const merged = '<mergeCells><mergeCell ref="B2:B3"/></mergeCells>';
+    expect((await xlsx({ A: rows, B: rows })).refused).toContain('“A” and “B”');
+    expect((await xlsx({ A: rows, B: rows }, ['A'])).notes).toContain('Only the sheet “B”');
+    expect((await xlsx({ A: rows + merged })).refused).toContain('B2:B3');
+    expect((await xlsx({ A: rows.replace('<row r="3"', '$& hidden="1"') })).notes).toContain(
       'hidden or filtered out are read too: 3',
     );
   });
 
-  test('is refused when it is something else, damaged, or too large unpacked', () => {
-    expect(readXlsxTable(zipSync({ 'content.xml': strToU8('<a/>') })).problem).toContain('not an Excel workbook');
-    expect(readXlsxTable(strToU8('PK\x03\x04 and no more')).problem).toContain('damaged');
-    expect(readXlsxTable(zipSync({ 'xl/workbook.xml': new Uint8Array(30e6) })).problem).toContain('too large');
+  test('is refused when it is something else, damaged, or too large', async () => {
+    const problemOf = async (bytes) => (await readXlsxTable(bytes)).problem;
+    const farCorner = '<sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';
+    expect(await problemOf(zipSync({ 'content.xml': strToU8('<a/>') }))).toContain('not an Excel workbook');
+    expect(await problemOf(strToU8('PK\x03\x04 and no more'))).toContain('damaged');
+    expect(await problemOf(zipSync({ 'xl/workbook.xml': new Uint8Array(30e6) }))).toContain('too large');
+    expect(await problemOf(workbook({ A: farCorner }))).toContain('far away');
   });
 });
 

@@ -1,0 +1,107 @@
+// read-excel-file gives only values, and reads an error such as #REF! as an empty cell, which in the host column would
+// mean any host. This reads what it leaves out.
+import { strFromU8, type Unzipped } from 'fflate';
+import { Parser } from 'htmlparser2';
+
+export interface CellLayout {
+  isError: boolean;
+  hasFormula: boolean;
+  /** This tells a formula that gave empty text from one that was never calculated. */
+  isText: boolean;
+  /** A number format such as 000 is how people keep leading zeros. This is its length, or 0. */
+  digits: number;
+}
+
+export interface SheetLayout {
+  name: string;
+  isHidden: boolean;
+  hiddenRows: Set<number>;
+  /** Each range is written as in a formula, such as B2:B3. */
+  merges: string[];
+  /** Only a cell with an error, a formula or leading zeros is here, by its row number and then its column's index. */
+  cells: Map<number, Map<number, CellLayout>>;
+  /** The library fills in a grid up to the last row and the last column that has a value. This is that grid's size. */
+  gridSize: number;
+}
+
+type Attributes = Record<string, string | undefined>;
+
+function eachTag(part: Uint8Array | undefined, visit: (tag: string, attributes: Attributes) => void): void {
+  const onopentag = (name: string, attributes: Attributes): void => visit(name.replace(/.*:/, ''), attributes);
+  if (part) new Parser({ onopentag }, { xmlMode: true }).end(strFromU8(part));
+}
+
+export function rowOf(reference: string): number {
+  return Number(reference.replace(/\D/g, ''));
+}
+
+function columnOf(reference: string): number {
+  return [...reference.replace(/\d/g, '')].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+}
+
+/** Gives the `digits` of each cell style. */
+function readStyles(part: Uint8Array | undefined): number[] {
+  const formats = new Map<string | undefined, string | undefined>();
+  let styles: number[] = [];
+  eachTag(part, (tag, { numFmtId, formatCode }) => {
+    if (tag === 'numFmt') formats.set(numFmtId, formatCode);
+    // The named styles come first, in a list that cells do not refer to.
+    if (tag === 'cellXfs') styles = [];
+    if (tag === 'xf') styles.push(/^0+$/.exec(formats.get(numFmtId) ?? '')?.[0].length ?? 0);
+  });
+  return styles;
+}
+
+function readSheet(name: string, isHidden: boolean, part: Uint8Array, styles: number[]): SheetLayout {
+  const sheet: SheetLayout = { name, isHidden, hiddenRows: new Set(), merges: [], cells: new Map(), gridSize: 0 };
+  const last = { row: 0, filledRow: 0, filledColumn: 0 };
+  let row = 0;
+  let column = 0;
+  let isPastCells = false;
+  let cell: CellLayout = { isError: false, hasFormula: false, isText: false, digits: 0 };
+  const keepCell = (): void => void sheet.cells.set(row, (sheet.cells.get(row) ?? new Map()).set(column, cell));
+
+  eachTag(part, (tag, { r: reference = '', t: type, s: style, hidden, ref: range }) => {
+    if (reference && (tag === 'row' || tag === 'c')) {
+      row = rowOf(reference);
+      last.row = Math.max(last.row, row);
+    }
+    if (tag === 'row' && (hidden === '1' || hidden === 'true')) sheet.hiddenRows.add(row);
+    // Extensions such as drop-down lists have formulas too.
+    if (tag === 'extLst') isPastCells = true;
+    if (tag === 'mergeCell' && range) sheet.merges.push(range);
+    if (tag === 'c') {
+      column = columnOf(reference);
+      cell = { isError: type === 'e', hasFormula: false, isText: type === 'str', digits: styles[Number(style)] ?? 0 };
+      if (cell.isError || cell.digits > 0) keepCell();
+    }
+    if (tag === 'f' && !isPastCells) {
+      cell.hasFormula = true;
+      keepCell();
+    }
+    if (tag === 'v' || tag === 'is') {
+      last.filledRow = Math.max(last.filledRow, row);
+      last.filledColumn = Math.max(last.filledColumn, column + 1);
+    }
+  });
+  return { ...sheet, gridSize: last.row + last.filledRow * last.filledColumn };
+}
+
+/** Reads the layout of each worksheet. A sheet that is only a chart has none. */
+export function readLayouts(parts: Unzipped): SheetLayout[] {
+  const worksheets = new Map<string | undefined, Uint8Array | undefined>();
+  let styles: number[] = [];
+  eachTag(parts['xl/_rels/workbook.xml.rels'], (_, { Id: id, Type: type = '', Target: target = '' }) => {
+    const part = parts[target.startsWith('/') ? target.slice(1) : `xl/${target}`];
+    if (type.endsWith('/worksheet')) worksheets.set(id, part);
+    if (type.endsWith('/styles')) styles = readStyles(part);
+  });
+
+  const layouts = new Map<Uint8Array, SheetLayout>();
+  eachTag(parts['xl/workbook.xml'], (tag, { name = '', state = 'visible', ...others }) => {
+    const [, id] = Object.entries(others).find(([key]) => key.endsWith(':id')) ?? [];
+    const part = tag === 'sheet' && worksheets.get(id);
+    if (part && !layouts.has(part)) layouts.set(part, readSheet(name, state !== 'visible', part, styles));
+  });
+  return [...layouts.values()];
+}
