@@ -61,10 +61,11 @@ export function explainConnectError(address: ServerAddress, error: DriverError):
   const unreachable = (message: string): Failure => new Failure('unreachable', message);
   switch (error.errno) {
     case 1045:
+    case 1524: // For an unknown user name, MySQL picks a plugin at random, which may not be loaded.
     case 1698:
       return new Failure(
         'signed-out',
-        'MySQL refused this user and password. The account may also be limited to other hosts, or require TLS or a client certificate.',
+        'MySQL refused this user and password. The account may also be limited to other hosts, require TLS or a client certificate, or use a plugin that is not loaded.',
         error.errno,
       );
     case 3118:

@@ -34,6 +34,16 @@ test('loopback is encrypted by default, and DISABLED and sockets are not', async
   expect(await cipherOf(`mysql://root@localhost?socket=${mysql.server.socketPath}`)).toBe('');
 });
 
+test('every unknown user name gets the message for a wrong user or password', async () => {
+  // MySQL picks one of three plugins for each unknown name, and only 8.0 has them all loaded.
+  for (let attempt = 0; attempt < 30; attempt++) {
+    await expect(cipherOf(mysql.url({ user: `mistyped${attempt}`, password: 'pw' }))).rejects.toMatchObject({
+      kind: 'signed-out',
+      message: expect.stringContaining('MySQL refused this user and password.'),
+    });
+  }
+});
+
 test('each verifying mode checks what it says, and names the setting to change', async () => {
   const ca = `ssl-ca=${mysql.dataFile('ca.pem')}`;
   await expect(cipherOf(`${mysql.url()}?ssl-mode=VERIFY_IDENTITY`)).rejects.toThrow(

@@ -10,7 +10,7 @@ import { MembershipEditor } from '@/components/roles/membership-editor';
 import { EmptyState } from '@/components/ui/empty-state';
 import { unlessDenied } from '@/db/failure';
 import { effectiveAccess } from '@/lib/identity/access/effective';
-import { readCatalog } from '@/lib/identity/access/inspect';
+import { inspectIgnoresEscapes, readCatalog } from '@/lib/identity/access/inspect';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
@@ -89,6 +89,7 @@ export const ACCOUNT_TABS = {
     return (
       <PrivilegeEditor
         account={name}
+        ignoresEscapes={await inspectIgnoresEscapes(context, name)}
         readOnly={outOfReach ?? missingAbilities(context).write}
         {...{ held, privileges, databases, server, operator }}
       />

@@ -6,6 +6,15 @@ import { TextField } from '@/components/ui/fields';
 import { CODE_STYLE } from '@/components/ui/sql-code';
 import { connectionSettings } from '@/lib/changes/applications/connection-settings';
 import type { Handover } from '@/lib/base/plan/plan';
+
+const TLS_NOTES: Record<Handover['sslMode'], string> = {
+  VERIFY_IDENTITY:
+    'The URL and JDBC settings verify the server’s certificate. For the mysql client to do so, add --ssl-mode=VERIFY_IDENTITY and --ssl-ca.',
+  REQUIRED:
+    'These encrypt, but do not verify the server’s certificate. For that, give the client its authority’s file.',
+  DISABLED: 'The server offers no TLS, so these do not encrypt.',
+};
+
 export function ConnectionSettings({ handover, password }: { handover: Handover; password: string }): ReactNode {
   const [host, setHost] = useState(handover.host);
   const [port, setPort] = useState(handover.port);
@@ -28,6 +37,10 @@ export function ConnectionSettings({ handover, password }: { handover: Handover;
           </div>
         ))}
       </dl>
+      <p className="text-xs text-muted">
+        {!host.startsWith('/') && TLS_NOTES[handover.sslMode]} The URL’s option is written for mysql2, which Drizzle and
+        Knex use. Other drivers have their own name for it.
+      </p>
     </section>
   );
 }

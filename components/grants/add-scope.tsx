@@ -31,10 +31,11 @@ interface AddScopeProps {
   held: Grant[];
   databases: string[];
   partialRevokes: boolean;
+  ignoresEscapes: boolean;
   onAdd(scope: Scope): void;
 }
 
-export function AddScope({ held, databases, partialRevokes, onAdd }: AddScopeProps): ReactNode {
+export function AddScope({ held, databases, partialRevokes, ignoresEscapes, onAdd }: AddScopeProps): ReactNode {
   const [kind, setKind] = useState<Kind>('database');
   const [database, setDatabase] = useState('');
   const [object, setObject] = useState('');
@@ -59,7 +60,7 @@ export function AddScope({ held, databases, partialRevokes, onAdd }: AddScopePro
     else
       onAdd({
         level: 'database',
-        database: kind === 'pattern' ? database : spellDatabase(database, held, partialRevokes),
+        database: kind === 'pattern' ? database : spellDatabase(database, held, partialRevokes, ignoresEscapes),
       });
     setObject('');
   };

@@ -23,6 +23,8 @@ interface PrivilegeEditorProps {
   databases: string[];
   server: ServerFacts;
   operator: Operator;
+  /** MySQL 8.0 does not honour an escaped database name for a role, or for an account with an active one. */
+  ignoresEscapes: boolean;
   readOnly: string | undefined;
 }
 
@@ -33,6 +35,7 @@ export function PrivilegeEditor({
   databases,
   server,
   operator,
+  ignoresEscapes,
   readOnly,
 }: PrivilegeEditorProps): ReactNode {
   const draft = useDraft(held ?? []);
@@ -70,6 +73,7 @@ export function PrivilegeEditor({
           held={held ?? []}
           databases={databases}
           partialRevokes={server.partialRevokes}
+          ignoresEscapes={ignoresEscapes}
           onAdd={(scope) => setAdded([scope, ...added])}
         />
       )}

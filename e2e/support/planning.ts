@@ -20,6 +20,8 @@ export function planContext(privileges = EVERYTHING, server = {}) {
       name: 'test',
       readOnly: 'no',
       plugins: ['caching_sha2_password', 'sha256_password'],
+      disabledPlugins: [],
+      cidrOrder: 'narrower',
       defaultPlugin: 'caching_sha2_password',
       partialRevokes: false,
       lowerCaseNames: false,

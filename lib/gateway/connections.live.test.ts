@@ -234,7 +234,7 @@ test('mysql, mysqldump and mysqlslap work unchanged, first recorded and then pro
       '--set-gtid-purged=OFF',
       '--skip-dump-date',
       '--no-tablespaces',
-      '--skip-masking-policies',
+      '--loose-skip-masking-policies',
       '--loose-skip-libraries',
       'app',
       't',

@@ -36,7 +36,7 @@ test('a client that insists on compression is told so at sign-in, and it is logg
 test('query attributes reach MySQL, and the text behind them is what is judged', async () => {
   const script =
     "query_attributes colour 'DO 1' size 9\nSELECT mysql_query_attribute_string('colour');\nquery_attributes a 'DO 1'\nDELETE FROM app.t;";
-  expect(await gateway.client('mysql', ['-ubare', '-N', '--commands'], script)).toMatchObject({
+  expect(await gateway.client('mysql', ['-ubare', '-N', '--loose-commands'], script)).toMatchObject({
     stdout: 'DO 1\n',
     stderr: expect.stringContaining('blocked by Firewall'),
   });

@@ -53,6 +53,9 @@ export const NOTICE_LEVELS = {
   'database-grant-is-pattern': 'info', // A database name in a grant has wildcards.
   'database-grant-never-matches': 'warning', // A database grant is spelled so that it does not match.
   'database-grant-hidden': 'warning', // MySQL uses another mysql.db row in place of this one.
+  'database-grant-unescaped': 'warning', // A database name is not escaped, so that MySQL 8.0 allows USE with a role.
+  'unescaped-grant-reaches-others': 'danger', // Without its escape, a grant also matches other existing databases.
+  'use-refused-with-role': 'warning', // MySQL 8.0 will refuse USE, because the grant is escaped and a role is active.
   'column-grants-redundant': 'warning', // A wider grant already covers every column.
   'partial-revokes-inherited': 'warning', // The operator's partial revokes pass on with a global grant.
   'partial-revoke-follows-grant': 'warning', // A global grant holds everywhere until its partial revoke runs.
@@ -144,6 +147,7 @@ export const NOTICE_LEVELS = {
   'cloud-accounts-skipped': 'info', // A cloud provider's own accounts are passed over.
   'imported-database-patterns': 'warning', // Imported database grants may match more or less than they seem to.
   'invalid-name-exists': 'warning', // An existing account has a name that the form would refuse.
+  'later-privileges-kept': 'info', // Privileges that the file's older server did not have are left as they are.
   'not-in-snapshot': 'warning', // The server has something that the file lacks.
   'firewall-not-compared': 'warning', // The operator cannot read the firewall to compare it.
   'file-read-with-doubts': 'warning', // A CSV file or workbook may not have been read as it was meant.

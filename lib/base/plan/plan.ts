@@ -80,8 +80,10 @@ export function compare(subject: string, before: string[], after: string[]): Com
 
 /** How an application reaches the account that a plan makes, but for the password. */
 export interface Handover {
+  /** This is a name, an address, or the path of a Unix socket. */
   host: string;
   port: string;
+  sslMode: 'VERIFY_IDENTITY' | 'REQUIRED' | 'DISABLED';
   user: string;
   database: string;
   note: string;

@@ -1,6 +1,5 @@
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { planCreateAccounts } from '@/lib/identity/accounts/plan-create';
-import type { Firewall } from '@/lib/firewall/profiles/backend';
 import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { planCreateProfile } from '@/lib/firewall/profiles/plan';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
@@ -12,18 +11,24 @@ import { PRESETS } from '@/lib/base/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
 import { identifier, sql } from '@/lib/base/mysql/sql/sql';
-import { combinePlans, makePlan, noticeIf, refusedPlan, type Handover, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, makePlan, noticeIf, refusedPlan, type Plan } from '@/lib/base/plan/plan';
+import { endpointOf } from './endpoint';
+import type { Listener } from './inspect';
 import type { CreateApplication } from './model';
+
 const SYSTEM_SCHEMAS = /^(mysql|sys|information_schema|performance_schema|portcullis(_firewall|_temporary)?)$/i;
 
 export interface ApplicationFacts {
   known: KnownAccounts;
   databases: string[];
+  listener: Listener;
   firewallContext: FirewallContext | undefined;
 }
 
 export function grantsFor({ database, preset }: CreateApplication, { server }: PlanContext): Grant[] {
-  const scope = { level: 'database', database: spellDatabase(database, [], server.partialRevokes) } as const;
+  const hasActiveRole = server.activatesMandatoryRoles && server.mandatoryRoles.length > 0;
+  const spelling = spellDatabase(database, [], server.partialRevokes, server.rolesIgnoreEscapes && hasActiveRole);
+  const scope = { level: 'database', database: spelling } as const;
   return (PRESETS[preset] ?? []).map((privilege) => asStored({ scope, privilege }, server));
 }
 
@@ -66,34 +71,11 @@ function planRecording({ account }: CreateApplication, firewallContext: Firewall
   return { ...plan, problems: plan.problems.map(({ message }) => ({ path: 'record', message })) };
 }
 
-function splitLocation(location: string): { host: string; port: string } {
-  const [, host = '', port = ''] = /^\[?(.*?)\]?:(\d+)$/.exec(location) ?? [];
-  return { host, port };
-}
-
-function endpointOf({ server }: PlanContext, firewall: Firewall | undefined): Pick<Handover, 'host' | 'port' | 'note'> {
-  const direct = server.location.startsWith('/') ? { host: 'localhost', port: '3306' } : splitLocation(server.location);
-  if (firewall?.backend.kind !== 'built-in')
-    return { ...direct, note: 'Change the host and port if the application reaches MySQL by others.' };
-  const [gateway] = firewall.gateways;
-  if (!gateway)
-    return {
-      ...direct,
-      note: 'No gateway is running, and only what goes through one is recorded. Start one, and enter its host and port.',
-    };
-  const { host, port } = splitLocation(gateway.listen);
-  return {
-    host: ['0.0.0.0', '::'].includes(host) ? gateway.hostname : host,
-    port,
-    note: 'This is a gateway’s address. Only what goes through a gateway is recorded.',
-  };
-}
-
 /** The grant comes last, so that a plan that stops half-way leaves an account that can do nothing. */
 export function planApplication(
   intent: CreateApplication,
   context: PlanContext,
-  { known, databases, firewallContext }: ApplicationFacts,
+  { known, databases, listener, firewallContext }: ApplicationFacts,
 ): Plan {
   const { account, database, record } = intent;
   const authentication = { method: 'random', plugin: '', password: '', hash: '', hex: false } as const;
@@ -129,6 +111,10 @@ export function planApplication(
     title: `Set up ${accountLabel(account)} for the database ${database}`,
     // An operator who cannot list accounts gets the same plan again.
     steps: plan.steps.map((step) => ({ ...step, repeats: !known })),
-    handover: { user: account.user, database, ...endpointOf(context, record ? firewallContext?.firewall : undefined) },
+    handover: {
+      user: account.user,
+      database,
+      ...endpointOf(account, context.server, listener, record ? firewallContext?.firewall : undefined),
+    },
   };
 }

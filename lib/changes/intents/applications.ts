@@ -4,6 +4,7 @@ import { createApplication } from '@/lib/changes/applications/model';
 import { grantsFor, planApplication } from '@/lib/changes/applications/plan';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { readListener } from '@/lib/changes/applications/inspect';
 import { defineChange } from './change';
 import { withImpactOfSetting } from './impact';
 import { refusingLeftovers } from './leftovers';
@@ -14,6 +15,7 @@ export const applicationChanges = {
     const plan = planApplication(intent, context, {
       known: await inspectAccounts(db, [intent.account]),
       databases: await readDatabases(db),
+      listener: await readListener(db),
       firewallContext: intent.record ? (await inspectFirewallContext(context)).value : undefined,
     });
     const created = { ...withRolesOnly(intent.account, []), grants: grantsFor(intent, context) };

@@ -5,9 +5,10 @@ import { changeGrants, type ChangeGrants } from '@/lib/identity/grants/model';
 import { changedGrants, editedGrants, planChangeGrants } from '@/lib/identity/grants/plan';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Plan } from '@/lib/base/plan/plan';
+import { withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withGrantsUntil, withoutCovered, withSettled } from '@/lib/identity/temporary/plan';
+import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
@@ -17,17 +18,17 @@ export async function granting(context: Context, intent: ChangeGrants): Promise<
   const { account } = intent;
   const catalog = await inspectCatalog(context, [account]);
   const held = catalog && [...catalog.grantsOf(account)];
+  const databases = await readDatabases(db);
   const plan = planChangeGrants(intent, context, {
     held,
     known: await inspectAccounts(db, [account]),
-    databases: await readDatabases(db),
+    databases,
     exists: await inspectExistence(context, [...intent.add, ...(held ?? [])]),
   });
   const edited = editedGrants(held ?? [], intent, server);
-  return {
-    plan: await withImpact(context, plan, catalog, (before) => afterGranting(before, account, edited)),
-    added: changedGrants(held ?? [], edited).added,
-  };
+  const { added } = changedGrants(held ?? [], edited);
+  const noted = withNotices(plan, catalog ? unescapedGrantNotices(catalog, account, added, databases) : []);
+  return { plan: await withImpact(context, noted, catalog, (before) => afterGranting(before, account, edited)), added };
 }
 
 export const grantChanges = {

@@ -31,7 +31,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
       ? [await dropping(context, accountsToDrop, await inspectCatalog(context, accountsToDrop))]
       : [];
   const plan = combinePlans(restore.plan, ...drops, ...deleteProfiles);
-  return withImpactOfSetting(context, plan, restore.accounts, accountsToDrop);
+  return withImpactOfSetting(context, plan, restore.accounts, { dropped: accountsToDrop });
 }
 
 export const historyChanges = {

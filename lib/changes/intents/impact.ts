@@ -14,6 +14,7 @@ import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withoutTemporary } from '@/lib/identity/temporary/lasting';
 import { withSettled } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
+import { refusedUseNotices, withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
 
 /** Undefined when the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -26,11 +27,21 @@ export async function withImpact(
   plan: Plan,
   before: Catalog | undefined,
   change: (before: Catalog) => Catalog,
+  { givesRoles = false } = {},
 ): Promise<Plan> {
   if (!canRun(plan)) return plan;
   if (!before) return withNotices(plan, [IMPACT_UNKNOWN]);
-  const touched = plan.subjects.accounts ?? plan.subjects.related ?? [];
-  return withNotices(plan, impactNotices(before, change(before), touched, await readDatabases(context.db)));
+  const databases = await readDatabases(context.db);
+  const asked = { before, after: change(before), databases };
+  const { plan: whole, after } =
+    givesRoles && context.server.rolesIgnoreEscapes
+      ? withUnescapedGrants(plan, context, asked, await inspectTemporaryAccess(context.db))
+      : { plan, after: asked.after };
+  const touched = whole.subjects.accounts ?? whole.subjects.related ?? [];
+  return withNotices(whole, [
+    ...refusedUseNotices({ before, after, databases }, touched),
+    ...impactNotices(before, after, touched, databases),
+  ]);
 }
 
 /** The same as withImpact, for a plan that sets accounts as a whole, and may drop others. */
@@ -38,7 +49,7 @@ export async function withImpactOfSetting(
   context: Context,
   plan: Plan,
   accounts: readonly GrantsAndRoles[],
-  dropped: readonly AccountName[] = [],
+  { dropped = [], givesRoles = false }: { dropped?: readonly AccountName[]; givesRoles?: boolean } = {},
 ): Promise<Plan> {
   if (accounts.length + dropped.length === 0 || !canRun(plan)) return plan;
   const roles = uniqueBy(
@@ -51,7 +62,9 @@ export async function withImpactOfSetting(
   const settled = withSettled(plan, context, temporary, lasting);
   // A state leaves temporary access out, and so does not take it away.
   const compared = catalog && withoutTemporary(catalog, temporary);
-  return withImpact(context, settled, compared, (before) => afterDropping(afterSetting(before, accounts), dropped));
+  return withImpact(context, settled, compared, (before) => afterDropping(afterSetting(before, accounts), dropped), {
+    givesRoles,
+  });
 }
 
 /** Warns of new passwords that are too long for what their accounts may do. `access` is that of new accounts. */
@@ -78,5 +91,10 @@ export async function withImpactOfCreating(
   passwords: readonly (AccountName & { authentication: Authentication })[],
   created: readonly GrantsAndRoles[],
 ): Promise<Plan> {
-  return withReplicationCheck(context, await withImpactOfSetting(context, plan, created), passwords, created);
+  return withReplicationCheck(
+    context,
+    await withImpactOfSetting(context, plan, created, { givesRoles: true }),
+    passwords,
+    created,
+  );
 }

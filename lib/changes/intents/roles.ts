@@ -23,7 +23,9 @@ export async function assigning(context: Context, given: model.Assignment[]): Pr
   const assignments = withoutRoleDefaults(given, known);
   const catalog = await inspectCatalog(context, names);
   const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
-  return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments));
+  return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments), {
+    givesRoles: assignments.some(({ granted }) => granted),
+  });
 }
 
 export const roleChanges = {

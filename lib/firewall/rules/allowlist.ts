@@ -1,18 +1,30 @@
 import { LRUCache } from 'lru-cache';
 import { getOrCreate } from '@/lib/base/util/lists';
 import { covers } from './covers';
-import { LATE_KEYWORDS } from './keywords';
+import { LATE_FUNCTIONS, LATE_KEYWORDS, REMOVED_KEYWORDS } from './keywords';
 import { storedFingerprint } from './length';
 import { parsePattern } from './parse-pattern';
 import type { Pattern } from './pattern';
 import type { Statement } from './statement';
 
 const MOST_REMEMBERED_CHARACTERS = 1_000_000;
-const LATE_KEYWORD_AS_NAME = new RegExp(`(?<!\\. )\`(${[...LATE_KEYWORDS].join('|')})\`(?! \\.)|\`[^\`]*\``, 'gi');
+const LATE_KEYWORD_AS_NAME = new RegExp(
+  `(?<!\\. )\`(${[...LATE_KEYWORDS, ...LATE_FUNCTIONS].join('|')})\`(?! \\.)|\`[^\`]*\``,
+  'gi',
+);
 
 /** A rule made on an older server has, as names, words that have since become keywords. */
 function withLateKeywords(rule: string): string {
   return rule.replace(LATE_KEYWORD_AS_NAME, (name, keyword?: string) => keyword?.toUpperCase() ?? name);
+}
+
+const REMOVED_KEYWORD = new RegExp(`\\b(${[...REMOVED_KEYWORDS].join('|')})\\b|\`[^\`]*\``, 'g');
+
+/** A rule that MySQL 8.0 itself digested has keywords where we see names, and has lost their letter case. */
+function withRemovedKeywords(rule: string): string[] {
+  const spell = (inCase: (word: string) => string): string =>
+    rule.replace(REMOVED_KEYWORD, (name, keyword?: string) => (keyword ? `\`${inCase(keyword)}\`` : name));
+  return rule.includes('MASTER_') ? [spell((word) => word), spell((word) => word.toLowerCase())] : [];
 }
 
 /** One profile's rules, ready to be asked. Every verdict of the built-in firewall comes from here. */
@@ -38,7 +50,9 @@ export class Allowlist {
   add(rule: string): void {
     const fingerprint = storedFingerprint(rule);
     if (fingerprint) return void this.byFingerprint.set(fingerprint, rule);
-    for (const spelling of new Set([rule, withLateKeywords(rule)])) {
+    for (const spelling of new Set(
+      [rule, ...withRemovedKeywords(rule)].flatMap((each) => [each, withLateKeywords(each)]),
+    )) {
       this.byDigest.set(spelling, rule);
       if (this.tolerant) this.unparsed.push({ spelling, rule });
     }

@@ -1,6 +1,7 @@
 import { lastOf } from '@/lib/base/util/lists';
 import type { Dialect } from './dialect';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
+import { REMOVED_KEYWORDS } from './keywords';
 
 /** Names that the grammar asks for by their spelling, in ALTER INSTANCE. */
 const WORDS_BY_NAME = /^`(innodb|redo_log)`$/i;
@@ -31,9 +32,10 @@ export function outlineOf(bytes: string, dialect: Dialect, keepNames: boolean, m
     add(kind, printed, start, end) {
       const spelled = bytes.slice(start, end);
       const name = keepNames || WORDS_BY_NAME.test(printed) ? printed : '`x`';
+      const isName = kind === 'name' && !REMOVED_KEYWORDS.has(spelled.toUpperCase());
       // Some functions are keywords only if their parenthesis touches them.
       const touches = previous.printed === '@' || (printed === '(' && (previous.end === start || dialect.ignoreSpace));
-      pieces.push(touches ? '' : ' ', kind === 'name' ? name : (STAND_INS[kind] ?? spelled));
+      pieces.push(touches ? '' : ' ', isName ? name : (STAND_INS[kind] ?? spelled));
       previous = { printed, end };
       length += lastOf(pieces).length + 1;
       if (length > most) throw new TooLong();

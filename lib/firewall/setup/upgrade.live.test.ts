@@ -7,6 +7,7 @@ import { readFindings } from '@/lib/reports/findings/inspect';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { runPlan } from '@/lib/base/plan/run';
+import { readDefaultDialect, syntaxErrorsIn } from '@/lib/firewall/profiles/inspect-digests';
 import { inspectInstalledFirewall } from './inspect-install';
 import { planInstall } from './plan-install';
 
@@ -53,8 +54,14 @@ const RECORDED = [
 const TOLERATED = 'SELECT a FROM t WHERE a = FALSE';
 
 beforeAll(async () => {
-  for (const file of ['firewall.sql', 'history.sql'])
-    expect(await mysql.client('mysql', ['-uroot'], { input: released(file) })).toMatchObject({ status: 0 });
+  // The release ran on 9.7. It stored the server's own digests, of which two are different on 8.0 and 8.4.
+  const { keepsColumnPositions, joinsComparedSigns } = await mysql.inspect(({ db }) => readDefaultDialect(db));
+  for (const file of ['firewall.sql', 'history.sql']) {
+    const input = released(file)
+      .replaceAll('ORDER BY 1 LIMIT ?', keepsColumnPositions ? '$&' : 'ORDER BY ? LIMIT ?')
+      .replaceAll('OR `a` = ?', joinsComparedSigns ? '$&' : 'OR `a` = - ?');
+    expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
+  }
   await mysql.sql(`UPDATE portcullis.changes SET server_id = @@server_uuid;
     CREATE DATABASE app; CREATE TABLE app.t (a INT, b BLOB); CREATE USER shop, solo, learner, deploy; GRANT ALL ON app.* TO shop, solo, learner;
     GRANT EXECUTE ON PROCEDURE portcullis_firewall.sp_set_firewall_group_mode TO deploy WITH GRANT OPTION;

@@ -26,6 +26,7 @@ export class ResponseTracker {
   statementId = 0;
   placeholders = 0;
   private state: ResponseKind | 'columns' | 'definitions' | 'last' = 'single';
+  /** Of a prepared statement's definitions, this counts the EOFs still to come, or without EOFs the packets. */
   private definitionsLeft = 0;
   private holdsOutParameters = false;
   private skipping = 0;
@@ -81,7 +82,7 @@ export class ResponseTracker {
     this.failed = first === ERROR;
     if (this.failed || this.state === 'single') this.state = 'last';
     else if (this.state === 'prepare') this.readPrepared(fields());
-    else if (this.state === 'definitions') this.state = --this.definitionsLeft > 0 ? 'definitions' : 'last';
+    else if (this.state === 'definitions') this.readDefinition(endsList(first, length));
     else if (this.state === 'results' && first === OK) this.endResult(statusOfOk(fields()));
     else if (this.state === 'results') this.startResult(first);
     else if (endsList(first, length)) this.endList(this.sendsEof ? fields().skip(2).integer(2) : statusOfOk(fields()));
@@ -108,8 +109,15 @@ export class ResponseTracker {
     const columns = fields.integer(2);
     this.placeholders = fields.integer(2);
     const hasMetadata = !has(this.capabilities, 'optionalMetadata') || fields.skip(3).integer(1) !== 0;
-    const packetsFor = (count: number): number => (count === 0 ? 0 : (hasMetadata ? count : 0) + Number(this.sendsEof));
-    this.definitionsLeft = packetsFor(columns) + packetsFor(this.placeholders);
+    // MySQL 8.0 counts the ? in ORDER BY ? but sends no definition for it, so an EOF is surer than the count.
+    const lists = [columns, this.placeholders].filter((count) => count > 0).length;
+    const definitions = hasMetadata ? columns + this.placeholders : 0;
+    this.definitionsLeft = this.sendsEof ? lists : definitions;
     this.state = this.definitionsLeft > 0 ? 'definitions' : 'last';
+  }
+
+  private readDefinition(isEof: boolean): void {
+    if (isEof || !this.sendsEof) this.definitionsLeft--;
+    if (this.definitionsLeft === 0) this.state = 'last';
   }
 }

@@ -16,14 +16,14 @@ import { eachEntry } from '@/lib/firewall/rules/file';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
 import { Statement } from '@/lib/firewall/rules/statement';
 import { StatementCache } from '@/lib/gateway/statements/cache';
-import { accountFromKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { firstOf, groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { forEachLine, peek, readText, unpacked, type Bytes } from './file-bytes';
 import { readInnerStatements } from './inspect-stored-programs';
-import { logFormatOf, LogReader, type LogFormat } from './log-entries';
+import { logFormatOf, LogReader, type LogClient, type LogFormat } from './log-entries';
 import { memberTest } from './members';
 import { logReplayer, NOBODY, ReplayedConnection, type LogSummary } from './replay';
 import { UnmatchedCollector, type UnmatchedStatement } from './unmatched';
@@ -59,7 +59,7 @@ export interface CheckedProfile {
   firewall: Firewall;
   profile: EnforcedProfile;
   dialect: Dialect;
-  namesakes: AccountName[];
+  isMember(client: LogClient): boolean;
   /** The statements inside triggers and stored functions. */
   inner: Set<string>;
 }
@@ -69,12 +69,14 @@ export async function inspectCheckedProfile(context: Context, ref: ProfileRef): 
   const { firewall, profiles } = await requireFirewallContext(context);
   const found = findProfile(profiles, ref);
   if (!found) throw new Failure('invalid', `There is no ${profileLabel(ref)}.`);
-  const userNames = found.members.map((member) => accountFromKey(member).user);
+  const members = found.members.map(accountFromKey);
+  const userNames = members.map(({ user }) => user);
+  const namesakes = (await unlessDenied(readPrincipals(context, inArray(users.user, userNames)))) ?? [];
   return {
     firewall,
     profile: firstOf(await readEnforced(db, firewall.backend, [found])),
     dialect: await readDefaultDialect(db),
-    namesakes: (await unlessDenied(readPrincipals(context, inArray(users.user, userNames)))) ?? [],
+    isMember: memberTest(members, namesakes, context.server.cidrOrder),
     inner: await readInnerStatements(db),
   };
 }
@@ -82,7 +84,7 @@ export async function inspectCheckedProfile(context: Context, ref: ProfileRef): 
 async function replayLog(
   bytes: Bytes,
   format: LogFormat,
-  { profile, dialect, namesakes, inner }: CheckedProfile,
+  { profile, dialect, isMember, inner }: CheckedProfile,
   collector: UnmatchedCollector,
 ): Promise<Omit<FileCheck, 'unmatched'>> {
   if (profile.members.length === 0)
@@ -93,13 +95,7 @@ async function replayLog(
   const seen: LogSummary = { members: new Set(), ofOthers: 0, ofUnknown: 0, ofStoredPrograms: 0, hasSqlPrepare: false };
   const reader = new LogReader(
     format,
-    logReplayer(
-      dialect,
-      collector,
-      memberTest(profile.members.map(accountFromKey), namesakes),
-      format === 'general' ? inner : new Set(),
-      seen,
-    ),
+    logReplayer(dialect, collector, isMember, format === 'general' ? inner : new Set(), seen),
   );
   await forEachLine(bytes, (line) => reader.take(line));
   reader.finishEntry();

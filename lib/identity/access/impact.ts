@@ -23,7 +23,7 @@ interface AccessChange {
 }
 
 /** The accounts whose access a change to these holders can alter. */
-function reachedBy(catalog: Catalog, touched: readonly AccountName[]): Principal[] {
+export function reachedBy(catalog: Catalog, touched: readonly AccountName[]): Principal[] {
   const { graph, server, principals } = catalog.data;
   const members = memberChains(graph, touched);
   const users = new Set(touched.map(({ user }) => user));

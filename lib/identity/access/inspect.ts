@@ -1,5 +1,5 @@
 import { inArray, type Column, type SQL } from 'drizzle-orm';
-import { Failure } from '@/db/failure';
+import { Failure, unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/identity/grants/inspect';
@@ -13,6 +13,7 @@ import { answerFor, type Answer } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
 import { inspectUnloadedEdits } from './inspect-unloaded';
+import { ignoresEscapes } from './escapes';
 
 const MOST_USERS_IN_SQL = 500;
 
@@ -57,6 +58,11 @@ export async function readCatalog(context: Context, about?: readonly AccountName
     readGrantsWhere(context.db, filter),
   ]);
   return new Catalog({ server: context.server, principals, grants, graph });
+}
+
+export async function inspectIgnoresEscapes(context: Context, name: AccountName): Promise<boolean> {
+  const catalog = context.server.rolesIgnoreEscapes && (await unlessDenied(readCatalog(context, [name])));
+  return !!catalog && ignoresEscapes(catalog, name);
 }
 
 export interface AccessQuery {

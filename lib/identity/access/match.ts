@@ -1,6 +1,7 @@
 import { ipv4Number, isHostName } from '@/lib/identity/accounts/name-rules';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { matchesPattern } from '@/lib/base/util/like';
+import type { CidrOrder } from '@/lib/base/mysql/server/quirks';
 import { asNetwork, hostRank } from './hosts';
 
 /** What is known of where a client connects from. */
@@ -31,14 +32,20 @@ export function hostMatches(host: string, { name, addresses, hidden }: Client): 
   return isHostName(host) === (hidden === 'name') ? 'maybe' : 'no';
 }
 
-/** Negative if MySQL tries the left one first: by the kind of host, then the narrower mask, then a name before none. */
-export function signInOrder(left: AccountName, right: AccountName): number {
-  const maskOf = ({ host }: AccountName): number => asNetwork(host)?.mask ?? 0;
-  return (
+/** The sign by which a mask counts toward a CIDR host's rank. */
+export const MASK_DIRECTION: Record<CidrOrder, number> = { narrower: 1, wider: -1, unknown: 0 };
+
+/** Gives the comparison that sorts accounts as MySQL tries them: by the kind of host, its mask, and a name before none. */
+export function signInOrder(cidrOrder: CidrOrder): (left: AccountName, right: AccountName) => number {
+  const maskRank = ({ host }: AccountName): number =>
+    (asNetwork(host)?.mask ?? 0) * (/\/\d+$/.test(host) ? MASK_DIRECTION[cidrOrder] : 1);
+  // Where the order of two masks is unknown, so is whether the user name decides.
+  const namesDecide = (left: AccountName, right: AccountName): boolean =>
+    asNetwork(left.host)?.mask === asNetwork(right.host)?.mask;
+  return (left, right) =>
     hostRank(right.host) - hostRank(left.host) ||
-    maskOf(right) - maskOf(left) ||
-    Number(right.user !== '') - Number(left.user !== '')
-  );
+    maskRank(right) - maskRank(left) ||
+    (namesDecide(left, right) ? Number(right.user !== '') - Number(left.user !== '') : 0);
 }
 
 /**
@@ -49,11 +56,13 @@ export function possibleAccounts<Name extends AccountName>(
   accounts: readonly Name[],
   user: string,
   client: Client,
+  cidrOrder: CidrOrder,
   mayBeNew: (account: Name) => boolean = () => false,
 ): Name[] {
+  const order = signInOrder(cidrOrder);
   const matching = accounts
     .filter((account) => (account.user === user || account.user === '') && hostMatches(account.host, client) !== 'no')
-    .sort(signInOrder);
+    .sort(order);
   const sure = matching.find((account) => hostMatches(account.host, client) === 'yes' && !mayBeNew(account));
-  return sure ? matching.filter((account) => signInOrder(account, sure) <= 0) : matching;
+  return sure ? matching.filter((account) => order(account, sure) <= 0) : matching;
 }

@@ -68,7 +68,13 @@ export async function readConnectionsOf(context: Context, names?: readonly Accou
     // An account that was made after the connection cannot be the one that it signed in as.
     const leastAge = seconds + (idleSeconds ?? 0);
     const mayBeNew = ({ secondsSincePassword }: Namesake): boolean => (secondsSincePassword ?? Infinity) + 1 < leastAge;
-    const accounts = possibleAccounts(candidates, user, clientOf(client, address, context), mayBeNew);
+    const accounts = possibleAccounts(
+      candidates,
+      user,
+      clientOf(client, address, context),
+      context.server.cidrOrder,
+      mayBeNew,
+    );
     return { ...connection, mayBeCaller: !!connection.mayBeCaller, accounts: accounts.map(nameOnly) };
   });
 }

@@ -17,11 +17,18 @@ export function specificity(pattern: string): number {
  * How to spell one database in a new grant. A row that the account already has keeps its spelling:
  * a second row for the same database would hide it instead of adding to it.
  */
-export function spellDatabase(database: string, held: readonly Grant[], partialRevokes: boolean): string {
+export function spellDatabase(
+  database: string,
+  held: readonly Grant[],
+  partialRevokes: boolean,
+  ignoresEscapes = false,
+): string {
+  if (partialRevokes) return database;
   const isHeld = (spelling: string): boolean =>
     held.some(({ scope }) => scope.level === 'database' && scope.database === spelling);
   const escaped = escapePattern(database);
-  return partialRevokes || (isHeld(database) && !isHeld(escaped)) ? database : escaped;
+  const [usual, other] = ignoresEscapes ? [database.replace(/[\\%]/g, '_'), escaped] : [escaped, database];
+  return isHeld(other) && !isHeld(usual) ? other : usual;
 }
 
 export interface PatternRemark {

@@ -5,6 +5,7 @@ import { accountQuery } from '@/lib/identity/accounts/model';
 import { listAccess } from '@/lib/reports/audit/inspect-holders';
 import { readFindings } from '@/lib/reports/findings/inspect';
 import { accountKey } from '@/lib/base/mysql/names/account';
+import { isAtLeast } from '@/e2e/support/version';
 
 const mysql = liveMysql(['--lower-case-table-names=1', '--skip-name-resolve'], false);
 beforeAll(() =>
@@ -124,10 +125,11 @@ test('capitals in a host, or in a name on a lower-case server, are read as MySQL
   expect(await reads('caps')).toBe(false);
 });
 
-const NATIVE = "plugin = 'mysql_native_password', authentication_string = CONCAT('*', REPEAT('AB', 20))";
+const ABSENT_PLUGIN = isAtLeast('8.4') ? 'mysql_native_password' : 'authentication_pam';
+const NOT_LOADED = `plugin = '${ABSENT_PLUGIN}', authentication_string = CONCAT('*', REPEAT('AB', 20))`;
 
 test.each([
-  ['plugin', '%', NATIVE],
+  ['plugin', '%', NOT_LOADED],
   ['ignored', '%', "plugin = ''"],
   ['ignored', '%', "authentication_string = 'typed-in-clear'"],
   ['host-name', 'appbox', 'max_questions = 0'],
@@ -152,8 +154,8 @@ test.each([
 });
 
 test('an account whose plugin is not loaded is left out of a bulk lock, and its fix lets it sign in', async () => {
-  await edit(`CREATE USER stuck, fine; CREATE ROLE stuck_role; UPDATE mysql.user SET ${NATIVE} WHERE User = 'stuck';
-    UPDATE mysql.user SET plugin = 'mysql_native_password' WHERE User = 'stuck_role'`);
+  await edit(`CREATE USER stuck, fine; CREATE ROLE stuck_role; UPDATE mysql.user SET ${NOT_LOADED} WHERE User = 'stuck';
+    UPDATE mysql.user SET plugin = '${ABSENT_PLUGIN}' WHERE User = 'stuck_role'`);
   const lock = { kind: 'account.state', action: 'lock', accounts: [name('stuck'), name('fine')] };
   expect(await mysql.notices(lock)).toMatch(/Left out.*stuck@%/);
   await mysql.apply(lock);

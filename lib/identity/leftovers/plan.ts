@@ -56,6 +56,23 @@ function dropStep(leftover: Leftover): Step {
   };
 }
 
+/**
+ * MySQL 8.0 and 8.4 cache who may use which database, and dropping a name without an account does not clear that.
+ * FLUSH PRIVILEGES would, but it would also load every other hand edit.
+ */
+function cacheClearingSteps({ grants }: Leftover): Step[] {
+  if (!grants.some(({ scope }) => scope.level === 'database')) return [];
+  const role = account({ user: 'portcullis_clear_cache', host: 'localhost' });
+  return [
+    {
+      sql: sql`CREATE ROLE IF NOT EXISTS ${role}`,
+      summary:
+        'Create an empty role, which makes MySQL 8.0 and 8.4 forget the database privileges that they have cached.',
+    },
+    { sql: sql`DROP ROLE ${role}`, summary: 'Drop that role again.' },
+  ];
+}
+
 export function planRemoveLeftover(name: AccountName, context: PlanContext, leftover: Leftover | undefined): Plan {
   const title = `Remove the leftover rows of ${labels([name])}`;
   if (!leftover) return makePlan({ title });
@@ -73,7 +90,10 @@ export function planRemoveLeftover(name: AccountName, context: PlanContext, left
   return makePlan({
     title,
     subjects: { related: [name] },
-    steps: steps.map((step) => ({ ...step, irreversible: IRREVERSIBLE })),
+    steps: [
+      ...steps.map((step) => ({ ...step, irreversible: IRREVERSIBLE })),
+      ...(drops ? cacheClearingSteps(leftover) : []),
+    ],
     problems: [
       ...abilityProblems(context, drops ? 'dropAccounts' : 'write'),
       ...lacking.map((verb) => ({ message: `This needs a privilege that you lack: ${verb} on mysql.*.` })),

@@ -10,6 +10,7 @@ import {
   account,
   block,
   identifier,
+  integer,
   join,
   keyword,
   literal,
@@ -20,6 +21,7 @@ import {
 import { groupBy, type NonEmpty } from '@/lib/base/util/lists';
 import { EVENT_SCHEMA, eventName, utcTime, type Lent } from './access';
 import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
+import { MASK_DIRECTION } from '@/lib/identity/access/match';
 
 // The event that ends temporary access. It finds the account by its attribute, and holds all else as fixed text.
 
@@ -132,7 +134,8 @@ function killConnections(context: PlanContext, names: AccountName[]): Sql[] {
     WHERE ID <> CONNECTION_ID() AND NOT may_be_caller AND COMMAND <> 'Daemon' AND USER <> 'system user'
   ), picked AS (
     SELECT ID, is_ending, ROW_NUMBER() OVER (PARTITION BY ID
-      ORDER BY (is_ending AND age + 1 < least_age) IS TRUE, host_rank DESC, mask DESC, User DESC, is_ending) AS place
+      ORDER BY (is_ending AND age + 1 < least_age) IS TRUE, host_rank DESC,
+        CAST(mask AS SIGNED) * IF(host_rank = 130, ${integer(MASK_DIRECTION[context.server.cidrOrder])}, 1) DESC, User DESC, is_ending) AS place
     FROM clients JOIN ranked ON User IN (given_user, '') AND (Host = '' OR name LIKE Host OR address LIKE Host
       OR IF(IS_IPV4(address) AND mask, INET_ATON(address) & mask = INET_ATON(SUBSTRING_INDEX(Host, '/', 1)), FALSE))
   ) SELECT JSON_ARRAYAGG(ID) FROM picked WHERE place = 1 AND is_ending)`;

@@ -312,6 +312,16 @@ test('its end spares an older connection of a namesake, and a caller of the acco
   expect(await outcomeOf(own.query('DO 1'))).not.toBe('ok');
 });
 
+test('of two accounts for CIDR ranges, its end reaches the connections of the one that MySQL picks', async () => {
+  const accounts = [await addUser('ranged', '', '127.0.0.0/24'), await addUser('ranged', '', '127.0.0.0/8')];
+  const connection = await mysql.connect('ranged', 'pw', mysql.from('127.0.0.2'));
+  const [[{ current }]] = await connection.query('SELECT CURRENT_USER() AS current');
+  const account = accounts.find(({ host }) => current.endsWith(host));
+  await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  await fastForward(account);
+  expect(await outcomeOf(connection.query('DO 1'))).not.toBe('ok');
+});
+
 test('an account with an end time is exported without its password, and ending it cannot be undone', async () => {
   const account = await addUser('guest');
   await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });

@@ -24,7 +24,7 @@ function clientOf(host: string): Client {
 }
 
 /** An account is listed only if no client that MySQL has seen could have signed in as it. */
-export async function readUnused({ db, variables }: Context, principals: Principal[]): Promise<Unused> {
+export async function readUnused({ db, server, variables }: Context, principals: Principal[]): Promise<Unused> {
   if (variables.performance_schema !== 'ON') return { whyUnknown: 'performance_schema is off.' };
   const seen = await unlessDenied(
     selectRows<{ user: string; host: string }>(
@@ -49,7 +49,13 @@ export async function readUnused({ db, variables }: Context, principals: Princip
   const byUser = groupBy(principals, ({ user }) => user);
   const used = new Set(
     seen.flatMap(({ user, host }) =>
-      possibleAccounts([...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])], user, clientOf(host), mayBeNew),
+      possibleAccounts(
+        [...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])],
+        user,
+        clientOf(host),
+        server.cidrOrder,
+        mayBeNew,
+      ),
     ),
   );
   const accounts = principals.filter(

@@ -60,6 +60,21 @@ test('for any accounts, it names the one that a real sign-in gets, and what refu
   expect(tally).toSatisfy(({ signedIn, refused, ties }) => signedIn > 60 && refused > 30 && ties < signedIn / 5);
 });
 
+test('of any two networks that hold the client, it names the one that CURRENT_USER() gives', async () => {
+  const networks =
+    `127.0.0.2/32 127.0.0.0/24 127.0.0.0/16 127.0.0.0/8 127.0.0.0/255.255.255.0 127.0.0.0/255.0.0.0`.split(' ');
+  for (const [index, first] of networks.entries()) {
+    for (const second of networks.slice(index + 1)) {
+      await mysql.sql('CREATE USER cid@?, cid@?', [first, second]);
+      const connection = await mysql.connect('cid', '', mysql.from('127.0.0.2'));
+      const [[{ current }]] = await connection.query('SELECT CURRENT_USER() AS current');
+      expect(accountKey((await ask({ user: 'cid', address: '127.0.0.2' })).account)).toBe(current);
+      await connection.end();
+      await mysql.sql('DROP USER cid@?, cid@?', [first, second]);
+    }
+  }
+});
+
 async function errorOf(user, statement, password = 'pw') {
   let connection;
   try {

@@ -8,8 +8,9 @@ export function pickAccount<Name extends AccountName>(
   accounts: Name[],
   user: string,
   client: Client,
+  { cidrOrder }: ServerFacts,
 ): { picked?: Name; others: Name[] } {
-  const possible = possibleAccounts(accounts, user, client);
+  const possible = possibleAccounts(accounts, user, client, cidrOrder);
   // Without its address, a client with a name most likely has the one that its account names.
   const picked =
     possible.find(({ host }) => hostMatches(host, client) === 'yes') ??
@@ -26,7 +27,7 @@ function whyUnsure({ hidden }: Client, others: AccountName[]): string {
 }
 
 export function explainPick(accounts: AccountName[], user: string, client: Client, server: ServerFacts): string[] {
-  const { picked, others } = pickAccount(accounts, user, client);
+  const { picked, others } = pickAccount(accounts, user, client, server);
   const passedOver = accounts.filter(
     (account) => account !== picked && !others.includes(account) && hostMatches(account.host, client) === 'yes',
   );
@@ -34,9 +35,12 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
   const isSocket = address === NO_ADDRESS;
   const overTcp =
     isSocket && server.resolvesNames
-      ? pickAccount(accounts, user, { ...client, addresses: ['127.0.0.1'] }).picked
+      ? pickAccount(accounts, user, { ...client, addresses: ['127.0.0.1'] }, server).picked
       : picked;
   const named = accounts.filter((account) => account.user === user);
+  const isCidr = ({ host }: AccountName): boolean => /\/\d+$/.test(host);
+  const isWiderFirst = server.cidrOrder === 'wider' && picked && isCidr(picked) && passedOver.some(isCidr);
+  const firstTried = isWiderFirst ? 'the wider of two CIDR ranges, in this version,' : 'the most specific host';
   const lines = [
     isSocket && 'localhost is taken to be the Unix socket.',
     address && client.name && `MySQL knows ${address} as ${client.name}, and matches either.`,
@@ -44,7 +48,7 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
     picked?.user === '' && 'It is anonymous, and so matches any user name.',
     picked &&
       passedOver.length > 0 &&
-      `${labels(passedOver)} also matches, but MySQL tries the most specific host first, and never falls back to another.`,
+      `${labels(passedOver)} also matches, but MySQL tries ${firstTried} first, and never falls back to another.`,
     !picked && named.length > 0 && `The user name exists only for other hosts: ${labels(named)}.`,
     !picked && named.length === 0 && 'No account has this user name. Its letter case counts.',
     others.length > 0 && whyUnsure(client, others),

@@ -9,28 +9,37 @@ import { spellDatabase } from '@/lib/identity/grants/patterns';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { GLOBAL, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { COLUMN_PRIVILEGES, GRANT_OPTION, TABLE_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
-import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import { accountPath } from '@/lib/navigation/paths';
 import { firstOf } from '@/lib/base/util/lists';
+import { explainRefusedUse, ignoresEscapes, refusedUses } from '@/lib/identity/access/escapes';
+import { unescapingFix } from '@/lib/reports/findings/grant-findings';
 import type { Cause, Diagnosis } from './diagnosis';
 import type { Denial } from './mysql-error';
 const MOST_DATABASES = 5;
 
 function grantFor(
   { privilege, database, table, column, routine }: Question,
-  held: readonly Grant[],
-  { partialRevokes }: ServerFacts,
+  catalog: Catalog,
+  account: AccountName,
 ): Grant | undefined {
   if (database === undefined) return { scope: GLOBAL, privilege };
   if (routine)
     return (
       routine.type && { scope: { level: 'routine', database, type: routine.type, routine: routine.name }, privilege }
     );
-  if (table === undefined || ![...TABLE_PRIVILEGES, GRANT_OPTION].includes(privilege))
-    return { scope: { level: 'database', database: spellDatabase(database, held, partialRevokes) }, privilege };
+  if (table === undefined || ![...TABLE_PRIVILEGES, GRANT_OPTION].includes(privilege)) {
+    const { partialRevokes } = catalog.data.server;
+    const spelling = spellDatabase(
+      database,
+      catalog.grantsOf(account),
+      partialRevokes,
+      ignoresEscapes(catalog, account),
+    );
+    return { scope: { level: 'database', database: spelling }, privilege };
+  }
   const isOnColumn = column !== undefined && COLUMN_PRIVILEGES.includes(privilege);
   return {
     scope: isOnColumn ? { level: 'column', database, table, column } : { level: 'table', database, table },
@@ -60,7 +69,7 @@ async function questionsOf(context: Context, privilege: string, denial: Denial):
 
 function missing(catalog: Catalog, question: Question, answer: Answer, isCertain: boolean): Cause {
   const { account, when, roles = [] } = answer;
-  const grant = grantFor(question, catalog.grantsOf(account), catalog.data.server);
+  const grant = grantFor(question, catalog, account);
   const text = `It lacks ${question.privilege} on ${objectLabel(question)} at sign-in. ${explainAnswer({ ...answer, barred: undefined }).join(' ')}`;
   const link = { label: 'Open its privileges', href: accountPath(account, 'privileges') };
   if (when === 'set-role' && roles.length > 0) {
@@ -95,6 +104,13 @@ export async function inspectPrivilege(
   const privileges = named.some((name) => known.includes(name)) ? named.filter((name) => known.includes(name)) : named;
   const catalog = await readCatalog(context, [account]);
   const principal = catalog.find(account) ?? account;
+  const refused =
+    database && !privilege && refusedUses(catalog, account, [database]).find((use) => use.database === database);
+  if (refused)
+    return {
+      cleared: [],
+      causes: [{ isCertain: true, text: explainRefusedUse(refused), fix: unescapingFix(catalog, refused) }],
+    };
 
   const questions: Question[] = [];
   for (const name of privileges) questions.push(...(await questionsOf(context, name, denial)));

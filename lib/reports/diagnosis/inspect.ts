@@ -34,7 +34,7 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
     throw new Failure('denied', 'Finding the account needs SELECT on mysql.*.');
   const names = await readNamesakes(db, [user, '']);
   const known = await readAccounts(db, names);
-  const accounts = names.flatMap((name) => known.get(accountKey(name)) ?? []).sort(signInOrder);
+  const accounts = names.flatMap((name) => known.get(accountKey(name)) ?? []).sort(signInOrder(server.cidrOrder));
 
   const named = known.get(accountKey({ user, host: address.toLowerCase() }));
   if (named && (clue === 'account' || /[%/]/.test(address)))
@@ -52,12 +52,12 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
     isFromError &&
     server.resolvesNames &&
     client.name === 'localhost' &&
-    !pickAccount(accounts, user, client).picked
+    !pickAccount(accounts, user, client, server).picked
   ) {
     const overTcp = await inspectClient(context, '127.0.0.1');
-    if (pickAccount(accounts, user, overTcp).picked) client = overTcp;
+    if (pickAccount(accounts, user, overTcp, server).picked) client = overTcp;
   }
-  const { picked } = pickAccount(accounts, user, client);
+  const { picked } = pickAccount(accounts, user, client, server);
   const { causes, cleared } = picked
     ? await causesFor(context, picked, denial)
     : { causes: noAccountCauses(accounts, denial, client, server), cleared: [] };

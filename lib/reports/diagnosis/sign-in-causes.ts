@@ -62,13 +62,19 @@ export function noAccountCauses(
   const whyNoName = server.resolvesNames
     ? 'and matches only if DNS maps the address to that name, and the name back to the address'
     : 'and with skip_name_resolve ON, MySQL matches a TCP client only by its address';
+  const decoy = server.disabledPlugins.includes('mysql_native_password')
+    ? ' For such a name, MySQL often says instead that mysql_native_password is not loaded (error 1524).'
+    : '';
   return [
-    certain(`No account matches ${user} from ${from} (error 1045, or 1130 if no account at all is for that host).`, {
-      link: {
-        label: named[0] ? `Clone ${accountLabel(named[0])} for this host` : 'Create the account',
-        href: creation,
+    certain(
+      `No account matches ${user} from ${from} (error 1045, or 1130 if no account at all is for that host).${decoy}`,
+      {
+        link: {
+          label: named[0] ? `Clone ${accountLabel(named[0])} for this host` : 'Create the account',
+          href: creation,
+        },
       },
-    }),
+    ),
     ...byName
       .filter(() => !client.name)
       .map((account) =>

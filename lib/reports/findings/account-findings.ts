@@ -1,4 +1,5 @@
-import { hostCovers, hostRank } from '@/lib/identity/access/hosts';
+import { hostCovers } from '@/lib/identity/access/hosts';
+import { signInOrder } from '@/lib/identity/access/match';
 import { powersOf } from '@/lib/identity/access/powers';
 import { BARRED, canConnect } from '@/lib/identity/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/identity/accounts/settings';
@@ -120,7 +121,8 @@ function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
 }
 
 /** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
-function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
+function shadowed({ accounts, catalog, operator, server }: Inventory): Finding[] {
+  const order = signInOrder(server.cidrOrder);
   const byUser = groupBy(
     accounts.filter(({ barred }) => !['role', 'ignored', 'host-name', 'host-mask'].includes(barred ?? '')),
     ({ user }) => user,
@@ -133,12 +135,13 @@ function shadowed({ accounts, catalog, operator }: Inventory): Finding[] {
       const rivals = [...(byUser.get('') ?? []), ...(byUser.get(account.user) ?? [])];
       const rival = rivals.find(
         (other) =>
-          hostRank(other.host) > hostRank(account.host) &&
-          hostCovers(account.host, other.host) &&
+          order(other, account) < 0 &&
+          (hostCovers(account.host, other.host) || hostCovers(other.host, account.host)) &&
           (other.user === '' || rights(other) !== rights(account)),
       );
       if (!rival) return [];
-      const reason = `From ${rival.host}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
+      const shared = hostCovers(account.host, rival.host) ? rival.host : account.host;
+      const reason = `From ${shared}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
       return [
         makeFinding(
           'shadowed',

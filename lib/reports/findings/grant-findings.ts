@@ -8,6 +8,15 @@ import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/base/mysql
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
 import { listed } from '@/lib/base/util/words';
+import {
+  explainRefusedUse,
+  refusedUses,
+  unescaping,
+  withoutEscapes,
+  type RefusedUse,
+} from '@/lib/identity/access/escapes';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { uniqueBy } from '@/lib/base/util/lists';
 import { makeFinding, type Finding } from './finding';
 
 const regrant = (account: AccountName, label: string, change: { add?: Grant[]; remove?: Grant[] }): Finding['fix'] => ({
@@ -30,6 +39,18 @@ function hiddenGrants({ catalog, objects, server }: Inventory, account: Account)
       return lost.length > 0 ? [{ ...found, fix: regrant(account, `Add to ${rival}.*`, { add }) }] : [];
     },
   );
+}
+
+export function unescapingFix(catalog: Catalog, use: RefusedUse): Finding['fix'] {
+  return regrant(use.holder, `Grant on ${withoutEscapes(use.spelling)}.* instead`, unescaping(catalog, use));
+}
+
+function unusableDatabases({ catalog, objects }: Inventory, account: Account): Finding[] {
+  if (!canConnect(account)) return [];
+  return uniqueBy(refusedUses(catalog, account, objects.databases), ({ spelling }) => spelling).map((use) => ({
+    ...makeFinding('hidden-grant', nameOnly(account), explainRefusedUse(use)),
+    fix: unescapingFix(catalog, use),
+  }));
 }
 
 function existenceTest(
@@ -117,6 +138,11 @@ export function grantFindings(inventory: Inventory): Finding[] {
       gone.length > 0
         ? [makeFinding('gone-object', nameOnly(account), reason, regrant(account, 'Revoke', { remove: gone }))]
         : [];
-    return [...hiddenGrants(inventory, account), ...goneFindings, ...roleFindings(inventory, account)];
+    return [
+      ...hiddenGrants(inventory, account),
+      ...unusableDatabases(inventory, account),
+      ...goneFindings,
+      ...roleFindings(inventory, account),
+    ];
   });
 }

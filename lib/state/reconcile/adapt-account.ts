@@ -26,14 +26,16 @@ function adaptCredential(
   to: AccountState,
   context: PlanContext,
 ): Adapted<AccountState> {
-  const { requiredPlugin = USUAL_PLUGIN, passwordPolicy } = context.server;
+  const { requiredPlugin = USUAL_PLUGIN, passwordPolicy, disabledPlugins } = context.server;
   const adapted = unchanged(to);
   if (!PASSWORD_PLUGINS.includes(to.plugin) || isRoleState(to)) return adapted;
   if (from?.plugin !== to.plugin && !acceptsPlugin(context, to.plugin) && PASSWORD_PLUGINS.includes(requiredPlugin)) {
     adapted.value = { ...to, plugin: requiredPlugin, hash: undefined };
-    adapted.translated.push(
-      `${to.plugin} cannot be used here, and becomes ${requiredPlugin}${to.hash ? ', which cannot take its hash' : ''}`,
-    );
+    const loss = to.hash ? ', which cannot take its hash' : '';
+    const remedy = disabledPlugins.includes(to.plugin)
+      ? `. To carry it as it is, start this server with ${to.plugin}=ON, and import again`
+      : '';
+    adapted.translated.push(`${to.plugin} cannot be used here, and becomes ${requiredPlugin}${loss}${remedy}`);
   }
   if (to.password === 'none' && from?.password !== 'none' && passwordPolicy && breaksPolicy('', passwordPolicy)) {
     adapted.value = { ...adapted.value, password: 'set' };

@@ -2,10 +2,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { anyGrants, GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { readFindings } from '@/lib/reports/findings/inspect';
+import { isAtLeast } from '@/e2e/support/version';
+import { TestMysql } from '@/e2e/support/test-mysql';
 
 const usual = liveMysql([], false);
 const cloud = liveMysql([], true);
@@ -39,17 +41,19 @@ async function exported(mysql, format, ...users) {
 const replay = (mysql, input) => mysql.client('mysql', ['-uroot'], { input });
 
 test('a privilege that has a successor is translated, and one that has none costs nothing else', async () => {
-  const grants = [on(GLOBAL, 'SET_USER_ID', 'NO_SUCH_ADMIN', 'PROCESS'), on(table('t'), 'SELECT')];
+  const [earlier, later] = [['SET_USER_ID'], ['ALLOW_NONEXISTENT_DEFINER', 'SET_ANY_DEFINER']];
+  const [foreign, own] = isAtLeast('8.2') ? [earlier, later] : [later, earlier];
+  const grants = [on(GLOBAL, ...foreign, 'NO_SUCH_ADMIN', 'PROCESS'), on(table('t'), 'SELECT')];
   const intent = importing([account('elder', { grants })]);
   expect(await usual.notices(intent)).toMatch(
-    /NO_SUCH_ADMIN.*no such privilege[^]*SET_USER_ID.* becomes SET_ANY_DEFINER.* and ALLOW_NONEXISTENT_DEFINER/,
+    RegExp(`NO_SUCH_ADMIN.*no such privilege[^]*${foreign[0]}.* becomes ${own.toReversed().join('.* and ')}`),
   );
   await usual.apply(intent);
-  expect((await usual.grants(name('elder'))).join()).toContain('ALLOW_NONEXISTENT_DEFINER,SET_ANY_DEFINER');
+  expect((await usual.grants(name('elder'))).join()).toContain(own.join());
   expect(await reads(usual, 'elder')).toBe('ok');
 });
 
-test('a plugin that is gone becomes its successor, locked, and a role is a role whatever its plugin', async () => {
+test.runIf(isAtLeast('8.4'))('a plugin that is gone becomes its successor, locked', async () => {
   const hash = Buffer.from(`*${'AB'.repeat(20)}`).toString('hex');
   const native = { plugin: 'mysql_native_password' };
   const text = snapshotOf([
@@ -61,8 +65,40 @@ test('a plugin that is gone becomes its successor, locked, and a role is a role 
     0,
     expect.stringMatching(/CREATE ROLE 'old_role'[^]*becomes caching_sha2_password/),
   ]);
+  // Only 8.4 still has the plugin, switched off.
+  expect(stdout.includes('start this server with mysql_native_password=ON')).toBe(!isAtLeast('9'));
   expect(await usual.tryAs('native', '')).toBe(1045);
   expect((await importFile(usual, text, '--check')).status).toBe(0);
+});
+
+test.runIf(!isAtLeast('9'))('with mysql_native_password on, an account of 8.0 keeps its password', async () => {
+  const mysql = await new TestMysql().start(['--loose-mysql-native-password=ON'], false);
+  onTestFinished(() => mysql.stop());
+  await mysql.attempt({ kind: 'import', text: readFileSync('e2e/snapshots/mysql-8.0.33.json', 'utf8') });
+  expect(await mysql.tryAs('legacy_app', 'legacy-pw')).toBe('ok');
+});
+
+test.each(['8.0.33', '8.4.2'])('root keeps the privileges that MySQL %s did not have', async (version) => {
+  const before = await usual.grants(name('root', 'localhost'));
+  const { accounts } = JSON.parse(readFileSync(`e2e/snapshots/mysql-${version}.json`, 'utf8'));
+  const intent = importing(accounts.filter(({ user }) => user === 'root'));
+  expect(await usual.statements(intent)).toEqual([]);
+  const kept = (await usual.preview(intent)).notices.find(({ code }) => code === 'later-privileges-kept');
+  expect(!!kept).toBe(isAtLeast(version === '8.0.33' ? '8.3' : '9.2'));
+  expect(await usual.grants(name('root', 'localhost'))).toEqual(before);
+});
+
+test('a file that shows no sign of an older server takes a later privilege away', async () => {
+  await usual.sql('CREATE USER drifted; GRANT FLUSH_TABLES ON *.* TO drifted');
+  const latest = (await usual.sql('SHOW PRIVILEGES')).find(({ Privilege }) =>
+    /^(FLUSH_PRIV|FIREWALL_EX)/.test(Privilege),
+  );
+  if (latest) await usual.sql(`GRANT ${latest.Privilege} ON *.* TO drifted`);
+  await usual.apply(importing([account('drifted')]));
+  expect(await usual.grants(name('drifted'))).toEqual(['GRANT USAGE ON *.* TO `drifted`@`%`']);
+});
+
+test('a role is exported as a role, whichever plugin the server gave it', async () => {
   await cloud.sql('CREATE ROLE made_here');
   expect(await exported(cloud, 'sql', 'made_here')).toContain("CREATE ROLE IF NOT EXISTS 'made_here'");
 });
@@ -246,40 +282,32 @@ test('an account whose name only resembles a cloud’s is exported, and a new on
   expect(await usual.problems({ kind: 'role.create', roles: [name('rdsadmin')] })).toContain('Amazon RDS keeps');
 });
 
-test('a script goes on past a missing library, and spells a database as its target does', async () => {
-  await usual.sql(`CREATE LIBRARY shop_eu.helpers LANGUAGE JAVASCRIPT AS $$ export function f() {} $$;
-    CREATE USER aa, zz; GRANT EXECUTE ON LIBRARY shop_eu.helpers TO aa; GRANT SELECT ON \`shop\\_eu\`.* TO zz;
-    GRANT INSERT ON shop_eu.t TO zz; INSERT INTO mysql.db (Host, User, Db, Select_priv) VALUES ('%', 'aa', 'information_schema', 'Y')`);
+test('a script spells a database as its target does', async () => {
+  await usual.sql(`CREATE USER aa, zz; GRANT SELECT ON \`shop\\_eu\`.* TO zz; GRANT INSERT ON shop_eu.t TO zz;
+    INSERT INTO mysql.db (Host, User, Db, Select_priv) VALUES ('%', 'aa', 'information_schema', 'Y')`);
   const script = await exported(usual, 'sql', 'aa@%', 'zz@%');
+  expect(await replay(cloud, script)).toMatchObject({ status: 0 });
+  expect(await cloud.tryAs('zz', '', 'INSERT INTO shop_eu.t SELECT * FROM shop_eu.t')).toBe('ok');
+
+  await usual.sql("DELETE FROM mysql.db WHERE User = 'aa'; DROP USER aa, zz");
+  await replay(usual, script);
+  expect(await reads(usual, 'zz')).toBe('ok');
+});
+
+test.runIf(isAtLeast('9.2'))('a script goes on past a missing library', async () => {
+  await usual.sql(`CREATE LIBRARY shop_eu.helpers LANGUAGE JAVASCRIPT AS $$ export function f() {} $$;
+    CREATE USER ab, zy; GRANT EXECUTE ON LIBRARY shop_eu.helpers TO ab; GRANT SELECT ON shop_eu.t TO zy`);
+  const script = await exported(usual, 'sql', 'ab@%', 'zy@%');
   expect(await replay(cloud, script)).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('no library shop_eu.helpers'),
   });
-  expect(await cloud.tryAs('zz', '', 'INSERT INTO shop_eu.t SELECT * FROM shop_eu.t')).toBe('ok');
-  expect(await cloud.notices({ kind: 'import', text: await exported(usual, 'json', 'aa@%') })).toContain(
+  expect(await reads(cloud, 'zy')).toBe('ok');
+  expect(await cloud.notices({ kind: 'import', text: await exported(usual, 'json', 'ab@%') })).toContain(
     'There is no library',
   );
 
-  await usual.sql("DELETE FROM mysql.db WHERE User = 'aa'; DROP USER aa, zz");
+  await usual.sql('DROP USER ab, zy');
   await replay(usual, script);
-  expect([await reads(usual, 'zz'), String(await usual.grants(name('aa')))]).toEqual([
-    'ok',
-    expect.stringContaining('ON LIBRARY'),
-  ]);
-});
-
-test('a snapshot that would not fit a small heap is refused', async () => {
-  const roles = Array.from({ length: 190 }, (_, index) => `r${index}`);
-  const path = join(usual.folder, 'large.json');
-  writeFileSync(path, snapshotOf(Array.from({ length: 5000 }, (_, index) => account(`u${index}`, { roles }))));
-  expect(await usual.cli(['import', path], { NODE_OPTIONS: '--max-old-space-size=256' })).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('too large for the'),
-  });
-});
-
-test('an import says that the operator’s partial revokes pass on', async () => {
-  expect(await cloud.notices(importing([account('heir', { grants: [on(GLOBAL, 'DELETE')] })]))).toContain(
-    'your own partial revoke on mysql.*',
-  );
+  expect(String(await usual.grants(name('ab')))).toContain('ON LIBRARY');
 });

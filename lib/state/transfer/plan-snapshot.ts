@@ -6,6 +6,7 @@ import { listNotice } from '@/lib/base/plan/plan';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
 import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile/reconcile';
 import type { State } from '@/lib/state/reconcile/state';
+import { withLaterPrivileges } from './later-privileges';
 
 /** The form's rules, except that an empty host is how old servers wrote "any". */
 function nameProblem(name: AccountName): string | undefined {
@@ -20,13 +21,19 @@ export function planSnapshot(
   current: CurrentState,
 ): ReconcilePlan {
   const title = fileName ? `Import a snapshot from ${fileName}` : 'Import a snapshot';
-  const { plan, accounts } = planReconcile(title, context, snapshot, current, ({ from, to }) =>
-    from ? undefined : nameProblem(to),
+  const wanted = withLaterPrivileges(snapshot.accounts, current.states);
+  const { plan, accounts } = planReconcile(
+    title,
+    context,
+    { ...snapshot, accounts: wanted.accounts },
+    current,
+    ({ from, to }) => (from ? undefined : nameProblem(to)),
   );
   const odd = snapshot.accounts.filter(nameProblem);
   const describe = (name: AccountName): string => `“${accountLabel(name)}”: ${nameProblem(name)}`;
   const isPresent = (name: AccountName): boolean => current.accounts.has(accountKey(name));
   plan.notices.push(
+    ...wanted.notices,
     ...listNotice(
       'invalid-name-exists',
       'On the server already, though the form would refuse the name:',

@@ -34,7 +34,7 @@ export const PARTIAL_REVOKES: Precondition = { test: sql`@@partial_revokes`, lac
 export function needPlugin(plugin: string): Precondition {
   return {
     test: isListed(sql`PLUGINS`, sql`PLUGIN_NAME = ${literal(plugin)} AND ${ACTIVE}`),
-    lack: `the plugin ${plugin} is not loaded`,
+    lack: `the plugin ${plugin} is not loaded${plugin === 'mysql_native_password' ? ' (MySQL 8.4 loads it with mysql_native_password=ON)' : ''}`,
   };
 }
 

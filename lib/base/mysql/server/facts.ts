@@ -1,5 +1,6 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { Operator } from './operator';
+import type { Quirks } from './quirks';
 
 export interface PasswordPolicy {
   length: number;
@@ -9,16 +10,20 @@ export interface PasswordPolicy {
   dictionary: boolean;
 }
 
-export interface ServerFacts {
+export interface ServerFacts extends Quirks {
   /** server_uuid */
   id: string;
   name: string;
   location: string;
   version: string;
   encrypted: boolean;
+  /** This connection has verified the server's name against the public authorities, so any client can. */
+  hasPublicCertificate: boolean;
   readOnly: 'no' | 'read_only' | 'super_read_only';
   /** Active authentication plugins. */
   plugins: string[];
+  /** The server has these built in, but was started without them. */
+  disabledPlugins: string[];
   defaultPlugin: string;
   passwordPolicy?: PasswordPolicy;
   /** What DEFAULT means on this server. */

@@ -6,6 +6,7 @@ import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query'
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
 import type { KeptReads } from './reuse';
+import { quirksOf } from './quirks';
 
 /** The server and the operator, with a connection on which to read more. */
 export interface Context extends PlanContext {
@@ -64,10 +65,12 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
   const [variables, session, grantLines, encrypted] = await Promise.all([
     readVariables(db),
     // SHOW VARIABLES cuts values at 1,024 characters, which a list of roles may exceed.
-    selectRow<{ account: string; mandatory: string; plugins: string }>(
+    selectRow<{ account: string; mandatory: string; plugins: string; disabled: string | null }>(
       db,
-      sql`SELECT CURRENT_USER() AS account, @@GLOBAL.mandatory_roles AS mandatory, GROUP_CONCAT(PLUGIN_NAME) AS plugins
-        FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION' AND PLUGIN_STATUS = 'ACTIVE'`,
+      sql`SELECT CURRENT_USER() AS account, @@GLOBAL.mandatory_roles AS mandatory,
+          GROUP_CONCAT(IF(PLUGIN_STATUS = 'ACTIVE', PLUGIN_NAME, NULL)) AS plugins,
+          GROUP_CONCAT(IF(PLUGIN_STATUS = 'DISABLED', PLUGIN_NAME, NULL)) AS disabled
+        FROM information_schema.PLUGINS WHERE PLUGIN_TYPE = 'AUTHENTICATION'`,
     ),
     selectValues(db, sql`SHOW GRANTS`),
     isEncrypted(db, address),
@@ -78,9 +81,12 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     name: address.name,
     location: locationOf(address),
     version: variables.version ?? '',
+    ...quirksOf(variables.version ?? '', on('partial_revokes')),
     encrypted,
+    hasPublicCertificate: address.sslMode === 'VERIFY_IDENTITY' && !address.pem.ca,
     readOnly: (['super_read_only', 'read_only'] as const).find(on) ?? 'no',
     plugins: session.plugins.split(',').sort(),
+    disabledPlugins: session.disabled?.split(',') ?? [],
     defaultPlugin: defaultPlugin(variables),
     passwordPolicy: passwordPolicy(variables),
     defaults: {
