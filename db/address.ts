@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Failure } from './failure';
 
 const SSL_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDENTITY'] as const;
-/** The options that mean the same in a URL as they do to the stock client. */
+/** These options mean the same in a URL as they do to the stock client. */
 export const CLIENT_OPTIONS = [
   'socket',
   'ssl-mode',
@@ -28,7 +28,6 @@ const COLOURS: Record<string, string | undefined> = {
   gray: '#6b7280',
 };
 
-/** What a URL or an option file says, as text. */
 export type ConnectOptions = Partial<
   Record<(typeof URL_OPTIONS)[number] | 'host' | 'port' | 'user' | 'password' | 'database', string>
 >;
@@ -37,21 +36,21 @@ export type SslMode = (typeof SSL_MODES)[number];
 
 export interface ServerAddress {
   name: string;
-  /** For CSS. It marks the server's pages in the console. */
+  /** This CSS colour marks the server's pages in the console. */
   colour?: string;
-  /** The variable, argument or file that gave this address, for messages that say what to change. */
+  /** This names the variable, argument or file that gave the address, so that a message can say what to change. */
   setting: string;
-  /** Its options are written as in a URL, and not as in an option file. */
+  /** Messages write their advice in URL syntax if this is set, and otherwise as for an option file. */
   isFromUrl: boolean;
   host: string;
   port: number;
   socketPath?: string;
   sslMode: SslMode;
-  /** PEM text, read once so that a wrong path stops the program at start-up. */
+  /** The PEM files are read once, so that a wrong path stops the program at start-up. */
   pem: { ca?: string; cert?: string; key?: string };
   serverPublicKey?: string;
   fetchesPublicKey: boolean;
-  /** Whether the server may have the password itself, as IAM, LDAP and PAM plugins need. */
+  /** The password itself may be sent to the server, as IAM, LDAP and PAM plugins need. */
   sendsClearText: boolean;
   database?: string;
 }
@@ -118,7 +117,6 @@ function readFileOption(options: ConnectOptions, name: keyof ConnectOptions, set
   }
 }
 
-/** The file's one line, as it is. */
 function readPasswordFile(options: ConnectOptions, setting: string): string | undefined {
   const password = readFileOption(options, 'password-file', setting)?.replace(/^\ufeff|[\r\n]+$/g, '');
   if (password === '' || /[\r\n\0]/.test(password ?? ''))

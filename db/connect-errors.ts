@@ -10,10 +10,10 @@ const NETWORK_REASONS: Record<string, string> = {
   ETIMEDOUT: 'it did not answer in time',
 };
 
-/** The first with USER_ATTRIBUTES, invisible columns and CIDR hosts together. */
+/** This is the first release that has USER_ATTRIBUTES, invisible columns and CIDR hosts together. */
 const OLDEST_MYSQL = '8.0.23';
 
-/** The reason a server's greeting rules it out, if any. */
+/** Returns the reason why a server's version rules it out, if there is one. */
 export function unsupportedServer(version: string): string | undefined {
   const plain = version.replace(/^5\.5\.5-/, '');
   const needed = `Portcullis needs MySQL ${OLDEST_MYSQL} or later.`;

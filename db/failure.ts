@@ -2,7 +2,7 @@ export type FailureKind =
   /** Nobody is signed in, or MySQL no longer accepts the credentials. */
   'signed-out' | 'password-expired' | 'unreachable' | 'denied' | 'invalid' | 'busy' | 'server';
 
-/** An error whose message is written for the person using Portcullis and holds no secret. */
+/** A failure's message is written for the person using Portcullis, and holds no secret. */
 export class Failure extends Error {
   override readonly name = 'Failure';
 
@@ -15,7 +15,7 @@ export class Failure extends Error {
   }
 }
 
-/** By name, because the command and the web app are separate bundles, each with its own class. */
+/** The test goes by name, because the command and the web app are separate bundles, each with its own class. */
 export function isFailure(error: unknown): error is Failure {
   return error instanceof Error && error.name === 'Failure';
 }

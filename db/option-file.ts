@@ -5,7 +5,7 @@ import { Failure } from './failure';
 
 const GROUPS = ['client', 'portcullis'];
 const USED = ['host', 'port', 'user', 'password', ...CLIENT_OPTIONS] as const;
-/** Ignoring these would check less than their author meant to. */
+/** These options are refused, because ignoring them would check less than the file's author meant to. */
 const UNSUPPORTED = ['ssl-capath', 'ssl-crl', 'ssl-crlpath'];
 const MOST_NESTED_FILES = 10;
 const ESCAPES: Record<string, string | undefined> = {
@@ -19,7 +19,6 @@ const ESCAPES: Record<string, string | undefined> = {
   "'": "'",
 };
 
-/** An option that stands without "=" has no value. */
 type Entry = [name: string, value: string | undefined];
 
 /** A # starts a comment, unless it stands between quotes. */
@@ -49,7 +48,7 @@ function includedFiles(line: string, from: string): string[] {
   return files.filter((file) => file.endsWith('.cnf')).map((file) => join(path, file));
 }
 
-/** No INI library reads these files as the stock client does: they end a value at a semicolon, for one. */
+/** No INI library reads these files as the stock client does. For example, they end a value at a semicolon. */
 function readEntries(path: string, depth = 0): Entry[] {
   if (depth > MOST_NESTED_FILES) throw new Failure('invalid', `${path} includes itself.`);
   const text = orUnreadable(path, () => readFileSync(path, 'utf8'));
@@ -78,11 +77,11 @@ function readEntries(path: string, depth = 0): Entry[] {
 
 export interface OptionFile {
   options: ConnectOptions;
-  /** It has `password` without a value. */
+  /** The file has `password` without a value. */
   asksForPassword: boolean;
 }
 
-/** The connection options in the groups [client] and [portcullis], with the meaning that the stock client gives them. */
+/** Reads the connection options in the groups [client] and [portcullis], as the stock client does. */
 export function readOptionFile(path: string): OptionFile {
   const given = new Map(readEntries(path));
   const unsupported = UNSUPPORTED.find((name) => given.has(name));

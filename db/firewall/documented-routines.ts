@@ -137,7 +137,7 @@ const account = profileStatements('account', ACCOUNT);
 
 const STATEMENT_ARGUMENT = `arg_statement LONGTEXT ${TEXT_OPTIONS}`;
 const RULE_TYPE = `MEDIUMTEXT ${TEXT_OPTIONS}`;
-/** The server cuts a digest without a mark. This is the estimate of lib/firewall/rules/server-digest.ts, a little more cautious. */
+/** MySQL cuts a digest without a mark, so this uses a more cautious form of the estimate in server-digest.ts. */
 const NORMALIZE = [
   `DECLARE digest, outline ${RULE_TYPE}`,
   'SET digest = STATEMENT_DIGEST_TEXT(arg_statement)',
@@ -151,7 +151,7 @@ const NORMALIZE = [
 ];
 const FLUSH = "UPDATE firewall_counters SET VALUE = 0 WHERE NAME IN ('denied', 'granted', 'suspicious')";
 
-/** Enterprise Firewall's routines, written from their documented behaviour. */
+/** These are Enterprise Firewall's routines, written from their documented behaviour. */
 export const DOCUMENTED_ROUTINES: Routine[] = [
   setMode('sp_set_firewall_mode', 'account', false),
   setMode('sp_set_firewall_group_mode', 'group', false),

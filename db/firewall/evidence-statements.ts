@@ -1,7 +1,7 @@
 import { ACTIVITY_PERIODS, PROFILE_TABLES, type ProfileKind } from './names';
 import { when } from './routine-parts';
 
-// What the routines do to the three tables of evidence. Each argument is an SQL expression.
+// These functions write the routines' statements on the evidence tables. Names are passed as SQL expressions.
 
 const TABLES = ['firewall_rule_usage', 'firewall_rule_notes', 'firewall_activity'];
 

@@ -93,7 +93,7 @@ function recordRules(kind: ProfileKind): Routine {
   ]);
 }
 
-/** Nothing that a gateway enforces changes, so there is no new revision. */
+/** A review changes nothing that a gateway enforces, so it makes no new revision. */
 function reviewRules(kind: ProfileKind): Routine {
   const { rules, key } = PROFILE_TABLES[kind];
   const mark =
@@ -112,7 +112,7 @@ function reviewRules(kind: ProfileKind): Routine {
   );
 }
 
-/** For a renamed account: its own profile's evidence, and its hits in every profile. */
+/** A renamed account takes along its own profile's evidence, and its hits in every profile. */
 const MOVE_EVIDENCE = routine(
   'PROCEDURE',
   'sp_move_account_evidence',
@@ -126,7 +126,7 @@ const MOVE_EVIDENCE = routine(
   ],
 );
 
-/** What the built-in firewall has beyond Enterprise's routines. */
+/** The built-in firewall has these routines in addition to Enterprise's. */
 export const OWN_ROUTINES: Routine[] = [
   editRules('group'),
   editRules('account'),

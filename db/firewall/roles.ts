@@ -16,9 +16,9 @@ const GATEWAY_RIGHTS: [privileges: string, table: string][] = [
   ['INSERT (KIND, NAME, RULE_HASH, ADDED_AT, RECORDED)', 'firewall_rule_notes'],
 ];
 
-/** The statements that fill each role. The gateway's can add rules, but neither remove one, mark one as reviewed nor change a mode. */
+/** The gateway's role can add rules, but cannot remove one, mark one as reviewed or change a mode. */
 export const ROLE_GRANTS: Record<string, string[]> = {
-  // Not escaped: that spelling works whether partial_revokes is on or off.
+  // The schema's name is not escaped, because that spelling works whether partial_revokes is on or off.
   [ADMIN_ROLE]: [`GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE ON ${FIREWALL_SCHEMA}.* TO ${ADMIN_ROLE}`],
   [GATEWAY_ROLE]: [
     ...GATEWAY_RIGHTS.map(
@@ -27,11 +27,11 @@ export const ROLE_GRANTS: Record<string, string[]> = {
     ...Object.keys(PROFILE_TABLES).map(
       (kind) => `GRANT EXECUTE ON PROCEDURE ${FIREWALL_SCHEMA}.sp_record_${kind}_rules TO ${GATEWAY_ROLE}`,
     ),
-    // To know who holds FIREWALL_EXEMPT. These tables hold no password.
+    // The gateway must know who holds FIREWALL_EXEMPT. These tables hold no password.
     ...['global_grants', 'role_edges', 'default_roles'].map(
       (table) => `GRANT SELECT ON mysql.${table} TO ${GATEWAY_ROLE}`,
     ),
-    // To notice that the account of an open connection was renamed, dropped or replaced.
+    // The gateway must notice when the account of an open connection is renamed, dropped or replaced.
     `GRANT SELECT (User, Host, password_last_changed) ON mysql.user TO ${GATEWAY_ROLE}`,
   ],
 };

@@ -6,7 +6,7 @@ export interface Routine {
   name: string;
   type: 'PROCEDURE' | 'FUNCTION';
   definition: string;
-  /** Names this very definition, so that an upgrade can tell which routines to replace. */
+  /** The comment holds a hash of the definition, so that an upgrade can tell which routines to replace. */
   comment: string;
 }
 
@@ -31,7 +31,7 @@ export function routine(type: Routine['type'], name: string, signature: string, 
 export const ROLL_BACK_ON_ERROR = 'DECLARE EXIT HANDLER FOR SQLEXCEPTION BEGIN ROLLBACK; RESIGNAL; END';
 export const NEW_REVISION = 'UPDATE firewall_settings SET REVISION = UUID() WHERE ID = 1';
 
-/** One transaction. Its first write also makes concurrent calls take turns. */
+/** The procedure runs as one transaction, whose first write makes concurrent calls take turns. */
 export function procedure(
   name: string,
   parameters: string[],
@@ -59,7 +59,7 @@ export function refuseIf(condition: string, ...message: string[]): string {
 
 export const isNoAccount = (argument: string): string => `COALESCE(${argument}, '') NOT LIKE '%@%'`;
 
-/** The statements that act on one profile, named by a routine's argument. */
+/** Returns the statements that act on the profile whose name is in the routine argument `name`. */
 export function profileStatements(
   kind: ProfileKind,
   name: string,

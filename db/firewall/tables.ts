@@ -4,7 +4,7 @@ const NAME = 'VARCHAR(288) NOT NULL';
 const GROUP_MODE = "MODE ENUM('OFF', 'RECORDING', 'PROTECTING', 'DETECTING') NOT NULL DEFAULT 'OFF'";
 const ACCOUNT_MODE = "MODE ENUM('OFF', 'RECORDING', 'PROTECTING', 'RESET', 'DETECTING') DEFAULT 'OFF'";
 const MEMBERSHIP = [`GROUP_ID ${NAME}`, `MEMBER_ID ${NAME}`, 'PRIMARY KEY (GROUP_ID, MEMBER_ID)'];
-// A gateway stores what it recorded a moment later. These say whether that moment still counts.
+// A gateway stores a rule a moment after it saw it. These times say whether the profile was RECORDING then.
 const RECORDING_TIMES = ['RECORDING_ENDED_AT DATETIME(3)', 'CLEARED_AT DATETIME(3)'];
 
 const storedRules = (key: string): string[] => [
@@ -23,7 +23,7 @@ const cachedRules = (key: string): string[] => [
 const RULE_OF_PROFILE = ["KIND ENUM('group', 'account') NOT NULL", `NAME ${NAME}`, 'RULE_HASH BINARY(32) NOT NULL'];
 const COUNT = 'BIGINT UNSIGNED NOT NULL DEFAULT 0';
 
-/** Each table as it was first released. Later versions add LATER_COLUMNS. */
+/** Each table is given as it was first released. Later versions add LATER_COLUMNS. */
 const COLUMNS: Record<string, string[]> = {
   firewall_users: [`USERHOST ${NAME} PRIMARY KEY`, ACCOUNT_MODE],
   firewall_whitelist: storedRules('USERHOST'),
@@ -98,13 +98,13 @@ export interface LaterColumn {
   table: string;
   name: string;
   type: string;
-  /** As an SQL literal. */
+  /** The value is an SQL literal. */
   defaultValue: string;
-  /** What rows from before the column get, where that is not its default. */
+  /** Existing rows get this value in place of the default. */
   earlierRows?: string;
 }
 
-// Invisible, because scripts and version 1 gateways insert into these tables without naming the columns.
+// Most are invisible, because scripts and version 1 gateways insert into these tables without naming the columns.
 export const LATER_COLUMNS: LaterColumn[] = [
   ...['firewall_groups', 'firewall_users', 'cache_firewall_groups', 'cache_firewall_users'].map((table) => ({
     table,
@@ -121,10 +121,10 @@ export const LATER_COLUMNS: LaterColumn[] = [
   { table: 'firewall_settings', name: 'SCHEMA_VERSION', type: 'INT NOT NULL', defaultValue: '1' },
 ];
 
-/** Of firewall_settings. A gateway whose LOADED_STATE equals this is enforcing the current rules and switches. */
+/** A gateway enforces the current rules and switches if its LOADED_STATE equals this value of firewall_settings. */
 export const CURRENT_STATE = "CONCAT_WS(' ', REVISION, ENABLED, TRACE)";
 
-// Binary and without padding, so that rules differing only in letter case stay apart.
+// The collation is binary and without padding, so that rules that differ only in letter case stay apart.
 export const TEXT_OPTIONS = 'CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';
 
 export const FIREWALL_TABLES: Record<string, string> = Object.fromEntries(

@@ -24,14 +24,14 @@ export function historyTables(schemaName: string) {
       subject: text('subject').notNull(),
       changeId: char('change_id').notNull(),
     }),
-    /** Written while a plan runs: the results of the steps since the last row, and where the next row is due. */
+    /** A running plan adds rows with the results since the last row, and the step at which the next is due. */
     progress: schema.table('change_progress', {
       changeId: char('change_id').notNull(),
       finished: int('finished').notNull(),
       nextRecord: int('next_record').notNull(),
       results: longtext('results').notNull(),
     }),
-    /** Each server_uuid that a server's name or address has stood for. A failover brings a new one. */
+    /** A failover brings a new server_uuid, so this keeps each one that a server's name or address has stood for. */
     serverNames: schema.table('server_names', { name: text('name').notNull(), serverId: char('server_id').notNull() }),
     outcomes: schema.table('change_outcomes', {
       changeId: char('change_id').notNull(),

@@ -1,4 +1,4 @@
-/** The Y/N column of each static privilege, in mysql.db and mysql.user alike. */
+/** Each static privilege has a Y/N column of the same name in mysql.db and mysql.user. */
 export const DATABASE_COLUMNS: Record<string, string> = {
   SELECT: 'Select_priv',
   INSERT: 'Insert_priv',
