@@ -7,8 +7,8 @@ const ACCOUNT_STATEMENT = /^((CREATE|ALTER|DROP|RENAME) (USER|ROLE)|GRANT|REVOKE
 const OWN_SCHEMA = new RegExp(`\\b(${FIREWALL_SCHEMA}|${HISTORY_SCHEMA})\`?\\.`);
 
 /**
- * Replication filters judge account statements and DDL by the default database. This gives a function that selects
- * the one that a statement changes, so that a replica which ignores it also ignores the statement.
+ * Replication filters judge account statements and DDL by the default database. The returned function selects the
+ * database that a statement changes, so that a replica which ignores it also ignores the statement.
  */
 export function defaultDatabaseChooser(db: Database, accountsDatabase = 'mysql'): (statement: Sql) => Promise<void> {
   let selected: string | undefined;
@@ -16,7 +16,7 @@ export function defaultDatabaseChooser(db: Database, accountsDatabase = 'mysql')
     const wanted = ACCOUNT_STATEMENT.test(text) ? accountsDatabase : OWN_SCHEMA.exec(text)?.[1];
     if (!wanted || wanted === selected) return;
     selected = wanted;
-    // An operator without any privilege on it can still run the statement. A lost connection fails that too.
+    // USE may fail, since the statement needs no privilege on that database. A lost connection fails the statement too.
     await db.query(sql`USE ${identifier(wanted)}`.text).catch(() => {});
   };
 }

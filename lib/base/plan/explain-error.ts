@@ -3,7 +3,7 @@ import type { Failure } from '@/db/failure';
 import { hasSecret, type Sql } from '@/lib/base/mysql/sql/sql';
 
 const EXPLANATIONS: Record<number, string> = {
-  // On a statement this is a refused GRANT, not a failed sign-in.
+  // On a statement, error 1045 means a refused GRANT, and not a failed sign-in.
   1045: 'You can grant or revoke only what you hold yourself, with the grant option.',
   1205: `Another session held a lock for ${LOCK_WAIT_SECONDS} seconds, so this statement gave up. Try again when it has finished.`,
   1290: 'The server is read-only.',

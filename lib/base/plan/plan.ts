@@ -4,7 +4,7 @@ import type { Sql } from '@/lib/base/mysql/sql/sql';
 import { uniqueBy, without } from '@/lib/base/util/lists';
 import { NOTICE_LEVELS, type NoticeCode } from './notice-codes';
 
-/** A reason the plan cannot run. With a path, it belongs to that field of the intent. */
+/** A problem stops the plan. With a path, it belongs to that field of the intent. */
 export interface Problem {
   path?: string;
   message: string;
@@ -16,9 +16,9 @@ export interface Notice {
   level: 'info' | 'warning' | 'danger';
   text: string;
   items?: string[];
-  /** Changes by itself, like open connections do, so it does not make the plan a different one. */
+  /** The notice changes by itself, as open connections do, so the fingerprint leaves it out unless it is a danger. */
   volatile?: boolean;
-  /** The server differs from what was asked for in a way that no step will end. */
+  /** The server differs from the request in a way that no step will correct. */
   drift?: boolean;
 }
 
@@ -48,14 +48,12 @@ export interface OnFailure {
   alarm?: Notice;
 }
 
-/** What a plan changes. */
 export interface Subjects {
   accounts?: AccountName[];
-  /** Not changed themselves, but the change belongs in their history too. */
+  /** These accounts do not change, but the change belongs in their history too. */
   related?: AccountName[];
   /** With `rules`, the change is about those rules alone. */
   profiles?: (ProfileRef & { rules?: string[] })[];
-  /** The firewall as a whole. */
   firewall?: boolean;
   renamed?: { from: AccountName; to: AccountName };
 }
@@ -71,12 +69,12 @@ export interface SideBySide {
   rows: Comparison[];
 }
 
-/** The lines that only one side has. */
+/** Returns the lines that only one side has. */
 export function compare(subject: string, before: string[], after: string[]): Comparison {
   return { subject, before: without(before, after), after: without(after, before) };
 }
 
-/** How an application reaches the account that a plan makes, but for the password. */
+/** An application connects with these settings, and the password, to the account that a plan creates. */
 export interface Handover {
   /** This is a name, an address, or the path of a Unix socket. */
   host: string;
@@ -89,7 +87,7 @@ export interface Handover {
 
 export interface Plan {
   handover?: Handover;
-  /** Sent before the steps. It changes only their connection, and a notice names it. */
+  /** This statement runs before the steps. It changes only their connection, and a notice names it. */
   sessionSetting?: Sql;
   comparison?: SideBySide;
   title: string;
@@ -127,7 +125,7 @@ export function isDangerous({ notices }: Pick<Plan, 'notices'>): boolean {
   return notices.some(({ level }) => level === 'danger');
 }
 
-/** One plan after another, under the title and subjects of them all. */
+/** Joins the plans' steps in order. The result has the first plan's title, and the subjects of them all. */
 export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
   const plans = [first, ...rest];
   return {
@@ -161,7 +159,7 @@ export function listNotice(code: NoticeCode, text: string, items: string[], deta
   return items.length > 0 ? [makeNotice(code, text, { items, ...details })] : [];
 }
 
-/** What a step looks like outside the server: no secret is left in it. */
+/** A step leaves the server only in this form, which holds no secret. */
 export interface ShownStep {
   sql: string;
   summary: string;
@@ -179,7 +177,7 @@ export interface Preview {
 }
 
 export interface StepOutcome extends ShownStep {
-  /** `unknown`: the connection was lost while it ran. */
+  /** The state is `unknown` if the connection was lost while the step ran. */
   state: 'done' | 'failed' | 'skipped' | 'unknown';
   warnings: string[];
   error?: string;
@@ -194,21 +192,20 @@ export interface Outcome {
   status: 'applied' | 'partial' | 'failed' | 'unknown';
   steps: StepOutcome[];
   problems: Problem[];
-  /** What reading the server afterwards showed, when that was not what the plan promised. */
+  /** These notices tell what went otherwise than planned, during the run or in the checks after it. */
   notices: Notice[];
-  /** Set when there is something to take back. */
+  /** The id is set only if there is something to undo. */
   undoId?: string;
   handover?: Handover;
-  /** Shown once and never kept. */
+  /** Generated passwords are shown once and never stored. */
   passwords: (AccountName & { password: string })[];
 }
 
 export interface ApplyRequest {
-  /** Of the preview that the operator saw. */
+  /** This is the fingerprint of the preview that the operator saw. */
   fingerprint: string;
-  /** The operator has accepted that preview's dangers. */
   acknowledged?: boolean;
-  /** New for each press of the button. */
+  /** The id is new for each press of the button. */
   attemptId: string;
   reason?: string;
 }

@@ -7,7 +7,7 @@ export function showStep({ sql, summary, irreversible }: Step): ShownStep {
   return { sql: sql.display, summary, irreversible };
 }
 
-/** The fingerprint covers the steps and notices, and who runs them where, but no secret: it travels to the browser. */
+/** The fingerprint covers the plan, the operator and the server. It travels to the browser, so it covers no secret. */
 export function toPreview(
   { title, steps, notices, problems, comparison }: Plan,
   { server, operator }: PlanContext,

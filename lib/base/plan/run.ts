@@ -67,7 +67,7 @@ export type OnProgress = (progress: Progress) => void;
 export interface RunOptions {
   onProgress?: OnProgress;
   beforeStep?(finished: readonly StepOutcome[]): Promise<void>;
-  /** The default database for account statements, if not `mysql`. */
+  /** Account statements run with this default database in place of `mysql`. */
   accountsDatabase?: string;
   /** Waits for the gateways, and gives the reason if one lacks the latest change. */
   awaitGateways?(): Promise<string | undefined>;

@@ -9,9 +9,9 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 
 export interface DecodedText {
   text: string;
-  /** Nothing in the file says so, and it is not UTF-8: Windows-1252 was assumed. */
+  /** The file has no byte order mark and is not UTF-8, so Windows-1252 was assumed. */
   guessed: boolean;
-  /** Set when no one encoding fits the whole file, so the text cannot be trusted. */
+  /** A problem means that the file is not text, or that no one encoding fits all of it. */
   problem?: string;
 }
 
@@ -35,12 +35,11 @@ const SIGNATURES: [start: string, problem: string][] = [
 const startsWith = (bytes: Uint8Array, start: string): boolean =>
   [...start].every((character, index) => bytes[index] === character.charCodeAt(0));
 
-/** As an .xlsx file is. */
 export function isZip(bytes: Uint8Array): boolean {
   return startsWith(bytes, 'PK\x03\x04');
 }
 
-/** The one place where a user's file becomes text. */
+/** Every file from a user becomes text here, so that all are decoded alike. */
 export function decodeText(bytes: Uint8Array): DecodedText {
   const problem = SIGNATURES.find(([start]) => startsWith(bytes, start))?.[1];
   if (problem) return { text: '', guessed: false, problem };

@@ -9,7 +9,7 @@ const MOST_IN_AN_ENTRY = 200_000;
 
 const lineAt = (text: string, offset: number): number => text.slice(0, offset).replace(/[^\n]+/g, '').length + 1;
 
-/** Why parsing this would take too much memory, if it would. A few bytes of JSON can make a large object. */
+/** A few bytes of JSON can make a large object, so its size is checked before it is parsed. */
 export function jsonSizeProblem(text: string, deepest = DEEPEST_NESTING): string | undefined {
   let depth = 0;
   let containers = 0;
@@ -50,7 +50,7 @@ const CAUSES: Record<string, string | undefined> = {
   InvalidEscapeCharacter: 'a backslash must be written as two',
 };
 
-/** The first fault in a file of JSON, with its line. JSON.parse may quote a secret, and lets a repeated name pass. */
+/** Finds the first fault and its line. JSON.parse will not do: it may quote a secret, and lets a repeated name pass. */
 export function jsonProblem(text: string): string | undefined {
   const tooLarge = jsonSizeProblem(text);
   if (tooLarge) return tooLarge;

@@ -25,7 +25,7 @@ export function firstWildcard(pattern: string): number {
   return pattern.replace(/\\[^]/g, '..').search(/[%_]/);
 }
 
-/** A name that the pattern matches. */
+/** Returns a name that the pattern matches. */
 export function unescapePattern(pattern: string): string {
   return pattern.replace(/\\([^])/g, '$1');
 }

@@ -1,6 +1,6 @@
 export type NonEmpty<Item> = [Item, ...Item[]];
 
-/** For a place that the caller knows to be in the list. A mistake fails here, and not as an `undefined` further on. */
+/** The caller knows that the index is in the list. A mistake fails here, and not as an `undefined` further on. */
 export function itemAt<Item>(items: ArrayLike<Item>, index: number): Item {
   const item = items[index];
   if (item === undefined) throw new RangeError(`No item at ${index} of ${items.length}`);
@@ -15,7 +15,7 @@ export function lastOf<Item>(items: readonly Item[]): Item {
   return itemAt(items, items.length - 1);
 }
 
-/** The value kept under a key, which is made when it is first asked for. */
+/** Returns the value kept under a key, which is made when it is first asked for. */
 export function getOrCreate<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
   const known = cache.get(key);
   if (known !== undefined) return known;
@@ -49,7 +49,7 @@ export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
   );
 }
 
-/** Chunks whose items' sizes add up to at most `most`. An item that is larger by itself gets its own. */
+/** The sizes in each chunk add up to at most `most`. An item that is larger than that gets a chunk of its own. */
 export function chunksWithin<Item>(items: readonly Item[], most: number, sizeOf: (item: Item) => number): Item[][] {
   const result: Item[][] = [];
   let chunk: Item[] = [];
@@ -75,7 +75,7 @@ export function toggled(items: readonly string[], item: string): string[] {
   return items.includes(item) ? without(items, [item]) : [...items, item];
 }
 
-/** The page asked for, or the nearest that exists. What is not a number asks for the first. */
+/** Returns the page asked for, or the nearest that exists. Anything but a number means the first page. */
 export function pageWithin(wanted: number | string | undefined, total: number, pageSize: number): number {
   return Math.max(1, Math.min(Math.trunc(Number(wanted)) || 1, Math.ceil(total / pageSize)));
 }

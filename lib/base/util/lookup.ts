@@ -1,4 +1,4 @@
-/** The result of looking for something that may be absent. `denied`: the operator cannot see whether it is there. */
+/** The status is `denied` if the operator cannot see whether the thing is there. */
 export type Lookup<Value> = { status: 'found'; value: Value } | { status: 'missing' | 'denied'; value?: undefined };
 
 export const MISSING: Lookup<never> = { status: 'missing' };

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-/** A zod check from a function that says what is wrong. */
+/** Makes a zod check from a function that says what is wrong. */
 export function checkedBy<T>(problemOf: (value: T) => string | undefined): z.core.$ZodCheck<T> {
   return z.superRefine<T>((value, context) => {
     const message = problemOf(value);
@@ -15,7 +15,7 @@ export function text(longest: number): z.ZodString {
     .refine((value) => !/\p{Cs}|\0/u.test(value), 'This holds a character that MySQL cannot store.');
 }
 
-/** MySQL clips or wraps larger values without a word. */
+/** The range must be checked here, because MySQL silently clips or wraps larger values. */
 export function wholeNumber<const Word extends string = never>(
   least: number,
   most: number,

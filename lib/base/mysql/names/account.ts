@@ -5,7 +5,7 @@ export interface AccountName {
   host: string;
 }
 
-/** Unambiguous, because a host never holds an @. The firewall and CURRENT_USER() use the same form. */
+/** The key is unambiguous, because a host never holds an @. The firewall and CURRENT_USER() use the same form. */
 export function accountKey({ user, host }: AccountName): string {
   return `${user}@${host}`;
 }
@@ -51,12 +51,11 @@ export function parseAccountList(text: string): AccountName[] {
   return (text.match(LIST_ITEM) ?? []).filter((item) => item.trim()).map(parseAccount);
 }
 
-/** The server's own accounts, such as mysql.sys. */
 export function isReserved({ user }: AccountName): boolean {
   return user.startsWith('mysql.');
 }
 
-/** Whether the grant tables' character sets can hold the name. Comparing them with any other is an error. */
+/** Comparing a grant table with a name that its character sets cannot hold is an error. */
 export function isStorable({ user, host }: AccountName): boolean {
   return !/[\ud800-\udfff]/.test(user) && !/[\u0080-\uffff]/.test(host);
 }

@@ -1,6 +1,6 @@
 import { isReserved, type AccountName } from './account';
 
-/** The accounts and roles that clouds keep for themselves: how each user name starts, and a pattern for the rest of it. */
+/** Cloud providers keep these accounts and roles for themselves. `rest` is a pattern for what follows `start`. */
 export const PROVIDER_ACCOUNTS = [
   {
     provider: 'Amazon RDS',
@@ -22,7 +22,7 @@ export function providerOf({ user }: Pick<AccountName, 'user'>): string | undefi
   return PATTERNS.find(({ start, pattern }) => user.startsWith(start) && pattern.test(user))?.provider;
 }
 
-/** It belongs to MySQL itself or to a cloud, and so is neither changed, exported nor checked. */
+/** An account of MySQL itself or of a cloud provider is never changed, exported or checked. */
 export function isSystem(name: AccountName): boolean {
   return isReserved(name) || !!providerOf(name);
 }

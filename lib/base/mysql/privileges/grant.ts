@@ -4,22 +4,22 @@ import type { Level } from './levels';
 
 export type RoutineType = 'PROCEDURE' | 'FUNCTION' | 'LIBRARY';
 
-/** Where a privilege applies. At the database level, `database` is the stored spelling, which may be a pattern. */
+/** At the database level, `database` is the name as MySQL stores it, which may be a pattern. */
 export type Scope =
   | { level: 'global' }
   | { level: 'database'; database: string }
-  /** A partial revoke: the exception to a global privilege. */
+  /** A restriction is a partial revoke, which is an exception to a global privilege. */
   | { level: 'restriction'; database: string }
   | { level: 'table'; database: string; table: string }
   | { level: 'column'; database: string; table: string; column: string }
   | { level: 'routine'; database: string; type: RoutineType; routine: string }
   | { level: 'proxy'; user: string; host: string };
 
-/** One privilege at one place. The static grant option is a privilege of its own, GRANT OPTION. */
+/** A grant is one privilege at one scope. The static grant option counts as a privilege of its own, GRANT OPTION. */
 export interface Grant {
   scope: Scope;
   privilege: string;
-  /** Only for dynamic privileges and PROXY. */
+  /** Only dynamic privileges and PROXY have this flag. */
   grantable?: boolean;
 }
 
@@ -27,7 +27,7 @@ export const GLOBAL: Scope = { level: 'global' };
 
 const LEVEL_ORDER: Level[] = ['global', 'restriction', 'database', 'table', 'column', 'routine', 'proxy'];
 
-/** Sorts from wide to narrow. MySQL ignores the case of column and routine names. */
+/** The keys sort from wide to narrow. MySQL ignores the case of column and routine names. */
 export function scopeKey(scope: Scope): string {
   const rank = LEVEL_ORDER.indexOf(scope.level);
   switch (scope.level) {
@@ -47,7 +47,7 @@ export function scopeKey(scope: Scope): string {
   }
 }
 
-/** A column's table; any other scope as it is. */
+/** Returns a column's table, and any other scope unchanged. */
 export function tableOf(scope: Scope): Scope {
   return scope.level === 'column' ? { level: 'table', database: scope.database, table: scope.table } : scope;
 }

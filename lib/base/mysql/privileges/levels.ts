@@ -19,7 +19,7 @@ export const STATIC_PRIVILEGES = [
   ...['REPLICATION CLIENT', 'REPLICATION SLAVE', 'SHUTDOWN', 'SUPER'],
 ];
 
-/** What ALL stands for at each level. The grant option is never part of it. */
+/** ALL stands for these privileges at each level. The grant option is never part of it. */
 export const PRIVILEGES_AT: Record<Level, string[]> = {
   global: STATIC_PRIVILEGES,
   database: DATABASE_PRIVILEGES,
@@ -36,12 +36,12 @@ export function isDynamic(privilege: string): boolean {
   return !NOT_DYNAMIC.has(privilege);
 }
 
-/** Static privileges share one grant option a level; these each carry their own. */
+/** Static privileges share one grant option at each level, while PROXY and each dynamic privilege have their own. */
 export function hasOwnGrantOption(privilege: string): boolean {
   return privilege === 'PROXY' || isDynamic(privilege);
 }
 
-/** Each once: static ones in their usual order, then dynamic ones by name, then the grant option. */
+/** Static privileges come first in their usual order, then dynamic ones by name, then the grant option. */
 export function sortPrivileges(privileges: readonly string[]): string[] {
   const held = new Set(privileges);
   const others = [...held].filter((privilege) => hasOwnGrantOption(privilege)).sort();

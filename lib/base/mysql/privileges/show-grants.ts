@@ -6,7 +6,7 @@ import { GRANT_OPTION, hasOwnGrantOption, PRIVILEGES_AT } from './levels';
 
 export interface ShownGrants {
   grants: Grant[];
-  /** Roles held WITH ADMIN OPTION. */
+  /** These roles are held WITH ADMIN OPTION. */
   adminRoles: AccountName[];
 }
 
@@ -62,7 +62,7 @@ export function parseShowGrants(lines: string[]): ShownGrants {
     const position = (words: string[], after = 0): number =>
       tokens.findIndex(({ kind, text }, index) => index > after && kind === 'word' && words.includes(text));
     const on = position(['ON']);
-    // A cloud's own privileges can hold these words too, as LOAD FROM S3 does.
+    // The search starts after ON, because a cloud's own privileges can hold these words too, as LOAD FROM S3 does.
     const to = position(['TO', 'FROM'], on);
     const withOption = tokens.at(-1)?.text === 'OPTION';
     if (on < 0) {

@@ -40,7 +40,7 @@ const REQUIREMENTS = {
 
 export type Ability = keyof typeof REQUIREMENTS;
 
-/** Why the operator cannot do this now, if they cannot. MySQL still has the last word. */
+/** Returns why the operator cannot do this now, if they cannot. MySQL still has the last word. */
 export function lacking({ server, operator }: PlanContext, ability: Ability): string | undefined {
   if (server.readOnly === 'super_read_only') return 'This server is read-only (super_read_only is ON).';
   if (server.readOnly === 'read_only' && !holds(operator, 'CONNECTION_ADMIN', 'SUPER')) {
@@ -52,7 +52,7 @@ export function lacking({ server, operator }: PlanContext, ability: Ability): st
 
 export type MissingAbilities = Partial<Record<Ability, string>>;
 
-/** For a page: the reason to give on each control that cannot work. */
+/** A page shows these reasons on the controls that cannot work. */
 export function missingAbilities(context: PlanContext): MissingAbilities {
   return Object.fromEntries(
     (Object.keys(REQUIREMENTS) as Ability[]).map((ability) => [ability, lacking(context, ability)]),

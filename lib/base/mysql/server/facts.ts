@@ -11,7 +11,7 @@ export interface PasswordPolicy {
 }
 
 export interface ServerFacts extends Quirks {
-  /** server_uuid */
+  /** This is the server_uuid. */
   id: string;
   name: string;
   location: string;
@@ -20,13 +20,13 @@ export interface ServerFacts extends Quirks {
   /** This connection has verified the server's name against the public authorities, so any client can. */
   hasPublicCertificate: boolean;
   readOnly: 'no' | 'read_only' | 'super_read_only';
-  /** Active authentication plugins. */
+  /** Only the active authentication plugins are listed. */
   plugins: string[];
   /** The server has these built in, but was started without them. */
   disabledPlugins: string[];
   defaultPlugin: string;
   passwordPolicy?: PasswordPolicy;
-  /** What DEFAULT means on this server. */
+  /** DEFAULT stands for these values on this server. */
   defaults: {
     lifetime: number;
     history: number;
@@ -40,14 +40,13 @@ export interface ServerFacts extends Quirks {
   runsEvents: boolean;
   requiresTls: boolean;
   randomPasswordLength: number;
-  /** The one plugin that authentication_policy allows for the first factor, if it allows only one. */
+  /** This is set if authentication_policy allows only one plugin for the first factor. */
   requiredPlugin?: string;
   mandatoryRoles: AccountName[];
   activatesAllRoles: boolean;
   activatesMandatoryRoles: boolean;
 }
 
-/** What every plan knows: the server, and who is asking. */
 export interface PlanContext {
   server: ServerFacts;
   operator: Operator;

@@ -8,7 +8,7 @@ interface ReplicationSource {
   Source_Port: number;
 }
 
-/** Each as host:port. SHOW REPLICA STATUS needs REPLICATION CLIENT, and the table needs SELECT on mysql.*. */
+/** There are two ways to read this: SHOW REPLICA STATUS needs REPLICATION CLIENT, and the table SELECT on mysql.*. */
 export async function readReplicationSources(db: Database): Promise<string[]> {
   const configured = sql`SELECT Host AS Source_Host, Port AS Source_Port FROM mysql.slave_master_info
     WHERE Host <> '' AND Channel_name NOT LIKE 'group_replication%'`;

@@ -6,7 +6,7 @@ export interface Operator extends ShownGrants {
   name: AccountName;
 }
 
-/** Whether the operator holds any of these privileges globally. */
+/** Returns whether the operator holds any of these privileges globally. */
 export function holds({ grants }: Operator, ...privileges: string[]): boolean {
   return grants.some(({ scope, privilege }) => scope.level === 'global' && privileges.includes(privilege));
 }

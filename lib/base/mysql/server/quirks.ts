@@ -1,6 +1,6 @@
 // Everything else about a server is read from its variables and plugins. No variable tells these, so they go by version.
 
-/** Which of two CIDR hosts that both match a client MySQL tries first. */
+/** This says which of two CIDR hosts MySQL tries first, if both match a client. */
 export type CidrOrder = 'narrower' | 'wider' | 'unknown';
 
 export interface Quirks {

@@ -7,12 +7,11 @@ export async function selectRows<Row>(db: Database, statement: Sql): Promise<Row
   return rows as Row[];
 }
 
-/** For a statement that always gives one row. */
 export async function selectRow<Row>(db: Database, statement: Sql): Promise<Row> {
   return firstOf(await selectRows<Row>(db, statement));
 }
 
-/** The first column of every row. */
+/** Returns the first column of every row. */
 export async function selectValues<Value = string>(db: Database, statement: Sql): Promise<Value[]> {
   return (await selectRows<Record<string, Value>>(db, statement)).map((row) => firstOf(Object.values(row)));
 }

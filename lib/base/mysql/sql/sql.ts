@@ -2,15 +2,15 @@ import { itemAt } from '@/lib/base/util/lists';
 
 declare const quoted: unique symbol;
 
-/** A piece of SQL in which every name and value is quoted. Only this file makes one. */
+/** Every name and value in an `Sql` is quoted, because only this file can make one. */
 export interface Sql {
   readonly text: string;
-  /** The same statement with secrets masked: the only form that is shown, logged or stored. */
+  /** This form has its secrets masked, and is the only one that is shown, logged or stored. */
   readonly display: string;
   readonly [quoted]: true;
 }
 
-// Not valid SQL, so that a copied statement cannot set the mask as a password.
+// The mask is not valid SQL, so that a copied statement cannot set it as a password.
 const MASK = '<secret>';
 const ESCAPES: Record<string, string> = {
   "'": "''",
@@ -42,7 +42,7 @@ export function join(
   return make(present.map((part) => part.text).join(separator), present.map((part) => part.display).join(separator));
 }
 
-/** A string, for a session without NO_BACKSLASH_ESCAPES, which every connection and export of ours sets up. */
+/** The escapes assume a session without NO_BACKSLASH_ESCAPES, which all our connections and exports set up. */
 export function literal(value: string | null): Sql {
   if (value === null) return make('NULL');
   // eslint-disable-next-line no-control-regex -- these are the characters that the stock client mangles
@@ -64,7 +64,6 @@ export function accounts(names: readonly { user: string; host: string }[]): Sql 
   return join(names.map(account), names.length > 3 ? ',\n  ' : ', ');
 }
 
-/** The statements of a stored program, each on its own lines and indented. */
 export function block(statements: readonly Sql[]): Sql {
   // A line break inside a name or a string is part of it.
   const quotedOrBreak = /'(?:[^'\\]|\\.)*'|`[^`]*`|\n/gs;
@@ -80,13 +79,13 @@ export function integer(value: number): Sql {
   return make(String(value));
 }
 
-/** Words that cannot be quoted, such as a privilege's name. */
+/** A keyword, such as a privilege's name, cannot be quoted, so it is checked instead. */
 export function keyword(words: string): Sql {
   if (!/^[A-Z][A-Z0-9_]*( [A-Z][A-Z0-9_]*)*$/.test(words)) throw new Error(`Not a keyword: ${words}`);
   return make(words);
 }
 
-/** A statement from Portcullis's own source in db/, which holds nothing that anyone typed. */
+/** The text must come from Portcullis's own source, and hold nothing that anyone typed. */
 export function ownScript(text: string): Sql {
   return make(text);
 }
@@ -100,7 +99,7 @@ export function secret(value: Sql): Sql {
   return make(value.text, MASK);
 }
 
-/** A secret for a session whose sql_mode could not be set, and has NO_BACKSLASH_ESCAPES. */
+/** This form is for a session whose sql_mode could not be set, and which has NO_BACKSLASH_ESCAPES. */
 export function secretWithoutEscapes(value: string): Sql {
   return make(`'${value.replaceAll("'", "''")}'`, MASK);
 }
@@ -109,7 +108,7 @@ export function hasSecret(statement: Sql): boolean {
   return statement.text !== statement.display;
 }
 
-/** A whole statement as a string for PREPARE. Double quotes leave its own quotes readable. */
+/** Quotes a whole statement for PREPARE. Double quotes leave its own quotes readable. */
 export function statementLiteral({ text, display }: Sql): Sql {
   const quote = (statement: string): string => `"${statement.replace(/["\\]/g, '\\$&')}"`;
   return make(quote(text), quote(display));

@@ -35,14 +35,13 @@ export function significantTokens(text: string): Token[] {
   return tokenize(text).filter(({ kind }) => kind !== 'space' && kind !== 'comment');
 }
 
-/** The name that a word, a quoted name or a quoted string stands for. */
+/** Returns the name that a word, a quoted name or a quoted string stands for. */
 export function unquote({ kind, text }: Token): string {
   if (kind !== 'name' && kind !== 'string') return text;
   const quote = text.charAt(0);
   return text.slice(1, -1).replaceAll(quote + quote, quote);
 }
 
-/** By how much this token changes the depth in parentheses. */
 export function depthChange(text: string): number {
   if (text === '(') return 1;
   return text === ')' ? -1 : 0;
