@@ -7,18 +7,18 @@ export interface Answer extends AccessDecision {
   account: AccountName;
   barred: Principal['barred'];
   when: 'sign-in' | 'set-role' | 'never';
-  /** The roles to activate, for `set-role`. */
+  /** With `set-role`, these are the roles to activate. */
   roles?: AccountName[];
 }
 
-/** More roles can give less, since their database rows can hide others. So each is also tried alone, and none. */
+/** More roles can give less, since their database rows can hide others. So each is also tried alone, as is NONE. */
 function otherRoleChoices(catalog: Catalog, account: AccountName): AccountName[][] {
   const granted = catalog.grantedRoles(account);
   if (granted.length === 0) return [];
   return [...granted.map((role) => [role]), ...(granted.length > 1 ? [granted] : []), []];
 }
 
-/** The one answer behind the account page, /access and `portcullis can`. */
+/** The account page, /access and `portcullis can` all answer with this, so that they agree. */
 export function answerFor(catalog: Catalog, principal: Principal, question: Question): Answer {
   const { server } = catalog.data;
   const account = nameOnly(principal);
@@ -27,7 +27,7 @@ export function answerFor(catalog: Catalog, principal: Principal, question: Ques
   const atSignIn =
     barred === 'role' ? catalog.data.graph.rolesOf(account).map(({ role }) => role) : catalog.rolesAtSignIn(account);
   const first = decide(catalog.sourcesFor(account, atSignIn), question, server);
-  // Not a spread, which is several times slower, and this line runs for every account.
+  // Object.assign is several times faster than a spread, and this line runs for every account.
   if (first.allowed) return Object.assign(first, { account, barred, when: 'sign-in' as const });
   for (const roles of barred === 'role' ? [] : otherRoleChoices(catalog, account)) {
     const decision = decide(catalog.sourcesFor(account, roles), question, server);

@@ -1,4 +1,4 @@
-/** What "any read" and "any write" stand for. What a routine or a view does with its definer's rights is not followed. */
+/** "Any read" and "any write" stand for these. Access through a routine's or view's definer is not followed. */
 export const ANY_PRIVILEGE = {
   read: ['SELECT'],
   write: ['INSERT', 'UPDATE', 'DELETE', 'CREATE', 'ALTER', 'DROP', 'INDEX', 'TRIGGER'],

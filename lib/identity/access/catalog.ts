@@ -14,28 +14,28 @@ export interface CatalogData {
   graph: RoleGraph;
 }
 
-/** A holder of grants, and the way from the account to it: account, role, role, holder. */
+/** The chain leads from the account, through any roles, to the holder of the grants. */
 export interface GrantSource {
   chain: AccountName[];
   grants: readonly Grant[];
 }
 
-/** What one connection draws on. */
+/** One connection gets its privileges from these sources. */
 export interface GrantSources {
   own: GrantSource;
-  /** The active roles and all that they contain. */
+  /** These are the active roles and all that they contain. */
   roles: GrantSource[];
-  /** Other accounts whose database and table rows MySQL also consults while no role is active. */
+  /** MySQL also consults the database and table rows of these other accounts while no role is active. */
   namesakes: GrantSource[];
 }
 
-/** MySQL looks these up by the client's user name and host, and not by the account that it signed in as. */
+/** MySQL looks these grants up by the client's user name and host, and not by the account that it signed in as. */
 const isMatchedByClient = ({ scope }: Grant): boolean => 'database' in scope && scope.level !== 'restriction';
 
-/** Everything that decides access, with the indexes to ask it many questions quickly. */
+/** The catalog holds everything that decides access, with indexes to answer many questions quickly. */
 export class Catalog {
   private readonly byUser: Map<string, Principal[]>;
-  /** Names without an account whose rows MySQL still applies to other accounts of that user name, or of any. */
+  /** These names have no account, but MySQL still applies their rows to other accounts. */
   readonly leftovers: Principal[] = [];
   private readonly inherited = new Map<string, AccountName[][]>();
 
@@ -50,7 +50,6 @@ export class Catalog {
     }
   }
 
-  /** The same catalog after a change. */
   with(change: Partial<CatalogData>): Catalog {
     return new Catalog({ ...this.data, ...change });
   }
@@ -67,7 +66,7 @@ export class Catalog {
     return this.data.server.mandatoryRoles.filter((role) => this.find(role) && !sameAccount(role, account));
   }
 
-  /** The roles that SET ROLE accepts. */
+  /** Returns the roles that SET ROLE accepts. */
   grantedRoles(account: AccountName): AccountName[] {
     if (!this.find(account)) return [];
     return [...this.data.graph.rolesOf(account).map(({ role }) => role), ...this.mandatoryFor(account)];
@@ -83,7 +82,7 @@ export class Catalog {
       : defaults;
   }
 
-  /** Accounts with the same user name or none, on hosts that take in all of this one's clients. */
+  /** Returns the accounts with the same user name or none, whose hosts cover all of this account's clients. */
   namesakesOf(account: AccountName): Principal[] {
     const candidates = [...(this.byUser.get(account.user) ?? []), ...(account.user ? (this.byUser.get('') ?? []) : [])];
     // MySQL knows a loopback client as localhost too.
@@ -108,7 +107,7 @@ export class Catalog {
     };
   }
 
-  /** Every holder whose grants could reach the account, under any SET ROLE. */
+  /** Returns every holder whose grants could reach the account, under any SET ROLE. */
   holdersFor(account: AccountName): AccountName[] {
     return [
       account,

@@ -7,34 +7,34 @@ import { compareText } from '@/lib/base/util/words';
 import type { GrantSource, GrantSources } from './catalog';
 import { hostRank } from './hosts';
 
-/** A real object, never a pattern. With no database, the server as a whole. */
+/** A question is about a real object, never a pattern. Without a database, it is about the server as a whole. */
 export interface Question {
   privilege: string;
   database?: string;
   table?: string;
   column?: string;
   routine?: { name: string; type?: RoutineType };
-  /** All of the table's columns: holding each is as good as holding the table. */
+  /** Holding a privilege on each of these columns is as good as holding it on the table. */
   allColumns?: string[];
 }
 
 export interface Reason {
   chain: AccountName[];
   grant: Grant;
-  /** The chain's second name is no role, but an account whose rows MySQL also consults. */
+  /** The chain's second name is not a role, but another account whose rows MySQL also consults. */
   namesake?: boolean;
 }
 
 export interface Obstacle extends Reason {
   kind: 'excepted' | 'hidden' | 'some-columns';
-  /** The spelling of the row that hides this one. */
+  /** The row with this database name hides the grant. */
   by?: string;
 }
 
 export interface AccessDecision {
   allowed: boolean;
   reasons: Reason[];
-  /** Grants that look as if they should allow it, and why they do not. */
+  /** These grants look as if they should allow it, but do not. */
   obstacles: Obstacle[];
   /** Two grants disagree, and which one MySQL follows depends on an order that cannot be read from its tables. */
   uncertain: boolean;
@@ -64,8 +64,8 @@ function best(rows: HeldGrant[], rank: (row: HeldGrant) => number): HeldGrant[] 
 }
 
 /**
- * Of the database rows that match, MySQL uses one. With no role active it is the best ranked by host, database
- * and user. With roles, rows of one spelling are merged first; then a plain name wins, else the first in byte order.
+ * MySQL uses only one of the database rows that match. With no role active, it ranks them by host, database and user.
+ * With roles, it merges rows of one spelling, and then takes a plain name, or else the first in byte order.
  */
 function winningDatabaseRows(inEffect: GrantSources, rows: HeldGrant[], database: string): HeldGrant[] {
   if (rows.length < 2) return rows;
@@ -132,7 +132,7 @@ function decideOnDatabase(
   // One holder's database grant cancels another's exception, unless the name holds a character that can be a wildcard.
   const excepted = decision.obstacles.some(({ kind }) => kind === 'excepted');
   if (excepted && inEffect.roles.length > 0 && /[%_]/.test(database)) return;
-  // With exceptions from several holders, that depends on the order in which MySQL merges them.
+  // With exceptions from several holders, the result depends on the order in which MySQL merges them.
   const restricted = sources.filter(({ grants }) => grants.some(({ scope }) => scope.level === 'restriction'));
   if (excepted && giving.length > 0 && restricted.length > 1 && inEffect.roles.length > 0) decision.uncertain = true;
   decision.reasons.push(...giving);
@@ -167,7 +167,7 @@ function decideOnObject(
   if (column === undefined) decision.obstacles.push(...rows.map((row) => ({ ...row, kind: 'some-columns' as const })));
 }
 
-/** Whether a session holds a privilege on an object, the way MySQL works it out. */
+/** Works out, as MySQL does, whether a session holds a privilege on an object. */
 export function decide(inEffect: GrantSources, asked: Question, server: ServerFacts): AccessDecision {
   const question = server.lowerCaseNames
     ? { ...asked, database: asked.database?.toLowerCase(), table: asked.table?.toLowerCase() }

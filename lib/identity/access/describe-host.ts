@@ -1,6 +1,6 @@
 import { firstWildcard } from '@/lib/base/util/like';
 
-/** Which clients an account's host takes in, to follow "from". */
+/** Describes the clients that a host matches, in words that can follow "from". */
 export function describeHost(host: string, resolvesNames: boolean): string {
   if (host === '%' || host === '') return 'any host';
   if (host === 'localhost') return resolvesNames ? 'the server’s own machine' : 'the server’s Unix socket';

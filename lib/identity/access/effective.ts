@@ -10,13 +10,12 @@ import { decide } from './decide';
 import { objectLabel, UNCERTAIN, whyNotInEffect } from './explain';
 import { probesOf } from './probes';
 
-/** What one holder gives at one place. */
 export interface AccessLine {
   scope: Scope;
   privileges: string[];
   chain: AccountName[];
   namesake: boolean;
-  /** Where these privileges do not apply after all. */
+  /** Each caveat says where these privileges do not apply after all. */
   caveats: string[];
 }
 
@@ -70,7 +69,7 @@ function linesOf(catalog: Catalog, inEffect: GrantSources, sources: GrantSource[
   return lines.sort((left, right) => compareText(scopeKey(left.scope), scopeKey(right.scope)));
 }
 
-/** Everything an account can do, with the chain that gives it. For a role, everything it gives a member. */
+/** Lists all that an account can do, with the chain that gives it. For a role, it lists what a member gets. */
 export function effectiveAccess(catalog: Catalog, principal: Principal, databases: string[]): EffectiveAccess {
   const isRole = principal.barred === 'role';
   const granted = isRole

@@ -8,11 +8,11 @@ import { lastOf, uniqueBy } from '@/lib/base/util/lists';
 import type { Catalog } from './catalog';
 import { probesOf } from './probes';
 
-/** A database that an account has privileges in, but cannot USE. */
+/** The account has privileges in this database, but cannot USE it. */
 export interface RefusedUse {
   account: AccountName;
   database: string;
-  /** The account itself, or the role, whose grant has the escape. */
+  /** This is the account itself, or the role, whose grant has the escape. */
   holder: AccountName;
   spelling: string;
 }

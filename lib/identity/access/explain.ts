@@ -24,7 +24,6 @@ export function whyNotInEffect({ kind, by }: Obstacle): string {
 export const UNCERTAIN =
   'Another grant or partial revoke of equal rank disagrees. Which one MySQL follows cannot be read, and can change at a restart.';
 
-/** Why the answer is what it is, a line for each reason. */
 export function explainAnswer({ when, barred, reasons, obstacles, roles, uncertain }: Answer): string[] {
   const setRole = roles && `SET ROLE ${listed(roles.map(accountLabel), 20).replace(' and ', ', ') || 'NONE'}`;
   return [

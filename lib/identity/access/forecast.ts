@@ -6,7 +6,7 @@ import { withAssignments } from '@/lib/identity/roles/membership-steps';
 import type { Assignment } from '@/lib/identity/roles/model';
 import type { Catalog } from './catalog';
 
-// The catalog as it will be after a change, from which a preview tells who gains and loses access.
+// These functions give the catalog after a change, from which a preview tells who gains and loses access.
 
 export function afterDropping(catalog: Catalog, dropped: readonly AccountName[]): Catalog {
   const keys = new Set(dropped.map(accountKey));
@@ -29,7 +29,7 @@ export interface GrantsAndRoles extends AccountName {
   isRole?: boolean;
 }
 
-/** What CREATE USER … DEFAULT ROLE gives an account. */
+/** Returns what CREATE USER … DEFAULT ROLE gives an account. */
 export function withRolesOnly(name: AccountName, roles: AccountName[]): GrantsAndRoles {
   return {
     ...nameOnly(name),
@@ -39,7 +39,7 @@ export function withRolesOnly(name: AccountName, roles: AccountName[]): GrantsAn
   };
 }
 
-/** The catalog once these accounts exist and hold exactly this. */
+/** Returns the catalog once these accounts exist and hold exactly this. */
 export function afterSetting(catalog: Catalog, accounts: readonly GrantsAndRoles[]): Catalog {
   const keys = new Set(accounts.map(accountKey));
   const isKept = ({ member }: { member: AccountName }): boolean => !keys.has(accountKey(member));

@@ -9,13 +9,13 @@ export function asNetwork(host: string): { address: number; mask: number } | und
   return address === undefined || mask === undefined ? undefined : { address, mask };
 }
 
-/** 10.1.% as 10.1.0.0/16, so that it can be compared with a mask. */
+/** Writes 10.1.% as 10.1.0.0/16, so that it can be compared with a mask. */
 function patternAsNetwork(host: string): string {
   const octets = /^((?:\d+\.){1,3})%$/.exec(host)?.[1]?.split('.').filter(Boolean);
   return octets ? `${[...octets, 0, 0, 0].slice(0, 4).join('.')}/${octets.length * 8}` : host;
 }
 
-/** Whether every client that `narrow` matches is also matched by `wide`. Names are not resolved. */
+/** Returns whether every client that `narrow` matches is also matched by `wide`. Names are not resolved. */
 export function hostCovers(wide: string, narrow: string): boolean {
   if (wide === narrow || wide === '%' || wide === '') return true;
   const outer = asNetwork(patternAsNetwork(wide));
@@ -25,7 +25,7 @@ export function hostCovers(wide: string, narrow: string): boolean {
 }
 
 /**
- * The order in which MySQL tries hosts, highest first: an address, a CIDR range, a netmask, a name, a pattern. It takes
+ * MySQL tries hosts in this order, highest rank first: an address, a CIDR range, a netmask, a name, a pattern. It takes
  * a pattern that starts with a whole address, such as 10.0.0.1%, for an address too.
  */
 export function hostRank(host: string): number {

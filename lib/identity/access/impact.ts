@@ -18,11 +18,11 @@ const MOST_NAMES = 15;
 interface AccessChange {
   gained: boolean;
   privilege: string;
-  /** The object, and how far the change goes when that is not the whole way. */
+  /** This names the object, and the extent of a change that is only partial. */
   where: string;
 }
 
-/** The accounts whose access a change to these holders can alter. */
+/** Returns the accounts whose access a change to these holders can alter. */
 export function reachedBy(catalog: Catalog, touched: readonly AccountName[]): Principal[] {
   const { graph, server, principals } = catalog.data;
   const members = memberChains(graph, touched);
@@ -35,7 +35,7 @@ export function reachedBy(catalog: Catalog, touched: readonly AccountName[]): Pr
   );
 }
 
-/** 2 at sign-in, 1 by SET ROLE, 0 not at all. A global privilege counts as held despite its exceptions, which have their own lines. */
+/** Returns 2 for access at sign-in, 1 by SET ROLE and 0 for none. A global privilege counts despite its exceptions. */
 function reach(catalog: Catalog, account: AccountName, question: Question): number {
   const principal = catalog.find(account);
   if (!principal) return 0;
@@ -44,7 +44,7 @@ function reach(catalog: Catalog, account: AccountName, question: Question): numb
   return when === 'set-role' ? 1 : 0;
 }
 
-/** For a change that goes only part of the way between no access and access at sign-in. */
+/** Describes a change that goes only part of the way between no access and access at sign-in. */
 function extentOf(was: number, is: number): string {
   if (Math.max(was, is) === 1) return ' (by SET ROLE)';
   return Math.min(was, is) === 1 ? ' (at sign-in)' : '';
@@ -76,7 +76,7 @@ function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databa
   return [...shifts, ...proxyShifts(before, after), ...proxyShifts(after, before)];
 }
 
-/** Accounts that are alike in this have the same access, so one stands for thousands. */
+/** Accounts with the same key have the same access, so one can stand for thousands. */
 function likeness(catalog: Catalog, account: AccountName): string {
   const lists = [catalog.grantedRoles(account), catalog.rolesAtSignIn(account), catalog.namesakesOf(account)].map(
     (names) => names.map(accountKey),
@@ -116,7 +116,7 @@ function notice(gained: boolean, groups: { accounts: Principal[]; shifts: Access
   ];
 }
 
-/** What access a change gives and takes, and for how many accounts. */
+/** Says what access a change gives and takes, and for how many accounts. */
 export function impactNotices(
   before: Catalog,
   after: Catalog,

@@ -17,7 +17,7 @@ import { ignoresEscapes } from './escapes';
 
 const MOST_USERS_IN_SQL = 500;
 
-/** The user names that bear on these accounts and on their members, or undefined when that is too many to list. */
+/** Returns the user names that affect these accounts and their members, or undefined if there are too many. */
 function relatedUsers(context: Context, graph: RoleGraph, names: readonly AccountName[]): string[] | undefined {
   const { server } = context;
   const members = chainEnds(memberChains(graph, names));
@@ -32,7 +32,7 @@ function relatedUsers(context: Context, graph: RoleGraph, names: readonly Accoun
     : ['', ...new Set(related.map(({ user }) => user))];
 }
 
-/** Few enough to list, and none of them reaches everyone, as an anonymous account or a mandatory role does. */
+/** A read can be narrowed to a few names, unless one affects everyone: an anonymous account or a mandatory role. */
 function isNarrow({ server }: Context, names: readonly AccountName[]): boolean {
   const reachEveryone = ['', ...server.mandatoryRoles.map(({ user }) => user)];
   return (
@@ -40,7 +40,7 @@ function isNarrow({ server }: Context, names: readonly AccountName[]): boolean {
   );
 }
 
-/** A fixed number of queries, for the whole server or for what bears on some accounts. */
+/** Reads the whole server, or what affects some accounts, in a fixed number of queries. */
 export async function readCatalog(context: Context, about?: readonly AccountName[]): Promise<Catalog> {
   const reading =
     about && isNarrow(context, about)
@@ -68,7 +68,7 @@ export async function inspectIgnoresEscapes(context: Context, name: AccountName)
 export interface AccessQuery {
   privilege: string;
   database?: string;
-  /** A table, or for EXECUTE and ALTER ROUTINE a routine. */
+  /** For EXECUTE and ALTER ROUTINE, this names a routine. */
   table?: string;
   column?: string;
 }
@@ -84,7 +84,7 @@ export async function inspectQuestion(
       'invalid',
       `This server has no privilege ${typed}. Examples: SELECT, "CREATE VIEW", BACKUP_ADMIN.`,
     );
-  // Such a privilege has no narrower level, so the object makes no difference.
+  // A privilege that exists only globally is the same for every object.
   if (!database || ![...PRIVILEGES_AT.database, GRANT_OPTION].includes(privilege)) return { privilege };
   if (database.toLowerCase() === 'information_schema') {
     throw new Failure(

@@ -4,13 +4,12 @@ import { matchesPattern } from '@/lib/base/util/like';
 import type { CidrOrder } from '@/lib/base/mysql/server/quirks';
 import { asNetwork, hostRank } from './hosts';
 
-/** What is known of where a client connects from. */
 export interface Client {
-  /** The host name that MySQL resolved its address to. */
+  /** MySQL resolved the client's address to this name. */
   name?: string;
-  /** It has one of these. NO_ADDRESS stands for the Unix socket. */
+  /** The client has one of these addresses. NO_ADDRESS stands for the Unix socket. */
   addresses: string[];
-  /** What MySQL knows of it, but does not show. */
+  /** MySQL knows this about the client, but does not show it. */
   hidden?: 'name' | 'address';
 }
 
@@ -32,7 +31,7 @@ export function hostMatches(host: string, { name, addresses, hidden }: Client): 
   return isHostName(host) === (hidden === 'name') ? 'maybe' : 'no';
 }
 
-/** The sign by which a mask counts toward a CIDR host's rank. */
+/** This sign decides whether a longer mask raises or lowers a CIDR host's rank. */
 export const MASK_DIRECTION: Record<CidrOrder, number> = { narrower: 1, wider: -1, unknown: 0 };
 
 /** Gives the comparison that sorts accounts as MySQL tries them: by the kind of host, its mask, and a name before none. */
@@ -49,8 +48,8 @@ export function signInOrder(cidrOrder: CidrOrder): (left: AccountName, right: Ac
 }
 
 /**
- * The accounts that MySQL may pick for this sign-in, in its order. It takes the first that matches and never tries
- * another, so there are several only if they tie, or if too little is known of the client.
+ * Returns the accounts that MySQL may pick for this sign-in, in its order. It takes the first that matches and never
+ * tries another, so there are several only if they tie, or if too little is known of the client.
  */
 export function possibleAccounts<Name extends AccountName>(
   accounts: readonly Name[],

@@ -15,7 +15,7 @@ import { reachedBy } from './impact';
 
 const MOST_LINES = 200;
 
-/** The catalogs before and after a plan, and the databases that exist. */
+/** A change is judged by the catalogs before and after its plan, and the databases that exist. */
 export interface Forecast {
   before: Catalog;
   after: Catalog;

@@ -18,7 +18,7 @@ const POWERFUL = [
   'SELECT',
 ];
 
-/** The privileges over the whole server that an account holds, at sign-in or by SET ROLE. */
+/** Returns the privileges over the whole server that an account holds, at sign-in or by SET ROLE. */
 export function powersOf(catalog: Catalog, account: Principal): string[] {
   const grants = catalog.holdersFor(account).flatMap((holder) => catalog.grantsOf(holder));
   const held = new Set(grants.filter(({ scope }) => scope.level === 'global').map(({ privilege }) => privilege));

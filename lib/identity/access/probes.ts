@@ -4,7 +4,7 @@ import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { firstWildcard, unescapePattern } from '@/lib/base/util/like';
 import type { Question } from './decide';
 
-/** The real objects on which a grant makes a difference. A pattern stands for what it matches now, and for later names. */
+/** Returns the real objects to test a grant on. A pattern gives what it matches now, and a sample for later names. */
 export function probesOf(
   { scope, privilege }: Grant,
   databases: readonly string[],

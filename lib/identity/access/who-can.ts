@@ -8,11 +8,11 @@ import type { Question } from './decide';
 import { objectLabel } from './explain';
 import { probesOf } from './probes';
 
-/** Someone who holds the privilege on the object, or somewhere inside it. */
+/** A holder has the privilege on the object, or somewhere inside it. */
 export interface Holder extends Answer {
-  /** The databases, tables, columns or routines that `when` is about, if it is not about the whole object. */
+  /** If `when` is not about the whole object, it is about these databases, tables, columns or routines. */
   parts?: string[];
-  /** It has those parts at sign-in, and the whole object after SET ROLE. */
+  /** The holder has those parts at sign-in, and the whole object after SET ROLE. */
   wholeBySetRole?: boolean;
 }
 
@@ -34,7 +34,7 @@ function isInside(part: Question, whole: Question): boolean {
   return depthOf(part) > depthOf(whole) && !whole.routine && isSame('database') && isSame('table');
 }
 
-/** Gives, for a grant, the places inside the object that it names. */
+/** Returns a function that finds the places inside the object that a grant names. */
 function partFinder(catalog: Catalog, asked: Question, databases: string[]): (grant: Grant) => Question[] {
   const { server } = catalog.data;
   const whole = server.lowerCaseNames
@@ -49,7 +49,7 @@ function partFinder(catalog: Catalog, asked: Question, databases: string[]): (gr
   };
 }
 
-/** A global privilege with partial revokes, which holds on every other database. */
+/** A global privilege with partial revokes still holds on every other database. */
 function outsideExceptions(
   catalog: Catalog,
   principal: Principal,
@@ -111,7 +111,7 @@ function rank(holder: Holder): number {
 const byRank = (left: Holder, right: Holder): number =>
   rank(left) - rank(right) || compareAccounts(left.account, right.account);
 
-/** Everyone who holds the privilege anywhere inside the object. Those who can use it now, on all of it, come first. */
+/** Finds everyone who holds the privilege anywhere inside the object. Those who can use all of it now come first. */
 export function whoCan(everything: Catalog, question: Question, databases: string[]): Holder[] {
   const catalog = narrowedTo(everything, question);
   const partsOf = partFinder(catalog, question, databases);
@@ -121,7 +121,7 @@ export function whoCan(everything: Catalog, question: Question, databases: strin
     .sort(byRank);
 }
 
-/** One account's answers for several privileges. The soonest and widest of them leads. */
+/** Merges one account's answers for several privileges. The soonest and widest answer leads. */
 function merged(answers: NonEmpty<Holder>): Holder {
   const best = firstOf(answers.toSorted((left, right) => reach(left) - reach(right)));
   const labelled = ({ when, parts = [] }: Holder): string[] =>

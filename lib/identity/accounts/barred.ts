@@ -1,4 +1,4 @@
-/** Every reason why a name in the grant tables cannot sign in and work. The first that applies is the one given. */
+/** A name in the grant tables cannot sign in and work for these reasons. The first that applies is the one given. */
 export const BARRED = {
   'no-account': {
     label: 'No account',

@@ -59,7 +59,7 @@ export function lifetimeNeedsOwnStatement(from: Settings, to: Settings): boolean
   return to.passwordExpired && !from.passwordExpired && to.passwordLifetime !== from.passwordLifetime;
 }
 
-/** The clauses that turn one set of settings into the other, in the grammar's order. */
+/** Returns the clauses that turn one set of settings into the other, in the order that the grammar demands. */
 export function settingClauses(from: Settings, to: Settings): Sql[] {
   const changed = (key: SettingKey): boolean => !sameSetting(from[key], to[key]);
   const limits = (Object.keys(LIMITS) as (keyof typeof LIMITS)[])

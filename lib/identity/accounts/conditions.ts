@@ -8,7 +8,7 @@ import { HOST_NAME_PATTERN } from './name-rules';
 import { PASSWORD_PLUGINS } from './settings';
 import { UNUSABLE_HASHES } from './unusable-hash';
 
-// Conditions on a row of mysql.user. They are SQL so that lists can filter and page by them.
+// These conditions on a row of mysql.user are SQL, so that lists can filter and page by them.
 
 export const hasNoHash = sql`(COALESCE(LENGTH(${users.hash}), 0) = 0)`;
 export const usesPassword = sql`(${users.plugin} IN ${PASSWORD_PLUGINS})`;
@@ -18,7 +18,7 @@ export const looksLikeRole = sql`(${isLocked} AND ${users.passwordExpired} = 'Y'
 
 const lifetimeDays = sql`NULLIF(COALESCE(${users.passwordLifetime}, @@GLOBAL.default_password_lifetime), 0)`;
 export const expiresAt = sql`IF(${usesPassword}, ${users.passwordChangedAt} + INTERVAL ${lifetimeDays} DAY, NULL)`;
-/** Expiry by age leaves the flag at N. */
+/** A password that expires by age leaves password_expired at N. */
 export const isExpired = sql`(${users.passwordExpired} = 'Y' OR COALESCE(${expiresAt} < NOW(), FALSE))`;
 
 export const needsPassword = sql`(${users.hash} IN ${Object.values(UNUSABLE_HASHES)})`;
@@ -54,7 +54,7 @@ const BARRED_WHEN: Record<Exclude<Barred, 'no-account'>, SQL> = {
   expired: isExpired,
 };
 
-/** The one definition of "cannot sign in": the reason, or NULL for an account that can. */
+/** This is the one definition of "cannot sign in". It gives the reason, or NULL for an account that can. */
 export const barred: SQL<Barred | null> = sql`(CASE ${sql.join(
   Object.entries(BARRED_WHEN).map(([reason, condition]) => sql`WHEN ${condition} THEN ${reason}`),
   sql` `,

@@ -12,7 +12,7 @@ export function labels(names: readonly AccountName[]): string {
   return listed(names.map(accountLabel));
 }
 
-/** One problem that names all the accounts, or none when there are none. */
+/** Gives one problem that names all the accounts, or none if the list is empty. */
 export function problemFor(names: readonly AccountName[], message: (who: string) => string): Problem[] {
   return names.length > 0 ? [{ message: message(labels(names)) }] : [];
 }
@@ -27,7 +27,7 @@ export function missingProblems(names: readonly AccountName[], known: KnownAccou
   return problemFor(missing, (who) => `Not on this server: ${who}.`);
 }
 
-/** Why these existing accounts are out of this operator's reach, if they are. */
+/** Returns why these existing accounts are out of this operator's reach, if they are. */
 export function reachProblems(
   { operator }: PlanContext,
   names: readonly AccountName[],
@@ -81,7 +81,6 @@ export function unresolvedHostNotices({ server }: PlanContext, names: readonly A
   return named.length > 0 ? [makeNotice('host-name-not-resolved', text)] : [];
 }
 
-/** The usual checks before changing accounts that must exist. */
 export function changeProblems(
   context: PlanContext,
   ability: Ability,

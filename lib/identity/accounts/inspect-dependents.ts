@@ -19,7 +19,7 @@ export interface OpenConnection {
   client: string;
 }
 
-/** What refers to an account by name, and so outlives its drop or rename. */
+/** Dependents refer to an account by name, and so outlive its drop or rename. */
 export interface Dependents {
   objects: DefinedObject[];
   connections: OpenConnection[];
@@ -27,7 +27,7 @@ export interface Dependents {
 }
 
 export async function readDefinedObjects(db: Database): Promise<DefinedObject[]> {
-  // Which collation each of these names has depends on lower_case_table_names.
+  // The names get one collation, because their own depends on lower_case_table_names.
   const objects = await selectRows<DefinedObject>(
     db,
     sql`SELECT 'view' AS kind, TABLE_SCHEMA AS \`database\`, TABLE_NAME COLLATE utf8mb3_bin AS name, DEFINER AS definer FROM information_schema.VIEWS

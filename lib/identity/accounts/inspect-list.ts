@@ -14,11 +14,11 @@ import type { Account } from './settings';
 export const PAGE_SIZE = 50;
 
 export interface AccountPage {
-  /** Names alone when the operator may not read mysql.user. */
+  /** The rows are only names if the operator may not read mysql.user. */
   rows: (Account | AccountName)[];
   detailed: boolean;
   total: number;
-  /** Matches that the `show` filter leaves out. */
+  /** The `show` filter leaves out this many matches. */
   hidden: number;
   page: number;
   pageSize: number;
@@ -60,7 +60,7 @@ async function inDetail(db: Database, names: AccountName[]): Promise<Account[]> 
   return names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
 }
 
-/** A search with few matches, which is the usual one, takes one scan of mysql.user where paging takes two. */
+/** Most searches have few matches, and then need one scan of mysql.user where paging takes two. */
 async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
   const matches = await db.orm
     .select({ user: users.user, host: users.host, shown: sql<number>`${SHOWN[query.show]}` })

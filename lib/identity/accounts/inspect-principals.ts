@@ -6,7 +6,6 @@ import type { Barred } from './barred';
 import { barred } from './conditions';
 
 export interface Principal extends AccountName {
-  /** Why it cannot sign in and work, if it cannot. */
   barred?: Barred;
 }
 

@@ -7,12 +7,12 @@ import { barred, expiresAt, hasLoadedPlugin, isExpired, looksLikeRole, needsPass
 import { splitMetadata } from './metadata';
 import { MAPPING_PLUGINS, type Account, type Settings } from './settings';
 
-/** Accounts by key. Undefined when the operator may not read mysql.user. */
+/** The map is by account key. It is undefined if the operator may not read mysql.user. */
 export type KnownAccounts = Map<string, Account> | undefined;
 
 const MOST_NAMES_IN_SQL = 500;
 
-/** Limits a read to these names. For very many, reading the whole table is quicker. */
+/** Limits a read to these names, unless they are so many that reading the whole table is quicker. */
 export function among(
   table: { user: Column; host: Column },
   names: readonly AccountName[] | undefined,
@@ -22,7 +22,7 @@ export function among(
   return pairs.length === 0 ? sql`FALSE` : sql`(${table.host}, ${table.user}) IN (${sql.join(pairs, sql`, `)})`;
 }
 
-// Neither the hash nor User_attributes, which holds the secondary password's, leaves the server.
+// The hash never leaves the server, and nor does User_attributes, which holds the secondary password's hash.
 const { hash, attributes, ...plainColumns } = getTableColumns(users);
 const attribute = <T>(path: string): SQL<T | null> => sql`CAST(JSON_EXTRACT(${attributes}, ${path}) AS CHAR)`;
 const flag = (condition: SQL): SQL<number | null> => sql`${condition}`;
@@ -55,7 +55,7 @@ function currentPasswordRule(isRequired: boolean | null): Settings['requireCurre
   return isRequired ? 'REQUIRED' : 'OPTIONAL';
 }
 
-/** Every account, or at least the named ones that exist. */
+/** Reads every account, or at least the named ones that exist. */
 export async function readAccounts(db: Database, names?: readonly AccountName[]): Promise<Map<string, Account>> {
   const rows = await db.selectMany(db.orm.select(accountColumns).from(users).where(among(users, names)));
   const accounts = rows.map((row): Account => ({

@@ -5,7 +5,7 @@ import type { Settings } from './settings';
 /** MySQL's JSON goes 100 deep, and attributes are stored inside another object. */
 const DEEPEST_NESTING = 99;
 
-/** Attributes whose keys start so mark temporary access. They are not among an account's settings. */
+/** An attribute whose key has this prefix marks temporary access, and is not among the account's settings. */
 export const END_MARKER = 'portcullis_ends_';
 
 type JsonObject = Record<string, unknown>;
@@ -15,7 +15,7 @@ function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !isLosslessNumber(value);
 }
 
-/** Equal as MySQL stores JSON: key order is lost, and 1.50 becomes 1.5. */
+/** Compares as MySQL stores JSON: key order is lost, and 1.50 becomes 1.5. */
 function sameJson(left: unknown, right: unknown): boolean {
   if (isLosslessNumber(left) && isLosslessNumber(right)) {
     const whole = /^-?\d+$/.test(left.value) && /^-?\d+$/.test(right.value);
@@ -44,7 +44,7 @@ function toObject({ comment, attributes }: Metadata): JsonObject {
   return { ...(attributes.trim() ? (parse(attributes) as JsonObject) : {}), ...(comment ? { comment } : {}) };
 }
 
-/** What to send so that one comment and set of attributes becomes the other. */
+/** Returns the COMMENT or ATTRIBUTE that turns one set of metadata into the other. */
 export function metadataChange(from: Metadata, to: Metadata): { comment: string } | { attribute: string } | undefined {
   const patch = mergePatch(toObject(from), toObject(to));
   const keys = Object.keys(patch);

@@ -7,7 +7,7 @@ import type { Settings } from './settings';
 
 export const MOST_ACCOUNTS = 50_000;
 
-/** A name that may already exist, however odd. */
+/** An existing account may have any name that MySQL can store, however odd. */
 export const accountName: z.ZodType<AccountName, AccountName> = z
   .object({ user: z.string().max(32, 'A name has at most 32 characters.'), host: z.string().max(255).toLowerCase() })
   .refine(isStorable, 'MySQL cannot hold an account with this name.');
@@ -57,7 +57,7 @@ export const password = text(1000).refine(
 export const authentication = z
   .object({
     method: z.enum(['password', 'random', 'hash', 'none']),
-    /** Empty for the server's default, or the account's present plugin. */
+    /** An empty plugin means the server's default, or the account's present one. */
     plugin: z.string().max(64).default(''),
     password: password.default(''),
     hash: text(4000).default(''),
@@ -68,7 +68,7 @@ export const authentication = z
     path: ['hash'],
   });
 
-/** In seconds since 1970. MySQL's events cannot be scheduled past January 2038. */
+/** The time is in seconds since 1970. MySQL's events cannot be scheduled past January 2038. */
 export const endTime = z
   .int('Enter a time.')
   .max(2 ** 31 - 86_400, 'MySQL cannot schedule anything after January 2038.');
@@ -92,7 +92,7 @@ export const createAccounts = z.object({
 export const alterAccount = z.object({
   account: accountName,
   settings: settingsSchema.partial(),
-  /** What the form showed for these settings, to notice someone else's edit. */
+  /** The form showed these values, so a difference from the server's reveals someone else's edit. */
   seen: z.record(z.string(), z.unknown()).default({}),
 });
 
@@ -108,7 +108,7 @@ export const changePassword = z.object({
 export const oneAccount = z.object({ account: accountName });
 export const dropAccounts = z.object({
   accounts: accountNames,
-  /** Also the accounts of these user names on other hosts. */
+  /** The change also applies to these user names on every other host. */
   everyHost: z.boolean().default(false),
   endConnections: z.boolean().default(false),
 });

@@ -1,6 +1,6 @@
 import { providerOf } from '@/lib/base/mysql/names/providers';
 
-/** Why MySQL would refuse or silently alter a new user or role name, if it would. */
+/** Returns why MySQL would refuse or silently alter a new user or role name, if it would. */
 export function userNameProblem(user: string): string | undefined {
   if (/[\ud800-\udfff]/.test(user)) return 'MySQL would store an emoji or similar character as “?”. Leave it out.';
   if (/\p{Cc}/u.test(user)) return 'A name cannot hold line breaks or control characters.';
@@ -19,7 +19,7 @@ export function ipv4Number(text: string): number | undefined {
   return parts.reduce((sum, part) => sum * 256 + Number(part), 0);
 }
 
-/** The mask of /24 or /255.255.255.0. */
+/** Reads a mask written as 24 or as 255.255.255.0. */
 export function maskNumber(text: string): number | undefined {
   if (!/^\d+$/.test(text)) return ipv4Number(text);
   return Number(text) >= 1 && Number(text) <= 32 ? 2 ** 32 - 2 ** (32 - Number(text)) : undefined;
@@ -43,7 +43,7 @@ function ipv6Problem(host: string): string | undefined {
   return canonical === host || host.includes('.') ? undefined : `MySQL compares addresses as text. Write ${canonical}.`;
 }
 
-/** Why a new lower-case host could never match a client, if so. MySQL itself stores all of these. */
+/** MySQL stores even a host that no client can match, so a new one is checked here. It must be in lower case. */
 export function hostProblem(host: string): string | undefined {
   if (host === '') return 'Enter a host, or % for any host.';
   if (host.length > 255) return 'A host has at most 255 characters.';
@@ -56,7 +56,7 @@ export function hostProblem(host: string): string | undefined {
   return undefined;
 }
 
-/** A host that no IPv4 or IPv6 address can match, for JavaScript and MySQL alike. Cloud SQL's proxy hosts hold a ~. */
+/** JavaScript and MySQL both use this to find a host that no IP address can match. Cloud SQL's proxy hosts hold a ~. */
 export const HOST_NAME_PATTERN = '^(?!.*~)(.*[g-z-]|[^:%_]*[a-f][^:%_]*$|[^:]*[a-f][^:]*[.][^:]*$)';
 
 export function isHostName(host: string): boolean {

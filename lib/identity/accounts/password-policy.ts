@@ -15,7 +15,7 @@ export function describePolicy({ length, mixedCase, digits, special, dictionary 
   )}.`;
 }
 
-/** Only narrows down which of several passwords the server refused; the server's check is the real one. */
+/** This only narrows down which of several passwords the server refused. The server's check is the real one. */
 export function breaksPolicy(password: string, policy: PasswordPolicy): boolean {
   const occurrences = (pattern: RegExp): number => password.match(pattern)?.length ?? 0;
   return (

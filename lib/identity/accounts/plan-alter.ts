@@ -112,7 +112,7 @@ export function planAccountState(
 ): Plan {
   const { verb, clause, done } = STATE_CHANGES[action];
   const found = names.flatMap((name) => known?.get(accountKey(name)) ?? []);
-  // One of these in the statement would fail it for all the others.
+  // An account that MySQL cannot alter would fail the statement for all the others.
   const unalterable = found.filter((it) => !done(it) && unalterableProblems([it], known).length > 0);
   const differing = found.filter((it) => !done(it) && !unalterable.includes(it));
   const lockedOut =

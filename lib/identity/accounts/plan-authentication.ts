@@ -4,7 +4,7 @@ import type { Authentication } from './model';
 import { breaksPolicy, describePolicy } from './password-policy';
 import { PASSWORD_PLUGINS } from './settings';
 
-/** One authentication choice, the plugin that it ends up with, and where the form shows it. */
+/** `plugin` is the one that the account ends up with, and `path` is the field of the form. */
 export interface AuthenticationField {
   path: string;
   authentication: Authentication;

@@ -12,7 +12,7 @@ import { authenticationErrors, authenticationProblems, leavesNoPassword } from '
 import { DEFAULT_SETTINGS, lockoutWarning, type Settings } from './settings';
 
 export interface Creation {
-  /** Each with what the form chose, or with its IDENTIFIED clause ready. */
+  /** Each account has either the form's choice of authentication, or a ready IDENTIFIED clause. */
   accounts: (AccountName & ({ authentication: Authentication } | { identified: Sql }))[];
   settings: Settings;
   defaultRoles: AccountName[];

@@ -4,8 +4,8 @@ const CLIENT_NAME = sql`REGEXP_REPLACE(listed.HOST, ':[0-9]+$', '')`;
 const DEFINERS = sql`SELECT DEFINER COLLATE utf8mb3_bin FROM information_schema.ROUTINES UNION SELECT DEFINER FROM information_schema.TRIGGERS`;
 
 /**
- * The open connections, as a table to select from. While one runs a stored program, information_schema lists it under
- * the program's definer, and only performance_schema under its own name. Without that, `may_be_caller` marks the doubt.
+ * This derived table has the open connections. While one runs a stored program, information_schema lists it under the
+ * program's definer, and only performance_schema under its own name. Without that, `may_be_caller` marks the doubt.
  */
 export const PROCESS_LIST: Sql = sql`(SELECT listed.ID, COALESCE(own.USER, listed.USER) AS USER, COALESCE(own.HOST, listed.HOST) AS HOST,
       listed.DB, listed.COMMAND, listed.TIME, own.ID IS NULL AND listed.COMMAND <> 'Sleep' AND (listed.HOST REGEXP '[%/]'

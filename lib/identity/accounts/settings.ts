@@ -9,7 +9,7 @@ export interface TlsRule {
   cipher: string;
 }
 
-/** Everything CREATE USER sets apart from authentication and roles. */
+/** The settings are all that CREATE USER sets, apart from authentication and roles. */
 export interface Settings {
   tls: TlsRule;
   maxQueriesPerHour: number;
@@ -25,7 +25,7 @@ export interface Settings {
   lockDays: 'UNBOUNDED' | number;
   locked: boolean;
   comment: string;
-  /** A JSON object without the comment, or empty. Kept as text so that long numbers stay exact. */
+  /** This is a JSON object without the comment, or empty. It is kept as text, so that long numbers stay exact. */
   attributes: string;
 }
 
@@ -34,20 +34,20 @@ export type SettingKey = keyof Settings;
 export interface Account extends AccountName {
   plugin: string;
   hasPassword: boolean;
-  /** Restored or imported without its password, so nothing signs in. */
+  /** The account was restored or imported without its password, so nobody can sign in. */
   needsPassword: boolean;
-  /** The authentication string of a plugin that keeps no secret there. */
+  /** This is the authentication string, for a plugin that keeps no secret there. */
   mapping?: string;
   hasLoadedPlugin: boolean;
   barred?: Barred;
   hasSecondPassword: boolean;
-  /** The plugins of the second and third factor. */
+  /** These are the plugins of the second and third factor. */
   factors: string[];
   passwordChangedAt: string | null;
   passwordExpiresAt: string | null;
-  /** By the flag or by age. */
+  /** The password has expired, by PASSWORD EXPIRE or by age. */
   expired: boolean;
-  /** Locked, expired and without a password, as CREATE ROLE leaves it. */
+  /** The account is locked, expired and without a password, as CREATE ROLE leaves it. */
   looksLikeRole: boolean;
   holdsSystemUser: boolean;
   settings: Settings;
@@ -73,13 +73,13 @@ export const DEFAULT_SETTINGS: Settings = {
 
 export const SETTING_KEYS = Object.keys(DEFAULT_SETTINGS) as SettingKey[];
 
-/** The one plugin that every supported server has. */
+/** Every supported server has this plugin. */
 export const USUAL_PLUGIN = 'caching_sha2_password';
 
-/** Plugins that keep a password hash in mysql.user. */
+/** These plugins keep a password hash in mysql.user. */
 export const PASSWORD_PLUGINS = ['caching_sha2_password', 'sha256_password', 'mysql_native_password'];
 
-/** Plugins whose authentication string names an outside user, group or service, and is no secret. */
+/** The authentication string of these plugins names an outside user, group or service, and is no secret. */
 export const MAPPING_PLUGINS = [
   'auth_socket',
   'authentication_kerberos',
@@ -170,7 +170,6 @@ const LISTED_FIELDS = [
 
 type ListedFields = Pick<Account, (typeof LISTED_FIELDS)[number]>;
 
-/** As much of an account as a list shows. */
 export interface ListedAccount extends ListedFields {
   settings: Pick<Settings, 'locked' | 'comment'> & { tls: Pick<Settings['tls'], 'mode'> };
 }

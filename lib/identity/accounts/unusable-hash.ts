@@ -1,4 +1,4 @@
-/** Well-formed hashes that no password gives. An account restored without its password gets one, so that even unlocking it opens nothing. */
+/** No password gives these hashes. An account restored without its password gets one, so unlocking it is safe. */
 export const UNUSABLE_HASHES: Record<string, string | undefined> = {
   caching_sha2_password: '$A$005$NO.PASSWORD.IS.SET..PORTCULLIS.RESTORED.THIS.ACCOUNT.WITHOUT.IT',
   sha256_password: '$5$NO.PASSWORD.IS.SET..$PORTCULLIS.RESTORED.THIS.ACCOUNT.WITHOUT.IT',

@@ -1,6 +1,6 @@
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 
-/** An open connection, without the statement that it is running, which may hold values. */
+/** A connection's current statement is left out, because it may hold values. */
 export interface Connection {
   id: number;
   user: string;
@@ -8,9 +8,9 @@ export interface Connection {
   database: string | null;
   command: string;
   seconds: number;
-  /** MySQL does not show which account it signed in as. It is one of these. */
+  /** MySQL does not show which account a connection signed in as. It is one of these. */
   accounts: AccountName[];
-  /** Or it is of any account, and is only running a stored program that one of those defines. */
+  /** The connection may instead be any account's, and only be running a stored program that one of those defines. */
   mayBeCaller: boolean;
 }
 
@@ -18,7 +18,7 @@ export function connectionLabel({ id, user, client }: Connection): string {
   return `#${id} ${user} from ${client}`;
 }
 
-/** Those that are surely of these accounts, and those that may be of another too. */
+/** Splits the connections into those that surely belong to these accounts, and those that may be another's. */
 export function connectionsOf(
   connections: readonly Connection[],
   names: readonly AccountName[],

@@ -12,7 +12,7 @@ export interface Namesake extends AccountName {
   secondsSincePassword?: number | null;
 }
 
-/** The accounts with these user names, as far as the operator can list accounts. */
+/** Reads the accounts with these user names, as far as the operator can list accounts. */
 export async function readNamesakes(db: Database, userNames: readonly string[]): Promise<Namesake[]> {
   const wanted = [...new Set(userNames)].filter((user) => isStorable({ user, host: '' }));
   const secondsSincePassword = sql<number | null>`TIMESTAMPDIFF(SECOND, ${users.passwordChangedAt}, NOW())`;
@@ -25,7 +25,7 @@ export async function readNamesakes(db: Database, userNames: readonly string[]):
   return inDetail ?? db.orm.select().from(userAttributes).where(inArray(userAttributes.user, wanted));
 }
 
-/** These accounts, and those of the same user names on every other host. */
+/** Returns these accounts, and those of the same user names on every other host. */
 export async function onEveryHost(db: Database, names: AccountName[]): Promise<AccountName[]> {
   const namesakes = await readNamesakes(
     db,

@@ -12,13 +12,13 @@ import { readNamesakes, type Namesake } from './inspect-namesakes';
 import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
 
 interface Details {
-  /** For a client with a host name, the process list does not show it. */
+  /** The process list does not show the address of a client that has a host name. */
   address: string | null;
-  /** How long it was idle before its present state, in all. */
+  /** This is the total time that the connection was idle before its present state. */
   idleSeconds: number | null;
 }
 
-/** By connection id. Empty without performance_schema. */
+/** The map is by connection id, and is empty without performance_schema. */
 async function readDetails(db: Database): Promise<Map<number, Details>> {
   const rows = await unlessDenied(
     selectRows<Details & { id: number }>(
@@ -42,8 +42,8 @@ function clientOf(listed: string, address: string | null | undefined, { variable
 }
 
 /**
- * The connections that may be of these accounts, or without them all, in three queries. Without PROCESS, MySQL lists
- * only those with the operator's user name. An account that is gone still counts, since its connections stay open.
+ * Reads all connections, or those that may belong to these accounts. Without PROCESS, MySQL lists only those with the
+ * operator's user name. An account that is gone still counts, since its connections stay open.
  */
 export async function readConnectionsOf(context: Context, names?: readonly AccountName[]): Promise<Connection[]> {
   const { db } = context;

@@ -28,7 +28,7 @@ export function scopeSql(scope: Scope): Sql {
   }
 }
 
-/** Each privilege once for the scope itself, and once with the columns that it is limited to. */
+/** A privilege is listed once for the scope itself, and once with the columns that it is limited to. */
 function privilegeItems(grants: Grant[]): { privilege: string; columns: string[] }[] {
   return sortPrivileges(grants.map(({ privilege }) => privilege)).flatMap((privilege) => {
     const scopes = grants.filter((grant) => grant.privilege === privilege).map(({ scope }) => scope);
@@ -56,7 +56,7 @@ export function describeBatch(grants: NonEmpty<Grant>): string {
   return `${listed(items, 4)} on ${scopeLabel(tableOf(grants[0].scope))}`;
 }
 
-/** What can share a statement: one scope, and one kind of grant option. */
+/** Grants can share a statement if they have one scope, and one kind of grant option. */
 export function batches(grants: Grant[]): NonEmpty<Grant>[] {
   const batchKey = ({ scope, privilege, grantable }: Grant): string =>
     `${scopeKey(tableOf(scope))}\0${hasOwnGrantOption(privilege)}${!!grantable}`;

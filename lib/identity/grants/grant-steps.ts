@@ -28,7 +28,7 @@ function revokeStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
   };
 }
 
-/** A holder's grants as MySQL would have them after each statement so far, side effects included. */
+/** The simulation tracks a holder's grants as MySQL would have them after each statement, side effects included. */
 class Simulation {
   readonly steps: Step[] = [];
   private readonly held: Map<string, Grant>;
@@ -41,7 +41,7 @@ class Simulation {
     this.held = new Map(grants.map((grant) => [grantKey(grant), grant]));
   }
 
-  /** Held but not wanted. A grant option of its own goes only by revoking the privilege with it. */
+  /** Returns what is held but not wanted. A privilege's own grant option goes only by revoking the privilege. */
   surplus(restrictions: boolean): Grant[] {
     return [...this.held].flatMap(([key, grant]) => {
       const wanted = this.wanted.get(key);
@@ -68,7 +68,7 @@ class Simulation {
 
   revoke(grants: Grant[]): void {
     if (grants.some((grant) => grantKey(grant) === grantKey(GLOBAL_OPTION))) {
-      // Revoking it leaves grantable dynamic privileges in the server's memory twice, so they go first and return later.
+      // Revoking this duplicates grantable dynamic privileges in the server's memory, so they are revoked first.
       const grantable = [...this.held.values()].filter((held) => held.grantable && held.scope.level === 'global');
       if (grantable.length > 0) {
         this.revoke(grantable);
@@ -98,7 +98,6 @@ class Simulation {
     }
   }
 
-  /** The steps since the last call. */
   take(): Step[] {
     return this.steps.splice(0);
   }
@@ -108,8 +107,8 @@ const GLOBAL_OPTION: Grant = { scope: GLOBAL, privilege: GRANT_OPTION };
 const isRestriction = ({ scope }: Grant): boolean => scope.level === 'restriction';
 
 /**
- * The statements from one set of grants to another. They are only the difference, plus whatever MySQL takes
- * along: a table-level revoke removes the column grants, and a grantable PROXY sets the global grant option.
+ * Plans only the difference between two sets of grants, and repairs what MySQL changes besides: a table-level revoke
+ * removes the column grants, and a grantable PROXY sets the global grant option.
  */
 export function grantSteps(
   holder: AccountName,

@@ -5,7 +5,7 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 
-/** What a picker offers. MySQL shows only objects on which the operator has some privilege. */
+/** A picker offers these names. MySQL shows only objects on which the operator has some privilege. */
 export interface ObjectNames {
   databases: string[];
   tables: string[];
@@ -56,7 +56,7 @@ export async function readObjectNames(db: Database, database?: string, table?: s
   };
 }
 
-/** Whether the table, column or routine at a scope exists, as far as the operator can see. */
+/** The test says whether a table, column or routine exists, as far as the operator can see. */
 export type ExistenceTest = (scope: Scope) => boolean;
 
 function noneIfUnknownTable(error: unknown): string[][] {

@@ -19,7 +19,7 @@ import { selectValues } from '@/lib/base/mysql/sql/query';
 import { sql as statement } from '@/lib/base/mysql/sql/sql';
 import { getOrCreate, uniqueBy } from '@/lib/base/util/lists';
 
-/** Direct grants by account key. An account with none is absent. */
+/** The map has the direct grants by account key. An account with none is absent. */
 export type GrantsByHolder = Map<string, Grant[]>;
 
 export type HolderFilter = (table: { user: Column; host: Column }) => SQL | undefined;
@@ -46,8 +46,8 @@ export function accountFromGrantee(grantee: string): AccountName {
 }
 
 /**
- * Dynamic privileges from the table and from the server's memory, which can hold more: after REVOKE GRANT OPTION
- * ON *.*, MySQL 9.7 keeps a second copy of each grantable one, and that copy survives revoking the privilege.
+ * Dynamic privileges are also read from the server's memory, which can hold more than the table: after REVOKE GRANT
+ * OPTION ON *.*, MySQL 9.7 keeps a second copy of each grantable one, and that copy survives revoking the privilege.
  */
 async function readDynamicGrants({ orm }: Database, filter: HolderFilter) {
   const [stored, live] = await Promise.all([
@@ -65,7 +65,7 @@ async function readDynamicGrants({ orm }: Database, filter: HolderFilter) {
   return uniqueBy(grantableFirst, (row) => `${row.privilege.toUpperCase()} ${accountKey(row)}`);
 }
 
-/** Eight queries, however many accounts there are. Holders outside the filter may appear in part. */
+/** This takes eight queries, however many accounts there are. Holders outside the filter may appear in part. */
 export async function readGrantsWhere(db: Database, filter: HolderFilter): Promise<GrantsByHolder> {
   const { orm } = db;
   const held = Object.values(GLOBAL_COLUMNS).map((column) => `${column} + 0 = 2`);
@@ -127,7 +127,7 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter): Promi
   }
   for (const { database, table, ...row } of tables)
     add(row, { level: 'table', database, table }, fromSet(row.privileges));
-  // MySQL reads a column's row only for the privileges that its table's row announces.
+  // MySQL reads a columns_priv row only for the privileges that its tables_priv row lists.
   const tableKey = (row: AccountName & { database: string; table: string }): string =>
     `${accountKey(row)}\0${row.database}\0${row.table}`;
   const announced = new Map(tables.map((row) => [tableKey(row), fromSet(row.columnPrivileges)]));
@@ -151,7 +151,7 @@ export async function readGrantsOf(db: Database, name: AccountName): Promise<Gra
   return (await readGrants(db, [name])).get(accountKey(name)) ?? [];
 }
 
-/** Every privilege that this server knows at the global level: static ones first. */
+/** Reads every privilege that this server knows at the global level, static ones first. */
 export async function readPrivilegeNames(db: Database): Promise<string[]> {
   const names = (await selectValues(db, statement`SHOW PRIVILEGES`)).map((name) => name.toUpperCase());
   return [

@@ -53,12 +53,12 @@ export const grantSchema: z.ZodType<Grant, Grant> = z
     grantable && hasOwnGrantOption(grant.privilege) ? { ...grant, grantable } : grant,
   );
 
-/** Differences, not a whole state, so that what someone else granted meanwhile is left alone. */
+/** The intent has differences and not a whole state, so that what someone else granted meanwhile is left alone. */
 export const changeGrants = z.object({
   account: accountName,
   add: z.array(grantSchema).max(20_000).default([]),
   remove: z.array(grantSchema).max(20_000).default([]),
-  /** When the privileges that this adds end. */
+  /** The added privileges end at this time. */
   until: endTime.optional(),
 });
 

@@ -7,7 +7,7 @@ import type { ExistenceTest } from './inspect-objects';
 import { coversDatabase } from './patterns';
 import { whyNeverGrantable } from './system-schemas';
 
-/** Why MySQL would refuse this grant for its object, if it would. `added` is all that is granted with it. */
+/** Returns why MySQL would refuse this grant for its object, if it would. `added` is all that is granted with it. */
 export function whyUngrantable(grant: Grant, added: readonly Grant[], exists: ExistenceTest): string | undefined {
   const { scope } = grant;
   const never = whyNeverGrantable(grant);
@@ -19,20 +19,20 @@ export function whyUngrantable(grant: Grant, added: readonly Grant[], exists: Ex
   return `There is no ${missing.level === 'routine' ? '' : `${missing.level} `}${scopeLabel(missing)}.`;
 }
 
-/** MySQL takes a grant on a database that is not there, so a slip of the finger would go unnoticed. */
+/** MySQL accepts a grant on a database that does not exist, so a typing error would go unnoticed. */
 export function missingDatabaseNotices(added: readonly Grant[], databases: string[], server: ServerFacts): Notice[] {
   const { partialRevokes, lowerCaseNames } = server;
   const present = lowerCaseNames ? databases.map((name) => name.toLowerCase()) : databases;
   const spellings = new Set(added.flatMap(({ scope }) => (scope.level === 'database' ? [scope.database] : [])));
   const missing = [...spellings]
-    // A pattern, and a spelling that matches nothing at all, have remarks of their own.
+    // A pattern, and a spelling that can match nothing, get notices of their own.
     .filter((spelling) => (partialRevokes ? !/[%\\]/.test(spelling) : firstWildcard(spelling) < 0))
     .filter((spelling) => !present.some((name) => coversDatabase(spelling, name, partialRevokes)));
   const text = `There is no database ${listed(missing.map(unescapePattern))}. The grant will apply to one that is created under that name.`;
   return missing.length > 0 ? [makeNotice('database-missing', text)] : [];
 }
 
-/** Column grants that limit nothing, because the same privilege is held on their table, or more widely. */
+/** A column grant limits nothing if the same privilege is held on its table, or more widely. */
 export function idleColumnNotices(to: readonly Grant[], added: readonly Grant[], server: ServerFacts): Notice[] {
   const columns = to.filter(({ scope }) => scope.level === 'column');
   const covers = (wide: Grant, { scope, privilege }: Grant): boolean => {

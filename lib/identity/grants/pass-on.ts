@@ -38,8 +38,8 @@ export function mayPassOn(operator: Operator, { scope, privilege }: Grant): bool
 }
 
 /**
- * MySQL lets an operator with partial revokes take a global privilege only from a holder that shares those on it,
- * and refuses them any dynamic privilege's revoke.
+ * An operator with partial revokes can revoke a global privilege only from a holder that has the same partial revokes
+ * on it, and cannot revoke a dynamic privilege at all.
  */
 export function mayTakeAway(operator: Operator, grant: Grant, held: readonly Grant[]): boolean {
   const { scope, privilege } = grant;

@@ -6,7 +6,7 @@ export function coversDatabase(spelling: string, database: string, partialRevoke
   return partialRevokes ? spelling === database : matchesPattern(spelling, database);
 }
 
-/** How MySQL ranks matching rows: no wildcard first, then the later the first wildcard the better. */
+/** MySQL ranks a row without a wildcard highest, and the others by how late their first wildcard comes. */
 export function specificity(pattern: string): number {
   if (pattern === '' || pattern === '%') return pattern.length;
   const position = firstWildcard(pattern);
@@ -14,8 +14,8 @@ export function specificity(pattern: string): number {
 }
 
 /**
- * How to spell one database in a new grant. A row that the account already has keeps its spelling:
- * a second row for the same database would hide it instead of adding to it.
+ * A new grant keeps the spelling of a row that the account already has, because a second row for the same database
+ * would hide the first instead of adding to it.
  */
 export function spellDatabase(
   database: string,
@@ -35,12 +35,12 @@ export interface PatternRemark {
   spelling: string;
   /** `dead` and `hidden` rows give less than they seem to. */
   kind: 'matches' | 'dead' | 'hidden';
-  /** The row that hides it. */
+  /** The row with this database name hides it. */
   rival?: string;
   text: string;
 }
 
-/** What each database-level row of one holder really covers. */
+/** Returns what each database-level row of one holder really covers. */
 export function patternRemarks(
   grants: readonly Grant[],
   databases: readonly string[],

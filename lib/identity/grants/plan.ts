@@ -26,7 +26,7 @@ export function asStored(grant: Grant, { lowerCaseNames }: ServerFacts): Grant {
   return { ...grant, scope: { ...scope, database: scope.database.toLowerCase(), ...table } };
 }
 
-/** The grants once the edit is made. An exception ends with its global privilege. */
+/** Returns the grants after the edit. A partial revoke ends with its global privilege. */
 export function editedGrants(
   held: readonly Grant[],
   { add, remove }: Pick<ChangeGrants, 'add' | 'remove'>,
@@ -40,7 +40,7 @@ export function editedGrants(
   );
 }
 
-/** Why MySQL cannot hold this set of grants, if it cannot. */
+/** Returns why MySQL cannot hold this set of grants, if it cannot. */
 export function stateProblems(grants: readonly Grant[], { partialRevokes }: ServerFacts): Problem[] {
   const keys = new Set(grants.map(grantKey));
   return grants.flatMap(({ scope, privilege }) => {
@@ -77,7 +77,6 @@ function takeAwayProblems(operator: Operator, removed: readonly Grant[], held: r
   return beyond.length > 0 ? [{ message }] : [];
 }
 
-/** What an operator should know about these grants beyond their SQL. */
 export function grantNotices(
   { operator, server }: PlanContext,
   from: readonly Grant[],
@@ -112,7 +111,7 @@ export function grantNotices(
 
 interface GrantFacts {
   known: KnownAccounts;
-  /** Undefined when the operator may not read the grant tables. */
+  /** The grants are undefined if the operator may not read the grant tables. */
   held: Grant[] | undefined;
   databases: string[];
   exists: ExistenceTest;

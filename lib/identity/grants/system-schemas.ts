@@ -4,7 +4,7 @@ import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 const ON_THE_WHOLE_SCHEMA = ['SELECT', 'INSERT', 'UPDATE', 'DELETE', 'DROP', 'LOCK TABLES', GRANT_OPTION];
 const EDITABLE_TABLES = /^setup_(actors|objects)$/;
 
-/** The tables of performance_schema on which a privilege can be granted. DROP is what TRUNCATE takes. */
+/** Each privilege can be granted only on these tables of performance_schema. TRUNCATE needs DROP. */
 const TABLES_THAT_TAKE: Record<string, RegExp | undefined> = {
   SELECT: /^/,
   [GRANT_OPTION]: /^/,
@@ -14,7 +14,7 @@ const TABLES_THAT_TAKE: Record<string, RegExp | undefined> = {
   DROP: /^(events_|binary_log_transaction_compression_stats$|setup_(actors|objects)$|(accounts|hosts|users|host_cache|global_status|prepared_statements_instances)$|status_by_)|_summary_/,
 };
 
-/** Why no account can be given this, if it is on one of the two schemas that MySQL guards itself. */
+/** MySQL restricts grants on information_schema and performance_schema, whoever gives them. */
 export function whyNeverGrantable({ scope, privilege }: Grant): string | undefined {
   if (!('database' in scope)) return undefined;
   if (scope.database.toLowerCase() === 'information_schema')

@@ -13,11 +13,11 @@ const MOST_NAMES_IN_SQL = 500;
 interface LeftoverQuery {
   kind: RowKind | 'grant';
   table: string;
-  /** The columns that hold the name. */
+  /** These columns hold the account's name. */
   user?: string;
   host?: string;
   text: Sql;
-  /** Without it, the rows whose name has no account. */
+  /** Without a condition, the query finds the rows whose name has no account. */
   where?: Sql;
 }
 
@@ -78,7 +78,6 @@ function selectFrom(
     FROM ${identifier('mysql', table)} WHERE ${join([among, where ?? sql`NOT ${hasAccount}`], ' AND ')}`;
 }
 
-/** For the whole server, or for these names. */
 export async function readLeftovers(db: Database, names?: readonly AccountName[]): Promise<Leftover[]> {
   const storable = names?.filter(isStorable);
   if (storable?.length === 0) return [];

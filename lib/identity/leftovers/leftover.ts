@@ -4,10 +4,10 @@ import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 /** Each kind of row takes its own statement to remove. */
 export type RowKind = 'role' | 'default-role' | 'column' | 'empty-database' | 'capitals';
 
-/** What upgrades and hand edits have left in the grant tables under one name. */
+/** A leftover is all that upgrades and direct edits have left in the grant tables under one name. */
 export interface Leftover extends AccountName {
   hasAccount: boolean;
-  /** Those of a name without an account. */
+  /** Only a name without an account has leftover grants. */
   grants: Grant[];
   rows: { kind: RowKind; text: string }[];
 }
@@ -16,7 +16,6 @@ export function describeLeftover({ grants, rows }: Leftover): string[] {
   return [...grants.map(grantLabel), ...rows.map(({ text }) => text)];
 }
 
-/** What MySQL does with it. */
 export function effectOf({ user, host, hasAccount, grants, rows }: Leftover): string {
   if (hasAccount) {
     return rows.some(({ kind }) => kind === 'capitals')

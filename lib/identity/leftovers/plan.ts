@@ -119,7 +119,7 @@ export function planLoadGrantTables(context: PlanContext, edits: string[]): Plan
   });
 }
 
-/** MySQL either refuses such a name as taken, or gives the new account what was left. */
+/** MySQL either refuses a name with leftover rows as taken, or gives those rows to the new account. */
 export function whyNameIsTaken({ user, host }: Leftover): string {
   return `Rows of an earlier ${accountLabel({ user, host })} are left in the grant tables. Remove them first; the home page offers that.`;
 }

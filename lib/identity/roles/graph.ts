@@ -12,7 +12,6 @@ export interface DefaultRole {
   role: AccountName;
 }
 
-/** Who holds which role, indexed by account key. */
 export interface RoleGraph {
   memberships: Membership[];
   defaults: DefaultRole[];
@@ -38,7 +37,7 @@ export function pairKey({ member, role }: DefaultRole): string {
   return `${accountKey(member)}\0${accountKey(role)}`;
 }
 
-/** Everything reached from the starts, each with a shortest chain that begins at a start and ends at it. */
+/** Finds every name that can be reached from the starts, each with a shortest chain that leads to it. */
 export function chainsFrom(
   starts: readonly AccountName[],
   next: (name: AccountName) => AccountName[],

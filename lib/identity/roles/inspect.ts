@@ -33,12 +33,12 @@ async function readGraphWhere(
   return roleGraph(memberships.filter(isPresent), defaults.map(pair).filter(isPresent));
 }
 
-/** The whole graph, or at least the roles held directly by `members`. */
+/** Reads the whole graph, or at least the roles that `members` hold directly. */
 export function readRoleGraph(db: Database, members?: readonly AccountName[]): Promise<RoleGraph> {
   return readGraphWhere(db, among(roleEdges, members), among(defaultRoles, members));
 }
 
-/** At least all that accounts with these user names inherit. The whole graph, if any of them has members. */
+/** Reads at least all that accounts with these user names inherit, or the whole graph if any of them has members. */
 export async function readRoleGraphAround(
   db: Database,
   userNames: string[],
@@ -58,7 +58,7 @@ export async function readRoleGraphAround(
   );
 }
 
-/** Whatever looks as CREATE ROLE leaves it. */
+/** An account counts as a role if it looks as CREATE ROLE leaves it. */
 export function readRoleNames(db: Database): Promise<AccountName[]> {
   return db.orm.select({ user: users.user, host: users.host }).from(users).where(looksLikeRole);
 }

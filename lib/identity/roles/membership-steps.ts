@@ -6,7 +6,7 @@ import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { pairKey, roleGraph, type Membership, type RoleGraph } from './graph';
 import type { Assignment } from './model';
 
-/** The graph once the assignments are made. Only a granted or mandatory role can be a default one. */
+/** Returns the graph after the assignments. Only a granted or mandatory role can be a default one. */
 export function withAssignments(
   graph: RoleGraph,
   assignments: readonly Assignment[],
@@ -60,7 +60,7 @@ function defaultSteps(lists: { member: AccountName; roles: AccountName[] }[]): S
   });
 }
 
-/** The statements from one graph to another for these members: first what takes access away, then what adds it. */
+/** Plans these members' way from one graph to another. What takes access away runs before what adds it. */
 export function membershipSteps(
   from: RoleGraph,
   to: RoleGraph,

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { accountName, accountNames, endTime, MOST_ACCOUNTS, newName } from '@/lib/identity/accounts/model';
 
-/** The wanted state of one membership. An option left out stays as it is. */
+/** An assignment is the wanted state of one membership. An option that is left out stays as it is. */
 const assignment = z.object({
   member: accountName,
   role: accountName,
@@ -12,7 +12,7 @@ const assignment = z.object({
 
 export const assignRoles = z.object({
   assignments: z.array(assignment).max(MOST_ACCOUNTS),
-  /** When the roles that this grants end. With null, one that was temporary is kept for good. */
+  /** The granted roles end at this time. With null, a role that was temporary becomes permanent. */
   until: endTime.nullish(),
 });
 

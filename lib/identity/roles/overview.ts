@@ -2,17 +2,17 @@ import { accountFromKey, type AccountName } from '@/lib/base/mysql/names/account
 import { itemAt } from '@/lib/base/util/lists';
 
 export interface RoleEntry {
-  /** Into `names`. */
+  /** The index is into `names`. */
   index: number;
   mandatory: boolean;
-  /** It has members, but does not look like a role. */
+  /** The name has members, but does not look like a role. */
   alsoAccount: boolean;
   signsIn: boolean;
 }
 
-/** Who holds which role, compact enough to send whole for 10,000 accounts. */
+/** The overview uses indexes for names, so that it is small enough to send whole for 10,000 accounts. */
 export interface RoleOverview {
-  /** The keys of all accounts and roles, sorted. */
+  /** These are the keys of all accounts and roles, sorted. */
   names: string[];
   roles: RoleEntry[];
   memberships: [member: number, role: number, active: number, admin: number][];

@@ -16,7 +16,7 @@ export interface PlacedNode {
 export interface GraphLayout {
   nodes: PlacedNode[];
   edges: RoleOverview['memberships'];
-  /** Accounts that hold the focused role, but are too many to draw. */
+  /** This many accounts hold the focused role, but are not drawn for lack of room. */
   accountsLeftOut: number;
 }
 
@@ -74,7 +74,7 @@ function layOut(indexes: number[], edges: GraphLayout['edges']): PlacedNode[] {
     });
 }
 
-/** All roles; or one account or role, with everything it holds and everything that holds it. */
+/** Draws all roles, or one account or role with everything that it holds and everything that holds it. */
 export function drawRoles({ roles, memberships }: RoleOverview, focus: number | undefined): GraphLayout {
   const roleIndexes = new Set(roles.map(({ index }) => index));
   const related =

@@ -45,7 +45,7 @@ function title(assignments: Assignment[], members: AccountName[], roles: Account
     : `Change ${count(assignments.length, 'role assignment')}`;
 }
 
-/** For an operator who cannot read the graph: a starting point from which every assignment is a change. */
+/** If the operator cannot read the graph, planning assumes one from which every assignment is a change. */
 function assumedGraph(assignments: Assignment[]): RoleGraph {
   return roleGraph(
     assignments.filter(({ granted }) => !granted).map(({ member, role }) => ({ member, role, admin: false })),

@@ -60,7 +60,7 @@ function memberNotices(graph: RoleGraph | undefined, roles: readonly AccountName
   return listNotice('role-memberships-ended', `Ends ${count(items.length, 'membership')}:`, items.sort());
 }
 
-/** For dropping accounts, any of which may also serve as a role. */
+/** Any dropped account may also serve as a role. */
 export function withEndedMemberships(plan: Plan, graph: RoleGraph | undefined, dropped: readonly AccountName[]): Plan {
   return withNotices(plan, memberNotices(graph, dropped));
 }

@@ -4,7 +4,6 @@ import type { RoleGraph } from './graph';
 
 export type Side = 'roles' | 'members';
 
-/** One line of an account's roles, or of a role's members. */
 export interface MembershipRow {
   other: AccountName;
   granted: boolean;

@@ -6,22 +6,22 @@ import { duration, listed } from '@/lib/base/util/words';
 
 export const EVENT_SCHEMA = 'portcullis_temporary';
 
-/** A role, or some privileges. With neither, it is the whole account, which is locked at the end. */
+/** The access is a role, or some privileges. With neither, it is the whole account, which is locked at the end. */
 export interface GrantedAccess {
   role?: AccountName;
   grants?: Grant[];
 }
 
-/** What an account has only until a set time. It is kept in the account's attributes, and so follows a rename. */
+/** Temporary access is recorded in the account's attributes, and so follows a rename. */
 export interface TemporaryAccess extends GrantedAccess {
-  /** Also names the event that ends it. Accounts that were given the same thing together share it. */
+  /** The id also names the event that ends the access. Accounts that were given the same thing together share it. */
   id: string;
   account: AccountName;
-  /** In seconds since 1970. */
+  /** The time is in seconds since 1970. */
   until: number;
-  /** On the server's clock, when it was read. */
+  /** This was measured on the server's clock, when the access was read. */
   secondsLeft: number;
-  /** The definer of its event. */
+  /** This account is the definer of the event. */
   by: AccountName;
 }
 
@@ -41,7 +41,7 @@ export function utcTime(seconds: number): string {
 }
 
 export function timeLeft(seconds: number): string {
-  // Rounded to the minute, so that 8 hours do not read as 7 a moment later.
+  // The time is rounded up to the minute, so that 8 hours do not read as 7 a moment later.
   const rounded = seconds > 120 ? Math.ceil(seconds / 60) * 60 : seconds;
   return seconds > 0 ? `ends in ${duration(rounded)}` : `was due to end ${duration(-seconds)} ago`;
 }
@@ -50,7 +50,6 @@ export function describeTemporary(access: TemporaryAccess): string {
   return `${accountLabel(access.account)} has ${isWholeAccount(access) ? 'an end time:' : `${describeAccess(access)} until`} ${utcTime(access.until)}`;
 }
 
-/** Leaves out of an account's grants or roles what it has only for a time. */
 export function permanentGrants(grants: readonly Grant[], temporary: readonly GrantedAccess[] = []): Grant[] {
   const keys = new Set(temporary.flatMap((access) => access.grants ?? []).map(grantKey));
   return grants.filter((grant) => !keys.has(grantKey(grant)));
@@ -63,7 +62,7 @@ export function permanentRoles<Role extends AccountName>(
   return roles.filter((role) => !temporary.some((access) => access.role && sameAccount(access.role, role)));
 }
 
-/** The first of an account's temporary access that any of these reasons relies on. */
+/** Finds the first temporary access that any of these reasons relies on. */
 export function findTemporarySource(
   temporary: readonly TemporaryAccess[],
   reasons: readonly Reason[],

@@ -23,7 +23,7 @@ import { EVENT_SCHEMA, eventName, utcTime, type GrantedAccess } from './access';
 import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
 import { MASK_DIRECTION } from '@/lib/identity/access/match';
 
-// The event that ends temporary access. It finds the account by its attribute, and holds all else as fixed text.
+// An event ends temporary access. It finds the account by its attribute, and holds all else as fixed text.
 
 /** Runs a statement that is made of these expressions. */
 function run(...parts: Sql[]): Sql {
@@ -38,7 +38,7 @@ function revoke(grants: NonEmpty<Grant>): Sql {
   return run(statementLiteral(sql`REVOKE ${privilegeList(grants)} ON ${scopeSql(grants[0].scope)} FROM `), ACCOUNT);
 }
 
-/** Sets @columns to those of the table on which the account holds the privilege then, or to NULL. */
+/** Sets @columns to the columns on which the account holds the privilege when the event runs, or to NULL. */
 function findColumns(table: { database: string; table: string }, privilege: string, among: Sql): Sql {
   const conditions = [
     OWN_ROWS,
@@ -55,7 +55,7 @@ function onColumns(verb: 'GRANT' | 'REVOKE', { scope, privilege }: Grant): Sql {
   return when(sql`@columns IS NOT NULL`, [run(statementLiteral(start), sql`@columns`, statementLiteral(end), ACCOUNT)]);
 }
 
-/** For one privilege at one place, or on several columns of one table. */
+/** The grants are one privilege at one scope, or on several columns of one table. */
 function revokeCarefully(grants: NonEmpty<Grant>): Sql[] {
   const [grant] = grants;
   const { scope, privilege } = grant;
@@ -63,12 +63,12 @@ function revokeCarefully(grants: NonEmpty<Grant>): Sql[] {
     const columns = grants.flatMap((each) => (each.scope.level === 'column' ? each.scope.column : []));
     return [findColumns(scope, privilege, join(columns.map(literal))), onColumns('REVOKE', grant)];
   }
-  // Revoking it on the table takes the column grants along, so those whose column still exists are given back.
+  // A table-level revoke takes the column grants along, so those whose column still exists are granted again.
   if (scope.level === 'table') {
     const existing = sql`SELECT COLUMN_NAME COLLATE utf8mb3_general_ci FROM information_schema.COLUMNS\n    WHERE TABLE_SCHEMA = ${literal(scope.database)} AND TABLE_NAME = ${literal(scope.table)}`;
     return [findColumns(scope, privilege, existing), revoke(grants), onColumns('GRANT', grant)];
   }
-  // If someone has revoked it already, revoking it again would make an exception to a global privilege.
+  // If someone has revoked the grant already, a second REVOKE would make a partial revoke of a global privilege.
   const held = sql`Db = ${literal(scope.level === 'database' ? scope.database : '')} AND ${identifier(DATABASE_COLUMNS[privilege] ?? '')} = 'Y'`;
   return [when(sql`EXISTS (SELECT 1 FROM mysql.db WHERE ${OWN_ROWS} AND ${held})`, [revoke(grants)])];
 }
@@ -83,13 +83,13 @@ function endingStatements({ role, grants }: GrantedAccess, { partialRevokes }: S
     ({ scope, privilege }) => `${scope.level} ${privilege} ${scopeKey(tableOf(scope))}`,
   );
   return [
-    // One at a time, because a REVOKE fails whole if any of its privileges has been revoked already.
+    // Each privilege has its own REVOKE, because one fails whole if any of its privileges is gone already.
     ...grants.filter((grant) => !needsCare(grant)).map((grant) => revoke([grant])),
     ...[...careful.values()].flatMap(revokeCarefully),
   ];
 }
 
-/** MySQL checks these privileges at every statement. Others stay with a connection that is open. */
+/** MySQL checks privileges on tables, columns and routines at every statement. An open connection keeps all others. */
 export function endsConnections({ grants }: GrantedAccess): boolean {
   return !grants || grants.some(({ scope }) => !isOnObject(scope));
 }
@@ -140,14 +140,14 @@ function killConnections(context: PlanContext, names: AccountName[]): Sql[] {
       OR IF(IS_IPV4(address) AND mask, INET_ATON(address) & mask = INET_ATON(SUBSTRING_INDEX(Host, '/', 1)), FALSE))
   ) SELECT JSON_ARRAYAGG(ID) FROM picked WHERE place = 1 AND is_ending)`;
   const killFirst = sql`SET @id = JSON_EXTRACT(@ids, '$[0]'), @ids = JSON_REMOVE(@ids, '$[0]'); KILL CONNECTION @id`;
-  // Without PROCESS the list would only be short. This makes the event fail instead, which is a finding.
+  // Without PROCESS the list would silently be short. This makes the event fail instead, which shows as a finding.
   const needsProcess = sql`DO (SELECT COUNT(*) FROM information_schema.INNODB_CMP)`;
   return [needsProcess, find, sql`WHILE JSON_LENGTH(@ids) > 0 DO\n${block([killFirst])}\nEND WHILE`];
 }
 
 export const eventSql = (id: string): Sql => identifier(EVENT_SCHEMA, eventName(id));
 
-/** It repeats until it has succeeded: MySQL would drop a one-time event that came due while the server was down. */
+/** The event repeats until it succeeds. MySQL would drop a one-time event that came due while the server was down. */
 export function createEvent(
   context: PlanContext,
   id: string,
@@ -163,7 +163,7 @@ export function createEvent(
     run(sql`'ALTER USER '`, ACCOUNT, literal(` ATTRIBUTE '{"${END_MARKER}${id}": null}'`)),
   ];
   const body = [
-    // The connection, grant or role is gone already, or the server has no named locks.
+    // These errors mean that the connection, grant or role is gone already, or that the server has no named locks.
     sql`DECLARE CONTINUE HANDLER FOR 1094, 1141, 1147, 1235, 1403, 3523 BEGIN END`,
     sql`SET group_concat_max_len = 1000000, @waited = GET_LOCK('portcullis.change', 5)`,
     sql`WHILE EXISTS (SELECT 1 FROM mysql.user WHERE ${isMarked}) DO\n${block(forEachAccount)}\nEND WHILE`,

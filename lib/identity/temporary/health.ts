@@ -22,14 +22,14 @@ function asDefiner(catalog: Catalog, name: AccountName): Operator {
 }
 
 export interface EndingFacts {
-  /** It must cover the definers. */
+  /** The catalog must include the events' definers. */
   catalog: Catalog;
   events: EndingEvent[] | undefined;
-  /** Its source runs the events, and it repeats what they did. */
+  /** A replica does not run the events itself, and only repeats what they did on its source. */
   isReplica: boolean;
 }
 
-/** Why MySQL will not end this access, or did not. */
+/** Returns why MySQL will not end this access, or did not. */
 export function whyNotEnding(access: TemporaryAccess, { catalog, events, isReplica }: EndingFacts): string | undefined {
   const event = events?.find(({ name }) => name === eventName(access.id));
   const definer = event ? accountFromKey(event.definer) : access.by;

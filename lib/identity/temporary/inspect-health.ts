@@ -9,7 +9,7 @@ import { whyNotEnding } from './health';
 import { readEndingEvents } from './inspect';
 
 export interface CheckedAccess extends TemporaryAccess {
-  /** Why MySQL will not end it, if so. */
+  /** The text says why MySQL will not end the access. */
   flaw?: string;
 }
 

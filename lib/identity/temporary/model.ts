@@ -4,7 +4,7 @@ import { grantSchema } from '@/lib/identity/grants/model';
 
 const id = z.string().regex(/^[0-9a-f]{12}$/);
 
-/** What is stored in an account's attribute. Anyone with CREATE USER can write there, so it is checked like any input. */
+/** Anyone with CREATE USER can write to an account's attributes, so a marker is checked like any input. */
 export const marker = z.object({
   id,
   until: endTime,

@@ -27,7 +27,7 @@ import { missingRights, SCHEDULER_IS_OFF } from './rights';
 const MOST_ACCOUNTS = 100;
 const MOST_GRANTS = 500;
 
-/** Some accounts that are to have something until a time. */
+/** These accounts are to have the access until a set time. */
 export interface TimedGrant extends GrantedAccess {
   accounts: AccountName[];
   until: number;

@@ -57,7 +57,7 @@ function temporaryRole(temporary: TemporaryAccess[], { member, role }: Assignmen
 const holdsRole = (graph: RoleGraph | undefined, pair: Assignment): boolean =>
   !!graph?.rolesOf(pair.member).some((held) => pairKey(held) === pairKey(pair));
 
-/** The grants of roles that are held for good already, which an end time must leave alone. */
+/** An end time must leave alone the roles that are already held permanently. */
 export function heldPermanently(
   assignments: Assignment[],
   graph: RoleGraph | undefined,
@@ -95,7 +95,7 @@ export function withRolesUntil(
   return withProblems(withEndTimes(noted, context, schedule, timedGrants, replaced), passedOn);
 }
 
-/** A preset puts a table's privilege in place of its columns'. If that is only for a time, they must stay. */
+/** A preset replaces column grants with a table grant. If that is temporary, the column grants must stay. */
 export function withoutCovered(removed: Grant[], added: readonly Grant[]): Grant[] {
   const addedKeys = new Set(added.map(grantKey));
   return removed.filter(
@@ -137,7 +137,7 @@ export function withCreationUntil(plan: Plan, context: PlanContext, schedule: Sc
   return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [timed] : [], [eventStep(context, timed)]);
 }
 
-/** Roles and privileges of one account that a plan revokes, or gives for good. */
+/** A plan revokes these roles and privileges from one account, or grants them permanently. */
 export interface PermanentChange {
   account: AccountName;
   roles?: AccountName[];
@@ -145,7 +145,7 @@ export interface PermanentChange {
   revoked?: readonly Grant[];
 }
 
-/** Takes the end time from what is settled, so that no event revokes what has since been given for good. */
+/** Removes the end time from what a plan changes permanently, so that no event revokes it later. */
 export function withEndTimesRemoved(
   plan: Plan,
   context: PlanContext,
@@ -186,7 +186,7 @@ export function permanentRoleChanges(
 
 export const NO_LONGER_TEMPORARY = 'This has ended, or its end time has changed. Reload the page.';
 
-/** Without `access`, this gives the whole account an end time. The operator becomes the definer, which also repairs it. */
+/** Without `access`, the whole account gets the end time. The operator becomes the definer, which repairs the event. */
 export function planEndTime(
   context: PlanContext,
   known: KnownAccounts,
@@ -245,7 +245,7 @@ export function planEndNow(
   let plan = {
     ...revoking,
     title: `End ${describeAccess(access)} for ${labels(names)} now`,
-    // Undo would unlock the account without its end time.
+    // The account is no subject, because undo would unlock it without its end time.
     subjects: isWholeAccount(access) ? { related: names } : revoking.subjects,
   };
   if (endsConnections(access))
@@ -263,7 +263,7 @@ export function planEndNow(
   );
 }
 
-/** For a plan that drops or renames these accounts. */
+/** An event fails once its definer is dropped or renamed, and the access that it should end then stays. */
 export function withLostDefinerNotice(plan: Plan, temporary: TemporaryAccess[], names: AccountName[]): Plan {
   const keys = new Set(names.map(accountKey));
   const orphaned = temporary.filter(({ by, account }) => keys.has(accountKey(by)) && !keys.has(accountKey(account)));

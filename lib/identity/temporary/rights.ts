@@ -8,7 +8,7 @@ import { endsConnections } from './event';
 export const SCHEDULER_IS_OFF =
   'MySQL’s event scheduler is off, so nothing would end this. Switch it on with SET PERSIST event_scheduler = ON.';
 
-/** What this account lacks to end the access as an event's definer. */
+/** Returns the privileges that an event's definer lacks to end the access. */
 export function missingRights(definer: Operator, access: GrantedAccess): string[] {
   const { role, grants = [] } = access;
   const kills = endsConnections(access);

@@ -3,7 +3,7 @@ import { afterAssigning } from '@/lib/identity/access/forecast';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { permanentGrants, type TemporaryAccess } from './access';
 
-/** The server as it will be once all temporary roles and privileges have ended. */
+/** Returns the catalog as it will be once all temporary roles and privileges have ended. */
 export function withoutTemporary(catalog: Catalog, temporary: TemporaryAccess[]): Catalog {
   if (temporary.length === 0) return catalog;
   const grants = new Map(catalog.data.grants);
