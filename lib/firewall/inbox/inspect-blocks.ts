@@ -19,16 +19,15 @@ import { readEvents, readStoredEvents, stillOpen } from './inspect';
 const RECENT_SECONDS = 3600;
 const MOST_SHOWN = 3;
 
-/** What one PROTECTING profile blocked in the last hour, and would still block. */
+/** One PROTECTING profile blocked these statements in the last hour, and would still block them. */
 export interface RecentBlocks {
   profile: ProfileRef;
   statements: number;
   secondsAgo: number;
-  /** The latest few. */
   latest: (FirewallEvent & { risks: Risk[] })[];
-  /** Its entries in the inbox. An account's other profiles blocked them too. */
+  /** These are the ids of its inbox entries. The account's other profiles blocked them too. */
   ids: string[];
-  /** Those that can become rules, and have no risk flag. */
+  /** These entries can become rules, and have no risk flag. */
   allowable: string[];
 }
 

@@ -22,7 +22,7 @@ import { eventId } from './event-id';
 
 const PAGE_SIZE = 20;
 
-/** One event for all the lines that say the same. The lines come oldest first. */
+/** Merges equal lines into one event. The lines must come oldest first. */
 export function eventsFromLog(lines: { logged: string; code: string; data: string }[]): FirewallEvent[] {
   const parsed = lines.flatMap(({ logged, code, data }) => {
     const event = parseLogLine(code, data);
@@ -60,7 +60,7 @@ export async function readEvents(db: Database, backend: Backend): Promise<Firewa
   );
 }
 
-/** What Enterprise Firewall needs before its events reach the error log. */
+/** Enterprise Firewall's events reach the error log only with these settings. */
 export function missingLogSettings({ backend, trace }: Firewall, variables: Context['variables']): string[] {
   if (!backend.variables) return [];
   return [
@@ -70,7 +70,7 @@ export function missingLogSettings({ backend, trace }: Firewall, variables: Cont
 }
 
 interface OpenEvent extends FirewallEvent {
-  /** The account's profiles, active ones first. */
+  /** The account's active profiles come first. */
   profiles: ReadProfile[];
 }
 
@@ -82,7 +82,7 @@ function profilesOf<Found extends Profile>(profiles: readonly Found[], account: 
   return found.sort((left, right) => Number(left.mode === 'OFF') - Number(right.mode === 'OFF'));
 }
 
-/** Leaves out the events whose statement an active profile of the account would now let through PROTECTING. */
+/** Leaves out the events whose statement the account's active profiles would now allow, even if PROTECTING. */
 export async function stillOpen(
   db: Database,
   firewall: Firewall,
@@ -107,7 +107,7 @@ export async function stillOpen(
     .filter((event) => !isSettled(event));
 }
 
-/** Statements that these accounts ran, and that no rule describes. Undefined if the operator cannot read the events. */
+/** Reads the statements that these accounts ran without a rule, or gives undefined if the events cannot be read. */
 export async function readUnlearned(
   db: Database,
   { firewall, profiles }: FirewallContext,
@@ -122,7 +122,7 @@ export async function readUnlearned(
 
 export interface InboxEntry extends FirewallEvent {
   risks: Risk[];
-  /** The account's profiles, to one of which the rule can be added. */
+  /** The rule can be added to any of these profiles of the account. */
   profiles: ProfileRef[];
   nearest?: DiffPart[];
 }
@@ -149,7 +149,7 @@ async function readMatching(
   return stillOpen(db, firewall, profiles, matching);
 }
 
-/** What it takes to allow or dismiss an entry without showing it. */
+/** These fields are enough to allow or dismiss an entry without showing it. */
 export type InboxKey = Pick<InboxEntry, 'id' | 'reason' | 'lastSeen' | 'profiles'>;
 
 export async function listInboxKeys(

@@ -4,23 +4,23 @@ import { listed } from '@/lib/base/util/words';
 export type TableName =
   'firewall_users' | 'firewall_whitelist' | 'firewall_groups' | 'firewall_group_allowlist' | 'firewall_membership';
 
-/** What sets one firewall apart from the others. Everything else is the same calls. */
+/** A backend describes how one firewall differs from the others. Everything else uses the same calls. */
 export interface Backend {
   kind: 'plugin' | 'component' | 'built-in';
   label: string;
   schema: string;
-  /** Where the cached twin of each stored table is read. */
+  /** Each stored table has its cached copy here. */
   cache: Record<TableName, [schema: string, table: string]>;
   profileKinds: ProfileKind[];
-  /** It has sp_firewall_group_rename and sp_firewall_group_remove. */
+  /** The firewall has sp_firewall_group_rename and sp_firewall_group_remove. */
   renamesGroups: boolean;
   /** Rules change without a reload, and so without a gap. */
   editsInPlace: boolean;
-  /** Its profiles can match tolerantly. */
+  /** Profiles can match tolerantly. */
   hasMatching: boolean;
-  /** It counts each rule's hits, and keeps a history of each profile. */
+  /** The firewall counts each rule's hits, and keeps a history of each profile. */
   hasEvidence: boolean;
-  /** The server variables behind the switches. The built-in firewall has a table instead. */
+  /** These server variables hold the switches. The built-in firewall has a table instead. */
   variables?: { enabled: string; trace: string; reloadInterval: string };
 }
 
@@ -49,7 +49,7 @@ export function builtInBackend(schema: string, schemaVersion = SCHEMA_VERSION): 
   };
 }
 
-/** By variables, because both forms ship in the same versions, and persisted settings outlive an uninstall. */
+/** Detection goes by variables: both forms ship in the same versions, and persisted settings outlive an uninstall. */
 export function enterpriseBackend(variables: Record<string, string | undefined>): Backend | undefined {
   const common = { cache: ENTERPRISE_CACHE, editsInPlace: false, hasMatching: false, hasEvidence: false };
   if ('component_firewall.enabled' in variables) {
@@ -92,8 +92,8 @@ export interface Gateway {
   newestConnectionId: number;
   startedAt: string;
   /**
-   * `behind`: it has not loaded the current rules. `old`: it does not say, being of schema version 1's time.
-   * `silent`: it crashed or was cut off, and the rules have changed since.
+   * A gateway is `behind` if it has not loaded the current rules, and `old` if its release does not report that. It is
+   * `silent` if it crashed or was cut off, and the rules have changed since.
    */
   state: 'current' | 'behind' | 'old' | 'silent';
 }
@@ -102,7 +102,7 @@ export function gatewayLabel({ listen, hostname }: Gateway): string {
   return `${listen} on ${hostname}`;
 }
 
-/** Workers of one gateway share its address and host. For a gateway that has no others, this is empty. */
+/** The workers of one gateway share its address and host, so they are numbered. A lone gateway gets no label. */
 export function whichWorker<Each extends Pick<Gateway, 'listen' | 'hostname'>>(gateway: Each, all: Each[]): string {
   const workers = all.filter(({ listen, hostname }) => listen === gateway.listen && hostname === gateway.hostname);
   return workers.length > 1 && workers.includes(gateway)
@@ -114,17 +114,16 @@ export interface Firewall {
   backend: Backend;
   enabled: boolean;
   trace: boolean;
-  /** In seconds; 0 is never. Undefined where there is no such setting. */
+  /** The interval is in seconds, and 0 means never. Only Enterprise Firewall has this setting. */
   reloadInterval?: number;
   maxDigestLength: number;
-  /** The live ones. */
+  /** These gateways are still running. */
   gateways: Gateway[];
   silentGateways: Gateway[];
-  /** Why no profile is enforced now, if so. */
+  /** The text says why no profile is enforced now. */
   unenforced?: string;
-  /** Why it is not known that every gateway enforces the current rules, if so. */
+  /** The text says why some gateway may not be enforcing the current rules. */
   unconfirmed?: string;
-  /** The built-in firewall's schema is of an earlier version. */
   needsUpgrade?: boolean;
 }
 
@@ -165,7 +164,7 @@ export function whyUnconfirmed({ gateways, backend }: Firewall): string | undefi
   return reasons.length > 0 ? `${reasons.join('; ')}.` : undefined;
 }
 
-/** Whether all that enforces this firewall lets rollbacks pass, and ends the connections of an account that is gone. */
+/** Only current gateways let rollbacks pass without a rule, and end the connections of an account that is gone. */
 export function hasOnlyNewGateways({ backend, gateways }: Firewall): boolean {
   return backend.kind === 'built-in' && gateways.every(({ state }) => state !== 'old');
 }

@@ -78,7 +78,7 @@ export function storedRuleSteps({ schema }: Backend, ref: ProfileRef, add: strin
   const table = identifier(schema, rules);
   return [
     ...chunks(remove, RULES_PER_STATEMENT).map((batch) => ({
-      // The column's own collation may ignore case. IDs will not do: saving a recording can change them all.
+      // Rules are compared as bytes, since the collation may ignore case. Saving a recording can change their IDs.
       sql: sql`DELETE FROM ${table} WHERE ${identifier(key)} = ${literal(ref.name)}\n  AND CAST(CONVERT(RULE USING utf8mb4) AS BINARY) IN (${lines(batch.map(literal))})`,
       summary: `Remove ${count(batch.length, 'saved rule')}.`,
     })),

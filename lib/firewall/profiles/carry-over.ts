@@ -13,7 +13,7 @@ export interface CarryOverLimit {
   rules: string[];
 }
 
-/** The rules that would not do in Enterprise Firewall what they do in the built-in one, by the reason. */
+/** Returns, by reason, the rules that would behave differently in Enterprise Firewall. */
 export function limitsOnEnterprise(
   rules: readonly string[],
   matching: Matching,

@@ -7,7 +7,6 @@ import type { Firewall } from './backend';
 import type { Profile } from './profile';
 import { protectionOf } from './verdict';
 
-/** What every firewall plan knows. */
 export interface FirewallContext extends PlanContext {
   firewall: Firewall;
   profiles: Profile[];
@@ -32,7 +31,7 @@ export function firewallProblems(context: PlanContext & { firewall: Firewall }):
   ];
 }
 
-/** Who stops or starts being protected when the profiles become these. */
+/** Returns who stops or starts being protected when the profiles become these. */
 export function protectionNotices({ profiles, firewall }: FirewallContext, after: Profile[]): Notice[] {
   const accounts = [...new Set([...profiles, ...after].flatMap(({ members }) => members))].sort();
   const transitions = accounts.map((account) => {

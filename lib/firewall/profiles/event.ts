@@ -11,7 +11,7 @@ export interface FirewallEvent {
   hits: number;
   firstSeen: string;
   lastSeen: string;
-  /** Of the last client that sent it, where the firewall keeps these. */
+  /** These describe the last client that sent the statement, if the firewall keeps that. */
   client?: string | null;
   program?: string | null;
 }
@@ -27,7 +27,7 @@ export const LOG_KINDS: Record<string, FirewallEvent['kind']> = {
   'MY-015586': 'NOT_RECORDED',
 };
 
-/** Reads a line of Enterprise Firewall's. Keyed on the code and loose about the rest, whose quoting varies. */
+/** Reads a line of Enterprise Firewall's log. It relies on the error code, because the quoting of the rest varies. */
 export function parseLogLine(
   code: string,
   line: string,
@@ -51,12 +51,10 @@ export function parseLogLine(
   };
 }
 
-/** One line for a list of statements that went unlearned. */
 export function describeEvent({ account, rule, hits }: FirewallEvent): string {
   return `${account}, ${count(hits, 'time')}: ${inBrief(rule) || 'A statement that MySQL cut short'}`;
 }
 
-/** Empty where the firewall does not keep the client. */
 export function senderOf({ client, program }: FirewallEvent): string {
   return client ? `last from ${client}${program ? ` (${program})` : ''}` : '';
 }

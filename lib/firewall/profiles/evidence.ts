@@ -1,24 +1,24 @@
 import { firstOf } from '@/lib/base/util/lists';
 import { count, duration } from '@/lib/base/util/words';
 
-/** What the built-in firewall knows of one rule. Times are in seconds since 1970. */
+/** Times are in seconds since 1970. */
 export interface RuleEvidence {
   hits: number;
   firstSeen?: number;
   lastSeen?: number;
-  /** The accounts that used it. */
+  /** These accounts used the rule. */
   members: string[];
-  /** Undefined for a rule from before counting began. */
+  /** A rule from before counting began has no such time. */
   addedAt?: number;
   isRecorded?: boolean;
   review?: { by: string; at: number };
 }
 
 export interface ProfileEvidence {
-  /** By the id of a rule, for those of which anything is known. */
+  /** The key is a rule's id. A rule of which nothing is known has no entry. */
   rules: Record<string, RuleEvidence | undefined>;
   countingSince: number;
-  /** On the server's clock. */
+  /** This is the time on the server's clock. */
   now: number;
 }
 
@@ -29,7 +29,7 @@ function extreme(pick: (...values: number[]) => number, values: (number | undefi
   return known.length > 0 ? pick(...known) : undefined;
 }
 
-/** For rules that are shown as one. They count as reviewed once the first, which allows the most, is. */
+/** Combines rules that are shown as one. They count as reviewed once the first, which allows the most, is. */
 export function combinedEvidence(parts: RuleEvidence[]): RuleEvidence {
   const first = firstOf(parts);
   if (parts.length === 1) return first;
@@ -48,12 +48,12 @@ export function combinedEvidence(parts: RuleEvidence[]): RuleEvidence {
   };
 }
 
-/** An application repeats itself. An attack in a recording most likely does not. */
+/** An application repeats its statements, while an attack during a recording most likely ran only once. */
 export function wasSeenOnce({ isRecorded, hits }: RuleEvidence): boolean {
   return !!isRecorded && hits <= 1;
 }
 
-/** Never for longer than the rule has existed, or than hits have been counted. */
+/** A rule never counts as unused for longer than it has existed, or than hits have been counted. */
 export function secondsUnused(
   { lastSeen = 0, addedAt = 0 }: RuleEvidence,
   { now, countingSince }: Omit<ProfileEvidence, 'rules'>,
@@ -61,7 +61,7 @@ export function secondsUnused(
   return now - Math.max(lastSeen, addedAt, countingSince);
 }
 
-/** The stretches of time that a chart can show. Lengths are in seconds. */
+/** A chart can show these ranges. Lengths are in seconds. */
 export const RANGES = {
   '10m': { label: 'Last 10 minutes', periods: 60, length: 10 },
   '2h': { label: 'Last 2 hours', periods: 60, length: 120 },
@@ -73,20 +73,20 @@ export type RangeName = keyof typeof RANGES;
 export interface ActivityPeriod {
   start: number;
   granted: number;
-  /** Of those granted. For the firewall as a whole, the suspicious ones. */
+  /** These were granted without a rule. For the firewall as a whole, they are the suspicious statements. */
   unmatched: number;
   blocked: number;
   newRules: number;
 }
 
-/** How settled a profile's allowlist is. */
+/** These figures show whether a profile's allowlist has stopped growing. */
 export interface Readiness {
-  /** Undefined if no rule has been added since counting began. */
+  /** This is undefined if no rule has been added since counting began. */
   secondsSinceNewRule?: number;
   secondsCounted: number;
-  /** At least this many ran since the last new rule. */
+  /** At least this many statements ran since the last new rule. */
   statementsSince: number;
-  /** The hits of all its rules. */
+  /** This is the sum of the hits of all its rules. */
   statements: number;
 
   unreviewed: number;
@@ -96,7 +96,6 @@ export interface Readiness {
 export interface Activity {
   range: RangeName;
   periods: ActivityPeriod[];
-  /** For a profile. */
   readiness?: Readiness;
 }
 

@@ -12,7 +12,7 @@ export async function requireFirewallContext(context: Context): Promise<Firewall
   return { ...context, firewall, profiles: await readProfiles(context.db, firewall.backend) };
 }
 
-/** For work that goes ahead without a firewall too. */
+/** Unlike `requireFirewallContext`, this does not fail on a server without a firewall. */
 export async function inspectFirewallContext(context: Context): Promise<Lookup<FirewallContext>> {
   const lookup = await detectFirewall(context);
   if (lookup.status !== 'found') return lookup;
@@ -24,7 +24,7 @@ export async function inspectFirewallContext(context: Context): Promise<Lookup<F
   return profiles ? found({ ...context, firewall, profiles }) : DENIED;
 }
 
-/** Those of these profiles that exist, with their rules. For none, the firewall is not read at all. */
+/** Reads those of the profiles that exist, with their rules. If none is asked for, the firewall is not read. */
 export async function inspectWholeProfiles(
   context: Context,
   refs: ProfileRef[],
@@ -36,7 +36,7 @@ export async function inspectWholeProfiles(
   return { firewall, profiles: await Promise.all(present.map((profile) => withRules(context.db, backend, profile))) };
 }
 
-/** None where there is no firewall, or the operator cannot read it. */
+/** The list is empty if there is no firewall, or the operator cannot read it. */
 export async function readVisibleProfiles(context: Context): Promise<Profile[]> {
   return (await inspectFirewallContext(context)).value?.profiles ?? [];
 }

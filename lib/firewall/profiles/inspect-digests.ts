@@ -27,12 +27,12 @@ const cannotParse = ({ message }: Failure): string =>
   `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.`;
 
 /**
- * Other errors, such as an unknown variable, may be the fault of an outline's stand-ins. MySQL wraps them all in one
- * error number, so only the text tells them apart. Our connections set lc_messages.
+ * Other errors, such as an unknown variable, may be caused by an outline's stand-ins. MySQL wraps them all in one error
+ * number, so only the text tells them apart. Our connections set lc_messages.
  */
 const isSyntaxError = ({ message }: Failure): boolean => message.includes('error in your SQL syntax');
 
-/** Each text's digest, or the error for which MySQL would not parse it. The connection needs some default schema. */
+/** Returns each text's digest, or MySQL's error for it. The connection must have some default schema. */
 async function askForDigests(db: Database, texts: string[], sqlMode: string): Promise<(string | Failure)[]> {
   const columns = texts.map(
     (text, index) => sql`STATEMENT_DIGEST_TEXT(${literal(text)}) AS ${identifier(`d${index}`)}`,
@@ -68,8 +68,8 @@ async function askInBatches(
 ): Promise<(string | Failure)[]> {
   const answers: (string | Failure)[] = [];
   for (const batch of chunksWithin(texts, BATCH_CHARACTERS, (text) => text.length + 250)) {
-    // The schema is no part of a rule. In `mysql`, the function refuses tables named like the data dictionary's.
-    // Sent together, the two statements use one connection.
+    // Any default schema will do but `mysql`, where the function refuses tables named like the data dictionary's. The
+    // two statements are sent together, so that they use one connection.
     const [, digests] = await Promise.all([
       db.query(sql`USE ${identifier(backend.cache.firewall_groups[0])}`.text),
       askForDigests(db, batch, sqlMode),
@@ -90,7 +90,7 @@ export async function syntaxErrorsIn(
   );
 }
 
-/** That of a UTF-8 client which leaves the server's sql_mode as it is. */
+/** The default dialect is that of a UTF-8 client which keeps the server's sql_mode. */
 export async function readDefaultDialect(db: Database): Promise<Dialect> {
   const row = await selectRow<{ syntax: string; sqlMode: string }>(
     db,
@@ -99,7 +99,7 @@ export async function readDefaultDialect(db: Database): Promise<Dialect> {
   return dialectOf(serverSyntaxOf(row.syntax), row.sqlMode);
 }
 
-/** Enterprise Firewall goes by the server's own digests, cut short as they may be. */
+/** Enterprise Firewall goes by the server's own digests, even those that are cut short. */
 async function normaliseOnServer(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
   const withValues = (text: string): string =>
     tokenize(text)

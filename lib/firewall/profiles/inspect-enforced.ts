@@ -9,7 +9,7 @@ import { verdictOn, verdictsOn, type EnforcedProfile, type Verdict } from './ver
 
 export type ReadProfile = WholeProfile & EnforcedProfile;
 
-/** The profiles with their rules, ready to judge as the firewall does. */
+/** Reads the profiles with their allowlists, to judge statements as the firewall does. */
 export function readEnforced(db: Database, backend: Backend, profiles: Profile[]): Promise<ReadProfile[]> {
   return Promise.all(
     profiles.map(async (profile) => {
@@ -19,7 +19,7 @@ export function readEnforced(db: Database, backend: Backend, profiles: Profile[]
   );
 }
 
-/** The verdict on a statement that is sent alone. Enterprise Firewall and old gateways make no exception for rollbacks. */
+/** Judges a statement that is sent alone. Enterprise Firewall and old gateways make no exception for rollbacks. */
 export function verdictAlone(
   firewall: Firewall,
   applicable: EnforcedProfile[],

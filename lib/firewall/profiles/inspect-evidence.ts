@@ -25,7 +25,7 @@ const isOf = ({ kind, name }: ProfileRef): Sql => sql`KIND = ${literal(kind)} AN
 const total = (column: Sql): Sql => sql`CAST(COALESCE(SUM(${column}), 0) AS SIGNED)`;
 const ID = sql`LOWER(LEFT(HEX(RULE_HASH), ${integer(ID_DIGITS)}))`;
 
-/** Names a rule in its profile's evidence, since its text may be long. */
+/** Evidence names a rule by a short hash, since its text may be long. */
 export function ruleId(rule: string): string {
   return fingerprintOf(rule).slice(0, ID_DIGITS);
 }
@@ -97,7 +97,7 @@ export async function readReadiness(db: Database, profile: ProfileRef): Promise<
   };
 }
 
-/** The shortest range that holds all that was counted, up to 48 hours. */
+/** Returns the shortest range that holds all that was counted, up to 48 hours. */
 async function fittingRange(db: Database, owner: Sql, now: number): Promise<RangeName> {
   const { fine, coarse } = ACTIVITY_PERIODS;
   const first = (length: number): Sql =>
@@ -111,7 +111,7 @@ async function fittingRange(db: Database, owner: Sql, now: number): Promise<Rang
   return (['10m', '2h'] as const).find((name) => age < RANGES[name].periods * RANGES[name].length) ?? '48h';
 }
 
-/** Of one profile, or of the firewall as a whole. */
+/** Without a profile, this reads the activity of the firewall as a whole. */
 export async function readActivity(
   db: Database,
   profile: ProfileRef | undefined,

@@ -27,7 +27,7 @@ export interface BuiltInSettings {
 
 export async function readBuiltInSettings(db: Database): Promise<BuiltInSettings | undefined> {
   try {
-    // Every column, since version 1 has no SCHEMA_VERSION.
+    // The query selects *, because version 1 has no column SCHEMA_VERSION.
     const [row] = await selectRows<{ VERSION: number; SCHEMA_VERSION?: number; ENABLED: number; TRACE: number }>(
       db,
       sql`SELECT * FROM ${identifier(FIREWALL_SCHEMA, 'firewall_settings')}`,
@@ -139,7 +139,7 @@ export async function readCounters(context: Context, backend: Backend): Promise<
   return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached };
 }
 
-/** "TYPE name" of each routine in the firewall's schema that the operator can see. */
+/** Returns "TYPE name" for each routine of the schema that the operator can see. */
 export function readRoutines(db: Database, schema: string): Promise<string[]> {
   return selectValues(
     db,

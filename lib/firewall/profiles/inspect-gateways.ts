@@ -9,7 +9,7 @@ import type { Firewall, Gateway } from './backend';
 
 const isSilent = ({ state }: Pick<Gateway, 'state'>): boolean => state === 'silent';
 
-/** A gateway that has not written for longer is gone, and one that has not read the policy for longer is behind. */
+/** A gateway that has not written in this time is gone, and one that has not read the policy in it is behind. */
 const RECENTLY = sql`UTC_TIMESTAMP(3) - INTERVAL 5 SECOND`;
 
 const STATE = sql`CASE WHEN LOADED_STATE IS NULL THEN 'old'
@@ -24,7 +24,7 @@ const IS_REPLACED = sql`EXISTS (SELECT 1 FROM ${GATEWAYS} AS later
 const SEEN_IN_THE_LAST_DAY = sql`SEEN_AT > UTC_TIMESTAMP() - INTERVAL 1 DAY`;
 const FELL_SILENT = sql`${SEEN_IN_THE_LAST_DAY} AND LOADED_STATE <> ${ownScript(CURRENT_STATE)}`;
 
-/** Those that stopped reporting in the last day without shutting down, whether or not the rules have changed since. */
+/** Reads the gateways that stopped reporting in the last day without shutting down, even if no rule has changed. */
 export function readLostGateways(db: Database): Promise<{ hostname: string; listen: string; seconds: number }[]> {
   return selectRows(
     db,
@@ -39,7 +39,7 @@ interface GatewayRow extends Omit<Gateway, 'connectionIds'> {
   isReplaced: number;
 }
 
-/** Gives the test of whether a silent gateway's clients are still connected, which shows that it has not crashed. */
+/** A silent gateway whose clients are still connected has not crashed. */
 async function readLivenessTest(db: Database): Promise<(connectionIds: number[], silentSeconds: number) => boolean> {
   const open = new Set((await readConnections(db)).map(({ id }) => id));
   const status = await readGlobalStatus(db, ['Uptime']);

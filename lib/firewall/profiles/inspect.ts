@@ -86,7 +86,7 @@ export async function readRulesOn(
     db,
     sql`SELECT RULE FROM ${tableOn(location, backend, rules)} WHERE ${identifier(key)} = ${literal(name)}`,
   );
-  // Compared here and not in SQL, where Enterprise's collation would merge rules that differ in case.
+  // Duplicates are removed here, because Enterprise's collation would merge rules that differ in case.
   return [...new Set(found)].sort();
 }
 

@@ -34,7 +34,7 @@ export const editProfile = z.object({
   profile: profileRef,
   mode: z.enum(MODES).optional(),
   matching: z.enum(MATCHINGS).optional(),
-  /** For a firewall that would otherwise block ROLLBACK. */
+  /** This adds a rule for ROLLBACK on a firewall that would otherwise block it. */
   addRollbackRule: z.boolean().default(false),
   trainer: memberKey.nullable().optional(),
   enlist: z.array(memberKey).default([]),
@@ -45,12 +45,12 @@ export const nameGroup = z.object({ profile: profileRef, name: newGroupName });
 
 export const editRules = z.object({
   profile: profileRef,
-  /** SQL, to be normalised. */
+  /** These are SQL, and still have to be normalised. */
   statements: z.array(statementText).max(MOST_RULES).default([]),
-  /** Already in digest form. */
+  /** These are digests already. */
   add: z.array(ruleText).max(MOST_RULES).default([]),
   remove: z.array(z.string()).max(MOST_RULES).default([]),
-  /** Those of `add` that a log holds only once. */
+  /** These rules of `add` came from a log that holds them only once. */
   seenOnce: z.array(ruleText).max(MOST_RULES).default([]),
 });
 

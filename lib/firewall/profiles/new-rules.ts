@@ -12,7 +12,7 @@ import type { WholeProfile } from './profile';
 const LONGEST_NAME = 64;
 
 export interface GivenRules {
-  /** Already in digest form. */
+  /** These are digests already. */
   add: string[];
   statements: string[];
   normalised: Normalised[];
@@ -22,14 +22,14 @@ const refusal = (text: string, why: string): Problem => ({
   message: `“${text.length > 60 ? `${text.slice(0, 60)}…` : text}” cannot be a rule. ${why}`,
 });
 
-/** Enterprise Firewall compares cut digests. A ready-made rule does not say what came next, so any name might have. */
+/** Enterprise Firewall compares cut digests. We cannot know what followed a given one, so we assume a long name. */
 export function mayBeCut({ backend, maxDigestLength }: Firewall, rule: string): boolean {
   return (
     backend.kind !== 'built-in' && (!!storedFingerprint(rule) || mayBeTruncated(rule, LONGEST_NAME, maxDigestLength))
   );
 }
 
-/** The rules that an operator's statements and ready-made rules come to, and why any cannot be one. */
+/** Turns an operator's statements and digests into rules, with a problem for each that cannot be one. */
 export function rulesFrom(
   firewall: Firewall,
   profile: WholeProfile,

@@ -51,7 +51,7 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
 
 const SETTLED_AFTER_SECONDS = 86_400;
 
-/** These figures move while the preview is open. */
+/** These figures change while the preview is open, so the notices are volatile. */
 function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
   if (!readiness)
     return [
@@ -75,15 +75,13 @@ function readinessNotices({ backend }: Firewall, readiness: Readiness | undefine
   return notices.map((notice) => ({ ...notice, volatile: true }));
 }
 
-/** What is read before a profile starts blocking. */
 export interface ProfileTraffic {
-  /** Undefined if the operator cannot read the inbox. */
+  /** The list is undefined if the operator cannot read the inbox. */
   unlearned: FirewallEvent[] | undefined;
-  /** Undefined where the firewall counts nothing. */
+  /** This is undefined if the firewall counts no hits. */
   readiness?: Readiness;
 }
 
-/** What to know before a profile with these rules starts blocking. */
 export function protectingNotices(
   firewall: Firewall,
   rules: string[],

@@ -31,7 +31,7 @@ export function planMarkReviewed(
   });
 }
 
-/** Makes new rules from a log stand out as they would in a recording. */
+/** Marks rules that a log holds only once, so that they stand out as they would in a recording. */
 export function withSeenOnce(
   plan: Plan,
   { firewall: { backend } }: FirewallContext,

@@ -27,7 +27,7 @@ import {
 } from './profile';
 import { copySteps, deleteSteps, profileSteps, reloadingSteps, type PlanParts, type RuleEdit } from './steps';
 
-/** A plan that leaves one profile as `result`, or deletes it. */
+/** The plan leaves one profile as `result`, or deletes it if that is undefined. */
 function profilePlan(
   context: FirewallContext,
   title: string,
@@ -58,7 +58,7 @@ export function missingProfilePlan(ref: ProfileRef): Plan {
   return refusedPlan(`There is no ${profileLabel(ref)}.`);
 }
 
-/** Enterprise's tables ignore case in names, so two names that differ only so would share rows. */
+/** Enterprise's tables ignore case, so two names that differ only in case would share rows. */
 function takenProblems({ profiles, firewall }: FirewallContext, ref: ProfileRef, path: string): Problem[] {
   const fold = (name: string): string => (firewall.backend.kind === 'built-in' ? name : name.toLowerCase());
   const taken = profiles.find(({ kind, name }) => kind === ref.kind && fold(name) === fold(ref.name));
@@ -119,7 +119,7 @@ export function planEditRules(context: FirewallContext, profile: WholeProfile, e
   const { steps, notices, problems } = profileSteps(context.firewall.backend, profile, profile, edit);
   return profilePlan(context, `Change the rules of ${profileLabel(profile)}`, [profile], profile, {
     rules: [...edit.add, ...edit.remove],
-    // While it records, a removed rule may be learned again before the result is read back.
+    // A RECORDING profile may learn a removed rule again before the result is read back.
     steps: steps.map((step) => ({ ...step, repeats: profile.mode === 'RECORDING' })),
     problems,
     notices: [
@@ -134,7 +134,6 @@ export function planEditRules(context: FirewallContext, profile: WholeProfile, e
   });
 }
 
-/** For rules that an operator gave as statements or as digests. */
 export function planGivenRules(
   context: FirewallContext,
   profile: WholeProfile,

@@ -8,17 +8,17 @@ export const MATCHINGS = ['EXACT', 'TOLERANT'] as const;
 
 export type Matching = (typeof MATCHINGS)[number];
 
-/** A profile as the firewall enforces it, that is, from the cache. */
+/** A profile is read from the cache, which is what the firewall enforces. */
 export interface Profile extends ProfileRef {
   mode: Mode;
   matching: Matching;
   trainer: string | null;
-  /** Account keys. An account profile has its own account. */
+  /** Members are account keys. An account profile has only its own account. */
   members: string[];
 }
 
 export interface ListedProfile extends Profile {
-  /** The stored mode, training account or members are not the cached ones. */
+  /** The stored mode, matching, training account or members differ from the cached ones. */
   storedOtherwise: boolean;
 }
 
@@ -64,7 +64,7 @@ export function findProfile<Found extends ProfileRef>(
   return profiles.find((profile) => profile.kind === kind && profile.name === name);
 }
 
-/** As a firewall makes it: tolerant, where it can be. */
+/** A new profile is tolerant if the firewall supports that. */
 export function blankProfile(ref: ProfileRef, { hasMatching }: { hasMatching: boolean }): Profile {
   return {
     ...refOnly(ref),

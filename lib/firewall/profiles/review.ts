@@ -25,9 +25,9 @@ export interface AnalysedRule extends RuleAnalysis {
 
 export interface ReviewedRule extends AnalysedRule {
   rule: string;
-  /** Rules that allow nothing that this one does not. They are shown and removed with it. */
+  /** These rules allow nothing more than this one, so they are shown and removed with it. */
   narrower: string[];
-  /** Where it is missing, if it is not in both cache and storage. */
+  /** This says where the rule is, if it is not in both cache and storage. */
   only?: 'cache' | 'storage';
   evidence?: RuleEvidence;
   secondsUnused?: number;
@@ -37,14 +37,14 @@ export interface RuleFilter {
   q: string;
   table: string;
   operation: string;
-  /** One of SHOW_TESTS, or `unused-` and a number of days. */
+  /** This is a key of SHOW_TESTS, or `unused-` and a number of days. */
   show: string;
   member?: string;
 }
 
 const searchable = (text: string): string => text.toLowerCase().replace(/[`\s]+/g, '');
 
-/** One entry for each family of rules. `known` keeps analyses between calls, so a live recording costs only its new rules. */
+/** Each family of rules gives one entry. `known` caches analyses, so a live recording costs only its new rules. */
 export function reviewRules(
   { cached, stored }: RuleSets,
   matching: Matching,
@@ -130,7 +130,7 @@ export function filterRules(rules: ReviewedRule[], { q, table, operation, show, 
 
 const KIND_ORDER = Object.keys(KIND_LABELS);
 
-/** Under the table that a rule changes or first reads, or under its kind, or in one of EVIDENCE_ORDERS. */
+/** Groups rules by the table that they change or first read, or by kind, or sorts them by one of EVIDENCE_ORDERS. */
 export function groupRules(rules: ReviewedRule[], by: string): [heading: string, rules: ReviewedRule[]][] {
   const order = Object.hasOwn(EVIDENCE_ORDERS, by) ? EVIDENCE_ORDERS[by] : undefined;
   if (order) {

@@ -88,7 +88,7 @@ function ruleSteps(backend: Backend, profile: WholeProfile, edit: RuleEdit): Pla
     : reloadingSteps(backend, profile, edit);
 }
 
-/** Only the part of an edit that changes something. */
+/** Keeps only the part of an edit that changes something. */
 function effectiveEdit({ rules: { cached, stored } }: WholeProfile, edit: RuleEdit): RuleEdit {
   const add = [...new Set(edit.add)];
   const everywhere = without(cached, without(cached, stored));
@@ -137,7 +137,7 @@ function emptyAllowlistProblems(backend: Backend, from: WholeProfile, edit: Rule
   return [{ message }];
 }
 
-/** For PROTECTING, which must have its rules before it starts to block. */
+/** A PROTECTING profile must have its rules before it starts to block. */
 function rulesThenMode(backend: Backend, from: WholeProfile, edit: RuleEdit, setMode: Step[]): PlanParts {
   const rules = ruleSteps(backend, from, edit);
   const steps = [...rules.steps, ...setMode];
@@ -148,7 +148,7 @@ function rulesThenMode(backend: Backend, from: WholeProfile, edit: RuleEdit, set
   };
 }
 
-/** For every other mode. Leaving PROTECTING first is what lets the last rule go. */
+/** Any other mode is set first, because a PROTECTING profile cannot lose its last rule. */
 function modeThenRules(backend: Backend, from: WholeProfile, edit: RuleEdit, setMode: Step[], mode: Mode): PlanParts {
   const { cached, stored } = from.rules;
   // Setting any mode but RECORDING saves the cache.
@@ -166,7 +166,7 @@ function memberSteps(backend: Backend, from: Profile, to: Profile): Step[] {
   ];
 }
 
-/** The calls that take a profile, or none, to the wanted mode, members and rules. Protection is added before any is taken away. */
+/** Plans a profile's wanted mode, members and rules. Protection is added before any is taken away. */
 export function profileSteps(
   backend: Backend,
   existing: WholeProfile | undefined,
@@ -212,7 +212,7 @@ export function deleteSteps(backend: Backend, profile: Profile): Step[] {
   ];
 }
 
-/** Makes a second profile like this one under another name, for backends that cannot rename it. */
+/** A backend that cannot rename a profile gets a copy of it under the new name. */
 export function copySteps(backend: Backend, profile: WholeProfile, name: string): Step[] {
   const copy = { ...profile, name, members: profile.kind === 'account' ? [name] : profile.members };
   return profileSteps(backend, undefined, copy, { add: profile.rules.cached, remove: [] }).steps;

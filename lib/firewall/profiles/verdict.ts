@@ -12,13 +12,13 @@ export interface EnforcedProfile extends Profile {
 export interface Verdict {
   statement: Statement;
   allowed: boolean;
-  /** For each applicable profile, the rule that matched. Empty for a statement that needs no rule. */
+  /** Each applicable profile has its matching rule here. The list is empty for a statement that needs no rule. */
   rules: (string | undefined)[];
-  /** A DETECTING profile lacks the rule. */
+  /** A DETECTING profile has no rule for the statement. */
   suspicious: boolean;
-  /** The RECORDING profiles that learn from this account and lack the rule. */
+  /** These RECORDING profiles learn from the account, and lack the rule. */
   learners: EnforcedProfile[];
-  /** It ran only because a profile is RECORDING, and that profile learns from another account. */
+  /** The statement ran only because a profile is RECORDING, and that profile learns from another account. */
   isPassedOver: boolean;
 }
 
@@ -26,7 +26,7 @@ export function applicableProfiles<Applied extends Profile>(profiles: readonly A
   return profiles.filter(({ mode, members }) => mode !== 'OFF' && members.includes(account));
 }
 
-/** How an account's profiles combine on one statement: the most permissive wins. */
+/** When several profiles apply to an account, the most permissive one decides. */
 export function verdictOn(applicable: readonly EnforcedProfile[], account: string, statement: Statement): Verdict {
   const verdict: Verdict = {
     statement,
@@ -52,7 +52,7 @@ export function verdictOn(applicable: readonly EnforcedProfile[], account: strin
   return verdict;
 }
 
-/** The built-in firewall's verdict on each statement of a command. The gateway, "Try a statement" and the inbox use it. */
+/** The gateway, "Try a statement" and the inbox all judge with this, so that they agree. */
 export function verdictsOn(
   applicable: readonly EnforcedProfile[],
   account: string,
@@ -67,7 +67,7 @@ export interface Protection {
   text: string;
 }
 
-/** Whether anything is really blocked for an account. The two reasons are the Firewall's. */
+/** Says whether anything is really blocked for an account. `unenforced` and `unconfirmed` come from `Firewall`. */
 export function protectionOf(
   profiles: readonly Profile[],
   account: string,

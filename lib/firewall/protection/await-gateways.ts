@@ -8,7 +8,7 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 
 const LONGEST_WAIT_MS = 4000;
-/** Time enough for an old gateway that works to have the change, and for a new one to report after an upgrade. */
+/** An old gateway that works has the change by then, and a new one has reported after an upgrade. */
 const WAIT_FOR_OLD_MS = 1000;
 const PAUSE_MS = 40;
 
@@ -16,7 +16,7 @@ async function readLiveGateways(context: Context): Promise<Gateway[]> {
   return (await detectFirewall(context)).value?.gateways ?? [];
 }
 
-/** The gateways that have not reported the current rules in time, counting one that fell silent meanwhile. */
+/** Returns the gateways that have not reported the current rules in time, including any that fell silent meanwhile. */
 async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
   const startedAt = Date.now();
   const waitingFor = new Map<string, Gateway>();
@@ -70,7 +70,7 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
   ];
 }
 
-/** For a step that must not run before every gateway has the change so far. */
+/** Waits for the gateways before a step with `afterGateways`, and says why it must not run if one is behind. */
 export async function whyGatewaysLag(context: Context): Promise<string | undefined> {
   const gateways = await unconfirmedGateways(context).catch(() => undefined);
   if (!gateways) return 'This was not run, because the gateways could not be checked.';

@@ -8,8 +8,8 @@ export const hostAllows = (pattern: string, client: string): boolean =>
   (isLoopback(client) ? ['localhost', '127.0.0.1', '::1', client] : [client]).some((host) => hostCovers(pattern, host));
 
 /**
- * The hosts of the account's connections that no gateway carries. One that no account of its user name would take
- * in counts too: it was opened before a Pin. One newer than a heartbeat gets the benefit of the doubt.
+ * Returns the hosts of the account's connections that no gateway carries. A connection that matches no account of its
+ * user name counts too, since it was opened before the host was pinned. One newer than a heartbeat is not counted.
  */
 export function bypassingHosts(
   { user, host }: AccountName,
@@ -28,7 +28,7 @@ export function bypassingHosts(
     );
 }
 
-/** The host that would leave an account reachable through the gateways alone, unless it has that already. */
+/** Returns the host that only the gateways connect from, unless the account has that host already. */
 export function pinnedHost({ host }: AccountName, gateways: Gateway[]): string | undefined {
   const addresses = [...new Set(gateways.map(({ address }) => address))];
   const isPinned = addresses.some((address) => address === host || (isLoopback(address) && isLoopback(host)));

@@ -37,7 +37,7 @@ function explain(
   return lenient ? `${miss} It runs all the same, because ${profileLabel(lenient)} is ${lenient.mode}.` : miss;
 }
 
-/** What the firewall would say to a statement. It is parsed, never run. */
+/** Returns what the firewall would say to a statement. It is parsed, never run. */
 export async function tryStatement(context: Context, name: AccountName, text: string): Promise<StatementVerdict> {
   const { db } = context;
   const account = accountKey(name);

@@ -20,11 +20,11 @@ export interface AccountProtection extends Protection {
   exempt: boolean;
   /** No account has this name, so the membership protects nobody. */
   missing: boolean;
-  /** A narrower host that would stop it from connecting around the gateway. */
+  /** This narrower host would stop the account from connecting around the gateway. */
   pinTo?: string;
 }
 
-/** Every account that shares its user name with one of these, and with an open connection. */
+/** Reads every account whose user name belongs both to one of these accounts and to an open connection. */
 async function readConnectedNamesakes(
   db: Database,
   accounts: readonly string[],
@@ -36,7 +36,7 @@ async function readConnectedNamesakes(
   return db.orm.select({ user: users.user, host: users.host }).from(users).where(inArray(users.user, names));
 }
 
-/** The true verdict for each account, counting FIREWALL_EXEMPT, which can come through a role. */
+/** Reads whether each account is really protected, allowing for FIREWALL_EXEMPT, which can come through a role. */
 export async function readProtections(
   context: Context,
   firewall: Firewall,

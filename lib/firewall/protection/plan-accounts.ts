@@ -17,7 +17,7 @@ const ENDS_CONNECTIONS: Notice = makeNotice(
   'Gateways end its open connections as soon as their running statements finish, which rolls back open transactions. Connections made straight to MySQL stay open.',
 );
 
-/** Where nothing ends an open connection, only the old name's profiles keep it confined. */
+/** If nothing ends an open connection, only the old name's profiles keep it confined. */
 function keepsOldName({ firewall }: FirewallContext, mayBeConnected: boolean): boolean {
   return mayBeConnected && !hasOnlyNewGateways(firewall);
 }
@@ -34,13 +34,13 @@ function connectionNotices(context: FirewallContext, profiles: Profile[], mayBeC
   return context.firewall.gateways.some(({ state }) => state !== 'old') ? [ENDS_CONNECTIONS] : [];
 }
 
-/** The id is worked out as in eventId, so that the same statement under the new name counts on in the same entry. */
+/** The id is computed as in `eventId`, so that the statement keeps its inbox entry under the new name. */
 function moveEventsStep({ schema }: Backend, from: string, to: string): Step {
   return {
     sql: sql`UPDATE IGNORE ${identifier(schema, 'firewall_events')} SET USERHOST = ${literal(to)},\n  ID = SHA2(CONCAT_WS(0x00, ${literal(to)}, KIND, REASON, RULE), 256) WHERE USERHOST = ${literal(from)}`,
     summary: 'Move its inbox entries to the new name.',
     onFailure: { proceed: true },
-    // By then they have stored what happened under the old name.
+    // By then the gateways have stored what happened under the old name.
     afterGateways: true,
   };
 }
@@ -52,7 +52,7 @@ function moveEvidenceStep(backend: Backend, from: string, to: string): Step {
   };
 }
 
-/** The firewall knows an account by name alone. So the new name is protected first, and the old one let go last. */
+/** The firewall knows an account by name alone, so the new name is protected first and the old one removed last. */
 export function withFirewallRename(
   plan: Plan,
   context: FirewallContext,
@@ -113,7 +113,7 @@ export function withFirewallRename(
   };
 }
 
-/** Memberships go after the accounts do, so that no account is ever there without its protection. */
+/** Memberships are removed after the accounts, so that no account ever exists without its protection. */
 export function withFirewallDrop(
   plan: Plan,
   context: FirewallContext,

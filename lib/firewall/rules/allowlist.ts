@@ -13,7 +13,7 @@ const LATE_KEYWORD_AS_NAME = new RegExp(
   'gi',
 );
 
-/** A rule made on an older server has, as names, words that have since become keywords. */
+/** A rule from an older server quotes, as names, words that have since become keywords. */
 function withLateKeywords(rule: string): string {
   return rule.replace(LATE_KEYWORD_AS_NAME, (name, keyword?: string) => keyword?.toUpperCase() ?? name);
 }
@@ -27,13 +27,13 @@ function withRemovedKeywords(rule: string): string[] {
   return rule.includes('MASTER_') ? [spell((word) => word), spell((word) => word.toLowerCase())] : [];
 }
 
-/** One profile's rules, ready to be asked. Every verdict of the built-in firewall comes from here. */
+/** Every verdict of the built-in firewall comes from a profile's allowlist. */
 export class Allowlist {
-  // Each of these gives the rule, as it is stored.
+  // Each of these maps leads to the rule as it is stored.
   private readonly byDigest = new Map<string, string>();
   private readonly byFingerprint = new Map<string, string>();
   private readonly bySkeleton = new Map<string, { pattern: Pattern; rule: string }[]>();
-  /** Parsed only once a statement has missed the exact rules. */
+  /** Rules are parsed only once a statement has missed the exact ones. */
   private unparsed: { spelling: string; rule: string }[] = [];
   private readonly matchedTolerantly = new LRUCache<string, string>({
     maxSize: MOST_REMEMBERED_CHARACTERS,
@@ -58,12 +58,12 @@ export class Allowlist {
     }
   }
 
-  /** The rule that this profile would learn from a statement. */
+  /** Returns the rule that this profile would learn from a statement. */
   ruleFor(statement: Statement): string {
     return this.tolerant ? statement.shortestOfFamily : statement.digest;
   }
 
-  /** The rule that allows the statement, if any does. One with its very digest comes first. */
+  /** Returns the rule that allows the statement, if any does. An exact match is preferred. */
   matchingRule(statement: Statement): string | undefined {
     if (statement.isUnreadable) return undefined;
     return this.byDigest.get(statement.digest) ?? this.tolerantRule(statement) ?? this.abbreviatedRule(statement);

@@ -60,7 +60,7 @@ const ALWAYS_TRUE = new RegExp(
     String.raw`\bWHERE ${NEEDS_NO_COLUMN}(?: \))* OR\b`,
   ].join('|'),
 );
-// Query builders start every WHERE with 1 = 1. Left by itself, that matters only where rows are changed.
+// Query builders start every WHERE with 1 = 1, so by itself that is a risk only where rows are changed.
 const ONLY_TRUE = new RegExp(String.raw`\bWHERE ${NEEDS_NO_COLUMN}`);
 const TABLE_METADATA =
   /^(tables|columns|statistics|key_column_usage|(table|referential|check)_constraints|views|engines|routines|parameters)$/i;

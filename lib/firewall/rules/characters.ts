@@ -4,13 +4,13 @@ import type { Dialect } from './dialect';
 
 // Statements are handled as latin1 strings: one character for each byte.
 
-/** The text cannot be read with certainty. The message is always our own, and never quotes the text. */
+/** The statement cannot be read with certainty. The message is always our own, and never quotes the statement. */
 export class UnreadableError extends Error {}
 
 const BACKSLASH = 0x5c;
 const NOT_ASCII = /[\x80-\xff]/;
 
-/** MySQL's character sets that iconv knows under another name. */
+/** iconv knows these character sets of MySQL under other names. */
 const ENCODINGS: Record<string, string> = {
   latin1: 'cp1252',
   latin5: 'iso-8859-9',
@@ -46,7 +46,7 @@ export function endOfWord(text: string, start: number, dialect: Dialect): number
   return at;
 }
 
-/** Just past the quote that closes the one at `start`. */
+/** Returns the position after the quote that closes the one at `start`. */
 export function endOfQuoted(text: string, start: number, escapes: boolean, dialect: Dialect): number {
   const quote = text.charCodeAt(start);
   for (let at = start + 1; at < text.length;) {
@@ -57,7 +57,7 @@ export function endOfQuoted(text: string, start: number, escapes: boolean, diale
   throw new UnreadableError('A quote is not closed');
 }
 
-/** Two different names never decode to the same text: bytes that do not come back the same are refused. */
+/** Bytes that do not survive a round trip are refused, so that two different names never decode to the same text. */
 function decode(bytes: string, charset: string): string {
   if (!NOT_ASCII.test(bytes)) return bytes;
   const buffer = Buffer.from(bytes, 'latin1');
@@ -71,7 +71,7 @@ function decode(bytes: string, charset: string): string {
   throw new UnreadableError('A name is not valid text in the connection’s character set');
 }
 
-/** An unquoted name, as a digest prints it. */
+/** Prints an unquoted name as a digest does. */
 export function printBareName(bytes: string, { charset, wideCharacter }: Dialect): string {
   const name = decode(bytes, charset);
   // After leading digits MySQL steps into the middle of a character, and may end the name elsewhere.
@@ -83,7 +83,7 @@ export function printBareName(bytes: string, { charset, wideCharacter }: Dialect
   return withBackticks(name);
 }
 
-/** A name with its quotes, as a digest prints it. */
+/** Prints a quoted name as a digest does. */
 export function printQuotedName(bytes: string, { charset }: Dialect): string {
   const name = decode(bytes.slice(1, -1), charset);
   return withBackticks(bytes[0] === '"' ? name.replaceAll('""', '"') : name);

@@ -32,7 +32,7 @@ class Comparison {
 
   /** Every item of the rule must be there, in order. Only one that repeats in the rule may come more than once. */
   private coversItems(rule: ListItem[], statement: ListItem[]): boolean {
-    // Each number is an item of the rule that the statement's last item may have been.
+    // Each number is the index of a rule item that the statement's last item may have matched.
     let reached = [-1];
     for (const { pattern, repeats } of statement) {
       const candidates = new Set(reached.flatMap((index) => (rule[index]?.repeats ? [index, index + 1] : [index + 1])));
@@ -44,7 +44,7 @@ class Comparison {
     return reached.includes(rule.length - 1);
   }
 
-  /** Some of the rule's assignments, each once. Their order is free only when none can read what another has set. */
+  /** A statement may have some of the rule's assignments, each once, in any order if none can read another. */
   private coversAssignments(rule: Pattern[], statement: Pattern[]): boolean {
     const places = new Map(rule.map(({ skeleton }, index) => [skeleton, index]));
     const found = statement.map(({ skeleton }) => places.get(skeleton) ?? -1);
@@ -56,8 +56,8 @@ class Comparison {
 }
 
 /**
- * Whether a rule allows a statement: it may repeat what the rule repeats, or be a narrower form of it. The work
- * is bounded by the statement's length, and running out counts as no.
+ * A rule allows a statement that repeats what the rule repeats, or is a narrower form of it. The work is bounded by the
+ * statement's length, and the answer is no if it runs out.
  */
 export function covers(rule: Pattern, statement: Pattern): boolean {
   return new Comparison(STEPS_PER_CHARACTER * (statement.identity.length + 1)).covers(rule, statement);

@@ -1,18 +1,17 @@
-/** What sets one server's reading of SQL apart from another's. */
+/** Servers of different versions read SQL differently in these ways. */
 export interface ServerSyntax {
-  /** As in a versioned comment: 90704 for 9.7.4. */
+  /** The version is written as in a versioned comment: 90704 for 9.7.4. */
   version: number;
-  /** Whether a digest keeps the number in ORDER BY 2. Older servers print a ?. */
+  /** A digest keeps the number in ORDER BY 2. Older servers print a ?. */
   keepsColumnPositions: boolean;
-  /** Whether a digest prints a = -1 as a = ?. Older servers keep the sign. */
+  /** A digest prints a = -1 as a = ?. Older servers keep the sign. */
   joinsComparedSigns: boolean;
 }
 
-/** The settings of a session that decide how its text is read. Equal dialects are one object. */
+/** These settings of a session decide how its text is read. Equal dialects are one object. */
 export interface Dialect extends ServerSyntax {
-  /** Different for each dialect. */
   id: number;
-  /** Only the modes that bear on parsing. */
+  /** Only the modes that affect parsing are kept. */
   sqlMode: string;
   charset: string;
   ansiQuotes: boolean;
@@ -20,11 +19,11 @@ export interface Dialect extends ServerSyntax {
   ignoreSpace: boolean;
   highNotPrecedence: boolean;
   pipesAsConcat: boolean;
-  /** The length of the multi-byte character at a position, or 0. Only where its later bytes can be ASCII. */
+  /** Returns the length of a multi-byte character, or 0. It is set only if a character's later bytes can be ASCII. */
   wideCharacter?: (text: string, at: number) => number;
 }
 
-/** An expression whose value `serverSyntaxOf` reads. */
+/** `serverSyntaxOf` reads the value of this expression. */
 export const SYNTAX_PROBE =
   "CONCAT_WS(_utf8mb4' ', @@version, STATEMENT_DIGEST_TEXT(_utf8mb4'SELECT 1 = -1 ORDER BY 1'))";
 
@@ -75,7 +74,7 @@ export function dialectOf(server: ServerSyntax, sessionMode = '', charset = 'utf
   return dialect;
 }
 
-/** In text without these, strings and names end in the same places in every dialect. */
+/** Without these characters, strings and names end in the same places in every dialect. */
 export function dependsOnDialect(text: string): boolean {
   return /["\\\x80-\xff]/.test(text);
 }

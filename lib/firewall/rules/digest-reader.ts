@@ -1,4 +1,4 @@
-/** Follows a row of values in a digest when more such rows came after it. */
+/** A digest has this mark after a row of values that was followed by more such rows. */
 export const MORE_ROWS = ' /* , ... */';
 
 export const isValue = (token: string | undefined): boolean => token === '?' || token === '?, ...';
@@ -6,7 +6,7 @@ export const isValue = (token: string | undefined): boolean => token === '?' || 
 /** Steps through the tokens of a digest. Past the end, the token is empty. */
 export class DigestReader {
   token = '';
-  /** Where the current token starts, and where the one before it ended. */
+  /** The current token starts at `start`, and the one before it ended at `previousEnd`. */
   start = 0;
   previousEnd = 0;
   previous = '';
@@ -31,7 +31,6 @@ export class DigestReader {
     this.token = this.digest.slice(this.start, this.endOfToken(this.start));
   }
 
-  /** The token after the current one. */
   peek(): string {
     const start = this.start + this.token.length + 1;
     return this.digest.slice(start, this.endOfToken(start));

@@ -5,13 +5,12 @@ import { words } from './keywords';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
 
 export interface DigestedStatement {
-  /** MySQL's own digest text, but never cut short. */
+  /** The digest is the same text as MySQL's own, but is never cut short. */
   digest: string;
-  /** The statement's own bytes. */
   text: string;
 }
 
-/** A sign before a number is part of the value only after one of these. The list is MySQL's, gaps and all. */
+/** A sign before a number is part of the value only after one of these tokens. The list is MySQL's, with its gaps. */
 const TAKES_SIGNED_VALUE = words(`
   ( , EVERY AT STARTS ENDS DEFAULT RETURN IF ELSEIF CASE WHEN WHILE UNTIL SELECT OR || XOR AND && NOT BETWEEN LIKE
   RLIKE | & << >> + - INTERVAL * / % DIV MOD ^
@@ -34,7 +33,7 @@ const ENDS_POSITION_LIST = words('LIMIT HAVING WINDOW QUALIFY INTO FOR LOCK UNIO
 const CONTINUES_EXPRESSION = words('AND OR XOR IS IN NOT ! LIKE RLIKE BETWEEN DIV MOD COLLATE MEMBER SOUNDS');
 const LARGEST_POSITION = 2n ** 63n - 1n;
 
-/** Each takes memory of its own, far more than its few bytes of text. */
+/** The number is limited, because each statement takes far more memory than its few bytes of text. */
 const MOST_STATEMENTS = 200_000;
 
 /** No reduction looks further back than this, so a long statement's earlier tokens are kept as plain text. */
@@ -49,9 +48,9 @@ class Digester implements LexemeSink {
   private tokens: string[] = [];
   private hasAtSign = false;
   private depth = 0;
-  /** The depths of the open parentheses in which a number by itself is a column's position, innermost last. */
+  /** At these depths of parentheses, innermost last, a number by itself is a column's position. */
   private positionLists: number[] = [];
-  /** The number just added, while the next token may yet show it to be a position. */
+  /** This is the number just added, which the next token may yet show to be a position. */
   private possiblePosition: string | undefined;
 
   constructor(
@@ -127,7 +126,7 @@ class Digester implements LexemeSink {
   }
 
   private expectsOperand(): boolean {
-    // These are operators, but also words of IS NOT NULL and of a column's definition.
+    // These words can be operators, but also occur in IS NOT NULL and in a column's definition.
     const isAmbiguous = ['NOT', '!', 'BINARY'].includes(this.last());
     return TAKES_OPERAND.has(this.last(isAmbiguous ? 2 : 1)) && !(isAmbiguous && this.last(2) === 'BINARY');
   }
@@ -187,8 +186,8 @@ function withoutEnding(text: string): string {
 }
 
 /**
- * The digest of each part of a command between semicolons, in time linear in the text. MySQL is not asked: it
- * would cut a long digest short, and would log the values. Throws UnreadableError.
+ * Digests each part of a command between semicolons, in linear time, or throws UnreadableError. MySQL is not asked,
+ * because it would cut a long digest short and log the values.
  */
 export function digestStatements(bytes: string, dialect: Dialect, prepared: boolean): DigestedStatement[] {
   const text = withoutEnding(bytes);

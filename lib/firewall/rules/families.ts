@@ -4,7 +4,7 @@ import { MORE_ROWS } from './digest-reader';
 import { parsePattern, type ParsedDigest } from './parse-pattern';
 import type { Pattern } from './pattern';
 
-// A digest can hold these only inside a name, so as tokens of their own they are always marks.
+// A digest can hold these characters only inside a name, so as tokens of their own they are always marks.
 export const REPEAT_START = '\x02';
 export const REPEAT_END = '\x03';
 
@@ -26,7 +26,7 @@ function edited(digest: string, edits: Edit[]): string {
   return result + digest.slice(copied);
 }
 
-/** The shortest statement of the same family: whatever repeats is there twice. It is still a digest. */
+/** Returns the shortest digest of the same family, in which whatever repeats is there twice. */
 export function shortestOfFamily(digest: string, parsed: ParsedDigest): string {
   const needless = parsed.copies.filter(({ isSecond }) => !isSecond);
   return edited(
@@ -35,7 +35,7 @@ export function shortestOfFamily(digest: string, parsed: ParsedDigest): string {
   );
 }
 
-/** For display: whatever repeats is there once, with its separator and three dots, between REPEAT_START and REPEAT_END. */
+/** Shows whatever repeats once, with its separator and three dots, between REPEAT_START and REPEAT_END. */
 export function withRepeatsMarked(rule: string): string {
   const parsed = parsePattern(rule);
   if (!parsed) return rule;
@@ -47,7 +47,7 @@ export function withRepeatsMarked(rule: string): string {
 }
 
 export interface Family {
-  /** The rule that allows everything that the others do. */
+  /** This rule allows everything that the narrower ones do. */
   rule: string;
   narrower: string[];
 }
@@ -86,7 +86,7 @@ function allowsOthers(pattern: Pattern): boolean {
   }
 }
 
-/** Whether the rule stands for more than one digest when it is matched tolerantly. */
+/** Returns whether the rule stands for more than one digest when it is matched tolerantly. */
 export function reliesOnTolerance(rule: string): boolean {
   const parsed = parsePattern(rule);
   return !!parsed && (allowsOthers(parsed.pattern) || / (TRUE|FALSE)\b/.test(rule.replace(/`[^`]*`/g, '')));

@@ -3,16 +3,16 @@ import { chunks, firstOf, lastOf } from '@/lib/base/util/lists';
 import { looksNormalised } from './server-digest';
 
 export interface NewRules {
-  /** Already in digest form, as in a .fwr file. */
+  /** These are digests already, as in a .fwr file. */
   rules: string[];
-  /** SQL for the server to normalise. */
+  /** These are SQL, and still have to be normalised. */
   statements: string[];
 }
 
 const VERB =
   /^(SELECT|INSERT|REPLACE|UPDATE|DELETE|WITH|SET|SHOW|CALL|USE|BEGIN|START|COMMIT|ROLLBACK|CREATE|ALTER|DROP|TRUNCATE|GRANT|REVOKE|LOCK|UNLOCK|DO|EXPLAIN|DESCRIBE|PREPARE|EXECUTE|SAVEPOINT|RELEASE|DEALLOCATE|LOAD|FLUSH|ANALYZE|OPTIMIZE|XA)$/;
 
-/** Whether a verb at the start of a line goes on with these words, as SET does with UPDATE. */
+/** Returns whether a verb at the start of a line continues these words, as SET continues UPDATE. */
 function continues(words: string[], verb: string): boolean {
   const first = firstOf(words);
   const last = lastOf(words);
@@ -30,7 +30,7 @@ function hasTerminator(text: string): boolean {
   return false;
 }
 
-/** For text without a semicolon, as Workbench writes it: a line that starts with a verb starts a statement. */
+/** Workbench writes no semicolons, so in such text a line that starts with a verb starts a statement. */
 function* splitAtVerbs(text: string): Generator<string> {
   let words: string[] = [];
   let depth = 0;
@@ -76,7 +76,7 @@ function* splitAtSemicolons(text: string): Generator<string> {
 function* eachStatement(script: string): Generator<string> {
   const sections = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
   for (const [delimiter = ';', section = ''] of chunks([';', ...sections], 2)) {
-    // The stock client's other way to end a statement.
+    // The stock client also ends a statement with \G or \g.
     const text = section.replace(/(?<!\\)\\[Gg][ \t]*$/gm, delimiter.replaceAll('$', '$$$$'));
     if (delimiter !== ';')
       yield* text
@@ -99,7 +99,7 @@ export function* eachEntry(given: string, isRuleFile: boolean): Generator<{ text
       .split(/[\r\n]+/)
       .map((line) => line.trim())
       .filter((line) => line && !/^(#|--)/.test(line));
-  // Upper-case SQL can look like a rule without being one, so among SQL it takes a rule's own marks.
+  // Upper-case SQL can look like a rule, so in a script only text with a digest's own marks counts as one.
   const hasMarks = (text: string): boolean => text.includes('...') || (text.includes('`') && text.includes('?'));
   for (const text of isRuleFile ? lines() : eachStatement(whole))
     yield { text, isRule: (isRuleFile || hasMarks(text)) && looksNormalised(text) };
@@ -111,7 +111,7 @@ export function readRuleText(given: string, isRuleFile = false): NewRules {
   return found;
 }
 
-/** Workbench's .fwr: one rule a line. */
+/** Workbench's .fwr format has one rule a line. */
 export function writeRuleFile(rules: readonly string[]): string {
   return rules.map((rule) => `${rule}\n`).join('');
 }

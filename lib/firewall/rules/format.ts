@@ -10,7 +10,7 @@ const STARTS_CLAUSE = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|UNION|VALUES|SET|LE
 const SPACE_BEFORE_PARENTHESIS =
   /^(IN|AND|OR|NOT|VALUES|FROM|JOIN|WHERE|ON|AS|EXISTS|SELECT|UNION|USING|OVER|KEY|ALL|ANY|WHEN|THEN|ELSE|HAVING|,|=|[<>!+*/-]=?)$/;
 
-/** The words of a rule, as they are shown: a function or a plain lower-case name needs no backticks. */
+/** Splits a rule into words for display. A function or a plain lower-case name needs no backticks. */
 function wordsOf(rule: string): string[] {
   return tokenize(rule)
     .filter(({ kind }) => kind !== 'space')
@@ -25,7 +25,7 @@ function spaceBetween(previous: string | undefined, word: string, beforePrevious
   return word === '(' && !isTable && !SPACE_BEFORE_PARENTHESIS.test(previous) ? '' : ' ';
 }
 
-/** The words, and each again with any marks of repetition that stand around it. */
+/** Returns the bare words, and the same words with the marks of repetition that stand around them. */
 function withoutMarks(given: string[]): { words: string[]; marked: string[] } {
   const words: string[] = [];
   const marked: string[] = [];
@@ -42,7 +42,7 @@ function withoutMarks(given: string[]): { words: string[]; marked: string[] } {
   return { words, marked };
 }
 
-/** A rule laid out for reading. It is still stored and compared as a digest. */
+/** The layout is only for reading. A rule is still stored and compared as a digest. */
 export function formatRule(rule: string): string {
   const { words, marked } = withoutMarks(wordsOf(rule));
   const spaced = words.map((word, at) => spaceBetween(words[at - 1], word, words[at - 2]) + itemAt(marked, at));
@@ -60,7 +60,6 @@ export function formatRule(rule: string): string {
     .join('');
 }
 
-/** A rule on one short line, for a list. */
 export function inBrief(rule: string): string {
   const line = formatRule(rule.slice(0, 600)).replaceAll('\n', ' ');
   return line.length > 160 || rule.length > 600 ? `${line.slice(0, 160)}…` : line;
@@ -98,7 +97,7 @@ function sharedEnds(left: string, right: string): number {
   return start + end;
 }
 
-/** The rule that takes the fewest word changes to become the statement, if any is at all like it. */
+/** Finds the rule that differs from the statement in the fewest words, if any is at all like it. */
 export function nearestRule(statement: string, rules: readonly string[]): string | undefined {
   // A word diff against 20,000 rules would be slow, so a cheap measure shortlists them.
   const shortlist = rules

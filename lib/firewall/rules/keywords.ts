@@ -1,4 +1,4 @@
-// MySQL's vocabulary, as of 9.7. A test compares it with the server's own.
+// These lists are MySQL's keywords as of 9.7. A test compares them with the server's own.
 
 export const words = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
 
@@ -84,7 +84,7 @@ const EARLY_KEYWORDS = words(`
 
 export const KEYWORDS: ReadonlySet<string> = new Set([...EARLY_KEYWORDS, ...LATE_KEYWORDS]);
 
-/** Keywords only when a parenthesis follows. */
+/** These are keywords only when a parenthesis follows. */
 export const FUNCTION_KEYWORDS = words(`
   ADDDATE BIT_AND BIT_OR BIT_XOR CAST COUNT CURDATE CURTIME DATE_ADD DATE_SUB EXTRACT GROUP_CONCAT JSON_ARRAYAGG
   JSON_DUALITY_OBJECT JSON_OBJECTAGG MAX MID MIN NOW POSITION SESSION_USER STD STDDEV STDDEV_POP STDDEV_SAMP

@@ -17,13 +17,13 @@ export type LexemeKind =
   | 'symbol'
   | 'name'
   | 'integer'
-  /** A decimal or floating-point number. */
+  /** A `number` is decimal or floating-point. */
   | 'number'
-  /** A hexadecimal or binary literal. */
+  /** `bytes` is a hexadecimal or binary literal. */
   | 'bytes'
   | 'string'
   | 'placeholder'
-  /** What follows an @ without quotes: a user variable or a host. */
+  /** An `at-name` follows an @ without quotes, and is a user variable or a host. */
   | 'at-name'
   | 'introducer'
   | 'dollar-string'
@@ -51,7 +51,7 @@ const isHexDigit = (code: number): boolean => isDigit(code) || ((code | 0x20) >=
 const isBit = (code: number): boolean => code === 0x30 || code === 0x31;
 const isAtNameByte = (code: number): boolean => isWordByte(code) || code === 0x2e;
 
-/** Cuts SQL into the tokens that MySQL's own lexer finds, in one pass. Whatever it is unsure of, it refuses. */
+/** The lexer finds the same tokens as MySQL's own, in one pass, and refuses whatever it is unsure of. */
 class Lexer {
   private inVersionedComment = false;
 
@@ -127,7 +127,7 @@ class Lexer {
     return this.text[at] === '.' && isWordByte(this.text.charCodeAt(at + 1));
   }
 
-  /** A word that cannot be a keyword, and any further parts of a qualified name. */
+  /** Reads a word that cannot be a keyword, and any further parts of a qualified name. */
   private name(start: number): number {
     for (let at = start; ;) {
       const end = endOfWord(this.text, at, this.dialect);
@@ -157,7 +157,7 @@ class Lexer {
     return this.emit('number', '?', start, fractionEnd);
   }
 
-  /** x'1f' or b'01'. */
+  /** Reads x'1f' or b'01'. */
   private quotedBytes(start: number, isHex: boolean): number {
     const end = endOfRun(this.text, start + 2, isHex ? isHexDigit : isBit);
     if (this.text[end] !== "'" || (isHex && (end - start) % 2 === 1))
@@ -192,7 +192,7 @@ class Lexer {
     this.emit('keyword', printed, start, end);
   }
 
-  /** $$…$$ or $tag$…$tag$, the body of a routine in another language. Undefined if none starts here. */
+  /** Reads $$…$$ or $tag$…$tag$, the body of a routine in another language, if one starts here. */
   private dollarString(start: number): number | undefined {
     const openingEnd = this.dialect.version >= FIRST_WITH_DOLLAR_STRINGS && this.endOfMatch(DOLLAR_QUOTE, start);
     if (!openingEnd) return undefined;
@@ -235,13 +235,13 @@ class Lexer {
     return this.emit('symbol', symbol === '<>' ? '!=' : symbol, start, end);
   }
 
-  /** Undefined if no comment starts or ends here. */
+  /** Returns undefined if no comment starts or ends here. */
   private comment(at: number): number | undefined {
     const { text } = this;
     if (text[at] === '#') return this.lineComment(at);
     if (text.startsWith('--', at)) {
       const following = text.charCodeAt(at + 2);
-      // Some character sets have spaces and control characters up there.
+      // Some character sets have spaces and control characters above 0x7f.
       if (following >= 0x80) throw new UnreadableError('Two dashes before a character that is not ASCII');
       return following > 0x20 && following !== 0x7f ? undefined : this.lineComment(at);
     }
@@ -268,7 +268,7 @@ class Lexer {
     return closing + 2;
   }
 
-  /** Its content is SQL, unless it names a later version than the server's. */
+  /** The content of a versioned comment is SQL, unless it names a later version than the server's. */
   private versionedComment(start: number): number {
     const { text, dialect } = this;
     const content = start + 3;

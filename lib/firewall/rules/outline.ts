@@ -3,7 +3,7 @@ import type { Dialect } from './dialect';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
 import { REMOVED_KEYWORDS } from './keywords';
 
-/** Names that the grammar asks for by their spelling, in ALTER INSTANCE. */
+/** ALTER INSTANCE needs these names as they are spelled, so they are never replaced. */
 const WORDS_BY_NAME = /^`(innodb|redo_log)`$/i;
 
 const STAND_INS: Partial<Record<LexemeKind, string>> = {
@@ -20,9 +20,9 @@ const STAND_INS: Partial<Record<LexemeKind, string>> = {
 class TooLong extends Error {}
 
 /**
- * The statement with a stand-in for each value and no comments, for MySQL to check its syntax. Without `keepNames`
- * the names go too, since in a broken statement part of a value may read as one. Undefined if it would be longer
- * than `most` characters.
+ * An outline lets MySQL check a statement's syntax without seeing its values or comments. Without `keepNames` the names
+ * go too, since in a broken statement part of a value may read as one. There is no outline if it would be longer than
+ * `most` characters.
  */
 export function outlineOf(bytes: string, dialect: Dialect, keepNames: boolean, most = Infinity): string | undefined {
   const pieces: string[] = [];

@@ -9,23 +9,22 @@ export interface Span {
 }
 
 export interface Repeating extends Span {
-  /** What stands between its copies. */
   separator: string;
 }
 
-/** A further copy of something that repeats, with the separator before it. The second is what shows that it does. */
+/** A copy is a repetition of a part, with the separator before it. The second copy proves that the part repeats. */
 export interface Copy extends Span {
   isSecond: boolean;
 }
 
 export interface ParsedDigest {
   pattern: Pattern;
-  /** The first copy of each part that repeats. */
+  /** Each entry is the first copy of a part that repeats. */
   repeating: Repeating[];
   copies: Copy[];
 }
 
-// These keep time and memory in proportion to the text. Past them, a statement can still match exactly.
+// These limits keep time and memory in proportion to the text. Past them, a statement can still match exactly.
 const DEEPEST_NESTING = 64;
 const MOST_DISTINCT_CHARACTERS = 2_000_000;
 
@@ -41,7 +40,7 @@ const ENDS_CONDITION = words(`
 const ENDS_BRANCH = ['UNION ALL', 'ORDER', 'LIMIT'];
 const ENDS_ARM = words('WHEN ELSE END');
 const ENDS_ASSIGNMENT = words(', WHERE ORDER LIMIT');
-/** With one of these about, AND and OR are not the only operators that bind loosely, so conditions are left whole. */
+/** These operators bind as loosely as AND and OR, so the conditions of a digest that has one are left whole. */
 const LOOSE_OPERATOR = / (?:XOR|\|\||&&|:=) /;
 const ONE_VALUE_TESTS = [
   { label: 'is one of', tokens: ['IN', '(...)'], isWide: true },
@@ -127,7 +126,7 @@ class PatternParser {
     return this.reader.take();
   }
 
-  /** Whether the next tokens start something that may vary. If so, it is added. */
+  /** Adds a clause that may vary, if one starts here, and returns whether it did. */
   private addClause(built: SequenceBuilder): boolean {
     const { reader } = this;
     const { token } = reader;
@@ -157,7 +156,7 @@ class PatternParser {
     return true;
   }
 
-  /** Reads one item and any separator before it, and notes them down as a copy if `isCopy` says so. */
+  /** Reads one item and any separator before it, and records them as a copy if `isCopy` says so. */
   private item(read: () => Pattern, isCopy: (pattern: Pattern) => boolean, isSecond: boolean): Pattern {
     const { reader, repeating, copies } = this;
     const from = reader.previousEnd;
@@ -177,7 +176,7 @@ class PatternParser {
     return pattern;
   }
 
-  /** Items between separators, with equal neighbours folded into one that repeats. Arms of a CASE have no separator. */
+  /** Reads items between separators, and folds equal neighbours into one that repeats. CASE arms have no separator. */
   private items(separator: string, read: () => Pattern): ListItem[] {
     const { reader } = this;
     const items: ListItem[] = [];
@@ -223,7 +222,7 @@ class PatternParser {
     return pattern;
   }
 
-  /** One operand of AND or OR. Parentheses around the whole of it say nothing that the pattern does not. */
+  /** Reads one operand of AND or OR. Parentheses around all of it are dropped, since the pattern shows the nesting. */
   private term(): Pattern {
     const { reader } = this;
     const built = new SequenceBuilder();
@@ -336,7 +335,7 @@ class PatternParser {
   }
 }
 
-/** Undefined for a digest that can only match exactly: one that is malformed, or too deep or too varied. */
+/** A digest that is malformed, too deep or too varied has no pattern, and can only match exactly. */
 export function parsePattern(digest: string): ParsedDigest | undefined {
   if (digest.includes('\0')) return undefined;
   const parser = new PatternParser(digest);

@@ -2,9 +2,9 @@ import { firstOf } from '@/lib/base/util/lists';
 import { isValue } from './digest-reader';
 
 interface Keys {
-  /** What two patterns must share for one to cover the other. It leaves out whatever may vary. */
+  /** One pattern can cover another only if their skeletons are equal. A skeleton leaves out whatever may vary. */
   skeleton: string;
-  /** Equal only for patterns that allow the same statements. */
+  /** Identities are equal only for patterns that allow the same statements. */
   identity: string;
 }
 
@@ -13,11 +13,11 @@ export interface ListItem {
   repeats: boolean;
 }
 
-/** A statement's structure, as far as tolerant matching needs it. */
+/** A pattern is a statement's structure, as far as tolerant matching needs it. */
 export type Pattern = Keys &
   (
     | { kind: 'sequence'; parts: Pattern[] }
-    /** One of two spellings, of which the wide one covers the other: IN (…) and = ?, or LIMIT with and without OFFSET. */
+    /** A choice has a wide form that covers the narrow one: IN (…) covers = ?, and LIMIT with OFFSET covers LIMIT. */
     | { kind: 'choice'; isWide: boolean }
     | { kind: 'list'; separator: string; items: ListItem[] }
     | { kind: 'rows'; forms: ReadonlySet<string>; repeats: boolean }
@@ -56,7 +56,7 @@ export function assignments(items: Pattern[]): Pattern {
   return { kind: 'assignments', assignments: items, skeleton: 'assignments', identity };
 }
 
-/** Gathers tokens and parts. It takes TRUE and FALSE as values, and reduces lists of values again to suit. */
+/** The builder takes TRUE and FALSE as values, so it must reduce lists of values again. */
 export class SequenceBuilder {
   readonly pieces: (string | Pattern)[] = [];
 

@@ -1,9 +1,9 @@
 import { significantTokens, tokenize, type Token } from '@/lib/base/mysql/sql/tokens';
 import { storedFingerprint } from './length';
 
-// What is known of the digests that MySQL makes itself, which Enterprise Firewall goes by.
+// This file models the digests that MySQL makes itself, which Enterprise Firewall goes by.
 
-/** Why a statement has no digest that could be a rule. */
+/** A digest with a flaw cannot be a rule. */
 export type DigestFlaw = 'truncated' | 'ambiguous';
 
 // Each of these is one token in the server's buffer.
@@ -18,12 +18,12 @@ export function withoutPlaceholderValues(digest: string): string {
   return digest.trim().replace(/`[^`]*`|\b\d+\b/g, (token) => (token === PLACEHOLDER_VALUE ? '?' : token));
 }
 
-/** At most how many bytes a name takes in any client character set. */
+/** Returns the most bytes that a name can take in any client character set. */
 function nameBytes(name: string): number {
   return name.length + 3 * (name.match(/[^ -~]/g)?.length ?? 0);
 }
 
-/** How much of the digest buffer the text took, or Infinity if it hides a name too long to print. */
+/** Returns how much of the digest buffer the text took, or Infinity if it hides a name too long to print. */
 function digestBytes(digest: string): number {
   let bytes = 0;
   for (let at = 0; at < digest.length;) {
@@ -50,7 +50,7 @@ export function mayBeTruncated(digest: string, longestName: number, maxDigestLen
   return digestBytes(digest) + 4 + longestName > maxDigestLength;
 }
 
-/** Whether MySQL could not have made this digest whole. From a UTF-8 client, it prints no name of over 48 bytes. */
+/** MySQL cuts a digest that overflows its buffer, or that has a name of over 48 bytes from a UTF-8 client. */
 export function exceedsServerDigest(digest: string, maxDigestLength: number): boolean {
   const hasLongName = (digest.match(/`[^`]*`/g) ?? []).some((name) => new TextEncoder().encode(name).length > 50);
   return hasLongName || digestBytes(digest) > maxDigestLength;
@@ -73,7 +73,7 @@ export function explainFlaw(flaw: DigestFlaw, maxDigestLength: number): string {
     : 'It has a backtick inside a name, which makes its digest look like another statement’s.';
 }
 
-/** Whether text is already in the server's digest form, which the server cannot normalise a second time. */
+/** Returns whether text is already in the server's digest form, which the server cannot normalise a second time. */
 export function looksNormalised(text: string): boolean {
   if (storedFingerprint(text)) return true;
   const outline = text.replace(/`[^`]*`/g, 'N').replace(/\(\?\)|\(\.\.\.\)|\?, \.\.\.|\(_charset\)/g, '?');

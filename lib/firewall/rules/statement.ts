@@ -10,14 +10,14 @@ const DEFINES_PROGRAM = /^(?:CREATE|ALTER)(?: DEFINER =.{1,600}?)? (?:PROCEDURE|
 const OPENS_BODY = / (?:BEGIN|THEN|LOOP|REPEAT|WHILE) /;
 const CLOSES_BODY = /^(?:END|UNTIL)\b/;
 
-/** A statement as the firewall sees it. What only some matching needs is worked out when first asked for. */
+/** A statement's pattern and family are worked out on first use, because exact matching does not need them. */
 export class Statement {
   private parsedOnce?: { parsed: ParsedDigest | undefined };
   private shortestOnce?: string;
 
   constructor(
     readonly digest: string,
-    /** Its bytes, values included, for checking its syntax. They are never stored or sent. */
+    /** The source holds values, and serves only to check the syntax. It is never stored or sent. */
     readonly source?: { text: string; dialect: Dialect },
     readonly isUnreadable = false,
   ) {}
@@ -27,13 +27,13 @@ export class Statement {
     return this.parsedOnce.parsed;
   }
 
-  /** What a tolerant profile learns from it. */
+  /** A tolerant profile learns this digest from the statement. */
   get shortestOfFamily(): string {
     this.shortestOnce ??= this.parsed ? shortestOfFamily(this.digest, this.parsed) : this.digest;
     return this.shortestOnce;
   }
 
-  /** The hashes by which an abbreviated rule could name it. An inbox entry may be abbreviated itself. */
+  /** An abbreviated rule could name the statement by these hashes. An inbox entry may itself be abbreviated. */
   fingerprints(tolerant: boolean): string[] {
     const stored = storedFingerprint(this.digest);
     if (stored) return [stored];
@@ -41,14 +41,14 @@ export class Statement {
   }
 }
 
-/** It matches no rule and is never learned. In place of a digest, the inbox gets the reason, which is our own text. */
+/** An unreadable statement matches no rule and is never learned. The inbox gets our own reason in place of a digest. */
 export function unreadable(reason: string): Statement {
   return new Statement(`/* ${reason} */`, undefined, true);
 }
 
 export const SECOND_STATEMENT = unreadable('A second statement, where the client may send only one');
 
-/** Whether running this could change the session's dialect. Stored programs put theirs back. */
+/** CALL does not count, because a stored program restores the session's dialect when it ends. */
 export function mayChangeDialect({ digest, isUnreadable }: Statement): boolean {
   if (isUnreadable || digest.startsWith('EXECUTE')) return true;
   // A variable's name can also be spelled with an escape or an accent.
@@ -67,15 +67,15 @@ function withBodyJoined(statements: Statement[], dialect: Dialect): Statement[] 
 }
 
 export interface QueryText {
-  /** One character for each byte. */
+  /** The text has one character for each byte. */
   text: string;
   dialect: Dialect;
-  /** A ? is a value. */
+  /** In a prepared statement, a ? is a value. */
   prepared: boolean;
   multiStatements: boolean;
 }
 
-/** The statements that MySQL would find in a command. The gateway and the console both read SQL with this. */
+/** Finds the statements that MySQL would find in a command. The gateway and the console both read SQL with this. */
 export function readStatements({ text, dialect, prepared, multiStatements }: QueryText): Statement[] {
   let parts: Statement[];
   try {

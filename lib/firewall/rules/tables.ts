@@ -50,11 +50,10 @@ const MODIFIERS = new Set([
 const NOT_TABLES = new Set([...ENDS_TABLE_LIST, 'DUAL', 'LATERAL', 'JSON_TABLE', 'WITH']);
 export const DDL_VERBS = new Set(['CREATE', 'ALTER', 'DROP', 'TRUNCATE', 'RENAME']);
 
-/** One level of parentheses. */
 interface Frame {
   /** FROM names tables only in a query, not in TRIM or EXTRACT. */
   isQuery: boolean;
-  /** What a table named here is used for, while in a list of tables. */
+  /** Inside a list of tables, this is what they are used for. */
   listing?: Operation;
   expectsTable: boolean;
 }
@@ -65,7 +64,7 @@ export function nameOf(token: Token): string {
   return token.text === 'SYSTEM_USER' ? 'user' : token.text.toLowerCase();
 }
 
-/** The statement's own verb, after any WITH clause and opening parentheses. */
+/** Finds the statement's own verb, after any WITH clause and opening parentheses. */
 export function verbIndex(tokens: Token[]): number {
   if (tokens[0]?.text !== 'WITH')
     return Math.max(
@@ -80,7 +79,7 @@ export function verbIndex(tokens: Token[]): number {
   return index < 0 ? tokens.findIndex(({ text }) => text === 'SELECT') : index;
 }
 
-/** What the tables after this word are used for, if it introduces any. */
+/** Returns what the tables after this word are used for, if it introduces any. */
 function introduces(
   word: string,
   verb: string,
@@ -103,7 +102,7 @@ function introduces(
   return word === 'ON' && DDL_VERBS.has(verb) && !frame.isQuery && topLevel && !frame.listing ? 'ddl' : undefined;
 }
 
-/** The tables that a rule names. In an UPDATE of several tables, each counts as changed. */
+/** Returns the tables that a rule names. In an UPDATE of several tables, each counts as changed. */
 export function tablesOf(tokens: Token[]): TableUse[] {
   const verbAt = verbIndex(tokens);
   const verb = tokens[verbAt]?.text ?? '';
@@ -163,7 +162,7 @@ export function tablesOf(tokens: Token[]): TableUse[] {
   );
 }
 
-/** The names in DELETE a, b FROM …, which says which of the joined tables lose rows. */
+/** Returns the names in DELETE a, b FROM …, which says which of the joined tables lose rows. */
 function deleteTargets(tokens: Token[], verbAt: number): string[] {
   const list = tokens.slice(
     verbAt + 1,
@@ -172,7 +171,7 @@ function deleteTargets(tokens: Token[], verbAt: number): string[] {
   return list.filter(({ kind, text }) => kind === 'name' || (kind === 'word' && !MODIFIERS.has(text))).map(nameOf);
 }
 
-/** The name in `name AS (` or `name (columns) AS (`. */
+/** Returns the name in `name AS (` or `name (columns) AS (`. */
 function nameBeforeColumns(tokens: Token[], asAt: number): string {
   const at =
     tokens[asAt - 1]?.text === ')'

@@ -12,15 +12,15 @@ import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/l
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 
-/** What is already there. An interrupted install or upgrade leaves a part, and the next one does the rest. */
+/** An interrupted install or upgrade leaves only a part of this, and the next one does the rest. */
 export interface InstalledFirewall {
   schema: boolean;
   columns: { table: string; name: string; defaultValue: string | null }[];
   routines: Pick<Routine, 'type' | 'name' | 'comment'>[];
-  /** Rows of mysql.procs_priv. */
+  /** These are the rows of mysql.procs_priv for the firewall's routines. */
   routineGrants: (AccountName & { type: string; routine: string; privileges: string })[];
   roles: string[];
-  /** Undefined until a first install has finished. */
+  /** There is no version until a first install has finished. */
   schemaVersion: number | undefined;
   mayCreateFunctions: boolean;
   hasEnterprise: boolean;
@@ -73,7 +73,7 @@ function routineSteps({ type, name, definition }: Routine, found: InstalledFirew
   ];
 }
 
-/** Last, because this row is what marks the firewall as installed, or as upgraded. */
+/** This step comes last, because its row marks the firewall as installed, or as upgraded. */
 function versionSteps({ schemaVersion }: InstalledFirewall): Step[] {
   const table = `${FIREWALL_SCHEMA}.firewall_settings`;
   const values = `SCHEMA_VERSION = ${SCHEMA_VERSION}, REVISION = UUID(), COUNTING_SINCE = COALESCE(COUNTING_SINCE, UTC_TIMESTAMP(3))`;
