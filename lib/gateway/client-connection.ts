@@ -21,7 +21,7 @@ const BLOCKED = errorPayload(1045, '28000', 'Statement was blocked by Firewall')
 const UNKNOWN_COMMAND = errorPayload(1047, '08S01', 'Unknown command');
 const LARGEST_HANDSHAKE_PACKET = 128 * 1024;
 
-/** Unequal to every date, so that the connection is ended should its account leave its profiles. */
+/** This equals no real date, so the connection is ended if its account leaves its profiles. */
 const UNKNOWN_DATE = 'unknown';
 
 const accountIsGone = (): Hangup =>
@@ -44,11 +44,11 @@ export interface ConnectionServices {
   isLocal(clientAddress: string): boolean;
 }
 
-/** One client and its connection to MySQL. It takes one command at a time, and sends on only what was judged. */
+/** A connection takes one command at a time from its client, and sends to MySQL only what was judged. */
 export class ClientConnection {
-  /** MySQL's id for the connection, once it has greeted. */
+  /** MySQL gives this id in its greeting. */
   connectionId: number | undefined;
-  /** Set once it has signed in. */
+  /** The account is known once the client has signed in. */
   account: string | undefined;
   private passwordDate: string | undefined;
   private readonly client: Wire;
@@ -82,7 +82,7 @@ export class ClientConnection {
     });
   }
 
-  /** The client hears of its success only once its account is known and admitted. */
+  /** The client gets MySQL's OK only once its account is known and admitted. */
   private signIn(begin: () => Promise<boolean>): void {
     const { client, server, services } = this;
     const timer = setTimeout(() => this.end(new Hangup('The sign-in took too long', 1159)), services.handshakeMs);
@@ -128,7 +128,7 @@ export class ClientConnection {
     Object.assign(this, { account, passwordDate: undefined, hasLostAccount: false });
     if (!policy.profilesOf(account)) await policy.catchUp();
     const isListed = policy.isMember(account);
-    // MySQL finishes a sign-in that began before the account was dropped, by when it may have left its profiles.
+    // MySQL finishes a sign-in that began before a DROP USER, and by then the account may have left its profiles.
     const mayHaveLeft = !isListed && policy.loaded.state !== stateAtStart;
     if (!isListed && !mayHaveLeft) return;
     const passwordDate = await policy.passwordDateOf(account, mayHaveLeft);
@@ -232,7 +232,7 @@ export class ClientConnection {
     else this.server.write(payload);
   }
 
-  /** Results pass as they come, and MySQL waits while the client does. */
+  /** Results are passed on as they arrive, and reading from MySQL pauses while the client is slow. */
   private readonly relay = (chunk: Buffer): void => {
     const { client, server, tracker } = this;
     const isAwaited = !tracker.done;

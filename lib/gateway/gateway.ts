@@ -41,7 +41,7 @@ export interface GatewayOptions {
   maxStatementBytes: number;
   handshakeMs: number;
   openLocalAccounts?: string[];
-  /** The addresses and ranges of balancers, which must send a PROXY protocol header. Nobody else may. */
+  /** Balancers at these addresses and ranges must send a PROXY protocol header. Nobody else may. */
   balancers?: string[];
   metrics?: ListenAddress;
   failuresBeforeReset?: number;
@@ -51,7 +51,7 @@ export interface GatewayOptions {
 export const DEFAULT_LIMITS = { maxConnections: 1000, maxStatementBytes: 64 * 1024 * 1024, handshakeMs: 10_000 };
 
 export interface GatewayFigures {
-  /** Since the gateway started. */
+  /** The totals count from the gateway's start. */
   totals: Reporter['totals'];
   connections: number;
   rulesAgeMs: number;
@@ -79,7 +79,7 @@ function explainStartFailure(error: unknown): Failure {
     : failure;
 }
 
-/** Does the work again and again. It logs when that starts failing and when it works again, not every time. */
+/** Repeats the work until stopped. It logs only when the work starts failing and when it recovers. */
 async function repeat(
   log: Logger,
   task: string,
@@ -112,7 +112,7 @@ export async function listenOn(server: Server, { host, port }: ListenAddress, fl
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
   const { target, log, listen, failuresBeforeReset = FAILURES_BEFORE_RESET } = options;
   const isBalancer = addressList(options.balancers ?? []);
-  // Apart, so that a write that waits for a lock holds up neither a change of policy nor the news of it.
+  // Each job has its own connection, so that a write that waits for a lock delays neither the policy nor the heartbeat.
   const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
   const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
   const policy = new Policy(stores.policy, stores.heartbeat);
@@ -164,11 +164,11 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     rulesWaiting: reporter.rulesWaiting,
     isDraining: !server.listening,
   });
-  // Loaded on demand, since it takes a while.
+  // The module is loaded on demand, because it is slow to load.
   const monitoring = options.metrics && (await import('./monitoring')).createMonitoringServer(figures);
 
   const observer: PolicyObserver = {
-    // What was learned here must be stored first, or it would be missing from the rules read back, and be blocked.
+    // Rules learned here are stored first. Otherwise the reload would lack them, and their statements would be blocked.
     async beforeReload() {
       const stored = syntax.settled().then(() => reporter.flush());
       await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);

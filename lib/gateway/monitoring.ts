@@ -2,7 +2,7 @@ import { createServer, type Server } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { GatewayFigures } from './gateway';
 
-/** The console calls a gateway behind after the same time. */
+/** The console counts a gateway as behind after the same time. */
 const STALE_AFTER_MS = 5000;
 
 function createRegistry(read: () => GatewayFigures): Registry {
@@ -18,7 +18,7 @@ function createRegistry(read: () => GatewayFigures): Registry {
     });
 
   collectDefaultMetrics({ register });
-  // Read from the gateway's own totals when asked for, so that a statement costs nothing more.
+  // The counter reads the gateway's own totals when scraped, so that a statement costs nothing more.
   new Counter({
     name: 'portcullis_statements_total',
     help: 'Statements of accounts with an active profile. A suspicious statement ran, but is not counted as allowed.',

@@ -18,7 +18,7 @@ import { generateCertificate } from './protocol/certificate';
 const REPORT_EVERY_MS = 200;
 const RESTART_AFTER_MS = 1000;
 
-/** It holds the password, and so travels over the workers' pipe and not in their environment. */
+/** The options hold the password, so they travel over the workers' pipe and not in their environment. */
 type WorkerOptions = Omit<GatewayOptions, 'log' | 'isLocal'>;
 type WorkerReport = { isWaiting: true } | { failure: string } | { figures: GatewayFigures };
 
@@ -49,7 +49,7 @@ export async function startWorkers(
     ...options,
     certificate: options.certificate ?? (await generateCertificate()),
     maxConnections: Math.ceil(options.maxConnections / count),
-    // MySQL counts the broken handshakes of all of them together.
+    // MySQL counts the broken handshakes of all workers together.
     failuresBeforeReset: Math.ceil(FAILURES_BEFORE_RESET / count),
   };
   const alive = new Set<Worker>();

@@ -9,7 +9,6 @@ export interface Counts {
   blocked: number;
 }
 
-/** A profile, or the firewall as a whole. */
 export type Owner = ProfileRef | { kind: 'all'; name: '' };
 
 export interface Usage {

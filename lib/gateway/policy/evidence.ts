@@ -22,7 +22,7 @@ const ROWS_PER_STATEMENT = 500;
 const PRUNE_EVERY_MS = 600_000;
 
 interface Tally extends Counts {
-  /** By account, then by rule. */
+  /** Hits are keyed by account, then by rule. */
   hits: Map<string, Map<string, { count: number }>>;
 }
 
@@ -33,7 +33,7 @@ const newCounter = (): { count: number } => ({ count: 0 });
 
 /** Counts each rule's hits and each profile's statements. Counting only adds to numbers: the clock is read in `seal`. */
 export class Evidence {
-  /** Of the firewall as a whole, where `unmatched` counts the suspicious statements. */
+  /** These counts are for the firewall as a whole, where `unmatched` means the suspicious statements. */
   total = noCounts();
   private tallies = new Map<ProfileRef, Tally>();
   private readonly usage = new Map<string, Usage>();
@@ -56,7 +56,7 @@ export class Evidence {
     getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count += times;
   }
 
-  /** Gives what was counted since the last call this time, in milliseconds on the server's clock. */
+  /** Assigns the time `now`, in milliseconds on the server's clock, to all that was counted since the last call. */
   seal(now: number): void {
     this.addToPeriods({ kind: 'all', name: '' }, this.total, now);
     for (const [profile, tally] of this.tallies) {
@@ -108,7 +108,7 @@ export class Evidence {
   }
 
   private async store<Row>(waiting: Map<string, Row>, toStatement: (rows: Row[]) => Sql): Promise<void> {
-    // In one order in every gateway, so that two of them cannot deadlock.
+    // Every gateway writes in the same order, so that two of them cannot deadlock.
     const sorted = [...waiting].sort(([left], [right]) => compareText(left, right));
     for (const batch of chunks(sorted, ROWS_PER_STATEMENT)) {
       await this.db.query(toStatement(batch.map(([, row]) => row)).text);

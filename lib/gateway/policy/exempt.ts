@@ -17,11 +17,11 @@ const EVERYONE: Exemptions = { has: () => true };
 export interface ExemptHolder {
   user: string;
   host: string;
-  /** 0 if it holds the privilege through a role, which may not be active. */
+  /** This is 0 if the account holds the privilege through a role, which may not be active. */
   direct: number;
 }
 
-/** Defines `holder`, whose rows are each an ExemptHolder. */
+/** This CTE defines `holder`, whose rows are each an ExemptHolder. */
 export const EXEMPT_HOLDERS: Sql = sql`WITH RECURSIVE holder (user, host, direct) AS (
   SELECT USER, HOST, TRUE FROM mysql.global_grants WHERE PRIV = 'FIREWALL_EXEMPT'
   UNION SELECT TO_USER, TO_HOST, FALSE FROM holder JOIN mysql.role_edges ON FROM_HOST = host AND FROM_USER = user)`;
@@ -34,7 +34,7 @@ async function activatesMandatoryRoles(db: Database): Promise<boolean> {
   return variable?.Value === 'ON';
 }
 
-/** Who holds FIREWALL_EXEMPT, directly or through a role that is active at sign-in. */
+/** Returns who holds FIREWALL_EXEMPT, directly or through a role that is active at sign-in. */
 export async function readExempt(
   db: Database,
   { mandatoryRoles, activatesAllRoles }: RoleSettings,

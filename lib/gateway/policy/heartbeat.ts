@@ -40,7 +40,7 @@ export class Heartbeat {
         ON DUPLICATE KEY UPDATE ${assignments}`.text,
     );
     this.reportedState = loaded.state;
-    // Sent with the next beat, by when every connection of ours up to this id is in the list.
+    // The id goes out with the next beat, by when every connection of ours up to it is in the list.
     const status = await readGlobalStatus(this.db, ['Connections']);
     this.newestConnectionId = Number(status.Connections);
     this.beatAt = Date.now();

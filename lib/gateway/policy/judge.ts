@@ -10,9 +10,9 @@ import type { SyntaxCheck } from './syntax-check';
 const SYNTAX_ERROR = unreadable('MySQL could not parse it as one statement');
 const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
-/** Decides on statements that have been read, and notes down what follows from that. */
+/** The judge allows or blocks statements, and passes on what must be counted, learned or reported. */
 export class Judge implements StatementJudge {
-  /** By an account's list of profiles, which each reload of the rules replaces. The old rules can then be collected. */
+  /** The key is an account's list of profiles. A reload replaces that list, which frees the old rules. */
   private readonly matches = new WeakMap<EnforcedProfile[], WeakMap<Statement, Match>>();
 
   constructor(
@@ -74,7 +74,7 @@ export class Judge implements StatementJudge {
     const seenAt = policy.serverTime();
     this.syntax.check(statement, (parses) => {
       if (!parses) return this.report(sender, 'NOT_RECORDED', SYNTAX_ERROR, []);
-      // Another statement may have taught it meanwhile.
+      // Another statement may have added the rule meanwhile.
       let rule = profile.allowlist.matchingRule(statement);
       if (rule === undefined) {
         if (reporter.isFull) return this.report(sender, 'NOT_RECORDED', BACKLOG, []);
@@ -93,7 +93,7 @@ export class Judge implements StatementJudge {
     profiles: EnforcedProfile[],
   ): void {
     const { trace } = this.policy;
-    // An exact profile could not allow it by a shorter statement of its family.
+    // An exact profile needs the statement's own digest, and not the shortest of its family.
     const isExact = profiles.some(({ allowlist }) => !allowlist.tolerant);
     const digest = isExact || statement.isUnreadable ? statement.digest : statement.shortestOfFamily;
     const text = abbreviated(digest, Math.min(LONGEST_EVENT, this.reporter.longestRule));

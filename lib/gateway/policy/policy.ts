@@ -16,9 +16,9 @@ import { withinDeadline } from './store';
 const LONGEST_CATCH_UP_MS = 4000;
 
 interface Profiles {
-  /** The active ones. */
+  /** Only active profiles are listed. */
   byAccount: Map<string, EnforcedProfile[]>;
-  /** The members of every profile, also of those that are OFF. */
+  /** This has the members of every profile, even of those that are OFF. */
   members: Set<string>;
 }
 
@@ -43,13 +43,13 @@ async function readProfiles(db: Database, schemaVersion: number): Promise<Profil
   return { byAccount, members: new Set(profiles.flatMap(membersOf)) };
 }
 
-/** What a refresh found out about the accounts of open connections. */
+/** Each refresh reports these changes to the accounts of open connections. */
 export interface AccountChanges {
-  /** Renamed or dropped. */
+  /** These accounts were renamed or dropped. */
   gone: Set<string>;
-  /** No longer in any profile. */
+  /** These accounts are no longer in any profile. */
   released: Set<string>;
-  /** When the password was last set, which tells an account from an earlier one of the same name. */
+  /** The date of its password tells an account from an earlier one of the same name. */
   passwordDates: Map<string, string>;
 }
 
@@ -61,18 +61,18 @@ export interface PolicyObserver {
   onRefreshed(news: AccountChanges): void;
 }
 
-/** The last known state of the firewall. A refresh that fails changes nothing. */
+/** The policy is the last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
   private lastRead: FirewallSettings | undefined;
   private profiles: Profiles = { byAccount: new Map(), members: new Set() };
   private passwordDates = new Map<string, string>();
   private exempt: Exemptions = new Set();
-  /** Polled like the accounts of open connections, so that short connections need no query of their own. */
+  /** These are polled with the accounts of open connections, so that short connections need no query of their own. */
   private readonly signedInSincePoll = new Set<string>();
 
   constructor(
     private readonly db: Database,
-    /** For the questions that a sign-in waits on, which must not queue behind a reload. */
+    /** A sign-in waits for queries on this connection, so they must not queue behind a reload. */
     private readonly quickDb: Database,
   ) {}
 
@@ -85,7 +85,7 @@ export class Policy {
     return this.settings.schemaVersion;
   }
 
-  /** Asking the store would then only slow down every sign-in. The console already shows this gateway as behind. */
+  /** While the policy is stale, asking the store would only slow down every sign-in. */
   private get isStale(): boolean {
     return this.ageMs > LONGEST_CATCH_UP_MS;
   }
@@ -94,7 +94,7 @@ export class Policy {
     return this.schemaVersion > 2;
   }
 
-  /** How long ago the rules were last found to be current. */
+  /** This is the time since the rules were last found to be current. */
   get ageMs(): number {
     return performance.now() - this.settings.answeredAt;
   }
@@ -107,17 +107,17 @@ export class Policy {
     return this.settings.maxAllowedPacket;
   }
 
-  /** What is being enforced, and when that was last found to be current, on the server's clock. */
+  /** `state` is what is being enforced, and `at` is when it was last found to be current, on the server's clock. */
   get loaded(): { state: string; at: number } {
     return { state: this.settings.state, at: this.settings.serverAskedAt };
   }
 
-  /** Undefined when nothing that this account sends is checked. */
+  /** Returns undefined if nothing that this account sends is checked. */
   profilesOf(account: string): EnforcedProfile[] | undefined {
     return !this.settings.isEnabled || this.exempt.has(account) ? undefined : this.profiles.byAccount.get(account);
   }
 
-  /** The server's clock, early by at most one round trip and never late, so that no recording seems to come after its end. */
+  /** The estimate may be one round trip early but is never late, so that no rule seems to come after RECORDING. */
   serverTime(): number {
     return Math.floor(this.settings.serverAnsweredAt + performance.now() - this.settings.answeredAt);
   }
@@ -141,7 +141,7 @@ export class Policy {
     return this.profiles.members.has(account);
   }
 
-  /** Null if there is no such account, and undefined if that cannot be found out now. */
+  /** Returns null if there is no such account, and undefined if that cannot be found out now. */
   async passwordDateOf(account: string, mustAsk: boolean): Promise<string | null | undefined> {
     this.signedInSincePoll.add(account);
     if (!mustAsk && this.passwordDates.has(account)) return this.passwordDates.get(account);
@@ -169,7 +169,7 @@ export class Policy {
       profiles = await readProfiles(this.db, polled.settings.schemaVersion);
       const { members } = profiles;
       released = [...this.profiles.members].filter((account) => !members.has(account));
-      // Asked after the profiles: an account is dropped or renamed first, and leaves its profiles afterwards.
+      // Accounts are read after the profiles, because an account is dropped or renamed before it leaves its profiles.
       asked = accountsToAsk(released);
       polled = await poll(this.db, asked);
     }

@@ -8,7 +8,7 @@ import { among } from '@/lib/identity/accounts/inspect';
 import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { EXEMPT_HOLDERS, type ExemptHolder, type RoleSettings } from './exempt';
 
-/** More are read by a query of their own, whose rows do not repeat the settings. */
+/** More accounts than this get a query of their own, whose rows do not repeat the settings. */
 const MOST_ACCOUNTS_IN_POLL = 50;
 
 export interface FirewallSettings extends RoleSettings {
@@ -18,10 +18,10 @@ export interface FirewallSettings extends RoleSettings {
   revision: string;
   state: string;
   maxAllowedPacket: number;
-  /** When the poll began, on this process's clock and on the server's. Whatever was committed before is in it. */
+  /** The poll began at this time, on our clock and on the server's. It has all that was committed before. */
   askedAt: number;
   serverAskedAt: number;
-  /** When it ended, which on a server with many grants is much later. */
+  /** The poll ended at this time, which on a server with many grants is much later. */
   answeredAt: number;
   serverAnsweredAt: number;
 }
@@ -29,7 +29,7 @@ export interface FirewallSettings extends RoleSettings {
 export interface Poll {
   settings: FirewallSettings;
   exemptHolders: ExemptHolder[];
-  /** Of the accounts asked about, those that exist. Undefined if the gateway's role predates the right to see that. */
+  /** Only the accounts that exist have a date. The map is undefined if the gateway's role may not read the dates. */
   passwordDates: Map<string, string> | undefined;
 }
 
@@ -67,7 +67,7 @@ export async function readPasswordDates(db: Database, accounts: string[]): Promi
   return rows && byAccount(rows);
 }
 
-/** Undefined for a firewall too new to be loaded, which nobody should wait for. */
+/** A firewall too new for this gateway has no state, so that no sign-in waits for rules that will never load. */
 export async function readState(db: Database): Promise<string | undefined> {
   const [row] = await select<{ state: string }>(
     db,
@@ -94,7 +94,7 @@ function readRows(db: Database, accounts: string[]): Promise<PollRow[]> {
   );
 }
 
-/** All that a gateway checks five times a second. It is usually one query, because each query holds up the clients. */
+/** A gateway polls five times a second, usually in one query, because each query holds up the clients. */
 export async function poll(db: Database, accounts: string[]): Promise<Poll> {
   const askedAt = performance.now();
   const areFew = accounts.length <= MOST_ACCOUNTS_IN_POLL;
@@ -110,7 +110,7 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
     );
   const dated = withDates?.filter((found) => found.direct === null && found.user !== null);
   return {
-    // Field by field: a spread would give each poll's object a new shape, and slow down the code that reads it.
+    // The fields are named one by one, because a spread would give each object a new shape and slow down its readers.
     settings: {
       schemaVersion: row.SCHEMA_VERSION ?? 1,
       isEnabled: !!row.ENABLED,

@@ -15,23 +15,23 @@ import { Policy } from './policy';
 import { utcText } from './store';
 
 export const MOST_EVENTS = 2000;
-/** In characters. A longer digest goes to the inbox abbreviated. */
+/** The limit is in characters. A longer digest goes to the inbox abbreviated. */
 export const LONGEST_EVENT = 65_536;
 const MOST_WAITING_RULES = 100_000;
 const MOST_WAITING_CHARACTERS = 64_000_000;
 const EVIDENCE_EVERY_MS = 2000;
-/** In allowed statements since the last flush. */
+/** Traffic is heavy if this many statements were allowed since the last flush. */
 const HEAVY_TRAFFIC = 100;
 const LARGEST_BATCH = 500;
 const EVENTS_PER_DELETE = 100;
-/** The most bytes that a character of a rule takes in a statement, once escaped for JSON and for SQL. */
+/** A character of a rule takes at most this many bytes, once escaped for JSON and for SQL. */
 const BYTES_PER_CHARACTER = 8;
 
 export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'rule'> & {
   client: string;
   program: string;
 };
-/** A statement for which each of an account's profiles has a rule. It needs no judging when it comes again. */
+/** A statement that matched a rule in each of an account's profiles needs no judging when it comes again. */
 export interface Match extends Pick<Verdict, 'rules'> {
   account: string;
   profiles: EnforcedProfile[];
@@ -77,12 +77,11 @@ export class Reporter {
     this.evidence = new Evidence(db);
   }
 
-  /** In characters: the most text that one statement to the store may carry. */
+  /** One statement to the store may carry at most this many characters of rules. */
   get longestRule(): number {
     return Math.min(LONGEST_RULE, Math.floor(this.server.maxAllowedPacket / BYTES_PER_CHARACTER));
   }
 
-  /** Since the gateway started. */
   get totals(): Record<Counter, number> {
     this.countRepeats();
     return this.counted;
@@ -122,7 +121,7 @@ export class Reporter {
     });
   }
 
-  /** Most statements take this way, so it touches as little as it can. */
+  /** Most statements take this path, so it does as little as it can. */
   countAgain(match: Match): void {
     if (match.uncounted++ === 0) this.repeated.push(match);
   }
@@ -151,7 +150,7 @@ export class Reporter {
   report(occurrence: Occurrence): void {
     const key = `${occurrence.kind}${occurrence.reason}${occurrence.account}\0${occurrence.rule}`;
     const known = this.events.get(key);
-    // There are few of this kind, and least privilege relies on hearing of each.
+    // These events are always kept, because they are few and least privilege relies on each.
     const hasRoom =
       this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
     if (known) Object.assign(known, occurrence, { hits: known.hits + 1, lastSeen: Date.now() });
@@ -168,7 +167,7 @@ export class Reporter {
   /** Calls take turns, so that nothing is sent twice at once. */
   flush({ everything = false } = {}): Promise<void> {
     return this.inTurn(async () => {
-      // First, so that counts keep their time while the store is away.
+      // Counts are sealed first, so that they keep their time while the store is unreachable.
       this.countRepeats();
       const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
       if (isEvidenceDue) this.sealEvidence();
@@ -192,7 +191,7 @@ export class Reporter {
 
   private async flushEvents(): Promise<void> {
     if (this.events.size === 0) return;
-    // In one order in every gateway, so that two of them cannot deadlock.
+    // Every gateway writes in the same order, so that two of them cannot deadlock.
     const waiting = [...this.events]
       .map(([key, event]) => ({ key, event, hits: event.hits }))
       .sort((left, right) => compareText(left.event.id, right.event.id));
@@ -214,7 +213,7 @@ export class Reporter {
     await this.trimEvents();
   }
 
-  /** They are found by a query of its own, because a DELETE would lock all that it reads against other gateways. */
+  /** The oldest events are selected first, because a DELETE would lock all that it reads against other gateways. */
   private async trimEvents(): Promise<void> {
     const oldest = await selectRows<{ ID: string; LAST_SEEN: string }>(
       this.db,
@@ -222,7 +221,7 @@ export class Reporter {
         LIMIT 1000000 OFFSET ${integer(MOST_EVENTS)}`,
     );
     for (const events of chunks(oldest, EVENTS_PER_DELETE)) {
-      // One that another gateway has seen again meanwhile is no longer among the oldest.
+      // An event that another gateway has seen again meanwhile is no longer among the oldest.
       const unchanged = events.map(({ ID, LAST_SEEN }) => sql`(${literal(ID)}, ${literal(LAST_SEEN)})`);
       await this.db.query(
         sql`DELETE firewall_events FROM firewall_events FORCE INDEX (PRIMARY)

@@ -6,7 +6,7 @@ import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 
 const CONNECTION_LIFETIME_MS = 3_600_000;
 
-/** A connection of the gateway's own, opened again whenever it is lost. */
+/** The store is a connection of the gateway's own, which is opened again whenever it is lost. */
 export function openStore(target: Target): Database {
   return renewingDatabase(() => connect({ ...target, database: FIREWALL_SCHEMA }), CONNECTION_LIFETIME_MS);
 }
@@ -22,7 +22,7 @@ export function withinDeadline<T>(db: Database, work: Promise<T>, ms = 3000): Pr
   });
 }
 
-/** Milliseconds since 1970, as a DATETIME in UTC. */
+/** Writes milliseconds since 1970 as a DATETIME in UTC. */
 export function utcText(time: number): string {
   return new Date(time).toISOString().slice(0, -1).replace('T', ' ');
 }

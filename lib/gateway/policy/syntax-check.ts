@@ -15,7 +15,7 @@ const MOST_WAITING = 5000;
  * a statement that cannot be asked about is taken to parse.
  */
 export class SyntaxCheck {
-  /** By outline, since LIMIT 5 and LIMIT '5' have one digest and only one of them parses. */
+  /** Answers are kept by outline, since LIMIT 5 and LIMIT '5' have one digest and only one of them parses. */
   private readonly answers = new LRUCache<string, boolean>({
     maxSize: 4_000_000,
     sizeCalculation: (_, key) => key.length + 100,

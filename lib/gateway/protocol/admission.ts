@@ -6,21 +6,21 @@ import { Hangup } from './packets';
 import type { Upstream } from './upstream';
 
 export interface Identity {
-  /** CURRENT_USER(): the account that MySQL authenticated, not the name that the client gave. */
+  /** This is CURRENT_USER(), the account that MySQL authenticated, and not the name that the client gave. */
   account: string;
-  /** The gateway's host, as MySQL sees it. */
+  /** MySQL sees the gateway as this host. */
   seenFrom: string;
   dialect: Dialect;
   requiresSecureTransport: boolean;
 }
 
-// Binary and with a LIMIT, so that no setting of the session can alter the answer.
+// The result is binary and has a LIMIT, so that no setting of the session can alter it.
 const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, ${SYNTAX_PROBE},
   CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`;
 
 const OWN_DEFINITION = 'SHOW CREATE USER CURRENT_USER()';
 
-/** MySQL's logs show these as the client's. */
+/** MySQL's logs show the gateway's own queries as the client's. */
 export function isGatewaysOwnQuery(text: string): boolean {
   return [WHO_AM_I, OWN_DEFINITION].some((own) => text.length <= own.length + 1 && text.startsWith(own));
 }
@@ -47,11 +47,11 @@ export interface ClientOrigin {
   isLocalClient: boolean;
   clientEncrypted: boolean;
   overSocket: boolean;
-  /** Loopback accounts that clients on other hosts may use all the same. */
+  /** Clients on other hosts may use these loopback accounts all the same. */
   openLocalAccounts: readonly string[];
 }
 
-/** MySQL judged the gateway's leg, not the client's. This refuses what it would have refused the client itself. */
+/** MySQL saw the gateway's host and TLS, and not the client's. This refuses what it would have refused the client. */
 export async function admit(
   server: Upstream,
   { account, seenFrom, requiresSecureTransport }: Identity,

@@ -1,4 +1,3 @@
-/** The protocol's capability flags that the gateway acts on. */
 export const CAPABILITY = {
   connectWithDatabase: 1 << 3,
   compress: 1 << 5,
@@ -15,8 +14,8 @@ export const CAPABILITY = {
 } as const;
 
 /**
- * The capabilities that the gateway can follow. Left out, with any that MySQL adds later: compression (bits 5 and
- * 26), LOCAL INFILE (7), signing in with an expired password (22) and multi-factor authentication (28).
+ * The gateway can follow these capabilities. It leaves out compression (bits 5 and 26), LOCAL INFILE (7), signing in
+ * with an expired password (22), multi-factor authentication (28), and any that MySQL adds later.
  */
 export const PASSED_ON = [0, 1, 2, 3, 4, 6, 8, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 23, 24, 25, 27].reduce(
   (mask, bit) => mask | (1 << bit),

@@ -5,7 +5,7 @@ export interface Certificate {
   key: string;
 }
 
-/** Encrypts, but proves nothing: like MySQL's own generated certificate, no client can verify it. */
+/** Like MySQL's own generated certificate, this one allows encryption, but no client can verify it. */
 export async function generateCertificate(): Promise<Certificate> {
   const { generate } = await import('selfsigned');
   const notAfterDate = new Date(Date.now() + 10 * 365 * 86_400_000);

@@ -16,31 +16,31 @@ export const COMMAND = {
 
 export interface Command {
   response: ResponseKind | 'none';
-  /** Does what no rule can describe, so it counts as a statement that cannot be read. So does a command not listed. */
+  /** No rule can describe the command, so it counts as an unreadable statement, like one that is not listed. */
   unjudgeable?: boolean;
 }
 
-/** Every command whose response the gateway can follow. Any other is refused for everyone. */
+/** The gateway can follow the responses to these commands. Any other is refused for everyone. */
 export const COMMANDS: Record<number, Command | undefined> = {
   [COMMAND.quit]: { response: 'none' },
-  0x02: { response: 'single' }, // change the default schema
+  0x02: { response: 'single' }, // COM_INIT_DB
   [COMMAND.query]: { response: 'results' },
   [COMMAND.listFields]: { response: 'rows' },
-  0x07: { response: 'single', unjudgeable: true }, // refresh
-  0x09: { response: 'single' }, // statistics
-  0x0a: { response: 'results', unjudgeable: true }, // list processes
-  0x0c: { response: 'single', unjudgeable: true }, // kill
-  0x0d: { response: 'single', unjudgeable: true }, // debug
-  0x0e: { response: 'single' }, // ping
-  0x12: { response: 'rows', unjudgeable: true }, // stream the binary log
-  0x15: { response: 'single', unjudgeable: true }, // register a replica
+  0x07: { response: 'single', unjudgeable: true }, // COM_REFRESH
+  0x09: { response: 'single' }, // COM_STATISTICS
+  0x0a: { response: 'results', unjudgeable: true }, // COM_PROCESS_INFO
+  0x0c: { response: 'single', unjudgeable: true }, // COM_PROCESS_KILL
+  0x0d: { response: 'single', unjudgeable: true }, // COM_DEBUG
+  0x0e: { response: 'single' }, // COM_PING
+  0x12: { response: 'rows', unjudgeable: true }, // COM_BINLOG_DUMP
+  0x15: { response: 'single', unjudgeable: true }, // COM_REGISTER_SLAVE
   [COMMAND.prepare]: { response: 'prepare' },
   [COMMAND.execute]: { response: 'results' },
   [COMMAND.sendLongData]: { response: 'none' },
   [COMMAND.closeStatement]: { response: 'none' },
   [COMMAND.resetStatement]: { response: 'single' },
   [COMMAND.setOption]: { response: 'single' },
-  0x1c: { response: 'rows' }, // fetch from a cursor
-  0x1e: { response: 'rows', unjudgeable: true }, // stream the binary log by GTID
+  0x1c: { response: 'rows' }, // COM_STMT_FETCH
+  0x1e: { response: 'rows', unjudgeable: true }, // COM_BINLOG_DUMP_GTID
   [COMMAND.resetConnection]: { response: 'single' },
 };

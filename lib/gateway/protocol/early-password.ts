@@ -1,14 +1,14 @@
 import { has } from './capabilities';
 import { Fields } from './packets';
 
-/** Their first answer is the password itself, or may be. */
+/** The first answer of these plugins may be the password itself. */
 const SEND_PASSWORD_AT_ONCE = ['mysql_clear_password', 'sha256_password'];
 /** MySQL answers a plugin that it does not expect by asking for the right one. */
 const NO_PLUGIN = Buffer.from('portcullis_ask_again\0');
 
 /**
- * A client may put its password into the very packet that starts a sign-in. It is taken out, so that MySQL asks for
- * it again, in the exchange where the gateway sees to it that no password crosses an unencrypted leg.
+ * A client may put its password into the packet that starts a sign-in. It is taken out, so that MySQL asks for it again
+ * later, when the gateway can make sure that it crosses no unencrypted leg.
  */
 export function withoutEarlyPassword(packet: Buffer, kind: 'handshake' | 'change-user', capabilities: number): Buffer {
   const isHandshake = kind === 'handshake';

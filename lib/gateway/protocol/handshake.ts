@@ -15,12 +15,10 @@ const FIXED_RESPONSE_BYTES = 32;
 
 export interface Handshake {
   nonce: Buffer;
-  /** What client and server have agreed on. */
   capabilities: number;
   program: string;
 }
 
-/** The greeting as clients get it, and what it said. */
 export function rewriteGreeting(payload: Buffer): { greeting: Buffer; nonce: Buffer; offered: number } {
   const greeting = Buffer.from(payload);
   const nonceAt = greeting.indexOf(0, 1) + 5;
@@ -46,7 +44,7 @@ function capabilitiesOf(response: Buffer): number {
   return flags;
 }
 
-/** Such a client would frame its first command in a way that nobody reads, and wait for ever. */
+/** A client that wants one of these would frame its first command in a way that nobody reads, and wait for ever. */
 function refuseUnoffered(wanted: number, offered: number): void {
   if (has(wanted, 'compress') || has(wanted, 'zstd'))
     throw new Hangup('The gateway does not offer compression. Switch it off in the client', 1235, '42000');

@@ -7,10 +7,10 @@ export const OK = 0x00;
 export const EOF = 0xfe;
 export const ERROR = 0xff;
 
-/** A row can start with the same byte, but only a row of 16 MB or more. */
+/** A row can also start with the EOF byte, but only if it has 16 MB or more. */
 export const endsList = (first: number | undefined, length: number): boolean => first === EOF && length < FULL_FRAME;
 
-/** Ends one connection. The client is told why and it is logged, so the message never quotes a packet. */
+/** A hangup ends one connection. Its message goes to the client and the log, so it never quotes a packet. */
 export class Hangup extends Error {
   constructor(
     message: string,
@@ -37,11 +37,11 @@ export interface Packet {
   payload: Buffer;
   sequence: number;
   nextSequence: number;
-  /** The packet as it arrived, when that was one frame. */
+  /** This is the packet as it arrived, if that was in one frame. */
   raw?: Buffer;
 }
 
-/** From the frame's header, which must be all there. Buffer's own readers spend more on checking their arguments. */
+/** The frame's header must be complete. Buffer's own readers are slower, because they check their arguments. */
 export function frameLength(bytes: Buffer, at: number): number {
   return (bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8) | ((bytes[at + 2] ?? 0) << 16);
 }
@@ -96,7 +96,7 @@ export class Fields {
     throw malformed();
   }
 
-  /** Up to a NUL, or to the end of the packet. */
+  /** Reads up to a NUL, or to the end of the packet. */
   terminated(): Buffer {
     const found = this.payload.indexOf(0, this.at);
     const text = this.bytes((found < 0 ? this.end : found) - this.at);

@@ -2,9 +2,9 @@ import { Fields, malformed } from './packets';
 
 const SENDS_PARAMETER_COUNT = 0x08;
 const UNSIGNED = 0x8000;
-/** In bytes, by type code: the integers and the floating-point numbers. */
+/** The integer and floating-point types have these widths in bytes, by type code. */
 const FIXED_WIDTHS: Record<number, number | undefined> = { 1: 1, 2: 2, 3: 4, 4: 4, 5: 8, 8: 8 };
-/** Decimals, dates, times, strings, JSON and blobs, which say their own length. */
+/** Decimals, dates, times, strings, JSON and blobs carry their own length. */
 const SELF_MEASURED = new Set([0, 7, 10, 11, 12, 15, 245, 246, 249, 250, 251, 252, 253, 254]);
 
 const isNull = (bitmap: Buffer, index: number): boolean => (bitmap.readUInt8(index >> 3) & (1 << (index & 7))) !== 0;
@@ -19,8 +19,8 @@ function readTypes(fields: Fields, count: number, withNames: boolean): number[] 
 }
 
 /**
- * Where the text starts in a query that has attributes before it. A type whose length MySQL might reckon otherwise
- * is refused, since the gateway would then judge another text than the one that runs.
+ * Finds where the text starts in a query that has attributes. A type whose length MySQL might read differently is
+ * refused, since the gateway would then judge another text than the one that runs.
  */
 export function startOfQueryText(payload: Buffer): number {
   const fields = new Fields(payload, 1);
@@ -39,13 +39,13 @@ export function startOfQueryText(payload: Buffer): number {
 
 export interface BoundTypes {
   count: number;
-  /** Where the flag is that says whether types follow. */
+  /** The flag at this offset says whether types follow. */
   flagAt: number;
-  /** Undefined when the client counts on MySQL to remember them from the execution before. */
+  /** The types are missing if the client relies on MySQL to remember them from the last execution. */
   types?: Buffer;
 }
 
-/** The parameters' types in a command to execute a prepared statement. Undefined when it has no parameters. */
+/** Reads the parameters' types from COM_STMT_EXECUTE. A statement without parameters gives undefined. */
 export function readBoundTypes(payload: Buffer, placeholders: number, withAttributes: boolean): BoundTypes | undefined {
   const fields = new Fields(payload, 5);
   const flags = fields.integer(1);

@@ -16,7 +16,7 @@ function readAttributes(packet: Buffer, capabilities: number): Map<string, strin
   return attributes;
 }
 
-/** The program that a client says it is in its handshake, or else its driver. Empty if it says neither. */
+/** Returns the program that a client names in its handshake, or else its driver, or else an empty string. */
 export function programName(handshake: Buffer, capabilities: number): string {
   if (!has(capabilities, 'connectAttributes')) return '';
   try {
@@ -24,7 +24,7 @@ export function programName(handshake: Buffer, capabilities: number): string {
     const name = attributes.get('program_name') || attributes.get('_client_name') || '';
     return [...name.replace(/\p{Cc}/gu, '?')].slice(0, LONGEST_NAME).join('');
   } catch (error) {
-    // It is for MySQL to say whether such a handshake will do.
+    // MySQL decides whether a malformed handshake is acceptable.
     if (error instanceof Hangup) return '';
     throw error;
   }

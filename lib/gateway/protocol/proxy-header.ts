@@ -8,14 +8,14 @@ const V1_START = Buffer.from('PROXY ');
 const LONGEST_V1_LINE = 107;
 const V2_FIXED_BYTES = 16;
 
-/** What a balancer says of a connection. Without a client it is the balancer's own, as for a health check. */
+/** A header without a client marks the balancer's own connection, such as a health check. */
 export interface ProxyHeader {
   client?: string;
 }
 
 export const withoutIpv6Prefix = (address: string): string => address.replace(/^::ffff:(?=\d+\.)/, '');
 
-/** Gives the test of whether an address is one of these, or in one of these CIDR ranges. */
+/** Returns a test of whether an address is one of these, or is in one of these CIDR ranges. */
 export function addressList(entries: readonly string[]): (address: string) => boolean {
   const list = new BlockList();
   const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
@@ -58,7 +58,7 @@ function parseVersion2(bytes: Buffer): ProxyHeader | undefined {
   return { client: withoutIpv6Prefix(new SocketAddress({ address, family: 'ipv6' }).address) };
 }
 
-/** Undefined while more bytes are needed. A MySQL client speaks only once greeted, so nothing may follow the header. */
+/** Returns undefined until the header is whole. A MySQL client speaks only once greeted, so nothing may follow it. */
 export function parseProxyHeader(bytes: Buffer): ProxyHeader | undefined {
   const beginsLike = (start: Buffer): boolean =>
     bytes.subarray(0, start.length).equals(start.subarray(0, bytes.length));

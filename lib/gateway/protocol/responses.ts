@@ -1,14 +1,14 @@
 import { has } from './capabilities';
 import { endsList, ERROR, Fields, frameLength, FULL_FRAME, Hangup, OK, EOF } from './packets';
 
-/** `rows`: any packets up to an EOF or an error. */
+/** A `rows` response is any packets up to an EOF or an error. */
 export type ResponseKind = 'single' | 'results' | 'prepare' | 'rows';
 
 const IN_TRANSACTION = 0x01;
 const MORE_RESULTS = 0x08;
 const CURSOR_OPEN = 0x40;
 const OUT_PARAMETERS = 0x1000;
-// Enough of a packet to find the status flags of an OK.
+// This much of a packet is enough to find the status flags of an OK.
 const HEAD_BYTES = 24;
 
 function statusOfOk(fields: Fields): number {
@@ -22,7 +22,7 @@ export class ResponseTracker {
   done = true;
   failed = false;
   inTransaction = false;
-  /** Of the statement just prepared. */
+  /** These describe the statement that was just prepared. */
   statementId = 0;
   placeholders = 0;
   private state: ResponseKind | 'columns' | 'definitions' | 'last' = 'single';
@@ -33,7 +33,7 @@ export class ResponseTracker {
   private continued = false;
   private carried: Buffer | undefined;
 
-  /** Otherwise nothing parts a result's columns from its rows, and an OK ends it. */
+  /** Without EOF packets, nothing separates a result's columns from its rows, and an OK ends it. */
   private readonly sendsEof: boolean;
 
   constructor(private readonly capabilities = 0) {
@@ -66,7 +66,7 @@ export class ResponseTracker {
     }
   }
 
-  /** A column's definition or a row, which most packets are. It changes nothing. */
+  /** Most packets are a column's definition or a row, and do not change the state. */
   private isPlainItem(first: number | undefined): boolean {
     return first !== EOF && first !== ERROR && (this.state === 'rows' || this.state === 'columns');
   }

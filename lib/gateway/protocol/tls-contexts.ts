@@ -3,7 +3,7 @@ import type { Certificate } from './certificate';
 
 export interface TlsContexts {
   forClients: SecureContext;
-  /** Holds the CA, but never the gateway's own client certificate, which would vouch for every client. */
+  /** This context has the CA, but never the gateway's own client certificate, which would vouch for every client. */
   forServer: SecureContext;
 }
 

@@ -6,10 +6,10 @@ import { endsList, ERROR, Fields, Hangup } from './packets';
 import { Wire } from './wire';
 
 const NO_ATTRIBUTES = [0, 1];
-/** Left to itself, Node would allocate 64 KB for every read. Once TLS has started, it ignores this. */
+/** Without a shared buffer, Node would allocate 64 KB for every read. It ignores the buffer once TLS has started. */
 const READ_BUFFER = Buffer.alloc(64 * 1024);
 
-/** The leg to MySQL. Between the client's commands, the gateway can send its own on it. */
+/** This is the leg to MySQL, on which the gateway can send its own commands between the client's. */
 export class Upstream extends Wire {
   capabilities = 0;
 
@@ -36,7 +36,7 @@ export class Upstream extends Wire {
     return answer;
   }
 
-  /** The one value that a query gives. */
+  /** Runs a query that gives one value. */
   ask(query: string): Promise<string> {
     const head = Buffer.from([COMMAND.query, ...(has(this.capabilities, 'queryAttributes') ? NO_ATTRIBUTES : [])]);
     return this.exchange(Buffer.concat([head, Buffer.from(query)]), async () => {

@@ -17,7 +17,7 @@ function deliverDirectly(socket: Socket, receive: (chunk: Buffer) => void): void
   };
 }
 
-/** One leg of a connection: to the client, or to MySQL. */
+/** A wire is one leg of a connection: to the client, or to MySQL. */
 export class Wire {
   readonly reader: PacketReader;
   sequence = 0;
@@ -25,7 +25,7 @@ export class Wire {
   encrypted = false;
   /** While set, bytes go here and are not cut into packets. */
   onChunk?: (chunk: Buffer) => void;
-  /** Told when bytes have arrived, or the leg has closed. */
+  /** This is called when bytes have arrived, or the leg has closed. */
   onChange?: () => void;
   onClose?: () => void;
   /** Somebody is waiting for a packet, so reading goes on however much is buffered. */
@@ -59,7 +59,7 @@ export class Wire {
     });
   }
 
-  /** The next packet, if it is all here. It must carry the expected sequence number. */
+  /** Returns the next packet, if all of it has arrived. It must carry the expected sequence number. */
   take(): ReturnType<PacketReader['next']> {
     const packet = this.reader.next();
     this.hungry = !packet;

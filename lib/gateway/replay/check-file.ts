@@ -44,23 +44,22 @@ const OTHER_FILES = [
 ];
 
 export interface FileCheck {
-  /** One sentence on what was read. */
   summary: string;
-  /** What could make the result incomplete. */
+  /** Each caution says how the result may be incomplete. */
   cautions: string[];
   isLog: boolean;
-  /** How many statements of a log came on connections whose sign-in is not in it. */
+  /** This many statements of a log came on connections whose sign-in is not in it. */
   unattributed: number;
   unmatched: UnmatchedStatement[];
 }
 
-/** All that is read from MySQL before the file is. */
+/** All of this is read from MySQL before the file is opened. */
 export interface CheckedProfile {
   firewall: Firewall;
   profile: EnforcedProfile;
   dialect: Dialect;
   isMember(client: LogClient): boolean;
-  /** The statements inside triggers and stored functions. */
+  /** These are the statements inside triggers and stored functions, which MySQL logs as the client's. */
   inner: Set<string>;
 }
 
@@ -150,7 +149,7 @@ async function replayScript(
     collector.line = lineOf(entry.text);
     if (entry.isRule) collector.allows(NOBODY, [new Statement(entry.text)]);
     else connection.statement(Buffer.from(entry.text).toString('latin1'));
-    // The console serves other operators meanwhile.
+    // The loop yields, so that the console can serve other operators meanwhile.
     if (Date.now() - pausedAt > 50) pausedAt = await setImmediate(Date.now());
   }
   if (collector.statements === 0) throw new Failure('invalid', 'This file holds no statement.');
@@ -162,7 +161,7 @@ async function replayScript(
   };
 }
 
-/** Gives the line of each piece of a text, for pieces in their order. One that has lost a comment is found by its start. */
+/** Finds the line of each piece of a text, in order. It looks for a piece's start, as its comments may be gone. */
 function lineFinder(text: string): (piece: string) => number {
   let at = 0;
   let line = 1;
@@ -175,7 +174,7 @@ function lineFinder(text: string): (piece: string) => number {
   };
 }
 
-/** Takes the text from each statement that MySQL cannot parse, where part of a value may read as a name. */
+/** A statement that MySQL cannot parse loses its text, because part of a value may read as a name there. */
 async function withFlaws(
   db: Database,
   { firewall }: CheckedProfile,
@@ -201,7 +200,7 @@ async function withFlaws(
   });
 }
 
-/** What a profile would block of a script, a rule file or a log. The file is read once, and no value in it is kept. */
+/** Finds what a profile would block of a script, a rule file or a log. The file is read once, and no value is kept. */
 export async function checkFile(
   db: Database,
   checked: CheckedProfile,

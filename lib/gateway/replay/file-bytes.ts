@@ -7,7 +7,7 @@ import { LONGEST_STATEMENT, tooLong } from './log-entries';
 
 export type Bytes = AsyncIterable<Uint8Array>;
 
-/** At least the first `length` bytes, if there are as many, and the same bytes whole again. */
+/** Returns at least the first `length` bytes, if there are as many, and a stream that still has them all. */
 export async function peek(bytes: Bytes, length: number): Promise<{ start: Buffer; whole: Bytes }> {
   const iterator = bytes[Symbol.asyncIterator]();
   const pieces: Uint8Array[] = [];
@@ -54,7 +54,7 @@ export async function forEachLine(bytes: Bytes, take: (line: string) => void): P
   if (unfinished) give(unfinished);
 }
 
-/** For a file that is not a log, which is read whole. */
+/** A file that is not a log is read whole. */
 export async function readText(bytes: Bytes): Promise<DecodedText> {
   const pieces: Uint8Array[] = [];
   let size = 0;

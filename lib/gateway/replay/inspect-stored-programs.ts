@@ -5,7 +5,7 @@ import { eachToken } from '@/lib/base/mysql/sql/tokens';
 
 const VERB = /^(SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE|CALL|DO|SET|SIGNAL|RESIGNAL|GET|CREATE|DROP)$/i;
 
-/** Each text that runs from a verb to the next semicolon, which takes in all of the body's statements. */
+/** Each text from a verb to the next semicolon is taken, which is sure to include all of the body's statements. */
 function possibleStatements(body: string): string[] {
   const found: string[] = [];
   let starts: number[] = [];
@@ -21,7 +21,7 @@ function possibleStatements(body: string): string[] {
   return found;
 }
 
-/** Of the triggers and stored functions that the operator can see. As in a log, with one character for each byte. */
+/** Reads the statements of visible triggers and stored functions, with one character for each byte, as in a log. */
 export async function readInnerStatements(db: Database): Promise<Set<string>> {
   const bodies = [
     ...(await selectValues<string | null>(

@@ -1,7 +1,6 @@
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { UnmatchedStatement } from './unmatched';
 
-/** The intent that adds rules for these statements. */
 export function learning(
   profile: ProfileRef,
   statements: UnmatchedStatement[],

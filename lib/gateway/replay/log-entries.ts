@@ -1,10 +1,10 @@
 import { Failure } from '@/db/failure';
 
-// MySQL's general and slow logs. All text here has one character for each byte.
+// This file reads MySQL's general and slow logs. All text here has one character for each byte.
 
 export type LogFormat = 'general' | 'slow';
 
-/** A client as a log names it: by the user name that it gave, and its host name or address or both. */
+/** A log names a client by the user name that it gave, and by its host name, its address or both. */
 export interface LogClient {
   user: string;
   hosts: string[];
@@ -29,7 +29,7 @@ const SLOW_PREAMBLE = /^(# [A-Za-z_ ]+:|use [^;]+;$)/;
 const SLOW_TIMESTAMP = /^SET (?:\w+=\d+,)*timestamp=[\d.]+;$/;
 const CONNECTED = /^(.*)@(\S*)(?: as .*)? on /;
 
-/** Which log begins so, if any does. */
+/** Returns the format of the log that starts with this text, if it is a log. */
 export function logFormatOf(start: string): LogFormat | undefined {
   const lines = start.split(/\r?\n/);
   const first = lines.find((line) => GENERAL_ENTRY.test(line) || SLOW_CLIENT.test(line));
@@ -42,7 +42,7 @@ const asUtf8 = (bytes: string): string => Buffer.from(bytes, 'latin1').toString(
 /** Takes a log line by line, and gives each entry once its last line has come. */
 export class LogReader {
   private line = 0;
-  /** In the slow log, between an entry's client and its statement. */
+  /** The slow log has a preamble between an entry's client and its statement. */
   private isInPreamble = false;
   private mayOmitTimes = true;
   private open: { entry: LogEntry & { text: string }; hasText: boolean } | undefined;
@@ -54,7 +54,7 @@ export class LogReader {
 
   take(text: string): void {
     this.line++;
-    // A restart and FLUSH LOGS both write this. Connections outlast the second.
+    // A restart and FLUSH LOGS both write this line. Connections outlast FLUSH LOGS, so they are not forgotten.
     if (text.endsWith('started with:') && SERVER_START.test(text)) this.finishEntry();
     else if (this.format === 'general') this.takeGeneral(text);
     else this.takeSlow(text);
@@ -82,7 +82,7 @@ export class LogReader {
     this.finishEntry();
     const { line } = this;
     const argument = text.slice(start.length);
-    // "Execute" repeats a prepared statement with its values, and the gateway judges the prepared text.
+    // "Execute" lines are skipped, because the gateway judges the prepared text and not its values.
     if (command === 'Query' || command === 'Prepare') {
       this.open = {
         entry: { kind: command === 'Query' ? 'query' : 'prepare', line, connection, text: argument },
@@ -115,7 +115,7 @@ export class LogReader {
   }
 }
 
-/** As the gateway's --max-statement-mb is by default. */
+/** This is the default of the gateway's --max-statement-mb. */
 export const LONGEST_STATEMENT = 64 * 1024 * 1024;
 
 export function tooLong(line: number): Failure {

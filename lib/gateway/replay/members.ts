@@ -6,8 +6,8 @@ import type { CidrOrder } from '@/lib/base/mysql/server/quirks';
 import type { LogClient } from './log-entries';
 
 /**
- * Gives the test of whether a client in a log is a member. It goes by user name, since a log from staging or from
- * before a gateway has other hosts. But where this server would take the client for another account, it is not.
+ * A client in a log counts as a member by its user name, since a log from staging or from before a gateway has other
+ * hosts. It does not count if this server would take it for another account.
  */
 export function memberTest(
   members: AccountName[],

@@ -12,19 +12,19 @@ const MOST_CONNECTIONS = 50_000;
 export const NOBODY: Sender = { account: '', address: '', program: '' };
 /** A log has this in place of SQL's PREPARE, and the prepared text in the next entry. */
 const LOGGED_PREPARE = /^PREPARE (\w+) FROM \.\.\.;?$/;
-/** What a running gateway sends, and whoever switches the log off. Their connections are older than the log. */
+/** A running gateway sends these, as does whoever switches the log off. Their connections are older than the log. */
 const NO_APPLICATIONS =
   /\b(cache_)?firewall_[a-z]|\bsp_record_|STATEMENT_DIGEST_TEXT\(|\bgeneral_log\b|FIREWALL_EXEMPT|USER_ATTRIBUTES/i;
 const IS_INDIRECT = /^\s*(PREPARE|EXECUTE)\b/i;
 
-/** A part of a large string keeps all of that alive, and the caches would then hold whole pieces of the file. */
+/** A slice keeps its whole string in memory, so without a copy the caches would hold large pieces of the file. */
 const detached = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
 
-/** One connection's statements, put before the gateway's own inspector. */
+/** A replayed connection puts its statements before the gateway's own inspector. */
 export class ReplayedConnection {
   private readonly inspector: Inspector;
   private dialect: Dialect;
-  /** The name in a logged PREPARE whose text has yet to come. */
+  /** This is the name in a logged PREPARE whose text has yet to come. */
   private preparing: string | undefined;
 
   constructor(
@@ -51,7 +51,7 @@ export class ReplayedConnection {
     this.inspector.prepare(detached(text));
   }
 
-  /** A statement of a script, in which a ? stands for a value. */
+  /** In a script, a ? stands for a value. */
   statement(text: string): void {
     const hasPlaceholder = text.includes('?') && tokenize(text).some((token) => token.text === '?');
     if (hasPlaceholder) this.prepare(text);
@@ -60,16 +60,16 @@ export class ReplayedConnection {
 }
 
 export interface LogSummary {
-  /** The clients whose statements were taken, as user@host. */
+  /** The statements of these clients, each as user@host, were replayed. */
   members: Set<string>;
   ofOthers: number;
-  /** Of connections whose sign-in is not in the log. */
+  /** These came on connections whose sign-in is not in the log. */
   ofUnknown: number;
   ofStoredPrograms: number;
   hasSqlPrepare: boolean;
 }
 
-/** Gives the function that takes a log's entries, and replays those of members. */
+/** Returns a function that takes a log's entries, and replays those of members. */
 export function logReplayer(
   dialect: Dialect,
   collector: UnmatchedCollector,
@@ -78,7 +78,7 @@ export function logReplayer(
   summary: LogSummary,
 ): (entry: LogEntry) => void {
   const cache = new StatementCache();
-  // A client that crashes leaves no Quit in the log.
+  // The number is limited, because a client that crashes leaves no Quit in the log.
   const connections = new LRUCache<string, { client: string; replay?: ReplayedConnection }>({ max: MOST_CONNECTIONS });
   const nameOf = ({ user, hosts }: LogClient): string => `${user}@${hosts[0] ?? ''}`;
   const connect = (id: string, client: LogClient): void => {

@@ -7,7 +7,7 @@ const SETS_MODE = /(?:^\s*SET\s+|,\s*)(?:(?:SESSION|LOCAL)\s+|@@(?:(?:SESSION|LO
 const SETS_CHARSET = /\b(?:NAMES|CHARSET|CHARACTER SET|character_set_client\s*:?=)\s*['"`]?(\w+)/i;
 
 const QUOTED = String.raw`(?:'[^']*'|"[^"]*")`;
-/** The last two arguments of a REPLACE. */
+/** This matches the last two arguments of a REPLACE. */
 const REPLACEMENT = new RegExp(String.raw`,\s*(${QUOTED})\s*,\s*(${QUOTED})\s*\)`, 'g');
 
 function modesIn(text: string): string[] {

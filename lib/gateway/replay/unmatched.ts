@@ -12,18 +12,18 @@ const MOST_RULES = 50_000;
 const MOST_CHARACTERS = 16_000_000;
 const LONGEST_OUTLINE = 16 * 1024;
 
-/** A kind of statement that the profile would block. It holds no value. */
+/** The profile would block this kind of statement. No value is kept in it. */
 export interface UnmatchedStatement {
-  /** The rule that would allow it. With a flaw, none can, and this may be empty. */
+  /** This rule would allow the statement. With a flaw no rule can, and this may be empty. */
   rule: string;
   flaw?: string;
   times: number;
-  /** Where it first occurs. */
+  /** The statement first occurs on this line. */
   line?: number;
 }
 
 interface Collected extends UnmatchedStatement {
-  /** For MySQL to check its syntax, as the gateway has it do. */
+  /** MySQL checks the syntax of the outline, as it does for the gateway. */
   outline?: { text: string; sqlMode: string };
 }
 
@@ -33,7 +33,7 @@ export class UnmatchedCollector implements StatementJudge {
   line: number | undefined;
   readonly found = new Map<string, Collected>();
   private readonly profiles: EnforcedProfile[];
-  /** What a recording would have learned so far, so that a family of statements gives one rule. */
+  /** This has what a recording would have learned so far, so that a family of statements gives one rule. */
   private readonly learned: Allowlist;
   private characters = 0;
 
@@ -53,7 +53,7 @@ export class UnmatchedCollector implements StatementJudge {
     return true;
   }
 
-  /** It answers yes, so that what follows a blocked PREPARE is judged as if that had been allowed. */
+  /** The answer is always yes, so that what follows a blocked PREPARE is judged as if that had been allowed. */
   allows({ account }: Sender, statements: Statement[]): boolean {
     const verdicts = hasOnlyNewGateways(this.firewall)
       ? verdictsOn(this.profiles, account, statements)

@@ -11,7 +11,7 @@ const MOST_CACHED_BYTES = 8_000_000;
 /** Comments and other values would make nearly every template a new one. */
 const VARIES = /["#]|\/\*|--|0x/;
 
-/** The reading of every text with this template, or undefined if its holes are not all simply values. */
+/** Reads a template once for all the texts that share it, unless one of its holes is more than a plain value. */
 function readTemplate(template: string, dialect: Dialect): Reading | undefined {
   const holes = new Map<number, number>();
   let text = '';
@@ -43,16 +43,16 @@ interface Known {
   reading: Reading | undefined;
 }
 
-/** Spares most statements the lexer: texts that differ only in plain values are the same statement. */
+/** Texts that differ only in plain values are the same statement, so the cache spares most of them the lexer. */
 export class StatementCache {
-  /** By the template's hash. Two templates with one hash take each other's place. */
+  /** The key is the template's hash. Two templates with one hash replace each other. */
   private readonly known = new LRUCache<number, Known>({
     maxSize: MOST_CACHED_BYTES,
     sizeCalculation: ({ template }) => 5 * template.byteLength + 500,
   });
   private readonly template = new Template();
 
-  /** The reading of the text from `start` on, or undefined if this text must be read for itself. */
+  /** Returns the reading of the text from `start` on, or undefined if the text cannot be cached. */
   lookUp(text: Uint8Array, start: number, dialect: Dialect): Reading | undefined {
     const { template } = this;
     if (!template.take(text, start)) return undefined;

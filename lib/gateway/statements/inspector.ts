@@ -11,7 +11,7 @@ import { readingOf, type Reading } from './reading';
 
 /** A variable's name can also be spelled with an escape or an accent. */
 const MAY_NAME_DIALECT = /sql_mode|names|char|execute|[\\\x80-\xff]/i;
-// Our own query would overwrite what these ask about. They read the same in every dialect.
+// Our own query would overwrite what these statements ask about. They read the same in every dialect.
 const ASKS_ABOUT_LAST_STATEMENT =
   /^(SHOW (WARNINGS|ERRORS)( LIMIT [\d, ]+)?|SELECT (ROW_COUNT\(\)|FOUND_ROWS\(\)|@@warning_count))$/i;
 // The stock client sends this at every start, to see it fail. It can do nothing else.
@@ -20,20 +20,20 @@ const SQL_PREPARE = /^PREPARE\s+(\w+)\s+FROM\s+'([^\\\x80-\xff]*)'$/i;
 const SQL_EXECUTE = /^EXECUTE `?(\w+)`?(?: USING [ @?,]+)?$/;
 
 export type CommandHandling =
-  /** Send it to MySQL: as it came, or with this payload. */
+  /** The command goes to MySQL as it came, or with this payload. */
   | { action: 'forward'; payload?: Buffer }
-  /** Answer that it was blocked, after making MySQL forget this statement's long values. */
+  /** The client is told that it was blocked, after MySQL has forgotten this statement's long values. */
   | { action: 'block'; resetStatement?: number }
-  /** It expects no answer, and MySQL must not see it. */
+  /** The command expects no answer, and MySQL must not see it. */
   | { action: 'drop' }
-  /** Ask MySQL for the session's dialect, and then decide again. */
+  /** MySQL must be asked for the session's dialect before the command can be decided. */
   | { action: 'identify' };
 
 const FORWARD: CommandHandling = { action: 'forward' };
 const BLOCK: CommandHandling = { action: 'block' };
 const IDENTIFY: CommandHandling = { action: 'identify' };
 
-/** A cheap test, without reading the text, that errs toward yes. */
+/** This test is cheap because it does not lex the text, and it errs toward yes. */
 function mayStartSet(text: string): boolean {
   for (const { index } of text.matchAll(/(?:set|execute)\b/gi)) {
     let before = index;
@@ -43,26 +43,24 @@ function mayStartSet(text: string): boolean {
   return false;
 }
 
-/** The name and the text in PREPARE name FROM 'text', if the text is one plain ASCII literal. */
+/** Returns the name and the text in PREPARE name FROM 'text', if the text is one plain ASCII literal. */
 function readSqlPrepare({ digest, source }: Statement): { name: string; text: string } | undefined {
   const [, name = '', literal] = (digest.endsWith(' FROM ?') && source && SQL_PREPARE.exec(source.text.trim())) || [];
   if (literal === undefined || literal.replaceAll("''", '').includes("'")) return undefined;
   return { name: name.toLowerCase(), text: literal.replaceAll("''", "'") };
 }
 
-/** Who is at the other end of a connection. */
 export interface Sender {
   account: string;
   address: string;
-  /** As the client names itself, which proves nothing. */
+  /** The client gives this name itself, so it proves nothing. */
   program: string;
 }
 
-/** What the inspector asks about the statements that it has read. */
 export interface StatementJudge {
-  /** False when nothing that this account sends is checked. */
+  /** Returns false if nothing that this account sends is checked. */
   watches(account: string): boolean;
-  /** The verdict alone: nothing is counted, learned or reported. */
+  /** Gives the verdict without counting, learning or reporting anything. */
   wouldAllow(account: string, statements: Statement[]): boolean;
   /** All the statements of a command run, or none. A prepare is checked and learned, but only its executions count. */
   allows(sender: Sender, statements: Statement[], purpose: 'run' | 'prepare'): boolean;
@@ -73,7 +71,7 @@ export class Inspector {
   private dialectInDoubt = false;
   private readonly prepared = new PreparedStatements();
   private readonly withAttributes: boolean;
-  /** Remembers the command now under way, once the server has accepted it. */
+  /** This records the effect of the current command, once the server has accepted it. */
   private onAccepted: ((prepared: { statementId: number; placeholders: number }) => void) | undefined;
 
   constructor(
@@ -122,7 +120,7 @@ export class Inspector {
         this.dialectInDoubt = true;
         return FORWARD;
       case COMMAND.listFields:
-        // The stock client's name completion: refused like the rest, but not worth an event at every start.
+        // The stock client sends this at every start to complete names, so it is refused without an event.
         return this.judge.wouldAllow(this.sender.account, [unreadable('')]) ? FORWARD : BLOCK;
       default:
         if (COMMANDS[code] && !COMMANDS[code].unjudgeable) return FORWARD;
@@ -134,7 +132,7 @@ export class Inspector {
     return this.judge.watches(this.sender.account);
   }
 
-  /** Nothing of an account without a profile is read. But it may get one, so what could have changed is noted. */
+  /** An account without a profile is not checked. It may get one later, so possible session changes are noted. */
   private passUnread(text: string): void {
     this.prepared.forgetNamed();
     this.dialectInDoubt ||= MAY_NAME_DIALECT.test(text) && mayStartSet(text);

@@ -6,12 +6,12 @@ import { readingOf, type Reading } from './reading';
 
 const MOST_PREPARED_BYTES = 64 * 1024 * 1024;
 
-/** A prepared statement. It is judged at every execution, since the profile may have changed since it was prepared. */
+/** A prepared statement is judged at every execution, since the profile may have changed since it was prepared. */
 export class Prepared {
   placeholders = 0;
-  /** Whether MySQL was sent long values for the next execution, or some were withheld from it. */
+  /** Long values for the next execution were either all sent to MySQL, or some were withheld. */
   longValues: 'none' | 'sent' | 'withheld' = 'none';
-  /** From a blocked execution. The client believes that MySQL has them, and does not send them again. */
+  /** These types came with a blocked execution. The client believes that MySQL has them, and will not resend them. */
   unsentTypes: BoundTypes | undefined;
   private lastRead?: { dialect: Dialect; reading: Reading };
 
@@ -33,7 +33,7 @@ export class Prepared {
   }
 }
 
-/** A connection's prepared statements: the protocol's by number, and those of SQL's own PREPARE by name. */
+/** The protocol's prepared statements are kept by number, and those of SQL's own PREPARE by name. */
 export class PreparedStatements {
   private readonly statements = new Map<number | string, Prepared>();
   private readonly names = new Set<string>();
@@ -58,7 +58,7 @@ export class PreparedStatements {
     if (typeof key === 'string') this.names.delete(key);
   }
 
-  /** For when something ran that may have prepared anything, under any name. */
+  /** A procedure may have prepared anything under any name, so the named statements can no longer be trusted. */
   forgetNamed(except?: string): void {
     for (const name of this.names) if (name !== except) this.forget(name);
   }

@@ -9,7 +9,7 @@ const mayPrepareUnseen = ({ digest, isUnreadable }: Statement): boolean =>
   digest.startsWith('CALL ') ||
   ((digest.startsWith('CREATE ') || digest.startsWith('ALTER ')) && digest.includes(' ; '));
 
-/** The statements found in a command, and what running them may do to the session. Most are used again and again. */
+/** A reading has a command's statements, and what running them may do to the session. Most are cached and reused. */
 export interface Reading {
   statements: Statement[];
   hidesStatement: boolean;

@@ -10,7 +10,7 @@ const STRING = 's'.charCodeAt(0);
 const INTEGER = 'i'.charCodeAt(0);
 const DECIMAL = 'd'.charCodeAt(0);
 
-/** A hole in a template's text, and a value that could fill it. */
+/** HOLES finds the holes in a template's text, and STAND_INS has a value that could fill each. */
 export const HOLES = /(\0[sid])/;
 export const STAND_INS: Record<string, string | undefined> = { '\0s': "'1'", '\0i': '1', '\0d': '1.1' };
 
@@ -29,7 +29,7 @@ function endOfDigits(text: Uint8Array, start: number): number {
   return at;
 }
 
-/** Where the string that opens here ends, or -1 if it has an escape or is never closed. */
+/** Returns where the string that opens here ends, or -1 if it has an escape or is never closed. */
 function endOfString(text: Uint8Array, start: number): number {
   for (let at = start + 1; at < text.length; at++) {
     if (text[at] === QUOTE) return at + 1;
@@ -38,7 +38,7 @@ function endOfString(text: Uint8Array, start: number): number {
   return -1;
 }
 
-/** Where the number that starts here ends, or -1 if these digits are part of something else. */
+/** Returns where the number that starts here ends, or -1 if these digits are part of something else. */
 function endOfNumber(text: Uint8Array, start: number): number {
   const whole = endOfDigits(text, start);
   const end = byteAt(text, whole) === DOT && DIGITS[byteAt(text, whole + 1)] ? endOfDigits(text, whole + 1) : whole;
@@ -46,18 +46,18 @@ function endOfNumber(text: Uint8Array, start: number): number {
 }
 
 /**
- * A statement's text with a hole for whatever looks like a string without escapes, or a number. Nearly every query
- * passes through here, so it works on the packet's own bytes and allocates nothing: a regular expression on a copy
- * of the text took a twentieth of the gateway's throughput.
+ * A template is a statement's text with a hole for each number, and each string without escapes. Nearly every query
+ * passes through here, so it works on the packet's own bytes and allocates nothing: a regular expression on a copy of
+ * the text took a twentieth of the gateway's throughput.
  */
 export class Template {
   /** A hole takes two bytes, and a number may have had only one. */
   private readonly bytes = new Uint8Array(2 * LONGEST_TEMPLATE_SOURCE + 4);
-  /** The same bytes, to hash and compare four at a time. Zeros fill up the last word. */
+  /** This view of the same bytes lets us hash and compare four at a time. Zeros fill up the last word. */
   private readonly words = new Int32Array(this.bytes.buffer);
   private length = 0;
 
-  /** Becomes the template of the text from `start` on. False if that text has none. */
+  /** Becomes the template of the text from `start` on, or returns false if that text has none. */
   take(text: Uint8Array, start: number): boolean {
     const { bytes } = this;
     const notable = NOTABLE_BYTES;
@@ -97,7 +97,7 @@ export class Template {
     return (this.length + 3) >> 2;
   }
 
-  /** Of 30 bits, which V8 keeps without allocating. */
+  /** The hash has 30 bits, which V8 can hold without allocating. */
   hash(seed: number): number {
     const { words, wordCount } = this;
     let hash = seed;
@@ -116,7 +116,7 @@ export class Template {
     return true;
   }
 
-  /** One character for each byte. */
+  /** The text has one character for each byte. */
   get text(): string {
     return Buffer.from(this.bytes.buffer, 0, this.length).toString('latin1');
   }
