@@ -2,13 +2,12 @@ import type { Logger } from 'pino';
 import { parseMysqlUrl, type Target } from '@/db/address';
 import type { UndoRecord } from './undo-record';
 
-/** Where a process records its changes. */
 export interface ChangeHistory {
   source: 'console' | 'command';
-  /** PORTCULLIS_STORE_URL. Without it, the managed server's own schema is used, if it is there. */
+  /** This is PORTCULLIS_STORE_URL. Without it, the managed server's own schema is used, if it is there. */
   store?: Target;
   log: Pick<Logger, 'info' | 'error'>;
-  /** The latest changes by id, so that undo works from the success message with no history to read. */
+  /** The latest changes are kept by id, so that undo works from the success message even without history. */
   recent: Map<string, { owner: string; title: string; record: UndoRecord }>;
 }
 

@@ -17,7 +17,6 @@ const COLUMNS = [
   'id',
 ];
 
-/** A row for each statement. */
 export function historyCsv(entries: HistoryEntry[]): string {
   const rows = entries.flatMap(({ id, startedAt, server, operator, source, title, reason, status, steps }) =>
     steps.map(({ sql, state, warnings, error = '' }, index) => [

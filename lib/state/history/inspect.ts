@@ -33,9 +33,9 @@ export interface HistoryEntry extends HistoryRow {
   steps: StepOutcome[];
   notices: Notice[];
   undoable: boolean;
-  /** For a change whose end was not recorded: how many more steps were to run before the next record. */
+  /** If the change's end was not recorded, this many steps may have begun after the last record. */
   mayHaveBegun?: number;
-  /** The server_uuid that it ran on. */
+  /** The change ran on the server with this server_uuid. */
   serverId: string;
 }
 
@@ -49,7 +49,7 @@ export interface HistoryPage {
 
 type Query = Record<string, string | undefined>;
 
-/** An operator's own changes, and other people's as far as MySQL would show the same accounts and profiles. */
+/** An operator sees their own changes, and others' as far as MySQL would show the same accounts and profiles. */
 async function visibleTo(context: Context, { db, tables, shared }: HistoryStore): Promise<SQL | undefined> {
   const { changes, serverNames } = tables;
   const earlierIds = db.orm
@@ -108,7 +108,7 @@ function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
   };
 }
 
-/** `write-only`: the operator may add to history, but not read it. */
+/** With `write-only`, the operator may add to history, but not read it. */
 export type HistoryLookup<Value> = Lookup<Value> | { status: 'write-only'; value?: undefined };
 export type NoHistory = Exclude<HistoryLookup<unknown>['status'], 'found'>;
 
@@ -158,7 +158,7 @@ interface Results {
   mayHaveBegun?: number;
 }
 
-/** For a change whose end was not recorded: the steps known to have ended. */
+/** If a change's end was not recorded, its progress rows tell which steps are known to have ended. */
 async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStore, id: string): Promise<Results> {
   const rows = isCurrent
     ? await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished)

@@ -6,7 +6,7 @@ import { keyBy } from '@/lib/base/util/lists';
 
 type Revert<Value> = (before: Value, after: Value, now: Value) => Value;
 
-/** How to take back each fact. A fact that is added to the state does not compile until it has a line here. */
+/** Each fact has a way to take it back. A fact that is added to the state does not compile until it has one. */
 type Reverts<State> = { [Fact in keyof Required<State>]: Revert<State[Fact]> };
 
 const keep = <Value>(_before: Value, _after: Value, now: Value): Value => now;
@@ -31,7 +31,7 @@ const revertSettings: Revert<Settings> = (before, after, now) => {
 const ACCOUNT_REVERTS: Reverts<AccountState> = {
   user: keep,
   host: keep,
-  // How it signs in stays as it is now, since the earlier password was never kept.
+  // Authentication stays as it is now, since the earlier password was never kept.
   plugin: keep,
   password: keep,
   hash: keep,

@@ -50,7 +50,7 @@ export function renameBack(
   return wasRenamed ? { account: renamed.to, to: renamed.from } : undefined;
 }
 
-/** Renaming back takes along whatever the account has become since, which its plan then says. */
+/** Renaming back keeps whatever the account has become since, so the plan lists those changes. */
 export function asUndoOfRename(
   rename: Plan,
   account: AccountName,
@@ -68,7 +68,7 @@ export function asUndoOfRename(
   };
 }
 
-/** Undefined for an account that the change created, or that someone has dropped or created again since. */
+/** Nothing is restored for an account that the change created, or that someone has dropped or created again since. */
 function restoredAccount(
   { before, after, now }: Versions<AccountState>,
   context: PlanContext,
@@ -114,7 +114,7 @@ function createdBy<Item>(changed: Versions<Item>[]): Item[] {
 
 function planDeletions(created: ProfileState[], before: State, { firewall, profiles }: CurrentState): Plan[] {
   if (firewall.status !== 'found') return [];
-  // Among the profiles that undo restores first, so that a deletion is not taken for a loss of protection.
+  // Undo restores profiles first, so they are counted here. Otherwise a deletion would seem to lose protection.
   const context = {
     ...firewall.value,
     profiles: uniqueBy([...firewall.value.profiles, ...before.profiles], profileKey),
@@ -122,10 +122,9 @@ function planDeletions(created: ProfileState[], before: State, { firewall, profi
   return profiles.filter((profile) => findProfile(created, profile)).map((profile) => planDelete(context, profile));
 }
 
-/** Undo has three parts, which run in this order. */
 export interface UndoPlan {
   restore: ReconcilePlan;
-  /** Those that the change created. */
+  /** The change created these accounts. */
   accountsToDrop: AccountName[];
   deleteProfiles: Plan[];
 }

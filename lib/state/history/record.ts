@@ -33,7 +33,6 @@ function subjectKeys({ accounts = [], related = [], profiles = [] }: Subjects): 
   return [...new Set([...accounts, ...related, ...profiles].map(subjectKey))];
 }
 
-/** A change that is on record as begun. */
 export interface OpenEntry {
   id: string;
   context: Context;
@@ -41,9 +40,9 @@ export interface OpenEntry {
   plan: Plan;
   reason: string;
   record?: UndoRecord;
-  /** `denied`: there is a history, but the operator may not add to it. */
+  /** With `denied`, there is a history, but the operator may not add to it. */
   storage: 'history' | 'denied' | 'log';
-  /** How many steps' results are written, and before which step the next are due. */
+  /** `written` steps have their results stored, and the next record is made before step `due`. */
   progress: { written: number; due: number };
 }
 
@@ -77,7 +76,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
   });
 }
 
-/** Records a change before any step runs. If the history that is open to the operator cannot be written, it throws. */
+/** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
 export async function beginEntry(
   context: Context,
   history: ChangeHistory,
@@ -105,7 +104,7 @@ export async function beginEntry(
     });
   } catch (error) {
     const { kind, message } = toFailure(error);
-    // The failures of a store of its own never count as denied.
+    // A failure of PORTCULLIS_STORE_URL never counts as denied.
     if (kind !== 'denied')
       throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
     entry.storage = 'denied';
@@ -113,7 +112,7 @@ export async function beginEntry(
   return entry;
 }
 
-/** Whether it was written. Once a plan is under way, a failure here must not leave it half done. */
+/** Returns whether the write succeeded. It never throws, because that would leave a running plan half done. */
 async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
   const written = await withHistory(context, history, async (store) => write(store)).catch(() => undefined);
   return written?.status === 'found';

@@ -15,9 +15,9 @@ import type { ChangeHistory } from './change-history';
 export interface HistoryStore {
   db: Database;
   tables: HistoryTables;
-  /** A store of its own can serve several servers. */
+  /** The store is PORTCULLIS_STORE_URL, which can serve several servers. */
   shared: boolean;
-  /** It has had every migration. One that has not is still used, but keeps no progress. */
+  /** The store has had every migration. One that has not is still used, but keeps no progress. */
   isCurrent: boolean;
 }
 
@@ -40,7 +40,7 @@ async function readVersion(db: Database, schema: string): Promise<number> {
 
 export interface InstalledHistory {
   version: number;
-  /** The names of its tables' keys. Read only when a migration is due. */
+  /** The names of the tables' keys are read only when a migration is due. */
   keys: string[];
 }
 
@@ -61,7 +61,7 @@ export function migrationStatements(schema: string, { version, keys }: Installed
   return [...start, ...pending].map(ownScript);
 }
 
-/** What a server is known by in a store of its own, so that its history outlasts a failover. */
+/** A shared store knows a server by these names, so that its history outlasts a failover. */
 export function namesOf({ name, location }: ServerFacts): string[] {
   const isLocal = location.startsWith('/') || isLoopback(location.replace(/^\[|\]?:\d+$/g, ''));
   if (name !== location) return isLocal ? [name] : [name, location];

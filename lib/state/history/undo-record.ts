@@ -6,18 +6,18 @@ import type { Subjects } from '@/lib/base/plan/plan';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
 import { withRolePlugin, type ProfileState, type State } from '@/lib/state/reconcile/state';
 
-/** What undo needs: the subjects of a change as they were before it, and after. It holds no hash. */
+/** Undo needs the subjects of a change as they were before and after it. The record holds no hash. */
 export interface UndoRecord {
   subjects: Subjects;
   before: State;
-  /** Missing when the change's end was never seen. */
+  /** This is missing if the change's end was never seen. */
   after?: State;
 }
 
 export interface PastChange {
   title: string;
   record: UndoRecord;
-  /** The server_uuid that it ran on. */
+  /** The change ran on the server with this server_uuid. */
   serverId?: string;
 }
 
@@ -38,7 +38,7 @@ export function parseUndoRecord(stored: string, stateAfter: string | null): Undo
   };
 }
 
-/** A profile with just the rules that a change is about. The others may change by themselves, as a recording does. */
+/** Only the rules that a change is about are kept, because the others may change by themselves in a recording. */
 export function profileInQuestion(profile: WholeProfile, subjects: Subjects): ProfileState {
   const only = findProfile(subjects.profiles ?? [], profile)?.rules;
   const wanted = only && new Set(only);
@@ -46,7 +46,7 @@ export function profileInQuestion(profile: WholeProfile, subjects: Subjects): Pr
   return toProfileState(profile, wanted ? rules.filter((rule) => wanted.has(rule)) : rules);
 }
 
-/** Undefined when the operator may not read the subjects. */
+/** The state is undefined if the operator may not read the subjects. */
 export async function captureState(context: Context, subjects: Subjects): Promise<State | undefined> {
   const { accounts: names = [], profiles: refs = [] } = subjects;
   const accounts = names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names)))?.states : [];

@@ -5,14 +5,13 @@ import { accountLines, profileLines, type AccountState, type ProfileState } from
 import { keyBy } from '@/lib/base/util/lists';
 import type { UndoRecord } from './undo-record';
 
-/** How undo tells accounts, or profiles, apart and describes them. */
 export interface SubjectKind<Item> {
   keyOf(item: Item): string;
   label(item: Item): string;
   lines(item: Item | undefined): string[];
 }
 
-/** One account or profile at three moments. It is undefined at a moment when it did not exist. */
+/** A version is undefined if the account or profile did not exist at that moment. */
 export interface Versions<Item> {
   label: string;
   before?: Item;
@@ -27,7 +26,7 @@ function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boole
   return kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
 }
 
-/** The subjects that the change did change, and that are not already back as they were. */
+/** Returns the subjects that the change altered, and that are not already back as they were. */
 export function changedVersions<Item>(
   kind: SubjectKind<Item>,
   before: Item[],
@@ -44,7 +43,7 @@ export function changedVersions<Item>(
     );
 }
 
-/** What has happened to a subject since the change. */
+/** Returns what has happened to a subject since the change. */
 export function conflictsOf<Item>(kind: SubjectKind<Item>, { label, after, now }: Versions<Item>): string[] {
   if (now && !after) return [`${label}: exists again, and is left as it is`];
   if (after && !now) return [`${label}: no longer exists, and is not brought back`];

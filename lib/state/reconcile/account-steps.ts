@@ -11,17 +11,17 @@ import { roleGraph, type RoleGraph } from '@/lib/identity/roles/graph';
 import { membershipSteps } from '@/lib/identity/roles/membership-steps';
 import { isRoleState, type AccountState } from './state';
 
-/** One account's statements, by the phase they run in. Each phase runs for all accounts before the next. */
+/** Each phase runs for all accounts before the next begins. */
 export interface PhasedSteps {
   remove: Step[];
   define: Step[];
-  /** One that fails costs the account no other. */
+  /** A grant that fails does not stop the account's other grants. */
   grant: Step[];
 }
 
 export const PHASES = ['remove', 'define', 'grant'] as const;
 
-/** Whether what the account signs in with cannot be brought along, so that it must stay locked. */
+/** An account must stay locked if its password or further factors cannot be brought along. */
 export function lacksCredential(from: AccountState | undefined, to: AccountState): boolean {
   const keepsPassword =
     from?.plugin === to.plugin && (from.password === 'set' || (from.password === 'lost' && to.password === 'lost'));
@@ -31,7 +31,7 @@ export function lacksCredential(from: AccountState | undefined, to: AccountState
 
 const toHex = (text: string): string => Buffer.from(text).toString('hex').toUpperCase();
 
-/** The authentication string in hexadecimal, if it is known. */
+/** Returns the authentication string in hexadecimal, if it is known. */
 const stringOf = ({ mapping, hash }: AccountState): string | undefined =>
   mapping ? toHex(mapping) : hash?.toUpperCase();
 
@@ -106,7 +106,7 @@ type Covers<Facts extends PlannedFact> = Facts;
 /** A fact that is added to the state does not compile until `accountSteps` plans it and PlannedFact names it. */
 export type EveryFactIsPlanned = Covers<keyof AccountState>;
 
-/** The statements from one state of an account, or none, to another. `from` must carry its hash. */
+/** Plans the way to a state of an account, from another or from none. `from` must carry its hash. */
 export function accountSteps(from: AccountState | undefined, to: AccountState, replayable = false): PhasedSteps {
   const settings = { ...to.settings, locked: to.settings.locked || lacksCredential(from, to) };
   const string = wantedString(from, to);

@@ -16,7 +16,6 @@ export function acceptsPlugin({ server, operator }: PlanContext, plugin: string)
   return isAllowed && server.plugins.includes(plugin);
 }
 
-/** Why the rest of the file rules out that this member holds this role, if it does. */
 export type RoleRefusalCheck = (member: AccountName, role: AccountName) => string | undefined;
 
 const unchanged = (value: AccountState): Adapted<AccountState> => ({ value, translated: [], leftOut: [] });
@@ -118,7 +117,7 @@ function adaptRoles(
   };
 }
 
-/** An account from elsewhere, as this server can hold it and this operator can make it. */
+/** Adapts an account from another server to what this server can hold and this operator can create. */
 export function adaptAccount(
   from: AccountState | undefined,
   given: AccountState,

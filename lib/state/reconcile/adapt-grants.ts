@@ -9,23 +9,23 @@ import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import type { CurrentState } from './inspect-current';
 
-/** Privileges that MySQL has replaced, each with all that took its place. */
+/** MySQL has replaced each of these privileges with all of its successors. */
 const SUCCESSORS: Record<string, string[]> = { SET_USER_ID: ['SET_ANY_DEFINER', 'ALLOW_NONEXISTENT_DEFINER'] };
 
 const BEYOND_OPERATOR = 'You do not hold that with the grant option, or a partial revoke of yours is in the way.';
 
-/** Something as near to what was wanted as this server and operator allow, and how it differs. */
+/** The value is as near to what was wanted as this server and operator allow. The lists say how it differs. */
 export interface Adapted<Value> {
   value: Value;
   translated: string[];
   leftOut: string[];
-  /** What stays otherwise than wanted, without that being a failure. */
+  /** These differences remain, but do not count as failures. */
   differences?: string[];
 }
 
 type ServerObjects = Pick<CurrentState, 'privileges' | 'databases' | 'exists'>;
 
-/** The same access, in this server's terms. */
+/** Translates a grant into one that gives the same access on this server. */
 function translate(grant: Grant, wanted: readonly Grant[], { server }: PlanContext, objects: ServerObjects): Grant[] {
   const { scope, privilege } = grant;
   const isKnown = (name: string): boolean => objects.privileges.includes(name);
@@ -52,7 +52,7 @@ const removalLabel = (grant: Grant): string =>
     ? `the partial revoke of ${grant.privilege} on ${scopeLabel(grant.scope)}`
     : grantLabel(grant);
 
-/** What the account holds already is never translated or left out. */
+/** What the account already holds is never translated or left out. */
 export function adaptGrants(
   held: readonly Grant[],
   given: readonly Grant[],

@@ -15,14 +15,13 @@ import type { Lookup } from '@/lib/base/util/lookup';
 import { readAccountStates } from './inspect';
 import type { AccountState } from './state';
 
-/** The server as it is, for the accounts and profiles in question. */
 export interface CurrentState {
-  /** With their hashes. */
+  /** The states include their hashes. */
   states: AccountState[];
-  /** At least these accounts and the roles that they are to hold. */
+  /** The map has at least these accounts, and the roles that they are to hold. */
   accounts: Map<string, Account>;
   leftovers: Leftover[];
-  /** Whole, if any role is to be granted. */
+  /** The graph is read only if some role is to be granted. */
   graph: RoleGraph;
   privileges: string[];
   databases: string[];
@@ -31,7 +30,7 @@ export interface CurrentState {
   profiles: WholeProfile[];
 }
 
-/** Reads what it takes to reach these states, and the other accounts and profiles that are named. */
+/** Reads what is needed to plan these states, and the other accounts and profiles that are named. */
 export async function inspectCurrentState(
   context: Context,
   wanted: AccountState[],

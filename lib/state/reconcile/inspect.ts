@@ -27,7 +27,7 @@ function credentialOf(
   hash: string | undefined,
 ): Pick<AccountState, 'plugin' | 'password' | 'hash' | 'mapping'> {
   const { plugin, mapping } = account;
-  // What MySQL ignores would be refused if it were sent again, and may be a password in clear.
+  // A hash that MySQL ignores would be refused if it were sent again, and may be a password in clear text.
   if (account.barred === 'ignored') return { plugin: plugin || USUAL_PLUGIN, password: 'lost' };
   if (mapping) return { plugin, password: 'set', mapping };
   if (!account.hasPassword) return { plugin, password: 'none' };
@@ -36,13 +36,13 @@ function credentialOf(
 
 export interface ReadStates {
   states: AccountState[];
-  /** By key; may hold more than was asked for. */
+  /** The map is by key, and may hold more than was asked for. */
   accounts: Map<string, Account>;
-  /** The states leave it out, so that no export, import or undo makes it last. */
+  /** The states leave temporary access out, so that no export, import or undo makes it permanent. */
   temporary: TemporaryAccess[];
 }
 
-/** The named accounts that exist, or all but the server's and its cloud's own, sorted, in a fixed number of queries. */
+/** Reads the named accounts, or all but the system accounts, sorted and in a fixed number of queries. */
 export async function readAccountStates(
   db: Database,
   names?: readonly AccountName[],

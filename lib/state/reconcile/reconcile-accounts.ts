@@ -16,7 +16,7 @@ import { acceptsPlugin, adaptAccount, type RoleRefusalCheck } from './adapt-acco
 import type { CurrentState } from './inspect-current';
 import { accountLines, isRoleState, type AccountState } from './state';
 
-/** In hexadecimal. MySQL refuses a hash of another shape. */
+/** MySQL refuses a hash of another shape. The patterns match its hexadecimal form. */
 const HASH_SHAPES: Record<string, RegExp | undefined> = {
   caching_sha2_password: /^24.{138,}$/,
   sha256_password: /^24/,
@@ -33,11 +33,11 @@ export interface AccountsPart {
   changes: AccountChange[];
   comparison: Comparison[];
   notices: Notice[];
-  /** What is left as it is, and why. */
+  /** Each line says what is left as it is, and why. */
   leftOut: string[];
 }
 
-/** A reason of the caller's own to leave an account as it is. */
+/** A check returns the reason to leave an account as it is, if there is one. */
 export type RefusalCheck = (change: AccountChange) => string | undefined;
 
 const hasSteps = ({ phases }: AccountChange): boolean => PHASES.some((phase) => phases[phase].length > 0);
@@ -50,7 +50,7 @@ function graphAfter(graph: RoleGraph, wanted: AccountState[]): RoleGraph {
   return roleGraph([...graph.memberships.filter(({ member }) => !keys.has(accountKey(member))), ...given], []);
 }
 
-/** Gives the test of why none of an account's statements should be tried. */
+/** Returns a check for reasons not to try any of an account's statements. */
 function refusalTest(context: PlanContext, wanted: AccountState[], current: CurrentState): RefusalCheck {
   const keys = new Set(wanted.map(accountKey));
   const leftovers = new Map(current.leftovers.map((leftover) => [accountKey(leftover), leftover]));
@@ -97,7 +97,7 @@ function isOpen(state: AccountState | undefined): boolean {
   return state?.password === 'none' && !state.settings.locked && PASSWORD_PLUGINS.includes(state.plugin);
 }
 
-/** New database grants that will give less, or more, than they seem to. */
+/** Describes the new database grants that will give less, or more, than they seem to. */
 function spellingRemarks({ from, to }: AccountChange, { server }: PlanContext, { databases }: CurrentState): string[] {
   const { added } = changedGrants(from?.grants ?? [], to.grants);
   const spellings = added.flatMap(({ scope }) =>
@@ -132,7 +132,7 @@ export function reconcileAccounts(
       refusal: hasSteps(change) ? (whyNotByCaller(change) ?? whyNot(change)) : undefined,
     };
   };
-  // Roles first, so that the members of one that is left out still get everything else.
+  // Roles are considered first, so that the members of one that is left out still get everything else.
   const roles = new Set(wanted.flatMap((account) => account.roles.map(accountKey)));
   for (const role of wanted.filter((account) => roles.has(accountKey(account)))) {
     const isThere = present.has(accountKey(role));

@@ -22,13 +22,13 @@ import { profileLines, type ProfileState } from './state';
 
 export interface ProfilesPart {
   changes: { to: ProfileState; steps: Step[] }[];
-  /** Those that are left as they are, and why. */
+  /** These profiles are left as they are. */
   refusals: { profile: ProfileState; text: string }[];
   comparison: Comparison[];
   notices: Notice[];
 }
 
-/** What a profile from a built-in firewall loses in a firewall that can do less. */
+/** A profile from a built-in firewall loses something in a firewall that can do less. */
 function carryOverNotices({ backend, maxDigestLength }: Firewall, { name, rules, matching }: ProfileState): Notice[] {
   if (backend.kind === 'built-in') {
     const text = `${name}: it will match exactly, since tolerant matching needs an upgrade of the built-in firewall.`;
@@ -53,7 +53,7 @@ function addProfile(
     void part.refusals.push({ profile: given, text: `${profileLabel(given)}: ${reason}` });
   if (checked.problems[0]) return refuse(checked.problems[0].message);
 
-  // A recording that only lacks saving matches all the same.
+  // Only the cached rules are compared, so a recording that is not saved yet still matches.
   const difference = compare(
     profileLabel(to),
     profileLines(from && toProfileState(from, from.rules.cached)),

@@ -12,7 +12,7 @@ import { reconcileAccounts, type AccountChange, type RefusalCheck } from './reco
 import { reconcileProfiles } from './reconcile-profiles';
 import { isRoleState, type ProfileState, type State } from './state';
 
-/** Among many subjects, each step must say whose it is. */
+/** A plan with many subjects names the subject in each step's summary. */
 function inGroup(steps: Step[], name: string, label: string, needs?: string[]): Step[] {
   return steps.map((step) => ({
     ...step,
@@ -21,7 +21,7 @@ function inGroup(steps: Step[], name: string, label: string, needs?: string[]): 
   }));
 }
 
-/** Gives, for a change that lets an account do more, those of these profiles that are to protect it. */
+/** Returns a function that finds the profiles that must protect an account before a change widens its access. */
 function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => ProfileState[] {
   const memberships = profiles
     .filter(({ mode }) => mode === 'PROTECTING')
@@ -35,13 +35,13 @@ function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => P
 
 export interface ReconcilePlan {
   plan: Plan;
-  /** The accounts that change, as they will be. */
+  /** These are the accounts that change, as they will be. */
   accounts: GrantsAndRoles[];
 }
 
 /**
- * Makes the given accounts and profiles so, and leaves all others alone. Each has its own group of steps, so one
- * that fails does not stop the rest. Profiles come first, and no account is opened without the protection meant for it.
+ * Brings the given accounts and profiles to their wanted state, and leaves all others alone. Each has its own group of
+ * steps, so that one failure does not stop the rest. Profiles come first, so that no account is opened unprotected.
  */
 export function planReconcile(
   title: string,

@@ -12,14 +12,14 @@ import type { Profile } from '@/lib/firewall/profiles/profile';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 
-/** An account or role, whole: what export writes, import reaches and undo returns to. */
+/** A state is a whole account or role: export writes it, import reaches it and undo returns to it. */
 export interface AccountState extends AccountName {
   plugin: string;
-  /** `lost`: it had one, and was restored without it. */
+  /** With `lost`, the account had a password, and was restored without it. */
   password: 'set' | 'none' | 'lost';
-  /** In hexadecimal. Only ever read on request, and never stored. */
+  /** The hash is in hexadecimal. It is read only on request, and never stored. */
   hash?: string;
-  /** The outside user, group or service, for a plugin that keeps that in place of a hash. */
+  /** Some plugins keep an outside user, group or service in place of a hash. */
   mapping?: string;
   factors: string[];
   settings: Settings;
@@ -75,7 +75,7 @@ const FACT_LINES: Record<keyof AccountState, (account: AccountState) => string[]
   defaultRoles: ({ defaultRoles }) => defaultRoles.map((role) => `Active at sign-in: ${accountLabel(role)}`),
 };
 
-/** One line for each fact, so that two states can be set side by side. */
+/** Each fact gets one line, so that two states can be set side by side. */
 export function accountLines(account: AccountState | undefined): string[] {
   return account ? Object.values(FACT_LINES).flatMap((linesOf) => linesOf(account)) : [];
 }

@@ -1,4 +1,4 @@
-/** How databases, languages and people write that there is no value. */
+/** Databases, languages and people write a missing value in these ways. */
 const NOTHING =
   /^([(<[]?(null|nil|none|nan|n\/a|n\.a\.|na|undefined|empty|blank|missing|unknown|not set|tbd)[)>\]]?|\\N|#N\/A|[-–—]+|\?+|''|"")$/i;
 const FORMULA_ERROR = /^#(REF!|VALUE!|NAME\?|DIV\/0!|NULL!|NUM!|SPILL!|CALC!|#+)$|^Err:5\d\d$/;
@@ -11,7 +11,7 @@ const MASK = /^([*•●]{3,}|x{5,}|<secret>|[<[(]?(redacted|hidden|masked)[>\])
 const SUMMARY =
   /^((grand |sub-? ?)?totals?([ :(].*)?|(sum|count|summe|gesamt|\(?\d+ (rows?|users?|accounts?)\)?)(:.*| +\(?\d+\)?)?)$/i;
 
-/** The columns whose text must be exactly what was typed. */
+/** The text of these columns must be exactly what was typed. */
 const EXACT_COLUMNS = ['user', 'host', 'password', 'roles'];
 
 export const PADDED = 'spaces around it';
@@ -20,9 +20,9 @@ export const EMPTY_FORMULA = 'an empty formula';
 
 export interface ParsedCell {
   text: string;
-  /** It cannot be used. Neither this nor the note ever quotes a password. */
+  /** The cell cannot be used. Neither this nor the note ever quotes a password. */
   error?: string;
-  /** It is used, but could have meant something else. */
+  /** The cell is used, but could have meant something else. */
   note?: string;
 }
 
@@ -50,7 +50,7 @@ function readEscaped(column: string, text: string): ParsedCell {
   return { note, ...readCell(column, text) };
 }
 
-/** `doubt` is what a workbook stored in place of text. */
+/** `doubt` says why the cell may not be what was typed, such as what a workbook stored in place of text. */
 export function readCell(column: string, text: string, doubt?: string): ParsedCell {
   const refused = (error: string): ParsedCell => ({ text, error });
   if (doubt === EMPTY_FORMULA)
@@ -95,7 +95,7 @@ export function readCell(column: string, text: string, doubt?: string): ParsedCe
   return { text };
 }
 
-/** The first cell of a line that sums a list up, or comments on it. */
+/** A line that starts with such a cell sums a list up, or comments on it. */
 export function isNoAccount(user: string): boolean {
   return SUMMARY.test(user) || /^(#|--|\/\/)( |$)/.test(user);
 }

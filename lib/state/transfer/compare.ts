@@ -19,7 +19,6 @@ const MOST_LINES = 50;
 export interface Difference extends Comparison {
   key: string;
   kind: 'account' | 'role' | 'profile';
-  /** Which server has it. */
   on: 'both' | 'here' | 'there';
 }
 
@@ -105,7 +104,7 @@ export async function compareServers(here: Context, there: Context): Promise<Ser
   };
 }
 
-/** A snapshot of the chosen ones. Of the roles that they hold, it has only those that the receiving server lacks. */
+/** Exports the chosen accounts, with only those of their roles that the receiving server lacks. */
 export async function exportForCopy(
   from: Context,
   to: Context,

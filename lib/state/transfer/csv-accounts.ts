@@ -15,7 +15,7 @@ export interface CsvAccount extends z.output<typeof row> {
 
 const MOST_ERRORS = 1000;
 
-/** About a cell, a row, a heading (row 0), or without a number the whole file. */
+/** A remark is about a cell, a row, a heading (row 0), or without a number the whole file. */
 export interface Remark {
   number?: number;
   column?: string;
@@ -48,10 +48,10 @@ function settingValue(key: SettingKey, cell: string): unknown {
 }
 
 export interface CsvAccounts {
-  /** They mean nothing unless there is no error. */
+  /** The accounts are valid only if there is no error. */
   accounts: CsvAccount[];
   errors: Remark[];
-  /** How whatever could be read in two ways was read. */
+  /** Each note says how something ambiguous was read. */
   notes: Remark[];
 }
 

@@ -1,6 +1,5 @@
 import type { SettingKey } from '@/lib/identity/accounts/settings';
 
-/** The columns that set one of an account's settings. */
 export const SETTING_COLUMNS: Record<string, SettingKey> = {
   comment: 'comment',
   require: 'tls',

@@ -16,7 +16,7 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const LONGEST_LINE = 100_000;
 const MOST_CELLS = 2_000_000;
 
-/** The rules that the mysql client and Markdown draw around a table, and the client's last line. */
+/** The mysql client and Markdown draw these lines around a table, and the client adds a count of rows. */
 const DECORATION = /^((?=.*-)[+|][-+|: ]*|```\w*|\d+ rows? in set\b.*)$/;
 
 interface Header {
@@ -52,7 +52,7 @@ function whyNoHeader(text: string): string {
   return 'No header row with a “user” column was found. This is neither a snapshot nor a CSV of accounts.';
 }
 
-/** Counted before parsing, since an empty cell takes far more memory than its one byte. */
+/** Cells are counted before parsing, since an empty one takes far more memory than its one byte. */
 function sizeProblem(text: string, delimiter: string): string | undefined {
   let cells = 0;
   let lines = 0;

@@ -29,7 +29,7 @@ const MOST_RULES_NAMED = 100;
 export const exportRequest = z.object({
   format: z.enum(['sql', 'json']),
   withHashes: z.boolean().default(false),
-  /** With neither, everything is exported. */
+  /** Without accounts or profiles, everything is exported. */
   accounts: z.array(accountName).max(MOST_ACCOUNTS).optional(),
   profiles: z.array(z.string()).optional(),
 });
@@ -61,7 +61,7 @@ function accountGaps(
   ];
 }
 
-/** An account with an end time must not arrive open for good. Without its hash it is created locked. */
+/** An account with an end time must not arrive open for good, so it loses its hash or is locked. */
 function closedIfTemporary(states: AccountState[], temporary: TemporaryAccess[]): AccountState[] {
   const ending = new Set(temporary.filter(isWholeAccount).map(({ account }) => accountKey(account)));
   return states.map((state) => {
@@ -75,7 +75,7 @@ export function providerGap(name: AccountName): string {
   return `${accountLabel(name)}, which ${providerOf(name)} keeps for itself.`;
 }
 
-/** No account statement can make such rows, so an export only tells of them. */
+/** No account statement can make leftover rows, so an export only names them. */
 export function leftoverGap(leftover: Leftover): string {
   const whose = `${accountLabel(leftover)}${leftover.hasAccount ? '' : ', which is no account'}`;
   return `Leftover rows of ${whose}: ${describeLeftover(leftover).join('; ')}. ${effectOf(leftover)}`;

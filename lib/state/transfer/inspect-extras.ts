@@ -15,7 +15,7 @@ import { listNotice, type Notice } from '@/lib/base/plan/plan';
 import { leftoverGap, providerGap } from './export';
 import type { Snapshot } from './snapshot';
 
-/** What the server has and the snapshot lacks. An import never drops it. */
+/** Lists what the server has and the snapshot lacks. An import never drops it. */
 export async function inspectExtras(context: Context, snapshot: Snapshot): Promise<Notice[]> {
   const known = new Set([...snapshot.accounts.map(accountKey), ...snapshot.profiles.map(profileKey)]);
   const firewall = await inspectFirewallContext(context);

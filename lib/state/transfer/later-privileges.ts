@@ -4,7 +4,7 @@ import { STATIC_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
 import { listNotice, type Notice } from '@/lib/base/plan/plan';
 import type { AccountState } from '@/lib/state/reconcile/state';
 
-/** The privileges that MySQL has gained since 8.0.23, oldest first. Those that came together are listed together. */
+/** MySQL has gained these privileges since 8.0.23, oldest first. Those that came together are listed together. */
 const ARRIVALS = [
   ['AUTHENTICATION_POLICY_ADMIN', 'FIREWALL_EXEMPT', 'GROUP_REPLICATION_STREAM', 'PASSWORDLESS_USER_ADMIN'],
   ['AUDIT_ABORT_EXEMPT'],

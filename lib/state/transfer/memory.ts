@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 
-/** Rough figures, on the low side, for an account and for each of its roles and privileges while a plan is made. */
+/** Planning takes at least about this much memory for an account, and for each of its roles and privileges. */
 const BYTES_PER_ACCOUNT = 3000;
 const BYTES_PER_ITEM = 400;
 const MB = 1024 * 1024;

@@ -4,11 +4,11 @@ import { looksLikeJson } from './snapshot';
 
 export const importFile = z.object({
   text: z.string().default(''),
-  /** An .xlsx file, in base64, in place of the text. */
+  /** An .xlsx file comes here in base64, in place of the text. */
   workbook: z.string().optional(),
-  /** For history. */
+  /** The name is used only in the plan's title, and so in history. */
   fileName: z.string().max(300).optional(),
-  /** Also report what the server has and a snapshot lacks. */
+  /** The plan also reports what the server has and a snapshot lacks. */
   strict: z.boolean().default(false),
 });
 

@@ -8,7 +8,7 @@ import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile/reconci
 import type { State } from '@/lib/state/reconcile/state';
 import { withLaterPrivileges } from './later-privileges';
 
-/** The form's rules, except that an empty host is how old servers wrote "any". */
+/** The form's rules apply, except that an empty host is allowed, because old servers wrote "any host" that way. */
 function nameProblem(name: AccountName): string | undefined {
   if (isReserved(name) || providerOf(name)) return undefined;
   return userNameProblem(name.user) ?? (name.host === '' ? undefined : hostProblem(name.host));
@@ -40,7 +40,7 @@ export function planSnapshot(
       odd.filter(isPresent).map(describe),
     ),
   );
-  // Beside other accounts such a name is left out. In a file of nothing else, it is what is wrong with the file.
+  // An invalid name is left out if the file has other accounts. If it has none, the file is refused.
   if (odd.length === snapshot.accounts.length && !odd.some(isPresent))
     plan.problems.push(...odd.slice(0, 200).map((name) => ({ message: describe(name) })));
   return { plan, accounts };

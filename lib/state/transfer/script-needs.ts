@@ -4,14 +4,13 @@ import { scopeLabel, type Grant, type Scope } from '@/lib/base/mysql/privileges/
 import { isDynamic } from '@/lib/base/mysql/privileges/levels';
 import { hex, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 
-/** Something that a statement needs of the server that replays it. */
 export interface Precondition {
   test: Sql;
-  /** What to say where it is lacking. */
+  /** The warning says this if the test fails. */
   lack: string;
 }
 
-/** The dynamic privileges that every supported version has. */
+/** Every supported version has these dynamic privileges. */
 const ALWAYS_KNOWN =
   `APPLICATION_PASSWORD_ADMIN AUDIT_ADMIN BACKUP_ADMIN BINLOG_ADMIN BINLOG_ENCRYPTION_ADMIN CLONE_ADMIN
   CONNECTION_ADMIN ENCRYPTION_KEY_ADMIN GROUP_REPLICATION_ADMIN INNODB_REDO_LOG_ARCHIVE PERSIST_RO_VARIABLES_ADMIN
@@ -50,7 +49,7 @@ export function needMandatoryRole(role: AccountName): Precondition {
   };
 }
 
-/** For an account that may be on the replaying server already, in a state in which MySQL refuses to change it. */
+/** The account may already be on the replaying server, in a state in which MySQL refuses to change it. */
 export function needAlterable({ user, host }: AccountName): Precondition {
   const plugin = sql`(SELECT LOWER(plugin) FROM mysql.user WHERE User = ${literal(user)} AND Host = ${literal(host)})`;
   const isLoaded = isListed(sql`USER_PRIVILEGES`, sql`GRANTEE = ${literal(`'${user}'@'${host}'`)}`);
@@ -60,7 +59,7 @@ export function needAlterable({ user, host }: AccountName): Precondition {
   };
 }
 
-/** For a name inside a comment, which its own characters must not end. */
+/** A name inside a comment is written in hexadecimal, so that its own characters cannot end the comment. */
 const asHex = (name: string): Sql => sql`_utf8mb4 ${hex(Buffer.from(name).toString('hex'))}`;
 
 function objectTest(scope: Scope): Sql | undefined {

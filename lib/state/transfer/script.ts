@@ -23,7 +23,7 @@ import {
   type Precondition,
 } from './script-needs';
 
-// The stock client stops at the first error. So a statement that may fail runs only where what it needs is there.
+// The stock client stops at the first error, so a statement that may fail runs only if its preconditions hold.
 
 const comment = (text: string): string => `-- ${text.replace(/\p{Cc}/gu, '?')}\n`;
 const section = (heading: string, statements: Sql[]): string =>
@@ -45,7 +45,7 @@ function onlyWith(needs: Precondition[], holder: AccountName, steps: Step[]): Sq
   return steps.map((step) => either(needs, step.sql, skipped));
 }
 
-/** Where its way of signing in cannot be had, an account is created locked, so that its grants still have a holder. */
+/** If the server cannot authenticate an account as exported, it is created locked, so that its grants have a holder. */
 function definitions(account: AccountState, always: Precondition[]): Sql[] {
   const { plugin, password } = account;
   const { define } = accountSteps(undefined, account, true);
@@ -153,11 +153,11 @@ function assignments(account: AccountState, always: Precondition[], exported: Se
 export interface ScriptSource {
   notCarried: string[];
   backend: Backend | undefined;
-  /** The keys of accounts that this server refuses to change. */
+  /** This server refuses to change the accounts with these keys. */
   unalterable: Set<string>;
 }
 
-/** A script for the stock client. It sets its own sql_mode, and everything is created before anything names it. */
+/** The script is for the stock client. It sets its own sql_mode, and creates everything before anything names it. */
 export function writeScript({ accounts, profiles }: State, { notCarried, backend, unalterable }: ScriptSource): string {
   const exported = new Set(accounts.map(accountKey));
   const forEach = (write: (account: AccountState, always: Precondition[]) => Sql[]): Sql[] =>
@@ -190,7 +190,7 @@ export function writeScript({ accounts, profiles }: State, { notCarried, backend
       'Role assignments',
       forEach((account, always) => assignments(account, always, exported)),
     ),
-    // Last of these, because an operator who is not root most often lacks one of them.
+    // Global privileges come last, because an operator who is not root most often lacks one of them.
     section(
       'Global and PROXY privileges',
       granting(({ scope }) => ['global', 'restriction', 'proxy'].includes(scope.level)),

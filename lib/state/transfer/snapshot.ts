@@ -60,8 +60,8 @@ function writeAccount({
 }
 
 /**
- * Sorted, without defaults and without a date, so that it changes only when the server does. For the same reason it
- * has the earliest version that can hold it.
+ * A snapshot is sorted, and has no defaults and no date, so that it changes only when the server does. For the same
+ * reason it has the earliest version that can hold it.
  */
 export function writeSnapshot({ accounts, profiles }: State, notCarried: string[]): string {
   const needsLatest =
@@ -170,7 +170,7 @@ function describeIssues(issues: z.core.$ZodIssue[], start: PropertyKey[], whose 
   });
 }
 
-/** One at a time, so that a file with millions of faults is refused after the first few. */
+/** Entries are parsed one at a time, so that a file with millions of faults is refused after the first few. */
 function readEntries<Schema extends z.ZodType>(
   list: string,
   entries: unknown[],
@@ -192,7 +192,7 @@ export interface Snapshot extends State {
   notCarried: string[];
 }
 
-/** Also after a comment or a Markdown fence, so that such a file is told what is wrong with it as JSON. */
+/** A snapshot after a comment or a Markdown fence counts too, so that its fault is explained as one of JSON. */
 export function looksLikeJson(content: string): boolean {
   const start = content.slice(0, 10_000);
   return /^\s*(\{|\[\s*([[{"\]\d]|$))/.test(start) || /"format"\s*:\s*"portcullis-snapshot"/.test(start);

@@ -7,7 +7,7 @@ export const MOST_ROWS = 4 * MOST_ACCOUNTS;
 export const MOST_COLUMNS = 100;
 export const TOO_MANY_ROWS = 'The file has more than 50,000 rows. Split it.';
 
-/** Other headings for the same thing, among them the columns of mysql.user. */
+/** These headings mean the same as a known column. Some are the columns of mysql.user. */
 const ALIASES = new Map(
   Object.entries({
     username: 'user',
@@ -24,7 +24,7 @@ const ALIASES = new Map(
   }),
 );
 
-/** Headings that probably mean a known column. Ignoring one would leave accounts more open than their file says. */
+/** These headings probably mean a known column. Ignoring one would leave accounts more open than their file says. */
 const LIKELY_MEANT: [heading: RegExp, column: string][] = [
   [
     /^(pw|pwd|pass|passwd|secret|hash|authentication_string)$|^(new|initial|temp|temporary)_password$|^password_hash$/,
@@ -36,7 +36,7 @@ const LIKELY_MEANT: [heading: RegExp, column: string][] = [
   [/^default_roles?$/, 'roles'],
 ];
 
-/** Words that give a heading away, where the file has no such column otherwise. */
+/** A heading with one of these words probably means the column, unless the file has that column too. */
 const CUES: Record<string, string[]> = {
   host: ['host', 'hosts', 'hostname', 'ip', 'ips'],
   password: ['password', 'passwd', 'pwd'],
@@ -46,7 +46,7 @@ const CUES: Record<string, string[]> = {
 };
 const ABOUT_THE_PAST = /last|changed|date|_set$/;
 
-/** A file of accounts, from CSV or from a workbook. Every cell is text. */
+/** A table of accounts comes from CSV or from a workbook. Every cell is text. */
 export interface Table {
   columns: string[];
   /** `number` is the row as a spreadsheet counts it. `doubts` says, by position, why a cell may not be what was typed. */
@@ -62,7 +62,7 @@ export function columnName(heading: string): string {
   return ALIASES.get(name) ?? name;
 }
 
-/** The known column that an unknown heading is a near miss of, if any. */
+/** Returns the known column that an unknown heading is a near miss of, if any. */
 export function likelyColumn(heading: string, present: string[]): string | undefined {
   const bare = heading.replace(/_?[(*:].*$/, '');
   const isNear = (column: string): boolean =>
@@ -74,7 +74,6 @@ export function likelyColumn(heading: string, present: string[]): string | undef
   return CSV_COLUMNS.find(isNear) ?? LIKELY_MEANT.find(([pattern]) => pattern.test(bare))?.[1] ?? mentioned;
 }
 
-/** Why a file is no table of accounts. */
 export interface Unreadable {
   problem: string;
 }
