@@ -6,7 +6,7 @@ import { identifier, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
 import type { FindingRef } from './model';
 
-/** On the managed server itself, so that a pipeline sees the same as the console. */
+/** Acceptances are stored on the managed server, so that a pipeline sees the same ones as the console. */
 export const ACCEPTANCES: Sql = identifier(HISTORY_SCHEMA, 'accepted_findings');
 
 export interface Acceptance extends FindingRef {

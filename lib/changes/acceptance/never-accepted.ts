@@ -1,2 +1,2 @@
-/** This kind of finding is about one grant of temporary access, and an acceptance is about an account. */
+/** An acceptance covers an account, so accepting this finding would also hide its later temporary access. */
 export const NEVER_ACCEPTED = 'not-ending';

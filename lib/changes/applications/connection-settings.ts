@@ -60,7 +60,7 @@ export function connectionSettings(handover: Handover, password: string): Record
       .join('\n'),
     // Connector/J cannot use a Unix socket.
     ...(!isSocket && { JDBC: jdbc }),
-    // The client asks for the password, which so stays out of the shell's history.
+    // The client asks for the password, which keeps it out of the shell's history.
     'mysql client': ['mysql', ...options, ...(isSocket ? [] : [tls.client]), '--password'].join(' '),
   };
 }

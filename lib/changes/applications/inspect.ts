@@ -3,9 +3,9 @@ import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
 import { selectRow } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 
-/** Where MySQL itself says that it listens. */
+/** MySQL itself reports that it listens here. */
 export interface Listener {
-  /** Undefined under skip_networking. */
+  /** This is undefined under skip_networking. */
   port: number | undefined;
   bindAddress: string;
   socket: string;

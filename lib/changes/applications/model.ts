@@ -9,7 +9,7 @@ export const createApplication = z.object({
     .min(1, 'Enter a name.')
     .refine((name) => !/[\ud800-\udfff]| $/.test(name), 'MySQL cannot hold a database with this name.'),
   preset: z.string().refine((name) => Object.hasOwn(PRESETS, name), 'Choose one of the presets.'),
-  /** Also make a firewall profile that records it. */
+  /** The plan also creates a firewall profile that records the application. */
   record: z.boolean().default(false),
 });
 

@@ -39,7 +39,7 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   return withImpactOfCreating(context, plan, accounts, created);
 }
 
-/** Without who loses access, which undo works out for all its parts together. */
+/** The plan does not say who loses access, because undo works that out for all its parts together. */
 export async function planDropping(
   context: Context,
   accounts: AccountName[],

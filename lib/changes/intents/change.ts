@@ -7,7 +7,7 @@ export interface ChangeContext extends Context {
   history: ChangeHistory;
 }
 
-/** One kind of change: how its intent is checked, and how it becomes a plan. */
+/** Each kind of change checks its intent, and turns it into a plan. */
 export interface Change<Input> {
   plan(context: ChangeContext, input: Input): Promise<Plan>;
 }

@@ -27,7 +27,6 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { noFields } from '@/lib/base/util/zod';
 import { defineChange, type Change } from './change';
 
-/** A change to one profile that must exist. */
 function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
   schema: Schema,
   plan: (

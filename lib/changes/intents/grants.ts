@@ -12,7 +12,7 @@ import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
-/** Also gives the grants that the account does not hold yet. */
+/** `added` has the grants that the account does not hold yet. */
 export async function planGranting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
   const { db, server } = context;
   const { account } = intent;

@@ -16,12 +16,12 @@ import { withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { refusedUseNotices, withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
 
-/** Undefined when the operator may not read the grant tables. */
+/** The catalog is undefined if the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
   return unlessDenied(readCatalog(context, about));
 }
 
-/** Adds to a plan who gains and loses what, by comparing access before and after it. */
+/** Adds notices of who gains and loses access, by comparing the catalog before and after the plan. */
 export async function withImpact(
   context: Context,
   plan: Plan,
@@ -44,7 +44,7 @@ export async function withImpact(
   ]);
 }
 
-/** The same as withImpact, for a plan that sets accounts as a whole, and may drop others. */
+/** Works like `withImpact`, for a plan that sets whole accounts and may drop others. */
 export async function withImpactOfSetting(
   context: Context,
   plan: Plan,
@@ -60,14 +60,14 @@ export async function withImpactOfSetting(
   const permanent = accounts.map((account) => ({ account, roles: account.roles, given: account.grants }));
   const temporary = await inspectTemporaryAccess(context.db);
   const released = withEndTimesRemoved(plan, context, temporary, permanent);
-  // A state leaves temporary access out, and so does not take it away.
+  // A plan between whole states leaves temporary access alone, so that access is left out of the comparison.
   const compared = catalog && withoutTemporary(catalog, temporary);
   return withImpact(context, released, compared, (before) => afterDropping(afterSetting(before, accounts), dropped), {
     givesRoles,
   });
 }
 
-/** Warns of new passwords that are too long for what their accounts may do. `access` is that of new accounts. */
+/** Warns if an account that may replicate gets too long a password. `access` gives the grants of new accounts. */
 export async function withReplicationCheck(
   context: Context,
   plan: Plan,
@@ -84,7 +84,6 @@ export async function withReplicationCheck(
   return withNotices(plan, replicationPasswordNotices(replicating));
 }
 
-/** For new accounts that come with roles or grants. */
 export async function withImpactOfCreating(
   context: Context,
   plan: Plan,

@@ -34,7 +34,7 @@ const CHANGES = {
 
 type Changes = typeof CHANGES;
 
-/** What a form or a command asks for. It never holds SQL to run. */
+/** An intent is what a form or a command asks for. It never holds SQL to run. */
 export type Intent = {
   [Kind in keyof Changes]: { kind: Kind } & (Changes[Kind] extends Change<infer Input> ? Input : never);
 }[keyof Changes];

@@ -12,7 +12,7 @@ import { noFields } from '@/lib/base/util/zod';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
-/** For a plan that brings these names into use. */
+/** Refuses a plan that would bring into use a name whose rows are left in the grant tables. */
 export async function withLeftoverProblems(
   { db }: Context,
   plan: Plan,

@@ -23,7 +23,7 @@ async function importSnapshot(context: Context, { text, fileName, strict }: Impo
 }
 
 async function importTable(context: Context, file: ImportFile): Promise<Plan> {
-  // The library for workbooks is large, and few imports need it.
+  // The workbook reader is loaded on demand, because it is large and few imports need it.
   const table =
     file.workbook === undefined
       ? readCsvTable(file.text)

@@ -16,14 +16,14 @@ import { isWholeAccount, describeAccess } from '@/lib/identity/temporary/access'
 
 export interface Proposal {
   profiles: Profile[];
-  /** What it holds now of the privileges that rules can speak for, directly or through its active roles. */
+  /** The account holds these now, directly or through its active roles. Administrative privileges are left out. */
   granted: Grant[];
-  /** What of that its rules use. */
+  /** Its rules use these of them. */
   used: Grant[];
-  /** Its direct grants afterwards. */
+  /** The account will have these direct grants afterwards. */
   grants: Grant[];
   revokedRoles: AccountName[];
-  /** In words, what it would lose. Empty when there is nothing to propose. */
+  /** This describes what the account would lose. It is empty if there is nothing to propose. */
   unused: string[];
   notices: Notice[];
   unknowns: string[];
@@ -57,7 +57,7 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
     );
 }
 
-/** Sets what an account is granted beside what its rules use. The proposal never holds anything that it lacks now. */
+/** Compares an account's grants with what its rules use. The proposal never gives it anything that it lacks now. */
 export function proposeLeastPrivilege(
   { catalog, firewallContext, rules, unlearned, objects, server, temporary }: Omit<Inventory, 'accounts' | 'now'>,
   account: AccountName,
@@ -73,7 +73,7 @@ export function proposeLeastPrivilege(
 
   const used = needs.grants.flatMap((need) => {
     if (has(need)) return [need];
-    // A locking read that lacks UPDATE gets by on DELETE.
+    // A locking read also works with DELETE in place of UPDATE.
     const instead = { ...need, privilege: 'DELETE' };
     const columns = held.filter(
       ({ scope, privilege }) =>

@@ -9,7 +9,7 @@ import { makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { firstOf, groupBy, itemAt, uniqueBy } from '@/lib/base/util/lists';
 import type { SchemaObjects } from './inventory';
 
-/** Statements that take no privilege on any database. */
+/** These statements need no privilege on any database. */
 const NEEDS_NOTHING =
   /^(BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|XA|UNLOCK|USE|DO|SET (?!ROLE|DEFAULT)|SHOW (GLOBAL |SESSION )?(WARNINGS|ERRORS|VARIABLES|STATUS|COLLATION|CHARSET|CHARACTER SET|SCHEMAS|ENGINES|STORAGE ENGINES|PLUGINS))/;
 /** These, like information_schema, show only the tables on which the account has some privilege. */
@@ -23,9 +23,9 @@ const DESCRIBES_TABLE = new RegExp(
 
 export interface RuleNeeds {
   grants: Grant[];
-  /** What the rules leave open, and how the proposal allows for it. */
+  /** The notices say what the rules leave open, and how the proposal allows for it. */
   notices: Notice[];
-  /** What cannot be allowed for: with any of these, nothing is proposed. */
+  /** Nothing is proposed while any of these needs is unknown. */
   unknowns: string[];
 }
 
@@ -39,7 +39,7 @@ function isUnderstood(rule: string, kind: StatementKind): boolean {
   return kind !== 'account';
 }
 
-/** The table of SHOW COLUMNS, SHOW INDEX, SHOW CREATE TABLE or DESCRIBE. With SELECT on it, they show all of it. */
+/** Finds the table of SHOW COLUMNS, SHOW INDEX, SHOW CREATE TABLE or DESCRIBE, which need SELECT to show it all. */
 function describedTable(rule: string): TableUse | undefined {
   const found = DESCRIBES_TABLE.exec(rule)?.groups;
   if (!found || / SELECT /.test(rule)) return undefined;
@@ -48,7 +48,7 @@ function describedTable(rule: string): TableUse | undefined {
 }
 
 function privilegesFor({ operation }: TableUse, rule: string): string[] {
-  // A locking read takes any one of the three, and the account keeps only those that it has.
+  // A locking read needs UPDATE, DELETE or LOCK TABLES. The proposal falls back to DELETE if UPDATE is not held.
   const locking = / FOR UPDATE/.test(rule) ? ['UPDATE'] : [];
   switch (operation) {
     case 'read':
@@ -68,7 +68,7 @@ function privilegesFor({ operation }: TableUse, rule: string): string[] {
   }
 }
 
-/** Names that are called, as in CALL p or f ( … ). Most are built-in functions, which match no routine. */
+/** Finds the names in CALL p and f(…). Most are built-in functions, which match no routine. */
 function calledNames(tokens: Token[]): { database?: string; name: string; type: string }[] {
   return tokens.flatMap((token, at) => {
     const qualified = tokens[at - 1]?.text === '.';
@@ -84,7 +84,7 @@ function calledNames(tokens: Token[]): { database?: string; name: string; type: 
   });
 }
 
-/** The privileges that an allowlist's statements can need. Where a rule leaves a choice, every candidate counts. */
+/** Finds the privileges that an allowlist's statements can need. Where a rule is ambiguous, every candidate counts. */
 export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleNeeds {
   const tables = groupBy(objects.tables, ({ table }) => table.toLowerCase());
   const routines = groupBy(objects.routines, ({ routine, type }) => `${type} ${routine.toLowerCase()}`);
