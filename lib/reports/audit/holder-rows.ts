@@ -4,18 +4,17 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import { utcTime } from '@/lib/identity/temporary/access';
 import type { Holders } from './inspect-holders';
 
-/** One holder in plain values, for CSV and JSON. */
 export interface HolderRow {
   account: string;
   user: string;
   host: string;
-  /** "at sign-in" or "by SET ROLE". */
+  /** This is "at sign-in" or "by SET ROLE". */
   when: string;
-  /** Why it cannot sign in, or empty. */
+  /** This says why the account cannot sign in, or is empty. */
   state: string;
   where: string[];
   why: string[];
-  /** When the temporary access that it rests on ends, or empty. */
+  /** This is when the holder's temporary access ends, or is empty. */
   ends: string;
 }
 

@@ -12,7 +12,7 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy } from '@/lib/base/util/lists';
 import { users } from '@/db/schema/mysql';
-/** The accounts that nobody has signed in as since the server started, or why that is not known. */
+/** Nobody has signed in as these accounts since the server started. */
 export type Unused = { since: number; accounts: AccountName[] } | { whyUnknown: string };
 
 /** performance_schema keeps a client's host name or its address, not both. */

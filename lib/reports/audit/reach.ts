@@ -12,10 +12,10 @@ import { compareText } from '@/lib/base/util/words';
 
 const EVERY_DATABASE = 'Every database';
 
-/** The accounts that can do the same in one database. */
+/** These accounts can all do the same in one database. */
 export interface Reach {
   database: string;
-  /** Such as "read and write in part". */
+  /** This is a phrase such as "read and write in part". */
   can: string;
   accounts: string[];
 }
@@ -25,7 +25,7 @@ const KIND_OF = new Map(
 );
 const EXTENTS = ['', ' in part', ' by SET ROLE', ' in part by SET ROLE'];
 
-/** For each database in which an account can read or write, how far. */
+/** Describes how far an account can read or write in each database. */
 function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) => Question[]): Map<string, string> {
   const best = new Map<string, Record<string, number>>();
   const grants = catalog.holdersFor(principal).flatMap((holder) => catalog.grantsOf(holder));
@@ -43,7 +43,7 @@ function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) 
       const database = question.database ?? EVERY_DATABASE;
       const extents = getOrCreate(best, database, (): Record<string, number> => ({}));
       if (extents[kind] === 0) continue;
-      // A database without a name has no exception, and so stands for all the others.
+      // No partial revoke applies to the empty database name, so it stands for every database without one.
       const { when } = answerFor(catalog, principal, { ...question, database: question.database ?? '' });
       if (when !== 'never')
         extents[kind] = Math.min(extents[kind] ?? Infinity, (when === 'set-role' ? 2 : 0) + (question.table ? 1 : 0));
@@ -60,7 +60,7 @@ function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) 
   return new Map(described);
 }
 
-/** Who can read or write in which database, of the accounts that can sign in. */
+/** Returns who can read or write in which database, of the accounts that can sign in. */
 export function reachByDatabase(catalog: Catalog, databases: string[]): Reach[] {
   const known = new Map<string, Question[]>();
   const probes = (grant: Grant): Question[] =>

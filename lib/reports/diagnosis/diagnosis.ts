@@ -1,24 +1,22 @@
 import type { Fix } from '@/lib/reports/findings/finding';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 
-/** Something that refuses the client, or may. */
+/** A cause refuses the client, or may do so. */
 export interface Cause {
   isCertain: boolean;
   text: string;
-  /** The way out that Portcullis can preview. */
   fix?: Fix;
-  /** The page on which to deal with it. */
   link?: { label: string; href: string };
 }
 
 export interface Diagnosis {
-  /** The one that MySQL picks. */
+  /** MySQL picks this account. */
   account?: AccountName;
-  /** Why that one, or none, in whole sentences. */
+  /** These sentences say why MySQL picks that account, or none. */
   why: string[];
-  /** Every account with this user name or none, in the order in which MySQL tries them. */
+  /** These accounts have the user name or none, and are in the order in which MySQL tries them. */
   candidates: (AccountName & { matches: 'yes' | 'maybe' | 'no' })[];
   causes: Cause[];
-  /** What was checked and found in order. */
+  /** These checks found nothing wrong. */
   cleared: string[];
 }

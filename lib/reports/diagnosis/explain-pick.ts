@@ -3,7 +3,7 @@ import { hostMatches, NO_ADDRESS, possibleAccounts, type Client } from '@/lib/id
 import { labels } from '@/lib/identity/accounts/guards';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-/** The account that MySQL picks for certain, unless one that may match comes first. */
+/** `picked` surely matches. MySQL may still prefer one of the `others`, which tie with it or may match. */
 export function pickAccount<Name extends AccountName>(
   accounts: Name[],
   user: string,

@@ -6,11 +6,11 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 export interface KnownClient extends Client {
-  /** MySQL refuses its address after too many broken handshakes. */
+  /** MySQL refuses an address after too many broken handshakes. */
   isBlocked: boolean;
 }
 
-/** As MySQL writes an address. */
+/** Writes an address as MySQL does. */
 function canonical(typed: string): string {
   const text = typed
     .trim()

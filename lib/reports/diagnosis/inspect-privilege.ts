@@ -96,7 +96,7 @@ export async function inspectPrivilege(
   const { privilege, database, table } = denial;
   if (!privilege && !database) return { causes: [], cleared: [] };
   const known = [...(await readPrivilegeNames(context.db)), GRANT_OPTION];
-  // Error 1044 names no privilege, and error 1227 some that are none.
+  // Error 1044 names no privilege, and error 1227 can name things that are not privileges.
   const named = (privilege || 'SELECT')
     .toUpperCase()
     .split(',')

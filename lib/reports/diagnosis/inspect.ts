@@ -26,7 +26,7 @@ async function causesFor(
   return { causes: [...causes, ...atSignIn], cleared: [...canSignIn, ...cleared] };
 }
 
-/** Which account MySQL picks for a client, and what would refuse it. It never tries to sign in. */
+/** Finds the account that MySQL picks for a client, and what would refuse it. It never tries to sign in. */
 export async function diagnose(context: Context, denial: Denial): Promise<Diagnosis> {
   const { db, server, operator } = context;
   const { user, address, clue } = denial;

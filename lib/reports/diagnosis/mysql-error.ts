@@ -1,14 +1,13 @@
-/** A refused sign-in or statement, as far as it is known. */
 export interface Denial {
   user: string;
-  /** An IP address or a host name, or with error 1044 or 1370 the account's own host. */
+  /** This is an IP address or a host name. With error 1044 or 1370 it is the account's own host. */
   address: string;
-  /** Any one of these would do, with commas between. */
+  /** Any one of these comma-separated privileges would do. */
   privilege?: string;
   database?: string;
   table?: string;
   column?: string;
-  /** What the error itself says, where that cannot be read from the server. */
+  /** The error itself gives this clue, which cannot be read from the server. */
   clue?: 'account' | 'no-password' | 'password' | 'failed-sign-ins' | 'firewall' | 'limit';
 }
 
@@ -36,7 +35,7 @@ const ERRORS: [pattern: string, known?: Partial<Denial>][] = [
   [String.raw`password has expired|reset your password|insecure transport|Plugin '\w+' is not loaded`],
 ];
 
-/** Reads MySQL's English message, wherever it stands in a driver's or framework's own. Undefined if it holds none. */
+/** Reads MySQL's English message, wherever it stands in a driver's or framework's own text. */
 export function readMysqlError(pasted: string): Partial<Denial> | undefined {
   const text = pasted
     .slice(0, 20_000)

@@ -83,7 +83,7 @@ export function noAccountCauses(
   ];
 }
 
-/** What refuses a sign-in as this account, in the order in which MySQL checks. */
+/** The causes come in the order in which MySQL checks them. */
 export function signInCauses(account: Account, { clue }: Denial, server: ServerFacts): Cause[] {
   const { settings, plugin, barred } = account;
   const name = nameOnly(account);

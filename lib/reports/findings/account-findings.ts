@@ -83,7 +83,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
   return found.filter((finding) => !!finding);
 }
 
-/** A lock, an expired password and mysql_no_login are what someone chose. The other reasons are accidents. */
+/** A lock, an expired password and mysql_no_login are deliberate, so only the other reasons are findings. */
 function cannotSignIn(account: Account): Finding[] {
   const { barred, plugin } = account;
   const found = (reason: string, fix: Finding['fix']): Finding[] => [

@@ -3,7 +3,7 @@ import type { Intent } from '@/lib/changes/intents/intents';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 
-/** The kinds of finding, most urgent first. Scripts and stored acceptances rely on the keys, so none is renamed. */
+/** The most urgent kinds come first. Scripts and stored acceptances rely on the keys, so none is renamed. */
 export const FINDING_KINDS = {
   'no-password': { severity: 'high', title: 'Accounts with no password' },
   anonymous: { severity: 'high', title: 'Anonymous accounts' },
@@ -49,7 +49,7 @@ export function makeFinding(code: FindingKind, subject: Finding['subject'], reas
   return { code, kind: code, subject, reason, fix };
 }
 
-/** One without an intent needs a host from the operator first. */
+/** A fix without an intent needs a host from the operator first. */
 export interface Fix {
   label: string;
   intent?: Intent;
@@ -59,7 +59,7 @@ export interface Fix {
 export const SEVERITIES = ['high', 'medium', 'low'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-/** With its kind, this names a finding. Acceptances are stored under it, so it must not change. */
+/** Acceptances are stored under a finding's code and this name, so the name must not change. */
 export function subjectName(subject: Finding['subject']): string {
   if ('part' in subject) return subject.part;
   return 'kind' in subject ? `${subject.kind} ${subject.name}` : accountKey(subject);

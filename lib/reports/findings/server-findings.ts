@@ -11,13 +11,13 @@ const REMOVED_PLUGINS: Record<string, { before: number; removal: string } | unde
   authentication_fido: { before: 804, removal: 'is gone in MySQL 8.4' },
 };
 
-/** 804 for 8.4. */
+/** Returns 804 for 8.4. */
 function seriesOf({ version }: ServerFacts): number {
   const [major = 0, minor = 0] = version.split('.').map((part) => parseInt(part));
   return major * 100 + minor;
 }
 
-/** Why an upgrade of this server would shut out the plugin's accounts, if it would. */
+/** Says how an upgrade of this server would remove the plugin, if it would. */
 export function pluginRemoval(plugin: string, server: ServerFacts): string | undefined {
   const removed = Object.hasOwn(REMOVED_PLUGINS, plugin) ? REMOVED_PLUGINS[plugin] : undefined;
   return removed && seriesOf(server) < removed.before ? `${plugin} ${removed.removal}` : undefined;
