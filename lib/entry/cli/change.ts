@@ -93,7 +93,6 @@ async function confirm({ server }: Preview): Promise<void> {
   if (!/^y(es)?$/i.test(answer.trim())) throw new Failure('invalid', 'Nothing was run.');
 }
 
-/** Prints the plan, asks if it is dangerous, and runs it. */
 export async function runCommand(target: Target, intent: Intent, { yes, reason }: ConfirmFlags): Promise<void> {
   const preview = await previewCommand(target, intent);
   requireNoProblems(preview);

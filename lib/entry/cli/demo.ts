@@ -16,7 +16,7 @@ interface DemoFlags {
   data?: string;
 }
 
-/** Another program may be set up for such a port, so no other is taken in its place. */
+/** Another program may be set up for a port that was given, so no other port is taken in its place. */
 async function checkPorts({ port, mysqlPort, gatewayPort }: DemoFlags): Promise<void> {
   const given = [port, mysqlPort, gatewayPort].filter(Boolean);
   if (new Set(given).size < given.length)

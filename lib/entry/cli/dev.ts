@@ -1,4 +1,4 @@
-// What `npm run dev` starts again whenever its code changes. It is no part of the `portcullis` command.
+// `npm run dev` restarts this process whenever its code changes. It is no part of the `portcullis` command.
 
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
@@ -17,7 +17,7 @@ interface Start extends Pick<DemoServer, 'root' | 'operator'> {
   port: number;
 }
 
-// From the start, since the next edit may come before this process is ready.
+// The listener is added at once, since the next edit may come before this process is ready.
 const replaced = once(process, 'disconnect');
 const [message] = await once(process, 'message');
 const { root, operator, port } = message as Start;

@@ -44,7 +44,6 @@ export async function setMode(name: string, given: string, flags: ConnectFlags &
   await runCommand(target, { kind: 'firewall.edit', profile: await profileNamed(target, name), mode }, flags);
 }
 
-/** The file's bytes, with progress on standard error. */
 async function* bytesOf(path: string): Bytes {
   const isTerminal = process.stderr.isTTY;
   const step = isTerminal ? 5 * MB : 100 * MB;
@@ -69,7 +68,7 @@ async function checkPath(target: Target, profile: ProfileRef, path: string): Pro
   // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
   setFlagsFromString('--heap-growing-percent=30');
   const checked = await withContext(target, (context) => inspectCheckedProfile(context, profile));
-  // A long file outlasts an idle connection, so this one opens only when the file has been read.
+  // An idle connection would time out during a long file, so this one opens only when the file has been read.
   const db = renewingDatabase(() => connect(target), 3_600_000);
   return checkFile(db, checked, path, bytesOf(path)).finally(db.close);
 }

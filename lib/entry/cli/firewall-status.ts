@@ -10,7 +10,7 @@ import { count, duration, listed } from '@/lib/base/util/words';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
-/** Why a PROTECTING profile is not really enforced, if it is not. */
+/** Returns why a PROTECTING profile is not really enforced, if it is not. */
 function problemsOf(
   { mode, members }: Profile,
   { unenforced, unconfirmed }: Firewall,

@@ -20,7 +20,7 @@ export async function grantRole(
 ): Promise<void> {
   const seconds = flags.for === undefined ? undefined : parseDuration(flags.for);
   const target = await commandTarget(flags);
-  // Rounded up, so that it never lasts less than was asked for.
+  // The time is rounded up, so that the access never lasts less than was asked for.
   const until = seconds ? (await withDatabase(target, readServerTime)) + 1 + seconds : null;
   const assignments = [{ member: parseAccount(account), role: parseAccount(role), granted: true, active: true }];
   await runCommand(target, { kind: 'role.assign', assignments, until }, flags);

@@ -50,7 +50,6 @@ const CONNECTS = `
 Connects through PORTCULLIS_URL (mysql://user:password@host:port), or --defaults-file.
 The password can also come from --password-file, MYSQL_PWD or a prompt.`;
 
-/** A command that signs in to MySQL. */
 function connecting(parent: Command, name: string): Command {
   return parent
     .command(name)
@@ -60,7 +59,6 @@ function connecting(parent: Command, name: string): Command {
     .addHelpText('after', CONNECTS);
 }
 
-/** A command that asks before a dangerous plan. */
 function confirming(command: Command): Command {
   return command
     .option('-y, --yes', 'run a dangerous plan without asking')

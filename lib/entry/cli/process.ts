@@ -6,7 +6,7 @@ export function print(line = ''): void {
   process.stdout.write(`${line}\n`);
 }
 
-/** JSON lines on stderr, so that stdout holds only a command's result. */
+/** The log goes to stderr, so that stdout holds only a command's result. */
 export function createLog(level = 'info'): Logger {
   const options = {
     level,
@@ -55,7 +55,7 @@ export function unreadableFile(path: string, error: unknown): Failure {
   return new Failure('invalid', `Cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : message}.`);
 }
 
-/** For users' text, which must neither start a line of its own nor steer the terminal. */
+/** Text from users must neither start a line of its own nor send escape codes to the terminal. */
 export function oneLine(text: string): string {
   return text.replace(/\p{Cc}/gu, '?');
 }

@@ -15,7 +15,7 @@ export interface ConnectFlags {
 const NO_SERVER =
   'PORTCULLIS_URL is not set. Set it, as in PORTCULLIS_URL=mysql://user@127.0.0.1:3306, or give --defaults-file.';
 
-/** The terminal itself, so that standard input stays free for a file. */
+/** The password is read from the terminal itself, so that standard input stays free for a file. */
 function openTerminal(): NodeJS.ReadableStream {
   if (process.stdin.isTTY) return process.stdin;
   try {
@@ -51,7 +51,6 @@ function combine(url: ConnectOptions | undefined, file: ConnectOptions): Connect
   return { ...rest, ...Object.fromEntries(Object.entries(url).filter(([, value]) => value !== undefined)) };
 }
 
-/** Where a command connects, and as whom. */
 export async function commandTarget(flags: ConnectFlags): Promise<Target> {
   const { PORTCULLIS_URL: text, MYSQL_PWD: inherited } = process.env;
   if (!text && !flags.defaultsFile) throw new Failure('invalid', NO_SERVER);

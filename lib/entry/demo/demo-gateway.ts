@@ -10,7 +10,7 @@ import { APPLICATIONS, startTraffic, type Traffic } from './traffic';
 
 const PREFERRED_PORT = 33307;
 
-/** The gateway, under an account with nothing but its role, and the shop's traffic through it. */
+/** Starts the gateway under an account that has only its role, and sends the shop's traffic through it. */
 export async function startDemoGateway(
   root: Target,
   log: Logger,

@@ -19,7 +19,7 @@ const PAGE_SIZE = 10;
 
 class CustomerLeft extends Error {}
 
-/** The part of the storefront that is written with an ORM. Sizes vary from round to round, as they do in real life. */
+/** This part of the storefront uses an ORM. Its sizes vary from round to round, as they do in real life. */
 export async function sendOrmRound(connection: Connection, round: number): Promise<void> {
   const db = drizzle(connection);
   const few = <Item>(make: (index: number) => Item): Item[] =>
@@ -52,7 +52,7 @@ export async function sendOrmRound(connection: Connection, round: number): Promi
     await transaction.transaction(async (nested) => {
       await nested.insert(carts).values(few((index) => ({ customerId, productId: index + 1 })));
     });
-    // Late, so that a short recording has never seen a ROLLBACK.
+    // The rollback comes late, so that a short recording has never seen one.
     if (round % 30 === 29) throw new CustomerLeft();
   });
   await fillCart.catch((error: unknown) => (error instanceof CustomerLeft ? undefined : Promise.reject(error)));

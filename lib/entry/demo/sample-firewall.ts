@@ -17,7 +17,7 @@ const CHECKOUT_EXTRAS = [
   "UPDATE shop.customers SET phone = '', country = '' WHERE id = 1",
   "UPDATE shop.orders SET state = 'paid' WHERE id = 1 AND state = 'new'",
   'SELECT id, price FROM shop.products WHERE id IN (1, 2)',
-  // What a careless recording picks up.
+  // A careless recording picks up statements like these.
   'DELETE FROM shop.carts',
   "SELECT id, email FROM shop.customers WHERE email = '' OR 1 = 1",
   'SELECT title FROM shop.products WHERE id = 1 UNION SELECT table_name FROM information_schema.tables',
@@ -34,7 +34,7 @@ const REPORTING_EXTRAS = [
   "SELECT email FROM shop.customers INTO OUTFILE 'customers.csv'",
 ];
 
-/** One profile in each mode. The storefront starts empty, for a newcomer to record, review and protect. */
+/** There is one profile in each mode. The storefront starts empty, for a newcomer to record, review and protect. */
 export const SAMPLE_FIREWALL: Intent[] = [
   { kind: 'firewall.install' },
   ...profile({ kind: 'group', name: 'storefront' }, 'RECORDING', ['shop_web@127.0.0.1'], []),

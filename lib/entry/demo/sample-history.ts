@@ -10,7 +10,7 @@ import { identifier, integer, join, literal, sql, type Sql } from '@/lib/base/my
 const HOUR = 3600;
 const HOURS = 5 * 24;
 
-/** Made-up days of the sample's two profiles in use: when each was recorded, and how busy it is at noon. */
+/** Two profiles get a made-up past, so that their charts have something to show. */
 const PROFILES = [
   {
     name: 'checkout',

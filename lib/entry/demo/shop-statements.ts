@@ -1,4 +1,4 @@
-/** What each of the sample's applications sends. Every ? takes a small number. */
+/** The sample's applications send these statements, with a small number for each ?. */
 export const SHOP_STATEMENTS = {
   shop_web: [
     'SELECT id, title, price FROM shop.products WHERE id = ?',

@@ -21,7 +21,7 @@ export function connectAs(user: Application, password: string, port: number): Pr
   );
 }
 
-/** Each of the application's statements once, with new values. Gives the errors. */
+/** Sends each of the application's statements once, with new values, and returns the errors. */
 export async function sendRound(connection: Connection, application: Application, round: number): Promise<Error[]> {
   const errors: Error[] = [];
   for (const statement of SHOP_STATEMENTS[application]) {
