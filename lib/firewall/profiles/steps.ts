@@ -26,7 +26,7 @@ export interface PlanParts {
   problems: Problem[];
 }
 
-export const NO_EDIT: RuleEdit = { add: [], remove: [] };
+const NO_EDIT: RuleEdit = { add: [], remove: [] };
 const MOST_LISTED = 200;
 
 /**

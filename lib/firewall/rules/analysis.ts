@@ -74,7 +74,7 @@ function describesOwnTables(rule: string, uses: TableUse[]): boolean {
   return uses.length > 0 && uses.every(isMetadata) && NAMES_ITS_SUBJECT.test(rule);
 }
 
-export function hasTopLevel(tokens: Token[], word: string): boolean {
+function hasTopLevel(tokens: Token[], word: string): boolean {
   let depth = 0;
   return tokens.some(({ text }) => (depth += depthChange(text)) === 0 && text === word);
 }

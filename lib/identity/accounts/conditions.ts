@@ -13,7 +13,7 @@ import { UNUSABLE_HASHES } from './unusable-hash';
 export const hasNoHash = sql`(COALESCE(LENGTH(${users.hash}), 0) = 0)`;
 export const usesPassword = sql`(${users.plugin} IN ${PASSWORD_PLUGINS})`;
 /** An enum compares far quicker by its position than as text, and this runs on every row. */
-export const isLocked = sql`(${users.locked} + 0 = 2)`;
+const isLocked = sql`(${users.locked} + 0 = 2)`;
 export const looksLikeRole = sql`(${isLocked} AND ${users.passwordExpired} = 'Y' AND ${hasNoHash})`;
 
 const lifetimeDays = sql`NULLIF(COALESCE(${users.passwordLifetime}, @@GLOBAL.default_password_lifetime), 0)`;

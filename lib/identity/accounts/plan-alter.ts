@@ -17,7 +17,7 @@ import {
   type Settings,
 } from './settings';
 
-export function describeSettingChanges(from: Settings, to: Settings): string[] {
+function describeSettingChanges(from: Settings, to: Settings): string[] {
   return SETTING_KEYS.filter((key) => !sameSetting(from[key], to[key])).map(
     (key) => `${SETTING_LABELS[key]}: ${describeSetting(key, from[key])} → ${describeSetting(key, to[key])}`,
   );

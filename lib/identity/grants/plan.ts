@@ -77,7 +77,7 @@ function takeAwayProblems(operator: Operator, removed: readonly Grant[], held: r
   return beyond.length > 0 ? [{ message }] : [];
 }
 
-export function grantNotices(
+function grantNotices(
   { operator, server }: PlanContext,
   from: readonly Grant[],
   to: readonly Grant[],

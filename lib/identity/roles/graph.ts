@@ -38,7 +38,7 @@ export function pairKey({ member, role }: DefaultRole): string {
 }
 
 /** Finds every name that can be reached from the starts, each with a shortest chain that leads to it. */
-export function chainsFrom(
+function chainsFrom(
   starts: readonly AccountName[],
   next: (name: AccountName) => AccountName[],
 ): Map<string, AccountName[]> {

@@ -14,7 +14,7 @@ import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy } from '@/lib/base/util/lists';
 import { withRolePlugin, type AccountState, type ProfileState } from './state';
 
-export async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
+async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
   const rows = await db.orm
     .select({ user: users.user, host: users.host, hash: sql<string | null>`HEX(${users.hash})` })
     .from(users)
