@@ -1,5 +1,6 @@
 import { defineConfig } from '@playwright/test';
 import { findChromium } from './scripts/chromium.js';
+import { CORE_JOURNEYS } from './scripts/core-tests.js';
 
 export default defineConfig({
   testDir: 'e2e',
@@ -17,7 +18,7 @@ export default defineConfig({
     // The core journeys again, on the server of e2e/support/unusual-server.ts.
     {
       name: 'unusual',
-      testMatch: '{accounts,roles,history,firewall}.e2e.ts',
+      testMatch: CORE_JOURNEYS,
       grepInvert:
         /any name and password|20,000 rules|megabyte|picker|one rule for each family|by their evidence|nothing typed is lost/,
       use: { isUnusual: true },

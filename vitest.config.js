@@ -1,18 +1,9 @@
 import { defineConfig } from 'vitest/config';
+import { CORE_LIVE_TESTS } from './scripts/core-tests.js';
 
 const LIVE = '{lib,db}/**/*.live.test.ts';
 const BUNDLE = 'scripts/vitest-setup.js';
 const LIVE_SETUP = [BUNDLE, 'e2e/support/global-setup.ts'];
-
-/** These run a second time, on the server of e2e/support/unusual-server.ts. */
-const CORE = [
-  'lib/identity/{accounts,connections,roles,temporary}/*.live.test.ts',
-  'lib/changes/intents/*.live.test.ts',
-  'lib/reports/findings/*.live.test.ts',
-  'lib/state/history/history.live.test.ts',
-  'lib/state/transfer/transfer.live.test.ts',
-  'lib/firewall/*/{plan,rules}.live.test.ts',
-];
 
 export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
@@ -36,7 +27,7 @@ export default defineConfig({
       { extends: true, test: { name: 'usual', include: [LIVE], globalSetup: LIVE_SETUP } },
       {
         extends: true,
-        test: { name: 'unusual', include: CORE, globalSetup: LIVE_SETUP, env: { PORTCULLIS_TEST_SERVER: 'unusual' } },
+        test: { name: 'unusual', include: CORE_LIVE_TESTS, globalSetup: LIVE_SETUP, env: { PORTCULLIS_TEST_SERVER: 'unusual' } },
       },
     ],
   },

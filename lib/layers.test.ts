@@ -16,45 +16,69 @@ const LAYERS = {
 };
 const FOLDERS = Object.entries(LAYERS).flatMap(([layer, parts]) => parts.map((part) => join('lib', layer, part)));
 
-function importsUnder(root) {
-  const files = readdirSync(root, { recursive: true }).filter((file) => /(?<!\.test)\.tsx?$/.test(file));
-  return files.map((file) => {
-    const path = `${root}/${file}`;
-    const targets = [...readFileSync(path, 'utf8').matchAll(/'@\/([^']+)'/g)].map(([, target]) => dirname(target));
-    return { path, folder: dirname(path), targets: targets.filter((target) => target.startsWith(root)) };
-  });
+const IMPORT = /^(?:import|export) (type )?(?:[^';]*? from )?'([^']+)'|import\('([^']+)'\)/gm;
+
+/** What each source file imports, by its path without the extension. A package keeps its own name. */
+const IMPORTS = new Map(
+  ['app', 'components', 'lib', 'db'].flatMap((root) =>
+    readdirSync(root, { recursive: true })
+      .filter((file) => /(?<!\.test)\.tsx?$/.test(file))
+      .map((file) => {
+        const path = join(root, file);
+        const imports = [...readFileSync(path, 'utf8').matchAll(IMPORT)].map(([, isType, stated, target = stated]) => ({
+          isType: !!isType,
+          target: target.startsWith('.') ? join(dirname(path), target) : target.replace(/^@\//, ''),
+        }));
+        return [path.replace(/\.tsx?$/, ''), imports];
+      }),
+  ),
+);
+
+const filesIn = (folder) => [...IMPORTS.keys()].filter((file) => file.startsWith(`${folder}/`));
+const importsOf = (file) => (IMPORTS.get(file) ?? []).map(({ target }) => target);
+const valueImportsOf = (file) => (IMPORTS.get(file) ?? []).flatMap(({ target, isType }) => (isType ? [] : [target]));
+
+function reachedFrom(start, next) {
+  const reached = new Set(next(start));
+  for (const each of reached) for (const further of next(each)) reached.add(further);
+  return reached;
 }
 
 test('every folder of lib has its place in the layers', () => {
-  expect([...new Set(importsUnder('lib').map(({ folder }) => folder))].sort()).toEqual(FOLDERS.toSorted());
+  expect([...new Set(filesIn('lib').map((file) => dirname(file)))].sort()).toEqual(FOLDERS.toSorted());
 });
 
 test('a folder of lib imports only from those before it', () => {
-  const upward = importsUnder('lib').flatMap(({ path, folder, targets }) =>
-    targets
-      .filter((target) => FOLDERS.indexOf(target) > FOLDERS.indexOf(folder))
-      .map((target) => `${path} → ${target}`),
-  );
-  expect(upward).toEqual([]);
+  const placeOf = (file) => FOLDERS.indexOf(dirname(file));
+  const edges = filesIn('lib').flatMap((file) => importsOf(file).map((target) => [file, target]));
+  expect(edges.length).toBeGreaterThan(1000);
+  expect(edges.filter(([file, target]) => placeOf(target) > placeOf(file))).toEqual([]);
 });
 
 test('history does not depend on transfer', () => {
-  expect(
-    importsUnder('lib').filter(
-      ({ folder, targets }) => folder === 'lib/state/history' && targets.includes('lib/state/transfer'),
-    ),
-  ).toEqual([]);
+  const targets = filesIn('lib/state/history').flatMap(importsOf);
+  expect(targets).toContain('lib/state/reconcile/state');
+  expect(targets.filter((target) => target.startsWith('lib/state/transfer/'))).toEqual([]);
+});
+
+test('no file imports itself through others, not even for a type', () => {
+  expect([...IMPORTS.keys()].filter((file) => reachedFrom(file, importsOf).has(file))).toEqual([]);
 });
 
 test('no folder of components imports itself through others', () => {
-  const files = importsUnder('components');
-  const importsOf = (name) =>
-    files.filter(({ folder }) => folder === name).flatMap(({ targets }) => targets.filter((target) => target !== name));
-  const isInCycle = (start) => {
-    const reached = new Set(importsOf(start));
-    for (const folder of reached) for (const next of importsOf(folder)) reached.add(next);
-    return reached.has(start);
-  };
-  expect(files.length).toBeGreaterThan(50);
-  expect([...new Set(files.map(({ folder }) => folder))].filter(isInCycle)).toEqual([]);
+  const foldersUsedBy = (folder) =>
+    filesIn(folder)
+      .flatMap(importsOf)
+      .map((target) => dirname(target))
+      .filter((target) => target.startsWith('components/') && target !== folder);
+  const folders = [...new Set(filesIn('components').map((file) => dirname(file)))];
+  expect(folders.length).toBeGreaterThan(10);
+  expect(folders.filter((folder) => reachedFrom(folder, foldersUsedBy).has(folder))).toEqual([]);
+});
+
+test('no component reaches the database, Node or a read of the server, directly or through lib', () => {
+  const serverOnly = /^(db\/|node:|mysql2|drizzle-orm|zod|lib\/.*\/inspect)/;
+  const reaching = (file) => [...reachedFrom(file, valueImportsOf)].filter((target) => serverOnly.test(target));
+  expect(reaching('app/actions')).toContain('mysql2/promise');
+  expect(filesIn('components').flatMap((file) => reaching(file).map((target) => `${file} → ${target}`))).toEqual([]);
 });

@@ -4,15 +4,20 @@ import { parseArgs } from 'node:util';
 import { ensureChromium } from './chromium.js';
 import { ensureHaproxy } from './programs.js';
 import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js';
+import { CORE_JOURNEYS } from './core-tests.js';
 
-const USAGE = 'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"]';
+const USAGE =
+  'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"] [--mysql 8.0|8.4|9.7] [--core] [--usual]';
+const OPTIONS = {
+  title: { type: 'string', short: 't' },
+  mysql: { type: 'string' },
+  core: { type: 'boolean' },
+  usual: { type: 'boolean' },
+};
 
 function readArguments() {
   try {
-    return parseArgs({
-      allowPositionals: true,
-      options: { title: { type: 'string', short: 't' }, mysql: { type: 'string' } },
-    });
+    return parseArgs({ allowPositionals: true, options: OPTIONS });
   } catch (error) {
     return fail(`${error.message} ${USAGE}`);
   }
@@ -24,7 +29,8 @@ const asPattern = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 function selectTests({ positionals, values }) {
   const all = ['lib', 'db', 'e2e']
     .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)))
-    .filter((file) => /\.(test|e2e)\.ts$/.test(file));
+    .filter((file) => /\.(test|e2e)\.ts$/.test(file))
+    .filter((file) => !values.core || file.endsWith('.live.test.ts') || CORE_JOURNEYS.test(file));
   const filters = positionals.map((filter) => (existsSync(filter) ? relative(root, filter) : filter));
   const byPath = all.filter((file) => filters.some((filter) => file.includes(filter)));
   const files = byPath.length > 0 ? byPath : all;
@@ -43,19 +49,21 @@ function tally(succeeded, reportPath, count) {
   return { passed, failed: succeeded ? failed : Math.max(failed, 1) };
 }
 
-function runVitest(files, pattern) {
+function runVitest(files, pattern, isUsualOnly) {
   const reporters = ['--reporter=default', '--reporter=json', '--outputFile=test-results/vitest.json'];
-  const succeeded = runTool('vitest/vitest.mjs', ['run', ...reporters, ...files, ...(pattern ? ['-t', pattern] : [])]);
+  const choices = [...(isUsualOnly ? ['--project=!unusual'] : []), ...(pattern ? ['-t', pattern] : [])];
+  const succeeded = runTool('vitest/vitest.mjs', ['run', ...reporters, ...files, ...choices]);
   return tally(succeeded, 'test-results/vitest.json', (report) => [report.numPassedTests, report.numFailedTests]);
 }
 
-async function runPlaywright(files, pattern) {
+async function runPlaywright(files, pattern, isUsualOnly) {
   ensureBuild();
   await ensureChromium();
   const succeeded = runTool('@playwright/test/cli.js', [
     'test',
     '--pass-with-no-tests',
     ...files,
+    ...(isUsualOnly ? ['--project=usual'] : []),
     ...(pattern ? ['-g', pattern] : []),
   ]);
   return tally(succeeded, 'test-results/playwright.json', ({ stats }) => [
@@ -65,7 +73,9 @@ async function runPlaywright(files, pattern) {
 }
 
 const given = readArguments();
-if (given.values.mysql) process.env.PORTCULLIS_MYSQL_VERSION = given.values.mysql;
+const { mysql } = given.values;
+if (mysql !== undefined && !/^\d+\.\d+(\.\d+)?$/.test(mysql)) fail(`--mysql takes a version. ${USAGE}`);
+if (mysql) process.env.PORTCULLIS_MYSQL_VERSION = mysql;
 const { files, pattern } = selectTests(given);
 ensureDependencies();
 rmSync(join(root, 'test-results'), { recursive: true, force: true });
@@ -74,8 +84,8 @@ const results = [];
 const serverFiles = files.filter((file) => file.endsWith('.test.ts'));
 const browserFiles = files.filter((file) => file.endsWith('.e2e.ts'));
 if (serverFiles.some((file) => file.endsWith('balancer.live.test.ts'))) ensureHaproxy();
-if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern));
-if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern));
+if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern, given.values.usual));
+if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern, given.values.usual));
 
 const total = (kind) => results.reduce((sum, result) => sum + result[kind], 0);
 if (total('passed') + total('failed') === 0) fail(`no test matches. ${USAGE}`);

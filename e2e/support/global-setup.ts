@@ -18,6 +18,7 @@ export async function prepareTemplate(lowerCaseNames = false) {
 
 export default async function setup() {
   const { binaries } = await prepareTemplate();
+  console.log(`Testing on MySQL ${binaries.version}.`);
   process.env.PORTCULLIS_TEST_VERSION = binaries.version;
   await prepareTemplate(true);
 }

@@ -18,6 +18,7 @@ import { addressList, readProxyHeader, seenFromHere, withoutIpv6Prefix } from '@
 import { createTlsContexts } from '@/lib/gateway/protocol/tls-contexts';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { ClientConnection, type ConnectionServices } from './client-connection';
+import type { GatewayFigures } from './monitoring';
 
 const TICK_MS = 200;
 const HEARTBEAT_TICK_MS = 100;
@@ -49,15 +50,6 @@ export interface GatewayOptions {
 }
 
 export const DEFAULT_LIMITS = { maxConnections: 1000, maxStatementBytes: 64 * 1024 * 1024, handshakeMs: 10_000 };
-
-export interface GatewayFigures {
-  /** Since the gateway started. */
-  totals: Reporter['totals'];
-  connections: number;
-  rulesAgeMs: number;
-  rulesWaiting: number;
-  isDraining: boolean;
-}
 
 export interface RunningGateway {
   port: number;

@@ -1,6 +1,15 @@
 import { createServer, type Server } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
-import type { GatewayFigures } from './gateway';
+import type { Reporter } from '@/lib/gateway/policy/reporter';
+
+export interface GatewayFigures {
+  /** These count from the gateway's start. */
+  totals: Reporter['totals'];
+  connections: number;
+  rulesAgeMs: number;
+  rulesWaiting: number;
+  isDraining: boolean;
+}
 
 /** The console calls a gateway behind after the same time. */
 const STALE_AFTER_MS = 5000;

@@ -6,11 +6,11 @@ import {
   FAILURES_BEFORE_RESET,
   listenOn,
   startGateway,
-  type GatewayFigures,
   type GatewayOptions,
   type RunningGateway,
 } from './gateway';
 import { generateCertificate } from './protocol/certificate';
+import type { GatewayFigures } from './monitoring';
 
 // Each worker is a whole gateway, with its own rules and its own heartbeat. The primary process hands them the
 // connections, replaces one that dies, and adds up their figures.

@@ -24,6 +24,7 @@ export const MANUAL = {
     servers: 'Versions and clouds',
     security: 'Security',
     performance: 'Performance',
+    testing: 'What was tested',
     architecture: 'Architecture',
   },
 };

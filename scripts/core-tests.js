@@ -1,0 +1,12 @@
+// These run a second time, on the server of e2e/support/unusual-server.ts.
+
+export const CORE_LIVE_TESTS = [
+  'lib/identity/{accounts,connections,roles,temporary}/*.live.test.ts',
+  'lib/changes/intents/*.live.test.ts',
+  'lib/reports/findings/*.live.test.ts',
+  'lib/state/history/history.live.test.ts',
+  'lib/state/transfer/transfer.live.test.ts',
+  'lib/firewall/*/{plan,rules}.live.test.ts',
+];
+
+export const CORE_JOURNEYS = /e2e\/(accounts|roles|history|firewall)\.e2e\.ts$/;
