@@ -7,7 +7,7 @@ import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { readListener } from '@/lib/changes/applications/inspect';
 import { defineChange } from './change';
 import { withImpactOfSetting } from './impact';
-import { refusingLeftovers } from './leftovers';
+import { withLeftoverProblems } from './leftovers';
 
 export const applicationChanges = {
   'application.create': defineChange(createApplication, async (context, intent) => {
@@ -19,6 +19,6 @@ export const applicationChanges = {
       firewallContext: intent.record ? (await inspectFirewallContext(context)).value : undefined,
     });
     const created = { ...withRolesOnly(intent.account, []), grants: grantsFor(intent, context) };
-    return withImpactOfSetting(context, await refusingLeftovers(context, plan), [created]);
+    return withImpactOfSetting(context, await withLeftoverProblems(context, plan), [created]);
   }),
 };

@@ -12,7 +12,7 @@ import { makeNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import type { Inventory } from './inventory';
 import { needsOf } from './rule-needs';
-import { isWholeAccount, describeLent } from '@/lib/identity/temporary/access';
+import { isWholeAccount, describeAccess } from '@/lib/identity/temporary/access';
 
 export interface Proposal {
   profiles: Profile[];
@@ -25,7 +25,7 @@ export interface Proposal {
   revokedRoles: AccountName[];
   /** In words, what it would lose. Empty when there is nothing to propose. */
   unused: string[];
-  doubts: Notice[];
+  notices: Notice[];
   unknowns: string[];
 }
 
@@ -110,7 +110,7 @@ export function proposeLeastPrivilege(
     ),
     ...temporary
       .filter((access) => sameAccount(access.account, account) && !isWholeAccount(access))
-      .map((access) => `It has ${describeLent(access)} only for a time, and narrowing would make that last.`),
+      .map((access) => `It has ${describeAccess(access)} only for a time, and narrowing would make that last.`),
     ...unlearnedUnknowns(unlearned, account),
     ...needs.unknowns,
   ];
@@ -127,8 +127,8 @@ export function proposeLeastPrivilege(
       unknowns.length > 0
         ? []
         : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)),
-    doubts: [
-      ...needs.doubts,
+    notices: [
+      ...needs.notices,
       ...noticeIf(
         keptRoles.length > 0,
         'excess-role-kept',
