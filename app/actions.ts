@@ -20,7 +20,7 @@ import { exportForCopy } from '@/lib/state/transfer/compare';
 import { exportRequest, exportServer, type Exported } from '@/lib/state/transfer/export';
 import { jsonSizeProblem } from '@/lib/base/util/json';
 import { firstOf } from '@/lib/base/util/lists';
-import { inTurn } from './_server/in-turn';
+import { inTurn } from './_server/large-reads';
 import { attempt, browserSessions, contextOf, findSession, requireSession } from './_server/session';
 
 /** A visitor is turned away before anything that they sent is read. */

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
-import { reusing } from '@/app/_server/in-turn';
+import { withCache } from '@/app/_server/large-reads';
 import { FindingList } from '@/components/findings/finding-list';
 import { RecentBlocksList } from '@/components/firewall/recent-blocks';
 import { ButtonLink } from '@/components/ui/button';
@@ -19,7 +19,7 @@ import { PAGES } from '@/lib/navigation/paths';
 export const metadata: Metadata = { title: 'Findings' };
 
 export default consolePage(PAGES.findings, async (context) => {
-  const report = await unlessDenied(reusing(context, (reuse) => readFindings(context, { reuse })));
+  const report = await unlessDenied(withCache(context, (cache) => readFindings(context, { cache })));
   const isHistoryOn = await hasHistory(context, runtime().history);
   const { value: firewall } = await detectFirewall(context);
   return (

@@ -43,10 +43,9 @@ export async function requireOtherContext(server: string): Promise<Context> {
 }
 
 /** The layout and the page share one reading of the server and the operator. */
-export const requireContext: () => Promise<Context> = cache(async () => ({
-  ...(await contextOf(await requireSession(await serverInUrl()))),
-  keptReads: runtime().keptReads,
-}));
+export const requireContext: () => Promise<Context> = cache(async () =>
+  contextOf(await requireSession(await serverInUrl())),
+);
 
 export async function attempt<Value>(work: () => Promise<Value>): Promise<Result<Value>> {
   // Outside the try, where Next's own signal that a page is dynamic is not caught.

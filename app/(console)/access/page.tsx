@@ -1,7 +1,7 @@
 import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { consolePage, type PageInput } from '@/app/_server/console-page';
-import { inTurn, reusing } from '@/app/_server/in-turn';
+import { inTurn, withCache } from '@/app/_server/large-reads';
 import { AccessDenied } from '@/components/access/access-denied';
 import { AuditReportView } from '@/components/access/audit-report';
 import { WhoCan } from '@/components/access/who-can';
@@ -31,7 +31,7 @@ async function content(context: Context, tab: keyof typeof TABS, query: PageInpu
   }
   return (
     <WhoCan
-      initial={await reusing(context, (reuse) => listAccess(context, query, reuse))}
+      initial={await withCache(context, (cache) => listAccess(context, query, cache))}
       privileges={await readPrivilegeNames(context.db)}
     />
   );

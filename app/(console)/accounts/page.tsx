@@ -4,13 +4,13 @@ import { AccountList } from '@/components/accounts/account-list';
 import { accountQuery } from '@/lib/identity/accounts/model';
 import { missingAbilities } from '@/lib/base/mysql/server/abilities';
 import { PAGES } from '@/lib/navigation/paths';
-import { forFirstPaint, listWithFacts } from '@/lib/reports/overview/inspect-list';
+import { withListedSettings, listWithFacts } from '@/lib/reports/overview/inspect-list';
 
 export const metadata: Metadata = { title: 'Accounts' };
 
 export default consolePage(PAGES.accounts, async (context, { query }) => (
   <AccountList
-    initial={forFirstPaint(await listWithFacts(context, accountQuery.parse(query)))}
+    initial={withListedSettings(await listWithFacts(context, accountQuery.parse(query)))}
     plugins={context.server.plugins}
     defaultPlugin={context.server.defaultPlugin}
     operator={context.operator.name}

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
-import { reusing } from '@/app/_server/in-turn';
+import { withCache } from '@/app/_server/large-reads';
 import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
 import { RoleList } from '@/components/roles/role-list';
 import { RolesHeader } from '@/components/roles/roles-header';
@@ -14,16 +14,16 @@ import { readRoleOverview } from '@/lib/identity/roles/inspect-overview';
 import { summariseRoles } from '@/lib/identity/roles/overview';
 import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withFlaws } from '@/lib/identity/temporary/inspect-health';
-import type { Reuse } from '@/lib/base/mysql/server/reuse';
+import type { Cache } from '@/lib/base/util/cache';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 
 export const metadata: Metadata = { title: 'Roles' };
 
-async function readRoles(context: Context, reuse: Reuse) {
-  const overview = await reuse('roles', () => readRoleOverview(context));
-  const lent = (await readAllTemporaryAccess(context.db, reuse)).filter(({ role }) => role);
-  const summaries = await reuse('role list', () => Promise.resolve(summariseRoles(overview)));
-  return { overview, summaries, temporary: await withFlaws(context, lent) };
+async function readRoles(context: Context, cache: Cache) {
+  const overview = await cache.get('roles', () => readRoleOverview(context));
+  const temporaryRoles = (await readAllTemporaryAccess(context.db, cache)).filter(({ role }) => role);
+  const summaries = await cache.get('role list', () => Promise.resolve(summariseRoles(overview)));
+  return { overview, summaries, temporary: await withFlaws(context, temporaryRoles) };
 }
 
 export default consolePage(PAGES.roles, async (context, { query }) => {
@@ -31,7 +31,7 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
     overview,
     summaries = [],
     temporary = [],
-  } = (await unlessDenied(reusing(context, (reuse) => readRoles(context, reuse)))) ?? {};
+  } = (await unlessDenied(withCache(context, (cache) => readRoles(context, cache)))) ?? {};
   const cannot = missingAbilities(context);
   const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
   return (

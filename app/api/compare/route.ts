@@ -1,5 +1,5 @@
 import { readHandler } from '@/app/_server/handler';
-import { inTurn } from '@/app/_server/in-turn';
+import { inTurn } from '@/app/_server/large-reads';
 import { requireContext, requireOtherContext } from '@/app/_server/session';
 import { compareServers } from '@/lib/state/transfer/compare';
 

@@ -14,8 +14,8 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { Inventory, SchemaObjects } from './inventory';
 import type { Database } from '@/db/database';
-import { wholeCatalog } from '@/lib/identity/access/reuse';
-import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import { wholeCatalog } from '@/lib/identity/access/grant-cache';
+import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 import type { Account } from '@/lib/identity/accounts/settings';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readTemporaryAccess, readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
@@ -51,7 +51,7 @@ async function readRulesOf(
   context: Context,
   firewall: Firewall | undefined,
   profiles: Profile[],
-  reuse: Reuse,
+  cache: Cache,
 ): Promise<Pick<Inventory, 'rules' | 'rulesVersion'>> {
   if (!firewall || profiles.length === 0) return { rules: new Map(), rulesVersion: '' };
   const rulesVersion = JSON.stringify([
@@ -60,7 +60,10 @@ async function readRulesOf(
   ]);
   const readOne = async (profile: Profile) =>
     [profileKey(profile), await readRulesOn(context.db, firewall.backend, profile, 'cached')] as const;
-  return { rulesVersion, rules: new Map(await reuse('rules', () => Promise.all(profiles.map(readOne)), rulesVersion)) };
+  return {
+    rulesVersion,
+    rules: new Map(await cache.get('rules', () => Promise.all(profiles.map(readOne)), rulesVersion)),
+  };
 }
 
 async function readOwnAccounts(db: Database, about?: AccountName[]): Promise<Account[]> {
@@ -71,11 +74,11 @@ async function readOwnAccounts(db: Database, about?: AccountName[]): Promise<Acc
 export async function readInventory(
   context: Context,
   about?: AccountName[],
-  reuse: Reuse = withoutReuse,
+  cache: Cache = NO_CACHE,
 ): Promise<Inventory> {
   const [accounts, catalog, objects, { status, value: firewallContext }] = await Promise.all([
-    about ? readOwnAccounts(context.db, about) : reuse('accounts', () => readOwnAccounts(context.db)),
-    about ? readCatalog(context, about) : wholeCatalog(context, reuse),
+    about ? readOwnAccounts(context.db, about) : cache.get('accounts', () => readOwnAccounts(context.db)),
+    about ? readCatalog(context, about) : wholeCatalog(context, cache),
     readObjects(context),
     inspectFirewallContext(context),
   ]);
@@ -93,9 +96,9 @@ export async function readInventory(
     catalog,
     objects,
     firewallContext,
-    ...(await readRulesOf(context, firewallContext?.firewall, active, reuse)),
+    ...(await readRulesOf(context, firewallContext?.firewall, active, cache)),
     unlearned,
-    temporary: about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, reuse),
+    temporary: about ? await readTemporaryAccess(context.db, about) : await readAllTemporaryAccess(context.db, cache),
     now: Date.now(),
     firewallHidden: status === 'denied',
     accounts,

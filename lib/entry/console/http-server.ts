@@ -9,6 +9,7 @@ import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
+import { createGrantCaches } from '@/lib/identity/access/grant-cache';
 import { createChangeHistory } from '@/lib/state/history/change-history';
 import { withOwnStore } from '@/lib/state/history/store';
 import type { ConsoleConfig } from './config';
@@ -17,7 +18,6 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
-import { createKeptReads } from '@/lib/base/mysql/server/reuse';
 import { sessionsOf } from './cookies';
 import { isListPage, draftListPage } from './list-pages';
 
@@ -80,7 +80,7 @@ export async function startConsole(
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
     largeReads: new Map(),
-    keptReads: createKeptReads(),
+    grantCaches: createGrantCaches(),
     folder: development?.folder ?? PACKAGE_FOLDER,
   };
   if (config.store) await withOwnStore(config.store, () => Promise.resolve());

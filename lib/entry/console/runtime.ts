@@ -1,10 +1,10 @@
 import type { LimitFunction } from 'p-limit';
 import type { Logger } from 'pino';
+import type { GrantCaches } from '@/lib/identity/access/grant-cache';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
-import type { KeptReads } from '@/lib/base/mysql/server/reuse';
 
 export interface Runtime {
   config: ConsoleConfig;
@@ -14,7 +14,7 @@ export interface Runtime {
   throttle: SignInThrottle;
   /** A queue for each server, by name. */
   largeReads: Map<string, LimitFunction>;
-  keptReads: KeptReads;
+  grantCaches: GrantCaches;
   /** Where the package is. */
   folder: string;
   /** Only in the demo: sends its sample injection, and says what happened. */

@@ -1,7 +1,6 @@
 import { PROFILE_TABLES, type ProfileKind } from '@/db/firewall/names';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { type Reuse, withoutReuse, watchTables } from '@/lib/base/mysql/server/reuse';
 import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { groupBy } from '@/lib/base/util/lists';
 import type { Backend } from './backend';
@@ -12,23 +11,14 @@ import { profileKey } from './profile';
 export interface RuleTally {
   rules: number;
   differs: boolean;
-  /** Changes whenever the rules do. */
+  /** The version changes whenever the rules do. */
   version: string;
 }
 
-/** Enterprise Firewall keeps its active rules in memory, where MySQL notes no writes. */
-async function reuseForRules(context: Context, { kind, schema, cache }: Backend): Promise<Reuse> {
-  if (kind !== 'built-in') return withoutReuse;
-  const tables = Object.values(PROFILE_TABLES).flatMap(({ rules }) => [rules, cache[rules][1]]);
-  return (await watchTables(context, schema, tables))?.reuse ?? withoutReuse;
-}
-
-/** Without the checksums, which would be read at every poll of the counters on a server too busy for reuse. */
 export async function countCachedRules(context: Context, backend: Backend): Promise<number> {
-  const reuse = await reuseForRules(context, backend);
   const tables = backend.profileKinds.map((kind) => tableOn('cached', backend, PROFILE_TABLES[kind].rules));
-  const counts = await reuse('counts', () =>
-    Promise.all(tables.map((table) => selectValues<number>(context.db, sql`SELECT COUNT(*) FROM ${table}`))),
+  const counts = await Promise.all(
+    tables.map((table) => selectValues<number>(context.db, sql`SELECT COUNT(*) FROM ${table}`)),
   );
   return counts.flat().reduce((sum, count) => sum + count, 0);
 }
@@ -55,15 +45,12 @@ export async function tallyRulesOn(
     );
     return rows.map(({ name, ...tally }) => ({ ...tally, location, key: profileKey({ kind, name }) }));
   };
-  const reuse = await reuseForRules(context, backend);
   const kinds = only ? [only.kind] : backend.profileKinds;
-  const reads = locations.flatMap((location) =>
-    kinds.map((kind) => reuse(JSON.stringify([location, kind, only?.name]), () => read(location, kind))),
-  );
+  const reads = locations.flatMap((location) => kinds.map((kind) => read(location, kind)));
   return (await Promise.all(reads)).flat();
 }
 
-/** Counts and checksums by profile key, without fetching the rules. */
+/** MySQL counts and checksums the rules of each profile, so that they need not be fetched. */
 export async function tallyRules(
   context: Context,
   backend: Backend,

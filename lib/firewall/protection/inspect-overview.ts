@@ -1,5 +1,4 @@
 import { tallyRules } from '@/lib/firewall/profiles/inspect-tallies';
-import { withoutReuse, type Reuse } from '@/lib/base/mysql/server/reuse';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readProfiles, readRules } from '@/lib/firewall/profiles/inspect';
 import { ruleId } from '@/lib/firewall/profiles/inspect-evidence';
@@ -12,7 +11,7 @@ import { readProtections, type AccountProtection } from './inspect';
 export interface ProfileSummary extends ListedProfile {
   rules: number;
   differs: boolean;
-  /** Members of a PROTECTING profile whom it does not protect. */
+  /** These are the members of a PROTECTING profile whom it does not protect. */
   defeated: AccountProtection[];
 }
 
@@ -40,7 +39,7 @@ export async function listProfiles(context: Context, firewall: Firewall): Promis
 export interface FirewallStatus {
   firewall: Firewall;
   counters: Counters;
-  /** When it was read, in milliseconds. */
+  /** The time of the read is in milliseconds since 1970. */
   at: number;
 }
 
@@ -50,7 +49,7 @@ export async function readStatus(context: Context, firewall: Firewall): Promise<
 
 export interface VersionedRules extends RuleSets {
   version: string;
-  /** For each cached rule, its id in the profile's evidence. */
+  /** Each cached rule has an id, under which the profile's evidence lists it. */
   ids: string[];
 }
 
@@ -63,12 +62,8 @@ export async function readVersionedRules(
   context: Context,
   firewall: Firewall,
   ref: ProfileRef,
-  reuse: Reuse = withoutReuse,
 ): Promise<VersionedRules> {
   const version = await readRulesVersion(context, firewall, ref);
-  const read = async (): Promise<VersionedRules> => {
-    const rules = await readRules(context.db, firewall.backend, ref);
-    return { version, ...rules, ids: firewall.backend.hasEvidence ? rules.cached.map(ruleId) : [] };
-  };
-  return reuse(`rules of ${profileKey(ref)}`, read, [version, firewall.backend]);
+  const rules = await readRules(context.db, firewall.backend, ref);
+  return { version, ...rules, ids: firewall.backend.hasEvidence ? rules.cached.map(ruleId) : [] };
 }

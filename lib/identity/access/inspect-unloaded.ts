@@ -10,7 +10,6 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy } from '@/lib/base/util/lists';
 import type { Catalog } from './catalog';
-import type { Reuse } from '@/lib/base/mysql/server/reuse';
 
 interface LoadedRow {
   grantee: string;
@@ -84,9 +83,4 @@ export async function inspectUnloadedEdits(
       grants.set(key, [...held.filter((grant) => !isComparable(grant)), ...inEffect]);
   }
   return { edits, catalog: edits.length > 0 ? stored.with({ principals: [...principals.values()], grants }) : stored };
-}
-
-/** For the whole server. */
-export function readUnloadedEdits(context: Context, whole: Catalog, reuse: Reuse): Promise<string[]> {
-  return reuse('unloaded edits', async () => (await inspectUnloadedEdits(context, whole)).edits);
 }

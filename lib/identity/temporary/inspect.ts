@@ -14,11 +14,11 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
-import type { Reuse } from '@/lib/base/mysql/server/reuse';
+import type { Cache } from '@/lib/base/util/cache';
 import { answerFor } from '@/lib/identity/access/answer';
 import { readCatalog } from '@/lib/identity/access/inspect';
 
-/** Of every account, or at least of the named ones, the soonest first. */
+/** Reads the temporary access of every account, or at least of the named ones. What ends soonest comes first. */
 export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
   const rows = await db.orm
     .select({
@@ -38,9 +38,9 @@ export async function readTemporaryAccess(db: Database, names?: readonly Account
   return found.sort((left, right) => left.until - right.until);
 }
 
-/** Of every account. Only who has any is reused, since the time left changes. */
-export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
-  const names = await reuse('accounts with an end time', () =>
+/** Only the names of the accounts are cached, because the time that they have left keeps changing. */
+export async function readAllTemporaryAccess(db: Database, cache: Cache): Promise<TemporaryAccess[]> {
+  const names = await cache.get('accounts with an end time', () =>
     db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
   );
   return names.length > 0 ? readTemporaryAccess(db, names) : [];

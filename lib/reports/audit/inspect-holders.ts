@@ -9,8 +9,8 @@ import { restsOn, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy, pageWithin } from '@/lib/base/util/lists';
 import { includesText } from '@/lib/base/util/words';
-import { wholeCatalog } from '@/lib/identity/access/reuse';
-import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import { wholeCatalog } from '@/lib/identity/access/grant-cache';
+import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 
 const PAGE_SIZE = 50;
 
@@ -28,7 +28,7 @@ export interface Holders {
 export async function readHolders(
   context: Context,
   query: Record<string, string | undefined>,
-  reuse: Reuse = withoutReuse,
+  cache: Cache = NO_CACHE,
 ): Promise<Holders> {
   const typed = query.privilege || 'SELECT';
   const any = asAnyPrivilege(typed);
@@ -36,19 +36,19 @@ export async function readHolders(
   const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
   const [databases, temporary] = await Promise.all([
     readDatabases(context.db),
-    readAllTemporaryAccess(context.db, reuse),
+    readAllTemporaryAccess(context.db, cache),
   ]);
   const questions = privileges.map((privilege) => ({ ...question, privilege }));
-  const holders = await reuse(
+  const holders = await cache.get(
     `who can ${JSON.stringify(questions)}`,
-    async () => whoCanAny(await wholeCatalog(context, reuse), questions, databases),
+    async () => whoCanAny(await wholeCatalog(context, cache), questions, databases),
     databases,
   );
-  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const byAccount = groupBy(temporary, ({ account }) => accountKey(account));
   const rows = holders
     .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
     .map((holder): TimedHolder => {
-      const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
+      const own = byAccount.size > 0 ? byAccount.get(accountKey(holder.account)) : undefined;
       return own ? { ...holder, temporary: restsOn(own, holder.reasons) } : holder;
     });
   return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
@@ -67,9 +67,9 @@ export interface AccessPage extends Holders {
 export async function listAccess(
   context: Context,
   query: Record<string, string | undefined>,
-  reuse?: Reuse,
+  cache?: Cache,
 ): Promise<AccessPage> {
-  const { question, rows } = await readHolders(context, query, reuse);
+  const { question, rows } = await readHolders(context, query, cache);
   const page = pageWithin(query.page, rows.length, PAGE_SIZE);
   const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
   return {

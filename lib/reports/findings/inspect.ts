@@ -1,7 +1,7 @@
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
 import { readAcceptances, type Acceptance } from '@/lib/changes/acceptance/inspect';
 import { readCatalog } from '@/lib/identity/access/inspect';
-import { readUnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
+import { inspectUnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readInventory } from '@/lib/changes/least-privilege/inspect';
@@ -18,7 +18,7 @@ import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { temporaryFindings } from './temporary-findings';
-import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 import { NEVER_ACCEPTED } from '@/lib/changes/acceptance/never-accepted';
 
 export interface AcceptedFinding extends Finding {
@@ -28,14 +28,14 @@ export interface AcceptedFinding extends Finding {
 export interface FindingsReport {
   groups: { kind: FindingKind; total: number; findings: Finding[] }[];
   accepted: AcceptedFinding[];
-  /** What this operator could not check. */
+  /** These are the checks that this operator lacks the privileges for. */
   unchecked: string[];
 }
 
 async function findingsIn(
   context: Context,
   inventory: Inventory,
-  reuse: Reuse,
+  cache: Cache,
   about?: AccountName[],
 ): Promise<Finding[]> {
   const { firewallContext, catalog } = inventory;
@@ -45,8 +45,9 @@ async function findingsIn(
   const protections = firewallContext
     ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, watched, catalog)
     : [];
-  const leftovers = await reuse('leftovers', () => readLeftovers(context.db, about));
-  const edits = about ? [] : await readUnloadedEdits(context, catalog, reuse);
+  const leftovers = await cache.get('leftovers', () => readLeftovers(context.db, about));
+  // The unloaded edits are never cached, because FLUSH PRIVILEGES ends them without changing a row.
+  const edits = about ? [] : (await inspectUnloadedEdits(context, catalog)).edits;
   const temporary = await withFlaws(context, inventory.temporary, about ? undefined : catalog);
 
   const checkAccounts = (): Promise<Finding[]> =>
@@ -61,8 +62,8 @@ async function findingsIn(
   // The days until a password expires are counted anew each minute.
   const minute = Math.floor(now / 60_000);
   return [
-    ...(await reuse(`findings for ${accountKey(operator.name)}`, checkAccounts, [objects, minute])),
-    ...(await reuse('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
+    ...(await cache.get(`findings for ${accountKey(operator.name)}`, checkAccounts, [objects, minute])),
+    ...(await cache.get('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
     ...firewallFindings(inventory, protections),
     ...leftoverFindings(catalog, leftovers, edits),
     ...temporaryFindings(temporary),
@@ -108,22 +109,22 @@ export async function readFindings(
   {
     mostOfAKind = 50,
     alreadyRead,
-    reuse = withoutReuse,
-  }: { mostOfAKind?: number; alreadyRead?: Inventory; reuse?: Reuse } = {},
+    cache = NO_CACHE,
+  }: { mostOfAKind?: number; alreadyRead?: Inventory; cache?: Cache } = {},
 ): Promise<FindingsReport> {
-  const inventory = alreadyRead ?? (await readInventory(context, undefined, reuse));
-  return toReport(context, inventory, await findingsIn(context, inventory, reuse), mostOfAKind);
+  const inventory = alreadyRead ?? (await readInventory(context, undefined, cache));
+  return toReport(context, inventory, await findingsIn(context, inventory, cache), mostOfAKind);
 }
 
 export async function readFindingsOf(context: Context, name: AccountName): Promise<FindingsReport> {
-  // Those that could shadow it are read too.
+  // The accounts that could shadow this one are read too.
   const about = [name, ...(await readNamesakes(context.db, [name.user, '']))].map(nameOnly);
   const inventory = await readInventory(context, about);
   const proxied = inventory.catalog
     .grantsOf(name)
     .flatMap(({ scope }) => (scope.level === 'proxy' ? [nameOnly(scope)] : []));
   const catalog = proxied.length > 0 ? await readCatalog(context, [...about, ...proxied]) : inventory.catalog;
-  const own = (await findingsIn(context, { ...inventory, catalog }, withoutReuse, about)).filter(
+  const own = (await findingsIn(context, { ...inventory, catalog }, NO_CACHE, about)).filter(
     ({ subject }) => 'user' in subject && sameAccount(subject, name),
   );
   return toReport(context, inventory, own, Infinity);

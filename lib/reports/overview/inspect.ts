@@ -1,5 +1,6 @@
 import { unlessDenied } from '@/db/failure';
 import { effectiveAccess, type EffectiveAccess } from '@/lib/identity/access/effective';
+import { readCatalog } from '@/lib/identity/access/inspect';
 import { connectionsOf, type Connection } from '@/lib/identity/connections/connection';
 import { readConnectionsOf } from '@/lib/identity/connections/inspect';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
@@ -13,7 +14,7 @@ import { holds } from '@/lib/base/mysql/server/operator';
 import { inheritedChains } from '@/lib/identity/roles/graph';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { readDefinition, type Definition } from './inspect-definition';
-import { catalogAbout } from '@/lib/identity/access/reuse';
+
 export interface Overview {
   /** Undefined when the operator may not read the grant tables. */
   access?: EffectiveAccess;
@@ -31,7 +32,7 @@ export interface Overview {
 
 export async function readOverview(context: Context, name: AccountName): Promise<Overview> {
   const { db, operator } = context;
-  const catalog = await unlessDenied(catalogAbout(context, [name]));
+  const catalog = await unlessDenied(readCatalog(context, [name]));
   const principal = catalog?.find(name);
   const active = catalog && inheritedChains(catalog.data.graph, catalog.rolesAtSignIn(name));
   const { value: firewallContext } = await inspectFirewallContext(context);

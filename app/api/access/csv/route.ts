@@ -1,5 +1,5 @@
 import { csvResponse, readHandler } from '@/app/_server/handler';
-import { reusing } from '@/app/_server/in-turn';
+import { withCache } from '@/app/_server/large-reads';
 import { requireContext } from '@/app/_server/session';
 import { holdersTable } from '@/lib/reports/audit/holder-rows';
 import { readHolders } from '@/lib/reports/audit/inspect-holders';
@@ -9,6 +9,6 @@ export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
   return csvResponse(
     'access.csv',
-    toCsv(holdersTable(await reusing(context, (reuse) => readHolders(context, parameters, reuse)))),
+    toCsv(holdersTable(await withCache(context, (cache) => readHolders(context, parameters, cache)))),
   );
 });

@@ -1,5 +1,4 @@
 import { readHandler } from '@/app/_server/handler';
-import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { readRulesVersion, readVersionedRules } from '@/lib/firewall/protection/inspect-overview';
@@ -11,5 +10,5 @@ export const GET = readHandler(async (_, parameters) => {
   const firewall = await requireFirewall(context);
   const profile = profileFromQuery(parameters);
   if (parameters.only === 'version') return readRulesVersion(context, firewall, profile);
-  return reusing(context, (reuse) => readVersionedRules(context, firewall, profile, reuse));
+  return readVersionedRules(context, firewall, profile);
 });

@@ -5,15 +5,12 @@ import { parseShowGrants } from '@/lib/base/mysql/privileges/show-grants';
 import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
-import type { KeptReads } from './reuse';
 
 /** The server and the operator, with a connection on which to read more. */
 export interface Context extends PlanContext {
   db: Database;
   /** The server's global variables that Portcullis uses. One that this server lacks is absent. */
   variables: Record<string, string | undefined>;
-  /** Only what a page shows may rest on earlier reads. A plan's context has none. */
-  keptReads?: KeptReads;
 }
 
 type Variables = Context['variables'];
