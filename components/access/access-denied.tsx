@@ -1,17 +1,18 @@
 'use client';
 
 import { parseAsString, useQueryStates } from 'nuqs';
-import { useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
 import { FixButton } from '@/components/findings/fix-button';
 import { AccountLink } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { Badge } from '@/components/ui/badge';
-import { ButtonLink } from '@/components/ui/button';
+import { Button, ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { TextAreaField, TextField } from '@/components/ui/fields';
+import { QueryForm } from '@/components/ui/query-form';
 import type { Cause, Diagnosis } from '@/lib/reports/diagnosis/diagnosis';
 import { readMysqlError } from '@/lib/reports/diagnosis/mysql-error';
 import type { Finding } from '@/lib/reports/findings/finding';
@@ -100,12 +101,12 @@ function Result({
   );
 }
 
-export function AccessDenied(): ReactNode {
+export function AccessDenied({ initial }: { initial: Diagnosis | undefined }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   // What is pasted can hold a statement's values, so only the names in it leave the browser.
   const [pasted, setPasted] = useState('');
   const url = useDebounced(query.address ? withParameters(API.denied, query) : undefined);
-  const { data, failure, loading } = useRead<Diagnosis>(url);
+  const { data, failure, loading } = useRead(url, { initial });
   const found = readMysqlError(pasted);
   const paste = (error: string): void => {
     setPasted(error);
@@ -116,7 +117,13 @@ export function AccessDenied(): ReactNode {
     );
     void setQuery({ ...NOTHING, ...earlier, ...Object.fromEntries(given) });
   };
+  // The box has no name, so the form does not pass on what was pasted into it before scripts ran.
+  const errorBox = useRef<HTMLTextAreaElement>(null);
+  const keepEarlyError = useEffectEvent(() => errorBox.current?.value && paste(errorBox.current.value));
+  useEffect(() => void keepEarlyError(), []);
+  const { user, address, privilege, database, table, column } = query;
   const field = (name: keyof typeof QUERY) => ({
+    name,
     value: query[name],
     onChange: (value: string) => void setQuery({ [name]: value }),
   });
@@ -125,8 +132,13 @@ export function AccessDenied(): ReactNode {
     : 'This holds no access error of MySQL’s in English. Fill in the fields below.';
   return (
     <div className="grid items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,3fr)]">
-      <div className="panel grid gap-4 p-4 sm:grid-cols-2">
+      <QueryForm
+        values={{ user, address, privilege, database, table, column }}
+        onChange={setQuery}
+        className="panel grid gap-4 p-4 sm:grid-cols-2"
+      >
         <TextAreaField
+          ref={errorBox}
           label="MySQL’s error"
           className="col-span-full"
           placeholder="ERROR 1045 (28000): Access denied for user 'app'@'10.0.3.7' (using password: YES)"
@@ -144,7 +156,10 @@ export function AccessDenied(): ReactNode {
         <TextField label="Database" {...field('database')} />
         <TextField label="Table or routine" {...field('table')} />
         <TextField label="Column" {...field('column')} />
-      </div>
+        <Button type="submit" className="col-span-full justify-self-end">
+          Explain
+        </Button>
+      </QueryForm>
       <div
         role="region"
         aria-label="Diagnosis"
@@ -156,7 +171,7 @@ export function AccessDenied(): ReactNode {
             {failure.message}
           </Callout>
         )}
-        {data && !failure && <Result diagnosis={data} user={query.user} />}
+        {data && !failure && <Result diagnosis={data} user={user} />}
         {!data && !failure && (
           <div className="panel">
             <EmptyState title="Paste an error, or give a user name and an address" />

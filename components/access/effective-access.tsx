@@ -41,9 +41,10 @@ export function EffectiveAccessView({
   access: EffectiveAccess;
 }): ReactNode {
   const { barred } = principal;
-  const table = (label: string, lines: AccessLine[], empty: string): ReactNode => (
+  const table = (label: string, lines: AccessLine[], empty: string, pageParameter: string): ReactNode => (
     <Table
       label={label}
+      pageParameter={pageParameter}
       rows={lines}
       columns={COLUMNS}
       keyOf={({ scope, chain }) => scopeKey(scope) + accountKey(lastOf(chain))}
@@ -65,11 +66,11 @@ export function EffectiveAccessView({
           </ButtonLink>
         }
       >
-        {table(title, access.atSignIn, 'No privileges')}
+        {table(title, access.atSignIn, 'No privileges', 'page')}
       </Card>
       {barred !== 'role' && (
         <Card flush title="Available by SET ROLE">
-          {table('Available by SET ROLE', access.bySetRole, 'Nothing more')}
+          {table('Available by SET ROLE', access.bySetRole, 'Nothing more', 'setRolePage')}
         </Card>
       )}
     </div>

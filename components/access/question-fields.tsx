@@ -12,12 +12,14 @@ import {
   TABLE_PRIVILEGES,
   COLUMN_PRIVILEGES,
 } from '@/lib/base/mysql/privileges/levels';
+import { without } from '@/lib/base/util/lists';
 import { withParameters, API } from '@/lib/navigation/paths';
 
 type Asked = Record<'privilege' | 'database' | 'table' | 'column', string>;
 
 interface QuestionFieldsProps extends Asked {
   privileges: string[];
+  initialObjects: ObjectNames;
   ask(change: Partial<Asked>): void;
 }
 
@@ -28,25 +30,25 @@ export function QuestionFields({
   table,
   column,
   privileges,
+  initialObjects,
   ask,
 }: QuestionFieldsProps): ReactNode {
-  const objects = useRead<ObjectNames>(withParameters(API.objects, { database, table })).data;
+  const objects = useRead(withParameters(API.objects, { database, table }), { initial: initialObjects }).data;
   const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
     ['', all],
     ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
   ];
+  // A privilege from the URL is offered as it was spelt, or the form would submit another one.
+  const named = without([...new Set([...privileges, GRANT_OPTION, privilege])], ['read', 'write', '']);
   const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
   const has = (level: string[]): boolean => [...level, GRANT_OPTION].includes(privilege) || !!asAnyPrivilege(privilege);
   return (
     <div className="panel mb-4 grid gap-4 p-4 sm:grid-cols-4">
       <SelectField
         label="Privilege"
+        name="privilege"
         hint={privilege === 'write' && ANY_PRIVILEGE.write.join(', ')}
-        options={[
-          ['read', 'Any read'],
-          ['write', 'Any write'],
-          ...[...privileges, GRANT_OPTION].map((name): [string, string] => [name, name]),
-        ]}
+        options={[['read', 'Any read'], ['write', 'Any write'], ...named.map((name): [string, string] => [name, name])]}
         value={privilege}
         onChange={(value) =>
           ask({ privilege: value, column: '', table: ROUTINE_PRIVILEGES.includes(value) === onRoutine ? table : '' })
@@ -55,6 +57,7 @@ export function QuestionFields({
       {has(DATABASE_PRIVILEGES) && (
         <SelectField
           label="Database"
+          name="database"
           options={options('Every database', objects?.databases, database)}
           value={database}
           onChange={(value) => ask({ database: value, table: '', column: '' })}
@@ -63,6 +66,7 @@ export function QuestionFields({
       {database && (onRoutine || has(TABLE_PRIVILEGES)) && (
         <SelectField
           label={onRoutine ? 'Routine' : 'Table'}
+          name="table"
           options={options(
             'The whole database',
             onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables,
@@ -72,9 +76,10 @@ export function QuestionFields({
           onChange={(value) => ask({ table: value, column: '' })}
         />
       )}
-      {table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
+      {database && table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
         <SelectField
           label="Column"
+          name="column"
           options={options('The whole table', objects?.columns, column)}
           value={column}
           onChange={(value) => ask({ column: value })}

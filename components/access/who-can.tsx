@@ -7,16 +7,18 @@ import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { TimeLeft } from '@/components/temporary/time-left';
 import { Badge } from '@/components/ui/badge';
-import { ButtonLink } from '@/components/ui/button';
+import { Button, ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
+import { QueryForm } from '@/components/ui/query-form';
 import { Table, type Column } from '@/components/ui/table';
 import { objectLabel, UNCERTAIN } from '@/lib/identity/access/explain';
 import type { Holder } from '@/lib/identity/access/who-can';
+import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
 import type { AccessPage, TimedHolder } from '@/lib/reports/audit/inspect-holders';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
@@ -126,23 +128,30 @@ function UnloadedEdits(): ReactNode {
   );
 }
 
-export function WhoCan({ initial, privileges }: { initial: AccessPage; privileges: string[] }): ReactNode {
+interface WhoCanProps {
+  initial: AccessPage;
+  initialObjects: ObjectNames;
+  privileges: string[];
+}
+
+export function WhoCan({ initial, initialObjects, privileges }: WhoCanProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
-  const { privilege, database, table, column } = query;
-  const read = useRead(withParameters(API.access, { ...query, q: useDebounced(query.q) }), { initial });
+  const { privilege, database, table, column, q } = query;
+  const read = useRead(withParameters(API.access, { ...query, q: useDebounced(q) }), { initial });
   const list = read.data ?? initial;
   const ask = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const verb = VERBS[list.question.privilege] ?? `use ${list.question.privilege} on`;
   return (
-    <>
+    <QueryForm values={{ privilege, database, table, column, q }} onChange={ask}>
       <UnloadedEdits />
-      <QuestionFields {...{ privilege, database, table, column, privileges }} ask={ask} />
+      <QuestionFields {...{ privilege, database, table, column, privileges, initialObjects }} ask={ask} />
       <Card
         flush
         title={`${count(list.now, 'account')} can ${verb} ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}
         actions={
           <>
-            <SearchBox label="Filter by name" value={query.q} onChange={(q) => ask({ q })} />
+            <SearchBox label="Filter by name" name="q" value={q} onChange={(q) => ask({ q })} />
+            <Button type="submit">Search</Button>
             <ButtonLink download href={withParameters(API.accessCsv, { ...query, page: undefined })}>
               Export CSV
             </ButtonLink>
@@ -159,12 +168,12 @@ export function WhoCan({ initial, privileges }: { initial: AccessPage; privilege
               columns={COLUMNS}
               keyOf={({ account }) => accountKey(account)}
               loading={read.loading}
-              empty={<EmptyState title={query.q ? 'Nobody of that name can' : 'Nobody can'} />}
+              empty={<EmptyState title={q ? 'Nobody of that name can' : 'Nobody can'} />}
             />
-            {list.total > 0 && <Pager {...list} onPage={(page) => setQuery({ page })} />}
+            {list.total > 0 && <Pager {...list} parameter="page" onPage={(page) => setQuery({ page })} />}
           </>
         )}
       </Card>
-    </>
+    </QueryForm>
   );
 }

@@ -1,19 +1,21 @@
 'use client';
 
 import { Plus, SearchX } from 'lucide-react';
+import dynamic from 'next/dynamic';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
-import { useState, type ReactNode } from 'react';
+import { useDeferredValue, useState, type ReactNode } from 'react';
 import { AccountBadges } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { TimeLeft } from '@/components/temporary/time-left';
 import { Badge } from '@/components/ui/badge';
-import { Button, ButtonLink } from '@/components/ui/button';
+import { buttonClass, ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
-import { Link } from '@/components/ui/link';
+import { Link, QueryLink } from '@/components/ui/link';
+import { LoadFailure } from '@/components/ui/load-failure';
 import { PageHeader } from '@/components/ui/page-header';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
@@ -25,7 +27,6 @@ import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
 import type { ListedPage } from '@/lib/reports/overview/inspect-list';
 import { count } from '@/lib/base/util/words';
-import { useLater } from '@/components/ui/use-later';
 
 const QUERY = {
   q: parseAsString.withDefault(''),
@@ -36,6 +37,7 @@ const QUERY = {
   order: parseAsString.withDefault('asc'),
   page: parseAsInteger.withDefault(1),
 };
+const NO_FILTERS = { q: '', show: 'accounts', state: '', plugin: '', page: 1 };
 const SHOW = { accounts: 'Accounts', roles: 'Roles', system: 'System accounts', all: 'Everything' };
 const STATES = {
   '': 'Any state',
@@ -100,7 +102,6 @@ const detailColumns = ({ facts }: ListedPage, defaultPlugin: string): Column<Lis
     className: 'w-1/4 max-w-0 min-w-32 truncate text-muted',
     cell: ({ settings }) => settings.comment,
   },
-
   {
     heading: 'Password set',
     sort: 'changed',
@@ -114,7 +115,12 @@ function whyNotSelectable(name: AccountName, operator: AccountName): string | un
   return sameAccount(name, operator) ? 'You are signed in with this account.' : undefined;
 }
 
-const loadBulkActions = () => import('./bulk-actions');
+const BulkActions = dynamic(() =>
+  import('./bulk-actions').then(
+    ({ BulkActions }) => BulkActions,
+    () => LoadFailure,
+  ),
+);
 
 interface AccountListProps {
   initial: ListedPage;
@@ -126,9 +132,11 @@ interface AccountListProps {
 
 export function AccountList({ initial, plugins, defaultPlugin, operator, cannot }: AccountListProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
+  const { q, show, state, plugin } = query;
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
-  const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(query.q) }), { initial });
-  const bulk = useLater(loadBulkActions, selected.size > 0);
+  const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(q) }), { initial });
+  // The value is deferred so that the page stays as it is while the script of the bulk actions loads.
+  const hasBulkActions = useDeferredValue(selected.size > 0);
   const list = read.data ?? initial;
   const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
@@ -148,16 +156,23 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
           mysql.*.
         </Callout>
       )}
-      <FilterBar>
-        <SearchBox label="Search accounts" value={query.q} onChange={(q) => filter({ q })} />
+      <FilterBar values={{ q, show, state, plugin }} onChange={filter}>
+        <SearchBox label="Search accounts" name="q" value={q} onChange={(q) => filter({ q })} />
         {list.detailed && (
           <>
-            <FilterSelect label="Show" options={SHOW} value={query.show} onChange={(show) => filter({ show })} />
-            <FilterSelect label="State" options={STATES} value={query.state} onChange={(state) => filter({ state })} />
+            <FilterSelect label="Show" name="show" options={SHOW} value={show} onChange={(show) => filter({ show })} />
+            <FilterSelect
+              label="State"
+              name="state"
+              options={STATES}
+              value={state}
+              onChange={(state) => filter({ state })}
+            />
             <FilterSelect
               label="Plugin"
+              name="plugin"
               options={{ '': 'Any plugin', ...pluginOptions }}
-              value={query.plugin}
+              value={plugin}
               onChange={(plugin) => filter({ plugin })}
             />
           </>
@@ -186,29 +201,32 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
               sorting={{
                 by: query.sort,
                 descending: query.order === 'desc',
-                onSort: (sort) =>
-                  filter({ sort, order: sort === query.sort && query.order === 'asc' ? 'desc' : 'asc' }),
+                onSort: setQuery,
               }}
               empty={
                 <EmptyState
                   icon={SearchX}
                   title="No account matches"
-                  action={<Button onClick={() => setQuery(null)}>Clear the search and filters</Button>}
+                  action={
+                    <QueryLink change={NO_FILTERS} onFollow={setQuery} className={buttonClass({})}>
+                      Clear the search and filters
+                    </QueryLink>
+                  }
                 />
               }
             />
-            <Pager {...list} onPage={(page) => setQuery({ page })}>
-              {list.hidden > 0 && query.show === 'accounts' && (
-                <button type="button" className="link" onClick={() => filter({ show: 'all' })}>
+            <Pager {...list} parameter="page" onPage={(page) => setQuery({ page })}>
+              {list.hidden > 0 && show === 'accounts' && (
+                <QueryLink change={{ show: 'all', page: 1 }} onFollow={setQuery} className="link">
                   Also show {count(list.hidden, 'role or system account', 'roles and system accounts')}
-                </button>
+                </QueryLink>
               )}
             </Pager>
           </>
         )}
       </div>
-      {selected.size > 0 && bulk && (
-        <bulk.BulkActions
+      {selected.size > 0 && hasBulkActions && (
+        <BulkActions
           accounts={[...selected].map(accountFromKey)}
           outOfView={selected.size - list.rows.filter((row) => selected.has(accountKey(row))).length}
           cannot={cannot}

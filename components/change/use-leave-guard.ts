@@ -18,7 +18,7 @@ export function useLeaveGuard(unsaved: boolean): void {
     const listening = new AbortController();
     const onClick = (event: MouseEvent): void => {
       const leaves =
-        (event.target as Element).closest('a[href]:not([download], [target], [href^="#"])') &&
+        (event.target as Element).closest('a[href]:not([download], [target], [data-stays-on-page], [href^="#"])') &&
         !event.ctrlKey &&
         !event.metaKey;
       if (!leaves || confirmLeaving()) return;

@@ -128,6 +128,7 @@ export function AccountFirewall({
       >
         <Table
           label="Profiles"
+          pageParameter="page"
           rows={own}
           keyOf={profileKey}
           empty={<EmptyState icon={ShieldOff} title="It is in no profile" />}

@@ -20,6 +20,7 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
     <Card flush title="Live gateways">
       <Table
         label="Live gateways"
+        pageParameter="gatewayPage"
         rows={[...firewall.gateways, ...firewall.silentGateways]}
         keyOf={({ id }) => id}
         empty={

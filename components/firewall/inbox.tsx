@@ -25,6 +25,7 @@ const QUERY = {
   kind: parseAsString.withDefault(''),
   page: parseAsInteger.withDefault(1),
 };
+
 export function Inbox({
   initial,
   firewall,
@@ -35,6 +36,7 @@ export function Inbox({
   missingSettings: string[];
 }): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
+  const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const [choices, setChoices] = useState<Record<string, Resolution | undefined>>({});
   const [selected, setSelected] = useState<ReadonlyMap<string, InboxKey>>(new Map());
   const url = withParameters(API.inbox, { ...query, q: useDebounced(query.q) });
@@ -81,6 +83,16 @@ export function Inbox({
           The inbox reads performance_schema.error_log, and misses events until you set:
         </Callout>
       )}
+      <FilterBar values={{ q: query.q, kind: query.kind }} onChange={filter}>
+        <SearchBox label="Search the inbox" name="q" value={query.q} onChange={(q) => filter({ q })} />
+        <FilterSelect
+          label="Kind"
+          name="kind"
+          options={{ '': 'Every kind', ...EVENT_KINDS }}
+          value={query.kind}
+          onChange={(kind) => filter({ kind })}
+        />
+      </FilterBar>
       <ChangeForm
         intent={allow.length + dismiss.length > 0 ? { kind: 'firewall.settle', allow, dismiss } : undefined}
         submitLabel="Apply changes"
@@ -88,15 +100,6 @@ export function Inbox({
         onApplied={reset}
         onDiscard={reset}
       >
-        <FilterBar>
-          <SearchBox label="Search the inbox" value={query.q} onChange={(q) => setQuery({ q, page: 1 })} />
-          <FilterSelect
-            label="Kind"
-            options={{ '': 'Every kind', ...EVENT_KINDS }}
-            value={query.kind}
-            onChange={(kind) => setQuery({ kind, page: 1 })}
-          />
-        </FilterBar>
         <div className="panel overflow-hidden">
           {failure && <FailureState failure={failure} retry={retry} />}
           {!failure && rows.length === 0 && (
@@ -133,7 +136,7 @@ export function Inbox({
               />
             ))}
           </ul>
-          {list.total > list.pageSize && <Pager {...list} onPage={(page) => setQuery({ page })} />}
+          {list.total > list.pageSize && <Pager {...list} parameter="page" onPage={(page) => setQuery({ page })} />}
         </div>
       </ChangeForm>
     </>

@@ -151,6 +151,7 @@ export function Overview({
       <Card flush title="Profiles">
         <Table
           label="Profiles"
+          pageParameter="page"
           rows={profiles}
           columns={columns}
           keyOf={profileKey}

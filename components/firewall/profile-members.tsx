@@ -60,6 +60,7 @@ export function ProfileMembers({
       <div className="panel">
         <Table
           label="Members"
+          pageParameter="page"
           rows={members}
           keyOf={(member) => member}
           empty={<EmptyState title="No members">A group applies only to its members.</EmptyState>}

@@ -52,6 +52,7 @@ interface HistoryListProps {
 
 export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
   const [{ q, status, page }, setQuery] = useQueryStates(QUERY);
+  const filter = (change: { q?: string; status?: string }): void => void setQuery({ ...change, page: 1 });
   const search = { q: useDebounced(q), status, subject };
   const {
     data = initial,
@@ -83,19 +84,10 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           got.
         </Callout>
       )}
-      <FilterBar>
-        <SearchBox
-          label="Search SQL, operator or reason"
-          value={q}
-          onChange={(text) => setQuery({ q: text, status, page: 1 })}
-        />
-        <FilterSelect
-          label="Outcome"
-          value={status}
-          options={{ '': 'Any outcome', ...STATUS_LABELS }}
-          onChange={(chosen) => setQuery({ q, status: chosen, page: 1 })}
-        />
-        <span className="ml-auto">
+      <FilterBar
+        values={{ q, status }}
+        onChange={filter}
+        actions={
           <ButtonLink
             download
             href={withParameters(API.historyCsv, search)}
@@ -103,7 +95,16 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           >
             Export CSV
           </ButtonLink>
-        </span>
+        }
+      >
+        <SearchBox label="Search SQL, operator or reason" name="q" value={q} onChange={(q) => filter({ q })} />
+        <FilterSelect
+          label="Outcome"
+          name="status"
+          value={status}
+          options={{ '': 'Any outcome', ...STATUS_LABELS }}
+          onChange={(status) => filter({ status })}
+        />
       </FilterBar>
       {failure && (
         <Callout alert tone="danger" className="mb-3">
@@ -119,7 +120,7 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           loading={loading}
           empty={<EmptyState title={q || status ? 'No change matches' : 'No changes yet'} />}
         />
-        {data.total > 0 && <Pager {...data} onPage={(wanted) => setQuery({ q, status, page: wanted })} />}
+        {data.total > 0 && <Pager {...data} parameter="page" onPage={(page) => setQuery({ page })} />}
       </div>
     </>
   );

@@ -20,6 +20,7 @@ export function ConnectionsCard({ account, connections, cannotEnd }: Connections
     <Card flush title={connections?.length ? count(connections.length, 'open connection') : 'Open connections'}>
       <Table
         label="Open connections"
+        pageParameter="page"
         rows={connections ?? []}
         keyOf={({ id }) => String(id)}
         empty={<p className="px-4 py-3 text-muted">{connections ? 'None.' : 'Seeing them needs PROCESS.'}</p>}

@@ -1,14 +1,29 @@
 'use client';
 
 import dynamic from 'next/dynamic';
+import { LoadFailure } from '@/components/ui/load-failure';
 import { Loading } from '@/components/ui/table';
 
-// Both measure their container, and the role list should not wait for their code.
-export const RoleMatrix = dynamic(async () => (await import('./role-matrix')).RoleMatrix, {
-  ssr: false,
-  loading: Loading,
-});
-export const RoleGraph = dynamic(async () => (await import('./role-graph')).RoleGraph, {
-  ssr: false,
-  loading: Loading,
-});
+// Both views measure their container, and the role list should not wait for their code.
+export const RoleMatrix = dynamic(
+  () =>
+    import('./role-matrix').then(
+      ({ RoleMatrix }) => RoleMatrix,
+      () => LoadFailure,
+    ),
+  {
+    ssr: false,
+    loading: Loading,
+  },
+);
+export const RoleGraph = dynamic(
+  () =>
+    import('./role-graph').then(
+      ({ RoleGraph }) => RoleGraph,
+      () => LoadFailure,
+    ),
+  {
+    ssr: false,
+    loading: Loading,
+  },
+);

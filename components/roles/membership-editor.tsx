@@ -11,7 +11,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
 import { EmptyState } from '@/components/ui/empty-state';
-import { SearchBox } from '@/components/ui/filters';
+import { SearchBar, useSearch } from '@/components/ui/search-bar';
 import { Table, type Column } from '@/components/ui/table';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
@@ -34,7 +34,7 @@ interface MembershipEditorProps {
 /** An account's roles, or a role's members. Edits gather into one plan. */
 export function MembershipEditor({ subject, side, rows, subjectIsRole, server }: MembershipEditorProps): ReactNode {
   const [edits, setEdits] = useState<ReadonlyMap<string, MembershipEdit>>(new Map());
-  const [search, setSearch] = useState('');
+  const [search] = useSearch();
   const [until, setUntil] = useState<number>();
   const stored = new Map((rows ?? []).map((row) => [accountKey(row.other), row]));
   const edit = (change: MembershipEdit): void =>
@@ -134,48 +134,47 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
   );
 
   return (
-    <ChangeForm
-      intent={edits.size > 0 ? { kind: 'role.assign', assignments, until: grantsAny ? until : undefined } : undefined}
-      submitLabel="Apply changes"
-      idleText="Grant, revoke or tick something to see its SQL."
-      onApplied={reset}
-      onDiscard={reset}
-    >
-      {!rows && (
-        <Callout tone="neutral">
-          You cannot see present assignments without SELECT on mysql.*, but you can grant or revoke one by name.
-        </Callout>
-      )}
-      {side === 'members' && server.mandatoryRoles.some((role) => sameAccount(role, subject)) && (
-        <Callout tone="info">
-          This role is mandatory: every account holds it. Listed here are only those to which it is also granted.
-        </Callout>
-      )}
-      <div className="flex flex-wrap gap-2">
-        <div className="grow">
-          <AccountPicker
-            label={side === 'roles' ? 'Grant a role' : 'Add a member'}
-            offers={side === 'roles' ? 'roles' : 'accounts'}
-            exclude={[subject, ...shown.map(({ other }) => other)]}
-            onPick={(other) => edit({ other, granted: true, active: !!rows })}
+    <>
+      {(stored.size > 10 || search) && <SearchBar label={`Filter ${side}`} />}
+      <ChangeForm
+        intent={edits.size > 0 ? { kind: 'role.assign', assignments, until: grantsAny ? until : undefined } : undefined}
+        submitLabel="Apply changes"
+        idleText="Grant, revoke or tick something to see its SQL."
+        onApplied={reset}
+        onDiscard={reset}
+      >
+        {!rows && (
+          <Callout tone="neutral">
+            You cannot see present assignments without SELECT on mysql.*, but you can grant or revoke one by name.
+          </Callout>
+        )}
+        {side === 'members' && server.mandatoryRoles.some((role) => sameAccount(role, subject)) && (
+          <Callout tone="info">
+            This role is mandatory: every account holds it. Listed here are only those to which it is also granted.
+          </Callout>
+        )}
+        <AccountPicker
+          label={side === 'roles' ? 'Grant a role' : 'Add a member'}
+          offers={side === 'roles' ? 'roles' : 'accounts'}
+          exclude={[subject, ...shown.map(({ other }) => other)]}
+          onPick={(other) => edit({ other, granted: true, active: !!rows })}
+        />
+        <div className="panel">
+          <Table
+            label={side === 'roles' ? 'Roles' : 'Members'}
+            pageParameter="page"
+            rows={shown}
+            columns={columns}
+            keyOf={({ other }) => accountKey(other)}
+            empty={<EmptyState title={search ? 'Nothing matches' : withoutRows} />}
           />
         </div>
-        {stored.size > 10 && <SearchBox label={`Filter ${side}`} value={search} onChange={setSearch} />}
-      </div>
-      <div className="panel">
-        <Table
-          label={side === 'roles' ? 'Roles' : 'Members'}
-          rows={shown}
-          columns={columns}
-          keyOf={({ other }) => accountKey(other)}
-          empty={<EmptyState title={search ? 'Nothing matches' : withoutRows} />}
-        />
-      </div>
-      {grantsAny && !(side === 'roles' && subjectIsRole) && (
-        <div className="panel p-4">
-          <EndTimeField label="What is granted here ends" value={until} onChange={setUntil} />
-        </div>
-      )}
-    </ChangeForm>
+        {grantsAny && !(side === 'roles' && subjectIsRole) && (
+          <div className="panel p-4">
+            <EndTimeField label="What is granted here ends" value={until} onChange={setUntil} />
+          </div>
+        )}
+      </ChangeForm>
+    </>
   );
 }

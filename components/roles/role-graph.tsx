@@ -21,7 +21,6 @@ import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { AccountPicker } from '@/components/names/account-picker';
 import { Button } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
-import { FilterBar } from '@/components/ui/filters';
 import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import { summariseRoles, type RoleOverview, type RoleSummary } from '@/lib/identity/roles/overview';
 import { drawRoles, NODE_HEIGHT, NODE_WIDTH } from '@/lib/identity/roles/picture';
@@ -104,7 +103,7 @@ export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
 
   return (
     <>
-      <FilterBar>
+      <div className="mb-3 flex flex-wrap items-center gap-2">
         <div className="w-full sm:w-72">
           <AccountPicker
             label="Focus on an account or role"
@@ -118,7 +117,7 @@ export function RoleGraph({ overview }: { overview: RoleOverview }): ReactNode {
           {accountsLeftOut > 0 && `${count(accountsLeftOut, 'more account')} not drawn. `}
           An arrow points to a role that is held. Dashed: inactive at sign-in. Drag to see more.
         </p>
-      </FilterBar>
+      </div>
       <div className="role-graph panel h-[68vh] overflow-hidden">
         {nodes.length === 0 ? (
           <EmptyState title="No roles yet" />

@@ -1,12 +1,11 @@
 'use client';
 
-import { useQueryState } from 'nuqs';
 import { useState, type ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
 import { RoleLink } from '@/components/names/account-name';
 import { ExportButton } from '@/components/transfer/export-form';
 import { EmptyState } from '@/components/ui/empty-state';
-import { FilterBar, SearchBox } from '@/components/ui/filters';
+import { SearchBar, useSearch } from '@/components/ui/search-bar';
 import { Link } from '@/components/ui/link';
 import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table, type Column } from '@/components/ui/table';
@@ -52,17 +51,16 @@ const COLUMNS: Column<RoleSummary>[] = [
 ];
 
 export function RoleList({ roles, cannot }: { roles: RoleSummary[]; cannot: MissingAbilities }): ReactNode {
-  const [search, setSearch] = useQueryState('q', { defaultValue: '' });
+  const [search] = useSearch();
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const clear = (): void => setSelected(new Set());
   return (
     <>
-      <FilterBar>
-        <SearchBox label="Search roles" value={search} onChange={setSearch} />
-      </FilterBar>
+      <SearchBar label="Search roles" />
       <div className="panel">
         <Table
           label="Roles"
+          pageParameter="page"
           rows={roles.filter(({ name }) => includesText(accountKey(name), search))}
           columns={COLUMNS}
           keyOf={({ name }) => accountKey(name)}

@@ -2,12 +2,12 @@ import type { QueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { createContext, useCallback, useEffect, useTransition } from 'react';
 import type { Services } from '@/components/services/services';
-import { showsBeforeScripts } from '@/lib/navigation/paths';
+import { isListPage } from '@/lib/navigation/paths';
 
 /** True while the page on screen is about to be replaced, and so is not current. */
 export const IsNavigatingContext = createContext(false);
 
-const isOnlyListing = (): boolean => showsBeforeScripts(location.pathname) && !document.querySelector('dialog[open]');
+const isOnlyListing = (): boolean => isListPage(location.pathname) && !document.querySelector('dialog[open]');
 
 export function useNavigation(
   queries: QueryClient,

@@ -1,15 +1,22 @@
 'use client';
 
 import { Search } from 'lucide-react';
-import { type ReactNode, useEffect, useState } from 'react';
+import dynamic from 'next/dynamic';
+import { type ReactNode, useDeferredValue, useEffect, useState } from 'react';
 import { Button } from '@/components/ui/button';
-import { useLater } from '@/components/ui/use-later';
+import { LoadFailure } from '@/components/ui/load-failure';
 
-const loadPalette = () => import('./command-palette');
+const CommandPalette = dynamic(() =>
+  import('./command-palette').then(
+    ({ CommandPalette }) => CommandPalette,
+    () => LoadFailure,
+  ),
+);
 
 export function PaletteButton(): ReactNode {
   const [open, setOpen] = useState(false);
-  const palette = useLater(loadPalette, open);
+  // The value is deferred so that the page stays as it is while the palette's script loads.
+  const isLoaded = useDeferredValue(open);
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       if (event.key !== 'k' || !(event.ctrlKey || event.metaKey)) return;
@@ -24,7 +31,6 @@ export function PaletteButton(): ReactNode {
       <Button
         variant="quiet"
         small
-
         aria-keyshortcuts="Control+K Meta+K"
         title="Go to anything (Ctrl-K or ⌘K)"
         onClick={() => setOpen(true)}
@@ -33,7 +39,7 @@ export function PaletteButton(): ReactNode {
         <span className="max-xl:sr-only">Go to</span>
         <kbd className="hidden rounded border px-1 font-sans xl:inline">Ctrl K</kbd>
       </Button>
-      {open && palette && <palette.CommandPalette onClose={() => setOpen(false)} />}
+      {open && isLoaded && <CommandPalette onClose={() => setOpen(false)} />}
     </>
   );
 }

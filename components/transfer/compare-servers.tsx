@@ -35,21 +35,33 @@ function Differences({ other, others }: { other: string; others: string[] }): Re
   const clear = (): void => setSelected(new Set());
   return (
     <>
-      <FilterBar>
+      <FilterBar
+        values={{ ...query, with: other }}
+        onChange={setQuery}
+        actions={
+          <a
+            className="link"
+            href={onServer(withParameters(PAGES.transfer, { tab: 'compare', with: server.name }), other)}
+          >
+            Copy to {other} instead
+          </a>
+        }
+      >
         <FilterSelect
           label="Compare with"
+          name="with"
           options={Object.fromEntries(others.map((name) => [name, `With ${name}`]))}
           value={other}
           onChange={(name) => setQuery({ with: name })}
         />
-        <SearchBox label="Search the differences" value={query.q} onChange={(q) => setQuery({ q })} />
-        <FilterSelect label="Kind" options={KINDS} value={query.kind} onChange={(kind) => setQuery({ kind })} />
-        <a
-          className="link ml-auto"
-          href={onServer(withParameters(PAGES.transfer, { tab: 'compare', with: server.name }), other)}
-        >
-          Copy to {other} instead
-        </a>
+        <SearchBox label="Search the differences" name="q" value={query.q} onChange={(q) => setQuery({ q })} />
+        <FilterSelect
+          label="Kind"
+          name="kind"
+          options={KINDS}
+          value={query.kind}
+          onChange={(kind) => setQuery({ kind })}
+        />
       </FilterBar>
       <div className="panel [&_td]:align-top">
         {failure ? (

@@ -2,6 +2,7 @@
 
 import type { ComponentProps, ReactNode } from 'react';
 import { ReasonTooltip } from './reason-tooltip';
+import { useHydrated } from './use-hydrated';
 
 interface CheckboxProps extends Omit<ComponentProps<'input'>, 'onChange' | 'disabled'> {
   /** Why it cannot be changed. It stays focusable, so that the reason can be read. */
@@ -10,10 +11,13 @@ interface CheckboxProps extends Omit<ComponentProps<'input'>, 'onChange' | 'disa
 }
 
 export function Checkbox({ unavailable, onChange, ...input }: CheckboxProps): ReactNode {
+  // A tick that is made before scripts run would show without counting.
+  const isHydrated = useHydrated();
   return (
     <ReasonTooltip reason={unavailable}>
       <input
         type="checkbox"
+        disabled={!isHydrated}
         aria-disabled={!!unavailable || undefined}
         onChange={({ target }) => unavailable || onChange(target.checked)}
         {...input}

@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import { Eye, EyeOff } from 'lucide-react';
-import { useId, useState, type ComponentProps, type ReactNode } from 'react';
+import { useId, useState, type ComponentProps, type ReactNode, type Ref } from 'react';
 import { Checkbox } from './checkbox';
 import { useProblem } from './problems';
 
@@ -137,14 +137,20 @@ export function TextAreaField({
   rows = 3,
   placeholder,
   prose,
+  ref,
   ...field
-}: Controlled<string> & { rows?: number; placeholder?: string; prose?: boolean }): ReactNode {
+}: Controlled<string> & {
+  rows?: number;
+  placeholder?: string;
+  prose?: boolean;
+  ref?: Ref<HTMLTextAreaElement>;
+}): ReactNode {
   return (
     <Field {...field}>
       {(control) => (
         <textarea
           className={clsx('control block h-auto py-1.5', !prose && 'font-mono text-xs leading-5')}
-          {...{ rows, placeholder, value }}
+          {...{ ref, rows, placeholder, value }}
           {...VERBATIM}
           {...control}
           onChange={(event) => onChange(event.target.value)}
@@ -158,8 +164,10 @@ export function SelectField<Value extends string>({
   value,
   onChange,
   options,
+  name,
   ...field
 }: FieldProps & {
+  name?: string;
   value: Value;
   onChange(value: NoInfer<Value>): void;
   options: Record<string, string> | [string, string][];
@@ -168,6 +176,7 @@ export function SelectField<Value extends string>({
     <Field {...field}>
       {(control) => (
         <select
+          name={name}
           className="control"
           {...control}
           value={value}

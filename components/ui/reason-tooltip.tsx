@@ -1,22 +1,17 @@
 'use client';
 
-import {
-  cloneElement,
-  useState,
-  type ComponentProps,
-  type HTMLAttributes,
-  type ReactElement,
-  type ReactNode,
-} from 'react';
-import type { ReasonBubble } from './reason-bubble';
-import { useLater } from './use-later';
+import dynamic from 'next/dynamic';
+import { cloneElement, useState, type HTMLAttributes, type ReactElement, type ReactNode } from 'react';
+import { LoadFailure } from './load-failure';
 
-const loadBubble = () => import('./reason-bubble');
-
-function LoadedBubble(props: ComponentProps<typeof ReasonBubble>): ReactNode {
-  const bubble = useLater(loadBubble, true);
-  return bubble && <bubble.ReasonBubble {...props} />;
-}
+const ReasonBubble = dynamic(
+  () =>
+    import('./reason-bubble').then(
+      ({ ReasonBubble }) => ReasonBubble,
+      () => LoadFailure,
+    ),
+  { ssr: false },
+);
 
 /** Says why the control inside cannot be used, on hover, on focus and on a tap. Without a reason it does nothing. */
 export function ReasonTooltip({
@@ -46,7 +41,7 @@ export function ReasonTooltip({
   return (
     <>
       {reason ? cloneElement(children, explaining) : children}
-      {reason && shownAt && <LoadedBubble control={shownAt} reason={reason} onClose={hide} />}
+      {reason && shownAt && <ReasonBubble control={shownAt} reason={reason} onClose={hide} />}
     </>
   );
 }

@@ -2,10 +2,12 @@
 
 import clsx from 'clsx';
 import { ArrowDown, ArrowUp } from 'lucide-react';
+import { parseAsInteger, useQueryState } from 'nuqs';
 import { useState, type ReactNode } from 'react';
+import { pageWithin } from '@/lib/base/util/lists';
 import { Checkbox } from './checkbox';
+import { QueryLink } from './link';
 import { Pager } from './pager';
-import { useHydrated } from './use-hydrated';
 
 export interface Column<Row> {
   heading: string;
@@ -27,7 +29,9 @@ interface TableProps<Row> {
   keyOf(row: NoInfer<Row>): string;
   empty: ReactNode;
   loading?: boolean;
-  sorting?: { by: string; descending: boolean; onSort(by: string): void };
+  /** A table that the server renders keeps its own page number in this URL parameter, so that paging needs no script. */
+  pageParameter?: string;
+  sorting?: { by: string; descending: boolean; onSort(change: { sort: string; order: string; page: number }): void };
   selection?: {
     keys: ReadonlySet<string>;
     onChange(keys: Set<string>): void;
@@ -36,9 +40,12 @@ interface TableProps<Row> {
 }
 
 const LOCAL_PAGE_SIZE = 50;
-/** The first frame has only a screenful of rows, and keeps room for the others. */
-const FIRST_ROWS = 24;
-const ROW_HEIGHT_REM = 2.25;
+
+function usePage(parameter: string | undefined): [number, (page: number) => void] {
+  const inState = useState(1);
+  const inUrl = useQueryState(parameter ?? 'page', parseAsInteger.withDefault(1));
+  return parameter ? inUrl : inState;
+}
 
 /** The one table. Given more rows than fit a page, it pages them itself. */
 export function Table<Row>({
@@ -48,13 +55,13 @@ export function Table<Row>({
   keyOf,
   empty,
   loading,
+  pageParameter,
   sorting,
   selection,
 }: TableProps<Row>): ReactNode {
-  const [wantedPage, setPage] = useState(1);
-  const page = Math.min(wantedPage, Math.ceil(allRows.length / LOCAL_PAGE_SIZE));
+  const [wantedPage, setPage] = usePage(pageParameter);
+  const page = pageWithin(wantedPage, allRows.length, LOCAL_PAGE_SIZE);
   const rows = allRows.slice((page - 1) * LOCAL_PAGE_SIZE, page * LOCAL_PAGE_SIZE);
-  const drawn = useHydrated() ? rows : rows.slice(0, FIRST_ROWS);
   if (rows.length === 0) return loading ? <Loading /> : empty;
 
   const checkbox = (name: string, keys: string[], unavailable = 'Nothing on this page can be selected.'): ReactNode => {
@@ -92,14 +99,14 @@ export function Table<Row>({
                   aria-sort={sort && sort === sorting?.by ? direction : undefined}
                 >
                   {sort && sorting ? (
-                    <button
-                      type="button"
+                    <QueryLink
+                      change={{ sort, order: sort === sorting.by && !sorting.descending ? 'desc' : 'asc', page: 1 }}
                       className="inline-flex items-center gap-1 hover:text-ink"
-                      onClick={() => sorting.onSort(sort)}
+                      onFollow={sorting.onSort}
                     >
                       {heading}
                       {sort === sorting.by && <SortIcon className="size-3" />}
-                    </button>
+                    </QueryLink>
                   ) : (
                     <span className={clsx(unlabelled && 'sr-only')}>{heading}</span>
                   )}
@@ -108,7 +115,7 @@ export function Table<Row>({
             </tr>
           </thead>
           <tbody>
-            {drawn.map((row) => (
+            {rows.map((row) => (
               <tr key={keyOf(row)}>
                 {selection && (
                   <td className="pr-0">
@@ -129,12 +136,15 @@ export function Table<Row>({
             ))}
           </tbody>
         </table>
-        {drawn.length < rows.length && (
-          <div style={{ height: `${(rows.length - drawn.length) * ROW_HEIGHT_REM}rem` }} />
-        )}
       </div>
       {allRows.length > LOCAL_PAGE_SIZE && (
-        <Pager page={page} pageSize={LOCAL_PAGE_SIZE} total={allRows.length} onPage={setPage} />
+        <Pager
+          page={page}
+          pageSize={LOCAL_PAGE_SIZE}
+          total={allRows.length}
+          onPage={setPage}
+          parameter={pageParameter}
+        />
       )}
     </>
   );
@@ -143,6 +153,7 @@ export function Table<Row>({
 export function Loading(): ReactNode {
   return (
     <div role="status" aria-label="Loading" className="animate-pulse space-y-3 p-4">
+      <noscript>This part of the page needs JavaScript.</noscript>
       {['w-2/3', 'w-5/6', 'w-1/2'].map((width) => (
         <div key={width} className={clsx('h-4 rounded bg-raised', width)} />
       ))}

@@ -33,10 +33,8 @@ export async function signIn(page, credentials = DBA, origin = '') {
 }
 
 const takenOver = (page) =>
-  page.waitForFunction(
-    () =>
-      !document.querySelector('fieldset.contents:disabled') &&
-      Object.keys(document.querySelector('main') ?? {}).some((key) => key.startsWith('__react')),
+  page.waitForFunction(() =>
+    Object.keys(document.querySelector('main') ?? {}).some((key) => key.startsWith('__react')),
   );
 
 /** Opens a page and waits until React has taken it over, so that typing is not lost. */

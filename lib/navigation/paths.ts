@@ -49,8 +49,8 @@ export function isConsolePage(url: string): boolean {
   return !/^\/(api\/|_|login|manual|healthz|icon\.svg)/.test(url);
 }
 
-/** These are for reading first, and show before any script has run. */
-export function showsBeforeScripts(path: string): boolean {
+/** A list page holds no unsaved work, so it can be read again at any time. */
+export function isListPage(path: string): boolean {
   return [PAGES.findings, PAGES.accounts, PAGES.roles, PAGES.access, PAGES.history].some((page) => page === path);
 }
 

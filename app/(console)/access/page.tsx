@@ -2,6 +2,7 @@ import type { Metadata } from 'next';
 import type { ReactNode } from 'react';
 import { consolePage, type PageInput } from '@/app/_server/console-page';
 import { inTurn, withCache } from '@/app/_server/large-reads';
+import { attempt } from '@/app/_server/session';
 import { AccessDenied } from '@/components/access/access-denied';
 import { AuditReportView } from '@/components/access/audit-report';
 import { WhoCan } from '@/components/access/who-can';
@@ -9,8 +10,10 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
 import { listAccess } from '@/lib/reports/audit/inspect-holders';
 import { readReport } from '@/lib/reports/audit/inspect-report';
+import { diagnose } from '@/lib/reports/diagnosis/inspect';
 import { runtime } from '@/lib/entry/console/runtime';
 import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
+import { readObjectNames } from '@/lib/identity/grants/inspect-objects';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
@@ -24,7 +27,12 @@ const DESCRIPTIONS = {
 };
 
 async function content(context: Context, tab: keyof typeof TABS, query: PageInput['query']): Promise<ReactNode> {
-  if (tab === 'denied') return <AccessDenied />;
+  if (tab === 'denied') {
+    const { user = '', address } = query;
+    // A failure is left for the form to fetch and show, so that the form stays on the page.
+    const diagnosis = address ? await attempt(() => diagnose(context, { ...query, user, address })) : undefined;
+    return <AccessDenied initial={diagnosis?.ok ? diagnosis.value : undefined} />;
+  }
   if (tab === 'report') {
     const report = await inTurn(context, () => readReport(context, runtime().history, query));
     return <AuditReportView report={report} server={context.server} operator={context.operator.name} />;
@@ -32,6 +40,7 @@ async function content(context: Context, tab: keyof typeof TABS, query: PageInpu
   return (
     <WhoCan
       initial={await withCache(context, (cache) => listAccess(context, query, cache))}
+      initialObjects={await readObjectNames(context.db, query.database, query.table)}
       privileges={await readPrivilegeNames(context.db)}
     />
   );

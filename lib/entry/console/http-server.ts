@@ -5,7 +5,6 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
@@ -18,8 +17,6 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
-import { sessionsOf } from './cookies';
-import { isListPage, draftListPage } from './list-pages';
 
 const DRAIN_MS = 15_000;
 // This file runs bundled, from dist/.
@@ -55,10 +52,6 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   if (!existsSync(join(PACKAGE_FOLDER, '.next/BUILD_ID')))
     throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
-  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
-  setFlagsFromString('--heap-growing-percent=30');
-  // A console gets too few requests for V8 to find its code worth compiling.
-  setFlagsFromString('--always-sparkplug');
   const app = loadNext()({ dev: false, quiet: true, dir: PACKAGE_FOLDER, hostname: host, port });
   // Next says how long its configuration took to load, and has no setting against that.
   const { log } = console;
@@ -108,11 +101,8 @@ export async function startConsole(
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
     request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
-    const isSignedIn = sessionsOf(runtime, request.headers.cookie).some(({ target }) => target.address.name === name);
-    const page =
-      !development && isListPage(request) ? draftListPage(request, response, { nonce, isSignedIn }) : response;
     const answer = async (): Promise<void> => {
-      if (!(await development?.intercept(runtime, request, response))) await handle(request, page);
+      if (!(await development?.intercept(runtime, request, response))) await handle(request, response);
     };
     answer().catch(() => response.destroy());
   });
