@@ -35,7 +35,7 @@ function readMessage<Request>(message: string): { server: string; request: Reque
     const parsed = jsonSizeProblem(message) ? undefined : (JSON.parse(message) as { server: string; request: Request });
     if (typeof parsed?.server === 'string') return parsed;
   } catch {
-    // Refused below, without the parser's words, which may quote a password.
+    // The message is refused below without the parser's error, which may quote a password.
   }
   throw new Failure('invalid', 'The request could not be read.');
 }
@@ -92,7 +92,7 @@ export async function awaitApplyAction(message: string): Promise<Result<ApplyRes
   return forOperator(message, collectChange);
 }
 
-/** A read, but an action: the statement may hold values that must not reach a URL. */
+/** This read is an action, because the statement may hold values that must not reach a URL. */
 export async function tryStatementAction(message: string): Promise<Result<StatementVerdict>> {
   return forOperator(message, async (session, request) => {
     const parsed = z.object({ account: accountName, statement: statementText }).safeParse(request);
@@ -101,7 +101,7 @@ export async function tryStatementAction(message: string): Promise<Result<Statem
   });
 }
 
-/** An action, so that no link can make a browser fetch password hashes. */
+/** An export is an action, so that no link can make a browser fetch password hashes. */
 export async function exportAction(message: string): Promise<Result<Exported>> {
   return forOperator(message, async (session, request) => {
     const parsed = exportRequest.extend({ copyFrom: z.string().optional() }).safeParse(request);

@@ -29,7 +29,7 @@ import { historyList } from './history-list';
 
 export interface ViewedAccount {
   name: AccountName;
-  /** Undefined when the operator may not read mysql.user. */
+  /** The account is undefined when the operator may not read mysql.user. */
   account: Account | undefined;
   outOfReach: string | undefined;
   view: 'account' | 'role';

@@ -7,7 +7,7 @@ import { attempt, requireContext } from './session';
 
 export interface PageInput {
   query: Record<string, string | undefined>;
-  /** The dynamic part of the path, still encoded. */
+  /** The segment is the dynamic part of the path, and is still encoded. */
   segment: string;
 }
 
@@ -16,7 +16,7 @@ interface NextProps {
   searchParams: Promise<Record<string, string | string[] | undefined>>;
 }
 
-/** A page for signed-in operators. `path` is where signing in returns to; a `*` in it stands for the segment. */
+/** Makes a page for signed-in operators. `path` is where signing in returns to; a `*` in it stands for the segment. */
 export function consolePage(
   path: string,
   render: (context: Context, input: PageInput) => Promise<ReactNode>,

@@ -26,7 +26,7 @@ export function csvResponse(name: string, text: string): Response {
   });
 }
 
-/** A handler that reads, for signed-in operators. It answers JSON, unless the read makes its own response. */
+/** Makes a GET handler for signed-in operators. It answers JSON, unless the read makes its own response. */
 export function readHandler(read: Read): (request: Request) => Promise<Response> {
   return async (request) => {
     const parameters = Object.fromEntries(new URL(request.url).searchParams);

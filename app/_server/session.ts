@@ -7,13 +7,14 @@ import type { Session } from '@/lib/entry/console/sessions';
 import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { BACKGROUND_HEADER, type Result } from '@/lib/navigation/result';
 
-/** The name of the server that this request's URL is for. */
+/** Gives the name of the server that this request's URL is for. */
 export async function serverInUrl(): Promise<string> {
   return decodeURIComponent((await headers()).get(SERVER_HEADER) ?? '');
 }
 
 export async function browserSessions(): Promise<Session[]> {
-  // Unlike the header, this holds a cookie that the request's own action has just set.
+  // The cookie store is read in place of the header, because it also has a cookie that this request's action has just
+  // set.
   return sessionsOf(runtime(), (await cookies()).toString());
 }
 
@@ -34,7 +35,10 @@ export function contextOf({ reader, target }: Session): Promise<Context> {
   return inspectContext(reader, target.address);
 }
 
-/** For a second server in one request. That its sign-in has ended must not read as the end of this page's. */
+/**
+ * A second server fails with other kinds of error, so that the end of its sign-in is not taken for the end of this
+ * page's.
+ */
 export async function requireOtherContext(server: string): Promise<Context> {
   if (!(await findSession(server))) throw new Failure('invalid', `You are not signed in to ${server}.`);
   return contextOf(await requireSession(server)).catch((error: unknown) =>
@@ -48,7 +52,7 @@ export const requireContext: () => Promise<Context> = cache(async () =>
 );
 
 export async function attempt<Value>(work: () => Promise<Value>): Promise<Result<Value>> {
-  // Outside the try, where Next's own signal that a page is dynamic is not caught.
+  // This call is outside the try, because Next signals that a page is dynamic by throwing from it.
   await headers();
   try {
     return { ok: true, value: await work() };

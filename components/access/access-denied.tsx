@@ -111,7 +111,7 @@ export function AccessDenied({ initial }: { initial: Diagnosis | undefined }): R
   const paste = (error: string): void => {
     setPasted(error);
     const given = Object.entries(readMysqlError(error) ?? {}).filter(([, value]) => value !== undefined);
-    // Whom an earlier error named must not pass for the one whom this error refused.
+    // The user and address of an earlier error are cleared, so that they are not taken for this error's.
     const earlier = Object.fromEntries(
       (['user', 'address'] as const).filter((name) => found?.[name] === query[name]).map((name) => [name, '']),
     );

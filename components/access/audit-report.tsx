@@ -12,11 +12,11 @@ interface PartProps {
   note?: string;
   headings: string[];
   rows: string[][];
-  /** What to say in place of no rows. */
+  /** This text is shown when there are no rows. */
   empty?: string;
 }
 
-/** So that a long account name breaks at its @, and not inside its address. */
+/** A long account name should break at its @, and not inside its address. */
 function breakingBeforeHosts(text: string): ReactNode {
   return text.split(/(?=@)/).map((part, index) => (
     <Fragment key={index}>
@@ -26,7 +26,7 @@ function breakingBeforeHosts(text: string): ReactNode {
   ));
 }
 
-/** Whole, and without pages, since it is for printing. */
+/** The report is not paged, because it is meant for printing. */
 function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): ReactNode {
   return (
     <section aria-label={title} className="space-y-1.5">

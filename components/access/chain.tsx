@@ -3,7 +3,7 @@ import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { itemAt } from '@/lib/base/util/lists';
 
-/** The way from an account to a grant, without the account itself. */
+/** A chain shows the roles that lead from an account to a grant. */
 export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: boolean }): ReactNode {
   if (chain.length === 1) return <span className="text-muted">Granted directly</span>;
   if (namesake) {

@@ -23,7 +23,7 @@ interface QuestionFieldsProps extends Asked {
   ask(change: Partial<Asked>): void;
 }
 
-/** The privilege and the object of "who can". */
+/** These fields choose the privilege and the object that "who can" asks about. */
 export function QuestionFields({
   privilege,
   database,

@@ -56,7 +56,7 @@ function When({ when, barred, uncertain, temporary }: TimedHolder): ReactNode {
   );
 }
 
-/** The first few lines, and the others on request. */
+/** Only the first few lines show at once, so that one holder cannot fill the page. */
 function Lines({ lines }: { lines: ReactNode[] }): ReactNode {
   const paragraphs = lines.map((line, index) => <p key={index}>{line}</p>);
   if (lines.length <= MOST_LINES) return paragraphs;
@@ -87,7 +87,7 @@ function Where({ parts, wholeBySetRole }: Holder): ReactNode {
   );
 }
 
-/** One line for the privileges that come the same way, on the same object. */
+/** Privileges that come the same way, on the same object, share one line. */
 function Why({ reasons }: Holder): ReactNode {
   const alike = groupBy(reasons, ({ grant, ...way }) => JSON.stringify([way, grant.scope]));
   const lines = [...alike].map(([key, [first, ...others]]) => {

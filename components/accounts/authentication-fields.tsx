@@ -25,7 +25,7 @@ interface AuthenticationFieldsProps {
   value: Authentication;
   onChange(value: Authentication): void;
   server: ServerFacts;
-  /** What leaving the plugin alone means. */
+  /** This label says what happens when no plugin is chosen. */
   unnamedPlugin: string;
 }
 

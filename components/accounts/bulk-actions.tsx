@@ -52,7 +52,7 @@ export function LeavingButton({
 
 interface BulkActionsProps {
   accounts: AccountName[];
-  /** How many of them the present page and filters do not show. */
+  /** The present page and filters hide this many of the accounts. */
   outOfView: number;
   cannot: MissingAbilities;
   onDone(): void;

@@ -9,7 +9,7 @@ import { count, listed } from '@/lib/base/util/words';
 interface LeavingDialogProps {
   action: 'lock' | 'drop';
   accounts: AccountName[];
-  /** Why the operator cannot end connections, if so. */
+  /** This says why the operator cannot end connections, if they cannot. */
   cannotEnd: string | undefined;
   goTo?: string;
   onApplied?(): void;

@@ -8,7 +8,7 @@ import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftov
 import { accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 
-/** The page of a name that has rows in the grant tables, but no account. */
+/** This is the page of a name that has rows in the grant tables, but no account. */
 export function LeftoverView({ leftover }: { leftover: Leftover }): ReactNode {
   const account = nameOnly(leftover);
   const change = {

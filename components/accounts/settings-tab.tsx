@@ -67,7 +67,7 @@ function AuthenticationCard({ account, server, readOnly }: SettingsTabProps): Re
 interface SettingsTabProps {
   account: Account;
   server: ServerFacts;
-  /** Why the operator cannot edit it, if so. */
+  /** This says why the operator cannot edit the account, if they cannot. */
   readOnly: string | undefined;
 }
 

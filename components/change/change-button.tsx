@@ -14,7 +14,7 @@ interface DialogButtonProps extends ButtonProps {
   name?: string;
 }
 
-/** A button that opens a dialog, which exists only while it is open. */
+/** The button's dialog is mounted only while it is open, so that it always starts empty. */
 export function DialogButton({ dialog, name, ...button }: DialogButtonProps): ReactNode {
   const [open, setOpen] = useState(false);
   const [wanted, setWanted] = useQueryState('open');
@@ -40,7 +40,7 @@ function OpenedChange({ change, onClose }: { change: DialogProps; onClose(): voi
   return <ChangeDialog {...change} {...{ title, intent, onClose }} />;
 }
 
-/** A button for a change that needs no fields, only its preview. */
+/** This button is for a change that needs no fields, only its preview. */
 export function ChangeButton({ change, ...button }: ButtonProps & { change: DialogProps }): ReactNode {
   return <DialogButton {...button} dialog={(close) => <OpenedChange change={change} onClose={close} />} />;
 }

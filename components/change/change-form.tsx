@@ -48,7 +48,10 @@ function Frame({
   );
 }
 
-/** The one form frame: fields on the left, their SQL beside them. With `onDiscard`, any intent counts as unsaved work. */
+/**
+ * Every change form has its fields on the left and their SQL beside them. With `onDiscard`, any intent counts as
+ * unsaved work.
+ */
 export function ChangeForm({
   children,
   aside,
@@ -101,7 +104,7 @@ export function ChangeForm({
   );
 }
 
-/** The same frame in a dialog, for short changes. It stays open when the change fails. */
+/** A short change has the same frame in a dialog. The dialog stays open when the change fails. */
 export function ChangeDialog({
   title,
   onClose,

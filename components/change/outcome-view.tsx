@@ -12,7 +12,7 @@ function headline({ status, steps }: Outcome): string {
   return status === 'partial' ? `Only part of this was applied: ${ran}.` : 'MySQL refused this. Nothing was changed.';
 }
 
-/** What became of a plan that did not run whole. */
+/** Shows what became of a plan that did not run whole. */
 export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
   const errors = [...new Set(outcome.steps.flatMap(({ error }) => error ?? []))];
   return (

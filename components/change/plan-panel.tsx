@@ -16,10 +16,10 @@ import type { ChangeState } from './use-change';
 const LONG_PLAN = 20;
 
 export interface SubmitProps {
-  /** The verb, and for a destructive change what is lost. */
+  /** The label names the verb, and for a destructive change what is lost. */
   submitLabel: string;
   destructive?: boolean;
-  /** Shown while there is nothing to plan. */
+  /** This text is shown while there is nothing to plan. */
   idleText?: string;
 }
 
@@ -31,7 +31,7 @@ function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idle
     : 'Nothing to change: the server is already like this.';
 }
 
-/** The one plan preview: the SQL, what to know before running it, and the button that does. */
+/** Every plan is previewed here, with its SQL, its notices, and the button that runs it. */
 export function PlanPanel({
   change,
   submitLabel,

@@ -44,7 +44,7 @@ export function StepList({
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
   return (
     <div className="overflow-hidden rounded-md border bg-page">
-      {/* Some of them may be scrolled out of view. */}
+      {/* The steps are counted, because some of them may be scrolled out of view. */}
       {scrolls && steps.length > 2 && (
         <p className="border-b px-3 py-1 text-xs font-medium text-muted">{count(steps.length, 'statement')}</p>
       )}

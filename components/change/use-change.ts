@@ -12,9 +12,9 @@ const UNANSWERED = 'The console did not answer, so this may or may not have run.
 const UNSEEN = 'Your sign-in ended while this was running. Check History for how far it got.';
 
 export interface ChangeOptions {
-  /** Undefined while there is nothing to plan. */
+  /** The intent is undefined while there is nothing to plan. */
   intent: Intent | undefined;
-  /** The page to show once it is applied. */
+  /** This page is shown once the change is applied. */
   goTo?: string;
   onApplied?(): void;
 }
@@ -22,13 +22,13 @@ export interface ChangeOptions {
 export interface ChangeState extends LivePreview {
   problems: Problem[];
   revealed: boolean;
-  /** Undefined when the plan holds no danger to acknowledge. */
+  /** This is undefined when the plan holds no danger to acknowledge. */
   acknowledged: boolean | undefined;
   setAcknowledged(value: boolean): void;
   reason: string;
   setReason(reason: string): void;
   applying: boolean;
-  /** Why the last submit ran nothing, or what became of a plan that did not run whole. */
+  /** This says why the last submit ran nothing, or what became of a plan that did not run whole. */
   lastFailure: { message?: string; outcome?: Outcome } | undefined;
   submit(): void;
 }
@@ -59,7 +59,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
   const [storedFailure, setFailure] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
   const [reason, setReason] = useState('');
   const running = useRef(false);
-  /** The plan that was on screen when a submit came too early. */
+  /** A submit that came before the preview caught up waits here, with the fingerprint of the plan then on screen. */
   const waiting = useRef<string>(undefined);
 
   const dangers = (preview?.notices ?? [])
@@ -67,7 +67,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     .map(({ text }) => text)
     .join('\n');
   const acknowledged = dangers ? dangers === acknowledgedDangers : undefined;
-  // What half ran stays on screen while the form is corrected.
+  // The outcome of a plan that ran in part stays on screen while the form is corrected.
   const lastFailure =
     storedFailure?.json === json || storedFailure?.outcome?.status === 'partial' ? storedFailure : undefined;
 

@@ -6,7 +6,7 @@ export function confirmLeaving(): boolean {
 
 let guardedForms = 0;
 
-/** For navigation that is not a link. */
+/** Navigation that is not a link must ask this itself, because the guard only sees clicks on links. */
 export function mayLeave(): boolean {
   return guardedForms === 0 || confirmLeaving();
 }

@@ -19,7 +19,7 @@ export interface Series {
   valueOf(period: ActivityPeriod): number;
 }
 
-/** The stored history of a profile, or without one of the whole firewall. The range is kept in the URL. */
+/** Reads the stored activity of one profile, or else of the whole firewall. The range is kept in the URL. */
 export function useActivity(profile?: ProfileRef): Read<Activity> {
   const [range] = useQueryState('range');
   const url = withParameters(API.activity, {

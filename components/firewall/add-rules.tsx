@@ -64,7 +64,7 @@ export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): voi
   );
 }
 
-/** What is waiting to be added, so that an entry the server refuses can be taken out again. */
+/** The rules that wait to be added are listed, so that an entry the server refuses can be taken out again. */
 export function PendingRules({
   pending,
   onChange,

@@ -126,7 +126,8 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
               type="file"
               className={FILE_INPUT_STYLE}
               {...control}
-              // Else choosing the same file again, after editing it, would leave the old verdict standing.
+              // The input is cleared, because choosing the same file again after editing it would leave the old verdict
+              // standing.
               onClick={({ currentTarget }) => (currentTarget.value = '')}
               onChange={({ target }) => setFile(target.files?.[0])}
             />

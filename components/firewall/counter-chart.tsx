@@ -13,7 +13,7 @@ const SERIES = [
   { counter: 'cached', label: 'Active rules', colour: 'text-accent' },
 ] as const;
 
-/** Each counter with its own line since the page opened: a rate for statements, a level for rules. */
+/** Each counter gets a line from the time the page opened. Statements are drawn as a rate, and rules as a level. */
 export function CounterChart({ status }: { status: FirewallStatus }): ReactNode {
   const [samples, setSamples] = useState([status]);
   if (status.at > lastOf(samples).at) setSamples([...samples.slice(-SAMPLES), status]);

@@ -7,7 +7,7 @@ import { Callout } from '@/components/ui/callout';
 import { Link } from '@/components/ui/link';
 import { PAGES, profilePath, withParameters } from '@/lib/navigation/paths';
 
-/** Shown by `portcullis demo` only. */
+/** Only `portcullis demo` shows this tour. */
 export function DemoTour(): ReactNode {
   const { injectSample } = useServices();
   const [said, setSaid] = useState<string>();

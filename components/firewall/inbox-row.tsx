@@ -29,7 +29,7 @@ function explainCut({ backend, maxDigestLength }: Firewall): string {
     : explainFlaw('truncated', maxDigestLength);
 }
 
-/** The profile to allow it in, or `dismiss`. */
+/** An entry is either allowed in a profile or dismissed. */
 export type Resolution = ProfileRef | 'dismiss';
 
 interface InboxRowProps {

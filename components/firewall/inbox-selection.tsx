@@ -12,16 +12,16 @@ import { count } from '@/lib/base/util/words';
 
 interface InboxSelectionProps {
   onPage: InboxKey[];
-  /** How many entries the search and filter match, and the URL that lists them. */
+  /** The search and filter match this many entries, and `allUrl` lists them. */
   total: number;
   allUrl: string;
   selected: ReadonlyMap<string, InboxKey>;
   onChange(selected: InboxKey[]): void;
-  /** Without a profile, each is allowed in its account's only one. */
+  /** When no profile is given, each entry is allowed in its account's only one. */
   onResolve(action: 'allow' | 'dismiss', profile?: ProfileRef): void;
 }
 
-/** The row above the inbox, for acting on many entries at once. */
+/** This row above the inbox acts on many entries at once. */
 export function InboxSelection({
   onPage,
   total,

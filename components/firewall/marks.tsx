@@ -38,7 +38,7 @@ export function ModeBadge({ mode, flaw }: { mode: Mode; flaw?: string | false })
   );
 }
 
-/** For a ModeBadge: what keeps the firewall as a whole from doing what a mode says. */
+/** Says what keeps the firewall as a whole from doing what a profile's mode promises. */
 export function firewallFlaw({ unenforced, unconfirmed }: Firewall): string | false {
   return unenforced ? 'not enforced' : !!unconfirmed && 'not confirmed';
 }
@@ -67,7 +67,7 @@ export function UnenforcedCallout({ firewall }: { firewall: Firewall }): ReactNo
   );
 }
 
-/** The accounts that a PROTECTING profile fails to protect, each with the way to its own verdict. */
+/** Lists the accounts that a PROTECTING profile fails to protect, each with a link to the reason. */
 export function UnprotectedCallout({ protections }: { protections: AccountProtection[] }): ReactNode {
   return (
     protections.length > 0 && (

@@ -73,7 +73,7 @@ export function NewProfileButton({
   );
 }
 
-/** A group's new name, or the name of the group that an account profile becomes. */
+/** The dialog asks for a group's new name, or for the name of the group that an account profile becomes. */
 export function GroupNameDialog({ profile, onClose }: { profile: ProfileRef; onClose(): void }): ReactNode {
   const renames = profile.kind === 'group';
   const [name, setName] = useState(renames ? profile.name : profile.name.replace(/@[^@]*$/, ''));

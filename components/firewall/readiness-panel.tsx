@@ -12,7 +12,7 @@ const SERIES: Series[] = [
   { label: 'Statements', colour: 'bg-good', valueOf: ({ granted, blocked }) => granted + blocked },
 ];
 
-/** Whether the allowlist has levelled off. */
+/** The panel says whether the allowlist has stopped growing. */
 export function ReadinessPanel({ profile, isSample }: { profile: ProfileRef; isSample: boolean }): ReactNode {
   const { data: activity, failure } = useActivity(profile);
   return (

@@ -13,7 +13,7 @@ interface MapSelection {
   operation: string;
 }
 
-/** Tables by kind of use. A click filters the list, and a second one clears the filter. */
+/** The map counts rules by table and kind of use. A click filters the list, and a second one clears the filter. */
 export function RuleMap({
   rows,
   chosen,

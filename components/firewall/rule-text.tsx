@@ -32,7 +32,7 @@ function withMarks(text: string, colours: boolean): ReactNode[] {
   return levels.flat();
 }
 
-/** A rule laid out for reading. In a tolerant profile, each part that may repeat is there once, and marked. */
+/** Lays a rule out for reading. In a tolerant profile, each part that may repeat is there once, and marked. */
 export const RuleText = memo(function RuleText({ rule, tolerant }: { rule: string; tolerant: boolean }): ReactNode {
   const text = formatRule(tolerant ? withRepeatsMarked(rule) : rule);
   const isShort = text.length <= LONGEST_HIGHLIGHTED;

@@ -9,7 +9,7 @@ import { itemAt } from '@/lib/base/util/lists';
 
 const LARGE_ALLOWLIST = 2000;
 
-/** The rules in families, each with its evidence once that has been read. */
+/** Groups the rules into families, and adds their evidence once that has been read. */
 export function useReviewedRules(profile: Profile, hasEvidence: boolean, sets: VersionedRules): ReviewedRule[] {
   const [analyses] = useState(() => new Map<string, AnalysedRule>());
   const rules = useMemo(() => reviewRules(sets, profile.matching, analyses), [sets, profile.matching, analyses]);

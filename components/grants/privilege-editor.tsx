@@ -17,7 +17,7 @@ import { useDraft } from './use-draft';
 
 interface PrivilegeEditorProps {
   account: AccountName;
-  /** Undefined when the operator may not read the grant tables. */
+  /** This is undefined when the operator may not read the grant tables. */
   held: Grant[] | undefined;
   privileges: string[];
   databases: string[];

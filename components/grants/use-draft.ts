@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 
-/** The grants as edited so far, and the difference from those held. */
+/** A draft holds the grants as edited so far, and their difference from those held. */
 export interface Draft {
   grants: Grant[];
   add: Grant[];

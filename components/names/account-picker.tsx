@@ -22,7 +22,7 @@ import { NameText } from './account-name';
 
 interface PickerProps {
   label: string;
-  /** What is offered before anything is typed. Typing searches accounts and roles alike, unless this is `roles`. */
+  /** These are offered before anything is typed. Typing searches accounts and roles alike, unless this is `roles`. */
   offers: 'roles' | 'accounts';
   exclude?: AccountName[];
   onPick(name: AccountName): void;
@@ -85,7 +85,7 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   const input = combobox.getInputProps({
     'aria-label': label,
     onChange: ({ currentTarget }) => setText(currentTarget.value),
-    // Inside a form, Enter would apply the plan, and Escape would close the dialog along with the list.
+    // These keys are held back, because Enter would apply the form's plan, and Escape would close its dialog too.
     onKeyDown(event) {
       if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
       const isForTheField = event.key === 'Home' || event.key === 'End' || (event.key === 'Escape' && !open);

@@ -5,7 +5,7 @@ import type { ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import type { ServerLabel } from '@/lib/navigation/servers';
 
-/** The colour only tints it, so that the name can be read whichever colour was chosen. */
+/** The colour only tints the label, so that the name can be read whichever colour was chosen. */
 export function ServerName({ name, colour }: ServerLabel): ReactNode {
   const tint = colour && { borderColor: colour, background: `color-mix(in srgb, ${colour} 16%, transparent)` };
   return (

@@ -8,7 +8,7 @@ import type { FindingsReport } from '@/lib/reports/findings/inspect';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/base/util/words';
-/** Read after the page, since some checks go through all of the server's tables. */
+/** The findings are fetched after the page has shown, because some checks go through all of the server's tables. */
 export function FindingsCard({ account }: { account: AccountName }): ReactNode {
   const { data, failure } = useRead<FindingsReport>(withParameters(API.findings, { account: accountKey(account) }));
   const findings = data?.groups.flatMap((group) => group.findings) ?? [];

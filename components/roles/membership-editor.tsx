@@ -25,13 +25,13 @@ type MembershipEdit = Pick<Assignment, 'granted' | 'admin' | 'active'> & { other
 interface MembershipEditorProps {
   subject: AccountName;
   side: Side;
-  /** Undefined when the operator may not read who holds what. */
+  /** The rows are undefined when the operator may not read who holds what. */
   rows: MembershipRow[] | undefined;
   subjectIsRole: boolean;
   server: ServerFacts;
 }
 
-/** An account's roles, or a role's members. Edits gather into one plan. */
+/** The editor lists an account's roles or a role's members, and gathers the edits into one plan. */
 export function MembershipEditor({ subject, side, rows, subjectIsRole, server }: MembershipEditorProps): ReactNode {
   const [edits, setEdits] = useState<ReadonlyMap<string, MembershipEdit>>(new Map());
   const [search] = useSearch();

@@ -38,7 +38,7 @@ export function CreateRolesDialog({ onClose }: { onClose(): void }): ReactNode {
 }
 
 interface DropRolesProps {
-  /** Without them, the dialog asks for names. */
+  /** The dialog asks for names when none are given. */
   roles?: AccountName[];
   goTo?: string;
   onApplied?(): void;
@@ -72,7 +72,7 @@ export function AssignRolesDialog({
   ...dialog
 }: {
   members?: AccountName[];
-  /** Why the operator cannot change default roles, if so. */
+  /** This says why the operator cannot change default roles, if they cannot. */
   cannotActivate: string | undefined;
   onApplied?(): void;
   onClose(): void;

@@ -61,7 +61,7 @@ function Holder({ data: { name, role, focused, onFocus } }: NodeProps<HolderNode
 }
 
 const NODE_TYPES = { holder: Holder };
-// Given here, so that a node needs no measuring and one out of view is never drawn.
+// The handles are given here, so that a node needs no measuring and one out of view is never drawn.
 const HANDLES = [
   { type: 'target', position: Position.Left, x: 0, y: NODE_HEIGHT / 2 },
   { type: 'source', position: Position.Right, x: NODE_WIDTH, y: NODE_HEIGHT / 2 },

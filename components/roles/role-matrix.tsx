@@ -22,7 +22,7 @@ export function RoleMatrix({ overview }: { overview: RoleOverview }): ReactNode 
   const { names, roles, memberships } = overview;
   const [filters, setFilters] = useQueryStates(FILTERS);
   const [active, setActive] = useState(true);
-  // By name, because the indexes move when the page is refreshed.
+  // Ticks are kept by name, because the indexes move when the page is refreshed.
   const [ticks, setTicks] = useState<ReadonlyMap<string, boolean>>(new Map());
   const held = useMemo(
     () =>

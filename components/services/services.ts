@@ -6,7 +6,10 @@ import type { ServerLabel } from '@/lib/navigation/servers';
 import type { ApplyResult, Outcome, Preview } from '@/lib/base/plan/plan';
 import type { Exported } from '@/lib/state/transfer/export';
 
-/** The server actions, handed down by the root layout so that components need not import from app/. All but the first take JSON. */
+/**
+ * The root layout hands the server actions down, so that components need not import from app/. All but the first take
+ * JSON.
+ */
 export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
   signOut(request?: string): Promise<Result<null>>;
@@ -28,22 +31,22 @@ export function actionsOn(server: string, { signIn, ...others }: Actions): Actio
   return { signIn, ...(Object.fromEntries(bound) as typeof others) };
 }
 
-/** What became of a change, or why it has no outcome. */
+/** An announcement says what became of a change, or why it has no outcome. */
 export type Announcement = Outcome | { title: string; message: string };
 
 export interface Services extends Actions {
-  /** The one server that this tab is for. */
+  /** A tab works on this one server for as long as it is open. */
   server: ServerLabel;
-  /** A page's address on that server. */
+  /** Gives a page's address on that server. */
   hrefOf(path: string): string;
   /** Opens an address from `hrefOf`, and shows at once that it is loading. */
   navigate(href: string, options?: { scroll?: boolean }): void;
   /** Shows the result of a change, on whatever page comes next. */
   announce(result: Announcement | undefined): void;
-  /** Every `router.refresh()` goes inside this. */
+  /** Every `router.refresh()` goes inside this, so that a change of the URL can wait for it. */
   startRefresh(refresh: () => void): void;
   isRefreshing: boolean;
-  /** Set while the sign-in has ended under an open page: why it has. */
+  /** When the sign-in has ended under an open page, this says why. */
   signInEnded: string | undefined;
   setSignInEnded(reason: string | undefined): void;
 }

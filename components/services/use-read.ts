@@ -5,9 +5,9 @@ import { BACKGROUND_HEADER, type FailureReport } from '@/lib/navigation/result';
 import { useServices } from './services';
 
 interface ReadOptions<Data> {
-  /** What the server rendered for the first URL. */
+  /** The server rendered this data for the first URL, so it is not fetched again. */
   initial?: Data;
-  /** Reads again at this interval. */
+  /** The URL is read again at this interval. */
   everyMs?: number;
 }
 

@@ -6,7 +6,7 @@ import { Badge } from '@/components/ui/badge';
 import type { RecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { API } from '@/lib/navigation/paths';
 
-/** For the navigation: how many kinds of statement the firewall blocked in the last hour. */
+/** This badge in the navigation counts the kinds of statement that the firewall blocked in the last hour. */
 export function BlocksBadge(): ReactNode {
   const { data = [] } = useRead<RecentBlocks[]>(API.blocks, { everyMs: 10_000 });
   const total = new Set(data.flatMap(({ ids }) => ids)).size;

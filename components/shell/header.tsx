@@ -28,7 +28,7 @@ function toggleTheme(): void {
   document.cookie = `portcullis-theme=${root.dataset.theme}; path=/; max-age=31536000; samesite=lax`;
 }
 
-/** In a tab of its own, so that a form keeps what was typed. */
+/** Help opens in a tab of its own, so that a form keeps what was typed. */
 function HelpLink(): ReactNode {
   const screen = `${usePathname()}?${useSearchParams()}`;
   return (

@@ -11,7 +11,7 @@ import { manualPath } from '@/lib/navigation/manual';
 
 export function LoginPage({ servers, next }: { servers: ListedServer[]; next: string }): ReactNode {
   const signedIn = servers.filter(({ user }) => user !== undefined);
-  // A full load, so that nothing read for an earlier operator stays in the browser.
+  // The next page is loaded in full, so that nothing read for an earlier operator stays in the browser.
   const enter = (server: string): void => location.assign(servers.length > 1 ? onServer(next, server) : next);
   return (
     <main className="mx-auto max-w-sm px-4 pt-[16vh]">

@@ -15,7 +15,7 @@ import type { ServerLabel } from '@/lib/navigation/servers';
 import { UrlStateProvider } from './url-state';
 import { useNavigation, IsNavigatingContext } from './navigation';
 
-// Nothing outlives the page that shows it: what an operator sees is what MySQL said just now.
+// No query result outlives the page that shows it, so that an operator sees what MySQL said just now.
 const QUERY_DEFAULTS = {
   retry: false,
   gcTime: 0,
@@ -33,7 +33,7 @@ interface ProvidersProps {
 
 export function Providers({ actions, server, hasOtherServers, children }: ProvidersProps): ReactNode {
   const [queries] = useState(() => new QueryClient({ defaultOptions: { queries: QUERY_DEFAULTS } }));
-  // Fixed for the life of the page. Going to another server loads a new one.
+  // The server is fixed for the life of the page, because going to another one loads a new page.
   const [tab] = useState(() => ({
     ...actionsOn(server.name, actions),
     server,

@@ -7,7 +7,7 @@ import { Button } from '@/components/ui/button';
 import { onServer, PAGES } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
 
-/** Plain links, since another server needs a page of its own. */
+/** These are plain links, because a page is tied to one server and must be loaded again for another. */
 export function ServerList({ servers, path }: { servers: ListedServer[]; path: string }): ReactNode {
   const { signOut } = useServices();
   const signOutEverywhere = async (): Promise<void> => {

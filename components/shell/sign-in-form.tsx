@@ -44,7 +44,7 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
   };
 
   return (
-    // POST, so that a submit before the scripts have loaded cannot put the password in the URL.
+    // The method is POST, so that a submit before the scripts have loaded cannot put the password in the URL.
     <form method="post" className="space-y-4" onSubmit={submit}>
       {message && (
         <Callout alert tone={expired ? 'warning' : 'danger'}>

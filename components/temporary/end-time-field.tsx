@@ -12,14 +12,14 @@ const LENGTHS = {
 };
 const AT_A_TIME = 'at';
 
-/** Rounded up to the minute. */
+/** The time is rounded up to the minute. */
 export function endAfter(seconds: number): number {
   return Math.ceil((Date.now() / 1000 + seconds) / 60) * 60;
 }
 
 interface EndTimeFieldProps {
   label: string;
-  /** In seconds since 1970. Undefined is no end. */
+  /** The end is in seconds since 1970, and is undefined when there is none. */
   value: number | undefined;
   onChange(until: number | undefined): void;
   isRequired?: boolean;

@@ -78,7 +78,7 @@ function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: bo
   );
 }
 
-/** A day: setTimeout cannot wait for a month. */
+/** The wait is a day at most, because setTimeout cannot wait for a month. */
 const LONGEST_WAIT_SECONDS = 86_400;
 
 /** `subject` is the account whose page this is. */

@@ -16,7 +16,7 @@ interface CopyDialogProps {
   onClose(): void;
 }
 
-/** An export of the other server, and an ordinary import of that. */
+/** A copy is an export from the other server, followed by an ordinary import. */
 export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactNode {
   const services = useServices();
   const [withHashes, setWithHashes] = useState(false);
@@ -31,7 +31,7 @@ export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactN
     profiles: subjects(true),
   });
   const { export: runExport } = services;
-  // Not through the query cache, which must hold no hash.
+  // The export bypasses the query cache, because that must hold no password hash.
   useEffect(() => {
     void answered(runExport(request)).then((answer) => setResult({ request, answer }));
   }, [request, runExport]);

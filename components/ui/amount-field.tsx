@@ -6,10 +6,10 @@ import { Field, type FieldProps } from './fields';
 interface AmountFieldProps<Value extends string | number> extends FieldProps {
   value: Value;
   onChange(value: Value | number): void;
-  /** Choices beside a number, such as DEFAULT, with their labels. */
+  /** These choices, such as DEFAULT, are offered beside a number. */
   words?: Record<string, string>;
   unit?: string;
-  /** The number to start from when switching from a word. */
+  /** The field starts from this number when it is switched from a word. */
   suggested?: number;
 }
 

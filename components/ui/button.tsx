@@ -18,7 +18,7 @@ const VARIANTS = {
 interface ButtonStyle {
   variant?: keyof typeof VARIANTS;
   small?: boolean;
-  /** Why the button cannot be used. It stays focusable, so that the reason can be read. */
+  /** This says why the button cannot be used. The button stays focusable, so that the reason can be read. */
   unavailable?: string;
 }
 

@@ -8,7 +8,7 @@ const ICONS = { neutral: Info, info: Info, good: CircleCheck, warning: TriangleA
 interface CalloutProps {
   tone: Tone;
   items?: string[];
-  /** Read out as soon as it appears. */
+  /** A screen reader reads an alert out as soon as it appears. */
   alert?: boolean;
   action?: ReactNode;
   className?: string;

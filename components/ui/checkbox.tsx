@@ -5,7 +5,7 @@ import { ReasonTooltip } from './reason-tooltip';
 import { useHydrated } from './use-hydrated';
 
 interface CheckboxProps extends Omit<ComponentProps<'input'>, 'onChange' | 'disabled'> {
-  /** Why it cannot be changed. It stays focusable, so that the reason can be read. */
+  /** This says why the box cannot be changed. The box stays focusable, so that the reason can be read. */
   unavailable?: string;
   onChange(checked: boolean): void;
 }

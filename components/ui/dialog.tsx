@@ -9,15 +9,15 @@ import { PaletteActions } from './palette-actions';
 
 interface DialogProps {
   title: string;
-  /** Without it, the dialog closes only through its own content. */
+  /** A dialog without this closes only through its own content. */
   onClose?(): void;
-  /** Asked before Escape closes it. */
+  /** This is asked before Escape closes the dialog. */
   mayDismiss?(): boolean;
   narrow?: boolean;
   children: ReactNode;
 }
 
-/** Open for as long as it is mounted. The browser traps the focus and gives it back. */
+/** A dialog is open for as long as it is mounted. The browser traps the focus and gives it back. */
 export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogProps): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
@@ -32,7 +32,7 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
     (firstEmpty ?? dialog.querySelector<HTMLElement>('input, select') ?? dialog).focus();
     return () => opener?.focus();
   }, []);
-  // In the body, because a form inside another form's markup does not submit.
+  // The dialog goes into the body, because a form inside another form's markup does not submit.
   return createPortal(
     <PaletteActions enabled={false}>
       <dialog

@@ -8,7 +8,7 @@ import { useProblem } from './problems';
 
 export interface FieldProps {
   label: string;
-  /** Where the value sits in the intent; the plan's problems at that path are shown here. */
+  /** The path says where the value sits in the intent, so that the plan's problems with it are shown here. */
   path?: string;
   hint?: ReactNode;
   className?: string;

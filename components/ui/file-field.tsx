@@ -10,7 +10,7 @@ export const FILE_INPUT_STYLE =
 
 export interface ChosenFile extends DecodedText {
   name: string;
-  /** An .xlsx file in base64, in place of the text. */
+  /** An .xlsx file comes in base64, in place of the text. */
   workbook?: string;
 }
 
@@ -57,7 +57,7 @@ export function FileField({ label, accept, hint, onChange }: FileFieldProps): Re
           accept={accept}
           className={FILE_INPUT_STYLE}
           {...control}
-          // Else choosing the same file again, after editing it, would raise no change.
+          // The input is cleared, because choosing the same file again after editing it would raise no change.
           onClick={({ currentTarget }) => (currentTarget.value = '')}
           onChange={({ target }) => read(target.files?.[0])}
         />

@@ -4,7 +4,7 @@ import { ChevronDown } from 'lucide-react';
 import { useId, useRef, type ReactNode } from 'react';
 import { buttonClass } from './button';
 
-/** Rarer buttons, behind one. They stay on the page while it is closed, so that the palette and their dialogs work. */
+/** A menu hides the rarer buttons. They stay mounted while it is closed, so that the palette and their dialogs work. */
 export function Menu({ label, children }: { label: string; children: ReactNode }): ReactNode {
   const id = useId();
   const opener = useRef<HTMLButtonElement>(null);

@@ -19,12 +19,14 @@ export interface PaletteAction {
 const registered = new Set<PaletteAction>();
 const InPalette = createContext(false);
 
-/** What the open page offers in the command palette, its own actions before the console's. */
+/** Lists what the open page offers in the command palette, with its own actions before the console's. */
 export function registeredActions(): PaletteAction[] {
   return [...registered].reverse();
 }
 
-/** Offers an action in the command palette while the calling component is on the page. Without a label it offers none. */
+/**
+ * Offers an action in the command palette while the calling component is on the page. Without a label it offers none.
+ */
 export function usePaletteAction(label: string | undefined, run: () => void): void {
   const onRun = useEffectEvent(run);
   useEffect(() => {
@@ -40,7 +42,7 @@ export function PaletteActions({ enabled = true, children }: { enabled?: boolean
   return <InPalette value={enabled}>{children}</InPalette>;
 }
 
-/** For a control that may be inside PaletteActions. Gives the ref of the element that the action presses. */
+/** A control inside PaletteActions is offered in the palette. Choosing it there clicks the element with this ref. */
 export function usePaletteControl<Control extends HTMLElement>(
   label: ReactNode,
   isAvailable: boolean,

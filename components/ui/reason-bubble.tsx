@@ -17,7 +17,7 @@ export function ReasonBubble({
   return createPortal(
     <Tooltip.Provider>
       <Tooltip.Root open onOpenChange={(isOpen) => isOpen || onClose()}>
-        {/* It stands in for the control, which would lose the focus if it were wrapped now. */}
+        {/* This span stands in for the control, which would lose the focus if it were wrapped now. */}
         <Tooltip.Trigger asChild>
           <span className="pointer-events-none fixed" style={{ top, left, width, height }} />
         </Tooltip.Trigger>

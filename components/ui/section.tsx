@@ -7,9 +7,9 @@ import { isUnder, ProblemsContext } from './problems';
 
 interface SectionProps {
   title: string;
-  /** What the section holds, shown while it is closed. */
+  /** The summary is shown while the section is closed. */
   summary: string;
-  /** The paths of its fields: a problem at one of them keeps it open. */
+  /** A problem at one of these paths keeps the section open, so that it is seen. */
   paths?: string[];
   initiallyOpen?: boolean;
   disabled?: boolean;
@@ -25,7 +25,7 @@ export function Section({
   children,
 }: SectionProps): ReactNode {
   const [open, setOpen] = useState(initiallyOpen);
-  // Once opened, the fields stay mounted, so that closing the section loses nothing typed.
+  // The fields stay mounted once they were shown, so that closing the section loses nothing typed.
   const [mounted, setMounted] = useState(open);
   if (open && !mounted) setMounted(true);
   const { problems, revealed } = useContext(ProblemsContext);

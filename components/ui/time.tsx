@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 
-/** A MySQL timestamp, read in UTC. Shown in UTC too, as the server's own logs are. */
+/** A timestamp is read and shown in UTC, so that it can be compared with the server's own logs. */
 export function Time({ value, dateOnly }: { value: string; dateOnly?: boolean }): ReactNode {
   return (
     <time

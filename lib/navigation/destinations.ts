@@ -1,6 +1,6 @@
 import { NEW_APPLICATION, PAGES, SECTIONS, withParameters } from './paths';
 
-/** Something that the command palette can open. */
+/** A destination is something that the command palette can open. */
 export interface Destination {
   label: string;
   href: string;

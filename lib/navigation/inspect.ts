@@ -8,7 +8,7 @@ import { accountPath, profilePath, rolePath } from './paths';
 
 const MOST_RESULTS = 30;
 
-/** The accounts, roles and profiles that match, those whose name starts so first. */
+/** Finds the accounts, roles and profiles that match. Those whose name starts with the text come first. */
 export async function findDestinations(context: Context, text: string): Promise<Destination[]> {
   const [{ rows }, visibleProfiles] = await Promise.all([
     listAccounts(context.db, accountQuery.parse({ q: text, show: 'all' })),

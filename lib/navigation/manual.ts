@@ -1,6 +1,6 @@
 import { PAGES } from './paths';
 
-/** The pages under docs/, in the order of reading, with their titles. */
+/** The pages under docs/ are listed in the order of reading, with their titles. */
 export const MANUAL = {
   Guides: {
     'getting-started': 'Your server in five minutes',
@@ -34,7 +34,7 @@ export const MANUAL_TITLES: ReadonlyMap<string, string> = new Map(
 
 export const manualPath = (page: string): string => `${PAGES.manual}/${page}`;
 
-/** The first that matches a screen's path and query gives its help. */
+/** The first pattern that matches a screen's path and query gives its help. */
 export const HELP: [screen: RegExp, page: string][] = [
   [/[?&]for=application/, 'everyday-jobs#set-up-an-application'],
   [/[?&]tab=denied/, 'everyday-jobs#explain-access-denied'],

@@ -44,7 +44,7 @@ export const API = {
 
 export const ICON = '/icon.svg';
 
-/** Whether the URL is one of the pages that need a sign-in. */
+/** Says whether the URL is one of the pages that need a sign-in. */
 export function isConsolePage(url: string): boolean {
   return !/^\/(api\/|_|login|manual|healthz|icon\.svg)/.test(url);
 }
@@ -94,7 +94,7 @@ export function graphPath(name: AccountName): string {
   return withParameters(PAGES.roles, { tab: 'graph', focus: accountKey(name) });
 }
 
-/** In the query, because a group may have any name, even "..". */
+/** The name goes in the query, because a group may have any name, even "..". */
 export function profilePath({ kind, name }: ProfileRef, tab?: string): string {
   return withParameters(PAGES.profile, { [kind]: name, tab });
 }
@@ -109,7 +109,7 @@ export interface Tab {
   current: boolean;
 }
 
-/** A page's tabs, kept in ?tab=. The first is the default, and is left out of the URL. */
+/** A page's tab is kept in ?tab=. The first is the default, and is left out of the URL. */
 export function tabsOf<Key extends string>(
   path: string,
   labels: Partial<Record<Key, string>>,
@@ -135,12 +135,12 @@ export function clonePath(name: AccountName): string {
   return withParameters(PAGES.newAccount, { clone: accountKey(name) });
 }
 
-/** Where to go after signing in: only ever a page of this console. */
+/** Signing in may only lead on to a page of this console, so that a link cannot send the operator elsewhere. */
 export function localPath(path: string | undefined): string {
   return path && /^\/(?![/\\])[^\s\\]*$/.test(path) ? path : PAGES.findings;
 }
 
-/** The same page or read, on this server. */
+/** Gives the address of the same page or read on the given server. */
 export function onServer(path: string, server: string): string {
   const [start = '', query = ''] = path.split(/\?(.*)/);
   const others = query.split('&').filter((pair) => pair !== '' && !pair.startsWith('server='));

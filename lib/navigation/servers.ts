@@ -1,10 +1,10 @@
-/** A configured server, as a page names it. */
+/** A page names a configured server by this label. */
 export interface ServerLabel {
   name: string;
   colour?: string;
 }
 
 export interface ListedServer extends ServerLabel {
-  /** Who is signed in to it in this browser, if anyone. */
+  /** This user is signed in to the server in this browser. */
   user?: string;
 }

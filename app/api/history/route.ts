@@ -3,7 +3,7 @@ import { requireContext } from '@/app/_server/session';
 import { runtime } from '@/lib/entry/console/runtime';
 import { listHistory, type NoHistory } from '@/lib/state/history/inspect';
 
-/** How this route says that there is no page of history. */
+/** The route answers with one of these words when there is no page of history. */
 const ANSWERS: Record<NoHistory, string> = { missing: 'off', denied: 'hidden', 'write-only': 'write-only' };
 
 export const GET = readHandler(async (_, parameters) => {

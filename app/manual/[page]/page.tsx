@@ -14,7 +14,7 @@ export async function generateMetadata({ params }: Props): Promise<Metadata> {
   return { title: { absolute: `${MANUAL_TITLES.get((await params).page) ?? 'Manual'} · Portcullis` } };
 }
 
-/** It needs no sign-in, since it also says why one fails. */
+/** The manual needs no sign-in, because it also explains why one fails. */
 export default async function Manual({ params }: Props): Promise<ReactNode> {
   const { page } = await params;
   if (!MANUAL_TITLES.has(page)) notFound();

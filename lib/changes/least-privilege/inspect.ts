@@ -70,7 +70,7 @@ async function readOwnAccounts(db: Database, about?: AccountName[]): Promise<Acc
   return [...(await readAccounts(db, about)).values()].filter((account) => !isSystem(account)).sort(compareAccounts);
 }
 
-/** For the whole server, or as far as it bears on some accounts. */
+/** The inventory covers the whole server, or only what bears on the accounts in `about`. */
 export async function readInventory(
   context: Context,
   about?: AccountName[],

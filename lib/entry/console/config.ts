@@ -6,7 +6,7 @@ export interface ConsoleConfig {
   servers: ServerAddress[];
   host: string;
   port: number;
-  /** The address that browsers use, when a reverse proxy stands in front. */
+  /** Browsers use this address when a reverse proxy stands in front. */
   publicUrl?: URL;
   idleMs: number;
   store?: Target;

@@ -13,7 +13,7 @@ export function sessionCookie(
   return { name: `${secure ? '__Host-portcullis' : `portcullis-${port}`}${suffix}`, secure };
 }
 
-/** The sign-ins that a browser holds, the latest first. */
+/** Lists the sign-ins that a browser holds, the latest first. */
 export function sessionsOf({ config, sessions }: Runtime, cookieHeader: string | null | undefined): Session[] {
   const pairs = cookieHeader?.split(/;\s*/) ?? [];
   const held = config.servers.flatMap(({ name }) => {

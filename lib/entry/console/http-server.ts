@@ -29,7 +29,7 @@ export interface RunningConsole {
 
 /** Only `npm run dev` has this. No command can turn it on. */
 export interface Development {
-  /** The checkout. */
+  /** The folder is the checkout. */
   folder: string;
   /** Answers a request itself, if it returns true. */
   intercept(runtime: Runtime, request: IncomingMessage, response: ServerResponse): Promise<boolean>;
@@ -106,9 +106,9 @@ export async function startConsole(
     };
     answer().catch(() => response.destroy());
   });
-  // Longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
+  // The timeout is longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
   server.keepAliveTimeout = 75_000;
-  // Time for a large log to arrive.
+  // A large log can take this long to arrive.
   server.requestTimeout = 3_600_000;
   await once(server.listen(config.port, config.host), 'listening').catch((error: NodeJS.ErrnoException) => {
     const reason = error.code === 'EADDRINUSE' ? 'the port is in use' : error.message;

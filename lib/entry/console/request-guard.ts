@@ -28,12 +28,12 @@ function isKnownHost({ config }: Runtime, header: string | undefined): boolean {
   );
 }
 
-/** A file to check against a profile, which may be a log of any size. */
+/** A file to check against a profile is streamed, because it may be a log of any size. */
 function isStreamed({ url = '', headers }: IncomingMessage): boolean {
   return url.startsWith(`${API.checkFile}?`) && !headers['next-action'];
 }
 
-/** Why a request may not reach the app at all, if so. */
+/** Says why a request may not reach the app at all, if it may not. */
 export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedRequest | undefined {
   const { host, origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = request.headers;
   if (!isKnownHost(runtime, host)) {

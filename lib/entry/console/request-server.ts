@@ -6,11 +6,11 @@ import type { Runtime } from './runtime';
 
 export interface RequestServer {
   name: string;
-  /** Where to send a page that names no server, so that its tab stays on this one. */
+  /** A page that names no server is redirected here, so that its tab stays on this server. */
   redirect?: string;
 }
 
-/** The server in the URL's `server` parameter. Without one, it is the server that the browser last signed in to. */
+/** A request is for the server in its `server` parameter, or else for the one that the browser last signed in to. */
 export function serverOfRequest(runtime: Runtime, { url = '/', method, headers }: IncomingMessage): RequestServer {
   const { servers } = runtime.config;
   const named = new URLSearchParams(url.split(/\?(.*)/)[1]).get('server');

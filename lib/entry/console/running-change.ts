@@ -7,7 +7,7 @@ import type { Runtime } from './runtime';
 import type { Session } from './sessions';
 import { endIfRefused } from './sign-in';
 
-/** Well within what browsers and proxies wait for an answer. */
+/** The wait is well within what browsers and proxies allow for an answer. */
 const LONGEST_WAIT_MS = 5000;
 
 async function apply(runtime: Runtime, session: Session, { intent, ...request }: ApplyRequest & { intent: Intent }) {
@@ -43,11 +43,11 @@ export function startChange(runtime: Runtime, session: Session, request: ApplyRe
     );
   session.attempts.add(attemptId);
   session.latest = { attemptId, result: apply(runtime, session, request) };
-  // The browser may never come back for it.
+  // A rejection is handled here too, because the browser may never come back for the result.
   session.latest.result.catch(() => {});
 }
 
-/** The result, given once, or null if the change is still running after a while. */
+/** Gives the result once, or null if the change is still running after a while. */
 export async function collectChange(session: Session, attemptId: string): Promise<ApplyResult | null> {
   const { latest } = session;
   if (!latest || latest.attemptId !== attemptId)

@@ -12,18 +12,18 @@ export interface Runtime {
   history: ChangeHistory;
   sessions: SessionStore;
   throttle: SignInThrottle;
-  /** A queue for each server, by name. */
+  /** Each server has a queue, under its name. */
   largeReads: Map<string, LimitFunction>;
   grantCaches: GrantCaches;
-  /** Where the package is. */
+  /** The package is in this folder. */
   folder: string;
-  /** Only in the demo: sends its sample injection, and says what happened. */
+  /** Only the demo has this. It sends the sample injection, and says what happened. */
   injectSample?(): Promise<string>;
 }
 
 // The HTTP server sets these two on every request, over anything the client sent.
 export const CLIENT_HEADER = 'x-portcullis-client';
-/** The name of the server that the request is for, percent-encoded. */
+/** This header has the percent-encoded name of the server that the request is for. */
 export const SERVER_HEADER = 'x-portcullis-server';
 
 // The command and the web app are separate bundles in one process, so they meet on globalThis.

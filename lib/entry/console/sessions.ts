@@ -9,22 +9,22 @@ const MOST_SESSIONS = 100;
 const MOST_FOR_ONE_ACCOUNT = 25;
 const LONGEST_SESSION_MS = 12 * 3_600_000;
 
-/** One sign-in. The password in `target` exists nowhere but here, in memory. */
+/** A session is one sign-in. The password in `target` exists nowhere but here, in memory. */
 export interface Session {
   token: string;
   target: Target;
-  /** The account that MySQL matched, which many user names can share if it is anonymous. */
+  /** This is the account that MySQL matched, which many user names can share if it is anonymous. */
   account: string;
   reader: Database;
   startedAt: number;
   activeAt: number;
-  /** Ids of the applies already sent, so that one sent twice runs once. */
+  /** The ids of applies are remembered, so that one that is sent twice runs once. */
   attempts: Set<string>;
-  /** One change at a time, which keeps a sign-in to one connection beside its reader. */
+  /** A sign-in runs one change at a time, so that it needs only one connection beside its reader. */
   applying?: boolean;
-  /** The latest apply, until its result has been collected. */
+  /** The latest apply stays here until its result has been collected. */
   latest?: { attemptId: string; result: Promise<ApplyResult> };
-  /** Of the plan that is running. */
+  /** The progress is that of the plan that is running. */
   progress?: Progress;
 }
 
@@ -33,7 +33,7 @@ export class SessionStore {
 
   constructor(private readonly idleMs: number) {}
 
-  /** Past its share, an account's new sign-in takes the place of the one that it used least recently. */
+  /** An account with too many sign-ins loses the one that it used least recently, so that it cannot shut others out. */
   start(target: Target, account: string, reader: Database): Session {
     this.endExpired();
     const earlier = [...this.sessions.values()]

@@ -29,7 +29,7 @@ export type SignInRequest = z.input<typeof signInRequest>;
 
 async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
   const connection = await connectWithExpiredPassword(target);
-  // The session's sql_mode can be neither set nor read yet. But this parses only under NO_BACKSLASH_ESCAPES.
+  // The sql_mode cannot be set or read yet, so a statement that parses only under NO_BACKSLASH_ESCAPES tests it.
   const escapes = await connection.query("DO '\\'").then(
     () => false,
     (error: unknown) => toFailure(error).errno === 1064,

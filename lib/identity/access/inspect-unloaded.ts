@@ -19,7 +19,7 @@ interface LoadedRow {
   column: string | null;
 }
 
-/** These four show the server's memory, not its tables. */
+/** These four views show the server's memory, not its tables. */
 const LOADED = sql`SELECT GRANTEE AS grantee, PRIVILEGE_TYPE AS privilege, NULL AS \`database\`, NULL AS \`table\`, NULL AS \`column\`
     FROM information_schema.USER_PRIVILEGES
   UNION ALL SELECT GRANTEE, PRIVILEGE_TYPE, TABLE_SCHEMA, NULL, NULL FROM information_schema.SCHEMA_PRIVILEGES
@@ -36,7 +36,7 @@ const isComparable = ({ scope, privilege }: Grant): boolean =>
   ['global', 'database', 'table', 'column'].includes(scope.level) && STATIC_PRIVILEGES.includes(privilege);
 
 export interface UnloadedEdits {
-  /** As the server's memory has it. */
+  /** The catalog follows the server's memory. */
   catalog: Catalog;
   edits: string[];
 }

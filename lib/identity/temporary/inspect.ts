@@ -46,7 +46,7 @@ export async function readAllTemporaryAccess(db: Database, cache: Cache): Promis
   return names.length > 0 ? readTemporaryAccess(db, names) : [];
 }
 
-/** Empty when the operator may not read mysql.user. */
+/** The list is empty when the operator may not read mysql.user. */
 export async function inspectTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
   return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
 }
@@ -57,7 +57,7 @@ export interface EndingEvent {
   status: string;
 }
 
-/** Undefined when the operator cannot see them. */
+/** These are undefined when the operator cannot see them. */
 export async function readEndingEvents({ db, operator }: Context): Promise<EndingEvent[] | undefined> {
   if (!holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA)) return undefined;
   return selectRows(
@@ -66,19 +66,19 @@ export async function readEndingEvents({ db, operator }: Context): Promise<Endin
   );
 }
 
-/** What it takes to plan an end time for some accounts. */
+/** A schedule holds what is needed to plan an end time for some accounts. */
 export interface Schedule {
   now: number;
   hasSchema: boolean;
-  /** Undefined when the operator cannot see them. */
+  /** These are undefined when the operator cannot see them. */
   events: EndingEvent[] | undefined;
-  /** On the whole server. */
+  /** This is the temporary access on the whole server. */
   temporary: TemporaryAccess[];
-  /** The accounts that their connections could be mistaken for. */
+  /** Their connections could be mistaken for those of these accounts. */
   namesakes: AccountName[];
-  /** Those of them that are roles, or are granted as one. */
+  /** These of the accounts are roles, or are granted as one. */
   roles: AccountName[];
-  /** Those of them that can have SYSTEM_USER, whose connections only another such account can end. */
+  /** These of the accounts can have SYSTEM_USER, so only another such account can end their connections. */
   systemUsers: AccountName[];
 }
 

@@ -15,12 +15,12 @@ import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 const PAGE_SIZE = 50;
 
 export interface TimedHolder extends Holder {
-  /** The temporary access that this rests on, in whole or in part. */
+  /** The holder's privilege rests on this temporary access, in whole or in part. */
   temporary?: TemporaryAccess;
 }
 
 export interface Holders {
-  /** Its privilege may be "any read" or "any write". */
+  /** The question's privilege may be "any read" or "any write". */
   question: Question;
   rows: TimedHolder[];
 }
@@ -56,9 +56,9 @@ export async function readHolders(
 
 export interface AccessPage extends Holders {
   total: number;
-  /** How many of them can do it right after signing in. */
+  /** This many holders can do it right after signing in. */
   now: number;
-  /** How many of those can do it on only part of the object. */
+  /** This many of those can do it on only part of the object. */
   inPart: number;
   page: number;
   pageSize: number;

@@ -16,16 +16,16 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { readDefinition, type Definition } from './inspect-definition';
 
 export interface Overview {
-  /** Undefined when the operator may not read the grant tables. */
+  /** This is undefined when the operator may not read the grant tables. */
   access?: EffectiveAccess;
   roles: { role: AccountName; isActive: boolean }[];
   members: AccountName[];
-  /** The accounts with its user name on other hosts. */
+  /** Namesakes are the accounts with the same user name on other hosts. */
   namesakes: AccountName[];
-  /** Undefined without a firewall that the operator can read. */
+  /** The protection is undefined unless there is a firewall that the operator can read. */
   protection?: AccountProtection;
   firewall?: Firewall;
-  /** Undefined when the operator cannot see them. */
+  /** These are undefined when the operator cannot see them. */
   connections?: Connection[];
   definition: Definition;
 }

@@ -8,7 +8,7 @@ import { withContext } from '@/lib/base/mysql/server/inspect';
 
 export const GET = readHandler(async (session) => {
   try {
-    // On a connection of its own, so that the page's next question does not wait for it.
+    // The read has a connection of its own, so that the page's next question does not wait for it.
     const { edits } = await withContext(session.target, (context) =>
       withCache(context, async (cache) => inspectUnloadedEdits(context, await wholeCatalog(context, cache))),
     );

@@ -4,7 +4,7 @@ import { readActivity, requireEvidence } from '@/lib/firewall/profiles/inspect-e
 import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { profileFromQuery } from '@/lib/navigation/paths';
 
-/** Of the profile that is named, or else of the whole firewall. */
+/** The activity is that of the profile that is named, or else of the whole firewall. */
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
   requireEvidence(await requireFirewall(context));

@@ -17,7 +17,7 @@ async function* keptOpen(body: ReadableStream<Uint8Array>): Bytes {
   }
 }
 
-/** A read, but a POST: the body is the file, which is judged as it arrives and is never held whole. */
+/** This read is a POST because its body is the file, which is judged as it arrives and is never held whole. */
 export const POST = readHandler(async (session, parameters, { body }) => {
   if (!body) throw new Failure('invalid', 'This file holds no statement.');
   try {

@@ -4,7 +4,7 @@ import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { readRulesVersion, readVersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import { profileFromQuery } from '@/lib/navigation/paths';
 
-/** With `only=version`, just what a page needs to know whether to fetch the rules again. */
+/** A page asks with `only=version` to learn cheaply whether it must fetch the rules again. */
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
   const firewall = await requireFirewall(context);

@@ -6,10 +6,10 @@ import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query'
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { PasswordPolicy, PlanContext, ServerFacts } from './facts';
 
-/** The server and the operator, with a connection on which to read more. */
+/** A context has the facts of the server and the operator, and a connection on which to read more. */
 export interface Context extends PlanContext {
   db: Database;
-  /** The server's global variables that Portcullis uses. One that this server lacks is absent. */
+  /** These are the global variables that Portcullis uses. One that this server lacks is absent. */
   variables: Record<string, string | undefined>;
 }
 
@@ -49,7 +49,7 @@ function defaultPlugin(variables: Variables): string {
   return firstFactor || variables.default_authentication_plugin || 'caching_sha2_password';
 }
 
-/** Only under PREFERRED is it the server's choice. */
+/** MySQL is asked only under PREFERRED, because every other mode settles the answer. */
 async function isEncrypted(db: Database, { socketPath, sslMode }: ServerAddress): Promise<boolean> {
   if (socketPath) return true;
   if (sslMode !== 'PREFERRED') return sslMode !== 'DISABLED';
@@ -111,7 +111,7 @@ export function withContext<T>(target: Target, work: (context: Context) => Promi
   return withDatabase(target, async (db) => work(await inspectContext(db, target.address)));
 }
 
-/** The server's clock, in seconds since 1970. */
+/** Reads the server's clock, in seconds since 1970. */
 export async function readServerTime(db: Database): Promise<number> {
   return (await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`)).now;
 }
