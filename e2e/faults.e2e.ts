@@ -3,6 +3,7 @@ import { request } from 'node:http';
 import {
   alertIn,
   applyWith,
+  beSignedIn,
   DBA,
   expect,
   name,
@@ -14,7 +15,7 @@ import {
   test,
 } from './support/fixtures';
 
-test.beforeEach(({ page }) => signIn(page));
+test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 const exists = async (mysql, user) =>
   (await mysql.value('SELECT COUNT(*) FROM mysql.user WHERE user = ?', [user])) === 1;
@@ -35,6 +36,7 @@ async function holdLock(mysql) {
 }
 
 test('MySQL killed while browsing is reported, and the same sign-in works once it is back', async ({ page, mysql }) => {
+  await open(page, '/accounts');
   await mysql.kill();
   await page.getByRole('searchbox').fill('dba');
   await expect(alertIn(page)).toContainText('No connection');

@@ -234,12 +234,20 @@ test.describe('once installed', () => {
     await press(page, 'Remove all shown');
 
     // A filter that changes while the page is still refreshing must not cost the receipt.
-    await page.route(/_rsc=/, (route) => setTimeout(() => route.continue().catch(() => {}), 700));
+    let finishRefresh;
+    const mayFinish = new Promise((resolve) => (finishRefresh = resolve));
+    await page.route(/_rsc=/, (route) => mayFinish.then(() => route.continue()).catch(() => {}));
     await press(page, 'Apply changes');
     const receipt = page.getByRole('status', { name: 'Last change' });
     await expect(receipt).toContainText('Applied');
-    await press(page, 'Clear filters');
-    await page.waitForTimeout(2000);
+    await firewall.call('sp_firewall_group_enlist', 'aged', 'late@%');
+    await Promise.all([
+      page.waitForRequest((request) => /_rsc=/.test(request.url()) && !request.url().includes('show=')),
+      press(page, 'Clear filters'),
+    ]);
+    finishRefresh();
+    // Only the server renders this count, so the refresh is over when it shows.
+    await expect(page.getByRole('link', { name: 'Members (3)' })).toBeVisible();
     await expect(receipt).toContainText('Applied');
     await expect(rulesIn(page)).toHaveText([/^SELECT/]);
     expect(await firewall.cached('aged')).toEqual([READ]);

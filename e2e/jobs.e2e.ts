@@ -9,12 +9,10 @@ import {
   press,
   signIn,
   sqlPreview,
-  startConsole,
   submitSignIn,
   test,
 } from './support/fixtures';
 import { picture } from './support/pictures';
-import { TestMysql } from './support/test-mysql';
 
 const PASSWORD = 'job-Secret-1';
 const IDENTIFIED = `IDENTIFIED BY '${PASSWORD}'`;
@@ -215,33 +213,27 @@ for (const [id, title] of [
       await mysql.sql(`DROP USER ${reader}`);
     });
 
-    test('compares staging with production, and copies one account across', async ({ page, mysql: staging }) => {
+    test('compares staging with production, and copies one account across', async ({
+      page,
+      twoServers: { staging, production, server },
+    }) => {
       const user = `moved_${id}`;
-      const production = await new TestMysql().start();
       await staging.sql(`CREATE ROLE ${user}_role; GRANT SELECT ON mysql.db TO ${user}_role;
         CREATE USER ${user} ${IDENTIFIED} DEFAULT ROLE ${user}_role; CREATE USER ${user}_not ${IDENTIFIED}`);
       const rights = id === 'a' ? ['ALL ON *.*'] : [READ, 'CREATE USER, ROLE_ADMIN ON *.*'];
-      const server = await startConsole(
-        `mysql://127.0.0.1:${staging.port}?name=staging,mysql://127.0.0.1:${production.port}?name=production&color=red`,
-      );
-      try {
-        await signIn(page, await operatorFor(staging, 'copy', [READ]), server.url);
-        await open(page, `${server.url}/accounts?server=production`);
-        await submitSignIn(page, await makeOperator(production, 'receiver', rights));
-        await expect(page.getByRole('banner')).toContainText('production');
-        await open(page, `${server.url}/transfer?tab=compare&server=production&q=${user}`);
-        await page.getByLabel(`Select account ${user}@%`).check();
-        await press(page, 'Copy to production');
-        await page.getByLabel('Copy passwords too').check();
-        await expect(sqlPreview(page)).toContainText(/CREATE USER[^]*AS <secret>/);
-        await applyWith(page, 'Copy to production', page.getByRole('dialog'));
-        expect(await production.tryAs(user, PASSWORD, 'TABLE mysql.db')).toBe('ok');
-        expect(await production.tryAs(`${user}_not`, PASSWORD)).toBe(1045);
-        await expect(page.getByRole('row')).toHaveText([/Name/, /_not/]);
-      } finally {
-        await server.stop();
-        await production.stop();
-      }
+      await signIn(page, await operatorFor(staging, 'copy', [READ]), server.url);
+      await open(page, `${server.url}/accounts?server=production`);
+      await submitSignIn(page, await makeOperator(production, `receiver_${id}`, rights));
+      await expect(page.getByRole('banner')).toContainText('production');
+      await open(page, `${server.url}/transfer?tab=compare&server=production&q=${user}`);
+      await page.getByLabel(`Select account ${user}@%`).check();
+      await press(page, 'Copy to production');
+      await page.getByLabel('Copy passwords too').check();
+      await expect(sqlPreview(page)).toContainText(/CREATE USER[^]*AS <secret>/);
+      await applyWith(page, 'Copy to production', page.getByRole('dialog'));
+      expect(await production.tryAs(user, PASSWORD, 'TABLE mysql.db')).toBe('ok');
+      expect(await production.tryAs(`${user}_not`, PASSWORD)).toBe(1045);
+      await expect(page.getByRole('row')).toHaveText([/Name/, /_not/]);
     });
   });
 }

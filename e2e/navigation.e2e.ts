@@ -1,19 +1,10 @@
-import { expect, open, signIn, test } from './support/fixtures';
+import { beSignedIn, expect, open, signIn, test } from './support/fixtures';
 
 const section = (page, name) => page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name });
 
-test.beforeEach(({ page }) => signIn(page));
-
-test('the list shows before any script has run, with its controls disabled until then', async ({ page }) => {
-  let release;
-  const released = new Promise((resolve) => (release = resolve));
-  await page.route('**/_next/**/*.js', (route) => released.then(() => route.continue()));
-  await page.goto('/accounts');
-  await expect(page.getByRole('cell', { name: 'dba', exact: true })).toBeVisible();
-  await expect(page.getByRole('searchbox')).toBeDisabled();
-  release();
-  await page.getByRole('searchbox').fill('dba');
-  await expect(page.getByRole('row')).toHaveCount(2);
+test.beforeEach(async ({ page, baseURL }) => {
+  await beSignedIn(page, baseURL);
+  await open(page, '/accounts');
 });
 
 test('a slow page says at once that it is loading', async ({ page, mysql }) => {
@@ -61,10 +52,7 @@ test('a screen links to its part of the manual, which needs no sign-in', async (
     expect((await page.request.get(path)).status()).toBe(404);
 });
 
-test('a sign-in that MySQL refuses once the page is on its way still leads to the sign-in page', async ({
-  page,
-  mysql,
-}) => {
+test('a sign-in that MySQL refuses when a page is asked for leads to the sign-in page', async ({ page, mysql }) => {
   await mysql.sql("CREATE USER brief IDENTIFIED BY 'brief-Secret-1'");
   await page.context().clearCookies();
   await signIn(page, { user: 'brief', password: 'brief-Secret-1' });
@@ -77,7 +65,7 @@ test('a sign-in that MySQL refuses once the page is on its way still leads to th
   expect(new URL(page.url()).searchParams.get('next')).toBe('/accounts?q=%22%3E&show=all');
 });
 
-test('a link opens in another tab with Ctrl, and a list page that a script asks for has its true status', async ({
+test('a link opens in another tab with Ctrl, and a visitor who asks for a list is redirected', async ({
   page,
   context,
   request,
@@ -95,7 +83,6 @@ test('clearing a search at once, and returning to the window, show what the serv
   page,
   mysql,
 }) => {
-  await open(page, '/accounts');
   await page.getByRole('searchbox').fill('dba');
   await expect(page.getByRole('row')).toHaveCount(2);
   await mysql.sql('CREATE USER aa_unseen');

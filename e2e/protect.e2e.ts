@@ -6,7 +6,7 @@ import { sendOrmRound } from '@/lib/entry/demo/orm-traffic';
 import { SAMPLE_SHOP } from '@/lib/entry/demo/sample-shop';
 import {
   applyWith,
-  DBA,
+  CREATE_DBA,
   expect,
   open,
   pick,
@@ -29,7 +29,7 @@ const test = base.extend({
   async shop({}, use) {
     const mysql = await new TestMysql().start();
     await mysql.sql(`${SAMPLE_SHOP} CREATE USER shop_web IDENTIFIED BY 'pw'; GRANT SELECT, INSERT, DELETE ON shop.* TO shop_web;
-      CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`);
+      ${CREATE_DBA}`);
     const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?name=production`);
     await use({ mysql, url: server.url });
     await server.stop();

@@ -3,72 +3,59 @@ import { freePort } from '@/lib/entry/demo/free-port';
 import {
   alertIn,
   applyWith,
+  beSignedIn,
   DBA,
   expect,
   open,
   press,
   signIn,
   sqlPreview,
-  startConsole,
   submitSignIn,
   test,
 } from './support/fixtures';
 import { startService } from './support/service';
-import { TestMysql } from './support/test-mysql';
 
 test('each tab stays on its own server, whatever another tab signs in to', async ({
   page,
   context,
-  mysql: staging,
+  twoServers: { staging, production, server },
 }) => {
-  const production = await new TestMysql().start();
-  await production.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba`);
   for (const mysql of [staging, production]) await mysql.sql("CREATE USER twin IDENTIFIED BY 'twin-Secret'");
-  const server = await startConsole(
-    `mysql://127.0.0.1:${staging.port}?name=staging,mysql://127.0.0.1:${production.port}?name=production&color=red`,
-  );
-  try {
-    await signIn(page, DBA, server.url);
-    await open(page, `${server.url}/accounts/twin@%25`);
-    await expect(page).toHaveURL(/twin@%25\?server=staging$/);
+  await signIn(page, DBA, server.url);
+  await open(page, `${server.url}/accounts/twin@%25`);
+  await expect(page).toHaveURL(/twin@%25\?server=staging$/);
 
-    const other = await context.newPage();
-    await open(other, `${server.url}/accounts?server=production`);
-    await submitSignIn(other, DBA);
-    await expect(other.getByRole('banner')).toContainText('production');
-    await expect(other.getByRole('banner')).toHaveCSS('border-top-color', 'rgb(220, 38, 38)');
-    await expect(other).toHaveTitle('Accounts · production');
+  const other = await context.newPage();
+  await open(other, `${server.url}/accounts?server=production`);
+  await submitSignIn(other, DBA);
+  await expect(other.getByRole('banner')).toContainText('production');
+  await expect(other.getByRole('banner')).toHaveCSS('border-top-color', 'rgb(220, 38, 38)');
+  await expect(other).toHaveTitle('Accounts · production');
 
-    await press(page, /^Lock$/);
-    await expect(sqlPreview(page.getByRole('dialog'))).toContainText(/on\s*staging[^]*ACCOUNT LOCK/);
-    expect(await applyWith(page, /^Lock/, page.getByRole('dialog'))).toContain('staging');
-    expect([await staging.tryAs('twin', 'twin-Secret'), await production.tryAs('twin', 'twin-Secret')]).toEqual([
-      3118,
-      'ok',
-    ]);
+  await press(page, /^Lock$/);
+  await expect(sqlPreview(page.getByRole('dialog'))).toContainText(/on\s*staging[^]*ACCOUNT LOCK/);
+  expect(await applyWith(page, /^Lock/, page.getByRole('dialog'))).toContain('staging');
+  expect([await staging.tryAs('twin', 'twin-Secret'), await production.tryAs('twin', 'twin-Secret')]).toEqual([
+    3118,
+    'ok',
+  ]);
 
-    const links = await page
-      .locator('a[href^="/"]:not([target])')
-      .evaluateAll((all) => all.map((link) => link.getAttribute('href')));
-    expect(links.filter((href) => !href.includes('server=staging'))).toEqual([]);
-    await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Accounts' }).click();
-    await page.getByRole('searchbox').fill('twin');
-    await expect(page.getByRole('row')).toHaveText([/User/, /Locked/]);
-    await page.reload();
-    await expect(page.getByRole('banner')).toContainText('staging');
+  const links = await page
+    .locator('a[href^="/"]:not([target])')
+    .evaluateAll((all) => all.map((link) => link.getAttribute('href')));
+  expect(links.filter((href) => !href.includes('server=staging'))).toEqual([]);
+  await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Accounts' }).click();
+  await page.getByRole('searchbox').fill('twin');
+  await expect(page.getByRole('row')).toHaveText([/User/, /Locked/]);
+  await page.reload();
+  await expect(page.getByRole('banner')).toContainText('staging');
 
-    await press(other, 'Sign out');
-    await expect(other.getByText('Signed in as dba')).toBeVisible();
-    const statusOn = async (named) => (await page.request.get(`${server.url}/api/accounts?server=${named}`)).status();
-    expect([await statusOn('staging'), await statusOn('production'), await statusOn('unknown')]).toEqual([
-      200, 401, 400,
-    ]);
-    await press(other, 'Sign out of all servers');
-    await expect.poll(() => statusOn('staging')).toBe(401);
-  } finally {
-    await server.stop();
-    await production.stop();
-  }
+  await press(other, 'Sign out');
+  await expect(other.getByText('Signed in as dba')).toBeVisible();
+  const statusOn = async (named) => (await page.request.get(`${server.url}/api/accounts?server=${named}`)).status();
+  expect([await statusOn('staging'), await statusOn('production'), await statusOn('unknown')]).toEqual([200, 401, 400]);
+  await press(other, 'Sign out of all servers');
+  await expect.poll(() => statusOn('staging')).toBe(401);
 });
 
 test('serve takes a bare host and port', async ({ page, mysql }) => {
@@ -80,7 +67,7 @@ test('serve takes a bare host and port', async ({ page, mysql }) => {
 });
 
 test.describe('signed in', () => {
-  test.beforeEach(({ page }) => signIn(page));
+  test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
   test('the server holds a dangerous plan that a browser sends unacknowledged', async ({ page, mysql }) => {
     await open(page, '/accounts/new');
@@ -100,6 +87,7 @@ test.describe('signed in', () => {
 
   test('a running change cannot be cancelled, and its failure is seen even after leaving', async ({ page, mysql }) => {
     await mysql.sql('CREATE USER s_slow');
+    await open(page, '/accounts');
     await page.getByRole('searchbox').fill('s_slow');
     await page.getByRole('link', { name: 's_slow' }).click();
     await page.waitForURL(/s_slow@/);

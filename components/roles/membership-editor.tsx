@@ -135,7 +135,7 @@ export function MembershipEditor({ subject, side, rows, subjectIsRole, server }:
 
   return (
     <>
-      {(stored.size > 10 || search) && <SearchBar label={`Filter ${side}`} />}
+      {(stored.size > 10 || search) && <SearchBar label={`Search ${side}`} />}
       <ChangeForm
         intent={edits.size > 0 ? { kind: 'role.assign', assignments, until: grantsAny ? until : undefined } : undefined}
         submitLabel="Apply changes"

@@ -33,7 +33,7 @@ interface FilterProps {
 
 export function SearchBox({ label, name, value, onChange }: FilterProps): ReactNode {
   return (
-    <div className="relative w-full sm:w-72">
+    <div className="relative w-60 max-sm:grow sm:w-72">
       <Search className="pointer-events-none absolute top-2.25 left-2.5 size-3.5 text-muted" />
       <input
         type="search"

@@ -1,34 +1,83 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from '@playwright/test';
 import { PAGES, SECTIONS } from '@/lib/navigation/paths';
 import { open } from '../support/fixtures';
 import { timeInTurn, untilIdle } from './measure';
 
-/** Lets the page finish what it does after it has shown, so that the next measurement does not pay for it. */
-const settled = () => sleep(800).then(untilIdle);
+/** A page goes on working after it has shown, and the next measurement must not pay for that. */
+const settled = () => sleep(300).then(untilIdle);
 
-function noteLoad() {
-  window.loadedAt = new Promise((resolve) =>
-    addEventListener('load', () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now())))),
-  );
+/** This runs in every new document. It notes the first frame that has the given element, and then does the action. */
+function watchFrames() {
+  const find = (selector) => document.querySelector(selector);
+  const frameWith = async (isThere) => {
+    do await new Promise(requestAnimationFrame);
+    while (!isThere());
+    // The frame is drawn between its callbacks and the next task.
+    await new Promise((resolve) => setTimeout(resolve));
+    return performance.now();
+  };
+  const submit = (selector, enter) => {
+    const field = find(selector);
+    enter(field);
+    field.form.querySelector('[type=submit]').click();
+  };
+  const actions = {
+    search: () =>
+      submit('[name=q]', (box) => {
+        box.focus();
+        document.execCommand('insertText', false, 'u00077');
+      }),
+    filter: () =>
+      submit('[name=show]', (select) => {
+        select.value = 'roles';
+        select.dispatchEvent(new Event('change', { bubbles: true }));
+      }),
+    page: () => find('a[href$="page=2"]').click(),
+    link: () => find('tbody a[href*="u00002"]').click(),
+    async select() {
+      const box = () => find('[aria-label="Select u00002@%"]');
+      await frameWith(() => !box().disabled);
+      box().click();
+      return frameWith(() => find('[role=toolbar]')?.textContent.includes('Lock'));
+    },
+  };
+  const { selector, action } = JSON.parse(decodeURIComponent(location.hash.slice(1)) || '{}');
+  if (!selector) return;
+  window.measured = frameWith(() => find(selector)).then(async (time) => (await actions[action]?.()) ?? time);
 }
 
-/** From the start of navigation to the first frame after the load event, which must show the text. */
-async function load(page, url, text) {
-  await page.goto(url);
-  const time = await page.evaluate(() => window.loadedAt);
-  if (!(await page.content()).includes(text)) throw new Error(`${url} does not show ${text}`);
+/** The orders travel in the fragment, which no server sees. */
+async function openFromBlankTab(page, url, orders) {
+  await page.goto('about:blank');
   await settled();
+  await page.goto(`${url}#${encodeURIComponent(JSON.stringify(orders))}`, { waitUntil: 'commit' });
+}
+
+async function timeLoad(page, { url, end, shows }, action = undefined) {
+  await openFromBlankTab(page, url, { selector: end, action });
+  const time = await page.evaluate(() => window.measured);
+  await page.waitForLoadState();
+  if (!(await page.content()).includes(shows)) throw new Error(`${url} does not show ${shows}`);
   return time;
 }
 
-async function untilControlsWork(page, url) {
-  await open(page, url);
-  const time = await page.evaluate(() => performance.now());
-  await settled();
-  return time;
+/** The list counts as usable in the frame that is timed, so each control is used in that very frame and must work. */
+async function checkControls(page, { url, end }) {
+  const firstRow = page.locator('tbody tr').first();
+  const results = {
+    search: () => expect(page.locator('tbody tr')).toHaveText([/u00077/]),
+    filter: () => expect(firstRow).toContainText('role000'),
+    page: () => expect(firstRow).toContainText(/u000[45]\d/),
+    link: () => expect(page.getByRole('heading', { level: 1 })).toHaveText('u00002@%'),
+  };
+  for (const [action, isShown] of Object.entries(results)) {
+    await openFromBlankTab(page, url, { selector: end, action });
+    await isShown();
+  }
 }
 
-/** From a click on the link to the first frame with that heading, which comes together with the page's data. */
+/** A move is timed from the click to the first frame with that heading, which comes together with the page's data. */
 async function follow(link, heading) {
   const time = await link.evaluate(async (element, wanted) => {
     const frame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
@@ -44,31 +93,32 @@ async function follow(link, heading) {
 
 async function signedInPage(browser, tool) {
   const page = await browser.newPage();
-  await page.addInitScript(noteLoad);
+  await page.addInitScript(watchFrames);
   await tool.signIn(page);
   return page;
 }
 
-export async function timeLoads(browser, tools) {
+export async function timeLoads(browser, own, peers) {
   const lists = {};
   const accounts = {};
   const pages = [];
-  for (const tool of tools) {
+  for (const tool of [own, ...peers]) {
     const page = await signedInPage(browser, tool);
     pages.push(page);
-    lists[`Account list, full load: ${tool.name}`] = () => load(page, tool.list, tool.listShows);
-    if (tool.name === 'Portcullis')
-      lists['Account list, until its controls work: Portcullis'] = () => untilControlsWork(page, tool.list);
-    accounts[`One account, full load: ${tool.name}`] = () => load(page, tool.account, 'u00002');
+    lists[`Account list, until it can be used: ${tool.name}`] = () => timeLoad(page, tool.list);
+    accounts[`One account: ${tool.name}`] = () => timeLoad(page, tool.account);
   }
-  const figures = { ...(await timeInTurn(lists, 15, 2)), ...(await timeInTurn(accounts, 9, 1)) };
+  const [ownPage] = pages;
+  lists[`Account list, until bulk actions work too: ${own.name}`] = () => timeLoad(ownPage, own.list, 'select');
+  const figures = { ...(await timeInTurn(lists, 15, 2)), ...(await timeInTurn(accounts, 5, 1)) };
+  await checkControls(ownPage, own.list);
   for (const page of pages) await page.close();
   return figures;
 }
 
 export async function timeMoves(browser, own) {
   const page = await signedInPage(browser, own);
-  await open(page, own.list);
+  await open(page, own.list.url);
   const moves = {};
   for (const [path, label] of Object.entries(SECTIONS)) {
     const link = page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: label });

@@ -1,23 +1,22 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
 import { firewallOf } from '@/e2e/support/firewall';
-import { DBA, signIn, startConsole } from '@/e2e/support/fixtures';
+import { CREATE_DBA, DBA, signIn, startConsole } from '@/e2e/support/fixtures';
 import { loadManyAccounts } from '@/e2e/support/many-accounts';
 import { TestMysql } from '@/e2e/support/test-mysql';
-import { findChromium } from '@/scripts/chromium.js';
+import { findProgram } from '@/scripts/programs.js';
+import { timeLoads, timeMoves } from './browser';
 import { median, peakMemory, percentile, printTable, rounded, timeInTurn } from './measure';
 import { startPeers } from './peers';
-
-import { setTimeout as sleep } from 'node:timers/promises';
-import { timeLoads, timeMoves } from './browser';
 
 const SIZES = process.env.PORTCULLIS_BENCH_SIZES?.split(',').map(Number) ?? [100, 1000, 10_000];
 const OPERATORS = 20;
 const WORK_MS = 20_000;
 const CHANGE_EVERY_MS = 10_000;
 
-/** Each with a text that shows the answer to be the real one. */
+/** Each screen has a text that shows its answer to be the real one. */
 const SCREENS = {
   'Account list': ['/accounts', 'u00002'],
   'Account list, last page': ['/accounts?page=999', 'u0'],
@@ -30,14 +29,14 @@ const SCREENS = {
   'All its rules': ['/api/firewall/rules?group=bench', 'column_1'],
   Findings: ['/', 'Findings'],
 };
-/** These reuse what was read of the grant tables, until those change. */
-const REUSING = ['Who can read this table', 'Role list', 'Findings'];
+/** These screens cache what they read of the grant tables, until those change. */
+const CACHED = ['Who can read this table', 'Role list', 'Findings'];
 
+/** A page counts as drawn once a frame has its `end`, which is an element that follows all of its content. */
 const ownTool = ({ url }) => ({
   name: 'Portcullis',
-  list: `${url}/accounts`,
-  listShows: 'u00002',
-  account: `${url}/accounts/u00002@%25`,
+  list: { url: `${url}/accounts`, end: 'a[href$="page=2"]', shows: 'u00002' },
+  account: { url: `${url}/accounts/u00002@%25`, end: '[aria-label="Last change"]', shows: 'role001' },
   signIn: (page) => signIn(page, DBA, url),
 });
 
@@ -56,9 +55,11 @@ async function signInOperators(browser, server) {
 
 async function timeScreen(server, cookie, [path, text]) {
   const start = performance.now();
-  const body = await (await fetch(server.url + path, { headers: { cookie } })).text();
+  const response = await fetch(server.url + path, { headers: { cookie } });
+  const body = await response.text();
   const time = performance.now() - start;
-  if (!body.includes(text) || body.includes('could not be loaded')) throw new Error(`${path} does not show ${text}`);
+  if (!response.ok || !body.includes(text) || body.includes('could not be loaded'))
+    throw new Error(`${path} does not show ${text}`);
   return time;
 }
 
@@ -69,7 +70,7 @@ async function timeScreens(mysql, server, cookie) {
     `Server: ${name}`,
     () => timeScreen(server, cookie, screen),
   ]);
-  const changed = REUSING.map((name) => [
+  const changed = CACHED.map((name) => [
     `Server, first after a change: ${name}`,
     () => changeAnAccount(mysql).then(() => timeScreen(server, cookie, SCREENS[name])),
   ]);
@@ -93,7 +94,7 @@ function timeCommands(mysql) {
   return timeInTurn(commands, 1, 0);
 }
 
-/** Operators who each open a screen, read it for a second, and open the next, while an account changes now and then. */
+/** Each operator opens a screen, reads it for a second, and opens the next, while an account changes now and then. */
 async function timeOperators(mysql, server, cookies) {
   const screens = Object.values(SCREENS);
   const until = Date.now() + WORK_MS;
@@ -128,7 +129,7 @@ async function measureSize(browser, mysql, peers, size) {
     const cookies = await signInOperators(browser, server);
     const screens = await timeScreens(mysql, server, cookies[0]);
     return {
-      ...(await timeLoads(browser, [ownTool(server), ...peers])),
+      ...(await timeLoads(browser, ownTool(server), peers)),
       ...(await timeMoves(browser, ownTool(server))),
       ...screens,
       ...(await timeCommands(mysql)),
@@ -139,13 +140,21 @@ async function measureSize(browser, mysql, peers, size) {
   }
 }
 
+/** The headless shell is passed over, because it opens a page sooner than the browser that people use. */
+function findWholeChromium() {
+  const names = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+  const path = process.env.PORTCULLIS_CHROMIUM ?? names.map(findProgram).find(Boolean);
+  if (!path) throw new Error('This benchmark needs a whole Chromium. Install it, or set PORTCULLIS_CHROMIUM.');
+  return path;
+}
+
 export async function benchConsole() {
   const mysql = await new TestMysql().start();
-  await mysql.sql(`CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`);
+  await mysql.sql(CREATE_DBA);
   await firewallOf(mysql).install();
   // No page may reach beyond this machine.
   const browser = await chromium.launch({
-    executablePath: findChromium(),
+    executablePath: findWholeChromium(),
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
   });
   const peers = await startPeers(mysql, DBA);

@@ -20,7 +20,7 @@ async function servePhp(folder) {
   return { url, stop: () => child.kill() };
 }
 
-/** Adminer 5 or later, limited to the benchmark's server and without its version check. */
+/** Adminer must be version 5 or later. It is limited to the benchmark's server, and makes no version check. */
 async function startAdminer(mysql, { user, password }) {
   const plugins = join(dirname(ADMINER), 'plugins');
   if (
@@ -48,13 +48,12 @@ async function startAdminer(mysql, { user, password }) {
     name: 'Adminer',
     stop,
     signIn,
-    list: `${base}&privileges=`,
-    listShows: 'u00002',
-    account: `${base}&user=u00002&host=%25`,
+    list: { url: `${base}&privileges=`, end: '#menu', shows: 'u00002' },
+    account: { url: `${base}&user=u00002&host=%25`, end: '#menu', shows: 'u00002' },
   };
 }
 
-/** Its list of all accounts takes minutes in a browser, so this is the one letter that holds the roles. */
+/** phpMyAdmin's list of all accounts takes minutes in a browser, so this is the one letter that holds the roles. */
 async function startPhpMyAdmin(mysql, { user, password }) {
   if (!existsSync(PHPMYADMIN)) return undefined;
   const folder = join(mysql.folder, 'phpmyadmin');
@@ -75,9 +74,8 @@ async function startPhpMyAdmin(mysql, { user, password }) {
     name: 'phpMyAdmin',
     stop,
     signIn: (page) => page.goto(base),
-    list: `${base}&initial=r`,
-    listShows: 'role001',
-    account: `${base}&username=u00002&hostname=%25`,
+    list: { url: `${base}&initial=r`, end: '#selflink', shows: 'role001' },
+    account: { url: `${base}&username=u00002&hostname=%25`, end: '#selflink', shows: 'u00002' },
   };
 }
 

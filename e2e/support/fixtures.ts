@@ -8,6 +8,7 @@ export { expect };
 export { name } from './test-mysql';
 
 export const DBA = { user: 'dba', password: 'dba-Secret-1' };
+export const CREATE_DBA = `CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`;
 
 export async function startConsole(servers, env = {}) {
   const port = await freePort();
@@ -37,7 +38,7 @@ const takenOver = (page) =>
     Object.keys(document.querySelector('main') ?? {}).some((key) => key.startsWith('__react')),
   );
 
-/** Opens a page and waits until React has taken it over, so that typing is not lost. */
+/** Opens a page and waits until React has taken it over, so that its scripted controls work. */
 export async function open(page, path) {
   await page.goto(path);
   await takenOver(page);
@@ -45,7 +46,7 @@ export async function open(page, path) {
 
 const cookiesByConsole = new Map();
 
-/** For a test that is not about signing in. It takes over an earlier test's sign-in, and opens no page. */
+/** A test that is not about signing in takes over an earlier test's sign-in, which saves loading two pages. */
 export async function beSignedIn(page, origin) {
   await page.context().addCookies(cookiesByConsole.get(origin) ?? []);
   if ((await page.request.get('/api/progress')).ok()) return;
@@ -80,8 +81,7 @@ export const test = base.extend({
   mysql: [
     async ({ isUnusual }, use) => {
       const mysql = await new TestMysql().start([], isUnusual);
-      const everything = `CREATE USER dba IDENTIFIED BY '${DBA.password}'; GRANT ALL ON *.* TO dba WITH GRANT OPTION`;
-      await mysql.sql(isUnusual ? cloudAdmin(DBA) : everything);
+      await mysql.sql(isUnusual ? cloudAdmin(DBA) : CREATE_DBA);
       await use(mysql);
       await mysql.stop();
     },
@@ -94,6 +94,20 @@ export const test = base.extend({
       await server.stop();
       // Every password in these tests holds this word, and every hash starts so.
       expect(server.output).not.toMatch(/Secret|\$A\$|unexpected-error/);
+    },
+    { scope: 'worker' },
+  ],
+  /** This console serves the usual server as "staging", and a second one as "production". */
+  twoServers: [
+    async ({ mysql: staging }, use) => {
+      const production = await new TestMysql().start();
+      await production.sql(CREATE_DBA);
+      const server = await startConsole(
+        `mysql://127.0.0.1:${staging.port}?name=staging,mysql://127.0.0.1:${production.port}?name=production&color=red`,
+      );
+      await use({ staging, production, server });
+      await server.stop();
+      await production.stop();
     },
     { scope: 'worker' },
   ],
