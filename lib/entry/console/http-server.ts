@@ -5,10 +5,10 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
+import { createGrantCaches } from '@/lib/identity/access/grant-cache';
 import { createChangeHistory } from '@/lib/state/history/change-history';
 import { withOwnStore } from '@/lib/state/history/store';
 import type { ConsoleConfig } from './config';
@@ -17,9 +17,6 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
-import { createKeptReads } from '@/lib/base/mysql/server/reuse';
-import { sessionsOf } from './cookies';
-import { isListPage, draftListPage } from './list-pages';
 
 const DRAIN_MS = 15_000;
 // This file runs bundled, from dist/.
@@ -32,7 +29,7 @@ export interface RunningConsole {
 
 /** Only `npm run dev` has this. No command can turn it on. */
 export interface Development {
-  /** The checkout. */
+  /** The folder is the checkout. */
   folder: string;
   /** Answers a request itself, if it returns true. */
   intercept(runtime: Runtime, request: IncomingMessage, response: ServerResponse): Promise<boolean>;
@@ -55,10 +52,6 @@ async function prepareApp({ host, port }: ConsoleConfig) {
   if (!existsSync(join(PACKAGE_FOLDER, '.next/BUILD_ID')))
     throw new Failure('invalid', 'The console is not built. Run `npm run build`.');
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', NEXT_MANUAL_SIG_HANDLE: '1' });
-  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
-  setFlagsFromString('--heap-growing-percent=30');
-  // A console gets too few requests for V8 to find its code worth compiling.
-  setFlagsFromString('--always-sparkplug');
   const app = loadNext()({ dev: false, quiet: true, dir: PACKAGE_FOLDER, hostname: host, port });
   // Next says how long its configuration took to load, and has no setting against that.
   const { log } = console;
@@ -80,7 +73,7 @@ export async function startConsole(
     sessions: new SessionStore(config.idleMs),
     throttle: new SignInThrottle(),
     largeReads: new Map(),
-    keptReads: createKeptReads(),
+    grantCaches: createGrantCaches(),
     folder: development?.folder ?? PACKAGE_FOLDER,
   };
   if (config.store) await withOwnStore(config.store, () => Promise.resolve());
@@ -108,17 +101,14 @@ export async function startConsole(
     // Next takes the nonce from this header, and compares Origin with the next one.
     request.headers['content-security-policy'] = headers['content-security-policy'];
     request.headers['x-forwarded-host'] = origin ? new URL(origin).host : host;
-    const isSignedIn = sessionsOf(runtime, request.headers.cookie).some(({ target }) => target.address.name === name);
-    const page =
-      !development && isListPage(request) ? draftListPage(request, response, { nonce, isSignedIn }) : response;
     const answer = async (): Promise<void> => {
-      if (!(await development?.intercept(runtime, request, response))) await handle(request, page);
+      if (!(await development?.intercept(runtime, request, response))) await handle(request, response);
     };
     answer().catch(() => response.destroy());
   });
-  // Longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
+  // The timeout is longer than a browser or proxy keeps an idle connection, so that none is closed under a request.
   server.keepAliveTimeout = 75_000;
-  // Time for a large log to arrive.
+  // A large log can take this long to arrive.
   server.requestTimeout = 3_600_000;
   await once(server.listen(config.port, config.host), 'listening').catch((error: NodeJS.ErrnoException) => {
     const reason = error.code === 'EADDRINUSE' ? 'the port is in use' : error.message;
