@@ -1,21 +1,13 @@
-import { Column, is } from 'drizzle-orm';
 import { drizzle, type MySqlRemoteDatabase } from 'drizzle-orm/mysql-proxy';
 import type { Connection, FieldPacket, QueryResult } from 'mysql2/promise';
 import type { Target } from './address';
 import { connect } from './connect';
 import { toFailure } from './failure';
 
-interface FlatSelect<Row> {
-  _: { result: Row[]; selectedFields: object };
-  toSQL(): { sql: string; params: unknown[] };
-}
-
 export interface Database {
   orm: MySqlRemoteDatabase;
   /** Sends one finished statement. Throws only Failure. */
   query(text: string): Promise<[QueryResult, FieldPacket[]]>;
-  /** Runs a flat drizzle select. Awaiting it looks up a decoder for every cell, which is slow on a whole grant table. */
-  selectMany<Row>(query: FlatSelect<Row>): Promise<Row[]>;
   close(): void;
 }
 
@@ -34,22 +26,7 @@ function databaseOver(connection: () => Promise<Connection>, close: () => void):
     const result = await send(sql, values, method === 'all');
     return { rows: method === 'all' ? (result[0] as unknown[]) : result };
   });
-  const selectMany = async <Row>(query: FlatSelect<Row>): Promise<Row[]> => {
-    const { sql, params } = query.toSQL();
-    const fields = Object.entries(query._.selectedFields).map(([key, field]) => ({
-      key,
-      column: is(field, Column) ? field : undefined,
-    }));
-    const [rows] = await send(sql, params, true);
-    return (rows as unknown[][]).map((cells) => {
-      const row: Record<string, unknown> = {};
-      fields.forEach(({ key, column }, index) => {
-        row[key] = column && cells[index] !== null ? column.mapFromDriverValue(cells[index]) : cells[index];
-      });
-      return row as Row;
-    });
-  };
-  return { orm, selectMany, query: (text) => send(text), close };
+  return { orm, query: (text) => send(text), close };
 }
 
 const LONGEST_GOODBYE_MS = 60_000;

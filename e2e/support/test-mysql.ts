@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, statfsSync } from 'node:fs';
 import { connect as openSocket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -28,6 +28,12 @@ const QUICK = [
   ),
 ];
 const ROOT = { user: 'root', password: '' };
+
+/** A data folder is 100 MB, and DDL waits for the disk, so the servers are kept in memory where there is room. */
+function scratchFolder() {
+  const { bavail = 0, bsize = 0 } = existsSync('/dev/shm') ? statfsSync('/dev/shm') : {};
+  return bavail * bsize > 4e9 ? '/dev/shm' : tmpdir();
+}
 
 /** Every password in the tests holds the word; the rest are how hashes start, as text and as hex. */
 export const SECRETS = /.{0,200}(Secret|\$A\$|\$5\$|244124|0x2435)/;
@@ -67,7 +73,7 @@ export class TestMysql {
       binaries,
       options,
       port: await freePort(),
-      folder: mkdtempSync(join(tmpdir(), 'portcullis-test-')),
+      folder: mkdtempSync(join(scratchFolder(), 'portcullis-test-')),
     });
     cpSync(template, join(this.folder, 'data'), { recursive: true });
     // Without it, the server makes itself a server_uuid of its own.

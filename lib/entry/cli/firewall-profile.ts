@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Target } from '@/db/address';
 import { connect } from '@/db/connect';
 import { renewingDatabase } from '@/db/database';
@@ -66,8 +65,6 @@ async function* bytesOf(path: string): Bytes {
 }
 
 async function checkPath(target: Target, profile: ProfileRef, path: string): Promise<FileCheck> {
-  // On a machine with memory to spare, V8 would let the heap grow fourfold between collections.
-  setFlagsFromString('--heap-growing-percent=30');
   const checked = await withContext(target, (context) => inspectCheckedProfile(context, profile));
   // A long file outlasts an idle connection, so this one opens only when the file has been read.
   const db = renewingDatabase(() => connect(target), 3_600_000);

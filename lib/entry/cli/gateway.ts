@@ -1,7 +1,6 @@
 import cluster from 'node:cluster';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { setFlagsFromString } from 'node:v8';
 import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { DEFAULT_LIMITS, startGateway, type ListenAddress } from '@/lib/gateway/gateway';
@@ -36,16 +35,7 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
   }
 }
 
-const V8_FLAGS = [
-  // V8 counts the buffers of passing results against its heap. With its default headroom it then collects the whole
-  // heap, rules and all, after every 10 MB or so of results.
-  '--heap-growing-percent=200',
-  // Node's stream code meets more kinds of socket here than the four that V8 specialises code for by default.
-  '--max-valid-polymorphic-map-count=12',
-];
-
 export async function gateway(flags: GatewayFlags): Promise<void> {
-  for (const flag of V8_FLAGS) setFlagsFromString(flag);
   if (cluster.isWorker) return runWorker(createLog(), stopRequested());
   const target = await commandTarget(flags);
   const options = {

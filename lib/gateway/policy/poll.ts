@@ -110,7 +110,6 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
     );
   const dated = withDates?.filter((found) => found.direct === null && found.user !== null);
   return {
-    // Field by field: a spread would give each poll's object a new shape, and slow down the code that reads it.
     settings: {
       schemaVersion: row.SCHEMA_VERSION ?? 1,
       isEnabled: !!row.ENABLED,

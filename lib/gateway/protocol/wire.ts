@@ -3,20 +3,6 @@ import { frames, Hangup, PacketReader } from './packets';
 
 const MOST_UNREAD_BYTES = 256 * 1024;
 
-/**
- * Hands a chunk straight to `receive` whenever the stream would have emitted it at once. That spares each packet the
- * stream's bookkeeping and an extra tick, as `onread` would if Node offered it for a socket that starts TLS midway.
- * While the socket is paused or has bytes waiting, chunks go the usual way, and so keep their order.
- */
-function deliverDirectly(socket: Socket, receive: (chunk: Buffer) => void): void {
-  const push = socket.push.bind(socket);
-  socket.push = (chunk: Buffer | null): boolean => {
-    if (chunk === null || !socket.readableFlowing || socket.readableLength > 0) return push(chunk);
-    receive(chunk);
-    return true;
-  };
-}
-
 /** One leg of a connection: to the client, or to MySQL. */
 export class Wire {
   readonly reader: PacketReader;
@@ -98,7 +84,6 @@ export class Wire {
     this.socket = wrap(this.socket);
     this.encrypted = true;
     this.listen();
-    deliverDirectly(this.socket, this.receive);
     return this.socket;
   }
 

@@ -11,8 +11,6 @@ export interface Principal extends AccountName {
 }
 
 export async function readPrincipals({ db }: Pick<Context, 'db'>, where?: SQL): Promise<Principal[]> {
-  const rows = await db.selectMany(
-    db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where),
-  );
+  const rows = await db.orm.select({ user: users.user, host: users.host, barred }).from(users).where(where);
   return rows.map((row) => ({ user: row.user, host: row.host, barred: row.barred ?? undefined }));
 }

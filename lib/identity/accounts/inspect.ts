@@ -57,7 +57,7 @@ function currentPasswordRule(isRequired: boolean | null): Settings['requireCurre
 
 /** Every account, or at least the named ones that exist. */
 export async function readAccounts(db: Database, names?: readonly AccountName[]): Promise<Map<string, Account>> {
-  const rows = await db.selectMany(db.orm.select(accountColumns).from(users).where(among(users, names)));
+  const rows = await db.orm.select(accountColumns).from(users).where(among(users, names));
   const accounts = rows.map((row): Account => ({
     user: row.user,
     host: row.host,

@@ -77,17 +77,15 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter): Promi
       .from(users)
       .where(and(filter(users), or(restricted, ...held.map((test) => sql.raw(test))))),
     readDynamicGrants(db, filter),
-    db.selectMany(
-      orm
-        .select({
-          user: databaseGrants.user,
-          host: databaseGrants.host,
-          database: asLoaded(databaseGrants.database),
-          flags: packed(DATABASE_COLUMNS),
-        })
-        .from(databaseGrants)
-        .where(and(filter(databaseGrants), ne(databaseGrants.database, ''))),
-    ),
+    orm
+      .select({
+        user: databaseGrants.user,
+        host: databaseGrants.host,
+        database: asLoaded(databaseGrants.database),
+        flags: packed(DATABASE_COLUMNS),
+      })
+      .from(databaseGrants)
+      .where(and(filter(databaseGrants), ne(databaseGrants.database, ''))),
     orm
       .select({
         ...getTableColumns(tableGrants),

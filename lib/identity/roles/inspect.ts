@@ -14,8 +14,8 @@ async function readGraphWhere(
   whereDefaults: SQL | undefined,
 ): Promise<RoleGraph> {
   const [edges, defaults, roles] = await Promise.all([
-    db.selectMany(db.orm.select().from(roleEdges).where(whereEdges)),
-    db.selectMany(db.orm.select().from(defaultRoles).where(whereDefaults)),
+    db.orm.select().from(roleEdges).where(whereEdges),
+    db.orm.select().from(defaultRoles).where(whereDefaults),
     db.orm
       .select({ user: users.user, host: users.host })
       .from(users)
