@@ -6,7 +6,7 @@ export function confirmLeaving(): boolean {
 
 let guardedForms = 0;
 
-/** For navigation that is not a link. */
+/** Navigation that is not a link must ask this itself, because the guard only sees clicks on links. */
 export function mayLeave(): boolean {
   return guardedForms === 0 || confirmLeaving();
 }
@@ -18,7 +18,7 @@ export function useLeaveGuard(unsaved: boolean): void {
     const listening = new AbortController();
     const onClick = (event: MouseEvent): void => {
       const leaves =
-        (event.target as Element).closest('a[href]:not([download], [target], [href^="#"])') &&
+        (event.target as Element).closest('a[href]:not([download], [target], [data-stays-on-page], [href^="#"])') &&
         !event.ctrlKey &&
         !event.metaKey;
       if (!leaves || confirmLeaving()) return;

@@ -110,7 +110,6 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
     );
   const dated = withDates?.filter((found) => found.direct === null && found.user !== null);
   return {
-    // The fields are named one by one, because a spread would give each object a new shape and slow down its readers.
     settings: {
       schemaVersion: row.SCHEMA_VERSION ?? 1,
       isEnabled: !!row.ENABLED,

@@ -10,7 +10,6 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy } from '@/lib/base/util/lists';
 import type { Catalog } from './catalog';
-import type { Reuse } from '@/lib/base/mysql/server/reuse';
 
 interface LoadedRow {
   grantee: string;
@@ -20,7 +19,7 @@ interface LoadedRow {
   column: string | null;
 }
 
-/** These four show the server's memory, not its tables. */
+/** These four views show the server's memory, not its tables. */
 const LOADED = sql`SELECT GRANTEE AS grantee, PRIVILEGE_TYPE AS privilege, NULL AS \`database\`, NULL AS \`table\`, NULL AS \`column\`
     FROM information_schema.USER_PRIVILEGES
   UNION ALL SELECT GRANTEE, PRIVILEGE_TYPE, TABLE_SCHEMA, NULL, NULL FROM information_schema.SCHEMA_PRIVILEGES
@@ -37,7 +36,7 @@ const isComparable = ({ scope, privilege }: Grant): boolean =>
   ['global', 'database', 'table', 'column'].includes(scope.level) && STATIC_PRIVILEGES.includes(privilege);
 
 export interface UnloadedEdits {
-  /** As the server's memory has it. */
+  /** The catalog follows the server's memory. */
   catalog: Catalog;
   edits: string[];
 }
@@ -84,9 +83,4 @@ export async function inspectUnloadedEdits(
       grants.set(key, [...held.filter((grant) => !isComparable(grant)), ...inEffect]);
   }
   return { edits, catalog: edits.length > 0 ? stored.with({ principals: [...principals.values()], grants }) : stored };
-}
-
-/** For the whole server. */
-export function readUnloadedEdits(context: Context, whole: Catalog, reuse: Reuse): Promise<string[]> {
-  return reuse('unloaded edits', async () => (await inspectUnloadedEdits(context, whole)).edits);
 }

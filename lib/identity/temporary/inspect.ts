@@ -14,11 +14,11 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import { EVENT_SCHEMA, type TemporaryAccess } from './access';
 import { marker } from './model';
-import type { Reuse } from '@/lib/base/mysql/server/reuse';
+import type { Cache } from '@/lib/base/util/cache';
 import { answerFor } from '@/lib/identity/access/answer';
 import { readCatalog } from '@/lib/identity/access/inspect';
 
-/** Of every account, or at least of the named ones, the soonest first. */
+/** Reads the temporary access of every account, or at least of the named ones. What ends soonest comes first. */
 export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
   const rows = await db.orm
     .select({
@@ -38,15 +38,15 @@ export async function readTemporaryAccess(db: Database, names?: readonly Account
   return found.sort((left, right) => left.until - right.until);
 }
 
-/** Of every account. Only who has any is reused, since the time left changes. */
-export async function readAllTemporaryAccess(db: Database, reuse: Reuse): Promise<TemporaryAccess[]> {
-  const names = await reuse('accounts with an end time', () =>
+/** Only the names of the accounts are cached, because the time that they have left keeps changing. */
+export async function readAllTemporaryAccess(db: Database, cache: Cache): Promise<TemporaryAccess[]> {
+  const names = await cache.get('accounts with an end time', () =>
     db.orm.select({ user: users.user, host: users.host }).from(users).where(hasEndTime),
   );
   return names.length > 0 ? readTemporaryAccess(db, names) : [];
 }
 
-/** Empty when the operator may not read mysql.user. */
+/** The list is empty when the operator may not read mysql.user. */
 export async function inspectTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
   return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
 }
@@ -57,7 +57,7 @@ export interface EndingEvent {
   status: string;
 }
 
-/** Undefined when the operator cannot see them. */
+/** These are undefined when the operator cannot see them. */
 export async function readEndingEvents({ db, operator }: Context): Promise<EndingEvent[] | undefined> {
   if (!holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA)) return undefined;
   return selectRows(
@@ -66,19 +66,19 @@ export async function readEndingEvents({ db, operator }: Context): Promise<Endin
   );
 }
 
-/** What it takes to plan an end time for some accounts. */
+/** A schedule holds what is needed to plan an end time for some accounts. */
 export interface Schedule {
   now: number;
   hasSchema: boolean;
-  /** Undefined when the operator cannot see them. */
+  /** These are undefined when the operator cannot see them. */
   events: EndingEvent[] | undefined;
-  /** On the whole server. */
+  /** This is the temporary access on the whole server. */
   temporary: TemporaryAccess[];
-  /** The accounts that their connections could be mistaken for. */
+  /** Their connections could be mistaken for those of these accounts. */
   namesakes: AccountName[];
-  /** Those of them that are roles, or are granted as one. */
+  /** These of the accounts are roles, or are granted as one. */
   roles: AccountName[];
-  /** Those of them that can have SYSTEM_USER, whose connections only another such account can end. */
+  /** These of the accounts can have SYSTEM_USER, so only another such account can end their connections. */
   systemUsers: AccountName[];
 }
 

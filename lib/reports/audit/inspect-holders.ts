@@ -9,18 +9,18 @@ import { findTemporarySource, type TemporaryAccess } from '@/lib/identity/tempor
 import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy, pageWithin } from '@/lib/base/util/lists';
 import { includesText } from '@/lib/base/util/words';
-import { wholeCatalog } from '@/lib/identity/access/reuse';
-import { type Reuse, withoutReuse } from '@/lib/base/mysql/server/reuse';
+import { wholeCatalog } from '@/lib/identity/access/grant-cache';
+import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 
 const PAGE_SIZE = 50;
 
 export interface TimedHolder extends Holder {
-  /** The temporary access that this rests on, in whole or in part. */
+  /** The holder's privilege rests on this temporary access, in whole or in part. */
   temporary?: TemporaryAccess;
 }
 
 export interface Holders {
-  /** Its privilege may be "any read" or "any write". */
+  /** The question's privilege may be "any read" or "any write". */
   question: Question;
   rows: TimedHolder[];
 }
@@ -28,7 +28,7 @@ export interface Holders {
 export async function readHolders(
   context: Context,
   query: Record<string, string | undefined>,
-  reuse: Reuse = withoutReuse,
+  cache: Cache = NO_CACHE,
 ): Promise<Holders> {
   const typed = query.privilege || 'SELECT';
   const any = asAnyPrivilege(typed);
@@ -36,19 +36,19 @@ export async function readHolders(
   const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
   const [databases, temporary] = await Promise.all([
     readDatabases(context.db),
-    readAllTemporaryAccess(context.db, reuse),
+    readAllTemporaryAccess(context.db, cache),
   ]);
   const questions = privileges.map((privilege) => ({ ...question, privilege }));
-  const holders = await reuse(
+  const holders = await cache.get(
     `who can ${JSON.stringify(questions)}`,
-    async () => whoCanAny(await wholeCatalog(context, reuse), questions, databases),
+    async () => whoCanAny(await wholeCatalog(context, cache), questions, databases),
     databases,
   );
-  const lent = groupBy(temporary, ({ account }) => accountKey(account));
+  const byAccount = groupBy(temporary, ({ account }) => accountKey(account));
   const rows = holders
     .filter(({ account }) => !query.q || includesText(accountLabel(account), query.q))
     .map((holder): TimedHolder => {
-      const own = lent.size > 0 ? lent.get(accountKey(holder.account)) : undefined;
+      const own = byAccount.size > 0 ? byAccount.get(accountKey(holder.account)) : undefined;
       return own ? { ...holder, temporary: findTemporarySource(own, holder.reasons) } : holder;
     });
   return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
@@ -56,9 +56,9 @@ export async function readHolders(
 
 export interface AccessPage extends Holders {
   total: number;
-  /** How many of them can do it right after signing in. */
+  /** This many holders can do it right after signing in. */
   now: number;
-  /** How many of those can do it on only part of the object. */
+  /** This many of those can do it on only part of the object. */
   inPart: number;
   page: number;
   pageSize: number;
@@ -67,9 +67,9 @@ export interface AccessPage extends Holders {
 export async function listAccess(
   context: Context,
   query: Record<string, string | undefined>,
-  reuse?: Reuse,
+  cache?: Cache,
 ): Promise<AccessPage> {
-  const { question, rows } = await readHolders(context, query, reuse);
+  const { question, rows } = await readHolders(context, query, cache);
   const page = pageWithin(query.page, rows.length, PAGE_SIZE);
   const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
   return {

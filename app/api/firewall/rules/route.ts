@@ -1,15 +1,14 @@
 import { readHandler } from '@/app/_server/handler';
-import { reusing } from '@/app/_server/in-turn';
 import { requireContext } from '@/app/_server/session';
 import { requireFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { readRulesVersion, readVersionedRules } from '@/lib/firewall/protection/inspect-overview';
 import { profileFromQuery } from '@/lib/navigation/paths';
 
-/** With `only=version`, just what a page needs to know whether to fetch the rules again. */
+/** A page asks with `only=version` to learn cheaply whether it must fetch the rules again. */
 export const GET = readHandler(async (_, parameters) => {
   const context = await requireContext();
   const firewall = await requireFirewall(context);
   const profile = profileFromQuery(parameters);
   if (parameters.only === 'version') return readRulesVersion(context, firewall, profile);
-  return reusing(context, (reuse) => readVersionedRules(context, firewall, profile, reuse));
+  return readVersionedRules(context, firewall, profile);
 });
