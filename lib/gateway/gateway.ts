@@ -166,7 +166,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);
     },
     openAccounts: () => [...connections].flatMap(({ account }) => account ?? []),
-    onRefreshed: (news) => connections.forEach((connection) => connection.follow(news)),
+    onRefreshed: (changes) => connections.forEach((connection) => connection.follow(changes)),
   };
   const connectionIds = (): number[] => [...connections].flatMap(({ connectionId }) => connectionId ?? []);
   let location: string;

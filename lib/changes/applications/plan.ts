@@ -4,7 +4,7 @@ import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { planCreateProfile } from '@/lib/firewall/profiles/plan';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { spellDatabase } from '@/lib/identity/grants/patterns';
-import { asStored, passOnProblems } from '@/lib/identity/grants/plan';
+import { asStored, grantOptionProblems } from '@/lib/identity/grants/plan';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { PRESETS } from '@/lib/base/mysql/privileges/levels';
@@ -98,7 +98,7 @@ export function planApplication(
   const granting = makePlan({
     title: '',
     steps: grantSteps(account, [], grants).add,
-    problems: passOnProblems(context.operator, grants),
+    problems: grantOptionProblems(context.operator, grants),
   });
   const plan = combinePlans(
     { ...creation, problems },

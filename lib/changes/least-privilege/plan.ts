@@ -4,7 +4,7 @@ import { changeProblems, labels, selfNotices } from '@/lib/identity/accounts/gua
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
-import { changedGrants, passOnProblems } from '@/lib/identity/grants/plan';
+import { changedGrants, grantOptionProblems } from '@/lib/identity/grants/plan';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
@@ -54,7 +54,7 @@ export function planLeastPrivilege(
     problems: [
       ...changeProblems(context, 'write', [account], known),
       ...unknowns.slice(0, 20).map((unknown) => ({ message: `Cannot tell what it needs. ${unknown}` })),
-      ...(unused.length > 0 ? passOnProblems(context.operator, [...added, ...removed]) : []),
+      ...(unused.length > 0 ? grantOptionProblems(context.operator, [...added, ...removed]) : []),
     ],
     notices: [
       ...noticeIf(

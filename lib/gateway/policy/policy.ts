@@ -58,7 +58,7 @@ export interface PolicyObserver {
   beforeReload(): Promise<void>;
   openAccounts(): string[];
   /** Runs in the same moment as the new policy takes effect, so that no statement comes in between. */
-  onRefreshed(news: AccountChanges): void;
+  onRefreshed(changes: AccountChanges): void;
 }
 
 /** The policy is the last known state of the firewall. A refresh that fails changes nothing. */

@@ -68,7 +68,7 @@ export class Reporter {
   private readonly openBatches = new Map<string, Batch>();
   private waitingRules = 0;
   private waitingCharacters = 0;
-  private readonly inTurn = pLimit(1);
+  private readonly serially = pLimit(1);
 
   constructor(
     private readonly db: Database,
@@ -166,7 +166,7 @@ export class Reporter {
 
   /** Calls take turns, so that nothing is sent twice at once. */
   flush({ everything = false } = {}): Promise<void> {
-    return this.inTurn(async () => {
+    return this.serially(async () => {
       // Counts are sealed first, so that they keep their time while the store is unreachable.
       this.countRepeats();
       const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;

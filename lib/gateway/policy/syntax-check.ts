@@ -20,7 +20,7 @@ export class SyntaxCheck {
     maxSize: 4_000_000,
     sizeCalculation: (_, key) => key.length + 100,
   });
-  private readonly inTurn = pLimit(1);
+  private readonly serially = pLimit(1);
 
   constructor(private readonly db: Database) {}
 
@@ -29,8 +29,8 @@ export class SyntaxCheck {
     if (!outline) return then(true);
     const { sqlMode } = source.dialect;
     const key = `${sqlMode} ${outline}`;
-    if (this.answers.has(key) || this.inTurn.pendingCount >= MOST_WAITING) return then(this.answers.get(key) ?? true);
-    void this.inTurn(async () => {
+    if (this.answers.has(key) || this.serially.pendingCount >= MOST_WAITING) return then(this.answers.get(key) ?? true);
+    void this.serially(async () => {
       if (!this.answers.has(key)) {
         await withinDeadline(this.db, hasSyntaxError(this.db, outline, sqlMode)).then(
           (isBroken) => this.answers.set(key, !isBroken),
@@ -43,6 +43,6 @@ export class SyntaxCheck {
 
   /** Resolves once everything asked so far has been answered. */
   settled(): Promise<void> {
-    return this.inTurn(() => {});
+    return this.serially(() => {});
   }
 }

@@ -15,7 +15,7 @@ export class Wire {
   onChange?: () => void;
   onClose?: () => void;
   /** Somebody is waiting for a packet, so reading goes on however much is buffered. */
-  private hungry = false;
+  private awaitsPacket = false;
   private isFull = false;
 
   constructor(
@@ -29,7 +29,7 @@ export class Wire {
   protected readonly receive = (chunk: Buffer): void => {
     if (this.onChunk) return this.onChunk(chunk);
     this.reader.push(chunk);
-    if (!this.hungry && this.reader.buffered > MOST_UNREAD_BYTES) {
+    if (!this.awaitsPacket && this.reader.buffered > MOST_UNREAD_BYTES) {
       this.isFull = true;
       this.socket.pause();
     }
@@ -48,7 +48,7 @@ export class Wire {
   /** Returns the next packet, if all of it has arrived. It must carry the expected sequence number. */
   take(): ReturnType<PacketReader['next']> {
     const packet = this.reader.next();
-    this.hungry = !packet;
+    this.awaitsPacket = !packet;
     if (!packet && this.isFull) {
       this.isFull = false;
       this.socket.resume();

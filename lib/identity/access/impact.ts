@@ -50,7 +50,7 @@ function extentOf(was: number, is: number): string {
   return Math.min(was, is) === 1 ? ' (at sign-in)' : '';
 }
 
-function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databases: string[]): AccessChange[] {
+function changesFor(before: Catalog, after: Catalog, account: AccountName, databases: string[]): AccessChange[] {
   const grants = uniqueBy(
     [before, after].flatMap((catalog) => catalog.holdersFor(account).flatMap((holder) => catalog.grantsOf(holder))),
     grantKey,
@@ -59,7 +59,7 @@ function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databa
     grants.flatMap((grant) => probesOf(grant, databases, before.data.server)),
     (question) => JSON.stringify(question),
   );
-  const shifts = probes.flatMap((question) => {
+  const changes = probes.flatMap((question) => {
     const was = reach(before, account, question);
     const is = reach(after, account, question);
     const extent = extentOf(was, is);
@@ -69,29 +69,29 @@ function shiftsFor(before: Catalog, after: Catalog, account: AccountName, databa
   });
   const proxies = (catalog: Catalog): string[] =>
     catalog.grantsOf(account).flatMap(({ scope }) => (scope.level === 'proxy' ? [accountLabel(scope)] : []));
-  const proxyShifts = (from: Catalog, to: Catalog): AccessChange[] =>
+  const proxyChanges = (from: Catalog, to: Catalog): AccessChange[] =>
     proxies(to)
       .filter((where) => !proxies(from).includes(where))
       .map((where) => ({ gained: to === after, privilege: 'PROXY', where }));
-  return [...shifts, ...proxyShifts(before, after), ...proxyShifts(after, before)];
+  return [...changes, ...proxyChanges(before, after), ...proxyChanges(after, before)];
 }
 
 /** Accounts with the same key have the same access, so one can stand for thousands. */
-function likeness(catalog: Catalog, account: AccountName): string {
+function accessKey(catalog: Catalog, account: AccountName): string {
   const lists = [catalog.grantedRoles(account), catalog.rolesAtSignIn(account), catalog.namesakesOf(account)].map(
     (names) => names.map(accountKey),
   );
   return JSON.stringify([!!catalog.find(account), lists, catalog.grantsOf(account).map(grantKey)]);
 }
 
-function notice(gained: boolean, groups: { accounts: Principal[]; shifts: AccessChange[] }[]): Notice[] {
+function notice(gained: boolean, groups: { accounts: Principal[]; changes: AccessChange[] }[]): Notice[] {
   const changed = groups
-    .map(({ accounts, shifts }) => ({ accounts, shifts: shifts.filter((shift) => shift.gained === gained) }))
-    .filter(({ shifts }) => shifts.length > 0);
+    .map(({ accounts, changes }) => ({ accounts, changes: changes.filter((change) => change.gained === gained) }))
+    .filter(({ changes }) => changes.length > 0);
   const accounts = changed.flatMap((group) => group.accounts);
   if (accounts.length === 0) return [];
-  const phrases = changed.flatMap(({ accounts: who, shifts }) =>
-    [...groupBy(shifts, ({ where }) => where)].map(([where, group]) => ({
+  const phrases = changed.flatMap(({ accounts: who, changes }) =>
+    [...groupBy(changes, ({ where }) => where)].map(([where, group]) => ({
       who,
       text: `${sortPrivileges(group.map(({ privilege }) => privilege)).join(', ')} on ${where}`,
     })),
@@ -124,12 +124,12 @@ export function impactNotices(
   databases: string[],
 ): Notice[] {
   const accounts = uniqueBy([...reachedBy(before, touched), ...reachedBy(after, touched)], accountKey);
-  const groups = [...groupBy(accounts, (account) => likeness(before, account) + likeness(after, account)).values()].map(
-    (alike) => ({
-      accounts: alike,
-      shifts: shiftsFor(before, after, alike[0], databases),
-    }),
-  );
+  const groups = [
+    ...groupBy(accounts, (account) => accessKey(before, account) + accessKey(after, account)).values(),
+  ].map((alike) => ({
+    accounts: alike,
+    changes: changesFor(before, after, alike[0], databases),
+  }));
   const notices = [...notice(false, groups), ...notice(true, groups)];
   return notices.length > 0 ? notices : [makeNotice('access-unchanged', 'No account gains or loses access.')];
 }

@@ -128,10 +128,12 @@ export async function readGrantsWhere(db: Database, filter: HolderFilter): Promi
   // MySQL reads a columns_priv row only for the privileges that its tables_priv row lists.
   const tableKey = (row: AccountName & { database: string; table: string }): string =>
     `${accountKey(row)}\0${row.database}\0${row.table}`;
-  const announced = new Map(tables.map((row) => [tableKey(row), fromSet(row.columnPrivileges)]));
+  const listedByTable = new Map(tables.map((row) => [tableKey(row), fromSet(row.columnPrivileges)]));
   for (const row of columns) {
     const { database, table, column } = row;
-    const privileges = fromSet(row.privileges).filter((privilege) => announced.get(tableKey(row))?.includes(privilege));
+    const privileges = fromSet(row.privileges).filter((privilege) =>
+      listedByTable.get(tableKey(row))?.includes(privilege),
+    );
     add(row, { level: 'column', database, table, column }, privileges);
   }
   for (const { database, type, routine, ...row } of routines)

@@ -41,7 +41,7 @@ export function mayPassOn(operator: Operator, { scope, privilege }: Grant): bool
  * An operator with partial revokes can revoke a global privilege only from a holder that has the same partial revokes
  * on it, and cannot revoke a dynamic privilege at all.
  */
-export function mayTakeAway(operator: Operator, grant: Grant, held: readonly Grant[]): boolean {
+export function mayRevoke(operator: Operator, grant: Grant, held: readonly Grant[]): boolean {
   const { scope, privilege } = grant;
   if (!mayPassOn(operator, grant)) return false;
   if (scope.level !== 'global') return true;
@@ -51,7 +51,7 @@ export function mayTakeAway(operator: Operator, grant: Grant, held: readonly Gra
   const alongWith =
     privilege === GRANT_OPTION ? held.filter((other) => other.grantable && other.scope.level === 'global') : [];
   return (
-    alongWith.every((other) => mayTakeAway(operator, other, held)) &&
+    alongWith.every((other) => mayRevoke(operator, other, held)) &&
     restrictions.every((own) => own.privilege !== privilege || held.some((other) => grantKey(other) === grantKey(own)))
   );
 }

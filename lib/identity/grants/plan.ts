@@ -9,7 +9,7 @@ import { grantSteps } from './grant-steps';
 import type { ExistenceTest } from './inspect-objects';
 import type { ChangeGrants } from './model';
 import { idleColumnNotices, missingDatabaseNotices, whyUngrantable } from './obstacles';
-import { mayPassOn, mayTakeAway } from './pass-on';
+import { mayPassOn, mayRevoke } from './pass-on';
 import { patternRemarks } from './patterns';
 
 const PATTERN_CODES = {
@@ -64,15 +64,15 @@ export function changedGrants(from: readonly Grant[], to: readonly Grant[]): { a
   return { added: missingFrom(to, from), removed: missingFrom(from, to) };
 }
 
-export function passOnProblems(operator: Operator, grants: readonly Grant[]): Problem[] {
+export function grantOptionProblems(operator: Operator, grants: readonly Grant[]): Problem[] {
   const beyond = grants.filter((grant) => !mayPassOn(operator, grant)).map(grantLabel);
   return beyond.length > 0
     ? [{ message: `You can change only what you hold with the grant option, and you lack it for ${listed(beyond)}.` }]
     : [];
 }
 
-function takeAwayProblems(operator: Operator, removed: readonly Grant[], held: readonly Grant[]): Problem[] {
-  const beyond = removed.filter((grant) => mayPassOn(operator, grant) && !mayTakeAway(operator, grant, held));
+function revokeProblems(operator: Operator, removed: readonly Grant[], held: readonly Grant[]): Problem[] {
+  const beyond = removed.filter((grant) => mayPassOn(operator, grant) && !mayRevoke(operator, grant, held));
   const message = `MySQL does not let you revoke ${listed(beyond.map(grantLabel))}: your own account has a partial revoke, which is in the way.`;
   return beyond.length > 0 ? [{ message }] : [];
 }
@@ -146,8 +146,8 @@ export function planChangeGrants(
       ...unalterableProblems(names, known),
       ...[...new Set(refusals)].map((message) => ({ message })),
       ...stateProblems(asked, context.server),
-      ...passOnProblems(context.operator, [...added, ...removed]),
-      ...(held ? takeAwayProblems(context.operator, removed, held) : []),
+      ...grantOptionProblems(context.operator, [...added, ...removed]),
+      ...(held ? revokeProblems(context.operator, removed, held) : []),
     ],
     notices: [
       ...(remove.length > 0 ? selfNotices(context, names) : []),

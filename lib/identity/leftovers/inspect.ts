@@ -6,7 +6,7 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { identifier, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy } from '@/lib/base/util/lists';
 import type { Leftover, RowKind } from './leftover';
-import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
+import { HAS_CAPITALS, LACKS_TABLE_ROW } from './row-conditions';
 
 const MOST_NAMES_IN_SQL = 500;
 
@@ -54,7 +54,7 @@ const QUERIES: LeftoverQuery[] = [
     kind: 'column',
     table: 'columns_priv',
     text: sql`CONCAT(UPPER(Column_priv), ' on ', Db, '.', Table_name, '.', Column_name, ', without its row in tables_priv')`,
-    where: IS_UNANNOUNCED_COLUMN,
+    where: LACKS_TABLE_ROW,
   },
   { kind: 'empty-database', table: 'db', text: sql`'A row in mysql.db without a database'`, where: sql`Db = ''` },
   ...Object.entries(HAS_CAPITALS).map(([table, where]): LeftoverQuery => ({

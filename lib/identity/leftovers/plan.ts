@@ -6,7 +6,7 @@ import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { account, literal, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { listNotice, makeNotice, makePlan, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
 import { describeLeftover, type Leftover, type RowKind } from './leftover';
-import { HAS_CAPITALS, IS_UNANNOUNCED_COLUMN } from './row-conditions';
+import { HAS_CAPITALS, LACKS_TABLE_ROW } from './row-conditions';
 
 const IRREVERSIBLE = 'No account statement can make such rows, so undo cannot bring them back.';
 
@@ -28,7 +28,7 @@ function tableEdits(kind: RowKind, { user, host }: AccountName): { edits: Sql[];
     case 'column':
       return {
         summary: 'Delete its column rows that MySQL ignores.',
-        edits: [sql`DELETE FROM mysql.columns_priv WHERE ${own} AND ${IS_UNANNOUNCED_COLUMN}`],
+        edits: [sql`DELETE FROM mysql.columns_priv WHERE ${own} AND ${LACKS_TABLE_ROW}`],
       };
     case 'empty-database':
       return {

@@ -3,7 +3,7 @@ import { sql, type Sql } from '@/lib/base/mysql/sql/sql';
 const asLoaded = (name: Sql): Sql => sql`IF(@@lower_case_table_names, LOWER(${name}), ${name})`;
 
 /** MySQL reads a row of columns_priv only if a row of tables_priv lists one of its privileges. */
-export const IS_UNANNOUNCED_COLUMN = sql`NOT EXISTS (SELECT 1 FROM mysql.tables_priv AS announced
+export const LACKS_TABLE_ROW = sql`NOT EXISTS (SELECT 1 FROM mysql.tables_priv AS announced
   WHERE announced.Host = columns_priv.Host AND announced.User = columns_priv.User
     AND ${asLoaded(sql`announced.Db`)} = columns_priv.Db AND ${asLoaded(sql`announced.Table_name`)} = columns_priv.Table_name
     AND (announced.Column_priv + 0) & (columns_priv.Column_priv + 0))`;

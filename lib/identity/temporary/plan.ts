@@ -4,7 +4,7 @@ import { withAttribute } from '@/lib/identity/accounts/metadata';
 import type { CreateAccounts } from '@/lib/identity/accounts/model';
 import type { Connection } from '@/lib/identity/connections/connection';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
-import { passOnProblems } from '@/lib/identity/grants/plan';
+import { grantOptionProblems } from '@/lib/identity/grants/plan';
 import {
   accountKey,
   accountLabel,
@@ -227,7 +227,7 @@ export function planKeep(
     problems: [
       ...changeProblems(context, 'alterAccounts', names, known),
       ...(access.role ? roleAdminProblems(context, [access.role]) : []),
-      ...passOnProblems(context.operator, access.grants ?? []),
+      ...grantOptionProblems(context.operator, access.grants ?? []),
     ],
   });
 }

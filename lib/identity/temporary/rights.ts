@@ -1,4 +1,4 @@
-import { mayTakeAway } from '@/lib/identity/grants/pass-on';
+import { mayRevoke } from '@/lib/identity/grants/pass-on';
 import { sameAccount } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { holds, holdsOnDatabase, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';
@@ -24,7 +24,7 @@ export function missingRights(definer: Operator, access: GrantedAccess): string[
   return [
     ...Object.keys(needs).filter((right) => needs[right]),
     ...grants
-      .filter((grant) => !mayTakeAway(definer, grant, grants))
+      .filter((grant) => !mayRevoke(definer, grant, grants))
       .map((grant) => `the right to revoke ${grantLabel(grant)}`),
   ];
 }

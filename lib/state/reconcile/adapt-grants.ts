@@ -1,5 +1,5 @@
 import { whyUngrantable } from '@/lib/identity/grants/obstacles';
-import { mayPassOn, mayTakeAway } from '@/lib/identity/grants/pass-on';
+import { mayPassOn, mayRevoke } from '@/lib/identity/grants/pass-on';
 import { asStored, changedGrants } from '@/lib/identity/grants/plan';
 import { GLOBAL, grantKey, grantLabel, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { isDynamic } from '@/lib/base/mysql/privileges/levels';
@@ -94,7 +94,7 @@ export function adaptGrants(
     const reason = whyNot(grant) ?? whyTooWide(grant);
     return reason ? [{ grant, reason }] : [];
   });
-  const kept = removed.filter((grant) => !mayTakeAway(operator, grant, held));
+  const kept = removed.filter((grant) => !mayRevoke(operator, grant, held));
   const refusedGrants = new Set(refused.map(({ grant }) => grant));
   const grants = uniqueBy([...kept, ...wanted.filter((grant) => !refusedGrants.has(grant))], grantKey);
   const keys = new Set(grants.map(grantKey));

@@ -5,7 +5,7 @@ import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import type { ExistenceTest } from '@/lib/identity/grants/inspect-objects';
 import { whyUngrantable } from '@/lib/identity/grants/obstacles';
 import { mayPassOn } from '@/lib/identity/grants/pass-on';
-import { passOnProblems } from '@/lib/identity/grants/plan';
+import { grantOptionProblems } from '@/lib/identity/grants/plan';
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
@@ -62,7 +62,7 @@ export function planClone(
     steps: plan.steps.length > 0 ? [...plan.steps, ...steps] : [],
     problems: [
       ...plan.problems,
-      ...passOnProblems(context.operator, grants),
+      ...grantOptionProblems(context.operator, grants),
       ...roleAdminProblems(
         context,
         kept.map(({ role }) => role),

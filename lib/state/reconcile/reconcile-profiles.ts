@@ -71,12 +71,12 @@ function addProfile(
   if (problem) return refuse(problem.message);
 
   const added = without(to.rules, cached);
-  const strange = listNotice(
+  const unnormalised = listNotice(
     'rules-not-normalised',
     'these are not in the form that MySQL normalises to, and would match nothing. Add statements in the console instead.',
     added.filter((rule) => !looksNormalised(rule)).slice(0, 200),
   );
-  const own = [...notices, ...riskNotices(added), ...strange].map((notice) => ({
+  const own = [...notices, ...riskNotices(added), ...unnormalised].map((notice) => ({
     ...notice,
     text: `${to.name}: ${notice.text}`,
   }));
