@@ -5,9 +5,9 @@ import { CopyButton } from '@/components/ui/copy-button';
 import { TextField } from '@/components/ui/fields';
 import { CODE_STYLE } from '@/components/ui/sql-code';
 import { connectionSettings } from '@/lib/changes/applications/connection-settings';
-import type { Handover } from '@/lib/base/plan/plan';
+import type { ConnectionDetails } from '@/lib/base/plan/plan';
 
-const TLS_NOTES: Record<Handover['sslMode'], string> = {
+const TLS_NOTES: Record<ConnectionDetails['sslMode'], string> = {
   VERIFY_IDENTITY:
     'The URL and JDBC settings verify the server’s certificate. For the mysql client to do so, add --ssl-mode=VERIFY_IDENTITY and --ssl-ca.',
   REQUIRED:
@@ -15,17 +15,23 @@ const TLS_NOTES: Record<Handover['sslMode'], string> = {
   DISABLED: 'The server offers no TLS, so these do not encrypt.',
 };
 
-export function ConnectionSettings({ handover, password }: { handover: Handover; password: string }): ReactNode {
-  const [host, setHost] = useState(handover.host);
-  const [port, setPort] = useState(handover.port);
+export function ConnectionSettings({
+  connectionDetails,
+  password,
+}: {
+  connectionDetails: ConnectionDetails;
+  password: string;
+}): ReactNode {
+  const [host, setHost] = useState(connectionDetails.host);
+  const [port, setPort] = useState(connectionDetails.port);
   return (
     <section aria-label="Connection settings" className="space-y-3">
       <div className="grid grid-cols-[1fr_7rem] gap-x-4">
-        <TextField label="Server" hint={handover.note} value={host} onChange={setHost} />
+        <TextField label="Server" hint={connectionDetails.note} value={host} onChange={setHost} />
         <TextField label="Port" value={port} onChange={setPort} />
       </div>
       <dl className="panel divide-y">
-        {Object.entries(connectionSettings({ ...handover, host, port }, password)).map(([label, text]) => (
+        {Object.entries(connectionSettings({ ...connectionDetails, host, port }, password)).map(([label, text]) => (
           <div key={label} className="flex items-start gap-3 px-3 py-2">
             <dt className="w-20 shrink-0 text-muted">{label}</dt>
             <dd className="flex min-w-0 grow items-start justify-between gap-2">
@@ -38,8 +44,8 @@ export function ConnectionSettings({ handover, password }: { handover: Handover;
         ))}
       </dl>
       <p className="text-xs text-muted">
-        {!host.startsWith('/') && TLS_NOTES[handover.sslMode]} The URL’s option is written for mysql2, which Drizzle and
-        Knex use. Other drivers have their own name for it.
+        {!host.startsWith('/') && TLS_NOTES[connectionDetails.sslMode]} The URL’s option is written for mysql2, which
+        Drizzle and Knex use. Other drivers have their own name for it.
       </p>
     </section>
   );

@@ -50,8 +50,11 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
   if (outcome?.passwords.length) {
     return (
       <GeneratedPasswords passwords={outcome.passwords} onClose={onClose}>
-        {applied?.handover && (
-          <ConnectionSettings handover={applied.handover} password={firstOf(applied.passwords).password} />
+        {applied?.connectionDetails && (
+          <ConnectionSettings
+            connectionDetails={applied.connectionDetails}
+            password={firstOf(applied.passwords).password}
+          />
         )}
         {applied ? <Remarks outcome={applied} /> : <Failure announcement={outcome} />}
       </GeneratedPasswords>

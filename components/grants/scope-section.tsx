@@ -10,7 +10,7 @@ import { Section } from '@/components/ui/section';
 import { Table } from '@/components/ui/table';
 import { describePrivilege } from '@/lib/identity/grants/descriptions';
 import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
-import { mayPassOn } from '@/lib/identity/grants/pass-on';
+import { mayGrant } from '@/lib/identity/grants/grant-option';
 import type { PatternRemark } from '@/lib/identity/grants/patterns';
 import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import {
@@ -40,7 +40,7 @@ function Tick({
   operator,
   ...input
 }: Editing & { grant: Grant; id?: string; 'aria-label'?: string; 'aria-describedby'?: string }): ReactNode {
-  const allowed = mayPassOn(operator, grant);
+  const allowed = mayGrant(operator, grant);
   // Choosing columns narrows a privilege that was only just ticked for their whole table.
   const wholeTable = { ...grant, scope: tableOf(grant.scope) };
   const narrowed =
@@ -74,7 +74,7 @@ function PrivilegeChoice({ grant, ...editing }: Editing & { grant: Grant }): Rea
           <label className="mt-1 flex items-center gap-1.5 text-xs">
             <Checkbox
               aria-label={`May pass on ${grant.privilege}`}
-              unavailable={mayPassOn(operator, grant) ? undefined : NOT_YOURS}
+              unavailable={mayGrant(operator, grant) ? undefined : NOT_YOURS}
               checked={!!wanted.grantable}
               onChange={(grantable) => draft.edit({ add: [{ ...grant, grantable }] })}
             />
@@ -109,7 +109,7 @@ function ColumnGrid({
             <Button
               key={privilege}
               small
-              unavailable={mayPassOn(operator, { scope: table, privilege }) ? undefined : NOT_YOURS}
+              unavailable={mayGrant(operator, { scope: table, privilege }) ? undefined : NOT_YOURS}
               onClick={() => tickAll(privilege)}
             >
               {privilege} on all except…
@@ -189,7 +189,7 @@ export function ScopeSection({
     draft.find({ scope, privilege }) ? privilege : `${privilege} (columns)`,
   );
   const choose = (preset: string[]): void => {
-    const changeable = (grants: Grant[]): Grant[] => grants.filter((grant) => mayPassOn(operator, grant));
+    const changeable = (grants: Grant[]): Grant[] => grants.filter((grant) => mayGrant(operator, grant));
     draft.edit({
       remove: changeable(here),
       add: changeable(

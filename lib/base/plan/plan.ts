@@ -75,7 +75,7 @@ export function compare(subject: string, before: string[], after: string[]): Com
 }
 
 /** An application connects with these settings, and the password, to the account that a plan creates. */
-export interface Handover {
+export interface ConnectionDetails {
   /** This is a name, an address, or the path of a Unix socket. */
   host: string;
   port: string;
@@ -86,7 +86,7 @@ export interface Handover {
 }
 
 export interface Plan {
-  handover?: Handover;
+  connectionDetails?: ConnectionDetails;
   /** This statement runs before the steps. It changes only their connection, and a notice names it. */
   sessionSetting?: Sql;
   comparison?: SideBySide;
@@ -196,7 +196,7 @@ export interface Outcome {
   notices: Notice[];
   /** The id is set only if there is something to undo. */
   undoId?: string;
-  handover?: Handover;
+  connectionDetails?: ConnectionDetails;
   /** Generated passwords are shown once and never stored. */
   passwords: (AccountName & { password: string })[];
 }

@@ -86,7 +86,7 @@ export async function runPlan(
     problems: [],
     notices: [],
     passwords: [],
-    handover: plan.handover,
+    connectionDetails: plan.connectionDetails,
   };
   if (plan.sessionSetting) await db.query(plan.sessionSetting.text);
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);

@@ -21,13 +21,13 @@ const setUp = (user, database, more = {}) => ({
 test('one plan makes the account, its database and a recording, and the receiptâ€™s URL reaches just that database', async () => {
   await firewallOf(mysql).install();
   await mysql.sql('CREATE DATABASE myxapp; CREATE TABLE myxapp.t (a INT)');
-  const { handover, passwords, undoId } = await mysql.apply(setUp("my app's", 'my_app', { record: true }));
-  const connection = await createConnection(connectionSettings(handover, passwords[0].password).URL);
+  const { connectionDetails, passwords, undoId } = await mysql.apply(setUp("my app's", 'my_app', { record: true }));
+  const connection = await createConnection(connectionSettings(connectionDetails, passwords[0].password).URL);
   expect([
     await outcomeOf(connection.query('CREATE TABLE t (a INT)')),
     await outcomeOf(connection.query('TABLE myxapp.t')),
   ]).toEqual(['ok', 1142]);
-  expect([await firewallOf(mysql).mode("my app's"), handover.note]).toEqual([
+  expect([await firewallOf(mysql).mode("my app's"), connectionDetails.note]).toEqual([
     'RECORDING',
     expect.stringContaining('No gateway is running'),
   ]);
@@ -39,11 +39,11 @@ test('one plan makes the account, its database and a recording, and the receiptâ
 /** Sets an application up through this URL, and connects with each setting as it is, on a cold password cache. */
 async function connectsAsHandedOut(server, account, url = server.url()) {
   const intent = setUp(account.user, 'handed', { account });
-  const { handover, passwords } = await Object.assign(Object.create(server), {
+  const { connectionDetails, passwords } = await Object.assign(Object.create(server), {
     target: () => parseMysqlUrl(url, 'test'),
   }).apply(intent);
   const { password } = passwords[0];
-  const settings = connectionSettings(handover, password);
+  const settings = connectionSettings(connectionDetails, password);
   for (const uri of [settings.URL, parseEnv(settings['.env']).DATABASE_URL]) {
     await server.sql('FLUSH PRIVILEGES');
     const connection = await createConnection(uri);
@@ -54,7 +54,7 @@ async function connectsAsHandedOut(server, account, url = server.url()) {
   const client = `"${clientProgram(server.binaries, 'mysql')}" --no-defaults`;
   const command = `${settings['mysql client'].replace(/^mysql/, client)}="$PASSWORD" -Ne 'SELECT DATABASE()'`;
   expect((await runProgram('sh', ['-c', command], { env: { PASSWORD: password } })).stdout).toBe('handed\n');
-  return handover;
+  return connectionDetails;
 }
 
 const onSocket = (server) => `mysql://root@localhost?socket=${server.server.socketPath}`;

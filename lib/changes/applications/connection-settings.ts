@@ -1,4 +1,4 @@
-import type { Handover } from '@/lib/base/plan/plan';
+import type { ConnectionDetails } from '@/lib/base/plan/plan';
 
 const inUrl = (text: string): string =>
   encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
@@ -15,7 +15,7 @@ function inEnvFile(text: string): string {
  * Each client has its own words for TLS. Without TLS, a caching_sha2_password account needs the server's RSA key for
  * its first sign-in after every restart.
  */
-const TLS_SETTINGS: Record<Handover['sslMode'], { mysql2: string; jdbc: string; client: string }> = {
+const TLS_SETTINGS: Record<ConnectionDetails['sslMode'], { mysql2: string; jdbc: string; client: string }> = {
   VERIFY_IDENTITY: {
     mysql2: `ssl=${inUrl('{"verifyIdentity":true}')}`,
     jdbc: 'sslMode=VERIFY_IDENTITY',
@@ -35,8 +35,8 @@ const TLS_SETTINGS: Record<Handover['sslMode'], { mysql2: string; jdbc: string; 
 };
 
 /** Gives the same connection as each kind of client takes it. A host that starts with / is a Unix socket. */
-export function connectionSettings(handover: Handover, password: string): Record<string, string> {
-  const { user, database, host, port, sslMode } = handover;
+export function connectionSettings(connectionDetails: ConnectionDetails, password: string): Record<string, string> {
+  const { user, database, host, port, sslMode } = connectionDetails;
   const tls = TLS_SETTINGS[sslMode];
   const isSocket = host.startsWith('/');
   const location = isSocket ? 'localhost' : `${host.includes(':') ? `[${host}]` : host}:${port}`;

@@ -1,10 +1,10 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import type { Handover } from '@/lib/base/plan/plan';
+import type { ConnectionDetails } from '@/lib/base/plan/plan';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import type { Listener } from './inspect';
 
-type Endpoint = Pick<Handover, 'host' | 'port' | 'sslMode' | 'note'>;
+type Endpoint = Pick<ConnectionDetails, 'host' | 'port' | 'sslMode' | 'note'>;
 
 const EVERY_ADDRESS = ['*', '0.0.0.0', '::'];
 

@@ -111,7 +111,7 @@ export function planApplication(
     title: `Set up ${accountLabel(account)} for the database ${database}`,
     // An operator who cannot list accounts gets the same plan again.
     steps: plan.steps.map((step) => ({ ...step, repeats: !known })),
-    handover: {
+    connectionDetails: {
       user: account.user,
       database,
       ...endpointOf(account, context.server, listener, record ? firewallContext?.firewall : undefined),

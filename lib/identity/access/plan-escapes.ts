@@ -6,7 +6,7 @@ import { escapePattern, matchesPattern } from '@/lib/base/util/like';
 import { uniqueBy, without } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
-import { mayPassOn } from '@/lib/identity/grants/pass-on';
+import { mayGrant } from '@/lib/identity/grants/grant-option';
 import { editedGrants } from '@/lib/identity/grants/plan';
 import type { Catalog } from './catalog';
 import { ESCAPES_IGNORED, ignoresEscapes, refusedUses, unescaping, withoutEscapes, type RefusedUse } from './escapes';
@@ -89,7 +89,7 @@ export function withUnescapedGrants(
   for (const row of rows) {
     const { holder, spelling } = row;
     const { add, remove } = unescaping(after, row);
-    if (![...add, ...remove].every((grant) => mayPassOn(operator, grant))) continue;
+    if (![...add, ...remove].every((grant) => mayGrant(operator, grant))) continue;
     if (remove.some((grant) => ending.has(accountKey(holder) + grantKey(grant)))) continue;
     // The new spelling comes before the old one goes, so that the access is never missing.
     steps.push(...grantSteps(holder, [], add).add, ...grantSteps(holder, remove, []).remove);

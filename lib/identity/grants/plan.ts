@@ -9,7 +9,7 @@ import { grantSteps } from './grant-steps';
 import type { ExistenceTest } from './inspect-objects';
 import type { ChangeGrants } from './model';
 import { idleColumnNotices, missingDatabaseNotices, whyUngrantable } from './obstacles';
-import { mayPassOn, mayRevoke } from './pass-on';
+import { mayGrant, mayRevoke } from './grant-option';
 import { patternRemarks } from './patterns';
 
 const PATTERN_CODES = {
@@ -65,14 +65,14 @@ export function changedGrants(from: readonly Grant[], to: readonly Grant[]): { a
 }
 
 export function grantOptionProblems(operator: Operator, grants: readonly Grant[]): Problem[] {
-  const beyond = grants.filter((grant) => !mayPassOn(operator, grant)).map(grantLabel);
+  const beyond = grants.filter((grant) => !mayGrant(operator, grant)).map(grantLabel);
   return beyond.length > 0
     ? [{ message: `You can change only what you hold with the grant option, and you lack it for ${listed(beyond)}.` }]
     : [];
 }
 
 function revokeProblems(operator: Operator, removed: readonly Grant[], held: readonly Grant[]): Problem[] {
-  const beyond = removed.filter((grant) => mayPassOn(operator, grant) && !mayRevoke(operator, grant, held));
+  const beyond = removed.filter((grant) => mayGrant(operator, grant) && !mayRevoke(operator, grant, held));
   const message = `MySQL does not let you revoke ${listed(beyond.map(grantLabel))}: your own account has a partial revoke, which is in the way.`;
   return beyond.length > 0 ? [{ message }] : [];
 }
@@ -134,7 +134,7 @@ export function planChangeGrants(
       removed.some((grant) => grantKey(grant) === grantKey({ scope: tableOf(scope), privilege })),
   );
   const refusals = [...added, ...regranted]
-    .filter((grant) => mayPassOn(context.operator, grant))
+    .filter((grant) => mayGrant(context.operator, grant))
     .flatMap((grant) => whyUngrantable(grant, added, exists) ?? []);
   const asked = [...to, ...intent.add.filter(({ scope }) => scope.level === 'restriction')];
   return makePlan({

@@ -1,4 +1,4 @@
-import { mayRevoke } from '@/lib/identity/grants/pass-on';
+import { mayRevoke } from '@/lib/identity/grants/grant-option';
 import { sameAccount } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { holds, holdsOnDatabase, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';

@@ -1,5 +1,5 @@
 import { whyUngrantable } from '@/lib/identity/grants/obstacles';
-import { mayPassOn, mayRevoke } from '@/lib/identity/grants/pass-on';
+import { mayGrant, mayRevoke } from '@/lib/identity/grants/grant-option';
 import { asStored, changedGrants } from '@/lib/identity/grants/plan';
 import { GLOBAL, grantKey, grantLabel, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { isDynamic } from '@/lib/base/mysql/privileges/levels';
@@ -74,7 +74,7 @@ export function adaptGrants(
   const whyNot = (grant: Grant): string | undefined => {
     if (isDynamic(grant.privilege) && !objects.privileges.includes(grant.privilege))
       return 'This server has no such privilege.';
-    if (!mayPassOn(operator, grant)) return BEYOND_OPERATOR;
+    if (!mayGrant(operator, grant)) return BEYOND_OPERATOR;
     return whyUngrantable(grant, added, objects.exists);
   };
   const operatorKeys = new Set(operator.grants.map(grantKey));

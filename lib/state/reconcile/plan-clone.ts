@@ -4,7 +4,7 @@ import type { Account } from '@/lib/identity/accounts/settings';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import type { ExistenceTest } from '@/lib/identity/grants/inspect-objects';
 import { whyUngrantable } from '@/lib/identity/grants/obstacles';
-import { mayPassOn } from '@/lib/identity/grants/pass-on';
+import { mayGrant } from '@/lib/identity/grants/grant-option';
 import { grantOptionProblems } from '@/lib/identity/grants/plan';
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
@@ -35,7 +35,7 @@ export function planClone(
   defaultRoles: AccountName[],
 ): ClonePlan {
   const whyNot = (grant: Grant): string | undefined =>
-    mayPassOn(context.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
+    mayGrant(context.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
   const grants = held.filter((grant) => !whyNot(grant));
   const leftOut = held.filter(whyNot).map((grant) => `${grantLabel(grant)}. ${whyNot(grant)}`);
   const clones = plan.subjects.accounts ?? [];

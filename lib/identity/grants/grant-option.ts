@@ -18,7 +18,7 @@ function contains(wide: Scope, narrow: Scope): boolean {
 }
 
 /** To grant or revoke a privilege, an operator must hold it, with the grant option, and without a partial revoke there. */
-export function mayPassOn(operator: Operator, { scope, privilege }: Grant): boolean {
+export function mayGrant(operator: Operator, { scope, privilege }: Grant): boolean {
   const isExcepted = (name: string): boolean =>
     'database' in scope &&
     operator.grants.some(
@@ -43,7 +43,7 @@ export function mayPassOn(operator: Operator, { scope, privilege }: Grant): bool
  */
 export function mayRevoke(operator: Operator, grant: Grant, held: readonly Grant[]): boolean {
   const { scope, privilege } = grant;
-  if (!mayPassOn(operator, grant)) return false;
+  if (!mayGrant(operator, grant)) return false;
   if (scope.level !== 'global') return true;
   const restrictions = operator.grants.filter((own) => own.scope.level === 'restriction');
   if (isDynamic(privilege)) return restrictions.length === 0;
