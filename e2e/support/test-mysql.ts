@@ -182,7 +182,9 @@ export class TestMysql {
       await connection.query(statement);
       return 'ok';
     } catch (error) {
-      return error.errno ?? error.code;
+      // MySQL 8.4 refuses an unknown user name with either number, at random.
+      const isUnknown = error.errno === 1524 && !(await this.value('SELECT 1 FROM mysql.user WHERE User = ?', [user]));
+      return isUnknown ? 1045 : (error.errno ?? error.code);
     } finally {
       await connection?.end().catch(() => {});
     }

@@ -67,8 +67,8 @@ export async function commandTarget(flags: ConnectFlags): Promise<Target> {
   if (inherited) return { ...target, credentials: { user, password: inherited } };
   if (!process.stdin.isTTY || !process.stderr.isTTY) return target;
   // An account may have no password, so ask only once MySQL has refused the empty one.
-  const isRefused = await withDatabase(target, async () => false).catch(
-    (error: unknown) => toFailure(error).errno === 1045,
+  const isRefused = await withDatabase(target, async () => false).catch((error: unknown) =>
+    [1045, 1524].includes(toFailure(error).errno ?? 0),
   );
   return isRefused ? withTypedPassword(target) : target;
 }

@@ -18,6 +18,9 @@ const serverDigest = (bytes, charset = 'utf8mb4') =>
   mysql.value(`SELECT STATEMENT_DIGEST_TEXT(_${charset} 0x${Buffer.from(bytes, 'latin1').toString('hex')})`);
 const ownDigest = (bytes, mode = '', charset = 'utf8mb4') => read(bytes, dialectOf(syntax, mode, charset))[0].digest;
 
+/** MySQL 8.4.2 lists these as not reserved, but they are. */
+const MISLISTED = isAtLeast('8.4') && !isAtLeast('9') ? ['CUBE', 'MANUAL', 'PARALLEL', 'QUALIFY', 'TABLESAMPLE'] : [];
+
 const STATEMENTS = [
   "select a from t order by 1, 2 desc, (3), 4 + 1, -1, 1.0, '1', 007, 0, 99999999999999999999, f(1), 5 limit 1, 2",
   'select group_concat(a order by 1), rank() over (partition by 1 order by 1 rows 1 preceding) from t group by 1, 2',
@@ -65,7 +68,9 @@ test('the keywords are the server’s, and each is printed as the server prints 
       .filter((word) => !KEYWORDS.has(word))
       .sort(),
   ).toEqual(isAtLeast('8.4') ? [] : [...REMOVED_KEYWORDS].sort());
-  for (const { WORD } of keywords.filter(({ WORD, RESERVED }) => !RESERVED && KEYWORDS.has(WORD)))
+  for (const { WORD } of keywords.filter(
+    ({ WORD, RESERVED }) => !RESERVED && KEYWORDS.has(WORD) && !MISLISTED.includes(WORD),
+  ))
     expect(ownDigest(`select 1 as ${WORD}`)).toBe(await serverDigest(`select 1 as ${WORD}`));
   const calls = ['', 'a', 'a, 1', 'a as char', 'a in b', 'day from a', 'a, interval 1 day', "'a' : a"];
   for (const name of FUNCTION_KEYWORDS) {

@@ -5,6 +5,7 @@ import { NO_CACHE } from '@/lib/base/util/cache';
 import { createGrantCaches, wholeCatalog, withGrantCache } from '@/lib/identity/access/grant-cache';
 import { accountQuery } from '@/lib/identity/accounts/model';
 import { listWithFacts } from '@/lib/reports/overview/inspect-list';
+import { toFailure } from '@/db/failure';
 import { readFindings } from './inspect';
 
 const mysql = liveMysql();
@@ -39,7 +40,9 @@ test('a read is cached while nothing changes, but not for an operator who may no
   const catalog = await cached(wholeCatalog);
   expect(catalog.find(name('ann'))).toBeDefined();
   expect(await cached(wholeCatalog)).toBe(catalog);
-  await expect(cached(wholeCatalog, { user: 'ann', password: 'pw' })).rejects.toThrow(/denied/);
+  expect(await cached(wholeCatalog, { user: 'ann', password: 'pw' }).catch(toFailure)).toMatchObject({
+    kind: 'denied',
+  });
 });
 
 test('after any kind of change, the answer is the one that a fresh read gives', async () => {
@@ -135,7 +138,7 @@ test.each([
   ]);
 
   const catalog = await cached(wholeCatalog);
-  await expect(cached(wholeCatalog, shadow)).rejects.toThrow(/denied/);
+  expect(await cached(wholeCatalog, shadow).catch(toFailure)).toMatchObject({ kind: 'denied' });
   expect(await cached((_, cache) => cache, shadow)).toBe(NO_CACHE);
   expect(await cached(wholeCatalog)).toBe(catalog);
 });
