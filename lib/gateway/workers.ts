@@ -2,13 +2,7 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import type { Logger } from 'pino';
 import { Failure, toFailure } from '@/db/failure';
-import {
-  FAILURES_BEFORE_RESET,
-  listenOn,
-  startGateway,
-  type GatewayOptions,
-  type RunningGateway,
-} from './gateway';
+import { FAILURES_BEFORE_RESET, listenOn, startGateway, type GatewayOptions, type RunningGateway } from './gateway';
 import { generateCertificate } from './protocol/certificate';
 import type { GatewayFigures } from './monitoring';
 

@@ -8,7 +8,6 @@ import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
 import {
   canRun,
   isDangerous,
-  listNotice,
   makeNotice,
   type ApplyRequest,
   type ApplyResult,
@@ -33,7 +32,7 @@ async function readBack({ context, history }: OpenEntry, address: ServerAddress,
     const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
     const left = again.steps.filter((step) => !step.repeats).map((step) => step.summary);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
-    return listNotice('read-back-differs', text, left);
+    return left.length > 0 ? [makeNotice('read-back-differs', text, { items: left })] : [];
   } catch (error) {
     return [
       makeNotice(

@@ -7,7 +7,7 @@ import { readFindings } from '@/lib/reports/findings/inspect';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { runPlan } from '@/lib/base/plan/run';
-import { readDefaultDialect, syntaxErrorsIn } from '@/lib/firewall/profiles/inspect-digests';
+import { readDefaultDialect } from '@/lib/firewall/profiles/inspect-digests';
 import { inspectInstalledFirewall } from './inspect-install';
 import { planInstall } from './plan-install';
 
