@@ -56,10 +56,8 @@ export async function planDropping(
   );
   const graph = catalog?.data.graph;
   const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), accounts);
-  return withMembers(
-    await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts),
-    graph,
-  );
+  const whole = await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts);
+  return withMembers(whole, graph);
 }
 
 async function endingConnections(context: Context, plan: Plan, accounts: AccountName[]): Promise<Plan> {
@@ -105,11 +103,7 @@ export const accountChanges = {
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
     const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), [intent.account]);
-    return withProfilesRenamed(
-      context,
-      await withLeftoverProblems(context, warned, [intent.to]),
-      intent.account,
-      intent.to,
-    );
+    const checked = await withLeftoverProblems(context, warned, [intent.to]);
+    return withProfilesRenamed(context, checked, intent.account, intent.to);
   }),
 };

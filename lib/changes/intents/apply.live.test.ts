@@ -11,7 +11,7 @@ beforeAll(() =>
 );
 
 const staff = { level: 'table', database: 'hr', table: 'staff' };
-const planGranting = (user, ...add) => ({ kind: 'grant.change', account: name(user), add });
+const granting = (user, ...add) => ({ kind: 'grant.change', account: name(user), add });
 const select = (scope) => ({ scope, privilege: 'SELECT' });
 
 test('a dangerous plan is held until it is acknowledged', async () => {
@@ -51,21 +51,21 @@ test('undoing a rename shows what has changed since', async () => {
 test('a grant is told before it runs what is missing, too long, or limits nothing', async () => {
   await mysql.sql('CREATE USER clerk');
   const column = (named) => select({ ...staff, level: 'column', column: named });
-  expect(await mysql.problems(planGranting('clerk', select({ ...staff, table: 'gone' })))).toBe(
+  expect(await mysql.problems(granting('clerk', select({ ...staff, table: 'gone' })))).toBe(
     'There is no table hr.gone.',
   );
-  expect(await mysql.problems(planGranting('clerk', column('age')))).toBe('There is no column hr.staff.age.');
-  expect(await mysql.notices(planGranting('clerk', select({ level: 'database', database: 'typo' })))).toContain(
+  expect(await mysql.problems(granting('clerk', column('age')))).toBe('There is no column hr.staff.age.');
+  expect(await mysql.notices(granting('clerk', select({ level: 'database', database: 'typo' })))).toContain(
     'no database typo',
   );
   const long = escapePattern('abcde_'.repeat(10));
-  expect(await mysql.problems(planGranting('clerk', select({ level: 'database', database: long })))).toMatch(
+  expect(await mysql.problems(granting('clerk', select({ level: 'database', database: long })))).toMatch(
     /escaped, this name has 70/,
   );
-  expect(await mysql.notices(planGranting('clerk', select(staff), column('name')))).toContain(
+  expect(await mysql.notices(granting('clerk', select(staff), column('name')))).toContain(
     'column grants limit nothing',
   );
-  await mysql.apply(planGranting('clerk', { scope: { ...staff, table: 'later' }, privilege: 'CREATE' }));
+  await mysql.apply(granting('clerk', { scope: { ...staff, table: 'later' }, privilege: 'CREATE' }));
 });
 
 test('Access counts everyone who can act anywhere inside the object, and says where', async () => {
