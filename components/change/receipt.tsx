@@ -1,18 +1,29 @@
 'use client';
 
 import { CircleCheck, X } from 'lucide-react';
+import dynamic from 'next/dynamic';
 import { useState, type ReactNode } from 'react';
 import { ThisServer } from '@/components/names/server-name';
 import type { Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { LoadFailure } from '@/components/ui/load-failure';
 import type { Outcome } from '@/lib/base/plan/plan';
 import { firstOf } from '@/lib/base/util/lists';
 import { ConnectionSettings } from './connection-settings';
 import { GeneratedPasswords } from './generated-passwords';
 import { OutcomeView } from './outcome-view';
 import { Notices } from './step-list';
-import { UndoDialog } from './undo-dialog';
+
+// The receipt is on every page, and the undo dialog would bring the whole change form along.
+const UndoDialog = dynamic(
+  () =>
+    import('./undo-dialog').then(
+      ({ UndoDialog }) => UndoDialog,
+      () => LoadFailure,
+    ),
+  { ssr: false },
+);
 
 function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   const warnings = outcome.steps.flatMap((step) => step.warnings);
@@ -57,8 +68,6 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
       </GeneratedPasswords>
     );
   }
-  if (undoing?.undoId)
-    return <UndoDialog id={undoing.undoId} title={undoing.title} onClose={() => setUndoing(undefined)} />;
   return (
     <div
       role="status"
@@ -84,6 +93,9 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
           </div>
           {applied ? <Remarks outcome={applied} /> : <Failure announcement={announcement} />}
         </div>
+      )}
+      {undoing?.undoId && (
+        <UndoDialog id={undoing.undoId} title={undoing.title} onClose={() => setUndoing(undefined)} />
       )}
     </div>
   );

@@ -30,7 +30,7 @@ function watchFrames() {
       }),
     filter: () =>
       submit('[name=show]', (select) => {
-        select.value = 'roles';
+        select.value = 'system';
         select.dispatchEvent(new Event('change', { bubbles: true }));
       }),
     page: () => find('a[href$="page=2"]').click(),
@@ -44,6 +44,7 @@ function watchFrames() {
   };
   const { selector, action } = JSON.parse(decodeURIComponent(location.hash.slice(1)) || '{}');
   if (!selector) return;
+  history.replaceState(null, '', location.pathname + location.search);
   window.measured = frameWith(() => find(selector)).then(async (time) => (await actions[action]?.()) ?? time);
 }
 
@@ -67,7 +68,7 @@ async function checkControls(page, { url, end }) {
   const firstRow = page.locator('tbody tr').first();
   const results = {
     search: () => expect(page.locator('tbody tr')).toHaveText([/u00077/]),
-    filter: () => expect(firstRow).toContainText('role000'),
+    filter: () => expect(firstRow).toContainText('mysql.infoschema'),
     page: () => expect(firstRow).toContainText(/u000[45]\d/),
     link: () => expect(page.getByRole('heading', { level: 1 })).toHaveText('u00002@%'),
   };
