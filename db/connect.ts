@@ -1,4 +1,4 @@
-import { connect as connectSocket, type OnReadOpts, type Socket } from 'node:net';
+import { connect as connectSocket, type Socket } from 'node:net';
 import { createConnection, type Connection, type ConnectionOptions } from 'mysql2/promise';
 import type { ServerAddress, Target } from './address';
 import { explainConnectError, unsupportedServer } from './connect-errors';
@@ -12,10 +12,10 @@ const SESSION_SETUP = `SET NAMES utf8mb4 COLLATE utf8mb4_0900_ai_ci, sql_mode = 
   autocommit = ON, sql_safe_updates = OFF, sql_select_limit = 18446744073709551615, sql_notes = ON, print_identified_with_as_hex = ON, time_zone = '+00:00', lc_messages = 'en_US',
   lock_wait_timeout = ${LOCK_WAIT_SECONDS}, innodb_lock_wait_timeout = ${LOCK_WAIT_SECONDS}, max_execution_time = 30000, information_schema_stats_expiry = 0`;
 
-export function openSocket(address: ServerAddress, onread?: OnReadOpts): Socket {
+export function openSocket(address: ServerAddress): Socket {
   const socket = address.socketPath
-    ? connectSocket({ path: address.socketPath, onread })
-    : connectSocket({ host: address.host, port: address.port, noDelay: true, keepAlive: true, onread });
+    ? connectSocket({ path: address.socketPath })
+    : connectSocket({ host: address.host, port: address.port, noDelay: true, keepAlive: true });
   // Node checks the certificate against this name. It leaves it unset for an IP address, and then checks "localhost".
   return Object.assign(socket, { _host: address.host });
 }

@@ -115,15 +115,18 @@ for (const [id, title] of [
       const connection = await mysql.connect(user, PASSWORD);
       await connection.query('TABLE mysql.db');
 
-      const lent = page.getByRole('list', { name: 'Temporary access' }).getByRole('listitem').filter({ hasText: user });
-      await expect(lent).toContainText(/ends in 8 hours/i);
-      await press(lent, 'Extend');
+      const temporaryRow = page
+        .getByRole('list', { name: 'Temporary access' })
+        .getByRole('listitem')
+        .filter({ hasText: user });
+      await expect(temporaryRow).toContainText(/ends in 8 hours/i);
+      await press(temporaryRow, 'Extend');
       const soon = new Date(Date.now() + 6000).toISOString().slice(0, 19);
       await page.getByLabel('End time (UTC)').fill(soon.replace(/:00$/, ':01'));
       await applyWith(page, 'Set the end time');
       await expect.poll(() => isOpen(connection)).toBe(false);
       expect(await mysql.tryAs(user, PASSWORD, 'TABLE mysql.db')).toBe(1142);
-      await expect(lent).toHaveCount(0);
+      await expect(temporaryRow).toHaveCount(0);
     });
 
     test('locks a leaver on one host and drops them on all, and spares the other’s connection', async ({

@@ -71,10 +71,10 @@ export async function accountPage(
   const subject = { name, account, view, outOfReach: reachProblems(context, [name], known)[0]?.message };
   const { tabs, current } = tabsOf(view === 'role' ? rolePath(name) : accountPath(name), LABELS[view], query.tab);
   // A role's members can be anyone.
-  const lent = await inspectTemporaryAccess(context.db, view === 'role' ? undefined : [name]);
+  const timed = await inspectTemporaryAccess(context.db, view === 'role' ? undefined : [name]);
   const temporary = await withFlaws(
     context,
-    lent.filter((access) => [access.account, access.role].some((each) => each && sameAccount(each, name))),
+    timed.filter((access) => [access.account, access.role].some((each) => each && sameAccount(each, name))),
   );
   const header = { ...subject, server, cannot: missingAbilities(context) };
   return (

@@ -51,9 +51,9 @@ export class Evidence {
     return getOrCreate(this.tallies, profile, newTally);
   }
 
-  hit(profile: ProfileRef, account: string, rule: string, times = 1): void {
+  hit(profile: ProfileRef, account: string, rule: string): void {
     const { hits } = getOrCreate(this.tallies, profile, newTally);
-    getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count += times;
+    getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count++;
   }
 
   /** Assigns the time `now`, in milliseconds on the server's clock, to all that was counted since the last call. */

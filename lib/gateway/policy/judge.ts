@@ -4,7 +4,7 @@ import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { unreadable, type Statement } from '@/lib/firewall/rules/statement';
 import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
 import type { Policy } from './policy';
-import { LONGEST_EVENT, type Occurrence, type Reporter, type Match } from './reporter';
+import { LONGEST_EVENT, type Occurrence, type Reporter } from './reporter';
 import type { SyntaxCheck } from './syntax-check';
 
 const SYNTAX_ERROR = unreadable('MySQL could not parse it as one statement');
@@ -12,9 +12,6 @@ const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
 /** The judge allows or blocks statements, and passes on what must be counted, learned or reported. */
 export class Judge implements StatementJudge {
-  /** The key is an account's list of profiles. A reload replaces that list, which frees the old rules. */
-  private readonly matches = new WeakMap<EnforcedProfile[], WeakMap<Statement, Match>>();
-
   constructor(
     private readonly policy: Policy,
     private readonly reporter: Reporter,
@@ -33,13 +30,6 @@ export class Judge implements StatementJudge {
   allows(sender: Sender, statements: Statement[], purpose: 'run' | 'prepare'): boolean {
     const profiles = this.policy.profilesOf(sender.account);
     if (!profiles) return true;
-    const only = statements.length === 1 && purpose === 'run' ? statements[0] : undefined;
-    const earlier = only && this.matches.get(profiles)?.get(only);
-    if (earlier) {
-      this.reporter.countAgain(earlier);
-      return true;
-    }
-
     const verdicts = verdictsOn(profiles, sender.account, statements);
     const refused = verdicts.find(({ allowed }) => !allowed);
     if (refused) {
@@ -61,11 +51,6 @@ export class Judge implements StatementJudge {
     }
     if (!runs) return true;
     for (const verdict of verdicts) this.reporter.countGranted(sender.account, profiles, verdict);
-    const rules = verdicts[0]?.rules ?? [];
-    if (only && rules.every((rule) => rule !== undefined)) {
-      const matches = this.matches.get(profiles) ?? new WeakMap<Statement, Match>();
-      this.matches.set(profiles, matches.set(only, { account: sender.account, profiles, rules, uncounted: 0 }));
-    }
     return true;
   }
 

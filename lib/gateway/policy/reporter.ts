@@ -31,12 +31,6 @@ export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'ru
   client: string;
   program: string;
 };
-/** A statement that matched a rule in each of an account's profiles needs no judging when it comes again. */
-export interface Match extends Pick<Verdict, 'rules'> {
-  account: string;
-  profiles: EnforcedProfile[];
-  uncounted: number;
-}
 
 interface WaitingEvent extends Occurrence {
   id: string;
@@ -57,10 +51,9 @@ const ago = (time: number): Sql => sql`UTC_TIMESTAMP(3) - INTERVAL ${integer((Da
 
 /** Gathers recorded rules, events and counts, and keeps them until the store has taken them. */
 export class Reporter {
-  private readonly counted: Record<Counter, number> = { granted: 0, denied: 0, suspicious: 0 };
+  readonly totals: Record<Counter, number> = { granted: 0, denied: 0, suspicious: 0 };
   readonly evidence: Evidence;
-  private readonly storedTotals = { ...this.counted };
-  private readonly repeated: Match[] = [];
+  private readonly storedTotals = { ...this.totals };
   private evidenceSealedAt = 0;
   private grantedAtLastFlush = 0;
   private readonly events = new Map<string, WaitingEvent>();
@@ -82,11 +75,6 @@ export class Reporter {
     return Math.min(LONGEST_RULE, Math.floor(this.server.maxAllowedPacket / BYTES_PER_CHARACTER));
   }
 
-  get totals(): Record<Counter, number> {
-    this.countRepeats();
-    return this.counted;
-  }
-
   get isFull(): boolean {
     return this.waitingRules >= MOST_WAITING_RULES || this.waitingCharacters >= MOST_WAITING_CHARACTERS;
   }
@@ -96,41 +84,24 @@ export class Reporter {
   }
 
   countBlocked(profiles: EnforcedProfile[]): void {
-    this.counted.denied++;
+    this.totals.denied++;
     this.evidence.total.blocked++;
     for (const profile of profiles) this.evidence.of(profile).blocked++;
   }
 
-  countGranted(
-    account: string,
-    profiles: EnforcedProfile[],
-    { rules, suspicious }: Pick<Verdict, 'rules' | 'suspicious'>,
-    times = 1,
-  ): void {
-    const { counted, evidence } = this;
-    counted.granted += times;
-    evidence.total.granted += times;
-    if (suspicious) counted.suspicious += times;
-    if (suspicious) evidence.total.unmatched += times;
+  countGranted(account: string, profiles: EnforcedProfile[], { rules, suspicious }: Verdict): void {
+    const { totals, evidence } = this;
+    totals.granted++;
+    evidence.total.granted++;
+    if (suspicious) totals.suspicious++;
+    if (suspicious) evidence.total.unmatched++;
     profiles.forEach((profile, index) => {
       const counts = evidence.of(profile);
       const rule = rules[index];
-      counts.granted += times;
-      if (rule !== undefined) evidence.hit(profile, account, rule, times);
-      else if (rules.length > 0) counts.unmatched += times;
+      counts.granted++;
+      if (rule !== undefined) evidence.hit(profile, account, rule);
+      else if (rules.length > 0) counts.unmatched++;
     });
-  }
-
-  /** Most statements take this path, so it does as little as it can. */
-  countAgain(match: Match): void {
-    if (match.uncounted++ === 0) this.repeated.push(match);
-  }
-
-  private countRepeats(): void {
-    for (const match of this.repeated.splice(0)) {
-      this.countGranted(match.account, match.profiles, { rules: match.rules, suspicious: false }, match.uncounted);
-      match.uncounted = 0;
-    }
   }
 
   record(profile: ProfileRef, rule: string, serverTime: number): void {
@@ -168,7 +139,6 @@ export class Reporter {
   flush({ everything = false } = {}): Promise<void> {
     return this.serially(async () => {
       // Counts are sealed first, so that they keep their time while the store is unreachable.
-      this.countRepeats();
       const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
       if (isEvidenceDue) this.sealEvidence();
       await this.flushRules();

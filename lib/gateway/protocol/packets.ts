@@ -41,9 +41,8 @@ export interface Packet {
   raw?: Buffer;
 }
 
-/** The frame's header must be complete. Buffer's own readers are slower, because they check their arguments. */
 export function frameLength(bytes: Buffer, at: number): number {
-  return (bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8) | ((bytes[at + 2] ?? 0) << 16);
+  return bytes.readUIntLE(at, 3);
 }
 
 export function frames(payload: Buffer, firstSequence: number): Buffer[] {

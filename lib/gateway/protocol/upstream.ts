@@ -6,24 +6,13 @@ import { endsList, ERROR, Fields, Hangup } from './packets';
 import { Wire } from './wire';
 
 const NO_ATTRIBUTES = [0, 1];
-/** Without a shared buffer, Node would allocate 64 KB for every read. It ignores the buffer once TLS has started. */
-const READ_BUFFER = Buffer.alloc(64 * 1024);
 
 /** This is the leg to MySQL, on which the gateway can send its own commands between the client's. */
 export class Upstream extends Wire {
   capabilities = 0;
 
   constructor(address: ServerAddress, limit: number) {
-    const onread = {
-      buffer: READ_BUFFER,
-      callback: (length: number): boolean => {
-        const chunk = Buffer.allocUnsafe(length);
-        READ_BUFFER.copy(chunk, 0, 0, length);
-        this.receive(chunk);
-        return true;
-      },
-    };
-    super(openSocket(address, onread), limit);
+    super(openSocket(address), limit);
   }
 
   private async exchange<Answer>(command: Buffer, readAnswer: () => Promise<Answer>): Promise<Answer> {

@@ -26,7 +26,7 @@ export class Wire {
     this.listen();
   }
 
-  protected readonly receive = (chunk: Buffer): void => {
+  private readonly receive = (chunk: Buffer): void => {
     if (this.onChunk) return this.onChunk(chunk);
     this.reader.push(chunk);
     if (!this.awaitsPacket && this.reader.buffered > MOST_UNREAD_BYTES) {
