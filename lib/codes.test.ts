@@ -33,7 +33,7 @@ const NOTICE_CODES = `
   savepoints-need-rules secondary-password-discarded secondary-password-kept server-is-replica stored-rules-not-loaded
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unlearned-statements unsaved-rules-saved variable-not-persisted
-  database-grant-unescaped later-privileges-kept unescaped-grant-reaches-others use-refused-with-role`;
+  database-grant-unescaped later-privileges-kept unescaped-grant-reaches-others escaped-grant-ignored`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin exact-matching expiring firewall-outdated
   gateway-behind gone-object hidden-grant inactive-role least-privilege leftover leftover-in-effect missing-definer

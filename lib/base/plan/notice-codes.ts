@@ -55,7 +55,7 @@ export const NOTICE_LEVELS = {
   'database-grant-hidden': 'warning', // MySQL uses another mysql.db row in place of this one.
   'database-grant-unescaped': 'warning', // A database name is not escaped, so that MySQL 8.0 allows USE with a role.
   'unescaped-grant-reaches-others': 'danger', // Without its escape, a grant also matches other existing databases.
-  'use-refused-with-role': 'warning', // MySQL 8.0 will refuse USE, because the grant is escaped and a role is active.
+  'escaped-grant-ignored': 'warning', // MySQL 8.0 will ignore an escaped grant inside its database, as a role is active.
   'column-grants-redundant': 'warning', // A wider grant already covers every column.
   'partial-revokes-inherited': 'warning', // The operator's partial revokes pass on with a global grant.
   'partial-revoke-follows-grant': 'warning', // A global grant holds everywhere until its partial revoke runs.

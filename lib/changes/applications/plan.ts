@@ -8,10 +8,11 @@ import { asStored, grantOptionProblems } from '@/lib/identity/grants/plan';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { PRESETS } from '@/lib/base/mysql/privileges/levels';
-import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
 import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
 import { identifier, sql } from '@/lib/base/mysql/sql/sql';
 import { combinePlans, makePlan, noticeIf, refusedPlan, type Plan } from '@/lib/base/plan/plan';
+import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { endpointOf } from './endpoint';
 import type { Listener } from './inspect';
 import type { CreateApplication } from './model';
@@ -25,9 +26,13 @@ export interface ApplicationFacts {
   firewallContext: FirewallContext | undefined;
 }
 
+/** A new account has no role but the mandatory ones. */
+function ignoresEscapes({ rolesIgnoreEscapes, activatesMandatoryRoles, mandatoryRoles }: ServerFacts): boolean {
+  return rolesIgnoreEscapes && activatesMandatoryRoles && mandatoryRoles.length > 0;
+}
+
 export function grantsFor({ database, preset }: CreateApplication, { server }: PlanContext): Grant[] {
-  const hasActiveRole = server.activatesMandatoryRoles && server.mandatoryRoles.length > 0;
-  const spelling = spellDatabase(database, [], server.partialRevokes, server.rolesIgnoreEscapes && hasActiveRole);
+  const spelling = spellDatabase(database, [], server.partialRevokes, ignoresEscapes(server));
   const scope = { level: 'database', database: spelling } as const;
   return (PRESETS[preset] ?? []).map((privilege) => asStored({ scope, privilege }, server));
 }
@@ -98,6 +103,7 @@ export function planApplication(
   const granting = makePlan({
     title: '',
     steps: grantSteps(account, [], grants).add,
+    notices: ignoresEscapes(context.server) ? unescapedGrantNotices([], grants, databases) : [],
     problems: grantOptionProblems(context.operator, grants),
   });
   const plan = combinePlans(

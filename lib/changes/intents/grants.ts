@@ -9,6 +9,7 @@ import { withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withGrantsUntil, withoutCovered, withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
+import { ignoresEscapes } from '@/lib/identity/access/escapes';
 import { defineChange } from './change';
 import { inspectCatalog, withImpact } from './impact';
 
@@ -27,7 +28,10 @@ export async function planGranting(context: Context, intent: ChangeGrants): Prom
   });
   const edited = editedGrants(held ?? [], intent, server);
   const { added } = changedGrants(held ?? [], edited);
-  const noted = withNotices(plan, catalog ? unescapedGrantNotices(catalog, account, added, databases) : []);
+  const noted = withNotices(
+    plan,
+    held && ignoresEscapes(catalog, account) ? unescapedGrantNotices(held, edited, databases) : [],
+  );
   return { plan: await withImpact(context, noted, catalog, (before) => afterGranting(before, account, edited)), added };
 }
 

@@ -14,7 +14,7 @@ import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withoutTemporary } from '@/lib/identity/temporary/without-temporary';
 import { withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
-import { refusedUseNotices, withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
+import { ignoredGrantNotices, withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
 
 /** The catalog is undefined if the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -39,7 +39,7 @@ export async function withImpact(
       : { plan, after: asked.after };
   const touched = whole.subjects.accounts ?? whole.subjects.related ?? [];
   return withNotices(whole, [
-    ...refusedUseNotices({ before, after, databases }, touched),
+    ...ignoredGrantNotices({ before, after, databases }, touched),
     ...impactNotices(before, after, touched, databases),
   ]);
 }

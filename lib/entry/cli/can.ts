@@ -26,6 +26,7 @@ export async function can(
       `${yes ? 'yes' : 'no'}: ${accountLabel(account)} ${yes ? 'has' : lacks} ${question.privilege} on ${objectLabel(question)} at sign-in`,
     );
     for (const line of explainAnswer(answer)) print(`  ${line}`);
+    if (answer.caveat) print(`  Note: ${answer.caveat}`);
     const temporary = findTemporarySource(await readTemporaryAccess(context.db, [account]), answer.reasons);
     if (temporary) print(`  Temporary: ${describeAccess(temporary)} ${timeLeft(temporary.secondsLeft)}.`);
     for (const edit of answer.unloadedEdits) print(`  Note: the grant tables were edited and not loaded. ${edit}.`);

@@ -79,8 +79,10 @@ async function fetchFromConda(folder: string, version: string, report: Report): 
   const [micromamba] = onPath('micromamba');
   if (!micromamba) return;
   report(`Fetching MySQL ${version} from conda-forge, once…`);
-  await run(micromamba, [...condaArguments(folder, version), '--quiet']).catch(() =>
-    report(`conda-forge could not supply MySQL ${version}.`),
+  await run(micromamba, [...condaArguments(folder, version), '--quiet']).catch((error: Error) =>
+    report(
+      `conda-forge could not supply MySQL ${version}: ${error.message.trim().split('\n').slice(1).slice(-3).join(' ')}`,
+    ),
   );
 }
 
@@ -111,7 +113,8 @@ export async function findMysql(report: Report): Promise<MysqlBinaries> {
   }
   if (found) return found;
 
-  const command = (!wanted && installCommand()) || `conda ${condaArguments(condaFolder, condaVersion).join(' ')}`;
+  const conda = onPath('micromamba').length > 0 ? 'micromamba' : 'conda';
+  const command = (!wanted && installCommand()) || `${conda} ${condaArguments(condaFolder, condaVersion).join(' ')}`;
   throw new Failure(
     'invalid',
     `MySQL${wanted ? ` ${wanted}` : ''} was not found, and could not be fetched. Install it with \`${command}\`, or set PORTCULLIS_MYSQLD to a mysqld that you have.`,

@@ -6,7 +6,7 @@ import { spellDatabase } from '@/lib/identity/grants/patterns';
 import { diagnose } from '@/lib/reports/diagnosis/inspect';
 import { readMysqlError } from '@/lib/reports/diagnosis/mysql-error';
 import { readFindings } from '@/lib/reports/findings/inspect';
-import { refusedUses } from './escapes';
+import { ignoredGrants } from './escapes';
 import { inspectIgnoresEscapes, readCatalog } from './inspect';
 
 const mysql = liveMysql();
@@ -55,11 +55,30 @@ test('a new member of a role with an escaped grant connects, and another databas
   expect(await mysql.tryAs('farmer', 'first-Secret-1', 'TABLE ourxfarm.t')).toBe(hasFault ? 'ok' : 1142);
 });
 
+test('an account that has a table grant too still reads the database once it has a role', async () => {
+  await mysql.sql(`CREATE USER mixed; GRANT SELECT ON ${ESCAPED} TO mixed; GRANT INSERT ON my_shop.t TO mixed`);
+  await mysql.apply(assigning('mixed', 'unrelated'));
+  expect(await mysql.tryAs('mixed', '', 'TABLE t', { database: 'my_shop' })).toBe('ok');
+});
+
+test.each([
+  ['a pattern, which could open the mysql schema', 'GRANT ALL ON `my\\_%`.* TO spared'],
+  ['a name that would match a system schema', 'GRANT ALL ON `my\\_ql`.* TO spared'],
+  [
+    'a name that a pattern would then hide',
+    `GRANT SELECT ON \`my\\_%\`.* TO spared; GRANT INSERT ON ${ESCAPED} TO spared`,
+  ],
+])('giving a role does not respell %s', async (_, grants) => {
+  await mysql.sql(`DROP USER IF EXISTS spared; CREATE USER spared; ${grants}`);
+  expect((await mysql.statements(assigning('spared', 'unrelated'))).join()).not.toContain(' ON ');
+  expect((await codesOf(assigning('spared', 'unrelated'))).includes('escaped-grant-ignored')).toBe(hasFault);
+});
+
 test('a grant with an end time keeps its spelling, and the preview says what will be refused', async () => {
   await mysql.sql('CREATE USER guest');
   const until = Math.floor(Date.now() / 1000) + 3600;
   await mysql.apply({ kind: 'grant.change', account: name('guest'), add: [onDatabase('my\\_shop', 'SELECT')], until });
-  expect((await codesOf(assigning('guest', 'unrelated'))).includes('use-refused-with-role')).toBe(hasFault);
+  expect((await codesOf(assigning('guest', 'unrelated'))).includes('escaped-grant-ignored')).toBe(hasFault);
   await mysql.apply(assigning('guest', 'unrelated'));
   expect(await connects('guest')).toBe(hasFault ? 1044 : 'ok');
 });
@@ -70,14 +89,19 @@ test.each([
   ['GRANT PROCESS ON *.* TO probe', 'my\\_shop'],
   ['GRANT SHOW VIEW ON *.* TO probe', 'my\\_shop'],
   ['GRANT INSERT ON my_shop.t TO probe', 'my\\_shop'],
-  ['GRANT INSERT ON `my%`.* TO probe', 'my\\_shop'],
+  ['GRANT SELECT ON *.* TO probe', 'my\\_shop'],
+  ['GRANT SELECT ON `my%`.* TO probe', 'my\\_shop'],
   ['SET DEFAULT ROLE NONE TO probe', 'my\\_shop'],
-])('with "%s" beside a grant on %s, USE is refused just when we say so', async (statement, spelling) => {
-  await mysql.sql(`DROP USER IF EXISTS probe; CREATE USER probe DEFAULT ROLE unrelated;
+])(
+  'with "%s" beside a grant on %s, reading inside the database is refused just when we say so',
+  async (statement, spelling) => {
+    await mysql.sql(`DROP USER IF EXISTS probe; CREATE USER probe DEFAULT ROLE unrelated;
     GRANT SELECT ON \`${spelling}\`.* TO probe; ${statement || 'DO 1'}`);
-  const refused = refusedUses(await mysql.inspect(readCatalog), name('probe'), ['my_shop']);
-  expect(await connects('probe')).toBe(refused.some(({ database }) => database === 'my_shop') ? 1044 : 'ok');
-});
+    const ignored = ignoredGrants(await mysql.inspect(readCatalog), name('probe'), ['my_shop']);
+    const reads = (await mysql.tryAs('probe', '', 'TABLE t', { database: 'my_shop' })) === 'ok';
+    expect(reads).toBe(!ignored.some(({ database }) => database === 'my_shop'));
+  },
+);
 
 test.runIf(hasFault)('Findings and "Access denied" know the cause, and their fix lets it connect', async () => {
   await mysql.sql(
@@ -85,12 +109,13 @@ test.runIf(hasFault)('Findings and "Access denied" know the cause, and their fix
   );
   const { message } = await mysql.connect('stuck', '', { database: 'my_shop' }).catch((error) => error);
   const { causes } = await mysql.inspect((context) => diagnose(context, readMysqlError(message)));
-  expect(causes).toMatchObject([{ isCertain: true, text: expect.stringContaining('does not honour an escape') }]);
+  expect(causes).toMatchObject([{ isCertain: true, text: expect.stringContaining('ignores a grant with an escaped') }]);
   const { groups } = await mysql.inspect(readFindings);
   const finding = groups
     .flatMap(({ findings }) => findings)
     .find(({ code, subject }) => code === 'hidden-grant' && subject.user === 'stuck');
   expect(finding.fix).toEqual(causes[0].fix);
+  expect((await mysql.cli(['can', 'stuck', 'SELECT', 'my_shop.t'])).stdout).toContain('error 1044 or 1142');
   await mysql.apply(finding.fix.intent);
   expect(await connects('stuck')).toBe('ok');
 });

@@ -1,21 +1,33 @@
-// While any role is active, MySQL 8.0 does not honour the escape in a grant on my\_shop.* for USE, or for a default
-// database at sign-in. Statements that name my_shop.t still work.
+// While any role is active, MySQL 8.0 ignores a grant on my\_shop.* for a connection whose default database is my_shop.
+// USE is then refused, unless another grant allows it. From outside the database, the grant still works.
 import { accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
-import { GRANT_OPTION, PRIVILEGES_AT } from '@/lib/base/mysql/privileges/levels';
 import { matchesPattern } from '@/lib/base/util/like';
-import { lastOf, uniqueBy } from '@/lib/base/util/lists';
+import { lastOf } from '@/lib/base/util/lists';
 import type { Catalog } from './catalog';
 import { probesOf } from './probes';
 
-/** The account has privileges in this database, but cannot USE it. */
-export interface RefusedUse {
+/** The account has this privilege on the database, but loses it while that is its default database. */
+export interface IgnoredGrant {
   account: AccountName;
   database: string;
+  privilege: string;
   /** This is the account itself, or the role, whose grant has the escape. */
   holder: AccountName;
   spelling: string;
 }
+
+const SYSTEM_SCHEMAS = [
+  'mysql',
+  'sys',
+  'performance_schema',
+  'portcullis',
+  'portcullis_firewall',
+  'portcullis_temporary',
+];
+
+export const ESCAPES_IGNORED =
+  'While a role is active, MySQL 8.0 ignores a grant with an escaped database name for a connection that uses that database.';
 
 /** A role counts, since its grants are only ever used while it is active. */
 export function ignoresEscapes(catalog: Catalog, name: AccountName): boolean {
@@ -23,30 +35,26 @@ export function ignoresEscapes(catalog: Catalog, name: AccountName): boolean {
   return catalog.find(name)?.barred === 'role' || catalog.rolesAtSignIn(name).length > 0;
 }
 
-function allowsUse({ scope, privilege }: Grant, database: string): boolean {
-  if (scope.level === 'global') return privilege !== GRANT_OPTION && PRIVILEGES_AT.database.includes(privilege);
-  if (scope.level === 'database') return !scope.database.includes('\\') && matchesPattern(scope.database, database);
-  return 'database' in scope && scope.database === database;
+function appliesInside({ scope }: Grant, database: string): boolean {
+  if (scope.level === 'global') return true;
+  return scope.level === 'database' && !scope.database.includes('\\') && matchesPattern(scope.database, database);
 }
 
-export function refusedUses(catalog: Catalog, account: AccountName, databases: readonly string[]): RefusedUse[] {
-  if (!ignoresEscapes(catalog, account) || catalog.find(account)?.barred === 'role') return [];
-  const { own, roles } = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));
+export function ignoredGrants(catalog: Catalog, name: AccountName, databases: readonly string[]): IgnoredGrant[] {
+  if (!ignoresEscapes(catalog, name) || catalog.find(name)?.barred === 'role') return [];
+  const { own, roles } = catalog.sourcesFor(name, catalog.rolesAtSignIn(name));
   const held = [own, ...roles].flatMap(({ chain, grants }) =>
     grants.map((grant) => ({ grant, holder: lastOf(chain) })),
   );
   const escaped = held.flatMap(({ grant, holder }) => {
-    const { scope } = grant;
+    const { scope, privilege } = grant;
     if (scope.level !== 'database' || !scope.database.includes('\\')) return [];
-    return probesOf(grant, databases, catalog.data.server).map(({ database = '' }) => ({
-      account: nameOnly(account),
-      database,
-      holder: nameOnly(holder),
-      spelling: scope.database,
-    }));
+    const row = { account: nameOnly(name), privilege, holder: nameOnly(holder), spelling: scope.database };
+    return probesOf(grant, databases, catalog.data.server).map(({ database = '' }) => ({ ...row, database }));
   });
-  return uniqueBy(escaped, (use) => JSON.stringify(use)).filter(
-    ({ database }) => !held.some(({ grant }) => allowsUse(grant, database)),
+  return escaped.filter(
+    ({ database, privilege }) =>
+      !held.some(({ grant }) => grant.privilege === privilege && appliesInside(grant, database)),
   );
 }
 
@@ -55,8 +63,17 @@ export function withoutEscapes(spelling: string): string {
   return spelling.replace(/\\[^]/g, '_');
 }
 
-/** Gives the change of the holder's grants that makes USE work. */
-export function unescaping(catalog: Catalog, { holder, spelling }: RefusedUse): { add: Grant[]; remove: Grant[] } {
+/** Gives the databases that the spelling would match only without its escapes. */
+export function alsoMatched(spelling: string, databases: readonly string[]): string[] {
+  return databases.filter((name) => matchesPattern(withoutEscapes(spelling), name) && !matchesPattern(spelling, name));
+}
+
+/** Gives the change that puts the grant into effect, unless that would open a system schema, as my_% opens mysql. */
+export function unescaping(
+  catalog: Catalog,
+  { holder, spelling }: IgnoredGrant,
+): { add: Grant[]; remove: Grant[] } | undefined {
+  if (alsoMatched(spelling, SYSTEM_SCHEMAS).length > 0) return undefined;
   const remove = catalog
     .grantsOf(holder)
     .filter(({ scope }) => scope.level === 'database' && scope.database === spelling);
@@ -64,9 +81,6 @@ export function unescaping(catalog: Catalog, { holder, spelling }: RefusedUse): 
   return { add: remove.map((grant) => ({ ...grant, scope })), remove };
 }
 
-export const ESCAPES_IGNORED =
-  'While a role is active, MySQL 8.0 does not honour an escape in a database grant for USE.';
-
-export function explainRefusedUse({ database, holder, spelling }: RefusedUse): string {
-  return `It cannot USE ${database}, or connect with it as the default database (error 1044). ${ESCAPES_IGNORED} The grant of ${accountLabel(holder)} is on ${spelling}.*.`;
+export function explainIgnoredGrant({ database, holder, spelling }: IgnoredGrant): string {
+  return `The grant of ${accountLabel(holder)} on ${spelling}.* gives it nothing with ${database} as its default database (error 1044 or 1142). ${ESCAPES_IGNORED}`;
 }

@@ -13,7 +13,7 @@ import { answerFor, type Answer } from './answer';
 import { Catalog } from './catalog';
 import type { Question } from './decide';
 import { inspectUnloadedEdits } from './inspect-unloaded';
-import { ignoresEscapes } from './escapes';
+import { explainIgnoredGrant, ignoredGrants, ignoresEscapes } from './escapes';
 
 const MOST_USERS_IN_SQL = 500;
 
@@ -108,12 +108,17 @@ export async function askAbout(
   context: Context,
   account: AccountName,
   question: Question,
-): Promise<Answer & { unloadedEdits: string[] }> {
+): Promise<Answer & { unloadedEdits: string[]; caveat?: string }> {
   const stored = await readCatalog(context, [account]);
   const userNames = ['', ...stored.holdersFor(account).map(({ user }) => user)];
   const { catalog, edits } = await inspectUnloadedEdits(context, stored, userNames);
   const principal = catalog.find(account);
-  if (principal) return { ...answerFor(catalog, principal, question), unloadedEdits: edits };
+  const { database = '', privilege } = question;
+  const ignored = ignoredGrants(catalog, account, [database]).find(
+    (each) => each.database === database && each.privilege === privilege,
+  );
+  const caveat = ignored && explainIgnoredGrant(ignored);
+  if (principal) return { ...answerFor(catalog, principal, question), unloadedEdits: edits, caveat };
   if (catalog.leftovers.some((leftover) => sameAccount(leftover, account)))
     throw new Failure(
       'invalid',

@@ -14,7 +14,7 @@ import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import { accountPath } from '@/lib/navigation/paths';
 import { firstOf } from '@/lib/base/util/lists';
-import { explainRefusedUse, ignoresEscapes, refusedUses } from '@/lib/identity/access/escapes';
+import { explainIgnoredGrant, ignoresEscapes, ignoredGrants } from '@/lib/identity/access/escapes';
 import { unescapingFix } from '@/lib/reports/findings/grant-findings';
 import type { Cause, Diagnosis } from './diagnosis';
 import type { Denial } from './mysql-error';
@@ -104,13 +104,6 @@ export async function inspectPrivilege(
   const privileges = named.some((name) => known.includes(name)) ? named.filter((name) => known.includes(name)) : named;
   const catalog = await readCatalog(context, [account]);
   const principal = catalog.find(account) ?? account;
-  const refused =
-    database && !privilege && refusedUses(catalog, account, [database]).find((use) => use.database === database);
-  if (refused)
-    return {
-      cleared: [],
-      causes: [{ isCertain: true, text: explainRefusedUse(refused), fix: unescapingFix(catalog, refused) }],
-    };
 
   const questions: Question[] = [];
   for (const name of privileges) questions.push(...(await questionsOf(context, name, denial)));
@@ -124,6 +117,21 @@ export async function inspectPrivilege(
         },
       ],
     };
+  // Error 1044 names no privilege, so there any ignored grant is the cause.
+  const ignored = ignoredGrants(
+    catalog,
+    account,
+    questions.flatMap((question) => question.database ?? []),
+  ).find((each) =>
+    questions.some(
+      (question) => question.database === each.database && (!privilege || question.privilege === each.privilege),
+    ),
+  );
+  const escapeCauses = ignored
+    ? [{ isCertain: !privilege, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
+    : [];
+  if (ignored && !privilege) return { cleared: [], causes: escapeCauses };
+
   const answers = questions.map((question) => ({ question, answer: answerFor(catalog, principal, question) }));
   const held = answers.filter(({ answer }) => answer.when === 'sign-in');
   // For the server as a whole, any one of the privileges will do.
@@ -140,7 +148,7 @@ export async function inspectPrivilege(
     text: 'A connection from before a grant may not have it yet. Reconnect, and check that the client does not run SET ROLE.',
   };
   return {
-    causes: [...causes, ...(privilege ? [] : [unnamed]), ...(causes.length === 0 ? [stale] : [])],
+    causes: [...escapeCauses, ...causes, ...(privilege ? [] : [unnamed]), ...(causes.length === 0 ? [stale] : [])],
     cleared: held.map(
       ({ question, answer }) =>
         `It has ${question.privilege} on ${objectLabel(question)}: ${explainReason(firstOf(answer.reasons))}.`,

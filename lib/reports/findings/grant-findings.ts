@@ -9,11 +9,11 @@ import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
 import { listed } from '@/lib/base/util/words';
 import {
-  explainRefusedUse,
-  refusedUses,
+  explainIgnoredGrant,
+  ignoredGrants,
   unescaping,
   withoutEscapes,
-  type RefusedUse,
+  type IgnoredGrant,
 } from '@/lib/identity/access/escapes';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { uniqueBy } from '@/lib/base/util/lists';
@@ -41,15 +41,16 @@ function hiddenGrants({ catalog, objects, server }: Inventory, account: Account)
   );
 }
 
-export function unescapingFix(catalog: Catalog, use: RefusedUse): Finding['fix'] {
-  return regrant(use.holder, `Grant on ${withoutEscapes(use.spelling)}.* instead`, unescaping(catalog, use));
+export function unescapingFix(catalog: Catalog, ignored: IgnoredGrant): Finding['fix'] {
+  const change = unescaping(catalog, ignored);
+  return change && regrant(ignored.holder, `Grant on ${withoutEscapes(ignored.spelling)}.* instead`, change);
 }
 
-function unusableDatabases({ catalog, objects }: Inventory, account: Account): Finding[] {
+function ignoredEscapes({ catalog, objects }: Inventory, account: Account): Finding[] {
   if (!canConnect(account)) return [];
-  return uniqueBy(refusedUses(catalog, account, objects.databases), ({ spelling }) => spelling).map((use) => ({
-    ...makeFinding('hidden-grant', nameOnly(account), explainRefusedUse(use)),
-    fix: unescapingFix(catalog, use),
+  return uniqueBy(ignoredGrants(catalog, account, objects.databases), ({ spelling }) => spelling).map((ignored) => ({
+    ...makeFinding('hidden-grant', nameOnly(account), explainIgnoredGrant(ignored)),
+    fix: unescapingFix(catalog, ignored),
   }));
 }
 
@@ -140,7 +141,7 @@ export function grantFindings(inventory: Inventory): Finding[] {
         : [];
     return [
       ...hiddenGrants(inventory, account),
-      ...unusableDatabases(inventory, account),
+      ...ignoredEscapes(inventory, account),
       ...goneFindings,
       ...roleFindings(inventory, account),
     ];

@@ -179,6 +179,21 @@ describe('a workbook', () => {
     );
   });
 
+  test('is read although it has CDATA, leaves out its cells’ places, or has a far cell on another sheet', async () => {
+    const rows = sheet([
+      ['user', 'host'],
+      ['anna', '<![CDATA[10.%]]>'],
+    ]);
+    const far = '<sheetData><row r="1048576"><c r="E1048576"><v>1</v></c></row></sheetData>';
+    for (const sheets of [{ A: rows }, { A: rows.replace(/ r="\w+"/g, '') }, { Far: far, A: rows }])
+      expect((await xlsx(sheets)).names).toEqual(['anna@10.%']);
+    const broken = sheet([
+      ['user', 'host'],
+      ['anna', { type: 'e', value: '#REF!' }],
+    ]);
+    expect((await xlsx({ A: broken.replace(/ r="\w+"/g, '') })).refused).toMatch(/^2 host: .*error/);
+  });
+
   test('is refused when it is something else, damaged, or too large', async () => {
     const problemOf = async (bytes) => (await readXlsxTable(bytes)).problem;
     const farCorner = '<sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';

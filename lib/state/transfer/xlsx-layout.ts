@@ -2,6 +2,7 @@
 // mean any host. This reads what it leaves out.
 import { strFromU8, type Unzipped } from 'fflate';
 import { Parser } from 'htmlparser2';
+import { columnOf, rowOf } from './xlsx-parts';
 
 export interface CellLayout {
   isError: boolean;
@@ -14,6 +15,8 @@ export interface CellLayout {
 
 export interface SheetLayout {
   name: string;
+  /** This is its XML's place in the archive. */
+  path: string;
   isHidden: boolean;
   hiddenRows: Set<number>;
   /** Each range is written as in a formula, such as B2:B3. */
@@ -31,14 +34,6 @@ function eachTag(part: Uint8Array | undefined, visit: (tag: string, attributes: 
   if (part) new Parser({ onopentag }, { xmlMode: true }).end(strFromU8(part));
 }
 
-export function rowOf(reference: string): number {
-  return Number(reference.replace(/\D/g, ''));
-}
-
-function columnOf(reference: string): number {
-  return [...reference.replace(/\d/g, '')].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
-}
-
 /** Gives the `digits` of each cell style. */
 function readStyles(part: Uint8Array | undefined): number[] {
   const formats = new Map<string | undefined, string | undefined>();
@@ -52,8 +47,12 @@ function readStyles(part: Uint8Array | undefined): number[] {
   return styles;
 }
 
-function readSheet(name: string, isHidden: boolean, part: Uint8Array, styles: number[]): SheetLayout {
-  const sheet: SheetLayout = { name, isHidden, hiddenRows: new Set(), merges: [], cells: new Map(), gridSize: 0 };
+function readSheet(
+  identity: Pick<SheetLayout, 'name' | 'path' | 'isHidden'>,
+  part: Uint8Array | undefined,
+  styles: number[],
+): SheetLayout {
+  const sheet: SheetLayout = { ...identity, hiddenRows: new Set(), merges: [], cells: new Map(), gridSize: 0 };
   const last = { row: 0, filledRow: 0, filledColumn: 0 };
   let row = 0;
   let column = 0;
@@ -89,19 +88,20 @@ function readSheet(name: string, isHidden: boolean, part: Uint8Array, styles: nu
 
 /** Reads the layout of each worksheet. A sheet that is only a chart has none. */
 export function readLayouts(parts: Unzipped): SheetLayout[] {
-  const worksheets = new Map<string | undefined, Uint8Array | undefined>();
+  const paths = new Map<string | undefined, string>();
   let styles: number[] = [];
   eachTag(parts['xl/_rels/workbook.xml.rels'], (_, { Id: id, Type: type = '', Target: target = '' }) => {
-    const part = parts[target.startsWith('/') ? target.slice(1) : `xl/${target}`];
-    if (type.endsWith('/worksheet')) worksheets.set(id, part);
-    if (type.endsWith('/styles')) styles = readStyles(part);
+    const path = target.startsWith('/') ? target.slice(1) : `xl/${target}`;
+    if (type.endsWith('/worksheet')) paths.set(id, path);
+    if (type.endsWith('/styles')) styles = readStyles(parts[path]);
   });
 
-  const layouts = new Map<Uint8Array, SheetLayout>();
+  const layouts = new Map<string, SheetLayout>();
   eachTag(parts['xl/workbook.xml'], (tag, { name = '', state = 'visible', ...others }) => {
     const [, id] = Object.entries(others).find(([key]) => key.endsWith(':id')) ?? [];
-    const part = tag === 'sheet' && worksheets.get(id);
-    if (part && !layouts.has(part)) layouts.set(part, readSheet(name, state !== 'visible', part, styles));
+    const path = tag === 'sheet' && paths.get(id);
+    if (path && !layouts.has(path))
+      layouts.set(path, readSheet({ name, path, isHidden: state !== 'visible' }, parts[path], styles));
   });
   return [...layouts.values()];
 }

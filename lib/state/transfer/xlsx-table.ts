@@ -1,37 +1,13 @@
-import { unzipSync, zipSync, type Unzipped } from 'fflate';
+import { strToU8, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
 import { listed } from '@/lib/base/util/words';
 import { EMPTY_FORMULA, PADDED } from './cells';
 import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
-import { readLayouts, rowOf, type CellLayout, type SheetLayout } from './xlsx-layout';
+import { readLayouts, type CellLayout, type SheetLayout } from './xlsx-layout';
+import { MOST_CELLS, rowOf, unpackWorkbook } from './xlsx-parts';
 
-const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
-const MOST_CELLS = 400_000;
 const LARGEST_GRID = 10 * MOST_CELLS;
-const TOO_LARGE =
-  'This workbook is too large to read: the limits are 20 MB unpacked and 400,000 cells. Save it as CSV.';
-
-function countCells(part: Uint8Array): number {
-  const xml = Buffer.from(part).toString('latin1');
-  const cell = /<(\w+:)?(c|si|row)[ >/]/g;
-  let cells = 0;
-  while (cell.test(xml)) cells++;
-  return cells;
-}
-
-/** A small archive can hold gigabytes, so it is unpacked here within a limit. Pictures and the like are left out. */
-function unpack(bytes: Uint8Array): { parts: Unzipped } | Unreadable {
-  let size = 0;
-  const parts = unzipSync(bytes, {
-    filter: ({ name, originalSize }) =>
-      /\.(xml|rels)$/.test(name) && (size += originalSize + 1000) <= MOST_UNPACKED_BYTES,
-  });
-  if (size > MOST_UNPACKED_BYTES) return { problem: TOO_LARGE };
-  if (!parts['xl/workbook.xml'])
-    return { problem: 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.' };
-  const cells = Object.values(parts).reduce((sum, part) => sum + countCells(part), 0);
-  return cells > 2 * MOST_CELLS ? { problem: TOO_LARGE } : { parts };
-}
+const EMPTY_SHEET = strToU8('<worksheet><sheetData/></worksheet>');
 
 /** A number or a date is what the spreadsheet made of the typing, which it does not keep. */
 function readCell(value: unknown, layout: CellLayout | undefined): { text: string; doubt?: string } {
@@ -67,22 +43,29 @@ function readRows(grid: unknown[][], layout: SheetLayout): Table['rows'] {
 }
 
 async function readTable(bytes: Uint8Array): Promise<Table | Unreadable> {
-  const unpacked = unpack(bytes);
+  const unpacked = unpackWorkbook(bytes);
   if ('problem' in unpacked) return unpacked;
   const layouts = readLayouts(unpacked.parts);
-  if (layouts.reduce((sum, { gridSize }) => sum + gridSize, 0) > LARGEST_GRID)
-    return {
-      problem: 'This workbook has a cell far away from the others. Delete that cell, or save the sheet as CSV.',
-    };
+  const visible = layouts.filter(({ isHidden }) => !isHidden);
+  let gridSize = 0;
+  const tooSparse = visible.filter(
+    (layout) => layout.gridSize > LARGEST_GRID || (gridSize += layout.gridSize) > LARGEST_GRID,
+  );
+  const readable = visible.filter((layout) => !tooSparse.includes(layout));
+  // The library reads every sheet, so those that it should not are emptied.
+  for (const layout of layouts) if (!readable.includes(layout)) unpacked.parts[layout.path] = EMPTY_SHEET;
   const sheets = await readWorkbook(Buffer.from(zipSync(unpacked.parts, { level: 0 })), { trim: false });
 
-  const candidates = layouts.flatMap((layout) => {
-    if (layout.isHidden) return [];
+  const candidates = readable.flatMap((layout) => {
     const rows = readRows(sheets.find(({ sheet }) => sheet === layout.name)?.data ?? [], layout);
     const header = rows.slice(0, MOST_TITLE_ROWS).find(({ cells }) => cells.map(columnName).includes('user'));
     return header ? [{ ...layout, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
   });
   const [chosen] = candidates;
+  if (!chosen && tooSparse[0])
+    return {
+      problem: `The sheet “${tooSparse[0].name}” has a cell far away from the others. Delete that cell, or save the sheet as CSV.`,
+    };
   if (!chosen) return { problem: 'No visible sheet of this workbook has a header row with a “user” column.' };
   if (candidates.length > 1)
     return {

@@ -5,7 +5,7 @@ export type CidrOrder = 'narrower' | 'wider' | 'unknown';
 
 export interface Quirks {
   cidrOrder: CidrOrder;
-  /** While a role is active, a database grant with an escape, such as my\_shop, does not let a connection USE it. */
+  /** While a role is active, a grant on my\_shop gives nothing to a connection whose default database is my_shop. */
   rolesIgnoreEscapes: boolean;
 }
 
