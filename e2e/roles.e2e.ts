@@ -1,4 +1,5 @@
 import { applyWith, expect, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+import { isAtLeast } from './support/version';
 
 async function createRole(page, role) {
   await open(page, '/roles');
@@ -16,7 +17,7 @@ const OPERATORS = {
 for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
   test(`${title} creates a role, fills it, assigns it, and drops it`, async ({ page, mysql, isUnusual }) => {
     const [operator, member, role, database] = ['op', 'member', 'readers', 'lib_'].map((word) => word + index);
-    const spelling = isUnusual ? database : `lib\\_${index}`;
+    const spelling = isUnusual || !isAtLeast('8.2') ? database : `lib\\_${index}`;
     await mysql.sql(`CREATE DATABASE ${database}; CREATE TABLE ${database}.books (a INT); CREATE USER ${operator} IDENTIFIED BY 'op-Secret', ${member} IDENTIFIED BY 'pw';
       GRANT ${rights} TO ${operator}; GRANT SELECT ON mysql.* TO ${operator}; GRANT SELECT, SHOW VIEW ON \`${spelling}\`.* TO ${operator} WITH GRANT OPTION`);
     const reads = () => mysql.tryAs(member, 'pw', `TABLE ${database}.books`);

@@ -12,7 +12,7 @@ const NOTICE_CODES = `
   concurrent-change-overwritten connections-killed connections-outlive-account current-grants-unknown database-exists
   database-grant-hidden database-grant-is-pattern database-grant-never-matches database-missing
   definer-objects-orphaned deleted-profile-has-members dependents-unknown dismissed-statement-ignored
-  dropped-name-stays-in-profile dropped-role-can-sign-in dropped-role-has-password end-time-remains end-time-scheduled
+  dropped-name-stays-in-profile dropped-role-can-sign-in dropped-role-has-password end-time-remains end-time-scheduled end-time-unreliable
   enterprise-matches-exactly entries-left-out event-definer-lost excess-role-kept existing-account-may-change
   failed-login-lock-cleared failed-login-tracking-incomplete file-read-with-doubts firewall-disabled
   firewall-not-compared firewall-uninstalled firewall-unreadable-on-rename firewall-upgraded

@@ -74,6 +74,7 @@ export const NOTICE_LEVELS = {
 
   // Temporary access
   'end-time-scheduled': 'info', // An event ends the access, with the operator as its definer.
+  'end-time-unreliable': 'warning', // The server is older than 8.0.33, where the event can fail.
   'end-time-remains': 'warning', // An earlier end time will revoke what is granted now.
   'role-already-permanent': 'warning', // A role that is held permanently gets no end time.
   'revoke-is-permanent': 'danger', // The end time does not bring back what the change revokes.

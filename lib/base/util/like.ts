@@ -21,6 +21,15 @@ export function matchesPattern(pattern: string, name: string): boolean {
   return matcher.test(asBytes(name));
 }
 
+/** Whether `wide` matches every name that `narrow` does. Each wildcard stands for text that only a wildcard can match. */
+export function coversPattern(wide: string, narrow: string): boolean {
+  const standIns: Record<string, string | undefined> = { _: '\0', '%': '\0'.repeat(wide.length + 1) };
+  return matchesPattern(
+    wide,
+    narrow.replace(/\\[^]|[_%]/g, (part) => standIns[part] ?? part.slice(1)),
+  );
+}
+
 export function firstWildcard(pattern: string): number {
   return pattern.replace(/\\[^]/g, '..').search(/[%_]/);
 }

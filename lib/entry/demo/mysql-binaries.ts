@@ -54,7 +54,14 @@ async function findInstalled(condaFolder: string, wanted: string | undefined): P
   const candidates = [
     ...onPath('mysqld').map((mysqld) => ({ mysqld, options: [] })),
     unpackedMysql(APT_FOLDER),
-    { mysqld: join(condaFolder, 'bin/mysqld'), options: [`--basedir=${condaFolder}`] },
+    {
+      mysqld: join(condaFolder, 'bin/mysqld'),
+      options: [
+        `--basedir=${condaFolder}`,
+        `--plugin-dir=${condaFolder}/lib/plugin`,
+        `--lc-messages-dir=${condaFolder}/share/mysql`,
+      ],
+    },
   ];
   for (const candidate of candidates) {
     const version = await checkVersion(candidate.mysqld, wanted).catch(() => undefined);

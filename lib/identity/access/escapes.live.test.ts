@@ -119,3 +119,15 @@ test.runIf(hasFault)('Findings and "Access denied" know the cause, and their fix
   await mysql.apply(finding.fix.intent);
   expect(await connects('stuck')).toBe('ok');
 });
+
+test('an operator is refused beforehand just the spellings that MySQL would not let them grant', async () => {
+  await mysql.sql(`CREATE USER owner, taker; GRANT SELECT ON ${ESCAPED} TO owner WITH GRANT OPTION;
+    GRANT SELECT ON \`ab_1\`.* TO owner WITH GRANT OPTION; GRANT SELECT ON \`cd%\`.* TO owner WITH GRANT OPTION`);
+  for (const spelling of ['my\\_shop', 'my_shop', 'ab_1', 'ab\\_1', 'abx1', 'ab%1', 'cd_', 'cd%x', 'cd\\_x', 'c%']) {
+    const intent = { kind: 'grant.change', account: name('taker'), add: [onDatabase(spelling, 'SELECT')] };
+    const isRefused = (await mysql.problems(intent, { user: 'owner', password: '' })).includes('grant option');
+    expect(await mysql.tryAs('owner', '', `GRANT SELECT ON \`${spelling}\`.* TO taker`), spelling).toBe(
+      isRefused ? 1044 : 'ok',
+    );
+  }
+});

@@ -2,7 +2,7 @@ import { sameAccount } from '@/lib/base/mysql/names/account';
 import { grantKey, scopeKey, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION, isDynamic } from '@/lib/base/mysql/privileges/levels';
 import { holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';
-import { matchesPattern } from '@/lib/base/util/like';
+import { coversPattern, matchesPattern } from '@/lib/base/util/like';
 
 function contains(wide: Scope, narrow: Scope): boolean {
   if (wide.level === 'restriction') return false;
@@ -10,11 +10,9 @@ function contains(wide: Scope, narrow: Scope): boolean {
     return narrow.level === 'proxy' && ((!wide.user && !wide.host) || sameAccount(wide, narrow));
   if (wide.level === 'global' || scopeKey(wide) === scopeKey(narrow) || scopeKey(wide) === scopeKey(tableOf(narrow)))
     return true;
-  return (
-    wide.level === 'database' &&
-    'database' in narrow &&
-    (wide.database === narrow.database || matchesPattern(wide.database, narrow.database))
-  );
+  if (wide.level !== 'database' || !('database' in narrow)) return false;
+  if (wide.database === narrow.database) return true;
+  return (narrow.level === 'database' ? coversPattern : matchesPattern)(wide.database, narrow.database);
 }
 
 /** To grant or revoke a privilege, an operator must hold it, with the grant option, and without a partial revoke there. */

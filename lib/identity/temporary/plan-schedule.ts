@@ -151,6 +151,11 @@ export function scheduled(
         { volatile: true },
       ),
       ...noticeIf(
+        context.server.eventsMayFail,
+        'end-time-unreliable',
+        'Before MySQL 8.0.33 the event can fail: under a global ANSI_QUOTES, or unless you have SELECT on performance_schema.*. Check Findings after the end time.',
+      ),
+      ...noticeIf(
         mayConfuse && (others.length > 0 || names.some(({ host }) => host !== '%' && !isHostName(host))),
         'client-addresses-unknown',
         'Without SELECT on performance_schema.*, the event cannot see the address of a client that has a host name. It may miss such a connection, or take it for that of another account with the same user name.',

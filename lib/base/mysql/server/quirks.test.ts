@@ -13,7 +13,7 @@ test.each([
   ['9.7.4-2', 'narrower', false],
   ['26.10.0', 'narrower', false],
 ])('the quirks of %s', (version, cidrOrder, rolesIgnoreEscapes) => {
-  expect(quirksOf(version, false)).toEqual({ cidrOrder, rolesIgnoreEscapes });
+  expect(quirksOf(version, false)).toMatchObject({ cidrOrder, rolesIgnoreEscapes });
 });
 
 test('two CIDR hosts tie where their order is unknown', () => {

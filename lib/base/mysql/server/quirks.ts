@@ -7,6 +7,8 @@ export interface Quirks {
   cidrOrder: CidrOrder;
   /** While a role is active, a grant on my\_shop gives nothing to a connection whose default database is my_shop. */
   rolesIgnoreEscapes: boolean;
+  /** On 8.0.25, an event fails under ANSI_QUOTES, and reading the process list can take a further privilege. */
+  eventsMayFail: boolean;
 }
 
 /**
@@ -22,5 +24,9 @@ function cidrOrderOf(isAtLeast: (version: string) => boolean): CidrOrder {
 export function quirksOf(version: string, partialRevokes: boolean): Quirks {
   const isAtLeast = (other: string): boolean => version.localeCompare(other, 'en', { numeric: true }) >= 0;
   // With partial_revokes ON there are no escapes.
-  return { cidrOrder: cidrOrderOf(isAtLeast), rolesIgnoreEscapes: !isAtLeast('8.2') && !partialRevokes };
+  return {
+    cidrOrder: cidrOrderOf(isAtLeast),
+    rolesIgnoreEscapes: !isAtLeast('8.2') && !partialRevokes,
+    eventsMayFail: !isAtLeast('8.0.33'),
+  };
 }
