@@ -48,33 +48,38 @@ function watchFrames() {
   window.measured = frameWith(() => find(selector)).then(async (time) => (await actions[action]?.()) ?? time);
 }
 
-/** The orders travel in the fragment, which no server sees. */
-async function openFromBlankTab(page, url, orders) {
-  await page.goto('about:blank');
+/**
+ * Every load has a new tab, because in an old one a tool may find its last process still warm. The orders for
+ * `watchFrames` travel in the fragment, which no server sees.
+ */
+async function openInBlankTab(context, { url, end }, action) {
+  const page = await context.newPage();
   await settled();
-  await page.goto(`${url}#${encodeURIComponent(JSON.stringify(orders))}`, { waitUntil: 'commit' });
+  await page.goto(`${url}#${encodeURIComponent(JSON.stringify({ selector: end, action }))}`, { waitUntil: 'commit' });
+  return page;
 }
 
-async function timeLoad(page, { url, end, shows }, action = undefined) {
-  await openFromBlankTab(page, url, { selector: end, action });
+async function timeLoad(context, screen, action = undefined) {
+  const page = await openInBlankTab(context, screen, action);
   const time = await page.evaluate(() => window.measured);
   await page.waitForLoadState();
-  if (!(await page.content()).includes(shows)) throw new Error(`${url} does not show ${shows}`);
+  if (!(await page.content()).includes(screen.shows)) throw new Error(`${screen.url} does not show ${screen.shows}`);
+  await page.close();
   return time;
 }
 
 /** The list counts as usable in the frame that is timed, so each control is used in that very frame and must work. */
-async function checkControls(page, { url, end }) {
-  const firstRow = page.locator('tbody tr').first();
-  const results = {
-    search: () => expect(page.locator('tbody tr')).toHaveText([/u00077/]),
-    filter: () => expect(firstRow).toContainText('mysql.infoschema'),
-    page: () => expect(firstRow).toContainText(/u000[45]\d/),
-    link: () => expect(page.getByRole('heading', { level: 1 })).toHaveText('u00002@%'),
+async function checkControls(context, list) {
+  const checks = {
+    search: (rows) => expect(rows).toHaveText([/u00077/]),
+    filter: (rows) => expect(rows.first()).toContainText('mysql.infoschema'),
+    page: (rows) => expect(rows.first()).toContainText(/u000[45]\d/),
+    link: (rows) => expect(rows.page().getByRole('heading', { level: 1 })).toHaveText('u00002@%'),
   };
-  for (const [action, isShown] of Object.entries(results)) {
-    await openFromBlankTab(page, url, { selector: end, action });
-    await isShown();
+  for (const [action, check] of Object.entries(checks)) {
+    const page = await openInBlankTab(context, list, action);
+    await check(page.locator('tbody tr'));
+    await page.close();
   }
 }
 
@@ -92,33 +97,37 @@ async function follow(link, heading) {
   return time;
 }
 
-async function signedInPage(browser, tool) {
-  const page = await browser.newPage();
-  await page.addInitScript(watchFrames);
+async function signedInContext(browser, tool) {
+  const context = await browser.newContext();
+  await context.addInitScript(watchFrames);
+  const page = await context.newPage();
   await tool.signIn(page);
-  return page;
+  // The blank tab keeps the browser's window open between the loads.
+  await page.goto('about:blank');
+  return context;
 }
 
 export async function timeLoads(browser, own, peers) {
   const lists = {};
   const accounts = {};
-  const pages = [];
+  const contexts = [];
   for (const tool of [own, ...peers]) {
-    const page = await signedInPage(browser, tool);
-    pages.push(page);
-    lists[`Account list, until it can be used: ${tool.name}`] = () => timeLoad(page, tool.list);
-    accounts[`One account: ${tool.name}`] = () => timeLoad(page, tool.account);
+    const context = await signedInContext(browser, tool);
+    contexts.push(context);
+    lists[`Account list, until it can be used: ${tool.name}`] = () => timeLoad(context, tool.list);
+    accounts[`One account: ${tool.name}`] = () => timeLoad(context, tool.account);
   }
-  const [ownPage] = pages;
-  lists[`Account list, until bulk actions work too: ${own.name}`] = () => timeLoad(ownPage, own.list, 'select');
+  const [ownContext] = contexts;
+  lists[`Account list, until bulk actions work too: ${own.name}`] = () => timeLoad(ownContext, own.list, 'select');
   const figures = { ...(await timeInTurn(lists, 15, 2)), ...(await timeInTurn(accounts, 5, 1)) };
-  await checkControls(ownPage, own.list);
-  for (const page of pages) await page.close();
+  await checkControls(ownContext, own.list);
+  for (const context of contexts) await context.close();
   return figures;
 }
 
 export async function timeMoves(browser, own) {
-  const page = await signedInPage(browser, own);
+  const page = await browser.newPage();
+  await own.signIn(page);
   await open(page, own.list.url);
   const moves = {};
   for (const [path, label] of Object.entries(SECTIONS)) {
