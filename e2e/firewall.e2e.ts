@@ -241,13 +241,12 @@ test.describe('once installed', () => {
     const receipt = page.getByRole('status', { name: 'Last change' });
     await expect(receipt).toContainText('Applied');
     await firewall.call('sp_firewall_group_enlist', 'aged', 'late@%');
-    await Promise.all([
-      page.waitForRequest((request) => /_rsc=/.test(request.url()) && !request.url().includes('show=')),
-      press(page, 'Clear filters'),
-    ]);
+    await press(page, 'Clear filters');
+    await expect(rulesIn(page)).toHaveText([/^SELECT/]);
     finishRefresh();
     // Only the server renders this count, so the refresh is over when it shows.
     await expect(page.getByRole('link', { name: 'Members (3)' })).toBeVisible();
+    await expect(page).not.toHaveURL(/show=/);
     await expect(receipt).toContainText('Applied');
     await expect(rulesIn(page)).toHaveText([/^SELECT/]);
     expect(await firewall.cached('aged')).toEqual([READ]);
