@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -47,6 +47,9 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
   await expect(page.getByRole('link', { name: 'keeper' })).toBeVisible();
   await demo.stop('SIGKILL');
   await expect.poll(processesUsingFolder).toEqual([]);
+
+  writeFileSync(join(folder, 'sample-loaded'), '8.1.0');
+  await expect(startDemo(page)).rejects.toThrow(/made with MySQL 8.1.0.*--reset/);
 });
 
 test('after --reset, a newcomer goes from recording to a blocked injection in the inbox', async ({ page }) => {

@@ -86,6 +86,8 @@ test('protect an application, from an empty server to an incident', async ({ pag
   await picture(page, 'protect-review', 900);
   await applyWith(page, 'Apply changes');
   await press(page, 'Clear filters');
+  await expect(page.getByText(/^\d+ rules, recording live/)).toBeVisible();
+  await expect(rules).not.toContainText('OR ? = ?');
   await press(page, 'Mark as reviewed');
   await applyWith(page, 'Mark as reviewed', dialog);
   await expect(page.getByLabel('Show', { exact: true })).toContainText('Not reviewed (0)');

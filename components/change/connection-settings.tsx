@@ -33,7 +33,10 @@ export function ConnectionSettings({
       <dl className="panel divide-y">
         {Object.entries(connectionSettings({ ...connectionDetails, host, port }, password)).map(([label, text]) => (
           <div key={label} className="flex items-start gap-3 px-3 py-2">
-            <dt className="w-20 shrink-0 text-muted">{label}</dt>
+            <dt className="w-20 shrink-0 text-muted">
+              {label}
+              {label === 'URL' && <span className="block text-xs">for mysql2</span>}
+            </dt>
             <dd className="flex min-w-0 grow items-start justify-between gap-2">
               <code aria-label={label} className={`${CODE_STYLE} select-all`}>
                 {text}
@@ -44,8 +47,8 @@ export function ConnectionSettings({
         ))}
       </dl>
       <p className="text-xs text-muted">
-        {!host.startsWith('/') && TLS_NOTES[connectionDetails.sslMode]} The URL’s option is written for mysql2, which
-        Drizzle and Knex use. Other drivers have their own name for it.
+        {!host.startsWith('/') && TLS_NOTES[connectionDetails.sslMode]} Drivers other than mysql2 have their own names
+        for the URL’s option.
       </p>
     </section>
   );

@@ -37,7 +37,7 @@ export function endpointOf(
 ): Endpoint {
   const direct = directEndpoint(account, server, listener);
   if (firewall?.backend.kind !== 'built-in')
-    return { ...direct, note: 'Change the host and port if the application reaches MySQL by others.' };
+    return { ...direct, note: 'Change these if the application reaches MySQL at another address.' };
   const [gateway] = firewall.gateways;
   if (!gateway)
     return {

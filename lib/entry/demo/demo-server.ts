@@ -41,6 +41,17 @@ async function claimFolder(folder: string): Promise<void> {
   await writeFile(ownerFile, String(process.pid));
 }
 
+/** MySQL upgrades a data folder of an earlier version for good, and cannot open one of a later version. */
+function requireSameVersion(folder: string, version: string): void {
+  const madeBy = readFileSync(join(folder, LOADED_FILE), 'utf8');
+  const seriesOf = (text: string): string => text.split('.', 2).join('.');
+  if (madeBy && seriesOf(madeBy) !== seriesOf(version))
+    throw new Failure(
+      'invalid',
+      `The demo in ${folder} was made with MySQL ${madeBy}, and this is ${version}. Give --data another folder, or --reset to start again.`,
+    );
+}
+
 /** No password is kept on disk: root and the operator get new ones at every start, before any client can connect. */
 export async function startDemoServer(
   folder: string,
@@ -55,6 +66,8 @@ export async function startDemoServer(
     report('Creating a MySQL data folder…');
     for (const name of [LOADED_FILE, 'data']) await rm(join(folder, name), { recursive: true, force: true });
     await initializeMysql(binaries, folder);
+  } else {
+    requireSameVersion(folder, binaries.version);
   }
 
   report('Starting MySQL…');
@@ -80,7 +93,7 @@ export async function startDemoServer(
     if (fresh) {
       report('Loading the sample…');
       await loadSample(root);
-      await writeFile(join(folder, LOADED_FILE), '');
+      await writeFile(join(folder, LOADED_FILE), binaries.version);
     }
     return { mysql, operator, root };
   } catch (error) {

@@ -86,11 +86,10 @@ async function fetchFromConda(folder: string, version: string, report: Report): 
   const [micromamba] = onPath('micromamba');
   if (!micromamba) return;
   report(`Fetching MySQL ${version} from conda-forge, once…`);
-  await run(micromamba, [...condaArguments(folder, version), '--quiet']).catch((error: Error) =>
-    report(
-      `conda-forge could not supply MySQL ${version}: ${error.message.trim().split('\n').slice(1).slice(-3).join(' ')}`,
-    ),
-  );
+  await run(micromamba, condaArguments(folder, version), { maxBuffer: 1 << 26 }).catch(({ message }: Error) => {
+    const reason = /^(?:error|critical) +libmamba (.*)/m.exec(message)?.[1] ?? 'micromamba failed';
+    report(`conda-forge could not supply MySQL ${version}: ${reason}`);
+  });
 }
 
 /** Finds the configured or an installed Oracle MySQL, or else fetches one into the cache folder. */
@@ -98,6 +97,8 @@ export async function findMysql(report: Report): Promise<MysqlBinaries> {
   const wanted = process.env.PORTCULLIS_MYSQL_VERSION || undefined;
   if (wanted && !/^\d+\.\d+(\.\d+)?$/.test(wanted))
     throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: ${wanted} is not a version, such as 8.4 or 8.0.33.`);
+  const isTooOld = wanted && unsupportedServer(/\..*\./.test(wanted) ? wanted : `${wanted}.99`);
+  if (isTooOld) throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: Portcullis does not support MySQL ${wanted}.`);
 
   const configured = process.env.PORTCULLIS_MYSQLD;
   if (configured) {
@@ -120,12 +121,13 @@ export async function findMysql(report: Report): Promise<MysqlBinaries> {
   }
   if (found) return found;
 
-  const conda = onPath('micromamba').length > 0 ? 'micromamba' : 'conda';
-  const command = (!wanted && installCommand()) || `${conda} ${condaArguments(condaFolder, condaVersion).join(' ')}`;
-  throw new Failure(
-    'invalid',
-    `MySQL${wanted ? ` ${wanted}` : ''} was not found, and could not be fetched. Install it with \`${command}\`, or set PORTCULLIS_MYSQLD to a mysqld that you have.`,
-  );
+  const missing = `MySQL${wanted ? ` ${wanted}` : ''} was not found, and could not be fetched.`;
+  // With micromamba here, conda-forge has just failed, so its command would be no help.
+  const condaCommand =
+    onPath('micromamba').length === 0 && `conda ${condaArguments(condaFolder, condaVersion).join(' ')}`;
+  const command = (!wanted && installCommand()) || condaCommand;
+  const remedy = command ? `Install it with \`${command}\`, or set` : 'Choose another version, or set';
+  throw new Failure('invalid', `${missing} ${remedy} PORTCULLIS_MYSQLD to a mysqld that you have.`);
 }
 
 /** Finds a stock client program (mysql, mysqldump, mysqlslap) that belongs to this server. */

@@ -82,5 +82,5 @@ export function unescaping(
 }
 
 export function explainIgnoredGrant({ database, holder, spelling }: IgnoredGrant): string {
-  return `The grant of ${accountLabel(holder)} on ${spelling}.* gives it nothing with ${database} as its default database (error 1044 or 1142). ${ESCAPES_IGNORED}`;
+  return `When it connects to ${database}, it is refused with error 1044 or 1142, despite the grant of ${accountLabel(holder)} on ${spelling}.*. ${ESCAPES_IGNORED}`;
 }

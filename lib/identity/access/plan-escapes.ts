@@ -46,7 +46,7 @@ function costNotice(consequence: string, spelling: string, databases: string[]):
   const others = alsoMatched(spelling, databases);
   const change = `${ESCAPES_IGNORED} ${consequence}, in which _ stands for any character.`;
   return others.length > 0
-    ? makeNotice('unescaped-grant-reaches-others', `${change} That also gives access to ${listed(others)}.`)
+    ? makeNotice('unescaped-grant-reaches-others', `This also gives access to ${listed(others)}. ${change}`)
     : makeNotice('database-grant-unescaped', `${change} No other database matches it now, but a later one can.`);
 }
 

@@ -40,7 +40,9 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
   const named = accounts.filter((account) => account.user === user);
   const isCidr = ({ host }: AccountName): boolean => /\/\d+$/.test(host);
   const isWiderFirst = server.cidrOrder === 'wider' && picked && isCidr(picked) && passedOver.some(isCidr);
-  const firstTried = isWiderFirst ? 'the wider of two CIDR ranges, in this version,' : 'the most specific host';
+  const firstTried = isWiderFirst
+    ? 'this version of MySQL tries the wider CIDR range'
+    : 'MySQL tries the most specific host';
   const lines = [
     isSocket && 'localhost is taken to be the Unix socket.',
     address && client.name && `MySQL knows ${address} as ${client.name}, and matches either.`,
@@ -48,7 +50,7 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
     picked?.user === '' && 'It is anonymous, and so matches any user name.',
     picked &&
       passedOver.length > 0 &&
-      `${labels(passedOver)} also matches, but MySQL tries ${firstTried} first, and never falls back to another.`,
+      `${labels(passedOver)} also matches, but ${firstTried} first, and never falls back to another.`,
     !picked && named.length > 0 && `The user name exists only for other hosts: ${labels(named)}.`,
     !picked && named.length === 0 && 'No account has this user name. Its letter case counts.',
     others.length > 0 && whyUnsure(client, others),
