@@ -47,7 +47,9 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
     // The method is POST, so that a submit before the scripts have loaded cannot put the password in the URL.
     <form method="post" className="space-y-4" onSubmit={submit}>
       <noscript>
-        <Callout tone="warning">Signing in needs JavaScript. Switch it on for this site.</Callout>
+        <div className="mb-4">
+          <Callout tone="warning">Signing in needs JavaScript. Switch it on for this site.</Callout>
+        </div>
       </noscript>
       {message && (
         <Callout alert tone={expired ? 'warning' : 'danger'}>

@@ -38,9 +38,12 @@ export async function withImpact(
       ? withUnescapedGrants(plan, context, asked, await inspectTemporaryAccess(context.db))
       : { plan, after: asked.after };
   const touched = whole.subjects.accounts ?? whole.subjects.related ?? [];
+  const ignored = ignoredGrantNotices({ before, after, databases }, touched);
+  const impact = impactNotices(before, after, touched, databases);
+  // An ignored grant is a loss of access, though not one that the catalog shows.
   return withNotices(whole, [
-    ...ignoredGrantNotices({ before, after, databases }, touched),
-    ...impactNotices(before, after, touched, databases),
+    ...ignored,
+    ...impact.filter(({ code }) => code !== 'access-unchanged' || ignored.length === 0),
   ]);
 }
 

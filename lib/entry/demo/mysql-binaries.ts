@@ -98,7 +98,11 @@ export async function findMysql(report: Report): Promise<MysqlBinaries> {
   if (wanted && !/^\d+\.\d+(\.\d+)?$/.test(wanted))
     throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: ${wanted} is not a version, such as 8.4 or 8.0.33.`);
   const isTooOld = wanted && unsupportedServer(/\..*\./.test(wanted) ? wanted : `${wanted}.99`);
-  if (isTooOld) throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: Portcullis does not support MySQL ${wanted}.`);
+  if (isTooOld)
+    throw new Failure(
+      'invalid',
+      `PORTCULLIS_MYSQL_VERSION: Portcullis does not support MySQL ${wanted}. Choose 8.0 or later.`,
+    );
 
   const configured = process.env.PORTCULLIS_MYSQLD;
   if (configured) {

@@ -79,6 +79,7 @@ test('a grant with an end time keeps its spelling, and the preview says what wil
   const until = Math.floor(Date.now() / 1000) + 3600;
   await mysql.apply({ kind: 'grant.change', account: name('guest'), add: [onDatabase('my\\_shop', 'SELECT')], until });
   expect((await codesOf(assigning('guest', 'unrelated'))).includes('escaped-grant-ignored')).toBe(hasFault);
+  expect((await codesOf(assigning('guest', 'unrelated'))).includes('access-unchanged')).toBe(!hasFault);
   await mysql.apply(assigning('guest', 'unrelated'));
   expect(await connects('guest')).toBe(hasFault ? 1044 : 'ok');
 });

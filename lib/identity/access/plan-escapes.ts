@@ -33,11 +33,11 @@ function newlyIgnored({ before, after, databases }: Forecast, touched: readonly 
 
 export function ignoredGrantNotices(forecast: Forecast, touched: readonly AccountName[]): Notice[] {
   const lines = newlyIgnored(forecast, touched).map(
-    ({ account, database, spelling }) => `${accountLabel(account)} in ${database}: the grant on ${spelling}.*`,
+    ({ account, spelling }) => `${accountLabel(account)}: the grant on ${spelling}.*`,
   );
   return listNotice(
     'escaped-grant-ignored',
-    `${ESCAPES_IGNORED} So these will get error 1044 or 1142, until the grant is spelled without its escape:`,
+    `${ESCAPES_IGNORED} So these accounts will get error 1044 or 1142 there. Findings offers another spelling where that is safe:`,
     [...new Set(lines)].slice(0, MOST_LINES),
   );
 }
