@@ -27,7 +27,12 @@ export default defineConfig({
       { extends: true, test: { name: 'usual', include: [LIVE], globalSetup: LIVE_SETUP } },
       {
         extends: true,
-        test: { name: 'unusual', include: CORE_LIVE_TESTS, globalSetup: LIVE_SETUP, env: { PORTCULLIS_TEST_SERVER: 'unusual' } },
+        test: {
+          name: 'unusual',
+          include: CORE_LIVE_TESTS,
+          globalSetup: LIVE_SETUP,
+          env: { PORTCULLIS_TEST_SERVER: 'unusual' },
+        },
       },
     ],
   },
