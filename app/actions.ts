@@ -8,7 +8,7 @@ import { accountName } from '@/lib/identity/accounts/model';
 import { previewChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
 import { sessionCookie } from '@/lib/entry/console/cookies';
-import { collectChange, startChange } from '@/lib/entry/console/running-change';
+import { collectChange, forgetPasswords, startChange } from '@/lib/entry/console/running-change';
 import { CLIENT_HEADER, runtime } from '@/lib/entry/console/runtime';
 import type { Session } from '@/lib/entry/console/sessions';
 import { signIn, type SignInRequest } from '@/lib/entry/console/sign-in';
@@ -84,12 +84,19 @@ export async function previewAction(message: string): Promise<Result<Preview>> {
 export async function applyAction(message: string): Promise<Result<ApplyResult | null>> {
   return forOperator(message, (session, request: ApplyRequest & { intent: Intent }) => {
     startChange(runtime(), session, request);
-    return collectChange(session, request.attemptId);
+    return collectChange(runtime(), session, request.attemptId);
   });
 }
 
 export async function awaitApplyAction(message: string): Promise<Result<ApplyResult | null>> {
-  return forOperator(message, collectChange);
+  return forOperator(message, (session, attemptId: string) => collectChange(runtime(), session, attemptId));
+}
+
+export async function forgetPasswordsAction(message: string): Promise<Result<null>> {
+  return forOperator(message, (session, attemptId: string) => {
+    forgetPasswords(runtime(), session, attemptId);
+    return Promise.resolve(null);
+  });
 }
 
 /** This read is an action, because the statement may hold values that must not reach a URL. */

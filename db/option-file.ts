@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { CLIENT_OPTIONS, type ConnectOptions } from './address';
 import { Failure } from './failure';
@@ -43,7 +43,8 @@ function includedFiles(line: string, from: string): string[] {
   const [, directive, named = ''] = /^!(include|includedir)\s+(.+)$/.exec(line) ?? [];
   if (!directive) return [];
   const path = resolve(dirname(from), named);
-  if (directive === 'include') return [path];
+  // The stock client goes on without a file that is not there, but not without a folder.
+  if (directive === 'include') return existsSync(path) ? [path] : [];
   const files = orUnreadable(path, () => readdirSync(path));
   return files.filter((file) => file.endsWith('.cnf')).map((file) => join(path, file));
 }

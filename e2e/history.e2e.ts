@@ -69,6 +69,7 @@ test('an exported snapshot shows drift side by side, and ends it', async ({ page
   await open(page, '/transfer?tab=import');
   await choose(page, snapshot);
   await expect(page.getByRole('table', { name: 'Differences' }).getByRole('cell')).toHaveText([
+    '',
     't_user@%',
     'DROP on b.*',
     'SELECT on a.*',

@@ -74,9 +74,9 @@ test('the matrix and the account list gather assignments into one plan, and the 
   await page.keyboard.press('ArrowRight');
   await page.keyboard.press('Space');
   await expect(sqlPreview(page).getByRole('code')).toHaveText([
-    /REVOKE 'grid_a'/,
     /GRANT 'grid_b'/,
     /SET DEFAULT ROLE 'grid_b'/,
+    /REVOKE 'grid_a'/,
   ]);
   await applyWith(page, 'Apply 2 changes');
   expect([await reads('cell_1'), await reads('cell_2')]).toEqual(['ok', 1142]);

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 /** From the ground up. A folder imports only from those before it, and so does each of its subfolders. */
 const LAYERS = {
   base: ['util', 'mysql/sql', 'mysql/names', 'mysql/privileges', 'mysql/server', 'plan'],
-  identity: ['accounts', 'roles', 'grants', 'access', 'connections', 'temporary', 'leftovers'],
+  identity: ['accounts', 'roles', 'grants', 'access', 'connections', 'temporary', 'leftovers', 'impact'],
   firewall: ['rules', 'profiles', 'protection', 'inbox', 'setup'],
   gateway: ['protocol', 'statements', 'policy', 'replay', '.'],
   state: ['reconcile', 'transfer', 'history'],

@@ -2,8 +2,8 @@
 
 export const CORE_LIVE_TESTS = [
   'lib/identity/{accounts,connections,roles,temporary}/*.live.test.ts',
-  'lib/changes/intents/*.live.test.ts',
-  'lib/reports/findings/*.live.test.ts',
+  'lib/changes/intents/apply.live.test.ts',
+  'lib/reports/findings/{cache,findings}.live.test.ts',
   'lib/state/history/history.live.test.ts',
   'lib/state/transfer/transfer.live.test.ts',
   'lib/firewall/*/{plan,rules}.live.test.ts',

@@ -1,7 +1,10 @@
 import type { ReactNode } from 'react';
 import { listServers } from '@/app/_server/servers';
 import { attempt, findSession, requireContext, serverInUrl } from '@/app/_server/session';
+import { PendingResult } from '@/components/change/pending-result';
 import { Shell } from '@/components/shell/shell';
+import { pendingAttempt } from '@/lib/entry/console/running-change';
+import { runtime } from '@/lib/entry/console/runtime';
 import { isFirewallVisible } from '@/lib/firewall/profiles/inspect-firewall';
 
 export default async function ConsoleLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
@@ -19,6 +22,7 @@ export default async function ConsoleLayout({ children }: { children: ReactNode 
       hasFirewall={!!firewall && firewall.ok && firewall.value}
     >
       {children}
+      <PendingResult attemptId={pendingAttempt(runtime(), session)} />
     </Shell>
   );
 }

@@ -13,14 +13,14 @@ import { readFindings } from '@/lib/reports/findings/inspect';
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
-import { hasHistory } from '@/lib/state/history/store';
 import { PAGES } from '@/lib/navigation/paths';
+import { historyStatus } from '@/lib/state/history/store';
 
 export const metadata: Metadata = { title: 'Findings' };
 
 export default consolePage(PAGES.findings, async (context) => {
   const report = await unlessDenied(withCache(context, (cache) => readFindings(context, { cache })));
-  const isHistoryOn = await hasHistory(context, runtime().history);
+  const history = await historyStatus(context, runtime().history);
   const { value: firewall } = await detectFirewall(context);
   return (
     <div className="mx-auto max-w-5xl">
@@ -34,7 +34,7 @@ export default consolePage(PAGES.findings, async (context) => {
         title="Findings"
         description="What deserves a look on this server, most urgent first. Every fix shows its SQL before it runs."
       />
-      {!isHistoryOn && (
+      {history !== 'found' && (
         <Callout
           tone="neutral"
           className="mb-3"
@@ -44,7 +44,8 @@ export default consolePage(PAGES.findings, async (context) => {
             </ButtonLink>
           }
         >
-          History is off: your changes reach only the console’s log.
+          {history === 'missing' ? 'History is off' : 'You have no rights on history'}: your changes reach only the
+          console’s log.
         </Callout>
       )}
       {report ? (

@@ -9,6 +9,7 @@ import { AccountOverview } from '@/components/overview/overview';
 import { MembershipEditor } from '@/components/roles/membership-editor';
 import { EmptyState } from '@/components/ui/empty-state';
 import { unlessDenied } from '@/db/failure';
+import { runtime } from '@/lib/entry/console/runtime';
 import { effectiveAccess } from '@/lib/identity/access/effective';
 import { inspectIgnoresEscapes, readCatalog } from '@/lib/identity/access/inspect';
 import type { Account } from '@/lib/identity/accounts/settings';
@@ -59,7 +60,7 @@ const memberships = (side: Side) =>
 
 export const ACCOUNT_TABS = {
   async overview(context, { name, account, outOfReach, view }) {
-    const overview = await readOverview(context, name);
+    const overview = await readOverview(context, runtime().history, name);
     const isOwnName = name.user === context.operator.name.user;
     const cannotEnd = outOfReach ?? (isOwnName ? undefined : lacking(context, 'endConnections'));
     return (

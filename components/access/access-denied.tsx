@@ -13,15 +13,25 @@ import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { TextAreaField, TextField } from '@/components/ui/fields';
 import { QueryForm } from '@/components/ui/query-form';
-import type { Cause, Diagnosis } from '@/lib/reports/diagnosis/diagnosis';
-import { readMysqlError } from '@/lib/reports/diagnosis/mysql-error';
+import type { Cause, Diagnosis, OpenQuestion } from '@/lib/reports/diagnosis/diagnosis';
+import { readMysqlError, type Denial } from '@/lib/reports/diagnosis/mysql-error';
 import type { Finding } from '@/lib/reports/findings/finding';
 import { accountKey, sameAccount } from '@/lib/base/mysql/names/account';
 import { API, withParameters } from '@/lib/navigation/paths';
 
 const text = parseAsString.withDefault('');
-const QUERY = { user: text, address: text, privilege: text, database: text, table: text, column: text, clue: text };
-const NOTHING = { privilege: '', database: '', table: '', column: '', clue: '' };
+const QUERY = {
+  user: text,
+  address: text,
+  privilege: text,
+  database: text,
+  table: text,
+  column: text,
+  clue: text,
+  via: text,
+  during: text,
+};
+const NOTHING = { privilege: '', database: '', table: '', column: '', clue: '', via: '', during: '' };
 const MATCHES = { yes: 'Matches', maybe: 'May match', no: 'Does not match' };
 
 function CauseRow({
@@ -45,13 +55,33 @@ function CauseRow({
   );
 }
 
+function QuestionCard({
+  text,
+  answers,
+  onAnswer,
+}: OpenQuestion & { onAnswer(denial: Partial<Denial>): void }): ReactNode {
+  return (
+    <Card title="One thing first">
+      <p>{text}</p>
+      <div className="flex flex-wrap gap-2">
+        {answers.map(({ label, denial }) => (
+          <Button key={label} small onClick={() => onAnswer(denial)}>
+            {label}
+          </Button>
+        ))}
+      </div>
+    </Card>
+  );
+}
+
 function Result({
-  diagnosis: { account, why, candidates, causes, cleared },
+  diagnosis: { account, why, candidates, causes, cleared, question },
   user,
 }: {
   diagnosis: Diagnosis;
   user: string;
 }): ReactNode {
+  if (question && !account) return null;
   return (
     <>
       <Card
@@ -83,20 +113,22 @@ function Result({
           </ol>
         )}
       </Card>
-      <Card flush title="What refuses it">
-        <ul aria-label="Causes" className="divide-y">
-          {causes.map((cause) => (
-            <CauseRow key={cause.text} cause={cause} subject={account ?? { part: user }} />
-          ))}
-          {causes.length === 0 && <li className="px-4 py-2.5">Nothing, with the right password.</li>}
-          {cleared.map((line) => (
-            <li key={line} className="flex items-start gap-2 px-4 py-2.5 wrap-anywhere">
-              <Badge tone="good">In order</Badge>
-              {line}
-            </li>
-          ))}
-        </ul>
-      </Card>
+      {(!question || causes.length > 0) && (
+        <Card flush title="What refuses it">
+          <ul aria-label="Causes" className="divide-y">
+            {causes.map((cause) => (
+              <CauseRow key={cause.text} cause={cause} subject={account ?? { part: user }} />
+            ))}
+            {causes.length === 0 && <li className="px-4 py-2.5">Nothing, with the right password.</li>}
+            {cleared.map((line) => (
+              <li key={line} className="flex items-start gap-2 px-4 py-2.5 wrap-anywhere">
+                <Badge tone="good">In order</Badge>
+                {line}
+              </li>
+            ))}
+          </ul>
+        </Card>
+      )}
     </>
   );
 }
@@ -171,6 +203,7 @@ export function AccessDenied({ initial }: { initial: Diagnosis | undefined }): R
             {failure.message}
           </Callout>
         )}
+        {data?.question && !failure && <QuestionCard {...data.question} onAnswer={(denial) => void setQuery(denial)} />}
         {data && !failure && <Result diagnosis={data} user={user} />}
         {!data && !failure && (
           <div className="panel">

@@ -88,10 +88,10 @@ function ChangesPart({ changes, from, to }: Pick<AuditReport, 'changes' | 'from'
       title={`Changes from ${from} to ${to}`}
       note={`Only changes that were made through Portcullis are recorded.${total > rows.length ? ` These are the latest ${rows.length} of ${total}.` : ''}`}
       headings={['When (UTC)', 'Who', 'What']}
-      rows={rows.map(({ startedAt, operator, title, reason, status }) => [
+      rows={rows.map(({ startedAt, operator, title, reason, status, leftOut, undoneBy }) => [
         startedAt.slice(0, 19),
         operator,
-        `${title}${status === 'applied' ? '' : ` (${status})`}${reason && `. Reason: ${reason}`}`,
+        `${title}${status === 'applied' ? '' : ` (${status})`}${leftOut > 0 ? ` (${leftOut} left out)` : ''}${undoneBy ? ' (undone)' : ''}${reason && `. Reason: ${reason}`}`,
       ])}
       empty={changes.value ? 'None.' : whyNone}
     />
@@ -114,7 +114,7 @@ export function AuditReportView({
     reach,
     powerful,
     temporary,
-    findings: { groups, accepted, unchecked },
+    findings: { groups, accepted, areAcceptancesHidden, unchecked },
   } = report;
   const cells = ({ kind, subject, reason }: Finding, more = ''): string[] => [
     `${FINDING_KINDS[kind].title} (${FINDING_KINDS[kind].severity})`,
@@ -141,7 +141,7 @@ export function AuditReportView({
         />
         <Part
           title="Powerful accounts"
-          headings={['Account', 'Holds on the whole server']}
+          headings={['Account', 'Holds on the whole server, or on its grant tables']}
           rows={powerful.map(({ account, powers }) => [accountLabel(account), powers.join(', ')])}
         />
         <Part
@@ -164,6 +164,9 @@ export function AuditReportView({
           title="Accepted findings"
           headings={['Finding', 'Subject', 'Why']}
           rows={accepted.map((finding) => cells(finding, describeAcceptance(finding.acceptance)))}
+          empty={
+            areAcceptancesHidden ? 'You cannot read them, so they are not known, and count as open above.' : undefined
+          }
         />
         <ChangesPart {...report} />
       </article>

@@ -1,10 +1,9 @@
 'use client';
 
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useRead } from '@/components/services/use-read';
-import { SelectField } from '@/components/ui/fields';
+import { SelectField, TextField } from '@/components/ui/fields';
 import { asAnyPrivilege, ANY_PRIVILEGE } from '@/lib/identity/access/any-privilege';
-import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
 import {
   ROUTINE_PRIVILEGES,
   GRANT_OPTION,
@@ -14,13 +13,44 @@ import {
 } from '@/lib/base/mysql/privileges/levels';
 import { without } from '@/lib/base/util/lists';
 import { withParameters, API } from '@/lib/navigation/paths';
+import type { AskableNames } from '@/lib/reports/audit/inspect-object-names';
 
 type Asked = Record<'privilege' | 'database' | 'table' | 'column', string>;
 
 interface QuestionFieldsProps extends Asked {
   privileges: string[];
-  initialObjects: ObjectNames;
+  initialObjects: AskableNames;
   ask(change: Partial<Asked>): void;
+}
+
+interface ObjectFieldProps {
+  label: string;
+  name: string;
+  /** This stands for no name. */
+  all: string;
+  names: string[] | undefined;
+  seen: AskableNames['seen'];
+  value: string;
+  onChange(value: string): void;
+}
+
+/** No name ends in a space. */
+const ANOTHER = 'another ';
+
+/** An operator who cannot see every object can type its name. */
+function ObjectField({ all, names = [], seen, ...field }: ObjectFieldProps): ReactNode {
+  const [isTyping, setTyping] = useState(false);
+  if (isTyping || seen === 'none')
+    return <TextField {...field} autoFocus={isTyping} placeholder={all} suggestions={names} />;
+  const options: [string, string][] = [...new Set(['', ...names, field.value])].map((name) => [name, name || all]);
+  if (seen === 'some') options.push([ANOTHER, 'Type another name…']);
+  return (
+    <SelectField
+      {...field}
+      options={options}
+      onChange={(name) => (name === ANOTHER ? setTyping(true) : field.onChange(name))}
+    />
+  );
 }
 
 /** These fields choose the privilege and the object that "who can" asks about. */
@@ -33,11 +63,8 @@ export function QuestionFields({
   initialObjects,
   ask,
 }: QuestionFieldsProps): ReactNode {
-  const objects = useRead(withParameters(API.objects, { database, table }), { initial: initialObjects }).data;
-  const options = (all: string, names: string[] = [], chosen: string): [string, string][] => [
-    ['', all],
-    ...[...new Set([...names, chosen])].filter(Boolean).map((name): [string, string] => [name, name]),
-  ];
+  const objects = useRead(withParameters(API.accessObjects, { database, table }), { initial: initialObjects }).data;
+  const { seen } = initialObjects;
   // A privilege from the URL is offered as it was spelt, or the form would submit another one.
   const named = without([...new Set([...privileges, GRANT_OPTION, privilege])], ['read', 'write', '']);
   const onRoutine = ROUTINE_PRIVILEGES.includes(privilege);
@@ -55,32 +82,34 @@ export function QuestionFields({
         }
       />
       {has(DATABASE_PRIVILEGES) && (
-        <SelectField
+        <ObjectField
           label="Database"
           name="database"
-          options={options('Every database', objects?.databases, database)}
+          all="Every database"
+          names={objects?.databases}
+          seen={seen}
           value={database}
           onChange={(value) => ask({ database: value, table: '', column: '' })}
         />
       )}
       {database && (onRoutine || has(TABLE_PRIVILEGES)) && (
-        <SelectField
+        <ObjectField
           label={onRoutine ? 'Routine' : 'Table'}
           name="table"
-          options={options(
-            'The whole database',
-            onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables,
-            table,
-          )}
+          all="The whole database"
+          names={onRoutine ? objects?.routines.map(({ name }) => name) : objects?.tables}
+          seen={seen}
           value={table}
           onChange={(value) => ask({ table: value, column: '' })}
         />
       )}
       {database && table && (COLUMN_PRIVILEGES.includes(privilege) || asAnyPrivilege(privilege)) && (
-        <SelectField
+        <ObjectField
           label="Column"
           name="column"
-          options={options('The whole table', objects?.columns, column)}
+          all="The whole table"
+          names={objects?.columns}
+          seen={seen}
           value={column}
           onChange={(value) => ask({ column: value })}
         />

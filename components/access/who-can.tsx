@@ -18,12 +18,12 @@ import { QueryForm } from '@/components/ui/query-form';
 import { Table, type Column } from '@/components/ui/table';
 import { objectLabel, UNCERTAIN } from '@/lib/identity/access/explain';
 import type { Holder } from '@/lib/identity/access/who-can';
-import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
 import type { AccessPage, TimedHolder } from '@/lib/reports/audit/inspect-holders';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/base/util/words';
+import type { AskableNames } from '@/lib/reports/audit/inspect-object-names';
 import { Chain } from './chain';
 import { groupBy } from '@/lib/base/util/lists';
 import { QuestionFields } from './question-fields';
@@ -130,7 +130,7 @@ function UnloadedEdits(): ReactNode {
 
 interface WhoCanProps {
   initial: AccessPage;
-  initialObjects: ObjectNames;
+  initialObjects: AskableNames;
   privileges: string[];
 }
 
@@ -145,6 +145,11 @@ export function WhoCan({ initial, initialObjects, privileges }: WhoCanProps): Re
     <QueryForm values={{ privilege, database, table, column, q }} onChange={ask}>
       <UnloadedEdits />
       <QuestionFields {...{ privilege, database, table, column, privileges, initialObjects }} ask={ask} />
+      {list.caveat && (
+        <Callout tone="neutral" className="mb-4">
+          {list.caveat}
+        </Callout>
+      )}
       <Card
         flush
         title={`${count(list.now, 'account')} can ${verb} ${objectLabel(list.question)} at sign-in${list.inPart > 0 ? `, ${list.inPart.toLocaleString('en-US')} of them on only part of it` : ''}`}

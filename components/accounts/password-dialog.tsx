@@ -23,6 +23,8 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
     retainCurrent: false,
     discardOld: !!account?.hasSecondPassword,
     expire: false,
+    // An account that came back without its password is locked only for want of one.
+    unlock: !!account?.needsPassword,
   });
   const option = (key: keyof typeof options) => ({
     path: key,
@@ -70,6 +72,9 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
         />
         {(account?.hasSecondPassword ?? true) && !options.retainCurrent && (
           <CheckField label="Discard the secondary password" {...option('discardOld')} />
+        )}
+        {account?.settings.locked && !account.looksLikeRole && (
+          <CheckField label="Unlock the account" {...option('unlock')} />
         )}
         {!own && <CheckField label="Must choose a new one at the next sign-in" {...option('expire')} />}
       </div>

@@ -2,8 +2,10 @@
 
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
-import { Table } from '@/components/ui/table';
-import type { SideBySide } from '@/lib/base/plan/plan';
+import { Checkbox } from '@/components/ui/checkbox';
+import { Table, type Column } from '@/components/ui/table';
+import type { Comparison, SideBySide } from '@/lib/base/plan/plan';
+import { toggled } from '@/lib/base/util/lists';
 
 const MOST_LINES = 40;
 
@@ -22,7 +24,30 @@ export function markedLines(all: string[], mark: string): ReactNode {
   );
 }
 
-export function ComparisonView({ headings, rows }: SideBySide): ReactNode {
+/** These are the subjects that the operator leaves out. */
+export interface LeaveOut {
+  subjects: string[];
+  onChange(subjects: string[]): void;
+}
+
+function includeColumn({ subjects, onChange }: LeaveOut): Column<Comparison> {
+  return {
+    heading: 'Include',
+    className: 'w-16',
+    cell: ({ subject }) => (
+      <Checkbox
+        className="mt-1"
+        aria-label={`Include ${subject}`}
+        checked={!subjects.includes(subject)}
+        onChange={() => onChange(toggled(subjects, subject))}
+      />
+    ),
+  };
+}
+
+export function ComparisonView({ headings, rows, leaveOut }: SideBySide & { leaveOut?: LeaveOut }): ReactNode {
+  const marked = (subject: string, lines: string[], mark: string): ReactNode =>
+    markedLines(lines, leaveOut?.subjects.includes(subject) ? 'text-muted line-through' : mark);
   return (
     <div className="max-h-[40vh] overflow-y-auto in-[dialog]:max-h-[22vh] rounded-md border [&_td]:align-top">
       <Table
@@ -31,14 +56,23 @@ export function ComparisonView({ headings, rows }: SideBySide): ReactNode {
         keyOf={({ subject }) => subject}
         empty={null}
         columns={[
+          ...(leaveOut ? [includeColumn(leaveOut)] : []),
           {
             heading: 'Subject',
             unlabelled: true,
             className: 'min-w-24 font-medium wrap-anywhere',
             cell: ({ subject }) => subject,
           },
-          { heading: headings[0], className: 'w-2/5', cell: ({ before }) => markedLines(before, 'bg-danger-soft') },
-          { heading: headings[1], className: 'w-2/5', cell: ({ after }) => markedLines(after, 'bg-good-soft') },
+          {
+            heading: headings[0],
+            className: 'w-2/5',
+            cell: ({ subject, before }) => marked(subject, before, 'bg-danger-soft'),
+          },
+          {
+            heading: headings[1],
+            className: 'w-2/5',
+            cell: ({ subject, after }) => marked(subject, after, 'bg-good-soft'),
+          },
         ]}
       />
     </div>

@@ -12,10 +12,12 @@ import type { Outcome } from '@/lib/base/plan/plan';
 
 export function GeneratedPasswords({
   passwords,
+  onDownloaded,
   onClose,
   children,
 }: {
   passwords: Outcome['passwords'];
+  onDownloaded(): void;
   onClose(): void;
   children: ReactNode;
 }): ReactNode {
@@ -23,7 +25,7 @@ export function GeneratedPasswords({
     <Dialog title={passwords.length === 1 ? 'Save this password now' : 'Save these passwords now'}>
       <div className="space-y-3">
         <p className="text-muted">
-          For <ThisServer />. This is shown once. Neither MySQL nor Portcullis can show it again.
+          For <ThisServer />. Once you close this, neither MySQL nor Portcullis can show it again.
         </p>
         <div className="panel">
           <Table
@@ -47,12 +49,13 @@ export function GeneratedPasswords({
         <div className="flex justify-end gap-2">
           {passwords.length > 1 && (
             <Button
-              onClick={() =>
+              onClick={() => {
                 download(
                   'passwords.txt',
                   passwords.map((entry) => `${accountKey(entry)}\t${entry.password}\n`).join(''),
-                )
-              }
+                );
+                onDownloaded();
+              }}
             >
               Download all
             </Button>

@@ -7,8 +7,9 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { CopyButton } from '@/components/ui/copy-button';
 import { CheckField, TextField } from '@/components/ui/fields';
+import { isLeftOut } from '@/lib/base/plan/left-out';
 import { ApplyProgress } from './apply-progress';
-import { ComparisonView } from './comparison-view';
+import { ComparisonView, type LeaveOut } from './comparison-view';
 import { OutcomeView } from './outcome-view';
 import { Notices, StepList } from './step-list';
 import type { ChangeState } from './use-change';
@@ -21,12 +22,14 @@ export interface SubmitProps {
   destructive?: boolean;
   /** This text is shown while there is nothing to plan. */
   idleText?: string;
+  /** With this, each entry of the comparison has a checkbox that leaves it out. */
+  leaveOut?: LeaveOut;
 }
 
 function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idleText?: string): string | undefined {
   if (!preview) return idleText;
   if (!nothingToDo) return problems.find(({ path }) => path)?.message;
-  return preview.notices.some(({ drift }) => drift)
+  return preview.notices.some((notice) => notice.drift || isLeftOut(notice))
     ? 'Nothing can be run.'
     : 'Nothing to change: the server is already like this.';
 }
@@ -37,6 +40,7 @@ export function PlanPanel({
   submitLabel,
   destructive,
   idleText,
+  leaveOut,
   secondary,
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
   const { preview, failure, stale, problems, revealed, lastFailure, acknowledged } = change;
@@ -46,7 +50,7 @@ export function PlanPanel({
   useEffect(() => {
     if (lastFailure) report.current?.scrollIntoView({ block: 'nearest' });
   }, [lastFailure]);
-  const steps = preview?.steps ?? [];
+  const { steps = [], notices = [] } = preview ?? {};
   const blocking = [
     ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
   ];
@@ -73,7 +77,8 @@ export function PlanPanel({
           </Callout>
         )}
       </div>
-      {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} />}
+      <Notices notices={notices.filter(isLeftOut)} />
+      {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} leaveOut={leaveOut} />}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
           <h2 className="truncate font-semibold">
@@ -95,7 +100,7 @@ export function PlanPanel({
             {placeholder ?? 'No SQL yet.'}
           </p>
         )}
-        <Notices notices={preview?.notices ?? []} />
+        <Notices notices={notices.filter((notice) => !isLeftOut(notice))} />
         {lasting.map((reason) => (
           <p key={reason} className="text-xs text-muted">
             {reason}
@@ -107,6 +112,9 @@ export function PlanPanel({
           {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
         </Callout>
       )}
+      {change.choices.map(({ name, hint, ...field }) => (
+        <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
+      ))}
       {acknowledged !== undefined && problems.length === 0 && (
         <CheckField
           label="I understand the risk"

@@ -1,13 +1,15 @@
 'use client';
 
-import { CircleCheck, X } from 'lucide-react';
+import { CircleCheck, TriangleAlert, X } from 'lucide-react';
 import dynamic from 'next/dynamic';
+import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { ThisServer } from '@/components/names/server-name';
-import type { Announcement } from '@/components/services/services';
+import { answered, useServices, type Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { LoadFailure } from '@/components/ui/load-failure';
+import { appliedLabel, countLeftOut } from '@/lib/base/plan/left-out';
 import type { Outcome } from '@/lib/base/plan/plan';
 import { firstOf } from '@/lib/base/util/lists';
 import { ConnectionSettings } from './connection-settings';
@@ -29,12 +31,12 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   const warnings = outcome.steps.flatMap((step) => step.warnings);
   return (
     <>
+      <Notices notices={outcome.notices} />
       {warnings.length > 0 && (
         <Callout tone="warning" items={warnings}>
           MySQL warned:
         </Callout>
       )}
-      <Notices notices={outcome.notices} />
     </>
   );
 }
@@ -56,11 +58,21 @@ interface ReceiptProps {
 /** Reports the last change until it is dismissed or another follows. It outlives the page that made the change. */
 export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
   const [undoing, setUndoing] = useState<Outcome>();
+  const services = useServices();
+  const router = useRouter();
   const outcome = announcement && 'status' in announcement ? announcement : undefined;
   const applied = outcome?.status === 'applied' ? outcome : undefined;
+  const leftOut = countLeftOut(outcome?.notices ?? []);
   if (outcome?.passwords.length) {
+    const forget = () => answered(services.forgetPasswords(JSON.stringify(outcome.attemptId)));
+    const onSaved = async (): Promise<void> => {
+      onClose();
+      await forget();
+      // Another change's passwords may be waiting.
+      services.startRefresh(() => router.refresh());
+    };
     return (
-      <GeneratedPasswords passwords={outcome.passwords} onClose={onClose}>
+      <GeneratedPasswords passwords={outcome.passwords} onDownloaded={forget} onClose={onSaved}>
         {applied?.connectionDetails && (
           <ConnectionSettings
             connectionDetails={applied.connectionDetails}
@@ -80,9 +92,10 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
       {announcement && (
         <div className="panel space-y-2 border-edge p-3 shadow-xl">
           <div className="flex items-start gap-2">
-            {applied && <CircleCheck className="mt-1 size-4 shrink-0 text-good" />}
+            {applied && leftOut === 0 && <CircleCheck className="mt-1 size-4 shrink-0 text-good" />}
+            {applied && leftOut > 0 && <TriangleAlert className="mt-1 size-4 shrink-0 text-warn" />}
             <p className="grow pt-0.5 wrap-anywhere">
-              {applied && <b className="font-semibold">Applied: </b>}
+              {applied && <b className="font-semibold">{appliedLabel(leftOut)}: </b>}
               {announcement.title} <span className="text-muted">on</span> <ThisServer />
             </p>
             {applied?.undoId && (

@@ -1,15 +1,14 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import { answered, useServices, type Services } from '@/components/services/services';
+import { useServices } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents/intents';
-import type { Result } from '@/lib/navigation/result';
-import { canRun, type ApplyRequest, type ApplyResult, type Outcome, type Problem } from '@/lib/base/plan/plan';
+import { canRun, type Choice, type Outcome, type Preview, type Problem } from '@/lib/base/plan/plan';
+import { accountPath, rolePath } from '@/lib/navigation/paths';
+import { runAttempt } from './attempt';
 import { usePreview, type LivePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
-const UNANSWERED = 'The console did not answer, so this may or may not have run. Check History before you try again.';
-const UNSEEN = 'Your sign-in ended while this was running. Check History for how far it got.';
 
 export interface ChangeOptions {
   /** The intent is undefined while there is nothing to plan. */
@@ -19,7 +18,11 @@ export interface ChangeOptions {
   onApplied?(): void;
 }
 
+type Chosen = Partial<Record<Choice['name'], boolean>>;
+
 export interface ChangeState extends LivePreview {
+  /** These are the preview's choices, without those that the form has a field of its own for. */
+  choices: (Choice & { value: boolean; onChange(value: boolean): void })[];
   problems: Problem[];
   revealed: boolean;
   /** This is undefined when the plan holds no danger to acknowledge. */
@@ -35,21 +38,21 @@ export interface ChangeState extends LivePreview {
 
 const randomId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
 
-/** Starts the change, and asks for its result until there is one. */
-async function run(services: Services, request: ApplyRequest & { intent: Intent }): Promise<Result<ApplyResult>> {
-  let result = await answered(services.apply(JSON.stringify(request)), UNANSWERED);
-  if (!result.ok && result.kind === 'signed-out') return { ...result, message: `${result.message} Nothing was run.` };
-  while (result.ok && result.value === null) {
-    result = await answered(services.awaitApply(JSON.stringify(request.attemptId)), UNANSWERED);
-    if (!result.ok && result.kind === 'signed-out') return { ok: false, kind: 'unreachable', message: UNSEEN };
-  }
-  return result as Result<ApplyResult>;
+/** Gives the page to go to if the change renamed the account that the present page is about. */
+function pageAfterRename(preview: Preview | undefined): string | undefined {
+  const { from, to } = preview?.renamed ?? {};
+  const pathOf =
+    from &&
+    [accountPath, rolePath].find((each) => decodeURIComponent(each(from)) === decodeURIComponent(location.pathname));
+  return to && pathOf?.(to);
 }
 
-export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeState {
+export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): ChangeState {
   const services = useServices();
   const router = useRouter();
   const queries = useQueryClient();
+  const [chosen, setChosen] = useState<Chosen>({});
+  const intent = useMemo(() => asked && { ...chosen, ...asked }, [chosen, asked]);
   const json = useMemo(() => intent && JSON.stringify(intent), [intent]);
   const live = usePreview(json);
   const { preview, stale } = live;
@@ -64,7 +67,7 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
 
   const dangers = (preview?.notices ?? [])
     .filter(({ level }) => level === 'danger')
-    .map(({ text }) => text)
+    .flatMap(({ text, items = [] }) => [text, ...items])
     .join('\n');
   const acknowledged = dangers ? dangers === acknowledgedDangers : undefined;
   // The outcome of a plan that ran in part stays on screen while the form is corrected.
@@ -82,15 +85,17 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     else services.announce({ title: preview?.title ?? 'A change', message });
   };
 
-  const finish = (outcome: Outcome): void => {
+  const finish = (outcome: Outcome, attemptId: string): void => {
     const applied = outcome.status === 'applied';
-    if (applied || outcome.passwords.length > 0 || !isShown.current) services.announce(outcome);
+    if (applied || outcome.passwords.length > 0 || !isShown.current) services.announce({ ...outcome, attemptId });
     if (applied) {
       setRevealed(false);
       setReason('');
       setAcknowledgedDangers('');
+      setChosen({});
       onApplied?.();
-      if (goTo && isShown.current) services.navigate(services.hrefOf(goTo));
+      const next = goTo ?? pageAfterRename(preview);
+      if (next && isShown.current) services.navigate(services.hrefOf(next));
     } else setFailure({ json, outcome: { ...outcome, passwords: [] } });
     if (applied || outcome.status === 'partial') {
       services.startRefresh(() => router.refresh());
@@ -104,10 +109,11 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
     setApplying(true);
     services.announce(undefined);
     setFailure(undefined);
-    const result = await run(services, { intent: confirmed, fingerprint, acknowledged, reason, attemptId: randomId() });
+    const attemptId = randomId();
+    const result = await runAttempt(services, { intent: confirmed, fingerprint, acknowledged, reason, attemptId });
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(result.message);
     else if (!result.ok) report(result.message);
-    else if (result.value.ran) finish(result.value.outcome);
+    else if (result.value.ran) finish(result.value.outcome, attemptId);
     else {
       live.replace(result.value.preview);
       report(CHANGED);
@@ -139,6 +145,13 @@ export function useChange({ intent, goTo, onApplied }: ChangeOptions): ChangeSta
 
   return {
     ...live,
+    choices: (preview?.choices ?? [])
+      .filter(({ name }) => !asked || !(name in asked))
+      .map((choice) => ({
+        ...choice,
+        value: !!chosen[choice.name],
+        onChange: (value) => setChosen({ ...chosen, [choice.name]: value }),
+      })),
     problems: [
       ...(preview?.problems ?? []),
       ...(storedFailure?.json === json ? (storedFailure?.outcome?.problems ?? []) : []),

@@ -7,6 +7,7 @@ import { TextField } from '@/components/ui/fields';
 import { NEVER_ACCEPTED } from '@/lib/changes/acceptance/never-accepted';
 import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
 import { nameOf } from './fix-button';
+
 const refOf = ({ kind, subject }: Finding) => ({ finding: kind, subject: subjectName(subject) });
 
 function AcceptDialog({ finding, onClose }: { finding: Finding; onClose(): void }): ReactNode {
@@ -16,10 +17,10 @@ function AcceptDialog({ finding, onClose }: { finding: Finding; onClose(): void 
       title={`Accept: ${FINDING_KINDS[finding.kind].title}, for ${nameOf(finding.subject)}`}
       submitLabel="Accept the finding"
       idleText="Give a reason."
-      intent={reason ? { kind: 'finding.accept', ...refOf(finding), reason } : undefined}
+      intent={reason ? { kind: 'finding.accept', ...refOf(finding), reason, facts: finding.facts } : undefined}
       onClose={onClose}
     >
-      <p className="text-muted">{finding.reason}</p>
+      <p className="text-muted">{finding.reason} It reopens if it widens.</p>
       <TextField label="Why it is acceptable" path="reason" value={reason} onChange={setReason} />
     </ChangeDialog>
   );

@@ -3,12 +3,13 @@ import { Notices, StepList } from '@/components/change/step-list';
 import { UndoButton } from '@/components/change/undo-dialog';
 import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';
+import { Link } from '@/components/ui/link';
 import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
-import type { HistoryEntry } from '@/lib/state/history/inspect';
-import { PAGES } from '@/lib/navigation/paths';
+import { changePath, PAGES } from '@/lib/navigation/paths';
 import { countRan } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
+import type { HistoryEntry } from '@/lib/state/history/entry';
 import { StatusBadge } from './status-badge';
 
 function howFar({ steps, mayHaveBegun }: HistoryEntry): string {
@@ -24,11 +25,7 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
     steps.find(({ irreversible }) => irreversible)?.irreversible ?? 'It left nothing that can be taken back.';
   return (
     <>
-      <PageHeader
-        title={title}
-        parent={{ label: 'History', href: PAGES.history }}
-        badges={<StatusBadge status={status} />}
-      >
+      <PageHeader title={title} parent={{ label: 'History', href: PAGES.history }} badges={<StatusBadge {...entry} />}>
         <UndoButton id={id} title={title} unavailable={entry.undoable ? undefined : whyNoUndo} />
       </PageHeader>
       <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,1fr)]">
@@ -39,8 +36,8 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
               {howFar(entry)}
             </Callout>
           )}
-          <StepList steps={steps} scrolls={false} />
           <Notices notices={entry.notices} />
+          <StepList steps={steps} scrolls={false} />
         </Card>
         <Card title="Details">
           <Facts
@@ -50,6 +47,11 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
               Server: entry.server,
               From: entry.source === 'console' ? 'The console' : 'The command line',
               Reason: entry.reason,
+              Undone: entry.undoneBy && (
+                <Link href={changePath(entry.undoneBy)} className="link">
+                  By a later change
+                </Link>
+              ),
             }}
           />
         </Card>

@@ -7,13 +7,15 @@ import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { Pager } from '@/components/ui/pager';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { HistoryPage, HistoryRow } from '@/lib/state/history/inspect';
+import type { HistoryRow } from '@/lib/state/history/entry';
+import type { HistoryPage } from '@/lib/state/history/inspect';
 import { API, changePath, withParameters } from '@/lib/navigation/paths';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 
@@ -36,8 +38,17 @@ const COLUMNS: Column<HistoryRow>[] = [
     className: 'max-w-80 truncate text-muted max-sm:text-xs',
     cell: ({ reason }) => reason,
   },
-  { heading: 'Outcome', className: 'w-36', cell: ({ status }) => <StatusBadge status={status} /> },
+  { heading: 'Outcome', className: 'w-44', cell: (row) => <StatusBadge {...row} /> },
 ];
+
+/** Without history, the console still remembers an operator's latest changes. */
+export function RecentChanges({ rows }: { rows: HistoryRow[] }): ReactNode {
+  return (
+    <Card flush title="Your latest changes, until the console restarts">
+      <Table label="Changes" rows={rows} columns={COLUMNS} keyOf={({ id }) => id} empty={null} />
+    </Card>
+  );
+}
 
 const QUERY = {
   q: parseAsString.withDefault(''),

@@ -10,8 +10,8 @@ const EXPLANATIONS: Record<NoHistory, [title: string, text: string]> = {
     'Changes reach only the console’s log. Keep history in a schema on this server, or set PORTCULLIS_STORE_URL to keep it elsewhere.',
   ],
   denied: [
-    'History is off for you',
-    'You have no rights on the schema portcullis, so your changes reach only the console’s log. The role portcullis_history lets you add to it.',
+    'You cannot use history',
+    'You have no rights on the schema portcullis, so you cannot see whether this server keeps one. Your changes reach only the console’s log. The role portcullis_history lets you add to it.',
   ],
   'write-only': ['You cannot read history', 'Your changes are recorded. Reading them needs SELECT on portcullis.*.'],
 };

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import type { Outcome } from '@/lib/base/plan/plan';
+import { appliedLabel } from '@/lib/base/plan/left-out';
+import type { HistoryRow } from '@/lib/state/history/entry';
 
 export const STATUS_LABELS = {
   applied: 'Applied',
@@ -10,6 +11,19 @@ export const STATUS_LABELS = {
 };
 const TONES = { applied: 'good', partial: 'warning', failed: 'danger', unknown: 'warning' } as const;
 
-export function StatusBadge({ status }: Pick<Outcome, 'status'>): ReactNode {
-  return <Badge tone={TONES[status]}>{STATUS_LABELS[status]}</Badge>;
+export function StatusBadge({
+  status,
+  leftOut,
+  undoneBy,
+}: Pick<HistoryRow, 'status' | 'leftOut' | 'undoneBy'>): ReactNode {
+  return (
+    <span className="inline-flex flex-wrap gap-1">
+      {status === 'applied' && leftOut > 0 ? (
+        <Badge tone="warning">{appliedLabel(leftOut)}</Badge>
+      ) : (
+        <Badge tone={TONES[status]}>{STATUS_LABELS[status]}</Badge>
+      )}
+      {undoneBy && <Badge>Undone</Badge>}
+    </span>
+  );
 }

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { Card } from '@/components/ui/card';
 import { Table } from '@/components/ui/table';
-import type { Connection } from '@/lib/identity/connections/connection';
+import { hasNoAccount, type Connection } from '@/lib/identity/connections/connection';
 import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { count, duration, listed } from '@/lib/base/util/words';
 interface ConnectionsCardProps {
@@ -31,6 +31,17 @@ export function ConnectionsCard({ account, connections, cannotEnd }: Connections
             cell: (connection) => (
               <>
                 <span className="font-mono text-xs">{connection.client}</span>
+                {connection.isFromBeforeRename && (
+                  <p className="text-xs text-warn">
+                    It signed in as {connection.user}, before the account was renamed.
+                  </p>
+                )}
+                {hasNoAccount(connection) && (
+                  <p className="text-xs text-warn">
+                    It signed in as {connection.user}, a name that has been renamed or dropped since. It may not be this
+                    account’s.
+                  </p>
+                )}
                 {connection.mayBeCaller && (
                   <p className="text-xs text-warn">
                     It may be another account’s, calling a stored program of this one.

@@ -17,6 +17,8 @@ export interface Actions {
   tryStatement(request: string): Promise<Result<StatementVerdict>>;
   export(request: string): Promise<Result<Exported>>;
   injectSample(request?: string): Promise<Result<string>>;
+  /** Until this is called, the console keeps a change's generated passwords, and shows them again after a reload. */
+  forgetPasswords(attemptId: string): Promise<Result<null>>;
   /** These two give null while the change is still running. */
   apply(request: string): Promise<Result<ApplyResult | null>>;
   awaitApply(attemptId: string): Promise<Result<ApplyResult | null>>;
@@ -32,7 +34,7 @@ export function actionsOn(server: string, { signIn, ...others }: Actions): Actio
 }
 
 /** An announcement says what became of a change, or why it has no outcome. */
-export type Announcement = Outcome | { title: string; message: string };
+export type Announcement = (Outcome & { attemptId: string }) | { title: string; message: string };
 
 export interface Services extends Actions {
   /** A tab works on this one server for as long as it is open. */

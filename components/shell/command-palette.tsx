@@ -15,17 +15,25 @@ type PaletteItem = Destination | (PaletteAction & { kind: 'This page'; keywords?
 
 const actionsOnPage = (): PaletteItem[] => registeredActions().map((action) => ({ ...action, kind: 'This page' }));
 
+const NAMED_KINDS = ['Account', 'Role', 'Profile'];
+
 const keyOf = (entry: PaletteItem): string => encodeURIComponent(`${entry.label} ${'href' in entry ? entry.href : ''}`);
 
 /** Names match anywhere. The rest match at the start of a word, so that "lock" does not find "blocked". */
 function matches({ kind, label, keywords = '' }: PaletteItem, search: string): boolean {
-  const before = ['Account', 'Role', 'Profile'].includes(kind) ? '' : ' ';
+  const before = NAMED_KINDS.includes(kind) ? '' : ' ';
   return search.split(/\s+/).every((word) =>
     ` ${label} ${keywords}`
       .replaceAll('“', '')
       .toLowerCase()
       .includes(before + word),
   );
+}
+
+/** An account, role or profile of exactly that name comes before everything that only holds the word. */
+function hasName({ kind, label }: PaletteItem, search: string): boolean {
+  const name = label.toLowerCase();
+  return NAMED_KINDS.includes(kind) && (name === search || name.slice(0, name.lastIndexOf('@') + 1) === `${search}@`);
 }
 
 export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
@@ -43,7 +51,9 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
   const searching = found.loading || asked !== search;
   // Results of an earlier search stay only while they still match, so that Enter never opens the wrong thing.
   const results = search
-    ? [...controls, ...PLACES, ...(found.data ?? [])].filter((entry) => matches(entry, search))
+    ? [...controls, ...PLACES, ...(found.data ?? [])]
+        .filter((entry) => matches(entry, search))
+        .sort((left, right) => Number(hasName(right, search)) - Number(hasName(left, search)))
     : PLACES;
   const current = results.find((entry) => keyOf(entry) === chosen) ?? results[0];
 
@@ -79,7 +89,12 @@ export function CommandPalette({ onClose }: { onClose(): void }): ReactNode {
           maxLength={300}
           value={text}
           onValueChange={setText}
-          onKeyDown={({ key }) => (enteredEarly.current = key === 'Enter' && !current ? search : undefined)}
+          onKeyDown={(event) => {
+            // An Enter before the search has answered waits for it, since an account may have exactly this name.
+            const isEarly = event.key === 'Enter' && searching && !!search;
+            enteredEarly.current = isEarly ? search : undefined;
+            if (isEarly) event.preventDefault();
+          }}
         />
         <Command.List label="Results" className="mt-2 h-80 overflow-y-auto">
           {results.map((entry) => (

@@ -3,8 +3,10 @@
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { answered, useServices } from '@/components/services/services';
+import { Callout } from '@/components/ui/callout';
 import { CheckField } from '@/components/ui/fields';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
+import { listed } from '@/lib/base/util/words';
 import type { Result } from '@/lib/navigation/result';
 import type { Difference } from '@/lib/state/transfer/compare';
 import type { Exported } from '@/lib/state/transfer/export';
@@ -20,6 +22,8 @@ interface CopyDialogProps {
 export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactNode {
   const services = useServices();
   const [withHashes, setWithHashes] = useState(false);
+  const [addedProfiles, setAddedProfiles] = useState<string[]>([]);
+  const [leaveOut, setLeaveOut] = useState<string[]>([]);
   const [result, setResult] = useState<{ request: string; answer: Result<Exported> }>();
   const subjects = (areProfiles: boolean): string[] =>
     chosen.filter(({ kind }) => (kind === 'profile') === areProfiles).map(({ subject }) => subject);
@@ -28,7 +32,7 @@ export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactN
     format: 'json',
     withHashes,
     accounts: subjects(false).map(accountFromKey),
-    profiles: subjects(true),
+    profiles: [...subjects(true), ...addedProfiles],
   });
   const { export: runExport } = services;
   // The export bypasses the query cache, because that must hold no password hash.
@@ -37,9 +41,13 @@ export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactN
   }, [request, runExport]);
   const answer = result?.request === request ? result.answer : undefined;
   const intent = useMemo(
-    () => (answer?.ok ? ({ kind: 'import', text: answer.value.text, fileName: from } as const) : undefined),
-    [answer, from],
+    () => (answer?.ok ? ({ kind: 'import', text: answer.value.text, copiedFrom: from, leaveOut } as const) : undefined),
+    [answer, from, leaveOut],
   );
+  // The earlier answer stays in use here, so that nothing jumps while the next one is read.
+  const copy = result?.answer.ok ? result.answer.value : undefined;
+  const profiles = addedProfiles.length > 0 ? addedProfiles : (copy?.profilesLeftBehind ?? []);
+  const widerRoles = copy?.widerRoles ?? [];
   return (
     <ChangeDialog
       {...dialog}
@@ -47,6 +55,7 @@ export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactN
       submitLabel={`Copy to ${services.server.name}`}
       idleText={answer && !answer.ok ? answer.message : `Reading ${from}…`}
       intent={intent}
+      leaveOut={{ subjects: leaveOut, onChange: setLeaveOut }}
     >
       <CheckField
         label="Copy passwords too"
@@ -54,6 +63,33 @@ export function CopyDialog({ from, chosen, ...dialog }: CopyDialogProps): ReactN
         value={withHashes}
         onChange={setWithHashes}
       />
+      {profiles.length > 0 && (
+        <CheckField
+          label={`Copy the firewall ${profiles.length === 1 ? 'profile' : 'profiles'} ${listed(profiles)} too`}
+          hint="Otherwise the accounts arrive without that protection."
+          value={addedProfiles.length > 0}
+          onChange={(isChosen) => {
+            setAddedProfiles(isChosen ? profiles : []);
+            setLeaveOut([]);
+          }}
+        />
+      )}
+      {widerRoles.length > 0 && (
+        <Callout tone="warning" items={widerRoles}>
+          These roles hold more on {services.server.name} than on {from}, so the copies get more than their sources
+          have. To avoid that, copy the roles too.
+        </Callout>
+      )}
+      {copy && (
+        <details>
+          <summary className="link cursor-pointer">What a copy does not carry</summary>
+          <ul className="mt-1 list-disc space-y-0.5 pl-5 text-muted">
+            {copy.notCarried.map((line) => (
+              <li key={line}>{line}</li>
+            ))}
+          </ul>
+        </details>
+      )}
     </ChangeDialog>
   );
 }

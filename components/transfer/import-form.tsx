@@ -12,6 +12,11 @@ import { CSV_TEMPLATE } from '@/lib/state/transfer/csv-columns';
 export function ImportForm(): ReactNode {
   const [file, setFile] = useState<ChosenFile>();
   const [strict, setStrict] = useState(false);
+  const [leaveOut, setLeaveOut] = useState<string[]>([]);
+  const choose = (chosen: ChosenFile | undefined): void => {
+    setFile(chosen);
+    setLeaveOut([]);
+  };
   const isSnapshot = !!file && /^\s*\{/.test(file.text);
   const intent = useMemo(
     () =>
@@ -22,13 +27,15 @@ export function ImportForm(): ReactNode {
         workbook: file.workbook,
         fileName: file.name,
         strict: strict && isSnapshot,
+        leaveOut,
       } as const),
-    [file, strict, isSnapshot],
+    [file, strict, isSnapshot, leaveOut],
   );
   return (
     <ChangeForm
       stacked
       intent={intent}
+      leaveOut={{ subjects: leaveOut, onChange: setLeaveOut }}
       submitLabel="Apply import"
       idleText="Choose a file to see what it would change."
     >
@@ -48,7 +55,7 @@ export function ImportForm(): ReactNode {
           label="File"
           accept=".json,.csv,.tsv,.txt,.xlsx"
           hint="Up to 50 MB and 50,000 accounts."
-          onChange={setFile}
+          onChange={choose}
         />
         {isSnapshot && (
           <CheckField

@@ -14,6 +14,7 @@ import { startMysql } from '@/lib/entry/demo/local-mysql';
 import { clientProgram } from '@/lib/entry/demo/mysql-binaries';
 import { createChangeHistory } from '@/lib/state/history/change-history';
 import { withContext } from '@/lib/base/mysql/server/inspect';
+import { outlastsPlan } from '@/lib/base/plan/left-out';
 import { prepareTemplate } from './global-setup';
 import { cloudAccounts, CLOUD_ADMIN, cloudAdmin, isUnusualRun, unusualOptions } from './unusual-server';
 
@@ -239,7 +240,7 @@ export class TestMysql {
   /** The same, for a change that must run whole and read back as asked. */
   async apply(intent: Intent, as = this.operator) {
     const outcome = await this.attempt(intent, as);
-    if (outcome.status !== 'applied' || outcome.notices.length > 0)
+    if (outcome.status !== 'applied' || !outcome.notices.every(outlastsPlan))
       throw new Error(`Not applied: ${JSON.stringify(outcome, null, 1)}`);
     return outcome;
   }

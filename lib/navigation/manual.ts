@@ -11,6 +11,7 @@ export const MANUAL = {
     containers: 'Containers',
   },
   Reference: {
+    previews: 'What a preview says',
     accounts: 'Accounts',
     access: 'Roles and access',
     'temporary-access': 'Temporary access',

@@ -22,6 +22,7 @@ export const PAGES = {
 export const API = {
   access: '/api/access',
   unloadedEdits: '/api/access/unloaded',
+  accessObjects: '/api/access/objects',
   accessCsv: '/api/access/csv',
   denied: '/api/access/denied',
   accounts: '/api/accounts',

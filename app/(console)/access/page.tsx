@@ -9,11 +9,11 @@ import { WhoCan } from '@/components/access/who-can';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
 import { listAccess } from '@/lib/reports/audit/inspect-holders';
+import { readAskableNames } from '@/lib/reports/audit/inspect-object-names';
 import { readReport } from '@/lib/reports/audit/inspect-report';
 import { diagnose } from '@/lib/reports/diagnosis/inspect';
 import { runtime } from '@/lib/entry/console/runtime';
 import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
-import { readObjectNames } from '@/lib/identity/grants/inspect-objects';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
 
@@ -40,7 +40,7 @@ async function content(context: Context, tab: keyof typeof TABS, query: PageInpu
   return (
     <WhoCan
       initial={await withCache(context, (cache) => listAccess(context, query, cache))}
-      initialObjects={await readObjectNames(context.db, query.database, query.table)}
+      initialObjects={await readAskableNames(context, query.database, query.table)}
       privileges={await readPrivilegeNames(context.db)}
     />
   );

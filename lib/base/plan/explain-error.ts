@@ -8,6 +8,7 @@ const EXPLANATIONS: Record<number, string> = {
   1205: `Another session held a lock for ${LOCK_WAIT_SECONDS} seconds, so this statement gave up. Try again when it has finished.`,
   1290: 'The server is read-only.',
   3879: 'Your own account has a partial revoke on that database, which also limits what you can grant and revoke.',
+  3901: 'The account has a partial revoke on a database that another account with its user name has a grant on, and MySQL takes that for its own. Revoke that grant first.',
   4006: 'An object names this account as its definer. Change or drop that object first, or lock the account instead.',
 };
 

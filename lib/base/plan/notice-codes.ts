@@ -3,12 +3,33 @@ export const NOTICE_LEVELS = {
   // Any change
   'server-is-replica': 'warning', // The server is a replica, so the change does not reach its source.
   'own-account-changed': 'danger', // The change is to the account that the operator is signed in with.
-  'access-gained': 'info', // Some accounts gain access.
-  'access-lost': 'warning', // Some accounts lose access.
-  'access-unchanged': 'info', // No account gains or loses access.
-  'access-change-unknown': 'info', // The operator cannot read who gains or loses access.
   'read-back-differs': 'warning', // Every statement ran, but the server is not as planned.
   'read-back-failed': 'warning', // Every statement ran, but the result could not be read.
+
+  // Impact
+  'access-gained': 'info', // Some accounts gain privileges.
+  'access-lost': 'warning', // Some accounts lose privileges.
+  'access-unchanged': 'info', // No other notice of this section applies, and the effect of every step is known.
+  'access-change-unknown': 'info', // The operator cannot read who gains or loses access.
+  'sign-in-created': 'info', // New accounts can sign in.
+  'sign-in-restored': 'warning', // Existing accounts can sign in, and could not before.
+  'sign-in-lost': 'warning', // Accounts can no longer sign in.
+  'sign-in-changed': 'warning', // The name, password, plugin, TLS requirement or limits of a sign-in change.
+  'sign-in-still-barred': 'info', // Accounts still cannot sign in, although the plan changes how they would.
+  'sign-in-rerouted': 'warning', // MySQL will match some clients to another account.
+  'connections-left-behind': 'warning', // Open connections keep or lose access that a new connection would not.
+  'connections-lack-new-access': 'info', // Open connections get new access only when they reconnect.
+  'connections-without-account': 'warning', // Connections of a renamed or dropped name may be this account's.
+  'connections-unseen': 'warning', // The operator cannot see the connections that may be left behind.
+  'replica-connections-unseen': 'info', // Connections to the server's replicas may be left behind too.
+  'replication-account-changed': 'danger', // Replication uses an account whose sign-in or privileges change.
+  'replication-account-may-be-used': 'warning', // The same, for an account that is not seen in use.
+  'access-through-definer': 'warning', // A view or routine exposes a table to accounts without a privilege on it.
+  'definer-loses-access': 'warning', // A view or routine loses access to a table that it uses.
+  'rename-reloads-grant-tables': 'warning', // FLUSH PRIVILEGES follows a rename, so that MySQL ranks the new host.
+  'needs-reload': 'warning', // MySQL's memory lags behind the change, and the plan cannot mend that.
+  'access-missing-between-steps': 'warning', // No order of the steps avoids a gap in access.
+  'access-exceeded-between-steps': 'warning', // No order of the steps avoids an excess of access.
 
   // Accounts
   'account-exists': 'warning', // An account to create exists, and is left as it is.
@@ -34,14 +55,9 @@ export const NOTICE_LEVELS = {
   'random-password-length-raised': 'info', // generated_random_password_length is raised to meet the policy.
   'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
   'secondary-password-kept': 'warning', // The secondary password keeps working.
-  'secondary-password-discarded': 'warning', // The secondary password stops working.
-  'password-expired': 'warning', // Clients cannot work until the password is changed.
-  'password-expiry-cleared': 'info', // A new password also ends the expiry.
   'own-password-changed': 'info', // The operator must sign in again.
 
   // Connections
-  'lock-leaves-connections-open': 'info', // ACCOUNT LOCK does not end open connections.
-  'connections-outlive-account': 'warning', // Connections stay open after DROP USER or RENAME USER.
   'connections-killed': 'info', // The connections that are open when the plan runs are ended.
   'ambiguous-connections-left-open': 'warning', // Connections that may be another account's are spared.
   'ambiguous-connection-killed': 'danger', // The connection to end may be another account's.
@@ -58,7 +74,6 @@ export const NOTICE_LEVELS = {
   'escaped-grant-ignored': 'warning', // MySQL 8.0 will ignore an escaped grant inside its database, as a role is active.
   'column-grants-redundant': 'warning', // A wider grant already covers every column.
   'partial-revokes-inherited': 'warning', // The operator's partial revokes pass on with a global grant.
-  'partial-revoke-follows-grant': 'warning', // A global grant holds everywhere until its partial revoke runs.
   'current-grants-unknown': 'danger', // The operator cannot read the account's grants.
   'leftover-rows-removed': 'info', // Leftover rows in the grant tables are removed or repaired.
   'grant-table-edits-loaded': 'danger', // FLUSH PRIVILEGES puts direct edits into effect.
@@ -142,10 +157,18 @@ export const NOTICE_LEVELS = {
 
   // Import
   'entries-left-out': 'warning', // Parts of the request cannot be applied. The items name them.
+  'entries-declined': 'warning', // The operator chose to leave these entries out.
+  'passwords-replaced': 'danger', // Existing accounts get another password, or none.
+  'passwords-kept': 'info', // The operator chose to keep the passwords of existing accounts.
+  'profiles-not-in-file': 'warning', // Accounts arrive without the firewall profiles that applied to them.
+  'own-roles-skipped': 'info', // Portcullis's own roles are passed over.
+  'unusual-name-created': 'warning', // A new account has a name that the form would refuse.
   'adapted-to-server': 'warning', // Plugins, privileges or names are translated for this server.
   'locked-without-password': 'warning', // An account stays locked, because its credential is not carried.
   'own-credential-kept': 'warning', // The operator's own account keeps the way that it signs in.
   'cloud-accounts-skipped': 'info', // A cloud provider's own accounts are passed over.
+  'database-names-respelled': 'warning', // The source had another setting of partial_revokes.
+  'database-names-kept': 'warning', // The source's setting of partial_revokes is unknown, and it is ON here.
   'imported-database-patterns': 'warning', // Imported database grants may match more or less than they seem to.
   'invalid-name-exists': 'warning', // An existing account has a name that the form would refuse.
   'later-privileges-kept': 'info', // Privileges that the file's older server did not have are left as they are.

@@ -2,6 +2,7 @@ import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Sql } from '@/lib/base/mysql/sql/sql';
 import { uniqueBy, without } from '@/lib/base/util/lists';
+import type { Effect } from './effect';
 import { NOTICE_LEVELS, type NoticeCode } from './notice-codes';
 
 /** A problem stops the plan. With a path, it belongs to that field of the intent. */
@@ -25,6 +26,8 @@ export interface Notice {
 export interface Step {
   sql: Sql;
   summary: string;
+  /** Every account statement has its effects. A plan with a step that has none never claims to change no access. */
+  effects?: Effect[];
   /** The text says why undo cannot take this step back in full. */
   irreversible?: string;
   /** The step's effect cannot be read back, as with a new password, so planning again gives the step again. */
@@ -33,14 +36,14 @@ export interface Step {
   volatile?: boolean;
   /** The step runs only once every gateway has loaded what the earlier steps changed. */
   afterGateways?: boolean;
-  /** A failure in a group skips only the rest of that group, and the steps that name it in `needs`. */
+  /** A failure in a group skips only the rest of that group, and the later steps that name it in `needs`. */
   group?: { name: string; needs?: string[] };
   onFailure?: OnFailure;
 }
 
 /** By default, a step that fails reports MySQL's error, and the steps after it are skipped. */
 export interface OnFailure {
-  /** The later steps still run, because none relies on this one. */
+  /** The later steps still run, except those that need this step's group. */
   proceed?: boolean;
   /** These problems explain MySQL's error numbers in terms of the form. */
   problems?: Record<number, Problem[]>;
@@ -55,7 +58,12 @@ export interface Subjects {
   /** With `rules`, the change is about those rules alone. */
   profiles?: (ProfileRef & { rules?: string[] })[];
   firewall?: boolean;
-  renamed?: { from: AccountName; to: AccountName };
+  /** `connections` has the labels of those that stay open under the old name. */
+  renamed?: { from: AccountName; to: AccountName; connections?: string[] };
+  /** The plan replaces the passwords of these accounts, and undo should bring the earlier ones back. */
+  passwords?: AccountName[];
+  /** This is the id of the change that the plan takes back. */
+  undoes?: string;
 }
 
 export interface Comparison {
@@ -85,7 +93,17 @@ export interface ConnectionDetails {
   note: string;
 }
 
+/** A preview offers a choice as a checkbox, which sets the intent's field of that name. */
+export interface Choice {
+  name: 'endConnections' | 'keepPasswords';
+  label: string;
+  hint: string;
+  /** This says why the operator cannot choose it, if they cannot. */
+  unavailable?: string;
+}
+
 export interface Plan {
+  choices?: Choice[];
   connectionDetails?: ConnectionDetails;
   /** This statement runs before the steps. It changes only their connection, and a notice names it. */
   sessionSetting?: Sql;
@@ -139,6 +157,7 @@ export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
     subjects: {
       accounts: plans.flatMap(({ subjects }) => subjects.accounts ?? []),
       profiles: plans.flatMap(({ subjects }) => subjects.profiles ?? []),
+      passwords: plans.flatMap(({ subjects }) => subjects.passwords ?? []),
     },
   };
 }
@@ -170,6 +189,9 @@ export interface Preview {
   title: string;
   server: string;
   comparison?: SideBySide;
+  choices: Choice[];
+  /** If the plan renames an account, a page about it moves. */
+  renamed?: { from: AccountName; to: AccountName };
   steps: ShownStep[];
   notices: Notice[];
   problems: Problem[];
@@ -192,7 +214,7 @@ export interface Outcome {
   status: 'applied' | 'partial' | 'failed' | 'unknown';
   steps: StepOutcome[];
   problems: Problem[];
-  /** These notices tell what went otherwise than planned, during the run or in the checks after it. */
+  /** These notices tell what the plan left out or behind, and what went otherwise than planned. */
   notices: Notice[];
   /** The id is set only if there is something to undo. */
   undoId?: string;

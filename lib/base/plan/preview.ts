@@ -9,7 +9,7 @@ export function showStep({ sql, summary, irreversible }: Step): ShownStep {
 
 /** The fingerprint covers the plan, the operator and the server. It travels to the browser, so it covers no secret. */
 export function toPreview(
-  { title, steps, notices, problems, comparison }: Plan,
+  { title, steps, notices, problems, comparison, choices = [], subjects }: Plan,
   { server, operator }: PlanContext,
 ): Preview {
   const shown = steps.map(showStep);
@@ -21,5 +21,6 @@ export function toPreview(
     problems,
   ];
   const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');
-  return { title, server: server.name, steps: shown, notices, problems, comparison, fingerprint };
+  const renamed = subjects.renamed && { from: subjects.renamed.from, to: subjects.renamed.to };
+  return { title, server: server.name, steps: shown, notices, problems, comparison, choices, renamed, fingerprint };
 }

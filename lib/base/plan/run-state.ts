@@ -4,6 +4,8 @@ import type { Step, StepOutcome } from './plan';
 export class RunState {
   private isStopped = false;
   private readonly failedGroups = new Set<string>();
+  /** These groups have had a failure, even one that let their other steps run. */
+  private readonly incompleteGroups = new Set<string>();
   /** The steps outside any group are counted under `undefined`. */
   private readonly begunGroups = new Set<string | undefined>();
 
@@ -18,12 +20,17 @@ export class RunState {
     // A step outside every group may rely on any step before it.
     if (!step.group) return this.failedGroups.size > 0;
     const { name, needs = [] } = step.group;
-    return [name, ...needs].some((group) => this.failedGroups.has(group));
+    return this.failedGroups.has(name) || needs.some((group) => this.incompleteGroups.has(group));
+  }
+
+  stop(): void {
+    this.isStopped = true;
   }
 
   record({ group, onFailure }: Step, state: StepOutcome['state']): void {
     if (state === 'done' || state === 'unknown') this.begunGroups.add(group?.name);
     if (state === 'unknown') this.isStopped = true;
+    if (state !== 'done' && group) this.incompleteGroups.add(group.name);
     if (state === 'done' || onFailure?.proceed) return;
     if (group) this.failedGroups.add(group.name);
     else this.isStopped = true;

@@ -4,6 +4,7 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
+import { outlastsPlan } from './left-out';
 import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
 import { showStep } from './preview';
 import { RunState } from './run-state';
@@ -62,10 +63,12 @@ function statusOf(steps: StepOutcome[]): Outcome['status'] {
   return steps.some(({ state }) => state === 'done') ? 'partial' : 'failed';
 }
 
-export type OnProgress = (progress: Progress) => void;
+export type OnProgress = (progress: Progress) => void | Promise<void>;
 
 export interface RunOptions {
   onProgress?: OnProgress;
+  /** Once this is aborted, the running statement ends, and the rest are skipped. */
+  signal?: AbortSignal;
   beforeStep?(finished: readonly StepOutcome[]): Promise<void>;
   /** Account statements run with this default database in place of `mysql`. */
   accountsDatabase?: string;
@@ -77,14 +80,14 @@ export interface RunOptions {
 export async function runPlan(
   db: Database,
   plan: Plan,
-  { onProgress, beforeStep, awaitGateways, accountsDatabase }: RunOptions = {},
+  { onProgress, beforeStep, awaitGateways, accountsDatabase, signal }: RunOptions = {},
 ): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,
     status: 'unknown',
     steps: [],
     problems: [],
-    notices: [],
+    notices: plan.notices.filter(outlastsPlan),
     passwords: [],
     connectionDetails: plan.connectionDetails,
   };
@@ -98,12 +101,16 @@ export async function runPlan(
   };
   const run = new RunState();
   for (const step of plan.steps) {
+    if (signal?.aborted) run.stop();
     const alarm = run.mustRestore(step) && step.onFailure?.alarm;
     const result = run.skips(step) ? ended(step, 'skipped') : await runWhenReady(step);
     run.record(step, result.state);
     outcome.steps.push(result);
     if (alarm && result.state !== 'done') outcome.notices.push(alarm);
-    onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
+    await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
-  return { ...outcome, status: statusOf(outcome.steps) };
+  const status = statusOf(outcome.steps);
+  // What the plan said about open connections holds only if all of it ran.
+  const notices = outcome.notices.filter((notice) => status === 'applied' || !notice.volatile);
+  return { ...outcome, status, notices };
 }

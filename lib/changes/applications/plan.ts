@@ -102,7 +102,7 @@ export function planApplication(
   const grants = grantsFor(intent, context);
   const granting = makePlan({
     title: '',
-    steps: grantSteps(account, [], grants).add,
+    steps: grantSteps(account, [], grants),
     notices: ignoresEscapes(context.server) ? unescapedGrantNotices([], grants, databases) : [],
     problems: grantOptionProblems(context.operator, grants),
   });

@@ -1,12 +1,10 @@
-import { withRolesOnly } from '@/lib/identity/access/forecast';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { createApplication } from '@/lib/changes/applications/model';
-import { grantsFor, planApplication } from '@/lib/changes/applications/plan';
+import { planApplication } from '@/lib/changes/applications/plan';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { readListener } from '@/lib/changes/applications/inspect';
 import { defineChange } from './change';
-import { withImpactOfSetting } from './impact';
 import { withLeftoverProblems } from './leftovers';
 
 export const applicationChanges = {
@@ -18,7 +16,6 @@ export const applicationChanges = {
       listener: await readListener(db),
       firewallContext: intent.record ? (await inspectFirewallContext(context)).value : undefined,
     });
-    const created = { ...withRolesOnly(intent.account, []), grants: grantsFor(intent, context) };
-    return withImpactOfSetting(context, await withLeftoverProblems(context, plan), [created]);
+    return withLeftoverProblems(context, plan);
   }),
 };

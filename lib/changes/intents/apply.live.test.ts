@@ -98,7 +98,7 @@ test('a random password is as long as the policy wants, and one too long for a r
     authentication: { method: 'password', password },
   });
   expect(await mysql.notices(setting('x'.repeat(33)))).toContain('more than 32 characters');
-  expect(await mysql.notices(setting('x'.repeat(32)))).not.toContain('replica');
+  expect(await mysql.notices(setting('x'.repeat(32)))).not.toContain('more than 32 characters');
 });
 
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {

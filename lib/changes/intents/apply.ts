@@ -45,17 +45,19 @@ async function readBack({ context, history }: OpenEntry, address: ServerAddress,
 
 export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
   onProgress?: OnProgress;
+  signal?: AbortSignal;
 }
 
 async function runAndCheck(
   entry: OpenEntry,
   address: ServerAddress,
   intent: Intent,
-  onProgress?: OnProgress,
+  { onProgress, signal }: Confirmation,
 ): Promise<Outcome> {
   const { context, plan } = entry;
   const outcome = await runPlan(context.db, plan, {
     onProgress,
+    signal,
     beforeStep: (finished) => recordProgress(entry, finished),
     awaitGateways: () => whyGatewaysLag(context),
     accountsDatabase: address.database,
@@ -74,8 +76,9 @@ export function applyChange(
   target: Target,
   history: ChangeHistory,
   intent: Intent,
-  { fingerprint, acknowledged, reason = '', onProgress }: Confirmation,
+  confirmation: Confirmation,
 ): Promise<ApplyResult> {
+  const { fingerprint, acknowledged, reason = '' } = confirmation;
   return withDatabase(target, async (db) => {
     await takeChangeLock(db);
     const context = await inspectContext(db, target.address);
@@ -86,7 +89,7 @@ export function applyChange(
       throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
 
     const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON));
-    const outcome = await runAndCheck(entry, target.address, intent, onProgress);
+    const outcome = await runAndCheck(entry, target.address, intent, confirmation);
     return { ran: true, outcome: await finishEntry(entry, outcome) };
   });
 }

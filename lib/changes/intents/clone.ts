@@ -6,7 +6,7 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { withAssignments } from '@/lib/identity/roles/membership-steps';
-import { planClone, type ClonePlan } from '@/lib/state/reconcile/plan-clone';
+import { planClone } from '@/lib/state/reconcile/plan-clone';
 import { permanentGrants } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 
@@ -16,7 +16,7 @@ export async function withClonedAccount(
   plan: Plan,
   account: Account,
   defaultRoles: AccountName[],
-): Promise<ClonePlan> {
+): Promise<Plan> {
   const temporary = await readTemporaryAccess(context.db, [account]);
   const grants = permanentGrants(await readGrantsOf(context.db, account), temporary);
   const revocations = temporary.flatMap(({ role }) => (role ? [{ member: account, role, granted: false }] : []));

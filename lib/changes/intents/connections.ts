@@ -1,17 +1,18 @@
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
-import { readConnectionsOf } from '@/lib/identity/connections/inspect';
+import { readAccountConnections } from '@/lib/identity/connections/inspect';
 import { endConnection } from '@/lib/identity/connections/model';
 import { planEndConnection } from '@/lib/identity/connections/plan';
+import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { defineChange } from './change';
 
 export const connectionChanges = {
   'connection.end': defineChange(endConnection, async (context, intent) => {
-    const names = [intent.account];
+    const renamed = await readRenamedConnections(context, context.history);
     return planEndConnection(
       intent,
       context,
-      await inspectAccounts(context.db, names),
-      await readConnectionsOf(context, names),
+      await inspectAccounts(context.db, [intent.account]),
+      await readAccountConnections(context, intent.account, renamed),
     );
   }),
 };

@@ -1,4 +1,3 @@
-import { afterGranting } from '@/lib/identity/access/forecast';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { inspectExistence, readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { changeGrants, type ChangeGrants } from '@/lib/identity/grants/model';
@@ -10,8 +9,8 @@ import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporar
 import { withGrantsUntil, withoutCovered, withEndTimesRemoved } from '@/lib/identity/temporary/plan';
 import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { ignoresEscapes } from '@/lib/identity/access/escapes';
+import { inspectCatalog } from './catalog';
 import { defineChange } from './change';
-import { inspectCatalog, withImpact } from './impact';
 
 /** `added` has the grants that the account does not hold yet. */
 export async function planGranting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
@@ -32,7 +31,7 @@ export async function planGranting(context: Context, intent: ChangeGrants): Prom
     plan,
     held && ignoresEscapes(catalog, account) ? unescapedGrantNotices(held, edited, databases) : [],
   );
-  return { plan: await withImpact(context, noted, catalog, (before) => afterGranting(before, account, edited)), added };
+  return { plan: noted, added };
 }
 
 export const grantChanges = {

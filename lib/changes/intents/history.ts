@@ -10,7 +10,6 @@ import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { noFields } from '@/lib/base/util/zod';
 import { accountChanges, planDropping } from './accounts';
 import { defineChange, type ChangeContext } from './change';
-import { inspectCatalog, withImpactOfSetting } from './impact';
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const change = await readUndoRecord(context, context.history, id);
@@ -26,12 +25,9 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   }
 
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
-  const drops =
-    accountsToDrop.length > 0
-      ? [await planDropping(context, accountsToDrop, await inspectCatalog(context, accountsToDrop))]
-      : [];
-  const plan = combinePlans(restore.plan, ...drops, ...deleteProfiles);
-  return withImpactOfSetting(context, plan, restore.accounts, { dropped: accountsToDrop });
+  const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop)] : [];
+  const plan = combinePlans(restore, ...drops, ...deleteProfiles);
+  return { ...plan, subjects: { ...plan.subjects, undoes: id } };
 }
 
 export const historyChanges = {

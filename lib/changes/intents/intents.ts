@@ -1,8 +1,12 @@
 import { Failure } from '@/db/failure';
+import { withLeftOutFirst } from '@/lib/base/plan/left-out';
 import { withLongEnoughPasswords } from '@/lib/identity/accounts/password-length';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
 import type { Plan } from '@/lib/base/plan/plan';
 import { withReplicaWarning } from '@/lib/base/plan/replica';
+import { inspectImpact } from '@/lib/identity/impact/inspect';
+import { withImpact } from '@/lib/identity/impact/plan';
+import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
 import { applicationChanges } from './applications';
@@ -34,16 +38,28 @@ const CHANGES = {
 
 type Changes = typeof CHANGES;
 
+export const INTENT_KINDS = Object.keys(CHANGES) as (keyof Changes)[];
+
 /** An intent is what a form or a command asks for. It never holds SQL to run. */
 export type Intent = {
-  [Kind in keyof Changes]: { kind: Kind } & (Changes[Kind] extends Change<infer Input> ? Input : never);
+  [Kind in keyof Changes]: { kind: Kind; endConnections?: boolean } & (Changes[Kind] extends Change<infer Input>
+    ? Input
+    : never);
 }[keyof Changes];
+
+async function withItsImpact(context: ChangeContext, plan: Plan, endsConnections: boolean): Promise<Plan> {
+  const changesAccounts = plan.steps.some(({ effects }) => effects?.every(({ kind }) => kind !== 'disconnect'));
+  if (plan.problems.length > 0 || !(changesAccounts || endsConnections)) return plan;
+  const facts = await inspectImpact(context, plan, await readRenamedConnections(context, context.history));
+  return withImpact(plan, context, facts, endsConnections);
+}
 
 export async function planIntent(context: ChangeContext, intent: Intent): Promise<Plan> {
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
-  const plan = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
-  if (plan.steps.length === 0) return plan;
+  const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
+  const plan = await withItsImpact(context, planned, intent.endConnections === true);
+  if (plan.steps.length === 0) return withLeftOutFirst(plan);
   const sources = await readReplicationSources(context.db);
-  return withLongEnoughPasswords(withReplicaWarning(plan, sources), context.server);
+  return withLeftOutFirst(withLongEnoughPasswords(withReplicaWarning(plan, sources), context.server));
 }

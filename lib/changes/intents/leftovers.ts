@@ -1,5 +1,4 @@
 import { unlessDenied } from '@/db/failure';
-import { afterDropping } from '@/lib/identity/access/forecast';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { inspectUnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
 import { oneAccount } from '@/lib/identity/accounts/model';
@@ -10,7 +9,6 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withProblems, type Plan } from '@/lib/base/plan/plan';
 import { noFields } from '@/lib/base/util/zod';
 import { defineChange } from './change';
-import { inspectCatalog, withImpact } from './impact';
 
 /** Refuses a plan that would bring into use a name whose rows are left in the grant tables. */
 export async function withLeftoverProblems(
@@ -25,11 +23,9 @@ export async function withLeftoverProblems(
 export const leftoverChanges = {
   'leftovers.remove': defineChange(oneAccount, async (context, { account }) => {
     const [leftover] = await readLeftovers(context.db, [account]);
-    const plan = planRemoveLeftover(account, context, leftover);
-    const catalog = await inspectCatalog(context, [account]);
-    return withImpact(context, plan, catalog, (before) => afterDropping(before, leftover?.hasAccount ? [] : [account]));
+    return planRemoveLeftover(account, context, leftover);
   }),
   'leftovers.load': defineChange(noFields, async (context) =>
-    planLoadGrantTables(context, (await inspectUnloadedEdits(context, await readCatalog(context))).edits),
+    planLoadGrantTables(context, await inspectUnloadedEdits(context, await readCatalog(context))),
   ),
 };

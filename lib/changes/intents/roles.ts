@@ -1,5 +1,4 @@
 import { unlessDenied } from '@/db/failure';
-import { afterAssigning, afterDropping } from '@/lib/identity/access/forecast';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { inspectDependents } from '@/lib/identity/accounts/inspect-dependents';
 import { accountKey } from '@/lib/base/mysql/names/account';
@@ -18,8 +17,8 @@ import {
 } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { withProfilesDropped } from './account-profiles';
+import { inspectCatalog, withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
-import { inspectCatalog, withImpact } from './impact';
 import { withLeftoverProblems } from './leftovers';
 
 export async function planAssigning(context: Context, given: model.Assignment[]): Promise<Plan> {
@@ -28,9 +27,7 @@ export async function planAssigning(context: Context, given: model.Assignment[])
   const assignments = withoutRoleDefaults(given, known);
   const catalog = await inspectCatalog(context, names);
   const plan = planAssignRoles(assignments, context, known, catalog?.data.graph);
-  return withImpact(context, plan, catalog, (before) => afterAssigning(before, assignments), {
-    givesRoles: assignments.some(({ granted }) => granted),
-  });
+  return assignments.some(({ granted }) => granted) ? withGrantsKeptInEffect(context, plan) : plan;
 }
 
 export const roleChanges = {
@@ -45,8 +42,7 @@ export const roleChanges = {
       graph: catalog?.data.graph,
     });
     const whole = await withProfilesDropped(context, plan, intent.roles);
-    const withLosses = await withImpact(context, whole, catalog, (before) => afterDropping(before, intent.roles));
-    return withMembers(withLosses, catalog?.data.graph);
+    return withMembers(whole, catalog?.data.graph);
   }),
   'role.assign': defineChange(model.assignRoles, async (context, { assignments: given, until }) => {
     const members = uniqueBy(

@@ -8,6 +8,7 @@ import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { inspectSchedule, readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { oneAccess, setEndTime } from '@/lib/identity/temporary/model';
 import { NO_LONGER_TEMPORARY, planEndNow, planEndTime, planKeep } from '@/lib/identity/temporary/plan';
+import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { defineChange } from './change';
 import { planGranting } from './grants';
 import { planAssigning } from './roles';
@@ -23,7 +24,7 @@ async function findAccess(
 function planRevoking(context: Context, { account, role, grants }: TemporaryAccess): Promise<Plan> {
   if (role) return planAssigning(context, [{ member: account, role, granted: false }]);
   if (grants) return planGranting(context, { account, add: [], remove: grants }).then(({ plan }) => plan);
-  const locking = { action: 'lock' as const, accounts: [account], everyHost: false, endConnections: true };
+  const locking = { action: 'lock' as const, accounts: [account] };
   return inspectAccounts(context.db, [account]).then((known) => planAccountState(locking, context, known));
 }
 
@@ -50,7 +51,7 @@ export const temporaryChanges = {
       await planRevoking(context, access),
       access,
       all,
-      await readConnectionsOf(context, [access.account]),
+      await readConnectionsOf(context, [access.account], await readRenamedConnections(context, context.history)),
     );
   }),
 };

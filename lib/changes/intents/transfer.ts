@@ -6,20 +6,19 @@ import { readCsvAccounts } from '@/lib/state/transfer/csv-accounts';
 import { readCsvTable } from '@/lib/state/transfer/csv-table';
 import { inspectExtras } from '@/lib/state/transfer/inspect-extras';
 import { importFile, importProblem, isSnapshotFile, type ImportFile } from '@/lib/state/transfer/model';
-import { newAccountsWithRoles, planCsv } from '@/lib/state/transfer/plan-csv';
+import { planCsv } from '@/lib/state/transfer/plan-csv';
 import { planSnapshot } from '@/lib/state/transfer/plan-snapshot';
 import { readSnapshot } from '@/lib/state/transfer/snapshot';
+import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
-import { withImpactOfCreating, withImpactOfSetting } from './impact';
 import { withLeftoverProblems } from './leftovers';
 
-async function importSnapshot(context: Context, { text, fileName, strict }: ImportFile): Promise<Plan> {
-  const snapshot = readSnapshot(text);
+async function importSnapshot(context: Context, file: ImportFile): Promise<Plan> {
+  const snapshot = readSnapshot(file.text);
   if ('problems' in snapshot) return refusedPlan(...snapshot.problems.map(({ message }) => message));
   const current = await inspectCurrentState(context, snapshot.accounts, [], snapshot.profiles);
-  const { plan, accounts } = planSnapshot(fileName, context, snapshot, current);
-  const extras = strict ? await inspectExtras(context, snapshot) : [];
-  return withImpactOfSetting(context, withNotices(plan, extras), accounts);
+  const extras = file.strict ? await inspectExtras(context, snapshot) : [];
+  return withNotices(planSnapshot(file, context, snapshot, current), extras);
 }
 
 async function importTable(context: Context, file: ImportFile): Promise<Plan> {
@@ -35,8 +34,7 @@ async function importTable(context: Context, file: ImportFile): Promise<Plan> {
     read.accounts.flatMap(({ name, roles }) => [name, ...roles]),
   );
   const plan = await withLeftoverProblems(context, planCsv(file, context, read, known));
-  const created = newAccountsWithRoles(read, known);
-  return withImpactOfCreating(context, plan, created, created);
+  return withGrantsKeptInEffect(context, plan);
 }
 
 export const transferChanges = {

@@ -1,23 +1,15 @@
 import { Catalog } from '@/lib/identity/access/catalog';
-import { afterAssigning, afterGranting } from '@/lib/identity/access/forecast';
 import { changeProblems, labels, selfNotices } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { changedGrants, grantOptionProblems } from '@/lib/identity/grants/plan';
 import type { AccountName } from '@/lib/base/mysql/names/account';
-import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
-import { membershipSteps } from '@/lib/identity/roles/membership-steps';
-import { uniqueBy } from '@/lib/base/util/lists';
+import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
 import { listed } from '@/lib/base/util/words';
 import { describeGrants, type Proposal } from './proposal';
-
-export function afterProposal(catalog: Catalog, account: AccountName, { grants, revokedRoles }: Proposal): Catalog {
-  const revoked = revokedRoles.map((role) => ({ member: account, role, granted: false }));
-  return afterGranting(afterAssigning(catalog, revoked), account, grants);
-}
 
 export function planLeastPrivilege(
   context: PlanContext,
@@ -28,14 +20,11 @@ export function planLeastPrivilege(
 ): Plan {
   const { unused, unknowns, notices, grants, profiles } = proposal;
   const direct = catalog.grantsOf(account);
-  // The narrow grants come first here. They add nothing that the account lacks, and it keeps working throughout.
-  const both = uniqueBy([...direct, ...grants], grantKey);
-  const narrowing = grantSteps(account, both, grants);
+  const { graph } = catalog.data;
+  const revoked = proposal.revokedRoles.map((role) => ({ member: account, role, granted: false }));
   const steps = [
-    ...grantSteps(account, direct, both).add,
-    ...narrowing.remove,
-    ...narrowing.add,
-    ...membershipSteps(catalog.data.graph, afterProposal(catalog, account, proposal).data.graph, [account]).remove,
+    ...grantSteps(account, direct, grants),
+    ...membershipSteps(graph, withAssignments(graph, revoked, context.server.mandatoryRoles), [account]),
   ];
   const { added, removed } = changedGrants(direct, grants);
   const lenient = profiles

@@ -1,15 +1,24 @@
 import { read } from 'read';
 import type { Target } from '@/db/address';
 import { Failure } from '@/db/failure';
+import { appliedLabel, countLeftOut, isLeftOut } from '@/lib/base/plan/left-out';
 import { applyChange, previewChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
 import { createChangeHistory, readStoreUrl, type ChangeHistory } from '@/lib/state/history/change-history';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { withContext } from '@/lib/base/mysql/server/inspect';
-import { countRan, isDangerous, type Notice, type Outcome, type Preview, type Progress } from '@/lib/base/plan/plan';
+import {
+  countRan,
+  isDangerous,
+  type Choice,
+  type Notice,
+  type Outcome,
+  type Preview,
+  type Progress,
+} from '@/lib/base/plan/plan';
 import { firstOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
-import { createLog, print } from './process';
+import { createLog, print, stopRequested } from './process';
 
 const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
 
@@ -41,7 +50,11 @@ export async function applyCommand(
   reason?: string,
 ): Promise<Outcome> {
   requireNoProblems(preview);
+  // Ctrl-C lets the running statement end and skips the rest, so that what ran is recorded and its passwords are printed.
+  const interruption = new AbortController();
+  void stopRequested().then(() => interruption.abort());
   const result = await applyChange(target, history(), intent, {
+    signal: interruption.signal,
     fingerprint: preview.fingerprint,
     // --apply, or the command itself, is the acknowledgement.
     acknowledged: true,
@@ -53,24 +66,36 @@ export async function applyCommand(
   return result.outcome;
 }
 
+export function requireInEffect(outcome: Outcome): void {
+  requireApplied(outcome);
+  if (isDangerous(outcome))
+    throw new Failure('server', 'The change ran, but is not in full effect. See the warnings above.');
+}
+
 export function requireApplied({ status, steps }: Outcome): void {
   if (status === 'applied') return;
   const failed = steps.filter(({ error }) => error);
-  const { summary, error } = firstOf(failed);
   const ran = countRan(steps);
+  if (failed.length === 0) throw new Failure('invalid', `Interrupted: ${ran} of ${steps.length} statements ran.`);
+  const { summary, error } = firstOf(failed);
   throw new Failure(
     'server',
     `${ran} of ${steps.length} statements ran. Failed: ${summary} ${error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
   );
 }
 
-export function printPlan({ steps, notices, server }: Preview): void {
+/** A command that can take one of the preview's choices, and has not been given it, names its flag here. */
+type ChoiceFlags = Partial<Record<Choice['name'], string | false>>;
+
+export function printPlan({ steps, notices, choices, server }: Preview, hints: ChoiceFlags = {}): void {
+  printNotices(notices.filter(isLeftOut));
   for (const { sql } of steps) print(`${sql};`);
-  printNotices(notices);
+  printNotices(notices.filter((notice) => !isLeftOut(notice)));
+  for (const { name, label } of choices) if (hints[name]) print(`-- ${label}: give ${hints[name]}.`);
   print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
 }
 
-export function printOutcome({ steps, notices, passwords }: Outcome): void {
+export function printOutcome({ status, steps, notices, passwords }: Outcome): void {
   for (const { summary, error, warnings } of steps) {
     for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
       print(`-- ${line.replaceAll('\n', ' ')}`);
@@ -79,6 +104,8 @@ export function printOutcome({ steps, notices, passwords }: Outcome): void {
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
   print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
+  const leftOut = countLeftOut(notices);
+  if (status === 'applied' && leftOut > 0) print(`-- ${appliedLabel(leftOut)}.`);
 }
 
 export interface ConfirmFlags {
@@ -86,24 +113,27 @@ export interface ConfirmFlags {
   reason?: string;
 }
 
-async function confirm({ server }: Preview): Promise<void> {
+export async function confirm({ server }: Preview): Promise<void> {
   if (!process.stdin.isTTY)
     throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
   const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');
   if (!/^y(es)?$/i.test(answer.trim())) throw new Failure('invalid', 'Nothing was run.');
 }
 
-export async function runCommand(target: Target, intent: Intent, { yes, reason }: ConfirmFlags): Promise<void> {
+export async function runCommand(
+  target: Target,
+  intent: Intent,
+  { yes, reason }: ConfirmFlags,
+  hints?: ChoiceFlags,
+): Promise<void> {
   const preview = await previewCommand(target, intent);
   requireNoProblems(preview);
-  printPlan(preview);
+  printPlan(preview, hints);
   if (preview.steps.length === 0) return;
   // Someone at a terminal gets to read a warning first. A pipeline stops only for a danger.
   const hasWarning = preview.notices.some(({ level }) => level === 'warning');
   if (!yes && (isDangerous(preview) || (hasWarning && process.stdin.isTTY))) await confirm(preview);
   const outcome = await applyCommand(target, intent, preview, reason);
   printOutcome(outcome);
-  requireApplied(outcome);
-  if (isDangerous(outcome))
-    throw new Failure('server', 'The change ran, but is not in full effect. See the warnings above.');
+  requireInEffect(outcome);
 }

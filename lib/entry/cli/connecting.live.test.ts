@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
@@ -40,6 +41,22 @@ test('the password comes from a file, from MYSQL_PWD, or from an option file and
     can([`--defaults-file=${included}`]),
   ]);
   expect(results.map(({ status }) => status)).toEqual([2, 0, 0, 0, 0, 0]);
+});
+
+test('an option file without a user signs in with the login name, and a missing !include is passed over', async () => {
+  const { username } = userInfo();
+  await mysql.sql('CREATE USER IF NOT EXISTS ?@localhost; GRANT SELECT ON mysql.* TO ?@localhost', [
+    username,
+    username,
+  ]);
+  const options = file(
+    'nameless.cnf',
+    `[client]\nhost=127.0.0.1\nport=${mysql.port}\n!include ${join(mysql.folder, 'absent.cnf')}`,
+  );
+  const { status, stderr } = await mysql.cli(['who', 'SUPER', '*.*', '--defaults-file', options], {
+    PORTCULLIS_URL: '',
+  });
+  expect([status, stderr]).toEqual([0, '']);
 });
 
 test.each([[[]], [['-p']]])('on a terminal it asks for the password, and does not show it (%j)', async (flags) => {

@@ -4,6 +4,7 @@ import { parseAccount } from '@/lib/base/mysql/names/account';
 import { runCommand, type ConfirmFlags } from './change';
 import { commandTarget, type ConnectFlags } from './target';
 import { readServerTime } from '@/lib/base/mysql/server/inspect';
+
 const UNIT_SECONDS: Record<string, number | undefined> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
 function parseDuration(text: string): number {
@@ -16,12 +17,15 @@ function parseDuration(text: string): number {
 export async function grantRole(
   role: string,
   account: string,
-  flags: ConnectFlags & ConfirmFlags & { for?: string },
+  flags: ConnectFlags & ConfirmFlags & { for?: string; endConnections?: boolean },
 ): Promise<void> {
   const seconds = flags.for === undefined ? undefined : parseDuration(flags.for);
   const target = await commandTarget(flags);
   // The time is rounded up, so that the access never lasts less than was asked for.
   const until = seconds ? (await withDatabase(target, readServerTime)) + 1 + seconds : null;
   const assignments = [{ member: parseAccount(account), role: parseAccount(role), granted: true, active: true }];
-  await runCommand(target, { kind: 'role.assign', assignments, until }, flags);
+  const { endConnections } = flags;
+  await runCommand(target, { kind: 'role.assign', assignments, until, endConnections }, flags, {
+    endConnections: !endConnections && '--end-connections',
+  });
 }

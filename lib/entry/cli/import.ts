@@ -2,11 +2,22 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { Failure } from '@/db/failure';
+import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
+import { isDangerous } from '@/lib/base/plan/plan';
 import { decodeText, isZip } from '@/lib/base/util/decode';
 import { fileSizeProblem } from '@/lib/base/util/limits';
 import { firstOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
-import { applyCommand, previewCommand, printOutcome, printPlan, requireApplied } from './change';
+import { profileLabel } from '@/lib/firewall/profiles/profile';
+import {
+  applyCommand,
+  confirm,
+  previewCommand,
+  printOutcome,
+  printPlan,
+  requireInEffect,
+  type ConfirmFlags,
+} from './change';
 import { print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -37,12 +48,32 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
   return { text };
 }
 
-export async function importCommand(
-  path: string,
-  flags: ConnectFlags & { apply?: boolean; check?: boolean; strict?: boolean; reason?: string },
-): Promise<void> {
-  const fileName = path === '-' ? undefined : basename(path);
-  const intent = { kind: 'import', fileName, strict: flags.strict, ...(await readInput(path)) } as const;
+interface ImportFlags extends ConnectFlags, ConfirmFlags {
+  apply?: boolean;
+  check?: boolean;
+  strict?: boolean;
+  keepPasswords?: boolean;
+  endConnections?: boolean;
+  leaveOut?: string[];
+  leaveOutProfile?: string[];
+}
+
+function labelsToLeaveOut({ leaveOut = [], leaveOutProfile = [] }: ImportFlags): string[] {
+  return [
+    ...leaveOut.map((text) => accountLabel(parseAccount(text))),
+    ...leaveOutProfile.map((name) => profileLabel({ kind: name.includes('@') ? 'account' : 'group', name })),
+  ];
+}
+
+export async function importCommand(path: string, flags: ImportFlags): Promise<void> {
+  const { strict, keepPasswords, endConnections } = flags;
+  const intent = {
+    kind: 'import',
+    fileName: path === '-' ? undefined : basename(path),
+    ...{ strict, keepPasswords, endConnections },
+    leaveOut: labelsToLeaveOut(flags),
+    ...(await readInput(path)),
+  } as const;
   const target = await commandTarget(flags);
   const preview = await previewCommand(target, intent);
   const { problems, steps, notices } = preview;
@@ -53,7 +84,10 @@ export async function importCommand(
       `${path}: ${firstOf(problems).message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
     );
   }
-  printPlan(preview);
+  printPlan(preview, {
+    keepPasswords: !keepPasswords && '--keep-passwords',
+    endConnections: !endConnections && '--end-connections',
+  });
   if (flags.check && (steps.length > 0 || notices.some(({ drift }) => drift))) {
     print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);
     process.exitCode = 1;
@@ -63,9 +97,11 @@ export async function importCommand(
   if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
+    // In a script, --apply is the acknowledgement.
+    if (isDangerous(preview) && process.stdin.isTTY && !flags.yes) await confirm(preview);
     const outcome = await applyCommand(target, intent, preview, flags.reason);
     printOutcome(outcome);
-    requireApplied(outcome);
+    requireInEffect(outcome);
   }
   if (leftOut)
     throw new Failure(

@@ -65,6 +65,10 @@ function confirming(command: Command): Command {
     .option('--reason <text>', 'why, for history');
 }
 
+const END_CONNECTIONS = 'also end the open connections that would not follow the change';
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 connecting(program, 'can')
   .description('may an account, freshly signed in, do this, and why; exits 0 for yes and 1 for no')
   .argument('<account>', 'user@host')
@@ -107,6 +111,7 @@ confirming(connecting(program, 'grant-role'))
   .argument('<role>', 'name or name@host')
   .argument('<account>', 'user@host')
   .option('--for <time>', 'such as 90s, 8h or 7d; MySQL itself then revokes it')
+  .option('--end-connections', END_CONNECTIONS)
   .addHelpText('after', '\nExample:\n  portcullis grant-role shop_write ann@10.% --for 8h')
   .action(async (role, account, options) => (await import('./grant-role')).grantRole(role, account, options));
 
@@ -123,13 +128,16 @@ connecting(program, 'export')
   .addHelpText('after', `\nExample:\n  portcullis export --format json > accounts.json`)
   .action(async (options) => (await import('./export')).exportCommand(options));
 
-connecting(program, 'import')
+confirming(connecting(program, 'import'))
   .description('show the plan for a JSON snapshot, or a CSV or .xlsx file of accounts, and with --apply run it')
   .argument('<file>', 'the file, or - for standard input')
   .addOption(new Option('--apply', 'run the plan').conflicts('check'))
   .option('--check', 'exit 1 if the server differs from the file')
   .option('--strict', 'also count an account, role or profile that the snapshot lacks as a difference; none is dropped')
-  .option('--reason <text>', 'why, for history')
+  .option('--keep-passwords', 'leave the passwords of existing accounts as they are')
+  .option('--leave-out <user@host>', 'leave this account or role of the file out; can be repeated', collect)
+  .option('--leave-out-profile <name>', 'leave this firewall profile of the file out; can be repeated', collect)
+  .option('--end-connections', END_CONNECTIONS)
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 

@@ -1,4 +1,5 @@
 import { openSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { ReadStream } from 'node:tty';
 import { read } from 'read';
 import { isLoopback, readUrlOptions, toTarget, type ConnectOptions, type Target } from '@/db/address';
@@ -57,6 +58,8 @@ export async function commandTarget(flags: ConnectFlags): Promise<Target> {
   const url = text ? readUrlOptions(text, 'PORTCULLIS_URL') : undefined;
   const file = flags.defaultsFile ? readOptionFile(flags.defaultsFile) : undefined;
   const options = combine(url, file?.options ?? {});
+  // As in the stock client, an option file without a user means the login name.
+  if (!url) options.user ??= userInfo().username;
   if (flags.passwordFile) options['password-file'] = flags.passwordFile;
   if (flags.passwordFile || (url?.['password-file'] && !url.password)) delete options.password;
   const target = toTarget(options, (!url && flags.defaultsFile) || 'PORTCULLIS_URL', !!url);

@@ -6,6 +6,7 @@ import { withContext } from '@/lib/base/mysql/server/inspect';
 import { toCsv } from '@/lib/base/util/csv';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
+
 export async function who(
   privilege: string,
   object: string,
@@ -13,6 +14,7 @@ export async function who(
 ): Promise<void> {
   const query = { privilege, ...parseObjectName(object) };
   const holders = await withContext(await commandTarget(flags), (context) => readHolders(context, query));
+  if (holders.caveat) process.stderr.write(`portcullis: ${holders.caveat}\n`);
   if (flags.format === 'csv') return void process.stdout.write(toCsv(holdersTable(holders), { bom: false }));
   const rows = holderRows(holders);
   if (flags.format === 'json') return print(JSON.stringify(rows, null, 2));

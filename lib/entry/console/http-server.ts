@@ -17,6 +17,7 @@ import { serverOfRequest } from './request-server';
 import { CLIENT_HEADER, SERVER_HEADER, setRuntime, type Runtime } from './runtime';
 import { SessionStore } from './sessions';
 import { SignInThrottle } from './throttle';
+import { UnseenResults } from './unseen-results';
 
 const DRAIN_MS = 15_000;
 // This file runs bundled, from dist/.
@@ -65,12 +66,14 @@ export async function startConsole(
   log: Logger,
   { injectSample, development }: ConsoleExtras = {},
 ): Promise<RunningConsole> {
+  const sessions = new SessionStore(config.idleMs);
   const runtime: Runtime = {
     config,
     log,
     injectSample,
     history: createChangeHistory('console', log, config.store),
-    sessions: new SessionStore(config.idleMs),
+    sessions,
+    unseenResults: new UnseenResults(sessions),
     throttle: new SignInThrottle(),
     largeReads: new Map(),
     grantCaches: createGrantCaches(),
@@ -78,7 +81,10 @@ export async function startConsole(
   };
   if (config.store) await withOwnStore(config.store, () => Promise.resolve());
   setRuntime(runtime);
-  setInterval(() => runtime.sessions.endExpired(), 10_000).unref();
+  setInterval(() => {
+    sessions.endExpired();
+    runtime.unseenResults.forgetExpired();
+  }, 10_000).unref();
   const handle = await (development ? prepareDevelopmentApp(config, development) : prepareApp(config));
 
   const server = createServer((request, response) => {

@@ -13,14 +13,16 @@ const LONGEST_WAIT_MS = 5000;
 async function apply(runtime: Runtime, session: Session, { intent, ...request }: ApplyRequest & { intent: Intent }) {
   session.applying = true;
   try {
-    const { fingerprint, acknowledged, reason } = request;
+    const { fingerprint, acknowledged, reason, attemptId } = request;
     const onProgress = (progress: Progress): void => void (session.progress = progress);
-    return await applyChange(session.target, runtime.history, intent, {
+    const result = await applyChange(session.target, runtime.history, intent, {
       fingerprint,
       acknowledged,
       reason,
       onProgress,
     });
+    runtime.unseenResults.keep(session, attemptId, result);
+    return result;
   } catch (error) {
     throw endIfRefused(runtime.sessions, session, error);
   } finally {
@@ -47,12 +49,28 @@ export function startChange(runtime: Runtime, session: Session, request: ApplyRe
   session.latest.result.catch(() => {});
 }
 
-/** Gives the result once, or null if the change is still running after a while. */
-export async function collectChange(session: Session, attemptId: string): Promise<ApplyResult | null> {
+/** Returns the change whose result a page should fetch when it loads: one with unseen passwords, or the running one. */
+export function pendingAttempt(runtime: Runtime, session: Session): string | undefined {
+  return runtime.unseenResults.of(session)[0]?.attemptId ?? (session.applying ? session.latest?.attemptId : undefined);
+}
+
+/** Gives the result, or null if the change is still running after a while. Without passwords, it is given once. */
+export async function collectChange(
+  runtime: Runtime,
+  session: Session,
+  attemptId: string,
+): Promise<ApplyResult | null> {
+  const unseen = runtime.unseenResults.of(session).find((each) => each.attemptId === attemptId);
+  if (unseen) return unseen.result;
   const { latest } = session;
   if (!latest || latest.attemptId !== attemptId)
     throw new Failure('invalid', 'The result of this change is no longer here. Check History for it.');
   const result = await Promise.race([latest.result, sleep(LONGEST_WAIT_MS, null, { ref: false })]);
   if (result && session.latest === latest) session.latest = undefined;
   return result;
+}
+
+export function forgetPasswords(runtime: Runtime, session: Session, attemptId: string): void {
+  runtime.unseenResults.forget(session, attemptId);
+  if (!session.applying && session.latest?.attemptId === attemptId) session.latest = undefined;
 }

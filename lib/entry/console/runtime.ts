@@ -5,12 +5,14 @@ import type { ChangeHistory } from '@/lib/state/history/change-history';
 import type { ConsoleConfig } from './config';
 import type { SessionStore } from './sessions';
 import type { SignInThrottle } from './throttle';
+import { UnseenResults } from './unseen-results';
 
 export interface Runtime {
   config: ConsoleConfig;
   log: Logger;
   history: ChangeHistory;
   sessions: SessionStore;
+  unseenResults: UnseenResults;
   throttle: SignInThrottle;
   /** Each server has a queue, under its name. */
   largeReads: Map<string, LimitFunction>;

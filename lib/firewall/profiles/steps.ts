@@ -121,9 +121,12 @@ function modeNotices(backend: Backend, { rules, mode }: WholeProfile, to: Profil
   ];
 }
 
-function modeSteps(backend: Backend, from: Profile, to: Profile): Step[] {
-  if (to.trainer !== from.trainer) return [setModeCall(backend, to, to.mode, to.trainer)];
-  return to.mode === from.mode ? [] : [setModeCall(backend, to, to.mode)];
+function modeSteps(backend: Backend, from: Profile, to: Profile, isNew: boolean): Step[] {
+  if (to.trainer === from.trainer && to.mode === from.mode) return [];
+  const step = setModeCall(backend, to, to.mode, to.trainer === from.trainer ? undefined : to.trainer);
+  // With the present state in the summary, someone else's change of it makes this another plan.
+  const present = `It is ${from.mode} now${from.trainer ? `, and learns from ${from.trainer}` : ''}.`;
+  return [isNew ? step : { ...step, summary: `${step.summary} ${present}` }];
 }
 
 function emptyAllowlistProblems(backend: Backend, from: WholeProfile, edit: RuleEdit): Problem[] {
@@ -177,7 +180,7 @@ export function profileSteps(
   const edit = effectiveEdit(from, wanted);
   const setMatching =
     backend.hasMatching && to.matching !== from.matching ? [setMatchingCall(backend, to, to.matching)] : [];
-  const setMode = modeSteps(backend, from, to);
+  const setMode = modeSteps(backend, from, to, !existing);
   const main =
     to.mode === 'PROTECTING'
       ? rulesThenMode(backend, from, edit, setMode)

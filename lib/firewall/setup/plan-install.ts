@@ -11,6 +11,7 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/base/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
+import { ownRoleStep } from '@/lib/identity/grants/own-role-steps';
 
 /** An interrupted install or upgrade leaves only a part of this, and the next one does the rest. */
 export interface InstalledFirewall {
@@ -106,9 +107,9 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
       ...tableSteps(found),
       ...routines.flatMap((routine) => routineSteps(routine, found)),
       ...roles.flatMap(([role, grants]) => [
-        ...(found.roles.includes(role) ? [] : [step(`CREATE ROLE ${role}`, `Create the role ${role}.`)]),
+        ...(found.roles.includes(role) ? [] : [ownRoleStep(role, `CREATE ROLE ${role}`, `Create the role ${role}.`)]),
         ...grants.map((grant) =>
-          step(grant, `Give the role ${role} ${grant.replace(/^GRANT (.*) ON (.*) TO .*/, '$1 on $2')}.`),
+          ownRoleStep(role, grant, `Give the role ${role} ${grant.replace(/^GRANT (.*) ON (.*) TO .*/, '$1 on $2')}.`),
         ),
       ]),
       ...versionSteps(found),
@@ -152,7 +153,7 @@ export function planUninstall(context: PlanContext, found: InstalledFirewall, pr
             },
           ]
         : []),
-      ...found.roles.map((role) => step(`DROP ROLE ${role}`, `Drop the role ${role}.`)),
+      ...found.roles.map((role) => ownRoleStep(role, `DROP ROLE ${role}`, `Drop the role ${role}.`)),
     ],
     problems: abilityProblems(context, 'dropRoles'),
     notices: noticeIf(

@@ -1,4 +1,4 @@
-/** "Any read" and "any write" stand for these. Access through a routine's or view's definer is not followed. */
+/** "Any read" and "any write" stand for these. */
 export const ANY_PRIVILEGE = {
   read: ['SELECT'],
   write: ['INSERT', 'UPDATE', 'DELETE', 'CREATE', 'ALTER', 'DROP', 'INDEX', 'TRIGGER'],

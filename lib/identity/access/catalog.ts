@@ -58,6 +58,11 @@ export class Catalog {
     return this.byUser.get(name.user)?.find(({ host, barred }) => host === name.host && barred !== 'no-account');
   }
 
+  /** Returns the accounts and leftovers with this user name. */
+  named(user: string): readonly Principal[] {
+    return this.byUser.get(user) ?? [];
+  }
+
   grantsOf(name: AccountName): readonly Grant[] {
     return this.data.grants.get(accountKey(name)) ?? [];
   }
@@ -84,7 +89,7 @@ export class Catalog {
 
   /** Returns the accounts with the same user name or none, whose hosts cover all of this account's clients. */
   namesakesOf(account: AccountName): Principal[] {
-    const candidates = [...(this.byUser.get(account.user) ?? []), ...(account.user ? (this.byUser.get('') ?? []) : [])];
+    const candidates = [...this.named(account.user), ...(account.user ? this.named('') : [])];
     // MySQL knows a loopback client as localhost too.
     const hosts =
       this.data.server.resolvesNames && LOOPBACK.includes(account.host) ? [account.host, 'localhost'] : [account.host];

@@ -1,79 +1,193 @@
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { effectsOf, type Effect } from '@/lib/base/plan/effect';
+import type { Step } from '@/lib/base/plan/plan';
+import { getOrCreate, uniqueBy } from '@/lib/base/util/lists';
 import type { Principal } from '@/lib/identity/accounts/inspect-principals';
-import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
-import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { barredOf, newSignIn, signInAfter, signInOf, type SignIn } from '@/lib/identity/accounts/sign-in';
 import { roleGraph } from '@/lib/identity/roles/graph';
-import { withAssignments } from '@/lib/identity/roles/membership-steps';
-import type { Assignment } from '@/lib/identity/roles/model';
-import type { Catalog } from './catalog';
+import type { Catalog, CatalogData } from './catalog';
 
-// These functions give the catalog after a change, from which a preview tells who gains and loses access.
-
-export function afterDropping(catalog: Catalog, dropped: readonly AccountName[]): Catalog {
-  const keys = new Set(dropped.map(accountKey));
-  const stays = (name: AccountName): boolean => !keys.has(accountKey(name));
-  const { principals, graph } = catalog.data;
-  return catalog.with({
-    principals: principals.filter(stays),
-    graph: roleGraph(
-      graph.memberships.filter(({ member, role }) => stays(member) && stays(role)),
-      graph.defaults,
-    ),
-    grants: new Map([...catalog.data.grants].filter(([key]) => !keys.has(key))),
-  });
+/** A change is judged by the catalogs before and after its plan, and the databases that exist. */
+export interface BeforeAndAfter {
+  before: Catalog;
+  after: Catalog;
+  databases: string[];
+  renamed?: { from: AccountName; to: AccountName };
 }
 
-export interface GrantsAndRoles extends AccountName {
-  grants: Grant[];
-  roles: (AccountName & { admin: boolean })[];
-  defaultRoles: AccountName[];
-  isRole?: boolean;
+export function nameAfter({ renamed }: BeforeAndAfter, name: AccountName): AccountName {
+  return renamed && sameAccount(renamed.from, name) ? renamed.to : name;
 }
 
-/** Returns what CREATE USER … DEFAULT ROLE gives an account. */
-export function withRolesOnly(name: AccountName, roles: AccountName[]): GrantsAndRoles {
+/** An entry is all that the grant tables hold under one name. It has a principal if the name is an account. */
+interface Entry {
+  name: AccountName;
+  principal?: Principal;
+  signIn?: SignIn;
+  grants: readonly Grant[];
+  roles: { role: AccountName; admin: boolean }[];
+  defaults: readonly AccountName[];
+}
+
+const emptyEntry = (name: AccountName): Entry => ({ name: nameOnly(name), grants: [], roles: [], defaults: [] });
+
+function entryIn(catalog: Catalog, name: AccountName, account: Account | undefined): Entry {
+  const { graph } = catalog.data;
+  const principal = catalog.find(name);
   return {
-    ...nameOnly(name),
-    grants: [],
-    roles: roles.map((role) => ({ ...role, admin: false })),
-    defaultRoles: roles,
+    name: nameOnly(name),
+    principal,
+    signIn: principal && account && signInOf(account),
+    grants: catalog.grantsOf(name),
+    roles: graph.rolesOf(name),
+    defaults: graph.defaultsOf(name),
   };
 }
 
-/** Returns the catalog once these accounts exist and hold exactly this. */
-export function afterSetting(catalog: Catalog, accounts: readonly GrantsAndRoles[]): Catalog {
-  const keys = new Set(accounts.map(accountKey));
-  const isKept = ({ member }: { member: AccountName }): boolean => !keys.has(accountKey(member));
-  const { principals, graph, grants } = catalog.data;
-  const created = accounts.filter((account) => !catalog.find(account));
-  return catalog.with({
-    principals: [
-      ...principals,
-      ...created.map((account): Principal => ({
-        ...nameOnly(account),
-        barred: account.isRole ? 'role' : undefined,
-      })),
-    ],
+function dataOf(entries: Entry[], isGone: (role: AccountName) => boolean): Omit<CatalogData, 'server'> {
+  const memberships = entries.flatMap(({ name, roles }) =>
+    roles.map(({ role, admin }) => ({ member: name, role, admin })),
+  );
+  const defaults = entries.flatMap(({ name, defaults: roles }) => roles.map((role) => ({ member: name, role })));
+  return {
+    principals: entries.flatMap(({ principal }) => principal ?? []),
+    grants: new Map(entries.map(({ name, grants }) => [accountKey(name), grants])),
     graph: roleGraph(
-      [
-        ...graph.memberships.filter(isKept),
-        ...accounts.flatMap((account) =>
-          account.roles.map(({ admin, ...role }) => ({ member: nameOnly(account), role, admin })),
-        ),
-      ],
-      [
-        ...graph.defaults.filter(isKept),
-        ...accounts.flatMap((account) => account.defaultRoles.map((role) => ({ member: nameOnly(account), role }))),
-      ],
+      memberships.filter(({ role }) => !isGone(role)),
+      defaults.filter(({ role }) => !isGone(role)),
     ),
-    grants: new Map([...grants, ...accounts.map((account) => [accountKey(account), account.grants] as const)]),
-  });
+  };
 }
 
-export function afterGranting(catalog: Catalog, account: AccountName, grants: readonly Grant[]): Catalog {
-  return catalog.with({ grants: new Map(catalog.data.grants).set(accountKey(account), grants) });
+/** A forecast follows the accounts, grants and roles of a catalog through a plan, one effect at a time. */
+export class Forecast {
+  private readonly changed = new Map<string, Entry>();
+  private readonly changedByUser = new Map<string, AccountName[]>();
+
+  /** `accounts` has the details of those whose sign-in changes. `stored` differs from `start` by unloaded edits. */
+  constructor(
+    private readonly start: Catalog,
+    private readonly accounts: ReadonlyMap<string, Account> = new Map(),
+    private readonly stored: Catalog = start,
+  ) {}
+
+  private entry(name: AccountName): Entry {
+    const key = accountKey(name);
+    return this.changed.get(key) ?? entryIn(this.start, name, this.accounts.get(key));
+  }
+
+  private set(entry: Entry): void {
+    const key = accountKey(entry.name);
+    if (!this.changed.has(key)) getOrCreate(this.changedByUser, entry.name.user, () => []).push(entry.name);
+    this.changed.set(key, entry);
+  }
+
+  private withSignIn(entry: Entry, signIn: SignIn | undefined): Entry {
+    const barred = signIn ? barredOf(entry.name, signIn, this.start.data.server) : entry.principal?.barred;
+    return { ...entry, signIn, principal: { ...entry.name, barred } };
+  }
+
+  /** Returns the entries that the effect changes, as they are afterwards. */
+  private entriesAfter(effect: Effect): Entry[] {
+    const entry = this.entry(effect.account);
+    const { name, signIn, grants, roles, defaults } = entry;
+    switch (effect.kind) {
+      case 'create':
+        if (entry.principal) return [];
+        return [this.withSignIn(entry, newSignIn(effect.credential, effect.settings, this.start.data.server))];
+      case 'drop':
+        return [emptyEntry(name)];
+      case 'rename':
+        return [emptyEntry(name), this.withSignIn({ ...entry, name: nameOnly(effect.to) }, signIn)];
+      case 'settings':
+      case 'credential':
+      case 'discard-second-password':
+        return signIn ? [this.withSignIn(entry, signInAfter(signIn, effect))] : [];
+      case 'grants': {
+        const replaced = new Set([...effect.add, ...effect.remove].map(grantKey));
+        return [{ ...entry, grants: [...grants.filter((grant) => !replaced.has(grantKey(grant))), ...effect.add] }];
+      }
+      case 'grant-role':
+        return [{ ...entry, roles: [...roles.filter(({ role }) => !sameAccount(role, effect.role)), effect] }];
+      case 'revoke-role': {
+        const stays = (role: AccountName): boolean => !sameAccount(role, effect.role);
+        return [{ ...entry, roles: roles.filter(({ role }) => stays(role)), defaults: defaults.filter(stays) }];
+      }
+      case 'default-roles':
+        return [{ ...entry, defaults: effect.roles }];
+      case 'load':
+        return [entryIn(this.stored, name, this.accounts.get(accountKey(name)))];
+      case 'disconnect':
+        return [];
+    }
+  }
+
+  /** Applies the effects, and returns a function that takes them back. */
+  apply(effects: readonly Effect[]): () => void {
+    const earlier: Entry[] = [];
+    for (const effect of effects) {
+      for (const entry of this.entriesAfter(effect)) {
+        earlier.push(this.entry(entry.name));
+        this.set(entry);
+      }
+    }
+    return () => earlier.toReversed().forEach((entry) => this.set(entry));
+  }
+
+  signInOf(name: AccountName): SignIn | undefined {
+    return this.entry(name).signIn;
+  }
+
+  private readonly isGone = (name: AccountName): boolean => {
+    const entry = this.changed.get(accountKey(name));
+    return !!entry && !entry.principal;
+  };
+
+  /** Returns the entries of these names, and of every role that they hold. */
+  private withRoles(names: readonly AccountName[]): Entry[] {
+    const entries = new Map(uniqueBy(names, accountKey).map((name) => [accountKey(name), this.entry(name)]));
+    for (const { roles } of entries.values()) {
+      for (const { role } of roles) if (!entries.has(accountKey(role))) entries.set(accountKey(role), this.entry(role));
+    }
+    return [...entries.values()];
+  }
+
+  inherits(member: AccountName, role: AccountName): boolean {
+    return this.withRoles([member]).some(({ name }) => sameAccount(name, role));
+  }
+
+  /** Returns a catalog of only what decides this account's access, which is quick to make after every step. */
+  catalogAround(account: AccountName): Catalog {
+    const namesakes = [account.user, ''].flatMap((user) => [
+      ...this.start.named(user),
+      ...(this.changedByUser.get(user) ?? []),
+    ]);
+    const entries = this.withRoles([account, ...namesakes, ...this.start.data.server.mandatoryRoles]);
+    return this.start.with(dataOf(entries, this.isGone));
+  }
+
+  catalog(): Catalog {
+    const { principals, grants, graph } = this.start.data;
+    const changed = dataOf([...this.changed.values()], this.isGone);
+    const isUnchanged = (name: AccountName): boolean => !this.changed.has(accountKey(name));
+    const stays = ({ member, role }: { member: AccountName; role: AccountName }): boolean =>
+      isUnchanged(member) && !this.isGone(role);
+    return this.start.with({
+      principals: [...principals.filter(isUnchanged), ...changed.principals],
+      grants: new Map([...grants, ...changed.grants]),
+      graph: roleGraph(
+        [...graph.memberships.filter(stays), ...changed.graph.memberships],
+        [...graph.defaults.filter(stays), ...changed.graph.defaults],
+      ),
+    });
+  }
 }
 
-export function afterAssigning(catalog: Catalog, assignments: readonly Assignment[]): Catalog {
-  const { graph, server } = catalog.data;
-  return catalog.with({ graph: withAssignments(graph, assignments, server.mandatoryRoles) });
+/** Returns the catalog once these steps have run, as far as privileges and roles go. */
+export function afterSteps(catalog: Catalog, steps: readonly Step[]): Catalog {
+  const forecast = new Forecast(catalog);
+  forecast.apply(effectsOf(steps));
+  return forecast.catalog();
 }

@@ -7,20 +7,11 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { identifier, join, sql } from '@/lib/base/mysql/sql/sql';
 import { type Cache, MemoryCache, NO_CACHE } from '@/lib/base/util/cache';
 import { isExpired } from '@/lib/identity/accounts/conditions';
+import { GRANT_TABLES } from '@/lib/identity/grants/grant-tables';
 import type { Catalog } from './catalog';
 import { readCatalog } from './inspect';
 
-const GRANT_TABLES = [
-  'user',
-  'global_grants',
-  'db',
-  'tables_priv',
-  'columns_priv',
-  'procs_priv',
-  'proxies_priv',
-  'role_edges',
-  'default_roles',
-].map((table) => identifier('mysql', table));
+const TABLES = GRANT_TABLES.map((table) => identifier('mysql', table));
 
 const MOST_SERVERS = 4;
 const LIFETIME_MS = 600_000;
@@ -34,7 +25,7 @@ export function createGrantCaches(): GrantCaches {
 
 /** MySQL itself is asked, because its rules for patterns and partial revokes differ from what SHOW GRANTS suggests. */
 async function mayReadEveryColumn({ db }: Context): Promise<boolean> {
-  const reads = GRANT_TABLES.map((table) => sql`EXISTS (SELECT 1 FROM (SELECT * FROM ${table} LIMIT 0) AS whole)`);
+  const reads = TABLES.map((table) => sql`EXISTS (SELECT 1 FROM (SELECT * FROM ${table} LIMIT 0) AS whole)`);
   return !!(await unlessDenied(db.query(sql`DO ${join(reads)}`.text)));
 }
 
@@ -43,7 +34,7 @@ async function readVersion(context: Context): Promise<string | undefined> {
   const { db, server, variables } = context;
   if (!(await mayReadEveryColumn(context))) return undefined;
   const checksums = await unlessDenied(
-    selectRows<{ Checksum: number | null }>(db, sql`CHECKSUM TABLE ${join(GRANT_TABLES)}`),
+    selectRows<{ Checksum: number | null }>(db, sql`CHECKSUM TABLE ${join(TABLES)}`),
   );
   if (!checksums || checksums.some(({ Checksum }) => Checksum === null)) return undefined;
   // A password expires by age without a change to its row.

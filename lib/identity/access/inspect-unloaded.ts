@@ -1,15 +1,19 @@
-import type { Principal } from '@/lib/identity/accounts/inspect-principals';
-import { accountFromGrantee } from '@/lib/identity/grants/inspect';
+import { users } from '@/db/schema/mysql';
+import { among } from '@/lib/identity/accounts/inspect';
+import { readPrincipals, type Principal } from '@/lib/identity/accounts/inspect-principals';
+import { accountFromGrantee, readGrants } from '@/lib/identity/grants/inspect';
 import { changedGrants } from '@/lib/identity/grants/plan';
-import { accountFromKey, accountKey, accountLabel } from '@/lib/base/mysql/names/account';
+import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { GLOBAL, grantLabel, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { STATIC_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
-import { groupBy } from '@/lib/base/util/lists';
+import { groupBy, keyBy, uniqueBy } from '@/lib/base/util/lists';
 import type { Catalog } from './catalog';
+
+const CONFIRMATIONS = 2;
 
 interface LoadedRow {
   grantee: string;
@@ -39,18 +43,14 @@ export interface UnloadedEdits {
   /** The catalog follows the server's memory. */
   catalog: Catalog;
   edits: string[];
+  edited: AccountName[];
 }
 
-/**
- * An edit of the grant tables takes effect only when they are next loaded. This finds such edits for accounts and
- * their static privileges, for all user names or for some. The catalog must be whole for those.
- */
-export async function inspectUnloadedEdits(
-  { db, operator }: Context,
+async function compareWithMemory(
+  { db }: Context,
   stored: Catalog,
-  userNames?: string[],
+  isWanted: (name: AccountName) => boolean,
 ): Promise<UnloadedEdits> {
-  if (!holdsOnSystemSchema(operator, 'SELECT')) return { catalog: stored, edits: [] };
   const loaded = groupBy(await selectRows<LoadedRow>(db, LOADED), ({ grantee }) =>
     accountKey(accountFromGrantee(grantee)),
   );
@@ -58,11 +58,11 @@ export async function inspectUnloadedEdits(
     stored.data.principals.map((principal): [string, Principal] => [accountKey(principal), principal]),
   );
   const grants = new Map(stored.data.grants);
-  const edits: string[] = [];
+  const notes: { name: AccountName; text: string }[] = [];
   for (const key of new Set([...principals.keys(), ...grants.keys(), ...loaded.keys()])) {
     const name = accountFromKey(key);
-    if (userNames && !userNames.includes(name.user)) continue;
-    const note = (text: string): number => edits.push(`${accountLabel(name)}: ${text}`);
+    if (!isWanted(name)) continue;
+    const note = (text: string): number => notes.push({ name, text });
     const rows = loaded.get(key) ?? [];
     const isLoaded = rows.some(({ database }) => database === null);
     const principal = principals.get(key);
@@ -82,5 +82,43 @@ export async function inspectUnloadedEdits(
     if (added.length + removed.length > 0)
       grants.set(key, [...held.filter((grant) => !isComparable(grant)), ...inEffect]);
   }
-  return { edits, catalog: edits.length > 0 ? stored.with({ principals: [...principals.values()], grants }) : stored };
+  return {
+    edits: notes.map(({ name, text }) => `${accountLabel(name)}: ${text}`),
+    edited: uniqueBy(
+      notes.map(({ name }) => name),
+      accountKey,
+    ),
+    catalog: notes.length > 0 ? stored.with({ principals: [...principals.values()], grants }) : stored,
+  };
+}
+
+/** Returns those of the names whose rows are still as the catalog has them. */
+async function stillAsStored(context: Context, stored: Catalog, names: AccountName[]): Promise<AccountName[]> {
+  const principals = keyBy(await readPrincipals(context, among(users, names)), accountKey);
+  const grants = await readGrants(context.db, names);
+  return names.filter((name) => {
+    const { added, removed } = changedGrants(stored.grantsOf(name), grants.get(accountKey(name)) ?? []);
+    return principals.has(accountKey(name)) === !!stored.find(name) && added.length + removed.length === 0;
+  });
+}
+
+/**
+ * An edit of the grant tables takes effect only when they are next loaded. This finds such edits for accounts and
+ * their static privileges, for all user names or for some. The catalog must be whole for those.
+ */
+export async function inspectUnloadedEdits(
+  context: Context,
+  stored: Catalog,
+  userNames?: string[],
+): Promise<UnloadedEdits> {
+  const none = { catalog: stored, edits: [], edited: [] };
+  if (!holdsOnSystemSchema(context.operator, 'SELECT')) return none;
+  let found = await compareWithMemory(context, stored, ({ user }) => userNames?.includes(user) ?? true);
+  // The tables and the memory cannot be read at one moment, so an ordinary statement in between looks like an edit.
+  // A real edit is still there when both are read again.
+  for (let round = 0; round < CONFIRMATIONS && found.edited.length > 0; round++) {
+    const keys = new Set((await stillAsStored(context, stored, found.edited)).map(accountKey));
+    found = keys.size > 0 ? await compareWithMemory(context, stored, (name) => keys.has(accountKey(name))) : none;
+  }
+  return found;
 }

@@ -1,6 +1,7 @@
 import { inArray, type Column, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
+import { listed } from '@/lib/base/util/words';
 import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
 import { readGrantsWhere, readPrivilegeNames } from '@/lib/identity/grants/inspect';
 import { readColumns } from '@/lib/identity/grants/inspect-objects';
@@ -14,6 +15,7 @@ import { Catalog } from './catalog';
 import type { Question } from './decide';
 import { inspectUnloadedEdits } from './inspect-unloaded';
 import { explainIgnoredGrant, ignoredGrants, ignoresEscapes } from './escapes';
+import { widerPrivileges } from './wider-privileges';
 
 const MOST_USERS_IN_SQL = 500;
 
@@ -117,8 +119,17 @@ export async function askAbout(
   const ignored = ignoredGrants(catalog, account, [database]).find(
     (each) => each.database === database && each.privilege === privilege,
   );
-  const caveat = ignored && explainIgnoredGrant(ignored);
-  if (principal) return { ...answerFor(catalog, principal, question), unloadedEdits: edits, caveat };
+  if (principal) {
+    const answer = answerFor(catalog, principal, question);
+    const wider = widerPrivileges(privilege).filter(
+      (other) => answerFor(catalog, principal, { privilege: other }).when === 'sign-in',
+    );
+    const serves =
+      answer.when !== 'sign-in' && wider.length > 0
+        ? `It has ${listed(wider)}, which MySQL accepts in place of ${privilege}.`
+        : undefined;
+    return { ...answer, unloadedEdits: edits, caveat: ignored ? explainIgnoredGrant(ignored) : serves };
+  }
   if (catalog.leftovers.some((leftover) => sameAccount(leftover, account)))
     throw new Failure(
       'invalid',

@@ -1,4 +1,4 @@
-import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { listNotice, makeNotice, type Notice, type Plan } from '@/lib/base/plan/plan';
@@ -8,31 +8,25 @@ import { listed } from '@/lib/base/util/words';
 import { mayGrant } from '@/lib/identity/grants/grant-option';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { editedGrants } from '@/lib/identity/grants/plan';
-import type { Catalog } from './catalog';
+import { accessChanges, losesAnything, reachedBy } from './access-changes';
 import { alsoMatched, ESCAPES_IGNORED, ignoredGrants, unescaping, withoutEscapes, type IgnoredGrant } from './escapes';
-import { afterGranting } from './forecast';
-import { impactNotices, reachedBy } from './impact';
+import { afterSteps, type BeforeAndAfter } from './forecast';
 
 const MOST_LINES = 200;
 
-/** A change is judged by the catalogs before and after its plan, and the databases that exist. */
-export interface Forecast {
-  before: Catalog;
-  after: Catalog;
-  databases: string[];
-}
-
-function newlyIgnored({ before, after, databases }: Forecast, touched: readonly AccountName[]): IgnoredGrant[] {
+function newlyIgnored(change: BeforeAndAfter, touched: readonly AccountName[]): IgnoredGrant[] {
+  const { before, after, databases, renamed } = change;
   if (!after.data.server.rolesIgnoreEscapes) return [];
   const keyOf = ({ database, privilege }: IgnoredGrant): string => `${database}\0${privilege}`;
   return reachedBy(after, touched).flatMap((account) => {
-    const already = new Set(ignoredGrants(before, account, databases).map(keyOf));
+    const earlierName = renamed && sameAccount(account, renamed.to) ? renamed.from : account;
+    const already = new Set(ignoredGrants(before, earlierName, databases).map(keyOf));
     return ignoredGrants(after, account, databases).filter((ignored) => !already.has(keyOf(ignored)));
   });
 }
 
-export function ignoredGrantNotices(forecast: Forecast, touched: readonly AccountName[]): Notice[] {
-  const lines = newlyIgnored(forecast, touched).map(
+export function ignoredGrantNotices(change: BeforeAndAfter, touched: readonly AccountName[]): Notice[] {
+  const lines = newlyIgnored(change, touched).map(
     ({ account, spelling }) => `${accountLabel(account)}: the grant on ${spelling}.*`,
   );
   return listNotice(
@@ -69,39 +63,31 @@ export function unescapedGrantNotices(from: readonly Grant[], to: readonly Grant
  */
 export function withUnescapedGrants(
   plan: Plan,
-  { operator, server }: PlanContext,
-  forecast: Forecast,
+  { operator }: PlanContext,
+  change: BeforeAndAfter,
   temporary: readonly { account: AccountName; grants?: Grant[] }[],
-): { plan: Plan; after: Catalog } {
-  const { before, after: asked, databases } = forecast;
+): Plan {
+  const { before, after: asked, databases } = change;
   const touched = plan.subjects.accounts ?? [];
   const ending = new Set(
     temporary.flatMap(({ account, grants = [] }) => grants.map((grant) => accountKey(account) + grantKey(grant))),
   );
-  const rows = uniqueBy(
-    newlyIgnored(forecast, touched),
-    ({ holder, spelling }) => `${accountKey(holder)}\0${spelling}`,
-  );
+  const rows = uniqueBy(newlyIgnored(change, touched), ({ holder, spelling }) => `${accountKey(holder)}\0${spelling}`);
   const changes = rows.flatMap((row) => {
-    const change = firstWildcard(row.spelling) < 0 && unescaping(asked, row);
-    if (!change || ![...change.add, ...change.remove].every((grant) => mayGrant(operator, grant))) return [];
-    return change.remove.some((grant) => ending.has(accountKey(row.holder) + grantKey(grant)))
+    const edit = firstWildcard(row.spelling) < 0 && unescaping(asked, row);
+    if (!edit || ![...edit.add, ...edit.remove].every((grant) => mayGrant(operator, grant))) return [];
+    return edit.remove.some((grant) => ending.has(accountKey(row.holder) + grantKey(grant)))
       ? []
-      : [{ ...row, ...change }];
+      : [{ ...row, ...edit }];
   });
   const holders = changes.map(({ holder }) => holder);
-  let after = asked;
-  for (const change of changes)
-    after = afterGranting(after, change.holder, editedGrants(after.grantsOf(change.holder), change, server));
+  const steps = changes.flatMap(({ holder, add, remove }) => {
+    const held = asked.grantsOf(holder);
+    return grantSteps(holder, held, editedGrants(held, { add, remove }, asked.data.server));
+  });
   // Another pattern can outrank the new spelling, and hide it.
-  if (impactNotices(asked, after, holders, databases).some(({ code }) => code === 'access-lost'))
-    return { plan, after: asked };
+  if (losesAnything(accessChanges({ before: asked, after: afterSteps(asked, steps), databases }, holders))) return plan;
 
-  // The new spelling comes before the old one goes, so that the access is never missing.
-  const steps = changes.flatMap(({ holder, add, remove }) => [
-    ...grantSteps(holder, [], add).add,
-    ...grantSteps(holder, remove, []).remove,
-  ]);
   const notices = changes.map(({ holder, spelling }) =>
     costNotice(
       `So the grant of ${accountLabel(holder)} on ${spelling}.* moves, for good, to ${withoutEscapes(spelling)}.*`,
@@ -112,12 +98,9 @@ export function withUnescapedGrants(
   // A holder that the plan itself creates can be changed only afterwards.
   const areAllThere = holders.every((holder) => before.find(holder));
   return {
-    after,
-    plan: {
-      ...plan,
-      steps: areAllThere ? [...steps, ...plan.steps] : [...plan.steps, ...steps],
-      notices: [...plan.notices, ...notices],
-      subjects: { ...plan.subjects, accounts: uniqueBy([...touched, ...holders], accountKey) },
-    },
+    ...plan,
+    steps: areAllThere ? [...steps, ...plan.steps] : [...plan.steps, ...steps],
+    notices: [...plan.notices, ...notices],
+    subjects: { ...plan.subjects, accounts: uniqueBy([...touched, ...holders], accountKey) },
   };
 }

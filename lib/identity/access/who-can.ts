@@ -6,7 +6,9 @@ import { answerFor, type Answer } from './answer';
 import type { Catalog } from './catalog';
 import type { Question } from './decide';
 import { objectLabel } from './explain';
+import type { Exposure } from './exposure';
 import { probesOf } from './probes';
+import { throughDefiners } from './through-definers';
 
 /** A holder has the privilege on the object, or somewhere inside it. */
 export interface Holder extends Answer {
@@ -123,6 +125,7 @@ export function whoCan(everything: Catalog, question: Question, databases: strin
 
 /** Merges one account's answers for several privileges. The soonest and widest answer leads. */
 function merged(answers: NonEmpty<Holder>): Holder {
+  if (answers.length === 1) return answers[0];
   const best = firstOf(answers.toSorted((left, right) => reach(left) - reach(right)));
   const labelled = ({ when, parts = [] }: Holder): string[] =>
     parts.map((part) => (when === best.when ? part : `${part} (by SET ROLE)`));
@@ -135,8 +138,14 @@ function merged(answers: NonEmpty<Holder>): Holder {
   };
 }
 
-export function whoCanAny(catalog: Catalog, questions: Question[], databases: string[]): Holder[] {
-  const answers = questions.flatMap((question) => whoCan(catalog, question, databases));
-  if (questions.length === 1) return answers;
-  return [...groupBy(answers, ({ account }) => accountKey(account)).values()].map(merged).sort(byRank);
+export function whoCanAny(
+  catalog: Catalog,
+  questions: Question[],
+  databases: string[],
+  exposures: Exposure[] = [],
+): Holder[] {
+  const direct = questions.flatMap((question) => whoCan(catalog, question, databases));
+  const indirect = questions.flatMap((question) => throughDefiners(catalog, question, exposures));
+  if (questions.length === 1 && indirect.length === 0) return direct;
+  return [...groupBy([...direct, ...indirect], ({ account }) => accountKey(account)).values()].map(merged).sort(byRank);
 }

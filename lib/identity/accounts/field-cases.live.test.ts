@@ -85,7 +85,7 @@ test('a drop lists defined objects and connections, and says when it cannot see 
   const connection = await mysql.connect('author', 'pw');
   const drop = { kind: 'account.drop', accounts: [name('author')] };
   expect(await mysql.notices(drop)).toMatch(
-    /event ledger.e\nprocedure ledger.p\ntrigger ledger.g\nview ledger.v\n1 open connection/,
+    /event ledger.e\nprocedure ledger.p\ntrigger ledger.g\nview ledger.v\n[^]*1 open connection/,
   );
   await connection.end();
   expect(await mysql.notices(drop, as('janitor'))).toMatch(/that you cannot see/);
@@ -170,7 +170,7 @@ test('a plan that is no longer the one previewed does not run', async () => {
   const { fingerprint } = await mysql.preview(intent);
   await mysql.sql('ALTER USER shared WITH MAX_USER_CONNECTIONS 2');
   const result = await applyChange(mysql.target(), mysql.history, intent, { fingerprint });
-  expect(result).toMatchObject({ ran: false, preview: { notices: [{ text: expect.stringMatching(/Someone else/) }] } });
+  expect([result.ran, result.preview.notices[0].text]).toEqual([false, expect.stringMatching(/Someone else/)]);
   expect(await mysql.definition(name('shared'))).toMatch(/MAX_USER_CONNECTIONS 2/);
 });
 

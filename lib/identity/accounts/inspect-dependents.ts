@@ -22,7 +22,6 @@ export interface OpenConnection {
 /** Dependents refer to an account by name, and so outlive its drop or rename. */
 export interface Dependents {
   objects: DefinedObject[];
-  connections: OpenConnection[];
   proxyHolders: AccountName[];
 }
 
@@ -49,15 +48,12 @@ export function readConnections(db: Database): Promise<OpenConnection[]> {
 
 export async function inspectDependents(db: Database, names: readonly AccountName[]): Promise<Dependents> {
   const keys = new Set(names.map(accountKey));
-  const userNames = new Set(names.map(({ user }) => user));
-  const [objects, connections, proxies = []] = await Promise.all([
+  const [objects, proxies = []] = await Promise.all([
     readDefinedObjects(db),
-    readConnections(db),
     unlessDenied(db.orm.select().from(proxyGrants)),
   ]);
   return {
     objects: objects.filter(({ definer }) => keys.has(definer)),
-    connections: connections.filter(({ user }) => userNames.has(user)),
     proxyHolders: proxies.filter((row) => keys.has(accountKey({ user: row.proxiedUser, host: row.proxiedHost }))),
   };
 }

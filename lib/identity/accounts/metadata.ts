@@ -8,6 +8,11 @@ const DEEPEST_NESTING = 99;
 /** An attribute whose key has this prefix marks temporary access, and is not among the account's settings. */
 export const END_MARKER = 'portcullis_ends_';
 
+/** An attribute whose key has this prefix ties an accepted finding to the account, so that the two end together. */
+export const ACCEPTED_MARKER = 'portcullis_accepted_';
+
+const isMarker = (key: string): boolean => key.startsWith(END_MARKER) || key.startsWith(ACCEPTED_MARKER);
+
 type JsonObject = Record<string, unknown>;
 type Metadata = Pick<Settings, 'comment' | 'attributes'>;
 
@@ -57,7 +62,7 @@ export function metadataChange(from: Metadata, to: Metadata): { comment: string 
 export function splitMetadata(json: string | null): Metadata {
   const stored = json ? parse(json) : {};
   if (!isObject(stored)) return { comment: '', attributes: '' };
-  const all = Object.fromEntries(Object.entries(stored).filter(([key]) => !key.startsWith(END_MARKER)));
+  const all = Object.fromEntries(Object.entries(stored).filter(([key]) => !isMarker(key)));
   const { comment, ...others } = all;
   const attributes = typeof comment === 'string' ? others : all;
   return {
@@ -86,8 +91,8 @@ export function attributesProblem(attributes: string): string | undefined {
     return `This is not valid JSON: ${(error as Error).message}.`;
   }
   if (!isObject(value)) return 'Attributes are a JSON object, such as {"team": "payments"}.';
-  if (Object.keys(value).some((key) => key.startsWith(END_MARKER)))
-    return `Keys that start with ${END_MARKER} are kept for temporary access.`;
+  if (Object.keys(value).some(isMarker))
+    return `Keys that start with ${END_MARKER} or ${ACCEPTED_MARKER} are kept for temporary access and accepted findings.`;
   if (typeof value.comment === 'string') return 'Put the comment in the Comment field.';
   return holdsNull(value) ? 'MySQL would drop a key whose value is null. Leave it out.' : undefined;
 }

@@ -103,6 +103,7 @@ export const changePassword = z.object({
   retainCurrent: z.boolean().default(false),
   discardOld: z.boolean().default(false),
   expire: z.boolean().default(false),
+  unlock: z.boolean().default(false),
 });
 
 export const oneAccount = z.object({ account: accountName });
@@ -110,7 +111,6 @@ export const dropAccounts = z.object({
   accounts: accountNames,
   /** The change also applies to these user names on every other host. */
   everyHost: z.boolean().default(false),
-  endConnections: z.boolean().default(false),
 });
 export const setAccountState = dropAccounts.extend({ action: z.enum(['lock', 'unlock', 'expire']) });
 export const renameAccount = z.object({ account: accountName, to: newName });

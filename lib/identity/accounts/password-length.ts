@@ -2,9 +2,9 @@ import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
 import { significantTokens } from '@/lib/base/mysql/sql/tokens';
+import type { NewCredential } from '@/lib/base/plan/effect';
 import { makeNotice, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { labels } from './guards';
-import type { Authentication } from './model';
 
 const LONGEST_REPLICATION_PASSWORD = 32;
 const LONGEST_RANDOM_PASSWORD = 255;
@@ -31,9 +31,8 @@ export function withLongEnoughPasswords(plan: Plan, server: ServerFacts): Plan {
   };
 }
 
-export function isTooLongForReplication({ method, password }: Authentication, server: ServerFacts): boolean {
-  if (method === 'random') return randomLength(server) > LONGEST_REPLICATION_PASSWORD;
-  return method === 'password' && Buffer.byteLength(password) > LONGEST_REPLICATION_PASSWORD;
+export function isTooLongForReplication({ length = 0 }: NewCredential, server: ServerFacts): boolean {
+  return (length === 'random' ? randomLength(server) : length) > LONGEST_REPLICATION_PASSWORD;
 }
 
 export function replicationPasswordNotices(replicating: readonly AccountName[]): Notice[] {

@@ -1,7 +1,7 @@
-import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, accounts, join, sql } from '@/lib/base/mysql/sql/sql';
-import { makeNotice, makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { lifetimeClause, lifetimeNeedsOwnStatement, settingClauses } from './clauses';
 import { changeProblems, labels, problemFor, selfNotices, selfProblems, unalterableProblems } from './guards';
 import type { KnownAccounts } from './inspect';
@@ -17,10 +17,10 @@ import {
   type Settings,
 } from './settings';
 
-function describeSettingChanges(from: Settings, to: Settings): string[] {
-  return SETTING_KEYS.filter((key) => !sameSetting(from[key], to[key])).map(
-    (key) => `${SETTING_LABELS[key]}: ${describeSetting(key, from[key])} → ${describeSetting(key, to[key])}`,
-  );
+export function describeSettingChanges(from: Settings, to: Settings, keys = SETTING_KEYS): string[] {
+  return keys
+    .filter((key) => !sameSetting(from[key], to[key]))
+    .map((key) => `${SETTING_LABELS[key]}: ${describeSetting(key, from[key])} → ${describeSetting(key, to[key])}`);
 }
 
 export function alterSteps(name: AccountName, from: Settings, to: Settings): Step[] {
@@ -28,12 +28,17 @@ export function alterSteps(name: AccountName, from: Settings, to: Settings): Ste
   const alter = sql`ALTER USER ${account(name)}`;
   const steps: Step[] = [];
   if (clauses.length > 0) {
-    steps.push({ sql: join([alter, ...clauses], '\n  '), summary: `${describeSettingChanges(from, to).join('; ')}.` });
+    steps.push({
+      sql: join([alter, ...clauses], '\n  '),
+      summary: `${describeSettingChanges(from, to).join('; ')}.`,
+      effects: [{ kind: 'settings', account: name, settings: to }],
+    });
   }
   if (lifetimeNeedsOwnStatement(from, to)) {
     steps.push({
       sql: sql`${alter}\n  ${lifetimeClause(to.passwordLifetime)}`,
       summary: 'Set how long later passwords last.',
+      effects: [{ kind: 'settings', account: name, settings: {} }],
     });
   }
   return steps;
@@ -93,24 +98,22 @@ export function planAlterAccount(intent: AlterAccount, context: PlanContext, kno
 }
 
 const STATE_CHANGES = {
-  lock: { verb: 'Lock', clause: sql`ACCOUNT LOCK`, done: (it: Account) => it.settings.locked },
-  unlock: { verb: 'Unlock', clause: sql`ACCOUNT UNLOCK`, done: (it: Account) => !it.settings.locked },
-  expire: {
-    verb: 'Expire the password of',
-    clause: sql`PASSWORD EXPIRE`,
-    done: (it: Account) => it.settings.passwordExpired,
-  },
+  lock: { verb: 'Lock', clause: sql`ACCOUNT LOCK`, settings: { locked: true } },
+  unlock: { verb: 'Unlock', clause: sql`ACCOUNT UNLOCK`, settings: { locked: false } },
+  expire: { verb: 'Expire the password of', clause: sql`PASSWORD EXPIRE`, settings: { passwordExpired: true } },
 };
 
 /** A lock after failed sign-ins is held in the server's memory, where it cannot be read. */
 const mayBeLockedOut = ({ settings }: Account): boolean => settings.failedLoginAttempts > 0 && settings.lockDays !== 0;
 
 export function planAccountState(
-  { action, accounts: names, endConnections }: SetAccountState,
+  { action, accounts: names }: Pick<SetAccountState, 'action' | 'accounts'>,
   context: PlanContext,
   known: KnownAccounts,
 ): Plan {
-  const { verb, clause, done } = STATE_CHANGES[action];
+  const { verb, clause, settings } = STATE_CHANGES[action];
+  const done = (it: Account): boolean =>
+    describeSettingChanges(it.settings, { ...it.settings, ...settings }).length === 0;
   const found = names.flatMap((name) => known?.get(accountKey(name)) ?? []);
   // An account that MySQL cannot alter would fail the statement for all the others.
   const unalterable = found.filter((it) => !done(it) && unalterableProblems([it], known).length > 0);
@@ -122,6 +125,7 @@ export function planAccountState(
   const step: Step = {
     sql: sql`ALTER USER ${accounts(targets)}\n  ${clause}`,
     summary: `${verb} ${labels(targets)}.`,
+    effects: targets.map((name) => ({ kind: 'settings', account: name, settings })),
     repeats: differing.length === 0,
   };
   return makePlan({
@@ -139,10 +143,10 @@ export function planAccountState(
     ],
     notices: [
       ...openedNotice(action === 'unlock' ? differing : []),
-      ...noticeIf(
-        targets.length > 0 && unalterable.length > 0,
+      ...listNotice(
         'plugin-not-loaded',
-        `Left out, since MySQL cannot change an account whose plugin it has not loaded: ${labels(unalterable)}. Nobody can sign in as such an account now, but loading the plugin would change that.`,
+        'Left out, since MySQL cannot change an account whose plugin it has not loaded. Nobody can sign in as such an account now, but loading the plugin would change that:',
+        targets.length > 0 ? unalterable.map(accountLabel) : [],
       ),
       ...noticeIf(
         targets.length > 0 && alreadySo.length > 0,
@@ -153,16 +157,6 @@ export function planAccountState(
         lockedOut.length > 0,
         'failed-login-lock-cleared',
         `Also ends any lock after failed sign-ins for ${labels(lockedOut)}.`,
-      ),
-      ...noticeIf(
-        action === 'lock' && targets.length > 0 && !endConnections,
-        'lock-leaves-connections-open',
-        'New sign-ins are refused. Connections that are already open stay open.',
-      ),
-      ...noticeIf(
-        action === 'expire' && targets.length > 0,
-        'password-expired',
-        'An application cannot connect again until its password is changed.',
       ),
     ],
   });

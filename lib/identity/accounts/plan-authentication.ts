@@ -1,8 +1,10 @@
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import type { NewCredential } from '@/lib/base/plan/effect';
 import type { OnFailure, Problem } from '@/lib/base/plan/plan';
 import type { Authentication } from './model';
 import { breaksPolicy, describePolicy } from './password-policy';
 import { PASSWORD_PLUGINS } from './settings';
+import { UNUSABLE_HASHES } from './unusable-hash';
 
 /** `plugin` is the one that the account ends up with, and `path` is the field of the form. */
 export interface AuthenticationField {
@@ -24,6 +26,13 @@ export function authenticationProblems(
   if (method === 'password' && !password) return at('password', 'Enter a password, or choose another way to sign in.');
   if (method === 'hash' && /^(0x)?$/i.test(hash.trim())) return at('hash', 'Enter the hash or authentication string.');
   return [];
+}
+
+/** A plugin that checks no password, such as auth_socket, counts as having none. */
+export function credentialOf({ method, plugin, password, hash }: Authentication): NewCredential {
+  if (method === 'none') return { plugin, password: 'none' };
+  if (method === 'hash') return { plugin, password: Object.values(UNUSABLE_HASHES).includes(hash) ? 'lost' : 'set' };
+  return { plugin, password: 'set', length: method === 'random' ? 'random' : Buffer.byteLength(password) };
 }
 
 export function leavesNoPassword({ authentication, plugin }: AuthenticationField): boolean {

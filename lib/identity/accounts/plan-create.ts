@@ -1,6 +1,7 @@
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, accounts, join, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import type { Effect, NewCredential } from '@/lib/base/plan/effect';
 import { makePlan, noticeIf, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
 import { firstOf, itemAt } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
@@ -8,15 +9,32 @@ import { identifiedClause, lifetimeClause, lifetimeNeedsOwnStatement, settingCla
 import { abilityProblems, labels, problemFor, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, CreateAccounts } from './model';
-import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
+import { authenticationErrors, authenticationProblems, credentialOf, leavesNoPassword } from './plan-authentication';
 import { DEFAULT_SETTINGS, lockoutWarning, type Settings } from './settings';
+
+export const ANONYMOUS_HAS_NO_ROLES = 'An anonymous account cannot hold roles.';
 
 export interface Creation {
   /** Each account has either the form's choice of authentication, or a ready IDENTIFIED clause. */
-  accounts: (AccountName & ({ authentication: Authentication } | { identified: Sql }))[];
+  accounts: (AccountName & ({ authentication: Authentication } | { identified: Sql; credential: NewCredential }))[];
   settings: Settings;
   defaultRoles: AccountName[];
   ifNotExists: boolean;
+}
+
+function creationEffects({ accounts: entries, settings, defaultRoles }: Creation, fresh: AccountName[]): Effect[] {
+  const freshKeys = new Set(fresh.map(accountKey));
+  return entries
+    .filter((entry) => freshKeys.has(accountKey(entry)))
+    .flatMap((entry): Effect[] => {
+      const name = nameOnly(entry);
+      const credential = 'credential' in entry ? entry.credential : credentialOf(entry.authentication);
+      return [
+        { kind: 'create', account: name, credential, settings },
+        ...defaultRoles.map((role): Effect => ({ kind: 'grant-role', account: name, role, admin: false })),
+        ...(defaultRoles.length > 0 ? [{ kind: 'default-roles' as const, account: name, roles: defaultRoles }] : []),
+      ];
+    });
 }
 
 /** `fresh` are the accounts that do not exist yet: a second statement must not touch the others. */
@@ -45,6 +63,7 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
         fresh.length === 0
           ? 'Create nothing.'
           : `Create ${labels(fresh)}${roles ? `, with ${labels(defaultRoles)} granted and active` : ''}.`,
+      effects: creationEffects(creation, fresh),
       repeats: ifNotExists,
     },
   ];
@@ -52,6 +71,7 @@ export function createSteps(creation: Creation, fresh: AccountName[] = creation.
     steps.push({
       sql: sql`ALTER USER ${accounts(fresh)}\n  ${lifetimeClause(settings.passwordLifetime)}`,
       summary: 'Set how long later passwords last. One statement cannot do this and expire the first.',
+      effects: fresh.map((name) => ({ kind: 'settings', account: name, settings: {} })),
     });
   }
   return steps;
@@ -107,6 +127,9 @@ export function planCreateAccounts(intent: CreateAccounts, context: PlanContext,
         (who) => `The account to clone, ${who}, cannot be read.`,
       ),
       ...fields.flatMap((field) => authenticationProblems(field, server)),
+      ...(intent.defaultRoles.length > 0 && entries.some(({ anonymous }) => anonymous)
+        ? [{ path: 'defaultRoles', message: ANONYMOUS_HAS_NO_ROLES }]
+        : []),
       ...(missingRoles.length > 0 ? [{ path: 'defaultRoles', message: `No such role: ${labels(missingRoles)}.` }] : []),
     ],
     notices: [

@@ -6,7 +6,7 @@ import { identifiedClause } from './clauses';
 import { changeProblems, ignoredProblems, includesOperator, labels, selfProblems } from './guards';
 import type { KnownAccounts } from './inspect';
 import type { Authentication, ChangePassword } from './model';
-import { authenticationErrors, authenticationProblems, leavesNoPassword } from './plan-authentication';
+import { authenticationErrors, authenticationProblems, credentialOf, leavesNoPassword } from './plan-authentication';
 import { PASSWORD_PLUGINS, type Account } from './settings';
 
 const NOT_KEPT = 'Portcullis keeps no passwords, so it cannot bring the earlier one back.';
@@ -15,6 +15,7 @@ function discardStep(name: AccountName): Step {
   return {
     sql: sql`ALTER USER ${account(name)}\n  DISCARD OLD PASSWORD`,
     summary: 'Discard the secondary password, so that only the current one works.',
+    effects: [{ kind: 'discard-second-password', account: name }],
     irreversible: NOT_KEPT,
   };
 }
@@ -50,6 +51,13 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
 
   const staysRole = !!current?.looksLikeRole && authentication.method === 'none';
 
+  const unlocks = intent.unlock && !staysRole && (current?.settings.locked ?? true);
+  const settings = { passwordExpired: expire || staysRole, ...(unlocks && { locked: false }) };
+  const earlier = retainCurrent ? 'retained' : 'replaced';
+  const summary = retainCurrent
+    ? 'Set a new password, and keep the current one working as the secondary password.'
+    : `Replace the password of ${labels(names)}.`;
+
   const change: Step = {
     sql: join(
       [
@@ -60,12 +68,15 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
         own && !!intent.currentPassword && sql`REPLACE ${secret(literal(intent.currentPassword))}`,
         retainCurrent && sql`RETAIN CURRENT PASSWORD`,
         (expire || staysRole) && sql`PASSWORD EXPIRE`,
+        unlocks && sql`ACCOUNT UNLOCK`,
       ],
       '\n  ',
     ),
-    summary: retainCurrent
-      ? 'Set a new password, and keep the current one working as the secondary password.'
-      : `Replace the password of ${labels(names)}.`,
+    summary: unlocks ? `${summary} Unlock the account.` : summary,
+    effects: [
+      { kind: 'credential', account: intent.account, credential: credentialOf(authentication), earlier },
+      { kind: 'settings', account: intent.account, settings },
+    ],
     irreversible: NOT_KEPT,
     repeats: true,
     onFailure: {
@@ -95,16 +106,6 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
         'secondary-password-kept',
         'The account’s secondary password keeps working after this.',
       ),
-      ...noticeIf(
-        current?.hasSecondPassword && !secondSurvives,
-        'secondary-password-discarded',
-        'The present secondary password stops working.',
-      ),
-      ...noticeIf(
-        current?.settings.passwordExpired && !expire && !staysRole,
-        'password-expiry-cleared',
-        'A new password also ends the expiry.',
-      ),
       ...noticeIf(own, 'own-password-changed', 'This is your own account. You will be asked to sign in again.'),
     ],
   });
@@ -117,10 +118,5 @@ export function planDiscardOldPassword(name: AccountName, context: PlanContext, 
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
     problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),
-    notices: noticeIf(
-      needed,
-      'secondary-password-discarded',
-      'A client that still uses the secondary password can no longer sign in.',
-    ),
   });
 }

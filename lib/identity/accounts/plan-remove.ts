@@ -2,7 +2,7 @@ import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/b
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { account, accounts, sql } from '@/lib/base/mysql/sql/sql';
-import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
@@ -10,13 +10,10 @@ import type { Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
 
 export const PASSWORD_IS_LOST =
-  'Portcullis keeps no passwords, so this account could only be restored locked, needing a new one.';
+  'Undo brings the password back only until this console restarts. After that the account returns locked, and needs a new one.';
 
-export function dependentNotices(
-  { operator }: PlanContext,
-  { objects, connections, proxyHolders }: Dependents,
-): Notice[] {
-  const revealing = ['SELECT', 'TRIGGER', 'EVENT', 'PROCESS'];
+export function dependentNotices({ operator }: PlanContext, { objects, proxyHolders }: Dependents): Notice[] {
+  const revealing = ['SELECT', 'TRIGGER', 'EVENT'];
   const unseen = revealing.filter((privilege) => !holds(operator, privilege));
   const restricted = operator.grants.some(
     ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
@@ -30,21 +27,13 @@ export function dependentNotices(
     makeNotice('proxy-grants-orphaned', 'These accounts hold a PROXY grant that keeps the old name:', {
       items: proxyHolders.map(accountLabel),
     }),
-    makeNotice(
-      'connections-outlive-account',
-      `${count(connections.length, 'open connection')} under this user name, which MySQL leaves open:`,
-      { items: connections.map(({ id, user, client }) => `#${id} ${user} from ${client}`), volatile: true },
-    ),
   ];
   const found = notices.filter(({ items }) => items?.length);
   if (unseen.length > 0 || restricted) {
     const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
     return [
       ...found,
-      makeNotice(
-        'dependents-unknown',
-        `There may be views, routines, triggers, events or connections that you cannot see: ${why}.`,
-      ),
+      makeNotice('dependents-unknown', `There may be views, routines, triggers or events that you cannot see: ${why}.`),
     ];
   }
   return [
@@ -68,7 +57,8 @@ export function planDropAccounts(
   dependents: Dependents,
 ): Plan {
   const targets = names.filter((name) => !known || known.has(accountKey(name)));
-  const step = {
+  const step: Step = {
+    effects: targets.map((name) => ({ kind: 'drop', account: name })),
     sql: sql`DROP USER ${accounts(targets)}`,
     summary: `Drop ${labels(targets)}, with every privilege and role held.`,
     irreversible: targets.every((name) => known?.get(accountKey(name))?.mapping) ? undefined : PASSWORD_IS_LOST,
@@ -95,7 +85,8 @@ export function planRenameAccount(
   const { known, dependents, hasMembers } = found;
   const unchanged = sameAccount(from, to);
   const taken = !unchanged && known?.has(accountKey(to));
-  const step = {
+  const step: Step = {
+    effects: [{ kind: 'rename', account: from, to }],
     sql: sql`RENAME USER ${account(from)} TO ${account(to)}`,
     summary: 'Rename it. The password, settings, privileges and roles stay with it.',
     repeats: !known,

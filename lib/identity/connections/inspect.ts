@@ -1,13 +1,14 @@
 import { isIP } from 'node:net';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
+import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { LOOPBACK, NO_ADDRESS, possibleAccounts, type Client } from '@/lib/identity/access/match';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
-import type { Connection } from './connection';
+import { connectionLabel, connectionsOf, hasNoAccount, type Connection, type RenamedConnections } from './connection';
 import { readNamesakes, type Namesake } from './inspect-namesakes';
 import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
 
@@ -43,19 +44,24 @@ function clientOf(listed: string, address: string | null | undefined, { variable
 
 /**
  * Reads all connections, or those that may belong to these accounts. Without PROCESS, MySQL lists only those with the
- * operator's user name. An account that is gone still counts, since its connections stay open.
+ * operator's user name. An account that is gone still counts, since its connections stay open. With `renamed`, all are
+ * read, because one of any user name may be from before a rename.
  */
-export async function readConnectionsOf(context: Context, names?: readonly AccountName[]): Promise<Connection[]> {
+export async function readConnectionsOf(
+  context: Context,
+  names?: readonly AccountName[],
+  renamed?: RenamedConnections,
+): Promise<Connection[]> {
   const { db } = context;
   const wanted = new Set(names?.map(({ user }) => user));
-  const listed = await selectRows<Omit<Connection, 'accounts'>>(
+  const listed = await selectRows<Omit<Connection, 'accounts' | 'origin'>>(
     db,
     sql`SELECT ID AS id, USER AS user, HOST AS client, DB AS \`database\`, COMMAND AS command, TIME AS seconds, may_be_caller AS mayBeCaller
       FROM ${PROCESS_LIST}
       WHERE COMMAND NOT IN ('Daemon', 'Killed') AND USER NOT IN ('system user', 'unauthenticated user') ORDER BY ID`,
   );
   // A connection of an anonymous account is listed under whatever name its client gave.
-  const open = listed.filter(({ user }) => !names || wanted.has(user) || wanted.has(''));
+  const open = listed.filter(({ user }) => !names || renamed || wanted.has(user) || wanted.has(''));
   if (open.length === 0) return [];
 
   const details = await readDetails(db);
@@ -68,13 +74,33 @@ export async function readConnectionsOf(context: Context, names?: readonly Accou
     // An account that was made after the connection cannot be the one that it signed in as.
     const leastAge = seconds + (idleSeconds ?? 0);
     const mayBeNew = ({ secondsSincePassword }: Namesake): boolean => (secondsSincePassword ?? Infinity) + 1 < leastAge;
-    const accounts = possibleAccounts(
-      candidates,
-      user,
-      clientOf(client, address, context),
-      context.server.cidrOrder,
-      mayBeNew,
-    );
-    return { ...connection, mayBeCaller: !!connection.mayBeCaller, accounts: accounts.map(nameOnly) };
+    const origin = clientOf(client, address, context);
+    const presentName = renamed?.get(connectionLabel(connection));
+    const accounts = presentName
+      ? [presentName]
+      : possibleAccounts(candidates, user, origin, context.server.cidrOrder, mayBeNew);
+    return {
+      ...connection,
+      origin,
+      mayBeCaller: !!connection.mayBeCaller,
+      isFromBeforeRename: !!presentName,
+      accounts: accounts.map(nameOnly),
+    };
   });
+}
+
+/** Reads the connections that surely are this account's, and those that may be. */
+export async function readAccountConnections(
+  context: Context,
+  name: AccountName,
+  renamed: RenamedConnections,
+): Promise<{ sure: Connection[]; unsure: Connection[] }> {
+  const connections = await readConnectionsOf(context, [name], renamed);
+  const { sure, unsure } = connectionsOf(connections, [name]);
+  return { sure, unsure: [...unsure, ...withoutAccount(context, connections)] };
+}
+
+/** A connection that matches no account may be from before a rename. That shows only if every account can be read. */
+export function withoutAccount({ operator }: Context, connections: readonly Connection[]): Connection[] {
+  return holdsOnSystemSchema(operator, 'SELECT') ? connections.filter(hasNoAccount) : [];
 }

@@ -1,14 +1,16 @@
-import { abilityProblems, labels, reachProblems } from '@/lib/identity/accounts/guards';
+import { abilityProblems, reachProblems } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
 import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
-import { connectionLabel, connectionsOf, type Connection } from './connection';
+import { connectionLabel, type Connection } from './connection';
 
 function killStep(connection: Connection): Step {
+  const [account = { user: connection.user, host: '' }] = connection.accounts;
   return {
+    effects: [{ kind: 'disconnect', account, connectionId: connection.id }],
     sql: sql`KILL CONNECTION ${integer(connection.id)}`,
     summary: `End connection ${connectionLabel(connection)}. An open transaction is rolled back.`,
     onFailure: { proceed: true },
@@ -20,17 +22,15 @@ function whose(connection: Connection): string {
     ...connection.accounts.map(accountLabel),
     ...(connection.mayBeCaller ? ['a caller of its stored programs'] : []),
   ];
-  return `${connectionLabel(connection)}: ${owners.join(' or ')}`;
+  return `${connectionLabel(connection)}: ${owners.join(' or ') || 'an account that has been renamed or dropped'}`;
 }
 
-/** Ends the connections of these accounts after the plan's own steps, but none that may be another account's. */
+/** Ends the `sure` connections after the plan's own steps, and names those that may be another account's. */
 export function withEndedConnections(
   plan: Plan,
   context: PlanContext,
-  names: AccountName[],
-  connections: Connection[],
+  { sure, unsure }: { sure: Connection[]; unsure: Connection[] },
 ): Plan {
-  const { sure, unsure } = connectionsOf(connections, names);
   return {
     ...withSteps(
       plan,
@@ -41,7 +41,7 @@ export function withEndedConnections(
       ...plan.notices,
       makeNotice(
         'connections-killed',
-        `Connections come and go, so this ends those that ${labels(names)} may have at the moment that it runs.`,
+        'Connections come and go, so this ends those that are open at the moment that it starts.',
       ),
       ...listNotice(
         'ambiguous-connections-left-open',
@@ -57,9 +57,8 @@ export function planEndConnection(
   { account, id }: { account: AccountName; id: number },
   context: PlanContext,
   known: KnownAccounts,
-  connections: Connection[],
+  { sure, unsure }: { sure: Connection[]; unsure: Connection[] },
 ): Plan {
-  const { sure, unsure } = connectionsOf(connections, [account]);
   const connection = [...sure, ...unsure].find((each) => each.id === id);
   const isOwnName = account.user === context.operator.name.user;
   return makePlan({

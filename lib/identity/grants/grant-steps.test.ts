@@ -11,10 +11,10 @@ const proxy = { scope: { level: 'proxy', user: 'p', host: '%' }, privilege: 'PRO
 test.each([
   ['nothing for no difference', [onTable], [onTable], []],
   [
-    'a revoke before a grant',
+    'a grant before a revoke',
     [onDatabase('shop', 'INSERT')],
     [onDatabase('shop', 'SELECT')],
-    ['REVOKE INSERT ON `shop`.*', 'GRANT SELECT ON `shop`.*'],
+    ['GRANT SELECT ON `shop`.*', 'REVOKE INSERT ON `shop`.*'],
   ],
   [
     'the column grant that a table’s revoke takes along',
@@ -35,6 +35,7 @@ test.each([
     ["GRANT PROXY ON 'p'@'%' WITH GRANT OPTION", 'REVOKE GRANT OPTION ON *.*'],
   ],
 ])('plans %s', (_, from, to, statements) => {
-  const { remove, add } = grantSteps(named('app@%'), from, to);
-  expect(sqlOf([...remove, ...add]).map((text) => text.replace(/ (TO|FROM) 'app'@'%'/, ''))).toEqual(statements);
+  expect(sqlOf(grantSteps(named('app@%'), from, to)).map((text) => text.replace(/ (TO|FROM) 'app'@'%'/, ''))).toEqual(
+    statements,
+  );
 });

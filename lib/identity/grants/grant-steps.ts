@@ -1,9 +1,9 @@
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
-import { GLOBAL, grantKey, scopeKey, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { GLOBAL, grantKey, scopeKey, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 import { account, nothing, sql } from '@/lib/base/mysql/sql/sql';
 import type { Step } from '@/lib/base/plan/plan';
-import type { NonEmpty } from '@/lib/base/util/lists';
+import { keyBy, lastOf, type NonEmpty } from '@/lib/base/util/lists';
 import { batches, describeBatch, privilegeList, scopeSql } from './clauses';
 
 function grantStep(holder: AccountName, grants: NonEmpty<Grant>): Step {
@@ -62,77 +62,120 @@ class Simulation {
     return this.held.has(grantKey({ scope: GLOBAL, privilege }));
   }
 
-  private drop(test: (grant: Grant) => boolean): void {
-    for (const [key, grant] of this.held) if (test(grant)) this.held.delete(key);
+  holds(grant: Pick<Grant, 'scope' | 'privilege'>): boolean {
+    return this.held.has(grantKey(grant));
+  }
+
+  /** Runs one statement, and notes on its step what it changed. */
+  private run(step: Step, add: Grant[], remove: Grant[]): void {
+    for (const grant of remove) this.held.delete(grantKey(grant));
+    for (const grant of add) this.held.set(grantKey(grant), grant);
+    this.steps.push({ ...step, effects: [{ kind: 'grants', account: this.holder, add, remove }] });
+  }
+
+  /** A global revoke takes the privilege's partial revokes along, and a table's takes its column grants. */
+  private takenAlong(revoked: NonEmpty<Grant>): Grant[] {
+    const wide = revoked.filter(({ scope }) => scope.level === 'global' || scope.level === 'table');
+    const isBelow = (other: Grant, { scope }: Grant): boolean =>
+      scope.level === 'global'
+        ? isRestriction(other)
+        : other.scope.level === 'column' && scopeKey(tableOf(other.scope)) === scopeKey(scope);
+    if (wide.length === 0) return [];
+    return [...this.held.values()].filter((other) =>
+      wide.some((grant) => other.privilege === grant.privilege && isBelow(other, grant)),
+    );
   }
 
   revoke(grants: Grant[]): void {
-    if (grants.some((grant) => grantKey(grant) === grantKey(GLOBAL_OPTION))) {
+    if (grants.some(isGlobalOption)) {
       // Revoking this duplicates grantable dynamic privileges in the server's memory, so they are revoked first.
       const grantable = [...this.held.values()].filter((held) => held.grantable && held.scope.level === 'global');
       if (grantable.length > 0) {
         this.revoke(grantable);
-        return this.revoke(grants.filter((grant) => this.held.has(grantKey(grant))));
+        return this.revoke(grants.filter((grant) => this.holds(grant)));
       }
     }
-    this.steps.push(...batches(grants).map((batch) => revokeStep(this.holder, batch)));
-    for (const grant of grants) {
-      const { scope, privilege } = grant;
-      if (isRestriction(grant)) this.held.set(grantKey(grant), grant);
-      else this.held.delete(grantKey(grant));
-      if (scope.level === 'global') this.drop((other) => isRestriction(other) && other.privilege === privilege);
-      if (scope.level === 'table')
-        this.drop((other) => other.privilege === privilege && scopeKey(tableOf(other.scope)) === scopeKey(scope));
+    for (const batch of batches(grants)) {
+      const step = revokeStep(this.holder, batch);
+      if (isRestriction(batch[0])) this.run(step, batch, []);
+      else this.run(step, [], [...batch, ...this.takenAlong(batch)]);
     }
   }
 
   grant(grants: Grant[]): void {
-    this.steps.push(...batches(grants).map((batch) => grantStep(this.holder, batch)));
-    for (const grant of grants) {
-      if (isRestriction(grant)) this.held.delete(grantKey(grant));
-      else this.held.set(grantKey(grant), grant);
-      if (grant.privilege === 'PROXY' && grant.grantable) {
-        this.drop((other) => isRestriction(other) && other.privilege === GRANT_OPTION);
-        this.held.set(grantKey(GLOBAL_OPTION), GLOBAL_OPTION);
+    for (const batch of batches(grants)) {
+      const step = grantStep(this.holder, batch);
+      const [first] = batch;
+      if (isRestriction(first)) this.run(step, [], batch);
+      else if (first.privilege !== 'PROXY' || !first.grantable) this.run(step, batch, []);
+      else {
+        const exceptions = [...this.held.values()].filter(
+          (held) => isRestriction(held) && held.privilege === GRANT_OPTION,
+        );
+        this.run(step, [...batch, GLOBAL_OPTION], exceptions);
       }
     }
-  }
-
-  take(): Step[] {
-    return this.steps.splice(0);
   }
 }
 
 const GLOBAL_OPTION: Grant = { scope: GLOBAL, privilege: GRANT_OPTION };
+const isGlobalOption = (grant: Grant): boolean => grantKey(grant) === grantKey(GLOBAL_OPTION);
 const isRestriction = ({ scope }: Grant): boolean => scope.level === 'restriction';
 
 /**
- * Plans only the difference between two sets of grants, and repairs what MySQL changes besides: a table-level revoke
- * removes the column grants, and a grantable PROXY sets the global grant option.
+ * Plans only the difference between two sets of grants, and grants before it revokes. It repairs what MySQL changes
+ * besides: a table-level revoke removes the column grants, and a grantable PROXY sets the global grant option.
  */
-export function grantSteps(
-  holder: AccountName,
-  from: readonly Grant[],
-  to: readonly Grant[],
-): { remove: Step[]; add: Step[] } {
-  const server = new Simulation(holder, from, new Map(to.map((grant) => [grantKey(grant), grant])));
-  const restrict = (): void =>
-    server.revoke(server.lacking((grant) => isRestriction(grant) && server.holdsGlobally(grant.privilege)));
+export function grantSteps(holder: AccountName, from: readonly Grant[], to: readonly Grant[]): Step[] {
+  const wanted = keyBy(to, grantKey);
+  const server = new Simulation(holder, from, wanted);
+  const wants = (scope: Scope, privilege: string): boolean => wanted.has(grantKey({ scope, privilege }));
+  const willRevoke = (scope: Scope, privilege: string): boolean =>
+    server.holds({ scope, privilege }) && !wants(scope, privilege);
+  const restrict = (isDue: (grant: Grant) => boolean): void => {
+    const due = server.lacking(
+      (grant) => isRestriction(grant) && server.holdsGlobally(grant.privilege) && isDue(grant),
+    );
+    // The first REVOKE on a database only removes a grant on it.
+    server.revoke(due.map(onItsDatabase).filter((grant) => server.holds(grant)));
+    server.revoke(due);
+  };
+  const heldAtFirst = new Set(from.map(grantKey));
+  const hasNewGlobal = ({ privilege }: Grant): boolean => !heldAtFirst.has(grantKey({ scope: GLOBAL, privilege }));
+  // A later revoke would take these along, so they are granted after it.
+  const mustWait = ({ scope, privilege, grantable }: Grant): boolean =>
+    scope.level === 'column'
+      ? willRevoke(tableOf(scope), privilege)
+      : scope.level === 'global' && !!grantable && willRevoke(GLOBAL, GRANT_OPTION);
 
-  server.revoke(server.surplus(false));
-  restrict();
-  const remove = server.take();
+  const grantProxies = (): void => {
+    const hadOption = server.holds(GLOBAL_OPTION);
+    server.grant(server.lacking(({ scope }) => scope.level === 'proxy'));
+    if (hadOption || !willRevoke(GLOBAL, GRANT_OPTION)) return;
+    server.revoke([GLOBAL_OPTION]);
+    lastOf(server.steps).summary =
+      `Take back the global grant option, which MySQL gives ${accountLabel(holder)} with a grantable PROXY.`;
+  };
 
-  server.grant(server.lacking(({ scope }) => scope.level === 'proxy'));
-  const proxies = server.take();
-  server.revoke(server.surplus(false));
-  const summary = `Take back the global grant option, which MySQL gives ${accountLabel(holder)} with a grantable PROXY.`;
-  // The grant option goes last, after any grantable dynamic privileges.
-  const tidied = server.take().map((step, index, all) => (index === all.length - 1 ? { ...step, summary } : step));
-  server.grant(server.lacking(({ scope }) => scope.level === 'global'));
-  restrict();
+  grantProxies();
+  server.grant(server.lacking((grant) => grant.scope.level === 'global' && !mustWait(grant)));
+  restrict(hasNewGlobal);
   // The first GRANT on a restricted database only ends the exception.
-  server.grant(server.surplus(true));
-  server.grant(server.lacking(() => true));
-  return { remove, add: [...proxies, ...tidied, ...server.take()] };
+  server.grant(
+    server
+      .surplus(true)
+      .filter((grant) => wants(GLOBAL, grant.privilege) || wanted.has(grantKey(onItsDatabase(grant)))),
+  );
+  server.grant(server.lacking((grant) => !isRestriction(grant) && !mustWait(grant)));
+
+  server.revoke(server.surplus(false));
+  grantProxies();
+  server.grant(server.lacking((grant) => !isRestriction(grant)));
+  restrict(() => true);
+  return server.steps;
+}
+
+/** Gives the database grant that a partial revoke contradicts. */
+export function onItsDatabase({ scope, privilege }: Grant): Grant {
+  return { scope: scope.level === 'restriction' ? { ...scope, level: 'database' } : scope, privilege };
 }

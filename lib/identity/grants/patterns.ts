@@ -37,6 +37,8 @@ export interface PatternRemark {
   kind: 'matches' | 'dead' | 'hidden';
   /** The row with this database name hides it. */
   rival?: string;
+  /** It is hidden on this database. */
+  database?: string;
   text: string;
 }
 
@@ -79,6 +81,7 @@ export function patternRemarks(
                 spelling,
                 kind: 'hidden',
                 rival,
+                database,
                 text: `On ${database}, the grant on ${rival} ${verb} the one on ${spelling}: MySQL uses one matching row, and does not add them up.`,
               },
             ]

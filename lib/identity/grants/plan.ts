@@ -1,3 +1,4 @@
+import { effectsOf, revokes } from '@/lib/base/plan/effect';
 import { changeProblems, labels, selfNotices, unalterableProblems } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
@@ -101,11 +102,6 @@ function grantNotices(
       'partial-revokes-inherited',
       `Your own partial revokes pass on with the grant: ${listed(inherited.map(grantLabel))}.`,
     ),
-    ...noticeIf(
-      added.some(isExceptionToAdded),
-      'partial-revoke-follows-grant',
-      'A partial revoke can only follow its global grant. If the plan stops between the two, the grant holds everywhere.',
-    ),
   ];
 }
 
@@ -126,7 +122,7 @@ export function planChangeGrants(
   const from = held ?? intent.remove;
   const to = editedGrants(from, intent, context.server);
   const { added, removed } = changedGrants(from, to);
-  const { remove, add } = grantSteps(intent.account, from, to);
+  const steps = grantSteps(intent.account, from, to);
   // A table-level revoke takes that privilege's column grants along, so the plan grants them again.
   const regranted = to.filter(
     ({ scope, privilege }) =>
@@ -140,7 +136,7 @@ export function planChangeGrants(
   return makePlan({
     title: `Change the privileges of ${labels(names)}`,
     subjects: { accounts: names },
-    steps: [...remove, ...add].map((step) => ({ ...step, repeats: !held })),
+    steps: steps.map((step) => ({ ...step, repeats: !held })),
     problems: [
       ...changeProblems(context, 'write', names, known),
       ...unalterableProblems(names, known),
@@ -150,12 +146,12 @@ export function planChangeGrants(
       ...(held ? revokeProblems(context.operator, removed, held) : []),
     ],
     notices: [
-      ...(remove.length > 0 ? selfNotices(context, names) : []),
+      ...(effectsOf(steps).some(revokes) ? selfNotices(context, names) : []),
       ...grantNotices(context, from, to, databases),
       ...noticeIf(
         !held,
         'current-grants-unknown',
-        'You cannot see what this account holds now. A global grant would end its partial revokes, a table-level revoke takes its column grants along, and a new database row may hide another.',
+        'You cannot see what this account holds now. A global grant would end its partial revokes, a table-level revoke takes its column grants along, and a new database row may hide another. A new global grant holds everywhere until its partial revoke has run.',
       ),
     ],
   });

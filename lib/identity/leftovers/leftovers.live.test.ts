@@ -157,7 +157,7 @@ test('an account whose plugin is not loaded is left out of a bulk lock, and its 
   await edit(`CREATE USER stuck, fine; CREATE ROLE stuck_role; UPDATE mysql.user SET ${NOT_LOADED} WHERE User = 'stuck';
     UPDATE mysql.user SET plugin = '${ABSENT_PLUGIN}' WHERE User = 'stuck_role'`);
   const lock = { kind: 'account.state', action: 'lock', accounts: [name('stuck'), name('fine')] };
-  expect(await mysql.notices(lock)).toMatch(/Left out.*stuck@%/);
+  expect(await mysql.notices(lock)).toMatch(/^Left out.*\nstuck@%/);
   await mysql.apply(lock);
   expect(await mysql.tryAs('fine', '')).toBe(3118);
   expect(await mysql.problems({ kind: 'account.alter', account: name('stuck'), settings: { comment: 'x' } })).toContain(
@@ -179,7 +179,9 @@ test('a host name draws a warning where names are not resolved, and Cloud SQL’
   for (const host of ['appbox', 'db', 'web-%', 'cafe.de'])
     expect(await mysql.notices(from(host)), host).toContain('skip_name_resolve');
   for (const host of ['localhost', '10.%', 'fe80::%', '::ffff:10.0.0.1', 'cloudsqlproxy~%'])
-    expect((await mysql.notices(from(host))) + (await mysql.problems(from(host))), host).not.toMatch(/skip_name|host/);
+    expect((await mysql.notices(from(host))) + (await mysql.problems(from(host))), host).not.toMatch(
+      /skip_name|\bhost\b/,
+    );
 });
 
 test('an edit that was never loaded is found, and `can` follows the server until it is', async () => {

@@ -1,3 +1,4 @@
+import type { UnloadedEdits } from '@/lib/identity/access/inspect-unloaded';
 import { abilityProblems, labels } from '@/lib/identity/accounts/guards';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { isDynamic } from '@/lib/base/mysql/privileges/levels';
@@ -53,24 +54,8 @@ function dropStep(leftover: Leftover): Step {
   return {
     sql: sql`DROP USER ${isFound ? nothing : sql`IF EXISTS `}${account(leftover)}`,
     summary: `Drop the privileges left under the name ${accountLabel(leftover)}.`,
+    effects: [{ kind: 'drop', account: leftover }],
   };
-}
-
-/**
- * MySQL 8.0 and 8.4 cache who may use which database, and dropping a name without an account does not clear that.
- * FLUSH PRIVILEGES would, but it would also load every other hand edit.
- */
-function cacheClearingSteps({ grants }: Leftover): Step[] {
-  if (!grants.some(({ scope }) => scope.level === 'database')) return [];
-  const role = account({ user: 'portcullis_clear_cache', host: 'localhost' });
-  return [
-    {
-      sql: sql`CREATE ROLE IF NOT EXISTS ${role}`,
-      summary:
-        'Create an empty role, which makes MySQL 8.0 and 8.4 forget the database privileges that they have cached.',
-    },
-    { sql: sql`DROP ROLE ${role}`, summary: 'Drop that role again.' },
-  ];
 }
 
 export function planRemoveLeftover(name: AccountName, context: PlanContext, leftover: Leftover | undefined): Plan {
@@ -83,17 +68,16 @@ export function planRemoveLeftover(name: AccountName, context: PlanContext, left
     !hasAccount && (grants.length > 0 || rows.length === 0 || rows.some(({ kind }) => !kind.endsWith('role')));
   const steps = [
     ...(drops ? [dropStep(leftover)] : []),
-    ...edits.flatMap(({ edits: statements, summary }) => statements.map((statement) => ({ sql: statement, summary }))),
+    ...edits.flatMap(({ edits: statements, summary }) =>
+      statements.map((statement) => ({ sql: statement, summary, effects: [] })),
+    ),
   ];
   const needed = new Set(kinds.map((kind) => (kind === 'capitals' ? 'UPDATE' : 'DELETE')));
   const lacking = [...needed].filter((privilege) => !holdsOnSystemSchema(context.operator, privilege));
   return makePlan({
     title,
     subjects: { related: [name] },
-    steps: [
-      ...steps.map((step) => ({ ...step, irreversible: IRREVERSIBLE })),
-      ...(drops ? cacheClearingSteps(leftover) : []),
-    ],
+    steps: steps.map((step) => ({ ...step, irreversible: IRREVERSIBLE })),
     problems: [
       ...abilityProblems(context, drops ? 'dropAccounts' : 'write'),
       ...lacking.map((verb) => ({ message: `This needs a privilege that you lack: ${verb} on mysql.*.` })),
@@ -104,8 +88,9 @@ export function planRemoveLeftover(name: AccountName, context: PlanContext, left
   });
 }
 
-export function planLoadGrantTables(context: PlanContext, edits: string[]): Plan {
-  const step = {
+export function planLoadGrantTables(context: PlanContext, { edits, edited }: UnloadedEdits): Plan {
+  const step: Step = {
+    effects: edited.map((name) => ({ kind: 'load', account: name })),
     sql: sql`FLUSH PRIVILEGES`,
     summary: 'Make MySQL load its grant tables again, as a restart would.',
     irreversible: 'What MySQL had loaded before is not kept.',

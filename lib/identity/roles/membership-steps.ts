@@ -31,6 +31,7 @@ function revokeSteps(memberships: Membership[], why = ''): Step[] {
     return {
       sql: sql`REVOKE ${account(group[0].role)} FROM ${accounts(members)}`,
       summary: `Revoke ${labels([group[0].role])} from ${labels(members)}${why}.`,
+      effects: group.map(({ member, role }) => ({ kind: 'revoke-role', account: member, role })),
     };
   });
 }
@@ -42,6 +43,7 @@ function grantSteps(memberships: Membership[]): Step[] {
     return {
       sql: sql`GRANT ${account(role)} TO ${accounts(members)}${admin ? sql` WITH ADMIN OPTION` : nothing}`,
       summary: `Grant ${labels([role])} to ${labels(members)}${admin ? ', who may pass it on' : ''}.`,
+      effects: members.map((member) => ({ kind: 'grant-role', account: member, role, admin })),
     };
   });
 }
@@ -56,40 +58,41 @@ function defaultSteps(lists: { member: AccountName; roles: AccountName[] }[]): S
     return {
       sql: sql`SET DEFAULT ROLE ${roles.length > 0 ? accounts(roles) : sql`NONE`} TO ${accounts(members)}`,
       summary: `Active at sign-in for ${labels(members)}: ${labels(roles) || 'no role'}.`,
+      effects: members.map((member) => ({ kind: 'default-roles', account: member, roles })),
     };
   });
 }
 
-/** Plans these members' way from one graph to another. What takes access away runs before what adds it. */
-export function membershipSteps(
-  from: RoleGraph,
-  to: RoleGraph,
-  touched: readonly AccountName[],
-): { remove: Step[]; add: Step[]; setsDefaults: boolean } {
+/** Plans these members' way from one graph to another. New roles are granted and made active before old ones go. */
+export function membershipSteps(from: RoleGraph, to: RoleGraph, touched: readonly AccountName[]): Step[] {
   const members = uniqueBy(touched, accountKey);
   const index = (graph: RoleGraph) => new Map(members.flatMap(graph.rolesOf).map((held) => [pairKey(held), held]));
   const before = index(from);
   const after = index(to);
   const revoked = [...before.values()].filter((held) => !after.has(pairKey(held)));
-  const demoted = [...before.values()].filter((held) => held.admin && after.get(pairKey(held))?.admin === false);
-  const granted = [...after.values()].filter((held) => before.get(pairKey(held))?.admin !== held.admin);
-  const removed = new Set([...revoked, ...demoted].map(pairKey));
-
-  const lists = members.map((member) => {
-    // REVOKE also takes the role off the default list.
-    const left = from.defaultsOf(member).filter((role) => !removed.has(pairKey({ member, role })));
-    const wanted = to.defaultsOf(member);
-    return { member, left, wanted, kept: left.filter((role) => wanted.some((other) => sameAccount(role, other))) };
+  const demoted = [...after.values()].filter((held) => !held.admin && before.get(pairKey(held))?.admin);
+  const granted = [...after.values()].filter((held) => {
+    const earlier = before.get(pairKey(held));
+    return !earlier || (held.admin && !earlier.admin);
   });
-  const narrowed = lists.filter(({ left, kept }) => kept.length < left.length);
-  const widened = lists.filter(({ wanted, kept }) => kept.length < wanted.length);
-  return {
-    setsDefaults: narrowed.length + widened.length > 0,
-    remove: [
-      ...revokeSteps(revoked),
-      ...revokeSteps(demoted, ', to grant it again: MySQL cannot remove the admin option alone'),
-      ...defaultSteps(narrowed.map(({ member, kept }) => ({ member, roles: kept }))),
-    ],
-    add: [...grantSteps(granted), ...defaultSteps(widened.map(({ member, wanted }) => ({ member, roles: wanted })))],
-  };
+
+  // REVOKE also takes the role off the default list.
+  const revokedKeys = new Set(revoked.map(pairKey));
+  const demotedKeys = new Set(demoted.map(pairKey));
+  const lists = members.map((member) => ({ member, roles: to.defaultsOf(member) }));
+  const changedLists = lists.filter(({ member, roles }) => {
+    const left = from.defaultsOf(member).filter((role) => !revokedKeys.has(pairKey({ member, role })));
+    return listKey(left) !== listKey(roles);
+  });
+  const cutLists = lists.filter(({ member, roles }) =>
+    roles.some((role) => demotedKeys.has(pairKey({ member, role }))),
+  );
+  return [
+    ...grantSteps(granted),
+    ...defaultSteps(changedLists),
+    ...revokeSteps(revoked),
+    ...revokeSteps(demoted, ', to grant it again: MySQL cannot remove the admin option alone'),
+    ...grantSteps(demoted),
+    ...defaultSteps(cutLists),
+  ];
 }

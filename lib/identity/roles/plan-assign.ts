@@ -1,3 +1,4 @@
+import { effectsOf, revokes } from '@/lib/base/plan/effect';
 import { canConnect } from '@/lib/identity/accounts/barred';
 import {
   abilityProblems,
@@ -77,7 +78,9 @@ export function planAssignRoles(
   );
   const from = graph ?? assumedGraph(assignments);
   const to = withAssignments(from, assignments, server.mandatoryRoles);
-  const { remove, add, setsDefaults } = membershipSteps(from, to, members);
+  const steps = membershipSteps(from, to, members);
+  const setsDefaults = effectsOf(steps).some(({ kind }) => kind === 'default-roles');
+  const takesAway = assignments.some(({ active }) => active === false) || effectsOf(steps).some(revokes);
 
   const heldIn = (within: RoleGraph, pair: Assignment) =>
     within.rolesOf(pair.member).find((held) => pairKey(held) === pairKey(pair));
@@ -97,7 +100,7 @@ export function planAssignRoles(
   return makePlan({
     title: assignments.length > 0 ? title(assignments, members, roles) : 'Assign roles',
     subjects: { accounts: members, related: assignments.map(({ role }) => role) },
-    steps: [...remove, ...add].map((step) => ({ ...step, repeats: !graph })),
+    steps: steps.map((step) => ({ ...step, repeats: !graph })),
     problems: [
       ...abilityProblems(context, 'write'),
       ...missingProblems([...members, ...roles], known),
@@ -135,7 +138,7 @@ export function planAssignRoles(
         : []),
     ],
     notices: [
-      ...(remove.length > 0 ? selfNotices(context, members) : []),
+      ...(takesAway && steps.length > 0 ? selfNotices(context, members) : []),
       ...noticeIf(
         inactive.length > 0 && !server.activatesAllRoles,
         'role-not-active',

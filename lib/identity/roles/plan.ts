@@ -1,3 +1,4 @@
+import { createdRole } from '@/lib/base/plan/effect';
 import { canConnect } from '@/lib/identity/accounts/barred';
 import {
   abilityProblems,
@@ -14,7 +15,7 @@ import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/nam
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { accounts, nothing, sql } from '@/lib/base/mysql/sql/sql';
-import { listNotice, makePlan, noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { listNotice, makePlan, noticeIf, withNotices, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import type { RoleGraph } from './graph';
@@ -28,7 +29,8 @@ export function planCreateRoles(intent: CreateRoles, context: PlanContext, known
   const roles = uniqueBy(intent.roles, accountKey);
   const existing = roles.filter((role) => known?.has(accountKey(role)));
   const fresh = roles.filter((role) => !existing.includes(role));
-  const step = {
+  const step: Step = {
+    effects: fresh.map(createdRole),
     sql: sql`CREATE ROLE ${ifNotExists ? sql`IF NOT EXISTS ` : nothing}${accounts(roles)}`,
     summary: fresh.length > 0 ? `Create ${labels(fresh)}, with no privileges and no members yet.` : 'Create nothing.',
     repeats: ifNotExists || !known,
@@ -75,7 +77,8 @@ export function planDropRoles(
   const present = roles.flatMap((role) => known?.get(accountKey(role)) ?? []);
   const unlocked = present.filter(canConnect);
   const withPassword = present.filter((role) => role.settings.locked && role.hasPassword);
-  const step = {
+  const step: Step = {
+    effects: (known ? present : roles).map((role) => ({ kind: 'drop', account: role })),
     sql: sql`DROP ROLE ${intent.ifExists ? sql`IF EXISTS ` : nothing}${accounts(roles)}`,
     summary:
       known && present.length === 0

@@ -2,7 +2,7 @@ import { abilityProblems, changeProblems, labels, unalterableProblems } from '@/
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { withAttribute } from '@/lib/identity/accounts/metadata';
 import type { CreateAccounts } from '@/lib/identity/accounts/model';
-import type { Connection } from '@/lib/identity/connections/connection';
+import { connectionsOf, type Connection } from '@/lib/identity/connections/connection';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
 import { grantOptionProblems } from '@/lib/identity/grants/plan';
 import {
@@ -256,7 +256,7 @@ export function planEndNow(
             `Open connections may keep this access, and you cannot end them. ${cannotKill}`,
           ),
         ])
-      : withEndedConnections(plan, context, names, connections);
+      : withEndedConnections(plan, context, connectionsOf(connections, names));
   return withProblems(
     withSteps(plan, removeEndTimeSteps(context, [access], all)),
     abilityProblems(context, 'alterAccounts'),

@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { beforeAll, expect, test } from 'vitest';
 import { creating, liveMysql, name } from '@/e2e/support/live';
+import { FINDING_KINDS, subjectName } from '@/lib/reports/findings/finding';
 import { readFindings, readFindingsOf } from '@/lib/reports/findings/inspect';
 import { readDefinition } from '@/lib/reports/overview/inspect-definition';
 import { readReport } from './inspect-report';
@@ -68,9 +69,10 @@ test('`findings --fail-on` passes once each finding is fixed or accepted with a 
     expect.arrayContaining(['no-password-validation', 'tls-optional', 'no-password-expiry']),
   ]);
   expect(findings.map(({ code }) => code)).toEqual(findings.map(({ kind }) => kind));
-  const high = findings
-    .filter(({ severity }) => severity === 'high')
-    .map(({ kind, subject }) => ({ finding: kind, subject }));
+  const high = (await mysql.inspect(readFindings)).groups
+    .filter(({ kind }) => FINDING_KINDS[kind].severity === 'high')
+    .flatMap((group) => group.findings)
+    .map(({ kind, subject, facts }) => ({ finding: kind, subject: subjectName(subject), facts }));
   expect(await mysql.problems({ kind: 'finding.accept', ...high[0], reason: ' ' })).toContain('Say why');
   for (const finding of high) await mysql.apply({ kind: 'finding.accept', ...finding, reason: "It's a test server" });
   const second = await run('high');

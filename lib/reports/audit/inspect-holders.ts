@@ -1,6 +1,8 @@
+import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { ANY_PRIVILEGE, asAnyPrivilege } from '@/lib/identity/access/any-privilege';
 import type { Question } from '@/lib/identity/access/decide';
 import { inspectQuestion } from '@/lib/identity/access/inspect';
+import { DATA_PRIVILEGES, readExposures } from '@/lib/identity/access/inspect-exposures';
 import { whoCanAny, type Holder } from '@/lib/identity/access/who-can';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
@@ -13,6 +15,8 @@ import { wholeCatalog } from '@/lib/identity/access/grant-cache';
 import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 
 const PAGE_SIZE = 50;
+const UNSEEN_EXPOSURES =
+  'Others may reach it through a view or routine that runs with its definer’s rights. Seeing all of those needs SELECT on *.*.';
 
 export interface TimedHolder extends Holder {
   /** The holder's privilege rests on this temporary access, in whole or in part. */
@@ -23,6 +27,8 @@ export interface Holders {
   /** The question's privilege may be "any read" or "any write". */
   question: Question;
   rows: TimedHolder[];
+  /** This says what the answer may lack, if the operator cannot see everything. */
+  caveat?: string;
 }
 
 export async function readHolders(
@@ -34,15 +40,17 @@ export async function readHolders(
   const any = asAnyPrivilege(typed);
   const question = await inspectQuestion(context, { ...query, privilege: any ? 'SELECT' : typed });
   const privileges = any ? ANY_PRIVILEGE[any] : [question.privilege];
-  const [databases, temporary] = await Promise.all([
+  const isAboutData = privileges.some((privilege) => DATA_PRIVILEGES.includes(privilege));
+  const [databases, exposures, temporary] = await Promise.all([
     readDatabases(context.db),
+    isAboutData ? readExposures(context) : [],
     readAllTemporaryAccess(context.db, cache),
   ]);
   const questions = privileges.map((privilege) => ({ ...question, privilege }));
   const holders = await cache.get(
     `who can ${JSON.stringify(questions)}`,
-    async () => whoCanAny(await wholeCatalog(context, cache), questions, databases),
-    databases,
+    async () => whoCanAny(await wholeCatalog(context, cache), questions, databases, exposures),
+    [databases, exposures],
   );
   const byAccount = groupBy(temporary, ({ account }) => accountKey(account));
   const rows = holders
@@ -51,7 +59,8 @@ export async function readHolders(
       const own = byAccount.size > 0 ? byAccount.get(accountKey(holder.account)) : undefined;
       return own ? { ...holder, temporary: findTemporarySource(own, holder.reasons) } : holder;
     });
-  return { question: any ? { ...question, privilege: `any ${any}` } : question, rows };
+  const caveat = isAboutData && !seesEveryObject(context.operator) ? UNSEEN_EXPOSURES : undefined;
+  return { question: any ? { ...question, privilege: `any ${any}` } : question, rows, caveat };
 }
 
 export interface AccessPage extends Holders {
@@ -69,11 +78,12 @@ export async function listAccess(
   query: Record<string, string | undefined>,
   cache?: Cache,
 ): Promise<AccessPage> {
-  const { question, rows } = await readHolders(context, query, cache);
+  const { question, rows, caveat } = await readHolders(context, query, cache);
   const page = pageWithin(query.page, rows.length, PAGE_SIZE);
   const now = rows.filter(({ when, barred }) => when === 'sign-in' && !barred);
   return {
     question,
+    caveat,
     rows: rows.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE),
     total: rows.length,
     now: now.length,

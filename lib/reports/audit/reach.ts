@@ -25,6 +25,14 @@ const KIND_OF = new Map(
 );
 const EXTENTS = ['', ' in part', ' by SET ROLE', ' in part by SET ROLE'];
 
+/** Where reading and writing differ, each says its own extent, so that neither is taken for the other's. */
+function describeExtents({ read, write }: Record<string, number | undefined>): string {
+  if (read === undefined) return write === undefined ? '' : `write${itemAt(EXTENTS, write)}`;
+  if (write === undefined) return `read${itemAt(EXTENTS, read)}`;
+  if (read === write) return `read and write${itemAt(EXTENTS, read)}`;
+  return `read${itemAt(EXTENTS, read) || ' all of it'}; write${itemAt(EXTENTS, write) || ' all of it'}`;
+}
+
 /** Describes how far an account can read or write in each database. */
 function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) => Question[]): Map<string, string> {
   const best = new Map<string, Record<string, number>>();
@@ -50,9 +58,7 @@ function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) 
     }
   }
   const described = [...best].flatMap(([database, extents]): [string, string][] => {
-    const can = ['read', 'write']
-      .flatMap((kind) => (kind in extents ? kind + itemAt(EXTENTS, extents[kind] ?? 0) : []))
-      .join(' and ');
+    const can = describeExtents(extents);
     const exceptions =
       database === EVERY_DATABASE && excepted.length > 0 ? `, with partial revokes on ${excepted.join(', ')}` : '';
     return can ? [[database, can + exceptions]] : [];

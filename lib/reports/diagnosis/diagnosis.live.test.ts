@@ -110,7 +110,9 @@ test.each([
   await mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'pw'; ${setUp}`);
   const error = `django.db.utils.OperationalError: (1, "${await errorOf(user, statement)}")`;
   const found = readMysqlError(error);
-  const [cause] = (await ask({ ...found, user: found.user ?? user, address: found.address ?? '127.0.0.1' })).causes;
+  const denial = { ...found, user: found.user ?? user, address: found.address ?? '127.0.0.1' };
+  const { question } = await ask(denial);
+  const [cause] = (await ask({ ...denial, ...question?.answers[0].denial })).causes;
   expect(cause.text).toMatch(expected);
   const { passwords } = await mysql.apply(cause.fix.intent);
   expect(await errorOf(user, statement, passwords[0]?.password)).toBeUndefined();
@@ -143,4 +145,57 @@ test('an error of a client on 127.0.0.1 leads to its account, which shares the r
   await mysql.sql('CREATE USER nearby@localhost; GRANT SELECT ON shop.* TO nearby@localhost');
   const { status } = await mysql.cli(['can', 'nearby@127.0.0.1', 'SELECT', 'shop.orders']);
   expect(status === 0).toBe((await errorOf('nearby', 'TABLE shop.orders')) === undefined);
+});
+
+const labelsOf = ({ question }) => question.answers.map(({ label }) => label);
+const fixesOf = ({ causes }) => causes.flatMap(({ fix }) => fix?.label ?? []);
+
+test('a table that seven databases have draws a question with all seven, and no grant', async () => {
+  const tenants = [1, 2, 3, 4, 5, 6, 7].map((number) => `tenant${number}`);
+  for (const tenant of tenants) await mysql.sql(`CREATE DATABASE ${tenant}; CREATE TABLE ${tenant}.inv (a INT)`);
+  await mysql.sql("CREATE USER seventh IDENTIFIED BY 'pw'");
+  const diagnosis = await ask({
+    ...readMysqlError(await errorOf('seventh', 'TABLE tenant7.inv')),
+    database: undefined,
+  });
+  expect([labelsOf(diagnosis), fixesOf(diagnosis)]).toEqual([tenants, []]);
+});
+
+test('an error that names localhost asks for the way in, if that decides the account', async () => {
+  await mysql.sql("CREATE USER `dual` IDENTIFIED BY 'pw', `dual`@'127.0.0.1' IDENTIFIED BY 'pw'");
+  const diagnosis = await ask(readMysqlError(await errorOf('dual', 'TABLE shop.orders')));
+  expect([labelsOf(diagnosis), fixesOf(diagnosis)]).toEqual([
+    ['By the socket, as dual@%', 'By TCP from 127.0.0.1, as dual@127.0.0.1'],
+    [],
+  ]);
+});
+
+test('a refused GRANT or CREATE DATABASE is offered neither a password nor SELECT', async () => {
+  await mysql.sql(
+    "CREATE USER giver IDENTIFIED BY 'pw', local_giver@localhost IDENTIFIED BY 'pw'; GRANT SELECT ON *.* TO giver, local_giver@localhost",
+  );
+  for (const user of ['giver', 'local_giver']) {
+    for (const statement of ['GRANT SELECT ON *.* TO giver', 'CREATE DATABASE fresh'])
+      expect(fixesOf(await ask(readMysqlError(await errorOf(user, statement)))), statement).toEqual([]);
+  }
+});
+
+test('a role whose grant another role hides is not offered, and what is offered works', async () => {
+  await mysql.sql(`CREATE ROLE wide_role, narrow_role; GRANT SELECT ON \`sho%\`.* TO wide_role; GRANT INSERT ON shop.* TO narrow_role;
+    CREATE USER hidden IDENTIFIED BY 'pw' DEFAULT ROLE narrow_role; GRANT wide_role TO hidden`);
+  const [{ fix }] = (await ask(readMysqlError(await errorOf('hidden', 'TABLE shop.orders')))).causes;
+  await mysql.apply(fix.intent);
+  expect([fix.label, await errorOf('hidden', 'TABLE shop.orders')]).toEqual(['Grant SELECT on shop.orders', undefined]);
+});
+
+test.each([
+  ['RELOAD', 'FLUSH_TABLES', 'FLUSH TABLES'],
+  ['SUPER', 'SYSTEM_VARIABLES_ADMIN', 'SET GLOBAL max_connections = 151'],
+  ['CREATE USER', 'DROP ROLE', 'DROP ROLE IF EXISTS no_such_role'],
+])('`can` says that %s serves for %s', async (wider, privilege, statement) => {
+  await mysql.sql(`DROP USER IF EXISTS served; CREATE USER served IDENTIFIED BY 'pw'; GRANT ${wider} ON *.* TO served`);
+  expect(await errorOf('served', statement)).toBeUndefined();
+  expect((await mysql.cli(['can', 'served', privilege, '*.*'])).stdout).toContain(
+    `It has ${wider}, which MySQL accepts`,
+  );
 });

@@ -1,5 +1,6 @@
 import type { Fix } from '@/lib/reports/findings/finding';
 import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { Denial } from './mysql-error';
 
 /** A cause refuses the client, or may do so. */
 export interface Cause {
@@ -9,7 +10,16 @@ export interface Cause {
   link?: { label: string; href: string };
 }
 
+/** The error has several readings, with different fixes. Each answer fills in what tells them apart. */
+export interface OpenQuestion {
+  text: string;
+  answers: { label: string; denial: Partial<Denial> }[];
+}
+
+export type Explanation = Pick<Diagnosis, 'causes' | 'cleared' | 'question'>;
+
 export interface Diagnosis {
+  question?: OpenQuestion;
   /** MySQL picks this account. */
   account?: AccountName;
   /** These sentences say why MySQL picks that account, or none. */

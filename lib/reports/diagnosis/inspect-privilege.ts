@@ -1,157 +1,147 @@
-import { answerFor, type Answer } from '@/lib/identity/access/answer';
-import { Catalog } from '@/lib/identity/access/catalog';
-import type { Question } from '@/lib/identity/access/decide';
-import { explainAnswer, explainReason, objectLabel } from '@/lib/identity/access/explain';
-import { inspectQuestion, readCatalog } from '@/lib/identity/access/inspect';
-import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
-import { readObjectNames } from '@/lib/identity/grants/inspect-objects';
-import { spellDatabase } from '@/lib/identity/grants/patterns';
 import type { AccountName } from '@/lib/base/mysql/names/account';
-import { GLOBAL, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
-import { COLUMN_PRIVILEGES, GRANT_OPTION, TABLE_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
+import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
+import { firstOf, type NonEmpty } from '@/lib/base/util/lists';
+import { asRight, describeRights } from '@/lib/identity/access/access-changes';
+import { answerFor, canDoNow } from '@/lib/identity/access/answer';
+import { Catalog } from '@/lib/identity/access/catalog';
+import type { Question } from '@/lib/identity/access/decide';
+import { explainIgnoredGrant, ignoredGrants } from '@/lib/identity/access/escapes';
+import { explainAnswer, explainReason, objectLabel } from '@/lib/identity/access/explain';
+import { inspectQuestion, readCatalog } from '@/lib/identity/access/inspect';
+import { narrowest } from '@/lib/identity/access/wider-privileges';
+import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
+import { readDatabases, readObjectNames } from '@/lib/identity/grants/inspect-objects';
 import { accountPath } from '@/lib/navigation/paths';
-import { firstOf } from '@/lib/base/util/lists';
-import { explainIgnoredGrant, ignoresEscapes, ignoredGrants } from '@/lib/identity/access/escapes';
 import { unescapingFix } from '@/lib/reports/findings/grant-findings';
-import type { Cause, Diagnosis } from './diagnosis';
+import type { Cause, Explanation, OpenQuestion } from './diagnosis';
 import type { Denial } from './mysql-error';
-const MOST_DATABASES = 5;
+import { privilegeFix } from './privilege-fix';
+import { WHICH_PRIVILEGES, whichDatabase, whichStatement } from './questions';
 
-function grantFor(
-  { privilege, database, table, column, routine }: Question,
-  catalog: Catalog,
-  account: AccountName,
-): Grant | undefined {
-  if (database === undefined) return { scope: GLOBAL, privilege };
-  if (routine)
-    return (
-      routine.type && { scope: { level: 'routine', database, type: routine.type, routine: routine.name }, privilege }
-    );
-  if (table === undefined || ![...TABLE_PRIVILEGES, GRANT_OPTION].includes(privilege)) {
-    const { partialRevokes } = catalog.data.server;
-    const spelling = spellDatabase(
-      database,
-      catalog.grantsOf(account),
-      partialRevokes,
-      ignoresEscapes(catalog, account),
-    );
-    return { scope: { level: 'database', database: spelling }, privilege };
-  }
-  const isOnColumn = column !== undefined && COLUMN_PRIVILEGES.includes(privilege);
-  return {
-    scope: isOnColumn ? { level: 'column', database, table, column } : { level: 'table', database, table },
-    privilege,
-  };
+const possibly = (text: string): Explanation => ({ causes: [{ isCertain: false, text }], cleared: [] });
+const asking = (question: OpenQuestion): Explanation => ({ question, causes: [], cleared: [] });
+
+const STALE =
+  'A connection from before a grant may not have it yet. Reconnect, and check that the client does not run SET ROLE.';
+
+/** MySQL's message names a routine without its type. */
+async function questionOf(context: Context, privilege: string, denial: Denial): Promise<Question> {
+  const question = await inspectQuestion(context, { ...denial, privilege });
+  const { routines = [] } = question.routine ? await readObjectNames(context.db, denial.database) : {};
+  const routine = routines.find(({ name }) => name.toLowerCase() === denial.table?.toLowerCase());
+  return routine ? { ...question, routine } : question;
 }
 
-/** MySQL's message names a table without its database, and a routine without its type. */
-async function questionsOf(context: Context, privilege: string, denial: Denial): Promise<Question[]> {
-  const { table = '' } = denial;
-  const databases =
-    denial.database || !table
-      ? [denial.database]
-      : await selectValues(
-          context.db,
-          sql`SELECT TABLE_SCHEMA FROM information_schema.TABLES WHERE TABLE_NAME = ${literal(table)} ORDER BY 1`,
-        );
-  const questions: Question[] = [];
-  for (const database of databases.slice(0, MOST_DATABASES)) {
-    const question = await inspectQuestion(context, { ...denial, privilege, database });
-    const { routines = [] } = question.routine ? await readObjectNames(context.db, database) : {};
-    const routine = routines.find(({ name }) => name.toLowerCase() === table.toLowerCase());
-    questions.push(routine ? { ...question, routine } : question);
-  }
-  return questions;
-}
-
-function missing(catalog: Catalog, question: Question, answer: Answer, isCertain: boolean): Cause {
-  const { account, when, roles = [] } = answer;
-  const grant = grantFor(question, catalog, account);
-  const text = `It lacks ${question.privilege} on ${objectLabel(question)} at sign-in. ${explainAnswer({ ...answer, barred: undefined }).join(' ')}`;
-  const link = { label: 'Open its privileges', href: accountPath(account, 'privileges') };
-  if (when === 'set-role' && roles.length > 0) {
-    const assignments = roles.map((role) => ({ member: account, role, granted: true, active: true }));
-    return {
-      isCertain,
-      text,
-      fix: { label: 'Activate the role at sign-in', intent: { kind: 'role.assign', assignments } },
-    };
-  }
-  return {
-    isCertain,
-    text,
-    link,
-    fix: grant && { label: `Grant ${grantLabel(grant)}`, intent: { kind: 'grant.change', account, add: [grant] } },
-  };
-}
-
-export async function inspectPrivilege(
-  context: Context,
-  account: AccountName,
-  denial: Denial,
-): Promise<Pick<Diagnosis, 'causes' | 'cleared'>> {
-  const { privilege, database, table } = denial;
-  if (!privilege && !database) return { causes: [], cleared: [] };
-  const known = [...(await readPrivilegeNames(context.db)), GRANT_OPTION];
-  // Error 1044 names no privilege, and error 1227 can name things that are not privileges.
-  const named = (privilege || 'SELECT')
+/** Error 1227 can name things that are not privileges, such as WITH ADMIN. */
+async function privilegesOf({ db }: Context, { privilege = '', during }: Denial): Promise<string[]> {
+  const known = [...(await readPrivilegeNames(db)), GRANT_OPTION];
+  const named = privilege
     .toUpperCase()
     .split(',')
     .map((name) => (name.trim() === 'GRANT' ? GRANT_OPTION : name.trim()));
-  const privileges = named.some((name) => known.includes(name)) ? named.filter((name) => known.includes(name)) : named;
+  const privileges = named.filter((name) => known.includes(name));
+  return during === 'grant' && privileges.length > 0 ? [...new Set([...privileges, GRANT_OPTION])] : privileges;
+}
+
+function lacking(
+  catalog: Catalog,
+  account: AccountName,
+  needed: Question[],
+  lacked: NonEmpty<Question>,
+  databases: string[],
+): Cause {
+  const why = new Set(lacked.flatMap((question) => explainAnswer(answerFor(catalog, account, question))));
+  const fix = privilegeFix(catalog, account, { needed, lacked, databases });
+  const noFix = fix ? [] : ['No single grant would give it without hiding another, or being hidden.'];
+  return {
+    isCertain: true,
+    text: `It lacks ${describeRights(lacked.map(asRight)).join('; ')} at sign-in. ${[...why, ...noFix].join(' ')}`,
+    fix,
+    link: { label: 'Open its privileges', href: accountPath(account, 'privileges') },
+  };
+}
+
+/** Each of the `ways` is a set of privileges that together allow the statement. */
+function explain(catalog: Catalog, account: AccountName, ways: Question[][], databases: string[]): Explanation {
+  const isHeld = (question: Question): boolean => canDoNow(answerFor(catalog, account, question));
+  const cleared = ways
+    .flat()
+    .filter(isHeld)
+    .map((question) => {
+      const [reason] = answerFor(catalog, account, question).reasons;
+      return `It has ${question.privilege} on ${objectLabel(question)}${reason ? `: ${explainReason(reason)}` : ''}.`;
+    });
+  if (ways.some((needed) => needed.every(isHeld))) return { ...possibly(STALE), cleared };
+  const preferred = narrowest(ways.map((needed) => firstOf(needed).privilege));
+  const causes = ways.flatMap((needed) => {
+    const [first, ...rest] = needed.filter((question) => !isHeld(question));
+    return first && preferred.includes(firstOf(needed).privilege)
+      ? lacking(catalog, account, needed, [first, ...rest], databases)
+      : [];
+  });
+  return { causes, cleared };
+}
+
+/** Error 1142 names a table without its database. Gives the database if only one can be meant, or else asks. */
+async function databaseOf(
+  context: Context,
+  catalog: Catalog,
+  account: AccountName,
+  privileges: string[],
+  { table = '', column }: Denial,
+): Promise<string | Explanation> {
+  const databases = await selectValues(
+    context.db,
+    sql`SELECT TABLE_SCHEMA FROM information_schema.TABLES WHERE TABLE_NAME = ${literal(table)} ORDER BY 1`,
+  );
+  const [anyOne] = databases;
+  if (!anyOne)
+    return possibly(
+      `You see no table named ${table}. MySQL gives the same error for a table that does not exist. Enter its database to check the privilege.`,
+    );
+  const refusing = databases.filter((database) =>
+    privileges.some(
+      (privilege) =>
+        !canDoNow(answerFor(catalog, account, { privilege, database, table, column: column || undefined })),
+    ),
+  );
+  // A table that is being created is in none of them.
+  const isKnown =
+    refusing.length <= 1 && seesEveryObject(context.operator) && !privileges.some((name) => name.startsWith('CREATE'));
+  return isKnown ? (refusing[0] ?? anyOne) : asking(whichDatabase(table, refusing));
+}
+
+function ignoredGrantCause(catalog: Catalog, account: AccountName, database: string, privileges: string[]): Cause[] {
+  const ignored = ignoredGrants(catalog, account, [database]).find(
+    (each) => each.database === database && (privileges.length === 0 || privileges.includes(each.privilege)),
+  );
+  return ignored
+    ? [{ isCertain: privileges.length === 0, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
+    : [];
+}
+
+export async function inspectPrivilege(context: Context, account: AccountName, denial: Denial): Promise<Explanation> {
+  const { privilege, table, during } = denial;
+  if (!privilege && !denial.database && during !== 'grant') return { causes: [], cleared: [] };
+  const privileges = await privilegesOf(context, denial);
+  if (privileges.join() === GRANT_OPTION || (during === 'grant' && !privilege)) return asking(WHICH_PRIVILEGES);
+  if (privilege && privileges.length === 0)
+    return possibly(`${privilege} is not a privilege of this server. Enter the one that the statement needs.`);
+
   const catalog = await readCatalog(context, [account]);
-  const principal = catalog.find(account) ?? account;
+  const database =
+    denial.database || (table ? await databaseOf(context, catalog, account, privileges, denial) : undefined);
+  if (typeof database === 'object') return database;
+  const ignored = database ? ignoredGrantCause(catalog, account, database, privileges) : [];
+  if (database && !privilege) return { ...asking(whichStatement(catalog, account, database)), causes: ignored };
 
   const questions: Question[] = [];
-  for (const name of privileges) questions.push(...(await questionsOf(context, name, denial)));
-  if (questions.length === 0)
-    return {
-      cleared: [],
-      causes: [
-        {
-          isCertain: false,
-          text: `You see no table named ${table}. MySQL gives the same error for a table that does not exist. Enter its database to check the privilege.`,
-        },
-      ],
-    };
-  // Error 1044 names no privilege, so there any ignored grant is the cause.
-  const ignored = ignoredGrants(
-    catalog,
-    account,
-    questions.flatMap((question) => question.database ?? []),
-  ).find((each) =>
-    questions.some(
-      (question) => question.database === each.database && (!privilege || question.privilege === each.privilege),
-    ),
-  );
-  const escapeCauses = ignored
-    ? [{ isCertain: !privilege, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
-    : [];
-  if (ignored && !privilege) return { cleared: [], causes: escapeCauses };
-
-  const answers = questions.map((question) => ({ question, answer: answerFor(catalog, principal, question) }));
-  const held = answers.filter(({ answer }) => answer.when === 'sign-in');
-  // For the server as a whole, any one of the privileges will do.
-  const lacked = !database && !table && held.length > 0 ? [] : answers.filter((each) => !held.includes(each));
-  const causes = lacked.map(({ question, answer }) =>
-    missing(catalog, question, answer, held.length === 0 && !!privilege),
-  );
-  const unnamed = {
-    isCertain: false,
-    text: 'The error names no privilege, so SELECT was checked. Any privilege in a database lets an account USE it. Enter the one that the statement needs.',
-  };
-  const stale = {
-    isCertain: false,
-    text: 'A connection from before a grant may not have it yet. Reconnect, and check that the client does not run SET ROLE.',
-  };
-  return {
-    causes: [...escapeCauses, ...causes, ...(privilege ? [] : [unnamed]), ...(causes.length === 0 ? [stale] : [])],
-    cleared: held.map(
-      ({ question, answer }) =>
-        `It has ${question.privilege} on ${objectLabel(question)}: ${explainReason(firstOf(answer.reasons))}.`,
-    ),
-  };
+  for (const name of privileges) questions.push(await questionOf(context, name, { ...denial, database }));
+  const ways = database || privileges.includes(GRANT_OPTION) ? [questions] : questions.map((question) => [question]);
+  const { causes, cleared } = explain(catalog, account, ways, await readDatabases(context.db));
+  return { causes: [...ignored, ...causes], cleared };
 }

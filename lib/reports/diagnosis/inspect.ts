@@ -1,29 +1,54 @@
 import { Failure } from '@/db/failure';
-import { hostMatches, signInOrder } from '@/lib/identity/access/match';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { hostMatches, LOOPBACK, signInOrder } from '@/lib/identity/access/match';
 import { readAccounts } from '@/lib/identity/accounts/inspect';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import { accountKey, nameOnly } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
-import type { Diagnosis } from './diagnosis';
+import type { Diagnosis, Explanation } from './diagnosis';
 import { explainPick, pickAccount } from './explain-pick';
 import { inspectClient } from './inspect-client';
 import { inspectPrivilege } from './inspect-privilege';
 import type { Denial } from './mysql-error';
+import { SIGN_IN_OR_GRANT, socketOrTcp } from './questions';
 import { clientCauses, noAccountCauses, signInCauses } from './sign-in-causes';
 
-async function causesFor(
-  context: Context,
-  account: Account,
-  denial: Denial,
-): Promise<Pick<Diagnosis, 'causes' | 'cleared'>> {
+/** Error 1045 names the account's own host for a refused GRANT, and the client's for a failed sign-in. */
+function mayBeRefusedGrant(account: Account, { address, clue, during }: Denial): boolean {
+  const fitsItsPassword = clue === (account.hasPassword ? 'password' : 'no-password');
+  return !during && fitsItsPassword && !account.barred && account.host === address.toLowerCase();
+}
+
+async function causesFor(context: Context, account: Account, given: Denial): Promise<Explanation> {
+  const isGrantPossible = mayBeRefusedGrant(account, given);
+  // No client's address is a pattern.
+  if (isGrantPossible && !isPattern(given.address)) return { question: SIGN_IN_OR_GRANT, causes: [], cleared: [] };
+  const denial: Denial =
+    isGrantPossible || given.during === 'grant' ? { ...given, during: 'grant', clue: 'account' } : given;
   const atSignIn = signInCauses(account, denial, context.server);
-  const { causes, cleared } = await inspectPrivilege(context, nameOnly(account), denial);
+  const { causes, cleared, question } = await inspectPrivilege(context, nameOnly(account), denial);
   const canSignIn = atSignIn.some(({ isCertain }) => isCertain)
     ? []
     : ['It is not locked, its password has not expired, and its plugin is loaded.'];
-  return { causes: [...causes, ...atSignIn], cleared: [...canSignIn, ...cleared] };
+  return { question, causes: [...causes, ...atSignIn], cleared: [...canSignIn, ...cleared] };
+}
+
+const isPattern = (address: string): boolean => /[%/]/.test(address);
+
+/** An error says localhost for a TCP client on the loopback address too. Gives each way that gets another account. */
+async function localPicks(
+  context: Context,
+  accounts: Account[],
+  user: string,
+): Promise<{ address: string; account: Account }[]> {
+  const picks = [];
+  for (const address of ['localhost', ...LOOPBACK]) {
+    const { picked } = pickAccount(accounts, user, await inspectClient(context, address), context.server);
+    if (picked) picks.push({ address, account: picked });
+  }
+  return uniqueBy(picks, ({ account }) => accountKey(account));
 }
 
 /** Finds the account that MySQL picks for a client, and what would refuse it. It never tries to sign in. */
@@ -37,7 +62,7 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
   const accounts = names.flatMap((name) => known.get(accountKey(name)) ?? []).sort(signInOrder(server.cidrOrder));
 
   const named = known.get(accountKey({ user, host: address.toLowerCase() }));
-  if (named && (clue === 'account' || /[%/]/.test(address)))
+  if (named && (clue === 'account' || denial.during === 'grant' || isPattern(address)))
     return {
       account: nameOnly(named),
       why: ['This names the account itself, and not a client’s address.'],
@@ -45,23 +70,16 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
       ...(await causesFor(context, named, denial)),
     };
 
-  let client = await inspectClient(context, address);
-  // An error says localhost for a TCP client on 127.0.0.1 too.
-  const isFromError = !!clue || !!denial.privilege;
-  if (
-    isFromError &&
-    server.resolvesNames &&
-    client.name === 'localhost' &&
-    !pickAccount(accounts, user, client, server).picked
-  ) {
-    const overTcp = await inspectClient(context, '127.0.0.1');
-    if (pickAccount(accounts, user, overTcp, server).picked) client = overTcp;
-  }
+  const isAmbiguous = (!!clue || !!denial.privilege) && address === 'localhost' && server.resolvesNames && !denial.via;
+  const picks = isAmbiguous ? await localPicks(context, accounts, user) : [];
+  if (picks.length > 1) return { question: socketOrTcp(picks), why: [], candidates: [], causes: [], cleared: [] };
+  const client = await inspectClient(context, picks[0]?.address ?? address);
   const { picked } = pickAccount(accounts, user, client, server);
-  const { causes, cleared } = picked
+  const { causes, cleared, question }: Explanation = picked
     ? await causesFor(context, picked, denial)
     : { causes: noAccountCauses(accounts, denial, client, server), cleared: [] };
   return {
+    question,
     account: picked && nameOnly(picked),
     why: explainPick(accounts, user, client, server),
     candidates: accounts.map((account) => ({ ...nameOnly(account), matches: hostMatches(account.host, client) })),

@@ -2,13 +2,16 @@ export interface Denial {
   user: string;
   /** This is an IP address or a host name. With error 1044 or 1370 it is the account's own host. */
   address: string;
-  /** Any one of these comma-separated privileges would do. */
+  /** The privileges are separated by commas. On a database or table all are needed, and on the server any one. */
   privilege?: string;
   database?: string;
   table?: string;
   column?: string;
   /** The error itself gives this clue, which cannot be read from the server. */
-  clue?: 'account' | 'no-password' | 'password' | 'failed-sign-ins' | 'firewall' | 'limit';
+  clue?: 'account' | 'sign-in' | 'no-password' | 'password' | 'failed-sign-ins' | 'firewall' | 'limit';
+  /** These two are answers to a diagnosis's question. */
+  via?: 'socket';
+  during?: 'sign-in' | 'grant';
 }
 
 const WHO = String.raw`user '(?<user>.*?)'@'(?<address>[^']*)'`;
@@ -26,7 +29,7 @@ const ERRORS: [pattern: string, known?: Partial<Denial>][] = [
   [String.raw`${WHO}\. Account is blocked`, { clue: 'failed-sign-ins' }],
   [String.raw`${WHO} \(using password: NO`, { clue: 'no-password' }],
   [String.raw`${WHO} \(using password: YES`, { clue: 'password' }],
-  [WHO],
+  [WHO, { clue: 'sign-in' }],
   [String.raw`you need \(at least one of\) the (?<privilege>.*?) privilege`],
   [String.raw`Host '(?<address>[^']*)' is (?:not allowed|blocked)`],
   [String.raw`User '(?<user>.*?)' has exceeded`, { clue: 'limit' }],

@@ -19,6 +19,7 @@ import { count } from '@/lib/base/util/words';
 import type { Cause } from './diagnosis';
 import type { KnownClient } from './inspect-client';
 import type { Denial } from './mysql-error';
+
 const certain = (text: string, remedy: Pick<Cause, 'fix' | 'link'> = {}): Cause => ({
   isCertain: true,
   text,
@@ -83,15 +84,28 @@ export function noAccountCauses(
   ];
 }
 
-/** The causes come in the order in which MySQL checks them. */
 export function signInCauses(account: Account, { clue }: Denial, server: ServerFacts): Cause[] {
   const { settings, plugin, barred } = account;
   const name = nameOnly(account);
   const inSettings = { link: { label: 'Open its settings', href: accountPath(name, 'settings') } };
-  const unlock = {
-    fix: { label: 'Unlock it', intent: { kind: 'account.state', action: 'unlock', accounts: [name] } },
-  } satisfies Partial<Cause>;
-  const reset = { fix: newPassword(account, 'Set a random password') };
+  const needsPlugin = !account.hasLoadedPlugin || plugin === 'mysql_no_login';
+  // One fix mends all that bars the account, so that the next sign-in does not fail for another reason.
+  const verb = needsPlugin ? 'Switch plugin' : 'Set a random password';
+  const reset = {
+    fix: newPassword(account, settings.locked ? `${verb} and unlock` : verb, {
+      plugin: needsPlugin ? USUAL_PLUGIN : undefined,
+      unlock: settings.locked,
+    }),
+  };
+  const unlockOnly: Fix = { label: 'Unlock it', intent: { kind: 'account.state', action: 'unlock', accounts: [name] } };
+  // MySQL checks the password before the lock, so error 1045 for a locked account means that both are in the way.
+  const hasWrongPassword =
+    (clue === 'password' || clue === 'no-password') &&
+    settings.locked &&
+    settings.tls.mode === 'NONE' &&
+    PASSWORD_PLUGINS.includes(plugin);
+  const unlock =
+    needsPlugin || hasWrongPassword || account.needsPassword || account.expired ? reset : { fix: unlockOnly };
   if (barred === 'role')
     return [
       certain('This is a role, which cannot sign in (error 3118).', {
@@ -103,11 +117,8 @@ export function signInCauses(account: Account, { clue }: Denial, server: ServerF
   );
   return present([
     !account.hasLoadedPlugin &&
-      certain(`Its plugin, ${plugin}, is not loaded (error 1524). Switching takes a new password.`, {
-        fix: newPassword(account, 'Switch plugin', { plugin: USUAL_PLUGIN }),
-      }),
-    plugin === 'mysql_no_login' &&
-      certain(BARRED['no-login'].text, { fix: newPassword(account, 'Give it a password', { plugin: USUAL_PLUGIN }) }),
+      certain(`Its plugin, ${plugin}, is not loaded (error 1524). Switching takes a new password.`, reset),
+    plugin === 'mysql_no_login' && certain(BARRED['no-login'].text, reset),
     account.needsPassword && certain(BARRED['needs-password'].text, reset),
     settings.locked && certain('It is locked (error 3118).', unlock),
     account.expired && certain('Its password has expired (error 1862, or 1820 for every statement).', reset),

@@ -1,12 +1,13 @@
+import { Catalog } from '@/lib/identity/access/catalog';
 import { hostCovers } from '@/lib/identity/access/hosts';
 import { signInOrder } from '@/lib/identity/access/match';
-import { powersOf } from '@/lib/identity/access/powers';
+import { describePowers, powersOf, reachesGrantTables } from '@/lib/identity/access/powers';
 import { BARRED, canConnect } from '@/lib/identity/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/identity/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/identity/accounts/unusable-hash';
 import type { Inventory } from '@/lib/changes/least-privilege/inventory';
 import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/base/mysql/names/account';
-import { grantKey } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { makeFinding, type Finding } from './finding';
@@ -19,7 +20,7 @@ const DEPRECATED_PLUGINS = ['mysql_native_password', 'sha256_password'];
 export const newPassword = (
   account: Account,
   label: string,
-  options: { plugin?: string; retainCurrent?: boolean } = {},
+  options: { plugin?: string; retainCurrent?: boolean; unlock?: boolean } = {},
 ): Finding['fix'] => ({
   label,
   intent: {
@@ -27,6 +28,7 @@ export const newPassword = (
     account: nameOnly(account),
     authentication: { method: 'random', plugin: options.plugin },
     retainCurrent: options.retainCurrent,
+    unlock: options.unlock,
   },
 });
 const drop = (account: Account, label: string): Finding['fix'] => ({
@@ -35,11 +37,33 @@ const drop = (account: Account, label: string): Finding['fix'] => ({
   intent: { kind: 'account.drop', accounts: [nameOnly(account)] },
 });
 
-function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
+/** Gives one line for each privilege that can reach the account. A global one names its holder's exceptions to it. */
+function holdings(catalog: Catalog, account: Account, isWanted: (grant: Grant) => boolean = () => true): string[] {
+  const lines = catalog.holdersFor(account).flatMap((holder) => {
+    const grants = catalog.grantsOf(holder);
+    const exceptions = groupBy(
+      grants.filter(({ scope }) => scope.level === 'restriction'),
+      ({ privilege }) => privilege,
+    );
+    return grants
+      .filter((grant) => grant.scope.level !== 'restriction' && isWanted(grant))
+      .map((grant) =>
+        [grant, ...((grant.scope.level === 'global' && exceptions.get(grant.privilege)) || [])]
+          .map(grantLabel)
+          .join(', '),
+      );
+  });
+  return [...new Set(lines)];
+}
+
+function ownFindings(account: Account, { now, server, catalog }: Inventory): Finding[] {
   const subject = nameOnly(account);
   const daysLeft = account.passwordExpiresAt
     ? Math.ceil((Date.parse(`${account.passwordExpiresAt.replace(' ', 'T')}Z`) - now) / DAY_MS)
     : Infinity;
+  const { passwordLifetime } = account.settings;
+  const isShortLived =
+    Number(passwordLifetime === 'DEFAULT' ? server.defaults.lifetime : passwordLifetime) <= EXPIRY_WARNING_DAYS;
   const found = [
     account.user === '' &&
       makeFinding(
@@ -47,6 +71,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
         subject,
         'Any user name at all signs in with it, and its database privileges reach other accounts too.',
         drop(account, 'Drop it'),
+        holdings(catalog, account),
       ),
     account.user !== '' &&
       lacksPassword(account) &&
@@ -55,6 +80,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
         subject,
         'Anyone who reaches the server from its host can sign in.',
         newPassword(account, 'Set a random password'),
+        holdings(catalog, account),
       ),
     DEPRECATED_PLUGINS.includes(account.plugin) &&
       !pluginRemoval(account.plugin, server) &&
@@ -63,14 +89,16 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
         subject,
         `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
         newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+        [account.plugin],
       ),
     !account.expired &&
       daysLeft <= EXPIRY_WARNING_DAYS &&
       makeFinding(
         'expiring',
         subject,
-        `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.`,
+        `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.${isShortLived ? ' A new one would also expire within two weeks.' : ''}`,
         newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+        [`expires at ${account.passwordExpiresAt}`],
       ),
     account.hasSecondPassword &&
       makeFinding(
@@ -78,6 +106,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
         subject,
         `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
         { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
+        [`retained at ${account.passwordChangedAt}`],
       ),
   ];
   return found.filter((finding) => !!finding);
@@ -87,7 +116,7 @@ function ownFindings(account: Account, { now, server }: Inventory): Finding[] {
 function cannotSignIn(account: Account): Finding[] {
   const { barred, plugin } = account;
   const found = (reason: string, fix: Finding['fix']): Finding[] => [
-    makeFinding('cannot-sign-in', nameOnly(account), reason, fix),
+    makeFinding('cannot-sign-in', nameOnly(account), reason, fix, [barred ?? '']),
   ];
   switch (barred) {
     case 'ignored':
@@ -114,10 +143,14 @@ function cannotSignIn(account: Account): Finding[] {
 function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
   if (account.host !== '%' && account.host !== '') return [];
   const powers = powersOf(catalog, account);
-  const reason = `It holds ${listed(powers)} on every database, and signs in from anywhere.`;
-  return powers.length > 0
-    ? [makeFinding('open-and-powerful', nameOnly(account), reason, { label: 'Narrow its host' })]
-    : [];
+  if (powers.length === 0) return [];
+  const reason = `It holds ${describePowers(powers)}, and signs in from anywhere.`;
+  const facts = holdings(
+    catalog,
+    account,
+    (grant) => grant.scope.level === 'global' || reachesGrantTables(grant, catalog.data.server),
+  );
+  return [makeFinding('open-and-powerful', nameOnly(account), reason, { label: 'Narrow its host' }, facts)];
 }
 
 /** MySQL tries the most specific host first, whatever the user name, and never falls back to the next account. */
@@ -148,6 +181,7 @@ function shadowed({ accounts, catalog, operator, server }: Inventory): Finding[]
           nameOnly(account),
           reason,
           sameAccount(rival, operator.name) ? undefined : drop(rival, `Drop ${accountLabel(rival)}`),
+          [accountKey(rival)],
         ),
       ];
     });
@@ -157,6 +191,7 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
   const orphans = objects.defined.filter(({ definer }) => definer && !catalog.find(accountFromKey(definer)));
   return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
     const name = accountFromKey(definer);
+    const labels = defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`);
     const authentication = {
       method: 'hash' as const,
       plugin: 'caching_sha2_password',
@@ -165,11 +200,12 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
     return makeFinding(
       'missing-definer',
       name,
-      `${listed(defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`))} cannot run as this account. Bring it back locked, then grant it what they use.`,
+      `${listed(labels)} cannot run as this account. Bring it back locked, then grant it what they use.`,
       {
         label: 'Create it locked',
         intent: { kind: 'account.create', accounts: [{ ...name, authentication }], settings: { locked: true } },
       },
+      labels,
     );
   });
 }

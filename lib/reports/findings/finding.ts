@@ -43,10 +43,18 @@ export interface Finding {
   subject: AccountName | ProfileRef | { part: string; href?: string };
   reason: string;
   fix?: Fix;
+  /** An acceptance covers the facts that the finding had, and a further one reopens it. They are stored, so keep their form. */
+  facts: string[];
 }
 
-export function makeFinding(code: FindingKind, subject: Finding['subject'], reason: string, fix?: Fix): Finding {
-  return { code, kind: code, subject, reason, fix };
+export function makeFinding(
+  code: FindingKind,
+  subject: Finding['subject'],
+  reason: string,
+  fix?: Fix,
+  facts: string[] = [],
+): Finding {
+  return { code, kind: code, subject, reason, fix, facts };
 }
 
 /** A fix without an intent needs a host from the operator first. */

@@ -98,3 +98,40 @@ describe('on the demo’s sample', () => {
     expect(await find('least-privilege', 'viewer')).toBeUndefined();
   });
 });
+
+test('privileges on the grant tables make an account powerful, unless they show no hash and change nothing', async () => {
+  const grants = {
+    all_mysql: 'ALL ON mysql.*',
+    edits_db: 'UPDATE ON mysql.db',
+    reads_hashes: 'SELECT ON mysql.user',
+    reads_names: 'SELECT (User, Host) ON mysql.user',
+    reads_zones: 'SELECT ON mysql.time_zone',
+  };
+  for (const [user, grant] of Object.entries(grants))
+    await mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'pw'; GRANT ${grant} TO ${user}`);
+  const { groups } = await mysql.inspect(readFindings);
+  const powerful = groups
+    .find(({ kind }) => kind === 'open-and-powerful')
+    .findings.filter(({ subject }) => subject.user in grants);
+  expect(powerful.map(({ subject }) => subject.user).sort()).toEqual(['all_mysql', 'edits_db', 'reads_hashes']);
+  expect(powerful[0].reason).toContain('on MySQL’s grant tables');
+  await mysql.sql(`DROP USER ${Object.keys(grants)}`);
+});
+
+test('accounts that come and go are taken neither for unloaded edits nor for leftovers', async () => {
+  let isChurning = true;
+  const churn = (async () => {
+    for (let index = 1; isChurning; index++)
+      await mysql.sql(
+        `CREATE USER lease${index}; GRANT SELECT ON leased.* TO lease${index}; DROP USER IF EXISTS lease${index - 1}`,
+      );
+  })();
+  const kinds = [];
+  for (let round = 0; round < 10; round++)
+    kinds.push(...(await mysql.inspect(readFindings)).groups.map(({ kind }) => kind));
+  isChurning = false;
+  await churn;
+  for (const { User } of await mysql.sql("SELECT User FROM mysql.user WHERE User LIKE 'lease%'"))
+    await mysql.sql('DROP USER ?', [User]);
+  expect(kinds.filter((kind) => /unloaded|leftover/.test(kind))).toEqual([]);
+});

@@ -1,3 +1,5 @@
+import { grantLabel } from '@/lib/base/mysql/privileges/grant';
+import { without } from '@/lib/base/util/lists';
 import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
@@ -46,10 +48,16 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
   if (!proposal || proposal.unused.length === 0) return [];
   const reason = `It holds ${listed(proposal.unused, 2)}, which is more than its rules use.`;
   return [
-    makeFinding('least-privilege', account, reason, {
-      label: 'Narrow its grants',
-      intent: { kind: 'least-privilege', account },
-    }),
+    makeFinding(
+      'least-privilege',
+      account,
+      reason,
+      {
+        label: 'Narrow its grants',
+        intent: { kind: 'least-privilege', account },
+      },
+      without(proposal.granted.map(grantLabel), proposal.used.map(grantLabel)),
+    ),
   ];
 }
 
@@ -127,7 +135,9 @@ export function firewallFindings(inventory: Inventory, protections: AccountProte
     ...protections
       .filter(({ level }) => level === 'defeated')
       .map((protection): Finding =>
-        makeFinding('defeated', accountFromKey(protection.account), protection.text, defeatFix(inventory, protection)),
+        makeFinding('defeated', accountFromKey(protection.account), protection.text, defeatFix(inventory, protection), [
+          protection.exempt ? 'exempt' : 'not exempt',
+        ]),
       ),
   ];
 }

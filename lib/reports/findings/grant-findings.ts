@@ -1,9 +1,11 @@
+import { reach, REACH } from '@/lib/identity/access/access-changes';
+import { Forecast } from '@/lib/identity/access/forecast';
 import { canConnect } from '@/lib/identity/accounts/barred';
 import { labels } from '@/lib/identity/accounts/guards';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { patternRemarks } from '@/lib/identity/grants/patterns';
 import type { Inventory, SchemaObjects } from '@/lib/changes/least-privilege/inventory';
-import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, scopeLabel, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { firstWildcard, matchesPattern, unescapePattern } from '@/lib/base/util/like';
@@ -30,28 +32,42 @@ function hiddenGrants({ catalog, objects, server }: Inventory, account: Account)
     grants.filter(({ scope }) => scope.level === 'database' && scope.database === spelling);
   const mayBePattern = grants.some(({ scope }) => scope.level === 'database' && /[%_\\]/.test(scope.database));
   return (mayBePattern ? patternRemarks(grants, objects.databases, server.partialRevokes) : []).flatMap(
-    ({ kind, spelling, rival, text }): Finding[] => {
-      const found = makeFinding('hidden-grant', nameOnly(account), text);
+    ({ kind, spelling, rival, database, text }): Finding[] => {
+      const found = makeFinding(
+        'hidden-grant',
+        nameOnly(account),
+        text,
+        undefined,
+        on(spelling).map((grant) => `${grantLabel(grant)}, ${kind} ${rival ?? ''}`),
+      );
       if (kind === 'dead') return [{ ...found, fix: regrant(account, 'Revoke it', { remove: on(spelling) }) }];
       if (!rival) return [];
       const lost = on(spelling).filter(({ privilege }) => !on(rival).some((grant) => grant.privilege === privilege));
       const add = lost.map(({ privilege }): Grant => ({ scope: { level: 'database', database: rival }, privilege }));
-      return lost.length > 0 ? [{ ...found, fix: regrant(account, `Add to ${rival}.*`, { add }) }] : [];
+      if (lost.length === 0) return [];
+      // A role's or a namesake's row can hide the rival in its turn.
+      const forecast = new Forecast(catalog);
+      forecast.apply([{ kind: 'grants', account, add, remove: [] }]);
+      const after = forecast.catalogAround(account);
+      const works = lost.every(({ privilege }) => reach(after, account, { privilege, database }) === REACH.atSignIn);
+      return [{ ...found, fix: works ? regrant(account, `Add to ${rival}.*`, { add }) : undefined }];
     },
   );
 }
 
 export function unescapingFix(catalog: Catalog, ignored: IgnoredGrant): Finding['fix'] {
   const change = unescaping(catalog, ignored);
-  return change && regrant(ignored.holder, `Grant on ${withoutEscapes(ignored.spelling)}.* instead`, change);
+  const whom = sameAccount(ignored.holder, ignored.account) ? '' : ` to ${accountLabel(ignored.holder)}`;
+  return change && regrant(ignored.holder, `Grant on ${withoutEscapes(ignored.spelling)}.*${whom} instead`, change);
 }
 
 function ignoredEscapes({ catalog, objects }: Inventory, account: Account): Finding[] {
   if (!canConnect(account)) return [];
-  return uniqueBy(ignoredGrants(catalog, account, objects.databases), ({ spelling }) => spelling).map((ignored) => ({
-    ...makeFinding('hidden-grant', nameOnly(account), explainIgnoredGrant(ignored)),
-    fix: unescapingFix(catalog, ignored),
-  }));
+  return uniqueBy(ignoredGrants(catalog, account, objects.databases), ({ spelling }) => spelling).map((ignored) =>
+    makeFinding('hidden-grant', nameOnly(account), explainIgnoredGrant(ignored), unescapingFix(catalog, ignored), [
+      `${ignored.spelling}, ignored`,
+    ]),
+  );
 }
 
 function existenceTest(
@@ -104,11 +120,17 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
     return isUsed
       ? []
       : [
-          makeFinding('unused-role', subject, reason, {
-            label: 'Drop it',
-            destructive: true,
-            intent: { kind: 'role.drop', roles: [subject] },
-          }),
+          makeFinding(
+            'unused-role',
+            subject,
+            reason,
+            {
+              label: 'Drop it',
+              destructive: true,
+              intent: { kind: 'role.drop', roles: [subject] },
+            },
+            held,
+          ),
         ];
   }
   const granted = graph.rolesOf(account).map(({ role }) => role);
@@ -120,10 +142,16 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
   const reason = `${labels(inactive)} gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.`;
   return inactive.length > 0
     ? [
-        makeFinding('inactive-role', subject, reason, {
-          label: 'Activate',
-          intent: { kind: 'role.assign', assignments },
-        }),
+        makeFinding(
+          'inactive-role',
+          subject,
+          reason,
+          {
+            label: 'Activate',
+            intent: { kind: 'role.assign', assignments },
+          },
+          inactive.map(accountKey),
+        ),
       ]
     : [];
 }
@@ -137,7 +165,15 @@ export function grantFindings(inventory: Inventory): Finding[] {
     const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
     const goneFindings: Finding[] =
       gone.length > 0
-        ? [makeFinding('gone-object', nameOnly(account), reason, regrant(account, 'Revoke', { remove: gone }))]
+        ? [
+            makeFinding(
+              'gone-object',
+              nameOnly(account),
+              reason,
+              regrant(account, 'Revoke', { remove: gone }),
+              gone.map(grantLabel),
+            ),
+          ]
         : [];
     return [
       ...hiddenGrants(inventory, account),

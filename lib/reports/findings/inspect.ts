@@ -10,7 +10,7 @@ import { readLeftovers } from '@/lib/identity/leftovers/inspect';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withFlaws } from '@/lib/identity/temporary/inspect-health';
-import { groupBy, keyBy } from '@/lib/base/util/lists';
+import { groupBy, keyBy, without } from '@/lib/base/util/lists';
 import { accountFindings } from './account-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
@@ -28,6 +28,8 @@ export interface AcceptedFinding extends Finding {
 export interface FindingsReport {
   groups: { kind: FindingKind; total: number; findings: Finding[] }[];
   accepted: AcceptedFinding[];
+  /** The operator cannot read which findings were accepted, so all count as open. */
+  areAcceptancesHidden: boolean;
   /** These are the checks that this operator lacks the privileges for. */
   unchecked: string[];
 }
@@ -77,17 +79,24 @@ async function toReport(
   most: number,
 ): Promise<FindingsReport> {
   const stored = await readAcceptances(context.db);
-  const acceptances = keyBy(stored.value ?? [], ({ finding, subject }) => `${finding} ${subject}`);
+  const acceptances = keyBy(stored.value?.all ?? [], ({ finding, subject }) => `${finding} ${subject}`);
   const accepted: AcceptedFinding[] = [];
   const open: Finding[] = [];
   for (const finding of findings) {
     const acceptance = acceptances.get(`${finding.kind} ${subjectName(finding.subject)}`);
-    if (acceptance && finding.kind !== NEVER_ACCEPTED) accepted.push({ ...finding, acceptance });
-    else open.push(finding);
+    if (!acceptance || acceptance.hasEnded || finding.kind === NEVER_ACCEPTED) open.push(finding);
+    else if (!acceptance.scope || without(finding.facts, acceptance.scope.facts).length === 0)
+      accepted.push({ ...finding, acceptance });
+    else
+      open.push({
+        ...finding,
+        reason: `${finding.reason} This is more than was accepted on ${acceptance.at.slice(0, 10)}.`,
+      });
   }
   const byKind = groupBy(open, ({ kind }) => kind);
   return {
     accepted,
+    areAcceptancesHidden: stored.status === 'denied',
     groups: (Object.keys(FINDING_KINDS) as FindingKind[]).flatMap((kind) => {
       const found = byKind.get(kind);
       return found ? [{ kind, total: found.length, findings: found.slice(0, most) }] : [];

@@ -23,6 +23,7 @@ export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unload
         destructive: !leftover.hasAccount,
         intent: { kind: 'leftovers.remove', account: nameOnly(leftover) },
       },
+      describeLeftover(leftover),
     ),
   );
   if (unloadedEdits.length === 0) return findings;
@@ -33,6 +34,7 @@ export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unload
       { part: 'Grant tables', href: PAGES.access },
       `Access will change at the next restart. ${listed(unloadedEdits, 2)}.`,
       { label: 'Load them', intent: { kind: 'leftovers.load' } },
+      unloadedEdits,
     ),
   ];
 }

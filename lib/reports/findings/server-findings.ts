@@ -49,6 +49,7 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
         nameOnly(account),
         `${removal}. ${effect}`,
         pluginRemoval(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
+        [account.plugin, ...account.factors],
       ),
     ];
   });

@@ -1,8 +1,8 @@
 import { unlessDenied } from '@/db/failure';
 import { effectiveAccess, type EffectiveAccess } from '@/lib/identity/access/effective';
 import { readCatalog } from '@/lib/identity/access/inspect';
-import { connectionsOf, type Connection } from '@/lib/identity/connections/connection';
-import { readConnectionsOf } from '@/lib/identity/connections/inspect';
+import { type Connection } from '@/lib/identity/connections/connection';
+import { readAccountConnections } from '@/lib/identity/connections/inspect';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
@@ -13,6 +13,8 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { inheritedChains } from '@/lib/identity/roles/graph';
 import { uniqueBy } from '@/lib/base/util/lists';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { readDefinition, type Definition } from './inspect-definition';
 
 export interface Overview {
@@ -30,7 +32,7 @@ export interface Overview {
   definition: Definition;
 }
 
-export async function readOverview(context: Context, name: AccountName): Promise<Overview> {
+export async function readOverview(context: Context, history: ChangeHistory, name: AccountName): Promise<Overview> {
   const { db, operator } = context;
   const catalog = await unlessDenied(readCatalog(context, [name]));
   const principal = catalog?.find(name);
@@ -40,7 +42,8 @@ export async function readOverview(context: Context, name: AccountName): Promise
     ? await readProtections(context, firewallContext.firewall, firewallContext.profiles, [accountKey(name)], catalog)
     : [];
   const seesConnections = holds(operator, 'PROCESS') || operator.name.user === name.user;
-  const { sure, unsure } = connectionsOf(seesConnections ? await readConnectionsOf(context, [name]) : [], [name]);
+  const open =
+    seesConnections && (await readAccountConnections(context, name, await readRenamedConnections(context, history)));
   const namesakes = catalog
     ? catalog.data.principals.filter(({ user, barred }) => user === name.user && barred !== 'ignored')
     : await readNamesakes(db, [name.user]);
@@ -54,7 +57,7 @@ export async function readOverview(context: Context, name: AccountName): Promise
     })),
     members: (catalog?.data.graph.membersOf(name) ?? []).map(({ member }) => member),
     namesakes: namesakes.map(nameOnly).filter((other) => !sameAccount(other, name)),
-    connections: seesConnections ? [...sure, ...unsure] : undefined,
+    connections: open ? [...open.sure, ...open.unsure] : undefined,
     definition: await readDefinition(context, name),
   };
 }

@@ -1,14 +1,28 @@
+import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { parseMysqlUrl, type Target } from '@/db/address';
-import type { UndoRecord } from './undo-record';
+import type { Subjects } from '@/lib/base/plan/plan';
+import type { HistoryEntry } from './entry';
+import type { KeptCredentials, UndoRecord } from './undo-record';
+
+const MOST_OPERATORS = 100;
+const MOST_CREDENTIALS = 200_000;
+
+export interface RecentChange {
+  entry: HistoryEntry;
+  subjects: Subjects;
+  record?: UndoRecord;
+}
 
 export interface ChangeHistory {
   source: 'console' | 'command';
   /** This is PORTCULLIS_STORE_URL. Without it, the managed server's own schema is used, if it is there. */
   store?: Target;
   log: Pick<Logger, 'info' | 'error'>;
-  /** The latest changes are kept by id, so that undo works from the success message even without history. */
-  recent: Map<string, { owner: string; title: string; record: UndoRecord }>;
+  /** Each operator's latest changes on each server are kept, newest first, so that undo works even without history. */
+  recent: LRUCache<string, RecentChange[]>;
+  /** The hashes that undo needs are kept here, by the id of their change, and nowhere else. */
+  credentials: LRUCache<string, KeptCredentials>;
 }
 
 export function readStoreUrl({ PORTCULLIS_STORE_URL: url }: Record<string, string | undefined>): Target | undefined {
@@ -20,5 +34,14 @@ export function createChangeHistory(
   log: ChangeHistory['log'],
   store?: Target,
 ): ChangeHistory {
-  return { source, log, store, recent: new Map() };
+  return {
+    source,
+    log,
+    store,
+    recent: new LRUCache({ max: MOST_OPERATORS }),
+    credentials: new LRUCache({
+      maxSize: MOST_CREDENTIALS,
+      sizeCalculation: ({ before, after }) => before.size + after.size,
+    }),
+  };
 }

@@ -1,5 +1,5 @@
 import { toCsv } from '@/lib/base/util/csv';
-import type { HistoryEntry } from './inspect';
+import type { HistoryEntry } from './entry';
 
 const COLUMNS = [
   'time_utc',
@@ -15,25 +15,30 @@ const COLUMNS = [
   'warnings',
   'error',
   'id',
+  'left_out',
+  'undone_by',
 ];
 
 export function historyCsv(entries: HistoryEntry[]): string {
-  const rows = entries.flatMap(({ id, startedAt, server, operator, source, title, reason, status, steps }) =>
-    steps.map(({ sql, state, warnings, error = '' }, index) => [
-      startedAt,
-      server,
-      operator,
-      source,
-      title,
-      reason.trim(),
-      status,
-      index + 1,
-      sql,
-      state,
-      warnings.join('\n'),
-      error,
-      id,
-    ]),
+  const rows = entries.flatMap(
+    ({ id, startedAt, server, operator, source, title, reason, status, steps, leftOut, undoneBy = '' }) =>
+      steps.map(({ sql, state, warnings, error = '' }, index) => [
+        startedAt,
+        server,
+        operator,
+        source,
+        title,
+        reason.trim(),
+        status,
+        index + 1,
+        sql,
+        state,
+        warnings.join('\n'),
+        error,
+        id,
+        leftOut,
+        undoneBy,
+      ]),
   );
   return toCsv([COLUMNS, ...rows]);
 }

@@ -83,12 +83,14 @@ describe('with history set up', () => {
     expect(undone).toBeGreaterThan(6);
   });
 
-  test('a dropped account returns locked, and opens to no password even once unlocked', async () => {
+  test('once the console has restarted, a dropped account returns locked, and opens to no password even once unlocked', async () => {
     await mysql.apply(creating('gone'));
     await mysql.sql('GRANT SELECT ON shop_eu.* TO gone');
     const dropping = { kind: 'account.drop', accounts: [name('gone')] };
     expect((await mysql.preview(dropping)).steps[0].irreversible).toMatch(/locked/);
-    await mysql.apply(undo(await mysql.apply(dropping)));
+    const dropped = await mysql.apply(dropping);
+    mysql.history.credentials.clear();
+    await mysql.apply(undo(dropped));
     expect(await mysql.definition(name('gone'))).toContain('ACCOUNT LOCK');
     await mysql.sql('ALTER USER gone ACCOUNT UNLOCK');
     expect([await mysql.tryAs('gone', ''), await mysql.tryAs('gone', 'first-Secret-1')]).toEqual([1045, 1045]);

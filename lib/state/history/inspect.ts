@@ -1,5 +1,7 @@
-import { and, count, desc, eq, gte, inArray, isNull, lte, or, sql, type SQL } from 'drizzle-orm';
+import { and, count, desc, eq, gte, inArray, isNull, lte, or, sql, type Column, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
+import { countLeftOut } from '@/lib/base/plan/left-out';
+import { escapePattern } from '@/lib/base/util/like';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
@@ -7,37 +9,18 @@ import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
 import { contains } from '@/lib/base/util/contains';
 import { isDate } from '@/lib/base/util/dates';
-import { pageWithin } from '@/lib/base/util/lists';
+import { keyBy, pageWithin } from '@/lib/base/util/lists';
 import type { Lookup } from '@/lib/base/util/lookup';
 import type { ChangeHistory } from './change-history';
-import { ownerOf } from './record';
+import type { HistoryEntry, HistoryRow } from './entry';
+import { recentChanges } from './recent';
 import { namesOf, withHistory, type HistoryStore } from './store';
+import { undoKey } from './subject';
 import { parseUndoRecord, type PastChange, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
 
 const PAGE_SIZE = 50;
 export const MOST_EXPORTED = 10_000;
-
-export interface HistoryRow {
-  id: string;
-  startedAt: string;
-  server: string;
-  operator: string;
-  source: string;
-  title: string;
-  reason: string;
-  status: Outcome['status'];
-}
-
-export interface HistoryEntry extends HistoryRow {
-  steps: StepOutcome[];
-  notices: Notice[];
-  undoable: boolean;
-  /** If the change's end was not recorded, this many steps may have begun after the last record. */
-  mayHaveBegun?: number;
-  /** The change ran on the server with this server_uuid. */
-  serverId: string;
-}
 
 export interface HistoryPage {
   rows: HistoryRow[];
@@ -66,6 +49,13 @@ async function visibleTo(context: Context, { db, tables, shared }: HistoryStore)
   );
 }
 
+/** Finds the text in what a step shows, and not in the keys of its JSON. The first test only spares parsing every row. */
+function stepsContain(steps: Column, text: string): SQL {
+  const pattern = `%${escapePattern(text.toLowerCase())}%`;
+  return sql`(${contains(sql`${steps}`, JSON.stringify(text).slice(1, -1))}
+    AND JSON_SEARCH(LOWER(${steps}), 'one', ${pattern}, NULL, '$[*].sql', '$[*].summary') IS NOT NULL)`;
+}
+
 function matching(
   { db, tables: { changes, outcomes, subjects } }: HistoryStore,
   { id, q = '', status, subject, from, to }: Query,
@@ -77,9 +67,9 @@ function matching(
   return and(
     id ? eq(changes.id, id) : undefined,
     q.trim()
-      ? contains(
-          sql`CONCAT_WS(' ', ${changes.operator}, ${changes.title}, ${changes.reason}, ${changes.steps})`,
-          q.trim(),
+      ? or(
+          contains(sql`CONCAT_WS(' ', ${changes.operator}, ${changes.title}, ${changes.reason})`, q.trim()),
+          stepsContain(changes.steps, q.trim()),
         )
       : undefined,
     status ? hasStatus : undefined,
@@ -106,6 +96,21 @@ function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
     reason,
     status: sql<Outcome['status']>`COALESCE(${outcomes.status}, 'unknown')`,
   };
+}
+
+/** Adds to each row the id of the change that took it back, if one did. */
+async function withUndoneBy<Row extends { id: string }>(
+  { db, tables: { subjects, outcomes } }: HistoryStore,
+  rows: Row[],
+): Promise<(Row & Pick<HistoryRow, 'undoneBy'>)[]> {
+  const keys = rows.map(({ id }) => undoKey(id));
+  const undos = await db.orm
+    .select({ key: subjects.subject, id: subjects.changeId })
+    .from(subjects)
+    .innerJoin(outcomes, eq(outcomes.changeId, subjects.changeId))
+    .where(and(inArray(subjects.subject, keys), eq(outcomes.status, 'applied')));
+  const byKey = keyBy(undos, ({ key }) => key);
+  return rows.map((row) => ({ ...row, undoneBy: byKey.get(undoKey(row.id))?.id }));
 }
 
 /** With `write-only`, the operator may add to history, but not read it. */
@@ -139,15 +144,16 @@ export function listHistory(
       .leftJoin(outcomes, joined)
       .where(where);
     const page = pageWithin(query.page, total, pageSize);
-    const rows = await store.db.orm
-      .select(rowColumns(store))
+    const found = await store.db.orm
+      .select({ ...rowColumns(store), notices: outcomes.notices })
       .from(changes)
       .leftJoin(outcomes, joined)
       .where(where)
       .orderBy(desc(changes.startedAt))
       .limit(pageSize)
       .offset((page - 1) * pageSize);
-    return { rows, total, page, pageSize, needsUpgrade: !store.isCurrent };
+    const counted = found.map(({ notices, ...row }) => ({ ...row, leftOut: countLeftOut(parseNotices(notices)) }));
+    return { rows: await withUndoneBy(store, counted), total, page, pageSize, needsUpgrade: !store.isCurrent };
   });
 }
 
@@ -170,8 +176,11 @@ async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStor
   };
 }
 
-function parseNotices(stored: string): Notice[] {
-  return (JSON.parse(stored) as Omit<Notice, 'code'>[]).map((notice) => ({ code: 'recorded-without-code', ...notice }));
+function parseNotices(stored: string | null): Notice[] {
+  return (JSON.parse(stored ?? '[]') as Omit<Notice, 'code'>[]).map((notice) => ({
+    code: 'recorded-without-code',
+    ...notice,
+  }));
 }
 
 export async function readEntries(
@@ -202,14 +211,15 @@ export async function readEntries(
       .orderBy(desc(changes.startedAt))
       .limit(MOST_EXPORTED + 1);
     return Promise.all(
-      found.map(async (row) => ({
+      (await withUndoneBy(store, found)).map(async (row) => ({
         ...row,
         ...(row.results ? { results: JSON.parse(row.results) as StepResult[] } : await readProgress(store, row.id)),
       })),
     );
   });
   if (!rows) throw new Failure('invalid', 'There is no history that you can read.');
-  return rows.map(({ steps, results, notices, undoRecord, stateAfter, ...row }) => {
+  return rows.map(({ steps, results, undoRecord, stateAfter, ...row }) => {
+    const notices = parseNotices(row.notices);
     const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
       ...step,
@@ -220,11 +230,27 @@ export async function readEntries(
       entry: {
         ...row,
         steps: shown,
-        notices: parseNotices(notices ?? '[]'),
+        notices,
+        leftOut: countLeftOut(notices),
         undoable: !!record && row.status !== 'failed' && isUndoable(record),
       },
     };
   });
+}
+
+/** Reads one change from history, or else from this process's memory of the operator's latest changes. */
+export async function readEntry(
+  context: Context,
+  history: ChangeHistory,
+  id: string,
+): Promise<{ entry: HistoryEntry; record?: UndoRecord } | undefined> {
+  const recent = recentChanges(context, history).find(({ entry }) => entry.id === id);
+  const [stored] = await readEntries(context, history, { id }).catch((error: unknown) => {
+    if (recent) return [];
+    throw error;
+  });
+  // If the outcome could not be written, only the memory has it.
+  return recent && stored?.entry.status !== recent.entry.status ? recent : stored;
 }
 
 export async function readUndoRecord(
@@ -232,8 +258,9 @@ export async function readUndoRecord(
   history: ChangeHistory,
   id: string,
 ): Promise<PastChange | undefined> {
-  const recent = history.recent.get(id);
-  if (recent?.owner === ownerOf(context)) return recent;
-  const [found] = await readEntries(context, history, { id });
-  return found?.record && { title: found.entry.title, serverId: found.entry.serverId, record: found.record };
+  const { entry, record } = (await readEntry(context, history, id)) ?? {};
+  return (
+    entry &&
+    record && { id, record, title: entry.title, serverId: entry.serverId, credentials: history.credentials.get(id) }
+  );
 }

@@ -31,10 +31,12 @@ const revertSettings: Revert<Settings> = (before, after, now) => {
 const ACCOUNT_REVERTS: Reverts<AccountState> = {
   user: keep,
   host: keep,
-  // Authentication stays as it is now, since the earlier password was never kept.
+  // Authentication stays as it is now. An earlier password can come back only from memory, in undo-passwords.ts.
   plugin: keep,
   password: keep,
   hash: keep,
+  secondHash: keep,
+  passwordSetAt: keep,
   mapping: keep,
   factors: keep,
   settings: revertSettings,

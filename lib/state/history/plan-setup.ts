@@ -1,8 +1,8 @@
 import { HISTORY_SCHEMA, WRITER_ROLE } from '@/db/history/migrations';
 import { abilityProblems } from '@/lib/identity/accounts/guards';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { ownScript } from '@/lib/base/mysql/sql/sql';
 import { makeNotice, makePlan, type Plan } from '@/lib/base/plan/plan';
+import { ownRoleStep } from '@/lib/identity/grants/own-role-steps';
 import { migrationStatements, type InstalledHistory } from './store';
 
 const ROLE_STATEMENTS = [
@@ -22,10 +22,13 @@ export function planHistorySetup(context: PlanContext, installed: InstalledHisto
   const role =
     tables.length === 0
       ? []
-      : ROLE_STATEMENTS.map((text) => ({
-          sql: ownScript(text),
-          summary: `Make the role ${WRITER_ROLE}, which can add to history but neither read nor alter it.`,
-        }));
+      : ROLE_STATEMENTS.map((text) =>
+          ownRoleStep(
+            WRITER_ROLE,
+            text,
+            `Make the role ${WRITER_ROLE}, which can add to history but neither read nor alter it.`,
+          ),
+        );
   return makePlan({
     title: `${verb} history`,
     // The last statement is what marks this version as installed.

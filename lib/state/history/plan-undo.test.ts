@@ -24,8 +24,8 @@ function undo(before, after, now) {
     profiles: [],
   };
   const { restore, accountsToDrop } = planUndo(planContext(), { title: 'A change', record }, current);
-  const conflicts = restore.plan.notices.filter(({ level }) => level === 'danger').flatMap(({ items }) => items);
-  return { statements: [...sqlOf(restore.plan.steps), ...accountsToDrop.map(({ user }) => `drop ${user}`)], conflicts };
+  const conflicts = restore.notices.filter(({ level }) => level === 'danger').flatMap(({ items }) => items);
+  return { statements: [...sqlOf(restore.steps), ...accountsToDrop.map(({ user }) => `drop ${user}`)], conflicts };
 }
 
 test.each([

@@ -1,23 +1,31 @@
+import { leftOutNotices } from '@/lib/base/plan/left-out';
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings';
 import { planDelete } from '@/lib/firewall/profiles/plan';
-import { findProfile, profileKey } from '@/lib/firewall/profiles/profile';
+import { findProfile } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { listNotice, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
 import { toProfileState } from '@/lib/state/reconcile/inspect';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
-import { planReconcile, type ReconcilePlan } from '@/lib/state/reconcile/reconcile';
+import { planReconcile } from '@/lib/state/reconcile/reconcile';
 import type { AccountState, ProfileState, State } from '@/lib/state/reconcile/state';
-import { uniqueBy } from '@/lib/base/util/lists';
 import { revertAccount, revertProfile } from './inverse';
+import { mayBeAnotherAccount, withEarlierCredential, withPasswordsRestored } from './undo-passwords';
 import { profileInQuestion, type PastChange } from './undo-record';
 import { ACCOUNTS, changedVersions, conflictsOf, PROFILES, type Versions } from './versions';
 
 /** An account whose plugin the server lacks can come back only under another. */
 function withUsablePlugin(account: AccountState, context: PlanContext): AccountState {
   if (acceptsPlugin(context, account.plugin) || PASSWORD_PLUGINS.includes(account.plugin)) return account;
-  return { ...account, plugin: USUAL_PLUGIN, password: 'lost', mapping: undefined };
+  return {
+    ...account,
+    plugin: USUAL_PLUGIN,
+    password: 'lost',
+    hash: undefined,
+    secondHash: undefined,
+    mapping: undefined,
+  };
 }
 
 const conflictNotices = (conflicts: string[]): Notice[] =>
@@ -27,6 +35,18 @@ const conflictNotices = (conflicts: string[]): Notice[] =>
     conflicts.slice(0, 200),
     { drift: true },
   );
+
+function accountConflicts(versions: Versions<AccountState>, change: PastChange): string[] {
+  const { label, before, after, now } = versions;
+  const isAnother = after && now && mayBeAnotherAccount(after, now, change);
+  const consequence = before ? 'changes' : 'drops';
+  return [
+    ...(isAnother
+      ? [`${label}: was dropped and created again, or given a new password. Undo ${consequence} it all the same`]
+      : []),
+    ...conflictsOf(ACCOUNTS, versions),
+  ];
+}
 
 const END_UNSEEN =
   'How that change ended was never recorded, so this also takes back anything done to the same subjects since.';
@@ -60,10 +80,12 @@ export function asUndoOfRename(
 ): Plan {
   const after = change.record.after?.accounts.find((state) => sameAccount(state, account));
   const now = current.states.find((state) => sameAccount(state, account));
-  const conflicts = after && now ? conflictsOf(ACCOUNTS, { label: accountLabel(account), after, now }) : [];
+  const conflicts =
+    after && now ? accountConflicts({ label: accountLabel(account), before: after, after, now }, change) : [];
   return {
     ...rename,
     title: `Undo: ${change.title}`,
+    subjects: { ...rename.subjects, undoes: change.id },
     notices: [...otherServerNotices(context, change), ...conflictNotices(conflicts), ...rename.notices],
   };
 }
@@ -72,10 +94,11 @@ export function asUndoOfRename(
 function restoredAccount(
   { before, after, now }: Versions<AccountState>,
   context: PlanContext,
+  change: PastChange,
 ): AccountState | undefined {
   if (!before) return undefined;
   if (after && now) return revertAccount(before, after, now);
-  if (!after && !now) return withUsablePlugin(before, context);
+  if (!after && !now) return withUsablePlugin(withEarlierCredential(before, change), context);
   return undefined;
 }
 
@@ -112,18 +135,15 @@ function createdBy<Item>(changed: Versions<Item>[]): Item[] {
   return changed.flatMap(({ before, now }) => (!before && now ? [now] : []));
 }
 
-function planDeletions(created: ProfileState[], before: State, { firewall, profiles }: CurrentState): Plan[] {
+/** Who loses protection is said once, by the plan that restores, for all profiles together. */
+function planDeletions(created: ProfileState[], { firewall, profiles }: CurrentState): Plan[] {
   if (firewall.status !== 'found') return [];
-  // Undo restores profiles first, so they are counted here. Otherwise a deletion would seem to lose protection.
-  const context = {
-    ...firewall.value,
-    profiles: uniqueBy([...firewall.value.profiles, ...before.profiles], profileKey),
-  };
+  const context = { ...firewall.value, profiles: [] };
   return profiles.filter((profile) => findProfile(created, profile)).map((profile) => planDelete(context, profile));
 }
 
 export interface UndoPlan {
-  restore: ReconcilePlan;
+  restore: Plan;
   /** The change created these accounts. */
   accountsToDrop: AccountName[];
   deleteProfiles: Plan[];
@@ -145,21 +165,25 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
   const profiles = changedVersions(PROFILES, before.profiles, after.profiles, now.profiles);
 
   const restored = withoutGoneRoles(
-    accounts.flatMap((versions) => restoredAccount(versions, context) ?? []),
+    accounts.flatMap((versions) => restoredAccount(versions, context, change) ?? []),
     current,
   );
+  const passwords = withPasswordsRestored(restored.accounts, change, current.states);
   const wanted: State = {
-    accounts: restored.accounts,
+    accounts: passwords.accounts,
     profiles: profiles.flatMap((versions) => restoredProfile(versions, current) ?? []),
   };
-  const restore = planReconcile(`Undo: ${change.title}`, context, wanted, current);
+  const restore = planReconcile(`Undo: ${change.title}`, context, wanted, current, {
+    deletedProfiles: createdBy(profiles),
+  });
 
   const conflicts = [
-    ...accounts.flatMap((versions) => conflictsOf(ACCOUNTS, versions)),
+    ...accounts.flatMap((versions) => accountConflicts(versions, change)),
     ...restored.conflicts,
     ...profiles.flatMap((versions) => conflictsOf(PROFILES, versions)),
   ];
-  restore.plan.notices.unshift(
+  restore.notices.unshift(
+    ...leftOutNotices(passwords.leftOut, { drift: true }),
     ...otherServerNotices(context, change),
     ...conflictNotices(conflicts),
     ...noticeIf(!change.record.after, 'undo-outcome-unknown', END_UNSEEN),
@@ -167,6 +191,6 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
   return {
     restore,
     accountsToDrop: createdBy(accounts).map(nameOnly),
-    deleteProfiles: planDeletions(createdBy(profiles), before, current),
+    deleteProfiles: planDeletions(createdBy(profiles), current),
   };
 }

@@ -1,19 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
 import { WRITER_ROLE } from '@/db/history/migrations';
-import { accountKey } from '@/lib/base/mysql/names/account';
-import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { makeNotice, type Outcome, type Plan, type StepOutcome, type Subjects } from '@/lib/base/plan/plan';
+import { effectsOf } from '@/lib/base/plan/effect';
+import { countLeftOut } from '@/lib/base/plan/left-out';
+import { makeNotice, type Outcome, type Plan, type StepOutcome } from '@/lib/base/plan/plan';
 import { showStep } from '@/lib/base/plan/preview';
 import { chunks } from '@/lib/base/util/lists';
 import type { ChangeHistory } from './change-history';
+import type { HistoryEntry } from './entry';
+import { remember } from './recent';
 import { namesOf, withHistory, type HistoryStore } from './store';
-import { subjectKey } from './subject';
-import { captureState, type UndoRecord } from './undo-record';
+import { subjectKeys } from './subject';
+import { captureState, type KeptCredentials, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
 
-const MOST_RECENT = 20;
 const LONG_PLAN = 200;
 const STEPS_PER_RECORD = 20;
 const ONLY_LOGGED = {
@@ -27,10 +29,10 @@ const ONLY_LOGGED = {
   ),
 };
 
-export const ownerOf = ({ server, operator }: PlanContext): string => `${server.id} ${accountKey(operator.name)}`;
-
-function subjectKeys({ accounts = [], related = [], profiles = [] }: Subjects): string[] {
-  return [...new Set([...accounts, ...related, ...profiles].map(subjectKey))];
+/** Returns the accounts whose passwords the plan replaces, and those that it creates or drops. */
+function credentialsAtStake({ steps, subjects }: Plan, kind: 'create' | 'drop'): AccountName[] {
+  const names = effectsOf(steps).flatMap((effect) => (effect.kind === kind ? effect.account : []));
+  return [...names, ...(subjects.passwords ?? [])];
 }
 
 export interface OpenEntry {
@@ -39,7 +41,9 @@ export interface OpenEntry {
   history: ChangeHistory;
   plan: Plan;
   reason: string;
+  startedAt: string;
   record?: UndoRecord;
+  earlierCredentials?: KeptCredentials['before'];
   /** With `denied`, there is a history, but the operator may not add to it. */
   storage: 'history' | 'denied' | 'log';
   /** `written` steps have their results stored, and the next record is made before step `due`. */
@@ -50,7 +54,7 @@ const resultsOf = (steps: readonly StepOutcome[]): string =>
   JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
 
 async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
-  const { id, reason, record, plan, history, context } = entry;
+  const { id, reason, startedAt, record, plan, history, context } = entry;
   const { server, operator } = context;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
   const showsFirewall = profiles.length > 0 || !!firewall;
@@ -66,7 +70,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
     showsFirewall,
     serverId: server.id,
     server: server.name,
-    startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
+    startedAt,
     operator: accountKey(operator.name),
     source: history.source,
     title: plan.title,
@@ -85,14 +89,16 @@ export async function beginEntry(
 ): Promise<OpenEntry> {
   const { subjects } = plan;
   const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
-  const before = hasSubjects ? await captureState(context, subjects) : undefined;
+  const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
   const entry: OpenEntry = {
     id: randomBytes(16).toString('hex'),
     context,
     history,
     plan,
     reason,
-    record: before && { subjects, before },
+    startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
+    record: before && { subjects, before: before.state },
+    earlierCredentials: before?.credentials,
     storage: 'log',
     progress: { written: 0, due: Infinity },
   };
@@ -134,11 +140,31 @@ function log({ id, context, history, reason }: OpenEntry, { title, status, steps
   history.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
 }
 
+function asHistoryEntry(
+  { id, context, history, reason, startedAt, record }: OpenEntry,
+  outcome: Outcome,
+): HistoryEntry {
+  const { title, status, steps, notices } = outcome;
+  return {
+    ...{ id, startedAt, title, reason, status, steps, notices },
+    server: context.server.name,
+    serverId: context.server.id,
+    operator: accountKey(context.operator.name),
+    source: history.source,
+    leftOut: countLeftOut(notices),
+    undoable: !!record && status !== 'failed' && isUndoable(record),
+  };
+}
+
 /** Records the outcome, in the log if not in history, and gives it back with the way to undo it. */
 export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<Outcome> {
-  const { id, context, history, record, storage } = entry;
-  const { title, status, steps, notices } = outcome;
-  if (record) record.after = await captureState(context, record.subjects).catch(() => undefined);
+  const { id, context, history, plan, record, storage } = entry;
+  const { status, steps, notices } = outcome;
+  const after =
+    record && (await captureState(context, plan.subjects, credentialsAtStake(plan, 'create')).catch(() => undefined));
+  if (record) record.after = after?.state;
+  const credentials = { before: entry.earlierCredentials ?? new Map(), after: after?.credentials ?? new Map() };
+  if (credentials.before.size + credentials.after.size > 0) history.credentials.set(id, credentials);
   const writeEnd = ({ db, tables }: HistoryStore) =>
     db.orm.insert(tables.outcomes).values({
       changeId: id,
@@ -153,8 +179,7 @@ export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<O
     if (storage !== 'log') notices.push(ONLY_LOGGED[storage]);
   }
 
-  if (!record || status === 'failed' || !isUndoable(record)) return outcome;
-  history.recent.set(id, { owner: ownerOf(context), title, record });
-  for (const oldest of [...history.recent.keys()].slice(0, -MOST_RECENT)) history.recent.delete(oldest);
-  return { ...outcome, undoId: id };
+  const finished = asHistoryEntry(entry, outcome);
+  remember(context, history, { entry: finished, subjects: plan.subjects, record });
+  return finished.undoable ? { ...outcome, undoId: id } : outcome;
 }

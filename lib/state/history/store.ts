@@ -95,6 +95,9 @@ export async function withHistory<T>(
   return found(await work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, isCurrent }));
 }
 
-export async function hasHistory({ db }: Context, { store }: ChangeHistory): Promise<boolean> {
-  return !!store || !!(await unlessDenied(readVersion(db, HISTORY_SCHEMA)));
+/** With `denied`, the operator cannot tell whether the server has a history. */
+export async function historyStatus({ db }: Context, { store }: ChangeHistory): Promise<Lookup<unknown>['status']> {
+  const version = store ? MIGRATIONS.length : await unlessDenied(readVersion(db, HISTORY_SCHEMA));
+  if (version === undefined) return 'denied';
+  return version > 0 ? 'found' : 'missing';
 }

@@ -1,10 +1,17 @@
 import { unlessDenied } from '@/db/failure';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Subjects } from '@/lib/base/plan/plan';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
-import { withRolePlugin, type ProfileState, type State } from '@/lib/state/reconcile/state';
+import {
+  credentialIn,
+  withRolePlugin,
+  type CredentialState,
+  type ProfileState,
+  type State,
+} from '@/lib/state/reconcile/state';
 
 /** Undo needs the subjects of a change as they were before and after it. The record holds no hash. */
 export interface UndoRecord {
@@ -14,7 +21,15 @@ export interface UndoRecord {
   after?: State;
 }
 
+/** These are the credentials, with their hashes, of the accounts that a change created, dropped or gave a password. */
+export interface KeptCredentials {
+  before: Map<string, CredentialState>;
+  after: Map<string, CredentialState>;
+}
+
 export interface PastChange {
+  id: string;
+  credentials?: KeptCredentials;
   title: string;
   record: UndoRecord;
   /** The change ran on the server with this server_uuid. */
@@ -46,12 +61,34 @@ export function profileInQuestion(profile: WholeProfile, subjects: Subjects): Pr
   return toProfileState(profile, wanted ? rules.filter((rule) => wanted.has(rule)) : rules);
 }
 
-/** The state is undefined if the operator may not read the subjects. */
-export async function captureState(context: Context, subjects: Subjects): Promise<State | undefined> {
-  const { accounts: names = [], profiles: refs = [] } = subjects;
-  const accounts = names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names)))?.states : [];
-  const { firewall, profiles } = await inspectWholeProfiles(context, refs);
-  if (!accounts || firewall.status === 'denied') return undefined;
+export interface CapturedState {
+  state: State;
+  /** The hashes are kept apart from the state, which is stored. */
+  credentials: Map<string, CredentialState>;
+}
 
-  return { accounts, profiles: profiles.map((profile) => profileInQuestion(profile, subjects)) };
+/** Reads the subjects, and the credentials of those in `withHashes`. Gives undefined if the operator may not. */
+export async function captureState(
+  context: Context,
+  subjects: Subjects,
+  withHashes: readonly AccountName[],
+): Promise<CapturedState | undefined> {
+  const { accounts: names = [], profiles: refs = [] } = subjects;
+  const read =
+    names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names, withHashes.length > 0)))?.states : [];
+  const { firewall, profiles } = await inspectWholeProfiles(context, refs);
+  if (!read || firewall.status === 'denied') return undefined;
+
+  const wanted = new Set(withHashes.map(accountKey));
+  return {
+    state: {
+      accounts: read.map(({ hash, secondHash, ...account }) => account),
+      profiles: profiles.map((profile) => profileInQuestion(profile, subjects)),
+    },
+    credentials: new Map(
+      read
+        .filter((account) => wanted.has(accountKey(account)))
+        .map((account) => [accountKey(account), credentialIn(account)]),
+    ),
+  };
 }

@@ -54,8 +54,8 @@ export function conflictsOf<Item>(kind: SubjectKind<Item>, { label, after, now }
   ];
 }
 
-export function isUndoable({ before, after }: UndoRecord): boolean {
-  if (!after) return true;
+export function isUndoable({ subjects, before, after }: UndoRecord): boolean {
+  if (!after || subjects.passwords?.length) return true;
   // A change of password alone leaves nothing to take back.
   const withoutCredential = (state: AccountState): AccountState => ({ ...state, plugin: '', password: 'set' });
   const was = before.accounts.map(withoutCredential);

@@ -1,10 +1,10 @@
+import { createdRole, effectsOf, revokes, type NewCredential } from '@/lib/base/plan/effect';
 import { alterSteps } from '@/lib/identity/accounts/plan-alter';
 import { createSteps } from '@/lib/identity/accounts/plan-create';
 import { DEFAULT_SETTINGS, PASSWORD_PLUGINS, USUAL_PLUGIN, type Settings } from '@/lib/identity/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/identity/accounts/unusable-hash';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
-import { isOnObject, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { account, hex, identifier, literal, nothing, secret, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import type { Step } from '@/lib/base/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/identity/roles/graph';
@@ -13,13 +13,12 @@ import { isRoleState, type AccountState } from './state';
 
 /** Each phase runs for all accounts before the next begins. */
 export interface PhasedSteps {
-  remove: Step[];
   define: Step[];
-  /** A grant that fails does not stop the account's other grants. */
+  /** These steps change privileges and roles. */
   grant: Step[];
 }
 
-export const PHASES = ['remove', 'define', 'grant'] as const;
+export const PHASES = ['define', 'grant'] as const;
 
 /** An account must stay locked if its password or further factors cannot be brought along. */
 export function lacksCredential(from: AccountState | undefined, to: AccountState): boolean {
@@ -41,6 +40,11 @@ function wantedString(from: AccountState | undefined, to: AccountState): string 
   return stringOf(to) ?? kept ?? toHex(UNUSABLE_HASHES[to.plugin] ?? '');
 }
 
+function credentialFor({ plugin }: AccountState, string: string): NewCredential {
+  if (!string) return { plugin, password: 'none' };
+  return { plugin, password: string === toHex(UNUSABLE_HASHES[plugin] ?? '') ? 'lost' : 'set' };
+}
+
 function identifiedWith({ plugin, mapping }: AccountState, string: string): Sql {
   const identified = sql`IDENTIFIED WITH ${identifier(plugin)}`;
   if (!string) return identified;
@@ -50,11 +54,28 @@ function identifiedWith({ plugin, mapping }: AccountState, string: string): Sql 
 function createAccountSteps(to: AccountState, settings: Settings, string: string, replayable: boolean): Step[] {
   const ifNotExists = replayable ? sql`IF NOT EXISTS ` : nothing;
   if (isRoleState(to) && to.plugin === USUAL_PLUGIN) {
-    const create = { sql: sql`CREATE ROLE ${ifNotExists}${account(to)}`, summary: `Create role ${accountLabel(to)}.` };
+    const create = {
+      sql: sql`CREATE ROLE ${ifNotExists}${account(to)}`,
+      summary: `Create role ${accountLabel(to)}.`,
+      effects: [createdRole(nameOnly(to))],
+    };
     return [create, ...alterSteps(to, { ...DEFAULT_SETTINGS, locked: true, passwordExpired: true }, settings)];
   }
-  const entry = { ...nameOnly(to), identified: identifiedWith(to, string) };
+  const entry = { ...nameOnly(to), identified: identifiedWith(to, string), credential: credentialFor(to, string) };
   return createSteps({ accounts: [entry], settings, defaultRoles: [], ifNotExists: replayable });
+}
+
+/** A secondary password can be made only by retaining a current one, so the account starts with that. */
+function createWithTwoPasswords(to: AccountState, settings: Settings, string: string, secondHash: string): Step[] {
+  const unexpired = { ...settings, passwordExpired: false };
+  const retain: Step = {
+    sql: sql`ALTER USER ${account(to)}\n  ${identifiedWith(to, string)}\n  RETAIN CURRENT PASSWORD`,
+    summary: `Give ${accountLabel(to)} its current password, and keep the first as its secondary password.`,
+    effects: [
+      { kind: 'credential', account: nameOnly(to), credential: credentialFor(to, string), earlier: 'retained' },
+    ],
+  };
+  return [...createAccountSteps(to, unexpired, secondHash, false), retain, ...alterSteps(to, unexpired, settings)];
 }
 
 function changeAccountSteps(from: AccountState, to: AccountState, settings: Settings, string: string): Step[] {
@@ -72,7 +93,15 @@ function changeAccountSteps(from: AccountState, to: AccountState, settings: Sett
       summary: isSame
         ? `End the password expiry of ${accountLabel(to)}. The password stays.`
         : `${string ? 'Replace' : 'Remove'} the ${what} of ${accountLabel(to)}.`,
-      irreversible: isSame ? undefined : 'Portcullis keeps no passwords, so it cannot bring an earlier one back.',
+      effects: [
+        {
+          kind: 'credential',
+          account: nameOnly(to),
+          credential: credentialFor(to, string),
+          earlier: isSame ? 'same' : 'replaced',
+        },
+      ],
+      irreversible: isSame ? undefined : 'Undo brings an earlier password back only until this console restarts.',
     },
     ...alterSteps(to, { ...lockFirst, passwordExpired: false }, settings),
   ];
@@ -81,13 +110,16 @@ function changeAccountSteps(from: AccountState, to: AccountState, settings: Sett
 function graphOf(state: AccountState | undefined): RoleGraph {
   return state
     ? roleGraph(
-        state.roles.map(({ admin, ...role }) => ({ member: state, role, admin })),
-        state.defaultRoles.map((role) => ({ member: state, role })),
+        state.roles.map(({ admin, ...role }) => ({ member: nameOnly(state), role, admin })),
+        state.defaultRoles.map((role) => ({ member: nameOnly(state), role })),
       )
     : roleGraph([], []);
 }
 
-const isNarrow = ({ scope }: Grant): boolean => isOnObject(scope);
+function splitAtFirstRevoke(steps: Step[]): [Step[], Step[]] {
+  const index = steps.findIndex(({ effects = [] }) => effects.some(revokes));
+  return index < 0 ? [steps, []] : [steps.slice(0, index), steps.slice(index)];
+}
 
 type PlannedFact =
   | 'user'
@@ -95,6 +127,8 @@ type PlannedFact =
   | 'plugin'
   | 'password'
   | 'hash'
+  | 'secondHash'
+  | 'passwordSetAt'
   | 'mapping'
   | 'factors'
   | 'settings'
@@ -110,19 +144,22 @@ export type EveryFactIsPlanned = Covers<keyof AccountState>;
 export function accountSteps(from: AccountState | undefined, to: AccountState, replayable = false): PhasedSteps {
   const settings = { ...to.settings, locked: to.settings.locked || lacksCredential(from, to) };
   const string = wantedString(from, to);
-  const held = from?.grants ?? [];
-  const wide = grantSteps(
-    to,
-    held.filter((grant) => !isNarrow(grant)),
-    to.grants.filter((grant) => !isNarrow(grant)),
-  );
-  const narrow = grantSteps(to, held.filter(isNarrow), to.grants.filter(isNarrow));
-  const roles = membershipSteps(graphOf(from), graphOf(to), [to]);
+  const name = nameOnly(to);
+  const [addGrants, revokeGrants] = splitAtFirstRevoke(grantSteps(name, from?.grants ?? [], to.grants));
+  const [addRoles, revokeRoles] = splitAtFirstRevoke(membershipSteps(graphOf(from), graphOf(to), [name]));
+  const granting = [...addGrants, ...addRoles, ...revokeGrants, ...revokeRoles];
+  // One grant that fails need not stop the others. A revoke may rely on the grants before it.
+  const takesAway = effectsOf(granting).some(revokes);
+  const grant = takesAway ? granting : granting.map((step) => ({ ...step, onFailure: { proceed: true } }));
+  if (from) return { define: changeAccountSteps(from, to, settings, string), grant };
+
+  // A partial revoke can only follow its global grant, so a new account stays locked until it has run.
+  const atFirst = { ...settings, locked: settings.locked || (takesAway && !replayable) };
   return {
-    remove: [...roles.remove, ...wide.remove, ...narrow.remove],
-    define: from
-      ? changeAccountSteps(from, to, settings, string)
-      : createAccountSteps(to, settings, string, replayable),
-    grant: [...wide.add, ...roles.add, ...narrow.add].map((step) => ({ ...step, onFailure: { proceed: true } })),
+    define:
+      to.secondHash && !replayable
+        ? createWithTwoPasswords(to, atFirst, string, to.secondHash)
+        : createAccountSteps(to, atFirst, string, replayable),
+    grant: [...grant, ...alterSteps(name, atFirst, settings)],
   };
 }

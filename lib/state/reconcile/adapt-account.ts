@@ -1,4 +1,5 @@
 import { breaksPolicy } from '@/lib/identity/accounts/password-policy';
+import { ANONYMOUS_HAS_NO_ROLES } from '@/lib/identity/accounts/plan-create';
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { providerOf } from '@/lib/base/mysql/names/providers';
@@ -9,6 +10,7 @@ import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
 import { lacksCredential } from './account-steps';
 import { adaptGrants, type Adapted } from './adapt-grants';
 import type { CurrentState } from './inspect-current';
+import { isOwnRole } from './own-roles';
 import { isRoleState, withRolePlugin, type AccountState } from './state';
 
 export function acceptsPlugin({ server, operator }: PlanContext, plugin: string): boolean {
@@ -82,9 +84,8 @@ function adaptRoles(
   const whyNot = (role: AccountName): string | undefined => {
     const isAbsent = !current.accounts.has(accountKey(role));
     if (isAbsent && providerOf(role)) return `It belongs to ${providerOf(role)}, and is not on this server.`;
-    return to.user === ''
-      ? 'An anonymous account cannot hold roles.'
-      : (whyNotRole(to, role) ?? whyBeyondOperator(role));
+    if (isAbsent && isOwnRole(role)) return 'It comes with a part of Portcullis that is not installed on this server.';
+    return to.user === '' ? ANONYMOUS_HAS_NO_ROLES : (whyNotRole(to, role) ?? whyBeyondOperator(role));
   };
 
   const leftOut: string[] = [];

@@ -4,7 +4,6 @@ import { asStored, changedGrants } from '@/lib/identity/grants/plan';
 import { GLOBAL, grantKey, grantLabel, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { isDynamic } from '@/lib/base/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { firstWildcard, unescapePattern } from '@/lib/base/util/like';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import type { CurrentState } from './inspect-current';
@@ -26,8 +25,8 @@ export interface Adapted<Value> {
 type ServerObjects = Pick<CurrentState, 'privileges' | 'databases' | 'exists'>;
 
 /** Translates a grant into one that gives the same access on this server. */
-function translate(grant: Grant, wanted: readonly Grant[], { server }: PlanContext, objects: ServerObjects): Grant[] {
-  const { scope, privilege } = grant;
+function translate(grant: Grant, wanted: readonly Grant[], objects: ServerObjects): Grant[] {
+  const { privilege } = grant;
   const isKnown = (name: string): boolean => objects.privileges.includes(name);
   if (isDynamic(privilege) && !isKnown(privilege)) {
     if (SUCCESSORS[privilege]?.every(isKnown))
@@ -38,11 +37,6 @@ function translate(grant: Grant, wanted: readonly Grant[], { server }: PlanConte
       ([name, later]) => isKnown(name) && later.includes(privilege) && later.every(holds),
     );
     if (earlier) return [{ ...grant, privilege: earlier[0] }];
-  }
-  // With partial_revokes ON a backslash is a plain character, so an escaped name would match nothing.
-  if (scope.level === 'database' && server.partialRevokes && firstWildcard(scope.database) < 0) {
-    const database = objects.databases.includes(scope.database) ? scope.database : unescapePattern(scope.database);
-    if (database !== scope.database) return [{ ...grant, scope: { ...scope, database } }];
   }
   return [grant];
 }
@@ -64,7 +58,7 @@ export function adaptGrants(
   const translated: string[] = [];
   const inOwnTerms = given.flatMap((written) => {
     const grant = asStored(written, server);
-    const result = heldKeys.has(grantKey(grant)) ? [grant] : translate(grant, given, context, objects);
+    const result = heldKeys.has(grantKey(grant)) ? [grant] : translate(grant, given, objects);
     if (result[0] !== grant) translated.push(`${grantLabel(grant)} becomes ${listed(result.map(grantLabel))}`);
     return result;
   });

@@ -11,27 +11,40 @@ import { compareGrants } from '@/lib/base/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { permanentGrants, permanentRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { groupBy } from '@/lib/base/util/lists';
-import { withRolePlugin, type AccountState, type ProfileState } from './state';
+import { groupBy, keyBy } from '@/lib/base/util/lists';
+import { withRolePlugin, type AccountState, type CredentialState, type ProfileState } from './state';
 
-async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, string>> {
-  const rows = await db.orm
-    .select({ user: users.user, host: users.host, hash: sql<string | null>`HEX(${users.hash})` })
-    .from(users)
-    .where(among(users, names));
-  return new Map(rows.map((row) => [accountKey(row), row.hash ?? '']));
+interface Hashes {
+  hash: string | null;
+  secondHash: string | null;
 }
 
-function credentialOf(
-  account: Account,
-  hash: string | undefined,
-): Pick<AccountState, 'plugin' | 'password' | 'hash' | 'mapping'> {
+async function readHashes(db: Database, names?: readonly AccountName[]): Promise<Map<string, Hashes>> {
+  const rows = await db.orm
+    .select({
+      user: users.user,
+      host: users.host,
+      hash: sql<string | null>`HEX(${users.hash})`,
+      secondHash: sql<string | null>`HEX(JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.additional_password')))`,
+    })
+    .from(users)
+    .where(among(users, names));
+  return keyBy(rows, accountKey);
+}
+
+function credentialOf(account: Account, hashes: Hashes | undefined): CredentialState {
+  const { hash, secondHash } = hashes ?? {};
   const { plugin, mapping } = account;
   // A hash that MySQL ignores would be refused if it were sent again, and may be a password in clear text.
   if (account.barred === 'ignored') return { plugin: plugin || USUAL_PLUGIN, password: 'lost' };
   if (mapping) return { plugin, password: 'set', mapping };
   if (!account.hasPassword) return { plugin, password: 'none' };
-  return { plugin, password: account.needsPassword ? 'lost' : 'set', ...(hash && { hash }) };
+  return {
+    plugin,
+    password: account.needsPassword ? 'lost' : 'set',
+    ...(hash && { hash }),
+    ...(secondHash && { secondHash }),
+  };
 }
 
 export interface ReadStates {
@@ -61,6 +74,7 @@ export async function readAccountStates(
   const states = chosen.map(([key, account]): AccountState => ({
     ...nameOnly(account),
     ...credentialOf(account, hashes?.get(key)),
+    passwordSetAt: account.passwordChangedAt,
     factors: account.factors,
     settings: account.settings,
     grants: permanentGrants(grants.get(key) ?? [], temporaryByAccount.get(key)).sort(compareGrants),

@@ -1,19 +1,18 @@
-import type { GrantsAndRoles } from '@/lib/identity/access/forecast';
 import { labels } from '@/lib/identity/accounts/guards';
+import { ANONYMOUS_HAS_NO_ROLES } from '@/lib/identity/accounts/plan-create';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import type { ExistenceTest } from '@/lib/identity/grants/inspect-objects';
 import { whyUngrantable } from '@/lib/identity/grants/obstacles';
 import { mayGrant } from '@/lib/identity/grants/grant-option';
 import { grantOptionProblems } from '@/lib/identity/grants/plan';
-import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { listNotice, makeNotice, type Plan } from '@/lib/base/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/identity/roles/graph';
 import { membershipSteps } from '@/lib/identity/roles/membership-steps';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
-import { uniqueBy } from '@/lib/base/util/lists';
 
 export interface CloneSource {
   account: Account;
@@ -22,18 +21,13 @@ export interface CloneSource {
   exists: ExistenceTest;
 }
 
-export interface ClonePlan {
-  plan: Plan;
-  clones: GrantsAndRoles[];
-}
-
 /** Adds the source's grants and roles to a plan that creates accounts. The form's default roles replace the source's. */
 export function planClone(
   plan: Plan,
   context: PlanContext,
   { account, grants: held, graph, exists }: CloneSource,
   defaultRoles: AccountName[],
-): ClonePlan {
+): Plan {
   const whyNot = (grant: Grant): string | undefined =>
     mayGrant(context.operator, grant) ? whyUngrantable(grant, held, exists) : undefined;
   const grants = held.filter((grant) => !whyNot(grant));
@@ -54,14 +48,15 @@ export function planClone(
     'firewall profiles',
   ];
   const steps = [
-    ...clones.flatMap((clone) => grantSteps(clone, [], grants).add),
-    ...membershipSteps(roleGraph(created, created), roleGraph([...created, ...copied], created), clones).add,
+    ...clones.flatMap((clone) => grantSteps(clone, [], grants)),
+    ...membershipSteps(roleGraph(created, created), roleGraph([...created, ...copied], created), clones),
   ];
-  const whole: Plan = {
+  return {
     ...plan,
     steps: plan.steps.length > 0 ? [...plan.steps, ...steps] : [],
     problems: [
       ...plan.problems,
+      ...(kept.length > 0 && clones.some(({ user }) => user === '') ? [{ message: ANONYMOUS_HAS_NO_ROLES }] : []),
       ...grantOptionProblems(context.operator, grants),
       ...roleAdminProblems(
         context,
@@ -76,13 +71,5 @@ export function planClone(
       ),
       ...listNotice('clone-grants-left-out', 'Not copied, since MySQL would refuse it:', leftOut),
     ],
-  };
-  const roles = [...kept, ...defaultRoles.map((role) => ({ role, admin: false }))].map(({ role, admin }) => ({
-    ...role,
-    admin,
-  }));
-  return {
-    plan: whole,
-    clones: clones.map((clone) => ({ ...clone, grants, roles: uniqueBy(roles, accountKey), defaultRoles })),
   };
 }

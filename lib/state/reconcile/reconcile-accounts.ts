@@ -35,6 +35,8 @@ export interface AccountsPart {
   notices: Notice[];
   /** Each line says what is left as it is, and why. */
   leftOut: string[];
+  /** The operator chose to leave these accounts as they are. */
+  declined: string[];
 }
 
 /** A check returns the reason to leave an account as it is, if there is one. */
@@ -114,6 +116,7 @@ export function reconcileAccounts(
   given: AccountState[],
   current: CurrentState,
   whyNotByCaller: RefusalCheck,
+  leaveOut: ReadonlySet<string>,
 ): AccountsPart {
   const wanted = given.filter((account) => !providerOf(account));
   const present = new Map(current.states.map((state) => [accountKey(state), state]));
@@ -129,6 +132,7 @@ export function reconcileAccounts(
     return {
       ...change,
       ...remarks,
+      isDeclined: leaveOut.has(accountLabel(account)),
       refusal: hasSteps(change) ? (whyNotByCaller(change) ?? whyNot(change)) : undefined,
     };
   };
@@ -136,9 +140,11 @@ export function reconcileAccounts(
   const roles = new Set(wanted.flatMap((account) => account.roles.map(accountKey)));
   for (const role of wanted.filter((account) => roles.has(accountKey(account)))) {
     const isThere = present.has(accountKey(role));
-    if (!isThere && consider(role).refusal) leftOutRoles.add(accountKey(role));
+    if (!isThere && (leaveOut.has(accountLabel(role)) || consider(role).refusal)) leftOutRoles.add(accountKey(role));
   }
-  const considered = wanted.map(consider);
+  const all = wanted.map(consider);
+  const considered = all.filter(({ isDeclined }) => !isDeclined);
+  const declined = all.filter((change) => change.isDeclined && hasSteps(change));
 
   const accepted = considered.filter(({ refusal }) => !refusal);
   const changes = accepted.filter(hasSteps);
@@ -148,7 +154,8 @@ export function reconcileAccounts(
   const opened = changes.filter(({ from, to }) => isOpen(to) && !isOpen(from)).map(({ to }) => to);
   return {
     changes,
-    comparison: changes.map(compareStates),
+    comparison: all.filter((change) => hasSteps(change) && (change.isDeclined || !change.refusal)).map(compareStates),
+    declined: declined.map(({ to }) => accountLabel(to)),
     leftOut: considered.flatMap(({ to, refusal, leftOut }) => labelled(to, refusal ? [refusal] : leftOut)),
     notices: [
       ...listNotice(

@@ -1,3 +1,4 @@
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
 import { firewallProblems, protectionNotices, type FirewallContext } from '@/lib/firewall/profiles/context';
@@ -24,6 +25,8 @@ export interface ProfilesPart {
   changes: { to: ProfileState; steps: Step[] }[];
   /** These profiles are left as they are. */
   refusals: { profile: ProfileState; text: string }[];
+  /** The operator chose to leave these as they are. */
+  declined: ProfileState[];
   comparison: Comparison[];
   notices: Notice[];
 }
@@ -44,6 +47,7 @@ function addProfile(
   firewallContext: FirewallContext,
   from: WholeProfile | undefined,
   given: ProfileState,
+  isDeclined: boolean,
 ): void {
   const { backend } = firewallContext.firewall;
   const present = from ?? { ...blankProfile(given, backend), rules: NO_RULES };
@@ -61,6 +65,7 @@ function addProfile(
   );
   if (difference.before.length + difference.after.length === 0) return;
   part.comparison.push(difference);
+  if (isDeclined) return void part.declined.push(given);
   if (!backend.profileKinds.includes(to.kind)) return refuse(`This firewall has no ${to.kind} profiles.`);
   const { cached, stored } = present.rules;
   const { steps, notices, problems } = profileSteps(backend, from, to, {
@@ -84,19 +89,29 @@ function addProfile(
   part.changes.push({ to, steps });
 }
 
-export function reconcileProfiles(wanted: ProfileState[], { firewall, profiles }: CurrentState): ProfilesPart {
-  const part: ProfilesPart = { changes: [], refusals: [], comparison: [], notices: [] };
+/** `deleted` has the profiles that a later part of the plan deletes, which count for who stays protected. */
+export function reconcileProfiles(
+  wanted: ProfileState[],
+  { firewall, profiles }: CurrentState,
+  leaveOut: ReadonlySet<string>,
+  deleted: ProfileRef[],
+): ProfilesPart {
+  const isDeclined = (profile: ProfileState): boolean => leaveOut.has(profileLabel(profile));
+  const part: ProfilesPart = { changes: [], refusals: [], declined: [], comparison: [], notices: [] };
   const firewallContext = firewall.value;
   if (!firewallContext) {
     const reason =
       firewall.status === 'missing'
         ? 'This server has no firewall. Install one first.'
         : 'You cannot read the firewall.';
-    return { ...part, refusals: wanted.map((profile) => ({ profile, text: `${profileLabel(profile)}: ${reason}` })) };
+    const refusals = wanted
+      .filter((profile) => !isDeclined(profile))
+      .map((profile) => ({ profile, text: `${profileLabel(profile)}: ${reason}` }));
+    return { ...part, refusals, declined: wanted.filter(isDeclined) };
   }
-  for (const given of wanted) addProfile(part, firewallContext, findProfile(profiles, given), given);
+  for (const given of wanted) addProfile(part, firewallContext, findProfile(profiles, given), given, isDeclined(given));
   const changed = part.changes.map(({ to }) => to);
-  const kept = firewallContext.profiles.filter((profile) => !findProfile(changed, profile));
+  const kept = firewallContext.profiles.filter((profile) => !findProfile([...changed, ...deleted], profile));
   part.notices.push(...protectionNotices(firewallContext, [...kept, ...changed]));
   return part;
 }

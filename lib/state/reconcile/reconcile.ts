@@ -1,16 +1,17 @@
-import type { GrantsAndRoles } from '@/lib/identity/access/forecast';
+import type { ProfileRef } from '@/lib/base/mysql/names/profile';
+import { effectsOf, revokes, type Effect } from '@/lib/base/plan/effect';
+import { declinedNotices, leftOutNotices } from '@/lib/base/plan/left-out';
 import { abilityProblems, selfNotices } from '@/lib/identity/accounts/guards';
 import { profileKey, profileLabel, refOnly } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { listNotice, makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
+import { makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
 import { groupBy } from '@/lib/base/util/lists';
-import { count } from '@/lib/base/util/words';
 import { PHASES } from './account-steps';
 import type { CurrentState } from './inspect-current';
 import { reconcileAccounts, type AccountChange, type RefusalCheck } from './reconcile-accounts';
 import { reconcileProfiles } from './reconcile-profiles';
-import { isRoleState, type ProfileState, type State } from './state';
+import { type ProfileState, type State } from './state';
 
 /** A plan with many subjects names the subject in each step's summary. */
 function inGroup(steps: Step[], name: string, label: string, needs?: string[]): Step[] {
@@ -21,6 +22,10 @@ function inGroup(steps: Step[], name: string, label: string, needs?: string[]): 
   }));
 }
 
+function onlyTakesAway(effect: Effect): boolean {
+  return effect.kind === 'grants' ? revokes(effect) : effect.kind === 'revoke-role';
+}
+
 /** Returns a function that finds the profiles that must protect an account before a change widens its access. */
 function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => ProfileState[] {
   const memberships = profiles
@@ -28,15 +33,57 @@ function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => P
     .flatMap((profile) => profile.members.map((member) => ({ member, profile })));
   const byMember = groupBy(memberships, ({ member }) => member);
   return ({ from, to, phases }) => {
-    const widens = !from || phases.grant.length > 0 || (from.settings.locked && !to.settings.locked);
+    const widens =
+      !from || !effectsOf(phases.grant).every(onlyTakesAway) || (from.settings.locked && !to.settings.locked);
     return widens ? (byMember.get(accountKey(to)) ?? []).map(({ profile }) => profile) : [];
   };
 }
 
-export interface ReconcilePlan {
-  plan: Plan;
-  /** These are the accounts that change, as they will be. */
-  accounts: GrantsAndRoles[];
+/**
+ * Returns a function that names the accounts whose steps must not have failed for an account's own to run. Otherwise a
+ * member could lose a grant that its role never got, or hold a role with a privilege that one of them was to lose.
+ */
+function relativesAmong(changes: AccountChange[]): (change: AccountChange) => string[] {
+  const takingAway = new Set(
+    changes.filter(({ phases }) => effectsOf(phases.grant).some(revokes)).map(({ to }) => accountKey(to)),
+  );
+  const leavers = groupBy(
+    changes.flatMap(({ phases }) =>
+      effectsOf(phases.grant).flatMap((effect) => (effect.kind === 'revoke-role' ? effect : [])),
+    ),
+    ({ role }) => accountKey(role),
+  );
+  return ({ to }) => {
+    const key = accountKey(to);
+    const roles = to.roles.map(accountKey).filter((role) => takingAway.has(key) || takingAway.has(role));
+    return [...roles, ...(leavers.get(key) ?? []).map(({ account }) => accountKey(account))];
+  };
+}
+
+function accountStepsInOrder(
+  changes: AccountChange[],
+  protectorsOf: (change: AccountChange) => ProfileState[],
+): Step[] {
+  const relativesOf = relativesAmong(changes);
+  const roles = new Set(changes.flatMap(({ to }) => to.roles.map(accountKey)));
+  // A role gets its privileges before its members, and a partial revoke comes before a namesake's grant can block it.
+  const goesFirst = ({ to }: AccountChange): boolean =>
+    roles.has(accountKey(to)) || to.grants.some(({ scope }) => scope.level === 'restriction');
+  const ordered = [...changes.filter(goesFirst), ...changes.filter((change) => !goesFirst(change))];
+  return PHASES.flatMap((phase) =>
+    ordered.flatMap((change) => {
+      const needs = [...protectorsOf(change).map(profileKey), ...relativesOf(change)];
+      return inGroup(change.phases[phase], accountKey(change.to), accountLabel(change.to), needs);
+    }),
+  );
+}
+
+export interface ReconcileOptions {
+  whyNotByCaller?: RefusalCheck;
+  /** The operator chose to leave out the entries with these labels. */
+  leaveOut?: string[];
+  /** A later part of the plan deletes these profiles. */
+  deletedProfiles?: ProfileRef[];
 }
 
 /**
@@ -48,54 +95,50 @@ export function planReconcile(
   context: PlanContext,
   wanted: State,
   current: CurrentState,
-  whyNotByCaller?: RefusalCheck,
-): ReconcilePlan {
-  const profiles = reconcileProfiles(wanted.profiles, current);
-  const refusedProtectors = protectorsAmong(profiles.refusals.map(({ profile }) => profile));
+  { whyNotByCaller, leaveOut, deletedProfiles = [] }: ReconcileOptions = {},
+): Plan {
+  const profiles = reconcileProfiles(wanted.profiles, current, new Set(leaveOut), deletedProfiles);
+  const missingProtectors = protectorsAmong([...profiles.refusals.map(({ profile }) => profile), ...profiles.declined]);
   const changedProtectors = protectorsAmong(profiles.changes.map(({ to }) => to));
-  const accounts = reconcileAccounts(context, wanted.accounts, current, (change) => {
-    const [protector] = refusedProtectors(change);
+  const whyNot: RefusalCheck = (change) => {
+    const [protector] = missingProtectors(change);
     return protector
       ? `It would lack the protection of ${profileLabel(protector)}, which is left out.`
       : whyNotByCaller?.(change);
-  });
+  };
+  const accounts = reconcileAccounts(context, wanted.accounts, current, whyNot, new Set(leaveOut));
 
-  const inPhases = (changes: AccountChange[]): Step[] =>
-    PHASES.flatMap((phase) =>
-      changes.flatMap((change) => {
-        const needs = phase === 'remove' ? [] : changedProtectors(change).map(profileKey);
-        return inGroup(change.phases[phase], accountKey(change.to), accountLabel(change.to), needs);
-      }),
-    );
   // The operator's own account goes last, since changing it may end their right to change the others.
   const isOwn = ({ to }: AccountChange): boolean => sameAccount(to, context.operator.name);
   const steps = [
     ...profiles.changes.flatMap(({ to, steps: calls }) => inGroup(calls, profileKey(to), to.name)),
-    ...inPhases(accounts.changes.filter((change) => !isOwn(change))),
-    ...inPhases(accounts.changes.filter(isOwn)),
+    ...accountStepsInOrder(
+      accounts.changes.filter((change) => !isOwn(change)),
+      changedProtectors,
+    ),
+    ...accountStepsInOrder(accounts.changes.filter(isOwn), changedProtectors),
   ];
   const leftOut = [...accounts.leftOut, ...profiles.refusals.map(({ text }) => text)];
+  const declined = [...accounts.declined, ...profiles.declined.map(profileLabel)];
   const names = accounts.changes.map(({ to }) => nameOnly(to));
-  const plan = makePlan({
+  const passwords = effectsOf(steps).flatMap((effect) =>
+    effect.kind === 'credential' && effect.earlier === 'replaced' ? effect.account : [],
+  );
+  return makePlan({
     title,
     steps,
-    subjects: { accounts: names, profiles: profiles.changes.map(({ to }) => refOnly(to)) },
+    subjects: { accounts: names, profiles: profiles.changes.map(({ to }) => refOnly(to)), passwords },
     comparison: {
       headings: ['On the server now', 'Afterwards'],
       rows: [...accounts.comparison, ...profiles.comparison],
     },
     problems: steps.length > 0 ? abilityProblems(context, 'write') : [],
     notices: [
-      ...listNotice(
-        'entries-left-out',
-        `${count(leftOut.length, 'entry', 'entries')} cannot be applied, and will be left out:`,
-        leftOut,
-        { drift: accounts.leftOut.length > 0 || current.firewall.status !== 'denied' },
-      ),
+      ...leftOutNotices(leftOut, { drift: accounts.leftOut.length > 0 || current.firewall.status !== 'denied' }),
+      ...declinedNotices(declined),
       ...accounts.notices,
       ...profiles.notices,
       ...selfNotices(context, names),
     ],
   });
-  return { plan, accounts: accounts.changes.map(({ to }) => ({ ...to, isRole: isRoleState(to) })) };
 }

@@ -19,6 +19,10 @@ export interface AccountState extends AccountName {
   password: 'set' | 'none' | 'lost';
   /** The hash is in hexadecimal. It is read only on request, and never stored. */
   hash?: string;
+  /** This is the hash of the secondary password. Only undo uses it, to bring a dropped account back. */
+  secondHash?: string;
+  /** MySQL also sets this when it creates the account, so it tells an account from a later one of the same name. */
+  passwordSetAt?: string | null;
   /** Some plugins keep an outside user, group or service in place of a hash. */
   mapping?: string;
   factors: string[];
@@ -26,6 +30,12 @@ export interface AccountState extends AccountName {
   grants: Grant[];
   roles: (AccountName & { admin: boolean })[];
   defaultRoles: AccountName[];
+}
+
+export type CredentialState = Pick<AccountState, 'plugin' | 'password' | 'hash' | 'secondHash' | 'mapping'>;
+
+export function credentialIn({ plugin, password, hash, secondHash, mapping }: AccountState): CredentialState {
+  return { plugin, password, hash, secondHash, mapping };
 }
 
 export interface ProfileState extends Profile {
@@ -65,6 +75,8 @@ const FACT_LINES: Record<keyof AccountState, (account: AccountState) => string[]
   user: NOT_SHOWN,
   host: NOT_SHOWN,
   hash: NOT_SHOWN,
+  secondHash: NOT_SHOWN,
+  passwordSetAt: NOT_SHOWN,
   factors: NOT_SHOWN,
   plugin: (account) => [isPlainRole(account) ? 'A role' : `Plugin: ${account.plugin}`],
   mapping: ({ mapping }) => (mapping ? [`Signs in as: ${mapping}`] : []),

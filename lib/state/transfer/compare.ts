@@ -1,17 +1,23 @@
 import type * as z from 'zod';
 import { Failure } from '@/db/failure';
+import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
 import { withRules } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileKey } from '@/lib/firewall/profiles/profile';
-import { accountKey } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { compare, type Comparison } from '@/lib/base/plan/plan';
+import { onItsDatabase } from '@/lib/identity/grants/grant-steps';
+import { changedGrants } from '@/lib/identity/grants/plan';
+import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
+import { isOwnRole } from '@/lib/state/reconcile/own-roles';
 import { accountLines, isRoleState, profileLines, type State } from '@/lib/state/reconcile/state';
-import { keyBy } from '@/lib/base/util/lists';
-import { compareText } from '@/lib/base/util/words';
+import { keyBy, without } from '@/lib/base/util/lists';
+import { compareText, listed } from '@/lib/base/util/words';
 import { exportRequest, exportServer, type Exported } from './export';
 
 const MOST_LINES = 50;
@@ -39,7 +45,7 @@ async function readWholeState(context: Context): Promise<State & { isFirewallHid
     ? await Promise.all(value.profiles.map((profile) => withRules(db, value.firewall.backend, profile)))
     : [];
   return {
-    accounts: states,
+    accounts: states.filter((state) => !isOwnRole(state)),
     profiles: whole.map((profile) => toProfileState(profile, profile.rules.cached)),
     isFirewallHidden: status === 'denied',
   };
@@ -99,9 +105,24 @@ export async function compareServers(here: Context, there: Context): Promise<Ser
     notCompared: [
       'passwords',
       'temporary access',
+      'Portcullis’s own roles',
       ...(withProfiles ? [] : ['firewall profiles, which you cannot read on both servers']),
     ],
   };
+}
+
+async function widerRoles(from: Context, to: Context, roles: AccountName[]): Promise<string[]> {
+  const source = keyBy((await readAccountStates(from.db, roles)).states, accountKey);
+  return (await readAccountStates(to.db, roles)).states.flatMap((role) => {
+    const there = source.get(accountKey(role));
+    const { added, removed } = changedGrants(there?.grants ?? [], role.grants);
+    const more = [
+      ...added.filter(({ scope }) => scope.level !== 'restriction').map(grantLabel),
+      ...removed.filter(({ scope }) => scope.level === 'restriction').map((grant) => grantLabel(onItsDatabase(grant))),
+      ...without(role.roles.map(accountLabel), there?.roles.map(accountLabel) ?? []).map((name) => `the role ${name}`),
+    ];
+    return more.length > 0 && !isOwnRole(role) ? [`${accountLabel(role)}: ${listed(more, 6)}`] : [];
+  });
 }
 
 /** Exports the chosen accounts, with only those of their roles that the receiving server lacks. */
@@ -112,5 +133,15 @@ export async function exportForCopy(
 ): Promise<Exported> {
   const chosen = new Set(request.accounts?.map(accountKey));
   const present = new Set((await readPrincipals(to)).map(accountKey));
-  return exportServer(from, request, (name) => chosen.has(accountKey(name)) || !present.has(accountKey(name)));
+  const isCopied = (name: AccountName): boolean => chosen.has(accountKey(name)) || !present.has(accountKey(name));
+  const exported = await exportServer(from, request, isCopied);
+  const held = chainEnds(inheritedChains(await readRoleGraph(from.db), request.accounts ?? []));
+  return {
+    ...exported,
+    widerRoles: await widerRoles(
+      from,
+      to,
+      held.filter((name) => !isCopied(name)),
+    ),
+  };
 }

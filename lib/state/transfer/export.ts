@@ -17,10 +17,12 @@ import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
+import { isOwnRole } from '@/lib/state/reconcile/own-roles';
 import type { AccountState } from '@/lib/state/reconcile/state';
 import { describeTemporary, isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { without } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
+import { dependsOnPartialRevokes, partialRevokesGap } from './database-names';
 import { writeScript } from './script';
 import { writeSnapshot } from './snapshot';
 
@@ -40,7 +42,13 @@ export interface Exported {
   text: string;
   summary: string;
   notCarried: string[];
+  /** These profiles apply to the exported accounts, and are not exported. */
+  profilesLeftBehind: string[];
+  /** For a copy, these are the roles that the receiving server has already, but with more in them. */
+  widerRoles?: string[];
 }
+
+export const PROFILES_GAP = 'The firewall profiles that apply to these accounts:';
 
 function accountGaps(
   { server }: Context,
@@ -57,6 +65,9 @@ function accountGaps(
     ...(second.length > 0 ? [`The secondary password of ${labels(second)}.`] : []),
     ...(factors.length > 0 ? [`The multi-factor authentication of ${labels(factors)}, which is created locked.`] : []),
     'Password history and age, and the server’s own mysql.* accounts.',
+    ...(states.some(({ grants }) => grants.some(dependsOnPartialRevokes))
+      ? [partialRevokesGap(server.partialRevokes)]
+      : []),
     `Server variables${server.mandatoryRoles.length > 0 ? `, among them mandatory_roles (${labels(server.mandatoryRoles)})` : ''}, and the tables and routines that grants name.`,
   ];
 }
@@ -101,7 +112,8 @@ export async function exportServer(
   const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
   const selected = reached?.filter((name) => !providerOf(name) && isWanted(name));
   const leftovers = await readLeftovers(db, selected);
-  const { states, accounts, temporary } = await readAccountStates(db, selected, withHashes);
+  const { states: found, accounts, temporary } = await readAccountStates(db, selected, withHashes);
+  const states = found.filter((state) => !isOwnRole(state));
   const firewall = await inspectFirewallContext(context);
   const available = firewall.value?.profiles ?? [];
   const missing = [
@@ -135,9 +147,15 @@ export async function exportServer(
           `Temporary access: ${describeTemporary(access)}.${isWholeAccount(access) ? ' It is created locked.' : ''}`,
       ),
     ...leftovers.map(leftoverGap),
+    ...(found.some(isOwnRole) ? ['Portcullis’s own roles, which come with the firewall and with history.'] : []),
     ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0
-      ? [`The firewall profiles that apply to these accounts: ${listed(leftBehind.map(({ name }) => name))}.`]
+      ? [
+          `${PROFILES_GAP} ${listed(
+            leftBehind.map(({ name, mode }) => `${name} (${mode})`),
+            20,
+          )}.`,
+        ]
       : []),
     ...(unloaded.length > 0
       ? [`Rules that are stored but not loaded, in ${listed(unloaded.map(({ name }) => name))}.`]
@@ -159,8 +177,11 @@ export async function exportServer(
   };
   return {
     text:
-      format === 'json' ? writeSnapshot(state, notCarried) : writeScript(state, { notCarried, backend, unalterable }),
+      format === 'json'
+        ? writeSnapshot(state, notCarried)
+        : writeScript(state, { notCarried, backend, partialRevokes: context.server.partialRevokes, unalterable }),
     summary: `${count(states.length, 'account or role', 'accounts and roles')}, ${count(chosen.length, 'firewall profile')}`,
     notCarried,
+    profilesLeftBehind: leftBehind.map(({ name }) => name),
   };
 }

@@ -12,6 +12,7 @@ import {
 import { providerOf } from '@/lib/base/mysql/names/providers';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { listNotice, type Notice } from '@/lib/base/plan/plan';
+import { isOwnRole } from '@/lib/state/reconcile/own-roles';
 import { leftoverGap, providerGap } from './export';
 import type { Snapshot } from './snapshot';
 
@@ -22,7 +23,7 @@ export async function inspectExtras(context: Context, snapshot: Snapshot): Promi
   // A snapshot names the cloud's own accounts without holding them. One that it does not name is new.
   const isNamed = (name: AccountName): boolean => !!providerOf(name) && snapshot.notCarried.includes(providerGap(name));
   const accounts = (await readPrincipals(context)).filter(
-    (name) => !isReserved(name) && !known.has(accountKey(name)) && !isNamed(name),
+    (name) => !isReserved(name) && !isOwnRole(name) && !known.has(accountKey(name)) && !isNamed(name),
   );
   const profiles = (firewall.value?.profiles ?? []).filter((profile) => !known.has(profileKey(profile)));
   const leftovers = (await readLeftovers(context.db)).map(leftoverGap);

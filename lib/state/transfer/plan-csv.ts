@@ -1,17 +1,16 @@
-import { withRolesOnly, type GrantsAndRoles } from '@/lib/identity/access/forecast';
+import { declinedNotices } from '@/lib/base/plan/left-out';
 import { abilityProblems, labels, unresolvedHostNotices } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
-import type { Authentication } from '@/lib/identity/accounts/model';
 import { breaksPolicy, describePolicy } from '@/lib/identity/accounts/password-policy';
 import { authenticationProblems } from '@/lib/identity/accounts/plan-authentication';
 import { createSteps } from '@/lib/identity/accounts/plan-create';
 import { DEFAULT_SETTINGS } from '@/lib/identity/accounts/settings';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
-import { listNotice, makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
+import { listNotice, makePlan, noticeIf, type Comparison, type Plan } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 import type { CsvAccount, CsvAccounts, Remark } from './csv-accounts';
-import type { ImportFile } from './model';
+import { leaveOutProblems, type ImportFile } from './model';
 
 function serverErrors(
   { number, authentication, roles }: CsvAccount,
@@ -44,13 +43,12 @@ function sourceName({ workbook, fileName }: ImportFile): string {
   return fileName ? `CSV (${fileName})` : 'CSV';
 }
 
-export function newAccountsWithRoles(
-  { accounts }: CsvAccounts,
-  known: KnownAccounts,
-): (GrantsAndRoles & { authentication: Authentication })[] {
-  return accounts
-    .filter(({ name, roles }) => roles.length > 0 && !known?.has(accountKey(name)))
-    .map(({ name, roles, authentication }) => ({ ...withRolesOnly(name, roles), authentication }));
+function asComparison({ name, roles }: CsvAccount): Comparison {
+  return {
+    subject: accountLabel(name),
+    before: [],
+    after: ['A new account', ...roles.map((role) => `Role ${accountLabel(role)}`)],
+  };
 }
 
 export function planCsv(
@@ -60,7 +58,10 @@ export function planCsv(
   known: KnownAccounts,
 ): Plan {
   const existing = accounts.filter(({ name }) => known?.has(accountKey(name)));
-  const fresh = accounts.filter(({ name }) => !known?.has(accountKey(name)));
+  const absent = accounts.filter(({ name }) => !known?.has(accountKey(name)));
+  const leaveOut = new Set(file.leaveOut);
+  const declined = absent.map(({ name }) => accountLabel(name)).filter((label) => leaveOut.has(label));
+  const fresh = absent.filter(({ name }) => !leaveOut.has(accountLabel(name)));
   const all = [...errors, ...fresh.flatMap((account) => serverErrors(account, context.server, known))].sort(
     (left, right) => (left.number ?? 0) - (right.number ?? 0),
   );
@@ -77,11 +78,19 @@ export function planCsv(
     title: `Import ${count(fresh.length, 'account')} from ${sourceName(file)}`,
     subjects: { accounts: fresh.map(({ name }) => name) },
     steps: all.length > 0 ? [] : steps,
+    comparison: { headings: ['On the server now', 'Afterwards'], rows: absent.map(asComparison) },
     problems: [
       ...(fresh.length > 0 ? abilityProblems(context, 'createAccounts') : []),
       ...all.map((error) => ({ message: describe(error) })),
+      ...(errors.length > 0
+        ? []
+        : leaveOutProblems(
+            file,
+            accounts.map(({ name }) => accountLabel(name)),
+          )),
     ],
     notices: [
+      ...declinedNotices(declined),
       ...listNotice('file-read-with-doubts', 'Check how the file was read:', notes.map(describe)),
       ...unresolvedHostNotices(
         context,

@@ -3,15 +3,16 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings
 import type { Backend } from '@/lib/firewall/profiles/backend';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
+import { changedGrants } from '@/lib/identity/grants/plan';
 import { whyNeverGrantable } from '@/lib/identity/grants/system-schemas';
 import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { isOnObject, scopeKey, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
+import { isOnObject, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { join, literal, sql, statementLiteral, type Sql } from '@/lib/base/mysql/sql/sql';
 import type { Step } from '@/lib/base/plan/plan';
 import { accountSteps } from '@/lib/state/reconcile/account-steps';
 import { isRoleState, type AccountState, type State } from '@/lib/state/reconcile/state';
-import { firstWildcard, unescapePattern } from '@/lib/base/util/like';
 import { firstOf, groupBy } from '@/lib/base/util/lists';
+import { dependsOnPartialRevokes, respelled } from './database-names';
 import {
   needAlterable,
   needMandatoryRole,
@@ -101,30 +102,27 @@ function privileges(account: AccountState, always: Precondition[], isWanted: (gr
       account,
       [],
       group.map(({ grant }) => grant),
-    ).add;
+    );
     return onlyWith(need ? [...always, need] : always, account, steps);
   });
 }
 
-function isEscapedName(scope: Scope): boolean {
-  return scope.level === 'database' && scope.database.includes('\\') && firstWildcard(scope.database) < 0;
-}
+const isSpelledByServer = (grant: Grant): boolean => dependsOnPartialRevokes(grant) && !whyNeverGrantable(grant);
 
-/** With partial_revokes ON a backslash is a plain character, so there the name goes without its escapes. */
-function escapedDatabasePrivileges(account: AccountState, always: Precondition[]): Sql[] {
-  const escaped = account.grants.filter(({ scope }) => isEscapedName(scope));
-  const plain = escaped.map(({ scope, privilege }) => ({
-    privilege,
-    scope: 'database' in scope ? { ...scope, database: unescapePattern(scope.database) } : scope,
-  }));
-  const where = (test: Sql, grants: Grant[]): Sql[] =>
-    grantSteps(account, [], grants).add.map((step) => either([...always, { test, lack: '' }], step.sql, sql`DO 0`));
+/** The replaying server's partial_revokes decides how these database names must be spelled. */
+function spelledDatabasePrivileges(account: AccountState, always: Precondition[], hadPartialRevokes: boolean): Sql[] {
+  const asTheyAre = account.grants.filter(isSpelledByServer);
+  const otherwise = respelled(asTheyAre, hadPartialRevokes).filter((grant) => !whyNeverGrantable(grant));
+  const where = (isOn: boolean, grants: Grant[]): Sql[] => {
+    const test = isOn ? PARTIAL_REVOKES.test : sql`NOT @@partial_revokes`;
+    return grantSteps(account, [], grants).map((step) => either([...always, { test, lack: '' }], step.sql, sql`DO 0`));
+  };
+  const { added, removed } = changedGrants(asTheyAre, otherwise);
+  const alike = asTheyAre.filter((grant) => !removed.includes(grant));
   return [
-    ...where(sql`NOT @@partial_revokes`, escaped),
-    ...where(
-      PARTIAL_REVOKES.test,
-      plain.filter((grant) => !whyNeverGrantable(grant)),
-    ),
+    ...onlyWith(always, account, grantSteps(account, [], alike)),
+    ...where(hadPartialRevokes, removed),
+    ...where(!hadPartialRevokes, added),
   ];
 }
 
@@ -153,17 +151,31 @@ function assignments(account: AccountState, always: Precondition[], exported: Se
 export interface ScriptSource {
   notCarried: string[];
   backend: Backend | undefined;
+  partialRevokes: boolean;
   /** This server refuses to change the accounts with these keys. */
   unalterable: Set<string>;
 }
 
 /** The script is for the stock client. It sets its own sql_mode, and creates everything before anything names it. */
-export function writeScript({ accounts, profiles }: State, { notCarried, backend, unalterable }: ScriptSource): string {
+export function writeScript(
+  { accounts, profiles }: State,
+  { notCarried, backend, partialRevokes, unalterable }: ScriptSource,
+): string {
   const exported = new Set(accounts.map(accountKey));
   const forEach = (write: (account: AccountState, always: Precondition[]) => Sql[]): Sql[] =>
     accounts.flatMap((account) => write(account, unalterable.has(accountKey(account)) ? [needAlterable(account)] : []));
   const granting = (isWanted: (grant: Grant) => boolean): Sql[] =>
     forEach((account, always) => privileges(account, always, isWanted));
+  // MySQL refuses a partial revoke once a namesake has a grant on that database, and the global privilege would stay.
+  const byUser = groupBy(accounts, ({ user }) => user);
+  const mustGoFirst = ({ user, grants }: AccountState): boolean =>
+    grants.some(({ scope }) => scope.level === 'restriction') && (byUser.has('') || byUser.get(user)?.length !== 1);
+  const globalPrivileges = (areFirst: boolean): Sql[] =>
+    forEach((account, always) =>
+      mustGoFirst(account) === areFirst
+        ? privileges(account, always, ({ scope }) => ['global', 'restriction', 'proxy'].includes(scope.level))
+        : [],
+    );
   const firewall = backend
     ? profiles.flatMap((profile) => profileSteps(backend, undefined, profile, { add: profile.rules, remove: [] }).steps)
     : [];
@@ -178,9 +190,10 @@ export function writeScript({ accounts, profiles }: State, { notCarried, backend
     ...notCarried.map((line) => comment(`Not carried: ${line}`)),
     `\nSET NAMES utf8mb4;\nSET SESSION sql_mode = ${literal(SQL_MODE).text};\n`,
     section('Accounts and roles', forEach(definitions)),
+    section('Global privileges with partial revokes', globalPrivileges(true)),
     section('Database privileges', [
-      ...granting(({ scope }) => scope.level === 'database' && !isEscapedName(scope)),
-      ...forEach(escapedDatabasePrivileges),
+      ...granting((grant) => grant.scope.level === 'database' && !isSpelledByServer(grant)),
+      ...forEach((account, always) => spelledDatabasePrivileges(account, always, partialRevokes)),
     ]),
     section(
       'Privileges on tables, columns and routines',
@@ -191,10 +204,7 @@ export function writeScript({ accounts, profiles }: State, { notCarried, backend
       forEach((account, always) => assignments(account, always, exported)),
     ),
     // Global privileges come last, because an operator who is not root most often lacks one of them.
-    section(
-      'Global and PROXY privileges',
-      granting(({ scope }) => ['global', 'restriction', 'proxy'].includes(scope.level)),
-    ),
+    section('Global and PROXY privileges', globalPrivileges(false)),
     section(
       `Firewall profiles, for a firewall installed in ${backend?.schema}`,
       firewall.map((step) => step.sql),

@@ -4,13 +4,13 @@ import { HistoryEntryView } from '@/components/history/history-entry';
 import { ButtonLink } from '@/components/ui/button';
 import { EmptyState } from '@/components/ui/empty-state';
 import { runtime } from '@/lib/entry/console/runtime';
-import { readEntries } from '@/lib/state/history/inspect';
 import { PAGES } from '@/lib/navigation/paths';
+import { readEntry } from '@/lib/state/history/inspect';
 
 export const metadata: Metadata = { title: 'Change' };
 
 export default consolePage(`${PAGES.history}/*`, async (context, { segment }) => {
-  const [found] = await readEntries(context, runtime().history, { id: segment });
+  const found = await readEntry(context, runtime().history, segment);
   return found ? (
     <HistoryEntryView entry={found.entry} />
   ) : (

@@ -23,3 +23,11 @@ export function holdsOnDatabase(operator: Operator, privilege: string, database:
 export function holdsOnSystemSchema(operator: Operator, privilege: string): boolean {
   return holdsOnDatabase(operator, privilege, 'mysql');
 }
+
+/** MySQL shows a database, table, view or routine only to those with a privilege on it. */
+export function seesEveryObject(operator: Operator): boolean {
+  const isRestricted = operator.grants.some(
+    ({ scope, privilege }) => scope.level === 'restriction' && privilege === 'SELECT',
+  );
+  return holds(operator, 'SELECT') && !isRestricted;
+}

@@ -1,0 +1,58 @@
+import { accountKey, accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { listNotice, withNotices, type Choice, type Plan } from '@/lib/base/plan/plan';
+import { keyBy } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import { credentialIn, isRoleState, type AccountState } from '@/lib/state/reconcile/state';
+
+/** Returns whether the file would change how an existing account authenticates. */
+function hasOtherCredential(from: AccountState | undefined, to: AccountState): from is AccountState {
+  if (!from || isRoleState(from) || from.password === 'lost') return false;
+  return (
+    from.plugin !== to.plugin ||
+    (from.password === 'none') !== (to.password === 'none') ||
+    (!!to.hash && to.hash.toUpperCase() !== from.hash) ||
+    (!!to.mapping && to.mapping !== from.mapping)
+  );
+}
+
+/** Returns the file's accounts with the credentials that they have on the server, and the names of those that differ. */
+export function withExistingPasswords(
+  wanted: AccountState[],
+  present: AccountState[],
+): { accounts: AccountState[]; kept: AccountName[] } {
+  const existing = keyBy(present, accountKey);
+  const kept: AccountName[] = [];
+  const accounts = wanted.map((to) => {
+    const from = existing.get(accountKey(to));
+    if (!hasOtherCredential(from, to)) return to;
+    kept.push(nameOnly(to));
+    return { ...to, ...credentialIn(from), factors: from.factors };
+  });
+  return { accounts, kept };
+}
+
+/** Names the accounts whose passwords the plan replaces, or would but for the operator's choice, and offers that. */
+export function withPasswordChoice(plan: Plan, present: AccountState[], kept: AccountName[]): Plan {
+  const inUse = new Set(
+    present.filter((account) => !isRoleState(account) && account.password !== 'lost').map(accountKey),
+  );
+  const replaced = (plan.subjects.passwords ?? []).filter((name) => inUse.has(accountKey(name)));
+  if (replaced.length + kept.length === 0) return plan;
+  const choice: Choice = {
+    name: 'keepPasswords',
+    label: 'Keep the existing passwords',
+    hint: 'An account that exists goes on signing in as it does now. New accounts get the file’s passwords.',
+  };
+  return withNotices({ ...plan, choices: [choice] }, [
+    ...listNotice(
+      'passwords-replaced',
+      `This replaces the ${replaced.length === 1 ? 'password' : 'passwords'} of ${count(replaced.length, 'existing account')}, whose clients are then refused:`,
+      replaced.map(accountLabel),
+    ),
+    ...listNotice(
+      'passwords-kept',
+      'These keep their passwords, although the file has others:',
+      kept.map(accountLabel),
+    ),
+  ]);
+}
