@@ -29,7 +29,13 @@ const anyGroup = ({ choose }) => group(choose.one(GROUPS));
 
 export async function clearFirewall(mysql) {
   if (!(await mysql.value("SHOW DATABASES LIKE 'portcullis_firewall'"))) return;
-  const tables = [...TABLES, ...TABLES.map((table) => `cache_${table}`), 'firewall_events', 'firewall_gateways'];
+  const tables = [
+    ...TABLES,
+    ...TABLES.map((table) => `cache_${table}`),
+    'firewall_events',
+    'firewall_rule_notes',
+    'firewall_gateways',
+  ];
   await mysql.sql(tables.map((table) => `DELETE FROM portcullis_firewall.${table}`).join('; '));
   await applyIfNeeded(mysql, { kind: 'firewall.switch', name: 'enabled', on: true });
 }
@@ -68,9 +74,9 @@ export const FIREWALL_CHANGES = {
   }),
   'firewall.flush': behindGateway(() => ({})),
   'firewall.forget-gateway': behindGateway(async ({ mysql }) => {
-    await mysql.sql(`CREATE TEMPORARY TABLE shop.silent SELECT * FROM portcullis_firewall.firewall_gateways LIMIT 1;
-      UPDATE shop.silent SET ID = 'silent', SEEN_AT = SEEN_AT - INTERVAL 10 MINUTE;
-      INSERT INTO portcullis_firewall.firewall_gateways TABLE shop.silent; DROP TEMPORARY TABLE shop.silent`);
+    await mysql.sql(`INSERT INTO portcullis_firewall.firewall_gateways SET ID = 'silent', HOSTNAME = 'gone', LISTEN = '0.0.0.0:3307',
+      ADDRESS = '192.0.2.1', CONNECTION_IDS = '[]', NEWEST_CONNECTION_ID = 0, LOADED_STATE = 'earlier',
+      STARTED_AT = UTC_TIMESTAMP() - INTERVAL 1 HOUR, SEEN_AT = UTC_TIMESTAMP() - INTERVAL 10 MINUTE`);
     return { id: 'silent' };
   }),
   'firewall.create': behindGateway((scene) => ({

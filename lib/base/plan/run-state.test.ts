@@ -31,9 +31,9 @@ test.each([
     'failed skipped skipped',
   ],
   [
-    'a failure that proceeds skips nothing',
-    [fails(proceeds), fails(a, proceeds), ok(a), ok()],
-    'failed failed done done',
+    'a failure that proceeds skips only the steps that may need its group',
+    [fails(proceeds), ok(), fails(a, proceeds), ok(a), ok(b), ok({ group: { name: 'c', needs: ['a'] } }), ok()],
+    'failed done failed done done skipped skipped',
   ],
   [
     'a step that proceeds is still skipped, which stops no other',

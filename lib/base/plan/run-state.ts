@@ -18,7 +18,7 @@ export class RunState {
     if (this.mustRestore(step)) return false;
     if (this.isStopped) return true;
     // A step outside every group may rely on any step before it.
-    if (!step.group) return this.failedGroups.size > 0;
+    if (!step.group) return this.incompleteGroups.size > 0;
     const { name, needs = [] } = step.group;
     return this.failedGroups.has(name) || needs.some((group) => this.incompleteGroups.has(group));
   }

@@ -5,7 +5,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
 import { outlastsPlan } from './left-out';
-import type { Outcome, Plan, Progress, Step, StepOutcome } from './plan';
+import type { Notice, Outcome, Plan, Progress, Step, StepOutcome } from './plan';
 import { showStep } from './preview';
 import { RunState } from './run-state';
 
@@ -63,6 +63,12 @@ function statusOf(steps: StepOutcome[]): Outcome['status'] {
   return steps.some(({ state }) => state === 'done') ? 'partial' : 'failed';
 }
 
+/** What a plan said about open connections is certain only if all of it ran. */
+function asItStands(notice: Notice, status: Outcome['status']): Notice[] {
+  if (status === 'applied' || !notice.volatile) return [notice];
+  return status === 'failed' ? [] : [{ ...notice, text: `As far as the statements ran: ${notice.text}` }];
+}
+
 export type OnProgress = (progress: Progress) => void | Promise<void>;
 
 export interface RunOptions {
@@ -110,7 +116,5 @@ export async function runPlan(
     await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
   const status = statusOf(outcome.steps);
-  // What the plan said about open connections holds only if all of it ran.
-  const notices = outcome.notices.filter((notice) => status === 'applied' || !notice.volatile);
-  return { ...outcome, status, notices };
+  return { ...outcome, status, notices: outcome.notices.flatMap((notice) => asItStands(notice, status)) };
 }

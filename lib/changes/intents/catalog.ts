@@ -10,6 +10,7 @@ import { readCatalog } from '@/lib/identity/access/inspect';
 import { withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withEndTimesRemoved, type PermanentChange } from '@/lib/identity/temporary/plan';
 
 /** The catalog is undefined if the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -26,4 +27,15 @@ export async function withGrantsKeptInEffect(context: Context, plan: Plan): Prom
   if (!before) return plan;
   const change = { before, after: afterSteps(before, plan.steps), databases: await readDatabases(context.db) };
   return withUnescapedGrants(plan, context, change, await inspectTemporaryAccess(context.db));
+}
+
+/** A plan between whole states grants for good, so it removes the end time of temporary access that it grants again. */
+export async function withGrantsMadePermanent(context: Context, plan: Plan): Promise<Plan> {
+  const permanent = effectsOf(plan.steps).flatMap((effect): PermanentChange[] => {
+    if (effect.kind === 'grants') return [{ account: effect.account, given: effect.add }];
+    return effect.kind === 'grant-role' ? [{ account: effect.account, roles: [effect.role] }] : [];
+  });
+  return permanent.length > 0
+    ? withEndTimesRemoved(plan, context, await inspectTemporaryAccess(context.db), permanent)
+    : plan;
 }

@@ -9,6 +9,7 @@ import { combinePlans, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { noFields } from '@/lib/base/util/zod';
 import { accountChanges, planDropping } from './accounts';
+import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {
@@ -26,7 +27,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
 
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
   const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop)] : [];
-  const plan = combinePlans(restore, ...drops, ...deleteProfiles);
+  const plan = await withGrantsMadePermanent(context, combinePlans(restore, ...drops, ...deleteProfiles));
   return { ...plan, subjects: { ...plan.subjects, undoes: id } };
 }
 

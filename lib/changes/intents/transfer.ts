@@ -9,7 +9,7 @@ import { importFile, importProblem, isSnapshotFile, type ImportFile } from '@/li
 import { planCsv } from '@/lib/state/transfer/plan-csv';
 import { planSnapshot } from '@/lib/state/transfer/plan-snapshot';
 import { readSnapshot } from '@/lib/state/transfer/snapshot';
-import { withGrantsKeptInEffect } from './catalog';
+import { withGrantsKeptInEffect, withGrantsMadePermanent } from './catalog';
 import { defineChange } from './change';
 import { withLeftoverProblems } from './leftovers';
 
@@ -18,7 +18,7 @@ async function importSnapshot(context: Context, file: ImportFile): Promise<Plan>
   if ('problems' in snapshot) return refusedPlan(...snapshot.problems.map(({ message }) => message));
   const current = await inspectCurrentState(context, snapshot.accounts, [], snapshot.profiles);
   const extras = file.strict ? await inspectExtras(context, snapshot) : [];
-  return withNotices(planSnapshot(file, context, snapshot, current), extras);
+  return withGrantsMadePermanent(context, withNotices(planSnapshot(file, context, snapshot, current), extras));
 }
 
 async function importTable(context: Context, file: ImportFile): Promise<Plan> {

@@ -20,6 +20,8 @@ import { firstOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { createLog, print, stopRequested } from './process';
 
+const MOST_SKIPPED_NAMED = 50;
+
 const history = (): ChangeHistory => createChangeHistory('command', createLog(), readStoreUrl(process.env));
 
 function showProgress({ done, total }: Progress): void {
@@ -100,6 +102,8 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
     for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
       print(`-- ${line.replaceAll('\n', ' ')}`);
   }
+  const skipped = steps.filter(({ state }) => state === 'skipped').map(({ summary }) => summary.replaceAll('\n', ' '));
+  for (const summary of skipped.slice(0, MOST_SKIPPED_NAMED)) print(`-- Not run: ${summary}`);
   printNotices(notices);
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
@@ -113,7 +117,7 @@ export interface ConfirmFlags {
   reason?: string;
 }
 
-export async function confirm({ server }: Preview): Promise<void> {
+async function confirm({ server }: Preview): Promise<void> {
   if (!process.stdin.isTTY)
     throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
   const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');

@@ -3,21 +3,12 @@ import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { Failure } from '@/db/failure';
 import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
-import { isDangerous } from '@/lib/base/plan/plan';
 import { decodeText, isZip } from '@/lib/base/util/decode';
 import { fileSizeProblem } from '@/lib/base/util/limits';
 import { firstOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
-import {
-  applyCommand,
-  confirm,
-  previewCommand,
-  printOutcome,
-  printPlan,
-  requireInEffect,
-  type ConfirmFlags,
-} from './change';
+import { applyCommand, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
 import { print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -48,7 +39,8 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
   return { text };
 }
 
-interface ImportFlags extends ConnectFlags, ConfirmFlags {
+interface ImportFlags extends ConnectFlags {
+  reason?: string;
   apply?: boolean;
   check?: boolean;
   strict?: boolean;
@@ -97,8 +89,6 @@ export async function importCommand(path: string, flags: ImportFlags): Promise<v
   if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
-    // In a script, --apply is the acknowledgement.
-    if (isDangerous(preview) && process.stdin.isTTY && !flags.yes) await confirm(preview);
     const outcome = await applyCommand(target, intent, preview, flags.reason);
     printOutcome(outcome);
     requireInEffect(outcome);

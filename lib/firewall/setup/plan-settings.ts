@@ -1,10 +1,19 @@
-import { gatewayLabel } from '@/lib/firewall/profiles/backend';
+import { gatewayLabel, whyUnenforced } from '@/lib/firewall/profiles/backend';
 import { call } from '@/lib/firewall/profiles/calls';
-import { firewallProblems, type FirewallContext } from '@/lib/firewall/profiles/context';
+import { firewallProblems, protectionNotices, type FirewallContext } from '@/lib/firewall/profiles/context';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
-import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
+import { makePlan, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import type { SetSwitch } from './model';
+
+/** While the firewall is off, it is as if there were no profiles. */
+function switchingOnNotices(context: FirewallContext): Notice[] {
+  const firewall = { ...context.firewall, enabled: true };
+  return protectionNotices(
+    { ...context, profiles: [], firewall: { ...firewall, unenforced: whyUnenforced(firewall) } },
+    context.profiles,
+  );
+}
 
 export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): Plan {
   const { backend } = context.firewall;
@@ -27,6 +36,7 @@ export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): P
     ],
     notices: [
       ...noticeIf(name === 'enabled' && !on, 'firewall-disabled', 'No profile will record, report or block anything.'),
+      ...(name === 'enabled' && on && !context.firewall.enabled ? switchingOnNotices(context) : []),
       ...noticeIf(
         !!backend.variables,
         'variable-not-persisted',

@@ -3,8 +3,8 @@ import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { chainEnds, inheritedChains, type RoleGraph } from '@/lib/identity/roles/graph';
-import { getOrCreate, groupBy } from '@/lib/base/util/lists';
-import { hostCovers } from './hosts';
+import { getOrCreate, groupBy, keyBy } from '@/lib/base/util/lists';
+import { hostCovers, mayShareClients } from './hosts';
 import { LOOPBACK } from './match';
 
 export interface CatalogData {
@@ -32,11 +32,14 @@ export interface GrantSources {
 /** MySQL looks these grants up by the client's user name and host, and not by the account that it signed in as. */
 const isMatchedByClient = ({ scope }: Grant): boolean => 'database' in scope && scope.level !== 'restriction';
 
+const FEW_HOSTS = 8;
+
 /** The catalog holds everything that decides access, with indexes to answer many questions quickly. */
 export class Catalog {
   private readonly byUser: Map<string, Principal[]>;
   /** These names have no account, but MySQL still applies their rows to other accounts. */
   readonly leftovers: Principal[] = [];
+  private readonly hostIndexes = new Map<string, { byHost: Map<string, Principal>; sharing: Principal[] }>();
   private readonly inherited = new Map<string, AccountName[][]>();
 
   constructor(readonly data: CatalogData) {
@@ -47,6 +50,7 @@ export class Catalog {
       const leftover: Principal = { ...name, barred: 'no-account' };
       this.leftovers.push(leftover);
       this.byUser.set(name.user, [...(this.byUser.get(name.user) ?? []), leftover]);
+      this.hostIndexes.delete(name.user);
     }
   }
 
@@ -55,7 +59,30 @@ export class Catalog {
   }
 
   find(name: AccountName): Principal | undefined {
-    return this.byUser.get(name.user)?.find(({ host, barred }) => host === name.host && barred !== 'no-account');
+    const principal = this.at(name);
+    return principal?.barred === 'no-account' ? undefined : principal;
+  }
+
+  /** One user name can have thousands of hosts. */
+  private hostIndex(user: string): { byHost: Map<string, Principal>; sharing: Principal[] } {
+    return getOrCreate(this.hostIndexes, user, () => ({
+      byHost: keyBy(this.named(user), ({ host }) => host),
+      sharing: this.named(user).filter(({ host }) => mayShareClients(host)),
+    }));
+  }
+
+  private at({ user, host }: AccountName): Principal | undefined {
+    const named = this.named(user);
+    return named.length > FEW_HOSTS ? this.hostIndex(user).byHost.get(host) : named.find((each) => each.host === host);
+  }
+
+  /** Returns at least those accounts and leftovers, with this user name or none, whose hosts can cover this one. */
+  rivalsOf({ user, host }: AccountName): Principal[] {
+    return (user ? [user, ''] : ['']).flatMap((each) => {
+      if (this.named(each).length <= FEW_HOSTS) return this.named(each);
+      const sameHost = mayShareClients(host) ? undefined : this.at({ user: each, host });
+      return [...this.hostIndex(each).sharing, ...(sameHost ? [sameHost] : [])];
+    });
   }
 
   /** Returns the accounts and leftovers with this user name. */
@@ -89,11 +116,10 @@ export class Catalog {
 
   /** Returns the accounts with the same user name or none, whose hosts cover all of this account's clients. */
   namesakesOf(account: AccountName): Principal[] {
-    const candidates = [...this.named(account.user), ...(account.user ? this.named('') : [])];
     // MySQL knows a loopback client as localhost too.
     const hosts =
       this.data.server.resolvesNames && LOOPBACK.includes(account.host) ? [account.host, 'localhost'] : [account.host];
-    return candidates.filter(
+    return this.rivalsOf(account).filter(
       (other) => !sameAccount(other, account) && hosts.some((host) => hostCovers(other.host, host)),
     );
   }

@@ -8,6 +8,7 @@ import type { Account } from '@/lib/identity/accounts/settings';
 import { barredOf, newSignIn, signInAfter, signInOf, type SignIn } from '@/lib/identity/accounts/sign-in';
 import { roleGraph } from '@/lib/identity/roles/graph';
 import type { Catalog, CatalogData } from './catalog';
+import { mayShareClients } from './hosts';
 
 /** A change is judged by the catalogs before and after its plan, and the databases that exist. */
 export interface BeforeAndAfter {
@@ -64,6 +65,7 @@ function dataOf(entries: Entry[], isGone: (role: AccountName) => boolean): Omit<
 /** A forecast follows the accounts, grants and roles of a catalog through a plan, one effect at a time. */
 export class Forecast {
   private readonly changed = new Map<string, Entry>();
+  /** This has the changed names that can be another's namesakes. */
   private readonly changedByUser = new Map<string, AccountName[]>();
 
   /** `accounts` has the details of those whose sign-in changes. `stored` differs from `start` by unloaded edits. */
@@ -80,7 +82,9 @@ export class Forecast {
 
   private set(entry: Entry): void {
     const key = accountKey(entry.name);
-    if (!this.changed.has(key)) getOrCreate(this.changedByUser, entry.name.user, () => []).push(entry.name);
+    const { user, host } = entry.name;
+    if (!this.changed.has(key) && (user === '' || mayShareClients(host)))
+      getOrCreate(this.changedByUser, user, () => []).push(entry.name);
     this.changed.set(key, entry);
   }
 
@@ -160,10 +164,8 @@ export class Forecast {
 
   /** Returns a catalog of only what decides this account's access, which is quick to make after every step. */
   catalogAround(account: AccountName): Catalog {
-    const namesakes = [account.user, ''].flatMap((user) => [
-      ...this.start.named(user),
-      ...(this.changedByUser.get(user) ?? []),
-    ]);
+    const changed = [account.user, ''].flatMap((user) => this.changedByUser.get(user) ?? []);
+    const namesakes = [...this.start.rivalsOf(account), ...changed];
     const entries = this.withRoles([account, ...namesakes, ...this.start.data.server.mandatoryRoles]);
     return this.start.with(dataOf(entries, this.isGone));
   }

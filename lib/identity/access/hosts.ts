@@ -15,6 +15,11 @@ function patternAsNetwork(host: string): string {
   return octets ? `${[...octets, 0, 0, 0].slice(0, 4).join('.')}/${octets.length * 8}` : host;
 }
 
+/** Returns false for a plain address or name, which shares clients with no other plain host. Loopback has several. */
+export function mayShareClients(host: string): boolean {
+  return /[%_/\\]/.test(host) || ['', 'localhost', '127.0.0.1', '::1'].includes(host);
+}
+
 /** Returns whether every client that `narrow` matches is also matched by `wide`. Names are not resolved. */
 export function hostCovers(wide: string, narrow: string): boolean {
   if (wide === narrow || wide === '%' || wide === '') return true;

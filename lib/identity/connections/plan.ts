@@ -1,6 +1,6 @@
 import { abilityProblems, reachProblems } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
-import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
 import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
@@ -34,7 +34,12 @@ export function withEndedConnections(
   return {
     ...withSteps(
       plan,
-      sure.map((connection) => ({ ...killStep(connection), volatile: true })),
+      // Another account's failure is no reason to spare a connection.
+      sure.map((connection) => ({
+        ...killStep(connection),
+        volatile: true,
+        group: { name: 'connections', needs: connection.accounts.map(accountKey) },
+      })),
     ),
     problems: uniqueBy([...plan.problems, ...abilityProblems(context, 'endConnections')], ({ message }) => message),
     notices: [

@@ -85,6 +85,28 @@ test('a member leaves a role before the role gains, and stays out of it if its l
   ]);
 });
 
+test('a failed grant to a nested role stops its member’s revoke, and no other account’s connection is spared for it', async () => {
+  await mysql.sql(`CREATE ROLE inner_role, outer_role; GRANT inner_role TO outer_role; CREATE TABLE hr.moved (a INT);
+    CREATE USER nested IDENTIFIED BY 'pw' DEFAULT ROLE outer_role; GRANT SELECT ON hr.moved TO nested; CREATE USER a_leaver IDENTIFIED BY 'pw'`);
+  const connection = await connected('a_leaver');
+  const intent = await snapshotOf(['nested', 'a_leaver'], ({ nested, inner_role, a_leaver }) => {
+    inner_role.grants = nested.grants;
+    nested.grants = [];
+    a_leaver.settings = { locked: true };
+  });
+  const onProgress = ({ done }) =>
+    mysql.sql(['DO 1', 'RENAME TABLE hr.moved TO hr.away', 'RENAME TABLE hr.away TO hr.moved'][done] ?? 'DO 1');
+  const { steps } = await mysql.attempt({ ...intent, endConnections: true }, undefined, { onProgress });
+  expect(steps.map(({ sql, state }) => `${sql.split(' ')[0]} ${state}`)).toEqual([
+    'ALTER done',
+    'GRANT failed',
+    'REVOKE skipped',
+    'KILL done',
+  ]);
+  expect(await mysql.tryAs('nested', 'pw', 'TABLE hr.moved')).toBe('ok');
+  expect(await outcomeOf(connection.query('DO 1'))).not.toBe('ok');
+});
+
 test('a gap that MySQL cannot avoid is said', async () => {
   await mysql.sql('CREATE USER narrowed; GRANT SELECT ON hr.salaries TO narrowed');
   const column = { scope: { level: 'column', database: 'hr', table: 'salaries', column: 'a' }, privilege: 'SELECT' };
@@ -201,8 +223,10 @@ test('a change to an account that replication uses is a risk, and the replica do
   await replica.sql('STOP REPLICA; START REPLICA IO_THREAD');
   await expect.poll(async () => (await status()).Last_IO_Errno).not.toBe(0);
 
-  await replica.sql(`STOP REPLICA; SET GLOBAL enforce_gtid_consistency = ON;
-    SET GLOBAL gtid_mode = OFF_PERMISSIVE; SET GLOBAL gtid_mode = ON_PERMISSIVE; SET GLOBAL gtid_mode = ON; CREATE USER recovery, applier; GRANT INSERT ON *.* TO applier;
+  await replica.sql('STOP REPLICA; SET GLOBAL enforce_gtid_consistency = ON');
+  const modes = (await replica.value('SELECT @@gtid_mode')) === 'OFF' ? ['OFF_PERMISSIVE', 'ON_PERMISSIVE', 'ON'] : [];
+  for (const mode of modes) await replica.sql(`SET GLOBAL gtid_mode = ${mode}`);
+  await replica.sql(`CREATE USER recovery, applier; GRANT INSERT ON *.* TO applier;
     CHANGE REPLICATION SOURCE TO SOURCE_USER = 'recovery' FOR CHANNEL 'group_replication_recovery';
     CHANGE REPLICATION SOURCE TO PRIVILEGE_CHECKS_USER = applier FOR CHANNEL ''`);
   expect(await replica.notices({ kind: 'account.drop', accounts: [name('recovery'), name('applier')] })).toMatch(

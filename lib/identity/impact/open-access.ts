@@ -4,7 +4,7 @@
 // - In its default database, it keeps the global and database privileges that it had there when it ran USE.
 // - MySQL looks up all else at every statement.
 
-import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { isDynamic, PRIVILEGES_AT } from '@/lib/base/mysql/privileges/levels';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
@@ -40,9 +40,12 @@ function onlyGrants({ own, roles, namesakes }: GrantSources, isWanted: (grant: G
 function sourcesOf(catalog: Catalog, account: AccountName, active: AccountName[], origin: Client): GrantSources {
   const sources = catalog.sourcesFor(account, active);
   if (active.length > 0) return sources;
-  const namesakes = [...new Set([account.user, ''])]
-    .flatMap((user) => catalog.named(user))
-    .filter((other) => !sameAccount(other, account) && hostMatches(other.host, origin) === 'yes');
+  const namesakes = uniqueBy(
+    [account.host, ...origin.addresses, origin.name ?? ''].flatMap((host) =>
+      catalog.rivalsOf({ user: account.user, host }),
+    ),
+    accountKey,
+  ).filter((other) => !sameAccount(other, account) && hostMatches(other.host, origin) === 'yes');
   return {
     ...sources,
     namesakes: namesakes.map((other) => ({ chain: [account, other], grants: catalog.grantsOf(other) })),

@@ -7,8 +7,9 @@ import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Step } from '@/lib/base/plan/plan';
 import { lastOf } from '@/lib/base/util/lists';
 import { Forecast, type BeforeAndAfter } from '@/lib/identity/access/forecast';
-import { BetweenSteps, type Lapse } from './between-steps';
+import { BetweenSteps } from './between-steps';
 import { footprintOf, PutOff } from './dependencies';
+import type { Lapse } from './lapses';
 import { whyRefused } from './refusals';
 
 /** With more steps left than this, trying again after each forced step would take too long. */
@@ -40,13 +41,14 @@ function runPass(
   const limit = done.steps.length + most;
   return waiting.filter((step) => {
     const footprint = footprintOf(step, server);
-    const lapses = done.steps.length < limit && !putOff.blocks(footprint) && between.attempt(step, mayCause);
-    if (!lapses) {
+    const attempt = done.steps.length < limit && !putOff.blocks(footprint) && between.attempt(step, mayCause);
+    if (!attempt) {
       putOff.add(footprint);
       return true;
     }
-    done.steps.push(step);
-    done.lapses.push(...lapses);
+    const { group } = step;
+    done.steps.push(group ? { ...step, group: { ...group, needs: [...(group.needs ?? []), ...attempt.needs] } } : step);
+    for (const lapse of attempt.lapses) done.lapses.push(lapse);
     return false;
   });
 }
@@ -62,7 +64,7 @@ function orderRun(steps: Step[], between: BetweenSteps, server: ServerFacts, don
     }
     if (waiting.length < left) continue;
     done.refusals.push(...waiting.flatMap((step) => between.whyRefused(step) ?? []).slice(0, 1));
-    done.steps.push(...waiting.splice(0));
+    for (const step of waiting.splice(0)) done.steps.push(step);
   }
 }
 

@@ -1,6 +1,6 @@
 // Every plan gets its account of impact here, from the effects of its steps.
 
-import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { changesPrivileges, effectsOf, revokes, type Effect } from '@/lib/base/plan/effect';
@@ -19,10 +19,10 @@ import { Catalog } from '@/lib/identity/access/catalog';
 import { Forecast, nameAfter, type BeforeAndAfter } from '@/lib/identity/access/forecast';
 import { ignoredGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { connectionLabel, connectionsOf, type Connection } from '@/lib/identity/connections/connection';
-import { lapseNotices } from './between-steps';
 import { definerNotices } from './definers';
 import type { ImpactFacts } from './inspect';
 import { isReplicaConnection } from './inspect-replication';
+import { lapseNotices } from './lapses';
 import { firstLines } from './limits';
 import { connectionsByAccount, leftBehind, withLeftBehind, type LeftBehind } from './open-connections';
 import { orderSteps } from './order';
@@ -102,8 +102,9 @@ function canSignIn(catalog: Catalog, name: AccountName): boolean {
 /** Without the grant tables, any effect but a grant may leave an account's own connections behind. */
 function unknownImpact(plan: Plan, { touched, connections }: ImpactFacts): Impact {
   const effects = effectsOf(plan.steps);
+  const created = new Set(effects.flatMap(({ kind, account }) => (kind === 'create' ? accountKey(account) : [])));
   const onlyGives = (effect: Effect): boolean =>
-    ['create', 'grants', 'grant-role'].includes(effect.kind) && !revokes(effect);
+    created.has(accountKey(effect.account)) || (['grants', 'grant-role'].includes(effect.kind) && !revokes(effect));
   const mayLeaveBehind = effects.length === 0 || !effects.every(onlyGives);
   const groups = mayLeaveBehind ? connectionsByAccount(connections, touched) : [];
   return {
@@ -162,7 +163,9 @@ export function withImpact(plan: Plan, context: PlanContext, facts: ImpactFacts,
   const isEveryEffectKnown =
     plan.steps.length > 0 &&
     plan.steps.every(({ effects }) => effects?.every(({ kind }) => kind !== 'load' && kind !== 'disconnect'));
-  if (isEveryEffectKnown && notices.length === 0 && impact.leftBehind.length === 0)
+  // A lock after failed sign-ins cannot be read, so nobody knows whether ending it changes anything.
+  const mayEndLockout = plan.notices.some(({ code }) => code === 'failed-login-lock-cleared');
+  if (isEveryEffectKnown && !mayEndLockout && notices.length === 0 && impact.leftBehind.length === 0)
     notices.push(makeNotice('access-unchanged', 'No account gains or loses access.', { volatile: true }));
   const described = withNotices({ ...plan, steps: impact.steps, problems: impact.problems }, notices);
   return withLeftBehind(

@@ -7,7 +7,7 @@ import { listNotice, type Notice } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { Catalog } from '@/lib/identity/access/catalog';
 import { nameAfter, type BeforeAndAfter } from '@/lib/identity/access/forecast';
-import { hostCovers } from '@/lib/identity/access/hosts';
+import { hostCovers, mayShareClients } from '@/lib/identity/access/hosts';
 import { hostMatches, LOOPBACK, signInOrder, type Client } from '@/lib/identity/access/match';
 import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { isHostName } from '@/lib/identity/accounts/name-rules';
@@ -55,15 +55,17 @@ const takesClients = ({ barred }: Principal): boolean =>
 function accountsBehind(catalog: Catalog, name: AccountName): { other: Principal; hosts: string }[] {
   const { server, principals } = catalog.data;
   const order = signInOrder(server.cidrOrder);
-  const rivalsOf = (user: string): Principal[] =>
-    [...catalog.named(user), ...(user ? catalog.named('') : [])].filter(takesClients);
-  const candidates = name.user === '' ? principals.filter(takesClients) : rivalsOf(name.user);
+  const wider = catalog.rivalsOf(name).filter(takesClients);
+  const sameUser = mayShareClients(name.host) ? catalog.named(name.user) : [];
+  const narrower = name.user === '' ? principals : sameUser;
+  const candidates = uniqueBy([...wider, ...narrower.filter(takesClients)], accountKey);
   return candidates.flatMap((other) => {
     const hosts = order(name, other) <= 0 && sharedClients(name.host, other.host, server);
     if (!hosts) return [];
-    const isOutranked = rivalsOf(name.user || other.user).some(
-      (third) => order(third, other) < 0 && hostMatchesAll(third.host, hosts, server),
-    );
+    const isOutranked = catalog
+      .rivalsOf({ user: name.user || other.user, host: hosts })
+      .filter(takesClients)
+      .some((third) => order(third, other) < 0 && hostMatchesAll(third.host, hosts, server));
     return isOutranked ? [] : [{ other, hosts }];
   });
 }

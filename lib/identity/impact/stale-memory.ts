@@ -16,13 +16,15 @@ import { sharedClients } from './rerouting';
 
 function cacheClearingSteps(): Step[] {
   const role = account({ user: 'portcullis_clear_cache', host: 'localhost' });
+  const group = { name: 'cache' };
   return [
     {
       sql: sql`CREATE ROLE IF NOT EXISTS ${role}`,
       summary: 'Create an empty role, which makes MySQL forget the database privileges that it has cached.',
       effects: [],
+      group,
     },
-    { sql: sql`DROP ROLE ${role}`, summary: 'Drop that role again.', effects: [] },
+    { sql: sql`DROP ROLE ${role}`, summary: 'Drop that role again.', effects: [], group },
   ];
 }
 

@@ -1,6 +1,8 @@
 import { and, eq, sql } from 'drizzle-orm';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
 import type { Subjects } from '@/lib/base/plan/plan';
+import { timestampOf } from '@/lib/base/util/dates';
 import { compareText } from '@/lib/base/util/words';
 import type { RenamedConnections } from '@/lib/identity/connections/connection';
 import type { ChangeHistory } from './change-history';
@@ -39,5 +41,13 @@ export async function readRenamedConnections(context: Context, history: ChangeHi
       renamed && entry.serverId === id && entry.status === 'applied' ? { ...renamed, at: entry.startedAt } : [],
     );
   const renames = [...(stored?.value ?? []), ...recent].sort((left, right) => compareText(left.at, right.at));
-  return new Map(renames.flatMap(({ to, connections = [] }) => connections.map((label) => [label, to] as const)));
+  if (renames.length === 0) return new Map();
+  // After a restart, MySQL gives the same ids to other connections.
+  const { Uptime } = await readGlobalStatus(context.db, ['Uptime']);
+  const startedAt = timestampOf(Date.now() / 1000 - Number(Uptime) - 1);
+  return new Map(
+    renames
+      .filter(({ at }) => at >= startedAt)
+      .flatMap(({ to, connections = [] }) => connections.map((label) => [label, to] as const)),
+  );
 }

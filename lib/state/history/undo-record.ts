@@ -1,9 +1,11 @@
 import { unlessDenied } from '@/db/failure';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { without } from '@/lib/base/util/lists';
 import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Subjects } from '@/lib/base/plan/plan';
+import { isWholeAccount } from '@/lib/identity/temporary/access';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
 import {
   credentialIn,
@@ -74,19 +76,23 @@ export async function captureState(
   withHashes: readonly AccountName[],
 ): Promise<CapturedState | undefined> {
   const { accounts: names = [], profiles: refs = [] } = subjects;
-  const read =
-    names.length > 0 ? (await unlessDenied(readAccountStates(context.db, names, withHashes.length > 0)))?.states : [];
+  const found =
+    names.length > 0
+      ? await unlessDenied(readAccountStates(context.db, names, withHashes.length > 0))
+      : { states: [], temporary: [] };
   const { firewall, profiles } = await inspectWholeProfiles(context, refs);
-  if (!read || firewall.status === 'denied') return undefined;
+  if (!found || firewall.status === 'denied') return undefined;
 
-  const wanted = new Set(withHashes.map(accountKey));
+  // Undo cannot bring an end time back, so such an account must return locked, without its password.
+  const ending = found.temporary.filter(isWholeAccount).map(({ account }) => accountKey(account));
+  const wanted = new Set(without(withHashes.map(accountKey), ending));
   return {
     state: {
-      accounts: read.map(({ hash, secondHash, ...account }) => account),
+      accounts: found.states.map(({ hash, secondHash, ...account }) => account),
       profiles: profiles.map((profile) => profileInQuestion(profile, subjects)),
     },
     credentials: new Map(
-      read
+      found.states
         .filter((account) => wanted.has(accountKey(account)))
         .map((account) => [accountKey(account), credentialIn(account)]),
     ),

@@ -39,32 +39,10 @@ function protectorsAmong(profiles: ProfileState[]): (change: AccountChange) => P
   };
 }
 
-/**
- * Returns a function that names the accounts whose steps must not have failed for an account's own to run. Otherwise a
- * member could lose a grant that its role never got, or hold a role with a privilege that one of them was to lose.
- */
-function relativesAmong(changes: AccountChange[]): (change: AccountChange) => string[] {
-  const takingAway = new Set(
-    changes.filter(({ phases }) => effectsOf(phases.grant).some(revokes)).map(({ to }) => accountKey(to)),
-  );
-  const leavers = groupBy(
-    changes.flatMap(({ phases }) =>
-      effectsOf(phases.grant).flatMap((effect) => (effect.kind === 'revoke-role' ? effect : [])),
-    ),
-    ({ role }) => accountKey(role),
-  );
-  return ({ to }) => {
-    const key = accountKey(to);
-    const roles = to.roles.map(accountKey).filter((role) => takingAway.has(key) || takingAway.has(role));
-    return [...roles, ...(leavers.get(key) ?? []).map(({ account }) => accountKey(account))];
-  };
-}
-
 function accountStepsInOrder(
   changes: AccountChange[],
   protectorsOf: (change: AccountChange) => ProfileState[],
 ): Step[] {
-  const relativesOf = relativesAmong(changes);
   const roles = new Set(changes.flatMap(({ to }) => to.roles.map(accountKey)));
   // A role gets its privileges before its members, and a partial revoke comes before a namesake's grant can block it.
   const goesFirst = ({ to }: AccountChange): boolean =>
@@ -72,7 +50,7 @@ function accountStepsInOrder(
   const ordered = [...changes.filter(goesFirst), ...changes.filter((change) => !goesFirst(change))];
   return PHASES.flatMap((phase) =>
     ordered.flatMap((change) => {
-      const needs = [...protectorsOf(change).map(profileKey), ...relativesOf(change)];
+      const needs = protectorsOf(change).map(profileKey);
       return inGroup(change.phases[phase], accountKey(change.to), accountLabel(change.to), needs);
     }),
   );

@@ -58,6 +58,15 @@ function partialRevokesAtSource({ accounts, notCarried }: Snapshot): boolean | u
   return notCarried.length > 0 && [true, false].find((isOn) => notCarried.includes(partialRevokesGap(isOn)));
 }
 
+/** Release 0.2.0 imported an escaped name as a plain one. An account that has it so is as its snapshot wants. */
+function withHeldPlainNames(account: AccountState, present: AccountState | undefined): AccountState {
+  const held = new Set(present?.grants.map(grantKey));
+  const grants = account.grants.map((grant) =>
+    held.has(grantKey(grant)) ? grant : (respelled([grant], false).find((plain) => held.has(grantKey(plain))) ?? grant),
+  );
+  return { ...account, grants: uniqueBy(grants, grantKey) };
+}
+
 function unknownSourceNotices(accounts: AccountState[], present: AccountState[]): Notice[] {
   const held = keyBy(present, accountKey);
   const hasNewEscape = (account: AccountState): boolean =>
@@ -79,7 +88,11 @@ export function withDatabaseNames(
 ): { accounts: AccountState[]; notices: Notice[] } {
   const { accounts } = snapshot;
   const source = partialRevokesAtSource(snapshot);
-  if (source === undefined && partialRevokes) return { accounts, notices: unknownSourceNotices(accounts, present) };
+  if (source === undefined && partialRevokes) {
+    const held = keyBy(present, accountKey);
+    const kept = accounts.map((account) => withHeldPlainNames(account, held.get(accountKey(account))));
+    return { accounts: kept, notices: unknownSourceNotices(kept, present) };
+  }
   if (source === undefined || source === partialRevokes) return { accounts, notices: [] };
 
   const held = keyBy(present, accountKey);

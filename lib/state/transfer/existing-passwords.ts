@@ -2,11 +2,18 @@ import { accountKey, accountLabel, nameOnly, type AccountName } from '@/lib/base
 import { listNotice, withNotices, type Choice, type Plan } from '@/lib/base/plan/plan';
 import { keyBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
+import { PASSWORD_PLUGINS } from '@/lib/identity/accounts/settings';
 import { credentialIn, isRoleState, type AccountState } from '@/lib/state/reconcile/state';
+
+/** A locked account without a password has none to keep. Keeping its lack of one would open it to anyone when unlocked. */
+function hasCredentialInUse(account: AccountState): boolean {
+  const isEmpty = account.password === 'none' && PASSWORD_PLUGINS.includes(account.plugin);
+  return account.password !== 'lost' && !isRoleState(account) && !(isEmpty && account.settings.locked);
+}
 
 /** Returns whether the file would change how an existing account authenticates. */
 function hasOtherCredential(from: AccountState | undefined, to: AccountState): from is AccountState {
-  if (!from || isRoleState(from) || from.password === 'lost') return false;
+  if (!from || !hasCredentialInUse(from)) return false;
   return (
     from.plugin !== to.plugin ||
     (from.password === 'none') !== (to.password === 'none') ||
@@ -33,9 +40,7 @@ export function withExistingPasswords(
 
 /** Names the accounts whose passwords the plan replaces, or would but for the operator's choice, and offers that. */
 export function withPasswordChoice(plan: Plan, present: AccountState[], kept: AccountName[]): Plan {
-  const inUse = new Set(
-    present.filter((account) => !isRoleState(account) && account.password !== 'lost').map(accountKey),
-  );
+  const inUse = new Set(present.filter(hasCredentialInUse).map(accountKey));
   const replaced = (plan.subjects.passwords ?? []).filter((name) => inUse.has(accountKey(name)));
   if (replaced.length + kept.length === 0) return plan;
   const choice: Choice = {

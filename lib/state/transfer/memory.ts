@@ -1,8 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
 
 /** Planning takes at least about this much memory for an account, and for each of its roles and privileges. */
-const BYTES_PER_ACCOUNT = 3000;
-const BYTES_PER_ITEM = 400;
+const BYTES_PER_ACCOUNT = 6000;
+const BYTES_PER_ITEM = 800;
 const MB = 1024 * 1024;
 
 function countItems(value: unknown): number {

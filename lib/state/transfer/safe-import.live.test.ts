@@ -155,6 +155,36 @@ test('an earlier release’s export does not say what its escapes meant, so they
   });
   expect((await importFile(literal, text, '--apply')).stdout).toContain('so it is kept as it is');
   expect(await literal.tryAs('elder', '', 'TABLE my_1.t')).toBe(1142);
+
+  // Release 0.2.0 would have imported it so.
+  await literal.sql('DROP USER elder; CREATE USER elder; GRANT SELECT ON my_1.* TO elder');
+  expect((await importFile(literal, text, '--check')).status).toBe(0);
+});
+
+test('keeping passwords does not open a locked account that has none', async () => {
+  await plain.sql("CREATE USER definer IDENTIFIED BY 'file-Secret'");
+  const text = await exported(plain, 'json', 'definer');
+  await plain.sql("ALTER USER definer IDENTIFIED BY '' ACCOUNT LOCK");
+  await plain.apply({ kind: 'import', text, keepPasswords: true });
+  expect([await plain.tryAs('definer', ''), await plain.tryAs('definer', 'file-Secret')]).toEqual([1045, 'ok']);
+});
+
+test('an import that grants a temporary role for good removes its end time, and undoing a drop makes nothing permanent', async () => {
+  await plain.sql("CREATE ROLE on_call; CREATE USER visitor IDENTIFIED BY 'pw' DEFAULT ROLE on_call");
+  const text = await exported(plain, 'json', 'visitor');
+  await plain.sql('REVOKE on_call FROM visitor');
+  const until = Math.floor(Date.now() / 1000) + 3600;
+  await plain.apply({
+    kind: 'role.assign',
+    assignments: [{ member: name('visitor'), role: name('on_call'), granted: true, active: true }],
+    until,
+  });
+  await plain.apply({ kind: 'import', text });
+  expect(await plain.definition(name('visitor'))).not.toContain('portcullis_ends_');
+
+  await plain.apply({ kind: 'temporary.set', account: name('visitor'), until });
+  await plain.apply(undo(await plain.apply({ kind: 'account.drop', accounts: [name('visitor')] })));
+  expect(await plain.tryAs('visitor', 'pw')).not.toBe('ok');
 });
 
 test('a host with a space or a quote moves', async () => {
