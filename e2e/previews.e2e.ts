@@ -119,6 +119,15 @@ test('“Access denied” asks before it offers a grant', async ({ page, mysql }
   expect(await mysql.tryAs('p_maker', 'p-Secret', 'CREATE DATABASE pnew')).toBe('ok');
 });
 
+test('a page whose scripts fail to load says so', async ({ browser, context, baseURL }) => {
+  const broken = await browser.newContext({ baseURL, storageState: await context.storageState() });
+  const page = await broken.newPage();
+  await page.route('**/*.js', (route) => route.abort());
+  await page.goto('/accounts');
+  await expect(page.getByText('scripts have not loaded')).toBeVisible();
+  await broken.close();
+});
+
 test('the palette puts an account of exactly the typed name first', async ({ page, mysql }) => {
   await mysql.sql("CREATE USER `export` IDENTIFIED BY 'p-Secret'");
   await open(page, '/accounts');

@@ -40,7 +40,7 @@ for (const [index, [title, rights]] of Object.entries(OPERATORS).entries()) {
     expect(await reads()).toBe('ok');
 
     await open(page, `/accounts/${member}@%25?tab=access`);
-    await expect(page.getByRole('table', { name: 'Active at sign-in' })).toContainText(`→ ${role}@%`);
+    await expect(page.getByRole('table', { name: 'Active at sign-in' })).toContainText(`${role}@%`);
     await open(page, '/access');
     await page.getByLabel('Database').selectOption(database);
     await page.getByLabel('Table', { exact: true }).selectOption('books');

@@ -34,11 +34,11 @@ const NOTICE_CODES = `
   replication-account-changed replication-account-may-be-used revoke-is-permanent risky-rules-added
   risky-rules-allowed role-already-permanent role-can-sign-in role-exists role-members-unknown role-memberships-ended
   role-not-active rollback-rule-missing rule-table-missing rule-table-unqualified rules-need-review
-  rules-not-normalised rules-removed rules-too-long-for-enterprise savepoints-need-rules secondary-password-kept
-  server-is-replica sign-in-changed sign-in-created sign-in-lost sign-in-rerouted sign-in-restored
-  sign-in-still-barred stored-rules-not-loaded table-listings-narrowed tolerant-matching-needs-upgrade
-  trainer-not-member undo-conflicts undo-on-other-server undo-outcome-unknown unescaped-grant-reaches-others
-  unlearned-statements unsaved-rules-saved unusual-name-created variable-not-persisted`;
+  rules-not-normalised rules-removed rules-too-long-for-enterprise savepoints-need-rules server-is-replica
+  sign-in-changed sign-in-created sign-in-lost sign-in-rerouted sign-in-restored sign-in-still-barred
+  stored-rules-not-loaded table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts
+  undo-on-other-server undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved
+  unusual-name-created variable-not-persisted`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin exact-matching expiring firewall-outdated
   gateway-behind gone-object hidden-grant inactive-role least-privilege leftover leftover-in-effect missing-definer

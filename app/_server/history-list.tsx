@@ -15,8 +15,8 @@ export async function historyList(
   const recent = recentRows(context, runtime().history, subject);
   return (
     <div className="space-y-4">
-      <NoHistoryState why={first.status} />
       {recent.length > 0 && <RecentChanges rows={recent} />}
+      <NoHistoryState why={first.status} />
     </div>
   );
 }

@@ -65,7 +65,7 @@ function QuestionCard({
       <p>{text}</p>
       <div className="flex flex-wrap gap-2">
         {answers.map(({ label, denial }) => (
-          <Button key={label} small onClick={() => onAnswer(denial)}>
+          <Button key={label} onClick={() => onAnswer(denial)}>
             {label}
           </Button>
         ))}

@@ -14,9 +14,9 @@ export function Chain({ chain, namesake }: { chain: AccountName[]; namesake?: bo
       </span>
     );
   }
-  return chain.slice(1).map((role) => (
+  return chain.slice(1).map((role, index) => (
     <Fragment key={accountKey(role)}>
-      <span className="text-muted"> → </span>
+      {index > 0 && <span className="text-muted"> → </span>}
       <RoleLink name={role} />
     </Fragment>
   ));

@@ -13,7 +13,7 @@ import {
 } from '@/lib/base/mysql/privileges/levels';
 import { without } from '@/lib/base/util/lists';
 import { withParameters, API } from '@/lib/navigation/paths';
-import type { AskableNames } from '@/lib/reports/audit/inspect-object-names';
+import type { AskableNames } from '@/lib/identity/grants/inspect-askable-names';
 
 type Asked = Record<'privilege' | 'database' | 'table' | 'column', string>;
 

@@ -23,7 +23,7 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { count } from '@/lib/base/util/words';
-import type { AskableNames } from '@/lib/reports/audit/inspect-object-names';
+import type { AskableNames } from '@/lib/identity/grants/inspect-askable-names';
 import { Chain } from './chain';
 import { groupBy } from '@/lib/base/util/lists';
 import { QuestionFields } from './question-fields';

@@ -60,7 +60,7 @@ export function ComparisonView({ headings, rows, leaveOut }: SideBySide & { leav
           {
             heading: 'Subject',
             unlabelled: true,
-            className: 'min-w-24 font-medium wrap-anywhere',
+            className: 'min-w-36 font-medium wrap-anywhere',
             cell: ({ subject }) => subject,
           },
           {

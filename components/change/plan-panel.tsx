@@ -8,6 +8,7 @@ import { Callout } from '@/components/ui/callout';
 import { CopyButton } from '@/components/ui/copy-button';
 import { CheckField, TextField } from '@/components/ui/fields';
 import { isLeftOut } from '@/lib/base/plan/left-out';
+import type { Notice } from '@/lib/base/plan/plan';
 import { ApplyProgress } from './apply-progress';
 import { ComparisonView, type LeaveOut } from './comparison-view';
 import { OutcomeView } from './outcome-view';
@@ -25,6 +26,11 @@ export interface SubmitProps {
   /** With this, each entry of the comparison has a checkbox that leaves it out. */
   leaveOut?: LeaveOut;
 }
+
+const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
+
+const gravestFirst = (notices: Notice[]): Notice[] =>
+  LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
 
 function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idleText?: string): string | undefined {
   if (!preview) return idleText;
@@ -100,7 +106,10 @@ export function PlanPanel({
             {placeholder ?? 'No SQL yet.'}
           </p>
         )}
-        <Notices notices={notices.filter((notice) => !isLeftOut(notice))} />
+        {change.choices.map(({ name, hint, ...field }) => (
+          <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
+        ))}
+        <Notices notices={gravestFirst(notices.filter((notice) => !isLeftOut(notice)))} />
         {lasting.map((reason) => (
           <p key={reason} className="text-xs text-muted">
             {reason}
@@ -112,9 +121,6 @@ export function PlanPanel({
           {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
         </Callout>
       )}
-      {change.choices.map(({ name, hint, ...field }) => (
-        <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
-      ))}
       {acknowledged !== undefined && problems.length === 0 && (
         <CheckField
           label="I understand the risk"

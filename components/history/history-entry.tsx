@@ -28,6 +28,9 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
       <PageHeader title={title} parent={{ label: 'History', href: PAGES.history }} badges={<StatusBadge {...entry} />}>
         <UndoButton id={id} title={title} unavailable={entry.undoable ? undefined : whyNoUndo} />
       </PageHeader>
+      <div className="mb-5 space-y-2 empty:hidden">
+        <Notices notices={entry.notices} />
+      </div>
       <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,1fr)]">
         <Card title="Statements">
           {status === 'unknown' && (
@@ -36,7 +39,6 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
               {howFar(entry)}
             </Callout>
           )}
-          <Notices notices={entry.notices} />
           <StepList steps={steps} scrolls={false} />
         </Card>
         <Card title="Details">

@@ -6,6 +6,7 @@ import { Dialog } from '@/components/ui/dialog';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { Header } from './header';
+import { ScriptsMissing } from './scripts-missing';
 import { SignInForm } from './sign-in-form';
 import { IsNavigatingContext } from './navigation';
 
@@ -53,6 +54,7 @@ export function Shell({
       </a>
       <Header hasFirewall={hasFirewall} servers={servers} context={context} />
       <Content>{children}</Content>
+      <ScriptsMissing />
       {signInEnded && (
         <Dialog narrow title={`Sign in to ${server.name} again`}>
           <p className="mb-4 text-muted">{signInEnded} What you typed is still here.</p>

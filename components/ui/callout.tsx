@@ -5,6 +5,8 @@ import { TONES, type Tone } from './badge';
 
 const ICONS = { neutral: Info, info: Info, good: CircleCheck, warning: TriangleAlert, danger: OctagonAlert };
 
+const MOST_IN_VIEW = 9;
+
 interface CalloutProps {
   tone: Tone;
   items?: string[];
@@ -36,6 +38,11 @@ export function Callout({ tone, items, alert, action, className, children }: Cal
               </li>
             ))}
           </ul>
+        )}
+        {items && items.length > MOST_IN_VIEW && (
+          <p className="mt-1 text-xs font-medium">
+            {items.length.toLocaleString('en-US')} lines. Scroll to see them all.
+          </p>
         )}
       </div>
       {action && <div className="flex shrink-0 gap-2 max-sm:basis-full max-sm:pl-5.5 sm:-my-0.5">{action}</div>}

@@ -9,7 +9,7 @@ import { WhoCan } from '@/components/access/who-can';
 import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
 import { listAccess } from '@/lib/reports/audit/inspect-holders';
-import { readAskableNames } from '@/lib/reports/audit/inspect-object-names';
+import { readAskableNames } from '@/lib/identity/grants/inspect-askable-names';
 import { readReport } from '@/lib/reports/audit/inspect-report';
 import { diagnose } from '@/lib/reports/diagnosis/inspect';
 import { runtime } from '@/lib/entry/console/runtime';

@@ -67,9 +67,11 @@ export function claimsOf({ notices, steps, renamed }) {
     gaps: lapses('access-missing-between-steps'),
     excesses: lapses('access-exceeded-between-steps'),
     open: itemsOf('connections-left-behind', 'connections-lack-new-access').flatMap((item) => {
-      const [whose, line] = item.split(': ');
-      const [, verb, phrase] = /^(keeps|may keep|gets|loses|may lose|does not get) (.*)$/.exec(line) ?? [];
-      const said = verb ? rightsIn(phrase).map((right) => ({ verb, ...right })) : [{ verb: line }];
+      const [whose, lines] = item.split(': ');
+      const said = lines.split('; ').flatMap((line) => {
+        const [, verb, phrase] = /^(keeps|may keep|gets|loses|may lose|does not get) (.*)$/.exec(line) ?? [];
+        return verb ? rightsIn(phrase).map((right) => ({ verb, ...right })) : [{ verb: line }];
+      });
       return idsIn(whose).flatMap((id) => said.map((each) => ({ id, account: namesIn(whose)[0], ...each })));
     }),
     leftOpen: itemsOf('ambiguous-connections-left-open').flatMap(idsIn),

@@ -54,7 +54,6 @@ export const NOTICE_LEVELS = {
   'random-password-shown-once': 'info', // MySQL generates a password, which is not kept.
   'random-password-length-raised': 'info', // generated_random_password_length is raised to meet the policy.
   'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
-  'secondary-password-kept': 'warning', // The secondary password keeps working.
   'own-password-changed': 'info', // The operator must sign in again.
 
   // Connections

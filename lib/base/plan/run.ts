@@ -65,8 +65,13 @@ function statusOf(steps: StepOutcome[]): Outcome['status'] {
 
 /** What a plan said about open connections is certain only if all of it ran. */
 function asItStands(notice: Notice, status: Outcome['status']): Notice[] {
-  if (status === 'applied' || !notice.volatile) return [notice];
-  return status === 'failed' ? [] : [{ ...notice, text: `As far as the statements ran: ${notice.text}` }];
+  if (!notice.volatile) return [notice];
+  const text =
+    notice.code === 'connections-left-behind'
+      ? 'These connections were left open. You can end each on its account’s overview:'
+      : notice.text;
+  if (status === 'applied') return [{ ...notice, text }];
+  return status === 'failed' ? [] : [{ ...notice, text: `Not every statement ran, so this may not all hold. ${text}` }];
 }
 
 export type OnProgress = (progress: Progress) => void | Promise<void>;

@@ -158,10 +158,12 @@ export function planReload(context: FirewallContext, profile: WholeProfile): Pla
   });
 }
 
-const lostRules = ({ rules, mode }: WholeProfile): Notice =>
-  makeNotice('rules-removed', `Removes ${count(new Set([...rules.cached, ...rules.stored]).size, 'rule')}.`, {
-    volatile: mode === 'RECORDING',
+function lostRules(profile: WholeProfile): Notice {
+  const { size } = new Set([...profile.rules.cached, ...profile.rules.stored]);
+  return makeNotice('rules-removed', `Removes ${count(size, 'rule')} of ${profileLabel(profile)}.`, {
+    volatile: profile.mode === 'RECORDING',
   });
+}
 
 export function planReset(context: FirewallContext, profile: WholeProfile): Plan {
   const isClean = profile.mode === 'OFF' && profile.rules.cached.length + profile.rules.stored.length === 0;
@@ -182,7 +184,7 @@ export function planDelete(context: FirewallContext, profile: WholeProfile): Pla
       ...noticeIf(
         profile.members.length > 0,
         'deleted-profile-has-members',
-        `It no longer applies to ${listed(profile.members, 10)}.`,
+        `The ${profileLabel(profile)} no longer applies to ${listed(profile.members, 10)}.`,
       ),
     ],
   });

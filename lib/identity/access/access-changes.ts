@@ -1,5 +1,5 @@
 import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { grantKey, scopeLabel } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { sortPrivileges } from '@/lib/base/mysql/privileges/levels';
 import { groupBy, keyBy, lastOf, uniqueBy, type NonEmpty } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
@@ -77,8 +77,16 @@ export function questionsAbout({ before, after, databases }: BeforeAndAfter, hol
     ...before.grantsOf(holder),
     ...after.grantsOf(holder),
   ]);
+  // Under partial_revokes, a name with % or \ is meant as a pattern, and matches nothing.
+  const isDead = ({ scope }: Grant): boolean =>
+    before.data.server.partialRevokes &&
+    scope.level === 'database' &&
+    /[%\\]/.test(scope.database) &&
+    !databases.includes(scope.database);
   return uniqueBy(
-    uniqueBy(grants, grantKey).flatMap((grant) => probesOf(grant, databases, before.data.server)),
+    uniqueBy(grants, grantKey)
+      .filter((grant) => !isDead(grant))
+      .flatMap((grant) => probesOf(grant, databases, before.data.server)),
     questionKey,
   );
 }

@@ -126,7 +126,7 @@ export async function askAbout(
     );
     const serves =
       answer.when !== 'sign-in' && wider.length > 0
-        ? `It has ${listed(wider)}, which MySQL accepts in place of ${privilege}.`
+        ? `It has ${listed(wider)}, which MySQL accepts in place of ${privilege}, so those statements run all the same.`
         : undefined;
     return { ...answer, unloadedEdits: edits, caveat: ignored ? explainIgnoredGrant(ignored) : serves };
   }

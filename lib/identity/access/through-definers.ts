@@ -38,7 +38,7 @@ export function throughDefiners(
 }
 
 /** Returns a function that finds who can use a view or routine. It asks only those with a grant that could cover it. */
-function askerOfAll(catalog: Catalog, privilege: string): (entrance: Question) => Answer[] {
+export function askerOfAll(catalog: Catalog, privilege: string): (entrance: Question) => Answer[] {
   const { grants, server } = catalog.data;
   const held = [...grants].flatMap(([key, own]) =>
     own

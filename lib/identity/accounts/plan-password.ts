@@ -101,11 +101,6 @@ export function planChangePassword(intent: ChangePassword, context: PlanContext,
         'no-password',
         `No password: anyone from a matching host can sign in as ${labels(names)}.`,
       ),
-      ...noticeIf(
-        secondSurvives && !discards,
-        'secondary-password-kept',
-        'The account’s secondary password keeps working after this.',
-      ),
       ...noticeIf(own, 'own-password-changed', 'This is your own account. You will be asked to sign in again.'),
     ],
   });

@@ -1,10 +1,14 @@
-import { accountLabel } from '@/lib/base/mysql/names/account';
+import { accountLabel, sameAccount } from '@/lib/base/mysql/names/account';
 import { listNotice, type Notice } from '@/lib/base/plan/plan';
-import { groupBy } from '@/lib/base/util/lists';
+import { getOrCreate, groupBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { asRight, describeRights, reach, REACH, type AlikeAccounts } from '@/lib/identity/access/access-changes';
+import type { Answer } from '@/lib/identity/access/answer';
+import { Catalog } from '@/lib/identity/access/catalog';
+import type { Question } from '@/lib/identity/access/decide';
 import { definerReaches, entranceOf, exposureLabel, type Exposure } from '@/lib/identity/access/exposure';
 import { nameAfter, type BeforeAndAfter } from '@/lib/identity/access/forecast';
+import { askerOfAll } from '@/lib/identity/access/through-definers';
 import { firstLines, MOST_NAMES } from './limits';
 
 /** Says, for each view or routine, what it gives on each table: "SELECT on hr.salaries, through the view hr.pay". */
@@ -32,6 +36,20 @@ function exposedTo(
   });
 }
 
+/** Names those who may use each view or routine. The catalog must be whole. */
+function describeWithUsers(catalog: Catalog, exposures: Exposure[]): string[] {
+  const askers = new Map<string, (entrance: Question) => Answer[]>();
+  const usersOf = (exposure: Exposure): string => {
+    const entrance = entranceOf(exposure);
+    const answers = getOrCreate(askers, entrance.privilege, () => askerOfAll(catalog, entrance.privilege))(entrance);
+    const users = answers.map(({ account }) => account).filter((account) => !sameAccount(account, exposure.definer));
+    return listed(users.map(accountLabel), MOST_NAMES);
+  };
+  return [...groupBy(exposures, usersOf)].flatMap(([users, group]) =>
+    users ? describeExposures(group).map((text) => `${users}: ${text}`) : [],
+  );
+}
+
 export function definerNotices(change: BeforeAndAfter, access: AlikeAccounts[], exposures: Exposure[]): Notice[] {
   if (access.length === 0) return [];
   const { before, after } = change;
@@ -49,13 +67,13 @@ export function definerNotices(change: BeforeAndAfter, access: AlikeAccounts[], 
   return [
     ...listNotice(
       'access-through-definer',
-      'A view or routine runs with its definer’s rights. So after this, these reach a table without that privilege on it:',
-      firstLines([...exposed, ...describeExposures(revived).map((text) => `Whoever may use it: ${text}`)]),
+      'After this, these accounts still or newly reach a table through a view or routine that runs with its definer’s rights:',
+      firstLines([...exposed, ...describeWithUsers(after, revived)]),
     ),
     ...listNotice(
       'definer-loses-access',
-      'A view or routine runs with its definer’s rights. So everyone who uses these loses:',
-      firstLines(describeExposures(broken)),
+      'The definer of a view or routine loses a privilege that it runs with. So its users lose this too:',
+      firstLines(describeWithUsers(before, broken)),
     ),
   ];
 }

@@ -266,7 +266,7 @@ test('the views and routines that expose a table are named, in previews and by `
   );
   const disowning = change('owner', { remove: [onTable('salaries')] });
   expect(await mysql.notices(disowning)).toMatch(
-    /everyone who uses these loses:\n[^]*reports.payslips[^]*reports.summary/,
+    /its users lose this too:\n[^]*caller@%.*reports.payslips[^]*viewer@%.*reports.summary/,
   );
   await mysql.apply(disowning);
   expect(await tries()).toEqual([1356, 1142, 1356]);

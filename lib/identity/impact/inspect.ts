@@ -7,6 +7,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import { changesPrivileges, effectsOf, othersNamedBy, type Effect } from '@/lib/base/plan/effect';
 import type { Plan } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
+import { reachedBy } from '@/lib/identity/access/access-changes';
 import { Catalog } from '@/lib/identity/access/catalog';
 import type { Exposure } from '@/lib/identity/access/exposure';
 import { readCatalog } from '@/lib/identity/access/inspect';
@@ -50,7 +51,12 @@ async function readTables(
   const exposures = effects.some(changesPrivileges) ? await readExposures(context) : [];
   const named = [...touched, ...effects.flatMap(othersNamedBy), ...exposures.map(({ definer }) => definer)];
   const loadsEdits = effects.some(({ kind }) => kind === 'load');
-  const stored = await readCatalog(context, loadsEdits ? undefined : uniqueBy(named, accountKey));
+  const nearby = await readCatalog(context, loadsEdits ? undefined : uniqueBy(named, accountKey));
+  // A change to a definer reaches whoever uses its views and routines, which may be anyone.
+  const definers = new Set(exposures.map(({ definer }) => accountKey(definer)));
+  const changesDefiner =
+    definers.size > 0 && [...touched, ...reachedBy(nearby, touched)].some((name) => definers.has(accountKey(name)));
+  const stored = changesDefiner && !loadsEdits ? await readCatalog(context) : nearby;
   const hasRivals = (name: AccountName): boolean => stored.named(name.user).length + stored.named('').length > 0;
   const mayReload = loadsEdits || effects.some((effect) => effect.kind === 'rename' && hasRivals(effect.to));
   const unloaded = mayReload

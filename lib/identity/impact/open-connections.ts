@@ -85,7 +85,7 @@ export function leftBehind(
   );
 }
 
-function describeGroup({ account, connections, lines }: LeftBehind): string[] {
+function describeGroup({ account, connections, lines }: LeftBehind): string {
   const { database } = firstOf(connections);
   const ids = listed(
     connections.map(({ id }) => `#${id}`),
@@ -93,7 +93,7 @@ function describeGroup({ account, connections, lines }: LeftBehind): string[] {
   );
   const isSure = connections.every(({ accounts, mayBeCaller }) => accounts.length === 1 && !mayBeCaller);
   const whose = `${isSure ? 'of' : 'perhaps of'} ${accountLabel(account)}${database ? `, using ${database}` : ''}`;
-  return lines.map((line) => `${ids} ${whose}: ${line}`);
+  return `${ids} ${whose}: ${lines.join('; ')}`;
 }
 
 function notice(code: NoticeCode, groups: LeftBehind[], sentence: (who: string, isOne: boolean) => string): Notice[] {
@@ -101,7 +101,7 @@ function notice(code: NoticeCode, groups: LeftBehind[], sentence: (who: string, 
   return listNotice(
     code,
     sentence(count(total, 'open connection'), total === 1),
-    firstLines(groups.flatMap(describeGroup)),
+    firstLines(groups.map(describeGroup)),
     {
       volatile: true,
     },

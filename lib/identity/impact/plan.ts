@@ -4,6 +4,7 @@ import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/name
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { changesPrivileges, effectsOf, revokes, type Effect } from '@/lib/base/plan/effect';
+import type { NoticeCode } from '@/lib/base/plan/notice-codes';
 import {
   listNotice,
   makeNotice,
@@ -31,6 +32,13 @@ import { longPasswordNotices, replicationNotices } from './replication';
 import { reroutingNotices, reroutings } from './rerouting';
 import { signInChange, signInNotices } from './sign-in-changes';
 import { memoryRepairs } from './stale-memory';
+
+/** These notices tell of access that the grant tables do not show. */
+const OUTSIDE_GRANT_TABLES: NoticeCode[] = [
+  'failed-login-lock-cleared',
+  'profiles-not-in-file',
+  'definer-objects-orphaned',
+];
 
 interface Impact {
   steps: Step[];
@@ -163,9 +171,8 @@ export function withImpact(plan: Plan, context: PlanContext, facts: ImpactFacts,
   const isEveryEffectKnown =
     plan.steps.length > 0 &&
     plan.steps.every(({ effects }) => effects?.every(({ kind }) => kind !== 'load' && kind !== 'disconnect'));
-  // A lock after failed sign-ins cannot be read, so nobody knows whether ending it changes anything.
-  const mayEndLockout = plan.notices.some(({ code }) => code === 'failed-login-lock-cleared');
-  if (isEveryEffectKnown && !mayEndLockout && notices.length === 0 && impact.leftBehind.length === 0)
+  const hasOtherImpact = plan.notices.some(({ code }) => OUTSIDE_GRANT_TABLES.includes(code));
+  if (isEveryEffectKnown && !hasOtherImpact && notices.length === 0 && impact.leftBehind.length === 0)
     notices.push(makeNotice('access-unchanged', 'No account gains or loses access.', { volatile: true }));
   const described = withNotices({ ...plan, steps: impact.steps, problems: impact.problems }, notices);
   return withLeftBehind(

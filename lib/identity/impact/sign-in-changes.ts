@@ -4,6 +4,7 @@ import { listNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { count, listed } from '@/lib/base/util/words';
 import { asRight, describeRights, questionsAbout, reach, REACH } from '@/lib/identity/access/access-changes';
 import { nameAfter, type BeforeAndAfter } from '@/lib/identity/access/forecast';
+import { hostCovers } from '@/lib/identity/access/hosts';
 import { BARRED } from '@/lib/identity/accounts/barred';
 import { describeSettingChanges } from '@/lib/identity/accounts/plan-alter';
 import { lacksPassword, sameSetting, type SettingKey } from '@/lib/identity/accounts/settings';
@@ -36,7 +37,10 @@ export interface SignInChange {
 function credentialChanges(was: SignIn, is: SignIn): string[] {
   const lines = [
     was.plugin !== is.plugin && `Its plugin changes from ${was.plugin} to ${is.plugin}.`,
-    was.password === 'set' && !is.earlier.primary && 'Its present password stops working.',
+    was.password === 'set' &&
+      !is.earlier.primary &&
+      'Its present password stops working, unless the new one is the same.',
+    was.earlier.secondary && is.earlier.secondary && !is.earlier.primary && 'Its secondary password keeps working.',
     was.password === 'none' && is.password === 'set' && 'It needs a password from now on.',
     was.password === 'lost' && is.password === 'set' && 'It gets a password.',
     is.earlier.primary && is.hasNewPassword && 'A new password works beside the present one.',
@@ -85,6 +89,7 @@ export function signInChange(
   const isRenamed = later !== account;
   const details = [
     ...(isRenamed ? [`Its name becomes ${accountLabel(later)}.`] : []),
+    ...(hostCovers(later.host, account.host) ? [] : [`Clients that do not match ${later.host} are shut out.`]),
     ...(was && is ? credentialChanges(was, is) : []),
     ...(was && is ? describeSettingChanges(was.settings, is.settings, TERMS).map((line) => `${line}.`) : []),
   ];

@@ -44,9 +44,9 @@ export function explainPick(accounts: AccountName[], user: string, client: Clien
     ? 'this version of MySQL tries the wider CIDR range'
     : 'MySQL tries the most specific host';
   const lines = [
-    isSocket && 'localhost is taken to be the Unix socket.',
+    isSocket && (overTcp !== picked || !server.resolvesNames) && 'localhost is taken to be the Unix socket.',
     address && client.name && `MySQL knows ${address} as ${client.name}, and matches either.`,
-    picked && `Its host allows clients from ${describeHost(picked.host, server.resolvesNames)}.`,
+    picked && `The account’s host allows clients from ${describeHost(picked.host, server.resolvesNames)}.`,
     picked?.user === '' && 'It is anonymous, and so matches any user name.',
     picked &&
       passedOver.length > 0 &&

@@ -18,6 +18,8 @@ const OTHER_STATEMENTS = [
   { statement: 'DROP DATABASE IF EXISTS shed', answers: [/^DROP DATABASE/] },
   { statement: 'CREATE TEMPORARY TABLE shop.x (a INT)', answers: [/TEMPORARY/] },
   { statement: 'CREATE TABLE IF NOT EXISTS shop.t (a INT)', database: 'shop' },
+  { statement: 'LOCK TABLES shop.u READ', answers: [/^LOCK TABLES/], database: 'shop' },
+  { statement: 'CREATE OR REPLACE VIEW my_shop.fresh AS SELECT 1 AS a', database: 'my_shop' },
   { statement: 'DELETE FROM my_shop.u', database: 'my_shop' },
   { statement: 'REPLACE INTO shop.u SELECT 1 FROM DUAL WHERE FALSE', database: 'shop' },
   { statement: 'GRANT SELECT ON *.* TO bystander', answers: [/^GRANT/, /^SELECT$/] },

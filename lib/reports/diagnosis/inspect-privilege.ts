@@ -4,7 +4,7 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
-import { firstOf, type NonEmpty } from '@/lib/base/util/lists';
+import { firstOf, without, type NonEmpty } from '@/lib/base/util/lists';
 import { asRight, describeRights } from '@/lib/identity/access/access-changes';
 import { answerFor, canDoNow } from '@/lib/identity/access/answer';
 import { Catalog } from '@/lib/identity/access/catalog';
@@ -14,6 +14,7 @@ import { explainAnswer, explainReason, objectLabel } from '@/lib/identity/access
 import { inspectQuestion, readCatalog } from '@/lib/identity/access/inspect';
 import { narrowest } from '@/lib/identity/access/wider-privileges';
 import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
+import { readAskableNames, SERVER_DATABASES } from '@/lib/identity/grants/inspect-askable-names';
 import { readDatabases, readObjectNames } from '@/lib/identity/grants/inspect-objects';
 import { accountPath } from '@/lib/navigation/paths';
 import { unescapingFix } from '@/lib/reports/findings/grant-findings';
@@ -94,14 +95,18 @@ async function databaseOf(
   privileges: string[],
   { table = '', column }: Denial,
 ): Promise<string | Explanation> {
-  const databases = await selectValues(
-    context.db,
-    sql`SELECT TABLE_SCHEMA FROM information_schema.TABLES WHERE TABLE_NAME = ${literal(table)} ORDER BY 1`,
-  );
+  // A table that is being created is in no database yet, and one that the operator cannot see may be in any.
+  const isListed = seesEveryObject(context.operator) && !privileges.some((name) => name.startsWith('CREATE'));
+  const databases = isListed
+    ? await selectValues(
+        context.db,
+        sql`SELECT TABLE_SCHEMA FROM information_schema.TABLES WHERE TABLE_NAME = ${literal(table)} ORDER BY 1`,
+      )
+    : without((await readAskableNames(context)).databases, SERVER_DATABASES);
   const [anyOne] = databases;
-  if (!anyOne)
+  if (isListed && !anyOne)
     return possibly(
-      `You see no table named ${table}. MySQL gives the same error for a table that does not exist. Enter its database to check the privilege.`,
+      `There is no table named ${table}. MySQL gives the same error for a table that does not exist. Enter its database to check the privilege.`,
     );
   const refusing = databases.filter((database) =>
     privileges.some(
@@ -109,10 +114,32 @@ async function databaseOf(
         !canDoNow(answerFor(catalog, account, { privilege, database, table, column: column || undefined })),
     ),
   );
-  // A table that is being created is in none of them.
-  const isKnown =
-    refusing.length <= 1 && seesEveryObject(context.operator) && !privileges.some((name) => name.startsWith('CREATE'));
-  return isKnown ? (refusing[0] ?? anyOne) : asking(whichDatabase(table, refusing));
+  return isListed && anyOne && refusing.length <= 1 ? (refusing[0] ?? anyOne) : asking(whichDatabase(table, refusing));
+}
+
+/** MySQL names only the first privilege that an UPDATE or DELETE lacks. */
+function whereClauseCauses(
+  catalog: Catalog,
+  account: AccountName,
+  questions: Question[],
+  databases: string[],
+): Cause[] {
+  const change = questions.find(({ privilege, table }) => table && ['UPDATE', 'DELETE'].includes(privilege));
+  if (!change) return [];
+  const lacks = (question: Question): boolean => !canDoNow(answerFor(catalog, account, question));
+  const reading = { ...change, privilege: 'SELECT', column: undefined };
+  if (!lacks(reading) || questions.some(({ privilege }) => privilege === 'SELECT')) return [];
+  return [
+    {
+      isCertain: false,
+      text: `If the statement also reads columns, as in a WHERE clause, it needs SELECT on them, which it lacks on ${objectLabel(reading)}.`,
+      fix: privilegeFix(catalog, account, {
+        needed: [...questions, reading],
+        lacked: [reading, ...questions.filter(lacks)],
+        databases,
+      }),
+    },
+  ];
 }
 
 function ignoredGrantCause(catalog: Catalog, account: AccountName, database: string, privileges: string[]): Cause[] {
@@ -142,6 +169,7 @@ export async function inspectPrivilege(context: Context, account: AccountName, d
   const questions: Question[] = [];
   for (const name of privileges) questions.push(await questionOf(context, name, { ...denial, database }));
   const ways = database || privileges.includes(GRANT_OPTION) ? [questions] : questions.map((question) => [question]);
-  const { causes, cleared } = explain(catalog, account, ways, await readDatabases(context.db));
-  return { causes: [...ignored, ...causes], cleared };
+  const databases = await readDatabases(context.db);
+  const { causes, cleared } = explain(catalog, account, ways, databases);
+  return { causes: [...ignored, ...causes, ...whereClauseCauses(catalog, account, questions, databases)], cleared };
 }

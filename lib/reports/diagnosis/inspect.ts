@@ -65,7 +65,7 @@ export async function diagnose(context: Context, denial: Denial): Promise<Diagno
   if (named && (clue === 'account' || denial.during === 'grant' || isPattern(address)))
     return {
       account: nameOnly(named),
-      why: ['This names the account itself, and not a client’s address.'],
+      why: ['The address is this account’s own host, and not a client’s.'],
       candidates: [],
       ...(await causesFor(context, named, denial)),
     };

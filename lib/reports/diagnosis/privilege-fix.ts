@@ -87,7 +87,10 @@ function granting(catalog: Catalog, account: AccountName, wanted: Grant[]): Cand
     describeRights(grants.map(({ privilege, scope }) => ({ privilege, where: scopeLabel(scope) }))).join('; ');
   return {
     fix: {
-      label: add.length > 0 ? `Grant ${describe(wanted)}` : `End the partial revoke of ${describe(remove)}`,
+      label:
+        add.length > 0
+          ? `Grant ${describe(wanted).replace(GRANT_OPTION, 'the grant option')}`
+          : `End the partial revoke of ${describe(remove)}`,
       intent: { kind: 'grant.change', account, add, remove },
     },
     steps: grantSteps(account, held, editedGrants(held, { add, remove }, catalog.data.server)),

@@ -9,14 +9,14 @@ import type { OpenQuestion } from './diagnosis';
 const MOST_ANSWERS = 100;
 
 /** Error 1044 is the same for all of these. */
-const DATABASE_STATEMENTS: [label: string, privilege: string][] = [
+const DATABASE_STATEMENTS: [label: string, privileges: string][] = [
   ['CREATE DATABASE', 'CREATE'],
   ['ALTER DATABASE', 'ALTER'],
   ['DROP DATABASE', 'DROP'],
   ['CREATE PROCEDURE or FUNCTION', 'CREATE ROUTINE'],
   ['CREATE TEMPORARY TABLE', 'CREATE TEMPORARY TABLES'],
   ['CREATE, ALTER or DROP EVENT', 'EVENT'],
-  ['LOCK TABLES', 'LOCK TABLES'],
+  ['LOCK TABLES, which also needs SELECT', 'LOCK TABLES,SELECT'],
 ];
 
 export function whichStatement(catalog: Catalog, account: AccountName, database: string): OpenQuestion {
@@ -29,7 +29,7 @@ export function whichStatement(catalog: Catalog, account: AccountName, database:
     text: `MySQL gives this error for many statements on ${database}, and names no privilege. Which was refused? For any other, enter the privilege that it needs.`,
     answers: [
       ...statements
-        .filter(([, privilege]) => lacks(privilege))
+        .filter(([, privileges]) => privileges.split(',').some(lacks))
         .map(([label, privilege]) => ({ label, denial: { privilege } })),
       { label: 'GRANT or REVOKE', denial: { during: 'grant' } },
     ],

@@ -88,7 +88,7 @@ function compareStates({ from, to }: AccountChange): Comparison {
     password: to.hash ? to.password : 'lost',
     settings: { ...to.settings, locked: true },
   };
-  const otherHash = from?.hash && to.hash && from.hash !== to.hash.toUpperCase() ? ['Password: another one'] : [];
+  const otherHash = from?.hash && to.hash && from.hash !== to.hash.toUpperCase() ? ['Password: replaced'] : [];
   return compare(accountLabel(to), accountLines(from), [
     ...accountLines(lacksCredential(from, to) ? lockedOut : to),
     ...otherHash,

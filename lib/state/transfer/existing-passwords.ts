@@ -46,17 +46,17 @@ export function withPasswordChoice(plan: Plan, present: AccountState[], kept: Ac
   const choice: Choice = {
     name: 'keepPasswords',
     label: 'Keep the existing passwords',
-    hint: 'An account that exists goes on signing in as it does now. New accounts get the file’s passwords.',
+    hint: 'An account that exists keeps its password and plugin. New accounts get the file’s passwords.',
   };
   return withNotices({ ...plan, choices: [choice] }, [
     ...listNotice(
       'passwords-replaced',
-      `This replaces the ${replaced.length === 1 ? 'password' : 'passwords'} of ${count(replaced.length, 'existing account')}, whose clients are then refused:`,
+      `This replaces the ${replaced.length === 1 ? 'password' : 'passwords'} of ${count(replaced.length, 'existing account')}. Their clients are then refused, unless the file’s password is the same:`,
       replaced.map(accountLabel),
     ),
     ...listNotice(
       'passwords-kept',
-      'These keep their passwords, although the file has others:',
+      'These keep their passwords, although the file has other hashes for them:',
       kept.map(accountLabel),
     ),
   ]);

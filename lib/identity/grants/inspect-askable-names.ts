@@ -5,9 +5,9 @@ import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { unescapePattern } from '@/lib/base/util/like';
 import { compareText } from '@/lib/base/util/words';
-import { readObjectNames, type ObjectNames } from '@/lib/identity/grants/inspect-objects';
+import { readObjectNames, type ObjectNames } from './inspect-objects';
 
-const SERVERS_OWN = ['mysql', 'performance_schema', 'sys'];
+export const SERVER_DATABASES = ['mysql', 'performance_schema', 'sys'];
 
 export interface AskableNames extends ObjectNames {
   /** This says how many of the users' databases the operator sees. With `all`, a name that is not listed does not exist. */
@@ -29,7 +29,7 @@ export async function readAskableNames(context: Context, database?: string, tabl
   const merged = (seen: string[], others: string[]): string[] => [...new Set([...seen, ...others])].sort(compareText);
   return {
     ...names,
-    seen: names.databases.every((name) => SERVERS_OWN.includes(name)) ? 'none' : 'some',
+    seen: names.databases.every((name) => SERVER_DATABASES.includes(name)) ? 'none' : 'some',
     databases: merged(
       names.databases,
       rows.map((row) => (row.table === null ? unescapePattern(row.database) : row.database)),
