@@ -19,7 +19,7 @@ const OTHER_STATEMENTS = [
   { statement: 'CREATE TEMPORARY TABLE shop.x (a INT)', answers: [/TEMPORARY/] },
   { statement: 'CREATE TABLE IF NOT EXISTS shop.t (a INT)', database: 'shop' },
   { statement: 'LOCK TABLES shop.u READ', answers: [/^LOCK TABLES/], database: 'shop' },
-  { statement: 'CREATE OR REPLACE VIEW my_shop.fresh AS SELECT 1 AS a', database: 'my_shop' },
+  { statement: 'CREATE VIEW my_shop.fresh AS SELECT 1 AS a', database: 'my_shop' },
   { statement: 'DELETE FROM my_shop.u', database: 'my_shop' },
   { statement: 'REPLACE INTO shop.u SELECT 1 FROM DUAL WHERE FALSE', database: 'shop' },
   { statement: 'GRANT SELECT ON *.* TO bystander', answers: [/^GRANT/, /^SELECT$/] },
@@ -81,6 +81,7 @@ async function runCase(mysql, server, seed) {
   const choose = chooser(seed);
   const world = someWorld(choose, server);
   await mysql.sql('DROP USER IF EXISTS bystander, ann@localhost; CREATE USER bystander');
+  await mysql.sql('DROP VIEW IF EXISTS my_shop.fresh');
   const log = await buildWorld(mysql, server, world);
   const client = {
     user: 'ann',
@@ -131,5 +132,21 @@ describe.each([
     const share = (result) => results.filter((each) => each === result).length / results.length;
     expect(share('fixed')).toBeGreaterThan(0.5);
     expect(share('no fix')).toBeLessThan(0.1);
+  });
+
+  test('a view that is yet to be created gets a fix, and a mistyped table gets none', async () => {
+    await mysql.sql(`DROP VIEW IF EXISTS my_shop.fresh; CREATE USER typist IDENTIFIED BY '${PASSWORDS.first}'`);
+    const client = { user: 'typist', password: PASSWORDS.first, address: '127.0.0.1' };
+    const causeOf = async (statement) =>
+      (await explain(mysql, client, await refusalOf(mysql, client, statement), { database: 'my_shop' })).causes[0];
+
+    const creating = 'CREATE VIEW my_shop.fresh AS SELECT 1 AS a';
+    await mysql.apply((await causeOf(creating)).fix.intent);
+    expect(await refusalOf(mysql, client, creating)).toBeUndefined();
+
+    const denial = { ...client, privilege: 'SELECT', database: 'my_shop', table: 'mistyped' };
+    const [cause] = (await mysql.inspect((context) => diagnose(context, denial))).causes;
+    expect(cause.text).toContain('There is no table my_shop.mistyped.');
+    expect(cause.fix).toBeUndefined();
   });
 });

@@ -15,12 +15,13 @@ import { inspectQuestion, readCatalog } from '@/lib/identity/access/inspect';
 import { narrowest } from '@/lib/identity/access/wider-privileges';
 import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
 import { readAskableNames, SERVER_DATABASES } from '@/lib/identity/grants/inspect-askable-names';
-import { readDatabases, readObjectNames } from '@/lib/identity/grants/inspect-objects';
+import { inspectExistence, readDatabases, readObjectNames } from '@/lib/identity/grants/inspect-objects';
+import { whyUngrantable } from '@/lib/identity/grants/obstacles';
 import { accountPath } from '@/lib/navigation/paths';
 import { unescapingFix } from '@/lib/reports/findings/grant-findings';
 import type { Cause, Explanation, OpenQuestion } from './diagnosis';
 import type { Denial } from './mysql-error';
-import { privilegeFix } from './privilege-fix';
+import { grantFor, privilegeFix, type Objects } from './privilege-fix';
 import { WHICH_PRIVILEGES, whichDatabase, whichStatement } from './questions';
 
 const possibly = (text: string): Explanation => ({ causes: [{ isCertain: false, text }], cleared: [] });
@@ -53,11 +54,13 @@ function lacking(
   account: AccountName,
   needed: Question[],
   lacked: NonEmpty<Question>,
-  databases: string[],
+  objects: Objects,
 ): Cause {
   const why = new Set(lacked.flatMap((question) => explainAnswer(answerFor(catalog, account, question))));
-  const fix = privilegeFix(catalog, account, { needed, lacked, databases });
-  const noFix = fix ? [] : ['No single grant would give it without hiding another, or being hidden.'];
+  const fix = privilegeFix(catalog, account, { needed, lacked }, objects);
+  const grant = grantFor(lacked[0], catalog, account);
+  const obstacle = grant && whyUngrantable(grant, [], objects.exists);
+  const noFix = fix ? [] : [obstacle ?? 'No single grant would give it without hiding another, or being hidden.'];
   return {
     isCertain: true,
     text: `It lacks ${describeRights(lacked.map(asRight)).join('; ')} at sign-in. ${[...why, ...noFix].join(' ')}`,
@@ -67,7 +70,7 @@ function lacking(
 }
 
 /** Each of the `ways` is a set of privileges that together allow the statement. */
-function explain(catalog: Catalog, account: AccountName, ways: Question[][], databases: string[]): Explanation {
+function explain(catalog: Catalog, account: AccountName, ways: Question[][], objects: Objects): Explanation {
   const isHeld = (question: Question): boolean => canDoNow(answerFor(catalog, account, question));
   const cleared = ways
     .flat()
@@ -81,7 +84,7 @@ function explain(catalog: Catalog, account: AccountName, ways: Question[][], dat
   const causes = ways.flatMap((needed) => {
     const [first, ...rest] = needed.filter((question) => !isHeld(question));
     return first && preferred.includes(firstOf(needed).privilege)
-      ? lacking(catalog, account, needed, [first, ...rest], databases)
+      ? lacking(catalog, account, needed, [first, ...rest], objects)
       : [];
   });
   return { causes, cleared };
@@ -118,12 +121,7 @@ async function databaseOf(
 }
 
 /** MySQL names only the first privilege that an UPDATE or DELETE lacks. */
-function whereClauseCauses(
-  catalog: Catalog,
-  account: AccountName,
-  questions: Question[],
-  databases: string[],
-): Cause[] {
+function whereClauseCauses(catalog: Catalog, account: AccountName, questions: Question[], objects: Objects): Cause[] {
   const change = questions.find(({ privilege, table }) => table && ['UPDATE', 'DELETE'].includes(privilege));
   if (!change) return [];
   const lacks = (question: Question): boolean => !canDoNow(answerFor(catalog, account, question));
@@ -133,11 +131,15 @@ function whereClauseCauses(
     {
       isCertain: false,
       text: `If the statement also reads columns, as in a WHERE clause, it needs SELECT on them, which it lacks on ${objectLabel(reading)}.`,
-      fix: privilegeFix(catalog, account, {
-        needed: [...questions, reading],
-        lacked: [reading, ...questions.filter(lacks)],
-        databases,
-      }),
+      fix: privilegeFix(
+        catalog,
+        account,
+        {
+          needed: [...questions, reading],
+          lacked: [reading, ...questions.filter(lacks)],
+        },
+        objects,
+      ),
     },
   ];
 }
@@ -169,7 +171,8 @@ export async function inspectPrivilege(context: Context, account: AccountName, d
   const questions: Question[] = [];
   for (const name of privileges) questions.push(await questionOf(context, name, { ...denial, database }));
   const ways = database || privileges.includes(GRANT_OPTION) ? [questions] : questions.map((question) => [question]);
-  const databases = await readDatabases(context.db);
-  const { causes, cleared } = explain(catalog, account, ways, databases);
-  return { causes: [...ignored, ...causes, ...whereClauseCauses(catalog, account, questions, databases)], cleared };
+  const wanted = questions.flatMap((question) => grantFor(question, catalog, account) ?? []);
+  const objects = { databases: await readDatabases(context.db), exists: await inspectExistence(context, wanted) };
+  const { causes, cleared } = explain(catalog, account, ways, objects);
+  return { causes: [...ignored, ...causes, ...whereClauseCauses(catalog, account, questions, objects)], cleared };
 }

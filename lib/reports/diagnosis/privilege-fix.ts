@@ -18,6 +18,8 @@ import { ignoresEscapes } from '@/lib/identity/access/escapes';
 import { afterSteps } from '@/lib/identity/access/forecast';
 import { ignoredGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { grantSteps, onItsDatabase } from '@/lib/identity/grants/grant-steps';
+import type { ExistenceTest } from '@/lib/identity/grants/inspect-objects';
+import { whyUngrantable } from '@/lib/identity/grants/obstacles';
 import { spellDatabase } from '@/lib/identity/grants/patterns';
 import { editedGrants } from '@/lib/identity/grants/plan';
 import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
@@ -28,7 +30,12 @@ interface Candidate {
   steps: Step[];
 }
 
-function grantFor(
+export interface Objects {
+  databases: string[];
+  exists: ExistenceTest;
+}
+
+export function grantFor(
   { privilege, database, table, column, routine }: Question,
   catalog: Catalog,
   account: AccountName,
@@ -111,18 +118,27 @@ function withHiddenPrivileges(
   return scope ? uniqueBy([...wanted, ...byPattern.map((privilege) => ({ scope, privilege }))], grantKey) : wanted;
 }
 
+/** MySQL grants on a view that does not exist yet only together with CREATE. */
+function withCreate(wanted: Grant[], exists: ExistenceTest): Grant[] {
+  const view = wanted.find(({ privilege, scope }) => privilege === 'CREATE VIEW' && !exists(scope));
+  return view ? uniqueBy([...wanted, { ...view, privilege: 'CREATE' }], grantKey) : wanted;
+}
+
 /** Finds a change after which the account has all of these at sign-in. `lacked` are those that it lacks now. */
 export function privilegeFix(
   catalog: Catalog,
   account: AccountName,
-  { needed, lacked, databases }: { needed: Question[]; lacked: NonEmpty<Question>; databases: string[] },
+  { needed, lacked }: { needed: Question[]; lacked: NonEmpty<Question> },
+  { databases, exists }: Objects,
 ): Fix | undefined {
-  const wanted = lacked.flatMap((question) => grantFor(question, catalog, account) ?? []);
-  const candidates = [
-    ...activations(catalog, account),
-    granting(catalog, account, wanted),
-    granting(catalog, account, withHiddenPrivileges(catalog, account, wanted, lacked[0])),
-  ];
+  const wanted = withCreate(
+    lacked.flatMap((question) => grantFor(question, catalog, account) ?? []),
+    exists,
+  );
+  const grants = wanted.some((grant) => whyUngrantable(grant, wanted, exists))
+    ? []
+    : [wanted, withHiddenPrivileges(catalog, account, wanted, lacked[0])];
+  const candidates = [...activations(catalog, account), ...grants.map((each) => granting(catalog, account, each))];
   const works = ({ steps }: Candidate): boolean => {
     const change = { before: catalog, after: afterSteps(catalog, steps), databases };
     const isAllowed = needed.every((question) => canDoNow(answerFor(change.after, account, question)));
