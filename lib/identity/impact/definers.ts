@@ -36,13 +36,15 @@ function exposedTo(
   });
 }
 
-/** Names those who may use each view or routine. The catalog must be whole. */
+/** Names those who can sign in and use each view or routine. The catalog must be whole. */
 function describeWithUsers(catalog: Catalog, exposures: Exposure[]): string[] {
   const askers = new Map<string, (entrance: Question) => Answer[]>();
   const usersOf = (exposure: Exposure): string => {
     const entrance = entranceOf(exposure);
     const answers = getOrCreate(askers, entrance.privilege, () => askerOfAll(catalog, entrance.privilege))(entrance);
-    const users = answers.map(({ account }) => account).filter((account) => !sameAccount(account, exposure.definer));
+    const users = answers
+      .map(({ account }) => account)
+      .filter((account) => !sameAccount(account, exposure.definer) && !catalog.find(account)?.barred);
     return listed(users.map(accountLabel), MOST_NAMES);
   };
   return [...groupBy(exposures, usersOf)].flatMap(([users, group]) =>

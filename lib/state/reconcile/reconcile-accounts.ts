@@ -15,6 +15,7 @@ import { accountSteps, lacksCredential, PHASES, type PhasedSteps } from './accou
 import { acceptsPlugin, adaptAccount, type RoleRefusalCheck } from './adapt-account';
 import type { CurrentState } from './inspect-current';
 import { accountLines, isRoleState, type AccountState } from './state';
+import { isWider, withHolders } from './wider-roles';
 
 /** MySQL refuses a hash of another shape. The patterns match its hexadecimal form. */
 const HASH_SHAPES: Record<string, RegExp | undefined> = {
@@ -123,8 +124,12 @@ export function reconcileAccounts(
   const whyNot = refusalTest(context, wanted, current);
   const graph = graphAfter(current.graph, wanted);
   const leftOutRoles = new Set<string>();
-  const whyNotRole: RoleRefusalCheck = (member, role) =>
-    leftOutRoles.has(accountKey(role)) ? 'That role is left out.' : loopProblems(graph, [{ member, role }])[0]?.message;
+  let widerRoles = new Set<string>();
+  const whyNotRole: RoleRefusalCheck = (member, role) => {
+    if (leftOutRoles.has(accountKey(role))) return 'That role is left out.';
+    if (widerRoles.has(accountKey(role))) return 'It would give more than the file says, since a revoke is left out.';
+    return loopProblems(graph, [{ member, role }])[0]?.message;
+  };
   const consider = (account: AccountState) => {
     const from = present.get(accountKey(account));
     const { value: to, ...remarks } = adaptAccount(from, account, context, current, whyNotRole);
@@ -137,11 +142,14 @@ export function reconcileAccounts(
     };
   };
   // Roles are considered first, so that the members of one that is left out still get everything else.
-  const roles = new Set(wanted.flatMap((account) => account.roles.map(accountKey)));
-  for (const role of wanted.filter((account) => roles.has(accountKey(account)))) {
-    const isThere = present.has(accountKey(role));
-    if (!isThere && (leaveOut.has(accountLabel(role)) || consider(role).refusal)) leftOutRoles.add(accountKey(role));
+  const wider: AccountState[] = [];
+  for (const role of wanted.filter((account) => graph.membersOf(account).length > 0)) {
+    const { from, to, isDeclined, refusal, leftOut } = consider(role);
+    const isLeftAlone = isDeclined || !!refusal;
+    if (!from && isLeftAlone) leftOutRoles.add(accountKey(role));
+    if (from && (isLeftAlone || leftOut.length > 0) && isWider(isLeftAlone ? from : to, role)) wider.push(role);
   }
+  widerRoles = withHolders(wider, current.graph, graph);
   const all = wanted.map(consider);
   const considered = all.filter(({ isDeclined }) => !isDeclined);
   const declined = all.filter((change) => change.isDeclined && hasSteps(change));

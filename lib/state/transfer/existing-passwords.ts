@@ -46,12 +46,12 @@ export function withPasswordChoice(plan: Plan, present: AccountState[], kept: Ac
   const choice: Choice = {
     name: 'keepPasswords',
     label: 'Keep the existing passwords',
-    hint: 'An account that exists keeps its password and plugin. New accounts get the file’s passwords.',
+    hint: 'An account keeps its password and plugin. New accounts, and locked ones without a password, get the file’s.',
   };
   return withNotices({ ...plan, choices: [choice] }, [
     ...listNotice(
       'passwords-replaced',
-      `This replaces the ${replaced.length === 1 ? 'password' : 'passwords'} of ${count(replaced.length, 'existing account')}. Their clients are then refused, unless the file’s password is the same:`,
+      `This replaces the ${replaced.length === 1 ? 'password' : 'passwords'} of ${count(replaced.length, 'existing account')}. Clients are then refused, unless the file’s password is the same:`,
       replaced.map(accountLabel),
     ),
     ...listNotice(

@@ -161,6 +161,27 @@ test('an earlier release’s export does not say what its escapes meant, so they
   expect((await importFile(literal, text, '--check')).status).toBe(0);
 });
 
+test.each([
+  ['cannot revoke it', 'limited', []],
+  ['leaves the role out', 'root', ['--leave-out', 'inner_role@%']],
+])('a role that keeps a privilege gets no new member, if the operator %s', async (_, operator, flags) => {
+  await plain.sql(`DROP USER IF EXISTS inner_role, outer_role, joiner, limited;
+    CREATE ROLE inner_role, outer_role; GRANT inner_role TO outer_role;
+    CREATE USER joiner IDENTIFIED BY 'a-Secret'; GRANT outer_role TO joiner; SET DEFAULT ROLE ALL TO joiner;
+    CREATE USER limited; GRANT CREATE USER, ROLE_ADMIN ON *.* TO limited; GRANT SELECT ON mysql.* TO limited`);
+  const path = join(plain.folder, 'joiner.json');
+  writeFileSync(path, await exported(plain, 'json', 'inner_role', 'outer_role', 'joiner'));
+  await plain.sql('REVOKE outer_role FROM joiner; GRANT SELECT ON myx1.t TO inner_role');
+
+  const url = `mysql://${operator}@127.0.0.1:${plain.server.port}`;
+  const { stdout, stderr } = await plain.cli(
+    ['import', path, '--apply', ...flags],
+    operator === 'root' ? undefined : { PORTCULLIS_URL: url },
+  );
+  expect(stdout + stderr).toContain('joiner@%: The role outer_role@%. It would give more than the file says');
+  expect(await plain.tryAs('joiner', 'a-Secret', 'TABLE myx1.t')).toBe(1142);
+});
+
 test('keeping passwords does not open a locked account that has none', async () => {
   await plain.sql("CREATE USER definer IDENTIFIED BY 'file-Secret'");
   const text = await exported(plain, 'json', 'definer');
