@@ -10,8 +10,8 @@ export default defineConfig({
   test: {
     testTimeout: 180_000,
     hookTimeout: 120_000,
-    // One more than a small machine has cores, since the tests often wait.
-    maxWorkers: 3,
+    // Twice as many as a small machine has cores, since the tests often wait.
+    maxWorkers: 4,
     isolate: false,
     expect: { poll: { timeout: 10_000 } },
     projects: [

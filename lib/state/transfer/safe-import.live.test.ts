@@ -162,8 +162,8 @@ test('an earlier release’s export does not say what its escapes meant, so they
 });
 
 test.each([
-  ['cannot revoke it', 'limited', []],
-  ['leaves the role out', 'root', ['--leave-out', 'inner_role@%']],
+  ['cannot revoke it', { user: 'limited', password: '' }, []],
+  ['leaves the role out', undefined, ['--leave-out', 'inner_role@%']],
 ])('a role that keeps a privilege gets no new member, if the operator %s', async (_, operator, flags) => {
   await plain.sql(`DROP USER IF EXISTS inner_role, outer_role, joiner, limited;
     CREATE ROLE inner_role, outer_role; GRANT inner_role TO outer_role;
@@ -173,11 +173,9 @@ test.each([
   writeFileSync(path, await exported(plain, 'json', 'inner_role', 'outer_role', 'joiner'));
   await plain.sql('REVOKE outer_role FROM joiner; GRANT SELECT ON myx1.t TO inner_role');
 
-  const url = `mysql://${operator}@127.0.0.1:${plain.server.port}`;
-  const { stdout, stderr } = await plain.cli(
-    ['import', path, '--apply', ...flags],
-    operator === 'root' ? undefined : { PORTCULLIS_URL: url },
-  );
+  const { stdout, stderr } = await plain.cli(['import', path, '--apply', ...flags], {
+    PORTCULLIS_URL: plain.url(operator),
+  });
   expect(stdout + stderr).toContain('joiner@%: The role outer_role@%. It would give more than the file says');
   expect(await plain.tryAs('joiner', 'a-Secret', 'TABLE myx1.t')).toBe(1142);
 });
