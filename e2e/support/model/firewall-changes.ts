@@ -1,4 +1,5 @@
 // These generators run behind a real gateway, which shows who is protected.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { readEvents } from '@/lib/firewall/inbox/inspect';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
@@ -106,9 +107,14 @@ export const FIREWALL_CHANGES = {
   'firewall.settle': behindGateway(({ mysql }) => ({
     // The probes before the change leave a statement in the inbox, if a profile is active.
     async onceConnected() {
-      const events = await mysql.inspect(async (context) =>
-        readEvents(context.db, (await requireFirewallContext(context)).firewall.backend),
-      );
+      let events = [];
+      // The gateway stores it a moment later.
+      for (let tries = 0; tries < 15 && events.length === 0; tries++) {
+        await sleep(100);
+        events = await mysql.inspect(async (context) =>
+          readEvents(context.db, (await requireFirewallContext(context)).firewall.backend),
+        );
+      }
       return { dismiss: events.map(({ id }) => id) };
     },
   })),

@@ -30,7 +30,11 @@ export async function previewChange(context: Context, history: ChangeHistory, in
 async function readBack({ context, history }: OpenEntry, address: ServerAddress, intent: Intent): Promise<Notice[]> {
   try {
     const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
-    const left = again.steps.filter((step) => !step.repeats).map((step) => step.summary);
+    // The connections that a second run of a statement would leave behind say nothing about the first.
+    const hasRepeats = again.steps.some((step) => step.repeats);
+    const left = again.steps
+      .filter((step) => !step.repeats && !(hasRepeats && step.volatile))
+      .map((step) => step.summary);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
     return left.length > 0 ? [makeNotice('read-back-differs', text, { items: left })] : [];
   } catch (error) {

@@ -110,7 +110,9 @@ test.runIf(hasFault)('Findings and "Access denied" know the cause, and their fix
   );
   const { message } = await mysql.connect('stuck', '', { database: 'my_shop' }).catch((error) => error);
   const { causes } = await mysql.inspect((context) => diagnose(context, readMysqlError(message)));
-  expect(causes).toMatchObject([{ isCertain: true, text: expect.stringContaining('ignores a grant with an escaped') }]);
+  expect(causes).toMatchObject([
+    { isCertain: false, text: expect.stringContaining('ignores a grant with an escaped') },
+  ]);
   const { groups } = await mysql.inspect(readFindings);
   const finding = groups
     .flatMap(({ findings }) => findings)

@@ -271,3 +271,17 @@ test('the views and routines that expose a table are named, in previews and by `
   await mysql.apply(disowning);
   expect(await tries()).toEqual([1356, 1142, 1356]);
 });
+
+test('a new password beside the old one is not reported as unfinished because connections stay', async () => {
+  await mysql.sql("CREATE USER rotated IDENTIFIED BY 'old-Secret'");
+  const connection = await mysql.connect('rotated', 'old-Secret');
+  const { notices } = await mysql.apply({
+    kind: 'account.password',
+    account: name('rotated'),
+    authentication: { method: 'password', password: 'new-Secret' },
+    retainCurrent: true,
+    endConnections: true,
+  });
+  expect(notices.map(({ code }) => code)).not.toContain('read-back-differs');
+  await connection.end();
+});

@@ -69,7 +69,8 @@ async function explain(mysql, client, error, { answers = [], database }) {
   for (;;) {
     const diagnosis = await mysql.inspect((context) => diagnose(context, denial));
     const answer = diagnosis.question?.answers.find(({ label }) => truths.some((truth) => truth.test(label)));
-    if (diagnosis.causes[0]?.fix) return diagnosis;
+    const [cause] = diagnosis.causes;
+    if (cause?.fix && (cause.isCertain || !answer)) return diagnosis;
     if (answer) denial = { ...denial, ...answer.denial };
     else if (diagnosis.question && database && !denial.database) denial = { ...denial, database };
     else return diagnosis;
@@ -148,5 +149,12 @@ describe.each([
     const [cause] = (await mysql.inspect((context) => diagnose(context, denial))).causes;
     expect(cause.text).toContain('There is no table my_shop.mistyped.');
     expect(cause.fix).toBeUndefined();
+
+    await mysql.sql('CREATE USER blind; GRANT SELECT ON mysql.* TO blind');
+    const unseen = await mysql.inspect((context) => diagnose(context, { ...denial, table: 't' }), {
+      user: 'blind',
+      password: '',
+    });
+    expect(unseen.causes[0].text).toContain('You cannot see that object');
   });
 });

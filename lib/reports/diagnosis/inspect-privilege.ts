@@ -1,4 +1,5 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { seesEveryObject } from '@/lib/base/mysql/server/operator';
@@ -49,6 +50,12 @@ async function privilegesOf({ db }: Context, { privilege = '', during }: Denial)
   return during === 'grant' && privileges.length > 0 ? [...new Set([...privileges, GRANT_OPTION])] : privileges;
 }
 
+function whyNoFix(grant: Grant | undefined, { exists, areAllSeen }: Objects): string {
+  if (grant && !exists(grant.scope) && !areAllSeen) return 'You cannot see that object, so no grant is offered.';
+  const obstacle = grant && whyUngrantable(grant, [], exists);
+  return obstacle ?? 'No single grant would give it without hiding another, or being hidden.';
+}
+
 function lacking(
   catalog: Catalog,
   account: AccountName,
@@ -58,9 +65,7 @@ function lacking(
 ): Cause {
   const why = new Set(lacked.flatMap((question) => explainAnswer(answerFor(catalog, account, question))));
   const fix = privilegeFix(catalog, account, { needed, lacked }, objects);
-  const grant = grantFor(lacked[0], catalog, account);
-  const obstacle = grant && whyUngrantable(grant, [], objects.exists);
-  const noFix = fix ? [] : [obstacle ?? 'No single grant would give it without hiding another, or being hidden.'];
+  const noFix = fix ? [] : [whyNoFix(grantFor(lacked[0], catalog, account), objects)];
   return {
     isCertain: true,
     text: `It lacks ${describeRights(lacked.map(asRight)).join('; ')} at sign-in. ${[...why, ...noFix].join(' ')}`,
@@ -149,7 +154,7 @@ function ignoredGrantCause(catalog: Catalog, account: AccountName, database: str
     (each) => each.database === database && (privileges.length === 0 || privileges.includes(each.privilege)),
   );
   return ignored
-    ? [{ isCertain: privileges.length === 0, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
+    ? [{ isCertain: false, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
     : [];
 }
 
@@ -172,7 +177,11 @@ export async function inspectPrivilege(context: Context, account: AccountName, d
   for (const name of privileges) questions.push(await questionOf(context, name, { ...denial, database }));
   const ways = database || privileges.includes(GRANT_OPTION) ? [questions] : questions.map((question) => [question]);
   const wanted = questions.flatMap((question) => grantFor(question, catalog, account) ?? []);
-  const objects = { databases: await readDatabases(context.db), exists: await inspectExistence(context, wanted) };
+  const objects = {
+    databases: await readDatabases(context.db),
+    exists: await inspectExistence(context, wanted),
+    areAllSeen: seesEveryObject(context.operator),
+  };
   const { causes, cleared } = explain(catalog, account, ways, objects);
   return { causes: [...ignored, ...causes, ...whereClauseCauses(catalog, account, questions, objects)], cleared };
 }

@@ -33,6 +33,7 @@ interface Candidate {
 export interface Objects {
   databases: string[];
   exists: ExistenceTest;
+  areAllSeen: boolean;
 }
 
 export function grantFor(

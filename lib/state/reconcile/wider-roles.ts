@@ -15,7 +15,7 @@ export function isWider(staying: AccountState, wanted: AccountState): boolean {
       (grant) => grant.scope.level !== 'restriction' && (grant.grantable || !wantedKeys.has(grantKey(grant))),
     ) ||
     removed.some(({ scope }) => scope.level === 'restriction') ||
-    staying.roles.some((held) => !wanted.roles.some((role) => sameAccount(role, held)))
+    staying.roles.some((held) => !wanted.roles.some((role) => sameAccount(role, held) && (role.admin || !held.admin)))
   );
 }
 

@@ -180,6 +180,16 @@ test.each([
   expect(await plain.tryAs('joiner', 'a-Secret', 'TABLE myx1.t')).toBe(1142);
 });
 
+test('a role that keeps an admin option gets no new member', async () => {
+  await plain.sql(
+    'CREATE ROLE lower_role, upper_role; GRANT lower_role TO upper_role; CREATE USER climber DEFAULT ROLE upper_role',
+  );
+  const content = await exported(plain, 'json', 'upper_role', 'climber');
+  await plain.sql('REVOKE upper_role FROM climber; GRANT lower_role TO upper_role WITH ADMIN OPTION');
+  await importFile(plain, content, '--apply', '--leave-out', 'upper_role@%');
+  expect(await plain.tryAs('climber', '', 'GRANT lower_role TO climber')).toBe(1227);
+});
+
 test('keeping passwords does not open a locked account that has none', async () => {
   await plain.sql("CREATE USER definer IDENTIFIED BY 'file-Secret'");
   const text = await exported(plain, 'json', 'definer');
