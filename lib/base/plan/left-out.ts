@@ -3,7 +3,7 @@ import type { NoticeCode } from './notice-codes';
 import { listNotice, type Notice, type Plan } from './plan';
 
 /** Each item of these notices is a part of the request that the plan does not carry out. */
-export const LEFT_OUT_CODES: NoticeCode[] = [
+const LEFT_OUT_CODES: NoticeCode[] = [
   'entries-left-out',
   'entries-declined',
   'clone-grants-left-out',

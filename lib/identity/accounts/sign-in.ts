@@ -19,7 +19,7 @@ export interface SignIn {
   settings: Settings;
 }
 
-export function passwordStateOf({ hasPassword, needsPassword }: Account): NewCredential['password'] {
+function passwordStateOf({ hasPassword, needsPassword }: Account): NewCredential['password'] {
   if (!hasPassword) return 'none';
   return needsPassword ? 'lost' : 'set';
 }

@@ -34,7 +34,7 @@ const PHRASES: Record<keyof OpenAccess, (rights: string) => string> = {
   lacks: (rights) => `does not get ${rights}`,
 };
 
-export const STAYS_SIGNED_IN = 'stays signed in';
+const STAYS_SIGNED_IN = 'stays signed in';
 
 function describeAccess(access: OpenAccess): string[] {
   return (Object.keys(PHRASES) as (keyof OpenAccess)[]).flatMap((kind) =>

@@ -1,4 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
+import { without } from '@/lib/base/util/lists';
+import { GRANT_TABLES } from '@/lib/identity/grants/grant-tables';
 import { firewallOf } from '@/e2e/support/firewall';
 import { liveMysql, name } from '@/e2e/support/live';
 import { NO_CACHE } from '@/lib/base/util/cache';
@@ -120,17 +122,7 @@ test.each([
 ])('an operator with SELECT on %s neither reads the cache nor adds to it', async (_, privilege) => {
   await mysql.sql(`DROP USER IF EXISTS shadow; CREATE USER shadow IDENTIFIED BY 'pw';
     GRANT SHOW VIEW ON mysql.* TO shadow; GRANT ${privilege} TO shadow`);
-  for (const table of [
-    'global_grants',
-    'db',
-    'tables_priv',
-    'columns_priv',
-    'procs_priv',
-    'proxies_priv',
-    'role_edges',
-    'default_roles',
-  ])
-    await mysql.sql(`GRANT SELECT ON mysql.${table} TO shadow`);
+  for (const table of without(GRANT_TABLES, ['user'])) await mysql.sql(`GRANT SELECT ON mysql.${table} TO shadow`);
   const shadow = { user: 'shadow', password: 'pw' };
   expect([(await mysql.inspect(listed, shadow)).detailed, (await mysql.inspect(listed)).detailed]).toEqual([
     false,

@@ -146,7 +146,13 @@ function asHistoryEntry(
 ): HistoryEntry {
   const { title, status, steps, notices } = outcome;
   return {
-    ...{ id, startedAt, title, reason, status, steps, notices },
+    id,
+    startedAt,
+    title,
+    reason,
+    status,
+    steps,
+    notices,
     server: context.server.name,
     serverId: context.server.id,
     operator: accountKey(context.operator.name),
