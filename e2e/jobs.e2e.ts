@@ -103,14 +103,16 @@ for (const [id, title] of [
       const rights = [
         READ,
         'CREATE USER, ROLE_ADMIN, PROCESS, CONNECTION_ADMIN ON *.*',
-        'CREATE, EVENT ON portcullis_temporary.*',
+        'SELECT, INSERT, EVENT ON portcullis_temporary.*',
       ];
+      // Only an administrator can set the server up.
+      if (id === 'b') await mysql.cli(['temporary', 'install']);
       await signIn(page, await operatorFor(mysql, 'lend', rights));
       await fromPalette(page, 'Grant a role for a time');
       await pick(page, 'Add a role', `${user}_role`);
       await pick(page, 'Add an account', user);
       await page.getByLabel('Ends', { exact: true }).selectOption('In 8 hours');
-      await expect(sqlPreview(page)).toContainText('CREATE EVENT');
+      await expect(sqlPreview(page)).toContainText('INTO `portcullis_temporary`.`end_times`');
       await applyWith(page, 'Grant roles');
       const connection = await mysql.connect(user, PASSWORD);
       await connection.query('TABLE mysql.db');
@@ -121,8 +123,9 @@ for (const [id, title] of [
         .filter({ hasText: user });
       await expect(temporaryRow).toContainText(/ends in 8 hours/i);
       await press(temporaryRow, 'Extend');
-      const soon = new Date(Date.now() + 6000).toISOString().slice(0, 19);
-      await page.getByLabel('End time (UTC)').fill(soon.replace(/:00$/, ':01'));
+      // The field is in the browser's time zone, which is India's in these tests.
+      const soon = new Date(Date.now() + 6000 + 5.5 * 3_600_000).toISOString().slice(0, 19);
+      await page.getByLabel(/^End time \(Asia/).fill(soon.replace(/:00$/, ':01'));
       await applyWith(page, 'Set the end time');
       await expect.poll(() => isOpen(connection)).toBe(false);
       expect(await mysql.tryAs(user, PASSWORD, 'TABLE mysql.db')).toBe(1142);

@@ -5,6 +5,7 @@ import { FINDING_KINDS } from '@/lib/reports/findings/finding';
 
 // Scripts rely on these codes. Add a new one here, but never remove or rename one that was released.
 const NOTICE_CODES = `
+  sweeper-set-up end-may-not-replicate connections-may-outlive-end end-time-on-locked-account end-time-not-copied end-time-not-restored
   access-change-unknown access-exceeded-between-steps access-gained access-lost access-missing-between-steps
   access-through-definer access-unchanged account-already-in-state account-exists adapted-to-server
   allowlist-may-be-incomplete allowlist-settled allowlist-settled-unknown allowlist-unsettled
@@ -40,6 +41,7 @@ const NOTICE_CODES = `
   undo-on-other-server undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved
   unusual-name-created variable-not-persisted`;
 const FINDING_CODES = `
+  outlived-end sweeper-needs-repair
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin exact-matching expiring firewall-outdated
   gateway-behind gone-object hidden-grant inactive-role least-privilege leftover leftover-in-effect missing-definer
   no-password no-password-expiry no-password-validation not-ending open-and-powerful recording second-password

@@ -2,7 +2,7 @@
 
 export const CORE_LIVE_TESTS = [
   'lib/identity/{accounts,connections,roles,temporary}/*.live.test.ts',
-  'lib/changes/intents/apply.live.test.ts',
+  'lib/changes/intents/{apply,replicas}.live.test.ts',
   'lib/reports/findings/{cache,findings}.live.test.ts',
   'lib/state/history/history.live.test.ts',
   'lib/state/transfer/transfer.live.test.ts',

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { parseArgs } from 'node:util';
+import { parseArgs, stripVTControlCharacters } from 'node:util';
 import { ensureChromium } from './chromium.js';
 import { ensureHaproxy } from './programs.js';
 import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js';
@@ -43,17 +43,44 @@ function selectTests({ positionals, values }) {
 }
 
 /** A runner that fails without a failed test (a crash, a broken import) counts as one failure. */
-function tally(succeeded, reportPath, count) {
+function tally(succeeded, reportPath, read) {
   const report = join(root, reportPath);
-  const [passed, failed] = existsSync(report) ? count(JSON.parse(readFileSync(report, 'utf8'))) : [0, 0];
-  return { passed, failed: succeeded ? failed : Math.max(failed, 1) };
+  const { passed = 0, failures = [] } = existsSync(report) ? read(JSON.parse(readFileSync(report, 'utf8'))) : {};
+  if (!succeeded && failures.length === 0) failures.push(`The run of ${reportPath} failed outside any test.`);
+  return { passed, failed: failures.length, failures };
+}
+
+const describeFailure = (name, message = '') =>
+  `${name}: ${stripVTControlCharacters(message).replace(/\s+/g, ' ').slice(0, 400)}`;
+
+function readVitestReport({ numPassedTests, testResults }) {
+  const failures = testResults.flatMap(({ name, assertionResults }) =>
+    assertionResults
+      .filter(({ status }) => status === 'failed')
+      .map(({ fullName, failureMessages }) =>
+        describeFailure(`${relative(root, name)} > ${fullName}`, failureMessages[0]),
+      ),
+  );
+  return { passed: numPassedTests, failures };
+}
+
+function readPlaywrightReport({ stats, suites }) {
+  const specsOf = (suite) => [...suite.specs, ...(suite.suites ?? []).flatMap(specsOf)];
+  const failures = suites
+    .flatMap(specsOf)
+    .flatMap(({ file, title, tests }) =>
+      tests
+        .filter(({ status }) => status === 'unexpected' || status === 'flaky')
+        .map(({ results }) => describeFailure(`${file} > ${title}`, results[0]?.error?.message)),
+    );
+  return { passed: stats.expected, failures };
 }
 
 function runVitest(files, pattern, isUsualOnly) {
   const reporters = ['--reporter=default', '--reporter=json', '--outputFile=test-results/vitest.json'];
   const choices = [...(isUsualOnly ? ['--project=!unusual'] : []), ...(pattern ? ['-t', pattern] : [])];
   const succeeded = runTool('vitest/vitest.mjs', ['run', ...reporters, ...files, ...choices]);
-  return tally(succeeded, 'test-results/vitest.json', (report) => [report.numPassedTests, report.numFailedTests]);
+  return tally(succeeded, 'test-results/vitest.json', readVitestReport);
 }
 
 async function runPlaywright(files, pattern, isUsualOnly) {
@@ -66,10 +93,7 @@ async function runPlaywright(files, pattern, isUsualOnly) {
     ...(isUsualOnly ? ['--project=usual'] : []),
     ...(pattern ? ['-g', pattern] : []),
   ]);
-  return tally(succeeded, 'test-results/playwright.json', ({ stats }) => [
-    stats.expected,
-    stats.unexpected + stats.flaky,
-  ]);
+  return tally(succeeded, 'test-results/playwright.json', readPlaywrightReport);
 }
 
 const given = readArguments();
@@ -89,5 +113,6 @@ if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, patt
 
 const total = (kind) => results.reduce((sum, result) => sum + result[kind], 0);
 if (total('passed') + total('failed') === 0) fail(`no test matches. ${USAGE}`);
+for (const failure of results.flatMap(({ failures }) => failures)) console.log(`Failed: ${failure}`);
 console.log(`${total('passed')} passed, ${total('failed')} failed`);
 process.exit(total('failed') === 0 ? 0 : 1);

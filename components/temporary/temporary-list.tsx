@@ -47,7 +47,7 @@ function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: bo
       <span className="mr-auto min-w-0 flex-1 basis-64 wrap-anywhere">
         {namesAccount ? <AccountLink name={account} /> : 'It'}{' '}
         {isWholeAccount(access) ? 'will be locked at' : `has ${what} until`} <Time value={timestampOf(access.until)} />.
-        {flaw && <b className="font-semibold text-danger"> MySQL cannot end it. {flaw}</b>}
+        {flaw && <b className="font-semibold text-danger"> MySQL cannot end it. {flaw.text}</b>}
       </span>
       <DialogButton small dialog={(close) => <EndTimeDialog account={account} access={access} onClose={close} />}>
         Extend or shorten

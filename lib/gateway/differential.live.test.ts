@@ -81,18 +81,15 @@ test('the verdict is the one that the server’s own digests give', async () => 
         'SELECT EVENT_ID AS id, DIGEST_TEXT AS digest, MYSQL_ERRNO AS errno, EVENT_NAME AS name FROM performance_schema.events_statements_history WHERE THREAD_ID = ? AND EVENT_ID > ? ORDER BY 1',
         [thread, after],
       );
+    const isIdle = () =>
+      mysql.value("SELECT STATE = 'IDLE' FROM performance_schema.socket_instances WHERE THREAD_ID = ?", [thread]);
+    while (!(await isIdle())) continue;
     let seen = (await history(0)).at(-1).id;
     for (const statement of fc.sample(anyStatement, { seed: index + Number(process.env.SEED ?? 0), numRuns: 1000 })) {
       await direct.send(statement);
-      let ran;
-      do ran = await history(seen);
-      while (
-        ran.length === 0 ||
-        (await mysql.value(
-          'SELECT COUNT(*) FROM performance_schema.events_statements_current WHERE THREAD_ID = ? AND (END_EVENT_ID IS NULL OR EVENT_ID > ?)',
-          [thread, ran.at(-1).id],
-        ))
-      );
+      // MySQL writes the history after its answer, and a row that is read meanwhile can still have an earlier digest.
+      while (!(await isIdle())) continue;
+      const ran = await history(seen);
       seen = ran.at(-1).id;
       const passed = !(await guarded.send(statement)).includes('blocked by Firewall');
       const parsed = ran.filter(({ name }) => name !== 'statement/sql/error');

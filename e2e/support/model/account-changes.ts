@@ -202,6 +202,10 @@ export const ACCOUNT_CHANGES = {
     onceConnected: ([first]) => first && { account: name(...first.account.replace("''", '').split('@')), id: first.id },
   }),
   'temporary.set': (scene) => ({ account: anyAccount(scene), until: inAnHour() }),
+  async 'temporary.install'({ mysql }) {
+    await mysql.sql('DROP DATABASE IF EXISTS portcullis_temporary');
+    return {};
+  },
   'temporary.keep': temporaryAccess,
   'temporary.end': temporaryAccess,
   async 'leftovers.remove'({ mysql, choose }) {

@@ -87,13 +87,19 @@ export const NOTICE_LEVELS = {
   'dropped-role-has-password': 'danger', // A dropped role may be a locked account.
 
   // Temporary access
-  'end-time-scheduled': 'info', // An event ends the access, with the operator as its definer.
-  'end-time-unreliable': 'warning', // The server is older than 8.0.33, where the event can fail.
+  'end-time-scheduled': 'info', // The sweeper ends the access at that time.
+  'sweeper-set-up': 'info', // The plan installs the sweeper, with its locked account.
+  'end-may-not-replicate': 'warning', // The end is logged under another database than the grant.
+  'connections-may-outlive-end': 'warning', // The holder has a namesake, whose connections can look like its own.
+  'end-time-on-locked-account': 'warning', // The account is locked already, and stays so.
+  'end-time-not-copied': 'warning', // A clone gets neither temporary access nor the end time of its source.
+  'end-time-not-restored': 'warning', // Undo does not bring temporary access back.
+  'end-time-unreliable': 'warning', // The server is older than 8.0.33, where the sweeper can fail.
   'end-time-remains': 'warning', // An earlier end time will revoke what is granted now.
   'role-already-permanent': 'warning', // A role that is held permanently gets no end time.
   'revoke-is-permanent': 'danger', // The end time does not bring back what the change revokes.
-  'client-addresses-unknown': 'warning', // The event may mistake whose a connection is.
-  'event-definer-lost': 'danger', // Temporary access loses the definer of the event that ends it.
+  'client-addresses-unknown': 'warning', // The sweeper cannot see the addresses of some clients.
+  'event-definer-lost': 'danger', // An event of release 0.2.0 loses its definer.
 
   // Least privilege
   'allowlist-may-be-incomplete': 'danger', // Grants are narrowed to a profile that is not PROTECTING.

@@ -91,7 +91,7 @@ export interface RunOptions {
 export async function runPlan(
   db: Database,
   plan: Plan,
-  { onProgress, beforeStep, awaitGateways, accountsDatabase, signal }: RunOptions = {},
+  { onProgress, beforeStep, awaitGateways, accountsDatabase = 'mysql', signal }: RunOptions = {},
 ): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,

@@ -13,12 +13,18 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { markedAtCreation, withCreationUntil, withLostDefinerNotice } from '@/lib/identity/temporary/plan';
+import {
+  markedAtCreation,
+  withCreationUntil,
+  withEndTimesOfRolesRemoved,
+  withLostDefinerNotice,
+} from '@/lib/identity/temporary/plan';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
+import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
 
 async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
   const { db } = context;
@@ -40,7 +46,11 @@ export async function planDropping(context: Context, accounts: AccountName[]): P
       [],
     ),
   );
-  const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), accounts);
+  const warned = withLostDefinerNotice(
+    withEndTimesOfRolesRemoved(plan, context, await inspectTemporaryAccess(db), accounts),
+    await readOldEvents(db),
+    accounts,
+  );
   const whole = await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts);
   return withMembers(whole, graph);
 }
@@ -77,7 +87,7 @@ export const accountChanges = {
       dependents: await inspectDependents(db, [intent.account]),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
-    const warned = withLostDefinerNotice(plan, await inspectTemporaryAccess(db), [intent.account]);
+    const warned = withLostDefinerNotice(plan, await readOldEvents(db), [intent.account]);
     const checked = await withLeftoverProblems(context, warned, [intent.to]);
     return withProfilesRenamed(context, checked, intent.account, intent.to);
   }),

@@ -5,7 +5,6 @@ import { escapePattern } from '@/lib/base/util/like';
 import { applyChange } from './apply';
 
 const mysql = liveMysql();
-const replica = liveMysql(['--server-id=2', '--replicate-ignore-db=mysql']);
 beforeAll(() =>
   mysql.sql('CREATE DATABASE hr; CREATE TABLE hr.staff (name TEXT, salary INT); CREATE TABLE hr.rooms (a INT)'),
 );
@@ -99,19 +98,4 @@ test('a random password is as long as the policy wants, and one too long for a r
   });
   expect(await mysql.notices(setting('x'.repeat(33)))).toContain('more than 32 characters');
   expect(await mysql.notices(setting('x'.repeat(32)))).not.toContain('more than 32 characters');
-});
-
-test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
-  await mysql.sql("CREATE USER feed IDENTIFIED BY 'feed-Secret', only_here; GRANT REPLICATION SLAVE ON *.* TO feed");
-  const [{ File, Position }] = await mysql.sql('SHOW BINARY LOG STATUS').catch(() => mysql.sql('SHOW MASTER STATUS'));
-  await replica.sql(
-    `CHANGE REPLICATION SOURCE TO SOURCE_HOST = '127.0.0.1', SOURCE_PORT = ?, SOURCE_USER = 'feed', SOURCE_PASSWORD = 'feed-Secret',
-      SOURCE_SSL = 1, SOURCE_AUTO_POSITION = 0, SOURCE_LOG_FILE = ?, SOURCE_LOG_POS = ?; START REPLICA`,
-    [mysql.port, File, Position],
-  );
-  expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
-  await mysql.apply({ kind: 'history.setup' });
-  await mysql.apply({ kind: 'account.state', action: 'lock', accounts: [name('only_here')] });
-  await expect.poll(() => replica.value('SELECT COUNT(*) FROM portcullis.change_outcomes').catch(() => 0)).toBe(1);
-  expect(await replica.sql('SHOW REPLICA STATUS')).toMatchObject([{ Replica_SQL_Running: 'Yes' }]);
 });

@@ -64,7 +64,7 @@ async function runAndCheck(
     signal,
     beforeStep: (finished) => recordProgress(entry, finished),
     awaitGateways: () => whyGatewaysLag(context),
-    accountsDatabase: address.database,
+    accountsDatabase: context.server.accountsDatabase,
   });
   const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
   if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));

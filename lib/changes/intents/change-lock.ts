@@ -1,10 +1,20 @@
 import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { selectValues } from '@/lib/base/mysql/sql/query';
-import { integer, sql } from '@/lib/base/mysql/sql/sql';
+import { integer, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { readOldRuns } from '@/lib/identity/temporary/inspect-old-events';
 
 const WAIT_SECONDS = 20;
 const NOT_SUPPORTED = [1105, 1235];
+
+async function take(db: Database, name: string, waitSeconds: number): Promise<boolean> {
+  const [taken] = await selectValues<number>(db, sql`SELECT GET_LOCK(${literal(name)}, ${integer(waitSeconds)})`);
+  return taken === 1;
+}
+
+async function readHolder(db: Database): Promise<number | null | undefined> {
+  return (await selectValues<number | null>(db, sql`SELECT IS_USED_LOCK('portcullis.change')`))[0];
+}
 
 /**
  * Keeps every other Portcullis from changing this server until the connection ends, so that nothing comes between
@@ -12,14 +22,16 @@ const NOT_SUPPORTED = [1105, 1235];
  */
 export async function takeChangeLock(db: Database): Promise<void> {
   try {
-    const [taken] = await selectValues<number>(db, sql`SELECT GET_LOCK('portcullis.change', ${integer(WAIT_SECONDS)})`);
-    if (taken === 1) return;
+    if (await take(db, 'portcullis.change', 0)) return;
+    // A spinning event of release 0.2.0 never gives the lock up, and the upgrade that stops it is a change too.
+    const isHeldByOldEvent = (await readOldRuns(db)).includes((await readHolder(db)) ?? 0);
+    if (await take(db, isHeldByOldEvent ? 'portcullis.change.meanwhile' : 'portcullis.change', WAIT_SECONDS)) return;
   } catch (error) {
     // Galera clusters have no named locks.
     if (NOT_SUPPORTED.includes(toFailure(error).errno ?? 0)) return;
     throw error;
   }
-  const [holder] = await selectValues<number | null>(db, sql`SELECT IS_USED_LOCK('portcullis.change')`);
+  const holder = await readHolder(db);
   throw new Failure(
     'busy',
     `Nothing was run: another change is still running on this server${holder ? `, in MySQL connection ${holder}` : ''}. Try again when it has ended.`,

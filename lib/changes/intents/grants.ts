@@ -2,15 +2,21 @@ import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { inspectExistence, readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { changeGrants, type ChangeGrants } from '@/lib/identity/grants/model';
 import { changedGrants, editedGrants, planChangeGrants } from '@/lib/identity/grants/plan';
-import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { withGrantsUntil, withoutCovered, withEndTimesRemoved } from '@/lib/identity/temporary/plan';
+import {
+  grantsWithOtherEnd,
+  withGrantsUntil,
+  withoutCovered,
+  withEndTimesRemoved,
+} from '@/lib/identity/temporary/plan';
 import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { ignoresEscapes } from '@/lib/identity/access/escapes';
 import { inspectCatalog } from './catalog';
 import { defineChange } from './change';
+import { uniqueBy } from '@/lib/base/util/lists';
 
 /** `added` has the grants that the account does not hold yet. */
 export async function planGranting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
@@ -39,20 +45,13 @@ export const grantChanges = {
     const intent = asked.until === undefined ? asked : { ...asked, remove: withoutCovered(asked.remove, asked.add) };
     const { account, remove, until } = intent;
     const { plan, added } = await planGranting(context, intent);
-    const settled = withEndTimesRemoved(plan, context, await inspectTemporaryAccess(context.db), [
-      { account, given: added, revoked: remove },
-    ]);
+    const temporary = await inspectTemporaryAccess(context.db, [account]);
+    // What is asked for again, as by a preset, takes the new end time, or loses its own.
+    const asking = editedGrants([], { ...intent, remove: [] }, context.server);
+    const changed = [...added, ...grantsWithOtherEnd(temporary, account, asking, until)];
+    const settled = withEndTimesRemoved(plan, context, temporary, [{ account, grants: [...changed, ...remove] }]);
     if (until === undefined) return settled;
-    return withGrantsUntil(
-      settled,
-      context,
-      await inspectSchedule(context, [account]),
-      {
-        accounts: [account],
-        grants: added,
-        until,
-      },
-      remove,
-    );
+    const timed = { accounts: [account], grants: uniqueBy(changed, grantKey), until };
+    return withGrantsUntil(settled, context, await inspectSchedule(context, [account]), timed, remove);
   }),
 };

@@ -60,6 +60,8 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
   const plan = await withItsImpact(context, planned, intent.endConnections === true);
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
-  const sources = await readReplicationSources(context.db);
+  // A connection can be ended only on its own server, so doing that on a replica is no mistake.
+  const onlyEndsConnections = plan.steps.every(({ effects }) => effects?.[0]?.kind === 'disconnect');
+  const sources = onlyEndsConnections ? [] : await readReplicationSources(context);
   return withLeftOutFirst(withLongEnoughPasswords(withReplicaWarning(plan, sources), context.server));
 }

@@ -13,6 +13,7 @@ import {
   heldPermanently,
   permanentRoleChanges,
   withRolesUntil,
+  withEndTimesOfRolesRemoved,
   withEndTimesRemoved,
 } from '@/lib/identity/temporary/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
@@ -41,7 +42,8 @@ export const roleChanges = {
       dependents: await inspectDependents(context.db, intent.roles),
       graph: catalog?.data.graph,
     });
-    const whole = await withProfilesDropped(context, plan, intent.roles);
+    const settled = withEndTimesOfRolesRemoved(plan, context, await inspectTemporaryAccess(context.db), intent.roles);
+    const whole = await withProfilesDropped(context, settled, intent.roles);
     return withMembers(whole, catalog?.data.graph);
   }),
   'role.assign': defineChange(model.assignRoles, async (context, { assignments: given, until }) => {

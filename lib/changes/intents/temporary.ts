@@ -1,7 +1,7 @@
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { planAccountState } from '@/lib/identity/accounts/plan-alter';
-import { readConnectionsOf } from '@/lib/identity/connections/inspect';
-import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { asEarlierName, readConnectionsOf } from '@/lib/identity/connections/inspect';
+import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { refusedPlan, type Plan } from '@/lib/base/plan/plan';
 import type { TemporaryAccess } from '@/lib/identity/temporary/access';
@@ -9,16 +9,33 @@ import { inspectSchedule, readTemporaryAccess } from '@/lib/identity/temporary/i
 import { oneAccess, setEndTime } from '@/lib/identity/temporary/model';
 import { NO_LONGER_TEMPORARY, planEndNow, planEndTime, planKeep } from '@/lib/identity/temporary/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
-import { defineChange } from './change';
+import { defineChange, type ChangeContext } from './change';
 import { planGranting } from './grants';
 import { planAssigning } from './roles';
+import { listed } from '@/lib/base/util/words';
+import { connectionsOf } from '@/lib/identity/connections/connection';
+import { earlierNamesOf, endTimeFinder, readOpenEndTimes } from '@/lib/identity/temporary/inspect-end-times';
+import { inspectSweeper } from '@/lib/identity/temporary/inspect-sweeper';
+import { lacksToGive, planSetup } from '@/lib/identity/temporary/plan-setup';
+import { noFields } from '@/lib/base/util/zod';
 
 async function findAccess(
   { db }: Context,
   { account, id }: { account: AccountName; id?: string },
-): Promise<{ access?: TemporaryAccess; all: TemporaryAccess[] }> {
-  const all = await readTemporaryAccess(db);
-  return { all, access: all.find((each) => each.id === id && sameAccount(each.account, account)) };
+): Promise<TemporaryAccess | undefined> {
+  const own = await readTemporaryAccess(db, [account]);
+  return own.find((each) => each.id === id && sameAccount(each.account, account));
+}
+
+/** Reads the connections under the account's name, and under those that it had while it held the access. */
+async function readHoldersConnections(context: ChangeContext, access: TemporaryAccess) {
+  const { value: endTimes = [] } = await readOpenEndTimes(context.db);
+  const endTime = endTimeFinder(endTimes, await readTemporaryAccess(context.db))(access);
+  const earlierNames = earlierNamesOf(access, endTime);
+  const known = await inspectAccounts(context.db, earlierNames);
+  const names = [access.account, ...earlierNames.filter((name) => !known?.has(accountKey(name))).map(asEarlierName)];
+  const renamed = await readRenamedConnections(context, context.history);
+  return connectionsOf(await readConnectionsOf(context, names, renamed), names);
 }
 
 function planRevoking(context: Context, { account, role, grants }: TemporaryAccess): Promise<Plan> {
@@ -31,7 +48,7 @@ function planRevoking(context: Context, { account, role, grants }: TemporaryAcce
 export const temporaryChanges = {
   'temporary.set': defineChange(setEndTime, async (context, intent) => {
     const names = [intent.account];
-    const { access } = await findAccess(context, intent);
+    const access = await findAccess(context, intent);
     if (intent.id && !access) return refusedPlan(NO_LONGER_TEMPORARY);
     return planEndTime(context, await inspectAccounts(context.db, names), await inspectSchedule(context, names), {
       ...intent,
@@ -39,19 +56,24 @@ export const temporaryChanges = {
     });
   }),
   'temporary.keep': defineChange(oneAccess, async (context, intent) => {
-    const { access, all } = await findAccess(context, intent);
+    const access = await findAccess(context, intent);
     if (!access) return refusedPlan(NO_LONGER_TEMPORARY);
-    return planKeep(context, await inspectAccounts(context.db, [access.account]), access, all);
+    return planKeep(context, await inspectAccounts(context.db, [access.account]), access);
   }),
   'temporary.end': defineChange(oneAccess, async (context, intent) => {
-    const { access, all } = await findAccess(context, intent);
+    const access = await findAccess(context, intent);
     if (!access) return refusedPlan(NO_LONGER_TEMPORARY);
     return planEndNow(
       context,
       await planRevoking(context, access),
       access,
-      all,
-      await readConnectionsOf(context, [access.account], await readRenamedConnections(context, context.history)),
+      await readHoldersConnections(context, access),
     );
+  }),
+  'temporary.install': defineChange(noFields, async (context) => {
+    const sweeper = await inspectSweeper(context);
+    const missing = lacksToGive(context);
+    if (missing.length > 0) return refusedPlan(`This needs privileges that you lack: ${listed(missing)}.`);
+    return planSetup(context, sweeper, await readTemporaryAccess(context.db), sweeper.endTimes);
   }),
 };

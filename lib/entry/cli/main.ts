@@ -115,6 +115,11 @@ confirming(connecting(program, 'grant-role'))
   .addHelpText('after', '\nExample:\n  portcullis grant-role shop_write ann@10.% --for 8h')
   .action(async (role, account, options) => (await import('./grant-role')).grantRole(role, account, options));
 
+confirming(connecting(program.command('temporary').description('look after temporary access'), 'install'))
+  .description('set up, upgrade or repair what ends temporary access, as after a restore or a failover')
+  .option('--dry-run', 'print the SQL, and run nothing')
+  .action(async (options) => (await import('./temporary')).installTemporary(options));
+
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')
   .addOption(

@@ -7,6 +7,7 @@ import { END_MARKER } from './metadata';
 import { HOST_NAME_PATTERN } from './name-rules';
 import { PASSWORD_PLUGINS } from './settings';
 import { UNUSABLE_HASHES } from './unusable-hash';
+import { SWEEPER } from '@/db/temporary/names';
 
 // These conditions on a row of mysql.user are SQL, so that lists can filter and page by them.
 
@@ -64,4 +65,5 @@ const providersOwn = PROVIDER_ACCOUNTS.map(
   ({ start, rest }) =>
     sql`(${users.user} LIKE ${`${escapePattern(start)}%`} AND REGEXP_LIKE(${users.user}, ${`^${start}${rest}$`}, 'c'))`,
 );
-export const isSystem = sql`(${users.user} LIKE 'mysql.%' OR ${sql.join(providersOwn, sql` OR `)})`;
+const isSweeper = sql`(${users.user} = ${SWEEPER.user} AND ${users.host} = ${SWEEPER.host})`;
+export const isSystem = sql`(${users.user} LIKE 'mysql.%' OR ${isSweeper} OR ${sql.join(providersOwn, sql` OR `)})`;

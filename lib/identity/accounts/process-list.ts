@@ -11,3 +11,6 @@ export const PROCESS_LIST: Sql = sql`(SELECT listed.ID, COALESCE(own.USER, liste
       listed.DB, listed.COMMAND, listed.TIME, own.ID IS NULL AND listed.COMMAND <> 'Sleep' AND (listed.HOST REGEXP '[%/]'
         OR CONCAT(listed.USER, '@', ${CLIENT_NAME}) IN (${DEFINERS})) AS may_be_caller
       FROM information_schema.PROCESSLIST AS listed LEFT JOIN performance_schema.processlist AS own USING (ID)) AS process_list`;
+
+/** This condition on PROCESS_LIST leaves out the server's own threads, and connections that have no account yet. */
+export const IS_CLIENT: Sql = sql`COMMAND NOT IN ('Daemon', 'Killed') AND USER NOT IN ('system user', 'event_scheduler', 'unauthenticated user')`;

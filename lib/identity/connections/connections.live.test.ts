@@ -1,9 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { outcomeOf } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
 import { isUnusualRun } from '@/e2e/support/unusual-server';
 import { applyChange } from '@/lib/changes/intents/apply';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { selectValues } from '@/lib/base/mysql/sql/query';
+import { literal, sql } from '@/lib/base/mysql/sql/sql';
+import { connectionsOf } from './connection';
+import { asEarlierName, readConnectionsOf } from './inspect';
+import { sureConnectionsSql } from './sure-connections-sql';
 
 const mysql = liveMysql();
 const CLERK = { user: 'clerk', password: 'pw' };
@@ -79,4 +86,76 @@ test('without the rights to end connections, nothing runs', async () => {
   expect(await mysql.problems(locking([name('clerk')]), { user: 'weak', password: 'pw' })).toContain(
     'CONNECTION_ADMIN',
   );
+});
+
+test('the sweeper’s SQL and the console agree on which connections are surely an account’s', async () => {
+  const HOSTS = [
+    '%',
+    '',
+    'localhost',
+    '127.%',
+    '127.0.0._',
+    '127.0.0.2%',
+    '127.0.0.1',
+    '127.0.0.2',
+    '127.0.0.0/8',
+    '127.0.0.0/29',
+    '127.0.0.0/255.255.255.0',
+    '127.0.0.0/255.255.255.252',
+    'l%',
+    'db.example.com',
+  ];
+  const anyAccount = fc.record(
+    { user: fc.constantFrom('twin', 'twin', 'triplet', ''), host: fc.constantFrom(...HOSTS) },
+    { noNullPrototype: true },
+  );
+  const anyServer = fc.uniqueArray(fc.tuple(anyAccount, fc.constantFrom('old', 'old', 'new', 'gone')), {
+    minLength: 2,
+    maxLength: 6,
+    selector: ([account]) => accountKey(account),
+  });
+  await mysql.sql(
+    "DROP USER IF EXISTS ''@'localhost', ''@'%'; CREATE USER twin IDENTIFIED WITH caching_sha2_password BY 'pw', triplet IDENTIFIED BY 'pw'",
+  );
+  const open = [
+    ...(await openFrom('twin', '127.0.0.1', '127.0.0.2', '127.0.0.5', '127.0.0.25', '127.1.1.1')),
+    ...(await openFrom('triplet', '127.0.0.1', '127.0.0.2')),
+    await mysql.connect('twin', 'pw', { socketPath: mysql.server.socketPath }),
+  ];
+  const ids = new Set(open.map(({ threadId }) => threadId));
+  await mysql.sql('DROP USER twin, triplet');
+  const tally = { sure: 0, unsure: 0 };
+  await mysql.inspect(async (context) => {
+    for (const server of fc.sample(anyServer, { seed: Number(process.env.SEED ?? 1), numRuns: 40 })) {
+      const present = server.filter(([, age]) => age !== 'gone');
+      const gone = server.filter(([, age]) => age === 'gone').map(([account]) => account);
+      for (const [{ user, host }, age] of present) {
+        // A date in the future makes an account newer than any connection, without a wait.
+        await mysql.sql(
+          `CREATE USER ?@?; UPDATE mysql.user SET password_last_changed = NOW() + INTERVAL ? DAY WHERE User = ? AND Host = ?`,
+          [user, host, age === 'new' ? 1 : -1, user, host],
+        );
+      }
+      for (const [holder] of present) {
+        const names = [holder, ...gone.map(asEarlierName)];
+        const { sure, unsure } = connectionsOf(
+          (await readConnectionsOf(context, names)).filter(({ id }) => ids.has(id)),
+          names,
+        );
+        const inSql = sureConnectionsSql(
+          { user: literal(holder.user), host: literal(holder.host), earlierNames: literal(JSON.stringify(gone)) },
+          sql`TRUE`,
+        );
+        const [found] = await selectValues(context.db, inSql);
+        expect(
+          (JSON.parse(found) ?? []).filter((id) => ids.has(id)).sort((left, right) => left - right),
+          `${accountKey(holder)} of ${JSON.stringify(server)}`,
+        ).toEqual(sure.map(({ id }) => id));
+        tally.sure += sure.length;
+        tally.unsure += unsure.length;
+      }
+      for (const [{ user, host }] of present) await mysql.sql('DROP USER ?@?', [user, host]);
+    }
+  });
+  expect(Math.min(tally.sure, tally.unsure)).toBeGreaterThan(40);
 });

@@ -10,7 +10,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { connectionLabel, connectionsOf, hasNoAccount, type Connection, type RenamedConnections } from './connection';
 import { readNamesakes, type Namesake } from './inspect-namesakes';
-import { PROCESS_LIST } from '@/lib/identity/accounts/process-list';
+import { IS_CLIENT, PROCESS_LIST } from '@/lib/identity/accounts/process-list';
 
 interface Details {
   /** The process list does not show the address of a client that has a host name. */
@@ -49,7 +49,7 @@ function clientOf(listed: string, address: string | null | undefined, { variable
  */
 export async function readConnectionsOf(
   context: Context,
-  names?: readonly AccountName[],
+  names?: readonly Namesake[],
   renamed?: RenamedConnections,
 ): Promise<Connection[]> {
   const { db } = context;
@@ -58,7 +58,7 @@ export async function readConnectionsOf(
     db,
     sql`SELECT ID AS id, USER AS user, HOST AS client, DB AS \`database\`, COMMAND AS command, TIME AS seconds, may_be_caller AS mayBeCaller
       FROM ${PROCESS_LIST}
-      WHERE COMMAND NOT IN ('Daemon', 'Killed') AND USER NOT IN ('system user', 'unauthenticated user') ORDER BY ID`,
+      WHERE ${IS_CLIENT} ORDER BY ID`,
   );
   // A connection of an anonymous account is listed under whatever name its client gave.
   const open = listed.filter(({ user }) => !names || renamed || wanted.has(user) || wanted.has(''));
@@ -98,6 +98,11 @@ export async function readAccountConnections(
   const connections = await readConnectionsOf(context, [name], renamed);
   const { sure, unsure } = connectionsOf(connections, [name]);
   return { sure, unsure: [...unsure, ...withoutAccount(context, connections)] };
+}
+
+/** An earlier name counts as newer than any connection, so that it never rules out an account that exists. */
+export function asEarlierName(name: AccountName): Namesake {
+  return { ...nameOnly(name), secondsSincePassword: -Infinity };
 }
 
 /** A connection that matches no account may be from before a rename. That shows only if every account can be read. */

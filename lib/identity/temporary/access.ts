@@ -1,10 +1,8 @@
 import type { Reason } from '@/lib/identity/access/decide';
 import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, grantLabel, isOnObject, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { timestampOf } from '@/lib/base/util/dates';
 import { duration, listed } from '@/lib/base/util/words';
-
-export const EVENT_SCHEMA = 'portcullis_temporary';
 
 /** The access is a role, or some privileges. With neither, it is the whole account, which is locked at the end. */
 export interface GrantedAccess {
@@ -14,21 +12,24 @@ export interface GrantedAccess {
 
 /** Temporary access is recorded in the account's attributes, and so follows a rename. */
 export interface TemporaryAccess extends GrantedAccess {
-  /** The id also names the event that ends the access. Accounts that were given the same thing together share it. */
+  /** The id also keys the sweeper's row. Accounts that were given the same thing together share it. */
   id: string;
   account: AccountName;
   /** The time is in seconds since 1970. */
   until: number;
   /** This was measured on the server's clock, when the access was read. */
   secondsLeft: number;
-  /** This account is the definer of the event. */
+  /** This operator set the end time. */
   by: AccountName;
 }
 
-export const eventName = (id: string): string => `end_${id}`;
-
 export function isWholeAccount({ role, grants }: GrantedAccess): boolean {
   return !role && !grants;
+}
+
+/** MySQL checks privileges on tables, columns and routines at every statement. An open connection keeps all others. */
+export function endsConnections({ grants }: GrantedAccess): boolean {
+  return !grants || grants.some(({ scope }) => !isOnObject(scope));
 }
 
 export function describeAccess({ role, grants }: GrantedAccess): string {

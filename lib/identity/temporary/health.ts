@@ -1,43 +1,110 @@
-import { Catalog } from '@/lib/identity/access/catalog';
-import { accountFromKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
-import type { Operator } from '@/lib/base/mysql/server/operator';
-import { lastOf } from '@/lib/base/util/lists';
+import { SWEEP_ROUTINE, SWEEPER, SWEEPER_EVENT, TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { accountLabel, sameAccount } from '@/lib/base/mysql/names/account';
+import { grantKey, grantLabel } from '@/lib/base/mysql/privileges/grant';
+import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { listed } from '@/lib/base/util/words';
-import { EVENT_SCHEMA, eventName, type TemporaryAccess } from './access';
-import type { EndingEvent } from './inspect';
-import { missingRights, SCHEDULER_IS_OFF } from './rights';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import type { GrantedAccess, TemporaryAccess } from './access';
+import type { EndTime } from './inspect-end-times';
+import type { OldEvent } from './inspect-old-events';
+import type { Sweeper } from './inspect-sweeper';
+import { lackedBySweeper } from './rights';
 
-/** The event tries every 10 seconds. */
-const OVERDUE_AFTER_SECONDS = 30;
+/** The sweeper may take this long over a thousand end times that fall together. */
+const OVERDUE_AFTER_SECONDS = 60;
+const NAME = accountLabel(SWEEPER);
 
-function asDefiner(catalog: Catalog, name: AccountName): Operator {
-  const { own, roles } = catalog.sourcesFor(name, catalog.rolesAtSignIn(name));
-  const sources = [own, ...roles];
-  const memberships = sources.flatMap(({ chain }) => catalog.data.graph.rolesOf(lastOf(chain)));
-  return {
-    name,
-    grants: sources.flatMap(({ grants }) => grants),
-    adminRoles: memberships.filter(({ admin }) => admin).map(({ role }) => role),
-  };
+export const SCHEDULER_IS_OFF =
+  'MySQL’s event scheduler is off, so nothing would end this. Switch it on with SET PERSIST event_scheduler = ON.';
+
+export interface Flaw {
+  text: string;
+  /** Installing the set-up again mends this. */
+  isRepairable?: boolean;
+  /** This server is a replica, so nothing should be changed here. */
+  isOnSource?: boolean;
+}
+
+/** Returns the part of the access that the account holds, if any. Someone may have revoked it, or dropped its role. */
+export function heldPart<Access extends GrantedAccess & Pick<TemporaryAccess, 'account'>>(
+  catalog: Catalog,
+  access: Access,
+): Access | undefined {
+  const { account, role, grants } = access;
+  if (role)
+    return catalog.data.graph.rolesOf(account).some((held) => sameAccount(held.role, role)) ? access : undefined;
+  if (!grants) return access;
+  const keys = new Set(catalog.grantsOf(account).map(grantKey));
+  const held = grants.filter((grant) => keys.has(grantKey(grant)));
+  return held.length > 0 ? { ...access, grants: held } : undefined;
+}
+
+/** Says what is missing from the set-up, or wrong with it, for ending this access. */
+export function setupFlaws(sweeper: Sweeper, accesses: readonly GrantedAccess[]): string[] {
+  const { table, account, routine, event } = sweeper;
+  const lacked = account === 'good' || account === 'wrong' ? lackedBySweeper(sweeper, accesses).map(grantLabel) : [];
+  const flaws = [
+    table === 'missing' && `The table of end times in ${TEMPORARY_SCHEMA} is missing.`,
+    account === 'missing' && `The account ${NAME} is missing.`,
+    account === 'wrong' && `The account ${NAME} has been unlocked, given a password, or expired.`,
+    lacked.length > 0 && `${NAME} lacks ${listed(lacked)}.`,
+    routine === 'missing' &&
+      `The routine ${TEMPORARY_SCHEMA}.${SWEEP_ROUTINE} is missing, as after a restore without --routines.`,
+    routine === 'wrong' && `The routine ${TEMPORARY_SCHEMA}.${SWEEP_ROUTINE} has another definer than ${NAME}.`,
+    event === 'missing' &&
+      `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is missing, as after a restore without --events.`,
+    event === 'wrong' &&
+      `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is disabled, as after a failover, or has another definer.`,
+  ];
+  return flaws.filter((flaw) => typeof flaw === 'string');
+}
+
+function whyNoEventRuns({ runsEvents, readOnly }: ServerFacts): string | undefined {
+  if (readOnly === 'super_read_only') return 'This server has super_read_only ON, and is not replicating.';
+  return runsEvents ? undefined : SCHEDULER_IS_OFF;
+}
+
+function oldEventFlaw({ definer, isEnabled }: OldEvent, catalog: Catalog, isOverdue: boolean): string | undefined {
+  const principal = catalog.find(definer);
+  if (!principal) return `Its event’s definer, ${accountLabel(definer)}, no longer exists.`;
+  if (principal.barred === 'expired')
+    return `The password of its event’s definer, ${accountLabel(definer)}, has expired.`;
+  if (!isEnabled) return 'Its event is disabled, as it is after a failover.';
+  return isOverdue ? 'Its event, which an earlier release made, is failing.' : undefined;
 }
 
 export interface EndingFacts {
-  /** The catalog must include the events' definers. */
+  /** The catalog must include the definers of the old events. */
   catalog: Catalog;
-  events: EndingEvent[] | undefined;
-  /** A replica does not run the events itself, and only repeats what they did on its source. */
-  isReplica: boolean;
+  sweeper: Sweeper;
+  endTime: EndTime | undefined;
 }
 
 /** Returns why MySQL will not end this access, or did not. */
-export function whyNotEnding(access: TemporaryAccess, { catalog, events, isReplica }: EndingFacts): string | undefined {
-  const event = events?.find(({ name }) => name === eventName(access.id));
-  const definer = event ? accountFromKey(event.definer) : access.by;
-  if (events && !event) return `Its event in ${EVENT_SCHEMA} is gone.`;
-  if (!catalog.find(definer)) return `Its event’s definer, ${accountLabel(definer)}, no longer exists.`;
-  const missing = missingRights(asDefiner(catalog, definer), access);
-  if (missing.length > 0) return `Its event’s definer, ${accountLabel(definer)}, lacks ${listed(missing)}.`;
-  if (!isReplica && !catalog.data.server.runsEvents) return SCHEDULER_IS_OFF;
-  if (!isReplica && event && event.status !== 'ENABLED') return 'Its event is disabled, as it is after a failover.';
-  return access.secondsLeft < -OVERDUE_AFTER_SECONDS ? 'Its event is failing. MySQL’s error log says why.' : undefined;
+export function whyNotEnding(access: TemporaryAccess, { catalog, sweeper, endTime }: EndingFacts): Flaw | undefined {
+  const isOverdue = access.secondsLeft < -OVERDUE_AFTER_SECONDS;
+  // A replica runs no event, and only repeats what the sweeper did on its source.
+  if (sweeper.isReplica)
+    return isOverdue
+      ? {
+          text: `The end has not arrived from this replica’s source.${endTime?.error ? ` ${endTime.error}` : ''}`,
+          isOnSource: true,
+        }
+      : undefined;
+  const stopped = whyNoEventRuns(catalog.data.server);
+  if (stopped) return { text: stopped };
+  const oldEvent = !endTime && sweeper.oldEvents.find(({ id }) => id === access.id);
+  if (oldEvent) {
+    const text = oldEventFlaw(oldEvent, catalog, isOverdue);
+    return text ? { text, isRepairable: true } : undefined;
+  }
+  // An operator who cannot see events cannot tell whether this has one of an earlier release.
+  const mayHaveOldEvent = !endTime && sweeper.event === 'unseen' && !isOverdue;
+  if (mayHaveOldEvent) return undefined;
+  const flaws = setupFlaws(sweeper, [access]);
+  if (flaws.length > 0) return { text: flaws.join(' '), isRepairable: true };
+  if (!endTime && sweeper.table === 'good')
+    return { text: 'The sweeper has no row for it, so it was copied or written by hand. Set its end time again.' };
+  if (endTime?.error) return { text: `The last try failed, and is repeated. ${endTime.error}` };
+  return isOverdue ? { text: 'The sweeper has not got to it. MySQL’s error log may say why.' } : undefined;
 }

@@ -1,27 +1,30 @@
-import { Catalog } from '@/lib/identity/access/catalog';
-import { readCatalog } from '@/lib/identity/access/inspect';
-import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
+import { unlessDenied } from '@/db/failure';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
-import { uniqueBy } from '@/lib/base/util/lists';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { readCatalog } from '@/lib/identity/access/inspect';
 import type { TemporaryAccess } from './access';
-import { whyNotEnding } from './health';
-import { readEndingEvents } from './inspect';
+import { heldPart, whyNotEnding, type Flaw } from './health';
+import { endTimeFinder } from './inspect-end-times';
+import { inspectSweeper, type Sweeper } from './inspect-sweeper';
 
 export interface CheckedAccess extends TemporaryAccess {
-  /** The text says why MySQL will not end the access. */
-  flaw?: string;
+  /** This says why MySQL will not end the access. */
+  flaw?: Flaw;
 }
 
+/** Leaves out what is no longer held, and adds why the rest will not end. */
 export async function withFlaws(
   context: Context,
   temporary: TemporaryAccess[],
-  whole?: Catalog,
+  alreadyRead: { sweeper?: Sweeper; wholeCatalog?: Catalog } = {},
 ): Promise<CheckedAccess[]> {
   if (temporary.length === 0) return [];
-  const events = await readEndingEvents(context);
-  const definers = [...temporary.map(({ by }) => by), ...(events ?? []).map(({ definer }) => accountFromKey(definer))];
-  const catalog = whole ?? (await readCatalog(context, uniqueBy(definers, accountKey)));
-  const isReplica = (await readReplicationSources(context.db)).length > 0;
-  return temporary.map((access) => ({ ...access, flaw: whyNotEnding(access, { catalog, events, isReplica }) }));
+  const sweeper = alreadyRead.sweeper ?? (await inspectSweeper(context));
+  const names = [...temporary.map(({ account }) => account), ...sweeper.oldEvents.map(({ definer }) => definer)];
+  const catalog = alreadyRead.wholeCatalog ?? (await unlessDenied(readCatalog(context, names)));
+  if (!catalog) return temporary;
+  const endTimeOf = endTimeFinder(sweeper.endTimes, temporary);
+  return temporary
+    .flatMap((access) => heldPart(catalog, access) ?? [])
+    .map((access) => ({ ...access, flaw: whyNotEnding(access, { catalog, sweeper, endTime: endTimeOf(access) }) }));
 }

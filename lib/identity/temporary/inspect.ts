@@ -6,13 +6,12 @@ import { hasEndTime } from '@/lib/identity/accounts/conditions';
 import { among, inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { END_MARKER } from '@/lib/identity/accounts/metadata';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
-import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { readServerTime, type Context } from '@/lib/base/mysql/server/inspect';
-import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
 import { selectRows } from '@/lib/base/mysql/sql/query';
-import { literal, sql } from '@/lib/base/mysql/sql/sql';
-import { EVENT_SCHEMA, type TemporaryAccess } from './access';
+import { sql } from '@/lib/base/mysql/sql/sql';
+import type { TemporaryAccess } from './access';
+import { inspectSweeper, type Sweeper } from './inspect-sweeper';
 import { marker } from './model';
 import type { Cache } from '@/lib/base/util/cache';
 import { answerFor } from '@/lib/identity/access/answer';
@@ -51,27 +50,11 @@ export async function inspectTemporaryAccess(db: Database, names?: readonly Acco
   return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
 }
 
-export interface EndingEvent {
-  name: string;
-  definer: string;
-  status: string;
-}
-
-/** These are undefined when the operator cannot see them. */
-export async function readEndingEvents({ db, operator }: Context): Promise<EndingEvent[] | undefined> {
-  if (!holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA)) return undefined;
-  return selectRows(
-    db,
-    sql`SELECT EVENT_NAME AS name, DEFINER AS definer, STATUS AS status FROM information_schema.EVENTS WHERE EVENT_SCHEMA = ${literal(EVENT_SCHEMA)}`,
-  );
-}
-
 /** A schedule holds what is needed to plan an end time for some accounts. */
 export interface Schedule {
   now: number;
-  hasSchema: boolean;
-  /** These are undefined when the operator cannot see them. */
-  events: EndingEvent[] | undefined;
+  sweeper: Sweeper;
+  hasReplicas: boolean;
   /** This is the temporary access on the whole server. */
   temporary: TemporaryAccess[];
   /** Their connections could be mistaken for those of these accounts. */
@@ -88,13 +71,17 @@ export async function inspectSchedule(context: Context, names: AccountName[]): P
   const known = await inspectAccounts(db, names);
   const catalog = await unlessDenied(readCatalog(context, names));
   const graph = catalog?.data.graph;
+  const replicas = await selectRows(
+    db,
+    sql`SELECT ID FROM information_schema.PROCESSLIST WHERE COMMAND LIKE 'Binlog Dump%'`,
+  );
   return {
     now,
     systemUsers: names.filter(
       (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
     ),
-    hasSchema: (await readDatabases(db)).includes(EVENT_SCHEMA),
-    events: await readEndingEvents(context),
+    sweeper: await inspectSweeper(context),
+    hasReplicas: replicas.length > 0,
     temporary: await inspectTemporaryAccess(db),
     namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
     roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),

@@ -1,105 +1,39 @@
-import { createHash } from 'node:crypto';
-import { includesOperator, labels } from '@/lib/identity/accounts/guards';
-import { END_MARKER } from '@/lib/identity/accounts/metadata';
-import { isHostName } from '@/lib/identity/accounts/name-rules';
-import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, sameAccount } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION } from '@/lib/base/mysql/privileges/levels';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds, holdsOnDatabase } from '@/lib/base/mysql/server/operator';
-import { accounts, identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
-import { makeNotice, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
-import { firstOf, groupBy } from '@/lib/base/util/lists';
-import { listed } from '@/lib/base/util/words';
 import {
-  describeAccess,
-  EVENT_SCHEMA,
-  isWholeAccount,
-  timeLeft,
-  utcTime,
-  type GrantedAccess,
-  type TemporaryAccess,
-} from './access';
-import { createEvent, endsConnections, eventSql, seesAddresses } from './event';
+  listNotice,
+  makeNotice,
+  noticeIf,
+  type Notice,
+  type Plan,
+  type Problem,
+  type Step,
+} from '@/lib/base/plan/plan';
+import { firstOf, groupBy, uniqueBy } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
+import { includesOperator, labels } from '@/lib/identity/accounts/guards';
+import { endsConnections, timeLeft, utcTime } from './access';
+import type { TimedGrant } from './end-time-steps';
+import { SCHEDULER_IS_OFF } from './health';
 import type { Schedule } from './inspect';
-import { missingRights, SCHEDULER_IS_OFF } from './rights';
+import { lacksToGive, planSetup } from './plan-setup';
+import { missingRights } from './rights';
+import { TEMPORARY_SCHEMA } from '@/db/temporary/names';
 
-const MOST_ACCOUNTS = 100;
+const MOST_ACCOUNTS = 1000;
 const MOST_GRANTS = 500;
-
-/** These accounts are to have the access until a set time. */
-export interface TimedGrant extends GrantedAccess {
-  accounts: AccountName[];
-  until: number;
-}
-
-export function markerOf({ operator }: PlanContext, timed: TimedGrant): { id: string; key: string; value: object } {
-  const { until, role, grants } = timed;
-  const value = { until, by: operator.name, role: role && nameOnly(role), grants };
-  const id = createHash('sha256')
-    .update(JSON.stringify([timed.accounts.map(accountKey), value]))
-    .digest('hex')
-    .slice(0, 12);
-  return { id, key: END_MARKER + id, value };
-}
-
-function setAttributes(names: AccountName[], patch: object, summary: string): Step {
-  return { sql: sql`ALTER USER ${accounts(names)}\n  ATTRIBUTE ${literal(JSON.stringify(patch))}`, summary };
-}
-
-export function markStep(context: PlanContext, timed: TimedGrant): Step {
-  const { key, value } = markerOf(context, timed);
-  return setAttributes(
-    timed.accounts,
-    { [key]: value },
-    `Note the end time on ${labels(timed.accounts)}, where the event finds it even after a rename.`,
-  );
-}
-
-export function eventStep(context: PlanContext, timed: TimedGrant): Step {
-  const action = isWholeAccount(timed)
-    ? `locks ${labels(timed.accounts)}`
-    : `takes ${describeAccess(timed)} from ${labels(timed.accounts)}`;
-  return {
-    sql: createEvent(context, markerOf(context, timed).id, timed.accounts, timed, timed.until),
-    summary: `At ${utcTime(timed.until)}, MySQL ${action}${endsConnections(timed) ? ', and ends the open connections, which would keep it' : ''}.`,
-  };
-}
-
-/** Takes the end time away. An event that is left behind finds nothing to do, and drops itself. */
-export function removeEndTimeSteps(
-  { operator }: PlanContext,
-  released: TemporaryAccess[],
-  all: TemporaryAccess[],
-): Step[] {
-  return [...groupBy(released, ({ id }) => id)].flatMap(([id, sharing]) => {
-    const names = sharing.map(({ account }) => account);
-    const unmark = setAttributes(
-      names,
-      { [END_MARKER + id]: null },
-      `Remove the end time of ${utcTime(sharing[0].until)} from ${labels(names)}.`,
-    );
-    const dropsEvent =
-      all.filter((access) => access.id === id).length === sharing.length &&
-      holdsOnDatabase(operator, 'EVENT', EVENT_SCHEMA);
-    return dropsEvent
-      ? [unmark, { sql: sql`DROP EVENT IF EXISTS ${eventSql(id)}`, summary: 'Drop its event.' }]
-      : [unmark];
-  });
-}
 
 const cannotBeTemporary = ({ scope, privilege, grantable }: Grant): boolean =>
   !!grantable || privilege === GRANT_OPTION || scope.level === 'proxy' || scope.level === 'restriction';
 
-function whyNotSchedulable(
-  context: PlanContext,
-  timed: TimedGrant,
-  { now, hasSchema, roles, systemUsers }: Schedule,
-): string[] {
+function whyNotSchedulable(context: PlanContext, timed: TimedGrant, { now, roles, systemUsers }: Schedule): string[] {
   const { server, operator } = context;
   const { role, grants = [], until } = timed;
   const missing = [
-    ...(hasSchema || holdsOnDatabase(operator, 'CREATE', EVENT_SCHEMA) ? [] : [`CREATE on ${EVENT_SCHEMA}.*`]),
+    ...lacksToGive(context),
     ...missingRights(operator, timed),
     ...(systemUsers.length > 0 && endsConnections(timed) && !holds(operator, 'SYSTEM_USER') ? ['SYSTEM_USER'] : []),
   ];
@@ -107,7 +41,11 @@ function whyNotSchedulable(
   const reasons = [
     until <= now && `That time has passed. On the server it is ${utcTime(now).slice(0, 16)} UTC.`,
     !server.runsEvents && SCHEDULER_IS_OFF,
-    missing.length > 0 && `MySQL ends temporary access with your rights, and you lack ${listed(missing, 8)}.`,
+    missing.length > 0 &&
+      `You can give an end time only to access that you could end yourself, and you lack ${listed(missing, 8)}.`,
+    holdsOnDatabase(operator, 'EVENT', TEMPORARY_SCHEMA) &&
+      !holdsOnDatabase(operator, 'INSERT', TEMPORARY_SCHEMA) &&
+      'If you gave temporary access with an earlier release, have an administrator run `portcullis temporary install`.',
     includesOperator(context, timed.accounts) &&
       'You cannot give an end time to your own access. Have another account do it.',
     roles.length > 0 &&
@@ -117,12 +55,42 @@ function whyNotSchedulable(
       `Every account holds ${accountLabel(role)}, a mandatory role.`,
     unfit.length > 0 && `A grant option, PROXY or a partial revoke cannot be temporary: ${listed(unfit)}.`,
     (timed.accounts.length > MOST_ACCOUNTS || grants.length > MOST_GRANTS) &&
-      `One end time is for at most ${MOST_ACCOUNTS} accounts and ${MOST_GRANTS} privileges.`,
+      `One end time is for at most ${count(MOST_ACCOUNTS, 'account')} and ${MOST_GRANTS} privileges.`,
   ];
   return reasons.filter((reason) => typeof reason === 'string');
 }
 
-/** Puts these steps first, so that nothing is given before its end is certain. */
+/** Says beforehand which connections the sweeper will not be able to end. */
+function outlivingNotices({ server }: PlanContext, schedule: Schedule, timedGrants: TimedGrant[]): Notice[] {
+  const holders = timedGrants.filter(endsConnections).flatMap(({ accounts }) => accounts);
+  if (holders.length === 0) return [];
+  const byUser = groupBy(schedule.namesakes, ({ user }) => user);
+  const confusable = uniqueBy(holders, accountKey).flatMap((holder) => {
+    const others = [...new Set([holder.user, ''])]
+      .flatMap((user) => byUser.get(user) ?? [])
+      .filter((other) => !sameAccount(other, holder));
+    return others.length > 0 ? `${accountLabel(holder)} and ${labels(others)}` : [];
+  });
+  return [
+    ...listNotice(
+      'connections-may-outlive-end',
+      'MySQL does not show which account a connection signed in as. One that could be either of these, as after a new password or a rename, is left open at the end and keeps the access. Findings then names it:',
+      confusable,
+    ),
+    ...noticeIf(
+      confusable.length > 0 && server.resolvesNames && !schedule.sweeper.hasPerformanceSchema,
+      'client-addresses-unknown',
+      'Without performance_schema, MySQL does not show the address of a client that has a host name, so more connections are in doubt.',
+    ),
+    ...noticeIf(
+      schedule.hasReplicas,
+      'replica-connections-unseen',
+      'This server has replicas. The end reaches them, but a connection that is open there keeps the access. Findings on that replica then names it.',
+    ).map((notice) => ({ ...notice, volatile: true })),
+  ];
+}
+
+/** Puts the set-up and these steps first, so that nothing is given before its end is certain. */
 export function scheduled(
   plan: Plan,
   context: PlanContext,
@@ -131,35 +99,26 @@ export function scheduled(
   steps: Step[],
 ): Plan {
   if (timedGrants.length === 0) return plan;
-  const { until, accounts: names } = firstOf(timedGrants);
+  const { until } = firstOf(timedGrants);
   const reasons = [...new Set(timedGrants.flatMap((timed) => whyNotSchedulable(context, timed, schedule)))];
-  const createSchema = {
-    sql: sql`CREATE DATABASE IF NOT EXISTS ${identifier(EVENT_SCHEMA)}`,
-    summary: 'Create the schema for the events that end temporary access.',
-  };
-  const others = schedule.namesakes.filter((other) => !names.some((name) => sameAccount(name, other)));
-  const mayConfuse = timedGrants.some(endsConnections) && context.server.resolvesNames && !seesAddresses(context);
+  const setup = planSetup(context, schedule.sweeper, schedule.temporary, timedGrants);
+  const problems: Problem[] = reasons.length > 0 ? reasons.map((message) => ({ message })) : setup.problems;
   return {
     ...plan,
     title: `${plan.title}, until ${utcTime(until)}`,
-    steps: [...(schedule.hasSchema ? [] : [createSchema]), ...steps, ...plan.steps],
-    problems: [...plan.problems, ...reasons.map((message) => ({ message }))],
+    steps: [...setup.steps, ...steps, ...plan.steps],
+    problems: uniqueBy([...plan.problems, ...problems], ({ path, message }) => `${path} ${message}`),
     notices: [
-      makeNotice(
-        'end-time-scheduled',
-        `This ${timeLeft(until - schedule.now)}. MySQL ends it as ${accountLabel(context.operator.name)}, so that account must keep its name and rights until then.`,
-        { volatile: true },
-      ),
+      makeNotice('end-time-scheduled', `This ${timeLeft(until - schedule.now)}. MySQL ends it by itself.`, {
+        volatile: true,
+      }),
+      ...setup.notices,
       ...noticeIf(
         context.server.eventsMayFail,
         'end-time-unreliable',
-        'Before MySQL 8.0.33 the event can fail: under a global ANSI_QUOTES, or unless you have SELECT on performance_schema.*. Check Findings after the end time.',
+        'Before MySQL 8.0.33 the sweeper can fail, as under a global ANSI_QUOTES. Check Findings after the end time.',
       ),
-      ...noticeIf(
-        mayConfuse && (others.length > 0 || names.some(({ host }) => host !== '%' && !isHostName(host))),
-        'client-addresses-unknown',
-        'Without SELECT on performance_schema.*, the event cannot see the address of a client that has a host name. It may miss such a connection, or take it for that of another account with the same user name.',
-      ),
+      ...outlivingNotices(context, schedule, timedGrants),
       ...plan.notices,
     ],
   };

@@ -2,24 +2,18 @@ import { abilityProblems, changeProblems, labels, unalterableProblems } from '@/
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { withAttribute } from '@/lib/identity/accounts/metadata';
 import type { CreateAccounts } from '@/lib/identity/accounts/model';
-import { connectionsOf, type Connection } from '@/lib/identity/connections/connection';
+import type { Connection } from '@/lib/identity/connections/connection';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
 import { grantOptionProblems } from '@/lib/identity/grants/plan';
-import {
-  accountKey,
-  accountLabel,
-  sameAccount,
-  type AccountName,
-  accountFromKey,
-} from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { sql } from '@/lib/base/mysql/sql/sql';
 import {
   listNotice,
   makeNotice,
   makePlan,
+  noticeIf,
   withNotices,
   withProblems,
   withSteps,
@@ -29,10 +23,12 @@ import { pairKey, type RoleGraph } from '@/lib/identity/roles/graph';
 import type { Assignment } from '@/lib/identity/roles/model';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
 import { groupBy } from '@/lib/base/util/lists';
-import { describeAccess, describeTemporary, isWholeAccount, type TemporaryAccess, eventName } from './access';
-import { endsConnections, eventSql } from './event';
+import { describeAccess, describeTemporary, endsConnections, isWholeAccount, type TemporaryAccess } from './access';
+import { markerOf, markStep, narrowStep, rowStep, unmarkSteps, type TimedGrant } from './end-time-steps';
 import type { Schedule } from './inspect';
-import { eventStep, markerOf, markStep, removeEndTimeSteps, scheduled, type TimedGrant } from './plan-schedule';
+import { earlierNamesOf, endTimeFinder } from './inspect-end-times';
+import type { OldEvent } from './inspect-old-events';
+import { scheduled } from './plan-schedule';
 
 const isFor = (access: TemporaryAccess, name: AccountName): boolean => sameAccount(access.account, name);
 
@@ -43,11 +39,16 @@ function withEndTimes(
   timedGrants: TimedGrant[],
   replaced: TemporaryAccess[],
 ): Plan {
-  const steps = [
-    ...timedGrants.flatMap((timed) => [eventStep(context, timed), markStep(context, timed)]),
-    ...removeEndTimeSteps(context, replaced, schedule.temporary),
-  ];
-  return scheduled(plan, context, schedule, timedGrants, steps);
+  const endTimeOf = endTimeFinder(schedule.sweeper.endTimes, schedule.temporary);
+  const steps = timedGrants.flatMap((timed) => {
+    const earlierNames = replaced
+      .filter(({ account }) => timed.accounts.some((name) => sameAccount(name, account)))
+      .flatMap((access) => earlierNamesOf(access, endTimeOf(access)));
+    return [rowStep(context, markerOf(context, timed).id, { ...timed, earlierNames }), markStep(context, timed)];
+  });
+  const ids = new Set(timedGrants.map((timed) => markerOf(context, timed).id));
+  const unmarking = unmarkSteps(replaced.filter(({ id }) => !ids.has(id)));
+  return scheduled(plan, context, schedule, timedGrants, [...steps, ...unmarking]);
 }
 
 function temporaryRole(temporary: TemporaryAccess[], { member, role }: Assignment): TemporaryAccess | undefined {
@@ -103,6 +104,18 @@ export function withoutCovered(removed: Grant[], added: readonly Grant[]): Grant
   );
 }
 
+/** Returns those of the grants that the account has for a time, unless they end at `until` already. */
+export function grantsWithOtherEnd(
+  temporary: TemporaryAccess[],
+  account: AccountName,
+  grants: readonly Grant[],
+  until: number | undefined,
+): Grant[] {
+  const others = temporary.filter((access) => isFor(access, account) && access.until !== until);
+  const keys = new Set(others.flatMap((access) => access.grants ?? []).map(grantKey));
+  return grants.filter((grant) => keys.has(grantKey(grant)));
+}
+
 export function withGrantsUntil(
   plan: Plan,
   context: PlanContext,
@@ -134,18 +147,19 @@ export function markedAtCreation(context: PlanContext, intent: CreateAccounts, t
 }
 
 export function withCreationUntil(plan: Plan, context: PlanContext, schedule: Schedule, timed: TimedGrant): Plan {
-  return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [timed] : [], [eventStep(context, timed)]);
+  return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [timed] : [], [
+    rowStep(context, markerOf(context, timed).id, timed),
+  ]);
 }
 
 /** A plan revokes these roles and privileges from one account, or grants them permanently. */
 export interface PermanentChange {
   account: AccountName;
   roles?: AccountName[];
-  given?: readonly Grant[];
-  revoked?: readonly Grant[];
+  grants?: readonly Grant[];
 }
 
-/** Removes the end time from what a plan changes permanently, so that no event revokes it later. */
+/** Removes the end time from what a plan changes permanently, so that the sweeper does not revoke it later. */
 export function withEndTimesRemoved(
   plan: Plan,
   context: PlanContext,
@@ -153,25 +167,38 @@ export function withEndTimesRemoved(
   changes: PermanentChange[],
 ): Plan {
   const byAccount = groupBy(changes, ({ account }) => accountKey(account));
-  const released: TemporaryAccess[] = [];
-  const stillEnding: string[] = [];
-  for (const access of temporary.filter((each) => !isWholeAccount(each))) {
+  const touched = temporary.flatMap((access) => {
     const own = byAccount.get(accountKey(access.account)) ?? [];
-    const given = new Set(own.flatMap((each) => each.given ?? []).map(grantKey));
-    const revoked = new Set(own.flatMap((each) => each.revoked ?? []).map(grantKey));
     const { role, grants = [] } = access;
-    const isWhole = role
+    const settled = new Set(own.flatMap((each) => each.grants ?? []).map(grantKey));
+    const left = grants.filter((grant) => !settled.has(grantKey(grant)));
+    const isTouched = role
       ? own.some(({ roles = [] }) => roles.some((each) => sameAccount(each, role)))
-      : grants.every((grant) => given.has(grantKey(grant)) || revoked.has(grantKey(grant)));
-    if (isWhole && !lacking(context, 'alterAccounts')) released.push(access);
-    else if (isWhole || grants.some((grant) => given.has(grantKey(grant)))) stillEnding.push(describeTemporary(access));
+      : left.length < grants.length;
+    return isTouched ? [{ access, left }] : [];
+  });
+  if (lacking(context, 'alterAccounts')) {
+    const text =
+      'Without CREATE USER you cannot remove this end time, and MySQL revokes all of it then, even what is granted again:';
+    const items = touched.map(({ access }) => describeTemporary(access));
+    return withNotices(plan, listNotice('end-time-remains', text, items, { drift: true }));
   }
-  const text =
-    'This end time stays, and MySQL revokes all of it then, even what is granted again. “Keep for good” on the account’s page removes it:';
-  return withNotices(
-    withSteps(plan, removeEndTimeSteps(context, released, temporary)),
-    listNotice('end-time-remains', text, stillEnding, { drift: true }),
-  );
+  return withSteps(plan, [
+    ...unmarkSteps(touched.filter(({ left }) => left.length === 0).map(({ access }) => access)),
+    ...touched.filter(({ left }) => left.length > 0).map(({ access, left }) => narrowStep(access, left)),
+  ]);
+}
+
+/** A dropped role takes its end times along. */
+export function withEndTimesOfRolesRemoved(
+  plan: Plan,
+  context: PlanContext,
+  temporary: TemporaryAccess[],
+  dropped: AccountName[],
+): Plan {
+  const staying = temporary.filter(({ account }) => !dropped.some((name) => sameAccount(name, account)));
+  const changes = staying.map(({ account }) => ({ account, roles: dropped }));
+  return lacking(context, 'alterAccounts') ? plan : withEndTimesRemoved(plan, context, staying, changes);
 }
 
 export function permanentRoleChanges(
@@ -186,7 +213,7 @@ export function permanentRoleChanges(
 
 export const NO_LONGER_TEMPORARY = 'This has ended, or its end time has changed. Reload the page.';
 
-/** Without `access`, the whole account gets the end time. The operator becomes the definer, which repairs the event. */
+/** Without `access`, the whole account gets the end time. */
 export function planEndTime(
   context: PlanContext,
   known: KnownAccounts,
@@ -195,35 +222,33 @@ export function planEndTime(
 ): Plan {
   const earlier = access ?? schedule.temporary.find((each) => isFor(each, account) && isWholeAccount(each));
   const timed = { accounts: [account], until, role: earlier?.role, grants: earlier?.grants };
+  const isLocked = isWholeAccount(timed) && !!known?.get(accountKey(account))?.settings.locked;
   const plan = makePlan({
     title: isWholeAccount(timed)
-      ? `Leave ${labels([account])} unlocked`
+      ? `Leave ${labels([account])} ${isLocked ? 'as it is' : 'unlocked'}`
       : `Let ${labels([account])} keep ${describeAccess(timed)}`,
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
+    notices: noticeIf(
+      isLocked,
+      'end-time-on-locked-account',
+      `${labels([account])} is locked, and this does not unlock it. If someone does, it is locked again at the end time.`,
+    ),
   });
-  const { id } = markerOf(context, timed);
-  if (earlier?.id !== id) return withEndTimes(plan, context, schedule, [timed], earlier ? [earlier] : []);
-  const event = schedule.events?.find(({ name }) => name === eventName(id));
-  const isInOrder =
-    !schedule.events ||
-    (event?.status === 'ENABLED' && sameAccount(accountFromKey(event.definer), context.operator.name));
-  if (isInOrder) return plan;
-  const dropEvent = { sql: sql`DROP EVENT IF EXISTS ${eventSql(id)}`, summary: 'Drop what is left of its event.' };
-  return scheduled(plan, context, schedule, [timed], [dropEvent, eventStep(context, timed)]);
+  const hasRow = earlier && endTimeFinder(schedule.sweeper.endTimes, schedule.temporary)(earlier);
+  if (!hasRow || earlier.until !== until)
+    return withEndTimes(plan, context, schedule, [timed], earlier ? [earlier] : []);
+  // Only the set-up can be left to do.
+  const repair = scheduled(plan, context, schedule, [timed], []);
+  return repair.steps.length > 0 ? repair : plan;
 }
 
-export function planKeep(
-  context: PlanContext,
-  known: KnownAccounts,
-  access: TemporaryAccess,
-  all: TemporaryAccess[],
-): Plan {
+export function planKeep(context: PlanContext, known: KnownAccounts, access: TemporaryAccess): Plan {
   const names = [access.account];
   return makePlan({
     title: `Let ${labels(names)} keep ${describeAccess(access)} for good`,
     subjects: { accounts: names },
-    steps: removeEndTimeSteps(context, [access], all),
+    steps: unmarkSteps([access]),
     problems: [
       ...changeProblems(context, 'alterAccounts', names, known),
       ...(access.role ? roleAdminProblems(context, [access.role]) : []),
@@ -232,13 +257,12 @@ export function planKeep(
   });
 }
 
-/** `revoking` takes the access away. This adds what the event would have done besides. */
+/** `revoking` takes the access away. This adds what the sweeper would have done besides. */
 export function planEndNow(
   context: PlanContext,
   revoking: Plan,
   access: TemporaryAccess,
-  all: TemporaryAccess[],
-  connections: Connection[],
+  connections: { sure: Connection[]; unsure: Connection[] },
 ): Plan {
   const names = [access.account];
   const cannotKill = lacking(context, 'endConnections');
@@ -256,23 +280,19 @@ export function planEndNow(
             `Open connections may keep this access, and you cannot end them. ${cannotKill}`,
           ),
         ])
-      : withEndedConnections(plan, context, connectionsOf(connections, names));
-  return withProblems(
-    withSteps(plan, removeEndTimeSteps(context, [access], all)),
-    abilityProblems(context, 'alterAccounts'),
-  );
+      : withEndedConnections(plan, context, connections);
+  return withProblems(withSteps(plan, unmarkSteps([access])), abilityProblems(context, 'alterAccounts'));
 }
 
-/** An event fails once its definer is dropped or renamed, and the access that it should end then stays. */
-export function withLostDefinerNotice(plan: Plan, temporary: TemporaryAccess[], names: AccountName[]): Plan {
-  const keys = new Set(names.map(accountKey));
-  const orphaned = temporary.filter(({ by, account }) => keys.has(accountKey(by)) && !keys.has(accountKey(account)));
+/** An event of release 0.2.0 fails once its definer is dropped or renamed, and the access that it should end then stays. */
+export function withLostDefinerNotice(plan: Plan, oldEvents: OldEvent[], names: AccountName[]): Plan {
+  const orphaned = oldEvents.filter(({ definer }) => names.some((name) => sameAccount(name, definer)));
   return withNotices(
     plan,
     listNotice(
       'event-definer-lost',
-      'It gave this temporary access, which MySQL can then no longer end. Set each end time again first:',
-      orphaned.map(describeTemporary),
+      'It gave these accounts temporary access with an earlier release, which MySQL can then no longer end. Run `portcullis temporary install` first:',
+      orphaned.flatMap((event) => event.names.map(accountLabel)),
     ),
   );
 }

@@ -1,56 +1,21 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
 import { outcomeOf } from '@/e2e/support/gateway';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { globally, onDatabase } from '@/e2e/support/planning';
-import { readFindings } from '@/lib/reports/findings/inspect';
-import { readTemporaryAccess } from './inspect';
+import { assignUntil, inAnHour, isOpen, KEEPER, PATIENTLY, READ, SHOP, temporaryOn } from '@/e2e/support/temporary';
+import { readReport } from '@/lib/reports/audit/inspect-report';
 
 const mysql = liveMysql();
-const PATIENTLY = { timeout: 30_000 };
-const READ = 'SELECT b FROM shop.t';
-const inAnHour = () => Math.floor(Date.now() / 1000) + 3600;
+const { addUser, failing, fastForward, findings, temporaryOf, untilSwept } = temporaryOn(mysql);
 const onTable = (privilege, column = undefined) => ({
   scope: { level: column ? 'column' : 'table', database: 'shop', table: 't', column },
   privilege,
 });
-const assignUntil = (member, until = inAnHour()) => ({
-  kind: 'role.assign',
-  until,
-  assignments: [{ member, role: name('reader'), granted: true, active: true }],
-});
-const temporaryOf = (account) => mysql.inspect(({ db }) => readTemporaryAccess(db, [account]));
-const failing = async (user) =>
-  (await mysql.inspect(readFindings)).groups
-    .find(({ kind }) => kind === 'not-ending')
-    ?.findings.find(({ subject }) => subject.user === user);
-
-async function addUser(user, more = '', host = '%') {
-  await mysql.sql(`CREATE USER ?@? IDENTIFIED BY 'pw'; ${more || 'DO 1'}`, [user, host]);
-  return name(user, host);
-}
-
-/** Has MySQL run the account's event now, as the same definer, and waits until the event has dropped itself. */
-async function fastForward(account) {
-  const [{ id, by }] = await temporaryOf(account);
-  await mysql.sql(`ALTER DEFINER = ?@? EVENT portcullis_temporary.end_${id} ON SCHEDULE EVERY 1 SECOND`, [
-    by.user,
-    by.host,
-  ]);
-  await expect
-    .poll(
-      () => mysql.value('SELECT COUNT(*) FROM information_schema.EVENTS WHERE EVENT_NAME = ?', [`end_${id}`]),
-      PATIENTLY,
-    )
-    .toBe(0);
-}
 
 beforeAll(async () => {
-  await mysql.sql(`CREATE DATABASE shop; CREATE TABLE shop.t (a INT, b INT, \`c\`\`d\` INT); CREATE ROLE reader, base; GRANT SELECT ON shop.* TO reader;
-    CREATE USER keeper IDENTIFIED BY 'pw'; GRANT ALL ON *.* TO keeper WITH GRANT OPTION`);
-  mysql.operator = { user: 'keeper', password: 'pw' };
+  await mysql.sql(SHOP);
+  mysql.operator = KEEPER;
 });
 
 test('a role that `grant-role --for` gave ends although the server was down when it was due', async () => {
@@ -59,15 +24,21 @@ test('a role that `grant-role --for` gave ends although the server was down when
     await mysql.grants(account),
     await mysql.sql("SELECT * FROM mysql.default_roles WHERE USER = 'night'"),
   ];
-  expect(await mysql.cli(['grant-role', 'reader', 'night', '--for', '4s'])).toMatchObject({
+  expect(await mysql.cli(['grant-role', 'reader', 'night', '--for', '90s'])).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/^(?![^]*Error 10)[^]*CREATE EVENT/),
+    stdout: expect.stringMatching(/^(?![^]*Error 10)[^]*EVENT `portcullis_temporary`.`sweeper`/),
   });
-  const [{ until }] = await temporaryOf(account);
-  expect(await mysql.tryAs('night', 'pw', READ)).toBe('ok');
-  await mysql.sql('FLUSH ENGINE LOGS');
+  const [{ until, secondsLeft }] = await temporaryOf(account);
+  const dueAt = "SELECT TIMESTAMPDIFF(SECOND, '1970-01-01', due_at) FROM portcullis_temporary.end_times";
+  expect([await mysql.value(dueAt), secondsLeft <= 91, await mysql.tryAs('night', 'pw', READ)]).toEqual([
+    until,
+    true,
+    'ok',
+  ]);
+  await mysql.sql(
+    'SET GLOBAL event_scheduler = OFF; UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP(); FLUSH ENGINE LOGS',
+  );
   await mysql.kill();
-  await sleep(until * 1000 - Date.now() + 500);
   await mysql.resume();
   await expect.poll(() => temporaryOf(account), PATIENTLY).toEqual([]);
   expect(await mysql.tryAs('night', 'pw', READ)).toBe(1142);
@@ -148,14 +119,10 @@ test('a whole account is locked at its end, and a later one of the same name is 
   await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
   const [{ id }] = await temporaryOf(account);
   await mysql.sql(
-    `DROP USER reused; CREATE USER reused IDENTIFIED BY 'pw'; ALTER EVENT portcullis_temporary.end_${id} ON SCHEDULE EVERY 1 SECOND`,
+    `DROP USER reused; CREATE USER reused IDENTIFIED BY 'pw'; UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP() WHERE id = ?`,
+    [id],
   );
-  await expect
-    .poll(
-      () => mysql.value('SELECT COUNT(*) FROM information_schema.EVENTS WHERE EVENT_NAME = ?', [`end_${id}`]),
-      PATIENTLY,
-    )
-    .toBe(0);
+  await untilSwept(id);
   expect(await mysql.tryAs('reused', 'pw')).toBe('ok');
 });
 
@@ -168,10 +135,7 @@ test('it can be extended, ended early or kept, each for one of the accounts that
   ];
   const [longer, shorter, kept, asPlanned] = accounts;
   const until = inAnHour();
-  await mysql.apply({
-    ...assignUntil(longer, until),
-    assignments: accounts.flatMap((member) => assignUntil(member).assignments),
-  });
+  await mysql.apply(assignUntil(accounts, until));
   const [{ id }] = await temporaryOf(longer);
   const connection = await mysql.connect('shorter', 'pw', { database: 'shop' });
   await mysql.apply({ kind: 'temporary.set', account: longer, id, until: until + 60 });
@@ -210,7 +174,9 @@ test('no export, clone or undo makes it last, and it is no drift', async () => {
   expect(during.accounts.find(({ user }) => user === 'copied')).toEqual(before.accounts[0]);
   expect(JSON.stringify(during)).toContain('Temporary access: copied@% has the role reader@%');
   expect(await mysql.statements({ kind: 'import', text: JSON.stringify(before) })).toEqual([]);
-  await mysql.apply(creating('twin', {}, {}, { cloneOf: account }));
+  const cloning = creating('twin', {}, {}, { cloneOf: account });
+  expect(await mysql.notices(cloning)).toMatch(/Temporary access is not copied[^]*copied@% has the role reader@%/);
+  await mysql.apply(cloning);
   expect(await mysql.tryAs('twin', 'first-Secret-1', READ)).toBe(1142);
   expect((await mysql.cli(['who', 'read', 'shop.t'])).stdout).toMatch(/copied@%.*temporary until/);
   expect(
@@ -244,33 +210,30 @@ test('it is refused, with the reason, where MySQL could not end it', async () =>
   ]);
 });
 
-test('the documented rights are enough, and an end that cannot come is a High finding until it is repaired', async () => {
-  const [first, second] = [await addUser('first'), await addUser('second')];
+test('the documented rights are enough, and the end does not depend on its giver', async () => {
+  const accounts = [await addUser('first'), await addUser('second')];
   await addUser(
     'lender',
     `CREATE ROLE lenders; GRANT CREATE USER, PROCESS, CONNECTION_ADMIN ON *.* TO lenders; GRANT SELECT ON mysql.* TO lenders;
-    GRANT CREATE, EVENT ON portcullis_temporary.* TO lenders; GRANT reader TO lender WITH ADMIN OPTION; GRANT lenders TO lender; SET DEFAULT ROLE lenders TO lender`,
+    GRANT SELECT, INSERT, EVENT ON portcullis_temporary.* TO lenders; GRANT reader TO lender WITH ADMIN OPTION; GRANT lenders TO lender; SET DEFAULT ROLE lenders TO lender`,
   );
-  for (const account of [first, second]) await mysql.apply(assignUntil(account), { user: 'lender', password: 'pw' });
+  const lender = { user: 'lender', password: 'pw' };
+  const statements = await mysql.statements(assignUntil(accounts), lender);
+  expect(statements.map((text) => text.split(' ', 2).join(' '))).toEqual([
+    'INSERT IGNORE',
+    'ALTER USER',
+    "GRANT 'reader'@'%'",
+    'SET DEFAULT',
+  ]);
+  for (const account of accounts) await mysql.apply(assignUntil(account), lender);
   const connection = await mysql.connect('first', 'pw', { database: 'shop' });
-  await fastForward(first);
-  expect(await outcomeOf(connection.query(READ))).not.toBe('ok');
-  expect(await failing('second')).toBeUndefined();
-
-  await mysql.sql('REVOKE PROCESS ON *.* FROM lenders');
-  expect((await failing('second')).reason).toContain('lacks PROCESS');
+  await mysql.sql('ALTER USER lender PASSWORD EXPIRE ACCOUNT LOCK');
+  await fastForward(accounts[0]);
+  expect(await isOpen(connection)).toBe(false);
   await mysql.sql('DROP USER lender');
-  expect((await failing('second')).reason).toContain('lender@%, no longer exists');
-  await mysql.apply({
-    kind: 'temporary.set',
-    account: second,
-    id: (await temporaryOf(second))[0].id,
-    until: inAnHour(),
-  });
   expect(await failing('second')).toBeUndefined();
-  await mysql.sql(`DROP EVENT portcullis_temporary.end_${(await temporaryOf(second))[0].id}`);
-  await mysql.apply((await failing('second')).fix.intent);
-  expect(await mysql.tryAs('second', 'pw', READ)).toBe(1142);
+  await fastForward(accounts[1]);
+  expect([await mysql.tryAs('first', 'pw', READ), await mysql.tryAs('second', 'pw', READ)]).toEqual([1142, 1142]);
 });
 
 test('it ends although a part was revoked, a column was dropped, or a name holds a line break', async () => {
@@ -342,7 +305,7 @@ test('least privilege does not make it last, and its failure cannot be accepted'
   expect(await mysql.problems(accepting)).toContain('cannot be accepted');
 });
 
-test('a table’s privilege for a time leaves its columns’, and dropping the giver says what is stranded', async () => {
+test('a table’s privilege for a time leaves its columns’', async () => {
   const account = await addUser('preset', 'GRANT SELECT (a) ON shop.t TO preset');
   await mysql.apply({
     kind: 'grant.change',
@@ -351,8 +314,6 @@ test('a table’s privilege for a time leaves its columns’, and dropping the g
     remove: [onTable('SELECT', 'a')],
     until: inAnHour(),
   });
-  const dropping = { kind: 'account.drop', accounts: [name('keeper')] };
-  expect(await mysql.asRoot(() => mysql.notices(dropping))).toContain('preset@% has SELECT on shop.t until');
   await fastForward(account);
   expect([await mysql.tryAs('preset', 'pw', 'SELECT a FROM shop.t'), await mysql.tryAs('preset', 'pw', READ)]).toEqual([
     'ok',
@@ -360,44 +321,78 @@ test('a table’s privilege for a time leaves its columns’, and dropping the g
   ]);
 });
 
-test('an operator who could not end the connections is refused, and an event that cannot see them fails', async () => {
-  const operator = { user: 'modest', password: 'pw' };
+test('an operator who could not end the connections is refused', async () => {
   await addUser(
     'modest',
     `GRANT CREATE USER, ROLE_ADMIN, PROCESS, CONNECTION_ADMIN ON *.* TO modest;
-    GRANT SELECT ON mysql.* TO modest; GRANT CREATE, EVENT ON portcullis_temporary.* TO modest`,
+    GRANT SELECT ON mysql.* TO modest; GRANT SELECT, INSERT, EVENT ON portcullis_temporary.* TO modest`,
   );
   const mighty = await addUser('mighty', 'CREATE ROLE sysop; GRANT SYSTEM_USER ON *.* TO sysop; GRANT sysop TO mighty');
-  expect(await mysql.problems(assignUntil(mighty), operator)).toContain('SYSTEM_USER');
-
-  const account = await addUser('unseen');
-  await mysql.apply(assignUntil(account), operator);
-  const [{ id }] = await temporaryOf(account);
-  await mysql.sql(
-    `REVOKE PROCESS ON *.* FROM modest; ALTER DEFINER = modest EVENT portcullis_temporary.end_${id} ON SCHEDULE EVERY 1 SECOND`,
-  );
-  await expect
-    .poll(() => readFileSync(join(mysql.folder, 'error.log'), 'utf8'), PATIENTLY)
-    .toMatch(new RegExp(`end_${id}.*PROCESS`));
-  expect((await failing('unseen')).reason).toContain('lacks PROCESS');
+  expect(await mysql.problems(assignUntil(mighty), { user: 'modest', password: 'pw' })).toContain('SYSTEM_USER');
 });
 
-test('an event that is disabled, gone or someone else’s is repaired by setting the same end time again', async () => {
-  const account = await addUser('repaired');
-  const until = inAnHour();
-  await mysql.apply(assignUntil(account, until));
-  const [{ id }] = await temporaryOf(account);
-  const event = `EVENT portcullis_temporary.end_${id}`;
-  for (const damage of [
-    `ALTER DEFINER = keeper ${event} DISABLE`,
-    `ALTER DEFINER = repaired ${event} ENABLE`,
-    `DROP ${event}`,
-  ]) {
-    await mysql.sql(damage);
-    expect(await failing('repaired'), damage).toBeDefined();
-    await mysql.apply({ kind: 'temporary.set', account, id, until });
-    expect(await failing('repaired'), damage).toBeUndefined();
-  }
+test('a connection that may be a namesake’s is foretold, left open, and then named by a finding', async () => {
+  await addUser('twofold');
+  const account = await addUser('twofold', '', '127.0.0.2');
+  expect(await mysql.notices(assignUntil(account))).toMatch(/is left open[^]*twofold@127.0.0.2 and twofold@%/);
+  await mysql.apply(assignUntil(account));
+  const connection = await mysql.connect('twofold', 'pw', mysql.from('127.0.0.2'));
+  await mysql.sql("RENAME USER twofold@'127.0.0.2' TO onefold");
+  const [{ id }] = await temporaryOf(name('onefold'));
+  await mysql.apply({ kind: 'temporary.set', account: name('onefold'), id, until: inAnHour() + 60 });
+  await fastForward(name('onefold'));
+  const later = await mysql.connect('twofold', 'pw', mysql.from('127.0.0.2'));
+  const outlived = async () => (await findings('outlived-end')).filter(({ subject }) => subject.user === 'onefold');
+  const found = await outlived();
+  expect(found).toMatchObject([{ reason: expect.stringMatching(`#${connection.threadId} .*instead.*twofold@%`) }]);
+  await mysql.apply(found[0].fix.intent);
+  expect([await isOpen(connection), await isOpen(later), await outlived()]).toEqual([false, true, []]);
+});
+
+test('its end reaches a connection from before a rename, although the end time was moved since', async () => {
+  await mysql.apply(assignUntil(await addUser('maiden')));
+  const connection = await mysql.connect('maiden', 'pw');
+  await mysql.sql('RENAME USER maiden TO married');
+  const [{ id }] = await temporaryOf(name('married'));
+  await mysql.apply({ kind: 'temporary.set', account: name('married'), id, until: inAnHour() + 60 });
+  await fastForward(name('married'));
+  expect(await isOpen(connection)).toBe(false);
+});
+
+test('a privilege that is given again for good stays, and the rest still ends', async () => {
+  const account = await addUser('promoted');
+  const [select, insert, update] = ['SELECT', 'INSERT', 'UPDATE'].map((privilege) => onDatabase('shop', privilege));
+  await mysql.apply({ kind: 'grant.change', account, add: [select, insert], until: inAnHour() });
+  await mysql.apply({ kind: 'grant.change', account, add: [select, update] });
+  expect(await temporaryOf(account)).toMatchObject([{ grants: [insert] }]);
   await fastForward(account);
-  expect(await mysql.tryAs('repaired', 'pw', READ)).toBe(1142);
+  expect((await mysql.grants(account))[1]).toMatch(/^GRANT SELECT, UPDATE ON `shop`/);
+});
+
+test('a dropped role is no longer shown as held, however it was dropped', async () => {
+  const account = await addUser('bereft', 'CREATE ROLE gone_here, gone_there');
+  const assignments = ['gone_here', 'gone_there'].map((role) => ({ member: account, role: name(role), granted: true }));
+  await mysql.apply({ kind: 'role.assign', assignments, until: inAnHour() });
+  const { undoId } = await mysql.apply({ kind: 'role.drop', roles: [name('gone_here')] });
+  expect(await temporaryOf(account)).toMatchObject([{ role: name('gone_there') }]);
+  expect(await mysql.notices({ kind: 'history.undo', id: undoId })).toContain('bereft@% has the role gone_here@%');
+  await mysql.sql('DROP ROLE gone_there');
+  const report = await mysql.inspect((context) => readReport(context, mysql.history, {}));
+  expect(report.temporary.filter((access) => access.account.user === 'bereft')).toEqual([]);
+});
+
+test('undoing the drop of an account with an end time brings it back locked, and says so', async () => {
+  const account = name('passing');
+  await mysql.sql('CREATE USER passing IDENTIFIED WITH caching_sha2_password');
+  await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  const undo = { kind: 'history.undo', id: (await mysql.apply({ kind: 'account.drop', accounts: [account] })).undoId };
+  expect(await mysql.notices(undo)).toMatch(/comes back locked[^]*passing@% has an end time/);
+  await mysql.apply(undo);
+  expect(await mysql.tryAs('passing', '')).toBe(3118);
+
+  const { title, notices } = await mysql.preview({ kind: 'temporary.set', account, until: inAnHour() });
+  expect([title, notices.map(({ code }) => code)]).toEqual([
+    expect.not.stringContaining('unlocked'),
+    expect.arrayContaining(['end-time-on-locked-account']),
+  ]);
 });

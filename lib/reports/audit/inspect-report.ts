@@ -10,6 +10,7 @@ import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { dateOf, isDate } from '@/lib/base/util/dates';
 import { readUnused, type Unused } from './inspect-unused';
 import { reachByDatabase, type Reach } from './reach';
+import { heldPart } from '@/lib/identity/temporary/health';
 
 const DEFAULT_DAYS = 90;
 
@@ -49,7 +50,7 @@ export async function readReport(
     powerful: usable
       .map((account) => ({ account: nameOnly(account), powers: powersOf(catalog, account) }))
       .filter(({ powers }) => powers.length > 0),
-    temporary: inventory.temporary,
+    temporary: inventory.temporary.flatMap((access) => heldPart(catalog, access) ?? []),
     unused: await readUnused(context, principals),
     findings: await readFindings(context, { mostOfAKind: Infinity, alreadyRead: inventory }),
     changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),

@@ -17,9 +17,12 @@ import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
-import { temporaryFindings } from './temporary-findings';
+import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
 import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
 import { NEVER_ACCEPTED } from '@/lib/changes/acceptance/never-accepted';
+import { TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { readOutlivedEnds } from '@/lib/identity/temporary/inspect-outlived';
+import { inspectSweeper } from '@/lib/identity/temporary/inspect-sweeper';
 
 export interface AcceptedFinding extends Finding {
   acceptance: Acceptance;
@@ -32,6 +35,25 @@ export interface FindingsReport {
   areAcceptancesHidden: boolean;
   /** These are the checks that this operator lacks the privileges for. */
   unchecked: string[];
+}
+
+async function readTemporaryFindings(
+  context: Context,
+  inventory: Inventory,
+  about?: AccountName[],
+): Promise<Finding[]> {
+  const { catalog, objects } = inventory;
+  if (inventory.temporary.length === 0 && !objects.databases.includes(TEMPORARY_SCHEMA)) return [];
+  const sweeper = await inspectSweeper(context);
+  const temporary = await withFlaws(context, inventory.temporary, {
+    sweeper,
+    wholeCatalog: about ? undefined : catalog,
+  });
+  return [
+    ...notEndingFindings(temporary),
+    ...sweeperFindings(sweeper, temporary),
+    ...outlivedFindings(await readOutlivedEnds(context, catalog)),
+  ];
 }
 
 async function findingsIn(
@@ -50,7 +72,6 @@ async function findingsIn(
   const leftovers = await cache.get('leftovers', () => readLeftovers(context.db, about));
   // The unloaded edits are never cached, because FLUSH PRIVILEGES ends them without changing a row.
   const edits = about ? [] : (await inspectUnloadedEdits(context, catalog)).edits;
-  const temporary = await withFlaws(context, inventory.temporary, about ? undefined : catalog);
 
   const checkAccounts = (): Promise<Finding[]> =>
     Promise.resolve([
@@ -68,7 +89,7 @@ async function findingsIn(
     ...(await cache.get('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
     ...firewallFindings(inventory, protections),
     ...leftoverFindings(catalog, leftovers, edits),
-    ...temporaryFindings(temporary),
+    ...(await readTemporaryFindings(context, inventory, about)),
   ];
 }
 

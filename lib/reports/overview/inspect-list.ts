@@ -43,12 +43,15 @@ export async function listWithFacts(context: Context, query: AccountQuery): Prom
     readTemporaryAccess(db, names),
     holds(operator, 'PROCESS') ? readConnectionsOf(context, names) : undefined,
   ]);
-  const factsOf = (name: AccountName): ListFacts => ({
-    roles: edges
+  const rolesOf = (name: AccountName): AccountName[] =>
+    edges
       .filter((edge) => sameAccount(edge, name))
-      .map(({ roleUser, roleHost }) => ({ user: roleUser, host: roleHost })),
+      .map(({ roleUser, roleHost }) => ({ user: roleUser, host: roleHost }));
+  const held = temporary.filter(({ account, role }) => !role || rolesOf(account).some((own) => sameAccount(own, role)));
+  const factsOf = (name: AccountName): ListFacts => ({
+    roles: rolesOf(name),
     connections: connections?.filter(({ accounts: [likeliest] }) => likeliest && sameAccount(likeliest, name)).length,
-    temporary: temporary.find(({ account }) => sameAccount(account, name)),
+    temporary: held.find(({ account }) => sameAccount(account, name)),
   });
   return { ...page, facts: Object.fromEntries(names.map((name) => [accountKey(name), factsOf(name)])) };
 }

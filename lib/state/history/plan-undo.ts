@@ -14,6 +14,7 @@ import { revertAccount, revertProfile } from './inverse';
 import { mayBeAnotherAccount, withEarlierCredential, withPasswordsRestored } from './undo-passwords';
 import { profileInQuestion, type PastChange } from './undo-record';
 import { ACCOUNTS, changedVersions, conflictsOf, PROFILES, type Versions } from './versions';
+import { describeTemporary, isWholeAccount } from '@/lib/identity/temporary/access';
 
 /** An account whose plugin the server lacks can come back only under another. */
 function withUsablePlugin(account: AccountState, context: PlanContext): AccountState {
@@ -98,8 +99,25 @@ function restoredAccount(
 ): AccountState | undefined {
   if (!before) return undefined;
   if (after && now) return revertAccount(before, after, now);
-  if (!after && !now) return withUsablePlugin(withEarlierCredential(before, change), context);
-  return undefined;
+  if (after || now) return undefined;
+  const account = withUsablePlugin(withEarlierCredential(before, change), context);
+  const hadEndTime = change.record.temporary?.some(
+    (access) => isWholeAccount(access) && sameAccount(access.account, account),
+  );
+  return hadEndTime ? { ...account, settings: { ...account.settings, locked: true } } : account;
+}
+
+/** Undo cannot bring an end time back, so it says what that means for a dropped account or role. */
+function endTimeNotices({ record }: PastChange, changed: Versions<AccountState>[]): Notice[] {
+  const returning = changed.flatMap(({ before, after, now }) => (before && !after && !now ? accountKey(before) : []));
+  const lost = (record.temporary ?? []).filter(({ account, role }) =>
+    [account, role].some((name) => name && returning.includes(accountKey(name))),
+  );
+  return listNotice(
+    'end-time-not-restored',
+    'Undo brings back no temporary access, and an account that had an end time comes back locked. Give these again if they are still wanted:',
+    lost.map(describeTemporary),
+  );
 }
 
 function restoredProfile({ before, after }: Versions<ProfileState>, current: CurrentState): ProfileState | undefined {
@@ -186,6 +204,7 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
     ...leftOutNotices(passwords.leftOut, { drift: true }),
     ...otherServerNotices(context, change),
     ...conflictNotices(conflicts),
+    ...endTimeNotices(change, accounts),
     ...noticeIf(!change.record.after, 'undo-outcome-unknown', END_UNSEEN),
   );
   return {

@@ -97,7 +97,7 @@ export async function beginEntry(
     plan,
     reason,
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
-    record: before && { subjects, before: before.state },
+    record: before && { subjects, before: before.state, temporary: before.temporary },
     earlierCredentials: before?.credentials,
     storage: 'log',
     progress: { written: 0, due: Infinity },

@@ -5,7 +5,7 @@ import { inspectWholeProfiles } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Subjects } from '@/lib/base/plan/plan';
-import { isWholeAccount } from '@/lib/identity/temporary/access';
+import { isWholeAccount, type TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readAccountStates, toProfileState } from '@/lib/state/reconcile/inspect';
 import {
   credentialIn,
@@ -19,6 +19,8 @@ import {
 export interface UndoRecord {
   subjects: Subjects;
   before: State;
+  /** The subjects had this access for a time. `before` leaves it out. */
+  temporary?: TemporaryAccess[];
   /** This is missing if the change's end was never seen. */
   after?: State;
 }
@@ -47,9 +49,10 @@ function upgraded({ accounts, profiles }: State): State {
 }
 
 export function parseUndoRecord(stored: string, stateAfter: string | null): UndoRecord {
-  const { subjects, before } = JSON.parse(stored) as UndoRecord;
+  const { subjects, before, temporary } = JSON.parse(stored) as UndoRecord;
   return {
     subjects,
+    temporary,
     before: upgraded(before),
     after: stateAfter ? upgraded(JSON.parse(stateAfter) as State) : undefined,
   };
@@ -65,6 +68,7 @@ export function profileInQuestion(profile: WholeProfile, subjects: Subjects): Pr
 
 export interface CapturedState {
   state: State;
+  temporary: TemporaryAccess[];
   /** The hashes are kept apart from the state, which is stored. */
   credentials: Map<string, CredentialState>;
 }
@@ -86,7 +90,9 @@ export async function captureState(
   // Undo cannot bring an end time back, so such an account must return locked, without its password.
   const ending = found.temporary.filter(isWholeAccount).map(({ account }) => accountKey(account));
   const wanted = new Set(without(withHashes.map(accountKey), ending));
+  const subjectKeys = new Set(names.map(accountKey));
   return {
+    temporary: found.temporary.filter(({ account }) => subjectKeys.has(accountKey(account))),
     state: {
       accounts: found.states.map(({ hash, secondHash, ...account }) => account),
       profiles: profiles.map((profile) => profileInQuestion(profile, subjects)),

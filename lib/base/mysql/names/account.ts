@@ -1,4 +1,5 @@
 import { compareText } from '@/lib/base/util/words';
+import { SWEEPER } from '@/db/temporary/names';
 
 export interface AccountName {
   user: string;
@@ -51,8 +52,9 @@ export function parseAccountList(text: string): AccountName[] {
   return (text.match(LIST_ITEM) ?? []).filter((item) => item.trim()).map(parseAccount);
 }
 
-export function isReserved({ user }: AccountName): boolean {
-  return user.startsWith('mysql.');
+/** The server itself uses these accounts: MySQL's own, and the one that ends temporary access. */
+export function isReserved(name: AccountName): boolean {
+  return name.user.startsWith('mysql.') || sameAccount(name, SWEEPER);
 }
 
 /** Comparing a grant table with a name that its character sets cannot hold is an error. */

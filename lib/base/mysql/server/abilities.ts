@@ -42,8 +42,9 @@ export type Ability = keyof typeof REQUIREMENTS;
 
 /** Returns why the operator cannot do this now, if they cannot. MySQL still has the last word. */
 export function lacking({ server, operator }: PlanContext, ability: Ability): string | undefined {
-  if (server.readOnly === 'super_read_only') return 'This server is read-only (super_read_only is ON).';
-  if (server.readOnly === 'read_only' && !holds(operator, 'CONNECTION_ADMIN', 'SUPER')) {
+  const writes = ability !== 'endConnections';
+  if (writes && server.readOnly === 'super_read_only') return 'This server is read-only (super_read_only is ON).';
+  if (writes && server.readOnly === 'read_only' && !holds(operator, 'CONNECTION_ADMIN', 'SUPER')) {
     return 'This server is read-only (read_only is ON), and you lack CONNECTION_ADMIN.';
   }
   const requirement: Requirement = REQUIREMENTS[ability];

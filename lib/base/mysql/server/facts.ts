@@ -16,6 +16,8 @@ export interface ServerFacts extends Quirks {
   name: string;
   location: string;
   version: string;
+  /** Account statements run with this default database, by which replication filters judge them. */
+  accountsDatabase: string;
   encrypted: boolean;
   /** This connection has verified the server's name against the public authorities, so any client can. */
   hasPublicCertificate: boolean;

@@ -25,7 +25,7 @@ async function readVariables(db: Database): Promise<Variables> {
       'max_user_connections', 'partial_revokes', 'lower_case_table_names', 'activate_all_roles_on_login',
       'activate_mandatory_roles', 'server_uuid', 'max_digest_length', 'log_error_verbosity', 'skip_name_resolve',
       'generated_random_password_length', 'event_scheduler', 'bind_address', 'require_secure_transport',
-      'performance_schema', 'max_connect_errors')`,
+      'performance_schema', 'max_connect_errors', 'group_replication_group_name')`,
   );
   return Object.fromEntries(rows.map((row) => [row.Variable_name, row.Value]));
 }
@@ -78,6 +78,7 @@ export async function inspectContext(db: Database, address: ServerAddress): Prom
     name: address.name,
     location: locationOf(address),
     version: variables.version ?? '',
+    accountsDatabase: address.database ?? 'mysql',
     ...quirksOf(variables.version ?? '', on('partial_revokes')),
     encrypted,
     hasPublicCertificate: address.sslMode === 'VERIFY_IDENTITY' && !address.pem.ca,

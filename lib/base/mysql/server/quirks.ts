@@ -12,20 +12,24 @@ export interface Quirks {
 }
 
 /**
- * The wider range wins in 9.6.0, and the narrower in 9.7.4. Releases of 8.0 and 8.4 that came out after 9.6.0 may
- * have that change too.
+ * Each order holds from its version up to the one before it in the list. The wider range wins in 9.6.0, and the
+ * narrower in 9.7.4. Releases of 8.0 and 8.4 that came out after 9.6.0 may have that change too.
  */
-function cidrOrderOf(isAtLeast: (version: string) => boolean): CidrOrder {
-  if (isAtLeast('9.7.4')) return 'narrower';
-  const isBetween = (first: string, next: string): boolean => isAtLeast(first) && !isAtLeast(next);
-  return isAtLeast('9.6.1') || isBetween('8.4.9', '9') || isBetween('8.0.46', '8.1') ? 'unknown' : 'wider';
-}
+export const CIDR_ORDERS: { since: string; order: CidrOrder }[] = [
+  { since: '9.7.4', order: 'narrower' },
+  { since: '9.6.1', order: 'unknown' },
+  { since: '9.0.0', order: 'wider' },
+  { since: '8.4.9', order: 'unknown' },
+  { since: '8.1.0', order: 'wider' },
+  { since: '8.0.46', order: 'unknown' },
+  { since: '0.0.0', order: 'wider' },
+];
 
 export function quirksOf(version: string, partialRevokes: boolean): Quirks {
   const isAtLeast = (other: string): boolean => version.localeCompare(other, 'en', { numeric: true }) >= 0;
   // With partial_revokes ON there are no escapes.
   return {
-    cidrOrder: cidrOrderOf(isAtLeast),
+    cidrOrder: CIDR_ORDERS.find(({ since }) => isAtLeast(since))?.order ?? 'unknown',
     rolesIgnoreEscapes: !isAtLeast('8.2') && !partialRevokes,
     eventsMayFail: !isAtLeast('8.0.33'),
   };

@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { beforeAll, expect, test } from 'vitest';
+import { creating, liveMysql, name } from '@/e2e/support/live';
+import { onDatabase } from '@/e2e/support/planning';
+import { assignUntil, inAnHour, isOpen, KEEPER, READ, SHOP, temporaryOn } from '@/e2e/support/temporary';
+
+const mysql = liveMysql();
+const replica = liveMysql(['--server-id=2']);
+const onSource = temporaryOn(mysql);
+const onReplica = temporaryOn(replica);
+const sourcePosition = async () =>
+  (await mysql.sql('SHOW BINARY LOG STATUS').catch(() => mysql.sql('SHOW MASTER STATUS')))[0];
+
+async function caughtUp() {
+  const { File, Position } = await sourcePosition();
+  await replica.sql('DO SOURCE_POS_WAIT(?, ?, 30)', [File, Position]);
+  expect(await replica.sql('SHOW REPLICA STATUS')).toMatchObject([{ Last_SQL_Error: '', Replica_SQL_Running: 'Yes' }]);
+}
+
+async function filterBy({ ignore = '', only = '' }) {
+  await caughtUp();
+  await replica.sql(
+    `STOP REPLICA SQL_THREAD; CHANGE REPLICATION FILTER REPLICATE_IGNORE_DB = (${ignore}), REPLICATE_DO_DB = (${only}); START REPLICA SQL_THREAD`,
+  );
+}
+
+/** Each filter then sees the set-up arrive, as it would with the first temporary grant. */
+const removeSetUp = () =>
+  mysql.sql(`USE mysql; DROP DATABASE IF EXISTS portcullis_temporary; DROP PROCEDURE IF EXISTS mysql.portcullis_run;
+    DROP USER IF EXISTS portcullis_sweeper@localhost`);
+
+beforeAll(async () => {
+  await mysql.sql("CREATE USER feed IDENTIFIED BY 'feed-Secret', only_here; GRANT REPLICATION SLAVE ON *.* TO feed");
+  const { File, Position } = await sourcePosition();
+  await replica.sql(
+    `CHANGE REPLICATION SOURCE TO SOURCE_HOST = '127.0.0.1', SOURCE_PORT = ?, SOURCE_USER = 'feed', SOURCE_PASSWORD = 'feed-Secret',
+      SOURCE_SSL = 1, SOURCE_AUTO_POSITION = 0, SOURCE_LOG_FILE = ?, SOURCE_LOG_POS = ?; START REPLICA`,
+    [mysql.port, File, Position],
+  );
+  await mysql.sql(`USE mysql; ${SHOP}`);
+});
+
+test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
+  await filterBy({ ignore: 'mysql' });
+  expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
+  await mysql.apply({ kind: 'history.setup' });
+  await mysql.apply({ kind: 'account.state', action: 'lock', accounts: [name('only_here')] });
+  await caughtUp();
+  expect(await replica.value('SELECT COUNT(*) FROM portcullis.change_outcomes')).toBe(1);
+});
+
+test('under replicate-ignore-db=mysql, neither a grant nor its end arrives, and replication goes on', async () => {
+  mysql.operator = replica.operator = KEEPER;
+  const account = name('only_here');
+  await mysql.apply(assignUntil(account));
+  await mysql.apply({ kind: 'grant.change', account, add: [onDatabase('shop', 'DROP')], until: inAnHour() + 1 });
+  await onSource.fastForward(account);
+  await onSource.fastForward(account);
+  await caughtUp();
+  expect(await mysql.grants(account)).toHaveLength(1);
+  await removeSetUp();
+});
+
+test.each([
+  ['mysql, shop', undefined],
+  ['shop', 'shop'],
+])('under replicate-do-db=%s, the end arrives as the grant did', async (only, database) => {
+  await filterBy({ only });
+  const user = `filtered_${database ?? 'mysql'}`;
+  await mysql.sql(`USE ${database ?? 'mysql'}; CREATE USER ${user} IDENTIFIED BY 'pw'; USE mysql`);
+  const url = `${mysql.url()}/${database ?? ''}`;
+  expect(await mysql.cli(['grant-role', 'reader', user, '--for', '1h'], { PORTCULLIS_URL: url })).toMatchObject({
+    status: 0,
+  });
+  await caughtUp();
+  expect(await replica.tryAs(user, 'pw', READ)).toBe('ok');
+  await onSource.fastForward(name(user));
+  await caughtUp();
+  expect([await replica.tryAs(user, 'pw', READ), await onReplica.temporaryOf(name(user))]).toEqual([1142, []]);
+  await filterBy({});
+  await removeSetUp();
+});
+
+test('a connection on a replica is foretold to outlive the end, and is then named and ended there', async () => {
+  const account = await onSource.addUser('faraway');
+  expect(await mysql.notices(assignUntil(account))).toContain('a connection that is open there keeps the access');
+  await mysql.apply(assignUntil(account));
+  await caughtUp();
+  await replica.sql('SET GLOBAL super_read_only = ON');
+  const connection = await replica.connect('faraway', 'pw', { database: 'shop' });
+  expect([await onReplica.findings('not-ending'), await onReplica.findings('sweeper-needs-repair')]).toEqual([[], []]);
+  // Without performance_schema, a connection's age is known only to the second.
+  await sleep(1100);
+  await onSource.fastForward(account);
+  await caughtUp();
+
+  const found = await onReplica.findings('outlived-end');
+  expect(found).toMatchObject([{ subject: account, reason: expect.stringContaining(`#${connection.threadId} `) }]);
+  await connection.query(READ);
+  expect((await replica.attempt(found[0].fix.intent)).status).toBe('applied');
+  expect(await isOpen(connection)).toBe(false);
+});
+
+test('a promoted replica is no replica, and its finding enables the sweeper', async () => {
+  const account = await onSource.addUser('failover');
+  await mysql.apply(assignUntil(account));
+  await caughtUp();
+  await replica.sql('STOP REPLICA; SET GLOBAL read_only = OFF');
+  expect(await replica.notices(creating('at_home'))).not.toContain('replica of');
+  const finding = await onReplica.failing('failover');
+  expect(finding.reason).toContain('is disabled, as after a failover');
+  await replica.apply(finding.fix.intent);
+  await onReplica.fastForward(account);
+  expect(await replica.tryAs('failover', 'pw', READ)).toBe(1142);
+});

@@ -1,0 +1,87 @@
+// An end time is noted twice: as an attribute of the account, which follows a rename, and as a row for the sweeper.
+
+import { createHash } from 'node:crypto';
+import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { accounts, join, literal, nothing, sql } from '@/lib/base/mysql/sql/sql';
+import type { Step } from '@/lib/base/plan/plan';
+import { timestampOf } from '@/lib/base/util/dates';
+import { groupBy } from '@/lib/base/util/lists';
+import { labels } from '@/lib/identity/accounts/guards';
+import { END_MARKER } from '@/lib/identity/accounts/metadata';
+import {
+  describeAccess,
+  endsConnections,
+  isWholeAccount,
+  utcTime,
+  type GrantedAccess,
+  type TemporaryAccess,
+} from './access';
+import { END_TIMES } from './sweeper-sql';
+
+/** These accounts are to have the access until a set time. */
+export interface TimedGrant extends GrantedAccess {
+  accounts: AccountName[];
+  until: number;
+  /** Open connections of the accounts may be listed under these names. */
+  earlierNames?: AccountName[];
+}
+
+const accessOf = ({ role, grants }: GrantedAccess): GrantedAccess => ({ role: role && nameOnly(role), grants });
+
+export function markerOf({ operator }: PlanContext, timed: TimedGrant): { id: string; key: string; value: object } {
+  const value = { until: timed.until, by: operator.name, ...accessOf(timed) };
+  const id = createHash('sha256')
+    .update(JSON.stringify([timed.accounts.map(accountKey), value]))
+    .digest('hex')
+    .slice(0, 12);
+  return { id, key: END_MARKER + id, value };
+}
+
+export function attributeStep(names: AccountName[], patch: object, summary: string): Step {
+  return { sql: sql`ALTER USER ${accounts(names)}\n  ATTRIBUTE ${literal(JSON.stringify(patch))}`, summary };
+}
+
+export function markStep(context: PlanContext, timed: TimedGrant): Step {
+  const { key, value } = markerOf(context, timed);
+  const summary = `Note the end time on ${labels(timed.accounts)}, where the sweeper finds it even after a rename.`;
+  return attributeStep(timed.accounts, { [key]: value }, summary);
+}
+
+/** The row may be there already, from an end time that was removed and is now set again, so it is not an error. */
+export function rowStep({ server }: PlanContext, id: string, timed: TimedGrant): Step {
+  const { earlierNames = [] } = timed;
+  const action = isWholeAccount(timed)
+    ? `locks ${labels(timed.accounts)}`
+    : `takes ${describeAccess(timed)} from ${labels(timed.accounts)}`;
+  const names = timed.accounts.map(({ user, host }) => sql`ROW(${literal(user)}, ${literal(host)})`);
+  const values = [
+    literal(id),
+    literal(timestampOf(timed.until)),
+    literal(JSON.stringify(accessOf(timed))),
+    literal(server.accountsDatabase),
+    earlierNames.length > 0 && literal(JSON.stringify(earlierNames.map(nameOnly))),
+  ];
+  return {
+    sql: sql`INSERT IGNORE INTO ${END_TIMES} (id, due_at, access, logged_under, ${earlierNames.length > 0 ? sql`earlier_names, ` : nothing}noted_by, user, host)
+  SELECT ${join(values)}, CONNECTION_ID(), holders.*
+  FROM (VALUES ${join(names, names.length > 3 ? ',\n  ' : ', ')}) AS holders`,
+    summary: `At ${utcTime(timed.until)}, MySQL ${action}${endsConnections(timed) ? ', and ends the open connections, which would keep it' : ''}.`,
+  };
+}
+
+/** Takes the end time away. The sweeper finds nothing to do for a row whose account has no marker. */
+export function unmarkSteps(released: readonly TemporaryAccess[]): Step[] {
+  return [...groupBy(released, ({ id }) => id)].map(([id, sharing]) => {
+    const names = sharing.map(({ account }) => account);
+    const summary = `Remove the end time of ${utcTime(sharing[0].until)} from ${labels(names)}.`;
+    return attributeStep(names, { [END_MARKER + id]: null }, summary);
+  });
+}
+
+/** The sweeper revokes only those grants of its row that the marker still lists. */
+export function narrowStep({ id, account, until }: TemporaryAccess, grants: Grant[]): Step {
+  const summary = `Leave the end time of ${utcTime(until)} only on ${describeAccess({ grants })}.`;
+  return attributeStep([account], { [END_MARKER + id]: { grants } }, summary);
+}
