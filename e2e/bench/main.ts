@@ -2,8 +2,9 @@ import { cpus } from 'node:os';
 import { benchConsole } from './console';
 import { benchGateway } from './gateway';
 import { benchLogs } from './logs';
+import { benchTemporary } from './temporary';
 
-const BENCHMARKS = { console: benchConsole, gateway: benchGateway, logs: benchLogs };
+const BENCHMARKS = { console: benchConsole, gateway: benchGateway, logs: benchLogs, temporary: benchTemporary };
 const wanted = process.argv.slice(2);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);

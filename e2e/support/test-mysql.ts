@@ -67,6 +67,9 @@ export class TestMysql {
   /** Of `target`. Handshakes would be much of a test's time, so only the commands and the console use TLS by default. */
   sslMode = 'DISABLED';
 
+  /** A benchmark that depends on the disk sets this, and gets MySQL's own settings for durability. */
+  isDurable = false;
+
   async start(given = [], isUnusual = isUnusualRun()) {
     const options = isUnusual ? [...unusualOptions(), ...given] : given;
     const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'));
@@ -74,7 +77,7 @@ export class TestMysql {
       binaries,
       options,
       port: await freePort(),
-      folder: mkdtempSync(join(scratchFolder(), 'portcullis-test-')),
+      folder: mkdtempSync(join(this.isDurable ? tmpdir() : scratchFolder(), 'portcullis-test-')),
     });
     cpSync(template, join(this.folder, 'data'), { recursive: true });
     // Without it, the server makes itself a server_uuid of its own.
@@ -91,7 +94,10 @@ export class TestMysql {
   }
 
   async resume() {
-    this.server = await startMysql(this.binaries, this.folder, this.port, [...QUICK, ...this.options]);
+    this.server = await startMysql(this.binaries, this.folder, this.port, [
+      ...(this.isDurable ? [] : QUICK),
+      ...this.options,
+    ]);
     this.admin = await createConnection({
       ...ROOT,
       socketPath: this.server.socketPath,

@@ -58,3 +58,7 @@ export function othersNamedBy(effect: Effect): readonly AccountName[] {
 export function changesPrivileges({ kind }: Effect): boolean {
   return !['settings', 'credential', 'discard-second-password', 'disconnect'].includes(kind);
 }
+
+export function onlyEndsConnections(steps: readonly { effects?: Effect[] }[]): boolean {
+  return steps.every(({ effects }) => effects?.[0]?.kind === 'disconnect');
+}

@@ -20,6 +20,7 @@ import { leftoverChanges } from './leftovers';
 import { roleChanges } from './roles';
 import { temporaryChanges } from './temporary';
 import { transferChanges } from './transfer';
+import { onlyEndsConnections } from '@/lib/base/plan/effect';
 
 const CHANGES = {
   ...accountChanges,
@@ -61,7 +62,6 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   const plan = await withItsImpact(context, planned, intent.endConnections === true);
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
   // A connection can be ended only on its own server, so doing that on a replica is no mistake.
-  const onlyEndsConnections = plan.steps.every(({ effects }) => effects?.[0]?.kind === 'disconnect');
-  const sources = onlyEndsConnections ? [] : await readReplicationSources(context);
+  const sources = onlyEndsConnections(plan.steps) ? [] : await readReplicationSources(context);
   return withLeftOutFirst(withLongEnoughPasswords(withReplicaWarning(plan, sources), context.server));
 }

@@ -50,9 +50,13 @@ function grantSteps(memberships: Membership[]): Step[] {
 
 const listKey = (roles: AccountName[]): string => roles.map(accountKey).sort().join('\0');
 
-/** SET DEFAULT ROLE replaces the list, so each statement names every default role that stays. */
+/**
+ * SET DEFAULT ROLE replaces the list, so each statement names every default role that stays. Each account has its own
+ * statement: after one for several, MySQL keeps a revoked role as a default in its memory, and then fails to store it again.
+ */
 function defaultSteps(lists: { member: AccountName; roles: AccountName[] }[]): Step[] {
-  return [...groupBy(lists, ({ roles }) => listKey(roles)).values()].map((group) => {
+  const groups = groupBy(lists, ({ member, roles }) => (roles.length > 0 ? accountKey(member) : 'NONE'));
+  return [...groups.values()].map((group) => {
     const roles = group[0].roles.toSorted(compareAccounts);
     const members = group.map(({ member }) => member);
     return {

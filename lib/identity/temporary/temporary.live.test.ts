@@ -218,7 +218,7 @@ test('the documented rights are enough, and the end does not depend on its giver
     GRANT SELECT, INSERT, EVENT ON portcullis_temporary.* TO lenders; GRANT reader TO lender WITH ADMIN OPTION; GRANT lenders TO lender; SET DEFAULT ROLE lenders TO lender`,
   );
   const lender = { user: 'lender', password: 'pw' };
-  const statements = await mysql.statements(assignUntil(accounts), lender);
+  const statements = await mysql.statements(assignUntil(accounts[0]), lender);
   expect(statements.map((text) => text.split(' ', 2).join(' '))).toEqual([
     'INSERT IGNORE',
     'ALTER USER',
@@ -395,4 +395,13 @@ test('undoing the drop of an account with an end time brings it back locked, and
     expect.not.stringContaining('unlocked'),
     expect.arrayContaining(['end-time-on-locked-account']),
   ]);
+});
+
+test('a role can be given again to accounts that had it together, and is active after a restart too', async () => {
+  const accounts = [await addUser('shift1'), await addUser('shift2')];
+  await mysql.apply(assignUntil(accounts));
+  await fastForward(accounts[0]);
+  await mysql.apply(assignUntil(accounts, inAnHour() + 60));
+  await mysql.sql('FLUSH PRIVILEGES');
+  expect(await mysql.tryAs('shift2', 'pw', READ)).toBe('ok');
 });

@@ -3,7 +3,7 @@ import { Failure, toFailure } from '@/db/failure';
 import { WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { effectsOf } from '@/lib/base/plan/effect';
+import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
 import { countLeftOut } from '@/lib/base/plan/left-out';
 import { makeNotice, type Outcome, type Plan, type StepOutcome } from '@/lib/base/plan/plan';
 import { showStep } from '@/lib/base/plan/preview';
@@ -15,6 +15,7 @@ import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKeys } from './subject';
 import { captureState, type KeptCredentials, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
+import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
 
 const LONG_PLAN = 200;
 const STEPS_PER_RECORD = 20;
@@ -80,6 +81,12 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
   });
 }
 
+/** A replica's history is its source's, and cannot or must not be written here. Its connections can still be ended. */
+async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps }: Plan): Promise<boolean> {
+  if (history.store || !onlyEndsConnections(steps)) return false;
+  return context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
+}
+
 /** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
 export async function beginEntry(
   context: Context,
@@ -102,6 +109,7 @@ export async function beginEntry(
     storage: 'log',
     progress: { written: 0, due: Infinity },
   };
+  if (await isOnlyForTheLog(context, history, plan)) return entry;
   try {
     await withHistory(context, history, async (store) => {
       await writeStart(store, entry);
