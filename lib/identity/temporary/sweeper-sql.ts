@@ -141,11 +141,17 @@ const ENDS_CONNECTIONS = sql`NOT JSON_CONTAINS_PATH(the_access, 'one', '$.grants
 const MAY_BE_ENDED = sql`(USER NOT IN (SELECT USER FROM mysql.global_grants WHERE PRIV = 'SYSTEM_USER')
       OR EXISTS (SELECT 1 FROM mysql.global_grants AS held WHERE PRIV = 'SYSTEM_USER' AND held.USER = the_user AND held.HOST = the_host))`;
 
+/** Most holders have no connection by the end, and this is far quicker than working out whose each one is. */
+const MAY_BE_CONNECTED = sql`the_user = '' OR JSON_LENGTH(the_earlier_names) > 0 OR the_user IN (
+  SELECT USER FROM information_schema.PROCESSLIST UNION SELECT USER FROM performance_schema.processlist)`;
+
 const FIND_CONNECTIONS = [
   // Without PROCESS the list would silently be short. This makes the try fail instead.
   sql`DO (SELECT COUNT(*) FROM information_schema.INNODB_CMP)`,
   sql`SET newest = (SELECT MAX(ID) FROM information_schema.PROCESSLIST)`,
-  sql`SET connections = (${sureConnectionsSql({ user: sql`the_user`, host: sql`the_host`, earlierNames: sql`the_earlier_names` }, MAY_BE_ENDED)})`,
+  when(MAY_BE_CONNECTED, [
+    sql`SET connections = (${sureConnectionsSql({ user: sql`the_user`, host: sql`the_host`, earlierNames: sql`the_earlier_names` }, MAY_BE_ENDED)})`,
+  ]),
 ];
 
 const END_CONNECTIONS = sql`WHILE JSON_LENGTH(connections) > 0 DO
