@@ -6,5 +6,3 @@ export const SWEEP_ROUTINE = 'end_due_access';
 export const SWEEPER_EVENT = 'sweeper';
 /** This routine is in the database that account statements are logged under, which is usually `mysql`. */
 export const RUNNER_ROUTINE = 'portcullis_run';
-/** This locked account is the definer of the event. */
-export const SWEEPER = { user: 'portcullis_sweeper', host: 'localhost' };

@@ -7,7 +7,7 @@ import { END_MARKER } from './metadata';
 import { HOST_NAME_PATTERN } from './name-rules';
 import { PASSWORD_PLUGINS } from './settings';
 import { UNUSABLE_HASHES } from './unusable-hash';
-import { SWEEPER } from '@/db/temporary/names';
+import { SWEEPER } from '@/lib/base/mysql/names/account';
 
 // These conditions on a row of mysql.user are SQL, so that lists can filter and page by them.
 

@@ -1,6 +1,6 @@
 // Every plan gets its account of impact here, from the effects of its steps.
 
-import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, isReserved, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { changesPrivileges, effectsOf, revokes, type Effect } from '@/lib/base/plan/effect';
@@ -65,7 +65,11 @@ function knownImpact(
   const change: BeforeAndAfter = { before, after: atEnd.catalog(), databases, renamed };
 
   const access = accessChanges(change, touched);
-  const rerouted = reroutings(change, touched);
+  // No client gives the name of an account that the server itself uses.
+  const rerouted = reroutings(
+    change,
+    touched.filter((name) => !isReserved(name)),
+  );
   const signIns = touched
     .filter((name) => !renamed || !sameAccount(name, renamed.to))
     .flatMap(

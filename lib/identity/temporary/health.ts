@@ -1,5 +1,5 @@
-import { SWEEP_ROUTINE, SWEEPER, SWEEPER_EVENT, TEMPORARY_SCHEMA } from '@/db/temporary/names';
-import { accountLabel, sameAccount } from '@/lib/base/mysql/names/account';
+import { SWEEP_ROUTINE, SWEEPER_EVENT, TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { SWEEPER, accountLabel, sameAccount } from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel } from '@/lib/base/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { listed } from '@/lib/base/util/words';

@@ -1,15 +1,8 @@
 import { and, eq, sql as expression } from 'drizzle-orm';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
-import {
-  END_TIMES_TABLE,
-  RUNNER_ROUTINE,
-  SWEEP_ROUTINE,
-  SWEEPER,
-  SWEEPER_EVENT,
-  TEMPORARY_SCHEMA,
-} from '@/db/temporary/names';
-import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { END_TIMES_TABLE, RUNNER_ROUTINE, SWEEP_ROUTINE, SWEEPER_EVENT, TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { SWEEPER, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';

@@ -1,5 +1,5 @@
-import { RUNNER_ROUTINE, SWEEPER, TEMPORARY_SCHEMA, TEMPORARY_VERSION } from '@/db/temporary/names';
-import { accountLabel } from '@/lib/base/mysql/names/account';
+import { RUNNER_ROUTINE, TEMPORARY_SCHEMA, TEMPORARY_VERSION } from '@/db/temporary/names';
+import { SWEEPER, accountLabel } from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds, holdsOnDatabase, type Operator } from '@/lib/base/mysql/server/operator';

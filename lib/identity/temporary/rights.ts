@@ -1,5 +1,5 @@
-import { RUNNER_ROUTINE, SWEEPER, TEMPORARY_SCHEMA } from '@/db/temporary/names';
-import { sameAccount } from '@/lib/base/mysql/names/account';
+import { RUNNER_ROUTINE, TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { SWEEPER, sameAccount } from '@/lib/base/mysql/names/account';
 import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION, isDynamic } from '@/lib/base/mysql/privileges/levels';
 import { holds, holdsOnDatabase, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';

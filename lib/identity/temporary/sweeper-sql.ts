@@ -5,7 +5,6 @@ import {
   END_TIMES_TABLE,
   RUNNER_ROUTINE,
   SWEEP_ROUTINE,
-  SWEEPER,
   SWEEPER_EVENT,
   TEMPORARY_SCHEMA,
   TEMPORARY_VERSION,
@@ -13,6 +12,7 @@ import {
 import { account, block, identifier, integer, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { END_MARKER } from '@/lib/identity/accounts/metadata';
 import { sureConnectionsSql } from '@/lib/identity/connections/sure-connections-sql';
+import { SWEEPER } from '@/lib/base/mysql/names/account';
 
 export const SWEEP_EVERY_SECONDS = 2;
 /** A run starts on no further end time after this long, so that it is over before the next run starts. */

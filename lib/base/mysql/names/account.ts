@@ -1,5 +1,4 @@
 import { compareText } from '@/lib/base/util/words';
-import { SWEEPER } from '@/db/temporary/names';
 
 export interface AccountName {
   user: string;
@@ -52,7 +51,10 @@ export function parseAccountList(text: string): AccountName[] {
   return (text.match(LIST_ITEM) ?? []).filter((item) => item.trim()).map(parseAccount);
 }
 
-/** The server itself uses these accounts: MySQL's own, and the one that ends temporary access. */
+/** This locked account is the definer of the event that ends temporary access. */
+export const SWEEPER: AccountName = { user: 'portcullis_sweeper', host: 'localhost' };
+
+/** The server itself uses these accounts. */
 export function isReserved(name: AccountName): boolean {
   return name.user.startsWith('mysql.') || sameAccount(name, SWEEPER);
 }
