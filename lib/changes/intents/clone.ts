@@ -3,12 +3,13 @@ import { readGrantsOf } from '@/lib/identity/grants/inspect';
 import { inspectExistence } from '@/lib/identity/grants/inspect-objects';
 import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { listNotice, withNotices, type Plan } from '@/lib/base/plan/plan';
+import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { withAssignments } from '@/lib/identity/roles/membership-steps';
 import { planClone } from '@/lib/state/reconcile/plan-clone';
-import { describeTemporary, permanentGrants } from '@/lib/identity/temporary/access';
+import { permanentGrants } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withUncopiedEndTimes } from '@/lib/identity/temporary/plan';
 
 /** Reads the account to clone, and adds its grants and roles to a plan that creates accounts. */
 export async function withClonedAccount(
@@ -23,12 +24,5 @@ export async function withClonedAccount(
   const graph = withAssignments(await readRoleGraph(context.db, [account]), revocations, []);
   const exists = await inspectExistence(context, grants);
   const own = temporary.filter((access) => sameAccount(access.account, account));
-  return withNotices(
-    planClone(plan, context, { account, grants, graph, exists }, defaultRoles),
-    listNotice(
-      'end-time-not-copied',
-      'Temporary access is not copied, and nor is the end time of the account itself. The copy lasts until you end it, unless you give it an end time here:',
-      own.map(describeTemporary),
-    ),
-  );
+  return withUncopiedEndTimes(planClone(plan, context, { account, grants, graph, exists }, defaultRoles), own);
 }

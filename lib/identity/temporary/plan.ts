@@ -284,6 +284,12 @@ export function planEndNow(
   return withProblems(withSteps(plan, unmarkSteps([access])), abilityProblems(context, 'alterAccounts'));
 }
 
+export function withUncopiedEndTimes(clone: Plan, ofSource: TemporaryAccess[]): Plan {
+  const text =
+    'Temporary access is not copied, and nor is the end time of the account itself. The copy lasts until you end it, unless you give it an end time here:';
+  return withNotices(clone, listNotice('end-time-not-copied', text, ofSource.map(describeTemporary)));
+}
+
 /** An event of release 0.2.0 fails once its definer is dropped or renamed, and the access that it should end then stays. */
 export function withLostDefinerNotice(plan: Plan, oldEvents: OldEvent[], names: AccountName[]): Plan {
   const orphaned = oldEvents.filter(({ definer }) => names.some((name) => sameAccount(name, definer)));

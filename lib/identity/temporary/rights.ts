@@ -2,7 +2,7 @@ import { RUNNER_ROUTINE, TEMPORARY_SCHEMA } from '@/db/temporary/names';
 import { SWEEPER, sameAccount } from '@/lib/base/mysql/names/account';
 import { GLOBAL, grantKey, grantLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION, isDynamic } from '@/lib/base/mysql/privileges/levels';
-import { holds, holdsOnDatabase, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';
+import { holds, holdsOnSystemSchema, type Operator } from '@/lib/base/mysql/server/operator';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { mayGrant, mayRevoke } from '@/lib/identity/grants/grant-option';
 import { endsConnections, type GrantedAccess } from './access';
