@@ -1,19 +1,27 @@
 'use client';
 
+import { parseAsInteger, useQueryState } from 'nuqs';
 import { useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
 import { EndTimeField } from '@/components/temporary/end-time-field';
 import { Callout } from '@/components/ui/callout';
+import { SearchBox } from '@/components/ui/filters';
+import { Pager } from '@/components/ui/pager';
+import { useSearch } from '@/components/ui/search-bar';
 import { patternRemarks } from '@/lib/identity/grants/patterns';
 import type { AccountName } from '@/lib/base/mysql/names/account';
-import { GLOBAL, scopeKey, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
+import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Operator } from '@/lib/base/mysql/server/operator';
-import { uniqueBy } from '@/lib/base/util/lists';
+import { groupBy, pageWithin, uniqueBy } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import { AddScope } from './add-scope';
 import { ScopeSection } from './scope-section';
 import { useDraft } from './use-draft';
+
+const PAGE_SIZE = 50;
+
+const bySection = (grants: Grant[]): Map<string, Grant[]> => groupBy(grants, ({ scope }) => scopeKey(tableOf(scope)));
 
 interface PrivilegeEditorProps {
   account: AccountName;
@@ -45,9 +53,17 @@ export function PrivilegeEditor({
     setUntil(undefined);
   };
   const [added, setAdded] = useState<Scope[]>([]);
-  const heldScopes = [GLOBAL, ...(held ?? []).map(({ scope }) => tableOf(scope))].sort((left, right) =>
-    compareText(scopeKey(left), scopeKey(right)),
+  const [search, setSearch] = useSearch();
+  const [wantedPage, setPage] = useQueryState('page', parseAsInteger.withDefault(1));
+  const heldScopes = uniqueBy([GLOBAL, ...(held ?? []).map(({ scope }) => tableOf(scope))], scopeKey).sort(
+    (left, right) => compareText(scopeKey(left), scopeKey(right)),
   );
+  const isSearched = heldScopes.length > PAGE_SIZE || search !== '';
+  const found = heldScopes.filter((scope) => scopeLabel(scope).toLowerCase().includes(search.trim().toLowerCase()));
+  const page = pageWithin(wantedPage, found.length, PAGE_SIZE);
+  const shown = uniqueBy([...added, ...found.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)], scopeKey);
+  const wanted = bySection(draft.grants);
+  const removed = bySection(draft.remove);
   const remarks = patternRemarks(draft.grants, databases, server.partialRevokes);
   const { add, remove } = draft;
   return (
@@ -77,12 +93,24 @@ export function PrivilegeEditor({
           onAdd={(scope) => setAdded([scope, ...added])}
         />
       )}
-      {uniqueBy([...added, ...heldScopes], scopeKey).map((scope) => {
+      {isSearched && (
+        <div className="panel">
+          <div className="p-3">
+            <SearchBox label="Search databases and tables" value={search} onChange={setSearch} />
+          </div>
+          <Pager page={page} pageSize={PAGE_SIZE} total={found.length} onPage={setPage}>
+            {found.length === 0 && <span role="status">Nothing that it holds matches.</span>}
+          </Pager>
+        </div>
+      )}
+      {shown.map((scope) => {
         const isAdded = added.some((other) => scopeKey(other) === scopeKey(scope));
         return (
           <ScopeSection
             key={`${scopeKey(scope)}${isAdded}`}
             {...{ scope, draft, operator, privileges }}
+            here={wanted.get(scopeKey(scope)) ?? []}
+            removed={removed.get(scopeKey(scope)) ?? []}
             initiallyOpen={isAdded}
             disabled={!!readOnly}
             remarks={remarks.filter(({ spelling }) => scope.level === 'database' && scope.database === spelling)}

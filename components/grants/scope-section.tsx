@@ -12,7 +12,7 @@ import { describePrivilege } from '@/lib/identity/grants/descriptions';
 import type { ObjectNames } from '@/lib/identity/grants/inspect-objects';
 import { mayGrant } from '@/lib/identity/grants/grant-option';
 import type { PatternRemark } from '@/lib/identity/grants/patterns';
-import { GLOBAL, scopeKey, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
+import { GLOBAL, scopeLabel, tableOf, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import {
   COLUMN_PRIVILEGES,
   GRANT_OPTION,
@@ -156,6 +156,10 @@ function titleOf(scope: Scope): string {
 
 interface ScopeSectionProps extends Editing {
   scope: Scope;
+  /** These are the draft's grants at this scope, with those on its columns. */
+  here: Grant[];
+  /** These are the ones that the draft takes away here. */
+  removed: Grant[];
   /** The server's global privileges. */
   privileges: string[];
   remarks: PatternRemark[];
@@ -165,6 +169,8 @@ interface ScopeSectionProps extends Editing {
 
 export function ScopeSection({
   scope,
+  here,
+  removed,
   privileges,
   remarks,
   initiallyOpen,
@@ -172,9 +178,7 @@ export function ScopeSection({
   ...editing
 }: ScopeSectionProps): ReactNode {
   const { draft, operator } = editing;
-  const isHere = (grant: Grant): boolean => scopeKey(tableOf(grant.scope)) === scopeKey(scope);
-  const here = draft.grants.filter(isHere);
-  const direct = [...here, ...draft.remove.filter(isHere)]
+  const direct = [...here, ...removed]
     .filter((grant) => grant.scope.level !== 'column')
     .map(({ privilege }) => privilege);
   const offered = sortPrivileges([
@@ -237,7 +241,7 @@ export function ScopeSection({
       {scope.level === 'global' && <h3 className="col-span-full border-t pt-3 font-semibold">Dynamic privileges</h3>}
       {choices(true)}
       {scope.level === 'table' && (
-        <ColumnGrid table={scope} here={[...here, ...draft.remove.filter(isHere)]} {...editing} />
+        <ColumnGrid table={scope} here={[...here, ...removed]} {...editing} />
       )}
     </Section>
   );

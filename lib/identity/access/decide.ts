@@ -5,6 +5,7 @@ import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { firstOf, lastOf } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import type { GrantSource, GrantSources } from './catalog';
+import { grantsUnder, KEYS, spellingKey } from './grant-index';
 import { hostRank } from './hosts';
 
 /** A question is about a real object, never a pattern. Without a database, it is about the server as a whole. */
@@ -48,11 +49,11 @@ const sameName = (left: string, right: string): boolean => left.toLowerCase() ==
 const spellingOf = ({ grant: { scope } }: HeldGrant): string => ('database' in scope ? scope.database : '');
 const holderOf = ({ chain }: HeldGrant): AccountName => lastOf(chain);
 
-function collect(inEffect: GrantSources, sources: GrantSource[], test: (scope: Scope) => boolean): HeldGrant[] {
+function collect(inEffect: GrantSources, sources: GrantSource[], keys: string[], test: (scope: Scope) => boolean): HeldGrant[] {
   const held: HeldGrant[] = [];
   for (const source of sources) {
     const namesake = inEffect.namesakes.includes(source) || undefined;
-    for (const grant of source.grants)
+    for (const grant of grantsUnder(source.grants, keys))
       if (test(grant.scope)) held.push({ source, chain: source.chain, grant, namesake });
   }
   return held;
@@ -91,11 +92,12 @@ function winningObjectRows(inEffect: GrantSources, rows: HeldGrant[]): HeldGrant
 function decideGlobally(inEffect: GrantSources, { privilege, database }: Question, decision: AccessDecision): void {
   const sources = [inEffect.own, ...inEffect.roles];
   const wanted = (row: HeldGrant): boolean => row.grant.privilege === privilege;
-  const holders = collect(inEffect, sources, ({ level }) => level === 'global').filter(wanted);
+  const holders = collect(inEffect, sources, [KEYS.global], ({ level }) => level === 'global').filter(wanted);
   if (holders.length === 0) return;
   const exceptions = collect(
     inEffect,
     sources,
+    [KEYS.restrictions],
     (scope) => scope.level === 'restriction' && (database ?? scope.database) === scope.database,
   ).filter(wanted);
   // An exception holds only if every source of the global privilege has it.
@@ -122,6 +124,7 @@ function decideOnDatabase(
   const rows = collect(
     inEffect,
     sources,
+    server.partialRevokes ? [spellingKey(database)] : [KEYS.database(database), KEYS.patterns],
     (scope) => scope.level === 'database' && coversDatabase(scope.database, database, server.partialRevokes),
   );
   const winners = winningDatabaseRows(inEffect, rows, database);
@@ -133,8 +136,8 @@ function decideOnDatabase(
   const excepted = decision.obstacles.some(({ kind }) => kind === 'excepted');
   if (excepted && inEffect.roles.length > 0 && /[%_]/.test(database)) return;
   // With exceptions from several holders, the result depends on the order in which MySQL merges them.
-  const restricted = sources.filter(({ grants }) => grants.some(({ scope }) => scope.level === 'restriction'));
-  if (excepted && giving.length > 0 && restricted.length > 1 && inEffect.roles.length > 0) decision.uncertain = true;
+  const restricted = sources.filter(({ grants }) => excepted && grantsUnder(grants, [KEYS.restrictions]).some(({ scope }) => scope.level === 'restriction'));
+  if (giving.length > 0 && restricted.length > 1 && inEffect.roles.length > 0) decision.uncertain = true;
   decision.reasons.push(...giving);
   for (const row of giving.length > 0 ? [] : rows.filter(({ grant }) => grant.privilege === privilege)) {
     decision.obstacles.push({ ...row, kind: 'hidden', by: spellingOf(firstOf(winners)) });
@@ -155,7 +158,8 @@ function decideOnObject(
         sameName(scope.routine, routine.name) &&
         (routine.type ?? scope.type) === scope.type
       : 'table' in scope && scope.database === database && scope.table === table;
-  const rows = winningObjectRows(inEffect, collect(inEffect, sources, isOnObject)).filter(
+  const keys = [table, routine?.name].map((name) => KEYS.object(database ?? '', name ?? ''));
+  const rows = winningObjectRows(inEffect, collect(inEffect, sources, keys, isOnObject)).filter(
     ({ grant }) => grant.privilege === privilege,
   );
   const covers = ({ grant: { scope } }: HeldGrant, name: string | undefined): boolean =>
