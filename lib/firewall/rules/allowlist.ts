@@ -1,10 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import { getOrCreate } from '@/lib/base/util/lists';
-import { covers } from './covers';
 import { LATE_FUNCTIONS, LATE_KEYWORDS, REMOVED_KEYWORDS } from './keywords';
 import { storedFingerprint } from './length';
-import { parsePattern } from './parse-pattern';
-import type { Pattern } from './pattern';
+import { PatternIndex } from './pattern-index';
 import type { Statement } from './statement';
 
 const MOST_REMEMBERED_CHARACTERS = 1_000_000;
@@ -32,9 +29,7 @@ export class Allowlist {
   // Each of these maps leads to the rule as it is stored.
   private readonly byDigest = new Map<string, string>();
   private readonly byFingerprint = new Map<string, string>();
-  private readonly bySkeleton = new Map<string, { pattern: Pattern; rule: string }[]>();
-  /** Rules are parsed only once a statement has missed the exact ones. */
-  private unparsed: { spelling: string; rule: string }[] = [];
+  private readonly patterns = new PatternIndex();
   private readonly matchedTolerantly = new LRUCache<string, string>({
     maxSize: MOST_REMEMBERED_CHARACTERS,
     sizeCalculation: (_, digest) => digest.length + 100,
@@ -54,7 +49,7 @@ export class Allowlist {
       [rule, ...withRemovedKeywords(rule)].flatMap((each) => [each, withLateKeywords(each)]),
     )) {
       this.byDigest.set(spelling, rule);
-      if (this.tolerant) this.unparsed.push({ spelling, rule });
+      if (this.tolerant) this.patterns.add(spelling);
     }
   }
 
@@ -86,17 +81,9 @@ export class Allowlist {
     const known = this.matchedTolerantly.get(statement.digest);
     if (known) return known;
     const sent = statement.parsed?.pattern;
-    const rule = sent && this.rulesLike(sent).find(({ pattern }) => covers(pattern, sent))?.rule;
+    const spelling = sent && this.patterns.covering(sent);
+    const rule = spelling && this.byDigest.get(spelling);
     if (rule) this.matchedTolerantly.set(statement.digest, rule);
     return rule;
-  }
-
-  private rulesLike({ skeleton }: Pattern): { pattern: Pattern; rule: string }[] {
-    for (const { spelling, rule } of this.unparsed) {
-      const pattern = parsePattern(spelling)?.pattern;
-      if (pattern) getOrCreate(this.bySkeleton, pattern.skeleton, () => []).push({ pattern, rule });
-    }
-    this.unparsed = [];
-    return this.bySkeleton.get(skeleton) ?? [];
   }
 }
