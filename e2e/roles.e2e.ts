@@ -127,3 +127,19 @@ test('a picker in a dialog takes its first suggestion, and Escape closes the lis
   await picker.press('Escape');
   await expect(page.getByRole('dialog')).toHaveCount(0);
 });
+
+test('privileges in many places are paged and searched, and an edit outlasts both', async ({ page, mysql }) => {
+  const grants = Array.from({ length: 60 }, (_, index) => `GRANT SELECT ON many${index + 10}.* TO wide`);
+  await mysql.sql(`CREATE USER wide; ${grants.join(';')}`);
+  await signIn(page);
+  await open(page, '/accounts/wide@%25?tab=privileges');
+  await expect(page.getByText('1–50 of 61')).toBeVisible();
+  await press(page, 'Next');
+  await page.getByRole('button', { name: /^many69/ }).click();
+  await page.getByLabel('INSERT', { exact: true }).check();
+  await page.getByLabel('Search databases and tables').fill('many10');
+  await expect(page.getByText('1–1 of 1')).toBeVisible();
+  await expect(sqlPreview(page)).toContainText('GRANT INSERT ON `many69`.*');
+  await applyWith(page, 'Apply changes');
+  await mysql.sql('DROP USER wide');
+});

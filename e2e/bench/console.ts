@@ -40,10 +40,10 @@ const ownTool = ({ url }) => ({
   signIn: (page) => signIn(page, DBA, url),
 });
 
-async function signInOperators(browser, server) {
+async function signInOperators(browser, server, operators = OPERATORS) {
   const page = await browser.newPage();
   const cookies = [];
-  while (cookies.length < OPERATORS) {
+  while (cookies.length < operators) {
     await page.context().clearCookies();
     await signIn(page, DBA, server.url);
     const [{ name, value }] = await page.context().cookies();
@@ -148,6 +148,31 @@ function findWholeChromium() {
   return path;
 }
 
+/** Times the tabs that list what an account holds. MySQL grants on a table that does not exist along with CREATE. */
+async function benchManyGrants(browser, mysql) {
+  const sizes = [500, 5000];
+  const server = await startConsole(`mysql://127.0.0.1:${mysql.port}?ssl-mode=DISABLED`);
+  try {
+    const [cookie] = await signInOperators(browser, server, 1);
+    const columns = [];
+    for (const size of sizes) {
+      const grants = Array.from({ length: size }, (_, table) => `GRANT SELECT, CREATE ON many.t${table} TO g${size}`);
+      await mysql.sql(`CREATE USER g${size}; ${grants.join(';')}`);
+      const tabs = ['overview', 'privileges', 'access'].map((tab) => [
+        `Server: an account’s ${tab} tab`,
+        () => timeScreen(server, cookie, [`/accounts/g${size}@%25?tab=${tab}`, 'many.t0']),
+      ]);
+      columns.push(await timeInTurn(Object.fromEntries(tabs), 5, 2));
+    }
+    printTable(
+      ['Milliseconds', ...sizes.map((size) => `${rounded(size)} table grants`)],
+      Object.keys(columns[0]).map((name) => [name, ...columns.map((column) => rounded(column[name]))]),
+    );
+  } finally {
+    await server.stop();
+  }
+}
+
 export async function benchConsole() {
   const mysql = await new TestMysql().start();
   await mysql.sql(CREATE_DBA);
@@ -165,6 +190,7 @@ export async function benchConsole() {
       ['Milliseconds', ...SIZES.map((size) => `${rounded(size)} accounts`)],
       Object.keys(columns[0]).map((name) => [name, ...columns.map((column) => rounded(column[name]))]),
     );
+    await benchManyGrants(browser, mysql);
   } finally {
     for (const peer of peers) peer.stop();
     await browser.close();

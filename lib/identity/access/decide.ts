@@ -49,7 +49,12 @@ const sameName = (left: string, right: string): boolean => left.toLowerCase() ==
 const spellingOf = ({ grant: { scope } }: HeldGrant): string => ('database' in scope ? scope.database : '');
 const holderOf = ({ chain }: HeldGrant): AccountName => lastOf(chain);
 
-function collect(inEffect: GrantSources, sources: GrantSource[], keys: string[], test: (scope: Scope) => boolean): HeldGrant[] {
+function collect(
+  inEffect: GrantSources,
+  sources: GrantSource[],
+  keys: string[],
+  test: (scope: Scope) => boolean,
+): HeldGrant[] {
   const held: HeldGrant[] = [];
   for (const source of sources) {
     const namesake = inEffect.namesakes.includes(source) || undefined;
@@ -136,7 +141,10 @@ function decideOnDatabase(
   const excepted = decision.obstacles.some(({ kind }) => kind === 'excepted');
   if (excepted && inEffect.roles.length > 0 && /[%_]/.test(database)) return;
   // With exceptions from several holders, the result depends on the order in which MySQL merges them.
-  const restricted = sources.filter(({ grants }) => excepted && grantsUnder(grants, [KEYS.restrictions]).some(({ scope }) => scope.level === 'restriction'));
+  const restricted = sources.filter(
+    ({ grants }) =>
+      excepted && grantsUnder(grants, [KEYS.restrictions]).some(({ scope }) => scope.level === 'restriction'),
+  );
   if (giving.length > 0 && restricted.length > 1 && inEffect.roles.length > 0) decision.uncertain = true;
   decision.reasons.push(...giving);
   for (const row of giving.length > 0 ? [] : rows.filter(({ grant }) => grant.privilege === privilege)) {
