@@ -240,9 +240,7 @@ export function ScopeSection({
       {choices(false)}
       {scope.level === 'global' && <h3 className="col-span-full border-t pt-3 font-semibold">Dynamic privileges</h3>}
       {choices(true)}
-      {scope.level === 'table' && (
-        <ColumnGrid table={scope} here={[...here, ...removed]} {...editing} />
-      )}
+      {scope.level === 'table' && <ColumnGrid table={scope} here={[...here, ...removed]} {...editing} />}
     </Section>
   );
 }

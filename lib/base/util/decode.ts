@@ -1,4 +1,6 @@
 /* eslint-disable no-control-regex -- files hold control characters */
+import { occurrences } from './words';
+
 const BYTE_ORDER_MARKS: [encoding: string, mark: number[]][] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-16le', [0xff, 0xfe]],
@@ -39,6 +41,21 @@ export function isZip(bytes: Uint8Array): boolean {
   return startsWith(bytes, 'PK\x03\x04');
 }
 
+/** Returns the first line that does not fit, unless nothing shows the file to be Unicode. */
+function lineInOtherEncoding(bytes: Uint8Array, marked: string | undefined): number | undefined {
+  const lenient = new TextDecoder(marked).decode(bytes);
+  if (!marked && !/[^\0-\x7f\ufffd]/.test(lenient)) return undefined;
+  const before = lenient.slice(0, lenient.indexOf('\ufffd'));
+  return (occurrences(before, '\n') || occurrences(before, '\r')) + 1;
+}
+
+function fromWindows1252(bytes: Uint8Array): string {
+  const units = new Uint16Array(bytes).map((byte) =>
+    byte >= 0x80 && byte <= 0x9f ? WINDOWS_1252.charCodeAt(byte - 0x80) : byte,
+  );
+  return new TextDecoder('utf-16le').decode(units);
+}
+
 /** Every file from a user becomes text here, so that all are decoded alike. */
 export function decodeText(bytes: Uint8Array): DecodedText {
   const problem = SIGNATURES.find(([start]) => startsWith(bytes, start))?.[1];
@@ -52,18 +69,14 @@ export function decodeText(bytes: Uint8Array): DecodedText {
       guessed: false,
     };
   } catch {
-    const lenient = new TextDecoder(marked).decode(bytes);
-    if (marked || /[^\0-\x7f\ufffd]/.test(lenient)) {
-      const line = lenient.slice(0, lenient.indexOf('\ufffd')).split(/\r\n?|\n/).length;
+    const line = lineInOtherEncoding(bytes, marked);
+    if (line) {
       return {
         text: '',
         guessed: false,
         problem: `Line ${line} is in another encoding than the rest of the file. Save the file as UTF-8.`,
       };
     }
-    const text = new TextDecoder('latin1')
-      .decode(bytes)
-      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
-    return { text: tidy(text), guessed: true };
+    return { text: tidy(fromWindows1252(bytes)), guessed: true };
   }
 }

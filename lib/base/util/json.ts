@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit, type ParseErrorCode } from 'jsonc-parser';
+import { occurrences } from './words';
 
 const DEEPEST_NESTING = 32;
 const MOST_CONTAINERS = 1_200_000;
@@ -7,23 +8,31 @@ const MOST_VALUES = 4_000_000;
 const ENTRY_DEPTH = 2;
 const MOST_IN_AN_ENTRY = 200_000;
 
-const lineAt = (text: string, offset: number): number => text.slice(0, offset).replace(/[^\n]+/g, '').length + 1;
+const lineAt = (text: string, offset: number): number => occurrences(text.slice(0, offset), '\n') + 1;
 
 /** A few bytes of JSON can make a large object, so its size is checked before it is parsed. */
 export function jsonSizeProblem(text: string, deepest = DEEPEST_NESTING): string | undefined {
   let depth = 0;
   let containers = 0;
-  let values = 0;
+  let values = 1;
+  let hasJustOpened = false;
   let inString = false;
   let valuesBeforeEntry = 0;
   for (let offset = 0; offset < text.length; offset++) {
-    const character = text[offset];
+    const character = text.charAt(offset);
+    // The first value of a list or object has no comma before it.
+    if (hasJustOpened && character > ' ') {
+      hasJustOpened = false;
+      if (character !== ']' && character !== '}') values++;
+    }
     if (character === '"') inString = !inString;
     else if (inString) offset += character === '\\' ? 1 : 0;
     else if (character === ',') values++;
-    else if (character === ']' || character === '}') depth--;
-    else if (character === '[' || character === '{') {
+    else if (character === ']' || character === '}') {
+      if (--depth <= ENTRY_DEPTH) valuesBeforeEntry = values;
+    } else if (character === '[' || character === '{') {
       containers++;
+      hasJustOpened = true;
       if (depth <= ENTRY_DEPTH) valuesBeforeEntry = values;
       if (++depth > deepest) return `Line ${lineAt(text, offset)}: brackets are nested more than ${deepest} deep.`;
     }
@@ -50,10 +59,11 @@ const CAUSES: Record<string, string | undefined> = {
   InvalidEscapeCharacter: 'a backslash must be written as two',
 };
 
-/** Finds the first fault and its line. JSON.parse will not do: it may quote a secret, and lets a repeated name pass. */
+/**
+ * Finds the first fault and its line, in a text that has passed jsonSizeProblem. JSON.parse will not do: it may quote a
+ * secret, and lets a repeated name pass.
+ */
 export function jsonProblem(text: string): string | undefined {
-  const tooLarge = jsonSizeProblem(text);
-  if (tooLarge) return tooLarge;
   if (/^\s*```/.test(text)) return 'Line 1 is a Markdown code fence. Remove it, and the one at the end.';
   const names: Set<string>[] = [];
   const onError = (code: ParseErrorCode, _offset: number, _length: number, line: number): void => {

@@ -79,3 +79,7 @@ export function toggled(items: readonly string[], item: string): string[] {
 export function pageWithin(wanted: number | string | undefined, total: number, pageSize: number): number {
   return Math.max(1, Math.min(Math.trunc(Number(wanted)) || 1, Math.ceil(total / pageSize)));
 }
+
+export function sumOf<Item>(items: readonly Item[], amountOf: (item: Item, index: number) => number): number {
+  return items.reduce((sum, item, index) => sum + amountOf(item, index), 0);
+}

@@ -30,3 +30,11 @@ export function duration(seconds: number): string {
   const [unit, length] = UNITS.find(([, size]) => seconds >= 2 * size) ?? ['second', 1];
   return count(Math.floor(Math.max(seconds, 0) / length), unit);
 }
+
+/** Counts these characters in a text without making a list, which for a large file would not fit in memory. */
+export function occurrences(text: string, characters: string): number {
+  let found = 0;
+  for (const character of characters)
+    for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) found++;
+  return found;
+}

@@ -6,7 +6,7 @@ import { users } from '@/db/schema/mysql';
 import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { identifier, sql, type Sql } from '@/lib/base/mysql/sql/sql';
-import { jsonProblem } from '@/lib/base/util/json';
+import { jsonProblem, jsonSizeProblem } from '@/lib/base/util/json';
 import { keyBy } from '@/lib/base/util/lists';
 import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
 import { among } from '@/lib/identity/accounts/inspect';
@@ -53,7 +53,11 @@ async function readRows(db: Database): Promise<{ rows: Row[]; lacksScopeColumn: 
 function parseScope(stored: string | null): AcceptedScope | undefined {
   if (stored === null) return undefined;
   // A scope that someone has damaged must not cover more than it did.
-  return (!jsonProblem(stored) && acceptedScope.safeParse(JSON.parse(stored)).data) || { facts: [] };
+  return (
+    (!(jsonSizeProblem(stored) ?? jsonProblem(stored)) && acceptedScope.safeParse(JSON.parse(stored)).data) || {
+      facts: [],
+    }
+  );
 }
 
 async function withEndings(db: Database, rows: Row[]): Promise<Acceptance[]> {

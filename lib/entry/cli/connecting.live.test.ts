@@ -7,6 +7,7 @@ import { readOptionFile } from '@/db/option-file';
 import { liveMysql } from '@/e2e/support/live';
 import { startService } from '@/e2e/support/service';
 import { runProgram } from '@/e2e/support/test-mysql';
+import { sheet, workbook } from '@/e2e/support/workbook';
 import { freePort } from '@/lib/entry/demo/free-port';
 import { clientProgram } from '@/lib/entry/demo/mysql-binaries';
 
@@ -138,4 +139,19 @@ test.each([
 ])('a file of %s is refused within a 256 MB heap', async (_, content, message) => {
   const result = await mysql.cli(['import', file('huge', content())], { NODE_OPTIONS: '--max-old-space-size=256' });
   expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+const SNAPSHOT_START = '{"format":"portcullis-snapshot","version":2,';
+
+test.each([
+  [
+    'long cells',
+    () => `user,comment\n${Array.from({ length: 2000 }, (_, row) => `u${row},é€${'x'.repeat(4000)}\n`).join('')}`,
+  ],
+  ['Windows-1252', () => Buffer.from(`user\n${'\x80'.repeat(3e6)}`, 'latin1')],
+  ['escapes', () => `${SNAPSHOT_START}"notCarried":["${'a\\n'.repeat(1e6)}"]}`],
+  ['XML entities', () => workbook({ A: sheet([['user'], [`<![CDATA[€${'&'.repeat(3e6)}]]>`]]) })],
+])('a file of %s that is within the limits, but too much for the heap, gives one line', async (_, content) => {
+  const result = await mysql.cli(['import', file('large', content())], { NODE_OPTIONS: '--max-old-space-size=48' });
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(/too large for the 48 MB.*size=\d+.*\n$/) });
 });

@@ -6,6 +6,7 @@ import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
 import { decodeText, isZip } from '@/lib/base/util/decode';
 import { fileSizeProblem } from '@/lib/base/util/limits';
 import { firstOf } from '@/lib/base/util/lists';
+import { decodingProblem } from '@/lib/base/util/memory';
 import { count } from '@/lib/base/util/words';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { applyCommand, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
@@ -29,6 +30,7 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
     throw unreadableFile(path, error);
   }
   const bytes = Buffer.concat(pieces);
+  refuseIf(decodingProblem(size));
   if (isZip(bytes)) return { workbook: bytes.toString('base64') };
   const { text, guessed, problem } = decodeText(bytes);
   refuseIf(problem);

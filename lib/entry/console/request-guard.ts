@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import { getHeapStatistics } from 'node:v8';
 import { isLoopback } from '@/db/address';
 import { API } from '@/lib/navigation/paths';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY } from '@/lib/navigation/result';
 import { lastOf } from '@/lib/base/util/lists';
+import { memoryProblem } from '@/lib/base/util/memory';
 import { sessionsOf } from './cookies';
 import type { Runtime } from './runtime';
 
@@ -50,8 +50,7 @@ export function refusalOf(runtime: Runtime, request: IncomingMessage): RejectedR
   const size = Number(request.headers['content-length']);
   const isSignedIn = sessionsOf(runtime, request.headers.cookie).length > 0;
   if (isSignedIn && isStreamed(request)) return undefined;
-  if (size * MEMORY_PER_BODY_BYTE > getHeapStatistics().heap_size_limit)
-    return { status: 413, message: TOO_LARGE_FOR_MEMORY };
+  if (size > 0 && memoryProblem(size * MEMORY_PER_BODY_BYTE)) return { status: 413, message: TOO_LARGE_FOR_MEMORY };
   if (size > OPERATOR_BODY_BYTES) return { status: 413, message: 'This request is too large.' };
   return size > VISITOR_BODY_BYTES && !isSignedIn ? { status: 401, message: SIGN_IN_FIRST } : undefined;
 }

@@ -1,6 +1,7 @@
 import type { Database } from '@/db/database';
-import { toFailure, type Failure } from '@/db/failure';
+import { Failure, toFailure } from '@/db/failure';
 import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
+import { bytesToKeepRule, bytesToReadStatement } from '@/lib/firewall/rules/memory';
 import { outlineOf } from '@/lib/firewall/rules/outline';
 import {
   digestFlaw,
@@ -12,7 +13,8 @@ import { readStatements, SECOND_STATEMENT, Statement } from '@/lib/firewall/rule
 import { selectRow } from '@/lib/base/mysql/sql/query';
 import { identifier, join, literal, ownScript, sql } from '@/lib/base/mysql/sql/sql';
 import { tokenize } from '@/lib/base/mysql/sql/tokens';
-import { chunksWithin, firstOf, itemAt } from '@/lib/base/util/lists';
+import { chunksWithin, firstOf, itemAt, sumOf } from '@/lib/base/util/lists';
+import { memoryProblem } from '@/lib/base/util/memory';
 import type { Firewall } from './backend';
 
 const CANNOT_PARSE = [3676, 3677];
@@ -146,6 +148,9 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
 }
 
 /** Turns each text into the statement that this firewall would see, without running it. A ? counts as a value. */
-export function normalise(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+export async function normalise(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
+  // Every statement is kept, with its pattern, until the plan is made.
+  const tooLarge = memoryProblem(sumOf(texts, (text) => bytesToKeepRule(text) + bytesToReadStatement(text)));
+  if (tooLarge) throw new Failure('invalid', tooLarge);
   return (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(db, firewall, texts);
 }

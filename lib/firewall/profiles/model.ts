@@ -3,7 +3,8 @@ import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import { text } from '@/lib/base/util/zod';
 import { MATCHINGS, MODES } from './profile';
 
-const MOST_RULES = 100_000;
+/** One change can add or remove this many rules. */
+export const MOST_RULES = 100_000;
 
 const name = text(288).min(1, 'Enter a name.');
 const newGroupName = name.refine(

@@ -12,6 +12,9 @@ export interface NewRules {
 const VERB =
   /^(SELECT|INSERT|REPLACE|UPDATE|DELETE|WITH|SET|SHOW|CALL|USE|BEGIN|START|COMMIT|ROLLBACK|CREATE|ALTER|DROP|TRUNCATE|GRANT|REVOKE|LOCK|UNLOCK|DO|EXPLAIN|DESCRIBE|PREPARE|EXECUTE|SAVEPOINT|RELEASE|DEALLOCATE|LOAD|FLUSH|ANALYZE|OPTIMIZE|XA)$/;
 
+/** Past the start of a statement, only these words and the last one bear on whether a verb continues it. */
+const DECISIVE = /^(SELECT|UPDATE|DELETE|VALUES?|SET)$/;
+
 /** Returns whether a verb at the start of a line continues these words, as SET continues UPDATE. */
 function continues(words: string[], verb: string): boolean {
   const first = firstOf(words);
@@ -47,7 +50,10 @@ function* splitAtVerbs(text: string): Generator<string> {
     at += piece.length;
     depth += depthChange(piece);
     const isSignificant = kind !== 'space' && (kind !== 'comment' || piece.startsWith('/*!'));
-    if (isSignificant && (depth === 0 || words.length === 0)) words.push(word);
+    if (isSignificant && (depth === 0 || words.length === 0)) {
+      if (words.length > 5 && !DECISIVE.test(lastOf(words))) words.pop();
+      words.push(word);
+    }
     startsLine = kind === 'space' ? piece.includes('\n') || startsLine : kind === 'comment' && startsLine;
   }
   yield text.slice(start);

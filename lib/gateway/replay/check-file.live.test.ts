@@ -156,3 +156,32 @@ test.each([
     stderr: expect.stringMatching(message),
   });
 });
+
+const inSmallHeap = (verb, profile, content) => {
+  writeFileSync(pathOf('large'), content);
+  return mysql.cli(['firewall', verb, profile, pathOf('large')], { NODE_OPTIONS: '--max-old-space-size=48' });
+};
+
+test('a profile whose patterns would not all fit in the heap is still matched tolerantly', async () => {
+  const conditions = (table, test) =>
+    `SELECT * FROM \`t${table}\` WHERE ${[...'abcdefghijklmnopqrstuvwxyz'].map((column) => `\`${column}\` ${test}`).join(' AND ')}`;
+  await firewall.group(
+    'large',
+    'OFF',
+    Array.from({ length: 3000 }, (_, table) => conditions(table, 'IN (...)')),
+  );
+  expect(await inSmallHeap('learn', 'large', `${conditions(7, '= 1')}; DO 1;`)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('1 rule would be added'),
+  });
+});
+
+test.each([
+  ['script', () => `DO 1${'/**/'.repeat(600_000)};`],
+  ['log', () => `${contentOf('general.log')}`.replace('SELECT * FROM t', `SELECT ${'a,'.repeat(2e6)}a FROM t`)],
+])('a %s that is too much for the heap is an error', async (_, content) => {
+  expect(await inSmallHeap('check', 'shop', content())).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('too large for the 48 MB'),
+  });
+});

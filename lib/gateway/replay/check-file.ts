@@ -7,10 +7,9 @@ import { readPrincipals } from '@/lib/identity/accounts/inspect-principals';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readDefaultDialect, syntaxErrorsIn } from '@/lib/firewall/profiles/inspect-digests';
-import { readEnforced } from '@/lib/firewall/profiles/inspect-enforced';
+import { readEnforced, type ReadProfile } from '@/lib/firewall/profiles/inspect-enforced';
 import { mayBeCut } from '@/lib/firewall/profiles/new-rules';
 import { findProfile, profileLabel } from '@/lib/firewall/profiles/profile';
-import type { EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { eachEntry } from '@/lib/firewall/rules/file';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
@@ -25,6 +24,7 @@ import { forEachLine, peek, readText, unpacked, type Bytes } from './file-bytes'
 import { readInnerStatements } from './inspect-stored-programs';
 import { logFormatOf, LogReader, type LogClient, type LogFormat } from './log-entries';
 import { memberTest } from './members';
+import { MemoryBudget } from './memory-budget';
 import { logReplayer, NOBODY, ReplayedConnection, type LogSummary } from './replay';
 import { UnmatchedCollector, type UnmatchedStatement } from './unmatched';
 
@@ -56,7 +56,7 @@ export interface FileCheck {
 /** All of this is read from MySQL before the file is opened. */
 export interface CheckedProfile {
   firewall: Firewall;
-  profile: EnforcedProfile;
+  profile: ReadProfile;
   dialect: Dialect;
   isMember(client: LogClient): boolean;
   /** These are the statements inside triggers and stored functions, which MySQL logs as the client's. */
@@ -94,9 +94,10 @@ async function replayLog(
   const seen: LogSummary = { members: new Set(), ofOthers: 0, ofUnknown: 0, ofStoredPrograms: 0, hasSqlPrepare: false };
   const reader = new LogReader(
     format,
+    collector.budget,
     logReplayer(dialect, collector, isMember, format === 'general' ? inner : new Set(), seen),
   );
-  await forEachLine(bytes, (line) => reader.take(line));
+  await forEachLine(bytes, collector.budget, (line) => reader.take(line));
   reader.finishEntry();
 
   const unknown = `${count(seen.ofUnknown, 'statement')} came on connections whose sign-in is not in the log, and ${seen.ofUnknown === 1 ? 'was' : 'were'} left out. Start the log before the application.`;
@@ -142,11 +143,14 @@ async function replayScript(
   if (logFormatOf(text.slice(0, START_BYTES)))
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
 
+  collector.budget.keepScript(text);
+  const script = text.replace(/\r\n?/g, '\n');
   const connection = new ReplayedConnection(dialect, collector, new StatementCache());
-  const lineOf = lineFinder(text.replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' '));
+  const lineOf = lineFinder(script.replaceAll('\u00a0', ' '));
   let pausedAt = Date.now();
-  for (const entry of eachEntry(text, isRuleFile)) {
+  for (const entry of eachEntry(script, isRuleFile)) {
     collector.line = lineOf(entry.text);
+    collector.budget.requireRoomToJudge(entry.text, collector.line);
     if (entry.isRule) collector.allows(NOBODY, [new Statement(entry.text)]);
     else connection.statement(Buffer.from(entry.text).toString('latin1'));
     // The loop yields, so that the console can serve other operators meanwhile.
@@ -207,7 +211,9 @@ export async function checkFile(
   fileName: string,
   bytes: Bytes,
 ): Promise<FileCheck> {
-  const collector = new UnmatchedCollector(checked.firewall, checked.profile);
+  const budget = new MemoryBudget();
+  budget.keepRules(checked.profile.rules.cached);
+  const collector = new UnmatchedCollector(checked.firewall, checked.profile, budget);
   const { start, whole } = await peek(unpacked(bytes), START_BYTES);
   const startText = start.toString('latin1', 0, START_BYTES);
   const format = logFormatOf(startText);

@@ -3,7 +3,9 @@ import { createGunzip } from 'node:zlib';
 import { Failure } from '@/db/failure';
 import { decodeText, type DecodedText } from '@/lib/base/util/decode';
 import { fileSizeProblem } from '@/lib/base/util/limits';
-import { LONGEST_STATEMENT, tooLong } from './log-entries';
+import { decodingProblem } from '@/lib/base/util/memory';
+import { requireRoom } from './log-entries';
+import type { MemoryBudget } from './memory-budget';
 
 export type Bytes = AsyncIterable<Uint8Array>;
 
@@ -37,7 +39,7 @@ export async function* unpacked(bytes: Bytes): Bytes {
 }
 
 /** Each line has one character for each byte, and no line ending. */
-export async function forEachLine(bytes: Bytes, take: (line: string) => void): Promise<void> {
+export async function forEachLine(bytes: Bytes, budget: MemoryBudget, take: (line: string) => void): Promise<void> {
   let unfinished = '';
   let number = 0;
   const give = (line: string): void => {
@@ -49,7 +51,7 @@ export async function forEachLine(bytes: Bytes, take: (line: string) => void): P
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() ?? '';
     lines.forEach(give);
-    if (unfinished.length > LONGEST_STATEMENT) throw tooLong(number + 1);
+    requireRoom(budget, unfinished, number + 1, number + 1);
   }
   if (unfinished) give(unfinished);
 }
@@ -64,6 +66,8 @@ export async function readText(bytes: Bytes): Promise<DecodedText> {
     if (fileSizeProblem(size))
       throw new Failure('invalid', 'This is not a general or slow log, and any other file has at most 50 MB.');
   }
+  const tooLarge = decodingProblem(size);
+  if (tooLarge) throw new Failure('invalid', tooLarge);
   const decoded = decodeText(Buffer.concat(pieces));
   if (decoded.problem) throw new Failure('invalid', decoded.problem);
   return decoded;

@@ -1,4 +1,5 @@
 import { Failure } from '@/db/failure';
+import type { MemoryBudget } from './memory-budget';
 
 // This file reads MySQL's general and slow logs. All text here has one character for each byte.
 
@@ -49,6 +50,7 @@ export class LogReader {
 
   constructor(
     private readonly format: LogFormat,
+    private readonly budget: MemoryBudget,
     private readonly onEntry: (entry: LogEntry) => void,
   ) {}
 
@@ -71,7 +73,7 @@ export class LogReader {
     if (!open) return;
     open.entry.text = open.hasText ? `${open.entry.text}\n${text}` : text;
     open.hasText = true;
-    if (open.entry.text.length > LONGEST_STATEMENT) throw tooLong(open.entry.line);
+    requireRoom(this.budget, open.entry.text, open.entry.line, this.line);
   }
 
   private takeGeneral(text: string): void {
@@ -84,6 +86,7 @@ export class LogReader {
     const argument = text.slice(start.length);
     // "Execute" lines are skipped, because the gateway judges the prepared text and not its values.
     if (command === 'Query' || command === 'Prepare') {
+      requireRoom(this.budget, argument, line, line);
       this.open = {
         entry: { kind: command === 'Query' ? 'query' : 'prepare', line, connection, text: argument },
         hasText: true,
@@ -116,8 +119,9 @@ export class LogReader {
 }
 
 /** This is the default of the gateway's --max-statement-mb. */
-export const LONGEST_STATEMENT = 64 * 1024 * 1024;
+const LONGEST_STATEMENT = 64 * 1024 * 1024;
 
-export function tooLong(line: number): Failure {
-  return new Failure('invalid', `Line ${line}: a statement has more than 64 MB.`);
+export function requireRoom(budget: MemoryBudget, { length }: string, firstLine: number, lastLine: number): void {
+  if (length > LONGEST_STATEMENT) throw new Failure('invalid', `Line ${firstLine}: a statement has more than 64 MB.`);
+  budget.requireRoomToJoin(length, firstLine, lastLine);
 }

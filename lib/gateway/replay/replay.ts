@@ -3,7 +3,7 @@ import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { isGatewaysOwnQuery } from '@/lib/gateway/protocol/admission';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { Inspector, type Sender, type StatementJudge } from '@/lib/gateway/statements/inspector';
-import { tokenize } from '@/lib/base/mysql/sql/tokens';
+import { eachToken } from '@/lib/base/mysql/sql/tokens';
 import type { LogClient, LogEntry } from './log-entries';
 import { dialectAfter } from './session-dialect';
 import { UnmatchedCollector } from './unmatched';
@@ -19,6 +19,12 @@ const IS_INDIRECT = /^\s*(PREPARE|EXECUTE)\b/i;
 
 /** A slice keeps its whole string in memory, so without a copy the caches would hold large pieces of the file. */
 const detached = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
+
+function hasPlaceholder(text: string): boolean {
+  if (!text.includes('?')) return false;
+  for (const token of eachToken(text)) if (token.text === '?') return true;
+  return false;
+}
 
 /** A replayed connection puts its statements before the gateway's own inspector. */
 export class ReplayedConnection {
@@ -53,8 +59,7 @@ export class ReplayedConnection {
 
   /** In a script, a ? stands for a value. */
   statement(text: string): void {
-    const hasPlaceholder = text.includes('?') && tokenize(text).some((token) => token.text === '?');
-    if (hasPlaceholder) this.prepare(text);
+    if (hasPlaceholder(text)) this.prepare(text);
     else this.query(text);
   }
 }
@@ -102,6 +107,7 @@ export function logReplayer(
     summary.hasSqlPrepare ||= LOGGED_PREPARE.test(entry.text);
     if (summary.members.size < 100) summary.members.add(connection.client);
     collector.line = entry.line;
+    collector.budget.requireRoomToJudge(entry.text, entry.line);
     connection.replay[entry.kind](entry.text);
   };
 }

@@ -1,5 +1,6 @@
 import { Failure } from '@/db/failure';
 import { hasOnlyNewGateways, type Firewall } from '@/lib/firewall/profiles/backend';
+import { MOST_RULES } from '@/lib/firewall/profiles/model';
 import { verdictOn, verdictsOn, type EnforcedProfile } from '@/lib/firewall/profiles/verdict';
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
@@ -7,9 +8,9 @@ import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import { outlineOf } from '@/lib/firewall/rules/outline';
 import { Statement } from '@/lib/firewall/rules/statement';
 import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
+import type { MemoryBudget } from './memory-budget';
 
-const MOST_RULES = 50_000;
-const MOST_CHARACTERS = 16_000_000;
+const MOST_CHARACTERS = 16 * 1024 * 1024;
 const LONGEST_OUTLINE = 16 * 1024;
 
 /** The profile would block this kind of statement. No value is kept in it. */
@@ -40,6 +41,7 @@ export class UnmatchedCollector implements StatementJudge {
   constructor(
     private readonly firewall: Firewall,
     profile: EnforcedProfile,
+    readonly budget: MemoryBudget,
   ) {
     this.profiles = [{ ...profile, mode: 'PROTECTING' }];
     this.learned = new Allowlist([], profile.allowlist.tolerant);
@@ -83,11 +85,12 @@ export class UnmatchedCollector implements StatementJudge {
       line,
       outline: text ? { text, sqlMode: source.dialect.sqlMode } : undefined,
     });
-    this.characters += rule.length + (text?.length ?? 0);
+    this.characters += rule.length;
     if (this.found.size > MOST_RULES || this.characters > MOST_CHARACTERS)
       throw new Failure(
         'invalid',
-        `By line ${line}, the file needs more than 50,000 new rules, or more than 16 MB of them. Split it.`,
+        `By line ${line}, the file needs more than 100,000 new rules, or more than 16 MB of them. Split it.`,
       );
+    this.budget.keepUnmatched(statement.digest, text ?? '');
   }
 }

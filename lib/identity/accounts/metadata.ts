@@ -66,7 +66,8 @@ export function splitMetadata(json: string | null): Metadata {
   const { comment, ...others } = all;
   const attributes = typeof comment === 'string' ? others : all;
   return {
-    comment: typeof comment === 'string' ? comment : '',
+    // The lossless parser joins a string letter by letter, and what it gives takes 32 bytes for each.
+    comment: json && typeof comment === 'string' ? (JSON.parse(json) as { comment: string }).comment : '',
     attributes: Object.keys(attributes).length > 0 ? (stringify(attributes) ?? '') : '',
   };
 }

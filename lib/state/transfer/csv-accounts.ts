@@ -2,8 +2,10 @@ import * as z from 'zod';
 import { authentication, newName, settingsSchema } from '@/lib/identity/accounts/model';
 import { DEFAULT_SETTINGS, type SettingKey } from '@/lib/identity/accounts/settings';
 import { accountKey, parseAccount, parseAccountList, type AccountName } from '@/lib/base/mysql/names/account';
+import { memoryProblem } from '@/lib/base/util/memory';
 import { isNoAccount, readCell } from './cells';
 import { CSV_COLUMNS, SETTING_COLUMNS } from './csv-columns';
+import { bytesToPlanTable } from './memory';
 import { columnName, likelyColumn, type Table } from './table';
 
 const row = z.object({ name: newName, authentication, settings: settingsSchema.partial() });
@@ -138,6 +140,8 @@ export function readCsvAccounts(table: Table): CsvAccounts {
   const { columns, rows } = table;
   const read: CsvAccounts = { accounts: [], errors: [], notes: table.notes.map((message) => ({ message })) };
   checkHeader(table, read);
+  const tooLarge = memoryProblem(bytesToPlanTable(table));
+  if (tooLarge) return { ...read, errors: [...read.errors, { message: tooLarge }] };
   const firstRows = new Map<string, number>();
   for (const line of rows) {
     const { number, cells } = line;

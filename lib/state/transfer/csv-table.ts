@@ -1,12 +1,15 @@
 import { parse } from 'csv-parse/sync';
 import { itemAt } from '@/lib/base/util/lists';
+import { memoryProblem } from '@/lib/base/util/memory';
 import { ESCAPED } from './cells';
+import { bytesToParseCsv } from './memory';
 import {
   columnName,
   MOST_COLUMNS,
   MOST_ROWS,
   MOST_TITLE_ROWS,
   tableOf,
+  TOO_MANY_COLUMNS,
   TOO_MANY_ROWS,
   type Table,
   type Unreadable,
@@ -52,18 +55,35 @@ function whyNoHeader(text: string): string {
   return 'No header row with a “user” column was found. This is neither a snapshot nor a CSV of accounts.';
 }
 
+/** Returns the offset of the quote that closes the one at `start`, or the text's end. */
+function closingQuote(text: string, start: number): number {
+  let at = text.indexOf('"', start + 1);
+  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+  return at < 0 ? text.length : at;
+}
+
 /** Cells are counted before parsing, since an empty one takes far more memory than its one byte. */
-function sizeProblem(text: string, delimiter: string): string | undefined {
+function sizeProblem(text: string, { delimiter, isDrawn }: Header): string | undefined {
   let cells = 0;
-  let lines = 0;
+  let rows = 0;
+  let startsRow = true;
+  let startsCell = true;
   for (let offset = 0; offset < text.length; offset++) {
-    const character = text[offset];
-    if (character === delimiter && ++cells > MOST_CELLS)
+    const character = text.charAt(offset);
+    const endsRow = character === '\n' || character === '\r';
+    if (startsRow) rows++;
+    if (startsRow && !endsRow) cells++;
+    if (character === delimiter) cells++;
+    if (cells > MOST_CELLS)
       return 'The file has more than 2 million cells. Remove the columns that are not needed, or split it.';
-    if ((character === '\n' || (character === '\r' && text[offset + 1] !== '\n')) && ++lines > MOST_ROWS)
-      return TOO_MANY_ROWS;
+    if (rows > MOST_ROWS) return TOO_MANY_ROWS;
+
+    if (character === '\r' && text[offset + 1] === '\n') offset++;
+    if (character === '"' && startsCell && !isDrawn) offset = closingQuote(text, offset);
+    startsRow = endsRow;
+    startsCell = endsRow || character === delimiter || (startsCell && character.trim() === '');
   }
-  return undefined;
+  return memoryProblem(bytesToParseCsv(text, rows, cells));
 }
 
 function withEscapesInDoubt(row: Table['rows'][number]): Table['rows'][number] {
@@ -75,7 +95,7 @@ export function readCsvTable(text: string): Table | Unreadable {
   const header = findHeader(text);
   if (!header) return { problem: whyNoHeader(text) };
   const { delimiter, index, isDrawn } = header;
-  const tooLarge = sizeProblem(text, delimiter);
+  const tooLarge = sizeProblem(text, header);
   if (tooLarge) return { problem: tooLarge };
   let records: string[][];
   try {
@@ -98,8 +118,7 @@ export function readCsvTable(text: string): Table | Unreadable {
     return { problem: `Row ${read + 1}: ${cause}.` };
   }
   const headings = itemAt(records, index);
-  if (headings.findLastIndex(Boolean) > MOST_COLUMNS)
-    return { problem: `The header has more than ${MOST_COLUMNS} columns.` };
+  if (headings.findLastIndex(Boolean) >= MOST_COLUMNS) return { problem: TOO_MANY_COLUMNS };
   const rows = records
     // Spreadsheets protect leading zeros by writing ="007".
     .map((cells, position) => ({ number: position + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))

@@ -2,6 +2,7 @@ import { strToU8, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { sheet, workbook } from '@/e2e/support/workbook';
 import { accountKey } from '@/lib/base/mysql/names/account';
+import { jsonSizeProblem } from '@/lib/base/util/json';
 import { readCsvAccounts } from './csv-accounts';
 import { readCsvTable } from './csv-table';
 import { looksLikeJson, readSnapshot } from './snapshot';
@@ -213,4 +214,36 @@ test.each([
   ['['.repeat(100), /nested more than 32/],
 ])('a snapshot %j is told its fault, with the line', (text, message) => {
   expect([looksLikeJson(text), readSnapshot(text).problems[0].message]).toEqual([true, expect.stringMatching(message)]);
+});
+
+describe('a stated limit is exact', () => {
+  const header = (columns) => `user${',x'.repeat(columns - 1)}\n`;
+
+  test('for the cells and columns of a CSV', () => {
+    const twoMillion = header(100) + `a${','.repeat(99)}\n`.repeat(19_999);
+    expect(readCsvTable(`${twoMillion}a`).problem).toContain('2 million cells');
+    expect(readCsvTable(`user,comment\n${`a, "${','.repeat(70_000)}"\n`.repeat(30)}`).rows).toHaveLength(30);
+    expect(readCsvTable(`${header(100)}a`).problem).toBeUndefined();
+    expect(readCsvTable(`${header(101)}a`).problem).toContain('100 columns');
+  });
+
+  test('for the cells and columns of a workbook', async () => {
+    const problemOf = async (rows) => (await readXlsxTable(workbook({ A: `<sheetData>${rows}</sheetData>` }))).problem;
+    const user = '<c t="str"><v>user</v></c>';
+    expect(await problemOf(`<row>${'<c><v/></c>'.repeat(11)}</row>`.repeat(36_364))).toContain('400,000 cells');
+    expect(await problemOf(`<row>${user}<c r="EA1" t="str"><v>host</v></c></row><row>${user}</row>`)).toContain(
+      '100 columns',
+    );
+  });
+
+  test('for the values of a snapshot', () => {
+    const entry = (values) => `[${'0,'.repeat(values - 1)}0]`;
+    const file = (last) => `{"accounts":[${`${entry(199_999)},`.repeat(19)}${entry(last)}]}`;
+    expect([jsonSizeProblem(file(199_997)), jsonSizeProblem(file(199_998))]).toEqual([
+      undefined,
+      expect.stringContaining('4 million'),
+    ]);
+    expect(jsonSizeProblem(`{"accounts":[${entry(200_000)},0]}`)).toBeUndefined();
+    expect(jsonSizeProblem(`{"accounts":[${entry(200_001)}]}`)).toContain('200,000');
+  });
 });

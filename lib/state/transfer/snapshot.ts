@@ -14,10 +14,11 @@ import { accountFromKey, accountKey, isStorable } from '@/lib/base/mysql/names/a
 import { compareGrants, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Problem } from '@/lib/base/plan/plan';
 import type { AccountState, State } from '@/lib/state/reconcile/state';
-import { jsonProblem } from '@/lib/base/util/json';
+import { jsonProblem, jsonSizeProblem } from '@/lib/base/util/json';
 import { groupBy } from '@/lib/base/util/lists';
+import { bytesOfText, memoryProblem } from '@/lib/base/util/memory';
 import { text } from '@/lib/base/util/zod';
-import { memoryProblem } from './memory';
+import { bytesToParseJson, bytesToPlanSnapshot } from './memory';
 
 const FORMAT = 'portcullis-snapshot';
 /** Version 2 adds an account's `mapping`, and each profile's `matching`. In version 1 they are all exact. */
@@ -79,15 +80,17 @@ export function writeSnapshot({ accounts, profiles }: State, notCarried: string[
 
 const names = z.array(z.string().transform(accountFromKey).pipe(accountName)).default([]);
 
-const privilegeNames = z.array(
-  z
-    .string()
-    .toUpperCase()
-    .refine(
-      (name) => !/^ALL( PRIVILEGES)?$/.test(name),
-      'List the privileges one by one, since ALL differs between servers.',
-    ),
-);
+const privilegeNames = z
+  .array(
+    z
+      .string()
+      .toUpperCase()
+      .refine(
+        (name) => !/^ALL( PRIVILEGES)?$/.test(name),
+        'List the privileges one by one, since ALL differs between servers.',
+      ),
+  )
+  .max(1000, 'No server has this many privileges.');
 
 const grantsOnOne = z
   .strictObject({ on: z.unknown(), privileges: privilegeNames, grantable: privilegeNames.default([]) })
@@ -199,7 +202,7 @@ export function looksLikeJson(content: string): boolean {
 }
 
 export function readSnapshot(content: string): Snapshot | { problems: Problem[] } {
-  const fault = jsonProblem(content);
+  const fault = jsonSizeProblem(content) ?? memoryProblem(bytesToParseJson(content)) ?? jsonProblem(content);
   if (fault) return refused(fault);
   const json = JSON.parse(content) as { format?: unknown; version?: unknown } | null;
   if (json?.format !== FORMAT)
@@ -213,11 +216,11 @@ export function readSnapshot(content: string): Snapshot | { problems: Problem[] 
 
   const { version, notCarried = [] } = parsed.data;
   const problems: string[] = [];
-  const tooLarge = memoryProblem(parsed.data.accounts);
+  const tooLarge = memoryProblem(bytesOfText(content) + bytesToPlanSnapshot(parsed.data));
   // Faults in its first accounts say more than its size does.
   const entries = tooLarge ? parsed.data.accounts.slice(0, MOST_PROBLEMS) : parsed.data.accounts;
   const accounts = readEntries('accounts', entries, account, problems);
-  const given = readEntries('profiles', parsed.data.profiles, profile, problems);
+  const given = readEntries('profiles', tooLarge ? [] : parsed.data.profiles, profile, problems);
   if (problems.length > 0) return refused(...problems);
   if (tooLarge) return refused(tooLarge);
   if (version === 1 && given.some(({ matching }) => matching === 'TOLERANT'))

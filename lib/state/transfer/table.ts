@@ -5,7 +5,8 @@ import { CSV_COLUMNS } from './csv-columns';
 export const MOST_TITLE_ROWS = 20;
 export const MOST_ROWS = 4 * MOST_ACCOUNTS;
 export const MOST_COLUMNS = 100;
-export const TOO_MANY_ROWS = 'The file has more than 50,000 rows. Split it.';
+export const TOO_MANY_ROWS = 'The file has more than 50,000 rows, or 200,000 with the empty ones. Split it.';
+export const TOO_MANY_COLUMNS = `The header has more than ${MOST_COLUMNS} columns.`;
 
 /** These headings mean the same as a known column. Some are the columns of mysql.user. */
 const ALIASES = new Map(

@@ -25,13 +25,22 @@ export interface SheetLayout {
   cells: Map<number, Map<number, CellLayout>>;
   /** The library fills in a grid up to the last row and the last column that has a value. This is that grid's size. */
   gridSize: number;
+  lastRow: number;
 }
+
+/** No spreadsheet writes XML nearly this deep, and the parser takes longer for each open tag. */
+const DEEPEST_NESTING = 100;
 
 type Attributes = Record<string, string | undefined>;
 
 function eachTag(part: Uint8Array | undefined, visit: (tag: string, attributes: Attributes) => void): void {
-  const onopentag = (name: string, attributes: Attributes): void => visit(name.replace(/.*:/, ''), attributes);
-  if (part) new Parser({ onopentag }, { xmlMode: true }).end(strFromU8(part));
+  let depth = 0;
+  const onopentag = (name: string, attributes: Attributes): void => {
+    if (++depth > DEEPEST_NESTING) throw new Error('The XML is nested too deeply');
+    visit(name.replace(/.*:/, ''), attributes);
+  };
+  const onclosetag = (): void => void depth--;
+  if (part) new Parser({ onopentag, onclosetag }, { xmlMode: true }).end(strFromU8(part));
 }
 
 /** Gives the `digits` of each cell style. */
@@ -52,7 +61,14 @@ function readSheet(
   part: Uint8Array | undefined,
   styles: number[],
 ): SheetLayout {
-  const sheet: SheetLayout = { ...identity, hiddenRows: new Set(), merges: [], cells: new Map(), gridSize: 0 };
+  const sheet: SheetLayout = {
+    ...identity,
+    hiddenRows: new Set(),
+    merges: [],
+    cells: new Map(),
+    gridSize: 0,
+    lastRow: 0,
+  };
   const last = { row: 0, filledRow: 0, filledColumn: 0 };
   let row = 0;
   let column = 0;
@@ -83,7 +99,7 @@ function readSheet(
       last.filledColumn = Math.max(last.filledColumn, column + 1);
     }
   });
-  return { ...sheet, gridSize: last.row + last.filledRow * last.filledColumn };
+  return { ...sheet, lastRow: last.row, gridSize: Math.max(last.row, last.filledRow * last.filledColumn) };
 }
 
 /** Reads the layout of each worksheet. A sheet that is only a chart has none. */

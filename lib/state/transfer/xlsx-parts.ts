@@ -1,13 +1,18 @@
 import { strFromU8, strToU8, unzipSync, type Unzipped } from 'fflate';
+import { sumOf } from '@/lib/base/util/lists';
+import { decodingProblem, memoryProblem } from '@/lib/base/util/memory';
+import { bytesToParseXml } from './memory';
 import type { Unreadable } from './table';
 
 const MOST_UNPACKED_BYTES = 20 * 1024 * 1024;
+const MOST_PARTS = 20_000;
 export const MOST_CELLS = 400_000;
 const TOO_LARGE =
-  'This workbook is too large to read: the limits are 20 MB unpacked and 400,000 cells. Save it as CSV.';
+  'This workbook is too large to read: the limits are 20 MB unpacked, 20,000 parts and 400,000 cells. Save it as CSV.';
 
+/** A cell that has only a style is empty, and does not count. */
 function countCells(xml: string): number {
-  const cell = /<(\w+:)?(c|si|row)[ >/]/g;
+  const cell = /<(\w+:)?c(\s[^<>]*)?(?<!\/)>(?!<\/)/g;
   let cells = 0;
   while (cell.test(xml)) cells++;
   return cells;
@@ -50,22 +55,33 @@ function withoutCdata(xml: string): string {
 }
 
 /** A small archive can hold gigabytes, so it is unpacked here within a limit. Pictures and the like are left out. */
-export function unpackWorkbook(bytes: Uint8Array): { parts: Unzipped } | Unreadable {
+export function unpackWorkbook(bytes: Uint8Array): { parts: Unzipped; heapBytes: number } | Unreadable {
   let size = 0;
+  let partCount = 0;
+  const isWithinLimits = (): boolean => size <= MOST_UNPACKED_BYTES && partCount <= MOST_PARTS;
   const unzipped = unzipSync(bytes, {
-    filter: ({ name, originalSize }) =>
-      /\.(xml|rels)$/.test(name) && (size += originalSize + 1000) <= MOST_UNPACKED_BYTES,
+    filter({ name, originalSize }) {
+      if (!/\.(xml|rels)$/.test(name)) return false;
+      size += originalSize;
+      partCount++;
+      return isWithinLimits();
+    },
   });
-  if (size > MOST_UNPACKED_BYTES) return { problem: TOO_LARGE };
+  if (!isWithinLimits()) return { problem: TOO_LARGE };
   if (!unzipped['xl/workbook.xml'])
     return { problem: 'This archive is not an Excel workbook. Save the sheet as .xlsx or as CSV.' };
+  const tooLargeToDecode = decodingProblem(size);
+  if (tooLargeToDecode) return { problem: tooLargeToDecode };
+  const texts = Object.entries(unzipped).map(([name, part]) => ({ name, text: strFromU8(part) }));
+  if (sumOf(texts, ({ text }) => countCells(text)) > MOST_CELLS) return { problem: TOO_LARGE };
+  const heapBytes = sumOf(texts, ({ text }) => bytesToParseXml(text));
+  const tooLarge = memoryProblem(heapBytes);
+  if (tooLarge) return { problem: tooLarge };
+
   const parts: Unzipped = {};
-  let cells = 0;
-  for (const [name, part] of Object.entries(unzipped)) {
-    const xml = withoutCdata(strFromU8(part));
-    cells += countCells(xml);
-    if (cells > 2 * MOST_CELLS) return { problem: TOO_LARGE };
+  for (const { name, text } of texts) {
+    const xml = withoutCdata(text);
     parts[name] = strToU8(xml.includes('sheetData') ? withReferences(xml) : xml);
   }
-  return { parts };
+  return { parts, heapBytes };
 }

@@ -1,8 +1,19 @@
 import { strToU8, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
+import { sumOf } from '@/lib/base/util/lists';
+import { memoryProblem } from '@/lib/base/util/memory';
 import { listed } from '@/lib/base/util/words';
 import { EMPTY_FORMULA, PADDED } from './cells';
-import { columnName, MOST_COLUMNS, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
+import { bytesToFillGrid } from './memory';
+import {
+  columnName,
+  MOST_COLUMNS,
+  MOST_TITLE_ROWS,
+  tableOf,
+  TOO_MANY_COLUMNS,
+  type Table,
+  type Unreadable,
+} from './table';
 import { readLayouts, type CellLayout, type SheetLayout } from './xlsx-layout';
 import { MOST_CELLS, rowOf, unpackWorkbook } from './xlsx-parts';
 
@@ -52,14 +63,18 @@ async function readTable(bytes: Uint8Array): Promise<Table | Unreadable> {
     (layout) => layout.gridSize > LARGEST_GRID || (gridSize += layout.gridSize) > LARGEST_GRID,
   );
   const readable = visible.filter((layout) => !tooSparse.includes(layout));
+  const gridBytes = sumOf(readable, (layout) => bytesToFillGrid(layout.lastRow, layout.gridSize));
+  const tooLarge = memoryProblem(unpacked.heapBytes + gridBytes);
+  if (tooLarge) return { problem: tooLarge };
   // The library reads every sheet, so those that it should not are emptied.
   for (const layout of layouts) if (!readable.includes(layout)) unpacked.parts[layout.path] = EMPTY_SHEET;
   const sheets = await readWorkbook(Buffer.from(zipSync(unpacked.parts, { level: 0 })), { trim: false });
 
   const candidates = readable.flatMap((layout) => {
-    const rows = readRows(sheets.find(({ sheet }) => sheet === layout.name)?.data ?? [], layout);
+    const grid = sheets.find(({ sheet }) => sheet === layout.name)?.data ?? [];
+    const rows = readRows(grid, layout);
     const header = rows.slice(0, MOST_TITLE_ROWS).find(({ cells }) => cells.map(columnName).includes('user'));
-    return header ? [{ ...layout, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
+    return header ? [{ ...layout, grid, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
   });
   const [chosen] = candidates;
   if (!chosen && tooSparse[0])
@@ -72,6 +87,8 @@ async function readTable(bytes: Uint8Array): Promise<Table | Unreadable> {
       problem: `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`,
     };
 
+  const pastLastColumn = chosen.grid[chosen.header.number - 1]?.slice(MOST_COLUMNS) ?? [];
+  if (pastLastColumn.some((value) => value !== null)) return { problem: TOO_MANY_COLUMNS };
   const merged = chosen.merges.find((range) => {
     const [first = 0, last = first] = range.split(':').map(rowOf);
     return last > chosen.header.number && last > first;
