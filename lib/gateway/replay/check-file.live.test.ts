@@ -177,7 +177,7 @@ test('a profile whose patterns would not all fit in the heap is still matched to
 });
 
 test.each([
-  ['script', () => `DO 1${'/**/'.repeat(600_000)};`],
+  ['script', () => `DO 1${'/**/'.repeat(1.5e6)};`],
   ['log', () => `${contentOf('general.log')}`.replace('SELECT * FROM t', `SELECT ${'a,'.repeat(2e6)}a FROM t`)],
 ])('a %s that is too much for the heap is an error', async (_, content) => {
   expect(await inSmallHeap('check', 'shop', content())).toMatchObject({

@@ -10,8 +10,8 @@ export const KEYS = {
   global: 'global',
   restrictions: 'restrictions',
   patterns: 'patterns',
-  database: (name: string) => `database\0${name}`,
-  object: (database: string, name: string) => `object\0${database}\0${name.toLowerCase()}`,
+  database: (name: string): string => `database\0${name}`,
+  object: (database: string, name: string): string => `object\0${database}\0${name.toLowerCase()}`,
 };
 
 /** Returns the key of a database-level grant that is spelled like this. */
