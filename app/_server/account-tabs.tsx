@@ -19,7 +19,7 @@ import { readProtections } from '@/lib/firewall/protection/inspect';
 import { readGrantsOf, readPrivilegeNames } from '@/lib/identity/grants/inspect';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { subjectKey } from '@/lib/state/history/subject';
-import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { sameAccount, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { lacking, missingAbilities } from '@/lib/base/mysql/server/abilities';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readOverview } from '@/lib/reports/overview/inspect';
@@ -27,6 +27,7 @@ import { readRoleGraph, readRoleNames } from '@/lib/identity/roles/inspect';
 import { membershipRows, type Side } from '@/lib/identity/roles/rows';
 import { firstOf } from '@/lib/base/util/lists';
 import { historyList } from './history-list';
+import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
 
 export interface ViewedAccount {
   name: AccountName;
@@ -82,8 +83,9 @@ export const ACCOUNT_TABS = {
   },
   async privileges(context, { name, outOfReach }) {
     const { db, server, operator } = context;
-    const [held, privileges, databases] = await Promise.all([
+    const [held, timed, privileges, databases] = await Promise.all([
       unlessDenied(readGrantsOf(db, name)),
+      inspectTemporaryAccess(db, [name]),
       readPrivilegeNames(db),
       readDatabases(db),
     ]);
@@ -92,6 +94,7 @@ export const ACCOUNT_TABS = {
         account={name}
         ignoresEscapes={await inspectIgnoresEscapes(context, name)}
         readOnly={outOfReach ?? missingAbilities(context).write}
+        temporary={timed.flatMap((access) => (sameAccount(access.account, name) && access.grants) || [])}
         {...{ held, privileges, databases, server, operator }}
       />
     );

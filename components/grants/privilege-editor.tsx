@@ -27,6 +27,8 @@ interface PrivilegeEditorProps {
   account: AccountName;
   /** This is undefined when the operator may not read the grant tables. */
   held: Grant[] | undefined;
+  /** These of the grants have an end time. */
+  temporary: Grant[];
   privileges: string[];
   databases: string[];
   server: ServerFacts;
@@ -39,6 +41,7 @@ interface PrivilegeEditorProps {
 export function PrivilegeEditor({
   account,
   held,
+  temporary,
   privileges,
   databases,
   server,
@@ -46,7 +49,7 @@ export function PrivilegeEditor({
   ignoresEscapes,
   readOnly,
 }: PrivilegeEditorProps): ReactNode {
-  const draft = useDraft(held ?? []);
+  const draft = useDraft(held ?? [], temporary);
   const [until, setUntil] = useState<number>();
   const reset = (): void => {
     draft.reset();

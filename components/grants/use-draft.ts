@@ -12,11 +12,15 @@ export interface Draft {
   reset(): void;
 }
 
-export function useDraft(held: readonly Grant[]): Draft {
+/** Asking for one of the `temporary` grants again, as a preset does, is a change: it takes the end time away. */
+export function useDraft(held: readonly Grant[], temporary: readonly Grant[]): Draft {
   const [edits, setEdits] = useState<ReadonlyMap<string, { grant: Grant; wanted: boolean }>>(new Map());
   const stored = new Map(held.map((grant) => [grantKey(grant), grant]));
+  const ending = new Set(temporary.map(grantKey));
+  const isHeldForGood = (key: string, grant: Grant): boolean =>
+    stored.has(key) && !ending.has(key) && !stored.get(key)?.grantable === !grant.grantable;
   const changes = [...edits].filter(([key, { grant, wanted }]) =>
-    wanted ? !stored.has(key) || !stored.get(key)?.grantable !== !grant.grantable : stored.has(key),
+    wanted ? !isHeldForGood(key, grant) : stored.has(key),
   );
   const current = new Map(stored);
   for (const [key, { grant, wanted }] of changes) {
