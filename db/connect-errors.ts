@@ -56,7 +56,8 @@ function withoutTlsRemedy({ setting, pem, serverPublicKey, fetchesPublicKey, isF
 }
 
 export function explainConnectError(address: ServerAddress, error: DriverError): Failure {
-  if (isFailure(error)) return error;
+  // A refusal of the session's set-up has a number, and is explained like a refusal of the sign-in.
+  if (isFailure(error) && error.errno === undefined) return error;
   const where = locationOf(address);
   const unreachable = (message: string): Failure => new Failure('unreachable', message);
   switch (error.errno) {

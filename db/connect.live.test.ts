@@ -5,7 +5,8 @@ import { startGreeter } from '@/e2e/support/greeter';
 import { liveMysql } from '@/e2e/support/live';
 import { freePort } from '@/lib/entry/demo/free-port';
 import { parseMysqlUrl } from './address';
-import { withDatabase } from './database';
+import { connect } from './connect';
+import { renewingDatabase, withDatabase } from './database';
 
 const mysql = liveMysql();
 
@@ -96,4 +97,18 @@ test.each([
 test('a second statement is refused', async () => {
   const target = parseMysqlUrl(`${mysql.url()}?ssl-mode=DISABLED`, 'test');
   await expect(withDatabase(target, (db) => db.query('DO 1; DO 2'))).rejects.toMatchObject({ errno: 1064 });
+});
+
+test('a connection that is given up rejects all its statements, closes its socket, and is replaced', async () => {
+  const db = renewingDatabase(() => connect(mysql.target(), 1000), 60_000);
+  const [[{ id }]] = await db.query('SELECT CONNECTION_ID() AS id');
+  await mysql.sql("DO GET_LOCK('held', 0)");
+  const outcomes = await Promise.allSettled([db.query("DO GET_LOCK('held', 600)"), db.query('DO 1')]);
+  const reason = { kind: 'unreachable', message: expect.stringContaining('did not answer') };
+  expect(outcomes).toMatchObject([{ reason }, { reason }]);
+
+  await mysql.sql("DO RELEASE_LOCK('held')");
+  await expect.poll(() => mysql.value('SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE ID = ?', [id])).toBe(0);
+  expect((await db.query('SELECT 1 AS one'))[0]).toEqual([{ one: 1 }]);
+  db.close();
 });

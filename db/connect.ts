@@ -1,12 +1,17 @@
 import { connect as connectSocket, type Socket } from 'node:net';
-import { createConnection, type Connection, type ConnectionOptions } from 'mysql2/promise';
+import { createConnection, type ConnectionOptions } from 'mysql2/promise';
 import type { ServerAddress, Target } from './address';
 import { explainConnectError, unsupportedServer } from './connect-errors';
-import { Failure, type DriverError } from './failure';
+import { Failure, toFailure, type DriverError } from './failure';
+import { WatchedConnection } from './watched-connection';
 
 /** Quoting in lib/base/mysql/sql is written for this mode, whatever the server's own default is. */
 export const SQL_MODE = 'STRICT_TRANS_TABLES,NO_ENGINE_SUBSTITUTION';
 export const LOCK_WAIT_SECONDS = 10;
+const LONGEST_CONNECT_MS = 8000;
+const LONGEST_STATEMENT_MS = 600_000;
+/** The system's own delay is two hours, for which a host that vanished would go unnoticed. */
+const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelay: 10_000 };
 
 const SESSION_SETUP = `SET NAMES utf8mb4 COLLATE utf8mb4_0900_ai_ci, sql_mode = '${SQL_MODE}', sql_quote_show_create = ON,
   autocommit = ON, sql_safe_updates = OFF, sql_select_limit = 18446744073709551615, sql_notes = ON, print_identified_with_as_hex = ON, time_zone = '+00:00', lc_messages = 'en_US',
@@ -15,7 +20,7 @@ const SESSION_SETUP = `SET NAMES utf8mb4 COLLATE utf8mb4_0900_ai_ci, sql_mode = 
 export function openSocket(address: ServerAddress): Socket {
   const socket = address.socketPath
     ? connectSocket({ path: address.socketPath })
-    : connectSocket({ host: address.host, port: address.port, noDelay: true, keepAlive: true });
+    : connectSocket({ host: address.host, port: address.port, noDelay: true, ...KEEP_ALIVE });
   // Node checks the certificate against this name. It leaves it unset for an IP address, and then checks "localhost".
   return Object.assign(socket, { _host: address.host });
 }
@@ -31,7 +36,26 @@ function openSupportedSocket(address: ServerAddress): Socket {
   return socket;
 }
 
-async function handshake({ address, credentials, database }: Target, flags: string[]): Promise<Connection> {
+/** Returns a test of whether MySQL answers a second connection. A refusal is an answer too. */
+function answeringTest(target: Target): () => Promise<boolean> {
+  let wasRefused = false;
+  return async () => {
+    // Trying a refused password again could lock the account.
+    if (wasRefused) return true;
+    try {
+      (await connect(target)).end();
+      return true;
+    } catch (error) {
+      const { kind } = toFailure(error);
+      wasRefused = kind === 'signed-out';
+      return kind !== 'unreachable';
+    }
+  };
+}
+
+async function handshake(target: Target, flags: string[], longestStatementMs: number): Promise<WatchedConnection> {
+  const { address, credentials, database } = target;
+  const socket = openSupportedSocket(address);
   const { sslMode, pem } = address;
   const ssl = {
     ...pem,
@@ -43,7 +67,7 @@ async function handshake({ address, credentials, database }: Target, flags: stri
     database,
     host: address.host,
     socketPath: address.socketPath,
-    stream: () => openSupportedSocket(address),
+    stream: () => socket,
     ssl: sslMode === 'DISABLED' ? undefined : ssl,
     serverPublicKey: address.serverPublicKey,
     allowPublicKeyRetrieval: address.fetchesPublicKey,
@@ -52,28 +76,27 @@ async function handshake({ address, credentials, database }: Target, flags: stri
     // With IGNORE_SPACE on, function names become reserved words and digests differ from the stock client's.
     flags: ['-LOCAL_FILES', '-IGNORE_SPACE', ...flags],
     multipleStatements: false,
-    connectTimeout: 8000,
+    connectTimeout: LONGEST_CONNECT_MS,
     dateStrings: true,
     jsonStrings: true,
     connectAttributes: { program_name: 'portcullis' },
   };
   try {
-    const connection = await createConnection(options);
-    // A lost connection fails the next statement; without a listener it would end the process.
-    connection.on('error', () => {});
-    return connection;
+    return new WatchedConnection(await createConnection(options), socket, longestStatementMs, answeringTest(target));
   } catch (error) {
+    socket.destroy();
     if (sslMode === 'PREFERRED' && (error as DriverError).code === 'HANDSHAKE_NO_SSL_SUPPORT') {
-      return handshake({ address: { ...address, sslMode: 'DISABLED' }, credentials, database }, flags);
+      return handshake({ ...target, address: { ...address, sslMode: 'DISABLED' } }, flags, longestStatementMs);
     }
     throw explainConnectError(address, error as DriverError);
   }
 }
 
-export async function connect(target: Target): Promise<Connection> {
-  const connection = await handshake(target, []);
+/** The connection is given up when a statement takes longer than `longestStatementMs`, or MySQL stops answering. */
+export async function connect(target: Target, longestStatementMs = LONGEST_STATEMENT_MS): Promise<WatchedConnection> {
+  const connection = await handshake(target, [], longestStatementMs);
   try {
-    await connection.query(SESSION_SETUP);
+    await connection.query({ sql: SESSION_SETUP }, LONGEST_CONNECT_MS);
     return connection;
   } catch (error) {
     connection.destroy();
@@ -82,6 +105,6 @@ export async function connect(target: Target): Promise<Connection> {
 }
 
 /** Until the password is replaced, the server refuses everything else on this connection, set-up included. */
-export function connectWithExpiredPassword(target: Target): Promise<Connection> {
-  return handshake(target, ['CAN_HANDLE_EXPIRED_PASSWORDS']);
+export function connectWithExpiredPassword(target: Target): Promise<WatchedConnection> {
+  return handshake(target, ['CAN_HANDLE_EXPIRED_PASSWORDS'], LONGEST_STATEMENT_MS);
 }

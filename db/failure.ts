@@ -26,6 +26,8 @@ export interface DriverError extends Error {
   fatal?: boolean;
 }
 
+export const CONNECTION_LOST = 'The connection to MySQL was lost. Try again once the server is back.';
+
 const DENIED = new Set([1044, 1142, 1143, 1227, 1370]);
 const CONNECTION_ENDED = new Set([1053, 4031]);
 
@@ -35,9 +37,7 @@ export function toFailure(error: unknown): Failure {
   if (!(error instanceof Error)) return new Failure('server', String(error));
   if (error.cause && 'query' in error) return toFailure(error.cause);
   const { errno, fatal, message } = error as DriverError;
-  if (fatal || CONNECTION_ENDED.has(errno ?? 0)) {
-    return new Failure('unreachable', 'The connection to MySQL was lost. Try again once the server is back.');
-  }
+  if (fatal || CONNECTION_ENDED.has(errno ?? 0)) return new Failure('unreachable', CONNECTION_LOST);
   return new Failure(DENIED.has(errno ?? 0) ? 'denied' : 'server', message, errno);
 }
 

@@ -30,14 +30,14 @@ export type SignInRequest = z.input<typeof signInRequest>;
 async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
   const connection = await connectWithExpiredPassword(target);
   // The sql_mode cannot be set or read yet, so a statement that parses only under NO_BACKSLASH_ESCAPES tests it.
-  const escapes = await connection.query("DO '\\'").then(
+  const escapes = await connection.query({ sql: "DO '\\'" }).then(
     () => false,
     (error: unknown) => toFailure(error).errno === 1064,
   );
   const quote = (value: string) => (escapes ? secret(literal(value)) : secretWithoutEscapes(value));
   const statement = sql`ALTER USER USER() IDENTIFIED BY ${quote(newPassword)} REPLACE ${quote(target.credentials.password)}`;
   try {
-    await connection.query(statement.text);
+    await connection.query({ sql: statement.text });
   } catch (error) {
     throw new Failure('password-expired', `The new password was refused. ${explainError(toFailure(error), statement)}`);
   } finally {
