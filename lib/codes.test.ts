@@ -29,6 +29,7 @@ const NOTICE_CODES = `
   own-credential-kept own-password-changed own-roles-skipped partial-revokes-inherited
   password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded profile-mode-not-restored
   profile-off-during-reload profiles-not-in-file protection-defeated protection-lost protection-not-enforced
+  protection-unknown recorded-rules-unknown recorded-rules-unstored
   protection-starts proxy-grants-orphaned random-password-length-raised random-password-shown-once read-back-differs
   read-back-failed recorded-without-code recording-loads-stored-rules reload-activates-stored-rules
   reload-drops-unsaved-rules removed-rule-may-return rename-reloads-grant-tables replica-connections-unseen
@@ -43,6 +44,7 @@ const NOTICE_CODES = `
 const FINDING_CODES = `
   outlived-end sweeper-needs-repair
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin exact-matching expiring firewall-outdated
+  enforcement-unknown firewall-incomplete gateway-cannot-store gateway-unheard
   gateway-behind gone-object hidden-grant inactive-role least-privilege leftover leftover-in-effect missing-definer
   no-password no-password-expiry no-password-validation not-ending open-and-powerful recording second-password
   shadowed tls-optional unloaded-edits unused-role`;

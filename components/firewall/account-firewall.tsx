@@ -22,6 +22,7 @@ import { NewProfileButton } from './profile-dialogs';
 const FLAWS: Partial<Record<AccountProtection['level'], string>> = {
   defeated: 'defeated',
   unenforced: 'not enforced',
+  unknown: 'enforcement unknown',
   unconfirmed: 'not confirmed',
 };
 

@@ -8,7 +8,7 @@ import type { Firewall } from '@/lib/firewall/profiles/backend';
 import type { FirewallStatus } from '@/lib/firewall/protection/inspect-overview';
 import { API } from '@/lib/navigation/paths';
 
-const doubtsOf = ({ unenforced, unconfirmed }: Firewall): string => `${unenforced} ${unconfirmed}`;
+const doubtsOf = ({ unenforced, unknown, unconfirmed }: Firewall): string => `${unenforced} ${unknown} ${unconfirmed}`;
 
 /** Renders the page again when a gateway stops or falls behind, so that an open page does not go on saying "Protected". */
 export function FollowGateways({ firewall }: { firewall: Firewall }): null {

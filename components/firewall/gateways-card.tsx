@@ -2,29 +2,44 @@
 
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { type Firewall, whichWorker } from '@/lib/firewall/profiles/backend';
+import {
+  allGateways,
+  describeStoring,
+  gatewayLabel,
+  type Firewall,
+  whichWorker,
+} from '@/lib/firewall/profiles/backend';
 
 const STATES = {
   current: <span className="text-muted">Current</span>,
   behind: <Badge tone="danger">Behind</Badge>,
   silent: <Badge tone="warning">Stopped reporting</Badge>,
+  unheard: <Badge tone="warning">Stopped reporting</Badge>,
   old: <Badge tone="warning">Old release</Badge>,
 };
 
 export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
+  const gateways = allGateways(firewall);
   return (
     <Card flush title="Live gateways">
       <Table
         label="Live gateways"
         pageParameter="gatewayPage"
-        rows={[...firewall.gateways, ...firewall.silentGateways]}
+        rows={gateways}
         keyOf={({ id }) => id}
         empty={
-          <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>
+          firewall.isServerReadOnly ? (
+            <EmptyState title="It is unknown whether a gateway is running">
+              This server is read-only. A gateway in front of it is listed only if it reports to the source.
+            </EmptyState>
+          ) : (
+            <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>
+          )
         }
         columns={[
           {
@@ -35,6 +50,11 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
                   {gateway.listen}
                 </span>{' '}
                 <span className="text-muted">{whichWorker(gateway, firewall.gateways)}</span>
+                {firewall.otherGateways.includes(gateway) && (
+                  <p title={`Its server_uuid is ${gateway.serverId}`} className="text-xs text-muted">
+                    In front of another server
+                  </p>
+                )}
               </>
             ),
           },
@@ -44,6 +64,11 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
           { heading: 'Started', className: 'text-muted', cell: ({ startedAt }) => <Time value={startedAt} /> },
         ]}
       />
+      {gateways.filter(describeStoring).map((gateway) => (
+        <Callout key={gateway.id} tone="danger" className="m-3">
+          <b className="font-semibold">{gatewayLabel(gateway)}:</b> {describeStoring(gateway)}
+        </Callout>
+      ))}
     </Card>
   );
 }

@@ -20,6 +20,7 @@ export const PROTECTION_TONES: Record<Protection['level'], Tone> = {
   protected: 'good',
   defeated: 'danger',
   unenforced: 'danger',
+  unknown: 'danger',
   unconfirmed: 'danger',
   watched: 'warning',
   none: 'neutral',
@@ -39,12 +40,20 @@ export function ModeBadge({ mode, flaw }: { mode: Mode; flaw?: string | false })
 }
 
 /** Says what keeps the firewall as a whole from doing what a profile's mode promises. */
-export function firewallFlaw({ unenforced, unconfirmed }: Firewall): string | false {
+export function firewallFlaw({ unenforced, unknown, unconfirmed }: Firewall): string | false {
+  if (unknown) return 'enforcement unknown';
   return unenforced ? 'not enforced' : !!unconfirmed && 'not confirmed';
 }
 
 export function UnenforcedCallout({ firewall }: { firewall: Firewall }): ReactNode {
-  const { unenforced: reason, unconfirmed } = firewall;
+  const { unenforced: reason, unknown, unconfirmed } = firewall;
+  if (unknown) {
+    return (
+      <Callout tone="danger" className="mb-4">
+        <b className="font-semibold">Whether profiles are enforced is unknown:</b> {unknown}
+      </Callout>
+    );
+  }
   if (unconfirmed && !reason) {
     return (
       <Callout tone="danger" className="mb-4">

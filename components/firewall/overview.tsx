@@ -9,7 +9,7 @@ import { Callout } from '@/components/ui/callout';
 import { Card, Facts } from '@/components/ui/card';
 import { EmptyState } from '@/components/ui/empty-state';
 import { Table, type Column } from '@/components/ui/table';
-import type { Firewall } from '@/lib/firewall/profiles/backend';
+import { whyIncomplete, type Firewall } from '@/lib/firewall/profiles/backend';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { FirewallStatus, ProfileSummary } from '@/lib/firewall/protection/inspect-overview';
 import { API } from '@/lib/navigation/paths';
@@ -25,6 +25,8 @@ const UPGRADE = {
   submitLabel: 'Upgrade',
   intent: { kind: 'firewall.install' },
 } as const;
+
+const REPAIR = { ...UPGRADE, title: 'Repair the built-in firewall', submitLabel: 'Repair' };
 
 function Switch({ name, on, readOnly }: { name: 'enabled' | 'trace'; on: boolean; readOnly?: string }): ReactNode {
   const title = `Switch ${on ? 'off' : 'on'} ${name === 'enabled' ? 'the firewall' : 'tracing'}`;
@@ -92,6 +94,7 @@ export function Overview({
   });
   const { data: status = initial, failure } = useRead(API.firewallStatus, { initial, everyMs: 2000 });
   const { firewall } = status;
+  const incomplete = whyIncomplete(firewall);
   const defeated = uniqueBy(
     profiles.flatMap((profile) => profile.defeated),
     ({ account }) => account,
@@ -129,6 +132,18 @@ export function Overview({
       {failure && (
         <Callout alert tone="danger">
           What you see may be out of date. {failure.message}
+        </Callout>
+      )}
+      {incomplete && (
+        <Callout
+          tone="danger"
+          action={
+            <ChangeButton small change={REPAIR}>
+              Repair
+            </ChangeButton>
+          }
+        >
+          {incomplete}
         </Callout>
       )}
       {firewall.needsUpgrade && (

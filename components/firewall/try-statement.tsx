@@ -19,6 +19,7 @@ const OUTCOMES = {
   suspicious: ['warning', 'Allowed, and reported.'],
   blocked: ['danger', 'Blocked.'],
   unenforced: ['warning', 'Allowed for now.'],
+  unknown: ['warning', 'Unknown.'],
 } as const;
 
 export function TryStatement(): ReactNode {

@@ -1,6 +1,6 @@
 export const FIREWALL_SCHEMA = 'portcullis_firewall';
 /** `firewall install` raises firewall_settings.SCHEMA_VERSION to this. */
-export const SCHEMA_VERSION = 3;
+export const SCHEMA_VERSION = 4;
 /**
  * firewall_settings.VERSION holds the oldest schema version whose gateways can still use this one. Raising it would
  * stop their policy reads, and so freeze their rules.

@@ -6,11 +6,19 @@ import { isLoopback, locationOf, type Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { SCHEMA_VERSION } from '@/db/firewall/names';
-import { Heartbeat } from '@/lib/gateway/policy/heartbeat';
+import { count } from '@/lib/base/util/words';
+import { Heartbeat, type Condition } from '@/lib/gateway/policy/heartbeat';
 import { Judge } from '@/lib/gateway/policy/judge';
-import { Policy, type PolicyObserver } from '@/lib/gateway/policy/policy';
-import { Reporter } from '@/lib/gateway/policy/reporter';
-import { openStore, withinDeadline } from '@/lib/gateway/policy/store';
+import { LONGEST_CATCH_UP_MS, Policy, type PolicyObserver } from '@/lib/gateway/policy/policy';
+import { Reporter, UNSTORED_AFTER_MS } from '@/lib/gateway/policy/reporter';
+import { openStore } from '@/lib/gateway/policy/store';
+import {
+  describeStoreFailure,
+  isReadOnly,
+  mayPass,
+  READ_ONLY,
+  WRITE_IS_WAITING,
+} from '@/lib/gateway/policy/store-problem';
 import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
 import { generateCertificate, type Certificate } from '@/lib/gateway/protocol/certificate';
 import { errorPayload, frames, Hangup } from '@/lib/gateway/protocol/packets';
@@ -18,12 +26,12 @@ import { addressList, readProxyHeader, seenFromHere, withoutIpv6Prefix } from '@
 import { createTlsContexts } from '@/lib/gateway/protocol/tls-contexts';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { ClientConnection, type ConnectionServices } from './client-connection';
+import { Job } from './job';
 import type { GatewayFigures } from './monitoring';
 
 const TICK_MS = 200;
 const HEARTBEAT_TICK_MS = 100;
-const LONGEST_WAIT_FOR_RECORDING_MS = 1000;
-const STORE_DEADLINE_MS = 10_000;
+const SLOW_WRITE_MS = 3000;
 const DRAIN_MS = 10_000;
 export const FAILURES_BEFORE_RESET = 20;
 const TOO_MANY = new Hangup('Too many connections', 1040, '08004');
@@ -35,6 +43,8 @@ export interface ListenAddress {
 
 export interface GatewayOptions {
   target: Target;
+  /** Everything is written here if it is given, and otherwise to `target`. */
+  reportTo?: Target;
   listen: ListenAddress;
   log: Logger;
   certificate?: Certificate;
@@ -58,7 +68,7 @@ export interface RunningGateway {
   stop(): Promise<void>;
 }
 
-function explainStartFailure(error: unknown): Failure {
+function explainStartFailure(error: unknown, setting: string): Failure {
   const failure = toFailure(error);
   if (failure.errno === 1049 || failure.errno === 1146)
     return new Failure('invalid', 'The built-in firewall is not installed. Run `portcullis firewall install`.');
@@ -66,32 +76,9 @@ function explainStartFailure(error: unknown): Failure {
   return denied
     ? new Failure(
         'denied',
-        `The account in PORTCULLIS_URL needs portcullis_firewall_gateway as a default role, and the built-in firewall must be installed. ${failure.message}`,
+        `The account in ${setting} needs portcullis_firewall_gateway as a default role, and the built-in firewall must be installed. ${failure.message}`,
       )
     : failure;
-}
-
-/** Repeats the work until stopped. It logs only when the work starts failing and when it recovers. */
-async function repeat(
-  log: Logger,
-  task: string,
-  pauseMs: number,
-  stop: AbortSignal,
-  work: () => Promise<void>,
-): Promise<void> {
-  let failing = false;
-  while (!stop.aborted) {
-    await sleep(pauseMs);
-    try {
-      await work();
-      if (failing) log.info({ event: 'store-recovered', task });
-      failing = false;
-    } catch (error) {
-      if (!failing) log.error({ event: 'store-failed', task, reason: toFailure(error).message });
-      failing = true;
-      await sleep(TICK_MS - pauseMs);
-    }
-  }
 }
 
 export async function listenOn(server: Server, { host, port }: ListenAddress, flag: string): Promise<number> {
@@ -102,15 +89,24 @@ export async function listenOn(server: Server, { host, port }: ListenAddress, fl
 }
 
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
-  const { target, log, listen, failuresBeforeReset = FAILURES_BEFORE_RESET } = options;
+  const { target, reportTo, log, listen, failuresBeforeReset = FAILURES_BEFORE_RESET } = options;
   const isBalancer = addressList(options.balancers ?? []);
-  // Each job has its own connection, so that a write that waits for a lock delays neither the policy nor the heartbeat.
-  const stores = { policy: openStore(target), reports: openStore(target), heartbeat: openStore(target) };
+  // Each job has its own connection, so that a write that waits for a lock delays nothing else.
+  const stores = {
+    policy: openStore(target),
+    lookUps: openStore(target, LONGEST_CATCH_UP_MS),
+    reports: openStore(reportTo ?? target),
+    heartbeat: openStore(reportTo ?? target),
+  };
   const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
-  const policy = new Policy(stores.policy, stores.heartbeat);
-  const reporter = new Reporter(stores.reports, policy);
-  const syntax = new SyntaxCheck(stores.reports);
-  const heartbeat = new Heartbeat(stores.heartbeat, policy);
+  const policy = new Policy(stores.policy, stores.lookUps);
+  // The write is not even tried, because read_only would let it through for an account with CONNECTION_ADMIN.
+  const requireWritable = (): void => {
+    if (!reportTo && policy.isServerReadOnly) throw READ_ONLY;
+  };
+  const reporter = new Reporter(stores.reports, policy, requireWritable);
+  const syntax = new SyntaxCheck(stores.lookUps);
+  const heartbeat = new Heartbeat(stores.heartbeat, stores.lookUps, policy);
   const connections = new Set<ClientConnection>();
   let failedSignIns = 0;
 
@@ -149,11 +145,28 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       (reason: Hangup) => refuse(socket, peer, reason),
     );
   });
+  let location: string;
+  const reporting = new Job(log, 'reporting', () => reporter.flush());
+  const beating = new Job(log, 'heartbeat', async () => {
+    requireWritable();
+    await heartbeat.beat(location, condition);
+  });
+  const problemOf = ({ failure, busyMs }: Job): string | undefined => {
+    if (failure) return describeStoreFailure(failure);
+    return busyMs > SLOW_WRITE_MS ? WRITE_IS_WAITING : undefined;
+  };
+  const condition = (): Condition => ({
+    connectionIds: [...connections].flatMap(({ connectionId }) => connectionId ?? []),
+    unstoredRules: reporter.unstoredRules,
+    storeProblem: problemOf(reporting),
+  });
   const figures = (): GatewayFigures => ({
     totals: reporter.totals,
     connections: connections.size,
     rulesAgeMs: policy.ageMs,
     rulesWaiting: reporter.rulesWaiting,
+    unstoredRules: reporter.unstoredRules,
+    storeProblem: problemOf(reporting) ?? problemOf(beating),
     isDraining: !server.listening,
   });
   // The module is loaded on demand, because it is slow to load.
@@ -163,31 +176,33 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     // Rules learned here are stored first. Otherwise the reload would lack them, and their statements would be blocked.
     async beforeReload() {
       const stored = syntax.settled().then(() => reporter.flush());
-      await Promise.race([stored.catch(() => {}), sleep(LONGEST_WAIT_FOR_RECORDING_MS, undefined, { ref: false })]);
+      await Promise.race([stored.catch(() => {}), sleep(UNSTORED_AFTER_MS, undefined, { ref: false })]);
     },
     openAccounts: () => [...connections].flatMap(({ account }) => account ?? []),
     onRefreshed: (changes) => connections.forEach((connection) => connection.follow(changes)),
   };
-  const connectionIds = (): number[] => [...connections].flatMap(({ connectionId }) => connectionId ?? []);
-  let location: string;
-  let port: number;
-  let metricsPort: number | undefined;
-  const refresh = (): Promise<void> => withinDeadline(stores.policy, policy.refresh(observer), STORE_DEADLINE_MS);
-  const flush = (): Promise<void> => withinDeadline(stores.reports, reporter.flush(), STORE_DEADLINE_MS);
-  const beat = (): Promise<void> =>
-    withinDeadline(stores.heartbeat, heartbeat.beat(location, connectionIds), STORE_DEADLINE_MS);
-  try {
-    await refresh();
-    port = await listenOn(server, listen, '--listen');
-    location = locationOf({ host: listen.host, port });
-    if (monitoring && options.metrics) metricsPort = await listenOn(monitoring, options.metrics, '--metrics');
-    await beat();
-  } catch (error) {
+  const refresh = (): Promise<void> => policy.refresh(observer);
+  const failToStart = (error: unknown, setting: string): never => {
     server.close();
     monitoring?.close();
     closeStores();
-    throw explainStartFailure(error);
+    throw explainStartFailure(error, setting);
+  };
+  let port: number;
+  let metricsPort: number | undefined;
+  try {
+    await refresh();
+    // This opens the connection for look-ups, so that the first sign-in need not.
+    await policy.catchUp();
+    port = await listenOn(server, listen, '--listen');
+    location = locationOf({ host: listen.host, port });
+    if (monitoring && options.metrics) metricsPort = await listenOn(monitoring, options.metrics, '--metrics');
+  } catch (error) {
+    return failToStart(error, 'PORTCULLIS_URL');
   }
+  await beating.run();
+  if (beating.failure && !mayPass(beating.failure))
+    failToStart(beating.failure, reportTo ? '--report-to' : 'PORTCULLIS_URL');
   server.on('error', (error) => log.error({ event: 'listener-failed', reason: error.message }));
   if (policy.schemaVersion < SCHEMA_VERSION)
     log.warn({
@@ -197,9 +212,9 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
 
   const stopping = new AbortController();
   const loops = [
-    repeat(log, 'reading the rules', TICK_MS, stopping.signal, refresh),
-    repeat(log, 'reporting', TICK_MS, stopping.signal, flush),
-    repeat(log, 'heartbeat', HEARTBEAT_TICK_MS, stopping.signal, beat),
+    new Job(log, 'reading the rules', refresh).repeat(TICK_MS, stopping.signal),
+    reporting.repeat(TICK_MS, stopping.signal),
+    beating.repeat(HEARTBEAT_TICK_MS, stopping.signal),
   ];
 
   return {
@@ -215,9 +230,22 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       await Promise.all([...loops, syntax.settled()]);
       monitoring?.close();
       monitoring?.closeAllConnections();
-      await withinDeadline(stores.reports, reporter.flush({ everything: true }), STORE_DEADLINE_MS)
-        .then(() => withinDeadline(stores.heartbeat, heartbeat.end()))
-        .finally(closeStores);
+      try {
+        await reporter.flush({ everything: true });
+        await heartbeat.end();
+      } catch (error) {
+        const failure = toFailure(error);
+        const { rulesWaiting } = reporter;
+        if (rulesWaiting > 0)
+          throw new Failure(
+            failure.kind,
+            `${count(rulesWaiting, 'recorded rule was', 'recorded rules were')} not stored. ${failure.message}`,
+          );
+        // A gateway in front of a read-only server has said from the start that it cannot report.
+        if (!isReadOnly(failure)) throw failure;
+      } finally {
+        closeStores();
+      }
     },
   };
 }

@@ -1,5 +1,6 @@
 import { createServer, type Server } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import { count } from '@/lib/base/util/words';
 import type { Reporter } from '@/lib/gateway/policy/reporter';
 
 export interface GatewayFigures {
@@ -8,6 +9,10 @@ export interface GatewayFigures {
   connections: number;
   rulesAgeMs: number;
   rulesWaiting: number;
+  /** These are the waiting rules that have waited for more than a moment. */
+  unstoredRules: number;
+  /** This says why the gateway cannot write to MySQL, if it cannot. */
+  storeProblem: string | undefined;
   isDraining: boolean;
 }
 
@@ -52,17 +57,32 @@ function createRegistry(read: () => GatewayFigures): Registry {
     'Recorded rules that MySQL has not stored yet.',
     ({ rulesWaiting }) => rulesWaiting,
   );
+  gauge('portcullis_store_failing', '1 while the gateway cannot write to MySQL, otherwise 0.', ({ storeProblem }) =>
+    storeProblem ? 1 : 0,
+  );
   return register;
 }
 
-function whyUnhealthy({ rulesAgeMs, isDraining }: GatewayFigures): string | undefined {
-  if (isDraining) return 'The gateway is shutting down.';
+type Check = [status: 200 | 503, text: string];
+
+function readiness({ rulesAgeMs, isDraining }: GatewayFigures): Check {
+  if (isDraining) return [503, 'The gateway is shutting down.'];
   if (rulesAgeMs > STALE_AFTER_MS)
-    return `The rules are stale: they were last read ${Math.round(rulesAgeMs / 1000)} seconds ago.`;
-  return undefined;
+    return [503, `The rules are stale: they were last read ${Math.round(rulesAgeMs / 1000)} seconds ago.`];
+  return [200, 'ok'];
 }
 
-/** Serves /metrics and /healthz. Neither asks MySQL anything. */
+/** Counts that wait do not fail the check, so that a backup's lock does not take every gateway out of a balancer. */
+function health(figures: GatewayFigures): Check {
+  const { unstoredRules, storeProblem } = figures;
+  const ready = readiness(figures);
+  if (ready[0] !== 200 || !storeProblem) return ready;
+  return unstoredRules > 0
+    ? [503, `The gateway cannot store ${count(unstoredRules, 'recorded rule')}. ${storeProblem}`]
+    : [200, `The gateway is enforcing, but cannot report. ${storeProblem}`];
+}
+
+/** Serves /metrics, /healthz and /readyz. None asks MySQL anything. */
 export function createMonitoringServer(read: () => GatewayFigures): Server {
   const registry = createRegistry(read);
   return createServer((request, response) => {
@@ -74,11 +94,11 @@ export function createMonitoringServer(read: () => GatewayFigures): Server {
         (text) => answer(200, text, registry.contentType),
         () => response.destroy(),
       );
-    } else if (path === '/healthz') {
-      const problem = whyUnhealthy(read());
-      answer(problem ? 503 : 200, `${problem ?? 'ok'}\n`);
+    } else if (path === '/healthz' || path === '/readyz') {
+      const [status, text] = path === '/healthz' ? health(read()) : readiness(read());
+      answer(status, `${text}\n`);
     } else {
-      answer(404, 'There are /metrics and /healthz.\n');
+      answer(404, 'There are /metrics, /healthz and /readyz.\n');
     }
   });
 }

@@ -103,3 +103,27 @@ test('a slow poll does not set back the clock that says whether a recording had 
     expect(reckoned).toBeLessThanOrEqual((await serverTime()) + 1);
   });
 });
+
+test('a reload keeps an allowlist only while its rules and matching are the same, and it has not been RECORDING', async () => {
+  const firewall = firewallOf(mysql);
+  const rules = Array.from({ length: 1001 }, (_, index) => `SELECT \`c${index}\``);
+  await firewall.group('paged', 'PROTECTING', rules, ['paged@%']);
+  await asGateway(async (db) => {
+    const policy = new Policy(db, db);
+    const allowlist = () => policy.profilesOf('paged@%')[0].allowlist;
+    const isKeptAfter = async (...call) => {
+      const before = allowlist();
+      await firewall.call(...call);
+      await policy.refresh(NOBODY_WATCHING);
+      return allowlist() === before;
+    };
+    await policy.refresh(NOBODY_WATCHING);
+    expect(rules.filter((digest) => !allowlist().matches({ digest }))).toEqual([]);
+
+    expect(await isKeptAfter('sp_set_firewall_group_mode', 'another', 'RECORDING')).toBe(true);
+    expect(await isKeptAfter('sp_edit_group_rules', 'paged', '["DO ?"]', JSON.stringify([rules[0]]))).toBe(false);
+    expect(await isKeptAfter('sp_set_group_matching', 'paged', 'EXACT')).toBe(false);
+    expect(await isKeptAfter('sp_set_firewall_group_mode', 'paged', 'RECORDING')).toBe(true);
+    expect(await isKeptAfter('sp_set_firewall_group_mode', 'paged', 'PROTECTING')).toBe(false);
+  });
+});

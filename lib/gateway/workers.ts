@@ -61,12 +61,15 @@ export async function startWorkers(
 
   const figures = (): GatewayFigures => {
     const all = [...latest.values()];
-    const sum = (name: 'connections' | 'rulesWaiting'): number => all.reduce((total, each) => total + each[name], 0);
+    const sum = (name: 'connections' | 'rulesWaiting' | 'unstoredRules'): number =>
+      all.reduce((total, each) => total + each[name], 0);
     const readTimes = all.length > 0 ? all.map(({ at, rulesAgeMs }) => at - rulesAgeMs) : [allLostAt];
     return {
       totals,
       connections: sum('connections'),
       rulesWaiting: sum('rulesWaiting'),
+      unstoredRules: sum('unstoredRules'),
+      storeProblem: all.find(({ storeProblem }) => storeProblem)?.storeProblem,
       rulesAgeMs: performance.now() - Math.min(...readTimes),
       isDraining: isStopping,
     };

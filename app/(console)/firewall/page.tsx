@@ -11,7 +11,7 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/entry/console/runtime';
 import { listInbox, missingLogSettings } from '@/lib/firewall/inbox/inspect';
-import { firewallProblems } from '@/lib/firewall/profiles/context';
+import { firewallRightsProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { listProfiles, readStatus } from '@/lib/firewall/protection/inspect-overview';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
@@ -26,7 +26,7 @@ export default consolePage(PAGES.firewall, async (context, { query }) => {
     { overview: 'Overview', inbox: 'Inbox', try: 'Try a statement' },
     query.tab,
   );
-  const readOnly = firewallProblems({ ...context, firewall })[0]?.message;
+  const readOnly = firewallRightsProblems({ ...context, firewall })[0]?.message;
   return (
     <>
       <PageHeader

@@ -158,6 +158,9 @@ export const NOTICE_LEVELS = {
   'gateway-behind': 'danger', // A gateway has not loaded the change.
   'gateway-silent': 'warning', // A gateway stopped reporting without shutting down.
   'gateway-outdated': 'warning', // A gateway is too old to report whether it has the change.
+  'protection-unknown': 'warning', // A profile starts PROTECTING while no gateway can be heard.
+  'recorded-rules-unstored': 'warning', // A gateway holds recorded rules, whose statements PROTECTING blocks.
+  'recorded-rules-unknown': 'warning', // A gateway does not say whether it holds recorded rules.
   'gateways-unchecked': 'warning', // The state of the gateways could not be read.
 
   // Import

@@ -42,7 +42,9 @@ export function endpointOf(
   if (!gateway)
     return {
       ...direct,
-      note: 'No gateway is running, and only what goes through one is recorded. Start one, and enter its host and port.',
+      note: firewall.unknown
+        ? 'It is unknown whether a gateway is running, and only what goes through one is recorded. Enter a gateway’s host and port.'
+        : 'No gateway is running, and only what goes through one is recorded. Start one, and enter its host and port.',
     };
   const { host, port } = splitLocation(gateway.listen);
   return {

@@ -1,6 +1,7 @@
 import type { ServerAddress, Target } from '@/db/address';
 import { withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
+import { startsProtection } from '@/lib/firewall/profiles/context';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { beginEntry, finishEntry, recordProgress, type OpenEntry } from '@/lib/state/history/record';
@@ -67,7 +68,8 @@ async function runAndCheck(
     accountsDatabase: context.server.accountsDatabase,
   });
   const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
-  if (touchesFirewall && outcome.status !== 'failed') outcome.notices.push(...(await awaitGateways(context)));
+  if (touchesFirewall && outcome.status !== 'failed')
+    outcome.notices.push(...(await awaitGateways(context, startsProtection(plan.notices))));
   if (outcome.status === 'applied') outcome.notices.push(...(await readBack(entry, address, intent)));
   return outcome;
 }

@@ -12,7 +12,7 @@ import {
 } from '@/lib/firewall/profiles/inspect-context';
 import { normalise } from '@/lib/firewall/profiles/inspect-digests';
 import { readEvidence, readReadiness, requireEvidence, ruleId } from '@/lib/firewall/profiles/inspect-evidence';
-import { readRoutines } from '@/lib/firewall/profiles/inspect-firewall';
+import { readRoutines } from '@/lib/firewall/profiles/inspect-routines';
 import * as model from '@/lib/firewall/profiles/model';
 import * as plans from '@/lib/firewall/profiles/plan';
 import { planMarkReviewed, withSeenOnce } from '@/lib/firewall/profiles/plan-review';

@@ -28,10 +28,11 @@ export async function firewall(
     );
   }
   for (const summary of new Set(preview.steps.map((step) => step.summary))) print(summary);
-  const wasOutdated = action === 'install' && (await withContext(target, detectFirewall)).value?.needsUpgrade;
+  const before = action === 'install' ? (await withContext(target, detectFirewall)).value : undefined;
   const outcome = await applyCommand(target, intent, preview);
   requireApplied(outcome);
   printNotices([...preview.notices, ...outcome.notices]);
-  const done = wasOutdated ? 'upgraded' : `${action}ed`;
+  const doneIfCurrent = before?.missingRoutines.length ? 'repaired' : `${action}ed`;
+  const done = before?.needsUpgrade ? 'upgraded' : doneIfCurrent;
   print(`The built-in firewall is ${done} on ${preview.server} (${count(outcome.steps.length, 'statement')}).`);
 }

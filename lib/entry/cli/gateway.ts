@@ -1,7 +1,7 @@
 import cluster from 'node:cluster';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { locationOf } from '@/db/address';
+import { locationOf, readUrlOptions, toTarget, type Target } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { DEFAULT_LIMITS, startGateway, type ListenAddress } from '@/lib/gateway/gateway';
 import type { Certificate } from '@/lib/gateway/protocol/certificate';
@@ -12,6 +12,7 @@ import { runWorker, startWorkers } from '@/lib/gateway/workers';
 
 interface GatewayFlags extends ConnectFlags {
   listen: ListenAddress;
+  reportTo?: string;
   tlsCert?: string;
   tlsKey?: string;
   maxConnections?: number;
@@ -35,11 +36,20 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
   }
 }
 
+/** Replication copies the gateway's account, so the source is signed in to like the replica unless the URL says otherwise. */
+function reportTarget(url: string, { credentials }: Target): Target {
+  const given = toTarget(readUrlOptions(url, '--report-to'), '--report-to', true);
+  const user = given.credentials.user || credentials.user;
+  const password = given.credentials.password || (user === credentials.user ? credentials.password : '');
+  return { ...given, credentials: { user, password } };
+}
+
 export async function gateway(flags: GatewayFlags): Promise<void> {
   if (cluster.isWorker) return runWorker(createLog(), stopRequested());
   const target = await commandTarget(flags);
   const options = {
     target,
+    reportTo: flags.reportTo === undefined ? undefined : reportTarget(flags.reportTo, target),
     listen: flags.listen,
     metrics: flags.metrics,
     balancers: flags.proxyProtocolFrom?.flatMap((list) => list.split(',')),
@@ -58,6 +68,8 @@ export async function gateway(flags: GatewayFlags): Promise<void> {
   print(
     `The gateway is listening on ${locationOf({ host: flags.listen.host, port: running.port })}, in front of ${target.address.name}.`,
   );
+  const { storeProblem } = running.figures();
+  if (storeProblem) print(`It enforces the rules, but cannot report or record. ${storeProblem}`);
   await stopping;
   print('Draining…');
   await running.stop();

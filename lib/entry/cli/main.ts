@@ -161,7 +161,9 @@ for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
 }
 
 connecting(firewall, 'status')
-  .description('show profiles, modes and gateways; exits 1 if a PROTECTING profile is not really enforced')
+  .description(
+    'show profiles, modes and gateways; exits 1 if a PROTECTING profile is not known to be enforced, or routines are missing',
+  )
   .option('--json', 'print it as JSON')
   .action(async (options) => (await import('./firewall-status')).firewallStatus(options));
 
@@ -194,6 +196,7 @@ confirming(connecting(firewall, 'learn'))
 connecting(program, 'gateway')
   .description('enforce the built-in firewall, as a proxy in front of the server')
   .requiredOption('--listen <host:port>', 'where applications connect', parseListen)
+  .option('--report-to <url>', 'in front of a replica: its source, where recorded rules and counts are written')
   .option('--tls-cert <file>', 'certificate to show to clients (default: a generated one)')
   .option('--tls-key <file>', 'its private key')
   .option('--max-connections <number>', 'clients at once (default: 1000)', numberUpTo(100_000))
@@ -204,7 +207,7 @@ connecting(program, 'gateway')
     'processes that share the clients, up to one for each core (default: 1)',
     wholeNumberUpTo(64),
   )
-  .option('--metrics <host:port>', 'serve /metrics for Prometheus and /healthz here', parseListen)
+  .option('--metrics <host:port>', 'serve /metrics for Prometheus, /healthz and /readyz here', parseListen)
   .option('--proxy-protocol-from <address...>', 'balancers, by address or range, that send a PROXY protocol header')
   .option('--allow-local-account <account...>', 'open this @localhost or @127.0.0.1 account to clients on other hosts')
   .addHelpText(

@@ -1,5 +1,5 @@
 import { SCHEMA_VERSION, type ProfileKind } from '@/db/firewall/names';
-import { listed } from '@/lib/base/util/words';
+import { count, listed } from '@/lib/base/util/words';
 
 export type TableName =
   'firewall_users' | 'firewall_whitelist' | 'firewall_groups' | 'firewall_group_allowlist' | 'firewall_membership';
@@ -92,10 +92,31 @@ export interface Gateway {
   newestConnectionId: number;
   startedAt: string;
   /**
-   * A gateway is `behind` if it has not loaded the current rules, and `old` if its release does not report that. It is
-   * `silent` if it crashed or was cut off, and the rules have changed since.
+   * A gateway is `behind` if it has not loaded the current rules, and `old` if its release does not report that. One
+   * that stopped reporting without shutting down is `unheard`, and `silent` once the rules have changed since.
    */
-  state: 'current' | 'behind' | 'old' | 'silent';
+  state: 'current' | 'behind' | 'old' | 'unheard' | 'silent';
+  /** This is set if it has stopped reporting. */
+  silentSeconds?: number;
+  /** It has stopped reporting, but its last known clients are still connected, so it has not crashed. */
+  isCutOff: boolean;
+  /** This is the server_uuid of the server that it is in front of. Earlier releases leave this and the next two null. */
+  serverId: string | null;
+  /** These recorded rules have waited for more than a moment to be stored. */
+  unstoredRules: number | null;
+  storeProblem: string | null;
+}
+
+export const isSilent = ({ state }: Pick<Gateway, 'state'>): boolean => state === 'unheard' || state === 'silent';
+
+/** Says what a gateway that still reports fails to store, if anything. */
+export function describeStoring(
+  gateway: Pick<Gateway, 'silentSeconds' | 'unstoredRules' | 'storeProblem'>,
+): string | undefined {
+  const { silentSeconds, unstoredRules, storeProblem } = gateway;
+  if (silentSeconds !== undefined) return undefined;
+  if (unstoredRules) return `It has not stored ${count(unstoredRules, 'recorded rule')}. ${storeProblem ?? ''}`.trim();
+  return storeProblem ? `It cannot store counts and inbox entries. ${storeProblem}` : undefined;
 }
 
 export function gatewayLabel({ listen, hostname }: Gateway): string {
@@ -117,33 +138,49 @@ export interface Firewall {
   /** The interval is in seconds, and 0 means never. Only Enterprise Firewall has this setting. */
   reloadInterval?: number;
   maxDigestLength: number;
-  /** These gateways are still running. */
+  /** These gateways are still running, in front of this server. */
   gateways: Gateway[];
   silentGateways: Gateway[];
+  /** These are in front of this server's source or replicas, and protect nothing here. */
+  otherGateways: Gateway[];
+  isServerReadOnly: boolean;
+  /** The built-in firewall should have these procedures, and does not. */
+  missingRoutines: string[];
   /** The text says why no profile is enforced now. */
   unenforced?: string;
+  /** The text says why it is not known whether profiles are enforced. */
+  unknown?: string;
   /** The text says why some gateway may not be enforcing the current rules. */
   unconfirmed?: string;
   needsUpgrade?: boolean;
 }
 
-export function whyUnenforced({
-  backend,
-  enabled,
-  gateways,
-  silentGateways,
-  maxDigestLength,
-}: Firewall): string | undefined {
+export function allGateways({ gateways, silentGateways, otherGateways }: Firewall): Gateway[] {
+  return [...gateways, ...silentGateways, ...otherGateways];
+}
+
+function whyUnknown({ backend, enabled, gateways, silentGateways, isServerReadOnly }: Firewall): string | undefined {
+  if (!enabled || backend.kind !== 'built-in') return undefined;
+  // Replication brings the rows of the source's gateways, so a row that names no server proves nothing here.
+  if (isServerReadOnly && !gateways.some(({ serverId }) => serverId))
+    return 'this server is read-only, so a gateway in front of it can report only through its source, with --report-to.';
+  const unheard = silentGateways.filter(({ isCutOff }) => isCutOff || gateways.length === 0).map(gatewayLabel);
+  if (unheard.length === 0) return undefined;
+  return `${listed([...new Set(unheard)])} stopped reporting without shutting down. A gateway that still runs enforces its last rules.`;
+}
+
+function whyUnenforced(firewall: Firewall): string | undefined {
+  const { backend, enabled, gateways, otherGateways, maxDigestLength } = firewall;
   if (!enabled) return 'the firewall is switched off.';
   if (backend.kind !== 'built-in')
     return maxDigestLength === 0 ? 'max_digest_length is 0, which disables the firewall.' : undefined;
-  if (gateways.length > 0) return undefined;
-  return silentGateways.length > 0
-    ? `no gateway is reporting. If ${listed(silentGateways.map(gatewayLabel))} still runs, it enforces earlier rules.`
+  if (gateways.length > 0 || whyUnknown(firewall)) return undefined;
+  return otherGateways.length > 0
+    ? 'no gateway is in front of this server, so nothing is enforced here.'
     : 'no gateway is running, so nothing is enforced.';
 }
 
-export function whyUnconfirmed({ gateways, backend }: Firewall): string | undefined {
+function whyUnconfirmed({ gateways, backend }: Firewall): string | undefined {
   const describe = (state: Gateway['state'], one: string, several: string): string[] => {
     const labels = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
     if (labels.length === 0) return [];
@@ -162,6 +199,21 @@ export function whyUnconfirmed({ gateways, backend }: Firewall): string | undefi
     ),
   ];
   return reasons.length > 0 ? `${reasons.join('; ')}.` : undefined;
+}
+
+/** Fills in what follows from the firewall's settings and gateways. */
+export function withEnforcement(firewall: Firewall): Firewall {
+  return {
+    ...firewall,
+    unenforced: whyUnenforced(firewall),
+    unknown: whyUnknown(firewall),
+    unconfirmed: whyUnconfirmed(firewall),
+  };
+}
+
+export function whyIncomplete({ missingRoutines }: Firewall): string | undefined {
+  if (missingRoutines.length === 0) return undefined;
+  return `The built-in firewall lacks ${count(missingRoutines.length, 'procedure')} (${listed(missingRoutines, 2)}), as after a restore without routines. Gateways go on enforcing, but changing profiles and recording need the procedures. Run \`portcullis firewall install\` to put them back.`;
 }
 
 /** Only current gateways let rollbacks pass without a rule, and end the connections of an account that is gone. */

@@ -3,8 +3,9 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
 import { listed } from '@/lib/base/util/words';
-import type { Firewall } from './backend';
+import { whyIncomplete, type Firewall } from './backend';
 import type { Profile } from './profile';
+import { unstoredRulesNotices } from './unstored-rules';
 import { protectionOf } from './verdict';
 
 export interface FirewallContext extends PlanContext {
@@ -12,7 +13,8 @@ export interface FirewallContext extends PlanContext {
   profiles: Profile[];
 }
 
-export function firewallProblems(context: PlanContext & { firewall: Firewall }): Problem[] {
+/** These problems stop even a change that calls no procedure, such as switching the firewall off. */
+export function firewallRightsProblems(context: PlanContext & { firewall: Firewall }): Problem[] {
   const { kind, schema } = context.firewall.backend;
   const { operator } = context;
   const executes =
@@ -29,6 +31,11 @@ export function firewallProblems(context: PlanContext & { firewall: Firewall }):
     ...abilityProblems(context, 'write'),
     ...(lacks ? [{ message: `Changing the firewall needs ${lacks}, which you lack.` }] : []),
   ];
+}
+
+export function firewallProblems(context: PlanContext & { firewall: Firewall }): Problem[] {
+  const incomplete = whyIncomplete(context.firewall);
+  return [...firewallRightsProblems(context), ...(incomplete ? [{ message: incomplete }] : [])];
 }
 
 /** Returns who stops or starts being protected when the profiles become these. */
@@ -54,7 +61,7 @@ export function protectionNotices({ profiles, firewall }: FirewallContext, after
       `A RECORDING or DETECTING profile defeats the PROTECTING one of ${defeated}: everything still runs.`,
     ),
     ...noticeIf(
-      !!gained && !firewall.unenforced,
+      !!gained && !firewall.unenforced && !firewall.unknown,
       'protection-starts',
       `From now on, a statement outside the allowlist fails for ${gained}, unless it holds FIREWALL_EXEMPT${firewall.backend.kind === 'built-in' ? ' or connects around the gateway' : ''}.`,
     ),
@@ -63,5 +70,17 @@ export function protectionNotices({ profiles, firewall }: FirewallContext, after
       'protection-not-enforced',
       `PROTECTING will apply to ${gained}, but ${firewall.unenforced}`,
     ),
+    ...noticeIf(
+      !!gained && !!firewall.unknown,
+      'protection-unknown',
+      `PROTECTING will apply to ${gained}, but whether it is enforced is unknown: ${firewall.unknown}`,
+    ),
+    ...(gained ? unstoredRulesNotices(firewall) : []),
   ];
+}
+
+export function startsProtection(notices: Notice[]): boolean {
+  return notices.some(({ code }) =>
+    ['protection-starts', 'protection-not-enforced', 'protection-unknown'].includes(code),
+  );
 }

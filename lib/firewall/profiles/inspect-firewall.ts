@@ -3,18 +3,12 @@ import { Failure, toFailure, unlessDenied } from '@/db/failure';
 import { FIREWALL_SCHEMA, SCHEMA_VERSION } from '@/db/firewall/names';
 import { firewallCounters } from '@/db/schema/firewall';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
-import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { identifier, sql } from '@/lib/base/mysql/sql/sql';
 import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
-import {
-  builtInBackend,
-  enterpriseBackend,
-  whyUnconfirmed,
-  whyUnenforced,
-  type Backend,
-  type Firewall,
-} from './backend';
+import { builtInBackend, enterpriseBackend, withEnforcement, type Backend, type Firewall } from './backend';
 import { readGateways } from './inspect-gateways';
+import { readMissingRoutines } from './inspect-routines';
 import { countCachedRules } from './inspect-tallies';
 
 export const NO_SUCH_OBJECT = [1049, 1109, 1146];
@@ -59,10 +53,10 @@ async function withInstalledKinds(db: Database, backend: Backend): Promise<Backe
 }
 
 /** MySQL refuses an operator without rights on the schema the same way, whether it exists or not. */
-export async function detectFirewall({ db, variables }: Context): Promise<Lookup<Firewall>> {
-  const maxDigestLength = Number(variables.max_digest_length);
-  const complete = (firewall: Firewall): Lookup<Firewall> =>
-    found({ ...firewall, unenforced: whyUnenforced(firewall), unconfirmed: whyUnconfirmed(firewall) });
+export async function detectFirewall(context: Context): Promise<Lookup<Firewall>> {
+  const { db, variables, server } = context;
+  const ofServer = { maxDigestLength: Number(variables.max_digest_length), isServerReadOnly: server.readOnly !== 'no' };
+  const complete = (firewall: Firewall): Lookup<Firewall> => found(withEnforcement(firewall));
   const enterprise = enterpriseBackend(variables);
   if (enterprise?.variables) {
     const backend = await withInstalledKinds(db, enterprise);
@@ -70,9 +64,11 @@ export async function detectFirewall({ db, variables }: Context): Promise<Lookup
     const interval = variables[reloadInterval];
     return complete({
       backend,
-      maxDigestLength,
+      ...ofServer,
       gateways: [],
       silentGateways: [],
+      otherGateways: [],
+      missingRoutines: [],
       enabled: variables[enabled] === 'ON',
       trace: variables[trace] === 'ON',
       reloadInterval: interval === undefined ? undefined : Number(interval),
@@ -84,8 +80,9 @@ export async function detectFirewall({ db, variables }: Context): Promise<Lookup
     return complete({
       backend: builtInBackend(FIREWALL_SCHEMA, settings.schemaVersion),
       needsUpgrade: settings.schemaVersion < SCHEMA_VERSION,
-      maxDigestLength,
-      ...(await readGateways(db, settings.schemaVersion)),
+      ...ofServer,
+      ...(await readGateways(context, settings.schemaVersion)),
+      missingRoutines: await readMissingRoutines(context, settings.schemaVersion),
       enabled: settings.enabled,
       trace: settings.trace,
     });
@@ -137,12 +134,4 @@ export async function readCounters(context: Context, backend: Backend): Promise<
   }
   const cached = await countCachedRules(context, backend);
   return { ...countersFrom(await db.orm.select().from(firewallCounters)), cached };
-}
-
-/** Returns "TYPE name" for each routine of the schema that the operator can see. */
-export function readRoutines(db: Database, schema: string): Promise<string[]> {
-  return selectValues(
-    db,
-    sql`SELECT CONCAT(ROUTINE_TYPE, ' ', ROUTINE_NAME COLLATE utf8mb3_bin) FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = ${literal(schema)}`,
-  );
 }

@@ -3,6 +3,7 @@ import { isRollback } from '@/lib/firewall/rules/rollback';
 import type { Statement } from '@/lib/firewall/rules/statement';
 import { firstOf } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
+import type { Firewall } from './backend';
 import { profileLabel, type Profile } from './profile';
 
 export interface EnforcedProfile extends Profile {
@@ -63,15 +64,20 @@ export function verdictsOn(
 }
 
 export interface Protection {
-  level: 'protected' | 'defeated' | 'unenforced' | 'unconfirmed' | 'watched' | 'none';
+  level: 'protected' | 'defeated' | 'unenforced' | 'unknown' | 'unconfirmed' | 'watched' | 'none';
   text: string;
 }
 
-/** Says whether anything is really blocked for an account. `unenforced` and `unconfirmed` come from `Firewall`. */
+/** Says whether anything is really blocked for an account. */
 export function protectionOf(
   profiles: readonly Profile[],
   account: string,
-  { exempt, unenforced, unconfirmed }: { exempt: boolean; unenforced?: string; unconfirmed?: string },
+  {
+    exempt,
+    unenforced,
+    unknown,
+    unconfirmed,
+  }: { exempt: boolean } & Pick<Firewall, 'unenforced' | 'unknown' | 'unconfirmed'>,
 ): Protection {
   const applicable = applicableProfiles(profiles, account);
   const lenient = applicable
@@ -97,6 +103,7 @@ export function protectionOf(
       text: `NOT protected: ${listed(lenient)}, which lets everything through and defeats its PROTECTING profile.`,
     };
   if (unenforced) return { level: 'unenforced', text: `NOT protected: ${unenforced}` };
+  if (unknown) return { level: 'unknown', text: `Protection is unknown: ${unknown}` };
   if (unconfirmed) return { level: 'unconfirmed', text: `Protection is NOT confirmed: ${unconfirmed}` };
   return {
     level: 'protected',

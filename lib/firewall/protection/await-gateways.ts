@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '@/db/failure';
-import { gatewayLabel, type Gateway } from '@/lib/firewall/profiles/backend';
+import { allGateways, gatewayLabel, type Gateway } from '@/lib/firewall/profiles/backend';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
+import { hasUnstoredRules, unstoredRulesNotices } from '@/lib/firewall/profiles/unstored-rules';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { listNotice, makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
@@ -10,6 +11,7 @@ import { listed } from '@/lib/base/util/words';
 const LONGEST_WAIT_MS = 4000;
 /** An old gateway that works has the change by then, and a new one has reported after an upgrade. */
 const WAIT_FOR_OLD_MS = 1000;
+const WAIT_FOR_RULES_MS = 3000;
 const PAUSE_MS = 40;
 
 async function readLiveGateways(context: Context): Promise<Gateway[]> {
@@ -34,13 +36,27 @@ async function unconfirmedGateways(context: Context): Promise<Gateway[]> {
   }
 }
 
+/** A gateway that is only busy stores its rules soon, so it gets some time before it is named. */
+async function awaitRecordedRules(context: Context): Promise<Notice[]> {
+  const startedAt = Date.now();
+  for (;;) {
+    const { value: firewall } = await detectFirewall(context);
+    if (!firewall) return [];
+    const isOver = !allGateways(firewall).some(hasUnstoredRules) || Date.now() - startedAt > WAIT_FOR_RULES_MS;
+    if (isOver) return unstoredRulesNotices(firewall);
+    await sleep(PAUSE_MS);
+  }
+}
+
 /** Waits until every live gateway has loaded a change that was just made, and says which has not. */
-export async function awaitGateways(context: Context): Promise<Notice[]> {
+export async function awaitGateways(context: Context, startsProtection: boolean): Promise<Notice[]> {
   let gateways: Gateway[];
+  let unstored: Notice[];
   try {
     gateways = await unconfirmedGateways(context);
     const { value: firewall } = await detectFirewall(context);
     if (firewall) gateways = uniqueBy([...gateways, ...firewall.silentGateways], ({ id }) => id);
+    unstored = startsProtection ? await awaitRecordedRules(context) : [];
   } catch (error) {
     return [
       makeNotice(
@@ -67,6 +83,7 @@ export async function awaitGateways(context: Context): Promise<Notice[]> {
       'These gateways are of an old release, and do not report whether this change has reached them:',
       labelsOf('old'),
     ),
+    ...unstored,
   ];
 }
 

@@ -17,7 +17,7 @@ import { readProtections } from './inspect';
 const LONGEST_SHOWN = 65_536;
 
 export interface StatementVerdict {
-  outcome: 'allowed' | 'suspicious' | 'blocked' | 'unenforced';
+  outcome: 'allowed' | 'suspicious' | 'blocked' | 'unenforced' | 'unknown';
   text: string;
   rule: string;
   nearest?: DiffPart[];
@@ -80,9 +80,10 @@ export async function tryStatement(context: Context, name: AccountName, text: st
     );
   const found = { rule, nearest: nearest ? diffRules(nearest, rule) : undefined };
   if (verdict.allowed && !verdict.suspicious) return { ...found, outcome: 'allowed', text: why + doubt };
-  if (firewall.unenforced) {
-    const would = verdict.allowed ? 'reported' : 'blocked';
+  const would = verdict.allowed ? 'reported' : 'blocked';
+  if (firewall.unenforced)
     return { ...found, outcome: 'unenforced', text: `${why} It would be ${would}, but ${firewall.unenforced}` };
-  }
+  if (firewall.unknown)
+    return { ...found, outcome: 'unknown', text: `${why} A gateway would have it ${would}, but ${firewall.unknown}` };
   return { ...found, outcome: verdict.allowed ? 'suspicious' : 'blocked', text: why + doubt };
 }

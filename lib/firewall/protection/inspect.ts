@@ -13,7 +13,7 @@ import { accountFromKey, type AccountName } from '@/lib/base/mysql/names/account
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { count, listed } from '@/lib/base/util/words';
-import { bypassingHosts, pinnedHost } from './bypass';
+import { bypassingHosts, hostAllows, pinnedHost } from './bypass';
 
 export interface AccountProtection extends Protection {
   account: string;
@@ -81,12 +81,20 @@ export async function readProtections(
 /** The built-in firewall sees only what comes through a gateway. */
 function aroundTheGateway(
   { operator }: Context,
-  { silentGateways }: Firewall,
+  { gateways, silentGateways, isServerReadOnly }: Firewall,
   protection: Protection,
   bypassingHosts: string[],
 ): Protection {
   if (bypassingHosts.length > 0) {
     const who = `${count(bypassingHosts.length, 'connection')} from ${listed([...new Set(bypassingHosts)])}`;
+    // A gateway that cannot report does not say which connections are its own.
+    const unheard = [...gateways.filter(({ isCutOff }) => isCutOff), ...silentGateways];
+    const mayBeGateway = (host: string): boolean => unheard.some(({ address }) => hostAllows(address, host));
+    if (isServerReadOnly || bypassingHosts.every(mayBeGateway))
+      return {
+        level: 'unknown',
+        text: `Protection is unknown: ${who} reached MySQL either around the gateways, or through one that cannot report.`,
+      };
     return {
       level: 'defeated',
       text: `NOT protected: ${who} reached MySQL around the gateway, unchecked. Pin its host to the gateway’s, keep other clients off that host, and end the connections that are open.`,
@@ -95,7 +103,7 @@ function aroundTheGateway(
   if (protection.level !== 'protected') return protection;
   const unseen = holds(operator, 'PROCESS') ? 'None is open now.' : 'You need PROCESS to see whether one is open.';
   const silent = listed(silentGateways.map(gatewayLabel));
-  const caveat = silent && ` Make sure that ${silent} is really down: it stopped reporting, and has earlier rules.`;
+  const caveat = silent && ` Make sure that ${silent} is really down: it stopped reporting without shutting down.`;
   return {
     level: 'protected',
     text: `Protected through the gateway: only allowlisted statements run. A direct connection is not checked. ${unseen}${caveat}`,

@@ -53,6 +53,11 @@ export class Allowlist {
     }
   }
 
+  /** Parses the rules added so far, so that no later statement has to wait for that. */
+  parseRules(): void {
+    this.patterns.indexNewRules();
+  }
+
   /** Returns the rule that this profile would learn from a statement. */
   ruleFor(statement: Statement): string {
     return this.tolerant ? statement.shortestOfFamily : statement.digest;

@@ -14,7 +14,7 @@ interface Parsed {
 
 /** Finds the rule that covers a statement. A pattern is some thirty times its rule's size, so few of them are kept. */
 export class PatternIndex {
-  /** Rules are parsed only once a statement has missed the exact ones. */
+  /** Rules are parsed only on request, or once a statement has missed the exact ones. */
   private unindexed: string[] = [];
   private readonly bySkeleton = new Map<string, string[]>();
   private readonly parsed = new LRUCache<string, Parsed>({
@@ -32,7 +32,7 @@ export class PatternIndex {
     return this.parsedRules(sent.skeleton).find(({ pattern }) => covers(pattern, sent))?.rule;
   }
 
-  private indexNewRules(): void {
+  indexNewRules(): void {
     for (const rule of this.unindexed) {
       const skeleton = parsePattern(rule)?.pattern.skeleton;
       if (skeleton === undefined) continue;

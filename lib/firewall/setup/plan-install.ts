@@ -88,7 +88,8 @@ function versionSteps({ schemaVersion }: InstalledFirewall): Step[] {
 export function planInstall(context: PlanContext, found: InstalledFirewall): Plan {
   const { schemaVersion } = found;
   const isUpgrade = schemaVersion !== undefined && schemaVersion < SCHEMA_VERSION;
-  const title = `${isUpgrade ? 'Upgrade' : 'Install'} the built-in firewall`;
+  const verbIfCurrent = schemaVersion === undefined ? 'Install' : 'Repair';
+  const title = `${isUpgrade ? 'Upgrade' : verbIfCurrent} the built-in firewall`;
   if (schemaVersion !== undefined && schemaVersion > SCHEMA_VERSION) return makePlan({ title });
 
   const outdated = [...DOCUMENTED_ROUTINES, ...OWN_ROUTINES].filter(

@@ -1,6 +1,11 @@
-import { gatewayLabel, whyUnenforced } from '@/lib/firewall/profiles/backend';
+import { allGateways, gatewayLabel, isSilent, withEnforcement } from '@/lib/firewall/profiles/backend';
 import { call } from '@/lib/firewall/profiles/calls';
-import { firewallProblems, protectionNotices, type FirewallContext } from '@/lib/firewall/profiles/context';
+import {
+  firewallProblems,
+  firewallRightsProblems,
+  protectionNotices,
+  type FirewallContext,
+} from '@/lib/firewall/profiles/context';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { identifier, literal, sql } from '@/lib/base/mysql/sql/sql';
 import { makePlan, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
@@ -8,11 +13,8 @@ import type { SetSwitch } from './model';
 
 /** While the firewall is off, it is as if there were no profiles. */
 function switchingOnNotices(context: FirewallContext): Notice[] {
-  const firewall = { ...context.firewall, enabled: true };
-  return protectionNotices(
-    { ...context, profiles: [], firewall: { ...firewall, unenforced: whyUnenforced(firewall) } },
-    context.profiles,
-  );
+  const firewall = withEnforcement({ ...context.firewall, enabled: true });
+  return protectionNotices({ ...context, profiles: [], firewall }, context.profiles);
 }
 
 export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): Plan {
@@ -31,7 +33,7 @@ export function planSwitch(context: FirewallContext, { name, on }: SetSwitch): P
         ? []
         : [{ sql: statement, summary: `${title}.`, irreversible: 'To take this back, use the switch again.' }],
     problems: [
-      ...(backend.variables ? [] : firewallProblems(context)),
+      ...(backend.variables ? [] : firewallRightsProblems(context)),
       ...(mayNot ? [{ message: 'This needs SYSTEM_VARIABLES_ADMIN, which you lack.' }] : []),
     ],
     notices: [
@@ -62,9 +64,9 @@ export function planFlush(context: FirewallContext): Plan {
 }
 
 export function planForgetGateway(context: FirewallContext, id: string): Plan {
-  const { backend, silentGateways } = context.firewall;
-  const gateway = silentGateways.find((silent) => silent.id === id);
-  const steps = (gateway ? [gateway] : []).map((silent) => ({
+  const { backend } = context.firewall;
+  const named = allGateways(context.firewall).filter((gateway) => gateway.id === id && isSilent(gateway));
+  const steps = named.map((silent) => ({
     sql: sql`DELETE FROM ${identifier(backend.schema, 'firewall_gateways')} WHERE ID = ${literal(id)}`,
     summary: `Forget the gateway at ${gatewayLabel(silent)}. It comes back if it reports again.`,
   }));
@@ -72,6 +74,6 @@ export function planForgetGateway(context: FirewallContext, id: string): Plan {
     title: 'Forget a gateway',
     subjects: { firewall: true },
     steps,
-    problems: firewallProblems(context),
+    problems: firewallRightsProblems(context),
   });
 }

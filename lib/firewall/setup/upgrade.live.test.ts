@@ -182,3 +182,41 @@ describe('after the upgrade', () => {
     expect(await exported('--profile', 'shop')).toContain("`sp_set_group_matching`('shop', 'EXACT')");
   });
 });
+
+test('from release 0.2.0, a new gateway runs before the upgrade, and afterwards says what it cannot store', async () => {
+  await gateway.stop();
+  await mysql.apply({ kind: 'firewall.uninstall' });
+  const input = readFileSync('e2e/released/0.2.0/firewall.sql');
+  expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
+  await mysql.sql('GRANT portcullis_firewall_gateway TO gate; SET DEFAULT ROLE ALL TO gate');
+  gateway = await runGateway(mysql);
+  const beatAsReleased = () =>
+    mysql.sql(`UPDATE portcullis_firewall.firewall_gateways, portcullis_firewall.firewall_settings
+      SET SEEN_AT = UTC_TIMESTAMP(3) + INTERVAL 1 HOUR, LOADED_AT = UTC_TIMESTAMP(3) + INTERVAL 1 HOUR,
+        LOADED_STATE = CONCAT_WS(' ', REVISION, ENABLED, TRACE) WHERE LISTEN = '127.0.0.1:34712'`);
+  const before = await contents();
+  expect(await verdicts('shop', [TOLERATED, 'DELETE FROM t'])).toEqual(['ok', 'blocked']);
+  expect(await findings('firewall-outdated')).toMatchObject([{ fix: { intent: INSTALL } }]);
+  expect(await findings('firewall-incomplete')).toEqual([]);
+
+  expect((await mysql.attempt(INSTALL)).status).toBe('applied');
+  expect([await contents(), await mysql.statements(INSTALL)]).toEqual([before, []]);
+  expect(await verdicts('shop', [TOLERATED, 'DELETE FROM t'])).toEqual(['ok', 'blocked']);
+  await beatAsReleased();
+  const { gateways } = (await firewallContext()).firewall;
+  expect(gateways).toHaveLength(2);
+  expect(gateways).toEqual(
+    expect.arrayContaining([
+      expect.objectContaining({ state: 'current', serverId: null, unstoredRules: null }),
+      expect.objectContaining({
+        state: 'current',
+        serverId: await mysql.value('SELECT @@server_uuid'),
+        unstoredRules: 0,
+      }),
+    ]),
+  );
+  const learner = { kind: 'account', name: 'learner@%' };
+  expect(await mysql.notices({ kind: 'firewall.edit', profile: learner, mode: 'PROTECTING' })).toMatch(
+    /unknown whether these gateways hold any:\n127.0.0.1:34712 .*earlier release/,
+  );
+});

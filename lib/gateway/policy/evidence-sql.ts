@@ -12,6 +12,7 @@ export interface Counts {
 export type Owner = ProfileRef | { kind: 'all'; name: '' };
 
 export interface Usage {
+  id: string;
   profile: ProfileRef;
   hash: string;
   account: string;
@@ -21,6 +22,7 @@ export interface Usage {
 }
 
 export interface Period extends Counts {
+  id: string;
   owner: Owner;
   length: number;
   start: number;

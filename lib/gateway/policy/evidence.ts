@@ -16,8 +16,10 @@ import {
   type Period,
   type Usage,
 } from './evidence-sql';
+import { RepeatBudget } from './repeat-budget';
 
 const MOST_WAITING_PERIODS = 50_000;
+const MOST_REMEMBERED_USAGES = 200_000;
 const ROWS_PER_STATEMENT = 500;
 const PRUNE_EVERY_MS = 600_000;
 
@@ -26,6 +28,7 @@ interface Tally extends Counts {
   hits: Map<string, Map<string, { count: number }>>;
 }
 
+const bytesOf = ({ profile, account }: Usage): number => 64 + Buffer.byteLength(profile.name + account);
 const noCounts = (): Counts => ({ granted: 0, unmatched: 0, blocked: 0 });
 const newTally = (): Tally => ({ ...noCounts(), hits: new Map() });
 const newHits = (): Map<string, { count: number }> => new Map();
@@ -37,6 +40,7 @@ export class Evidence {
   total = noCounts();
   private tallies = new Map<ProfileRef, Tally>();
   private readonly usage = new Map<string, Usage>();
+  private readonly usageBudget = new RepeatBudget(MOST_REMEMBERED_USAGES);
   private readonly periods = new Map<string, Period>();
   private readonly hashes = new LRUCache<string, string>({
     maxSize: 8_000_000,
@@ -70,7 +74,9 @@ export class Evidence {
 
   private addToUsage(profile: ProfileRef, account: string, rule: string, hits: number, now: number): void {
     const hash = this.hashes.memo(rule);
-    const usage = getOrCreate(this.usage, `${hash}${account}\0${profileKey(profile)}`, () => ({
+    const id = `${hash}${account}\0${profileKey(profile)}`;
+    const usage = getOrCreate(this.usage, id, () => ({
+      id,
       profile,
       hash,
       account,
@@ -86,7 +92,9 @@ export class Evidence {
     if (granted + blocked === 0 || this.periods.size >= MOST_WAITING_PERIODS) return;
     for (const { length } of Object.values(ACTIVITY_PERIODS)) {
       const start = Math.floor(now / 1000 / length) * length;
-      const period = getOrCreate(this.periods, `${length} ${start} ${owner.kind} ${owner.name}`, () => ({
+      const id = `${length} ${start} ${owner.kind} ${owner.name}`;
+      const period = getOrCreate(this.periods, id, () => ({
+        id,
         ...noCounts(),
         owner,
         length,
@@ -99,20 +107,32 @@ export class Evidence {
   }
 
   /** What the store has not taken stays for the next call. Calls must not overlap with each other or with `seal`. */
-  async flush(): Promise<void> {
-    await this.store(this.usage, usageStatement);
-    await this.store(this.periods, activityStatement);
+  async flush(everything: boolean): Promise<void> {
+    const waiting = [...this.usage.values()];
+    await this.store(
+      everything ? waiting : this.usageBudget.choose(waiting, bytesOf),
+      usageStatement,
+      ({ id, hits }) => {
+        this.usage.delete(id);
+        this.usageBudget.noteStored(id, hits);
+      },
+    );
+    await this.store([...this.periods.values()], activityStatement, ({ id }) => this.periods.delete(id));
     if (Date.now() - this.prunedAt < PRUNE_EVERY_MS) return;
     for (const statement of PRUNING) await this.db.query(statement.text);
     this.prunedAt = Date.now();
   }
 
-  private async store<Row>(waiting: Map<string, Row>, toStatement: (rows: Row[]) => Sql): Promise<void> {
+  private async store<Row extends { id: string }>(
+    rows: Row[],
+    toStatement: (rows: Row[]) => Sql,
+    onStored: (row: Row) => void,
+  ): Promise<void> {
     // Every gateway writes in the same order, so that two of them cannot deadlock.
-    const sorted = [...waiting].sort(([left], [right]) => compareText(left, right));
+    const sorted = rows.toSorted((left, right) => compareText(left.id, right.id));
     for (const batch of chunks(sorted, ROWS_PER_STATEMENT)) {
-      await this.db.query(toStatement(batch.map(([, row]) => row)).text);
-      for (const [key] of batch) waiting.delete(key);
+      await this.db.query(toStatement(batch).text);
+      batch.forEach(onStored);
     }
   }
 }

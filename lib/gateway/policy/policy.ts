@@ -1,47 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '@/db/database';
-import { FIREWALL_SCHEMA, PROFILE_TABLES } from '@/db/firewall/names';
-import { builtInBackend } from '@/lib/firewall/profiles/backend';
-import { readProfilesOn } from '@/lib/firewall/profiles/inspect';
-import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { EnforcedProfile } from '@/lib/firewall/profiles/verdict';
-import { Allowlist } from '@/lib/firewall/rules/allowlist';
-import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
-import { selectRows } from '@/lib/base/mysql/sql/query';
-import { identifier, sql } from '@/lib/base/mysql/sql/sql';
 import { readExempt, type Exemptions } from './exempt';
 import { poll, readPasswordDates, readState, type FirewallSettings } from './poll';
-import { withinDeadline } from './store';
+import { NO_PROFILES, readProfiles } from './read-profiles';
 
-const LONGEST_CATCH_UP_MS = 4000;
-
-interface Profiles {
-  /** Only active profiles are listed. */
-  byAccount: Map<string, EnforcedProfile[]>;
-  /** This has the members of every profile, even of those that are OFF. */
-  members: Set<string>;
-}
-
-async function readProfiles(db: Database, schemaVersion: number): Promise<Profiles> {
-  const profiles = await readProfilesOn(db, builtInBackend(FIREWALL_SCHEMA, schemaVersion), 'cached');
-  const byKey = new Map<string, EnforcedProfile>();
-  for (const profile of profiles.filter(({ mode }) => mode !== 'OFF'))
-    byKey.set(profileKey(profile), { ...profile, allowlist: new Allowlist([], profile.matching === 'TOLERANT') });
-  for (const kind of ['group', 'account'] as const) {
-    const { rules, key } = PROFILE_TABLES[kind];
-    const rows = await selectRows<{ name: string; rule: string }>(
-      db,
-      sql`SELECT ${identifier(key)} AS name, RULE AS rule FROM ${identifier(`cache_${rules}`)}`,
-    );
-    for (const { name, rule } of rows) byKey.get(profileKey({ kind, name }))?.allowlist.add(rule);
-  }
-  const membersOf = ({ members }: { members: string[] }): string[] => members.map(accountFromKey).map(accountKey);
-  const byAccount = new Map<string, EnforcedProfile[]>();
-  for (const profile of byKey.values()) {
-    for (const member of membersOf(profile)) byAccount.set(member, [...(byAccount.get(member) ?? []), profile]);
-  }
-  return { byAccount, members: new Set(profiles.flatMap(membersOf)) };
-}
+export const LONGEST_CATCH_UP_MS = 4000;
 
 /** Each refresh reports these changes to the accounts of open connections. */
 export interface AccountChanges {
@@ -64,7 +28,7 @@ export interface PolicyObserver {
 /** The policy is the last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
   private lastRead: FirewallSettings | undefined;
-  private profiles: Profiles = { byAccount: new Map(), members: new Set() };
+  private profiles = NO_PROFILES;
   private passwordDates = new Map<string, string>();
   private exempt: Exemptions = new Set();
   /** These are polled with the accounts of open connections, so that short connections need no query of their own. */
@@ -72,7 +36,7 @@ export class Policy {
 
   constructor(
     private readonly db: Database,
-    /** A sign-in waits for queries on this connection, so they must not queue behind a reload. */
+    /** A sign-in waits for queries on this connection, so they must not queue behind a reload or a write. */
     private readonly quickDb: Database,
   ) {}
 
@@ -107,9 +71,17 @@ export class Policy {
     return this.settings.maxAllowedPacket;
   }
 
-  /** `state` is what is being enforced, and `at` is when it was last found to be current, on the server's clock. */
-  get loaded(): { state: string; at: number } {
-    return { state: this.settings.state, at: this.settings.serverAskedAt };
+  get serverId(): string {
+    return this.settings.serverId;
+  }
+
+  get isServerReadOnly(): boolean {
+    return this.settings.isReadOnly;
+  }
+
+  /** `state` is what is being enforced, and it had all that was committed `ageMs` ago. */
+  get loaded(): { state: string; ageMs: number } {
+    return { state: this.settings.state, ageMs: performance.now() - this.settings.askedAt };
   }
 
   /** Returns undefined if nothing that this account sends is checked. */
@@ -129,9 +101,7 @@ export class Policy {
   async catchUp(): Promise<void> {
     const startedAt = performance.now();
     if (this.isStale) return;
-    const state = await withinDeadline(this.quickDb, readState(this.quickDb), LONGEST_CATCH_UP_MS).catch(
-      () => undefined,
-    );
+    const state = await readState(this.quickDb).catch(() => undefined);
     if (state === undefined) return;
     const isBehind = (): boolean => this.settings.state !== state && this.settings.askedAt < startedAt;
     while (isBehind() && performance.now() - startedAt < LONGEST_CATCH_UP_MS) await sleep(10);
@@ -146,11 +116,11 @@ export class Policy {
     this.signedInSincePoll.add(account);
     if (!mustAsk && this.passwordDates.has(account)) return this.passwordDates.get(account);
     if (this.isStale) return undefined;
-    const reading = readPasswordDates(this.quickDb, [account]);
-    const dates = await withinDeadline(this.quickDb, reading, LONGEST_CATCH_UP_MS).catch(() => undefined);
+    const dates = await readPasswordDates(this.quickDb, [account]).catch(() => undefined);
     return dates && (dates.get(account) ?? null);
   }
 
+  /** Calls must not overlap. */
   async refresh(observer: PolicyObserver): Promise<void> {
     const previous = this.lastRead;
     const signedIn = [...this.signedInSincePoll];
@@ -166,7 +136,7 @@ export class Policy {
     // The tables are read one by one, so a reading counts only if no procedure committed in between.
     for (let revision = previous?.revision; revision !== polled.settings.revision;) {
       revision = polled.settings.revision;
-      profiles = await readProfiles(this.db, polled.settings.schemaVersion);
+      profiles = await readProfiles(this.db, polled.settings.schemaVersion, this.profiles);
       const { members } = profiles;
       released = [...this.profiles.members].filter((account) => !members.has(account));
       // Accounts are read after the profiles, because an account is dropped or renamed before it leaves its profiles.
@@ -177,8 +147,6 @@ export class Policy {
     const exempt = await readExempt(this.db, settings, exemptHolders);
     const gone = passwordDates ? asked.filter((account) => !passwordDates.has(account)) : released;
 
-    // A refresh that was given up on may end after a later one.
-    if (this.lastRead !== previous) return;
     Object.assign(this, { lastRead: settings, profiles, exempt, passwordDates: passwordDates ?? new Map() });
     observer.onRefreshed({
       gone: new Set(gone),

@@ -18,10 +18,12 @@ export interface FirewallSettings extends RoleSettings {
   revision: string;
   state: string;
   maxAllowedPacket: number;
-  /** The poll began at this time, on our clock and on the server's. It has all that was committed before. */
+  /** This is the server_uuid. */
+  serverId: string;
+  isReadOnly: boolean;
+  /** The poll began at this time. It has all that was committed before. */
   askedAt: number;
-  serverAskedAt: number;
-  /** The poll ended at this time, which on a server with many grants is much later. */
+  /** The poll ended at this time, on our clock and on the server's. With many grants, that is much later. */
   answeredAt: number;
   serverAnsweredAt: number;
 }
@@ -34,13 +36,14 @@ export interface Poll {
 }
 
 interface SettingsRow
-  extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverAskedAt' | 'serverAnsweredAt'> {
+  extends RoleSettings, Pick<FirewallSettings, 'state' | 'maxAllowedPacket' | 'serverId' | 'serverAnsweredAt'> {
   VERSION: number;
   /** Version 1 has no such column. */
   SCHEMA_VERSION?: number;
   ENABLED: number;
   TRACE: number;
   REVISION: string;
+  readOnly: number;
 }
 
 /** Each row has the settings, and beside them an exempt holder, or an account asked about, or nothing. */
@@ -86,7 +89,7 @@ function readRows(db: Database, accounts: string[]): Promise<PollRow[]> {
     sql`${sql.raw(EXEMPT_HOLDERS.text)}
     SELECT firewall_settings.*, ${sql.raw(CURRENT_STATE)} AS state, @@max_allowed_packet AS maxAllowedPacket,
       @@mandatory_roles AS mandatoryRoles, @@activate_all_roles_on_login AS activatesAllRoles,
-      UNIX_TIMESTAMP(NOW(3)) * 1000e0 AS serverAskedAt, UNIX_TIMESTAMP(SYSDATE(3)) * 1000e0 AS serverAnsweredAt,
+      @@server_uuid AS serverId, @@read_only AS readOnly, UNIX_TIMESTAMP(SYSDATE(3)) * 1000e0 AS serverAnsweredAt,
       found.*
     FROM firewall_settings LEFT JOIN (
       SELECT user, host, direct, NULL AS passwordChangedAt FROM holder ${accounts.length > 0 ? datedAccounts : undefined}
@@ -119,8 +122,9 @@ export async function poll(db: Database, accounts: string[]): Promise<Poll> {
       mandatoryRoles: row.mandatoryRoles,
       activatesAllRoles: row.activatesAllRoles,
       maxAllowedPacket: row.maxAllowedPacket,
+      serverId: row.serverId,
+      isReadOnly: !!row.readOnly,
       askedAt,
-      serverAskedAt: row.serverAskedAt,
       answeredAt,
       serverAnsweredAt: row.serverAnsweredAt,
     },

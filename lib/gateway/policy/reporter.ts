@@ -7,16 +7,21 @@ import type { EnforcedProfile, Verdict } from '@/lib/firewall/profiles/verdict';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { selectRows } from '@/lib/base/mysql/sql/query';
-import { identifier, integer, join, literal, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import { identifier, integer, join, literal, nothing, sql } from '@/lib/base/mysql/sql/sql';
 import { chunksWithin, chunks } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import { Evidence } from './evidence';
-import { Policy } from './policy';
-import { utcText } from './store';
+import type { Policy } from './policy';
+import { RepeatBudget } from './repeat-budget';
+import { ago, utcText } from './store';
 
 export const MOST_EVENTS = 2000;
 /** The limit is in characters. A longer digest goes to the inbox abbreviated. */
 export const LONGEST_EVENT = 65_536;
+/** A recorded rule that has waited this long for the store is reported as unstored. */
+export const UNSTORED_AFTER_MS = 1000;
+/** Repeats that wait for their turn can fill only half of this, so they never crowd out a new event. */
+const MOST_WAITING_EVENTS = 2 * MOST_EVENTS;
 const MOST_WAITING_RULES = 100_000;
 const MOST_WAITING_CHARACTERS = 64_000_000;
 const EVIDENCE_EVERY_MS = 2000;
@@ -33,21 +38,25 @@ export type Occurrence = Pick<FirewallEvent, 'account' | 'kind' | 'reason' | 'ru
 };
 
 interface WaitingEvent extends Occurrence {
+  key: string;
   id: string;
   hits: number;
   firstSeen: number;
   lastSeen: number;
 }
 
-type Counter = 'granted' | 'denied' | 'suspicious';
+/** These are in the table's order, in which every writer must lock them. */
+const COUNTERS = ['denied', 'granted', 'suspicious'] as const;
+type Counter = (typeof COUNTERS)[number];
 
 interface Batch extends ProfileRef {
   rules: { rule: string; at: string }[];
   characters: number;
+  openedAt: number;
   sending?: boolean;
 }
 
-const ago = (time: number): Sql => sql`UTC_TIMESTAMP(3) - INTERVAL ${integer((Date.now() - time) * 1000)} MICROSECOND`;
+const bytesOf = ({ key, client, program }: WaitingEvent): number => 100 + Buffer.byteLength(key + client + program);
 
 /** Gathers recorded rules, events and counts, and keeps them until the store has taken them. */
 export class Reporter {
@@ -56,7 +65,9 @@ export class Reporter {
   private readonly storedTotals = { ...this.totals };
   private evidenceSealedAt = 0;
   private grantedAtLastFlush = 0;
+  private hasFailed = false;
   private readonly events = new Map<string, WaitingEvent>();
+  private readonly eventBudget = new RepeatBudget(MOST_EVENTS);
   private readonly batches: Batch[] = [];
   private readonly openBatches = new Map<string, Batch>();
   private waitingRules = 0;
@@ -66,6 +77,8 @@ export class Reporter {
   constructor(
     private readonly db: Database,
     private readonly server: Pick<Policy, 'maxAllowedPacket' | 'hasEvidence' | 'serverTime'>,
+    /** This throws if it is known that no write can succeed. */
+    private readonly requireWritable = (): void => {},
   ) {
     this.evidence = new Evidence(db);
   }
@@ -81,6 +94,11 @@ export class Reporter {
 
   get rulesWaiting(): number {
     return this.waitingRules;
+  }
+
+  get unstoredRules(): number {
+    const overdue = this.batches.filter(({ openedAt }) => performance.now() - openedAt >= UNSTORED_AFTER_MS);
+    return overdue.reduce((sum, { rules }) => sum + rules.length, 0);
   }
 
   countBlocked(profiles: EnforcedProfile[]): void {
@@ -108,7 +126,7 @@ export class Reporter {
     let batch = this.openBatches.get(profileKey(profile));
     const hasRoom = batch && batch.rules.length < LARGEST_BATCH && batch.characters + rule.length <= this.longestRule;
     if (!batch || batch.sending || !hasRoom) {
-      batch = { kind: profile.kind, name: profile.name, rules: [], characters: 0 };
+      batch = { kind: profile.kind, name: profile.name, rules: [], characters: 0, openedAt: performance.now() };
       this.batches.push(batch);
       this.openBatches.set(profileKey(profile), batch);
     }
@@ -123,11 +141,13 @@ export class Reporter {
     const known = this.events.get(key);
     // These events are always kept, because they are few and least privilege relies on each.
     const hasRoom =
-      this.events.size < MOST_EVENTS || (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
+      this.events.size < MOST_WAITING_EVENTS ||
+      (occurrence.kind === 'NOT_RECORDED' && occurrence.reason === 'UNREADABLE');
     if (known) Object.assign(known, occurrence, { hits: known.hits + 1, lastSeen: Date.now() });
     else if (hasRoom)
       this.events.set(key, {
         ...occurrence,
+        key,
         id: eventId(occurrence),
         hits: 1,
         firstSeen: Date.now(),
@@ -138,13 +158,18 @@ export class Reporter {
   /** Calls take turns, so that nothing is sent twice at once. */
   flush({ everything = false } = {}): Promise<void> {
     return this.serially(async () => {
+      // After a failure nothing is put off, so that the next success means that the store works again.
+      const isAllDue = everything || this.hasFailed;
+      this.hasFailed = true;
       // Counts are sealed first, so that they keep their time while the store is unreachable.
-      const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
+      const isEvidenceDue = isAllDue || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
       if (isEvidenceDue) this.sealEvidence();
+      this.requireWritable();
       await this.flushRules();
-      await this.flushEvents();
+      await this.flushEvents(isAllDue);
       await this.flushCounts(isEvidenceDue);
-      if (isEvidenceDue && this.server.hasEvidence) await this.evidence.flush();
+      if (isEvidenceDue && this.server.hasEvidence) await this.evidence.flush(isAllDue);
+      this.hasFailed = false;
     });
   }
 
@@ -159,18 +184,21 @@ export class Reporter {
     }
   }
 
-  private async flushEvents(): Promise<void> {
-    if (this.events.size === 0) return;
+  private async flushEvents(everything: boolean): Promise<void> {
+    const all = [...this.events.values()];
+    const due = everything ? all : this.eventBudget.choose(all, bytesOf);
+    if (due.length === 0) return;
     // Every gateway writes in the same order, so that two of them cannot deadlock.
-    const waiting = [...this.events]
-      .map(([key, event]) => ({ key, event, hits: event.hits }))
+    const waiting = due
+      .map((event) => ({ event, hits: event.hits }))
       .sort((left, right) => compareText(left.event.id, right.event.id));
     const { hasEvidence } = this.server;
-    for (const sent of chunksWithin(waiting, this.longestRule, ({ key }) => key.length + 300)) {
+    for (const sent of chunksWithin(waiting, this.longestRule, ({ event }) => event.key.length + 300)) {
       const rows = sent.map(({ event, hits }) => {
         const texts = [event.id, event.account, event.kind, event.reason, event.rule].map(literal);
         const sender = [event.client, event.program].map(literal);
-        return sql`ROW(${join([...texts, integer(hits), ago(event.firstSeen), ago(event.lastSeen), ...(hasEvidence ? sender : [])])})`;
+        const times = [event.firstSeen, event.lastSeen].map((time) => ago(Date.now() - time));
+        return sql`ROW(${join([...texts, integer(hits), ...times, ...(hasEvidence ? sender : [])])})`;
       });
       await this.db.query(
         sql`INSERT INTO firewall_events (ID, USERHOST, KIND, REASON, RULE, HITS, FIRST_SEEN, LAST_SEEN${hasEvidence ? sql`, CLIENT, PROGRAM` : nothing})
@@ -178,7 +206,13 @@ export class Reporter {
           ON DUPLICATE KEY UPDATE HITS = HITS + column_5, LAST_SEEN = GREATEST(LAST_SEEN, column_7)
           ${hasEvidence ? sql`, CLIENT = column_8, PROGRAM = column_9` : nothing}`.text,
       );
-      for (const { key, event, hits } of sent) if ((event.hits -= hits) <= 0) this.events.delete(key);
+      for (const { event, hits } of sent) {
+        this.eventBudget.noteStored(event.id, hits);
+        this.events.delete(event.key);
+        event.hits -= hits;
+        // An event that was seen again meanwhile goes to the back of the queue.
+        if (event.hits > 0) this.events.set(event.key, event);
+      }
     }
     await this.trimEvents();
   }
@@ -207,15 +241,16 @@ export class Reporter {
     // Without evidence, the console draws its chart from the counters, which must then rise evenly.
     const grantedWaits = isHeavy && !isEvidenceDue && this.server.hasEvidence;
     this.grantedAtLastFlush = totals.granted;
-    for (const name of Object.keys(totals) as Counter[]) {
-      const value = totals[name] - this.storedTotals[name];
-      if (value === 0 || (name === 'granted' && grantedWaits)) continue;
-      await this.db.query(
-        sql`INSERT INTO firewall_counters VALUES (${literal(name)}, ${integer(value)}) ON DUPLICATE KEY UPDATE VALUE = VALUE + ${integer(value)}`
-          .text,
-      );
-      this.storedTotals[name] += value;
-    }
+    const rises = COUNTERS.map((name) => ({ name, rise: totals[name] - this.storedTotals[name] })).filter(
+      ({ name, rise }) => rise > 0 && !(name === 'granted' && grantedWaits),
+    );
+    if (rises.length === 0) return;
+    const rows = rises.map(({ name, rise }) => sql`(${literal(name)}, ${integer(rise)})`);
+    await this.db.query(
+      sql`INSERT INTO firewall_counters VALUES ${join(rows)} AS new (counter, rise) ON DUPLICATE KEY UPDATE VALUE = VALUE + rise`
+        .text,
+    );
+    for (const { name, rise } of rises) this.storedTotals[name] += rise;
   }
 
   private sealEvidence(): void {

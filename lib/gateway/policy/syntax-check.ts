@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { Database } from '@/db/database';
+import { toFailure } from '@/db/failure';
 import { hasSyntaxError } from '@/lib/firewall/profiles/inspect-digests';
 import { outlineOf } from '@/lib/firewall/rules/outline';
 import type { Statement } from '@/lib/firewall/rules/statement';
-import { withinDeadline } from './store';
 
 const LONGEST_CHECKED = 16 * 1024;
 const MOST_WAITING = 5000;
@@ -21,6 +21,7 @@ export class SyntaxCheck {
     sizeCalculation: (_, key) => key.length + 100,
   });
   private readonly serially = pLimit(1);
+  private connectionsLost = 0;
 
   constructor(private readonly db: Database) {}
 
@@ -30,15 +31,20 @@ export class SyntaxCheck {
     const { sqlMode } = source.dialect;
     const key = `${sqlMode} ${outline}`;
     if (this.answers.has(key) || this.serially.pendingCount >= MOST_WAITING) return then(this.answers.get(key) ?? true);
+    const { connectionsLost } = this;
     void this.serially(async () => {
-      if (!this.answers.has(key)) {
-        await withinDeadline(this.db, hasSyntaxError(this.db, outline, sqlMode)).then(
-          (isBroken) => this.answers.set(key, !isBroken),
-          () => {},
-        );
-      }
+      // While MySQL hangs, every statement in the queue would otherwise wait out a deadline of its own.
+      if (!this.answers.has(key) && connectionsLost === this.connectionsLost) await this.ask(key, outline, sqlMode);
       then(this.answers.get(key) ?? true);
     });
+  }
+
+  private async ask(key: string, outline: string, sqlMode: string): Promise<void> {
+    try {
+      this.answers.set(key, !(await hasSyntaxError(this.db, outline, sqlMode)));
+    } catch (error) {
+      if (toFailure(error).kind === 'unreachable') this.connectionsLost++;
+    }
   }
 
   /** Resolves once everything asked so far has been answered. */

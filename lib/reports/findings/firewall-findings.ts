@@ -1,6 +1,13 @@
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { without } from '@/lib/base/util/lists';
-import { gatewayLabel, type Firewall } from '@/lib/firewall/profiles/backend';
+import {
+  allGateways,
+  describeStoring,
+  gatewayLabel,
+  whyIncomplete,
+  type Firewall,
+  type Gateway,
+} from '@/lib/firewall/profiles/backend';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
@@ -9,7 +16,7 @@ import { proposeLeastPrivilege } from '@/lib/changes/least-privilege/proposal';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/base/util/words';
-import { makeFinding, type Finding } from './finding';
+import { makeFinding, type Finding, type FindingKind, type Fix } from './finding';
 
 function defeatFix(
   { firewallContext, catalog }: Inventory,
@@ -61,33 +68,49 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
   ];
 }
 
-function installationFindings({ needsUpgrade, gateways, silentGateways }: Firewall): Finding[] {
-  if (needsUpgrade) {
-    return [
-      makeFinding(
-        'firewall-outdated',
-        { href: PAGES.firewall, part: 'Built-in firewall' },
-        'Its tables and routines are of an earlier version, and lack what later ones added, such as the hits of each rule.',
-        { label: 'Upgrade it', intent: { kind: 'firewall.install' } },
-      ),
-    ];
-  }
-  return [...gateways, ...silentGateways].flatMap((gateway): Finding[] => {
-    const subject = { href: PAGES.firewall, part: `Gateway ${gatewayLabel(gateway)}` };
-    if (gateway.state === 'silent') {
-      const reason = 'It stopped reporting without shutting down. If it still runs, it enforces earlier rules.';
-      const fix = {
-        label: 'It is down: forget it',
-        intent: { kind: 'firewall.forget-gateway', id: gateway.id },
-      } as const;
-      return [makeFinding('gateway-behind', subject, reason, fix)];
-    }
-    if (gateway.state === 'behind')
-      return [makeFinding('gateway-behind', subject, 'It has not loaded the current rules. Its log says why.')];
+function schemaFindings(firewall: Firewall): Finding[] {
+  const subject = { href: PAGES.firewall, part: 'Built-in firewall' };
+  const intent = { kind: 'firewall.install' } as const;
+  const incomplete = whyIncomplete(firewall);
+  if (incomplete) return [makeFinding('firewall-incomplete', subject, incomplete, { label: 'Repair it', intent })];
+  const reason =
+    'Its tables and routines are of an earlier version, and lack what later ones added, such as whether each gateway can store what it records.';
+  return firewall.needsUpgrade
+    ? [makeFinding('firewall-outdated', subject, reason, { label: 'Upgrade it', intent })]
+    : [];
+}
+
+function gatewayFindings(firewall: Firewall, gateway: Gateway): Finding[] {
+  const isHere = !firewall.otherGateways.includes(gateway);
+  const subject = { href: PAGES.firewall, part: `Gateway ${gatewayLabel(gateway)}` };
+  const finding = (code: FindingKind, reason: string, fix?: Fix): Finding =>
+    makeFinding(code, subject, isHere ? reason : `${reason} It is in front of another server.`, fix);
+  const forget: Fix = { label: 'It is down: forget it', intent: { kind: 'firewall.forget-gateway', id: gateway.id } };
+  const stopped = 'It stopped reporting without shutting down.';
+  if (gateway.state === 'silent')
+    return [finding('gateway-behind', `${stopped} If it still runs, it enforces earlier rules.`, forget)];
+  if (gateway.state === 'unheard')
+    return gateway.isCutOff
+      ? [
+          finding(
+            'gateway-unheard',
+            `${stopped} Its clients are still connected, so it probably cannot write to MySQL.`,
+          ),
+        ]
+      : [finding('gateway-unheard', `${stopped} It is unknown whether it still runs.`, forget)];
+
+  const findings: Finding[] = [];
+  const storing = describeStoring(gateway);
+  if (storing) findings.push(finding('gateway-cannot-store', storing));
+  if (gateway.state === 'behind')
+    findings.push(finding('gateway-behind', 'It has not loaded the current rules. Its log says why.'));
+  // Before the upgrade, a new gateway cannot be told from an old one.
+  if (gateway.state === 'old' && firewall.backend.hasMatching) {
     const reason =
       'It is of an old release: it matches exactly, and blocks a ROLLBACK that has no rule. Restart it on this one.';
-    return gateway.state === 'old' ? [makeFinding('firewall-outdated', subject, reason)] : [];
-  });
+    findings.push(finding('firewall-outdated', reason));
+  }
+  return findings;
 }
 
 function exactMatching(profile: Profile): Finding {
@@ -103,20 +126,24 @@ function exactMatching(profile: Profile): Finding {
 export function firewallFindings(inventory: Inventory, protections: AccountProtection[]): Finding[] {
   const { firewallContext } = inventory;
   if (!firewallContext) return [];
-  const { unenforced, enabled } = firewallContext.firewall;
+  const { firewall } = firewallContext;
+  const { unenforced, unknown, enabled } = firewall;
   const switchOn = enabled
     ? undefined
     : { label: 'Switch it on', intent: { kind: 'firewall.switch', name: 'enabled', on: true } as const };
-  const exact = firewallContext.firewall.backend.hasMatching
+  const exact = firewall.backend.hasMatching
     ? firewallContext.profiles.filter(({ matching }) => matching === 'EXACT')
     : [];
   return [
-    ...installationFindings(firewallContext.firewall),
+    ...schemaFindings(firewall),
+    ...allGateways(firewall).flatMap((gateway) => gatewayFindings(firewall, gateway)),
     ...exact.map(exactMatching),
     ...firewallContext.profiles.flatMap((profile): Finding[] => {
       const subject = refOnly(profile);
       if (profile.mode === 'PROTECTING' && unenforced)
         return [makeFinding('defeated', subject, `It blocks nothing: ${unenforced}`, switchOn)];
+      if (profile.mode === 'PROTECTING' && unknown)
+        return [makeFinding('enforcement-unknown', subject, `Whether it blocks anything is unknown: ${unknown}`)];
       const fix = {
         label: 'Set to DETECTING',
         intent: { kind: 'firewall.edit', profile: subject, mode: 'DETECTING' } as const,

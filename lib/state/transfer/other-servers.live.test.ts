@@ -154,7 +154,8 @@ test('an account is not created without the profile that is to protect it', asyn
   expect(await usual.notices(intent)).toMatch(/guarded@%: It would lack the protection/);
   await usual.apply({ kind: 'firewall.install' });
   expect(await usual.notices(intent)).toMatch(/guard: Adds 1 rule with a risk flag/);
-  await usual.sql('DROP PROCEDURE portcullis_firewall.sp_firewall_group_enlist');
+  await usual.sql(`DROP PROCEDURE portcullis_firewall.sp_firewall_group_enlist;
+    CREATE PROCEDURE portcullis_firewall.sp_firewall_group_enlist(a TEXT, b TEXT) SIGNAL SQLSTATE '45000'`);
   expect((await usual.attempt(intent)).status).toBe('partial');
   expect([await usual.tryAs('guarded', ''), await usual.tryAs('bystander', '')]).toEqual([1045, 'ok']);
 });
