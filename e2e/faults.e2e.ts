@@ -14,6 +14,8 @@ import {
   submitSignIn,
   test,
 } from './support/fixtures';
+import { firewallOf } from './support/firewall';
+import { addAccount, GATE, runGateway } from './support/gateway';
 
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
@@ -44,6 +46,57 @@ test('MySQL killed while browsing is reported, and the same sign-in works once i
   await press(page, 'Try again');
   await expect(page.getByRole('row')).toHaveCount(2);
   await expect(page.getByRole('searchbox')).toHaveValue('dba');
+});
+
+test('MySQL frozen, killed and restarted hangs no page, and loses nothing that a gateway recorded', async ({
+  page,
+  mysql,
+}) => {
+  test.slow();
+  const firewall = firewallOf(mysql);
+  await mysql.apply({ kind: 'firewall.install' });
+  await mysql.sql(`CREATE USER gate IDENTIFIED BY '${GATE.password}' DEFAULT ROLE portcullis_firewall_gateway`);
+  await addAccount(mysql, 'f_learner');
+  await firewall.group('f_learn', 'RECORDING', [], ['f_learner@%']);
+  const gateway = await runGateway(mysql, { metrics: { host: '127.0.0.1', port: 0 } });
+  const health = async () => (await fetch(`http://127.0.0.1:${gateway.metricsPort}/healthz`)).status;
+  const send = (statement) => gateway.tryAs('f_learner', statement, { database: undefined });
+  const isWaiting = (start) =>
+    mysql.value("SELECT COUNT(*) > 0 FROM information_schema.PROCESSLIST WHERE STATE LIKE 'Waiting%' AND INFO LIKE ?", [
+      start,
+    ]);
+
+  // The test servers flush their log only once a second.
+  await mysql.sql('FLUSH ENGINE LOGS');
+  // The locks hold the gateway in the middle of a write, and Findings in the middle of a read, until MySQL is frozen.
+  const holder = await mysql.connect('root', '');
+  await holder.query('LOCK TABLES portcullis_firewall.firewall_rule_notes READ, mysql.proxies_priv WRITE');
+  const loading = page.goto('/');
+  await expect.poll(() => isWaiting('%proxies_priv%')).toBe(1);
+  expect(await send('SELECT 1')).toBe('ok');
+  await expect.poll(() => isWaiting('%firewall_rule_notes%')).toBe(1);
+  process.kill(mysql.server.pid, 'SIGSTOP');
+  try {
+    await expect(alertIn(page)).toContainText('No connection', { timeout: 60_000 });
+    await loading;
+    await expect.poll(() => gateway.lines.join(), { timeout: 30_000 }).toMatch(/"store-failed","task":"reporting"/);
+    expect([await health(), (await page.request.get('/healthz')).status()]).toEqual([503, 200]);
+  } finally {
+    await mysql.kill();
+    holder.destroy();
+    await mysql.resume();
+  }
+
+  await expect.poll(() => send('DO 1'), { timeout: 30_000 }).toBe('ok');
+  await expect.poll(() => firewall.cached('f_learn'), { timeout: 30_000 }).toEqual(['DO ?', 'SELECT ?']);
+  await expect.poll(health, { timeout: 30_000 }).toBe(200);
+  for (const [path, heading] of Object.entries({ '/': 'Findings', '/roles': 'Roles', '/access': 'Access' })) {
+    await open(page, path);
+    await expect(page.getByRole('heading', { name: heading, level: 1 })).toBeVisible();
+  }
+  await gateway.stop();
+  await mysql.apply({ kind: 'firewall.uninstall' });
+  await mysql.sql('DROP USER gate, f_learner');
 });
 
 test('MySQL killed in the middle of a plan leaves an outcome that is unknown, and the form as typed', async ({

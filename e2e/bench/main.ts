@@ -2,9 +2,16 @@ import { cpus } from 'node:os';
 import { benchConsole } from './console';
 import { benchGateway } from './gateway';
 import { benchLogs } from './logs';
+import { benchStore } from './store';
 import { benchTemporary } from './temporary';
 
-const BENCHMARKS = { console: benchConsole, gateway: benchGateway, logs: benchLogs, temporary: benchTemporary };
+const BENCHMARKS = {
+  console: benchConsole,
+  gateway: benchGateway,
+  store: benchStore,
+  logs: benchLogs,
+  temporary: benchTemporary,
+};
 const wanted = process.argv.slice(2);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
