@@ -108,7 +108,9 @@ test('a connection that is given up rejects all its statements, closes its socke
   expect(outcomes).toMatchObject([{ reason }, { reason }]);
 
   await mysql.sql("DO RELEASE_LOCK('held')");
-  await expect.poll(() => mysql.value('SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE ID = ?', [id])).toBe(0);
+  await expect
+    .poll(() => mysql.value('SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE ID = ?', [id]))
+    .toBe(0);
   expect((await db.query('SELECT 1 AS one'))[0]).toEqual([{ one: 1 }]);
   db.close();
 });

@@ -47,7 +47,10 @@ export function renewingDatabase(open: () => Promise<WatchedConnection>, lifetim
   const retire = (opening: Promise<WatchedConnection> | undefined): void => {
     if (current !== opening) return;
     current = undefined;
-    opening?.then((opened) => opened.end(), () => {});
+    opening?.then(
+      (opened) => opened.end(),
+      () => {},
+    );
   };
   const connection = (): Promise<WatchedConnection> => {
     if (current) return current;

@@ -126,6 +126,7 @@ test('the health check fails while the rules are stale, and open connections go 
   expect(await health()).toBe(200);
   await mysql.sql('LOCK TABLES portcullis_firewall.firewall_settings WRITE');
   await expect.poll(health, PATIENTLY).toBe(503);
+  expect((await gateways[0].get('/readyz')).status).toBe(503);
   expect(await gateways[0].metric('portcullis_rules_age_seconds')).toBeGreaterThan(5);
   expect(await outcomeOf(client.query('SELECT * FROM t WHERE a = 1'))).toBe('ok');
   await mysql.sql('UNLOCK TABLES');

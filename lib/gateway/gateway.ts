@@ -72,6 +72,7 @@ function explainStartFailure(error: unknown, setting: string): Failure {
   const failure = toFailure(error);
   if (failure.errno === 1049 || failure.errno === 1146)
     return new Failure('invalid', 'The built-in firewall is not installed. Run `portcullis firewall install`.');
+  if (failure.kind === 'signed-out') return new Failure(failure.kind, `${setting}: ${failure.message}`);
   const denied = failure.kind === 'denied' || failure.errno === 1044;
   return denied
     ? new Failure(
@@ -200,9 +201,15 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   } catch (error) {
     return failToStart(error, 'PORTCULLIS_URL');
   }
+  const stopping = new AbortController();
+  // The rules are kept fresh already, because the first heartbeat may have to wait for a lock.
+  const reading = new Job(log, 'reading the rules', refresh).repeat(TICK_MS, stopping.signal);
   await beating.run();
-  if (beating.failure && !mayPass(beating.failure))
+  if (beating.failure && !mayPass(beating.failure)) {
+    stopping.abort();
+    await reading;
     failToStart(beating.failure, reportTo ? '--report-to' : 'PORTCULLIS_URL');
+  }
   server.on('error', (error) => log.error({ event: 'listener-failed', reason: error.message }));
   if (policy.schemaVersion < SCHEMA_VERSION)
     log.warn({
@@ -210,9 +217,8 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       reason: 'The built-in firewall is of an earlier version. Run `portcullis firewall install`.',
     });
 
-  const stopping = new AbortController();
   const loops = [
-    new Job(log, 'reading the rules', refresh).repeat(TICK_MS, stopping.signal),
+    reading,
     reporting.repeat(TICK_MS, stopping.signal),
     beating.repeat(HEARTBEAT_TICK_MS, stopping.signal),
   ];
