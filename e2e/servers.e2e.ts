@@ -125,6 +125,22 @@ test.describe('signed in', () => {
     expect([await selects('who'), await selects('salary')]).toEqual(['ok', 1143]);
   });
 
+  test('a preset takes the end time from a privilege, and ticking it off and on does not', async ({ page, mysql }) => {
+    await mysql.sql("CREATE DATABASE s_lent; CREATE USER s_borrower IDENTIFIED BY 's-Secret'");
+    const add = [{ scope: { level: 'database', database: 's_lent' }, privilege: 'SELECT' }];
+    const until = Math.floor(Date.now() / 1000) + 3600;
+    await mysql.apply({ kind: 'grant.change', account: { user: 's_borrower', host: '%' }, add, until });
+    await open(page, '/accounts/s_borrower@%25?tab=privileges');
+    const section = page.locator('details', { hasText: 's_lent' });
+    await section.locator('summary').first().click();
+    await section.getByLabel('SELECT', { exact: true }).uncheck();
+    await section.getByLabel('SELECT', { exact: true }).check();
+    await expect(sqlPreview(page)).toContainText('Tick or untick');
+    await press(section, 'Read-only');
+    await applyWith(page, 'Apply changes');
+    await expect(page.getByRole('list', { name: 'Temporary access' })).toHaveCount(0);
+  });
+
   test('leftover grants are opened from Findings, and dropped', async ({ page, mysql }) => {
     await mysql.sql(
       "INSERT INTO mysql.db (Host, Db, User, Select_priv) VALUES ('%', 's_scratch', '', 'Y'); FLUSH PRIVILEGES",

@@ -195,6 +195,7 @@ export function ScopeSection({
   const choose = (preset: string[]): void => {
     const changeable = (grants: Grant[]): Grant[] => grants.filter((grant) => mayGrant(operator, grant));
     draft.edit({
+      isPreset: true,
       remove: changeable(here),
       add: changeable(
         preset.filter((privilege) => offered.includes(privilege)).map((privilege) => ({ scope, privilege })),

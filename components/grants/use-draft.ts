@@ -8,20 +8,27 @@ export interface Draft {
   remove: Grant[];
   find(grant: Grant): Grant | undefined;
   isChanged(grant: Grant): boolean;
-  edit(changes: { add?: Grant[]; remove?: Grant[] }): void;
+  /** A preset also asks for the temporary grants that it includes, which takes their end time away. */
+  edit(changes: { add?: Grant[]; remove?: Grant[]; isPreset?: boolean }): void;
   reset(): void;
 }
 
-/** Asking for one of the `temporary` grants again, as a preset does, is a change: it takes the end time away. */
+interface Edit {
+  grant: Grant;
+  wanted: boolean;
+  isPreset: boolean;
+}
+
 export function useDraft(held: readonly Grant[], temporary: readonly Grant[]): Draft {
-  const [edits, setEdits] = useState<ReadonlyMap<string, { grant: Grant; wanted: boolean }>>(new Map());
+  const [edits, setEdits] = useState<ReadonlyMap<string, Edit>>(new Map());
   const stored = new Map(held.map((grant) => [grantKey(grant), grant]));
   const ending = new Set(temporary.map(grantKey));
-  const isHeldForGood = (key: string, grant: Grant): boolean =>
-    stored.has(key) && !ending.has(key) && !stored.get(key)?.grantable === !grant.grantable;
-  const changes = [...edits].filter(([key, { grant, wanted }]) =>
-    wanted ? !isHeldForGood(key, grant) : stored.has(key),
-  );
+  const isChange = (key: string, { grant, wanted, isPreset }: Edit): boolean => {
+    const heldGrant = stored.get(key);
+    if (!wanted) return !!heldGrant;
+    return !heldGrant || !heldGrant.grantable !== !grant.grantable || (isPreset && ending.has(key));
+  };
+  const changes = [...edits].filter(([key, edit]) => isChange(key, edit));
   const current = new Map(stored);
   for (const [key, { grant, wanted }] of changes) {
     if (wanted) current.set(key, grant);
@@ -36,9 +43,9 @@ export function useDraft(held: readonly Grant[], temporary: readonly Grant[]): D
     remove: those(false),
     find: (grant) => current.get(grantKey(grant)),
     isChanged: (grant) => changed.has(grantKey(grant)),
-    edit({ add = [], remove = [] }) {
+    edit({ add = [], remove = [], isPreset = false }) {
       const entries = (grants: Grant[], wanted: boolean) =>
-        grants.map((grant) => [grantKey(grant), { grant, wanted }] as const);
+        grants.map((grant) => [grantKey(grant), { grant, wanted, isPreset }] as const);
       setEdits(new Map([...edits, ...entries(remove, false), ...entries(add, true)]));
     },
     reset: () => setEdits(new Map()),

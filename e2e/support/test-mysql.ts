@@ -23,6 +23,10 @@ const QUICK = [
   '--sync-binlog=0',
   '--innodb-doublewrite=OFF',
   '--innodb-fast-shutdown=2',
+  '--innodb-log-buffer-size=2M',
+  '--innodb-log-writer-threads=OFF',
+  '--innodb-sync-spin-loops=0',
+  '--performance-schema-digests-size=200',
   '--performance-schema-error-size=0',
   ...['statements', 'stages', 'transactions', 'waits'].map(
     (kind) => `--performance-schema-events-${kind}-history-long-size=0`,
