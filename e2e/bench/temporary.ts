@@ -10,6 +10,9 @@ async function endTogether(mysql, areConnected) {
   const assignments = ACCOUNTS.map((member) => ({ member, role: name('reader'), granted: true, active: true }));
   await mysql.apply({ kind: 'role.assign', assignments, until: Math.floor(Date.now() / 1000) + 3600 });
   if (areConnected) for (const { user } of ACCOUNTS) await mysql.connect(user, '');
+  const id = await mysql.value('SELECT id FROM portcullis_temporary.end_times WHERE due_at IS NOT NULL LIMIT 1');
+  const endsNow = JSON.stringify({ [`portcullis_ends_${id}`]: { until: Math.floor(Date.now() / 1000) } });
+  await mysql.sql(`ALTER USER ${ACCOUNTS.map(({ user }) => user)} ATTRIBUTE ?`, [endsNow]);
   await mysql.sql('UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP() WHERE due_at IS NOT NULL');
   const started = performance.now();
   let threads = 0;

@@ -26,15 +26,20 @@ export function temporaryOn(mysql) {
     (await mysql.inspect((context) => readFindings(context, { mostOfAKind: Infinity }))).groups.find(
       (group) => group.kind === kind,
     )?.findings ?? [];
-  /** Brings the account's end time forward to now, and gives its id. */
-  const makeDue = async (account) => {
-    const [{ id }] = await temporaryOf(account);
+  /** Brings an end time forward to now, on the accounts that share it and in its rows. */
+  const makeDueById = async (id) => {
+    const all = await mysql.inspect(({ db }) => readTemporaryAccess(db));
+    const holders = all.filter((access) => access.id === id).map(({ account }) => account);
+    const patch = JSON.stringify({ [`portcullis_ends_${id}`]: { until: Math.floor(Date.now() / 1000) } });
+    const names = holders.flatMap(({ user, host }) => [user, host]);
+    if (holders.length > 0) await mysql.sql(`ALTER USER ${holders.map(() => '?@?')} ATTRIBUTE ?`, [...names, patch]);
     await mysql.sql(
       'UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP() WHERE id = ? AND due_at IS NOT NULL',
       [id],
     );
     return id;
   };
+  const makeDue = async (account) => makeDueById((await temporaryOf(account))[0].id);
   const untilSwept = (id) =>
     expect.poll(async () => (await rowsOf(id)).filter((row) => row.due_at), PATIENTLY).toEqual([]);
   return {
@@ -42,6 +47,7 @@ export function temporaryOn(mysql) {
     rowsOf,
     findings,
     makeDue,
+    makeDueById,
     untilSwept,
     failing: async (user) => (await findings('not-ending')).find(({ subject }) => subject.user === user),
     async fastForward(account) {

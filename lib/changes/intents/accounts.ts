@@ -13,12 +13,8 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import {
-  markedAtCreation,
-  withCreationUntil,
-  withEndTimesOfRolesRemoved,
-  withLostDefinerNotice,
-} from '@/lib/identity/temporary/plan';
+import { markedAtCreation, withCreationUntil, withLostDefinerNotice } from '@/lib/identity/temporary/plan';
+import { withEndTimesOfRolesRemoved } from '@/lib/identity/temporary/plan-permanent';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';

@@ -9,8 +9,8 @@ import { afterSteps } from '@/lib/identity/access/forecast';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { withUnescapedGrants } from '@/lib/identity/access/plan-escapes';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
-import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { withEndTimesRemoved, type PermanentChange } from '@/lib/identity/temporary/plan';
+import { inspectSettleable, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { withEndTimesRemoved, type PermanentChange } from '@/lib/identity/temporary/plan-permanent';
 
 /** The catalog is undefined if the operator may not read the grant tables. */
 export function inspectCatalog(context: Context, about: readonly AccountName[]): Promise<Catalog | undefined> {
@@ -36,6 +36,6 @@ export async function withGrantsMadePermanent(context: Context, plan: Plan): Pro
     return effect.kind === 'grant-role' ? [{ account: effect.account, roles: [effect.role] }] : [];
   });
   return permanent.length > 0
-    ? withEndTimesRemoved(plan, context, await inspectTemporaryAccess(context.db), permanent)
+    ? withEndTimesRemoved(plan, context, await inspectSettleable(context.db), permanent)
     : plan;
 }

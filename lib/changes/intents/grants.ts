@@ -5,18 +5,15 @@ import { changedGrants, editedGrants, planChangeGrants } from '@/lib/identity/gr
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withNotices, type Plan } from '@/lib/base/plan/plan';
-import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import {
-  grantsWithOtherEnd,
-  withGrantsUntil,
-  withoutCovered,
-  withEndTimesRemoved,
-} from '@/lib/identity/temporary/plan';
+import { inspectSchedule, inspectSettleable } from '@/lib/identity/temporary/inspect';
+import { withGrantsUntil, withoutCovered } from '@/lib/identity/temporary/plan';
+import { grantsWithOtherEnd, withEndTimesRemoved } from '@/lib/identity/temporary/plan-permanent';
 import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { ignoresEscapes } from '@/lib/identity/access/escapes';
 import { inspectCatalog } from './catalog';
 import { defineChange } from './change';
 import { uniqueBy } from '@/lib/base/util/lists';
+import { markerOf } from '@/lib/identity/temporary/end-time-steps';
 
 /** `added` has the grants that the account does not hold yet. */
 export async function planGranting(context: Context, intent: ChangeGrants): Promise<{ plan: Plan; added: Grant[] }> {
@@ -45,13 +42,16 @@ export const grantChanges = {
     const intent = asked.until === undefined ? asked : { ...asked, remove: withoutCovered(asked.remove, asked.add) };
     const { account, remove, until } = intent;
     const { plan, added } = await planGranting(context, intent);
-    const temporary = await inspectTemporaryAccess(context.db, [account]);
+    const temporary = await inspectSettleable(context.db, [account]);
     // What is asked for again, as by a preset, takes the new end time, or loses its own.
     const asking = editedGrants([], { ...intent, remove: [] }, context.server);
     const changed = [...added, ...grantsWithOtherEnd(temporary, account, asking, until)];
-    const settled = withEndTimesRemoved(plan, context, temporary, [{ account, grants: [...changed, ...remove] }]);
-    if (until === undefined) return settled;
+    const settling = [{ account, grants: [...changed, ...remove] }];
+    if (until === undefined) return withEndTimesRemoved(plan, context, temporary, settling);
     const timed = { accounts: [account], grants: uniqueBy(changed, grantKey), until };
+    // An earlier try of this same change may have left its own end time, which must stay.
+    const others = temporary.filter(({ id }) => id !== markerOf(context, timed).id);
+    const settled = withEndTimesRemoved(plan, context, others, settling);
     return withGrantsUntil(settled, context, await inspectSchedule(context, [account]), timed, remove);
   }),
 };

@@ -82,20 +82,28 @@ test.each([
 });
 
 test('a connection on a replica is foretold to outlive the end, and is then named and ended there', async () => {
-  const account = await onSource.addUser('faraway');
+  const [account, byHand] = [await onSource.addUser('faraway'), await onSource.addUser('hasty')];
   expect(await mysql.notices(assignUntil(account))).toContain('a connection that is open there keeps the access');
-  await mysql.apply(assignUntil(account));
+  for (const each of [account, byHand]) await mysql.apply(assignUntil(each));
   await caughtUp();
+  await replica.connect('hasty', 'pw');
+  expect(await replica.problems(assignUntil(account, inAnHour() + 60))).toContain('is ended on its source');
   await replica.sql('SET GLOBAL super_read_only = ON');
   const connection = await replica.connect('faraway', 'pw', { database: 'shop' });
   expect([await onReplica.findings('not-ending'), await onReplica.findings('sweeper-needs-repair')]).toEqual([[], []]);
   // Without performance_schema, a connection's age is known only to the second.
   await sleep(1100);
   await onSource.fastForward(account);
+  await mysql.apply({ kind: 'temporary.end', account: byHand, id: (await onSource.temporaryOf(byHand))[0].id });
   await caughtUp();
 
-  const found = await onReplica.findings('outlived-end');
-  expect(found).toMatchObject([{ subject: account, reason: expect.stringContaining(`#${connection.threadId} `) }]);
+  const found = (await onReplica.findings('outlived-end')).sort((left, right) =>
+    left.subject.user.localeCompare(right.subject.user),
+  );
+  expect(found).toMatchObject([
+    { subject: account, reason: expect.stringContaining(`#${connection.threadId} `) },
+    { subject: byHand },
+  ]);
   await connection.query(READ);
   expect((await replica.attempt(found[0].fix.intent)).status).toBe('applied');
   expect(await isOpen(connection)).toBe(false);

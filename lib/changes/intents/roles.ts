@@ -9,13 +9,8 @@ import * as model from '@/lib/identity/roles/model';
 import { planCreateRoles, planDropRoles, withMembers } from '@/lib/identity/roles/plan';
 import { planAssignRoles, withoutRoleDefaults } from '@/lib/identity/roles/plan-assign';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import {
-  heldPermanently,
-  permanentRoleChanges,
-  withRolesUntil,
-  withEndTimesOfRolesRemoved,
-  withEndTimesRemoved,
-} from '@/lib/identity/temporary/plan';
+import { heldPermanently, permanentRoleChanges, withRolesUntil } from '@/lib/identity/temporary/plan';
+import { withEndTimesOfRolesRemoved, withEndTimesRemoved } from '@/lib/identity/temporary/plan-permanent';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { withProfilesDropped } from './account-profiles';
 import { inspectCatalog, withGrantsKeptInEffect } from './catalog';

@@ -5,9 +5,9 @@ import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/name
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { refusedPlan, type Plan } from '@/lib/base/plan/plan';
 import type { TemporaryAccess } from '@/lib/identity/temporary/access';
-import { inspectSchedule, readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { inspectSchedule, inspectSetup, readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { oneAccess, setEndTime } from '@/lib/identity/temporary/model';
-import { NO_LONGER_TEMPORARY, planEndNow, planEndTime, planKeep } from '@/lib/identity/temporary/plan';
+import { NO_LONGER_TEMPORARY, planEndNow, planEndTime, planKeep, type Holder } from '@/lib/identity/temporary/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { defineChange, type ChangeContext } from './change';
 import { planGranting } from './grants';
@@ -15,7 +15,6 @@ import { planAssigning } from './roles';
 import { listed } from '@/lib/base/util/words';
 import { connectionsOf } from '@/lib/identity/connections/connection';
 import { earlierNamesOf, endTimeFinder, readOpenEndTimes } from '@/lib/identity/temporary/inspect-end-times';
-import { inspectSweeper } from '@/lib/identity/temporary/inspect-sweeper';
 import { lacksToGive, planSetup } from '@/lib/identity/temporary/plan-setup';
 import { noFields } from '@/lib/base/util/zod';
 
@@ -28,14 +27,15 @@ async function findAccess(
 }
 
 /** Reads the connections under the account's name, and under those that it had while it held the access. */
-async function readHoldersConnections(context: ChangeContext, access: TemporaryAccess) {
-  const { value: endTimes = [] } = await readOpenEndTimes(context.db);
+async function inspectHolder(context: ChangeContext, access: TemporaryAccess): Promise<Holder> {
+  const { status, value: endTimes = [] } = await readOpenEndTimes(context.db);
   const endTime = endTimeFinder(endTimes, await readTemporaryAccess(context.db))(access);
   const earlierNames = earlierNamesOf(access, endTime);
   const known = await inspectAccounts(context.db, earlierNames);
   const names = [access.account, ...earlierNames.filter((name) => !known?.has(accountKey(name))).map(asEarlierName)];
   const renamed = await readRenamedConnections(context, context.history);
-  return connectionsOf(await readConnectionsOf(context, names, renamed), names);
+  const connections = connectionsOf(await readConnectionsOf(context, names, renamed), names);
+  return { connections, earlierNames, hasTable: status === 'found' };
 }
 
 function planRevoking(context: Context, { account, role, grants }: TemporaryAccess): Promise<Plan> {
@@ -63,17 +63,12 @@ export const temporaryChanges = {
   'temporary.end': defineChange(oneAccess, async (context, intent) => {
     const access = await findAccess(context, intent);
     if (!access) return refusedPlan(NO_LONGER_TEMPORARY);
-    return planEndNow(
-      context,
-      await planRevoking(context, access),
-      access,
-      await readHoldersConnections(context, access),
-    );
+    return planEndNow(context, await planRevoking(context, access), access, await inspectHolder(context, access));
   }),
   'temporary.install': defineChange(noFields, async (context) => {
-    const sweeper = await inspectSweeper(context);
     const missing = lacksToGive(context);
     if (missing.length > 0) return refusedPlan(`This needs privileges that you lack: ${listed(missing)}.`);
-    return planSetup(context, sweeper, await readTemporaryAccess(context.db), sweeper.endTimes);
+    const facts = await inspectSetup(context);
+    return planSetup(context, facts, facts.sweeper.endTimes);
   }),
 };

@@ -18,7 +18,7 @@ import {
   type GrantedAccess,
   type TemporaryAccess,
 } from './access';
-import { END_TIMES } from './sweeper-sql';
+import { END_TIMES } from './end-times-table';
 
 /** These accounts are to have the access until a set time. */
 export interface TimedGrant extends GrantedAccess {
@@ -30,12 +30,11 @@ export interface TimedGrant extends GrantedAccess {
 
 const accessOf = ({ role, grants }: GrantedAccess): GrantedAccess => ({ role: role && nameOnly(role), grants });
 
+const idOf = (basis: unknown): string => createHash('sha256').update(JSON.stringify(basis)).digest('hex').slice(0, 12);
+
 export function markerOf({ operator }: PlanContext, timed: TimedGrant): { id: string; key: string; value: object } {
   const value = { until: timed.until, by: operator.name, ...accessOf(timed) };
-  const id = createHash('sha256')
-    .update(JSON.stringify([timed.accounts.map(accountKey), value]))
-    .digest('hex')
-    .slice(0, 12);
+  const id = idOf([timed.accounts.map(accountKey), value]);
   return { id, key: END_MARKER + id, value };
 }
 
@@ -84,4 +83,16 @@ export function unmarkSteps(released: readonly TemporaryAccess[]): Step[] {
 export function narrowStep({ id, account, until }: TemporaryAccess, grants: Grant[]): Step {
   const summary = `Leave the end time of ${utcTime(until)} only on ${describeAccess({ grants })}.`;
   return attributeStep([account], { [END_MARKER + id]: { grants } }, summary);
+}
+
+/** An end by hand gets a row of its own, from which Findings names the connections that outlive it. */
+export function pastEndStep(access: TemporaryAccess, earlierNames: AccountName[]): Step {
+  const { account } = access;
+  const id = idOf(['ended', access.id]);
+  const values = [id, account.user, account.host, JSON.stringify(accessOf(access)), JSON.stringify(earlierNames)];
+  return {
+    sql: sql`INSERT IGNORE INTO ${END_TIMES} (id, user, host, access, earlier_names, ended_at, ended_on, newest_connection)
+  VALUES (${join(values.map(literal))}, UTC_TIMESTAMP(), @@server_uuid, CONNECTION_ID())`,
+    summary: 'Note the end, so that Findings can name a connection that outlives it, here or on a replica.',
+  };
 }

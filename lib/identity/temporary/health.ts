@@ -59,6 +59,12 @@ export function setupFlaws(sweeper: Sweeper, accesses: readonly GrantedAccess[])
   return flaws.filter((flaw) => typeof flaw === 'string');
 }
 
+/** Grants were logged under these databases, and their ends would not be. */
+export function databasesWithoutRunner({ endTimes, runners, databases }: Sweeper): string[] {
+  const used = new Set(endTimes.map(({ loggedUnder }) => loggedUnder));
+  return [...used].filter((database) => databases.includes(database) && !runners.includes(database));
+}
+
 function whyNoEventRuns({ runsEvents, readOnly }: ServerFacts): string | undefined {
   if (readOnly === 'super_read_only') return 'This server has super_read_only ON, and is not replicating.';
   return runsEvents ? undefined : SCHEDULER_IS_OFF;
@@ -83,8 +89,7 @@ export interface EndingFacts {
 /** Returns why MySQL will not end this access, or did not. */
 export function whyNotEnding(access: TemporaryAccess, { catalog, sweeper, endTime }: EndingFacts): Flaw | undefined {
   const isOverdue = access.secondsLeft < -OVERDUE_AFTER_SECONDS;
-  // A replica runs no event, and only repeats what the sweeper did on its source.
-  if (sweeper.isReplica)
+  if (sweeper.followsSource)
     return isOverdue
       ? {
           text: `The end has not arrived from this replica’s source.${endTime?.error ? ` ${endTime.error}` : ''}`,

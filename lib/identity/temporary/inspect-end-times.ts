@@ -7,7 +7,7 @@ import { sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
 import type { GrantedAccess, TemporaryAccess } from './access';
 import { accountNames, grantedAccess } from './model';
-import { END_TIMES } from './sweeper-sql';
+import { END_TIMES } from './end-times-table';
 
 const NO_SUCH_TABLE = [1049, 1146];
 

@@ -21,7 +21,7 @@ export type PartState = 'good' | 'wrong' | 'missing' | 'unseen';
 
 /** This is what a server has of the set-up that ends temporary access. */
 export interface Sweeper {
-  hasSchema: boolean;
+  databases: string[];
   table: PartState;
   /** The table names the version of the set-up that made it. */
   version?: number;
@@ -35,7 +35,8 @@ export interface Sweeper {
   /** These have a routine of that name that is not the sweeper's. */
   falseRunners: string[];
   endTimes: EndTime[];
-  isReplica: boolean;
+  /** This server is a replica that runs no sweeper, and only repeats what the one on its source did. */
+  followsSource: boolean;
   /** Without performance_schema, telling a routine's caller from its definer takes more privileges. */
   hasPerformanceSchema: boolean;
   oldEvents: OldEvent[];
@@ -123,18 +124,20 @@ async function readEarlierGivers({ db }: Context): Promise<Sweeper['earlierGiver
 }
 
 export async function inspectSweeper(context: Context): Promise<Sweeper> {
-  const { db, variables } = context;
+  const { db, server, variables } = context;
   const account = await readAccount(context);
   const table = await readTable(context);
   const oldEvents = await readOldEvents(db);
   const oldRuns = await readOldRuns(db);
+  const event = await readEvent(context);
+  const isReplica = (await readReplicationSources(context)).length > 0;
   return {
-    hasSchema: (await readDatabases(db)).includes(TEMPORARY_SCHEMA),
+    databases: await readDatabases(db),
     ...table,
     ...account,
     ...(await readRoutines(context, account.grants)),
-    event: await readEvent(context),
-    isReplica: (await readReplicationSources(context)).length > 0,
+    event,
+    followsSource: isReplica && (event !== 'good' || server.readOnly !== 'no'),
     hasPerformanceSchema: variables.performance_schema === 'ON',
     oldEvents,
     oldRuns,

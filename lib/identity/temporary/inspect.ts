@@ -16,6 +16,10 @@ import { marker } from './model';
 import type { Cache } from '@/lib/base/util/cache';
 import { answerFor } from '@/lib/identity/access/answer';
 import { readCatalog } from '@/lib/identity/access/inspect';
+import { inspectExistence } from '@/lib/identity/grants/inspect-objects';
+import { readOldEvents } from './inspect-old-events';
+import type { Settleable } from './plan-permanent';
+import { isOnObject, scopeKey } from '@/lib/base/mysql/privileges/grant';
 
 /** Reads the temporary access of every account, or at least of the named ones. What ends soonest comes first. */
 export async function readTemporaryAccess(db: Database, names?: readonly AccountName[]): Promise<TemporaryAccess[]> {
@@ -50,13 +54,34 @@ export async function inspectTemporaryAccess(db: Database, names?: readonly Acco
   return (await unlessDenied(readTemporaryAccess(db, names))) ?? [];
 }
 
-/** A schedule holds what is needed to plan an end time for some accounts. */
-export interface Schedule {
-  now: number;
+/** Reads temporary access for a plan that may take a part of it out of its end time. */
+export async function inspectSettleable(db: Database, names?: readonly AccountName[]): Promise<Settleable[]> {
+  const temporary = await inspectTemporaryAccess(db, names);
+  const oldEvents = temporary.length > 0 ? await readOldEvents(db) : [];
+  return temporary.map((access) => ({ ...access, hasOldEvent: oldEvents.some(({ id }) => id === access.id) }));
+}
+
+export interface SetupFacts {
   sweeper: Sweeper;
-  hasReplicas: boolean;
   /** This is the temporary access on the whole server. */
   temporary: TemporaryAccess[];
+  /** These are the keys of the scopes of that access whose table, column or routine is gone. */
+  goneScopes: Set<string>;
+}
+
+export async function inspectSetup(context: Context): Promise<SetupFacts> {
+  const sweeper = await inspectSweeper(context);
+  const temporary = await inspectTemporaryAccess(context.db);
+  const grants = [...temporary, ...sweeper.endTimes].flatMap((access) => access.grants ?? []);
+  const exists = await inspectExistence(context, grants);
+  const gone = grants.map(({ scope }) => scope).filter((scope) => isOnObject(scope) && !exists(scope));
+  return { sweeper, temporary, goneScopes: new Set(gone.map(scopeKey)) };
+}
+
+/** A schedule holds what is needed to plan an end time for some accounts. */
+export interface Schedule extends SetupFacts {
+  now: number;
+  hasReplicas: boolean;
   /** Their connections could be mistaken for those of these accounts. */
   namesakes: AccountName[];
   /** These of the accounts are roles, or are granted as one. */
@@ -80,9 +105,8 @@ export async function inspectSchedule(context: Context, names: AccountName[]): P
     systemUsers: names.filter(
       (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
     ),
-    sweeper: await inspectSweeper(context),
+    ...(await inspectSetup(context)),
     hasReplicas: replicas.length > 0,
-    temporary: await inspectTemporaryAccess(db),
     namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
     roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),
   };

@@ -85,7 +85,7 @@ function outlivingNotices({ server }: PlanContext, schedule: Schedule, timedGran
     ...noticeIf(
       schedule.hasReplicas,
       'replica-connections-unseen',
-      'This server has replicas. The end reaches them, but a connection that is open there keeps the access. Findings on that replica then names it.',
+      'This server has replicas. The end reaches them, but a connection that is open there keeps the access. Findings on that replica then names it, unless its filters leave out portcullis_temporary.',
     ).map((notice) => ({ ...notice, volatile: true })),
   ];
 }
@@ -101,7 +101,7 @@ export function scheduled(
   if (timedGrants.length === 0) return plan;
   const { until } = firstOf(timedGrants);
   const reasons = [...new Set(timedGrants.flatMap((timed) => whyNotSchedulable(context, timed, schedule)))];
-  const setup = planSetup(context, schedule.sweeper, schedule.temporary, timedGrants);
+  const setup = planSetup(context, schedule, timedGrants);
   const problems: Problem[] = reasons.length > 0 ? reasons.map((message) => ({ message })) : setup.problems;
   return {
     ...plan,

@@ -1,6 +1,6 @@
 import { RUNNER_ROUTINE, TEMPORARY_SCHEMA, TEMPORARY_VERSION } from '@/db/temporary/names';
 import { SWEEPER, accountLabel } from '@/lib/base/mysql/names/account';
-import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, grantLabel, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds, holdsOnDatabase, type Operator } from '@/lib/base/mysql/server/operator';
 import { account, identifier, literal, secret, sql, type Sql } from '@/lib/base/mysql/sql/sql';
@@ -13,18 +13,20 @@ import { UNUSABLE_HASHES } from '@/lib/identity/accounts/unusable-hash';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import type { GrantedAccess, TemporaryAccess } from './access';
 import type { Sweeper } from './inspect-sweeper';
-import { accessToMove, upgradeSteps } from './plan-upgrade';
-import { executeRunner, globally, lackedBySweeper, mayChangeSweeper, mayGiveSweeper } from './rights';
+import { accessToMove, earlierGiverSteps, upgradeSteps } from './plan-upgrade';
+import { executeRunner, globally, lackedBySweeper, mayChangeSweeper, mayGiveSweeper, onDatabase } from './rights';
 import {
   CREATE_EVENT,
   CREATE_ROUTINE,
-  CREATE_TABLE,
   createRunner,
   EVENT,
   ROUTINE,
   runnerIn,
   SWEEP_EVERY_SECONDS,
 } from './sweeper-sql';
+import { CREATE_TABLE } from './end-times-table';
+import { databasesWithoutRunner } from './health';
+import type { SetupFacts } from './inspect';
 
 const NAME = accountLabel(SWEEPER);
 const ANY_ROLE = { role: SWEEPER };
@@ -48,15 +50,14 @@ function lacksToDefine(operator: Operator, sweeper: Sweeper): string[] {
   return [...(mayDefine ? [] : ['SET_ANY_DEFINER or SET_USER_ID']), ...lacksToChange(operator, sweeper)];
 }
 
-function tablePart({ operator }: PlanContext, { hasSchema, table }: Sweeper): Part {
-  if (table !== 'missing') return NOTHING;
+function schemaPart({ operator }: PlanContext, { databases, table }: Sweeper): Part {
   const createSchema = {
     sql: sql`CREATE DATABASE IF NOT EXISTS ${identifier(TEMPORARY_SCHEMA)}`,
     summary: 'Create the schema for temporary access.',
   };
   return {
-    steps: [...(hasSchema ? [] : [createSchema]), { sql: CREATE_TABLE, summary: 'Create the table of end times.' }],
-    lacks: lacksOn(operator, TEMPORARY_SCHEMA, 'CREATE'),
+    steps: databases.includes(TEMPORARY_SCHEMA) ? [] : [createSchema],
+    lacks: table === 'missing' ? lacksOn(operator, TEMPORARY_SCHEMA, 'CREATE') : [],
   };
 }
 
@@ -164,10 +165,37 @@ function eventPart({ operator }: PlanContext, sweeper: Sweeper): Part {
   };
 }
 
-/** Old events end their access by themselves, so an operator who cannot move it over may leave that to another. */
-function upgradePart(context: PlanContext, sweeper: Sweeper, moved: readonly TemporaryAccess[]): Part {
+/**
+ * The table comes late, because what is done only while it is missing must not be lost if the set-up is interrupted.
+ * Old events end their access by themselves, so an operator who cannot move it over may leave that to another.
+ */
+function tablePart(context: PlanContext, sweeper: Sweeper, moved: readonly TemporaryAccess[]): Part {
+  if (sweeper.table === 'missing') {
+    const create = { sql: CREATE_TABLE, summary: 'Create the table of end times.' };
+    return { steps: [...earlierGiverSteps(sweeper), create, ...upgradeSteps(context, sweeper, moved)], lacks: [] };
+  }
   const mayMove = grantsPart(context, sweeper, moved).lacks.length === 0 && mayChangeSweeper(context.operator, sweeper);
-  return mayMove || sweeper.table === 'missing' ? { steps: upgradeSteps(context, sweeper, moved), lacks: [] } : NOTHING;
+  return mayMove ? { steps: upgradeSteps(context, sweeper, moved), lacks: [] } : NOTHING;
+}
+
+/** MySQL grants nothing on an object that is gone, so the right to revoke that comes from its database. */
+function onWhatExists(access: GrantedAccess, goneScopes: Set<string>): GrantedAccess {
+  const grants = access.grants?.map(({ scope, privilege }) =>
+    'database' in scope && goneScopes.has(scopeKey(scope))
+      ? onDatabase(scope.database, privilege)
+      : { scope, privilege },
+  );
+  return { ...access, grants };
+}
+
+function whyNotHere(sweeper: Sweeper, { server }: PlanContext): string | undefined {
+  if ((sweeper.version ?? 0) > TEMPORARY_VERSION)
+    return `Temporary access here is version ${sweeper.version}, newer than this Portcullis knows. Upgrade Portcullis.`;
+  // Two sweepers would change the same rows, and that stops replication.
+  const belongsToSource = sweeper.followsSource && (sweeper.account !== 'missing' || server.readOnly !== 'no');
+  return belongsToSource
+    ? 'This server is a replica, and temporary access is ended on its source. Do this there.'
+    : undefined;
 }
 
 export function lacksToGive({ operator }: PlanContext): string[] {
@@ -177,28 +205,26 @@ export function lacksToGive({ operator }: PlanContext): string[] {
 /** Plans whatever the server lacks to end `accesses`, and the temporary access that it has already. */
 export function planSetup(
   context: PlanContext,
-  sweeper: Sweeper,
-  temporary: readonly TemporaryAccess[],
+  { sweeper, temporary, goneScopes }: SetupFacts,
   accesses: readonly GrantedAccess[],
 ): Plan {
   const title = `${sweeper.table === 'missing' ? 'Set up' : 'Repair'} the ending of temporary access`;
-  if ((sweeper.version ?? 0) > TEMPORARY_VERSION) {
-    const message = `Temporary access here is version ${sweeper.version}, newer than this Portcullis knows. Upgrade Portcullis.`;
-    return makePlan({ title, problems: [{ message }] });
-  }
+  const refusal = whyNotHere(sweeper, context);
+  if (refusal) return makePlan({ title, problems: [{ message: refusal }] });
   const { accountsDatabase } = context.server;
   const moved = accessToMove(sweeper, temporary);
-  const upgrade = upgradePart(context, sweeper, moved);
-  const databases = [...new Set([accountsDatabase, ...sweeper.endTimes.map(({ loggedUnder }) => loggedUnder)])];
+  const table = tablePart(context, sweeper, moved);
+  const toEnd = [...accesses, ...(table === NOTHING ? [] : moved)].map((access) => onWhatExists(access, goneScopes));
+  const databases = [...new Set([accountsDatabase, ...databasesWithoutRunner(sweeper)])];
   const runners = databases.map((database) => runnerPart(context, sweeper, database));
   const parts = [
-    tablePart(context, sweeper),
+    schemaPart(context, sweeper),
     accountPart(context, sweeper),
-    grantsPart(context, sweeper, upgrade === NOTHING ? accesses : [...accesses, ...moved]),
+    grantsPart(context, sweeper, toEnd),
     routinePart(context, sweeper),
     ...runners.filter(({ lacks }) => lacks.length === 0),
+    table,
     eventPart(context, sweeper),
-    upgrade,
   ];
   const lacks = [...new Set(parts.flatMap((part) => part.lacks))];
   const message = `The set-up that ends temporary access is not complete on this server, and to complete it you lack ${listed(lacks, 8)}. Have an administrator give this access once, or run \`portcullis temporary install\`.`;
@@ -210,12 +236,12 @@ export function planSetup(
       ...noticeIf(
         sweeper.account === 'missing',
         'sweeper-set-up',
-        `This sets the server up for temporary access, once. An event then ends it as ${NAME}, a locked account that nobody can sign in as. That account can lock accounts, revoke roles and end connections. It also gets each privilege that is given for a time, with the grant option, because MySQL lets nobody else revoke one.`,
+        `This sets the server up for temporary access, once. An event then ends it as ${NAME}, a locked account that nobody can sign in as. That account is as powerful as an administrator: it can change or drop any account, read the grant tables, revoke roles and end connections. It also gets each privilege that is given for a time, with the grant option, because MySQL lets nobody else revoke one.`,
       ),
       ...noticeIf(
         !!runners[0]?.lacks.length,
         'end-may-not-replicate',
-        `You cannot create the routine ${accountsDatabase}.${RUNNER_ROUTINE}, so the end is logged under ${TEMPORARY_SCHEMA}, and the grant under ${accountsDatabase}. On a replica whose filters let only ${accountsDatabase} through, the access would never end. Add ${TEMPORARY_SCHEMA} to its replicate-do-db.`,
+        `You cannot create the routine ${accountsDatabase}.${RUNNER_ROUTINE}, so the end is logged under ${TEMPORARY_SCHEMA}, and the grant under ${accountsDatabase}. On a replica whose filters let only ${accountsDatabase} through, the access would never end. Its replicate-do-db must name ${TEMPORARY_SCHEMA} from before the set-up on.`,
       ),
     ],
   });

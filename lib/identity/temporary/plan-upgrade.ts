@@ -54,7 +54,7 @@ function stopOldEventSteps({ oldEvents, oldRuns, emptyMarkers }: Sweeper): Step[
 }
 
 /** Those who could give temporary access before can still give it. */
-function earlierGiverSteps({ earlierGivers }: Sweeper): Step[] {
+export function earlierGiverSteps({ earlierGivers }: Sweeper): Step[] {
   return earlierGivers.flatMap(({ database, ...giver }) => {
     const added = ['SELECT', 'INSERT'].map((privilege) => ({
       scope: { level: 'database', database } as const,
@@ -68,5 +68,5 @@ function earlierGiverSteps({ earlierGivers }: Sweeper): Step[] {
 }
 
 export function upgradeSteps(context: PlanContext, sweeper: Sweeper, moved: readonly TemporaryAccess[]): Step[] {
-  return [...moveSteps(context, sweeper, moved), ...stopOldEventSteps(sweeper), ...earlierGiverSteps(sweeper)];
+  return [...moveSteps(context, sweeper, moved), ...stopOldEventSteps(sweeper)];
 }

@@ -24,11 +24,14 @@ import type { Assignment } from '@/lib/identity/roles/model';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
 import { groupBy } from '@/lib/base/util/lists';
 import { describeAccess, describeTemporary, endsConnections, isWholeAccount, type TemporaryAccess } from './access';
-import { markerOf, markStep, narrowStep, rowStep, unmarkSteps, type TimedGrant } from './end-time-steps';
+import { markerOf, markStep, pastEndStep, rowStep, unmarkSteps, type TimedGrant } from './end-time-steps';
 import type { Schedule } from './inspect';
 import { earlierNamesOf, endTimeFinder } from './inspect-end-times';
 import type { OldEvent } from './inspect-old-events';
+import type { PermanentChange } from './plan-permanent';
 import { scheduled } from './plan-schedule';
+import { TEMPORARY_SCHEMA } from '@/db/temporary/names';
+import { holdsOnDatabase } from '@/lib/base/mysql/server/operator';
 
 const isFor = (access: TemporaryAccess, name: AccountName): boolean => sameAccount(access.account, name);
 
@@ -104,18 +107,6 @@ export function withoutCovered(removed: Grant[], added: readonly Grant[]): Grant
   );
 }
 
-/** Returns those of the grants that the account has for a time, unless they end at `until` already. */
-export function grantsWithOtherEnd(
-  temporary: TemporaryAccess[],
-  account: AccountName,
-  grants: readonly Grant[],
-  until: number | undefined,
-): Grant[] {
-  const others = temporary.filter((access) => isFor(access, account) && access.until !== until);
-  const keys = new Set(others.flatMap((access) => access.grants ?? []).map(grantKey));
-  return grants.filter((grant) => keys.has(grantKey(grant)));
-}
-
 export function withGrantsUntil(
   plan: Plan,
   context: PlanContext,
@@ -150,55 +141,6 @@ export function withCreationUntil(plan: Plan, context: PlanContext, schedule: Sc
   return scheduled(plan, context, schedule, plan.subjects.accounts?.length ? [timed] : [], [
     rowStep(context, markerOf(context, timed).id, timed),
   ]);
-}
-
-/** A plan revokes these roles and privileges from one account, or grants them permanently. */
-export interface PermanentChange {
-  account: AccountName;
-  roles?: AccountName[];
-  grants?: readonly Grant[];
-}
-
-/** Removes the end time from what a plan changes permanently, so that the sweeper does not revoke it later. */
-export function withEndTimesRemoved(
-  plan: Plan,
-  context: PlanContext,
-  temporary: TemporaryAccess[],
-  changes: PermanentChange[],
-): Plan {
-  const byAccount = groupBy(changes, ({ account }) => accountKey(account));
-  const touched = temporary.flatMap((access) => {
-    const own = byAccount.get(accountKey(access.account)) ?? [];
-    const { role, grants = [] } = access;
-    const settled = new Set(own.flatMap((each) => each.grants ?? []).map(grantKey));
-    const left = grants.filter((grant) => !settled.has(grantKey(grant)));
-    const isTouched = role
-      ? own.some(({ roles = [] }) => roles.some((each) => sameAccount(each, role)))
-      : left.length < grants.length;
-    return isTouched ? [{ access, left }] : [];
-  });
-  if (lacking(context, 'alterAccounts')) {
-    const text =
-      'Without CREATE USER you cannot remove this end time, and MySQL revokes all of it then, even what is granted again:';
-    const items = touched.map(({ access }) => describeTemporary(access));
-    return withNotices(plan, listNotice('end-time-remains', text, items, { drift: true }));
-  }
-  return withSteps(plan, [
-    ...unmarkSteps(touched.filter(({ left }) => left.length === 0).map(({ access }) => access)),
-    ...touched.filter(({ left }) => left.length > 0).map(({ access, left }) => narrowStep(access, left)),
-  ]);
-}
-
-/** A dropped role takes its end times along. */
-export function withEndTimesOfRolesRemoved(
-  plan: Plan,
-  context: PlanContext,
-  temporary: TemporaryAccess[],
-  dropped: AccountName[],
-): Plan {
-  const staying = temporary.filter(({ account }) => !dropped.some((name) => sameAccount(name, account)));
-  const changes = staying.map(({ account }) => ({ account, roles: dropped }));
-  return lacking(context, 'alterAccounts') ? plan : withEndTimesRemoved(plan, context, staying, changes);
 }
 
 export function permanentRoleChanges(
@@ -257,12 +199,19 @@ export function planKeep(context: PlanContext, known: KnownAccounts, access: Tem
   });
 }
 
+export interface Holder {
+  connections: { sure: Connection[]; unsure: Connection[] };
+  earlierNames: AccountName[];
+  /** The server has the table of end times, and the operator can read it. */
+  hasTable: boolean;
+}
+
 /** `revoking` takes the access away. This adds what the sweeper would have done besides. */
 export function planEndNow(
   context: PlanContext,
   revoking: Plan,
   access: TemporaryAccess,
-  connections: { sure: Connection[]; unsure: Connection[] },
+  { connections, earlierNames, hasTable }: Holder,
 ): Plan {
   const names = [access.account];
   const cannotKill = lacking(context, 'endConnections');
@@ -281,7 +230,9 @@ export function planEndNow(
           ),
         ])
       : withEndedConnections(plan, context, connections);
-  return withProblems(withSteps(plan, unmarkSteps([access])), abilityProblems(context, 'alterAccounts'));
+  const isNoted = endsConnections(access) && hasTable && holdsOnDatabase(context.operator, 'INSERT', TEMPORARY_SCHEMA);
+  const steps = [...unmarkSteps([access]), ...(isNoted ? [pastEndStep(access, earlierNames)] : [])];
+  return withProblems(withSteps(plan, steps), abilityProblems(context, 'alterAccounts'));
 }
 
 export function withUncopiedEndTimes(clone: Plan, ofSource: TemporaryAccess[]): Plan {

@@ -30,6 +30,13 @@ test('the grants of release 0.2.0 end on time, and the upgrade moves them over a
   const keeper = await mysql.connect('keeper', 'pw', { multipleStatements: true });
   await keeper.query("SET sql_mode = 'STRICT_TRANS_TABLES', time_zone = '+00:00'");
   await keeper.query(readFileSync('e2e/released/0.2.0/temporary-access.sql', 'utf8'));
+  const preset = { kind: 'grant.change', account: name('old_grants'), add: [onDatabase('shop', 'INSERT')] };
+  expect(await mysql.notices(preset)).toMatch(/This end time stays.*temporary install/);
+  await mysql.sql('RENAME TABLE shop.t TO shop.away');
+  expect(await mysql.statements({ kind: 'temporary.install' })).toContainEqual(
+    expect.stringMatching(/^GRANT SELECT, INSERT ON `shop`.\* TO 'portcullis_sweeper'/),
+  );
+  await mysql.sql('RENAME TABLE shop.away TO shop.t');
   const renamed = await mysql.connect('old_role', 'pw');
   await mysql.sql('RENAME USER old_role TO new_role');
   expect(await findings('not-ending')).toEqual([]);
@@ -74,8 +81,10 @@ test('a lock across an end time starts no second run, blocks no change, and only
   // Whoever holds the lock for changes, or any other named lock, cannot keep their access by it.
   const hoarder = await mysql.connect('keeper', 'pw');
   await hoarder.query("DO GET_LOCK('portcullis.change', 5)");
-  await hoarder.query('LOCK TABLES mysql.user READ');
+  await mysql.sql('SET GLOBAL event_scheduler = OFF');
   const id = await makeDue(accounts[0]);
+  await hoarder.query('LOCK TABLES mysql.user READ');
+  await mysql.sql('SET GLOBAL event_scheduler = ON');
   const failed = async () => (await rowsOf(id)).filter(({ error }) => error);
   let mostRuns = 0;
   await expect
@@ -120,6 +129,33 @@ test('an end that fails is a finding with MySQL’s reason, harms nothing, and h
   expect([await isOpen(connection), (await mysql.grants(stuck)).length]).toEqual([false, 1]);
 });
 
+test('a lock on a table, or on a row of end times, holds up no other end and takes no column', async () => {
+  const columnist = await addUser('columnist', 'GRANT SELECT (a) ON shop.t TO columnist');
+  const add = [{ scope: { level: 'table', database: 'shop', table: 't' }, privilege: 'SELECT' }];
+  await mysql.apply({ kind: 'grant.change', account: columnist, add, until: inAnHour() });
+  const [pinned, next] = [await addUser('pinned'), await addUser('next')];
+  for (const account of [pinned, next]) await mysql.apply(assignUntil(account));
+  const [tableLocker, rowLocker] = [await mysql.connect('keeper', 'pw'), await mysql.connect('keeper', 'pw')];
+  await tableLocker.query('LOCK TABLES shop.t WRITE');
+  await mysql.sql('SET GLOBAL event_scheduler = OFF');
+  const [blocked, locked] = [await makeDue(columnist), await makeDue(pinned)];
+  await rowLocker.query('BEGIN');
+  await rowLocker.query(
+    "SELECT 1 FROM portcullis_temporary.end_times WHERE id = ? AND user = 'pinned' AND host = '%' FOR SHARE",
+    [locked],
+  );
+  await mysql.sql('SET GLOBAL event_scheduler = ON');
+  await fastForward(next);
+  await expect.poll(() => errorOf(blocked), PATIENTLY).toContain('Lock wait timeout');
+  expect([
+    await temporaryOf(pinned),
+    await mysql.value("SELECT COUNT(*) FROM mysql.columns_priv WHERE User = 'columnist'"),
+  ]).toEqual([[], 1]);
+  await Promise.all([tableLocker.end(), rowLocker.end()]);
+  await Promise.all([blocked, locked].map(untilSwept));
+  expect((await mysql.grants(columnist))[1]).toContain('SELECT (`a`) ON');
+});
+
 test('whatever a restore or a mistake takes from the set-up is a finding, and its fix repairs it', async () => {
   const account = await addUser('repaired');
   await mysql.apply(assignUntil(account));
@@ -139,6 +175,10 @@ test('whatever a restore or a mistake takes from the set-up is a finding, and it
     await mysql.apply(finding.fix.intent);
     expect(await findings('not-ending'), damage).toEqual([]);
   }
+  await mysql.sql('DROP PROCEDURE mysql.portcullis_run');
+  const [{ reason, fix }] = await findings('sweeper-needs-repair');
+  expect(reason).toContain('mysql.portcullis_run is missing');
+  await mysql.apply(fix.intent);
   await fastForward(account);
   expect(await mysql.tryAs('repaired', 'pw', READ)).toBe(1142);
 });
@@ -161,6 +201,16 @@ test('nobody can use the sweeper for what they could not do themselves', async (
     `INSERT INTO portcullis_temporary.end_times (id, user, host, due_at, access)
       VALUES ('aaaaaaaaaaaa', 'victim', '%', '2001-01-01', '{}'), ('aaaaaaaaaaaa', 'keeper', '%', '2001-01-01', '{"grants": 1}')`,
   );
+  // A row that disagrees with a renamed holder's marker does not lock it.
+  await mysql.sql('RENAME USER lent TO lent2');
+  const [{ id }] = await temporaryOf(name('lent2'));
+  await scribe.query(
+    "INSERT INTO portcullis_temporary.end_times (id, user, host, due_at, access) VALUES (?, 'lent2', '%', '2001-01-01', '{}')",
+    [id],
+  );
+  await expect.poll(async () => (await rowsOf(id)).find(({ user }) => user === 'lent2').due_at).toBe(null);
+  expect(await mysql.tryAs('lent2', 'pw', READ)).toBe('ok');
+  await mysql.sql('RENAME USER lent2 TO lent');
   await fastForward(holder);
   await untilSwept('aaaaaaaaaaaa');
   expect([await isOpen(open), await mysql.grants(victim), await mysql.tryAs('victim', 'pw')]).toEqual([

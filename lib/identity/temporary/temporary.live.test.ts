@@ -7,7 +7,7 @@ import { assignUntil, inAnHour, isOpen, KEEPER, PATIENTLY, READ, SHOP, temporary
 import { readReport } from '@/lib/reports/audit/inspect-report';
 
 const mysql = liveMysql();
-const { addUser, failing, fastForward, findings, temporaryOf, untilSwept } = temporaryOn(mysql);
+const { addUser, failing, fastForward, findings, makeDue, makeDueById, temporaryOf, untilSwept } = temporaryOn(mysql);
 const onTable = (privilege, column = undefined) => ({
   scope: { level: column ? 'column' : 'table', database: 'shop', table: 't', column },
   privilege,
@@ -35,9 +35,9 @@ test('a role that `grant-role --for` gave ends although the server was down when
     true,
     'ok',
   ]);
-  await mysql.sql(
-    'SET GLOBAL event_scheduler = OFF; UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP(); FLUSH ENGINE LOGS',
-  );
+  await mysql.sql('SET GLOBAL event_scheduler = OFF');
+  await makeDue(account);
+  await mysql.sql('FLUSH ENGINE LOGS');
   await mysql.kill();
   await mysql.resume();
   await expect.poll(() => temporaryOf(account), PATIENTLY).toEqual([]);
@@ -118,11 +118,8 @@ test('a whole account is locked at its end, and a later one of the same name is 
   const account = await addUser('reused');
   await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
   const [{ id }] = await temporaryOf(account);
-  await mysql.sql(
-    `DROP USER reused; CREATE USER reused IDENTIFIED BY 'pw'; UPDATE portcullis_temporary.end_times SET due_at = UTC_TIMESTAMP() WHERE id = ?`,
-    [id],
-  );
-  await untilSwept(id);
+  await mysql.sql("DROP USER reused; CREATE USER reused IDENTIFIED BY 'pw'");
+  await untilSwept(await makeDueById(id));
   expect(await mysql.tryAs('reused', 'pw')).toBe('ok');
 });
 
@@ -404,4 +401,22 @@ test('a role can be given again to accounts that had it together, and is active 
   await mysql.apply(assignUntil(accounts, inAnHour() + 60));
   await mysql.sql('FLUSH PRIVILEGES');
   expect(await mysql.tryAs('shift2', 'pw', READ)).toBe('ok');
+});
+
+test('a privilege that is given again with the same end time still ends', async () => {
+  const account = await addUser('retried');
+  const giving = { kind: 'grant.change', account, add: [onDatabase('shop', 'DELETE')], until: inAnHour() };
+  await mysql.apply(giving);
+  await mysql.sql('REVOKE DELETE ON shop.* FROM retried');
+  await mysql.apply(giving);
+  await fastForward(account);
+  expect(await mysql.grants(account)).toHaveLength(1);
+});
+
+test('of accounts that share an end time, a renamed one is not mistaken for a dropped one', async () => {
+  await mysql.apply(assignUntil([await addUser('fay'), await addUser('gus')]));
+  const connection = await mysql.connect('gus', 'pw');
+  await mysql.sql('DROP USER fay; RENAME USER gus TO gus2');
+  await fastForward(name('gus2'));
+  expect(await isOpen(connection)).toBe(false);
 });

@@ -3,11 +3,12 @@ import { count } from '@/lib/base/util/words';
 import { labels } from '@/lib/identity/accounts/guards';
 import { connectionLabel } from '@/lib/identity/connections/connection';
 import { describeAccess, utcTime } from '@/lib/identity/temporary/access';
-import { setupFlaws } from '@/lib/identity/temporary/health';
+import { databasesWithoutRunner, setupFlaws } from '@/lib/identity/temporary/health';
 import type { CheckedAccess } from '@/lib/identity/temporary/inspect-health';
 import type { OutlivedEnd } from '@/lib/identity/temporary/inspect-outlived';
 import type { Sweeper } from '@/lib/identity/temporary/inspect-sweeper';
 import { makeFinding, type Finding, type Fix } from './finding';
+import { RUNNER_ROUTINE } from '@/db/temporary/names';
 
 const SUBJECT = { part: 'Temporary access' };
 const REPAIR: Fix = { label: 'Repair it', intent: { kind: 'temporary.install' } };
@@ -29,17 +30,21 @@ export function notEndingFindings(temporary: CheckedAccess[]): Finding[] {
 
 /** These hold even while nobody has temporary access. On a replica, they are its source's to mend. */
 export function sweeperFindings(sweeper: Sweeper, temporary: CheckedAccess[]): Finding[] {
-  const { oldEvents, oldRuns, emptyMarkers, table, isReplica } = sweeper;
+  const { oldEvents, oldRuns, emptyMarkers, table, followsSource } = sweeper;
   if (oldRuns.length > 0 && (emptyMarkers.length > 0 || oldRuns.length > 1)) {
     const reason = `Events of an earlier release are running on ${count(oldRuns.length, 'thread')}, and may never stop. The upgrade stops them.`;
     return [makeFinding('not-ending', SUBJECT, reason, UPGRADE)];
   }
-  if (isReplica || temporary.some(({ flaw }) => flaw?.isRepairable)) return [];
+  if (followsSource || temporary.some(({ flaw }) => flaw?.isRepairable)) return [];
   if (oldEvents.length > 0) {
     const reason = `An earlier release made ${count(oldEvents.length, 'event')} to end it. Such an event depends on its giver, and can run for ever after a lock wait. The upgrade hands their work to the sweeper.`;
     return [makeFinding('sweeper-needs-repair', SUBJECT, reason, UPGRADE)];
   }
   const flaws = table === 'good' ? setupFlaws(sweeper, []) : [];
+  for (const database of databasesWithoutRunner(sweeper))
+    flaws.push(
+      `The routine ${database}.${RUNNER_ROUTINE} is missing, so an end may not reach a replica that filters by database.`,
+    );
   if (sweeper.routine === 'outdated') flaws.push('The sweeper’s routine is of another release.');
   return flaws.length > 0 ? [makeFinding('sweeper-needs-repair', SUBJECT, flaws.join(' '), REPAIR)] : [];
 }
