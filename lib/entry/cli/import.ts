@@ -9,6 +9,7 @@ import { firstOf } from '@/lib/base/util/lists';
 import { decodingProblem } from '@/lib/base/util/memory';
 import { count } from '@/lib/base/util/words';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
+import { expectOnlyPreviews } from '@/lib/state/transfer/memory';
 import { applyCommand, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
 import { print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
@@ -61,6 +62,7 @@ function labelsToLeaveOut({ leaveOut = [], leaveOutProfile = [] }: ImportFlags):
 
 export async function importCommand(path: string, flags: ImportFlags): Promise<void> {
   const { strict, keepPasswords, endConnections } = flags;
+  if (!flags.apply) expectOnlyPreviews();
   const intent = {
     kind: 'import',
     fileName: path === '-' ? undefined : basename(path),

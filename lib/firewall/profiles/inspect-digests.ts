@@ -1,7 +1,7 @@
 import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
-import { bytesToKeepRule, bytesToReadStatement } from '@/lib/firewall/rules/memory';
+import { bytesToDigest, bytesToKeepRule, bytesToParseDigest } from '@/lib/firewall/rules/memory';
 import { outlineOf } from '@/lib/firewall/rules/outline';
 import {
   digestFlaw,
@@ -147,10 +147,23 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
   return results;
 }
 
+function requireRoom(bytes: number): void {
+  const tooLarge = memoryProblem(bytes);
+  if (tooLarge) throw new Failure('invalid', tooLarge);
+}
+
 /** Turns each text into the statement that this firewall would see, without running it. A ? counts as a value. */
 export async function normalise(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
   // Every statement is kept, with its pattern, until the plan is made.
-  const tooLarge = memoryProblem(sumOf(texts, (text) => bytesToKeepRule(text) + bytesToReadStatement(text)));
-  if (tooLarge) throw new Failure('invalid', tooLarge);
-  return (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(db, firewall, texts);
+  const digestBytes = sumOf(texts, (text) => bytesToKeepRule(text) + bytesToDigest(text));
+  requireRoom(digestBytes);
+  const results = await (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(
+    db,
+    firewall,
+    texts,
+  );
+  requireRoom(
+    digestBytes + sumOf(results, (result) => ('statement' in result ? bytesToParseDigest(result.statement) : 0)),
+  );
+  return results;
 }

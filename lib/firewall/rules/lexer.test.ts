@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { tokenize } from '@/lib/base/mysql/sql/tokens';
 import { anyStatement } from '@/e2e/support/arbitrary-statements';
 import { MYSQL_9_7, read } from '@/e2e/support/statements';
 import { Allowlist } from './allowlist';
@@ -91,4 +92,8 @@ test.each([
   ['ROLLBACK /*! , SLEEP(1) */', false],
 ])('%s undoes work: %s', (text, expected) => {
   expect(isRollback(digests(text)[0])).toBe(expected);
+});
+
+test('a string with millions of escapes is one token', () => {
+  expect(tokenize(`'${"\\'".repeat(9e6)}';`).map(({ kind }) => kind)).toEqual(['string', 'symbol']);
 });

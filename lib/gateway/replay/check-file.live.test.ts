@@ -185,3 +185,12 @@ test.each([
     stderr: expect.stringContaining('too large for the 48 MB'),
   });
 });
+
+test('the values of a statement, and the semicolons in them, do not count as statements or patterns', async () => {
+  expect(await inSmallHeap('check', 'shop', `INSERT INTO nowhere VALUES ('${'&amp;'.repeat(50_000)}');`)).toMatchObject(
+    {
+      status: 1,
+      stdout: expect.stringContaining('INSERT INTO `nowhere`'),
+    },
+  );
+});

@@ -2,11 +2,12 @@ import { Failure } from '@/db/failure';
 import { sumOf } from '@/lib/base/util/lists';
 import { bytesOfText, memoryProblem } from '@/lib/base/util/memory';
 import { occurrences } from '@/lib/base/util/words';
-import { bytesToKeepRule, bytesToReadStatement } from '@/lib/firewall/rules/memory';
+import { bytesToDigest, bytesToKeepRule, bytesToParseDigest } from '@/lib/firewall/rules/memory';
 
 /** Adds up the heap that checking a file takes, and fails before it runs out. */
 export class MemoryBudget {
   private kept = 0;
+  private judging = { bytes: 0, line: 0 };
 
   keepRules(rules: readonly string[]): void {
     this.keep(sumOf(rules, bytesToKeepRule));
@@ -28,7 +29,13 @@ export class MemoryBudget {
   }
 
   requireRoomToJudge(statement: string, line: number): void {
-    this.requireRoom(bytesToReadStatement(statement), line);
+    this.judging = { bytes: bytesToDigest(statement), line };
+    this.requireRoom(this.judging.bytes, line);
+  }
+
+  /** These are the statements of the text that was last given to `requireRoomToJudge`. */
+  requireRoomToMatch(statements: { digest: string }[]): void {
+    this.requireRoom(this.judging.bytes + sumOf(statements, bytesToParseDigest), this.judging.line);
   }
 
   /** A statement is let go once it has been judged, so it does not add to what is kept. */

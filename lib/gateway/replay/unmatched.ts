@@ -57,6 +57,7 @@ export class UnmatchedCollector implements StatementJudge {
 
   /** The answer is always yes, so that what follows a blocked PREPARE is judged as if that had been allowed. */
   allows({ account }: Sender, statements: Statement[]): boolean {
+    this.budget.requireRoomToMatch(statements);
     const verdicts = hasOnlyNewGateways(this.firewall)
       ? verdictsOn(this.profiles, account, statements)
       : statements.map((statement) => verdictOn(this.profiles, account, statement));

@@ -99,9 +99,10 @@ function readAccount(
     });
   const values = new Map<string, string>();
   const refused = new Set<string>();
-  for (const [index, column] of columns.entries()) {
-    if (!CSV_COLUMNS.includes(column) || (!cells[index] && !doubts?.[index])) continue;
-    const { text, error, note } = readCell(column, cells[index] ?? '', doubts?.[index]);
+  for (const [index, given] of cells.entries()) {
+    const column = columns[index] ?? '';
+    if (!CSV_COLUMNS.includes(column) || (!given && !doubts?.[index])) continue;
+    const { text, error, note } = readCell(column, given, doubts?.[index]);
     if (note) notes.push({ number, column, message: note });
     if (error) errors.push({ number, column, message: error });
     if (error) refused.add(column);
@@ -142,15 +143,16 @@ export function readCsvAccounts(table: Table): CsvAccounts {
   checkHeader(table, read);
   const tooLarge = memoryProblem(bytesToPlanTable(table));
   if (tooLarge) return { ...read, errors: [...read.errors, { message: tooLarge }] };
+  const userIndex = columns.indexOf('user');
+  const hostIndex = columns.indexOf('host');
   const firstRows = new Map<string, number>();
   for (const line of rows) {
     const { number, cells } = line;
     if (read.errors.length >= MOST_ERRORS) break;
     if (cells.length === columns.length && cells.every((text, index) => columnName(text) === columns[index])) continue;
     const first = cells.find(Boolean) ?? '';
-    const host = cells[columns.indexOf('host')] ?? '';
-    const isLabel =
-      isNoAccount(first) && [first, ''].includes((cells[columns.indexOf('user')] ?? '').replace(/^\d+$/, ''));
+    const host = cells[hostIndex] ?? '';
+    const isLabel = isNoAccount(first) && [first, ''].includes((cells[userIndex] ?? '').replace(/^\d+$/, ''));
     if (isLabel && (/^\d*$/.test(host) || host === first)) {
       read.notes.push({
         number,

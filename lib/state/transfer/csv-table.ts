@@ -3,21 +3,13 @@ import { itemAt } from '@/lib/base/util/lists';
 import { memoryProblem } from '@/lib/base/util/memory';
 import { ESCAPED } from './cells';
 import { bytesToParseCsv } from './memory';
-import {
-  columnName,
-  MOST_COLUMNS,
-  MOST_ROWS,
-  MOST_TITLE_ROWS,
-  tableOf,
-  TOO_MANY_COLUMNS,
-  TOO_MANY_ROWS,
-  type Table,
-  type Unreadable,
-} from './table';
+import { columnName, MOST_ROWS, MOST_TITLE_ROWS, tableOf, TOO_MANY_ROWS, type Table, type Unreadable } from './table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LONGEST_LINE = 100_000;
 const MOST_CELLS = 2_000_000;
+/** A spreadsheet has no more than this. */
+const MOST_COLUMNS = 16_384;
 
 /** The mysql client and Markdown draw these lines around a table, and the client adds a count of rows. */
 const DECORATION = /^((?=.*-)[+|][-+|: ]*|```\w*|\d+ rows? in set\b.*)$/;
@@ -118,7 +110,7 @@ export function readCsvTable(text: string): Table | Unreadable {
     return { problem: `Row ${read + 1}: ${cause}.` };
   }
   const headings = itemAt(records, index);
-  if (headings.findLastIndex(Boolean) >= MOST_COLUMNS) return { problem: TOO_MANY_COLUMNS };
+  if (headings.findLastIndex(Boolean) >= MOST_COLUMNS) return { problem: 'The header has more than 16,384 columns.' };
   const rows = records
     // Spreadsheets protect leading zeros by writing ="007".
     .map((cells, position) => ({ number: position + 1, cells: cells.map((cell) => cell.replace(/^="(.*)"$/, '$1')) }))

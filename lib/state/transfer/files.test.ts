@@ -216,6 +216,22 @@ test.each([
   expect([looksLikeJson(text), readSnapshot(text).problems[0].message]).toEqual([true, expect.stringMatching(message)]);
 });
 
+test('a known column is read wherever it is in a wide table', async () => {
+  const rows = [
+    ['user', ...Array(118).fill('x'), 'host'],
+    ['ann', ...Array(118).fill('y'), 'db1'],
+  ];
+  const xml = (cells) => `<row>${cells.map((cell) => `<c t="str"><v>${cell}</v></c>`).join('')}</row>`;
+  const withNote = workbook({ A: `<sheetData>${xml(rows[0])}${xml([...rows[1], 'a note'])}</sheetData>` });
+  for (const table of [readCsvTable(rows.join('\n')), await readXlsxTable(withNote)])
+    expect(readCsvAccounts(table)).toMatchObject({ errors: [], accounts: [{ name: { user: 'ann', host: 'db1' } }] });
+});
+
+test('a workbook with a cell that no spreadsheet could hold is refused', async () => {
+  const { problem } = await readXlsxTable(workbook({ A: sheet([['user'], ['&amp;'.repeat(200_001)]]) }));
+  expect(problem).toContain('more text than a spreadsheet allows');
+});
+
 describe('a stated limit is exact', () => {
   const header = (columns) => `user${',x'.repeat(columns - 1)}\n`;
 
@@ -223,17 +239,13 @@ describe('a stated limit is exact', () => {
     const twoMillion = header(100) + `a${','.repeat(99)}\n`.repeat(19_999);
     expect(readCsvTable(`${twoMillion}a`).problem).toContain('2 million cells');
     expect(readCsvTable(`user,comment\n${`a, "${','.repeat(70_000)}"\n`.repeat(30)}`).rows).toHaveLength(30);
-    expect(readCsvTable(`${header(100)}a`).problem).toBeUndefined();
-    expect(readCsvTable(`${header(101)}a`).problem).toContain('100 columns');
+    expect(readCsvTable(`${header(16_384)}a`).problem).toBeUndefined();
+    expect(readCsvTable(`${header(16_385)}a`).problem).toContain('16,384 columns');
   });
 
-  test('for the cells and columns of a workbook', async () => {
+  test('for the cells of a workbook', async () => {
     const problemOf = async (rows) => (await readXlsxTable(workbook({ A: `<sheetData>${rows}</sheetData>` }))).problem;
-    const user = '<c t="str"><v>user</v></c>';
     expect(await problemOf(`<row>${'<c><v/></c>'.repeat(11)}</row>`.repeat(36_364))).toContain('400,000 cells');
-    expect(await problemOf(`<row>${user}<c r="EA1" t="str"><v>host</v></c></row><row>${user}</row>`)).toContain(
-      '100 columns',
-    );
   });
 
   test('for the values of a snapshot', () => {

@@ -7,9 +7,17 @@ import type { Table } from './table';
 
 /** Applying holds the preview, the plan, the plan that reads the result back, and the states for history. */
 const BYTES_PER_ACCOUNT = 7000;
+const BYTES_PER_PREVIEWED_ROW = 1500;
 const BYTES_PER_ITEM = 800;
 const BYTES_PER_RULE = 200;
 const COPIES_OF_A_VALUE = 8;
+
+let bytesPerRow = BYTES_PER_ACCOUNT;
+
+/** A command calls this if its process will never apply a table, so that no room is kept for that. */
+export function expectOnlyPreviews(): void {
+  bytesPerRow = BYTES_PER_PREVIEWED_ROW;
+}
 
 export function bytesToParseCsv(text: string, rows: number, cells: number): number {
   return 3 * bytesOfText(text) + 400 * rows + 60 * cells;
@@ -35,7 +43,7 @@ export function bytesToPlanTable({ columns, rows }: Table): number {
     const items = columns[index] === 'roles' ? occurrences(cell, ',\n') + 1 : 0;
     return 300 + COPIES_OF_A_VALUE * bytesOfText(cell) + items * BYTES_PER_ITEM;
   };
-  return sumOf(rows, ({ cells }) => BYTES_PER_ACCOUNT + sumOf(cells, bytesOfCell));
+  return sumOf(rows, ({ cells }) => bytesPerRow + sumOf(cells, bytesOfCell));
 }
 
 function bytesOfValue(value: unknown, bytesPerItem: number): number {

@@ -4,9 +4,7 @@ import { CSV_COLUMNS } from './csv-columns';
 
 export const MOST_TITLE_ROWS = 20;
 export const MOST_ROWS = 4 * MOST_ACCOUNTS;
-export const MOST_COLUMNS = 100;
 export const TOO_MANY_ROWS = 'The file has more than 50,000 rows, or 200,000 with the empty ones. Split it.';
-export const TOO_MANY_COLUMNS = `The header has more than ${MOST_COLUMNS} columns.`;
 
 /** These headings mean the same as a known column. Some are the columns of mysql.user. */
 const ALIASES = new Map(
@@ -70,7 +68,7 @@ export function likelyColumn(heading: string, present: string[]): string | undef
     distance(bare, column) <= (column.length > 6 ? 2 : 1) || [...bare].sort().join() === [...column].sort().join();
   const words = heading.split(/[^a-z]+/);
   const mentions = ([column, cues]: [string, string[]]): boolean =>
-    !present.includes(column) && cues.some((cue) => words.includes(cue));
+    cues.some((cue) => words.includes(cue)) && !present.includes(column);
   const mentioned = ABOUT_THE_PAST.test(heading) ? undefined : Object.entries(CUES).find(mentions)?.[0];
   return CSV_COLUMNS.find(isNear) ?? LIKELY_MEANT.find(([pattern]) => pattern.test(bare))?.[1] ?? mentioned;
 }

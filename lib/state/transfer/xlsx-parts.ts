@@ -9,6 +9,19 @@ const MOST_PARTS = 20_000;
 export const MOST_CELLS = 400_000;
 const TOO_LARGE =
   'This workbook is too large to read: the limits are 20 MB unpacked, 20,000 parts and 400,000 cells. Save it as CSV.';
+/** A spreadsheet's cell holds 32,767 characters, which stay far below this however they are escaped. */
+const LONGEST_TEXT = 1_000_000;
+
+/** read-excel-file reads a long text again for each small piece of it, which can take minutes. */
+function hasOverlongCell(xml: string): boolean {
+  if (!/<(\w+:)?(sheetData|sst)\b/.test(xml)) return false;
+  for (let at = 0; at >= 0;) {
+    const next = xml.indexOf('<', at + 1);
+    if ((next < 0 ? xml.length : next) - at > LONGEST_TEXT) return true;
+    at = next;
+  }
+  return false;
+}
 
 /** A cell that has only a style is empty, and does not count. */
 function countCells(xml: string): number {
@@ -81,6 +94,8 @@ export function unpackWorkbook(bytes: Uint8Array): { parts: Unzipped; heapBytes:
   const parts: Unzipped = {};
   for (const { name, text } of texts) {
     const xml = withoutCdata(text);
+    if (hasOverlongCell(xml))
+      return { problem: 'A cell of this workbook holds more text than a spreadsheet allows. Shorten it.' };
     parts[name] = strToU8(xml.includes('sheetData') ? withReferences(xml) : xml);
   }
   return { parts, heapBytes };

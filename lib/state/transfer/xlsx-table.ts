@@ -5,19 +5,13 @@ import { memoryProblem } from '@/lib/base/util/memory';
 import { listed } from '@/lib/base/util/words';
 import { EMPTY_FORMULA, PADDED } from './cells';
 import { bytesToFillGrid } from './memory';
-import {
-  columnName,
-  MOST_COLUMNS,
-  MOST_TITLE_ROWS,
-  tableOf,
-  TOO_MANY_COLUMNS,
-  type Table,
-  type Unreadable,
-} from './table';
+import { columnName, MOST_TITLE_ROWS, tableOf, type Table, type Unreadable } from './table';
 import { readLayouts, type CellLayout, type SheetLayout } from './xlsx-layout';
 import { MOST_CELLS, rowOf, unpackWorkbook } from './xlsx-parts';
 
 const LARGEST_GRID = 10 * MOST_CELLS;
+/** Past this column, a value without a heading is taken for a note beside the table, and not for a mistake. */
+const LAST_NEAR_COLUMN = 100;
 const EMPTY_SHEET = strToU8('<worksheet><sheetData/></worksheet>');
 
 /** A number or a date is what the spreadsheet made of the typing, which it does not keep. */
@@ -45,11 +39,19 @@ function readRows(grid: unknown[][], layout: SheetLayout): Table['rows'] {
       values.findLastIndex((value) => value !== null),
       ...(layouts?.keys() ?? []),
     );
-    const cells = Array.from({ length: Math.min(lastColumn, MOST_COLUMNS) + 1 }, (_, column) =>
-      readCell(values[column], layouts?.get(column)),
+    // Only the grid's size is limited, so a style or a formula far outside it must not widen the row.
+    const cells = Array.from(
+      { length: Math.min(lastColumn + 1, Math.max(values.length, LAST_NEAR_COLUMN + 1)) },
+      (_, column) => readCell(values[column], layouts?.get(column)),
     );
     return { number, cells: cells.map(({ text }) => text), doubts: cells.map(({ doubt }) => doubt) };
   });
+  return rows.filter(({ cells }) => cells.some(Boolean));
+}
+
+function withoutFarNotes(header: string[], rows: Table['rows']): Table['rows'] {
+  for (const { cells } of rows)
+    for (let column = LAST_NEAR_COLUMN + 1; column < cells.length; column++) if (!header[column]) cells[column] = '';
   return rows.filter(({ cells }) => cells.some(Boolean));
 }
 
@@ -71,10 +73,11 @@ async function readTable(bytes: Uint8Array): Promise<Table | Unreadable> {
   const sheets = await readWorkbook(Buffer.from(zipSync(unpacked.parts, { level: 0 })), { trim: false });
 
   const candidates = readable.flatMap((layout) => {
-    const grid = sheets.find(({ sheet }) => sheet === layout.name)?.data ?? [];
-    const rows = readRows(grid, layout);
+    const rows = readRows(sheets.find(({ sheet }) => sheet === layout.name)?.data ?? [], layout);
     const header = rows.slice(0, MOST_TITLE_ROWS).find(({ cells }) => cells.map(columnName).includes('user'));
-    return header ? [{ ...layout, grid, header, rows: rows.filter(({ number }) => number > header.number) }] : [];
+    if (!header) return [];
+    const below = rows.filter(({ number }) => number > header.number);
+    return [{ ...layout, header, rows: withoutFarNotes(header.cells, below) }];
   });
   const [chosen] = candidates;
   if (!chosen && tooSparse[0])
@@ -87,8 +90,6 @@ async function readTable(bytes: Uint8Array): Promise<Table | Unreadable> {
       problem: `The sheets ${listed(candidates.map(({ name }) => `“${name}”`))} each have a “user” column. Keep one, or hide the others.`,
     };
 
-  const pastLastColumn = chosen.grid[chosen.header.number - 1]?.slice(MOST_COLUMNS) ?? [];
-  if (pastLastColumn.some((value) => value !== null)) return { problem: TOO_MANY_COLUMNS };
   const merged = chosen.merges.find((range) => {
     const [first = 0, last = first] = range.split(':').map(rowOf);
     return last > chosen.header.number && last > first;

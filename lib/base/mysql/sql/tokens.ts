@@ -10,8 +10,8 @@ export interface Token {
 const PATTERNS: [TokenKind, RegExp][] = [
   ['space', /\s+/],
   ['comment', /\/\*[^]*?(?:\*\/|$)|(?:--(?=\s|$)|#).*/],
-  ['name', /`[^`]*(?:``[^`]*)*`?/],
-  ['string', /'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*'?|"[^"\\]*(?:(?:\\[^]|"")[^"\\]*)*"?/],
+  ['name', /`/],
+  ['string', /['"]/],
   ['number', /(?:0x[\da-fA-F]+|\d+(?:\.\d+)?)(?![\w$])/],
   ['word', /[\w$\u0080-\uffff]+/],
   ['placeholder', /\?|\.\.\./],
@@ -19,10 +19,25 @@ const PATTERNS: [TokenKind, RegExp][] = [
 ];
 const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).join('|'), 'g');
 
+/** A regular expression would overflow the stack on millions of escapes, so it finds only the opening quote. */
+function endOfQuoted(text: string, start: number): number {
+  const quote = text[start];
+  for (let at = start + 1; at < text.length; at++) {
+    if (text[at] === '\\' && quote !== '`') at++;
+    else if (text[at] === quote && text[++at] !== quote) return at;
+  }
+  return text.length;
+}
+
 export function* eachToken(text: string): Generator<Token> {
-  for (const match of text.matchAll(TOKEN)) {
-    const pattern = match.findIndex((group, index) => index > 0 && group !== undefined) - 1;
-    yield { kind: itemAt(PATTERNS, pattern)[0], text: match[0] };
+  for (let at = 0; ;) {
+    TOKEN.lastIndex = at;
+    const match = TOKEN.exec(text);
+    if (!match) return;
+    const [kind] = itemAt(PATTERNS, match.findIndex((group, index) => index > 0 && group !== undefined) - 1);
+    const piece = kind === 'name' || kind === 'string' ? text.slice(at, endOfQuoted(text, at)) : match[0];
+    at += piece.length;
+    yield { kind, text: piece };
   }
 }
 
