@@ -23,6 +23,18 @@ const STATES = {
   old: <Badge tone="warning">Old release</Badge>,
 };
 
+function NoGateways({ firewall }: { firewall: Firewall }): ReactNode {
+  if (firewall.isServerReadOnly)
+    return (
+      <EmptyState title="It is unknown whether a gateway is running">
+        This server is read-only. A gateway in front of it is listed only if it reports to the source.
+      </EmptyState>
+    );
+  if (firewall.hasUnheardGateway)
+    return <EmptyState title="A gateway is connected, but does not report">Its log says why.</EmptyState>;
+  return <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>;
+}
+
 export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
   const gateways = allGateways(firewall);
   return (
@@ -32,15 +44,7 @@ export function GatewaysCard({ firewall }: { firewall: Firewall }): ReactNode {
         pageParameter="gatewayPage"
         rows={gateways}
         keyOf={({ id }) => id}
-        empty={
-          firewall.isServerReadOnly ? (
-            <EmptyState title="It is unknown whether a gateway is running">
-              This server is read-only. A gateway in front of it is listed only if it reports to the source.
-            </EmptyState>
-          ) : (
-            <EmptyState title="No gateway is running">Start one with portcullis gateway --listen HOST:PORT.</EmptyState>
-          )
-        }
+        empty={<NoGateways firewall={firewall} />}
         columns={[
           {
             heading: 'Listens on',

@@ -22,3 +22,6 @@ export const ACTIVITY_PERIODS = {
   fine: { length: 10, kept: 2 * 3600 },
   coarse: { length: 3600, kept: 31 * 86_400 },
 } as const;
+
+/** One of the gateways in front of a server holds this named lock there, which needs no write. */
+export const GATEWAY_LOCK = 'portcullis_firewall.gateway';

@@ -4,6 +4,7 @@ import { hostname } from 'node:os';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseMysqlUrl } from '@/db/address';
 import { firewallOf, group, READ } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
@@ -262,6 +263,15 @@ describe('with a firewall', () => {
     await expect.poll(async () => (await protection()).level).toBe('protected');
     await gateway.stop();
     expect(await blocked()).toBe(before + 1);
+  });
+
+  test('a gateway that has never been able to report makes protection unknown', async () => {
+    const gateway = await runGateway(mysql, {
+      reportTo: parseMysqlUrl(`mysql://gate@127.0.0.1:${await freePort()}`, 'test'),
+    });
+    await expectUnknownEverywhere(mysql);
+    await expect(gateway.stop()).rejects.toMatchObject({ kind: 'unreachable' });
+    await expect.poll(async () => (await protection()).level).toBe('unenforced');
   });
 
   test('a gateway that fell silent is named until it is forgotten, and counts as behind while its clients are connected', async () => {

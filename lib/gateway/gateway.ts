@@ -10,6 +10,7 @@ import { count } from '@/lib/base/util/words';
 import { Heartbeat, type Condition } from '@/lib/gateway/policy/heartbeat';
 import { Judge } from '@/lib/gateway/policy/judge';
 import { LONGEST_CATCH_UP_MS, Policy, type PolicyObserver } from '@/lib/gateway/policy/policy';
+import { Presence } from '@/lib/gateway/policy/presence';
 import { Reporter, UNSTORED_AFTER_MS } from '@/lib/gateway/policy/reporter';
 import { openStore } from '@/lib/gateway/policy/store';
 import {
@@ -17,6 +18,7 @@ import {
   isReadOnly,
   mayPass,
   READ_ONLY,
+  TOO_OLD_TO_REPORT,
   WRITE_IS_WAITING,
 } from '@/lib/gateway/policy/store-problem';
 import { SyntaxCheck } from '@/lib/gateway/policy/syntax-check';
@@ -101,9 +103,14 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   };
   const closeStores = (): void => Object.values(stores).forEach((store) => store.close());
   const policy = new Policy(stores.policy, stores.lookUps);
+  const presence = new Presence(stores.policy);
+  const requireServerNamed = (): void => {
+    if (reportTo && policy.schemaVersion < 4) throw TOO_OLD_TO_REPORT;
+  };
   // The write is not even tried, because read_only would let it through for an account with CONNECTION_ADMIN.
   const requireWritable = (): void => {
     if (!reportTo && policy.isServerReadOnly) throw READ_ONLY;
+    requireServerNamed();
   };
   const reporter = new Reporter(stores.reports, policy, requireWritable);
   const syntax = new SyntaxCheck(stores.lookUps);
@@ -182,7 +189,10 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     openAccounts: () => [...connections].flatMap(({ account }) => account ?? []),
     onRefreshed: (changes) => connections.forEach((connection) => connection.follow(changes)),
   };
-  const refresh = (): Promise<void> => policy.refresh(observer);
+  const refresh = async (): Promise<void> => {
+    await presence.claim();
+    await policy.refresh(observer);
+  };
   const failToStart = (error: unknown, setting: string): never => {
     server.close();
     monitoring?.close();
@@ -192,7 +202,9 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   let port: number;
   let metricsPort: number | undefined;
   try {
-    await refresh();
+    await policy.refresh(observer);
+    requireServerNamed();
+    await presence.claim();
     // This opens the connection for look-ups, so that the first sign-in need not.
     await policy.catchUp();
     port = await listenOn(server, listen, '--listen');
@@ -238,6 +250,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
       monitoring?.closeAllConnections();
       try {
         await reporter.flush({ everything: true });
+        await presence.end();
         await heartbeat.end();
       } catch (error) {
         const failure = toFailure(error);

@@ -49,7 +49,7 @@ function createRegistry(read: () => GatewayFigures): Registry {
   gauge('portcullis_connections', 'Open client connections.', ({ connections }) => connections);
   gauge(
     'portcullis_rules_age_seconds',
-    'Time since the rules were last found to be current.',
+    'Time since the rules were last found to be current, or a reload of them last advanced.',
     ({ rulesAgeMs }) => rulesAgeMs / 1000,
   );
   gauge(

@@ -104,7 +104,7 @@ test('a slow poll does not set back the clock that says whether a recording had 
   });
 });
 
-test('a reload keeps an allowlist only while its rules and matching are the same, and it has not been RECORDING', async () => {
+test('a reload keeps an allowlist only while its rules and matching are the same, and it has learned nothing', async () => {
   const firewall = firewallOf(mysql);
   const rules = Array.from({ length: 1001 }, (_, index) => `SELECT \`c${index}\``);
   await firewall.group('paged', 'PROTECTING', rules, ['paged@%']);
@@ -124,6 +124,33 @@ test('a reload keeps an allowlist only while its rules and matching are the same
     expect(await isKeptAfter('sp_edit_group_rules', 'paged', '["DO ?"]', JSON.stringify([rules[0]]))).toBe(false);
     expect(await isKeptAfter('sp_set_group_matching', 'paged', 'EXACT')).toBe(false);
     expect(await isKeptAfter('sp_set_firewall_group_mode', 'paged', 'RECORDING')).toBe(true);
+    expect(await isKeptAfter('sp_set_firewall_group_mode', 'another', 'OFF')).toBe(true);
+    allowlist().add('SELECT `unstored`');
+    expect(await isKeptAfter('sp_set_firewall_group_mode', 'another', 'RECORDING')).toBe(false);
     expect(await isKeptAfter('sp_set_firewall_group_mode', 'paged', 'PROTECTING')).toBe(false);
+  });
+});
+
+test('a reload is not stale while MySQL answers it, and a further change does not discard what it has read', async () => {
+  const firewall = firewallOf(mysql);
+  await asGateway(async (db) => {
+    let beforePage = () => {};
+    const query = async (text) => {
+      if (/RULE_HASH >/.test(text)) await beforePage();
+      return db.query(text);
+    };
+    const policy = new Policy({ ...db, query }, db);
+    await policy.refresh(NOBODY_WATCHING);
+    await firewall.call('sp_edit_group_rules', 'paged', '["DO ? + ?"]', '[]');
+
+    const areFresh = [];
+    let askedAt = performance.now();
+    beforePage = async () => {
+      areFresh.push(policy.ageMs <= performance.now() - askedAt);
+      await firewall.call('sp_set_firewall_group_mode', 'another', 'OFF');
+      askedAt = performance.now();
+    };
+    await policy.refresh(NOBODY_WATCHING);
+    expect(areFresh).toEqual([true, true, true]);
   });
 });

@@ -59,3 +59,14 @@ test('a gateway whose workers cannot start says why once, and exits 2', async ()
   const { status, stderr } = await mysql.cli(args, { PORTCULLIS_URL: mysql.url(GATE) });
   expect([status, stderr]).toEqual([2, expect.stringMatching(/^portcullis: --listen: [^\n]*\n$/)]);
 });
+
+test('a gateway whose worker loses a recorded rule at shutdown exits 2', async () => {
+  await firewallOf(mysql).call('sp_set_firewall_group_mode', 'shop', 'RECORDING');
+  await mysql.sql('DROP PROCEDURE portcullis_firewall.sp_record_group_rules');
+  const port = await freePort();
+  const args = ['gateway', '--listen', `127.0.0.1:${port}`, '--workers', '2'];
+  const gateway = await startService(args, { PORTCULLIS_URL: mysql.url(GATE) }, /is listening/);
+  const outcome = await mysql.tryAs('shop', 'pw', 'DO 1', { port });
+  expect([outcome, await gateway.stop()]).toEqual(['ok', 2]);
+  expect(gateway.output).toContain('1 recorded rule was not stored');
+});

@@ -101,13 +101,20 @@ export async function startWorkers(
     });
 
   const monitoring = metrics && (await import('./monitoring')).createMonitoringServer(figures);
+  /** Resolves to whether the worker stored all that it had. One that is not listening yet has nothing to lose. */
+  const stopWorker = (worker: Worker): Promise<boolean> =>
+    new Promise((resolve) => {
+      const wasListening = latest.has(worker);
+      worker.once('exit', (status, signal) => resolve(status === 0 || (!!signal && !wasListening)));
+      worker.process.kill('SIGTERM');
+    });
   const stop = async (): Promise<void> => {
     isStopping = true;
-    const exits = [...alive].map((worker) => new Promise((resolve) => worker.once('exit', resolve)));
-    for (const worker of alive) worker.process.kill('SIGTERM');
-    await Promise.all(exits);
+    const areClean = await Promise.all([...alive].map(stopWorker));
     monitoring?.close();
     monitoring?.closeAllConnections();
+    if (areClean.includes(false))
+      throw new Failure('server', 'Not every worker stored what it had recorded and counted.');
   };
 
   cluster.setupPrimary({ serialization: 'advanced' });
@@ -122,7 +129,8 @@ export async function startWorkers(
       stop,
     };
   } catch (error) {
-    await stop();
+    // The reason why it could not start matters more than how the workers ended.
+    await stop().catch(() => {});
     throw error;
   }
 }

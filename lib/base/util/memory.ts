@@ -12,7 +12,7 @@ function readHeapBytes(): number {
   return Math.min(Number(setting) * MB || Infinity, getHeapStatistics().heap_size_limit);
 }
 
-const HEAP_BYTES = readHeapBytes();
+export const HEAP_BYTES = readHeapBytes();
 const ROOM = Math.max(HEAP_BYTES * USABLE_SHARE - PROGRAM_BYTES, HEAP_BYTES / 8);
 
 /** Running out of memory ends the process, so whatever reads a user's file first asks here with an estimate. */

@@ -80,6 +80,7 @@ async function readReport(context: Context) {
       silentSeconds === undefined ? [] : [{ hostname, listen, seconds: silentSeconds }],
     ),
     gateways: firewall.gateways.map(gatewayReport),
+    hasUnheardGateway: !!firewall.hasUnheardGateway,
     otherGateways: firewall.otherGateways.map(gatewayReport),
   };
 }
@@ -131,7 +132,9 @@ function linesOf(report: Awaited<ReturnType<typeof readReport>>): string[] {
       ({ listen, hostname, seconds }) =>
         `The gateway at ${listen} on ${hostname} stopped reporting ${duration(seconds)} ago. If it still runs, it goes by its last rules.`,
     ),
-    ...(hasNone ? [whyNone] : []),
+    ...(hasNone
+      ? [report.hasUnheardGateway ? 'A gateway is connected to this server, but does not report.' : whyNone]
+      : []),
     ...gatewayLines(otherGateways, false),
   ];
 }

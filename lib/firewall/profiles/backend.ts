@@ -143,6 +143,8 @@ export interface Firewall {
   silentGateways: Gateway[];
   /** These are in front of this server's source or replicas, and protect nothing here. */
   otherGateways: Gateway[];
+  /** No gateway in front of this server reports, but one holds the gateways' named lock. */
+  hasUnheardGateway?: boolean;
   isServerReadOnly: boolean;
   /** The built-in firewall should have these procedures, and does not. */
   missingRoutines: string[];
@@ -159,14 +161,18 @@ export function allGateways({ gateways, silentGateways, otherGateways }: Firewal
   return [...gateways, ...silentGateways, ...otherGateways];
 }
 
-function whyUnknown({ backend, enabled, gateways, silentGateways, isServerReadOnly }: Firewall): string | undefined {
+function whyUnknown(firewall: Firewall): string | undefined {
+  const { backend, enabled, gateways, silentGateways, hasUnheardGateway, isServerReadOnly } = firewall;
   if (!enabled || backend.kind !== 'built-in') return undefined;
   // Replication brings the rows of the source's gateways, so a row that names no server proves nothing here.
   if (isServerReadOnly && !gateways.some(({ serverId }) => serverId))
     return 'this server is read-only, so a gateway in front of it can report only through its source, with --report-to.';
   const unheard = silentGateways.filter(({ isCutOff }) => isCutOff || gateways.length === 0).map(gatewayLabel);
-  if (unheard.length === 0) return undefined;
-  return `${listed([...new Set(unheard)])} stopped reporting without shutting down. A gateway that still runs enforces its last rules.`;
+  if (unheard.length > 0)
+    return `${listed([...new Set(unheard)])} stopped reporting without shutting down. A gateway that still runs enforces its last rules.`;
+  return hasUnheardGateway
+    ? 'a gateway is connected to this server, but does not report. Its log says why.'
+    : undefined;
 }
 
 function whyUnenforced(firewall: Firewall): string | undefined {

@@ -1,11 +1,12 @@
 import type { Database } from '@/db/database';
-import { FIREWALL_SCHEMA } from '@/db/firewall/names';
+import { toFailure } from '@/db/failure';
+import { FIREWALL_SCHEMA, GATEWAY_LOCK } from '@/db/firewall/names';
 import { CURRENT_STATE } from '@/db/firewall/tables';
 import { readConnections } from '@/lib/identity/accounts/inspect-dependents';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
 import { selectRows } from '@/lib/base/mysql/sql/query';
-import { identifier, ownScript, sql } from '@/lib/base/mysql/sql/sql';
+import { identifier, literal, ownScript, sql } from '@/lib/base/mysql/sql/sql';
 import { isSilent, type Firewall, type Gateway } from './backend';
 
 /** A gateway that has not written in this time is gone, and one that has not read the policy in it is behind. */
@@ -54,10 +55,24 @@ function readRows(db: Database, schemaVersion: number): Promise<GatewayRow[]> {
   );
 }
 
+async function isGatewayLockHeld(db: Database): Promise<boolean> {
+  try {
+    const [row] = await selectRows<{ holder: number | null }>(
+      db,
+      sql`SELECT IS_USED_LOCK(${literal(GATEWAY_LOCK)}) AS holder`,
+    );
+    return !!row?.holder;
+  } catch (error) {
+    if (toFailure(error).kind === 'unreachable') throw error;
+    // Galera has no named locks.
+    return false;
+  }
+}
+
 export async function readGateways(
   { db, server }: Context,
   schemaVersion: number,
-): Promise<Pick<Firewall, 'gateways' | 'silentGateways' | 'otherGateways'>> {
+): Promise<Pick<Firewall, 'gateways' | 'silentGateways' | 'otherGateways' | 'hasUnheardGateway'>> {
   const isHere = ({ serverId }: Pick<Gateway, 'serverId'>): boolean => serverId === null || serverId === server.id;
   const rows = await readRows(db, schemaVersion);
   const isAlive = rows.filter(isHere).some(isSilent) ? await readLivenessTest(db) : () => false;
@@ -74,5 +89,6 @@ export async function readGateways(
     gateways: here.filter((gateway) => !isSilent(gateway)),
     silentGateways: here.filter(isSilent),
     otherGateways: all.filter((gateway) => !isHere(gateway)),
+    hasUnheardGateway: here.every(isSilent) && (await isGatewayLockHeld(db)),
   };
 }

@@ -53,9 +53,18 @@ export class Allowlist {
     }
   }
 
+  /** The size only ever rises, so it shows whether a rule has been added. */
+  get size(): number {
+    return this.byDigest.size + this.byFingerprint.size;
+  }
+
+  skeletons(): Map<string, string> {
+    return this.patterns.skeletons();
+  }
+
   /** Parses the rules added so far, so that no later statement has to wait for that. */
-  parseRules(): void {
-    this.patterns.indexNewRules();
+  parseRules(knownSkeletons?: Map<string, string>): void {
+    this.patterns.indexNewRules(knownSkeletons);
   }
 
   /** Returns the rule that this profile would learn from a statement. */

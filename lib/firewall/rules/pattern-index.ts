@@ -1,9 +1,12 @@
 import { LRUCache } from 'lru-cache';
+import { HEAP_BYTES } from '@/lib/base/util/memory';
 import { covers } from './covers';
 import { parsePattern } from './parse-pattern';
 import type { Pattern } from './pattern';
 
-const MOST_PARSED_CHARACTERS = 500_000;
+const SMALL_HEAP_BYTES = 256 * 1024 * 1024;
+/** Parsing a skeleton again holds up every client, so patterns may fill a third of what a larger heap adds. */
+const MOST_PARSED_CHARACTERS = 500_000 + Math.floor(Math.max(0, HEAP_BYTES - SMALL_HEAP_BYTES) / 90);
 
 interface Parsed {
   rules: { rule: string; pattern: Pattern }[];
@@ -12,7 +15,7 @@ interface Parsed {
   characters: number;
 }
 
-/** Finds the rule that covers a statement. A pattern is some thirty times its rule's size, so few of them are kept. */
+/** Finds the rule that covers a statement. A pattern is some thirty times its rule's size, so not all are kept. */
 export class PatternIndex {
   /** Rules are parsed only on request, or once a statement has missed the exact ones. */
   private unindexed: string[] = [];
@@ -20,7 +23,7 @@ export class PatternIndex {
   private readonly parsed = new LRUCache<string, Parsed>({
     maxSize: MOST_PARSED_CHARACTERS,
     // A skeleton with very many rules must stay too, or each of its statements would parse them all again.
-    sizeCalculation: ({ characters }) => Math.min(characters + 1, MOST_PARSED_CHARACTERS / 10),
+    sizeCalculation: ({ characters }) => Math.min(characters + 1, Math.floor(MOST_PARSED_CHARACTERS / 10)),
   });
 
   add(rule: string): void {
@@ -32,9 +35,16 @@ export class PatternIndex {
     return this.parsedRules(sent.skeleton).find(({ pattern }) => covers(pattern, sent))?.rule;
   }
 
-  indexNewRules(): void {
+  /** Returns the skeleton of each rule that is indexed, so that another index need not parse those rules. */
+  skeletons(): Map<string, string> {
+    const byRule = new Map<string, string>();
+    for (const [skeleton, rules] of this.bySkeleton) for (const rule of rules) byRule.set(rule, skeleton);
+    return byRule;
+  }
+
+  indexNewRules(knownSkeletons?: Map<string, string>): void {
     for (const rule of this.unindexed) {
-      const skeleton = parsePattern(rule)?.pattern.skeleton;
+      const skeleton = knownSkeletons?.get(rule) ?? parsePattern(rule)?.pattern.skeleton;
       if (skeleton === undefined) continue;
       const alike = this.bySkeleton.get(skeleton);
       if (alike) alike.push(rule);

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseMysqlUrl } from '@/db/address';
 import { firewallOf, group } from '@/e2e/support/firewall';
 import { GATE, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
@@ -189,6 +190,9 @@ test('from release 0.2.0, a new gateway runs before the upgrade, and afterwards 
   const input = readFileSync('e2e/released/0.2.0/firewall.sql');
   expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
   await mysql.sql('GRANT portcullis_firewall_gateway TO gate; SET DEFAULT ROLE ALL TO gate');
+  await expect(runGateway(mysql, { reportTo: parseMysqlUrl(mysql.url(), 'test') })).rejects.toThrow(
+    /--report-to needs .*portcullis firewall install/,
+  );
   gateway = await runGateway(mysql);
   const beatAsReleased = () =>
     mysql.sql(`UPDATE portcullis_firewall.firewall_gateways, portcullis_firewall.firewall_settings

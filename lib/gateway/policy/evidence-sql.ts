@@ -14,6 +14,8 @@ export type Owner = ProfileRef | { kind: 'all'; name: '' };
 export interface Usage {
   id: string;
   profile: ProfileRef;
+  /** The hits came after this RESET of the profile, and the next one discards them. */
+  resetAt: string;
   hash: string;
   account: string;
   hits: number;

@@ -17,11 +17,14 @@ import {
   type Usage,
 } from './evidence-sql';
 import { RepeatBudget } from './repeat-budget';
+import { readResetTimes } from './reset-times';
 
 const MOST_WAITING_PERIODS = 50_000;
 const MOST_REMEMBERED_USAGES = 200_000;
 const ROWS_PER_STATEMENT = 500;
 const PRUNE_EVERY_MS = 600_000;
+
+type CountedProfile = ProfileRef & { resetAt?: string };
 
 interface Tally extends Counts {
   /** Hits are keyed by account, then by rule. */
@@ -38,7 +41,7 @@ const newCounter = (): { count: number } => ({ count: 0 });
 export class Evidence {
   /** These counts are for the firewall as a whole, where `unmatched` means the suspicious statements. */
   total = noCounts();
-  private tallies = new Map<ProfileRef, Tally>();
+  private tallies = new Map<CountedProfile, Tally>();
   private readonly usage = new Map<string, Usage>();
   private readonly usageBudget = new RepeatBudget(MOST_REMEMBERED_USAGES);
   private readonly periods = new Map<string, Period>();
@@ -55,7 +58,7 @@ export class Evidence {
     return getOrCreate(this.tallies, profile, newTally);
   }
 
-  hit(profile: ProfileRef, account: string, rule: string): void {
+  hit(profile: CountedProfile, account: string, rule: string): void {
     const { hits } = getOrCreate(this.tallies, profile, newTally);
     getOrCreate(getOrCreate(hits, account, newHits), rule, newCounter).count++;
   }
@@ -66,18 +69,20 @@ export class Evidence {
     for (const [profile, tally] of this.tallies) {
       this.addToPeriods(refOnly(profile), tally, now);
       for (const [account, byRule] of tally.hits)
-        for (const [rule, { count }] of byRule) this.addToUsage(refOnly(profile), account, rule, count, now);
+        for (const [rule, { count }] of byRule) this.addToUsage(profile, account, rule, count, now);
     }
     this.total = noCounts();
     this.tallies = new Map();
   }
 
-  private addToUsage(profile: ProfileRef, account: string, rule: string, hits: number, now: number): void {
+  private addToUsage(profile: CountedProfile, account: string, rule: string, hits: number, now: number): void {
     const hash = this.hashes.memo(rule);
-    const id = `${hash}${account}\0${profileKey(profile)}`;
+    const { resetAt = '' } = profile;
+    const id = `${hash}${account}\0${profileKey(profile)}\0${resetAt}`;
     const usage = getOrCreate(this.usage, id, () => ({
       id,
-      profile,
+      profile: refOnly(profile),
+      resetAt,
       hash,
       account,
       hits: 0,
@@ -106,8 +111,9 @@ export class Evidence {
     }
   }
 
-  /** What the store has not taken stays for the next call. Calls must not overlap with each other or with `seal`. */
-  async flush(everything: boolean): Promise<void> {
+  /** What the store has not taken stays for the next call. No flush may overlap with another or with `seal`. */
+  async flushUsage(everything: boolean): Promise<void> {
+    await this.dropDiscardedUsage();
     const waiting = [...this.usage.values()];
     await this.store(
       everything ? waiting : this.usageBudget.choose(waiting, bytesOf),
@@ -117,7 +123,24 @@ export class Evidence {
         this.usageBudget.noteStored(id, hits);
       },
     );
+  }
+
+  /** A profile's hits are deleted when it is reset or removed, and those that still wait must not bring them back. */
+  private async dropDiscardedUsage(): Promise<void> {
+    if (this.usage.size === 0) return;
+    const resetTimes = await readResetTimes(this.db);
+    for (const { id, profile, resetAt } of this.usage.values()) {
+      if (resetTimes.get(profileKey(profile)) === resetAt) continue;
+      this.usage.delete(id);
+      this.usageBudget.forget(id);
+    }
+  }
+
+  async flushPeriods(): Promise<void> {
     await this.store([...this.periods.values()], activityStatement, ({ id }) => this.periods.delete(id));
+  }
+
+  async prune(): Promise<void> {
     if (Date.now() - this.prunedAt < PRUNE_EVERY_MS) return;
     for (const statement of PRUNING) await this.db.query(statement.text);
     this.prunedAt = Date.now();

@@ -28,6 +28,8 @@ export interface PolicyObserver {
 /** The policy is the last known state of the firewall. A refresh that fails changes nothing. */
 export class Policy {
   private lastRead: FirewallSettings | undefined;
+  private reloadAnsweredAt = 0;
+  private hasFailed = false;
   private profiles = NO_PROFILES;
   private passwordDates = new Map<string, string>();
   private exempt: Exemptions = new Set();
@@ -58,9 +60,9 @@ export class Policy {
     return this.schemaVersion > 2;
   }
 
-  /** This is the time since the rules were last found to be current. */
+  /** This is the time since the rules were last found to be current, or since MySQL last answered a reload. */
   get ageMs(): number {
-    return performance.now() - this.settings.answeredAt;
+    return performance.now() - Math.max(this.settings.answeredAt, this.reloadAnsweredAt);
   }
 
   get trace(): boolean {
@@ -122,6 +124,21 @@ export class Policy {
 
   /** Calls must not overlap. */
   async refresh(observer: PolicyObserver): Promise<void> {
+    try {
+      await this.read(observer);
+      this.hasFailed = false;
+    } catch (error) {
+      this.hasFailed = true;
+      throw error;
+    }
+  }
+
+  /** A long reload does not make the policy stale, but one that keeps failing halfway must. */
+  private noteAnswer(): void {
+    if (!this.hasFailed) this.reloadAnsweredAt = performance.now();
+  }
+
+  private async read(observer: PolicyObserver): Promise<void> {
     const previous = this.lastRead;
     const signedIn = [...this.signedInSincePoll];
     this.signedInSincePoll.clear();
@@ -136,7 +153,8 @@ export class Policy {
     // The tables are read one by one, so a reading counts only if no procedure committed in between.
     for (let revision = previous?.revision; revision !== polled.settings.revision;) {
       revision = polled.settings.revision;
-      profiles = await readProfiles(this.db, polled.settings.schemaVersion, this.profiles);
+      this.noteAnswer();
+      profiles = await readProfiles(this.db, polled.settings.schemaVersion, profiles, () => this.noteAnswer());
       const { members } = profiles;
       released = [...this.profiles.members].filter((account) => !members.has(account));
       // Accounts are read after the profiles, because an account is dropped or renamed before it leaves its profiles.

@@ -29,7 +29,7 @@ export class RepeatBudget {
     const chosen: Row[] = [];
     let hasRepeats = false;
     for (const row of waiting) {
-      const isRepeat = (this.storedHits.peek(row.id) ?? 0) >= URGENT_HITS;
+      const isRepeat = this.isRepeat(row.id);
       if (isRepeat && this.bytes <= 0) continue;
       // The budget may go into debt, so that even the longest row gets its turn.
       if (isRepeat) this.bytes -= 2 * bytesOf(row);
@@ -38,6 +38,14 @@ export class RepeatBudget {
     }
     if (hasRepeats) this.bytes -= TRANSACTION_BYTES;
     return chosen;
+  }
+
+  isRepeat(id: string): boolean {
+    return (this.storedHits.peek(id) ?? 0) >= URGENT_HITS;
+  }
+
+  forget(id: string): void {
+    this.storedHits.delete(id);
   }
 
   noteStored(id: string, hits: number): void {

@@ -6,13 +6,14 @@ import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { EnforcedProfile, Verdict } from '@/lib/firewall/profiles/verdict';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
-import { selectRows } from '@/lib/base/mysql/sql/query';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { identifier, integer, join, literal, nothing, sql } from '@/lib/base/mysql/sql/sql';
 import { chunksWithin, chunks } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import { Evidence } from './evidence';
 import type { Policy } from './policy';
 import { RepeatBudget } from './repeat-budget';
+import { Stages, type Stage } from './stages';
 import { ago, utcText } from './store';
 
 export const MOST_EVENTS = 2000;
@@ -41,6 +42,8 @@ interface WaitingEvent extends Occurrence {
   key: string;
   id: string;
   hits: number;
+  /** The entry was still in the inbox after this many of the hits, so its dismissal covers them. */
+  coveredHits: number;
   firstSeen: number;
   lastSeen: number;
 }
@@ -65,7 +68,7 @@ export class Reporter {
   private readonly storedTotals = { ...this.totals };
   private evidenceSealedAt = 0;
   private grantedAtLastFlush = 0;
-  private hasFailed = false;
+  private readonly stages = new Stages();
   private readonly events = new Map<string, WaitingEvent>();
   private readonly eventBudget = new RepeatBudget(MOST_EVENTS);
   private readonly batches: Batch[] = [];
@@ -150,6 +153,7 @@ export class Reporter {
         key,
         id: eventId(occurrence),
         hits: 1,
+        coveredHits: 0,
         firstSeen: Date.now(),
         lastSeen: Date.now(),
       });
@@ -158,36 +162,72 @@ export class Reporter {
   /** Calls take turns, so that nothing is sent twice at once. */
   flush({ everything = false } = {}): Promise<void> {
     return this.serially(async () => {
-      // After a failure nothing is put off, so that the next success means that the store works again.
-      const isAllDue = everything || this.hasFailed;
-      this.hasFailed = true;
       // Counts are sealed first, so that they keep their time while the store is unreachable.
-      const isEvidenceDue = isAllDue || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
+      const isEvidenceDue = everything || Date.now() - this.evidenceSealedAt >= EVIDENCE_EVERY_MS;
       if (isEvidenceDue) this.sealEvidence();
       this.requireWritable();
-      await this.flushRules();
-      await this.flushEvents(isAllDue);
-      await this.flushCounts(isEvidenceDue);
-      if (isEvidenceDue && this.server.hasEvidence) await this.evidence.flush(isAllDue);
-      this.hasFailed = false;
+      const withEvidence =
+        (write: () => Promise<void>): Stage =>
+        async () => {
+          if (!isEvidenceDue) return 'postponed';
+          if (this.server.hasEvidence) await write();
+        };
+      await this.stages.run({
+        groupRules: () => this.flushRules('group'),
+        accountRules: () => this.flushRules('account'),
+        events: () => this.flushEvents(everything),
+        counts: () => this.flushCounts(isEvidenceDue),
+        usage: withEvidence(() => this.evidence.flushUsage(everything)),
+        periods: withEvidence(() => this.evidence.flushPeriods()),
+        pruning: withEvidence(() => this.evidence.prune()),
+      });
     });
   }
 
-  private async flushRules(): Promise<void> {
-    for (const batch of [...this.batches]) {
+  private async flushRules(kind: ProfileRef['kind']): Promise<void> {
+    for (const batch of this.batches.filter((each) => each.kind === kind)) {
       batch.sending = true;
       const values = [literal(batch.name), literal(JSON.stringify(batch.rules))];
       await this.db.query(sql`CALL ${identifier(`sp_record_${batch.kind}_rules`)}(${join(values)})`.text);
-      this.batches.shift();
+      this.batches.splice(this.batches.indexOf(batch), 1);
       this.waitingRules -= batch.rules.length;
       this.waitingCharacters -= batch.characters;
     }
   }
 
-  private async flushEvents(everything: boolean): Promise<void> {
+  /** A dismissal leaves no trace, so each new hit that has to wait is followed by a look at the inbox. */
+  private async dropDismissedHits(due: Set<WaitingEvent>): Promise<void> {
+    const inDoubt = [...this.events.values()]
+      .filter((event) =>
+        due.has(event) ? event.coveredHits > 0 : event.hits > event.coveredHits && this.eventBudget.isRepeat(event.id),
+      )
+      .map((event) => ({ event, hits: event.hits }));
+    for (const asked of chunksWithin(inDoubt, this.longestRule, ({ event }) => event.id.length)) {
+      const ids = join(asked.map(({ event }) => literal(event.id)));
+      const inInbox = new Set(await selectValues(this.db, sql`SELECT ID FROM firewall_events WHERE ID IN (${ids})`));
+      for (const { event, hits } of asked) {
+        if (inInbox.has(event.id)) event.coveredHits = hits;
+        else this.startAgain(event);
+      }
+    }
+  }
+
+  /** Hits since the last look may have come after the dismissal, so they make a new entry. */
+  private startAgain(event: WaitingEvent): void {
+    this.eventBudget.forget(event.id);
+    event.hits -= event.coveredHits;
+    event.coveredHits = 0;
+    event.firstSeen = event.lastSeen;
+    if (event.hits === 0) this.events.delete(event.key);
+  }
+
+  private async flushEvents(everything: boolean): ReturnType<Stage> {
     const all = [...this.events.values()];
-    const due = everything ? all : this.eventBudget.choose(all, bytesOf);
-    if (due.length === 0) return;
+    if (all.length === 0) return;
+    const chosen = everything ? all : this.eventBudget.choose(all, bytesOf);
+    await this.dropDismissedHits(new Set(chosen));
+    const due = chosen.filter(({ hits }) => hits > 0);
+    if (due.length === 0) return this.events.size > 0 ? 'postponed' : undefined;
     // Every gateway writes in the same order, so that two of them cannot deadlock.
     const waiting = due
       .map((event) => ({ event, hits: event.hits }))
@@ -210,6 +250,7 @@ export class Reporter {
         this.eventBudget.noteStored(event.id, hits);
         this.events.delete(event.key);
         event.hits -= hits;
+        event.coveredHits = 0;
         // An event that was seen again meanwhile goes to the back of the queue.
         if (event.hits > 0) this.events.set(event.key, event);
       }
@@ -235,7 +276,7 @@ export class Reporter {
   }
 
   /** Under heavy traffic, the count of allowed statements waits for the evidence, or for the traffic to ease. */
-  private async flushCounts(isEvidenceDue: boolean): Promise<void> {
+  private async flushCounts(isEvidenceDue: boolean): ReturnType<Stage> {
     const { totals } = this;
     const isHeavy = totals.granted - this.grantedAtLastFlush >= HEAVY_TRAFFIC;
     // Without evidence, the console draws its chart from the counters, which must then rise evenly.
@@ -244,7 +285,7 @@ export class Reporter {
     const rises = COUNTERS.map((name) => ({ name, rise: totals[name] - this.storedTotals[name] })).filter(
       ({ name, rise }) => rise > 0 && !(name === 'granted' && grantedWaits),
     );
-    if (rises.length === 0) return;
+    if (rises.length === 0) return grantedWaits ? 'postponed' : undefined;
     const rows = rises.map(({ name, rise }) => sql`(${literal(name)}, ${integer(rise)})`);
     await this.db.query(
       sql`INSERT INTO firewall_counters VALUES ${join(rows)} AS new (counter, rise) ON DUPLICATE KEY UPDATE VALUE = VALUE + rise`

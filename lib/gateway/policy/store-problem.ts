@@ -10,6 +10,12 @@ export const READ_ONLY = new Failure(
   READ_ONLY_ERRORS[0],
 );
 
+/** An earlier firewall cannot note which server a gateway is in front of, so the source would count it as its own. */
+export const TOO_OLD_TO_REPORT = new Failure(
+  'invalid',
+  '--report-to needs a newer built-in firewall. Run `portcullis firewall install` on the source, and let the replica catch up.',
+);
+
 export const WRITE_IS_WAITING = 'A write is waiting, for a lock or for MySQL to answer.';
 
 export function isReadOnly({ errno = 0 }: Failure): boolean {
@@ -24,7 +30,7 @@ export function mayPass(failure: Failure): boolean {
 /** Says why a write failed. /healthz needs no sign-in, so MySQL's own words, which may hold names, go only to the log. */
 export function describeStoreFailure(failure: Failure): string {
   const { kind, errno } = failure;
-  if (failure === READ_ONLY) return failure.message;
+  if (failure === READ_ONLY || failure === TOO_OLD_TO_REPORT) return failure.message;
   if (isReadOnly(failure)) return 'The server that it reports to is read-only.';
   if (errno === LOCK_WAIT_TIMEOUT) return 'Another session holds a lock that it needs.';
   if (errno === NO_SUCH_ROUTINE) return 'A routine of the firewall is missing. Run `portcullis firewall install`.';
