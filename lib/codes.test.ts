@@ -5,49 +5,48 @@ import { FINDING_KINDS } from '@/lib/reports/findings/finding';
 
 // Scripts rely on these codes. Add a new one here, but never remove or rename one that was released.
 const NOTICE_CODES = `
-  sweeper-set-up end-may-not-replicate connections-may-outlive-end end-time-on-locked-account end-time-not-copied end-time-not-restored
   access-change-unknown access-exceeded-between-steps access-gained access-lost access-missing-between-steps
   access-through-definer access-unchanged account-already-in-state account-exists adapted-to-server
   allowlist-may-be-incomplete allowlist-settled allowlist-settled-unknown allowlist-unsettled
   ambiguous-connection-killed ambiguous-connections-left-open anonymous-account cannot-kill-connections
   client-addresses-unknown clone-grants-left-out clone-incomplete cloud-accounts-skipped column-grants-redundant
   concurrent-change-overwritten connections-killed connections-lack-new-access connections-left-behind
-  connections-unseen connections-without-account current-grants-unknown database-exists database-grant-hidden
-  database-grant-is-pattern database-grant-never-matches database-grant-unescaped database-missing database-names-kept
-  database-names-respelled definer-loses-access definer-objects-orphaned deleted-profile-has-members
-  dependents-unknown dismissed-statement-ignored dropped-name-stays-in-profile dropped-role-can-sign-in
-  dropped-role-has-password end-time-remains end-time-scheduled end-time-unreliable enterprise-matches-exactly
-  entries-declined entries-left-out escaped-grant-ignored event-definer-lost excess-role-kept
-  existing-account-may-change failed-login-lock-cleared failed-login-tracking-incomplete file-read-with-doubts
-  firewall-disabled firewall-not-compared firewall-uninstalled firewall-unreadable-on-rename firewall-upgraded
-  functions-installed-as-procedures gateway-behind gateway-outdated gateway-required gateway-silent
-  gateways-end-connections gateways-unchecked grant-table-edits-loaded group-without-members history-write-denied
-  history-write-failed history-writer-role-needed host-name-not-resolved imported-database-patterns inbox-unreadable
-  invalid-name-exists later-privileges-kept leftover-rows-removed locked-without-password matching-loosened
-  matching-tightened narrowing-limits needs-reload new-name-in-profile no-definer-objects no-password
-  no-password-while-locked no-unlearned-statements not-in-snapshot old-name-kept-for-connections own-account-changed
-  own-credential-kept own-password-changed own-roles-skipped partial-revokes-inherited
-  password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded profile-mode-not-restored
-  profile-off-during-reload profiles-not-in-file protection-defeated protection-lost protection-not-enforced
-  protection-unknown recorded-rules-unknown recorded-rules-unstored
-  protection-starts proxy-grants-orphaned random-password-length-raised random-password-shown-once read-back-differs
-  read-back-failed recorded-without-code recording-loads-stored-rules reload-activates-stored-rules
-  reload-drops-unsaved-rules removed-rule-may-return rename-reloads-grant-tables replica-connections-unseen
-  replication-account-changed replication-account-may-be-used revoke-is-permanent risky-rules-added
-  risky-rules-allowed role-already-permanent role-can-sign-in role-exists role-members-unknown role-memberships-ended
-  role-not-active rollback-rule-missing rule-table-missing rule-table-unqualified rules-need-review
-  rules-not-normalised rules-removed rules-too-long-for-enterprise savepoints-need-rules server-is-replica
-  sign-in-changed sign-in-created sign-in-lost sign-in-rerouted sign-in-restored sign-in-still-barred
-  stored-rules-not-loaded table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts
-  undo-on-other-server undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved
-  unusual-name-created variable-not-persisted`;
+  connections-may-outlive-end connections-unseen connections-without-account current-grants-unknown database-exists
+  database-grant-hidden database-grant-is-pattern database-grant-never-matches database-grant-unescaped
+  database-missing database-names-kept database-names-respelled definer-loses-access definer-objects-orphaned
+  deleted-profile-has-members dependents-unknown dismissed-statement-ignored dropped-name-stays-in-profile
+  dropped-role-can-sign-in dropped-role-has-password end-may-not-replicate end-stops-at-failover end-time-not-copied
+  end-time-not-restored end-time-on-locked-account end-time-remains end-time-removed end-time-scheduled
+  end-time-unreliable enterprise-matches-exactly entries-declined entries-left-out escaped-grant-ignored
+  event-definer-lost excess-role-kept existing-account-may-change failed-login-lock-cleared
+  failed-login-tracking-incomplete file-read-with-doubts firewall-disabled firewall-not-compared firewall-uninstalled
+  firewall-unreadable-on-rename firewall-upgraded functions-installed-as-procedures gateway-behind gateway-outdated
+  gateway-required gateway-silent gateways-end-connections gateways-unchecked grant-table-edits-loaded
+  group-without-members history-write-denied history-write-failed history-writer-role-needed host-name-not-resolved
+  imported-database-patterns inbox-unreadable invalid-name-exists later-privileges-kept leftover-rows-removed
+  locked-without-password matching-loosened matching-tightened narrowing-limits needs-reload new-name-in-profile
+  no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
+  old-name-kept-for-connections own-account-changed own-credential-kept own-password-changed own-roles-skipped
+  partial-revokes-inherited password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded
+  profile-mode-not-restored profile-off-during-reload profiles-not-in-file protection-defeated protection-lost
+  protection-not-enforced protection-starts protection-unknown proxy-grants-orphaned random-password-length-raised
+  random-password-shown-once read-back-differs read-back-failed recorded-rules-unknown recorded-rules-unstored
+  recorded-without-code recording-loads-stored-rules reload-activates-stored-rules reload-drops-unsaved-rules
+  removed-rule-may-return rename-reloads-grant-tables replica-connections-unseen replication-account-changed
+  replication-account-may-be-used revoke-is-permanent risky-rules-added risky-rules-allowed role-already-permanent
+  role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
+  rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
+  rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
+  sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-set-up
+  table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
+  undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
+  variable-not-persisted`;
 const FINDING_CODES = `
-  outlived-end sweeper-needs-repair
-  anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin exact-matching expiring firewall-outdated
-  enforcement-unknown firewall-incomplete gateway-cannot-store gateway-unheard
-  gateway-behind gone-object hidden-grant inactive-role least-privilege leftover leftover-in-effect missing-definer
-  no-password no-password-expiry no-password-validation not-ending open-and-powerful recording second-password
-  shadowed tls-optional unloaded-edits unused-role`;
+  anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
+  firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
+  inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
+  no-password-validation not-ending open-and-powerful outlived-end recording second-password shadowed
+  sweeper-needs-repair tls-optional unloaded-edits unused-role`;
 
 const words = (text) => text.trim().split(/\s+/);
 

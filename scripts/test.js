@@ -7,12 +7,13 @@ import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js
 import { CORE_JOURNEYS } from './core-tests.js';
 
 const USAGE =
-  'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"] [--mysql 8.0|8.4|9.7] [--core] [--usual]';
+  'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"] [--mysql 8.0|8.4|9.7] [--core] [--usual] [--unusual]';
 const OPTIONS = {
   title: { type: 'string', short: 't' },
   mysql: { type: 'string' },
   core: { type: 'boolean' },
   usual: { type: 'boolean' },
+  unusual: { type: 'boolean' },
 };
 
 function readArguments() {
@@ -76,21 +77,26 @@ function readPlaywrightReport({ stats, suites }) {
   return { passed: stats.expected, failures };
 }
 
-function runVitest(files, pattern, isUsualOnly) {
+function runVitest(files, pattern, settings) {
   const reporters = ['--reporter=default', '--reporter=json', '--outputFile=test-results/vitest.json'];
-  const choices = [...(isUsualOnly ? ['--project=!unusual'] : []), ...(pattern ? ['-t', pattern] : [])];
+  const projects = settings.includes('usual') ? ['unit', ...settings] : settings;
+  const choices = [
+    '--passWithNoTests',
+    ...projects.map((name) => `--project=${name}`),
+    ...(pattern ? ['-t', pattern] : []),
+  ];
   const succeeded = runTool('vitest/vitest.mjs', ['run', ...reporters, ...files, ...choices]);
   return tally(succeeded, 'test-results/vitest.json', readVitestReport);
 }
 
-async function runPlaywright(files, pattern, isUsualOnly) {
+async function runPlaywright(files, pattern, settings) {
   ensureBuild();
   await ensureChromium();
   const succeeded = runTool('@playwright/test/cli.js', [
     'test',
     '--pass-with-no-tests',
     ...files,
-    ...(isUsualOnly ? ['--project=usual'] : []),
+    ...settings.map((name) => `--project=${name}`),
     ...(pattern ? ['-g', pattern] : []),
   ]);
   return tally(succeeded, 'test-results/playwright.json', readPlaywrightReport);
@@ -104,12 +110,14 @@ const { files, pattern } = selectTests(given);
 ensureDependencies();
 rmSync(join(root, 'test-results'), { recursive: true, force: true });
 
+const named = ['usual', 'unusual'].filter((name) => given.values[name]);
+const settings = named.length > 0 ? named : ['usual'];
 const results = [];
 const serverFiles = files.filter((file) => file.endsWith('.test.ts'));
 const browserFiles = files.filter((file) => file.endsWith('.e2e.ts'));
 if (serverFiles.some((file) => file.endsWith('balancer.live.test.ts'))) ensureHaproxy();
-if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern, given.values.usual));
-if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern, given.values.usual));
+if (serverFiles.length > 0) results.push(runVitest(serverFiles, pattern, settings));
+if (browserFiles.length > 0) results.push(await runPlaywright(browserFiles, pattern, settings));
 
 const total = (kind) => results.reduce((sum, result) => sum + result[kind], 0);
 if (total('passed') + total('failed') === 0) fail(`no test matches. ${USAGE}`);

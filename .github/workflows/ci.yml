@@ -18,7 +18,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        part: [checks, tests, '8.4', '8.0']
+        part: [checks, tests, unusual, '8.4', '8.0']
     env:
       XDG_CACHE_HOME: /opt/cache
     steps:

@@ -19,7 +19,8 @@ const STATES: Record<StepOutcome['state'], [Tone, string]> = {
 
 /** A stored program's body would push the steps after it out of sight. */
 function Statement({ sql }: { sql: string }): ReactNode {
-  const [, head, body] = /^(CREATE (?:EVENT|PROCEDURE|FUNCTION) [^]*? BEGIN)\n([^]*)$/.exec(sql) ?? [];
+  const [, head, body] =
+    /^(CREATE (?:DEFINER = \S+ )?(?:EVENT|PROCEDURE|FUNCTION) [^]*? BEGIN)\n([^]*)$/.exec(sql) ?? [];
   if (!head || !body) return <SqlCode sql={sql} />;
   return (
     <>

@@ -73,7 +73,7 @@ export function AccountBadges({ account }: { account: ListedAccount }): ReactNod
     account.barred,
     settings.locked && 'locked',
     account.expired && 'expired',
-    account.needsPassword && 'needs-password',
+    account.needsPassword && !isSystem(account) && 'needs-password',
   ] as const;
   const bars = [...new Set(found)].filter((barred) => !!barred);
   return (

@@ -16,9 +16,8 @@ const LENGTHS = {
 };
 const AT_A_TIME = 'at';
 
-/** The time is rounded up to the minute. */
 export function endAfter(seconds: number): number {
-  return Math.ceil((Date.now() / 1000 + seconds) / 60) * 60;
+  return Math.ceil(Date.now() / 1000 + seconds);
 }
 
 /** Writes a time in the browser's time zone, as a datetime-local field holds it. */

@@ -13,6 +13,7 @@ import type { CheckedAccess } from '@/lib/identity/temporary/inspect-health';
 import { timestampOf } from '@/lib/base/util/dates';
 import { endAfter, EndTimeField } from './end-time-field';
 import { TimeLeft } from './time-left';
+import { count } from '@/lib/base/util/words';
 
 export function EndTimeDialog({
   account,
@@ -47,8 +48,24 @@ function Row({ access, namesAccount }: { access: CheckedAccess; namesAccount: bo
       <span className="mr-auto min-w-0 flex-1 basis-64 wrap-anywhere">
         {namesAccount ? <AccountLink name={account} /> : 'It'}{' '}
         {isWholeAccount(access) ? 'will be locked at' : `has ${what} until`} <Time value={timestampOf(access.until)} />.
-        {flaw && <b className="font-semibold text-danger"> MySQL cannot end it. {flaw.text}</b>}
+        {flaw && (
+          <span className="block text-danger">
+            <b className="font-semibold">MySQL cannot end it.</b> {flaw.text}
+          </span>
+        )}
       </span>
+      {flaw?.isRepairable && (
+        <ChangeButton
+          small
+          change={{
+            title: 'Repair the ending of temporary access',
+            submitLabel: 'Repair it',
+            intent: { kind: 'temporary.install' },
+          }}
+        >
+          Repair it
+        </ChangeButton>
+      )}
       <DialogButton small dialog={(close) => <EndTimeDialog account={account} access={access} onClose={close} />}>
         Extend or shorten
       </DialogButton>
@@ -100,15 +117,21 @@ export function TemporaryList({
   }, [temporary, router, startRefresh]);
   return (
     temporary.length > 0 && (
-      <ul aria-label="Temporary access" className="panel mb-4 max-h-52 divide-y overflow-y-auto">
-        {temporary.map((access) => (
-          <Row
-            key={access.id + accountKey(access.account)}
-            access={access}
-            namesAccount={!subject || !sameAccount(subject, access.account)}
-          />
-        ))}
-      </ul>
+      <div className="panel mb-4">
+        {/* The entries are counted, because some of them may be scrolled out of view. */}
+        {temporary.length > 3 && (
+          <p className="border-b px-4 py-1 text-xs font-medium text-muted">{count(temporary.length, 'end time')}</p>
+        )}
+        <ul aria-label="Temporary access" className="max-h-52 divide-y overflow-y-auto">
+          {temporary.map((access) => (
+            <Row
+              key={access.id + accountKey(access.account)}
+              access={access}
+              namesAccount={!subject || !sameAccount(subject, access.account)}
+            />
+          ))}
+        </ul>
+      </div>
     )
   );
 }

@@ -13,7 +13,12 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { markedAtCreation, withCreationUntil, withLostDefinerNotice } from '@/lib/identity/temporary/plan';
+import {
+  markedAtCreation,
+  withCreationUntil,
+  withEndTimesLostByDrop,
+  withLostDefinerNotice,
+} from '@/lib/identity/temporary/plan';
 import { withEndTimesOfRolesRemoved } from '@/lib/identity/temporary/plan-permanent';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
@@ -42,11 +47,14 @@ export async function planDropping(context: Context, accounts: AccountName[]): P
       [],
     ),
   );
-  const warned = withLostDefinerNotice(
-    withEndTimesOfRolesRemoved(plan, context, await inspectTemporaryAccess(db), accounts),
-    await readOldEvents(db),
+  const temporary = await inspectTemporaryAccess(db);
+  const settled = withEndTimesOfRolesRemoved(
+    withEndTimesLostByDrop(plan, temporary, accounts),
+    context,
+    temporary,
     accounts,
   );
+  const warned = withLostDefinerNotice(settled, await readOldEvents(db), accounts);
   const whole = await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts);
   return withMembers(whole, graph);
 }

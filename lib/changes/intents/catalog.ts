@@ -32,8 +32,8 @@ export async function withGrantsKeptInEffect(context: Context, plan: Plan): Prom
 /** A plan between whole states grants for good, so it removes the end time of temporary access that it grants again. */
 export async function withGrantsMadePermanent(context: Context, plan: Plan): Promise<Plan> {
   const permanent = effectsOf(plan.steps).flatMap((effect): PermanentChange[] => {
-    if (effect.kind === 'grants') return [{ account: effect.account, grants: effect.add }];
-    return effect.kind === 'grant-role' ? [{ account: effect.account, roles: [effect.role] }] : [];
+    if (effect.kind === 'grants') return [{ account: effect.account, grants: effect.add, isGiven: true }];
+    return effect.kind === 'grant-role' ? [{ account: effect.account, roles: [effect.role], isGiven: true }] : [];
   });
   return permanent.length > 0
     ? withEndTimesRemoved(plan, context, await inspectSettleable(context.db), permanent)

@@ -46,7 +46,10 @@ export const grantChanges = {
     // What is asked for again, as by a preset, takes the new end time, or loses its own.
     const asking = editedGrants([], { ...intent, remove: [] }, context.server);
     const changed = [...added, ...grantsWithOtherEnd(temporary, account, asking, until)];
-    const settling = [{ account, grants: [...changed, ...remove] }];
+    const settling = [
+      { account, grants: changed, isGiven: until === undefined },
+      { account, grants: remove },
+    ];
     if (until === undefined) return withEndTimesRemoved(plan, context, temporary, settling);
     const timed = { accounts: [account], grants: uniqueBy(changed, grantKey), until };
     // An earlier try of this same change may have left its own end time, which must stay.

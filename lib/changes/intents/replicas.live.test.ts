@@ -57,7 +57,7 @@ test('under replicate-ignore-db=mysql, neither a grant nor its end arrives, and 
   await onSource.fastForward(account);
   await onSource.fastForward(account);
   await caughtUp();
-  expect(await mysql.grants(account)).toHaveLength(1);
+  expect([(await mysql.grants(account)).length, await onReplica.findings('missing-definer')]).toEqual([1, []]);
   await removeSetUp();
 });
 
@@ -101,7 +101,7 @@ test('a connection on a replica is foretold to outlive the end, and is then name
     left.subject.user.localeCompare(right.subject.user),
   );
   expect(found).toMatchObject([
-    { subject: account, reason: expect.stringContaining(`#${connection.threadId} `) },
+    { subject: account, reason: expect.stringContaining(`#${connection.threadId},`) },
     { subject: byHand },
   ]);
   await connection.query(READ);
@@ -109,15 +109,23 @@ test('a connection on a replica is foretold to outlive the end, and is then name
   expect(await isOpen(connection)).toBe(false);
 });
 
-test('a promoted replica is no replica, and its finding enables the sweeper', async () => {
+test('a stopped replica sweeps nothing, even with its event enabled, until its finding promotes the sweeper', async () => {
   const account = await onSource.addUser('failover');
   await mysql.apply(assignUntil(account));
   await caughtUp();
   await replica.sql('STOP REPLICA; SET GLOBAL read_only = OFF');
   expect(await replica.notices(creating('at_home'))).not.toContain('replica of');
   const finding = await onReplica.failing('failover');
-  expect(finding.reason).toContain('is disabled, as after a failover');
-  await replica.apply(finding.fix.intent);
-  await onReplica.fastForward(account);
+  expect(finding.reason).toContain('as after a failover');
+
+  // A dump or a clone leaves the event enabled.
+  const id = await onReplica.makeDue(account);
+  await replica.sql(
+    'ALTER DEFINER = portcullis_sweeper@localhost EVENT portcullis_temporary.sweeper ON SCHEDULE EVERY 1 SECOND ENABLE',
+  );
+  await sleep(1500);
+  expect(await replica.tryAs('failover', 'pw', READ)).toBe('ok');
+  await replica.apply((await onReplica.failing('failover')).fix.intent);
+  await onReplica.untilSwept(id);
   expect(await replica.tryAs('failover', 'pw', READ)).toBe(1142);
 });

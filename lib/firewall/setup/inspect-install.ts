@@ -13,6 +13,7 @@ import { holds } from '@/lib/base/mysql/server/operator';
 import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import type { InstalledFirewall } from './plan-install';
+import { readGrants } from '@/lib/identity/grants/inspect';
 
 export async function inspectInstalledFirewall({ db, operator, variables }: Context): Promise<InstalledFirewall> {
   const schema = literal(FIREWALL_SCHEMA);
@@ -35,6 +36,7 @@ export async function inspectInstalledFirewall({ db, operator, variables }: Cont
     ),
     routineGrants: await db.orm.select().from(routineGrants).where(eq(routineGrants.database, FIREWALL_SCHEMA)),
     roles: [...roles.values()].map(({ user }) => user),
+    roleGrants: await readGrants(db, [...roles.values()]),
     schemaVersion: (await unlessDenied(readBuiltInSettings(db)))?.schemaVersion,
     mayCreateFunctions: !!trusted || holds(operator, 'SUPER'),
     hasEnterprise: !!enterpriseBackend(variables),

@@ -6,12 +6,13 @@ import type { Routine } from '@/db/firewall/routine-parts';
 import { FIREWALL_TABLES, LATER_COLUMNS, TEXT_OPTIONS, type LaterColumn } from '@/db/firewall/tables';
 import { abilityProblems } from '@/lib/identity/accounts/guards';
 import type { Profile } from '@/lib/firewall/profiles/profile';
-import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, identifier, join, keyword, nothing, ownScript, sql } from '@/lib/base/mysql/sql/sql';
 import { makePlan, noticeIf, type Plan, type Step } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
-import { ownRoleStep } from '@/lib/identity/grants/own-role-steps';
+import { grantsIn, ownRoleStep } from '@/lib/identity/grants/own-role-steps';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 
 /** An interrupted install or upgrade leaves only a part of this, and the next one does the rest. */
 export interface InstalledFirewall {
@@ -21,6 +22,8 @@ export interface InstalledFirewall {
   /** These are the rows of mysql.procs_priv for the firewall's routines. */
   routineGrants: (AccountName & { type: string; routine: string; privileges: string })[];
   roles: string[];
+  /** These are the grants of those roles, by account key. */
+  roleGrants: ReadonlyMap<string, readonly Grant[]>;
   /** There is no version until a first install has finished. */
   schemaVersion: number | undefined;
   mayCreateFunctions: boolean;
@@ -74,6 +77,11 @@ function routineSteps({ type, name, definition }: Routine, found: InstalledFirew
   ];
 }
 
+function lacksAny(role: string, statements: string[], { roleGrants }: InstalledFirewall): boolean {
+  const held = new Set(roleGrants.get(accountKey(accountFromKey(role)))?.map(grantKey));
+  return statements.flatMap(grantsIn).some((grant) => !held.has(grantKey(grant)));
+}
+
 /** This step comes last, because its row marks the firewall as installed, or as upgraded. */
 function versionSteps({ schemaVersion }: InstalledFirewall): Step[] {
   const table = `${FIREWALL_SCHEMA}.firewall_settings`;
@@ -98,7 +106,7 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
   const routines = outdated.filter(({ type }) => type === 'PROCEDURE' || found.mayCreateFunctions);
   const lacksFunctions = !found.mayCreateFunctions && !found.routines.some(({ type }) => type === 'FUNCTION');
   const needsGrants = schemaVersion !== SCHEMA_VERSION || routines.some(({ type }) => type === 'PROCEDURE');
-  const roles = Object.entries(ROLE_GRANTS).filter(([role]) => needsGrants || !found.roles.includes(role));
+  const roles = Object.entries(ROLE_GRANTS).filter(([role, grants]) => needsGrants || lacksAny(role, grants, found));
   const createsRoles = roles.some(([role]) => !found.roles.includes(role));
   return makePlan({
     title,

@@ -117,6 +117,14 @@ test('an upgrade that is cut off after each statement gets there, and both gatew
 describe('after the upgrade', () => {
   beforeAll(firewall.install);
 
+  test('installing again gives a role back a grant that it has lost', async () => {
+    const role = name('portcullis_firewall_gateway');
+    const grants = await mysql.grants(role);
+    await mysql.sql('REVOKE EXECUTE ON PROCEDURE portcullis_firewall.sp_record_group_rules FROM ?', [role.user]);
+    await mysql.attempt(INSTALL);
+    expect(await mysql.grants(role)).toEqual(grants);
+  });
+
   test('the old gateway is named, and while it runs a dropped account’s open connection keeps its profile', async () => {
     await runOldGatewayOnce();
     expect(await findings('firewall-outdated')).toMatchObject([

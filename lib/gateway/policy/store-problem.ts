@@ -36,6 +36,7 @@ export function describeStoreFailure(failure: Failure): string {
   if (errno === NO_SUCH_ROUTINE) return 'A routine of the firewall is missing. Run `portcullis firewall install`.';
   if (kind === 'unreachable') return 'MySQL cannot be reached.';
   if (kind === 'signed-out' || kind === 'password-expired') return 'MySQL refuses its sign-in.';
-  if (kind === 'denied') return 'Its account lacks a privilege of the role portcullis_firewall_gateway.';
+  if (kind === 'denied')
+    return 'Its account lacks a privilege of the role portcullis_firewall_gateway. `portcullis firewall install` restores that role.';
   return `A write failed${errno ? ` with MySQL’s error ${errno}` : ''}. The gateway’s log has the message.`;
 }

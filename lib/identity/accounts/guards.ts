@@ -39,7 +39,7 @@ export function reachProblems(
   return [
     ...problemFor(
       names.filter(isReserved),
-      (who) => `MySQL itself depends on ${who}. Portcullis does not change a system account.`,
+      (who) => `The server depends on ${who}. Portcullis does not change a system account.`,
     ),
     ...names
       .filter(providerOf)

@@ -42,8 +42,9 @@ export function utcTime(seconds: number): string {
 }
 
 export function timeLeft(seconds: number): string {
-  // The time is rounded up to the minute, so that 8 hours do not read as 7 a moment later.
-  const rounded = seconds > 120 ? Math.ceil(seconds / 60) * 60 : seconds;
+  // The time is rounded to the unit that it is shown in, so that 8 hours do not read as 7 a moment later.
+  const unit = [86_400, 3600, 60].find((length) => seconds >= 2 * length) ?? 1;
+  const rounded = Math.round(seconds / unit) * unit;
   return seconds > 0 ? `ends in ${duration(rounded)}` : `was due to end ${duration(-seconds)} ago`;
 }
 

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { accounts, join, literal, nothing, sql } from '@/lib/base/mysql/sql/sql';
+import { accounts, join, literal, ownScript, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import type { Step } from '@/lib/base/plan/plan';
 import { timestampOf } from '@/lib/base/util/dates';
 import { groupBy } from '@/lib/base/util/lists';
@@ -48,25 +48,31 @@ export function markStep(context: PlanContext, timed: TimedGrant): Step {
   return attributeStep(timed.accounts, { [key]: value }, summary);
 }
 
-/** The row may be there already, from an end time that was removed and is now set again, so it is not an error. */
+function describeEnd(timed: TimedGrant): string {
+  const who = labels(timed.accounts);
+  if (isWholeAccount(timed)) return `locks ${who}, and ends the connections that are open`;
+  const taking = `takes ${describeAccess(timed)} from ${who}`;
+  return endsConnections(timed) ? `${taking}, and ends the open connections, which would keep that access` : taking;
+}
+
+/** The rows may be there already, from an end time that was removed and is now set again, so that is no error. */
 export function rowStep({ server }: PlanContext, id: string, timed: TimedGrant): Step {
-  const { earlierNames = [] } = timed;
-  const action = isWholeAccount(timed)
-    ? `locks ${labels(timed.accounts)}`
-    : `takes ${describeAccess(timed)} from ${labels(timed.accounts)}`;
-  const names = timed.accounts.map(({ user, host }) => sql`ROW(${literal(user)}, ${literal(host)})`);
-  const values = [
-    literal(id),
-    literal(timestampOf(timed.until)),
-    literal(JSON.stringify(accessOf(timed))),
-    literal(server.accountsDatabase),
-    earlierNames.length > 0 && literal(JSON.stringify(earlierNames.map(nameOnly))),
-  ];
+  const { accounts: names, earlierNames = [] } = timed;
+  const values: Record<string, Sql> = {
+    id: literal(id),
+    due_at: literal(timestampOf(timed.until)),
+    access: literal(JSON.stringify(accessOf(timed))),
+    ...(earlierNames.length > 0 && { earlier_names: literal(JSON.stringify(earlierNames.map(nameOnly))) }),
+    logged_under: literal(server.accountsDatabase),
+    noted_by: sql`CONNECTION_ID()`,
+  };
+  const rows = names.map(({ user, host }) => sql`ROW(${literal(user)}, ${literal(host)})`);
   return {
-    sql: sql`INSERT IGNORE INTO ${END_TIMES} (id, due_at, access, logged_under, ${earlierNames.length > 0 ? sql`earlier_names, ` : nothing}noted_by, user, host)
-  SELECT ${join(values)}, CONNECTION_ID(), holders.*
-  FROM (VALUES ${join(names, names.length > 3 ? ',\n  ' : ', ')}) AS holders`,
-    summary: `At ${utcTime(timed.until)}, MySQL ${action}${endsConnections(timed) ? ', and ends the open connections, which would keep it' : ''}.`,
+    sql: sql`INSERT IGNORE INTO ${END_TIMES}
+  (user, host, ${join(Object.keys(values).map(ownScript))})
+  SELECT holders.*, ${join(Object.values(values))}
+  FROM (VALUES ${join(rows, rows.length > 3 ? ',\n  ' : ', ')}) AS holders`,
+    summary: `At ${utcTime(timed.until)}, MySQL ${describeEnd(timed)}.`,
   };
 }
 

@@ -48,13 +48,13 @@ export function setupFlaws(sweeper: Sweeper, accesses: readonly GrantedAccess[])
     account === 'missing' && `The account ${NAME} is missing.`,
     account === 'wrong' && `The account ${NAME} has been unlocked, given a password, or expired.`,
     lacked.length > 0 && `${NAME} lacks ${listed(lacked)}.`,
-    routine === 'missing' &&
-      `The routine ${TEMPORARY_SCHEMA}.${SWEEP_ROUTINE} is missing, as after a restore without --routines.`,
+    routine === 'missing' && `The routine ${TEMPORARY_SCHEMA}.${SWEEP_ROUTINE} is missing.`,
     routine === 'wrong' && `The routine ${TEMPORARY_SCHEMA}.${SWEEP_ROUTINE} has another definer than ${NAME}.`,
-    event === 'missing' &&
-      `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is missing, as after a restore without --events.`,
+    event === 'missing' && `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is missing.`,
     event === 'wrong' &&
-      `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is disabled, as after a failover, or has another definer.`,
+      `The event ${TEMPORARY_SCHEMA}.${SWEEPER_EVENT} is disabled or another server’s, as after a failover.`,
+    (routine === 'missing' || event === 'missing') &&
+      'That happens in a restore without --routines and --events, and on a replica that filters the schema out.',
   ];
   return flaws.filter((flaw) => typeof flaw === 'string');
 }

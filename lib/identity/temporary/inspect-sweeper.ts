@@ -6,7 +6,7 @@ import { SWEEPER, accountKey, type AccountName } from '@/lib/base/mysql/names/ac
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
-import { holds, holdsOnDatabase } from '@/lib/base/mysql/server/operator';
+import { holds, holdsOnDatabase, holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
 import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 import { isExpired, needsPassword } from '@/lib/identity/accounts/conditions';
@@ -14,7 +14,7 @@ import { readGrantsOf } from '@/lib/identity/grants/inspect';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { readOpenEndTimes, type EndTime } from './inspect-end-times';
 import { readEmptyMarkers, readOldEvents, readOldRuns, type EmptyMarker, type OldEvent } from './inspect-old-events';
-import { ROUTINE_COMMENT } from './sweeper-sql';
+import { HAS_NO_SOURCE, ROUTINE_COMMENT } from './sweeper-sql';
 
 /** A part is `unseen` if MySQL would not show it to this operator. */
 export type PartState = 'good' | 'wrong' | 'missing' | 'unseen';
@@ -90,11 +90,13 @@ async function readRoutines(
 }
 
 async function readEvent({ db, operator }: Context): Promise<PartState> {
-  if (!holdsOnDatabase(operator, 'EVENT', TEMPORARY_SCHEMA)) return 'unseen';
+  if (!holdsOnDatabase(operator, 'EVENT', TEMPORARY_SCHEMA) || !holdsOnSystemSchema(operator, 'SELECT'))
+    return 'unseen';
   const [isGood] = await selectValues<number>(
     db,
-    sql`SELECT STATUS = 'ENABLED' AND DEFINER = ${literal(accountKey(SWEEPER))} FROM information_schema.EVENTS
-      WHERE EVENT_SCHEMA = ${literal(TEMPORARY_SCHEMA)} AND EVENT_NAME = ${literal(SWEEPER_EVENT)}`,
+    sql`SELECT STATUS = 'ENABLED' AND DEFINER = ${literal(accountKey(SWEEPER))}
+        AND (LOCATE(@@server_uuid, EVENT_DEFINITION) OR ${HAS_NO_SOURCE})
+      FROM information_schema.EVENTS WHERE EVENT_SCHEMA = ${literal(TEMPORARY_SCHEMA)} AND EVENT_NAME = ${literal(SWEEPER_EVENT)}`,
   );
   if (isGood === undefined) return 'missing';
   return isGood ? 'good' : 'wrong';

@@ -106,7 +106,7 @@ export async function inspectSchedule(context: Context, names: AccountName[]): P
       (name) => catalog && answerFor(catalog, name, { privilege: 'SYSTEM_USER' }).when !== 'never',
     ),
     ...(await inspectSetup(context)),
-    hasReplicas: replicas.length > 0,
+    hasReplicas: replicas.length > 0 || !!context.variables.group_replication_group_name,
     namesakes: await readNamesakes(db, ['', ...names.map(({ user }) => user)]),
     roles: names.filter((name) => known?.get(accountKey(name))?.looksLikeRole || graph?.membersOf(name).length),
   };

@@ -6,7 +6,7 @@ import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { listNotice, withNotices, withSteps, type Plan } from '@/lib/base/plan/plan';
 import { groupBy } from '@/lib/base/util/lists';
-import { describeTemporary, type TemporaryAccess } from './access';
+import { describeTemporary, permanentGrants, type GrantedAccess, type TemporaryAccess } from './access';
 import { narrowStep, unmarkSteps } from './end-time-steps';
 
 export interface Settleable extends TemporaryAccess {
@@ -18,6 +18,17 @@ export interface PermanentChange {
   account: AccountName;
   roles?: AccountName[];
   grants?: readonly Grant[];
+  /** The plan gives these for good. Otherwise it revokes them, or gives them another end time. */
+  isGiven?: boolean;
+}
+
+/** Returns the part of the access that these changes name, if any. */
+function partIn({ role, grants = [] }: GrantedAccess, changes: PermanentChange[]): GrantedAccess | undefined {
+  if (role)
+    return changes.some(({ roles = [] }) => roles.some((each) => sameAccount(each, role))) ? { role } : undefined;
+  const keys = new Set(changes.flatMap((each) => each.grants ?? []).map(grantKey));
+  const named = grants.filter((grant) => keys.has(grantKey(grant)));
+  return named.length > 0 ? { grants: named } : undefined;
 }
 
 export function withEndTimesRemoved(
@@ -29,13 +40,19 @@ export function withEndTimesRemoved(
   const byAccount = groupBy(changes, ({ account }) => accountKey(account));
   const touched = temporary.flatMap((access) => {
     const own = byAccount.get(accountKey(access.account)) ?? [];
-    const { role, grants = [] } = access;
-    const settled = new Set(own.flatMap((each) => each.grants ?? []).map(grantKey));
-    const left = grants.filter((grant) => !settled.has(grantKey(grant)));
-    const isTouched = role
-      ? own.some(({ roles = [] }) => roles.some((each) => sameAccount(each, role)))
-      : left.length < grants.length;
-    return isTouched ? [{ access, left }] : [];
+    const changed = partIn(access, own);
+    if (!changed) return [];
+    const left = permanentGrants(access.grants ?? [], [changed]);
+    return [
+      {
+        access,
+        left,
+        kept: partIn(
+          access,
+          own.filter(({ isGiven }) => isGiven),
+        ),
+      },
+    ];
   });
   const mayAlter = !lacking(context, 'alterAccounts');
   // An event of release 0.2.0 holds its own list of privileges, so it can only be called off whole.
@@ -43,7 +60,12 @@ export function withEndTimesRemoved(
   const remaining = touched.filter((each) => !settled.includes(each)).map(({ access }) => describeTemporary(access));
   const remedy = mayAlter ? 'Run `portcullis temporary install` first' : 'Removing it needs CREATE USER';
   const text = `This end time stays, and MySQL revokes all of it then, even what is granted again. ${remedy}:`;
-  return withSteps(withNotices(plan, listNotice('end-time-remains', text, remaining, { drift: true })), [
+  const madePermanent = settled.flatMap(({ access, kept }) => (kept ? describeTemporary({ ...access, ...kept }) : []));
+  const notices = [
+    ...listNotice('end-time-removed', 'This access is temporary now, and will be held for good:', madePermanent),
+    ...listNotice('end-time-remains', text, remaining, { drift: true }),
+  ];
+  return withSteps(withNotices(plan, notices), [
     ...unmarkSteps(settled.filter(({ left }) => left.length === 0).map(({ access }) => access)),
     ...settled.filter(({ left }) => left.length > 0).map(({ access, left }) => narrowStep(access, left)),
   ]);

@@ -7,6 +7,7 @@ import {
   listNotice,
   makeNotice,
   noticeIf,
+  withProblems,
   type Notice,
   type Plan,
   type Problem,
@@ -29,9 +30,9 @@ const MOST_GRANTS = 500;
 const cannotBeTemporary = ({ scope, privilege, grantable }: Grant): boolean =>
   !!grantable || privilege === GRANT_OPTION || scope.level === 'proxy' || scope.level === 'restriction';
 
-function whyNotSchedulable(context: PlanContext, timed: TimedGrant, { now, roles, systemUsers }: Schedule): string[] {
+function whyNotSchedulable(context: PlanContext, timed: TimedGrant, { roles, systemUsers }: Schedule): string[] {
   const { server, operator } = context;
-  const { role, grants = [], until } = timed;
+  const { role, grants = [] } = timed;
   const missing = [
     ...lacksToGive(context),
     ...missingRights(operator, timed),
@@ -39,7 +40,6 @@ function whyNotSchedulable(context: PlanContext, timed: TimedGrant, { now, roles
   ];
   const unfit = grants.filter(cannotBeTemporary).map(grantLabel);
   const reasons = [
-    until <= now && `That time has passed. On the server it is ${utcTime(now).slice(0, 16)} UTC.`,
     !server.runsEvents && SCHEDULER_IS_OFF,
     missing.length > 0 &&
       `You can give an end time only to access that you could end yourself, and you lack ${listed(missing, 8)}.`,
@@ -100,6 +100,10 @@ export function scheduled(
 ): Plan {
   if (timedGrants.length === 0) return plan;
   const { until } = firstOf(timedGrants);
+  if (until <= schedule.now) {
+    const message = `That time has passed. On the server it is ${utcTime(schedule.now).slice(0, 16)} UTC.`;
+    return withProblems(plan, [{ path: 'until', message }]);
+  }
   const reasons = [...new Set(timedGrants.flatMap((timed) => whyNotSchedulable(context, timed, schedule)))];
   const setup = planSetup(context, schedule, timedGrants);
   const problems: Problem[] = reasons.length > 0 ? reasons.map((message) => ({ message })) : setup.problems;
@@ -118,6 +122,11 @@ export function scheduled(
         'end-time-unreliable',
         'Before MySQL 8.0.33 the sweeper can fail, as under a global ANSI_QUOTES. Check Findings after the end time.',
       ),
+      ...noticeIf(
+        schedule.hasReplicas,
+        'end-stops-at-failover',
+        'Only this server ends it. After a failover, or a change of a group’s primary, nothing ends until `portcullis temporary install` has been run on the new source.',
+      ).map((notice) => ({ ...notice, volatile: true })),
       ...outlivingNotices(context, schedule, timedGrants),
       ...plan.notices,
     ],

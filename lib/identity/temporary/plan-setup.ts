@@ -16,7 +16,7 @@ import type { Sweeper } from './inspect-sweeper';
 import { accessToMove, earlierGiverSteps, upgradeSteps } from './plan-upgrade';
 import { executeRunner, globally, lackedBySweeper, mayChangeSweeper, mayGiveSweeper, onDatabase } from './rights';
 import {
-  CREATE_EVENT,
+  createEvent,
   CREATE_ROUTINE,
   createRunner,
   EVENT,
@@ -153,10 +153,10 @@ function runnerPart({ operator }: PlanContext, sweeper: Sweeper, database: strin
   };
 }
 
-function eventPart({ operator }: PlanContext, sweeper: Sweeper): Part {
+function eventPart({ server, operator }: PlanContext, sweeper: Sweeper): Part {
   if (sweeper.event === 'good' || sweeper.event === 'unseen') return NOTHING;
   const create = {
-    sql: CREATE_EVENT,
+    sql: createEvent(server.id),
     summary: `Create the sweeper, an event that runs every ${SWEEP_EVERY_SECONDS} seconds.`,
   };
   return {
@@ -198,6 +198,15 @@ function whyNotHere(sweeper: Sweeper, { server }: PlanContext): string | undefin
     : undefined;
 }
 
+function whyNotAllowed(parts: Part[], grants: Part): string | undefined {
+  const lacks = [...new Set(parts.flatMap((part) => part.lacks))];
+  if (lacks.length === 0) return undefined;
+  if (parts.some((part) => part !== grants && part.lacks.length > 0))
+    return `The set-up that ends temporary access is not complete on this server, and to complete it you lack ${listed(lacks, 8)}. Have an administrator run \`portcullis temporary install\`.`;
+  const statements = grants.steps.map((step) => `${step.sql.display};`).join(' ');
+  return `The sweeper cannot end this yet, and you lack ${listed(lacks)}. Have an administrator run: ${statements}`;
+}
+
 export function lacksToGive({ operator }: PlanContext): string[] {
   return lacksOn(operator, TEMPORARY_SCHEMA, 'SELECT', 'INSERT', 'EVENT');
 }
@@ -217,21 +226,21 @@ export function planSetup(
   const toEnd = [...accesses, ...(table === NOTHING ? [] : moved)].map((access) => onWhatExists(access, goneScopes));
   const databases = [...new Set([accountsDatabase, ...databasesWithoutRunner(sweeper)])];
   const runners = databases.map((database) => runnerPart(context, sweeper, database));
+  const grants = grantsPart(context, sweeper, toEnd);
   const parts = [
     schemaPart(context, sweeper),
     accountPart(context, sweeper),
-    grantsPart(context, sweeper, toEnd),
+    grants,
     routinePart(context, sweeper),
     ...runners.filter(({ lacks }) => lacks.length === 0),
     table,
     eventPart(context, sweeper),
   ];
-  const lacks = [...new Set(parts.flatMap((part) => part.lacks))];
-  const message = `The set-up that ends temporary access is not complete on this server, and to complete it you lack ${listed(lacks, 8)}. Have an administrator give this access once, or run \`portcullis temporary install\`.`;
+  const message = whyNotAllowed(parts, grants);
   return makePlan({
     title,
     steps: parts.flatMap(({ steps }) => steps),
-    problems: [...abilityProblems(context, 'alterAccounts'), ...(lacks.length > 0 ? [{ message }] : [])],
+    problems: [...abilityProblems(context, 'alterAccounts'), ...(message ? [{ message }] : [])],
     notices: [
       ...noticeIf(
         sweeper.account === 'missing',

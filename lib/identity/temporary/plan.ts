@@ -23,7 +23,14 @@ import { pairKey, type RoleGraph } from '@/lib/identity/roles/graph';
 import type { Assignment } from '@/lib/identity/roles/model';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
 import { groupBy } from '@/lib/base/util/lists';
-import { describeAccess, describeTemporary, endsConnections, isWholeAccount, type TemporaryAccess } from './access';
+import {
+  describeAccess,
+  describeTemporary,
+  endsConnections,
+  isWholeAccount,
+  utcTime,
+  type TemporaryAccess,
+} from './access';
 import { markerOf, markStep, pastEndStep, rowStep, unmarkSteps, type TimedGrant } from './end-time-steps';
 import type { Schedule } from './inspect';
 import { earlierNamesOf, endTimeFinder } from './inspect-end-times';
@@ -150,7 +157,9 @@ export function permanentRoleChanges(
 ): PermanentChange[] {
   const isPermanent = (pair: Assignment): boolean =>
     !pair.granted || until === null || (until === undefined && !holdsRole(graph, pair));
-  return assignments.filter(isPermanent).map(({ member, role }) => ({ account: member, roles: [role] }));
+  return assignments
+    .filter(isPermanent)
+    .map(({ member, role, granted }) => ({ account: member, roles: [role], isGiven: granted }));
 }
 
 export const NO_LONGER_TEMPORARY = 'This has ended, or its end time has changed. Reload the page.';
@@ -166,9 +175,7 @@ export function planEndTime(
   const timed = { accounts: [account], until, role: earlier?.role, grants: earlier?.grants };
   const isLocked = isWholeAccount(timed) && !!known?.get(accountKey(account))?.settings.locked;
   const plan = makePlan({
-    title: isWholeAccount(timed)
-      ? `Leave ${labels([account])} ${isLocked ? 'as it is' : 'unlocked'}`
-      : `Let ${labels([account])} keep ${describeAccess(timed)}`,
+    title: `Let ${labels([account])} keep ${describeAccess(timed)}`,
     subjects: { related: [account] },
     problems: [...changeProblems(context, 'alterAccounts', [account], known), ...unalterableProblems([account], known)],
     notices: noticeIf(
@@ -178,11 +185,13 @@ export function planEndTime(
     ),
   });
   const hasRow = earlier && endTimeFinder(schedule.sweeper.endTimes, schedule.temporary)(earlier);
-  if (!hasRow || earlier.until !== until)
-    return withEndTimes(plan, context, schedule, [timed], earlier ? [earlier] : []);
-  // Only the set-up can be left to do.
-  const repair = scheduled(plan, context, schedule, [timed], []);
-  return repair.steps.length > 0 ? repair : plan;
+  const isSet = hasRow && earlier.until === until;
+  // If the time is set already, only the set-up can be left to do.
+  const planned = isSet
+    ? scheduled(plan, context, schedule, [timed], [])
+    : withEndTimes(plan, context, schedule, [timed], earlier ? [earlier] : []);
+  if (isSet && planned.steps.length === 0) return plan;
+  return isWholeAccount(timed) ? { ...planned, title: `Lock ${labels([account])} at ${utcTime(until)}` } : planned;
 }
 
 export function planKeep(context: PlanContext, known: KnownAccounts, access: TemporaryAccess): Plan {
@@ -239,6 +248,14 @@ export function withUncopiedEndTimes(clone: Plan, ofSource: TemporaryAccess[]): 
   const text =
     'Temporary access is not copied, and nor is the end time of the account itself. The copy lasts until you end it, unless you give it an end time here:';
   return withNotices(clone, listNotice('end-time-not-copied', text, ofSource.map(describeTemporary)));
+}
+
+export function withEndTimesLostByDrop(dropping: Plan, temporary: TemporaryAccess[], dropped: AccountName[]): Plan {
+  const text =
+    'Undo would bring back no temporary access. An account with an end time would come back locked, and without its password:';
+  const keys = new Set(dropped.map(accountKey));
+  const lost = temporary.filter(({ account }) => keys.has(accountKey(account)));
+  return withNotices(dropping, listNotice('end-time-not-restored', text, lost.map(describeTemporary)));
 }
 
 /** An event of release 0.2.0 fails once its definer is dropped or renamed, and the access that it should end then stays. */

@@ -33,4 +33,11 @@ const CALL_OWN_ROUTINE = when(
   [sql`CALL ${ROUTINE}()`],
 );
 
-export const CREATE_EVENT = sql`CREATE ${DEFINER} EVENT ${EVENT} ON SCHEDULE EVERY ${integer(SWEEP_EVERY_SECONDS)} SECOND DO\n${CALL_OWN_ROUTINE}`;
+/** This holds on a server that has never been given a source, or whose replication has been reset. */
+export const HAS_NO_SOURCE = sql`NOT EXISTS (SELECT 1 FROM mysql.slave_master_info WHERE Host <> '')`;
+
+/** A replica that was made from a dump or a clone has the event enabled too, and must not run it even while it is paused. */
+export function createEvent(serverId: string): Sql {
+  const body = when(sql`@@server_uuid = ${literal(serverId)} OR ${HAS_NO_SOURCE}`, [CALL_OWN_ROUTINE]);
+  return sql`CREATE ${DEFINER} EVENT ${EVENT} ON SCHEDULE EVERY ${integer(SWEEP_EVERY_SECONDS)} SECOND DO\n${body}`;
+}

@@ -117,6 +117,13 @@ test('an end that fails is a finding with MySQL’s reason, harms nothing, and h
   await mysql.apply(assignUntil(free));
   const connection = await mysql.connect('stuck', 'pw');
   await mysql.sql(`REVOKE DROP ON shop.* FROM ${SWEEPER}`);
+  const lending = { kind: 'grant.change', account: free, add: [onDatabase('shop', 'DROP')], until: inAnHour() };
+  await mysql.sql(`CREATE USER deputy IDENTIFIED BY 'pw'; GRANT CREATE USER, PROCESS, CONNECTION_ADMIN ON *.* TO deputy;
+    GRANT SELECT ON mysql.* TO deputy; GRANT SELECT, INSERT, EVENT ON portcullis_temporary.* TO deputy;
+    GRANT DROP ON shop.* TO deputy WITH GRANT OPTION`);
+  expect(await mysql.problems(lending, { user: 'deputy', password: 'pw' })).toContain(
+    "run: GRANT DROP ON `shop`.* TO 'portcullis_sweeper'@'localhost'",
+  );
   const id = await makeDue(stuck);
   await fastForward(free);
   await expect.poll(() => errorOf(id)).toMatch(/^Error 1044/);
@@ -147,10 +154,8 @@ test('a lock on a table, or on a row of end times, holds up no other end and tak
   await mysql.sql('SET GLOBAL event_scheduler = ON');
   await fastForward(next);
   await expect.poll(() => errorOf(blocked), PATIENTLY).toContain('Lock wait timeout');
-  expect([
-    await temporaryOf(pinned),
-    await mysql.value("SELECT COUNT(*) FROM mysql.columns_priv WHERE User = 'columnist'"),
-  ]).toEqual([[], 1]);
+  await expect.poll(() => temporaryOf(pinned), PATIENTLY).toEqual([]);
+  expect(await mysql.value("SELECT COUNT(*) FROM mysql.columns_priv WHERE User = 'columnist'")).toBe(1);
   await Promise.all([tableLocker.end(), rowLocker.end()]);
   await Promise.all([blocked, locked].map(untilSwept));
   expect((await mysql.grants(columnist))[1]).toContain('SELECT (`a`) ON');

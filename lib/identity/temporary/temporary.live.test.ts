@@ -341,7 +341,7 @@ test('a connection that may be a namesake’s is foretold, left open, and then n
   const later = await mysql.connect('twofold', 'pw', mysql.from('127.0.0.2'));
   const outlived = async () => (await findings('outlived-end')).filter(({ subject }) => subject.user === 'onefold');
   const found = await outlived();
-  expect(found).toMatchObject([{ reason: expect.stringMatching(`#${connection.threadId} .*instead.*twofold@%`) }]);
+  expect(found).toMatchObject([{ reason: expect.stringMatching(`#${connection.threadId},.*instead.*twofold@%`) }]);
   await mysql.apply(found[0].fix.intent);
   expect([await isOpen(connection), await isOpen(later), await outlived()]).toEqual([false, true, []]);
 });
@@ -360,7 +360,9 @@ test('a privilege that is given again for good stays, and the rest still ends', 
   const account = await addUser('promoted');
   const [select, insert, update] = ['SELECT', 'INSERT', 'UPDATE'].map((privilege) => onDatabase('shop', privilege));
   await mysql.apply({ kind: 'grant.change', account, add: [select, insert], until: inAnHour() });
-  await mysql.apply({ kind: 'grant.change', account, add: [select, update] });
+  const forGood = { kind: 'grant.change', account, add: [select, update] };
+  expect(await mysql.notices(forGood)).toMatch(/held for good:\npromoted@% has SELECT on shop.\* until/);
+  await mysql.apply(forGood);
   expect(await temporaryOf(account)).toMatchObject([{ grants: [insert] }]);
   await fastForward(account);
   expect((await mysql.grants(account))[1]).toMatch(/^GRANT SELECT, UPDATE ON `shop`/);
@@ -382,6 +384,7 @@ test('undoing the drop of an account with an end time brings it back locked, and
   const account = name('passing');
   await mysql.sql('CREATE USER passing IDENTIFIED WITH caching_sha2_password');
   await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  expect(await mysql.notices({ kind: 'account.drop', accounts: [account] })).toContain('would come back locked');
   const undo = { kind: 'history.undo', id: (await mysql.apply({ kind: 'account.drop', accounts: [account] })).undoId };
   expect(await mysql.notices(undo)).toMatch(/comes back locked[^]*passing@% has an end time/);
   await mysql.apply(undo);
@@ -389,7 +392,7 @@ test('undoing the drop of an account with an end time brings it back locked, and
 
   const { title, notices } = await mysql.preview({ kind: 'temporary.set', account, until: inAnHour() });
   expect([title, notices.map(({ code }) => code)]).toEqual([
-    expect.not.stringContaining('unlocked'),
+    expect.stringMatching(/^Lock passing@% at/),
     expect.arrayContaining(['end-time-on-locked-account']),
   ]);
 });

@@ -6,7 +6,15 @@ import { BARRED, canConnect } from '@/lib/identity/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/identity/accounts/settings';
 import { UNUSABLE_HASHES } from '@/lib/identity/accounts/unusable-hash';
 import type { Inventory } from '@/lib/changes/least-privilege/inventory';
-import { accountFromKey, accountKey, accountLabel, nameOnly, sameAccount } from '@/lib/base/mysql/names/account';
+import {
+  accountFromKey,
+  accountKey,
+  accountLabel,
+  nameOnly,
+  sameAccount,
+  SWEEPER,
+  type AccountName,
+} from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
@@ -188,7 +196,9 @@ function shadowed({ accounts, catalog, operator, server }: Inventory): Finding[]
 }
 
 function missingDefiners({ objects, catalog }: Inventory): Finding[] {
-  const orphans = objects.defined.filter(({ definer }) => definer && !catalog.find(accountFromKey(definer)));
+  // The sweeper has findings of its own, and a replica that ignores accounts rightly lacks it.
+  const isGone = (definer: AccountName): boolean => !catalog.find(definer) && !sameAccount(definer, SWEEPER);
+  const orphans = objects.defined.filter(({ definer }) => definer && isGone(accountFromKey(definer)));
   return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
     const name = accountFromKey(definer);
     const labels = defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`);

@@ -60,7 +60,7 @@ export function outlivedFindings(outlived: OutlivedEnd[]): Finding[] {
     return makeFinding(
       'outlived-end',
       account,
-      `Connection ${label} was open when ${describeAccess(end)} ended at ${utcTime(end.endedAt)}, and may still have that access.${doubt}${end.error ? ` ${end.error}` : ''}`,
+      `Connection #${connection.id}, from ${connection.client}, was open when ${describeAccess(end)} ended at ${utcTime(end.endedAt)}, and may still have that access.${doubt}${end.error ? ` ${end.error}` : ''}`,
       {
         label: 'End the connection',
         destructive: true,

@@ -5,7 +5,7 @@ import { among, readAccounts } from '@/lib/identity/accounts/inspect';
 import { USUAL_PLUGIN, type Account } from '@/lib/identity/accounts/settings';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { readGrants } from '@/lib/identity/grants/inspect';
-import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, compareAccounts, sameAccount, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import { compareGrants } from '@/lib/base/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
@@ -84,7 +84,11 @@ export async function readAccountStates(
     ).sort(compareAccounts),
     defaultRoles: permanentRoles(graph.defaultsOf(account), temporaryByAccount.get(key)).sort(compareAccounts),
   }));
-  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary };
+  // A role that was dropped or revoked in SQL leaves its marker behind.
+  const held = temporary.filter(
+    ({ account, role }) => !role || graph.rolesOf(account).some((membership) => sameAccount(membership.role, role)),
+  );
+  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary: held };
 }
 
 export function toProfileState(
