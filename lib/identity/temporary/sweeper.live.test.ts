@@ -98,9 +98,14 @@ test('a lock across an end time starts no second run, blocks no change, and only
   expect([mostRuns, await isOpen(holder)]).toEqual([1, true]);
   expect((await failing((await failed())[0].user)).reason).toContain('Lock wait timeout');
 
+  // Only a row's own change is waited for, since its GRANT may be still to come.
+  await mysql.sql("UPDATE portcullis_temporary.end_times SET noted_by = ? WHERE user = 'many99'", [hoarder.threadId]);
   await hoarder.query('UNLOCK TABLES');
-  await untilSwept(id);
+  await expect
+    .poll(async () => (await rowsOf(id)).filter((row) => row.due_at), PATIENTLY)
+    .toMatchObject([{ user: 'many99' }]);
   await hoarder.end();
+  await untilSwept(id);
   expect([
     await isOpen(holder),
     await mysql.value("SELECT COUNT(*) FROM mysql.role_edges WHERE TO_USER LIKE 'many%'"),
@@ -237,6 +242,22 @@ test('nobody can use the sweeper for what they could not do themselves', async (
   ])
     refusals.push(await outcomeOf(clerk.query(statement)));
   expect(refusals).toEqual([1227, 1227, 1227, 1227, 1227]);
+});
+
+test('only someone who could end an account’s access anyway can write its attributes', async () => {
+  await addUser('registrar', 'GRANT CREATE USER ON *.* TO registrar');
+  await addUser('subject', 'CREATE ROLE duty; GRANT duty TO subject; GRANT SELECT ON shop.* TO subject');
+  const open = await mysql.connect('subject', 'pw');
+  expect(await outcomeOf(open.query(`ALTER USER subject ATTRIBUTE '{"a": 1}'`))).toBe(1227);
+  const asRegistrar = (statement) => mysql.tryAs('registrar', 'pw', statement);
+  expect([
+    await asRegistrar('REVOKE ALL PRIVILEGES, GRANT OPTION FROM subject'),
+    await asRegistrar('DROP ROLE duty'),
+    await asRegistrar("ALTER USER subject IDENTIFIED BY 'other'"),
+    await mysql.tryAs('subject', 'other', `KILL CONNECTION ${open.threadId}`),
+    await asRegistrar('ALTER USER subject ACCOUNT LOCK'),
+    await asRegistrar('DROP USER subject'),
+  ]).toEqual(Array(6).fill('ok'));
 });
 
 test('an end time on a namesake of a system account ends none of that account’s connections', async () => {
