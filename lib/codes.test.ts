@@ -37,7 +37,8 @@ const NOTICE_CODES = `
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
-  sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-set-up
+  sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
+  sweeper-set-up
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
   variable-not-persisted`;

@@ -29,6 +29,9 @@ export interface SubmitProps {
 
 const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
 
+/** These notices say what the statements are, so they stand before them. */
+const leads = (notice: Notice): boolean => isLeftOut(notice) || notice.code === 'sweeper-set-up';
+
 const gravestFirst = (notices: Notice[]): Notice[] =>
   LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
 
@@ -83,7 +86,7 @@ export function PlanPanel({
           </Callout>
         )}
       </div>
-      <Notices notices={notices.filter(isLeftOut)} />
+      <Notices notices={notices.filter(leads)} />
       {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} leaveOut={leaveOut} />}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
@@ -109,7 +112,7 @@ export function PlanPanel({
         {change.choices.map(({ name, hint, ...field }) => (
           <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
         ))}
-        <Notices notices={gravestFirst(notices.filter((notice) => !isLeftOut(notice)))} />
+        <Notices notices={gravestFirst(notices.filter((notice) => !leads(notice)))} />
         {lasting.map((reason) => (
           <p key={reason} className="text-xs text-muted">
             {reason}

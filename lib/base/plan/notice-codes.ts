@@ -89,6 +89,7 @@ export const NOTICE_LEVELS = {
   // Temporary access
   'end-time-scheduled': 'info', // The sweeper ends the access at that time.
   'sweeper-set-up': 'info', // The plan installs the sweeper, with its locked account.
+  'sweeper-on-replica': 'danger', // The sweeper is installed on a server that is replicating.
   'end-may-not-replicate': 'warning', // The end is logged under another database than the grant.
   'connections-may-outlive-end': 'warning', // The holder has a namesake, whose connections can look like its own.
   'end-time-on-locked-account': 'warning', // The account is locked already, and stays so.

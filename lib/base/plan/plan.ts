@@ -34,6 +34,8 @@ export interface Step {
   repeats?: boolean;
   /** The step is for something that comes and goes, such as a connection, so the fingerprint leaves it out. */
   volatile?: boolean;
+  /** MySQL may give warnings with these numbers although all is well, so they are not shown. */
+  expectedWarnings?: number[];
   /** The step runs only once every gateway has loaded what the earlier steps changed. */
   afterGateways?: boolean;
   /** A failure in a group skips only the rest of that group, and the later steps that name it in `needs`. */

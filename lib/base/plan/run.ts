@@ -11,7 +11,6 @@ import { RunState } from './run-state';
 
 type Row = Record<string, unknown>;
 
-const EVENT_OR_ROUTINE_DDL = /^(CREATE DEFINER = \S+ EVENT|DROP (EVENT|PROCEDURE) IF EXISTS) /;
 const UNKNOWN_THREAD = 1094;
 const CONNECTION_LOST = 'The connection was lost while this ran, so it may or may not have taken effect.';
 
@@ -23,8 +22,11 @@ async function readWarnings(db: Database, step: Step): Promise<string[]> {
   const rows = await selectRows<{ Level: string; Code: number; Message: string }>(db, sql`SHOW WARNINGS`).catch(
     () => [],
   );
-  // These leave an earlier statement's error in the list, or note that there was nothing to drop.
-  const own = EVENT_OR_ROUTINE_DDL.test(step.sql.text) ? rows.filter(({ Level }) => Level === 'Warning') : rows;
+  // CREATE EVENT leaves an earlier statement's error in the list.
+  const isCreateEvent = /^CREATE DEFINER = \S+ EVENT /.test(step.sql.text);
+  const own = rows.filter(
+    ({ Level, Code }) => !(isCreateEvent && Level === 'Error') && !step.expectedWarnings?.includes(Code),
+  );
   return own.map(({ Level, Code, Message }) => `${Level} ${Code}: ${withoutSecrets(Message, Code, step.sql)}`);
 }
 

@@ -52,6 +52,12 @@ test('a replica warns before a change, and one that ignores mysql.* keeps runnin
 test('under replicate-ignore-db=mysql, neither a grant nor its end arrives, and replication goes on', async () => {
   mysql.operator = replica.operator = KEEPER;
   const account = name('only_here');
+  expect(
+    await replica.problems(
+      { kind: 'temporary.set', account: name('keeper', '%'), until: inAnHour() },
+      { user: 'root', password: '' },
+    ),
+  ).toContain('is ended on its source');
   await mysql.apply(assignUntil(account));
   await mysql.apply({ kind: 'grant.change', account, add: [onDatabase('shop', 'DROP')], until: inAnHour() + 1 });
   await onSource.fastForward(account);
@@ -88,6 +94,9 @@ test('a connection on a replica is foretold to outlive the end, and is then name
   await caughtUp();
   await replica.connect('hasty', 'pw');
   expect(await replica.problems(assignUntil(account, inAnHour() + 60))).toContain('is ended on its source');
+  expect((await replica.preview({ kind: 'temporary.install' })).notices).toContainEqual(
+    expect.objectContaining({ code: 'sweeper-on-replica', level: 'danger' }),
+  );
   await replica.sql('SET GLOBAL super_read_only = ON');
   const connection = await replica.connect('faraway', 'pw', { database: 'shop' });
   expect([await onReplica.findings('not-ending'), await onReplica.findings('sweeper-needs-repair')]).toEqual([[], []]);

@@ -69,6 +69,6 @@ export const temporaryChanges = {
     const missing = lacksToGive(context);
     if (missing.length > 0) return refusedPlan(`This needs privileges that you lack: ${listed(missing)}.`);
     const facts = await inspectSetup(context);
-    return planSetup(context, facts, facts.sweeper.endTimes);
+    return planSetup(context, facts, facts.sweeper.endTimes, { isRequested: true });
   }),
 };

@@ -188,7 +188,7 @@ function whyUnenforced(firewall: Firewall): string | undefined {
 
 function whyUnconfirmed({ gateways, backend }: Firewall): string | undefined {
   const describe = (state: Gateway['state'], one: string, several: string): string[] => {
-    const labels = gateways.filter((gateway) => gateway.state === state).map(gatewayLabel);
+    const labels = [...new Set(gateways.filter((gateway) => gateway.state === state).map(gatewayLabel))];
     if (labels.length === 0) return [];
     return [
       labels.length === 1 ? `the gateway at ${labels[0]} ${one}` : `the gateways at ${listed(labels, 10)} ${several}`,

@@ -100,7 +100,7 @@ test('the operator’s own account and the server’s are guarded', async () => 
       { kind: 'account.state', action: 'expire', accounts: [account] },
       { kind: 'account.rename', account, to: name('moved') },
     ];
-    for (const intent of intents) expect(await mysql.problems(intent)).toMatch(/signed in as|MySQL itself/);
+    for (const intent of intents) expect(await mysql.problems(intent)).toMatch(/signed in as|The server depends on/);
   }
 });
 

@@ -1,5 +1,5 @@
 import type { Reason } from '@/lib/identity/access/decide';
-import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel, isOnObject, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { timestampOf } from '@/lib/base/util/dates';
 import { duration, listed } from '@/lib/base/util/words';
@@ -22,6 +22,8 @@ export interface TemporaryAccess extends GrantedAccess {
   /** This operator set the end time. */
   by: AccountName;
 }
+
+export const accessKey = ({ id, account }: Pick<TemporaryAccess, 'id' | 'account'>): string => id + accountKey(account);
 
 export function isWholeAccount({ role, grants }: GrantedAccess): boolean {
   return !role && !grants;

@@ -20,6 +20,8 @@ import {
 } from './access';
 import { END_TIMES } from './end-times-table';
 
+const DUPLICATE_KEY = 1062;
+
 /** These accounts are to have the access until a set time. */
 export interface TimedGrant extends GrantedAccess {
   accounts: AccountName[];
@@ -72,6 +74,7 @@ export function rowStep({ server }: PlanContext, id: string, timed: TimedGrant):
   (user, host, ${join(Object.keys(values).map(ownScript))})
   SELECT holders.*, ${join(Object.values(values))}
   FROM (VALUES ${join(rows, rows.length > 3 ? ',\n  ' : ', ')}) AS holders`,
+    expectedWarnings: [DUPLICATE_KEY],
     summary: `At ${utcTime(timed.until)}, MySQL ${describeEnd(timed)}.`,
   };
 }

@@ -17,6 +17,9 @@ const NAME = accountLabel(SWEEPER);
 export const SCHEDULER_IS_OFF =
   'MySQL’s event scheduler is off, so nothing would end this. Switch it on with SET PERSIST event_scheduler = ON.';
 
+export const IF_TAKEN_OVER =
+  'If this server has taken over, or is the writable one of two that replicate from each other, run `portcullis temporary install` here.';
+
 export interface Flaw {
   text: string;
   /** Installing the set-up again mends this. */
@@ -89,13 +92,15 @@ export interface EndingFacts {
 /** Returns why MySQL will not end this access, or did not. */
 export function whyNotEnding(access: TemporaryAccess, { catalog, sweeper, endTime }: EndingFacts): Flaw | undefined {
   const isOverdue = access.secondsLeft < -OVERDUE_AFTER_SECONDS;
-  if (sweeper.followsSource)
-    return isOverdue
-      ? {
-          text: `The end has not arrived from this replica’s source.${endTime?.error ? ` ${endTime.error}` : ''}`,
-          isOnSource: true,
-        }
-      : undefined;
+  if (sweeper.followsSource) {
+    const isWritable = catalog.data.server.readOnly === 'no';
+    const sentences = [
+      'The end has not arrived from this replica’s source.',
+      endTime?.error,
+      isWritable && IF_TAKEN_OVER,
+    ];
+    return isOverdue ? { text: sentences.filter(Boolean).join(' '), isOnSource: true } : undefined;
+  }
   const stopped = whyNoEventRuns(catalog.data.server);
   if (stopped) return { text: stopped };
   const oldEvent = !endTime && sweeper.oldEvents.find(({ id }) => id === access.id);

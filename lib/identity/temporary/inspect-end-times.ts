@@ -1,11 +1,11 @@
 import type { Database } from '@/db/database';
 import { toFailure } from '@/db/failure';
 import { keyBy } from '@/lib/base/util/lists';
-import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { DENIED, found, MISSING, type Lookup } from '@/lib/base/util/lookup';
-import type { GrantedAccess, TemporaryAccess } from './access';
+import { accessKey, type GrantedAccess, type TemporaryAccess } from './access';
 import { accountNames, grantedAccess } from './model';
 import { END_TIMES } from './end-times-table';
 
@@ -61,14 +61,13 @@ export function endTimeFinder(
   endTimes: readonly EndTime[],
   temporary: readonly TemporaryAccess[],
 ): (access: TemporaryAccess) => EndTime | undefined {
-  const keyOf = ({ id, account }: EndTime | TemporaryAccess): string => id + accountKey(account);
-  const byKey = keyBy(endTimes, keyOf);
-  const marked = new Set(temporary.map(keyOf));
+  const byKey = keyBy(endTimes, accessKey);
+  const marked = new Set(temporary.map(accessKey));
   const withoutHolder = keyBy(
-    endTimes.filter((endTime) => !marked.has(keyOf(endTime))),
+    endTimes.filter((endTime) => !marked.has(accessKey(endTime))),
     ({ id }) => id,
   );
-  return (access) => byKey.get(keyOf(access)) ?? withoutHolder.get(access.id);
+  return (access) => byKey.get(accessKey(access)) ?? withoutHolder.get(access.id);
 }
 
 /** The account's open connections may be listed under these names. */

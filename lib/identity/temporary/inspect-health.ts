@@ -2,10 +2,11 @@ import { unlessDenied } from '@/db/failure';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { readCatalog } from '@/lib/identity/access/inspect';
-import type { TemporaryAccess } from './access';
+import { accessKey, type TemporaryAccess } from './access';
 import { heldPart, whyNotEnding, type Flaw } from './health';
 import { endTimeFinder } from './inspect-end-times';
 import { inspectSweeper, type Sweeper } from './inspect-sweeper';
+import { inspectTemporaryAccess } from './inspect';
 
 export interface CheckedAccess extends TemporaryAccess {
   /** This says why MySQL will not end the access. */
@@ -24,7 +25,12 @@ export async function withFlaws(
   const catalog = alreadyRead.wholeCatalog ?? (await unlessDenied(readCatalog(context, names)));
   if (!catalog) return temporary;
   const endTimeOf = endTimeFinder(sweeper.endTimes, temporary);
-  return temporary
+  const checked = temporary
     .flatMap((access) => heldPart(catalog, access) ?? [])
     .map((access) => ({ ...access, flaw: whyNotEnding(access, { catalog, sweeper, endTime: endTimeOf(access) }) }));
+  const flawed = checked.filter(({ flaw }) => flaw).map(({ account }) => account);
+  if (flawed.length === 0) return checked;
+  // Access that ended between the reads would look as if it had no row.
+  const stillThere = new Set((await inspectTemporaryAccess(context.db, flawed)).map(accessKey));
+  return checked.filter((access) => !access.flaw || stillThere.has(accessKey(access)));
 }

@@ -25,10 +25,12 @@ import {
   SWEEP_EVERY_SECONDS,
 } from './sweeper-sql';
 import { CREATE_TABLE } from './end-times-table';
-import { databasesWithoutRunner } from './health';
+import { databasesWithoutRunner, IF_TAKEN_OVER } from './health';
 import type { SetupFacts } from './inspect';
 
 const NAME = accountLabel(SWEEPER);
+/** skip_name_resolve does not matter to an account that nobody signs in as, and a DROP may find nothing. */
+const HARMLESS_WARNINGS = [1285, 1305];
 const ANY_ROLE = { role: SWEEPER };
 
 /** A part of the set-up has its steps, and what the operator lacks to run them. */
@@ -188,14 +190,14 @@ function onWhatExists(access: GrantedAccess, goneScopes: Set<string>): GrantedAc
   return { ...access, grants };
 }
 
-function whyNotHere(sweeper: Sweeper, { server }: PlanContext): string | undefined {
+/** Two sweepers would change the same rows, and that stops replication. So a replica gets one only on request. */
+function whyNotHere(sweeper: Sweeper, { server }: PlanContext, isRequested: boolean): string | undefined {
   if ((sweeper.version ?? 0) > TEMPORARY_VERSION)
     return `Temporary access here is version ${sweeper.version}, newer than this Portcullis knows. Upgrade Portcullis.`;
-  // Two sweepers would change the same rows, and that stops replication.
-  const belongsToSource = sweeper.followsSource && (sweeper.account !== 'missing' || server.readOnly !== 'no');
-  return belongsToSource
-    ? 'This server is a replica, and temporary access is ended on its source. Do this there.'
-    : undefined;
+  if (!sweeper.followsSource) return undefined;
+  const refusal = 'This server is a replica, and temporary access is ended on its source. Do this there.';
+  if (server.readOnly !== 'no') return refusal;
+  return isRequested ? undefined : `${refusal} ${IF_TAKEN_OVER}`;
 }
 
 function whyNotAllowed(parts: Part[], grants: Part): string | undefined {
@@ -216,9 +218,10 @@ export function planSetup(
   context: PlanContext,
   { sweeper, temporary, goneScopes }: SetupFacts,
   accesses: readonly GrantedAccess[],
+  { isRequested = false } = {},
 ): Plan {
   const title = `${sweeper.table === 'missing' ? 'Set up' : 'Repair'} the ending of temporary access`;
-  const refusal = whyNotHere(sweeper, context);
+  const refusal = whyNotHere(sweeper, context, isRequested);
   if (refusal) return makePlan({ title, problems: [{ message: refusal }] });
   const { accountsDatabase } = context.server;
   const moved = accessToMove(sweeper, temporary);
@@ -239,9 +242,14 @@ export function planSetup(
   const message = whyNotAllowed(parts, grants);
   return makePlan({
     title,
-    steps: parts.flatMap(({ steps }) => steps),
+    steps: parts.flatMap(({ steps }) => steps).map((step) => ({ expectedWarnings: HARMLESS_WARNINGS, ...step })),
     problems: [...abilityProblems(context, 'alterAccounts'), ...(message ? [{ message }] : [])],
     notices: [
+      ...noticeIf(
+        sweeper.followsSource,
+        'sweeper-on-replica',
+        'This server is a replica. Go on only if it has taken over from its source, or if each of the two replicates from the other. Otherwise both would end the same access, and that stops replication.',
+      ),
       ...noticeIf(
         sweeper.account === 'missing',
         'sweeper-set-up',

@@ -255,7 +255,15 @@ export function withEndTimesLostByDrop(dropping: Plan, temporary: TemporaryAcces
     'Undo would bring back no temporary access. An account with an end time would come back locked, and without its password:';
   const keys = new Set(dropped.map(accountKey));
   const lost = temporary.filter(({ account }) => keys.has(accountKey(account)));
-  return withNotices(dropping, listNotice('end-time-not-restored', text, lost.map(describeTemporary)));
+  // What the step says about bringing passwords back would not hold for any of these accounts.
+  const steps =
+    lost.filter(isWholeAccount).length === dropped.length
+      ? dropping.steps.map((step) => ({
+          ...step,
+          irreversible: step.irreversible && 'Undo cannot bring the password back.',
+        }))
+      : dropping.steps;
+  return withNotices({ ...dropping, steps }, listNotice('end-time-not-restored', text, lost.map(describeTemporary)));
 }
 
 /** An event of release 0.2.0 fails once its definer is dropped or renamed, and the access that it should end then stays. */

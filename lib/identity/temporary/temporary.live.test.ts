@@ -5,6 +5,7 @@ import { creating, liveMysql, name } from '@/e2e/support/live';
 import { globally, onDatabase } from '@/e2e/support/planning';
 import { assignUntil, inAnHour, isOpen, KEEPER, PATIENTLY, READ, SHOP, temporaryOn } from '@/e2e/support/temporary';
 import { readReport } from '@/lib/reports/audit/inspect-report';
+import { withFlaws } from './inspect-health';
 
 const mysql = liveMysql();
 const { addUser, failing, fastForward, findings, makeDue, makeDueById, temporaryOf, untilSwept } = temporaryOn(mysql);
@@ -26,7 +27,7 @@ test('a role that `grant-role --for` gave ends although the server was down when
   ];
   expect(await mysql.cli(['grant-role', 'reader', 'night', '--for', '90s'])).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/^(?![^]*Error 10)[^]*EVENT `portcullis_temporary`.`sweeper`/),
+    stdout: expect.stringMatching(/^(?![^]*(Error|Warning|Note) 1\d{3})[^]*EVENT `portcullis_temporary`.`sweeper`/),
   });
   const [{ until, secondsLeft }] = await temporaryOf(account);
   const dueAt = "SELECT TIMESTAMPDIFF(SECOND, '1970-01-01', due_at) FROM portcullis_temporary.end_times";
@@ -422,4 +423,12 @@ test('of accounts that share an end time, a renamed one is not mistaken for a dr
   await mysql.sql('DROP USER fay; RENAME USER gus TO gus2');
   await fastForward(name('gus2'));
   expect(await isOpen(connection)).toBe(false);
+});
+
+test('access that ends while Findings is being read is no finding', async () => {
+  const account = await addUser('punctual');
+  await mysql.apply({ kind: 'temporary.set', account, until: inAnHour() });
+  const readBefore = await temporaryOf(account);
+  await fastForward(account);
+  expect(await mysql.inspect((context) => withFlaws(context, readBefore))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
-import { without } from '@/lib/base/util/lists';
+import { uniqueBy, without } from '@/lib/base/util/lists';
 import {
   allGateways,
   describeStoring,
@@ -136,7 +136,11 @@ export function firewallFindings(inventory: Inventory, protections: AccountProte
     : [];
   return [
     ...schemaFindings(firewall),
-    ...allGateways(firewall).flatMap((gateway) => gatewayFindings(firewall, gateway)),
+    // The workers of one gateway would each say the same.
+    ...uniqueBy(
+      allGateways(firewall).flatMap((gateway) => gatewayFindings(firewall, gateway)),
+      (finding) => JSON.stringify(finding),
+    ),
     ...exact.map(exactMatching),
     ...firewallContext.profiles.flatMap((profile): Finding[] => {
       const subject = refOnly(profile);
