@@ -109,6 +109,17 @@ test('the gateway’s own TLS, certificate and system user vouch for no client',
   await mysql.sql('SET GLOBAL require_secure_transport = OFF');
 });
 
+test('a client without TLS signs in with any character set, unless the server requires TLS', async () => {
+  const signIn = async (charset) => {
+    const flags = ['-ubare', '--ssl-mode=DISABLED', `--default-character-set=${charset}`];
+    return (await gateway.client('mysql', [...flags, '-e', 'DO 1'])).stderr;
+  };
+  for (const charset of ['binary', 'latin1', 'gbk']) expect(await signIn(charset)).toBe('');
+  await mysql.sql('SET GLOBAL require_secure_transport = ON');
+  const refusal = await signIn('binary').finally(() => mysql.sql('SET GLOBAL require_secure_transport = OFF'));
+  expect(refusal).toContain('only encrypted connections');
+});
+
 test('a client from another host cannot reach a localhost account, at sign-in or by changing user, unless it is opened', async () => {
   await mysql.sql(
     "CREATE USER local@localhost IDENTIFIED BY 'pw', opened@localhost IDENTIFIED BY 'pw'; GRANT SELECT ON app.* TO local@localhost, opened@localhost",

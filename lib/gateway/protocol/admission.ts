@@ -14,15 +14,25 @@ export interface Identity {
   requiresSecureTransport: boolean;
 }
 
-// The result is binary and has a LIMIT, so that no setting of the session can alter it.
+// The result is binary and has a LIMIT, and nothing in it is cast to the connection's character set, so that no
+// setting of the session can alter it.
 const WHO_AM_I = `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, ${SYNTAX_PROBE},
-  CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`;
+  @@require_secure_transport + 0) AS BINARY) LIMIT 1`;
+
+/** A log may have been written while a gateway of release 0.1.0 or 0.2.0 ran. */
+const EARLIER_WHO_AM_I = [
+  'SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, @@require_secure_transport) AS BINARY) LIMIT 1',
+  `SELECT CAST(JSON_ARRAY(CURRENT_USER(), USER(), @@sql_mode, @@character_set_client, CONCAT_WS(_utf8mb4' ', @@version, STATEMENT_DIGEST_TEXT(_utf8mb4'SELECT 1 = -1 ORDER BY 1')),
+  CAST(@@require_secure_transport AS CHAR)) AS BINARY) LIMIT 1`,
+];
 
 const OWN_DEFINITION = 'SHOW CREATE USER CURRENT_USER()';
 
 /** MySQL's logs show the gateway's own queries as the client's. */
 export function isGatewaysOwnQuery(text: string): boolean {
-  return [WHO_AM_I, OWN_DEFINITION].some((own) => text.length <= own.length + 1 && text.startsWith(own));
+  return [WHO_AM_I, ...EARLIER_WHO_AM_I, OWN_DEFINITION].some(
+    (own) => text.length <= own.length + 1 && text.startsWith(own),
+  );
 }
 
 export async function identify(server: Upstream): Promise<Identity> {
@@ -32,13 +42,13 @@ export async function identify(server: Upstream): Promise<Identity> {
     string,
     string,
     string,
-    string,
+    number,
   ];
   return {
     account: accountKey(accountFromKey(account)),
     seenFrom: accountFromKey(user).host,
     dialect: dialectOf(serverSyntaxOf(syntax), sqlMode, charset),
-    requiresSecureTransport: secure !== '0',
+    requiresSecureTransport: secure !== 0,
   };
 }
 
