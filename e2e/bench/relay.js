@@ -1,4 +1,4 @@
-// The floor for a proxy in Node: it starts TLS on both sides, and then copies bytes and checks nothing.
+// The floor for a proxy in Node on an open connection: it starts TLS on both sides, and then copies bytes and checks nothing.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
@@ -6,7 +6,7 @@ import { connect as connectTls, createSecureContext, TLSSocket } from 'node:tls'
 
 const [port, serverPort, certificate, key] = process.argv.slice(2);
 const forClients = createSecureContext({ cert: readFileSync(certificate), key: readFileSync(key) });
-// The curve that the gateway offers too, so that this is a floor for new connections as well.
+// MySQL would otherwise ask for P-384, which is slow in Node.
 const forServer = createSecureContext({ ecdhCurve: 'prime256v1' });
 const TLS_REQUEST_BYTES = 36;
 

@@ -1,11 +1,14 @@
 import { X509Certificate } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
+import { connect as connectTls } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { firewallOf } from '@/e2e/support/firewall';
 import { addAccount, GATE, outcomeOf, pastClockDoubt, prepareForGateway, runGateway, TLS } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { framed, handshakeResponse, outcomeIn, rawClient } from '@/e2e/support/raw-client';
+import { CAPABILITY } from '@/lib/gateway/protocol/capabilities';
 import { generateCertificate } from '@/lib/gateway/protocol/certificate';
 
 const mysql = liveMysql(['--max-allowed-packet=128M']);
@@ -77,9 +80,9 @@ describe.each(['ssl-mode=REQUIRED', 'ssl-mode=DISABLED', 'socket'])('with %s tow
 });
 
 test('the configured certificate is the one shown, and MySQL’s is verified as ssl-mode says', async () => {
-  const connection = await gateway.connect('learner', { ssl: { ca: certificate.cert } });
+  const connection = await gateway.connect('learner', { ssl: { ca: certificate.cert[0] } });
   expect(connection.connection.stream.getPeerX509Certificate().fingerprint).toBe(
-    new X509Certificate(certificate.cert).fingerprint,
+    new X509Certificate(certificate.cert[0]).fingerprint,
   );
   await connection.end();
   await withGateway(
@@ -90,6 +93,37 @@ test('the configured certificate is the one shown, and MySQL’s is verified as 
     /TLS to/,
   );
 });
+
+test.each([
+  ['only P-384', { ecdhCurve: 'secp384r1' }],
+  ['P-384 before P-256', { ecdhCurve: 'secp384r1:prime256v1' }],
+  ['only an RSA cipher', { ciphers: 'ECDHE-RSA-AES128-GCM-SHA256', maxVersion: 'TLSv1.2' }],
+])('a client that has %s signs in with the generated certificate', async (_, settings) => {
+  const plain = await rawClient(gateway.port);
+  const response = handshakeResponse('bare', CAPABILITY.ssl);
+  plain.socket.write(framed(response.subarray(0, 32), 1));
+  const secure = connectTls({ socket: plain.socket, rejectUnauthorized: false, ...settings });
+  await once(secure, 'secureConnect');
+  secure.write(framed(response, 2));
+  const [answer] = await once(secure, 'data');
+  secure.destroy();
+  expect(answer[4]).toBe(0);
+});
+
+test('connections to MySQL resume a TLS session as their own accounts, and start afresh when MySQL reloads its certificate', () =>
+  withGateway({ url: `${mysql.url(GATE)}?ssl-mode=VERIFY_CA&ssl-ca=${mysql.dataFile('ca.pem')}` }, async (other) => {
+    const signIn = async (user, password) => {
+      const connection = await other.connect(user, { password });
+      const [[row]] = await connection.query(`SELECT CURRENT_USER() AS account, VARIABLE_VALUE AS resumed
+        FROM performance_schema.session_status WHERE VARIABLE_NAME = 'Ssl_sessions_reused'`);
+      await connection.end();
+      return `${row.account} ${row.resumed}`;
+    };
+    expect([await signIn('free', ''), await signIn('learner', 'pw')]).toEqual(['free@% 0', 'learner@% 1']);
+    expect(await other.tryAs('learner', 'DO 1', {}, 'wrong')).toBe(1045);
+    await mysql.sql('ALTER INSTANCE RELOAD TLS');
+    expect([await signIn('free', ''), await signIn('free', '')]).toEqual(['free@% 0', 'free@% 1']);
+  }));
 
 test('the gateway’s own TLS, certificate and system user vouch for no client', async () => {
   await mysql.sql(`INSTALL PLUGIN auth_socket SONAME 'auth_socket.so'; CREATE USER peer@localhost IDENTIFIED WITH auth_socket AS '${userInfo().username}';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { isIP } from 'node:net';
-import { checkServerIdentity, connect, TLSSocket, type SecureContext } from 'node:tls';
+import { checkServerIdentity, connect, TLSSocket } from 'node:tls';
 import type { ServerAddress } from '@/db/address';
 import { explainTlsError } from '@/db/connect-errors';
 import { CAPABILITY, has, PASSED_ON } from './capabilities';
@@ -52,17 +52,23 @@ function refuseUnoffered(wanted: number, offered: number): void {
     throw new Hangup('MySQL does not offer results without metadata. Switch that off in the client', 1235, '42000');
 }
 
-async function encryptUpstream(server: Upstream, address: ServerAddress, secureContext: SecureContext): Promise<void> {
+async function encryptUpstream(server: Upstream, address: ServerAddress, contexts: TlsContexts): Promise<void> {
   const socket = server.startTls((plain) =>
     connect({
       socket: plain,
-      secureContext,
+      secureContext: contexts.forServer,
+      session: contexts.serverSession,
       servername: isIP(address.host) ? undefined : address.host,
       rejectUnauthorized: address.sslMode.startsWith('VERIFY'),
       checkServerIdentity: (_, certificate) =>
         address.sslMode === 'VERIFY_IDENTITY' ? checkServerIdentity(address.host, certificate) : undefined,
     }),
   );
+  // Node gives a session only after the certificate has passed. One that was itself resumed is not kept, so the
+  // certificate is checked again whenever MySQL's ssl_session_cache_timeout has run out.
+  socket.on('session', (session) => {
+    if (!socket.isSessionReused()) contexts.serverSession = session;
+  });
 
   await Promise.race([
     once(socket, 'secureConnect'),
@@ -105,7 +111,8 @@ export async function greet(
 
   const readResponse = async (): Promise<Buffer> => {
     if (!has(wanted, 'ssl')) return first;
-    client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext: contexts.forClients }));
+    const secureContext = contexts.forClient(await client.peek());
+    client.startTls((plain) => new TLSSocket(plain, { isServer: true, secureContext }));
     return client.read();
   };
   const secureUpstream = async (): Promise<void> => {
@@ -113,7 +120,7 @@ export async function greet(
     if (!encrypts) return;
     if (!offersTls) throw new Hangup('MySQL does not offer the TLS that the gateway is set to use', 1043);
     server.write(withOurFlags(first).subarray(0, FIXED_RESPONSE_BYTES));
-    await encryptUpstream(server, address, contexts.forServer);
+    await encryptUpstream(server, address, contexts);
   };
 
   // The two TLS handshakes run at once. A failure toward MySQL waits until the client can be told of it.

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import { frames, Hangup, PacketReader } from './packets';
 
 const MOST_UNREAD_BYTES = 256 * 1024;
@@ -63,9 +64,21 @@ export class Wire {
     for (;;) {
       const packet = this.take();
       if (packet) return packet.payload;
-      if (this.closed) throw new Hangup('The connection was closed before the exchange was over', 1158);
-      await new Promise<void>((resolve) => (this.onChange = resolve));
+      await this.nextChunk();
     }
+  }
+
+  /** Returns the bytes that have arrived, as soon as there are any, and leaves them unread. */
+  async peek(): Promise<Buffer> {
+    while (this.reader.buffered === 0) await this.nextChunk();
+    const bytes = this.reader.drain();
+    this.reader.push(bytes);
+    return bytes;
+  }
+
+  private async nextChunk(): Promise<void> {
+    if (this.closed) throw new Hangup('The connection was closed before the exchange was over', 1158);
+    await new Promise<void>((resolve) => (this.onChange = resolve));
   }
 
   write(payload: Buffer): void {
@@ -77,14 +90,15 @@ export class Wire {
   }
 
   /** Whatever arrived behind the request for TLS belongs to the TLS handshake, and is never read as a packet. */
-  startTls(wrap: (socket: Socket) => Socket): Socket {
+  startTls(wrap: (socket: Socket) => TLSSocket): TLSSocket {
     this.socket.off('data', this.receive).pause();
     const early = this.reader.drain();
     if (early.length > 0) this.socket.unshift(early);
-    this.socket = wrap(this.socket);
+    const secure = wrap(this.socket);
+    this.socket = secure;
     this.encrypted = true;
     this.listen();
-    return this.socket;
+    return secure;
   }
 
   /** Sends what is queued, but does not wait for a peer that has stopped reading. */
