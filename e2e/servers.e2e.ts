@@ -126,13 +126,15 @@ test.describe('signed in', () => {
   });
 
   test('a preset takes the end time from a privilege, and ticking it off and on does not', async ({ page, mysql }) => {
-    await mysql.sql("CREATE DATABASE s_lent; CREATE USER s_borrower IDENTIFIED BY 's-Secret'");
-    const add = [{ scope: { level: 'database', database: 's_lent' }, privilege: 'SELECT' }];
+    await mysql.sql("CREATE DATABASE lending; CREATE USER s_borrower IDENTIFIED BY 's-Secret'");
+    const add = [{ scope: { level: 'database', database: 'lending' }, privilege: 'SELECT' }];
     const until = Math.floor(Date.now() / 1000) + 3600;
     await mysql.apply({ kind: 'grant.change', account: { user: 's_borrower', host: '%' }, add, until });
     await open(page, '/accounts/s_borrower@%25?tab=privileges');
-    const section = page.locator('details', { hasText: 's_lent' });
-    await section.locator('summary').first().click();
+    await expect(page.getByRole('list', { name: 'Temporary access' })).toHaveCount(1);
+    const heading = page.getByRole('heading', { name: /lending/ });
+    const section = heading.locator('..');
+    await heading.getByRole('button').click();
     await section.getByLabel('SELECT', { exact: true }).uncheck();
     await section.getByLabel('SELECT', { exact: true }).check();
     await expect(sqlPreview(page)).toContainText('Tick or untick');
