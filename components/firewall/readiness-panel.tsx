@@ -2,7 +2,7 @@
 
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
-import { describeReadiness } from '@/lib/firewall/profiles/evidence';
+import { assessReadiness } from '@/lib/firewall/profiles/readiness';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { ActivityChart, RangeSelect, SampleBadge, useActivity, type Series } from './activity-chart';
 
@@ -12,16 +12,22 @@ const SERIES: Series[] = [
   { label: 'Statements', colour: 'bg-good', valueOf: ({ granted, blocked }) => granted + blocked },
 ];
 
-/** The panel says whether the allowlist has stopped growing. */
+/** The panel says how far DETECTING has put the allowlist to the test. */
 export function ReadinessPanel({ profile, isSample }: { profile: ProfileRef; isSample: boolean }): ReactNode {
   const { data: activity, failure } = useActivity(profile);
+  const assessment = activity?.readiness && assessReadiness(activity.readiness);
   return (
     <section aria-label="Readiness" className="mb-4 space-y-2">
       <div className="flex flex-wrap items-center gap-2">
         <p className={clsx('mr-auto min-w-0 flex-1 basis-80', failure && 'text-danger')}>
           {failure
             ? `The charts may be out of date. ${failure.message}`
-            : activity?.readiness && describeReadiness(activity.readiness)}
+            : assessment && (
+                <>
+                  <b className="font-semibold">{assessment.verdict}</b>{' '}
+                  <span className="text-muted">{assessment.grounds}</span>
+                </>
+              )}
         </p>
         {isSample && <SampleBadge />}
         <RangeSelect activity={activity} />

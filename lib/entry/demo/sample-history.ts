@@ -18,6 +18,7 @@ const PROFILES = [
     startedHoursAgo: HOURS,
     busiestHour: 30_000,
     unmatchedShare: 0,
+    detectedUntilHour: 72,
   },
   {
     name: 'reporting',
@@ -25,6 +26,7 @@ const PROFILES = [
     startedHoursAgo: 40,
     busiestHour: 10_000,
     unmatchedShare: 0.002,
+    detectedUntilHour: Infinity,
   },
 ];
 type SampleProfile = (typeof PROFILES)[number];
@@ -41,7 +43,7 @@ const row = (...values: Sql[]): Sql => sql`(${join(values)})`;
 const addedAfterHours = (index: number, rules: number): number => Math.floor(20 * (index / rules) ** 4);
 
 function statementsFor(
-  { name, member, startedHoursAgo, busiestHour, unmatchedShare }: SampleProfile,
+  { name, member, startedHoursAgo, busiestHour, unmatchedShare, detectedUntilHour }: SampleProfile,
   given: string[],
   now: number,
 ): Sql[] {
@@ -57,6 +59,7 @@ function statementsFor(
       start,
       granted,
       newRules,
+      detected: index > 24 && index < detectedUntilHour ? granted : 0,
       unmatched: newRules + (index > 24 && index % 5 === 0 ? Math.round(granted * unmatchedShare) : 0),
     };
   });
@@ -74,13 +77,14 @@ function statementsFor(
   const notes = facts.map(({ key, added, isReviewed }) =>
     row(...key, added, sql`TRUE`, isReviewed ? sql`'dba@localhost', ${hoursAgo(72)}` : sql`NULL, NULL`),
   );
-  const activity = hours.map(({ start, granted, unmatched, newRules }) =>
-    row(...owner, ...[HOUR, start, granted, unmatched, 0, newRules].map(integer)),
+  const activity = hours.map(({ start, granted, unmatched, newRules, detected }) =>
+    row(...owner, ...[HOUR, start, granted, unmatched, newRules, detected].map(integer)),
   );
   return [
     sql`INSERT INTO ${table('firewall_rule_usage')} VALUES ${join(usage)}`,
     sql`REPLACE INTO ${table('firewall_rule_notes')} VALUES ${join(notes)}`,
-    sql`INSERT INTO ${table('firewall_activity')} VALUES ${join(activity)}`,
+    sql`INSERT INTO ${table('firewall_activity')}
+      (KIND, NAME, PERIOD_SECONDS, PERIOD_START, GRANTED, UNMATCHED, NEW_RULES, DETECTED) VALUES ${join(activity)}`,
   ];
 }
 

@@ -1,7 +1,8 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
 import { addAccount, outcomesOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
+import { runProgram, TestMysql } from '@/e2e/support/test-mysql';
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { readActivity, readEvidence, ruleId } from './inspect-evidence';
 
@@ -50,7 +51,7 @@ test('a recording counts each rule’s hits by member, and the PROTECTING previe
 
   const protecting = { kind: 'firewall.edit', profile, mode: 'PROTECTING' };
   expect(await mysql.notices(protecting)).toMatch(
-    /last new rule came \d+ seconds? ago[^]*rules have 6 hits[^]*once a day[^]*2 rules are not reviewed. 1 rule was seen only once/,
+    /Not tried in DETECTING[^]*last new rule came \d+ seconds? ago[^]*rules have 6 hits[^]*once a day[^]*2 rules are not reviewed. 1 rule was seen only once/,
   );
   await mysql.apply({ kind: 'firewall.review', profile, rules: [READ] });
   expect((await evidenceOf(profile, READ)).review.by).toMatch(new RegExp(`^${mysql.operator.user}@`));
@@ -141,4 +142,137 @@ test('stored history is bounded, and a gateway cannot mark a rule as reviewed', 
   expect(
     await mysql.tryAs('gate', 'gate-Secret', "UPDATE portcullis_firewall.firewall_rule_notes SET REVIEWED_BY = 'x'"),
   ).toBe(1142);
+});
+
+test('a statement that is learned when it is prepared counts once as matching no rule', async () => {
+  const profile = await createGroup('preparing', ['preparer'], 'RECORDING');
+  const preparer = await gateway.connect('preparer');
+  const slow = await preparer.prepare('SELECT b FROM t WHERE a = ?');
+  await expect.poll(() => sums(profile, '10m'), PATIENTLY).toEqual([0, 1, 0, 1]);
+  await slow.execute([1]);
+  // These may run before their rules are learned.
+  for (const column of ['a', 'b']) await preparer.execute(`SELECT MAX(${column}) FROM t WHERE a < ?`, [5]);
+  await expect.poll(() => sums(profile, '10m'), PATIENTLY).toEqual([3, 3, 0, 3]);
+});
+
+test('the PROTECTING preview counts only what gateways saw in DETECTING since the last miss', async () => {
+  const profile = await createGroup('trial', ['busy', 'idle'], 'DETECTING', [READ, WRITE]);
+  const protecting = { kind: 'firewall.edit', profile, mode: 'PROTECTING' };
+  const readiness = async () => {
+    const { code, text } = (await mysql.preview(protecting)).notices.find((each) => each.code.includes('settled'));
+    return `${code}: ${text}`;
+  };
+  const busy = await gateway.connect('busy');
+  expect(await readiness()).toMatch(/^allowlist-unsettled: Not tried in DETECTING/);
+  await outcomesOf(busy, ['SELECT * FROM t WHERE a = 1', 'DELETE FROM t WHERE a = 9', 'ROLLBACK']);
+  await expect.poll(readiness, PATIENTLY).toMatch(/^allowlist-unsettled: DETECTING saw 2 statements without a miss/);
+
+  await mysql.sql(`INSERT INTO portcullis_firewall.firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START, GRANTED, DETECTED)
+    WITH RECURSIVE ages (age) AS (SELECT 2 UNION ALL SELECT age + 2 FROM ages WHERE age < 60)
+    SELECT 'group', 'trial', 3600, (UNIX_TIMESTAMP() DIV 3600 - age) * 3600, 10, 10 FROM ages`);
+  expect(await readiness()).toMatch(
+    /^allowlist-unsettled: .* 302 statements .* in 3[12] hours .* Nothing came from idle@%/,
+  );
+  await mysql.apply({ kind: 'firewall.edit', profile, delist: ['idle@%'] });
+  expect(await readiness()).toMatch(/^allowlist-settled: .* 2 of the profile’s 2 rules/);
+
+  const { undoId } = await mysql.apply({ kind: 'firewall.review', profile, rules: [READ], remove: [WRITE] });
+  expect([await firewall.cached('trial'), (await evidenceOf(profile, READ)).review]).toEqual([
+    [READ],
+    expect.anything(),
+  ]);
+  expect(await readiness()).toMatch(/^allowlist-unsettled: .* has since been removed/);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await readiness()).toMatch(/^allowlist-settled/);
+
+  await outcomesOf(busy, ['SELECT b FROM t']);
+  await expect.poll(readiness, PATIENTLY).toMatch(/^allowlist-unsettled: DETECTING has not run without a miss/);
+  await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT b FROM t'] });
+  await mysql.sql("DELETE FROM portcullis_firewall.firewall_events WHERE USERHOST = 'busy@%'");
+  expect(await mysql.cli(['firewall', 'mode', 'trial', 'protecting'])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('-- Warning: DETECTING has not run without a miss'),
+  });
+});
+
+test('the PROTECTING preview names the writes that MySQL permits and no rule makes', async () => {
+  const tables = ['orders', 'carts', 'stock', 'notes', 'prices'];
+  await mysql.sql(`CREATE DATABASE mall; CREATE DATABASE crm; CREATE TABLE crm.leads (a INT); CREATE TABLE crm.calls (a INT);
+    ${tables.map((table) => `CREATE TABLE mall.${table} (a INT);`).join(' ')}
+    CREATE USER clerk IDENTIFIED BY 'pw'; CREATE ROLE sales; GRANT sales TO clerk;
+    GRANT INSERT ON mall.* TO clerk; GRANT UPDATE, DELETE ON mall.orders TO clerk; GRANT UPDATE ON mall.stock TO clerk;
+    GRANT DELETE ON mall.carts TO clerk; GRANT UPDATE (a) ON crm.leads TO sales;
+    CREATE USER warden, peeker IDENTIFIED BY 'pw'; GRANT portcullis_firewall_admin TO peeker;
+    SET DEFAULT ROLE ALL TO peeker; GRANT DELETE ON *.* TO warden`);
+  const profile = group('mall');
+  await firewall.group('mall', 'DETECTING', [], ['clerk@%']);
+  const statements = [
+    'INSERT INTO orders VALUES (1)',
+    'REPLACE INTO mall.carts VALUES (1)',
+    'INSERT INTO stock VALUES (1) ON DUPLICATE KEY UPDATE a = 2',
+    'SELECT a FROM prices',
+  ];
+  await mysql.apply({ kind: 'firewall.rules', profile, statements });
+  const writes = async (intent = {}, as = undefined) =>
+    (await mysql.preview({ kind: 'firewall.edit', profile, mode: 'PROTECTING', ...intent }, as)).notices
+      .filter(({ code }) => code.startsWith('untouched-writes'))
+      .flatMap(({ text, items }) => items ?? text);
+  expect(await writes()).toEqual([
+    'INSERT in mall, on 1 table: prices',
+    'UPDATE, DELETE in mall, on 1 table: orders',
+    'INSERT in mall, on 1 table that no rule names: notes',
+    'UPDATE in crm, on 1 table that no rule names: leads',
+  ]);
+  const clerk = await mysql.connect('clerk', 'pw');
+  const attempts = [
+    'DELETE FROM mall.orders',
+    'DELETE FROM mall.notes',
+    'SET ROLE sales',
+    'UPDATE crm.leads SET a = 1',
+  ];
+  expect(await outcomesOf(clerk, attempts)).toEqual(['ok', 1142, 'ok', 'ok']);
+
+  expect((await writes({ enlist: ['warden@%'] })).join('\n')).toMatch(
+    /^DELETE in mysql, on \d\d tables .* and \d\d more$/m,
+  );
+  const peeker = { user: 'peeker', password: 'pw' };
+  expect(await writes({}, peeker)).toEqual([expect.stringContaining('needs SELECT on mysql.*')]);
+  await mysql.sql('GRANT SELECT ON mysql.* TO peeker');
+  expect(await writes({}, peeker)).toEqual([expect.stringContaining('may not see every table')]);
+});
+
+test('only the blocked statements that are shown can be allowed at once', async () => {
+  await createGroup('flood', ['flooder'], 'PROTECTING', [READ]);
+  const statements = Array.from({ length: 8 }, (_, index) => `SELECT ${'a, '.repeat(80)}b AS c${index} FROM t`);
+  await outcomesOf(await gateway.connect('flooder'), statements);
+  const blocks = async () => (await mysql.inspect(readRecentBlocks)).find(({ profile }) => profile.name === 'flood');
+  await expect.poll(blocks, PATIENTLY).toMatchObject({ statements: 8 });
+  const { latest, allowable } = await blocks();
+  expect(latest.map(({ wholeRule }) => wholeRule.endsWith('FROM `t`'))).toEqual(Array(5).fill(true));
+  expect(allowable).toEqual(latest.map(({ id }) => id));
+});
+
+test('`firewall uninstall` asks only at a terminal, and `firewall install` logs a short line', async () => {
+  const other = await new TestMysql().start();
+  onTestFinished(() => other.stop());
+  const isInstalled = async () => (await other.sql("SHOW DATABASES LIKE 'portcullis_firewall'")).length > 0;
+  const atTerminal = (flags, input) =>
+    runProgram(
+      'script',
+      ['-qec', `"${process.execPath}" dist/portcullis.js firewall uninstall ${flags}`, '/dev/null'],
+      {
+        env: { PORTCULLIS_URL: other.url() },
+        input,
+      },
+    );
+  const { stderr } = await other.cli(['firewall', 'install']);
+  expect(JSON.parse(stderr)).toMatchObject({ event: 'change', status: 'applied', steps: [] });
+
+  expect(await atTerminal('', 'n\n')).toMatchObject({
+    status: 2,
+    stdout: expect.stringMatching(/Removes 0 profiles[^]*\[y\/N\]/),
+  });
+  expect(await isInstalled()).toBe(true);
+  expect(await atTerminal('--yes', '')).toMatchObject({ status: 0, stdout: expect.not.stringContaining('[y/N]') });
+  expect(await isInstalled()).toBe(false);
 });

@@ -1,5 +1,5 @@
 import { firstOf } from '@/lib/base/util/lists';
-import { count, duration } from '@/lib/base/util/words';
+import type { Readiness } from './readiness';
 
 /** Times are in seconds since 1970. */
 export interface RuleEvidence {
@@ -79,38 +79,8 @@ export interface ActivityPeriod {
   newRules: number;
 }
 
-/** These figures show whether a profile's allowlist has stopped growing. */
-export interface Readiness {
-  /** This is undefined if no rule has been added since counting began. */
-  secondsSinceNewRule?: number;
-  secondsCounted: number;
-  /** At least this many statements ran since the last new rule. */
-  statementsSince: number;
-  /** This is the sum of the hits of all its rules. */
-  statements: number;
-
-  unreviewed: number;
-  seenOnce: number;
-}
-
 export interface Activity {
   range: RangeName;
   periods: ActivityPeriod[];
   readiness?: Readiness;
-}
-
-export function describeReadiness({
-  secondsSinceNewRule,
-  secondsCounted,
-  statementsSince,
-  statements,
-}: Readiness): string {
-  const basis = `Its rules have ${count(statements, 'hit')} in all.`;
-  if (secondsSinceNewRule === undefined)
-    return `No rule was added in the ${duration(secondsCounted)} since counting began. ${basis}`;
-  const since =
-    statementsSince > 0
-      ? `at least ${count(statementsSince, 'statement')} ran since`
-      : 'no statement is known to have run since';
-  return `The last new rule came ${duration(secondsSinceNewRule)} ago, and ${since}. ${basis}`;
 }

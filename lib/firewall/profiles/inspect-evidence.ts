@@ -3,7 +3,7 @@ import { Failure } from '@/db/failure';
 import { ACTIVITY_PERIODS, FIREWALL_SCHEMA, PROFILE_TABLES } from '@/db/firewall/names';
 import { fingerprintOf } from '@/lib/firewall/rules/abbreviation';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
-import { selectRow, selectRows } from '@/lib/base/mysql/sql/query';
+import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { identifier, integer, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy } from '@/lib/base/util/lists';
 import { whyNoEvidence, type Firewall } from './backend';
@@ -15,8 +15,8 @@ import {
   type ActivityPeriod,
   type ProfileEvidence,
   type RangeName,
-  type Readiness,
 } from './evidence';
+import { quietRunOf, type CountedPeriod, type Readiness } from './readiness';
 
 const ID_DIGITS = 20;
 const table = (name: string): Sql => identifier(FIREWALL_SCHEMA, name);
@@ -75,14 +75,42 @@ function readCountsSince(db: Database, profile: ProfileRef, from: number, now: n
   );
 }
 
+async function readDetection(db: Database, profile: ProfileRef, now: number): Promise<Readiness['detection']> {
+  const [version = 0] = await selectValues<number>(db, sql`SELECT SCHEMA_VERSION FROM ${table('firewall_settings')}`);
+  if (version < 4) return 'uncounted';
+  const { rules, key } = PROFILE_TABLES[profile.kind];
+  const usage = sql`${table('firewall_rule_usage')} WHERE ${isOf(profile)}`;
+  const enforced = sql`SELECT RULE_HASH FROM ${table(`cache_${rules}`)} WHERE ${identifier(key)} = ${literal(profile.name)}`;
+  const periods = await selectRows<CountedPeriod>(
+    db,
+    sql`SELECT PERIOD_START AS start, PERIOD_SECONDS AS length, DETECTED AS detected, UNMATCHED + BLOCKED AS missed
+      FROM ${table('firewall_activity')} WHERE ${isOf(profile)} ORDER BY PERIOD_START`,
+  );
+  const [removedRuleUsedAt] = await selectValues<number | null>(
+    db,
+    sql`SELECT ${seconds(sql`MAX(LAST_SEEN)`)} + 1 FROM ${usage} AND RULE_HASH NOT IN (${enforced})`,
+  );
+  const run = quietRunOf(periods, now - ACTIVITY_PERIODS.fine.kept, removedRuleUsedAt ?? undefined);
+  if (!run) return 'untried';
+
+  const used = sql`${usage} AND ${seconds(sql`LAST_SEEN`)} >= ${integer(run.traffic?.from ?? now)}`;
+  const [rulesUsed = 0] = await selectValues<number>(db, sql`SELECT COUNT(DISTINCT RULE_HASH) FROM ${used}`);
+  const members = sql`SELECT MEMBER_ID FROM ${table('cache_firewall_membership')} WHERE GROUP_ID = ${literal(profile.name)}`;
+  const silentMembers =
+    profile.kind === 'group'
+      ? await selectValues(db, sql`${members} AND MEMBER_ID NOT IN (SELECT USERHOST FROM ${used}) ORDER BY 1`)
+      : [];
+  return { ...run, rulesUsed, silentMembers };
+}
+
 export async function readReadiness(db: Database, profile: ProfileRef): Promise<Readiness> {
   const { rules, key } = PROFILE_TABLES[profile.kind];
   const { now, countingSince } = await readClock(db);
   const { lastAdded, ...totals } = await selectRow<
-    Pick<Readiness, 'statements' | 'unreviewed' | 'seenOnce'> & { lastAdded: number | null }
+    Pick<Readiness, 'statements' | 'rules' | 'unreviewed' | 'seenOnce'> & { lastAdded: number | null }
   >(
     db,
-    sql`SELECT ${seconds(sql`MAX(ADDED_AT)`)} AS lastAdded, ${total(sql`hits`)} AS statements,
+    sql`SELECT ${seconds(sql`MAX(ADDED_AT)`)} AS lastAdded, ${total(sql`hits`)} AS statements, COUNT(*) AS rules,
         ${total(sql`REVIEWED_BY IS NULL`)} AS unreviewed, ${total(sql`RECORDED AND COALESCE(hits, 0) <= 1`)} AS seenOnce
       FROM ${table(`cache_${rules}`)} AS enforced
       LEFT JOIN (SELECT * FROM ${table('firewall_rule_notes')} WHERE ${isOf(profile)}) AS notes USING (RULE_HASH)
@@ -91,6 +119,8 @@ export async function readReadiness(db: Database, profile: ProfileRef): Promise<
   );
   return {
     ...totals,
+    now,
+    detection: await readDetection(db, profile, now),
     secondsSinceNewRule: lastAdded === null ? undefined : now - lastAdded,
     secondsCounted: now - countingSince,
     statementsSince: (await readCountsSince(db, profile, lastAdded ?? countingSince, now)).ran,

@@ -5,8 +5,9 @@ import { makeNotice, noticeIf, type Notice, type Problem } from '@/lib/base/plan
 import { count } from '@/lib/base/util/words';
 import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
-import { describeReadiness, type Readiness } from './evidence';
-import type { Matching, WholeProfile } from './profile';
+import type { Matching, Profile, WholeProfile } from './profile';
+import { assessReadiness, type Readiness } from './readiness';
+import { untouchedWriteNotices, type WriteAccess } from './untouched-writes';
 
 const MOST_LISTED = 50;
 
@@ -49,27 +50,23 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
   ];
 }
 
-const SETTLED_AFTER_SECONDS = 86_400;
-
 /** These figures change while the preview is open, so the notices are volatile. */
 function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
   if (!readiness)
     return [
       makeNotice(
         'allowlist-settled-unknown',
-        `It is not known how settled this allowlist is. ${whyNoEvidence(backend)}`,
+        `It is not known whether this profile ran in DETECTING, or for how long without a miss. ${backend.hasEvidence ? 'You cannot read its counts.' : whyNoEvidence(backend)}`,
       ),
     ];
-  const { secondsCounted, secondsSinceNewRule = secondsCounted, statementsSince, unreviewed, seenOnce } = readiness;
-  const isSettled = secondsSinceNewRule >= SETTLED_AFTER_SECONDS && statementsSince > 0;
-  const caution = isSettled ? '' : ' A job that runs once a day or less may not have been seen.';
+  const { unreviewed, seenOnce } = readiness;
+  const { isSettled, verdict, grounds } = assessReadiness(readiness);
   const toReview = [
     ...(unreviewed > 0 ? [`${count(unreviewed, 'rule is', 'rules are')} not reviewed.`] : []),
     ...(seenOnce > 0 ? [`${count(seenOnce, 'rule was', 'rules were')} seen only once, as an attack would be.`] : []),
   ];
   const notices = [
-    ...noticeIf(describeReadiness(readiness) + caution, isSettled ? 'allowlist-settled' : 'allowlist-unsettled'),
-
+    ...noticeIf(`${verdict} ${grounds}`, isSettled ? 'allowlist-settled' : 'allowlist-unsettled'),
     ...noticeIf(toReview.join(' '), 'rules-need-review'),
   ];
   return notices.map((notice) => ({ ...notice, volatile: true }));
@@ -80,18 +77,22 @@ export interface ProfileTraffic {
   unlearned: FirewallEvent[] | undefined;
   /** This is undefined if the firewall counts no hits. */
   readiness?: Readiness;
+  /** This is undefined if the operator cannot read the members' grants. */
+  access?: WriteAccess;
 }
 
 export function protectingNotices(
   firewall: Firewall,
+  { members }: Profile,
   rules: string[],
-  { unlearned, readiness }: ProfileTraffic,
+  { unlearned, readiness, access }: ProfileTraffic,
 ): Notice[] {
   const risky = rules.filter((rule) => analyseRule(rule).risks.length > 0).length;
   return [
     ...rollbackNotices(firewall, rules),
     ...readinessNotices(firewall, readiness),
     ...unlearnedNotices(unlearned),
+    ...untouchedWriteNotices(members, rules, access),
     ...noticeIf(
       risky > 0,
       'risky-rules-allowed',
