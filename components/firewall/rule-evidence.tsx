@@ -36,12 +36,12 @@ export function EvidenceLine({ evidence }: { evidence: RuleEvidence }): ReactNod
   );
 }
 
-export function EvidenceBadges({ evidence }: { evidence: RuleEvidence }): ReactNode {
+export function EvidenceBadges({ evidence, isOnceRare }: { evidence: RuleEvidence; isOnceRare: boolean }): ReactNode {
   return (
     <>
       {wasSeenOnce(evidence) && (
         <Badge
-          tone={evidence.review ? 'neutral' : 'danger'}
+          tone={isOnceRare && !evidence.review ? 'danger' : 'neutral'}
           title="An application repeats its statements. One that a recording saw only once may be an attack."
         >
           Seen once

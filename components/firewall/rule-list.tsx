@@ -34,12 +34,21 @@ interface RuleListProps {
   removed: ReadonlySet<string>;
   recording: boolean;
   tolerant: boolean;
+  isOnceRare: boolean;
   isNew(rule: string): boolean;
   onToggle(rule: ReviewedRule): void;
 }
 
 /** Draws only the rules in view. One of them is the list's single tab stop. */
-export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle }: RuleListProps): ReactNode {
+export function RuleList({
+  groups,
+  removed,
+  recording,
+  tolerant,
+  isOnceRare,
+  isNew,
+  onToggle,
+}: RuleListProps): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const lines = useMemo(
     () => groups.flatMap(([heading, rules]): Line[] => [{ heading, rules: rules.length }, ...rules]),
@@ -113,7 +122,7 @@ export function RuleList({ groups, removed, recording, tolerant, isNew, onToggle
                 <RiskFlags risks={line.risks} />
               </div>
               <span className="flex flex-col items-end gap-1 pt-0.5 sm:flex-row">
-                {line.evidence && <EvidenceBadges evidence={line.evidence} />}
+                {line.evidence && <EvidenceBadges evidence={line.evidence} isOnceRare={isOnceRare} />}
                 {isNew(line.rule) && <Badge tone="good">New</Badge>}
                 {line.only === 'cache' && (
                   <Badge

@@ -11,6 +11,7 @@ import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { FailureState } from '@/components/ui/failure-state';
 import { Loading } from '@/components/ui/table';
+import { isSeenOnceRare } from '@/lib/firewall/profiles/priorities';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
 import { filterRules, groupRules, isShown, mapRules, unusedDays, withNarrower } from '@/lib/firewall/profiles/review';
 import type { VersionedRules } from '@/lib/firewall/protection/inspect-overview';
@@ -21,6 +22,7 @@ import { without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { AddRulesDialog, PendingRules } from './add-rules';
 import { ExportRules } from './export-rules';
+import { GuidedReview } from './guided-review';
 import { MarkReviewedButton } from './mark-reviewed';
 import { RuleFilters } from './rule-filters';
 import { RuleList } from './rule-list';
@@ -92,10 +94,13 @@ function Review({
     setRemove([]);
     setPending(NOTHING_NEW);
   };
-  const standingOut = Object.entries({ risky: 'risky', once: 'seen once' }).flatMap(([key, label]) => {
-    const { length } = rules.filter((rule) => isShown(rule, key));
-    return length > 0 ? [{ key, text: `${length.toLocaleString('en-US')} ${label}` }] : [];
-  });
+  const isOnceRare = isSeenOnceRare(rules);
+  const standingOut = Object.entries({ risky: 'risky', ...(isOnceRare && { once: 'seen once' }) }).flatMap(
+    ([key, label]) => {
+      const { length } = rules.filter((rule) => isShown(rule, key));
+      return length > 0 ? [{ key, text: `${length.toLocaleString('en-US')} ${label}` }] : [];
+    },
+  );
   const days = unusedDays(filters.show);
   const unfilter = (
     <Button small onClick={() => setFilters({ q: '', table: '', operation: '', show: '', member: '' })}>
@@ -117,6 +122,7 @@ function Review({
           The list may be out of date. {failure.message}
         </Callout>
       )}
+      <GuidedReview {...{ profile, hasEvidence, rules }} />
       <div className="flex flex-wrap gap-2 *:first:w-32! *:first:grow [&>select]:max-w-38">
         <RuleFilters {...{ rules, hasEvidence }} members={profile.members} value={typedFilters} onChange={setFilters} />
         <DialogButton
@@ -177,6 +183,7 @@ function Review({
             removed={removed}
             recording={profile.mode === 'RECORDING'}
             tolerant={profile.matching === 'TOLERANT'}
+            isOnceRare={isOnceRare}
             isNew={(rule) => !atFirst.has(rule)}
             onToggle={(family) =>
               setRemove(
