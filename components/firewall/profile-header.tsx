@@ -21,7 +21,6 @@ import {
 } from '@/lib/firewall/profiles/profile';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import { PAGES } from '@/lib/navigation/paths';
-import { FollowGateways } from './follow-gateways';
 import { firewallFlaw, ModeBadge, UnenforcedCallout, UnprotectedCallout } from './marks';
 import { GroupNameDialog } from './profile-dialogs';
 
@@ -179,7 +178,6 @@ export function ProfileHeader({
           Delete
         </ChangeButton>
       </PageHeader>
-      <FollowGateways firewall={firewall} />
       <UnenforcedCallout firewall={firewall} />
       <UnprotectedCallout protections={failing} />
       <ModePath {...{ profile, firewall, readOnly }} />

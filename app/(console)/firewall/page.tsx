@@ -2,6 +2,7 @@ import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { DemoTour } from '@/components/firewall/demo-tour';
 import { FirewallOptions } from '@/components/firewall/firewall-options';
+import { FollowGateways } from '@/components/firewall/follow-gateways';
 import { Inbox } from '@/components/firewall/inbox';
 import { Overview } from '@/components/firewall/overview';
 import { NewProfileButton } from '@/components/firewall/profile-dialogs';
@@ -12,6 +13,7 @@ import { Tabs } from '@/components/ui/tabs';
 import { runtime } from '@/lib/entry/console/runtime';
 import { listInbox, missingLogSettings } from '@/lib/firewall/inbox/inspect';
 import { firewallRightsProblems } from '@/lib/firewall/profiles/context';
+import { readProfiles } from '@/lib/firewall/profiles/inspect';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { listProfiles, readStatus } from '@/lib/firewall/protection/inspect-overview';
 import { PAGES, tabsOf } from '@/lib/navigation/paths';
@@ -36,6 +38,9 @@ export default consolePage(PAGES.firewall, async (context, { query }) => {
       >
         <NewProfileButton kinds={firewall.backend.profileKinds} unavailable={readOnly} />
       </PageHeader>
+      {current !== 'overview' && (
+        <FollowGateways firewall={firewall} profiles={await readProfiles(context.db, firewall.backend)} />
+      )}
       {runtime().injectSample && <DemoTour />}
       <Tabs label="Firewall" tabs={tabs} />
       {current === 'overview' && (

@@ -3,6 +3,7 @@ import { consolePage } from '@/app/_server/console-page';
 import { historyList } from '@/app/_server/history-list';
 import { CheckFile } from '@/components/firewall/check-file';
 import { DemoTour } from '@/components/firewall/demo-tour';
+import { FollowGateways } from '@/components/firewall/follow-gateways';
 import { ProfileHeader } from '@/components/firewall/profile-header';
 import { ProfileMembers } from '@/components/firewall/profile-members';
 import { ReadinessPanel } from '@/components/firewall/readiness-panel';
@@ -28,12 +29,16 @@ export default consolePage(PAGES.profile, async (context, { query }) => {
   const firewallContext = await requireFirewallContext(context);
   const { firewall, profiles } = firewallContext;
   const profile = findProfile(profiles, ref);
+  const follower = <FollowGateways {...{ firewall, profiles }} />;
   if (!profile)
     return (
-      <EmptyState
-        title={`There is no ${profileLabel(ref)}`}
-        action={<ButtonLink href={PAGES.firewall}>All profiles</ButtonLink>}
-      />
+      <>
+        {follower}{' '}
+        <EmptyState
+          title={`There is no ${profileLabel(ref)}`}
+          action={<ButtonLink href={PAGES.firewall}>All profiles</ButtonLink>}
+        />
+      </>
     );
   const protections = await readProtections(context, firewall, profiles, profile.members);
   const { hasEvidence } = firewall.backend;
@@ -46,6 +51,7 @@ export default consolePage(PAGES.profile, async (context, { query }) => {
   const { tabs, current } = tabsOf(profilePath(ref), labels, query.tab);
   return (
     <div key={profileKey(ref)}>
+      {follower}
       <ProfileHeader {...{ profile, protections, firewall }} readOnly={firewallProblems(firewallContext)[0]?.message} />
       {runtime().injectSample && ref.name === 'storefront' && <DemoTour />}
       <Tabs label="Profile" tabs={tabs} />
