@@ -5,13 +5,13 @@ import type { ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { useRead } from '@/components/services/use-read';
 import { Link } from '@/components/ui/link';
-import { SqlCode } from '@/components/ui/sql-code';
 import type { RecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { senderOf } from '@/lib/firewall/profiles/event';
 import { profileKey, profileLabel } from '@/lib/firewall/profiles/profile';
 import { API, PAGES, withParameters } from '@/lib/navigation/paths';
-import { count, duration } from '@/lib/base/util/words';
+import { count, duration, listed } from '@/lib/base/util/words';
 import { ProfileLink, RiskFlags } from './marks';
+import { RuleText } from './rule-text';
 
 function useRecentBlocks(initial?: RecentBlocks[]): RecentBlocks[] {
   return useRead<RecentBlocks[]>(API.blocks, { initial, everyMs: 5000 }).data ?? initial ?? [];
@@ -20,6 +20,12 @@ function useRecentBlocks(initial?: RecentBlocks[]): RecentBlocks[] {
 function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?: string }): ReactNode {
   const { profile, statements, secondsAgo, latest, allowable } = blocks;
   const label = profileLabel(profile);
+  const leftOut = [
+    ...(latest.length > allowable.length ? [`${latest.length - allowable.length} risky or unreadable`] : []),
+    ...(statements > latest.length
+      ? [`the ${(statements - latest.length).toLocaleString('en-US')} not shown here`]
+      : []),
+  ];
   return (
     <section aria-label={`Blocked by ${label}`} className="panel overflow-hidden border-danger">
       <div className="flex flex-wrap items-center gap-2 bg-danger-soft px-4 py-2">
@@ -56,7 +62,7 @@ function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?
       <ul className="divide-y">
         {latest.map((event) => (
           <li key={event.id} className="px-4 py-2">
-            <SqlCode sql={event.rule} />
+            <RuleText rule={event.wholeRule} tolerant={false} />
             <RiskFlags risks={event.risks} />
             <p className="text-xs wrap-anywhere text-muted">
               {[event.account, senderOf(event), count(event.hits, 'time')].filter(Boolean).join(' · ')}
@@ -65,11 +71,7 @@ function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?
         ))}
       </ul>
       <p className="border-t px-4 py-1.5 text-xs">
-        {allowable.length < statements && (
-          <span className="text-muted">
-            “Allow these” leaves out {statements - allowable.length} risky or unreadable.{' '}
-          </span>
-        )}
+        {leftOut.length > 0 && <span className="text-muted">“Allow these” leaves out {listed(leftOut)}. </span>}
         <Link href={withParameters(PAGES.firewall, { tab: 'inbox', kind: 'BLOCKED' })} className="link">
           {statements > latest.length
             ? `See all ${statements.toLocaleString('en-US')} in the inbox`

@@ -13,10 +13,10 @@ export function BlocksBadge(): ReactNode {
   return (
     total > 0 && (
       <span className="ml-1.5 max-sm:ml-0.5">
-        <Badge tone="danger">
+        <Badge tone="danger" title="Kinds of statement that were blocked in the last hour">
           <span>
             {total.toLocaleString('en-US')}
-            <span className="max-sm:sr-only"> blocked</span>
+            <span className="max-[90rem]:sr-only"> blocked</span>
           </span>
         </Badge>
       </span>

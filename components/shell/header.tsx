@@ -62,13 +62,13 @@ export function Header({
       className="print:hidden border-b bg-panel"
       style={{ borderTop: label.colour && `4px solid ${label.colour}` }}
     >
-      <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-3 gap-y-1 px-4 py-1.5 sm:px-6">
-        <Link href={PAGES.findings} aria-label="Portcullis" className="flex max-sm:w-5 max-sm:overflow-hidden">
+      <div className="mx-auto flex min-h-12 max-w-[88rem] flex-wrap items-center gap-x-3 gap-y-1 px-4 py-1.5 sm:px-6 xl:flex-nowrap">
+        <Link href={PAGES.findings} aria-label="Portcullis" className="flex shrink-0 max-sm:w-5 max-sm:overflow-hidden">
           <Logo />
         </Link>
         <nav
           aria-label="Main"
-          className="flex overflow-x-auto max-lg:order-last max-lg:w-full max-sm:-mx-2.5 max-sm:w-[calc(100%+1.25rem)] max-sm:justify-between sm:gap-0.5"
+          className="flex overflow-x-auto xl:shrink-0 max-lg:order-last max-lg:w-full max-sm:-mx-2.5 max-sm:w-[calc(100%+1.25rem)] max-sm:justify-between sm:gap-0.5"
         >
           {Object.entries(SECTIONS).map(([href, label]) => (
             <Link
@@ -85,8 +85,8 @@ export function Header({
             </Link>
           ))}
         </nav>
-        <div className="flex min-w-0 flex-1 items-center gap-x-3 text-xs sm:min-w-fit sm:justify-end">
-          <span className="flex min-w-0 items-center gap-1.5" title={server?.location}>
+        <div className="flex min-w-0 flex-1 items-center gap-x-3 text-xs sm:justify-end sm:max-xl:min-w-fit">
+          <span className="flex min-w-0 items-center gap-1.5 xl:shrink-[0.01]" title={server?.location}>
             <ThisServer />
             {server && (
               <span className="whitespace-nowrap text-muted max-md:hidden">MySQL {server.version.split('-')[0]}</span>
@@ -111,7 +111,7 @@ export function Header({
               {accountLabel(context.operator.name)}
             </Link>
           )}
-          <span className="flex max-sm:ml-auto">
+          <span className="flex shrink-0 max-sm:ml-auto">
             <PaletteButton />
             <HelpLink />
             <PaletteActions>

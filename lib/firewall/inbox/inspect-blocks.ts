@@ -17,17 +17,17 @@ import { compareText } from '@/lib/base/util/words';
 import { readEvents, readStoredEvents, stillOpen } from './inspect';
 
 const RECENT_SECONDS = 3600;
-const MOST_SHOWN = 3;
+const MOST_SHOWN = 5;
 
 /** One PROTECTING profile blocked these statements in the last hour, and would still block them. */
 export interface RecentBlocks {
   profile: ProfileRef;
   statements: number;
   secondsAgo: number;
-  latest: (FirewallEvent & { risks: Risk[] })[];
+  latest: (FirewallEvent & { wholeRule: string; risks: Risk[] })[];
   /** These are the ids of its inbox entries. The account's other profiles blocked them too. */
   ids: string[];
-  /** These entries can become rules, and have no risk flag. */
+  /** These entries of `latest` can become rules, and have no risk flag. One that is not shown is never among them. */
   allowable: string[];
 }
 
@@ -61,19 +61,19 @@ export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]
   return profiles.flatMap((profile) => {
     const events = open.filter((event) => blockersOf(event).includes(profile));
     if (events.length === 0) return [];
+    const latest = events.slice(0, MOST_SHOWN).map(({ profiles, ...event }) => ({
+      ...event,
+      rule: inBrief(event.rule),
+      wholeRule: event.rule,
+      risks: analyseRule(event.rule).risks,
+    }));
     return {
       profile: refOnly(profile),
       statements: events.length,
       secondsAgo: now - Date.parse(`${firstOf(events).lastSeen.slice(0, 19).replace(' ', 'T')}Z`) / 1000,
-      latest: events.slice(0, MOST_SHOWN).map(({ profiles, ...event }) => ({
-        ...event,
-        rule: inBrief(event.rule),
-        risks: analyseRule(event.rule).risks,
-      })),
+      latest,
       ids: events.map(({ id }) => id),
-      allowable: events
-        .filter(({ reason, rule }) => reason === 'NO_MATCH' && analyseRule(rule).risks.length === 0)
-        .map(({ id }) => id),
+      allowable: latest.filter(({ reason, risks }) => reason === 'NO_MATCH' && risks.length === 0).map(({ id }) => id),
     };
   });
 }
