@@ -16,6 +16,7 @@ import {
   startConsole,
   test as base,
 } from './support/fixtures';
+import { firewallOf, group } from './support/firewall';
 import { GATE, outcomeOf, runGateway } from './support/gateway';
 import { picture, PICTURE_FOLDER } from './support/pictures';
 import { TestMysql } from './support/test-mysql';
@@ -72,9 +73,12 @@ test('protect an application, from an empty server to an incident', async ({ pag
   const stopStorefront = runStorefront(await connect());
   const attacker = await connect();
   await attacker.query(INJECTION);
-  await expect(page.getByRole('region', { name: 'Readiness' })).toContainText(/at least [\d,]+ statements ran since/, {
-    timeout: 40_000,
-  });
+  await expect(page.getByRole('region', { name: 'Readiness' })).toContainText(
+    /Not tried in DETECTING.*at least [\d,]+ statements ran since/,
+    {
+      timeout: 40_000,
+    },
+  );
   if (PICTURE_FOLDER) await sleep(90_000);
   await picture(page, 'protect-recording', 900);
 
@@ -101,8 +105,11 @@ test('protect an application, from an empty server to an incident', async ({ pag
     /Suspicious[^]*last from 127.0.0.1 \(storefront\)/,
   );
   await open(page, profilePage);
+  await expect(page.getByRole('region', { name: 'Readiness' })).toContainText('matched no rule came');
   await press(page, /^PROTECTING/);
-  await expect(dialog).toContainText(/The last new rule came[^]*rules have[^]*OR \? = \?/);
+  await expect(dialog).toContainText(
+    /DETECTING (saw|has not run)[^]*matched no rule came[^]*OR \? = \?[^]*DELETE in shop/,
+  );
   await picture(page, 'protect-preview');
   await applyWith(page, 'Set to PROTECTING');
   expect(await outcomeOf(attacker.query(INJECTION))).toBe('blocked');
@@ -144,3 +151,56 @@ test('protect an application, from an empty server to an incident', async ({ pag
   await page.goto('about:blank');
   await gateway.stop();
 });
+
+base(
+  'a reviewer is led through 300 rules by keyboard, and the open page follows other people’s changes',
+  async ({ page, mysql }) => {
+    const firewall = firewallOf(mysql);
+    const profile = group('forum');
+    const dialog = page.getByRole('dialog');
+    const injection = 'SELECT `id` FROM `t1` WHERE `name` = ? OR ? = ?';
+    await firewall.install();
+    try {
+      await firewall.group('forum', 'RECORDING');
+      await firewall.record(
+        'forum',
+        ...Array.from({ length: 297 }, (_, index) => `UPDATE \`t${index}\` SET \`name\` = ? WHERE \`id\` = ?`),
+        'UPDATE `people` SET `is_admin` = ? WHERE `id` = ?',
+        'DELETE FROM `api_tokens` WHERE `id` = ?',
+        injection,
+      );
+      await signIn(page);
+      await open(page, '/firewall/profile?group=forum');
+      await expect(page.getByRole('region', { name: 'Guided review' })).toContainText('3 of 300 unreviewed rules');
+      await press(page, 'Start the review');
+      await firewall.record('forum', 'SELECT `late` FROM `t1`');
+      await expect(page.getByText('301 rules, recording live')).toBeVisible();
+      for (const [shown, key] of [
+        [/1 of 3.*Always true/, 'n'],
+        [/2 of 3.*Sets is_admin/, 'k'],
+        [/1 of 3.*To be removed/, 'j'],
+        [/2 of 3/, 'y'],
+        [/3 of 3.*Changes api_tokens/, 'j'],
+      ]) {
+        await expect(dialog).toContainText(shown);
+        await page.keyboard.press(key);
+      }
+      await expect(dialog).toContainText('You kept 1 rule and removed 1. 1 rule was skipped');
+      await page.keyboard.press('Space');
+      await expect(sqlPreview(dialog)).toContainText('Mark 298 rules');
+      await applyWith(page, 'Apply the review', dialog);
+      await expect(page.getByLabel('Show', { exact: true })).toContainText('Not reviewed (2)');
+      expect(await firewall.cached('forum')).not.toContain(injection);
+
+      const main = page.getByRole('main');
+      await mysql.apply({ kind: 'firewall.edit', profile, mode: 'OFF', matching: 'EXACT', enlist: ['dba@%'] });
+      await expect(main.locator('[aria-current=step]')).toContainText(/^OFF/);
+      await expect(main).toContainText(/Exact matching.*Members \(1\)/);
+      await mysql.apply({ kind: 'firewall.delete', profile });
+      await expect(main).toContainText('There is no group forum');
+      await page.goto('about:blank');
+    } finally {
+      await mysql.apply({ kind: 'firewall.uninstall' });
+    }
+  },
+);
