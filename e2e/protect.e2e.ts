@@ -186,6 +186,9 @@ base(
         await page.keyboard.press(key);
       }
       await expect(dialog).toContainText('You kept 1 rule and removed 1. 1 rule was skipped');
+      await page.keyboard.press('Escape');
+      await press(page, 'Resume the review');
+      await expect(dialog).toContainText('You kept 1 rule');
       await page.keyboard.press('Space');
       await expect(sqlPreview(dialog)).toContainText('Mark 298 rules');
       await applyWith(page, 'Apply the review', dialog);

@@ -1,7 +1,7 @@
 'use client';
 
 import { useRouter } from 'next/navigation';
-import { useEffect, useRef } from 'react';
+import { useEffect, useEffectEvent, useRef } from 'react';
 import { useServices } from '@/components/services/services';
 import { useRead } from '@/components/services/use-read';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
@@ -22,16 +22,17 @@ const settingsOf = (profiles: Profile[]): string =>
  */
 export function FollowGateways({ firewall, profiles }: { firewall: Firewall; profiles: Profile[] }): null {
   const router = useRouter();
-  const { startRefresh } = useServices();
+  const { isRefreshing, startRefresh } = useServices();
   const { data: status, failure } = useRead<FirewallStatus>(API.firewallStatus, { everyMs: 3000 });
   const isOutdated =
     status && (stateOf(status.firewall) !== stateOf(firewall) || settingsOf(status.profiles) !== settingsOf(profiles));
-  const outdatedAt = isOutdated ? status.at : undefined;
   // While MySQL is only unreachable, the page stays, with whatever was typed into it.
   const isGone = failure?.kind === 'invalid' || failure?.kind === 'denied';
-  useEffect(() => {
-    if (outdatedAt || isGone) startRefresh(() => router.refresh());
-  }, [outdatedAt, isGone, router, startRefresh]);
+  // Only a new answer counts, because a page that was just rendered is ahead of the last one.
+  const onAnswer = useEffectEvent(() => {
+    if (isGone || (isOutdated && !isRefreshing)) startRefresh(() => router.refresh());
+  });
+  useEffect(() => onAnswer(), [status?.at, isGone]);
 
   // A grant of FIREWALL_EXEMPT or a direct connection defeats a profile without changing it. That is dearer to read.
   const { data: present } = useRead<ProfileSummary[]>(API.profiles, { everyMs: 15_000 });

@@ -59,7 +59,7 @@ function BlocksOfProfile({ blocks, readOnly }: { blocks: RecentBlocks; readOnly?
           Fall back to DETECTING
         </ChangeButton>
       </div>
-      <ul className="divide-y">
+      <ul tabIndex={0} className="max-h-96 divide-y overflow-y-auto -outline-offset-2">
         {latest.map((event) => (
           <li key={event.id} className="px-4 py-2">
             <RuleText rule={event.wholeRule} tolerant={false} />

@@ -1,5 +1,7 @@
+'use client';
+
 import clsx from 'clsx';
-import type { ReactNode } from 'react';
+import { useEffect, useRef, type ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import type { ReviewStep } from '@/lib/firewall/profiles/priorities';
@@ -36,6 +38,8 @@ export function ReviewStepView({ step, position, decisions, tolerant, onDecide, 
   const { rules, reasons } = step;
   const { risks, evidence, narrower } = firstOf(rules);
   const decision = decisions[position];
+  const list = useRef<HTMLUListElement>(null);
+  useEffect(() => void list.current?.scrollTo(0, 0), [position]);
   const all = rules.length > 1 ? ' all' : '';
   return (
     <div className="space-y-3">
@@ -53,12 +57,12 @@ export function ReviewStepView({ step, position, decisions, tolerant, onDecide, 
         </div>
       </div>
       {/* The height is fixed, so that the buttons stay under the pointer from step to step. */}
-      <div aria-live="polite" className="flex h-[min(20rem,55vh)] flex-col gap-2">
+      <div aria-live="polite" className="flex h-80 flex-col gap-2 sm:h-60">
         <ul
-          key={position}
+          ref={list}
           tabIndex={0}
           aria-label="Rules to decide"
-          className="divide-y overflow-y-auto rounded-md border bg-page"
+          className="min-h-9 divide-y overflow-y-auto rounded-md border bg-page"
         >
           {rules.map(({ rule }) => (
             <li key={rule} className="px-3 py-2">

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { SCHEMA_VERSION } from '@/db/firewall/names';
 import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
 import { addAccount, outcomesOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
@@ -165,7 +166,9 @@ test('the PROTECTING preview counts only what gateways saw in DETECTING since th
   const busy = await gateway.connect('busy');
   expect(await readiness()).toMatch(/^allowlist-unsettled: Not tried in DETECTING/);
   await outcomesOf(busy, ['SELECT * FROM t WHERE a = 1', 'DELETE FROM t WHERE a = 9', 'ROLLBACK']);
-  await expect.poll(readiness, PATIENTLY).toMatch(/^allowlist-unsettled: DETECTING saw 2 statements without a miss/);
+  await expect
+    .poll(readiness, PATIENTLY)
+    .toMatch(/^allowlist-unsettled: Too little to go by: DETECTING saw 2 statements without a miss/);
 
   await mysql.sql(`INSERT INTO portcullis_firewall.firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START, GRANTED, DETECTED)
     WITH RECURSIVE ages (age) AS (SELECT 2 UNION ALL SELECT age + 2 FROM ages WHERE age < 60)
@@ -193,6 +196,17 @@ test('the PROTECTING preview counts only what gateways saw in DETECTING since th
     status: 0,
     stdout: expect.stringContaining('-- Warning: DETECTING has not run without a miss'),
   });
+});
+
+test('before the firewall’s tables are upgraded, how DETECTING went is unknown', async () => {
+  await firewall.group('early', 'DETECTING', [READ]);
+  const setVersion = (version) =>
+    mysql.sql(`UPDATE portcullis_firewall.firewall_settings SET SCHEMA_VERSION = ${version}`);
+  await setVersion(3);
+  onTestFinished(() => setVersion(SCHEMA_VERSION));
+  expect(await mysql.notices({ kind: 'firewall.edit', profile: group('early'), mode: 'PROTECTING' })).toContain(
+    'It is not known how DETECTING went',
+  );
 });
 
 test('the PROTECTING preview names the writes that MySQL permits and no rule makes', async () => {

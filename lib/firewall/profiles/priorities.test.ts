@@ -39,6 +39,12 @@ test('a rule that was seen once comes first if few were, unless it is reviewed',
   expect([firstRules(order), order.rest.length]).toEqual([[ORM[0]], 298]);
 });
 
+test('rules that set credentials do not crowd out one that was seen once', () => {
+  const weightier = range(30).map((index) => `UPDATE \`u${index}\` SET \`password\` = ? WHERE \`id\` = ?`);
+  const order = ordered([...ORM, ...weightier], (rule) => ({ hits: rule === ORM[0] ? 1 : 9 }));
+  expect([firstRules(order)[0], order.steps.length]).toEqual([ORM[0], 16]);
+});
+
 test('the few stay few and varied, yet no rule with a risk flag is left to the rest', () => {
   const migrations = range(40).map((index) => `ALTER TABLE \`t${index}\` ADD \`a\` INTEGER`);
   const variants = range(30).map(

@@ -44,7 +44,7 @@ export interface ReviewOrder {
 }
 
 const snakeCase = (name: string): string => name.replace(/([a-z])([A-Z])/g, '$1_$2').toLowerCase();
-const isOnce = ({ evidence }: ReviewedRule): boolean => !!evidence && wasSeenOnce(evidence);
+export const isOnce = ({ evidence }: ReviewedRule): boolean => !!evidence && wasSeenOnce(evidence);
 
 /** Being seen once sets a rule apart only while few are, which is not so after a short recording. */
 export function isSeenOnceRare(rules: ReviewedRule[]): boolean {
@@ -107,7 +107,7 @@ function reasonsFor(rule: ReviewedRule, isOnceRare: boolean): Reason[] {
   return [...reasons, { label: 'Seen once', ...once }];
 }
 
-/** Picks the unreviewed rules that deserve a look each: all with a risk flag, and then the weightiest few. */
+/** Picks the unreviewed rules to look at: all with a risk flag, those seen once if that is rare, and the weightiest few. */
 export function orderForReview(rules: ReviewedRule[]): ReviewOrder {
   const open = rules.filter(({ only, evidence }) => only !== 'storage' && !evidence?.review);
   const isOnceRare = isSeenOnceRare(open);
@@ -129,7 +129,9 @@ export function orderForReview(rules: ReviewedRule[]): ReviewOrder {
     (group) => (group.length > MOST_APART ? [{ rules: group.map(({ rule }) => rule), reasons: [] }] : group.map(alone)),
   );
 
-  const weighty = weighed.filter(({ rule, weight }) => rule.risks.length === 0 && weight >= LEAST_WEIGHT);
+  const unflagged = weighed.filter(({ rule }) => rule.risks.length === 0);
+  const rare = unflagged.filter(({ rule }) => isOnceRare && isOnce(rule)).slice(0, MOST_UNFLAGGED);
+  const weighty = unflagged.filter((each) => each.weight >= LEAST_WEIGHT && !rare.includes(each));
   const alike = groupBy(weighty, ({ rule: { kind, uses } }) => `${kind} ${uses.map(tableLabel)}`);
   const varied = new Set([...alike.values()].flatMap((group) => group.slice(0, MOST_ALIKE)));
   const chosen = weighty.length > MOST_UNFLAGGED ? weighty.filter((each) => varied.has(each)) : weighty;
@@ -137,6 +139,7 @@ export function orderForReview(rules: ReviewedRule[]): ReviewOrder {
   const steps = [
     ...flagged.filter((each) => !isRoutine(each)).map(alone),
     ...routineSteps,
+    ...rare.map(alone),
     ...chosen.slice(0, MOST_UNFLAGGED).map(alone),
   ];
   const inSteps = new Set(steps.flatMap((step) => step.rules));

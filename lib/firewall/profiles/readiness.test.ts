@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { enterpriseBackend } from './backend';
+import { protectingNotices } from './notices';
 import { assessReadiness, quietRunOf } from './readiness';
 
 const HOUR = 3600;
@@ -99,4 +101,12 @@ test.each([
   ['a run that ended weeks ago', hourly(500, 400), {}, /^unsettled: .* nothing for 16 days/],
 ])('readiness after %s', (_, traffic, more, expected) => {
   expect(said(traffic, more)).toMatch(expected);
+});
+
+test('on Enterprise Firewall, the preview says that the time in DETECTING is unknown', () => {
+  const firewall = { backend: enterpriseBackend({ mysql_firewall_mode: 'ON' }), gateways: [] };
+  const notices = protectingNotices(firewall, { members: [] }, ['ROLLBACK'], { unlearned: [] });
+  expect(notices.filter(({ code }) => code.includes('settled'))).toMatchObject([
+    { code: 'allowlist-settled-unknown', text: expect.stringMatching(/not known whether .* ran in DETECTING/) },
+  ]);
 });

@@ -137,7 +137,7 @@ function assessRun(detection: Detection, { now, rules }: Readiness): Assessment 
   const time = periodLength === HOUR ? count(periods, 'hour') : duration(seconds);
   return {
     isSettled: doubts.length === 0,
-    verdict: `DETECTING saw ${count(statements, 'statement')} without a miss, in ${time} that had traffic.`,
+    verdict: `${doubts.length > 0 ? 'Too little to go by: ' : ''}DETECTING saw ${count(statements, 'statement')} without a miss, in ${time} that had traffic.`,
     grounds: [
       ...miss,
       ...(idleSeconds > HOUR ? [`It has seen nothing for ${duration(idleSeconds)}.`] : []),
