@@ -3,7 +3,7 @@
 import { usePathname, useRouter, useSearchParams } from 'next/navigation';
 import { renderQueryString, unstable_createAdapterProvider as createAdapterProvider } from 'nuqs/adapters/custom';
 import { NuqsAdapter } from 'nuqs/adapters/next/app';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { useLayoutEffect, useRef, type ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 
 /** Tells nuqs that a change of the URL is its own, and not a link that was followed. */
@@ -17,7 +17,10 @@ const ReceiptSafeAdapter = createAdapterProvider(function useUrlState() {
   const router = useRouter();
   const { isRefreshing, startRefresh } = useServices();
   const onItsWay = useRef<URLSearchParams>(undefined);
-  useEffect(() => {
+  // nuqs calls updateUrl a moment after the change, and a refresh may have begun by then.
+  const isRefreshingNow = useRef(false);
+  useLayoutEffect(() => {
+    isRefreshingNow.current = isRefreshing;
     if (!isRefreshing) onItsWay.current = undefined;
   }, [isRefreshing]);
   return {
@@ -28,8 +31,8 @@ const ReceiptSafeAdapter = createAdapterProvider(function useUrlState() {
     getSearchParamsSnapshot: () => new URLSearchParams(onItsWay.current ?? location.search),
     updateUrl(search, options) {
       const url = location.pathname + renderQueryString(search) + location.hash;
-      onItsWay.current = isRefreshing ? search : undefined;
-      if (isRefreshing) startRefresh(() => router[options.history](url, { scroll: false }));
+      onItsWay.current = isRefreshingNow.current ? search : undefined;
+      if (isRefreshingNow.current) startRefresh(() => router[options.history](url, { scroll: false }));
       else history[`${options.history}State`](null, OWN_UPDATE, url);
     },
   };
