@@ -96,7 +96,9 @@ function Guide({
 
   const rulesWith = (decision: Decision | undefined): ReviewedRule[] =>
     steps.flatMap(({ rules }, index) => (decisions[index] === decision ? rules : []));
-  const [kept, removed, skipped] = [rulesWith('keep'), rulesWith('remove'), rulesWith(undefined)];
+  const kept = rulesWith('keep');
+  const removed = rulesWith('remove');
+  const skipped = rulesWith(undefined);
   const edit = { profile: refOnly(profile), remove: withNarrower(removed) };
   const reviewed = withNarrower(marksRest ? [...kept, ...rest] : kept);
   return (
