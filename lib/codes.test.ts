@@ -41,7 +41,7 @@ const NOTICE_CODES = `
   sweeper-set-up
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
-  variable-not-persisted`;
+  untouched-writes untouched-writes-unknown variable-not-persisted`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant

@@ -66,7 +66,9 @@ export const ACCOUNT_TABS = {
     const cannotEnd = outOfReach ?? (isOwnName ? undefined : lacking(context, 'endConnections'));
     return (
       <>
-        {overview.firewall && overview.protection?.level !== 'none' && <FollowGateways firewall={overview.firewall} />}
+        {overview.firewall && overview.protection?.level !== 'none' && (
+          <FollowGateways firewall={overview.firewall} profiles={overview.profiles} />
+        )}
         <AccountOverview server={context.server} {...{ name, account, overview, view, cannotEnd }} />
       </>
     );
@@ -121,7 +123,7 @@ export const ACCOUNT_TABS = {
     );
     return (
       <>
-        <FollowGateways firewall={firewallContext.firewall} />
+        <FollowGateways firewall={firewallContext.firewall} profiles={firewallContext.profiles} />
         <AccountFirewall
           protection={protection}
           profiles={firewallContext.profiles}

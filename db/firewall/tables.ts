@@ -120,6 +120,8 @@ export const LATER_COLUMNS: LaterColumn[] = [
   { table: 'firewall_gateways', name: 'STORE_PROBLEM', type: 'VARCHAR(255) INVISIBLE', defaultValue: 'NULL' },
   { table: 'firewall_events', name: 'CLIENT', type: 'VARCHAR(255) INVISIBLE', defaultValue: 'NULL' },
   { table: 'firewall_events', name: 'PROGRAM', type: 'VARCHAR(100) INVISIBLE', defaultValue: 'NULL' },
+  // Of the statements granted, these were judged while the profile was DETECTING.
+  { table: 'firewall_activity', name: 'DETECTED', type: 'BIGINT UNSIGNED NOT NULL INVISIBLE', defaultValue: '0' },
   { table: 'firewall_settings', name: 'COUNTING_SINCE', type: 'DATETIME(3) INVISIBLE', defaultValue: 'NULL' },
   { table: 'firewall_settings', name: 'SCHEMA_VERSION', type: 'INT NOT NULL', defaultValue: '1' },
 ];

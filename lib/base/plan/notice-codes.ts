@@ -137,9 +137,11 @@ export const NOTICE_LEVELS = {
   'rollback-rule-missing': 'danger', // ROLLBACK will be blocked.
   'savepoints-need-rules': 'warning', // A savepoint is blocked unless its name has rules.
   'rules-need-review': 'warning', // Some rules are not reviewed, or were seen only once.
-  'allowlist-settled': 'info', // Statements have run for a day or more without a new rule.
-  'allowlist-unsettled': 'warning', // The allowlist may still be growing.
+  'allowlist-settled': 'info', // DETECTING saw more than a day of traffic without a miss.
+  'allowlist-unsettled': 'warning', // DETECTING has not shown that the allowlist covers the application.
   'allowlist-settled-unknown': 'info', // The firewall does not count how its rules are used.
+  'untouched-writes': 'warning', // The members may write tables in ways that no rule does.
+  'untouched-writes-unknown': 'info', // It is not fully known what they may write that no rule does.
   'unlearned-statements': 'warning', // The inbox holds statements that will be blocked.
   'no-unlearned-statements': 'info', // The inbox holds no statement that would be blocked.
   'inbox-unreadable': 'warning', // The operator cannot read the inbox.

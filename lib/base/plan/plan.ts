@@ -110,6 +110,8 @@ export interface Plan {
   /** This statement runs before the steps. It changes only their connection, and a notice names it. */
   sessionSetting?: Sql;
   comparison?: SideBySide;
+  /** The steps are this release's own long script, so the log has only those that failed or gave a warning. */
+  isOwnScript?: boolean;
   title: string;
   steps: Step[];
   notices: Notice[];

@@ -13,6 +13,7 @@ import {
 import { normalise } from '@/lib/firewall/profiles/inspect-digests';
 import { readEvidence, readReadiness, requireEvidence, ruleId } from '@/lib/firewall/profiles/inspect-evidence';
 import { readRoutines } from '@/lib/firewall/profiles/inspect-routines';
+import { inspectWriteAccess } from '@/lib/firewall/profiles/inspect-writes';
 import * as model from '@/lib/firewall/profiles/model';
 import * as plans from '@/lib/firewall/profiles/plan';
 import { planMarkReviewed, withSeenOnce } from '@/lib/firewall/profiles/plan-review';
@@ -65,12 +66,14 @@ export const firewallChanges = {
   'firewall.create': defineChange(model.createProfile, async (context, intent) =>
     plans.planCreateProfile(await requireFirewallContext(context), intent),
   ),
-  'firewall.edit': profileChange(model.editProfile, async (firewallContext, profile, intent, { db }) => {
+  'firewall.edit': profileChange(model.editProfile, async (firewallContext, profile, intent, context) => {
+    const { db } = context;
     const protects = intent.mode === 'PROTECTING';
     const unlearned = await readUnlearned(db, firewallContext, protects ? profile.members : [], { withBlocked: true });
     const isCounted = protects && firewallContext.firewall.backend.hasEvidence;
     const readiness = isCounted ? await unlessDenied(readReadiness(db, profile)) : undefined;
-    return plans.planEditProfile(firewallContext, profile, intent, { unlearned, readiness });
+    const access = protects ? await inspectWriteAccess(context, [...profile.members, ...intent.enlist]) : undefined;
+    return plans.planEditProfile(firewallContext, profile, intent, { unlearned, readiness, access });
   }),
   'firewall.reload': profileChange(model.oneProfile, plans.planReload),
   'firewall.reset': profileChange(model.oneProfile, plans.planReset),

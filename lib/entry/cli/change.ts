@@ -117,7 +117,7 @@ export interface ConfirmFlags {
   reason?: string;
 }
 
-async function confirm({ server }: Preview): Promise<void> {
+export async function confirm({ server }: Preview): Promise<void> {
   if (!process.stdin.isTTY)
     throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
   const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');

@@ -63,7 +63,8 @@ async function readReport(context: Context) {
       const { kind, name, mode, matching, members, rules } = profile;
       const problems = problemsOf(profile, firewall, protections);
       const recent = blocks.find((each) => profileKey(each.profile) === profileKey(profile));
-      const recentlyBlocked = { statements: recent?.statements ?? 0, latest: recent?.latest ?? [] };
+      const latest = (recent?.latest ?? []).slice(0, 3).map(({ wholeRule, ...event }) => event);
+      const recentlyBlocked = { statements: recent?.statements ?? 0, latest };
       return {
         kind,
         name,

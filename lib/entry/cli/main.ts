@@ -151,10 +151,11 @@ connecting(program, 'import')
 const firewall = program.command('firewall').description('install the built-in firewall, and run any firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',
-  uninstall: 'drop the schema portcullis_firewall and its two roles, with every profile and rule, at once',
+  uninstall:
+    'drop the schema portcullis_firewall and its two roles, with every profile and rule; asks first at a terminal',
 };
 for (const [action, description] of Object.entries(FIREWALL_ACTIONS)) {
-  connecting(firewall, action)
+  confirming(connecting(firewall, action))
     .description(description)
     .option('--dry-run', 'print the SQL, and run nothing')
     .action(async (options) => (await import('./firewall')).firewall(action as keyof typeof FIREWALL_ACTIONS, options));

@@ -59,6 +59,8 @@ export const markReviewed = z.object({
   profile: profileRef,
   rules: z.array(ruleText).max(MOST_RULES),
   reviewed: z.boolean().default(true),
+  /** The review turned these rules down. */
+  remove: z.array(z.string()).max(MOST_RULES).default([]),
 });
 
 export type MarkReviewed = z.output<typeof markReviewed>;

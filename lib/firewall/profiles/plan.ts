@@ -99,7 +99,7 @@ export function planEditProfile(
     problems: [...problems, ...matchingProblems(firewall, matching)],
     notices: [
       ...notices,
-      ...(startsProtecting ? protectingNotices(firewall, [...from.rules.cached, ...add], traffic) : []),
+      ...(startsProtecting ? protectingNotices(firewall, to, [...from.rules.cached, ...add], traffic) : []),
       ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),

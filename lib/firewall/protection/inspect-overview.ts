@@ -39,12 +39,14 @@ export async function listProfiles(context: Context, firewall: Firewall): Promis
 export interface FirewallStatus {
   firewall: Firewall;
   counters: Counters;
+  profiles: ListedProfile[];
   /** The time of the read is in milliseconds since 1970. */
   at: number;
 }
 
 export async function readStatus(context: Context, firewall: Firewall): Promise<FirewallStatus> {
-  return { firewall, counters: await readCounters(context, firewall.backend), at: Date.now() };
+  const counters = await readCounters(context, firewall.backend);
+  return { firewall, counters, profiles: await readProfiles(context.db, firewall.backend), at: Date.now() };
 }
 
 export interface VersionedRules extends RuleSets {

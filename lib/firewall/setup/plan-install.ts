@@ -110,6 +110,7 @@ export function planInstall(context: PlanContext, found: InstalledFirewall): Pla
   const createsRoles = roles.some(([role]) => !found.roles.includes(role));
   return makePlan({
     title,
+    isOwnScript: true,
     subjects: { firewall: true },
     steps: [
       ...(found.schema ? [] : [step(`CREATE DATABASE ${FIREWALL_SCHEMA} ${TEXT_OPTIONS}`, 'Create the schema.')]),

@@ -1,12 +1,14 @@
 import { ACTIVITY_PERIODS, PROFILE_TABLES } from '@/db/firewall/names';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
-import { hex, identifier, integer, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import { hex, identifier, integer, join, literal, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { utcText } from './store';
 
 export interface Counts {
   granted: number;
   unmatched: number;
   blocked: number;
+  /** These were judged while the profile was DETECTING. */
+  detected: number;
 }
 
 export type Owner = ProfileRef | { kind: 'all'; name: '' };
@@ -49,13 +51,16 @@ export function usageStatement(rows: Usage[]): Sql {
     HITS = HITS + more, FIRST_SEEN = LEAST(FIRST_SEEN, earliest), LAST_SEEN = GREATEST(LAST_SEEN, latest)`;
 }
 
-export function activityStatement(rows: Period[]): Sql {
-  const values = rows.map(({ owner, length, start, granted, unmatched, blocked }) =>
-    row(literal(owner.kind), literal(owner.name), ...[length, start, granted, unmatched, blocked].map(integer)),
-  );
-  return sql`INSERT INTO firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START, GRANTED, UNMATCHED, BLOCKED)
-    VALUES ${join(values)} AS new (k, n, l, s, g, u, b) ON DUPLICATE KEY UPDATE
-    GRANTED = GRANTED + g, UNMATCHED = UNMATCHED + u, BLOCKED = BLOCKED + b`;
+/** The column DETECTED came with version 4 of the schema. */
+export function activityStatement(rows: Period[], hasDetected: boolean): Sql {
+  const values = rows.map(({ owner, length, start, granted, unmatched, blocked, detected }) => {
+    const numbers = [length, start, granted, unmatched, blocked, ...(hasDetected ? [detected] : [])];
+    return row(literal(owner.kind), literal(owner.name), ...numbers.map(integer));
+  });
+  const ifDetected = (part: Sql): Sql => (hasDetected ? part : nothing);
+  return sql`INSERT INTO firewall_activity (KIND, NAME, PERIOD_SECONDS, PERIOD_START, GRANTED, UNMATCHED, BLOCKED${ifDetected(sql`, DETECTED`)})
+    VALUES ${join(values)} AS new (k, n, l, s, g, u, b${ifDetected(sql`, d`)}) ON DUPLICATE KEY UPDATE
+    GRANTED = GRANTED + g, UNMATCHED = UNMATCHED + u, BLOCKED = BLOCKED + b${ifDetected(sql`, DETECTED = DETECTED + d`)}`;
 }
 
 /** The hits of a removed rule stay for a while, so that undo brings them back with it. */

@@ -32,7 +32,7 @@ interface Tally extends Counts {
 }
 
 const bytesOf = ({ profile, account }: Usage): number => 64 + Buffer.byteLength(profile.name + account);
-const noCounts = (): Counts => ({ granted: 0, unmatched: 0, blocked: 0 });
+const noCounts = (): Counts => ({ granted: 0, unmatched: 0, blocked: 0, detected: 0 });
 const newTally = (): Tally => ({ ...noCounts(), hits: new Map() });
 const newHits = (): Map<string, { count: number }> => new Map();
 const newCounter = (): { count: number } => ({ count: 0 });
@@ -93,8 +93,8 @@ export class Evidence {
     usage.last = now;
   }
 
-  private addToPeriods(owner: Owner, { granted, unmatched, blocked }: Counts, now: number): void {
-    if (granted + blocked === 0 || this.periods.size >= MOST_WAITING_PERIODS) return;
+  private addToPeriods(owner: Owner, { granted, unmatched, blocked, detected }: Counts, now: number): void {
+    if (granted + unmatched + blocked === 0 || this.periods.size >= MOST_WAITING_PERIODS) return;
     for (const { length } of Object.values(ACTIVITY_PERIODS)) {
       const start = Math.floor(now / 1000 / length) * length;
       const id = `${length} ${start} ${owner.kind} ${owner.name}`;
@@ -108,6 +108,7 @@ export class Evidence {
       period.granted += granted;
       period.unmatched += unmatched;
       period.blocked += blocked;
+      period.detected += detected;
     }
   }
 
@@ -136,8 +137,12 @@ export class Evidence {
     }
   }
 
-  async flushPeriods(): Promise<void> {
-    await this.store([...this.periods.values()], activityStatement, ({ id }) => this.periods.delete(id));
+  async flushPeriods(hasDetected: boolean): Promise<void> {
+    await this.store(
+      [...this.periods.values()],
+      (rows) => activityStatement(rows, hasDetected),
+      ({ id }) => this.periods.delete(id),
+    );
   }
 
   async prune(): Promise<void> {

@@ -12,6 +12,9 @@ const BACKLOG = unreadable('Too many new rules were waiting to be stored');
 
 /** The judge allows or blocks statements, and passes on what must be counted, learned or reported. */
 export class Judge implements StatementJudge {
+  /** These ran before their rule was learned, and so were counted as unmatched. */
+  private readonly ranUnlearned = new WeakSet<Statement>();
+
   constructor(
     private readonly policy: Policy,
     private readonly reporter: Reporter,
@@ -57,6 +60,7 @@ export class Judge implements StatementJudge {
   private learn(sender: Sender, profile: EnforcedProfile, statement: Statement, runs: boolean): void {
     const { policy, reporter } = this;
     const seenAt = policy.serverTime();
+    if (runs) this.ranUnlearned.add(statement);
     this.syntax.check(statement, (parses) => {
       if (!parses) return this.report(sender, 'NOT_RECORDED', SYNTAX_ERROR, []);
       // Another statement may have added the rule meanwhile.
@@ -66,6 +70,8 @@ export class Judge implements StatementJudge {
         rule = abbreviated(profile.allowlist.ruleFor(statement), reporter.longestRule);
         profile.allowlist.add(rule);
         reporter.record(profile, rule, seenAt);
+        // The executions of a statement that is learned at its prepare will all match.
+        if (!this.ranUnlearned.has(statement)) reporter.evidence.of(profile).unmatched++;
       }
       if (runs) reporter.evidence.hit(profile, sender.account, rule);
     });

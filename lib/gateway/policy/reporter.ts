@@ -79,7 +79,7 @@ export class Reporter {
 
   constructor(
     private readonly db: Database,
-    private readonly server: Pick<Policy, 'maxAllowedPacket' | 'hasEvidence' | 'serverTime'>,
+    private readonly server: Pick<Policy, 'maxAllowedPacket' | 'hasEvidence' | 'schemaVersion' | 'serverTime'>,
     /** This throws if it is known that no write can succeed. */
     private readonly requireWritable = (): void => {},
   ) {
@@ -120,6 +120,7 @@ export class Reporter {
       const counts = evidence.of(profile);
       const rule = rules[index];
       counts.granted++;
+      if (profile.mode === 'DETECTING' && rules.length > 0) counts.detected++;
       if (rule !== undefined) evidence.hit(profile, account, rule);
       else if (rules.length > 0) counts.unmatched++;
     });
@@ -178,7 +179,7 @@ export class Reporter {
         events: () => this.flushEvents(everything),
         counts: () => this.flushCounts(isEvidenceDue),
         usage: withEvidence(() => this.evidence.flushUsage(everything)),
-        periods: withEvidence(() => this.evidence.flushPeriods()),
+        periods: withEvidence(() => this.evidence.flushPeriods(this.server.schemaVersion > 3)),
         pruning: withEvidence(() => this.evidence.prune()),
       });
     });

@@ -6,6 +6,7 @@ import { readAccountConnections } from '@/lib/identity/connections/inspect';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
+import type { Profile } from '@/lib/firewall/profiles/profile';
 import { readProtections, type AccountProtection } from '@/lib/firewall/protection/inspect';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
@@ -27,6 +28,7 @@ export interface Overview {
   /** The protection is undefined unless there is a firewall that the operator can read. */
   protection?: AccountProtection;
   firewall?: Firewall;
+  profiles: Profile[];
   /** These are undefined when the operator cannot see them. */
   connections?: Connection[];
   definition: Definition;
@@ -50,6 +52,7 @@ export async function readOverview(context: Context, history: ChangeHistory, nam
   return {
     protection,
     firewall: firewallContext?.firewall,
+    profiles: firewallContext?.profiles ?? [],
     access: catalog && principal && effectiveAccess(catalog, principal, await readDatabases(db)),
     roles: uniqueBy(catalog?.grantedRoles(name) ?? [], accountKey).map((role) => ({
       role,

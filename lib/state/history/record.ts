@@ -5,7 +5,7 @@ import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
 import { countLeftOut } from '@/lib/base/plan/left-out';
-import { makeNotice, type Outcome, type Plan, type StepOutcome } from '@/lib/base/plan/plan';
+import { countRan, makeNotice, type Outcome, type Plan, type StepOutcome } from '@/lib/base/plan/plan';
 import { showStep } from '@/lib/base/plan/preview';
 import { chunks } from '@/lib/base/util/lists';
 import type { ChangeHistory } from './change-history';
@@ -143,9 +143,12 @@ export async function recordProgress(entry: OpenEntry, finished: readonly StepOu
     progress.written = finished.length;
 }
 
-function log({ id, context, history, reason }: OpenEntry, { title, status, steps, notices }: Outcome): void {
+function log({ id, context, history, reason, plan }: OpenEntry, { title, status, steps, notices }: Outcome): void {
   const where = { server: context.server.name, operator: accountKey(context.operator.name), source: history.source };
-  history.log.info({ event: 'change', id, ...where, title, reason, status, steps, notices });
+  const logged = plan.isOwnScript
+    ? { ran: countRan(steps), steps: steps.filter(({ error, warnings }) => error || warnings.length > 0) }
+    : { steps };
+  history.log.info({ event: 'change', id, ...where, title, reason, status, ...logged, notices });
 }
 
 function asHistoryEntry(
