@@ -9,6 +9,7 @@ import { Notices, StepList } from './step-list';
 function headline({ status, steps }: Outcome): string {
   const ran = `${countRan(steps)} of ${count(steps.length, 'statement')} ran`;
   if (status === 'unknown') return `The connection was lost: ${ran} for certain, and the outcome of one is unknown.`;
+  if (status === 'failed' && steps.some(({ isRehearsal }) => isRehearsal)) return 'Nothing was changed.';
   return status === 'partial' ? `Only part of this was applied: ${ran}.` : 'MySQL refused this. Nothing was changed.';
 }
 

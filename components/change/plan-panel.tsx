@@ -98,7 +98,7 @@ export function PlanPanel({
             <CopyButton
               label="Copy SQL"
               unavailable={stale ? 'The SQL is not up to date with the form yet.' : undefined}
-              text={steps.map(({ sql }) => `${sql};`).join('\n')}
+              text={steps.flatMap(({ sql, isRehearsal }) => (isRehearsal ? [] : `${sql};`)).join('\n')}
             />
           )}
         </div>

@@ -33,13 +33,12 @@ function Statement({ sql }: { sql: string }): ReactNode {
   );
 }
 
-export function StepList({
-  steps,
-  scrolls = true,
-}: {
+interface StepListProps {
   steps: (ShownStep & Partial<StepOutcome>)[];
   scrolls?: boolean;
-}): ReactNode {
+}
+
+function Steps({ steps, scrolls = true }: StepListProps): ReactNode {
   const firstFailure = steps.findIndex(({ state }) => state && state !== 'done');
   const [wantedPage, setPage] = useState(Math.floor(Math.max(firstFailure, 0) / PAGE_SIZE) + 1);
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
@@ -71,6 +70,23 @@ export function StepList({
         ))}
       </ol>
       {steps.length > PAGE_SIZE && <Pager page={page} pageSize={PAGE_SIZE} total={steps.length} onPage={setPage} />}
+    </div>
+  );
+}
+
+/** A rehearsal repeats the change's grants for a throw-away account, and would push the change out of sight. */
+export function StepList({ steps, scrolls }: StepListProps): ReactNode {
+  const rehearsal = steps.filter(({ isRehearsal }) => isRehearsal);
+  if (rehearsal.length === 0) return <Steps steps={steps} scrolls={scrolls} />;
+  return (
+    <div className="space-y-2">
+      <details className="space-y-2" open={rehearsal.some(({ error }) => error)}>
+        <summary className="link">
+          First a rehearsal under a throw-away account, in {count(rehearsal.length, 'statement')}
+        </summary>
+        <Steps steps={rehearsal} scrolls={scrolls} />
+      </details>
+      <Steps steps={steps.filter(({ isRehearsal }) => !isRehearsal)} scrolls={scrolls} />
     </div>
   );
 }

@@ -2,6 +2,7 @@
 
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { ChangeForm } from '@/components/change/change-form';
+import { MissingPrivilegeList } from '@/components/change/missing-privileges';
 import { useServices } from '@/components/services/services';
 import { upload } from '@/components/services/upload';
 import { Callout } from '@/components/ui/callout';
@@ -9,6 +10,7 @@ import { Card } from '@/components/ui/card';
 import { Field } from '@/components/ui/fields';
 import { FILE_INPUT_STYLE } from '@/components/ui/file-field';
 import { Table } from '@/components/ui/table';
+import type { CheckWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import type { FileCheck } from '@/lib/gateway/replay/check-file';
 import { learning } from '@/lib/gateway/replay/learning';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
@@ -100,12 +102,12 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
   const { server, setSignInEnded } = useServices();
   const [file, setFile] = useState<File>();
   const [share, setShare] = useState(0);
-  const [answer, setAnswer] = useState<{ file: File; result: Result<FileCheck> }>();
+  const [answer, setAnswer] = useState<{ file: File; result: Result<CheckWithPrivileges> }>();
   const url = onServer(withParameters(API.checkFile, { [profile.kind]: profile.name, name: file?.name }), server.name);
   useEffect(() => {
     if (!file) return;
     const leaving = new AbortController();
-    void upload<FileCheck>(url, file, setShare, leaving.signal).then((result) => {
+    void upload<CheckWithPrivileges>(url, file, setShare, leaving.signal).then((result) => {
       if (leaving.signal.aborted) return;
       if (!result.ok && result.kind === 'signed-out') setSignInEnded(result.message);
       setAnswer({ file, result });
@@ -156,6 +158,7 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
               {caution}
             </Callout>
           ))}
+          <MissingPrivilegeList missing={result.value.missing} />
           <UnmatchedList profile={profile} check={result.value} />
         </>
       )}

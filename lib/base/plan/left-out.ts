@@ -10,13 +10,18 @@ const LEFT_OUT_CODES: NoticeCode[] = [
   'plugin-not-loaded',
 ];
 
-const STILL_CONNECTED_CODES: NoticeCode[] = ['connections-left-behind', 'ambiguous-connections-left-open'];
+const LASTING_CODES: NoticeCode[] = [
+  'connections-left-behind',
+  'ambiguous-connections-left-open',
+  'privilege-missing',
+  'rules-not-prepared',
+];
 
 export const isLeftOut = ({ code }: Notice): boolean => LEFT_OUT_CODES.includes(code);
 
 /** These notices of a plan still hold once it has run, so its receipt and its history entry repeat them. */
 export function outlastsPlan(notice: Notice): boolean {
-  return isLeftOut(notice) || STILL_CONNECTED_CODES.includes(notice.code);
+  return isLeftOut(notice) || LASTING_CODES.includes(notice.code);
 }
 
 export function withLeftOutFirst(plan: Plan): Plan {

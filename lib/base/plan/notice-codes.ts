@@ -106,7 +106,14 @@ export const NOTICE_LEVELS = {
 
   // Least privilege
   'allowlist-may-be-incomplete': 'danger', // Grants are narrowed to a profile that is not PROTECTING.
-  'table-listings-narrowed': 'info', // SHOW TABLES and information_schema will list fewer tables.
+  'table-listings-narrowed': 'info', // The account lists tables, and keeps only what it needs to see those it works with.
+  'default-database-kept': 'info', // A privilege is kept only so that the account can connect to a database.
+  'rules-unconfirmed': 'info', // MySQL cannot confirm some rules, so what they may need is kept.
+  'rules-not-prepared': 'info', // Some rules did not prepare in the rehearsal, and lose nothing that they may need.
+  'rehearsal-failed': 'warning', // The narrower grants lack something that a rule may need, so nothing was revoked.
+  'rehearsal-skipped': 'danger', // Grants are narrowed without MySQL's confirmation.
+  'rehearsal-account-left': 'warning', // The rehearsal's throw-away account could not be dropped.
+  'privilege-missing': 'warning', // A statement is allowed, but its account lacks a privilege for it.
   'rule-table-missing': 'info', // A rule names a table that does not exist.
   'rule-table-unqualified': 'info', // A rule names a table without its database.
   'excess-role-kept': 'info', // A mandatory or administrative role gives more than is used.

@@ -1,3 +1,5 @@
+import type { Credentials } from '@/db/address';
+import type { Database } from '@/db/database';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Sql } from '@/lib/base/mysql/sql/sql';
@@ -41,6 +43,21 @@ export interface Step {
   /** A failure in a group skips only the rest of that group, and the later steps that name it in `needs`. */
   group?: { name: string; needs?: string[] };
   onFailure?: OnFailure;
+  /** The step belongs to a trial that cleans up after itself, so it does not count as a change. */
+  isRehearsal?: boolean;
+  /** This runs in place of `sql`, which then only shows what it does. It must change nothing, and never throws. */
+  perform?(means: StepMeans): Promise<StepResult>;
+}
+
+export interface StepMeans {
+  /** Opens another connection to the same server, in the same way. */
+  signInAs(credentials: Credentials): Promise<Database>;
+  signal?: AbortSignal;
+}
+
+export interface StepResult {
+  error?: string;
+  notices: Notice[];
 }
 
 /** By default, a step that fails reports MySQL's error, and the steps after it are skipped. */
@@ -97,7 +114,7 @@ export interface ConnectionDetails {
 
 /** A preview offers a choice as a checkbox, which sets the intent's field of that name. */
 export interface Choice {
-  name: 'endConnections' | 'keepPasswords';
+  name: 'endConnections' | 'keepPasswords' | 'skipRehearsal' | 'grantMissing';
   label: string;
   hint: string;
   /** This says why the operator cannot choose it, if they cannot. */
@@ -185,6 +202,7 @@ export interface ShownStep {
   sql: string;
   summary: string;
   irreversible?: string;
+  isRehearsal?: boolean;
 }
 
 export interface Preview {

@@ -3,8 +3,8 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import type { Plan, Preview, ShownStep, Step } from './plan';
 
-export function showStep({ sql, summary, irreversible }: Step): ShownStep {
-  return { sql: sql.display, summary, irreversible };
+export function showStep({ sql, summary, irreversible, isRehearsal }: Step): ShownStep {
+  return { sql: sql.display, summary, irreversible, ...(isRehearsal && { isRehearsal }) };
 }
 
 /** The fingerprint covers the plan, the operator and the server. It travels to the browser, so it covers no secret. */

@@ -5,7 +5,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
 import { outlastsPlan } from './left-out';
-import type { Notice, Outcome, Plan, Progress, Step, StepOutcome } from './plan';
+import type { Notice, Outcome, Plan, Progress, Step, StepMeans, StepOutcome, StepResult } from './plan';
 import { showStep } from './preview';
 import { RunState } from './run-state';
 
@@ -60,10 +60,20 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
   return { ...ended(step, 'done'), warnings: await readWarnings(db, step) };
 }
 
+function performed(step: Step, result: StepResult | undefined, outcome: Outcome): StepOutcome {
+  const { error, notices } = result ?? { error: 'This step needs a second connection.', notices: [] };
+  outcome.notices.push(...notices);
+  return ended(step, error === undefined ? 'done' : 'failed', error);
+}
+
 function statusOf(steps: StepOutcome[]): Outcome['status'] {
   if (steps.every(({ state }) => state === 'done')) return 'applied';
   if (steps.some(({ state }) => state === 'unknown')) return 'unknown';
-  return steps.some(({ state }) => state === 'done') ? 'partial' : 'failed';
+  // A rehearsal's last step cleans up after it.
+  const isCleanedUp = steps.findLast(({ isRehearsal }) => isRehearsal)?.state !== 'failed';
+  return steps.some(({ state, isRehearsal }) => state === 'done' && !(isRehearsal && isCleanedUp))
+    ? 'partial'
+    : 'failed';
 }
 
 /** What a plan said about open connections is certain only if all of it ran. */
@@ -80,6 +90,7 @@ function asItStands(notice: Notice, status: Outcome['status']): Notice[] {
 export type OnProgress = (progress: Progress) => void | Promise<void>;
 
 export interface RunOptions {
+  signInAs?: StepMeans['signInAs'];
   onProgress?: OnProgress;
   /** Once this is aborted, the running statement ends, and the rest are skipped. */
   signal?: AbortSignal;
@@ -94,7 +105,7 @@ export interface RunOptions {
 export async function runPlan(
   db: Database,
   plan: Plan,
-  { onProgress, beforeStep, awaitGateways, accountsDatabase = 'mysql', signal }: RunOptions = {},
+  { onProgress, beforeStep, awaitGateways, accountsDatabase = 'mysql', signal, signInAs }: RunOptions = {},
 ): Promise<Outcome> {
   const outcome: Outcome = {
     title: plan.title,
@@ -109,6 +120,7 @@ export async function runPlan(
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
   const runWhenReady = async (step: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);
+    if (step.perform) return performed(step, signInAs && (await step.perform({ signInAs, signal })), outcome);
     await selectDatabaseFor(step.sql);
     const lag = step.afterGateways && (await awaitGateways?.());
     return lag ? ended(step, 'failed', lag) : runStep(db, step, outcome);

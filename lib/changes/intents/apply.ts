@@ -1,5 +1,5 @@
 import type { ServerAddress, Target } from '@/db/address';
-import { withDatabase } from '@/db/database';
+import { openDatabase, withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { startsProtection } from '@/lib/firewall/profiles/context';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
@@ -63,6 +63,7 @@ async function runAndCheck(
   const outcome = await runPlan(context.db, plan, {
     onProgress,
     signal,
+    signInAs: (credentials) => openDatabase({ address, credentials }),
     beforeStep: (finished) => recordProgress(entry, finished),
     awaitGateways: () => whyGatewaysLag(context),
     accountsDatabase: context.server.accountsDatabase,

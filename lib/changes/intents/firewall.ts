@@ -25,7 +25,11 @@ import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Plan } from '@/lib/base/plan/plan';
 import { noFields } from '@/lib/base/util/zod';
+import { groupBy, without } from '@/lib/base/util/lists';
+import { forEachMember } from '@/lib/changes/least-privilege/inspect-missing';
+import { grantingMissing } from '@/lib/changes/least-privilege/model';
 import { defineChange, type Change } from './change';
+import { withMissingPrivileges } from './least-privilege';
 
 function profileChange<Schema extends z.ZodType<{ profile: ProfileRef }>>(
   schema: Schema,
@@ -88,11 +92,17 @@ export const firewallChanges = {
     );
   }),
   'firewall.rules': profileChange(
-    model.editRules,
-    async (firewallContext, profile, { statements, add, remove, seenOnce }, { db }) => {
-      const normalised = await normalise(db, firewallContext.firewall, statements);
+    model.editRules.extend(grantingMissing.shape),
+    async (firewallContext, profile, { statements, add, remove, seenOnce, grantMissing }, context) => {
+      const normalised = await normalise(context.db, firewallContext.firewall, statements);
       const plan = plans.planGivenRules(firewallContext, profile, { add, statements, normalised }, remove);
-      return withSeenOnce(plan, firewallContext, profile, seenOnce);
+      const allowed = forEachMember(profile.members, without(plan.subjects.profiles?.[0]?.rules ?? [], remove));
+      return withMissingPrivileges(
+        context,
+        withSeenOnce(plan, firewallContext, profile, seenOnce),
+        allowed,
+        grantMissing,
+      );
     },
   ),
   'firewall.review': profileChange(model.markReviewed, async (firewallContext, profile, intent, { db }) => {
@@ -100,17 +110,20 @@ export const firewallChanges = {
     const { rules } = await readEvidence(db, profile);
     return planMarkReviewed(firewallContext, profile, intent, (rule) => !!rules[ruleId(rule)]?.review);
   }),
-  'firewall.settle': defineChange(settleEvents, async (context, intent) => {
+  'firewall.settle': defineChange(settleEvents.extend(grantingMissing.shape), async (context, intent) => {
     const firewallContext = await requireFirewallContext(context);
     const { profiles } = await inspectWholeProfiles(
       context,
       intent.allow.map(({ profile }) => profile),
     );
-    return planSettleEvents(
-      firewallContext,
-      intent,
-      await readEvents(context.db, firewallContext.firewall.backend),
-      profiles,
+    const events = await readEvents(context.db, firewallContext.firewall.backend);
+    const ids = new Set(intent.allow.map(({ id }) => id));
+    const sent = groupBy(
+      events.filter(({ id }) => ids.has(id)),
+      ({ account }) => account,
     );
+    const allowed = new Map([...sent].map(([account, its]) => [account, its.map(({ rule }) => rule)]));
+    const plan = planSettleEvents(firewallContext, intent, events, profiles);
+    return withMissingPrivileges(context, plan, allowed, intent.grantMissing);
   }),
 };

@@ -9,7 +9,7 @@ import { readDatabases } from '@/lib/identity/grants/inspect-objects';
 import { accountKey, compareAccounts, type AccountName } from '@/lib/base/mysql/names/account';
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { holds } from '@/lib/base/mysql/server/operator';
+import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { Inventory, SchemaObjects } from './inventory';
@@ -21,30 +21,39 @@ import type { Firewall } from '@/lib/firewall/profiles/backend';
 import { readTemporaryAccess, readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { tallyRulesOn } from '@/lib/firewall/profiles/inspect-tallies';
 
-async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
-  const [databases, defined, tables, columns, routines] = await Promise.all([
-    readDatabases(db),
-    readDefinedObjects(db),
+/** The bodies in sys are left out, because they are long and hardly ever needed. */
+export async function readTablesAndRoutines(db: Database): Promise<Pick<SchemaObjects, 'tables' | 'routines'>> {
+  const [tables, routines] = await Promise.all([
     selectRows<SchemaObjects['tables'][number]>(
       db,
       sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, TABLE_TYPE = 'VIEW' AS isView,
-          SECURITY_TYPE <=> 'INVOKER' AS invoker
-        FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)`,
-    ),
-    selectRows<SchemaObjects['columns'][number]>(
-      db,
-      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, COLUMN_NAME AS \`column\` FROM information_schema.COLUMNS
-        WHERE (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)`,
+          SECURITY_TYPE <=> 'INVOKER' AS invoker,
+          IF(SECURITY_TYPE = 'INVOKER' AND TABLE_SCHEMA <> 'sys', VIEW_DEFINITION, NULL) AS body
+        FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME) ORDER BY 1, 2`,
     ),
     selectRows<SchemaObjects['routines'][number]>(
       db,
-      sql`SELECT ROUTINE_SCHEMA AS \`database\`, ROUTINE_NAME AS routine, ROUTINE_TYPE AS type, SECURITY_TYPE = 'INVOKER' AS invoker FROM information_schema.ROUTINES`,
+      sql`SELECT ROUTINE_SCHEMA AS \`database\`, ROUTINE_NAME AS routine, ROUTINE_TYPE AS type, SECURITY_TYPE = 'INVOKER' AS invoker,
+          IF(SECURITY_TYPE = 'INVOKER' AND ROUTINE_SCHEMA <> 'sys' AND EXTERNAL_LANGUAGE = 'SQL', ROUTINE_DEFINITION, NULL) AS body
+        FROM information_schema.ROUTINES ORDER BY 1, 2, 3`,
     ),
   ]);
-  const complete =
-    holds(operator, 'SELECT') &&
-    !operator.grants.some(({ scope, privilege }) => scope.level === 'restriction' && privilege === 'SELECT');
-  return { complete, databases, defined, tables, columns, routines };
+  return { tables, routines };
+}
+
+async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
+  const [databases, defined, tablesAndRoutines, columns] = await Promise.all([
+    readDatabases(db),
+    readDefinedObjects(db),
+    readTablesAndRoutines(db),
+    selectRows<SchemaObjects['columns'][number]>(
+      db,
+      sql`SELECT TABLE_SCHEMA AS \`database\`, TABLE_NAME AS \`table\`, COLUMN_NAME AS \`column\` FROM information_schema.COLUMNS
+        WHERE ORDINAL_POSITION = 1 OR (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)
+        ORDER BY 1, 2, ORDINAL_POSITION`,
+    ),
+  ]);
+  return { complete: seesEveryObject(operator), databases, defined, columns, ...tablesAndRoutines };
 }
 
 async function readRulesOf(

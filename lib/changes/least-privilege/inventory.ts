@@ -10,10 +10,17 @@ export interface SchemaObjects {
   /** The operator can see every object, so one that is not listed is really gone. */
   complete: boolean;
   databases: string[];
-  tables: { database: string; table: string; isView: boolean; invoker: boolean }[];
-  /** Columns are read only for tables that have a column grant. */
+  /** A view or routine has its body here only if it runs with its caller's rights, and the operator may read it. */
+  tables: { database: string; table: string; isView: boolean; invoker: boolean; body: string | null }[];
+  /** A table with a column grant has all its columns here, and any other table its first. */
   columns: { database: string; table: string; column: string }[];
-  routines: { database: string; routine: string; type: 'PROCEDURE' | 'FUNCTION'; invoker: boolean }[];
+  routines: {
+    database: string;
+    routine: string;
+    type: 'PROCEDURE' | 'FUNCTION';
+    invoker: boolean;
+    body: string | null;
+  }[];
   defined: DefinedObject[];
 }
 

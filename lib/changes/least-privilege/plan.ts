@@ -4,19 +4,28 @@ import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { changedGrants, grantOptionProblems } from '@/lib/identity/grants/plan';
-import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
 import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
 import { listed } from '@/lib/base/util/words';
+import { isKeepable } from './kept-grants';
+import type { NarrowGrants } from './model';
+import { planRehearsal } from './plan-rehearsal';
+import type { StandIn } from './stand-in';
 import { describeGrants, type Proposal } from './proposal';
+
+interface NarrowingFacts {
+  catalog: Catalog;
+  databases: string[];
+  known: KnownAccounts;
+  standIn: StandIn;
+}
 
 export function planLeastPrivilege(
   context: PlanContext,
-  account: AccountName,
+  { account, keep, skipRehearsal }: NarrowGrants,
   proposal: Proposal,
-  catalog: Catalog,
-  known: KnownAccounts,
+  { catalog, databases, known, standIn }: NarrowingFacts,
 ): Plan {
   const { unused, unknowns, notices, grants, profiles } = proposal;
   const direct = catalog.grantsOf(account);
@@ -30,10 +39,13 @@ export function planLeastPrivilege(
   const lenient = profiles
     .filter(({ mode }) => mode !== 'PROTECTING')
     .map((profile) => `${profileLabel(profile)} is ${profile.mode}`);
+  const isNarrowing = unused.length > 0;
+  const rehearsal = isNarrowing ? planRehearsal(context, proposal, standIn, skipRehearsal) : makePlan({ title: '' });
   return makePlan({
     title: `Narrow the grants of ${labels([account])} to its allowlist`,
     subjects: { accounts: [account], related: proposal.revokedRoles },
-    steps: unused.length > 0 ? steps : [],
+    steps: isNarrowing ? [...rehearsal.steps, ...steps] : [],
+    choices: rehearsal.choices,
     comparison: {
       headings: ['Granted now', 'Used by its rules'],
       rows: [
@@ -43,16 +55,24 @@ export function planLeastPrivilege(
     problems: [
       ...changeProblems(context, 'write', [account], known),
       ...unknowns.slice(0, 20).map((unknown) => ({ message: `Cannot tell what it needs. ${unknown}` })),
-      ...(unused.length > 0 ? grantOptionProblems(context.operator, [...added, ...removed]) : []),
+      ...(isNarrowing ? grantOptionProblems(context.operator, [...added, ...removed]) : []),
+      ...keep
+        .filter((name) => !isKeepable(name, proposal.index, databases))
+        .map((name) => ({
+          path: 'keep',
+          message: `There is no ${name}. Name a table or routine as db.name, or a database as db.*.`,
+        })),
+      ...rehearsal.problems,
     ],
     notices: [
       ...noticeIf(
-        lenient.length > 0 && unused.length > 0,
+        lenient.length > 0 && isNarrowing,
         'allowlist-may-be-incomplete',
         `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
       ),
-      ...notices.slice(0, 20),
-      ...(unused.length > 0 ? selfNotices(context, [account]) : []),
+      ...rehearsal.notices,
+      ...notices,
+      ...(isNarrowing ? selfNotices(context, [account]) : []),
     ],
   });
 }

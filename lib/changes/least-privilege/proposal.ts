@@ -1,24 +1,25 @@
-import { decide } from '@/lib/identity/access/decide';
-import { probesOf } from '@/lib/identity/access/probes';
 import { labels } from '@/lib/identity/accounts/guards';
 import { describeEvent, type FirewallEvent } from '@/lib/firewall/profiles/event';
 import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { compareGrants, grantKey, scopeKey, scopeLabel, tableOf, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { compareGrants, GLOBAL, grantKey, scopeKey, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/base/mysql/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { makeNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
+import { allowlistNeeds, type RuleToRehearse } from './allowlist-needs';
+import { Holdings } from './holdings';
 import type { Inventory } from './inventory';
-import { needsOf } from './rule-needs';
+import { keptGrants, type KeepOptions } from './kept-grants';
+import { ObjectIndex } from './objects';
 import { isWholeAccount, describeAccess } from '@/lib/identity/temporary/access';
 
 export interface Proposal {
   profiles: Profile[];
   /** The account holds these now, directly or through its active roles. Administrative privileges are left out. */
   granted: Grant[];
-  /** Its rules use these of them. */
+  /** Its rules use these of them, or may. */
   used: Grant[];
   /** The account will have these direct grants afterwards. */
   grants: Grant[];
@@ -26,7 +27,11 @@ export interface Proposal {
   /** This describes what the account would lose. It is empty if there is nothing to propose. */
   unused: string[];
   notices: Notice[];
+  /** Nothing is proposed while there is any of these. */
   unknowns: string[];
+  toRehearse: RuleToRehearse[];
+  holdings: Holdings;
+  index: ObjectIndex;
 }
 
 /** Rules say nothing of administrative privileges, which are therefore left alone. */
@@ -57,54 +62,18 @@ function unlearnedUnknowns(unlearned: FirewallEvent[] | undefined, account: Acco
     );
 }
 
-/** Compares an account's grants with what its rules use. The proposal never gives it anything that it lacks now. */
-export function proposeLeastPrivilege(
-  { catalog, firewallContext, rules, unlearned, objects, server, temporary }: Omit<Inventory, 'accounts' | 'now'>,
+type Facts = Omit<Inventory, 'accounts' | 'now'>;
+
+function unknownsOf(
+  { catalog, unlearned, objects, temporary }: Facts,
   account: AccountName,
-): Proposal {
-  const { graph } = catalog.data;
-  const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
-  const allowlist = profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []);
-  const needs = needsOf(allowlist, objects);
-  const inEffect = catalog.sourcesFor(account, catalog.rolesAtSignIn(account));
-  const held = [inEffect.own, ...inEffect.roles].flatMap(({ grants }) => grants);
-  const has = (grant: Grant): boolean =>
-    probesOf(grant, [], server).every((question) => decide(inEffect, question, server).allowed);
-
-  const used = needs.grants.flatMap((need) => {
-    if (has(need)) return [need];
-    // A locking read also works with DELETE in place of UPDATE.
-    const instead = { ...need, privilege: 'DELETE' };
-    const columns = held.filter(
-      ({ scope, privilege }) =>
-        scope.level === 'column' && privilege === need.privilege && scopeKey(tableOf(scope)) === scopeKey(need.scope),
-    );
-    return need.privilege === 'UPDATE' && allowlist.some((rule) => rule.includes(' FOR UPDATE')) && has(instead)
-      ? [instead, ...columns]
-      : columns;
-  });
-  const givenBy = (roles: AccountName[]): Grant[] =>
-    chainEnds(inheritedChains(graph, roles)).flatMap((role) => catalog.grantsOf(role));
-  const usedKeys = new Set(used.map(grantKey));
-  const isExcess = (grant: Grant): boolean =>
-    isJudged(grant) && grant.scope.level !== 'restriction' && !usedKeys.has(grantKey(grant));
-  const excessive = catalog.rolesAtSignIn(account).filter((role) => givenBy([role]).some(isExcess));
-  const revokedRoles = excessive.filter(
-    (role) =>
-      givenBy([role]).every(isJudged) && !server.mandatoryRoles.some((mandatory) => sameAccount(mandatory, role)),
-  );
-  const keptRoles = excessive.filter((role) => !revokedRoles.includes(role));
-  const stillGiven = new Set(
-    givenBy(
-      catalog.rolesAtSignIn(account).filter((role) => !revokedRoles.some((revoked) => sameAccount(revoked, role))),
-    ).map(grantKey),
-  );
-
+  allowlist: string[],
+): string[] {
   const defines = objects.defined.filter(({ definer }) => definer === accountKey(account));
-  const unknowns = [
+  return [
     ...(allowlist.length === 0 ? ['No active profile has a rule for it.'] : []),
     ...(objects.complete ? [] : ['You cannot see every table and routine, which takes global SELECT.']),
-    ...(graph.membersOf(account).length > 0 ? ['It is also a role, whose members may need more.'] : []),
+    ...(catalog.data.graph.membersOf(account).length > 0 ? ['It is also a role, whose members may need more.'] : []),
     ...defines.map(
       ({ kind, database, name }) => `It defines the ${kind} ${database}.${name}, which runs with its privileges.`,
     ),
@@ -112,27 +81,62 @@ export function proposeLeastPrivilege(
       .filter((access) => sameAccount(access.account, account) && !isWholeAccount(access))
       .map((access) => `It has ${describeAccess(access)} only for a time, and narrowing would make that last.`),
     ...unlearnedUnknowns(unlearned, account),
-    ...needs.unknowns,
   ];
+}
+
+/** Compares an account's grants with what its rules use. The proposal never gives it anything that it lacks now. */
+export function proposeLeastPrivilege(
+  facts: Facts,
+  account: AccountName,
+  options: KeepOptions = { keep: [], skipRehearsal: false },
+  index = new ObjectIndex(facts.objects),
+): Proposal {
+  const { catalog, firewallContext, rules, objects, server } = facts;
+  const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
+  const allowlist = [...new Set(profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []))];
+  const holdings = new Holdings(catalog, account);
+  const judgesPrepared = firewallContext?.firewall.backend.kind === 'built-in';
+  const needs = allowlistNeeds(allowlist, { index, holdings, databases: objects.databases, judgesPrepared });
+  const kept = keptGrants(needs, options, { index, holdings, objects });
+  const used = kept.grants.filter(isJudged);
+
+  const givenBy = (roles: AccountName[]): Grant[] =>
+    chainEnds(inheritedChains(catalog.data.graph, roles)).flatMap((role) => catalog.grantsOf(role));
+  const usedKeys = new Set(used.map(grantKey));
+  const isExcess = (grant: Grant): boolean =>
+    isJudged(grant) && grant.scope.level !== 'restriction' && !usedKeys.has(grantKey(grant));
+  // A global privilege that stays is left with its role, which also holds its partial revokes.
+  const bindsRole = (grant: Grant): boolean => !isJudged(grant) || (grant.scope.level === 'global' && !isExcess(grant));
+  const activeRoles = catalog.rolesAtSignIn(account);
+  const excessive = activeRoles.filter((role) => givenBy([role]).some(isExcess));
+  const revokedRoles = excessive.filter(
+    (role) => !givenBy([role]).some(bindsRole) && !server.mandatoryRoles.some((other) => sameAccount(other, role)),
+  );
+  const keptRoles = excessive.filter((role) => !revokedRoles.includes(role));
+  const stillGiven = new Set(
+    givenBy(activeRoles.filter((role) => !revokedRoles.some((revoked) => sameAccount(revoked, role)))).map(grantKey),
+  );
+
   const direct = catalog.grantsOf(account);
+  const stays = (grant: Grant): boolean =>
+    !isJudged(grant) ||
+    usedKeys.has(grantKey(grant.scope.level === 'restriction' ? { ...grant, scope: GLOBAL } : grant));
+  const unknowns = unknownsOf(facts, account, allowlist);
   return {
-    ...{ profiles, revokedRoles, unknowns },
-    granted: uniqueBy(held.filter(isJudged), grantKey),
-    used: uniqueBy(used, grantKey),
-    grants: uniqueBy(
-      [...direct.filter((grant) => !isJudged(grant)), ...used.filter((grant) => !stillGiven.has(grantKey(grant)))],
-      grantKey,
-    ),
+    ...{ profiles, revokedRoles, unknowns, holdings, index, used },
+    toRehearse: needs.toRehearse,
+    granted: uniqueBy(holdings.grants.filter(isJudged), grantKey),
+    grants: uniqueBy([...direct.filter(stays), ...used.filter((grant) => !stillGiven.has(grantKey(grant)))], grantKey),
     unused:
       unknowns.length > 0
         ? []
         : describeGrants(uniqueBy([...direct, ...givenBy(revokedRoles)].filter(isExcess), grantKey)),
     notices: [
-      ...needs.notices,
+      ...kept.notices,
       ...noticeIf(
         keptRoles.length > 0,
         'excess-role-kept',
-        `${labels(keptRoles)} gives more than is used, but stays: it is mandatory, or also gives administrative privileges.`,
+        `${labels(keptRoles)} gives more than is used, but stays: it is mandatory, or also gives an administrative or global privilege that stays.`,
       ),
       makeNotice(
         'narrowing-limits',

@@ -1,149 +1,171 @@
-import { analyseRule, tableLabel, type StatementKind } from '@/lib/firewall/rules/analysis';
-import { inBrief } from '@/lib/firewall/rules/format';
-import { storedFingerprint } from '@/lib/firewall/rules/length';
-import { nameOf, type TableUse } from '@/lib/firewall/rules/tables';
-import { grantKey, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
-import { TABLE_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
-import { significantTokens, type Token } from '@/lib/base/mysql/sql/tokens';
-import { makeNotice, type Notice } from '@/lib/base/plan/plan';
-import { firstOf, groupBy, itemAt, uniqueBy } from '@/lib/base/util/lists';
-import type { SchemaObjects } from './inventory';
+// This reads a rule's tables and routines from its grammar. The rehearsal has MySQL check the result.
 
-/** These statements need no privilege on any database. */
-const NEEDS_NOTHING =
-  /^(BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|XA|UNLOCK|USE|DO|SET (?!ROLE|DEFAULT)|SHOW (GLOBAL |SESSION )?(WARNINGS|ERRORS|VARIABLES|STATUS|COLLATION|CHARSET|CHARACTER SET|SCHEMAS|ENGINES|STORAGE ENGINES|PLUGINS))/;
-/** These, like information_schema, show only the tables on which the account has some privilege. */
-const LISTS_TABLES = /^SHOW (EXTENDED )?(FULL )?(TABLES|TABLE STATUS)\b/;
+import { depthChange, tokenize, type Token } from '@/lib/base/mysql/sql/tokens';
+import { itemAt } from '@/lib/base/util/lists';
+import { tableLabel } from '@/lib/firewall/rules/analysis';
+import { words } from '@/lib/firewall/rules/keywords';
+import { nameOf, tableReferences, verbIndex, type TableReference } from '@/lib/firewall/rules/tables';
+import { LOCKING } from './holdings';
+import { isTable, namesOf, type ObjectIndex, type SchemaObject } from './objects';
 
-const NAME = '`[^`]*`|\\w+';
-const DESCRIBES_TABLE = new RegExp(
-  `^(?:SHOW (?:EXTENDED )?(?:FULL )?(?:FIELDS|INDEX|INDEXES|KEYS) (?:FROM|IN)|SHOW CREATE TABLE|DESC|EXPLAIN) ` +
-    `(?:(?<qualifier>${NAME}) \\. )?(?<table>${NAME})(?: (?:FROM|IN) (?<database>${NAME}))?(?: LIKE \\?| WHERE .*)?$`,
-);
-
-export interface RuleNeeds {
-  grants: Grant[];
-  /** The notices say what the rules leave open, and how the proposal allows for it. */
-  notices: Notice[];
-  /** Nothing is proposed while any of these needs is unknown. */
-  unknowns: string[];
+/** A rule names a table or a routine, and needs these privileges on it. */
+export interface Need {
+  label: string;
+  isQualified: boolean;
+  /** The name fits each of these. */
+  candidates: SchemaObject[];
+  /** Without these, the statement fails for certain. */
+  certain: string[];
+  /** Its text does not rule out that it needs these too. */
+  possible: string[];
+  reference?: TableReference;
 }
 
-const isInformationSchema = ({ database }: TableUse): boolean => database?.toLowerCase() === 'information_schema';
+interface RuleTokens {
+  rule: string;
+  /** These are all of the rule's tokens, and `tokens` those that are not spaces or comments. */
+  pieces: Token[];
+  tokens: Token[];
+  verb: string;
+}
 
-function isUnderstood(rule: string, kind: StatementKind): boolean {
-  if (storedFingerprint(rule)) return false;
-  if (kind === 'other') return NEEDS_NOTHING.test(rule) || LISTS_TABLES.test(rule) || rule.startsWith('CALL ');
-  if (kind === 'ddl')
-    return /^(TRUNCATE|(ALTER|DROP) TABLE|(CREATE|DROP) INDEX)/.test(rule) && !/ (RENAME|REFERENCES) /.test(rule);
-  return kind !== 'account';
+export interface ReadRule extends RuleTokens {
+  needs: Need[];
+  /** It looks into these tables of information_schema. */
+  lookUps: string[];
+}
+
+/** These words stand among an INSERT's values without being columns. */
+const NOT_COLUMNS = words(`
+  DEFAULT NULL TRUE FALSE NOW CURDATE CURTIME UTC_DATE UTC_TIME UTC_TIMESTAMP CURRENT_USER INTERVAL ROW AS BINARY CASE
+  WHEN THEN ELSE AND OR NOT IS IN LIKE USING DIV MOD COLLATE CHARACTER UNSIGNED DECIMAL
+`);
+const DESCRIBES =
+  /^(?:SHOW (?:EXTENDED )?(?:FULL )?(?:FIELDS|INDEX|INDEXES|KEYS) (?:FROM|IN)|SHOW CREATE TABLE|DESC|EXPLAIN) /;
+const STARTS_STATEMENT = /^(SELECT|INSERT|REPLACE|UPDATE|DELETE|WITH|TABLE|ANALYZE|FOR|\()$/;
+
+/** Returns the place of the first of these words outside parentheses, or the end. */
+export function topLevelIndex(tokens: Token[], wanted: string[]): number {
+  let depth = 0;
+  const index = tokens.findIndex(({ text }) => (depth += depthChange(text)) === 0 && wanted.includes(text));
+  return index < 0 ? tokens.length : index;
 }
 
 /** Finds the table of SHOW COLUMNS, SHOW INDEX, SHOW CREATE TABLE or DESCRIBE, which need SELECT to show it all. */
-function describedTable(rule: string): TableUse | undefined {
-  const found = DESCRIBES_TABLE.exec(rule)?.groups;
-  if (!found || / SELECT /.test(rule)) return undefined;
-  const name = (text: string | undefined): string | undefined => text && nameOf(firstOf(significantTokens(text)));
-  return { database: name(found.database ?? found.qualifier), table: name(found.table) ?? '', operation: 'read' };
+export function describedTable({ rule, tokens }: RuleTokens): TableReference | undefined {
+  const start = DESCRIBES.exec(rule)?.[0].trim().split(' ').length ?? Infinity;
+  const [first, dot, second] = tokens.slice(start);
+  if (!first || STARTS_STATEMENT.test(first.text) || dot?.text === '=') return undefined;
+  const name = (dot?.text === '.' && second) || first;
+  const [from, database] = tokens.slice(tokens.indexOf(name) + 1);
+  const qualifier = /^(FROM|IN)$/.test(from?.text ?? '') ? database : name !== first && first;
+  return { database: qualifier ? nameOf(qualifier) : undefined, table: nameOf(name), operation: 'read', name };
 }
 
-function privilegesFor({ operation }: TableUse, rule: string): string[] {
-  // A locking read needs UPDATE, DELETE or LOCK TABLES. The proposal falls back to DELETE if UPDATE is not held.
-  const locking = / FOR UPDATE/.test(rule) ? ['UPDATE'] : [];
-  switch (operation) {
-    case 'read':
-      return ['SELECT', ...locking];
-    case 'insert':
-      return [
-        'INSERT',
-        ...(/ ON DUPLICATE KEY /.test(rule) ? ['UPDATE', 'SELECT'] : []),
-        ...(/^REPLACE| REPLACE INTO/.test(rule) ? ['DELETE'] : []),
-      ];
-    case 'update':
-      return ['UPDATE', 'SELECT'];
-    case 'delete':
-      return ['DELETE', ...(/ WHERE | ORDER BY | JOIN | USING /.test(rule) ? ['SELECT'] : [])];
-    case 'ddl':
-      return rule.startsWith('TRUNCATE') ? ['DROP'] : TABLE_PRIVILEGES;
-  }
-}
-
-/** Finds the names in CALL p and f(…). Most are built-in functions, which match no routine. */
-function calledNames(tokens: Token[]): { database?: string; name: string; type: string }[] {
-  return tokens.flatMap((token, at) => {
-    const qualified = tokens[at - 1]?.text === '.';
-    const isCall = tokens[at - (qualified ? 3 : 1)]?.text === 'CALL' && tokens[at + 1]?.text !== '.';
-    if (!isCall && (tokens[at + 1]?.text !== '(' || token.kind === 'symbol')) return [];
-    return [
-      {
-        database: qualified ? nameOf(itemAt(tokens, at - 2)) : undefined,
-        name: nameOf(token).toLowerCase(),
-        type: isCall ? 'PROCEDURE' : 'FUNCTION',
-      },
-    ];
+/** Returns the tokens after a clause's keyword that may read a column: not a function, nor what is assigned to. */
+function columnsRead(tokens: Token[]): Token[] {
+  const assignmentsEnd = topLevelIndex(tokens, ['WHERE', 'ORDER']);
+  let depth = 0;
+  return tokens.filter(({ kind, text }, at) => {
+    depth += depthChange(text);
+    if (at === 0) return false;
+    const [before = '', after = ''] = [tokens[at - 1]?.text, tokens[at + 1]?.text];
+    const isAssigned = at < assignmentsEnd && depth === 0 && /^:?=$/.test(after) && /^(SET|UPDATE|,|\.)$/.test(before);
+    const isPartOfValue = /^(\?|@|@@|AS|USING|COLLATE)$/.test(before) || ['(', '.', '?'].includes(after);
+    return !isAssigned && !isPartOfValue && (kind === 'name' || (kind === 'word' && !NOT_COLUMNS.has(text)));
   });
 }
 
-/** Finds the privileges that an allowlist's statements can need. Where a rule is ambiguous, every candidate counts. */
-export function needsOf(rules: readonly string[], objects: SchemaObjects): RuleNeeds {
-  const tables = groupBy(objects.tables, ({ table }) => table.toLowerCase());
-  const routines = groupBy(objects.routines, ({ routine, type }) => `${type} ${routine.toLowerCase()}`);
-  const within = (database: string | undefined) => (object: { database: string }) =>
-    database === undefined || object.database.toLowerCase() === database.toLowerCase();
-  const grants: Grant[] = [];
-  const notices: Notice[] = [];
-  const unknowns = new Set<string>();
-  const need = (scope: Scope, privileges: string[]): number =>
-    grants.push(...privileges.map((privilege) => ({ scope, privilege })));
+type Privileges = Pick<Need, 'certain' | 'possible'>;
 
-  for (const rule of rules) {
-    const analysis = analyseRule(rule);
-    const described = describedTable(rule);
-    const uses = described ? [described] : analysis.uses;
-    if (LISTS_TABLES.test(rule) || uses.some(isInformationSchema))
-      notices.push(
-        makeNotice(
-          'table-listings-narrowed',
-          'It lists tables or columns, and will then see only those of the tables that it keeps.',
-        ),
-      );
-    if (!described && !isUnderstood(rule, analysis.kind))
-      unknowns.add(`It is not known what this needs: ${inBrief(rule)}`);
-    for (const use of uses.filter((each) => !isInformationSchema(each))) {
-      const candidates = (tables.get(use.table.toLowerCase()) ?? []).filter(within(use.database));
-      if (candidates.length === 0)
-        notices.push(
-          makeNotice('rule-table-missing', `${tableLabel(use)} does not exist, so nothing is granted on it.`),
-        );
-      else if (use.database === undefined)
-        notices.push(
-          makeNotice(
-            'rule-table-unqualified',
-            'A table that is named without a database counts for every table of that name that the account can reach now.',
-          ),
-        );
-      for (const { database, table, isView, invoker } of candidates) {
-        if (invoker)
-          unknowns.add(
-            `The view ${database}.${table} runs with its caller’s rights, on tables that the rule does not show.`,
-          );
-        const showsDefinition = isView && rule.startsWith('SHOW CREATE') ? ['SHOW VIEW'] : [];
-        need({ level: 'table', database, table }, [...privilegesFor(use, rule), ...showsDefinition]);
-      }
-    }
-    for (const called of calledNames(significantTokens(rule))) {
-      for (const { database, routine, type, invoker } of (routines.get(`${called.type} ${called.name}`) ?? []).filter(
-        within(called.database),
-      )) {
-        if (invoker)
-          unknowns.add(`${database}.${routine} runs with its caller’s rights, on tables that the rule does not show.`);
-        need({ level: 'routine', database, routine, type }, ['EXECUTE']);
-      }
-    }
+/** Adds SELECT if the part of the statement after one of these words reads a column. */
+function withReading(certain: string[], tokens: Token[], after: string[]): Privileges {
+  const rest = tokens.slice(topLevelIndex(tokens, after));
+  const read = columnsRead(rest);
+  const hasSubquery = rest.some(({ text }) => text === 'SELECT');
+  if (!hasSubquery && read.some(({ kind }) => kind === 'name'))
+    return { certain: [...certain, 'SELECT'], possible: [] };
+  return { certain, possible: read.length > 0 ? ['SELECT'] : [] };
+}
+
+function insertPrivileges({ rule, tokens, verb }: RuleTokens, name: Token): Privileges {
+  const replaces = verb === 'REPLACE' || (verb === 'LOAD' && rule.includes(' REPLACE INTO '));
+  const certain = ['INSERT', ...(replaces ? ['DELETE'] : [])];
+  const rest = tokens.slice(tokens.indexOf(name) + 1);
+  if (rule.includes(' ON DUPLICATE KEY UPDATE ')) {
+    const updating = withReading([...certain, 'UPDATE'], rest, ['UPDATE']);
+    return { ...updating, possible: ['SELECT'] };
   }
+  const rowsAt = topLevelIndex(rest, ['VALUES', 'VALUE', 'SET', 'SELECT', 'WITH', 'TABLE']);
+  const isFromQuery = /^(SELECT|WITH|TABLE)$/.test(rest[rowsAt]?.text ?? '');
+  return isFromQuery ? { certain, possible: [] } : withReading(certain, rest, ['VALUES', 'VALUE', 'SET']);
+}
+
+function privilegesFor(read: RuleTokens, use: TableReference, all: TableReference[]): Privileges {
+  const { rule, tokens } = read;
+  const isAlone = all.length === 1;
+  switch (use.operation) {
+    case 'read': {
+      const locking = rule.includes(' FOR UPDATE') ? [LOCKING] : [];
+      const isSure = isAlone && !rule.includes(' FOR UPDATE OF ');
+      return isSure ? { certain: ['SELECT', ...locking], possible: [] } : { certain: ['SELECT'], possible: locking };
+    }
+    case 'insert':
+      return insertPrivileges(read, use.name);
+    case 'update': {
+      const isOnlyTarget = all.filter(({ operation }) => operation === 'update').length === 1;
+      if (!isOnlyTarget) return { certain: [], possible: ['UPDATE', 'SELECT'] };
+      return { certain: isAlone ? withReading(['UPDATE'], tokens, ['SET']).certain : ['UPDATE'], possible: ['SELECT'] };
+    }
+    case 'delete': {
+      // The form for several tables needs SELECT even where it reads no column.
+      const isPlain = isAlone && /^DELETE (LOW_PRIORITY |QUICK |IGNORE )*FROM /.test(rule) && !rule.includes(' USING ');
+      return isPlain
+        ? withReading(['DELETE'], tokens, ['WHERE', 'ORDER'])
+        : { certain: ['DELETE'], possible: ['SELECT'] };
+    }
+    case 'ddl':
+      return { certain: read.verb === 'TRUNCATE' ? ['DROP'] : [], possible: [] };
+  }
+}
+
+/** Finds the routines in CALL p and f(…). Most such names are built-in functions, which match no routine. */
+function routineNeeds(tokens: Token[], index: ObjectIndex): Need[] {
+  return tokens.flatMap((token, at): Need[] => {
+    const isQualified = tokens[at - 1]?.text === '.';
+    const isCall = tokens[at - (isQualified ? 3 : 1)]?.text === 'CALL' && tokens[at + 1]?.text !== '.';
+    if (!isCall && (tokens[at + 1]?.text !== '(' || token.kind === 'symbol')) return [];
+    const database = isQualified ? nameOf(itemAt(tokens, at - 2)) : undefined;
+    const candidates = index
+      .named(namesOf(token), database)
+      .filter(({ kind }) => kind === (isCall ? 'procedure' : 'function'));
+    if (candidates.length === 0 && !isCall) return [];
+    // A keyword before a parenthesis is MySQL's own function, even if a stored one has that name.
+    const [certain, possible] = isCall || token.kind === 'name' ? [['EXECUTE'], []] : [[], ['EXECUTE']];
+    return [{ label: tableLabel({ database, table: nameOf(token) }), isQualified, candidates, certain, possible }];
+  });
+}
+
+export function readRule(rule: string, index: ObjectIndex): ReadRule {
+  const pieces = tokenize(rule);
+  const tokens = pieces.filter(({ kind }) => kind !== 'space' && kind !== 'comment');
+  const read = { rule, pieces, tokens, verb: tokens[verbIndex(tokens)]?.text ?? '' };
+  const described = describedTable(read);
+  const isAboutAccounts = read.verb === 'GRANT' || read.verb === 'REVOKE';
+  const references = [...(described ? [described] : []), ...(isAboutAccounts ? [] : tableReferences(tokens))];
+  const isLookUp = ({ database }: TableReference): boolean => database?.toLowerCase() === 'information_schema';
+  const tableNeeds = references
+    .filter((reference) => !isLookUp(reference))
+    .map((reference): Need => ({
+      label: tableLabel(reference),
+      isQualified: reference.database !== undefined,
+      candidates: index.named(namesOf(reference.name), reference.database).filter(isTable),
+      reference,
+      ...(reference === described ? { certain: [], possible: ['SELECT'] } : privilegesFor(read, reference, references)),
+    }));
   return {
-    grants: uniqueBy(grants, grantKey),
-    notices: uniqueBy(notices, ({ text }) => text),
-    unknowns: [...unknowns],
+    ...read,
+    needs: [...tableNeeds, ...routineNeeds(tokens, index)],
+    lookUps: references.filter(isLookUp).map(({ table }) => table.toLowerCase()),
   };
 }

@@ -14,7 +14,9 @@ import { accountKey, parseAccount } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { count, listed } from '@/lib/base/util/words';
-import { runCommand, type ConfirmFlags } from './change';
+import { withPrivilegesChecked, type CheckWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
+import { missingNotices } from '@/lib/changes/least-privilege/missing-privileges';
+import { printNotices, runCommand, type ConfirmFlags } from './change';
 import { oneLine, print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -63,11 +65,12 @@ async function* bytesOf(path: string): Bytes {
   }
 }
 
-async function checkPath(target: Target, profile: ProfileRef, path: string): Promise<FileCheck> {
+async function checkPath(target: Target, profile: ProfileRef, path: string): Promise<CheckWithPrivileges> {
   const checked = await withContext(target, (context) => inspectCheckedProfile(context, profile));
   // An idle connection would time out during a long file, so this one opens only when the file has been read.
   const db = renewingDatabase(() => connect(target), 3_600_000);
-  return checkFile(db, checked, path, bytesOf(path)).finally(db.close);
+  const result = await checkFile(db, checked, path, bytesOf(path)).finally(db.close);
+  return withContext(target, (context) => withPrivilegesChecked(context, checked.profile.members, result));
 }
 
 function printUnmatched({ summary, cautions, unmatched }: FileCheck): void {
@@ -86,6 +89,7 @@ export async function check(name: string, path: string, flags: ConnectFlags & { 
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
   printUnmatched(result);
+  printNotices(missingNotices(result.missing));
   const { length } = result.unmatched;
   print(
     `-- In PROTECTING, ${oneLine(profileLabel(profile))} would block ${length > 0 ? count(length, 'kind of statement', 'kinds of statement') : 'none of them'}.`,
@@ -96,7 +100,7 @@ export async function check(name: string, path: string, flags: ConnectFlags & { 
 export async function learn(
   name: string,
   path: string,
-  flags: ConnectFlags & ConfirmFlags & { apply?: boolean },
+  flags: ConnectFlags & ConfirmFlags & { apply?: boolean; grantMissing?: boolean },
 ): Promise<void> {
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
@@ -110,9 +114,11 @@ export async function learn(
   const runs = flags.apply && add.length > 0;
   // The plan lists the rules itself.
   printUnmatched(runs ? { ...result, unmatched: result.unmatched.filter(({ flaw }) => flaw) } : result);
-  if (runs) await runCommand(target, intent, flags);
-  else
-    print(
-      `-- ${add.length > 0 ? `${count(add.length, 'rule')} would be added. Nothing was run; --apply adds them.` : 'There is no rule to add.'}`,
-    );
+  const { grantMissing } = flags;
+  if (runs)
+    return runCommand(target, { ...intent, grantMissing }, flags, { grantMissing: !grantMissing && '--grant-missing' });
+  printNotices(missingNotices(result.missing));
+  print(
+    `-- ${add.length > 0 ? `${count(add.length, 'rule')} would be added. Nothing was run; --apply adds them.` : 'There is no rule to add.'}`,
+  );
 }

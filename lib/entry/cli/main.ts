@@ -191,7 +191,18 @@ confirming(connecting(firewall, 'learn'))
   .argument('<profile>', PROFILE)
   .argument('<file>', STATEMENT_FILE)
   .option('--apply', 'add them')
+  .option('--grant-missing', 'with --apply, also grant the members the privileges that they lack for the new rules')
   .action(async (profile, file, options) => (await import('./firewall-profile')).learn(profile, file, options));
+
+confirming(connecting(firewall, 'narrow'))
+  .description('print the plan that narrows an account’s grants to its allowlist, and with --apply rehearse and run it')
+  .argument('<account>', 'user@host')
+  .option('--apply', 'run the plan')
+  .option('--keep <object>', 'also keep what it has on db.name or db.*; can be repeated', collect)
+  .option('--skip-rehearsal', 'do not have MySQL confirm the rules under a throw-away account, and keep more instead')
+  .option('--end-connections', END_CONNECTIONS)
+  .addHelpText('after', "\nExample:\n  portcullis firewall narrow 'shop_web@10.%' --apply")
+  .action(async (account, options) => (await import('./firewall-narrow')).narrow(account, options));
 
 connecting(program, 'gateway')
   .description('enforce the built-in firewall, as a proxy in front of the server')

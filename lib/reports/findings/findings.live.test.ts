@@ -85,16 +85,18 @@ describe('on the demo’s sample', () => {
     }
   });
 
-  test('least privilege says where it cannot tell, and then proposes nothing', async () => {
+  test('least privilege names a rule that MySQL cannot confirm, and keeps what it may need', async () => {
     await mysql.sql(
       "CREATE SQL SECURITY INVOKER VIEW shop.mine AS SELECT id FROM shop.orders; CREATE USER viewer IDENTIFIED BY 'Secret'; GRANT ALL ON shop.* TO viewer",
     );
     const profile = { kind: 'group', name: 'viewers' };
     await mysql.apply({ kind: 'firewall.create', profile, mode: 'DETECTING', members: ['viewer@%'] });
     await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT * FROM shop.mine'] });
-    expect(await mysql.problems({ kind: 'least-privilege', account: name('viewer') })).toMatch(
-      /Cannot tell.*shop\.mine/,
-    );
+    const narrow = { kind: 'least-privilege', account: name('viewer') };
+    expect(await mysql.notices(narrow)).toMatch(/cannot confirm[^]*shop\.mine/);
+    await mysql.apply(narrow);
+    expect(await mysql.tryAs('viewer', 'Secret', 'SELECT * FROM shop.mine')).toBe('ok');
+    expect(await mysql.tryAs('viewer', 'Secret', 'SELECT * FROM shop.products')).toBe(1142);
     expect(await find('least-privilege', 'viewer')).toBeUndefined();
   });
 });

@@ -13,7 +13,8 @@ import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
 import type { AccountProtection } from '@/lib/firewall/protection/inspect';
 import type { Inventory } from '@/lib/changes/least-privilege/inventory';
 import { proposeLeastPrivilege } from '@/lib/changes/least-privilege/proposal';
-import { accountFromKey } from '@/lib/base/mysql/names/account';
+import { isLeftStandIn } from '@/lib/changes/least-privilege/stand-in';
+import { accountFromKey, nameOnly } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/base/util/words';
 import { makeFinding, type Finding, type FindingKind, type Fix } from './finding';
@@ -66,6 +67,21 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
       without(proposal.granted.map(grantLabel), proposal.used.map(grantLabel)),
     ),
   ];
+}
+
+function standInFindings({ accounts }: Inventory): Finding[] {
+  const reason =
+    'A rehearsal of least privilege made it, and is still running or was cut off. Nobody knows its password.';
+  return accounts
+    .filter(isLeftStandIn)
+    .map(nameOnly)
+    .map((account) =>
+      makeFinding('rehearsal-account', account, reason, {
+        label: 'Drop it',
+        intent: { kind: 'account.drop', accounts: [account] },
+        destructive: true,
+      }),
+    );
 }
 
 function schemaFindings(firewall: Firewall): Finding[] {
@@ -125,7 +141,7 @@ function exactMatching(profile: Profile): Finding {
 
 export function firewallFindings(inventory: Inventory, protections: AccountProtection[]): Finding[] {
   const { firewallContext } = inventory;
-  if (!firewallContext) return [];
+  if (!firewallContext) return standInFindings(inventory);
   const { firewall } = firewallContext;
   const { unenforced, unknown, enabled } = firewall;
   const switchOn = enabled
@@ -136,6 +152,7 @@ export function firewallFindings(inventory: Inventory, protections: AccountProte
     : [];
   return [
     ...schemaFindings(firewall),
+    ...standInFindings(inventory),
     // The workers of one gateway would each say the same.
     ...uniqueBy(
       allGateways(firewall).flatMap((gateway) => gatewayFindings(firewall, gateway)),

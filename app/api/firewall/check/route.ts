@@ -1,6 +1,7 @@
 import { readHandler } from '@/app/_server/handler';
 import { requireContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
+import { withPrivilegesChecked } from '@/lib/changes/least-privilege/inspect-missing';
 import { checkFile, inspectCheckedProfile } from '@/lib/gateway/replay/check-file';
 import type { Bytes } from '@/lib/gateway/replay/file-bytes';
 import { profileFromQuery } from '@/lib/navigation/paths';
@@ -22,7 +23,8 @@ export const POST = readHandler(async (session, parameters, { body }) => {
   if (!body) throw new Failure('invalid', 'This file holds no statement.');
   try {
     const checked = await inspectCheckedProfile(await requireContext(), profileFromQuery(parameters));
-    return await checkFile(session.reader, checked, parameters.name ?? '', keptOpen(body));
+    const check = await checkFile(session.reader, checked, parameters.name ?? '', keptOpen(body));
+    return await withPrivilegesChecked(await requireContext(), checked.profile.members, check);
   } finally {
     // A browser shows an answer only once it has sent the whole file.
     if (!body.locked) await body.pipeTo(new WritableStream()).catch(() => {});

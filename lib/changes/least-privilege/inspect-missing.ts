@@ -1,0 +1,46 @@
+import { unlessDenied } from '@/db/failure';
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { FileCheck } from '@/lib/gateway/replay/check-file';
+import { readCatalog } from '@/lib/identity/access/inspect';
+import { readTablesAndRoutines } from './inspect';
+import { missingPrivileges, type MissingPrivileges } from './missing-privileges';
+import { ObjectIndex } from './objects';
+
+/** Each account, by its key, is to run these rules. */
+export type RulesByAccount = Map<string, readonly string[]>;
+
+export const forEachMember = (members: readonly string[], rules: readonly string[]): RulesByAccount =>
+  new Map(members.map((member) => [member, rules]));
+
+/** An operator who may not read the grant tables is told of nothing. */
+export async function inspectMissingPrivileges(context: Context, wanted: RulesByAccount): Promise<MissingPrivileges[]> {
+  const asked = [...wanted]
+    .filter(([, rules]) => rules.length > 0)
+    .map(([key, rules]) => ({ account: accountFromKey(key), rules }));
+  const catalog =
+    asked.length > 0 &&
+    (await unlessDenied(
+      readCatalog(
+        context,
+        asked.map(({ account }) => account),
+      ),
+    ));
+  if (!catalog) return [];
+  const index = new ObjectIndex(await readTablesAndRoutines(context.db));
+  return asked.flatMap(({ account, rules }) => missingPrivileges(catalog, index, account, rules) ?? []);
+}
+
+export interface CheckWithPrivileges extends FileCheck {
+  missing: MissingPrivileges[];
+}
+
+/** Adds what the members lack for a file's statements, whether or not those have a rule yet. */
+export async function withPrivilegesChecked(
+  context: Context,
+  members: string[],
+  check: FileCheck,
+): Promise<CheckWithPrivileges> {
+  const rules = [...check.matchedRules, ...check.unmatched.flatMap(({ rule, flaw }) => (flaw ? [] : rule))];
+  return { ...check, missing: await inspectMissingPrivileges(context, forEachMember(members, rules)) };
+}

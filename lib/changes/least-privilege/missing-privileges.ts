@@ -1,0 +1,67 @@
+import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { listNotice, type Notice } from '@/lib/base/plan/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import type { Catalog } from '@/lib/identity/access/catalog';
+import { grantSteps } from '@/lib/identity/grants/grant-steps';
+import { Holdings, LOCKING } from './holdings';
+import { isServerSchema, type ObjectIndex, type SchemaObject } from './objects';
+import { readRule, type Need } from './rule-needs';
+
+/** The firewall lets these statements through, or would, but MySQL refuses them to this account. */
+export interface MissingPrivileges {
+  account: AccountName;
+  grants: Grant[];
+  /** This sentence says so, and leads up to `statements`, which grant what is missing. */
+  text: string;
+  statements: string[];
+}
+
+/** Returns the objects that a name may mean. One without a database is looked for where the account has grants. */
+function meantBy({ candidates, isQualified }: Need, holdings: Holdings): SchemaObject[] {
+  const reachable = isQualified ? candidates : holdings.likelyMeant(candidates);
+  // Everyone may read some tables of performance_schema.
+  return reachable.filter(({ database }) =>
+    isQualified ? database !== 'performance_schema' : !isServerSchema(database) || holdings.isGrantedIn(database),
+  );
+}
+
+function missingFor(need: Need, holdings: Holdings): Grant[] {
+  const lacks = meantBy(need, holdings).map((object) => {
+    const lacking = need.certain.filter((privilege) => holdings.onObject(object, privilege).length === 0);
+    return lacking.map((privilege) => ({
+      scope: object.scope,
+      privilege: privilege === LOCKING ? 'UPDATE' : privilege,
+    }));
+  });
+  return lacks.some((grants) => grants.length === 0) ? [] : lacks.flat();
+}
+
+/** Finds the privileges that an account lacks for certain. A privilege on some columns counts as held. */
+export function missingPrivileges(
+  catalog: Catalog,
+  index: ObjectIndex,
+  account: AccountName,
+  rules: readonly string[],
+): MissingPrivileges | undefined {
+  if (!catalog.find(account)) return undefined;
+  const holdings = new Holdings(catalog, account);
+  const refused = rules
+    .map((rule) => readRule(rule, index).needs.flatMap((need) => missingFor(need, holdings)))
+    .filter((grants) => grants.length > 0);
+  if (refused.length === 0) return undefined;
+  const grants = uniqueBy(refused.flat(), grantKey);
+  const which =
+    rules.length === 1 ? 'this statement' : count(refused.length, 'kind of statement', 'kinds of statement');
+  return {
+    account,
+    grants,
+    text: `${accountLabel(account)} lacks a privilege for ${which}, so MySQL refuses ${refused.length === 1 ? 'it' : 'them'} even where the firewall does not. This grants what is missing:`,
+    statements: grantSteps(account, [], grants).map(({ sql }) => `${sql.display};`),
+  };
+}
+
+export function missingNotices(missing: MissingPrivileges[]): Notice[] {
+  return missing.flatMap(({ text, statements }) => listNotice('privilege-missing', text, statements));
+}
