@@ -1,19 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import { LATE_FUNCTIONS, LATE_KEYWORDS, REMOVED_KEYWORDS } from './keywords';
+import { withLateKeywords } from './keyword-names';
+import { REMOVED_KEYWORDS } from './keywords';
 import { storedFingerprint } from './length';
 import { PatternIndex } from './pattern-index';
 import type { Statement } from './statement';
 
 const MOST_REMEMBERED_CHARACTERS = 1_000_000;
-const LATE_KEYWORD_AS_NAME = new RegExp(
-  `(?<!\\. )\`(${[...LATE_KEYWORDS, ...LATE_FUNCTIONS].join('|')})\`(?! \\.)|\`[^\`]*\``,
-  'gi',
-);
-
-/** A rule from an older server quotes, as names, words that have since become keywords. */
-function withLateKeywords(rule: string): string {
-  return rule.replace(LATE_KEYWORD_AS_NAME, (name, keyword?: string) => keyword?.toUpperCase() ?? name);
-}
 
 const REMOVED_KEYWORD = new RegExp(`\\b(${[...REMOVED_KEYWORDS].join('|')})\\b|\`[^\`]*\``, 'g');
 
@@ -75,7 +67,23 @@ export class Allowlist {
   /** Returns the rule that allows the statement, if any does. An exact match is preferred. */
   matchingRule(statement: Statement): string | undefined {
     if (statement.isUnreadable) return undefined;
-    return this.byDigest.get(statement.digest) ?? this.tolerantRule(statement) ?? this.abbreviatedRule(statement);
+    const rule = this.knownRule(statement);
+    if (rule !== undefined) return rule;
+    const { earlierSpellings } = statement;
+    for (const earlier of earlierSpellings) {
+      const earlierRule = this.knownRule(earlier);
+      if (earlierRule !== undefined) return earlierRule;
+    }
+    for (const spelling of [statement, ...earlierSpellings]) {
+      const found = this.tolerantRule(spelling) ?? this.abbreviatedRule(spelling);
+      if (found !== undefined) return found;
+    }
+    return undefined;
+  }
+
+  /** Whether a rule covers a digest depends on nothing but the two, so the answer can be remembered. */
+  private knownRule({ digest }: Statement): string | undefined {
+    return this.byDigest.get(digest) ?? this.matchedTolerantly.get(digest);
   }
 
   matches(statement: Statement): boolean {
@@ -92,8 +100,6 @@ export class Allowlist {
 
   private tolerantRule(statement: Statement): string | undefined {
     if (!this.tolerant) return undefined;
-    const known = this.matchedTolerantly.get(statement.digest);
-    if (known) return known;
     const sent = statement.parsed?.pattern;
     const spelling = sent && this.patterns.covering(sent);
     const rule = spelling && this.byDigest.get(spelling);

@@ -1,6 +1,9 @@
 /** A digest has this mark after a row of values that was followed by more such rows. */
 export const MORE_ROWS = ' /* , ... */';
 
+/** Our digests spell every condition that is always false like this, and it counts as one token. */
+export const FALSE_CONDITION = '1 = 0';
+
 export const isValue = (token: string | undefined): boolean => token === '?' || token === '?, ...';
 
 /** Steps through the tokens of a digest. Past the end, the token is empty. */
@@ -21,6 +24,7 @@ export class DigestReader {
     while (at < digest.length && digest[at] !== ' ')
       at = digest[at] === '`' ? digest.indexOf('`', at + 1) + 1 || digest.length : at + 1;
     if (digest.startsWith('?, ...', start)) return start + '?, ...'.length;
+    if (digest.startsWith(FALSE_CONDITION, start)) return start + FALSE_CONDITION.length;
     if (digest.startsWith('UNION ALL ', start)) return start + 'UNION ALL'.length;
     return digest[start] === '(' && digest.startsWith(MORE_ROWS, at) ? at + MORE_ROWS.length : at;
   }

@@ -1,13 +1,23 @@
 import { isSpace, UnreadableError } from './characters';
-import type { Dialect } from './dialect';
+import type { Dialect, ServerSyntax } from './dialect';
 import { isValue, MORE_ROWS } from './digest-reader';
-import { words } from './keywords';
+import { FalseConditions } from './false-conditions';
+import { KeywordNames } from './keyword-names';
+import { LATE_KEYWORDS, words } from './keywords';
 import { lex, type LexemeKind, type LexemeSink } from './lexer';
+import { Respelled } from './respelling';
+import { endsSortItem, positionOf, SortItems, SortLists } from './sort-items';
 
 export interface DigestedStatement {
-  /** The digest is the same text as MySQL's own, but is never cut short. */
+  /** The digest is never cut short. */
   digest: string;
   text: string;
+}
+
+/** These are the ways in which servers differ when they print a digest. */
+export interface ServerSpelling extends Omit<ServerSyntax, 'version'> {
+  /** The server is older than the keywords that name this statement's tables, and so prints them as names. */
+  predatesKeywords?: boolean;
 }
 
 /** A sign before a number is part of the value only after one of these tokens. The list is MySQL's, with its gaps. */
@@ -28,11 +38,6 @@ const TAKES_OPERAND = new Set([
   `),
 ]);
 
-const STARTS_POSITION_LIST = words('ORDER GROUP PARTITION');
-const ENDS_POSITION_LIST = words('LIMIT HAVING WINDOW QUALIFY INTO FOR LOCK UNION EXCEPT INTERSECT ON ROWS RANGE');
-const CONTINUES_EXPRESSION = words('AND OR XOR IS IN NOT ! LIKE RLIKE BETWEEN DIV MOD COLLATE MEMBER SOUNDS');
-const LARGEST_POSITION = 2n ** 63n - 1n;
-
 /** The number is limited, because each statement takes far more memory than its few bytes of text. */
 const MOST_STATEMENTS = 200_000;
 
@@ -47,15 +52,14 @@ class Digester implements LexemeSink {
   private joined = '';
   private tokens: string[] = [];
   private hasAtSign = false;
-  private depth = 0;
-  /** At these depths of parentheses, innermost last, a number by itself is a column's position. */
-  private positionLists: number[] = [];
+  private sortLists = new SortLists();
   /** This is the number just added, which the next token may yet show to be a position. */
   private possiblePosition: string | undefined;
 
   constructor(
     private readonly text: string,
     private readonly dialect: Dialect,
+    private readonly spelling: ServerSpelling,
   ) {}
 
   private last(back = 1): string {
@@ -68,13 +72,11 @@ class Digester implements LexemeSink {
   }
 
   add(kind: LexemeKind, printed: string, start: number, end: number): void {
-    if (this.possiblePosition !== undefined) {
-      const endsItem = kind === 'keyword' ? !CONTINUES_EXPRESSION.has(printed) : ',);'.includes(printed);
-      this.settlePosition(this.possiblePosition, endsItem);
-    }
+    if (this.possiblePosition !== undefined) this.settlePosition(this.possiblePosition, endsSortItem(kind, printed));
+    if (this.spelling.keepsColumnPositions) this.sortLists.pass(printed);
     if (printed === '?') this.addValue(kind, start, end);
-    else if (kind === 'keyword') this.addKeyword(printed);
-    else if (kind === 'name') this.tokens.push(printed);
+    else if (kind === 'keyword' && printed === 'NULL' && this.expectsOperand()) this.pushValue();
+    else if (kind === 'keyword' || kind === 'name' || kind === 'respelled') this.tokens.push(printed);
     else if (printed === ';') this.endStatement(start);
     else this.addSymbol(kind, printed);
     if (this.tokens.length > TOKENS_BEFORE_JOINING)
@@ -86,10 +88,8 @@ class Digester implements LexemeSink {
     if (kind !== 'string' && kind !== 'at-name' && kind !== 'hint') {
       while (this.endsWithSign()) if (this.tokens.pop() === '-') isNegated = true;
     }
-    if (kind === 'integer' && !isNegated && this.startsPositionItem()) {
-      const digits = this.text.slice(start, end).replace(/^0+/, '');
-      if (digits.length <= String(LARGEST_POSITION).length) this.possiblePosition = digits;
-    }
+    if (kind === 'integer' && !isNegated && this.sortLists.isInside && ['BY', ',', '('].includes(this.last()))
+      this.possiblePosition = positionOf(this.text.slice(start, end));
     this.pushValue();
   }
 
@@ -101,28 +101,13 @@ class Digester implements LexemeSink {
   private endsWithSign(): boolean {
     if (this.last() !== '-' && this.last() !== '+') return false;
     const before = this.last(2);
-    if (TAKES_SIGNED_VALUE_LATELY.has(before)) return this.dialect.joinsComparedSigns;
+    if (TAKES_SIGNED_VALUE_LATELY.has(before)) return this.spelling.joinsComparedSigns;
     return TAKES_SIGNED_VALUE.has(before) && !(before === '||' && this.dialect.pipesAsConcat);
   }
 
-  private startsPositionItem(): boolean {
-    const inList = this.positionLists.at(-1) === this.depth;
-    return inList && this.dialect.keepsColumnPositions && ['BY', ',', '('].includes(this.last());
-  }
-
-  private settlePosition(digits: string, endsItem: boolean): void {
-    const position = BigInt(digits);
+  private settlePosition(position: string, endsItem: boolean): void {
     this.possiblePosition = undefined;
-    if (endsItem && this.last() === '?' && position > 0 && position <= LARGEST_POSITION)
-      this.replaceLast(1, String(position));
-  }
-
-  private addKeyword(word: string): void {
-    if (word === 'NULL' && this.expectsOperand()) return this.pushValue();
-    const inList = this.positionLists.at(-1) === this.depth;
-    if (word === 'BY' && !inList && STARTS_POSITION_LIST.has(this.last())) this.positionLists.push(this.depth);
-    if (inList && ENDS_POSITION_LIST.has(word)) this.positionLists.pop();
-    this.tokens.push(word);
+    if (endsItem && this.last() === '?') this.replaceLast(1, position);
   }
 
   private expectsOperand(): boolean {
@@ -133,10 +118,6 @@ class Digester implements LexemeSink {
 
   private addSymbol(kind: LexemeKind, symbol: string): void {
     if (symbol === ')') return this.closeParenthesis();
-    if (symbol === '(') {
-      this.depth++;
-      if (this.last(2) === 'BY' && /^(ROLLUP|CUBE)$/.test(this.last())) this.positionLists.push(this.depth);
-    }
     this.hasAtSign ||= symbol === '@';
     // In a hint, a table and its query block are written without spaces.
     if (symbol === '@' && kind === 'hint' && this.last().endsWith('`')) this.replaceLast(1, `${this.last()}@`);
@@ -144,8 +125,6 @@ class Digester implements LexemeSink {
   }
 
   private closeParenthesis(): void {
-    if (this.positionLists.at(-1) === this.depth) this.positionLists.pop();
-    this.depth--;
     if (this.last(2) !== '(' || !isValue(this.last())) return void this.tokens.push(')');
     const row = this.last() === '?' ? '(?)' : '(...)';
     this.tokens.length -= 2;
@@ -173,8 +152,7 @@ class Digester implements LexemeSink {
     this.statementStart = end + 1;
     this.joined = '';
     this.tokens = [];
-    this.depth = 0;
-    this.positionLists = [];
+    this.sortLists = new SortLists();
   }
 }
 
@@ -185,14 +163,43 @@ function withoutEnding(text: string): string {
   return text.slice(0, end);
 }
 
+/** Sort positions are kept by a respelling, and a sign is kept because an exact profile may depend on it. */
+const OWN_SPELLING: ServerSpelling = { keepsColumnPositions: false, joinsComparedSigns: false };
+
 /**
  * Digests each part of a command between semicolons, in linear time, or throws UnreadableError. MySQL is not asked,
  * because it would cut a long digest short and log the values.
+ *
+ * The digests are the same on every version. They are MySQL's own, except where that hides which table is read, how
+ * rows are sorted, or that a condition is always false. There they are spelled as no server would spell them, so
+ * a stored rule shows by itself whether it has the server's wider meaning.
  */
-export function digestStatements(bytes: string, dialect: Dialect, prepared: boolean): DigestedStatement[] {
+export function digestStatements(
+  bytes: string,
+  dialect: Dialect,
+  prepared: boolean,
+): { statements: DigestedStatement[]; respelled: Respelled } {
   const text = withoutEnding(bytes);
-  const digester = new Digester(text, dialect);
-  lex(text, dialect, prepared, digester);
+  const respelled = new Respelled();
+  const digester = new Digester(text, dialect, OWN_SPELLING);
+  const sortItems = new SortItems(text, respelled, digester);
+  const conditions = new FalseConditions(text, respelled, sortItems, dialect);
+  const names = new KeywordNames(text, respelled, conditions);
+  lex(text, dialect, prepared, names);
+  for (const respelling of [names, conditions, sortItems]) respelling.finish();
   digester.endStatement(text.length);
-  return digester.statements;
+  return { statements: digester.statements, respelled };
+}
+
+/** Returns the digest that such a server gives to one readable statement. */
+export function digestAsServer(bytes: string, dialect: Dialect, spelling: ServerSpelling): string {
+  const text = withoutEnding(bytes);
+  const digester = new Digester(text, dialect, spelling);
+  const names = spelling.predatesKeywords
+    ? new KeywordNames(text, new Respelled(), digester, LATE_KEYWORDS)
+    : undefined;
+  lex(text, dialect, true, names ?? digester);
+  names?.finish();
+  digester.endStatement(text.length);
+  return digester.statements.map(({ digest }) => digest).join(' ; ');
 }

@@ -57,12 +57,12 @@ test.each([
   expect(statements.every((statement) => allowlist.matches(statement))).toBe(false);
 });
 
-test('versioned comments and digests follow the server that runs them', () => {
+test('versioned comments follow the server that runs them, but the spelling does not', () => {
   const older = dialectOf(serverSyntaxOf('8.0.30-log SELECT ? = - ? ORDER BY ?'));
   const text = 'SELECT a = -1 /*!80400 , b */ ORDER BY 1';
   expect([digests(text), digests(text, older)]).toEqual([
-    ['SELECT `a` = ? , `b` ORDER BY 1'],
-    ['SELECT `a` = - ? ORDER BY ?'],
+    ['SELECT `a` = - ? , `b` ORDER BY 1'],
+    ['SELECT `a` = - ? ORDER BY 1'],
   ]);
   expect(serverSyntaxOf('26.10.1 SELECT ? = ? ORDER BY 1')).toEqual({ ...MYSQL_9_7, version: 261_001 });
 });

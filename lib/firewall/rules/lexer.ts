@@ -27,11 +27,20 @@ export type LexemeKind =
   | 'at-name'
   | 'introducer'
   | 'dollar-string'
-  | 'hint';
+  | 'hint'
+  /** The lexer finds none of these. A respelling hands them on, for the digest to show as they are. */
+  | 'respelled';
 
 export interface LexemeSink {
   /** `printed` is the token as a digest shows it, so a value is a ?. Its own bytes run from `start` to `end`. */
   add(kind: LexemeKind, printed: string, start: number, end: number): void;
+}
+
+export interface Lexeme {
+  kind: LexemeKind;
+  printed: string;
+  start: number;
+  end: number;
 }
 
 const TAKES_HINTS = words('SELECT INSERT REPLACE UPDATE DELETE');

@@ -82,8 +82,8 @@ export function looksNormalised(text: string): boolean {
   );
   if (!isSpacedSo || !/^[A-Z(]/.test(text)) return false;
 
-  // The only values that a digest keeps are the column positions of ORDER BY and GROUP BY.
-  const tokens = significantTokens(text);
+  // The only values that a digest keeps are the column positions of ORDER BY and GROUP BY, and a false condition.
+  const tokens = significantTokens(text.replace(/ 1 = 0(?= |$)/g, ' ?'));
   const firstBy = tokens.findIndex((token) => token.text === 'BY');
   const isPosition = (token: Token, index: number): boolean =>
     firstBy >= 0 && index > firstBy && token.text.length <= 4;

@@ -4,20 +4,36 @@ import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { lex } from '@/lib/firewall/rules/lexer';
 import { readStatements } from '@/lib/firewall/rules/statement';
 import { readingOf, type Reading } from './reading';
-import { HOLES, STAND_INS, Template } from './template';
+import { HOLES, INTEGER_HOLE, STAND_INS, Template } from './template';
 
 const MOST_CACHED_BYTES = 8_000_000;
 
 /** Comments and other values would make nearly every template a new one. */
 const VARIES = /["#]|\/\*|--|0x/;
 
+/** A template has this many readings at most, one for each set of values that its digest depends on. */
+const MOST_READINGS = 16;
+
+interface Known {
+  template: Int32Array;
+  dialect: Dialect;
+  /** Without a reading, the template's texts cannot be cached. */
+  reading: Reading | undefined;
+  /** The digest depends on the integers at these places, as in ORDER BY 2 or 1 = 0. Then `byValues` has the readings. */
+  decidingPlaces: number[];
+  byValues?: Map<string, Reading>;
+}
+
 /** Reads a template once for all the texts that share it, unless one of its holes is more than a plain value. */
-function readTemplate(template: string, dialect: Dialect): Reading | undefined {
+function readTemplate(template: string, dialect: Dialect): Pick<Known, 'reading' | 'decidingPlaces'> {
+  const uncached = { reading: undefined, decidingPlaces: [] };
   const holes = new Map<number, number>();
+  const integerStarts: number[] = [];
   let text = '';
   for (const piece of template.split(HOLES)) {
     const standIn = piece[0] === '\0' ? STAND_INS[piece] : undefined;
     if (standIn) holes.set(text.length, text.length + standIn.length);
+    if (piece === INTEGER_HOLE) integerStarts.push(text.length);
     text += standIn ?? piece;
   }
   try {
@@ -27,20 +43,17 @@ function readTemplate(template: string, dialect: Dialect): Reading | undefined {
       },
     });
   } catch (error) {
-    if (error instanceof UnreadableError) return undefined;
+    if (error instanceof UnreadableError) return uncached;
     throw error;
   }
   const statements = readStatements({ text, dialect, prepared: false, multiStatements: true });
   const [statement] = statements;
-  if (holes.size > 0 || !statement || statements.length > 1 || statement.isUnreadable) return undefined;
-  // A column's position is a number that the digest keeps, and PREPARE's string is read again as SQL.
-  return / \d|^PREPARE | ; /.test(statement.digest) ? undefined : readingOf(statements);
-}
-
-interface Known {
-  template: Int32Array;
-  dialect: Dialect;
-  reading: Reading | undefined;
+  if (holes.size > 0 || !statement?.source || statements.length > 1) return uncached;
+  // PREPARE's string is read again as SQL.
+  if (/^PREPARE | ; /.test(statement.digest)) return uncached;
+  const deciding = new Set(statement.source.respelled.decidingIntegers);
+  const decidingPlaces = integerStarts.flatMap((start, place) => (deciding.has(start) ? [place] : []));
+  return { reading: readingOf(statements), decidingPlaces };
 }
 
 /** Texts that differ only in plain values are the same statement, so the cache spares most of them the lexer. */
@@ -48,7 +61,7 @@ export class StatementCache {
   /** The key is the template's hash. Two templates with one hash replace each other. */
   private readonly known = new LRUCache<number, Known>({
     maxSize: MOST_CACHED_BYTES,
-    sizeCalculation: ({ template }) => 5 * template.byteLength + 500,
+    sizeCalculation: ({ template, byValues }) => (5 * template.byteLength + 500) * (1 + (byValues?.size ?? 0)),
   });
   private readonly template = new Template();
 
@@ -57,13 +70,39 @@ export class StatementCache {
     const { template } = this;
     if (!template.take(text, start)) return undefined;
     const hash = template.hash(dialect.id);
-    const known = this.known.get(hash);
-    if (known?.dialect === dialect && template.equals(known.template)) return known.reading;
+    let known = this.known.get(hash);
+    if (known?.dialect !== dialect || !template.equals(known.template)) {
+      const templateText = template.text;
+      if (VARIES.test(templateText)) return undefined;
+      known = { template: template.copy(), dialect, ...readTemplate(templateText, dialect) };
+      this.known.set(hash, known);
+    }
+    return known.decidingPlaces.length === 0 ? known.reading : this.readingByValues(text, known, hash);
+  }
 
-    const templateText = template.text;
-    if (VARIES.test(templateText)) return undefined;
-    const reading = readTemplate(templateText, dialect);
-    this.known.set(hash, { template: template.copy(), dialect, reading });
+  private readingByValues(text: Uint8Array, known: Known, hash: number): Reading | undefined {
+    const { template } = this;
+    let key = '';
+    for (const place of known.decidingPlaces) {
+      const value = template.integer(text, place);
+      if (!Number.isSafeInteger(value)) return undefined;
+      key += `${value} `;
+    }
+    const found = known.byValues?.get(key);
+    if (found || (known.byValues?.size ?? 0) >= MOST_READINGS) return found;
+
+    // The other values stay out of the cache, as they do for any template.
+    const deciding = new Set(known.decidingPlaces);
+    let place = -1;
+    const filled = template.text.replace(new RegExp(HOLES, 'g'), (hole) =>
+      hole === INTEGER_HOLE && deciding.has(++place)
+        ? String(template.integer(text, place))
+        : (STAND_INS[hole] ?? hole),
+    );
+    const reading = readingOf(
+      readStatements({ text: filled, dialect: known.dialect, prepared: false, multiStatements: true }),
+    );
+    this.known.set(hash, { ...known, byValues: new Map(known.byValues).set(key, reading) });
     return reading;
   }
 }

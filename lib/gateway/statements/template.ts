@@ -5,6 +5,7 @@ const LONGEST_TEMPLATE_SOURCE = 16 * 1024;
 const HOLE = 0x00;
 const QUOTE = 0x27;
 const DOT = 0x2e;
+const ZERO = 0x30;
 const BACKSLASH = 0x5c;
 const STRING = 's'.charCodeAt(0);
 const INTEGER = 'i'.charCodeAt(0);
@@ -12,6 +13,7 @@ const DECIMAL = 'd'.charCodeAt(0);
 
 /** HOLES finds the holes in a template's text, and STAND_INS has a value that could fill each. */
 export const HOLES = /(\0[sid])/;
+export const INTEGER_HOLE = '\0i';
 export const STAND_INS: Record<string, string | undefined> = { '\0s': "'1'", '\0i': '1', '\0d': '1.1' };
 
 const bytesOf = (belongs: (byte: number) => boolean): Uint8Array =>
@@ -56,6 +58,8 @@ export class Template {
   /** This view of the same bytes lets us hash and compare four at a time. Zeros fill up the last word. */
   private readonly words = new Int32Array(this.bytes.buffer);
   private length = 0;
+  /** This has where each integer starts in the text, in order. */
+  private readonly integerStarts = new Int32Array(LONGEST_TEMPLATE_SOURCE);
 
   /** Becomes the template of the text from `start` on, or returns false if that text has none. */
   take(text: Uint8Array, start: number): boolean {
@@ -64,6 +68,7 @@ export class Template {
     const end = text.length;
     if (end - start > LONGEST_TEMPLATE_SOURCE) return false;
     let length = 0;
+    let integers = 0;
     for (let at = start; at < end;) {
       const byte = text[at] ?? HOLE;
       if (notable[byte] === 0) {
@@ -80,8 +85,10 @@ export class Template {
           bytes[length++] = byte;
           at++;
         } else {
+          const isInteger = numberEnd === endOfDigits(text, at);
+          if (isInteger) this.integerStarts[integers++] = at;
           bytes[length++] = HOLE;
-          bytes[length++] = numberEnd === endOfDigits(text, at) ? INTEGER : DECIMAL;
+          bytes[length++] = isInteger ? INTEGER : DECIMAL;
           at = numberEnd;
         }
       } else {
@@ -91,6 +98,14 @@ export class Template {
     this.length = length;
     while (length % 4 !== 0) bytes[length++] = 0;
     return true;
+  }
+
+  /** Returns the integer that has this place among those of the text last taken. It may be rounded if it is huge. */
+  integer(text: Uint8Array, place: number): number {
+    let value = 0;
+    for (let at = this.integerStarts[place] ?? 0; DIGITS[byteAt(text, at)]; at++)
+      value = 10 * value + byteAt(text, at) - ZERO;
+    return value;
   }
 
   private get wordCount(): number {
