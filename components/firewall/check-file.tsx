@@ -11,7 +11,6 @@ import { Field } from '@/components/ui/fields';
 import { FILE_INPUT_STYLE } from '@/components/ui/file-field';
 import { Table } from '@/components/ui/table';
 import type { CheckWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
-import type { FileCheck } from '@/lib/gateway/replay/check-file';
 import { learning } from '@/lib/gateway/replay/learning';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
@@ -22,7 +21,7 @@ import { count } from '@/lib/base/util/words';
 import { RiskFlags } from './marks';
 import { RuleText } from './rule-text';
 
-function UnmatchedList({ profile, check }: { profile: ProfileRef; check: FileCheck }): ReactNode {
+function UnmatchedList({ profile, check }: { profile: ProfileRef; check: CheckWithPrivileges }): ReactNode {
   const rows = useMemo(
     () =>
       check.unmatched.map((row, index) => ({

@@ -1,11 +1,14 @@
 import { unlessDenied } from '@/db/failure';
-import { accountFromKey } from '@/lib/base/mysql/names/account';
+import { getOrCreate } from '@/lib/base/util/lists';
+import { tryStatement, type StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { FileCheck } from '@/lib/gateway/replay/check-file';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { readTablesAndRoutines } from './inspect';
 import { missingPrivileges, type MissingPrivileges } from './missing-privileges';
 import { ObjectIndex } from './objects';
+import { readRule, type ReadRule } from './rule-needs';
 
 /** Each account, by its key, is to run these rules. */
 export type RulesByAccount = Map<string, readonly string[]>;
@@ -28,10 +31,12 @@ export async function inspectMissingPrivileges(context: Context, wanted: RulesBy
     ));
   if (!catalog) return [];
   const index = new ObjectIndex(await readTablesAndRoutines(context.db));
-  return asked.flatMap(({ account, rules }) => missingPrivileges(catalog, index, account, rules) ?? []);
+  const known = new Map<string, ReadRule>();
+  const read = (rule: string): ReadRule => getOrCreate(known, rule, () => readRule(rule, index));
+  return asked.flatMap(({ account, rules }) => missingPrivileges(catalog, account, rules.map(read)) ?? []);
 }
 
-export interface CheckWithPrivileges extends FileCheck {
+export interface CheckWithPrivileges extends Omit<FileCheck, 'matchedRules'> {
   missing: MissingPrivileges[];
 }
 
@@ -39,8 +44,22 @@ export interface CheckWithPrivileges extends FileCheck {
 export async function withPrivilegesChecked(
   context: Context,
   members: string[],
-  check: FileCheck,
+  { matchedRules, ...check }: FileCheck,
 ): Promise<CheckWithPrivileges> {
-  const rules = [...check.matchedRules, ...check.unmatched.flatMap(({ rule, flaw }) => (flaw ? [] : rule))];
+  const rules = [...matchedRules, ...check.unmatched.flatMap(({ rule, flaw }) => (flaw ? [] : rule))];
   return { ...check, missing: await inspectMissingPrivileges(context, forEachMember(members, rules)) };
+}
+
+export interface VerdictWithPrivileges extends StatementVerdict {
+  missing: MissingPrivileges[];
+}
+
+export async function tryWithPrivileges(
+  context: Context,
+  account: AccountName,
+  text: string,
+): Promise<VerdictWithPrivileges> {
+  const verdict = await tryStatement(context, account, text);
+  const missing = await inspectMissingPrivileges(context, forEachMember([accountKey(account)], [verdict.rule]));
+  return { ...verdict, missing };
 }

@@ -6,8 +6,8 @@ import { count } from '@/lib/base/util/words';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { Holdings, LOCKING } from './holdings';
-import { isServerSchema, type ObjectIndex, type SchemaObject } from './objects';
-import { readRule, type Need } from './rule-needs';
+import { isServerSchema, type SchemaObject } from './objects';
+import type { Need, ReadRule } from './rule-needs';
 
 /** The firewall lets these statements through, or would, but MySQL refuses them to this account. */
 export interface MissingPrivileges {
@@ -18,37 +18,41 @@ export interface MissingPrivileges {
   statements: string[];
 }
 
-/** Returns the objects that a name may mean. One without a database is looked for where the account has grants. */
+/** Returns the objects that a name may mean. One without a database is looked for where the account can reach. */
 function meantBy({ candidates, isQualified }: Need, holdings: Holdings): SchemaObject[] {
-  const reachable = isQualified ? candidates : holdings.likelyMeant(candidates);
   // Everyone may read some tables of performance_schema.
-  return reachable.filter(({ database }) =>
-    isQualified ? database !== 'performance_schema' : !isServerSchema(database) || holdings.isGrantedIn(database),
-  );
+  if (isQualified) return candidates.filter(({ database }) => database !== 'performance_schema');
+  return holdings
+    .likelyMeant(candidates)
+    .filter(({ database }) => !isServerSchema(database) || holdings.isGrantedIn(database));
 }
 
 function missingFor(need: Need, holdings: Holdings): Grant[] {
-  const lacks = meantBy(need, holdings).map((object) => {
-    const lacking = need.certain.filter((privilege) => holdings.onObject(object, privilege).length === 0);
-    return lacking.map((privilege) => ({
+  const lacking = (object: SchemaObject): string[] =>
+    need.certain.filter((privilege) => holdings.onObject(object, privilege).length === 0);
+  const objects = meantBy(need, holdings);
+  if (objects.some((object) => lacking(object).length === 0)) return [];
+  // The account may be able to reach a database only so that it can connect to it.
+  const worksThere = ({ database }: SchemaObject): boolean =>
+    holdings.grants.some(({ scope }) => scope.level === 'table' && scope.database === database);
+  return (objects.some(worksThere) ? objects.filter(worksThere) : objects).flatMap((object) =>
+    lacking(object).map((privilege) => ({
       scope: object.scope,
       privilege: privilege === LOCKING ? 'UPDATE' : privilege,
-    }));
-  });
-  return lacks.some((grants) => grants.length === 0) ? [] : lacks.flat();
+    })),
+  );
 }
 
 /** Finds the privileges that an account lacks for certain. A privilege on some columns counts as held. */
 export function missingPrivileges(
   catalog: Catalog,
-  index: ObjectIndex,
   account: AccountName,
-  rules: readonly string[],
+  rules: ReadRule[],
 ): MissingPrivileges | undefined {
   if (!catalog.find(account)) return undefined;
   const holdings = new Holdings(catalog, account);
   const refused = rules
-    .map((rule) => readRule(rule, index).needs.flatMap((need) => missingFor(need, holdings)))
+    .map(({ needs }) => needs.flatMap((need) => missingFor(need, holdings)))
     .filter((grants) => grants.length > 0);
   if (refused.length === 0) return undefined;
   const grants = uniqueBy(refused.flat(), grantKey);

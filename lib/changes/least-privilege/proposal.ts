@@ -89,11 +89,11 @@ export function proposeLeastPrivilege(
   facts: Facts,
   account: AccountName,
   options: KeepOptions = { keep: [], skipRehearsal: false },
-  index = new ObjectIndex(facts.objects),
 ): Proposal {
   const { catalog, firewallContext, rules, objects, server } = facts;
   const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
   const allowlist = [...new Set(profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []))];
+  const index = new ObjectIndex(objects);
   const holdings = new Holdings(catalog, account);
   const judgesPrepared = firewallContext?.firewall.backend.kind === 'built-in';
   const needs = allowlistNeeds(allowlist, { index, holdings, databases: objects.databases, judgesPrepared });

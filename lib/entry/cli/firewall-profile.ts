@@ -4,7 +4,7 @@ import type { Target } from '@/db/address';
 import { connect } from '@/db/connect';
 import { renewingDatabase } from '@/db/database';
 import { Failure } from '@/db/failure';
-import { checkFile, inspectCheckedProfile, type FileCheck } from '@/lib/gateway/replay/check-file';
+import { checkFile, inspectCheckedProfile } from '@/lib/gateway/replay/check-file';
 import type { Bytes } from '@/lib/gateway/replay/file-bytes';
 import { learning } from '@/lib/gateway/replay/learning';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
@@ -73,7 +73,7 @@ async function checkPath(target: Target, profile: ProfileRef, path: string): Pro
   return withContext(target, (context) => withPrivilegesChecked(context, checked.profile.members, result));
 }
 
-function printUnmatched({ summary, cautions, unmatched }: FileCheck): void {
+function printUnmatched({ summary, cautions, unmatched }: CheckWithPrivileges): void {
   for (const { rule, flaw, times, line } of unmatched) {
     const risks = rule ? analyseRule(rule).risks.map((risk) => ` Risk: ${risk}.`) : [];
     print(

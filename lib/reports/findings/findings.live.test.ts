@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
+import { STAND_IN_COMMENT } from '@/lib/changes/least-privilege/stand-in';
 import { loadSample } from '@/lib/entry/demo/sample';
 import { SHOP_STATEMENTS } from '@/lib/entry/demo/shop-statements';
 import { APPLICATIONS, connectAs, sendRound } from '@/lib/entry/demo/traffic';
@@ -31,6 +32,11 @@ test.each([
     "CREATE USER twin IDENTIFIED BY 'Secret', twin@'10.%' IDENTIFIED BY 'Secret'; GRANT PROCESS ON *.* TO twin",
   ],
   ['inactive-role', 'idle', "CREATE ROLE r; CREATE USER idle IDENTIFIED BY 'Secret'; GRANT r TO idle"],
+  [
+    'rehearsal-account',
+    'portcullis_rehearsal',
+    `CREATE USER portcullis_rehearsal IDENTIFIED BY 'Secret' COMMENT '${STAND_IN_COMMENT}'`,
+  ],
   ['unused-role', 'lonely', 'CREATE ROLE lonely'],
   [
     'hidden-grant',
