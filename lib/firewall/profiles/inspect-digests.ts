@@ -2,18 +2,21 @@ import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { dialectOf, serverSyntaxOf, SYNTAX_PROBE, type Dialect } from '@/lib/firewall/rules/dialect';
 import { bytesToDigest, bytesToKeepRule, bytesToParseDigest } from '@/lib/firewall/rules/memory';
-import { outlineOf } from '@/lib/firewall/rules/outline';
+import { startsAsStatement } from '@/lib/firewall/rules/rule-form';
+import { withLiterals } from '@/lib/firewall/rules/rule-sql';
 import {
   digestFlaw,
   explainFlaw,
   PLACEHOLDER_VALUE,
   withoutPlaceholderValues,
 } from '@/lib/firewall/rules/server-digest';
+import { dialectAfter } from '@/lib/firewall/rules/session-dialect';
 import { readStatements, SECOND_STATEMENT, Statement } from '@/lib/firewall/rules/statement';
+import { typedOutline, typedSql } from '@/lib/firewall/rules/typed-text';
 import { selectRow } from '@/lib/base/mysql/sql/query';
 import { identifier, join, literal, ownScript, sql } from '@/lib/base/mysql/sql/sql';
-import { tokenize } from '@/lib/base/mysql/sql/tokens';
-import { chunksWithin, firstOf, itemAt, sumOf } from '@/lib/base/util/lists';
+import { significantTokens, tokenize, unquote } from '@/lib/base/mysql/sql/tokens';
+import { chunksWithin, firstOf, groupBy, itemAt, sumOf } from '@/lib/base/util/lists';
 import { memoryProblem } from '@/lib/base/util/memory';
 import type { Firewall } from './backend';
 
@@ -23,7 +26,14 @@ const BATCH_CHARACTERS = 50_000;
 const LONGEST_CHECKED = 200_000;
 
 /** With a flaw, the statement matches no rule and cannot become one. A refusal means that the text is not one statement. */
-export type Normalised = { statement: Statement; flaw?: string } | { refusal: string };
+export type Normalised =
+  | {
+      statement: Statement;
+      flaw?: string;
+      /** The gateway judges SQL's PREPARE together with this statement. */
+      prepared?: Statement;
+    }
+  | { refusal: string };
 
 const cannotParse = ({ message }: Failure): string =>
   `MySQL cannot parse it: ${message.replace(/^[^"]*"(.*syntax to use )?|"\.?$/gs, '')}.`;
@@ -104,7 +114,7 @@ export async function readDefaultDialect(db: Database): Promise<Dialect> {
 /** Enterprise Firewall goes by the server's own digests, even those that are cut short. */
 async function normaliseOnServer(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
   const withValues = (text: string): string =>
-    tokenize(text)
+    tokenize(withLiterals(text))
       .map((token) => (token.text === '?' ? ` ${PLACEHOLDER_VALUE} ` : token.text))
       .join('');
   const answers = await askInBatches(db, firewall, texts.map(withValues), (await readDefaultDialect(db)).sqlMode);
@@ -120,31 +130,44 @@ async function normaliseOnServer(db: Database, firewall: Firewall, texts: readon
   });
 }
 
-/** Reads each text as the gateway would. MySQL only checks the syntax, and sees no value. */
+function readOne(bytes: string, dialect: Dialect): Normalised {
+  const [statement] = readStatements({ text: bytes, dialect, prepared: true, multiStatements: false });
+  if (!statement) return { refusal: 'It is empty.' };
+  if (statement.digest === SECOND_STATEMENT.digest) return { refusal: 'It holds more than one statement.' };
+  if (statement.isUnreadable) return { statement, flaw: `${statement.digest.slice(3, -3)}.` };
+  if (bytes.length > LONGEST_CHECKED && !startsAsStatement(statement.digest)) return { refusal: 'MySQL cannot parse it.' };
+  const literal = statement.digest.startsWith('PREPARE ') ? significantTokens(bytes).at(-1) : undefined;
+  const prepared = literal?.kind === 'string' ? readOne(unquote(literal), dialect) : undefined;
+  return { statement, prepared: prepared && 'statement' in prepared && !prepared.flaw ? prepared.statement : undefined };
+}
+
+/** Reads the texts as the gateway would on one connection. MySQL only checks the syntax, and sees no value. */
 async function normaliseAsGateway(db: Database, firewall: Firewall, texts: readonly string[]): Promise<Normalised[]> {
-  const dialect = await readDefaultDialect(db);
-  const results = texts.map((text): Normalised => {
-    const bytes = Buffer.from(text).toString('latin1');
-    const [statement] = readStatements({ text: bytes, dialect, prepared: true, multiStatements: false });
-    if (!statement) return { refusal: 'It is empty.' };
-    if (statement.digest === SECOND_STATEMENT.digest) return { refusal: 'It holds more than one statement.' };
-    return { statement, flaw: statement.isUnreadable ? `${statement.digest.slice(3, -3)}.` : undefined };
+  const initial = await readDefaultDialect(db);
+  let dialect = initial;
+  const results = texts.map((text) => {
+    const result = readOne(Buffer.from(text).toString('latin1'), dialect);
+    dialect = dialectAfter(text, dialect, initial);
+    return result;
   });
   const checked = results.flatMap((result, index) => {
     const source = 'statement' in result && result.statement.source;
-    const outline = source && outlineOf(source.text, dialect, true, LONGEST_CHECKED);
-    return outline ? [{ index, outline }] : [];
+    const outline = source && typedOutline(source.text, source.dialect, true, LONGEST_CHECKED);
+    return outline ? [{ index, outline, sqlMode: source.dialect.sqlMode }] : [];
   });
-  const answers = await askInBatches(
-    db,
-    firewall,
-    checked.map(({ outline }) => outline),
-    dialect.sqlMode,
-  );
-  for (const [place, answer] of answers.entries())
-    if (typeof answer !== 'string' && isSyntaxError(answer))
-      results[itemAt(checked, place).index] = { refusal: cannotParse(answer) };
+  for (const [sqlMode, alike] of groupBy(checked, (each) => each.sqlMode)) {
+    const answers = await askInBatches(db, firewall, alike.map(({ outline }) => outline), sqlMode);
+    for (const [place, answer] of answers.entries())
+      if (typeof answer !== 'string' && isSyntaxError(answer))
+        results[itemAt(alike, place).index] = { refusal: cannotParse(answer) };
+  }
   return results;
+}
+
+/** Only the built-in firewall can match by a hash. */
+function abbreviatedRule({ backend, maxDigestLength }: Firewall, text: string): Normalised {
+  const statement = new Statement(text.trim().replace(/\s*\n\s*/g, ' '));
+  return { statement, flaw: backend.kind === 'built-in' ? undefined : explainFlaw('truncated', maxDigestLength) };
 }
 
 function requireRoom(bytes: number): void {
@@ -157,10 +180,14 @@ export async function normalise(db: Database, firewall: Firewall, texts: readonl
   // Every statement is kept, with its pattern, until the plan is made.
   const digestBytes = sumOf(texts, (text) => bytesToKeepRule(text) + bytesToDigest(text));
   requireRoom(digestBytes);
-  const results = await (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(
+  const statements = texts.map(typedSql);
+  const read = await (firewall.backend.kind === 'built-in' ? normaliseAsGateway : normaliseOnServer)(
     db,
     firewall,
-    texts,
+    statements.map((statement) => statement ?? 'DO 1'),
+  );
+  const results = read.map((result, index) =>
+    statements[index] === undefined ? abbreviatedRule(firewall, itemAt(texts, index)) : result,
   );
   requireRoom(
     digestBytes + sumOf(results, (result) => ('statement' in result ? bytesToParseDigest(result.statement) : 0)),

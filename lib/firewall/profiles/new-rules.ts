@@ -2,12 +2,13 @@ import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { LONGEST_RULE, storedFingerprint } from '@/lib/firewall/rules/length';
 import { explainFlaw, mayBeTruncated } from '@/lib/firewall/rules/server-digest';
+import type { Statement } from '@/lib/firewall/rules/statement';
 import { listNotice, type Notice, type Problem } from '@/lib/base/plan/plan';
 import { itemAt, without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import type { Firewall } from './backend';
 import type { Normalised } from './inspect-digests';
-import type { WholeProfile } from './profile';
+import type { Profile, WholeProfile } from './profile';
 
 const LONGEST_NAME = 64;
 
@@ -29,6 +30,11 @@ export function mayBeCut({ backend, maxDigestLength }: Firewall, rule: string): 
   );
 }
 
+export function ruleOf({ matching }: Pick<Profile, 'matching'>, statement: Statement): string {
+  if (storedFingerprint(statement.digest)) return statement.digest;
+  return abbreviated(matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE);
+}
+
 /** Turns an operator's statements and digests into rules, with a problem for each that cannot be one. */
 export function rulesFrom(
   firewall: Firewall,
@@ -41,12 +47,7 @@ export function rulesFrom(
   for (const [index, result] of normalised.entries()) {
     if ('refusal' in result) problems.push(refusal(itemAt(statements, index), result.refusal));
     else if (result.flaw) problems.push(refusal(itemAt(statements, index), result.flaw));
-    else {
-      const { statement } = result;
-      rules.push(
-        abbreviated(profile.matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE),
-      );
-    }
+    else rules.push(...[result.statement, result.prepared ?? []].flat().map((statement) => ruleOf(profile, statement)));
   }
   return { rules, problems: problems.slice(0, 200) };
 }

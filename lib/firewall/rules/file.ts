@@ -1,6 +1,8 @@
-import { depthChange, eachToken, significantTokens } from '@/lib/base/mysql/sql/tokens';
-import { chunks, firstOf, lastOf } from '@/lib/base/util/lists';
-import { looksNormalised } from './server-digest';
+import { depthChange, eachToken } from '@/lib/base/mysql/sql/tokens';
+import { firstOf, lastOf } from '@/lib/base/util/lists';
+import { ABBREVIATION_MARK } from './length';
+import { hasDigestForm, startsAsStatement } from './rule-form';
+import { sqlModeAfter } from './session-dialect';
 
 export interface NewRules {
   /** These are digests already, as in a .fwr file. */
@@ -25,12 +27,6 @@ function continues(words: string[], verb: string): boolean {
   const awaitsBody =
     /^(INSERT|REPLACE|UPDATE)$/.test(first) && !words.some((word) => /^(VALUES?|SELECT|SET)$/.test(word));
   return (awaitsBody && /^(SELECT|SET|WITH)$/.test(verb)) || (verb === 'LOCK' && first === 'SELECT');
-}
-
-function hasTerminator(text: string): boolean {
-  if (!text.includes(';')) return false;
-  for (const token of eachToken(text)) if (token.text === ';') return true;
-  return false;
 }
 
 /** Workbench writes no semicolons, so in such text a line that starts with a verb starts a statement. */
@@ -59,56 +55,104 @@ function* splitAtVerbs(text: string): Generator<string> {
   yield text.slice(start);
 }
 
-/** Leaves out plain comments, but not the one that stands for further rows in a rule. */
-function* splitAtSemicolons(text: string): Generator<string> {
-  let statement = '';
-  let start = 0;
-  let at = 0;
-  for (const { kind, text: piece } of eachToken(text)) {
-    if (piece === ';' || (kind === 'comment' && !/^\/\*([!+]| , \.)/.test(piece))) {
-      statement += `${text.slice(start, at)} `;
-      start = at + piece.length;
-    }
-    at += piece.length;
-    if (piece !== ';') continue;
-    if (statement.trim()) yield statement.trim();
-    statement = '';
-  }
-  statement += text.slice(start);
-  if (statement.trim()) yield statement.trim();
+/** A statement runs from `start` to `end` of its script, without the plain comments around it. */
+interface Span {
+  start: number;
+  end: number;
 }
 
-/** After the stock client's DELIMITER line, only that delimiter ends a statement. */
-function* eachStatement(script: string): Generator<string> {
-  const sections = script.replace(/\r\n?/g, '\n').split(/^[ \t]*DELIMITER[ \t]+(\S+).*$/im);
-  for (const [delimiter = ';', section = ''] of chunks([';', ...sections], 2)) {
-    // The stock client also ends a statement with \G or \g.
-    const text = section.replace(/(?<!\\)\\[Gg][ \t]*$/gm, delimiter.replaceAll('$', '$$$$'));
-    if (delimiter !== ';')
-      yield* text
-        .split(delimiter)
-        .map((statement) => statement.trim())
-        .filter((statement) => significantTokens(statement).length > 0);
-    else if (hasTerminator(text)) yield* splitAtSemicolons(text);
-    else for (const statement of splitAtVerbs(text)) yield* splitAtSemicolons(statement);
+const PIECE = /\s+|\/\*[^]*?(?:\*\/|$)|(?:--(?=\s|$)|#)[^\n]*|\w+|[^]/y;
+const DELIMITER_LINE = /DELIMITER[ \t]+(\S+).*/iy;
+
+/** MySQL reads some comments, and a rule has two of its own. */
+const isPlainComment = (piece: string): boolean =>
+  /^(?:\/\*(?![!+]| , \.)|--|#)/.test(piece) && !piece.startsWith(ABBREVIATION_MARK) && (piece[0] !== '/' || piece.endsWith('*/'));
+
+function endOfQuoted(text: string, start: number, sqlMode: string): number {
+  const quote = text[start];
+  const isName = quote === '`' || (quote === '"' && sqlMode.includes('ANSI_QUOTES'));
+  const hasEscapes = !isName && !sqlMode.includes('NO_BACKSLASH_ESCAPES');
+  for (let at = start + 1; at < text.length; at++) {
+    if (text[at] === quote) return at + 1;
+    if (text[at] === '\\' && hasEscapes) at++;
   }
+  return text.length;
+}
+
+function matchAt(pattern: RegExp, text: string, at: number): string[] {
+  pattern.lastIndex = at;
+  return pattern.exec(text) ?? [];
+}
+
+/** Ends statements where the stock client would: at its delimiter, which a DELIMITER line changes, or at \G or \g. */
+function* splitAtDelimiters(script: string, initialMode: string): Generator<Span & { isEnded: boolean }> {
+  let delimiter = ';';
+  let sqlMode = initialMode;
+  let span: Span | undefined;
+  for (let at = 0; at < script.length;) {
+    const [command, named] = span ? [] : matchAt(DELIMITER_LINE, script, at);
+    const ending = [delimiter, '\\G', '\\g'].find((each) => script.startsWith(each, at));
+    const skipped = command ?? ending;
+    if (skipped) {
+      if (span) yield { ...span, isEnded: true };
+      if (span) sqlMode = sqlModeAfter(script.slice(span.start, span.end), sqlMode, initialMode);
+      span = undefined;
+      delimiter = named ?? delimiter;
+      at += skipped.length;
+      continue;
+    }
+    const [piece = ''] = matchAt(PIECE, script, at);
+    const end = /^['"`]/.test(piece) ? endOfQuoted(script, at, sqlMode) : at + piece.length;
+    if (piece.trim() !== '' && !isPlainComment(piece)) (span ??= { start: at, end }).end = end;
+    at = end;
+  }
+  if (span) yield { ...span, isEnded: delimiter !== ';' };
+}
+
+function* statementSpans(script: string, sqlMode: string): Generator<Span> {
+  let hasDelimiters = false;
+  for (const span of splitAtDelimiters(script, sqlMode)) {
+    hasDelimiters ||= span.isEnded;
+    if (hasDelimiters) {
+      yield span;
+      continue;
+    }
+    let at = span.start;
+    for (const text of splitAtVerbs(script.slice(span.start, span.end))) {
+      for (const { start, end } of splitAtDelimiters(text, sqlMode)) yield { start: at + start, end: at + end };
+      at += text.length;
+    }
+  }
+}
+
+function* lineSpans(text: string): Generator<Span> {
+  for (const { 0: line, index } of text.matchAll(/\S[^\n]*/g))
+    if (!/^(#|--)/.test(line)) yield { start: index, end: index + line.trimEnd().length };
+}
+
+/** Text copied from a web page has no-break spaces, which MySQL reads as part of a name. */
+export function withPlainSpaces(text: string): string {
+  if (!text.includes('\u00a0')) return text;
+  return text.replace(/`[^`]*`|\u00a0/g, (match) => (match.length === 1 ? ' ' : match));
+}
+
+export interface Entry {
+  text: string;
+  line: number;
+  /** Only a .fwr file holds finished rules. A line of it that no digest could equal is read as SQL. */
+  isRule: boolean;
 }
 
 /** Reads typed text or a .sql script, or with `isRuleFile` a .fwr file, which has one rule a line. */
-export function* eachEntry(given: string, isRuleFile: boolean): Generator<{ text: string; isRule: boolean }> {
-  // Text copied from a web page has no-break spaces, which MySQL reads as part of a name.
-  const whole = given.includes('\u00a0')
-    ? given.replace(/`[^`]*`|\u00a0/g, (match) => (match.length === 1 ? ' ' : match))
-    : given;
-  const lines = (): string[] =>
-    whole
-      .split(/[\r\n]+/)
-      .map((line) => line.trim())
-      .filter((line) => line && !/^(#|--)/.test(line));
-  // Upper-case SQL can look like a rule, so in a script only text with a digest's own marks counts as one.
-  const hasMarks = (text: string): boolean => text.includes('...') || (text.includes('`') && text.includes('?'));
-  for (const text of isRuleFile ? lines() : eachStatement(whole))
-    yield { text, isRule: (isRuleFile || hasMarks(text)) && looksNormalised(text) };
+export function* eachEntry(given: string, isRuleFile: boolean, sqlMode = ''): Generator<Entry> {
+  const whole = withPlainSpaces(given).replace(/\r\n?/g, '\n');
+  let line = 1;
+  let counted = 0;
+  for (const { start, end } of isRuleFile ? lineSpans(whole) : statementSpans(whole, sqlMode)) {
+    for (; counted < start; counted++) if (whole[counted] === '\n') line++;
+    const text = whole.slice(start, end);
+    yield { text, line, isRule: isRuleFile && startsAsStatement(text) && hasDigestForm(text) };
+  }
 }
 
 export function readRuleText(given: string, isRuleFile = false): NewRules {

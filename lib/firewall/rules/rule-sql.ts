@@ -3,9 +3,13 @@ import { CHARACTER_SETS, FUNCTION_KEYWORDS, words } from './keywords';
 import { storedFingerprint } from './length';
 
 const MORE_ROWS = '/* , ... */';
-/** The pages print `->` and `<<` with spaces between their characters. */
-const TOKEN =
-  /(\s*)(`[^`]*`|\/\* , \.\.\. \*\/|\(_charset\)|\(unknown\)|\.\.\.|\/\*\+|\*\/|- ?>(?: ?>)?|< ?<|> ?>|<=>|[<>!:]=|<>|\|\||&&|[\w$\u0080-\uffff]+|\S)/g;
+const QUOTED = String.raw`\x60[^\x60]*\x60|'[^'\\]*(?:\\[^][^'\\]*)*'|"[^"\\]*(?:\\[^][^"\\]*)*"`;
+const COMMENT = String.raw`\/\*(?![+!])[^]*?\*\/|(?:--(?=\s)|#)[^\n]*`;
+const MARK = String.raw`\(_charset\)|(?<=AS )\(unknown\)|\.\.\.|\/\*\+|\*\/`;
+/** The pages of earlier releases print -> and << with spaces between their characters. */
+const OPERATOR = String.raw`- ?>(?: ?>)?|< ?<|> ?>|<=>|[<>!:]=|<>|\|\||&&`;
+/** A person may have put values and comments into a rule, so those are tokens too. */
+const TOKEN = new RegExp(String.raw`([ \t-\r]*)(${QUOTED}|${COMMENT}|${MARK}|${OPERATOR}|[\w$\u0080-\uffff]+|[^])`, 'g');
 
 /** A digest prints these words for others, and MySQL does not take them back everywhere. */
 const SPELLINGS: Readonly<Record<string, string | undefined>> = {
@@ -97,9 +101,10 @@ function valueAt({ near, caller, inHint, takesPlaceholders }: Place): string {
   const before = near(-1);
   if (before === '@') return 'v';
   if (inHint) return '1';
-  if (near(-2) === '{') return LITERAL_AFTER[{ '`d`': 'DATE', '`t`': 'TIME' }[before] ?? 'TIMESTAMP'] ?? '?';
+  if (near(-2) === '{') return LITERAL_AFTER[{ D: 'DATE', T: 'TIME' }[before.replaceAll('`', '').toUpperCase()] ?? 'TIMESTAMP'] ?? '?';
   if (before === 'SET' && near(-2) === 'CHARACTER') return "'utf8mb4'";
   if (before === 'DEFAULT' && !takesPlaceholders) return 'NULL';
+  if (before === '(_CHARSET)') return "'1'";
   const literal = LITERAL_AFTER[before];
   if (literal) return literal;
   if (before === ',' && /^JSON_(TABLE|VALUE)$/.test(caller) && near(1) !== ',') return "'$'";
@@ -118,7 +123,7 @@ function spell(token: string, place: Place): string {
   const { near } = place;
   if (token === '?') return valueAt(place);
   if (token === '(_charset)') {
-    const charset = near(2) === 'COLLATE' ? near(3).replace(/^`|[_`].*/g, '') : '';
+    const charset = near(2) === 'COLLATE' ? near(3).replace(/^`|[_`].*/g, '').toLowerCase() : '';
     return `_${CHARACTER_SETS.has(charset.toUpperCase()) ? charset : 'utf8mb4'}`;
   }
   // With HIGH_NOT_PRECEDENCE, a digest has ! for every NOT.
@@ -127,29 +132,46 @@ function spell(token: string, place: Place): string {
   return FUNCTION_KEYWORDS.has(token) && near(1) === '(' ? token : (SPELLINGS[token] ?? token);
 }
 
+const piecesOf = (text: string): Piece[] =>
+  [...text.trimEnd().matchAll(TOKEN)].map(([, space = '', token = '']) => ({ space, token }));
+
+/** Returns each piece with its place. */
+function* withPlaces(pieces: Piece[]): Generator<[Piece, Place]> {
+  const tokens = pieces.map(({ token }) => (token.startsWith('`') ? token : token.toUpperCase()));
+  const [verb = '', object = ''] = tokens;
+  const takesPlaceholders = TAKES_PLACEHOLDERS.has(verb) && !(verb === 'SET' && /^(PASSWORD|ROLE|DEFAULT)$/.test(object));
+  const callers: string[] = [];
+  let inHint = false;
+  for (const [at, piece] of pieces.entries()) {
+    const near = (offset: number): string => tokens[at + offset] ?? '';
+    if (piece.token === '(') callers.push(near(-1));
+    if (piece.token === ')') callers.pop();
+    if (piece.token === '/*+' || piece.token === '*/') inHint = piece.token === '/*+';
+    yield [piece, { near, caller: callers.at(-1) ?? '', inHint, takesPlaceholders }];
+  }
+}
+
+/** Puts a literal for each ? of a statement that stands where MySQL takes no placeholder. */
+export function withLiterals(statement: string): string {
+  let text = '';
+  for (const [{ space, token }, place] of withPlaces(piecesOf(statement)))
+    text += space + (token === '?' ? `${space || place.near(-1) === '@' ? '' : ' '}${valueAt(place)} ` : token);
+  return text;
+}
+
 /**
  * Turns a rule, as it is stored or as the pages lay it out, into SQL that MySQL can prepare and that has the rule as its
  * digest. A value is a ?, or a literal where MySQL takes no placeholder. An abbreviated rule has no SQL.
  */
 export function ruleToSql(rule: string, widthOf?: WidthOf): string | undefined {
   if (storedFingerprint(rule)) return undefined;
-  const given = [...rule.matchAll(TOKEN)].map(([, space = '', token = '']) => ({ space, token }));
-  const pieces = withAllValues(given, widthOf);
-  const [verb = '', object = ''] = pieces.slice(0, 2).map(({ token }) => token);
-  const takesPlaceholders =
-    TAKES_PLACEHOLDERS.has(verb) && !(verb === 'SET' && /^(PASSWORD|ROLE|DEFAULT)$/.test(object));
-  const callers: string[] = [];
-  let inHint = false;
   let text = '';
-  for (const [at, { space, token }] of pieces.entries()) {
-    const near = (offset: number): string => pieces[at + offset]?.token ?? '';
-    if (token === '(') callers.push(near(-1));
-    if (token === ')') callers.pop();
-    if (token === '/*+' || token === '*/') inHint = token === '/*+';
+  let previous = '';
+  for (const [{ space, token }, place] of withPlaces(withAllValues(piecesOf(rule), widthOf))) {
     // Some functions are keywords only if their parenthesis touches them.
-    const touches = (token === '(' && FUNCTION_KEYWORDS.has(near(-1))) || near(-1) === '@';
-    const gap = token === '?' && near(-1) === '(_charset)' ? ' ' : space;
-    text += (touches ? '' : gap) + spell(token, { near, caller: callers.at(-1) ?? '', inHint, takesPlaceholders });
+    const touches = (token === '(' && FUNCTION_KEYWORDS.has(previous)) || previous === '@';
+    text += (touches ? '' : space) + spell(token, place);
+    previous = token;
   }
   return text.trim();
 }

@@ -10,26 +10,32 @@ import { readDefaultDialect, syntaxErrorsIn } from '@/lib/firewall/profiles/insp
 import { readEnforced, type ReadProfile } from '@/lib/firewall/profiles/inspect-enforced';
 import { mayBeCut } from '@/lib/firewall/profiles/new-rules';
 import { findProfile, profileLabel } from '@/lib/firewall/profiles/profile';
-import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { eachEntry } from '@/lib/firewall/rules/file';
+import { startsAsStatement } from '@/lib/firewall/rules/rule-form';
 import { explainFlaw } from '@/lib/firewall/rules/server-digest';
 import { Statement } from '@/lib/firewall/rules/statement';
+import { typedSql } from '@/lib/firewall/rules/typed-text';
 import { StatementCache } from '@/lib/gateway/statements/cache';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { firstOf, groupBy } from '@/lib/base/util/lists';
+import { holds } from '@/lib/base/mysql/server/operator';
+import { firstOf, groupBy, sumOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
-import { forEachLine, peek, readText, unpacked, type Bytes } from './file-bytes';
-import { readInnerStatements } from './inspect-stored-programs';
-import { logFormatOf, LogReader, type LogClient, type LogFormat } from './log-entries';
+import { forEachLine, peek, readText, unpacked, withoutMark, type Bytes } from './file-bytes';
+import { readInitConnect, readStoredPrograms } from './inspect-stored-programs';
+import { logReader } from './log-entries';
+import { logFormatOf, START_BYTES, type LogFormat } from './log-format';
+import { LogReplay, type LoggedServer } from './log-replay';
+import { cautionsOf, describeLog, describeUnknown, emptySummary } from './log-summary';
 import { memberTest } from './members';
 import { MemoryBudget } from './memory-budget';
-import { logReplayer, NOBODY, ReplayedConnection, type LogSummary } from './replay';
+import { NOBODY, ReplayedConnection } from './replay';
+import { StoredPrograms } from './stored-programs';
 import { UnmatchedCollector, type UnmatchedStatement } from './unmatched';
 
-const START_BYTES = 256 * 1024;
-const FORMAT_LABELS = { general: 'general log', slow: 'slow log', script: 'SQL script', rules: 'rule file' };
+const UNKNOWN_LOG =
+  'This looks like a log, but not in a form that can be read. Give the file as MySQL wrote it, or all columns of mysql.general_log or mysql.slow_log as mysql --batch prints them.';
 
 const OTHER_FILES = [
   {
@@ -54,13 +60,10 @@ export interface FileCheck {
 }
 
 /** All of this is read from MySQL before the file is opened. */
-export interface CheckedProfile {
+export interface CheckedProfile extends LoggedServer {
   firewall: Firewall;
   profile: ReadProfile;
-  dialect: Dialect;
-  isMember(client: LogClient): boolean;
-  /** These are the statements inside triggers and stored functions, which MySQL logs as the client's. */
-  inner: Set<string>;
+  seesAllPrograms: boolean;
 }
 
 export async function inspectCheckedProfile(context: Context, ref: ProfileRef): Promise<CheckedProfile> {
@@ -76,60 +79,45 @@ export async function inspectCheckedProfile(context: Context, ref: ProfileRef): 
     profile: firstOf(await readEnforced(db, firewall.backend, [found])),
     dialect: await readDefaultDialect(db),
     isMember: memberTest(members, namesakes, context.server.cidrOrder),
-    inner: await readInnerStatements(db),
+    programs: new StoredPrograms(await readStoredPrograms(db)),
+    initConnect: (await readInitConnect(db)).trim(),
+    seesAllPrograms: holds(context.operator, 'TRIGGER') && holds(context.operator, 'SELECT'),
   };
 }
 
 async function replayLog(
   bytes: Bytes,
   format: LogFormat,
-  { profile, dialect, isMember, inner }: CheckedProfile,
+  checked: CheckedProfile,
   collector: UnmatchedCollector,
 ): Promise<Omit<FileCheck, 'unmatched'>> {
+  const { profile } = checked;
   if (profile.members.length === 0)
     throw new Failure(
       'invalid',
       `Only members’ statements are taken from a log, and ${profileLabel(profile)} has no members.`,
     );
-  const seen: LogSummary = { members: new Set(), ofOthers: 0, ofUnknown: 0, ofStoredPrograms: 0, hasSqlPrepare: false };
-  const reader = new LogReader(
-    format,
-    collector.budget,
-    logReplayer(dialect, collector, isMember, format === 'general' ? inner : new Set(), seen),
-  );
+  const seen = emptySummary(format.log);
+  const replay = new LogReplay(checked, collector, seen);
+  const reader = logReader(format, collector.budget, (entry) => replay.take(entry));
   await forEachLine(bytes, collector.budget, (line) => reader.take(line));
-  reader.finishEntry();
+  reader.end();
+  replay.end();
 
-  const unknown = `${count(seen.ofUnknown, 'statement')} came on connections whose sign-in is not in the log, and ${seen.ofUnknown === 1 ? 'was' : 'were'} left out. Start the log before the application.`;
   if (collector.statements === 0) {
     // A pipeline must not pass because nothing was checked.
-    throw new Failure(
-      'invalid',
-      `This ${FORMAT_LABELS[format]} has no statement of ${listed(profile.members)}.${seen.ofUnknown > 0 ? ` ${unknown}` : ''}`,
-    );
+    const message = `This ${format.log} log has no statement of ${listed(profile.members)}.`;
+    throw new Failure('invalid', [message, ...describeUnknown(seen)].join(' '));
   }
+  const found = [...collector.found.values()];
+  if (found.some(({ flaw }) => flaw?.includes('character set.'))) seen.limits.add('charset');
+  if (found.length > 0 && format.log === 'general' && !format.table && !checked.seesAllPrograms)
+    seen.limits.add('hidden-programs');
   return {
     isLog: true,
     unattributed: seen.ofUnknown,
-    summary: `Read ${count(collector.statements, 'statement')} of ${listed([...seen.members], 10)} from a ${FORMAT_LABELS[format]}, and left out ${seen.ofOthers.toLocaleString('en-US')} of other accounts.`,
-    cautions: [
-      ...(seen.ofUnknown > 0 ? [unknown] : []),
-      ...(seen.ofStoredPrograms > 0
-        ? [
-            `Left out ${count(seen.ofStoredPrograms, 'statement')} with the very text of one inside a trigger or stored function. MySQL logs those as the client’s, but no firewall sees them.`,
-          ]
-        : []),
-      ...(seen.hasSqlPrepare
-        ? [
-            'A log does not show how SQL’s PREPARE was given its text. The gateway blocks it unless that is one plain literal in single quotes.',
-          ]
-        : []),
-      ...(format === 'slow'
-        ? [
-            'A slow log has every statement only if long_query_time was 0. It shows a prepared statement with its values, which can give another rule.',
-          ]
-        : []),
-    ],
+    summary: describeLog(seen, collector.statements),
+    cautions: cautionsOf(seen),
   };
 }
 
@@ -140,19 +128,18 @@ async function replayScript(
   collector: UnmatchedCollector,
 ): Promise<Omit<FileCheck, 'unmatched'>> {
   const { text, guessed } = await readText(bytes);
-  if (logFormatOf(text.slice(0, START_BYTES)))
+  if (logFormatOf(text))
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
 
   collector.budget.keepScript(text);
-  const script = text.replace(/\r\n?/g, '\n');
   const connection = new ReplayedConnection(dialect, collector, new StatementCache());
-  const lineOf = lineFinder(script.replaceAll('\u00a0', ' '));
   let pausedAt = Date.now();
-  for (const entry of eachEntry(script, isRuleFile)) {
-    collector.line = lineOf(entry.text);
-    collector.budget.requireRoomToJudge(entry.text, collector.line);
-    if (entry.isRule) collector.allows(NOBODY, [new Statement(entry.text)]);
-    else connection.statement(Buffer.from(entry.text).toString('latin1'));
+  for (const entry of eachEntry(text, isRuleFile, dialect.sqlMode)) {
+    collector.line = entry.line;
+    collector.budget.requireRoomToJudge(entry.text, entry.line);
+    const sql = entry.isRule ? undefined : typedSql(entry.text);
+    if (sql === undefined) collector.allows(NOBODY, [new Statement(entry.text)]);
+    else connection.statement(Buffer.from(sql).toString('latin1'));
     // The loop yields, so that the console can serve other operators meanwhile.
     if (Date.now() - pausedAt > 50) pausedAt = await setImmediate(Date.now());
   }
@@ -160,21 +147,8 @@ async function replayScript(
   return {
     isLog: false,
     unattributed: 0,
-    summary: `Read ${count(collector.statements, 'statement')} from ${isRuleFile ? 'a' : 'an'} ${FORMAT_LABELS[isRuleFile ? 'rules' : 'script']}.`,
+    summary: `Read ${count(collector.statements, 'statement')} from ${isRuleFile ? 'a rule file' : 'an SQL script'}.`,
     cautions: guessed ? ['The file is not UTF-8, so it was read as Windows-1252. Check any accented names.'] : [],
-  };
-}
-
-/** Finds the line of each piece of a text, in order. It looks for a piece's start, as its comments may be gone. */
-function lineFinder(text: string): (piece: string) => number {
-  let at = 0;
-  let line = 1;
-  return (piece) => {
-    const start = /^[^\n]{0,60}?(?= {2}|\n|$)|^\S*/.exec(piece)?.[0] ?? '';
-    const found = Math.max(at, text.slice(at, at + 1_000_000).indexOf(start) + at);
-    for (; at < found; at++) if (text[at] === '\n') line++;
-    at++;
-    return line;
   };
 }
 
@@ -184,20 +158,17 @@ async function withFlaws(
   { firewall }: CheckedProfile,
   collector: UnmatchedCollector,
 ): Promise<UnmatchedStatement[]> {
-  const found = [...collector.found.values()];
+  const found = [...collector.found.values()].sort((left, right) => (left.line ?? 0) - (right.line ?? 0));
   const outlines = found.flatMap(({ outline }) => outline ?? []);
   const broken = new Set<object>();
   for (const [sqlMode, alike] of groupBy(outlines, (outline) => outline.sqlMode)) {
-    const answers = await syntaxErrorsIn(
-      db,
-      firewall,
-      alike.map(({ text }) => text),
-      sqlMode,
-    );
+    const answers = await syntaxErrorsIn(db, firewall, alike.map(({ text }) => text), sqlMode);
     for (const outline of alike.filter((_, index) => answers[index])) broken.add(outline);
   }
   return found.map(({ outline, ...statement }) => {
-    if (outline && broken.has(outline)) return { ...statement, rule: '', flaw: 'MySQL cannot parse it.' };
+    // A text too long to ask about must at least start as a statement does.
+    const isBroken = outline ? broken.has(outline) : !statement.flaw && !startsAsStatement(statement.rule);
+    if (isBroken) return { ...statement, rule: '', flaw: 'MySQL cannot parse it.' };
     if (statement.rule && mayBeCut(firewall, statement.rule))
       return { ...statement, flaw: explainFlaw('truncated', firewall.maxDigestLength) };
     return statement;
@@ -215,12 +186,19 @@ export async function checkFile(
   budget.keepRules(checked.profile.rules.cached);
   const collector = new UnmatchedCollector(checked.firewall, checked.profile, budget);
   const { start, whole } = await peek(unpacked(bytes), START_BYTES);
-  const startText = start.toString('latin1', 0, START_BYTES);
+  const startText = withoutMark(start.toString('latin1', 0, START_BYTES));
   const format = logFormatOf(startText);
-  const mistake = !format && OTHER_FILES.find(({ start }) => start.test(startText));
+  const mistake = typeof format !== 'object' && OTHER_FILES.find(({ start }) => start.test(startText));
   if (mistake) throw new Failure('invalid', mistake.message);
+  if (format === 'unknown') throw new Failure('invalid', UNKNOWN_LOG);
   const read = format
     ? await replayLog(whole, format, checked, collector)
     : await replayScript(whole, /\.fwr(\.gz)?$/i.test(fileName), checked, collector);
-  return { ...read, unmatched: await withFlaws(db, checked, collector) };
+  const unmatched = await withFlaws(db, checked, collector);
+  const unread = unmatched.filter(({ rule }) => rule === '');
+  if (sumOf(unread, ({ times }) => times) === collector.statements) {
+    const { line, flaw } = firstOf(unread);
+    throw new Failure('invalid', `No statement in this file can be read. Line ${line}: ${flaw}`);
+  }
+  return { ...read, unmatched };
 }

@@ -38,20 +38,24 @@ export async function* unpacked(bytes: Bytes): Bytes {
   }
 }
 
+/** An editor may have put UTF-8's byte order mark before a log. */
+export const withoutMark = (bytes: string): string => bytes.replace(/^(?:\xef\xbb\xbf)+/, '');
+
 /** Each line has one character for each byte, and no line ending. */
 export async function forEachLine(bytes: Bytes, budget: MemoryBudget, take: (line: string) => void): Promise<void> {
   let unfinished = '';
   let number = 0;
   const give = (line: string): void => {
     number++;
-    take(line.endsWith('\r') ? line.slice(0, -1) : line);
+    const text = number === 1 ? withoutMark(line) : line;
+    take(text.endsWith('\r') ? text.slice(0, -1) : text);
   };
   for await (const piece of bytes) {
     const lines = Buffer.from(piece.buffer, piece.byteOffset, piece.length).toString('latin1').split('\n');
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() ?? '';
     lines.forEach(give);
-    requireRoom(budget, unfinished, number + 1, number + 1);
+    requireRoom(budget, unfinished.length, number + 1, number + 1);
   }
   if (unfinished) give(unfinished);
 }

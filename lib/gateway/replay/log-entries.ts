@@ -1,9 +1,10 @@
 import { Failure } from '@/db/failure';
+import { GENERAL_ENTRY, isServerStart, SLOW_CLIENT, UNTIMED_ENTRY, type LogFormat } from './log-format';
+import { TableRows, type LogTable } from './log-table';
 import type { MemoryBudget } from './memory-budget';
+import { RecordSplitter, type RecordSink } from './records';
 
 // This file reads MySQL's general and slow logs. All text here has one character for each byte.
-
-export type LogFormat = 'general' | 'slow';
 
 /** A log names a client by the user name that it gave, and by its host name, its address or both. */
 export interface LogClient {
@@ -11,117 +12,131 @@ export interface LogClient {
   hosts: string[];
 }
 
-export type LogEntry = { line: number; connection: string } & (
-  | { kind: 'connect'; client: LogClient }
-  | { kind: 'quit' }
-  /** The slow log names the client with every statement. */
-  | { kind: 'query' | 'prepare'; text: string; client?: LogClient }
-);
-
-const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?`;
-const OLD_TIME = String.raw`\d{6} [ \d]\d:\d\d:\d\d`;
-const COMMAND = String.raw` *(\d+) ([A-Z][a-z]+(?: [A-Za-z]+){0,2})(?:\t|$)`;
-const GENERAL_ENTRY = new RegExp(String.raw`^(?:${TIME}|${OLD_TIME})[\t ]${COMMAND}`);
-/** MySQL 5.6 gives the time only when it has changed. In a later log, such a line is part of a statement. */
-const UNTIMED_ENTRY = new RegExp(String.raw`^\t\t${COMMAND}`);
-const SLOW_CLIENT = /^# User@Host: (?:.*?)\[(.*)\] @ (\S*) \[([^\]]*)\](?: +Id: +(\d+))?/;
-const SERVER_START = /^\S.*, Version: \d.* started with:$/;
-const SLOW_PREAMBLE = /^(# [A-Za-z_ ]+:|use [^;]+;$)/;
-const SLOW_TIMESTAMP = /^SET (?:\w+=\d+,)*timestamp=[\d.]+;$/;
-const CONNECTED = /^(.*)@(\S*)(?: as .*)? on /;
-
-/** Returns the format of the log that starts with this text, if it is a log. */
-export function logFormatOf(start: string): LogFormat | undefined {
-  const lines = start.split(/\r?\n/);
-  const first = lines.find((line) => GENERAL_ENTRY.test(line) || SLOW_CLIENT.test(line));
-  if (first) return SLOW_CLIENT.test(first) ? 'slow' : 'general';
-  return lines.some((line) => SERVER_START.test(line)) ? 'general' : undefined;
+export interface LogEntry {
+  line: number;
+  connection: string;
+  /** This is MySQL's name for the command, such as Query. A refused sign-in is a Quit. */
+  command: string;
+  text: string;
+  /** A sign-in names the client. A table and the slow log name it with every entry. */
+  client?: LogClient;
+  /** Only a table's rows have the time, since only they can have been sorted. */
+  time?: string;
+  /** With log_slow_extra, the slow log says how much the client sent for the statement. */
+  bytesReceived?: number;
+  /** Percona Server names the routine that a statement is part of. */
+  routine?: string;
 }
+
+type Entry = Omit<LogEntry, 'line'>;
+
+interface EntryReader extends Pick<RecordSink, 'starts'> {
+  read(record: string, line: number): Entry | undefined;
+}
+
+const CONNECTED = /^(.*)@(\S*)(?: as .*)? on /;
+const USER_HOST = /^(?:.*?)\[(.*)\] @ (\S*) \[([^\]]*)\]/;
+const SLOW_PREAMBLE = /^(?:#(?! administrator command:).*\n)*(?:use .*;\n(?=.))?(?:SET (?:\w+=\d+,)*timestamp=[\d.]+;(?:\n|$))?/;
+const SLOW_COMMAND = /^# administrator command: ([\w ]+)/;
+/** The slow log's table has a command's bare name where a statement would be. */
+const COMMAND_NAME =
+  /^(?:Binlog Dump(?: GTID)?|Change user|Close stmt|Connect|Debug|Execute|Fetch|Field List|Init DB|Kill|Long Data|Ping|Prepare|Processlist|Quit|Refresh|Register (?:Replica|Slave)|Reset Connection|Reset stmt|Set option|Statistics)$/;
 
 const asUtf8 = (bytes: string): string => Buffer.from(bytes, 'latin1').toString();
 
-/** Takes a log line by line, and gives each entry once its last line has come. */
-export class LogReader {
-  private line = 0;
-  /** The slow log has a preamble between an entry's client and its statement. */
-  private isInPreamble = false;
-  private mayOmitTimes = true;
-  private open: { entry: LogEntry & { text: string }; hasText: boolean } | undefined;
+function clientOf(userHost: string | undefined): LogClient | undefined {
+  const [, user, ...hosts] = USER_HOST.exec(userHost ?? '') ?? [];
+  return user === undefined ? undefined : { user: asUtf8(user), hosts: hosts.filter(Boolean).map(asUtf8) };
+}
 
-  constructor(
-    private readonly format: LogFormat,
-    private readonly budget: MemoryBudget,
-    private readonly onEntry: (entry: LogEntry) => void,
-  ) {}
+function generalEntry(connection: string, command: string, text: string, client?: LogClient): Entry {
+  if (command !== 'Connect' && command !== 'Change user') return { connection, command, text, client };
+  const [, user, host = ''] = CONNECTED.exec(text) ?? [];
+  // Any other text says that the sign-in was refused.
+  if (user === undefined) return { connection, command: 'Quit', text: '' };
+  return { connection, command, text: '', client: { user: asUtf8(user), hosts: client?.hosts ?? [asUtf8(host)] } };
+}
 
-  take(text: string): void {
-    this.line++;
-    // A restart and FLUSH LOGS both write this line. Connections outlast FLUSH LOGS, so they are not forgotten.
-    if (text.endsWith('started with:') && SERVER_START.test(text)) this.finishEntry();
-    else if (this.format === 'general') this.takeGeneral(text);
-    else this.takeSlow(text);
-  }
+function generalFile(): EntryReader {
+  let mayOmitTimes = true;
+  const startOf = (text: string): string[] => {
+    const found = GENERAL_ENTRY.exec(text) ?? (mayOmitTimes ? UNTIMED_ENTRY.exec(text) : null) ?? [];
+    if (found[0]?.[4] === '-') mayOmitTimes = false;
+    return found;
+  };
+  return {
+    starts(line, previous) {
+      if (mayOmitTimes) startOf(previous);
+      return startOf(line).length > 0 || isServerStart(line);
+    },
+    read(record) {
+      const [start, connection = '', command = ''] = startOf(record);
+      return start === undefined ? undefined : generalEntry(connection, command, record.slice(start.length));
+    },
+  };
+}
 
-  finishEntry(): void {
-    const { open } = this;
-    this.open = undefined;
-    if (open?.hasText && !open.entry.text.startsWith('# administrator command:')) this.onEntry(open.entry);
-  }
+const slowFile = (): EntryReader => ({
+  starts: (line, previous) =>
+    (line.startsWith('# Time: ') && previous.trimEnd().endsWith(';')) || SLOW_CLIENT.test(line) || isServerStart(line),
+  read(record) {
+    const [, userHost, id] = SLOW_CLIENT.exec(record) ?? [];
+    if (userHost === undefined) return undefined;
+    const preamble = SLOW_PREAMBLE.exec(`${record}\n`)?.[0] ?? '';
+    const text = record.slice(preamble.length).trimEnd().replace(/;$/, '');
+    const bytes = / Bytes_received: (\d+)/.exec(preamble)?.[1];
+    const command = SLOW_COMMAND.exec(text)?.[1];
+    return {
+      connection: id ?? / Thread_id: (\d+)/.exec(preamble)?.[1] ?? userHost,
+      command: command ?? 'Query',
+      text: command ? '' : text,
+      client: clientOf(userHost),
+      bytesReceived: bytes === undefined ? undefined : Number(bytes),
+      routine: /^# Stored_routine: (.*)/im.exec(preamble)?.[1],
+    };
+  },
+});
 
-  private continueEntry(text: string): void {
-    const { open } = this;
-    if (!open) return;
-    open.entry.text = open.hasText ? `${open.entry.text}\n${text}` : text;
-    open.hasText = true;
-    requireRoom(this.budget, open.entry.text, open.entry.line, this.line);
-  }
+function tableRows(table: LogTable, linesBefore: number): EntryReader {
+  const { log, columns } = table;
+  if (!columns.includes('client') && !(columns.includes('connection') && columns.includes('command')))
+    throw new Failure('invalid', `These rows of mysql.${log}_log do not say who sent them. Export all its columns.`);
+  const rows = new TableRows(table);
+  let lines = 1;
+  return {
+    starts: (line, previous) => (linesBefore >= lines ? linesBefore === lines++ : rows.starts(line, previous)),
+    read(record, line) {
+      const row = line > linesBefore ? rows.read(record) : undefined;
+      if (row === 'damaged')
+        throw new Failure('invalid', `Line ${line} is not a whole row of mysql.${log}_log. Export the table again.`);
+      if (!row) return undefined;
+      const { text = '', client, connection = client ?? '', time } = row;
+      if (log === 'slow' && COMMAND_NAME.test(text))
+        return { connection, command: text, text: '', client: clientOf(client), time };
+      const command = row.command ?? (/^\S+@\S* on \S* using \S+( \w+)?$/.test(text) ? 'Connect' : 'Query');
+      return { ...generalEntry(connection, command, text, clientOf(client)), time };
+    },
+  };
+}
 
-  private takeGeneral(text: string): void {
-    const [start, connection = '', command] =
-      GENERAL_ENTRY.exec(text) ?? (this.mayOmitTimes ? UNTIMED_ENTRY.exec(text) : null) ?? [];
-    if (start === undefined) return this.continueEntry(text);
-    if (start[4] === '-') this.mayOmitTimes = false;
-    this.finishEntry();
-    const { line } = this;
-    const argument = text.slice(start.length);
-    // "Execute" lines are skipped, because the gateway judges the prepared text and not its values.
-    if (command === 'Query' || command === 'Prepare') {
-      requireRoom(this.budget, argument, line, line);
-      this.open = {
-        entry: { kind: command === 'Query' ? 'query' : 'prepare', line, connection, text: argument },
-        hasText: true,
-      };
-    } else if (command === 'Quit') {
-      this.onEntry({ kind: 'quit', line, connection });
-    } else if (command === 'Connect' || command === 'Change user') {
-      const [, user, host = ''] = CONNECTED.exec(argument) ?? [];
-      // Any other text says that the sign-in was refused.
-      if (user === undefined) this.onEntry({ kind: 'quit', line, connection });
-      else this.onEntry({ kind: 'connect', line, connection, client: { user: asUtf8(user), hosts: [asUtf8(host)] } });
-    }
-  }
-
-  private takeSlow(text: string): void {
-    if (text.startsWith('# Time: ')) return this.finishEntry();
-    const [start, user = '', host = '', address = '', connection = ''] = SLOW_CLIENT.exec(text) ?? [];
-    if (start !== undefined) {
-      this.finishEntry();
-      const client = { user: asUtf8(user), hosts: [host, address].filter(Boolean).map(asUtf8) };
-      this.open = { entry: { kind: 'query', line: this.line, connection, client, text: '' }, hasText: false };
-      this.isInPreamble = true;
-    } else if (this.isInPreamble && SLOW_TIMESTAMP.test(text)) {
-      this.isInPreamble = false;
-    } else if (!this.isInPreamble || !SLOW_PREAMBLE.test(text)) {
-      this.isInPreamble = false;
-      this.continueEntry(text);
-    }
-  }
+/** Returns what takes a log line by line, and gives each entry once its last line has come. */
+export function logReader(format: LogFormat, budget: MemoryBudget, onEntry: (entry: LogEntry) => void): RecordSplitter {
+  const { log, table, linesBefore = 0 } = format;
+  const reader = table ? tableRows(table, linesBefore) : { general: generalFile, slow: slowFile }[log]();
+  return new RecordSplitter({
+    starts: reader.starts,
+    grows: (length, firstLine, lastLine) => requireRoom(budget, length, firstLine, lastLine),
+    take(record, line) {
+      const entry = reader.read(record, line);
+      if (entry) onEntry({ ...entry, line });
+    },
+  });
 }
 
 /** This is the default of the gateway's --max-statement-mb. */
 const LONGEST_STATEMENT = 64 * 1024 * 1024;
 
-export function requireRoom(budget: MemoryBudget, { length }: string, firstLine: number, lastLine: number): void {
+export function requireRoom(budget: MemoryBudget, length: number, firstLine: number, lastLine: number): void {
   if (length > LONGEST_STATEMENT) throw new Failure('invalid', `Line ${firstLine}: a statement has more than 64 MB.`);
   budget.requireRoomToJoin(length, firstLine, lastLine);
 }

@@ -5,8 +5,8 @@ import { verdictOn, verdictsOn, type EnforcedProfile } from '@/lib/firewall/prof
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { Allowlist } from '@/lib/firewall/rules/allowlist';
 import { LONGEST_RULE } from '@/lib/firewall/rules/length';
-import { outlineOf } from '@/lib/firewall/rules/outline';
 import { Statement } from '@/lib/firewall/rules/statement';
+import { typedOutline } from '@/lib/firewall/rules/typed-text';
 import type { Sender, StatementJudge } from '@/lib/gateway/statements/inspector';
 import type { MemoryBudget } from './memory-budget';
 
@@ -70,15 +70,20 @@ export class UnmatchedCollector implements StatementJudge {
 
   private collect(statement: Statement): void {
     const known = this.found.get(this.learned.matchingRule(statement) ?? statement.digest);
-    if (known) return void known.times++;
     const { line } = this;
+    if (known) {
+      known.times++;
+      // A query is judged once it is whole, which can be after a later one of another connection.
+      if (line && line < (known.line ?? 0)) known.line = line;
+      return;
+    }
     if (statement.isUnreadable) {
       this.found.set(statement.digest, { rule: '', flaw: `${statement.digest.slice(3, -3)}.`, times: 1, line });
       return;
     }
     const rule = abbreviated(this.learned.ruleFor(statement), LONGEST_RULE);
     const { source } = statement;
-    const text = source && outlineOf(source.text, source.dialect, false, LONGEST_OUTLINE);
+    const text = source && typedOutline(source.text, source.dialect, false, LONGEST_OUTLINE);
     this.learned.add(rule);
     this.found.set(rule, {
       rule,

@@ -1,5 +1,5 @@
-import { dialectOf, type Dialect } from '@/lib/firewall/rules/dialect';
-import { CHARACTER_SETS } from '@/lib/firewall/rules/keywords';
+import { dialectOf, type Dialect } from './dialect';
+import { CHARACTER_SETS } from './keywords';
 import { without } from '@/lib/base/util/lists';
 
 const ANSI = 'ANSI_QUOTES,PIPES_AS_CONCAT,IGNORE_SPACE';
@@ -29,16 +29,26 @@ function modeAfter(value: string, present: string, initial: string): string {
     .join();
 }
 
+/** Returns the start of a SET statement, or undefined for any other. */
+function setStatement(statement: string): string | undefined {
+  const text = statement.slice(0, 2000).replace(/^(?:\s|\/\*!\d*|\/\*[^]*?\*\/|(?:--\s|#).*)+/, '');
+  return /^SET\s/i.test(text) ? text : undefined;
+}
+
+export function sqlModeAfter(statement: string, present: string, initial: string): string {
+  const mode = SETS_MODE.exec(setStatement(statement) ?? '')?.[1];
+  return mode === undefined ? present : modeAfter(mode, present, initial);
+}
+
 /** The gateway asks MySQL what a SET did to the session. With only a file, it is read from the statement. */
 export function dialectAfter(statement: string, present: Dialect, initial: Dialect): Dialect {
-  const text = statement.slice(0, 2000).replace(/^\s*(\/\*!\d*|\/\*.*?\*\/)/s, '');
-  if (!/^\s*SET\s/i.test(text)) return present;
-  const mode = SETS_MODE.exec(text)?.[1];
+  const text = setStatement(statement);
+  if (!text) return present;
   const charset = SETS_CHARSET.exec(text)?.[1]?.toLowerCase();
   const { version, keepsColumnPositions, joinsComparedSigns } = present;
   return dialectOf(
     { version, keepsColumnPositions, joinsComparedSigns },
-    mode === undefined ? present.sqlMode : modeAfter(mode, present.sqlMode, initial.sqlMode),
-    charset && CHARACTER_SETS.has(charset) ? charset : present.charset,
+    sqlModeAfter(text, present.sqlMode, initial.sqlMode),
+    charset && CHARACTER_SETS.has(charset.toUpperCase()) ? charset : present.charset,
   );
 }
