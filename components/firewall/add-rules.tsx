@@ -3,6 +3,7 @@
 import { useMemo, useState, type ReactNode } from 'react';
 import { confirmLeaving } from '@/components/change/use-leave-guard';
 import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
 import { Dialog } from '@/components/ui/dialog';
 import { TextAreaField } from '@/components/ui/fields';
@@ -11,14 +12,20 @@ import { SqlCode } from '@/components/ui/sql-code';
 import { Table } from '@/components/ui/table';
 import { readRuleText, type NewRules } from '@/lib/firewall/rules/file';
 import { formatRule } from '@/lib/firewall/rules/format';
+import { logFormatOf } from '@/lib/gateway/replay/log-format';
 import { without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
+
+/** A slow log is valid SQL, with the server's own statements among those of every account. */
+function readUnlessLog(text: string, isRuleFile: boolean): NewRules & { isLog?: boolean } {
+  return logFormatOf(text) ? { rules: [], statements: [], isLog: true } : readRuleText(text, isRuleFile);
+}
 
 export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): void; onClose(): void }): ReactNode {
   const [typed, setTyped] = useState('');
   const [file, setFile] = useState<ChosenFile>();
-  const fromFile = useMemo(() => readRuleText(file?.text ?? '', /\.fwr$/i.test(file?.name ?? '')), [file]);
-  const fromTyping = readRuleText(typed);
+  const fromFile = useMemo(() => readUnlessLog(file?.text ?? '', /\.fwr$/i.test(file?.name ?? '')), [file]);
+  const fromTyping = useMemo(() => readUnlessLog(typed, false), [typed]);
   const added = {
     rules: [...fromTyping.rules, ...fromFile.rules],
     statements: [...fromTyping.statements, ...fromFile.statements],
@@ -35,7 +42,7 @@ export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): voi
           label="SQL"
           rows={6}
           placeholder="SELECT title FROM shop.products WHERE id = 7;"
-          hint="As the application sends it. MySQL turns each statement into a rule without running it, and keeps no values."
+          hint="As the application sends it, or a rule copied from these pages. Nothing is run, and no value is kept."
           value={typed}
           onChange={setTyped}
         />
@@ -43,12 +50,17 @@ export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): voi
           label="Or a file"
           accept=".sql,.fwr,.txt"
           hint={
-            file && fromFile.rules.length + fromFile.statements.length === 0
+            file && !fromFile.isLog && fromFile.rules.length + fromFile.statements.length === 0
               ? 'This file holds no statement.'
               : 'A .sql script, or a .fwr file from Workbench or from here.'
           }
           onChange={setFile}
         />
+        {(fromTyping.isLog || fromFile.isLog) && (
+          <Callout alert tone="danger">
+            This is a log, not a script. The tab “Check a file” reads logs, and offers rules for the members’ statements.
+          </Callout>
+        )}
         <div className="flex justify-end gap-2">
           <Button onClick={onClose}>Cancel</Button>
           <Button

@@ -147,7 +147,7 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
   let dialect = initial;
   const results = texts.map((text) => {
     const result = readOne(Buffer.from(text).toString('latin1'), dialect);
-    dialect = dialectAfter(text, dialect, initial);
+    dialect = dialectAfter(text, dialect, initial, true);
     return result;
   });
   const checked = results.flatMap((result, index) => {

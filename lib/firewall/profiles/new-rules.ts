@@ -1,6 +1,7 @@
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { LONGEST_RULE, storedFingerprint } from '@/lib/firewall/rules/length';
+import { hasDigestForm } from '@/lib/firewall/rules/rule-form';
 import { explainFlaw, mayBeTruncated } from '@/lib/firewall/rules/server-digest';
 import type { Statement } from '@/lib/firewall/rules/statement';
 import { listNotice, type Notice, type Problem } from '@/lib/base/plan/plan';
@@ -30,7 +31,7 @@ export function mayBeCut({ backend, maxDigestLength }: Firewall, rule: string): 
   );
 }
 
-export function ruleOf({ matching }: Pick<Profile, 'matching'>, statement: Statement): string {
+function ruleOf({ matching }: Pick<Profile, 'matching'>, statement: Statement): string {
   if (storedFingerprint(statement.digest)) return statement.digest;
   return abbreviated(matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE);
 }
@@ -50,6 +51,15 @@ export function rulesFrom(
     else rules.push(...[result.statement, result.prepared ?? []].flat().map((statement) => ruleOf(profile, statement)));
   }
   return { rules, problems: problems.slice(0, 200) };
+}
+
+/** Warns of given digests that are none. */
+export function misspelledNotices(added: string[]): Notice[] {
+  return listNotice(
+    'rules-not-normalised',
+    'These are not spelled as digests are, and may match nothing. Add them as statements instead.',
+    added.filter((rule) => !hasDigestForm(rule)).slice(0, 200),
+  );
 }
 
 export function riskNotices(added: string[]): Notice[] {

@@ -14,7 +14,7 @@ import { hasOnlyNewGateways } from './backend';
 import { call, setModeCall } from './calls';
 import { firewallProblems, protectionNotices, type FirewallContext } from './context';
 import type { CreateProfile, EditProfile } from './model';
-import { riskNotices, rulesFrom, type GivenRules } from './new-rules';
+import { misspelledNotices, riskNotices, rulesFrom, type GivenRules } from './new-rules';
 import { matchingNotices, matchingProblems, protectingNotices, type ProfileTraffic } from './notices';
 import {
   blankProfile,
@@ -142,7 +142,8 @@ export function planGivenRules(
 ): Plan {
   const { rules, problems } = rulesFrom(context.firewall, profile, given);
   const plan = planEditRules(context, profile, { add: rules, remove });
-  return { ...plan, problems: [...problems, ...plan.problems] };
+  const misspelled = misspelledNotices(without(given.add, profile.rules.cached));
+  return { ...plan, notices: [...plan.notices, ...misspelled], problems: [...problems, ...plan.problems] };
 }
 
 export function planReload(context: FirewallContext, profile: WholeProfile): Plan {

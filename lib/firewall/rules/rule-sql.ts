@@ -16,13 +16,13 @@ const SPELLINGS: Readonly<Record<string, string | undefined>> = {
   CURDATE: 'CURRENT_DATE',
   CURTIME: 'CURRENT_TIME',
   NOW: 'CURRENT_TIMESTAMP',
-  SYSTEM_USER: 'USER',
-  SQL_TSI_DAY: 'DAY',
-  SQL_TSI_HOUR: 'HOUR',
-  SQL_TSI_MINUTE: 'MINUTE',
-  SQL_TSI_MONTH: 'MONTH',
-  SQL_TSI_QUARTER: 'QUARTER',
-  SQL_TSI_SECOND: 'SECOND',
+  SYSTEM_USER: 'user',
+  SQL_TSI_DAY: 'day',
+  SQL_TSI_HOUR: 'hour',
+  SQL_TSI_MINUTE: 'minute',
+  SQL_TSI_MONTH: 'month',
+  SQL_TSI_QUARTER: 'quarter',
+  SQL_TSI_SECOND: 'second',
   '(unknown)': '$$ $$',
 };
 
@@ -170,7 +170,8 @@ export function ruleToSql(rule: string, widthOf?: WidthOf): string | undefined {
   for (const [{ space, token }, place] of withPlaces(withAllValues(piecesOf(rule), widthOf))) {
     // Some functions are keywords only if their parenthesis touches them.
     const touches = (token === '(' && FUNCTION_KEYWORDS.has(previous)) || previous === '@';
-    text += (touches ? '' : space) + spell(token, place);
+    const gap = token === '(_charset)' ? ' ' : space;
+    text += (touches ? '' : gap) + spell(token, place);
     previous = token;
   }
   return text.trim();

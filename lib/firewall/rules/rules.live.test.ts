@@ -4,6 +4,8 @@ import { decodeText } from '@/lib/base/util/decode';
 import { analyseRule, tableLabel } from './analysis';
 import { readRuleText, writeRuleFile } from './file';
 import { diffRules, formatRule, nearestRule } from './format';
+import { hasDigestForm } from './rule-form';
+import { ruleToSql } from './rule-sql';
 import { looksNormalised } from './server-digest';
 
 const mysql = liveMysql();
@@ -74,6 +76,32 @@ test.each([
   expect(readRuleText(writeRuleFile([rule, rule]), true)).toEqual({ rules: [rule, rule], statements: [] });
 });
 
+test('MySQL can prepare the SQL of its own digests, and each has the form of one', async () => {
+  await mysql.sql(`CREATE DATABASE prepared; USE prepared; CREATE TABLE t (a INT, b TEXT, day DATE, j JSON, FULLTEXT (b));
+    CREATE PROCEDURE p(a INT, b INT, c INT) DO 1`);
+  const widthOf = (_, kind) => ({ table: 4, procedure: 3 })[kind];
+  for (const statement of [
+    "insert into t values (1, 'a', null, null), (2, 'b', null, null)",
+    "insert into t (a, b, day) select 1, 'a', current_date from t on duplicate key update t.a = if(1, 2, 3)",
+    "select count(*), sum(a), day, user(), now(3), current_timestamp, j->'$.a', j->>'$.a', a << 1 from t group by 3, 7, 8, 9",
+    'select * from t where (a, b, day) in ((1, 2, 3), (4, 5, 6)) and a in (1) and a = -1 order by 1, 2 limit 1, 2',
+    "select cast(a as decimal(5, 2)), convert(b, char(3)), date '2020-01-01', {d '2020-01-01'}, _latin1'a' 'b' from t",
+    "select group_concat(b separator ','), substring_index('a', 'b', 1), json_set(j, '$.a', 1, '$.b', a) from t group by 3",
+    "select a 'x', b as 'y', lag(a, 1, 0) over (order by a rows 2 preceding), a + interval 1 day from t order by null",
+    "select * from t where b like 'a' escape '|' and match (b) against ('a') and b = 'a' collate utf8mb4_bin for update",
+    "select json_value(j, '$.a' default '1' on empty) from t, json_table('[]', '$[*]' columns (c int path '$')) x",
+    'select /*+ max_execution_time(5) bka(t@q) qb_name(q) */ 1, 2, 3 union select a, b, @v from t',
+    'set @a = 1, @b = null, @@session.sql_select_limit = 5',
+    "show tables like 'a'",
+    'call p(1, 2, 3)',
+    "create table u (a varchar(5) default 'a' comment 'b', b enum('a', 'b'), c int null) auto_increment = 4",
+  ]) {
+    const rule = await digest(statement);
+    expect(hasDigestForm(rule), rule).toBe(true);
+    expect(await mysql.sql('PREPARE s FROM ?', [ruleToSql(rule, widthOf)]).then(() => 'ok', String), rule).toBe('ok');
+  }
+});
+
 test('a rule is laid out for reading', async () => {
   expect(formatRule(await digest('select count(*), `Odd` from s.t where a in (1, 2)'))).toBe(
     'SELECT COUNT(*), `Odd` FROM s.t WHERE a IN (...)',
@@ -122,11 +150,19 @@ test('a file gives the same rules in any common encoding and line end', () => {
   for (const file of files) expect(readRuleText(decodeText(file).text, true).rules).toEqual(rules);
 });
 
-test('upper-case SQL goes to the server, and a pasted rule does not', () => {
-  expect(readRuleText('SHOW DATABASES; SELECT * FROM T WHERE A = ?; SELECT * FROM `t` WHERE `a` IN (...)')).toEqual({
-    statements: ['SHOW DATABASES', 'SELECT * FROM T WHERE A = ?'],
-    rules: ['SELECT * FROM `t` WHERE `a` IN (...)'],
-  });
+test('only a .fwr file holds finished rules, and only those that are spelled as digests', () => {
+  const statements = ['SHOW DATABASES', 'SELECT * FROM T WHERE A = ?', 'SELECT `t`.* FROM `t` WHERE `t`.`id` = ?'];
+  const rule = 'SELECT * FROM `t` WHERE `a` IN (...)';
+  expect(readRuleText([...statements, rule].join(';'))).toEqual({ statements: [...statements, rule], rules: [] });
+  expect(readRuleText([...statements, rule].join('\n'), true)).toEqual({ statements, rules: [rule] });
+});
+
+test.each([
+  ["DO 'a\nDELIMITER $$\n'", 'DO 2'],
+  ['SELECT /* a */ /*+ BKA(t) */ 1', "DO 'a\\G\n'"],
+  ["SET sql_mode = 'NO_BACKSLASH_ESCAPES'", "DO 'a\\'", 'DO 2'],
+])('a script is split as the stock client splits it: %j', (...statements) => {
+  expect(readRuleText(statements.join(';\n')).statements).toEqual(statements);
 });
 
 test('DELIMITER lines and no-break spaces are understood, and a file in two encodings is refused', () => {

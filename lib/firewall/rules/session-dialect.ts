@@ -41,10 +41,11 @@ export function sqlModeAfter(statement: string, present: string, initial: string
 }
 
 /** The gateway asks MySQL what a SET did to the session. With only a file, it is read from the statement. */
-export function dialectAfter(statement: string, present: Dialect, initial: Dialect): Dialect {
+export function dialectAfter(statement: string, present: Dialect, initial: Dialect, isDecoded = false): Dialect {
   const text = setStatement(statement);
   if (!text) return present;
-  const charset = SETS_CHARSET.exec(text)?.[1]?.toLowerCase();
+  // Typed text and scripts have been decoded, so they are UTF-8 whatever they set.
+  const charset = isDecoded ? undefined : SETS_CHARSET.exec(text)?.[1]?.toLowerCase();
   const { version, keepsColumnPositions, joinsComparedSigns } = present;
   return dialectOf(
     { version, keepsColumnPositions, joinsComparedSigns },

@@ -9,7 +9,7 @@ import { ruleToSql, withLiterals } from './rule-sql';
 
 // Whatever a person types or pastes is SQL. The marks that only a rule has are turned back into SQL first.
 
-const MAY_HAVE_MARKS = /\.\.\.|@\?|\((?:_charset|unknown)\)|- >|< <|> >/;
+const MAY_HAVE_MARKS = /\.\.\.|@\?|\((?:_charset|unknown)\)|- >|< <|> >|\/\*\+/;
 /** No SQL has these marks outside its strings and comments. */
 const MARK = /\.\.\.|@\?|\(_charset\) \?|AS \(unknown\)|- >|< <|> >/;
 const MORE_ROWS = '/* , ... */';
@@ -68,6 +68,8 @@ function withRepeatsWritten(given: Token[]): string {
 }
 
 function hasMarks(tokens: Token[]): boolean {
+  // A hint takes no placeholder.
+  if (tokens.some(({ text }) => /^\/\*\+[^'"]*\?/.test(text))) return true;
   const code = tokens
     .map(({ kind, text }) => (text !== MORE_ROWS && /^(string|name|comment)$/.test(kind) ? '`' : text))
     .join('');

@@ -132,7 +132,7 @@ async function replayScript(
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
 
   collector.budget.keepScript(text);
-  const connection = new ReplayedConnection(dialect, collector, new StatementCache());
+  const connection = new ReplayedConnection(dialect, collector, new StatementCache(), true);
   let pausedAt = Date.now();
   for (const entry of eachEntry(text, isRuleFile, dialect.sqlMode)) {
     collector.line = entry.line;

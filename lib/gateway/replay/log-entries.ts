@@ -30,7 +30,7 @@ export interface LogEntry {
 
 type Entry = Omit<LogEntry, 'line'>;
 
-interface EntryReader extends Pick<RecordSink, 'starts'> {
+interface EntryReader extends Pick<RecordSink, 'starts' | 'isWhole'> {
   read(record: string, line: number): Entry | undefined;
 }
 
@@ -105,6 +105,7 @@ function tableRows(table: LogTable, linesBefore: number): EntryReader {
   let lines = 1;
   return {
     starts: (line, previous) => (linesBefore >= lines ? linesBefore === lines++ : rows.starts(line, previous)),
+    isWhole: (line) => rows.isEscapedRow(line),
     read(record, line) {
       const row = line > linesBefore ? rows.read(record) : undefined;
       if (row === 'damaged')
@@ -124,7 +125,7 @@ export function logReader(format: LogFormat, budget: MemoryBudget, onEntry: (ent
   const { log, table, linesBefore = 0 } = format;
   const reader = table ? tableRows(table, linesBefore) : { general: generalFile, slow: slowFile }[log]();
   return new RecordSplitter({
-    starts: reader.starts,
+    ...reader,
     grows: (length, firstLine, lastLine) => requireRoom(budget, length, firstLine, lastLine),
     take(record, line) {
       const entry = reader.read(record, line);

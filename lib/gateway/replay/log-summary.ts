@@ -6,8 +6,8 @@ const LIMITS = {
     'A slow log has every statement only if long_query_time was 0. It shows a prepared statement with its values, which can give another rule.',
   'rollback-alone':
     'This slow log does not show which statements came in one query, so each ROLLBACK or savepoint was taken as sent alone. Inside a multi-statement query they need rules. A general log shows that, as does a slow log file with log_slow_extra.',
-  'query-cut-short':
-    'A multi-statement query stopped at an error, so its later statements are not in the log. The gateway needs rules for those too.',
+  'multi-statement':
+    'If a multi-statement query stops at an error, its later statements are not logged, though they need rules. In a general log, the client’s next statement then reads as its last.',
   'sql-prepare':
     'A log does not show how SQL’s PREPARE was given its text. The gateway blocks it unless that is one plain literal in single quotes, in a query of its own.',
   'sql-execute':

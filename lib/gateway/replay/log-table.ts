@@ -120,7 +120,8 @@ export function tableAt(text: string): LogTable | undefined {
   for (const form of ['boxed', 'tabs', 'csv'] as const) {
     const names = cellsOf(first, form);
     // A script can select these columns too.
-    const isHeader = names.every((name) => /^(\w+|\w+\(.*\))$/.test(name));
+    const mayBeSql = form === 'csv' && !/^["\d]|\] @ |^$/.test(lines[1] ?? '');
+    const isHeader = !mayBeSql && names.every((name) => /^(\w+|\w+\(.*\))$/.test(name));
     const isRow = form !== 'csv' || /^["\d]/.test(first);
     const samples = isRow ? lines.filter((line) => !BORDER.test(line)).map((line) => cellsOf(line, form)) : [];
     const table = isHeader ? namedTable(names, form) : names.length > 1 && unnamedTable(samples, form);
@@ -183,6 +184,12 @@ export class TableRows {
   starts(line: string, previous: string): boolean {
     if (!this.hasRowsOnly) return VERTICAL_ROW.test(line) || CHATTER.test(line);
     return (this.before.test(line) || CHATTER.test(line) || this.isHeader(line)) && this.mayEndRecord(previous);
+  }
+
+  /** Escapes hide where quotes and comments end. */
+  isEscapedRow(line: string): boolean {
+    const row = this.table.form === 'tabs' && !this.lacksEscapes && this.read(line);
+    return typeof row === 'object' && hasSoundQuotes(row.text ?? '');
   }
 
   private mayEndRecord(line: string): boolean {

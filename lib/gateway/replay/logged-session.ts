@@ -84,6 +84,7 @@ export class LoggedSession {
       this.preparing = { line, name: detached(name) };
       return;
     }
+    if (isSlow ? this.query : text.endsWith(';')) this.summary.limits.add('multi-statement');
     const mayContinue = !!bytesReceived || !!this.query;
     this.add(line, text);
     // The general log keeps the semicolon of each statement but the last.
@@ -116,7 +117,6 @@ export class LoggedSession {
     this.preparing = undefined;
     if (preparing && this.query) this.add(preparing.line, `PREPARE ${preparing.name} FROM ''`);
     else if (preparing) this.judge(preparing.line, '', () => this.replay.prepareUnknown(preparing.name));
-    if (this.summary.log === 'general' && this.query?.text.endsWith(';')) this.summary.limits.add('query-cut-short');
     this.finishQuery();
   }
 

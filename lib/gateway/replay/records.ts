@@ -37,6 +37,8 @@ export function hasSoundQuotes(text: string): boolean {
 export interface RecordSink {
   /** Returns whether a line starts a record, unless it is part of a value. */
   starts(line: string, previous: string): boolean;
+  /** Returns whether a line is a whole record, although a quote seems to be open at its end. */
+  isWhole?(line: string): boolean;
   /** A record has its lines joined by line feeds. `line` is the number of its first. */
   take(record: string, line: number): void;
   /** This is told of every line, and may refuse a record that has grown too long. */
@@ -82,7 +84,7 @@ export class RecordSplitter {
     const previous = this.lines.at(-1);
     if (previous !== undefined && this.sink.starts(line, previous)) {
       this.scan();
-      if (this.open) this.doubtFrom ||= this.lines.length;
+      if (this.open && !(this.lines.length === 1 && this.sink.isWhole?.(previous))) this.doubtFrom ||= this.lines.length;
       else this.finish();
     }
     this.lines.push(line);

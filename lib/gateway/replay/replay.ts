@@ -25,6 +25,7 @@ export class ReplayedConnection {
     private readonly initial: Dialect,
     private readonly judge: StatementJudge,
     cache: StatementCache,
+    private readonly isScript = false,
   ) {
     this.dialect = initial;
     this.inspector = new Inspector(NOBODY, initial, 0, true, judge, cache);
@@ -60,7 +61,7 @@ export class ReplayedConnection {
       text.includes(';') && /\bSET\b.*(?:sql_mode|names|char)/is.test(text.slice(0, 100_000))
         ? readStatements({ text, dialect, prepared: true, multiStatements: true }).map(({ source }) => source?.text ?? text)
         : [text];
-    for (const part of parts) this.dialect = dialectAfter(part, this.dialect, this.initial);
+    for (const part of parts) this.dialect = dialectAfter(part, this.dialect, this.initial, this.isScript);
   }
 
   /** In a script, a ? stands for a value. */

@@ -27,6 +27,7 @@ export const FINDING_KINDS = {
   'least-privilege': { severity: 'medium', title: 'Granted more than its allowlist uses' },
   'firewall-outdated': { severity: 'medium', title: 'Firewall parts of an old release' },
   'gateway-unheard': { severity: 'medium', title: 'Gateways that stopped reporting' },
+  'rule-never-matches': { severity: 'medium', title: 'Rules that can never match' },
   recording: { severity: 'medium', title: 'Profiles left RECORDING' },
   expiring: { severity: 'medium', title: 'Passwords about to expire' },
   'deprecated-plugin': { severity: 'medium', title: 'Deprecated authentication plugins' },

@@ -15,6 +15,7 @@ import { accountFindings } from './account-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
+import { readDeadRuleFindings } from './inspect-dead-rules';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
@@ -88,6 +89,7 @@ async function findingsIn(
     ...(await cache.get(`findings for ${accountKey(operator.name)}`, checkAccounts, [objects, minute])),
     ...(await cache.get('least privilege', checkRules, [objects, active, rulesVersion, unlearned])),
     ...firewallFindings(inventory, protections),
+    ...(about ? [] : await readDeadRuleFindings(context, firewallContext, cache)),
     ...leftoverFindings(catalog, leftovers, edits),
     ...(await readTemporaryFindings(context, inventory, about)),
   ];
