@@ -1,6 +1,8 @@
 'use client';
 
-import { useState, type ReactNode } from 'react';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { answered, useServices } from '@/components/services/services';
 import { Callout } from '@/components/ui/callout';
 import { SqlCode } from '@/components/ui/sql-code';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
@@ -10,13 +12,24 @@ import { ChangeButton } from './change-button';
 const MOST_SHOWN = 10;
 
 function Offer({ account, grants, text, statements }: MissingPrivileges): ReactNode {
-  const [isGranted, setGranted] = useState(false);
+  const { preview } = useServices();
+  const intent = { kind: 'grant.change', account, add: grants } as const;
+  // This is asked again after each change, since allowing the statements can grant the privileges too.
+  const { data: isGranted } = useQuery({
+    queryKey: ['is granted', intent],
+    async queryFn() {
+      const result = await answered(preview(JSON.stringify(intent)));
+      return result.ok && result.value.steps.length + result.value.problems.length === 0;
+    },
+    initialData: false,
+    staleTime: Infinity,
+    gcTime: 0,
+  });
   if (isGranted) return <Callout tone="good">{accountLabel(account)} now has the privileges that it lacked.</Callout>;
   const change = {
     title: `Grant what ${accountLabel(account)} lacks`,
     submitLabel: 'Grant',
-    intent: { kind: 'grant.change', account, add: grants } as const,
-    onApplied: () => setGranted(true),
+    intent,
   };
   return (
     <Callout

@@ -95,7 +95,11 @@ export const FIREWALL_CHANGES = {
   'firewall.reset': ofAnyGroup(),
   'firewall.delete': ofAnyGroup(),
   'firewall.rename': ofAnyGroup({ name: 'g3' }),
-  'firewall.rules': ofAnyGroup({ statements: ['SELECT b FROM shop.t'] }),
+  'firewall.rules': behindGateway((scene) => ({
+    profile: anyGroup(scene),
+    statements: ['SELECT b FROM shop.t'],
+    grantMissing: scene.choose.maybe(),
+  })),
   'firewall.review': ofAnyGroup({ rules: [RULE] }),
   'firewall.migrate': behindGateway(async ({ mysql, choose }) => {
     const profile = { kind: 'account', name: 'ann@%' };

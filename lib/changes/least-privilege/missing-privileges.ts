@@ -27,9 +27,16 @@ function meantBy({ candidates, isQualified }: Need, holdings: Holdings): SchemaO
     .filter(({ database }) => !isServerSchema(database) || holdings.isGrantedIn(database));
 }
 
+/** Where something is missing for certain, what may be needed too is added, so that one grant is enough. */
+function lackingOn(object: SchemaObject, { certain, possible, reference }: Need, holdings: Holdings): string[] {
+  const isLacking = (privilege: string): boolean => holdings.onObject(object, privilege).length === 0;
+  const all = [...new Set([...certain, ...possible])];
+  const isRefused = certain.some(isLacking) || (reference?.operation === 'update' && all.every(isLacking));
+  return isRefused ? all.filter(isLacking) : [];
+}
+
 function missingFor(need: Need, holdings: Holdings): Grant[] {
-  const lacking = (object: SchemaObject): string[] =>
-    need.certain.filter((privilege) => holdings.onObject(object, privilege).length === 0);
+  const lacking = (object: SchemaObject): string[] => lackingOn(object, need, holdings);
   const objects = meantBy(need, holdings);
   if (objects.some((object) => lacking(object).length === 0)) return [];
   // The account may be able to reach a database only so that it can connect to it.

@@ -297,3 +297,17 @@ test('allowing a statement that the account may not run says so, and offers the 
   await mysql.apply(allowing(update, { grantMissing: true }));
   expect(await run('grown', update)).toBe('ok');
 });
+
+test.each([
+  'UPDATE items SET a = 1 WHERE status = 2',
+  'SELECT 1 FROM orders JOIN refunds FOR UPDATE',
+  'INSERT INTO log (a) VALUES (1) ON DUPLICATE KEY UPDATE a = VALUES(a)',
+  'DELETE e FROM events e JOIN session',
+  'SELECT twice(a) FROM my_stock.orders',
+])('the grant that is offered is enough for %s', async (statement) => {
+  const user = `lacks${statement.length}`;
+  await application(user, ['SELECT ON shop.orders'], [statement]);
+  expect(await run(user, statement)).not.toBe('ok');
+  await mysql.apply({ kind: 'firewall.rules', profile: group(user), statements: [statement], grantMissing: true });
+  expect(await run(user, statement)).toBe('ok');
+});

@@ -47,7 +47,7 @@ export function planLeastPrivilege(
     steps: isNarrowing ? [...rehearsal.steps, ...steps] : [],
     choices: rehearsal.choices,
     comparison: {
-      headings: ['Granted now', 'Used by its rules'],
+      headings: ['Granted now', 'Kept for its rules'],
       rows: [
         { subject: labels([account]), before: describeGrants(proposal.granted), after: describeGrants(proposal.used) },
       ],

@@ -107,15 +107,18 @@ function privilegesFor(read: RuleTokens, use: TableReference, all: TableReferenc
   switch (use.operation) {
     case 'read': {
       const locking = rule.includes(' FOR UPDATE') ? [LOCKING] : [];
-      const isSure = isAlone && !rule.includes(' FOR UPDATE OF ');
+      const isOneQuery = tokens.filter(({ text }) => text === 'SELECT' || text === 'TABLE').length === 1;
+      const isSure = isOneQuery && !rule.includes(' FOR UPDATE OF ');
       return isSure ? { certain: ['SELECT', ...locking], possible: [] } : { certain: ['SELECT'], possible: locking };
     }
     case 'insert':
       return insertPrivileges(read, use.name);
     case 'update': {
+      if (isAlone) return withReading(['UPDATE'], tokens, ['SET']);
       const isOnlyTarget = all.filter(({ operation }) => operation === 'update').length === 1;
-      if (!isOnlyTarget) return { certain: [], possible: ['UPDATE', 'SELECT'] };
-      return { certain: isAlone ? withReading(['UPDATE'], tokens, ['SET']).certain : ['UPDATE'], possible: ['SELECT'] };
+      return isOnlyTarget
+        ? { certain: ['UPDATE'], possible: ['SELECT'] }
+        : { certain: [], possible: ['UPDATE', 'SELECT'] };
     }
     case 'delete': {
       // The form for several tables needs SELECT even where it reads no column.
