@@ -3,6 +3,7 @@ import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { readStatements } from '@/lib/firewall/rules/statement';
 
 export const MYSQL_9_7 = { version: 90_704, keepsColumnPositions: true, joinsComparedSigns: true };
+export const MYSQL_8_4 = { version: 80_402, keepsColumnPositions: false, joinsComparedSigns: false };
 
 export const read = (text, dialect = dialectOf(MYSQL_9_7)) =>
   readStatements({ text, dialect, prepared: false, multiStatements: true });
@@ -29,6 +30,38 @@ const arms = (count, more = '') =>
 const GROUP = "(nick LIKE 'x' OR bio LIKE 'x')";
 const search = (count) => `SELECT id FROM pets WHERE (${times(count, GROUP, ' AND ')})`;
 const branches = (count) => times(count, '(SELECT nick FROM pets WHERE age = 1 LIMIT 2)', ' UNION ALL ');
+
+const PAIR = "nick LIKE 'x' OR bio LIKE 'x'";
+const ARM_PAIR = 'WHEN id = 1 THEN 1 WHEN age > 1 THEN 2';
+
+export const ALWAYS_TRUE = [
+  ...[
+    '1 = 1',
+    '0 = 0',
+    '2 > 1',
+    '1 != 0',
+    '1 = 01',
+    '1 = 1.0',
+    "'a' = 'a'",
+    "'1' = 1",
+    "0 = 'x'",
+    '1 = TRUE',
+    '1',
+    'TRUE',
+  ],
+  ...[
+    'NOT 1 = 0',
+    '1 = 0 = 0',
+    '1 = 0 + 1',
+    '1 = 0 IS FALSE',
+    '(1 = 0) = 0',
+    '-0 = 0',
+    '1 = 0 OR 1',
+    '1 = 0x01',
+    '1 = 0e0 | 1',
+  ],
+  `${'9'.repeat(90)} = ${'9'.repeat(89)}8`,
+];
 
 export const PETS = 'CREATE TABLE app.pets (id SERIAL, nick TEXT, bio TEXT, age INT, tame BOOL, seen DATETIME)';
 
@@ -119,10 +152,77 @@ export const TOLERANCES = [
     blocked: ['SELECT age FROM pets'],
   },
   {
-    kind: 'no later page',
+    kind: 'the first second page',
     recorded: 'SELECT seen FROM pets LIMIT 5',
-    passes: [],
-    blocked: ['SELECT seen FROM pets LIMIT 5 OFFSET 5', 'SELECT seen FROM pets LIMIT 5, 5'],
+    passes: ['SELECT seen FROM pets LIMIT 5 OFFSET 5', 'SELECT seen FROM pets LIMIT 5, 5'],
+    blocked: ['SELECT seen FROM pets', 'SELECT seen FROM pets ORDER BY age LIMIT 5, 5'],
+  },
+  {
+    kind: 'a repeating group',
+    recorded: `SELECT age, id FROM pets WHERE ${times(2, PAIR, ' OR ')}`,
+    passes: [1, 3, 40].map((count) => `SELECT age, id FROM pets WHERE ${times(count, PAIR, ' OR ')}`),
+    blocked: [`${PAIR} OR age LIKE 'x'`, "nick LIKE 'x'", `${PAIR} AND ${PAIR}`].map(
+      (condition) => `SELECT age, id FROM pets WHERE ${condition}`,
+    ),
+  },
+  {
+    kind: 'a repeating group of CASE arms',
+    recorded: `SELECT CASE ${times(2, ARM_PAIR, ' ')} END FROM pets`,
+    passes: [1, 5].map((count) => `SELECT CASE ${times(count, ARM_PAIR, ' ')} END FROM pets`),
+    blocked: ['WHEN age > 1 THEN 2 WHEN id = 1 THEN 1', 'WHEN id = 1 THEN 1', `${ARM_PAIR} WHEN id = 1 THEN 1`].map(
+      (text) => `SELECT CASE ${text} END FROM pets`,
+    ),
+  },
+  {
+    kind: 'the order of conditions',
+    recorded: 'SELECT tame FROM pets WHERE id = 1 OR nick IS NULL OR age > 1 OR age > 2',
+    passes: ['id = 1 OR age > 1 OR nick IS NULL', 'age > 1 OR nick IS NULL OR age > 2 OR id = 1 OR age > 3'].map(
+      (condition) => `SELECT tame FROM pets WHERE ${condition}`,
+    ),
+    blocked: [
+      'id = 1 OR age > 1',
+      'id = 1 OR age > 1 AND nick IS NULL',
+      'id = 1 OR age < 1 OR nick IS NULL',
+      'id = 1 OR age > 1 OR nick IS NULL OR id = 2',
+    ].map((condition) => `SELECT tame FROM pets WHERE ${condition}`),
+  },
+  {
+    kind: 'the order of computed assignments',
+    recorded: "UPDATE pets SET age = age + 1, bio = CONCAT(nick, 'x'), nick = LOWER(nick) WHERE id = 0",
+    passes: ["UPDATE pets SET bio = CONCAT(nick, 'x'), nick = LOWER(nick), age = age + 1 WHERE id = 0"],
+    blocked: ["UPDATE pets SET age = age + 1, nick = LOWER(nick), bio = CONCAT(nick, 'x') WHERE id = 0"],
+  },
+  {
+    kind: 'a blank form field',
+    recorded: "INSERT INTO pets (bio, age, seen) VALUES ('a', 2, NOW())",
+    passes: ["INSERT INTO pets (bio, seen) VALUES ('a', NOW())", 'INSERT INTO pets (seen) VALUES (NOW())'],
+    blocked: [
+      "INSERT INTO pets (bio, age) VALUES ('a', 2)",
+      "INSERT INTO pets (nick, seen) VALUES ('a', NOW())",
+      'INSERT INTO pets (bio, seen) VALUES (NOW(), NULL)',
+      "INSERT INTO pets (bio, seen) VALUES ('a', NOW()), ('a', NOW())",
+    ],
+  },
+  {
+    kind: 'an empty list',
+    recorded: 'SELECT nick, id FROM pets WHERE age > 1 AND id IN (1, 2)',
+    passes: ['1 = 0', '0 = 1', '(1=0)', 'FALSE', '0', '1 <> 1', '(id IN (NULL) AND (1 != 1))'].map(
+      (condition) => `SELECT nick, id FROM pets WHERE age > 1 AND ${condition}`,
+    ),
+    blocked: ALWAYS_TRUE.map((condition) => `SELECT nick, id FROM pets WHERE age > 1 AND ${condition}`),
+  },
+  {
+    kind: 'a false condition',
+    inExactToo: true,
+    recorded: 'SELECT bio, id FROM pets WHERE 1 = 0',
+    passes: ['0 = 1', '7 = 8', 'FALSE'].map((condition) => `SELECT bio, id FROM pets WHERE ${condition}`),
+    blocked: [...ALWAYS_TRUE, 'id IN (1, 2)'].map((condition) => `SELECT bio, id FROM pets WHERE ${condition}`),
+  },
+  {
+    kind: 'a negative value',
+    recorded: 'UPDATE pets SET age = -5 WHERE -1 > id',
+    passes: ['UPDATE pets SET age = 5 WHERE 0 > id', 'UPDATE pets SET age = -5 WHERE 0 > id'],
+    blocked: ['UPDATE pets SET age = age - 5 WHERE 0 > id', 'UPDATE pets SET age = -age WHERE 0 > id'],
   },
   {
     kind: 'the changed columns',

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { anyStatement } from '@/e2e/support/arbitrary-statements';
+import { anyVariation, GRID } from '@/e2e/support/arbitrary-variations';
 import { firewallOf } from '@/e2e/support/firewall';
-import { prepareForGateway, runGateway } from '@/e2e/support/gateway';
+import { addAccount, outcomeOf, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { errnoOf, rawClient } from '@/e2e/support/raw-client';
-import { MYSQL_9_7, read } from '@/e2e/support/statements';
+import { MYSQL_9_7, read, recordedFrom } from '@/e2e/support/statements';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { ResponseTracker } from '@/lib/gateway/protocol/responses';
 
@@ -119,4 +120,43 @@ test('the verdict is the one that the server’s own digests give', async () => 
   // Every valid, listed statement that was blocked, by its reason.
   if (!process.env.SEED)
     expect(tally.falselyBlocked).toEqual({ '/* An optimizer hint is malformed */': 1, 'an empty name': 1 });
+});
+
+test('a tolerated statement does what its rule does with other values, and an injection into it is blocked', async () => {
+  const seed = Number(process.env.SEED ?? 24);
+  // Each case has a hint of its own, so that no other case's rule can allow it.
+  const cases = fc.sample(anyVariation, { seed, numRuns: Number(process.env.RUNS ?? 200) }).map((each, index) => ({
+    ...each,
+    own: (text) => text.replace(/^\w+/, `$& /*+ QB_NAME(case${index}) */`),
+  }));
+  await mysql.sql(GRID);
+  await addAccount(mysql, 'varied');
+  const { rules } = recordedFrom(cases.map(({ own, recorded }) => own(recorded)));
+  const housekeeping = ['START TRANSACTION', 'SET @? = ?', 'TABLE `grid`'];
+  await firewallOf(mysql).group('varied', 'PROTECTING', [...rules, ...housekeeping], ['varied@%']);
+  const [guarded, direct] = [await gateway.connect('varied'), await mysql.connect('varied', 'pw', { database: 'app' })];
+  await expect.poll(() => outcomeOf(guarded.query('DO 1'))).toBe('blocked');
+
+  async function effectOf(connection, text) {
+    if (text.startsWith('SELECT')) return (await connection.query(text))[0];
+    try {
+      for (const each of ['START TRANSACTION', 'SET @v = 0', text]) await connection.query(each);
+      return (await connection.query('TABLE grid'))[0];
+    } finally {
+      await connection.query('ROLLBACK');
+    }
+  }
+  const passed = { SELECT: 0, UPDATE: 0, INSERT: 0, REPLACE: 0 };
+  for (const { own, sent, twin, injected, mustPass } of cases) {
+    const effect = effectOf(guarded, own(sent));
+    const outcome = await outcomeOf(effect);
+    expect(mustPass ? ['ok'] : ['ok', 'blocked'], sent).toContain(outcome);
+    if (outcome === 'ok') {
+      expect(await effect, `${sent} against ${twin}`).toEqual(await effectOf(direct, twin));
+      passed[sent.split(' ')[0]]++;
+    }
+    expect(await outcomeOf(guarded.query(own(injected))), injected).toBe('blocked');
+  }
+  await Promise.all([guarded.end(), direct.end()]);
+  expect(Math.min(...Object.values(passed))).toBeGreaterThan(3);
 });

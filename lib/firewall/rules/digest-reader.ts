@@ -4,6 +4,9 @@ export const MORE_ROWS = ' /* , ... */';
 /** Our digests spell every condition that is always false like this, and it counts as one token. */
 export const FALSE_CONDITION = '1 = 0';
 
+/** MySQL 8.0 and 8.4 keep such a sign, as our digests do, and 9.7 drops it. */
+export const KEPT_SIGN = / (?:[!<>]?=|<=>|[<>]|THEN|ELSE) [-+] \?/;
+
 export const isValue = (token: string | undefined): boolean => token === '?' || token === '?, ...';
 
 /** Steps through the tokens of a digest. Past the end, the token is empty. */

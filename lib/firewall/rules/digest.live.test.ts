@@ -2,8 +2,16 @@ import { beforeAll, expect, test } from 'vitest';
 import { liveMysql } from '@/e2e/support/live';
 import { read, TOLERANCES } from '@/e2e/support/statements';
 import { isAtLeast } from '@/e2e/support/version';
+import { digestAsServer } from './digest';
 import { dialectOf, serverSyntaxOf, SYNTAX_PROBE } from './dialect';
-import { FUNCTION_KEYWORDS, HINT_KEYWORDS, KEYWORDS, LATE_FUNCTIONS, REMOVED_KEYWORDS } from './keywords';
+import {
+  FUNCTION_KEYWORDS,
+  HINT_KEYWORDS,
+  KEYWORDS,
+  LATE_FUNCTIONS,
+  REMOVED_KEYWORDS,
+  RESERVED_WORDS,
+} from './keywords';
 import { outlineOf } from './outline';
 import { Allowlist } from './allowlist';
 
@@ -16,7 +24,8 @@ beforeAll(async () => {
 
 const serverDigest = (bytes, charset = 'utf8mb4') =>
   mysql.value(`SELECT STATEMENT_DIGEST_TEXT(_${charset} 0x${Buffer.from(bytes, 'latin1').toString('hex')})`);
-const ownDigest = (bytes, mode = '', charset = 'utf8mb4') => read(bytes, dialectOf(syntax, mode, charset))[0].digest;
+const ownDigest = (bytes, mode = '', charset = 'utf8mb4') =>
+  digestAsServer(bytes, dialectOf(syntax, mode, charset), syntax);
 
 /** MySQL 8.4.2 lists these as not reserved, but they are. */
 const MISLISTED = isAtLeast('8.4') && !isAtLeast('9') ? ['CUBE', 'MANUAL', 'PARALLEL', 'QUALIFY', 'TABLESAMPLE'] : [];
@@ -48,11 +57,13 @@ const STATEMENTS = [
 ];
 
 test.each(['', 'ANSI_QUOTES,HIGH_NOT_PRECEDENCE,IGNORE_SPACE,NO_BACKSLASH_ESCAPES,PIPES_AS_CONCAT'])(
-  'with sql_mode "%s", digests are the server’s own, and outlines parse',
+  'with sql_mode "%s", the server’s digests are known and allow their statements, and outlines parse',
   async (mode) => {
     await mysql.sql(`SET sql_mode = '${mode}'`);
     for (const statement of STATEMENTS) {
-      expect(ownDigest(statement, mode)).toBe(await serverDigest(statement));
+      const digest = await serverDigest(statement);
+      expect(ownDigest(statement, mode)).toBe(digest);
+      expect(new Allowlist([digest], false).matches(read(statement, dialectOf(syntax, mode))[0]), digest).toBe(true);
       const outline = outlineOf(statement, dialectOf(syntax, mode), false);
       expect(await serverDigest(outline).catch(({ message }) => message)).not.toContain('SQL syntax');
     }
@@ -68,6 +79,8 @@ test('the keywords are the server’s, and each is printed as the server prints 
       .filter((word) => !KEYWORDS.has(word))
       .sort(),
   ).toEqual(isAtLeast('8.4') ? [] : [...REMOVED_KEYWORDS].sort());
+  const reserved = keywords.filter(({ RESERVED }) => RESERVED).map(({ WORD }) => WORD);
+  expect([...RESERVED_WORDS].filter((word) => !reserved.includes(word))).toEqual([]);
   for (const { WORD } of keywords.filter(
     ({ WORD, RESERVED }) => !RESERVED && KEYWORDS.has(WORD) && !MISLISTED.includes(WORD),
   ))

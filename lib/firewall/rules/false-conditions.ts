@@ -27,8 +27,10 @@ const isConstant = (kind: LexemeKind, printed: string): boolean =>
  */
 export class FalseConditions extends Respelling {
   private startsCondition = false;
-  /** After WHEN, a value by itself may be what a CASE compares with. */
-  private followsWhen = false;
+  private previous = '';
+  /** For each open CASE, this says whether it compares a value with what follows each WHEN. */
+  private readonly comparingCases: boolean[] = [];
+  private startsComparedValue = false;
   /** This many parentheses were opened at the start of the condition. */
   private opened = 0;
   /** While a BETWEEN waits for its AND, this has it and whatever was opened since. */
@@ -50,19 +52,26 @@ export class FalseConditions extends Respelling {
       if (this.held.length > 0) this.settle(kind, printed);
       this.sink.add(kind, printed, start, end);
     }
+    this.passCase(printed);
     const isPartOfBetween = this.passBetween(printed);
     if (this.startsCondition && printed === '(') this.opened++;
     else if (this.startsCondition && printed === 'NOT') this.opened = 0;
     else {
       this.startsCondition = !isPartOfBetween && STARTS_CONDITION.has(printed) && !this.isConcatenation(printed);
       if (!this.startsCondition) return;
-      this.followsWhen = printed === 'WHEN';
+      this.startsComparedValue = printed === 'WHEN' && this.comparingCases.at(-1) !== false;
       this.opened = 0;
     }
   }
 
   private isConcatenation(token: string): boolean {
     return token === '||' && this.dialect.pipesAsConcat;
+  }
+
+  private passCase(token: string): void {
+    if (this.previous === 'CASE') this.comparingCases.push(token !== 'WHEN');
+    else if (token === 'END') this.comparingCases.pop();
+    this.previous = token;
   }
 
   /** Returns whether the token is the AND of a BETWEEN. */
@@ -97,7 +106,7 @@ export class FalseConditions extends Respelling {
       return this.release(FALSE_CONDITION, isFalse ? 3 : 0);
     }
     // Otherwise the constant could be the start of a row, as in (0, 1) = (a, b).
-    const isCondition = !this.followsWhen && (isJoined || this.held.length > this.opened);
+    const isCondition = isJoined || (!this.startsComparedValue && this.held.length > this.opened);
     this.release(FALSE_CONDITION, isCondition && this.valueOf(left) === 0n ? 1 : 0);
   }
 

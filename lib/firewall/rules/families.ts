@@ -1,8 +1,9 @@
 import { groupBy } from '@/lib/base/util/lists';
-import { covers } from './covers';
+import { coversRule } from './covers';
 import { MORE_ROWS } from './digest-reader';
+import { hasColumnToSpare } from './fewer-columns';
 import { parsePattern, type ParsedDigest } from './parse-pattern';
-import type { Pattern } from './pattern';
+import { ORDERED_SEPARATORS, partsOf, type Pattern } from './pattern';
 
 // A digest can hold these characters only inside a name, so as tokens of their own they are always marks.
 export const REPEAT_START = '\x02';
@@ -12,16 +13,20 @@ interface Edit {
   start: number;
   end: number;
   text: string;
+  /** The edit closes the part that starts here, and is dropped if that part is. */
+  closes?: number;
 }
 
 /** An edit inside an earlier one's span is dropped with that span. */
 function edited(digest: string, edits: Edit[]): string {
   let result = '';
   let copied = 0;
-  for (const { start, end, text } of edits.toSorted((left, right) => left.start - right.start)) {
-    if (start < copied) continue;
+  let removed = { start: 0, end: 0 };
+  for (const { start, end, text, closes } of edits.toSorted((left, right) => left.start - right.start)) {
+    if (start < copied || (closes !== undefined && closes > removed.start && start === removed.end)) continue;
     result += digest.slice(copied, start) + text;
     copied = end;
+    if (end > start) removed = { start, end };
   }
   return result + digest.slice(copied);
 }
@@ -41,7 +46,12 @@ export function withRepeatsMarked(rule: string): string {
   if (!parsed) return rule;
   const marks = parsed.repeating.flatMap(({ start, end, separator }) => [
     { start, end: start, text: `${REPEAT_START} ` },
-    { start: end, end, text: `${rule.endsWith(MORE_ROWS, end) ? '' : ` ${separator} ...`} ${REPEAT_END}` },
+    {
+      start: end,
+      end,
+      closes: start,
+      text: `${rule.endsWith(MORE_ROWS, end) ? '' : ` ${separator} ...`} ${REPEAT_END}`,
+    },
   ]);
   return edited(rule, [...marks, ...parsed.copies.map((copy) => ({ ...copy, text: '' }))]);
 }
@@ -58,12 +68,12 @@ export function familiesOf(rules: readonly string[], patternOf: (rule: string) =
   return [...groupBy(parsed, ({ rule, pattern }) => pattern?.skeleton ?? `\0${rule}`).values()].flatMap((alike) => {
     let families: (Family & { pattern?: Pattern })[] = [];
     for (const { rule, pattern } of alike) {
-      const wider = pattern && families.find((family) => family.pattern && covers(family.pattern, pattern));
+      const wider = pattern && families.find((family) => family.pattern && coversRule(family.pattern, pattern));
       if (wider) {
         wider.narrower.push(rule);
         continue;
       }
-      const covered = families.filter((family) => pattern && family.pattern && covers(pattern, family.pattern));
+      const covered = families.filter((family) => pattern && family.pattern && coversRule(pattern, family.pattern));
       const narrower = covered.flatMap((family) => [family.rule, ...family.narrower]);
       families = [...families.filter((family) => !covered.includes(family)), { rule, pattern, narrower }];
     }
@@ -71,22 +81,33 @@ export function familiesOf(rules: readonly string[], patternOf: (rule: string) =
   });
 }
 
-function allowsOthers(pattern: Pattern): boolean {
+function variesItself(pattern: Pattern): boolean {
   switch (pattern.kind) {
     case 'sequence':
-      return pattern.parts.some(allowsOthers);
+      return pattern.testsList;
+    case 'filter':
+      return false;
     case 'choice':
       return pattern.isWide;
-    case 'rows':
-      return pattern.repeats;
-    case 'list':
-      return pattern.items.some((item) => item.repeats || allowsOthers(item.pattern));
+    case 'rows': {
+      const { columns, forms, repeats } = pattern;
+      return repeats || (!!columns && [...forms.values()].some((row) => hasColumnToSpare(row, columns.length)));
+    }
+    case 'list': {
+      const { separator, items, groups } = pattern;
+      return !ORDERED_SEPARATORS.includes(separator) || groups.length > 0 || items.some(({ most }) => most > 1);
+    }
     case 'assignments':
-      return pattern.assignments.length > 1 || pattern.assignments.some(allowsOthers);
+      return pattern.assignments.length > 1;
   }
 }
 
-/** Returns whether the rule stands for more than one digest when it is matched tolerantly. */
+const allowsOthers = (pattern: Pattern): boolean => variesItself(pattern) || partsOf(pattern).some(allowsOthers);
+
+/**
+ * Returns whether the rule stands for more than one digest when it is matched tolerantly. Every compared value may also
+ * be negative, which is not counted here.
+ */
 export function reliesOnTolerance(rule: string): boolean {
   const parsed = parsePattern(rule);
   return !!parsed && (allowsOthers(parsed.pattern) || / (TRUE|FALSE)\b/.test(rule.replace(/`[^`]*`/g, '')));

@@ -59,7 +59,7 @@ export function withLateKeywords(rule: string): string {
       spelled += rule.slice(copied, start) + word;
       copied = reader.previousEnd;
     }
-    places.pass(token === 'UNION ALL' ? 'UNION' : token);
+    places.pass(token);
   }
   return spelled + rule.slice(copied);
 }

@@ -1,26 +1,14 @@
-import { lastOf } from '@/lib/base/util/lists';
 import { DigestReader, isValue, MORE_ROWS } from './digest-reader';
 import { words } from './keywords';
-import { assignments, choice, list, rows, SequenceBuilder, type ListItem, type Pattern } from './pattern';
-
-export interface Span {
-  start: number;
-  end: number;
-}
-
-export interface Repeating extends Span {
-  separator: string;
-}
-
-/** A copy is a repetition of a part, with the separator before it. The second copy proves that the part repeats. */
-export interface Copy extends Span {
-  isSecond: boolean;
-}
+import { assignments, choice, filter, rows, SequenceBuilder, type Omissions, type Pattern } from './pattern';
+import { Repeats, type Copy, type Repeating } from './repeats';
+import { finishCondition } from './value-tests';
 
 export interface ParsedDigest {
   pattern: Pattern;
   /** Each entry is the first copy of a part that repeats. */
   repeating: Repeating[];
+  /** The sign of a value is among the copies, because a rule does without it too. */
   copies: Copy[];
 }
 
@@ -38,40 +26,34 @@ const ENDS_CONDITION = words(`
   STRAIGHT_JOIN ON USING SET
 `);
 const ENDS_BRANCH = ['UNION ALL', 'ORDER', 'LIMIT'];
-const ENDS_ARM = words('WHEN ELSE END');
-const ENDS_ASSIGNMENT = words(', WHERE ORDER LIMIT');
+const ENDS_ARM = words('WHEN ELSE');
+const PRECEDES_OPERAND = words(`
+  CASE THEN ELSE AND OR XOR && || NOT ! ~ = != < <= > >= <=> := + - * / % DIV MOD | & ^ << >> BETWEEN LIKE RLIKE BINARY
+  INTERVAL
+`);
+const ENDS_ASSIGNMENT = words(', WHERE ORDER LIMIT ON AS');
+/** After these, a sign belongs to the value. A digest has dropped it already wherever else that is certain. */
+const PRECEDES_SIGNED_VALUE = words('= != < <= > >= <=> := THEN ELSE WHERE HAVING ON FROM FOR');
+const COLUMNS_BEFORE_ROWS = /\( (?:(?:`[^`]*`|\w+|[.,]) ){0,30000}\) VALUES? \(/y;
 /** These operators bind as loosely as AND and OR, so the conditions of a digest that has one are left whole. */
 const LOOSE_OPERATOR = / (?:XOR|\|\||&&|:=) /;
-const ONE_VALUE_TESTS = [
-  { label: 'is one of', tokens: ['IN', '(...)'], isWide: true },
-  { label: 'is one of', tokens: ['=', '?'], isWide: false },
-  { label: 'is none of', tokens: ['NOT', 'IN', '(...)'], isWide: true },
-  { label: 'is none of', tokens: ['!=', '?'], isWide: false },
-];
 
 class TooComplex extends Error {}
 
 const never = (): boolean => false;
 
-function isColumn(pieces: (string | Pattern)[]): boolean {
-  const isPart = (piece: string | Pattern, index: number): boolean =>
-    typeof piece === 'string' && (index % 2 === 1 ? piece === '.' : /^[`A-Z]/.test(piece));
-  return pieces.length % 2 === 1 && pieces.every(isPart);
-}
-
 /** Finds the parts of a digest that may repeat or narrow. All the rest stays a plain sequence of tokens. */
 class PatternParser {
-  readonly repeating: Repeating[] = [];
-  readonly copies: Copy[] = [];
+  readonly repeats: Repeats;
   private readonly reader: DigestReader;
   private readonly isDataStatement: boolean;
   private readonly splitsConditions: boolean;
   private readonly hasBranches: boolean;
   private nesting = 0;
-  private charactersInCopies = 0;
 
-  constructor(digest: string) {
+  constructor(private readonly digest: string) {
     this.reader = new DigestReader(digest);
+    this.repeats = new Repeats(this.reader);
     this.isDataStatement = DATA_STATEMENTS.has(this.reader.token);
     this.splitsConditions = !LOOSE_OPERATOR.test(digest);
     this.hasBranches = digest.includes(' UNION ALL ');
@@ -82,15 +64,11 @@ class PatternParser {
     const built = new SequenceBuilder();
     const verb = reader.token;
     if (verb === 'INSERT' || verb === 'REPLACE') {
-      this.fill(built, () => this.startsRows() || ['SELECT', 'SET'].includes(reader.token));
-      if (this.startsRows()) {
-        built.addToken(reader.take());
-        built.addPart(this.rows());
-      }
+      this.addInserted(built);
     } else if (verb === 'UPDATE') {
       this.fill(built, () => reader.token === 'SET');
       built.addToken(reader.take());
-      built.addPart(this.assignments());
+      built.addPart(this.assignments('any'));
     } else if (this.hasBranches && (verb === 'SELECT' || verb === '(')) {
       built.addPart(this.branches());
     }
@@ -105,16 +83,32 @@ class PatternParser {
     const open: string[] = [];
     if (++this.nesting > DEEPEST_NESTING) throw new TooComplex();
     while (reader.token !== '' && (open.length > 0 || (reader.token !== ')' && !stops()))) {
-      if (reader.start + reader.token.length - this.charactersInCopies > MOST_DISTINCT_CHARACTERS)
+      if (reader.start + reader.token.length - this.repeats.charactersInCopies > MOST_DISTINCT_CHARACTERS)
         throw new TooComplex();
-      if (this.isDataStatement && this.addClause(built)) continue;
+      if (this.skipsSign() || (this.isDataStatement && this.addClause(built))) continue;
+      const endsCase = open.at(-1) === 'CASE' && this.isEndKeyword();
       const token = reader.take();
-      if (token === '(' || token === 'CASE') open.push(token);
-      else if (token === ')' || (token === 'END' && open.at(-1) === 'CASE')) open.pop();
+      if (token === '(' || token === '{' || token === 'CASE') open.push(token);
+      else if (token === ')' || token === '}' || endsCase) open.pop();
       built.addToken(token);
     }
     this.nesting--;
     return built;
+  }
+
+  /** Where an operand must come, END is a column's name. */
+  private isEndKeyword(): boolean {
+    return this.reader.token === 'END' && !PRECEDES_OPERAND.has(this.reader.previous);
+  }
+
+  private skipsSign(): boolean {
+    const { reader } = this;
+    const { token, start } = reader;
+    if ((token !== '-' && token !== '+') || !PRECEDES_SIGNED_VALUE.has(reader.previous) || !isValue(reader.peek()))
+      return false;
+    reader.take();
+    this.repeats.copies.push({ start, end: reader.start, isSecond: false });
+    return true;
   }
 
   private sequence(stops: () => boolean): Pattern {
@@ -131,15 +125,14 @@ class PatternParser {
     const { reader } = this;
     const { token } = reader;
     if (token === 'WHEN') {
-      built.addPart(
-        list(
-          'WHEN',
-          this.items('', () => this.arm()),
-        ),
-      );
+      const isSearched = reader.previous === 'CASE';
+      built.addPart(this.repeats.list('WHEN', () => this.arm(isSearched)));
+    } else if (token === 'UPDATE' && reader.previous === 'KEY') {
+      built.addToken(reader.take());
+      built.addPart(this.assignments('none'));
     } else if (STARTS_CONDITION.has(token) && this.splitsConditions && reader.peek() !== 'DUPLICATE') {
       built.addToken(reader.take());
-      built.addPart(this.condition());
+      built.addPart(filter(this.condition()));
     } else if (token === 'LIMIT' && isValue(reader.peek())) {
       built.addToken(reader.take());
       built.addPart(this.limit());
@@ -156,53 +149,6 @@ class PatternParser {
     return true;
   }
 
-  /** Reads one item and any separator before it, and records them as a copy if `isCopy` says so. */
-  private item(read: () => Pattern, isCopy: (pattern: Pattern) => boolean, isSecond: boolean): Pattern {
-    const { reader, repeating, copies } = this;
-    const from = reader.previousEnd;
-    const before = {
-      repeating: repeating.length,
-      copies: copies.length,
-      distinctCharacters: from - this.charactersInCopies,
-    };
-    const pattern = read();
-    if (!isCopy(pattern)) return pattern;
-    this.charactersInCopies = reader.previousEnd - before.distinctCharacters;
-    repeating.length = before.repeating;
-    if (!isSecond) copies.length = before.copies;
-    const previous = copies.at(-1);
-    if (previous?.end === from && !previous.isSecond && !isSecond) previous.end = reader.previousEnd;
-    else copies.push({ start: from, end: reader.previousEnd, isSecond });
-    return pattern;
-  }
-
-  /** Reads items between separators, and folds equal neighbours into one that repeats. CASE arms have no separator. */
-  private items(separator: string, read: () => Pattern): ListItem[] {
-    const { reader } = this;
-    const items: ListItem[] = [];
-    let firstCopy: Span | undefined;
-    do {
-      const previous = items.at(-1);
-      let { start } = reader;
-      const readNext = (): Pattern => {
-        if (previous && separator) reader.take();
-        start = reader.start;
-        return read();
-      };
-      const isCopy = (pattern: Pattern): boolean => pattern.identity === previous?.pattern.identity;
-      const pattern = this.item(readNext, isCopy, !previous?.repeats);
-      if (previous && firstCopy && isCopy(pattern)) {
-        if (!previous.repeats) this.repeating.push({ ...firstCopy, separator });
-        previous.repeats = true;
-      } else {
-        firstCopy = { start, end: reader.previousEnd };
-        items.push({ pattern, repeats: false });
-      }
-      if (separator === ',' && reader.previous.endsWith(MORE_ROWS)) lastOf(items).repeats = true;
-    } while (reader.token === (separator || 'WHEN'));
-    return items;
-  }
-
   private endsCondition(): boolean {
     const { token } = this.reader;
     const isOuterJoin = (token === 'LEFT' || token === 'RIGHT') && !this.reader.peek().startsWith('(');
@@ -212,12 +158,7 @@ class PatternParser {
   private condition(): Pattern {
     if (!this.splitsConditions) return this.sequence(() => this.endsCondition());
     if (++this.nesting > DEEPEST_NESTING) throw new TooComplex();
-    const conjunction = (): Pattern =>
-      list(
-        'AND',
-        this.items('AND', () => this.term()),
-      );
-    const pattern = list('OR', this.items('OR', conjunction));
+    const pattern = this.repeats.list('OR', () => this.repeats.list('AND', () => this.term()));
     this.nesting--;
     return pattern;
   }
@@ -241,51 +182,79 @@ class PatternParser {
       this.fill(built, never).addToken(this.expect(')'));
       if (isWhole && (['', ')', 'AND', 'OR'].includes(reader.token) || this.endsCondition())) return inner;
     }
-    const { pieces } = this.fill(built, endsTerm);
-    const test = ONE_VALUE_TESTS.find(
-      ({ tokens }) =>
-        tokens.every((token, index) => pieces.at(index - tokens.length) === token) &&
-        isColumn(pieces.slice(pieces[0] === 'NOT' ? 1 : 0, -tokens.length)),
-    );
-    if (test) pieces.splice(-test.tokens.length, test.tokens.length, choice(test.label, test.isWide));
-    return built.build();
+    return finishCondition(this.fill(built, endsTerm));
   }
 
   private branches(): Pattern {
     const branch = (): Pattern => this.sequence(() => ENDS_BRANCH.includes(this.reader.token));
-    return list('UNION ALL', this.items('UNION ALL', branch));
+    return this.repeats.list('UNION ALL', branch);
   }
 
-  private arm(): Pattern {
+  /** Unless the CASE is a searched one, WHEN is followed by a value to compare with. */
+  private arm(isSearched: boolean): Pattern {
     const built = new SequenceBuilder();
     built.addToken(this.expect('WHEN'));
-    built.addPart(this.condition());
+    built.addPart(isSearched ? filter(this.condition()) : this.condition());
     built.addToken(this.expect('THEN'));
-    return this.fill(built, () => ENDS_ARM.has(this.reader.token)).build();
+    return this.fill(built, () => ENDS_ARM.has(this.reader.token) || this.isEndKeyword()).build();
   }
 
+  /** A limit is the same with an offset, in either spelling, as without. */
   private limit(): Pattern {
     const { reader } = this;
-    if (reader.take() === '?, ...') return choice('limit', true);
-    const hasOffset = reader.token === 'OFFSET' && reader.peek() === '?';
-    if (hasOffset) {
+    if (reader.take() === '?' && reader.token === 'OFFSET' && reader.peek() === '?') {
       reader.take();
       reader.take();
     }
-    return choice('limit', hasOffset);
+    return choice('limit', true);
   }
 
   private addInList(built: SequenceBuilder): void {
     const { reader } = this;
     reader.take();
     const element = (): Pattern =>
-      reader.token.endsWith(MORE_ROWS) ? this.row() : this.sequence(() => reader.token === ',');
-    const items = STARTS_QUERY.has(reader.token)
-      ? [{ pattern: this.sequence(never), repeats: false }]
-      : this.items(',', element);
+      reader.token.endsWith(MORE_ROWS) ? this.row().build() : this.sequence(() => reader.token === ',');
+    const elements = STARTS_QUERY.has(reader.token) ? this.sequence(never) : this.repeats.list(',', element);
     this.expect(')');
-    if (items.every(({ pattern }) => isValue(pattern.identity))) built.addToken('(...)');
-    else built.addPart(list(',', items));
+    const each = elements.kind === 'list' ? elements.items.map(({ pattern }) => pattern) : [elements];
+    if (each.every(({ identity }) => isValue(identity))) built.addToken('(...)');
+    else built.addPart(elements);
+  }
+
+  /** Adds an INSERT or REPLACE, up to the end of its rows or assignments. */
+  private addInserted(built: SequenceBuilder): void {
+    const { reader } = this;
+    this.fill(built, () => this.startsColumns() || this.startsRows() || ['SELECT', 'SET'].includes(reader.token));
+    const columns = this.startsColumns() ? this.columns() : undefined;
+    if (this.startsRows()) {
+      built.addToken(reader.take());
+      built.addPart(this.rows(columns));
+    } else if (columns) {
+      throw new TooComplex();
+    } else if (reader.token === 'SET') {
+      built.addToken(reader.take());
+      built.addPart(this.assignments('values'));
+    }
+  }
+
+  private startsColumns(): boolean {
+    const { token, previous, start } = this.reader;
+    COLUMNS_BEFORE_ROWS.lastIndex = start;
+    return token === '(' && previous !== 'PARTITION' && COLUMNS_BEFORE_ROWS.test(this.digest);
+  }
+
+  private columns(): string[] {
+    const { reader } = this;
+    const columns: string[] = [];
+    reader.take();
+    while (reader.token !== ')') {
+      const { start } = reader;
+      while (!['', ',', ')'].includes(reader.token)) reader.take();
+      columns.push(this.digest.slice(start, reader.previousEnd));
+      if (reader.token !== ')') this.expect(',');
+    }
+    reader.take();
+    return columns;
   }
 
   private startsRows(): boolean {
@@ -295,34 +264,36 @@ class PatternParser {
     return isKeyword && this.reader.peek().startsWith('(');
   }
 
-  private row(): Pattern {
+  private row(): SequenceBuilder {
     const { reader } = this;
     const built = new SequenceBuilder();
     const opening = reader.take();
     built.addToken(opening.replace(MORE_ROWS, ''));
     if (opening === '(') this.fill(built, never).addToken(this.expect(')'));
-    return built.build();
+    return built;
   }
 
-  private rows(): Pattern {
-    const { reader } = this;
+  private rows(columns: string[] | undefined): Pattern {
+    const { reader, repeats } = this;
     const { start } = reader;
-    const forms = new Set<string>();
-    const isCopy = (row: Pattern): boolean => forms.has(row.identity);
+    const forms = new Map<string, string[]>();
     let count = 0;
+    let row = new SequenceBuilder();
     const readNext = (): Pattern => {
       if (count > 0) reader.take();
-      return this.row();
+      row = this.row();
+      return row.build();
     };
     do {
-      forms.add(this.item(readNext, isCopy, count === 1).identity);
+      const { identity } = repeats.item(readNext, (next) => (forms.has(next.identity) ? count : 0));
+      if (!forms.has(identity)) forms.set(identity, row.tokens);
       count += reader.previous.endsWith(MORE_ROWS) ? 2 : 1;
     } while (reader.token === ',' && reader.peek().startsWith('('));
-    if (count > 1) this.repeating.push({ start, end: reader.previousEnd, separator: ',' });
-    return rows(forms, count > 1);
+    if (count > 1) repeats.repeating.push({ start, end: reader.previousEnd, separator: ',' });
+    return rows(columns, forms, count > 1);
   }
 
-  private assignments(): Pattern {
+  private assignments(mayOmit: Omissions): Pattern {
     const { reader } = this;
     const assignment = (): Pattern => this.sequence(() => ENDS_ASSIGNMENT.has(reader.token));
     const items = [assignment()];
@@ -331,7 +302,7 @@ class PatternParser {
       reader.take();
       items.push(assignment());
     }
-    return assignments(items);
+    return assignments(items, mayOmit);
   }
 }
 
@@ -340,7 +311,7 @@ export function parsePattern(digest: string): ParsedDigest | undefined {
   if (digest.includes('\0')) return undefined;
   const parser = new PatternParser(digest);
   try {
-    return { pattern: parser.statement(), repeating: parser.repeating, copies: parser.copies };
+    return { pattern: parser.statement(), repeating: parser.repeats.repeating, copies: parser.repeats.copies };
   } catch (error) {
     if (error instanceof TooComplex) return undefined;
     throw error;

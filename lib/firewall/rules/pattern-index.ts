@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
+import { getOrCreate, groupBy } from '@/lib/base/util/lists';
 import { HEAP_BYTES } from '@/lib/base/util/memory';
 import { covers } from './covers';
 import { parsePattern } from './parse-pattern';
-import type { Pattern } from './pattern';
+import { frameOf, type Pattern } from './pattern';
 
 const SMALL_HEAP_BYTES = 256 * 1024 * 1024;
 /** Parsing a skeleton again holds up every client, so patterns may fill a third of what a larger heap adds. */
@@ -20,6 +21,8 @@ export class PatternIndex {
   /** Rules are parsed only on request, or once a statement has missed the exact ones. */
   private unindexed: string[] = [];
   private readonly bySkeleton = new Map<string, string[]>();
+  /** A false condition fits many skeletons. This leads to them, and is made when a statement first has one. */
+  private byFrame: Map<string, string[]> | undefined;
   private readonly parsed = new LRUCache<string, Parsed>({
     maxSize: MOST_PARSED_CHARACTERS,
     // A skeleton with very many rules must stay too, or each of its statements would parse them all again.
@@ -32,7 +35,17 @@ export class PatternIndex {
 
   covering(sent: Pattern): string | undefined {
     this.indexNewRules();
-    return this.parsedRules(sent.skeleton).find(({ pattern }) => covers(pattern, sent))?.rule;
+    for (const skeleton of this.skeletonsFor(sent)) {
+      const found = this.parsedRules(skeleton).find(({ pattern }) => covers(pattern, sent));
+      if (found) return found.rule;
+    }
+    return undefined;
+  }
+
+  private skeletonsFor({ skeleton, hasFalse }: Pattern): string[] {
+    if (!hasFalse) return [skeleton];
+    this.byFrame ??= groupBy(this.bySkeleton.keys(), frameOf);
+    return this.byFrame.get(frameOf(skeleton)) ?? [];
   }
 
   /** Returns the skeleton of each rule that is indexed, so that another index need not parse those rules. */
@@ -48,7 +61,10 @@ export class PatternIndex {
       if (skeleton === undefined) continue;
       const alike = this.bySkeleton.get(skeleton);
       if (alike) alike.push(rule);
-      else this.bySkeleton.set(skeleton, [rule]);
+      else {
+        this.bySkeleton.set(skeleton, [rule]);
+        if (this.byFrame) getOrCreate(this.byFrame, frameOf(skeleton), () => []).push(skeleton);
+      }
     }
     this.unindexed = [];
   }

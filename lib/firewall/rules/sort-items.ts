@@ -92,12 +92,13 @@ export class SortItems extends Respelling {
   protected settle(nextKind: LexemeKind, next: string): void {
     const { held, beforeComma } = this;
     const isConstant = this.hasConstant && this.openParentheses === 0;
-    const joinsItemBefore = CONSTANTS.has(beforeComma) || (beforeComma === ')' && held.at(-1)?.printed === ')');
+    const isEnclosed = held.at(-1)?.printed === ')';
+    const joinsItemBefore = isEnclosed ? beforeComma === ')' : CONSTANTS.has(beforeComma);
     this.startsItem = this.hasConstant = false;
     this.openParentheses = 0;
     if (isConstant && endsSortItem(nextKind, next)) this.release(this.heldPosition() ?? 'NULL', held.length);
     // As a list of values, the two items would stand for any number of positions between them.
-    else if (isConstant && joinsItemBefore) this.release('+ ?', held.length);
+    else if (isConstant && joinsItemBefore) this.release(isEnclosed ? '+ (?)' : '+ ?', held.length);
     else this.release();
   }
 

@@ -3,6 +3,7 @@ import { UnreadableError } from './characters';
 import { dependsOnDialect, type Dialect } from './dialect';
 import { digestAsServer, digestStatements, type ServerSpelling } from './digest';
 import { shortestOfFamily } from './families';
+import { KEPT_SIGN } from './digest-reader';
 import { storedFingerprint } from './length';
 import { parsePattern, type ParsedDigest } from './parse-pattern';
 import type { Respelled } from './respelling';
@@ -10,8 +11,6 @@ import type { Respelled } from './respelling';
 const DEFINES_PROGRAM = /^(?:CREATE|ALTER)(?: DEFINER =.{1,600}?)? (?:PROCEDURE|FUNCTION|TRIGGER|EVENT) /s;
 const OPENS_BODY = / (?:BEGIN|THEN|LOOP|REPEAT|WHILE) /;
 const CLOSES_BODY = /^(?:END|UNTIL)\b/;
-
-const KEPT_SIGN = /(?:[=<>]|THEN|ELSE) [-+] \?/;
 
 interface Source {
   text: string;

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseMysqlUrl } from '@/db/address';
 import { firewallOf, group } from '@/e2e/support/firewall';
-import { GATE, runGateway } from '@/e2e/support/gateway';
+import { addAccount, GATE, outcomeOf, outcomesOf, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
+import { isAtLeast } from '@/e2e/support/version';
 import { readFindings } from '@/lib/reports/findings/inspect';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
@@ -231,4 +232,31 @@ test('from release 0.2.0, a new gateway runs before the upgrade, and afterwards 
   expect(await mysql.notices({ kind: 'firewall.edit', profile: learner, mode: 'PROTECTING' })).toMatch(
     /unknown whether these gateways hold any:\n127.0.0.1:34712 .*earlier release/,
   );
+});
+
+// The release's gateway recorded spellings.sql on 8.4.2 and on 9.7.4. On 8.0.33 it stored the same rules as on 8.4.2.
+describe.each(isAtLeast('9') ? ['8.4', '9.7'] : ['8.4'])('rules that release 0.2.0 recorded on MySQL %s', (version) => {
+  const linesOf = (file) => readFileSync(`e2e/released/0.2.0/${file}`, 'utf8').trim().split('\n');
+  const recorded = linesOf('spellings.sql');
+  beforeAll(() =>
+    mysql.sql(`CREATE TABLE IF NOT EXISTS app.log (a INT, fields INT, user INT, url INT, master_host INT);
+      CREATE TABLE IF NOT EXISTS app.status (a INT)`),
+  );
+
+  test.each(['EXACT', 'TOLERANT'])('go on allowing their statements in a profile that is %s', async (matching) => {
+    const user = `${matching}${version.replace('.', '')}`;
+    await addAccount(mysql, user);
+    await firewall.group(user, 'PROTECTING', linesOf(`spellings-${version}.fwr`), [`${user}@%`]);
+    await firewall.call('sp_set_group_matching', user, matching);
+    const connection = await gateway.connect(user);
+    await expect.poll(() => outcomeOf(connection.query('DO 1'))).toBe('blocked');
+    const isExact = matching === 'EXACT';
+    await expect.poll(() => outcomeOf(connection.query('SELECT b FROM t WHERE TRUE'))).toBe(isExact ? 'blocked' : 'ok');
+    expect(await outcomesOf(connection, recorded)).toEqual(recorded.map(() => 'ok'));
+    expect(await outcomesOf(connection, ['SELECT a FROM t WHERE a = -5', 'SELECT a, b FROM t ORDER BY 1'])).toEqual([
+      isExact && !isAtLeast('9') ? 'blocked' : 'ok',
+      version === '8.4' ? 'ok' : 'blocked',
+    ]);
+    await connection.end();
+  });
 });

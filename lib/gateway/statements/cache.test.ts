@@ -1,10 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { anyStatement } from '@/e2e/support/arbitrary-statements';
-import { MYSQL_9_7, read } from '@/e2e/support/statements';
+import { MYSQL_8_4, MYSQL_9_7, read } from '@/e2e/support/statements';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { StatementCache } from './cache';
 import { Template } from './template';
+
+const spellingsOf = (statements) =>
+  statements.flatMap((statement) => [statement, ...statement.earlierSpellings]).map(({ digest }) => digest);
 
 test('through a warm cache, every text reads as it does without one', () => {
   const cache = new StatementCache();
@@ -20,6 +23,10 @@ test('through a warm cache, every text reads as it does without one', () => {
     ' ORDER BY ',
     '$$',
     ' N',
+    ' WHERE ',
+    ' = ',
+    '(',
+    ')',
   );
   const noise = fc.array(piece, { maxLength: 6 }).map((pieces) => `SELECT ${pieces.join('')}`);
   const dialects = ['utf8mb4', 'gbk'].map((charset) => dialectOf(MYSQL_9_7, '', charset));
@@ -28,12 +35,30 @@ test('through a warm cache, every text reads as it does without one', () => {
   const property = fc.property(fc.oneof(noise, anyStatement), fc.constantFrom(...dialects), (text, dialect) => {
     const reading = cache.lookUp(Buffer.from(`\x03${text}`, 'latin1'), 1, dialect);
     if (!reading) return;
-    expect(reading.statements.map(({ digest }) => digest)).toEqual(read(text, dialect).map(({ digest }) => digest));
+    expect(spellingsOf(reading.statements)).toEqual(spellingsOf(read(text, dialect)));
     if (seen.has(reading)) hits++;
     seen.add(reading);
   });
   fc.assert(property, { seed: 13, numRuns: 20_000 });
   expect(hits).toBeGreaterThan(2000);
+});
+
+test.each([
+  'SELECT a FROM t1 WHERE b = 5 AND # = # AND c = 1.5',
+  "SELECT 'x', 7 FROM t WHERE (#) OR # > 3",
+  'SELECT a, b FROM t ORDER BY a > 0, #, (#)',
+])('the values that decide the digest of %s are not skipped, and still it is cached', (template) => {
+  const values = ['0', '1', '01', '2', '10', '9007199254740992', '9007199254740993'];
+  const texts = values.flatMap((first) => values.map((second) => template.replace('#', first).replace('#', second)));
+  for (const dialect of [MYSQL_8_4, MYSQL_9_7].map((server) => dialectOf(server))) {
+    const cache = new StatementCache();
+    const lookUp = (text) => cache.lookUp(Buffer.from(text), 0, dialect);
+    for (const text of [...texts, ...texts]) {
+      const reading = lookUp(text);
+      if (reading) expect(spellingsOf(reading.statements), text).toEqual(spellingsOf(read(text, dialect)));
+    }
+    expect(lookUp(texts[1]).statements).toBe(lookUp(texts[1]).statements);
+  }
 });
 
 const digestOf = (cache, text) => cache.lookUp(Buffer.from(text), 0, dialectOf(MYSQL_9_7))?.statements[0].digest;

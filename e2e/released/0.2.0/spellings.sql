@@ -1,0 +1,9 @@
+SELECT a, b FROM t ORDER BY 2;
+SELECT a FROM t GROUP BY 1 ORDER BY a > 0, 1;
+SELECT b FROM t ORDER BY NULL;
+UPDATE t SET a = -1 WHERE a < -5;
+SELECT a FROM t WHERE a = 5;
+SELECT a FROM t WHERE 1 = 0 AND a IN (1, 2);
+SELECT b FROM t WHERE FALSE;
+SELECT fields, user, url, master_host FROM log WHERE a = -1 ORDER BY 1;
+SELECT a FROM `log` JOIN status USING (a);
