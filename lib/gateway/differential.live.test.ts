@@ -7,6 +7,7 @@ import { addAccount, outcomeOf, prepareForGateway, runGateway } from '@/e2e/supp
 import { liveMysql } from '@/e2e/support/live';
 import { errnoOf, rawClient } from '@/e2e/support/raw-client';
 import { MYSQL_9_7, read, recordedFrom } from '@/e2e/support/statements';
+import { isAtLeast } from '@/e2e/support/version';
 import { dialectOf } from '@/lib/firewall/rules/dialect';
 import { ResponseTracker } from '@/lib/gateway/protocol/responses';
 
@@ -26,7 +27,8 @@ const RULES = [
   'SELECT `a` , `b` FROM `t` ORDER BY ( SELECT ? LIMIT ? ) , 1',
   'SELECT ? || ?',
   'SET NAMES ? , `sql_mode` = ?',
-];
+  // The oracle is the server's digest, which before 9.7 has no positions.
+].map((rule) => (isAtLeast('9') ? rule : rule.replace(/ \d$/, ' ?')));
 const DIALECTS = [
   ['utf8mb4', ''],
   ['utf8mb4', 'ANSI_QUOTES,PIPES_AS_CONCAT'],

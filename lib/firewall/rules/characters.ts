@@ -9,6 +9,7 @@ export class UnreadableError extends Error {}
 
 const BACKSLASH = 0x5c;
 const NOT_ASCII = /[\x80-\xff]/;
+const PLAIN_QUOTED_NAME = /^`\w+`$/;
 
 /** iconv knows these character sets of MySQL under other names. */
 const ENCODINGS: Record<string, string> = {
@@ -73,18 +74,21 @@ function decode(bytes: string, charset: string): string {
 
 /** Prints an unquoted name as a digest does. */
 export function printBareName(bytes: string, { charset, wideCharacter }: Dialect): string {
+  // Nearly every name is ASCII, and without quotes such a name can hold nothing that is checked for here.
+  if (!NOT_ASCII.test(bytes)) return `\`${bytes}\``;
   const name = decode(bytes, charset);
   // After leading digits MySQL steps into the middle of a character, and may end the name elsewhere.
-  if (wideCharacter && isDigit(bytes.charCodeAt(0)) && NOT_ASCII.test(bytes))
+  if (wideCharacter && isDigit(bytes.charCodeAt(0)))
     throw new UnreadableError('An unquoted name starts with a digit and is not ASCII');
   // In a single-byte character set, MySQL may read anything but a letter as a space.
-  if (NOT_ASCII.test(bytes) && !MULTI_BYTE.test(charset) && !/^[\p{L}\w$]+$/u.test(name))
+  if (!MULTI_BYTE.test(charset) && !/^[\p{L}\w$]+$/u.test(name))
     throw new UnreadableError('An unquoted name holds a character that is not a letter');
   return withBackticks(name);
 }
 
 /** Prints a quoted name as a digest does. */
 export function printQuotedName(bytes: string, { charset }: Dialect): string {
+  if (PLAIN_QUOTED_NAME.test(bytes)) return bytes;
   const name = decode(bytes.slice(1, -1), charset);
   return withBackticks(bytes[0] === '"' ? name.replaceAll('""', '"') : name);
 }

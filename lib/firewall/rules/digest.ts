@@ -67,16 +67,17 @@ class Digester implements LexemeSink {
   }
 
   private replaceLast(count: number, token: string): void {
-    this.tokens.length -= count;
+    for (let left = count; left > 0; left--) this.tokens.pop();
     this.tokens.push(token);
   }
 
   add(kind: LexemeKind, printed: string, start: number, end: number): void {
     if (this.possiblePosition !== undefined) this.settlePosition(this.possiblePosition, endsSortItem(kind, printed));
     if (this.spelling.keepsColumnPositions) this.sortLists.pass(printed);
-    if (printed === '?') this.addValue(kind, start, end);
+    if (kind === 'name') this.tokens.push(printed);
+    else if (printed === '?') this.addValue(kind, start, end);
     else if (kind === 'keyword' && printed === 'NULL' && this.expectsOperand()) this.pushValue();
-    else if (kind === 'keyword' || kind === 'name' || kind === 'respelled') this.tokens.push(printed);
+    else if (kind === 'keyword' || kind === 'respelled') this.tokens.push(printed);
     else if (printed === ';') this.endStatement(start);
     else this.addSymbol(kind, printed);
     if (this.tokens.length > TOKENS_BEFORE_JOINING)
@@ -135,9 +136,8 @@ class Digester implements LexemeSink {
 
   /** A space follows every token but an @ and the statement's last. */
   private print(tokens: string[], moreFollow: boolean): string {
-    const text = this.hasAtSign
-      ? tokens.map((token) => (token.endsWith('@') ? token : `${token} `)).join('')
-      : `${tokens.join(' ')} `;
+    if (!this.hasAtSign) return moreFollow ? `${tokens.join(' ')} ` : tokens.join(' ');
+    const text = tokens.map((token) => (token.endsWith('@') ? token : `${token} `)).join('');
     return moreFollow ? text : text.trimEnd();
   }
 

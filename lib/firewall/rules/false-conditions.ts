@@ -27,7 +27,7 @@ const isConstant = (kind: LexemeKind, printed: string): boolean =>
  */
 export class FalseConditions extends Respelling {
   private startsCondition = false;
-  private previous = '';
+  private followsCase = false;
   /** For each open CASE, this says whether it compares a value with what follows each WHEN. */
   private readonly comparingCases: boolean[] = [];
   private startsComparedValue = false;
@@ -46,6 +46,10 @@ export class FalseConditions extends Respelling {
   }
 
   add(kind: LexemeKind, printed: string, start: number, end: number): void {
+    // Most tokens can neither start a condition nor end one.
+    const isIdle = !this.startsCondition && this.held.length === 0 && this.unfinished.length === 0;
+    if (isIdle && kind !== 'keyword' && !this.followsCase && printed !== '&&' && printed !== '||')
+      return this.sink.add(kind, printed, start, end);
     const isHeld = this.mayHold(kind, printed);
     if (isHeld) this.hold({ kind, printed, start, end });
     else {
@@ -57,7 +61,8 @@ export class FalseConditions extends Respelling {
     if (this.startsCondition && printed === '(') this.opened++;
     else if (this.startsCondition && printed === 'NOT') this.opened = 0;
     else {
-      this.startsCondition = !isPartOfBetween && STARTS_CONDITION.has(printed) && !this.isConcatenation(printed);
+      this.startsCondition =
+        kind !== 'name' && !isPartOfBetween && STARTS_CONDITION.has(printed) && !this.isConcatenation(printed);
       if (!this.startsCondition) return;
       this.startsComparedValue = printed === 'WHEN' && this.comparingCases.at(-1) !== false;
       this.opened = 0;
@@ -69,9 +74,9 @@ export class FalseConditions extends Respelling {
   }
 
   private passCase(token: string): void {
-    if (this.previous === 'CASE') this.comparingCases.push(token !== 'WHEN');
+    if (this.followsCase) this.comparingCases.push(token !== 'WHEN');
     else if (token === 'END') this.comparingCases.pop();
-    this.previous = token;
+    this.followsCase = token === 'CASE';
   }
 
   /** Returns whether the token is the AND of a BETWEEN. */

@@ -26,7 +26,7 @@ export class KeywordNames extends Respelling {
     if (this.held.length > 0) this.settle(kind, printed);
     // Most keywords are reserved, and need not wait for the next token.
     if (kind === 'keyword' && !RESERVED_WORDS.has(printed)) return this.hold({ kind, printed, start, end });
-    this.places.pass(printed);
+    this.places.pass(printed, kind === 'name');
     this.sink.add(kind, printed, start, end);
   }
 

@@ -1,3 +1,4 @@
+import { firstOf } from '@/lib/base/util/lists';
 import {
   endOfQuoted,
   endOfRun,
@@ -42,6 +43,12 @@ export interface Lexeme {
   start: number;
   end: number;
 }
+
+/** V8 compares the keys of an object by identity, which makes every later test of a keyword cheap. */
+const printedForms = (keywords: ReadonlySet<string>): Map<string, string> =>
+  new Map([...keywords].map((word) => [word, firstOf(Object.keys({ [SYNONYMS[word] ?? word]: true }))]));
+const PRINTED_KEYWORDS = printedForms(KEYWORDS);
+const PRINTED_FUNCTIONS = printedForms(FUNCTION_KEYWORDS);
 
 const TAKES_HINTS = words('SELECT INSERT REPLACE UPDATE DELETE');
 const COMPARISONS = words('= > < ! >= <= != <> << >> <=>');
@@ -188,17 +195,17 @@ class Lexer {
 
     const word = upperCase(spelled);
     const next = dialect.ignoreSpace ? endOfRun(text, end, isSpace) : end;
-    if (KEYWORDS.has(word) || (text[next] === '(' && FUNCTION_KEYWORDS.has(word))) {
-      this.keyword(word, start, end);
-      return TAKES_HINTS.has(word) ? this.hints(end) : end;
+    const keyword = PRINTED_KEYWORDS.get(word) ?? (text[next] === '(' ? PRINTED_FUNCTIONS.get(word) : undefined);
+    if (keyword) {
+      this.keyword(keyword, start, end);
+      return TAKES_HINTS.has(keyword) ? this.hints(end) : end;
     }
     if (word[0] === '_' && CHARACTER_SETS.has(word.slice(1))) return this.emit('introducer', '(_charset)', start, end);
     return this.emit('name', printBareName(spelled, dialect), start, end);
   }
 
-  private keyword(word: string, start: number, end: number): void {
-    const printed = word === 'NOT' && this.dialect.highNotPrecedence ? '!' : (SYNONYMS[word] ?? word);
-    this.emit('keyword', printed, start, end);
+  private keyword(printed: string, start: number, end: number): void {
+    this.emit('keyword', printed === 'NOT' && this.dialect.highNotPrecedence ? '!' : printed, start, end);
   }
 
   /** Reads $$…$$ or $tag$…$tag$, the body of a routine in another language, if one starts here. */
@@ -228,8 +235,8 @@ class Lexer {
     const end = endOfRun(text, start, isWordByte);
     const spelled = text.slice(start, end);
     if (!/^[\w$]+$/.test(spelled)) throw new UnreadableError('A system variable has no plain name');
-    const word = spelled.toUpperCase();
-    if (KEYWORDS.has(word)) this.keyword(word, start, end);
+    const keyword = PRINTED_KEYWORDS.get(spelled.toUpperCase());
+    if (keyword) this.keyword(keyword, start, end);
     else this.emit('name', `\`${spelled}\``, start, end);
     return text[end] === '.' ? this.dot(end) : end;
   }

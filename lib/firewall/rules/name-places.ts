@@ -50,20 +50,22 @@ export class NamePlaces {
   }
 
   /** A word that is a name must be passed in backticks. */
-  pass(token: string): void {
-    if (this.isInHint || token === '/*+') {
+  pass(token: string, isName = token[0] === '`'): void {
+    if (this.isInHint || (!isName && token === '/*+')) {
       this.isInHint = token !== '*/';
       return;
     }
     const { expected } = this;
-    if (token[0] === '`') this.expected = expected === 'name' && this.clause === 'tables' ? 'alias' : undefined;
+    if (isName) this.expected = expected === 'name' && this.clause === 'tables' ? 'alias' : undefined;
     else if (token === '(') this.open();
     else if (token === ')') this.close();
     else if (token === '.') this.expected = expected === 'alias' ? 'name' : undefined;
+    else if (token === ',') this.expected = this.clause === 'tables' || this.clause === 'names' ? 'name' : undefined;
+    else if (token === '?' || token === '=') this.expected = undefined;
     else if (token === 'AS' && this.clause === 'tables') this.expected = 'alias';
     else if (expected !== 'name' || !MODIFIERS.has(token)) this.expected = this.leadsToName(token) ? 'name' : undefined;
-    if (token !== ')') this.followsNthValue = false;
-    this.previous = token;
+    if (this.followsNthValue && token !== ')') this.followsNthValue = false;
+    this.previous = isName ? '' : token;
   }
 
   private open(): void {
@@ -96,8 +98,6 @@ export class NamePlaces {
     if (isVerb) this.verb = token;
     const { verb } = this;
     switch (token) {
-      case ',':
-        return clause === 'tables' || clause === 'names';
       case 'SELECT':
         this.clause = 'select';
         return false;

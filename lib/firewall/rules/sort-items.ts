@@ -28,8 +28,13 @@ export class SortLists {
   private previous = '';
   private followsByRollup = false;
 
+  /** Until a list is open, only keywords need to be passed. */
+  get isAnyOpen(): boolean {
+    return this.depths.length > 0;
+  }
+
   get isInside(): boolean {
-    return this.depths.length > 0 && this.depths.at(-1) === this.depth;
+    return this.isAnyOpen && this.depths.at(-1) === this.depth;
   }
 
   pass(token: string): void {
@@ -63,6 +68,7 @@ export class SortItems extends Respelling {
   private hasConstant = false;
 
   add(kind: LexemeKind, printed: string, start: number, end: number): void {
+    if (kind !== 'keyword' && !this.lists.isAnyOpen) return this.sink.add(kind, printed, start, end);
     const isHeld = this.startsItem && this.mayHold(printed);
     if (isHeld) this.hold({ kind, printed, start, end });
     else {
@@ -96,15 +102,16 @@ export class SortItems extends Respelling {
     const joinsItemBefore = isEnclosed ? beforeComma === ')' : CONSTANTS.has(beforeComma);
     this.startsItem = this.hasConstant = false;
     this.openParentheses = 0;
-    if (isConstant && endsSortItem(nextKind, next)) this.release(this.heldPosition() ?? 'NULL', held.length);
+    if (isConstant && endsSortItem(nextKind, next)) this.release(this.heldPosition(isEnclosed) ?? 'NULL', held.length);
     // As a list of values, the two items would stand for any number of positions between them.
     else if (isConstant && joinsItemBefore) this.release(isEnclosed ? '+ (?)' : '+ ?', held.length);
     else this.release();
   }
 
-  private heldPosition(): string | undefined {
+  private heldPosition(isEnclosed: boolean): string | undefined {
     const integer = this.held.find(({ kind }) => kind === 'integer');
     const isNegated = this.held.some(({ printed }) => printed === '-');
-    return integer && !isNegated ? positionOf(this.decidingDigits(integer)) : undefined;
+    const position = integer && !isNegated ? positionOf(this.decidingDigits(integer)) : undefined;
+    return position && isEnclosed ? `( ${position} )` : position;
   }
 }

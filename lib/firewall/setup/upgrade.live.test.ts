@@ -198,6 +198,8 @@ test('from release 0.2.0, a new gateway runs before the upgrade, and afterwards 
   await mysql.apply({ kind: 'firewall.uninstall' });
   const input = readFileSync('e2e/released/0.2.0/firewall.sql');
   expect(await mysql.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
+  // A gateway forgets another that has been silent for a day.
+  await mysql.sql('UPDATE portcullis_firewall.firewall_gateways SET SEEN_AT = UTC_TIMESTAMP(3) - INTERVAL 1 HOUR');
   await mysql.sql('GRANT portcullis_firewall_gateway TO gate; SET DEFAULT ROLE ALL TO gate');
   await expect(runGateway(mysql, { reportTo: parseMysqlUrl(mysql.url(), 'test') })).rejects.toThrow(
     /--report-to needs .*portcullis firewall install/,

@@ -13,6 +13,8 @@ const VARIES = /["#]|\/\*|--|0x/;
 
 /** A template has this many readings at most, one for each set of values that its digest depends on. */
 const MOST_READINGS = 16;
+/** Those values are the digits of a key in this base. A text with a larger one is not cached. */
+const DECIDING_VALUES = 32;
 
 interface Known {
   template: Int32Array;
@@ -21,7 +23,7 @@ interface Known {
   reading: Reading | undefined;
   /** The digest depends on the integers at these places, as in ORDER BY 2 or 1 = 0. Then `byValues` has the readings. */
   decidingPlaces: number[];
-  byValues?: Map<string, Reading>;
+  byValues?: Map<number, Reading>;
 }
 
 /** Reads a template once for all the texts that share it, unless one of its holes is more than a plain value. */
@@ -82,11 +84,11 @@ export class StatementCache {
 
   private readingByValues(text: Uint8Array, known: Known, hash: number): Reading | undefined {
     const { template } = this;
-    let key = '';
+    let key = 0;
     for (const place of known.decidingPlaces) {
       const value = template.integer(text, place);
-      if (!Number.isSafeInteger(value)) return undefined;
-      key += `${value} `;
+      key = key * DECIDING_VALUES + value;
+      if (value >= DECIDING_VALUES || !Number.isSafeInteger(key)) return undefined;
     }
     const found = known.byValues?.get(key);
     if (found || (known.byValues?.size ?? 0) >= MOST_READINGS) return found;
