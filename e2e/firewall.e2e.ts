@@ -51,6 +51,8 @@ test.describe('once installed', () => {
     await page.keyboard.press('Space');
 
     await press(page, 'Add rules');
+    await page.getByRole('textbox', { name: 'SQL' }).fill('# User@Host: a[a] @  [::1]\nSET timestamp=1;\nDO 1;');
+    await expect(page.getByText('This is a log, not a script')).toBeVisible();
     await page.getByRole('textbox', { name: 'SQL' }).fill("delete from t where a = 'private';\nselec 1");
     await page.getByLabel('Or a file').setInputFiles({
       name: 'old.fwr',

@@ -58,7 +58,8 @@ export function AddRulesDialog({ onAdd, onClose }: { onAdd(added: NewRules): voi
         />
         {(fromTyping.isLog || fromFile.isLog) && (
           <Callout alert tone="danger">
-            This is a log, not a script. The tab “Check a file” reads logs, and offers rules for the members’ statements.
+            This is a log, not a script. The tab “Check a file” reads logs, and offers rules for the members’
+            statements.
           </Callout>
         )}
         <div className="flex justify-end gap-2">

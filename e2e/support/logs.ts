@@ -22,7 +22,13 @@ export async function logging(mysql, name, work) {
     await mysql.sql('SET GLOBAL general_log = OFF, slow_query_log = OFF');
   }
   const printed = async (flags, query) => {
-    const { stdout } = await mysql.client('mysql', ['-uroot', '--default-character-set=utf8mb4', ...flags.split(' '), '-e', query]);
+    const { stdout } = await mysql.client('mysql', [
+      '-uroot',
+      '--default-character-set=utf8mb4',
+      ...flags.split(' '),
+      '-e',
+      query,
+    ]);
     return Buffer.from(stdout);
   };
   return {
@@ -38,7 +44,10 @@ export async function logging(mysql, name, work) {
         `${log}_log, ${flags}, ${columns}`,
         await printed(flags, `SELECT ${columns} FROM mysql.${log}_log`),
       ];
-      return [[`${log}_log.CSV`, readFileSync(mysql.dataFile(`mysql/${log}_log.CSV`))], ...(await Promise.all(forms.map(print)))];
+      return [
+        [`${log}_log.CSV`, readFileSync(mysql.dataFile(`mysql/${log}_log.CSV`))],
+        ...(await Promise.all(forms.map(print))),
+      ];
     },
   };
 }

@@ -135,10 +135,14 @@ function readOne(bytes: string, dialect: Dialect): Normalised {
   if (!statement) return { refusal: 'It is empty.' };
   if (statement.digest === SECOND_STATEMENT.digest) return { refusal: 'It holds more than one statement.' };
   if (statement.isUnreadable) return { statement, flaw: `${statement.digest.slice(3, -3)}.` };
-  if (bytes.length > LONGEST_CHECKED && !startsAsStatement(statement.digest)) return { refusal: 'MySQL cannot parse it.' };
+  if (bytes.length > LONGEST_CHECKED && !startsAsStatement(statement.digest))
+    return { refusal: 'MySQL cannot parse it.' };
   const literal = statement.digest.startsWith('PREPARE ') ? significantTokens(bytes).at(-1) : undefined;
   const prepared = literal?.kind === 'string' ? readOne(unquote(literal), dialect) : undefined;
-  return { statement, prepared: prepared && 'statement' in prepared && !prepared.flaw ? prepared.statement : undefined };
+  return {
+    statement,
+    prepared: prepared && 'statement' in prepared && !prepared.flaw ? prepared.statement : undefined,
+  };
 }
 
 /** Reads the texts as the gateway would on one connection. MySQL only checks the syntax, and sees no value. */
@@ -156,7 +160,12 @@ async function normaliseAsGateway(db: Database, firewall: Firewall, texts: reado
     return outline ? [{ index, outline, sqlMode: source.dialect.sqlMode }] : [];
   });
   for (const [sqlMode, alike] of groupBy(checked, (each) => each.sqlMode)) {
-    const answers = await askInBatches(db, firewall, alike.map(({ outline }) => outline), sqlMode);
+    const answers = await askInBatches(
+      db,
+      firewall,
+      alike.map(({ outline }) => outline),
+      sqlMode,
+    );
     for (const [place, answer] of answers.entries())
       if (typeof answer !== 'string' && isSyntaxError(answer))
         results[itemAt(alike, place).index] = { refusal: cannotParse(answer) };

@@ -66,7 +66,9 @@ const DELIMITER_LINE = /DELIMITER[ \t]+(\S+).*/iy;
 
 /** MySQL reads some comments, and a rule has two of its own. */
 const isPlainComment = (piece: string): boolean =>
-  /^(?:\/\*(?![!+]| , \.)|--|#)/.test(piece) && !piece.startsWith(ABBREVIATION_MARK) && (piece[0] !== '/' || piece.endsWith('*/'));
+  /^(?:\/\*(?![!+]| , \.)|--|#)/.test(piece) &&
+  !piece.startsWith(ABBREVIATION_MARK) &&
+  (piece[0] !== '/' || piece.endsWith('*/'));
 
 function endOfQuoted(text: string, start: number, sqlMode: string): number {
   const quote = text[start];

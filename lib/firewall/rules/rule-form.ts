@@ -15,7 +15,8 @@ const MARKS = /`[^`]*`|(?<=[?.]\) )\/\* , \.\.\. \*\/|\?, \.\.\./g;
 const AT_SIGNS = /`?@+(?=\S)/g;
 const POSITIONS = /(?<=(?:BY|,|(?:ROLLUP|CUBE) \() )[1-9]\d*(?= |$)|\b1 = 0\b/g;
 /** A digest would have reduced these values, or has no such ending. */
-const UNREDUCED = /\( \? \)|\? , \?|IN \(\?\)|\(\?\) , \(\?\)|\(\.\.\.\) , \(\.\.\.\)|(?:[=<>(]|THEN|ELSE|SELECT) NULL|;$/;
+const UNREDUCED =
+  /\( \? \)|\? , \?|IN \(\?\)|\(\?\) , \(\?\)|\(\.\.\.\) , \(\.\.\.\)|(?:[=<>(]|THEN|ELSE|SELECT) NULL|;$/;
 
 /**
  * Returns whether text is spelled as a digest is, by any version of MySQL or of the gateway. It is quick and does not
@@ -25,7 +26,8 @@ export function hasDigestForm(text: string): boolean {
   if (storedFingerprint(text)) return true;
   let outline = text.replace(MARKS, (mark) => (mark[0] === '/' ? '*/' : mark.charAt(0)));
   if (outline.includes('@')) outline = outline.replace(AT_SIGNS, '~ ');
-  if (/\d/.test(outline)) outline = outline.replace(POSITIONS, (digits) => (digits === '1 = 0' || text.includes(' BY ') ? '`' : digits));
+  if (/\d/.test(outline))
+    outline = outline.replace(POSITIONS, (digits) => (digits === '1 = 0' || text.includes(' BY ') ? '`' : digits));
   // A lone backtick would pass for a name.
   if (text.split('`').length % 2 === 0 || UNREDUCED.test(outline)) return false;
   return outline.split(' ').every((token) => PRINTED.has(token));

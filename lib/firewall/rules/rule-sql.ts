@@ -9,7 +9,10 @@ const MARK = String.raw`\(_charset\)|(?<=AS )\(unknown\)|\.\.\.|\/\*\+|\*\/`;
 /** The pages of earlier releases print -> and << with spaces between their characters. */
 const OPERATOR = String.raw`- ?>(?: ?>)?|< ?<|> ?>|<=>|[<>!:]=|<>|\|\||&&`;
 /** A person may have put values and comments into a rule, so those are tokens too. */
-const TOKEN = new RegExp(String.raw`([ \t-\r]*)(${QUOTED}|${COMMENT}|${MARK}|${OPERATOR}|[\w$\u0080-\uffff]+|[^])`, 'g');
+const TOKEN = new RegExp(
+  String.raw`([ \t-\r]*)(${QUOTED}|${COMMENT}|${MARK}|${OPERATOR}|[\w$\u0080-\uffff]+|[^])`,
+  'g',
+);
 
 /** A digest prints these words for others, and MySQL does not take them back everywhere. */
 const SPELLINGS: Readonly<Record<string, string | undefined>> = {
@@ -101,7 +104,8 @@ function valueAt({ near, caller, inHint, takesPlaceholders }: Place): string {
   const before = near(-1);
   if (before === '@') return 'v';
   if (inHint) return '1';
-  if (near(-2) === '{') return LITERAL_AFTER[{ D: 'DATE', T: 'TIME' }[before.replaceAll('`', '').toUpperCase()] ?? 'TIMESTAMP'] ?? '?';
+  if (near(-2) === '{')
+    return LITERAL_AFTER[{ D: 'DATE', T: 'TIME' }[before.replaceAll('`', '').toUpperCase()] ?? 'TIMESTAMP'] ?? '?';
   if (before === 'SET' && near(-2) === 'CHARACTER') return "'utf8mb4'";
   if (before === 'DEFAULT' && !takesPlaceholders) return 'NULL';
   if (before === '(_CHARSET)') return "'1'";
@@ -123,7 +127,12 @@ function spell(token: string, place: Place): string {
   const { near } = place;
   if (token === '?') return valueAt(place);
   if (token === '(_charset)') {
-    const charset = near(2) === 'COLLATE' ? near(3).replace(/^`|[_`].*/g, '').toLowerCase() : '';
+    const charset =
+      near(2) === 'COLLATE'
+        ? near(3)
+            .replace(/^`|[_`].*/g, '')
+            .toLowerCase()
+        : '';
     return `_${CHARACTER_SETS.has(charset.toUpperCase()) ? charset : 'utf8mb4'}`;
   }
   // With HIGH_NOT_PRECEDENCE, a digest has ! for every NOT.
@@ -139,7 +148,8 @@ const piecesOf = (text: string): Piece[] =>
 function* withPlaces(pieces: Piece[]): Generator<[Piece, Place]> {
   const tokens = pieces.map(({ token }) => (token.startsWith('`') ? token : token.toUpperCase()));
   const [verb = '', object = ''] = tokens;
-  const takesPlaceholders = TAKES_PLACEHOLDERS.has(verb) && !(verb === 'SET' && /^(PASSWORD|ROLE|DEFAULT)$/.test(object));
+  const takesPlaceholders =
+    TAKES_PLACEHOLDERS.has(verb) && !(verb === 'SET' && /^(PASSWORD|ROLE|DEFAULT)$/.test(object));
   const callers: string[] = [];
   let inHint = false;
   for (const [at, piece] of pieces.entries()) {

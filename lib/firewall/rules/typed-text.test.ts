@@ -62,7 +62,9 @@ test('every digest has the form of one, in each server’s spelling', () => {
     fc.property(anyStatement, fc.boolean(), (text, isLate) => {
       const spelling = { keepsColumnPositions: isLate, joinsComparedSigns: isLate, predatesKeywords: !isLate };
       for (const { digest, source } of read(text).filter(({ isUnreadable }) => !isUnreadable))
-        expect([digest, digestAsServer(source.text, DIALECT, spelling)].filter((rule) => !hasDigestForm(rule))).toEqual([]);
+        expect([digest, digestAsServer(source.text, DIALECT, spelling)].filter((rule) => !hasDigestForm(rule))).toEqual(
+          [],
+        );
     }),
     { seed: 24, numRuns: Number(process.env.RUNS ?? 1000), examples: PASTED.map((text) => [text, true]) },
   );

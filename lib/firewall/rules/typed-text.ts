@@ -80,7 +80,9 @@ function hasMarks(tokens: Token[]): boolean {
 function hasPrintedKeyword(text: string): boolean {
   if (!/\b[A-Z_]+ \(|NOW|CUR|SYSTEM_USER/.test(text) || !hasDigestForm(text)) return false;
   const code = text.replace(/`[^`]*`/g, '`');
-  return PRINTED_KEYWORD.test(code) || [...code.matchAll(/(\w+) \(/g)].some(([, word = '']) => FUNCTION_KEYWORDS.has(word));
+  return (
+    PRINTED_KEYWORD.test(code) || [...code.matchAll(/(\w+) \(/g)].some(([, word = '']) => FUNCTION_KEYWORDS.has(word))
+  );
 }
 
 /**
@@ -98,6 +100,7 @@ export function typedSql(given: string): string | undefined {
 
 /** In typed text a ? can stand for any value, also one that MySQL takes only as a literal. */
 export function typedOutline(bytes: string, dialect: Dialect, keepNames: boolean, most: number): string | undefined {
-  const needsLiterals = bytes.length <= most && bytes.includes('?') && dialect.backslashEscapes && !dialect.wideCharacter;
+  const needsLiterals =
+    bytes.length <= most && bytes.includes('?') && dialect.backslashEscapes && !dialect.wideCharacter;
   return outlineOf(needsLiterals ? withLiterals(bytes) : bytes, dialect, keepNames, most);
 }

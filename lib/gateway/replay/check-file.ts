@@ -162,7 +162,12 @@ async function withFlaws(
   const outlines = found.flatMap(({ outline }) => outline ?? []);
   const broken = new Set<object>();
   for (const [sqlMode, alike] of groupBy(outlines, (outline) => outline.sqlMode)) {
-    const answers = await syntaxErrorsIn(db, firewall, alike.map(({ text }) => text), sqlMode);
+    const answers = await syntaxErrorsIn(
+      db,
+      firewall,
+      alike.map(({ text }) => text),
+      sqlMode,
+    );
     for (const outline of alike.filter((_, index) => answers[index])) broken.add(outline);
   }
   return found.map(({ outline, ...statement }) => {

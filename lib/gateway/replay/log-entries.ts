@@ -36,7 +36,8 @@ interface EntryReader extends Pick<RecordSink, 'starts' | 'isWhole'> {
 
 const CONNECTED = /^(.*)@(\S*)(?: as .*)? on /;
 const USER_HOST = /^(?:.*?)\[(.*)\] @ (\S*) \[([^\]]*)\]/;
-const SLOW_PREAMBLE = /^(?:#(?! administrator command:).*\n)*(?:use .*;\n(?=.))?(?:SET (?:\w+=\d+,)*timestamp=[\d.]+;(?:\n|$))?/;
+const SLOW_PREAMBLE =
+  /^(?:#(?! administrator command:).*\n)*(?:use .*;\n(?=.))?(?:SET (?:\w+=\d+,)*timestamp=[\d.]+;(?:\n|$))?/;
 const SLOW_COMMAND = /^# administrator command: ([\w ]+)/;
 /** The slow log's table has a command's bare name where a statement would be. */
 const COMMAND_NAME =

@@ -1,6 +1,5 @@
 import { isIP } from 'node:net';
 import { LRUCache } from 'lru-cache';
-import { GATEWAY_LOCK } from '@/db/firewall/names';
 import type { Dialect } from '@/lib/firewall/rules/dialect';
 import { isGatewaysOwnQuery } from '@/lib/gateway/protocol/admission';
 import { StatementCache } from '@/lib/gateway/statements/cache';
@@ -17,16 +16,12 @@ const MOST_MEMBERS_NAMED = 100;
 /** Only this much of a statement is kept, to tell what it may have set off. */
 const LONGEST_CAUSE = 2000;
 
-/** A running gateway or console sends these, as does whoever switches the log off. Their connections are older than the log. */
-const NO_APPLICATIONS = new RegExp(
-  [
-    String.raw`\b(?:cache_firewall_\w+|firewall_(?:settings|gateways|events|counters|activity|rule_usage|groups|users))\b`,
-    String.raw`\bsp_record_|STATEMENT_DIGEST_TEXT\(|\b(?:general_log|slow_log|slow_query_log)\b|FIREWALL_EXEMPT|USER_ATTRIBUTES`,
-    String.raw`^SHOW GLOBAL (?:STATUS WHERE Variable_name IN \(|VARIABLES LIKE 'activate_mandatory_roles')`,
-    GATEWAY_LOCK,
-  ].join('|'),
-  'i',
-);
+/** Only a gateway or the console sends these, so nothing else on that connection is an application's either. */
+const OF_PORTCULLIS =
+  /\b(?:portcullis_firewall|cache_firewall_\w+|firewall_(?:gateways|rule_usage)|sp_record_\w+_rules|FIREWALL_EXEMPT)\b|\bSTATEMENT_DIGEST_TEXT\(/;
+/** A gateway sends these too, as does whoever switches the log off. */
+const OF_OPERATORS =
+  /\b(?:firewall_(?:settings|events|counters|activity)|general_log|slow_log|slow_query_log|USER_ATTRIBUTES)\b|`password_last_changed` from `mysql`|^SHOW GLOBAL (?:STATUS WHERE Variable_name IN \(|VARIABLES LIKE 'activate_mandatory_roles')/i;
 /** A replica logs this for each transaction that it applies. */
 const APPLIED_COMMIT = 'COMMIT /* implicit, from Xid_log_event */';
 const SENT_BY_ANYONE = /^(?:BEGIN|START|COMMIT|ROLLBACK|SET)\b/i;
@@ -47,8 +42,8 @@ interface Connection {
   initConnect: string;
   /** This is the client's last statement, with the programs that it may have set off. */
   cause: { text: string; programs: StoredProgram[] };
-  /** The connection is an event's or a replica's, so it has no client. */
-  isServersOwn: boolean;
+  /** A connection without a sign-in can show by its statements that it is no application's. */
+  owner?: 'ofServer' | 'ofOthers';
   /** This many of its statements were counted as those of an unknown client. */
   unknown: number;
   /** The log gave the client's own address as its host name too. */
@@ -84,11 +79,13 @@ export class LogReplay {
     const connection = known && (!client || known.client === nameOf(client)) ? known : this.connect(entry, false);
     this.noteOrder(connection, entry);
     const isStatement = command === 'Query' || (command === 'Prepare' && text !== '');
-    if (connection.client !== undefined && !connection.session) return void (this.summary.ofOthers += Number(isStatement));
+    if (connection.client !== undefined && !connection.session)
+      return void (this.summary.ofOthers += Number(isStatement));
     if (command === 'Query' && this.isRunByServer(entry, connection)) return this.leaveOutInner(entry);
     if (command === 'Query' || command === 'Execute') this.noteCause(connection, text);
     if (!connection.session) return isStatement ? this.countUnknown(connection, text) : undefined;
-    if (isStatement && this.summary.members.size < MOST_MEMBERS_NAMED) this.summary.members.add(connection.client ?? '');
+    if (isStatement && this.summary.members.size < MOST_MEMBERS_NAMED)
+      this.summary.members.add(connection.client ?? '');
     connection.session.take(entry);
   }
 
@@ -105,7 +102,6 @@ export class LogReplay {
       // The slow log has no sign-ins, so any connection may be a new one.
       initConnect: command === 'Connect' || (summary.log === 'slow' && !hasSignIn) ? server.initConnect : '',
       cause: { text: '', programs: [] },
-      isServersOwn: false,
       unknown: 0,
       hasHostAsAddress: client?.hosts[0] === client?.hosts[1],
     };
@@ -134,7 +130,7 @@ export class LogReplay {
     }
     // Only a client's statement can end in a semicolon.
     if (this.summary.log === 'slow' || text.endsWith(';')) return false;
-    if (connection.client === undefined && (connection.isServersOwn || this.isServersThread(connection, text))) return true;
+    if (connection.client === undefined && this.isServersThread(connection, text)) return true;
     if (hasMarksOfProgram(text, cause.text)) {
       if (!client && !programs.runs(cause.programs, text)) this.summary.limits.add('unknown-programs');
       return true;
@@ -147,12 +143,15 @@ export class LogReplay {
 
   /** An event or a replica's applier never signs in. It is known by what it runs. */
   private isServersThread(connection: Connection, text: string): boolean {
-    const isEvent = !SENT_BY_ANYONE.test(text) && this.server.programs.isOfEvent(text);
-    if (!isEvent && text !== APPLIED_COMMIT) return false;
-    connection.isServersOwn = true;
+    const isEvent = (): boolean => !SENT_BY_ANYONE.test(text) && this.server.programs.isOfEvent(text);
+    if (!connection.owner && (text === APPLIED_COMMIT || isEvent())) this.settleOwner(connection, 'ofServer');
+    return connection.owner === 'ofServer';
+  }
+
+  private settleOwner(connection: Connection, owner: NonNullable<Connection['owner']>): void {
+    connection.owner = owner;
     this.summary.ofUnknown -= connection.unknown;
-    this.summary.ofServer += connection.unknown;
-    return true;
+    this.summary[owner] += connection.unknown;
   }
 
   private noteCause(connection: Connection, text: string): void {
@@ -172,8 +171,9 @@ export class LogReplay {
   }
 
   private countUnknown(connection: Connection, text: string): void {
-    if (connection.isServersOwn) return;
-    if (NO_APPLICATIONS.test(text)) return void this.summary.ofOthers++;
+    if (!connection.owner && OF_PORTCULLIS.test(text)) this.settleOwner(connection, 'ofOthers');
+    if (connection.owner) return void this.summary[connection.owner]++;
+    if (OF_OPERATORS.test(text)) return void this.summary.ofOthers++;
     connection.unknown++;
     this.summary.ofUnknown++;
   }

@@ -17,7 +17,9 @@ export interface LogTable {
 export type Row = Partial<Record<Column, string>>;
 
 const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[\d.]*Z?`;
-const USER_HOST = String.raw`[^\t\n[]{0,100}\[[^\t\n]{0,100}?\] @ \S* \[[^\s\]]*\]`;
+/** A user name can hold anything, but is taken to hold nothing that parts two columns. */
+const USER = String.raw`(?:(?! \| |",|,")[^\t\n]){0,100}?`;
+const USER_HOST = String.raw`${USER}\[${USER}\] @ \S* \[[^\s\]]*\]`;
 const COMMAND = String.raw`Query|Connect|Quit|Prepare|Execute|Close stmt|Reset stmt|Init DB|Change user|Field List|Statistics`;
 const VERTICAL_ROW = /^\*{27} \d+\. row \*{27}$/;
 const BORDER = /^\+-[-+]*\+$/;
@@ -59,7 +61,12 @@ function namedTable(names: string[], form: Form): LogTable | undefined {
   const text = columns.indexOf('text');
   if (text < 0 || !columns.some((column) => column !== 'text' && column !== 'other')) return undefined;
   const log = /sql_text/i.test(names[text] ?? '') ? 'slow' : 'general';
-  return { log, form, names, columns: columns.map((column, at) => (column === 'text' && at > text ? 'other' : column)) };
+  return {
+    log,
+    form,
+    names,
+    columns: columns.map((column, at) => (column === 'text' && at > text ? 'other' : column)),
+  };
 }
 
 /** Without a header, the columns are told by what they hold. */
@@ -71,7 +78,8 @@ function unnamedTable(samples: string[][], form: Form): LogTable | undefined {
   const rows = withClient.filter(({ length }) => length === width);
   const valuesAt = (at: number): string[] => rows.map((cells) => cells[at] ?? '');
   const shapes = rows[0]?.map((_, at): Column => {
-    const fits = (pattern: RegExp): boolean => 2 * valuesAt(at).filter((cell) => pattern.test(cell)).length > rows.length;
+    const fits = (pattern: RegExp): boolean =>
+      2 * valuesAt(at).filter((cell) => pattern.test(cell)).length > rows.length;
     return SHAPES.find(([, pattern]) => fits(pattern))?.[0] ?? 'text';
   });
   if (!shapes?.includes('text') || !shapes.includes('client')) return undefined;
@@ -161,8 +169,8 @@ export class TableRows {
       vertical: `.*\\n${cells.join('\\n')}`,
       csv: cells.join(','),
     }[form];
-    // An editor may have trimmed the tab before an empty statement.
-    const [before = '', after = ''] = row.replace(/\\t\0$/, '(?:\\t|$)\0').split('\0');
+    // The tab or line feed before an empty statement may have been trimmed.
+    const [before = '', after = ''] = row.replace(/(\\[tn])\0$/, '(?:$1|$$)\0').split('\0');
     this.before = new RegExp(`^${before}`);
     this.after = new RegExp(`${after}$`);
     this.hasRowsOnly = form !== 'vertical';

@@ -84,7 +84,8 @@ export class RecordSplitter {
     const previous = this.lines.at(-1);
     if (previous !== undefined && this.sink.starts(line, previous)) {
       this.scan();
-      if (this.open && !(this.lines.length === 1 && this.sink.isWhole?.(previous))) this.doubtFrom ||= this.lines.length;
+      if (this.open && !(this.lines.length === 1 && this.sink.isWhole?.(previous)))
+        this.doubtFrom ||= this.lines.length;
       else this.finish();
     }
     this.lines.push(line);

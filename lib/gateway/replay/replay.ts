@@ -51,7 +51,11 @@ export class ReplayedConnection {
   /** Judges SQL's PREPARE by itself, where the text that it prepared is not known. */
   prepareUnknown(name: string): void {
     const text = `PREPARE ${name} FROM ''`;
-    this.judge.allows(NOBODY, readStatements({ text, dialect: this.dialect, prepared: false, multiStatements: false }), 'prepare');
+    this.judge.allows(
+      NOBODY,
+      readStatements({ text, dialect: this.dialect, prepared: false, multiStatements: false }),
+      'prepare',
+    );
   }
 
   /** Notes what statements that ran have done to the session's dialect. */
@@ -59,7 +63,9 @@ export class ReplayedConnection {
     const { dialect } = this;
     const parts =
       text.includes(';') && /\bSET\b.*(?:sql_mode|names|char)/is.test(text.slice(0, 100_000))
-        ? readStatements({ text, dialect, prepared: true, multiStatements: true }).map(({ source }) => source?.text ?? text)
+        ? readStatements({ text, dialect, prepared: true, multiStatements: true }).map(
+            ({ source }) => source?.text ?? text,
+          )
         : [text];
     for (const part of parts) this.dialect = dialectAfter(part, this.dialect, this.initial, this.isScript);
   }

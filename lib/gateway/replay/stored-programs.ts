@@ -13,7 +13,8 @@ export interface StoredProgram {
   runsAsInvoker?: boolean;
 }
 
-const VERB = /^(select|with|insert|replace|update|delete|call|do|set|signal|resignal|get|create|drop|savepoint|release|rollback|commit|start|truncate|alter|analyze|optimize|rename|flush|execute|deallocate)$/;
+const VERB =
+  /^(select|with|insert|replace|update|delete|call|do|set|signal|resignal|get|create|drop|savepoint|release|rollback|commit|start|truncate|alter|analyze|optimize|rename|flush|execute|deallocate)$/;
 const BEFORE_STATEMENT = /^(|;|begin|then|else|do|loop|repeat|row)$/;
 const WRITES = /\b(insert|replace|update|delete|load)\b/i;
 const WORD = /[\w$\x80-\xff]+/g;
@@ -83,7 +84,9 @@ export function hasMarksOfProgram(text: string, cause: string): boolean {
   const isRow = (at: number): boolean =>
     words[at + 1] === '.' &&
     !/^[.(]$/.test(words[at + 3] ?? '') &&
-    !/^(from|join|into|update|table|exists|call|insert|replace|ignore|to|like|on|tables|truncate|describe|desc)$/.test(words[at - 1] ?? '');
+    !/^(from|join|into|update|table|exists|call|insert|replace|ignore|to|like|on|tables|truncate|describe|desc)$/.test(
+      words[at - 1] ?? '',
+    );
   const hasRow = rows.every(isRow) && rows.some((at) => words[at - 1] !== ',' || words.includes('values'));
   return setsVariable || (hasVariable && (WRITES.test(cause) || cause.includes('('))) || (hasRow && WRITES.test(cause));
 }

@@ -28,7 +28,9 @@ async function deadAmong(db: Database, firewall: Firewall, profile: Profile, rul
   return (await normalise(db, firewall, rules)).flatMap((result, index) => {
     const rule = itemAt(rules, index);
     if ('refusal' in result || result.flaw) return [{ rule, isSql: false }];
-    return new Allowlist([rule], profile.matching === 'TOLERANT').matches(result.statement) ? [] : [{ rule, isSql: true }];
+    return new Allowlist([rule], profile.matching === 'TOLERANT').matches(result.statement)
+      ? []
+      : [{ rule, isSql: true }];
   });
 }
 
@@ -39,7 +41,8 @@ function deadRuleFinding(profile: Profile, dead: DeadRule[], mayBeMore: boolean)
   const unreadable = remove.length - statements.length;
   const reason = [
     `It has ${mayBeMore ? 'at least ' : ''}${count(remove.length, 'rule')} that no statement can match, because no digest is spelled that way.`,
-    statements.length > 0 && `The repair reads ${statements.length.toLocaleString('en-US')} as SQL, and allows what that says.`,
+    statements.length > 0 &&
+      `The repair reads ${statements.length.toLocaleString('en-US')} as SQL, and allows what that says.`,
     unreadable > 0 && `It removes ${unreadable.toLocaleString('en-US')} that cannot be read as one statement.`,
   ];
   return makeFinding(
@@ -52,7 +55,9 @@ function deadRuleFinding(profile: Profile, dead: DeadRule[], mayBeMore: boolean)
 }
 
 async function findingsOf(db: Database, firewall: Firewall, profile: Profile): Promise<Finding[]> {
-  const misspelled = (await readRulesOn(db, firewall.backend, profile, 'cached')).filter((rule) => !hasDigestForm(rule));
+  const misspelled = (await readRulesOn(db, firewall.backend, profile, 'cached')).filter(
+    (rule) => !hasDigestForm(rule),
+  );
   const batches = [...chunksWithin(misspelled, MOST_CHARACTERS, (rule) => rule.length + 100)];
   for (const [index, batch] of batches.entries()) {
     const dead = await deadAmong(db, firewall, profile, batch);
