@@ -296,6 +296,13 @@ test('allowing a statement that the account may not run says so, and offers the 
   expect(await run('grown', update)).toBe(1142);
   await mysql.apply(allowing(update, { grantMissing: true }));
   expect(await run('grown', update)).toBe('ok');
+
+  await mysql.sql(`INSERT INTO firewall_events SET ID = 'new', USERHOST = 'grown@%', KIND = 'BLOCKED', REASON = 'NO_MATCH',
+    RULE = 'DELETE FROM \`items\`', HITS = 1, FIRST_SEEN = UTC_TIMESTAMP(), LAST_SEEN = UTC_TIMESTAMP()`);
+  const settling = { kind: 'firewall.settle', allow: [{ id: 'new', profile: group('grown') }] };
+  expect(await mysql.notices(settling)).toContain('GRANT DELETE ON `shop`.`items`');
+  await mysql.apply({ ...settling, grantMissing: true });
+  expect(await run('grown', 'DELETE FROM items')).toBe('ok');
 });
 
 test.each([

@@ -69,7 +69,8 @@ function columnsRead(tokens: Token[]): Token[] {
   return tokens.filter(({ kind, text }, at) => {
     depth += depthChange(text);
     if (at === 0) return false;
-    const [before = '', after = ''] = [tokens[at - 1]?.text, tokens[at + 1]?.text];
+    const before = itemAt(tokens, at - 1).text;
+    const after = tokens[at + 1]?.text ?? '';
     const isAssigned = at < assignmentsEnd && depth === 0 && /^:?=$/.test(after) && /^(SET|UPDATE|,|\.)$/.test(before);
     const isPartOfValue = /^(\?|@|@@|AS|USING|COLLATE)$/.test(before) || ['(', '.', '?'].includes(after);
     return !isAssigned && !isPartOfValue && (kind === 'name' || (kind === 'word' && !NOT_COLUMNS.has(text)));

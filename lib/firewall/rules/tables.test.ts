@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { analyseRule, tableLabel } from './analysis';
 import { dialectOf } from './dialect';
-import { digestStatements } from './digest';
+import { readStatements } from './statement';
 
 const DIALECT = dialectOf({ version: 80402, keepsColumnPositions: false, joinsComparedSigns: false });
 
@@ -44,7 +44,7 @@ test.each([
   ['RENAME TABLE t TO u, v TO w', 'ddl t, ddl u, ddl v, ddl w'],
   ["LOAD DATA INFILE 'f' REPLACE INTO TABLE t FIELDS TERMINATED BY ',' (a, b)", 'insert t'],
 ])('%s', (statement, expected) => {
-  const [{ digest }] = digestStatements(statement, DIALECT, false);
+  const [{ digest }] = readStatements({ text: statement, dialect: DIALECT, prepared: false, multiStatements: false });
   expect(
     analyseRule(digest)
       .uses.map((use) => `${use.operation} ${tableLabel(use)}`)
