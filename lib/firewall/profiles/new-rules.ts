@@ -1,13 +1,15 @@
 import { abbreviated } from '@/lib/firewall/rules/abbreviation';
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { LONGEST_RULE, storedFingerprint } from '@/lib/firewall/rules/length';
+import { hasDigestForm } from '@/lib/firewall/rules/rule-form';
 import { explainFlaw, mayBeTruncated } from '@/lib/firewall/rules/server-digest';
+import type { Statement } from '@/lib/firewall/rules/statement';
 import { listNotice, type Notice, type Problem } from '@/lib/base/plan/plan';
 import { itemAt, without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import type { Firewall } from './backend';
 import type { Normalised } from './inspect-digests';
-import type { WholeProfile } from './profile';
+import type { Profile, WholeProfile } from './profile';
 
 const LONGEST_NAME = 64;
 
@@ -29,6 +31,11 @@ export function mayBeCut({ backend, maxDigestLength }: Firewall, rule: string): 
   );
 }
 
+function ruleOf({ matching }: Pick<Profile, 'matching'>, statement: Statement): string {
+  if (storedFingerprint(statement.digest)) return statement.digest;
+  return abbreviated(matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE);
+}
+
 /** Turns an operator's statements and digests into rules, with a problem for each that cannot be one. */
 export function rulesFrom(
   firewall: Firewall,
@@ -41,14 +48,18 @@ export function rulesFrom(
   for (const [index, result] of normalised.entries()) {
     if ('refusal' in result) problems.push(refusal(itemAt(statements, index), result.refusal));
     else if (result.flaw) problems.push(refusal(itemAt(statements, index), result.flaw));
-    else {
-      const { statement } = result;
-      rules.push(
-        abbreviated(profile.matching === 'TOLERANT' ? statement.shortestOfFamily : statement.digest, LONGEST_RULE),
-      );
-    }
+    else rules.push(...[result.statement, result.prepared ?? []].flat().map((statement) => ruleOf(profile, statement)));
   }
   return { rules, problems: problems.slice(0, 200) };
+}
+
+/** Warns of given digests that are none. */
+export function misspelledNotices(added: string[]): Notice[] {
+  return listNotice(
+    'rules-not-normalised',
+    'These are not spelled as digests are, and may match nothing. Add them as statements instead.',
+    added.filter((rule) => !hasDigestForm(rule)).slice(0, 200),
+  );
 }
 
 export function riskNotices(added: string[]): Notice[] {
