@@ -13,7 +13,7 @@ import { CLIENT_HEADER, runtime } from '@/lib/entry/console/runtime';
 import type { Session } from '@/lib/entry/console/sessions';
 import { signIn, type SignInRequest } from '@/lib/entry/console/sign-in';
 import { statementText } from '@/lib/firewall/profiles/model';
-import { tryStatement, type StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
+import { tryWithPrivileges, type VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import type { Result } from '@/lib/navigation/result';
 import type { ApplyRequest, ApplyResult, Preview } from '@/lib/base/plan/plan';
 import { exportForCopy } from '@/lib/state/transfer/compare';
@@ -100,11 +100,11 @@ export async function forgetPasswordsAction(message: string): Promise<Result<nul
 }
 
 /** This read is an action, because the statement may hold values that must not reach a URL. */
-export async function tryStatementAction(message: string): Promise<Result<StatementVerdict>> {
+export async function tryStatementAction(message: string): Promise<Result<VerdictWithPrivileges>> {
   return forOperator(message, async (session, request) => {
     const parsed = z.object({ account: accountName, statement: statementText }).safeParse(request);
     if (!parsed.success) throw new Failure('invalid', 'Give an account and one statement.');
-    return tryStatement(await contextOf(session), parsed.data.account, parsed.data.statement);
+    return tryWithPrivileges(await contextOf(session), parsed.data.account, parsed.data.statement);
   });
 }
 

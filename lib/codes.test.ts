@@ -37,6 +37,8 @@ const NOTICE_CODES = `
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
+  default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared
+  rules-unconfirmed
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
@@ -45,6 +47,7 @@ const NOTICE_CODES = `
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
+  rehearsal-account
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
   no-password-validation not-ending open-and-powerful outlived-end recording second-password shadowed
   sweeper-needs-repair tls-optional unloaded-edits unused-role`;

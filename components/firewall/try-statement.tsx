@@ -2,13 +2,14 @@
 
 import { useQueryState } from 'nuqs';
 import { useState, type ReactNode } from 'react';
+import { MissingPrivilegeList } from '@/components/change/missing-privileges';
 import { NamesField } from '@/components/names/account-picker';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextAreaField } from '@/components/ui/fields';
 import { SqlCode } from '@/components/ui/sql-code';
-import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
+import type { VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import { formatRule } from '@/lib/firewall/rules/format';
 import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import type { Result } from '@/lib/navigation/result';
@@ -26,7 +27,7 @@ export function TryStatement(): ReactNode {
   const { tryStatement, setSignInEnded } = useServices();
   const [account, setAccount] = useQueryState('account');
   const [statement, setStatement] = useState('');
-  const [answer, setAnswer] = useState<{ asked: string; result: Result<StatementVerdict> }>();
+  const [answer, setAnswer] = useState<{ asked: string; result: Result<VerdictWithPrivileges> }>();
   const asked = `${account}\0${statement}`;
   const result = answer?.asked === asked ? answer.result : undefined;
   const ask = async (): Promise<void> => {
@@ -46,7 +47,7 @@ export function TryStatement(): ReactNode {
       <TextAreaField
         label="Statement"
         rows={4}
-        hint="It is parsed, never run. The account’s privileges are not checked here."
+        hint="It is parsed, never run."
         value={statement}
         onChange={setStatement}
       />
@@ -64,6 +65,7 @@ export function TryStatement(): ReactNode {
             <Callout tone={OUTCOMES[result.value.outcome][0]}>
               <b className="font-semibold">{OUTCOMES[result.value.outcome][1]}</b> {result.value.text}
             </Callout>
+            <MissingPrivilegeList missing={result.value.missing} />
             <SqlCode sql={formatRule(result.value.rule)} className="px-2.5" />
             {result.value.nearest && <RuleDiff parts={result.value.nearest} />}
           </>

@@ -1,6 +1,6 @@
 import { createContext, useContext } from 'react';
 import type { SignInRequest } from '@/lib/entry/console/sign-in';
-import type { StatementVerdict } from '@/lib/firewall/protection/inspect-trial';
+import type { VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY, type Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
 import type { ApplyResult, Outcome, Preview } from '@/lib/base/plan/plan';
@@ -14,7 +14,7 @@ export interface Actions {
   signIn(request: SignInRequest): Promise<Result<null>>;
   signOut(request?: string): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
-  tryStatement(request: string): Promise<Result<StatementVerdict>>;
+  tryStatement(request: string): Promise<Result<VerdictWithPrivileges>>;
   export(request: string): Promise<Result<Exported>>;
   injectSample(request?: string): Promise<Result<string>>;
   /** Until this is called, the console keeps a change's generated passwords, and shows them again after a reload. */

@@ -57,6 +57,8 @@ export interface FileCheck {
   /** This many statements of a log came on connections whose sign-in is not in it. */
   unattributed: number;
   unmatched: UnmatchedStatement[];
+  /** These rules of the profile allowed the other statements. */
+  matchedRules: string[];
 }
 
 /** All of this is read from MySQL before the file is opened. */
@@ -90,7 +92,7 @@ async function replayLog(
   format: LogFormat,
   checked: CheckedProfile,
   collector: UnmatchedCollector,
-): Promise<Omit<FileCheck, 'unmatched'>> {
+): Promise<Omit<FileCheck, 'unmatched' | 'matchedRules'>> {
   const { profile } = checked;
   if (profile.members.length === 0)
     throw new Failure(
@@ -126,7 +128,7 @@ async function replayScript(
   isRuleFile: boolean,
   { dialect }: CheckedProfile,
   collector: UnmatchedCollector,
-): Promise<Omit<FileCheck, 'unmatched'>> {
+): Promise<Omit<FileCheck, 'unmatched' | 'matchedRules'>> {
   const { text, guessed } = await readText(bytes);
   if (logFormatOf(text))
     throw new Failure('invalid', 'This log was saved in another encoding. Use the file as MySQL wrote it.');
@@ -205,5 +207,5 @@ export async function checkFile(
     const { line, flaw } = firstOf(unread);
     throw new Failure('invalid', `No statement in this file can be read. Line ${line}: ${flaw}`);
   }
-  return { ...read, unmatched };
+  return { ...read, unmatched, matchedRules: [...collector.matchedRules] };
 }

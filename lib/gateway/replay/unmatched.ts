@@ -33,6 +33,7 @@ export class UnmatchedCollector implements StatementJudge {
   statements = 0;
   line: number | undefined;
   readonly found = new Map<string, Collected>();
+  readonly matchedRules = new Set<string>();
   private readonly profiles: EnforcedProfile[];
   /** This has what a recording would have learned so far, so that a family of statements gives one rule. */
   private readonly learned: Allowlist;
@@ -61,7 +62,8 @@ export class UnmatchedCollector implements StatementJudge {
     const verdicts = hasOnlyNewGateways(this.firewall)
       ? verdictsOn(this.profiles, account, statements)
       : statements.map((statement) => verdictOn(this.profiles, account, statement));
-    for (const { statement, allowed } of verdicts) {
+    for (const { statement, allowed, rules } of verdicts) {
+      if (rules[0]) this.matchedRules.add(rules[0]);
       this.statements++;
       if (!allowed) this.collect(statement);
     }

@@ -35,6 +35,7 @@ export const FINDING_KINDS = {
   'hidden-grant': { severity: 'medium', title: 'Grants that do not work as written' },
   'no-password-expiry': { severity: 'low', title: 'Passwords never expire' },
   'exact-matching': { severity: 'low', title: 'Profiles that match exactly' },
+  'rehearsal-account': { severity: 'low', title: 'Accounts left from a rehearsal' },
   'second-password': { severity: 'low', title: 'Secondary passwords still working' },
   'inactive-role': { severity: 'low', title: 'Roles granted but inactive' },
   'gone-object': { severity: 'low', title: 'Grants on something that is gone' },
