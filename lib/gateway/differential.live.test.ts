@@ -27,8 +27,11 @@ const RULES = [
   'SELECT `a` , `b` FROM `t` ORDER BY ( SELECT ? LIMIT ? ) , 1',
   'SELECT ? || ?',
   'SET NAMES ? , `sql_mode` = ?',
-  // The oracle is the server's digest, which before 9.7 has no positions.
-].map((rule) => (isAtLeast('9') ? rule : rule.replace(/ \d$/, ' ?')));
+  // The oracle is the server's digest, which before 9.7 has no positions. One such rule is then enough to allow many.
+].flatMap((rule) => {
+  if (isAtLeast('9') || !/ \d$/.test(rule)) return [rule];
+  return rule.endsWith('ORDER BY 1') ? [rule.replace(/1$/, '?')] : [];
+});
 const DIALECTS = [
   ['utf8mb4', ''],
   ['utf8mb4', 'ANSI_QUOTES,PIPES_AS_CONCAT'],

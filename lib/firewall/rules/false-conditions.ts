@@ -106,16 +106,16 @@ export class FalseConditions extends Respelling {
     const isWhole = isJoined || (nextKind === 'keyword' ? !CONTINUES_OPERAND.has(next) : ',);'.includes(next));
     if (!left || !isWhole) return this.release();
     if (compare) {
-      const [first, second] = right ? [this.valueOf(left), this.valueOf(right)] : [];
+      const [first, second] = right ? [this.numberIn(left), this.numberIn(right)] : [];
       const isFalse = first !== undefined && second !== undefined && !compare(first, second);
       return this.release(FALSE_CONDITION, isFalse ? 3 : 0);
     }
     // Otherwise the constant could be the start of a row, as in (0, 1) = (a, b).
     const isCondition = isJoined || (!this.startsComparedValue && this.held.length > this.opened);
-    this.release(FALSE_CONDITION, isCondition && this.valueOf(left) === 0n ? 1 : 0);
+    this.release(FALSE_CONDITION, isCondition && this.numberIn(left) === 0n ? 1 : 0);
   }
 
-  private valueOf(constant: Lexeme): bigint | undefined {
+  private numberIn(constant: Lexeme): bigint | undefined {
     if (constant.kind !== 'integer') return constant.printed === 'TRUE' ? 1n : 0n;
     const digits = this.decidingDigits(constant).replace(/^0+/, '');
     return digits.length <= MOST_DIGITS ? BigInt(digits) : undefined;

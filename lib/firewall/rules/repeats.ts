@@ -123,9 +123,10 @@ export class Repeats {
 
   private noteGroup(items: PlacedItem[], { start, length, times }: Group, separator: string): void {
     const endOfCopy = (copy: number): number => itemAt(items, start + copy * length - 1).end;
-    const [first, second, last] = [endOfCopy(1), endOfCopy(2), endOfCopy(times)];
+    const first = endOfCopy(1);
+    const second = endOfCopy(2);
     this.repeating.push({ start: itemAt(items, start).start, end: first, separator });
     this.copies.push({ start: first, end: second, isSecond: true });
-    if (times > 2) this.copies.push({ start: second, end: last, isSecond: false });
+    if (times > 2) this.copies.push({ start: second, end: endOfCopy(times), isSecond: false });
   }
 }
