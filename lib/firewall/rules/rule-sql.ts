@@ -142,7 +142,7 @@ function spell(token: string, place: Place): string {
 }
 
 const piecesOf = (text: string): Piece[] =>
-  [...text.trimEnd().matchAll(TOKEN)].map(([, space = '', token = '']) => ({ space, token }));
+  [...text.matchAll(TOKEN)].map(([, space = '', token = '']) => ({ space, token }));
 
 /** Returns each piece with its place. */
 function* withPlaces(pieces: Piece[]): Generator<[Piece, Place]> {

@@ -1,4 +1,5 @@
 import { depthChange, tokenize, type Token } from '@/lib/base/mysql/sql/tokens';
+import { UnreadableError } from './characters';
 import type { Dialect } from './dialect';
 import { withPlainSpaces } from './file';
 import { FUNCTION_KEYWORDS, words } from './keywords';
@@ -102,5 +103,11 @@ export function typedSql(given: string): string | undefined {
 export function typedOutline(bytes: string, dialect: Dialect, keepNames: boolean, most: number): string | undefined {
   const needsLiterals =
     bytes.length <= most && bytes.includes('?') && dialect.backslashEscapes && !dialect.wideCharacter;
-  return outlineOf(needsLiterals ? withLiterals(bytes) : bytes, dialect, keepNames, most);
+  try {
+    return outlineOf(needsLiterals ? withLiterals(bytes) : bytes, dialect, keepNames, most);
+  } catch (error) {
+    // Only the lexer knows every way of quoting, so a literal may have landed inside one.
+    if (!(error instanceof UnreadableError)) throw error;
+    return outlineOf(bytes, dialect, keepNames, most);
+  }
 }

@@ -30,6 +30,7 @@ import { LogReplay, type LoggedServer } from './log-replay';
 import { cautionsOf, describeLog, describeUnknown, emptySummary } from './log-summary';
 import { memberTest } from './members';
 import { MemoryBudget } from './memory-budget';
+import { withoutPadding } from './records';
 import { NOBODY, ReplayedConnection } from './replay';
 import { StoredPrograms } from './stored-programs';
 import { UnmatchedCollector, type UnmatchedStatement } from './unmatched';
@@ -80,7 +81,7 @@ export async function inspectCheckedProfile(context: Context, ref: ProfileRef): 
     dialect: await readDefaultDialect(db),
     isMember: memberTest(members, namesakes, context.server.cidrOrder),
     programs: new StoredPrograms(await readStoredPrograms(db)),
-    initConnect: (await readInitConnect(db)).trim(),
+    initConnect: (await readInitConnect(db)).split('\n').map(withoutPadding).join('\n').trim(),
     seesAllPrograms: holds(context.operator, 'TRIGGER') && holds(context.operator, 'SELECT'),
   };
 }

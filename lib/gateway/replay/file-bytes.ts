@@ -41,14 +41,13 @@ export async function* unpacked(bytes: Bytes): Bytes {
 /** An editor may have put UTF-8's byte order mark before a log. */
 export const withoutMark = (bytes: string): string => bytes.replace(/^(?:\xef\xbb\xbf)+/, '');
 
-/** Each line has one character for each byte, and no line ending. */
+/** Each line has one character for each byte, and no line feed. */
 export async function forEachLine(bytes: Bytes, budget: MemoryBudget, take: (line: string) => void): Promise<void> {
   let unfinished = '';
   let number = 0;
   const give = (line: string): void => {
     number++;
-    const text = number === 1 ? withoutMark(line) : line;
-    take(text.endsWith('\r') ? text.slice(0, -1) : text);
+    take(number === 1 ? withoutMark(line) : line);
   };
   for await (const piece of bytes) {
     const lines = Buffer.from(piece.buffer, piece.byteOffset, piece.length).toString('latin1').split('\n');

@@ -43,6 +43,8 @@ const SLOW_COMMAND = /^# administrator command: ([\w ]+)/;
 const COMMAND_NAME =
   /^(?:Binlog Dump(?: GTID)?|Change user|Close stmt|Connect|Debug|Execute|Fetch|Field List|Init DB|Kill|Long Data|Ping|Prepare|Processlist|Quit|Refresh|Register (?:Replica|Slave)|Reset Connection|Reset stmt|Set option|Statistics)$/;
 
+const COMMAND_TYPE = /^(?:clone|[A-Z][a-z]+(?: [A-Za-z]+)*)$/;
+
 const asUtf8 = (bytes: string): string => Buffer.from(bytes, 'latin1').toString();
 
 function clientOf(userHost: string | undefined): LogClient | undefined {
@@ -109,7 +111,7 @@ function tableRows(table: LogTable, linesBefore: number): EntryReader {
     isWhole: (line) => rows.isEscapedRow(line),
     read(record, line) {
       const row = line > linesBefore ? rows.read(record) : undefined;
-      if (row === 'damaged')
+      if (row === 'damaged' || !COMMAND_TYPE.test(row?.command ?? 'Query'))
         throw new Failure('invalid', `Line ${line} is not a whole row of mysql.${log}_log. Export the table again.`);
       if (!row) return undefined;
       const { text = '', client, connection = client ?? '', time } = row;

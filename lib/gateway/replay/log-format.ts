@@ -1,5 +1,5 @@
 import { mayStartTable, tableAt, type LogTable } from './log-table';
-import { recordsIn } from './records';
+import { recordsIn, withoutPadding } from './records';
 
 const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?`;
 const OLD_TIME = String.raw`\d{6} [ \d]\d:\d\d:\d\d`;
@@ -40,7 +40,7 @@ function hasLogLine(text: string): boolean {
 
 /** Returns the format of the log that starts with this text, 'unknown' for a log in another, or undefined for no log. */
 export function logFormatOf(given: string): LogFormat | 'unknown' | undefined {
-  const start = given.slice(0, START_BYTES).replaceAll('\r\n', '\n');
+  const start = given.slice(0, START_BYTES).split('\n').map(withoutPadding).join('\n');
   let at = 0;
   let hasServerStart = false;
   for (const record of recordsIn(start, isLogLine)) {

@@ -70,7 +70,7 @@ export class LogReplay {
   take(entry: LogEntry): void {
     const { command, client, text } = entry;
     if (command === 'Quit') return void this.connections.delete(entry.connection);
-    if (command === 'Connect' || command === 'Change user' || command === 'Reset Connection')
+    if (command === 'Connect' || command === 'Change user' || (command === 'Reset Connection' && client))
       return void this.connect(entry, true);
     if (isGatewaysOwnQuery(text)) return;
 
@@ -124,6 +124,7 @@ export class LogReplay {
     const isInit = initConnect !== '' && rest !== undefined && /^\s*(;|$)/.test(rest);
     connection.initConnect = isInit ? rest.replace(/^[\s;]+/, '') : '';
     if (isInit) {
+      this.summary.limits.add('init-connect');
       connection.session?.followServer(text);
       this.noteCause(connection, text);
       return true;
@@ -132,7 +133,7 @@ export class LogReplay {
     if (this.summary.log === 'slow' || text.endsWith(';')) return false;
     if (connection.client === undefined && this.isServersThread(connection, text)) return true;
     if (hasMarksOfProgram(text, cause.text)) {
-      if (!client && !programs.runs(cause.programs, text)) this.summary.limits.add('unknown-programs');
+      if (connection.session && !programs.runs(cause.programs, text)) this.summary.limits.add('unknown-programs');
       return true;
     }
     const candidates = client ? cause.programs.filter(({ runsAsInvoker }) => runsAsInvoker) : cause.programs;

@@ -16,7 +16,9 @@ const LIMITS = {
     'Some statements may have been prepared before the log starts. They were judged with their values, which can give another rule.',
   password: 'MySQL rewrites a statement that holds a password before logging it. Add its rule by typing the statement.',
   'unknown-programs':
-    'The log has statements of a trigger or stored function that this server lacks, or that you may not read. Any without a variable count as the client’s. The table mysql.general_log tells them apart.',
+    'Statements with NAME_CONST, NEW or OLD were left out, as those of a trigger or stored function that this server lacks or that you may not read. Its other statements may have counted as the client’s.',
+  'init-connect':
+    'Statements at the start of a connection were left out because this server’s init_connect has them. If the logged server had no init_connect, the client sent them, and they need rules.',
   'hidden-programs':
     'You may not be able to read every trigger and stored function, and MySQL logs their statements as the client’s. The table mysql.general_log tells them apart.',
   'percona-routines':

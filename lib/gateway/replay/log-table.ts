@@ -21,6 +21,7 @@ const TIME = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[\d.]*Z?`;
 const USER = String.raw`(?:(?! \| |",|,")[^\t\n]){0,100}?`;
 const USER_HOST = String.raw`${USER}\[${USER}\] @ \S* \[[^\s\]]*\]`;
 const COMMAND = String.raw`Query|Connect|Quit|Prepare|Execute|Close stmt|Reset stmt|Init DB|Change user|Field List|Statistics`;
+const HAS_CLIENT = /\] @ \S* \[[^\s\]]*\]/;
 const VERTICAL_ROW = /^\*{27} \d+\. row \*{27}$/;
 const BORDER = /^\+-[-+]*\+$/;
 /** The client prints these around a result. */
@@ -71,7 +72,7 @@ function namedTable(names: string[], form: Form): LogTable | undefined {
 
 /** Without a header, the columns are told by what they hold. */
 function unnamedTable(samples: string[][], form: Form): LogTable | undefined {
-  const withClient = samples.filter((cells) => cells.some((cell) => SHAPES[1]?.[1].test(cell)));
+  const withClient = samples.filter((cells) => cells.some((cell) => HAS_CLIENT.test(cell)));
   const widths = withClient.map(({ length }) => length);
   const share = (width: number): number => widths.filter((each) => each === width).length;
   const width = [...new Set(widths)].sort((left, right) => share(right) - share(left) || left - right)[0];
@@ -112,7 +113,7 @@ function verticalTable(text: string): LogTable | undefined {
 }
 
 const HEADER_OR_ROW = new RegExp(
-  String.raw`^(?=.*(?:\t|,| \| ))(?:.*\] @ \S* \[[^\s\]]*\](?:\t|",| +\||"?$)|(?:.*(?:\t|,|\| +))?"?(?:user_host|thread_id|command_type|event_time|start_time)"?(?:\t|,| +\||$))`,
+  String.raw`^(?=.*(?:\t|,| \| ))(?:.*\] @ \S* \[[^\s\]]*\](?:\t|"?,| +\||"?$)|(?:.*(?:\t|,|\| +))?"?(?:user_host|thread_id|command_type|event_time|start_time)"?(?:\t|,| +\||$))`,
   'is',
 );
 
@@ -122,7 +123,7 @@ export const mayStartTable = (line: string): boolean =>
 
 /** Returns the table that starts at the first line of this text, if one does. */
 export function tableAt(text: string): LogTable | undefined {
-  const lines = text.split('\n', 200).map((line) => line.replace(/\r$/, ''));
+  const lines = text.split('\n', 200);
   const [first = ''] = lines;
   if (VERTICAL_ROW.test(first)) return verticalTable(text);
   for (const form of ['boxed', 'tabs', 'csv'] as const) {
@@ -152,6 +153,7 @@ export class TableRows {
   private readonly before: RegExp;
   private readonly after: RegExp;
   private readonly hasRowsOnly: boolean;
+  private readonly startsWithClient: boolean;
   /** The client was run with --raw, or the CSV is not the engine's. */
   private lacksEscapes = false;
 
@@ -174,6 +176,7 @@ export class TableRows {
     this.before = new RegExp(`^${before}`);
     this.after = new RegExp(`${after}$`);
     this.hasRowsOnly = form !== 'vertical';
+    this.startsWithClient = columns.slice(0, columns.indexOf('text')).includes('client');
   }
 
   private isHeader(line: string): boolean {
@@ -191,7 +194,12 @@ export class TableRows {
 
   starts(line: string, previous: string): boolean {
     if (!this.hasRowsOnly) return VERTICAL_ROW.test(line) || CHATTER.test(line);
-    return (this.before.test(line) || CHATTER.test(line) || this.isHeader(line)) && this.mayEndRecord(previous);
+    // A damaged row must not pass for more of the statement before it.
+    const isDamaged = (): boolean => this.startsWithClient && HAS_CLIENT.test(line.slice(0, 500));
+    return (
+      (this.before.test(line) || isDamaged() || CHATTER.test(line) || this.isHeader(line)) &&
+      this.mayEndRecord(previous)
+    );
   }
 
   /** Escapes hide where quotes and comments end. */

@@ -305,6 +305,7 @@ test.each([
     `${ENTRY} Connect\tshop@h on app using TCP/IP\n${ENTRY} Query\tDO 'a\n${ENTRY} Query\tDO 'b'\n${ENTRY} Query\tTABLE t\n`,
     ['', 'DO ?', 'TABLE `t`'],
   ],
+  ['spaces after each line', `${SLOW_HEADER}use app;\nSET timestamp=1;\nDO 1;\n`.replaceAll('\n', ' \r\n'), ['DO ?']],
   ['a script with a log in a value', `DO '\n${ENTRY} Query\tTABLE t\n${SLOW_HEADER}';`, ['DO ?']],
   [
     'a script that reads a log',
@@ -317,6 +318,11 @@ test.each([
 
 test.each([
   ['prose', 'Dear all,\nhere is the release.', /No statement in this file can be read/],
+  [
+    'a damaged row after another account’s',
+    '2026-02-01 08:00:00\ta[a] @  [::1]\t4\t1\tQuery\tDO 1\n1/2/26\tshop[shop] @  [::1]\t5\t1\tQuery\tDO 1\n',
+    /Line 2 is not a whole row/,
+  ],
   ['long prose', 'word '.repeat(10_000), /No statement in this file can be read/],
   ['a slow log without its clients', '# Query_time: 0.1\nSET timestamp=1;\nDO 1;\n', /looks like a log/],
   ['a log inside JSON', `{"message":"${ENTRY.replace('\t', '\\t')} Query\\tDO 1; DO 2;"}`, /looks like a log/],

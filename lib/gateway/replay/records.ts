@@ -34,6 +34,13 @@ export function hasSoundQuotes(text: string): boolean {
   return !open && !isOdd;
 }
 
+/** Spaces at the end of a line change no digest, and an editor or a terminal may have added them. */
+export function withoutPadding(line: string): string {
+  let end = line.length;
+  while (line[end - 1] === ' ' || line[end - 1] === '\r') end--;
+  return line.slice(0, end);
+}
+
 export interface RecordSink {
   /** Returns whether a line starts a record, unless it is part of a value. */
   starts(line: string, previous: string): boolean;
@@ -64,7 +71,7 @@ export class RecordSplitter {
   constructor(private readonly sink: RecordSink) {}
 
   take(line: string): void {
-    this.waiting.push(line);
+    this.waiting.push(withoutPadding(line));
     this.readWaiting();
   }
 
@@ -119,7 +126,7 @@ export class RecordSplitter {
 export function recordsIn(text: string, starts: RecordSink['starts']): string[] {
   const records: string[] = [];
   const splitter = new RecordSplitter({ starts, take: (record) => records.push(record) });
-  for (const line of text.split(/\r?\n/)) splitter.take(line);
+  for (const line of text.split('\n')) splitter.take(line);
   splitter.end();
   return records;
 }

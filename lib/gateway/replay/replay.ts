@@ -62,7 +62,7 @@ export class ReplayedConnection {
   follow(text: string): void {
     const { dialect } = this;
     const parts =
-      text.includes(';') && /\bSET\b.*(?:sql_mode|names|char)/is.test(text.slice(0, 100_000))
+      text.includes(';') && /sql_mode|\bSET\s+(?:names|char)|character_set/i.test(text)
         ? readStatements({ text, dialect, prepared: true, multiStatements: true }).map(
             ({ source }) => source?.text ?? text,
           )

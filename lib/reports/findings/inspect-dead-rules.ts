@@ -1,4 +1,5 @@
 import type { Database } from '@/db/database';
+import { unlessDenied } from '@/db/failure';
 import type { Firewall } from '@/lib/firewall/profiles/backend';
 import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { readRulesOn } from '@/lib/firewall/profiles/inspect';
@@ -74,7 +75,7 @@ export async function readDeadRuleFindings(
 ): Promise<Finding[]> {
   if (firewallContext?.firewall.backend.kind !== 'built-in') return [];
   const { firewall, profiles } = firewallContext;
-  const tallies = await tallyRulesOn(context, firewall.backend, ['cached']);
+  const tallies = (await unlessDenied(tallyRulesOn(context, firewall.backend, ['cached']))) ?? [];
   const withRules = new Set(tallies.map(({ key }) => key));
   const read = async (): Promise<Finding[]> => {
     const findings: Finding[] = [];
