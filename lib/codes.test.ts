@@ -36,9 +36,9 @@ const NOTICE_CODES = `
   replication-account-may-be-used revoke-is-permanent risky-rules-added risky-rules-allowed role-already-permanent
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
-  rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared
   rules-unconfirmed
+  rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
@@ -49,7 +49,8 @@ const FINDING_CODES = `
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
   rehearsal-account
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
-  no-password-validation not-ending open-and-powerful outlived-end recording second-password shadowed
+  no-password-validation not-ending open-and-powerful outlived-end recording rule-never-matches
+  second-password shadowed
   sweeper-needs-repair tls-optional unloaded-edits unused-role`;
 
 const words = (text) => text.trim().split(/\s+/);

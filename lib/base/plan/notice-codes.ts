@@ -197,6 +197,7 @@ export const NOTICE_LEVELS = {
   'file-read-with-doubts': 'warning', // A CSV file or workbook may not have been read as it was meant.
   'rules-not-normalised': 'danger', // Imported rules are not digests, and would match nothing.
   'rules-too-long-for-enterprise': 'warning', // Rules exceed max_digest_length, and will never match.
+  'rules-spelled-differently': 'warning', // Enterprise Firewall goes by the server's digest, which is not always ours.
   'enterprise-matches-exactly': 'warning', // Tolerant rules allow less in Enterprise Firewall.
   'tolerant-matching-needs-upgrade': 'warning', // A profile matches exactly until the built-in firewall is upgraded.
 

@@ -106,7 +106,7 @@ export function matchingNotices(from: WholeProfile, matching: Matching): Notice[
   const rules = from.rules.cached.filter(reliesOnTolerance);
   const text =
     matching === 'TOLERANT'
-      ? `${count(rules.length, 'rule')} will allow more than now: other booleans, other numbers of what repeats, or narrower forms.`
+      ? `${count(rules.length, 'rule')} will allow more than now: other booleans, other numbers of what repeats, another order, another page, an empty list, fewer columns or other narrower forms. Any compared or assigned value may then be negative.`
       : `${count(rules.length, 'rule')} will allow less than now. Statements that matched only tolerantly were never learned, so record again before you rely on this.`;
   return [
     makeNotice(matching === 'TOLERANT' ? 'matching-loosened' : 'matching-tightened', text, {

@@ -2,6 +2,7 @@ import { diffArrays } from 'diff';
 import { depthChange, tokenize } from '@/lib/base/mysql/sql/tokens';
 import { itemAt } from '@/lib/base/util/lists';
 import { REPEAT_END, REPEAT_START } from './families';
+import { FUNCTION_KEYWORDS, KEYWORDS } from './keywords';
 
 const ONE_LINE = 88;
 /** A word diff takes time in proportion to the length times the changes. */
@@ -10,13 +11,29 @@ const STARTS_CLAUSE = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|UNION|VALUES|SET|LE
 const SPACE_BEFORE_PARENTHESIS =
   /^(IN|AND|OR|NOT|VALUES|FROM|JOIN|WHERE|ON|AS|EXISTS|SELECT|UNION|USING|OVER|KEY|ALL|ANY|WHEN|THEN|ELSE|HAVING|,|=|[<>!+*/-]=?)$/;
 
-/** Splits a rule into words for display. A function or a plain lower-case name needs no backticks. */
+/** Without a parenthesis, a digest prints these words for others. */
+const SPELLED_OUT: Readonly<Record<string, string | undefined>> = {
+  CURDATE: 'CURRENT_DATE',
+  CURTIME: 'CURRENT_TIME',
+  NOW: 'CURRENT_TIMESTAMP',
+  SYSTEM_USER: 'USER',
+};
+
+/**
+ * Splits a rule into words for display. A function or a plain lower-case name needs no backticks, unless it would be a
+ * keyword without them: a rule that is copied from a page is read as SQL.
+ */
 function wordsOf(rule: string): string[] {
-  return tokenize(rule)
-    .filter(({ kind }) => kind !== 'space')
-    .map(({ text }, at, tokens) =>
-      text.replace(tokens[at + 1]?.text === '(' ? /^`([a-z_]\w*)`$/i : /^`([a-z_][a-z0-9_]*)`$/, '$1'),
-    );
+  const words = tokenize(rule).flatMap(({ kind, text }) => (kind === 'space' ? [] : [text]));
+  return words.map((word, at) => {
+    const isCalled = words[at + 1] === '(';
+    const name = (isCalled ? /^`([a-z_]\w*)`$/i : /^`([a-z_][a-z0-9_]*)`$/).exec(word)?.[1];
+    if (!name) return isCalled ? word : (SPELLED_OUT[word] ?? word);
+    const isKeyword = KEYWORDS.has(name.toUpperCase()) || (isCalled && FUNCTION_KEYWORDS.has(name.toUpperCase()));
+    const isQualified =
+      words[at - 1] === '.' || (words[at + 1] === '.' && /^`[a-z_][a-z0-9_]*`$/.test(words[at + 2] ?? ''));
+    return isKeyword && !isQualified ? word : name;
+  });
 }
 
 function spaceBetween(previous: string | undefined, word: string, beforePrevious: string | undefined): string {

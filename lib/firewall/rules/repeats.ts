@@ -125,7 +125,9 @@ export class Repeats {
     const endOfCopy = (copy: number): number => itemAt(items, start + copy * length - 1).end;
     const first = endOfCopy(1);
     const second = endOfCopy(2);
-    this.repeating.push({ start: itemAt(items, start).start, end: first, separator });
+    // A mark for each branch says how many repeat, also in a copy of the page's text.
+    const marks = Array<string>(length).fill(separator).join(' ... ');
+    this.repeating.push({ start: itemAt(items, start).start, end: first, separator: marks });
     this.copies.push({ start: first, end: second, isSecond: true });
     if (times > 2) this.copies.push({ start: second, end: endOfCopy(times), isSecond: false });
   }

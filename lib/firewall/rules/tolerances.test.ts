@@ -109,7 +109,7 @@ test.each([
   ['SELECT 1 WHERE a OR b OR a OR b OR a OR b', 'SELECT ? WHERE [a OR ...] OR [b OR ...]'],
   [
     `SELECT CASE ${'WHEN a OR a THEN 1 WHEN b THEN -1 '.repeat(4)}END`,
-    'SELECT CASE [WHEN [a OR ...] THEN ? WHEN b THEN ? ...] END',
+    'SELECT CASE [WHEN [a OR ...] THEN ? WHEN b THEN ? ... ...] END',
   ],
   ['SELECT 1 WHERE -1 = a OR -1 = a OR 0 = 1', 'SELECT ? WHERE [? = a OR ...] OR 1 = 0'],
 ])('what may repeat in %s is marked', (text, shown) => {

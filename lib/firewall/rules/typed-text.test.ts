@@ -33,6 +33,7 @@ const PASTED = [
   "SELECT a, 1, 2, @v, _utf8mb4'a', j->'$', j->>'$', a << 1 FROM t WHERE b LIKE _binary'a' AND a IN (1, 2) ORDER BY 2",
   'INSERT INTO t (a, b) VALUES (1, 2), (3, 4)',
   'INSERT INTO t (a) VALUES (1), (3)',
+  'SELECT `order`.*, `order`.`Id`, `order`.`key`, `status`, status, `sum`(a), CURRENT_TIMESTAMP, day FROM `order`, log',
   'SELECT /*+ MAX_EXECUTION_TIME(5) */ a FROM t WHERE 1 = 0',
   'SET @a = 1, @@SESSION.sql_mode = 2',
   'SELECT a FROM t WHERE b = 1 AND a BETWEEN 1 AND 2 AND a BETWEEN 1 AND 2',
@@ -40,9 +41,25 @@ const PASTED = [
   ...TOLERANCES.map(({ recorded }) => recorded),
 ];
 
-test.each(PASTED.flatMap((text) => recordedFrom([text]).rules))('%s can be pasted from any page', (rule) => {
-  for (const text of [rule, `${rule};`, formatRule(rule), asCopied(rule), asCopied(rule).replaceAll(' ', '\u00a0')])
+const allows = (rule, other) => new Allowlist([rule], true).matches(new Statement(other));
+const ruleOf = (text) => recordedFrom([text]).rules;
+
+test.each(PASTED.flatMap(ruleOf))('%s can be pasted from any page', (rule) => {
+  for (const text of [rule, `${rule};`, formatRule(rule), formatRule(rule).replaceAll(' ', '\u00a0')])
     expect(typed(text), text).toEqual([rule]);
+  // Conditions that repeat can come back in another order.
+  const [pasted] = typed(asCopied(rule));
+  expect([allows(pasted, rule), allows(rule, pasted)], pasted).toEqual([true, true]);
+});
+
+test.each([
+  ['SELECT CASE WHEN a THEN ? WHEN b THEN ? ... ... END', `SELECT CASE ${'WHEN a THEN ? WHEN b THEN ? '.repeat(2)}END`],
+  [
+    'SELECT a UNION ALL SELECT b UNION ALL ... UNION ALL ...',
+    'SELECT a UNION ALL SELECT b UNION ALL SELECT a UNION ALL SELECT b',
+  ],
+])('in %s, as many branches repeat as there are marks', (shown, statement) => {
+  expect(typed(shown)).toEqual([onWire(statement)]);
 });
 
 test('a pasted rule can be filled in with values', () => {

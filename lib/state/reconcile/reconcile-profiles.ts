@@ -6,6 +6,7 @@ import { riskNotices, rulesFrom } from '@/lib/firewall/profiles/new-rules';
 import { blankProfile, findProfile, NO_RULES, profileLabel, type WholeProfile } from '@/lib/firewall/profiles/profile';
 import { profileSteps } from '@/lib/firewall/profiles/steps';
 import { inBrief } from '@/lib/firewall/rules/format';
+import { hasDigestForm } from '@/lib/firewall/rules/rule-form';
 import { looksNormalised } from '@/lib/firewall/rules/server-digest';
 import {
   compare,
@@ -79,7 +80,9 @@ function addProfile(
   const unnormalised = listNotice(
     'rules-not-normalised',
     'these are not in the form that MySQL normalises to, and would match nothing. Add statements in the console instead.',
-    added.filter((rule) => !looksNormalised(rule)).slice(0, 200),
+    added
+      .filter((rule) => !looksNormalised(rule) || (backend.kind === 'built-in' && !hasDigestForm(rule)))
+      .slice(0, 200),
   );
   const own = [...notices, ...riskNotices(added), ...unnormalised].map((notice) => ({
     ...notice,
