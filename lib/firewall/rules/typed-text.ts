@@ -42,12 +42,25 @@ function startOfPart(tokens: string[], end: number, bounds: ReadonlySet<string> 
   return 0;
 }
 
+/** Branches that repeat as a group are followed by a mark for each. `gap` is the length of their separator. */
+function marksInRow(tokens: Token[], first: number, gap: number): number {
+  const isMark = (at: number): boolean =>
+    tokens[at]?.text === '...' && (gap === 0 || (gap === 2 && tokens[at - 1]?.text === 'ALL'));
+  let marks = 1;
+  while (isMark(first + marks * (gap + 1))) marks++;
+  return marks;
+}
+
 /** A tolerant profile's page shows a repeating part once, followed by three dots. The rule has it twice. */
 function withRepeatsWritten(given: Token[]): string {
   const tokens: string[] = [];
   const spaced: string[] = [];
   let space = '';
-  for (const { kind, text } of given) {
+  const significant = given.filter(({ kind }) => kind !== 'space');
+  let parts = 0;
+  let marksLeft = 0;
+  for (const token of given) {
+    const { kind, text } = token;
     if (kind === 'space' || (kind === 'comment' && text !== MORE_ROWS && !/^\/\*[!+]/.test(text))) {
       space += text;
       continue;
@@ -55,7 +68,11 @@ function withRepeatsWritten(given: Token[]): string {
     const separator = tokens.at(-1) ?? '';
     if (text === '...' && separator !== '(' && !(separator === ',' && tokens.at(-2) === '?')) {
       const bounds = BOUNDS[separator];
-      const end = tokens.length - (separator === 'ALL' ? 2 : Number(!!bounds));
+      const gap = separator === 'ALL' ? 2 : Number(!!bounds);
+      if (marksLeft === 0) marksLeft = parts = marksInRow(significant, significant.indexOf(token), gap);
+      marksLeft--;
+      let end = tokens.length - gap;
+      for (let later = 1; later < parts; later++) end = Math.max(0, startOfPart(tokens, end, bounds) - gap);
       const start = startOfPart(tokens, end, bounds);
       tokens.push(...tokens.slice(start, end));
       spaced.push(...spaced.slice(start, end).map((piece, at) => (at === 0 ? ` ${piece.trimStart()}` : piece)));

@@ -320,8 +320,9 @@ test.each([
   ['prose', 'Dear all,\nhere is the release.', /No statement in this file can be read/],
   [
     'a damaged row after another account’s',
-    '2026-02-01 08:00:00\ta[a] @  [::1]\t4\t1\tQuery\tDO 1\n1/2/26\tshop[shop] @  [::1]\t5\t1\tQuery\tDO 1\n',
-    /Line 2 is not a whole row/,
+    'event_time\tuser_host\tthread_id\tserver_id\tcommand_type\targument\n' +
+      '2026-02-01 08:00:00\ta[a] @  [::1]\t4\t1\tQuery\tDO 1\n1/2/26\tshop[shop] @  [::1]\t5\t1\tQuery\tDO 1\n',
+    /Line 3 is not a whole row/,
   ],
   ['long prose', 'word '.repeat(10_000), /No statement in this file can be read/],
   ['a slow log without its clients', '# Query_time: 0.1\nSET timestamp=1;\nDO 1;\n', /looks like a log/],

@@ -15,7 +15,7 @@ import { accountFindings } from './account-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
-import { readDeadRuleFindings } from './inspect-dead-rules';
+import { readDeadRuleFindings } from './inspect-dead-rule-findings';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
