@@ -91,7 +91,8 @@ function unnamedTable(samples: string[][], form: Form): LogTable | undefined {
   const text = best('text', (values) => values.filter((cell) => /\s|^0x/.test(cell)).length);
   const log = shapes.includes('command') ? 'general' : 'slow';
   // The general log's only other number is the server's id. The slow log has many, so only its own order tells.
-  const connection = log === 'general' ? best('connection', (values) => new Set(values).size) : text === 10 ? 11 : -1;
+  const inOwnOrder = text === 10 ? 11 : -1;
+  const connection = log === 'general' ? best('connection', (values) => new Set(values).size) : inOwnOrder;
   const isOther = (shape: Column, at: number): boolean =>
     (shape === 'text' && at !== text) || (shape === 'connection' && at !== connection);
   return { log, form, columns: shapes.map((shape, at) => (isOther(shape, at) ? 'other' : shape)) };

@@ -26,7 +26,7 @@ interface DeadRule {
 
 /** Tolerant matching overlooks some misspellings, so each is tried against its own statement. */
 async function deadAmong(db: Database, firewall: Firewall, profile: Profile, rules: string[]): Promise<DeadRule[]> {
-  return (await normalise(db, firewall, rules)).flatMap((result, index) => {
+  return (await normalise(db, firewall, rules)).flatMap((result, index): DeadRule[] => {
     const rule = itemAt(rules, index);
     if ('refusal' in result || result.flaw) return [{ rule, isSql: false }];
     return new Allowlist([rule], profile.matching === 'TOLERANT').matches(result.statement)
