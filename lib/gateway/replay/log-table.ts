@@ -1,4 +1,4 @@
-import { hasSoundQuotes, recordsIn } from './records';
+import { hasSoundQuotes, recordsIn, withoutPadding } from './records';
 
 // This file reads mysql.general_log and mysql.slow_log, as the mysql client prints them and as the CSV engine stores them.
 
@@ -229,7 +229,8 @@ export class TableRows {
 
   private textOf(cell: string): string | undefined {
     const { form, names, columns } = this.table;
-    let text = cell.trim();
+    // trim() would also take the last byte of a character such as à.
+    let text = withoutPadding(cell).trimStart();
     const isQuoted = form === 'csv' && text.startsWith('"');
     if (isQuoted && !text.endsWith('"', Math.max(text.length, 2))) return undefined;
     if (isQuoted) text = text.slice(1, -1);

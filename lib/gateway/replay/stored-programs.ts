@@ -16,6 +16,8 @@ export interface StoredProgram {
 const VERB =
   /^(select|with|insert|replace|update|delete|call|do|set|signal|resignal|get|create|drop|savepoint|release|rollback|commit|start|truncate|alter|analyze|optimize|rename|flush|execute|deallocate)$/;
 const BEFORE_STATEMENT = /^(|;|begin|then|else|do|loop|repeat|row)$/;
+const BEFORE_TABLE =
+  /^(from|join|straight_join|using|into|update|table|exists|call|insert|replace|ignore|(low|high)_priority|delayed|to|like|on|tables|truncate|describe|desc)$/;
 const WRITES = /\b(insert|replace|update|delete|load)\b/i;
 const WORD = /[\w$\x80-\xff]+/g;
 const MAY_BE_INNER = / NAME_CONST\('|\b(?:new|old)`?\s*\.|^\s*(?:select|with)\b[^]*\binto\b/i;
@@ -77,16 +79,14 @@ export function hasMarksOfProgram(text: string, cause: string): boolean {
   const tokens = tokensOf(text.slice(0, LONGEST_INNER));
   const words = tokens.map(plain);
   const hasVariable = tokens.some((token) => token.text === 'NAME_CONST') && / NAME_CONST\('[^']+',\S/.test(text);
-  const into = /^(select|with)$/.test(words[0] ?? '') ? words.indexOf('into') : -1;
+  const standsAlone = (at: number): boolean => !/^(\.|@@?)$/.test(words[at - 1] ?? '');
+  const isInto = ({ kind }: Token, at: number): boolean => kind === 'word' && words[at] === 'into' && standsAlone(at);
+  const into = /^(select|with)$/.test(words[0] ?? '') ? tokens.findIndex(isInto) : -1;
   const setsVariable = into > 0 && !/^(@|outfile|dumpfile)$/.test(words[into + 1] ?? '@');
   // A client's statement can have an alias or a database named NEW or OLD, but then it says so.
-  const rows = [...words.keys()].filter((at) => /^(new|old)$/.test(words[at] ?? '') && words[at - 1] !== '.');
+  const rows = [...words.keys()].filter((at) => /^(new|old)$/.test(words[at] ?? '') && standsAlone(at));
   const isRow = (at: number): boolean =>
-    words[at + 1] === '.' &&
-    !/^[.(]$/.test(words[at + 3] ?? '') &&
-    !/^(from|join|into|update|table|exists|call|insert|replace|ignore|to|like|on|tables|truncate|describe|desc)$/.test(
-      words[at - 1] ?? '',
-    );
+    words[at + 1] === '.' && !/^[.(]$/.test(words[at + 3] ?? '') && !BEFORE_TABLE.test(words[at - 1] ?? '');
   const hasRow = rows.every(isRow) && rows.some((at) => words[at - 1] !== ',' || words.includes('values'));
   return setsVariable || (hasVariable && (WRITES.test(cause) || cause.includes('('))) || (hasRow && WRITES.test(cause));
 }
