@@ -65,6 +65,11 @@ test.each([
   expect(typed(shown)).toEqual([onWire(statement)]);
 });
 
+test('marks that would double a text again and again are left for MySQL to refuse', () => {
+  const sql = typedSql(`SELECT ? WHERE ${'('.repeat(30)}a${' OR ...)'.repeat(30)}`);
+  expect(sql).toContain('OR ...');
+});
+
 test('a pasted rule can be filled in with values', () => {
   expect(typed("SELECT a FROM t WHERE b IN (...) AND c = 'x ... ?' -- or ...")).toEqual([
     'SELECT `a` FROM `t` WHERE `b` IN (...) AND `c` = ?',

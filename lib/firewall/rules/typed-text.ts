@@ -27,6 +27,9 @@ const BOUNDS: Readonly<Record<string, ReadonlySet<string> | undefined>> = {
   ALL: words('ALL'),
 };
 
+/** Each mark can double the text. Past this many tokens more, the marks are left as they are, and are a syntax error. */
+const MOST_REPEATED_TOKENS = 100_000;
+
 /** Returns where the part starts that ends before `end`. Without bounds, it is a branch of a CASE. */
 function startOfPart(tokens: string[], end: number, bounds: ReadonlySet<string> | undefined): number {
   let depth = 0;
@@ -52,7 +55,7 @@ function marksInRow(tokens: Token[], first: number, gap: number): number {
 }
 
 /** A tolerant profile's page shows a repeating part once, followed by three dots. The rule has it twice. */
-function withRepeatsWritten(given: Token[]): string {
+function withRepeatsWritten(given: Token[]): string | undefined {
   const tokens: string[] = [];
   const spaced: string[] = [];
   let space = '';
@@ -74,6 +77,7 @@ function withRepeatsWritten(given: Token[]): string {
       let end = tokens.length - gap;
       for (let later = 1; later < parts; later++) end = Math.max(0, startOfPart(tokens, end, bounds) - gap);
       const start = startOfPart(tokens, end, bounds);
+      if (tokens.length + end - start > significant.length + MOST_REPEATED_TOKENS) return undefined;
       tokens.push(...tokens.slice(start, end));
       spaced.push(...spaced.slice(start, end).map((piece, at) => (at === 0 ? ` ${piece.trimStart()}` : piece)));
     } else {
@@ -111,7 +115,10 @@ export function typedSql(given: string): string | undefined {
   const text = withPlainSpaces(given).trim();
   if (storedFingerprint(text)) return undefined;
   const tokens = MAY_HAVE_MARKS.test(text) ? tokenize(text) : [];
-  if (hasMarks(tokens)) return ruleToSql(withRepeatsWritten(tokens));
+  if (hasMarks(tokens)) {
+    const rule = withRepeatsWritten(tokens);
+    return rule === undefined ? text : ruleToSql(rule);
+  }
   const whole = text.replace(/ ?;$/, '');
   return hasPrintedKeyword(whole) ? ruleToSql(whole) : text;
 }
