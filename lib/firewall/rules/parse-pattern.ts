@@ -51,9 +51,12 @@ class PatternParser {
   private readonly hasBranches: boolean;
   private nesting = 0;
 
-  constructor(private readonly digest: string) {
+  constructor(
+    private readonly digest: string,
+    private readonly asReleased: boolean,
+  ) {
     this.reader = new DigestReader(digest);
-    this.repeats = new Repeats(this.reader);
+    this.repeats = new Repeats(this.reader, asReleased);
     this.isDataStatement = DATA_STATEMENTS.has(this.reader.token);
     this.splitsConditions = !LOOSE_OPERATOR.test(digest);
     this.hasBranches = digest.includes(' UNION ALL ');
@@ -85,7 +88,7 @@ class PatternParser {
     while (reader.token !== '' && (open.length > 0 || (reader.token !== ')' && !stops()))) {
       if (reader.start + reader.token.length - this.repeats.charactersInCopies > MOST_DISTINCT_CHARACTERS)
         throw new TooComplex();
-      if (this.skipsSign() || (this.isDataStatement && this.addClause(built))) continue;
+      if ((!this.asReleased && this.skipsSign()) || (this.isDataStatement && this.addClause(built))) continue;
       const endsCase = open.at(-1) === 'CASE' && this.isEndKeyword();
       const token = reader.take();
       if (token === '(' || token === '{' || token === 'CASE') open.push(token);
@@ -202,11 +205,13 @@ class PatternParser {
   /** A limit is the same with an offset, in either spelling, as without. */
   private limit(): Pattern {
     const { reader } = this;
-    if (reader.take() === '?' && reader.token === 'OFFSET' && reader.peek() === '?') {
+    if (reader.take() !== '?') return choice('limit', true);
+    const hasOffset = reader.token === 'OFFSET' && reader.peek() === '?';
+    if (hasOffset) {
       reader.take();
       reader.take();
     }
-    return choice('limit', true);
+    return choice('limit', hasOffset || !this.asReleased);
   }
 
   private addInList(built: SequenceBuilder): void {
@@ -306,10 +311,13 @@ class PatternParser {
   }
 }
 
-/** A digest that is malformed, too deep or too varied has no pattern, and can only match exactly. */
-export function parsePattern(digest: string): ParsedDigest | undefined {
+/**
+ * A digest that is malformed, too deep or too varied has no pattern, and can only match exactly. With `asReleased`, the
+ * copies are those that release 0.2.0 found: only neighbours, with the same order, signs and offsets.
+ */
+export function parsePattern(digest: string, asReleased = false): ParsedDigest | undefined {
   if (digest.includes('\0')) return undefined;
-  const parser = new PatternParser(digest);
+  const parser = new PatternParser(digest, asReleased);
   try {
     return { pattern: parser.statement(), repeating: parser.repeats.repeating, copies: parser.repeats.copies };
   } catch (error) {

@@ -70,12 +70,9 @@ export function choice(label: string, isWide: boolean): Pattern {
   return { kind: 'choice', isWide, skeleton: label, identity: `${label} ${isWide}`, hasFalse: false };
 }
 
-export function list(separator: string, given: ListItem[], groups: Group[]): Pattern {
-  const [first] = given;
-  if (first && given.length === 1 && first.most === 1) return first.pattern;
-  const items = ORDERED_SEPARATORS.includes(separator)
-    ? given
-    : given.toSorted((left, right) => (left.pattern.identity < right.pattern.identity ? -1 : 1));
+export function list(separator: string, items: ListItem[], groups: Group[]): Pattern {
+  const [first] = items;
+  if (first && items.length === 1 && first.most === 1) return first.pattern;
   const skeletons = [...new Set(items.map(({ pattern }) => pattern.skeleton))].sort();
   const identities = items.map(({ pattern, most }) => bracketed(pattern.identity) + (most > 1 ? '+' : ''));
   return {

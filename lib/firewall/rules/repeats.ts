@@ -59,7 +59,10 @@ export class Repeats {
   readonly copies: Copy[] = [];
   charactersInCopies = 0;
 
-  constructor(private readonly reader: DigestReader) {}
+  constructor(
+    private readonly reader: DigestReader,
+    private readonly onlyNeighbours: boolean,
+  ) {}
 
   /** Reads one item and any separator before it. `earlierCopies` says how often the list has had it already. */
   item(read: () => Pattern, earlierCopies: (pattern: Pattern) => number): Pattern {
@@ -89,7 +92,7 @@ export class Repeats {
    */
   list(separator: string, read: () => Pattern): Pattern {
     const { reader } = this;
-    const isOrdered = ORDERED_SEPARATORS.includes(separator);
+    const isOrdered = this.onlyNeighbours || ORDERED_SEPARATORS.includes(separator);
     const shown = separator === 'WHEN' ? '' : separator;
     const items: PlacedItem[] = [];
     const foldable = new Map<string, PlacedItem>();
@@ -116,8 +119,9 @@ export class Repeats {
       }
       if (separator === ',' && reader.previous.endsWith(MORE_ROWS)) item.most = Infinity;
     } while (reader.token === separator);
-    const groups = isOrdered && items.length >= 4 ? groupsIn(items) : [];
+    const groups = isOrdered && !this.onlyNeighbours && items.length >= 4 ? groupsIn(items) : [];
     for (const group of groups) this.noteGroup(items, group, shown);
+    if (!isOrdered) items.sort((left, right) => (left.pattern.identity < right.pattern.identity ? -1 : 1));
     return list(separator, items, groups);
   }
 

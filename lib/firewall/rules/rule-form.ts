@@ -13,7 +13,7 @@ const PRINTED = new Set([
 /** An @ touches the token after it, and in a hint also the name before it. */
 const MARKS = /`[^`]*`|(?<=[?.]\) )\/\* , \.\.\. \*\/|\?, \.\.\./g;
 const AT_SIGNS = /`?@+(?=\S)/g;
-const POSITIONS = /(?<=(?:BY|,|(?:ROLLUP|CUBE) \() )[1-9]\d*(?= |$)|\b1 = 0\b/g;
+const POSITIONS = /(?<=(?:BY|,|(?:ROLLUP|CUBE) \() (?:\( )?)[1-9]\d*(?= |$)|\b1 = 0\b/g;
 /** A digest would have reduced these values, or has no such ending. */
 const UNREDUCED =
   /\( \? \)|\? , \?|IN \(\?\)|\(\?\) , \(\?\)|\(\.\.\.\) , \(\.\.\.\)|(?:[=<>(]|THEN|ELSE|SELECT) NULL|;$/;

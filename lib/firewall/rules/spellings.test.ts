@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { ALWAYS_TRUE, MYSQL_8_4, MYSQL_9_7, read } from '@/e2e/support/statements';
 import { limitsOnEnterprise } from '@/lib/firewall/profiles/carry-over';
+import { abbreviated } from './abbreviation';
 import { Allowlist } from './allowlist';
 import { dialectOf } from './dialect';
+import { hasDigestForm } from './rule-form';
 import { looksNormalised } from './server-digest';
 import { readStatements } from './statement';
 
@@ -80,6 +82,28 @@ describe.each([true, false])('with tolerance %s', (tolerant) => {
   });
 });
 
+// Release 0.2.0 learned each of these rules from its statement.
+test.each([
+  ['SELECT ? WHERE `a` OR `a` OR `b` OR `a`', 'SELECT 1 WHERE a OR a OR a OR b OR a'],
+  ['SELECT ? WHERE `a` = - ? OR `a` = - ? OR `a` = ?', 'SELECT 1 WHERE a = -1 OR a = -1 OR a = -1 OR a = 1'],
+  [
+    'SELECT ? WHERE `a` AND `b` OR `a` AND `b` OR `b` AND `a`',
+    'SELECT 1 WHERE a AND b OR a AND b OR a AND b OR b AND a',
+  ],
+  [
+    `SELECT CASE ${'WHEN `a` THEN ? WHEN `b` THEN ? '.repeat(3)}END FROM LOG WHERE ? = ? OR ? = ?`,
+    `SELECT CASE ${'WHEN a THEN 1 WHEN b THEN 1 '.repeat(3)}END FROM log WHERE 1 = 0 OR 1 = 0 OR 1 = 0`,
+  ],
+  [
+    `${'( SELECT ? LIMIT ? ) UNION ALL '.repeat(2)}( SELECT ? LIMIT ?, ... )`,
+    `${'(SELECT 1 LIMIT 1) UNION ALL '.repeat(3)}(SELECT 1 LIMIT 1, 1)`,
+  ],
+])('the tolerant rule %s goes on allowing its statement if it was stored abbreviated', (rule, text) => {
+  const stored = abbreviated(rule, rule.length - 1);
+  for (const dialect of DIALECTS) expect(allows(stored, true, text, dialect)).toBe(true);
+  expect(allows(stored, false, text, DIALECTS[0])).toBe(false);
+});
+
 test('an exact rule allows a negative value only where the server’s digest always did', () => {
   const verdicts = (tolerant) => DIALECTS.map((dialect) => allows('DO `a` = ?', tolerant, 'DO a = -1', dialect));
   expect([verdicts(false), verdicts(true)]).toEqual([
@@ -99,7 +123,7 @@ test('a new rule is known for one in a file, digests to itself, and is named in 
   const rules = [...new Set(CONFUSED.map(([recorded]) => digestOf(recorded))), digestOf('DO a = -1')];
   const again = (text) => readStatements({ text, dialect: DIALECTS[0], prepared: true, multiStatements: false })[0];
   expect(rules.filter((rule) => again(rule.replace('GROUP_CONCAT (', 'GROUP_CONCAT(')).digest !== rule)).toEqual([]);
-  expect(rules.filter((rule) => !looksNormalised(rule))).toEqual([]);
+  expect(rules.filter((rule) => !looksNormalised(rule) || !hasDigestForm(rule))).toEqual([]);
   const ordinary = ['SELECT `user` . `a` , NAME FROM `t` WHERE `a` - ? IS NULL ORDER BY `a 1`'];
   const [{ code, rules: named }] = limitsOnEnterprise([...rules, ...ordinary], 'EXACT', 1024);
   expect([code, named]).toEqual(['rules-spelled-differently', rules.filter((rule) => !rule.includes('` . `'))]);

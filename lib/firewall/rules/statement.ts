@@ -45,6 +45,7 @@ export class Statement {
   private parsedOnce?: { parsed: ParsedDigest | undefined };
   private shortestOnce?: string;
   private earlierOnce?: Statement[];
+  private releasedOnce?: string;
 
   constructor(
     readonly digest: string,
@@ -78,11 +79,22 @@ export class Statement {
     return this.earlierOnce;
   }
 
+  /** Release 0.2.0 learned this digest instead. An abbreviated rule has only its hash, so no pattern can stand in. */
+  private get shortestAsReleased(): string {
+    if (this.releasedOnce === undefined) {
+      const parsed = parsePattern(this.digest, true);
+      this.releasedOnce = parsed ? shortestOfFamily(this.digest, parsed) : this.digest;
+    }
+    return this.releasedOnce;
+  }
+
   /** An abbreviated rule could name the statement by these hashes. An inbox entry may itself be abbreviated. */
   fingerprints(tolerant: boolean): string[] {
     const stored = storedFingerprint(this.digest);
     if (stored) return [stored];
-    return [...new Set([this.digest, ...(tolerant ? [this.shortestOfFamily] : [])])].map(fingerprintOf);
+    return [...new Set([this.digest, ...(tolerant ? [this.shortestOfFamily, this.shortestAsReleased] : [])])].map(
+      fingerprintOf,
+    );
   }
 }
 
