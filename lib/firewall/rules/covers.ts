@@ -58,6 +58,7 @@ class Comparison {
       );
     return (
       statement.kind === 'sequence' &&
+      statement.parts.length === rule.parts.length &&
       (!statement.hasFalse || frameOf(rule.skeleton) === frameOf(statement.skeleton)) &&
       rule.parts.every((part, index) => this.covers(part, itemAt(statement.parts, index)))
     );
@@ -93,6 +94,7 @@ class Comparison {
         const item = rule[index];
         return !!item && (item.most > 1 || most === 1) && this.covers(item.pattern, pattern);
       });
+      if (reached.length === 0) return false;
     }
     return reached.some((index) => after(index).includes(rule.length));
   }
@@ -110,6 +112,7 @@ class Comparison {
       if (this.stepsLeft <= 0) return false;
       for (const place of fitting) place.givers.push(index);
       if (fitting.some((place) => place.most > 1) || (takesFalse && isFalse(pattern))) continue;
+      if (fitting.length === 0) return false;
       unplaced.push({ needs: this.isRule && most > 1 ? Infinity : most, givers: fitting.map((place) => place.index) });
     }
     // If each side can be served by itself, one pairing serves both (Mendelsohn and Dulmage).

@@ -4,6 +4,7 @@ import { MORE_ROWS } from './digest-reader';
 import { hasColumnToSpare } from './fewer-columns';
 import { parsePattern, type ParsedDigest } from './parse-pattern';
 import { ORDERED_SEPARATORS, partsOf, type Pattern } from './pattern';
+import type { Span } from './repeats';
 
 // A digest can hold these characters only inside a name, so as tokens of their own they are always marks.
 export const REPEAT_START = '\x02';
@@ -31,9 +32,16 @@ function edited(digest: string, edits: Edit[]): string {
   return result + digest.slice(copied);
 }
 
+/** A digest reduces these neighbours to a list. The NUL stands for a copy between them. */
+const LIST_OF_VALUES = /(?:\?|\.\.\.)\0 , \?|(\(\?\)|\(\.\.\.\))\0 , \1/;
+
+function keepsValuesApart(digest: string, { start, end }: Span): boolean {
+  return LIST_OF_VALUES.test(`${digest.slice(Math.max(0, start - 5), start)}\0${digest.slice(end, end + 8)}`);
+}
+
 /** Returns the shortest digest of the same family, in which whatever repeats is there twice. */
 export function shortestOfFamily(digest: string, parsed: ParsedDigest): string {
-  const needless = parsed.copies.filter(({ isSecond }) => !isSecond);
+  const needless = parsed.copies.filter((copy) => !copy.isSecond && !keepsValuesApart(digest, copy));
   return edited(
     digest,
     needless.map((copy) => ({ ...copy, text: '' })),

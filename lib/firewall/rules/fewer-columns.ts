@@ -57,7 +57,8 @@ export function hasColumnToSpare(row: readonly string[], columns: number): boole
 
 /**
  * Returns whether a row is the rule's row without some of its plain values. `places` has, for each of the row's
- * columns, its place among the rule's. Every expression must still be there, for a column that it could have been for.
+ * columns, its place among the rule's. Every expression must still be there, for a column that it could have been for,
+ * and none of those columns may be missing.
  */
 export function isRowOfFewerColumns(
   ruleRow: readonly string[],
@@ -65,16 +66,20 @@ export function isRowOfFewerColumns(
   row: readonly string[],
   places: readonly number[],
 ): boolean {
-  const kept = new Set(places);
+  const kept = new Map(places.map((place, index) => [place, index]));
   const isLeftOut = ({ text, first, last }: Cell): boolean =>
     NO_EXPRESSIONS.includes(text) && first === last && !kept.has(first);
   const required = cellsOf(ruleRow, ruleColumns)?.filter((cell) => !isLeftOut(cell));
   const cells = cellsOf(row, places.length);
   if (!required || cells?.length !== required.length) return false;
+  // In order, two places are as far apart here as in the rule only if none between them is missing.
+  const keepsColumnsOf = ({ text, first, last }: Cell): boolean =>
+    NO_EXPRESSIONS.includes(text) || (kept.get(last) ?? NaN) - (kept.get(first) ?? NaN) === last - first;
   // An expression can read the columns before it, so only plain values may change places.
   const isInOrder = places.every((place, index) => place > (places[index - 1] ?? -1));
   return cells.every(({ text, first, last }, index) => {
     const cell = itemAt(required, index);
-    return isInOrder && text === cell.text && itemAt(places, first) >= cell.first && itemAt(places, last) <= cell.last;
+    const isInPlace = itemAt(places, first) >= cell.first && itemAt(places, last) <= cell.last;
+    return isInOrder && text === cell.text && isInPlace && keepsColumnsOf(cell);
   });
 }

@@ -2,9 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { anyVariation } from '@/e2e/support/arbitrary-variations';
 import { read, recordedFrom } from '@/e2e/support/statements';
+import { covers } from './covers';
 import { familiesOf, REPEAT_END, REPEAT_START, withRepeatsMarked } from './families';
 import { formatRule } from './format';
 import { parsePattern } from './parse-pattern';
+import { hasDigestForm } from './rule-form';
 
 /** Each case has what was recorded, what then passes, and what is still blocked. # stands for the varying part. */
 function holds(frame, cases) {
@@ -85,9 +87,16 @@ describe('fewer columns', () =>
     ['(a, b) VALUES (1, 2), (3, 4)', ['(a) VALUES (1), (2), (3)'], ['(a) VALUES (1), (NOW())', '(a) SELECT 1']],
     [
       '(a, b, c, d, e, f) VALUES (1, 2, NOW(), 4, 5, 6)',
-      ['(a, c, f) VALUES (1, NOW(), 6)', '(b, c, d, e, f) VALUES (2, NOW(), 4, 5, 6)'],
-      ['(a, b, d) VALUES (1, 2, 4)', '(a, f) VALUES (1, NOW())', '(c, a) VALUES (NOW(), 1)'],
+      ['(a, c, d) VALUES (1, NOW(), 4)', '(b, c, d, e, f) VALUES (2, NOW(), 4, 5, 6)'],
+      [
+        '(a, b, d) VALUES (1, 2, 4)',
+        '(a, f) VALUES (1, NOW())',
+        '(c, a) VALUES (NOW(), 1)',
+        '(a, b, d, e, f) VALUES (1, 2, NOW(), 5, 6)',
+      ],
     ],
+    ['(a, b, c, d, e, f) VALUES (1, 2, 3, NOW(), 5, 6)', [], ['(a, b, c, e, f) VALUES (1, 2, NOW(), 5, 6)']],
+    ['(a, b, c, d, e) VALUES (1, 2, NOW(), 4, 5)', ['(a, c, e) VALUES (1, NOW(), 5)'], ['(a, d) VALUES (1, NOW())']],
     ['(a, b, c) VALUES (1, 2 + a, 3)', ['(b) VALUES (2 + a)'], ['(a, c) VALUES (1, 3)', '(c) VALUES (2 + a)']],
     ["(id, a, b) VALUES (DEFAULT, _binary 'x', 1)", ['(b) VALUES (1)'], ['(id, b) VALUES (1, 1)']],
     ['PARTITION (p) (a, b) VALUE (1, 2)', ['PARTITION (p) (a) VALUE (1)'], ['(a) VALUE (1)']],
@@ -117,6 +126,28 @@ test.each([
     const marked = formatRule(withRepeatsMarked(rule));
     expect(marked.replaceAll(REPEAT_START, '[').replaceAll(REPEAT_END, ']')).toBe(shown);
   }
+});
+
+// Any other text would be read as SQL in a .fwr file, and reported as a rule that never matches.
+test.each(['a IN (b, b, 1, b, 2)', 'a IN (b, b, 1, 2, b, 3, 4)', '(a, b) IN ((c, d), (c, d), (1, 2), (c, d), (3, 4))'])(
+  'the rule that is learned from %s is a digest',
+  (condition) => {
+    const text = `SELECT 1 WHERE ${condition}`;
+    const { rules, allows } = recordedFrom([text]);
+    expect([hasDigestForm(rules[0]), allows(text)]).toEqual([true, true]);
+  },
+);
+
+test('a comparison ends at the first condition that the rule lacks', () => {
+  const patternOf = (conditions) => read(`SELECT 1 WHERE ${conditions.join(' OR ')}`)[0].parsed.pattern;
+  const sent = patternOf(Array.from({ length: 100 }, (_, index) => `c${index} AND 1 = 0`));
+  const { condition } = sent.parts[0];
+  const compared = new Set();
+  condition.items = condition.items.map(
+    (item) => new Proxy(item, { get: (_, key) => compared.add(item) && item[key] }),
+  );
+  expect(covers(patternOf(['a IN (1)', 'b IN (1)']), sent)).toBe(false);
+  expect(compared.size).toBe(1);
 });
 
 test('the review counts a rule under another only if that one allows all that it does', () => {
