@@ -17,6 +17,7 @@ import { inspectWriteAccess } from '@/lib/firewall/profiles/inspect-writes';
 import * as model from '@/lib/firewall/profiles/model';
 import * as plans from '@/lib/firewall/profiles/plan';
 import { planMarkReviewed, withSeenOnce } from '@/lib/firewall/profiles/plan-review';
+import { readinessAfter } from '@/lib/firewall/profiles/readiness';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { inspectInstalledFirewall } from '@/lib/firewall/setup/inspect-install';
 import { oneGateway, setSwitch } from '@/lib/firewall/setup/model';
@@ -75,7 +76,8 @@ export const firewallChanges = {
     const protects = intent.mode === 'PROTECTING';
     const unlearned = await readUnlearned(db, firewallContext, protects ? profile.members : [], { withBlocked: true });
     const isCounted = protects && firewallContext.firewall.backend.hasEvidence;
-    const readiness = isCounted ? await unlessDenied(readReadiness(db, profile)) : undefined;
+    const counted = isCounted ? await unlessDenied(readReadiness(db, profile)) : undefined;
+    const readiness = counted && readinessAfter(counted, profile, intent);
     const access = protects ? await inspectWriteAccess(context, [...profile.members, ...intent.enlist]) : undefined;
     return plans.planEditProfile(firewallContext, profile, intent, { unlearned, readiness, access });
   }),

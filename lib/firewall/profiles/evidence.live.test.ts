@@ -159,8 +159,9 @@ test('a statement that is learned when it is prepared counts once as matching no
 test('the PROTECTING preview counts only what gateways saw in DETECTING since the last miss', async () => {
   const profile = await createGroup('trial', ['busy', 'idle'], 'DETECTING', [READ, WRITE]);
   const protecting = { kind: 'firewall.edit', profile, mode: 'PROTECTING' };
-  const readiness = async () => {
-    const { code, text } = (await mysql.preview(protecting)).notices.find((each) => each.code.includes('settled'));
+  const readiness = async (fields = {}) => {
+    const { notices } = await mysql.preview({ ...protecting, ...fields });
+    const { code, text } = notices.find((each) => each.code.includes('settled'));
     return `${code}: ${text}`;
   };
   const busy = await gateway.connect('busy');
@@ -176,8 +177,11 @@ test('the PROTECTING preview counts only what gateways saw in DETECTING since th
   expect(await readiness()).toMatch(
     /^allowlist-unsettled: .* 302 statements .* in 3[12] hours .* Nothing came from idle@%/,
   );
+  expect(await readiness({ delist: ['idle@%'] })).toMatch(/^allowlist-settled/);
   await mysql.apply({ kind: 'firewall.edit', profile, delist: ['idle@%'] });
   expect(await readiness()).toMatch(/^allowlist-settled: .* 2 of the profile’s 2 rules/);
+  expect(await readiness({ enlist: ['idle@%'] })).toMatch(/^allowlist-unsettled: .* Nothing came from idle@%/);
+  expect(await readiness({ matching: 'EXACT' })).toMatch(/^allowlist-unsettled: .* exact matching/);
 
   const { undoId } = await mysql.apply({ kind: 'firewall.review', profile, rules: [READ], remove: [WRITE] });
   expect([await firewall.cached('trial'), (await evidenceOf(profile, READ)).review]).toEqual([

@@ -1,5 +1,7 @@
-import { lastOf, sumOf } from '@/lib/base/util/lists';
+import { lastOf, sumOf, without } from '@/lib/base/util/lists';
 import { count, duration, listed } from '@/lib/base/util/words';
+import type { EditProfile } from './model';
+import type { Profile } from './profile';
 
 const HOUR = 3600;
 const DAY = 86_400;
@@ -30,6 +32,8 @@ export interface Detection extends QuietRun {
   rulesUsed: number;
   /** These members sent nothing during the run. */
   silentMembers: string[];
+  /** The change that is being previewed switches to exact matching, which the run did not try. */
+  becomesExact?: boolean;
 }
 
 /** These figures show how far an allowlist can be trusted to be complete. */
@@ -87,6 +91,15 @@ export function quietRunOf(
   };
 }
 
+/** One change can start protecting and also alter the members or the matching. DETECTING saw the profile as it was. */
+export function readinessAfter(readiness: Readiness, from: Profile, edit: EditProfile): Readiness {
+  const { detection } = readiness;
+  if (typeof detection !== 'object') return readiness;
+  const silent = [...without(detection.silentMembers, edit.delist), ...without(edit.enlist, from.members)];
+  const becomesExact = edit.matching === 'EXACT' && from.matching !== 'EXACT';
+  return { ...readiness, detection: { ...detection, silentMembers: [...new Set(silent)], becomesExact } };
+}
+
 export interface Assessment {
   /** DETECTING has shown as much as it can. That is still no proof that the allowlist is complete. */
   isSettled: boolean;
@@ -119,7 +132,7 @@ function describeMiss({ missedBefore, isMissRemovedRule }: Detection, now: numbe
 }
 
 function assessRun(detection: Detection, { now, rules }: Readiness): Assessment {
-  const { traffic, rulesUsed, silentMembers } = detection;
+  const { traffic, rulesUsed, silentMembers, becomesExact } = detection;
   const miss = describeMiss(detection, now);
   if (!traffic)
     return { isSettled: false, verdict: 'DETECTING has not run without a miss yet.', grounds: miss.join(' ') };
@@ -131,6 +144,7 @@ function assessRun(detection: Detection, { now, rules }: Readiness): Assessment 
     rulesUsed < rules / 2 && 'So most of what the application does has not been tried.',
     seconds <= DAY && 'A job that runs once a day or less may not have been seen.',
     silentMembers.length > 0 && `Nothing came from ${listed(silentMembers, 5)} in that time.`,
+    !!becomesExact && 'It ran with tolerant matching, so it says little about exact matching.',
     idleSeconds > STALE_AFTER_SECONDS && 'The application may have changed since.',
   ].filter((doubt) => doubt !== false);
   // One statement is enough to make an hour count, so hours are never added up to days.
