@@ -108,6 +108,7 @@ export const NOTICE_LEVELS = {
   'allowlist-may-be-incomplete': 'danger', // Grants are narrowed to a profile that is not PROTECTING.
   'table-listings-narrowed': 'info', // The account lists tables, and keeps only what it needs to see those it works with.
   'default-database-kept': 'info', // A privilege is kept only so that the account can connect to a database.
+  'init-connect-kept': 'info', // A privilege is kept because init_connect may need it.
   'rules-unconfirmed': 'info', // MySQL cannot confirm some rules, so what they may need is kept.
   'rules-not-prepared': 'info', // Some rules did not prepare in the rehearsal, and lose nothing that they may need.
   'rehearsal-failed': 'warning', // The narrower grants lack something that a rule may need, so nothing was revoked.

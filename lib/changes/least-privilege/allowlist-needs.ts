@@ -1,4 +1,5 @@
 import { grantKey, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { TABLE_PRIVILEGES } from '@/lib/base/mysql/privileges/levels';
 import { identifier } from '@/lib/base/mysql/sql/sql';
 import type { Token } from '@/lib/base/mysql/sql/tokens';
 import { uniqueBy } from '@/lib/base/util/lists';
@@ -8,7 +9,7 @@ import { doubtAbout, needsNoObject, temporaryTables, type Doubt } from './doubts
 import { LOCKING, type Holdings } from './holdings';
 import { namesOf, objectLabel, type ObjectIndex, type SchemaObject } from './objects';
 import { possibleNeeds, type PossibleNeeds } from './possible-needs';
-import { readRule, type Need, type ReadRule } from './rule-needs';
+import { describedTable, readRule, type Need, type ReadRule } from './rule-needs';
 
 export interface RuleToRehearse {
   rule: string;
@@ -36,13 +37,19 @@ export interface NeedsContext {
   judgesPrepared: boolean;
 }
 
+/** Without SELECT on the whole table, each of the account's other privileges may be what shows a column. */
+function toDescribe(need: Need, holdings: Holdings): Need {
+  const maySelect = need.candidates.every(({ scope }) => holdings.has({ scope, privilege: 'SELECT' }));
+  return maySelect ? need : { ...need, possible: TABLE_PRIVILEGES };
+}
+
 /** Reads a rule, and leaves each name without a database only the objects that this account may mean by it. */
 function readFor(rule: string, { index, holdings }: NeedsContext): ReadRule {
   const read = readRule(rule, index);
   const needs = read.needs
     .map((need) => (need.isQualified ? need : { ...need, candidates: holdings.likelyMeant(need.candidates) }))
     .filter(({ candidates, reference }) => candidates.length > 0 || reference || read.verb === 'CALL');
-  return { ...read, needs };
+  return { ...read, needs: describedTable(read) ? needs.map((need) => toDescribe(need, holdings)) : needs };
 }
 
 /** Returns the default databases in which the account can run the rule today. */

@@ -80,7 +80,10 @@ function doubtOfKind(read: ReadRule, judgesPrepared: boolean): Doubt | undefined
   const onNamed = ON_NAMED_TABLES.find(([pattern]) => pattern.test(rule))?.[1];
   if (onNamed) return { reason: AT_RUN_TIME, onNamed };
   if (describedTable(read) || LISTS_TABLES.test(rule)) return undefined;
-  if (verb === 'EXPLAIN' || verb === 'DESC') return { reason: 'It explains another statement', onNamed: ['SHOW VIEW'] };
+  if (verb === 'EXPLAIN' || verb === 'DESC')
+    return needs.some(({ candidates }) => candidates.some(({ kind }) => kind === 'view'))
+      ? { reason: 'It explains a view, which takes SELECT on the tables beneath', asGranted: ['SELECT', 'SHOW VIEW'] }
+      : { reason: 'It explains another statement', onNamed: ['SHOW VIEW'] };
   if (/^(CREATE|DROP) TEMPORARY /.test(rule))
     return { reason: 'It is about a temporary table', asGranted: ['CREATE TEMPORARY TABLES'] };
   if (CHANGES_TABLE.test(rule)) {

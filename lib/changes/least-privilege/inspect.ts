@@ -10,7 +10,7 @@ import { accountKey, compareAccounts, type AccountName } from '@/lib/base/mysql/
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { seesEveryObject } from '@/lib/base/mysql/server/operator';
-import { selectRows } from '@/lib/base/mysql/sql/query';
+import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { Inventory, SchemaObjects } from './inventory';
 import type { Database } from '@/db/database';
@@ -42,7 +42,7 @@ export async function readTablesAndRoutines(db: Database): Promise<Pick<SchemaOb
 }
 
 async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
-  const [databases, defined, tablesAndRoutines, columns] = await Promise.all([
+  const [databases, defined, tablesAndRoutines, columns, [initConnect = '']] = await Promise.all([
     readDatabases(db),
     readDefinedObjects(db),
     readTablesAndRoutines(db),
@@ -52,8 +52,9 @@ async function readObjects({ db, operator }: Context): Promise<SchemaObjects> {
         WHERE ORDINAL_POSITION = 1 OR (TABLE_SCHEMA, TABLE_NAME) IN (SELECT Db, Table_name FROM mysql.columns_priv)
         ORDER BY 1, 2, ORDINAL_POSITION`,
     ),
+    selectValues(db, sql`SELECT COALESCE(@@GLOBAL.init_connect, '')`),
   ]);
-  return { complete: seesEveryObject(operator), databases, defined, columns, ...tablesAndRoutines };
+  return { complete: seesEveryObject(operator), databases, defined, columns, initConnect, ...tablesAndRoutines };
 }
 
 async function readRulesOf(

@@ -22,6 +22,8 @@ export interface SchemaObjects {
     body: string | null;
   }[];
   defined: DefinedObject[];
+  /** MySQL runs this SQL for each client that signs in. */
+  initConnect: string;
 }
 
 /** The whole server is read once, and shared by least privilege and the other findings. */

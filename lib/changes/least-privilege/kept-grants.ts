@@ -12,6 +12,7 @@ import type { Holdings } from './holdings';
 import type { SchemaObjects } from './inventory';
 import type { NarrowGrants } from './model';
 import { objectLabel, type ObjectIndex } from './objects';
+import { needsOfInitConnect } from './possible-needs';
 
 export type KeepOptions = Pick<NarrowGrants, 'keep' | 'skipRehearsal'>;
 
@@ -91,7 +92,8 @@ export function keptGrants(
   context: KeepContext,
 ): { grants: Grant[]; notices: Notice[] } {
   const { index, holdings, objects } = context;
-  const possible = [needs, ...(skipRehearsal ? needs.toRehearse.map((rule) => rule.mayNeed()) : [])];
+  const atSignIn = needsOfInitConnect(objects.initConnect, { index, holdings, databases: needs.databases });
+  const possible = [needs, atSignIn, ...(skipRehearsal ? needs.toRehearse.map((rule) => rule.mayNeed()) : [])];
   const privileges = new Set(possible.flatMap(({ asGranted }) => asGranted));
   const asGranted = holdings.grants.filter(
     ({ scope, privilege }) => privileges.has(privilege) && scope.level !== 'restriction',
@@ -118,6 +120,13 @@ export function keptGrants(
     notices: [
       ...needsNotices(needs, asGranted),
       ...listingNotices(toSee),
+      ...listNotice(
+        'init-connect-kept',
+        'MySQL runs init_connect with the account’s privileges at each sign-in. So it keeps what that may need:',
+        atSignIn.asGranted.length > 0
+          ? [`${listed(sortPrivileges(atSignIn.asGranted), 8)}, wherever it has that now`]
+          : firstLines([...new Set(atSignIn.grants.map(grantLabel))]),
+      ),
       ...listNotice(
         'default-database-kept',
         'No rule shows which database it connects to, and MySQL refuses one in which it has no privilege. So it keeps these, which you can revoke where it does not connect:',

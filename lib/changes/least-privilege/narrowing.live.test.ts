@@ -1,8 +1,9 @@
-import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { firewallOf, group } from '@/e2e/support/firewall';
 import { liveMysql, name } from '@/e2e/support/live';
 import { schemaOf, someStatement } from '@/e2e/support/model/application-statements';
 import { chooser, seeds } from '@/e2e/support/model/chooser';
+import { isUnusualRun } from '@/e2e/support/unusual-server';
 import { applyChange } from '@/lib/changes/intents/apply';
 import { parseMysqlUrl } from '@/db/address';
 import { forEachMember, inspectMissingPrivileges } from './inspect-missing';
@@ -32,6 +33,7 @@ beforeAll(async () => {
     CREATE TABLE shop.overlooked (id INT); CREATE TABLE shop.calls (n INT);
     CREATE SQL SECURITY INVOKER VIEW shop.mine AS SELECT id FROM shop.refunds;
     CREATE PROCEDURE shop.tidy() SQL SECURITY INVOKER DELETE FROM items WHERE id IN (SELECT id FROM mine);
+    CREATE PROCEDURE shop.quoting() SQL SECURITY INVOKER BEGIN DO 'it''s'; DELETE FROM brands; DO 'that''s all'; END;
     CREATE FUNCTION shop.counted(n INT) RETURNS INT DETERMINISTIC BEGIN INSERT INTO shop.calls VALUES (n); RETURN n; END`);
 });
 
@@ -65,7 +67,8 @@ async function outcomes(user, statements, database = 'shop') {
 describe('every allowed statement still runs after narrowing', () => {
   const DATA = 'SELECT, INSERT, UPDATE, DELETE, EXECUTE';
   const HOLDINGS = [
-    ['ALL ON shop.*', 'ALL ON `my\\_stock`.*'],
+    // With partial_revokes ON, as in the unusual run, MySQL has no patterns.
+    ['ALL ON shop.*', isUnusualRun() ? 'ALL ON my_stock.*' : 'ALL ON `my\\_stock`.*'],
     [`${DATA} ON *.*`],
     ['everything'],
     [`${DATA}, LOCK TABLES ON shop.*`, `${DATA} ON my_stock.*`],
@@ -120,6 +123,8 @@ describe('every allowed statement still runs after narrowing', () => {
       ],
     ],
     ['invoker', 'ALL ON shop.*', ['CALL tidy()']],
+    ['quoting', 'ALL ON shop.*', ['CALL quoting()']],
+    ['describing', 'INSERT ON shop.*', ['INSERT INTO items (a) VALUES (1)', 'SHOW COLUMNS FROM brands']],
     [
       'upkeep',
       'ALL ON shop.*',
@@ -149,6 +154,26 @@ test('an account can still connect to a database that it never queries', async (
     await run('visitor', 'SELECT a FROM shop.orders', 'home'),
     await run('visitor', 'SELECT body FROM notes', 'home'),
   ]).toEqual(['ok', 1143]);
+});
+
+test('a view can still be explained, which takes SELECT on its tables', async () => {
+  const statement = 'EXPLAIN SELECT a FROM all_orders';
+  await application('curious', ['ALL ON shop.*'], [statement]);
+  await mysql.apply(narrowing('curious'));
+  expect([await run('curious', statement), await run('curious', 'DELETE FROM orders')]).toEqual(['ok', 1142]);
+});
+
+test('an account keeps what init_connect needs, without which it could not sign in', async () => {
+  await application('audited', ['ALL ON shop.*', 'SELECT, INSERT ON home.*'], ['SELECT a FROM orders']);
+  await application('unrehearsed', ['ALL ON shop.*', 'INSERT ON home.notes'], ['SELECT a FROM orders']);
+  await mysql.sql("SET GLOBAL init_connect = 'insert into home.notes values (connection_id(), user())'");
+  onTestFinished(() => mysql.sql("SET GLOBAL init_connect = ''"));
+  const root = { user: 'root', password: '' };
+  await mysql.apply(narrowing('unrehearsed', { skipRehearsal: true }), root);
+  expect(await run('unrehearsed', 'SELECT a FROM orders')).toBe('ok');
+  expect(await mysql.notices(narrowing('audited'), root)).toMatch(/init_connect[^]*INSERT on home\.notes/);
+  await mysql.apply(narrowing('audited'), root);
+  expect([await run('audited', 'SELECT a FROM orders'), await run('audited', 'TABLE unused')]).toEqual(['ok', 1142]);
 });
 
 test('tables that are only looked up stay visible, and their rows do not', async () => {
@@ -196,6 +221,15 @@ describe('the rehearsal', () => {
     expect([await run('missed', statement), await run('missed', 'TABLE unused')]).toEqual(['ok', 1142]);
     await mysql.apply({ kind: 'history.undo', id: undoId });
     expect([await mysql.grants(name('missed')), await standIns()]).toEqual([before, 0]);
+  });
+
+  test('ends no connection when it fails', async () => {
+    await application('spared', ['ALL ON shop.*'], ['SELECT 1 FROM orders JOIN overlooked']);
+    const connection = await mysql.connect('spared', PASSWORD, { database: 'shop' });
+    onTestFinished(() => connection.destroy());
+    const { status, steps } = await mysql.asRoot(() => mysql.attempt(narrowing('spared', { endConnections: true })));
+    expect([status, steps.at(-1)]).toMatchObject(['failed', { sql: expect.stringMatching(/^KILL/), state: 'skipped' }]);
+    await connection.query('DO 1');
   });
 
   test('runs no rule, has no more than the account, and keeps its password to itself', async () => {
@@ -275,6 +309,12 @@ describe('the rehearsal', () => {
     await mysql.apply(narrowing('managed', { skipRehearsal: true }), dba);
     expect([await run('managed', 'TABLE overlooked'), await run('managed', 'TABLE unused')]).toEqual(['ok', 1142]);
     await mysql.sql('GRANT CREATE USER ON *.* TO dba');
+    const policy = await mysql.value('SELECT @@authentication_policy');
+    await mysql.sql("SET GLOBAL authentication_policy = '*,*'");
+    const refused = await mysql
+      .attempt(narrowing('owned'), dba)
+      .finally(() => mysql.sql('SET GLOBAL authentication_policy = ?', [policy]));
+    expect(refused).toMatchObject({ status: 'failed', problems: [{ message: expect.stringContaining('--skip') }] });
     expect((await mysql.apply(narrowing('owned'), dba)).steps.some(({ isRehearsal }) => isRehearsal)).toBe(true);
   });
 });

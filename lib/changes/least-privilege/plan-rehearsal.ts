@@ -15,6 +15,10 @@ import type { Proposal } from './proposal';
 import { rehearse } from './rehearse';
 import { isLeftStandIn, STAND_IN_COMMENT, type StandIn } from './stand-in';
 
+const BREAKS_AUTHENTICATION_POLICY = 4058;
+const SECOND_FACTOR = 'The throw-away account has only a password, and authentication_policy demands more.';
+const WAY_ON = 'You can narrow without a rehearsal (--skip-rehearsal).';
+
 const SKIP: Choice = {
   name: 'skipRehearsal',
   label: 'Narrow without a rehearsal',
@@ -56,6 +60,7 @@ function rehearsalSteps(proposal: Proposal, grants: Grant[], standIn: StandIn): 
       sql: sql`CREATE USER ${account(name)} IDENTIFIED WITH ${identifier(plugin)} BY ${secret(literal(password))}
   PASSWORD EXPIRE INTERVAL 1 DAY COMMENT ${literal(STAND_IN_COMMENT)}`,
       summary: 'Create a throw-away account, with a random password that is never shown or stored.',
+      onFailure: { problems: { [BREAKS_AUTHENTICATION_POLICY]: [{ message: `${SECOND_FACTOR} ${WAY_ON}` }] } },
     },
     // These have no effects, since the account is gone before anything else changes.
     ...grantSteps(name, [], grants).map((step) => ({ sql: step.sql, summary: step.summary })),
@@ -88,6 +93,6 @@ export function planRehearsal(context: PlanContext, proposal: Proposal, standIn:
   const grants = standInGrants(proposal);
   const obstacle = whyImpossible(context, grants, standIn);
   if (!obstacle) return { ...plan, steps: rehearsalSteps(proposal, grants, standIn) };
-  const message = `The rehearsal needs a throw-away account. ${obstacle} You can narrow without a rehearsal (--skip-rehearsal).`;
+  const message = `The rehearsal needs a throw-away account. ${obstacle} ${WAY_ON}`;
   return { ...plan, problems: [{ message }] };
 }

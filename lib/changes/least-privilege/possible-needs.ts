@@ -47,31 +47,30 @@ function changingPart({ tokens, verb, needs }: ReadRule): Token[] {
 }
 
 /**
- * Returns all that the account holds and that a rule may need, also inside views and routines that run with its rights.
- * A name without a database is looked for in `databases`.
+ * information_schema shows 'it''s' in a routine as 'it's', so there is no telling where a string ends. What seems to be
+ * inside strings and comments is therefore read as SQL too.
  */
-export function possibleNeeds(
-  read: ReadRule,
-  onNamed: string[],
-  { index, holdings, databases }: { index: ObjectIndex; holdings: Holdings; databases: string[] },
-): PossibleNeeds {
-  const found: PossibleNeeds = { grants: [], asGranted: [] };
-  const entered = new Set<string>();
+function tokensOfBody(body: string): Token[] {
+  const unquoted = /['"]|\/\*!/.test(body) ? body.replace(/['"#]|--|\/\*!?\d*/g, ' ') : '';
+  return [...significantTokens(body), ...significantTokens(unquoted)];
+}
 
-  function enter(object: SchemaObject, privileges: string[]): void {
-    const key = JSON.stringify([object.scope, privileges]);
-    if (entered.has(key)) return;
-    entered.add(key);
-    const tokens = significantTokens(object.body ?? '');
-    if (tokens.some((token) => token.kind !== 'string' && BEYOND_ROWS.test(unquote(token))))
-      found.asGranted.push(...EVERY_PRIVILEGE);
-    else if (!object.body) found.asGranted.push(...(object.kind === 'procedure' ? EVERY_PRIVILEGE : DATA_PRIVILEGES));
-    const { reading, writing } = privilegesIn(tokens);
-    const passedOn = object.kind === 'view' ? privileges : [];
-    keep(tokens, [object.database], [...new Set([...reading, ...writing, ...passedOn])].sort());
-  }
+interface SearchContext {
+  index: ObjectIndex;
+  holdings: Holdings;
+  /** A name without a database is looked for in these. */
+  databases: string[];
+}
 
-  function keep(tokens: Token[], within: string[], privileges: string[], qualifiers = tokens): void {
+/** Collects all that the account holds and that some SQL may need, also inside views and routines that run with its rights. */
+class Search {
+  readonly found: PossibleNeeds = { grants: [], asGranted: [] };
+  private readonly entered = new Set<string>();
+
+  constructor(private readonly context: SearchContext) {}
+
+  keep(tokens: Token[], within: string[], privileges: string[], qualifiers = tokens): void {
+    const { index, holdings } = this.context;
     const mentioned = namesIn(qualifiers);
     const isMeant = ({ database }: SchemaObject): boolean =>
       within.includes(database) || mentioned.includes(database.toLowerCase());
@@ -79,13 +78,39 @@ export function possibleNeeds(
       const wanted = isTable(object) ? privileges : ['EXECUTE'];
       const needed = object.kind === 'table' ? wanted.filter((privilege) => privilege !== 'SHOW VIEW') : wanted;
       const grants = needed.flatMap((privilege) => holdings.onObject(object, privilege));
-      found.grants.push(...grants);
-      if (object.invoker && grants.length > 0) enter(object, privileges);
+      this.found.grants.push(...grants);
+      if (object.invoker && grants.length > 0) this.enter(object, privileges);
     }
   }
 
+  keepForBody(body: string, within: string[], passedOn: string[] = []): void {
+    const tokens = tokensOfBody(body);
+    if (tokens.some((token) => token.kind !== 'string' && BEYOND_ROWS.test(unquote(token))))
+      this.found.asGranted.push(...EVERY_PRIVILEGE);
+    const { reading, writing } = privilegesIn(tokens);
+    this.keep(tokens, within, [...new Set([...reading, ...writing, ...passedOn])].sort());
+  }
+
+  private enter({ scope, body, database, kind }: SchemaObject, privileges: string[]): void {
+    const key = JSON.stringify([scope, privileges]);
+    if (this.entered.has(key)) return;
+    this.entered.add(key);
+    if (body) this.keepForBody(body, [database], kind === 'view' ? privileges : []);
+    else this.found.asGranted.push(...(kind === 'procedure' ? EVERY_PRIVILEGE : DATA_PRIVILEGES));
+  }
+}
+
+export function possibleNeeds(read: ReadRule, onNamed: string[], context: SearchContext): PossibleNeeds {
+  const search = new Search(context);
   const { reading, writing } = privilegesIn(read.tokens);
-  keep(read.tokens, databases, [...reading, ...onNamed]);
-  keep(changingPart(read), databases, writing, read.tokens);
-  return found;
+  search.keep(read.tokens, context.databases, [...reading, ...onNamed]);
+  search.keep(changingPart(read), context.databases, writing, read.tokens);
+  return search.found;
+}
+
+/** MySQL runs init_connect with the account's privileges, and closes the connection if that fails. */
+export function needsOfInitConnect(initConnect: string, context: SearchContext): PossibleNeeds {
+  const search = new Search(context);
+  search.keepForBody(initConnect, context.databases);
+  return search.found;
 }

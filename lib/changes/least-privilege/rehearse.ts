@@ -103,7 +103,7 @@ function judge(refusals: Refusal[], proposal: Proposal): StepResult {
   const stopping = judged.filter(({ lost }) => lost.length > 0);
   if (stopping.length === 0) {
     const text =
-      'MySQL could not prepare these rules. The account keeps all that it has on the tables and routines that they could name:';
+      'MySQL could not prepare these rules. The account keeps what they may need on every table and routine that they could name:';
     return { notices: listNotice('rules-not-prepared', text, firstLines(linesOf(judged))) };
   }
   const lines = linesOf(stopping);
