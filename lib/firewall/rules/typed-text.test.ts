@@ -44,12 +44,10 @@ const PASTED = [
 
 const allows = (rule, other) => new Allowlist([rule], true).matches(new Statement(other));
 const ruleOf = (text) => recordedFrom([text]).rules;
-const REPEATED_GROUP = /WHEN `age`/;
 
 test.each(PASTED.flatMap(ruleOf))('%s can be pasted from any page', (rule) => {
   for (const text of [rule, `${rule};`, formatRule(rule), formatRule(rule).replaceAll(' ', '\u00a0')])
     expect(typed(text), text).toEqual([rule]);
-  if (REPEATED_GROUP.test(rule)) return;
   // Conditions that repeat can come back in another order.
   const [pasted] = typed(asCopied(rule));
   expect([allows(pasted, rule), allows(rule, pasted)], pasted).toEqual([true, true]);
