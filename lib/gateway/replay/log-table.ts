@@ -36,10 +36,11 @@ const NAMES: [Column, RegExp][] = [
 ];
 
 const matchesWhole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`);
+const IS_COMMAND = matchesWhole(COMMAND);
 const SHAPES: [Column, RegExp][] = [
   ['time', matchesWhole(TIME)],
   ['client', matchesWhole(USER_HOST)],
-  ['command', matchesWhole(COMMAND)],
+  ['command', IS_COMMAND],
   ['connection', /^\d+$/],
   ['other', /^\d+:\d\d:[\d.]+$/],
 ];
@@ -70,9 +71,18 @@ function namedTable(names: string[], form: Form): LogTable | undefined {
   };
 }
 
+/** The tab before an empty statement may have been trimmed. Other rows show that one follows the command. */
+function withEmptyStatement(cells: string[], rows: string[][]): string[] {
+  const last = cells.length - 1;
+  const hasCommand = (row: string[]): boolean => IS_COMMAND.test(row[last] ?? '');
+  return hasCommand(cells) && rows.some((row) => row.length > cells.length && hasCommand(row)) ? [...cells, ''] : cells;
+}
+
 /** Without a header, the columns are told by what they hold. */
 function unnamedTable(samples: string[][], form: Form): LogTable | undefined {
-  const withClient = samples.filter((cells) => cells.some((cell) => HAS_CLIENT.test(cell)));
+  const withClient = samples
+    .filter((cells) => cells.some((cell) => HAS_CLIENT.test(cell)))
+    .map((cells, _, all) => withEmptyStatement(cells, all));
   const widths = withClient.map(({ length }) => length);
   const share = (width: number): number => widths.filter((each) => each === width).length;
   const width = [...new Set(widths)].sort((left, right) => share(right) - share(left) || left - right)[0];
@@ -103,8 +113,10 @@ function verticalTable(text: string): LogTable | undefined {
     .slice(0, 200)
     .map((record) => cellsOf(record, 'vertical'));
   // The names are padded to one width, which tells them from the further lines of a value.
-  const width = samples[0]?.[0]?.indexOf(': ') ?? -1;
-  const names = (samples[0] ?? []).filter((line) => line.startsWith(': ', width) && /^ *[^\s#]/.test(line));
+  // Where a value is empty, the space after its name has been trimmed.
+  const lines = (samples[0] ?? []).map((line) => `${line} `);
+  const width = lines[0]?.indexOf(': ') ?? -1;
+  const names = lines.filter((line) => line.startsWith(': ', width) && /^ *[^\s#]/.test(line));
   return (
     namedTable(
       names.map((line) => line.slice(0, width).trim()),
