@@ -56,3 +56,25 @@ test('the few stay few and varied, yet no rule with a risk flag is left to the r
   expect(steps.filter(({ rules }) => variants.includes(rules[0].rule))).toHaveLength(2);
   expect(rest.flatMap(({ risks }) => risks)).toEqual([]);
 });
+
+test('passwords and memberships come first, and counters and tokens or roles of mere things do not', () => {
+  const weighty = [
+    'UPDATE `customers` SET `password` = ? WHERE `id` = ?',
+    'INSERT INTO `team_user` ( `team_id` , `uid` ) VALUES (...)',
+    'UPDATE `devices` SET `refresh_token` = ? WHERE `id` = ?',
+    'UPDATE `people` SET `person_role` = ? WHERE `id` = ?',
+    'DELETE FROM `sessions` WHERE `id` = ?',
+    'UPDATE `acl` SET `mask` = ? WHERE `id` = ?',
+    'UPDATE `users` SET STATUS = ? WHERE `id` = ?',
+    'UPDATE `users` SET `email` = ? WHERE `id` = ?',
+  ];
+  const harmless = [
+    'UPDATE `tasks` SET `lock_token` = ? WHERE `id` = ?',
+    'INSERT INTO `images` ( `image_role_id` , `path` ) VALUES (...)',
+    'UPDATE `users` SET `posts` = `posts` + ? , `last_login` = ? WHERE `email` = ?',
+    'UPDATE `sessions` SET `sessions` . `updated_at` = ? WHERE `id` = ?',
+  ];
+  const first = firstRules(ordered([...ORM, ...harmless, ...weighty]));
+  expect(first.toSorted()).toEqual(weighty.toSorted());
+  expect([first[0], first.slice(1, 4).toSorted()]).toEqual([weighty[0], weighty.slice(1, 4).toSorted()]);
+});

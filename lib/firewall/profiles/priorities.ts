@@ -1,9 +1,8 @@
 import { tableLabel, type Risk } from '@/lib/firewall/rules/analysis';
-import { nameOf } from '@/lib/firewall/rules/tables';
-import { significantTokens } from '@/lib/base/mysql/sql/tokens';
 import { groupBy, sumOf } from '@/lib/base/util/lists';
-import { compareText, listed } from '@/lib/base/util/words';
+import { compareText } from '@/lib/base/util/words';
 import { wasSeenOnce } from './evidence';
+import { contentReasons, type Reason } from './reasons';
 import type { ReviewedRule } from './review';
 
 /** A rule without a risk flag comes first only if its reasons weigh this much together. */
@@ -14,22 +13,6 @@ const MOST_ALIKE = 2;
 /** Migrations and schema look-ups come by the dozen, so more than a few with only such a flag are decided together. */
 const ROUTINE_RISKS: Risk[] = ['DDL', 'System schema'];
 const MOST_APART = 3;
-
-const wordIn = (words: string): RegExp => new RegExp(`(^|_)(${words})(_|$)`);
-const RIGHTS_TABLE = new RegExp(
-  '^(user|account|member|login)$|(^|_)(users|accounts|members|logins)$|' +
-    wordIn(
-      'admins?|auth|oauth2?|credentials?|passwords?|secrets?|tokens?|sessions?|(api|public|ssh)_?keys?|two_factor|roles?|permissions?|privileges?|grants?|acls?|access|user_groups?',
-    ).source,
-);
-const SECRET_COLUMN = wordIn('passw(or)?d|pwd|salt|secret|token|(api|private)_?key|otp');
-const RIGHTS_COLUMN = wordIn('admin|superuser|staff|roles?|permissions?|privileges?|scopes?');
-
-export interface Reason {
-  label: string;
-  text: string;
-  weight: number;
-}
 
 /** A reviewer makes one decision for each step. The risk flags of its rules are reasons too. */
 export interface ReviewStep {
@@ -43,55 +26,11 @@ export interface ReviewOrder {
   rest: ReviewedRule[];
 }
 
-const snakeCase = (name: string): string => name.replace(/([a-z])([A-Z])/g, '$1_$2').toLowerCase();
 export const isOnce = ({ evidence }: ReviewedRule): boolean => !!evidence && wasSeenOnce(evidence);
 
 /** Being seen once sets a rule apart only while few are, which is not so after a short recording. */
 export function isSeenOnceRare(rules: ReviewedRule[]): boolean {
   return rules.filter(isOnce).length <= Math.max(10, rules.length / 20);
-}
-
-/** Tells tables of credentials and rights by their names, and by those of their columns. */
-function contentReasons({ rule, kind, uses }: ReviewedRule): Reason[] {
-  const tokens = significantTokens(rule);
-  const whereAt = tokens.findIndex(({ text }) => text === 'WHERE');
-  const tables = new Set(uses.map(({ table }) => table));
-  const columnsLike = (pattern: RegExp, start?: number, end?: number): string[] => {
-    const names = tokens
-      .slice(start, end)
-      .filter((token) => token.kind === 'name' || token.text === 'PASSWORD' || token.text === 'ROLE');
-    return [...new Set(names.map(nameOf))].filter((name) => !tables.has(name) && pattern.test(snakeCase(name)));
-  };
-  const guarded = uses.filter(({ table }) => RIGHTS_TABLE.test(snakeCase(table)));
-  const changed = guarded.filter(({ operation }) => operation !== 'read').map(tableLabel);
-  const beforeWhere = whereAt < 0 ? undefined : whereAt;
-  const writes = kind === 'insert' || kind === 'update';
-  const set = writes
-    ? [...columnsLike(SECRET_COLUMN, 0, beforeWhere), ...columnsLike(RIGHTS_COLUMN, 0, beforeWhere)]
-    : [];
-  const secrets = kind === 'read' ? columnsLike(SECRET_COLUMN) : [];
-  const readsWholeRows = tokens.some(
-    ({ text }, at) => text === '*' && ['SELECT', '.'].includes(tokens[at - 1]?.text ?? ''),
-  );
-  const exposes = kind === 'read' && (secrets.length > 0 || (guarded.length > 0 && readsWholeRows));
-  const nestedAt = tokens.findIndex(({ text }, at) => text === 'SELECT' && at > 0);
-  const nestedSecrets = nestedAt > 0 && tables.size > 1 ? columnsLike(SECRET_COLUMN, nestedAt) : [];
-
-  const reasons: Reason[] = [];
-  const add = (label: string, weight: number, text: string): number => reasons.push({ label, weight, text });
-  const addGuarded = (weight: number, text: string): number => add('Credentials or rights', weight, text);
-  if (nestedSecrets.length > 0)
-    addGuarded(7, `Reaches ${listed(nestedSecrets)} from a query on another table, as an injection would.`);
-  else if (set.length > 0) addGuarded(5, `Sets ${listed([...new Set(set)])}.`);
-  else if (changed.length > 0)
-    addGuarded(3, `Changes ${listed([...new Set(changed)])}, whose name suggests accounts or rights.`);
-  else if (exposes && whereAt < 0)
-    addGuarded(5, `Reads ${listed(secrets) || 'whole rows of accounts or rights'} without a WHERE.`);
-  else if (secrets.length > 0) addGuarded(1, `Reads ${listed(secrets)}.`);
-
-  if (kind === 'delete') add('Deletes', 2, 'Whoever chooses its values chooses which rows go.');
-  else if (writes) add('Writes', 1, 'Whoever chooses its values chooses what is stored.');
-  return reasons;
 }
 
 // The rules are weighed again whenever their hits are read, and only these reasons need their text to be parsed.
