@@ -6,8 +6,9 @@ import type { Backend, Firewall } from '@/lib/firewall/profiles/backend';
 import type { FirewallContext } from '@/lib/firewall/profiles/context';
 import { LOG_KINDS, parseLogLine, type FirewallEvent } from '@/lib/firewall/profiles/event';
 import { readProfiles } from '@/lib/firewall/profiles/inspect';
-import { readEnforced, verdictAlone, type ReadProfile } from '@/lib/firewall/profiles/inspect-enforced';
+import { readEnforced, type ReadProfile } from '@/lib/firewall/profiles/inspect-enforced';
 import { refOnly, type Profile } from '@/lib/firewall/profiles/profile';
+import { verdictOn } from '@/lib/firewall/profiles/verdict';
 import { analyseRule, type Risk } from '@/lib/firewall/rules/analysis';
 import { diffRules, nearestRule, type DiffPart } from '@/lib/firewall/rules/format';
 import { Statement } from '@/lib/firewall/rules/statement';
@@ -98,9 +99,8 @@ export async function stillOpen(
     const strict = own
       .filter(({ mode }) => mode !== 'OFF')
       .map((profile) => ({ ...profile, mode: 'PROTECTING' as const }));
-    return (
-      reason === 'NO_MATCH' && strict.length > 0 && verdictAlone(firewall, strict, account, new Statement(rule)).allowed
-    );
+    // A rollback that was reported needed a rule, as it does in a multi-statement query, so only a rule settles it.
+    return reason === 'NO_MATCH' && strict.length > 0 && verdictOn(strict, account, new Statement(rule)).allowed;
   };
   return events
     .map((event) => ({ ...event, profiles: byAccount.get(event.account) ?? [] }))

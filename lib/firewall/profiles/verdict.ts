@@ -53,7 +53,7 @@ export function verdictOn(applicable: readonly EnforcedProfile[], account: strin
   return verdict;
 }
 
-/** The gateway, "Try a statement" and the inbox all judge with this, so that they agree. */
+/** The gateway and "Try a statement" both judge with this, so that they agree. */
 export function verdictsOn(
   applicable: readonly EnforcedProfile[],
   account: string,

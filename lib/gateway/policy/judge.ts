@@ -34,10 +34,12 @@ export class Judge implements StatementJudge {
     const profiles = this.policy.profilesOf(sender.account);
     if (!profiles) return true;
     const verdicts = verdictsOn(profiles, sender.account, statements);
-    const refused = verdicts.find(({ allowed }) => !allowed);
-    if (refused) {
+    const refused = verdicts.filter(({ allowed }) => !allowed);
+    if (refused.length > 0) {
       this.reporter.countBlocked(profiles);
-      this.report(sender, 'BLOCKED', refused.statement, profiles);
+      // Each is reported, so that allowing what the inbox shows lets the whole query pass.
+      const distinct = new Map(refused.map(({ statement }) => [statement.digest, statement]));
+      for (const statement of distinct.values()) this.report(sender, 'BLOCKED', statement, profiles);
       return false;
     }
 
