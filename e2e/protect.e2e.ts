@@ -105,10 +105,10 @@ test('protect an application, from an empty server to an incident', async ({ pag
     /Suspicious[^]*last from 127.0.0.1 \(storefront\)/,
   );
   await open(page, profilePage);
-  await expect(page.getByRole('region', { name: 'Readiness' })).toContainText('matched no rule came');
+  await expect(page.getByRole('region', { name: 'Readiness' })).toContainText(/(matched|had) no rule/);
   await press(page, /^PROTECTING/);
   await expect(dialog).toContainText(
-    /DETECTING (saw|has not run)[^]*matched no rule came[^]*OR \? = \?[^]*DELETE in shop/,
+    /OR \? = \?[^]*DETECTING (saw|has not run|counts)[^]*(matched|had) no rule[^]*DELETE in shop/,
   );
   await picture(page, 'protect-preview');
   await applyWith(page, 'Set to PROTECTING');

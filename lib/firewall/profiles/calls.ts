@@ -64,12 +64,13 @@ export function editInPlaceCall(backend: Backend, ref: ProfileRef, add: string[]
     add.length > 0 && `Add ${count(add.length, 'rule')}`,
     remove.length > 0 && `${add.length > 0 ? 'remove' : 'Remove'} ${count(remove.length, 'rule')}`,
   ];
+  const which = changes.every(Boolean) ? ' The first list is added, and the second removed.' : '';
 
   return call(
     backend,
     `sp_edit_${ref.kind}_rules`,
     [ref.name, ruleArray(add), ruleArray(remove)],
-    `${changes.filter(Boolean).join(' and ')} in ${profileLabel(ref)}, saved and active at once.`,
+    `${changes.filter(Boolean).join(' and ')} in ${profileLabel(ref)}, saved and active at once.${which}`,
   );
 }
 

@@ -6,6 +6,7 @@ import { liveMysql, name } from '@/e2e/support/live';
 import { runProgram, TestMysql } from '@/e2e/support/test-mysql';
 import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { readActivity, readEvidence, ruleId } from './inspect-evidence';
+import { reviewRules } from './review';
 
 const mysql = liveMysql();
 const firewall = firewallOf(mysql);
@@ -86,6 +87,37 @@ test('unmatched and blocked statements are charted, and a block is recent until 
   expect([await outcomesOf(cashier, statements), await blocks()]).toEqual([['ok', 'ok'], []]);
   expect(await mysql.notices({ kind: 'firewall.edit', profile, mode: 'PROTECTING' })).toMatch(
     /1 time: DELETE FROM t$/m,
+  );
+});
+
+test('a rollback or savepoint inside a multi-statement query is in the inbox, and can be allowed there', async () => {
+  const profile = await createGroup('batch', ['batcher'], 'DETECTING', ['START TRANSACTION', READ]);
+  const batcher = await mysql.connect('batcher', 'pw', {
+    port: gateway.port,
+    database: 'app',
+    multipleStatements: true,
+  });
+  const query =
+    'START TRANSACTION; SAVEPOINT s; SELECT * FROM t WHERE a = 1; ROLLBACK TO s; RELEASE SAVEPOINT s; ROLLBACK';
+  const protecting = { kind: 'firewall.edit', profile, mode: 'PROTECTING' };
+  await outcomesOf(batcher, [query]);
+  await expect.poll(() => mysql.notices(protecting), PATIENTLY).toContain('Its members sent 4 statements');
+  await mysql.apply(protecting);
+  expect(await outcomesOf(batcher, [query])).toEqual(['blocked']);
+
+  const blocks = async () => (await mysql.inspect(readRecentBlocks)).find((each) => each.profile.name === 'batch');
+  await expect.poll(blocks, PATIENTLY).toMatchObject({ statements: 4 });
+  await mysql.apply({ kind: 'firewall.settle', allow: (await blocks()).allowable.map((id) => ({ id, profile })) });
+  expect([await outcomesOf(batcher, [query]), await blocks()]).toEqual([['ok'], undefined]);
+});
+
+test('the PROTECTING preview counts a rule and its narrower forms as one, as the profile’s page does', async () => {
+  const anyOf = (length) => `SELECT * FROM \`t\` WHERE ${Array(length).fill('`a` = ?').join(' OR ')}`;
+  const profile = await createGroup('family', ['kin'], 'DETECTING', [anyOf(2), anyOf(3), anyOf(4), WRITE]);
+  const shown = reviewRules({ cached: await firewall.cached('family'), stored: [] }, 'TOLERANT', new Map()).length;
+  expect(shown).toBeLessThan(4);
+  expect(await mysql.notices({ kind: 'firewall.edit', profile, mode: 'PROTECTING' })).toContain(
+    `${shown} rules are not reviewed`,
   );
 });
 

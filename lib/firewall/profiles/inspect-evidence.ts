@@ -16,7 +16,9 @@ import {
   type ProfileEvidence,
   type RangeName,
 } from './evidence';
-import { quietRunOf, type CountedPeriod, type Readiness } from './readiness';
+import type { WholeProfile } from './profile';
+import { quietRunOf, type CountedPeriod, type Readiness, type ReviewedReadiness } from './readiness';
+import { isShown, reviewRules, withEvidence } from './review';
 
 const ID_DIGITS = 20;
 const table = (name: string): Sql => identifier(FIREWALL_SCHEMA, name);
@@ -83,7 +85,7 @@ async function readDetection(db: Database, profile: ProfileRef, now: number): Pr
   const enforced = sql`SELECT RULE_HASH FROM ${table(`cache_${rules}`)} WHERE ${identifier(key)} = ${literal(profile.name)}`;
   const periods = await selectRows<CountedPeriod>(
     db,
-    sql`SELECT PERIOD_START AS start, PERIOD_SECONDS AS length, DETECTED AS detected, UNMATCHED + BLOCKED AS missed
+    sql`SELECT PERIOD_START AS start, PERIOD_SECONDS AS length, GRANTED AS granted, DETECTED AS detected, UNMATCHED + BLOCKED AS missed
       FROM ${table('firewall_activity')} WHERE ${isOf(profile)} ORDER BY PERIOD_START`,
   );
   const [removedRuleUsedAt] = await selectValues<number | null>(
@@ -103,15 +105,14 @@ async function readDetection(db: Database, profile: ProfileRef, now: number): Pr
   return { ...run, rulesUsed, silentMembers };
 }
 
-export async function readReadiness(db: Database, profile: ProfileRef): Promise<Readiness> {
+async function readTrafficReadiness(db: Database, profile: ProfileRef): Promise<Readiness> {
   const { rules, key } = PROFILE_TABLES[profile.kind];
   const { now, countingSince } = await readClock(db);
   const { lastAdded, ...totals } = await selectRow<
-    Pick<Readiness, 'statements' | 'rules' | 'unreviewed' | 'seenOnce'> & { lastAdded: number | null }
+    Pick<Readiness, 'statements' | 'rules'> & { lastAdded: number | null }
   >(
     db,
-    sql`SELECT ${seconds(sql`MAX(ADDED_AT)`)} AS lastAdded, ${total(sql`hits`)} AS statements, COUNT(*) AS rules,
-        ${total(sql`REVIEWED_BY IS NULL`)} AS unreviewed, ${total(sql`RECORDED AND COALESCE(hits, 0) <= 1`)} AS seenOnce
+    sql`SELECT ${seconds(sql`MAX(ADDED_AT)`)} AS lastAdded, ${total(sql`hits`)} AS statements, COUNT(*) AS rules
       FROM ${table(`cache_${rules}`)} AS enforced
       LEFT JOIN (SELECT * FROM ${table('firewall_rule_notes')} WHERE ${isOf(profile)}) AS notes USING (RULE_HASH)
       LEFT JOIN (SELECT RULE_HASH, SUM(HITS) AS hits FROM ${table('firewall_rule_usage')} WHERE ${isOf(profile)} GROUP BY 1) AS used USING (RULE_HASH)
@@ -124,6 +125,18 @@ export async function readReadiness(db: Database, profile: ProfileRef): Promise<
     secondsSinceNewRule: lastAdded === null ? undefined : now - lastAdded,
     secondsCounted: now - countingSince,
     statementsSince: (await readCountsSince(db, profile, lastAdded ?? countingSince, now)).ran,
+  };
+}
+
+export async function readReadiness(db: Database, profile: WholeProfile): Promise<ReviewedReadiness> {
+  const ids = new Map(profile.rules.cached.map((rule) => [rule, ruleId(rule)]));
+  const families = reviewRules(profile.rules, profile.matching, new Map());
+  const rules = withEvidence(families, ids, await readEvidence(db, profile));
+  const countShown = (show: string): number => rules.filter((rule) => isShown(rule, show)).length;
+  return {
+    ...(await readTrafficReadiness(db, profile)),
+    unreviewed: countShown('unreviewed'),
+    seenOnce: countShown('once'),
   };
 }
 
@@ -167,7 +180,7 @@ export async function readActivity(
   return {
     range,
     periods: Array.from({ length: periods }, (_, index) => periodAt(first + index * length)),
-    readiness: profile && (await readReadiness(db, profile)),
+    readiness: profile && (await readTrafficReadiness(db, profile)),
   };
 }
 

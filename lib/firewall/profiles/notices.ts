@@ -6,7 +6,8 @@ import { count } from '@/lib/base/util/words';
 import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
 import type { Matching, Profile, WholeProfile } from './profile';
-import { assessReadiness, type Readiness } from './readiness';
+import { assessReadiness, type ReviewedReadiness } from './readiness';
+import { reviewRules } from './review';
 import { untouchedWriteNotices, type WriteAccess } from './untouched-writes';
 
 const MOST_LISTED = 50;
@@ -51,7 +52,7 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
 }
 
 /** These figures change while the preview is open, so the notices are volatile. */
-function readinessNotices({ backend }: Firewall, readiness: Readiness | undefined): Notice[] {
+function readinessNotices({ backend }: Firewall, readiness: ReviewedReadiness | undefined): Notice[] {
   if (!readiness)
     return [
       makeNotice(
@@ -76,22 +77,24 @@ export interface ProfileTraffic {
   /** The list is undefined if the operator cannot read the inbox. */
   unlearned: FirewallEvent[] | undefined;
   /** This is undefined if the firewall counts no hits. */
-  readiness?: Readiness;
+  readiness?: ReviewedReadiness;
   /** This is undefined if the operator cannot read the members' grants. */
   access?: WriteAccess;
 }
 
+/** What will surely be blocked comes first. */
 export function protectingNotices(
   firewall: Firewall,
-  { members }: Profile,
+  { members, matching }: Profile,
   rules: string[],
   { unlearned, readiness, access }: ProfileTraffic,
 ): Notice[] {
-  const risky = rules.filter((rule) => analyseRule(rule).risks.length > 0).length;
+  const flagged = rules.filter((rule) => analyseRule(rule).risks.length > 0);
+  const risky = reviewRules({ cached: flagged, stored: [] }, matching, new Map()).length;
   return [
+    ...unlearnedNotices(unlearned),
     ...rollbackNotices(firewall, rules),
     ...readinessNotices(firewall, readiness),
-    ...unlearnedNotices(unlearned),
     ...untouchedWriteNotices(members, rules, access),
     ...noticeIf(
       risky > 0,

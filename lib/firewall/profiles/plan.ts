@@ -1,5 +1,7 @@
+import { hasDigestForm } from '@/lib/firewall/rules/rule-form';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import {
+  compare,
   makeNotice,
   makePlan,
   noticeIf,
@@ -98,8 +100,8 @@ export function planEditProfile(
     steps,
     problems: [...problems, ...matchingProblems(firewall, matching)],
     notices: [
-      ...notices,
       ...(startsProtecting ? protectingNotices(firewall, to, [...from.rules.cached, ...add], traffic) : []),
+      ...notices,
       ...matchingNotices(from, matching),
       ...noticeIf(
         !!to.trainer && !to.members.includes(to.trainer),
@@ -143,7 +145,16 @@ export function planGivenRules(
   const { rules, problems } = rulesFrom(context.firewall, profile, given);
   const plan = planEditRules(context, profile, { add: rules, remove });
   const misspelled = misspelledNotices(without(given.add, profile.rules.cached));
-  return { ...plan, notices: [...plan.notices, ...misspelled], problems: [...problems, ...plan.problems] };
+  // A misspelled rule looks much like the one that repairs it.
+  const isRepair = given.statements.length > 0 && !remove.every(hasDigestForm);
+  const added = without([...new Set(rules)], profile.rules.cached);
+  const change = compare(profileLabel(profile), without(remove, rules), added);
+  return {
+    ...plan,
+    comparison: isRepair ? { headings: ['Removed', 'Added'], rows: [change] } : undefined,
+    notices: [...plan.notices, ...misspelled],
+    problems: [...problems, ...plan.problems],
+  };
 }
 
 export function planReload(context: FirewallContext, profile: WholeProfile): Plan {

@@ -6,16 +6,17 @@ import { assessReadiness, quietRunOf } from './readiness';
 const HOUR = 3600;
 const NOW = 1000 * HOUR + 1800;
 
-/** Each entry is some seconds ago, with its statements in DETECTING and its misses. Both kinds of period store it. */
+/** Each entry is some seconds ago, with its statements in DETECTING, its misses, and its statements in other modes. */
 function said(traffic, { removedAgo = undefined, ...detection } = {}) {
   const periods = new Map();
-  for (const [ago, detected, missed = 0] of traffic) {
+  for (const [ago, detected, missed = 0, others = 0] of traffic) {
     for (const length of ago < 2 * HOUR ? [10, HOUR] : [HOUR]) {
       const start = Math.floor((NOW - ago) / length) * length;
-      const known = periods.get(`${length} ${start}`) ?? { detected: 0, missed: 0 };
+      const known = periods.get(`${length} ${start}`) ?? { granted: 0, detected: 0, missed: 0 };
       periods.set(`${length} ${start}`, {
         start,
         length,
+        granted: known.granted + detected + others,
         detected: known.detected + detected,
         missed: known.missed + missed,
       });
@@ -92,6 +93,16 @@ test.each([
     /^unsettled: .* 7 statements (?!.*matched no rule)/,
   ],
   [
+    'a recording that ended in the period in which DETECTING began',
+    [
+      [25, 3, 9, 9],
+      [5, 7],
+    ],
+    {},
+    /^unsettled: .* 7 statements .* newly recorded .* need not have been in DETECTING/,
+  ],
+  ['no more than that period', [[5, 3, 9, 9]], {}, /^unsettled: Too little to go by(?!.*miss).* newly recorded/],
+  [
     'a used rule that was removed',
     hourly(47, 0),
     { removedAgo: 3 * HOUR },
@@ -109,4 +120,12 @@ test('on Enterprise Firewall, the preview says that the time in DETECTING is unk
   expect(notices.filter(({ code }) => code.includes('settled'))).toMatchObject([
     { code: 'allowlist-settled-unknown', text: expect.stringMatching(/not known whether .* ran in DETECTING/) },
   ]);
+});
+
+test('the preview starts with the statements that will be blocked', () => {
+  const firewall = { backend: enterpriseBackend({ mysql_firewall_mode: 'ON' }), gateways: [] };
+  const unlearned = [{ account: 'app@%', kind: 'SUSPICIOUS', reason: 'NO_MATCH', rule: 'DO ?', hits: 1 }];
+  expect(protectingNotices(firewall, { members: [] }, ['ROLLBACK'], { unlearned })[0].code).toBe(
+    'unlearned-statements',
+  );
 });

@@ -11,6 +11,8 @@ const STALE_AFTER_SECONDS = 7 * DAY;
 export interface CountedPeriod {
   start: number;
   length: number;
+  /** This many statements ran, in any mode. */
+  granted: number;
   /** Gateways judged this many statements while the profile was DETECTING. */
   detected: number;
   /** This many matched no rule, in any mode. Allowing or dismissing them later does not change it. */
@@ -23,6 +25,8 @@ export interface QuietRun {
   missedBefore?: number;
   /** The last miss is the use of a rule that was removed afterwards. */
   isMissRemovedRule: boolean;
+  /** The period of the last miss also had traffic in another mode, so the miss may be a newly recorded rule. */
+  mayBeRecorded: boolean;
   /** Only periods that had traffic count. This is undefined if there was none. */
   traffic?: { from: number; until: number; periods: number; periodLength: number; statements: number };
 }
@@ -50,6 +54,10 @@ export interface Readiness {
   /** This is the sum of the hits of all its rules. */
   statements: number;
   rules: number;
+}
+
+/** These count a rule and its narrower forms as one, as the list of rules does. */
+export interface ReviewedReadiness extends Readiness {
   unreviewed: number;
   seenOnce: number;
 }
@@ -81,6 +89,7 @@ export function quietRunOf(
   return {
     missedBefore: quietSince > first.start ? quietSince : undefined,
     isMissRemovedRule: quietSince > missedBefore,
+    mayBeRecorded: quietSince === missedBefore && !!miss && miss.granted > miss.detected,
     traffic: earliest && {
       from: earliest.start,
       until: lastOf(quiet).start + earliest.length,
@@ -92,7 +101,7 @@ export function quietRunOf(
 }
 
 /** One change can start protecting and also alter the members or the matching. DETECTING saw the profile as it was. */
-export function readinessAfter(readiness: Readiness, from: Profile, edit: EditProfile): Readiness {
+export function readinessAfter(readiness: ReviewedReadiness, from: Profile, edit: EditProfile): ReviewedReadiness {
   const { detection } = readiness;
   if (typeof detection !== 'object') return readiness;
   const silent = [...without(detection.silentMembers, edit.delist), ...without(edit.enlist, from.members)];
@@ -120,10 +129,14 @@ function describeGrowth({ secondsSinceNewRule, secondsCounted, statementsSince, 
   return `${growth} Its rules have ${count(statements, 'hit')} in all. That does not make the allowlist complete: other data takes other paths through the application, and a job that runs once a day or less may not have been seen.`;
 }
 
-function describeMiss({ missedBefore, isMissRemovedRule }: Detection, now: number): string[] {
+function describeMiss({ missedBefore, isMissRemovedRule, mayBeRecorded }: Detection, now: number): string[] {
   if (missedBefore === undefined) return [];
   const seconds = now - missedBefore;
   const when = seconds < 120 ? 'moments ago' : `about ${duration(seconds)} ago`;
+  if (mayBeRecorded)
+    return [
+      `The count starts after the last statement that was newly recorded or had no rule, ${when}. That need not have been in DETECTING.`,
+    ];
   return [
     isMissRemovedRule
       ? `A rule that has since been removed was used ${when}, which counts as a miss.`
@@ -134,8 +147,12 @@ function describeMiss({ missedBefore, isMissRemovedRule }: Detection, now: numbe
 function assessRun(detection: Detection, { now, rules }: Readiness): Assessment {
   const { traffic, rulesUsed, silentMembers, becomesExact } = detection;
   const miss = describeMiss(detection, now);
-  if (!traffic)
-    return { isSettled: false, verdict: 'DETECTING has not run without a miss yet.', grounds: miss.join(' ') };
+  if (!traffic) {
+    const verdict = detection.mayBeRecorded
+      ? 'Too little to go by: no statement in DETECTING counts yet.'
+      : 'DETECTING has not run without a miss yet.';
+    return { isSettled: false, verdict, grounds: miss.join(' ') };
+  }
 
   const { until, periods, periodLength, statements } = traffic;
   const seconds = periods * periodLength;

@@ -268,6 +268,10 @@ test('a stored rule that can never match is a finding, with a repair that can be
 
   const findings = await found();
   expect(findings).toMatchObject([{ subject: group('old'), fix: { intent: { remove: dead.toSorted() } } }]);
+  expect((await mysql.preview(findings[0].fix.intent)).comparison).toMatchObject({
+    headings: ['Removed', 'Added'],
+    rows: [{ before: dead.toSorted(), after: { length: 2 } }],
+  });
   const { undoId } = await mysql.apply(findings[0].fix.intent);
   expect(await found()).toEqual([]);
   await expect.poll(outcomes, { timeout: 15_000 }).toEqual(['ok', 'ok', 'ok', 'ok']);
