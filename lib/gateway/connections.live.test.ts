@@ -209,7 +209,7 @@ test('prepared statements, several statements and several results', async () => 
     .poll(() => firewall.cached('learn'))
     .toEqual(
       expect.arrayContaining([
-        'SELECT `a` FROM `t` WHERE `a` > ? ORDER BY ? LIMIT ?',
+        'SELECT `a` FROM `t` WHERE `a` > ? ORDER BY NULL LIMIT ?',
         'CALL `two` ( )',
         'CREATE PROCEDURE `three` ( ) BEGIN DO ? ; DO ? ; END',
       ]),
