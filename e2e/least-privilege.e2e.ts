@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { firewallOf } from './support/firewall';
+import { firewallOf, group } from './support/firewall';
 import { applyWith, beSignedIn, expect, open, press, sqlPreview, test } from './support/fixtures';
 
 const RULES = ['SELECT `a` FROM `orders`', 'TRUNCATE `carts`', 'SHOW TABLES'];
@@ -23,9 +23,11 @@ test('grants are narrowed after a rehearsal, and a checked statement gets the gr
   await open(page, '/accounts/kiosk%40%25?tab=firewall');
   await press(page, 'Compare');
   const dialog = page.getByRole('dialog');
+  await expect(dialog.getByLabel('Also keep')).not.toBeFocused();
+  await expect(dialog.getByRole('button', { name: 'Narrow its grants' })).toBeInViewport();
   await dialog.getByLabel('Also keep').fill('kiosk.notes');
   await expect(sqlPreview(dialog)).toContainText(/First a rehearsal[^]*`notes`[^]*cannot confirm 1 rule/);
-  await applyWith(page, 'Narrow its grants', dialog);
+  expect(await applyWith(page, 'Narrow its grants', dialog)).toContain('MySQL confirmed 2 rules');
   expect([await run('TABLE orders'), await run('TABLE notes'), await run('TABLE brands')]).toEqual(['ok', 'ok', 1142]);
 
   await open(page, '/firewall?tab=try&account=kiosk%40%25');
@@ -42,6 +44,26 @@ test('grants are narrowed after a rehearsal, and a checked statement gets the gr
   await applyWith(page, 'Grant', page.getByRole('dialog'));
   expect(await run('TABLE brands')).toBe('ok');
   await expect(page.getByText('now has the privileges that it lacked')).toBeVisible();
+});
+
+test('a rehearsal that fails offers to keep what is at stake', async ({ page, mysql, server }) => {
+  const run = await application(mysql, 'stall');
+  // The preview cannot prepare a function without its database, so only the rehearsal meets the unknown column.
+  await mysql.sql('CREATE FUNCTION stall.same(n INT) RETURNS INT DETERMINISTIC RETURN n');
+  const statements = ['SELECT same(notes) FROM orders'];
+  await mysql.apply({ kind: 'firewall.rules', profile: group('stall'), statements });
+  await beSignedIn(page, server.url);
+  await open(page, '/accounts/stall%40%25?tab=firewall');
+  await press(page, 'Compare');
+  const dialog = page.getByRole('dialog');
+  await expect(sqlPreview(dialog)).toContainText('First a rehearsal');
+  await press(dialog, 'Narrow its grants');
+  await expect(dialog).toContainText('for another reason than privileges');
+  await press(dialog, 'Keep it');
+  await expect(dialog.getByLabel('Also keep')).toHaveValue('stall.notes');
+  await expect(sqlPreview(dialog)).toContainText('ON `stall`.`notes`');
+  await applyWith(page, 'Narrow its grants', dialog);
+  expect([await run('TABLE notes'), await run('TABLE brands')]).toEqual(['ok', 1142]);
 });
 
 test('firewall narrow runs nothing without --apply, and check and learn name a missing grant', async ({ mysql }) => {
@@ -62,6 +84,8 @@ test('firewall narrow runs nothing without --apply, and check and learn name a m
     status: 0,
     stdout: expect.stringContaining(grant),
   });
+  await mysql.cli(['firewall', 'learn', 'till', file, '--apply', '--grant-missing']);
+  expect(await run('TABLE brands')).toBe('ok');
   writeFileSync(file, 'INSERT INTO notes VALUES (1);');
   await mysql.cli(['firewall', 'learn', 'till', file, '--apply', '--grant-missing']);
   expect(await run('INSERT INTO notes VALUES (1)')).toBe('ok');

@@ -37,7 +37,7 @@ const NOTICE_CODES = `
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared
-  rules-unconfirmed init-connect-kept
+  replica-may-lack-table rules-confirmed rules-unconfirmed init-connect-kept
   rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up

@@ -123,7 +123,7 @@ export function ChangeDialog({
     <Dialog
       title={title}
       onClose={change.applying ? undefined : onClose}
-      mayDismiss={() => !edited || !children || confirmLeaving()}
+      mayDismiss={() => !edited || !(children || change.alsoKeep?.value) || confirmLeaving()}
     >
       <Frame change={change} className="space-y-4" onEdit={() => setEdited(true)}>
         {children}

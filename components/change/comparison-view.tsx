@@ -1,11 +1,12 @@
 'use client';
 
 import clsx from 'clsx';
-import type { ReactNode } from 'react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Checkbox } from '@/components/ui/checkbox';
 import { Table, type Column } from '@/components/ui/table';
 import type { Comparison, SideBySide } from '@/lib/base/plan/plan';
 import { toggled } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
 
 const MOST_LINES = 40;
 
@@ -48,33 +49,54 @@ function includeColumn({ subjects, onChange }: LeaveOut): Column<Comparison> {
 export function ComparisonView({ headings, rows, leaveOut }: SideBySide & { leaveOut?: LeaveOut }): ReactNode {
   const marked = (subject: string, lines: string[], mark: string): ReactNode =>
     markedLines(lines, leaveOut?.subjects.includes(subject) ? 'text-muted line-through' : mark);
+  const box = useRef<HTMLDivElement>(null);
+  const [isCut, setCut] = useState(false);
+  useEffect(() => {
+    const element = box.current;
+    if (!element) return;
+    const observer = new ResizeObserver(() => setCut(element.scrollHeight > element.clientHeight + 1));
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, [rows]);
+  const lines = rows.reduce((sum, { before, after }) => sum + Math.max(before.length, after.length), 0);
   return (
-    <div className="max-h-[40vh] overflow-y-auto in-[dialog]:max-h-[22vh] rounded-md border [&_td]:align-top">
-      <Table
-        label="Differences"
-        rows={rows}
-        keyOf={({ subject }) => subject}
-        empty={null}
-        columns={[
-          ...(leaveOut ? [includeColumn(leaveOut)] : []),
-          {
-            heading: 'Subject',
-            unlabelled: true,
-            className: 'min-w-36 font-medium wrap-anywhere',
-            cell: ({ subject }) => subject,
-          },
-          {
-            heading: headings[0],
-            className: 'w-2/5',
-            cell: ({ subject, before }) => marked(subject, before, 'bg-danger-soft'),
-          },
-          {
-            heading: headings[1],
-            className: 'w-2/5',
-            cell: ({ subject, after }) => marked(subject, after, 'bg-good-soft'),
-          },
-        ]}
-      />
+    <div className="overflow-hidden rounded-md border">
+      <div
+        ref={box}
+        tabIndex={isCut ? 0 : undefined}
+        className="max-h-[40vh] overflow-y-auto -outline-offset-2 in-[dialog]:max-h-[22vh] [&_td]:align-top"
+      >
+        <Table
+          label="Differences"
+          rows={rows}
+          keyOf={({ subject }) => subject}
+          empty={null}
+          columns={[
+            ...(leaveOut ? [includeColumn(leaveOut)] : []),
+            {
+              heading: 'Subject',
+              unlabelled: true,
+              className: 'min-w-36 font-medium wrap-anywhere',
+              cell: ({ subject }) => subject,
+            },
+            {
+              heading: headings[0],
+              className: 'w-2/5',
+              cell: ({ subject, before }) => marked(subject, before, 'bg-danger-soft'),
+            },
+            {
+              heading: headings[1],
+              className: 'w-2/5',
+              cell: ({ subject, after }) => marked(subject, after, 'bg-good-soft'),
+            },
+          ]}
+        />
+      </div>
+      {isCut && (
+        <p className="border-t bg-page px-3 py-1 text-xs font-medium text-muted">
+          {count(lines, 'line')}. Scroll to see more.
+        </p>
+      )}
     </div>
   );
 }

@@ -14,7 +14,7 @@ function headline({ status, steps }: Outcome): string {
 }
 
 /** Shows what became of a plan that did not run whole. */
-export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
+export function OutcomeView({ outcome, onKeep }: { outcome: Outcome; onKeep?(names: string[]): void }): ReactNode {
   const errors = [...new Set(outcome.steps.flatMap(({ error }) => error ?? []))];
   return (
     <>
@@ -26,7 +26,7 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): ReactNode {
           </Link>
         )}
       </Callout>
-      <Notices notices={outcome.notices} />
+      <Notices notices={outcome.notices} onKeep={onKeep} />
       {outcome.status !== 'failed' && <StepList steps={outcome.steps} />}
     </>
   );

@@ -52,7 +52,7 @@ export function PlanPanel({
   leaveOut,
   secondary,
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
-  const { preview, failure, stale, problems, revealed, lastFailure, acknowledged } = change;
+  const { preview, failure, stale, problems, revealed, lastFailure, acknowledged, alsoKeep } = change;
   const [givesReason, setGivesReason] = useState(false);
   // In a long plan, the button is far below this.
   const report = useRef<HTMLDivElement>(null);
@@ -66,10 +66,13 @@ export function PlanPanel({
   const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
   const nothingToDo = !stale && !failure && steps.length === 0 && problems.length === 0;
   const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText);
+  // The preview of a narrowing is always taller than its dialog, so its warnings come first and its button stays in view.
+  const isTall = !!alsoKeep;
+  const comesFirst = (notice: Notice): boolean => leads(notice) || (isTall && notice.level !== 'info');
   return (
     <div className="space-y-3">
       <div ref={report} className="scroll-m-4 space-y-3 empty:hidden">
-        {lastFailure?.outcome && <OutcomeView outcome={lastFailure.outcome} />}
+        {lastFailure?.outcome && <OutcomeView outcome={lastFailure.outcome} onKeep={alsoKeep?.add} />}
         {(lastFailure?.message ?? failure) && (
           <Callout
             alert
@@ -86,8 +89,17 @@ export function PlanPanel({
           </Callout>
         )}
       </div>
-      <Notices notices={notices.filter(leads)} />
+      <Notices notices={isTall ? gravestFirst(notices.filter(comesFirst)) : notices.filter(comesFirst)} />
       {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} leaveOut={leaveOut} />}
+      {alsoKeep && (preview || alsoKeep.value) && (
+        <TextField
+          label="Also keep"
+          path="keep"
+          hint="Optional. The account keeps all that it has on these, such as shop.brands, archive.*"
+          value={alsoKeep.value}
+          onChange={alsoKeep.onChange}
+        />
+      )}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
         <div className="flex h-6 items-center justify-between gap-2">
           <h2 className="truncate font-semibold">
@@ -112,54 +124,56 @@ export function PlanPanel({
         {change.choices.map(({ name, hint, ...field }) => (
           <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
         ))}
-        <Notices notices={gravestFirst(notices.filter((notice) => !leads(notice)))} />
+        <Notices notices={gravestFirst(notices.filter((notice) => !comesFirst(notice)))} />
         {lasting.map((reason) => (
           <p key={reason} className="text-xs text-muted">
             {reason}
           </p>
         ))}
       </section>
-      {blocking.length > 0 && (
-        <Callout alert={revealed} tone="danger" items={blocking.length > 1 ? blocking : undefined}>
-          {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
-        </Callout>
-      )}
-      {acknowledged !== undefined && problems.length === 0 && (
-        <CheckField
-          label="I understand the risk"
-          className={clsx('font-medium', revealed && !acknowledged && 'text-danger')}
-          value={acknowledged}
-          onChange={change.setAcknowledged}
-        />
-      )}
-      {givesReason && (
-        <TextField
-          label="Reason"
-          hint="Kept in history."
-          autoFocus
-          maxLength={1000}
-          value={change.reason}
-          onChange={change.setReason}
-        />
-      )}
-      {change.applying && steps.length > LONG_PLAN && <ApplyProgress />}
-      <div className="flex flex-wrap justify-end gap-2">
-        {!givesReason && steps.length > 0 && (
-          <Button variant="quiet" className="mr-auto -ml-3" onClick={() => setGivesReason(true)}>
-            Add a reason
-          </Button>
+      <div className={clsx('space-y-3', isTall && 'sticky bottom-0 -mx-5 -mb-5 border-t bg-panel px-5 py-3')}>
+        {blocking.length > 0 && (
+          <Callout alert={revealed} tone="danger" items={blocking.length > 1 ? blocking : undefined}>
+            {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
+          </Callout>
         )}
-        {secondary}
-        <Button
-          type="submit"
-          variant={destructive ? 'danger' : 'primary'}
-          className="max-w-full shrink! aria-busy:cursor-progress aria-busy:opacity-100"
-          busy={change.applying}
-          unavailable={nothingToDo ? 'There is nothing to apply.' : problems.find(({ path }) => !path)?.message}
-          {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
-        >
-          <span className="truncate">{submitLabel}</span>
-        </Button>
+        {acknowledged !== undefined && problems.length === 0 && (
+          <CheckField
+            label="I understand the risk"
+            className={clsx('font-medium', revealed && !acknowledged && 'text-danger')}
+            value={acknowledged}
+            onChange={change.setAcknowledged}
+          />
+        )}
+        {givesReason && (
+          <TextField
+            label="Reason"
+            hint="Kept in history."
+            autoFocus
+            maxLength={1000}
+            value={change.reason}
+            onChange={change.setReason}
+          />
+        )}
+        {change.applying && steps.length > LONG_PLAN && <ApplyProgress />}
+        <div className="flex flex-wrap justify-end gap-2">
+          {!givesReason && steps.length > 0 && (
+            <Button variant="quiet" className="mr-auto -ml-3" onClick={() => setGivesReason(true)}>
+              Add a reason
+            </Button>
+          )}
+          {secondary}
+          <Button
+            type="submit"
+            variant={destructive ? 'danger' : 'primary'}
+            className="max-w-full shrink! aria-busy:cursor-progress aria-busy:opacity-100"
+            busy={change.applying}
+            unavailable={nothingToDo ? 'There is nothing to apply.' : problems.find(({ path }) => !path)?.message}
+            {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
+          >
+            <span className="truncate">{submitLabel}</span>
+          </Button>
+        </div>
       </div>
     </div>
   );

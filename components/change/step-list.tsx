@@ -3,6 +3,7 @@
 import { clsx } from 'clsx';
 import { useState, type ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
+import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Pager } from '@/components/ui/pager';
 import { SqlCode } from '@/components/ui/sql-code';
@@ -91,9 +92,21 @@ export function StepList({ steps, scrolls }: StepListProps): ReactNode {
   );
 }
 
-export function Notices({ notices }: { notices: Notice[] }): ReactNode {
-  return notices.map(({ level, text, items }) => (
-    <Callout key={text} tone={level === 'info' ? 'neutral' : level} items={items}>
+export function Notices({ notices, onKeep }: { notices: Notice[]; onKeep?(names: string[]): void }): ReactNode {
+  return notices.map(({ level, text, items, keep }) => (
+    <Callout
+      key={text}
+      tone={level === 'info' ? 'neutral' : level}
+      items={items}
+      action={
+        keep &&
+        onKeep && (
+          <Button small onClick={() => onKeep(keep)}>
+            Keep {keep.length === 1 ? 'it' : 'them'}
+          </Button>
+        )
+      }
+    >
       {text}
     </Callout>
   ));

@@ -23,6 +23,8 @@ type Chosen = Partial<Record<Choice['name'], boolean>>;
 export interface ChangeState extends LivePreview {
   /** These are the preview's choices, without those that the form has a field of its own for. */
   choices: (Choice & { value: boolean; onChange(value: boolean): void })[];
+  /** Wherever grants are narrowed, this lists what the account also keeps. */
+  alsoKeep: { value: string; onChange(value: string): void; add(names: string[]): void } | undefined;
   problems: Problem[];
   revealed: boolean;
   /** This is undefined when the plan holds no danger to acknowledge. */
@@ -52,7 +54,13 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
   const router = useRouter();
   const queries = useQueryClient();
   const [chosen, setChosen] = useState<Chosen>({});
-  const intent = useMemo(() => asked && { ...chosen, ...asked }, [chosen, asked]);
+  const [kept, setKept] = useState('');
+  const keep = useMemo(() => kept.split(',').flatMap((name) => name.trim() || []), [kept]);
+  const isNarrowing = asked?.kind === 'least-privilege';
+  const intent = useMemo(
+    () => asked && { ...chosen, ...(isNarrowing && { keep }), ...asked },
+    [chosen, isNarrowing, keep, asked],
+  );
   const json = useMemo(() => intent && JSON.stringify(intent), [intent]);
   const live = usePreview(json);
   const { preview, stale } = live;
@@ -152,6 +160,9 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
         value: !!chosen[choice.name],
         onChange: (value) => setChosen({ ...chosen, [choice.name]: value }),
       })),
+    alsoKeep: isNarrowing
+      ? { value: kept, onChange: setKept, add: (names) => setKept([...new Set([...keep, ...names])].join(', ')) }
+      : undefined,
     problems: [
       ...(preview?.problems ?? []),
       ...(storedFailure?.json === json ? (storedFailure?.outcome?.problems ?? []) : []),

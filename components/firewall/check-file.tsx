@@ -47,8 +47,9 @@ function UnmatchedList({ profile, check }: { profile: ProfileRef; check: CheckWi
 
   if (left.length === 0)
     return (
-      <Callout alert tone="good">
+      <Callout alert tone={check.missing.length > 0 ? 'neutral' : 'good'}>
         In PROTECTING, {profileLabel(profile)} {added.size > 0 ? 'now allows' : 'would allow'} all of them.
+        {check.missing.length > 0 && ' They run only with the privileges above.'}
       </Callout>
     );
   return (

@@ -109,6 +109,8 @@ export const NOTICE_LEVELS = {
   'table-listings-narrowed': 'info', // The account lists tables, and keeps only what it needs to see those it works with.
   'default-database-kept': 'info', // A privilege is kept only so that the account can connect to a database.
   'init-connect-kept': 'info', // A privilege is kept because init_connect may need it.
+  'replica-may-lack-table': 'warning', // A grant on a table or a routine stops a replica that lacks it.
+  'rules-confirmed': 'info', // MySQL confirmed this many rules in the rehearsal.
   'rules-unconfirmed': 'info', // MySQL cannot confirm some rules, so what they may need is kept.
   'rules-not-prepared': 'info', // Some rules did not prepare in the rehearsal, and lose nothing that they may need.
   'rehearsal-failed': 'warning', // The narrower grants lack something that a rule may need, so nothing was revoked.

@@ -23,6 +23,8 @@ export interface Notice {
   volatile?: boolean;
   /** The server differs from the request in a way that no step will correct. */
   drift?: boolean;
+  /** Narrowing can go on if the account also keeps what it has on these. */
+  keep?: string[];
 }
 
 export interface Step {
@@ -183,7 +185,7 @@ export function combinePlans(first: Plan, ...rest: Plan[]): Plan {
   };
 }
 
-type NoticeDetails = Pick<Notice, 'items' | 'volatile' | 'drift'>;
+type NoticeDetails = Pick<Notice, 'items' | 'volatile' | 'drift' | 'keep'>;
 
 export function makeNotice(code: NoticeCode, text: string, details: NoticeDetails = {}): Notice {
   return { code, level: NOTICE_LEVELS[code], text, ...details };

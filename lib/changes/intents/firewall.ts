@@ -29,7 +29,7 @@ import type { Plan } from '@/lib/base/plan/plan';
 import { noFields } from '@/lib/base/util/zod';
 import { groupBy, without } from '@/lib/base/util/lists';
 import { forEachMember } from '@/lib/changes/least-privilege/inspect-missing';
-import { grantingMissing } from '@/lib/changes/least-privilege/model';
+import { alsoChecking, grantingMissing } from '@/lib/changes/least-privilege/model';
 import { defineChange, type Change } from './change';
 import { withMissingPrivileges } from './least-privilege';
 
@@ -97,11 +97,12 @@ export const firewallChanges = {
     );
   }),
   'firewall.rules': profileChange(
-    model.editRules.extend(grantingMissing.shape),
-    async (firewallContext, profile, { statements, add, remove, seenOnce, grantMissing }, context) => {
+    model.editRules.extend(grantingMissing.shape).extend(alsoChecking.shape),
+    async (firewallContext, profile, { statements, add, remove, seenOnce, grantMissing, alsoCheck }, context) => {
       const normalised = await normalise(context.db, firewallContext.firewall, statements);
       const plan = plans.planGivenRules(firewallContext, profile, { add, statements, normalised }, remove);
-      const allowed = forEachMember(profile.members, without(plan.subjects.profiles?.[0]?.rules ?? [], remove));
+      const rules = new Set([...(plan.subjects.profiles?.[0]?.rules ?? []), ...alsoCheck]);
+      const allowed = forEachMember(profile.members, without([...rules], remove));
       return withMissingPrivileges(
         context,
         withSeenOnce(plan, firewallContext, profile, seenOnce),

@@ -1,13 +1,14 @@
 import { withNotices, type Choice, type Plan } from '@/lib/base/plan/plan';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
-import { readInventory } from '@/lib/changes/least-privilege/inspect';
+import { hasReplicas, readInventory } from '@/lib/changes/least-privilege/inspect';
 import { inspectMissingPrivileges, type RulesByAccount } from '@/lib/changes/least-privilege/inspect-missing';
 import { inspectStandIn } from '@/lib/changes/least-privilege/inspect-stand-in';
 import { missingNotices } from '@/lib/changes/least-privilege/missing-privileges';
 import { narrowGrants } from '@/lib/changes/least-privilege/model';
 import { planLeastPrivilege } from '@/lib/changes/least-privilege/plan';
 import { proposeLeastPrivilege } from '@/lib/changes/least-privilege/proposal';
+import { inspectUnprepared } from '@/lib/changes/least-privilege/rehearse';
 import { defineChange } from './change';
 import { planGranting } from './grants';
 
@@ -43,11 +44,15 @@ export async function withMissingPrivileges(
 export const leastPrivilegeChanges = {
   'least-privilege': defineChange(narrowGrants, async (context, intent) => {
     const inventory = await readInventory(context, [intent.account]);
-    return planLeastPrivilege(context, intent, proposeLeastPrivilege(inventory, intent.account, intent), {
+    const draft = proposeLeastPrivilege(inventory, intent.account, intent);
+    const unprepared = await inspectUnprepared(context.db, draft);
+    const proposal = unprepared.size > 0 ? proposeLeastPrivilege(inventory, intent.account, intent, unprepared) : draft;
+    return planLeastPrivilege(context, intent, proposal, {
       catalog: inventory.catalog,
       databases: inventory.objects.databases,
       known: await inspectAccounts(context.db, [intent.account]),
       standIn: await inspectStandIn(context),
+      hasReplicas: await hasReplicas(context.db),
     });
   }),
 };

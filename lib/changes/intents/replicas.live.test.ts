@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
+import { firewallOf } from '@/e2e/support/firewall';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { onDatabase } from '@/e2e/support/planning';
 import { assignUntil, inAnHour, isOpen, KEEPER, READ, SHOP, temporaryOn } from '@/e2e/support/temporary';
@@ -38,6 +39,16 @@ beforeAll(async () => {
     [mysql.port, File, Position],
   );
   await mysql.sql(`USE mysql; ${SHOP}`);
+});
+
+test('narrowing warns that its grants stop a replica that lacks a table', async () => {
+  await mysql.sql('CREATE DATABASE wide; CREATE TABLE wide.t (a INT); CREATE USER wide; GRANT ALL ON wide.* TO wide');
+  await firewallOf(mysql).install();
+  await firewallOf(mysql).group('wide', 'DETECTING', ['SELECT `a` FROM `t`'], ['wide@%']);
+  await caughtUp();
+  const narrowing = { kind: 'least-privilege', account: name('wide') };
+  expect(await mysql.notices(narrowing)).toContain('stops a replica that lacks the table');
+  expect(await replica.notices(narrowing)).not.toContain('stops a replica');
 });
 
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {

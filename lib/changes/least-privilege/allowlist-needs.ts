@@ -15,6 +15,8 @@ export interface RuleToRehearse {
   rule: string;
   /** The rule is prepared in each of these default databases, with its names spelled as they are there. */
   trials: { database: string | undefined; spelled: string }[];
+  /** Returns the rule with each table's database, so that it can be prepared without a default one. */
+  qualified(): string;
   /** This is asked only if MySQL does not confirm the rule. */
   mayNeed(): PossibleNeeds;
 }
@@ -35,6 +37,8 @@ export interface NeedsContext {
   databases: string[];
   /** The firewall judges the text of SQL's PREPARE as a statement of its own. */
   judgesPrepared: boolean;
+  /** MySQL cannot prepare these rules, whatever the privileges. */
+  unprepared: ReadonlyMap<string, Doubt>;
 }
 
 /** Without SELECT on the whole table, each of the account's other privileges may be what shows a column. */
@@ -71,13 +75,15 @@ function homesOf({ needs }: ReadRule, fallback: string | undefined, holdings: Ho
 }
 
 /** A digest prints a name that is a keyword in upper case, but MySQL minds the case of tables and aliases. */
-function spelledFor({ pieces, tokens, needs }: ReadRule, home: string | undefined): string {
+function spelledFor({ pieces, tokens, needs }: ReadRule, home: string | undefined, qualifies = false): string {
   const qualifiers = tokens.filter(({ kind }, at) => kind === 'name' && tokens[at + 1]?.text === '.').map(nameOf);
   const names = new Map<Token, string | undefined>();
+  const prefixes = new Map<Token, string>();
   for (const { reference, candidates, isQualified } of needs) {
     if (!reference) continue;
     const { name, alias } = reference;
     names.set(name, candidates.find(({ database }) => isQualified || database === home)?.name);
+    if (qualifies && home && !isQualified) prefixes.set(name, `${identifier(home).text}.`);
     if (alias)
       names.set(
         alias,
@@ -86,7 +92,7 @@ function spelledFor({ pieces, tokens, needs }: ReadRule, home: string | undefine
   }
   const spell = (piece: Token): string => {
     const name = piece.kind === 'word' && names.get(piece);
-    return name ? identifier(name).text : piece.text;
+    return (prefixes.get(piece) ?? '') + (name ? identifier(name).text : piece.text);
   };
   return pieces.map(spell).join('');
 }
@@ -138,7 +144,10 @@ export function allowlistNeeds(rules: readonly string[], context: NeedsContext):
   for (const read of all.filter((each) => !needsNoObject(each))) {
     const { rule } = read;
     const homes = homesOf(read, fallback, holdings);
-    const doubt = doubtAbout(read, temporary, judgesPrepared) ?? doubtFromObjects(read, homes.length > 0);
+    const doubt =
+      doubtAbout(read, temporary, judgesPrepared) ??
+      doubtFromObjects(read, homes.length > 0) ??
+      context.unprepared.get(rule);
     const mayNeed = (): PossibleNeeds => possibleNeeds(read, doubt?.onNamed ?? [], { ...context, databases });
     if (doubt) {
       const { grants, asGranted } = mayNeed();
@@ -147,7 +156,7 @@ export function allowlistNeeds(rules: readonly string[], context: NeedsContext):
       found.unconfirmed.push({ rule, reason: doubt.reason });
     } else {
       const trials = homes.map((database) => ({ database, spelled: spelledFor(read, database) }));
-      found.toRehearse.push({ rule, trials, mayNeed });
+      found.toRehearse.push({ rule, trials, mayNeed, qualified: () => spelledFor(read, homes[0], true) });
     }
   }
   return found;

@@ -30,7 +30,7 @@ export async function inspectMissingPrivileges(context: Context, wanted: RulesBy
       ),
     ));
   if (!catalog) return [];
-  const index = new ObjectIndex(await readTablesAndRoutines(context.db));
+  const index = new ObjectIndex(await readTablesAndRoutines(context.db), context.server.lowerCaseNames);
   const known = new Map<string, ReadRule>();
   const read = (rule: string): ReadRule => getOrCreate(known, rule, () => readRule(rule, index));
   return asked.flatMap(({ account, rules }) => missingPrivileges(catalog, account, rules.map(read)) ?? []);

@@ -114,3 +114,9 @@ export async function readInventory(
     accounts,
   };
 }
+
+/** Without PROCESS, no replica is seen. The members of a group are left out, since they all have the same tables. */
+export async function hasReplicas(db: Database): Promise<boolean> {
+  const readers = sql`SELECT ID FROM information_schema.PROCESSLIST WHERE COMMAND LIKE 'Binlog Dump%'`;
+  return (await selectRows(db, readers)).length > 0;
+}

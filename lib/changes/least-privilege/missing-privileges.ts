@@ -12,6 +12,7 @@ import type { Need, ReadRule } from './rule-needs';
 /** The firewall lets these statements through, or would, but MySQL refuses them to this account. */
 export interface MissingPrivileges {
   account: AccountName;
+  rules: string[];
   grants: Grant[];
   /** This sentence says so, and leads up to `statements`, which grant what is missing. */
   text: string;
@@ -59,16 +60,20 @@ export function missingPrivileges(
   if (!catalog.find(account)) return undefined;
   const holdings = new Holdings(catalog, account);
   const refused = rules
-    .map(({ needs }) => needs.flatMap((need) => missingFor(need, holdings)))
-    .filter((grants) => grants.length > 0);
+    .map(({ rule, needs }) => ({ rule, grants: needs.flatMap((need) => missingFor(need, holdings)) }))
+    .filter(({ grants }) => grants.length > 0);
   if (refused.length === 0) return undefined;
-  const grants = uniqueBy(refused.flat(), grantKey);
+  const grants = uniqueBy(
+    refused.flatMap((each) => each.grants),
+    grantKey,
+  );
   const which =
     rules.length === 1 ? 'this statement' : count(refused.length, 'kind of statement', 'kinds of statement');
   return {
     account,
+    rules: refused.map(({ rule }) => rule),
     grants,
-    text: `${accountLabel(account)} lacks a privilege for ${which}, so MySQL refuses ${refused.length === 1 ? 'it' : 'them'} even where the firewall does not. This grants what is missing:`,
+    text: `${accountLabel(account)} lacks a privilege for ${which}, so MySQL refuses ${refused.length === 1 ? 'it' : 'them'} even where the firewall does not. It still needs:`,
     statements: grantSteps(account, [], grants).map(({ sql }) => `${sql.display};`),
   };
 }

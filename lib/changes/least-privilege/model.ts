@@ -13,3 +13,6 @@ export type NarrowGrants = z.output<typeof narrowGrants>;
 
 /** An intent that allows statements has this field too. */
 export const grantingMissing = z.object({ grantMissing: z.boolean().default(false) });
+
+/** The privileges for these rules are looked at too, although the change does not add them. */
+export const alsoChecking = z.object({ alsoCheck: z.array(z.string()).default([]) });

@@ -206,7 +206,36 @@ test('an abbreviated rule is named, and keeps the privileges on rows', async () 
   expect([await run('wordy', 'TABLE unused'), await run('wordy', 'TRUNCATE unused')]).toEqual(['ok', 1142]);
 });
 
+test.skipIf(isUnusualRun())('a name keeps nothing on a table or a database that differs in case', async () => {
+  await mysql.sql(`CREATE DATABASE cased; CREATE DATABASE CASED; CREATE TABLE CASED.memo (a INT);
+    ${['log', 'LOG', 'memo', 'Memo'].map((table) => `CREATE TABLE cased.${table} (a INT)`).join('; ')}`);
+  const statements = ['TRUNCATE `log`', 'SELECT a FROM cased.memo'];
+  await application('exact', ['ALL ON cased.*', 'ALL ON CASED.*'], statements);
+  await mysql.apply(narrowing('exact'));
+  expect(await outcomes('exact', statements, 'cased')).toEqual([]);
+  for (const table of ['LOG', 'Memo', 'CASED.memo'])
+    expect(await run('exact', `DELETE FROM ${table}`, 'cased')).toBe(1142);
+  expect((await mysql.grants(name('exact'))).join()).not.toMatch(/`LOG`|`Memo`|SELECT ON `CASED`/);
+});
+
 describe('the rehearsal', () => {
+  test('goes on past a rule that fails for another reason than privileges', async () => {
+    await mysql.sql(`CREATE DATABASE odd;
+      ${['brands', 'products', 'fields', 'columns', 'sizes'].map((table) => `CREATE TABLE odd.${table} (id INT)`).join('; ')}`);
+    const failing = (column) =>
+      `SELECT * FROM JSON_TABLE((SELECT JSON_ARRAYAGG(id) FROM brands), '$[*]' COLUMNS (${column} INT PATH '$')) j, products`;
+    await application('odd', ['ALL ON odd.*'], [failing('a'), failing('sizes'), 'SELECT id FROM brands']);
+    expect(await mysql.notices(narrowing('odd'))).toMatch(/cannot confirm 1 rule[^]*error 1210/);
+    expect(textsOf(await mysql.apply(narrowing('odd')))).toMatch(/confirmed 1 rule.*2 other rules[^]*error 1210/);
+    const tables = ['products', 'sizes', 'fields', 'columns'];
+    expect(await Promise.all(tables.map((table) => run('odd', `TABLE ${table}`, 'odd')))).toEqual([
+      'ok',
+      'ok',
+      1142,
+      1142,
+    ]);
+  });
+
   test('stops the change where the finder missed a table, and --keep is the way on', async () => {
     const statement = 'SELECT 1 FROM orders JOIN overlooked';
     await application('missed', ['ALL ON shop.*'], [statement]);
@@ -214,6 +243,7 @@ describe('the rehearsal', () => {
     const outcome = await mysql.attempt(narrowing('missed'));
     expect([outcome.status, outcome.undoId, await standIns()]).toEqual(['failed', undefined, 0]);
     expect(textsOf(outcome)).toMatch(/keep what the account has on shop\.overlooked[^]*JOIN overlooked.*error 1142/);
+    expect(outcome.notices.flatMap(({ keep }) => keep ?? [])).toEqual(['shop.overlooked']);
     expect(await mysql.grants(name('missed'))).toEqual(before);
 
     expect(await mysql.problems(narrowing('missed', { keep: ['shop.typo'] }))).toContain('There is no shop.typo');

@@ -35,13 +35,16 @@ export function namesOf(token: Token): string[] {
   return [...new Set([nameOf(token), ...synonyms].map((name) => name.toLowerCase()))];
 }
 
-/** Finds a server's tables, views and routines by name, in any case. */
+/** Finds a server's tables, views and routines by name. */
 export class ObjectIndex {
   readonly all: SchemaObject[];
   private readonly byName: Map<string, SchemaObject[]>;
   private readonly byDatabase: Map<string, SchemaObject[]>;
 
-  constructor({ tables, routines }: Pick<SchemaObjects, 'tables' | 'routines'>) {
+  constructor(
+    { tables, routines }: Pick<SchemaObjects, 'tables' | 'routines'>,
+    private readonly ignoresCase: boolean,
+  ) {
     this.all = [
       ...tables.map(({ database, table, isView, invoker, body }): SchemaObject => {
         const scope: Scope = { level: 'table', database, table };
@@ -56,9 +59,23 @@ export class ObjectIndex {
     this.byDatabase = groupBy(this.all, ({ database }) => database);
   }
 
+  /** The names are in lower case, and fit an object in any case. */
   named(names: string[], database?: string): SchemaObject[] {
     const found = names.flatMap((name) => this.byName.get(name) ?? []);
     return found.filter((object) => database === undefined || object.database.toLowerCase() === database.toLowerCase());
+  }
+
+  /** Where MySQL minds the case of tables, a quoted name shows it. A keyword does not, and a routine's never counts. */
+  namedBy(token: Token, database?: string): SchemaObject[] {
+    const found = this.named(namesOf(token), database);
+    if (this.ignoresCase || token.kind !== 'name') return found;
+    return found.filter((object) => !isTable(object) || object.name === nameOf(token));
+  }
+
+  /** Returns whether a token can stand for this database. */
+  isDatabase(token: Token, database: string): boolean {
+    if (this.ignoresCase || token.kind !== 'name') return namesOf(token).includes(database.toLowerCase());
+    return nameOf(token) === database;
   }
 
   inside(database: string): SchemaObject[] {

@@ -4,6 +4,7 @@ import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { changedGrants, grantOptionProblems } from '@/lib/identity/grants/plan';
+import { isOnObject } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
 import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
@@ -19,13 +20,14 @@ interface NarrowingFacts {
   databases: string[];
   known: KnownAccounts;
   standIn: StandIn;
+  hasReplicas: boolean;
 }
 
 export function planLeastPrivilege(
   context: PlanContext,
   { account, keep, skipRehearsal }: NarrowGrants,
   proposal: Proposal,
-  { catalog, databases, known, standIn }: NarrowingFacts,
+  { catalog, databases, known, standIn, hasReplicas }: NarrowingFacts,
 ): Plan {
   const { unused, unknowns, notices, grants, profiles } = proposal;
   const direct = catalog.grantsOf(account);
@@ -41,6 +43,8 @@ export function planLeastPrivilege(
     .map((profile) => `${profileLabel(profile)} is ${profile.mode}`);
   const isNarrowing = unused.length > 0;
   const rehearsal = isNarrowing ? planRehearsal(context, proposal, standIn, skipRehearsal) : makePlan({ title: '' });
+  const granted = rehearsal.steps.length > 0 ? proposal.used : added;
+  const mayStopReplica = isNarrowing && hasReplicas && granted.some(({ scope }) => isOnObject(scope));
   return makePlan({
     title: `Narrow the grants of ${labels([account])} to its allowlist`,
     subjects: { accounts: [account], related: proposal.revokedRoles },
@@ -70,6 +74,11 @@ export function planLeastPrivilege(
         'allowlist-may-be-incomplete',
         `The allowlist may be incomplete, as ${listed(lenient)}: a statement outside it runs today, and may fail after this.`,
       ),
+      ...noticeIf(
+        mayStopReplica,
+        'replica-may-lack-table',
+        'This server has replicas. A GRANT on a table stops a replica that lacks the table, also in a rehearsal. Check that each replica has the tables that are kept.',
+      ).map((notice) => ({ ...notice, volatile: true })),
       ...rehearsal.notices,
       ...notices,
       ...(isNarrowing ? selfNotices(context, [account]) : []),

@@ -4,7 +4,7 @@ import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { significantTokens, unquote, type Token } from '@/lib/base/mysql/sql/tokens';
 import { DATA_PRIVILEGES, EVERY_PRIVILEGE } from './doubts';
 import { LOCKING, type Holdings } from './holdings';
-import { isTable, namesOf, type ObjectIndex, type SchemaObject } from './objects';
+import { isTable, type ObjectIndex, type SchemaObject } from './objects';
 import { topLevelIndex, type ReadRule } from './rule-needs';
 
 export interface PossibleNeeds {
@@ -24,9 +24,8 @@ const BEYOND_ROWS =
   /^(PREPARE|CREATE|ALTER|DROP|RENAME|TRUNCATE|ANALYZE|OPTIMIZE|REPAIR|FLUSH|GRANT|REVOKE|SHOW|EXPLAIN|DESCRIBE|INFORMATION_SCHEMA)$/i;
 
 /** In a routine's body, double quotes may hold a name. */
-const namesIn = (tokens: Token[]): string[] => [
-  ...new Set(tokens.flatMap((token) => (token.kind === 'string' ? unquote(token).toLowerCase() : namesOf(token)))),
-];
+const asName = (token: Token): Token =>
+  token.kind === 'string' ? { ...token, kind: 'word', text: unquote(token) } : token;
 
 function privilegesIn(tokens: Token[]): { reading: string[]; writing: string[] } {
   const texts = tokens.map(({ text }) => text.toUpperCase());
@@ -71,10 +70,10 @@ class Search {
 
   keep(tokens: Token[], within: string[], privileges: string[], qualifiers = tokens): void {
     const { index, holdings } = this.context;
-    const mentioned = namesIn(qualifiers);
     const isMeant = ({ database }: SchemaObject): boolean =>
-      within.includes(database) || mentioned.includes(database.toLowerCase());
-    for (const object of index.named(namesIn(tokens)).filter(isMeant)) {
+      within.includes(database) || qualifiers.some((token) => index.isDatabase(asName(token), database));
+    const named = new Set(tokens.flatMap((token) => index.namedBy(asName(token))));
+    for (const object of [...named].filter(isMeant)) {
       const wanted = isTable(object) ? privileges : ['EXECUTE'];
       const needed = object.kind === 'table' ? wanted.filter((privilege) => privilege !== 'SHOW VIEW') : wanted;
       const grants = needed.flatMap((privilege) => holdings.onObject(object, privilege));
@@ -103,7 +102,9 @@ class Search {
 export function possibleNeeds(read: ReadRule, onNamed: string[], context: SearchContext): PossibleNeeds {
   const search = new Search(context);
   const { reading, writing } = privilegesIn(read.tokens);
-  search.keep(read.tokens, context.databases, [...reading, ...onNamed]);
+  // What follows a value is an alias or a keyword, such as the COLUMNS of JSON_TABLE.
+  const names = read.tokens.filter((_, at) => read.tokens[at - 1]?.text !== '?');
+  search.keep(names, context.databases, [...reading, ...onNamed]);
   search.keep(changingPart(read), context.databases, writing, read.tokens);
   return search.found;
 }

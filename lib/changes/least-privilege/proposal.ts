@@ -9,6 +9,7 @@ import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { makeNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { allowlistNeeds, type RuleToRehearse } from './allowlist-needs';
+import type { Doubt } from './doubts';
 import { Holdings } from './holdings';
 import type { Inventory } from './inventory';
 import { keptGrants, type KeepOptions } from './kept-grants';
@@ -30,6 +31,8 @@ export interface Proposal {
   /** Nothing is proposed while there is any of these. */
   unknowns: string[];
   toRehearse: RuleToRehearse[];
+  /** This many rules are left out of the rehearsal, because MySQL cannot confirm them. */
+  unconfirmed: number;
   holdings: Holdings;
   index: ObjectIndex;
 }
@@ -89,14 +92,21 @@ export function proposeLeastPrivilege(
   facts: Facts,
   account: AccountName,
   options: KeepOptions = { keep: [], skipRehearsal: false },
+  unprepared: ReadonlyMap<string, Doubt> = new Map(),
 ): Proposal {
   const { catalog, firewallContext, rules, objects, server } = facts;
   const profiles = applicableProfiles(firewallContext?.profiles ?? [], accountKey(account));
   const allowlist = [...new Set(profiles.flatMap((profile) => rules.get(profileKey(profile)) ?? []))];
-  const index = new ObjectIndex(objects);
+  const index = new ObjectIndex(objects, server.lowerCaseNames);
   const holdings = new Holdings(catalog, account);
   const judgesPrepared = firewallContext?.firewall.backend.kind === 'built-in';
-  const needs = allowlistNeeds(allowlist, { index, holdings, databases: objects.databases, judgesPrepared });
+  const needs = allowlistNeeds(allowlist, {
+    index,
+    holdings,
+    databases: objects.databases,
+    judgesPrepared,
+    unprepared,
+  });
   const kept = keptGrants(needs, options, { index, holdings, objects });
   const used = kept.grants.filter(isJudged);
 
@@ -125,6 +135,7 @@ export function proposeLeastPrivilege(
   return {
     ...{ profiles, revokedRoles, unknowns, holdings, index, used },
     toRehearse: needs.toRehearse,
+    unconfirmed: needs.unconfirmed.length,
     granted: uniqueBy(holdings.grants.filter(isJudged), grantKey),
     grants: uniqueBy([...direct.filter(stays), ...used.filter((grant) => !stillGiven.has(grantKey(grant)))], grantKey),
     unused:

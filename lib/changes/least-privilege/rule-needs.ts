@@ -158,12 +158,17 @@ export function readRule(rule: string, index: ObjectIndex): ReadRule {
   const isAboutAccounts = read.verb === 'GRANT' || read.verb === 'REVOKE';
   const references = [...(described ? [described] : []), ...(isAboutAccounts ? [] : tableReferences(tokens))];
   const isLookUp = ({ database }: TableReference): boolean => database?.toLowerCase() === 'information_schema';
+  const inItsDatabase = (tables: SchemaObject[], name: Token): SchemaObject[] => {
+    const at = tokens.indexOf(name);
+    const qualifier = tokens[at - 1]?.text === '.' && tokens[at - 2];
+    return qualifier ? tables.filter(({ database }) => index.isDatabase(qualifier, database)) : tables;
+  };
   const tableNeeds = references
     .filter((reference) => !isLookUp(reference))
     .map((reference): Need => ({
       label: tableLabel(reference),
       isQualified: reference.database !== undefined,
-      candidates: index.named(namesOf(reference.name), reference.database).filter(isTable),
+      candidates: inItsDatabase(index.namedBy(reference.name, reference.database).filter(isTable), reference.name),
       reference,
       ...(reference === described ? { certain: [], possible: ['SELECT'] } : privilegesFor(read, reference, references)),
     }));

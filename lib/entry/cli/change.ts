@@ -105,6 +105,8 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
   const skipped = steps.filter(({ state }) => state === 'skipped').map(({ summary }) => summary.replaceAll('\n', ' '));
   for (const summary of skipped.slice(0, MOST_SKIPPED_NAMED)) print(`-- Not run: ${summary}`);
   printNotices(notices);
+  for (const name of notices.flatMap(({ keep }) => keep ?? []))
+    print(`-- Give --keep for ${name.replaceAll('\n', ' ')}`);
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
   print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);

@@ -84,12 +84,17 @@ function printUnmatched({ summary, cautions, unmatched }: CheckWithPrivileges): 
   for (const line of [summary, ...cautions.map((caution) => `Warning: ${caution}`)]) print(`-- ${oneLine(line)}`);
 }
 
+function printMissing({ missing }: CheckWithPrivileges): void {
+  printNotices(missingNotices(missing));
+  if (missing.length > 0) print('-- To grant that, run firewall learn on this file with --apply --grant-missing.');
+}
+
 export async function check(name: string, path: string, flags: ConnectFlags & { strict?: boolean }): Promise<void> {
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
   printUnmatched(result);
-  printNotices(missingNotices(result.missing));
+  printMissing(result);
   const { length } = result.unmatched;
   print(
     `-- In PROTECTING, ${oneLine(profileLabel(profile))} would block ${length > 0 ? count(length, 'kind of statement', 'kinds of statement') : 'none of them'}.`,
@@ -111,13 +116,17 @@ export async function learn(
     result.isLog,
   );
   const { add } = intent;
-  const runs = flags.apply && add.length > 0;
+  const { grantMissing } = flags;
+  const runs = flags.apply && (add.length > 0 || (grantMissing && result.missing.length > 0));
   // The plan lists the rules itself.
   printUnmatched(runs ? { ...result, unmatched: result.unmatched.filter(({ flaw }) => flaw) } : result);
-  const { grantMissing } = flags;
-  if (runs)
-    return runCommand(target, { ...intent, grantMissing }, flags, { grantMissing: !grantMissing && '--grant-missing' });
-  printNotices(missingNotices(result.missing));
+  if (runs) {
+    // A statement that has a rule already may still lack a privilege.
+    const alsoCheck = result.missing.flatMap(({ rules }) => rules);
+    const hints = { grantMissing: !grantMissing && '--grant-missing' };
+    return runCommand(target, { ...intent, grantMissing, alsoCheck }, flags, hints);
+  }
+  printMissing(result);
   print(
     `-- ${add.length > 0 ? `${count(add.length, 'rule')} would be added. Nothing was run; --apply adds them.` : 'There is no rule to add.'}`,
   );

@@ -192,7 +192,7 @@ confirming(connecting(firewall, 'learn'))
   .argument('<profile>', PROFILE)
   .argument('<file>', STATEMENT_FILE)
   .option('--apply', 'add them')
-  .option('--grant-missing', 'with --apply, also grant the members the privileges that they lack for the new rules')
+  .option('--grant-missing', 'with --apply, also grant the members the privileges that they lack for the file')
   .action(async (profile, file, options) => (await import('./firewall-profile')).learn(profile, file, options));
 
 confirming(connecting(firewall, 'narrow'))
