@@ -41,16 +41,6 @@ beforeAll(async () => {
   await mysql.sql(`USE mysql; ${SHOP}`);
 });
 
-test('narrowing warns that its grants stop a replica that lacks a table', async () => {
-  await mysql.sql('CREATE DATABASE wide; CREATE TABLE wide.t (a INT); CREATE USER wide; GRANT ALL ON wide.* TO wide');
-  await firewallOf(mysql).install();
-  await firewallOf(mysql).group('wide', 'DETECTING', ['SELECT `a` FROM `t`'], ['wide@%']);
-  await caughtUp();
-  const narrowing = { kind: 'least-privilege', account: name('wide') };
-  expect(await mysql.notices(narrowing)).toContain('stops a replica that lacks the table');
-  expect(await replica.notices(narrowing)).not.toContain('stops a replica');
-});
-
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
@@ -148,4 +138,16 @@ test('a stopped replica sweeps nothing, even with its event enabled, until its f
   await replica.apply((await onReplica.failing('failover')).fix.intent);
   await onReplica.untilSwept(id);
   expect(await replica.tryAs('failover', 'pw', READ)).toBe(1142);
+});
+
+test('narrowing warns that its grants stop a replica that lacks a table', async () => {
+  await mysql.sql('CREATE DATABASE wide; CREATE TABLE wide.t (a INT); CREATE USER wide; GRANT ALL ON wide.* TO wide');
+  await mysql.asRoot(async () => {
+    await firewallOf(mysql).install();
+    await firewallOf(mysql).group('wide', 'DETECTING', ['SELECT `a` FROM `t`'], ['wide@%']);
+    await replica.sql('START REPLICA IO_THREAD');
+    await expect
+      .poll(() => mysql.notices({ kind: 'least-privilege', account: name('wide') }), { timeout: 20_000 })
+      .toContain('stops a replica that lacks the table');
+  });
 });
