@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
+import { firewallOf } from '@/e2e/support/firewall';
 import { creating, liveMysql, name } from '@/e2e/support/live';
 import { onDatabase } from '@/e2e/support/planning';
 import { assignUntil, inAnHour, isOpen, KEEPER, READ, SHOP, temporaryOn } from '@/e2e/support/temporary';
@@ -137,4 +138,16 @@ test('a stopped replica sweeps nothing, even with its event enabled, until its f
   await replica.apply((await onReplica.failing('failover')).fix.intent);
   await onReplica.untilSwept(id);
   expect(await replica.tryAs('failover', 'pw', READ)).toBe(1142);
+});
+
+test('narrowing warns that its grants stop a replica that lacks a table', async () => {
+  await mysql.sql('CREATE DATABASE wide; CREATE TABLE wide.t (a INT); CREATE USER wide; GRANT ALL ON wide.* TO wide');
+  await mysql.asRoot(async () => {
+    await firewallOf(mysql).install();
+    await firewallOf(mysql).group('wide', 'DETECTING', ['SELECT `a` FROM `t`'], ['wide@%']);
+    await replica.sql('START REPLICA IO_THREAD');
+    await expect
+      .poll(() => mysql.notices({ kind: 'least-privilege', account: name('wide') }), { timeout: 20_000 })
+      .toContain('stops a replica that lacks the table');
+  });
 });
