@@ -123,7 +123,7 @@ export const NOTICE_LEVELS = {
   'narrowing-limits': 'info', // Administrative privileges and inactive roles are left alone.
 
   // Firewall profiles
-  'protection-starts': 'warning', // Statements outside the allowlist start to fail.
+  'protection-starts': 'info', // Statements outside the allowlist start to fail.
   'protection-lost': 'danger', // An account is no longer protected.
   'protection-defeated': 'warning', // A RECORDING or DETECTING profile overrides a PROTECTING one.
   'protection-not-enforced': 'warning', // A profile is PROTECTING, but nothing enforces it.
