@@ -1,7 +1,9 @@
 import { analyseRule } from '@/lib/firewall/rules/analysis';
 import { reliesOnTolerance } from '@/lib/firewall/rules/families';
 import { inBrief } from '@/lib/firewall/rules/format';
+import { isRollback } from '@/lib/firewall/rules/rollback';
 import { makeNotice, noticeIf, type Notice, type Problem } from '@/lib/base/plan/plan';
+import { groupBy, sumOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { hasOnlyNewGateways, whyNoEvidence, type Firewall } from './backend';
 import { describeEvent, type FirewallEvent } from './event';
@@ -28,7 +30,7 @@ function rollbackNotices(firewall: Firewall, rules: string[]): Notice[] {
   ];
 }
 
-function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
+function unlearnedNotices({ backend }: Firewall, unlearned: FirewallEvent[] | undefined): Notice[] {
   if (!unlearned)
     return [
       makeNotice(
@@ -42,13 +44,15 @@ function unlearnedNotices(unlearned: FirewallEvent[] | undefined): Notice[] {
         volatile: true,
       }),
     ];
-  const text = `Its members sent ${count(unlearned.length, 'statement')} for which no rule was learned, and which will be blocked. See the inbox:`;
-  return [
-    makeNotice('unlearned-statements', text, {
-      volatile: true,
-      items: unlearned.slice(0, MOST_LISTED).map(describeEvent),
-    }),
-  ];
+  // The inbox has an entry for each mode in which a statement was sent.
+  const statements = [...groupBy(unlearned, ({ account, rule }) => JSON.stringify([account, rule])).values()];
+  const items = statements.slice(0, MOST_LISTED).map((events) => {
+    const event = { ...events[0], hits: sumOf(events, ({ hits }) => hits) };
+    const passesAlone = backend.kind === 'built-in' && isRollback(event.rule);
+    return describeEvent(event) + (passesAlone ? ' (inside a multi-statement query)' : '');
+  });
+  const text = `Its members sent ${count(statements.length, 'statement')} for which no rule was learned, and which will be blocked. See the inbox:`;
+  return [makeNotice('unlearned-statements', text, { volatile: true, items })];
 }
 
 /** These figures change while the preview is open, so the notices are volatile. */
@@ -92,7 +96,7 @@ export function protectingNotices(
   const flagged = rules.filter((rule) => analyseRule(rule).risks.length > 0);
   const risky = reviewRules({ cached: flagged, stored: [] }, matching, new Map()).length;
   return [
-    ...unlearnedNotices(unlearned),
+    ...unlearnedNotices(firewall, unlearned),
     ...rollbackNotices(firewall, rules),
     ...readinessNotices(firewall, readiness),
     ...untouchedWriteNotices(members, rules, access),

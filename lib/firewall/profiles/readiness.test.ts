@@ -99,7 +99,7 @@ test.each([
       [5, 7],
     ],
     {},
-    /^unsettled: .* 7 statements .* newly recorded .* need not have been in DETECTING/,
+    /^unsettled: .* 7 statements .* newly recorded .* in any mode/,
   ],
   ['no more than that period', [[5, 3, 9, 9]], {}, /^unsettled: Too little to go by(?!.*miss).* newly recorded/],
   [
@@ -128,4 +128,18 @@ test('the preview starts with the statements that will be blocked', () => {
   expect(protectingNotices(firewall, { members: [] }, ['ROLLBACK'], { unlearned })[0].code).toBe(
     'unlearned-statements',
   );
+});
+
+test('a statement that was both reported and blocked is listed once, and a rollback says where it needs a rule', () => {
+  const firewall = { backend: enterpriseBackend({ mysql_firewall_mode: 'ON' }), gateways: [] };
+  const event = (kind, hits) => ({ account: 'app@%', kind, reason: 'NO_MATCH', rule: 'ROLLBACK', hits });
+  const unlearned = [event('SUSPICIOUS', 1), event('BLOCKED', 2)];
+  const firstNotice = (backend) => protectingNotices({ ...firewall, backend }, { members: [] }, [], { unlearned })[0];
+  expect(firstNotice(firewall.backend)).toMatchObject({
+    text: expect.stringContaining('sent 1 statement '),
+    items: ['app@%, 3 times: ROLLBACK'],
+  });
+  expect(firstNotice({ ...firewall.backend, kind: 'built-in' }).items).toEqual([
+    'app@%, 3 times: ROLLBACK (inside a multi-statement query)',
+  ]);
 });

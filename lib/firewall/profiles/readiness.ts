@@ -135,7 +135,7 @@ function describeMiss({ missedBefore, isMissRemovedRule, mayBeRecorded }: Detect
   const when = seconds < 120 ? 'moments ago' : `about ${duration(seconds)} ago`;
   if (mayBeRecorded)
     return [
-      `The count starts after the last statement that was newly recorded or had no rule, ${when}. That need not have been in DETECTING.`,
+      `The count starts after the last statement that was newly recorded or had no rule, in any mode. That was ${when}.`,
     ];
   return [
     isMissRemovedRule
