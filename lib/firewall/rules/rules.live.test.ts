@@ -77,7 +77,8 @@ test.each([
 });
 
 test('MySQL can prepare the SQL of its own digests, and each has the form of one', async () => {
-  await mysql.sql(`CREATE DATABASE prepared; USE prepared; CREATE TABLE t (a INT, b TEXT, day DATE, j JSON, FULLTEXT (b));
+  await mysql.sql(`CREATE DATABASE prepared CHARACTER SET utf8mb4; USE prepared;
+    CREATE TABLE t (a INT, b TEXT, day DATE, j JSON, FULLTEXT (b));
     CREATE PROCEDURE p(a INT, b INT, c INT) DO 1`);
   const widthOf = (_, kind) => ({ table: 4, procedure: 3 })[kind];
   for (const statement of [

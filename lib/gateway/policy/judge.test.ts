@@ -45,7 +45,8 @@ test.each([
   [['PROTECTING'], ATTACK, ['block', 'BLOCKED']],
   [['PROTECTING'], `${KNOWN}; DROP TABLE t`, ['block', 'BLOCKED']],
   [['PROTECTING'], `${KNOWN} /*!50000 OR 1 = 1 */`, ['block', 'BLOCKED']],
-  [['PROTECTING'], `PREPARE s FROM '${ATTACK}'`, ['block', 'BLOCKED']],
+  // The PREPARE and its text each need a rule, so both are reported.
+  [['PROTECTING'], `PREPARE s FROM '${ATTACK}'`, ['block', 'BLOCKED', 'BLOCKED']],
   [['PROTECTING'], 'ROLLBACK', ['forward']],
   [['PROTECTING'], `ROLLBACK; ${KNOWN}`, ['block', 'BLOCKED']],
   [['DETECTING'], KNOWN, ['forward']],
