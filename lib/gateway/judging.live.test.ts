@@ -283,7 +283,8 @@ test('no value of a blocked statement reaches MySQL, and neither does part of on
     "SELECT 'Secret",
   ];
   expect(await outcomesOf(connection, statements)).toEqual(statements.map(() => 'blocked'));
-  await expect.poll(async () => (await events('discreet')).length).toBe(7);
+  // The PREPARE and its text have an entry each.
+  await expect.poll(async () => (await events('discreet')).length).toBe(8);
   const log = await mysql.sql(
     'SET GLOBAL general_log = OFF; SELECT CONVERT(argument USING utf8mb4) FROM mysql.general_log',
   );
