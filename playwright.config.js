@@ -25,8 +25,6 @@ export default defineConfig({
     },
   ],
   use: {
-    // A tab that is cleared and used again keeps its compiled scripts.
-    reuseContext: true,
     // End times are typed in the browser's time zone, which must not be mistaken for UTC.
     timezoneId: 'Asia/Kolkata',
     viewport: { width: 1360, height: 900 },

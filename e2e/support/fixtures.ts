@@ -124,9 +124,6 @@ export const test = base.extend({
     );
     page.on('dialog', (dialog) => dialog.accept());
     await use(page);
-    const seen = [...errors];
-    // The next test reuses this tab. Playwright waits for ever if it cannot be cleared, so such a tab is closed here.
-    await page.goto('about:blank', { timeout: 5000 }).catch(() => page.close());
-    expect(seen).toEqual([]);
+    expect(errors).toEqual([]);
   },
 });
