@@ -74,8 +74,11 @@ test('every page passes axe, light and dark, and fits a phone', async ({ page })
 });
 
 async function openPalette(page) {
-  await page.keyboard.press('Control+k');
-  await expect(page.getByRole('dialog').getByRole('combobox')).toBeFocused();
+  // The shortcut is heard only once the page's effects have run, which is a moment after React has taken over.
+  await expect(async () => {
+    await page.keyboard.press('Control+k');
+    await expect(page.getByRole('dialog').getByRole('combobox')).toBeFocused({ timeout: 1000 });
+  }).toPass({ timeout: 15_000 });
 }
 
 async function goTo(page, text) {
