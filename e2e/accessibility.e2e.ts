@@ -1,5 +1,5 @@
 import axe from 'axe-core';
-import { expect, open, press, signIn, sqlPreview } from './support/fixtures';
+import { expect, open, openPalette, press, signIn, sqlPreview } from './support/fixtures';
 import { test } from './support/sample';
 
 const ACCOUNT = '/accounts/shop_checkout@127.0.0.1';
@@ -72,14 +72,6 @@ test('every page passes axe, light and dark, and fits a phone', async ({ page })
   await check('the palette');
   expect(faults).toEqual([]);
 });
-
-async function openPalette(page) {
-  // The shortcut is heard only once the page's effects have run, which is a moment after React has taken over.
-  await expect(async () => {
-    await page.keyboard.press('Control+k');
-    await expect(page.getByRole('dialog').getByRole('combobox')).toBeFocused({ timeout: 1000 });
-  }).toPass({ timeout: 15_000 });
-}
 
 async function goTo(page, text) {
   await openPalette(page);

@@ -1,4 +1,4 @@
-import { applyWith, beSignedIn, expect, open, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, beSignedIn, expect, open, openPalette, press, signIn, sqlPreview, test } from './support/fixtures';
 
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
@@ -131,7 +131,7 @@ test('a page whose scripts fail to load says so', async ({ browser, context, bas
 test('the palette puts an account of exactly the typed name first', async ({ page, mysql }) => {
   await mysql.sql("CREATE USER `export` IDENTIFIED BY 'p-Secret'");
   await open(page, '/accounts');
-  await page.keyboard.press('Control+k');
+  await openPalette(page);
   await page.getByRole('dialog').getByRole('combobox').fill('export');
   await page.keyboard.press('Enter');
   await expect(page).toHaveURL(/accounts\/export/);

@@ -44,6 +44,14 @@ export async function open(page, path) {
   await takenOver(page);
 }
 
+export async function openPalette(page) {
+  // The shortcut is heard only once the page's effects have run, which is a moment after React has taken over.
+  await expect(async () => {
+    await page.keyboard.press('Control+k');
+    await expect(page.getByRole('dialog').getByRole('combobox')).toBeFocused({ timeout: 1000 });
+  }).toPass({ timeout: 15_000 });
+}
+
 const cookiesByConsole = new Map();
 
 /** A test that is not about signing in takes over an earlier test's sign-in, which saves loading two pages. */
