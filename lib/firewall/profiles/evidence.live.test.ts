@@ -225,12 +225,14 @@ test('the PROTECTING preview counts only what gateways saw in DETECTING since th
   expect(await readiness()).toMatch(/^allowlist-settled/);
 
   await outcomesOf(busy, ['SELECT b FROM t']);
-  await expect.poll(readiness, PATIENTLY).toMatch(/^allowlist-unsettled: DETECTING has not run without a miss/);
+  // The wording differs if the miss shares a counting period with the ROLLBACK, which does not count as DETECTING's.
+  const countsNothing = '(DETECTING has not run without a miss|Too little to go by: no statement in DETECTING counts)';
+  await expect.poll(readiness, PATIENTLY).toMatch(new RegExp(`^allowlist-unsettled: ${countsNothing}`));
   await mysql.apply({ kind: 'firewall.rules', profile, statements: ['SELECT b FROM t'] });
   await mysql.sql("DELETE FROM portcullis_firewall.firewall_events WHERE USERHOST = 'busy@%'");
   expect(await mysql.cli(['firewall', 'mode', 'trial', 'protecting'])).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining('-- Warning: DETECTING has not run without a miss'),
+    stdout: expect.stringMatching(`-- Warning: ${countsNothing}`),
   });
 });
 
