@@ -5,7 +5,7 @@ import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Checkbox } from '@/components/ui/checkbox';
 import { Table, type Column } from '@/components/ui/table';
 import type { Comparison, SideBySide } from '@/lib/base/plan/plan';
-import { toggled } from '@/lib/base/util/lists';
+import { sumOf, toggled } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 
 const MOST_LINES = 40;
@@ -58,7 +58,7 @@ export function ComparisonView({ headings, rows, leaveOut }: SideBySide & { leav
     observer.observe(element);
     return () => observer.disconnect();
   }, [rows]);
-  const lines = rows.reduce((sum, { before, after }) => sum + Math.max(before.length, after.length), 0);
+  const lines = sumOf(rows, ({ before, after }) => Math.max(before.length, after.length));
   return (
     <div className="overflow-hidden rounded-md border">
       <div

@@ -2,7 +2,7 @@ import { unlessDenied } from '@/db/failure';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { accountFromKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { holds } from '@/lib/base/mysql/server/operator';
+import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { TableName, WriteAccess } from './untouched-writes';
@@ -19,8 +19,5 @@ export async function inspectWriteAccess(context: Context, members: string[]): P
       FROM information_schema.TABLES LEFT JOIN information_schema.VIEWS USING (TABLE_SCHEMA, TABLE_NAME)
       WHERE TABLE_SCHEMA NOT IN ('performance_schema', 'sys') AND (TABLE_TYPE = 'BASE TABLE' OR IS_UPDATABLE = 'YES')`,
   );
-  const isRestricted = operator.grants.some(
-    ({ scope, privilege }) => scope.level === 'restriction' && privilege === 'SELECT',
-  );
-  return { catalog, tables, seesEveryTable: holds(operator, 'SELECT') && !isRestricted };
+  return { catalog, tables, seesEveryTable: seesEveryObject(operator) };
 }
