@@ -83,8 +83,10 @@ export interface Subjects {
   renamed?: { from: AccountName; to: AccountName; connections?: string[] };
   /** The plan replaces the passwords of these accounts, and undo should bring the earlier ones back. */
   passwords?: AccountName[];
-  /** This is the id of the change that the plan takes back. */
-  undoes?: string;
+  /** These are the ids of the changes that the plan takes back. */
+  undoes?: string | string[];
+  /** These are the ids of the outside changes that the plan marks as expected. */
+  expects?: string[];
 }
 
 export interface Comparison {
@@ -123,7 +125,16 @@ export interface Choice {
   unavailable?: string;
 }
 
+/** A plan with a remark has no steps. Its history entry is all that it does. */
+export interface Remark {
+  reason?: string;
+  /** Only those who may see the entries that it is about may see it. */
+  showsAccounts: boolean;
+  showsFirewall: boolean;
+}
+
 export interface Plan {
+  remark?: Remark;
   choices?: Choice[];
   connectionDetails?: ConnectionDetails;
   /** This statement runs before the steps. It changes only their connection, and a notice names it. */
@@ -158,8 +169,8 @@ export function withProblems(plan: Plan, problems: Problem[]): Plan {
   return { ...plan, problems: [...plan.problems, ...problems] };
 }
 
-export function canRun({ steps, problems }: Pick<Plan | Preview, 'steps' | 'problems'>): boolean {
-  return steps.length > 0 && problems.length === 0;
+export function canRun({ steps, remark, problems }: Pick<Plan | Preview, 'steps' | 'remark' | 'problems'>): boolean {
+  return (steps.length > 0 || !!remark) && problems.length === 0;
 }
 
 export function isDangerous({ notices }: Pick<Plan, 'notices'>): boolean {
@@ -212,6 +223,7 @@ export interface ShownStep {
 export interface Preview {
   title: string;
   server: string;
+  remark?: Remark;
   comparison?: SideBySide;
   choices: Choice[];
   /** If the plan renames an account, a page about it moves. */

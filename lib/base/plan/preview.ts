@@ -9,7 +9,7 @@ export function showStep({ sql, summary, irreversible, isRehearsal }: Step): Sho
 
 /** The fingerprint covers the plan, the operator and the server. It travels to the browser, so it covers no secret. */
 export function toPreview(
-  { title, steps, notices, problems, comparison, choices = [], subjects }: Plan,
+  { title, steps, notices, problems, comparison, choices = [], subjects, remark }: Plan,
   { server, operator }: PlanContext,
 ): Preview {
   const shown = steps.map(showStep);
@@ -19,8 +19,10 @@ export function toPreview(
     steps.filter((step) => !step.volatile).map(showStep),
     notices.filter((notice) => !notice.volatile || notice.level === 'danger'),
     problems,
+    ...(remark ? [subjects.expects, subjects.undoes] : []),
   ];
   const fingerprint = createHash('sha256').update(JSON.stringify(basis)).digest('base64url');
   const renamed = subjects.renamed && { from: subjects.renamed.from, to: subjects.renamed.to };
-  return { title, server: server.name, steps: shown, notices, problems, comparison, choices, renamed, fingerprint };
+  const parts = { notices, problems, comparison, choices, renamed, ...(remark && { remark }) };
+  return { title, server: server.name, steps: shown, ...parts, fingerprint };
 }

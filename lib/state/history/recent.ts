@@ -15,7 +15,7 @@ export function recentChanges(context: PlanContext, history: ChangeHistory): Rec
 
 export function remember(context: PlanContext, history: ChangeHistory, change: RecentChange): void {
   const earlier = recentChanges(context, history);
-  const undone = earlier.find(({ entry }) => entry.id === change.subjects.undoes);
+  const undone = earlier.find(({ entry }) => [change.subjects.undoes].flat().includes(entry.id));
   if (undone && change.entry.status === 'applied') undone.entry.undoneBy = change.entry.id;
   history.recent.set(ownerOf(context), [change, ...earlier].slice(0, MOST_RECENT));
 }
