@@ -8,11 +8,11 @@ const LAYERS = {
   identity: ['accounts', 'roles', 'grants', 'access', 'connections', 'temporary', 'leftovers', 'impact'],
   firewall: ['rules', 'profiles', 'protection', 'inbox', 'setup'],
   gateway: ['protocol', 'statements', 'policy', 'replay', '.'],
-  state: ['reconcile', 'transfer', 'history'],
+  state: ['reconcile', 'transfer', 'history', 'watch', 'outside', 'seen'],
   navigation: ['.'],
   changes: ['applications', 'least-privilege', 'acceptance', 'intents'],
   reports: ['findings', 'overview', 'diagnosis', 'audit'],
-  entry: ['console', 'demo', 'cli'],
+  entry: ['console', 'watcher', 'demo', 'cli'],
 };
 const FOLDERS = Object.entries(LAYERS).flatMap(([layer, parts]) => parts.map((part) => join('lib', layer, part)));
 

@@ -1,10 +1,15 @@
+import { WATCH_PARTS } from '@/db/watch/parts';
+import { TABLE_OPTIONS } from './table-options';
+
 export const HISTORY_SCHEMA = 'portcullis';
 export const WRITER_ROLE = 'portcullis_history';
 
-const OPTIONS = 'ENGINE = InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';
+/** A store of an earlier version is still used, without these. */
+export const PROGRESS_VERSION = 2;
+export const WATCH_VERSION = 3;
 
 export const migrationsTable = (schema: string): string =>
-  `CREATE TABLE IF NOT EXISTS ${schema}.migrations (version INT PRIMARY KEY) ${OPTIONS}`;
+  `CREATE TABLE IF NOT EXISTS ${schema}.migrations (version INT PRIMARY KEY) ${TABLE_OPTIONS}`;
 
 /**
  * Migration n is at index n - 1, and takes the quoted schema name. A released one never changes. Each statement
@@ -27,19 +32,19 @@ export const MIGRATIONS: ((schema: string) => string[])[] = [
   steps LONGTEXT NOT NULL,
   undo_record LONGTEXT,
   KEY (server_id, started_at)
-) ${OPTIONS}`,
+) ${TABLE_OPTIONS}`,
     `CREATE TABLE IF NOT EXISTS ${schema}.change_subjects (
   subject VARCHAR(300),
   change_id CHAR(32),
   PRIMARY KEY (subject, change_id)
-) ${OPTIONS}`,
+) ${TABLE_OPTIONS}`,
     `CREATE TABLE IF NOT EXISTS ${schema}.change_outcomes (
   change_id CHAR(32) PRIMARY KEY,
   status VARCHAR(16) NOT NULL,
   results LONGTEXT NOT NULL,
   notices LONGTEXT NOT NULL,
   state_after LONGTEXT
-) ${OPTIONS}`,
+) ${TABLE_OPTIONS}`,
   ],
   (schema: string): string[] => [
     `CREATE TABLE IF NOT EXISTS ${schema}.change_progress (
@@ -48,14 +53,15 @@ export const MIGRATIONS: ((schema: string) => string[])[] = [
   next_record INT NOT NULL,
   results LONGTEXT NOT NULL,
   PRIMARY KEY (change_id, finished)
-) ${OPTIONS}`,
+) ${TABLE_OPTIONS}`,
     `CREATE TABLE IF NOT EXISTS ${schema}.server_names (
   name VARCHAR(600),
   server_id CHAR(36),
   PRIMARY KEY (name, server_id)
-) ${OPTIONS}`,
+) ${TABLE_OPTIONS}`,
     `INSERT IGNORE INTO ${schema}.server_names SELECT DISTINCT server, server_id FROM ${schema}.changes`,
     `ALTER TABLE ${schema}.changes ADD KEY by_time (started_at)`,
     `ALTER TABLE ${schema}.change_subjects ADD KEY by_change (change_id)`,
   ],
+  (schema: string): string[] => WATCH_PARTS.flatMap((part) => part.createTables(schema)),
 ];

@@ -12,7 +12,7 @@ export function historyTables(schemaName: string) {
       server: text('server').notNull(),
       startedAt: datetime('started_at', { mode: 'string', fsp: 3 }).notNull(),
       operator: text('operator').notNull(),
-      source: char('source').$type<'console' | 'command'>().notNull(),
+      source: char('source').$type<'console' | 'command' | 'outside'>().notNull(),
       title: text('title').notNull(),
       reason: text('reason').notNull(),
       showsAccounts: boolean('shows_accounts').notNull(),

@@ -229,6 +229,10 @@ export const ACCOUNT_CHANGES = {
     await mysql.sql('DROP DATABASE IF EXISTS portcullis');
     return {};
   },
+  async 'watch.install'({ mysql }) {
+    await mysql.sql('DROP ROLE IF EXISTS portcullis_watcher');
+    return {};
+  },
   'finding.accept': (scene) => ({ finding: 'shadowed', subject: accountKey(anyAccount(scene)), reason: 'Known' }),
   async 'finding.reopen'(scene) {
     const finding = { finding: 'shadowed', subject: accountKey(anyAccount(scene)) };

@@ -206,6 +206,7 @@ export const NOTICE_LEVELS = {
 
   // History and undo
   'history-writer-role-needed': 'info', // Other operators need a role to add to history.
+  'watcher-account-needed': 'info', // The watcher runs under an account that has its role.
   'history-write-denied': 'warning', // The change is only in the log, because the operator lacks that role.
   'history-write-failed': 'warning', // The outcome is only in the log, because writing it failed.
   'undo-conflicts': 'danger', // The subjects have changed again since the change.

@@ -20,6 +20,7 @@ import { leftoverChanges } from './leftovers';
 import { roleChanges } from './roles';
 import { temporaryChanges } from './temporary';
 import { transferChanges } from './transfer';
+import { watchChanges } from './watch';
 import { onlyEndsConnections } from '@/lib/base/plan/effect';
 
 const CHANGES = {
@@ -35,6 +36,7 @@ const CHANGES = {
   ...temporaryChanges,
   ...applicationChanges,
   ...acceptanceChanges,
+  ...watchChanges,
 };
 
 type Changes = typeof CHANGES;

@@ -118,7 +118,15 @@ confirming(connecting(program, 'grant-role'))
 confirming(connecting(program.command('temporary').description('look after temporary access'), 'install'))
   .description('set up, upgrade or repair what ends temporary access, as after a restore or a failover')
   .option('--dry-run', 'print the SQL, and run nothing')
-  .action(async (options) => (await import('./temporary')).installTemporary(options));
+  .action(async (options) => (await import('./install')).install('temporary.install', options));
+
+const watch = connecting(program, 'watch').description('record changes made elsewhere, and who signs in');
+
+confirming(connecting(watch, 'install'))
+  .description('create or upgrade history, the watcher’s tables and its role; safe to run again')
+  .option('--dry-run', 'print the SQL, and run nothing')
+  // Commander gives a flag that both commands have to `watch`.
+  .action(async (_, command) => (await import('./install')).install('watch.install', command.optsWithGlobals()));
 
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')

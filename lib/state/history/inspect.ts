@@ -1,5 +1,6 @@
 import { and, count, desc, eq, gte, inArray, isNull, lte, or, sql, type Column, type SQL } from 'drizzle-orm';
 import { Failure, unlessDenied } from '@/db/failure';
+import { PROGRESS_VERSION } from '@/db/history/migrations';
 import { countLeftOut } from '@/lib/base/plan/left-out';
 import { escapePattern } from '@/lib/base/util/like';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
@@ -153,7 +154,13 @@ export function listHistory(
       .limit(pageSize)
       .offset((page - 1) * pageSize);
     const counted = found.map(({ notices, ...row }) => ({ ...row, leftOut: countLeftOut(parseNotices(notices)) }));
-    return { rows: await withUndoneBy(store, counted), total, page, pageSize, needsUpgrade: !store.isCurrent };
+    return {
+      rows: await withUndoneBy(store, counted),
+      total,
+      page,
+      pageSize,
+      needsUpgrade: store.version < PROGRESS_VERSION,
+    };
   });
 }
 
@@ -165,10 +172,11 @@ interface Results {
 }
 
 /** If a change's end was not recorded, its progress rows tell which steps are known to have ended. */
-async function readProgress({ db, tables: { progress }, isCurrent }: HistoryStore, id: string): Promise<Results> {
-  const rows = isCurrent
-    ? await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished)
-    : [];
+async function readProgress({ db, tables: { progress }, version }: HistoryStore, id: string): Promise<Results> {
+  const rows =
+    version >= PROGRESS_VERSION
+      ? await db.orm.select().from(progress).where(eq(progress.changeId, id)).orderBy(progress.finished)
+      : [];
   const last = rows.at(-1);
   return {
     results: rows.flatMap(({ results }) => JSON.parse(results) as StepResult[]),

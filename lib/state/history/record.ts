@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
-import { WRITER_ROLE } from '@/db/history/migrations';
+import { PROGRESS_VERSION, WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
@@ -114,7 +114,7 @@ export async function beginEntry(
     await withHistory(context, history, async (store) => {
       await writeStart(store, entry);
       entry.storage = 'history';
-      if (store.isCurrent && plan.steps.length > 1) entry.progress.due = 0;
+      if (store.version >= PROGRESS_VERSION && plan.steps.length > 1) entry.progress.due = 0;
     });
   } catch (error) {
     const { kind, message } = toFailure(error);

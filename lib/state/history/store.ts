@@ -17,8 +17,9 @@ export interface HistoryStore {
   tables: HistoryTables;
   /** The store is PORTCULLIS_STORE_URL, which can serve several servers. */
   shared: boolean;
-  /** The store has had every migration. One that has not is still used, but keeps no progress. */
-  isCurrent: boolean;
+  schema: string;
+  /** The store has had this many migrations. */
+  version: number;
 }
 
 async function readVersion(db: Database, schema: string): Promise<number> {
@@ -75,7 +76,7 @@ export async function withOwnStore<T>(target: Target, work: (store: HistoryStore
   try {
     return await withDatabase({ ...target, database: undefined }, async (db) => {
       for (const { text } of migrationStatements(schema, await readInstalledHistory(db, schema))) await db.query(text);
-      return work({ db, tables: historyTables(schema), shared: true, isCurrent: true });
+      return work({ db, tables: historyTables(schema), shared: true, schema, version: MIGRATIONS.length });
     });
   } catch (error) {
     throw new Failure('server', `PORTCULLIS_STORE_URL: ${toFailure(error).message}`);
@@ -83,7 +84,7 @@ export async function withOwnStore<T>(target: Target, work: (store: HistoryStore
 }
 
 export async function withHistory<T>(
-  { db }: Context,
+  { db }: Pick<Context, 'db'>,
   history: ChangeHistory,
   work: (store: HistoryStore) => Promise<T>,
 ): Promise<Lookup<T>> {
@@ -91,8 +92,9 @@ export async function withHistory<T>(
   const version = await unlessDenied(readVersion(db, HISTORY_SCHEMA));
   if (version === undefined) return DENIED;
   if (version === 0) return MISSING;
-  const isCurrent = version === MIGRATIONS.length;
-  return found(await work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, isCurrent }));
+  return found(
+    await work({ db, tables: historyTables(HISTORY_SCHEMA), shared: false, schema: HISTORY_SCHEMA, version }),
+  );
 }
 
 /** With `denied`, the operator cannot tell whether the server has a history. */

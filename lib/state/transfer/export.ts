@@ -147,7 +147,9 @@ export async function exportServer(
           `Temporary access: ${describeTemporary(access)}.${isWholeAccount(access) ? ' It is created locked.' : ''}`,
       ),
     ...leftovers.map(leftoverGap),
-    ...(found.some(isOwnRole) ? ['Portcullis’s own roles, which come with the firewall and with history.'] : []),
+    ...(found.some(isOwnRole)
+      ? ['Portcullis’s own roles, which come with the firewall, history and the watcher.']
+      : []),
     ...(firewall.status === 'denied' ? ['Firewall profiles, which the exporting account cannot read.'] : []),
     ...(leftBehind.length > 0
       ? [

@@ -1,9 +1,12 @@
 import { previewCommand, printPlan, requireNoProblems, runCommand, type ConfirmFlags } from './change';
 import { commandTarget, type ConnectFlags } from './target';
 
-export async function installTemporary(flags: ConnectFlags & ConfirmFlags & { dryRun?: boolean }): Promise<void> {
+export async function install(
+  kind: 'temporary.install' | 'watch.install',
+  flags: ConnectFlags & ConfirmFlags & { dryRun?: boolean },
+): Promise<void> {
   const target = await commandTarget(flags);
-  const intent = { kind: 'temporary.install' } as const;
+  const intent = { kind };
   if (!flags.dryRun) return runCommand(target, intent, flags);
   const preview = await previewCommand(target, intent);
   requireNoProblems(preview);

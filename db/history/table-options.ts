@@ -1,0 +1,1 @@
+export const TABLE_OPTIONS = 'ENGINE = InnoDB CHARACTER SET utf8mb4 COLLATE utf8mb4_0900_bin';

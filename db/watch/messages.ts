@@ -1,0 +1,7 @@
+import type { WatchPart } from './part';
+
+export const MESSAGES: WatchPart = {
+  createTables: () => [],
+  writes: [],
+  reads: [],
+};
