@@ -58,7 +58,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
   const { id, reason, startedAt, record, plan, history, context } = entry;
   const { server, operator } = context;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
-  const showsFirewall = profiles.length > 0 || !!firewall;
+  const showsFirewall = plan.remark?.showsFirewall ?? (profiles.length > 0 || !!firewall);
   if (shared) {
     const names = namesOf(server).map((name) => ({ name, serverId: server.id }));
     await db.orm.insert(tables.serverNames).ignore().values(names);
@@ -75,15 +75,15 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
     operator: accountKey(operator.name),
     source: history.source,
     title: plan.title,
-    showsAccounts: accounts.length > 0 || !showsFirewall,
+    showsAccounts: plan.remark?.showsAccounts ?? (accounts.length > 0 || !showsFirewall),
     steps: JSON.stringify(plan.steps.map(showStep)),
     undoRecord: record && JSON.stringify(record),
   });
 }
 
 /** A replica's history is its source's, and cannot or must not be written here. Its connections can still be ended. */
-async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps }: Plan): Promise<boolean> {
-  if (history.store || !onlyEndsConnections(steps)) return false;
+async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps, remark }: Plan): Promise<boolean> {
+  if (history.store || remark || !onlyEndsConnections(steps)) return false;
   return context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
 }
 
@@ -102,7 +102,7 @@ export async function beginEntry(
     context,
     history,
     plan,
-    reason,
+    reason: plan.remark?.reason ?? reason,
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
     record: before && { subjects, before: before.state, temporary: before.temporary },
     earlierCredentials: before?.credentials,
@@ -118,8 +118,8 @@ export async function beginEntry(
     });
   } catch (error) {
     const { kind, message } = toFailure(error);
-    // A failure of PORTCULLIS_STORE_URL never counts as denied.
-    if (kind !== 'denied')
+    // A failure of PORTCULLIS_STORE_URL never counts as denied. A remark in the log alone would be of no use.
+    if (kind !== 'denied' || plan.remark)
       throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
     entry.storage = 'denied';
   }

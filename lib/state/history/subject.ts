@@ -11,11 +11,14 @@ export function subjectKey(subject: AccountName | ProfileRef): string {
 export const RENAMED_CONNECTIONS_KEY = 'renamed-connections:';
 
 export const undoKey = (id: string): string => `undoes:${id}`;
+export const expectedKey = (id: string): string => `expects:${id}`;
 
-export function subjectKeys({ accounts = [], related = [], profiles = [], renamed, undoes }: Subjects): string[] {
+export function subjectKeys(subjects: Subjects): string[] {
+  const { accounts = [], related = [], profiles = [], renamed, undoes = [], expects = [] } = subjects;
   return [
     ...new Set([...accounts, ...related, ...profiles].map(subjectKey)),
     ...(renamed?.connections?.length ? [RENAMED_CONNECTIONS_KEY] : []),
-    ...(undoes ? [undoKey(undoes)] : []),
+    ...[undoes].flat().map(undoKey),
+    ...expects.map(expectedKey),
   ];
 }
