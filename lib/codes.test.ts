@@ -41,6 +41,7 @@ const NOTICE_CODES = `
   rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up
+  marked-as-expected several-reverted
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
   untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed`;

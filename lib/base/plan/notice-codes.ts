@@ -209,6 +209,8 @@ export const NOTICE_LEVELS = {
   'watcher-account-needed': 'info', // The watcher runs under an account that has its role.
   'history-write-denied': 'warning', // The change is only in the log, because the operator lacks that role.
   'history-write-failed': 'warning', // The outcome is only in the log, because writing it failed.
+  'marked-as-expected': 'info',
+  'several-reverted': 'info',
   'undo-conflicts': 'danger', // The subjects have changed again since the change.
   'undo-on-other-server': 'warning', // The change ran on a server with another server_uuid.
   'undo-outcome-unknown': 'danger', // The change's end was not recorded, so later changes are undone too.
