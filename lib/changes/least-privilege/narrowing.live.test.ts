@@ -9,6 +9,8 @@ import { parseMysqlUrl } from '@/db/address';
 import { forEachMember, inspectMissingPrivileges } from './inspect-missing';
 import { STAND_IN_COMMENT } from './stand-in';
 
+// Test files share their modules, and those that an earlier file loaded would keep the real finder.
+vi.hoisted(() => vi.resetModules());
 // The finder is made to miss one table, so that only the rehearsal can notice it.
 vi.mock('@/lib/firewall/rules/tables', async (original) => {
   const finder = await original();
