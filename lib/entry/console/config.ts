@@ -34,7 +34,7 @@ function toAddresses(targets: Target[]): ServerAddress[] {
   });
 }
 
-function readPublicUrl(text: string | undefined): URL | undefined {
+export function readPublicUrl(text: string | undefined): URL | undefined {
   if (!text) return undefined;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url;

@@ -16,7 +16,7 @@ import { firstOf } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import { readEvents, readStoredEvents, stillOpen } from './inspect';
 
-const RECENT_SECONDS = 3600;
+export const RECENT_SECONDS = 3600;
 const MOST_SHOWN = 5;
 
 /** One PROTECTING profile blocked these statements in the last hour, and would still block them. */
@@ -31,14 +31,14 @@ export interface RecentBlocks {
   allowable: string[];
 }
 
-export async function readRecentBlocks(context: Context): Promise<RecentBlocks[]> {
+export async function readRecentBlocks(context: Context, seconds = RECENT_SECONDS): Promise<RecentBlocks[]> {
   const { db } = context;
   const { value: firewallContext } = await inspectFirewallContext(context);
   if (!firewallContext?.profiles.some(({ mode }) => mode === 'PROTECTING')) return [];
   const { firewall, profiles } = firewallContext;
 
   const { now } = await selectRow<{ now: number }>(db, sql`SELECT UNIX_TIMESTAMP() AS now`);
-  const since = timestampOf(now - RECENT_SECONDS);
+  const since = timestampOf(now - seconds);
   const reading =
     firewall.backend.kind === 'built-in'
       ? readStoredEvents(

@@ -3,7 +3,7 @@ import { DOCUMENTED_ROUTINES } from '@/db/firewall/documented-routines';
 import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { OWN_ROUTINES } from '@/db/firewall/own-routines';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { holdsOnDatabase, seesEveryObject } from '@/lib/base/mysql/server/operator';
+import { holds, holdsOnDatabase, seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, sql } from '@/lib/base/mysql/sql/sql';
 
@@ -26,7 +26,11 @@ function proceduresOf(schemaVersion: number): string[] {
 
 /** Returns the procedures that the built-in firewall lacks. An operator from whom MySQL hides routines gets none. */
 export async function readMissingRoutines({ db, operator }: Context, schemaVersion: number): Promise<string[]> {
-  if (!seesEveryObject(operator) && !holdsOnDatabase(operator, 'EXECUTE', FIREWALL_SCHEMA)) return [];
+  const seesRoutines =
+    seesEveryObject(operator) ||
+    holds(operator, 'SHOW_ROUTINE') ||
+    holdsOnDatabase(operator, 'EXECUTE', FIREWALL_SCHEMA);
+  if (!seesRoutines) return [];
   const present = await readRoutines(db, FIREWALL_SCHEMA);
   return proceduresOf(schemaVersion).filter((name) => !present.includes(`PROCEDURE ${name}`));
 }

@@ -30,7 +30,7 @@ async function mayReadEveryColumn({ db }: Context): Promise<boolean> {
 }
 
 /** The version covers all that a cached read rests on. It is undefined for an operator who may not share the cache. */
-async function readVersion(context: Context): Promise<string | undefined> {
+export async function readGrantsVersion(context: Context): Promise<string | undefined> {
   const { db, server, variables } = context;
   if (!(await mayReadEveryColumn(context))) return undefined;
   const checksums = await unlessDenied(
@@ -48,7 +48,7 @@ export async function withGrantCache<Value>(
   caches: GrantCaches,
   read: (cache: Cache) => Promise<Value>,
 ): Promise<Value> {
-  const version = await readVersion(context);
+  const version = await readGrantsVersion(context);
   if (!version) return read(NO_CACHE);
   const { name } = context.server;
   const earlier = caches.get(name);
@@ -60,7 +60,7 @@ export async function withGrantCache<Value>(
     return await read(cache);
   } finally {
     // A change made during a load is now cached under the old version, and would show again if it were undone.
-    if (cache.misses > missesBefore && (await readVersion(context).catch(() => undefined)) !== version)
+    if (cache.misses > missesBefore && (await readGrantsVersion(context).catch(() => undefined)) !== version)
       caches.delete(name);
   }
 }

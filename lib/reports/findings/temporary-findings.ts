@@ -24,7 +24,7 @@ export function notEndingFindings(temporary: CheckedAccess[]): Finding[] {
     };
     const reason = `MySQL ${access.secondsLeft > 0 ? 'will not end' : 'did not end'} ${describeAccess(access)} at ${utcTime(access.until)}. ${flaw.text}`;
     const fix = flaw.isRepairable ? REPAIR : endNow;
-    return makeFinding('not-ending', access.account, reason, flaw.isOnSource ? undefined : fix);
+    return makeFinding('not-ending', access.account, reason, flaw.isOnSource ? undefined : fix, [access.id]);
   });
 }
 
