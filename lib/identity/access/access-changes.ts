@@ -144,7 +144,7 @@ function changesForSomeClients(change: BeforeAndAfter, account: AccountName): Ac
   });
 }
 
-function changesFor(change: BeforeAndAfter, account: AccountName): AccessChange[] {
+export function changesFor(change: BeforeAndAfter, account: AccountName): AccessChange[] {
   const { before, after } = change;
   const later = nameAfter(change, account);
   const questions = questionsAbout(change, [...before.holdersFor(account), ...after.holdersFor(later)]);

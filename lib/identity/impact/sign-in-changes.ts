@@ -1,4 +1,4 @@
-import { accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { NoticeCode } from '@/lib/base/plan/notice-codes';
 import { listNotice, noticeIf, type Notice } from '@/lib/base/plan/plan';
 import { count, listed } from '@/lib/base/util/words';
@@ -86,7 +86,7 @@ export function signInChange(
   if (!before) return after && !after.barred ? result('created', []) : undefined;
   if (!after) return before.barred ? undefined : result('lost', ['It is dropped.'], true);
 
-  const isRenamed = later !== account;
+  const isRenamed = !sameAccount(later, account);
   const details = [
     ...(isRenamed ? [`Its name becomes ${accountLabel(later)}.`] : []),
     ...(hostCovers(later.host, account.host) ? [] : [`Clients that do not match ${later.host} are shut out.`]),
@@ -106,7 +106,7 @@ export function signInChange(
   return result('changed', details, isRenamed || losesPassword || tightensTls(was, is));
 }
 
-export function signInNotices(changes: SignInChange[]): Notice[] {
+export function signInNotices(changes: SignInChange[], when: 'planned' | 'made' = 'planned'): Notice[] {
   const of = (kind: SignInChange['kind']): SignInChange[] => changes.filter((change) => change.kind === kind);
   const notice = (code: NoticeCode, kind: SignInChange['kind'], sentence: (who: string) => string): Notice[] =>
     listNotice(
@@ -114,10 +114,11 @@ export function signInNotices(changes: SignInChange[]): Notice[] {
       sentence(count(of(kind).length, 'account')),
       firstLines(of(kind).map(({ account, details }) => `${accountLabel(account)}: ${details.join(' ')}`)),
     );
+  const until = when === 'planned' ? 'cannot now' : 'could not before';
   const created = of('created').map(({ account }) => accountLabel(account));
   return [
     ...notice('sign-in-lost', 'lost', (who) => `${who} can no longer sign in:`),
-    ...notice('sign-in-restored', 'restored', (who) => `${who} can sign in after this, and cannot now:`),
+    ...notice('sign-in-restored', 'restored', (who) => `${who} can sign in after this, and ${until}:`),
     ...notice('sign-in-changed', 'changed', (who) => `Signing in changes for ${who}:`),
     ...notice('sign-in-still-barred', 'still-barred', (who) => `${who} still cannot sign in after this:`),
     ...noticeIf(
