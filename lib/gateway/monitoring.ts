@@ -1,7 +1,8 @@
-import { createServer, type Server } from 'node:http';
-import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import type { Server } from 'node:http';
+import { Counter, Gauge, Registry } from 'prom-client';
 import { count } from '@/lib/base/util/words';
 import type { Reporter } from '@/lib/gateway/policy/reporter';
+import { createMetricsServer, type Check } from './metrics-server';
 
 export interface GatewayFigures {
   /** These count from the gateway's start. */
@@ -31,7 +32,6 @@ function createRegistry(read: () => GatewayFigures): Registry {
       },
     });
 
-  collectDefaultMetrics({ register });
   // The counter reads the gateway's own totals when scraped, so that a statement costs nothing more.
   new Counter({
     name: 'portcullis_statements_total',
@@ -63,8 +63,6 @@ function createRegistry(read: () => GatewayFigures): Registry {
   return register;
 }
 
-type Check = [status: 200 | 503, text: string];
-
 function readiness({ rulesAgeMs, isDraining }: GatewayFigures): Check {
   if (isDraining) return [503, 'The gateway is shutting down.'];
   if (rulesAgeMs > STALE_AFTER_MS)
@@ -82,23 +80,9 @@ function health(figures: GatewayFigures): Check {
     : [200, `The gateway is enforcing, but cannot report. ${storeProblem}`];
 }
 
-/** Serves /metrics, /healthz and /readyz. None asks MySQL anything. */
 export function createMonitoringServer(read: () => GatewayFigures): Server {
-  const registry = createRegistry(read);
-  return createServer((request, response) => {
-    const answer = (status: number, text: string, type = 'text/plain'): void =>
-      void response.writeHead(status, { 'content-type': type }).end(text);
-    const path = request.url?.replace(/\?.*/s, '');
-    if (path === '/metrics') {
-      registry.metrics().then(
-        (text) => answer(200, text, registry.contentType),
-        () => response.destroy(),
-      );
-    } else if (path === '/healthz' || path === '/readyz') {
-      const [status, text] = path === '/healthz' ? health(read()) : readiness(read());
-      answer(status, `${text}\n`);
-    } else {
-      answer(404, 'There are /metrics, /healthz and /readyz.\n');
-    }
+  return createMetricsServer(createRegistry(read), {
+    health: () => health(read()),
+    readiness: () => readiness(read()),
   });
 }

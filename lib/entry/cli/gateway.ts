@@ -1,12 +1,13 @@
 import cluster from 'node:cluster';
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { locationOf, readUrlOptions, toTarget, type Target } from '@/db/address';
+import { locationOf } from '@/db/address';
 import { Failure } from '@/db/failure';
 import { DEFAULT_LIMITS, startGateway, type ListenAddress } from '@/lib/gateway/gateway';
 import type { Certificate } from '@/lib/gateway/protocol/certificate';
 import { accountKey, parseAccount } from '@/lib/base/mysql/names/account';
 import { createLog, print, stopRequested } from './process';
+import { reportTarget } from './report-target';
 import { commandTarget, type ConnectFlags } from './target';
 import { runWorker, startWorkers } from '@/lib/gateway/workers';
 
@@ -34,14 +35,6 @@ function readCertificate({ tlsCert, tlsKey }: GatewayFlags): Certificate | undef
   } catch (error) {
     throw new Failure('invalid', `--tls-cert and --tls-key: ${(error as Error).message}`);
   }
-}
-
-/** Replication copies the gateway's account, so the source is signed in to like the replica unless the URL says otherwise. */
-function reportTarget(url: string, { credentials }: Target): Target {
-  const given = toTarget(readUrlOptions(url, '--report-to'), '--report-to', true);
-  const user = given.credentials.user || credentials.user;
-  const password = given.credentials.password || (user === credentials.user ? credentials.password : '');
-  return { ...given, credentials: { user, password } };
 }
 
 export async function gateway(flags: GatewayFlags): Promise<void> {
