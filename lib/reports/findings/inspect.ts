@@ -11,6 +11,7 @@ import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withFlaws } from '@/lib/identity/temporary/inspect-health';
 import { groupBy, keyBy, without } from '@/lib/base/util/lists';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { accountFindings } from './account-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
@@ -136,13 +137,17 @@ async function toReport(
   };
 }
 
+interface FindingsOptions {
+  /** Without it, nothing that a watcher stored is checked. */
+  history?: ChangeHistory;
+  mostOfAKind?: number;
+  alreadyRead?: Inventory;
+  cache?: Cache;
+}
+
 export async function readFindings(
   context: Context,
-  {
-    mostOfAKind = 50,
-    alreadyRead,
-    cache = NO_CACHE,
-  }: { mostOfAKind?: number; alreadyRead?: Inventory; cache?: Cache } = {},
+  { mostOfAKind = 50, alreadyRead, cache = NO_CACHE }: FindingsOptions = {},
 ): Promise<FindingsReport> {
   const inventory = alreadyRead ?? (await readInventory(context, undefined, cache));
   return toReport(context, inventory, await findingsIn(context, inventory, cache), mostOfAKind);
