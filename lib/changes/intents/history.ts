@@ -1,21 +1,32 @@
 import * as z from 'zod';
 import { Failure } from '@/db/failure';
 import { HISTORY_SCHEMA } from '@/db/history/migrations';
-import { readUndoRecord } from '@/lib/state/history/inspect';
+import { combineChanges } from '@/lib/state/history/combine';
+import { MOST_REVIEWED } from '@/lib/state/history/entry';
+import { asPastChange, readEntries, readEntry, readReviewedBy, type StoredChange } from '@/lib/state/history/inspect';
+import { isMark, notOutsideProblems, planMarkAsExpected, planUndoMark } from '@/lib/state/history/plan-review';
+import type { PastChange } from '@/lib/state/history/undo-record';
 import { planHistorySetup } from '@/lib/state/history/plan-setup';
 import { asUndoOfRename, planUndo, renameBack } from '@/lib/state/history/plan-undo';
 import { readInstalledHistory } from '@/lib/state/history/store';
-import { combinePlans, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, listNotice, makePlan, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
+import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
 
-async function undo(context: ChangeContext, id: string): Promise<Plan> {
-  const change = await readUndoRecord(context, context.history, id);
-  if (!change)
-    throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
+const changeId = z.string().regex(/^[0-9a-f]{32}$/);
+const changeIds = z
+  .array(changeId)
+  .min(1, 'Choose a change.')
+  .max(MOST_REVIEWED, `Choose at most ${MOST_REVIEWED.toLocaleString('en-US')} changes at once.`);
+
+const readChanges = (context: ChangeContext, ids: string[]): Promise<StoredChange[]> =>
+  readEntries(context, context.history, {}, { ids });
+
+async function takeBack(context: ChangeContext, change: PastChange): Promise<Plan> {
   const { subjects, before } = change.record;
   const current = await inspectCurrentState(context, before.accounts, subjects.accounts ?? [], subjects.profiles ?? []);
 
@@ -28,14 +39,51 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
   const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop)] : [];
   const plan = await withGrantsMadePermanent(context, combinePlans(restore, ...drops, ...deleteProfiles));
-  return { ...plan, subjects: { ...plan.subjects, undoes: id } };
+  return { ...plan, subjects: { ...plan.subjects, undoes: change.id } };
+}
+
+async function undo(context: ChangeContext, id: string): Promise<Plan> {
+  const stored = await readEntry(context, context.history, id);
+  if (stored && isMark(stored)) {
+    const ids = (await readReviewedBy(context, context.history, id)).map((row) => row.id);
+    return planUndoMark(stored, await readChanges(context, ids));
+  }
+  const change = stored && asPastChange(stored, context.history);
+  if (!change)
+    throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
+  return takeBack(context, change);
+}
+
+/** Each of the changes will count as reverted, so one that cannot be taken back must not go along with the others. */
+async function revertSeveral(context: ChangeContext, ids: string[]): Promise<Plan> {
+  const found = await readChanges(context, ids);
+  const problems = [
+    ...notOutsideProblems(ids, found),
+    ...found
+      .filter(({ entry }) => !entry.undoable)
+      .map(({ entry }) => ({ message: `“${entry.title}” cannot be reverted. Leave it out.` })),
+  ];
+  if (problems.length > 0) return makePlan({ title: 'Revert', problems });
+  const changes = found.flatMap((stored) => asPastChange(stored, context.history) ?? []);
+  const plan = await takeBack(context, combineChanges(changes));
+  const titles = changes.map(({ title }) => title);
+  return {
+    ...plan,
+    subjects: { ...plan.subjects, undoes: changes.map(({ id }) => id) },
+    notices: [...listNotice('several-reverted', 'This takes back these outside changes:', titles), ...plan.notices],
+  };
 }
 
 export const historyChanges = {
   'history.setup': defineChange(noFields, async (context) =>
     planHistorySetup(context, await readInstalledHistory(context.db, HISTORY_SCHEMA)),
   ),
-  'history.undo': defineChange(z.object({ id: z.string().regex(/^[0-9a-f]{32}$/) }), (context, { id }) =>
-    undo(context, id),
+  'history.undo': defineChange(z.object({ id: z.union([changeId, changeIds]) }), (context, { id }) => {
+    const ids = [...new Set([id].flat())];
+    return ids.length > 1 ? revertSeveral(context, ids) : undo(context, firstOf(ids));
+  }),
+  'history.expect': defineChange(
+    z.object({ ids: changeIds, reason: z.string().trim().max(1000, 'Use at most 1,000 characters.') }),
+    async (context, { ids, reason }) => planMarkAsExpected(ids, await readChanges(context, ids), reason),
   ),
 };

@@ -2,7 +2,10 @@ import { powersOf } from '@/lib/identity/access/powers';
 import { canConnect } from '@/lib/identity/accounts/barred';
 import { readFindings, type FindingsReport } from '@/lib/reports/findings/inspect';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
-import { listHistory, MOST_EXPORTED, type HistoryLookup, type HistoryPage } from '@/lib/state/history/inspect';
+import { listHistory, MOST_EXPORTED, type HistoryPage } from '@/lib/state/history/inspect';
+import type { HistoryLookup } from '@/lib/state/history/inspect-scope';
+import { readWatching } from '@/lib/state/watch/inspect-watching';
+import type { Watching } from '@/lib/state/watch/watching';
 import { readInventory } from '@/lib/changes/least-privilege/inspect';
 import { compareAccounts, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
@@ -26,6 +29,9 @@ export interface AuditReport {
   unused: Unused;
   findings: FindingsReport;
   changes: HistoryLookup<HistoryPage>;
+  watching: Watching;
+  /** These outside changes widen access and have no review, whatever their date. */
+  unreviewed: HistoryLookup<HistoryPage>;
 }
 
 export async function readReport(
@@ -54,5 +60,7 @@ export async function readReport(
     unused: await readUnused(context, principals),
     findings: await readFindings(context, { mostOfAKind: Infinity, alreadyRead: inventory }),
     changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),
+    watching: await readWatching(context, history),
+    unreviewed: await listHistory(context, history, { show: 'widening' }, MOST_EXPORTED),
   };
 }

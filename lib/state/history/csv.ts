@@ -1,5 +1,6 @@
 import { toCsv } from '@/lib/base/util/csv';
 import type { HistoryEntry } from './entry';
+import { outsideLines, probableAuthor } from './outside-words';
 
 const COLUMNS = [
   'time_utc',
@@ -19,26 +20,24 @@ const COLUMNS = [
   'undone_by',
 ];
 
+/** An outside change and a mark ran no statement, and each gets one row without any. */
+function stepCells(entry: HistoryEntry): (string | number)[][] {
+  if (entry.steps.length === 0) return [['', '', '', outsideLines(entry).join('\n'), '']];
+  return entry.steps.map(({ sql, state, warnings, error = '' }, index) => [
+    index + 1,
+    sql,
+    state,
+    warnings.join('\n'),
+    error,
+  ]);
+}
+
 export function historyCsv(entries: HistoryEntry[]): string {
-  const rows = entries.flatMap(
-    ({ id, startedAt, server, operator, source, title, reason, status, steps, leftOut, undoneBy = '' }) =>
-      steps.map(({ sql, state, warnings, error = '' }, index) => [
-        startedAt,
-        server,
-        operator,
-        source,
-        title,
-        reason.trim(),
-        status,
-        index + 1,
-        sql,
-        state,
-        warnings.join('\n'),
-        error,
-        id,
-        leftOut,
-        undoneBy,
-      ]),
-  );
+  const rows = entries.flatMap((entry) => {
+    const { id, startedAt, server, source, title, reason, status, leftOut, undoneBy = '', outside } = entry;
+    const operator = outside ? (probableAuthor(outside) ?? '') : entry.operator;
+    const change = [startedAt, server, operator, source, title, reason.trim(), status];
+    return stepCells(entry).map((step) => [...change, ...step, id, leftOut, undoneBy]);
+  });
   return toCsv([COLUMNS, ...rows]);
 }

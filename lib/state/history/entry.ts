@@ -1,4 +1,27 @@
-import type { Notice, Outcome, StepOutcome } from '@/lib/base/plan/plan';
+import type { Comparison, Notice, Outcome, StepOutcome } from '@/lib/base/plan/plan';
+
+/** A review is the later change that reverted an outside change, or marked it as expected. */
+export interface Review {
+  verdict: 'reverted' | 'expected';
+  id: string;
+  operator: string;
+  at: string;
+  reason: string;
+  /** The revert left out this many parts. */
+  leftOut: number;
+}
+
+/** The watcher knows this much of a change that was made with another tool. */
+export interface Outside {
+  /** The change was made between these two samples. */
+  notBefore: string;
+  seenAt: string;
+  widens: boolean;
+  probablyBy: string[];
+  review?: Review;
+  /** This says why the operator may not mark it as expected, if they may not. */
+  cannotMark?: string;
+}
 
 export interface HistoryRow {
   id: string;
@@ -11,8 +34,9 @@ export interface HistoryRow {
   status: Outcome['status'];
   /** This many parts of the request were left out. */
   leftOut: number;
-  /** This is the id of the change that took this one back. */
+  /** This is the id of the change that took this one back, unless that was undone in turn. */
   undoneBy?: string;
+  outside?: Outside;
 }
 
 export interface HistoryEntry extends HistoryRow {
@@ -23,4 +47,11 @@ export interface HistoryEntry extends HistoryRow {
   mayHaveBegun?: number;
   /** The change ran on the server with this server_uuid. */
   serverId: string;
+  /** An outside change has these in place of steps. */
+  differences?: Comparison[];
 }
+
+export const isUnreviewed = ({ outside }: HistoryRow): boolean => !!outside && !outside.review;
+
+/** One mark or revert takes at most this many outside changes. */
+export const MOST_REVIEWED = 1000;

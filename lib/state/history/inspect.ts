@@ -1,22 +1,19 @@
-import { and, count, desc, eq, gte, inArray, isNull, lte, or, sql, type Column, type SQL } from 'drizzle-orm';
-import { Failure, unlessDenied } from '@/db/failure';
+import { and, count, desc, eq, gte, inArray, lt, lte, or, sql, type SQL } from 'drizzle-orm';
+import { Failure } from '@/db/failure';
 import { PROGRESS_VERSION } from '@/db/history/migrations';
-import { countLeftOut } from '@/lib/base/plan/left-out';
-import { escapePattern } from '@/lib/base/util/like';
-import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
-import { accountKey } from '@/lib/base/mysql/names/account';
+import { outsideChangesTable } from '@/db/watch/outside';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { holdsOnSystemSchema } from '@/lib/base/mysql/server/operator';
-import type { Notice, Outcome, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
-import { contains } from '@/lib/base/util/contains';
-import { isDate } from '@/lib/base/util/dates';
+import { countLeftOut } from '@/lib/base/plan/left-out';
+import type { Outcome, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
 import { keyBy, pageWithin } from '@/lib/base/util/lists';
-import type { Lookup } from '@/lib/base/util/lookup';
 import type { ChangeHistory } from './change-history';
+import { differencesBetween } from './differences';
 import type { HistoryEntry, HistoryRow } from './entry';
+import { isReviewKey, readReviews } from './inspect-later';
+import { readVisible, type HistoryLookup, type Query, type Scope } from './inspect-scope';
 import { recentChanges } from './recent';
-import { namesOf, withHistory, type HistoryStore } from './store';
-import { undoKey } from './subject';
+import type { HistoryStore } from './store';
+import { parseNotices } from './stored-notices';
 import { parseUndoRecord, type PastChange, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
 
@@ -31,59 +28,7 @@ export interface HistoryPage {
   needsUpgrade: boolean;
 }
 
-type Query = Record<string, string | undefined>;
-
-/** An operator sees their own changes, and others' as far as MySQL would show the same accounts and profiles. */
-async function visibleTo(context: Context, { db, tables, shared }: HistoryStore): Promise<SQL | undefined> {
-  const { changes, serverNames } = tables;
-  const earlierIds = db.orm
-    .select({ id: serverNames.serverId })
-    .from(serverNames)
-    .where(inArray(serverNames.name, namesOf(context.server)));
-  const others = and(
-    holdsOnSystemSchema(context.operator, 'SELECT') ? sql`TRUE` : eq(changes.showsAccounts, false),
-    (await inspectFirewallContext(context)).status === 'denied' ? eq(changes.showsFirewall, false) : undefined,
-  );
-  return and(
-    shared ? inArray(changes.serverId, [context.server.id, ...(await earlierIds).map(({ id }) => id)]) : undefined,
-    or(eq(changes.operator, accountKey(context.operator.name)), others),
-  );
-}
-
-/** Finds the text in what a step shows, and not in the keys of its JSON. The first test only spares parsing every row. */
-function stepsContain(steps: Column, text: string): SQL {
-  const pattern = `%${escapePattern(text.toLowerCase())}%`;
-  return sql`(${contains(sql`${steps}`, JSON.stringify(text).slice(1, -1))}
-    AND JSON_SEARCH(LOWER(${steps}), 'one', ${pattern}, NULL, '$[*].sql', '$[*].summary') IS NOT NULL)`;
-}
-
-function matching(
-  { db, tables: { changes, outcomes, subjects } }: HistoryStore,
-  { id, q = '', status, subject, from, to }: Query,
-): SQL | undefined {
-  const hasStatus = or(
-    eq(outcomes.status, status as Outcome['status']),
-    status === 'unknown' ? isNull(outcomes.status) : undefined,
-  );
-  return and(
-    id ? eq(changes.id, id) : undefined,
-    q.trim()
-      ? or(
-          contains(sql`CONCAT_WS(' ', ${changes.operator}, ${changes.title}, ${changes.reason})`, q.trim()),
-          stepsContain(changes.steps, q.trim()),
-        )
-      : undefined,
-    status ? hasStatus : undefined,
-    isDate(from) ? gte(changes.startedAt, from) : undefined,
-    isDate(to) ? lte(changes.startedAt, `${to} 23:59:59.999`) : undefined,
-    subject
-      ? inArray(
-          changes.id,
-          db.orm.select({ id: subjects.changeId }).from(subjects).where(eq(subjects.subject, subject)),
-        )
-      : undefined,
-  );
-}
+export type NoHistory = Exclude<HistoryLookup<unknown>['status'], 'found'>;
 
 function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
   const { id, startedAt, server, operator, source, title, reason } = changes;
@@ -99,35 +44,42 @@ function rowColumns({ tables: { changes, outcomes } }: HistoryStore) {
   };
 }
 
-/** Adds to each row the id of the change that took it back, if one did. */
-async function withUndoneBy<Row extends { id: string }>(
-  { db, tables: { subjects, outcomes } }: HistoryStore,
-  rows: Row[],
-): Promise<(Row & Pick<HistoryRow, 'undoneBy'>)[]> {
-  const keys = rows.map(({ id }) => undoKey(id));
-  const undos = await db.orm
-    .select({ key: subjects.subject, id: subjects.changeId })
-    .from(subjects)
-    .innerJoin(outcomes, eq(outcomes.changeId, subjects.changeId))
-    .where(and(inArray(subjects.subject, keys), eq(outcomes.status, 'applied')));
-  const byKey = keyBy(undos, ({ key }) => key);
-  return rows.map((row) => ({ ...row, undoneBy: byKey.get(undoKey(row.id))?.id }));
+/** The changes of one sample have the same time, so the id keeps their order the same from page to page. */
+const newestFirst = ({ tables: { changes } }: HistoryStore): SQL[] => [desc(changes.startedAt), desc(changes.id)];
+
+async function readOutsideRows({ db, tables: { changes }, schema }: HistoryStore, ids: string[]) {
+  if (ids.length === 0) return [];
+  const outside = outsideChangesTable(schema);
+  const { notBefore, seenAt, widens, probablyBy } = outside;
+  const { id, showsAccounts, showsFirewall } = changes;
+  return db.orm
+    .select({ id, notBefore, seenAt, widens, probablyBy, showsAccounts, showsFirewall })
+    .from(outside)
+    .innerJoin(changes, eq(changes.id, outside.changeId))
+    .where(inArray(outside.changeId, ids));
 }
 
-/** With `write-only`, the operator may add to history, but not read it. */
-export type HistoryLookup<Value> = Lookup<Value> | { status: 'write-only'; value?: undefined };
-export type NoHistory = Exclude<HistoryLookup<unknown>['status'], 'found'>;
-
-async function readVisible<Value>(
-  context: Context,
-  history: ChangeHistory,
-  query: Query,
-  read: (store: HistoryStore, where: SQL | undefined) => Promise<Value>,
-): Promise<HistoryLookup<Value>> {
-  const reading = withHistory(context, history, async (store) =>
-    read(store, and(await visibleTo(context, store), matching(store, query))),
-  );
-  return (await unlessDenied(reading)) ?? { status: 'write-only' };
+/** Adds to each row what has become of it, and what the watcher knows if it is an outside change. */
+async function completed<Row extends { id: string; source: string }>(
+  scope: Scope,
+  rows: Row[],
+): Promise<(Row & Pick<HistoryRow, 'undoneBy' | 'outside'>)[]> {
+  const { store, cannotChange } = scope;
+  const ids = rows.map(({ id }) => id);
+  const reviewOf = await readReviews(store, ids, scope);
+  const outsideIds = rows.filter(({ source }) => source === 'outside').map(({ id }) => id);
+  const watched = keyBy(await readOutsideRows(store, outsideIds), ({ id }) => id);
+  return rows.map((row) => {
+    const review = reviewOf(row.id);
+    const undoneBy = review?.verdict === 'reverted' ? review.id : undefined;
+    const found = watched.get(row.id);
+    if (!found) return { ...row, undoneBy };
+    const { id, showsAccounts, showsFirewall, probablyBy, ...facts } = found;
+    const cannotMark =
+      (showsAccounts ? cannotChange.accounts : undefined) ?? (showsFirewall ? cannotChange.firewall : undefined);
+    const outside = { ...facts, probablyBy: JSON.parse(probablyBy) as string[], review, cannotMark };
+    return { ...row, undoneBy, outside };
+  });
 }
 
 export function listHistory(
@@ -136,7 +88,8 @@ export function listHistory(
   query: Query,
   pageSize = PAGE_SIZE,
 ): Promise<HistoryLookup<HistoryPage>> {
-  return readVisible(context, history, query, async (store, where) => {
+  return readVisible(context, history, query, async (scope) => {
+    const { store, where } = scope;
     const { changes, outcomes } = store.tables;
     const joined = eq(outcomes.changeId, changes.id);
     const [{ total } = { total: 0 }] = await store.db.orm
@@ -150,17 +103,12 @@ export function listHistory(
       .from(changes)
       .leftJoin(outcomes, joined)
       .where(where)
-      .orderBy(desc(changes.startedAt))
+      .orderBy(...newestFirst(store))
       .limit(pageSize)
       .offset((page - 1) * pageSize);
     const counted = found.map(({ notices, ...row }) => ({ ...row, leftOut: countLeftOut(parseNotices(notices)) }));
-    return {
-      rows: await withUndoneBy(store, counted),
-      total,
-      page,
-      pageSize,
-      needsUpgrade: store.version < PROGRESS_VERSION,
-    };
+    const needsUpgrade = store.version < PROGRESS_VERSION;
+    return { rows: await completed(scope, counted), total, page, pageSize, needsUpgrade };
   });
 }
 
@@ -184,49 +132,70 @@ async function readProgress({ db, tables: { progress }, version }: HistoryStore,
   };
 }
 
-function parseNotices(stored: string | null): Notice[] {
-  return (JSON.parse(stored ?? '[]') as Omit<Notice, 'code'>[]).map((notice) => ({
-    code: 'recorded-without-code',
-    ...notice,
-  }));
+export interface StoredChange {
+  entry: HistoryEntry;
+  record?: UndoRecord;
+  /** These decide who may see it. A change that is only in memory has none. */
+  shows?: { accounts: boolean; firewall: boolean };
 }
 
+/** These narrow a read in ways that no URL asks for. */
+export interface Range {
+  ids?: string[];
+  /** This is a time in UTC, as MySQL writes it. */
+  since?: string;
+  /** The read goes on after this row of an earlier one. */
+  after?: HistoryRow;
+  most?: number;
+}
+
+function within({ tables: { changes } }: HistoryStore, { ids, since, after }: Range): SQL | undefined {
+  const { id, startedAt } = changes;
+  return and(
+    ids && inArray(id, ids),
+    since ? gte(startedAt, since) : undefined,
+    after && and(lte(startedAt, after.startedAt), or(lt(startedAt, after.startedAt), lt(id, after.id))),
+  );
+}
+
+/** The entries come newest first. */
 export async function readEntries(
   context: Context,
   history: ChangeHistory,
   query: Query,
-): Promise<{ entry: HistoryEntry; record?: UndoRecord }[]> {
-  const { value: rows } = await readVisible(context, history, query, async (store, where) => {
+  range: Range = {},
+): Promise<StoredChange[]> {
+  const { value: rows } = await readVisible(context, history, query, async (scope) => {
+    const { store, where } = scope;
     const { changes, outcomes } = store.tables;
-    // The states are large, and only one entry at a time is undone.
-    const states = {
-      undoRecord: query.id ? changes.undoRecord : sql<null>`NULL`,
-      stateAfter: query.id ? outcomes.stateAfter : sql<null>`NULL`,
-    };
-    const columns = {
-      ...rowColumns(store),
-      serverId: changes.serverId,
-      steps: changes.steps,
-      results: outcomes.results,
-      notices: outcomes.notices,
-      ...states,
-    };
+    // The states are large. They are needed to undo a change, and to tell what an outside one was.
+    const needsStates = query.id || range.ids ? sql`TRUE` : eq(changes.source, 'outside');
     const found = await store.db.orm
-      .select(columns)
+      .select({
+        ...rowColumns(store),
+        serverId: changes.serverId,
+        steps: changes.steps,
+        showsAccounts: changes.showsAccounts,
+        showsFirewall: changes.showsFirewall,
+        results: outcomes.results,
+        notices: outcomes.notices,
+        undoRecord: sql<string | null>`IF(${needsStates}, ${changes.undoRecord}, NULL)`,
+        stateAfter: sql<string | null>`IF(${needsStates}, ${outcomes.stateAfter}, NULL)`,
+      })
       .from(changes)
       .leftJoin(outcomes, eq(outcomes.changeId, changes.id))
-      .where(where)
-      .orderBy(desc(changes.startedAt))
-      .limit(MOST_EXPORTED + 1);
+      .where(and(where, within(store, range)))
+      .orderBy(...newestFirst(store))
+      .limit(range.most ?? MOST_EXPORTED + 1);
     return Promise.all(
-      (await withUndoneBy(store, found)).map(async (row) => ({
+      (await completed(scope, found)).map(async (row) => ({
         ...row,
         ...(row.results ? { results: JSON.parse(row.results) as StepResult[] } : await readProgress(store, row.id)),
       })),
     );
   });
   if (!rows) throw new Failure('invalid', 'There is no history that you can read.');
-  return rows.map(({ steps, results, undoRecord, stateAfter, ...row }) => {
+  return rows.map(({ steps, results, undoRecord, stateAfter, showsAccounts, showsFirewall, ...row }) => {
     const notices = parseNotices(row.notices);
     const record = undoRecord ? parseUndoRecord(undoRecord, stateAfter) : undefined;
     const shown = (JSON.parse(steps) as ShownStep[]).map((step, index): StepOutcome => ({
@@ -235,12 +204,14 @@ export async function readEntries(
     }));
     return {
       record,
+      shows: { accounts: showsAccounts, firewall: showsFirewall },
       entry: {
         ...row,
         steps: shown,
         notices,
         leftOut: countLeftOut(notices),
         undoable: !!record && row.status !== 'failed' && isUndoable(record),
+        ...(row.outside && record?.after && { differences: differencesBetween(record.before, record.after) }),
       },
     };
   });
@@ -251,7 +222,7 @@ export async function readEntry(
   context: Context,
   history: ChangeHistory,
   id: string,
-): Promise<{ entry: HistoryEntry; record?: UndoRecord } | undefined> {
+): Promise<StoredChange | undefined> {
   const recent = recentChanges(context, history).find(({ entry }) => entry.id === id);
   const [stored] = await readEntries(context, history, { id }).catch((error: unknown) => {
     if (recent) return [];
@@ -261,14 +232,27 @@ export async function readEntry(
   return recent && stored?.entry.status !== recent.entry.status ? recent : stored;
 }
 
-export async function readUndoRecord(
-  context: Context,
-  history: ChangeHistory,
-  id: string,
-): Promise<PastChange | undefined> {
-  const { entry, record } = (await readEntry(context, history, id)) ?? {};
-  return (
-    entry &&
-    record && { id, record, title: entry.title, serverId: entry.serverId, credentials: history.credentials.get(id) }
-  );
+export function asPastChange({ entry, record }: StoredChange, history: ChangeHistory): PastChange | undefined {
+  const { id, title, serverId } = entry;
+  return record && { id, record, title, serverId, credentials: history.credentials.get(id) };
+}
+
+/** Returns the outside changes that this entry reverted or marked as expected, as far as the operator may see them. */
+export async function readReviewedBy(context: Context, history: ChangeHistory, id: string): Promise<HistoryRow[]> {
+  const { value = [] } = await readVisible(context, history, { show: 'outside' }, async (scope) => {
+    const { store, where } = scope;
+    const { changes, outcomes, subjects } = store.tables;
+    const reviewed = store.db.orm
+      .select({ id: sql`SUBSTRING_INDEX(${subjects.subject}, ':', -1)` })
+      .from(subjects)
+      .where(and(eq(subjects.changeId, id), isReviewKey(subjects.subject)));
+    const found = await store.db.orm
+      .select(rowColumns(store))
+      .from(changes)
+      .leftJoin(outcomes, eq(outcomes.changeId, changes.id))
+      .where(and(where, inArray(changes.id, reviewed)))
+      .orderBy(...newestFirst(store));
+    return (await completed(scope, found)).map((row) => ({ ...row, leftOut: 0 }));
+  });
+  return value;
 }

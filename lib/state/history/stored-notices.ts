@@ -1,0 +1,9 @@
+import type { Notice } from '@/lib/base/plan/plan';
+
+/** Release 0.1.0 stored its notices without codes. */
+export function parseNotices(stored: string | null): Notice[] {
+  return (JSON.parse(stored ?? '[]') as Omit<Notice, 'code'>[]).map((notice) => ({
+    code: 'recorded-without-code',
+    ...notice,
+  }));
+}
