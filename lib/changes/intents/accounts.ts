@@ -36,7 +36,7 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   return withGrantsKeptInEffect(context, source ? await withClonedAccount(context, plan, source, defaultRoles) : plan);
 }
 
-export async function planDropping(context: Context, accounts: AccountName[]): Promise<Plan> {
+export async function planDropping(context: Context, accounts: AccountName[], keepsProfiles = false): Promise<Plan> {
   const { db } = context;
   const dependents = await inspectDependents(db, accounts);
   const plan = planDropAccounts(accounts, context, await inspectAccounts(db, accounts), dependents);
@@ -55,8 +55,8 @@ export async function planDropping(context: Context, accounts: AccountName[]): P
     accounts,
   );
   const warned = withLostDefinerNotice(settled, await readOldEvents(db), accounts);
-  const whole = await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts);
-  return withMembers(whole, graph);
+  const ended = withEndedMemberships(warned, graph, accounts);
+  return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }
 
 export const accountChanges = {

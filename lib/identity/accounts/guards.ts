@@ -29,19 +29,20 @@ export function missingProblems(names: readonly AccountName[], known: KnownAccou
 
 /** Returns why these existing accounts are out of this operator's reach, if they are. */
 export function reachProblems(
-  { operator }: PlanContext,
+  { operator, mayChangeSystemAccounts }: PlanContext,
   names: readonly AccountName[],
   known: KnownAccounts,
 ): Problem[] {
+  const guarded = mayChangeSystemAccounts ? [] : names;
   const system = holds(operator, 'SYSTEM_USER')
     ? []
     : names.filter((name) => known?.get(accountKey(name))?.holdsSystemUser);
   return [
     ...problemFor(
-      names.filter(isReserved),
+      guarded.filter(isReserved),
       (who) => `The server depends on ${who}. Portcullis does not change a system account.`,
     ),
-    ...names
+    ...guarded
       .filter(providerOf)
       .slice(0, 1)
       .map((name) => ({

@@ -38,6 +38,8 @@ export interface PastChange {
   record: UndoRecord;
   /** The change ran on the server with this server_uuid. */
   serverId?: string;
+  /** The watcher found the change, which was made with another tool. */
+  isOutside?: boolean;
 }
 
 /** Release 0.1.0 recorded a role's plugin, and not a profile's matching, which was exact. */

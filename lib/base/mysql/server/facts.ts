@@ -52,4 +52,6 @@ export interface ServerFacts extends Quirks {
 export interface PlanContext {
   server: ServerFacts;
   operator: Operator;
+  /** Only the revert of an outside change may touch a system account, which would otherwise be the place to hide one. */
+  mayChangeSystemAccounts?: boolean;
 }
