@@ -36,6 +36,8 @@ interface TableProps<Row> {
     keys: ReadonlySet<string>;
     onChange(keys: Set<string>): void;
     whyNot?(row: NoInfer<Row>): string | undefined;
+    /** This names a row's checkbox, where its key means nothing to a reader. */
+    labelOf?(row: NoInfer<Row>): string;
   };
 }
 
@@ -119,7 +121,11 @@ export function Table<Row>({
               <tr key={keyOf(row)}>
                 {selection && (
                   <td className="pr-0">
-                    {checkbox(`Select ${keyOf(row)}`, selectable([row]), selection.whyNot?.(row))}
+                    {checkbox(
+                      `Select ${(selection.labelOf ?? keyOf)(row)}`,
+                      selectable([row]),
+                      selection.whyNot?.(row),
+                    )}
                   </td>
                 )}
                 {columns.map(({ heading, cell, className, isLong, keepsHeading }) => (
