@@ -106,6 +106,14 @@ connecting(program, 'findings')
   )
   .action(async (options) => (await import('./findings')).findings(options));
 
+connecting(program, 'history')
+  .description('list the recorded changes, newest first')
+  .option('--outside', 'only those that were made with other tools')
+  .option('--since <time>', 'such as 30m, 8h or 7d, or a day in UTC such as 2026-01-31')
+  .option('--json', 'print it as JSON')
+  .addHelpText('after', '\nExample:\n  portcullis history --outside --since 7d')
+  .action(async (options) => (await import('./history')).historyCommand(options));
+
 confirming(connecting(program, 'grant-role'))
   .description('grant a role, active at sign-in, for good or for a time')
   .argument('<role>', 'name or name@host')
