@@ -15,6 +15,9 @@ export interface Watcher {
 const MISSED_SAMPLES = 3;
 const GRACE_SECONDS = 10;
 
-export function hasStopped({ secondsSinceSample, everySeconds }: Watcher): boolean {
+export function hasStopped({
+  secondsSinceSample,
+  everySeconds,
+}: Pick<Watcher, 'secondsSinceSample' | 'everySeconds'>): boolean {
   return secondsSinceSample > everySeconds * MISSED_SAMPLES + GRACE_SECONDS;
 }
