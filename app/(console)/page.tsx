@@ -1,8 +1,10 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { withCache } from '@/app/_server/large-reads';
+import { attempt } from '@/app/_server/session';
 import { FindingList } from '@/components/findings/finding-list';
 import { RecentBlocksList } from '@/components/firewall/recent-blocks';
+import { UnreviewedChanges } from '@/components/history/unreviewed-changes';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
@@ -14,16 +16,31 @@ import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { PAGES } from '@/lib/navigation/paths';
+import { listHistory } from '@/lib/state/history/inspect';
 import { historyStatus } from '@/lib/state/history/store';
 
 export const metadata: Metadata = { title: 'Findings' };
+
+/** The findings must stay in view, however many outside changes wait. */
+const MOST_UNREVIEWED = 4;
 
 export default consolePage(PAGES.findings, async (context) => {
   const report = await unlessDenied(withCache(context, (cache) => readFindings(context, { cache })));
   const history = await historyStatus(context, runtime().history);
   const { value: firewall } = await detectFirewall(context);
+  // A store that is out of reach must not take the findings down with it.
+  const unreviewed = await attempt(() =>
+    listHistory(context, runtime().history, { show: 'widening' }, MOST_UNREVIEWED),
+  );
   return (
     <div className="mx-auto max-w-5xl">
+      {unreviewed.ok ? (
+        unreviewed.value.status === 'found' && <UnreviewedChanges {...unreviewed.value.value} />
+      ) : (
+        <Callout tone="warning" className="mb-5">
+          Changes made outside Portcullis could not be read. {unreviewed.message}
+        </Callout>
+      )}
       {firewall && (
         <RecentBlocksList
           initial={await readRecentBlocks(context)}

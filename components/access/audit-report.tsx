@@ -6,7 +6,11 @@ import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { describeAccess, timeLeft, utcTime } from '@/lib/identity/temporary/access';
 import { count } from '@/lib/base/util/words';
+import type { HistoryRow } from '@/lib/state/history/entry';
+import { authorOf, betweenSamples, describeReview } from '@/lib/state/history/outside-words';
+import { describeWatching } from '@/lib/state/watch/watching';
 import { ReportControls } from './report-controls';
+
 interface PartProps {
   title: string;
   note?: string;
@@ -77,23 +81,47 @@ function UnusedPart({ unused }: Pick<AuditReport, 'unused'>): ReactNode {
   );
 }
 
-function ChangesPart({ changes, from, to }: Pick<AuditReport, 'changes' | 'from' | 'to'>): ReactNode {
-  const { rows = [], total = 0 } = changes.value ?? {};
-  const whyNone =
-    changes.status === 'missing'
-      ? 'History is off on this server, so they are not known.'
-      : 'You cannot read history, so they are not known.';
+type Changes = AuditReport['changes'];
+
+const whyUnknown = ({ status }: Changes): string =>
+  status === 'missing'
+    ? 'History is off on this server, so they are not known.'
+    : 'You cannot read history, so they are not known.';
+
+function ifCut({ value: page }: Changes): string {
+  return page && page.total > page.rows.length ? ` These are the latest ${page.rows.length} of ${page.total}.` : '';
+}
+
+function UnreviewedPart({ unreviewed, watching }: Pick<AuditReport, 'unreviewed' | 'watching'>): ReactNode {
+  const none = 'since' in watching ? 'None is recorded.' : 'They are not known.';
+  return (
+    <Part
+      title="Unreviewed outside changes that widen access"
+      note={describeWatching(watching) + ifCut(unreviewed)}
+      headings={['When', 'Who', 'What']}
+      rows={(unreviewed.value?.rows ?? []).map((row) => [
+        row.outside ? betweenSamples(row.outside) : row.startedAt,
+        authorOf(row),
+        row.title,
+      ])}
+      empty={unreviewed.value ? none : whyUnknown(unreviewed)}
+    />
+  );
+}
+
+function whatChanged({ title, reason, status, leftOut, undoneBy, outside }: HistoryRow): string {
+  if (outside) return `${title} (outside Portcullis). ${describeReview(outside)}`;
+  return `${title}${status === 'applied' ? '' : ` (${status})`}${leftOut > 0 ? ` (${leftOut} left out)` : ''}${undoneBy ? ' (undone)' : ''}${reason && `. Reason: ${reason}`}`;
+}
+
+function ChangesPart({ changes, watching, from, to }: AuditReport): ReactNode {
   return (
     <Part
       title={`Changes from ${from} to ${to}`}
-      note={`Only changes that were made through Portcullis are recorded.${total > rows.length ? ` These are the latest ${rows.length} of ${total}.` : ''}`}
+      note={describeWatching(watching) + ifCut(changes)}
       headings={['When (UTC)', 'Who', 'What']}
-      rows={rows.map(({ startedAt, operator, title, reason, status, leftOut, undoneBy }) => [
-        startedAt.slice(0, 19),
-        operator,
-        `${title}${status === 'applied' ? '' : ` (${status})`}${leftOut > 0 ? ` (${leftOut} left out)` : ''}${undoneBy ? ' (undone)' : ''}${reason && `. Reason: ${reason}`}`,
-      ])}
-      empty={changes.value ? 'None.' : whyNone}
+      rows={(changes.value?.rows ?? []).map((row) => [row.startedAt.slice(0, 19), authorOf(row), whatChanged(row)])}
+      empty={changes.value ? 'None is recorded.' : whyUnknown(changes)}
     />
   );
 }
@@ -153,6 +181,7 @@ export function AuditReportView({
             describeAccess(access),
           ])}
         />
+        <UnreviewedPart {...report} />
         <UnusedPart unused={report.unused} />
         <Part
           title="Findings"

@@ -10,16 +10,16 @@ import { count } from '@/lib/base/util/words';
 
 const MOST_LINES = 40;
 
-export function markedLines(all: string[], mark: string): ReactNode {
+export function markedLines(all: string[], mark: string, most = MOST_LINES): ReactNode {
   return (
     all.length > 0 && (
       <ul className="space-y-0.5 font-mono text-xs wrap-anywhere">
-        {all.slice(0, MOST_LINES).map((line, index) => (
+        {all.slice(0, most).map((line, index) => (
           <li key={index} className={clsx('rounded px-1.5 py-0.5', mark)}>
             {line}
           </li>
         ))}
-        {all.length > MOST_LINES && <li className="px-1.5 text-muted">and {all.length - MOST_LINES} more</li>}
+        {all.length > most && <li className="px-1.5 text-muted">and {all.length - most} more</li>}
       </ul>
     )
   );
@@ -46,9 +46,19 @@ function includeColumn({ subjects, onChange }: LeaveOut): Column<Comparison> {
   };
 }
 
-export function ComparisonView({ headings, rows, leaveOut }: SideBySide & { leaveOut?: LeaveOut }): ReactNode {
+interface ComparisonProps extends SideBySide {
+  leaveOut?: LeaveOut;
+  /** Every line is shown, because no SQL beside the comparison tells the rest. */
+  whole?: boolean;
+}
+
+export function ComparisonView({ headings, rows, leaveOut, whole }: ComparisonProps): ReactNode {
   const marked = (subject: string, lines: string[], mark: string): ReactNode =>
-    markedLines(lines, leaveOut?.subjects.includes(subject) ? 'text-muted line-through' : mark);
+    markedLines(
+      lines,
+      leaveOut?.subjects.includes(subject) ? 'text-muted line-through' : mark,
+      whole ? Infinity : MOST_LINES,
+    );
   const box = useRef<HTMLDivElement>(null);
   const [isCut, setCut] = useState(false);
   useEffect(() => {

@@ -37,6 +37,7 @@ const gravestFirst = (notices: Notice[]): Notice[] =>
 
 function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idleText?: string): string | undefined {
   if (!preview) return idleText;
+  if (preview.remark) return 'No statement runs. This only adds an entry to history.';
   if (!nothingToDo) return problems.find(({ path }) => path)?.message;
   return preview.notices.some((notice) => notice.drift || isLeftOut(notice))
     ? 'Nothing can be run.'
@@ -59,12 +60,12 @@ export function PlanPanel({
   useEffect(() => {
     if (lastFailure) report.current?.scrollIntoView({ block: 'nearest' });
   }, [lastFailure]);
-  const { steps = [], notices = [] } = preview ?? {};
+  const { steps = [], notices = [], remark } = preview ?? {};
   const blocking = [
     ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
   ];
   const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
-  const nothingToDo = !stale && !failure && steps.length === 0 && problems.length === 0;
+  const nothingToDo = !stale && !failure && steps.length === 0 && !remark && problems.length === 0;
   const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText);
   // The preview of a narrowing is always taller than its dialog, so its warnings come first and its button stays in view.
   const isTall = !!alsoKeep;

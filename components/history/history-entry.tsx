@@ -9,7 +9,8 @@ import { Time } from '@/components/ui/time';
 import { changePath, PAGES } from '@/lib/navigation/paths';
 import { countRan } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
-import type { HistoryEntry } from '@/lib/state/history/entry';
+import type { HistoryEntry, HistoryRow } from '@/lib/state/history/entry';
+import { ChangeTable } from './history-list';
 import { StatusBadge } from './status-badge';
 
 function howFar({ steps, mayHaveBegun }: HistoryEntry): string {
@@ -19,14 +20,20 @@ function howFar({ steps, mayHaveBegun }: HistoryEntry): string {
   return `When it was last recorded, ${ran}, and the next ${next} may have. Later ones ran only if history could no longer be written, in which case the log has the outcome.`;
 }
 
-export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode {
+/** `reviewed` are the outside changes that the entry reverted, or marked as expected. */
+export function HistoryEntryView({ entry, reviewed }: { entry: HistoryEntry; reviewed: HistoryRow[] }): ReactNode {
   const { id, title, status, steps } = entry;
+  const isMark = steps.length === 0 && reviewed.length > 0;
   const whyNoUndo =
     steps.find(({ irreversible }) => irreversible)?.irreversible ?? 'It left nothing that can be taken back.';
   return (
     <>
       <PageHeader title={title} parent={{ label: 'History', href: PAGES.history }} badges={<StatusBadge {...entry} />}>
-        <UndoButton id={id} title={title} unavailable={entry.undoable ? undefined : whyNoUndo} />
+        <UndoButton
+          id={id}
+          title={title}
+          unavailable={entry.undoable || (isMark && !entry.undoneBy) ? undefined : whyNoUndo}
+        />
       </PageHeader>
       <div className="mb-5 space-y-2 empty:hidden">
         <Notices notices={entry.notices} />
@@ -39,7 +46,11 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
               {howFar(entry)}
             </Callout>
           )}
-          <StepList steps={steps} scrolls={false} />
+          {steps.length > 0 ? (
+            <StepList steps={steps} scrolls={false} />
+          ) : (
+            <p className="text-muted">No statement ran. This entry only records a decision.</p>
+          )}
         </Card>
         <Card title="Details">
           <Facts
@@ -58,6 +69,11 @@ export function HistoryEntryView({ entry }: { entry: HistoryEntry }): ReactNode 
           />
         </Card>
       </div>
+      {reviewed.length > 0 && (
+        <Card flush className="mt-5" title="The outside changes that this is about">
+          <ChangeTable rows={reviewed} />
+        </Card>
+      )}
     </>
   );
 }

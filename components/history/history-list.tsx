@@ -1,10 +1,12 @@
 'use client';
 
+import clsx from 'clsx';
 import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ChangeButton } from '@/components/change/change-button';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
+import { Badge } from '@/components/ui/badge';
 import { ButtonLink } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Card } from '@/components/ui/card';
@@ -12,11 +14,14 @@ import { EmptyState } from '@/components/ui/empty-state';
 import { FilterBar, FilterSelect, SearchBox } from '@/components/ui/filters';
 import { Link } from '@/components/ui/link';
 import { Pager } from '@/components/ui/pager';
+import { SelectionBar } from '@/components/ui/selection-bar';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { HistoryRow } from '@/lib/state/history/entry';
+import { isUnreviewed, type HistoryRow } from '@/lib/state/history/entry';
+import { authorOf } from '@/lib/state/history/outside-words';
 import type { HistoryPage } from '@/lib/state/history/inspect';
 import { API, changePath, withParameters } from '@/lib/navigation/paths';
+import { MarkButton, RevertButton } from './review-buttons';
 import { STATUS_LABELS, StatusBadge } from './status-badge';
 
 const COLUMNS: Column<HistoryRow>[] = [
@@ -24,28 +29,39 @@ const COLUMNS: Column<HistoryRow>[] = [
     heading: 'Change',
     isLong: true,
     className: 'min-w-56 wrap-anywhere max-sm:order-first',
-    cell: ({ id, title }) => (
-      <Link href={changePath(id)} className="font-medium hover:text-accent hover:underline">
-        {title}
-      </Link>
+    cell: ({ id, title, outside }) => (
+      <>
+        <Link href={changePath(id)} className="mr-1 font-medium hover:text-accent hover:underline">
+          {title}
+        </Link>{' '}
+        {outside && <Badge tone="info">Outside Portcullis</Badge>}
+      </>
     ),
   },
   { heading: 'Time', className: 'w-44 text-muted max-sm:text-xs', cell: ({ startedAt }) => <Time value={startedAt} /> },
-  { heading: 'Operator', className: 'max-sm:mr-auto max-sm:text-xs', cell: ({ operator }) => operator },
+  {
+    heading: 'Operator',
+    className: 'max-sm:mr-auto max-sm:text-xs',
+    cell: (row) => <span className={clsx(row.outside && 'text-muted')}>{authorOf(row)}</span>,
+  },
   {
     heading: 'Reason',
     isLong: true,
     className: 'max-w-80 truncate text-muted max-sm:text-xs',
-    cell: ({ reason }) => reason,
+    cell: ({ reason, outside }) => outside?.review?.reason ?? reason,
   },
-  { heading: 'Outcome', className: 'w-44', cell: (row) => <StatusBadge {...row} /> },
+  { heading: 'Outcome', className: 'w-52', cell: (row) => <StatusBadge {...row} /> },
 ];
+
+export function ChangeTable({ rows }: { rows: HistoryRow[] }): ReactNode {
+  return <Table label="Changes" rows={rows} columns={COLUMNS} keyOf={({ id }) => id} empty={null} />;
+}
 
 /** Without history, the console still remembers an operator's latest changes. */
 export function RecentChanges({ rows }: { rows: HistoryRow[] }): ReactNode {
   return (
     <Card flush title="Your latest changes, until the console restarts">
-      <Table label="Changes" rows={rows} columns={COLUMNS} keyOf={({ id }) => id} empty={null} />
+      <ChangeTable rows={rows} />
     </Card>
   );
 }
@@ -53,8 +69,22 @@ export function RecentChanges({ rows }: { rows: HistoryRow[] }): ReactNode {
 const QUERY = {
   q: parseAsString.withDefault(''),
   status: parseAsString.withDefault(''),
+  show: parseAsString.withDefault(''),
   page: parseAsInteger.withDefault(1),
 };
+
+const KINDS = {
+  '': 'All changes',
+  portcullis: 'Made through Portcullis',
+  outside: 'Made outside Portcullis',
+  unreviewed: 'Unreviewed',
+  widening: 'Unreviewed, widening access',
+};
+
+function whyNotSelectable({ outside }: HistoryRow): string | undefined {
+  if (!outside) return 'Only changes made outside Portcullis are reviewed.';
+  return outside.review && 'This is reviewed already.';
+}
 
 interface HistoryListProps {
   initial: HistoryPage;
@@ -62,9 +92,15 @@ interface HistoryListProps {
 }
 
 export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
-  const [{ q, status, page }, setQuery] = useQueryStates(QUERY);
-  const filter = (change: { q?: string; status?: string }): void => void setQuery({ ...change, page: 1 });
-  const search = { q: useDebounced(q), status, subject };
+  const [{ q, status, show, page }, setQuery] = useQueryStates(QUERY);
+  const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
+  const clearSelection = (): void => setSelected(new Set());
+  const filter = (change: { q?: string; status?: string; show?: string }): void => {
+    // A selection must not hold changes that the filter now hides.
+    clearSelection();
+    void setQuery({ ...change, page: 1 });
+  };
+  const search = { q: useDebounced(q), status, show, subject };
   const {
     data = initial,
     failure,
@@ -96,7 +132,7 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
         </Callout>
       )}
       <FilterBar
-        values={{ q, status }}
+        values={{ q, status, show }}
         onChange={filter}
         actions={
           <ButtonLink
@@ -108,7 +144,8 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           </ButtonLink>
         }
       >
-        <SearchBox label="Search SQL, operator or reason" name="q" value={q} onChange={(q) => filter({ q })} />
+        <SearchBox label="Search account, SQL, operator or reason" name="q" value={q} onChange={(q) => filter({ q })} />
+        <FilterSelect label="Show" name="show" value={show} options={KINDS} onChange={(show) => filter({ show })} />
         <FilterSelect
           label="Outcome"
           name="status"
@@ -129,10 +166,27 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           columns={COLUMNS}
           keyOf={({ id }) => id}
           loading={loading}
-          empty={<EmptyState title={q || status ? 'No change matches' : 'No changes yet'} />}
+          empty={<EmptyState title={q || status || show ? 'No change matches' : 'No changes yet'} />}
+          selection={
+            data.rows.some(isUnreviewed)
+              ? { keys: selected, onChange: setSelected, whyNot: whyNotSelectable, labelOf: ({ title }) => title }
+              : undefined
+          }
         />
         {data.total > 0 && <Pager {...data} parameter="page" onPage={(page) => setQuery({ page })} />}
       </div>
+      {selected.size > 0 && (
+        <SelectionBar selected={selected.size} onClear={clearSelection}>
+          <RevertButton ids={[...selected]} onApplied={clearSelection} />
+          <MarkButton
+            ids={[...selected]}
+            unavailable={
+              data.rows.find(({ id, outside }) => selected.has(id) && outside?.cannotMark)?.outside?.cannotMark
+            }
+            onApplied={clearSelection}
+          />
+        </SelectionBar>
+      )}
     </>
   );
 }

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
 import { appliedLabel } from '@/lib/base/plan/left-out';
-import type { HistoryRow } from '@/lib/state/history/entry';
+import type { HistoryRow, Outside } from '@/lib/state/history/entry';
+import { reviewLabel } from '@/lib/state/history/outside-words';
 
 export const STATUS_LABELS = {
   applied: 'Applied',
@@ -11,11 +12,18 @@ export const STATUS_LABELS = {
 };
 const TONES = { applied: 'good', partial: 'warning', failed: 'danger', unknown: 'warning' } as const;
 
-export function StatusBadge({
-  status,
-  leftOut,
-  undoneBy,
-}: Pick<HistoryRow, 'status' | 'leftOut' | 'undoneBy'>): ReactNode {
+function ReviewBadges({ outside }: { outside: Outside }): ReactNode {
+  const { review, widens } = outside;
+  return (
+    <span className="inline-flex flex-wrap gap-1">
+      <Badge tone={!review || review.leftOut > 0 ? 'warning' : 'neutral'}>{reviewLabel(outside)}</Badge>
+      {widens && <Badge tone={review ? 'neutral' : 'danger'}>Widens access</Badge>}
+    </span>
+  );
+}
+
+export function StatusBadge({ status, leftOut, undoneBy, outside }: HistoryRow): ReactNode {
+  if (outside) return <ReviewBadges outside={outside} />;
   return (
     <span className="inline-flex flex-wrap gap-1">
       {status === 'applied' && leftOut > 0 ? (

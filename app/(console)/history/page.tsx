@@ -10,7 +10,7 @@ export default consolePage(PAGES.history, async (context, { query }) => (
   <>
     <PageHeader
       title={query.subject ? `History of ${query.subject.replace(/^\w+:/, '')}` : 'History'}
-      description="Changes made through Portcullis, newest first. Those made with other tools are not here."
+      description="Changes to accounts, roles and the firewall, newest first."
     />
     {await historyList(context, query)}
   </>
