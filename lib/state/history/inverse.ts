@@ -1,6 +1,6 @@
 import { pickSettings, sameSetting, SETTING_KEYS, type Settings } from '@/lib/identity/accounts/settings';
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { grantKey } from '@/lib/base/mysql/privileges/grant';
+import { GLOBAL, grantKey } from '@/lib/base/mysql/privileges/grant';
 import type { AccountState, ProfileState } from '@/lib/state/reconcile/state';
 import { keyBy } from '@/lib/base/util/lists';
 
@@ -64,5 +64,20 @@ function revertEach<State extends object>(reverts: Reverts<State>): Revert<State
   };
 }
 
-export const revertAccount: Revert<AccountState> = revertEach(ACCOUNT_REVERTS);
+/** A later partial revoke goes with its global privilege, and a later default role with its membership. */
+function withoutOrphans(reverted: AccountState, now: AccountState): AccountState {
+  const grants = new Set(reverted.grants.map(grantKey));
+  const held = new Set(reverted.roles.map(accountKey));
+  const revoked = new Set(now.roles.map(accountKey).filter((role) => !held.has(role)));
+  return {
+    ...reverted,
+    grants: reverted.grants.filter(
+      ({ scope, privilege }) => scope.level !== 'restriction' || grants.has(grantKey({ scope: GLOBAL, privilege })),
+    ),
+    defaultRoles: reverted.defaultRoles.filter((role) => !revoked.has(accountKey(role))),
+  };
+}
+
+export const revertAccount: Revert<AccountState> = (before, after, now) =>
+  withoutOrphans(revertEach(ACCOUNT_REVERTS)(before, after, now), now);
 export const revertProfile: Revert<ProfileState> = revertEach(PROFILE_REVERTS);

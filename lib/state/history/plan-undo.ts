@@ -3,15 +3,21 @@ import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings
 import { planDelete } from '@/lib/firewall/profiles/plan';
 import { findProfile } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { isSystem } from '@/lib/base/mysql/names/providers';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { listNotice, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, listNotice, makePlan, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
 import { toProfileState } from '@/lib/state/reconcile/inspect';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
 import { planReconcile } from '@/lib/state/reconcile/reconcile';
 import type { AccountState, ProfileState, State } from '@/lib/state/reconcile/state';
 import { revertAccount, revertProfile } from './inverse';
-import { mayBeAnotherAccount, withEarlierCredential, withPasswordsRestored } from './undo-passwords';
+import {
+  mayBeAnotherAccount,
+  withEarlierCredential,
+  withOutsideCredentialsReverted,
+  withPasswordsRestored,
+} from './undo-passwords';
 import { profileInQuestion, type PastChange } from './undo-record';
 import { ACCOUNTS, changedVersions, conflictsOf, PROFILES, type Versions } from './versions';
 import { describeTemporary, isWholeAccount } from '@/lib/identity/temporary/access';
@@ -49,6 +55,12 @@ function accountConflicts(versions: Versions<AccountState>, change: PastChange):
   ];
 }
 
+const undoTitle = ({ title, isOutside }: PastChange): string => {
+  if (!isOutside) return `Undo: ${title}`;
+  // Several changes that are reverted together have a count in place of a title.
+  return /^[\d,]+ outside changes$/.test(title) ? `Revert ${title}` : `Revert “${title}”`;
+};
+
 const END_UNSEEN =
   'How that change ended was never recorded, so this also takes back anything done to the same subjects since.';
 
@@ -71,6 +83,22 @@ export function renameBack(
   return wasRenamed ? { account: renamed.to, to: renamed.from } : undefined;
 }
 
+/** Returns what else changed in a renamed account, as a change under its new name. */
+function besidesRename(change: PastChange, account: AccountName): PastChange {
+  const { subjects, before, after = { accounts: [] } } = change.record;
+  const later = after.accounts.filter((state) => sameAccount(state, account));
+  const earlier = before.accounts.filter((state) => subjects.renamed && sameAccount(state, subjects.renamed.from));
+  const record = {
+    subjects: { accounts: [account] },
+    before: {
+      accounts: later.length > 0 ? earlier.map((state) => ({ ...state, ...nameOnly(account) })) : [],
+      profiles: [],
+    },
+    after: { accounts: later, profiles: [] },
+  };
+  return { ...change, record };
+}
+
 /** Renaming back keeps whatever the account has become since, so the plan lists those changes. */
 export function asUndoOfRename(
   rename: Plan,
@@ -83,11 +111,12 @@ export function asUndoOfRename(
   const now = current.states.find((state) => sameAccount(state, account));
   const conflicts =
     after && now ? accountConflicts({ label: accountLabel(account), before: after, after, now }, change) : [];
+  const { restore } = planUndo(context, besidesRename(change, account), current);
+  const notices = [...otherServerNotices(context, change), ...conflictNotices(conflicts)];
+  const first = rename.steps.length > 0 ? restore : makePlan({ title: restore.title });
   return {
-    ...rename,
-    title: `Undo: ${change.title}`,
+    ...combinePlans({ ...first, notices: [...notices, ...first.notices] }, rename),
     subjects: { ...rename.subjects, undoes: change.id },
-    notices: [...otherServerNotices(context, change), ...conflictNotices(conflicts), ...rename.notices],
   };
 }
 
@@ -160,6 +189,15 @@ function planDeletions(created: ProfileState[], { firewall, profiles }: CurrentS
   return profiles.filter((profile) => findProfile(created, profile)).map((profile) => planDelete(context, profile));
 }
 
+/** MySQL changes its own accounts at an upgrade, and a cloud changes its own at any time. */
+export function systemAccountNotices({ subjects }: Plan): Notice[] {
+  return listNotice(
+    'system-account-reverted',
+    'These have the names of system accounts. If an upgrade or a cloud provider made that change, reverting it can break the server:',
+    (subjects.accounts ?? []).filter(isSystem).map(accountLabel),
+  );
+}
+
 export interface UndoPlan {
   restore: Plan;
   /** The change created these accounts. */
@@ -186,12 +224,13 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
     accounts.flatMap((versions) => restoredAccount(versions, context, change) ?? []),
     current,
   );
-  const passwords = withPasswordsRestored(restored.accounts, change, current.states);
+  const withCredentials = change.isOutside ? withOutsideCredentialsReverted : withPasswordsRestored;
+  const passwords = withCredentials(restored.accounts, change, current.states);
   const wanted: State = {
     accounts: passwords.accounts,
     profiles: profiles.flatMap((versions) => restoredProfile(versions, current) ?? []),
   };
-  const restore = planReconcile(`Undo: ${change.title}`, context, wanted, current, {
+  const restore = planReconcile(undoTitle(change), context, wanted, current, {
     deletedProfiles: createdBy(profiles),
   });
 

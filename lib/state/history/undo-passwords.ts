@@ -50,3 +50,48 @@ export function withPasswordsRestored(
   }
   return { accounts: [...accounts.values()], leftOut };
 }
+
+export const PASSWORD_ADVICE =
+  'The earlier password cannot be put back, since no hash is kept. If the change was not meant, use Change password or Lock on the account’s page, and end its connections.';
+
+export function credentialDiffers(left: AccountState, right: AccountState): boolean {
+  const facts = ({ plugin, password, mapping, passwordSetAt }: AccountState): string =>
+    JSON.stringify([plugin, password, mapping, password === 'none' ? null : passwordSetAt]);
+  return facts(left) !== facts(right);
+}
+
+/** No hash is needed to return to no password, or to close an account whose password was removed: it is locked. */
+export function canRevertCredential(before: AccountState, after: AccountState): boolean {
+  return (
+    credentialDiffers(before, after) && (before.password === 'none' || !!before.mapping || after.password === 'none')
+  );
+}
+
+/** Does the same for an outside change, of which no process has the hashes. */
+export function withOutsideCredentialsReverted(
+  restored: AccountState[],
+  { record }: PastChange,
+  present: AccountState[],
+): { accounts: AccountState[]; leftOut: string[] } {
+  const accounts = keyBy(restored, accountKey);
+  const earlier = keyBy(record.before.accounts, accountKey);
+  const current = keyBy(present, accountKey);
+  const leftOut: string[] = [];
+  for (const after of record.after?.accounts ?? []) {
+    const key = accountKey(after);
+    const before = earlier.get(key);
+    const now = current.get(key);
+    if (!before || !now) continue;
+    const leave = (text: string): void => void leftOut.push(`${accountLabel(now)}: ${text}`);
+    if (before.factors.join() !== after.factors.join() && before.factors.join() !== now.factors.join())
+      leave('Its further factors. Only ALTER USER can change those.');
+    if (!credentialDiffers(before, after) || !credentialDiffers(before, now)) continue;
+    if (credentialDiffers(after, now)) {
+      // A password that was lost is what this very revert leaves.
+      if (now.password !== 'lost') leave('How it signed in before. That has been changed again since.');
+    } else if (canRevertCredential(before, after))
+      accounts.set(key, { ...(accounts.get(key) ?? now), ...credentialIn(before) });
+    else leave(PASSWORD_ADVICE);
+  }
+  return { accounts: [...accounts.values()], leftOut };
+}

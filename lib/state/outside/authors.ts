@@ -6,7 +6,7 @@ import { accountDifferences, changesMethod, type AccountDifference, type Observe
 const STATEMENTS = {
   grant: /^GRANT\b.*\bON\b/,
   grant_roles: /^GRANT\b/,
-  revoke_all: /^REVOKE ALL(?: PRIVILEGES)?, GRANT OPTION\b/,
+  revoke_all: /^REVOKE ALL(?: PRIVILEGES)?(?:, GRANT OPTION| ON \*\.\*) FROM\b/,
   revoke: /^REVOKE\b.*\bON\b/,
   revoke_roles: /^REVOKE\b/,
   create_user: /^CREATE USER\b/,
@@ -58,7 +58,7 @@ export interface OwnStatement {
 /** Each list has the kinds of statement that can make one part of the difference. */
 function causesOf(difference: AccountDifference): StatementKind[][] {
   const { before, after, granted, revoked, restricted, lifted, rolesGranted, rolesRevoked, settings } = difference;
-  if (!after) return [['drop_user', 'drop_role']];
+  if (!after) return [before && isRoleState(before) ? ['drop_user', 'drop_role'] : ['drop_user']];
   const isNew = !before;
   const causes: [boolean | number, StatementKind[]][] = [
     [isNew, isRoleState(after) ? ['create_role', 'create_user'] : ['create_user']],
@@ -123,12 +123,16 @@ export function authorsOf(
   };
   const clients = new Map(STATEMENT_KINDS.map((kind) => [kind, clientsThatRan(kind)]));
   const editors = (clients.get('flush') ?? []).filter((client) => writers.has(client));
+  // An account that was dropped and created again looks as if it had been given a password.
+  const remakers = (clients.get('create_user') ?? []).filter((client) => clients.get('drop_user')?.includes(client));
 
   return changes.map((change) => {
-    const candidates = kindsBehind(change).map((kind) => clients.get(kind));
+    const kinds = kindsBehind(change);
+    const candidates = kinds.map((kind) => clients.get(kind));
     // Where somebody unseen may have done it, a list of the others would point away from them.
     if (candidates.length === 0 || candidates.includes(undefined)) return [];
-    const named = [...new Set(candidates.flatMap((each) => each ?? []))];
+    const remade = kinds.includes('set_password') ? remakers : [];
+    const named = [...new Set([...candidates.flatMap((each) => each ?? []), ...remade])];
     return (named.length > 0 ? named : editors).toSorted();
   });
 }

@@ -82,7 +82,8 @@ function adaptRoles(
     return isSystem && !holds(operator, 'SYSTEM_USER') ? 'That needs SYSTEM_USER.' : undefined;
   };
   const whyNot = (role: AccountName): string | undefined => {
-    const isAbsent = !current.accounts.has(accountKey(role));
+    // A revert brings a dropped role back itself, whoever it belongs to.
+    const isAbsent = !current.accounts.has(accountKey(role)) && !context.mayChangeSystemAccounts;
     if (isAbsent && providerOf(role)) return `It belongs to ${providerOf(role)}, and is not on this server.`;
     if (isAbsent && isOwnRole(role)) return 'It comes with a part of Portcullis that is not installed on this server.';
     return to.user === '' ? ANONYMOUS_HAS_NO_ROLES : (whyNotRole(to, role) ?? whyBeyondOperator(role));

@@ -119,7 +119,8 @@ export function reconcileAccounts(
   whyNotByCaller: RefusalCheck,
   leaveOut: ReadonlySet<string>,
 ): AccountsPart {
-  const wanted = given.filter((account) => !providerOf(account));
+  const isPassedOver = (account: AccountState): boolean => !!providerOf(account) && !context.mayChangeSystemAccounts;
+  const wanted = given.filter((account) => !isPassedOver(account));
   const present = new Map(current.states.map((state) => [accountKey(state), state]));
   const whyNot = refusalTest(context, wanted, current);
   const graph = graphAfter(current.graph, wanted);
@@ -185,7 +186,7 @@ export function reconcileAccounts(
       ...listNotice(
         'cloud-accounts-skipped',
         'A cloud keeps these for itself, so they are passed over:',
-        given.filter(providerOf).map(accountLabel),
+        given.filter(isPassedOver).map(accountLabel),
       ),
       ...listNotice(
         'imported-database-patterns',
