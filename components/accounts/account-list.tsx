@@ -27,6 +27,8 @@ import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import { accountPath, API, NEW_APPLICATION, PAGES, withParameters } from '@/lib/navigation/paths';
 import type { ListedPage } from '@/lib/reports/overview/inspect-list';
 import { count } from '@/lib/base/util/words';
+import { UNUSED_DAYS } from '@/lib/state/seen/coverage';
+import { lastSeenColumns, WatchingNote, WhyUnknown } from './last-seen';
 
 const QUERY = {
   q: parseAsString.withDefault(''),
@@ -47,6 +49,7 @@ const STATES = {
   expired: 'Expired',
   'no-password': 'No password',
   temporary: 'With temporary access',
+  unused: `Unused for ${UNUSED_DAYS} days`,
 };
 
 const NAME_COLUMNS: Column<AccountName>[] = [
@@ -61,7 +64,7 @@ const NAME_COLUMNS: Column<AccountName>[] = [
   },
   { heading: 'Host', sort: 'host', cell: ({ host }) => <span className="font-mono text-xs">{host}</span> },
 ];
-const detailColumns = ({ facts }: ListedPage, defaultPlugin: string): Column<ListedAccount>[] => [
+const detailColumns = ({ facts, seen }: ListedPage, defaultPlugin: string): Column<ListedAccount>[] => [
   {
     heading: 'State',
     cell: (row) => {
@@ -97,6 +100,7 @@ const detailColumns = ({ facts }: ListedPage, defaultPlugin: string): Column<Lis
       );
     },
   },
+  ...lastSeenColumns(seen),
   {
     heading: 'Comment',
     className: 'w-1/4 max-w-0 min-w-32 truncate text-muted',
@@ -138,6 +142,7 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
   // The value is deferred so that the page stays as it is while the script of the bulk actions loads.
   const hasBulkActions = useDeferredValue(selected.size > 0);
   const list = read.data ?? initial;
+  const whyNoneUnused = list.unused && 'whyUnknown' in list.unused ? list.unused : undefined;
   const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
   const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
   return (
@@ -206,13 +211,15 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
               empty={
                 <EmptyState
                   icon={SearchX}
-                  title="No account matches"
+                  title={whyNoneUnused ? 'No account can be called unused' : 'No account matches'}
                   action={
                     <QueryLink change={NO_FILTERS} onFollow={setQuery} className={buttonClass({})}>
                       Clear the search and filters
                     </QueryLink>
                   }
-                />
+                >
+                  {whyNoneUnused && <WhyUnknown unknown={whyNoneUnused} />}
+                </EmptyState>
               }
             />
             <Pager {...list} parameter="page" onPage={(page) => setQuery({ page })}>
@@ -225,6 +232,7 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
           </>
         )}
       </div>
+      {!read.failure && !whyNoneUnused && <WatchingNote {...list} />}
       {selected.size > 0 && hasBulkActions && (
         <BulkActions
           accounts={[...selected].map(accountFromKey)}

@@ -1,5 +1,6 @@
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
+import { WhyUnknown } from '@/components/accounts/last-seen';
 import { PROTECTION_TONES } from '@/components/firewall/marks';
 import { AccountLink, RoleLink } from '@/components/names/account-name';
 import { Badge } from '@/components/ui/badge';
@@ -65,12 +66,31 @@ function passwordSentence(account: Account): string {
   return `Set on ${passwordChangedAt?.slice(0, 10) ?? 'an unknown day'}, and ${expired ? 'has expired' : expiry} (${plugin}).`;
 }
 
+function LastSeen({ usage }: { usage: NonNullable<Overview['usage']> }): ReactNode {
+  if ('whyUnknown' in usage)
+    return (
+      <p className="text-muted">
+        <WhyUnknown unknown={usage} />
+      </p>
+    );
+  return (
+    <div>
+      <p>{usage.lastSeen}</p>
+      {usage.notes.map((note) => (
+        <p key={note} className="text-muted">
+          {note}
+        </p>
+      ))}
+    </div>
+  );
+}
+
 function Summary(props: OverviewProps): ReactNode {
   const {
     name,
     account,
     view,
-    overview: { roles, members, namesakes, protection, access },
+    overview: { roles, members, namesakes, protection, access, usage },
   } = props;
   const isRole = !!account?.looksLikeRole;
   const roleLinks = roles.map(({ role, isActive }) => (
@@ -83,6 +103,7 @@ function Summary(props: OverviewProps): ReactNode {
       <Facts
         facts={{
           'Sign-in': signInSentence(props),
+          'Last seen': usage && <LastSeen usage={usage} />,
           Password: account && !isRole && passwordSentence(account),
           'Other hosts': nameLinks(namesakes, withParameters(PAGES.accounts, { q: `${name.user}@` })),
           [isRole ? 'Contains' : 'Roles']: access && (roles.length > 0 ? roleLinks : 'None'),

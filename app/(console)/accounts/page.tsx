@@ -1,6 +1,7 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { AccountList } from '@/components/accounts/account-list';
+import { runtime } from '@/lib/entry/console/runtime';
 import { accountQuery } from '@/lib/identity/accounts/model';
 import { missingAbilities } from '@/lib/base/mysql/server/abilities';
 import { PAGES } from '@/lib/navigation/paths';
@@ -10,7 +11,7 @@ export const metadata: Metadata = { title: 'Accounts' };
 
 export default consolePage(PAGES.accounts, async (context, { query }) => (
   <AccountList
-    initial={withListedSettings(await listWithFacts(context, accountQuery.parse(query)))}
+    initial={withListedSettings(await listWithFacts(context, runtime().history, accountQuery.parse(query)))}
     plugins={context.server.plugins}
     defaultPlugin={context.server.defaultPlugin}
     operator={context.operator.name}

@@ -3,7 +3,8 @@ import { readFindings } from '@/lib/reports/findings/inspect';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { groupBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
-import { oneLine, print } from './process';
+import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
+import { createLog, oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 function inPlainValues({ code, kind, subject, reason, fix }: Finding) {
@@ -11,8 +12,9 @@ function inPlainValues({ code, kind, subject, reason, fix }: Finding) {
 }
 
 export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: Severity }): Promise<void> {
+  const history = createChangeHistory('command', createLog(), readStoreUrl(process.env));
   const report = await withContext(await commandTarget(flags), (context) =>
-    readFindings(context, { mostOfAKind: Infinity }),
+    readFindings(context, { history, mostOfAKind: Infinity }),
   );
   const open = report.groups.flatMap((group) => group.findings).map(inPlainValues);
   const accepted = report.accepted.map(({ acceptance: { reason, by, at }, ...finding }) => ({
@@ -26,7 +28,7 @@ export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: 
       print(`${alike[0].severity.toUpperCase()}: ${title}`);
       for (const { subject, reason } of alike) print(oneLine(`  ${subject}: ${reason}`));
     }
-    for (const part of report.unchecked) print(`Not checked: ${part}.`);
+    for (const part of report.unchecked) print(oneLine(`Not checked: ${part}.`));
     print(`${count(open.length, 'finding')}${accepted.length > 0 ? `, and ${accepted.length} accepted` : ''}.`);
   }
   const { failOn } = flags;

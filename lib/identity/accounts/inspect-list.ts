@@ -38,6 +38,8 @@ const STATES: Record<AccountQuery['state'], SQL | undefined> = {
   expired: isExpired,
   'no-password': and(hasNoHash, usesPassword),
   temporary: hasEndTime,
+  // mysql.user does not say which accounts are unused, so the caller gives them.
+  unused: undefined,
 };
 const SORTS = { user: users.user, host: users.host, plugin: users.plugin, changed: users.passwordChangedAt };
 
@@ -60,27 +62,42 @@ async function inDetail(db: Database, names: AccountName[]): Promise<Account[]> 
   return names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
 }
 
-/** Most searches have few matches, and then need one scan of mysql.user where paging takes two. */
-async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
-  const matches = await db.orm
+function selectMatches(db: Database, query: AccountQuery) {
+  return db.orm
     .select({ user: users.user, host: users.host, shown: sql<number>`${SHOWN[query.show]}` })
     .from(users)
     .where(matching(query))
-    .orderBy(...ordering(query))
-    .limit(PAGE_SIZE + 1);
-  if (matches.length > PAGE_SIZE) return undefined;
-  const rows = await inDetail(
-    db,
-    matches.filter(({ shown }) => shown),
-  );
+    .orderBy(...ordering(query));
+}
+
+async function pageOf(
+  db: Database,
+  matches: (AccountName & { shown: number })[],
+  wanted: number,
+): Promise<AccountPage> {
+  const names = matches.filter(({ shown }) => shown);
+  const page = pageWithin(wanted, names.length, PAGE_SIZE);
+  const rows = await inDetail(db, names.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE));
   return {
     rows,
     detailed: true,
-    total: rows.length,
-    hidden: matches.length - rows.length,
-    page: 1,
+    total: names.length,
+    hidden: matches.length - names.length,
+    page,
     pageSize: PAGE_SIZE,
   };
+}
+
+/** Most searches have few matches, and then need one scan of mysql.user where paging takes two. */
+async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
+  const matches = await selectMatches(db, query).limit(PAGE_SIZE + 1);
+  return matches.length > PAGE_SIZE ? undefined : pageOf(db, matches, 1);
+}
+
+async function listAmong(db: Database, query: AccountQuery, only: readonly AccountName[]): Promise<AccountPage> {
+  const keys = new Set(only.map(accountKey));
+  const matches = (await selectMatches(db, query)).filter((name) => keys.has(accountKey(name)));
+  return pageOf(db, matches, query.page);
 }
 
 async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
@@ -121,6 +138,11 @@ async function listNames(db: Database, query: AccountQuery): Promise<AccountPage
   return { rows, detailed: false, total, hidden: 0, page, pageSize: PAGE_SIZE };
 }
 
-export async function listAccounts(db: Database, query: AccountQuery): Promise<AccountPage> {
-  return (await unlessDenied(listInDetail(db, query))) ?? listNames(db, query);
+export async function listAccounts(
+  db: Database,
+  query: AccountQuery,
+  unused: readonly AccountName[] = [],
+): Promise<AccountPage> {
+  const listing = query.state === 'unused' ? listAmong(db, query, unused) : listInDetail(db, query);
+  return (await unlessDenied(listing)) ?? listNames(db, query);
 }

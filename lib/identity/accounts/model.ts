@@ -118,7 +118,7 @@ export const renameAccount = z.object({ account: accountName, to: newName });
 export const accountQuery = z.object({
   q: z.string().max(300).catch(''),
   show: z.enum(['accounts', 'roles', 'system', 'all']).catch('accounts'),
-  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary']).catch(''),
+  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary', 'unused']).catch(''),
   plugin: z.string().regex(/^\w*$/).catch(''),
   sort: z.enum(['user', 'host', 'plugin', 'changed']).catch('user'),
   order: z.enum(['asc', 'desc']).catch('asc'),

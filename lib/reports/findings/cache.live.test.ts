@@ -19,7 +19,7 @@ const picture = async (context, cache) => {
   const { principals, grants, graph } = (await wholeCatalog(context, cache)).data;
   return [principals, grants, graph.memberships, graph.defaults, await readFindings(context, { cache })];
 };
-const listed = (context) => listWithFacts(context, accountQuery.parse({}));
+const listed = (context) => listWithFacts(context, mysql.history, accountQuery.parse({}));
 
 /** The picture must come from the cache before the change, and be that of a fresh read after it. */
 async function expectToBeSeen(label, change) {

@@ -17,6 +17,7 @@ import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './fi
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { readDeadRuleFindings } from './inspect-dead-rule-findings';
+import { checkWatched, type Checked } from './inspect-watch';
 import { leftoverFindings } from './leftover-findings';
 import { serverFindings } from './server-findings';
 import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
@@ -99,7 +100,7 @@ async function findingsIn(
 async function toReport(
   context: Context,
   inventory: Inventory,
-  findings: Finding[],
+  { findings, unchecked }: Checked,
   most: number,
 ): Promise<FindingsReport> {
   const stored = await readAcceptances(context.db);
@@ -133,6 +134,7 @@ async function toReport(
       ...(stored.status === 'denied'
         ? [`which findings were accepted (that needs SELECT on ${HISTORY_SCHEMA}.accepted_findings)`]
         : []),
+      ...unchecked,
     ],
   };
 }
@@ -147,13 +149,19 @@ interface FindingsOptions {
 
 export async function readFindings(
   context: Context,
-  { mostOfAKind = 50, alreadyRead, cache = NO_CACHE }: FindingsOptions = {},
+  { history, mostOfAKind = 50, alreadyRead, cache = NO_CACHE }: FindingsOptions = {},
 ): Promise<FindingsReport> {
   const inventory = alreadyRead ?? (await readInventory(context, undefined, cache));
-  return toReport(context, inventory, await findingsIn(context, inventory, cache), mostOfAKind);
+  const watched = await checkWatched(context, history, inventory);
+  const findings = [...(await findingsIn(context, inventory, cache)), ...watched.findings];
+  return toReport(context, inventory, { ...watched, findings }, mostOfAKind);
 }
 
-export async function readFindingsOf(context: Context, name: AccountName): Promise<FindingsReport> {
+export async function readFindingsOf(
+  context: Context,
+  name: AccountName,
+  history?: ChangeHistory,
+): Promise<FindingsReport> {
   // The accounts that could shadow this one are read too.
   const about = [name, ...(await readNamesakes(context.db, [name.user, '']))].map(nameOnly);
   const inventory = await readInventory(context, about);
@@ -161,8 +169,9 @@ export async function readFindingsOf(context: Context, name: AccountName): Promi
     .grantsOf(name)
     .flatMap(({ scope }) => (scope.level === 'proxy' ? [nameOnly(scope)] : []));
   const catalog = proxied.length > 0 ? await readCatalog(context, [...about, ...proxied]) : inventory.catalog;
-  const own = (await findingsIn(context, { ...inventory, catalog }, NO_CACHE, about)).filter(
+  const watched = await checkWatched(context, history, inventory, [name]);
+  const own = [...(await findingsIn(context, { ...inventory, catalog }, NO_CACHE, about)), ...watched.findings].filter(
     ({ subject }) => 'user' in subject && sameAccount(subject, name),
   );
-  return toReport(context, inventory, own, Infinity);
+  return toReport(context, inventory, { ...watched, findings: own }, Infinity);
 }

@@ -16,6 +16,8 @@ import { inheritedChains } from '@/lib/identity/roles/graph';
 import { uniqueBy } from '@/lib/base/util/lists';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
+import type { Unknown } from '@/lib/reports/usage/inspect-watch';
+import { readUsage, type Usage } from './inspect-usage';
 import { readDefinition, type Definition } from './inspect-definition';
 
 export interface Overview {
@@ -31,6 +33,8 @@ export interface Overview {
   profiles: Profile[];
   /** These are undefined when the operator cannot see them. */
   connections?: Connection[];
+  /** This is undefined for a role, and when the operator may not read the grant tables. */
+  usage?: Usage | Unknown;
   definition: Definition;
 }
 
@@ -61,6 +65,7 @@ export async function readOverview(context: Context, history: ChangeHistory, nam
     members: (catalog?.data.graph.membersOf(name) ?? []).map(({ member }) => member),
     namesakes: namesakes.map(nameOnly).filter((other) => !sameAccount(other, name)),
     connections: open ? [...open.sure, ...open.unsure] : undefined,
+    usage: principal && principal.barred !== 'role' ? await readUsage(context, history, name) : undefined,
     definition: await readDefinition(context, name),
   };
 }

@@ -2,13 +2,12 @@ import { sql as expression } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
-import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
 import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy, sumOf } from '@/lib/base/util/lists';
-import { among } from '@/lib/identity/accounts/inspect';
 import { IS_CLIENT } from '@/lib/identity/accounts/process-list';
 import type { ClientCount, Counters, PresentAccount } from './model';
 
@@ -82,7 +81,7 @@ export async function readCounters(context: Context): Promise<Counters> {
   };
 }
 
-export function readPresentAccounts(db: Database, names?: readonly AccountName[]): Promise<PresentAccount[]> {
+export function readPresentAccounts(db: Database): Promise<PresentAccount[]> {
   const passwordSetAt = expression<number | null>`UNIX_TIMESTAMP(${users.passwordChangedAt})`;
-  return db.orm.select({ user: users.user, host: users.host, passwordSetAt }).from(users).where(among(users, names));
+  return db.orm.select({ user: users.user, host: users.host, passwordSetAt }).from(users);
 }

@@ -1,0 +1,65 @@
+import type { ReactNode } from 'react';
+import { Link } from '@/components/ui/link';
+import type { Column } from '@/components/ui/table';
+import { Time } from '@/components/ui/time';
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { dateOf, timestampOf } from '@/lib/base/util/dates';
+import type { ListedAccount } from '@/lib/identity/accounts/settings';
+import { manualPath } from '@/lib/navigation/manual';
+import type { ListedPage } from '@/lib/reports/overview/inspect-list';
+import type { Unknown } from '@/lib/reports/usage/inspect-watch';
+import { describeLimits, describeSighting, type Coverage, type Sighting } from '@/lib/state/seen/coverage';
+
+/** A cell shows the start of its sentence. The rest is in its tooltip, and is there for screen readers. */
+function LastSeenCell({ sighting, coverage }: { sighting: Sighting; coverage: Coverage }): ReactNode {
+  const { seenAt, isConnected } = sighting;
+  const sentence = describeSighting(sighting, coverage);
+  if (seenAt !== null && !isConnected) return <Time dateOnly value={timestampOf(seenAt / 1000)} />;
+  const start = isConnected ? 'Connected' : 'Not seen';
+  return (
+    <span title={sentence} className={isConnected ? 'relative' : 'relative whitespace-nowrap text-muted'}>
+      {start}
+      <span className="sr-only">{sentence.slice(start.length)}</span>
+    </span>
+  );
+}
+
+export function lastSeenColumns(seen: ListedPage['seen']): Column<ListedAccount>[] {
+  if (!seen || 'whyUnknown' in seen) return [];
+  const cell = (row: ListedAccount): ReactNode => {
+    const sighting = seen.sightings[accountKey(row)];
+    return sighting && !row.looksLikeRole && <LastSeenCell sighting={sighting} coverage={seen.coverage} />;
+  };
+  return [{ heading: 'Last seen', cell }];
+}
+
+export function WatchingNote({ seen, unused }: Pick<ListedPage, 'seen' | 'unused'>): ReactNode {
+  if (!seen) return null;
+  if ('whyUnknown' in seen)
+    return (
+      <p className="mt-3 text-xs text-muted">
+        When accounts were last seen is not known. <WhyUnknown unknown={seen} />
+      </p>
+    );
+  const sentences = [
+    `“Not seen” means not seen since watching began on ${dateOf(seen.coverage.beganAt / 1000)}.`,
+    ...describeLimits(seen.coverage),
+    ...(unused && 'doubts' in unused
+      ? ['Definers, roles, proxied users and accounts with an open connection are left out.', ...unused.doubts]
+      : []),
+  ];
+  return <p className="mt-3 max-w-4xl text-xs leading-5 text-muted wrap-anywhere">{sentences.join(' ')}</p>;
+}
+
+export function WhyUnknown({ unknown: { cause, whyUnknown } }: { unknown: Unknown }): ReactNode {
+  return (
+    <>
+      {whyUnknown}{' '}
+      {cause === 'unwatched' && (
+        <Link href={manualPath('watch')} className="link">
+          Start a watcher
+        </Link>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,66 @@
+import { and, eq } from 'drizzle-orm';
+import type { Database } from '@/db/database';
+import { proxyGrants, roleEdges, users } from '@/db/schema/mysql';
+import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { holds, type Operator } from '@/lib/base/mysql/server/operator';
+import { groupBy, without } from '@/lib/base/util/lists';
+import { listed } from '@/lib/base/util/words';
+import { readDefinedObjects, type DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
+import { MAPPING_PLUGINS } from '@/lib/identity/accounts/settings';
+
+export const DEFINERS_NEED = 'Seeing every definer needs SELECT, TRIGGER and EVENT on *.*.';
+
+const PROXYING_PLUGINS = without(MAPPING_PLUGINS, ['auth_socket']);
+
+/** Clouds restrict their administrators in these, where applications keep nothing. */
+const SERVER_SCHEMAS = ['mysql', 'sys'];
+
+/** MySQL lists a routine to those with SELECT or SHOW_ROUTINE, a trigger or view with TRIGGER, and an event with EVENT. */
+export function seesEveryDefiner(operator: Operator): boolean {
+  const holdsEverywhere = (privilege: string): boolean =>
+    holds(operator, privilege) &&
+    !operator.grants.some(
+      (grant) =>
+        grant.privilege === privilege &&
+        grant.scope.level === 'restriction' &&
+        !SERVER_SCHEMAS.includes(grant.scope.database),
+    );
+  return ['SELECT', 'SHOW_ROUTINE'].some(holdsEverywhere) && ['TRIGGER', 'EVENT'].every(holdsEverywhere);
+}
+
+/** A proxy's sign-in is counted under its own name. MySQL then finds the proxied account by user name and client. */
+async function readProxyTest(db: Database): Promise<(name: AccountName) => boolean> {
+  const grants = await db.orm
+    .select({ proxiedUser: proxyGrants.proxiedUser, plugin: users.plugin })
+    .from(proxyGrants)
+    .innerJoin(users, and(eq(users.user, proxyGrants.user), eq(users.host, proxyGrants.host)));
+  const named = new Set(grants.map(({ proxiedUser }) => proxiedUser).filter(Boolean));
+  // root has PROXY on everyone, but only a plugin that maps users can make use of that.
+  const isAnyone = grants.some(({ proxiedUser, plugin }) => proxiedUser === '' && PROXYING_PLUGINS.includes(plugin));
+  return ({ user }) => isAnyone || named.has(user);
+}
+
+/** Makes the function that says how an account is in use without signing in, such as "a role". */
+export async function readUses(
+  { db, server }: Context,
+  defined?: DefinedObject[],
+): Promise<(name: AccountName) => string[]> {
+  const [objects, granted, isProxied] = await Promise.all([
+    defined ?? readDefinedObjects(db),
+    db.orm.selectDistinct({ user: roleEdges.roleUser, host: roleEdges.roleHost }).from(roleEdges),
+    readProxyTest(db),
+  ]);
+  const byDefiner = groupBy(objects, ({ definer }) => definer);
+  const roles = new Set([...granted, ...server.mandatoryRoles].map(accountKey));
+  return (name) => {
+    const own = (byDefiner.get(accountKey(name)) ?? []).map(
+      ({ kind, database, name }) => `${kind} ${database}.${name}`,
+    );
+    return [
+      ...(own.length > 0 ? [`the definer of ${listed(own)}`] : []),
+      ...(roles.has(accountKey(name)) ? ['a role'] : []),
+      ...(isProxied(name) ? ['a proxied user'] : []),
+    ];
+  };
+}
