@@ -40,7 +40,7 @@ const NOTICE_CODES = `
   replica-may-lack-table rules-confirmed rules-unconfirmed init-connect-kept
   rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
-  sweeper-set-up system-account-reverted
+  sweeper-set-up system-account-reverted password-not-revertible
   marked-as-expected several-reverted
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created

@@ -212,6 +212,7 @@ export const NOTICE_LEVELS = {
   'marked-as-expected': 'info',
   'several-reverted': 'info',
   'undo-conflicts': 'danger', // The subjects have changed again since the change.
+  'password-not-revertible': 'warning', // An outside change replaced a password, whose hash was never kept.
   'system-account-reverted': 'danger', // A revert changes an account that MySQL or a cloud keeps for itself.
   'undo-on-other-server': 'warning', // The change ran on a server with another server_uuid.
   'undo-outcome-unknown': 'danger', // The change's end was not recorded, so later changes are undone too.

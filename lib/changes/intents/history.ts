@@ -7,9 +7,9 @@ import { asPastChange, readEntries, readEntry, readReviewedBy, type StoredChange
 import { isMark, notOutsideProblems, planMarkAsExpected, planUndoMark } from '@/lib/state/history/plan-review';
 import type { PastChange } from '@/lib/state/history/undo-record';
 import { planHistorySetup } from '@/lib/state/history/plan-setup';
-import { asUndoOfRename, planUndo, renameBack } from '@/lib/state/history/plan-undo';
+import { asUndoOfRename, planUndo, renameBack, systemAccountNotices } from '@/lib/state/history/plan-undo';
 import { readInstalledHistory } from '@/lib/state/history/store';
-import { combinePlans, listNotice, makePlan, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, listNotice, makePlan, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
@@ -26,7 +26,7 @@ const changeIds = z
 const readChanges = (context: ChangeContext, ids: string[]): Promise<StoredChange[]> =>
   readEntries(context, context.history, {}, { ids });
 
-async function takeBack(context: ChangeContext, change: PastChange): Promise<Plan> {
+async function planWayBack(context: ChangeContext, change: PastChange): Promise<Plan> {
   const { subjects, before } = change.record;
   const current = await inspectCurrentState(context, before.accounts, subjects.accounts ?? [], subjects.profiles ?? []);
 
@@ -37,9 +37,15 @@ async function takeBack(context: ChangeContext, change: PastChange): Promise<Pla
   }
 
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
-  const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop)] : [];
+  const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside)] : [];
   const plan = await withGrantsMadePermanent(context, combinePlans(restore, ...drops, ...deleteProfiles));
   return { ...plan, subjects: { ...plan.subjects, undoes: change.id } };
+}
+
+async function takeBack(context: ChangeContext, change: PastChange): Promise<Plan> {
+  if (!change.isOutside) return planWayBack(context, change);
+  const plan = await planWayBack({ ...context, mayChangeSystemAccounts: true }, change);
+  return withNotices(plan, systemAccountNotices(plan));
 }
 
 async function undo(context: ChangeContext, id: string): Promise<Plan> {

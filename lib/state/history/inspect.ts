@@ -234,7 +234,9 @@ export async function readEntry(
 
 export function asPastChange({ entry, record }: StoredChange, history: ChangeHistory): PastChange | undefined {
   const { id, title, serverId } = entry;
-  return record && { id, record, title, serverId, credentials: history.credentials.get(id) };
+  return (
+    record && { id, record, title, serverId, isOutside: !!entry.outside, credentials: history.credentials.get(id) }
+  );
 }
 
 /** Returns the outside changes that this entry reverted or marked as expected, as far as the operator may see them. */
