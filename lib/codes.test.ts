@@ -52,7 +52,7 @@ const FINDING_CODES = `
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
   no-password-validation not-ending open-and-powerful outlived-end recording rule-never-matches
   second-password shadowed
-  sweeper-needs-repair tls-optional unloaded-edits unused-role`;
+  sweeper-needs-repair tls-optional unloaded-edits unused-account unused-role watcher-failing watcher-stopped`;
 
 const words = (text) => text.trim().split(/\s+/);
 

@@ -11,7 +11,7 @@ const LAYERS = {
   state: ['reconcile', 'transfer', 'history', 'watch', 'outside', 'seen'],
   navigation: ['.'],
   changes: ['applications', 'least-privilege', 'acceptance', 'intents'],
-  reports: ['findings', 'overview', 'diagnosis', 'audit'],
+  reports: ['usage', 'findings', 'overview', 'diagnosis', 'audit'],
   entry: ['console', 'watcher', 'demo', 'cli'],
 };
 const FOLDERS = Object.entries(LAYERS).flatMap(([layer, parts]) => parts.map((part) => join('lib', layer, part)));

@@ -68,13 +68,13 @@ function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): Reac
 }
 
 function UnusedPart({ unused }: Pick<AuditReport, 'unused'>): ReactNode {
-  const title = 'No sign-in since the server started';
+  const { title } = unused;
   if ('whyUnknown' in unused)
     return <Part title={title} headings={[]} rows={[]} empty={`This is not known. ${unused.whyUnknown}`} />;
-  const note = `This server started at ${utcTime(unused.since)}, and performance_schema shows no sign-in as these since. It knows nothing of earlier times, of other servers such as replicas, or of what came before a rename or a TRUNCATE of its tables. An account may also be new, or be a definer.`;
   return (
     <Part
-      {...{ title, note }}
+      title={title}
+      note={unused.note}
       headings={[count(unused.accounts.length, 'account')]}
       rows={unused.accounts.length > 0 ? [[unused.accounts.map(accountLabel).join(', ')]] : []}
     />

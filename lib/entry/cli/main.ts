@@ -94,6 +94,13 @@ connecting(program, 'match')
   .addHelpText('after', '\nExample:\n  portcullis match app 10.0.3.7')
   .action(async (user, address, options) => (await import('./match')).match(user, address, options));
 
+connecting(program, 'accounts')
+  .description('list the accounts, and when a watcher last saw each')
+  .option('--unused-for <time>', 'only those that nothing has used for this much watched time, such as 90d or 8h')
+  .option('--json', 'print it as JSON')
+  .addHelpText('after', '\nExample:\n  portcullis accounts --unused-for 90d')
+  .action(async (options) => (await import('./accounts')).accounts(options));
+
 connecting(program, 'findings')
   .description('list what deserves a look on the server')
   .option('--json', 'print it as JSON')

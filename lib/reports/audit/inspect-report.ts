@@ -57,8 +57,8 @@ export async function readReport(
       .map((account) => ({ account: nameOnly(account), powers: powersOf(catalog, account) }))
       .filter(({ powers }) => powers.length > 0),
     temporary: inventory.temporary.flatMap((access) => heldPart(catalog, access) ?? []),
-    unused: await readUnused(context, principals),
-    findings: await readFindings(context, { mostOfAKind: Infinity, alreadyRead: inventory }),
+    unused: await readUnused(context, history, principals),
+    findings: await readFindings(context, { history, mostOfAKind: Infinity, alreadyRead: inventory }),
     changes: await listHistory(context, history, { from, to }, MOST_EXPORTED),
     watching: await readWatching(context, history),
     unreviewed: await listHistory(context, history, { show: 'widening' }, MOST_EXPORTED),

@@ -1,65 +1,72 @@
-import { sql as expression } from 'drizzle-orm';
-import { isIP } from 'node:net';
 import { unlessDenied } from '@/db/failure';
-import { LOOPBACK, NO_ADDRESS, possibleAccounts, type Client } from '@/lib/identity/access/match';
-import { canConnect } from '@/lib/identity/accounts/barred';
-import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { accountKey, compareAccounts, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import { isSystem } from '@/lib/base/mysql/names/providers';
-import { readServerTime, type Context } from '@/lib/base/mysql/server/inspect';
-import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
-import { selectRows } from '@/lib/base/mysql/sql/query';
-import { sql } from '@/lib/base/mysql/sql/sql';
-import { groupBy } from '@/lib/base/util/lists';
-import { users } from '@/db/schema/mysql';
-/** Nobody has signed in as these accounts since the server started. */
-export type Unused = { since: number; accounts: AccountName[] } | { whyUnknown: string };
+import type { Context } from '@/lib/base/mysql/server/inspect';
+import { dateOf } from '@/lib/base/util/dates';
+import { canConnect } from '@/lib/identity/accounts/barred';
+import type { Principal } from '@/lib/identity/accounts/inspect-principals';
+import { utcTime } from '@/lib/identity/temporary/access';
+import { readUnusedAccounts } from '@/lib/reports/usage/inspect-unused';
+import { readUses, seesEveryDefiner } from '@/lib/reports/usage/inspect-uses';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import { describeCoverage, UNUSED_DAYS, UNUSED_SECONDS } from '@/lib/state/seen/coverage';
+import { readCounters, readPresentAccounts } from '@/lib/state/seen/inspect-counters';
+import { ownersAmong } from '@/lib/state/seen/owners';
 
-/** performance_schema keeps a client's host name or its address, not both. */
-function clientOf(host: string): Client {
-  if (isIP(host)) return { addresses: [host] };
-  return host === 'localhost'
-    ? { name: host, addresses: [NO_ADDRESS, ...LOOPBACK] }
-    : { name: host, addresses: [], hidden: 'address' };
-}
+/** Nobody has signed in as these accounts in the time that the title gives. `since` is when the counting began. */
+export type Unused = { title: string } & (
+  { since: number; note: string; accounts: AccountName[] } | { whyUnknown: string }
+);
 
 /** An account is listed only if no client that MySQL has seen could have signed in as it. */
-export async function readUnused({ db, server, variables }: Context, principals: Principal[]): Promise<Unused> {
-  if (variables.performance_schema !== 'ON') return { whyUnknown: 'performance_schema is off.' };
-  const seen = await unlessDenied(
-    selectRows<{ user: string; host: string }>(
-      db,
-      sql`SELECT USER AS user, HOST AS host FROM performance_schema.accounts WHERE USER IS NOT NULL AND HOST IS NOT NULL`,
-    ),
-  );
-  if (!seen) return { whyUnknown: 'That needs SELECT on performance_schema.accounts.' };
-  const status = await readGlobalStatus(db, ['Uptime', 'Performance_schema_accounts_lost']);
-  if (seen.length === 0 || Number(status.Performance_schema_accounts_lost) > 0)
-    return { whyUnknown: 'performance_schema has had no room for every client. See performance_schema_accounts_size.' };
+async function readSinceStart(context: Context, candidates: AccountName[], preface: string[]): Promise<Unused> {
+  const title = 'No sign-in since the server started';
+  const unknown = (why: string): Unused => ({ title, whyUnknown: [why, ...preface].join(' ') });
+  if (context.variables.performance_schema !== 'ON') return unknown('performance_schema is off.');
+  const counters = await unlessDenied(readCounters(context));
+  if (!counters) return unknown('That needs SELECT on performance_schema.accounts.');
+  const { isCounting, lost, startedAt: since } = counters.status;
+  if (!isCounting || lost > 0)
+    return unknown('performance_schema has had no room for every client. See performance_schema_accounts_size.');
 
-  const now = await readServerTime(db);
-  const since = now - Number(status.Uptime);
-  // A client may have signed in as another account before one of these was created.
-  const recent = await db.orm
-    .select({ user: users.user, host: users.host })
-    .from(users)
-    .where(expression`${users.passwordChangedAt} >= FROM_UNIXTIME(${since})`);
-  const recentKeys = new Set(recent.map(accountKey));
-  const mayBeNew = (name: AccountName): boolean => recentKeys.has(accountKey(name));
-  const byUser = groupBy(principals, ({ user }) => user);
-  const used = new Set(
-    seen.flatMap(({ user, host }) =>
-      possibleAccounts(
-        [...(byUser.get(user) ?? []), ...(byUser.get('') ?? [])],
-        user,
-        clientOf(host),
-        server.cidrOrder,
-        mayBeNew,
-      ),
-    ),
-  );
-  const accounts = principals.filter(
-    (principal) => canConnect(principal) && !isSystem(principal) && !used.has(principal),
-  );
-  return { since, accounts: accounts.map(nameOnly).sort(compareAccounts) };
+  // A client may have signed in as another account before a newer one was created.
+  const present = await readPresentAccounts(context.db);
+  const ownersOf = ownersAmong(present, context.server, ({ passwordSetAt }) => (passwordSetAt ?? 0) >= since);
+  const used = new Set(counters.clients.flatMap(ownersOf).map(accountKey));
+  const usesOf = await readUses(context);
+  const note = [
+    ...preface,
+    `This server started at ${utcTime(since)}, and performance_schema shows no sign-in as these since.`,
+    'It knows nothing of earlier times, of other servers such as replicas, or of what came before a rename or a TRUNCATE of its tables.',
+    `An account may also be new${seesEveryDefiner(context.operator) ? '' : ', or be the definer of something that you cannot see'}.`,
+  ].join(' ');
+  const accounts = candidates.filter((name) => !used.has(accountKey(name)) && usesOf(name).length === 0);
+  return { title, since, note, accounts };
+}
+
+/** Until a watcher can say which accounts are unused, the server's own counters say what they can. */
+export async function readUnused(context: Context, history: ChangeHistory, principals: Principal[]): Promise<Unused> {
+  const candidates = principals
+    .filter((principal) => canConnect(principal) && !isSystem(principal))
+    .map(nameOnly)
+    .sort(compareAccounts);
+  const watched = await readUnusedAccounts(context, history, UNUSED_SECONDS, { atMost: true });
+  if ('whyUnknown' in watched)
+    return readSinceStart(
+      context,
+      candidates,
+      watched.cause === 'unwatched' ? [] : [`The watcher’s records are not used. ${watched.whyUnknown}`],
+    );
+  const { coverage, doubts, seconds } = watched;
+  const keys = new Set(watched.accounts.map(accountKey));
+  const leftOut = 'Newer accounts, definers, roles, proxied users and accounts with an open connection are left out.';
+  return {
+    title:
+      seconds < UNUSED_SECONDS
+        ? `Not seen since watching began on ${dateOf(coverage.beganAt / 1000)}`
+        : `Unused for ${UNUSED_DAYS} days`,
+    since: Math.floor(coverage.beganAt / 1000),
+    note: [...describeCoverage(coverage), leftOut, ...doubts].join(' '),
+    accounts: candidates.filter((name) => keys.has(accountKey(name))),
+  };
 }
