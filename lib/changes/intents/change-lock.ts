@@ -1,11 +1,11 @@
 import type { Database } from '@/db/database';
-import { Failure, toFailure } from '@/db/failure';
+import { Failure } from '@/db/failure';
 import { selectValues } from '@/lib/base/mysql/sql/query';
 import { integer, literal, sql } from '@/lib/base/mysql/sql/sql';
 import { readOldRuns } from '@/lib/identity/temporary/inspect-old-events';
+import { CHANGE_LOCK, lacksNamedLocks, SECOND_CHANGE_LOCK } from '@/lib/state/history/inspect-change-lock';
 
 const WAIT_SECONDS = 20;
-const NOT_SUPPORTED = [1105, 1235];
 
 async function take(db: Database, name: string, waitSeconds: number): Promise<boolean> {
   const [taken] = await selectValues<number>(db, sql`SELECT GET_LOCK(${literal(name)}, ${integer(waitSeconds)})`);
@@ -13,7 +13,7 @@ async function take(db: Database, name: string, waitSeconds: number): Promise<bo
 }
 
 async function readHolder(db: Database): Promise<number | null | undefined> {
-  return (await selectValues<number | null>(db, sql`SELECT IS_USED_LOCK('portcullis.change')`))[0];
+  return (await selectValues<number | null>(db, sql`SELECT IS_USED_LOCK(${literal(CHANGE_LOCK)})`))[0];
 }
 
 /**
@@ -22,13 +22,12 @@ async function readHolder(db: Database): Promise<number | null | undefined> {
  */
 export async function takeChangeLock(db: Database): Promise<void> {
   try {
-    if (await take(db, 'portcullis.change', 0)) return;
+    if (await take(db, CHANGE_LOCK, 0)) return;
     // A spinning event of release 0.2.0 never gives the lock up, and the upgrade that stops it is a change too.
     const isHeldByOldEvent = (await readOldRuns(db)).includes((await readHolder(db)) ?? 0);
-    if (await take(db, isHeldByOldEvent ? 'portcullis.change.meanwhile' : 'portcullis.change', WAIT_SECONDS)) return;
+    if (await take(db, isHeldByOldEvent ? SECOND_CHANGE_LOCK : CHANGE_LOCK, WAIT_SECONDS)) return;
   } catch (error) {
-    // Galera clusters have no named locks.
-    if (NOT_SUPPORTED.includes(toFailure(error).errno ?? 0)) return;
+    if (lacksNamedLocks(error)) return;
     throw error;
   }
   const holder = await readHolder(db);

@@ -68,7 +68,7 @@ function accountPart({ server, operator }: PlanContext, sweeper: Sweeper): Part 
   const plugin = UNUSABLE_HASHES[server.requiredPlugin ?? ''] ? (server.requiredPlugin ?? '') : USUAL_PLUGIN;
   const sealed = sql`${account(SWEEPER)} IDENTIFIED WITH ${literal(plugin)} AS ${secret(literal(UNUSABLE_HASHES[plugin] ?? ''))}\n  PASSWORD EXPIRE NEVER ACCOUNT LOCK`;
   const credential = { plugin, password: 'lost' } as const;
-  const settings = { locked: true, passwordExpired: false };
+  const settings = { locked: true, passwordExpired: false, passwordLifetime: 'NEVER' } as const;
   const create: Step = {
     sql: sql`CREATE USER ${sealed}`,
     summary: `Create ${NAME}, locked and with a hash that no password gives.`,

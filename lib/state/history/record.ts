@@ -13,6 +13,7 @@ import type { HistoryEntry } from './entry';
 import { remember } from './recent';
 import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKeys } from './subject';
+import { traceMoment, tracePlan, type PlanTrace } from './trace';
 import { captureState, type KeptCredentials, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
@@ -44,6 +45,8 @@ export interface OpenEntry {
   reason: string;
   startedAt: string;
   record?: UndoRecord;
+  /** This is set if a watcher is to be told what the change does. */
+  trace?: PlanTrace;
   earlierCredentials?: KeptCredentials['before'];
   /** With `denied`, there is a history, but the operator may not add to it. */
   storage: 'history' | 'denied' | 'log';
@@ -112,6 +115,7 @@ export async function beginEntry(
   if (await isOnlyForTheLog(context, history, plan)) return entry;
   try {
     await withHistory(context, history, async (store) => {
+      entry.trace = await tracePlan(context, store, entry.id, plan);
       await writeStart(store, entry);
       entry.storage = 'history';
       if (store.version >= PROGRESS_VERSION && plan.steps.length > 1) entry.progress.due = 0;
@@ -123,6 +127,8 @@ export async function beginEntry(
       throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
     entry.storage = 'denied';
   }
+  // This comes after the entry, so that no sample can hold a later state without knowing of this change.
+  await tryToTrace(entry, 'before');
   return entry;
 }
 
@@ -130,6 +136,12 @@ export async function beginEntry(
 async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
   const written = await withHistory(context, history, async (store) => write(store)).catch(() => undefined);
   return written?.status === 'found';
+}
+
+async function tryToTrace(entry: OpenEntry, moment: 'before' | 'after'): Promise<void> {
+  const { id, context, trace, storage } = entry;
+  if (trace && storage === 'history')
+    await tryToWrite(entry, (store) => traceMoment(context, store, id, trace, moment));
 }
 
 /** Notes how far the plan has got, so that history can say so if this process is killed. */
@@ -190,6 +202,7 @@ export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<O
       notices: JSON.stringify(notices),
       stateAfter: record?.after && JSON.stringify(record.after),
     });
+  await tryToTrace(entry, 'after');
   const isWritten = storage === 'history' && (await tryToWrite(entry, writeEnd));
   if (!isWritten) {
     log(entry, outcome);

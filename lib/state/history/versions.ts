@@ -22,7 +22,7 @@ export interface Versions<Item> {
 export const ACCOUNTS: SubjectKind<AccountState> = { keyOf: accountKey, label: accountLabel, lines: accountLines };
 export const PROFILES: SubjectKind<ProfileState> = { keyOf: profileKey, label: profileLabel, lines: profileLines };
 
-function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boolean {
+export function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boolean {
   return kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
 }
 

@@ -9,10 +9,10 @@ import { accountKey, compareAccounts, sameAccount, nameOnly, type AccountName } 
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import { compareGrants } from '@/lib/base/mysql/privileges/grant';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
-import { permanentGrants, permanentRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
+import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { groupBy, keyBy } from '@/lib/base/util/lists';
-import { withRolePlugin, type AccountState, type CredentialState, type ProfileState } from './state';
+import { withoutAccess, withRolePlugin, type AccountState, type CredentialState, type ProfileState } from './state';
 
 interface Hashes {
   hash: string | null;
@@ -55,8 +55,8 @@ export interface ReadStates {
   temporary: TemporaryAccess[];
 }
 
-/** Reads the named accounts, or all but the system accounts, sorted and in a fixed number of queries. */
-export async function readAccountStates(
+/** Reads the named accounts, or every one, as MySQL has them: here the states include temporary access. */
+export async function readWholeStates(
   db: Database,
   names?: readonly AccountName[],
   withHashes = false,
@@ -69,26 +69,40 @@ export async function readAccountStates(
     withHashes ? readHashes(db, names) : undefined,
   ]);
   const wanted = names && new Set(names.map(accountKey));
-  const chosen = [...accounts].filter(([key, account]) => (wanted ? wanted.has(key) : !isSystem(account)));
-  const temporaryByAccount = groupBy(temporary, ({ account }) => accountKey(account));
+  const chosen = [...accounts].filter(([key]) => !wanted || wanted.has(key));
   const states = chosen.map(([key, account]): AccountState => ({
     ...nameOnly(account),
     ...credentialOf(account, hashes?.get(key)),
     passwordSetAt: account.passwordChangedAt,
     factors: account.factors,
     settings: account.settings,
-    grants: permanentGrants(grants.get(key) ?? [], temporaryByAccount.get(key)).sort(compareGrants),
-    roles: permanentRoles(
-      graph.rolesOf(account).map(({ role, admin }) => ({ ...role, admin })),
-      temporaryByAccount.get(key),
-    ).sort(compareAccounts),
-    defaultRoles: permanentRoles(graph.defaultsOf(account), temporaryByAccount.get(key)).sort(compareAccounts),
+    grants: (grants.get(key) ?? []).sort(compareGrants),
+    roles: graph
+      .rolesOf(account)
+      .map(({ role, admin }) => ({ ...role, admin }))
+      .sort(compareAccounts),
+    defaultRoles: graph.defaultsOf(account).toSorted(compareAccounts),
   }));
+  return { states, accounts, temporary };
+}
+
+/** Reads the named accounts, or all but the system accounts, sorted and in a fixed number of queries. */
+export async function readAccountStates(
+  db: Database,
+  names?: readonly AccountName[],
+  withHashes = false,
+): Promise<ReadStates> {
+  const { states, accounts, temporary } = await readWholeStates(db, names, withHashes);
+  const temporaryByAccount = groupBy(temporary, ({ account }) => accountKey(account));
+  const permanent = states
+    .filter((state) => names || !isSystem(state))
+    .map((state) => withRolePlugin(withoutAccess(state, temporaryByAccount.get(accountKey(state)))));
   // A role that was dropped or revoked in SQL leaves its marker behind.
+  const byKey = keyBy(states, accountKey);
   const held = temporary.filter(
-    ({ account, role }) => !role || graph.rolesOf(account).some((membership) => sameAccount(membership.role, role)),
+    ({ account, role }) => !role || byKey.get(accountKey(account))?.roles.some((each) => sameAccount(each, role)),
   );
-  return { states: states.map(withRolePlugin).sort(compareAccounts), accounts, temporary: held };
+  return { states: permanent.sort(compareAccounts), accounts, temporary: held };
 }
 
 export function toProfileState(

@@ -11,6 +11,7 @@ import {
 import type { Profile } from '@/lib/firewall/profiles/profile';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import { grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { permanentGrants, permanentRoles, type GrantedAccess } from '@/lib/identity/temporary/access';
 
 /** A state is a whole account or role: export writes it, import reaches it and undo returns to it. */
 export interface AccountState extends AccountName {
@@ -36,6 +37,20 @@ export type CredentialState = Pick<AccountState, 'plugin' | 'password' | 'hash' 
 
 export function credentialIn({ plugin, password, hash, secondHash, mapping }: AccountState): CredentialState {
   return { plugin, password, hash, secondHash, mapping };
+}
+
+/** Returns the account without these grants and roles. */
+export function withoutAccess<Account extends AccountState>(
+  state: Account,
+  access?: readonly GrantedAccess[],
+): Account {
+  if (!access?.length) return state;
+  return {
+    ...state,
+    grants: permanentGrants(state.grants, access),
+    roles: permanentRoles(state.roles, access),
+    defaultRoles: permanentRoles(state.defaultRoles, access),
+  };
 }
 
 export interface ProfileState extends Profile {

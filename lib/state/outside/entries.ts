@@ -1,0 +1,206 @@
+// An outside change is stored as an ordinary history entry without steps, whose undo record has both of its sides.
+import { createHash, randomBytes } from 'node:crypto';
+import { outsideChangesTable } from '@/db/watch/outside';
+import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
+import { compare, listNotice, type Notice } from '@/lib/base/plan/plan';
+import { chunks, chunksWithin, uniqueBy, without } from '@/lib/base/util/lists';
+import { refOnly } from '@/lib/firewall/profiles/profile';
+import { endTimeLine, OBSERVED_ACCOUNTS, type EndTime, type ObservedAccount } from '@/lib/state/history/observed';
+import { subjectKeys } from '@/lib/state/history/subject';
+import type { UndoRecord } from '@/lib/state/history/undo-record';
+import { PROFILES } from '@/lib/state/history/versions';
+import {
+  withoutAccess,
+  withRolePlugin,
+  type AccountState,
+  type ProfileState,
+  type State,
+} from '@/lib/state/reconcile/state';
+import type { Watched } from '@/lib/state/watch/store';
+import { BYTES_PER_STATEMENT, includeEntries, ROWS_PER_STATEMENT } from './baseline';
+import { holdsAccess } from './claims';
+import type { Description, ObservedChange } from './describe';
+import type { OutsideChange } from './group';
+import type { Gap } from './walk';
+
+type AccountGap = Gap<ObservedAccount>;
+
+function stateOf(account: ObservedAccount | undefined, leftOut: readonly EndTime[] = []): AccountState[] {
+  if (!account) return [];
+  const { hasSecondPassword, endTimes, ...state } = withoutAccess(account, leftOut);
+  return [withRolePlugin(state)];
+}
+
+/** Only the rules that differ are kept of a profile that stays, because the others may change in a recording. */
+function rulesInQuestion({ before, after }: Gap<ProfileState>): string[] | undefined {
+  return before && after && [...without(before.rules, after.rules), ...without(after.rules, before.rules)];
+}
+
+function recordOf(
+  change: OutsideChange,
+  leftOut: (gap: AccountGap, side: 'before' | 'after') => EndTime[] | undefined,
+): ObservedChange {
+  const { accounts, profiles, renamed } = change;
+  const sideOf = (side: 'before' | 'after'): State => ({
+    accounts: accounts.flatMap((gap) => stateOf(gap[side], leftOut(gap, side))),
+    profiles: profiles.flatMap((gap) => {
+      const profile = gap[side];
+      const asked = new Set(rulesInQuestion(gap) ?? profile?.rules);
+      return profile ? [{ ...profile, rules: profile.rules.filter((rule) => asked.has(rule)) }] : [];
+    }),
+  });
+  const names = accounts.flatMap(({ before, after }) => [before ?? [], after ?? []].flat()).map(nameOnly);
+  const refs = profiles.flatMap((gap) => {
+    const profile = gap.before ?? gap.after;
+    return profile ? [{ ...refOnly(profile), rules: rulesInQuestion(gap) }] : [];
+  });
+  return {
+    subjects: { accounts: uniqueBy(names, accountKey), profiles: refs, renamed },
+    before: sideOf('before'),
+    after: sideOf('after'),
+  };
+}
+
+/** Returns the end times that went, or that cover less, while the account still has their access. */
+function madePermanent({ before, after }: AccountGap): EndTime[] {
+  if (!before || !after) return [];
+  const lasting = withoutAccess(after, after.endTimes);
+  const hasOwnEnd = after.endTimes.some(({ role, grants }) => !role && !grants);
+  return before.endTimes.filter((end) => holdsAccess(lasting, end) && (end.role || end.grants || !hasOwnEnd));
+}
+
+/** A description counts temporary access as held, so that it shows a grant that came with an end time. */
+export function toObservedChange(change: OutsideChange): ObservedChange {
+  return recordOf(change, (gap, side) => (side === 'before' ? madePermanent(gap) : []));
+}
+
+/** Like every undo record, it leaves temporary access out, so that no undo makes that permanent. */
+function toUndoRecord(change: OutsideChange): UndoRecord {
+  const temporary = change.accounts.flatMap(
+    ({ before }) => before?.endTimes.map((end) => ({ ...end, account: nameOnly(before), secondsLeft: 0 })) ?? [],
+  );
+  return { ...recordOf(change, (gap, side) => gap[side]?.endTimes), temporary };
+}
+
+/** Says what the states of an undo record cannot show. */
+export function withUnrecordedFacts({ accounts }: OutsideChange, description: Description): Description {
+  let { title, widens } = description;
+  const notices: Notice[] = [];
+  for (const gap of accounts) {
+    const { before, after } = gap;
+    if (!after) continue;
+    const label = accountLabel(after);
+    const ends = compare(label, before?.endTimes.map(endTimeLine) ?? [], after.endTimes.map(endTimeLine));
+    const endItems = [...ends.before.map((line) => `Before: ${line}`), ...ends.after.map((line) => `Now: ${line}`)];
+    const isLonger = after.endTimes.some((end) =>
+      before?.endTimes.some((was) => was.id === end.id && was.until < end.until),
+    );
+    const second = after.hasSecondPassword ? 'has a secondary password now' : 'no longer has a secondary password';
+    const secondItems = !!before?.hasSecondPassword === after.hasSecondPassword ? [] : [`${label} ${second}`];
+    notices.push(
+      ...listNotice(
+        'outside-end-time',
+        `The end times of ${label} changed. Reverting does not bring an end time back.`,
+        endItems,
+      ),
+      ...listNotice('outside-second-password', 'Reverting does not change a secondary password:', secondItems),
+    );
+    widens ||= isLonger || madePermanent(gap).length > 0 || (secondItems.length > 0 && after.hasSecondPassword);
+    if (endItems.length + secondItems.length > 0)
+      title = title.replace(/ was changed$/, endItems.length > 0 ? ' had an end time changed' : ` ${second}`);
+  }
+  if (notices.length === 0) return description;
+  return {
+    title,
+    widens,
+    notices: [...description.notices.filter(({ code }) => code !== 'access-unchanged'), ...notices],
+  };
+}
+
+/** Changes are alike if the same facts of the same subjects came or went. Times do not count. */
+function likenessOf({ accounts, profiles }: OutsideChange): string {
+  const differences = [
+    ...accounts.map(({ key, before, after }) =>
+      compare(key, OBSERVED_ACCOUNTS.lines(before), OBSERVED_ACCOUNTS.lines(after)),
+    ),
+    ...profiles.map(({ key, before, after }) => compare(key, PROFILES.lines(before), PROFILES.lines(after))),
+  ];
+  const timeless = (line: string): string => line.replace(/\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/g, '');
+  const facts = differences.map(({ subject, before, after }) => [subject, [...before, ...after].map(timeless).sort()]);
+  return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 16);
+}
+
+export interface OutsideEntry extends Description {
+  change: OutsideChange;
+  notBefore: string;
+  probablyBy: string[];
+}
+
+/** Returns the ids of the new entries. */
+export async function writeEntries(
+  { context: { server }, store }: Watched,
+  entries: OutsideEntry[],
+  seenAt: string,
+): Promise<string[]> {
+  const { db, tables, schema, serverKey } = store;
+  const rows = entries.map((entry) => {
+    const { after, ...record } = toUndoRecord(entry.change);
+    const changeId = randomBytes(16).toString('hex');
+    const texts = {
+      undoRecord: JSON.stringify(record),
+      stateAfter: JSON.stringify(after),
+      notices: JSON.stringify(entry.notices),
+    };
+    return { ...entry, ...texts, changeId, subjects: subjectKeys(record.subjects) };
+  });
+  const sizeOf = (row: (typeof rows)[number]): number =>
+    row.undoRecord.length + row.stateAfter.length + row.notices.length;
+  for (const some of chunksWithin(rows, BYTES_PER_STATEMENT, sizeOf)) {
+    await db.orm.insert(tables.changes).values(
+      some.map(({ changeId, title, undoRecord, change }) => ({
+        id: changeId,
+        serverId: server.id,
+        server: server.name,
+        startedAt: seenAt,
+        operator: '',
+        source: 'outside' as const,
+        title,
+        reason: '',
+        showsAccounts: change.accounts.length > 0,
+        showsFirewall: change.profiles.length > 0,
+        steps: '[]',
+        undoRecord,
+      })),
+    );
+    await db.orm
+      .insert(tables.outcomes)
+      .values(
+        some.map(({ changeId, notices, stateAfter }) => ({
+          changeId,
+          status: 'applied' as const,
+          results: '[]',
+          notices,
+          stateAfter,
+        })),
+      );
+    await db.orm
+      .insert(outsideChangesTable(schema))
+      .values(
+        some.map(({ changeId, notBefore, widens, probablyBy }) => ({
+          changeId,
+          serverKey,
+          notBefore,
+          seenAt,
+          widens,
+          probablyBy: JSON.stringify(probablyBy),
+        })),
+      );
+  }
+  const subjects = rows.flatMap(({ changeId, subjects: keys }) => keys.map((subject) => ({ subject, changeId })));
+  for (const some of chunks(subjects, ROWS_PER_STATEMENT)) await db.orm.insert(tables.subjects).values(some);
+  await includeEntries(
+    store,
+    rows.map(({ changeId, change }) => ({ changeId, likeness: likenessOf(change) })),
+  );
+  return rows.map(({ changeId }) => changeId);
+}

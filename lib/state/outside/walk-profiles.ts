@@ -1,0 +1,103 @@
+import { FIREWALL_SCHEMA } from '@/db/firewall/names';
+import { literal } from '@/lib/base/mysql/sql/sql';
+import { keyBy, without } from '@/lib/base/util/lists';
+import { profileKey } from '@/lib/firewall/profiles/profile';
+import type { PlanTrace } from '@/lib/state/history/trace';
+import { PROFILES } from '@/lib/state/history/versions';
+import type { ProfileState } from '@/lib/state/reconcile/state';
+import type { RuleOrigins } from './inspect-profiles';
+import { runs, type OwnChange } from './own-change';
+import { Walk, type Versions } from './walk';
+
+const UNINSTALLS = new RegExp(`^DROP DATABASE ${FIREWALL_SCHEMA}$`);
+const REPLACES_PROFILE = /sp_reload_firewall_|'RESET'/;
+
+export function profilesOf({ trace, record }: OwnChange): PlanTrace['profiles'] {
+  return (trace ?? record?.subjects)?.profiles ?? [];
+}
+
+/** Takes the rules in question from the profile, and the others from `rest`. Without a list, all are in question. */
+function withRulesBesides(profile: ProfileState, inQuestion: string[] | undefined, rest: string[] = []): ProfileState {
+  if (!inQuestion) return profile;
+  const asked = new Set(inQuestion);
+  return {
+    ...profile,
+    rules: [...without(rest, inQuestion), ...profile.rules.filter((rule) => asked.has(rule))].sort(),
+  };
+}
+
+export class ProfileWalk extends Walk<ProfileState> {
+  /** These profiles were RECORDING at some time since the last sample. */
+  readonly recording = new Set<string>();
+
+  constructor(
+    baseline: Map<string, ProfileState>,
+    present: Map<string, ProfileState>,
+    changes: readonly OwnChange[],
+    private readonly origins: RuleOrigins,
+  ) {
+    super(PROFILES, baseline, present, changes);
+    for (const [key, { mode }] of baseline) if (mode === 'RECORDING') this.recording.add(key);
+  }
+
+  protected override set(key: string, profile: ProfileState | undefined): void {
+    if (profile?.mode === 'RECORDING') this.recording.add(key);
+    super.set(key, profile);
+  }
+
+  protected withOwnWork(known: ProfileState, seen: ProfileState): ProfileState {
+    const key = profileKey(known);
+    const mayRecord = this.recording.has(key) || seen.mode === 'RECORDING';
+    const recorded = without(seen.rules, known.rules).filter((rule) => this.origins.get(key)?.get(rule) ?? mayRecord);
+    return { ...known, rules: [...known.rules, ...recorded].sort() };
+  }
+
+  protected versionsAt(change: OwnChange, moment: 'before' | 'after'): Versions<ProfileState> | undefined {
+    const states = (change.trace ? change[moment] : change.record?.[moment])?.profiles;
+    if (!states) return undefined;
+    const byKey = keyBy(states, profileKey);
+    return new Map(
+      profilesOf(change).map((ref) => {
+        const key = profileKey(ref);
+        const state = byKey.get(key);
+        return [key, () => state && withRulesBesides(state, ref.rules, this.known.get(key)?.rules)];
+      }),
+    );
+  }
+
+  protected keyAfter(_change: OwnChange, key: string): string {
+    return key;
+  }
+
+  protected replay(change: OwnChange): void {
+    if (runs(change, UNINSTALLS)) {
+      const isSure = change.steps.every((step) => step.isSure);
+      for (const key of this.known.keys()) if (isSure || !this.nextSeen(key, change)) this.set(key, undefined);
+    }
+    if (change.steps.length === 0) return;
+    const text = change.steps.map(({ sql }) => sql).join('\n');
+    const names = (value: string | null): boolean =>
+      REPLACES_PROFILE.test(text) || text.includes(literal(value).display);
+    for (const ref of profilesOf(change)) {
+      const key = profileKey(ref);
+      const known = this.known.get(key);
+      const seen = this.seenAfter(change, key);
+      if (!known || !seen) {
+        this.set(key, seen);
+        continue;
+      }
+      // A statement names each value that it sets, so any other difference is someone else's.
+      this.set(key, {
+        ...withRulesBesides(seen, ref.rules, known.rules),
+        mode: names(seen.mode) ? seen.mode : known.mode,
+        matching: names(seen.matching) ? seen.matching : known.matching,
+        trainer: names(seen.trainer) || names(known.trainer) ? seen.trainer : known.trainer,
+        members: [...known.members.filter((member) => !names(member)), ...seen.members.filter(names)].sort(),
+      });
+    }
+  }
+
+  protected keysAtStake(change: OwnChange): string[] {
+    return runs(change, UNINSTALLS) ? [...this.known.keys()] : profilesOf(change).map(profileKey);
+  }
+}
