@@ -25,7 +25,9 @@ export const metadata: Metadata = { title: 'Findings' };
 const MOST_UNREVIEWED = 4;
 
 export default consolePage(PAGES.findings, async (context) => {
-  const report = await unlessDenied(withCache(context, (cache) => readFindings(context, { cache })));
+  const report = await unlessDenied(
+    withCache(context, (cache) => readFindings(context, { history: runtime().history, cache })),
+  );
   const history = await historyStatus(context, runtime().history);
   const { value: firewall } = await detectFirewall(context);
   // A store that is out of reach must not take the findings down with it.
