@@ -71,10 +71,12 @@ async function revertSeveral(context: ChangeContext, ids: string[]): Promise<Pla
   ];
   if (problems.length > 0) return makePlan({ title: 'Revert', problems });
   const changes = found.flatMap((stored) => asPastChange(stored, context.history) ?? []);
-  const plan = await takeBack(context, combineChanges(changes));
+  const combined = combineChanges(changes);
+  const plan = await takeBack(context, combined);
   const titles = changes.map(({ title }) => title);
   return {
     ...plan,
+    title: `Revert ${combined.title}`,
     subjects: { ...plan.subjects, undoes: changes.map(({ id }) => id) },
     notices: [...listNotice('several-reverted', 'This takes back these outside changes:', titles), ...plan.notices],
   };

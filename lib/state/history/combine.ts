@@ -5,6 +5,7 @@ import { count } from '@/lib/base/util/words';
 import { profileKey } from '@/lib/firewall/profiles/profile';
 import type { State } from '@/lib/state/reconcile/state';
 import { revertAccount, revertProfile } from './inverse';
+import { credentialDiffers } from './undo-passwords';
 import type { PastChange } from './undo-record';
 import { ACCOUNTS, PROFILES, type SubjectKind } from './versions';
 
@@ -37,13 +38,22 @@ function combineSides<Item>(
   return { before: sides.flatMap(({ before }) => before ?? []), after: sides.flatMap(({ after }) => after ?? []) };
 }
 
+/** Such a change may be revertible only in part, or not at all, which must not be hidden among others. */
+function changesCredential({ record: { before, after = before } }: PastChange): boolean {
+  const was = keyBy(before.accounts, accountKey);
+  return after.accounts.some((account) => {
+    const earlier = was.get(accountKey(account));
+    return !!earlier && (credentialDiffers(earlier, account) || earlier.factors.join() !== account.factors.join());
+  });
+}
+
 /** Makes one change of several, given newest first, so that one undo takes them all back. */
 export function combineChanges(changes: PastChange[]): PastChange {
   const renaming = changes.find(({ record }) => record.subjects.renamed);
   if (renaming) throw new Failure('invalid', `“${renaming.title}” is a rename. Revert it by itself.`);
-  const withPassword = changes.find(({ record }) => record.subjects.passwords?.length);
-  if (withPassword)
-    throw new Failure('invalid', `“${withPassword.title}” has a password that cannot be taken back. Leave it out.`);
+  const ofCredential = changes.find(changesCredential);
+  if (ofCredential)
+    throw new Failure('invalid', `“${ofCredential.title}” changes how an account signs in. Revert it by itself.`);
   const records = changes.map(({ record }) => record);
   const sidesOf = <Part extends keyof State>(part: Part): Sides<State[Part][number]>[] =>
     records.map(({ before, after = before }) => ({ before: before[part], after: after[part] }));
