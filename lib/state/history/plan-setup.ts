@@ -8,7 +8,8 @@ import { migrationStatements, type InstalledHistory } from './store';
 const ROLE_STATEMENTS = [
   `CREATE ROLE IF NOT EXISTS ${WRITER_ROLE}`,
   `GRANT SELECT ON ${HISTORY_SCHEMA}.migrations TO ${WRITER_ROLE}`,
-  ...['changes', 'change_subjects', 'change_progress', 'change_outcomes'].map(
+  `GRANT SELECT (server_id) ON ${HISTORY_SCHEMA}.baselines TO ${WRITER_ROLE}`,
+  ...['changes', 'change_subjects', 'change_progress', 'change_outcomes', 'change_traces'].map(
     (table) => `GRANT INSERT ON ${HISTORY_SCHEMA}.${table} TO ${WRITER_ROLE}`,
   ),
 ];
