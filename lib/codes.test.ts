@@ -26,6 +26,7 @@ const NOTICE_CODES = `
   imported-database-patterns inbox-unreadable invalid-name-exists later-privileges-kept leftover-rows-removed
   locked-without-password matching-loosened matching-tightened narrowing-limits needs-reload new-name-in-profile
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
+  outside-end-time outside-second-password
   old-name-kept-for-connections own-account-changed own-credential-kept own-password-changed own-roles-skipped
   partial-revokes-inherited password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded
   profile-mode-not-restored profile-off-during-reload profiles-not-in-file protection-defeated protection-lost

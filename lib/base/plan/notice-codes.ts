@@ -96,6 +96,8 @@ export const NOTICE_LEVELS = {
   'end-time-not-copied': 'warning', // A clone gets neither temporary access nor the end time of its source.
   'end-time-not-restored': 'warning', // Undo does not bring temporary access back.
   'end-time-unreliable': 'warning', // The server is older than 8.0.33, where the sweeper can fail.
+  'outside-end-time': 'warning', // An end time was set, moved or removed with another tool.
+  'outside-second-password': 'warning', // A secondary password was kept or discarded with another tool.
   'end-time-removed': 'warning', // Temporary access is given for good.
   'end-stops-at-failover': 'info', // The sweeper runs on this server alone, and not on one that replaces it.
   'end-time-remains': 'warning', // An earlier end time will revoke what is granted now.
