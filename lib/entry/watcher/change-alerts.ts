@@ -1,0 +1,64 @@
+import { and, eq, gte, isNull, lt, sql } from 'drizzle-orm';
+import { messageTables } from '@/db/watch/messages';
+import { outsideChangesTable } from '@/db/watch/outside';
+import { listed } from '@/lib/base/util/words';
+import { changePath } from '@/lib/navigation/paths';
+import type { WatchStore } from '@/lib/state/watch/store';
+import type { AlertChanges, AlertState } from './alerts';
+import { isoTime } from './message';
+import type { NewMessage } from './queue';
+
+interface RecordedChange {
+  id: string;
+  title: string;
+  notBefore: string;
+  seenAt: string;
+  widens: boolean;
+  probablyBy: string;
+}
+
+function messageOf({ id, title, notBefore, seenAt, widens, probablyBy }: RecordedChange): NewMessage {
+  const authors = JSON.parse(probablyBy) as string[];
+  const isOneDay = notBefore.slice(0, 10) === seenAt.slice(0, 10);
+  const sentences = [
+    `Changed outside Portcullis: ${title}.`,
+    widens && 'It widens access.',
+    `Made between ${notBefore.slice(0, 19)} and ${seenAt.slice(isOneDay ? 11 : 0, 19)} UTC${authors.length > 0 ? `, probably by ${listed(authors)}` : ''}.`,
+  ];
+  return {
+    code: 'outside-change',
+    happenedAt: seenAt,
+    summary: sentences.filter(Boolean).join(' '),
+    path: changePath(id),
+    details: { change: id, notBefore: isoTime(notBefore), widens, probablyBy: authors },
+  };
+}
+
+/** Finds the outside changes in history that have had no message, whichever watcher recorded them. */
+export async function lookAtChanges(store: WatchStore, state: AlertState): Promise<AlertChanges> {
+  const { db, schema, serverKey } = store;
+  const { changes } = store.tables;
+  const { alerts } = messageTables(schema);
+  const outside = outsideChangesTable(schema);
+  const { changeId: id, notBefore, seenAt, widens, probablyBy } = outside;
+  const isOfTopic = and(eq(alerts.serverKey, serverKey), eq(alerts.topic, 'change'));
+  // Another watcher may commit a change well after it saw it, so each look overlaps the last by an hour.
+  const beforeLastLook = (hours: number) => sql`${state.changesCheckedAt ?? '2000-01-01'} - INTERVAL ${hours} HOUR`;
+  const untold = await db.orm
+    .select({ id, title: changes.title, notBefore, seenAt, widens, probablyBy })
+    .from(outside)
+    .innerJoin(changes, eq(changes.id, id))
+    .leftJoin(alerts, and(isOfTopic, eq(alerts.id, id)))
+    .where(and(eq(outside.serverKey, serverKey), gte(seenAt, beforeLastLook(1)), isNull(alerts.id)))
+    .orderBy(seenAt, changes.title);
+  const old = await db.orm
+    .select({ id: alerts.id })
+    .from(alerts)
+    .where(and(isOfTopic, lt(alerts.raisedAt, beforeLastLook(24))));
+  return {
+    topic: 'change',
+    raised: untold.map((change) => ({ id: change.id, message: messageOf(change) })),
+    cleared: old.map((alert) => alert.id),
+    state: { changesCheckedAt: state.now, outsideChanges: state.outsideChanges + untold.length },
+  };
+}

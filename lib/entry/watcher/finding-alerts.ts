@@ -1,0 +1,37 @@
+import { uniqueBy } from '@/lib/base/util/lists';
+import { PAGES } from '@/lib/navigation/paths';
+import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { readFindings } from '@/lib/reports/findings/inspect';
+import type { Watched } from '@/lib/state/watch/store';
+import { compareAlerts, type Alert, type AlertChanges, type AlertState } from './alerts';
+import { readFindingsBasis } from './findings-basis';
+import { idOf } from './message';
+
+function alertOf({ code, subject, reason, facts }: Finding, isFirstSample: boolean): Alert {
+  const name = subjectName(subject);
+  const shared = { path: PAGES.findings, details: { finding: code, subject: name } };
+  if (code === 'not-ending') {
+    const summary = `Temporary access is not ending. ${name}: ${reason}`;
+    // One account can have several grants with an end time, which the facts tell apart.
+    const id = idOf(code, name, facts);
+    return { id, finding: code, message: { ...shared, code: 'temporary-access-not-ending', summary } };
+  }
+  const summary = `New High finding: ${FINDING_KINDS[code].title}. ${name}: ${reason}`;
+  // What was there before watching began is not news.
+  const message = isFirstSample ? undefined : { ...shared, code: 'high-finding' as const, summary };
+  return { id: idOf(code, name), finding: code, message };
+}
+
+export async function lookAtFindings(watched: Watched, state: AlertState): Promise<AlertChanges | undefined> {
+  const { context, store } = watched;
+  const basis = await readFindingsBasis(context);
+  if (basis === state.findingsBasis) return undefined;
+  const { groups } = await readFindings(context, { mostOfAKind: Infinity });
+  const present = groups
+    .filter(({ kind }) => FINDING_KINDS[kind].severity === 'high')
+    .flatMap(({ findings }) => findings.map((finding) => alertOf(finding, state.findingsBasis === null)));
+  // If the server changed meanwhile, the findings may belong to neither basis, and the next sample reads them again.
+  const isSettled = basis === (await readFindingsBasis(context));
+  const alerts = uniqueBy(present, ({ id }) => id);
+  return { ...(await compareAlerts(store, 'finding', alerts)), state: { findingsBasis: isSettled ? basis : '' } };
+}
