@@ -10,11 +10,19 @@ import { privilegeNotices } from '@/lib/identity/impact/privileges';
 import { reroutingNotices, reroutings, type Rerouting } from '@/lib/identity/impact/rerouting';
 import { signInChange, signInNotices } from '@/lib/identity/impact/sign-in-changes';
 import { chainEnds, memberChains } from '@/lib/identity/roles/graph';
-import { accountKey, isReserved, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import {
+  accountKey,
+  accountLabel,
+  isReserved,
+  nameOnly,
+  sameAccount,
+  type AccountName,
+} from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Effect } from '@/lib/base/plan/effect';
-import { makeNotice, type Notice } from '@/lib/base/plan/plan';
+import { listNotice, makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
+import { canRevertCredential, credentialDiffers, PASSWORD_ADVICE } from '@/lib/state/history/undo-passwords';
 import type { AccountState } from '@/lib/state/reconcile/state';
 import { changesMethod, type AccountDifference, type ObservedChange } from './describe-difference';
 import { loosens } from './describe-settings';
@@ -71,13 +79,10 @@ function neighboursOf(catalog: Catalog, touched: AccountName[]): readonly Accoun
   return [...chainEnds(members), ...namesakes];
 }
 
-function signInsOf({ before, after, hasNewPassword }: AccountDifference, server: ServerFacts) {
-  const signIn = (state: AccountState, primary: boolean): SignIn => ({
-    ...newSignIn(state, state.settings, server),
-    earlier: { primary, secondary: false },
-    hasNewPassword: false,
-  });
-  return { was: before && signIn(before, true), is: after && signIn(after, !hasNewPassword) };
+/** A state does not show which passwords work, so a new one is told by a notice of its own. */
+function signInOf(state: AccountState, server: ServerFacts): SignIn {
+  const earlier = { primary: true, secondary: false };
+  return { ...newSignIn(state, state.settings, server), earlier, hasNewPassword: false };
 }
 
 /** These widen access whoever holds them now: a role can get members, and a locked account can be unlocked. */
@@ -91,6 +96,17 @@ function givesMore(difference: AccountDifference, { after: catalog }: BeforeAndA
     difference.hasNewPassword ||
     changesMethod(difference) ||
     settings.some((key) => loosens(key, before.settings, after.settings, catalog.data.server))
+  );
+}
+
+function passwordNotices(differences: AccountDifference[]): Notice[] {
+  const replaced = differences.filter(
+    ({ before, after }) => before && after && credentialDiffers(before, after) && !canRevertCredential(before, after),
+  );
+  return listNotice(
+    'password-not-revertible',
+    PASSWORD_ADVICE,
+    replaced.map(({ name }) => accountLabel(name)),
   );
 }
 
@@ -144,13 +160,18 @@ export class AccountImpacts {
       change,
       touched.filter((name) => !isReserved(name)),
     );
-    const signIns = differences.flatMap((difference) => {
-      const { was, is } = signInsOf(difference, change.after.data.server);
-      return signInChange(change, nameOnly(difference.before ?? difference.name), was, is) ?? [];
+    const signIns = differences.flatMap(({ name, before, after }) => {
+      const [was, is] = [before, after].map((state) => state && signInOf(state, change.after.data.server));
+      return signInChange(change, nameOnly(before ?? name), was, is) ?? [];
     });
     const earlier = keyBy(observed.before.accounts, accountKey);
     return {
-      notices: [...signInNotices(signIns, 'made'), ...reroutingNotices(rerouted), ...privilegeNotices(access)],
+      notices: [
+        ...signInNotices(signIns, 'made'),
+        ...reroutingNotices(rerouted),
+        ...privilegeNotices(access),
+        ...passwordNotices(differences),
+      ],
       widens:
         differences.some((difference) => givesMore(difference, change)) ||
         access.some(({ changes }) => changes.some(({ gained }) => gained)) ||

@@ -1,0 +1,65 @@
+import { expect, test } from 'vitest';
+import { planContext } from '@/e2e/support/planning';
+import { DEFAULT_SETTINGS } from '@/lib/identity/accounts/settings';
+import { kindOfStatement } from './authors';
+import { accountDifferences } from './describe-difference';
+import { loosens } from './describe-settings';
+import { LONGEST_TITLE, titleOf } from './describe-title';
+
+test.each([
+  ["GRANT SELECT (`a`)\n  ON `shop`.`t` TO 'ann'@'%'", 'grant'],
+  ["GRANT 'on ON call'@'%' TO 'ann'@'%'", 'grant_roles'],
+  ["REVOKE ALL ON `shop`.* FROM 'ann'@'%'", 'revoke'],
+  ["REVOKE ALL PRIVILEGES ON *.* FROM 'ann'@'%'", 'revoke_all'],
+  ["REVOKE 'it''s ON'@'%' FROM 'ann'@'%'", 'revoke_roles'],
+  ["SET DEFAULT ROLE NONE TO 'ann'@'%'", 'alter_user_default_role'],
+  ["ALTER USER 'ann'@'%' DEFAULT ROLE NONE", 'alter_user_default_role'],
+  ["ALTER USER 'ann'@'%'\n  COMMENT 'DEFAULT ROLE'", 'alter_user'],
+  ['CALL sp_firewall_group_enlist(1)', undefined],
+])('MySQL counts %j as %s', (text, kind) => {
+  expect(kindOfStatement(text)).toBe(kind);
+});
+
+const tls = (mode, parts = {}) => ({ ...DEFAULT_SETTINGS.tls, mode, ...parts });
+
+test.each([
+  ['tls', tls('X509'), tls('SSL'), true],
+  ['tls', tls('X509'), tls('SPECIFIED', { cipher: 'c' }), true],
+  ['tls', tls('X509'), tls('SPECIFIED', { issuer: 'a' }), false],
+  ['tls', tls('SPECIFIED', { subject: 'a' }), tls('SPECIFIED', { subject: 'b' }), true],
+  ['maxUserConnections', 5, 0, true],
+  ['maxUserConnections', 0, 5, false],
+  ['failedLoginAttempts', 3, 0, true],
+  ['lockDays', 'UNBOUNDED', 2, true],
+  ['passwordLifetime', 30, 'NEVER', true],
+  ['passwordLifetime', 'DEFAULT', 30, false],
+  ['comment', 'a', '', false],
+])('%s from %j to %j loosens: %s', (key, was, is, expected) => {
+  const settings = (value) => ({ ...DEFAULT_SETTINGS, [key]: value });
+  expect(loosens(key, settings(was), settings(is), planContext().server)).toBe(expected);
+});
+
+function titleAfter(change) {
+  const account = { user: 'ann', host: '%', plugin: 'p', password: 'set', factors: [], settings: DEFAULT_SETTINGS };
+  const before = { ...account, grants: [], roles: [], defaultRoles: [] };
+  const state = (only) => ({ accounts: [only], profiles: [] });
+  return titleOf(
+    accountDifferences({ subjects: {}, before: state(before), after: state({ ...before, ...change }) }),
+    [],
+  );
+}
+
+test('a title is one short line, however much changed', () => {
+  const grants = Array.from({ length: 500 }, (_, index) => ({
+    privilege: 'SELECT',
+    scope: { level: 'table', database: `a\nb${'c'.repeat(60)}`, table: `${'d'.repeat(60)}${index}` },
+  }));
+  const title = titleAfter({ grants });
+  expect(title).toMatch(/^ann@% was granted SELECT on a bc+\.d+0, .*…$/);
+  expect(title).toHaveLength(LONGEST_TITLE);
+});
+
+test('a title leaves free text out', () => {
+  expect(titleAfter({ settings: { ...DEFAULT_SETTINGS, comment: 'a-Secret' } })).toBe('ann@% had its comment changed');
+  expect(titleAfter({ mapping: 'a-Secret' })).toBe('ann@% had its authentication string changed');
+});
