@@ -55,11 +55,7 @@ function accountConflicts(versions: Versions<AccountState>, change: PastChange):
   ];
 }
 
-const undoTitle = ({ title, isOutside }: PastChange): string => {
-  if (!isOutside) return `Undo: ${title}`;
-  // Several changes that are reverted together have a count in place of a title.
-  return /^[\d,]+ outside changes$/.test(title) ? `Revert ${title}` : `Revert “${title}”`;
-};
+const undoTitle = ({ title, isOutside }: PastChange): string => (isOutside ? `Revert “${title}”` : `Undo: ${title}`);
 
 const END_UNSEEN =
   'How that change ended was never recorded, so this also takes back anything done to the same subjects since.';

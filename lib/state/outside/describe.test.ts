@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { planContext } from '@/e2e/support/planning';
 import { DEFAULT_SETTINGS } from '@/lib/identity/accounts/settings';
 import { kindOfStatement } from './authors';
 import { accountDifferences } from './describe-difference';
@@ -36,7 +35,8 @@ test.each([
   ['comment', 'a', '', false],
 ])('%s from %j to %j loosens: %s', (key, was, is, expected) => {
   const settings = (value) => ({ ...DEFAULT_SETTINGS, [key]: value });
-  expect(loosens(key, settings(was), settings(is), planContext().server)).toBe(expected);
+  const defaults = { lifetime: 0, history: 0, reuseDays: 0, requireCurrent: false, maxUserConnections: 0 };
+  expect(loosens(key, settings(was), settings(is), { defaults })).toBe(expected);
 });
 
 function titleAfter(change) {
