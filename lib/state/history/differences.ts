@@ -34,3 +34,10 @@ export function differencesBetween(before: State, after: State): Comparison[] {
     ...compareAll(PROFILES, before.profiles, after.profiles),
   ];
 }
+
+/** Search looks for an outside change in this text. */
+export function changedText(before: State, after: State): string {
+  return differencesBetween(before, after)
+    .flatMap((row) => [row.subject, ...row.before, ...row.after])
+    .join('\n');
+}
