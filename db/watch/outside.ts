@@ -14,6 +14,7 @@ export const OUTSIDE: WatchPart = {
   seen_at DATETIME(3) NOT NULL,
   widens BOOLEAN NOT NULL,
   probably_by TEXT NOT NULL,
+  changed_lines LONGTEXT,
   KEY (server_key, seen_at)
 ) ${TABLE_OPTIONS}`,
     `CREATE TABLE IF NOT EXISTS ${schema}.baselines (
@@ -69,6 +70,8 @@ export function outsideChangesTable(schema: string) {
     seenAt: datetime('seen_at', { mode: 'string', fsp: 3 }).notNull(),
     widens: boolean('widens').notNull(),
     probablyBy: text('probably_by').notNull(),
+    /** Search reads these, because the entry's states also have all that did not change. */
+    changedLines: longtext('changed_lines'),
   });
 }
 

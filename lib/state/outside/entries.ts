@@ -5,6 +5,7 @@ import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/accou
 import { compare, listNotice, type Notice } from '@/lib/base/plan/plan';
 import { chunks, chunksWithin, uniqueBy, without } from '@/lib/base/util/lists';
 import { refOnly } from '@/lib/firewall/profiles/profile';
+import { changedText } from '@/lib/state/history/differences';
 import { endTimeLine, OBSERVED_ACCOUNTS, type EndTime, type ObservedAccount } from '@/lib/state/history/observed';
 import { subjectKeys } from '@/lib/state/history/subject';
 import type { UndoRecord } from '@/lib/state/history/undo-record';
@@ -150,6 +151,7 @@ export async function writeEntries(
       undoRecord: JSON.stringify(record),
       stateAfter: JSON.stringify(after),
       notices: JSON.stringify(entry.notices),
+      changedLines: changedText(record.before, after ?? record.before),
     };
     return { ...entry, ...texts, changeId, subjects: subjectKeys(record.subjects) };
   });
@@ -172,29 +174,26 @@ export async function writeEntries(
         undoRecord,
       })),
     );
-    await db.orm
-      .insert(tables.outcomes)
-      .values(
-        some.map(({ changeId, notices, stateAfter }) => ({
-          changeId,
-          status: 'applied' as const,
-          results: '[]',
-          notices,
-          stateAfter,
-        })),
-      );
-    await db.orm
-      .insert(outsideChangesTable(schema))
-      .values(
-        some.map(({ changeId, notBefore, widens, probablyBy }) => ({
-          changeId,
-          serverKey,
-          notBefore,
-          seenAt,
-          widens,
-          probablyBy: JSON.stringify(probablyBy),
-        })),
-      );
+    await db.orm.insert(tables.outcomes).values(
+      some.map(({ changeId, notices, stateAfter }) => ({
+        changeId,
+        status: 'applied' as const,
+        results: '[]',
+        notices,
+        stateAfter,
+      })),
+    );
+    await db.orm.insert(outsideChangesTable(schema)).values(
+      some.map(({ changeId, notBefore, widens, probablyBy, changedLines }) => ({
+        changeId,
+        serverKey,
+        notBefore,
+        seenAt,
+        widens,
+        changedLines,
+        probablyBy: JSON.stringify(probablyBy),
+      })),
+    );
   }
   const subjects = rows.flatMap(({ changeId, subjects: keys }) => keys.map((subject) => ({ subject, changeId })));
   for (const some of chunks(subjects, ROWS_PER_STATEMENT)) await db.orm.insert(tables.subjects).values(some);
