@@ -8,6 +8,7 @@ import { refOnly } from '@/lib/firewall/profiles/profile';
 import { changedText } from '@/lib/state/history/differences';
 import { endTimeLine, OBSERVED_ACCOUNTS, type EndTime, type ObservedAccount } from '@/lib/state/history/observed';
 import { subjectKeys } from '@/lib/state/history/subject';
+import { canRevertCredential } from '@/lib/state/history/undo-passwords';
 import type { UndoRecord } from '@/lib/state/history/undo-record';
 import { PROFILES } from '@/lib/state/history/versions';
 import {
@@ -80,7 +81,11 @@ function toUndoRecord(change: OutsideChange): UndoRecord {
   const temporary = change.accounts.flatMap(
     ({ before }) => before?.endTimes.map((end) => ({ ...end, account: nameOnly(before), secondsLeft: 0 })) ?? [],
   );
-  return { ...recordOf(change, (gap, side) => gap[side]?.endTimes), temporary };
+  const record = recordOf(change, (gap, side) => gap[side]?.endTimes);
+  const passwords = change.accounts.flatMap(({ before, after }) =>
+    before && after && canRevertCredential(withRolePlugin(before), withRolePlugin(after)) ? nameOnly(after) : [],
+  );
+  return { ...record, subjects: { ...record.subjects, passwords }, temporary };
 }
 
 /** Says what the states of an undo record cannot show. */
