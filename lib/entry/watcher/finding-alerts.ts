@@ -2,7 +2,10 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { PAGES } from '@/lib/navigation/paths';
 import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
 import { readFindings } from '@/lib/reports/findings/inspect';
+import { watcherName } from '@/lib/reports/usage/retirement';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
 import type { Watched } from '@/lib/state/watch/store';
+import { readWatchers } from '@/lib/state/watch/watchers';
 import { compareAlerts, type Alert, type AlertChanges, type AlertState } from './alerts';
 import { readFindingsBasis } from './findings-basis';
 import { idOf } from './message';
@@ -22,16 +25,24 @@ function alertOf({ code, subject, reason, facts }: Finding, isFirstSample: boole
   return { id: idOf(code, name), finding: code, message };
 }
 
-export async function lookAtFindings(watched: Watched, state: AlertState): Promise<AlertChanges | undefined> {
+export async function lookAtFindings(
+  watched: Watched,
+  history: ChangeHistory,
+  state: AlertState,
+): Promise<AlertChanges | undefined> {
   const { context, store } = watched;
-  const basis = await readFindingsBasis(context);
+  const basis = await readFindingsBasis(watched);
   if (basis === state.findingsBasis) return undefined;
-  const { groups } = await readFindings(context, { mostOfAKind: Infinity });
+  const { groups } = await readFindings(context, { history, mostOfAKind: Infinity });
+  // This watcher is running, however long ago its last sample was.
+  const ownNames = (await readWatchers(store)).filter(({ isReplica }) => !isReplica).map(watcherName);
   const present = groups
     .filter(({ kind }) => FINDING_KINDS[kind].severity === 'high')
-    .flatMap(({ findings }) => findings.map((finding) => alertOf(finding, state.findingsBasis === null)));
+    .flatMap(({ findings }) => findings)
+    .filter(({ code, subject }) => code !== 'watcher-stopped' || !ownNames.includes(subjectName(subject)))
+    .map((finding) => alertOf(finding, state.findingsBasis === null));
   // If the server changed meanwhile, the findings may belong to neither basis, and the next sample reads them again.
-  const isSettled = basis === (await readFindingsBasis(context));
+  const isSettled = basis === (await readFindingsBasis(watched));
   const alerts = uniqueBy(present, ({ id }) => id);
   return { ...(await compareAlerts(store, 'finding', alerts)), state: { findingsBasis: isSettled ? basis : '' } };
 }

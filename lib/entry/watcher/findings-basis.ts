@@ -19,6 +19,9 @@ import { readPastEnds } from '@/lib/identity/temporary/inspect-end-times';
 import { withFlaws } from '@/lib/identity/temporary/inspect-health';
 import { readOldRuns } from '@/lib/identity/temporary/inspect-old-events';
 import { readOutlivedEnds } from '@/lib/identity/temporary/inspect-outlived';
+import type { Watched } from '@/lib/state/watch/store';
+import { hasStopped } from '@/lib/state/watch/watcher';
+import { readWatchers } from '@/lib/state/watch/watchers';
 import { version } from '@/package.json';
 import { idOf } from './message';
 
@@ -74,11 +77,13 @@ async function readTemporaryBasis(context: Context): Promise<unknown> {
 }
 
 /** While this digest stays the same, so does the set of open High findings. */
-export async function readFindingsBasis(context: Context): Promise<string> {
+export async function readFindingsBasis({ context, store }: Watched): Promise<string> {
+  const stoppedReplicas = (await readWatchers(store)).filter((watcher) => watcher.isReplica && hasStopped(watcher));
   return idOf(
     version,
     await readAccountsBasis(context),
     await readFirewallBasis(context),
     await readTemporaryBasis(context),
+    stoppedReplicas.map(({ serverId, lastSampleAt }) => [serverId, lastSampleAt]),
   );
 }

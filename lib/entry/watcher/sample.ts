@@ -85,7 +85,10 @@ async function intervalOf({ context, store, isReplica }: Watched): Promise<numbe
   return guessInterval(alike.find(({ serverId }) => !isReplica || serverId === context.server.id));
 }
 
-async function sampleParts(watched: Watched, { ignore = [], everySeconds, webhook }: SampleOptions): Promise<Sample> {
+async function sampleParts(
+  watched: Watched,
+  { history, ignore, everySeconds, webhook }: SampleOptions,
+): Promise<Sample> {
   const { context, store, isReplica } = watched;
   const sample: Sample = {
     server: context.server.name,
@@ -123,7 +126,7 @@ async function sampleParts(watched: Watched, { ignore = [], everySeconds, webhoo
     });
     await alert('queue messages for outside changes', (state) => lookAtChanges(store, state));
     await alert('look for blocked statements', (state) => lookAtIncidents(watched, state));
-    await alert('check the findings', (state) => lookAtFindings(watched, state));
+    await alert('check the findings', (state) => lookAtFindings(watched, history, state));
     sample.totals = await attempt('count the messages', () => readTotals(watched));
   }
   const problem = sample.failures.map(({ message }) => message).join(' ') || undefined;
