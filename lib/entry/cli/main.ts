@@ -17,6 +17,8 @@ const program = new Command('portcullis')
             /unknown option '(--password=|-[^-])[^]*/,
             'unknown option. -p and --password take no value; they ask.',
           )
+          // A URL can be a secret, such as a webhook's.
+          .replace(/(\w+:\/\/)[^\s']+/g, '$1…')
           .replace(/^error: /, '')
           .trim()
           .replaceAll('\n', ' ')}\n`,
@@ -135,7 +137,17 @@ confirming(connecting(program.command('temporary').description('look after tempo
   .option('--dry-run', 'print the SQL, and run nothing')
   .action(async (options) => (await import('./install')).install('temporary.install', options));
 
-const watch = connecting(program, 'watch').description('record changes made elsewhere, and who signs in');
+const watch = connecting(program, 'watch')
+  .description('record changes made elsewhere, and who signs in; tell a webhook what needs a look')
+  .option('--once', 'take one sample, try once to deliver what waits, and exit')
+  .option('--every <time>', 'time between samples (default: 60s); with --once, how often cron runs it')
+  .option('--webhook <url>', 'send messages here; PORTCULLIS_WEBHOOK_URL keeps the URL out of the process list')
+  .option('--metrics <host:port>', 'serve /metrics for Prometheus, and /healthz here', parseListen)
+  .option('--ignore <pattern>', "record no changes to these accounts, such as 'v-*'; can be repeated", collect)
+  .option('--report-to <url>', 'on a replica: its source, where its sign-ins are written')
+  .option('--json', 'with --once, print the summary as JSON')
+  .addHelpText('after', 'That account needs the role portcullis_watcher.\n\nExample:\n  portcullis watch --every 60s')
+  .action(async (options) => (await import('./watch')).watch(options));
 
 confirming(connecting(watch, 'install'))
   .description('create or upgrade history, the watcher’s tables and its role; safe to run again')
