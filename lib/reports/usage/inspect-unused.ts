@@ -100,6 +100,7 @@ export async function readUnusedAccounts(
     return {
       seconds,
       coverage: watch.coverage,
+      appliers: watch.servers.flatMap(({ status }) => status?.appliers ?? []),
       isOnSource: here?.replicaId === SOURCE,
       // The clients are read first, so that a sample in between cannot hide a sign-in from both reads.
       last: here && { ...here, clients: await readClients(store, { replicaId: here.replicaId }) },
@@ -122,6 +123,7 @@ export async function readUnusedAccounts(
     .where(sql`${isSystem} OR ${looksLikeRole}`);
   const leftOut = new Set([
     ...recent.keys,
+    ...stored.appliers,
     ...[...connections.flatMap(({ accounts }) => accounts), ...neverSignIn].map(accountKey),
   ]);
   const wanted = names && new Set(names.map(accountKey));

@@ -49,6 +49,12 @@ async function countOtherMembers({ db, variables }: Context): Promise<number> {
   return (await unlessDenied(selectValues(db, secondaries)))?.length ?? 0;
 }
 
+async function readAppliers(db: Database): Promise<string[]> {
+  const keys = sql`SELECT CONCAT(CONVERT(Privilege_checks_username USING utf8mb4), '@', LOWER(Privilege_checks_hostname))
+    FROM mysql.slave_relay_log_info WHERE Privilege_checks_username <> ''`;
+  return (await unlessDenied(selectValues(db, keys))) ?? [];
+}
+
 export async function readCounters(context: Context): Promise<Counters> {
   const { db, server, variables } = context;
   const counted = variables.performance_schema === 'ON' ? await readCounted(db) : [];
@@ -74,6 +80,7 @@ export async function readCounters(context: Context): Promise<Counters> {
       drops: total(DROPS),
       renames: total(['Com_rename_user']),
       replicas: session.replicas + (await countOtherMembers(context)),
+      appliers: await readAppliers(db),
     },
     uptimeSeconds: Number(session.uptime),
     clients: isCounting && lost === 0 ? counted : [...counted, ...(await readUncounted(db, counted))],

@@ -31,6 +31,8 @@ export interface ServerStatus {
   renames: number;
   /** This many replicas follow the server. */
   replicas: number;
+  /** A replica applies changes as the accounts with these keys, which takes no sign-in. */
+  appliers: string[];
 }
 
 export interface Counters {
