@@ -1,6 +1,24 @@
 import fc from 'fast-check';
 import { accountPath } from '@/lib/navigation/paths';
-import { applyWith, expect, name, open, pick, press, beSignedIn, sqlPreview, test } from './support/fixtures';
+import { sampleSignIns } from '@/lib/state/seen/sample';
+import {
+  applyWith,
+  expect,
+  name,
+  open,
+  pick,
+  press,
+  beSignedIn,
+  CREATE_DBA,
+  DBA,
+  signIn,
+  sqlPreview,
+  startConsole,
+  test,
+} from './support/fixtures';
+import { passDays } from './support/sign-ins';
+import { TestMysql } from './support/test-mysql';
+import { watcherOf } from './support/watch';
 
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
@@ -192,3 +210,44 @@ for (const mode of ['', 'ANSI_QUOTES', 'NO_BACKSLASH_ESCAPES,PAD_CHAR_TO_FULL_LE
     expect(stored).toBeGreaterThan(7);
   });
 }
+
+test('an account that nobody has used for 90 days is found in the list, and locked from its overview', async ({
+  page,
+  isUnusual,
+}) => {
+  test.skip(isUnusual, 'The unusual server has no performance_schema to count sign-ins.');
+  // A watcher would change the findings and history of the server that the other tests share.
+  const mysql = await new TestMysql().start([], false);
+  const server = await startConsole(`mysql://127.0.0.1:${mysql.port}`);
+  try {
+    await mysql.sql(
+      `${CREATE_DBA}; CREATE USER busy IDENTIFIED BY 'busy-Secret-1', idle IDENTIFIED BY 'idle-Secret-1'`,
+    );
+    await signIn(page, DBA, server.url);
+    await expect(page.getByRole('link', { name: 'Start a watcher' })).toHaveAttribute('href', /\/manual\/watch$/);
+
+    const watcher = watcherOf(mysql);
+    await watcher.install();
+    await watcher.sample(sampleSignIns);
+    await passDays(mysql, 100);
+    await mysql.tryAs('busy', 'busy-Secret-1');
+    await watcher.sample(sampleSignIns);
+    await open(page, `${server.url}/accounts`);
+    const table = page.getByRole('table', { name: 'Accounts' });
+    await expect(table.getByRole('row', { name: /idle/ })).toContainText('Not seen since watching began on');
+    await expect(table.getByRole('row', { name: /busy/ }).getByTitle(/^Last seen between/)).toBeVisible();
+    await page.getByLabel('State').selectOption('Unused for 90 days');
+    await expect(page).toHaveURL(/state=unused/);
+    await expect(table.getByRole('row')).toHaveText([/Last seen/, /idle/]);
+
+    await table.getByRole('link', { name: 'idle' }).click();
+    await expect(page.getByRole('definition').filter({ hasText: 'Not seen since watching began on' })).toBeVisible();
+    await press(page, 'Lock it: idle@%');
+    await applyWith(page, 'Lock it', page.getByRole('dialog'));
+    expect(await mysql.tryAs('idle', 'idle-Secret-1')).toBe(3118);
+  } finally {
+    await page.goto('about:blank');
+    await server.stop();
+    await mysql.stop();
+  }
+});

@@ -1,25 +1,33 @@
 import type { ReactNode } from 'react';
 import { Link } from '@/components/ui/link';
 import type { Column } from '@/components/ui/table';
-import { Time } from '@/components/ui/time';
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { dateOf, timestampOf } from '@/lib/base/util/dates';
+import { dateOf } from '@/lib/base/util/dates';
 import type { ListedAccount } from '@/lib/identity/accounts/settings';
 import { manualPath } from '@/lib/navigation/manual';
 import type { ListedPage } from '@/lib/reports/overview/inspect-list';
 import type { Unknown } from '@/lib/reports/usage/inspect-watch';
 import { describeLimits, describeSighting, type Coverage, type Sighting } from '@/lib/state/seen/coverage';
 
-/** A cell shows the start of its sentence. The rest is in its tooltip, and is there for screen readers. */
+const NOT_SEEN = 'Not seen';
+
+/** A cell is short. Its whole sentence is in its tooltip, and the rest of "Not seen" is there for screen readers. */
 function LastSeenCell({ sighting, coverage }: { sighting: Sighting; coverage: Coverage }): ReactNode {
-  const { seenAt, isConnected } = sighting;
   const sentence = describeSighting(sighting, coverage);
-  if (seenAt !== null && !isConnected) return <Time dateOnly value={timestampOf(seenAt / 1000)} />;
-  const start = isConnected ? 'Connected' : 'Not seen';
+  if (sighting.seenAt !== null)
+    return (
+      <time
+        dateTime={new Date(sighting.seenAt).toISOString()}
+        title={sentence}
+        className="whitespace-nowrap tabular-nums"
+      >
+        {dateOf(sighting.seenAt / 1000)}
+      </time>
+    );
   return (
-    <span title={sentence} className={isConnected ? 'relative' : 'relative whitespace-nowrap text-muted'}>
-      {start}
-      <span className="sr-only">{sentence.slice(start.length)}</span>
+    <span title={sentence} className="relative whitespace-nowrap text-muted">
+      {NOT_SEEN}
+      <span className="sr-only">{sentence.slice(NOT_SEEN.length)}</span>
     </span>
   );
 }
@@ -38,7 +46,7 @@ export function WatchingNote({ seen, unused }: Pick<ListedPage, 'seen' | 'unused
   if ('whyUnknown' in seen)
     return (
       <p className="mt-3 text-xs text-muted">
-        When accounts were last seen is not known. <WhyUnknown unknown={seen} />
+        “Last seen” is not known. <WhyUnknown unknown={seen} />
       </p>
     );
   const sentences = [

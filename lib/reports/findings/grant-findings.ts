@@ -1,3 +1,4 @@
+import { WATCHER_ROLE } from '@/db/watch/part';
 import { reach, REACH } from '@/lib/identity/access/access-changes';
 import { Forecast } from '@/lib/identity/access/forecast';
 import { canConnect } from '@/lib/identity/accounts/barred';
@@ -159,9 +160,11 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
 export function grantFindings(inventory: Inventory): Finding[] {
   const exists = existenceTest(inventory.objects, inventory);
   return inventory.accounts.flatMap((account) => {
-    const gone = inventory.objects.complete
-      ? inventory.catalog.grantsOf(account).filter(({ scope }) => !exists(scope))
-      : [];
+    // The watcher's role can read the firewall and temporary access even before they are installed.
+    const gone =
+      inventory.objects.complete && accountKey(account) !== `${WATCHER_ROLE}@%`
+        ? inventory.catalog.grantsOf(account).filter(({ scope }) => !exists(scope))
+        : [];
     const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
     const goneFindings: Finding[] =
       gone.length > 0

@@ -1,7 +1,7 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { getOrCreate, keyBy } from '@/lib/base/util/lists';
 import { compareCounters } from './compare-counters';
-import { findArrivals, type Arrival, type Rename } from './follow-accounts';
+import { findArrivals, statementsBetween, type Arrival, type Rename } from './follow-accounts';
 import type { AccountRecord, ClientCount, Counters, Gap, PresentAccount, StoredClient, Tally } from './model';
 import { ownersAmong, type Matching } from './owners';
 import { withLaterTimes } from './records';
@@ -26,17 +26,18 @@ export interface Advance {
 const NO_TIMES = { countedFrom: null, seenAfter: null, seenAt: null };
 
 /** Gives each account its record from the last sample, under whichever name that was. */
-function carryOver(earlier: AccountRecord[], arrivals: Arrival[], sample: Sample): Map<string, AccountRecord> {
-  const known = keyBy(earlier, accountKey);
+function carryOver(earlier: Tally | undefined, arrivals: Arrival[], sample: Sample): Map<string, AccountRecord> {
+  const known = keyBy(earlier?.accounts ?? [], accountKey);
   const records = keyBy(
     sample.accounts.map((account) => ({ ...NO_TIMES, ...known.get(accountKey(account)), ...account })),
     accountKey,
   );
   // The source says how old an account is. A replica that is watched later must not make every account new.
   const countedFrom = sample.isReplica ? null : sample.at;
+  // A new password, while other accounts came and went, looks the same as a new account. The name then stays seen.
+  const mayBeTheSame = statementsBetween(earlier?.status, sample.counters.status)('alters');
   for (const { account, formerly } of arrivals) {
-    // A new password, while other accounts came and went, looks the same as a new account. So the name stays seen.
-    const { seenAfter, seenAt } = known.get(accountKey(account)) ?? NO_TIMES;
+    const { seenAfter, seenAt } = (mayBeTheSame && known.get(accountKey(account))) || NO_TIMES;
     const fresh: AccountRecord = {
       ...account,
       seenAfter,
@@ -65,7 +66,7 @@ export function advance(earlier: Tally | undefined, sample: Sample): Advance {
     counters.status,
     sample.renames,
   );
-  const records = carryOver(earlier?.accounts ?? [], arrivals, sample);
+  const records = carryOver(earlier, arrivals, sample);
   const successors = successorsOf(arrivals);
   const follow = (keys: string[]): string[] =>
     [...new Set(keys.flatMap((key) => [key, ...(successors.get(key) ?? [])]))].filter((key) => records.has(key));

@@ -1,6 +1,6 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { keyBy } from '@/lib/base/util/lists';
-import type { ClientCount, Counters, Gap, ServerStatus, Tally } from './model';
+import type { ClientCount, Counters, Gap, Tally } from './model';
 
 export interface Comparison {
   /** These clients have signed in or had a connection open, after `activeAfter`. */
@@ -11,10 +11,6 @@ export interface Comparison {
 }
 
 type Earlier = Omit<Tally, 'accounts'>;
-
-export function isSameRun(earlier: ServerStatus | undefined, status: ServerStatus): earlier is ServerStatus {
-  return earlier?.serverId === status.serverId && earlier.startedAt === status.startedAt;
-}
 
 /** A TRUNCATE of accounts, users or hosts removes the idle clients, and forgets the closed connections of the rest. */
 function wasTruncated(earlier: ClientCount[], lastConnectionId: number, { clients, own }: Counters): boolean {

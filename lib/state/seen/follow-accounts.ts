@@ -1,6 +1,5 @@
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { groupBy, keyBy } from '@/lib/base/util/lists';
-import { isSameRun } from './compare-counters';
 import type { AccountRecord, PresentAccount, ServerStatus } from './model';
 
 export interface Rename {
@@ -32,9 +31,20 @@ function firstName(name: AccountName, renames: Rename[]): string {
   );
 }
 
+type Statement = 'creates' | 'drops' | 'renames' | 'alters';
+
+/** Makes the test of whether a kind of statement may have run between two samples. After a restart, any may have. */
+export function statementsBetween(
+  earlier: ServerStatus | undefined,
+  status: ServerStatus,
+): (kind: Statement) => boolean {
+  return (kind) =>
+    earlier?.serverId !== status.serverId || earlier.startedAt !== status.startedAt || earlier[kind] !== status[kind];
+}
+
 /**
  * Finds the accounts that are new, were made again, or were renamed. MySQL gives an account no identity, so this goes
- * by when its password was set, and by which kinds of statement have run. After a restart, any kind may have.
+ * by when its password was set, and by which kinds of statement have run.
  */
 export function findArrivals(
   earlier: { accounts: AccountRecord[]; status: ServerStatus | undefined },
@@ -42,8 +52,7 @@ export function findArrivals(
   status: ServerStatus,
   renames: Rename[],
 ): Arrival[] {
-  const mayHaveRun = (kind: 'creates' | 'drops' | 'renames'): boolean =>
-    !isSameRun(earlier.status, status) || earlier.status[kind] !== status[kind];
+  const mayHaveRun = statementsBetween(earlier.status, status);
   const mayBeReplaced = mayHaveRun('renames') || (mayHaveRun('creates') && mayHaveRun('drops'));
   const records = keyBy(earlier.accounts, accountKey);
   const renamedTo = new Set(renames.map(({ to }) => accountKey(to)));

@@ -13,6 +13,7 @@ import type { ClientCount, Counters, PresentAccount } from './model';
 
 const LOST = ['Performance_schema_accounts_lost', 'Performance_schema_thread_instances_lost'];
 const CREATES = ['Com_create_user', 'Com_create_role'];
+const ALTERS = ['Com_alter_user', 'Com_set_password'];
 const DROPS = ['Com_drop_user', 'Com_drop_role'];
 
 /** The row without a name or host is of the server's own threads. It is kept because it shows a TRUNCATE. */
@@ -58,7 +59,14 @@ async function readAppliers(db: Database): Promise<string[]> {
 export async function readCounters(context: Context): Promise<Counters> {
   const { db, server, variables } = context;
   const counted = variables.performance_schema === 'ON' ? await readCounted(db) : [];
-  const status = await readGlobalStatus(db, [...LOST, ...CREATES, ...DROPS, 'Com_rename_user', 'Connections']);
+  const status = await readGlobalStatus(db, [
+    ...LOST,
+    ...CREATES,
+    ...DROPS,
+    ...ALTERS,
+    'Com_rename_user',
+    'Connections',
+  ]);
   const total = (names: string[]): number => sumOf(names, (name) => Number(status[name] ?? 0));
   // Both times are of one statement, so that their difference is the same at every sample.
   const session = await selectRow<{ now: number; uptime: string; id: number; client: string; replicas: number }>(
@@ -78,6 +86,7 @@ export async function readCounters(context: Context): Promise<Counters> {
       lastConnectionId: total(['Connections']),
       creates: total(CREATES),
       drops: total(DROPS),
+      alters: total(ALTERS),
       renames: total(['Com_rename_user']),
       replicas: session.replicas + (await countOtherMembers(context)),
       appliers: await readAppliers(db),

@@ -29,6 +29,8 @@ export interface ServerStatus {
   creates: number;
   drops: number;
   renames: number;
+  /** MySQL has run this many statements that can set the password of an account. */
+  alters: number;
   /** This many replicas follow the server. */
   replicas: number;
   /** A replica applies changes as the accounts with these keys, which takes no sign-in. */

@@ -4,7 +4,7 @@ import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
 import { keyBy } from '@/lib/base/util/lists';
 import type { Watched, WatchStore } from '@/lib/state/watch/store';
 import { advance, type Advance } from './advance';
-import type { Rename } from './follow-accounts';
+import { statementsBetween, type Rename } from './follow-accounts';
 import { withGaps } from './gaps';
 import { readCounters, readPresentAccounts } from './inspect-counters';
 import type { AccountRecord, Gap, ServerStatus, Tally } from './model';
@@ -27,8 +27,7 @@ async function readRenames(
   earlier: Tally | undefined,
   status: ServerStatus,
 ): Promise<Rename[]> {
-  if (!earlier || (earlier.status?.renames === status.renames && earlier.status.startedAt === status.startedAt))
-    return [];
+  if (!earlier || !statementsBetween(earlier.status, status)('renames')) return [];
   const { changes, outcomes } = tables;
   const serverIds = [status.serverId, ...servers.flatMap((server) => server.status?.serverId ?? [])];
   const rows = await db.orm

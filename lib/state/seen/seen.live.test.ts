@@ -210,12 +210,15 @@ describe('on one server', () => {
   test('an account that is new, made again or just used is not unused, and a new password is no use', async () => {
     await create('idle', 'remade', 'remade_later', 'rotated', 'woken');
     await mysql.sql("UPDATE mysql.user SET password_last_changed = '2020-01-01' WHERE User RLIKE '^(remade|rotated)'");
+    await sample();
+    for (const user of ['remade', 'rotated']) await signIn(user);
     await watchFor(100);
     await mysql.sql("ALTER USER rotated IDENTIFIED BY 'other'");
     await sample();
     await mysql.sql('DROP USER remade');
     await create('remade', 'newcomer');
     await sample();
+    expect(await seenOf('remade', 'rotated')).toEqual(['rotated']);
     await mysql.sql('DROP USER remade_later');
     await create('remade_later', 'unsampled');
     await signIn('woken');
@@ -316,6 +319,13 @@ describe('on one server', () => {
     expect([await offered(), await mysql.tryAs('forgotten', 'pw')]).toEqual([[], 3118]);
     await mysql.apply({ kind: 'history.undo', id: undoId });
     expect(await mysql.tryAs('forgotten', 'pw')).toBe('ok');
+  });
+
+  test('the watcher’s role is no finding for its grants on what is not installed yet', async () => {
+    expect(await mysql.grants(name('portcullis_watcher'))).toContainEqual(
+      expect.stringContaining('portcullis_temporary'),
+    );
+    expect((await findings('gone-object')).map(({ subject }) => subject.user)).not.toContain('portcullis_watcher');
   });
 
   test('the command lists what is unused, and says when it has not watched for that long', async () => {
@@ -455,6 +465,8 @@ describe('with a replica', () => {
 
   beforeAll(async () => {
     await startOver();
+    // The replica follows from here on, so it lacks what the earlier tests made.
+    await mysql.sql('DROP TABLE IF EXISTS portcullis.accepted_findings');
     await replica.start(['--server-id=2'], false);
     await watcherOf(replica).install();
     await replica.sql('CREATE USER applier; GRANT ALL ON *.* TO applier WITH GRANT OPTION');
