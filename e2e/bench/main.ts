@@ -4,6 +4,7 @@ import { benchGateway } from './gateway';
 import { benchLogs } from './logs';
 import { benchStore } from './store';
 import { benchTemporary } from './temporary';
+import { benchWatch } from './watch';
 
 const BENCHMARKS = {
   console: benchConsole,
@@ -11,6 +12,7 @@ const BENCHMARKS = {
   store: benchStore,
   logs: benchLogs,
   temporary: benchTemporary,
+  watch: benchWatch,
 };
 const wanted = process.argv.slice(2);
 

@@ -1,5 +1,6 @@
 // A trace tells the watcher what a change of ours did. An undo record says less: it has only what can be taken back.
 import { inArray } from 'drizzle-orm';
+import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { WATCH_VERSION } from '@/db/history/migrations';
 import { baselineTables } from '@/db/watch/outside';
@@ -11,6 +12,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import type { Effect } from '@/lib/base/plan/effect';
 import type { Plan, Subjects } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { refOnly } from '@/lib/firewall/profiles/profile';
 import type { ProfileState } from '@/lib/state/reconcile/state';
 import { observeAccounts, type ObservedAccount } from './observed';
@@ -57,6 +59,13 @@ function storable(effect: Effect): Effect {
   return 'credential' in effect ? { ...effect, credential: { ...effect.credential, length: undefined } } : effect;
 }
 
+/** The members of a role lose it when it is dropped. */
+async function readMembersOfDropped(db: Database, effects: Effect[]): Promise<AccountName[]> {
+  const dropped = effects.filter(({ kind }) => kind === 'drop');
+  const graph = dropped.length > 0 ? await unlessDenied(readRoleGraph(db)) : undefined;
+  return dropped.flatMap(({ account }) => graph?.membersOf(account).map(({ member }) => member) ?? []);
+}
+
 /** Stores what the plan is to do, if the server is watched and the operator may. */
 export async function tracePlan(
   { db, server }: Context,
@@ -67,6 +76,7 @@ export async function tracePlan(
   if (!(await isWatched(store, server))) return undefined;
   const effects = steps.map((step) => (step.effects ?? []).filter(({ kind }) => kind !== 'disconnect').map(storable));
   const affected = effects.flat().flatMap((effect) => [effect.account, ...('to' in effect ? [effect.to] : [])]);
+  const members = await readMembersOfDropped(db, effects.flat());
   const { accounts = [], related = [], profiles = [] } = subjects;
   // A reload drops whichever rules were not saved.
   const reloads = steps.some((step) => step.sql.display.includes('`sp_reload_firewall_'));
@@ -75,7 +85,7 @@ export async function tracePlan(
       db,
       sql`SELECT CAST(UTC_TIMESTAMP(6) AS CHAR) AS at, CONNECTION_ID() AS connectionId`,
     )),
-    accounts: uniqueBy([...accounts, ...related, ...affected].map(nameOnly), accountKey),
+    accounts: uniqueBy([...accounts, ...related, ...affected, ...members].map(nameOnly), accountKey),
     profiles: reloads ? profiles.map(refOnly) : profiles,
     effects,
   };

@@ -1,6 +1,5 @@
 import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
-import type { ObservedAccount } from '@/lib/state/history/observed';
-import { OBSERVED_ACCOUNTS } from '@/lib/state/history/observed';
+import { OBSERVED_ACCOUNTS, type ObservedAccount } from '@/lib/state/history/observed';
 import { isSame, PROFILES } from '@/lib/state/history/versions';
 import type { ProfileState } from '@/lib/state/reconcile/state';
 import type { Baseline, Subjects } from './baseline';
@@ -36,32 +35,33 @@ function isProfileTorn(first: ProfileState | undefined, later: ProfileState | un
   return !isSame(PROFILES, withoutRules(first), withoutRules(later));
 }
 
+interface ComparedProfiles extends Omit<Walked<ProfileState>, 'waiting'> {
+  at: Baseline['profilesAt'];
+  isComplete: boolean;
+}
+
 function compareProfiles(
   baseline: Baseline,
   known: Subjects['profiles'],
   { profiles, origins, later, from }: Present,
   own: readonly OwnChange[],
-): Walked<ProfileState> & { at: string | null } {
+): ComparedProfiles {
   const touching = own.filter((change) => profilesOf(change).length > 0);
   if (baseline.profilesAt === null) {
-    const canBegin = profiles && !later && !touching.some(({ isRunning }) => isRunning);
-    return {
-      gaps: [],
-      known: canBegin ? profiles : new Map(),
-      waiting: profiles && !canBegin ? [''] : [],
-      at: canBegin ? from : null,
-    };
+    if (profiles && !touching.some(({ isRunning }) => isRunning))
+      return { gaps: [], known: profiles, at: from, isComplete: true };
+    return { gaps: [], known: new Map(), at: null, isComplete: !profiles };
   }
   const walk = new ProfileWalk(known, profiles ?? known, own, origins);
-  const walked = walk.run(
+  const { waiting, ...walked } = walk.run(
     (key) => !profiles || (!!later && isProfileTorn(profiles.get(key), later.profiles?.get(key))),
   );
-  if (profiles) return { ...walked, at: walked.waiting.length > 0 ? baseline.profilesAt : from };
-  // Without a look at the firewall, such a change cannot be followed. The first look begins a new baseline.
-  const isLost = touching.some(
-    (change) => !change.isRunning && (walk.recording.size > 0 || !(change.after ?? change.record?.after)?.profiles),
-  );
-  return { ...walked, waiting: [], at: isLost ? null : baseline.profilesAt };
+  const isComplete = waiting.length === 0;
+  if (profiles) return { ...walked, isComplete, at: isComplete ? from : baseline.profilesAt };
+  // Without a look at the firewall, such a change cannot be followed. The next look then begins a new baseline.
+  const isUnseen = (change: OwnChange): boolean => !(change.after ?? change.record?.after)?.profiles;
+  const isLost = touching.some((change) => !change.isRunning && isUnseen(change));
+  return { ...walked, isComplete: true, at: isLost ? null : baseline.profilesAt };
 }
 
 /** An ignored role is not left out while an account that is watched holds it. */
@@ -102,6 +102,6 @@ export function compareWithBaseline(
     changes: withoutIgnored(changes, isIgnored, present.accounts.values()),
     subjects: { accounts: accounts.known, profiles: profiles.known },
     times: { accountsAt: isWaiting ? baseline.accountsAt : present.from, profilesAt: profiles.at },
-    isComplete: accounts.waiting.length + profiles.waiting.length === 0,
+    isComplete: accounts.waiting.length === 0 && profiles.isComplete,
   };
 }

@@ -1,4 +1,5 @@
 // The reads are not in one transaction, because its metadata locks would hold up every account statement on the server.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRow } from '@/lib/base/mysql/sql/query';
@@ -65,10 +66,19 @@ async function read({ db }: Context, { firewall }: Glance): Promise<Reading> {
 const isStill = (left: Glance, right: Glance): boolean =>
   left.fingerprint === right.fingerprint && left.statementCounts === right.statementCounts;
 
+/** MySQL notes a password's time in whole seconds. So a password that is set after this wait always has a later time. */
+async function outlastNewPasswords({ accounts }: Reading, now: string): Promise<void> {
+  const [second, milliseconds] = now.split('.');
+  const isNew = ({ password, passwordSetAt }: ObservedAccount): boolean =>
+    password !== 'none' && passwordSetAt === second;
+  if ([...accounts.values()].some(isNew)) await sleep(1000 - Number(milliseconds));
+}
+
 /** Reads every account and profile, and once more if a statement came between the reads. */
 export async function readPresent(context: Context, first: Glance): Promise<Present> {
   const reading = await read(context, first);
   const second = await readGlance(context);
+  await outlastNewPasswords(reading, second.at);
   if (isStill(first, second)) return { ...reading, from: first.at, to: second.at, fingerprint: second.fingerprint };
   const later = await read(context, second);
   const third = await readGlance(context);

@@ -40,7 +40,7 @@ async function readSurplus({ db, schema, serverKey }: WatchStore, { mostAlike, m
     .from(outside)
     .where(eq(outside.serverKey, serverKey))
     .orderBy(desc(outside.seenAt))
-    .limit(mostInAll)
+    .limit(Number.MAX_SAFE_INTEGER)
     .offset(mostInAll);
   const repeats = [...groupBy(alike, ({ likeness }) => likeness ?? '').values()].flatMap((rows) =>
     rows.slice(mostAlike),

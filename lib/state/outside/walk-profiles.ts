@@ -28,7 +28,7 @@ function withRulesBesides(profile: ProfileState, inQuestion: string[] | undefine
 
 export class ProfileWalk extends Walk<ProfileState> {
   /** These profiles were RECORDING at some time since the last sample. */
-  readonly recording = new Set<string>();
+  private readonly recording = new Set<string>();
 
   constructor(
     baseline: Map<string, ProfileState>,
