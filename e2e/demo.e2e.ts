@@ -9,6 +9,8 @@ import { applyWith, open, press, signIn } from './support/fixtures';
 import { startService } from './support/service';
 import { runProgram } from './support/test-mysql';
 
+const OUTSIDE_CHANGE = /marketing_export.* was granted SELECT on hr/;
+
 let folder;
 let demo;
 
@@ -34,6 +36,8 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
   busy.close();
   expect(demo.output).toContain('is busy');
   expect(await page.getByRole('row').count()).toBeGreaterThan(24);
+  await open(page, first.url);
+  await expect(page.getByRole('link', { name: OUTSIDE_CHANGE })).toBeVisible();
   await open(page, `${first.url}/accounts/new`);
   await page.getByLabel('User name').fill('keeper');
   await page.getByLabel('Password').fill('keeper-Secret');
@@ -43,8 +47,12 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
   expect(await processesUsingFolder()).toEqual([]);
   await expect(once(connect(first.mysqlPort, '127.0.0.1'), 'connect')).rejects.toThrow('ECONNREFUSED');
 
-  await startDemo(page);
+  const second = await startDemo(page);
   await expect(page.getByRole('link', { name: 'keeper' })).toBeVisible();
+  // Neither the new account nor the passwords of the new start count as changed outside.
+  await open(page, `${second.url}/history?show=outside`);
+  await expect(page.getByRole('link', { name: OUTSIDE_CHANGE })).toBeVisible();
+  await expect(page.getByRole('main').locator('a[href^="/history/"]')).toHaveCount(1);
   await demo.stop('SIGKILL');
   await expect.poll(processesUsingFolder).toEqual([]);
 

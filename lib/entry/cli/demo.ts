@@ -4,6 +4,7 @@ import { readConsoleConfig } from '@/lib/entry/console/config';
 import { startConsole } from '@/lib/entry/console/http-server';
 import { startDemoGateway } from '@/lib/entry/demo/demo-gateway';
 import { startDemoServer } from '@/lib/entry/demo/demo-server';
+import { startDemoWatcher } from '@/lib/entry/demo/demo-watcher';
 import { freePort } from '@/lib/entry/demo/free-port';
 import { cacheFolder } from '@/lib/entry/demo/mysql-binaries';
 import { createLog, print, stopRequested } from './process';
@@ -35,6 +36,9 @@ export async function demo(options: DemoFlags): Promise<void> {
   const gateway = await startDemoGateway(root, log, options.gatewayPort).catch((error: unknown) =>
     print(`No gateway: ${toFailure(error).message}`),
   );
+  const watcher = await startDemoWatcher(root, log).catch((error: unknown) =>
+    print(`No watcher: ${toFailure(error).message}`),
+  );
   try {
     const port = await freePort(options.port);
     if (port !== options.port) print(`Port ${options.port} is busy; using ${port}.`);
@@ -55,11 +59,12 @@ MySQL is on 127.0.0.1:${mysql.port}, with its data in ${folder}.`);
       print(
         `A shop sends traffic through the gateway on 127.0.0.1:${gateway.port}. Open Firewall for a two-minute tour.`,
       );
+    if (watcher) print('The watcher samples every few seconds. Findings shows what was changed outside the console.');
     print('The password is new at every start. Ctrl-C stops everything; --reset starts afresh.');
     await stopping;
     print('Stopping…');
     await running.stop();
   } finally {
-    await Promise.resolve(gateway?.stop()).finally(mysql.stop);
+    await Promise.all([gateway?.stop(), watcher?.stop()]).finally(mysql.stop);
   }
 }

@@ -10,6 +10,7 @@ import type { Runtime } from '@/lib/entry/console/runtime';
 import { signIn } from '@/lib/entry/console/sign-in';
 import { startDemoGateway } from '@/lib/entry/demo/demo-gateway';
 import type { DemoServer } from '@/lib/entry/demo/demo-server';
+import { startDemoWatcher } from '@/lib/entry/demo/demo-watcher';
 import { isConsolePage, localPath } from '@/lib/navigation/paths';
 import { createLog, print } from './process';
 
@@ -36,6 +37,9 @@ const log = createLog('warn');
 const gateway = await startDemoGateway(root, log).catch((error: unknown) =>
   print(`No gateway: ${toFailure(error).message}`),
 );
+const watcher = await startDemoWatcher(root, log).catch((error: unknown) =>
+  print(`No watcher: ${toFailure(error).message}`),
+);
 const config = readConsoleConfig(
   { PORTCULLIS_SERVERS: `mysql://127.0.0.1:${root.address.port}?name=demo`, PORTCULLIS_IDLE_MINUTES: '720' },
   { host: '127.0.0.1', port },
@@ -47,5 +51,5 @@ const { url } = await startConsole(config, log, {
 print(`Portcullis is running with hot reload, and signs you in as ${operator.user}: ${url}`);
 
 await replaced;
-await gateway?.stop();
+await Promise.all([gateway?.stop(), watcher?.stop()]);
 process.exit();
