@@ -19,7 +19,7 @@ COPY --from=build /app/dist dist
 COPY --from=build /app/.next .next
 
 USER 1000:1000
-# The port that answers /healthz. For a gateway, set it to the port of --metrics.
+# The port that answers /healthz. For a gateway or a watcher, set it to the port of --metrics.
 ENV HEALTH_PORT=3000
 EXPOSE 3000 3307
 HEALTHCHECK --interval=10s --timeout=5s --start-period=20s \

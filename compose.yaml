@@ -30,3 +30,15 @@ services:
       PORTCULLIS_URL: ${PORTCULLIS_URL:-}
       HEALTH_PORT: 9307
     ports: ['3307:3307', '127.0.0.1:9307:9307']
+
+  watcher:
+    <<: *portcullis
+    profiles: [watcher]
+    command: watch --metrics 0.0.0.0:9308 --password-file /config/watcher-password
+    environment:
+      PORTCULLIS_URL: ${WATCHER_URL:-}
+      PORTCULLIS_WEBHOOK_URL: ${PORTCULLIS_WEBHOOK_URL:-}
+      PORTCULLIS_PUBLIC_URL: ${PORTCULLIS_PUBLIC_URL:-}
+      PORTCULLIS_STORE_URL: ${PORTCULLIS_STORE_URL:-}
+      HEALTH_PORT: 9308
+    ports: ['127.0.0.1:9308:9308']
