@@ -42,8 +42,8 @@ export async function lookAtChanges(store: WatchStore, state: AlertState): Promi
   const outside = outsideChangesTable(schema);
   const { changeId: id, notBefore, seenAt, widens, probablyBy } = outside;
   const isOfTopic = and(eq(alerts.serverKey, serverKey), eq(alerts.topic, 'change'));
-  // Another watcher may commit a change well after it saw it, so each look overlaps the last by an hour.
-  const beforeLastLook = (hours: number) => sql`${state.changesCheckedAt ?? '2000-01-01'} - INTERVAL ${hours} HOUR`;
+  // A change can be committed well after it was seen, and by another clock, so each look overlaps the last by a day.
+  const beforeLastLook = (days: number) => sql`${state.changesCheckedAt ?? '2000-01-01'} - INTERVAL ${days} DAY`;
   const untold = await db.orm
     .select({ id, title: changes.title, notBefore, seenAt, widens, probablyBy })
     .from(outside)
@@ -54,7 +54,7 @@ export async function lookAtChanges(store: WatchStore, state: AlertState): Promi
   const old = await db.orm
     .select({ id: alerts.id })
     .from(alerts)
-    .where(and(isOfTopic, lt(alerts.raisedAt, beforeLastLook(24))));
+    .where(and(isOfTopic, lt(alerts.raisedAt, beforeLastLook(2))));
   return {
     topic: 'change',
     raised: untold.map((change) => ({ id: change.id, message: messageOf(change) })),

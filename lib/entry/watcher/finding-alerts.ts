@@ -1,7 +1,6 @@
 import { uniqueBy } from '@/lib/base/util/lists';
 import { PAGES } from '@/lib/navigation/paths';
 import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
-import { readFindings } from '@/lib/reports/findings/inspect';
 import { watcherName } from '@/lib/reports/usage/retirement';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import type { Watched } from '@/lib/state/watch/store';
@@ -33,6 +32,8 @@ export async function lookAtFindings(
   const { context, store } = watched;
   const basis = await readFindingsBasis(watched);
   if (basis === state.findingsBasis) return undefined;
+  // The module is slow to load, and most runs from cron do not need it.
+  const { readFindings } = await import('@/lib/reports/findings/inspect');
   const { groups } = await readFindings(context, { history, mostOfAKind: Infinity });
   // This watcher is running, however long ago its last sample was.
   const ownNames = (await readWatchers(store)).filter(({ isReplica }) => !isReplica).map(watcherName);
