@@ -76,7 +76,9 @@ function mentions(store: HistoryStore, text: string): SQL | undefined {
     contains(sql`CONCAT_WS(' ', ${changes.operator}, ${changes.title}, ${changes.reason})`, text),
     jsonContains(changes.steps, text, sql`'$[*].sql', '$[*].summary'`),
     and(eq(changes.source, 'outside'), jsonContains(outcomes.notices, text, sql`'$[*].items[*]'`)),
-    isOutsideWith(store, ({ probablyBy }) => jsonContains(probablyBy, text, sql`'$[*]'`)),
+    isOutsideWith(store, ({ probablyBy, changedLines }) =>
+      contains(sql`CONCAT_WS(' ', ${probablyBy}, ${changedLines})`, text),
+    ),
   );
 }
 
