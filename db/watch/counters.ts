@@ -11,7 +11,11 @@ export const COUNTERS: WatchPart = {
 ) ${TABLE_OPTIONS}`,
   ],
   writes: [['INSERT, UPDATE', 'statement_counters']],
-  reads: [['SELECT', 'performance_schema.events_statements_summary_by_account_by_event_name']],
+  reads: [
+    ['SELECT', 'performance_schema.events_statements_summary_by_account_by_event_name'],
+    // What a grant with a wildcard reaches depends on which databases there are.
+    ['SHOW DATABASES', '*.*'],
+  ],
 };
 
 /** A server has one row, with how many account statements each client had run, as JSON. It holds no statement's text. */

@@ -162,14 +162,15 @@ export class Forecast {
     return this.withRoles([member]).some(({ name }) => sameAccount(name, role));
   }
 
-  /** Returns a catalog of only what decides these accounts' access, which is quick to make after every step. */
-  catalogAround(around: AccountName | readonly AccountName[]): Catalog {
-    const accounts = 'user' in around ? [around] : around;
-    const users = new Set(['', ...accounts.map(({ user }) => user)]);
-    const changed = [...users].flatMap((user) => this.changedByUser.get(user) ?? []);
-    const rivals = new Set<AccountName>();
-    for (const account of accounts) for (const rival of this.start.rivalsOf(account)) rivals.add(rival);
-    const entries = this.withRoles([...accounts, ...rivals, ...changed, ...this.start.data.server.mandatoryRoles]);
+  /** Returns a catalog of only what decides this account's access, which is quick to make after every step. */
+  catalogAround(account: AccountName): Catalog {
+    const changed = [account.user, ''].flatMap((user) => this.changedByUser.get(user) ?? []);
+    return this.catalogOf([account, ...this.start.rivalsOf(account), ...changed]);
+  }
+
+  /** Returns a catalog of only these names and their roles. */
+  catalogOf(names: readonly AccountName[]): Catalog {
+    const entries = this.withRoles([...names, ...this.start.data.server.mandatoryRoles]);
     return this.start.with(dataOf(entries, this.isGone));
   }
 

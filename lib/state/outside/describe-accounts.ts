@@ -1,7 +1,6 @@
 import { accessChanges, changesFor } from '@/lib/identity/access/access-changes';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { Forecast, type BeforeAndAfter } from '@/lib/identity/access/forecast';
-import { mayShareClients } from '@/lib/identity/access/hosts';
 import { canConnect } from '@/lib/identity/accounts/barred';
 import { lacksPassword, type Account } from '@/lib/identity/accounts/settings';
 import { newSignIn, type SignIn } from '@/lib/identity/accounts/sign-in';
@@ -9,7 +8,6 @@ import { changedGrants } from '@/lib/identity/grants/plan';
 import { privilegeNotices } from '@/lib/identity/impact/privileges';
 import { reroutingNotices, reroutings, type Rerouting } from '@/lib/identity/impact/rerouting';
 import { signInChange, signInNotices } from '@/lib/identity/impact/sign-in-changes';
-import { chainEnds, memberChains } from '@/lib/identity/roles/graph';
 import {
   accountKey,
   accountLabel,
@@ -21,14 +19,13 @@ import {
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Effect } from '@/lib/base/plan/effect';
 import { listNotice, makeNotice, type Notice } from '@/lib/base/plan/plan';
+import { unescapePattern } from '@/lib/base/util/like';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
 import { canRevertCredential, credentialDiffers, PASSWORD_ADVICE } from '@/lib/state/history/undo-passwords';
 import type { AccountState } from '@/lib/state/reconcile/state';
 import { changesMethod, type AccountDifference, type ObservedChange } from './describe-difference';
+import { Neighbours } from './describe-neighbours';
 import { loosens } from './describe-settings';
-
-/** One sample works out the access of this many accounts at most, added up over its changes. */
-const MOST_ACCOUNTS_JUDGED = 100_000;
 
 export interface Impact {
   notices: Notice[];
@@ -69,14 +66,10 @@ function effectsBetween(from: AccountState[], to: AccountState[]): Effect[] {
   ];
 }
 
-/** Returns the accounts that hold one of these as a role, or that can share clients with one. */
-function neighboursOf(catalog: Catalog, touched: AccountName[]): readonly AccountName[] {
-  const { graph, server, principals } = catalog.data;
-  const members = memberChains(graph, touched);
-  const isMandatory = server.mandatoryRoles.some((role) => members.has(accountKey(role)));
-  if (isMandatory || touched.some(({ user }) => user === '')) return [...touched, ...principals];
-  const namesakes = touched.flatMap(({ user, host }) => (mayShareClients(host) ? catalog.named(user) : []));
-  return [...chainEnds(members), ...namesakes];
+/** A grant can be on a database that does not exist yet, and losing it can uncover a wildcard grant there. */
+function databasesNamedIn(states: AccountState[]): Set<string> {
+  const scopes = states.flatMap(({ grants }) => grants.map(({ scope }) => scope));
+  return new Set(scopes.flatMap((scope) => (scope.level === 'database' ? unescapePattern(scope.database) : [])));
 }
 
 /** A state does not show which passwords work, so a new one is told by a notice of its own. */
@@ -113,8 +106,7 @@ function passwordNotices(differences: AccountDifference[]): Notice[] {
 /** Judges changes that were found together, each as if all the others had been made before it. */
 export class AccountImpacts {
   private readonly forecast: Forecast;
-  private readonly present: Catalog;
-  private room = MOST_ACCOUNTS_JUDGED;
+  private readonly neighbours: Neighbours;
 
   constructor(
     catalog: Catalog,
@@ -125,15 +117,16 @@ export class AccountImpacts {
     this.forecast = new Forecast(catalog, accounts);
     // The catalog was read a moment after the changes were found, and the server may have moved on.
     for (const { before, after } of changes) this.forecast.apply(effectsBetween(before.accounts, after.accounts));
-    this.present = this.forecast.catalog();
+    this.neighbours = new Neighbours(this.forecast.catalog());
   }
 
   private catalogsAround(names: readonly AccountName[], { before, after, subjects }: ObservedChange): BeforeAndAfter {
-    const later = this.forecast.catalogAround(names);
+    const later = this.forecast.catalogOf(names);
     const restore = this.forecast.apply(effectsBetween(after.accounts, before.accounts));
-    const earlier = this.forecast.catalogAround(names);
+    const earlier = this.forecast.catalogOf(names);
     restore();
-    return { before: earlier, after: later, databases: this.databases, renamed: subjects.renamed };
+    const named = later.data.server.partialRevokes ? [] : databasesNamedIn(before.accounts);
+    return { before: earlier, after: later, databases: [...this.databases, ...named], renamed: subjects.renamed };
   }
 
   /** The clients of a name that is gone reach another account, which may hold more or ask less of them. */
@@ -150,9 +143,8 @@ export class AccountImpacts {
 
   impactOf(observed: ObservedChange, differences: AccountDifference[]): Impact {
     const touched = uniqueBy([...observed.before.accounts, ...observed.after.accounts].map(nameOnly), accountKey);
-    const neighbours = neighboursOf(this.present, touched);
-    if (neighbours.length > this.room) return UNKNOWN;
-    this.room -= neighbours.length;
+    const neighbours = this.neighbours.of(touched);
+    if (!neighbours) return UNKNOWN;
 
     const change = this.catalogsAround(neighbours, observed);
     const access = accessChanges(change, touched);

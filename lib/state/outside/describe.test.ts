@@ -1,7 +1,11 @@
 import { expect, test } from 'vitest';
+import { planContext } from '@/e2e/support/planning';
+import { Catalog } from '@/lib/identity/access/catalog';
+import { roleGraph } from '@/lib/identity/roles/graph';
 import { DEFAULT_SETTINGS } from '@/lib/identity/accounts/settings';
 import { kindOfStatement } from './authors';
 import { accountDifferences } from './describe-difference';
+import { Neighbours } from './describe-neighbours';
 import { loosens } from './describe-settings';
 import { LONGEST_TITLE, titleOf } from './describe-title';
 
@@ -62,4 +66,22 @@ test('a title is one short line, however much changed', () => {
 test('a title leaves free text out', () => {
   expect(titleAfter({ settings: { ...DEFAULT_SETTINGS, comment: 'a-Secret' } })).toBe('ann@% had its comment changed');
   expect(titleAfter({ mapping: 'a-Secret' })).toBe('ann@% had its authentication string changed');
+});
+
+test('of a thousand networks under one user name, a change bears only on those that may share its clients', () => {
+  const app = (host) => ({ user: 'app', host });
+  const networks = Array.from({ length: 1000 }, (_, index) => app(`10.${index >> 8}.${index & 255}.%`));
+  const principals = [
+    ...networks,
+    app('%'),
+    app('10.1.2.3'),
+    app('10.1.0.0/16'),
+    app('10.2.0.0/16'),
+    { user: 'other', host: '%' },
+  ];
+  const { server } = planContext();
+  const neighbours = new Neighbours(new Catalog({ server, principals, grants: new Map(), graph: roleGraph([], []) }));
+  const hosts = neighbours.of([app('10.1.2.%')]).map(({ host }) => host);
+  expect(hosts).toEqual(expect.arrayContaining(['%', '10.1.0.0/16', '10.1.2.%', '10.1.2.3']));
+  expect(hosts).toHaveLength(4);
 });
