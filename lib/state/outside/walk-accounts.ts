@@ -134,6 +134,8 @@ export class AccountWalk extends Walk<ObservedAccount> {
         if (known && isSure && !change.after?.accounts)
           this.set(key, foreseen(known, effect, this.seenAfter(change, key)));
         claims.get(key)?.push(claimOf(effect));
+        // What the change did to an account before renaming it shows under the new name.
+        if (effect.kind === 'rename') claims.get(accountKey(effect.to))?.push(...(claims.get(key) ?? []));
       }
     }
     for (const [key, ofAccount] of claims) this.claim(change, key, ofAccount);
