@@ -81,7 +81,7 @@ export function messageTables(schemaName: string) {
     }),
     /** A message is here until the webhook has taken it. `details` is a JSON object. */
     messages: schema.table('messages', {
-      position: bigint('position', { mode: 'number' }).autoincrement(),
+      position: bigint('position', { mode: 'number' }).autoincrement().notNull(),
       serverKey: char('server_key').notNull(),
       id: char('id').notNull(),
       code: char('code').notNull(),

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 
 /** A webhook's receiver. `answer` gives the status for a message, or nothing to leave the request hanging. */
 export async function startReceiver() {
-  const receiver = { url: '', offered: [], taken: [], answer: (_message) => 200, stop };
+  const receiver = { url: '', offered: [], taken: [], answer: () => 200, stop };
   const server = createServer(async (request, response) => {
     const message = JSON.parse(await text(request).catch(() => 'null'));
     if (!message) return;
