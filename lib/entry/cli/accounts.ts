@@ -100,7 +100,8 @@ function printText({ accounts, seen, notes }: Listing): void {
   });
   const widthOf = (column: 'name' | 'state'): number =>
     rows.reduce((most, row) => Math.max(most, row[column].length), 0);
-  const [nameWidth, stateWidth] = [Math.min(widthOf('name'), WIDEST_NAME_COLUMN), widthOf('state')];
+  const nameWidth = Math.min(widthOf('name'), WIDEST_NAME_COLUMN);
+  const stateWidth = widthOf('state');
   for (const { name, state, lastSeen } of rows)
     print(`${name.padEnd(nameWidth)}  ${state.padEnd(stateWidth)}  ${lastSeen}`.trimEnd());
   print(`${count(rows.length, 'account')}.`);

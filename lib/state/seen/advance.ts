@@ -29,7 +29,10 @@ const NO_TIMES = { countedFrom: null, seenAfter: null, seenAt: null };
 function carryOver(earlier: Tally | undefined, arrivals: Arrival[], sample: Sample): Map<string, AccountRecord> {
   const known = keyBy(earlier?.accounts ?? [], accountKey);
   const records = keyBy(
-    sample.accounts.map((account) => ({ ...NO_TIMES, ...known.get(accountKey(account)), ...account })),
+    sample.accounts.map((account) => {
+      const record = known.get(accountKey(account));
+      return record?.passwordSetAt === account.passwordSetAt ? record : { ...NO_TIMES, ...record, ...account };
+    }),
     accountKey,
   );
   // The source says how old an account is. A replica that is watched later must not make every account new.

@@ -181,7 +181,7 @@ export async function writeDifference<Row>(
   const changed = after.filter((row) => {
     const stored = left.get(layout.keyOf(row));
     left.delete(layout.keyOf(row));
-    return !stored || layout.rest(stored).join() !== layout.rest(row).join();
+    return !stored || (stored !== row && layout.rest(stored).join() !== layout.rest(row).join());
   });
   for (const rows of chunks([...left.values()], ROWS_IN_A_STATEMENT)) {
     const keys = join(rows.map((row) => sql`(${server}, ${layout.key(row)})`));
