@@ -4,6 +4,7 @@ import { withRules } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { profileInQuestion } from '@/lib/state/history/undo-record';
 import { readAccountStates } from '@/lib/state/reconcile/inspect';
+import { applyIfNeeded } from './arbitrary-accounts';
 import { ACCOUNT_CHANGES } from './model/account-changes';
 import { chooser } from './model/chooser';
 import { clearFirewall, FIREWALL_CHANGES } from './model/firewall-changes';
@@ -119,6 +120,8 @@ export async function mixChanges(mysql, server, seed) {
     await check();
     await (way === 'blind' ? noted.attempt(intent, BLIND) : killedAfter(noted, choose.one([1, 2, 5]), intent));
     await check();
+    // The generators need a firewall that is whole.
+    if (kind === 'firewall.install') await applyIfNeeded(noted, { kind });
   }
 
   await buildWorld(mysql, server, scene.world);

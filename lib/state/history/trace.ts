@@ -2,6 +2,7 @@
 import { inArray } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
+import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { WATCH_VERSION } from '@/db/history/migrations';
 import { baselineTables } from '@/db/watch/outside';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
@@ -13,11 +14,14 @@ import type { Effect } from '@/lib/base/plan/effect';
 import type { Plan, Subjects } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { refOnly } from '@/lib/firewall/profiles/profile';
 import type { ProfileState } from '@/lib/state/reconcile/state';
 import { observeAccounts, type ObservedAccount } from './observed';
 import { namesOf, type HistoryStore } from './store';
 import { captureState } from './undo-record';
+
+export const UNINSTALLS_FIREWALL = new RegExp(`^DROP DATABASE ${FIREWALL_SCHEMA}$`);
 
 export interface PlanTrace {
   /** The managed server's clock gave this time under the change lock, so it orders changes from different machines. */
@@ -26,6 +30,8 @@ export interface PlanTrace {
   connectionId: number;
   accounts: AccountName[];
   profiles: NonNullable<Subjects['profiles']>;
+  /** The change uninstalls the firewall, and `profiles` has every one that there was. */
+  hasEveryProfile: boolean;
   /** Each step has a list. */
   effects: Effect[][];
 }
@@ -68,11 +74,12 @@ async function readMembersOfDropped(db: Database, effects: Effect[]): Promise<Ac
 
 /** Stores what the plan is to do, if the server is watched and the operator may. */
 export async function tracePlan(
-  { db, server }: Context,
+  context: Context,
   store: HistoryStore,
   changeId: string,
   { steps, subjects }: Plan,
 ): Promise<PlanTrace | undefined> {
+  const { db, server } = context;
   if (!(await isWatched(store, server))) return undefined;
   const effects = steps.map((step) => (step.effects ?? []).filter(({ kind }) => kind !== 'disconnect').map(storable));
   const affected = effects.flat().flatMap((effect) => [effect.account, ...('to' in effect ? [effect.to] : [])]);
@@ -80,13 +87,16 @@ export async function tracePlan(
   const { accounts = [], related = [], profiles = [] } = subjects;
   // A reload drops whichever rules were not saved.
   const reloads = steps.some((step) => step.sql.display.includes('`sp_reload_firewall_'));
+  const uninstalls = steps.some((step) => UNINSTALLS_FIREWALL.test(step.sql.display));
+  const every = uninstalls ? (await inspectFirewallContext(context)).value?.profiles : undefined;
   const trace: PlanTrace = {
     ...(await selectRow<Pick<PlanTrace, 'at' | 'connectionId'>>(
       db,
       sql`SELECT CAST(UTC_TIMESTAMP(6) AS CHAR) AS at, CONNECTION_ID() AS connectionId`,
     )),
     accounts: uniqueBy([...accounts, ...related, ...affected, ...members].map(nameOnly), accountKey),
-    profiles: reloads ? profiles.map(refOnly) : profiles,
+    profiles: every?.map(refOnly) ?? (reloads ? profiles.map(refOnly) : profiles),
+    hasEveryProfile: !!every,
     effects,
   };
   const row = { changeId, part: 'plan' as const, content: JSON.stringify(trace) };

@@ -137,14 +137,19 @@ function revokeClaim(grants: readonly Grant[], seen: ObservedAccount): Claim {
   };
 }
 
-/**
- * The sweeper takes the access away once it is due, and then removes its end time. An end time that goes while the
- * access stays is not its work. `now` is in seconds since 1970.
- */
-export function sweeperClaims(known: ObservedAccount, seen: ObservedAccount, now: number): Claim[] {
+/** These tell which temporary access the sweeper may have ended. */
+export interface SweeperFacts {
+  /** This is the server's time, in seconds since 1970. */
+  now: number;
+  /** The sweeper's table says that it has ended these, whatever their time once was. */
+  endedIds: ReadonlySet<string>;
+}
+
+/** The sweeper takes the access away, and then its end time. An end time that goes while the access stays is not its work. */
+export function sweeperClaims(known: ObservedAccount, seen: ObservedAccount, { now, endedIds }: SweeperFacts): Claim[] {
   return known.endTimes.flatMap((end): Claim[] => {
     const present = seen.endTimes.find(({ id }) => id === end.id);
-    if (present && present.until > now) return [];
+    if ((present ?? end).until > now && (present || !endedIds.has(end.id))) return [];
     const removal: Claim = { endTime: ({ id }, how) => id === end.id && how === 'removed' && !holdsAccess(seen, end) };
     if (end.role) return [removal, lossOf(end.role)];
     if (!end.grants) return [removal, { setting: (key, { locked }) => key === 'locked' && locked }];

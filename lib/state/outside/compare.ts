@@ -7,7 +7,7 @@ import { groupGaps, type OutsideChange } from './group';
 import type { Present } from './inspect-present';
 import type { OwnChange } from './own-change';
 import type { Walked } from './walk';
-import { AccountWalk } from './walk-accounts';
+import { AccountWalk, secondsOf } from './walk-accounts';
 import { profilesOf, ProfileWalk } from './walk-profiles';
 
 export interface Comparison {
@@ -92,7 +92,8 @@ export function compareWithBaseline(
   isIgnored: (name: AccountName) => boolean,
 ): Comparison {
   const { later } = present;
-  const accounts = new AccountWalk(known.accounts, present.accounts, own, present.to).run(
+  const sweeper = { now: secondsOf(present.to), endedIds: present.sweptIds };
+  const accounts = new AccountWalk(known.accounts, present.accounts, own, sweeper).run(
     (key) => !!later && isAccountTorn(present.accounts.get(key), later.accounts.get(key), known.accounts.get(key)),
   );
   const profiles = compareProfiles(baseline, known.profiles, present, own);

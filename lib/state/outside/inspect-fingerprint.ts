@@ -29,7 +29,7 @@ function columnsOf(table: Table, ...leftOut: string[]): Sql[] {
 
 const WITHOUT_SECRETS = [
   sql`LENGTH(authentication_string) > 0`,
-  sql`authentication_string IN (${join(Object.values(UNUSABLE_HASHES).map(literal))})`,
+  sql`authentication_string IN (${join(Object.values(UNUSABLE_HASHES).map((hash) => literal(hash ?? null)))})`,
   sql`IF(plugin IN (${join(MAPPING_PLUGINS.map(literal))}), authentication_string, '')`,
   sql`JSON_REMOVE(JSON_REPLACE(User_attributes, '$.additional_password', TRUE), '$.multi_factor_authentication')`,
   sql`JSON_EXTRACT(User_attributes, '$.multi_factor_authentication[*].plugin')`,

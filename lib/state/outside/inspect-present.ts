@@ -2,9 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { selectRow } from '@/lib/base/mysql/sql/query';
+import { selectRow, selectValues } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { keyBy } from '@/lib/base/util/lists';
+import { END_TIMES } from '@/lib/identity/temporary/end-times-table';
 import type { Backend } from '@/lib/firewall/profiles/backend';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { profileKey } from '@/lib/firewall/profiles/profile';
@@ -27,6 +28,8 @@ export interface Reading {
   /** These are missing if the firewall could not be read. */
   profiles?: Map<string, ProfileState>;
   origins: RuleOrigins;
+  /** The sweeper has ended the temporary access with these ids. */
+  sweptIds: Set<string>;
 }
 
 export interface Present extends Reading {
@@ -57,10 +60,17 @@ export async function readGlance(context: Context): Promise<Glance> {
 
 async function read({ db }: Context, { firewall }: Glance): Promise<Reading> {
   const accounts = keyBy(await observeAccounts(db), accountKey);
+  const swept = selectValues(db, sql`SELECT DISTINCT id FROM ${END_TIMES} WHERE ended_on IS NOT NULL`);
+  const sweptIds = new Set(await unlessUnreadable(swept));
   if (typeof firewall === 'string')
-    return { accounts, profiles: firewall === 'missing' ? new Map() : undefined, origins: new Map() };
+    return { accounts, sweptIds, profiles: firewall === 'missing' ? new Map() : undefined, origins: new Map() };
   const found = await unlessUnreadable(observeProfiles(db, firewall));
-  return { accounts, profiles: found && keyBy(found.profiles, profileKey), origins: found?.origins ?? new Map() };
+  return {
+    accounts,
+    sweptIds,
+    profiles: found && keyBy(found.profiles, profileKey),
+    origins: found?.origins ?? new Map(),
+  };
 }
 
 const isStill = (left: Glance, right: Glance): boolean =>

@@ -19,7 +19,7 @@ export interface ObservedProfiles {
   origins: RuleOrigins;
 }
 
-/** Gives undefined if the firewall may not be read, or lacks a table, as it does while it is installed. */
+/** Gives undefined if a table may not be read, or is missing, as it is during an installation. */
 export async function unlessUnreadable<Value>(read: Promise<Value>): Promise<Value | undefined> {
   try {
     return await read;

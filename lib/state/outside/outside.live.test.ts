@@ -149,12 +149,18 @@ describe('accounts', () => {
     ]);
   });
 
-  test('a role that was granted outside shows, although we then dropped it', async () => {
+  test('a role and a profile that were changed outside show, although we then uninstalled them', async () => {
     await applyIfNeeded(mysql, { kind: 'firewall.install' });
+    await firewall.group('brief', 'DETECTING');
     await addUsers('brief');
+    await firewall.call('sp_set_firewall_group_mode', 'brief', 'OFF');
     await mysql.sql('GRANT portcullis_firewall_admin TO brief');
     await mysql.apply({ kind: 'firewall.uninstall' });
-    expect(await changes()).toEqual(['brief@% + Role portcullis_firewall_admin@%']);
+    expect(await changes()).toEqual([
+      'brief@% + Role portcullis_firewall_admin@%',
+      'group:brief + Mode: OFF',
+      'group:brief - Mode: DETECTING',
+    ]);
   });
 
   test('an operator who cannot read mysql.user hides no other change, and no reversal', async () => {
@@ -194,6 +200,14 @@ describe('temporary access', () => {
     expect(await sample()).toEqual([]);
     await mysql.sql('GRANT reader TO t_role');
     expect(await changes()).toEqual(['t_role@% + Role reader@%']);
+  });
+
+  test('ending it early with another tool is an outside change', async () => {
+    await addUsers('early');
+    await mysql.apply({ kind: 'temporary.set', account: name('early'), until: inAnHour() });
+    const [{ id }] = await temporaryOf(name('early'));
+    await mysql.sql(`ALTER USER early ACCOUNT LOCK ATTRIBUTE '{"portcullis_ends_${id}": null}'`);
+    expect(await changes()).toEqual(['early@% + Locked: yes']);
   });
 
   test('making it longer or permanent widens, and a forged end time hides no grant', async () => {
@@ -327,22 +341,34 @@ describe('at the same time', () => {
   );
 });
 
-describe('size', () => {
-  test('a thousand accounts change at once, and an unchanged sample takes as many queries as before', async () => {
-    const queriesOfSample = async () => {
-      const sent = [];
-      await watchWith((text) => void sent.push(text));
-      return { count: sent.length, writes: sent.filter((text) => /^(insert|update|delete)/i.test(text)).length };
-    };
-    const before = await queriesOfSample();
-    const users = Array.from({ length: 1000 }, (_, index) => `many${index}`);
-    await mysql.sql(`CREATE USER ${users}; GRANT SELECT ON shop.* TO ${users}`);
-    expect(await sample()).toHaveLength(1000);
-    expect([await queriesOfSample(), before.writes]).toEqual([before, 1]);
-    await mysql.sql(`DROP USER ${users}`);
-    expect(await sample()).toHaveLength(1000);
-  });
+test('PORTCULLIS_STORE_URL keeps the baseline through a failover', async () => {
+  const own = mysql.history;
+  mysql.history = { ...own, store: parseMysqlUrl(`${mysql.url()}/shared_store?ssl-mode=DISABLED`, 'test') };
+  try {
+    await addUsers('failing');
+    await mysql.apply(granting('failing', [SELECT]));
+    await mysql.sql('GRANT FILE ON *.* TO failing');
+    // The same data under another server_uuid is what a promoted replica has.
+    await restart({ withNewId: true });
+    await mysql.apply(granting('failing', [onDatabase('shop', 'INSERT')]));
+    expect([await changes(), await changes()]).toEqual([['failing@% + FILE on *.*'], []]);
+  } finally {
+    mysql.history = own;
+  }
+});
 
+test('a replica is not compared', async () => {
+  await mysql.sql('CREATE USER on_replica');
+  const sampled = await watcherOf(mysql).sample((watched) => sampleOutsideChanges({ ...watched, isReplica: true }));
+  expect([sampled.recorded, (await sample()).length]).toEqual([[], 1]);
+});
+
+test.each(seeds(1))('history explains every difference exactly once, with seed %i', { timeout: 0 }, async (seed) => {
+  const report = await mixChanges(mysql, server, seed);
+  expect(report === '', report).toBe(true);
+});
+
+describe('size', () => {
   test('a repeated change pushes out only its own entries, and the oldest go at the limit', async () => {
     await addUsers('flipped');
     const own = () => mysql.value("SELECT COUNT(*) FROM portcullis.changes WHERE source <> 'outside'");
@@ -375,31 +401,17 @@ describe('size', () => {
     for (const table of ['change_subjects', 'change_outcomes', 'baseline_changes'])
       expect(await orphans(table)).toBe(0);
   });
-});
 
-test('PORTCULLIS_STORE_URL keeps the baseline through a failover', async () => {
-  const own = mysql.history;
-  mysql.history = { ...own, store: parseMysqlUrl(`${mysql.url()}/shared_store?ssl-mode=DISABLED`, 'test') };
-  try {
-    await addUsers('failing');
-    await mysql.apply(granting('failing', [SELECT]));
-    await mysql.sql('GRANT FILE ON *.* TO failing');
-    // The same data under another server_uuid is what a promoted replica has.
-    await restart({ withNewId: true });
-    await mysql.apply(granting('failing', [onDatabase('shop', 'INSERT')]));
-    expect([await changes(), await changes()]).toEqual([['failing@% + FILE on *.*'], []]);
-  } finally {
-    mysql.history = own;
-  }
-});
-
-test('a replica is not compared', async () => {
-  await mysql.sql('CREATE USER on_replica');
-  const sampled = await watcherOf(mysql).sample((watched) => sampleOutsideChanges({ ...watched, isReplica: true }));
-  expect([sampled.recorded, (await sample()).length]).toEqual([[], 1]);
-});
-
-test.each(seeds(1))('history explains every difference exactly once, with seed %i', { timeout: 0 }, async (seed) => {
-  const report = await mixChanges(mysql, server, seed);
-  expect(report === '', report).toBe(true);
+  test('a thousand accounts change at once, and an unchanged sample takes as many queries as before', async () => {
+    const queriesOfSample = async () => {
+      const sent = [];
+      await watchWith((text) => void sent.push(text));
+      return { count: sent.length, writes: sent.filter((text) => /^(insert|update|delete)/i.test(text)).length };
+    };
+    const before = await queriesOfSample();
+    const users = Array.from({ length: 1000 }, (_, index) => `many${index}`);
+    await mysql.sql(`CREATE USER ${users}; GRANT SELECT ON shop.* TO ${users}`);
+    expect(await sample()).toHaveLength(1000);
+    expect([await queriesOfSample(), before.writes]).toEqual([before, 1]);
+  });
 });

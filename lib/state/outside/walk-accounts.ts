@@ -7,7 +7,7 @@ import { isWholeAccount } from '@/lib/identity/temporary/access';
 import { OBSERVED_ACCOUNTS, type ObservedAccount } from '@/lib/state/history/observed';
 import { isSame } from '@/lib/state/history/versions';
 import { withoutAccess, type AccountState } from '@/lib/state/reconcile/state';
-import { claimOf, LOSS_OF_ANY_ROLE, sweeperClaims, withClaimed, type Claim } from './claims';
+import { claimOf, LOSS_OF_ANY_ROLE, sweeperClaims, withClaimed, type Claim, type SweeperFacts } from './claims';
 import { foreseen, newAccount } from './foresee';
 import {
   EDITS_GRANT_TABLES,
@@ -36,21 +36,20 @@ function fromUndoRecord(state: AccountState, like: ObservedAccount | undefined):
   };
 }
 
-const secondsOf = (time: string): number => Date.parse(`${time.replace(' ', 'T')}Z`) / 1000;
+export const secondsOf = (time: string): number => Date.parse(`${time.replace(' ', 'T')}Z`) / 1000;
 
 export class AccountWalk extends Walk<ObservedAccount> {
-  /** `now` is the server's time at the end of the sample's reads. */
   constructor(
     baseline: Map<string, ObservedAccount>,
     present: Map<string, ObservedAccount>,
     changes: readonly OwnChange[],
-    private readonly now: string,
+    private readonly sweeper: SweeperFacts,
   ) {
     super(OBSERVED_ACCOUNTS, baseline, present, changes);
   }
 
   protected withOwnWork(known: ObservedAccount, seen: ObservedAccount): ObservedAccount {
-    return withClaimed(known, seen, sweeperClaims(known, seen, secondsOf(this.now)));
+    return withClaimed(known, seen, sweeperClaims(known, seen, this.sweeper));
   }
 
   protected versionsAt(change: OwnChange, moment: 'before' | 'after'): Versions<ObservedAccount> | undefined {

@@ -1,15 +1,13 @@
-import { FIREWALL_SCHEMA } from '@/db/firewall/names';
 import { literal } from '@/lib/base/mysql/sql/sql';
 import { keyBy, without } from '@/lib/base/util/lists';
-import { profileKey } from '@/lib/firewall/profiles/profile';
-import type { PlanTrace } from '@/lib/state/history/trace';
+import { profileKey, refOnly } from '@/lib/firewall/profiles/profile';
+import { UNINSTALLS_FIREWALL, type PlanTrace } from '@/lib/state/history/trace';
 import { PROFILES } from '@/lib/state/history/versions';
 import type { ProfileState } from '@/lib/state/reconcile/state';
 import type { RuleOrigins } from './inspect-profiles';
 import { runs, type OwnChange } from './own-change';
 import { Walk, type Versions } from './walk';
 
-const UNINSTALLS = new RegExp(`^DROP DATABASE ${FIREWALL_SCHEMA}$`);
 const REPLACES_PROFILE = /sp_reload_firewall_|'RESET'/;
 
 export function profilesOf({ trace, record }: OwnChange): PlanTrace['profiles'] {
@@ -56,8 +54,10 @@ export class ProfileWalk extends Walk<ProfileState> {
     const states = (change.trace ? change[moment] : change.record?.[moment])?.profiles;
     if (!states) return undefined;
     const byKey = keyBy(states, profileKey);
+    const others = change.trace?.hasEveryProfile ? [...this.known.values()].map(refOnly) : [];
+    const refs: PlanTrace['profiles'] = [...others, ...profilesOf(change)];
     return new Map(
-      profilesOf(change).map((ref) => {
+      refs.map((ref) => {
         const key = profileKey(ref);
         const state = byKey.get(key);
         return [key, () => state && withRulesBesides(state, ref.rules, this.known.get(key)?.rules)];
@@ -70,7 +70,7 @@ export class ProfileWalk extends Walk<ProfileState> {
   }
 
   protected replay(change: OwnChange): void {
-    if (runs(change, UNINSTALLS)) {
+    if (runs(change, UNINSTALLS_FIREWALL)) {
       const isSure = change.steps.every((step) => step.isSure);
       for (const key of this.known.keys()) if (isSure || !this.nextSeen(key, change)) this.set(key, undefined);
     }
@@ -98,6 +98,6 @@ export class ProfileWalk extends Walk<ProfileState> {
   }
 
   protected keysAtStake(change: OwnChange): string[] {
-    return runs(change, UNINSTALLS) ? [...this.known.keys()] : profilesOf(change).map(profileKey);
+    return [...(runs(change, UNINSTALLS_FIREWALL) ? this.known.keys() : []), ...profilesOf(change).map(profileKey)];
   }
 }
