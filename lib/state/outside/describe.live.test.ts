@@ -43,7 +43,7 @@ async function given(statements) {
 async function outside(statements) {
   await mysql.sql(statements);
   const entries = await found();
-  expect(entries).toHaveLength(1);
+  expect(entries, entries.map(({ title }) => title).join('; ')).toHaveLength(1);
   return entries[0];
 }
 
@@ -143,7 +143,11 @@ describe('an account’s change', () => {
       [`CREATE USER awake ${BY} PASSWORD EXPIRE`, 'awake@% was created', true],
       ["RENAME USER cy TO cy@'10.%'", 'cy@% was renamed to cy@10.%', true],
       ['RENAME USER cy TO cyd', 'cy@% was renamed to cyd@%', false],
-      ['RENAME USER cy TO cyd; GRANT spare TO cyd', 'cy@% was renamed to cyd@% and was granted the role spare@%', true],
+      [
+        'RENAME USER cy TO cyd; GRANT spare TO cyd; REVOKE SELECT ON shop.* FROM cyd',
+        'cy@% was renamed to cyd@%, was granted the role spare@% and lost SELECT on shop.*',
+        true,
+      ],
       [`ALTER USER unguarded ${BY}`, 'unguarded@% had its password changed', true],
     ]) {
       const entry = await outside(statements);
