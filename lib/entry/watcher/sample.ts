@@ -85,10 +85,8 @@ async function intervalOf({ context, store, isReplica }: Watched): Promise<numbe
   return guessInterval(alike.find(({ serverId }) => !isReplica || serverId === context.server.id));
 }
 
-async function sampleParts(
-  watched: Watched,
-  { history, ignore, everySeconds, webhook }: SampleOptions,
-): Promise<Sample> {
+async function sampleParts(watched: Watched, options: SampleOptions): Promise<Sample> {
+  const { history, ignore, everySeconds, webhook } = options;
   const { context, store, isReplica } = watched;
   const sample: Sample = {
     server: context.server.name,
@@ -115,8 +113,7 @@ async function sampleParts(
     sample.dropped += dropped;
   };
 
-  await attempt('count sign-ins', () => sampleSignIns(watched));
-  if (!isReplica) {
+  const sampleSource = async (): Promise<void> => {
     const outside = await attempt('look for outside changes', () => sampleOutsideChanges(watched, { ignore }));
     sample.outsideChanges = outside?.recorded.length ?? 0;
     await attempt('tidy the queue of messages', async () => {
@@ -128,7 +125,12 @@ async function sampleParts(
     await alert('look for blocked statements', (state) => lookAtIncidents(watched, state));
     await alert('check the findings', (state) => lookAtFindings(watched, history, state));
     sample.totals = await attempt('count the messages', () => readTotals(watched));
-  }
+  };
+
+  // Sign-ins keep this process busy, and the rest keeps MySQL busy, so they run side by side on connections of their own.
+  const countSignIns = (): Promise<void> =>
+    isReplica ? sampleSignIns(watched) : withConnections(options, sampleSignIns);
+  await Promise.all([attempt('count sign-ins', countSignIns), isReplica || sampleSource()]);
   const problem = sample.failures.map(({ message }) => message).join(' ') || undefined;
   await recordSample(watched, everySeconds ?? (await intervalOf(watched)), problem);
   return sample;
