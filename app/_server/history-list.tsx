@@ -23,6 +23,7 @@ export async function historyList(
   const recent = recentRows(context, runtime().history, subject);
   return (
     <div className="space-y-4">
+      {first.status === 'missing' && <WatchingNote watching={{ state: 'unwatched' }} />}
       {recent.length > 0 && <RecentChanges rows={recent} />}
       <NoHistoryState why={first.status} />
     </div>

@@ -68,6 +68,7 @@ export function ComparisonView({ headings, rows, leaveOut, whole }: ComparisonPr
     observer.observe(element);
     return () => observer.disconnect();
   }, [rows]);
+  const side = whole ? { isLong: true, keepsHeading: true, className: 'sm:w-2/5' } : { className: 'w-2/5' };
   const lines = sumOf(rows, ({ before, after }) => Math.max(before.length, after.length));
   return (
     <div className="overflow-hidden rounded-md border">
@@ -86,17 +87,18 @@ export function ComparisonView({ headings, rows, leaveOut, whole }: ComparisonPr
             {
               heading: 'Subject',
               unlabelled: true,
+              isLong: whole,
               className: 'min-w-36 font-medium wrap-anywhere',
               cell: ({ subject }) => subject,
             },
             {
               heading: headings[0],
-              className: 'w-2/5',
+              ...side,
               cell: ({ subject, before }) => marked(subject, before, 'bg-danger-soft'),
             },
             {
               heading: headings[1],
-              className: 'w-2/5',
+              ...side,
               cell: ({ subject, after }) => marked(subject, after, 'bg-good-soft'),
             },
           ]}

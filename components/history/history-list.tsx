@@ -50,7 +50,7 @@ const COLUMNS: Column<HistoryRow>[] = [
     className: 'max-w-80 truncate text-muted max-sm:text-xs',
     cell: ({ reason, outside }) => outside?.review?.reason ?? reason,
   },
-  { heading: 'Outcome', className: 'w-52', cell: (row) => <StatusBadge {...row} /> },
+  { heading: 'Outcome', className: 'w-60', cell: (row) => <StatusBadge {...row} /> },
 ];
 
 export function ChangeTable({ rows }: { rows: HistoryRow[] }): ReactNode {
@@ -144,7 +144,7 @@ export function HistoryList({ initial, subject }: HistoryListProps): ReactNode {
           </ButtonLink>
         }
       >
-        <SearchBox label="Search account, SQL, operator or reason" name="q" value={q} onChange={(q) => filter({ q })} />
+        <SearchBox label="Search SQL, account or reason" name="q" value={q} onChange={(q) => filter({ q })} />
         <FilterSelect label="Show" name="show" value={show} options={KINDS} onChange={(show) => filter({ show })} />
         <FilterSelect
           label="Outcome"

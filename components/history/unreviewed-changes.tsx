@@ -21,8 +21,10 @@ function Change({ id, title, outside }: HistoryRow): ReactNode {
           Made {betweenSamples(outside)} · {author ?? 'author unknown'}
         </p>
       </div>
-      <RevertButton small ids={[id]} title={title} />
-      <MarkButton small ids={[id]} title={title} unavailable={outside.cannotMark} />
+      <div className="flex gap-2">
+        <RevertButton small ids={[id]} title={title} />
+        <MarkButton small ids={[id]} title={title} unavailable={outside.cannotMark} />
+      </div>
     </li>
   );
 }

@@ -11,7 +11,8 @@ export function WatchingNote({ watching }: { watching: Watching }): ReactNode {
       {describeWatching(watching)}{' '}
       {isUnwatched && (
         <>
-          To start, run <code className="font-mono text-xs">portcullis watch install</code>.{' '}
+          To start, run <code className="font-mono text-xs">portcullis watch install</code>, then{' '}
+          <code className="font-mono text-xs">portcullis watch</code>.{' '}
         </>
       )}
       <a href={manualPath('watch')} className="link">
