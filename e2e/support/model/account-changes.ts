@@ -2,8 +2,10 @@
 import { accountKey, nameOnly } from '@/lib/base/mysql/names/account';
 import { grantKey } from '@/lib/base/mysql/privileges/grant';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { sampleOutsideChanges } from '@/lib/state/outside/sample';
 import { applyIfNeeded } from '../arbitrary-accounts';
 import { name } from '../test-mysql';
+import { watcherOf } from '../watch';
 import { anyName, grantsToChooseFrom, PASSWORDS, quoted, ROLES, someAccount, someGrants, someRole } from './world';
 
 const anyAccount = ({ choose, world }) => nameOnly(choose.one(world.accounts.filter(({ user }) => user)));
@@ -228,6 +230,17 @@ export const ACCOUNT_CHANGES = {
   async 'history.setup'({ mysql }) {
     await mysql.sql('DROP DATABASE IF EXISTS portcullis');
     return {};
+  },
+  async 'history.expect'(scene) {
+    const { mysql } = scene;
+    const watcher = watcherOf(mysql);
+    const sample = () => watcher.sample((watched) => sampleOutsideChanges(watched, { ignore: [] }));
+    await mysql.sql('DROP DATABASE IF EXISTS portcullis; DROP USER IF EXISTS watcher');
+    await watcher.install();
+    await sample();
+    await mysql.sql(`GRANT CREATE VIEW ON shop.* TO ${quoted(anyAccount(scene))}`);
+    await sample();
+    return { ids: [await mysql.value('SELECT change_id FROM portcullis.outside_changes')], reason: 'Known' };
   },
   async 'watch.install'({ mysql }) {
     await mysql.sql('DROP ROLE IF EXISTS portcullis_watcher');
