@@ -6,6 +6,7 @@ export const MANUAL = {
     'getting-started': 'Your server in five minutes',
     'everyday-jobs': 'Everyday jobs',
     'protect-an-application': 'Protect an application',
+    watch: 'Watch a server',
     troubleshooting: 'Troubleshooting',
     production: 'Run it in production',
     containers: 'Containers',
