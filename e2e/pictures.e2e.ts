@@ -1,6 +1,7 @@
 import { expect, open, pick, press, signIn, sqlPreview } from './support/fixtures';
 import { picture, PICTURE_FOLDER } from './support/pictures';
 import { test } from './support/sample';
+import { watcherOf } from './support/watch';
 
 test.skip(!PICTURE_FOLDER, 'Only `npm run screenshots` needs these.');
 
@@ -29,4 +30,18 @@ test('the manual’s pictures of the sample', async ({ page }) => {
   await page.getByRole('heading', { level: 1 }).click();
   await expect(sqlPreview(page)).toContainText('gains access');
   await picture(page, 'create-account', 680);
+});
+
+test('the manual’s picture of an outside change', async ({ page, sample: { mysql } }) => {
+  const watcher = watcherOf(mysql);
+  const watch = () => mysql.cli(['watch', '--once'], { PORTCULLIS_URL: watcher.url() });
+  await watcher.install();
+  await watch();
+  await mysql.sql("GRANT SELECT ON hr.* TO marketing_export@'10.30.%'");
+  await watch();
+  await signIn(page);
+  await open(page, '/');
+  await page.getByRole('link', { name: /was granted SELECT on hr/ }).click();
+  await expect(page.getByRole('table', { name: 'Differences' })).toBeVisible();
+  await picture(page, 'watch-entry', 560);
 });

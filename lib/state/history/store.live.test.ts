@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { parseMysqlUrl } from '@/db/address';
 import { applyIfNeeded } from '@/e2e/support/arbitrary-accounts';
 import { creating, liveMysql } from '@/e2e/support/live';
+import { watcherOf } from '@/e2e/support/watch';
 import { applyChange, previewChange } from '@/lib/changes/intents/apply';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { listHistory, readEntries } from './inspect';
@@ -28,6 +29,27 @@ test('history that release 0.1.0 wrote is read and added to as it is, and whole 
   await mysql.apply({ kind: 'history.setup' });
   expect((await list()).needsUpgrade).toBe(false);
   expect(await entries()).toEqual(expect.arrayContaining(released));
+});
+
+test('history that release 0.2.0 wrote is whole after the watcher is installed, and can still be undone', async () => {
+  const input = readFileSync('e2e/released/0.2.0/history.sql', 'utf8');
+  expect(await successor.client('mysql', ['-uroot'], { input })).toMatchObject({ status: 0 });
+  await successor.sql(
+    `CREATE DATABASE shop; CREATE USER veteran IDENTIFIED BY 'pw'; GRANT SELECT ON shop.* TO veteran`,
+  );
+  const read = async () =>
+    (await successor.inspect((context) => readEntries(context, successor.history, {}))).map(({ entry }) => entry);
+  const released = await read();
+  expect(released).toHaveLength(4);
+
+  await watcherOf(successor).install();
+  expect(await successor.value('SELECT MAX(version) FROM portcullis.migrations')).toBe(3);
+  expect(await read()).toEqual(expect.arrayContaining(released));
+
+  const grant = released.find(({ steps }) => steps[0].sql.startsWith('GRANT SELECT ON `shop`'));
+  expect(await successor.tryAs('veteran', 'pw', 'USE shop')).toBe('ok');
+  await successor.apply({ kind: 'history.undo', id: grant.id });
+  expect(await successor.tryAs('veteran', 'pw', 'USE shop')).toBe(1044);
 });
 
 describe('with history set up', () => {
