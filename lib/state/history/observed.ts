@@ -18,7 +18,8 @@ export interface ObservedAccount extends AccountState {
   endTimes: EndTime[];
 }
 
-export const endTimeLine = (end: EndTime): string => `Until ${utcTime(end.until)}: ${describeAccess(end)}`;
+/** An end time that was written by hand can be earlier than any date. */
+export const endTimeLine = (end: EndTime): string => `Until ${utcTime(Math.max(end.until, 0))}: ${describeAccess(end)}`;
 
 /** These are the facts that undo has no lines for, because it cannot take them back. */
 export function observedOnlyLines({ passwordSetAt, hasSecondPassword, factors, endTimes }: ObservedAccount): string[] {

@@ -52,7 +52,7 @@ function compareProfiles(
       return { gaps: [], known: profiles, at: from, isComplete: true };
     return { gaps: [], known: new Map(), at: null, isComplete: !profiles };
   }
-  const walk = new ProfileWalk(known, profiles ?? known, own, origins);
+  const walk = new ProfileWalk(known, profiles ?? known, own, origins, baseline.profilesAt);
   const { waiting, ...walked } = walk.run(
     (key) => !profiles || (!!later && isProfileTorn(profiles.get(key), later.profiles?.get(key))),
   );

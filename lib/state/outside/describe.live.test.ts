@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { firewallOf, group, READ, WRITE } from '@/e2e/support/firewall';
 import { prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql, name } from '@/e2e/support/live';
+import { outsideOf } from '@/e2e/support/outside';
 import { SECRETS } from '@/e2e/support/test-mysql';
 import { watcherOf } from '@/e2e/support/watch';
 import { readEntry } from '@/lib/state/history/inspect';
@@ -343,6 +344,13 @@ describe('the probable author', () => {
 
     await runAs('lee', "ALTER USER kim COMMENT 'y'");
     await runAs('kim', "ALTER USER kim COMMENT 'z'");
+    expect(await authors()).toEqual([`${KIM} ${LEE}`]);
+  });
+
+  test('is not lost by acting just after a sample has read the server', async () => {
+    await runAs('lee', "ALTER USER tom COMMENT 'x'");
+    await outsideOf(mysql).watchWith((text) => text.startsWith('START') && runAs('kim', 'GRANT FILE ON *.* TO tom'));
+    await runAs('lee', 'GRANT USAGE ON *.* TO tom');
     expect(await authors()).toEqual([`${KIM} ${LEE}`]);
   });
 

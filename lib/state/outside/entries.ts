@@ -3,7 +3,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { outsideChangesTable } from '@/db/watch/outside';
 import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
 import { compare, listNotice, type Notice } from '@/lib/base/plan/plan';
-import { chunks, chunksWithin, uniqueBy, without } from '@/lib/base/util/lists';
+import { chunks, chunksWithin, itemAt, uniqueBy, without } from '@/lib/base/util/lists';
 import { refOnly } from '@/lib/firewall/profiles/profile';
 import { changedText } from '@/lib/state/history/differences';
 import { endTimeLine, OBSERVED_ACCOUNTS, type EndTime, type ObservedAccount } from '@/lib/state/history/observed';
@@ -149,9 +149,11 @@ export async function writeEntries(
   seenAt: string,
 ): Promise<string[]> {
   const { db, tables, schema, serverKey } = store;
-  const rows = entries.map((entry) => {
+  // The entries of a sample share a time, so history orders them by id. A revert of several depends on that order.
+  const ids = entries.map(() => randomBytes(16).toString('hex')).sort();
+  const rows = entries.map((entry, index) => {
     const { after, ...record } = toUndoRecord(entry.change);
-    const changeId = randomBytes(16).toString('hex');
+    const changeId = itemAt(ids, index);
     const texts = {
       undoRecord: JSON.stringify(record),
       stateAfter: JSON.stringify(after),

@@ -25,8 +25,9 @@ const ROW_WRITES = ['insert', 'insert_select', 'replace', 'replace_select', 'upd
 /** Beyond these, which bound what is stored, nobody is named. */
 const MOST_TALLIES = 5000;
 const MOST_ENTRIES = 500;
+const MOST_NAMED = 100;
 
-interface StoredCounters extends Counters {
+export interface StoredCounters extends Counters {
   /** The counters already include the statements of these entries of ours. */
   entries: string[];
 }
@@ -100,40 +101,48 @@ async function readOwnStatements({ store }: Watched, ids: string[]): Promise<Own
   });
 }
 
-/**
- * Gives the probable authors of each change, as user@client, and moves the stored counters on. Call it in every sample,
- * with or without changes, after the state was read and in the transaction that records them.
- */
-export async function sampleAuthors(watched: Watched, changes: readonly ObservedChange[]): Promise<string[][]> {
-  const { context, store } = watched;
-  const nobody = changes.map(() => []);
-  const present = await readTotals(context);
-  if (!present) return nobody;
+async function readStored({ store }: Watched): Promise<StoredCounters | undefined> {
   const table = statementCountersTable(store.schema);
   const [row] = await store.db.orm.select().from(table).where(eq(table.serverKey, store.serverKey));
-  const earlier = row && (JSON.parse(row.counters) as StoredCounters);
+  return row && (JSON.parse(row.counters) as StoredCounters);
+}
+
+/**
+ * Gives the counters to store with this sample, or nothing if the stored ones still hold. Call it before the server is
+ * read, so that they never move past a statement whose change no sample has seen.
+ */
+export async function readMovedCounters(watched: Watched): Promise<StoredCounters | undefined> {
+  const present = await readTotals(watched.context);
+  if (!present) return undefined;
+  const earlier = await readStored(watched);
   // The tallies have 200 rows for each client that ever connected, so they are read only if a total has moved.
-  const isQuiet =
-    earlier?.run === present.run && STATEMENT_KINDS.every((kind) => earlier.totals[kind] === present.totals[kind]);
-  if (isQuiet && changes.length === 0) return nobody;
+  if (earlier?.run === present.run && STATEMENT_KINDS.every((kind) => earlier.totals[kind] === present.totals[kind]))
+    return undefined;
+  const entries = (await readOwnEntries(watched)).map(({ mark }) => mark);
+  const tallies = (await unlessDenied(readTallies(watched.context)))?.tallies;
+  return { ...present, entries, tallies: tallies && tallies.length <= MOST_TALLIES ? tallies : undefined };
+}
 
-  const read = await unlessDenied(readTallies(context));
-  const isUsable = !!read && read.tallies.length <= MOST_TALLIES;
-  const entries = await readOwnEntries(watched);
-  const now: StoredCounters = {
-    ...present,
-    tallies: isUsable ? read.tallies : undefined,
-    entries: entries.map(({ mark }) => mark),
-  };
-  const counters = JSON.stringify(now);
-  if (counters !== row?.counters)
-    await store.db.orm
-      .insert(table)
-      .values({ serverKey: store.serverKey, counters })
-      .onDuplicateKeyUpdate({ set: { counters } });
+export async function storeCounters({ store }: Watched, moved: StoredCounters | undefined): Promise<void> {
+  if (!moved) return;
+  const counters = JSON.stringify(moved);
+  await store.db.orm
+    .insert(statementCountersTable(store.schema))
+    .values({ serverKey: store.serverKey, counters })
+    .onDuplicateKeyUpdate({ set: { counters } });
+}
 
-  const counted = new Set(earlier?.entries);
-  const ids = entries.filter(({ mark }) => !counted.has(mark)).map(({ id }) => id);
-  if (!earlier || !read || changes.length === 0 || ids.length === MOST_ENTRIES) return nobody;
-  return authorsOf(changes, earlier, now, await readOwnStatements(watched, ids), read.writers);
+/** Gives the probable authors of each change, as user@client. Call it after the server was read. */
+export async function readAuthors(watched: Watched, changes: readonly ObservedChange[]): Promise<string[][]> {
+  const nobody = changes.map(() => []);
+  const earlier = changes.length > 0 && (await readStored(watched));
+  const present = earlier && (await readTotals(watched.context));
+  const read = present && (await unlessDenied(readTallies(watched.context)));
+  if (!read) return nobody;
+  const counted = new Set(earlier.entries);
+  const ids = (await readOwnEntries(watched)).filter(({ mark }) => !counted.has(mark)).map(({ id }) => id);
+  if (ids.length === MOST_ENTRIES) return nobody;
+  const own = await readOwnStatements(watched, ids);
+  const authors = authorsOf(changes, earlier, { ...present, tallies: read.tallies }, own, read.writers);
+  return authors.map((clients) => (clients.length <= MOST_NAMED ? clients : []));
 }

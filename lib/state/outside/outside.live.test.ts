@@ -68,6 +68,18 @@ describe('accounts', () => {
     ]);
   });
 
+  test('the entries of one sample are in the order in which they happened, and so are reverted together', async () => {
+    await addUsers('stepped');
+    for (const most of [1, 2, 3, 4, 5]) {
+      await mysql.sql(`ALTER USER stepped WITH MAX_USER_CONNECTIONS ${most}`);
+      await mysql.apply({ kind: 'account.state', action: most % 2 ? 'lock' : 'unlock', accounts: [name('stepped')] });
+    }
+    const entries = (await sample()).sort((left, right) => (left.id < right.id ? -1 : 1));
+    expect(entries.map(({ title }) => title.at(-1)).join('')).toBe('12345');
+    await mysql.apply({ kind: 'history.undo', id: entries.map(({ id }) => id) });
+    expect(await mysql.value("SELECT max_user_connections FROM mysql.user WHERE User = 'stepped'")).toBe(0);
+  });
+
   test('the clocks of our entries decide nothing', async () => {
     await addUsers('skewed');
     await mysql.sql('GRANT SELECT ON shop.* TO skewed');
@@ -210,6 +222,15 @@ describe('temporary access', () => {
     expect(await changes()).toEqual(['early@% + Locked: yes']);
   });
 
+  test('an end time that is no date does not stop the sampling', async () => {
+    await addUsers('undated');
+    const marker = { portcullis_ends_aaaaaaaaaaaa: { until: -9e15, by: name('root') } };
+    await mysql.sql('ALTER USER undated ATTRIBUTE ?; GRANT FILE ON *.* TO undated', [JSON.stringify(marker)]);
+    const found = await changes();
+    await mysql.sql('DROP USER undated');
+    expect(found).toContain('undated@% + FILE on *.*');
+  });
+
   test('making it longer or permanent widens, and a forged end time hides no grant', async () => {
     await addUsers('kept', 'longer', 'forged', 'freed');
     for (const user of ['kept', 'longer']) await mysql.apply({ ...granting(user, [SELECT]), until: inAnHour() });
@@ -245,6 +266,26 @@ describe('profiles', () => {
     expect(await changes()).toEqual([]);
     await firewall.recordAt(whileRecording, 'learning', WRITE);
     expect([await firewall.cached('learning'), await changes()]).toEqual([expect.arrayContaining([WRITE]), []]);
+  });
+
+  test('the rules of a recording that began and ended outside, between two samples, show', async () => {
+    await firewall.group('slipped', 'PROTECTING', [READ]);
+    await sample();
+    await firewall.call('sp_set_firewall_group_mode', 'slipped', 'RECORDING');
+    await firewall.record('slipped', WRITE);
+    await firewall.call('sp_set_firewall_group_mode', 'slipped', 'PROTECTING');
+    const entries = await sample();
+    expect(entries).toMatchObject([{ lines: [`group:slipped + ${WRITE}`], widens: 1 }]);
+    await mysql.apply({ kind: 'history.undo', id: entries[0].id });
+    expect([await firewall.cached('slipped'), await changes()]).toEqual([[READ], []]);
+  });
+
+  test('a recorded rule that we remove and put back is no outside change', async () => {
+    await mysql.apply({ kind: 'firewall.create', profile: group('wavering'), mode: 'RECORDING' });
+    await firewall.record('wavering', READ, WRITE);
+    const { undoId } = await mysql.apply({ kind: 'firewall.rules', profile: group('wavering'), remove: [WRITE] });
+    await mysql.apply({ kind: 'history.undo', id: undoId });
+    expect(await changes()).toEqual([]);
   });
 
   test('while the firewall cannot be read, nothing is said of it, and nothing is lost', async () => {

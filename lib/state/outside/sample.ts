@@ -1,4 +1,3 @@
-import { sampleAuthors } from './inspect-authors';
 import type { Watched } from '@/lib/state/watch/store';
 import {
   advanceBaseline,
@@ -13,7 +12,7 @@ import { compareWithBaseline } from './compare';
 import { describeOutsideChanges } from './describe';
 import { toObservedChange, withUnrecordedFacts, writeEntries } from './entries';
 import { ignoring } from './ignore';
-import { readStatementCounts } from './inspect-fingerprint';
+import { readAuthors, readMovedCounters, storeCounters, type StoredCounters } from './inspect-authors';
 import { mayBeRunning, readOwnChanges, readPending, readPendingIds, type Pending } from './inspect-own-changes';
 import { readGlance, readPresent, type Glance } from './inspect-present';
 import { deleteTraces, LIMITS, pruneOutsideChanges, type Limits } from './prune';
@@ -32,8 +31,15 @@ export interface Sampled {
   isFirewallUnreadable: boolean;
 }
 
+/** Every sample begins by reading these. */
+interface Outset {
+  counters: StoredCounters | undefined;
+  pending: Pending;
+  glance: Glance;
+}
+
 /** The first sample takes the server as it finds it. It waits for a moment at which no change of ours is running. */
-async function beginBaseline(watched: Watched, pending: Pending, glance: Glance): Promise<void> {
+async function beginBaseline(watched: Watched, { counters, pending, glance }: Outset): Promise<void> {
   const { context, store } = watched;
   if (mayBeRunning(pending)) return;
   const { accounts, profiles, later, fingerprint, from } = await readPresent(context, glance);
@@ -58,20 +64,14 @@ async function beginBaseline(watched: Watched, pending: Pending, glance: Glance)
       store,
       [...pending.ids].map((changeId) => ({ changeId })),
     );
-    await sampleAuthors(watched, []);
+    await storeCounters(watched, counters);
   });
-}
-
-/** The counters must not move past a statement whose change no sample has seen yet. */
-async function isStillQuiet({ context }: Watched, { statementCounts }: Glance): Promise<boolean> {
-  return (await readStatementCounts(context.db)) === statementCounts;
 }
 
 async function recordDifferences(
   watched: Watched,
   baseline: Baseline,
-  pending: Pending,
-  glance: Glance,
+  { counters, pending, glance }: Outset,
   { ignore = [], limits = LIMITS }: SampleOptions,
 ): Promise<string[]> {
   const { context, store } = watched;
@@ -88,6 +88,7 @@ async function recordDifferences(
   const observed = changes.map(toObservedChange);
   // This reads the grant tables, so it must not be in the transaction.
   const descriptions = await describeOutsideChanges(context, observed);
+  const authors = await readAuthors(watched, observed);
   const next: Baseline = {
     ...baseline,
     ...times,
@@ -96,7 +97,8 @@ async function recordDifferences(
     fingerprint: (isComplete && present.fingerprint) || null,
   };
   const recorded = await advanceBaseline(store, next, async () => {
-    const authors = isComplete || changes.length > 0 ? await sampleAuthors(watched, observed) : [];
+    // While an account waits for a later sample, whoever changed it must stay among the candidates.
+    if (times.accountsAt !== baseline.accountsAt) await storeCounters(watched, counters);
     const entries = changes.map((change, index) => ({
       ...withUnrecordedFacts(change, itemAt(descriptions, index)),
       change,
@@ -121,17 +123,18 @@ export async function sampleOutsideChanges(watched: Watched, options: SampleOpti
   if (isReplica) return { recorded: [], isFirewallUnreadable: false };
   // The order matters: first the baseline, then which changes of ours have ended, and only then the server.
   const baseline = await readBaseline(store);
+  const counters = await readMovedCounters(watched);
   const pending = await readPending(watched, baseline);
   const glance = await readGlance(context);
+  const outset = { counters, pending, glance };
   const isFirewallUnreadable = glance.firewall === 'unreadable';
   if (!baseline) {
-    await beginBaseline(watched, pending, glance);
+    await beginBaseline(watched, outset);
     return { recorded: [], isFirewallUnreadable };
   }
   if (pending.ids.size > 0 || glance.fingerprint !== baseline.fingerprint || baseline.serverId !== context.server.id)
-    return { recorded: await recordDifferences(watched, baseline, pending, glance, options), isFirewallUnreadable };
+    return { recorded: await recordDifferences(watched, baseline, outset, options), isFirewallUnreadable };
 
-  const isCurrent = await confirmBaseline(store, baseline, glance.at, !isFirewallUnreadable);
-  if (isCurrent && (await isStillQuiet(watched, glance))) await sampleAuthors(watched, []);
+  if (await confirmBaseline(store, baseline, glance.at, !isFirewallUnreadable)) await storeCounters(watched, counters);
   return { recorded: [], isFirewallUnreadable };
 }

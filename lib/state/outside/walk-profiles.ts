@@ -1,5 +1,5 @@
 import { literal } from '@/lib/base/mysql/sql/sql';
-import { keyBy, without } from '@/lib/base/util/lists';
+import { getOrCreate, keyBy, without } from '@/lib/base/util/lists';
 import { profileKey, refOnly } from '@/lib/firewall/profiles/profile';
 import { UNINSTALLS_FIREWALL, type PlanTrace } from '@/lib/state/history/trace';
 import { PROFILES } from '@/lib/state/history/versions';
@@ -27,15 +27,26 @@ function withRulesBesides(profile: ProfileState, inQuestion: string[] | undefine
 export class ProfileWalk extends Walk<ProfileState> {
   /** These profiles were RECORDING at some time since the last sample. */
   private readonly recording = new Set<string>();
+  /** Our changes added these rules, so their origins say nothing of how they came to be there earlier. */
+  private readonly added = new Map<string, Set<string>>();
 
   constructor(
     baseline: Map<string, ProfileState>,
     present: Map<string, ProfileState>,
     changes: readonly OwnChange[],
     private readonly origins: RuleOrigins,
+    private readonly baselineAt: string,
   ) {
     super(PROFILES, baseline, present, changes);
     for (const [key, { mode }] of baseline) if (mode === 'RECORDING') this.recording.add(key);
+    for (const change of changes) {
+      const earlier = keyBy((change.before ?? change.record?.before)?.profiles ?? [], profileKey);
+      for (const profile of (change.after ?? change.record?.after)?.profiles ?? []) {
+        const key = profileKey(profile);
+        const added = getOrCreate(this.added, key, () => new Set());
+        for (const rule of without(profile.rules, earlier.get(key)?.rules ?? [])) added.add(rule);
+      }
+    }
   }
 
   protected override set(key: string, profile: ProfileState | undefined): void {
@@ -46,7 +57,13 @@ export class ProfileWalk extends Walk<ProfileState> {
   protected withOwnWork(known: ProfileState, seen: ProfileState): ProfileState {
     const key = profileKey(known);
     const mayRecord = this.recording.has(key) || seen.mode === 'RECORDING';
-    const recorded = without(seen.rules, known.rules).filter((rule) => this.origins.get(key)?.get(rule) ?? mayRecord);
+    const recorded = without(seen.rules, known.rules).filter((rule) => {
+      const origin = this.origins.get(key)?.get(rule);
+      if (!origin || origin.recorded === null || this.added.get(key)?.has(rule)) return mayRecord;
+      // A gateway may store a rule late. But a recording that began and ended unseen is itself an outside change.
+      const isLate = origin.recordingEndedAt !== null && origin.recordingEndedAt <= this.baselineAt;
+      return !!origin.recorded && (mayRecord || isLate);
+    });
     return { ...known, rules: [...known.rules, ...recorded].sort() };
   }
 
