@@ -57,7 +57,7 @@ async function watchOnce(options: WatcherOptions, asJson: boolean): Promise<void
   // A cron job that only half works must not look healthy.
   if (failures[0]) throw failures[0];
 
-  const highFindings = totals ? Object.values(totals.findings).reduce((sum, each) => sum + each, 0) : null;
+  const highFindings = totals?.findings ? Object.values(totals.findings).reduce((sum, each) => sum + each, 0) : null;
   if (asJson) {
     const messages = { delivered, waiting, problem };
     return print(JSON.stringify({ server, isReplica, outsideChanges, highFindings, messages }, null, 2));

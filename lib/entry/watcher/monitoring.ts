@@ -69,9 +69,9 @@ function createRegistry(figures: WatcherFigures): Registry {
     labelNames: ['code'],
     registers,
     collect() {
-      const { totals } = figures;
+      const findings = figures.totals?.findings;
       this.reset();
-      if (totals) for (const code of HIGH_CODES) this.set({ code }, totals.findings[code] ?? 0);
+      if (findings) for (const code of HIGH_CODES) this.set({ code }, findings[code] ?? 0);
     },
   });
   return registry;

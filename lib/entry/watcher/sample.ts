@@ -30,8 +30,8 @@ export interface SampleOptions {
   webhook?: URL;
 }
 
-/** These count for the server, whichever watcher did the work. */
-export interface Totals extends AlertCounts {
+/** These count for the server, whichever watcher did the work. What the sample could not check is left out. */
+export interface Totals extends Partial<AlertCounts> {
   outsideChanges: number;
   waitingMessages: number;
   droppedMessages: number;
@@ -64,6 +64,7 @@ function requirePrivileges({ operator }: Context): void {
 export function withConnections<T>(options: SampleOptions, work: (watched: Watched) => Promise<T>): Promise<T> {
   const { target, reportTo, history } = options;
   return withContext(target, async (context) => {
+    requirePrivileges(context);
     if (!reportTo || history.store || (await readReplicationSources(context)).length === 0)
       return withWatched(context, history, undefined, work);
     return withDatabase(reportTo, (source) => withWatched(context, history, source, work));
@@ -85,8 +86,10 @@ async function intervalOf({ context, store, isReplica }: Watched): Promise<numbe
   return guessInterval(alike.find(({ serverId }) => !isReplica || serverId === context.server.id));
 }
 
-async function sampleParts(watched: Watched, options: SampleOptions): Promise<Sample> {
-  const { history, ignore, everySeconds, webhook } = options;
+async function sampleParts(
+  watched: Watched,
+  { history, ignore, everySeconds, webhook }: SampleOptions,
+): Promise<Sample> {
   const { context, store, isReplica } = watched;
   const sample: Sample = {
     server: context.server.name,
@@ -107,13 +110,15 @@ async function sampleParts(watched: Watched, options: SampleOptions): Promise<Sa
       return undefined;
     }
   };
-  const alert = async (task: string, look: Parameters<typeof raiseAlerts>[1]): Promise<void> => {
-    const { queued = 0, dropped = 0 } = (await attempt(task, () => raiseAlerts(store, look))) ?? {};
-    sample.queued += queued;
-    sample.dropped += dropped;
+  const alert = async (task: string, look: Parameters<typeof raiseAlerts>[1]): Promise<boolean> => {
+    const raised = await attempt(task, () => raiseAlerts(store, look));
+    sample.queued += raised?.queued ?? 0;
+    sample.dropped += raised?.dropped ?? 0;
+    return raised !== undefined;
   };
 
-  const sampleSource = async (): Promise<void> => {
+  await attempt('count sign-ins', () => sampleSignIns(watched));
+  if (!isReplica) {
     const outside = await attempt('look for outside changes', () => sampleOutsideChanges(watched, { ignore }));
     sample.outsideChanges = outside?.recorded.length ?? 0;
     await attempt('tidy the queue of messages', async () => {
@@ -122,15 +127,12 @@ async function sampleParts(watched: Watched, options: SampleOptions): Promise<Sa
       if (webhook) await noteWebhook(store);
     });
     await alert('queue messages for outside changes', (state) => lookAtChanges(store, state));
-    await alert('look for blocked statements', (state) => lookAtIncidents(watched, state));
-    await alert('check the findings', (state) => lookAtFindings(watched, history, state));
+    const knowsIncidents = await alert('look for blocked statements', (state) => lookAtIncidents(watched, state));
+    const knowsFindings = await alert('check the findings', (state) => lookAtFindings(watched, history, state));
     sample.totals = await attempt('count the messages', () => readTotals(watched));
-  };
-
-  // Sign-ins keep this process busy, and the rest keeps MySQL busy, so they run side by side on connections of their own.
-  const countSignIns = (): Promise<void> =>
-    isReplica ? sampleSignIns(watched) : withConnections(options, sampleSignIns);
-  await Promise.all([attempt('count sign-ins', countSignIns), isReplica || sampleSource()]);
+    if (!knowsIncidents) delete sample.totals?.incidents;
+    if (!knowsFindings) delete sample.totals?.findings;
+  }
   const problem = sample.failures.map(({ message }) => message).join(' ') || undefined;
   await recordSample(watched, everySeconds ?? (await intervalOf(watched)), problem);
   return sample;
@@ -138,8 +140,5 @@ async function sampleParts(watched: Watched, options: SampleOptions): Promise<Sa
 
 /** Every watcher queues messages, so that one without a webhook keeps none from one that has it. */
 export function takeSample(options: SampleOptions): Promise<Sample> {
-  return withConnections(options, (watched) => {
-    requirePrivileges(watched.context);
-    return sampleParts(watched, options);
-  });
+  return withConnections(options, (watched) => sampleParts(watched, options));
 }

@@ -6,7 +6,10 @@ import { startService } from '@/e2e/support/service';
 import { assignUntil, PATIENTLY, temporaryOn } from '@/e2e/support/temporary';
 import { SECRETS } from '@/e2e/support/test-mysql';
 import { WATCHER, watcherOf } from '@/e2e/support/watch';
+import { selectValues } from '@/lib/base/mysql/sql/query';
+import { sql } from '@/lib/base/mysql/sql/sql';
 import { freePort } from '@/lib/entry/demo/free-port';
+import { createChangeHistory } from '@/lib/state/history/change-history';
 import { sampleOutsideChanges } from '@/lib/state/outside/sample';
 import { enqueue, MOST_WAITING } from './queue';
 import { takeSample } from './sample';
@@ -90,6 +93,20 @@ test('bad input and a missing privilege each get one line, which never repeats t
     printed += stderr;
     expect([status, stderr.split('\n')]).toEqual([2, [expect.stringMatching(reason), '']]);
   }
+
+  // A watcher stops at its start for this kind of failure, which must not be blamed on a shared store.
+  const history = createChangeHistory('command', mysql.history.log, { ...mysql.target(), database: 'shared' });
+  await expect(takeSample({ target: mysql.target({ user: 'blind', password: 'pw' }), history })).rejects.toMatchObject({
+    kind: 'denied',
+    message: expect.stringMatching(/^This account needs the role/),
+  });
+});
+
+test('a sample takes one connection, which MySQL ends with its locks if the watcher freezes', async () => {
+  const single = { user: 'single', password: 'pw' };
+  await mysql.sql("CREATE USER single IDENTIFIED BY 'pw' DEFAULT ROLE portcullis_watcher WITH MAX_USER_CONNECTIONS 1");
+  expect((await takeSample({ target: mysql.target(single), history: mysql.history })).failures).toEqual([]);
+  expect(await watcher.sample(({ store }) => selectValues(store.db, sql`SELECT @@wait_timeout`))).toEqual([300]);
 });
 
 test('a change that a watcher without a webhook recorded is told once, and is safe to show in Slack', async () => {
@@ -272,6 +289,13 @@ test('a part of a sample that fails stops no other, and is recorded', async () =
   expect(await mysql.value('SELECT problem FROM portcullis.watchers')).toMatch(/^Could not count sign-ins/);
 });
 
+test('findings and incidents that a sample could not check are not counted as they last were', async () => {
+  await mysql.sql('ALTER TABLE portcullis.alerts RENAME COLUMN id TO aside; FLUSH PRIVILEGES');
+  const { totals } = await takeSample({ target: mysql.target(WATCHER), history: mysql.history });
+  await mysql.sql('ALTER TABLE portcullis.alerts RENAME COLUMN aside TO id');
+  expect(Object.keys(totals)).toEqual(['outsideChanges', 'waitingMessages', 'droppedMessages']);
+});
+
 test('two watchers tell each change once, ride out a restart of MySQL, and serve metrics', async () => {
   const port = await freePort();
   const read = async (path) => (await fetch(`http://127.0.0.1:${port}${path}`)).text();
@@ -288,6 +312,7 @@ test('two watchers tell each change once, ride out a restart of MySQL, and serve
   await mysql.kill();
   await expect.poll(() => metric('watch_failing'), PATIENTLY).toBe('1');
   expect((await fetch(`http://127.0.0.1:${port}/healthz`)).status).toBe(503);
+  expect(await read('/metrics')).not.toMatch(/^portcullis_(high_findings|firewall_incidents)/m);
   await mysql.resume();
 
   receiver.answer = () => 503;

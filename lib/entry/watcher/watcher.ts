@@ -102,7 +102,11 @@ export class RunningWatcher {
     const fault = failures.find(({ kind }) => fatal.includes(kind));
     if (fault) throw fault;
     this.noteProblem('sample', failures.map(({ message }) => message).join(' ') || undefined);
-    if (sample instanceof Error) return;
+    if (sample instanceof Error) {
+      delete figures.totals?.findings;
+      delete figures.totals?.incidents;
+      return;
+    }
 
     if (failures.length === 0) figures.lastGoodSampleAt = Date.now();
     figures.totals = sample.totals;

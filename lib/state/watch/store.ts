@@ -75,6 +75,8 @@ export async function withWatched<T>(
   const db = isReplica && reportTo ? reportTo : context.db;
   const opened = await withHistory({ db }, history, async (store) => {
     if (store.version < WATCH_VERSION) throw notInstalled;
+    // A watcher that freezes or is cut off in mid-transaction would otherwise lock the others out for eight hours.
+    await store.db.query('SET SESSION wait_timeout = 300');
     return work({ context, isReplica, store: { ...store, serverKey: await readServerKey(context, store) } });
   });
   if (opened.status === 'found') return opened.value;
