@@ -58,13 +58,14 @@ export async function readUnused(context: Context, history: ChangeHistory, princ
       watched.cause === 'unwatched' ? [] : [`The watcher’s records are not used. ${watched.whyUnknown}`],
     );
   const { coverage, doubts, seconds } = watched;
-  const keys = new Set(watched.accounts.map(accountKey));
+  const isEarly = seconds < UNUSED_SECONDS;
+  // An account that was seen in a gap at the very start has been quiet for all the watched time, but it was seen.
+  const keys = new Set(watched.accounts.filter(({ sighting }) => !isEarly || sighting.seenAt === null).map(accountKey));
   const leftOut = 'Newer accounts, definers, roles, proxied users and accounts with an open connection are left out.';
   return {
-    title:
-      seconds < UNUSED_SECONDS
-        ? `Not seen since watching began on ${dateOf(coverage.beganAt / 1000)}`
-        : `Unused for ${UNUSED_DAYS} days`,
+    title: isEarly
+      ? `Not seen since watching began on ${dateOf(coverage.beganAt / 1000)}`
+      : `Unused for ${UNUSED_DAYS} days`,
     since: Math.floor(coverage.beganAt / 1000),
     note: [...describeCoverage(coverage), leftOut, ...doubts].join(' '),
     accounts: candidates.filter((name) => keys.has(accountKey(name))),

@@ -18,6 +18,7 @@ import {
 import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
+import { runsAs } from '@/lib/reports/usage/definers';
 import { makeFinding, type Finding } from './finding';
 import { pluginRemoval } from './server-findings';
 
@@ -202,6 +203,15 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
   return [...groupBy(orphans, ({ definer }) => definer)].map(([definer, defined]) => {
     const name = accountFromKey(definer);
     const labels = defined.map(({ kind, database, name: object }) => `${kind} ${database}.${object}`);
+    const namesakes = catalog.named(name.user).filter((principal) => catalog.find(principal));
+    const standIns = runsAs(name, namesakes).map(accountLabel);
+    // Creating the definer would take away the privileges that they now run with.
+    if (standIns.length > 0)
+      return makeFinding(
+        'missing-definer',
+        name,
+        `This account is gone, so MySQL runs ${listed(labels)} as ${standIns.join(' or ')} instead. Create them again with a definer that exists.`,
+      );
     const authentication = {
       method: 'hash' as const,
       plugin: 'caching_sha2_password',

@@ -1,13 +1,14 @@
 import { and, eq } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { proxyGrants, roleEdges, users } from '@/db/schema/mysql';
-import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holds, type Operator } from '@/lib/base/mysql/server/operator';
-import { groupBy, without } from '@/lib/base/util/lists';
+import { getOrCreate, groupBy, without } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { readDefinedObjects, type DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
 import { MAPPING_PLUGINS } from '@/lib/identity/accounts/settings';
+import { runsAs } from './definers';
 
 export const DEFINERS_NEED = 'Seeing every definer needs SELECT, TRIGGER and EVENT on *.*.';
 
@@ -41,6 +42,18 @@ async function readProxyTest(db: Database): Promise<(name: AccountName) => boole
   return ({ user }) => isAnyone || named.has(user);
 }
 
+/** Gives the objects that run as each account, by its key. */
+async function readObjectsByAccount(db: Database, objects: DefinedObject[]): Promise<Map<string, DefinedObject[]>> {
+  const accounts = groupBy(await db.orm.select({ user: users.user, host: users.host }).from(users), ({ user }) => user);
+  const byAccount = new Map<string, DefinedObject[]>();
+  for (const object of objects.filter(({ definer }) => definer)) {
+    const definer = accountFromKey(object.definer);
+    for (const account of runsAs(definer, accounts.get(definer.user) ?? []))
+      getOrCreate(byAccount, accountKey(account), () => []).push(object);
+  }
+  return byAccount;
+}
+
 /** Makes the function that says how an account is in use without signing in, such as "a role". */
 export async function readUses(
   { db, server }: Context,
@@ -51,7 +64,7 @@ export async function readUses(
     db.orm.selectDistinct({ user: roleEdges.roleUser, host: roleEdges.roleHost }).from(roleEdges),
     readProxyTest(db),
   ]);
-  const byDefiner = groupBy(objects, ({ definer }) => definer);
+  const byDefiner = await readObjectsByAccount(db, objects);
   const roles = new Set([...granted, ...server.mandatoryRoles].map(accountKey));
   return (name) => {
     const own = (byDefiner.get(accountKey(name)) ?? []).map(

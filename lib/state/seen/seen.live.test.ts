@@ -292,6 +292,32 @@ describe('on one server', () => {
     }
   });
 
+  test('an account that MySQL runs in place of a definer that is gone is in use', async () => {
+    await create('stand_in', "stand_in@'10.%'", 'exact', 'exact@localhost');
+    await mysql.sql(`CREATE DATABASE moved; GRANT EXECUTE ON moved.* TO stand_in;
+      CREATE DEFINER = stand_in@localhost FUNCTION moved.f() RETURNS TEXT NO SQL RETURN CURRENT_USER();
+      CREATE DEFINER = exact@localhost PROCEDURE moved.p() DO 1`);
+    onTestFinished(() => mysql.sql('DROP DATABASE moved'));
+    expect(await mysql.value('SELECT moved.f()')).toBe('stand_in@%');
+    await watchFor(100);
+    const keys = (await unused()).accounts.map(accountKey).filter((key) => /^(stand_in|exact)@/.test(key));
+    expect(keys).toEqual(['exact@%', 'stand_in@10.%']);
+    expect((await usage('stand_in')).notes).toEqual([expect.stringContaining('the definer of function moved.f')]);
+    const { reason, fix } = (await findings('missing-definer')).find(({ subject }) => subject.user === 'stand_in');
+    expect([reason, fix]).toEqual([expect.stringContaining('as stand_in@% instead'), undefined]);
+  });
+
+  test('the audit report does not list as not seen an account that was seen in a gap', async () => {
+    await create('in_gap', 'unseen');
+    await sample();
+    await mysql.sql('TRUNCATE performance_schema.accounts');
+    await signIn('in_gap');
+    await watchFor(1);
+    const { title, accounts } = (await inspect(readReport, {})).unused;
+    expect(title).toMatch(/^Not seen since watching began/);
+    expect(accounts.filter(({ user }) => ['in_gap', 'unseen'].includes(user))).toEqual([name('unseen')]);
+  });
+
   test('the finding’s fix locks the account, undo unlocks it, and the audit report lists it', async () => {
     await create('forgotten', 'shut', 'standby');
     await mysql.sql('ALTER USER shut ACCOUNT LOCK; GRANT portcullis_watcher TO standby');

@@ -1,0 +1,12 @@
+import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { hostMatches } from '@/lib/identity/access/match';
+
+/**
+ * Gives the accounts that MySQL may run a definer's objects as. If the definer is gone, MySQL takes its host for a
+ * client's, and runs them as a namesake that matches. `namesakes` are all the accounts with the definer's user name.
+ */
+export function runsAs<Name extends AccountName>(definer: AccountName, namesakes: readonly Name[]): Name[] {
+  const exact = namesakes.filter((account) => sameAccount(account, definer));
+  const client = { name: definer.host, addresses: [definer.host] };
+  return exact.length > 0 ? exact : namesakes.filter(({ host }) => hostMatches(host, client) !== 'no');
+}
