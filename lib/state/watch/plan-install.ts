@@ -36,7 +36,7 @@ export function planWatcherRole(context: PlanContext, held: Grant[] | undefined,
     notices: [
       makeNotice(
         'watcher-account-needed',
-        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the password hashes in mysql.user, though the watcher stores none.`,
+        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the schema mysql, which holds password hashes and, on a replica, the password for its source. The watcher stores none of them.`,
       ),
     ],
   });
