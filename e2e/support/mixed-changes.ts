@@ -50,11 +50,13 @@ function outsideStatement({ choose, server, world }) {
   ]);
 }
 
-/** The first two would take the watcher's store and role away, and the others need a client's connection. */
-const LEFT_OUT = ['history.setup', 'watch.install', 'connection.end', 'firewall.settle'];
+/** The first three would take the watcher's store and role away, and the others need a client's connection. */
+const LEFT_OUT = ['history.setup', 'history.expect', 'watch.install', 'connection.end', 'firewall.settle'];
 const GENERATORS = { ...ACCOUNT_CHANGES, ...FIREWALL_CHANGES };
 const KINDS = Object.keys(GENERATORS).filter((kind) => !LEFT_OUT.includes(kind));
 const KINDS_PER_SEED = 5;
+/** This many seeds in a row try every kind. */
+const STRIDE = Math.ceil(KINDS.length / KINDS_PER_SEED);
 
 /** Each fact must have come and gone in the entries as it did outside, except for what no sample could have seen. */
 function discrepancies(outside, recorded) {
@@ -126,7 +128,7 @@ export async function mixChanges(mysql, server, seed) {
 
   await buildWorld(mysql, server, scene.world);
   for (let turn = 0; turn < KINDS_PER_SEED && problems.length === 0; turn++) {
-    await changeOurs(KINDS[((seed * KINDS_PER_SEED + turn) * 7) % KINDS.length]);
+    await changeOurs(KINDS[(seed + turn * STRIDE) % KINDS.length]);
     for (const statement of choose.some([outsideStatement(scene), outsideStatement(scene)], 0.7))
       await mysql.sql(statement).then(
         () => story.push(`Outside: ${statement}`),

@@ -144,7 +144,8 @@ function wholeTitle(accounts: AccountDifference[], profiles: ProfileDifference[]
   const members = accounts.filter(({ after, rolesRevoked }) => after && rolesRevoked.length > 0);
   if (dropped && members.length > 0)
     return `${accountTitle(dropped)}, and taken from ${listed(members.map(({ name }) => accountLabel(name)))}`;
-  const [first = 'Something was changed', ...rest] = [...accounts.map(accountTitle), ...profiles.map(profileTitle)];
+  const titles = [...accounts.map(accountTitle), ...profiles.map(profileTitle)];
+  const [first = 'Something was changed', ...rest] = titles;
   return rest.length > 0 ? `${first}, with ${count(rest.length, 'related change')}` : first;
 }
 
