@@ -10,8 +10,8 @@ import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRow } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
-import type { Effect } from '@/lib/base/plan/effect';
-import type { Plan, Subjects } from '@/lib/base/plan/plan';
+import { createdRole, type Effect } from '@/lib/base/plan/effect';
+import type { Plan, Step, Subjects } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
@@ -65,6 +65,16 @@ function storable(effect: Effect): Effect {
   return 'credential' in effect ? { ...effect, credential: { ...effect.credential, length: undefined } } : effect;
 }
 
+const ON_PASSING_ACCOUNT = /^(CREATE ROLE IF NOT EXISTS|DROP ROLE|DROP USER IF EXISTS) '(portcullis_\w+)'@'([^']*)'$/;
+
+/** A plan gives no effects for an account that it makes only for a moment. But a kill can leave one behind. */
+function tracedEffects({ effects = [], sql: { display } }: Step): Effect[] {
+  if (effects.length > 0) return effects.filter(({ kind }) => kind !== 'disconnect').map(storable);
+  const [, verb, user = '', host = ''] = ON_PASSING_ACCOUNT.exec(display) ?? [];
+  if (!verb) return [];
+  return [verb.startsWith('CREATE') ? createdRole({ user, host }) : { kind: 'drop', account: { user, host } }];
+}
+
 /** The members of a role lose it when it is dropped. */
 async function readMembersOfDropped(db: Database, effects: Effect[]): Promise<AccountName[]> {
   const dropped = effects.filter(({ kind }) => kind === 'drop');
@@ -81,7 +91,7 @@ export async function tracePlan(
 ): Promise<PlanTrace | undefined> {
   const { db, server } = context;
   if (!(await isWatched(store, server))) return undefined;
-  const effects = steps.map((step) => (step.effects ?? []).filter(({ kind }) => kind !== 'disconnect').map(storable));
+  const effects = steps.map(tracedEffects);
   const affected = effects.flat().flatMap((effect) => [effect.account, ...('to' in effect ? [effect.to] : [])]);
   const members = await readMembersOfDropped(db, effects.flat());
   const { accounts = [], related = [], profiles = [] } = subjects;

@@ -191,6 +191,17 @@ describe('accounts', () => {
     expect(await changes()).toEqual(['halved@% + FILE on *.*']);
   });
 
+  test('a role that a killed change leaves behind is no outside change, but what is granted to it is', async () => {
+    await mysql.sql('CREATE USER twin, twin@localhost; GRANT SELECT ON shop.* TO twin');
+    await sample();
+    const dropping = { kind: 'account.drop', accounts: [name('twin')] };
+    const { steps } = await mysql.preview(dropping);
+    await killedAfter(mysql, steps.findIndex(({ sql }) => sql.startsWith('CREATE ROLE')) + 1, dropping);
+    await mysql.sql('GRANT FILE ON *.* TO portcullis_clear_cache@localhost');
+    expect(await changes()).toEqual(['portcullis_clear_cache@localhost + FILE on *.*']);
+    await mysql.sql('DROP ROLE portcullis_clear_cache@localhost');
+  });
+
   test('ignored accounts leave no entry, also when the list changes', async () => {
     const ignore = ['v-*@10.%', 'w-*'];
     await mysql.sql("CREATE USER 'v-1'@'10.%', 'v-2'@'10.1', 'w-1', 'w-2'");
@@ -286,6 +297,18 @@ describe('profiles', () => {
     const { undoId } = await mysql.apply({ kind: 'firewall.rules', profile: group('wavering'), remove: [WRITE] });
     await mysql.apply({ kind: 'history.undo', id: undoId });
     expect(await changes()).toEqual([]);
+  });
+
+  test('the name of a rehearsal’s account hides nothing once the rehearsal is over', async () => {
+    await mysql.sql('CREATE USER narrowed; GRANT ALL ON shop.* TO narrowed');
+    await firewall.group('narrowed', 'DETECTING', ['SELECT `a` FROM `shop` . `t`'], ['narrowed@%']);
+    await sample();
+    const { steps } = await mysql.apply({ kind: 'least-privilege', account: name('narrowed') });
+    const standIn = steps.find(({ sql }) => sql.startsWith('CREATE USER')).sql.split(' ')[2];
+    await mysql.sql(`CREATE USER ${standIn}`);
+    const found = await sample();
+    await mysql.sql(`DROP USER ${standIn}`);
+    expect(found).toMatchObject([{ title: expect.stringMatching(/ was created$/) }]);
   });
 
   test('while the firewall cannot be read, nothing is said of it, and nothing is lost', async () => {

@@ -49,7 +49,12 @@ function keysNamedIn(steps: readonly ShownStep[]): string[] {
 
 /** Returns the keys of the accounts for which no effect says what the change does. Any difference may be its work. */
 export function unforeseenKeys({ steps, trace, record }: OwnChange): string[] {
-  if (trace) return keysNamedIn(steps.filter(({ isRehearsal }) => isRehearsal));
+  if (trace) {
+    const rehearsal = steps.filter(({ isRehearsal }) => isRehearsal);
+    const last = rehearsal.at(-1);
+    const isCleanedUp = last?.isSure && last.effects.some(({ kind }) => kind === 'drop');
+    return isCleanedUp ? [] : keysNamedIn(rehearsal);
+  }
   const named = keysNamedIn(steps);
   if (!record) return named;
   return [...(record.subjects.accounts ?? []).map(accountKey), ...named.filter((key) => key.startsWith('portcullis_'))];
