@@ -100,7 +100,7 @@ const detailColumns = ({ facts, seen }: ListedPage, defaultPlugin: string): Colu
       );
     },
   },
-  ...lastSeenColumns(seen),
+  ...lastSeenColumns(seen, facts),
   {
     heading: 'Comment',
     className: 'w-1/4 max-w-0 min-w-32 truncate text-muted',

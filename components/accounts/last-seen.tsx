@@ -32,13 +32,32 @@ function LastSeenCell({ sighting, coverage }: { sighting: Sighting; coverage: Co
   );
 }
 
-export function lastSeenColumns(seen: ListedPage['seen']): Column<ListedAccount>[] {
+/** A definer's objects are named only in the tooltip. */
+function Uses({ uses }: { uses: string[] }): ReactNode {
+  return uses.map((use) => (
+    <span
+      key={use}
+      title={`It is in use as ${use}, which takes no sign-in.`}
+      className="block text-xs whitespace-nowrap"
+    >
+      In use as {use.startsWith('the definer') ? 'a definer' : use}
+    </span>
+  ));
+}
+
+export function lastSeenColumns(seen: ListedPage['seen'], facts: ListedPage['facts']): Column<ListedAccount>[] {
   if (!seen || 'whyUnknown' in seen) return [];
   const cell = (row: ListedAccount): ReactNode => {
     const sighting = seen.sightings[accountKey(row)];
-    return sighting && !row.looksLikeRole && <LastSeenCell sighting={sighting} coverage={seen.coverage} />;
+    if (!sighting || row.looksLikeRole) return null;
+    return (
+      <>
+        <LastSeenCell sighting={sighting} coverage={seen.coverage} />
+        <Uses uses={facts[accountKey(row)]?.uses ?? []} />
+      </>
+    );
   };
-  return [{ heading: 'Last seen', cell }];
+  return [{ heading: 'Last seen', sort: 'seen', cell }];
 }
 
 export function WatchingNote({ seen, unused }: Pick<ListedPage, 'seen' | 'unused'>): ReactNode {

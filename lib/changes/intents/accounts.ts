@@ -7,9 +7,9 @@ import { planCreateAccounts } from '@/lib/identity/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/identity/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/identity/accounts/plan-remove';
 import { onEveryHost } from '@/lib/identity/connections/inspect-namesakes';
-import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Plan } from '@/lib/base/plan/plan';
+import { noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
@@ -20,9 +20,10 @@ import {
   withLostDefinerNotice,
 } from '@/lib/identity/temporary/plan';
 import { withEndTimesOfRolesRemoved } from '@/lib/identity/temporary/plan-permanent';
+import { readUseSince } from '@/lib/state/seen/inspect-since';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
-import { defineChange } from './change';
+import { defineChange, type ChangeContext } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
 import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
@@ -59,6 +60,23 @@ export async function planDropping(context: Context, accounts: AccountName[], ke
   return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }
 
+/** A finding can stay on a page long after it has ceased to hold. */
+async function noLongerUnusedNotices(
+  context: ChangeContext,
+  accounts: AccountName[],
+  since: number,
+): Promise<Notice[]> {
+  const notices: Notice[] = [];
+  for (const account of accounts) {
+    const reasons = (await unlessDenied(readUseSince(context, context.history, account, since))) ?? [
+      'You may not read whether it has been used.',
+    ];
+    const text = `${accountLabel(account)} can no longer be called unused. ${reasons.join(' ')}`;
+    notices.push(...noticeIf(reasons.length > 0, 'concurrent-change-overwritten', text));
+  }
+  return notices;
+}
+
 export const accountChanges = {
   'account.create': defineChange(model.createAccounts, async (context, intent) => {
     const { until } = intent;
@@ -78,7 +96,9 @@ export const accountChanges = {
   ),
   'account.state': defineChange(model.setAccountState, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
-    return planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
+    const plan = planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
+    if (intent.unusedSince === undefined || plan.steps.length === 0 || plan.problems.length > 0) return plan;
+    return withNotices(plan, await noLongerUnusedNotices(context, accounts, intent.unusedSince));
   }),
   'account.drop': defineChange(model.dropAccounts, async (context, intent) =>
     planDropping(context, intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts),
@@ -88,7 +108,7 @@ export const accountChanges = {
     const graph = await unlessDenied(readRoleGraph(db));
     const plan = planRenameAccount(intent, context, {
       known: await inspectAccounts(db, [intent.account, intent.to]),
-      dependents: await inspectDependents(db, [intent.account]),
+      dependents: await inspectDependents(db, [intent.account], intent.to),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
     const warned = withLostDefinerNotice(plan, await readOldEvents(db), [intent.account]);

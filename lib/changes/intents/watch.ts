@@ -17,7 +17,7 @@ async function install(context: ChangeContext): Promise<Plan> {
   if (history.store) return ofRole;
   const ofHistory = planHistorySetup(context, await readInstalledHistory(db, HISTORY_SCHEMA));
   if (ofHistory.steps.length === 0) return ofRole;
-  return { ...combinePlans(ofHistory, ofRole), title: ofRole.title };
+  return { ...combinePlans(ofHistory, ofRole), title: ofRole.title, isOwnScript: true };
 }
 
 export const watchChanges = { 'watch.install': defineChange(noFields, install) };

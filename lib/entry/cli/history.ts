@@ -25,7 +25,11 @@ const NO_HISTORY: Record<NoHistory, string> = {
 /** Gives a function from the server's present time, in seconds, to the time in UTC at which the list starts. */
 function parseSince(text: string): (now: number) => string {
   if (isDate(text)) return () => text;
-  const seconds = parseDuration(oneLine(text), '--since');
+  const seconds = parseDuration(
+    text,
+    '--since',
+    'is neither a date that exists nor a length of time. Write YYYY-MM-DD, or 90s, 30m, 8h or 7d.',
+  );
   return (now) => timestampOf(Math.max(now - seconds, 0));
 }
 

@@ -23,6 +23,18 @@ test.concurrent.each([
   ['PORTCULLIS_STORE_URL', 'serve', { ...SERVERS, PORTCULLIS_STORE_URL: 'postgres://root:a-Secret@127.0.0.1' }],
   ['PORTCULLIS_URL', 'export', { PORTCULLIS_URL: '' }],
   ['--port', 'serve --port 0', SERVERS],
+  ...[
+    '--json',
+    '--once',
+    '--ignore v-*',
+    '--every 1h',
+    '--metrics 127.0.0.1:1',
+    '--webhook a-Secret',
+    '--report-to a-Secret',
+  ].map((flag) => [flag.split(' ')[0], `watch install ${flag}`, { PORTCULLIS_URL: '' }]),
+  ['--once', 'watch --once install', { PORTCULLIS_URL: '' }],
+  ['date', 'history --since 2026-02-31', {}],
+  ['date', 'history --since yesterday', {}],
   ['--listen', 'gateway --listen nowhere', {}],
 ])('a bad %s stops `%s` with one line that names it', async (setting, command, env) => {
   const { status, stderr } = await portcullis(command, env);

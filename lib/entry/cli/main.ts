@@ -152,8 +152,16 @@ const watch = connecting(program, 'watch')
 confirming(connecting(watch, 'install'))
   .description('create or upgrade history, the watcher’s tables and its role; safe to run again')
   .option('--dry-run', 'print the SQL, and run nothing')
-  // Commander gives a flag that both commands have to `watch`.
-  .action(async (_, command) => (await import('./install')).install('watch.install', command.optsWithGlobals()));
+  .action(async (_, command: Command) => {
+    // Commander gives every flag of `watch` to that command, even after `install`.
+    const stray = watch.options.find(
+      (option) =>
+        watch.getOptionValueSource(option.attributeName()) === 'cli' &&
+        !command.options.some(({ long }) => long === option.long),
+    );
+    if (stray) command.error(`${stray.long} goes with "portcullis watch", and not with "watch install".`);
+    return (await import('./install')).install('watch.install', command.optsWithGlobals());
+  });
 
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')

@@ -44,12 +44,15 @@ export function wholeNumberUpTo(most: number): (text: string) => number {
 
 const UNIT_SECONDS: Record<string, number | undefined> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
-/** Gives the seconds in a length of time such as 8h, which was given for `flag`. */
-export function parseDuration(text: string, flag: string): number {
+/** Gives the seconds in a length of time such as 8h, which was given for `flag`. `problem` is said of any other text. */
+export function parseDuration(
+  text: string,
+  flag: string,
+  problem = 'is not a length of time. Write 90s, 30m, 8h or 7d.',
+): number {
   const [, amount, unit = ''] = /^(\d+)([smhd])$/.exec(text) ?? [];
   const seconds = Number(amount) * (UNIT_SECONDS[unit] ?? 0);
-  if (!(seconds > 0))
-    throw new Failure('invalid', `${flag}: ${text} is not a length of time. Write 90s, 30m, 8h or 7d.`);
+  if (!(seconds > 0)) throw new Failure('invalid', `${flag}: ${oneLine(text)} ${problem}`);
   return seconds;
 }
 

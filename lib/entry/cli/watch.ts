@@ -2,7 +2,13 @@ import { Failure } from '@/db/failure';
 import { count, duration } from '@/lib/base/util/words';
 import { readPublicUrl } from '@/lib/entry/console/config';
 import { LONGEST_SECONDS, USUAL_SECONDS } from '@/lib/entry/watcher/interval';
-import { deliverWaiting, RunningWatcher, sampleAndLog, type WatcherOptions } from '@/lib/entry/watcher/watcher';
+import {
+  deliverWaiting,
+  logUnusedReportTo,
+  RunningWatcher,
+  sampleAndLog,
+  type WatcherOptions,
+} from '@/lib/entry/watcher/watcher';
 import { parseWebhook } from '@/lib/entry/watcher/webhook';
 import type { ListenAddress } from '@/lib/gateway/gateway';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
@@ -51,7 +57,9 @@ async function readOptions(flags: WatchFlags): Promise<WatcherOptions> {
 
 async function watchOnce(options: WatcherOptions, asJson: boolean): Promise<void> {
   const { webhook } = options;
-  const { server, isReplica, outsideChanges, totals, failures } = await sampleAndLog(options);
+  const sample = await sampleAndLog(options);
+  logUnusedReportTo(options, sample);
+  const { server, isReplica, outsideChanges, totals, failures } = sample;
   const delivery = webhook && totals?.waitingMessages ? await deliverWaiting(options, webhook) : {};
   const { delivered = 0, waiting = totals?.waitingMessages ?? 0, problem = null } = delivery;
   // A cron job that only half works must not look healthy.

@@ -5,6 +5,7 @@ import { listed } from '@/lib/base/util/words';
 import { changePath } from '@/lib/navigation/paths';
 import type { WatchStore } from '@/lib/state/watch/store';
 import type { AlertChanges, AlertState } from './alerts';
+import { CHANGE_LEAD, madeBetween } from './digest';
 import { isoTime } from './message';
 import type { NewMessage } from './queue';
 
@@ -19,11 +20,10 @@ interface RecordedChange {
 
 function messageOf({ id, title, notBefore, seenAt, widens, probablyBy }: RecordedChange): NewMessage {
   const authors = JSON.parse(probablyBy) as string[];
-  const isOneDay = notBefore.slice(0, 10) === seenAt.slice(0, 10);
   const sentences = [
-    `Changed outside Portcullis: ${title}.`,
+    `${CHANGE_LEAD}${title}.`,
     widens && 'It widens access.',
-    `Made between ${notBefore.slice(0, 19)} and ${seenAt.slice(isOneDay ? 11 : 0, 19)} UTC${authors.length > 0 ? `, probably by ${listed(authors)}` : ''}.`,
+    `${madeBetween(notBefore, seenAt)}${authors.length > 0 ? `, probably by ${listed(authors)}` : ''}.`,
   ];
   return {
     code: 'outside-change',

@@ -6,6 +6,7 @@ import type { ChangeHistory } from '@/lib/state/history/change-history';
 import type { Watched } from '@/lib/state/watch/store';
 import { readWatchers } from '@/lib/state/watch/watchers';
 import { compareAlerts, type Alert, type AlertChanges, type AlertState } from './alerts';
+import { FINDING_LEAD, NOT_ENDING_LEAD } from './digest';
 import { readFindingsBasis } from './findings-basis';
 import { idOf } from './message';
 
@@ -13,12 +14,12 @@ function alertOf({ code, subject, reason, facts }: Finding, isFirstSample: boole
   const name = subjectName(subject);
   const shared = { path: PAGES.findings, details: { finding: code, subject: name } };
   if (code === 'not-ending') {
-    const summary = `Temporary access is not ending. ${name}: ${reason}`;
+    const summary = `${NOT_ENDING_LEAD}${name}: ${reason}`;
     // One account can have several grants with an end time, which the facts tell apart.
     const id = idOf(code, name, facts);
     return { id, finding: code, message: { ...shared, code: 'temporary-access-not-ending', summary } };
   }
-  const summary = `New High finding: ${FINDING_KINDS[code].title}. ${name}: ${reason}`;
+  const summary = `${FINDING_LEAD}${FINDING_KINDS[code].title}. ${name}: ${reason}`;
   // What was there before watching began is not news.
   const message = isFirstSample ? undefined : { ...shared, code: 'high-finding' as const, summary };
   return { id: idOf(code, name), finding: code, message };

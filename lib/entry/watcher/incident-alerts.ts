@@ -4,6 +4,7 @@ import { readRecentBlocks, RECENT_SECONDS, type RecentBlocks } from '@/lib/firew
 import { PAGES } from '@/lib/navigation/paths';
 import type { Watched } from '@/lib/state/watch/store';
 import { compareAlerts, type AlertChanges, type AlertState } from './alerts';
+import { INCIDENT_TAIL } from './digest';
 import { idOf, isoTime } from './message';
 import type { NewMessage } from './queue';
 
@@ -12,7 +13,7 @@ function messageOf({ profile, statements, latest }: RecentBlocks): NewMessage {
   const accounts = [...new Set(latest.map(({ account }) => account))];
   return {
     code: 'firewall-incident',
-    summary: `The firewall profile ${profile.name} has blocked ${count(statements, 'statement', 'different statements')} of ${listed(accounts)}. Further blocks send no message until it has been quiet for an hour.`,
+    summary: `The firewall profile ${profile.name} has blocked ${count(statements, 'statement', 'different statements')} of ${listed(accounts)}.${INCIDENT_TAIL}`,
     path: PAGES.findings,
     details: { profile: profile.name, accounts },
   };

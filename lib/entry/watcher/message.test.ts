@@ -41,6 +41,31 @@ test.each([
   expect(Math.max(...bodies.map((body) => JSON.stringify(body).length))).toBeLessThan(100_000);
 });
 
+test('a digest says once what its messages repeat, and its items stay whole', () => {
+  const change = (position, summary, notBefore, probablyBy) =>
+    message(position, { summary: `Changed outside Portcullis: ${summary}`, details: { notBefore, probablyBy } });
+  const batch = [
+    change(1, 'Create a. Made between 2020-01-02 03:03:05 and 03:04:05 UTC.', '2020-01-02T03:03:05.000Z', []),
+    change(
+      2,
+      'Change b. It widens access. Made between 2020-01-01 23:00:00 and 2020-01-02 03:04:05 UTC, probably by ann@x.',
+      '2020-01-01T23:00:00.000Z',
+      ['ann@x'],
+    ),
+  ];
+  const { text, items } = bodyOf(batch, { server: 'db1' });
+  expect(text.split('\n')).toEqual([
+    'db1: 2 changes were made outside Portcullis. Made between 2020-01-01 23:00:00 and 2020-01-02 03:04:05 UTC.',
+    '• Create a.',
+    '• Change b. It widens access. Probably by ann@x.',
+  ]);
+  expect(items.map(({ summary }) => summary)).toEqual(batch.map(({ summary }) => summary));
+  const findings = ['a', 'b'].map((name) =>
+    message(1, { code: 'high-finding', summary: `New High finding: ${name}.` }),
+  );
+  expect(bodyOf(findings, { server: 'db1' }).text).toBe('db1: 2 new High findings.\n• a.\n• b.');
+});
+
 test('a message that was refused does not spoil a batch of new ones', () => {
   const batches = inBatches([message(-1, { refusals: 1 }), ...many(20)], sender);
   expect(batches.map((batch) => batch.length)).toEqual([1, 20]);

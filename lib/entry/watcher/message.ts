@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { chunksWithin, firstOf, groupBy, lastOf } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { onServer, PAGES, withParameters } from '@/lib/navigation/paths';
+import { bulletOf, sharedBy } from './digest';
 
 /** Receivers rely on the keys, so none is renamed. Each says how several of its kind are summed up. */
 const CODES = {
@@ -95,8 +96,8 @@ export function bodyOf(batch: Message[], sender: Sender): object {
   const { several, path } = CODES[first.code];
   const summary = `${count(batch.length, several, several)}.`;
   const lines = [
-    `${server}: ${summary}`,
-    ...batch.slice(0, MOST_LINES).map((message) => `• ${message.summary}`),
+    `${server}: ${summary}${sharedBy(batch)}`,
+    ...batch.slice(0, MOST_LINES).map((message) => `• ${bulletOf(message)}`),
     ...(batch.length > MOST_LINES ? [`And ${count(batch.length - MOST_LINES, 'more', 'more')}.`] : []),
   ];
   const whole = { ...lastOf(batch), id: idOf(batch.map(({ id }) => id)), summary, path, details: {} };

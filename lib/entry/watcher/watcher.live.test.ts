@@ -1,4 +1,5 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { SWEEPER_EVENT } from '@/db/temporary/names';
 import { addAccount, prepareForGateway, runGateway } from '@/e2e/support/gateway';
 import { liveMysql } from '@/e2e/support/live';
 import { startReceiver } from '@/e2e/support/receiver';
@@ -222,6 +223,11 @@ test('temporary access that does not end is told once, and a connection that out
   await mysql.apply(assignUntil(member));
   expect(await toldFindings()).toEqual([]);
 
+  // The watcher's role cannot see events, so a sweeper that is disabled shows only once the access is overdue.
+  await mysql.sql(`ALTER DEFINER = portcullis_sweeper@localhost EVENT portcullis_temporary.${SWEEPER_EVENT} DISABLE`);
+  expect(await toldFindings()).toEqual([]);
+  await mysql.sql(`ALTER DEFINER = portcullis_sweeper@localhost EVENT portcullis_temporary.${SWEEPER_EVENT} ENABLE`);
+
   await mysql.sql('SET GLOBAL event_scheduler = OFF');
   expect(await told()).toMatchObject([{ code: 'temporary-access-not-ending', subject: 'night@%' }]);
   const id = await temporary.makeDue(member);
@@ -336,10 +342,19 @@ test('a server that becomes a replica is not written to, and is watched again on
   await expect.poll(() => service.output, PATIENTLY).toMatch(/sample-failed.*is a replica/);
   expect(await once()).toMatchObject({ status: 2, stderr: expect.stringMatching(/--report-to/) });
   const reporting = await once('--report-to', `mysql://127.0.0.1:${mysql.port}`);
-  expect(reporting).toMatchObject({ status: 0, stdout: expect.stringContaining('only its sign-ins') });
+  expect(reporting).toMatchObject({ status: 0, stdout: expect.stringContaining('only its sign-ins'), stderr: '' });
   await mysql.sql('STOP REPLICA; RESET REPLICA ALL');
   await create('promoted');
   await expect.poll(() => about('promoted'), PATIENTLY).toHaveLength(1);
+});
+
+test('--report-to on a server that is no replica works, and is said once to be unused', async () => {
+  const flags = ['--report-to', `mysql://127.0.0.1:${mysql.port}`];
+  expect(await once(...flags)).toMatchObject({ status: 0, stderr: expect.stringContaining('--report-to is not used') });
+  const service = await start(...flags);
+  await create('later_sample');
+  await expect.poll(() => about('later_sample'), PATIENTLY).toHaveLength(1);
+  expect(service.output.match(/--report-to is not used/g)).toHaveLength(1);
 });
 
 test('a replica’s watcher that has stopped is told, but not the watcher that is back', async () => {

@@ -34,6 +34,14 @@ export async function sampleAndLog(options: WatcherOptions): Promise<Sample> {
   return sample;
 }
 
+/** This is no fault, because a promoted replica's watcher keeps its flags. Returns whether it logged. */
+export function logUnusedReportTo({ reportTo, history, log }: WatcherOptions, { isReplica }: Sample): boolean {
+  if (!reportTo || (isReplica && !history.store)) return false;
+  const why = history.store ? 'PORTCULLIS_STORE_URL is set' : 'this server is not a replica';
+  log.warn({ event: 'report-to-unused', reason: `--report-to is not used, because ${why}.` });
+  return true;
+}
+
 /** Tries once to deliver what waits. A failure is the result's `problem`. */
 export async function deliverWaiting(
   options: WatcherOptions,
@@ -59,6 +67,7 @@ export class RunningWatcher {
   private delivering: Promise<void> | undefined;
   /** This cuts short the pause before the next delivery. */
   private news = new AbortController();
+  private hasLoggedReportTo = false;
 
   constructor(private readonly options: WatcherOptions & { everySeconds: number }) {
     this.figures = { everySeconds: options.everySeconds };
@@ -108,6 +117,7 @@ export class RunningWatcher {
       return;
     }
 
+    this.hasLoggedReportTo ||= logUnusedReportTo(options, sample);
     if (failures.length === 0) figures.lastGoodSampleAt = Date.now();
     figures.totals = sample.totals;
     if (sample.outsideChanges > 0) options.log.info({ event: 'outside-changes', changes: sample.outsideChanges });

@@ -1,13 +1,8 @@
-import { ipv4Number, maskNumber } from '@/lib/identity/accounts/name-rules';
+import { asNetwork } from '@/lib/identity/accounts/addresses';
 import { specificity } from '@/lib/identity/grants/patterns';
 import { matchesPattern } from '@/lib/base/util/like';
 
-export function asNetwork(host: string): { address: number; mask: number } | undefined {
-  const [addressText = '', maskText = '32'] = host.split('/');
-  const address = ipv4Number(addressText);
-  const mask = maskNumber(maskText);
-  return address === undefined || mask === undefined ? undefined : { address, mask };
-}
+export { asNetwork };
 
 /** Writes 10.1.% as 10.1.0.0/16, so that it can be compared with a mask. */
 function patternAsNetwork(host: string): string {

@@ -1,8 +1,9 @@
-import { ipv4Number, isHostName } from '@/lib/identity/accounts/name-rules';
+import { asNetwork, takesAddress } from '@/lib/identity/accounts/addresses';
+import { isHostName } from '@/lib/identity/accounts/name-rules';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { matchesPattern } from '@/lib/base/util/like';
 import type { CidrOrder } from '@/lib/base/mysql/server/quirks';
-import { asNetwork, hostRank } from './hosts';
+import { hostRank } from './hosts';
 
 export interface Client {
   /** MySQL resolved the client's address to this name. */
@@ -15,13 +16,6 @@ export interface Client {
 
 export const NO_ADDRESS = '';
 export const LOOPBACK = ['127.0.0.1', '::1'];
-
-function takesAddress(host: string, address: string): boolean {
-  const network = asNetwork(host);
-  const number = ipv4Number(address);
-  if (!network) return address !== NO_ADDRESS && matchesPattern(host, address);
-  return number !== undefined && (number & network.mask) >>> 0 === network.address;
-}
 
 export function hostMatches(host: string, { name, addresses, hidden }: Client): 'yes' | 'maybe' | 'no' {
   if (host === '' || host === '%' || (name && matchesPattern(host, name.toLowerCase()))) return 'yes';

@@ -1,9 +1,12 @@
+import { inArray } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
-import { proxyGrants } from '@/db/schema/mysql';
+import { proxyGrants, users } from '@/db/schema/mysql';
 import { accountFromKey, accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
+import { groupBy } from '@/lib/base/util/lists';
+import { runsAs } from './definers';
 import { PROCESS_LIST } from './process-list';
 
 export interface DefinedObject {
@@ -19,9 +22,16 @@ export interface OpenConnection {
   client: string;
 }
 
+export interface DependentObject extends DefinedObject {
+  /** Its definer is gone, and MySQL runs it as the account instead. */
+  isStoodInFor: boolean;
+  /** MySQL would run it as one of these afterwards. */
+  heirs: AccountName[];
+}
+
 /** Dependents refer to an account by name, and so outlive its drop or rename. */
 export interface Dependents {
-  objects: DefinedObject[];
+  objects: DependentObject[];
   proxyHolders: AccountName[];
 }
 
@@ -46,14 +56,45 @@ export function readConnections(db: Database): Promise<OpenConnection[]> {
   return selectRows(db, sql`SELECT ID AS id, USER AS user, HOST AS client FROM ${PROCESS_LIST} ORDER BY ID`);
 }
 
-export async function inspectDependents(db: Database, names: readonly AccountName[]): Promise<Dependents> {
+/** Reads the accounts that have the user name of a definer, by that name. */
+export async function readNamesakes(db: Database, objects: DefinedObject[]): Promise<Map<string, AccountName[]>> {
+  const definers = new Set(objects.flatMap(({ definer }) => (definer ? accountFromKey(definer).user : [])));
+  const accounts = await db.orm
+    .select({ user: users.user, host: users.host })
+    .from(users)
+    .where(inArray(users.user, [...definers]));
+  return groupBy(accounts, ({ user }) => user);
+}
+
+/** `renamedTo` is the new name, if the one account in `names` is renamed and not dropped. */
+export async function inspectDependents(
+  db: Database,
+  names: readonly AccountName[],
+  renamedTo?: AccountName,
+): Promise<Dependents> {
   const keys = new Set(names.map(accountKey));
-  const [objects, proxies = []] = await Promise.all([
+  const userNames = new Set(names.map(({ user }) => user));
+  const isLeaving = (name: AccountName): boolean => keys.has(accountKey(name));
+  const [defined, proxies = []] = await Promise.all([
     readDefinedObjects(db),
     unlessDenied(db.orm.select().from(proxyGrants)),
   ]);
+  const related = defined.filter(({ definer }) => definer && userNames.has(accountFromKey(definer).user));
+  const namesakes = await unlessDenied(readNamesakes(db, related));
+  const objects = related.flatMap((object) => {
+    const definer = accountFromKey(object.definer);
+    const before = namesakes?.get(definer.user) ?? [];
+    const after = [
+      ...before.filter((name) => !isLeaving(name)),
+      ...(renamedTo?.user === definer.user ? [renamedTo] : []),
+    ];
+    const heirs = runsAs(definer, after);
+    if (isLeaving(definer)) return { ...object, heirs, isStoodInFor: false };
+    const isKept = heirs.length === 1 && heirs[0] === renamedTo;
+    return runsAs(definer, before).some(isLeaving) && !isKept ? { ...object, heirs, isStoodInFor: true } : [];
+  });
   return {
-    objects: objects.filter(({ definer }) => keys.has(definer)),
-    proxyHolders: proxies.filter((row) => keys.has(accountKey({ user: row.proxiedUser, host: row.proxiedHost }))),
+    objects,
+    proxyHolders: proxies.filter((row) => isLeaving({ user: row.proxiedUser, host: row.proxiedHost })),
   };
 }

@@ -24,6 +24,13 @@ export interface AccountPage {
   pageSize: number;
 }
 
+/** A watcher knows this of the accounts. */
+interface Use {
+  unused?: readonly AccountName[];
+  /** With this, the list is sorted by when each was last seen. */
+  seenAt?: (name: AccountName) => number | null;
+}
+
 const SHOWN: Record<AccountQuery['show'], SQL> = {
   accounts: sql`NOT ${isSystem} AND NOT ${looksLikeRole}`,
   roles: sql`(${looksLikeRole} OR (${users.host}, ${users.user}) IN (SELECT FROM_HOST, FROM_USER FROM mysql.role_edges))`,
@@ -41,7 +48,14 @@ const STATES: Record<AccountQuery['state'], SQL | undefined> = {
   // mysql.user does not say which accounts are unused, so the caller gives them.
   unused: undefined,
 };
-const SORTS = { user: users.user, host: users.host, plugin: users.plugin, changed: users.passwordChangedAt };
+const SORTS = {
+  user: users.user,
+  host: users.host,
+  plugin: users.plugin,
+  changed: users.passwordChangedAt,
+  // mysql.user does not say when an account was seen, so the caller does, and names only break ties.
+  seen: users.user,
+};
 
 function matching({ q, state, plugin }: AccountQuery): SQL | undefined {
   const comment = sql`JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.metadata.comment'))`;
@@ -94,9 +108,16 @@ async function listFewMatches(db: Database, query: AccountQuery): Promise<Accoun
   return matches.length > PAGE_SIZE ? undefined : pageOf(db, matches, 1);
 }
 
-async function listAmong(db: Database, query: AccountQuery, only: readonly AccountName[]): Promise<AccountPage> {
-  const keys = new Set(only.map(accountKey));
-  const matches = (await selectMatches(db, query)).filter((name) => keys.has(accountKey(name)));
+async function listByUse(db: Database, query: AccountQuery, { unused = [], seenAt }: Use): Promise<AccountPage> {
+  const keys = new Set(unused.map(accountKey));
+  const matches = (await selectMatches(db, query)).filter(
+    (name) => query.state !== 'unused' || keys.has(accountKey(name)),
+  );
+  if (seenAt) {
+    const times = new Map(matches.map((name) => [name, seenAt(name) ?? 0]));
+    const direction = query.order === 'asc' ? 1 : -1;
+    matches.sort((left, right) => direction * ((times.get(left) ?? 0) - (times.get(right) ?? 0)));
+  }
   return pageOf(db, matches, query.page);
 }
 
@@ -138,11 +159,7 @@ async function listNames(db: Database, query: AccountQuery): Promise<AccountPage
   return { rows, detailed: false, total, hidden: 0, page, pageSize: PAGE_SIZE };
 }
 
-export async function listAccounts(
-  db: Database,
-  query: AccountQuery,
-  unused: readonly AccountName[] = [],
-): Promise<AccountPage> {
-  const listing = query.state === 'unused' ? listAmong(db, query, unused) : listInDetail(db, query);
+export async function listAccounts(db: Database, query: AccountQuery, use: Use = {}): Promise<AccountPage> {
+  const listing = query.state === 'unused' || use.seenAt ? listByUse(db, query, use) : listInDetail(db, query);
   return (await unlessDenied(listing)) ?? listNames(db, query);
 }

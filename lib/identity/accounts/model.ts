@@ -112,7 +112,11 @@ export const dropAccounts = z.object({
   /** The change also applies to these user names on every other host. */
   everyHost: z.boolean().default(false),
 });
-export const setAccountState = dropAccounts.extend({ action: z.enum(['lock', 'unlock', 'expire']) });
+export const setAccountState = dropAccounts.extend({
+  action: z.enum(['lock', 'unlock', 'expire']),
+  /** The reason for the change is that the accounts have been unused since this time, in milliseconds. */
+  unusedSince: z.number().optional(),
+});
 export const renameAccount = z.object({ account: accountName, to: newName });
 
 export const accountQuery = z.object({
@@ -120,7 +124,7 @@ export const accountQuery = z.object({
   show: z.enum(['accounts', 'roles', 'system', 'all']).catch('accounts'),
   state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary', 'unused']).catch(''),
   plugin: z.string().regex(/^\w*$/).catch(''),
-  sort: z.enum(['user', 'host', 'plugin', 'changed']).catch('user'),
+  sort: z.enum(['user', 'host', 'plugin', 'changed', 'seen']).catch('user'),
   order: z.enum(['asc', 'desc']).catch('asc'),
   page: z.coerce.number().int().min(1).max(1_000_000).catch(1),
 });

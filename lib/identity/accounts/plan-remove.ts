@@ -6,11 +6,19 @@ import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem, t
 import { count } from '@/lib/base/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
-import type { Dependents } from './inspect-dependents';
+import type { DependentObject, Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
 
 export const PASSWORD_IS_LOST =
   'Undo brings the password back only until this console restarts. After that the account returns locked, and needs a new one.';
+
+function describeDependent({ kind, database, name, definer, isStoodInFor, heirs }: DependentObject): string {
+  return [
+    `${kind} ${database}.${name}`,
+    ...(isStoodInFor ? [`whose definer ${definer} is gone`] : []),
+    ...(heirs.length > 0 ? [`which will run as ${heirs.map((heir) => labels([heir])).join(' or ')}`] : []),
+  ].join(', ');
+}
 
 export function dependentNotices({ operator }: PlanContext, { objects, proxyHolders }: Dependents): Notice[] {
   const revealing = ['SELECT', 'TRIGGER', 'EVENT'];
@@ -18,11 +26,13 @@ export function dependentNotices({ operator }: PlanContext, { objects, proxyHold
   const restricted = operator.grants.some(
     ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
   );
+  const verb = objects.some(({ isStoodInFor }) => isStoodInFor) ? 'MySQL uses it as the definer of' : 'Defines';
+  const outlook = objects.some(({ heirs }) => heirs.length > 0) ? 'may' : 'will';
   const notices: Notice[] = [
     makeNotice(
       'definer-objects-orphaned',
-      `Defines ${count(objects.length, 'object')}, which will stop working if run with the definer’s rights. A locked account keeps them working.`,
-      { items: objects.map(({ kind, database, name }) => `${kind} ${database}.${name}`) },
+      `${verb} ${count(objects.length, 'object')}, which ${outlook} stop working if run with the definer’s rights. A locked account keeps them working.`,
+      { items: objects.map(describeDependent) },
     ),
     makeNotice('proxy-grants-orphaned', 'These accounts hold a PROXY grant that keeps the old name:', {
       items: proxyHolders.map(accountLabel),

@@ -242,6 +242,7 @@ export function planSetup(
   const message = whyNotAllowed(parts, grants);
   return makePlan({
     title,
+    isOwnScript: isRequested,
     steps: parts.flatMap(({ steps }) => steps).map((step) => ({ expectedWarnings: HARMLESS_WARNINGS, ...step })),
     problems: [...abilityProblems(context, 'alterAccounts'), ...(message ? [{ message }] : [])],
     notices: [

@@ -18,7 +18,7 @@ import {
 import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
-import { runsAs } from '@/lib/reports/usage/definers';
+import { runsAs } from '@/lib/identity/accounts/definers';
 import { makeFinding, type Finding } from './finding';
 import { pluginRemoval } from './server-findings';
 

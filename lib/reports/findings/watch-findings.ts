@@ -42,17 +42,18 @@ export function unusedFindings(
     if (!account || !canConnect(account) || sameAccount(name, operator.name)) return [];
     // A watcher that has stopped must be able to start again.
     if (catalog.holdersFor(account).some((holder) => accountKey(holder) === watcherRole)) return [];
+    const unusedSince = quietSince(sighting, coverage);
     const reason = [
       describeSighting(sighting, coverage),
-      `Nothing has used it in ${duration(seconds)} of watching.`,
-      ...describeLimits(coverage, quietSince(sighting, coverage)),
+      `No use of it was seen in ${duration(seconds)} of watching.`,
+      ...describeLimits(coverage, unusedSince),
       ...doubts,
     ].join(' ');
     return makeFinding(
       'unused-account',
       nameOnly(name),
       reason,
-      { label: 'Lock it', intent: { kind: 'account.state', action: 'lock', accounts: [nameOnly(name)] } },
+      { label: 'Lock it', intent: { kind: 'account.state', action: 'lock', accounts: [nameOnly(name)], unusedSince } },
       [sighting.seenAt === null ? 'not seen' : `seen at ${new Date(sighting.seenAt).toISOString()}`],
     );
   });

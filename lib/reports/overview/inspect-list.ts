@@ -1,6 +1,7 @@
 import { roleEdges } from '@/db/schema/mysql';
 import { among } from '@/lib/identity/accounts/inspect';
 import { listAccounts, type AccountPage } from '@/lib/identity/accounts/inspect-list';
+import { readUses } from '@/lib/identity/accounts/inspect-uses';
 import type { AccountQuery } from '@/lib/identity/accounts/model';
 import { readConnectionsOf } from '@/lib/identity/connections/inspect';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
@@ -10,7 +11,7 @@ import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { type ListedAccount, listedOnly } from '@/lib/identity/accounts/settings';
 import { unlessDenied } from '@/db/failure';
-import { readLastSeen, type LastSeen } from '@/lib/reports/usage/inspect-last-seen';
+import { readLastSeen, readSeenTimes, type LastSeen } from '@/lib/reports/usage/inspect-last-seen';
 import { readUnusedAccounts } from '@/lib/reports/usage/inspect-unused';
 import type { Unknown } from '@/lib/reports/usage/inspect-watch';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
@@ -23,6 +24,8 @@ export interface ListFacts {
   connections?: number;
   /** Only the temporary access that ends soonest is shown. */
   temporary?: TemporaryAccess;
+  /** These say how an account that looks unused is in use without signing in. */
+  uses: string[];
 }
 
 export interface DetailedPage extends AccountPage {
@@ -43,6 +46,11 @@ export interface ListedPage extends Omit<DetailedPage, 'rows'> {
   rows: (ListedAccount | AccountName)[];
 }
 
+function looksUnused(seen: LastSeen | Unknown, name: AccountName): boolean {
+  if ('whyUnknown' in seen) return false;
+  return seen.coverage.until - (seen.sightings[accountKey(name)]?.seenAt ?? 0) >= UNUSED_SECONDS * 1000;
+}
+
 export async function listWithFacts(
   context: Context,
   history: ChangeHistory,
@@ -51,7 +59,10 @@ export async function listWithFacts(
   const { db, operator } = context;
   const unused =
     query.state === 'unused' ? await unlessDenied(readUnusedAccounts(context, history, UNUSED_SECONDS)) : undefined;
-  const page = await listAccounts(db, query, unused && 'accounts' in unused ? unused.accounts : []);
+  const page = await listAccounts(db, query, {
+    unused: unused && 'accounts' in unused ? unused.accounts : [],
+    seenAt: query.sort === 'seen' ? await readSeenTimes(context, history) : undefined,
+  });
   if (!page.detailed) return { ...page, facts: {} };
   const names = page.rows.map(nameOnly);
   const [edges, temporary, connections, seen] = await Promise.all([
@@ -60,6 +71,9 @@ export async function listWithFacts(
     holds(operator, 'PROCESS') ? readConnectionsOf(context, names) : undefined,
     readLastSeen(context, history, names),
   ]);
+  // Finding definers goes through every stored object, so it is skipped where the answer would add nothing.
+  const isAnyInDoubt = !unused && names.some((name) => looksUnused(seen, name));
+  const usesOf = isAnyInDoubt ? await unlessDenied(readUses(context)) : undefined;
   const rolesOf = (name: AccountName): AccountName[] =>
     edges
       .filter((edge) => sameAccount(edge, name))
@@ -67,6 +81,7 @@ export async function listWithFacts(
   const held = temporary.filter(({ account, role }) => !role || rolesOf(account).some((own) => sameAccount(own, role)));
   const factsOf = (name: AccountName): ListFacts => ({
     roles: rolesOf(name),
+    uses: usesOf && looksUnused(seen, name) ? usesOf(name) : [],
     connections: connections?.filter(({ accounts: [likeliest] }) => likeliest && sameAccount(likeliest, name)).length,
     temporary: held.find(({ account }) => sameAccount(account, name)),
   });

@@ -24,3 +24,12 @@ export function readLastSeen(
     };
   });
 }
+
+/** Makes the function that says when any account was last seen. It is undefined if that is not known. */
+export async function readSeenTimes(
+  context: Context,
+  history: ChangeHistory,
+): Promise<((name: AccountName) => number | null) | undefined> {
+  const sightings = await withWatch(context, history, (store, watch) => readSightings(store, watch));
+  return 'whyUnknown' in sightings ? undefined : (name) => sightings.of(name).seenAt;
+}

@@ -1,5 +1,4 @@
 import { sql } from 'drizzle-orm';
-import { unlessDenied } from '@/db/failure';
 import { accountKey, compareAccounts, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { count, duration } from '@/lib/base/util/words';
@@ -8,7 +7,6 @@ import type { DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
 import { readConnectionsOf, withoutAccount } from '@/lib/identity/connections/inspect';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
-import { compareCounters } from '@/lib/state/seen/compare-counters';
 import {
   describeCoverage,
   describeSilence,
@@ -18,12 +16,12 @@ import {
   type Sighting,
 } from '@/lib/state/seen/coverage';
 import { readSightings, type Watch } from '@/lib/state/seen/inspect';
-import { readCounters, readPresentAccounts } from '@/lib/state/seen/inspect-counters';
-import type { PresentAccount, Tally } from '@/lib/state/seen/model';
-import { ownersAmong } from '@/lib/state/seen/owners';
-import { readClients, SOURCE } from '@/lib/state/seen/store';
+import { readPresentAccounts } from '@/lib/state/seen/inspect-counters';
+import { readLastSample, readSinceSample } from '@/lib/state/seen/inspect-since';
+import { SOURCE } from '@/lib/state/seen/store';
 import { users } from '@/db/schema/mysql';
-import { DEFINERS_NEED, readUses, seesEveryDefiner } from './inspect-uses';
+import { readUses } from '@/lib/identity/accounts/inspect-uses';
+import { DEFINERS_NEED, seesEveryDefiner } from './inspect-uses';
 import { withWatch, type Unknown } from './inspect-watch';
 
 export interface UnusedAccount extends AccountName {
@@ -50,8 +48,6 @@ interface UnusedOptions {
   atMost?: boolean;
 }
 
-type LastSample = Omit<Tally, 'accounts'>;
-
 const unsure = (whyUnknown: string): Unknown => ({ cause: 'unsure', whyUnknown });
 
 function whyNoneCanBeNamed(context: Context, { coverage, servers }: Watch, seconds: number): Unknown | undefined {
@@ -69,20 +65,6 @@ function whyNoneCanBeNamed(context: Context, { coverage, servers }: Watch, secon
   return seesEveryDefiner(context.operator) ? undefined : unsure(DEFINERS_NEED);
 }
 
-/** Finds who has signed in here since the last sample. That is complete unless the counters have a gap since then. */
-async function readSinceSample(
-  context: Context,
-  last: LastSample | undefined,
-  accounts: PresentAccount[],
-): Promise<{ keys: string[]; isComplete: boolean }> {
-  const counters = last && (await unlessDenied(readCounters(context)));
-  if (!counters) return { keys: [], isComplete: false };
-  const { active, gap } = compareCounters(last, counters, last.sampledAt);
-  const mayBeNew = ({ passwordSetAt }: PresentAccount): boolean => (passwordSetAt ?? 0) * 1000 >= last.sampledAt;
-  const owners = active.flatMap(ownersAmong(accounts, context.server, mayBeNew));
-  return { keys: owners.map(accountKey), isComplete: !gap };
-}
-
 /** Reads the accounts that nothing has used for this much watched time. Roles and system accounts are never among them. */
 export async function readUnusedAccounts(
   context: Context,
@@ -90,20 +72,20 @@ export async function readUnusedAccounts(
   wantedSeconds: number,
   { names, defined, atMost }: UnusedOptions = {},
 ): Promise<UnusedAccounts | Unknown> {
-  const { db, server } = context;
+  const { db } = context;
   const stored = await withWatch(context, history, async (store, watch) => {
     const watched = watchedSecondsSince(watch.coverage)(watch.coverage.beganAt);
     const seconds = atMost && watched > 0 ? Math.min(watched, wantedSeconds) : wantedSeconds;
     const unknown = whyNoneCanBeNamed(context, watch, seconds);
     if (unknown) return unknown;
-    const here = watch.servers.find(({ status }) => status?.serverId === server.id);
+    // The clients are read first, so that a sample in between cannot hide a sign-in from both reads.
+    const last = await readLastSample(context, store, watch);
     return {
       seconds,
       coverage: watch.coverage,
       appliers: watch.servers.flatMap(({ status }) => status?.appliers ?? []),
-      isOnSource: here?.replicaId === SOURCE,
-      // The clients are read first, so that a sample in between cannot hide a sign-in from both reads.
-      last: here && { ...here, clients: await readClients(store, { replicaId: here.replicaId }) },
+      isOnSource: last?.replicaId === SOURCE,
+      last,
       sightings: await readSightings(store, watch, names),
     };
   });

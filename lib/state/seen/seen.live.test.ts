@@ -8,6 +8,7 @@ import { isAtLeast } from '@/e2e/support/version';
 import { WATCHER, watcherOf } from '@/e2e/support/watch';
 import { passDays } from '@/e2e/support/sign-ins';
 import { accountFromKey, accountKey } from '@/lib/base/mysql/names/account';
+import { previewChange } from '@/lib/changes/intents/apply';
 import { accountQuery } from '@/lib/identity/accounts/model';
 import { readReport } from '@/lib/reports/audit/inspect-report';
 import { subjectName } from '@/lib/reports/findings/finding';
@@ -50,6 +51,12 @@ async function findings(code, as = undefined) {
   const read = (context) => readFindings(context, { history: mysql.history, mostOfAKind: Infinity });
   return (await mysql.inspect(read, as)).groups.find(({ kind }) => kind === code)?.findings ?? [];
 }
+
+const dangers = async (intent) =>
+  (await inspect(previewChange, intent)).notices
+    .filter(({ level }) => level === 'danger')
+    .map(({ text, items = [] }) => [text, ...items].join(' '));
+const unusedFinding = async (user) => (await findings('unused-account')).find(({ subject }) => subject.user === user);
 
 const accept = ({ code, subject, facts }) =>
   mysql.apply({ kind: 'finding.accept', finding: code, subject: subjectName(subject), facts, reason: 'It is gone.' });
@@ -281,6 +288,9 @@ describe('on one server', () => {
       'It is in use as the definer of event own.e, which takes no sign-in.',
     ]);
 
+    const { facts } = await inspect(listWithFacts, accountQuery.parse({ q: 'of_' }));
+    expect(facts['of_event@%'].uses).toEqual(['the definer of event own.e']);
+
     const asAuditor = (read) => mysql.inspect(read, { user: 'auditor', password: 'pw' });
     const { accounts } = await asAuditor((context) => readUnusedAccounts(context, mysql.history, UNUSED_SECONDS));
     expect(accounts.map(({ user }) => user).filter((user) => all.includes(user))).toEqual(['plain']);
@@ -305,6 +315,37 @@ describe('on one server', () => {
     expect((await usage('stand_in')).notes).toEqual([expect.stringContaining('the definer of function moved.f')]);
     const { reason, fix } = (await findings('missing-definer')).find(({ subject }) => subject.user === 'stand_in');
     expect([reason, fix]).toEqual([expect.stringContaining('as stand_in@% instead'), undefined]);
+
+    const drop = (...accounts) => dangers({ kind: 'account.drop', accounts });
+    const rename = (to) => dangers({ kind: 'account.rename', account: name('stand_in'), to });
+    const warning = [expect.stringMatching(/will stop working.*moved.f, whose definer stand_in@localhost is gone$/)];
+    expect([await drop(name('stand_in')), await rename(name('other'))]).toEqual([warning, warning]);
+    expect(await drop(name('exact'), accountFromKey('stand_in@10.%'))).toEqual([]);
+    expect(await rename(accountFromKey('stand_in@localhost'))).toEqual([]);
+    expect(await drop(accountFromKey('exact@localhost'))).toEqual([expect.stringMatching(/will run as exact@%$/)]);
+    await mysql.sql('DROP USER stand_in');
+    await expect(mysql.value('SELECT moved.f()')).rejects.toMatchObject({ errno: 1449 });
+  });
+
+  test('a stale fix warns that the account is no longer unused, and the list sorts by last seen', async () => {
+    await create('stale_a', 'stale_b', 'stale_c');
+    await watchFor(100);
+    const [a, b, c] = await Promise.all(
+      ['stale_a', 'stale_b', 'stale_c'].map(async (user) => (await unusedFinding(user)).fix.intent),
+    );
+    await signIn('stale_a');
+    await mysql.sql('GRANT stale_b TO stale_a');
+    const expected = [[expect.stringContaining('has been seen since')], [expect.stringContaining('as a role')], []];
+    expect([await dangers(a), await dangers(b), await dangers(c)]).toEqual(expected);
+    await sample();
+    expect([await dangers(a), await dangers(b), await dangers(c)]).toEqual(expected);
+
+    const sorted = async (order) =>
+      (await inspect(listWithFacts, accountQuery.parse({ q: 'stale_', sort: 'seen', order }))).rows.map(
+        ({ user }) => user,
+      );
+    expect(await sorted('asc')).toEqual(['stale_b', 'stale_c', 'stale_a']);
+    expect(await sorted('desc')).toEqual(['stale_a', 'stale_c', 'stale_b']);
   });
 
   test('the audit report does not list as not seen an account that was seen in a gap', async () => {
@@ -516,10 +557,15 @@ describe('with a replica', () => {
     expect(await seenOf(...all)).toEqual(['feed']);
     expect((await usage('neither')).notes).toEqual(['1 replica is not watched, so sign-ins there are not seen.']);
 
+    const { reason, fix } = await unusedFinding('reporting');
+    expect(reason).toMatch(/ No use of it was seen in 100 days of watching\. 1 replica is not watched/);
+
     const connection = await replica.connect('lingering', 'pw');
     await sampleReplica();
+    expect(await dangers(fix.intent)).toEqual([]);
     await signIn('reporting', {}, replica);
     await sampleReplica();
+    expect(await dangers(fix.intent)).toEqual([expect.stringContaining('has been seen since')]);
     expect([await seenOf(...all), await unusedOf(...all)]).toEqual([['feed', 'reporting', 'lingering'], ['neither']]);
     expect((await usage('neither')).notes).toEqual([expect.stringMatching(/^The replica .* watched only since/)]);
 

@@ -8,7 +8,18 @@ const mysql = liveMysql();
 const watcher = watcherOf(mysql);
 const watchers = () => mysql.inspect((context) => withWatchStore(context, mysql.history, readWatchers));
 
-beforeAll(() => watcher.install());
+let first;
+
+beforeAll(async () => {
+  first = await mysql.cli(['watch', 'install', '--yes']);
+  await watcher.install();
+});
+
+test('the first install says what the role can do to history, and keeps its script out of the log', () => {
+  expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('add entries to history and delete them') });
+  expect(first.stderr).toContain('"event":"change"');
+  expect(first.stderr).not.toMatch(/CREATE TABLE|GRANT /);
+});
 
 test('installing again sends only what the role has lost', async () => {
   expect(await mysql.statements({ kind: 'watch.install' })).toEqual([]);
@@ -23,9 +34,9 @@ test('a server counts as watched from its first sample', async () => {
   expect((await watchers()).value).toMatchObject([{ isReplica: false, everySeconds: 60, problem: null }]);
 });
 
-test('the role can change no account, read no application’s data, and alter none of our changes in history', async () => {
+test('the role can change no account, read no application’s data and update no entry of history, but can add and delete entries', async () => {
   await mysql.sql('CREATE USER bystander; CREATE DATABASE shop; CREATE TABLE shop.orders (id INT)');
-  const refused = {
+  const answers = {
     'CREATE USER intruder': 1227,
     'ALTER USER bystander ACCOUNT LOCK': 1227,
     'DROP USER bystander': 1227,
@@ -34,8 +45,10 @@ test('the role can change no account, read no application’s data, and alter no
     "UPDATE mysql.user SET account_locked = 'Y'": 1142,
     'TABLE shop.orders': 1142,
     "UPDATE portcullis.changes SET title = ''": 1142,
-    'DELETE FROM portcullis.changes': 1142,
+    'INSERT INTO portcullis.changes SELECT * FROM portcullis.changes WHERE FALSE': 'ok',
+    // The oldest outside changes are deleted, to keep their number bounded.
+    'DELETE FROM portcullis.changes': 'ok',
   };
-  for (const [statement, errno] of Object.entries(refused))
+  for (const [statement, errno] of Object.entries(answers))
     expect([statement, await mysql.tryAs(WATCHER.user, WATCHER.password, statement)]).toEqual([statement, errno]);
 });

@@ -28,15 +28,17 @@ export function planWatcherRole(context: PlanContext, held: Grant[] | undefined,
     ...(held ? [] : [`CREATE ROLE IF NOT EXISTS ${WATCHER_ROLE}`]),
     ...roleGrants(isStoreShared).filter((text) => !grantsIn(text).every((grant) => labels.has(grantLabel(grant)))),
   ];
-  const summary = `Make the role ${WATCHER_ROLE}, which can read accounts and add to history, but change no account.`;
+  const writes = isStoreShared ? '' : ' It can add entries to history and delete them, but not update one.';
+  const summary = `Make the role ${WATCHER_ROLE}, which can read accounts but change none.${writes}`;
   return makePlan({
     title: held ? 'Upgrade the watcher' : 'Install the watcher',
+    isOwnScript: true,
     steps: statements.map((text) => ownRoleStep(WATCHER_ROLE, text, summary)),
     problems: abilityProblems(context, held ? 'write' : 'createRoles'),
     notices: [
       makeNotice(
         'watcher-account-needed',
-        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the schema mysql, which holds password hashes and, on a replica, the password for its source. The watcher stores none of them.`,
+        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the schema mysql, which holds password hashes and, on a replica, the password for its source. It also sees the statements that others are running. The watcher stores none of them.`,
       ),
     ],
   });

@@ -1,5 +1,5 @@
 import { sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import { hostMatches } from '@/lib/identity/access/match';
+import { takesAddress } from './addresses';
 
 /**
  * Gives the accounts that MySQL may run a definer's objects as. If the definer is gone, MySQL takes its host for a
@@ -7,6 +7,7 @@ import { hostMatches } from '@/lib/identity/access/match';
  */
 export function runsAs<Name extends AccountName>(definer: AccountName, namesakes: readonly Name[]): Name[] {
   const exact = namesakes.filter((account) => sameAccount(account, definer));
-  const client = { name: definer.host, addresses: [definer.host] };
-  return exact.length > 0 ? exact : namesakes.filter(({ host }) => hostMatches(host, client) !== 'no');
+  const takesDefiner = ({ host }: Name): boolean =>
+    ['', '%'].includes(host) || takesAddress(host, definer.host.toLowerCase());
+  return exact.length > 0 ? exact : namesakes.filter(takesDefiner);
 }
