@@ -7,9 +7,9 @@ import { planCreateAccounts } from '@/lib/identity/accounts/plan-create';
 import { planChangePassword, planDiscardOldPassword } from '@/lib/identity/accounts/plan-password';
 import { planDropAccounts, planRenameAccount } from '@/lib/identity/accounts/plan-remove';
 import { onEveryHost } from '@/lib/identity/connections/inspect-namesakes';
-import { accountKey, accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { noticeIf, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import type { Plan } from '@/lib/base/plan/plan';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
@@ -21,9 +21,10 @@ import {
 } from '@/lib/identity/temporary/plan';
 import { withEndTimesOfRolesRemoved } from '@/lib/identity/temporary/plan-permanent';
 import { readUseSince } from '@/lib/state/seen/inspect-since';
+import { withUseSince } from '@/lib/state/seen/plan-lock';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
-import { defineChange, type ChangeContext } from './change';
+import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
 import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
@@ -60,23 +61,6 @@ export async function planDropping(context: Context, accounts: AccountName[], ke
   return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }
 
-/** A finding can stay on a page long after it has ceased to hold. */
-async function noLongerUnusedNotices(
-  context: ChangeContext,
-  accounts: AccountName[],
-  since: number,
-): Promise<Notice[]> {
-  const notices: Notice[] = [];
-  for (const account of accounts) {
-    const reasons = (await unlessDenied(readUseSince(context, context.history, account, since))) ?? [
-      'You may not read whether it has been used.',
-    ];
-    const text = `${accountLabel(account)} can no longer be called unused. ${reasons.join(' ')}`;
-    notices.push(...noticeIf(reasons.length > 0, 'concurrent-change-overwritten', text));
-  }
-  return notices;
-}
-
 export const accountChanges = {
   'account.create': defineChange(model.createAccounts, async (context, intent) => {
     const { until } = intent;
@@ -97,8 +81,13 @@ export const accountChanges = {
   'account.state': defineChange(model.setAccountState, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
     const plan = planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
-    if (intent.unusedSince === undefined || plan.steps.length === 0 || plan.problems.length > 0) return plan;
-    return withNotices(plan, await noLongerUnusedNotices(context, accounts, intent.unusedSince));
+    const { unusedSince } = intent;
+    if (unusedSince === undefined || plan.steps.length === 0 || plan.problems.length > 0) return plan;
+    const uses = accounts.map(async (account) => ({
+      account,
+      reasons: await unlessDenied(readUseSince(context, context.history, account, unusedSince)),
+    }));
+    return withUseSince(plan, await Promise.all(uses));
   }),
   'account.drop': defineChange(model.dropAccounts, async (context, intent) =>
     planDropping(context, intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts),

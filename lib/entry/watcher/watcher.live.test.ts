@@ -220,13 +220,21 @@ test('temporary access that does not end is told once, and a connection that out
   const temporary = temporaryOn(mysql);
   await mysql.sql('CREATE ROLE reader');
   const member = await temporary.addUser('night');
+  const late = await temporary.addUser('late');
   await mysql.apply(assignUntil(member));
+  await mysql.apply(assignUntil(late));
   expect(await toldFindings()).toEqual([]);
 
   // The watcher's role cannot see events, so a sweeper that is disabled shows only once the access is overdue.
   await mysql.sql(`ALTER DEFINER = portcullis_sweeper@localhost EVENT portcullis_temporary.${SWEEPER_EVENT} DISABLE`);
   expect(await toldFindings()).toEqual([]);
+  const lateId = await temporary.makeDue(late);
+  const overdue = { [`portcullis_ends_${lateId}`]: { until: 1_600_000_000 } };
+  await mysql.sql('ALTER USER late ATTRIBUTE ?', [JSON.stringify(overdue)]);
+  expect(await toldFindings()).toEqual(['not-ending late@%']);
   await mysql.sql(`ALTER DEFINER = portcullis_sweeper@localhost EVENT portcullis_temporary.${SWEEPER_EVENT} ENABLE`);
+  await temporary.untilSwept(lateId);
+  await told();
 
   await mysql.sql('SET GLOBAL event_scheduler = OFF');
   expect(await told()).toMatchObject([{ code: 'temporary-access-not-ending', subject: 'night@%' }]);

@@ -8,17 +8,24 @@ const mysql = liveMysql();
 const watcher = watcherOf(mysql);
 const watchers = () => mysql.inspect((context) => withWatchStore(context, mysql.history, readWatchers));
 
-let first;
+let first, temporary;
 
 beforeAll(async () => {
+  // A command logs its change only while the server has no history.
+  temporary = await mysql.cli(['temporary', 'install', '--yes']);
   first = await mysql.cli(['watch', 'install', '--yes']);
-  await watcher.install();
+  await mysql.sql('CREATE USER ? IDENTIFIED BY ? DEFAULT ROLE portcullis_watcher', [WATCHER.user, WATCHER.password]);
 });
 
 test('the first install says what the role can do to history, and keeps its script out of the log', () => {
   expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('add entries to history and delete them') });
   expect(first.stderr).toContain('"event":"change"');
   expect(first.stderr).not.toMatch(/CREATE TABLE|GRANT /);
+});
+
+test('the install of temporary access keeps its script out of the log too', () => {
+  const { status, stderr } = temporary;
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/"event":"change".*"ran":/)]);
 });
 
 test('installing again sends only what the role has lost', async () => {

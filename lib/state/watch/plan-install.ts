@@ -28,8 +28,8 @@ export function planWatcherRole(context: PlanContext, held: Grant[] | undefined,
     ...(held ? [] : [`CREATE ROLE IF NOT EXISTS ${WATCHER_ROLE}`]),
     ...roleGrants(isStoreShared).filter((text) => !grantsIn(text).every((grant) => labels.has(grantLabel(grant)))),
   ];
-  const writes = isStoreShared ? '' : ' It can add entries to history and delete them, but not update one.';
-  const summary = `Make the role ${WATCHER_ROLE}, which can read accounts but change none.${writes}`;
+  const writes = isStoreShared ? '' : ' The role can add entries to history and delete them, but not update one.';
+  const summary = `Make the role ${WATCHER_ROLE}, which can read accounts but change none.`;
   return makePlan({
     title: held ? 'Upgrade the watcher' : 'Install the watcher',
     isOwnScript: true,
@@ -38,7 +38,7 @@ export function planWatcherRole(context: PlanContext, held: Grant[] | undefined,
     notices: [
       makeNotice(
         'watcher-account-needed',
-        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the schema mysql, which holds password hashes and, on a replica, the password for its source. It also sees the statements that others are running. The watcher stores none of them.`,
+        `Run "portcullis watch" as an account that has the role ${WATCHER_ROLE}, active at sign-in, and nothing else. That role can read the schema mysql, which holds password hashes and, on a replica, the password for its source. It also sees the statements that others are running. The watcher stores none of them.${writes}`,
       ),
     ],
   });
