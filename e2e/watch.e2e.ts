@@ -30,11 +30,10 @@ test('an outside GRANT leads the home page until it is reverted, and others are 
   await open(page, '/');
   await expect(lead).toContainText('2 changes made outside Portcullis widen access');
   await lead.getByRole('link', { name: 'eve@% was granted SELECT on payroll.*' }).click();
-  await expect(page.getByRole('table', { name: 'Differences' }).getByRole('cell')).toHaveText([
-    'eve@%',
-    '–',
-    'SELECT on payroll.*',
-  ]);
+  await expect(page.getByRole('table', { name: 'Differences' }).getByRole('cell')).toHaveText(
+    ['eve@%', '–', 'SELECT on payroll.*'],
+    { useInnerText: true },
+  );
   await expect(main).toContainText(/Probably by\s*root@/);
   await expect(page.getByRole('list', { name: 'Statements' })).toHaveCount(0);
   await press(page, 'Revert');
@@ -71,6 +70,8 @@ test('an outside GRANT leads the home page until it is reverted, and others are 
   const selection = page.getByRole('toolbar', { name: 'Selection' });
   await press(selection, 'Revert');
   await expect(sqlPreview(dialog)).toContainText('DROP USER');
+  await expect(dialog.getByRole('cell', { name: 'Dropped' })).toHaveCount(2);
+  await expect(dialog.getByRole('button', { name: 'Revert 2 changes' })).toBeInViewport();
   await applyWith(page, 'Revert 2 changes', dialog);
   expect(await mysql.value("SELECT COUNT(*) FROM mysql.user WHERE User LIKE 'bulk%'")).toBe(10);
   await expect(page.getByRole('row')).toHaveCount(11);
@@ -80,6 +81,23 @@ test('an outside GRANT leads the home page until it is reverted, and others are 
   await expect(sqlPreview(dialog)).toHaveAttribute('aria-busy', 'false');
   await applyWith(page, 'Mark as expected', dialog);
   await expect(main).toContainText('No change matches');
+
+  await mysql.sql('GRANT DELETE ON payroll.* TO eve');
+  await sample();
+  await mysql.sql(`REVOKE DELETE ON payroll.* FROM eve; ALTER USER eve ACCOUNT LOCK;
+    ALTER USER ann IDENTIFIED BY 'other-Secret'; CREATE USER zed; GRANT ALL ON *.* TO zed`);
+  await sample();
+  await open(page, '/');
+  await expect(lead.getByRole('listitem').first()).toContainText('zed@%');
+  await expect(lead.getByRole('button', { name: 'Revert: ann@%' })).toBeDisabled();
+  await press(lead, 'Revert: eve@%');
+  await expect(dialog).toContainText('This change has already been taken back');
+  await expect(dialog.getByRole('checkbox')).toHaveCount(0);
+  await press(dialog, 'Mark as expected');
+  await expect(dialog).toContainText('Required.');
+  await expect(sqlPreview(dialog)).toContainText('No statement runs');
+  await press(dialog, 'Mark as expected');
+  await expect(dialog.getByText('Say why this is expected.')).toHaveCount(1);
 
   await mysql.sql('UPDATE portcullis.watchers SET last_sample_at = last_sample_at - INTERVAL 30 DAY');
   await open(page, '/history');

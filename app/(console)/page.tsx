@@ -16,7 +16,7 @@ import { readRecentBlocks } from '@/lib/firewall/inbox/inspect-blocks';
 import { firewallProblems } from '@/lib/firewall/profiles/context';
 import { detectFirewall } from '@/lib/firewall/profiles/inspect-firewall';
 import { PAGES } from '@/lib/navigation/paths';
-import { listHistory } from '@/lib/state/history/inspect';
+import { readGravest } from '@/lib/state/history/inspect-gravest';
 import { historyStatus } from '@/lib/state/history/store';
 
 export const metadata: Metadata = { title: 'Findings' };
@@ -31,13 +31,11 @@ export default consolePage(PAGES.findings, async (context) => {
   const history = await historyStatus(context, runtime().history);
   const { value: firewall } = await detectFirewall(context);
   // A store that is out of reach must not take the findings down with it.
-  const unreviewed = await attempt(() =>
-    listHistory(context, runtime().history, { show: 'widening' }, MOST_UNREVIEWED),
-  );
+  const unreviewed = await attempt(() => readGravest(context, runtime().history, MOST_UNREVIEWED));
   return (
     <div className="mx-auto max-w-5xl">
       {unreviewed.ok ? (
-        unreviewed.value.status === 'found' && <UnreviewedChanges {...unreviewed.value.value} />
+        <UnreviewedChanges {...unreviewed.value} />
       ) : (
         <Callout tone="warning" className="mb-5">
           Changes made outside Portcullis could not be read. {unreviewed.message}

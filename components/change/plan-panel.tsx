@@ -25,6 +25,12 @@ export interface SubmitProps {
   idleText?: string;
   /** With this, each entry of the comparison has a checkbox that leaves it out. */
   leaveOut?: LeaveOut;
+  /** The preview is likely to be taller than its dialog. */
+  tall?: boolean;
+  /** This text is shown if the server is already as the change would leave it. */
+  doneText?: string;
+  /** If there is nothing to apply, this takes the place of the button. */
+  instead?: ReactNode;
 }
 
 const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
@@ -35,13 +41,15 @@ const leads = (notice: Notice): boolean => isLeftOut(notice) || notice.code === 
 const gravestFirst = (notices: Notice[]): Notice[] =>
   LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
 
-function whyNoSql({ preview, problems }: ChangeState, nothingToDo: boolean, idleText?: string): string | undefined {
+function whyNoSql(
+  { preview, problems }: ChangeState,
+  nothingToDo: boolean,
+  idleText?: string,
+  doneText = 'Nothing to change: the server is already like this.',
+): string | undefined {
   if (!preview) return idleText;
-  if (preview.remark) return 'No statement runs. This only adds an entry to history.';
   if (!nothingToDo) return problems.find(({ path }) => path)?.message;
-  return preview.notices.some((notice) => notice.drift || isLeftOut(notice))
-    ? 'Nothing can be run.'
-    : 'Nothing to change: the server is already like this.';
+  return preview.notices.some((notice) => notice.drift || isLeftOut(notice)) ? 'Nothing can be run.' : doneText;
 }
 
 /** Every plan is previewed here, with its SQL, its notices, and the button that runs it. */
@@ -51,6 +59,9 @@ export function PlanPanel({
   destructive,
   idleText,
   leaveOut,
+  tall,
+  doneText,
+  instead,
   secondary,
 }: SubmitProps & { change: ChangeState; secondary?: ReactNode }): ReactNode {
   const { preview, failure, stale, problems, revealed, lastFailure, acknowledged, alsoKeep } = change;
@@ -62,13 +73,15 @@ export function PlanPanel({
   }, [lastFailure]);
   const { steps = [], notices = [], remark } = preview ?? {};
   const blocking = [
-    ...new Set((preview?.problems ?? []).filter(({ path }) => !path || revealed).map(({ message }) => message)),
+    ...new Set(
+      (preview?.problems ?? []).filter(({ path }) => !path || (revealed && !remark)).map(({ message }) => message),
+    ),
   ];
   const lasting = [...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))];
   const nothingToDo = !stale && !failure && steps.length === 0 && !remark && problems.length === 0;
-  const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText);
-  // The preview of a narrowing is always taller than its dialog, so its warnings come first and its button stays in view.
-  const isTall = !!alsoKeep;
+  const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText, doneText);
+  // In a tall preview, as that of a narrowing always is, the warnings come first and the button stays in view.
+  const isTall = !!alsoKeep || (!!tall && steps.length > 0);
   const comesFirst = (notice: Notice): boolean => leads(notice) || (isTall && notice.level !== 'info');
   return (
     <div className="space-y-3">
@@ -102,7 +115,7 @@ export function PlanPanel({
         />
       )}
       <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
-        <div className="flex h-6 items-center justify-between gap-2">
+        <div className={clsx('h-6 items-center justify-between gap-2', remark ? 'hidden' : 'flex')}>
           <h2 className="truncate font-semibold">
             {lastFailure?.outcome?.status === 'partial' ? 'Still to run' : 'SQL'}{' '}
             <span className="font-normal text-muted">on</span> <ThisServer />
@@ -117,6 +130,8 @@ export function PlanPanel({
         </div>
         {steps.length > 0 ? (
           <StepList steps={steps} />
+        ) : remark ? (
+          <p className="text-muted">No statement runs. This only adds an entry to history.</p>
         ) : (
           <p className="rounded-md border border-dashed px-3 py-5 text-center text-muted">
             {placeholder ?? 'No SQL yet.'}
@@ -138,7 +153,7 @@ export function PlanPanel({
             {blocking.length > 1 ? 'This cannot run yet:' : blocking[0]}
           </Callout>
         )}
-        {acknowledged !== undefined && problems.length === 0 && (
+        {acknowledged !== undefined && problems.length === 0 && !nothingToDo && (
           <CheckField
             label="I understand the risk"
             className={clsx('font-medium', revealed && !acknowledged && 'text-danger')}
@@ -164,16 +179,20 @@ export function PlanPanel({
             </Button>
           )}
           {secondary}
-          <Button
-            type="submit"
-            variant={destructive ? 'danger' : 'primary'}
-            className="max-w-full shrink! aria-busy:cursor-progress aria-busy:opacity-100"
-            busy={change.applying}
-            unavailable={nothingToDo ? 'There is nothing to apply.' : problems.find(({ path }) => !path)?.message}
-            {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
-          >
-            <span className="truncate">{submitLabel}</span>
-          </Button>
+          {nothingToDo && preview && instead ? (
+            instead
+          ) : (
+            <Button
+              type="submit"
+              variant={destructive ? 'danger' : 'primary'}
+              className="max-w-full shrink! aria-busy:cursor-progress aria-busy:opacity-100"
+              busy={change.applying}
+              unavailable={nothingToDo ? 'There is nothing to apply.' : problems.find(({ path }) => !path)?.message}
+              {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
+            >
+              <span className="truncate">{submitLabel}</span>
+            </Button>
+          )}
         </div>
       </div>
     </div>

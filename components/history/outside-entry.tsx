@@ -8,7 +8,8 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
 import { changePath, PAGES } from '@/lib/navigation/paths';
 import type { HistoryEntry, Outside } from '@/lib/state/history/entry';
-import { reviewLabel } from '@/lib/state/history/outside-words';
+import { inShort } from '@/lib/state/history/in-short';
+import { reviewLabel, whyNoRevert } from '@/lib/state/history/outside-words';
 import { MarkButton, RevertButton } from './review-buttons';
 import { StatusBadge } from './status-badge';
 
@@ -45,8 +46,8 @@ function reviewFacts(outside: Outside): Record<string, ReactNode> {
 }
 
 export function OutsideEntryView({ entry, outside }: { entry: HistoryEntry; outside: Outside }): ReactNode {
-  const { id, title, notices, differences = [] } = entry;
-  const whyNoRevert = entry.undoable ? undefined : 'It left nothing that can be taken back.';
+  const { id, title, notices, differences = [] } = inShort(entry);
+  const whole = entry.differences ?? [];
   const badges = (
     <>
       <Badge tone="info">Outside Portcullis</Badge>
@@ -61,7 +62,7 @@ export function OutsideEntryView({ entry, outside }: { entry: HistoryEntry; outs
         badges={badges}
         description="This was changed outside Portcullis. The watcher saw the result, and not the statements."
       >
-        <RevertButton ids={[id]} title={title} unavailable={entry.undoneBy ? 'It is reverted already.' : whyNoRevert} />
+        <RevertButton ids={[id]} title={title} unavailable={whyNoRevert(entry)} />
         <MarkButton
           ids={[id]}
           title={title}
@@ -71,6 +72,12 @@ export function OutsideEntryView({ entry, outside }: { entry: HistoryEntry; outs
       <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,1fr)]">
         <Card title="What changed">
           {differences.length > 0 && <ComparisonView whole headings={['Before', 'After']} rows={differences} />}
+          {JSON.stringify(whole) !== JSON.stringify(differences) && (
+            <details className="space-y-2">
+              <summary className="link text-xs">Every privilege by name</summary>
+              <ComparisonView whole headings={['Before', 'After']} rows={whole} />
+            </details>
+          )}
           <Notices notices={notices} />
         </Card>
         <Card title="Details">

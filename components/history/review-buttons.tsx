@@ -1,8 +1,9 @@
 'use client';
 
 import { useState, type ReactNode } from 'react';
-import { ChangeButton, DialogButton } from '@/components/change/change-button';
+import { DialogButton } from '@/components/change/change-button';
 import { ChangeDialog } from '@/components/change/change-form';
+import { Button } from '@/components/ui/button';
 import { TextField } from '@/components/ui/fields';
 import { count } from '@/lib/base/util/words';
 
@@ -18,18 +19,39 @@ interface ReviewProps {
 
 const nameOf = ({ ids, title }: ReviewProps): string => title ?? count(ids.length, 'outside change');
 
-export function RevertButton(props: ReviewProps): ReactNode {
-  const { ids, small, unavailable, onApplied } = props;
-  const title = `Revert: ${nameOf(props)}`;
-  const submitLabel = ids.length === 1 ? 'Revert this change' : `Revert ${count(ids.length, 'change')}`;
+/** A change that no revert can close still needs a review, so the dialog leads on to the mark. */
+function RevertDialog(props: ReviewProps & { onClose(): void }): ReactNode {
+  const { ids, onApplied, onClose } = props;
+  const [isMarking, setMarking] = useState(false);
+  if (isMarking) return <MarkDialog {...props} />;
+  const [subject, it] = ids.length === 1 ? ['This change has', 'it'] : ['These changes have', 'them'];
   return (
-    <ChangeButton
+    <ChangeDialog
+      tall
+      title={`Revert: ${nameOf(props)}`}
+      submitLabel={ids.length === 1 ? 'Revert this change' : `Revert ${count(ids.length, 'change')}`}
+      intent={{ kind: 'history.undo', id: ids }}
+      doneText={`${subject} already been taken back. To close ${it}, mark ${it} as expected.`}
+      instead={
+        <Button variant="primary" onClick={() => setMarking(true)}>
+          Mark as expected
+        </Button>
+      }
+      {...{ onApplied, onClose }}
+    />
+  );
+}
+
+export function RevertButton(props: ReviewProps): ReactNode {
+  const { small, unavailable } = props;
+  return (
+    <DialogButton
       {...{ small, unavailable }}
-      aria-label={small ? title : undefined}
-      change={{ title, submitLabel, intent: { kind: 'history.undo', id: ids }, onApplied }}
+      aria-label={small ? `Revert: ${nameOf(props)}` : undefined}
+      dialog={(close) => <RevertDialog {...props} onClose={close} />}
     >
       Revert
-    </ChangeButton>
+    </DialogButton>
   );
 }
 
@@ -45,7 +67,7 @@ function MarkDialog({ onClose, ...props }: ReviewProps & { onClose(): void }): R
     >
       <TextField
         label="Reason"
-        hint="Kept in history, with your name and the time."
+        hint="Required. Kept in history, with your name and the time."
         path="reason"
         maxLength={1000}
         value={reason}

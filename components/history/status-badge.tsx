@@ -16,7 +16,7 @@ function ReviewBadges({ outside }: { outside: Outside }): ReactNode {
   const { review, widens } = outside;
   return (
     <span className="inline-flex flex-wrap gap-1">
-      <Badge tone={!review || review.leftOut > 0 ? 'warning' : 'neutral'}>{reviewLabel(outside)}</Badge>
+      <Badge tone={review ? 'neutral' : 'warning'}>{reviewLabel(outside)}</Badge>
       {widens && <Badge tone={review ? 'neutral' : 'danger'}>Widens access</Badge>}
     </span>
   );

@@ -3,12 +3,13 @@ import type { ReactNode } from 'react';
 import { Link } from '@/components/ui/link';
 import { count } from '@/lib/base/util/words';
 import { changePath, PAGES, withParameters } from '@/lib/navigation/paths';
-import type { HistoryRow } from '@/lib/state/history/entry';
-import type { HistoryPage } from '@/lib/state/history/inspect';
-import { betweenSamples, probableAuthor } from '@/lib/state/history/outside-words';
+import type { HistoryEntry } from '@/lib/state/history/entry';
+import type { Gravest } from '@/lib/state/history/inspect-gravest';
+import { betweenSamples, probableAuthor, whyNoRevert } from '@/lib/state/history/outside-words';
 import { MarkButton, RevertButton } from './review-buttons';
 
-function Change({ id, title, outside }: HistoryRow): ReactNode {
+function Change(entry: HistoryEntry): ReactNode {
+  const { id, title, outside } = entry;
   if (!outside) return null;
   const author = probableAuthor(outside);
   return (
@@ -22,15 +23,15 @@ function Change({ id, title, outside }: HistoryRow): ReactNode {
         </p>
       </div>
       <div className="flex gap-2">
-        <RevertButton small ids={[id]} title={title} />
+        <RevertButton small ids={[id]} title={title} unavailable={whyNoRevert(entry)} />
         <MarkButton small ids={[id]} title={title} unavailable={outside.cannotMark} />
       </div>
     </li>
   );
 }
 
-/** Shows the latest of the outside changes that widen access and have no review. */
-export function UnreviewedChanges({ rows, total }: HistoryPage): ReactNode {
+/** Shows the most dangerous of the outside changes that widen access and have no review. */
+export function UnreviewedChanges({ entries, total }: Gravest): ReactNode {
   if (total === 0) return null;
   return (
     <section aria-label="Changed outside Portcullis" className="panel mb-5 overflow-hidden border-warn">
@@ -44,13 +45,13 @@ export function UnreviewedChanges({ rows, total }: HistoryPage): ReactNode {
         </h2>
       </div>
       <ul className="divide-y">
-        {rows.map((row) => (
-          <Change key={row.id} {...row} />
+        {entries.map((entry) => (
+          <Change key={entry.id} {...entry} />
         ))}
       </ul>
       <p className="border-t px-4 py-1.5 text-xs">
         <Link href={withParameters(PAGES.history, { show: 'widening' })} className="link">
-          {total > rows.length ? `Review all ${total.toLocaleString('en-US')} in History` : 'Review in History'}
+          {total > entries.length ? `Review all ${total.toLocaleString('en-US')} in History` : 'Review in History'}
         </Link>
       </p>
     </section>

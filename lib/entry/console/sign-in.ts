@@ -4,10 +4,14 @@ import { connect, connectWithExpiredPassword } from '@/db/connect';
 import { renewingDatabase, withDatabase } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { password } from '@/lib/identity/accounts/model';
+import { accountLabel } from '@/lib/base/mysql/names/account';
+import { inspectContext } from '@/lib/base/mysql/server/inspect';
 import { selectValues } from '@/lib/base/mysql/sql/query';
-import { literal, secret, secretWithoutEscapes, sql } from '@/lib/base/mysql/sql/sql';
+import { literal, secret, secretWithoutEscapes, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { explainError } from '@/lib/base/plan/explain-error';
+import { makePlan, type Step } from '@/lib/base/plan/plan';
 import { text } from '@/lib/base/util/zod';
+import { recordAfterwards } from '@/lib/state/history/record';
 import type { Runtime } from './runtime';
 import type { Session } from './sessions';
 
@@ -27,7 +31,23 @@ const signInRequest = z.object({
 
 export type SignInRequest = z.input<typeof signInRequest>;
 
-async function replaceExpiredPassword(target: Target, newPassword: string): Promise<Target> {
+/** With an expired password nothing else can run, so this entry is written after its statement. */
+function recordNewPassword({ history }: Runtime, target: Target, statement: Sql): Promise<void> {
+  return withDatabase(target, async (db) => {
+    const context = await inspectContext(db, target.address);
+    const account = context.operator.name;
+    const title = `Replace the expired password of ${accountLabel(account)}`;
+    const step: Step = {
+      sql: statement,
+      summary: `${title}, at sign-in.`,
+      irreversible: 'The earlier password cannot be put back.',
+      effects: [{ kind: 'credential', account, credential: { plugin: '', password: 'set' }, earlier: 'replaced' }],
+    };
+    await recordAfterwards(context, history, makePlan({ title, steps: [step], subjects: { related: [account] } }));
+  });
+}
+
+async function replaceExpiredPassword(runtime: Runtime, target: Target, newPassword: string): Promise<Target> {
   const connection = await connectWithExpiredPassword(target);
   // The sql_mode cannot be set or read yet, so a statement that parses only under NO_BACKSLASH_ESCAPES tests it.
   const escapes = await connection.query({ sql: "DO '\\'" }).then(
@@ -43,7 +63,18 @@ async function replaceExpiredPassword(target: Target, newPassword: string): Prom
   } finally {
     connection.destroy();
   }
-  return { ...target, credentials: { ...target.credentials, password: newPassword } };
+  const renewed = { ...target, credentials: { ...target.credentials, password: newPassword } };
+  // The password has changed, so the sign-in must go on even without an entry.
+  await recordNewPassword(runtime, renewed, statement).catch((error: unknown) => {
+    const { message } = toFailure(error);
+    runtime.log.warn({
+      event: 'password-not-recorded',
+      server: target.address.name,
+      user: target.credentials.user,
+      message,
+    });
+  });
+  return renewed;
 }
 
 /** Signs in once, and gives the account that MySQL matched. */
@@ -98,7 +129,7 @@ export async function signIn(runtime: Runtime, request: SignInRequest, client: s
     let target: Target = { address, credentials: { user, password } };
     const account = await verify(target).catch(async (error: unknown) => {
       if (toFailure(error).kind !== 'password-expired' || newPassword === undefined) throw error;
-      target = await replaceExpiredPassword(target, newPassword);
+      target = await replaceExpiredPassword(runtime, target, newPassword);
       return verify(target);
     });
     forgive();

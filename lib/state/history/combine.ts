@@ -54,6 +54,8 @@ export function combineChanges(changes: PastChange[]): PastChange {
   const ofCredential = changes.find(changesCredential);
   if (ofCredential)
     throw new Failure('invalid', `“${ofCredential.title}” changes how an account signs in. Revert it by itself.`);
+  const inPart = changes.find(({ record }) => record.beyondRevert?.length);
+  if (inPart) throw new Failure('invalid', `“${inPart.title}” can be reverted only in part. Revert it by itself.`);
   const records = changes.map(({ record }) => record);
   const sidesOf = <Part extends keyof State>(part: Part): Sides<State[Part][number]>[] =>
     records.map(({ before, after = before }) => ({ before: before[part], after: after[part] }));

@@ -1,6 +1,6 @@
 import { toCsv } from '@/lib/base/util/csv';
 import type { HistoryEntry } from './entry';
-import { outsideLines, probableAuthor } from './outside-words';
+import { wholeOutsideLines, probableAuthor } from './outside-words';
 
 const COLUMNS = [
   'time_utc',
@@ -22,7 +22,7 @@ const COLUMNS = [
 
 /** An outside change and a mark ran no statement, and each gets one row without any. */
 function stepCells(entry: HistoryEntry): (string | number)[][] {
-  if (entry.steps.length === 0) return [['', '', '', outsideLines(entry).join('\n'), '']];
+  if (entry.steps.length === 0) return [['', '', '', wholeOutsideLines(entry).join('\n'), '']];
   return entry.steps.map(({ sql, state, warnings, error = '' }, index) => [
     index + 1,
     sql,

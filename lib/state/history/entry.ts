@@ -7,8 +7,6 @@ export interface Review {
   operator: string;
   at: string;
   reason: string;
-  /** The revert left out this many parts. */
-  leftOut: number;
 }
 
 /** The watcher knows this much of a change that was made with another tool. */

@@ -1,14 +1,16 @@
 // History's rows are never altered, so what became of a change is told by the later entries that are filed under it.
 import { and, eq, inArray, like, ne, notExists, notInArray, or, sql, type Column, type SQL } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import { countLeftOut } from '@/lib/base/plan/left-out';
+import { LEFT_OUT_MARK } from './stored-notices';
 import { groupBy, keyBy } from '@/lib/base/util/lists';
 import type { Review } from './entry';
-import { parseNotices } from './stored-notices';
 import type { HistoryStore } from './store';
 import { expectedKey, undoKey } from './subject';
 
 export const isReviewKey = (key: Column): SQL | undefined => or(like(key, undoKey('%')), like(key, expectedKey('%')));
+
+/** A revert that left anything out is no review, because a part of the outside change still stands. */
+const leftNothingOut = (notices: Column): SQL => sql`LOCATE(${LEFT_OUT_MARK}, ${notices}) = 0`;
 
 /** Returns the ids of the undos and marks that were themselves undone, and so no longer count. */
 export async function readWithdrawn({ db, tables: { subjects, outcomes } }: HistoryStore): Promise<string[]> {
@@ -40,6 +42,7 @@ export function hasNoReview({ db, tables }: HistoryStore, withdrawn: string[]): 
           and(
             eq(later.subject, sql`CONCAT(${key('')}, ${tables.changes.id})`),
             eq(ended.status, 'applied'),
+            leftNothingOut(ended.notices),
             notInArray(later.changeId, withdrawn),
           ),
         ),
@@ -51,6 +54,7 @@ export function hasNoReview({ db, tables }: HistoryStore, withdrawn: string[]): 
 export async function readReviews(
   { db, tables: { changes, subjects, outcomes } }: HistoryStore,
   ids: string[],
+  outsideIds: string[],
   { withdrawn, visible }: { withdrawn: string[]; visible: SQL | undefined },
 ): Promise<(id: string) => Review | undefined> {
   const rows = await db.orm
@@ -61,7 +65,6 @@ export async function readReviews(
       at: changes.startedAt,
       // A review of several changes may also be about some that this operator cannot see.
       reason: sql<string>`IF(${visible ?? sql`TRUE`}, ${changes.reason}, '')`,
-      notices: sql<string | null>`IF(${like(subjects.subject, undoKey('%'))}, ${outcomes.notices}, NULL)`,
     })
     .from(subjects)
     .innerJoin(outcomes, eq(outcomes.changeId, subjects.changeId))
@@ -70,6 +73,7 @@ export async function readReviews(
       and(
         inArray(subjects.subject, [...ids.map(undoKey), ...ids.map(expectedKey)]),
         eq(outcomes.status, 'applied'),
+        or(notInArray(subjects.subject, outsideIds.map(undoKey)), leftNothingOut(outcomes.notices)),
         notInArray(subjects.changeId, withdrawn),
       ),
     );
@@ -77,8 +81,8 @@ export async function readReviews(
   return (id) => {
     const row = byKey.get(undoKey(id)) ?? byKey.get(expectedKey(id));
     if (!row) return undefined;
-    const { key, notices, ...review } = row;
+    const { key, ...review } = row;
     const verdict = key === undoKey(id) ? 'reverted' : 'expected';
-    return { verdict, ...review, leftOut: countLeftOut(parseNotices(notices)) };
+    return { verdict, ...review };
   };
 }

@@ -66,8 +66,8 @@ async function completed<Row extends { id: string; source: string }>(
 ): Promise<(Row & Pick<HistoryRow, 'undoneBy' | 'outside'>)[]> {
   const { store, cannotChange } = scope;
   const ids = rows.map(({ id }) => id);
-  const reviewOf = await readReviews(store, ids, scope);
   const outsideIds = rows.filter(({ source }) => source === 'outside').map(({ id }) => id);
+  const reviewOf = await readReviews(store, ids, outsideIds, scope);
   const watched = keyBy(await readOutsideRows(store, outsideIds), ({ id }) => id);
   return rows.map((row) => {
     const review = reviewOf(row.id);

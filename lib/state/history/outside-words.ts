@@ -1,4 +1,5 @@
 import { listed } from '@/lib/base/util/words';
+import { inShort } from './in-short';
 import type { HistoryEntry, HistoryRow, Outside } from './entry';
 
 const toSecond = (time: string): string => time.slice(0, 19);
@@ -20,8 +21,7 @@ export function authorOf({ outside, operator }: HistoryRow): string {
 
 export function reviewLabel({ review }: Outside): string {
   if (!review) return 'Unreviewed';
-  if (review.verdict === 'expected') return 'Expected';
-  return review.leftOut > 0 ? 'Partly reverted' : 'Reverted';
+  return review.verdict === 'expected' ? 'Expected' : 'Reverted';
 }
 
 export function describeReview(outside: Outside): string {
@@ -31,8 +31,16 @@ export function describeReview(outside: Outside): string {
   return `${verb} by ${review.operator} at ${toSecond(review.at)} UTC${review.reason ? `: ${review.reason}` : '.'}`;
 }
 
-/** Tells all that is known of an outside change in plain lines, for a terminal or a spreadsheet. */
-export function outsideLines({ outside, differences = [], notices }: HistoryEntry): string[] {
+export function whyNoRevert({ undoable, undoneBy }: HistoryEntry): string | undefined {
+  if (undoneBy) return 'It is reverted already.';
+  return undoable ? undefined : 'Portcullis cannot take this back. Its entry says why.';
+}
+
+/** Tells all that is known of an outside change in plain lines, for a terminal. */
+export const outsideLines = (entry: HistoryEntry): string[] => wholeOutsideLines(inShort(entry));
+
+/** These name every privilege, so that a spreadsheet can be searched for one. */
+export function wholeOutsideLines({ outside, differences = [], notices }: HistoryEntry): string[] {
   if (!outside) return [];
   return [
     `Changed outside Portcullis ${betweenSamples(outside)}.`,

@@ -5,12 +5,13 @@ import { findProfile } from '@/lib/firewall/profiles/profile';
 import { accountKey, accountLabel, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
-import { combinePlans, listNotice, makePlan, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, compare, listNotice, makePlan, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
 import { toProfileState } from '@/lib/state/reconcile/inspect';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
 import { planReconcile } from '@/lib/state/reconcile/reconcile';
 import type { AccountState, ProfileState, State } from '@/lib/state/reconcile/state';
+import { rowsInShort } from './in-short';
 import { revertAccount, revertProfile } from './inverse';
 import {
   mayBeAnotherAccount,
@@ -19,7 +20,7 @@ import {
   withPasswordsRestored,
 } from './undo-passwords';
 import { profileInQuestion, type PastChange } from './undo-record';
-import { ACCOUNTS, changedVersions, conflictsOf, PROFILES, type Versions } from './versions';
+import { ACCOUNTS, changedVersions, conflictsOf, isTakenBack, PROFILES, type Versions } from './versions';
 import { describeTemporary, isWholeAccount } from '@/lib/identity/temporary/access';
 
 /** An account whose plugin the server lacks can come back only under another. */
@@ -86,6 +87,7 @@ function besidesRename(change: PastChange, account: AccountName): PastChange {
   const earlier = before.accounts.filter((state) => subjects.renamed && sameAccount(state, subjects.renamed.from));
   const record = {
     subjects: { accounts: [account] },
+    beyondRevert: change.record.beyondRevert,
     before: {
       accounts: later.length > 0 ? earlier.map((state) => ({ ...state, ...nameOnly(account) })) : [],
       profiles: [],
@@ -230,20 +232,33 @@ export function planUndo(context: PlanContext, change: PastChange, current: Curr
     deletedProfiles: createdBy(profiles),
   });
 
+  const isBack =
+    change.isOutside &&
+    restore.steps.length === 0 &&
+    accounts.every((versions) => isTakenBack(ACCOUNTS, versions)) &&
+    profiles.every((versions) => isTakenBack(PROFILES, versions));
   const conflicts = [
     ...accounts.flatMap((versions) => accountConflicts(versions, change)),
     ...restored.conflicts,
     ...profiles.flatMap((versions) => conflictsOf(PROFILES, versions)),
   ];
   restore.notices.unshift(
-    ...leftOutNotices(passwords.leftOut, { drift: true }),
+    ...leftOutNotices([...passwords.leftOut, ...(change.record.beyondRevert ?? [])], { drift: true }),
     ...otherServerNotices(context, change),
-    ...conflictNotices(conflicts),
+    ...conflictNotices(isBack ? [] : conflicts),
     ...endTimeNotices(change, accounts),
     ...noticeIf(!change.record.after, 'undo-outcome-unknown', END_UNSEEN),
   );
+  const dropped = createdBy(accounts).map((state) => compare(accountLabel(state), ACCOUNTS.lines(state), ['Dropped']));
+  const deleted = createdBy(profiles).map((state) =>
+    compare(PROFILES.label(state), PROFILES.lines(state), ['Deleted']),
+  );
+  const comparison = restore.comparison && {
+    ...restore.comparison,
+    rows: rowsInShort([...dropped, ...deleted, ...restore.comparison.rows]),
+  };
   return {
-    restore,
+    restore: { ...restore, comparison },
     accountsToDrop: createdBy(accounts).map(nameOnly),
     deleteProfiles: planDeletions(createdBy(profiles), current),
   };

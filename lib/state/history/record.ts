@@ -90,13 +90,7 @@ async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps
   return context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
 }
 
-/** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
-export async function beginEntry(
-  context: Context,
-  history: ChangeHistory,
-  plan: Plan,
-  reason: string,
-): Promise<OpenEntry> {
+async function openEntry(context: Context, history: ChangeHistory, plan: Plan, reason: string): Promise<OpenEntry> {
   const { subjects } = plan;
   const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
   const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
@@ -127,9 +121,27 @@ export async function beginEntry(
       throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
     entry.storage = 'denied';
   }
+  return entry;
+}
+
+/** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
+export async function beginEntry(
+  context: Context,
+  history: ChangeHistory,
+  plan: Plan,
+  reason: string,
+): Promise<OpenEntry> {
+  const entry = await openEntry(context, history, plan, reason);
   // This comes after the entry, so that no sample can hold a later state without knowing of this change.
   await tryToTrace(entry, 'before');
   return entry;
+}
+
+/** Records a change that had to run before history could be reached. Nothing is known of the state before it. */
+export async function recordAfterwards(context: Context, history: ChangeHistory, plan: Plan): Promise<void> {
+  const steps = plan.steps.map((step): StepOutcome => ({ ...showStep(step), state: 'done', warnings: [] }));
+  const outcome: Outcome = { title: plan.title, status: 'applied', steps, problems: [], notices: [], passwords: [] };
+  await finishEntry(await openEntry(context, history, plan, ''), outcome);
 }
 
 /** Returns whether the write succeeded. It never throws, because that would leave a running plan half done. */

@@ -1,21 +1,32 @@
 import { randomBytes } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { parseMysqlUrl } from '@/db/address';
 import { MIGRATIONS, migrationsTable } from '@/db/history/migrations';
 import { creating, liveMysql, name } from '@/e2e/support/live';
+import { onDatabase } from '@/e2e/support/planning';
+import { inAnHour } from '@/e2e/support/temporary';
 import { WATCHER, watcherOf } from '@/e2e/support/watch';
+import { SessionStore } from '@/lib/entry/console/sessions';
+import { signIn } from '@/lib/entry/console/sign-in';
+import { SignInThrottle } from '@/lib/entry/console/throttle';
 import { readReport } from '@/lib/reports/audit/inspect-report';
 import { sampleOutsideChanges } from '@/lib/state/outside/sample';
 import { readStoreUrl } from './change-history';
 import { historyCsv } from './csv';
 import { listHistory, readEntries } from './inspect';
+import { readGravest } from './inspect-gravest';
+import { outsideLines } from './outside-words';
 
 const mysql = liveMysql();
 const watcher = watcherOf(mysql);
-const sample = () => watcher.sample((watched) => sampleOutsideChanges(watched, { ignore: [] }));
+const sample = () => watcher.sample((watched) => sampleOutsideChanges(watched, { ignore: ['v-*'] }));
 const list = async (query, as = undefined) =>
   (await mysql.inspect((context) => listHistory(context, mysql.history, query, 1000), as)).value.rows;
 const idsOf = async (query, as = undefined) => (await list(query, as)).map(({ id }) => id);
 const rowOf = async (id) => (await list({ id }))[0];
+const entryOf = async (id) => (await mysql.inspect((context) => readEntries(context, mysql.history, { id })))[0].entry;
+/** A password's time is kept to the second, so a new one shows only if the earlier one is older. */
+const aged = (user) => `UPDATE mysql.user SET password_last_changed = '2020-01-01' WHERE User = '${user}'`;
 const mark = (ids, reason = 'Ticket 7') => ({ kind: 'history.expect', ids, reason });
 const undo = (id) => ({ kind: 'history.undo', id });
 
@@ -83,6 +94,122 @@ describe('on a watched server', () => {
     await mysql.apply(mark([id]), weak);
     expect((await rowOf(id)).outside.review).toMatchObject({ verdict: 'expected', operator: 'weak@%' });
   });
+
+  test.each([
+    ['replaced', '', /had its password changed/],
+    ['retained', 'RETAIN CURRENT PASSWORD', /the old one is kept as secondary/],
+  ])('a revert that leaves out a %s password is no review', async (user, clause, title) => {
+    await outside(`CREATE USER ${user} IDENTIFIED BY 'old-Secret'; ${aged(user)}`);
+    const [id] = await outside(
+      `ALTER USER ${user} IDENTIFIED BY 'new-Secret' ${clause}; GRANT DELETE ON shop.* TO ${user}`,
+    );
+    await mysql.apply(undo(id));
+    expect(await mysql.tryAs(user, 'new-Secret')).toBe('ok');
+    expect(await rowOf(id)).toMatchObject({
+      title: expect.stringMatching(title),
+      undoneBy: undefined,
+      outside: { review: undefined },
+    });
+    expect(await idsOf({ show: 'widening' })).toContain(id);
+    await mysql.apply(mark([id]));
+    expect((await rowOf(id)).outside.review.verdict).toBe('expected');
+  });
+
+  test('a revert that leaves a grant with an end time is no review', async () => {
+    await outside('CREATE USER timed, model');
+    await mysql.apply({
+      kind: 'grant.change',
+      account: name('model'),
+      add: [onDatabase('shop', 'SELECT')],
+      remove: [],
+      until: inAnHour(),
+    });
+    const ends = await mysql.value(
+      "SELECT CAST(User_attributes->'$.metadata' AS CHAR) FROM mysql.user WHERE User = 'model'",
+    );
+    const give = `ALTER USER timed ATTRIBUTE '${ends.replaceAll('\\', '\\\\')}'; GRANT SELECT ON shop.* TO timed`;
+    expect((await entryOf((await outside(give))[0])).undoable).toBe(false);
+    await outside('DROP USER timed');
+    await outside('CREATE USER timed');
+    const [id] = await outside(`${give}; GRANT DELETE ON shop.* TO timed`);
+    await mysql.apply(undo(id));
+    expect(await mysql.grants(name('timed'))).toContain('GRANT SELECT ON `shop`.* TO `timed`@`%`');
+    expect(await idsOf({ show: 'widening' })).toContain(id);
+  });
+
+  test('a change that was taken back elsewhere has no conflict, whatever else came since', async () => {
+    await outside('CREATE USER back');
+    const [id] = await outside('GRANT SELECT ON shop.* TO back');
+    await outside('REVOKE SELECT ON shop.* FROM back; GRANT INSERT ON shop.* TO back');
+    expect(await mysql.preview(undo(id))).toMatchObject({ steps: [], notices: [], problems: [] });
+  });
+
+  test('a role that is made mandatory is a change of that role, which cannot be reverted here', async () => {
+    await outside("CREATE ROLE rw; GRANT SELECT ON mysql.* TO rw; CREATE USER anybody IDENTIFIED BY 'any-Secret'");
+    const made = await entryOf((await outside("SET GLOBAL mandatory_roles = 'rw'"))[0]);
+    const taking = await mysql.tryAs('anybody', 'any-Secret', 'SET ROLE rw');
+    const ended = await entryOf((await outside("SET GLOBAL mandatory_roles = ''"))[0]);
+    expect(taking).toBe('ok');
+    expect(made).toMatchObject({
+      title: 'The role rw@% was made mandatory for every account',
+      undoable: false,
+      outside: { widens: true },
+      notices: [{ items: ['SELECT on mysql.*'] }],
+    });
+    expect(ended).toMatchObject({ title: 'The role rw@% is no longer mandatory', outside: { widens: false } });
+  });
+
+  test('a rename out of the ignored names, or into them, widens', async () => {
+    expect(await outside("CREATE USER 'v-2'; GRANT DELETE ON shop.* TO 'v-2'")).toEqual([]);
+    const out = await entryOf((await outside("RENAME USER 'v-2' TO surfaced"))[0]);
+    expect(out.notices.at(-1).items).toEqual(['DELETE on shop.*']);
+    const into = await entryOf((await outside("RENAME USER surfaced TO 'v-3'"))[0]);
+    expect([out.outside.widens, into.outside.widens]).toEqual([true, true]);
+  });
+
+  test('a sample reads in name order, the gravest change leads, and ALL is shown in short', async () => {
+    const ids = await outside(`CREATE USER n_10, n_9, n_boss, n_1; GRANT SELECT ON shop.* TO n_1;
+      GRANT ALL ON shop.* TO n_9; GRANT ALL ON *.* TO n_boss WITH GRANT OPTION`);
+    const entries = await Promise.all(ids.map(entryOf));
+    expect(entries.map(({ title }) => title.split('@')[0])).toEqual(['n_1', 'n_9', 'n_10', 'n_boss']);
+    const gravest = await mysql.inspect((context) => readGravest(context, mysql.history, 1000));
+    expect(gravest.entries.map(({ id }) => ids.indexOf(id)).filter((index) => index >= 0)).toEqual([3, 1, 0, 2]);
+
+    expect(outsideLines(entries[1])).toContain('n_9@%, after: ALL on shop.*');
+    expect(outsideLines(entries[3]).join()).toMatch(/after: ALL static privileges/);
+    expect(outsideLines(entries[3]).join()).not.toMatch(/SHUTDOWN|BACKUP_ADMIN/);
+    expect(historyCsv([entries[3]])).toContain('BACKUP_ADMIN');
+    expect((await mysql.preview(undo(ids))).comparison.rows.map(({ after }) => after)).toEqual(
+      ids.map(() => ['Dropped']),
+    );
+  });
+
+  test.each([
+    ['may', 'GRANT portcullis_history TO may; SET DEFAULT ROLE ALL TO may', 0],
+    ['may_not', 'DO 0', 1],
+  ])(
+    'an expired password that is replaced at sign-in is ours if the operator %s add to history',
+    async (user, grant, found) => {
+      await outside(`CREATE USER ${user} IDENTIFIED BY 'old-Secret' PASSWORD EXPIRE; ${grant}; ${aged(user)}`);
+      const { address } = parseMysqlUrl(mysql.url(), 'URL');
+      const sessions = new SessionStore(60_000);
+      const { history } = mysql;
+      const runtime = {
+        config: { servers: [address] },
+        history,
+        log: history.log,
+        sessions,
+        throttle: new SignInThrottle(),
+      };
+      const request = { server: address.name, user, password: 'old-Secret', newPassword: 'new-Secret' };
+      sessions.end((await signIn(runtime, request, '127.0.0.1')).token);
+      expect(await mysql.tryAs(user, 'new-Secret')).toBe('ok');
+      expect(await outside('DO 0')).toHaveLength(found);
+      const ours = await idsOf({ show: 'portcullis', subject: `account:${user}@%` });
+      expect(ours).toHaveLength(1 - found);
+      expect(JSON.stringify(await Promise.all(ours.map(entryOf)))).not.toContain('-Secret');
+    },
+  );
 
   test('a mark runs nothing, needs a reason, is in the account’s history, and can be undone', async () => {
     const ids = await outside('CREATE USER marked_1, marked_2');

@@ -7,3 +7,6 @@ export function parseNotices(stored: string | null): Notice[] {
     ...notice,
   }));
 }
+
+/** Stored notices have this text only if a part of an undo was left out. In users' text, JSON escapes its quotes. */
+export const LEFT_OUT_MARK = '"code":"entries-left-out"';

@@ -21,6 +21,8 @@ export interface UndoRecord {
   before: State;
   /** The subjects had this access for a time. `before` leaves it out. */
   temporary?: TemporaryAccess[];
+  /** No revert can take back these parts of an outside change. */
+  beyondRevert?: string[];
   /** This is missing if the change's end was never seen. */
   after?: State;
 }
@@ -51,10 +53,11 @@ function upgraded({ accounts, profiles }: State): State {
 }
 
 export function parseUndoRecord(stored: string, stateAfter: string | null): UndoRecord {
-  const { subjects, before, temporary } = JSON.parse(stored) as UndoRecord;
+  const { subjects, before, temporary, beyondRevert } = JSON.parse(stored) as UndoRecord;
   return {
     subjects,
     temporary,
+    beyondRevert,
     before: upgraded(before),
     after: stateAfter ? upgraded(JSON.parse(stateAfter) as State) : undefined,
   };

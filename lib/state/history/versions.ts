@@ -54,6 +54,15 @@ export function conflictsOf<Item>(kind: SubjectKind<Item>, { label, after, now }
   ];
 }
 
+/** Returns whether nothing is left of what the change did to a subject, whatever else has happened to it since. */
+export function isTakenBack<Item>(kind: SubjectKind<Item>, { label, before, after, now }: Versions<Item>): boolean {
+  if (!now) return !!after;
+  if (!before || !after) return false;
+  const change = compare(label, kind.lines(before), kind.lines(after));
+  const lines = new Set(kind.lines(now));
+  return change.before.every((line) => lines.has(line)) && !change.after.some((line) => lines.has(line));
+}
+
 export function isUndoable({ subjects, before, after }: UndoRecord): boolean {
   if (!after || subjects.passwords?.length) return true;
   // A change of password alone leaves nothing to take back.

@@ -14,6 +14,8 @@ type Covers<Item> = (item: Item, how: 'added' | 'removed' | 'altered') => boolea
 export interface Claim {
   credential?: boolean;
   secondPassword?: boolean;
+  /** A name can be in mandatory_roles before any account has it. */
+  mandatory?: boolean;
   setting?(key: SettingKey, settings: Settings): boolean;
   grant?: Covers<Grant>;
   role?: Covers<ObservedAccount['roles'][number]>;
@@ -46,6 +48,7 @@ export function withClaimed(known: ObservedAccount, seen: ObservedAccount, claim
     ...known,
     ...(each('credential').includes(true) && { plugin, password, mapping, passwordSetAt, factors }),
     ...(each('secondPassword').includes(true) && { hasSecondPassword }),
+    ...(each('mandatory').includes(true) && { isMandatory: seen.isMandatory }),
     settings: { ...known.settings, ...pickSettings(seen.settings, settings) },
     grants: mergeList(known.grants, seen.grants, grantKey, each('grant')),
     roles: mergeList(known.roles, seen.roles, accountKey, each('role')),
@@ -91,7 +94,7 @@ export const LOSS_OF_ANY_ROLE: Claim = { role: isRemoval, defaultRole: isRemoval
 export function claimOf(effect: Effect): Claim {
   switch (effect.kind) {
     case 'create':
-      return { credential: true, secondPassword: true, setting: () => true };
+      return { credential: true, secondPassword: true, mandatory: true, setting: () => true };
     case 'drop':
       return { ...LOSS_OF_ANY_ROLE, grant: isRemoval, endTime: isRemoval };
     case 'credential':
@@ -113,6 +116,7 @@ export function claimOf(effect: Effect): Claim {
         defaultRole: (role, how) => effect.roles.some((each) => sameAccount(each, role)) === (how !== 'removed'),
       };
     case 'rename':
+      return { mandatory: true };
     case 'load':
     case 'disconnect':
       return {};

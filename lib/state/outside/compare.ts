@@ -83,6 +83,12 @@ function withoutIgnored(
   );
 }
 
+function withCrossing(change: OutsideChange, isIgnored: (name: AccountName) => boolean): OutsideChange {
+  const { renamed } = change;
+  if (!renamed || isIgnored(renamed.from) === isIgnored(renamed.to)) return change;
+  return { ...change, crosses: isIgnored(renamed.to) ? 'into' : 'out' };
+}
+
 /** Finds what our own changes do not explain. The baseline has the ignored accounts too, so the list can be changed. */
 export function compareWithBaseline(
   baseline: Baseline,
@@ -100,7 +106,9 @@ export function compareWithBaseline(
   const changes = groupGaps(accounts.gaps, profiles.gaps, baseline.accountsAt);
   const isWaiting = accounts.waiting.some((key) => !isIgnored(accountFromKey(key)));
   return {
-    changes: withoutIgnored(changes, isIgnored, present.accounts.values()),
+    changes: withoutIgnored(changes, isIgnored, present.accounts.values()).map((change) =>
+      withCrossing(change, isIgnored),
+    ),
     subjects: { accounts: accounts.known, profiles: profiles.known },
     times: { accountsAt: isWaiting ? baseline.accountsAt : present.from, profilesAt: profiles.at },
     isComplete: accounts.waiting.length === 0 && profiles.isComplete,

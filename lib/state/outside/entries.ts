@@ -2,9 +2,11 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { outsideChangesTable } from '@/db/watch/outside';
 import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
-import { compare, listNotice, type Notice } from '@/lib/base/plan/plan';
+import { grantLabel } from '@/lib/base/mysql/privileges/grant';
+import { compare, listNotice, makeNotice, type Notice } from '@/lib/base/plan/plan';
 import { chunks, chunksWithin, itemAt, uniqueBy, without } from '@/lib/base/util/lists';
 import { refOnly } from '@/lib/firewall/profiles/profile';
+import { isWholeAccount } from '@/lib/identity/temporary/access';
 import { changedText } from '@/lib/state/history/differences';
 import { endTimeLine, OBSERVED_ACCOUNTS, type EndTime, type ObservedAccount } from '@/lib/state/history/observed';
 import { subjectKeys } from '@/lib/state/history/subject';
@@ -29,7 +31,7 @@ type AccountGap = Gap<ObservedAccount>;
 
 function stateOf(account: ObservedAccount | undefined, leftOut: readonly EndTime[] = []): AccountState[] {
   if (!account) return [];
-  const { hasSecondPassword, endTimes, ...state } = withoutAccess(account, leftOut);
+  const { hasSecondPassword, endTimes, isMandatory, ...state } = withoutAccess(account, leftOut);
   return [withRolePlugin(state)];
 }
 
@@ -76,6 +78,23 @@ export function toObservedChange(change: OutsideChange): ObservedChange {
   return recordOf(change, (gap, side) => (side === 'before' ? madePermanent(gap) : []));
 }
 
+const MANDATORY_ADVICE = 'Portcullis does not set that variable. Use SET PERSIST.';
+
+/** An account that the change created goes with all of these when it is reverted. */
+function beyondRevert(gap: AccountGap): string[] {
+  const { before, after } = gap;
+  if (!before || !after) return [];
+  const newEnds = without(after.endTimes.map(endTimeLine), before.endTimes.map(endTimeLine));
+  return [
+    ...(after.hasSecondPassword && !before.hasSecondPassword
+      ? ['Its secondary password. Discard it on the account’s page.']
+      : []),
+    ...(!!before.isMandatory === !!after.isMandatory ? [] : [`Its place in mandatory_roles. ${MANDATORY_ADVICE}`]),
+    ...newEnds.map((line) => `${line}. End or change it as temporary access.`),
+    ...(madePermanent(gap).some(isWholeAccount) ? ['Its end time. Set it again on the account’s page.'] : []),
+  ].map((text) => `${accountLabel(after)}: ${text}`);
+}
+
 /** Like every undo record, it leaves temporary access out, so that no undo makes that permanent. */
 function toUndoRecord(change: OutsideChange): UndoRecord {
   const temporary = change.accounts.flatMap(
@@ -85,11 +104,42 @@ function toUndoRecord(change: OutsideChange): UndoRecord {
   const passwords = change.accounts.flatMap(({ before, after }) =>
     before && after && canRevertCredential(withRolePlugin(before), withRolePlugin(after)) ? nameOnly(after) : [],
   );
-  return { ...record, subjects: { ...record.subjects, passwords }, temporary };
+  return {
+    ...record,
+    subjects: { ...record.subjects, passwords },
+    temporary,
+    beyondRevert: change.accounts.flatMap(beyondRevert),
+  };
+}
+
+function heldBy({ grants, roles }: ObservedAccount): string[] {
+  return [...grants.map(grantLabel), ...roles.map((role) => `Role ${accountLabel(role)}`)];
+}
+
+function mandatoryNotice(role: ObservedAccount): Notice {
+  const label = accountLabel(role);
+  const text = role.isMandatory
+    ? `Every account has the role ${label} now, through mandatory_roles.`
+    : `Accounts no longer have the role ${label} through mandatory_roles.`;
+  const code = role.isMandatory ? 'access-gained' : 'access-lost';
+  return makeNotice(code, `${text} ${MANDATORY_ADVICE}`, { items: heldBy(role) });
+}
+
+/** Nobody has reviewed what an ignored account was given, and nobody will see what it is given. */
+function crossingNotice(account: ObservedAccount, crosses: 'into' | 'out'): Notice {
+  const label = accountLabel(account);
+  if (crosses === 'into')
+    return makeNotice(
+      'access-change-unknown',
+      `${label} is a name that is ignored, so its later changes leave no entry.`,
+    );
+  const held = heldBy(account);
+  const text = `${label} had a name that is ignored, so what it was given left no entry. It holds`;
+  return makeNotice('access-gained', `${text}${held.length > 0 ? ':' : ' no privilege or role.'}`, { items: held });
 }
 
 /** Says what the states of an undo record cannot show. */
-export function withUnrecordedFacts({ accounts }: OutsideChange, description: Description): Description {
+export function withUnrecordedFacts({ accounts, crosses }: OutsideChange, description: Description): Description {
   let { title, widens } = description;
   const notices: Notice[] = [];
   for (const gap of accounts) {
@@ -112,6 +162,20 @@ export function withUnrecordedFacts({ accounts }: OutsideChange, description: De
       ...listNotice('outside-second-password', 'Reverting does not change a secondary password:', secondItems),
     );
     widens ||= isLonger || madePermanent(gap).length > 0 || (secondItems.length > 0 && after.hasSecondPassword);
+    if (!!before?.isMandatory !== !!after.isMandatory) {
+      notices.push(mandatoryNotice(after));
+      widens ||= !!after.isMandatory;
+      title = title.replace(
+        / was changed$/,
+        after.isMandatory ? ' was made mandatory for every account' : ' is no longer mandatory',
+      );
+    }
+    if (crosses) {
+      notices.push(crossingNotice(after, crosses));
+      widens = true;
+    }
+    if (secondItems.length > 0 && after.hasSecondPassword)
+      title = title.replace('had its password changed', '$& (the old one is kept as secondary)');
     if (endItems.length + secondItems.length > 0)
       title = title.replace(/ was changed$/, endItems.length > 0 ? ' had an end time changed' : ` ${second}`);
   }

@@ -13,6 +13,8 @@ export interface OutsideChange {
   accounts: AccountGap[];
   profiles: Gap<ProfileState>[];
   renamed?: { from: AccountName; to: AccountName };
+  /** The rename takes the account into the ignored names, or out of them. */
+  crosses?: 'into' | 'out';
 }
 
 /** Pairs each dropped account with a new one, where no other of either sort has the same signature. */
@@ -60,6 +62,29 @@ function withoutDroppedRoles(gap: AccountGap, drops: Map<string, OutsideChange>)
   return isSame(OBSERVED_ACCOUNTS, before, after) ? undefined : { key, before, after };
 }
 
+/**
+ * History lists the last change first, so this makes a sample read in name order. The changes to one subject keep their
+ * order, and so do those of several subjects, because a joint revert depends on it.
+ */
+function lastNameFirst(changes: OutsideChange[]): OutsideChange[] {
+  const keysOf = ({ accounts, profiles, renamed }: OutsideChange): string[] => [
+    ...(renamed ? [accountKey(renamed.from)] : []),
+    ...[...accounts, ...profiles].map(({ key }) => key),
+  ];
+  const byKey = groupBy(changes.flatMap(keysOf), (key) => key);
+  const tied = new Set(
+    changes
+      .map(keysOf)
+      .filter((keys) => keys.length > 1 && keys.some((key) => byKey.get(key)?.length !== 1))
+      .flat(),
+  );
+  const isTied = (change: OutsideChange): boolean => keysOf(change).some((key) => tied.has(key));
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const nameOf = (change: OutsideChange): string => keysOf(change)[0] ?? '';
+  const free = changes.filter((change) => !isTied(change));
+  return [...changes.filter(isTied), ...free.sort((left, right) => compare(nameOf(right), nameOf(left)))];
+}
+
 /** `since` is a time at which the accounts were still as the baseline has them. */
 export function groupGaps(accounts: AccountGap[], profiles: Gap<ProfileState>[], since: string): OutsideChange[] {
   const renames = findRenames(accounts, since);
@@ -76,5 +101,5 @@ export function groupGaps(accounts: AccountGap[], profiles: Gap<ProfileState>[],
     const left = withoutDroppedRoles(gap, dropsByKey);
     return drops.get(gap) ?? (left ? alone(left) : []);
   });
-  return [...ofAccounts, ...profiles.map((gap) => ({ accounts: [], profiles: [gap] }))];
+  return lastNameFirst([...ofAccounts, ...profiles.map((gap) => ({ accounts: [], profiles: [gap] }))]);
 }

@@ -36,6 +36,7 @@ const WITHOUT_SECRETS = [
 ].map(nullable);
 
 const OF_ACCOUNTS = [
+  sql`HEX(@@GLOBAL.mandatory_roles)`,
   digestOf(sql`mysql.user`, [
     ...columnsOf(tables.users, 'authentication_string', 'User_attributes'),
     ...flags(GLOBAL_COLUMNS),
