@@ -128,11 +128,9 @@ export function PlanPanel({
             />
           )}
         </div>
-        {steps.length > 0 ? (
-          <StepList steps={steps} />
-        ) : remark ? (
-          <p className="text-muted">No statement runs. This only adds an entry to history.</p>
-        ) : (
+        {steps.length > 0 && <StepList steps={steps} />}
+        {remark && <p className="text-muted">No statement runs. This only adds an entry to history.</p>}
+        {steps.length === 0 && !remark && (
           <p className="rounded-md border border-dashed px-3 py-5 text-center text-muted">
             {placeholder ?? 'No SQL yet.'}
           </p>

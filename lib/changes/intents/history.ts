@@ -7,7 +7,13 @@ import { asPastChange, readEntries, readEntry, readReviewedBy, type StoredChange
 import { isMark, notOutsideProblems, planMarkAsExpected, planUndoMark } from '@/lib/state/history/plan-review';
 import type { PastChange } from '@/lib/state/history/undo-record';
 import { planHistorySetup } from '@/lib/state/history/plan-setup';
-import { asUndoOfRename, planUndo, renameBack, systemAccountNotices } from '@/lib/state/history/plan-undo';
+import {
+  asUndoOfRename,
+  isRenamedBack,
+  planUndo,
+  renameBack,
+  systemAccountNotices,
+} from '@/lib/state/history/plan-undo';
 import { readInstalledHistory } from '@/lib/state/history/store';
 import { combinePlans, listNotice, makePlan, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
@@ -30,6 +36,7 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   const { subjects, before } = change.record;
   const current = await inspectCurrentState(context, before.accounts, subjects.accounts ?? [], subjects.profiles ?? []);
 
+  if (isRenamedBack(change, current)) return makePlan({ title: `Revert “${change.title}”` });
   const back = renameBack(change, current);
   if (back) {
     const rename = await accountChanges['account.rename'].plan(context, back);

@@ -14,6 +14,7 @@ import type { AccountState, ProfileState, State } from '@/lib/state/reconcile/st
 import { rowsInShort } from './in-short';
 import { revertAccount, revertProfile } from './inverse';
 import {
+  credentialDiffers,
   mayBeAnotherAccount,
   withEarlierCredential,
   withOutsideCredentialsReverted,
@@ -78,6 +79,19 @@ export function renameBack(
     ? record.after.accounts.some((account) => sameAccount(account, renamed.to))
     : current.accounts.has(accountKey(renamed.to));
   return wasRenamed ? { account: renamed.to, to: renamed.from } : undefined;
+}
+
+/** Returns whether an outside rename has been taken back since, with all that came with it. */
+export function isRenamedBack({ record, isOutside }: PastChange, { accounts, states }: CurrentState): boolean {
+  const { renamed } = record.subjects;
+  if (!isOutside || !renamed || record.beyondRevert?.length || accounts.has(accountKey(renamed.to))) return false;
+  const [before, now] = [record.before.accounts, states].map((list) =>
+    list.find((each) => sameAccount(each, renamed.from)),
+  );
+  const after = record.after?.accounts.find((each) => sameAccount(each, renamed.to));
+  return (
+    !!before && !!now && !credentialDiffers(before, now) && isTakenBack(ACCOUNTS, { label: '', before, after, now })
+  );
 }
 
 /** Returns what else changed in a renamed account, as a change under its new name. */

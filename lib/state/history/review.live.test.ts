@@ -142,6 +142,9 @@ describe('on a watched server', () => {
     const [id] = await outside('GRANT SELECT ON shop.* TO back');
     await outside('REVOKE SELECT ON shop.* FROM back; GRANT INSERT ON shop.* TO back');
     expect(await mysql.preview(undo(id))).toMatchObject({ steps: [], notices: [], problems: [] });
+    const [renamed] = await outside('RENAME USER back TO forth');
+    await outside('RENAME USER forth TO back');
+    expect(await mysql.preview(undo(renamed))).toMatchObject({ steps: [], notices: [], problems: [] });
   });
 
   test('a role that is made mandatory is a change of that role, which cannot be reverted here', async () => {
