@@ -4,18 +4,25 @@ import { HISTORY_SCHEMA } from '@/db/history/migrations';
 import { combineChanges } from '@/lib/state/history/combine';
 import { MOST_REVIEWED } from '@/lib/state/history/entry';
 import { asPastChange, readEntries, readEntry, readReviewedBy, type StoredChange } from '@/lib/state/history/inspect';
-import { isMark, notOutsideProblems, planMarkAsExpected, planUndoMark } from '@/lib/state/history/plan-review';
+import {
+  asRevertOfSeveral,
+  isMark,
+  planMarkAsExpected,
+  planUndoMark,
+  refusalToRevertSeveral,
+} from '@/lib/state/history/plan-review';
 import type { PastChange } from '@/lib/state/history/undo-record';
 import { planHistorySetup } from '@/lib/state/history/plan-setup';
 import {
   asUndoOfRename,
   isRenamedBack,
+  planNothingToUndo,
   planUndo,
   renameBack,
   systemAccountNotices,
 } from '@/lib/state/history/plan-undo';
 import { readInstalledHistory } from '@/lib/state/history/store';
-import { combinePlans, listNotice, makePlan, withNotices, type Plan } from '@/lib/base/plan/plan';
+import { combinePlans, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
@@ -36,7 +43,7 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   const { subjects, before } = change.record;
   const current = await inspectCurrentState(context, before.accounts, subjects.accounts ?? [], subjects.profiles ?? []);
 
-  if (isRenamedBack(change, current)) return makePlan({ title: `Revert “${change.title}”` });
+  if (isRenamedBack(change, current)) return planNothingToUndo(change);
   const back = renameBack(change, current);
   if (back) {
     const rename = await accountChanges['account.rename'].plan(context, back);
@@ -67,26 +74,12 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   return takeBack(context, change);
 }
 
-/** Each of the changes will count as reverted, so one that cannot be taken back must not go along with the others. */
 async function revertSeveral(context: ChangeContext, ids: string[]): Promise<Plan> {
   const found = await readChanges(context, ids);
-  const problems = [
-    ...notOutsideProblems(ids, found),
-    ...found
-      .filter(({ entry }) => !entry.undoable)
-      .map(({ entry }) => ({ message: `“${entry.title}” cannot be reverted. Leave it out.` })),
-  ];
-  if (problems.length > 0) return makePlan({ title: 'Revert', problems });
+  const refusal = refusalToRevertSeveral(ids, found);
+  if (refusal) return refusal;
   const changes = found.flatMap((stored) => asPastChange(stored, context.history) ?? []);
-  const combined = combineChanges(changes);
-  const plan = await takeBack(context, combined);
-  const titles = changes.map(({ title }) => title);
-  return {
-    ...plan,
-    title: `Revert ${combined.title}`,
-    subjects: { ...plan.subjects, undoes: changes.map(({ id }) => id) },
-    notices: [...listNotice('several-reverted', 'This takes back these outside changes:', titles), ...plan.notices],
-  };
+  return asRevertOfSeveral(await takeBack(context, combineChanges(changes)), changes);
 }
 
 export const historyChanges = {

@@ -4,13 +4,35 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { isUnreviewed } from './entry';
 import type { StoredChange } from './inspect';
+import type { PastChange } from './undo-record';
 
 /** Returns why these cannot be reviewed together, if some of the ids are not those of outside changes. */
-export function notOutsideProblems(ids: string[], found: StoredChange[]): Problem[] {
+function notOutsideProblems(ids: string[], found: StoredChange[]): Problem[] {
   if (found.length < new Set(ids).size) return [{ message: 'There is no such change that you can see.' }];
   return found
     .filter(({ entry }) => !entry.outside)
     .map(({ entry }) => ({ message: `“${entry.title}” was made through Portcullis, and is no outside change.` }));
+}
+
+/** Each of the changes will count as reverted, so one that cannot be taken back must not go along with the others. */
+export function refusalToRevertSeveral(ids: string[], found: StoredChange[]): Plan | undefined {
+  const problems = [
+    ...notOutsideProblems(ids, found),
+    ...found
+      .filter(({ entry }) => !entry.undoable)
+      .map(({ entry }) => ({ message: `“${entry.title}” cannot be reverted. Leave it out.` })),
+  ];
+  return problems.length > 0 ? makePlan({ title: 'Revert', problems }) : undefined;
+}
+
+export function asRevertOfSeveral(plan: Plan, changes: PastChange[]): Plan {
+  const titles = changes.map(({ title }) => title);
+  return {
+    ...plan,
+    title: `Revert ${count(changes.length, 'outside change')}`,
+    subjects: { ...plan.subjects, undoes: changes.map(({ id }) => id) },
+    notices: [...listNotice('several-reverted', 'This takes back these outside changes:', titles), ...plan.notices],
+  };
 }
 
 function remarkOn(changes: StoredChange[]): Remark {

@@ -59,6 +59,8 @@ function accountConflicts(versions: Versions<AccountState>, change: PastChange):
 
 const undoTitle = ({ title, isOutside }: PastChange): string => (isOutside ? `Revert “${title}”` : `Undo: ${title}`);
 
+export const planNothingToUndo = (change: PastChange): Plan => makePlan({ title: undoTitle(change) });
+
 const END_UNSEEN =
   'How that change ended was never recorded, so this also takes back anything done to the same subjects since.';
 
