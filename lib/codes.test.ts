@@ -45,7 +45,7 @@ const NOTICE_CODES = `
   marked-as-expected several-reverted
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
-  untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed`;
+  untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed no-longer-unused`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant

@@ -41,7 +41,7 @@ function scratchFolder() {
 }
 
 /** Every password in the tests holds the word; the rest are how hashes start, as text and as hex. */
-export const SECRETS = /.{0,200}(Secret|\$A\$|\$5\$|244124|0x2435)/;
+export const SECRETS = /.{0,200}(Secret|\$A\$|\$5\$|24412430|0x2435)/;
 
 export const name = (user, host = '%') => ({ user, host });
 

@@ -208,6 +208,7 @@ export const NOTICE_LEVELS = {
 
   // History and undo
   'history-writer-role-needed': 'info', // Other operators need a role to add to history.
+  'no-longer-unused': 'danger', // An account that a finding called unused has been used since.
   'watcher-account-needed': 'info', // The watcher runs under an account that has its role.
   'history-write-denied': 'warning', // The change is only in the log, because the operator lacks that role.
   'history-write-failed': 'warning', // The outcome is only in the log, because writing it failed.

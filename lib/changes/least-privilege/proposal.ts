@@ -1,8 +1,9 @@
+import { runsAs } from '@/lib/identity/accounts/definers';
 import { labels } from '@/lib/identity/accounts/guards';
 import { describeEvent, type FirewallEvent } from '@/lib/firewall/profiles/event';
 import { profileKey, type Profile } from '@/lib/firewall/profiles/profile';
 import { applicableProfiles } from '@/lib/firewall/profiles/verdict';
-import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountFromKey, accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import { compareGrants, GLOBAL, grantKey, scopeKey, scopeLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { DATABASE_PRIVILEGES, GRANT_OPTION, sortPrivileges } from '@/lib/base/mysql/privileges/levels';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
@@ -72,7 +73,11 @@ function unknownsOf(
   account: AccountName,
   allowlist: string[],
 ): string[] {
-  const defines = objects.defined.filter(({ definer }) => definer === accountKey(account));
+  const namesakes = catalog.named(account.user).filter((principal) => catalog.find(principal));
+  const defines = objects.defined.filter(({ definer }) => {
+    const name = accountFromKey(definer);
+    return name.user === account.user && runsAs(name, namesakes).some((runner) => sameAccount(runner, account));
+  });
   return [
     ...(allowlist.length === 0 ? ['No active profile has a rule for it.'] : []),
     ...(objects.complete ? [] : ['You cannot see every table and routine, which takes global SELECT.']),

@@ -2,8 +2,6 @@ import { asNetwork } from '@/lib/identity/accounts/addresses';
 import { specificity } from '@/lib/identity/grants/patterns';
 import { matchesPattern } from '@/lib/base/util/like';
 
-export { asNetwork };
-
 /** Writes 10.1.% as 10.1.0.0/16, so that it can be compared with a mask. */
 function patternAsNetwork(host: string): string {
   const octets = /^((?:\d+\.){1,3})%$/.exec(host)?.[1]?.split('.').filter(Boolean);

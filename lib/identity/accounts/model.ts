@@ -71,6 +71,7 @@ export const authentication = z
 /** The time is in seconds since 1970. MySQL's events cannot be scheduled past January 2038. */
 export const endTime = z
   .int('Enter a time.')
+  .min(0, 'Enter a time in the future.')
   .max(2 ** 31 - 86_400, 'MySQL cannot schedule anything after January 2038.');
 
 export const newAccount = z.object({

@@ -3,7 +3,7 @@ import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readLastSeen } from '@/lib/reports/usage/inspect-last-seen';
 import { readUses } from '@/lib/identity/accounts/inspect-uses';
-import { DEFINERS_NEED, seesEveryDefiner } from '@/lib/reports/usage/inspect-uses';
+import { DEFINERS_NEED, seesEveryDefiner } from '@/lib/reports/usage/definer-rights';
 import type { Unknown } from '@/lib/reports/usage/inspect-watch';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { describeLimits, describeSighting, quietSince } from '@/lib/state/seen/coverage';

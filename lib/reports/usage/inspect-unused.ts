@@ -21,7 +21,7 @@ import { readLastSample, readSinceSample } from '@/lib/state/seen/inspect-since'
 import { SOURCE } from '@/lib/state/seen/store';
 import { users } from '@/db/schema/mysql';
 import { readUses } from '@/lib/identity/accounts/inspect-uses';
-import { DEFINERS_NEED, seesEveryDefiner } from './inspect-uses';
+import { DEFINERS_NEED, seesEveryDefiner } from './definer-rights';
 import { withWatch, type Unknown } from './inspect-watch';
 
 export interface UnusedAccount extends AccountName {

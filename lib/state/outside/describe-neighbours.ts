@@ -1,5 +1,6 @@
 import type { Catalog } from '@/lib/identity/access/catalog';
-import { asNetwork, mayShareClients } from '@/lib/identity/access/hosts';
+import { mayShareClients } from '@/lib/identity/access/hosts';
+import { asNetwork } from '@/lib/identity/accounts/addresses';
 import { LOOPBACK } from '@/lib/identity/access/match';
 import { chainEnds, memberChains } from '@/lib/identity/roles/graph';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';

@@ -12,7 +12,7 @@ export function withUseSince(plan: Plan, uses: UseSince[]): Plan {
   const notices = uses.flatMap(({ account, reasons = ['You may not read whether it has been used.'] }) =>
     noticeIf(
       reasons.length > 0,
-      'concurrent-change-overwritten',
+      'no-longer-unused',
       `${accountLabel(account)} can no longer be called unused. ${reasons.join(' ')}`,
     ),
   );

@@ -1,7 +1,5 @@
 import { holds, type Operator } from '@/lib/base/mysql/server/operator';
 
-export { readUses } from '@/lib/identity/accounts/inspect-uses';
-
 export const DEFINERS_NEED = 'Seeing every definer needs SELECT, TRIGGER and EVENT on *.*.';
 
 /** Clouds restrict their administrators in these, where applications keep nothing. */
