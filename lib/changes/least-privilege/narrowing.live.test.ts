@@ -390,3 +390,11 @@ test.each([
   await mysql.apply({ kind: 'firewall.rules', profile: group(user), statements: [statement], grantMissing: true });
   expect(await run(user, statement)).toBe('ok');
 });
+
+test('an account that MySQL runs a missing definer’s view as is not narrowed', async () => {
+  await application('heir', ['ALL ON shop.*'], ['SELECT id FROM items']);
+  await mysql.sql("CREATE DEFINER = heir@'10.1.1.1' VIEW shop.inherited AS SELECT id FROM shop.refunds");
+  onTestFinished(() => mysql.sql('DROP VIEW shop.inherited'));
+  const { problems } = await mysql.preview(narrowing('heir'));
+  expect(problems.map(({ message }) => message).join(' ')).toContain('It defines the view shop.inherited');
+});
