@@ -8,6 +8,7 @@ import { Callout } from '@/components/ui/callout';
 import { Pager } from '@/components/ui/pager';
 import { SqlCode } from '@/components/ui/sql-code';
 import type { Notice, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
+import { withAllCollapsed } from '@/lib/state/history/in-short';
 import { count } from '@/lib/base/util/words';
 
 const PAGE_SIZE = 50;
@@ -97,7 +98,7 @@ export function Notices({ notices, onKeep }: { notices: Notice[]; onKeep?(names:
     <Callout
       key={text}
       tone={level === 'info' ? 'neutral' : level}
-      items={items}
+      items={items && withAllCollapsed(items)}
       action={
         keep &&
         onKeep && (

@@ -3,10 +3,12 @@ import { messageTables } from '@/db/watch/messages';
 import { outsideChangesTable } from '@/db/watch/outside';
 import { listed } from '@/lib/base/util/words';
 import { changePath } from '@/lib/navigation/paths';
-import type { WatchStore } from '@/lib/state/watch/store';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import { readGravest } from '@/lib/state/history/inspect-gravest';
+import type { Watched } from '@/lib/state/watch/store';
 import type { AlertChanges, AlertState } from './alerts';
 import { CHANGE_LEAD, madeBetween } from './digest';
-import { isoTime } from './message';
+import { isoTime, MOST_LINES } from './message';
 import type { NewMessage } from './queue';
 
 interface RecordedChange {
@@ -35,7 +37,11 @@ function messageOf({ id, title, notBefore, seenAt, widens, probablyBy }: Recorde
 }
 
 /** Finds the outside changes in history that have had no message, whichever watcher recorded them. */
-export async function lookAtChanges(store: WatchStore, state: AlertState): Promise<AlertChanges> {
+export async function lookAtChanges(
+  { context, store }: Watched,
+  history: ChangeHistory,
+  state: AlertState,
+): Promise<AlertChanges> {
   const { db, schema, serverKey } = store;
   const { changes } = store.tables;
   const { alerts } = messageTables(schema);
@@ -55,9 +61,14 @@ export async function lookAtChanges(store: WatchStore, state: AlertState): Promi
     .select({ id: alerts.id })
     .from(alerts)
     .where(and(isOfTopic, lt(alerts.raisedAt, beforeLastLook(2))));
+  // A digest names only its first few changes, so the most dangerous go first.
+  const gravest = untold.length > MOST_LINES ? (await readGravest(context, history, Infinity)).entries : [];
+  const ranks = new Map(gravest.map((entry, rank) => [entry.id, rank]));
+  const rankOf = (change: RecordedChange): number => ranks.get(change.id) ?? ranks.size;
+  const ranked = untold.toSorted((left, right) => rankOf(left) - rankOf(right));
   return {
     topic: 'change',
-    raised: untold.map((change) => ({ id: change.id, message: messageOf(change) })),
+    raised: ranked.map((change) => ({ id: change.id, message: messageOf(change) })),
     cleared: old.map((alert) => alert.id),
     state: { changesCheckedAt: state.now, outsideChanges: state.outsideChanges + untold.length },
   };

@@ -43,7 +43,7 @@ export interface Sender {
 }
 
 const MOST_SINGLY = 10;
-const MOST_LINES = 10;
+export const MOST_LINES = 10;
 /** Many receivers take no more than 100 KB. */
 const MOST_BYTES = 80_000;
 

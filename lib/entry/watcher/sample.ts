@@ -126,7 +126,7 @@ async function sampleParts(
       await forgetOldMessages(store);
       if (webhook) await noteWebhook(store);
     });
-    await alert('queue messages for outside changes', (state) => lookAtChanges(store, state));
+    await alert('queue messages for outside changes', (state) => lookAtChanges(watched, history, state));
     const knowsIncidents = await alert('look for blocked statements', (state) => lookAtIncidents(watched, state));
     const knowsFindings = await alert('check the findings', (state) => lookAtFindings(watched, history, state));
     sample.totals = await attempt('count the messages', () => readTotals(watched));

@@ -132,12 +132,12 @@ test('a change whose watcher died before it queued the message is told by the ne
   expect(about('orphan', await told())).toHaveLength(1);
 });
 
-test('a hundred changes at once are one message that holds them all', async () => {
+test('a hundred changes at once are one message that holds them all, and names the most dangerous', async () => {
   const users = Array.from({ length: 100 }, (_, index) => `crowd${index}`);
-  await mysql.sql(`CREATE USER ${users} ACCOUNT LOCK`);
+  await mysql.sql(`CREATE USER ${users} ACCOUNT LOCK; GRANT FILE ON *.* TO crowd57`);
   const [message, ...others] = await told();
   expect(others).toEqual([]);
-  expect(message.text).toMatch(/100 changes were made outside Portcullis[^]*And 90 more/);
+  expect(message.text).toMatch(/100 changes were made outside Portcullis.*\n• crowd57@[^]*And 90 more/);
   expect(message.items.map(({ summary }) => /crowd\d+/.exec(summary)[0]).sort()).toEqual(users.sort());
 });
 

@@ -119,8 +119,8 @@ function heldBy({ grants, roles }: ObservedAccount): string[] {
 function mandatoryNotice(role: ObservedAccount): Notice {
   const label = accountLabel(role);
   const text = role.isMandatory
-    ? `Every account has the role ${label} now, through mandatory_roles.`
-    : `Accounts no longer have the role ${label} through mandatory_roles.`;
+    ? `Every account got the role ${label}, through mandatory_roles.`
+    : `Accounts lost the role ${label} that mandatory_roles gave them.`;
   const code = role.isMandatory ? 'access-gained' : 'access-lost';
   return makeNotice(code, `${text} ${MANDATORY_ADVICE}`, { items: heldBy(role) });
 }
