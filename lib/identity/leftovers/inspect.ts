@@ -73,7 +73,9 @@ function selectFrom(
   const hostColumn = identifier(table, host);
   const hasAccount = sql`EXISTS (SELECT 1 FROM mysql.user WHERE user.Host = ${hostColumn} AND user.User = ${userColumn})`;
   const among = names && sql`${userColumn} IN (${join(names.map((name) => literal(name.user)))})`;
-  return sql`SELECT ${literal(kind)} AS kind, ${userColumn} AS user, LOWER(${hostColumn}) AS host, ${text} AS text,
+  // The tables' collations differ, and a UNION takes only one.
+  return sql`SELECT ${literal(kind)} AS kind, CONVERT(${userColumn} USING utf8mb4) AS user,
+    CONVERT(LOWER(${hostColumn}) USING utf8mb4) AS host, CONVERT(${text} USING utf8mb4) AS text,
     ${where ? hasAccount : sql`FALSE`} AS hasAccount
     FROM ${identifier('mysql', table)} WHERE ${join([among, where ?? sql`NOT ${hasAccount}`], ' AND ')}`;
 }
@@ -83,9 +85,10 @@ export async function readLeftovers(db: Database, names?: readonly AccountName[]
   if (storable?.length === 0) return [];
   const few = storable && storable.length <= MOST_NAMES_IN_SQL ? storable : undefined;
   type Row = AccountName & { kind: LeftoverQuery['kind']; text: string; hasAccount: number };
-  const found = await Promise.all(QUERIES.map((source) => selectRows<Row>(db, selectFrom(source, few))));
+  const selects = QUERIES.map((source) => selectFrom(source, few));
+  const found = await selectRows<Row>(db, join(selects, ' UNION ALL '));
   const wanted = names && new Set(names.map(accountKey));
-  const rows = found.flat().filter((row) => (wanted ? wanted.has(accountKey(row)) : !isSystem(row)));
+  const rows = found.filter((row) => (wanted ? wanted.has(accountKey(row)) : !isSystem(row)));
   const orphans = rows.filter(({ kind }) => kind === 'grant');
   const grants = orphans.length > 0 ? await readGrants(db, orphans) : undefined;
   return [...groupBy(rows, accountKey)]
