@@ -26,6 +26,7 @@ const NOTICE_CODES = `
   imported-database-patterns inbox-unreadable invalid-name-exists later-privileges-kept leftover-rows-removed
   locked-without-password matching-loosened matching-tightened narrowing-limits needs-reload new-name-in-profile
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
+  outside-end-time outside-second-password
   old-name-kept-for-connections own-account-changed own-credential-kept own-password-changed own-roles-skipped
   partial-revokes-inherited password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded
   profile-mode-not-restored profile-off-during-reload profiles-not-in-file protection-defeated protection-lost
@@ -40,10 +41,11 @@ const NOTICE_CODES = `
   replica-may-lack-table rules-confirmed rules-unconfirmed init-connect-kept
   rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
-  sweeper-set-up
+  sweeper-set-up system-account-reverted password-not-revertible
+  marked-as-expected several-reverted
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
-  untouched-writes untouched-writes-unknown variable-not-persisted`;
+  untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed no-longer-unused`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
@@ -51,7 +53,7 @@ const FINDING_CODES = `
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
   no-password-validation not-ending open-and-powerful outlived-end recording rule-never-matches
   second-password shadowed
-  sweeper-needs-repair tls-optional unloaded-edits unused-role`;
+  sweeper-needs-repair tls-optional unloaded-edits unused-account unused-role watcher-failing watcher-stopped`;
 
 const words = (text) => text.trim().split(/\s+/);
 

@@ -96,6 +96,8 @@ export const NOTICE_LEVELS = {
   'end-time-not-copied': 'warning', // A clone gets neither temporary access nor the end time of its source.
   'end-time-not-restored': 'warning', // Undo does not bring temporary access back.
   'end-time-unreliable': 'warning', // The server is older than 8.0.33, where the sweeper can fail.
+  'outside-end-time': 'warning', // An end time was set, moved or removed with another tool.
+  'outside-second-password': 'warning', // A secondary password was kept or discarded with another tool.
   'end-time-removed': 'warning', // Temporary access is given for good.
   'end-stops-at-failover': 'info', // The sweeper runs on this server alone, and not on one that replaces it.
   'end-time-remains': 'warning', // An earlier end time will revoke what is granted now.
@@ -206,9 +208,15 @@ export const NOTICE_LEVELS = {
 
   // History and undo
   'history-writer-role-needed': 'info', // Other operators need a role to add to history.
+  'no-longer-unused': 'danger', // An account that a finding called unused has been used since.
+  'watcher-account-needed': 'info', // The watcher runs under an account that has its role.
   'history-write-denied': 'warning', // The change is only in the log, because the operator lacks that role.
   'history-write-failed': 'warning', // The outcome is only in the log, because writing it failed.
+  'marked-as-expected': 'info',
+  'several-reverted': 'info',
   'undo-conflicts': 'danger', // The subjects have changed again since the change.
+  'password-not-revertible': 'warning', // An outside change replaced a password, whose hash was never kept.
+  'system-account-reverted': 'danger', // A revert changes an account that MySQL or a cloud keeps for itself.
   'undo-on-other-server': 'warning', // The change ran on a server with another server_uuid.
   'undo-outcome-unknown': 'danger', // The change's end was not recorded, so later changes are undone too.
   'recorded-without-code': 'info', // An earlier release stored the notice in history. It keeps its own level.

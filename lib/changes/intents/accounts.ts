@@ -20,6 +20,8 @@ import {
   withLostDefinerNotice,
 } from '@/lib/identity/temporary/plan';
 import { withEndTimesOfRolesRemoved } from '@/lib/identity/temporary/plan-permanent';
+import { readUseSince } from '@/lib/state/seen/inspect-since';
+import { withUseSince } from '@/lib/state/seen/plan-lock';
 import { withProfilesDropped, withProfilesRenamed } from './account-profiles';
 import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
@@ -36,7 +38,7 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   return withGrantsKeptInEffect(context, source ? await withClonedAccount(context, plan, source, defaultRoles) : plan);
 }
 
-export async function planDropping(context: Context, accounts: AccountName[]): Promise<Plan> {
+export async function planDropping(context: Context, accounts: AccountName[], keepsProfiles = false): Promise<Plan> {
   const { db } = context;
   const dependents = await inspectDependents(db, accounts);
   const plan = planDropAccounts(accounts, context, await inspectAccounts(db, accounts), dependents);
@@ -55,8 +57,8 @@ export async function planDropping(context: Context, accounts: AccountName[]): P
     accounts,
   );
   const warned = withLostDefinerNotice(settled, await readOldEvents(db), accounts);
-  const whole = await withProfilesDropped(context, withEndedMemberships(warned, graph, accounts), accounts);
-  return withMembers(whole, graph);
+  const ended = withEndedMemberships(warned, graph, accounts);
+  return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }
 
 export const accountChanges = {
@@ -78,7 +80,14 @@ export const accountChanges = {
   ),
   'account.state': defineChange(model.setAccountState, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
-    return planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
+    const plan = planAccountState({ ...intent, accounts }, context, await inspectAccounts(context.db, accounts));
+    const { unusedSince } = intent;
+    if (unusedSince === undefined || plan.steps.length === 0 || plan.problems.length > 0) return plan;
+    const uses = accounts.map(async (account) => ({
+      account,
+      reasons: await unlessDenied(readUseSince(context, context.history, account, unusedSince)),
+    }));
+    return withUseSince(plan, await Promise.all(uses));
   }),
   'account.drop': defineChange(model.dropAccounts, async (context, intent) =>
     planDropping(context, intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts),
@@ -88,7 +97,7 @@ export const accountChanges = {
     const graph = await unlessDenied(readRoleGraph(db));
     const plan = planRenameAccount(intent, context, {
       known: await inspectAccounts(db, [intent.account, intent.to]),
-      dependents: await inspectDependents(db, [intent.account]),
+      dependents: await inspectDependents(db, [intent.account], intent.to),
       hasMembers: !!graph?.membersOf(intent.account).length,
     });
     const warned = withLostDefinerNotice(plan, await readOldEvents(db), [intent.account]);

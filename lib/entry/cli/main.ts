@@ -17,6 +17,8 @@ const program = new Command('portcullis')
             /unknown option '(--password=|-[^-])[^]*/,
             'unknown option. -p and --password take no value; they ask.',
           )
+          // A URL can be a secret, such as a webhook's.
+          .replace(/(\w+:\/\/)[^\s']+/g, '$1…')
           .replace(/^error: /, '')
           .trim()
           .replaceAll('\n', ' ')}\n`,
@@ -94,6 +96,13 @@ connecting(program, 'match')
   .addHelpText('after', '\nExample:\n  portcullis match app 10.0.3.7')
   .action(async (user, address, options) => (await import('./match')).match(user, address, options));
 
+connecting(program, 'accounts')
+  .description('list the accounts, and when a watcher last saw each')
+  .option('--unused-for <time>', 'only those that nothing has used for this much watched time, such as 90d or 8h')
+  .option('--json', 'print it as JSON')
+  .addHelpText('after', '\nExample:\n  portcullis accounts --unused-for 90d')
+  .action(async (options) => (await import('./accounts')).accounts(options));
+
 connecting(program, 'findings')
   .description('list what deserves a look on the server')
   .option('--json', 'print it as JSON')
@@ -105,6 +114,14 @@ connecting(program, 'findings')
     ]),
   )
   .action(async (options) => (await import('./findings')).findings(options));
+
+connecting(program, 'history')
+  .description('list the recorded changes, newest first')
+  .option('--outside', 'only those that were made with other tools')
+  .option('--since <time>', 'such as 30m, 8h or 7d, or a day in UTC such as 2026-01-31')
+  .option('--json', 'print it as JSON')
+  .addHelpText('after', '\nExample:\n  portcullis history --outside --since 7d')
+  .action(async (options) => (await import('./history')).historyCommand(options));
 
 confirming(connecting(program, 'grant-role'))
   .description('grant a role, active at sign-in, for good or for a time')
@@ -118,7 +135,33 @@ confirming(connecting(program, 'grant-role'))
 confirming(connecting(program.command('temporary').description('look after temporary access'), 'install'))
   .description('set up, upgrade or repair what ends temporary access, as after a restore or a failover')
   .option('--dry-run', 'print the SQL, and run nothing')
-  .action(async (options) => (await import('./temporary')).installTemporary(options));
+  .action(async (options) => (await import('./install')).install('temporary.install', options));
+
+const watch = connecting(program, 'watch')
+  .description('record changes made elsewhere, and who signs in; tell a webhook what needs a look')
+  .option('--once', 'take one sample, try once to deliver what waits, and exit')
+  .option('--every <time>', 'time between samples (default: 60s); with --once, how often cron runs it')
+  .option('--webhook <url>', 'send messages here; PORTCULLIS_WEBHOOK_URL keeps the URL out of the process list')
+  .option('--metrics <host:port>', 'serve /metrics for Prometheus, and /healthz here', parseListen)
+  .option('--ignore <pattern>', "record no changes to these accounts, such as 'v-*'; can be repeated", collect)
+  .option('--report-to <url>', 'on a replica: its source, where its sign-ins are written')
+  .option('--json', 'with --once, print the summary as JSON')
+  .addHelpText('after', 'That account needs the role portcullis_watcher.\n\nExample:\n  portcullis watch --every 60s')
+  .action(async (options) => (await import('./watch')).watch(options));
+
+confirming(connecting(watch, 'install'))
+  .description('create or upgrade history, the watcher’s tables and its role; safe to run again')
+  .option('--dry-run', 'print the SQL, and run nothing')
+  .action(async (_, command: Command) => {
+    // Commander gives every flag of `watch` to that command, even after `install`.
+    const stray = watch.options.find(
+      (option) =>
+        watch.getOptionValueSource(option.attributeName()) === 'cli' &&
+        !command.options.some(({ long }) => long === option.long),
+    );
+    if (stray) command.error(`${stray.long} goes with "portcullis watch", and not with "watch install".`);
+    return (await import('./install')).install('watch.install', command.optsWithGlobals());
+  });
 
 connecting(program, 'export')
   .description('write accounts, roles and firewall profiles to standard output')

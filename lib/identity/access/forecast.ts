@@ -165,8 +165,12 @@ export class Forecast {
   /** Returns a catalog of only what decides this account's access, which is quick to make after every step. */
   catalogAround(account: AccountName): Catalog {
     const changed = [account.user, ''].flatMap((user) => this.changedByUser.get(user) ?? []);
-    const namesakes = [...this.start.rivalsOf(account), ...changed];
-    const entries = this.withRoles([account, ...namesakes, ...this.start.data.server.mandatoryRoles]);
+    return this.catalogOf([account, ...this.start.rivalsOf(account), ...changed]);
+  }
+
+  /** Returns a catalog of only these names and their roles. */
+  catalogOf(names: readonly AccountName[]): Catalog {
+    const entries = this.withRoles([...names, ...this.start.data.server.mandatoryRoles]);
     return this.start.with(dataOf(entries, this.isGone));
   }
 

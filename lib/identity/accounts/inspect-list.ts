@@ -24,6 +24,13 @@ export interface AccountPage {
   pageSize: number;
 }
 
+/** A watcher knows this of the accounts. */
+interface Use {
+  unused?: readonly AccountName[];
+  /** With this, the list is sorted by when each was last seen. */
+  seenAt?: (name: AccountName) => number | null;
+}
+
 const SHOWN: Record<AccountQuery['show'], SQL> = {
   accounts: sql`NOT ${isSystem} AND NOT ${looksLikeRole}`,
   roles: sql`(${looksLikeRole} OR (${users.host}, ${users.user}) IN (SELECT FROM_HOST, FROM_USER FROM mysql.role_edges))`,
@@ -38,8 +45,17 @@ const STATES: Record<AccountQuery['state'], SQL | undefined> = {
   expired: isExpired,
   'no-password': and(hasNoHash, usesPassword),
   temporary: hasEndTime,
+  // mysql.user does not say which accounts are unused, so the caller gives them.
+  unused: undefined,
 };
-const SORTS = { user: users.user, host: users.host, plugin: users.plugin, changed: users.passwordChangedAt };
+const SORTS = {
+  user: users.user,
+  host: users.host,
+  plugin: users.plugin,
+  changed: users.passwordChangedAt,
+  // mysql.user does not say when an account was seen, so the caller does, and names only break ties.
+  seen: users.user,
+};
 
 function matching({ q, state, plugin }: AccountQuery): SQL | undefined {
   const comment = sql`JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.metadata.comment'))`;
@@ -60,27 +76,49 @@ async function inDetail(db: Database, names: AccountName[]): Promise<Account[]> 
   return names.flatMap((name) => accounts.get(accountKey(name)) ?? []);
 }
 
-/** Most searches have few matches, and then need one scan of mysql.user where paging takes two. */
-async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
-  const matches = await db.orm
+function selectMatches(db: Database, query: AccountQuery) {
+  return db.orm
     .select({ user: users.user, host: users.host, shown: sql<number>`${SHOWN[query.show]}` })
     .from(users)
     .where(matching(query))
-    .orderBy(...ordering(query))
-    .limit(PAGE_SIZE + 1);
-  if (matches.length > PAGE_SIZE) return undefined;
-  const rows = await inDetail(
-    db,
-    matches.filter(({ shown }) => shown),
-  );
+    .orderBy(...ordering(query));
+}
+
+async function pageOf(
+  db: Database,
+  matches: (AccountName & { shown: number })[],
+  wanted: number,
+): Promise<AccountPage> {
+  const names = matches.filter(({ shown }) => shown);
+  const page = pageWithin(wanted, names.length, PAGE_SIZE);
+  const rows = await inDetail(db, names.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE));
   return {
     rows,
     detailed: true,
-    total: rows.length,
-    hidden: matches.length - rows.length,
-    page: 1,
+    total: names.length,
+    hidden: matches.length - names.length,
+    page,
     pageSize: PAGE_SIZE,
   };
+}
+
+/** Most searches have few matches, and then need one scan of mysql.user where paging takes two. */
+async function listFewMatches(db: Database, query: AccountQuery): Promise<AccountPage | undefined> {
+  const matches = await selectMatches(db, query).limit(PAGE_SIZE + 1);
+  return matches.length > PAGE_SIZE ? undefined : pageOf(db, matches, 1);
+}
+
+async function listByUse(db: Database, query: AccountQuery, { unused = [], seenAt }: Use): Promise<AccountPage> {
+  const keys = new Set(unused.map(accountKey));
+  const matches = (await selectMatches(db, query)).filter(
+    (name) => query.state !== 'unused' || keys.has(accountKey(name)),
+  );
+  if (seenAt) {
+    const times = new Map(matches.map((name) => [name, seenAt(name) ?? 0]));
+    const direction = query.order === 'asc' ? 1 : -1;
+    matches.sort((left, right) => direction * ((times.get(left) ?? 0) - (times.get(right) ?? 0)));
+  }
+  return pageOf(db, matches, query.page);
 }
 
 async function listInDetail(db: Database, query: AccountQuery): Promise<AccountPage> {
@@ -121,6 +159,7 @@ async function listNames(db: Database, query: AccountQuery): Promise<AccountPage
   return { rows, detailed: false, total, hidden: 0, page, pageSize: PAGE_SIZE };
 }
 
-export async function listAccounts(db: Database, query: AccountQuery): Promise<AccountPage> {
-  return (await unlessDenied(listInDetail(db, query))) ?? listNames(db, query);
+export async function listAccounts(db: Database, query: AccountQuery, use: Use = {}): Promise<AccountPage> {
+  const listing = query.state === 'unused' || use.seenAt ? listByUse(db, query, use) : listInDetail(db, query);
+  return (await unlessDenied(listing)) ?? listNames(db, query);
 }

@@ -71,6 +71,7 @@ export const authentication = z
 /** The time is in seconds since 1970. MySQL's events cannot be scheduled past January 2038. */
 export const endTime = z
   .int('Enter a time.')
+  .min(0, 'Enter a time in the future.')
   .max(2 ** 31 - 86_400, 'MySQL cannot schedule anything after January 2038.');
 
 export const newAccount = z.object({
@@ -112,15 +113,19 @@ export const dropAccounts = z.object({
   /** The change also applies to these user names on every other host. */
   everyHost: z.boolean().default(false),
 });
-export const setAccountState = dropAccounts.extend({ action: z.enum(['lock', 'unlock', 'expire']) });
+export const setAccountState = dropAccounts.extend({
+  action: z.enum(['lock', 'unlock', 'expire']),
+  /** The reason for the change is that the accounts have been unused since this time, in milliseconds. */
+  unusedSince: z.number().optional(),
+});
 export const renameAccount = z.object({ account: accountName, to: newName });
 
 export const accountQuery = z.object({
   q: z.string().max(300).catch(''),
   show: z.enum(['accounts', 'roles', 'system', 'all']).catch('accounts'),
-  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary']).catch(''),
+  state: z.enum(['', 'active', 'barred', 'locked', 'expired', 'no-password', 'temporary', 'unused']).catch(''),
   plugin: z.string().regex(/^\w*$/).catch(''),
-  sort: z.enum(['user', 'host', 'plugin', 'changed']).catch('user'),
+  sort: z.enum(['user', 'host', 'plugin', 'changed', 'seen']).catch('user'),
   order: z.enum(['asc', 'desc']).catch('asc'),
   page: z.coerce.number().int().min(1).max(1_000_000).catch(1),
 });

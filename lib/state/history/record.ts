@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Failure, toFailure } from '@/db/failure';
-import { WRITER_ROLE } from '@/db/history/migrations';
+import { PROGRESS_VERSION, WRITER_ROLE } from '@/db/history/migrations';
 import { accountKey, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
@@ -13,6 +13,7 @@ import type { HistoryEntry } from './entry';
 import { remember } from './recent';
 import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKeys } from './subject';
+import { traceMoment, tracePlan, type PlanTrace } from './trace';
 import { captureState, type KeptCredentials, type UndoRecord } from './undo-record';
 import { isUndoable } from './versions';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
@@ -44,6 +45,8 @@ export interface OpenEntry {
   reason: string;
   startedAt: string;
   record?: UndoRecord;
+  /** This is set if a watcher is to be told what the change does. */
+  trace?: PlanTrace;
   earlierCredentials?: KeptCredentials['before'];
   /** With `denied`, there is a history, but the operator may not add to it. */
   storage: 'history' | 'denied' | 'log';
@@ -58,7 +61,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
   const { id, reason, startedAt, record, plan, history, context } = entry;
   const { server, operator } = context;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
-  const showsFirewall = profiles.length > 0 || !!firewall;
+  const showsFirewall = plan.remark?.showsFirewall ?? (profiles.length > 0 || !!firewall);
   if (shared) {
     const names = namesOf(server).map((name) => ({ name, serverId: server.id }));
     await db.orm.insert(tables.serverNames).ignore().values(names);
@@ -75,25 +78,19 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
     operator: accountKey(operator.name),
     source: history.source,
     title: plan.title,
-    showsAccounts: accounts.length > 0 || !showsFirewall,
+    showsAccounts: plan.remark?.showsAccounts ?? (accounts.length > 0 || !showsFirewall),
     steps: JSON.stringify(plan.steps.map(showStep)),
     undoRecord: record && JSON.stringify(record),
   });
 }
 
 /** A replica's history is its source's, and cannot or must not be written here. Its connections can still be ended. */
-async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps }: Plan): Promise<boolean> {
-  if (history.store || !onlyEndsConnections(steps)) return false;
+async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps, remark }: Plan): Promise<boolean> {
+  if (history.store || remark || !onlyEndsConnections(steps)) return false;
   return context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
 }
 
-/** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
-export async function beginEntry(
-  context: Context,
-  history: ChangeHistory,
-  plan: Plan,
-  reason: string,
-): Promise<OpenEntry> {
+async function openEntry(context: Context, history: ChangeHistory, plan: Plan, reason: string): Promise<OpenEntry> {
   const { subjects } = plan;
   const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
   const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
@@ -102,7 +99,7 @@ export async function beginEntry(
     context,
     history,
     plan,
-    reason,
+    reason: plan.remark?.reason ?? reason,
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
     record: before && { subjects, before: before.state, temporary: before.temporary },
     earlierCredentials: before?.credentials,
@@ -112,24 +109,51 @@ export async function beginEntry(
   if (await isOnlyForTheLog(context, history, plan)) return entry;
   try {
     await withHistory(context, history, async (store) => {
+      entry.trace = await tracePlan(context, store, entry.id, plan);
       await writeStart(store, entry);
       entry.storage = 'history';
-      if (store.isCurrent && plan.steps.length > 1) entry.progress.due = 0;
+      if (store.version >= PROGRESS_VERSION && plan.steps.length > 1) entry.progress.due = 0;
     });
   } catch (error) {
     const { kind, message } = toFailure(error);
-    // A failure of PORTCULLIS_STORE_URL never counts as denied.
-    if (kind !== 'denied')
+    // A failure of PORTCULLIS_STORE_URL never counts as denied. A remark in the log alone would be of no use.
+    if (kind !== 'denied' || plan.remark)
       throw new Failure('server', `Nothing was run, because history could not be written. ${message}`);
     entry.storage = 'denied';
   }
   return entry;
 }
 
+/** Records a change before any step runs. It throws if the operator may write to history, but that fails. */
+export async function beginEntry(
+  context: Context,
+  history: ChangeHistory,
+  plan: Plan,
+  reason: string,
+): Promise<OpenEntry> {
+  const entry = await openEntry(context, history, plan, reason);
+  // This comes after the entry, so that no sample can hold a later state without knowing of this change.
+  await tryToTrace(entry, 'before');
+  return entry;
+}
+
+/** Records a change that had to run before history could be reached. Nothing is known of the state before it. */
+export async function recordAfterwards(context: Context, history: ChangeHistory, plan: Plan): Promise<void> {
+  const steps = plan.steps.map((step): StepOutcome => ({ ...showStep(step), state: 'done', warnings: [] }));
+  const outcome: Outcome = { title: plan.title, status: 'applied', steps, problems: [], notices: [], passwords: [] };
+  await finishEntry(await openEntry(context, history, plan, ''), outcome);
+}
+
 /** Returns whether the write succeeded. It never throws, because that would leave a running plan half done. */
 async function tryToWrite({ context, history }: OpenEntry, write: (store: HistoryStore) => PromiseLike<unknown>) {
   const written = await withHistory(context, history, async (store) => write(store)).catch(() => undefined);
   return written?.status === 'found';
+}
+
+async function tryToTrace(entry: OpenEntry, moment: 'before' | 'after'): Promise<void> {
+  const { id, context, trace, storage } = entry;
+  if (trace && storage === 'history')
+    await tryToWrite(entry, (store) => traceMoment(context, store, id, trace, moment));
 }
 
 /** Notes how far the plan has got, so that history can say so if this process is killed. */
@@ -190,6 +214,7 @@ export async function finishEntry(entry: OpenEntry, outcome: Outcome): Promise<O
       notices: JSON.stringify(notices),
       stateAfter: record?.after && JSON.stringify(record.after),
     });
+  await tryToTrace(entry, 'after');
   const isWritten = storage === 'history' && (await tryToWrite(entry, writeEnd));
   if (!isWritten) {
     log(entry, outcome);

@@ -22,7 +22,7 @@ export interface Versions<Item> {
 export const ACCOUNTS: SubjectKind<AccountState> = { keyOf: accountKey, label: accountLabel, lines: accountLines };
 export const PROFILES: SubjectKind<ProfileState> = { keyOf: profileKey, label: profileLabel, lines: profileLines };
 
-function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boolean {
+export function isSame<Item>(kind: SubjectKind<Item>, left?: Item, right?: Item): boolean {
   return kind.lines(left).sort().join('\n') === kind.lines(right).sort().join('\n');
 }
 
@@ -52,6 +52,15 @@ export function conflictsOf<Item>(kind: SubjectKind<Item>, { label, after, now }
     ...difference.after.map((line) => `${label}: now has ${line}`),
     ...difference.before.map((line) => `${label}: no longer has ${line}`),
   ];
+}
+
+/** Returns whether nothing is left of what the change did to a subject, whatever else has happened to it since. */
+export function isTakenBack<Item>(kind: SubjectKind<Item>, { label, before, after, now }: Versions<Item>): boolean {
+  if (!now) return !!after;
+  if (!before || !after) return false;
+  const change = compare(label, kind.lines(before), kind.lines(after));
+  const lines = new Set(kind.lines(now));
+  return change.before.every((line) => lines.has(line)) && !change.after.some((line) => lines.has(line));
 }
 
 export function isUndoable({ subjects, before, after }: UndoRecord): boolean {
