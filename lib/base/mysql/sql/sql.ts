@@ -36,7 +36,7 @@ export function sql(strings: TemplateStringsArray, ...parts: Sql[]): Sql {
 /** Joins the parts that are there; a false or empty part is left out. */
 export function join(
   parts: readonly (Sql | false | undefined)[],
-  separator: ', ' | ' ' | '\n  ' | ',\n  ' | ' AND ' | ' OR ' = ', ',
+  separator: ', ' | ' ' | '\n  ' | ',\n  ' | ' AND ' | ' OR ' | ' UNION ALL ' = ', ',
 ): Sql {
   const present = parts.filter((part): part is Sql => !!part && part.text !== '');
   return make(present.map((part) => part.text).join(separator), present.map((part) => part.display).join(separator));
