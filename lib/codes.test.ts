@@ -49,7 +49,7 @@ const NOTICE_CODES = `
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
-  rehearsal-account
+  rehearsal-account copied-grants grants-to-revoke
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
   no-password-validation not-ending open-and-powerful outlived-end recording rule-never-matches
   second-password shadowed

@@ -10,7 +10,17 @@ const LAYERS = {
   gateway: ['protocol', 'statements', 'policy', 'replay', '.'],
   state: ['reconcile', 'transfer', 'history', 'watch', 'outside', 'seen'],
   navigation: ['.'],
-  changes: ['applications', 'least-privilege', 'acceptance', 'intents'],
+  changes: [
+    'applications',
+    'least-privilege',
+    'acceptance',
+    'role-adoption',
+    'role-suggestions',
+    'rotation',
+    'plugin-switch',
+    'handover',
+    'intents',
+  ],
   reports: ['usage', 'findings', 'overview', 'diagnosis', 'audit'],
   entry: ['console', 'watcher', 'demo', 'cli'],
 };

@@ -6,6 +6,7 @@ import { profileInQuestion } from '@/lib/state/history/undo-record';
 import { readAccountStates } from '@/lib/state/reconcile/inspect';
 import { applyIfNeeded } from './arbitrary-accounts';
 import { ACCOUNT_CHANGES } from './model/account-changes';
+import { TIDY_CHANGES } from './model/tidy-changes';
 import { chooser } from './model/chooser';
 import { clearFirewall, FIREWALL_CHANGES } from './model/firewall-changes';
 import { anyName, buildWorld, quoted, ROLES, someWorld } from './model/world';
@@ -52,7 +53,7 @@ function outsideStatement({ choose, server, world }) {
 
 /** The first three would take the watcher's store and role away, and the others need a client's connection. */
 const LEFT_OUT = ['history.setup', 'history.expect', 'watch.install', 'connection.end', 'firewall.settle'];
-const GENERATORS = { ...ACCOUNT_CHANGES, ...FIREWALL_CHANGES };
+const GENERATORS = { ...ACCOUNT_CHANGES, ...FIREWALL_CHANGES, ...TIDY_CHANGES };
 const KINDS = Object.keys(GENERATORS).filter((kind) => !LEFT_OUT.includes(kind));
 const KINDS_PER_SEED = 5;
 /** This many seeds in a row try every kind. */

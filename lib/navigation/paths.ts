@@ -132,6 +132,14 @@ export function changePath(id: string): string {
 
 export const NEW_APPLICATION = withParameters(PAGES.newAccount, { for: 'application' });
 
+export const SUGGESTED_ROLES = withParameters(PAGES.roles, { tab: 'suggestions' });
+export const ROTATIONS = `${PAGES.accounts}/rotate`;
+export const OLD_PLUGINS = `${PAGES.accounts}/plugins`;
+
+export function rotationPath(user: string): string {
+  return withParameters(ROTATIONS, { user });
+}
+
 export function clonePath(name: AccountName): string {
   return withParameters(PAGES.newAccount, { clone: accountKey(name) });
 }

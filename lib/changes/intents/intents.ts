@@ -21,6 +21,11 @@ import { roleChanges } from './roles';
 import { temporaryChanges } from './temporary';
 import { transferChanges } from './transfer';
 import { watchChanges } from './watch';
+import { roleAdoptionChanges } from './role-adoption';
+import { rotationChanges } from './rotation';
+import { pluginSwitchChanges } from './plugin-switch';
+import { handoverChanges } from './handover';
+import { bulkFixChanges } from './bulk-fixes';
 import { onlyEndsConnections } from '@/lib/base/plan/effect';
 
 const CHANGES = {
@@ -37,6 +42,11 @@ const CHANGES = {
   ...applicationChanges,
   ...acceptanceChanges,
   ...watchChanges,
+  ...roleAdoptionChanges,
+  ...rotationChanges,
+  ...pluginSwitchChanges,
+  ...handoverChanges,
+  ...bulkFixChanges,
 };
 
 type Changes = typeof CHANGES;

@@ -3,6 +3,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { liveMysql } from '@/e2e/support/live';
 import { ACCOUNT_CHANGES } from '@/e2e/support/model/account-changes';
+import { TIDY_CHANGES } from '@/e2e/support/model/tidy-changes';
 import { chooser, seeds } from '@/e2e/support/model/chooser';
 import { claimsOf } from '@/e2e/support/model/claims';
 import * as check from '@/e2e/support/model/discrepancies';
@@ -13,7 +14,7 @@ import { canRun } from '@/lib/base/plan/plan';
 import { applyChange } from './apply';
 import { INTENT_KINDS } from './intents';
 
-const GENERATORS = { ...ACCOUNT_CHANGES, ...FIREWALL_CHANGES };
+const GENERATORS = { ...ACCOUNT_CHANGES, ...FIREWALL_CHANGES, ...TIDY_CHANGES };
 /** These kinds have the most cases to cover. Every other gets one. */
 const CASES = {
   import: 6,
@@ -64,7 +65,7 @@ async function tryChange(scene, kind, open) {
   const blockedBefore = await observeFirewall(mysql, scene.gateway, USERS, PASSWORDS.first);
   open.push(...(await holdOpen(scene, before)));
   const late = onceConnected ? await onceConnected(open) : {};
-  const intent = late && { kind, ...fields, ...late, endConnections: kind in ACCOUNT_CHANGES && choose.maybe(0.2) };
+  const intent = late && { kind, ...fields, ...late, endConnections: !(kind in FIREWALL_CHANGES) && choose.maybe(0.2) };
   const preview = intent && (await mysql.preview(intent));
   if (!preview || !canRun(preview)) return undefined;
 
