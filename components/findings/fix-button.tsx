@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { RenameDialog } from '@/components/accounts/rename-dialog';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { Badge } from '@/components/ui/badge';
+import { ButtonLink } from '@/components/ui/button';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from '@/lib/reports/findings/finding';
 const LOOKS = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 
@@ -18,13 +19,19 @@ export function nameOf(subject: Finding['subject']): string {
 
 export function FixButton({ subject, fix }: Pick<Finding, 'subject' | 'fix'>): ReactNode {
   if (!fix) return null;
-  const { label, intent, destructive } = fix;
+  const { label, intent, href, destructive } = fix;
   const title = `${label}: ${nameOf(subject)}`;
   if (intent)
     return (
       <ChangeButton small aria-label={title} change={{ title, submitLabel: label, intent, destructive }}>
         {label}
       </ChangeButton>
+    );
+  if (href)
+    return (
+      <ButtonLink small aria-label={title} href={href}>
+        {label}
+      </ButtonLink>
     );
   return (
     'user' in subject && (

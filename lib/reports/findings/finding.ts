@@ -70,10 +70,12 @@ export function makeFinding(
   return { code, kind: code, subject, reason, fix, facts };
 }
 
-/** A fix without an intent needs a host from the operator first. */
+/** A fix with neither an intent nor a link needs a host from the operator first. */
 export interface Fix {
   label: string;
   intent?: Intent;
+  /** This is the page of a job that deals with the finding. Without an intent, the fix is a link to it. */
+  href?: string;
   destructive?: boolean;
 }
 
