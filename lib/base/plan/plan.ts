@@ -32,6 +32,8 @@ export interface Step {
   summary: string;
   /** Every account statement has its effects. A plan with a step that has none never claims to change no access. */
   effects?: Effect[];
+  /** The statement sets these passwords, which we generated. The outcome has them if it ran, or may have. */
+  generated?: Outcome['passwords'];
   /** The text says why undo cannot take this step back in full. */
   irreversible?: string;
   /** The step's effect cannot be read back, as with a new password, so planning again gives the step again. */

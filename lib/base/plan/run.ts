@@ -132,6 +132,7 @@ export async function runPlan(
     const result = run.skips(step) ? ended(step, 'skipped') : await runWhenReady(step);
     run.record(step, result.state);
     outcome.steps.push(result);
+    if (result.state === 'done' || result.state === 'unknown') outcome.passwords.push(...(step.generated ?? []));
     if (alarm && result.state !== 'done') outcome.notices.push(alarm);
     await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
