@@ -6,7 +6,7 @@ import type { NewCredential } from '@/lib/base/plan/effect';
 import { makeNotice, noticeIf, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { labels } from './guards';
 
-const LONGEST_REPLICATION_PASSWORD = 32;
+export const LONGEST_REPLICATION_PASSWORD = 32;
 const LONGEST_RANDOM_PASSWORD = 255;
 
 function randomLength({ randomPasswordLength, passwordPolicy }: ServerFacts): number {
