@@ -56,6 +56,15 @@ export const NOTICE_LEVELS = {
   'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
   'own-password-changed': 'info', // The operator must sign in again.
 
+  // Leaving an old plugin
+  'kept-password-unchecked': 'danger', // A password to keep cannot be compared with the present one.
+  'second-password-lost': 'danger', // A secondary password cannot span a change of plugin.
+  'proxying-lost': 'danger', // The new plugin does not map an account to the one that it proxies.
+  'clients-without-tls': 'warning', // Connected clients will need TLS or the RSA key to sign in again.
+  'clients-unseen': 'info', // Some clients, or how they connect, cannot be seen.
+  'other-hosts-unchanged': 'info', // A user's accounts with other plugins are left as they are.
+  'password-history-cleared': 'info', // MySQL forgets an account's earlier passwords when its plugin changes.
+
   // Connections
   'connections-killed': 'info', // The connections that are open when the plan runs are ended.
   'ambiguous-connections-left-open': 'warning', // Connections that may be another account's are spared.
