@@ -21,7 +21,7 @@ const PAGES = [
   ...['overview', 'settings', 'privileges', 'roles', 'access', 'firewall', 'history'].map(
     (tab) => `${ACCOUNT}?tab=${tab}`,
   ),
-  ...['list', 'matrix', 'graph'].map((tab) => `/roles?tab=${tab}`),
+  ...['list', 'matrix', 'graph', 'suggestions'].map((tab) => `/roles?tab=${tab}`),
   ...['overview', 'inbox', 'try'].map((tab) => `/firewall?tab=${tab}`),
   ...['rules', 'members', 'check'].map((tab) => `/firewall/profile?group=checkout&tab=${tab}`),
   '/roles/shop_read@%25?tab=members',

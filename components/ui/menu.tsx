@@ -11,7 +11,7 @@ export function Menu({ label, children }: { label: string; children: ReactNode }
   const place = (menu: HTMLElement): void => {
     const { bottom = 0, right = 0 } = opener.current?.getBoundingClientRect() ?? {};
     menu.style.top = `${bottom + scrollY + 4}px`;
-    menu.style.left = `${Math.max(8, right + scrollX - 192)}px`;
+    menu.style.left = `${Math.max(8, right + scrollX - 240)}px`;
   };
   return (
     <>
@@ -23,7 +23,7 @@ export function Menu({ label, children }: { label: string; children: ReactNode }
         popover="auto"
         role="group"
         aria-label={label}
-        className="panel absolute m-0 w-48 overflow-visible border-edge p-1 text-ink shadow-xl [&>a,&>button]:w-full [&>a,&>button]:justify-start [&>a,&>button]:border-0"
+        className="panel absolute m-0 w-60 overflow-visible border-edge p-1 text-ink shadow-xl [&>a,&>button]:w-full [&>a,&>button]:justify-start [&>a,&>button]:border-0"
         onBeforeToggle={({ currentTarget }) => place(currentTarget)}
         onClick={({ currentTarget, target }) => {
           const isChoice = currentTarget.contains(target as Node) && !(target as Element).closest('[aria-disabled]');

@@ -136,6 +136,10 @@ export const SUGGESTED_ROLES = withParameters(PAGES.roles, { tab: 'suggestions' 
 export const ROTATIONS = `${PAGES.accounts}/rotate`;
 export const OLD_PLUGINS = `${PAGES.accounts}/plugins`;
 
+export function roleFromAccountPath(name: AccountName): string {
+  return withParameters(SUGGESTED_ROLES, { from: accountKey(name) });
+}
+
 export function rotationPath(user: string): string {
   return withParameters(ROTATIONS, { user });
 }
