@@ -1,0 +1,38 @@
+import type { Cover } from './cover';
+import type { Line } from './matrix';
+
+/** With many rows, each is paired only with its nearest in sorted order, so that there are about this many pairs. */
+const PAIRS = 4000;
+
+function compareSets(left: Line[], right: Line[]): number {
+  const at = left.findIndex((line, index) => line !== right[index]);
+  return at < 0 ? left.length - right.length : (left[at]?.id ?? 0) - (right[at]?.id ?? -1);
+}
+
+function* sharedParts(sets: Line[][]): Generator<Line[]> {
+  const sorted = sets.filter((set) => set.length > 0).sort(compareSets);
+  const reach = Math.min(sorted.length - 1, Math.ceil(PAIRS / sorted.length));
+  for (let distance = 1; distance <= reach; distance++) {
+    for (const [index, set] of sorted.entries()) {
+      const other = new Set(sorted[index + distance]);
+      yield set.filter((line) => other.has(line));
+    }
+  }
+}
+
+/** Yields sets of columns that may be worth a block, the likeliest first. Some come more than once. */
+export function* candidates(lines: readonly Line[], cover: Cover): Generator<Line[]> {
+  const rows = lines.map((line) => {
+    const used = cover.usedBy(line);
+    const covered = new Set(used.flat());
+    const all = [...line.crossing];
+    return { all, used, rest: all.filter((column) => !covered.has(column)) };
+  });
+  for (const { all, rest } of rows) yield* [rest, all];
+  yield* sharedParts(rows.map(({ rest }) => rest));
+  for (const { used, rest } of rows) {
+    for (const [index, columns] of used.entries())
+      for (const other of [rest, ...used.slice(index + 1)]) yield [...new Set([...columns, ...other])];
+  }
+  yield* sharedParts(rows.map(({ all }) => all));
+}
