@@ -35,6 +35,7 @@ const NOTICE_CODES = `
   recorded-without-code recording-loads-stored-rules reload-activates-stored-rules reload-drops-unsaved-rules
   removed-rule-may-return rename-reloads-grant-tables replica-connections-unseen replication-account-changed
   replication-account-may-be-used revoke-is-permanent risky-rules-added risky-rules-allowed role-already-permanent
+  roles-not-followed revoke-waits revoke-reaches-replicas
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared

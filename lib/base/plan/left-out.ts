@@ -14,6 +14,7 @@ const LASTING_CODES: NoticeCode[] = [
   'connections-left-behind',
   'ambiguous-connections-left-open',
   'privilege-missing',
+  'revoke-waits',
   'rules-confirmed',
   'rules-not-prepared',
 ];

@@ -88,6 +88,9 @@ export const NOTICE_LEVELS = {
 
   // Roles
   'role-exists': 'warning', // A role to create exists, and is left as it is.
+  'roles-not-followed': 'warning', // Applications that read SHOW GRANTS or run SET ROLE do not follow grants into a role.
+  'revoke-waits': 'info', // Direct grants stay until the connections that lack their role have gone.
+  'revoke-reaches-replicas': 'danger', // Connections to replicas that lack a role lose the grants that it replaces.
   'role-not-active': 'info', // A role gives nothing until SET ROLE.
   'role-can-sign-in': 'warning', // An account that can sign in is used as a role.
   'role-memberships-ended': 'warning', // The members of a dropped role lose it.

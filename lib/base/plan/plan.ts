@@ -51,6 +51,14 @@ export interface Step {
   isRehearsal?: boolean;
   /** This runs in place of `sql`, which then only shows what it does. It must change nothing, and never throws. */
   perform?(means: StepMeans): Promise<StepResult>;
+  /** The step depends on which connections are open when its turn comes, so it looks again then. It breaks none. */
+  settle?(): Promise<Settled>;
+}
+
+export interface Settled {
+  /** This does no more than the statement that was shown. Without it, the step is skipped, which is no failure. */
+  sql?: Sql;
+  notices?: Notice[];
 }
 
 export interface StepMeans {
@@ -85,6 +93,8 @@ export interface Subjects {
   renamed?: { from: AccountName; to: AccountName; connections?: string[] };
   /** The plan replaces the passwords of these accounts, and undo should bring the earlier ones back. */
   passwords?: AccountName[];
+  /** These roles replace direct grants, some of which a later change may revoke. */
+  adopted?: AccountName[];
   /** These are the ids of the changes that the plan takes back. */
   undoes?: string | string[];
   /** These are the ids of the outside changes that the plan marks as expected. */

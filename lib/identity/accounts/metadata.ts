@@ -11,7 +11,11 @@ export const END_MARKER = 'portcullis_ends_';
 /** An attribute whose key has this prefix ties an accepted finding to the account, so that the two end together. */
 export const ACCEPTED_MARKER = 'portcullis_accepted_';
 
-const isMarker = (key: string): boolean => key.startsWith(END_MARKER) || key.startsWith(ACCEPTED_MARKER);
+/** An attribute whose key has this prefix says since when a role has been active in place of direct grants. */
+export const ADOPTION_MARKER = 'portcullis_adopts_';
+
+const isMarker = (key: string): boolean =>
+  [END_MARKER, ACCEPTED_MARKER, ADOPTION_MARKER].some((prefix) => key.startsWith(prefix));
 
 type JsonObject = Record<string, unknown>;
 type Metadata = Pick<Settings, 'comment' | 'attributes'>;
@@ -92,6 +96,8 @@ export function attributesProblem(attributes: string): string | undefined {
     return `This is not valid JSON: ${(error as Error).message}.`;
   }
   if (!isObject(value)) return 'Attributes are a JSON object, such as {"team": "payments"}.';
+  if (Object.keys(value).some((key) => key.startsWith(ADOPTION_MARKER)))
+    return `Keys that start with ${ADOPTION_MARKER} are kept for direct grants that a role has replaced.`;
   if (Object.keys(value).some(isMarker))
     return `Keys that start with ${END_MARKER} or ${ACCEPTED_MARKER} are kept for temporary access and accepted findings.`;
   if (typeof value.comment === 'string') return 'Put the comment in the Comment field.';
