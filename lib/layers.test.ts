@@ -19,6 +19,7 @@ const LAYERS = {
     'rotation',
     'plugin-switch',
     'handover',
+    'bulk-fixes',
     'intents',
   ],
   reports: ['usage', 'findings', 'overview', 'diagnosis', 'audit'],
