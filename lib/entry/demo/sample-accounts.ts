@@ -62,7 +62,9 @@ CREATE USER backup@localhost ${RANDOM} COMMENT 'Nightly dump';
 GRANT SELECT, SHOW VIEW, TRIGGER, EVENT, LOCK TABLES, RELOAD, BACKUP_ADMIN ON *.* TO backup@localhost;
 CREATE USER kiosk@'192.168.50.%' COMMENT 'Showroom price display';
 GRANT SELECT ON shop.products TO kiosk@'192.168.50.%';
+`;
 
+export const PASSWORD_AGES = `
 UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL CRC32(User) % COALESCE(NULLIF(password_lifetime, 0), 700) DAY
   WHERE User NOT IN ('root', 'dba') AND User NOT LIKE 'mysql.%';
 `;
