@@ -63,6 +63,8 @@ export function signInAfter(signIn: SignIn, effect: Effect): SignIn {
   const plugin = effect.credential.plugin || signIn.plugin;
   const renewed = { ...signIn, passwordAgeDays: 0, settings: { ...signIn.settings, passwordExpired: false } };
   const staysEmpty = password === 'none' && signIn.password === 'none' && plugin === signIn.plugin;
+  if (effect.earlier === 'same' && plugin !== signIn.plugin)
+    return { ...renewed, plugin, earlier: { ...signIn.earlier, secondary: false } };
   if (effect.earlier === 'same' || staysEmpty) return renewed;
   // A retained password takes the secondary one's place. Another plugin, or an empty password, discards that too.
   const isRetained = effect.earlier === 'retained';

@@ -103,7 +103,7 @@ export function signInChange(
   if (before.barred) return result('restored', [...details, holdings(change, later)]);
   if (details.length === 0 || !was || !is) return undefined;
   const losesPassword = !is.earlier.primary || (was.earlier.secondary && !is.earlier.secondary);
-  return result('changed', details, isRenamed || losesPassword || tightensTls(was, is));
+  return result('changed', details, isRenamed || losesPassword || was.plugin !== is.plugin || tightensTls(was, is));
 }
 
 export function signInNotices(changes: SignInChange[], when: 'planned' | 'made' = 'planned'): Notice[] {
