@@ -7,6 +7,8 @@ export interface Database {
   orm: MySqlRemoteDatabase;
   /** Sends one finished statement. Throws only Failure. */
   query(text: string): Promise<Answer>;
+  /** Sends a statement as these bytes. It is only for a connection that nothing else uses. */
+  queryBytes(statement: Buffer): Promise<Answer>;
   close(): void;
 }
 
@@ -17,7 +19,7 @@ function databaseOver(connection: () => Promise<WatchedConnection>, close: () =>
     const result = await send(sql, values, method === 'all');
     return { rows: method === 'all' ? (result[0] as unknown[]) : result };
   });
-  return { orm, query: (text) => send(text), close };
+  return { orm, query: (text) => send(text), queryBytes: async (bytes) => (await connection()).queryBytes(bytes), close };
 }
 
 /** One connection, never replaced, for work that relies on session state such as warnings. */

@@ -5,6 +5,7 @@ import { CONNECTION_LOST, Failure, toFailure } from './failure';
 /** This is just over the lock wait, so that a statement that only waits for a lock causes no check. */
 const CHECK_AFTER_MS = 11_000;
 const LONGEST_GOODBYE_MS = 5000;
+const BINARY_CHARSET = 63;
 
 export type Answer = [QueryResult, FieldPacket[]];
 
@@ -60,6 +61,20 @@ export class WatchedConnection {
       };
       void send();
     });
+  }
+
+  /** Sends a statement that is already in the session's character set. Nothing else may use the connection meanwhile. */
+  async queryBytes(statement: Buffer): Promise<Answer> {
+    // After a SET, the driver may still be asking the server for the character set, and would overwrite ours.
+    await this.query({ sql: 'DO 0' });
+    const { config } = this.driver;
+    const { charsetNumber } = config;
+    config.charsetNumber = BINARY_CHARSET;
+    try {
+      return await this.query({ sql: statement.toString('latin1') });
+    } finally {
+      config.charsetNumber = charsetNumber;
+    }
   }
 
   /** Lets the pending statements finish, and then says goodbye. */

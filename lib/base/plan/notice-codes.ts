@@ -48,6 +48,17 @@ export const NOTICE_LEVELS = {
   'clone-incomplete': 'info', // A clone never gets the password, members or firewall profiles.
   'clone-grants-left-out': 'warning', // MySQL would refuse some of the source's grants.
 
+  // Handing over stored objects
+  'objects-handed-over': 'info', // Views, routines, triggers or events get another definer.
+  'handover-has-gap': 'warning', // A routine is missing between its DROP and its CREATE.
+  'handover-locks-tables': 'info', // Statements on a table wait while its trigger is replaced.
+  'handover-alters-database': 'warning', // A database has an object's earlier collation for a moment.
+  'handover-leaves-grants': 'warning', // The operator cannot revoke what automatic_sp_privileges gives.
+  'handover-incomplete': 'danger', // An object, its grants or its database could not be put back as they were.
+  'new-definer-lacks-privileges': 'danger', // The new definer lacks a privilege that an object seems to need.
+  'new-definer-has-more': 'warning', // The objects will run with wider privileges than before.
+  'new-definer-needs-unknown': 'info', // What the objects need cannot be fully known.
+
   // Passwords
   'no-password': 'danger', // An account can sign in without a password.
   'no-password-while-locked': 'warning', // A locked account is created without a password.

@@ -49,7 +49,7 @@ export interface Step {
   onFailure?: OnFailure;
   /** The step belongs to a trial that cleans up after itself, so it does not count as a change. */
   isRehearsal?: boolean;
-  /** This runs in place of `sql`, which then only shows what it does. It must change nothing, and never throws. */
+  /** This runs in place of `sql`, which then only shows what it does. It changes no more than that, and never throws. */
   perform?(means: StepMeans): Promise<StepResult>;
   /** The step depends on which connections are open when its turn comes, so it looks again then. It breaks none. */
   settle?(): Promise<Settled>;
@@ -62,6 +62,8 @@ export interface Settled {
 }
 
 export interface StepMeans {
+  /** This is the plan's own connection, which must be left as it was found. */
+  db: Database;
   /** Opens another connection to the same server, in the same way. */
   signInAs(credentials: Credentials): Promise<Database>;
   signal?: AbortSignal;
@@ -69,6 +71,8 @@ export interface StepMeans {
 
 export interface StepResult {
   error?: string;
+  /** The connection was lost, so the step may have taken effect in spite of its error. */
+  isUnknown?: boolean;
   notices: Notice[];
 }
 
@@ -82,7 +86,17 @@ export interface OnFailure {
   alarm?: Notice;
 }
 
+/** A view, routine, trigger or event goes from one definer to another. */
+export interface Handover {
+  kind: string;
+  database: string;
+  name: string;
+  from: AccountName;
+  to: AccountName;
+}
+
 export interface Subjects {
+  handovers?: Handover[];
   accounts?: AccountName[];
   /** These accounts do not change, but the change belongs in their history too. */
   related?: AccountName[];

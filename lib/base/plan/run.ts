@@ -63,6 +63,7 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
 function performed(step: Step, result: StepResult | undefined, outcome: Outcome): StepOutcome {
   const { error, notices } = result ?? { error: 'This step needs a second connection.', notices: [] };
   outcome.notices.push(...notices);
+  if (result?.isUnknown) return ended(step, 'unknown', error);
   return ended(step, error === undefined ? 'done' : 'failed', error);
 }
 
@@ -120,7 +121,7 @@ export async function runPlan(
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
   const runWhenReady = async (step: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);
-    if (step.perform) return performed(step, signInAs && (await step.perform({ signInAs, signal })), outcome);
+    if (step.perform) return performed(step, signInAs && (await step.perform({ db, signInAs, signal })), outcome);
     await selectDatabaseFor(step.sql);
     const lag = step.afterGateways && (await awaitGateways?.());
     return lag ? ended(step, 'failed', lag) : runStep(db, step, outcome);

@@ -50,7 +50,7 @@ async function readViews(db: Database): Promise<StoredObject[]> {
 }
 
 /** MySQL does not record what a routine uses, so every name in its body counts, in the routine's own database. */
-function namesIn(body: string, ownDatabase: string): Name[] {
+export function namesIn(body: string, ownDatabase: string): Name[] {
   const tokens = significantTokens(body);
   return tokens.flatMap((token, index) => {
     if (token.kind !== 'word' && token.kind !== 'name') return [];
