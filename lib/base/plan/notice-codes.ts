@@ -62,10 +62,19 @@ export const NOTICE_LEVELS = {
   // Passwords
   'no-password': 'danger', // An account can sign in without a password.
   'no-password-while-locked': 'warning', // A locked account is created without a password.
-  'random-password-shown-once': 'info', // MySQL generates a password, which is not kept.
+  'random-password-shown-once': 'info', // A password is generated, and not kept.
   'random-password-length-raised': 'info', // generated_random_password_length is raised to meet the policy.
   'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
   'own-password-changed': 'info', // The operator must sign in again.
+  'second-password-pushed-out': 'danger', // A rotation ends the secondary password of an earlier one.
+  'expired-password-works-again': 'warning', // A rotation ends an expiry, and keeps the password that had expired.
+  'passwords-swapped': 'info', // The current and the secondary password change places.
+  'old-password-in-use': 'danger', // The password to discard was used in the last 24 hours.
+  'old-password-use-unknown': 'danger', // The password to discard may be in use unseen.
+  'old-password-sign-ins': 'info', // The error log shows this of the old password's use.
+  'old-password-log-incomplete': 'warning', // Something keeps a use of the old password from showing.
+  'replication-password-rotated': 'warning', // A replica, group member or router must be given the new password.
+  'replication-password-discarded': 'danger', // One of those may still have the password to discard.
 
   // Leaving an old plugin
   'kept-password-unchecked': 'danger', // A password to keep cannot be compared with the present one.
