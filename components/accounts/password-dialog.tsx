@@ -3,9 +3,11 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField, SecretField } from '@/components/ui/fields';
+import { Link } from '@/components/ui/link';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { rotationPath } from '@/lib/navigation/paths';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 
 interface PasswordDialogProps {
@@ -44,6 +46,15 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
       }}
       onClose={onClose}
     >
+      {name.user && account?.hasPassword && !account.mapping && (
+        <p className="text-muted">
+          This changes one account.{' '}
+          <Link href={rotationPath(name.user)} className="link">
+            Rotate on all hosts
+          </Link>{' '}
+          keeps the old password working, and shows whether it is still used.
+        </p>
+      )}
       <div className="grid gap-4 sm:grid-cols-2">
         <AuthenticationFields
           path="authentication"
