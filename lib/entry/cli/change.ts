@@ -16,7 +16,7 @@ import {
   type Preview,
   type Progress,
 } from '@/lib/base/plan/plan';
-import { firstOf } from '@/lib/base/util/lists';
+import { firstOf, groupBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { createLog, print, stopRequested } from './process';
 
@@ -108,7 +108,8 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
   for (const name of notices.flatMap(({ keep }) => keep ?? []))
     print(`-- Give --keep for ${name.replaceAll('\n', ' ')}`);
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
-  for (const generated of passwords) print(`${accountKey(generated)}\t${generated.password}`);
+  for (const [password, names] of groupBy(passwords, (generated) => generated.password))
+    print(`${names.map(accountKey).join(', ')}\t${password}`);
   print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
   const leftOut = countLeftOut(notices);
   if (status === 'applied' && leftOut > 0) print(`-- ${appliedLabel(leftOut)}.`);

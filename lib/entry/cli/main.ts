@@ -191,6 +191,14 @@ connecting(program, 'import')
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
+confirming(connecting(program, 'rotate'))
+  .description('show the plan for one new password on all of a user’s hosts, keeping the old, and with --apply run it')
+  .argument('<user>', 'a user name, without a host')
+  .option('--discard', 'discard the old password instead; the plan says what is known of its use')
+  .option('--apply', 'run the plan')
+  .addHelpText('after', '\nExamples:\n  portcullis rotate app --apply\n  portcullis rotate app --discard')
+  .action(async (user, options) => (await import('./rotate')).rotate(user, options));
+
 const firewall = program.command('firewall').description('install the built-in firewall, and run any firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',
