@@ -26,6 +26,7 @@ import { combinePlans, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
+import { withLaterRevokes } from '@/lib/changes/role-adoption/undo';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
@@ -71,7 +72,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const change = stored && asPastChange(stored, context.history);
   if (!change)
     throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
-  return takeBack(context, change);
+  return takeBack(context, await withLaterRevokes(context, change));
 }
 
 async function revertSeveral(context: ChangeContext, ids: string[]): Promise<Plan> {

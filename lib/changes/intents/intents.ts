@@ -7,6 +7,7 @@ import { withReplicaWarning } from '@/lib/base/plan/replica';
 import { inspectImpact } from '@/lib/identity/impact/inspect';
 import { withImpact } from '@/lib/identity/impact/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
+import { withBrokenMarksRemoved } from '@/lib/changes/role-adoption/undo';
 import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
 import { applicationChanges } from './applications';
@@ -71,7 +72,11 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
   const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
-  const plan = await withItsImpact(context, planned, intent.endConnections === true);
+  const plan = await withItsImpact(
+    context,
+    await withBrokenMarksRemoved(context, planned),
+    intent.endConnections === true,
+  );
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
   // A connection can be ended only on its own server, so doing that on a replica is no mistake.
   const sources = onlyEndsConnections(plan.steps) ? [] : await readReplicationSources(context);

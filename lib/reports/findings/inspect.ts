@@ -13,6 +13,7 @@ import { withFlaws } from '@/lib/identity/temporary/inspect-health';
 import { groupBy, keyBy, without } from '@/lib/base/util/lists';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { accountFindings } from './account-findings';
+import { readAdoptionFindings } from './adoption-findings';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
@@ -94,6 +95,7 @@ async function findingsIn(
     ...(about ? [] : await readDeadRuleFindings(context, firewallContext, cache)),
     ...leftoverFindings(catalog, leftovers, edits),
     ...(await readTemporaryFindings(context, inventory, about)),
+    ...(await readAdoptionFindings(context, catalog)),
   ];
 }
 
