@@ -9,6 +9,7 @@ import { download } from '@/components/ui/download';
 import { Table } from '@/components/ui/table';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { Outcome } from '@/lib/base/plan/plan';
+import { passwordsCsv } from '@/lib/changes/plugin-switch/passwords-csv';
 
 export function GeneratedPasswords({
   passwords,
@@ -21,6 +22,12 @@ export function GeneratedPasswords({
   onClose(): void;
   children: ReactNode;
 }): ReactNode {
+  const csv = passwordsCsv(passwords);
+  const lines = passwords.map((entry) => `${accountKey(entry)}\t${entry.password}\n`).join('');
+  const save = (fileName: string, text: string): void => {
+    download(fileName, text);
+    onDownloaded();
+  };
   return (
     <Dialog title={passwords.length === 1 ? 'Save this password now' : 'Save these passwords now'}>
       <div className="space-y-3">
@@ -46,19 +53,12 @@ export function GeneratedPasswords({
           />
         </div>
         {children}
-        <div className="flex justify-end gap-2">
+        <div className="sticky bottom-0 -mx-5 -mb-5 flex flex-wrap justify-end gap-2 border-t bg-panel px-5 py-3">
           {passwords.length > 1 && (
-            <Button
-              onClick={() => {
-                download(
-                  'passwords.txt',
-                  passwords.map((entry) => `${accountKey(entry)}\t${entry.password}\n`).join(''),
-                );
-                onDownloaded();
-              }}
-            >
-              Download all
-            </Button>
+            <>
+              <Button onClick={() => save('passwords.txt', lines)}>Download all</Button>
+              {csv && <Button onClick={() => save('passwords.csv', csv)}>Download as CSV</Button>}
+            </>
           )}
           <Button variant="primary" onClick={onClose}>
             I have saved {passwords.length === 1 ? 'it' : 'them'}
