@@ -19,9 +19,9 @@ const ROLE_METHODS = { '': 'Not now', keep: 'Switch the role' };
 /** The table's heading is the visible label. */
 const UNLABELLED = '[&>label]:sr-only';
 
-/** Where the hosts are known to have different passwords, each has a field of its own. */
-function hostsWithOwnField({ accounts, passwordsDiffer }: WorklistRow): string[] {
-  return passwordsDiffer ? accounts.filter(hasPasswordToKeep).map(({ host }) => host) : [];
+/** Where the hosts may have different passwords, each has a field of its own. */
+function hostsWithOwnField({ accounts, hashesDiffer }: WorklistRow): string[] {
+  return hashesDiffer ? accounts.filter(hasPasswordToKeep).map(({ host }) => host) : [];
 }
 
 /** A typed password is sent only while it is to be kept. */

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { inArray, sql } from 'drizzle-orm';
+import { inArray, sql, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { users } from '@/db/schema/mysql';
 import { accountKey, compareAccounts } from '@/lib/base/mysql/names/account';
@@ -9,29 +8,20 @@ import { reachProblems } from '@/lib/identity/accounts/guards';
 import { readAccounts } from '@/lib/identity/accounts/inspect';
 import { listedOnly, type Account } from '@/lib/identity/accounts/settings';
 import { readClients } from './inspect-clients';
-import {
-  hasPasswordToKeep,
-  NATIVE_PLUGIN,
-  PLUGINS_TO_LEAVE,
-  type OldAccount,
-  type UserAccounts,
-  type Worklist,
-} from './worklist';
+import { matcherOf } from './old-hashes';
+import { hasPasswordToKeep, PLUGINS_TO_LEAVE, type OldAccount, type UserAccounts, type Worklist } from './worklist';
 
-const sha1 = (data: string | Buffer): Buffer => createHash('sha1').update(data).digest();
-const nativeHash = (password: string): string => `*${sha1(sha1(password)).toString('hex').toUpperCase()}`;
-
-/** The comparison is made here, since a query with the password or its hash would reach MySQL's logs. */
-function checker(hash: string, secondHash: string | null): OldAccount['check'] {
+function checker(hash: string, secondHash: string): OldAccount['check'] {
+  const isPresent = matcherOf(hash);
+  if (!isPresent) return undefined;
   return (password) => {
-    const typed = nativeHash(password);
-    if (typed === hash.toUpperCase()) return 'present';
-    return typed === secondHash?.toUpperCase() ? 'secondary' : 'wrong';
+    if (isPresent(password)) return 'present';
+    return matcherOf(secondHash)?.(password) ? 'secondary' : 'wrong';
   };
 }
 
-const ifNative = (value: unknown) =>
-  sql<string | null>`IF(${users.plugin} = ${NATIVE_PLUGIN}, CAST(${value} AS CHAR), NULL)`;
+const ifOld = (value: unknown): SQL<string | null> =>
+  sql`IF(${users.plugin} IN ${PLUGINS_TO_LEAVE}, CAST(${value} AS CHAR), NULL)`;
 
 const isProxy = sql<number>`(@@GLOBAL.check_proxy_users AND EXISTS (SELECT 1 FROM mysql.proxies_priv AS held
   WHERE held.User = mysql.user.User AND held.Host = mysql.user.Host AND held.Proxied_user <> ''))`;
@@ -43,8 +33,8 @@ export async function readUserAccounts(db: Database, names?: string[]): Promise<
     .select({
       user: users.user,
       host: users.host,
-      hash: ifNative(users.hash),
-      secondHash: ifNative(sql`JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.additional_password'))`),
+      hash: ifOld(users.hash),
+      secondHash: ifOld(sql`JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.additional_password'))`),
       isProxy,
     })
     .from(users)
@@ -54,14 +44,14 @@ export async function readUserAccounts(db: Database, names?: string[]): Promise<
 
   const isOld = ({ plugin }: Account): boolean => PLUGINS_TO_LEAVE.includes(plugin);
   const asOld = (account: Account): OldAccount => {
-    const { hash, secondHash = null, isProxy } = rowOf.get(accountKey(account)) ?? {};
-    return { ...account, isProxy: !!Number(isProxy), check: hash ? checker(hash, secondHash) : undefined };
+    const { hash, secondHash, isProxy } = rowOf.get(accountKey(account)) ?? {};
+    return { ...account, isProxy: !!Number(isProxy), check: checker(hash ?? '', secondHash ?? '') };
   };
   const byUser = [...groupBy(accounts.sort(compareAccounts), ({ user }) => user)].map(([user, all]) => {
     const old = all.filter(isOld);
     const hashes = old.filter(hasPasswordToKeep).flatMap((account) => rowOf.get(accountKey(account))?.hash ?? []);
     const others = all.filter((account) => !isOld(account));
-    return { user, old: old.map(asOld), others, passwordsDiffer: new Set(hashes).size > 1 };
+    return { user, old: old.map(asOld), others, hashesDiffer: new Set(hashes).size > 1 };
   });
   return keyBy(byUser, ({ user }) => user);
 }
@@ -69,11 +59,11 @@ export async function readUserAccounts(db: Database, names?: string[]): Promise<
 export async function readWorklist(context: Context): Promise<Worklist> {
   const all = [...(await readUserAccounts(context.db)).values()];
   const accounts = all.flatMap(({ old }) => old);
-  const rows = all.map(({ user, old, others, passwordsDiffer }) => ({
+  const rows = all.map(({ user, old, others, hashesDiffer }) => ({
     user,
     accounts: old.map(listedOnly),
     otherHosts: others.map(({ host }) => host),
-    passwordsDiffer,
+    hashesDiffer,
     unavailable: reachProblems(context, old, keyBy(old, accountKey))[0]?.message,
   }));
   return { rows, clients: await readClients(context, accounts) };

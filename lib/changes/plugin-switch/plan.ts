@@ -48,7 +48,7 @@ function passwordNotices(chosen: Chosen[], server: ServerFacts): Notice[] {
   return [
     ...about(
       'kept-password-unchecked',
-      'Only a mysql_native_password hash is compared with what you typed. If it is not the present password of these, their clients are cut off:',
+      'What you typed cannot be checked, because these have a hash of an unknown form. If it is not the present password, their clients are cut off:',
       kept.filter((account) => hasPasswordToKeep(account) && !account.check),
     ),
     ...about(

@@ -41,7 +41,7 @@ test('a kept password is checked for each host, and hosts with another plugin st
   expect(await mysql.problems(switching(keep('app', '')))).toContain('Enter the present password of app@%.');
   expect(await mysql.problems(switching(keep('nobody')))).toBe('Not on this server: nobody.');
   const worklist = await mysql.inspect(readWorklist);
-  expect(worklist.rows).toMatchObject([{ user: 'app', passwordsDiffer: true, otherHosts: ['127.0.0.3'] }]);
+  expect(worklist.rows).toMatchObject([{ user: 'app', hashesDiffer: true, otherHosts: ['127.0.0.3'] }]);
   expect(JSON.stringify(worklist)).not.toMatch(/[0-9A-F]{40}/);
 
   const intent = switching(keep('app', PASSWORD, [{ host: '127.0.0.2', password: 'öther-Secret\\2' }]));
@@ -85,13 +85,29 @@ test('expiring leaves no way in without a password, and what was expired or a ro
   );
 });
 
+test.each(['s', PASSWORD, 'ö-Secret'.repeat(9)])('the sha256_password %s is checked too', async (password) => {
+  await mysql.sql('DROP USER IF EXISTS sha; CREATE USER sha IDENTIFIED WITH sha256_password BY ?', [password]);
+  expect(await mysql.problems(switching(keep('sha', `${password} `)))).toContain('not the present password');
+  await mysql.apply(switching(keep('sha', password)));
+  expect(await mysql.tryAs('sha', password)).toBe('ok');
+});
+
 test('an unchecked or empty password is a risk to acknowledge', async () => {
-  await mysql.sql('CREATE USER sha IDENTIFIED WITH sha256_password BY ?', [PASSWORD]);
+  await mysql.sql(`CREATE USER odd IDENTIFIED WITH sha256_password;
+    UPDATE mysql.user SET authentication_string = '$5$odd' WHERE User = 'odd'`);
   await create('open', '%', '');
-  const intent = switching(keep('sha'), keep('open', ''));
+  const intent = switching(keep('odd'), keep('open', ''));
   expect(await codes(intent)).toEqual(expect.arrayContaining(['kept-password-unchecked', 'no-password']));
   await mysql.apply(intent);
-  expect([await mysql.tryAs('sha', PASSWORD), await mysql.tryAs('open', '')]).toEqual(['ok', 'ok']);
+  expect([await mysql.tryAs('odd', PASSWORD), await mysql.tryAs('open', '')]).toEqual(['ok', 'ok']);
+});
+
+test.runIf(!hasNative)('undo does not go back to a plugin that is not loaded', async () => {
+  await create('stranded');
+  const { undoId, steps } = await mysql.apply(switching(keep('stranded')));
+  expect(steps[0].irreversible).toContain('not loaded');
+  expect(await mysql.statements({ kind: 'history.undo', id: undoId })).toEqual([]);
+  expect(await mysql.tryAs('stranded', PASSWORD)).toBe('ok');
 });
 
 test('a user whom validate_password refuses does not cost the others their passwords', async () => {

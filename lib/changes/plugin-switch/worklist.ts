@@ -15,8 +15,8 @@ export interface UserAccounts {
   user: string;
   old: OldAccount[];
   others: Account[];
-  /** The hosts are known to have different passwords. */
-  passwordsDiffer: boolean;
+  /** The hosts have different passwords, or salted hashes that do not tell. */
+  hashesDiffer: boolean;
 }
 
 /** These open connections of one user from one client host use neither TLS nor a socket. */
@@ -39,7 +39,7 @@ export interface WorklistRow {
   user: string;
   accounts: ListedAccount[];
   otherHosts: string[];
-  passwordsDiffer: boolean;
+  hashesDiffer: boolean;
   /** This says why the operator cannot switch this user. */
   unavailable?: string;
 }
