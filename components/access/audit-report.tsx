@@ -1,11 +1,14 @@
 import { Fragment, type ReactNode } from 'react';
 import { ANY_PRIVILEGE } from '@/lib/identity/access/any-privilege';
 import type { AuditReport } from '@/lib/reports/audit/inspect-report';
-import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { sortsOfFix } from '@/lib/reports/findings/one-fix';
+import { saidOnce } from '@/lib/reports/findings/said-once';
+import { groupBy } from '@/lib/base/util/lists';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { describeAccess, timeLeft, utcTime } from '@/lib/identity/temporary/access';
-import { count } from '@/lib/base/util/words';
+import { count, listed } from '@/lib/base/util/words';
 import type { HistoryRow } from '@/lib/state/history/entry';
 import { authorOf, betweenSamples, describeReview } from '@/lib/state/history/outside-words';
 import { describeWatching } from '@/lib/state/watch/watching';
@@ -15,7 +18,7 @@ interface PartProps {
   title: string;
   note?: string;
   headings: string[];
-  rows: string[][];
+  rows: ReactNode[][];
   /** This text is shown when there are no rows. */
   empty?: string;
 }
@@ -56,7 +59,7 @@ function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): Reac
             {rows.map((cells, row) => (
               <tr key={row} className="border-t">
                 {cells.map((cell, column) => (
-                  <td key={column}>{breakingBeforeHosts(cell)}</td>
+                  <td key={column}>{typeof cell === 'string' ? breakingBeforeHosts(cell) : cell}</td>
                 ))}
               </tr>
             ))}
@@ -65,6 +68,29 @@ function Part({ title, note, headings, rows, empty = 'None.' }: PartProps): Reac
       )}
     </section>
   );
+}
+
+function kindOf([first]: Finding[]): string {
+  return first ? `${FINDING_KINDS[first.kind].title} (${FINDING_KINDS[first.kind].severity})` : '';
+}
+
+const fixOf = (findings: Finding[]): string => listed(sortsOfFix(findings).map(({ label }) => label));
+
+/** Subjects that have the same to add are named together. */
+function Reasons({ findings }: { findings: Finding[] }): ReactNode {
+  return saidOnce(findings).map(({ common, rows }) => (
+    <div key={common} className="not-first:mt-1.5">
+      {common && <p>{common}</p>}
+      <ul className={common ? 'pl-3' : undefined}>
+        {[...groupBy(rows, ({ own }) => own)].map(([own, alike]) => (
+          <li key={own}>
+            <span className="font-medium">{alike.map(({ finding }) => subjectName(finding.subject)).join(', ')}</span>
+            {own && `: ${own}`}
+          </li>
+        ))}
+      </ul>
+    </div>
+  ));
 }
 
 function UnusedPart({ unused }: Pick<AuditReport, 'unused'>): ReactNode {
@@ -144,11 +170,6 @@ export function AuditReportView({
     temporary,
     findings: { groups, accepted, areAcceptancesHidden, unchecked },
   } = report;
-  const cells = ({ kind, subject, reason }: Finding, more = ''): string[] => [
-    `${FINDING_KINDS[kind].title} (${FINDING_KINDS[kind].severity})`,
-    subjectName(subject),
-    `${reason} ${more}`,
-  ];
   return (
     <div className="mx-auto max-w-5xl">
       <ReportControls key={from + to} {...{ from, to }} />
@@ -186,13 +207,13 @@ export function AuditReportView({
         <Part
           title="Findings"
           note={unchecked.length > 0 ? `Not checked: ${unchecked.join('; ')}.` : undefined}
-          headings={['Finding', 'Subject', 'Why']}
-          rows={groups.flatMap(({ findings }) => findings.map((finding) => cells(finding)))}
+          headings={['Finding', 'Fix', 'Why, and where']}
+          rows={groups.map(({ findings }) => [kindOf(findings), fixOf(findings), <Reasons key="why" findings={findings} />])}
         />
         <Part
           title="Accepted findings"
-          headings={['Finding', 'Subject', 'Why']}
-          rows={accepted.map((finding) => cells(finding, describeAcceptance(finding.acceptance)))}
+          headings={['Finding', 'Why, and where']}
+          rows={[...groupBy(accepted, ({ kind }) => kind).values()].map((findings) => [kindOf(findings), <Reasons key="why" findings={findings} />])}
           empty={
             areAcceptancesHidden ? 'You cannot read them, so they are not known, and count as open above.' : undefined
           }

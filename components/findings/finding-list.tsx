@@ -1,41 +1,14 @@
 'use client';
 
 import { ChevronRight, CircleCheck } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { ProfileLink } from '@/components/firewall/marks';
-import { AccountLink } from '@/components/names/account-name';
+import { useState, type ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
-import { Link } from '@/components/ui/link';
-import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { groupBy } from '@/lib/base/util/lists';
+import { FINDING_KINDS } from '@/lib/reports/findings/finding';
 import type { FindingsReport } from '@/lib/reports/findings/inspect';
-import { AcceptButton, ReopenButton } from './acceptance';
-import { FixButton, SeverityBadge } from './fix-button';
-
-const MOST_SHOWN_AT_FIRST = 5;
-
-function SubjectLink({ subject }: Pick<Finding, 'subject'>): ReactNode {
-  if ('user' in subject) return <AccountLink name={subject} />;
-  if ('kind' in subject) return <ProfileLink profile={subject} />;
-  if (!subject.href) return <span className="font-medium">{subject.part}</span>;
-  return (
-    <Link href={subject.href} className="font-medium hover:text-accent hover:underline">
-      {subject.part}
-    </Link>
-  );
-}
-
-function Row({ subject, text, children }: Pick<Finding, 'subject'> & { text: string; children: ReactNode }): ReactNode {
-  return (
-    <li className="grid items-start gap-x-4 gap-y-1 border-t px-4 py-2 wrap-anywhere sm:grid-cols-[14rem_1fr_auto]">
-      <span>
-        <SubjectLink subject={subject} />
-      </span>
-      <span className="text-muted">{text}</span>
-      <span className="flex gap-1">{children}</span>
-    </li>
-  );
-}
+import { FEW, FindingGroup } from './finding-group';
+import { SeverityBadge } from './fix-button';
 
 function Group({
   title,
@@ -50,20 +23,20 @@ function Group({
   isOpen: boolean;
   children: ReactNode;
 }): ReactNode {
+  // A group stays as the operator left it when a fix changes its size.
+  const [startsOpen] = useState(isOpen);
   return (
-    <details className="panel group" open={isOpen}>
+    <details aria-label={title} className="panel group" open={startsOpen}>
       <summary className="flex min-h-10 cursor-pointer items-center gap-2 px-4 py-1.5">
         <ChevronRight className="size-3.5 shrink-0 text-muted group-open:rotate-90" />
         <h2 className="font-semibold">{title}</h2>
         <span className="mr-auto text-muted">{total.toLocaleString('en-US')}</span>
         {badge}
       </summary>
-      <ul>{children}</ul>
+      {children}
     </details>
   );
 }
-
-const keyOf = ({ kind, subject, reason }: Finding): string => kind + subjectName(subject) + reason;
 
 export function FindingList({ groups, accepted, unchecked }: FindingsReport): ReactNode {
   return (
@@ -82,32 +55,18 @@ export function FindingList({ groups, accepted, unchecked }: FindingsReport): Re
           title={FINDING_KINDS[kind].title}
           total={total}
           badge={<SeverityBadge kind={kind} />}
-          isOpen={FINDING_KINDS[kind].severity !== 'low' && total <= MOST_SHOWN_AT_FIRST}
+          isOpen={FINDING_KINDS[kind].severity !== 'low' && total <= FEW}
         >
-          {findings.map((finding) => (
-            <Row key={keyOf(finding)} subject={finding.subject} text={finding.reason}>
-              <FixButton {...finding} />
-              <AcceptButton finding={finding} />
-            </Row>
-          ))}
-          {total > findings.length && (
-            <li className="border-t px-4 py-2 text-muted">
-              The next {(total - findings.length).toLocaleString('en-US')} appear as these are fixed. The audit report
-              lists them all.
-            </li>
-          )}
+          <FindingGroup {...{ kind, total, findings }} />
         </Group>
       ))}
       {accepted.length > 0 && (
         <Group title="Accepted" total={accepted.length} isOpen={false}>
-          {accepted.map((finding) => (
-            <Row
-              key={keyOf(finding)}
-              subject={finding.subject}
-              text={`${finding.reason} ${describeAcceptance(finding.acceptance)}`}
-            >
-              <ReopenButton finding={finding} />
-            </Row>
+          {[...groupBy(accepted, ({ kind }) => kind)].map(([key, findings]) => (
+            <div key={key}>
+              <h3 className="border-t px-4 py-2 font-medium">{FINDING_KINDS[findings[0].kind].title}</h3>
+              <FindingGroup areAccepted kind={findings[0].kind} total={findings.length} findings={findings} />
+            </div>
           ))}
         </Group>
       )}

@@ -17,6 +17,16 @@ export function nameOf(subject: Finding['subject']): string {
   return 'kind' in subject ? subject.name : subjectName(subject);
 }
 
+/** A fix that can be applied here may also have a page, which offers more ways. */
+export function JobLink({ fix }: Pick<Finding, 'fix'>): ReactNode {
+  if (!fix?.href || (fix.intent && !fix.linkLabel)) return null;
+  return (
+    <ButtonLink small href={fix.href}>
+      {fix.linkLabel ?? fix.label}
+    </ButtonLink>
+  );
+}
+
 export function FixButton({ subject, fix }: Pick<Finding, 'subject' | 'fix'>): ReactNode {
   if (!fix) return null;
   const { label, intent, href, destructive } = fix;
@@ -27,12 +37,7 @@ export function FixButton({ subject, fix }: Pick<Finding, 'subject' | 'fix'>): R
         {label}
       </ChangeButton>
     );
-  if (href)
-    return (
-      <ButtonLink small aria-label={title} href={href}>
-        {label}
-      </ButtonLink>
-    );
+  if (href) return <JobLink fix={fix} />;
   return (
     'user' in subject && (
       <DialogButton small aria-label={title} dialog={(close) => <RenameDialog name={subject} onClose={close} />}>

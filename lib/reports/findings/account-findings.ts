@@ -19,8 +19,10 @@ import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/gr
 import { groupBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { runsAs } from '@/lib/identity/accounts/definers';
-import { makeFinding, type Finding } from './finding';
-import { pluginRemoval } from './server-findings';
+import { credentialStamp } from '@/lib/changes/bulk-fixes/outdated';
+import { rotationPath } from '@/lib/navigation/paths';
+import { makeFinding, type Finding, type Fix } from './finding';
+import { pluginRemoval, PLUGIN_WORKLIST } from './server-findings';
 
 const DAY_MS = 86_400_000;
 const EXPIRY_WARNING_DAYS = 14;
@@ -30,8 +32,9 @@ export const newPassword = (
   account: Account,
   label: string,
   options: { plugin?: string; retainCurrent?: boolean; unlock?: boolean } = {},
-): Finding['fix'] => ({
+): Fix => ({
   label,
+  stamp: credentialStamp(account),
   intent: {
     kind: 'account.password',
     account: nameOnly(account),
@@ -73,6 +76,9 @@ function ownFindings(account: Account, { now, server, catalog }: Inventory): Fin
   const { passwordLifetime } = account.settings;
   const isShortLived =
     Number(passwordLifetime === 'DEFAULT' ? server.defaults.lifetime : passwordLifetime) <= EXPIRY_WARNING_DAYS;
+  const soonAgain = isShortLived ? ' A new one would also expire within two weeks.' : '';
+  const retainedOn = account.passwordChangedAt?.slice(0, 10);
+  const rotation = { href: rotationPath(account.user), linkLabel: 'Open its rotation' };
   const found = [
     account.user === '' &&
       makeFinding(
@@ -97,7 +103,7 @@ function ownFindings(account: Account, { now, server, catalog }: Inventory): Fin
         'deprecated-plugin',
         subject,
         `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
-        newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }),
+        { ...newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }), ...PLUGIN_WORKLIST },
         [account.plugin],
       ),
     !account.expired &&
@@ -105,16 +111,34 @@ function ownFindings(account: Account, { now, server, catalog }: Inventory): Fin
       makeFinding(
         'expiring',
         subject,
-        `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.${isShortLived ? ' A new one would also expire within two weeks.' : ''}`,
-        newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+        {
+          reason: `Its password expires in ${count(daysLeft, 'day')}, and its clients then cannot connect.${soonAgain}`,
+          common: `Once its password expires, its clients cannot connect.${soonAgain}`,
+          own: `Expires in ${count(daysLeft, 'day')}.`,
+        },
+        {
+          ...newPassword(account, 'Rotate it', { retainCurrent: account.hasPassword }),
+          ...rotation,
+          command: 'portcullis rotate USER',
+        },
         [`expires at ${account.passwordExpiresAt}`],
       ),
     account.hasSecondPassword &&
       makeFinding(
         'second-password',
         subject,
-        `The password from before ${account.passwordChangedAt?.slice(0, 10)} still works.`,
-        { label: 'Discard it', intent: { kind: 'account.discard-old-password', account: nameOnly(account) } },
+        {
+          reason: `The password from before ${retainedOn} still works.`,
+          common: 'Its earlier password still works.',
+          own: `Replaced on ${retainedOn}.`,
+        },
+        {
+          label: 'Discard it',
+          intent: { kind: 'account.discard-old-password', account: subject },
+          stamp: credentialStamp(account),
+          ...rotation,
+          command: 'portcullis rotate USER --discard',
+        },
         [`retained at ${account.passwordChangedAt}`],
       ),
   ];
@@ -145,6 +169,7 @@ function cannotSignIn(account: Account): Finding[] {
   const authentication = { method: 'none' as const, plugin: 'caching_sha2_password' };
   return found(`This role’s plugin, ${plugin}, is not loaded, so its privileges cannot be changed.`, {
     label: 'Switch plugin',
+    stamp: credentialStamp(account),
     intent: { kind: 'account.password', account: nameOnly(account), authentication },
   });
 }
@@ -153,7 +178,11 @@ function openAndPowerful({ catalog }: Inventory, account: Account): Finding[] {
   if (account.host !== '%' && account.host !== '') return [];
   const powers = powersOf(catalog, account);
   if (powers.length === 0) return [];
-  const reason = `It holds ${describePowers(powers)}, and signs in from anywhere.`;
+  const reason = {
+    reason: `It holds ${describePowers(powers)}, and signs in from anywhere.`,
+    common: 'It is powerful, and signs in from anywhere.',
+    own: `Holds ${describePowers(powers)}.`,
+  };
   const facts = holdings(
     catalog,
     account,
@@ -183,7 +212,11 @@ function shadowed({ accounts, catalog, operator, server }: Inventory): Finding[]
       );
       if (!rival) return [];
       const shared = hostCovers(account.host, rival.host) ? rival.host : account.host;
-      const reason = `From ${shared}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`;
+      const reason = {
+        reason: `From ${shared}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`,
+        common: 'For some clients MySQL picks another account, with its own password, privileges and firewall profiles.',
+        own: `${accountLabel(rival)}, from ${shared}.`,
+      };
       return [
         makeFinding(
           'shadowed',
@@ -220,7 +253,11 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
     return makeFinding(
       'missing-definer',
       name,
-      `${listed(labels)} cannot run as this account. Bring it back locked, then grant it what they use.`,
+      {
+        reason: `${listed(labels)} cannot run as this account. Bring it back locked, then grant it what they use.`,
+        common: 'Its objects cannot run as this account. Bring it back locked, then grant it what they use.',
+        own: `${listed(labels)}.`,
+      },
       {
         label: 'Create it locked',
         intent: { kind: 'account.create', accounts: [{ ...name, authentication }], settings: { locked: true } },

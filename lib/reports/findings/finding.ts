@@ -55,19 +55,33 @@ export interface Finding {
   kind: FindingKind;
   subject: AccountName | ProfileRef | { part: string; href?: string };
   reason: string;
+  /** Without these, all of the reason is common to the findings that have the same. */
+  words?: Words;
   fix?: Fix;
   /** An acceptance covers the facts that the finding had, and a further one reopens it. They are stored, so keep their form. */
   facts: string[];
 }
 
+/** These say what a reason says, in two parts, so that a list of findings need not repeat itself. */
+export interface Words {
+  common: string;
+  own: string;
+}
+
+export function wordsOf({ words, reason }: Finding): Words {
+  return words ?? { common: reason, own: '' };
+}
+
 export function makeFinding(
   code: FindingKind,
   subject: Finding['subject'],
-  reason: string,
+  why: string | (Words & { reason: string }),
   fix?: Fix,
   facts: string[] = [],
 ): Finding {
-  return { code, kind: code, subject, reason, fix, facts };
+  if (typeof why === 'string') return { code, kind: code, subject, reason: why, fix, facts };
+  const { reason, ...words } = why;
+  return { code, kind: code, subject, reason, words, fix, facts };
 }
 
 /** A fix with neither an intent nor a link needs a host from the operator first. */
@@ -76,6 +90,12 @@ export interface Fix {
   intent?: Intent;
   /** This is the page of a job that deals with the finding. Without an intent, the fix is a link to it. */
   href?: string;
+  /** A fix with an intent offers its page too, under this label. */
+  linkLabel?: string;
+  /** This command does the same job. A word in capitals stands for the finding's account. */
+  command?: string;
+  /** A fix of a password holds only while its account has this `credentialStamp`. */
+  stamp?: string;
   destructive?: boolean;
 }
 

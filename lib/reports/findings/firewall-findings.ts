@@ -54,7 +54,12 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
   const account = accountFromKey(key);
   const proposal = inventory.catalog.find(account) && proposeLeastPrivilege(inventory, account);
   if (!proposal || proposal.unused.length === 0) return [];
-  const reason = `It holds ${listed(proposal.unused, 2)}, which is more than its rules use.`;
+  const unused = listed(proposal.unused, 2);
+  const reason = {
+    reason: `It holds ${unused}, which is more than its rules use.`,
+    common: 'It holds more than its rules use.',
+    own: unused,
+  };
   return [
     makeFinding(
       'least-privilege',
@@ -63,6 +68,7 @@ export function leastPrivilegeFindings(inventory: Inventory, key: string): Findi
       {
         label: 'Narrow its grants',
         intent: { kind: 'least-privilege', account },
+        command: 'portcullis firewall narrow ACCOUNT',
       },
       without(proposal.granted.map(grantLabel), proposal.used.map(grantLabel)),
     ),

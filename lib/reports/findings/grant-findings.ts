@@ -117,7 +117,11 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
       server.mandatoryRoles.some((role) => sameAccount(role, account)) ||
       account.user.startsWith('portcullis_');
     const held = catalog.grantsOf(account).map(grantLabel);
-    const reason = `Nobody holds it${held.length > 0 ? `, though it has ${listed(held, 2)}` : ''}.`;
+    const reason = {
+      reason: `Nobody holds it${held.length > 0 ? `, though it has ${listed(held, 2)}` : ''}.`,
+      common: 'Nobody holds it.',
+      own: held.length > 0 ? `Has ${listed(held, 2)}.` : '',
+    };
     return isUsed
       ? []
       : [
@@ -140,7 +144,8 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
   const active = new Set(chainEnds(inheritedChains(graph, catalog.rolesAtSignIn(account))).map(accountKey));
   const inactive = granted.filter((role) => !active.has(accountKey(role)));
   const assignments = inactive.map((role) => ({ member: subject, role, granted: true, active: true }));
-  const reason = `${labels(inactive)} gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.`;
+  const effect = 'gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.';
+  const reason = { reason: `${labels(inactive)} ${effect}`, common: `An inactive role ${effect}`, own: labels(inactive) };
   return inactive.length > 0
     ? [
         makeFinding(
@@ -165,7 +170,13 @@ export function grantFindings(inventory: Inventory): Finding[] {
       inventory.objects.complete && accountKey(account) !== `${WATCHER_ROLE}@%`
         ? inventory.catalog.grantsOf(account).filter(({ scope }) => !exists(scope))
         : [];
-    const reason = `It holds privileges on ${listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))])}, and would have them on anything created under that name.`;
+    const objects = listed([...new Set(gone.map(({ scope }) => scopeLabel(scope)))]);
+    const risk = 'and would have them on anything created under that name.';
+    const reason = {
+      reason: `It holds privileges on ${objects}, ${risk}`,
+      common: `It holds privileges on something that is gone, ${risk}`,
+      own: objects,
+    };
     const goneFindings: Finding[] =
       gone.length > 0
         ? [

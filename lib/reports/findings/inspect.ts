@@ -14,7 +14,7 @@ import { groupBy, keyBy, without } from '@/lib/base/util/lists';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { accountFindings } from './account-findings';
 import { readAdoptionFindings } from './adoption-findings';
-import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
+import { FINDING_KINDS, subjectName, wordsOf, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { readDeadRuleFindings } from './inspect-dead-rule-findings';
@@ -99,6 +99,12 @@ async function findingsIn(
   ];
 }
 
+function widened(finding: Finding, { at }: Acceptance): Finding {
+  const more = `This is more than was accepted on ${at.slice(0, 10)}.`;
+  const { common, own } = wordsOf(finding);
+  return { ...finding, reason: `${finding.reason} ${more}`, words: { common, own: `${own} ${more}`.trim() } };
+}
+
 async function toReport(
   context: Context,
   inventory: Inventory,
@@ -114,11 +120,7 @@ async function toReport(
     if (!acceptance || acceptance.hasEnded || finding.kind === NEVER_ACCEPTED) open.push(finding);
     else if (!acceptance.scope || without(finding.facts, acceptance.scope.facts).length === 0)
       accepted.push({ ...finding, acceptance });
-    else
-      open.push({
-        ...finding,
-        reason: `${finding.reason} This is more than was accepted on ${acceptance.at.slice(0, 10)}.`,
-      });
+    else open.push(widened(finding, acceptance));
   }
   const byKind = groupBy(open, ({ kind }) => kind);
   return {

@@ -3,7 +3,7 @@ import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftov
 import { nameOnly } from '@/lib/base/mysql/names/account';
 import { PAGES } from '@/lib/navigation/paths';
 import { listed } from '@/lib/base/util/words';
-import { makeFinding, type Finding } from './finding';
+import { makeFinding, type Finding, type Words } from './finding';
 
 function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftover): boolean {
   if (hasAccount) return false;
@@ -12,12 +12,18 @@ function reachesAnAccount(catalog: Catalog, { user, hasAccount, grants }: Leftov
   return hasNamesake && grants.some(({ scope }) => 'database' in scope);
 }
 
+function whyLeftover(leftover: Leftover): Words & { reason: string } {
+  const what = leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do';
+  const own = `${listed(describeLeftover(leftover))}.`;
+  return { reason: `${what}: ${own} ${effectOf(leftover)}`, common: `${what}. ${effectOf(leftover)}`, own };
+}
+
 export function leftoverFindings(catalog: Catalog, leftovers: Leftover[], unloadedEdits: string[]): Finding[] {
   const findings = leftovers.map((leftover): Finding =>
     makeFinding(
       reachesAnAccount(catalog, leftover) ? 'leftover-in-effect' : 'leftover',
       nameOnly(leftover),
-      `${leftover.hasAccount ? 'Left over' : 'No such account exists, but its rows do'}: ${listed(describeLeftover(leftover))}. ${effectOf(leftover)}`,
+      whyLeftover(leftover),
       {
         label: leftover.hasAccount ? 'Repair' : 'Drop it',
         destructive: !leftover.hasAccount,

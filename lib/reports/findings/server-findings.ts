@@ -4,12 +4,16 @@ import { nameOnly } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { count } from '@/lib/base/util/words';
+import { credentialStamp } from '@/lib/changes/bulk-fixes/outdated';
+import { OLD_PLUGINS } from '@/lib/navigation/paths';
 import { makeFinding, type Finding, type FindingKind } from './finding';
 
 const REMOVED_PLUGINS: Record<string, { before: number; removal: string } | undefined> = {
   mysql_native_password: { before: 900, removal: 'is off by default in MySQL 8.4, and gone in 9' },
   authentication_fido: { before: 804, removal: 'is gone in MySQL 8.4' },
 };
+
+export const PLUGIN_WORKLIST = { href: OLD_PLUGINS, linkLabel: 'Open the worklist' };
 
 /** Returns 804 for 8.4. */
 function seriesOf({ version }: ServerFacts): number {
@@ -43,12 +47,13 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
     const effect = account.looksLikeRole
       ? 'The role’s privileges could then not be changed.'
       : 'It could then not sign in. Switching takes a new password, which its clients need at once.';
+    const fix = { label: 'Switch plugin', intent, stamp: credentialStamp(account), ...PLUGIN_WORKLIST };
     return [
       makeFinding(
         'blocks-upgrade',
         nameOnly(account),
         `${removal}. ${effect}`,
-        pluginRemoval(account.plugin, server) ? { label: 'Switch plugin', intent } : undefined,
+        pluginRemoval(account.plugin, server) ? fix : undefined,
         [account.plugin, ...account.factors],
       ),
     ];

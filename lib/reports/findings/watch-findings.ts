@@ -43,12 +43,9 @@ export function unusedFindings(
     // A watcher that has stopped must be able to start again.
     if (catalog.holdersFor(account).some((holder) => accountKey(holder) === watcherRole)) return [];
     const unusedSince = quietSince(sighting, coverage);
-    const reason = [
-      describeSighting(sighting, coverage),
-      `No use of it was seen in ${duration(seconds)} of watching.`,
-      ...describeLimits(coverage, unusedSince),
-      ...doubts,
-    ].join(' ');
+    const own = `${describeSighting(sighting, coverage)} No use of it was seen in ${duration(seconds)} of watching.`;
+    const limits = [...describeLimits(coverage, unusedSince), ...doubts];
+    const reason = { reason: [own, ...limits].join(' '), common: limits.join(' '), own };
     return makeFinding(
       'unused-account',
       nameOnly(name),
