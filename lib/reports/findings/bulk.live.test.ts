@@ -1,0 +1,112 @@
+import { expect, test } from 'vitest';
+import { liveMysql, name } from '@/e2e/support/live';
+import { countLeftOut } from '@/lib/base/plan/left-out';
+import { applyChange } from '@/lib/changes/intents/apply';
+import { subjectName } from './finding';
+import { readFindings } from './inspect';
+import { fixTogether } from './one-fix';
+
+const mysql = liveMysql();
+const PASSWORD = 'bulk-Secret-1';
+const IDENTIFIED = `IDENTIFIED BY '${PASSWORD}'`;
+
+const report = () => mysql.inspect((context) => readFindings(context, { mostOfAKind: Infinity }));
+async function found(kind, prefix) {
+  const group = (await report()).groups.find((each) => each.kind === kind);
+  return (group?.findings ?? []).filter(({ subject }) => subject.user?.startsWith(prefix));
+}
+const leftOut = ({ notices }) => notices.find(({ code }) => code === 'entries-left-out')?.items ?? [];
+
+test('a hundred get passwords in one plan, except one that has got its own since and one that is gone', async () => {
+  const users = Array.from({ length: 100 }, (_, index) => `bare${index}`);
+  await mysql.sql(`CREATE USER ${users.join(', ')}`);
+  const { stdout } = await mysql.cli(['findings']);
+  expect(stdout.match(/Anyone who reaches the server/g)).toHaveLength(1);
+  expect(stdout).toMatch(/\n {4}bare99@%\n(.*\n)*? {2}Fix: "Set random passwords"/);
+
+  const intent = fixTogether(await found('no-password', 'bare'));
+  await mysql.sql(`ALTER USER bare1 ${IDENTIFIED}; DROP USER bare2`);
+  const outcome = await mysql.apply(intent);
+  expect([outcome.passwords.length, countLeftOut(outcome.notices)]).toEqual([98, 2]);
+  const { user, password } = outcome.passwords.at(-1);
+  expect([await mysql.tryAs(user, password), await mysql.tryAs(user, '')]).toEqual(['ok', 1045]);
+  expect(await mysql.tryAs('bare1', PASSWORD)).toBe('ok');
+  expect(await mysql.statements(intent)).toEqual([]);
+});
+
+test('the operator’s own password is left out, and one failure stops no other fix', async () => {
+  for (const user of ['twice_a', 'twice_b', 'twice_c', 'twice_me'])
+    await mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'old'; ALTER USER ${user} ${IDENTIFIED} RETAIN CURRENT PASSWORD`);
+  await mysql.sql('GRANT ALL ON *.* TO twice_me WITH GRANT OPTION');
+  const me = { user: 'twice_me', password: PASSWORD };
+  const intent = fixTogether(await found('second-password', 'twice'));
+  const preview = await mysql.preview(intent, me);
+  expect(leftOut(preview)).toEqual([expect.stringMatching(/^twice_me@%: You are signed in/)]);
+  const { outcome } = await applyChange(mysql.target(me), mysql.history, intent, {
+    fingerprint: preview.fingerprint,
+    onProgress: async ({ done }) => void (done === 1 && (await mysql.sql('DROP USER twice_b'))),
+  });
+  expect(outcome.steps.map(({ state }) => state)).toEqual(['done', 'failed', 'done']);
+  expect([await mysql.tryAs('twice_c', 'old'), await mysql.tryAs('twice_me', 'old')]).toEqual([1045, 'ok']);
+});
+
+test('two activations on one account both hold, a revoked role is not granted again, and one undo ends all', async () => {
+  await mysql.sql(`CREATE DATABASE idle; CREATE TABLE idle.a (id INT); CREATE TABLE idle.b (id INT);
+    CREATE ROLE sees_a, sees_b; GRANT SELECT ON idle.a TO sees_a; GRANT SELECT ON idle.b TO sees_b;
+    CREATE USER idle_two ${IDENTIFIED}, idle_lost ${IDENTIFIED}; GRANT sees_a TO idle_two, idle_lost`);
+  const earlier = await found('inactive-role', 'idle');
+  await mysql.sql('SET DEFAULT ROLE sees_a TO idle_two; GRANT sees_b TO idle_two');
+  const later = await found('inactive-role', 'idle_two');
+  await mysql.sql('SET DEFAULT ROLE NONE TO idle_two; REVOKE sees_a FROM idle_lost');
+
+  const outcome = await mysql.apply(fixTogether([...earlier, ...later]));
+  expect(leftOut(outcome)).toEqual(['idle_lost@%: A role to activate is no longer granted to it.']);
+  expect(await mysql.tryAs('idle_two', PASSWORD, 'SELECT 1 FROM idle.a, idle.b')).toBe('ok');
+  expect(await mysql.tryAs('idle_lost', PASSWORD, 'TABLE idle.a')).not.toBe('ok');
+  await mysql.apply({ kind: 'history.undo', id: outcome.undoId });
+  expect(await mysql.tryAs('idle_two', PASSWORD, 'TABLE idle.b')).not.toBe('ok');
+});
+
+test('grants on what is gone are revoked, unless it is back', async () => {
+  await mysql.sql(`CREATE USER stale_a ${IDENTIFIED}, stale_b ${IDENTIFIED}, stale_c ${IDENTIFIED};
+    GRANT SELECT ON went.* TO stale_a, stale_b; GRANT SELECT ON came.* TO stale_c`);
+  const intent = fixTogether(await found('gone-object', 'stale'));
+  await mysql.sql('CREATE DATABASE came');
+  const { undoId } = await mysql.apply(intent);
+  await mysql.sql('CREATE DATABASE went');
+  const uses = (user, database) => mysql.tryAs(user, PASSWORD, `USE ${database}`);
+  expect([await uses('stale_b', 'went'), await uses('stale_c', 'came')]).toEqual([1044, 'ok']);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect([await uses('stale_a', 'went'), await uses('stale_b', 'went')]).toEqual(['ok', 'ok']);
+});
+
+test('drops become one statement without the one that is refused, and keep their danger', async () => {
+  await mysql.sql(`CREATE USER drop_a ${IDENTIFIED}, drop_b ${IDENTIFIED}; CREATE DATABASE viewed;
+    CREATE DEFINER = drop_b VIEW viewed.v AS SELECT 1`);
+  const [user, host] = (await mysql.value('SELECT CURRENT_USER()')).split('@');
+  const fixes = [name('drop_a'), name(user, host), name('drop_b'), name('drop_a')].map((account) => ({
+    subject: subjectName(account),
+    intent: { kind: 'account.drop', accounts: [account] },
+  }));
+  const intent = { kind: 'finding.fix', finding: 'shadowed', fixes };
+  const preview = await mysql.preview(intent);
+  expect(preview.steps[0].sql).toMatch(/^DROP USER 'drop_a'@'%',\s+'drop_b'@'%'$/);
+  expect(leftOut(preview)).toEqual([expect.stringContaining('You are signed in as')]);
+  await expect(mysql.attempt(intent, mysql.operator, { acknowledged: false })).rejects.toThrow('acknowledged');
+  expect(await mysql.problems({ ...intent, fixes: [fixes[1]] })).toContain('You are signed in as');
+  await mysql.apply(intent);
+  expect(await mysql.tryAs('drop_a', PASSWORD)).toBe(1045);
+});
+
+test('several findings are accepted with one reason, and reopened together', async () => {
+  await mysql.sql('CREATE USER kiosk_a, kiosk_b, kiosk_c');
+  const [first, second] = (await found('no-password', 'kiosk')).map(({ subject, facts }) => ({
+    subject: subjectName(subject),
+    facts,
+  }));
+  const both = { finding: 'no-password', ...first, others: [second] };
+  await mysql.apply({ kind: 'finding.accept', ...both, reason: 'Kiosks' });
+  expect((await report()).accepted.map(({ acceptance }) => acceptance.reason)).toEqual(['Kiosks', 'Kiosks']);
+  await mysql.apply({ kind: 'finding.reopen', ...both });
+  expect(await found('no-password', 'kiosk')).toHaveLength(3);
+});
