@@ -208,12 +208,19 @@ export function AuditReportView({
           title="Findings"
           note={unchecked.length > 0 ? `Not checked: ${unchecked.join('; ')}.` : undefined}
           headings={['Finding', 'Fix', 'Why, and where']}
-          rows={groups.map(({ findings }) => [kindOf(findings), fixOf(findings), <Reasons key="why" findings={findings} />])}
+          rows={groups.map(({ findings }) => [
+            kindOf(findings),
+            fixOf(findings),
+            <Reasons key="why" findings={findings} />,
+          ])}
         />
         <Part
           title="Accepted findings"
           headings={['Finding', 'Why, and where']}
-          rows={[...groupBy(accepted, ({ kind }) => kind).values()].map((findings) => [kindOf(findings), <Reasons key="why" findings={findings} />])}
+          rows={[...groupBy(accepted, ({ kind }) => kind).values()].map((findings) => [
+            kindOf(findings),
+            <Reasons key="why" findings={findings} />,
+          ])}
           empty={
             areAcceptancesHidden ? 'You cannot read them, so they are not known, and count as open above.' : undefined
           }

@@ -23,7 +23,8 @@ function refsOf(findings: Finding[]) {
   return { finding: firstOf(findings).kind, ...firstOf(refs), others: refs.slice(1) };
 }
 
-export const namesOf = (findings: Finding[]): string => listed([...new Set(findings.map(({ subject }) => nameOf(subject)))], 2);
+export const namesOf = (findings: Finding[]): string =>
+  listed([...new Set(findings.map(({ subject }) => nameOf(subject)))], 2);
 
 const theFindings = ({ length }: Finding[]): string =>
   length === 1 ? 'the finding' : `${length.toLocaleString('en-US')} findings`;

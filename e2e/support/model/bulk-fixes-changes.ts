@@ -10,7 +10,11 @@ export const BULK_CHANGES = {
         assignments: [{ member: account, role: nameOnly(role), granted: true, active: true }],
       }));
       const revocations = each.grants.map((grant) => ({ kind: 'grant.change', account, remove: [grant] }));
-      const intents = choose.one([activations, choose.some(revocations, 0.5), [{ kind: 'account.drop', accounts: [account] }]]);
+      const intents = choose.one([
+        activations,
+        choose.some(revocations, 0.5),
+        [{ kind: 'account.drop', accounts: [account] }],
+      ]);
       return intents.map((intent) => ({ subject: accountKey(account), intent }));
     });
     return { finding: 'hidden-grant', fixes };

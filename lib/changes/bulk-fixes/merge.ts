@@ -25,8 +25,15 @@ export function batchesOf(fixes: SelectedFix[]): NonEmpty<SelectedFix>[] {
 
 export function merged(batch: NonEmpty<SelectedFix>): FixIntent {
   const { intent: first } = batch[0];
-  const all = <Intent extends FixIntent, Item>(_: Intent, listOf: (intent: Intent) => Item[], keyOf: (item: Item) => string): Item[] =>
-    uniqueBy(batch.flatMap(({ intent }) => listOf(intent as Intent)), keyOf);
+  const all = <Intent extends FixIntent, Item>(
+    _: Intent,
+    listOf: (intent: Intent) => Item[],
+    keyOf: (item: Item) => string,
+  ): Item[] =>
+    uniqueBy(
+      batch.flatMap(({ intent }) => listOf(intent as Intent)),
+      keyOf,
+    );
   switch (first.kind) {
     case 'account.drop':
     case 'account.state':
@@ -36,7 +43,11 @@ export function merged(batch: NonEmpty<SelectedFix>): FixIntent {
     case 'role.assign':
       return { ...first, assignments: all(first, ({ assignments }) => assignments, pairKey) };
     case 'grant.change':
-      return { ...first, add: all(first, ({ add }) => add, grantKey), remove: all(first, ({ remove }) => remove, grantKey) };
+      return {
+        ...first,
+        add: all(first, ({ add }) => add, grantKey),
+        remove: all(first, ({ remove }) => remove, grantKey),
+      };
     case 'firewall.edit':
       return { ...first, delist: all(first, ({ delist }) => delist, String) };
     default:

@@ -1,7 +1,13 @@
 import * as z from 'zod';
 import { text } from '@/lib/base/util/zod';
 import { editProfile } from '@/lib/firewall/profiles/model';
-import { changePassword, dropAccounts, MOST_ACCOUNTS, oneAccount, setAccountState } from '@/lib/identity/accounts/model';
+import {
+  changePassword,
+  dropAccounts,
+  MOST_ACCOUNTS,
+  oneAccount,
+  setAccountState,
+} from '@/lib/identity/accounts/model';
 import { changeGrants } from '@/lib/identity/grants/model';
 import { assignRoles, dropRoles } from '@/lib/identity/roles/model';
 import { SEPARATE_KINDS } from './combinable';

@@ -1,4 +1,11 @@
-import { FINDING_KINDS, SEVERITIES, subjectName, type Finding, type FindingKind, type Severity } from '@/lib/reports/findings/finding';
+import {
+  FINDING_KINDS,
+  SEVERITIES,
+  subjectName,
+  type Finding,
+  type FindingKind,
+  type Severity,
+} from '@/lib/reports/findings/finding';
 import { readFindings } from '@/lib/reports/findings/inspect';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { sortsOfFix } from '@/lib/reports/findings/one-fix';
@@ -9,7 +16,15 @@ import { createLog, oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 function inPlainValues({ code, kind, subject, reason, fix }: Finding) {
-  return { code, kind, ...FINDING_KINDS[kind], subject: subjectName(subject), reason, fix: fix?.label, command: fix?.command };
+  return {
+    code,
+    kind,
+    ...FINDING_KINDS[kind],
+    subject: subjectName(subject),
+    reason,
+    fix: fix?.label,
+    command: fix?.command,
+  };
 }
 
 /** Names the command for these findings, or else their fix and the page that has it. */

@@ -214,7 +214,8 @@ function shadowed({ accounts, catalog, operator, server }: Inventory): Finding[]
       const shared = hostCovers(account.host, rival.host) ? rival.host : account.host;
       const reason = {
         reason: `From ${shared}, MySQL picks ${accountLabel(rival)} instead, with its own password, privileges and firewall profiles.`,
-        common: 'For some clients MySQL picks another account, with its own password, privileges and firewall profiles.',
+        common:
+          'For some clients MySQL picks another account, with its own password, privileges and firewall profiles.',
         own: `${accountLabel(rival)}, from ${shared}.`,
       };
       return [

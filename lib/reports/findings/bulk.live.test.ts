@@ -36,7 +36,9 @@ test('a hundred get passwords in one plan, except one that has got its own since
 
 test('the operator’s own password is left out, and one failure stops no other fix', async () => {
   for (const user of ['twice_a', 'twice_b', 'twice_c', 'twice_me'])
-    await mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'old'; ALTER USER ${user} ${IDENTIFIED} RETAIN CURRENT PASSWORD`);
+    await mysql.sql(
+      `CREATE USER ${user} IDENTIFIED BY 'old'; ALTER USER ${user} ${IDENTIFIED} RETAIN CURRENT PASSWORD`,
+    );
   await mysql.sql('GRANT ALL ON *.* TO twice_me WITH GRANT OPTION');
   const me = { user: 'twice_me', password: PASSWORD };
   const intent = fixTogether(await found('second-password', 'twice'));

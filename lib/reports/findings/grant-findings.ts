@@ -145,7 +145,11 @@ function roleFindings({ catalog, server }: Inventory, account: Account): Finding
   const inactive = granted.filter((role) => !active.has(accountKey(role)));
   const assignments = inactive.map((role) => ({ member: subject, role, granted: true, active: true }));
   const effect = 'gives it nothing until it runs SET ROLE. If that is not meant, activate or revoke the role.';
-  const reason = { reason: `${labels(inactive)} ${effect}`, common: `An inactive role ${effect}`, own: labels(inactive) };
+  const reason = {
+    reason: `${labels(inactive)} ${effect}`,
+    common: `An inactive role ${effect}`,
+    own: labels(inactive),
+  };
   return inactive.length > 0
     ? [
         makeFinding(

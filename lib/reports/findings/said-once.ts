@@ -20,7 +20,9 @@ function wordsWithAcceptance(finding: Finding & { acceptance?: Acceptance }): Wo
 export function saidOnce<Item extends Finding>(findings: Item[]): Section<Item>[] {
   const worded = findings.map((finding) => ({ finding, ...wordsWithAcceptance(finding) }));
   const groups = [...groupBy(worded, ({ common }) => common).values()];
-  const alone = groups.flatMap((alike) => (alike.length === 1 ? { finding: alike[0].finding, own: alike[0].whole } : []));
+  const alone = groups.flatMap((alike) =>
+    alike.length === 1 ? { finding: alike[0].finding, own: alike[0].whole } : [],
+  );
   const shared = groups
     .filter((alike) => alike.length > 1)
     .map((alike) => {
