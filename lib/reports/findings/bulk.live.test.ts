@@ -100,6 +100,22 @@ test('drops become one statement without the one that is refused, and keep their
   expect(await mysql.tryAs('drop_a', PASSWORD)).toBe(1045);
 });
 
+test('the grants that a role has replaced are revoked together, ending only the older connection', async () => {
+  await mysql.sql(`CREATE DATABASE moved; CREATE USER mover_a ${IDENTIFIED}, mover_b ${IDENTIFIED};
+    GRANT SELECT ON moved.* TO mover_a, mover_b`);
+  const [left, stays] = [await mysql.connect('mover_a', PASSWORD), await mysql.connect('mover_b', PASSWORD)];
+  const grants = [{ scope: { level: 'database', database: 'moved' }, privilege: 'SELECT' }];
+  const adoptions = [{ role: name('movers'), members: [name('mover_a'), name('mover_b')], grants }];
+  await mysql.apply({ kind: 'role.adopt', adoptions });
+  await left.end();
+  const newer = await mysql.connect('mover_a', PASSWORD);
+  await mysql.apply(fixTogether(await found('grants-to-revoke', 'mover')));
+  expect(await found('grants-to-revoke', 'mover')).toEqual([]);
+  await expect(stays.query('DO 1')).rejects.toThrow();
+  await newer.query('USE moved');
+  await newer.end();
+});
+
 test('several findings are accepted with one reason, and reopened together', async () => {
   await mysql.sql('CREATE USER kiosk_a, kiosk_b, kiosk_c');
   const [first, second] = (await found('no-password', 'kiosk')).map(({ subject, facts }) => ({

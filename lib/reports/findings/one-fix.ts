@@ -19,7 +19,7 @@ const FOR_SEVERAL = new Map([
 ]);
 
 export function canFixTogether({ fix }: Finding): boolean {
-  return !!fix?.intent && isCombinable(fix.intent.kind);
+  return !!fix?.intent && (fix.intent.kind === 'role.adopt' || isCombinable(fix.intent.kind));
 }
 
 /** Gives each label among the findings' fixes, worded for the number that have it. */
@@ -31,17 +31,35 @@ export function sortsOfFix(findings: Finding[]): { label: string; total: number 
   }));
 }
 
-/** Names the fix for these findings. If it drops something, the name says so. */
+/** Names the fix for these findings. If it drops something or ends connections, the name says so. */
 export function labelOfFixes(findings: Finding[]): string {
   const [first, second] = sortsOfFix(findings);
   if (first && !second) return first.label;
+  const ending = findings.find(({ fix }) => fix?.intent?.endConnections)?.fix;
+  if (ending) return ending.label;
   const drops = findings.filter(({ fix }) => fix?.intent?.kind.endsWith('.drop')).length;
   if (drops === 0) return 'Apply the fixes';
   return drops === findings.length ? 'Drop the accounts' : 'Drop and fix';
 }
 
+/** An adoption takes many accounts itself. Replicas are passed over only if the operator was told so for each. */
+function oneAdoption(intents: Extract<Intent, { kind: 'role.adopt' }>[]): Intent {
+  const alike = groupBy(
+    intents.flatMap(({ adoptions }) => adoptions),
+    ({ role, grants }) => JSON.stringify([role, grants]),
+  );
+  return {
+    kind: 'role.adopt',
+    adoptions: [...alike.values()].map((same) => ({ ...same[0], members: same.flatMap(({ members }) => members) })),
+    ...(intents.some(({ endConnections }) => endConnections) && { endConnections: true }),
+    ...(intents.every(({ despiteReplicas }) => despiteReplicas) && { despiteReplicas: true }),
+  };
+}
+
 /** The findings are of one kind. Those without a fix that can be combined are passed over. */
 export function fixTogether(findings: Finding[]): Intent {
+  const adoptions = findings.flatMap(({ fix }) => (fix?.intent?.kind === 'role.adopt' ? [fix.intent] : []));
+  if (adoptions.length > 0) return oneAdoption(adoptions);
   const fixes = findings
     .filter(canFixTogether)
     .map(({ subject, fix }) => ({ subject: subjectName(subject), intent: fix?.intent, stamp: fix?.stamp }));
