@@ -28,13 +28,21 @@ export async function previewChange(context: Context, history: ChangeHistory, in
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
-async function readBack({ context, history }: OpenEntry, address: ServerAddress, intent: Intent): Promise<Notice[]> {
+async function readBack(
+  { context, history }: OpenEntry,
+  address: ServerAddress,
+  intent: Intent,
+  outcome: Outcome,
+): Promise<Notice[]> {
   try {
     const again = await planIntent({ ...(await inspectContext(context.db, address)), history }, intent);
     // The connections that a second run of a statement would leave behind say nothing about the first.
     const hasRepeats = again.steps.some((step) => step.repeats);
+    // The older connections that made a revoke wait may have gone since, or be there to end.
+    const hasWaited = outcome.notices.some(({ code }) => code === 'revoke-waits');
     const left = again.steps
       .filter((step) => !step.repeats && !(hasRepeats && step.volatile))
+      .filter((step) => !(hasWaited && (step.settle || step.volatile)))
       .map((step) => step.summary);
     const text = 'Every statement ran, but the server now differs from what you asked for. Still to do:';
     return left.length > 0 ? [makeNotice('read-back-differs', text, { items: left })] : [];
@@ -71,7 +79,7 @@ async function runAndCheck(
   const touchesFirewall = plan.subjects.firewall || plan.subjects.profiles?.length;
   if (touchesFirewall && outcome.status !== 'failed')
     outcome.notices.push(...(await awaitGateways(context, startsProtection(plan.notices))));
-  if (outcome.status === 'applied') outcome.notices.push(...(await readBack(entry, address, intent)));
+  if (outcome.status === 'applied') outcome.notices.push(...(await readBack(entry, address, intent, outcome)));
   return outcome;
 }
 

@@ -70,8 +70,9 @@ function orderRun(steps: Step[], between: BetweenSteps, server: ServerFacts, don
 
 /** Steps move only within a run. Any other statement ends one, and so does a change to the operator's own account. */
 function runsOf(steps: readonly Step[], operator: AccountName): Step[][] {
-  const kindOf = ({ effects }: Step): string | undefined => {
-    if (!effects || effects.some(({ kind }) => kind === 'disconnect')) return undefined;
+  const kindOf = ({ effects, settle }: Step): string | undefined => {
+    // A step that looks at the connections again relies on all that comes before it.
+    if (!effects || settle || effects.some(({ kind }) => kind === 'disconnect')) return undefined;
     return effects.some(({ account }) => sameAccount(account, operator)) ? 'own' : 'other';
   };
   const runs: Step[][] = [];

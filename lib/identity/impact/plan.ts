@@ -170,11 +170,13 @@ function withRenamedConnections(plan: Plan, connections: Connection[]): Plan {
 
 /** Puts the steps in a safe order, and says what the plan does to sign-ins, new connections and open ones. */
 export function withImpact(plan: Plan, context: PlanContext, facts: ImpactFacts, endsConnections: boolean): Plan {
-  const impact = facts.tables ? knownImpact(plan, context, facts, facts.tables) : unknownImpact(plan, facts);
+  // An adoption revokes nothing that an open connection needs, and itself ends those that are in its way.
+  const mindsConnections = !!plan.subjects.adopted;
+  const found = facts.tables ? knownImpact(plan, context, facts, facts.tables) : unknownImpact(plan, facts);
+  const impact = mindsConnections ? { ...found, leftBehind: [], mayLeaveBehind: false } : found;
   const notices = [...impact.notices, ...unseenNotices(context, facts, impact)];
-  const isEveryEffectKnown =
-    plan.steps.length > 0 &&
-    plan.steps.every(({ effects }) => effects?.every(({ kind }) => kind !== 'load' && kind !== 'disconnect'));
+  const isKnown = ({ kind }: Effect): boolean => kind !== 'load' && (kind !== 'disconnect' || mindsConnections);
+  const isEveryEffectKnown = plan.steps.length > 0 && plan.steps.every(({ effects }) => effects?.every(isKnown));
   const hasOtherImpact = plan.notices.some(({ code }) => OUTSIDE_GRANT_TABLES.includes(code));
   if (isEveryEffectKnown && !hasOtherImpact && notices.length === 0 && impact.leftBehind.length === 0)
     notices.push(makeNotice('access-unchanged', 'No account gains or loses access.', { volatile: true }));
@@ -183,6 +185,6 @@ export function withImpact(plan: Plan, context: PlanContext, facts: ImpactFacts,
     withRenamedConnections(described, facts.connections),
     context,
     impact.leftBehind,
-    endsConnections,
+    endsConnections && !mindsConnections,
   );
 }

@@ -19,7 +19,7 @@ const holdsAtSignIn = (catalog: Catalog, account: AccountName, privilege: string
   reach(catalog, account, { privilege }) === REACH.atSignIn;
 
 /** An administrator holds REPLICATION SLAVE only as a part of ALL. */
-function looksLikeReplicator(catalog: Catalog, account: AccountName): boolean {
+export function looksLikeReplicator(catalog: Catalog, account: AccountName): boolean {
   return holdsAtSignIn(catalog, account, 'REPLICATION SLAVE') && !holdsAtSignIn(catalog, account, 'DROP');
 }
 
