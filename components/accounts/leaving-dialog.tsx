@@ -2,10 +2,16 @@
 
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
+import { usePreview } from '@/components/change/use-preview';
+import { DefinerField } from '@/components/handover/hand-over-dialog';
+import { ObjectsChoice, type ObjectsFate } from '@/components/handover/objects-choice';
 import { CheckField } from '@/components/ui/fields';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
+import type { NoticeCode } from '@/lib/base/plan/notice-codes';
 import { firstOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
+import type { Intent } from '@/lib/changes/intents/intents';
+
 interface LeavingDialogProps {
   action: 'lock' | 'drop';
   accounts: AccountName[];
@@ -20,22 +26,44 @@ export function describeAccounts(accounts: AccountName[]): string {
   return accounts.length === 1 ? accountLabel(firstOf(accounts)) : count(accounts.length, 'account');
 }
 
-export function LeavingDialog({ action, accounts, cannotEnd, ...dialog }: LeavingDialogProps): ReactNode {
+export function LeavingDialog({ action, accounts, cannotEnd, goTo, ...dialog }: LeavingDialogProps): ReactNode {
   const [everyHost, setEveryHost] = useState(false);
   const [endConnections, setEndConnections] = useState(false);
+  const [chosen, setChosen] = useState<ObjectsFate>();
+  const [to, setTo] = useState<AccountName>();
+  // The preview of the plain drop says whether there is anything to choose.
+  const { preview } = usePreview(
+    action === 'drop' ? JSON.stringify({ kind: 'account.drop', accounts, everyHost }) : undefined,
+  );
+  const says = (wanted: NoticeCode): boolean => !!preview?.notices.some(({ code }) => code === wanted);
+  const hasGap = says('handover-has-gap');
+  const fate = says('definer-objects-orphaned') ? (chosen ?? (hasGap ? 'lock' : 'hand-over')) : undefined;
+  const locks = action === 'lock' || fate === 'lock';
+
   const userNames = listed([...new Set(accounts.map(({ user }) => user || "''"))]);
-  const title = `${action === 'lock' ? 'Lock' : 'Drop'} ${everyHost ? `${userNames} on every host` : describeAccounts(accounts)}`;
+  const who = everyHost ? `${userNames} on every host` : describeAccounts(accounts);
   const options = { accounts, everyHost, endConnections };
+  const submission = (): { intent: Intent; submitLabel: string } => {
+    if (locks) return { intent: { kind: 'account.state', action: 'lock', ...options }, submitLabel: `Lock ${who}` };
+    if (fate === 'hand-over')
+      return {
+        intent: { kind: 'account.hand-over', to, drop: true, ...options },
+        submitLabel: `Hand over and drop ${who}`,
+      };
+    const whose = accounts.length === 1 && !everyHost ? 'its' : 'their';
+    return { intent: { kind: 'account.drop', ...options }, submitLabel: `Drop ${who} and ${whose} privileges` };
+  };
   return (
     <ChangeDialog
       {...dialog}
-      title={title}
-      destructive={action === 'drop'}
-      submitLabel={
-        action === 'lock' ? title : `${title} and ${accounts.length === 1 && !everyHost ? 'its' : 'their'} privileges`
-      }
-      intent={action === 'lock' ? { kind: 'account.state', action, ...options } : { kind: 'account.drop', ...options }}
+      {...submission()}
+      title={`${action === 'lock' ? 'Lock' : 'Drop'} ${who}`}
+      destructive={!locks}
+      tall={fate === 'hand-over' && !!to}
+      goTo={locks ? undefined : goTo}
     >
+      {fate && <ObjectsChoice value={fate} onChange={setChosen} hasGap={hasGap} />}
+      {fate === 'hand-over' && <DefinerField value={to} onChange={setTo} />}
       <div className="space-y-2">
         <CheckField
           label="On every host"

@@ -1,4 +1,5 @@
 import { unlessDenied } from '@/db/failure';
+import { TEMPORARY_SCHEMA } from '@/db/temporary/names';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { inspectDependents } from '@/lib/identity/accounts/inspect-dependents';
 import * as model from '@/lib/identity/accounts/model';
@@ -9,7 +10,8 @@ import { planDropAccounts, planRenameAccount } from '@/lib/identity/accounts/pla
 import { onEveryHost } from '@/lib/identity/connections/inspect-namesakes';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Plan } from '@/lib/base/plan/plan';
+import type { Handover, Plan } from '@/lib/base/plan/plan';
+import { objectKey } from '@/lib/changes/handover/stored-object';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
@@ -38,9 +40,18 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   return withGrantsKeptInEffect(context, source ? await withClonedAccount(context, plan, source, defaultRoles) : plan);
 }
 
-export async function planDropping(context: Context, accounts: AccountName[], keepsProfiles = false): Promise<Plan> {
+/** The drop does not orphan the objects in `handovers`, which earlier steps give to another definer. */
+export async function planDropping(
+  context: Context,
+  accounts: AccountName[],
+  keepsProfiles = false,
+  handovers: Handover[] = [],
+): Promise<Plan> {
   const { db } = context;
-  const dependents = await inspectDependents(db, accounts);
+  const handed = new Set(handovers.map(objectKey));
+  const found = await inspectDependents(db, accounts);
+  const objects = found.objects.filter((object) => !handed.has(objectKey(object)));
+  const dependents = { ...found, objects, isHandingOver: handed.size > 0 };
   const plan = planDropAccounts(accounts, context, await inspectAccounts(db, accounts), dependents);
   const graph = await unlessDenied(
     readRoleGraphAround(
@@ -56,7 +67,10 @@ export async function planDropping(context: Context, accounts: AccountName[], ke
     temporary,
     accounts,
   );
-  const warned = withLostDefinerNotice(settled, await readOldEvents(db), accounts);
+  const oldEvents = (await readOldEvents(db)).filter(
+    ({ id }) => !handed.has(objectKey({ kind: 'event', database: TEMPORARY_SCHEMA, name: `end_${id}` })),
+  );
+  const warned = withLostDefinerNotice(settled, oldEvents, accounts);
   const ended = withEndedMemberships(warned, graph, accounts);
   return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }

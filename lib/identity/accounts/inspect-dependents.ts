@@ -33,6 +33,8 @@ export interface DependentObject extends DefinedObject {
 export interface Dependents {
   objects: DependentObject[];
   proxyHolders: AccountName[];
+  /** The plan first gives objects to another definer, and `objects` leaves those out. */
+  isHandingOver?: boolean;
 }
 
 export async function readDefinedObjects(db: Database): Promise<DefinedObject[]> {

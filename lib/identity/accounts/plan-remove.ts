@@ -3,10 +3,10 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { account, accounts, sql } from '@/lib/base/mysql/sql/sql';
 import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
-import { count } from '@/lib/base/util/words';
+import { count, listed } from '@/lib/base/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
-import type { DependentObject, Dependents } from './inspect-dependents';
+import type { DefinedObject, DependentObject, Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
 
 export const PASSWORD_IS_LOST =
@@ -20,12 +20,18 @@ function describeDependent({ kind, database, name, definer, isStoodInFor, heirs 
   ].join(', ');
 }
 
-export function dependentNotices({ operator }: PlanContext, { objects, proxyHolders }: Dependents): Notice[] {
+export function unseenObjectNotices({ operator }: PlanContext): Notice[] {
   const revealing = ['SELECT', 'TRIGGER', 'EVENT'];
   const unseen = revealing.filter((privilege) => !holds(operator, privilege));
   const restricted = operator.grants.some(
     ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
   );
+  const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
+  const text = `There may be views, routines, triggers or events that you cannot see: ${why}.`;
+  return noticeIf(unseen.length > 0 || restricted, 'dependents-unknown', text);
+}
+
+export function dependentNotices(context: PlanContext, { objects, proxyHolders, isHandingOver }: Dependents): Notice[] {
   const verb = objects.some(({ isStoodInFor }) => isStoodInFor) ? 'MySQL uses it as the definer of' : 'Defines';
   const outlook = objects.some(({ heirs }) => heirs.length > 0) ? 'may' : 'will';
   const notices: Notice[] = [
@@ -38,18 +44,22 @@ export function dependentNotices({ operator }: PlanContext, { objects, proxyHold
       items: proxyHolders.map(accountLabel),
     }),
   ];
-  const found = notices.filter(({ items }) => items?.length);
-  if (unseen.length > 0 || restricted) {
-    const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
-    return [
-      ...found,
-      makeNotice('dependents-unknown', `There may be views, routines, triggers or events that you cannot see: ${why}.`),
-    ];
-  }
+  const unseen = unseenObjectNotices(context);
+  const definesNothing = objects.length === 0 && unseen.length === 0 && !isHandingOver;
   return [
-    ...found,
-    ...noticeIf(objects.length === 0, 'no-definer-objects', 'Defines no view, routine, trigger or event.'),
+    ...notices.filter(({ items }) => items?.length),
+    ...unseen,
+    ...noticeIf(definesNothing, 'no-definer-objects', 'Defines no view, routine, trigger or event.'),
   ];
+}
+
+export function gapNotices(objects: Omit<DefinedObject, 'definer'>[]): Notice[] {
+  const routines = objects.filter(({ kind }) => kind === 'procedure' || kind === 'function');
+  return noticeIf(
+    routines.length > 0,
+    'handover-has-gap',
+    `MySQL can give a routine another definer only by dropping and creating it. So in a handover, calls of ${listed(routines.map(({ database, name }) => `${database}.${name}`))} fail for a moment, on replicas too. Keeping the definer, locked, has no such gap.`,
+  );
 }
 
 export function mandatoryProblems({ server }: PlanContext, names: readonly AccountName[], verb: string): Problem[] {
@@ -83,7 +93,7 @@ export function planDropAccounts(
       ...selfProblems(context, names, 'drop'),
       ...mandatoryProblems(context, names, 'dropped'),
     ],
-    notices: targets.length > 0 ? dependentNotices(context, dependents) : [],
+    notices: targets.length > 0 ? [...dependentNotices(context, dependents), ...gapNotices(dependents.objects)] : [],
   });
 }
 

@@ -92,7 +92,7 @@ async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps
 
 async function openEntry(context: Context, history: ChangeHistory, plan: Plan, reason: string): Promise<OpenEntry> {
   const { subjects } = plan;
-  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
+  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length || subjects.handovers?.length;
   const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
   const entry: OpenEntry = {
     id: randomBytes(16).toString('hex'),

@@ -64,7 +64,7 @@ export function isTakenBack<Item>(kind: SubjectKind<Item>, { label, before, afte
 }
 
 export function isUndoable({ subjects, before, after }: UndoRecord): boolean {
-  if (!after || subjects.passwords?.length) return true;
+  if (!after || subjects.passwords?.length || subjects.handovers?.length) return true;
   // A change of password alone leaves nothing to take back.
   const withoutCredential = (state: AccountState): AccountState => ({ ...state, plugin: '', password: 'set' });
   const was = before.accounts.map(withoutCredential);
