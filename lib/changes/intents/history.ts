@@ -30,6 +30,7 @@ import { withLaterRevokes } from '@/lib/changes/role-adoption/undo';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
+import { planHandingBack } from './handover';
 
 const changeId = z.string().regex(/^[0-9a-f]{32}$/);
 const changeIds = z
@@ -52,9 +53,12 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   }
 
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
-  const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside)] : [];
-  const plan = await withGrantsMadePermanent(context, combinePlans(restore, ...drops, ...deleteProfiles));
-  return { ...plan, subjects: { ...plan.subjects, undoes: change.id } };
+  const handingBack = await planHandingBack(context, subjects.handovers ?? [], restore);
+  const { handovers, related } = handingBack.subjects;
+  const drops =
+    accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside, handovers)] : [];
+  const plan = await withGrantsMadePermanent(context, combinePlans(restore, handingBack, ...drops, ...deleteProfiles));
+  return { ...plan, subjects: { ...plan.subjects, handovers, related, undoes: change.id } };
 }
 
 async function takeBack(context: ChangeContext, change: PastChange): Promise<Plan> {
