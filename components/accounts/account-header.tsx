@@ -2,6 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
+import { HandOverDialog } from '@/components/handover/hand-over-dialog';
 import { AccountBadges, NameText } from '@/components/names/account-name';
 import { EndTimeDialog } from '@/components/temporary/temporary-list';
 import { Badge } from '@/components/ui/badge';
@@ -67,6 +68,12 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
         {!settings?.passwordExpired && <StateButton action="expire" {...state} />}
         <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
           Rename
+        </DialogButton>
+        <DialogButton
+          unavailable={outOfReach ?? cannot.write}
+          dialog={(close) => <HandOverDialog definer={name} onClose={close} />}
+        >
+          Hand over its objects
         </DialogButton>
         {account?.looksLikeRole && <ButtonLink href={rolePath(name)}>Open as role</ButtonLink>}
         <ButtonLink

@@ -1,6 +1,8 @@
 'use client';
 
 import { useState, type ComponentType, type ReactNode } from 'react';
+import { DialogButton } from '@/components/change/change-button';
+import { HandOverDialog } from '@/components/handover/hand-over-dialog';
 import { useRead } from '@/components/services/use-read';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -17,7 +19,7 @@ import {
   type FindingsDialogProps,
 } from './acceptance';
 import { FindingRows, keyOf, moveAmongBoxes } from './finding-rows';
-import { FixButton, JobLink } from './fix-button';
+import { FixButton, JobLink, nameOf } from './fix-button';
 import { FixDialog } from './fix-dialog';
 import { useSelection } from './use-selection';
 
@@ -43,14 +45,24 @@ function sharedJob(findings: Finding[]): Finding['fix'] {
 }
 
 function rowActions(finding: Finding, isAmongFew: boolean, hasSharedJob: boolean): ReactNode {
-  const { fix } = finding;
+  const { fix, kind, subject } = finding;
+  const handOver = kind === 'missing-definer' && 'user' in subject && (
+    <DialogButton
+      small
+      aria-label={`Hand over: ${nameOf(subject)}`}
+      dialog={(close) => <HandOverDialog definer={subject} onClose={close} />}
+    >
+      Hand over
+    </DialogButton>
+  );
   const isOnlyLink = !!fix?.href && !fix.intent;
   const link = fix?.href && !hasSharedJob && <JobLink fix={fix} />;
   const button = fix && !isOnlyLink && (isAmongFew || !canFixTogether(finding)) && <FixButton {...finding} />;
   const accept = isAmongFew && <AcceptButton finding={finding} />;
   return (
-    (link || button || accept) && (
+    (handOver || link || button || accept) && (
       <>
+        {handOver}
         {link}
         {button}
         {accept}

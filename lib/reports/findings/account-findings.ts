@@ -244,7 +244,7 @@ function missingDefiners({ objects, catalog }: Inventory): Finding[] {
       return makeFinding(
         'missing-definer',
         name,
-        `This account is gone, so MySQL runs ${listed(labels)} as ${standIns.join(' or ')} instead. Create them again with a definer that exists.`,
+        `This account is gone, so MySQL runs ${listed(labels)} as ${standIns.join(' or ')} instead. Hand them over to a definer that exists.`,
       );
     const authentication = {
       method: 'hash' as const,
