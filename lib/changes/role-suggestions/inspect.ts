@@ -1,6 +1,7 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { isOnObject, scopeKey } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { seesEveryObject } from '@/lib/base/mysql/server/operator';
 import { NO_CACHE, type Cache } from '@/lib/base/util/cache';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { wholeCatalog } from '@/lib/identity/access/grant-cache';
@@ -17,7 +18,8 @@ async function readEstate(context: Context, cache: Cache): Promise<Estate & { go
   const temporary = await readAllTemporaryAccess(context.db, cache);
   const onObjects = [...catalog.data.grants.values()].flat().filter(({ scope }) => isOnObject(scope));
   const distinct = uniqueBy(onObjects, ({ scope }) => scopeKey(scope));
-  const isThere = await inspectExistence(context, distinct);
+  // An object that the operator cannot see may still be there.
+  const isThere = seesEveryObject(context.operator) ? await inspectExistence(context, distinct) : () => true;
   const gone = new Set(distinct.filter(({ scope }) => !isThere(scope)).map(({ scope }) => scopeKey(scope)));
   const exists: Estate['exists'] = (scope) => gone.size === 0 || !gone.has(scopeKey(scope));
   return { catalog, operator: context.operator.name, temporary, exists, gone: [...gone] };

@@ -27,11 +27,12 @@ function purposeOf(grants: readonly Grant[]): string {
   return hasAny(['REPLICATION SLAVE']) ? 'replicate' : 'access';
 }
 
+/** A name that starts with portcullis_ would pass for one of our own roles. */
 function asWord(name: string): string {
   return name
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+|[\u{10000}-\u{10ffff}]/gu, '_')
-    .replace(/^_+|_+$/g, '');
+    .replace(/^_*(portcullis(_+|$))*|_+$/g, '');
 }
 
 function commonest(names: string[]): string[] {
