@@ -20,7 +20,8 @@ function readSet(path) {
 
 export function benchRoles() {
   const folder = process.env.PORTCULLIS_BENCH_ROLE_SETS;
-  if (!folder) return console.log('\nRoles: skipped. Set PORTCULLIS_BENCH_ROLE_SETS to a folder of .txt or .txt.gz sets.');
+  if (!folder)
+    return console.log('\nRoles: skipped. Set PORTCULLIS_BENCH_ROLE_SETS to a folder of .txt or .txt.gz sets.');
   const files = readdirSync(folder).filter((file) => /\.txt(\.gz)?$/.test(file));
   if (files.length === 0) throw new Error(`${folder} holds no .txt or .txt.gz file.`);
   const rows = files.sort().map((file) => {

@@ -1,37 +1,56 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
+import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { getOrCreate, groupBy, itemAt } from '@/lib/base/util/lists';
+import type { Obstacles } from '@/lib/changes/role-adoption/obstacles';
 import type { Holder } from './holders';
+import { suggestName } from './name';
 
 const FEWEST_ACCOUNTS = 3;
+const MOST_SETS_TRIED = 20;
+const MOST_ACCOUNTS_TRIED = 20;
 
 export interface Copies {
   accounts: AccountName[];
-  grants: number;
-  saved: number;
+  grants: Grant[];
 }
+
+const savedBy = ({ accounts, grants }: Copies): number => accounts.length * (grants.length - 1) - grants.length;
+
+const isWorthARole = (copies: Copies): boolean => copies.accounts.length >= FEWEST_ACCOUNTS && savedBy(copies) > 0;
 
 /**
  * Finds copied grants without a search: accounts with the same grants, and grants with the same accounts. The second
  * catches accounts that each have something of their own besides. The set that a role would save most on comes first.
  */
 export function plainCopies(holders: readonly Holder[]): Copies[] {
-  const holding = new Map<string, number[]>();
-  for (const [index, { direct }] of holders.entries())
-    for (const key of direct.keys()) getOrCreate(holding, key, () => []).push(index);
-  const shared = [...holding.values()].filter((indexes) => indexes.length >= FEWEST_ACCOUNTS);
-  const sameAccounts = [...groupBy(shared, (indexes) => indexes.join()).values()].map((group) => ({
-    members: group[0].map((index) => itemAt(holders, index)),
-    grants: group.length,
+  const holdings = new Map<string, { id: number; grant: Grant; indexes: number[] }>();
+  const alike = new Map<string, Copies>();
+  for (const [index, { account, direct }] of holders.entries()) {
+    const ids = [...direct].map(([key, grant]) => {
+      const holding = getOrCreate(holdings, key, () => ({ id: holdings.size, grant, indexes: [] }));
+      holding.indexes.push(index);
+      return holding.id;
+    });
+    getOrCreate(alike, ids.sort().join(), () => ({ accounts: [], grants: [...direct.values()] })).accounts.push(
+      account,
+    );
+  }
+  const together = [...groupBy(holdings.values(), ({ indexes }) => indexes.join()).values()].map((group) => ({
+    accounts: group[0].indexes.map((index) => itemAt(holders, index).account),
+    grants: group.map(({ grant }) => grant),
   }));
-  const sameGrants = [...groupBy(holders, ({ direct }) => [...direct.keys()].sort().join('\n')).values()].map(
-    (members) => ({ members, grants: members[0].direct.size }),
-  );
-  return [...sameGrants, ...sameAccounts]
-    .map(({ members, grants }) => ({
-      accounts: members.map(({ account }) => account),
-      grants,
-      saved: members.length * (grants - 1) - grants,
-    }))
-    .filter(({ accounts, saved }) => accounts.length >= FEWEST_ACCOUNTS && saved > 0)
-    .sort((left, right) => right.saved - left.saved);
+  return [...alike.values(), ...together].filter(isWorthARole).sort((left, right) => savedBy(right) - savedBy(left));
+}
+
+/** Returns the first set for which a role is really possible. It stops asking as soon as enough accounts can move. */
+export function firstMovable(sets: Copies[], obstacle: Obstacles, taken: ReadonlySet<string>): Copies | undefined {
+  return sets.slice(0, MOST_SETS_TRIED).find(({ accounts, grants }) => {
+    const role = { user: suggestName(grants, taken), host: '%' };
+    const movable: AccountName[] = [];
+    for (const account of accounts.slice(0, MOST_ACCOUNTS_TRIED)) {
+      if (!obstacle(account, grants, role)) movable.push(account);
+      if (isWorthARole({ accounts: movable, grants })) return true;
+    }
+    return false;
+  });
 }

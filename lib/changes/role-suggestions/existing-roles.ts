@@ -25,6 +25,8 @@ export function reusableRoles({ catalog, temporary }: Estate): ExistingRole[] {
     .flatMap((role) => {
       const parts = chainEnds(inheritedChains(graph, [role]));
       const grants = parts.flatMap((part) => catalog.grantsOf(part));
-      return grants.length > 0 && parts.every(isPlain) ? [{ role: nameOnly(role), grants: keyBy(grants, exactKey) }] : [];
+      return grants.length > 0 && parts.every(isPlain)
+        ? [{ role: nameOnly(role), grants: keyBy(grants, exactKey) }]
+        : [];
     });
 }

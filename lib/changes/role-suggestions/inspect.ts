@@ -7,15 +7,21 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { wholeCatalog } from '@/lib/identity/access/grant-cache';
 import { inspectExistence } from '@/lib/identity/grants/inspect-objects';
 import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
+import { readObstacles } from '@/lib/changes/role-adoption/obstacles';
+import { firstMovable, plainCopies, type Copies } from './copies';
 import { draftRoles } from './drafts';
 import { reusableRoles } from './existing-roles';
 import { holdersIn, type Estate } from './holders';
-import { propose, roleFromAccount, type Proposal } from './suggest';
+import { propose, roleFromAccount, takenNames, type Proposal } from './suggest';
 import type { Suggestion } from './suggestion';
 
-async function readEstate(context: Context, cache: Cache): Promise<Estate & { gone: string[] }> {
-  const catalog = await wholeCatalog(context, cache);
-  const temporary = await readAllTemporaryAccess(context.db, cache);
+type Known = Pick<Estate, 'catalog' | 'temporary'>;
+
+async function readKnown(context: Context, cache: Cache): Promise<Known> {
+  return { catalog: await wholeCatalog(context, cache), temporary: await readAllTemporaryAccess(context.db, cache) };
+}
+
+async function readEstate(context: Context, { catalog, temporary }: Known): Promise<Estate & { gone: string[] }> {
   const onObjects = [...catalog.data.grants.values()].flat().filter(({ scope }) => isOnObject(scope));
   const distinct = uniqueBy(onObjects, ({ scope }) => scopeKey(scope));
   // An object that the operator cannot see may still be there.
@@ -26,11 +32,12 @@ async function readEstate(context: Context, cache: Cache): Promise<Estate & { go
 }
 
 export async function readProposal(context: Context, cache: Cache = NO_CACHE): Promise<Proposal> {
-  const estate = await readEstate(context, cache);
+  const estate = await readEstate(context, await readKnown(context, cache));
   const holders = holdersIn(estate);
   const draft = () => Promise.resolve(draftRoles(holders, reusableRoles(estate)));
   const drafts = await cache.get('drafts of roles', draft, [estate.operator, estate.gone]);
-  return propose({ catalog: estate.catalog, holders, obstacle: () => undefined }, drafts);
+  const { catalog } = estate;
+  return propose({ catalog, holders, obstacle: await readObstacles(context, catalog) }, drafts);
 }
 
 /** The suggestion that saves most grants comes first. */
@@ -44,7 +51,15 @@ export async function suggestFromAccount(
   account: AccountName,
   cache: Cache = NO_CACHE,
 ): Promise<Suggestion | undefined> {
-  const estate = await readEstate(context, cache);
-  const setting = { catalog: estate.catalog, holders: holdersIn(estate), obstacle: () => undefined };
+  const estate = await readEstate(context, await readKnown(context, cache));
+  const { catalog } = estate;
+  const setting = { catalog, holders: holdersIn(estate), obstacle: await readObstacles(context, catalog) };
   return roleFromAccount(setting, reusableRoles(estate), account);
+}
+
+/** Finds one example of grants that a role could replace, and is quick enough for every page that shows findings. */
+export async function readCopies(context: Context, known: Known): Promise<Copies | undefined> {
+  const copies = plainCopies(holdersIn(await readEstate(context, known)));
+  if (copies.length === 0) return undefined;
+  return firstMovable(copies, await readObstacles(context, known.catalog), takenNames(known.catalog));
 }

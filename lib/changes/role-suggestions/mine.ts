@@ -4,7 +4,7 @@
 import { firstOf } from '@/lib/base/util/lists';
 import { candidates } from './candidates';
 import { Cover, type Block, type Budget, type Pattern } from './cover';
-import { byId, toMatrix, type Line } from './matrix';
+import { toMatrix, type Line } from './matrix';
 
 /** Both are indexes: `members` into the holdings, and `grants` as the holdings number them. */
 export interface MinedRole {
@@ -12,9 +12,14 @@ export interface MinedRole {
   grants: number[];
 }
 
-const STEPS = 400_000_000;
+const STEPS = 300_000_000;
 /** One look for new blocks may take this many, so that a large server still gets several turns on each side. */
 const STEPS_IN_A_LOOK = STEPS / 12;
+/** Another start pays most on a small server, where it also costs least. */
+const STEPS_BEFORE_LAST_START = STEPS / 6;
+const FEWEST_TURNS = 3;
+/** The search ends with a turn that lowers the cost by less than this share. */
+const LEAST_PROGRESS = 0.002;
 /** Blocks are added best first. Those that gain this share of the best count as equal, which saves sorting again. */
 const NEARLY_BEST = 0.8;
 
@@ -27,9 +32,11 @@ function addBlocks(lines: Line[], cover: Cover, budget: Budget): void {
   for (const columns of candidates(lines, cover)) {
     if (budget.steps < stopAt) break;
     budget.steps -= 50 + 20 * columns.length;
-    const ids = columns.toSorted(byId).map(({ id }) => id);
-    if (ids.length === 0 || seen.has(ids.join())) continue;
-    seen.add(ids.join());
+    const key = Uint32Array.from(columns.map(({ id }) => id))
+      .sort()
+      .join();
+    if (columns.length === 0 || seen.has(key)) continue;
+    seen.add(key);
     const pattern = cover.patternOf(columns);
     const { gain } = cover.adding(pattern);
     if (gain > 0) waiting.push({ pattern, gain });
@@ -48,7 +55,7 @@ function addBlocks(lines: Line[], cover: Cover, budget: Budget): void {
 
 /** A block that only breaks even goes too, so each one that stays saves something. */
 function dropBlocks(cover: Cover): void {
-  for (let before = Infinity; cover.patterns.size < before; ) {
+  for (let before = Infinity; cover.patterns.size < before;) {
     before = cover.patterns.size;
     for (const pattern of [...cover.patterns].sort((left, right) => right.weight - left.weight)) {
       const move = cover.dropping(pattern);
@@ -71,11 +78,13 @@ function improveSide(lines: Line[], blocks: Block[], budget: Budget): Solution {
 
 function improve(rows: Line[], columns: Line[], start: Block[], budget: Budget): Solution {
   let best = improveSide(rows, start, budget);
-  while (budget.steps > 0) {
+  // A turn without a look for new blocks is cheap, and tidies what the last look left.
+  for (let turn = 0; turn < FEWEST_TURNS || budget.steps > 0; turn++) {
     const turned = improveSide(columns, transposed(best.blocks), budget);
     const next = improveSide(rows, transposed(turned.blocks), budget);
-    if (next.cost >= best.cost) break;
-    best = next;
+    const progress = best.cost - next.cost;
+    if (progress > 0) best = next;
+    if (progress <= best.cost * LEAST_PROGRESS) break;
   }
   return best;
 }
@@ -100,7 +109,7 @@ export function mineRoles(holdings: readonly (readonly number[])[]): MinedRole[]
   ];
   let best = improve(accounts, grants, [], budget);
   for (const search of otherStarts) {
-    if (budget.steps <= 0) break;
+    if (STEPS - budget.steps > STEPS_BEFORE_LAST_START) break;
     const found = search();
     if (found.cost < best.cost) best = found;
   }

@@ -27,11 +27,13 @@ function purposeOf(grants: readonly Grant[]): string {
   return hasAny(['REPLICATION SLAVE']) ? 'replicate' : 'access';
 }
 
-/** A name that starts with portcullis_ would pass for one of our own roles. */
+/** MySQL can lose the routine grants of a name that is not ASCII, and portcullis_ would pass for a role of ours. */
 function asWord(name: string): string {
   return name
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
     .toLowerCase()
-    .replace(/[^\p{L}\p{N}]+|[\u{10000}-\u{10ffff}]/gu, '_')
+    .replace(/[^a-z0-9]+/g, '_')
     .replace(/^_*(portcullis(_+|$))*|_+$/g, '');
 }
 
@@ -46,7 +48,8 @@ function placesOf(grants: readonly Grant[]): string[] {
   const tables = commonest(grants.flatMap(({ scope }) => ('table' in scope ? [scope.table] : [])));
   const [database, second] = databases;
   if (!database) return [grants.some(({ scope }) => scope.level === 'global') ? 'server' : 'data'];
-  if (second) return databases.length > 2 ? [`${database}_etc`, `${database}_${second}_etc`] : [`${database}_${second}`];
+  if (second)
+    return databases.length > 2 ? [`${database}_etc`, `${database}_${second}_etc`] : [`${database}_${second}`];
   const withTables = tables.slice(0, 3).map((table) => `${database}_${table}`);
   return tables.length === 1 && grants.every(({ scope }) => 'table' in scope) ? withTables : [database, ...withTables];
 }

@@ -30,6 +30,7 @@ export function nearMissesOf(catalog: Catalog, holders: readonly Holder[], grant
   if (grants.size < FEWEST_GRANTS) return [];
   const most = Math.min(MOST_LACKING, Math.max(1, Math.floor(grants.size * SHARE_LACKING)));
   return holders
+    .filter(({ direct, inherited }) => direct.size + inherited.size >= grants.size - most)
     .flatMap((holder) => {
       const missing: Grant[] = [];
       for (const [key, grant] of grants) {

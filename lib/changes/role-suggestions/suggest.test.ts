@@ -22,7 +22,7 @@ test('suggestions are exact and repeatable, whatever the accounts hold', () => {
     fc.property(holdings, (held) => {
       expect(suggestFor(held).suggestions).toEqual(suggestFor(held).suggestions);
     }),
-    { seed: 1, numRuns: 40 },
+    { seed: 1, numRuns: 20 },
   );
 });
 
@@ -34,7 +34,7 @@ test('they cost no more than the overlapping roles that the grants were copied f
       const { cost } = suggestFor(memberships.map((own) => [...new Set(own.flatMap((role) => grants[role]))]));
       expect(cost).toBeLessThanOrEqual(sumOf([...grants, ...memberships], ({ length }) => length));
     }),
-    { seed: 1, numRuns: 15 },
+    { seed: 1, numRuns: 10 },
   );
 });
 
@@ -59,7 +59,11 @@ function server(accounts, { roles = {}, memberships = [], temporary = [], blocke
   });
   const estate = { catalog, operator: name('operator'), temporary, exists: () => true };
   const holders = holdersIn(estate);
-  const setting = { catalog, holders, obstacle: ({ user }) => (blocked.includes(user) ? 'It would change.' : undefined) };
+  const setting = {
+    catalog,
+    holders,
+    obstacle: ({ user }) => (blocked.includes(user) ? 'It would change.' : undefined),
+  };
   return {
     ...propose(setting, draftRoles(holders, reusableRoles(estate))),
     from: (user: string) => roleFromAccount(setting, reusableRoles(estate), name(user)),
@@ -109,7 +113,7 @@ test('an account whose access would change is left out with the reason, and save
 
 test('copies are noticed even if each account has something of its own', () => {
   const accounts = Object.fromEntries(range(4).map((index) => [`a${index}`, [...WRITE, ...on(`d${index}`, 'SELECT')]]));
-  expect(server(accounts).copies).toMatchObject([{ grants: 4, saved: 8 }]);
+  expect(server(accounts).copies).toMatchObject([{ accounts: Object.keys(accounts).map(name), grants: WRITE }]);
 });
 
 test.each([

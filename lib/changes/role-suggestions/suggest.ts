@@ -2,6 +2,7 @@ import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/name
 import { compareGrants, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { getOrCreate, sumOf, uniqueBy } from '@/lib/base/util/lists';
 import type { Catalog } from '@/lib/identity/access/catalog';
+import type { Obstacles } from '@/lib/changes/role-adoption/obstacles';
 import { holdsAll, type Draft } from './drafts';
 import type { ExistingRole } from './existing-roles';
 import { exactKey, type Holder } from './holders';
@@ -12,8 +13,7 @@ import type { Suggestion } from './suggestion';
 export interface Setting {
   catalog: Catalog;
   holders: readonly Holder[];
-  /** Says why the account's access would change if the role gave it these grants. */
-  obstacle: (account: AccountName, grants: Grant[], role: AccountName) => string | undefined;
+  obstacle: Obstacles;
 }
 
 export interface Proposal {
@@ -29,7 +29,7 @@ const savedByDraft = ({ existing, members, grants }: Draft): number =>
   members.length * (grants.size - 1) - (existing ? 0 : grants.size);
 
 /** A role would take over the rows that are left under its name, so those names are not free either. */
-function takenNames({ data }: Catalog): Set<string> {
+export function takenNames({ data }: Catalog): Set<string> {
   const names = [
     ...data.principals,
     ...data.server.mandatoryRoles,
@@ -81,7 +81,8 @@ export function propose(setting: Setting, drafts: readonly Draft[]): Proposal {
     }
     suggestions.push(suggestion);
     taken.add(suggestion.role.user.toLowerCase());
-    for (const member of suggestion.members) getOrCreate(moved, accountKey(member), () => []).push(...suggestion.grants);
+    for (const member of suggestion.members)
+      getOrCreate(moved, accountKey(member), () => []).push(...suggestion.grants);
   }
   return {
     suggestions: suggestions.sort((left, right) => right.saved - left.saved),

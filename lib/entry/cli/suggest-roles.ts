@@ -1,0 +1,93 @@
+import { accountLabel } from '@/lib/base/mysql/names/account';
+import { grantLabel } from '@/lib/base/mysql/privileges/grant';
+import { withContext } from '@/lib/base/mysql/server/inspect';
+import { sumOf } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
+import { readWaitingIntent } from '@/lib/changes/role-adoption/inspect';
+import type { Adoption } from '@/lib/changes/role-adoption/model';
+import { readProposal } from '@/lib/changes/role-suggestions/inspect';
+import { savedByAll, type Proposal } from '@/lib/changes/role-suggestions/suggest';
+import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
+import { previewCommand, printPlan, runCommand, type ConfirmFlags } from './change';
+import { oneLine, print } from './process';
+import { commandTarget, type ConnectFlags } from './target';
+
+interface SuggestFlags extends ConnectFlags, ConfirmFlags {
+  apply?: boolean;
+  endConnections?: boolean;
+  despiteReplicas?: boolean;
+}
+
+const MOST_NAMED = 20;
+
+const leftOutLine = ({ account, reason }: Suggestion['leftOut'][number]): string =>
+  `Left out: ${accountLabel(account)}. ${reason}`;
+
+function linesOf({ role, isExisting, members, grants, saved, nearMisses, leftOut }: Suggestion): string[] {
+  const sharing = members.length === 1 ? '1 account holds' : `${count(members.length, 'account')} share`;
+  const unnamed = nearMisses.length - MOST_NAMED;
+  const details = [
+    `Members: ${listed(members.map(accountLabel), MOST_NAMED)}`,
+    `Grants: ${listed(grants.map(grantLabel), MOST_NAMED)}`,
+    ...nearMisses
+      .slice(0, MOST_NAMED)
+      .map(
+        ({ account, lacks }) => `Near miss: ${accountLabel(account)} has all but ${listed(lacks.map(grantLabel), 5)}`,
+      ),
+    ...(unnamed > 0 ? [`And ${count(unnamed, 'more near miss', 'more near misses')}`] : []),
+    ...leftOut.map(leftOutLine),
+  ];
+  return [
+    `${isExisting ? 'Existing' : 'New'} role ${accountLabel(role)}: ${sharing} these ${count(grants.length, 'grant')}. It saves ${count(saved, 'grant')}.`,
+    ...details.map((line) => `  ${line}`),
+  ];
+}
+
+function summaryOf(suggestions: Suggestion[]): string {
+  if (suggestions.length === 0) return 'No role to suggest.';
+  const saved = savedByAll(suggestions);
+  const overlap =
+    saved < sumOf(suggestions, (each) => each.saved) ? ' That is less than the sum, as some overlap.' : '';
+  return `${count(suggestions.length, 'role')} would save ${count(saved, 'grant')} in all.${overlap}`;
+}
+
+function printProposal({ suggestions, leftOut }: Proposal, waiting: Adoption[]): void {
+  const lines = [
+    ...suggestions.flatMap(linesOf),
+    ...leftOut.map(leftOutLine),
+    summaryOf(suggestions),
+    ...waiting.map(
+      ({ role, members, grants }) =>
+        `Still to revoke: ${count(grants.length, 'direct grant')} that ${accountLabel(role)} gives, from ${listed(members.map(accountLabel), MOST_NAMED)}.`,
+    ),
+  ];
+  for (const line of lines) print(oneLine(`-- ${line}`));
+}
+
+export async function suggestRoles(flags: SuggestFlags): Promise<void> {
+  const { endConnections, despiteReplicas } = flags;
+  const target = await commandTarget(flags);
+  const { proposal, waiting } = await withContext(target, async (context) => ({
+    proposal: await readProposal(context),
+    waiting: (await readWaitingIntent(context))?.adoptions ?? [],
+  }));
+  printProposal(proposal, waiting);
+  const adoptions = [
+    ...waiting,
+    ...proposal.suggestions.map(({ role, members, grants }) => ({ role, members, grants })),
+  ];
+  if (adoptions.length === 0) return;
+
+  const intent = { kind: 'role.adopt', adoptions, endConnections, despiteReplicas } as const;
+  const hints = {
+    endConnections: !endConnections && '--end-connections',
+    despiteReplicas: !despiteReplicas && '--despite-replicas',
+  };
+  if (flags.apply) return runCommand(target, intent, flags, hints);
+  const preview = await previewCommand(target, intent);
+  // Someone who may only read still gets the suggestions.
+  for (const { message } of preview.problems) print(oneLine(`-- --apply would be refused: ${message}`));
+  if (preview.problems.length > 0) return;
+  printPlan(preview, hints);
+  if (preview.steps.length > 0) print('-- Nothing was run; --apply runs this.');
+}
