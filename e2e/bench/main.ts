@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import { benchConsole } from './console';
 import { benchGateway } from './gateway';
 import { benchLogs } from './logs';
+import { benchRoles } from './roles';
 import { benchStore } from './store';
 import { benchTemporary } from './temporary';
 import { benchWatch } from './watch';
@@ -11,6 +12,7 @@ const BENCHMARKS = {
   gateway: benchGateway,
   store: benchStore,
   logs: benchLogs,
+  roles: benchRoles,
   temporary: benchTemporary,
   watch: benchWatch,
 };

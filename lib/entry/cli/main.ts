@@ -191,6 +191,14 @@ connecting(program, 'import')
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
+confirming(connecting(program, 'suggest-roles'))
+  .description('print the roles that would replace repeated direct grants, and with --apply make them all')
+  .option('--apply', 'run the plan, which also revokes the direct grants that an earlier run had to leave')
+  .option('--end-connections', 'end the connections that are older than their role, so that no revoke waits for them')
+  .option('--despite-replicas', 'revoke although the older connections on replicas cannot be seen')
+  .addHelpText('after', '\nExample:\n  portcullis suggest-roles --apply')
+  .action(async (options) => (await import('./suggest-roles')).suggestRoles(options));
+
 confirming(connecting(program, 'rotate'))
   .description('show the plan for one new password on all of a user’s hosts, keeping the old, and with --apply run it')
   .argument('<user>', 'a user name, without a host')
