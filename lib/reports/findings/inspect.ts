@@ -20,6 +20,7 @@ import { grantFindings } from './grant-findings';
 import { readDeadRuleFindings } from './inspect-dead-rule-findings';
 import { checkWatched, type Checked } from './inspect-watch';
 import { leftoverFindings } from './leftover-findings';
+import { readCopiedGrantFindings } from './role-findings';
 import { serverFindings } from './server-findings';
 import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
 import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
@@ -96,6 +97,7 @@ async function findingsIn(
     ...leftoverFindings(catalog, leftovers, edits),
     ...(await readTemporaryFindings(context, inventory, about)),
     ...(await readAdoptionFindings(context, catalog)),
+    ...(about ? [] : await readCopiedGrantFindings(context, inventory, cache)),
   ];
 }
 
