@@ -13,7 +13,7 @@ import type { Account } from '@/lib/identity/accounts/settings';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import { clonePath, PAGES, rolePath } from '@/lib/navigation/paths';
+import { clonePath, PAGES, roleFromAccountPath, rolePath } from '@/lib/navigation/paths';
 import { LeavingButton, StateButton } from './bulk-actions';
 import { PasswordDialog } from './password-dialog';
 import { RenameDialog } from './rename-dialog';
@@ -82,6 +82,14 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
         >
           Clone
         </ButtonLink>
+        {!account?.looksLikeRole && (
+          <ButtonLink
+            href={roleFromAccountPath(name)}
+            unavailable={outOfReach ?? (account ? cannot.createRoles : 'Reading its grants needs SELECT on mysql.*.')}
+          >
+            Make a role from this account
+          </ButtonLink>
+        )}
       </Menu>
     </PageHeader>
   );

@@ -27,3 +27,15 @@ export const RoleGraph = dynamic(
     loading: Loading,
   },
 );
+// A name that is typed before scripts run would be lost, so the server does not render this form.
+export const SuggestionForm = dynamic(
+  () =>
+    import('./suggestion-form').then(
+      ({ SuggestionForm }) => SuggestionForm,
+      () => LoadFailure,
+    ),
+  {
+    ssr: false,
+    loading: Loading,
+  },
+);

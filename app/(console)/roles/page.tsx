@@ -1,4 +1,5 @@
 import type { Metadata } from 'next';
+import { Suspense } from 'react';
 import { consolePage } from '@/app/_server/console-page';
 import { withCache } from '@/app/_server/large-reads';
 import { RoleGraph, RoleMatrix } from '@/components/roles/lazy-views';
@@ -6,6 +7,7 @@ import { RoleList } from '@/components/roles/role-list';
 import { RolesHeader } from '@/components/roles/roles-header';
 import { TemporaryList } from '@/components/temporary/temporary-list';
 import { EmptyState } from '@/components/ui/empty-state';
+import { Loading } from '@/components/ui/table';
 import { Tabs } from '@/components/ui/tabs';
 import { unlessDenied } from '@/db/failure';
 import { missingAbilities } from '@/lib/base/mysql/server/abilities';
@@ -16,8 +18,11 @@ import { readAllTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { withFlaws } from '@/lib/identity/temporary/inspect-health';
 import type { Cache } from '@/lib/base/util/cache';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { SuggestionsTab } from './suggestions-tab';
 
 export const metadata: Metadata = { title: 'Roles' };
+
+const TABS = { list: 'List', matrix: 'Matrix', graph: 'Graph', suggestions: 'Suggestions' };
 
 async function readRoles(context: Context, cache: Cache) {
   const overview = await cache.get('roles', () => readRoleOverview(context));
@@ -33,7 +38,7 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
     temporary = [],
   } = (await unlessDenied(withCache(context, (cache) => readRoles(context, cache)))) ?? {};
   const cannot = missingAbilities(context);
-  const { tabs, current } = tabsOf(PAGES.roles, { list: 'List', matrix: 'Matrix', graph: 'Graph' }, query.tab);
+  const { tabs, current } = tabsOf(PAGES.roles, TABS, query.tab);
   return (
     <>
       <RolesHeader cannot={cannot} blind={!overview} />
@@ -44,6 +49,11 @@ export default consolePage(PAGES.roles, async (context, { query }) => {
           {current === 'list' && <RoleList roles={summaries} cannot={cannot} />}
           {current === 'matrix' && <RoleMatrix overview={overview} />}
           {current === 'graph' && <RoleGraph overview={overview} />}
+          {current === 'suggestions' && (
+            <Suspense fallback={<Loading />}>
+              <SuggestionsTab context={context} wanted={query.suggestion} from={query.from} />
+            </Suspense>
+          )}
         </>
       ) : (
         <EmptyState title="You cannot list roles">
