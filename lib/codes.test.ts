@@ -30,6 +30,7 @@ const NOTICE_CODES = `
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
   outside-end-time outside-second-password
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
+  old-password-use-unchecked
   old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded
   old-name-kept-for-connections own-account-changed own-credential-kept own-password-changed own-roles-skipped
   partial-revokes-inherited password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded

@@ -58,7 +58,7 @@ async function tryChange(scene, kind, open) {
   const text = JSON.stringify(fields);
   const mayUseOthers = kind === 'history.undo';
   const clients = clientsOf(USERS.filter((user) => user !== 'cat' || mayUseOthers || text.includes('cat')));
-  const usesSecond = mayUseOthers || kind.endsWith('password') || kind === 'import';
+  const usesSecond = mayUseOthers || kind.endsWith('password') || kind.startsWith('rotation') || kind === 'import';
   const passwords = usesSecond ? PASSWORDS : { first: PASSWORDS.first };
 
   const before = await observe(mysql, clients, passwords);
