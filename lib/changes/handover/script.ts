@@ -150,7 +150,8 @@ export function showScript({ object, brackets, spare, define, grants }: Script):
     SHORT_WAIT,
     ...brackets.map(({ open }) => open),
     settingsOf(object),
-    ...(spare ? [...spare.create, spare.dropOriginal] : []),
+    // Whoever pastes this into a client must not get a DROP that works between two CREATEs that fail.
+    ...(spare ? [...spare.create, sql`${spare.dropOriginal} <once the copy exists>`] : []),
     ...define,
     ...grants,
     ...(spare ? [spare.drop] : []),
