@@ -23,6 +23,7 @@ const NOTICE_CODES = `
   firewall-unreadable-on-rename firewall-upgraded functions-installed-as-procedures gateway-behind gateway-outdated
   gateway-required gateway-silent gateways-end-connections gateways-unchecked grant-table-edits-loaded
   handover-alters-database handover-has-gap handover-incomplete handover-leaves-grants handover-locks-tables
+  handover-may-not-replicate
   new-definer-has-more new-definer-lacks-privileges new-definer-needs-unknown objects-handed-over
   group-without-members history-write-denied history-write-failed history-writer-role-needed host-name-not-resolved
   imported-database-patterns inbox-unreadable invalid-name-exists later-privileges-kept leftover-rows-removed

@@ -54,6 +54,7 @@ export const NOTICE_LEVELS = {
   'handover-locks-tables': 'info', // Statements on a table wait while its trigger is replaced.
   'handover-alters-database': 'warning', // A database has an object's earlier collation for a moment.
   'handover-leaves-grants': 'warning', // The operator cannot revoke what automatic_sp_privileges gives.
+  'handover-may-not-replicate': 'danger', // MySQL garbles a name in the binary log, for an object that is not in UTF-8.
   'handover-incomplete': 'danger', // An object, its grants or its database could not be put back as they were.
   'new-definer-lacks-privileges': 'danger', // The new definer lacks a privilege that an object seems to need.
   'new-definer-has-more': 'warning', // The objects will run with wider privileges than before.
