@@ -47,11 +47,13 @@ function placesOf(grants: readonly Grant[]): string[] {
   const databases = commonest(grants.flatMap(({ scope }) => ('database' in scope ? [scope.database] : [])));
   const tables = commonest(grants.flatMap(({ scope }) => ('table' in scope ? [scope.table] : [])));
   const [database, second] = databases;
-  if (!database) return [grants.some(({ scope }) => scope.level === 'global') ? 'server' : 'data'];
-  if (second)
-    return databases.length > 2 ? [`${database}_etc`, `${database}_${second}_etc`] : [`${database}_${second}`];
-  const withTables = tables.slice(0, 3).map((table) => `${database}_${table}`);
-  return tables.length === 1 && grants.every(({ scope }) => 'table' in scope) ? withTables : [database, ...withTables];
+  const global = grants.filter(({ scope }) => scope.level === 'global');
+  if (global.some(({ privilege }) => TABLE_PRIVILEGES.includes(privilege))) return ['server'];
+  if (!database) return [global.length > 0 ? 'server' : 'data'];
+  if (databases.length > 2) return [`${database}_etc`, `${database}_${second}_etc`];
+  if (second) return [`${database}_${second}`];
+  if (tables.length === 1 && grants.every(({ scope }) => 'table' in scope)) return [`${database}_${tables[0]}`];
+  return [database, ...tables.slice(0, 3).map((table) => `${database}_${table}_etc`)];
 }
 
 /** Suggests a name such as shop_read. `taken` holds user names in lower case, whatever their hosts. */

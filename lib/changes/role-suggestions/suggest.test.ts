@@ -121,6 +121,7 @@ test.each([
   [[...on('crm', 'SELECT'), ...on('shop', 'SELECT', 'DROP')], 'shop_crm_develop'],
   [[{ scope: { level: 'table', database: 'shop', table: 'Orders' }, privilege: 'UPDATE' }], 'shop_orders_write'],
   [globally('PROCESS', 'REPLICATION CLIENT'), 'server_monitor'],
+  [[...globally('SELECT'), ...on('shop', 'SHOW VIEW')], 'server_read'],
   [on('%', 'SELECT'), 'data_read'],
   [on('x'.repeat(64), 'SELECT'), `${'x'.repeat(27)}_read`],
   [on('portcullis\\_firewall', 'SELECT'), 'firewall_read'],
