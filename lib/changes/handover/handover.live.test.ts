@@ -89,7 +89,14 @@ test('every kind of object keeps all but its definer through a handover with a d
   expect(await codesOf({ kind: 'account.drop', accounts: [name('ann')] })).toContain('handover-has-gap');
   const intent = handing('ann', 'heir', true);
   const codes = await codesOf(intent);
-  expect(codes).toEqual(expect.arrayContaining(['handover-has-gap', 'handover-alters-database', 'sign-in-lost']));
+  expect(codes).toEqual(
+    expect.arrayContaining([
+      'handover-has-gap',
+      'handover-alters-database',
+      'handover-may-not-replicate',
+      'sign-in-lost',
+    ]),
+  );
   expect(codes.filter((code) => /orphaned|no-definer|lacks|loses/.test(code))).toEqual([]);
 
   const { undoId } = await mysql.apply(intent);

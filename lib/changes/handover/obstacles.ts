@@ -52,7 +52,7 @@ function lackedFor(operator: Operator, move: Move, facts: HandoverFacts): string
     ),
     ...unless(
       isLogged,
-      ['SUPER', 'SET_USER_ID'],
+      kind === 'trigger' ? ['SUPER', 'SET_USER_ID'] : ['SUPER'],
       'SUPER, as the binary log is on and log_bin_trust_function_creators is OFF',
     ),
     ...unless(

@@ -21,7 +21,7 @@ import { inOrder, isOrphaning } from './order';
 import { automaticHolders, grantStatements, grantsToKeep, mayGrant } from './routine-grants';
 import { runScript } from './run-script';
 import { scriptFor, showScript, WAIT_SECONDS } from './script';
-import { hasEarlierCollation, objectKey, storedLabel, type Move, type StoredObject } from './stored-object';
+import { hasEarlierCollation, isRoutine, objectKey, storedLabel, type Move, type StoredObject } from './stored-object';
 
 function stepFor(context: PlanContext, move: Move, facts: HandoverFacts): Step {
   const script = scriptFor(move, grantStatements(context, move, facts));
@@ -30,6 +30,12 @@ function stepFor(context: PlanContext, move: Move, facts: HandoverFacts): Step {
     summary: `Give the ${storedLabel(move.object)} to ${accountLabel(move.to)}.`,
     perform: ({ db }) => runScript(db, script, context.server.accountsDatabase),
   };
+}
+
+/** MySQL logs a definer and a routine's name in UTF-8, and a replica reads them in the object's own character set. */
+function isGarbledInLog({ object, to }: Move): boolean {
+  if (object.kind === 'event' || object.characterSet.startsWith('utf8')) return false;
+  return /[^ -~]/.test(to.user + (isRoutine(object) ? object.name : ''));
 }
 
 function handoverNotices({ operator }: PlanContext, moves: Move[], facts: HandoverFacts): Notice[] {
@@ -67,6 +73,11 @@ function handoverNotices({ operator }: PlanContext, moves: Move[], facts: Handov
       'handover-leaves-grants',
       'automatic_sp_privileges may give EXECUTE and ALTER ROUTINE on these to you, and on replicas to the new definer. Without GRANT OPTION, you cannot take that back:',
       lines((move) => !mayGrant(operator, move, facts) && automaticHolders(operator, move, facts).length > 0),
+    ),
+    ...listNotice(
+      'handover-may-not-replicate',
+      'These were not written in UTF-8, and their name or new definer is not ASCII. MySQL garbles such a name in the binary log, so a replica may get the wrong one, or stop:',
+      lines((move) => facts.hasBinaryLog && isGarbledInLog(move)),
     ),
     ...definerNotices(moves, facts),
   ];
