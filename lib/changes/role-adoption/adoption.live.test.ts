@@ -10,13 +10,15 @@ const WORK = ['SELECT * FROM shop.orders', 'UPDATE crm.people SET id = id', 'SHO
 const COPIED = ['SELECT ON shop.*', 'SELECT, UPDATE ON crm.people', 'PROCESS ON *.*'];
 
 beforeAll(() =>
-  mysql.sql(`CREATE DATABASE shop; CREATE DATABASE crm; CREATE DATABASE my_shop;
+  mysql.sql(`CREATE DATABASE shop; CREATE DATABASE crm;
     CREATE TABLE shop.orders (id INT); CREATE TABLE crm.people (id INT)`),
 );
 
 async function create(users, grants = COPIED) {
   for (const user of users)
-    await mysql.sql(`CREATE USER ${user} IDENTIFIED BY 'pw'; ${grants.map((on) => `GRANT ${on} TO ${user}`).join(';')}`);
+    await mysql.sql(
+      `CREATE USER ${user} IDENTIFIED BY 'pw'; ${grants.map((on) => `GRANT ${on} TO ${user}`).join(';')}`,
+    );
 }
 
 const directGrants = async (user) =>
@@ -132,6 +134,24 @@ test('an account whose access would change is left out, with the reason', async 
     const { problems } = await mysql.preview(await adopting(role, ['patterned']));
     expect(problems.map(({ path }) => path)).toEqual(['adoptions.0.role']);
   }
+});
+
+test('a grant on a routine stays direct, so that drivers still see the routine', async () => {
+  await mysql.sql('CREATE PROCEDURE shop.refund(amount INT) DO amount');
+  await create(['caller'], ['SELECT ON crm.*', 'EXECUTE ON PROCEDURE shop.refund']);
+  const { notices } = await mysql.apply(await adopting('callers', ['caller']));
+  expect(notices[0].items[0]).toContain('EXECUTE on procedure shop.refund');
+  expect((await directGrants('caller')).map(({ privilege }) => privilege)).toEqual(['EXECUTE']);
+  expect(await mysql.tryAs('caller', 'pw', 'SHOW CREATE PROCEDURE shop.refund')).toBe('ok');
+});
+
+test('undo leaves a role that others have joined since', async () => {
+  await create(['founder', 'joiner']);
+  const { undoId } = await mysql.apply(await adopting('club', ['founder']));
+  await mysql.apply(await adopting('club', ['joiner']));
+  const { notices } = await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(notices[0].items).toEqual(['club@%: The role stays, as it has since been granted to joiner@%.']);
+  for (const user of ['founder', 'joiner']) expect(await mysql.tryAs(user, 'pw', WORK[0])).toBe('ok');
 });
 
 test('what waits is still known after a rename and a restart, which leaves no older connection', async () => {

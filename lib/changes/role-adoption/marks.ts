@@ -8,7 +8,7 @@ import type { Catalog } from '@/lib/identity/access/catalog';
 import { labels } from '@/lib/identity/accounts/guards';
 import { ADOPTION_MARKER } from '@/lib/identity/accounts/metadata';
 import { attributeStep } from '@/lib/identity/temporary/end-time-steps';
-import { grantsGivenBy, isAmong } from './access-change';
+import { grantsGivenBy, isAmong, mustStayDirect } from './access-change';
 import type { Mark, Moment } from './model';
 
 const keyOf = (role: AccountName): string =>
@@ -36,5 +36,5 @@ export function grantsToRevoke(catalog: Catalog, { account, role, keeps }: Mark)
   if (!isActive(catalog, account, role)) return [];
   const isGiven = isAmong(grantsGivenBy(catalog, role));
   const isKept = isAmong(keeps);
-  return catalog.grantsOf(account).filter((grant) => isGiven(grant) && !isKept(grant));
+  return catalog.grantsOf(account).filter((grant) => isGiven(grant) && !isKept(grant) && !mustStayDirect(grant));
 }

@@ -16,7 +16,15 @@ import { readReplicationUses } from '@/lib/identity/impact/inspect-replication';
 import { looksLikeReplicator } from '@/lib/identity/impact/replication';
 import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import { grantsGivenBy, isAmong, isPlain, rolesWithin, whyAccessChanges } from './access-change';
+import {
+  grantsGivenBy,
+  isAmong,
+  isPlain,
+  mustStayDirect,
+  rolesWithin,
+  ROUTINES_HIDDEN,
+  whyAccessChanges,
+} from './access-change';
 
 /** Gives the reason why the account's access would change if the role gave it these grants, if there is one. */
 export type Obstacles = (account: AccountName, grants: readonly Grant[], role: AccountName) => string | undefined;
@@ -33,7 +41,10 @@ async function readOtherUses(context: Context, catalog: Catalog): Promise<Map<st
   for (const grants of catalog.data.grants.values()) {
     for (const { scope } of grants) {
       if (scope.level === 'proxy')
-        uses.set(accountKey(scope), 'Others act as it through PROXY, and MySQL lists their connections as their own.');
+        uses.set(
+          accountKey(scope),
+          'Others act as it through PROXY, and MySQL lists such connections under other names.',
+        );
     }
   }
   for (const { accounts, use } of await readReplicationUses(context, catalog, await readConnectionsOf(context))) {
@@ -107,8 +118,10 @@ export async function readObstacles(context: Context, wholeCatalog?: Catalog): P
       holds: isAmong(held),
     }));
     if (summary.never) return summary.never;
-    for (const grant of grants) {
-      const reason = summary.holds(grant) ? whyNotMovable(grant, grants, held, exists) : undefined;
+    const direct = grants.filter(summary.holds);
+    if (direct.length > 0 && direct.every(mustStayDirect)) return `Its grants must stay direct. ${ROUTINES_HIDDEN}`;
+    for (const grant of direct) {
+      const reason = whyNotMovable(grant, grants, held, exists);
       if (reason) return reason;
     }
     const within = rolesWithin(catalog, role);

@@ -31,8 +31,6 @@ function whyNotThisName(catalog: Catalog, adoption: Adoption, isRepeated: boolea
   if (existing && !isUnfinished(catalog, adoption))
     return `The role ${label} exists, and does not give ${listed(lacking.map(grantLabel))}. Choose another name.`;
   if (isRepeated) return `${label} is the name of another of these roles. Choose another name.`;
-  if (/[^\0-\x7f]/.test(role.user) && grants.some(({ scope }) => scope.level === 'routine'))
-    return 'MySQL can lose the routine privileges of a name that is not ASCII. Choose another name.';
   return existing ? undefined : newName.safeParse(role).error?.issues[0]?.message;
 }
 

@@ -1,5 +1,5 @@
 import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
-import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { grantKey, grantLabel, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { leftOutNotices } from '@/lib/base/plan/left-out';
 import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
@@ -11,7 +11,7 @@ import { mayRevoke } from '@/lib/identity/grants/grant-option';
 import { asStored, grantOptionProblems } from '@/lib/identity/grants/plan';
 import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
-import { grantsGivenBy, isAmong } from './access-change';
+import { grantsGivenBy, isAmong, mustStayDirect, ROUTINES_HIDDEN } from './access-change';
 import { isActive, markKey } from './marks';
 import type { Adoption, AdoptRoles, Mark } from './model';
 import type { Obstacles } from './obstacles';
@@ -37,12 +37,14 @@ function sortMembers(
   const moved = new Map<string, Grant[]>();
   const moves: Move[] = [];
   const leftOut: string[] = [];
+  const staying = new Set<string>();
   const asked = adoptions.flatMap(({ role, members, grants }) => members.map((account) => ({ account, role, grants })));
   for (const [key, same] of groupBy(asked, markKey)) {
     const { account, role } = same[0];
     const wanted = same.flatMap(({ grants }) => grants);
     const held = catalog.grantsOf(account);
-    const grants = held.filter(isAmong(wanted));
+    const isWanted = isAmong(wanted);
+    const grants = held.filter((grant) => isWanted(grant) && !mustStayDirect(grant));
     const hasRole = isActive(catalog, account, role);
     if (hasRole && grants.length === 0) continue;
     // What is safe to move into each of two roles may not be safe to move into both.
@@ -56,13 +58,14 @@ function sortMembers(
       continue;
     }
     moved.set(accountKey(account), all);
-    const isMoving = isAmong(grants);
-    const keeps = held.filter(isAmong(grantsGivenBy(catalog, role))).filter((grant) => !isMoving(grant));
+    for (const grant of held.filter(isWanted).filter(mustStayDirect))
+      staying.add(`The revoke of ${grantLabel(grant)}: It stays a direct grant too. ${ROUTINES_HIDDEN}`);
+    const keeps = held.filter(isAmong(grantsGivenBy(catalog, role))).filter((grant) => !isWanted(grant));
     const mark = marked.get(key);
     const since = hasRole && mark?.since.server === look.now.server ? mark.since : undefined;
     moves.push({ account, role, grants, keeps, isMarked: !!mark, since });
   }
-  return { moves, leftOut };
+  return { moves, leftOut: [...leftOut, ...staying] };
 }
 
 function whyNotRevocable({ operator }: PlanContext, grants: Grant[], held: readonly Grant[]): string | undefined {

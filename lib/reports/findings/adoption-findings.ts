@@ -5,6 +5,7 @@ import { count, listed } from '@/lib/base/util/words';
 import { lookAtConnections, readWaiting, type Waiting } from '@/lib/changes/role-adoption/inspect';
 import { countOlder, olderIn, type Look, type Older } from '@/lib/changes/role-adoption/older-connections';
 import type { Catalog } from '@/lib/identity/access/catalog';
+import { utcTime } from '@/lib/identity/temporary/access';
 import { makeFinding, type Finding, type Fix } from './finding';
 
 const REVOKE = 'Revoke the direct grants';
@@ -33,12 +34,12 @@ function advice({ account, role, grants, since }: Waiting, look: Look, older: Ol
 }
 
 /** The source's note tells nothing of this server's connections, so each that is open may be older. */
-function adviceOnReplica(look: Look, older: Older): { text: string; fix?: Fix } {
+function adviceOnReplica({ since }: Waiting, look: Look, older: Older): { text: string; fix?: Fix } {
   if (!look.seesAll) return { text: 'Revoke them on the source. Without PROCESS, you cannot see connections here.' };
   return {
     text:
       countOlder(older) > 0
-        ? `Revoke them on the source, once you know that the clients here have reconnected since: ${describeOlder(older)}.`
+        ? `Revoke them on the source, once you know that ${describeOlder(older)} here began after the role arrived. The source gave it at ${utcTime(since.at)}.`
         : 'No connection to this replica needs them. Revoke them on the source.',
   };
 }
@@ -53,7 +54,7 @@ export async function readAdoptionFindings(context: Context, catalog: Catalog): 
     const { account, role, grants, since } = each;
     const older = findOlder(account, since);
     const { text, fix } =
-      isReplica && since.server !== look.now.server ? adviceOnReplica(look, older) : advice(each, look, older);
+      isReplica && since.server !== look.now.server ? adviceOnReplica(each, look, older) : advice(each, look, older);
     const reason = `The role ${accountLabel(role)} replaces ${count(grants.length, 'direct grant')} that it still holds. ${text}`;
     return makeFinding('grants-to-revoke', account, reason, fix, [accountLabel(role)]);
   });
