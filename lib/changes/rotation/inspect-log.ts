@@ -3,7 +3,7 @@ import { unlessDenied } from '@/db/failure';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query';
-import { account, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
+import { account, join, literal, sql } from '@/lib/base/mysql/sql/sql';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import type { ErrorLog, Note } from './old-password-use';
 
@@ -69,10 +69,10 @@ async function readGaps(db: Database, startedAt: string): Promise<ErrorLog['gaps
     sql`SELECT VARIABLE_NAME AS name, SET_TIME AS until FROM performance_schema.variables_info
       WHERE VARIABLE_NAME IN (${join(SETTINGS.map(literal))}) AND SET_TIME IS NOT NULL`,
   );
-  const oldest: Sql = sql`SELECT LOGGED FROM performance_schema.error_log ORDER BY LOGGED LIMIT 1`;
+  const oldest = sql`SELECT LOGGED FROM performance_schema.error_log ORDER BY LOGGED LIMIT 1`;
   const hasTurnedOver = (await readStatus(db, 'Error_log_expired_events')) > 0;
   return [
-    { until: startedAt, reason: 'the server restarted then' },
+    { until: startedAt, reason: 'the server started then' },
     ...changes.map(({ name, until }) => ({ until, reason: `${name} was set then` })),
     ...(hasTurnedOver ? await selectValues(db, oldest) : []).map((until) => ({
       until,

@@ -89,7 +89,9 @@ function connectionDoubts(hosts: Host[], notes: Note[], log: ErrorLog, { connect
     if (noted.has(connection.id)) return `${connectionLabel(connection)} signed in with the old password`;
     const openedAt = Math.floor(secondsOf(log.now)) - (connection.ageSeconds ?? Infinity);
     const mayBeOlder = own.some((host) => openedAt < secondsOf(rotatedAt(host)) + 1);
-    return mayBeOlder ? `${connectionLabel(connection)} may be older than the rotation` : [];
+    if (mayBeOlder) return `${connectionLabel(connection)} may be older than the rotation`;
+    const isUnnoted = log.gaps.some(({ until }) => openedAt < secondsOf(until));
+    return isUnnoted ? `${connectionLabel(connection)} may be older than the log` : [];
   });
   const text = `${count(items.length, 'open connection')} may come back with the old password. MySQL notes only sign-ins, so the log is silent about a client until it reconnects:`;
   return items.length > 0 ? [{ text, items, matters: true }] : [];

@@ -102,7 +102,7 @@ test('notes from before the rotation do not count, and those from before a renam
   await moveRotation('early', 5);
   expect((await useOf('early')).uses).toEqual([]);
   await moveRotation('early', -86_400);
-  expect(JSON.stringify(await useOf('early'))).toContain('the server restarted');
+  expect(JSON.stringify(await useOf('early'))).toContain('the server started');
 });
 
 test.each([

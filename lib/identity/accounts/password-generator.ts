@@ -41,7 +41,9 @@ function interleaved([first = '', ...letters]: string[], others: string[]): stri
 export function generatePassword(...servers: PasswordRules[]): string {
   const most = (need: 'length' | 'mixedCase' | 'digits' | 'special'): number =>
     Math.max(0, ...servers.map(({ passwordPolicy }) => passwordPolicy?.[need] ?? 0));
-  const [mixedCase, digits, special] = [Math.max(most('mixedCase'), 1), most('digits'), most('special')];
+  const mixedCase = Math.max(most('mixedCase'), 1);
+  const digits = most('digits');
+  const special = most('special');
   const preferred = Math.max(SHORTEST, ...servers.map(({ randomPasswordLength }) => randomPasswordLength));
   const separators = Math.max(digits + special, Math.ceil((2 * mixedCase) / MOST_LETTERS_IN_A_ROW) - 1);
   const length = Math.max(

@@ -13,8 +13,6 @@ export interface SharedPassword {
   plugin?: string;
   /** The current password of these accounts stays as their secondary one. */
   retaining?: readonly AccountName[];
-  /** MySQL takes a current password only for the operator's own account. */
-  replacing?: { account: AccountName; password: string };
 }
 
 /**
@@ -22,7 +20,7 @@ export interface SharedPassword {
  * Only the statement's masked form is shown and fingerprinted, so the password that counts is that of the plan that runs.
  */
 export function sharedPasswordStep(
-  { accounts, password: typed, plugin = '', retaining = [], replacing }: SharedPassword,
+  { accounts, password: typed, plugin = '', retaining = [] }: SharedPassword,
   server: ServerFacts,
 ): Pick<Step, 'sql' | 'effects' | 'generated'> {
   const password = typed ?? generatePassword(server);
@@ -34,7 +32,6 @@ export function sharedPasswordStep(
         sql`${account(name)} IDENTIFIED`,
         !!plugin && sql`WITH ${identifier(plugin)}`,
         sql`BY ${secret(literal(password))}`,
-        replacing && sameAccount(name, replacing.account) && sql`REPLACE ${secret(literal(replacing.password))}`,
         retains(name) && sql`RETAIN CURRENT PASSWORD`,
       ],
       ' ',
