@@ -14,7 +14,7 @@ test('findings of one kind are said once, and fixed together beyond those shown'
   await page.keyboard.press('Space');
   await expect(group.getByRole('button', { name: 'Show more' })).toBeEnabled();
   await press(page, 'Set random passwords: Accounts with no password');
-  await applyWith(page, 'Set random passwords');
+  await applyWith(page, 'Set random passwords', page.getByRole('dialog'));
   await expect.poll(() => mysql.tryAs('bulk_59', '')).toBe(1045);
   expect(await mysql.tryAs('bulk_01', '')).toBe('ok');
   await mysql.sql(`DROP USER ${users}`);
