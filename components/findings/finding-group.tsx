@@ -112,6 +112,7 @@ export function FindingGroup({ kind, total, findings: first, areAccepted }: Grou
             <label className="flex h-6 items-center gap-3">
               <Checkbox
                 aria-label={`Select all ${number(total)}: ${title}`}
+                className="indeterminate:bg-accent indeterminate:bg-clip-content indeterminate:px-0.5 indeterminate:py-[5px]"
                 checked={selectedCount >= total}
                 ref={(box) => void (box && (box.indeterminate = selectedCount > 0 && selectedCount < total))}
                 onChange={selection.setAll}

@@ -60,7 +60,7 @@ export function FindingRows({ findings, selection, actionsOf }: RowsProps): Reac
     return (
       <div key={common} className={clsx('wrap-anywhere', common && 'border-t pb-2')}>
         {common && <p className="px-4 pt-2.5 pb-1.5">{common}</p>}
-        <ul className={clsx(hasOnlyNames && 'grid sm:grid-cols-2 lg:grid-cols-3')}>
+        <ul className={clsx(hasOnlyNames && 'gap-0 *:break-inside-avoid sm:columns-2 lg:columns-3')}>
           {rows.map(({ finding, own }, index) => (
             <li key={keyOf(finding)} className={clsx('flex items-start gap-3 px-4', common ? 'py-1' : 'border-t py-2')}>
               {selection && (
@@ -75,14 +75,14 @@ export function FindingRows({ findings, selection, actionsOf }: RowsProps): Reac
               )}
               <div
                 className={clsx(
-                  'grid min-w-0 flex-1 items-start gap-x-4 gap-y-1 leading-6',
+                  'grid min-w-0 flex-1 items-start gap-x-4 gap-y-1',
                   !hasOnlyNames && 'md:grid-cols-[14rem_1fr_auto]',
                 )}
               >
-                <span>
+                <span className="py-0.5">
                   <SubjectLink subject={finding.subject} />
                 </span>
-                {own && <span className="text-muted">{own}</span>}
+                {own && <span className="py-0.5 text-muted">{own}</span>}
                 {actions[index] && <span className="flex flex-wrap gap-1 md:col-start-3">{actions[index]}</span>}
               </div>
             </li>
