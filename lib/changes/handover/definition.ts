@@ -64,8 +64,12 @@ export async function toBytes(
   pieces: Defining,
   parts: Definition,
 ): Promise<Buffer> {
+  // A body can end in a semicolon. MySQL keeps one only if a comment follows, and allows no second one in a block.
+  const definition = parts.definition.replace(/;$/, pieces.at(-1) === 'definition' ? '; -- end' : '');
   const encoded = [];
   for (const piece of pieces)
-    encoded.push(typeof piece === 'string' ? parts[piece] : await encode(db, piece, object.characterSet));
+    encoded.push(
+      typeof piece === 'string' ? { ...parts, definition }[piece] : await encode(db, piece, object.characterSet),
+    );
   return Buffer.from(encoded.join(' '), 'latin1');
 }

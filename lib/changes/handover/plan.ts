@@ -1,6 +1,7 @@
 import { accountKey, accountLabel, isReserved, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import {
+  combinePlans,
   listNotice,
   makePlan,
   type Handover,
@@ -22,6 +23,8 @@ import { automaticHolders, grantStatements, grantsToKeep, mayGrant } from './rou
 import { runScript } from './run-script';
 import { scriptFor, showScript, WAIT_SECONDS } from './script';
 import { hasEarlierCollation, isRoutine, objectKey, storedLabel, type Move, type StoredObject } from './stored-object';
+
+export const NO_HANDOVER: Plan = makePlan({ title: '' });
 
 function stepFor(context: PlanContext, move: Move, facts: HandoverFacts): Step {
   const script = scriptFor(move, grantStatements(context, move, facts));
@@ -105,6 +108,16 @@ export function planHandover(context: PlanContext, moves: Move[], facts: Handove
       })),
     },
   });
+}
+
+/** The steps are in no group, so the drop runs only if every object has been handed over. */
+export function followedByDrop(handover: Plan, drop: Plan, accounts: AccountName[]): Plan {
+  const { related = [], handovers } = handover.subjects;
+  return {
+    ...combinePlans(handover, drop),
+    title: handovers ? `${handover.title}, and drop ${labels(accounts)}` : drop.title,
+    subjects: { ...drop.subjects, handovers, related: [...related, ...(drop.subjects.related ?? [])] },
+  };
 }
 
 export function heirProblems(from: AccountName[], to: AccountName | undefined, known: KnownAccounts): Problem[] {

@@ -1,10 +1,10 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf } from '@/lib/base/plan/effect';
-import { combinePlans, makePlan, withNotices, type Handover, type Plan } from '@/lib/base/plan/plan';
+import { withNotices, withProblems, type Handover, type Plan } from '@/lib/base/plan/plan';
 import { inspectHandover, readStoredObjects } from '@/lib/changes/handover/inspect';
 import { handOver } from '@/lib/changes/handover/model';
-import { heirProblems, movesBack, planHandover } from '@/lib/changes/handover/plan';
+import { followedByDrop, heirProblems, movesBack, NO_HANDOVER, planHandover } from '@/lib/changes/handover/plan';
 import type { Move } from '@/lib/changes/handover/stored-object';
 import { labels } from '@/lib/identity/accounts/guards';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
@@ -15,7 +15,7 @@ import { planDropping } from './accounts';
 import { defineChange } from './change';
 
 async function planMoves(context: Context, moves: Move[], returning: string[] = []): Promise<Plan> {
-  if (moves.length === 0) return makePlan({ title: '' });
+  if (moves.length === 0) return NO_HANDOVER;
   return planHandover(context, moves, await inspectHandover(context, moves, returning));
 }
 
@@ -33,7 +33,7 @@ export const handoverChanges = {
     const { db } = context;
     const accounts = everyHost ? await onEveryHost(db, intent.accounts) : intent.accounts;
     const problems = heirProblems(accounts, to, to && (await inspectAccounts(db, [to])));
-    if (!to || problems.length > 0) return makePlan({ title: '', problems });
+    if (!to || problems.length > 0) return withProblems(NO_HANDOVER, problems);
 
     const title = `Hand the objects of ${labels(accounts)} over to ${labels([to])}`;
     const objects = await readStoredObjects(db, (await inspectDependents(db, accounts)).objects);
@@ -43,11 +43,6 @@ export const handoverChanges = {
     );
     if (!drop) return withNotices({ ...handover, title }, unseenObjectNotices(context));
     const dropping = await planDropping(context, accounts, false, handover.subjects.handovers);
-    const { related = [], handovers } = handover.subjects;
-    return {
-      ...combinePlans(handover, dropping),
-      title: handovers ? `${title}, and drop ${labels(accounts)}` : dropping.title,
-      subjects: { ...dropping.subjects, handovers, related: [...related, ...(dropping.subjects.related ?? [])] },
-    };
+    return followedByDrop({ ...handover, title }, dropping, accounts);
   }),
 };
