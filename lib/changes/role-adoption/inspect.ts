@@ -4,10 +4,11 @@ import { unlessDenied } from '@/db/failure';
 import { users } from '@/db/schema/mysql';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
-import { readServerTime, type Context } from '@/lib/base/mysql/server/inspect';
-import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
+import type { Context } from '@/lib/base/mysql/server/inspect';
 import { holds } from '@/lib/base/mysql/server/operator';
-import { groupBy } from '@/lib/base/util/lists';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { sql } from '@/lib/base/mysql/sql/sql';
+import { firstOf, groupBy } from '@/lib/base/util/lists';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { ADOPTION_MARKER } from '@/lib/identity/accounts/metadata';
@@ -15,7 +16,7 @@ import type { RenamedConnections } from '@/lib/identity/connections/connection';
 import { readConnectionsOf } from '@/lib/identity/connections/inspect';
 import { isReplicaConnection } from '@/lib/identity/impact/inspect-replication';
 import { grantsToRevoke } from './marks';
-import { adoptionMark, type Adoption, type Mark } from './model';
+import { adoptionMark, type Adoption, type Mark, type Moment } from './model';
 import type { Look } from './older-connections';
 
 /** The list is empty when the operator may not read mysql.user. */
@@ -38,15 +39,16 @@ export async function readMarks(db: Database): Promise<Mark[]> {
 
 export async function lookAtConnections(context: Context, renamed?: RenamedConnections): Promise<Look> {
   const { db, server, operator, variables } = context;
-  // The time is read on both sides of the status, so that a doubt about a restart counts as none.
-  const before = await readServerTime(db);
-  // Connections is the id that MySQL gave out last.
-  const status = await readGlobalStatus(db, ['Uptime', 'Connections']);
-  const at = await readServerTime(db);
+  // One statement has one time, so the start comes out the same at every look. Connections is the last id given out.
+  const status = await selectRows<Omit<Moment, 'server'>>(
+    db,
+    sql`SELECT UNIX_TIMESTAMP() AS at, UNIX_TIMESTAMP() - uptime.VARIABLE_VALUE AS startedAt, ids.VARIABLE_VALUE + 0 AS newestConnection
+      FROM performance_schema.global_status AS uptime, performance_schema.global_status AS ids
+      WHERE uptime.VARIABLE_NAME = 'Uptime' AND ids.VARIABLE_NAME = 'Connections'`,
+  );
   const connections = await readConnectionsOf(context, undefined, renamed);
   return {
-    now: { server: server.id, at, newestConnection: Number(status.Connections) },
-    startedAt: before - Number(status.Uptime),
+    now: { server: server.id, ...firstOf(status) },
     seesAll: holds(operator, 'PROCESS'),
     hasReplicas: connections.some(isReplicaConnection) || !!variables.group_replication_group_name,
     connections,

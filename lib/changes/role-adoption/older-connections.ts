@@ -6,7 +6,6 @@ import type { Moment } from './model';
 /** This is what one look at a server's connections shows. */
 export interface Look {
   now: Moment;
-  startedAt: number;
   /** Without PROCESS, the connections are not all there. */
   seesAll: boolean;
   hasReplicas: boolean;
@@ -25,7 +24,7 @@ export const countOlder = ({ sure, unsure }: Older): number => sure.length + uns
  * Returns a function that finds an account's connections which may have signed in before a moment. Without a moment on
  * this server, as after a failover, that is all of them.
  */
-export function olderIn({ now, startedAt, connections }: Look): (account: AccountName, since?: Moment) => Older {
+export function olderIn({ now, connections }: Look): (account: AccountName, since?: Moment) => Older {
   const byAccount = groupBy(
     connections.flatMap((connection) => connection.accounts.map((account) => ({ account, connection }))),
     ({ account }) => accountKey(account),
@@ -33,7 +32,7 @@ export function olderIn({ now, startedAt, connections }: Look): (account: Accoun
   const callers = connections.filter(({ mayBeCaller }) => mayBeCaller);
   return (account, since) => {
     const isOlder = ({ id }: Connection): boolean =>
-      since?.server !== now.server || (startedAt <= since.at && id <= since.newestConnection);
+      since?.server !== now.server || (now.startedAt === since.startedAt && id <= since.newestConnection);
     const own = (byAccount.get(accountKey(account)) ?? []).map(({ connection }) => connection);
     const { sure, unsure } = connectionsOf(own.filter(isOlder), [account]);
     return { sure, unsure: [...new Set([...unsure, ...callers.filter(isOlder)])] };
