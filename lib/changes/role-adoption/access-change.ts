@@ -112,6 +112,12 @@ export function whyAccessChanges(
     const changes = changesFor({ before, after, databases }, account);
     if (changes.length > 0) return `It would ${describeChanges(changes)}. ${causeOf(catalog, account, grants, role)}`;
   }
+  // Its open connections would go on needing the lender's grant, and nothing would make the lender's revoke wait.
+  const isHeld = isAmong(held);
+  const isBorrowed = isAmong(grants.filter((grant) => 'database' in grant.scope && !isHeld(grant)));
+  const lender = catalog.namesakesOf(account).find((other) => catalog.grantsOf(other).some(isBorrowed));
+  if (lender && catalog.rolesAtSignIn(account).length === 0)
+    return `It has some of these grants only because MySQL applies those of ${accountLabel(lender)} to it.`;
   const ignoredAlready = new Set(ignoredGrants(before, account, databases).map(({ spelling }) => spelling));
   const ignored = ignoredGrants(finished, account, databases).find(({ spelling }) => !ignoredAlready.has(spelling));
   if (ignored) return `It would be refused in ${ignored.database}, despite ${ignored.spelling}.*. ${ESCAPES_IGNORED}`;

@@ -121,9 +121,11 @@ test('an account whose access would change is left out, with the reason', async 
     CREATE USER lender@'10.%'; REVOKE INSERT ON crm.* FROM lacking;
     CREATE DEFINER = definer VIEW shop.recent AS SELECT 1; GRANT PROXY ON proxied TO lender@'10.%'`);
   const intent = await adopting('readers', users);
+  intent.adoptions[0].members.push(name('lender', '10.%'));
   const { notices } = await mysql.apply(intent);
   const reasons = notices[0].items.join('\n');
   expect(reasons).toMatch(/lender@%.*also applies its direct grants to lender@10/);
+  expect(reasons).toMatch(/lender@10.%, .*only because/);
   expect(reasons).toMatch(/definer@%.*view shop.recent/);
   expect(reasons).toMatch(/proxied@%.*PROXY/);
   expect(reasons).toMatch(/lacking@%.*would gain INSERT on crm/);
