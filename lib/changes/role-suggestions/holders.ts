@@ -53,8 +53,11 @@ function mayBeMember({ catalog, operator }: Estate, principal: Principal): boole
 export function holdersIn(estate: Estate): Holder[] {
   const { catalog, exists } = estate;
   const temporary = groupBy(estate.temporary, ({ account }) => accountKey(account));
-  const lasting = (name: AccountName): Grant[] =>
-    permanentGrants(catalog.grantsOf(name), temporary.get(accountKey(name))).filter(isInheritable);
+  const lasting = (name: AccountName): Grant[] => {
+    const held = catalog.grantsOf(name).filter(isInheritable);
+    const ending = temporary.get(accountKey(name));
+    return ending ? permanentGrants(held, ending) : held;
+  };
   const byRoles = new Map<string, GrantSet>();
   return catalog.data.principals
     .filter((principal) => catalog.grantsOf(principal).length > 0 && mayBeMember(estate, principal))
