@@ -1,4 +1,4 @@
-import { applyWith, expect, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, expect, name, open, openPalette, pick, press, signIn, sqlPreview, test } from './support/fixtures';
 import { isAtLeast } from './support/version';
 
 async function createRole(page, role) {
@@ -142,4 +142,37 @@ test('privileges in many places are paged and searched, and an edit outlasts bot
   await expect(sqlPreview(page)).toContainText('GRANT INSERT ON `many69`.*');
   await applyWith(page, 'Apply changes');
   await mysql.sql('DROP USER wide');
+});
+
+test('a role is made from an account, and a near miss can join once its gap is left out', async ({ page, mysql }) => {
+  await mysql.sql(`CREATE DATABASE mill; CREATE TABLE mill.sacks (a INT);
+    CREATE USER miller1 IDENTIFIED BY 'pw', miller2 IDENTIFIED BY 'pw', miller3 IDENTIFIED BY 'pw', almost IDENTIFIED BY 'pw';
+    GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, INDEX ON mill.* TO miller1, miller2, miller3, almost;
+    GRANT DROP ON mill.* TO miller1, miller2, miller3`);
+  const untouched = await mysql.grants(name('miller3'));
+  const box = (what) => page.getByRole('checkbox', { name: `Include ${what}` });
+  await signIn(page);
+  await open(page, '/accounts/miller1@%25');
+  await openPalette(page);
+  await page.keyboard.type('make a role');
+  await page.getByRole('option', { name: 'Make a role from this account' }).click();
+  await expect(page.getByRole('heading', { name: '3 accounts share these 8 grants' })).toBeVisible();
+  await expect(page.getByRole('rowheader', { name: /almost/ })).toContainText('all but DROP');
+  await expect(box('almost@%')).toBeDisabled();
+
+  await box('DROP on mill.*').uncheck();
+  await box('almost@%').check();
+  await box('miller3@%').uncheck();
+  await page.getByLabel('Role name').fill('miller2');
+  await expect(page.getByLabel('Role name')).toHaveAccessibleDescription(/is an account/);
+  await page.getByLabel('Role name').fill('millers');
+  await expect(sqlPreview(page)).toContainText("CREATE ROLE 'millers'");
+  await applyWith(page, 'Create the role');
+
+  expect(await mysql.grants(name('miller1'))).toContain('GRANT DROP ON `mill`.* TO `miller1`@`%`');
+  expect(await mysql.grants(name('miller3'))).toEqual(untouched);
+  expect((await mysql.grants(name('almost'))).join()).not.toContain('`mill`.*');
+  expect(await mysql.tryAs('almost', 'pw', 'TABLE mill.sacks')).toBe('ok');
+  expect(await mysql.tryAs('almost', 'pw', 'DROP TABLE mill.sacks')).toBe(1142);
+  await mysql.sql('DROP USER miller1, miller2, miller3, almost, millers');
 });
