@@ -89,7 +89,7 @@ export function UserRotation({ rotation, obstacles, policy, unavailable }: UserR
           </ChangeButton>
         )}
         <ChangeButton
-          variant="primary"
+          variant={use?.verdict === 'used' ? 'plain' : 'primary'}
           unavailable={unavailable}
           change={{
             title: `Discard the old password of ${user}`,
