@@ -6,6 +6,7 @@ export const MANUAL = {
     'getting-started': 'Your server in five minutes',
     'everyday-jobs': 'Everyday jobs',
     'protect-an-application': 'Protect an application',
+    tidy: 'Tidy an inherited server',
     watch: 'Watch a server',
     troubleshooting: 'Troubleshooting',
     production: 'Run it in production',
@@ -40,6 +41,9 @@ export const manualPath = (page: string): string => `${PAGES.manual}/${page}`;
 /** The first pattern that matches a screen's path and query gives its help. */
 export const HELP: [screen: RegExp, page: string][] = [
   [/[?&]for=application/, 'everyday-jobs#set-up-an-application'],
+  [/[?&]tab=suggestions/, 'access#suggested-roles'],
+  [/^\/accounts\/rotate(\?|$)/, 'accounts#rotating-a-password'],
+  [/^\/accounts\/plugins(\?|$)/, 'accounts#leaving-an-old-plugin'],
   [/[?&]tab=denied/, 'everyday-jobs#explain-access-denied'],
   [/[?&]tab=report/, 'everyday-jobs#answer-an-auditor'],
   [/[?&]tab=compare/, 'everyday-jobs#compare-staging-with-production'],
