@@ -12,7 +12,7 @@ import { draftOf, NO_EDITS, sharingText } from './suggestion-draft';
 import { SuggestionPicture } from './suggestion-picture';
 
 /** Beyond this many direct grants, a plan takes too long to be made again at each tick. */
-const MOST_PLANNED_UNASKED = 20_000;
+const MOST_PLANNED_UNASKED = 5000;
 
 export function SuggestionForm({ suggestion, goTo }: { suggestion: Suggestion; goTo?: string }): ReactNode {
   const [edits, setEdits] = useState(NO_EDITS);

@@ -14,7 +14,7 @@ import { includesText } from '@/lib/base/util/words';
 import { nearMissText, type AccountRow, type Draft } from './suggestion-draft';
 
 const PAGE_SIZE = 15;
-const LONGEST_LABEL = 36;
+const LONGEST_PLACE = 28;
 const NAME_CELL = 'sticky left-0 z-10 w-56 max-w-56 min-w-40 border-r bg-panel px-3 text-left max-sm:max-w-40';
 
 type Choose = (keys: string[], isChosen: boolean) => void;
@@ -40,17 +40,18 @@ function usePaged<Item>(noun: string, items: Item[], search: string, textOf: (it
   return { matching, shown: matching.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE), pager };
 }
 
+/** Names of one family often differ only at their end, so a long one loses its middle. */
+function shortened(text: string, most: number): string {
+  const letters = [...text];
+  return letters.length > most ? [...letters.slice(0, most / 2), '…', ...letters.slice(1 - most / 2)].join('') : text;
+}
+
 function GrantLabel({ grant }: { grant: Grant }): ReactNode {
-  // Grants on one table's columns differ only at their end, so a long label loses its middle.
-  const letters = [...grantLabel(grant)];
-  const text = (letters.length > LONGEST_LABEL ? [...letters.slice(0, 19), '…', ...letters.slice(-16)] : letters).join(
-    '',
-  );
-  const [privilege, place] = text.split(/(?= on )(.*)/s);
+  const [privilege, place = ''] = grantLabel(grant).split(/(?= on )(.*)/s);
   return (
     <span aria-hidden className="rotate-180 text-xs whitespace-pre [writing-mode:vertical-rl]">
       <span className="font-medium">{privilege}</span>
-      <span className="font-normal text-muted">{place}</span>
+      <span className="font-normal text-muted">{shortened(place, LONGEST_PLACE)}</span>
     </span>
   );
 }
@@ -138,7 +139,9 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
               onChange={(value) => onAccounts([accountKey(account)], value)}
             />
             <div className="min-w-0 wrap-anywhere [&_span]:whitespace-pre-wrap">
-              <AccountLink name={account} tab="privileges" />
+              <p title={accountLabel(account)} className="line-clamp-2">
+                <AccountLink name={account} tab="privileges" />
+              </p>
               {lacks.length > 0 && <p className="text-xs text-warn">{nearMissText(lacks, allGrants)}</p>}
             </div>
           </div>
