@@ -35,9 +35,10 @@ export function LeavingDialog({ action, accounts, cannotEnd, goTo, ...dialog }: 
   const { preview } = usePreview(
     action === 'drop' ? JSON.stringify({ kind: 'account.drop', accounts, everyHost }) : undefined,
   );
-  const says = (wanted: NoticeCode): boolean => !!preview?.notices.some(({ code }) => code === wanted);
-  const hasGap = says('handover-has-gap');
-  const fate = says('definer-objects-orphaned') ? (chosen ?? (hasGap ? 'lock' : 'hand-over')) : undefined;
+  const noticeOf = (wanted: NoticeCode) => preview?.notices.find(({ code }) => code === wanted);
+  const orphans = noticeOf('definer-objects-orphaned')?.items ?? [];
+  const hasGap = !!noticeOf('handover-has-gap');
+  const fate = orphans.length > 0 ? (chosen ?? (hasGap ? 'lock' : 'hand-over')) : undefined;
   const locks = action === 'lock' || fate === 'lock';
 
   const userNames = listed([...new Set(accounts.map(({ user }) => user || "''"))]);
@@ -62,7 +63,7 @@ export function LeavingDialog({ action, accounts, cannotEnd, goTo, ...dialog }: 
       tall={fate === 'hand-over' && !!to}
       goTo={locks ? undefined : goTo}
     >
-      {fate && <ObjectsChoice value={fate} onChange={setChosen} hasGap={hasGap} />}
+      {fate && <ObjectsChoice value={fate} onChange={setChosen} objects={orphans} hasGap={hasGap} />}
       {fate === 'hand-over' && <DefinerField value={to} onChange={setTo} />}
       <div className="space-y-2">
         <CheckField

@@ -1,17 +1,19 @@
 'use client';
 
 import { useId, type ReactNode } from 'react';
+import { listed } from '@/lib/base/util/words';
 
 export type ObjectsFate = 'lock' | 'hand-over' | 'orphan';
 
 interface ObjectsChoiceProps {
   value: ObjectsFate;
   onChange(value: ObjectsFate): void;
+  objects: string[];
   /** Some of the objects are routines. */
   hasGap: boolean;
 }
 
-export function ObjectsChoice({ value, onChange, hasGap }: ObjectsChoiceProps): ReactNode {
+export function ObjectsChoice({ value, onChange, objects, hasGap }: ObjectsChoiceProps): ReactNode {
   const id = useId();
   const options: [ObjectsFate, string, string][] = [
     ['lock', 'Keep the account, locked', 'Nobody can sign in with it, and its objects work on without a break.'],
@@ -26,7 +28,7 @@ export function ObjectsChoice({ value, onChange, hasGap }: ObjectsChoiceProps): 
   ];
   return (
     <fieldset className="space-y-2">
-      <legend className="font-medium">Views, routines, triggers or events would lose their definer</legend>
+      <legend className="font-medium wrap-anywhere">A drop would orphan {listed(objects)}.</legend>
       {options.map(([fate, label, hint]) => (
         <div key={fate} className="flex gap-2">
           <input
