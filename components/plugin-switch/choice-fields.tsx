@@ -72,7 +72,7 @@ export function ChoiceFields({ row, path, choice, onChange }: ChoiceFieldsProps)
           label={`Present password of ${who}@${host}`}
           className={UNLABELLED}
           placeholder="Present password"
-          hint={`On ${host}`}
+          hint={`For ${who}@${host}`}
           path={`${path}.byHost.${index}`}
           value={choice.byHost.get(host) ?? ''}
           onChange={(password) => onChange({ byHost: new Map([...choice.byHost, [host, password]]) })}
