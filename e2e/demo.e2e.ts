@@ -38,6 +38,8 @@ test('the demo takes a free port, keeps its data, and leaves no process behind',
   expect(await page.getByRole('row').count()).toBeGreaterThan(24);
   await open(page, first.url);
   await expect(page.getByRole('link', { name: OUTSIDE_CHANGE })).toBeVisible();
+  await open(page, `${first.url}/roles?tab=suggestions`);
+  await expect(page.getByRole('rowheader', { name: 'milan' })).toContainText('all but DROP');
   await open(page, `${first.url}/accounts/new`);
   await page.getByLabel('User name').fill('keeper');
   await page.getByLabel('Password').fill('keeper-Secret');

@@ -114,7 +114,7 @@ test('a server with 60 accounts is tidied, and no client’s statement fails', a
     await expect(page.getByRole('rowheader', { name: NEAR_MISS })).toContainText('all but DROP');
     await page.getByLabel('Role name').fill('analysts');
     await expect(sqlPreview(page)).toContainText("CREATE ROLE 'analysts'");
-    await picture(page, 'tidy-suggestion', 1060);
+    await picture(page, 'tidy-suggestion', 1130);
     await applyWith(page, 'Create the role');
 
     await page.getByRole('link', { name: '38 accounts share these 3 grants' }).click();
