@@ -10,3 +10,6 @@ export const CORE_LIVE_TESTS = [
 ];
 
 export const CORE_JOURNEYS = /e2e\/(accounts|roles|history|firewall)\.e2e\.ts$/;
+
+/** These run on every version too, but need performance_schema, which that server lacks. */
+export const JOURNEYS_ON_EVERY_VERSION = /e2e\/(tidy|watch)\.e2e\.ts$/;
