@@ -12,10 +12,12 @@ import { withAllCollapsed } from '@/lib/state/history/in-short';
 import { count } from '@/lib/base/util/words';
 
 const PAGE_SIZE = 50;
-const STATES: Record<StepOutcome['state'], [Tone, string]> = {
+const STATES: Record<NonNullable<StepOutcome['state' | 'heldBack']>, [Tone, string]> = {
   done: ['good', 'Ran'],
   failed: ['danger', 'Failed'],
   skipped: ['neutral', 'Not run'],
+  waits: ['neutral', 'Left for later'],
+  needless: ['neutral', 'Not needed'],
   unknown: ['warning', 'Outcome unknown'],
 };
 
@@ -41,7 +43,7 @@ interface StepListProps {
 }
 
 function Steps({ steps, scrolls = true }: StepListProps): ReactNode {
-  const firstFailure = steps.findIndex(({ state }) => state && state !== 'done');
+  const firstFailure = steps.findIndex(({ state, heldBack }) => state && state !== 'done' && !heldBack);
   const [wantedPage, setPage] = useState(Math.floor(Math.max(firstFailure, 0) / PAGE_SIZE) + 1);
   const page = Math.min(wantedPage, Math.ceil(steps.length / PAGE_SIZE));
   return (
@@ -59,7 +61,7 @@ function Steps({ steps, scrolls = true }: StepListProps): ReactNode {
           <li key={index} className="space-y-1 px-3 py-2">
             <p className="flex items-start justify-between gap-2 text-xs leading-5 wrap-anywhere text-muted">
               {step.summary}
-              {step.state && <Badge tone={STATES[step.state][0]}>{STATES[step.state][1]}</Badge>}
+              {step.state && <Badge tone={STATES[step.state][0]}>{STATES[step.heldBack ?? step.state][1]}</Badge>}
             </p>
             <Statement sql={`${step.sql};`} />
             {step.error && <p className="wrap-anywhere text-danger">{step.error}</p>}

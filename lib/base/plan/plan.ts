@@ -58,6 +58,8 @@ export interface Step {
 export interface Settled {
   /** This does no more than the statement that was shown. Without it, the step is skipped, which is no failure. */
   sql?: Sql;
+  /** A step without a statement waits for a later plan, unless it has turned out to be needless. */
+  isNeedless?: boolean;
   notices?: Notice[];
 }
 
@@ -263,6 +265,8 @@ export interface Preview {
 export interface StepOutcome extends ShownStep {
   /** The state is `unknown` if the connection was lost while the step ran. */
   state: 'done' | 'failed' | 'skipped' | 'unknown';
+  /** This says why a step was skipped although nothing went wrong. */
+  heldBack?: 'waits' | 'needless';
   warnings: string[];
   error?: string;
 }

@@ -55,7 +55,7 @@ export interface OpenEntry {
 }
 
 const resultsOf = (steps: readonly StepOutcome[]): string =>
-  JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
+  JSON.stringify(steps.map(({ state, heldBack, warnings, error }) => ({ state, heldBack, warnings, error })));
 
 async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
   const { id, reason, startedAt, record, plan, history, context } = entry;
