@@ -2,7 +2,6 @@ import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
-import { itemAt } from '@/lib/base/util/lists';
 import { defaultDatabaseChooser } from './default-database';
 import { explainError, withoutSecrets } from './explain-error';
 import { outlastsPlan } from './left-out';
@@ -68,12 +67,13 @@ function performed(step: Step, result: StepResult | undefined, outcome: Outcome)
   return ended(step, error === undefined ? 'done' : 'failed', error);
 }
 
-/** Gives the step as it is to run now, or nothing if it must wait. What it finds replaces what the plan expected. */
-async function settled(step: Step, outcome: Outcome): Promise<Step | undefined> {
+/** Gives the step as it is to run now, or why it is not to run. What it finds replaces what the plan expected. */
+async function settled(step: Step, outcome: Outcome): Promise<Step | NonNullable<StepOutcome['heldBack']>> {
   if (!step.settle) return step;
-  const { sql: statement, notices = [] } = await step.settle();
+  const { sql: statement, isNeedless, notices = [] } = await step.settle();
   outcome.notices = [...outcome.notices.filter(({ code }) => code !== 'revoke-waits'), ...notices];
-  return statement && { ...step, sql: statement };
+  if (statement) return { ...step, sql: statement };
+  return isNeedless ? 'needless' : 'waits';
 }
 
 function statusOf(steps: StepOutcome[]): Outcome['status'] {
@@ -128,15 +128,11 @@ export async function runPlan(
   };
   if (plan.sessionSetting) await db.query(plan.sessionSetting.text);
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
-  const heldBack = new Set<Step>();
   const runWhenReady = async (planned: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);
     const step = await settled(planned, outcome).catch(toFailure);
     if (step instanceof Failure) return ended(planned, 'failed', step.message);
-    if (!step) {
-      heldBack.add(planned);
-      return ended(planned, 'skipped');
-    }
+    if (typeof step === 'string') return { ...ended(planned, 'skipped'), heldBack: step };
     if (step.perform) return performed(step, signInAs && (await step.perform({ db, signInAs, signal })), outcome);
     await selectDatabaseFor(step.sql);
     const lag = step.afterGateways && (await awaitGateways?.());
@@ -147,12 +143,12 @@ export async function runPlan(
     if (signal?.aborted) run.stop();
     const alarm = run.mustRestore(step) && step.onFailure?.alarm;
     const result = run.skips(step) ? ended(step, 'skipped') : await runWhenReady(step);
-    if (!heldBack.has(step)) run.record(step, result.state);
+    if (!result.heldBack) run.record(step, result.state);
     outcome.steps.push(result);
     if (result.state === 'done' || result.state === 'unknown') outcome.passwords.push(...(step.generated ?? []));
     if (alarm && result.state !== 'done') outcome.notices.push(alarm);
     await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
-  const status = statusOf(outcome.steps.filter((_, index) => !heldBack.has(itemAt(plan.steps, index))));
+  const status = statusOf(outcome.steps.filter(({ heldBack }) => !heldBack));
   return { ...outcome, status, notices: outcome.notices.flatMap((notice) => asItStands(notice, status)) };
 }

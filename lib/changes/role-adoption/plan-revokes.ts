@@ -117,7 +117,8 @@ function markSteps(moves: Move[], second: SecondLook): Step[] {
       const { waits, notices } = await second.verdict();
       const waiting = accountsOf(group.filter(waits));
       const since = await second.activated();
-      return { notices, sql: waiting.length > 0 ? markStep(waiting, role, keeps, since).sql : undefined };
+      if (waiting.length === 0) return { notices, isNeedless: true };
+      return { notices, sql: markStep(waiting, role, keeps, since).sql };
     };
     return { ...markStep(accountsOf(group), role, keeps), settle };
   });

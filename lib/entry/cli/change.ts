@@ -97,12 +97,23 @@ export function printPlan({ steps, notices, choices, server }: Preview, hints: C
   print(`-- ${steps.length > 0 ? count(steps.length, 'statement') : 'Nothing'} to run on ${server}.`);
 }
 
+function describeRun(steps: Outcome['steps']): string {
+  const ran = countRan(steps);
+  if (steps.some(({ state, heldBack }) => state !== 'done' && !heldBack) || ran === steps.length)
+    return `Ran ${ran.toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`;
+  const waiting = steps.filter(({ heldBack }) => heldBack === 'waits').length;
+  const rest = waiting > 0 ? `${waiting.toLocaleString('en-US')} more must wait.` : 'No more were needed.';
+  return `Ran ${count(ran, 'statement')}. ${rest}`;
+}
+
 export function printOutcome({ status, steps, notices, passwords }: Outcome): void {
   for (const { summary, error, warnings } of steps) {
     for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
       print(`-- ${line.replaceAll('\n', ' ')}`);
   }
-  const skipped = steps.filter(({ state }) => state === 'skipped').map(({ summary }) => summary.replaceAll('\n', ' '));
+  const skipped = steps
+    .filter(({ state, heldBack }) => state === 'skipped' && !heldBack)
+    .map(({ summary }) => summary.replaceAll('\n', ' '));
   for (const summary of skipped.slice(0, MOST_SKIPPED_NAMED)) print(`-- Not run: ${summary}`);
   printNotices(notices);
   for (const name of notices.flatMap(({ keep }) => keep ?? []))
@@ -110,7 +121,7 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const [password, names] of groupBy(passwords, (generated) => generated.password))
     print(`${names.map(accountKey).join(', ')}\t${password}`);
-  print(`-- Ran ${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`);
+  print(`-- ${describeRun(steps)}`);
   const leftOut = countLeftOut(notices);
   if (status === 'applied' && leftOut > 0) print(`-- ${appliedLabel(leftOut)}.`);
 }
