@@ -15,11 +15,6 @@ import { coversDatabase } from '@/lib/identity/grants/patterns';
 import { editedGrants } from '@/lib/identity/grants/plan';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 
-export const ROUTINES_HIDDEN =
-  'MySQL hides a routine’s parameters from an account that has its grant only through a role, and some drivers read them before a call.';
-
-export const mustStayDirect = ({ scope }: Grant): boolean => scope.level === 'routine';
-
 /** Returns the role, and the roles inside it. */
 export function rolesWithin(catalog: Catalog, role: AccountName): AccountName[] {
   return chainEnds(inheritedChains(catalog.data.graph, [role]));

@@ -156,6 +156,32 @@ test('undo leaves a role that others have joined since', async () => {
   for (const user of ['founder', 'joiner']) expect(await mysql.tryAs(user, 'pw', WORK[0])).toBe('ok');
 });
 
+test('a note that nobody needs is recorded as such, and not as a statement that was missed', async () => {
+  await create(['absent']);
+  const { steps } = await mysql.apply(await adopting('absentees', ['absent']));
+  expect(steps.filter(({ state }) => state !== 'done')).toMatchObject([{ heldBack: 'needless' }]);
+});
+
+test('a connection that began while the role was revoked by hand keeps the direct grants', async () => {
+  await create(['meanwhile']);
+  const first = await mysql.connect('meanwhile', 'pw');
+  const intent = await adopting('regranted', ['meanwhile']);
+  await mysql.apply(intent);
+  await close(first);
+  await mysql.sql('REVOKE regranted FROM meanwhile');
+  const roleless = await mysql.connect('meanwhile', 'pw');
+  await mysql.sql('GRANT regranted TO meanwhile; SET DEFAULT ROLE regranted TO meanwhile');
+  expect((await findingOf('meanwhile')).fix.label).toBe('End the older connections');
+  await applyUnderLoad(intent, [roleless], []);
+
+  // The note was renewed, so a newer connection holds nothing up.
+  const newer = await mysql.connect('meanwhile', 'pw');
+  await close(roleless);
+  await applyUnderLoad(intent, [newer], []);
+  expect(await directGrants('meanwhile')).toEqual([]);
+  await close(newer);
+});
+
 test('what waits is still known after a rename and a restart, which leaves no older connection', async () => {
   await create(['lasting']);
   await mysql.connect('lasting', 'pw');

@@ -5,6 +5,7 @@ import { users } from '@/db/schema/mysql';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { readGlobalStatus } from '@/lib/base/mysql/server/inspect-status';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
@@ -40,15 +41,18 @@ export async function readMarks(db: Database): Promise<Mark[]> {
 export async function lookAtConnections(context: Context, renamed?: RenamedConnections): Promise<Look> {
   const { db, server, operator, variables } = context;
   // One statement has one time, so the start comes out the same at every look. Connections is the last id given out.
-  const status = await selectRows<Omit<Moment, 'server'>>(
+  const status = await selectRows<Pick<Moment, 'at' | 'startedAt' | 'newestConnection'>>(
     db,
     sql`SELECT UNIX_TIMESTAMP() AS at, UNIX_TIMESTAMP() - uptime.VARIABLE_VALUE AS startedAt, ids.VARIABLE_VALUE + 0 AS newestConnection
       FROM performance_schema.global_status AS uptime, performance_schema.global_status AS ids
       WHERE uptime.VARIABLE_NAME = 'Uptime' AND ids.VARIABLE_NAME = 'Connections'`,
   );
   const connections = await readConnectionsOf(context, undefined, renamed);
+  const counters = await readGlobalStatus(db, ['Com_grant_roles', 'Com_revoke_roles', 'Com_drop_role']);
+  const roleGrants = Number(counters.Com_grant_roles);
+  const roleRevokes = Number(counters.Com_revoke_roles) + Number(counters.Com_drop_role);
   return {
-    now: { server: server.id, ...firstOf(status) },
+    now: { server: server.id, ...firstOf(status), roleGrants, roleRevokes },
     seesAll: holds(operator, 'PROCESS'),
     hasReplicas: connections.some(isReplicaConnection) || !!variables.group_replication_group_name,
     connections,

@@ -8,8 +8,9 @@ import type { Catalog } from '@/lib/identity/access/catalog';
 import { labels } from '@/lib/identity/accounts/guards';
 import { ADOPTION_MARKER } from '@/lib/identity/accounts/metadata';
 import { attributeStep } from '@/lib/identity/temporary/end-time-steps';
-import { grantsGivenBy, isAmong, mustStayDirect } from './access-change';
+import { grantsGivenBy, isAmong } from './access-change';
 import type { Mark, Moment } from './model';
+import { mustStayDirect } from './routines';
 
 const keyOf = (role: AccountName): string =>
   ADOPTION_MARKER + createHash('sha256').update(accountKey(role)).digest('hex').slice(0, 12);

@@ -17,7 +17,15 @@ export const adoptRoles = z.object({
 });
 
 /** A moment in the life of one server. MySQL numbers its connections in order, from 1 at each start. */
-const moment = z.object({ server: z.string(), startedAt: z.number(), at: z.number(), newestConnection: z.number() });
+const moment = z.object({
+  server: z.string(),
+  startedAt: z.number(),
+  at: z.number(),
+  newestConnection: z.number(),
+  /** MySQL has counted this many statements that give roles, and that take them away, since its start. */
+  roleGrants: z.number(),
+  roleRevokes: z.number(),
+});
 
 /** An account bears a mark while it waits to lose the direct grants that the role gives, except those that it `keeps`. */
 export const adoptionMark = z.object({ role: accountName, since: moment, keeps: z.array(grantSchema) });

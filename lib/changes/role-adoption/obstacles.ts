@@ -16,15 +16,8 @@ import { readReplicationUses } from '@/lib/identity/impact/inspect-replication';
 import { looksLikeReplicator } from '@/lib/identity/impact/replication';
 import type { TemporaryAccess } from '@/lib/identity/temporary/access';
 import { inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
-import {
-  grantsGivenBy,
-  isAmong,
-  isPlain,
-  mustStayDirect,
-  rolesWithin,
-  ROUTINES_HIDDEN,
-  whyAccessChanges,
-} from './access-change';
+import { grantsGivenBy, isAmong, isPlain, rolesWithin, whyAccessChanges } from './access-change';
+import { mustStayDirect, ROUTINES_HIDDEN } from './routines';
 
 /** Gives the reason why the account's access would change if the role gave it these grants, if there is one. */
 export type Obstacles = (account: AccountName, grants: readonly Grant[], role: AccountName) => string | undefined;

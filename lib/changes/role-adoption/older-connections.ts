@@ -21,8 +21,19 @@ export interface Older {
 export const countOlder = ({ sure, unsure }: Older): number => sure.length + unsure.length;
 
 /**
- * Returns a function that finds an account's connections which may have signed in before a moment. Without a moment on
- * this server, as after a failover, that is all of them.
+ * Tells whether a role that was active at a moment, and is now, has been granted all along. MySQL does not record when
+ * a role was granted, so a revoke and a grant of any role raise the doubt. So does a failover.
+ */
+export function stillHolds(since: Moment, now: Moment): boolean {
+  if (since.server !== now.server) return false;
+  // A restart resets the counters, which may hide a revoke.
+  if (since.startedAt !== now.startedAt) return now.roleGrants === 0;
+  return since.roleRevokes === now.roleRevokes || since.roleGrants === now.roleGrants;
+}
+
+/**
+ * Returns a function that finds an account's connections which may have signed in before a moment. Without a moment
+ * that still holds, that is all of them.
  */
 export function olderIn({ now, connections }: Look): (account: AccountName, since?: Moment) => Older {
   const byAccount = groupBy(
@@ -32,7 +43,7 @@ export function olderIn({ now, connections }: Look): (account: AccountName, sinc
   const callers = connections.filter(({ mayBeCaller }) => mayBeCaller);
   return (account, since) => {
     const isOlder = ({ id }: Connection): boolean =>
-      since?.server !== now.server || (now.startedAt === since.startedAt && id <= since.newestConnection);
+      !since || !stillHolds(since, now) || (now.startedAt === since.startedAt && id <= since.newestConnection);
     const own = (byAccount.get(accountKey(account)) ?? []).map(({ connection }) => connection);
     const { sure, unsure } = connectionsOf(own.filter(isOlder), [account]);
     return { sure, unsure: [...new Set([...unsure, ...callers.filter(isOlder)])] };

@@ -11,12 +11,14 @@ import { mayRevoke } from '@/lib/identity/grants/grant-option';
 import { asStored, grantOptionProblems } from '@/lib/identity/grants/plan';
 import { membershipSteps, withAssignments } from '@/lib/identity/roles/membership-steps';
 import { roleAdminProblems } from '@/lib/identity/roles/plan-assign';
-import { grantsGivenBy, isAmong, mustStayDirect, ROUTINES_HIDDEN } from './access-change';
+import { grantsGivenBy, isAmong } from './access-change';
 import { isActive, markKey } from './marks';
 import type { Adoption, AdoptRoles, Mark } from './model';
 import type { Obstacles } from './obstacles';
+import { stillHolds } from './older-connections';
 import { withRevokes, type Move, type RevokeFacts } from './plan-revokes';
 import { inheritedRevokeProblems, nameProblems, roleSteps } from './plan-roles';
+import { mustStayDirect, ROUTINES_HIDDEN } from './routines';
 
 export interface AdoptionFacts extends RevokeFacts {
   obstacles: Obstacles;
@@ -62,7 +64,7 @@ function sortMembers(
       staying.add(`The revoke of ${grantLabel(grant)}: It stays a direct grant too. ${ROUTINES_HIDDEN}`);
     const keeps = held.filter(isAmong(grantsGivenBy(catalog, role))).filter((grant) => !isWanted(grant));
     const mark = marked.get(key);
-    const since = hasRole && mark?.since.server === look.now.server ? mark.since : undefined;
+    const since = hasRole && mark && stillHolds(mark.since, look.now) ? mark.since : undefined;
     moves.push({ account, role, grants, keeps, isMarked: !!mark, since });
   }
   return { moves, leftOut: [...leftOut, ...staying] };

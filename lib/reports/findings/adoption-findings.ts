@@ -3,7 +3,7 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { readReplicationSources } from '@/lib/base/mysql/server/inspect-replication';
 import { count, listed } from '@/lib/base/util/words';
 import { lookAtConnections, readWaiting, type Waiting } from '@/lib/changes/role-adoption/inspect';
-import { countOlder, olderIn, type Look, type Older } from '@/lib/changes/role-adoption/older-connections';
+import { countOlder, olderIn, stillHolds, type Look, type Older } from '@/lib/changes/role-adoption/older-connections';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { utcTime } from '@/lib/identity/temporary/access';
 import { makeFinding, type Finding, type Fix } from './finding';
@@ -25,9 +25,11 @@ function advice({ account, role, grants, since }: Waiting, look: Look, older: Ol
       fix: { label: REVOKE, destructive: true, intent: { ...intent, despiteReplicas: true } },
     };
   }
-  const isElsewhere = since.server !== look.now.server;
-  const text = `${describeOlder(older)} may ${isElsewhere ? 'lack the role, which was given on another server' : 'be older than the role'}, and would fail without them.`;
-  if (older.sure.length === 0 && !isElsewhere)
+  const isInDoubt = !stillHolds(since, look.now);
+  const doubt =
+    since.server === look.now.server ? 'may have been revoked and granted again' : 'was given on another server';
+  const text = `${describeOlder(older)} may ${isInDoubt ? `lack the role, which ${doubt}` : 'be older than the role'}, and would fail without them.`;
+  if (older.sure.length === 0 && !isInDoubt)
     return { text: `${text} MySQL does not show whose they are. You can end each on the account’s overview.` };
   const fix = { label: 'End the older connections', destructive: true, intent: { ...intent, endConnections: true } };
   return { text, fix };
