@@ -18,17 +18,18 @@ function readSet(path) {
   return [...groupBy(pairs, ([user]) => `${user}`).values()].map((own) => [...new Set(own.map(([, held]) => held))]);
 }
 
-export function benchRoles() {
+export async function benchRoles() {
   const folder = process.env.PORTCULLIS_BENCH_ROLE_SETS;
   if (!folder)
     return console.log('\nRoles: skipped. Set PORTCULLIS_BENCH_ROLE_SETS to a folder of .txt or .txt.gz sets.');
   const files = readdirSync(folder).filter((file) => /\.txt(\.gz)?$/.test(file));
   if (files.length === 0) throw new Error(`${folder} holds no .txt or .txt.gz file.`);
-  const rows = files.sort().map((file) => {
+  const rows = [];
+  for (const file of files.sort()) {
     const holdings = readSet(join(folder, file));
-    const { suggestions, cost, seconds } = suggestFor(holdings);
+    const { suggestions, cost, seconds } = await suggestFor(holdings);
     const counts = [holdings.length, sumOf(holdings, (held) => held.length), suggestions.length, cost];
-    return [file.replace(/\.txt.*/, ''), ...counts.map(rounded), seconds.toFixed(1)];
-  });
+    rows.push([file.replace(/\.txt.*/, ''), ...counts.map(rounded), seconds.toFixed(1)]);
+  }
   printTable(['Set', 'Accounts', 'Direct grants', 'Suggested roles', 'Cost with all applied', 'Seconds'], rows);
 }

@@ -19,7 +19,7 @@ const permissionOf = ({ scope }: Grant) => Number('table' in scope && scope.tabl
  * Suggests roles as the console does, for accounts that hold these numbered permissions. It fails unless each role gives
  * its members only what they hold, and saves what it says. The cost is direct grants + grants to roles + memberships.
  */
-export function suggestFor(holdings: number[][]) {
+export async function suggestFor(holdings: number[][]) {
   const principals = holdings.map((_, index) => ({ user: `${index}`, host: '%' }));
   const catalog = new Catalog({
     server: { mandatoryRoles: [] } as unknown as ServerFacts,
@@ -29,7 +29,7 @@ export function suggestFor(holdings: number[][]) {
   });
   const started = performance.now();
   const holders = holdersIn({ catalog, operator: { user: 'root', host: '%' }, temporary: [], exists: () => true });
-  const { suggestions } = propose({ catalog, holders, obstacle: () => undefined }, draftRoles(holders, []));
+  const { suggestions } = propose({ catalog, holders, obstacle: () => undefined }, await draftRoles(holders, []));
   const seconds = (performance.now() - started) / 1000;
 
   const held = holdings.map((permissions) => new Set(permissions));

@@ -2,8 +2,9 @@ import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { getOrCreate, groupBy, itemAt } from '@/lib/base/util/lists';
 import type { Obstacles } from '@/lib/changes/role-adoption/obstacles';
-import type { Holder } from './holders';
+import { replaceable, type Holder } from './holders';
 import { suggestName } from './name';
+import { savedBy } from './suggestion';
 
 const FEWEST_ACCOUNTS = 3;
 const MOST_SETS_TRIED = 20;
@@ -14,9 +15,9 @@ export interface Copies {
   grants: Grant[];
 }
 
-const savedBy = ({ accounts, grants }: Copies): number => accounts.length * (grants.length - 1) - grants.length;
+const saving = ({ accounts, grants }: Copies): number => savedBy(accounts.length, grants, false);
 
-const isWorthARole = (copies: Copies): boolean => copies.accounts.length >= FEWEST_ACCOUNTS && savedBy(copies) > 0;
+const isWorthARole = (copies: Copies): boolean => copies.accounts.length >= FEWEST_ACCOUNTS && saving(copies) > 0;
 
 /**
  * Finds copied grants without a search: accounts with the same grants, and grants with the same accounts. The second
@@ -25,21 +26,22 @@ const isWorthARole = (copies: Copies): boolean => copies.accounts.length >= FEWE
 export function plainCopies(holders: readonly Holder[]): Copies[] {
   const holdings = new Map<string, { id: number; grant: Grant; indexes: number[] }>();
   const alike = new Map<string, Copies>();
-  for (const [index, { account, direct }] of holders.entries()) {
+  for (const [index, holder] of holders.entries()) {
+    const direct = replaceable(holder);
     const ids = [...direct].map(([key, grant]) => {
       const holding = getOrCreate(holdings, key, () => ({ id: holdings.size, grant, indexes: [] }));
       holding.indexes.push(index);
       return holding.id;
     });
     getOrCreate(alike, ids.sort().join(), () => ({ accounts: [], grants: [...direct.values()] })).accounts.push(
-      account,
+      holder.account,
     );
   }
   const together = [...groupBy(holdings.values(), ({ indexes }) => indexes.join()).values()].map((group) => ({
     accounts: group[0].indexes.map((index) => itemAt(holders, index).account),
     grants: group.map(({ grant }) => grant),
   }));
-  return [...alike.values(), ...together].filter(isWorthARole).sort((left, right) => savedBy(right) - savedBy(left));
+  return [...alike.values(), ...together].filter(isWorthARole).sort((left, right) => saving(right) - saving(left));
 }
 
 /** Returns the first set for which a role is really possible. It stops asking as soon as enough accounts can move. */

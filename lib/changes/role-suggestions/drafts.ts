@@ -3,7 +3,7 @@ import type { Grant } from '@/lib/base/mysql/privileges/grant';
 import { itemAt } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 import type { ExistingRole } from './existing-roles';
-import type { GrantSet, Holder } from './holders';
+import { replaceable, type GrantSet, type Holder } from './holders';
 import { mineRoles } from './mine';
 
 /** A draft goes by the grants alone. It has no name yet, and nobody has checked that its members' access stays. */
@@ -39,20 +39,21 @@ function takeExistingRoles(remaining: Remaining, roles: readonly ExistingRole[])
     });
 }
 
-function newRoles(remaining: Remaining): Draft[] {
+async function newRoles(remaining: Remaining): Promise<Draft[]> {
   const holders = [...remaining.keys()];
   const rests = [...remaining.values()];
   const distinct = new Map<string, Grant>();
   for (const rest of rests) for (const [key, grant] of rest) distinct.set(key, grant);
   const entries = [...distinct].sort(([left], [right]) => compareText(left, right));
   const numbers = new Map(entries.map(([key], index) => [key, index]));
-  return mineRoles(rests.map((rest) => [...rest.keys()].flatMap((key) => numbers.get(key) ?? []))).map((role) => ({
+  const mined = await mineRoles(rests.map((rest) => [...rest.keys()].flatMap((key) => numbers.get(key) ?? [])));
+  return mined.map((role) => ({
     members: role.members.map((index) => itemAt(holders, index)),
     grants: new Map(role.grants.map((index) => itemAt(entries, index))),
   }));
 }
 
-export function draftRoles(holders: readonly Holder[], existing: readonly ExistingRole[]): Draft[] {
-  const remaining: Remaining = new Map(holders.map((holder) => [holder, new Map(holder.direct)]));
-  return [...takeExistingRoles(remaining, existing), ...newRoles(remaining)];
+export async function draftRoles(holders: readonly Holder[], existing: readonly ExistingRole[]): Promise<Draft[]> {
+  const remaining: Remaining = new Map(holders.map((holder) => [holder, replaceable(holder)]));
+  return [...takeExistingRoles(remaining, existing), ...(await newRoles(remaining))];
 }

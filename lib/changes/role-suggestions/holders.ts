@@ -2,6 +2,7 @@ import { accountKey, compareAccounts, nameOnly, sameAccount, type AccountName } 
 import { isSystem } from '@/lib/base/mysql/names/providers';
 import { grantKey, type Grant, type Scope } from '@/lib/base/mysql/privileges/grant';
 import { getOrCreate, groupBy, keyBy } from '@/lib/base/util/lists';
+import { mustStayDirect } from '@/lib/changes/role-adoption/routines';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
@@ -13,7 +14,7 @@ export type GrantSet = ReadonlyMap<string, Grant>;
 /** A holder is an account that could become a member of a suggested role. */
 export interface Holder {
   account: AccountName;
-  /** A role could replace these. They have no end time, and no role of the account gives them already. */
+  /** A role could give these. They have no end time, and no role of the account gives them already. */
   direct: GrantSet;
   /** It has these at sign-in from roles that it holds for good. */
   inherited: GrantSet;
@@ -28,6 +29,10 @@ export interface Estate {
 }
 
 export const exactKey = (grant: Grant): string => grantKey(grant) + (grant.grantable ? '\0grantable' : '');
+
+export function replaceable({ direct }: Holder): Map<string, Grant> {
+  return new Map([...direct].filter(([, grant]) => !mustStayDirect(grant)));
+}
 
 /** A role does not pass PROXY on, and a partial revoke gives nothing. */
 export const isInheritable = ({ scope }: Grant): boolean => scope.level !== 'proxy' && scope.level !== 'restriction';

@@ -34,7 +34,7 @@ async function readEstate(context: Context, { catalog, temporary }: Known): Prom
 export async function readProposal(context: Context, cache: Cache = NO_CACHE): Promise<Proposal> {
   const estate = await readEstate(context, await readKnown(context, cache));
   const holders = holdersIn(estate);
-  const draft = () => Promise.resolve(draftRoles(holders, reusableRoles(estate)));
+  const draft = () => draftRoles(holders, reusableRoles(estate));
   const drafts = await cache.get('drafts of roles', draft, [estate.operator, estate.gone]);
   const { catalog } = estate;
   return propose({ catalog, holders, obstacle: await readObstacles(context, catalog) }, drafts);

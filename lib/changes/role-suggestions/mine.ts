@@ -1,6 +1,7 @@
 // The cost of a set of roles is their grants, their memberships, and the direct grants that remain. That is the same
 // if accounts and grants swap places, so one local search runs on each side in turn: with the roles' grants fixed it
 // finds better members, and with their members fixed it finds better grants.
+import { setImmediate } from 'node:timers/promises';
 import { firstOf } from '@/lib/base/util/lists';
 import { candidates } from './candidates';
 import { Cover, type Block, type Budget, type Pattern } from './cover';
@@ -69,19 +70,21 @@ interface Solution {
   cost: number;
 }
 
-function improveSide(lines: Line[], blocks: Block[], budget: Budget): Solution {
+async function improveSide(lines: Line[], blocks: Block[], budget: Budget): Promise<Solution> {
+  // A large server takes seconds, so the console serves others between the turns.
+  await setImmediate();
   const cover = new Cover(lines, blocks, budget);
   if (budget.steps > 0) addBlocks(lines, cover, budget);
   dropBlocks(cover);
   return { blocks: cover.blocks, cost: cover.cost };
 }
 
-function improve(rows: Line[], columns: Line[], start: Block[], budget: Budget): Solution {
-  let best = improveSide(rows, start, budget);
+async function improve(rows: Line[], columns: Line[], start: Block[], budget: Budget): Promise<Solution> {
+  let best = await improveSide(rows, start, budget);
   // A turn without a look for new blocks is cheap, and tidies what the last look left.
   for (let turn = 0; turn < FEWEST_TURNS || budget.steps > 0; turn++) {
-    const turned = improveSide(columns, transposed(best.blocks), budget);
-    const next = improveSide(rows, transposed(turned.blocks), budget);
+    const turned = await improveSide(columns, transposed(best.blocks), budget);
+    const next = await improveSide(rows, transposed(turned.blocks), budget);
     const progress = best.cost - next.cost;
     if (progress > 0) best = next;
     if (progress <= best.cost * LEAST_PROGRESS) break;
@@ -94,11 +97,11 @@ const oneBlockEach = (lines: Line[]): Block[] => lines.map((line) => ({ rows: [l
 const itemsOf = (lines: Line[]): number[] => lines.flatMap(({ items }) => items).sort((left, right) => left - right);
 
 /** Finds roles that give each member only grants that it holds. Two roles may give a member the same grant. */
-export function mineRoles(holdings: readonly (readonly number[])[]): MinedRole[] {
+export async function mineRoles(holdings: readonly (readonly number[])[]): Promise<MinedRole[]> {
   const { accounts, grants } = toMatrix(holdings);
   const budget = { steps: STEPS };
-  const fromGrants = (start: Block[]): Solution => {
-    const { blocks, cost } = improve(grants, accounts, start, budget);
+  const fromGrants = async (start: Block[]): Promise<Solution> => {
+    const { blocks, cost } = await improve(grants, accounts, start, budget);
     return { blocks: transposed(blocks), cost };
   };
   // A local search ends near where it began, so it begins from no roles and from all, on each side.
@@ -107,10 +110,10 @@ export function mineRoles(holdings: readonly (readonly number[])[]): MinedRole[]
     () => improve(accounts, grants, oneBlockEach(accounts), budget),
     () => fromGrants(oneBlockEach(grants)),
   ];
-  let best = improve(accounts, grants, [], budget);
+  let best = await improve(accounts, grants, [], budget);
   for (const search of otherStarts) {
     if (STEPS - budget.steps > STEPS_BEFORE_LAST_START) break;
-    const found = search();
+    const found = await search();
     if (found.cost < best.cost) best = found;
   }
   return best.blocks.map(({ rows, columns }) => ({ members: itemsOf(rows), grants: itemsOf(columns) }));

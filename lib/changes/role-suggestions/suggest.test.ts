@@ -12,26 +12,26 @@ import { draftRoles } from './drafts';
 import { reusableRoles } from './existing-roles';
 import { holdersIn } from './holders';
 import { suggestName } from './name';
-import { propose, roleFromAccount } from './suggest';
+import { propose, roleFromAccount, savedByAll } from './suggest';
 
 const range = (length: number, from = 0) => Array.from({ length }, (_, index) => from + index);
 
-test('suggestions are exact and repeatable, whatever the accounts hold', () => {
+test('suggestions are exact and repeatable, whatever the accounts hold', async () => {
   const holdings = fc.array(fc.uniqueArray(fc.nat(11), { size: 'max', maxLength: 12 }), { size: 'max', maxLength: 14 });
-  fc.assert(
-    fc.property(holdings, (held) => {
-      expect(suggestFor(held).suggestions).toEqual(suggestFor(held).suggestions);
+  await fc.assert(
+    fc.asyncProperty(holdings, async (held) => {
+      expect((await suggestFor(held)).suggestions).toEqual((await suggestFor(held)).suggestions);
     }),
     { seed: 1, numRuns: 20 },
   );
 });
 
-test('they cost no more than the overlapping roles that the grants were copied from', () => {
+test('they cost no more than the overlapping roles that the grants were copied from', async () => {
   const roles = fc.array(fc.uniqueArray(fc.nat(59), { minLength: 6, maxLength: 20 }), { minLength: 5, maxLength: 5 });
   const people = fc.array(fc.uniqueArray(fc.nat(4), { minLength: 1, maxLength: 3 }), { minLength: 50, maxLength: 50 });
-  fc.assert(
-    fc.property(roles, people, (grants, memberships) => {
-      const { cost } = suggestFor(memberships.map((own) => [...new Set(own.flatMap((role) => grants[role]))]));
+  await fc.assert(
+    fc.asyncProperty(roles, people, async (grants, memberships) => {
+      const { cost } = await suggestFor(memberships.map((own) => [...new Set(own.flatMap((role) => grants[role]))]));
       expect(cost).toBeLessThanOrEqual(sumOf([...grants, ...memberships], ({ length }) => length));
     }),
     { seed: 1, numRuns: 10 },
@@ -46,7 +46,7 @@ const globally = (...privileges: string[]): Grant[] =>
 const WRITE = on('shop', 'SELECT', 'INSERT', 'UPDATE', 'DELETE');
 const team = Object.fromEntries(range(8).map((index) => [`dev${index}`, WRITE]));
 
-function server(accounts, { roles = {}, memberships = [], temporary = [], blocked = [] } = {}) {
+async function server(accounts, { roles = {}, memberships = [], temporary = [], blocked = [] } = {}) {
   const edges = memberships.map(([member, role, admin = false]) => ({ member: name(member), role: name(role), admin }));
   const catalog = new Catalog({
     server: planContext().server,
@@ -65,21 +65,21 @@ function server(accounts, { roles = {}, memberships = [], temporary = [], blocke
     obstacle: ({ user }) => (blocked.includes(user) ? 'It would change.' : undefined),
   };
   return {
-    ...propose(setting, draftRoles(holders, reusableRoles(estate))),
+    ...propose(setting, await draftRoles(holders, reusableRoles(estate))),
     from: (user: string) => roleFromAccount(setting, reusableRoles(estate), name(user)),
     copies: plainCopies(holders),
   };
 }
 
-test('system accounts, our own, the operator and roles are no members', () => {
+test('system accounts, our own, the operator and roles are no members', async () => {
   const others = { operator: WRITE, 'mysql.sys': WRITE, portcullis_rehearsal: WRITE, rdsadmin: WRITE };
-  const { suggestions } = server({ ...team, ...others, root: [...WRITE, ...globally('SYSTEM_USER')] });
+  const { suggestions } = await server({ ...team, ...others, root: [...WRITE, ...globally('SYSTEM_USER')] });
   expect(suggestions).toMatchObject([{ role: name('shop_write'), members: Object.keys(team).map(name), saved: 20 }]);
 });
 
-test('a near miss lacks a grant that it has in no other way', () => {
+test('a near miss lacks a grant that it has in no other way', async () => {
   const most = WRITE.slice(1);
-  const { nearMisses } = server({ ...team, ann: most, bob: [...most, ...globally('SELECT')] }).from('dev0');
+  const { nearMisses } = (await server({ ...team, ann: most, bob: [...most, ...globally('SELECT')] })).from('dev0');
   expect(nearMisses.map(({ account, lacks }) => [account.user, lacks.map(grantLabel)])).toEqual([
     ['ann', ['SELECT on shop.*']],
   ]);
@@ -93,27 +93,49 @@ test.each([
   ['gives an admin option', { roles: { old: WRITE, r: [] }, memberships: [['old', 'r', true]] }, 'shop_write'],
   ['is ours', { roles: { portcullis_watcher: WRITE } }, 'shop_write'],
   ['has the name', { roles: { Shop_Write: [] } }, 'shop_write_2'],
-])('an existing role that %s', (_, options, role) => {
-  expect(server(team, options).suggestions.map((each) => each.role.user)).toEqual([role]);
+])('an existing role that %s', async (_, options, role) => {
+  expect((await server(team, options)).suggestions.map((each) => each.role.user)).toEqual([role]);
 });
 
-test('grants that wait to be revoked, or that end, are not suggested', () => {
+test('grants that wait to be revoked, or that end, are not suggested', async () => {
   const users = Object.keys(team);
-  const waiting = server(team, { roles: { old: WRITE }, memberships: users.map((user) => [user, 'old']) });
-  const ending = server(team, { temporary: users.map((user) => ({ account: name(user), grants: WRITE })) });
+  const waiting = await server(team, { roles: { old: WRITE }, memberships: users.map((user) => [user, 'old']) });
+  const ending = await server(team, { temporary: users.map((user) => ({ account: name(user), grants: WRITE })) });
   for (const result of [waiting, ending]) expect(result).toMatchObject({ suggestions: [], copies: [] });
 });
 
-test('an account whose access would change is left out with the reason, and saves nothing', () => {
+test('an account whose access would change is left out with the reason, and saves nothing', async () => {
   const leftOut = [{ account: name('dev0'), reason: 'It would change.' }];
-  expect(server(team, { blocked: ['dev0'] }).suggestions).toMatchObject([{ leftOut, saved: 17 }]);
-  const nobody = server(team, { blocked: Object.keys(team) });
+  expect((await server(team, { blocked: ['dev0'] })).suggestions).toMatchObject([{ leftOut, saved: 17 }]);
+  const nobody = await server(team, { blocked: Object.keys(team) });
   expect([nobody.suggestions.length, nobody.leftOut.length]).toEqual([0, 8]);
 });
 
-test('copies are noticed even if each account has something of its own', () => {
+test('a grant on a routine stays direct, so it saves nothing and is no reason for a role', async () => {
+  const calls = ['pay', 'refund', 'ship'].map((routine) => ({
+    scope: { level: 'routine', database: 'shop', routine, type: 'PROCEDURE' },
+    privilege: 'EXECUTE',
+  }));
+  const holding = (grants) => Object.fromEntries(Object.keys(team).map((user) => [user, grants]));
+  expect(await server(holding(calls))).toMatchObject({ suggestions: [], leftOut: [], copies: [] });
+  const mixed = await server(holding([...WRITE, ...calls]));
+  expect(mixed.suggestions).toMatchObject([{ grants: { length: 4 }, saved: 20 }]);
+  expect(mixed.from('dev0')).toMatchObject({ grants: { length: 7 }, saved: 17 });
+  const { suggestions } = await server(holding([...WRITE, ...calls]), { roles: { old: [...WRITE, ...calls] } });
+  expect(suggestions).toMatchObject([{ role: name('old'), saved: 24 }]);
+  expect(savedByAll(suggestions)).toBe(24);
+});
+
+test('the search lets the process do other work', async () => {
+  let hasWorked = false;
+  setImmediate(() => (hasWorked = true));
+  await server(team);
+  expect(hasWorked).toBe(true);
+});
+
+test('copies are noticed even if each account has something of its own', async () => {
   const accounts = Object.fromEntries(range(4).map((index) => [`a${index}`, [...WRITE, ...on(`d${index}`, 'SELECT')]]));
-  expect(server(accounts).copies).toMatchObject([{ accounts: Object.keys(accounts).map(name), grants: WRITE }]);
+  expect((await server(accounts)).copies).toMatchObject([{ accounts: Object.keys(accounts).map(name), grants: WRITE }]);
 });
 
 test.each([

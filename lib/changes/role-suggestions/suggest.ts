@@ -3,12 +3,13 @@ import { compareGrants, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { getOrCreate, sumOf, uniqueBy } from '@/lib/base/util/lists';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import type { Obstacles } from '@/lib/changes/role-adoption/obstacles';
+import { mustStayDirect } from '@/lib/changes/role-adoption/routines';
 import { holdsAll, type Draft } from './drafts';
 import type { ExistingRole } from './existing-roles';
 import { exactKey, type Holder } from './holders';
 import { suggestName } from './name';
 import { nearMissesOf } from './near-misses';
-import type { Suggestion } from './suggestion';
+import { savedBy, type Suggestion } from './suggestion';
 
 export interface Setting {
   catalog: Catalog;
@@ -26,7 +27,7 @@ const ownCost = ({ isExisting, grants, members }: Suggestion): number =>
   members.length + (isExisting ? 0 : grants.length);
 
 const savedByDraft = ({ existing, members, grants }: Draft): number =>
-  members.length * (grants.size - 1) - (existing ? 0 : grants.size);
+  savedBy(members.length, [...grants.values()], !!existing);
 
 /** A role would take over the rows that are left under its name, so those names are not free either. */
 export function takenNames({ data }: Catalog): Set<string> {
@@ -110,7 +111,7 @@ export function roleFromAccount(
 export function savedByAll(suggestions: readonly Suggestion[]): number {
   const replaced = new Map<string, Set<string>>();
   for (const { members, grants } of suggestions) {
-    const keys = grants.map(exactKey);
+    const keys = grants.filter((grant) => !mustStayDirect(grant)).map(exactKey);
     for (const member of members) {
       const own = getOrCreate(replaced, accountKey(member), () => new Set());
       for (const key of keys) own.add(key);

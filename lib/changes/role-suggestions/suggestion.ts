@@ -1,5 +1,6 @@
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { Grant } from '@/lib/base/mysql/privileges/grant';
+import { mustStayDirect } from '@/lib/changes/role-adoption/routines';
 
 /** A role that could replace direct grants which several accounts share. */
 export interface Suggestion {
@@ -14,4 +15,9 @@ export interface Suggestion {
   nearMisses: { account: AccountName; lacks: Grant[] }[];
   /** These accounts hold all of the grants, but their access would change if a role gave them. */
   leftOut: { account: AccountName; reason: string }[];
+}
+
+export function savedBy(members: number, grants: readonly Grant[], isExisting: boolean): number {
+  const replaced = grants.filter((grant) => !mustStayDirect(grant)).length;
+  return members * (replaced - 1) - (isExisting ? 0 : grants.length);
 }

@@ -33,7 +33,9 @@ test('the command replaces copied grants, and a later run revokes what an open c
   const shown = await mysql.cli(['suggest-roles']);
   expect(shown.stdout).toContain('New role shop_orders_write@%: 7 accounts share these 4 grants. It saves 17 grants.');
   expect(shown.stdout).toContain('Nothing was run');
-  expect(await mysql.cli(['suggest-roles', '--apply', '--yes'])).toMatchObject({ status: 0 });
+  const first = await mysql.cli(['suggest-roles', '--apply', '--yes']);
+  expect(first).toMatchObject({ status: 0, stdout: expect.stringMatching(/Ran \d+ statements. 1 more must wait.\n/) });
+  expect(first.stdout).not.toContain('Not run');
   await open.query('DELETE FROM shop.orders');
   expect(await mysql.tryAs('bob', 'pw', 'DELETE FROM shop.orders')).toBe('ok');
   expect(await mysql.tryAs('near', 'pw', 'DELETE FROM shop.orders')).toBe(1142);
@@ -45,4 +47,11 @@ test('the command replaces copied grants, and a later run revokes what an open c
   expect(await mysql.tryAs('ann', 'pw', 'DELETE FROM shop.orders')).toBe('ok');
   expect(`${await mysql.grants(name('ann'))}`).not.toContain('`shop`.`orders`');
   expect((await mysql.cli(['suggest-roles'])).stdout).not.toContain('Still to revoke');
+});
+
+test('a run in which no revoke has to wait does not read like a failure', async () => {
+  await mysql.sql('CREATE USER x, y, z; GRANT SELECT, INSERT, UPDATE ON other.* TO x, y, z');
+  const { stdout } = await mysql.cli(['suggest-roles', '--apply', '--yes']);
+  expect(stdout).toMatch(/Ran \d+ statements. No more were needed./);
+  expect(stdout).not.toContain('Not run');
 });

@@ -3,7 +3,7 @@ import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { sumOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
-import { readWaitingIntent } from '@/lib/changes/role-adoption/inspect';
+import { lookAtConnections, readWaitingIntent } from '@/lib/changes/role-adoption/inspect';
 import type { Adoption } from '@/lib/changes/role-adoption/model';
 import { readProposal } from '@/lib/changes/role-suggestions/inspect';
 import { savedByAll, type Proposal } from '@/lib/changes/role-suggestions/suggest';
@@ -67,9 +67,10 @@ function printProposal({ suggestions, leftOut }: Proposal, waiting: Adoption[]):
 export async function suggestRoles(flags: SuggestFlags): Promise<void> {
   const { endConnections, despiteReplicas } = flags;
   const target = await commandTarget(flags);
-  const { proposal, waiting } = await withContext(target, async (context) => ({
+  const { proposal, waiting, hasReplicas } = await withContext(target, async (context) => ({
     proposal: await readProposal(context),
     waiting: (await readWaitingIntent(context))?.adoptions ?? [],
+    hasReplicas: (await lookAtConnections(context)).hasReplicas,
   }));
   printProposal(proposal, waiting);
   const adoptions = [
@@ -79,10 +80,9 @@ export async function suggestRoles(flags: SuggestFlags): Promise<void> {
   if (adoptions.length === 0) return;
 
   const intent = { kind: 'role.adopt', adoptions, endConnections, despiteReplicas } as const;
-  const hints = {
-    endConnections: !endConnections && '--end-connections',
-    despiteReplicas: !despiteReplicas && '--despite-replicas',
-  };
+  const hints = { endConnections: !endConnections && '--end-connections' };
+  if (hasReplicas && !despiteReplicas)
+    print('-- To revoke on a server with replicas, check Findings on each, and give --despite-replicas.');
   if (flags.apply) return runCommand(target, intent, flags, hints);
   const preview = await previewCommand(target, intent);
   // Someone who may only read still gets the suggestions.
