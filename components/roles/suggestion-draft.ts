@@ -2,7 +2,7 @@ import { accountKey, parseAccount, sameAccount, type AccountName } from '@/lib/b
 import { grantKey, grantLabel, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { count, listed } from '@/lib/base/util/words';
 import type { Adoption } from '@/lib/changes/role-adoption/model';
-import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
+import { savedBy, type Suggestion } from '@/lib/changes/role-suggestions/suggestion';
 
 /** What the operator changed in a suggestion. It is kept by name, so that it outlasts a refresh of the page. */
 export interface Edits {
@@ -54,9 +54,6 @@ function typedName(role: AccountName): string {
   return plain ?? `${quoted(role.user)}@${quoted(role.host)}`;
 }
 
-const savedBy = (members: number, grants: number, isExisting: boolean): number =>
-  members * grants - members - (isExisting ? 0 : grants);
-
 export function draftOf(suggestion: Suggestion, edits: Edits): Draft {
   const name = edits.name ?? typedName(suggestion.role);
   const role = parseAccount(name);
@@ -79,9 +76,6 @@ export function draftOf(suggestion: Suggestion, edits: Edits): Draft {
     members: [...members, ...nearMisses].filter(({ isChosen }) => isChosen).map(({ account }) => account),
     grants: grants.filter(({ isChosen }) => isChosen).map(({ grant }) => grant),
   };
-  const saved =
-    suggestion.saved -
-    savedBy(members.length, grants.length, suggestion.isExisting) +
-    savedBy(adoption.members.length, adoption.grants.length, isExisting);
+  const saved = savedBy(adoption.members.length, adoption.grants, isExisting);
   return { name, isExisting, members, nearMisses, grants, adoption, saved };
 }

@@ -41,6 +41,20 @@ beforeAll(async () => {
   await mysql.sql(`USE mysql; ${SHOP}`);
 });
 
+test('suggest-roles revokes nothing while a replica is connected, until it is told to', async () => {
+  const team = ['copy1', 'copy2', 'copy3'];
+  await mysql.sql(`USE mysql; CREATE DATABASE copied; CREATE USER ${team.map((user) => `${user} IDENTIFIED BY 'pw'`)};
+    GRANT SELECT, INSERT, UPDATE, DELETE ON copied.* TO ${team}`);
+  const direct = "SELECT COUNT(*) FROM mysql.db WHERE User LIKE 'copy_'";
+  const first = await mysql.cli(['suggest-roles', '--apply', '--yes']);
+  expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('give --despite-replicas') });
+  expect(await mysql.value(direct)).toBe(3);
+  expect(await mysql.cli(['suggest-roles', '--apply', '--yes', '--despite-replicas'])).toMatchObject({ status: 0 });
+  await caughtUp();
+  expect(await replica.value(direct)).toBe(0);
+  expect(await replica.tryAs('copy1', 'pw', 'USE copied')).toBe('ok');
+});
+
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
