@@ -55,6 +55,7 @@ export const NOTICE_LEVELS = {
   'handover-alters-database': 'warning', // A database has an object's earlier collation for a moment.
   'handover-leaves-grants': 'warning', // The operator cannot revoke what automatic_sp_privileges gives.
   'handover-may-not-replicate': 'danger', // MySQL garbles a name in the binary log, for an object that is not in UTF-8.
+  'handover-reaches-replicas': 'info', // A replica that filters a routine out, or runs an event itself, is affected.
   'handover-incomplete': 'danger', // An object, its grants or its database could not be put back as they were.
   'new-definer-lacks-privileges': 'danger', // The new definer lacks a privilege that an object seems to need.
   'new-definer-has-more': 'warning', // The objects will run with wider privileges than before.
@@ -85,6 +86,7 @@ export const NOTICE_LEVELS = {
   'clients-without-tls': 'warning', // Connected clients will need TLS or the RSA key to sign in again.
   'clients-unseen': 'info', // Some clients, or how they connect, cannot be seen.
   'other-hosts-unchanged': 'info', // A user's accounts with other plugins are left as they are.
+  'password-lifetime-restarted': 'info', // A password that is set again counts as new, so it expires later.
   'password-history-cleared': 'info', // MySQL forgets an account's earlier passwords when its plugin changes.
 
   // Connections
