@@ -1,5 +1,5 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { onlyEndsConnections } from '@/lib/base/plan/effect';
+import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
 import { listNotice, makePlan, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { groupBy, sumOf, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
@@ -19,7 +19,9 @@ const OVERLAPS = 'Another selected fix changes it too. Apply this one afterwards
 
 function changedBy({ steps, subjects: { accounts = [], profiles = [] } }: Plan): string[] {
   if (onlyEndsConnections(steps)) return [];
-  return [...accounts.map(accountKey), ...profiles.map(({ kind, name }) => `${kind}\0${name}`)];
+  // A plan keeps an account out of its subjects so that undo leaves it alone, and another part must not put it back.
+  const affected = effectsOf(steps).flatMap(({ kind, account }) => (kind === 'disconnect' ? [] : account));
+  return [...[...accounts, ...affected].map(accountKey), ...profiles.map(({ kind, name }) => `${kind}\0${name}`)];
 }
 
 /** Every part was planned from the same state, so only one may change each account or profile. */

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
+import { assignUntil, inAnHour, READ, SHOP } from '@/e2e/support/temporary';
 import { countLeftOut } from '@/lib/base/plan/left-out';
 import { applyChange } from '@/lib/changes/intents/apply';
+import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { subjectName } from './finding';
 import { readFindings } from './inspect';
 import { fixTogether } from './one-fix';
@@ -46,6 +48,7 @@ test('the operator’s own password is left out, and one failure stops no other 
   expect(leftOut(preview)).toEqual([expect.stringMatching(/^twice_me@%: You are signed in/)]);
   const { outcome } = await applyChange(mysql.target(me), mysql.history, intent, {
     fingerprint: preview.fingerprint,
+    acknowledged: true,
     onProgress: async ({ done }) => void (done === 1 && (await mysql.sql('DROP USER twice_b'))),
   });
   expect(outcome.steps.map(({ state }) => state)).toEqual(['done', 'failed', 'done']);
@@ -127,4 +130,49 @@ test('several findings are accepted with one reason, and reopened together', asy
   expect((await report()).accepted.map(({ acceptance }) => acceptance.reason)).toEqual(['Kiosks', 'Kiosks']);
   await mysql.apply({ kind: 'finding.reopen', ...both });
   expect(await found('no-password', 'kiosk')).toHaveLength(3);
+});
+
+const fixing = (finding, intents) => ({
+  kind: 'finding.fix',
+  finding,
+  fixes: intents.map((intent) => ({ subject: subjectName(intent.account ?? intent.accounts[0]), intent })),
+});
+
+test('temporary access ends together, and undo makes none of it last', async () => {
+  await mysql.sql(`${SHOP}; CREATE USER brief_a ${IDENTIFIED}, brief_b ${IDENTIFIED}`);
+  const names = [name('brief_a'), name('brief_b')];
+  for (const account of names) await mysql.apply(assignUntil(account));
+  await mysql.apply({ kind: 'temporary.set', account: names[0], until: inAnHour() });
+  const held = await mysql.inspect(({ db }) => readTemporaryAccess(db, names));
+  const ends = held
+    .sort((left, right) => Number(!!left.role) - Number(!!right.role))
+    .map(({ account, id }) => ({ kind: 'temporary.end', account, id }));
+  const reads = () => Promise.all(names.map(({ user }) => mysql.tryAs(user, PASSWORD, READ)));
+  const { undoId, notices } = await mysql.attempt(fixing('not-ending', ends));
+  expect(leftOut({ notices })).toEqual([expect.stringMatching(/^brief_a@%: Another selected fix/)]);
+  expect(await reads()).toEqual([3118, 1142]);
+  // An undo would unlock the account without its end time.
+  expect(undoId).toBeUndefined();
+});
+
+test('locks and leftovers are fixed together, and undo unlocks', async () => {
+  await mysql.sql(`CREATE USER quiet_a ${IDENTIFIED}, quiet_b ${IDENTIFIED}, rest_a, rest_b;
+    GRANT SELECT ON mysql.* TO rest_a, rest_b; DELETE FROM mysql.user WHERE User LIKE 'rest__'; FLUSH PRIVILEGES`);
+  const leftovers = async () => [...(await found('leftover', 'rest')), ...(await found('leftover-in-effect', 'rest'))];
+  expect(await leftovers()).toHaveLength(2);
+  await mysql.apply(fixTogether(await leftovers()));
+  expect(await leftovers()).toEqual([]);
+
+  const users = ['quiet_a', 'quiet_b'];
+  const locks = users.map((user, index) => ({
+    kind: 'account.state',
+    action: 'lock',
+    accounts: [name(user)],
+    unusedSince: Date.now() - index,
+  }));
+  const signIns = () => Promise.all(users.map((user) => mysql.tryAs(user, PASSWORD)));
+  const { undoId } = await mysql.apply(fixing('unused-account', locks));
+  expect(await signIns()).toEqual([3118, 3118]);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await signIns()).toEqual(['ok', 'ok']);
 });
