@@ -18,6 +18,7 @@ import { firewallChanges } from './firewall';
 import { grantChanges, inspectGranting, planGrantChange } from './grants';
 import { leftoverChanges } from './leftovers';
 import { roleChanges } from './roles';
+import { withRotationNotices } from './rotation';
 import { temporaryChanges } from './temporary';
 
 const FIXES: Record<FixIntent['kind'], Change<never>> = {
@@ -110,10 +111,11 @@ export const bulkFixChanges = {
     const batches = [];
     for (const batch of batchesOf(checked.filter(({ why }) => !why).map(({ fix }) => fix)))
       batches.push(await planBatch(planner, batch));
-    return planFixes(
+    const plan = planFixes(
       finding,
       batches.flatMap(({ part }) => part ?? []),
       [...checked.filter(({ why }) => why), ...batches.flatMap(({ refused }) => refused)],
     );
+    return withRotationNotices(context, plan);
   }),
 };

@@ -1,8 +1,11 @@
 import { unlessDenied } from '@/db/failure';
-import { refusedPlan, type Plan } from '@/lib/base/plan/plan';
-import { readHosts, readRotations, readSecondHashes } from '@/lib/changes/rotation/inspect';
-import { readKeeper } from '@/lib/changes/rotation/inspect-replication';
+import { effectsOf, type Effect } from '@/lib/base/plan/effect';
+import { refusedPlan, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { hasOldPassword } from '@/lib/changes/rotation/hosts';
+import { readHosts, readNamedHosts, readSecondHashes, readUse } from '@/lib/changes/rotation/inspect';
+import { readKeepers } from '@/lib/changes/rotation/inspect-replication';
 import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
+import { evidenceNotices, uncheckedNotices } from '@/lib/changes/rotation/notices';
 import { planDiscard, planGoingBack, planRotation, type RotationFacts } from '@/lib/changes/rotation/plan';
 import { defineChange, type ChangeContext } from './change';
 
@@ -13,8 +16,34 @@ async function withFacts(
 ): Promise<Plan> {
   const hosts = await unlessDenied(readHosts(context.db, user));
   if (!hosts) return refusedPlan('Finding all of a user’s hosts needs a privilege that you lack: SELECT on mysql.*.');
-  const [rotation] = await readRotations(context, context.history, hosts);
-  return plan({ user, hosts, use: rotation?.use, keeper: await readKeeper(context, user, hosts) });
+  const use = await readUse(context, context.history, hosts.filter(hasOldPassword));
+  return plan({ user, hosts, use, keeper: (await readKeepers(context, hosts)).get(user) });
+}
+
+async function readEvidence(
+  context: ChangeContext,
+  effects: Effect[],
+  moment: 'rotate' | 'discard',
+): Promise<Notice[]> {
+  if (effects.length === 0) return [];
+  const names = effects.map(({ account }) => account);
+  const hosts = await unlessDenied(readNamedHosts(context.db, names));
+  if (!hosts) return uncheckedNotices();
+  const losing = hosts.filter(hasOldPassword);
+  const use = await readUse(context, context.history, losing);
+  return evidenceNotices(moment, losing, use, await readKeepers(context, moment === 'rotate' ? hosts : losing));
+}
+
+/** A plan that retains or discards the passwords of single accounts says what a rotation would say. */
+export async function withRotationNotices(context: ChangeContext, plan: Plan): Promise<Plan> {
+  if (plan.problems.length > 0) return plan;
+  const effects = effectsOf(plan.steps);
+  const retaining = effects.filter((effect) => effect.kind === 'credential' && effect.earlier === 'retained');
+  const discarding = effects.filter(({ kind }) => kind === 'discard-second-password');
+  return withNotices(plan, [
+    ...(await readEvidence(context, retaining, 'rotate')),
+    ...(await readEvidence(context, discarding, 'discard')),
+  ]);
 }
 
 export const rotationChanges = {

@@ -1,4 +1,4 @@
-import { eq, sql } from 'drizzle-orm';
+import { eq, sql, type SQL } from 'drizzle-orm';
 import type { Database } from '@/db/database';
 import { users } from '@/db/schema/mysql';
 import { accountKey, isStorable, type AccountName } from '@/lib/base/mysql/names/account';
@@ -11,17 +11,15 @@ import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import type { Host } from './hosts';
 import { readClients } from './inspect-clients';
 import { readErrorLog } from './inspect-log';
-import { oldPasswordUse, type Rotation } from './old-password-use';
+import { oldPasswordUse, type OldPasswordUse, type Rotation } from './old-password-use';
 
 const secondHash = sql<string | null>`HEX(JSON_UNQUOTE(JSON_EXTRACT(${users.attributes}, '$.additional_password')))`;
 
-/** Reads one user's accounts, or without a name, all that have a secondary password. */
-export async function readHosts(db: Database, user?: string): Promise<Host[]> {
-  if (user !== undefined && !isStorable({ user, host: '' })) return [];
+async function readHostsWhere(db: Database, condition: SQL | undefined): Promise<Host[]> {
   const rows = await db.orm
     .select({ user: users.user, host: users.host, isCopy: sql<number | null>`${secondHash} = HEX(${users.hash})` })
     .from(users)
-    .where(user === undefined ? sql`${secondHash} IS NOT NULL AND ${users.user} <> ''` : eq(users.user, user));
+    .where(condition);
   const accounts = await readAccounts(db, rows);
   return rows
     .flatMap((row) => {
@@ -29,6 +27,27 @@ export async function readHosts(db: Database, user?: string): Promise<Host[]> {
       return account ? { ...account, hasSpareCopy: !!row.isCopy } : [];
     })
     .sort((left, right) => compareText(left.user, right.user) || compareText(left.host, right.host));
+}
+
+/** Reads one user's accounts, or without a name, all that have a secondary password. */
+export async function readHosts(db: Database, user?: string): Promise<Host[]> {
+  if (user === undefined) return readHostsWhere(db, sql`${secondHash} IS NOT NULL AND ${users.user} <> ''`);
+  return isStorable({ user, host: '' }) ? readHostsWhere(db, eq(users.user, user)) : [];
+}
+
+export function readNamedHosts(db: Database, names: AccountName[]): Promise<Host[]> {
+  return readHostsWhere(db, among(users, names));
+}
+
+/** Gives one account of the use of all these old passwords, whichever users they belong to. */
+export async function readUse(
+  context: Context,
+  history: ChangeHistory,
+  hosts: Host[],
+): Promise<OldPasswordUse | undefined> {
+  if (hosts.length === 0) return undefined;
+  const clients = await readClients(context, await readRenamedConnections(context, history));
+  return oldPasswordUse(hosts, await readErrorLog(context), clients);
 }
 
 /** The map is by account key, and the hashes are in hexadecimal. */

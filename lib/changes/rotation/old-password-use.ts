@@ -1,6 +1,7 @@
 // MySQL notes each sign-in with a secondary password. This works out what those notes, and their absence, can show.
 
-import { accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { groupBy } from '@/lib/base/util/lists';
 import { compareText, count, duration } from '@/lib/base/util/words';
 import { connectionLabel, type Connection } from '@/lib/identity/connections/connection';
 import { hasOldPassword, type Host } from './hosts';
@@ -41,12 +42,17 @@ export interface Clients {
   hasOtherServers: boolean;
 }
 
+export interface SignIns extends AccountName {
+  count: number;
+  lastAt: string;
+}
+
 export interface OldPasswordUse {
   /** With `unseen`, the log was watching and has no recent note. That is no proof that nobody has the password. */
   verdict: 'used' | 'unknown' | 'unseen';
   summary: string;
   since: string;
-  uses: (AccountName & { count: number; lastAt: string })[];
+  uses: SignIns[];
   doubts: Doubt[];
 }
 
@@ -60,6 +66,27 @@ const secondsOf = (time: string): number => Date.parse(`${time.replace(' ', 'T')
 const shown = (time: string): string => `${time.slice(0, 19)} UTC`;
 const rotatedAt = ({ passwordChangedAt }: Host): string => passwordChangedAt ?? '1970-01-01 00:00:00';
 const isRecent = (time: string, { now }: ErrorLog): boolean => secondsOf(now) - secondsOf(time) < QUIET_SECONDS;
+
+export function describeSignIns(signIns: SignIns): string {
+  return `${accountLabel(signIns)}: ${count(signIns.count, 'sign-in')}, the last at ${shown(signIns.lastAt)}`;
+}
+
+function signInsOf(hosts: Host[], notes: Note[]): SignIns[] {
+  const byAccount = groupBy(notes, accountKey);
+  return hosts.flatMap(({ user, host }) => {
+    const own = byAccount.get(accountKey({ user, host })) ?? [];
+    const last = own.at(-1);
+    return last ? { user, host, count: own.length, lastAt: last.at } : [];
+  });
+}
+
+/** MySQL keeps only the time of the last change of password, and a plain one leaves the secondary password as it is. */
+function earlierDoubts(earlier: SignIns[], log: ErrorLog): Doubt[] {
+  const recent = earlier.filter(({ lastAt }) => isRecent(lastAt, log));
+  const text =
+    'A secondary password was used before the password was last set. Unless that was a rotation, it is this one:';
+  return recent.length > 0 ? [{ text, items: recent.map(describeSignIns), matters: true }] : [];
+}
 
 function gapDoubts(log: ErrorLog, since: string): Doubt[] {
   // The time of a rotation is cut to the second, so a gap that ends within that second may have ended before it.
@@ -111,24 +138,27 @@ function summaryOf(verdict: OldPasswordUse['verdict'], notes: Note[], since: str
 /** Gives nothing if none of these hosts has an old password. */
 export function oldPasswordUse(all: Host[], log: ErrorLog, clients: Clients): OldPasswordUse | undefined {
   const hosts = all.filter(hasOldPassword);
-  const [since] = hosts.map(rotatedAt).sort();
+  const times = hosts.map(rotatedAt).sort();
+  const [since] = times;
   if (!since) return undefined;
-  const notes = log.notes.filter((note) => hosts.some((host) => sameAccount(note, host) && note.at >= rotatedAt(host)));
-  const uses = hosts.flatMap(({ user, host }) => {
-    const own = notes.filter((note) => note.host === host);
-    const last = own.at(-1);
-    return last ? { user, host, count: own.length, lastAt: last.at } : [];
-  });
+  const rotated = new Map(hosts.map((host) => [accountKey(host), rotatedAt(host)]));
+  const own = log.notes.filter((note) => rotated.has(accountKey(note)));
+  const isSince = (note: Note): boolean => note.at >= (rotated.get(accountKey(note)) ?? since);
+  const notes = own.filter(isSince);
+  const earlier = own.filter((note) => !isSince(note));
   const elsewhere =
     'This server replicates to or from others. Each notes only its own sign-ins, so look at this user there too.';
   const doubts: Doubt[] = [
     ...log.obstacles.map((obstacle) => ({ ...obstacle, matters: true })),
     ...gapDoubts(log, since),
     ...renameDoubts(log, since),
+    ...earlierDoubts(signInsOf(hosts, earlier), log),
     ...connectionDoubts(hosts, notes, log, clients),
     ...(clients.hasOtherServers ? [{ text: elsewhere, matters: true }] : []),
   ];
   const unlessUsed = doubts.some(({ matters }) => matters) ? 'unknown' : 'unseen';
   const verdict = notes.some(({ at }) => isRecent(at, log)) ? 'used' : unlessUsed;
-  return { verdict, summary: summaryOf(verdict, notes, since, log), since, uses, doubts };
+  // A silence holds for all of them only since the latest rotation.
+  const summary = summaryOf(verdict, notes, times.at(-1) ?? since, log);
+  return { verdict, summary, since, uses: signInsOf(hosts, notes), doubts };
 }

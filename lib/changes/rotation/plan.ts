@@ -3,16 +3,16 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { account, hex, identifier, join, secret, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import type { Effect } from '@/lib/base/plan/effect';
 import { leftOutNotices } from '@/lib/base/plan/left-out';
-import { listNotice, makeNotice, makePlan, noticeIf } from '@/lib/base/plan/plan';
+import { listNotice, makePlan, noticeIf } from '@/lib/base/plan/plan';
 import type { Notice, Plan, Problem, Step } from '@/lib/base/plan/plan';
 import { keyBy } from '@/lib/base/util/lists';
-import { count } from '@/lib/base/util/words';
 import { changeProblems, includesOperator, labels, selfNotices } from '@/lib/identity/accounts/guards';
 import { breaksPolicy, describePolicy } from '@/lib/identity/accounts/password-policy';
 import { sharedPasswordStep } from '@/lib/identity/accounts/password-step';
 import { hasOldPassword, whyNotRotated, type Host } from './hosts';
 import type { RotatePassword } from './model';
-import type { OldPasswordUse, Rotation } from './old-password-use';
+import { pushedOutNotices, useNotices } from './notices';
+import type { Rotation } from './old-password-use';
 import { keeperNotices, type Keeper } from './replication';
 
 export interface RotationFacts extends Rotation {
@@ -33,31 +33,6 @@ function alterEach(hosts: Host[], clause: (host: Host) => Sql): Sql {
 function expiryNotices(hosts: Host[]): Notice[] {
   const text = 'A new password ends the expiry of these accounts, so the password that had expired works again too:';
   return listNotice('expired-password-works-again', text, hosts.filter(({ expired }) => expired).map(accountLabel));
-}
-
-/** What the log shows changes by the second. So the danger says only what is at stake, and the rest is volatile. */
-function useNotices(use: OldPasswordUse | undefined): Notice[] {
-  if (!use) return [];
-  const { verdict, summary, uses, doubts } = use;
-  const items = uses.map(
-    (each) => `${accountLabel(each)}: ${count(each.count, 'sign-in')}, the last at ${each.lastAt.slice(0, 19)} UTC`,
-  );
-  return [
-    ...noticeIf(
-      verdict === 'used',
-      'old-password-in-use',
-      'The old password was used in the last 24 hours. A client that still has it will be refused.',
-    ),
-    ...noticeIf(
-      verdict === 'unknown',
-      'old-password-use-unknown',
-      'A client may still be using the old password unseen, and would be refused.',
-    ),
-    makeNotice('old-password-sign-ins', summary, { items, volatile: true }),
-    ...doubts.map((doubt) =>
-      makeNotice('old-password-log-incomplete', doubt.text, { items: doubt.items, volatile: true }),
-    ),
-  ];
 }
 
 function refusals(password: string | undefined, { server }: PlanContext): Record<number, Problem[]> {
@@ -86,7 +61,6 @@ export function planRotation({ user, password }: RotatePassword, context: PlanCo
     repeats: true,
     onFailure: { problems: refusals(password, context) },
   };
-  const pushedOut = hosts.filter(hasOldPassword);
   return makePlan({
     title: `Rotate the password of ${user}`,
     subjects: { accounts: names, passwords: names },
@@ -100,12 +74,7 @@ export function planRotation({ user, password }: RotatePassword, context: PlanCo
     ],
     notices: [
       ...leftOutNotices(hosts.length > 0 ? leftOut : [], {}),
-      ...listNotice(
-        'second-password-pushed-out',
-        'An earlier rotation is not finished. MySQL keeps only two passwords, so the oldest stops working at once for:',
-        pushedOut.map(accountLabel),
-      ),
-      ...useNotices(facts.use).filter(({ volatile }) => volatile && pushedOut.length > 0),
+      ...pushedOutNotices(hosts.filter(hasOldPassword), facts.use),
       ...expiryNotices(hosts),
       ...keeperNotices(user, facts.keeper, 'rotate'),
       ...noticeIf(

@@ -163,3 +163,47 @@ test('the command plans, rotates, and discards a password in use only with --yes
   await mysql.cli(['rotate', 'job', '--discard', '--apply', '--yes']);
   expect(await signIns('job', 'old', password)).toEqual([1045, 'ok']);
 });
+
+test('every other way to end an old password shows the same evidence', async () => {
+  const account = { user: 'side', host: '%' };
+  await mysql.sql(`CREATE USER side IDENTIFIED BY 'old', side@'10.%' IDENTIFIED BY 'old', side_feed IDENTIFIED BY 'old';
+    GRANT REPLICATION SLAVE ON *.* TO side_feed`);
+  const retain = { kind: 'account.password', account, authentication: { method: 'random' }, retainCurrent: true };
+  expect(await codes(retain)).not.toContain('second-password-pushed-out');
+  for (const user of ['side', 'side_feed']) await mysql.apply(start(user, 'new'));
+  await signIns('side', 'old');
+  const one = (name) => ({ kind: 'account.discard-old-password', account: name });
+  const together = (...intents) => ({
+    kind: 'finding.fix',
+    finding: 'second-password',
+    fixes: intents.map((intent) => ({ subject: intent.account.user, intent })),
+  });
+  expect(await codes(one(account))).toContain('old-password-in-use');
+  expect(await codes(one({ ...account, host: '10.%' }))).not.toContain('old-password-in-use');
+  const { notices } = await mysql.preview(together(one(account), one({ user: 'side_feed', host: '%' })));
+  expect(notices.filter(({ level }) => level === 'danger').map(({ code }) => code)).toEqual([
+    'old-password-in-use',
+    'replication-password-discarded',
+  ]);
+  expect(notices.find(({ code }) => code === 'old-password-sign-ins').items).toEqual([
+    expect.stringMatching(/^side@%: 1 sign-in/),
+  ]);
+  for (const intent of [retain, together(retain)])
+    expect(await codes(intent)).toEqual(
+      expect.arrayContaining(['second-password-pushed-out', 'old-password-sign-ins']),
+    );
+  expect(await codes(one(account), { user: 'side', password: 'new' })).toContain('old-password-use-unchecked');
+  await mysql.apply(retain);
+  expect(await signIns('side', 'old', 'new')).toEqual([1045, 'ok']);
+});
+
+test('a plain change of password keeps the old one, so its earlier use still counts', async () => {
+  await mysql.sql("CREATE USER typo IDENTIFIED BY 'old'");
+  await mysql.apply(start('typo', 'nwe'));
+  await signIns('typo', 'old');
+  await mysql.sql("DO SLEEP(1); ALTER USER typo IDENTIFIED BY 'new'");
+  expect((await useOf('typo')).doubts).toContainEqual(
+    expect.objectContaining({ items: [expect.stringMatching(/^typo@%: 1 sign-in/)], matters: true }),
+  );
+  expect(await signIns('typo', 'old')).toEqual(['ok']);
+});

@@ -113,10 +113,5 @@ export function planDiscardOldPassword(name: AccountName, context: PlanContext, 
     subjects: { accounts: [name] },
     steps: needed ? [{ ...discardStep(name), repeats: !known }] : [],
     problems: changeProblems(context, includesOperator(context, [name]) ? 'write' : 'alterAccounts', [name], known),
-    notices: noticeIf(
-      needed,
-      'old-password-use-unchecked',
-      'This does not check whether clients still use it. “Rotate a password” shows that, for all of the user’s hosts.',
-    ),
   });
 }
