@@ -155,6 +155,7 @@ test('rotate, rename, clone and drop', async ({ page, mysql }) => {
   await applyWith(page, 'Change password', dialog);
   expect(await mysql.tryAs('life', 'old-Secret')).toBe('ok');
   await press(page, 'Discard it');
+  await page.getByRole('checkbox', { name: /understand/ }).check();
   await applyWith(page, 'Discard the secondary password');
   expect(await mysql.tryAs('life', 'old-Secret')).toBe(1045);
 

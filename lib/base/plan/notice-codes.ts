@@ -73,7 +73,7 @@ export const NOTICE_LEVELS = {
   'passwords-swapped': 'info', // The current and the secondary password change places.
   'old-password-in-use': 'danger', // The password to discard was used in the last 24 hours.
   'old-password-use-unknown': 'danger', // The password to discard may be in use unseen.
-  'old-password-use-unchecked': 'info', // One account's secondary password is discarded without a look at the log.
+  'old-password-use-unchecked': 'info', // A secondary password may end, and the operator cannot look at its use.
   'old-password-sign-ins': 'info', // The error log shows this of the old password's use.
   'old-password-log-incomplete': 'warning', // Something keeps a use of the old password from showing.
   'replication-password-rotated': 'warning', // A replica, group member or router must be given the new password.

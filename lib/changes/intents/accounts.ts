@@ -29,6 +29,7 @@ import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
+import { withRotationNotices } from './rotation';
 import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
 
 async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
@@ -87,10 +88,16 @@ export const accountChanges = {
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
   'account.password': defineChange(model.changePassword, async (context, intent) =>
-    planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account])),
+    withRotationNotices(
+      context,
+      planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account])),
+    ),
   ),
   'account.discard-old-password': defineChange(model.oneAccount, async (context, { account }) =>
-    planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
+    withRotationNotices(
+      context,
+      planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
+    ),
   ),
   'account.state': defineChange(model.setAccountState, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;
