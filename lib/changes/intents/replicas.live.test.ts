@@ -55,6 +55,34 @@ test('suggest-roles revokes nothing while a replica is connected, until it is to
   expect(await replica.tryAs('copy1', 'pw', 'USE copied')).toBe('ok');
 });
 
+test('fixes in bulk and their undo reach a replica, and a discard allows for its clients', async () => {
+  const users = ['both1', 'both2'];
+  for (const user of users)
+    await mysql.sql(`USE mysql; CREATE USER ${user} IDENTIFIED BY 'old';
+      ALTER USER ${user} IDENTIFIED BY 'pw' RETAIN CURRENT PASSWORD`);
+  const fixing = (finding, intentOf) => ({
+    kind: 'finding.fix' as const,
+    finding,
+    fixes: users.map((user) => ({ subject: user, intent: intentOf(name(user)) })),
+  });
+  const signIns = (password) => caughtUp().then(() => Promise.all(users.map((user) => replica.tryAs(user, password))));
+  const discarding = fixing('second-password', (account) => ({ kind: 'account.discard-old-password', account }));
+  expect(await signIns('old')).toEqual(['ok', 'ok']);
+  expect(await mysql.notices(discarding)).toContain('Each notes only its own sign-ins');
+  expect(await replica.notices(discarding)).toContain(`replica of 127.0.0.1:${mysql.port}`);
+  await mysql.apply(discarding);
+  expect(await signIns('old')).toEqual([1045, 1045]);
+  const locking = fixing('unused-account', (account) => ({
+    kind: 'account.state',
+    action: 'lock',
+    accounts: [account],
+  }));
+  const { undoId } = await mysql.apply(locking);
+  expect(await signIns('pw')).toEqual([3118, 3118]);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await signIns('pw')).toEqual(['ok', 'ok']);
+});
+
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);

@@ -6,6 +6,7 @@ import { addAccount, GATE, outcomeOf, outcomesOf, runGateway } from '@/e2e/suppo
 import { liveMysql, name } from '@/e2e/support/live';
 import { isAtLeast } from '@/e2e/support/version';
 import { readFindings } from '@/lib/reports/findings/inspect';
+import { fixTogether } from '@/lib/reports/findings/one-fix';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { readProtections } from '@/lib/firewall/protection/inspect';
 import { runPlan } from '@/lib/base/plan/run';
@@ -165,6 +166,12 @@ describe('after the upgrade', () => {
     const { undoId } = await mysql.apply(fix.intent);
     expect(await verdicts('shop', [TOLERATED])).toEqual(['ok']);
     await mysql.apply({ kind: 'history.undo', id: undoId });
+    expect(await verdicts('shop', [TOLERATED])).toEqual(['blocked']);
+
+    const together = await mysql.apply(fixTogether(await findings('exact-matching')));
+    expect([await findings('exact-matching'), await verdicts('shop', [TOLERATED])]).toEqual([[], ['ok']]);
+    await mysql.apply({ kind: 'history.undo', id: together.undoId });
+    expect(await matchings()).toEqual({ shop: 'EXACT', pupils: 'EXACT', solos: 'EXACT', retired: 'EXACT' });
     expect(await verdicts('shop', [TOLERATED])).toEqual(['blocked']);
   });
 
