@@ -67,6 +67,11 @@ function passwordNotices(chosen: Chosen[], server: ServerFacts): Notice[] {
       empty.filter(({ settings }) => settings.locked),
     ),
     ...about(
+      'password-lifetime-restarted',
+      'MySQL counts a kept password as new, so its lifetime starts again for:',
+      kept.filter(({ hasPassword, passwordExpiresAt, expired }) => hasPassword && passwordExpiresAt && !expired),
+    ),
+    ...about(
       'password-history-cleared',
       'MySQL forgets an account’s earlier passwords when its plugin changes, so the rules on reuse start again for:',
       all.filter((account) => account.hasPassword && remembersPasswords(account, server)),

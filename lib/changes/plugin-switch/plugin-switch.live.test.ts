@@ -92,6 +92,13 @@ test.each(['s', PASSWORD, 'ö-Secret'.repeat(9)])('the sha256_password %s is che
   expect(await mysql.tryAs('sha', password)).toBe('ok');
 });
 
+test('the preview says that a kept password will expire later than it would have', async () => {
+  await create('aging', '%', PASSWORD, 'PASSWORD EXPIRE INTERVAL 30 DAY');
+  await create('ageless');
+  const { notices } = await mysql.preview(switching(keep('aging'), keep('ageless')));
+  expect(notices.find(({ code }) => code === 'password-lifetime-restarted')?.items).toEqual(['aging@%']);
+});
+
 test('an unchecked or empty password is a risk to acknowledge', async () => {
   await mysql.sql(`CREATE USER odd IDENTIFIED WITH sha256_password;
     UPDATE mysql.user SET authentication_string = '$5$odd' WHERE User = 'odd'`);
