@@ -41,16 +41,19 @@ function ownNeeds(object: StoredObject): Question[] {
 
 function bodyNeeds(object: StoredObject, used: Used[]): Question[] {
   const { kind, database, table, isUpdatable } = object;
-  const words = significantTokens(object.body ?? '').flatMap(({ kind, text }) =>
-    kind === 'word' ? text.toUpperCase() : [],
+  // Quoted text is masked, so that nothing in it is taken for SQL.
+  const words = significantTokens(object.body ?? '').map(({ kind, text }) =>
+    kind === 'word' || /^[.,:=]+$/.test(text) ? text.toUpperCase() : '?',
   );
+  const outline = ` ${words.join(' ')} `;
   const ofView = isUpdatable ? ['SELECT', 'INSERT', 'UPDATE', 'DELETE'] : ['SELECT'];
   const privileges = kind === 'view' ? ofView : [...new Set(words.flatMap((word) => NEEDED_BY_WORD[word] ?? []))];
-  const setsRow = / SET NEW /.test(` ${words.join(' ')} `);
-  const readsRow = words.filter((word) => word === 'NEW' || word === 'OLD').length > (setsRow ? 1 : 0);
-  const onRow = kind === 'trigger' ? [...(readsRow ? ['SELECT'] : []), ...(setsRow ? ['UPDATE'] : [])] : [];
+  const assignments = outline.match(/ (SET|,) NEW \. \S+ [:=]/g)?.length ?? 0;
+  const readsRow = words.filter((word) => word === 'NEW' || word === 'OLD').length > assignments;
+  const onRow = kind === 'trigger' ? [...(readsRow ? ['SELECT'] : []), ...(assignments > 0 ? ['UPDATE'] : [])] : [];
   return [
     ...onRow.map((privilege) => ({ privilege, database, table })),
+    ...(outline.includes(' CREATE TEMPORARY ') ? [{ privilege: 'CREATE TEMPORARY TABLES', database }] : []),
     ...used.flatMap((each) =>
       each.kind === 'table'
         ? privileges.map((privilege) => ({ privilege, database: each.database, table: each.name }))
@@ -66,6 +69,11 @@ function extentOf(catalog: Catalog, definer: AccountName, question: Question): 0
   return obstacles.some(({ kind }) => kind === 'some-columns') ? 1 : 0;
 }
 
+function lineFor(object: StoredObject, questions: Question[]): string[] {
+  const rights = describeRights(uniqueBy(questions, questionKey).map(asRight));
+  return rights.length > 0 ? [`${storedLabel(object)}: ${rights.join('; ')}`] : [];
+}
+
 /** What the old definer lacked too is no loss, and is most often a word that the body uses in another way. */
 function lacksOf({ object, to }: Move, catalog: Catalog, facts: HandoverFacts): string[] {
   const had = (question: Question): number =>
@@ -74,8 +82,16 @@ function lacksOf({ object, to }: Move, catalog: Catalog, facts: HandoverFacts): 
     ...ownNeeds(object).filter((question) => extentOf(catalog, to, question) < 2),
     ...bodyNeeds(object, facts.usedBy(object)).filter((question) => extentOf(catalog, to, question) < had(question)),
   ];
-  const rights = describeRights(uniqueBy(lacked, questionKey).map(asRight));
-  return rights.length > 0 ? [`${storedLabel(object)}: ${rights.join('; ')}`] : [];
+  return lineFor(object, lacked);
+}
+
+/** One grant on a table is enough to let an updatable view's users write to it. */
+function gainsOf({ object, to }: Move, catalog: Catalog, facts: HandoverFacts): string[] {
+  if (!catalog.find(object.definer)) return [];
+  const gained = bodyNeeds(object, facts.usedBy(object)).filter(
+    (question) => extentOf(catalog, to, question) > extentOf(catalog, object.definer, question),
+  );
+  return lineFor(object, gained);
 }
 
 /** Gives the powers over the server, or else the privileges on whole databases, that only the new definer has. */
@@ -116,12 +132,15 @@ export function definerNotices(moves: Move[], facts: HandoverFacts): Notice[] {
     ...listNotice(
       'new-definer-has-more',
       'The objects will run with wider privileges than before. What failed for lack of them will now work, for whoever may use the objects:',
-      firstLines([...pairs.values()].flatMap(([move]) => excessOf(move, catalog, databases))),
+      firstLines([
+        ...[...pairs.values()].flatMap(([move]) => excessOf(move, catalog, databases)),
+        ...judged.flatMap((move) => gainsOf(move, catalog, facts)),
+      ]),
     ),
     ...noticeIf(
       judged.length > 0,
       'new-definer-needs-unknown',
-      'What an object needs is judged from the names in its body. That misses prepared SQL, single columns, what INVOKER objects go on to use, and any test of CURRENT_USER().',
+      'What an object needs is judged from the names in its body. That misses prepared SQL, global privileges, single columns, what INVOKER objects go on to use, and any test of CURRENT_USER().',
     ),
   ];
 }

@@ -1,5 +1,9 @@
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
+import { sql } from '@/lib/base/mysql/sql/sql';
+import { readStoredObjects } from './inspect';
+import { runScript } from './run-script';
+import { scriptFor } from './script';
 
 const mysql = liveMysql();
 const handing = (from, to = 'heir', drop = false) => ({
@@ -176,4 +180,42 @@ test('an operator is told what it lacks, and keeps nothing from automatic_sp_pri
   expect((await mysql.attempt(handing('eve'), op)).status).toBe('applied');
   expect(await objectsIn('eve')).toEqual({ ...before, definers: ['heir@%'] });
   expect(await mysql.tryAs('app', 'pw', 'CALL eve.p()')).toBe('ok');
+});
+
+test('a function with the name of a loadable one is refused, since DROP FUNCTION would drop that', async () => {
+  await leaver('fay', [
+    'CREATE $ FUNCTION Service_Release_Locks() RETURNS INT NO SQL RETURN 1',
+    "CREATE FUNCTION service_release_locks RETURNS INT SONAME 'locking_service.so'",
+  ]);
+  expect(await mysql.problems(handing('fay'))).toContain('loadable function');
+});
+
+test('needs and excess cover temporary tables, each assignment to NEW, and single tables', async () => {
+  await leaver('gil', [
+    'CREATE $ PROCEDURE p() CREATE TEMPORARY TABLE x (a INT)',
+    'CREATE $ TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET @a = 1, NEW.a = 2',
+  ]);
+  const notices = await mysql.notices(handing('gil', 'app'));
+  expect(notices).toMatch(/procedure gil.p: .*CREATE TEMPORARY TABLES on gil/);
+  expect(notices).toMatch(/trigger gil.g: .*UPDATE/);
+
+  await leaver('hal', ['CREATE $ VIEW v AS SELECT a FROM t']);
+  await mysql.sql(`REVOKE ALL ON hal.* FROM hal; GRANT SELECT ON hal.t TO hal;
+    CREATE USER wider; GRANT SELECT, DELETE ON hal.t TO wider; GRANT DELETE ON hal.v TO app`);
+  expect(await mysql.notices(handing('hal', 'wider'))).toContain('view hal.v: DELETE on hal.t');
+  expect(await mysql.tryAs('app', 'pw', 'DELETE FROM hal.v')).not.toBe('ok');
+  await mysql.apply(handing('hal', 'wider'));
+  expect(await mysql.tryAs('app', 'pw', 'DELETE FROM hal.v')).toBe('ok');
+});
+
+test('a connection lost after the DROP leaves a copy, which the result and the next preview explain', async () => {
+  await leaver('ivy', ['CREATE $ TRIGGER g BEFORE INSERT ON t FOR EACH ROW SET NEW.a = 7']);
+  const { notices } = await mysql.inspect(async ({ db }) => {
+    const [object] = await readStoredObjects(db, [{ kind: 'trigger', database: 'ivy', name: 'g' }]);
+    const script = scriptFor({ object, to: name('heir') }, []);
+    return runScript(db, { ...script, define: [sql`KILL CONNECTION_ID()`, ...script.define] }, 'mysql');
+  });
+  expect(notices[0].text).toContain('without the IF FALSE');
+  expect(await mysql.notices(handing('ivy', 'heir', true))).toContain('trigger ivy.portcullis_spare_');
+  await mysql.sql('DROP DATABASE ivy');
 });

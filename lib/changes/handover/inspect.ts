@@ -2,14 +2,16 @@ import type { Database } from '@/db/database';
 import { unlessDenied } from '@/db/failure';
 import { accountFromKey, accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { selectRow, selectRows } from '@/lib/base/mysql/sql/query';
+import { selectRow, selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { identifier, join, literal, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { groupBy, keyBy, uniqueBy } from '@/lib/base/util/lists';
 import type { Catalog } from '@/lib/identity/access/catalog';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { namesIn } from '@/lib/identity/access/inspect-exposures';
 import { inspectAccounts, type KnownAccounts } from '@/lib/identity/accounts/inspect';
+import { readDefinedObjects, type DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
+import { SPARE_PREFIX } from './script';
 import { isRoutine, objectKey, type Move, type StoredObject } from './stored-object';
 
 export interface RoutineGrant {
@@ -35,6 +37,8 @@ export interface HandoverFacts {
   usedBy(object: StoredObject): Used[];
   catalog?: Catalog;
   databases: string[];
+  /** These names are in lower case. */
+  loadableFunctions: string[];
   grantsAutomatically: boolean;
   hasBinaryLog: boolean;
   trustsCreators: boolean;
@@ -144,6 +148,20 @@ async function readUsed({ db, server }: Context, databases: string[], moves: Mov
   return (object) => named(object).flatMap((name) => existing.get(keyOf(name)) ?? []);
 }
 
+/** Only the first table has those that a component registered, and an operator may be able to read only the second. */
+async function readLoadableFunctions(db: Database): Promise<string[]> {
+  const names =
+    (await unlessDenied(
+      selectValues<string>(db, sql`SELECT UDF_NAME FROM performance_schema.user_defined_functions`),
+    )) ?? (await unlessDenied(selectValues<string>(db, sql`SELECT name FROM mysql.func`)));
+  return (names ?? []).map((name) => name.toLowerCase());
+}
+
+/** Reads the copies that were left by a handover which was cut off. */
+export async function readSpares(db: Database): Promise<DefinedObject[]> {
+  return (await readDefinedObjects(db)).filter(({ name }) => name.startsWith(SPARE_PREFIX));
+}
+
 export async function inspectHandover(context: Context, moves: Move[], returning: string[]): Promise<HandoverFacts> {
   const { db } = context;
   const definers = uniqueBy(
@@ -164,6 +182,7 @@ export async function inspectHandover(context: Context, moves: Move[], returning
     usedBy: await readUsed(context, databases, moves),
     catalog: await unlessDenied(readCatalog(context, definers)),
     databases,
+    loadableFunctions: await readLoadableFunctions(db),
     grantsAutomatically: !!settings.automatic,
     hasBinaryLog: !!settings.logs,
     trustsCreators: !!settings.trusts,

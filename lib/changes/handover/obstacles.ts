@@ -76,6 +76,10 @@ export function handoverProblems(context: PlanContext, moves: Move[], facts: Han
     ? []
     : involved.filter((name) => facts.known?.get(accountKey(name))?.holdsSystemUser);
   const unsafe = facts.hasBinaryLog && !facts.trustsCreators ? moves.filter(({ object }) => object.isUnsafeToLog) : [];
+  // DROP FUNCTION would drop the loadable one instead.
+  const shadowed = moves.filter(
+    ({ object: { kind, name } }) => kind === 'function' && facts.loadableFunctions.includes(name.toLowerCase()),
+  );
   const heirs = unique(moves.flatMap(({ object, to }) => (isRoutine(object) ? [to] : [])));
   return [
     ...abilityProblems(context, 'write'),
@@ -84,6 +88,9 @@ export function handoverProblems(context: PlanContext, moves: Move[], facts: Han
     })),
     ...problemFor(system, (who) => `You need SYSTEM_USER, because this concerns ${who}, with that privilege.`),
     ...unalterableProblems(unique([...holders, ...heirs]), facts.known),
+    ...shadowed.map(({ object }) => ({
+      message: `MySQL cannot create the ${storedLabel(object)} again, because a loadable function has the same name. Keep its definer, locked.`,
+    })),
     ...unsafe.slice(0, 1).map(() => ({
       message: `With the binary log on, MySQL will not create ${labelsOf(unsafe)} again without DETERMINISTIC, NO SQL or READS SQL DATA. Turn log_bin_trust_function_creators ON for the handover, here and on replicas.`,
     })),

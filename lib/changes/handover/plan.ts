@@ -13,6 +13,7 @@ import {
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
 import { labels, problemFor } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
+import type { DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
 import { gapNotices } from '@/lib/identity/accounts/plan-remove';
 import { firstLines } from '@/lib/identity/impact/limits';
 import { definerNotices } from './definer-notices';
@@ -41,7 +42,10 @@ function isGarbledInLog({ object, to }: Move): boolean {
   return /[^ -~]/.test(to.user + (isRoutine(object) ? object.name : ''));
 }
 
-function handoverNotices({ operator }: PlanContext, moves: Move[], facts: HandoverFacts): Notice[] {
+function handoverNotices(context: PlanContext, moves: Move[], facts: HandoverFacts): Notice[] {
+  const { operator } = context;
+  const isGranted = (move: Move): boolean =>
+    grantStatements(context, move, facts).some(({ text }) => text.startsWith('GRANT'));
   const lines = (isMeant: (move: Move) => boolean, line = ({ object }: Move) => storedLabel(object)): string[] =>
     firstLines([...new Set(moves.filter(isMeant).map(line))]);
   return [
@@ -82,8 +86,26 @@ function handoverNotices({ operator }: PlanContext, moves: Move[], facts: Handov
       'These were not written in UTF-8, and their name or new definer is not ASCII. MySQL garbles such a name in the binary log, so a replica may get the wrong one, or stop:',
       lines((move) => facts.hasBinaryLog && isGarbledInLog(move)),
     ),
+    ...listNotice(
+      'handover-reaches-replicas',
+      `A replica whose filters let ${context.server.accountsDatabase} through, but not the database of one of these, stops at its GRANT:`,
+      lines((move) => facts.hasBinaryLog && isGranted(move)),
+    ),
+    ...listNotice(
+      'handover-reaches-replicas',
+      'A replica on which one of these was enabled disables it. Enable it there again:',
+      lines(({ object }) => facts.hasBinaryLog && object.kind === 'event'),
+    ),
     ...definerNotices(moves, facts),
   ];
+}
+
+export function spareNotices(spares: DefinedObject[]): Notice[] {
+  return listNotice(
+    'handover-incomplete',
+    'A handover that was cut off left these copies, so their originals may be missing. Create those again if so, and drop the copies. A trigger’s copy does nothing, as its body is inside IF FALSE:',
+    firstLines(spares.map(storedLabel)),
+  );
 }
 
 export function planHandover(context: PlanContext, moves: Move[], facts: HandoverFacts): Plan {

@@ -1,5 +1,5 @@
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
 import { holdsOnDatabase, type Operator } from '@/lib/base/mysql/server/operator';
 import { account, identifier, join, keyword, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { uniqueBy, without } from '@/lib/base/util/lists';
@@ -8,6 +8,9 @@ import { kindSql } from './script';
 import { isRoutine, type Move } from './stored-object';
 
 const AUTOMATIC = ['EXECUTE', 'ALTER ROUTINE'];
+
+const hasRevokeIfExists = ({ version }: ServerFacts): boolean =>
+  version.localeCompare('8.0.30', 'en', { numeric: true }) >= 0;
 
 /** Rows that name no account cannot be granted again. */
 export function grantsToKeep({ object }: Move, { grantsOn, known }: HandoverFacts): RoutineGrant[] {
@@ -31,7 +34,7 @@ export function automaticHolders(operator: Operator, { object, to }: Move, facts
 }
 
 /** DROP takes a routine's grants along. These statements put them back, and take away what CREATE gave by itself. */
-export function grantStatements({ operator }: PlanContext, move: Move, facts: HandoverFacts): Sql[] {
+export function grantStatements({ operator, server }: PlanContext, move: Move, facts: HandoverFacts): Sql[] {
   const { object } = move;
   const kept = grantsToKeep(move, facts);
   const on = sql`ON ${kindSql(object)} ${identifier(object.database, object.name)}`;
@@ -43,10 +46,13 @@ export function grantStatements({ operator }: PlanContext, move: Move, facts: Ha
   const holders = mayGrant(operator, move, facts) ? automaticHolders(operator, move, facts) : [];
   const removing = holders.flatMap((name) => {
     const extra = without(AUTOMATIC, kept.find(({ holder }) => sameAccount(holder, name))?.privileges ?? []);
-    // Only one of the source and its replica has them, and a REVOKE alone would fail on the other.
-    return extra.length > 0
-      ? [sql`GRANT ${list(extra)} ${on} TO ${account(name)}`, sql`REVOKE ${list(extra)} ${on} FROM ${account(name)}`]
-      : [];
+    if (extra.length === 0) return [];
+    // Only one of the source and its replica has them, and a plain REVOKE would fail on the other. The GRANT is a last
+    // resort, since it stops a replica that filters the routine out.
+    const from = sql`${list(extra)} ${on} FROM ${account(name)}`;
+    return hasRevokeIfExists(server)
+      ? [sql`REVOKE IF EXISTS ${from}`]
+      : [sql`GRANT ${list(extra)} ${on} TO ${account(name)}`, sql`REVOKE ${from}`];
   });
   return [...restoring, ...removing];
 }

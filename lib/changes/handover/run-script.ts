@@ -142,6 +142,7 @@ class ScriptRun {
   ): Promise<void> {
     const { object, grants } = this.script;
     const copy = `${object.database}.${spare.name}`;
+    const unwrap = object.kind === 'trigger' ? ', without the IF FALSE THEN and END IF around its body' : '';
     await createSpare?.();
     let mayBeDropped = false;
     try {
@@ -158,7 +159,7 @@ class ScriptRun {
       if (!mayBeDropped) await this.cleanUp(spare.drop);
       else
         this.alarm(
-          `The ${storedLabel(object)} may be missing. Its text is kept as ${copy}. Create it again from SHOW CREATE of that, and drop the copy${grants.length > 0 ? '. Then restore its grants:' : '.'}`,
+          `The ${storedLabel(object)} may be missing. Its text is kept as ${copy}. Create it again from SHOW CREATE of that${unwrap}, and drop the copy${grants.length > 0 ? '. Then restore its grants:' : '.'}`,
           grants,
         );
       throw error;

@@ -40,8 +40,10 @@ export const kindSql = ({ kind }: StoredObject): Sql => keyword(kind.toUpperCase
 /** Backticks mean the same under every sql_mode. */
 const definerSql = ({ user, host }: AccountName): Sql => sql`DEFINER = ${identifier(user)}@${identifier(host)}`;
 
+export const SPARE_PREFIX = 'portcullis_spare_';
+
 function spareName({ kind, name }: StoredObject): string {
-  return `portcullis_spare_${createHash('sha256').update(`${kind} ${name}`).digest('hex').slice(0, 8)}`;
+  return `${SPARE_PREFIX}${createHash('sha256').update(`${kind} ${name}`).digest('hex').slice(0, 8)}`;
 }
 
 /** MySQL gives a stored program the collation that its database has at that moment, and has no clause for another. */

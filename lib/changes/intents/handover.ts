@@ -2,9 +2,16 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf } from '@/lib/base/plan/effect';
 import { withNotices, withProblems, type Handover, type Plan } from '@/lib/base/plan/plan';
-import { inspectHandover, readStoredObjects } from '@/lib/changes/handover/inspect';
+import { inspectHandover, readSpares, readStoredObjects } from '@/lib/changes/handover/inspect';
 import { handOver } from '@/lib/changes/handover/model';
-import { followedByDrop, heirProblems, movesBack, NO_HANDOVER, planHandover } from '@/lib/changes/handover/plan';
+import {
+  followedByDrop,
+  heirProblems,
+  movesBack,
+  NO_HANDOVER,
+  planHandover,
+  spareNotices,
+} from '@/lib/changes/handover/plan';
 import type { Move } from '@/lib/changes/handover/stored-object';
 import { labels } from '@/lib/identity/accounts/guards';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
@@ -37,10 +44,12 @@ export const handoverChanges = {
 
     const title = `Hand the objects of ${labels(accounts)} over to ${labels([to])}`;
     const objects = await readStoredObjects(db, (await inspectDependents(db, accounts)).objects);
-    const handover = await planMoves(
+    const moving = await planMoves(
       context,
       objects.map((object) => ({ object, to })),
     );
+    // This holds even with nothing to move, as the missing original may have been the last object.
+    const handover = withNotices(moving, spareNotices(await readSpares(db)));
     if (!drop) return withNotices({ ...handover, title }, unseenObjectNotices(context));
     const dropping = await planDropping(context, accounts, false, handover.subjects.handovers);
     return followedByDrop({ ...handover, title }, dropping, accounts);
