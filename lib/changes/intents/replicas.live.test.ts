@@ -83,6 +83,20 @@ test('fixes in bulk and their undo reach a replica, and a discard allows for its
   expect(await signIns('pw')).toEqual(['ok', 'ok']);
 });
 
+test('a routine’s handover leaves no grant on a replica, and does not stop one that filters the routine out', async () => {
+  await filterBy({ ignore: 'unsent' });
+  await mysql.sql('USE mysql; CREATE USER leaver, heir');
+  for (const database of ['sent', 'unsent'])
+    await mysql.sql(`CREATE DATABASE ${database}; USE ${database}; CREATE DEFINER = leaver PROCEDURE p() DO 1`);
+  await mysql.apply({ kind: 'account.hand-over', accounts: [name('leaver')], to: name('heir') });
+  await caughtUp();
+  expect(await replica.value("SELECT DEFINER FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = 'sent'")).toBe(
+    'heir@%',
+  );
+  expect(await replica.value("SELECT COUNT(*) FROM mysql.procs_priv WHERE User = 'heir'")).toBe(0);
+  await mysql.sql('USE mysql');
+});
+
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
