@@ -83,6 +83,7 @@ export const NOTICE_LEVELS = {
   'kept-password-unchecked': 'danger', // A password to keep cannot be compared with the present one.
   'second-password-lost': 'danger', // A secondary password cannot span a change of plugin.
   'proxying-lost': 'danger', // The new plugin does not map an account to the one that it proxies.
+  'clients-may-be-refused': 'danger', // The plan empties MySQL's cache for accounts that are connected without TLS.
   'clients-without-tls': 'warning', // Connected clients will need TLS or the RSA key to sign in again.
   'clients-unseen': 'info', // Some clients, or how they connect, cannot be seen.
   'other-hosts-unchanged': 'info', // A user's accounts with other plugins are left as they are.
