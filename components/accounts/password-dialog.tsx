@@ -46,19 +46,10 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
       }}
       onClose={onClose}
     >
-      {name.user && account?.hasPassword && !account.mapping && (
-        <p className="text-muted">
-          This changes one account.{' '}
-          <Link href={rotationPath(name.user)} className="link">
-            Rotate on all hosts
-          </Link>{' '}
-          keeps the old password working, and shows whether it is still used.
-        </p>
-      )}
       <div className="grid gap-4 sm:grid-cols-2">
         <AuthenticationFields
           path="authentication"
-          server={server}
+          server={{ ...server, plugins: server.plugins.filter((plugin) => plugin !== account?.plugin) }}
           unnamedPlugin={account ? `Keep ${account.plugin}` : 'Keep the present one'}
           value={authentication}
           onChange={setAuthentication}
@@ -81,6 +72,14 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
           hint="For a rotation without downtime. Discard it once every client has the new one."
           {...option('retainCurrent')}
         />
+        {options.retainCurrent && name.user && account?.hasPassword && !account.mapping && (
+          <p className="text-muted">
+            <Link href={rotationPath(name.user)} className="link">
+              The rotation of {name.user}
+            </Link>{' '}
+            shows whether the old one is still used, and can set one password for all of a user’s accounts.
+          </p>
+        )}
         {(account?.hasSecondPassword ?? true) && !options.retainCurrent && (
           <CheckField label="Discard the secondary password" {...option('discardOld')} />
         )}

@@ -69,7 +69,14 @@ export function UserRotation({ rotation, obstacles, policy, unavailable }: UserR
     );
   return (
     <>
-      <PageHeader {...header} description="Give every client the new password, then discard the old one.">
+      <PageHeader
+        {...header}
+        description={
+          use
+            ? 'Give every client the new password, then discard the old one.'
+            : 'Only one password works, so no rotation is under way.'
+        }
+      >
         <DialogButton
           unavailable={unavailable}
           dialog={(close) => <RotateForm {...{ user, policy }} onClose={close} />}

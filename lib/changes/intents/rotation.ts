@@ -1,8 +1,14 @@
 import { unlessDenied } from '@/db/failure';
 import { effectsOf, type Effect } from '@/lib/base/plan/effect';
-import { refusedPlan, withNotices, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { refusedPlan, withNotices, withProblems, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { hasOldPassword } from '@/lib/changes/rotation/hosts';
-import { readHosts, readNamedHosts, readSecondHashes, readUse } from '@/lib/changes/rotation/inspect';
+import {
+  isPresentPassword,
+  readHosts,
+  readNamedHosts,
+  readSecondHashes,
+  readUse,
+} from '@/lib/changes/rotation/inspect';
 import { readKeepers } from '@/lib/changes/rotation/inspect-replication';
 import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
 import { evidenceNotices, uncheckedNotices } from '@/lib/changes/rotation/notices';
@@ -46,9 +52,26 @@ export async function withRotationNotices(context: ChangeContext, plan: Plan): P
   ]);
 }
 
+/** Keeping a password beside itself rotates nothing, and would still end a secondary one. */
+export async function withPresentPasswordRefused(
+  { db }: ChangeContext,
+  plan: Plan,
+  password: string | undefined,
+  path: string,
+): Promise<Plan> {
+  const names = effectsOf(plan.steps).flatMap((effect) =>
+    effect.kind === 'credential' && effect.earlier === 'retained' ? effect.account : [],
+  );
+  if (!password || names.length === 0 || plan.problems.length > 0) return plan;
+  const isPresent = await unlessDenied(isPresentPassword(db, names, password));
+  return isPresent ? withProblems(plan, [{ path, message: 'This is the present password. Enter a new one.' }]) : plan;
+}
+
 export const rotationChanges = {
   'rotation.start': defineChange(rotatePassword, (context, intent) =>
-    withFacts(context, intent.user, (facts) => planRotation(intent, context, facts)),
+    withFacts(context, intent.user, (facts) =>
+      withPresentPasswordRefused(context, planRotation(intent, context, facts), intent.password, 'password'),
+    ),
   ),
   'rotation.discard': defineChange(oneUser, (context, { user }) =>
     withFacts(context, user, (facts) => planDiscard(context, facts)),

@@ -47,6 +47,10 @@ test.for(['caching_sha2_password', 'sha256_password', 'mysql_native_password'])(
     if (!(await mysql.inspect(async ({ server }) => server.plugins)).includes(plugin)) skip();
     const user = `o'@'${plugin}`;
     await mysql.sql(`CREATE USER ? IDENTIFIED WITH ${plugin} BY 'old' PASSWORD HISTORY 3`, [user]);
+    expect((await mysql.preview(start(user, 'old'))).problems).toMatchObject([{ path: 'password' }]);
+    const authentication = { method: 'password', password: 'old' };
+    const retain = { kind: 'account.password', account: { user, host: '%' }, authentication, retainCurrent: true };
+    expect(await mysql.problems(retain)).toContain('the present password');
     await mysql.apply(start(user, 'new'));
     expect(await signIns(user, 'new')).toEqual(['ok']);
     expect((await useOf(user)).uses).toEqual([]);
@@ -72,6 +76,7 @@ test('undo brings the old password back, and leaves nothing at stake', async () 
   await mysql.apply({ kind: 'history.undo', id: undoId });
   expect(await signIns('regret', 'old', 'new')).toEqual(['ok', 1045]);
   expect(await useOf('regret')).toBeUndefined();
+  expect(await mysql.inspect(({ db }) => readHosts(db, 'regret'))).toMatchObject([{ hasSecondPassword: false }]);
 });
 
 test('silence counts only if no older connection is open, and the log can be read', async () => {
@@ -206,4 +211,39 @@ test('a plain change of password keeps the old one, so its earlier use still cou
     expect.objectContaining({ items: [expect.stringMatching(/^typo@%: 1 sign-in/)], matters: true }),
   );
   expect(await signIns('typo', 'old')).toEqual(['ok']);
+});
+
+test('every plan that empties MySQL’s cache names the clients without TLS', async () => {
+  await mysql.sql("CREATE USER api IDENTIFIED BY 'old', uncached IDENTIFIED WITH sha256_password BY 'old'");
+  const account = { user: 'api', host: '%' };
+  const plainly = () => mysql.client('mysql', ['-uapi', '-pold', '--ssl-mode=DISABLED', '-e', 'DO 1']);
+  expect(await codes(start('uncached'))).not.toContain('clients-unseen');
+  expect(await codes(start('api'))).toContain('clients-unseen');
+  expect(await codes(start('api'))).not.toContain('clients-may-be-refused');
+
+  const open = await mysql.connect('api', 'old', mysql.from('127.0.0.2'));
+  for (const intent of [start('api', 'new'), { kind: 'rotation.go-back', user: 'api' }]) {
+    await signIns('api', 'old');
+    expect((await plainly()).status).toBe(0);
+    expect((await mysql.preview(intent)).notices).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({ code: 'clients-may-be-refused', level: 'danger' }),
+        expect.objectContaining({ items: expect.arrayContaining(['api from 127.0.0.2: 1 connection']) }),
+      ]),
+    );
+    await mysql.apply(intent);
+    expect((await plainly()).stderr).toContain('2061');
+  }
+  await signIns('api', 'new');
+  expect((await plainly()).stderr).toContain('2061');
+  const change = { kind: 'account.password', account, authentication: { method: 'random' } };
+  expect(await codes(change)).toContain('clients-may-be-refused');
+  const rename = { kind: 'account.rename', account, to: { ...account, host: '127.%' } };
+  expect(await codes(rename)).toContain('clients-without-tls');
+
+  await signIns('api', 'old');
+  expect(await codes(discard('api'))).not.toContain('clients-without-tls');
+  await mysql.apply(discard('api'));
+  expect((await plainly()).status).toBe(0);
+  await open.end();
 });

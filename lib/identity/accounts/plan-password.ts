@@ -11,7 +11,7 @@ import { PASSWORD_PLUGINS, type Account } from './settings';
 
 const NOT_KEPT = 'Portcullis keeps no passwords, so it cannot bring the earlier one back.';
 
-function discardStep(name: AccountName): Step {
+export function discardStep(name: AccountName): Step {
   return {
     sql: sql`ALTER USER ${account(name)}\n  DISCARD OLD PASSWORD`,
     summary: 'Discard the secondary password, so that only the current one works.',
