@@ -9,7 +9,7 @@ import { Callout } from '@/components/ui/callout';
 import { Checkbox } from '@/components/ui/checkbox';
 import { API, withParameters } from '@/lib/navigation/paths';
 import { FINDING_KINDS, type Finding, type FindingKind } from '@/lib/reports/findings/finding';
-import { canFixTogether, labelOfFixes } from '@/lib/reports/findings/one-fix';
+import { canFixTogether, labelOfFixes, readyAmong } from '@/lib/reports/findings/one-fix';
 import {
   AcceptButton,
   AcceptDialog,
@@ -87,7 +87,12 @@ export function FindingGroup({ kind, total, findings: first, areAccepted }: Grou
   const job = sharedJob(findings);
 
   const { title } = FINDING_KINDS[kind];
-  const action = (label: string, Dialog: ComponentType<FindingsDialogProps>, whyNot?: string): ReactNode => (
+  const action = (
+    label: string,
+    Dialog: ComponentType<FindingsDialogProps>,
+    whyNot?: string,
+    chosen = selected,
+  ): ReactNode => (
     <Button
       small
       aria-label={`${label}: ${title}`}
@@ -95,13 +100,14 @@ export function FindingGroup({ kind, total, findings: first, areAccepted }: Grou
       unavailable={
         selectedCount === 0 ? 'Select findings first.' : (whyNot ?? (isLoading ? rest.failure?.message : undefined))
       }
-      onClick={() => setOpened({ Dialog, findings: selected })}
+      onClick={() => setOpened({ Dialog, findings: chosen })}
     >
       {label}
     </Button>
   );
   const fixable = selected.filter(canFixTogether);
   const fixLabel = labelOfFixes(fixable.length > 0 ? fixable : findings.filter(canFixTogether));
+  const ready = readyAmong(fixable.length > 0 ? fixable : findings);
   const whyNoFix = fixable.length === 0 ? 'None of these has a fix that can join others.' : undefined;
 
   return (
@@ -128,6 +134,8 @@ export function FindingGroup({ kind, total, findings: first, areAccepted }: Grou
               ) : (
                 <>
                   <JobLink fix={job} />
+                  {ready.length > 0 &&
+                    action(`${labelOfFixes(ready)} (${number(ready.length)} ready)`, FixDialog, whyNoFix, ready)}
                   {findings.some(canFixTogether) && action(fixLabel, FixDialog, whyNoFix)}
                   {action('Accept selected', AcceptDialog, whyNotAcceptable(kind))}
                 </>

@@ -11,6 +11,7 @@ import { listed } from '@/lib/base/util/words';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { ACCEPTED_MARKER } from '@/lib/identity/accounts/metadata';
 import type { Account } from '@/lib/identity/accounts/settings';
+import { findingName } from './finding-kinds';
 import { ACCEPTANCES, type Acceptance, type Acceptances } from './inspect';
 import type { AcceptedScope, AcceptFinding, FindingRef } from './model';
 import { NEVER_ACCEPTED } from './never-accepted';
@@ -112,7 +113,7 @@ export function planAccept(
   stored: Lookup<Acceptances>,
   known: KnownAccounts,
 ): Plan {
-  const title = `Accept the finding ${intent.finding} for ${intent.subject}`;
+  const title = `Accept the finding ${findingName(intent.finding)} for ${intent.subject}`;
   if (intent.finding === NEVER_ACCEPTED) {
     const message =
       'This cannot be accepted, since that would hide the account’s later temporary access too. End it, or keep it for good.';
@@ -145,7 +146,7 @@ export function planReopen(
   const earlier = findStored(intent, stored);
   const marked = earlier?.scope?.account === 'marked' && markable(context, intent, known);
   return makePlan({
-    title: `Reopen the finding ${intent.finding} for ${intent.subject}`,
+    title: `Reopen the finding ${findingName(intent.finding)} for ${intent.subject}`,
     steps: [
       ...(earlier ? [deleteStep(intent, 'Count the finding again.')] : []),
       ...(marked ? [markerStep(marked, intent, null, 'Remove the acceptance’s mark from the account.')] : []),

@@ -3,6 +3,7 @@ import { effectsOf, onlyEndsConnections } from '@/lib/base/plan/effect';
 import { listNotice, makePlan, type Notice, type Plan, type Step } from '@/lib/base/plan/plan';
 import { groupBy, sumOf, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
+import { findingName } from '@/lib/changes/acceptance/finding-kinds';
 import type { SelectedFix } from './model';
 
 export interface Part {
@@ -77,11 +78,11 @@ export function planFixes(finding: string, parts: Part[], refused: LeftOut[]): P
     const problems = [...groupBy(refused, ({ why }) => why)].slice(0, 20).map(([why, alike]) => ({
       message: `${subjectsOf(alike.map(({ fix }) => fix))}: ${why}`,
     }));
-    return makePlan({ title: `Fix the finding ${finding}`, problems });
+    return makePlan({ title: `Fix the finding ${findingName(finding)}`, problems });
   }
   const total = leftOut.length + sumOf(apart, ({ fixes }) => fixes.length);
   return makePlan({
-    title: `Fix the finding ${finding} for ${subjectsOf(apart.flatMap(({ fixes }) => fixes))}`,
+    title: `Fix the finding ${findingName(finding)} for ${subjectsOf(apart.flatMap(({ fixes }) => fixes))}`,
     steps: plans.flatMap(confined),
     notices: [
       ...listNotice(

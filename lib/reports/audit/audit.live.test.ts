@@ -121,3 +121,9 @@ test('an account has its own findings, and its definition shows no hash', async 
     /^CREATE USER `x AS 'y`@`%` IDENTIFIED WITH 'caching_sha2_password' AS <secret> REQUIRE NONE/,
   );
 });
+
+test('a pattern keeps its escapes', async () => {
+  await mysql.sql("CREATE DATABASE app_1; CREATE USER apps IDENTIFIED BY 'pw'; GRANT SELECT ON `app\\_%`.* TO apps");
+  const rows = (await report()).reach.filter(({ accounts }) => accounts.includes('apps@%'));
+  expect(rows.map(({ database }) => database).sort()).toEqual(['app\\_%', 'app_1']);
+});

@@ -7,6 +7,7 @@ import { canConnect } from '@/lib/identity/accounts/barred';
 import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { accountLabel, compareAccounts } from '@/lib/base/mysql/names/account';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { firstWildcard, unescapePattern } from '@/lib/base/util/like';
 import { getOrCreate, itemAt } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
 
@@ -33,8 +34,21 @@ function describeExtents({ read, write }: Record<string, number | undefined>): s
   return `read${itemAt(EXTENTS, read) || ' all of it'}; write${itemAt(EXTENTS, write) || ' all of it'}`;
 }
 
+/** A pattern is tested on a sample name, which lacks its escapes. Its row has the pattern as it was granted. */
+function rowName({ scope }: Grant, { database }: Question, databases: ReadonlySet<string>): string {
+  if (database === undefined) return EVERY_DATABASE;
+  const isSample =
+    scope.level === 'database' && firstWildcard(scope.database) >= 0 && database === unescapePattern(scope.database);
+  return isSample && !databases.has(database) ? scope.database : database;
+}
+
 /** Describes how far an account can read or write in each database. */
-function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) => Question[]): Map<string, string> {
+function reachOf(
+  catalog: Catalog,
+  principal: Principal,
+  probes: (grant: Grant) => Question[],
+  databases: ReadonlySet<string>,
+): Map<string, string> {
   const best = new Map<string, Record<string, number>>();
   const grants = catalog.holdersFor(principal).flatMap((holder) => catalog.grantsOf(holder));
   const excepted = [
@@ -48,7 +62,7 @@ function reachOf(catalog: Catalog, principal: Principal, probes: (grant: Grant) 
     const kind = KIND_OF.get(grant.privilege);
     if (!kind) continue;
     for (const question of probes(grant)) {
-      const database = question.database ?? EVERY_DATABASE;
+      const database = rowName(grant, question, databases);
       const extents = getOrCreate(best, database, (): Record<string, number> => ({}));
       if (extents[kind] === 0) continue;
       // No partial revoke applies to the empty database name, so it stands for every database without one.
@@ -71,9 +85,10 @@ export function reachByDatabase(catalog: Catalog, databases: string[]): Reach[] 
   const known = new Map<string, Question[]>();
   const probes = (grant: Grant): Question[] =>
     getOrCreate(known, grantKey(grant), () => probesOf(grant, databases, catalog.data.server));
+  const existing = new Set(databases);
   const rows = new Map<string, Reach>();
   for (const principal of catalog.data.principals.filter(canConnect).sort(compareAccounts)) {
-    for (const [database, can] of reachOf(catalog, principal, probes))
+    for (const [database, can] of reachOf(catalog, principal, probes, existing))
       getOrCreate(rows, `${database}\0${can}`, (): Reach => ({ database, can, accounts: [] })).accounts.push(
         accountLabel(principal),
       );

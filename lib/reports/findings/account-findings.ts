@@ -102,7 +102,7 @@ function ownFindings(account: Account, { now, server, catalog }: Inventory): Fin
       makeFinding(
         'deprecated-plugin',
         subject,
-        `${account.plugin} is on its way out of MySQL. Switching takes a new password, which its clients need at once.`,
+        `${account.plugin} is on its way out of MySQL. “Switch plugin” sets a new password, which its clients need at once. The worklist can keep the present one, if you know it.`,
         { ...newPassword(account, 'Switch plugin', { plugin: 'caching_sha2_password' }), ...PLUGIN_WORKLIST },
         [account.plugin],
       ),

@@ -6,7 +6,7 @@ import { applyChange } from '@/lib/changes/intents/apply';
 import { readTemporaryAccess } from '@/lib/identity/temporary/inspect';
 import { subjectName } from './finding';
 import { readFindings } from './inspect';
-import { fixTogether } from './one-fix';
+import { fixTogether, labelOfFixes, readyAmong } from './one-fix';
 
 const mysql = liveMysql();
 const PASSWORD = 'bulk-Secret-1';
@@ -85,6 +85,14 @@ test('grants on what is gone are revoked, unless it is back', async () => {
   expect([await uses('stale_a', 'went'), await uses('stale_b', 'went')]).toEqual(['ok', 'ok']);
 });
 
+test('a fix has its finding’s title, and says that a grant on a dropped table cannot come back', async () => {
+  await mysql.sql(`CREATE DATABASE kept; CREATE TABLE kept.t (id INT); CREATE USER lost_a ${IDENTIFIED}, lost_b ${IDENTIFIED};
+    GRANT SELECT ON kept.t TO lost_a; GRANT SELECT ON never.* TO lost_b; DROP TABLE kept.t`);
+  const { title, steps } = await mysql.preview(fixTogether(await found('gone-object', 'lost')));
+  expect(title).toMatch(/^Fix the finding “Grants on something that is gone” for lost_a/);
+  expect(steps.map(({ irreversible }) => irreversible)).toEqual([expect.stringContaining('Undo cannot'), undefined]);
+});
+
 test('drops become one statement without the one that is refused, and keep their danger', async () => {
   await mysql.sql(`CREATE USER drop_a ${IDENTIFIED}, drop_b ${IDENTIFIED}; CREATE DATABASE viewed;
     CREATE DEFINER = drop_b VIEW viewed.v AS SELECT 1`);
@@ -112,6 +120,11 @@ test('the grants that a role has replaced are revoked together, ending only the 
   await mysql.apply({ kind: 'role.adopt', adoptions });
   await left.end();
   const newer = await mysql.connect('mover_a', PASSWORD);
+  const ready = readyAmong(await found('grants-to-revoke', 'mover'));
+  expect([labelOfFixes(ready), ready.map(({ subject }) => subject.user)]).toEqual([
+    'Revoke the direct grants',
+    ['mover_a'],
+  ]);
   await mysql.apply(fixTogether(await found('grants-to-revoke', 'mover')));
   expect(await found('grants-to-revoke', 'mover')).toEqual([]);
   await expect(stays.query('DO 1')).rejects.toThrow();

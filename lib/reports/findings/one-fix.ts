@@ -42,6 +42,13 @@ export function labelOfFixes(findings: Finding[]): string {
   return drops === findings.length ? 'Drop the accounts' : 'Drop and fix';
 }
 
+/** Gives those whose fix ends no connection, if the fix of others does. They can be fixed first, on their own. */
+export function readyAmong(findings: Finding[]): Finding[] {
+  const fixable = findings.filter(canFixTogether);
+  const ready = fixable.filter(({ fix }) => !fix?.intent?.endConnections);
+  return ready.length < fixable.length ? ready : [];
+}
+
 /** An adoption takes many accounts itself. Replicas are passed over only if the operator was told so for each. */
 function oneAdoption(intents: Extract<Intent, { kind: 'role.adopt' }>[]): Intent {
   const alike = groupBy(

@@ -46,7 +46,7 @@ function upgradeFindings({ server, variables }: Pick<Context, 'server' | 'variab
     } as const;
     const effect = account.looksLikeRole
       ? 'The role’s privileges could then not be changed.'
-      : 'It could then not sign in. Switching takes a new password, which its clients need at once.';
+      : 'It could then not sign in. “Switch plugin” sets a new password, which its clients need at once. The worklist can keep the present one, if you know it.';
     const fix = { label: 'Switch plugin', intent, stamp: credentialStamp(account), ...PLUGIN_WORKLIST };
     return [
       makeFinding(
