@@ -11,6 +11,7 @@ import type { NoticeCode } from '@/lib/base/plan/notice-codes';
 import { firstOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import type { Intent } from '@/lib/changes/intents/intents';
+import { useMayHaveOtherHosts } from './use-other-hosts';
 
 interface LeavingDialogProps {
   action: 'lock' | 'drop';
@@ -28,6 +29,7 @@ export function describeAccounts(accounts: AccountName[]): string {
 
 export function LeavingDialog({ action, accounts, cannotEnd, goTo, ...dialog }: LeavingDialogProps): ReactNode {
   const [everyHost, setEveryHost] = useState(false);
+  const mayHaveOtherHosts = useMayHaveOtherHosts(accounts);
   const [endConnections, setEndConnections] = useState(false);
   const [chosen, setChosen] = useState<ObjectsFate>();
   const [to, setTo] = useState<AccountName>();
@@ -66,12 +68,14 @@ export function LeavingDialog({ action, accounts, cannotEnd, goTo, ...dialog }: 
       {fate && <ObjectsChoice value={fate} onChange={setChosen} objects={orphans} hasGap={hasGap} />}
       {fate === 'hand-over' && <DefinerField value={to} onChange={setTo} />}
       <div className="space-y-2">
-        <CheckField
-          label="On every host"
-          hint={`Also the other accounts with the user name ${userNames}.`}
-          value={everyHost}
-          onChange={setEveryHost}
-        />
+        {(mayHaveOtherHosts || everyHost) && (
+          <CheckField
+            label="On every host"
+            hint={`Also the other accounts with the user name ${userNames}.`}
+            value={everyHost}
+            onChange={setEveryHost}
+          />
+        )}
         <CheckField
           label="End their connections too"
           hint={cannotEnd ?? 'Otherwise a connection that is open goes on working.'}

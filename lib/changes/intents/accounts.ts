@@ -29,7 +29,7 @@ import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
-import { withRotationNotices } from './rotation';
+import { withPresentPasswordRefused, withRotationNotices } from './rotation';
 import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
 
 async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
@@ -87,12 +87,14 @@ export const accountChanges = {
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
-  'account.password': defineChange(model.changePassword, async (context, intent) =>
-    withRotationNotices(
+  'account.password': defineChange(model.changePassword, async (context, intent) => {
+    const plan = planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account]));
+    const typed = intent.authentication.method === 'password' ? intent.authentication.password : undefined;
+    return withRotationNotices(
       context,
-      planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account])),
-    ),
-  ),
+      await withPresentPasswordRefused(context, plan, typed, 'authentication.password'),
+    );
+  }),
   'account.discard-old-password': defineChange(model.oneAccount, async (context, { account }) =>
     withRotationNotices(
       context,

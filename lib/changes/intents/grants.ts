@@ -2,6 +2,7 @@ import { inspectAccounts, type KnownAccounts } from '@/lib/identity/accounts/ins
 import { inspectExistence, readDatabases, type ExistenceTest } from '@/lib/identity/grants/inspect-objects';
 import { changeGrants, type ChangeGrants } from '@/lib/identity/grants/model';
 import { changedGrants, editedGrants, planChangeGrants } from '@/lib/identity/grants/plan';
+import { withGoneObjectsMarked } from '@/lib/identity/grants/plan-gone';
 import { grantKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { withNotices, type Plan } from '@/lib/base/plan/plan';
@@ -53,7 +54,7 @@ export async function planGranting(
     plan,
     held && ignoresEscapes(catalog, account) ? unescapedGrantNotices(held, edited, databases) : [],
   );
-  return { plan: noted, added };
+  return { plan: withGoneObjectsMarked(noted, exists), added };
 }
 
 export async function planGrantChange(

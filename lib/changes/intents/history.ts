@@ -27,6 +27,7 @@ import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
 import { withLaterRevokes } from '@/lib/changes/role-adoption/undo';
+import { withSpareCopiesDiscarded } from '@/lib/changes/rotation/inspect-undo';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
@@ -57,7 +58,11 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   const { handovers, related } = handingBack.subjects;
   const drops =
     accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside, handovers)] : [];
-  const plan = await withGrantsMadePermanent(context, combinePlans(restore, handingBack, ...drops, ...deleteProfiles));
+  const restoring = await withSpareCopiesDiscarded(context.db, restore, change);
+  const plan = await withGrantsMadePermanent(
+    context,
+    combinePlans(restoring, handingBack, ...drops, ...deleteProfiles),
+  );
   return { ...plan, subjects: { ...plan.subjects, handovers, related, undoes: change.id } };
 }
 

@@ -8,6 +8,7 @@ import { inspectImpact } from '@/lib/identity/impact/inspect';
 import { withImpact } from '@/lib/identity/impact/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { withBrokenMarksRemoved } from '@/lib/changes/role-adoption/undo';
+import { withColdCacheNotices } from '@/lib/changes/rotation/inspect-cache';
 import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
 import { applicationChanges } from './applications';
@@ -74,7 +75,7 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
   const plan = await withItsImpact(
     context,
-    await withBrokenMarksRemoved(context, planned),
+    await withColdCacheNotices(context, await withBrokenMarksRemoved(context, planned)),
     intent.endConnections === true,
   );
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
