@@ -75,13 +75,16 @@ function knownImpact(
     .flatMap(
       (name) => signInChange(change, name, atStart.signInOf(name), atEnd.signInOf(nameAfter(change, name))) ?? [],
     );
+  const switched = new Set(
+    signIns.filter(({ isOnlySwitched }) => isOnlySwitched).map(({ account }) => accountKey(account)),
+  );
   // An account that was locked earlier can still have connections.
   const shutOut = [
     ...signIns.filter(({ shutsOut }) => shutsOut).map(({ account }) => account),
     ...touched.filter(
       (name) => before.find(name) && !canSignIn(change.after, name) && before.find(name)?.barred !== 'role',
     ),
-  ];
+  ].filter((name) => !switched.has(accountKey(name)));
   const reached = effects.some(changesPrivileges) ? reachedBy(before, touched) : [];
   const swapsRoles = effects.some(({ kind }) => kind === 'default-roles') && effects.some(revokes);
   const { steps, lapses, refusals } = orderSteps(plan.steps, context, atStart, change);

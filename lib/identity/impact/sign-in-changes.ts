@@ -32,6 +32,8 @@ export interface SignInChange {
   shutsOut: boolean;
   /** This is set if the account gets another plugin. */
   plugin?: string;
+  /** Only the plugin changes, and the password stays, so there is no reason to end a connection. */
+  isOnlySwitched: boolean;
 }
 
 function credentialChanges(was: SignIn, is: SignIn): string[] {
@@ -58,6 +60,10 @@ function tightensTls({ settings: { tls: was } }: SignIn, { settings: { tls: is }
   return !sameSetting(was, is) && is.mode !== 'NONE' && (is.mode !== 'SSL' || was.mode === 'NONE');
 }
 
+function onlySwitches(was: SignIn, is: SignIn): boolean {
+  return was.plugin !== is.plugin && is.earlier.primary && !tightensTls(was, is);
+}
+
 function holdings(change: BeforeAndAfter, account: AccountName): string {
   const questions = questionsAbout(change, change.after.holdersFor(account));
   const held = questions.filter((question) => reach(change.after, account, question) > REACH.none);
@@ -82,6 +88,8 @@ export function signInChange(
     details,
     shutsOut,
     plugin: was && is && was.plugin !== is.plugin ? is.plugin : undefined,
+    isOnlySwitched:
+      !!was && !!is && sameAccount(later, account) && before?.barred === after?.barred && onlySwitches(was, is),
   });
   if (!before) return after && !after.barred ? result('created', []) : undefined;
   if (!after) return before.barred ? undefined : result('lost', ['It is dropped.'], true);
