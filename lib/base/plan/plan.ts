@@ -285,8 +285,8 @@ export interface Outcome {
   /** The id is set only if there is something to undo. */
   undoId?: string;
   connectionDetails?: ConnectionDetails;
-  /** Generated passwords are shown once and never stored. */
-  passwords: (AccountName & { password: string })[];
+  /** Generated passwords are shown once and never stored. An expired one serves only to choose another. */
+  passwords: (AccountName & { password: string; expired?: boolean })[];
 }
 
 export interface ApplyRequest {

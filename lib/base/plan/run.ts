@@ -1,8 +1,10 @@
 import type { Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
+import { accountKey } from '@/lib/base/mysql/names/account';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
+import { effectsOf } from './effect';
 import { explainError, withoutSecrets } from './explain-error';
 import { outlastsPlan } from './left-out';
 import type { Notice, Outcome, Plan, Progress, Step, StepMeans, StepOutcome, StepResult } from './plan';
@@ -97,6 +99,16 @@ function asItStands(notice: Notice, status: Outcome['status']): Notice[] {
   return status === 'failed' ? [] : [{ ...notice, text: `Not every statement ran, so this may not all hold. ${text}` }];
 }
 
+/** Marks the passwords that the steps which ran have left expired. */
+function markExpired({ passwords, steps }: Outcome, plan: Plan): Outcome['passwords'] {
+  const ran = plan.steps.filter((_, index) => ['done', 'unknown'].includes(steps[index]?.state ?? ''));
+  const isExpired = new Map<string, boolean>();
+  for (const effect of effectsOf(ran))
+    if ('settings' in effect && effect.settings.passwordExpired !== undefined)
+      isExpired.set(accountKey(effect.account), effect.settings.passwordExpired);
+  return passwords.map((entry) => (isExpired.get(accountKey(entry)) ? { ...entry, expired: true } : entry));
+}
+
 export type OnProgress = (progress: Progress) => void | Promise<void>;
 
 export interface RunOptions {
@@ -150,5 +162,10 @@ export async function runPlan(
     await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
   const status = statusOf(outcome.steps.filter(({ heldBack }) => !heldBack));
-  return { ...outcome, status, notices: outcome.notices.flatMap((notice) => asItStands(notice, status)) };
+  return {
+    ...outcome,
+    status,
+    passwords: markExpired(outcome, plan),
+    notices: outcome.notices.flatMap((notice) => asItStands(notice, status)),
+  };
 }
