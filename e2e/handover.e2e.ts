@@ -11,7 +11,15 @@ test('a drop that would orphan a routine prefers the lock, and can hand it over'
   await expect(dialog.getByLabel('Keep the account, locked')).toBeChecked();
   await expect(sqlPreview(dialog)).toContainText('ACCOUNT LOCK');
   await dialog.getByLabel('Hand them over, then drop').check();
+  const definerField = dialog.getByRole('combobox', { name: 'New definer' });
+  await definerField.fill('nobody@localhost');
+  await definerField.press('Tab');
+  await expect(definerField).toHaveAccessibleDescription('There is no account nobody@localhost.');
+  await definerField.fill('successor@%');
+  await definerField.press('Tab');
+  await expect(sqlPreview(dialog)).toContainText('to successor@%');
   await pick(dialog, 'New definer', 'successor');
+  await expect(definerField).toHaveValue('successor@%');
   await expect(dialog).toContainText('fail for a moment, on replicas too');
   await applyWith(page, 'Hand over and drop departed@%', dialog);
   const definer = "SELECT DEFINER FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = 'left_behind'";

@@ -2,7 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
-import { NamesField } from '@/components/names/account-picker';
+import { NameField } from '@/components/names/account-picker';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 
 interface DefinerFieldProps {
@@ -12,13 +12,13 @@ interface DefinerFieldProps {
 
 export function DefinerField({ value, onChange }: DefinerFieldProps): ReactNode {
   return (
-    <NamesField
+    <NameField
       label="New definer"
       path="to"
       offers="accounts"
       hint="The objects will run with this account’s privileges. It may be a locked one."
-      value={value ? [value] : []}
-      onChange={(names) => onChange(names.at(-1))}
+      value={value}
+      onChange={onChange}
     />
   );
 }

@@ -3,9 +3,10 @@
 import clsx from 'clsx';
 import { useCombobox } from 'downshift';
 import { X } from 'lucide-react';
-import { useMemo, useState, type ReactNode } from 'react';
+import { useMemo, useState, type ComponentProps, type ReactNode } from 'react';
 import { useDebounced } from '@/components/services/use-debounced';
 import { useRead } from '@/components/services/use-read';
+import { Field, type FieldProps } from '@/components/ui/fields';
 import { useProblem } from '@/components/ui/problems';
 import type { AccountPage } from '@/lib/identity/accounts/inspect-list';
 import {
@@ -34,9 +35,15 @@ function byNameFirst(rows: AccountName[], text: string): AccountName[] {
   return rows.toSorted((left, right) => rank(left) - rank(right));
 }
 
+interface NameInputProps extends PickerProps {
+  text: string;
+  onType(text: string): void;
+  onTab?(): void;
+  control?: ComponentProps<'input'>;
+}
+
 /** Searches the server as you type. A name that it cannot list can still be typed in full. */
-export function AccountPicker({ label, offers, exclude = [], onPick }: PickerProps): ReactNode {
-  const [text, setText] = useState('');
+function NameInput({ label, offers, exclude = [], onPick, text, onType, onTab, control }: NameInputProps): ReactNode {
   const [open, setOpen] = useState(false);
 
   const q = useDebounced(text);
@@ -77,16 +84,15 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
     },
     onIsOpenChange: ({ isOpen }) => setOpen(isOpen),
     onSelectedItemChange({ selectedItem }) {
-      if (!selectedItem) return;
-      onPick(nameOnly(selectedItem));
-      setText('');
+      if (selectedItem) onPick(nameOnly(selectedItem));
     },
   });
   const input = combobox.getInputProps({
     'aria-label': label,
-    onChange: ({ currentTarget }) => setText(currentTarget.value),
+    onChange: ({ currentTarget }) => onType(currentTarget.value),
     // These keys are held back, because Enter would apply the form's plan, and Escape would close its dialog too.
     onKeyDown(event) {
+      if (event.key === 'Tab') onTab?.();
       if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
       const isForTheField = event.key === 'Home' || event.key === 'End' || (event.key === 'Escape' && !open);
       if (isForTheField) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
@@ -95,7 +101,7 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
 
   return (
     <div className="relative">
-      <input className="control" placeholder={`${label}…`} spellCheck={false} {...input} />
+      <input className="control" placeholder={`${label}…`} spellCheck={false} {...input} {...control} />
       <ul
         hidden={!open}
         className="panel absolute z-30 mt-1 max-h-56 w-full overflow-y-auto border-edge p-1 shadow-lg"
@@ -124,6 +130,45 @@ export function AccountPicker({ label, offers, exclude = [], onPick }: PickerPro
   );
 }
 
+/** With `picksOnTab`, Tab takes a name that is typed in full. That suits a form, where a pick starts nothing. */
+export function AccountPicker({ picksOnTab, onPick, ...picker }: PickerProps & { picksOnTab?: boolean }): ReactNode {
+  const [text, setText] = useState('');
+  const pick = (name: AccountName): void => {
+    onPick(name);
+    setText('');
+  };
+  const onTab = picksOnTab && /@\S/.test(text) ? () => pick(parseAccount(text)) : undefined;
+  return <NameInput {...picker} text={text} onType={setText} onPick={pick} onTab={onTab} />;
+}
+
+interface NameFieldProps extends FieldProps, Pick<PickerProps, 'offers'> {
+  value: AccountName | undefined;
+  onChange(value: AccountName | undefined): void;
+}
+
+/** Holds one name. What is typed is its value, whether or not a suggestion is picked. */
+export function NameField({ offers, value, onChange, ...field }: NameFieldProps): ReactNode {
+  const [text, setText] = useState(value ? accountLabel(value) : '');
+  const change = (shown: string, name: AccountName | undefined): void => {
+    setText(shown);
+    onChange(name);
+  };
+  return (
+    <Field {...field}>
+      {(control) => (
+        <NameInput
+          label={field.label}
+          offers={offers}
+          control={{ ...control, placeholder: 'user@host' }}
+          text={text}
+          onType={(typed) => change(typed, typed.trim() ? parseAccount(typed) : undefined)}
+          onPick={(name) => change(accountLabel(name), name)}
+        />
+      )}
+    </Field>
+  );
+}
+
 interface NamesFieldProps extends Pick<PickerProps, 'label' | 'offers'> {
   path?: string;
   hint?: string;
@@ -136,7 +181,7 @@ export function NamesField({ path, hint, value, onChange, ...picker }: NamesFiel
   const without = (name: AccountName): AccountName[] => value.filter((other) => !sameAccount(other, name));
   return (
     <div className="col-span-full space-y-2">
-      <AccountPicker {...picker} exclude={value} onPick={(name) => onChange([...without(name), name])} />
+      <AccountPicker {...picker} picksOnTab exclude={value} onPick={(name) => onChange([...without(name), name])} />
       <ul className="flex flex-wrap gap-1.5 empty:hidden">
         {value.map((name) => (
           <li key={accountKey(name)} className="flex items-center rounded-md bg-raised pl-2">
