@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
+import { watcherOf } from '@/e2e/support/watch';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { readStoredObjects } from './inspect';
 import { runScript } from './run-script';
@@ -180,6 +181,49 @@ test('an operator is told what it lacks, and keeps nothing from automatic_sp_pri
   expect((await mysql.attempt(handing('eve'), op)).status).toBe('applied');
   expect(await objectsIn('eve')).toEqual({ ...before, definers: ['heir@%'] });
   expect(await mysql.tryAs('app', 'pw', 'CALL eve.p()')).toBe('ok');
+});
+
+test('without SYSTEM_USER, a handover from or to a definer with it is refused beforehand', async () => {
+  await leaver('sue', ['CREATE $ VIEW v AS SELECT a FROM t', 'CREATE $ PROCEDURE p() DO 1']);
+  await mysql.sql(`CREATE USER plain_op IDENTIFIED BY 'pw'; GRANT ALL ON *.* TO plain_op WITH GRANT OPTION;
+    REVOKE SYSTEM_USER ON *.* FROM plain_op; CREATE ROLE systemic; GRANT SYSTEM_USER ON *.* TO systemic`);
+  const op = { user: 'plain_op', password: 'pw' };
+  const before = await objectsIn('sue');
+  for (const who of ['sue', 'heir'])
+    for (const what of ['SYSTEM_USER ON *.*', 'systemic']) {
+      await mysql.sql(`GRANT ${what} TO ${who}`);
+      expect(await mysql.problems(handing('sue'), op)).toContain(
+        `You need SYSTEM_USER, because this concerns ${who}@%`,
+      );
+      expect(await mysql.tryAs('plain_op', 'pw', `CREATE DEFINER = ${who} VIEW sue.x AS SELECT 1`)).toBe(1227);
+      await mysql.sql(`REVOKE ${what} FROM ${who}`);
+    }
+  await mysql.apply(handing('sue'), op);
+  expect(await objectsIn('sue')).toEqual({ ...before, definers: ['heir@%'] });
+  await mysql.sql('DROP ROLE systemic');
+});
+
+test('the watcher takes neither a handover nor a switch of plugin for an outside change', async () => {
+  await leaver('wes', ['CREATE $ PROCEDURE p() DO 1', 'GRANT EXECUTE ON PROCEDURE p TO app']);
+  await write('wes', ['CREATE $ TRIGGER g BEFORE INSERT ON t FOR EACH ROW DO 1']);
+  await mysql.sql(`GRANT EXECUTE ON PROCEDURE wes.p TO wes;
+    CREATE USER ${['keep', 'random', 'expire'].map((user) => `to_${user} IDENTIFIED WITH sha256_password BY 'pw'`)};
+    ALTER USER to_keep IDENTIFIED BY 'pw2' RETAIN CURRENT PASSWORD`);
+  const watcher = watcherOf(mysql);
+  await watcher.install();
+  const outsideChanges = async () => {
+    expect(await mysql.cli(['watch', '--once'], { PORTCULLIS_URL: watcher.url() })).toMatchObject({ status: 0 });
+    return mysql.sql('SELECT title FROM portcullis.changes JOIN portcullis.outside_changes ON change_id = id');
+  };
+  expect(await outsideChanges()).toEqual([]);
+  const { undoId } = await mysql.apply(handing('wes', 'heir', true));
+  expect(await outsideChanges()).toEqual([]);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  const users = ['keep', 'random', 'expire'].map((method) => ({ user: `to_${method}`, method, password: 'pw2' }));
+  await mysql.apply({ kind: 'plugin.switch', users });
+  expect(await outsideChanges()).toEqual([]);
+  await mysql.sql('GRANT SELECT ON wes.* TO to_keep');
+  expect(await outsideChanges()).toHaveLength(1);
 });
 
 test('a function with the name of a loadable one is refused, since DROP FUNCTION would drop that', async () => {

@@ -6,6 +6,7 @@ import { holds, holdsOnDatabase, type Operator } from '@/lib/base/mysql/server/o
 import type { Problem } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
+import { answerFor } from '@/lib/identity/access/answer';
 import { abilityProblems, problemFor, unalterableProblems } from '@/lib/identity/accounts/guards';
 import type { HandoverFacts } from './inspect';
 import { isOrphaning } from './order';
@@ -65,16 +66,25 @@ function lackedFor(operator: Operator, move: Move, facts: HandoverFacts): string
   ];
 }
 
+/** For a definer, MySQL also counts SYSTEM_USER in any of its roles, active or not. */
+function isSystemDefiner(name: AccountName, { catalog }: HandoverFacts): boolean {
+  const definer = catalog?.find(name);
+  return !!catalog && !!definer && answerFor(catalog, definer, { privilege: 'SYSTEM_USER' }).when !== 'never';
+}
+
 export function handoverProblems(context: PlanContext, moves: Move[], facts: HandoverFacts): Problem[] {
   const { operator } = context;
   const lacks = moves.flatMap((move) => lackedFor(operator, move, facts).map((lack) => ({ lack, ...move })));
   const labelsOf = (some: Move[]): string => listed(some.map(({ object }) => storedLabel(object)));
   const unique = (names: AccountName[]): AccountName[] => uniqueBy(names, accountKey);
   const holders = unique(moves.flatMap((move) => grantsToKeep(move, facts).map(({ holder }) => holder)));
-  const involved = unique([...moves.flatMap(({ object, to }) => [object.definer, to]), ...holders]);
+  const definers = unique(moves.flatMap(({ object, to }) => [object.definer, to]));
   const system = holds(operator, 'SYSTEM_USER')
     ? []
-    : involved.filter((name) => facts.known?.get(accountKey(name))?.holdsSystemUser);
+    : unique([
+        ...[...definers, ...holders].filter((name) => facts.known?.get(accountKey(name))?.holdsSystemUser),
+        ...definers.filter((name) => isSystemDefiner(name, facts)),
+      ]);
   const unsafe = facts.hasBinaryLog && !facts.trustsCreators ? moves.filter(({ object }) => object.isUnsafeToLog) : [];
   // DROP FUNCTION would drop the loadable one instead.
   const shadowed = moves.filter(
