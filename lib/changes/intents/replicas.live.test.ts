@@ -97,6 +97,32 @@ test('a routine’s handover leaves no grant on a replica, and does not stop one
   await mysql.sql('USE mysql');
 });
 
+test('a handover foretells that a replica disables its event, and that one which filters a routine out stops', async () => {
+  await filterBy({ ignore: 'unsent' });
+  await mysql.sql(`USE mysql; CREATE USER planner, granter, caller;
+    USE sent; CREATE DEFINER = planner EVENT e ON SCHEDULE AT '2037-01-01' DO DO 1; USE mysql`);
+  await caughtUp();
+  await replica.sql('ALTER DEFINER = planner EVENT sent.e ENABLE');
+  const status = "SELECT STATUS FROM information_schema.EVENTS WHERE EVENT_SCHEMA = 'sent'";
+  expect(await replica.value(status)).toBe('ENABLED');
+  const handing = (from) => ({ kind: 'account.hand-over' as const, accounts: [name(from)], to: name('heir') });
+  expect(await mysql.notices(handing('planner'))).toMatch(/was enabled disables it[^]*event sent\.e/);
+  await mysql.apply(handing('planner'));
+  await caughtUp();
+  expect(await replica.value(status)).toMatch(/SIDE_DISABLED$/);
+  expect(await mysql.value(status)).toBe('ENABLED');
+
+  await mysql.sql(`USE unsent; CREATE DEFINER = granter PROCEDURE q() DO 1; GRANT EXECUTE ON PROCEDURE q TO caller;
+    USE mysql`);
+  expect(await mysql.notices(handing('granter'))).toMatch(/stops at its GRANT[^]*procedure unsent\.q/);
+  await mysql.apply(handing('granter'));
+  await expect
+    .poll(async () => (await replica.sql('SHOW REPLICA STATUS'))[0].Last_SQL_Errno, { timeout: 20_000 })
+    .toBe(1305);
+  await replica.sql('CREATE DATABASE unsent; CREATE PROCEDURE unsent.q() DO 1; START REPLICA SQL_THREAD');
+  await caughtUp();
+});
+
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);
