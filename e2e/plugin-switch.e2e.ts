@@ -13,12 +13,13 @@ test('users leave an old plugin together, and the new passwords outlive a reload
   await present.fill('app-Secret-1');
   await press(page, 'Random for the rest');
   await expect(sqlPreview(page)).toContainText('Signing in changes for 3 accounts');
+  await expect(sqlPreview(page)).toContainText('is the same. This holds for sw_ann@');
   await press(page, 'Switch 2 users');
 
-  await expect(page.getByRole('table', { name: 'Generated passwords' })).toBeVisible();
+  await expect(page.getByRole('table', { name: 'Generated passwords' }).locator('code')).toHaveCount(1);
   await open(page, '/accounts/plugins?q=sw_');
   const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download as CSV')]);
-  const [, password] = /"sw_ann","%","(.+)"/.exec(readFileSync(await download.path(), 'utf8'));
-  await press(page, 'I have saved them');
+  const [, password] = /"sw_ann","%","(.+)","no"/.exec(readFileSync(await download.path(), 'utf8'));
+  await press(page, 'I have saved it');
   expect([await mysql.tryAs('sw_ann', password), await mysql.tryAs('sw_app', 'app-Secret-1')]).toEqual(['ok', 'ok']);
 });

@@ -16,8 +16,15 @@ function headline({ plain, whyUnknown }: Clients): string {
 export function ClientsCallout({ clients }: { clients: Clients }): ReactNode {
   return (
     <Callout className="mb-3" tone={clients.whyUnknown || clients.plain.length > 0 ? 'warning' : 'info'}>
-      <b className="font-semibold">{headline(clients)}</b> {COLD_CACHE} {REMEDY}
-      <p className="mt-1 text-xs">{UNSEEN}</p>
+      <b className="font-semibold">{headline(clients)}</b> Such a client can be refused after the switch.
+      {/* The preview says this in full, where it applies. */}
+      <details className="mt-1 text-xs">
+        <summary className="w-fit cursor-pointer">Why, what to do, and what cannot be seen</summary>
+        <p className="mt-1">
+          {COLD_CACHE} {REMEDY}
+        </p>
+        <p className="mt-1">{UNSEEN}</p>
+      </details>
     </Callout>
   );
 }

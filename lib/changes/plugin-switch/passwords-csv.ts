@@ -11,7 +11,12 @@ const asText = (name: string): string => (/^[=+\-@\t\r＝＋－＠]/.test(name) 
  */
 export function passwordsCsv(passwords: Outcome['passwords']): string | undefined {
   if (!passwords.every(({ password }) => /^[a-z]/i.test(password))) return undefined;
-  const rows = passwords.map(({ user, host, password }) => [asText(user), asText(host), password]);
+  const rows = passwords.map(({ user, host, password, expired }) => [
+    asText(user),
+    asText(host),
+    password,
+    expired ? 'yes' : 'no',
+  ]);
   // Excel needs the BOM.
-  return `\ufeff${[['user', 'host', 'password'], ...rows].map((row) => `${row.map(quoted).join(',')}\r\n`).join('')}`;
+  return `\ufeff${[['user', 'host', 'password', 'expired'], ...rows].map((row) => `${row.map(quoted).join(',')}\r\n`).join('')}`;
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
+import { isOpen } from '@/e2e/support/temporary';
 import { isAtLeast } from '@/e2e/support/version';
 import { readWorklist } from './inspect';
 import { passwordsCsv } from './passwords-csv';
@@ -62,7 +63,7 @@ test('a hundred users get a password each, the same on all their hosts', async (
   expect(passwords).toHaveLength(101);
   expect(new Set(passwords.map(({ password }) => password)).size).toBe(100);
   expect(await mysql.tryAs('many0', passwords[0].password, 'DO 1', mysql.from('127.0.0.2'))).toBe('ok');
-  expect(passwordsCsv(passwords)).toContain(`"many0","%","${passwords[0].password}"\r\n`);
+  expect(passwordsCsv(passwords)).toContain(`"many0","%","${passwords[0].password}","no"\r\n`);
 });
 
 test('expiring leaves no way in without a password, and what was expired or a role stays so', async () => {
@@ -71,7 +72,8 @@ test('expiring leaves no way in without a password, and what was expired or a ro
   await create('old_role', '%', '', 'PASSWORD EXPIRE ACCOUNT LOCK');
   const expire = (user) => ({ user, method: 'expire' });
   const { passwords } = await mysql.apply(switching(expire('person'), keep('stale'), expire('old_role')));
-  expect(passwords).toMatchObject([name('person')]);
+  expect(passwords).toMatchObject([{ ...name('person'), expired: true }]);
+  expect(passwordsCsv(passwords)).toContain(`"${passwords[0].password}","yes"\r\n`);
 
   const run = (user, password, statement) =>
     mysql.client('mysql', [`-u${user}`, `--password=${password}`, '--connect-expired-password', '-e', statement]);
@@ -97,6 +99,20 @@ test('the preview says that a kept password will expire later than it would have
   await create('ageless');
   const { notices } = await mysql.preview(switching(keep('aging'), keep('ageless')));
   expect(notices.find(({ code }) => code === 'password-lifetime-restarted')?.items).toEqual(['aging@%']);
+});
+
+test('ending connections spares those whose password is kept', async () => {
+  const users = ['kept', 'kept_expired', 'replaced'];
+  const open = [];
+  for (const user of users) {
+    await mysql.sql('CREATE USER ? IDENTIFIED WITH sha256_password BY ?', [user, PASSWORD]);
+    open.push(await mysql.connect(user, PASSWORD, TLS));
+  }
+  await mysql.sql('ALTER USER kept_expired PASSWORD EXPIRE');
+  const keeping = [keep('kept'), keep('kept_expired')];
+  expect(await codes(switching(...keeping))).not.toContain('connections-left-behind');
+  await mysql.apply({ ...switching(...keeping, { user: 'replaced', method: 'random' }), endConnections: true });
+  expect(await Promise.all(open.map(isOpen))).toEqual([true, true, false]);
 });
 
 test('an unchecked or empty password is a risk to acknowledge', async () => {
