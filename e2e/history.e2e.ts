@@ -83,6 +83,6 @@ test('a CSV creates accounts, and their random passwords are handed over', async
   await choose(page, 'User;Host\nc_one;\nc_two;%\n');
   await expect(sqlPreview(page)).toContainText('c_two');
   await press(page, 'Apply import');
-  const lines = (await downloaded(page, () => press(page, 'Download all'))).trim().split('\n');
+  const lines = (await downloaded(page, () => press(page, 'Download as text'))).trim().split('\n');
   expect(await mysql.tryAs('c_two', lines[1].split('\t')[1])).toBe('ok');
 });

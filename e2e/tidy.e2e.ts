@@ -186,7 +186,7 @@ test('a server with 60 accounts is tidied, and no client’s statement fails', a
     await picture(page, 'tidy-plugins', 860);
     await press(page, /^Switch \d+ users/);
 
-    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download all')]);
+    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download as text')]);
     const [, password] = /clerk_38@%\t(.+)/.exec(readFileSync(await download.path(), 'utf8'));
     await press(page, 'I have saved them');
     expect(await mysql.tryAs('clerk_38', password, 'TABLE shop.stock')).toBe('ok');

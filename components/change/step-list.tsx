@@ -10,6 +10,7 @@ import { SqlCode } from '@/components/ui/sql-code';
 import type { Notice, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
 import { withAllCollapsed } from '@/lib/state/history/in-short';
 import { count } from '@/lib/base/util/words';
+import { withAlikeJoined } from './alike-sign-ins';
 
 const PAGE_SIZE = 50;
 const STATES: Record<NonNullable<StepOutcome['state' | 'heldBack']>, [Tone, string]> = {
@@ -96,11 +97,11 @@ export function StepList({ steps, scrolls }: StepListProps): ReactNode {
 }
 
 export function Notices({ notices, onKeep }: { notices: Notice[]; onKeep?(names: string[]): void }): ReactNode {
-  return notices.map(({ level, text, items, keep }) => (
+  return notices.map(({ code, level, text, items, keep }) => (
     <Callout
       key={text}
       tone={level === 'info' ? 'neutral' : level}
-      items={items && withAllCollapsed(items)}
+      items={items && withAllCollapsed(withAlikeJoined(code, items))}
       action={
         keep &&
         onKeep && (
