@@ -52,6 +52,26 @@ test('the command replaces copied grants, and a later run revokes what an open c
 test('a run in which no revoke has to wait does not read like a failure', async () => {
   await mysql.sql('CREATE USER x, y, z; GRANT SELECT, INSERT, UPDATE ON other.* TO x, y, z');
   const { stdout } = await mysql.cli(['suggest-roles', '--apply', '--yes']);
-  expect(stdout).toMatch(/Ran \d+ statements. No more were needed./);
+  expect(stdout).toMatch(/Ran \d+ statements. 1 more was not needed./);
   expect(stdout).not.toContain('Not run');
+});
+
+test('the counts of a run add up, and --only-revokes then takes no suggestion', async () => {
+  await mysql.sql(`CREATE USER a1 IDENTIFIED BY 'pw', a2, a3, b1, b2, b3;
+    GRANT SELECT, INSERT, UPDATE ON aa.* TO a1, a2, a3; GRANT SELECT, INSERT, UPDATE ON bb.* TO b1, b2, b3`);
+  await mysql.connect('a1', 'pw');
+  const { stdout } = await mysql.cli(['suggest-roles', '--apply', '--yes']);
+  const [, planned, ran] = /(\d+) statements to run[^]*Ran (\d+) statements. 1 more must wait, and 1 more was not/.exec(
+    stdout,
+  );
+  expect(Number(planned)).toBe(Number(ran) + 2);
+  expect(stdout).toContain('suggest-roles --only-revokes --apply');
+
+  await mysql.sql("CREATE USER apart IDENTIFIED BY 'pw'; GRANT SELECT, INSERT, UPDATE ON aa.* TO apart");
+  const untouched = await mysql.grants(name('apart'));
+  const revoking = ['suggest-roles', '--only-revokes', '--apply', '--yes', '--end-connections'];
+  expect(await mysql.cli(revoking)).toMatchObject({ status: 0 });
+  expect(`${await mysql.grants(name('a1'))}`).not.toContain('`aa`.*');
+  expect(await mysql.grants(name('apart'))).toEqual(untouched);
+  expect((await mysql.cli(revoking)).stdout).toBe('-- No revoke is waiting.\n');
 });

@@ -102,8 +102,12 @@ function describeRun(steps: Outcome['steps']): string {
   if (steps.some(({ state, heldBack }) => state !== 'done' && !heldBack) || ran === steps.length)
     return `Ran ${ran.toLocaleString('en-US')} of ${count(steps.length, 'statement')}.`;
   const waiting = steps.filter(({ heldBack }) => heldBack === 'waits').length;
-  const rest = waiting > 0 ? `${waiting.toLocaleString('en-US')} more must wait.` : 'No more were needed.';
-  return `Ran ${count(ran, 'statement')}. ${rest}`;
+  const needless = steps.length - ran - waiting;
+  const rest = [
+    ...(waiting > 0 ? [`${waiting.toLocaleString('en-US')} more must wait`] : []),
+    ...(needless > 0 ? [`${count(needless, 'more was', 'more were')} not needed`] : []),
+  ];
+  return `Ran ${count(ran, 'statement')}. ${rest.join(', and ')}.`;
 }
 
 export function printOutcome({ status, steps, notices, passwords }: Outcome): void {

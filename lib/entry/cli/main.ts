@@ -194,9 +194,13 @@ connecting(program, 'import')
 confirming(connecting(program, 'suggest-roles'))
   .description('print the roles that would replace repeated direct grants, and with --apply make them all')
   .option('--apply', 'run the plan, which also revokes the direct grants that an earlier run had to leave')
+  .option('--only-revokes', 'take no suggestion, and only revoke the direct grants that had to wait')
   .option('--end-connections', 'end the connections that are older than their role, so that no revoke waits for them')
   .option('--despite-replicas', 'revoke although the older connections on replicas cannot be seen')
-  .addHelpText('after', '\nExample:\n  portcullis suggest-roles --apply')
+  .addHelpText(
+    'after',
+    '\nExamples:\n  portcullis suggest-roles --apply\n  portcullis suggest-roles --only-revokes --apply',
+  )
   .action(async (options) => (await import('./suggest-roles')).suggestRoles(options));
 
 confirming(connecting(program, 'rotate'))

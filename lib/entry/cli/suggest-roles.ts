@@ -1,6 +1,6 @@
 import { accountLabel } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
-import { withContext } from '@/lib/base/mysql/server/inspect';
+import { withContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { sumOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { lookAtConnections, readWaitingIntent } from '@/lib/changes/role-adoption/inspect';
@@ -8,17 +8,20 @@ import type { Adoption } from '@/lib/changes/role-adoption/model';
 import { readProposal } from '@/lib/changes/role-suggestions/inspect';
 import { savedByAll, type Proposal } from '@/lib/changes/role-suggestions/suggest';
 import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
+import { readAccounts } from '@/lib/identity/accounts/inspect';
 import { previewCommand, printPlan, runCommand, type ConfirmFlags } from './change';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 interface SuggestFlags extends ConnectFlags, ConfirmFlags {
   apply?: boolean;
+  onlyRevokes?: boolean;
   endConnections?: boolean;
   despiteReplicas?: boolean;
 }
 
 const MOST_NAMED = 20;
+const ONLY_REVOKES = '-- To run the revokes that wait, and take no suggestion: suggest-roles --only-revokes --apply';
 
 const leftOutLine = ({ account, reason }: Suggestion['leftOut'][number]): string =>
   `Left out: ${accountLabel(account)}. ${reason}`;
@@ -51,11 +54,14 @@ function summaryOf(suggestions: Suggestion[]): string {
   return `${count(suggestions.length, 'role')} would save ${count(saved, 'grant')} in all.${overlap}`;
 }
 
-function printProposal({ suggestions, leftOut }: Proposal, waiting: Adoption[]): void {
+function proposalLines({ suggestions, leftOut }: Proposal): string[] {
+  return [...suggestions.flatMap(linesOf), ...leftOut.map(leftOutLine), summaryOf(suggestions)];
+}
+
+function printProposal(proposal: Proposal | undefined, waiting: Adoption[]): void {
   const lines = [
-    ...suggestions.flatMap(linesOf),
-    ...leftOut.map(leftOutLine),
-    summaryOf(suggestions),
+    ...(proposal ? proposalLines(proposal) : []),
+    ...(!proposal && waiting.length === 0 ? ['No revoke is waiting.'] : []),
     ...waiting.map(
       ({ role, members, grants }) =>
         `Still to revoke: ${count(grants.length, 'direct grant')} that ${accountLabel(role)} gives, from ${listed(members.map(accountLabel), MOST_NAMED)}.`,
@@ -64,18 +70,24 @@ function printProposal({ suggestions, leftOut }: Proposal, waiting: Adoption[]):
   for (const line of lines) print(oneLine(`-- ${line}`));
 }
 
+async function readWaitingAdoptions(context: Context): Promise<Adoption[]> {
+  // An operator who cannot read the notes must not be told that nothing waits.
+  await readAccounts(context.db, [context.operator.name]);
+  return (await readWaitingIntent(context))?.adoptions ?? [];
+}
+
 export async function suggestRoles(flags: SuggestFlags): Promise<void> {
-  const { endConnections, despiteReplicas } = flags;
+  const { onlyRevokes, endConnections, despiteReplicas } = flags;
   const target = await commandTarget(flags);
   const { proposal, waiting, hasReplicas } = await withContext(target, async (context) => ({
-    proposal: await readProposal(context),
-    waiting: (await readWaitingIntent(context))?.adoptions ?? [],
+    proposal: onlyRevokes ? undefined : await readProposal(context),
+    waiting: await readWaitingAdoptions(context),
     hasReplicas: (await lookAtConnections(context)).hasReplicas,
   }));
   printProposal(proposal, waiting);
   const adoptions = [
     ...waiting,
-    ...proposal.suggestions.map(({ role, members, grants }) => ({ role, members, grants })),
+    ...(proposal?.suggestions ?? []).map(({ role, members, grants }) => ({ role, members, grants })),
   ];
   if (adoptions.length === 0) return;
 
@@ -83,11 +95,16 @@ export async function suggestRoles(flags: SuggestFlags): Promise<void> {
   const hints = { endConnections: !endConnections && '--end-connections' };
   if (hasReplicas && !despiteReplicas)
     print('-- To revoke on a server with replicas, check Findings on each, and give --despite-replicas.');
-  if (flags.apply) return runCommand(target, intent, flags, hints);
+  if (flags.apply) {
+    await runCommand(target, intent, flags, hints);
+    if (await withContext(target, readWaitingIntent)) print(ONLY_REVOKES);
+    return;
+  }
   const preview = await previewCommand(target, intent);
   // Someone who may only read still gets the suggestions.
   for (const { message } of preview.problems) print(oneLine(`-- --apply would be refused: ${message}`));
   if (preview.problems.length > 0) return;
   printPlan(preview, hints);
   if (preview.steps.length > 0) print('-- Nothing was run; --apply runs this.');
+  if (waiting.length > 0 && !onlyRevokes) print(ONLY_REVOKES);
 }
