@@ -89,11 +89,13 @@ test('clients keep working while their grants move into a role, and while that i
   open.push(await mysql.connect('pooled', 'pw'), await mysql.connect('pooled', 'pw', { database: 'shop' }));
   await close(open.shift());
   expect((await findingOf('pooled')).fix.label).toBe('Revoke the direct grants');
-  await applyUnderLoad(await mysql.inspect(readWaitingIntent), open, users);
+  const { title } = await applyUnderLoad(await mysql.inspect(readWaitingIntent), open, users);
+  expect(title).toBe('Revoke direct grants of pooled@%, replaced by staff@%');
   expect(await directGrants('pooled')).toEqual([]);
   expect(await directGrants('late')).not.toEqual([]);
 
-  await applyUnderLoad({ kind: 'history.undo', id: undoId }, open, users);
+  const undone = await applyUnderLoad({ kind: 'history.undo', id: undoId }, open, users);
+  expect(undone.steps.filter(({ irreversible }) => irreversible)).toEqual([]);
   expect(await Promise.all(users.map((user) => mysql.grants(name(user))))).toEqual(original);
   expect(await mysql.definition(name('late'))).not.toContain('portcullis');
   await Promise.all(open.map(close));
@@ -154,6 +156,13 @@ test('undo leaves a role that others have joined since', async () => {
   const { notices } = await mysql.apply({ kind: 'history.undo', id: undoId });
   expect(notices[0].items).toEqual(['club@%: The role stays, as it has since been granted to joiner@%.']);
   for (const user of ['founder', 'joiner']) expect(await mysql.tryAs(user, 'pw', WORK[0])).toBe('ok');
+});
+
+test('the drop of a role speaks of members only if it has some', async () => {
+  await mysql.sql('CREATE ROLE lonely, liked; CREATE USER fan; GRANT liked TO fan');
+  const summaryOf = async (role) => (await mysql.preview({ kind: 'role.drop', roles: [name(role)] })).steps[0].summary;
+  expect(await summaryOf('lonely')).toBe('Drop lonely@%, which has no members.');
+  expect(await summaryOf('liked')).toBe('Drop liked@%, which every member loses.');
 });
 
 test('a note that nobody needs is recorded as such, and not as a statement that was missed', async () => {

@@ -19,6 +19,7 @@ import {
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import type { Catalog } from '@/lib/identity/access/catalog';
+import { labels } from '@/lib/identity/accounts/guards';
 import type { Connection } from '@/lib/identity/connections/connection';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
@@ -107,6 +108,9 @@ class SecondLook {
   }
 }
 
+export const oneOrCount = (names: AccountName[], noun: string): string =>
+  names.length === 1 ? labels(names) : count(names.length, noun);
+
 const accountsOf = (moves: Move[]): AccountName[] => moves.map(({ account }) => account);
 
 function markSteps(moves: Move[], second: SecondLook): Step[] {
@@ -156,6 +160,15 @@ function endChoice(context: PlanContext): Choice {
 
 const distinct = (connections: Connection[]): Connection[] => uniqueBy(connections, ({ id }) => String(id));
 
+function revokeTitle(moves: Move[]): string {
+  const members = uniqueBy(accountsOf(moves), accountKey);
+  const roles = uniqueBy(
+    moves.map(({ role }) => role),
+    accountKey,
+  );
+  return `Revoke direct grants of ${oneOrCount(members, 'account')}, replaced by ${oneOrCount(roles, 'role')}`;
+}
+
 /** Adds to a plan that makes the roles active: it ends older connections if asked to, and revokes where none is left. */
 export function withRevokes(
   plan: Plan,
@@ -183,6 +196,8 @@ export function withRevokes(
       : step;
   return {
     ...ending,
+    // With no step before the revokes, the roles were given by an earlier change.
+    title: plan.steps.length === 0 && moves.length > 0 ? revokeTitle(due.length > 0 ? due : moves) : plan.title,
     steps: [...ending.steps.map(afterActivation), ...markSteps(unmarked, second), ...revokeSteps(due, catalog, second)],
     choices: endConnections || sure.length > 0 ? [endChoice(context)] : [],
     notices: [

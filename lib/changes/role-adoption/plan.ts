@@ -4,8 +4,7 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { leftOutNotices } from '@/lib/base/plan/left-out';
 import { makePlan, noticeIf, type Plan } from '@/lib/base/plan/plan';
 import { groupBy, keyBy, uniqueBy } from '@/lib/base/util/lists';
-import { count } from '@/lib/base/util/words';
-import { abilityProblems, labels, reachProblems } from '@/lib/identity/accounts/guards';
+import { abilityProblems, reachProblems } from '@/lib/identity/accounts/guards';
 import type { KnownAccounts } from '@/lib/identity/accounts/inspect';
 import { mayRevoke } from '@/lib/identity/grants/grant-option';
 import { asStored, grantOptionProblems } from '@/lib/identity/grants/plan';
@@ -16,7 +15,7 @@ import { isActive, markKey } from './marks';
 import type { Adoption, AdoptRoles, Mark } from './model';
 import type { Obstacles } from './obstacles';
 import { stillHolds } from './older-connections';
-import { withRevokes, type Move, type RevokeFacts } from './plan-revokes';
+import { oneOrCount, withRevokes, type Move, type RevokeFacts } from './plan-revokes';
 import { inheritedRevokeProblems, nameProblems, roleSteps } from './plan-roles';
 import { mustStayDirect, ROUTINES_HIDDEN } from './routines';
 
@@ -83,8 +82,7 @@ function titleOf(adoptions: Adoption[], roles: AccountName[]): string {
     adoptions.flatMap((adoption) => adoption.members),
     accountKey,
   );
-  const whose = members.length === 1 ? labels(members) : count(members.length, 'account');
-  return `Move grants of ${whose} into ${roles.length === 1 ? labels(roles) : count(roles.length, 'role')}`;
+  return `Move grants of ${oneOrCount(members, 'account')} into ${oneOrCount(roles, 'role')}`;
 }
 
 const distinct = (names: AccountName[]): AccountName[] => uniqueBy(names, accountKey);

@@ -67,6 +67,12 @@ export function withEndedMemberships(plan: Plan, graph: RoleGraph | undefined, d
   return withNotices(plan, memberNotices(graph, dropped));
 }
 
+function dropSummary(roles: readonly AccountName[], graph: RoleGraph | undefined): string {
+  if (!graph || roles.some((role) => graph.membersOf(role).length > 0))
+    return `Drop ${labels(roles)}, which every member loses.`;
+  return `Drop ${labels(roles)}, which ${roles.length === 1 ? 'has' : 'have'} no members.`;
+}
+
 export function planDropRoles(
   intent: DropRoles,
   context: PlanContext,
@@ -80,10 +86,7 @@ export function planDropRoles(
   const step: Step = {
     effects: (known ? present : roles).map((role) => ({ kind: 'drop', account: role })),
     sql: sql`DROP ROLE ${intent.ifExists ? sql`IF EXISTS ` : nothing}${accounts(roles)}`,
-    summary:
-      known && present.length === 0
-        ? 'Drop nothing.'
-        : `Drop ${labels(known ? present : roles)}, which every member loses.`,
+    summary: known && present.length === 0 ? 'Drop nothing.' : dropSummary(known ? present : roles, graph),
     onFailure: { problems: { 1227: [{ path: 'roles', message: NOT_A_PLAIN_ROLE }] } },
     irreversible: present.some(({ hasPassword }) => hasPassword) ? PASSWORD_IS_LOST : undefined,
     repeats: intent.ifExists || !known,
