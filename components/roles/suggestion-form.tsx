@@ -6,6 +6,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { TextField } from '@/components/ui/fields';
 import { count } from '@/lib/base/util/words';
+import type { Extras } from '@/lib/changes/role-suggestions/extras';
 import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
 import { LeftOutAccounts } from './left-out-accounts';
 import { draftOf, NO_EDITS, sharingText } from './suggestion-draft';
@@ -14,7 +15,13 @@ import { SuggestionPicture } from './suggestion-picture';
 /** Beyond this many direct grants, a plan takes too long to be made again at each tick. */
 const MOST_PLANNED_UNASKED = 5000;
 
-export function SuggestionForm({ suggestion, goTo }: { suggestion: Suggestion; goTo?: string }): ReactNode {
+interface SuggestionFormProps {
+  suggestion: Suggestion;
+  extras: Extras;
+  goTo?: string;
+}
+
+export function SuggestionForm({ suggestion, extras, goTo }: SuggestionFormProps): ReactNode {
   const [edits, setEdits] = useState(NO_EDITS);
   const draft = useMemo(() => draftOf(suggestion, edits), [suggestion, edits]);
   const [askedFor, setAskedFor] = useState<typeof edits>();
@@ -58,7 +65,7 @@ export function SuggestionForm({ suggestion, goTo }: { suggestion: Suggestion; g
           This moves {count(size, 'direct grant')}, so planning it takes a while.
         </Callout>
       )}
-      <SuggestionPicture draft={draft} onAccounts={choose('accounts')} onGrants={choose('grants')} />
+      <SuggestionPicture draft={draft} extras={extras} onAccounts={choose('accounts')} onGrants={choose('grants')} />
       <LeftOutAccounts leftOut={suggestion.leftOut} />
     </ChangeForm>
   );

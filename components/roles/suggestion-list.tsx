@@ -22,6 +22,7 @@ export interface SuggestionSummary {
   members: number;
   grants: number;
   nearMisses: number;
+  leftOut: number;
   saved: number;
 }
 
@@ -34,7 +35,7 @@ export function SuggestionList({ summaries, current }: { summaries: SuggestionSu
       <ol aria-label="Suggested roles" start={first + 1} className="divide-y">
         {summaries
           .slice(first, first + PAGE_SIZE)
-          .map(({ role, isExisting, members, grants, nearMisses, saved }, index) => (
+          .map(({ role, isExisting, members, grants, nearMisses, leftOut, saved }, index) => (
             <li key={accountKey(role)}>
               <Link
                 href={withParameters(SUGGESTED_ROLES, { suggestion: accountKey(role) })}
@@ -50,7 +51,8 @@ export function SuggestionList({ summaries, current }: { summaries: SuggestionSu
                 </span>
                 <span>
                   {sharingText(members, grants)}{' '}
-                  {nearMisses > 0 && <Badge tone="warning">{count(nearMisses, 'near miss', 'near misses')}</Badge>}
+                  {nearMisses > 0 && <Badge tone="warning">{count(nearMisses, 'near miss', 'near misses')}</Badge>}{' '}
+                  {leftOut > 0 && <Badge tone="neutral">{count(leftOut, 'account')} left out</Badge>}
                 </span>
                 <span className="text-muted tabular-nums md:w-40 md:text-right">Saves {count(saved, 'grant')}</span>
               </Link>

@@ -9,12 +9,15 @@ import { SearchBox } from '@/components/ui/filters';
 import { Pager } from '@/components/ui/pager';
 import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import { grantKey, grantLabel, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
-import { pageWithin } from '@/lib/base/util/lists';
+import { groupBy, pageWithin, sumOf } from '@/lib/base/util/lists';
 import { includesText } from '@/lib/base/util/words';
+import type { Extras } from '@/lib/changes/role-suggestions/extras';
 import { nearMissText, type AccountRow, type Draft } from './suggestion-draft';
 
 const PAGE_SIZE = 15;
 const LONGEST_PLACE = 28;
+/** About this many letters fit across the picture, beside the names. */
+const LETTERS_ACROSS = 72;
 const NAME_CELL = 'sticky left-0 z-10 w-56 max-w-56 min-w-40 border-r bg-panel px-3 text-left max-sm:max-w-40';
 
 type Choose = (keys: string[], isChosen: boolean) => void;
@@ -46,12 +49,38 @@ function shortened(text: string, most: number): string {
   return letters.length > most ? [...letters.slice(0, most / 2), '…', ...letters.slice(1 - most / 2)].join('') : text;
 }
 
-function GrantLabel({ grant }: { grant: Grant }): ReactNode {
-  const [privilege, place = ''] = grantLabel(grant).split(/(?= on )(.*)/s);
+function partsOf(grant: Grant): { privilege: string; place: string } {
+  const [privilege = '', place = ''] = grantLabel(grant).split(/ on (.*)/s);
+  return { privilege, place: shortened(place, LONGEST_PLACE) };
+}
+
+/** Gives the places to write above their privileges, if there is room to write all the headings across. */
+function placesAcross(grants: Grant[]): { place: string; span: number }[] | undefined {
+  const groups = [...groupBy(grants, ({ scope }) => scopeKey(scope)).values()];
+  const widthOf = (text: string): number => Math.max(...text.split(' ').map(({ length }) => length)) + 2;
+  const width = sumOf(groups, (group) =>
+    Math.max(
+      partsOf(group[0]).place.length + 2,
+      sumOf(group, (grant) => widthOf(partsOf(grant).privilege)),
+    ),
+  );
+  // The place of a grantable privilege says so, and cannot stand for its neighbours.
+  if (width > LETTERS_ACROSS || grants.some(({ grantable }) => grantable)) return undefined;
+  return groups.map((group) => ({ place: partsOf(group[0]).place, span: group.length }));
+}
+
+function GrantLabel({ grant, isAcross }: { grant: Grant; isAcross: boolean }): ReactNode {
+  const { privilege, place } = partsOf(grant);
+  if (isAcross)
+    return (
+      <span aria-hidden className="px-1.5 text-xs font-medium">
+        {privilege}
+      </span>
+    );
   return (
     <span aria-hidden className="rotate-180 text-xs whitespace-pre [writing-mode:vertical-rl]">
       <span className="font-medium">{privilege}</span>
-      <span className="font-normal text-muted">{shortened(place, LONGEST_PLACE)}</span>
+      <span className="font-normal text-muted"> on {place}</span>
     </span>
   );
 }
@@ -97,12 +126,13 @@ function ChooseAll<Item extends { isChosen: boolean }>({
 
 interface PictureProps {
   draft: Draft;
+  extras: Extras;
   onAccounts: Choose;
   onGrants: Choose;
 }
 
 /** Draws accounts against grants. A tick on a row or a column says that the role takes it. */
-export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps): ReactNode {
+export function SuggestionPicture({ draft, extras, onAccounts, onGrants }: PictureProps): ReactNode {
   const [accountSearch, setAccountSearch] = useState('');
   const [grantSearch, setGrantSearch] = useState('');
   const nameOf = ({ account }: AccountRow): string => accountLabel(account);
@@ -116,6 +146,7 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
     const startsScope = before && scopeKey(before) !== scopeKey(column.grant.scope);
     return { ...column, key: grantKey(column.grant), edge: startsScope && 'border-l' };
   });
+  const places = placesAcross(columns.map(({ grant }) => grant));
 
   const heading = (content: ReactNode): ReactNode => (
     <tr>
@@ -127,6 +158,7 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
   );
   const row = ({ account, lacks, isChosen, whyNot }: AccountRow): ReactNode => {
     const lacked = new Set(lacks.map(grantKey));
+    const extra = extras[accountKey(account)];
     return (
       <tr key={accountKey(account)} className="group hover:bg-page">
         <th scope="row" className={clsx(NAME_CELL, 'border-t py-0.5 font-normal group-hover:bg-page')}>
@@ -143,6 +175,7 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
                 <AccountLink name={account} tab="privileges" />
               </p>
               {lacks.length > 0 && <p className="text-xs text-warn">{nearMissText(lacks, allGrants)}</p>}
+              {extra && <p className="text-xs text-muted">{extra}</p>}
             </div>
           </div>
         </th>
@@ -168,6 +201,24 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
         <div className="scrolls-sideways scroll-pl-40 sm:scroll-pl-56">
           <table aria-label="Accounts by grants" className="w-full border-separate border-spacing-0">
             <thead>
+              {places && (
+                <tr aria-hidden>
+                  <td className={NAME_CELL} />
+                  {places.map(({ place, span }, index) => (
+                    <td
+                      key={index}
+                      colSpan={span}
+                      className={clsx(
+                        'border-b px-1.5 py-1 text-center text-xs whitespace-pre text-muted',
+                        index > 0 && 'border-l',
+                      )}
+                    >
+                      {place}
+                    </td>
+                  ))}
+                  <td className="w-0 border-b" />
+                </tr>
+              )}
               <tr>
                 <td className={clsx(NAME_CELL, 'py-2 align-bottom')}>
                   <ChooseAll
@@ -178,9 +229,9 @@ export function SuggestionPicture({ draft, onAccounts, onGrants }: PictureProps)
                   />
                 </td>
                 {columns.map(({ grant, key, isChosen, edge }) => (
-                  <th key={key} scope="col" className={clsx('w-9 min-w-7 py-2 align-bottom', edge)}>
+                  <th key={key} scope="col" className={clsx('min-w-7 py-2 align-bottom', !places && 'w-9', edge)}>
                     <label title={grantLabel(grant)} className="flex flex-col items-center gap-2">
-                      <GrantLabel grant={grant} />
+                      <GrantLabel grant={grant} isAcross={!!places} />
                       <Checkbox
                         aria-label={`Include ${grantLabel(grant)}`}
                         checked={isChosen}

@@ -11,8 +11,16 @@ import { FailureState } from '@/components/ui/failure-state';
 import { Link } from '@/components/ui/link';
 import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { extrasOf } from '@/lib/changes/role-suggestions/extras';
 import { readProposal, suggestFromAccount } from '@/lib/changes/role-suggestions/inspect';
+import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
+import { wholeCatalog } from '@/lib/identity/access/grant-cache';
 import { SUGGESTED_ROLES } from '@/lib/navigation/paths';
+
+async function formFor(context: Context, suggestion: Suggestion, key: string, goTo?: string): Promise<ReactNode> {
+  const extras = extrasOf(await withCache(context, (cache) => wholeCatalog(context, cache)), suggestion);
+  return <SuggestionForm key={key} {...{ suggestion, extras, goTo }} />;
+}
 
 async function rankedSuggestions(context: Context, wanted: string | undefined): Promise<ReactNode> {
   const { suggestions, leftOut } = await withCache(context, (cache) => readProposal(context, cache));
@@ -28,39 +36,40 @@ async function rankedSuggestions(context: Context, wanted: string | undefined): 
         <div className="panel">
           <EmptyState title="No roles to suggest">
             No role was found that would save grants and leave everyone’s access as it is. You can still make a role
-            from one account, under More on its page.
+            from one account, with the button above.
           </EmptyState>
         </div>
         <LeftOutAccounts leftOut={leftOut} />
       </div>
     );
   }
-  const summaries = suggestions.map(({ role, isExisting, members, grants, nearMisses, saved }) => ({
+  const summaries = suggestions.map(({ role, isExisting, members, grants, nearMisses, saved, leftOut: omitted }) => ({
     role,
     isExisting,
     saved,
     members: members.length,
     grants: grants.length,
     nearMisses: nearMisses.length,
+    leftOut: omitted.length,
   }));
   return (
     <>
       <SuggestionList summaries={summaries} current={current} />
-      <SuggestionForm key={accountKey(suggestion.role)} suggestion={suggestion} />
+      {await formFor(context, suggestion, accountKey(suggestion.role))}
     </>
   );
 }
 
 async function roleFromAccount(context: Context, account: AccountName): Promise<ReactNode> {
   const suggestion = await withCache(context, (cache) => suggestFromAccount(context, account, cache));
-  if (!suggestion) {
+  if ('reason' in suggestion) {
     return (
       <div className="panel">
         <EmptyState
           title={`No role can be made from ${accountLabel(account)}`}
           action={<ButtonLink href={SUGGESTED_ROLES}>See all suggestions</ButtonLink>}
         >
-          It has no direct grants that a role could give in their place.
+          {suggestion.reason}
         </EmptyState>
       </div>
     );
@@ -73,7 +82,7 @@ async function roleFromAccount(context: Context, account: AccountName): Promise<
           See all suggestions
         </Link>
       </p>
-      <SuggestionForm key={accountKey(account)} suggestion={suggestion} goTo={SUGGESTED_ROLES} />
+      {await formFor(context, suggestion, accountKey(account), SUGGESTED_ROLES)}
     </>
   );
 }

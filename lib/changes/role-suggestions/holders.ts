@@ -4,6 +4,7 @@ import { grantKey, type Grant, type Scope } from '@/lib/base/mysql/privileges/gr
 import { getOrCreate, groupBy, keyBy } from '@/lib/base/util/lists';
 import { mustStayDirect } from '@/lib/changes/role-adoption/routines';
 import type { Catalog } from '@/lib/identity/access/catalog';
+import { BARRED } from '@/lib/identity/accounts/barred';
 import type { Principal } from '@/lib/identity/accounts/inspect-principals';
 import { chainEnds, inheritedChains } from '@/lib/identity/roles/graph';
 import { permanentGrants, permanentRoles, type TemporaryAccess } from '@/lib/identity/temporary/access';
@@ -40,18 +41,31 @@ export const isInheritable = ({ scope }: Grant): boolean => scope.level !== 'pro
 export const isOursOrSystem = (name: AccountName): boolean => isSystem(name) || name.user.startsWith('portcullis_');
 
 /** MySQL calls an account with SYSTEM_USER a system account. It is the way back in, so it depends on no role. */
-function mayBeMember({ catalog, operator }: Estate, principal: Principal): boolean {
+function whyNoMember({ catalog, operator }: Estate, principal: Principal): string | undefined {
   const { graph, server } = catalog.data;
+  if (sameAccount(principal, operator)) return 'You are signed in with it, and your own access is left as it is.';
+  if (isSystem(principal)) return 'It is a system account.';
+  if (isOursOrSystem(principal)) return 'It belongs to Portcullis.';
+  if (principal.barred === 'ignored') return BARRED.ignored.text;
   const isRole =
     principal.barred === 'role' ||
     graph.membersOf(principal).length > 0 ||
     server.mandatoryRoles.some((role) => sameAccount(role, principal));
+  if (isRole) return 'It is a role itself.';
+  return catalog.grantsOf(principal).some(({ privilege }) => privilege === 'SYSTEM_USER')
+    ? 'It holds SYSTEM_USER. Such an account is the way back in, so it should depend on no role.'
+    : undefined;
+}
+
+/** Explains an account that is no holder, or has nothing in `direct`. */
+export function whyNothingToMove(estate: Estate, account: AccountName): string {
+  const principal = estate.catalog.find(account);
+  if (!principal) return 'There is no such account.';
   return (
-    !isRole &&
-    principal.barred !== 'ignored' &&
-    !isOursOrSystem(principal) &&
-    !sameAccount(principal, operator) &&
-    !catalog.grantsOf(principal).some(({ privilege }) => privilege === 'SYSTEM_USER')
+    whyNoMember(estate, principal) ??
+    (estate.catalog.grantsOf(account).length === 0
+      ? 'It has no direct grants.'
+      : 'Each of its direct grants is given by one of its roles already, is temporary, is on a missing object, or is PROXY.')
   );
 }
 
@@ -65,7 +79,7 @@ export function holdersIn(estate: Estate): Holder[] {
   };
   const byRoles = new Map<string, GrantSet>();
   return catalog.data.principals
-    .filter((principal) => catalog.grantsOf(principal).length > 0 && mayBeMember(estate, principal))
+    .filter((principal) => catalog.grantsOf(principal).length > 0 && !whyNoMember(estate, principal))
     .sort(compareAccounts)
     .map((principal) => {
       const roles = permanentRoles(catalog.rolesAtSignIn(principal), temporary.get(accountKey(principal)));

@@ -11,7 +11,7 @@ import { readObstacles } from '@/lib/changes/role-adoption/obstacles';
 import { firstMovable, plainCopies, type Copies } from './copies';
 import { draftRoles } from './drafts';
 import { reusableRoles } from './existing-roles';
-import { holdersIn, type Estate } from './holders';
+import { holdersIn, whyNothingToMove, type Estate } from './holders';
 import { propose, roleFromAccount, takenNames, type Proposal } from './suggest';
 import type { Suggestion } from './suggestion';
 
@@ -45,16 +45,16 @@ export async function readSuggestions(context: Context, cache?: Cache): Promise<
   return (await readProposal(context, cache)).suggestions;
 }
 
-/** Gives the account's direct grants as a role, or nothing if it has none that a role could replace. */
+/** Gives the account's direct grants as a role, or the reason why no role can be made from it. */
 export async function suggestFromAccount(
   context: Context,
   account: AccountName,
   cache: Cache = NO_CACHE,
-): Promise<Suggestion | undefined> {
+): Promise<Suggestion | { reason: string }> {
   const estate = await readEstate(context, await readKnown(context, cache));
   const { catalog } = estate;
   const setting = { catalog, holders: holdersIn(estate), obstacle: await readObstacles(context, catalog) };
-  return roleFromAccount(setting, reusableRoles(estate), account);
+  return roleFromAccount(setting, reusableRoles(estate), account) ?? { reason: whyNothingToMove(estate, account) };
 }
 
 /** Finds one example of grants that a role could replace, and is quick enough for every page that shows findings. */

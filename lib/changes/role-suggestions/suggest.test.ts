@@ -10,7 +10,8 @@ import { roleGraph } from '@/lib/identity/roles/graph';
 import { plainCopies } from './copies';
 import { draftRoles } from './drafts';
 import { reusableRoles } from './existing-roles';
-import { holdersIn } from './holders';
+import { extrasOf } from './extras';
+import { holdersIn, whyNothingToMove } from './holders';
 import { suggestName } from './name';
 import { propose, roleFromAccount, savedByAll } from './suggest';
 
@@ -68,6 +69,7 @@ async function server(accounts, { roles = {}, memberships = [], temporary = [], 
     ...propose(setting, await draftRoles(holders, reusableRoles(estate))),
     from: (user: string) => roleFromAccount(setting, reusableRoles(estate), name(user)),
     copies: plainCopies(holders),
+    estate,
   };
 }
 
@@ -75,6 +77,27 @@ test('system accounts, our own, the operator and roles are no members', async ()
   const others = { operator: WRITE, 'mysql.sys': WRITE, portcullis_rehearsal: WRITE, rdsadmin: WRITE };
   const { suggestions } = await server({ ...team, ...others, root: [...WRITE, ...globally('SYSTEM_USER')] });
   expect(suggestions).toMatchObject([{ role: name('shop_write'), members: Object.keys(team).map(name), saved: 20 }]);
+});
+
+test.each([
+  ['operator', 'You are signed in'],
+  ['nobody', 'no such account'],
+  ['root', 'SYSTEM_USER'],
+  ['mysql.sys', 'system account'],
+  ['writer', 'a role itself'],
+  ['bare', 'It has no direct grants.'],
+  ['member', 'given by one of its roles'],
+])('no role is made from %s, for the true reason', async (user, reason) => {
+  const accounts = { operator: WRITE, root: globally('SYSTEM_USER'), 'mysql.sys': WRITE, bare: [], member: WRITE };
+  const { from, estate } = await server(accounts, { roles: { writer: WRITE }, memberships: [['member', 'writer']] });
+  expect(from(user)).toBeUndefined();
+  expect(whyNothingToMove(estate, name(user))).toContain(reason);
+});
+
+test('a member that holds more on the same objects is told apart', async () => {
+  const more = { lead: [...WRITE, ...on('shop', 'GRANT OPTION')], reader: [...WRITE, ...on('wiki', 'SELECT')] };
+  const { from, estate } = await server({ ...team, ...more });
+  expect(extrasOf(estate.catalog, from('dev0'))).toEqual({ 'lead@%': 'also GRANT OPTION' });
 });
 
 test('a near miss lacks a grant that it has in no other way', async () => {
