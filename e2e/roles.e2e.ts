@@ -144,6 +144,28 @@ test('privileges in many places are paged and searched, and an edit outlasts bot
   await mysql.sql('DROP USER wide');
 });
 
+test('the palette starts the jobs that are about one account', async ({ page, mysql }) => {
+  await mysql.sql('CREATE USER picked; GRANT SELECT, INSERT ON picks.* TO picked');
+  const choose = async (words, option) => {
+    await openPalette(page);
+    await page.keyboard.type(words);
+    await page.getByRole('option', { name: option }).last().click();
+  };
+  await signIn(page);
+  await choose('revoke direct', 'Revoke direct grants');
+  await expect(page).toHaveURL(/show=grants-to-revoke/);
+  await choose('role from', 'Make a role from an account');
+  await pick(page.getByRole('dialog'), 'Account', 'picked');
+  await expect(page.getByRole('heading', { name: '1 account holds these 2 grants' })).toBeVisible();
+  await press(page, 'Make a role from an account');
+  await pick(page.getByRole('dialog'), 'Account', 'dba');
+  await expect(page.getByText('You are signed in with it')).toBeVisible();
+  await choose('hand over', 'Choose a leaver');
+  await pick(page.getByRole('dialog'), 'Account', 'picked');
+  await expect(page.getByRole('dialog', { name: 'Hand over the objects of picked@%' })).toBeVisible();
+  await mysql.sql('DROP USER picked');
+});
+
 test('a role is made from an account, and a near miss can join once its gap is left out', async ({ page, mysql }) => {
   await mysql.sql(`CREATE DATABASE mill; CREATE TABLE mill.sacks (a INT);
     CREATE USER miller1 IDENTIFIED BY 'pw', miller2 IDENTIFIED BY 'pw', miller3 IDENTIFIED BY 'pw', almost IDENTIFIED BY 'pw';

@@ -1,4 +1,13 @@
-import { NEW_APPLICATION, OLD_PLUGINS, PAGES, ROTATIONS, SECTIONS, SUGGESTED_ROLES, withParameters } from './paths';
+import {
+  NEW_APPLICATION,
+  OLD_PLUGINS,
+  PAGES,
+  ROTATIONS,
+  SECTIONS,
+  SUGGESTED_ROLES,
+  WAITING_REVOKES,
+  withParameters,
+} from './paths';
 
 /** A destination is something that the command palette can open. */
 export interface Destination {
@@ -17,10 +26,20 @@ export const PLACES: Destination[] = [
   action('New firewall profile', withParameters(PAGES.firewall, { open: 'new-profile' }), 'create add group allowlist'),
   action('Choose accounts to lock, unlock, expire or drop', PAGES.accounts, 'delete remove user password rename clone'),
   action('Someone leaves: lock or drop their accounts, and end their connections', PAGES.accounts, 'offboard kill'),
-  action('Choose a leaver to hand over their views, routines, triggers and events', PAGES.accounts, 'definer drop'),
+  action(
+    'Choose a leaver to hand over their views, routines, triggers and events',
+    withParameters(PAGES.accounts, { open: 'hand-over' }),
+    'definer drop handover objects',
+  ),
   action('Rotate a password', ROTATIONS, 'change old secondary discard hosts'),
   action('Leave mysql_native_password', OLD_PLUGINS, 'plugin switch upgrade native caching_sha2_password'),
   action('Suggest roles', SUGGESTED_ROLES, 'copied direct grants tidy'),
+  action(
+    'Make a role from an account',
+    withParameters(SUGGESTED_ROLES, { open: 'from-account' }),
+    'this new create user grants',
+  ),
+  action('Revoke direct grants that a role has replaced', WAITING_REVOKES, 'waiting revokes left for later'),
   action('Fix many findings at once', PAGES.findings, 'bulk tidy'),
   action('Choose an account to see its overview', PAGES.accounts, 'show grants create user connections'),
   action('Grant a role for a time', withParameters(PAGES.roles, { open: 'assign' }), 'temporary access revoke'),

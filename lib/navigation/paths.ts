@@ -133,6 +133,7 @@ export function changePath(id: string): string {
 export const NEW_APPLICATION = withParameters(PAGES.newAccount, { for: 'application' });
 
 export const SUGGESTED_ROLES = withParameters(PAGES.roles, { tab: 'suggestions' });
+export const WAITING_REVOKES = withParameters(PAGES.findings, { show: 'grants-to-revoke' });
 export const ROTATIONS = `${PAGES.accounts}/rotate`;
 export const OLD_PLUGINS = `${PAGES.accounts}/plugins`;
 

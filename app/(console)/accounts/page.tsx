@@ -1,6 +1,7 @@
 import type { Metadata } from 'next';
 import { consolePage } from '@/app/_server/console-page';
 import { AccountList } from '@/components/accounts/account-list';
+import { AddressedHandover } from '@/components/handover/addressed-handover';
 import { runtime } from '@/lib/entry/console/runtime';
 import { accountQuery } from '@/lib/identity/accounts/model';
 import { missingAbilities } from '@/lib/base/mysql/server/abilities';
@@ -10,11 +11,14 @@ import { withListedSettings, listWithFacts } from '@/lib/reports/overview/inspec
 export const metadata: Metadata = { title: 'Accounts' };
 
 export default consolePage(PAGES.accounts, async (context, { query }) => (
-  <AccountList
-    initial={withListedSettings(await listWithFacts(context, runtime().history, accountQuery.parse(query)))}
-    plugins={context.server.plugins}
-    defaultPlugin={context.server.defaultPlugin}
-    operator={context.operator.name}
-    cannot={missingAbilities(context)}
-  />
+  <>
+    <AccountList
+      initial={withListedSettings(await listWithFacts(context, runtime().history, accountQuery.parse(query)))}
+      plugins={context.server.plugins}
+      defaultPlugin={context.server.defaultPlugin}
+      operator={context.operator.name}
+      cannot={missingAbilities(context)}
+    />
+    <AddressedHandover />
+  </>
 ));
