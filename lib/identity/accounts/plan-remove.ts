@@ -8,6 +8,7 @@ import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices
 import type { KnownAccounts } from './inspect';
 import type { DefinedObject, DependentObject, Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
+import type { Account } from './settings';
 
 export const PASSWORD_IS_LOST =
   'Undo brings the password back only until this console restarts. After that the account returns locked, and needs a new one.';
@@ -70,6 +71,10 @@ export function mandatoryProblems({ server }: PlanContext, names: readonly Accou
   );
 }
 
+function mayHavePassword(found: Account | undefined): boolean {
+  return !found || (!found.mapping && (found.hasPassword || found.factors.length > 0));
+}
+
 export function planDropAccounts(
   names: AccountName[],
   context: PlanContext,
@@ -81,7 +86,7 @@ export function planDropAccounts(
     effects: targets.map((name) => ({ kind: 'drop', account: name })),
     sql: sql`DROP USER ${accounts(targets)}`,
     summary: `Drop ${labels(targets)}, with every privilege and role held.`,
-    irreversible: targets.every((name) => known?.get(accountKey(name))?.mapping) ? undefined : PASSWORD_IS_LOST,
+    irreversible: targets.some((name) => mayHavePassword(known?.get(accountKey(name)))) ? PASSWORD_IS_LOST : undefined,
     repeats: !known,
   };
   return makePlan({

@@ -76,3 +76,9 @@ test.each([
   const server = { randomPasswordLength: 20, passwordPolicy: { length: 30 } };
   expect(withLongEnoughPasswords(plan, server).sessionSetting?.text).toBe(setting);
 });
+
+test('a drop warns of a lost password only where there may be one', () => {
+  const role = new Map([['app@%', { ...known.get('app@%'), hasPassword: false }]]);
+  const warns = (found) => !!planDropAccounts([app], planContext(), found, NO_DEPENDENTS).steps[0].irreversible;
+  expect([known, undefined, role].map(warns)).toEqual([true, true, false]);
+});
