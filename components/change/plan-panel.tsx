@@ -8,7 +8,7 @@ import { Callout } from '@/components/ui/callout';
 import { CopyButton } from '@/components/ui/copy-button';
 import { CheckField, TextField } from '@/components/ui/fields';
 import { isLeftOut } from '@/lib/base/plan/left-out';
-import type { Notice } from '@/lib/base/plan/plan';
+import { isDangerous, type Notice } from '@/lib/base/plan/plan';
 import { ApplyProgress } from './apply-progress';
 import { ComparisonView, type LeaveOut } from './comparison-view';
 import { OutcomeView } from './outcome-view';
@@ -37,6 +37,12 @@ const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
 
 /** These notices say what the statements are, so they stand before them. */
 const leads = (notice: Notice): boolean => isLeftOut(notice) || notice.code === 'sweeper-set-up';
+
+/** The point of moving grants into a role is that access stays, so that is said first, unless there is a danger. */
+function assuranceIn(notices: Notice[]): Notice | undefined {
+  const isAdoption = notices.some(({ code }) => code === 'roles-not-followed');
+  return isAdoption && !isDangerous({ notices }) ? notices.find(({ code }) => code === 'access-unchanged') : undefined;
+}
 
 const gravestFirst = (notices: Notice[]): Notice[] =>
   LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
@@ -82,6 +88,7 @@ export function PlanPanel({
   const placeholder = stale ? 'Planning…' : whyNoSql(change, nothingToDo, idleText, doneText);
   // In a tall preview, as that of a narrowing always is, the warnings come first and the button stays in view.
   const isTall = !!alsoKeep || (!!tall && steps.length > 0);
+  const assurance = assuranceIn(notices);
   const comesFirst = (notice: Notice): boolean => leads(notice) || (isTall && notice.level !== 'info');
   return (
     <div className="space-y-3">
@@ -103,6 +110,11 @@ export function PlanPanel({
           </Callout>
         )}
       </div>
+      {assurance && (
+        <Callout tone="good">
+          <b className="font-semibold">{assurance.text}</b>
+        </Callout>
+      )}
       <Notices notices={isTall ? gravestFirst(notices.filter(comesFirst)) : notices.filter(comesFirst)} />
       {!!preview?.comparison?.rows.length && <ComparisonView {...preview.comparison} leaveOut={leaveOut} />}
       {alsoKeep && (preview || alsoKeep.value) && (
@@ -138,7 +150,7 @@ export function PlanPanel({
         {change.choices.map(({ name, hint, ...field }) => (
           <CheckField key={name} hint={field.unavailable ?? hint} {...field} />
         ))}
-        <Notices notices={gravestFirst(notices.filter((notice) => !comesFirst(notice)))} />
+        <Notices notices={gravestFirst(notices.filter((notice) => !comesFirst(notice) && notice !== assurance))} />
         {lasting.map((reason) => (
           <p key={reason} className="text-xs text-muted">
             {reason}

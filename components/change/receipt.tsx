@@ -8,10 +8,12 @@ import { ThisServer } from '@/components/names/server-name';
 import { answered, useServices, type Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
+import { Link } from '@/components/ui/link';
 import { LoadFailure } from '@/components/ui/load-failure';
 import { appliedLabel, countLeftOut } from '@/lib/base/plan/left-out';
 import type { Outcome } from '@/lib/base/plan/plan';
 import { firstOf } from '@/lib/base/util/lists';
+import { WAITING_REVOKES } from '@/lib/navigation/paths';
 import { ConnectionSettings } from './connection-settings';
 import { GeneratedPasswords } from './generated-passwords';
 import { OutcomeView } from './outcome-view';
@@ -32,6 +34,11 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   return (
     <>
       <Notices notices={outcome.notices} />
+      {outcome.notices.some(({ code }) => code === 'revoke-waits') && (
+        <Link href={WAITING_REVOKES} className="link inline-block">
+          See the waiting revokes in Findings
+        </Link>
+      )}
       {warnings.length > 0 && (
         <Callout tone="warning" items={warnings}>
           MySQL warned:

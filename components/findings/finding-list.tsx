@@ -1,7 +1,9 @@
 'use client';
 
+import clsx from 'clsx';
 import { ChevronRight, CircleCheck } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useQueryState } from 'nuqs';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
 import { groupBy } from '@/lib/base/util/lists';
@@ -15,18 +17,32 @@ function Group({
   total,
   badge,
   isOpen,
+  isWanted,
   children,
 }: {
   title: string;
   total: number;
   badge?: ReactNode;
   isOpen: boolean;
+  isWanted?: boolean;
   children: ReactNode;
 }): ReactNode {
   // A group stays as the operator left it when a fix changes its size.
   const [startsOpen] = useState(isOpen);
+  const details = useRef<HTMLDetailsElement>(null);
+  useEffect(() => {
+    if (!isWanted || !details.current) return;
+    details.current.open = true;
+    details.current.querySelector('summary')?.focus({ preventScroll: true });
+    details.current.scrollIntoView();
+  }, [isWanted]);
   return (
-    <details aria-label={title} className="panel group" open={startsOpen}>
+    <details
+      ref={details}
+      aria-label={title}
+      className={clsx('panel group scroll-mt-4', isWanted && 'border-accent')}
+      open={startsOpen}
+    >
       <summary className="flex min-h-10 cursor-pointer items-center gap-2 px-4 py-1.5">
         <ChevronRight className="size-3.5 shrink-0 text-muted group-open:rotate-90" />
         <h2 className="font-semibold">{title}</h2>
@@ -39,9 +55,15 @@ function Group({
 }
 
 export function FindingList({ groups, accepted, unchecked }: FindingsReport): ReactNode {
+  // A link can name the kind that it is about.
+  const [wanted] = useQueryState('show');
+  const absent = Object.entries(FINDING_KINDS).find(
+    ([key]) => key === wanted && groups.every(({ kind }) => kind !== key),
+  )?.[1];
   return (
     <div className="space-y-3">
       {unchecked.length > 0 && <Callout tone="warning">Not checked: {unchecked.join('; ')}.</Callout>}
+      {absent && groups.length > 0 && <Callout tone="neutral">Nothing is open under “{absent.title}”.</Callout>}
       {groups.length === 0 && (
         <div className="panel">
           <EmptyState icon={CircleCheck} title="Nothing found">
@@ -56,6 +78,7 @@ export function FindingList({ groups, accepted, unchecked }: FindingsReport): Re
           total={total}
           badge={<SeverityBadge kind={kind} />}
           isOpen={FINDING_KINDS[kind].severity !== 'low' && total <= FEW}
+          isWanted={kind === wanted}
         >
           <FindingGroup {...{ kind, total, findings }} />
         </Group>
