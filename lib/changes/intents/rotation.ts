@@ -1,14 +1,9 @@
 import { unlessDenied } from '@/db/failure';
 import { effectsOf, type Effect } from '@/lib/base/plan/effect';
 import { refusedPlan, withNotices, withProblems, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { isPresentPassword } from '@/lib/changes/plugin-switch/inspect-present';
 import { hasOldPassword } from '@/lib/changes/rotation/hosts';
-import {
-  isPresentPassword,
-  readHosts,
-  readNamedHosts,
-  readSecondHashes,
-  readUse,
-} from '@/lib/changes/rotation/inspect';
+import { readHosts, readNamedHosts, readSecondHashes, readUse } from '@/lib/changes/rotation/inspect';
 import { readKeepers } from '@/lib/changes/rotation/inspect-replication';
 import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
 import { evidenceNotices, uncheckedNotices } from '@/lib/changes/rotation/notices';

@@ -5,7 +5,6 @@ import { accountKey, isStorable, type AccountName } from '@/lib/base/mysql/names
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { groupBy } from '@/lib/base/util/lists';
 import { compareText } from '@/lib/base/util/words';
-import { matcherOf } from '@/lib/changes/plugin-switch/old-hashes';
 import { among, readAccounts } from '@/lib/identity/accounts/inspect';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
@@ -58,15 +57,6 @@ export async function readSecondHashes(db: Database, names: AccountName[]): Prom
     .from(users)
     .where(among(users, names));
   return new Map(rows.map((row) => [accountKey(row), row.secondHash ?? '']));
-}
-
-/** Says whether this is the present password of every one of these accounts, as far as their hashes can be compared. */
-export async function isPresentPassword(db: Database, names: AccountName[], password: string): Promise<boolean> {
-  const rows = await db.orm
-    .select({ hash: sql<string | null>`HEX(${users.hash})` })
-    .from(users)
-    .where(among(users, names));
-  return rows.length > 0 && rows.every(({ hash }) => matcherOf(Buffer.from(hash ?? '', 'hex').toString())?.(password));
 }
 
 /** Groups the hosts by user, each with what is known of its old password's use. */
