@@ -51,7 +51,7 @@ const NOTICE_CODES = `
   sweeper-set-up system-account-reverted password-not-revertible
   marked-as-expected several-reverted
   kept-password-unchecked second-password-lost proxying-lost clients-without-tls clients-unseen other-hosts-unchanged
-  clients-may-be-refused password-history-cleared
+  clients-may-be-refused password-lifetime-restarted handover-reaches-replicas password-history-cleared
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
   untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed no-longer-unused`;

@@ -28,7 +28,7 @@ interface GrantingFacts {
 export async function inspectGranting(context: Context, intents: ChangeGrants[]): Promise<GrantingFacts> {
   const accounts = intents.map(({ account }) => account);
   const catalog = await inspectCatalog(context, accounts);
-  const grants = intents.flatMap(({ account, add }) => [...add, ...(catalog?.grantsOf(account) ?? [])]);
+  const grants = intents.flatMap(({ account, add, remove }) => [...add, ...(catalog?.grantsOf(account) ?? remove)]);
   return {
     catalog,
     databases: await readDatabases(context.db),

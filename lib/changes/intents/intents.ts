@@ -8,7 +8,7 @@ import { inspectImpact } from '@/lib/identity/impact/inspect';
 import { withImpact } from '@/lib/identity/impact/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
 import { withBrokenMarksRemoved } from '@/lib/changes/role-adoption/undo';
-import { withColdCacheNotices } from '@/lib/changes/rotation/inspect-cache';
+import { withColdCacheNotices } from '@/lib/changes/plugin-switch/inspect-cache';
 import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
 import { applicationChanges } from './applications';
