@@ -73,10 +73,10 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
   const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
-  const plan = await withItsImpact(
+  const marked = await withBrokenMarksRemoved(context, planned);
+  const plan = await withColdCacheNotices(
     context,
-    await withColdCacheNotices(context, await withBrokenMarksRemoved(context, planned)),
-    intent.endConnections === true,
+    await withItsImpact(context, marked, intent.endConnections === true),
   );
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
   // A connection can be ended only on its own server, so doing that on a replica is no mistake.
