@@ -19,7 +19,12 @@ function databaseOver(connection: () => Promise<WatchedConnection>, close: () =>
     const result = await send(sql, values, method === 'all');
     return { rows: method === 'all' ? (result[0] as unknown[]) : result };
   });
-  return { orm, query: (text) => send(text), queryBytes: async (bytes) => (await connection()).queryBytes(bytes), close };
+  return {
+    orm,
+    query: (text) => send(text),
+    queryBytes: async (bytes) => (await connection()).queryBytes(bytes),
+    close,
+  };
 }
 
 /** One connection, never replaced, for work that relies on session state such as warnings. */
