@@ -27,7 +27,7 @@ import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
 import { withLaterRevokes } from '@/lib/changes/role-adoption/undo';
-import { withSpareCopiesDiscarded } from '@/lib/changes/rotation/inspect-undo';
+import { withSecondPasswordsRestored } from '@/lib/changes/rotation/inspect-undo';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
@@ -58,7 +58,7 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   const { handovers, related } = handingBack.subjects;
   const drops =
     accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside, handovers)] : [];
-  const restoring = await withSpareCopiesDiscarded(context.db, restore, change);
+  const restoring = await withSecondPasswordsRestored(context.db, restore, change);
   const plan = await withGrantsMadePermanent(
     context,
     combinePlans(restoring, handingBack, ...drops, ...deleteProfiles),

@@ -79,6 +79,15 @@ test('undo brings the old password back, and leaves nothing at stake', async () 
   expect(await mysql.inspect(({ db }) => readHosts(db, 'regret'))).toMatchObject([{ hasSecondPassword: false }]);
 });
 
+test('undoing the undo leaves both passwords working as the rotation did', async () => {
+  await mysql.sql("CREATE USER waver IDENTIFIED BY 'old'");
+  const undo = ({ undoId }) => mysql.apply({ kind: 'history.undo', id: undoId });
+  await undo(await undo(await mysql.apply(start('waver', 'new'))));
+  expect(await signIns('waver', 'old', 'new')).toEqual(['ok', 'ok']);
+  await mysql.apply(discard('waver'));
+  expect(await signIns('waver', 'old', 'new')).toEqual([1045, 'ok']);
+});
+
 test('silence counts only if no older connection is open, and the log can be read', async () => {
   await mysql.sql(`CREATE USER pool IDENTIFIED BY 'old', helper IDENTIFIED BY 'pw';
     GRANT CREATE USER ON *.* TO helper; GRANT SELECT ON mysql.* TO helper`);
