@@ -84,6 +84,10 @@ test('clients keep working while their grants move into a role, and while that i
   expect(await findingOf('idle')).toBeUndefined();
   expect((await findingOf('late')).fix.label).toBe('End the older connections');
   expect(await mysql.statements(intent)).toEqual([]);
+  await create(['newcomer']);
+  const { adoptions } = await adopting('newcomers', ['newcomer']);
+  const beside = await mysql.preview({ ...intent, adoptions: [...intent.adoptions, ...adoptions] });
+  expect(beside.title).toBe('Move grants of newcomer@% into newcomers@%');
 
   // The pool has reconnected, and was never without a connection.
   open.push(await mysql.connect('pooled', 'pw'), await mysql.connect('pooled', 'pw', { database: 'shop' }));

@@ -108,7 +108,7 @@ class SecondLook {
   }
 }
 
-export const oneOrCount = (names: AccountName[], noun: string): string =>
+const oneOrCount = (names: AccountName[], noun: string): string =>
   names.length === 1 ? labels(names) : count(names.length, noun);
 
 const accountsOf = (moves: Move[]): AccountName[] => moves.map(({ account }) => account);
@@ -160,6 +160,10 @@ function endChoice(context: PlanContext): Choice {
 
 const distinct = (connections: Connection[]): Connection[] => uniqueBy(connections, ({ id }) => String(id));
 
+export function moveTitle(members: AccountName[], roles: AccountName[]): string {
+  return `Move grants of ${oneOrCount(uniqueBy(members, accountKey), 'account')} into ${oneOrCount(uniqueBy(roles, accountKey), 'role')}`;
+}
+
 function revokeTitle(moves: Move[]): string {
   const members = uniqueBy(accountsOf(moves), accountKey);
   const roles = uniqueBy(
@@ -174,9 +178,10 @@ export function withRevokes(
   plan: Plan,
   intent: AdoptRoles,
   context: PlanContext,
-  moves: Move[],
+  all: Move[],
   { catalog, look, lookAgain }: RevokeFacts,
 ): Plan {
+  const moves = all.filter(({ grants }) => grants.length > 0);
   const { endConnections = false } = intent;
   const { older } = judge(look, moves, intent);
   const sure = distinct(moves.flatMap((move) => older(move).sure));
@@ -194,10 +199,19 @@ export function withRevokes(
     step.volatile && unmarked.length > 0
       ? { ...step, settle: () => second.activated().then(() => ({ sql: step.sql })) }
       : step;
+  // An account that only goes on waiting gets no statement, so the title does not count it.
+  const touched = [...all.filter(({ since }) => !since), ...due];
+  const title =
+    touched.length > 0
+      ? moveTitle(
+          accountsOf(touched),
+          touched.map(({ role }) => role),
+        )
+      : plan.title;
   return {
     ...ending,
     // With no step before the revokes, the roles were given by an earlier change.
-    title: plan.steps.length === 0 && moves.length > 0 ? revokeTitle(due.length > 0 ? due : moves) : plan.title,
+    title: plan.steps.length === 0 && moves.length > 0 ? revokeTitle(due.length > 0 ? due : moves) : title,
     steps: [...ending.steps.map(afterActivation), ...markSteps(unmarked, second), ...revokeSteps(due, catalog, second)],
     choices: endConnections || sure.length > 0 ? [endChoice(context)] : [],
     notices: [

@@ -15,7 +15,7 @@ import { isActive, markKey } from './marks';
 import type { Adoption, AdoptRoles, Mark } from './model';
 import type { Obstacles } from './obstacles';
 import { stillHolds } from './older-connections';
-import { oneOrCount, withRevokes, type Move, type RevokeFacts } from './plan-revokes';
+import { moveTitle, withRevokes, type Move, type RevokeFacts } from './plan-revokes';
 import { inheritedRevokeProblems, nameProblems, roleSteps } from './plan-roles';
 import { mustStayDirect, ROUTINES_HIDDEN } from './routines';
 
@@ -77,14 +77,6 @@ function whyNotRevocable({ operator }: PlanContext, grants: Grant[], held: reado
   );
 }
 
-function titleOf(adoptions: Adoption[], roles: AccountName[]): string {
-  const members = uniqueBy(
-    adoptions.flatMap((adoption) => adoption.members),
-    accountKey,
-  );
-  return `Move grants of ${oneOrCount(members, 'account')} into ${oneOrCount(roles, 'role')}`;
-}
-
 const distinct = (names: AccountName[]): AccountName[] => uniqueBy(names, accountKey);
 
 /** Gives the roles and makes them active first, and then revokes the direct grants that no connection still needs. */
@@ -98,7 +90,10 @@ export function planAdoptRoles(intent: AdoptRoles, context: PlanContext, facts: 
       grantKey,
     ),
   }));
-  const title = titleOf(adoptions, distinct(adoptions.map(({ role }) => role)));
+  const title = moveTitle(
+    adoptions.flatMap(({ members }) => members),
+    adoptions.map(({ role }) => role),
+  );
   const badNames = nameProblems(catalog, adoptions);
   if (badNames.length > 0) return makePlan({ title, problems: badNames });
 
@@ -113,7 +108,6 @@ export function planAdoptRoles(intent: AdoptRoles, context: PlanContext, facts: 
   const joining = moves.filter(({ account, role }) => !isActive(catalog, account, role));
   const assignments = joining.map(({ account, role }) => ({ member: account, role, granted: true, active: true }));
   const assigning = membershipSteps(graph, withAssignments(graph, assignments, []), members);
-  const revoking = moves.filter(({ grants }) => grants.length > 0);
 
   const built = building.map(({ adoption }) => adoption.role);
   const plan = makePlan({
@@ -134,5 +128,5 @@ export function planAdoptRoles(intent: AdoptRoles, context: PlanContext, facts: 
       ({ message }) => message,
     ),
   });
-  return withRevokes(plan, intent, context, revoking, facts);
+  return withRevokes(plan, intent, context, moves, facts);
 }
