@@ -162,6 +162,8 @@ export interface Remark {
 }
 
 export interface Plan {
+  /** The intent gave this reason. History keeps it, unless the operator adds another. */
+  reason?: string;
   remark?: Remark;
   choices?: Choice[];
   connectionDetails?: ConnectionDetails;

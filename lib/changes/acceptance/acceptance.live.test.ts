@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { liveMysql, name } from '@/e2e/support/live';
 import { readFindings } from '@/lib/reports/findings/inspect';
+import { readEntries } from '@/lib/state/history/inspect';
 
 const mysql = liveMysql([], false);
 const KIND = 'open-and-powerful';
@@ -64,4 +65,13 @@ test('what release 0.2.0 accepted stays accepted, before and after its table gai
   expect([await isAccepted('reporter'), await isAccepted('newer')]).toEqual([true, true]);
   // That release's own INSERT still works.
   await mysql.sql(written.slice(written.indexOf('INSERT')).replace('reporter@%', 'another@%'));
+});
+
+test('history has the reason for accepting one finding or several', async () => {
+  await mysql.apply({ kind: 'history.setup' });
+  const accepting = { kind: 'finding.accept', finding: KIND };
+  await mysql.apply({ ...accepting, subject: 'one@%', reason: 'Alone' });
+  await mysql.apply({ ...accepting, subject: 'two@%', others: [{ subject: 'three@%' }], reason: 'Together' });
+  const entries = await mysql.inspect((context) => readEntries(context, mysql.history, {}));
+  expect(entries.slice(0, 2).map(({ entry }) => entry.reason)).toEqual(['Together', 'Alone']);
 });

@@ -16,9 +16,10 @@ export const acceptanceChanges = {
   'finding.accept': defineChange(acceptFindings, async (context, { finding, reason, others, ...first }) => {
     const subjects = [first, ...others];
     const known = await inspectSubjects(context.db, subjects);
-    return planForEach(finding, subjects, await readAcceptances(context.db), (one, stored) =>
+    const plan = planForEach(finding, subjects, await readAcceptances(context.db), (one, stored) =>
       planAccept({ finding, reason, ...one }, context, stored, known),
     );
+    return { ...plan, reason };
   }),
   'finding.reopen': defineChange(reopenFindings, async (context, { finding, others, ...first }) => {
     const subjects = [first, ...others];

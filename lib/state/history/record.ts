@@ -99,7 +99,7 @@ async function openEntry(context: Context, history: ChangeHistory, plan: Plan, r
     context,
     history,
     plan,
-    reason: plan.remark?.reason ?? reason,
+    reason: plan.remark?.reason ?? (reason || plan.reason) ?? '',
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
     record: before && { subjects, before: before.state, temporary: before.temporary },
     earlierCredentials: before?.credentials,
