@@ -128,6 +128,26 @@ test('a picker in a dialog takes its first suggestion, and Escape closes the lis
   await expect(page.getByRole('dialog')).toHaveCount(0);
 });
 
+test('a name that is typed and not added stops the form, and Tab adds it in place', async ({ page, mysql }) => {
+  await mysql.sql('CREATE ROLE handed; CREATE USER listed_first, typed');
+  await signIn(page);
+  await open(page, '/roles');
+  await press(page, 'Grant or revoke');
+  await pick(page, 'Add a role', 'handed');
+  await pick(page, 'Add an account', 'listed_first');
+  await expect(sqlPreview(page)).toContainText("'listed_first'@'%'");
+  const picker = page.getByRole('combobox', { name: 'Add an account' });
+  await picker.fill('typed@%');
+  await press(page, 'Grant roles');
+  await expect(page.getByRole('dialog')).toContainText('“typed@%” is not added yet.');
+  await expect(picker).toBeFocused();
+  await picker.press('Tab');
+  await expect(sqlPreview(page)).toContainText("'typed'@'%'");
+  await expect(picker).toBeFocused();
+  await applyWith(page, 'Grant roles');
+  expect(await mysql.sql("SELECT 1 FROM mysql.role_edges WHERE FROM_USER = 'handed'")).toHaveLength(2);
+});
+
 test('privileges in many places are paged and searched, and an edit outlasts both', async ({ page, mysql }) => {
   const grants = Array.from({ length: 60 }, (_, index) => `GRANT SELECT ON many${index + 10}.* TO wide`);
   await mysql.sql(`CREATE USER wide; ${grants.join(';')}`);

@@ -40,7 +40,11 @@ function Frame({
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        change.submit();
+        // A field can hold text that is not in the plan yet, and applying would lose it.
+        const field = event.currentTarget.querySelector<HTMLElement>('[data-unfinished]');
+        field?.focus();
+        if (field) change.refuse(`Nothing was run: ${field.dataset.unfinished}`);
+        else change.submit();
       }}
     >
       <ProblemsContext value={{ problems, revealed }}>{children}</ProblemsContext>

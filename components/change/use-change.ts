@@ -36,6 +36,8 @@ export interface ChangeState extends LivePreview {
   /** This says why the last submit ran nothing, or what became of a plan that did not run whole. */
   lastFailure: { message?: string; outcome?: Outcome } | undefined;
   submit(): void;
+  /** Says why a submit runs nothing. */
+  refuse(message: string): void;
 }
 
 const randomId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
@@ -175,5 +177,6 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
     applying,
     lastFailure,
     submit,
+    refuse: (message) => void (running.current || report(message)),
   };
 }

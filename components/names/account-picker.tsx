@@ -38,12 +38,25 @@ function byNameFirst(rows: AccountName[], text: string): AccountName[] {
 interface NameInputProps extends PickerProps {
   text: string;
   onType(text: string): void;
+  /** This takes the typed name. */
   onTab?(): void;
   control?: ComponentProps<'input'>;
+  /** This says why the form must not apply its plan yet. */
+  unfinished?: string;
 }
 
 /** Searches the server as you type. A name that it cannot list can still be typed in full. */
-function NameInput({ label, offers, exclude = [], onPick, text, onType, onTab, control }: NameInputProps): ReactNode {
+function NameInput({
+  label,
+  offers,
+  exclude = [],
+  onPick,
+  text,
+  onType,
+  onTab,
+  control,
+  unfinished,
+}: NameInputProps): ReactNode {
   const [open, setOpen] = useState(false);
 
   const q = useDebounced(text);
@@ -92,7 +105,12 @@ function NameInput({ label, offers, exclude = [], onPick, text, onType, onTab, c
     onChange: ({ currentTarget }) => onType(currentTarget.value),
     // These keys are held back, because Enter would apply the form's plan, and Escape would close its dialog too.
     onKeyDown(event) {
-      if (event.key === 'Tab') onTab?.();
+      if (event.key === 'Tab' && onTab) {
+        onTab();
+        combobox.closeMenu();
+        // The focus stays for the next name, and does not land on a button that removes one.
+        if (!event.shiftKey) event.preventDefault();
+      }
       if (event.key === 'Enter' || (event.key === 'Escape' && open)) event.preventDefault();
       const isForTheField = event.key === 'Home' || event.key === 'End' || (event.key === 'Escape' && !open);
       if (isForTheField) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
@@ -101,7 +119,14 @@ function NameInput({ label, offers, exclude = [], onPick, text, onType, onTab, c
 
   return (
     <div className="relative">
-      <input className="control" placeholder={`${label}…`} spellCheck={false} {...input} {...control} />
+      <input
+        className="control"
+        placeholder={`${label}…`}
+        spellCheck={false}
+        data-unfinished={unfinished}
+        {...input}
+        {...control}
+      />
       <ul
         hidden={!open}
         className="panel absolute z-30 mt-1 max-h-56 w-full overflow-y-auto border-edge p-1 shadow-lg"
@@ -138,7 +163,10 @@ export function AccountPicker({ picksOnTab, onPick, ...picker }: PickerProps & {
     setText('');
   };
   const onTab = picksOnTab && /@\S/.test(text) ? () => pick(parseAccount(text)) : undefined;
-  return <NameInput {...picker} text={text} onType={setText} onPick={pick} onTab={onTab} />;
+  const unfinished = text.trim()
+    ? `“${text.trim()}” is not added yet. Press Enter to add it, or clear the field.`
+    : undefined;
+  return <NameInput {...picker} text={text} onType={setText} onPick={pick} onTab={onTab} unfinished={unfinished} />;
 }
 
 interface NameFieldProps extends FieldProps, Pick<PickerProps, 'offers'> {
