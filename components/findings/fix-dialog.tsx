@@ -26,6 +26,12 @@ export function FixDialog({ findings, ...dialog }: FindingsDialogProps): ReactNo
             `${count(others.length, 'selected finding has', 'selected findings have')} no fix that can join this plan: ${namesOf(others)}.`}
         </p>
       )}
+      {label === 'Switch plugins' && (
+        <p className="text-muted">
+          Each account gets a password of its own. The worklist gives a user one password for all their hosts, and
+          offers the passwords as CSV.
+        </p>
+      )}
     </ChangeDialog>
   );
 }
