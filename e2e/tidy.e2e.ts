@@ -184,6 +184,7 @@ test('a server with 60 accounts is tidied, and no client’s statement fails', a
     await expect(sqlPreview(page)).toContainText('billing from ');
     await page.evaluate(() => scrollTo(0, 0));
     await picture(page, 'tidy-plugins', 860);
+    await page.getByLabel('I understand the risk').check();
     await press(page, /^Switch \d+ users/);
 
     const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download as text')]);
