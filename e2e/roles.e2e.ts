@@ -1,4 +1,4 @@
-import { applyWith, expect, open, pick, press, signIn, sqlPreview, test } from './support/fixtures';
+import { applyWith, expect, name, open, openPalette, pick, press, signIn, sqlPreview, test } from './support/fixtures';
 import { isAtLeast } from './support/version';
 
 async function createRole(page, role) {
@@ -128,6 +128,26 @@ test('a picker in a dialog takes its first suggestion, and Escape closes the lis
   await expect(page.getByRole('dialog')).toHaveCount(0);
 });
 
+test('a name that is typed and not added stops the form, and Tab adds it in place', async ({ page, mysql }) => {
+  await mysql.sql('CREATE ROLE handed; CREATE USER listed_first, typed');
+  await signIn(page);
+  await open(page, '/roles');
+  await press(page, 'Grant or revoke');
+  await pick(page, 'Add a role', 'handed');
+  await pick(page, 'Add an account', 'listed_first');
+  await expect(sqlPreview(page)).toContainText("'listed_first'@'%'");
+  const picker = page.getByRole('combobox', { name: 'Add an account' });
+  await picker.fill('typed@%');
+  await press(page, 'Grant roles');
+  await expect(page.getByRole('dialog')).toContainText('“typed@%” is not added yet.');
+  await expect(picker).toBeFocused();
+  await picker.press('Tab');
+  await expect(sqlPreview(page)).toContainText("'typed'@'%'");
+  await expect(picker).toBeFocused();
+  await applyWith(page, 'Grant roles');
+  expect(await mysql.sql("SELECT 1 FROM mysql.role_edges WHERE FROM_USER = 'handed'")).toHaveLength(2);
+});
+
 test('privileges in many places are paged and searched, and an edit outlasts both', async ({ page, mysql }) => {
   const grants = Array.from({ length: 60 }, (_, index) => `GRANT SELECT ON many${index + 10}.* TO wide`);
   await mysql.sql(`CREATE USER wide; ${grants.join(';')}`);
@@ -142,4 +162,59 @@ test('privileges in many places are paged and searched, and an edit outlasts bot
   await expect(sqlPreview(page)).toContainText('GRANT INSERT ON `many69`.*');
   await applyWith(page, 'Apply changes');
   await mysql.sql('DROP USER wide');
+});
+
+test('the palette starts the jobs that are about one account', async ({ page, mysql }) => {
+  await mysql.sql('CREATE USER picked; GRANT SELECT, INSERT ON picks.* TO picked');
+  const choose = async (words, option) => {
+    await openPalette(page);
+    await page.keyboard.type(words);
+    await page.getByRole('option', { name: option }).last().click();
+  };
+  await signIn(page);
+  await choose('revoke direct', 'Revoke direct grants');
+  await expect(page).toHaveURL(/show=grants-to-revoke/);
+  await choose('role from', 'Make a role from an account');
+  await pick(page.getByRole('dialog'), 'Account', 'picked');
+  await expect(page.getByRole('heading', { name: '1 account holds these 2 grants' })).toBeVisible();
+  await press(page, 'Make a role from an account');
+  await pick(page.getByRole('dialog'), 'Account', 'dba');
+  await expect(page.getByText('You are signed in with it')).toBeVisible();
+  await choose('hand over', 'Choose a leaver');
+  await pick(page.getByRole('dialog'), 'Account', 'picked');
+  await expect(page.getByRole('dialog', { name: 'Hand over the objects of picked@%' })).toBeVisible();
+  await mysql.sql('DROP USER picked');
+});
+
+test('a role is made from an account, and a near miss can join once its gap is left out', async ({ page, mysql }) => {
+  await mysql.sql(`CREATE DATABASE mill; CREATE TABLE mill.sacks (a INT);
+    CREATE USER miller1 IDENTIFIED BY 'pw', miller2 IDENTIFIED BY 'pw', miller3 IDENTIFIED BY 'pw', almost IDENTIFIED BY 'pw';
+    GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, INDEX ON mill.* TO miller1, miller2, miller3, almost;
+    GRANT DROP ON mill.* TO miller1, miller2, miller3`);
+  const untouched = await mysql.grants(name('miller3'));
+  const box = (what) => page.getByRole('checkbox', { name: `Include ${what}` });
+  await signIn(page);
+  await open(page, '/accounts/miller1@%25');
+  await openPalette(page);
+  await page.keyboard.type('make a role');
+  await page.getByRole('option', { name: 'Make a role from this account' }).click();
+  await expect(page.getByRole('heading', { name: '3 accounts share these 8 grants' })).toBeVisible();
+  await expect(page.getByRole('rowheader', { name: /almost/ })).toContainText('all but DROP');
+  await expect(box('almost@%')).toBeDisabled();
+
+  await box('DROP on mill.*').uncheck();
+  await box('almost@%').check();
+  await box('miller3@%').uncheck();
+  await page.getByLabel('Role name').fill('miller2');
+  await expect(page.getByLabel('Role name')).toHaveAccessibleDescription(/is an account/);
+  await page.getByLabel('Role name').fill('millers');
+  await expect(sqlPreview(page)).toContainText("CREATE ROLE 'millers'");
+  await applyWith(page, 'Create the role');
+
+  expect(await mysql.grants(name('miller1'))).toContain('GRANT DROP ON `mill`.* TO `miller1`@`%`');
+  expect(await mysql.grants(name('miller3'))).toEqual(untouched);
+  expect((await mysql.grants(name('almost'))).join()).not.toContain('`mill`.*');
+  expect(await mysql.tryAs('almost', 'pw', 'TABLE mill.sacks')).toBe('ok');
+  expect(await mysql.tryAs('almost', 'pw', 'DROP TABLE mill.sacks')).toBe(1142);
+  await mysql.sql('DROP USER miller1, miller2, miller3, almost, millers');
 });

@@ -22,11 +22,17 @@ const NOTICE_CODES = `
   failed-login-tracking-incomplete file-read-with-doubts firewall-disabled firewall-not-compared firewall-uninstalled
   firewall-unreadable-on-rename firewall-upgraded functions-installed-as-procedures gateway-behind gateway-outdated
   gateway-required gateway-silent gateways-end-connections gateways-unchecked grant-table-edits-loaded
+  handover-alters-database handover-has-gap handover-incomplete handover-leaves-grants handover-locks-tables
+  handover-may-not-replicate
+  new-definer-has-more new-definer-lacks-privileges new-definer-needs-unknown objects-handed-over
   group-without-members history-write-denied history-write-failed history-writer-role-needed host-name-not-resolved
   imported-database-patterns inbox-unreadable invalid-name-exists later-privileges-kept leftover-rows-removed
   locked-without-password matching-loosened matching-tightened narrowing-limits needs-reload new-name-in-profile
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
   outside-end-time outside-second-password
+  second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
+  old-password-use-unchecked
+  old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded
   old-name-kept-for-connections own-account-changed own-credential-kept own-password-changed own-roles-skipped
   partial-revokes-inherited password-too-long-for-replication passwords-kept passwords-replaced plugin-not-loaded
   profile-mode-not-restored profile-off-during-reload profiles-not-in-file protection-defeated protection-lost
@@ -35,6 +41,7 @@ const NOTICE_CODES = `
   recorded-without-code recording-loads-stored-rules reload-activates-stored-rules reload-drops-unsaved-rules
   removed-rule-may-return rename-reloads-grant-tables replica-connections-unseen replication-account-changed
   replication-account-may-be-used revoke-is-permanent risky-rules-added risky-rules-allowed role-already-permanent
+  roles-not-followed revoke-waits revoke-reaches-replicas
   role-can-sign-in role-exists role-members-unknown role-memberships-ended role-not-active rollback-rule-missing
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared
@@ -43,13 +50,15 @@ const NOTICE_CODES = `
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up system-account-reverted password-not-revertible
   marked-as-expected several-reverted
+  kept-password-unchecked second-password-lost proxying-lost clients-without-tls clients-unseen other-hosts-unchanged
+  clients-may-be-refused password-lifetime-restarted handover-reaches-replicas password-history-cleared
   table-listings-narrowed tolerant-matching-needs-upgrade trainer-not-member undo-conflicts undo-on-other-server
   undo-outcome-unknown unescaped-grant-reaches-others unlearned-statements unsaved-rules-saved unusual-name-created
   untouched-writes untouched-writes-unknown variable-not-persisted watcher-account-needed no-longer-unused`;
 const FINDING_CODES = `
   anonymous blocks-upgrade cannot-sign-in defeated deprecated-plugin enforcement-unknown exact-matching expiring
   firewall-incomplete firewall-outdated gateway-behind gateway-cannot-store gateway-unheard gone-object hidden-grant
-  rehearsal-account
+  rehearsal-account copied-grants grants-to-revoke
   inactive-role least-privilege leftover leftover-in-effect missing-definer no-password no-password-expiry
   no-password-validation not-ending open-and-powerful outlived-end recording rule-never-matches
   second-password shadowed

@@ -2,6 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { DialogButton } from '@/components/change/change-button';
+import { HandOverDialog } from '@/components/handover/hand-over-dialog';
 import { AccountBadges, NameText } from '@/components/names/account-name';
 import { EndTimeDialog } from '@/components/temporary/temporary-list';
 import { Badge } from '@/components/ui/badge';
@@ -12,7 +13,7 @@ import type { Account } from '@/lib/identity/accounts/settings';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { MissingAbilities } from '@/lib/base/mysql/server/abilities';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
-import { clonePath, PAGES, rolePath } from '@/lib/navigation/paths';
+import { clonePath, PAGES, roleFromAccountPath, rolePath } from '@/lib/navigation/paths';
 import { LeavingButton, StateButton } from './bulk-actions';
 import { PasswordDialog } from './password-dialog';
 import { RenameDialog } from './rename-dialog';
@@ -68,6 +69,12 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
         <DialogButton unavailable={state.unavailable} dialog={(close) => <RenameDialog name={name} onClose={close} />}>
           Rename
         </DialogButton>
+        <DialogButton
+          unavailable={outOfReach ?? cannot.write}
+          dialog={(close) => <HandOverDialog definer={name} onClose={close} />}
+        >
+          Hand over its objects
+        </DialogButton>
         {account?.looksLikeRole && <ButtonLink href={rolePath(name)}>Open as role</ButtonLink>}
         <ButtonLink
           href={clonePath(name)}
@@ -75,6 +82,14 @@ export function AccountHeader({ name, account, own, outOfReach, server, cannot }
         >
           Clone
         </ButtonLink>
+        {!account?.looksLikeRole && (
+          <ButtonLink
+            href={roleFromAccountPath(name)}
+            unavailable={outOfReach ?? (account ? cannot.createRoles : 'Reading its grants needs SELECT on mysql.*.')}
+          >
+            Make a role from this account
+          </ButtonLink>
+        )}
       </Menu>
     </PageHeader>
   );

@@ -3,9 +3,11 @@
 import { useState, type ReactNode } from 'react';
 import { ChangeDialog } from '@/components/change/change-form';
 import { CheckField, SecretField } from '@/components/ui/fields';
+import { Link } from '@/components/ui/link';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
+import { rotationPath } from '@/lib/navigation/paths';
 import { AuthenticationFields, BY_PASSWORD, chosenAuthentication } from './authentication-fields';
 
 interface PasswordDialogProps {
@@ -47,7 +49,7 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
       <div className="grid gap-4 sm:grid-cols-2">
         <AuthenticationFields
           path="authentication"
-          server={server}
+          server={{ ...server, plugins: server.plugins.filter((plugin) => plugin !== account?.plugin) }}
           unnamedPlugin={account ? `Keep ${account.plugin}` : 'Keep the present one'}
           value={authentication}
           onChange={setAuthentication}
@@ -70,6 +72,14 @@ export function PasswordDialog({ name, account, own, server, onClose }: Password
           hint="For a rotation without downtime. Discard it once every client has the new one."
           {...option('retainCurrent')}
         />
+        {options.retainCurrent && name.user && account?.hasPassword && !account.mapping && (
+          <p className="text-muted">
+            <Link href={rotationPath(name.user)} className="link">
+              The rotation of {name.user}
+            </Link>{' '}
+            shows whether the old one is still used, and can set one password for all of a user’s accounts.
+          </p>
+        )}
         {(account?.hasSecondPassword ?? true) && !options.retainCurrent && (
           <CheckField label="Discard the secondary password" {...option('discardOld')} />
         )}

@@ -1,74 +1,69 @@
 'use client';
 
+import clsx from 'clsx';
 import { ChevronRight, CircleCheck } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { ProfileLink } from '@/components/firewall/marks';
-import { AccountLink } from '@/components/names/account-name';
+import { useQueryState } from 'nuqs';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Callout } from '@/components/ui/callout';
 import { EmptyState } from '@/components/ui/empty-state';
-import { Link } from '@/components/ui/link';
-import { describeAcceptance, FINDING_KINDS, subjectName, type Finding } from '@/lib/reports/findings/finding';
+import { groupBy } from '@/lib/base/util/lists';
+import { FINDING_KINDS } from '@/lib/reports/findings/finding';
 import type { FindingsReport } from '@/lib/reports/findings/inspect';
-import { AcceptButton, ReopenButton } from './acceptance';
-import { FixButton, SeverityBadge } from './fix-button';
-
-const MOST_SHOWN_AT_FIRST = 5;
-
-function SubjectLink({ subject }: Pick<Finding, 'subject'>): ReactNode {
-  if ('user' in subject) return <AccountLink name={subject} />;
-  if ('kind' in subject) return <ProfileLink profile={subject} />;
-  if (!subject.href) return <span className="font-medium">{subject.part}</span>;
-  return (
-    <Link href={subject.href} className="font-medium hover:text-accent hover:underline">
-      {subject.part}
-    </Link>
-  );
-}
-
-function Row({ subject, text, children }: Pick<Finding, 'subject'> & { text: string; children: ReactNode }): ReactNode {
-  return (
-    <li className="grid items-start gap-x-4 gap-y-1 border-t px-4 py-2 wrap-anywhere sm:grid-cols-[14rem_1fr_auto]">
-      <span>
-        <SubjectLink subject={subject} />
-      </span>
-      <span className="text-muted">{text}</span>
-      <span className="flex gap-1">{children}</span>
-    </li>
-  );
-}
+import { FEW, FindingGroup } from './finding-group';
+import { SeverityBadge } from './fix-button';
 
 function Group({
   title,
   total,
   badge,
   isOpen,
+  isWanted,
   children,
 }: {
   title: string;
   total: number;
   badge?: ReactNode;
   isOpen: boolean;
+  isWanted?: boolean;
   children: ReactNode;
 }): ReactNode {
+  // A group stays as the operator left it when a fix changes its size.
+  const [startsOpen] = useState(isOpen);
+  const details = useRef<HTMLDetailsElement>(null);
+  useEffect(() => {
+    if (!isWanted || !details.current) return;
+    details.current.open = true;
+    details.current.querySelector('summary')?.focus({ preventScroll: true });
+    details.current.scrollIntoView();
+  }, [isWanted]);
   return (
-    <details className="panel group" open={isOpen}>
+    <details
+      ref={details}
+      aria-label={title}
+      className={clsx('panel group scroll-mt-4', isWanted && 'border-accent')}
+      open={startsOpen}
+    >
       <summary className="flex min-h-10 cursor-pointer items-center gap-2 px-4 py-1.5">
         <ChevronRight className="size-3.5 shrink-0 text-muted group-open:rotate-90" />
         <h2 className="font-semibold">{title}</h2>
         <span className="mr-auto text-muted">{total.toLocaleString('en-US')}</span>
         {badge}
       </summary>
-      <ul>{children}</ul>
+      {children}
     </details>
   );
 }
 
-const keyOf = ({ kind, subject, reason }: Finding): string => kind + subjectName(subject) + reason;
-
 export function FindingList({ groups, accepted, unchecked }: FindingsReport): ReactNode {
+  // A link can name the kind that it is about.
+  const [wanted] = useQueryState('show');
+  const absent = Object.entries(FINDING_KINDS).find(
+    ([key]) => key === wanted && groups.every(({ kind }) => kind !== key),
+  )?.[1];
   return (
     <div className="space-y-3">
       {unchecked.length > 0 && <Callout tone="warning">Not checked: {unchecked.join('; ')}.</Callout>}
+      {absent && groups.length > 0 && <Callout tone="neutral">Nothing is open under “{absent.title}”.</Callout>}
       {groups.length === 0 && (
         <div className="panel">
           <EmptyState icon={CircleCheck} title="Nothing found">
@@ -82,32 +77,19 @@ export function FindingList({ groups, accepted, unchecked }: FindingsReport): Re
           title={FINDING_KINDS[kind].title}
           total={total}
           badge={<SeverityBadge kind={kind} />}
-          isOpen={FINDING_KINDS[kind].severity !== 'low' && total <= MOST_SHOWN_AT_FIRST}
+          isOpen={FINDING_KINDS[kind].severity !== 'low' && total <= FEW}
+          isWanted={kind === wanted}
         >
-          {findings.map((finding) => (
-            <Row key={keyOf(finding)} subject={finding.subject} text={finding.reason}>
-              <FixButton {...finding} />
-              <AcceptButton finding={finding} />
-            </Row>
-          ))}
-          {total > findings.length && (
-            <li className="border-t px-4 py-2 text-muted">
-              The next {(total - findings.length).toLocaleString('en-US')} appear as these are fixed. The audit report
-              lists them all.
-            </li>
-          )}
+          <FindingGroup {...{ kind, total, findings }} />
         </Group>
       ))}
       {accepted.length > 0 && (
         <Group title="Accepted" total={accepted.length} isOpen={false}>
-          {accepted.map((finding) => (
-            <Row
-              key={keyOf(finding)}
-              subject={finding.subject}
-              text={`${finding.reason} ${describeAcceptance(finding.acceptance)}`}
-            >
-              <ReopenButton finding={finding} />
-            </Row>
+          {[...groupBy(accepted, ({ kind }) => kind)].map(([key, findings]) => (
+            <div key={key}>
+              <h3 className="border-t px-4 py-2 font-medium">{FINDING_KINDS[findings[0].kind].title}</h3>
+              <FindingGroup areAccepted kind={findings[0].kind} total={findings.length} findings={findings} />
+            </div>
           ))}
         </Group>
       )}

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { RenameDialog } from '@/components/accounts/rename-dialog';
 import { ChangeButton, DialogButton } from '@/components/change/change-button';
 import { Badge } from '@/components/ui/badge';
+import { ButtonLink } from '@/components/ui/button';
 import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from '@/lib/reports/findings/finding';
 const LOOKS = { high: ['danger', 'High'], medium: ['warning', 'Medium'], low: ['neutral', 'Low'] } as const;
 
@@ -16,9 +17,19 @@ export function nameOf(subject: Finding['subject']): string {
   return 'kind' in subject ? subject.name : subjectName(subject);
 }
 
+/** A fix that can be applied here may also have a page, which offers more ways. */
+export function JobLink({ fix }: Pick<Finding, 'fix'>): ReactNode {
+  if (!fix?.href || (fix.intent && !fix.linkLabel)) return null;
+  return (
+    <ButtonLink small href={fix.href}>
+      {fix.linkLabel ?? fix.label}
+    </ButtonLink>
+  );
+}
+
 export function FixButton({ subject, fix }: Pick<Finding, 'subject' | 'fix'>): ReactNode {
   if (!fix) return null;
-  const { label, intent, destructive } = fix;
+  const { label, intent, href, destructive } = fix;
   const title = `${label}: ${nameOf(subject)}`;
   if (intent)
     return (
@@ -26,6 +37,7 @@ export function FixButton({ subject, fix }: Pick<Finding, 'subject' | 'fix'>): R
         {label}
       </ChangeButton>
     );
+  if (href) return <JobLink fix={fix} />;
   return (
     'user' in subject && (
       <DialogButton small aria-label={title} dialog={(close) => <RenameDialog name={subject} onClose={close} />}>

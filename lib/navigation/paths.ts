@@ -132,6 +132,19 @@ export function changePath(id: string): string {
 
 export const NEW_APPLICATION = withParameters(PAGES.newAccount, { for: 'application' });
 
+export const SUGGESTED_ROLES = withParameters(PAGES.roles, { tab: 'suggestions' });
+export const WAITING_REVOKES = withParameters(PAGES.findings, { show: 'grants-to-revoke' });
+export const ROTATIONS = `${PAGES.accounts}/rotate`;
+export const OLD_PLUGINS = `${PAGES.accounts}/plugins`;
+
+export function roleFromAccountPath(name: AccountName): string {
+  return withParameters(SUGGESTED_ROLES, { from: accountKey(name) });
+}
+
+export function rotationPath(user: string): string {
+  return withParameters(ROTATIONS, { user });
+}
+
 export function clonePath(name: AccountName): string {
   return withParameters(PAGES.newAccount, { clone: accountKey(name) });
 }

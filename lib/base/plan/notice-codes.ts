@@ -48,13 +48,47 @@ export const NOTICE_LEVELS = {
   'clone-incomplete': 'info', // A clone never gets the password, members or firewall profiles.
   'clone-grants-left-out': 'warning', // MySQL would refuse some of the source's grants.
 
+  // Handing over stored objects
+  'objects-handed-over': 'info', // Views, routines, triggers or events get another definer.
+  'handover-has-gap': 'warning', // A routine is missing between its DROP and its CREATE.
+  'handover-locks-tables': 'info', // Statements on a table wait while its trigger is replaced.
+  'handover-alters-database': 'warning', // A database has an object's earlier collation for a moment.
+  'handover-leaves-grants': 'warning', // The operator cannot revoke what automatic_sp_privileges gives.
+  'handover-may-not-replicate': 'danger', // MySQL garbles a name in the binary log, for an object that is not in UTF-8.
+  'handover-reaches-replicas': 'info', // A replica that filters a routine out, or runs an event itself, is affected.
+  'handover-incomplete': 'danger', // An object, its grants or its database could not be put back as they were.
+  'new-definer-lacks-privileges': 'danger', // The new definer lacks a privilege that an object seems to need.
+  'new-definer-has-more': 'warning', // The objects will run with wider privileges than before.
+  'new-definer-needs-unknown': 'info', // What the objects need cannot be fully known.
+
   // Passwords
   'no-password': 'danger', // An account can sign in without a password.
   'no-password-while-locked': 'warning', // A locked account is created without a password.
-  'random-password-shown-once': 'info', // MySQL generates a password, which is not kept.
+  'random-password-shown-once': 'info', // A password is generated, and not kept.
   'random-password-length-raised': 'info', // generated_random_password_length is raised to meet the policy.
   'password-too-long-for-replication': 'warning', // The password is too long for a replica's SOURCE_PASSWORD.
   'own-password-changed': 'info', // The operator must sign in again.
+  'second-password-pushed-out': 'danger', // A rotation ends the secondary password of an earlier one.
+  'expired-password-works-again': 'warning', // A rotation ends an expiry, and keeps the password that had expired.
+  'passwords-swapped': 'info', // The current and the secondary password change places.
+  'old-password-in-use': 'danger', // The password to discard was used in the last 24 hours.
+  'old-password-use-unknown': 'danger', // The password to discard may be in use unseen.
+  'old-password-use-unchecked': 'info', // A secondary password may end, and the operator cannot look at its use.
+  'old-password-sign-ins': 'info', // The error log shows this of the old password's use.
+  'old-password-log-incomplete': 'warning', // Something keeps a use of the old password from showing.
+  'replication-password-rotated': 'warning', // A replica, group member or router must be given the new password.
+  'replication-password-discarded': 'danger', // One of those may still have the password to discard.
+
+  // Leaving an old plugin
+  'kept-password-unchecked': 'danger', // A password to keep cannot be compared with the present one.
+  'second-password-lost': 'danger', // A secondary password cannot span a change of plugin.
+  'proxying-lost': 'danger', // The new plugin does not map an account to the one that it proxies.
+  'clients-may-be-refused': 'danger', // The plan empties MySQL's cache for accounts that are connected without TLS.
+  'clients-without-tls': 'warning', // Connected clients will need TLS or the RSA key to sign in again.
+  'clients-unseen': 'info', // Some clients, or how they connect, cannot be seen.
+  'other-hosts-unchanged': 'info', // A user's accounts with other plugins are left as they are.
+  'password-lifetime-restarted': 'info', // A password that is set again counts as new, so it expires later.
+  'password-history-cleared': 'info', // MySQL forgets an account's earlier passwords when its plugin changes.
 
   // Connections
   'connections-killed': 'info', // The connections that are open when the plan runs are ended.
@@ -79,6 +113,9 @@ export const NOTICE_LEVELS = {
 
   // Roles
   'role-exists': 'warning', // A role to create exists, and is left as it is.
+  'roles-not-followed': 'warning', // Applications that read SHOW GRANTS or run SET ROLE do not follow grants into a role.
+  'revoke-waits': 'info', // Direct grants stay until the connections that lack their role have gone.
+  'revoke-reaches-replicas': 'danger', // Connections to replicas that lack a role lose the grants that it replaces.
   'role-not-active': 'info', // A role gives nothing until SET ROLE.
   'role-can-sign-in': 'warning', // An account that can sign in is used as a role.
   'role-memberships-ended': 'warning', // The members of a dropped role lose it.

@@ -32,6 +32,8 @@ export interface Step {
   summary: string;
   /** Every account statement has its effects. A plan with a step that has none never claims to change no access. */
   effects?: Effect[];
+  /** The statement sets these passwords, which we generated. The outcome has them if it ran, or may have. */
+  generated?: Outcome['passwords'];
   /** The text says why undo cannot take this step back in full. */
   irreversible?: string;
   /** The step's effect cannot be read back, as with a new password, so planning again gives the step again. */
@@ -47,11 +49,23 @@ export interface Step {
   onFailure?: OnFailure;
   /** The step belongs to a trial that cleans up after itself, so it does not count as a change. */
   isRehearsal?: boolean;
-  /** This runs in place of `sql`, which then only shows what it does. It must change nothing, and never throws. */
+  /** This runs in place of `sql`, which then only shows what it does. It changes no more than that, and never throws. */
   perform?(means: StepMeans): Promise<StepResult>;
+  /** The step depends on which connections are open when its turn comes, so it looks again then. It breaks none. */
+  settle?(): Promise<Settled>;
+}
+
+export interface Settled {
+  /** This does no more than the statement that was shown. Without it, the step is skipped, which is no failure. */
+  sql?: Sql;
+  /** A step without a statement waits for a later plan, unless it has turned out to be needless. */
+  isNeedless?: boolean;
+  notices?: Notice[];
 }
 
 export interface StepMeans {
+  /** This is the plan's own connection, which must be left as it was found. */
+  db: Database;
   /** Opens another connection to the same server, in the same way. */
   signInAs(credentials: Credentials): Promise<Database>;
   signal?: AbortSignal;
@@ -59,6 +73,8 @@ export interface StepMeans {
 
 export interface StepResult {
   error?: string;
+  /** The connection was lost, so the step may have taken effect in spite of its error. */
+  isUnknown?: boolean;
   notices: Notice[];
 }
 
@@ -72,7 +88,17 @@ export interface OnFailure {
   alarm?: Notice;
 }
 
+/** A view, routine, trigger or event goes from one definer to another. */
+export interface Handover {
+  kind: string;
+  database: string;
+  name: string;
+  from: AccountName;
+  to: AccountName;
+}
+
 export interface Subjects {
+  handovers?: Handover[];
   accounts?: AccountName[];
   /** These accounts do not change, but the change belongs in their history too. */
   related?: AccountName[];
@@ -83,6 +109,8 @@ export interface Subjects {
   renamed?: { from: AccountName; to: AccountName; connections?: string[] };
   /** The plan replaces the passwords of these accounts, and undo should bring the earlier ones back. */
   passwords?: AccountName[];
+  /** These roles replace direct grants, some of which a later change may revoke. */
+  adopted?: AccountName[];
   /** These are the ids of the changes that the plan takes back. */
   undoes?: string | string[];
   /** These are the ids of the outside changes that the plan marks as expected. */
@@ -134,6 +162,8 @@ export interface Remark {
 }
 
 export interface Plan {
+  /** The intent gave this reason. History keeps it, unless the operator adds another. */
+  reason?: string;
   remark?: Remark;
   choices?: Choice[];
   connectionDetails?: ConnectionDetails;
@@ -237,6 +267,8 @@ export interface Preview {
 export interface StepOutcome extends ShownStep {
   /** The state is `unknown` if the connection was lost while the step ran. */
   state: 'done' | 'failed' | 'skipped' | 'unknown';
+  /** This says why a step was skipped although nothing went wrong. */
+  heldBack?: 'waits' | 'needless';
   warnings: string[];
   error?: string;
 }
@@ -255,8 +287,8 @@ export interface Outcome {
   /** The id is set only if there is something to undo. */
   undoId?: string;
   connectionDetails?: ConnectionDetails;
-  /** Generated passwords are shown once and never stored. */
-  passwords: (AccountName & { password: string })[];
+  /** Generated passwords are shown once and never stored. An expired one serves only to choose another. */
+  passwords: (AccountName & { password: string; expired?: boolean })[];
 }
 
 export interface ApplyRequest {

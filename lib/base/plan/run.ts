@@ -1,8 +1,10 @@
 import type { Database } from '@/db/database';
-import { toFailure } from '@/db/failure';
+import { Failure, toFailure } from '@/db/failure';
+import { accountKey } from '@/lib/base/mysql/names/account';
 import { selectRows } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import { defaultDatabaseChooser } from './default-database';
+import { effectsOf } from './effect';
 import { explainError, withoutSecrets } from './explain-error';
 import { outlastsPlan } from './left-out';
 import type { Notice, Outcome, Plan, Progress, Step, StepMeans, StepOutcome, StepResult } from './plan';
@@ -63,7 +65,17 @@ async function runStep(db: Database, step: Step, outcome: Outcome): Promise<Step
 function performed(step: Step, result: StepResult | undefined, outcome: Outcome): StepOutcome {
   const { error, notices } = result ?? { error: 'This step needs a second connection.', notices: [] };
   outcome.notices.push(...notices);
+  if (result?.isUnknown) return ended(step, 'unknown', error);
   return ended(step, error === undefined ? 'done' : 'failed', error);
+}
+
+/** Gives the step as it is to run now, or why it is not to run. What it finds replaces what the plan expected. */
+async function settled(step: Step, outcome: Outcome): Promise<Step | NonNullable<StepOutcome['heldBack']>> {
+  if (!step.settle) return step;
+  const { sql: statement, isNeedless, notices = [] } = await step.settle();
+  outcome.notices = [...outcome.notices.filter(({ code }) => code !== 'revoke-waits'), ...notices];
+  if (statement) return { ...step, sql: statement };
+  return isNeedless ? 'needless' : 'waits';
 }
 
 function statusOf(steps: StepOutcome[]): Outcome['status'] {
@@ -85,6 +97,16 @@ function asItStands(notice: Notice, status: Outcome['status']): Notice[] {
       : notice.text;
   if (status === 'applied') return [{ ...notice, text }];
   return status === 'failed' ? [] : [{ ...notice, text: `Not every statement ran, so this may not all hold. ${text}` }];
+}
+
+/** Marks the passwords that the steps which ran have left expired. */
+function markExpired({ passwords, steps }: Outcome, plan: Plan): Outcome['passwords'] {
+  const ran = plan.steps.filter((_, index) => ['done', 'unknown'].includes(steps[index]?.state ?? ''));
+  const isExpired = new Map<string, boolean>();
+  for (const effect of effectsOf(ran))
+    if ('settings' in effect && effect.settings.passwordExpired !== undefined)
+      isExpired.set(accountKey(effect.account), effect.settings.passwordExpired);
+  return passwords.map((entry) => (isExpired.get(accountKey(entry)) ? { ...entry, expired: true } : entry));
 }
 
 export type OnProgress = (progress: Progress) => void | Promise<void>;
@@ -118,9 +140,12 @@ export async function runPlan(
   };
   if (plan.sessionSetting) await db.query(plan.sessionSetting.text);
   const selectDatabaseFor = defaultDatabaseChooser(db, accountsDatabase);
-  const runWhenReady = async (step: Step): Promise<StepOutcome> => {
+  const runWhenReady = async (planned: Step): Promise<StepOutcome> => {
     await beforeStep?.(outcome.steps);
-    if (step.perform) return performed(step, signInAs && (await step.perform({ signInAs, signal })), outcome);
+    const step = await settled(planned, outcome).catch(toFailure);
+    if (step instanceof Failure) return ended(planned, 'failed', step.message);
+    if (typeof step === 'string') return { ...ended(planned, 'skipped'), heldBack: step };
+    if (step.perform) return performed(step, signInAs && (await step.perform({ db, signInAs, signal })), outcome);
     await selectDatabaseFor(step.sql);
     const lag = step.afterGateways && (await awaitGateways?.());
     return lag ? ended(step, 'failed', lag) : runStep(db, step, outcome);
@@ -130,11 +155,17 @@ export async function runPlan(
     if (signal?.aborted) run.stop();
     const alarm = run.mustRestore(step) && step.onFailure?.alarm;
     const result = run.skips(step) ? ended(step, 'skipped') : await runWhenReady(step);
-    run.record(step, result.state);
+    if (!result.heldBack) run.record(step, result.state);
     outcome.steps.push(result);
+    if (result.state === 'done' || result.state === 'unknown') outcome.passwords.push(...(step.generated ?? []));
     if (alarm && result.state !== 'done') outcome.notices.push(alarm);
     await onProgress?.({ done: outcome.steps.length, total: plan.steps.length });
   }
-  const status = statusOf(outcome.steps);
-  return { ...outcome, status, notices: outcome.notices.flatMap((notice) => asItStands(notice, status)) };
+  const status = statusOf(outcome.steps.filter(({ heldBack }) => !heldBack));
+  return {
+    ...outcome,
+    status,
+    passwords: markExpired(outcome, plan),
+    notices: outcome.notices.flatMap((notice) => asItStands(notice, status)),
+  };
 }

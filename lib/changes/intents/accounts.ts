@@ -1,4 +1,5 @@
 import { unlessDenied } from '@/db/failure';
+import { TEMPORARY_SCHEMA } from '@/db/temporary/names';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
 import { inspectDependents } from '@/lib/identity/accounts/inspect-dependents';
 import * as model from '@/lib/identity/accounts/model';
@@ -9,7 +10,8 @@ import { planDropAccounts, planRenameAccount } from '@/lib/identity/accounts/pla
 import { onEveryHost } from '@/lib/identity/connections/inspect-namesakes';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import type { Plan } from '@/lib/base/plan/plan';
+import type { Handover, Plan } from '@/lib/base/plan/plan';
+import { objectKey } from '@/lib/changes/handover/stored-object';
 import { readRoleGraph, readRoleGraphAround } from '@/lib/identity/roles/inspect';
 import { withEndedMemberships, withMembers } from '@/lib/identity/roles/plan';
 import { inspectSchedule, inspectTemporaryAccess } from '@/lib/identity/temporary/inspect';
@@ -27,6 +29,7 @@ import { withGrantsKeptInEffect } from './catalog';
 import { defineChange } from './change';
 import { withClonedAccount } from './clone';
 import { withLeftoverProblems } from './leftovers';
+import { withPresentPasswordRefused, withRotationNotices } from './rotation';
 import { readOldEvents } from '@/lib/identity/temporary/inspect-old-events';
 
 async function planCreation(context: Context, intent: model.CreateAccounts): Promise<Plan> {
@@ -38,9 +41,18 @@ async function planCreation(context: Context, intent: model.CreateAccounts): Pro
   return withGrantsKeptInEffect(context, source ? await withClonedAccount(context, plan, source, defaultRoles) : plan);
 }
 
-export async function planDropping(context: Context, accounts: AccountName[], keepsProfiles = false): Promise<Plan> {
+/** The drop does not orphan the objects in `handovers`, which earlier steps give to another definer. */
+export async function planDropping(
+  context: Context,
+  accounts: AccountName[],
+  keepsProfiles = false,
+  handovers: Handover[] = [],
+): Promise<Plan> {
   const { db } = context;
-  const dependents = await inspectDependents(db, accounts);
+  const handed = new Set(handovers.map(objectKey));
+  const found = await inspectDependents(db, accounts);
+  const objects = found.objects.filter((object) => !handed.has(objectKey(object)));
+  const dependents = { ...found, objects, isHandingOver: handed.size > 0 };
   const plan = planDropAccounts(accounts, context, await inspectAccounts(db, accounts), dependents);
   const graph = await unlessDenied(
     readRoleGraphAround(
@@ -56,7 +68,10 @@ export async function planDropping(context: Context, accounts: AccountName[], ke
     temporary,
     accounts,
   );
-  const warned = withLostDefinerNotice(settled, await readOldEvents(db), accounts);
+  const oldEvents = (await readOldEvents(db)).filter(
+    ({ id }) => !handed.has(objectKey({ kind: 'event', database: TEMPORARY_SCHEMA, name: `end_${id}` })),
+  );
+  const warned = withLostDefinerNotice(settled, oldEvents, accounts);
   const ended = withEndedMemberships(warned, graph, accounts);
   return withMembers(keepsProfiles ? ended : await withProfilesDropped(context, ended, accounts), graph);
 }
@@ -72,11 +87,19 @@ export const accountChanges = {
   'account.alter': defineChange(model.alterAccount, async (context, intent) =>
     planAlterAccount(intent, context, await inspectAccounts(context.db, [intent.account])),
   ),
-  'account.password': defineChange(model.changePassword, async (context, intent) =>
-    planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account])),
-  ),
+  'account.password': defineChange(model.changePassword, async (context, intent) => {
+    const plan = planChangePassword(intent, context, await inspectAccounts(context.db, [intent.account]));
+    const typed = intent.authentication.method === 'password' ? intent.authentication.password : undefined;
+    return withRotationNotices(
+      context,
+      await withPresentPasswordRefused(context, plan, typed, 'authentication.password'),
+    );
+  }),
   'account.discard-old-password': defineChange(model.oneAccount, async (context, { account }) =>
-    planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
+    withRotationNotices(
+      context,
+      planDiscardOldPassword(account, context, await inspectAccounts(context.db, [account])),
+    ),
   ),
   'account.state': defineChange(model.setAccountState, async (context, intent) => {
     const accounts = intent.everyHost ? await onEveryHost(context.db, intent.accounts) : intent.accounts;

@@ -26,9 +26,12 @@ import { combinePlans, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { firstOf } from '@/lib/base/util/lists';
 import { noFields } from '@/lib/base/util/zod';
+import { withLaterRevokes } from '@/lib/changes/role-adoption/undo';
+import { withSecondPasswordsRestored } from '@/lib/changes/rotation/inspect-undo';
 import { accountChanges, planDropping } from './accounts';
 import { withGrantsMadePermanent } from './catalog';
 import { defineChange, type ChangeContext } from './change';
+import { planHandingBack } from './handover';
 
 const changeId = z.string().regex(/^[0-9a-f]{32}$/);
 const changeIds = z
@@ -51,9 +54,16 @@ async function planWayBack(context: ChangeContext, change: PastChange): Promise<
   }
 
   const { restore, accountsToDrop, deleteProfiles } = planUndo(context, change, current);
-  const drops = accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside)] : [];
-  const plan = await withGrantsMadePermanent(context, combinePlans(restore, ...drops, ...deleteProfiles));
-  return { ...plan, subjects: { ...plan.subjects, undoes: change.id } };
+  const handingBack = await planHandingBack(context, subjects.handovers ?? [], restore);
+  const { handovers, related } = handingBack.subjects;
+  const drops =
+    accountsToDrop.length > 0 ? [await planDropping(context, accountsToDrop, change.isOutside, handovers)] : [];
+  const restoring = await withSecondPasswordsRestored(context.db, restore, change);
+  const plan = await withGrantsMadePermanent(
+    context,
+    combinePlans(restoring, handingBack, ...drops, ...deleteProfiles),
+  );
+  return { ...plan, subjects: { ...plan.subjects, handovers, related, undoes: change.id } };
 }
 
 async function takeBack(context: ChangeContext, change: PastChange): Promise<Plan> {
@@ -71,7 +81,7 @@ async function undo(context: ChangeContext, id: string): Promise<Plan> {
   const change = stored && asPastChange(stored, context.history);
   if (!change)
     throw new Failure('invalid', 'This change cannot be undone: nothing was recorded of how things were before it.');
-  return takeBack(context, change);
+  return takeBack(context, await withLaterRevokes(context, change));
 }
 
 async function revertSeveral(context: ChangeContext, ids: string[]): Promise<Plan> {

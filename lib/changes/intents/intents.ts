@@ -7,6 +7,8 @@ import { withReplicaWarning } from '@/lib/base/plan/replica';
 import { inspectImpact } from '@/lib/identity/impact/inspect';
 import { withImpact } from '@/lib/identity/impact/plan';
 import { readRenamedConnections } from '@/lib/state/history/inspect-renames';
+import { withBrokenMarksRemoved } from '@/lib/changes/role-adoption/undo';
+import { withColdCacheNotices } from '@/lib/changes/plugin-switch/inspect-cache';
 import { acceptanceChanges } from './acceptance';
 import { accountChanges } from './accounts';
 import { applicationChanges } from './applications';
@@ -21,6 +23,11 @@ import { roleChanges } from './roles';
 import { temporaryChanges } from './temporary';
 import { transferChanges } from './transfer';
 import { watchChanges } from './watch';
+import { roleAdoptionChanges } from './role-adoption';
+import { rotationChanges } from './rotation';
+import { pluginSwitchChanges } from './plugin-switch';
+import { handoverChanges } from './handover';
+import { bulkFixChanges } from './bulk-fixes';
 import { onlyEndsConnections } from '@/lib/base/plan/effect';
 
 const CHANGES = {
@@ -37,6 +44,11 @@ const CHANGES = {
   ...applicationChanges,
   ...acceptanceChanges,
   ...watchChanges,
+  ...roleAdoptionChanges,
+  ...rotationChanges,
+  ...pluginSwitchChanges,
+  ...handoverChanges,
+  ...bulkFixChanges,
 };
 
 type Changes = typeof CHANGES;
@@ -61,7 +73,11 @@ export async function planIntent(context: ChangeContext, intent: Intent): Promis
   if (!Object.hasOwn(CHANGES, intent?.kind))
     throw new Failure('invalid', 'This is not a change that Portcullis knows.');
   const planned = await (CHANGES[intent.kind] as Change<unknown>).plan(context, intent);
-  const plan = await withItsImpact(context, planned, intent.endConnections === true);
+  const marked = await withBrokenMarksRemoved(context, planned);
+  const plan = await withColdCacheNotices(
+    context,
+    await withItsImpact(context, marked, intent.endConnections === true),
+  );
   if (plan.steps.length === 0) return withLeftOutFirst(plan);
   // A connection can be ended only on its own server, so doing that on a replica is no mistake.
   const sources = onlyEndsConnections(plan.steps) ? [] : await readReplicationSources(context);

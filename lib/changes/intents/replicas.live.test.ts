@@ -41,6 +41,88 @@ beforeAll(async () => {
   await mysql.sql(`USE mysql; ${SHOP}`);
 });
 
+test('suggest-roles revokes nothing while a replica is connected, until it is told to', async () => {
+  const team = ['copy1', 'copy2', 'copy3'];
+  await mysql.sql(`USE mysql; CREATE DATABASE copied; CREATE USER ${team.map((user) => `${user} IDENTIFIED BY 'pw'`)};
+    GRANT SELECT, INSERT, UPDATE, DELETE ON copied.* TO ${team}`);
+  const direct = "SELECT COUNT(*) FROM mysql.db WHERE User LIKE 'copy_'";
+  const first = await mysql.cli(['suggest-roles', '--apply', '--yes']);
+  expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('give --despite-replicas') });
+  expect(await mysql.value(direct)).toBe(3);
+  expect(await mysql.cli(['suggest-roles', '--apply', '--yes', '--despite-replicas'])).toMatchObject({ status: 0 });
+  await caughtUp();
+  expect(await replica.value(direct)).toBe(0);
+  expect(await replica.tryAs('copy1', 'pw', 'USE copied')).toBe('ok');
+});
+
+test('fixes in bulk and their undo reach a replica, and a discard allows for its clients', async () => {
+  const users = ['both1', 'both2'];
+  for (const user of users)
+    await mysql.sql(`USE mysql; CREATE USER ${user} IDENTIFIED BY 'old';
+      ALTER USER ${user} IDENTIFIED BY 'pw' RETAIN CURRENT PASSWORD`);
+  const fixing = (finding, intentOf) => ({
+    kind: 'finding.fix' as const,
+    finding,
+    fixes: users.map((user) => ({ subject: user, intent: intentOf(name(user)) })),
+  });
+  const signIns = (password) => caughtUp().then(() => Promise.all(users.map((user) => replica.tryAs(user, password))));
+  const discarding = fixing('second-password', (account) => ({ kind: 'account.discard-old-password', account }));
+  expect(await signIns('old')).toEqual(['ok', 'ok']);
+  expect(await mysql.notices(discarding)).toContain('Each notes only its own sign-ins');
+  expect(await replica.notices(discarding)).toContain(`replica of 127.0.0.1:${mysql.port}`);
+  await mysql.apply(discarding);
+  expect(await signIns('old')).toEqual([1045, 1045]);
+  const locking = fixing('unused-account', (account) => ({
+    kind: 'account.state',
+    action: 'lock',
+    accounts: [account],
+  }));
+  const { undoId } = await mysql.apply(locking);
+  expect(await signIns('pw')).toEqual([3118, 3118]);
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await signIns('pw')).toEqual(['ok', 'ok']);
+});
+
+test('a routine’s handover leaves no grant on a replica, and does not stop one that filters the routine out', async () => {
+  await filterBy({ ignore: 'unsent' });
+  await mysql.sql('USE mysql; CREATE USER leaver, heir');
+  for (const database of ['sent', 'unsent'])
+    await mysql.sql(`CREATE DATABASE ${database}; USE ${database}; CREATE DEFINER = leaver PROCEDURE p() DO 1`);
+  await mysql.apply({ kind: 'account.hand-over', accounts: [name('leaver')], to: name('heir') });
+  await caughtUp();
+  expect(await replica.value("SELECT DEFINER FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = 'sent'")).toBe(
+    'heir@%',
+  );
+  expect(await replica.value("SELECT COUNT(*) FROM mysql.procs_priv WHERE User = 'heir'")).toBe(0);
+  await mysql.sql('USE mysql');
+});
+
+test('a handover foretells that a replica disables its event, and that one which filters a routine out stops', async () => {
+  await filterBy({ ignore: 'unsent' });
+  await mysql.sql(`USE mysql; CREATE USER planner, granter, caller;
+    USE sent; CREATE DEFINER = planner EVENT e ON SCHEDULE AT '2037-01-01' DO DO 1; USE mysql`);
+  await caughtUp();
+  await replica.sql('ALTER DEFINER = planner EVENT sent.e ENABLE');
+  const status = "SELECT STATUS FROM information_schema.EVENTS WHERE EVENT_SCHEMA = 'sent'";
+  expect(await replica.value(status)).toBe('ENABLED');
+  const handing = (from) => ({ kind: 'account.hand-over' as const, accounts: [name(from)], to: name('heir') });
+  expect(await mysql.notices(handing('planner'))).toMatch(/was enabled disables it[^]*event sent\.e/);
+  await mysql.apply(handing('planner'));
+  await caughtUp();
+  expect(await replica.value(status)).toMatch(/SIDE_DISABLED$/);
+  expect(await mysql.value(status)).toBe('ENABLED');
+
+  await mysql.sql(`USE unsent; CREATE DEFINER = granter PROCEDURE q() DO 1; GRANT EXECUTE ON PROCEDURE q TO caller;
+    USE mysql`);
+  expect(await mysql.notices(handing('granter'))).toMatch(/stops at its GRANT[^]*procedure unsent\.q/);
+  await mysql.apply(handing('granter'));
+  await expect
+    .poll(async () => (await replica.sql('SHOW REPLICA STATUS'))[0].Last_SQL_Errno, { timeout: 20_000 })
+    .toBe(1305);
+  await replica.sql('CREATE DATABASE unsent; CREATE PROCEDURE unsent.q() DO 1; START REPLICA SQL_THREAD');
+  await caughtUp();
+});
+
 test('a replica warns before a change, and one that ignores mysql.* keeps running through ours', async () => {
   await filterBy({ ignore: 'mysql' });
   expect(await replica.notices(creating('astray'))).toContain(`replica of 127.0.0.1:${mysql.port}`);

@@ -191,6 +191,26 @@ connecting(program, 'import')
   .addHelpText('after', `\nExample:\n  portcullis import accounts.json --check`)
   .action(async (file, options) => (await import('./import')).importCommand(file, options));
 
+confirming(connecting(program, 'suggest-roles'))
+  .description('print the roles that would replace repeated direct grants, and with --apply make them all')
+  .option('--apply', 'run the plan, which also revokes the direct grants that an earlier run had to leave')
+  .option('--only-revokes', 'take no suggestion, and only revoke the direct grants that had to wait')
+  .option('--end-connections', 'end the connections that are older than their role, so that no revoke waits for them')
+  .option('--despite-replicas', 'revoke although the older connections on replicas cannot be seen')
+  .addHelpText(
+    'after',
+    '\nExamples:\n  portcullis suggest-roles --apply\n  portcullis suggest-roles --only-revokes --apply',
+  )
+  .action(async (options) => (await import('./suggest-roles')).suggestRoles(options));
+
+confirming(connecting(program, 'rotate'))
+  .description('show the plan for one new password on all of a user’s hosts, keeping the old, and with --apply run it')
+  .argument('<user>', 'a user name, without a host')
+  .option('--discard', 'discard the old password instead; the plan says what is known of its use')
+  .option('--apply', 'run the plan')
+  .addHelpText('after', '\nExamples:\n  portcullis rotate app --apply\n  portcullis rotate app --discard')
+  .action(async (user, options) => (await import('./rotate')).rotate(user, options));
+
 const firewall = program.command('firewall').description('install the built-in firewall, and run any firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',

@@ -3,11 +3,12 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
 import { account, accounts, sql } from '@/lib/base/mysql/sql/sql';
 import { makeNotice, makePlan, noticeIf, type Notice, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
-import { count } from '@/lib/base/util/words';
+import { count, listed } from '@/lib/base/util/words';
 import { changeProblems, labels, problemFor, selfProblems, unresolvedHostNotices } from './guards';
 import type { KnownAccounts } from './inspect';
-import type { DependentObject, Dependents } from './inspect-dependents';
+import type { DefinedObject, DependentObject, Dependents } from './inspect-dependents';
 import type { RenameAccount } from './model';
+import type { Account } from './settings';
 
 export const PASSWORD_IS_LOST =
   'Undo brings the password back only until this console restarts. After that the account returns locked, and needs a new one.';
@@ -20,12 +21,18 @@ function describeDependent({ kind, database, name, definer, isStoodInFor, heirs 
   ].join(', ');
 }
 
-export function dependentNotices({ operator }: PlanContext, { objects, proxyHolders }: Dependents): Notice[] {
+export function unseenObjectNotices({ operator }: PlanContext): Notice[] {
   const revealing = ['SELECT', 'TRIGGER', 'EVENT'];
   const unseen = revealing.filter((privilege) => !holds(operator, privilege));
   const restricted = operator.grants.some(
     ({ scope, privilege }) => scope.level === 'restriction' && revealing.includes(privilege),
   );
+  const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
+  const text = `There may be views, routines, triggers or events that you cannot see: ${why}.`;
+  return noticeIf(unseen.length > 0 || restricted, 'dependents-unknown', text);
+}
+
+export function dependentNotices(context: PlanContext, { objects, proxyHolders, isHandingOver }: Dependents): Notice[] {
   const verb = objects.some(({ isStoodInFor }) => isStoodInFor) ? 'MySQL uses it as the definer of' : 'Defines';
   const outlook = objects.some(({ heirs }) => heirs.length > 0) ? 'may' : 'will';
   const notices: Notice[] = [
@@ -38,18 +45,22 @@ export function dependentNotices({ operator }: PlanContext, { objects, proxyHold
       items: proxyHolders.map(accountLabel),
     }),
   ];
-  const found = notices.filter(({ items }) => items?.length);
-  if (unseen.length > 0 || restricted) {
-    const why = unseen.length > 0 ? `you lack global ${unseen.join(', ')}` : 'your own privileges are partly revoked';
-    return [
-      ...found,
-      makeNotice('dependents-unknown', `There may be views, routines, triggers or events that you cannot see: ${why}.`),
-    ];
-  }
+  const unseen = unseenObjectNotices(context);
+  const definesNothing = objects.length === 0 && unseen.length === 0 && !isHandingOver;
   return [
-    ...found,
-    ...noticeIf(objects.length === 0, 'no-definer-objects', 'Defines no view, routine, trigger or event.'),
+    ...notices.filter(({ items }) => items?.length),
+    ...unseen,
+    ...noticeIf(definesNothing, 'no-definer-objects', 'Defines no view, routine, trigger or event.'),
   ];
+}
+
+export function gapNotices(objects: Omit<DefinedObject, 'definer'>[]): Notice[] {
+  const routines = objects.filter(({ kind }) => kind === 'procedure' || kind === 'function');
+  return noticeIf(
+    routines.length > 0,
+    'handover-has-gap',
+    `MySQL can give a routine another definer only by dropping and creating it. So in a handover, calls of ${listed(routines.map(({ database, name }) => `${database}.${name}`))} fail for a moment, on replicas too. Keeping the definer, locked, has no such gap.`,
+  );
 }
 
 export function mandatoryProblems({ server }: PlanContext, names: readonly AccountName[], verb: string): Problem[] {
@@ -58,6 +69,10 @@ export function mandatoryProblems({ server }: PlanContext, names: readonly Accou
     mandatory,
     (who) => `A mandatory role cannot be ${verb}: ${who}. Remove it from the variable mandatory_roles first.`,
   );
+}
+
+function mayHavePassword(found: Account | undefined): boolean {
+  return !found || (!found.mapping && (found.hasPassword || found.factors.length > 0));
 }
 
 export function planDropAccounts(
@@ -71,7 +86,7 @@ export function planDropAccounts(
     effects: targets.map((name) => ({ kind: 'drop', account: name })),
     sql: sql`DROP USER ${accounts(targets)}`,
     summary: `Drop ${labels(targets)}, with every privilege and role held.`,
-    irreversible: targets.every((name) => known?.get(accountKey(name))?.mapping) ? undefined : PASSWORD_IS_LOST,
+    irreversible: targets.some((name) => mayHavePassword(known?.get(accountKey(name)))) ? PASSWORD_IS_LOST : undefined,
     repeats: !known,
   };
   return makePlan({
@@ -83,7 +98,7 @@ export function planDropAccounts(
       ...selfProblems(context, names, 'drop'),
       ...mandatoryProblems(context, names, 'dropped'),
     ],
-    notices: targets.length > 0 ? dependentNotices(context, dependents) : [],
+    notices: targets.length > 0 ? [...dependentNotices(context, dependents), ...gapNotices(dependents.objects)] : [],
   });
 }
 

@@ -13,12 +13,14 @@ import { withFlaws } from '@/lib/identity/temporary/inspect-health';
 import { groupBy, keyBy, without } from '@/lib/base/util/lists';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { accountFindings } from './account-findings';
-import { FINDING_KINDS, subjectName, type Finding, type FindingKind } from './finding';
+import { readAdoptionFindings } from './adoption-findings';
+import { FINDING_KINDS, subjectName, wordsOf, type Finding, type FindingKind } from './finding';
 import { firewallFindings, leastPrivilegeFindings } from './firewall-findings';
 import { grantFindings } from './grant-findings';
 import { readDeadRuleFindings } from './inspect-dead-rule-findings';
 import { checkWatched, type Checked } from './inspect-watch';
 import { leftoverFindings } from './leftover-findings';
+import { readCopiedGrantFindings } from './role-findings';
 import { serverFindings } from './server-findings';
 import { notEndingFindings, outlivedFindings, sweeperFindings } from './temporary-findings';
 import { type Cache, NO_CACHE } from '@/lib/base/util/cache';
@@ -94,7 +96,15 @@ async function findingsIn(
     ...(about ? [] : await readDeadRuleFindings(context, firewallContext, cache)),
     ...leftoverFindings(catalog, leftovers, edits),
     ...(await readTemporaryFindings(context, inventory, about)),
+    ...(await readAdoptionFindings(context, catalog)),
+    ...(about ? [] : await readCopiedGrantFindings(context, inventory, cache)),
   ];
+}
+
+function widened(finding: Finding, { at }: Acceptance): Finding {
+  const more = `This is more than was accepted on ${at.slice(0, 10)}.`;
+  const { common, own } = wordsOf(finding);
+  return { ...finding, reason: `${finding.reason} ${more}`, words: { common, own: `${own} ${more}`.trim() } };
 }
 
 async function toReport(
@@ -112,11 +122,7 @@ async function toReport(
     if (!acceptance || acceptance.hasEnded || finding.kind === NEVER_ACCEPTED) open.push(finding);
     else if (!acceptance.scope || without(finding.facts, acceptance.scope.facts).length === 0)
       accepted.push({ ...finding, acceptance });
-    else
-      open.push({
-        ...finding,
-        reason: `${finding.reason} This is more than was accepted on ${acceptance.at.slice(0, 10)}.`,
-      });
+    else open.push(widened(finding, acceptance));
   }
   const byKind = groupBy(open, ({ kind }) => kind);
   return {

@@ -55,7 +55,7 @@ export interface OpenEntry {
 }
 
 const resultsOf = (steps: readonly StepOutcome[]): string =>
-  JSON.stringify(steps.map(({ state, warnings, error }) => ({ state, warnings, error })));
+  JSON.stringify(steps.map(({ state, heldBack, warnings, error }) => ({ state, heldBack, warnings, error })));
 
 async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
   const { id, reason, startedAt, record, plan, history, context } = entry;
@@ -92,14 +92,14 @@ async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps
 
 async function openEntry(context: Context, history: ChangeHistory, plan: Plan, reason: string): Promise<OpenEntry> {
   const { subjects } = plan;
-  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length;
+  const hasSubjects = subjects.accounts?.length || subjects.profiles?.length || subjects.handovers?.length;
   const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
   const entry: OpenEntry = {
     id: randomBytes(16).toString('hex'),
     context,
     history,
     plan,
-    reason: plan.remark?.reason ?? reason,
+    reason: plan.remark?.reason ?? (reason || plan.reason) ?? '',
     startedAt: new Date().toISOString().slice(0, -1).replace('T', ' '),
     record: before && { subjects, before: before.state, temporary: before.temporary },
     earlierCredentials: before?.credentials,

@@ -1,0 +1,79 @@
+import { unlessDenied } from '@/db/failure';
+import { effectsOf, type Effect } from '@/lib/base/plan/effect';
+import { refusedPlan, withNotices, withProblems, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { isPresentPassword } from '@/lib/changes/plugin-switch/inspect-present';
+import { hasOldPassword } from '@/lib/changes/rotation/hosts';
+import { readHosts, readNamedHosts, readSecondHashes, readUse } from '@/lib/changes/rotation/inspect';
+import { readKeepers } from '@/lib/changes/rotation/inspect-replication';
+import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
+import { evidenceNotices, uncheckedNotices } from '@/lib/changes/rotation/notices';
+import { planDiscard, planGoingBack, planRotation, type RotationFacts } from '@/lib/changes/rotation/plan';
+import { defineChange, type ChangeContext } from './change';
+
+async function withFacts(
+  context: ChangeContext,
+  user: string,
+  plan: (facts: RotationFacts) => Plan | Promise<Plan>,
+): Promise<Plan> {
+  const hosts = await unlessDenied(readHosts(context.db, user));
+  if (!hosts) return refusedPlan('Finding all of a user’s hosts needs a privilege that you lack: SELECT on mysql.*.');
+  const use = await readUse(context, context.history, hosts.filter(hasOldPassword));
+  return plan({ user, hosts, use, keeper: (await readKeepers(context, hosts)).get(user) });
+}
+
+async function readEvidence(
+  context: ChangeContext,
+  effects: Effect[],
+  moment: 'rotate' | 'discard',
+): Promise<Notice[]> {
+  if (effects.length === 0) return [];
+  const names = effects.map(({ account }) => account);
+  const hosts = await unlessDenied(readNamedHosts(context.db, names));
+  if (!hosts) return uncheckedNotices();
+  const losing = hosts.filter(hasOldPassword);
+  const use = await readUse(context, context.history, losing);
+  return evidenceNotices(moment, losing, use, await readKeepers(context, moment === 'rotate' ? hosts : losing));
+}
+
+/** A plan that retains or discards the passwords of single accounts says what a rotation would say. */
+export async function withRotationNotices(context: ChangeContext, plan: Plan): Promise<Plan> {
+  if (plan.problems.length > 0) return plan;
+  const effects = effectsOf(plan.steps);
+  const retaining = effects.filter((effect) => effect.kind === 'credential' && effect.earlier === 'retained');
+  const discarding = effects.filter(({ kind }) => kind === 'discard-second-password');
+  return withNotices(plan, [
+    ...(await readEvidence(context, retaining, 'rotate')),
+    ...(await readEvidence(context, discarding, 'discard')),
+  ]);
+}
+
+/** Keeping a password beside itself rotates nothing, and would still end a secondary one. */
+export async function withPresentPasswordRefused(
+  { db }: ChangeContext,
+  plan: Plan,
+  password: string | undefined,
+  path: string,
+): Promise<Plan> {
+  const names = effectsOf(plan.steps).flatMap((effect) =>
+    effect.kind === 'credential' && effect.earlier === 'retained' ? effect.account : [],
+  );
+  if (!password || names.length === 0 || plan.problems.length > 0) return plan;
+  const isPresent = await unlessDenied(isPresentPassword(db, names, password));
+  return isPresent ? withProblems(plan, [{ path, message: 'This is the present password. Enter a new one.' }]) : plan;
+}
+
+export const rotationChanges = {
+  'rotation.start': defineChange(rotatePassword, (context, intent) =>
+    withFacts(context, intent.user, (facts) =>
+      withPresentPasswordRefused(context, planRotation(intent, context, facts), intent.password, 'password'),
+    ),
+  ),
+  'rotation.discard': defineChange(oneUser, (context, { user }) =>
+    withFacts(context, user, (facts) => planDiscard(context, facts)),
+  ),
+  'rotation.go-back': defineChange(oneUser, (context, { user }) =>
+    withFacts(context, user, async (facts) =>
+      planGoingBack(context, facts, await readSecondHashes(context.db, facts.hosts)),
+    ),
+  ),
+};
