@@ -251,6 +251,8 @@ test('an operator who lacks a job’s rights is told which, and nothing runs', a
   await expect(card(page, 'Open connections')).toContainText('needs PROCESS');
   await press(page, /^Lock$/);
   await expect(page.getByLabel('End their connections too')).toHaveAccessibleDescription(/CONNECTION_ADMIN/);
+  // The buttons move when the preview arrives, and a click at that moment misses.
+  await expect(sqlPreview(page)).toContainText('ACCOUNT LOCK');
   await press(page, 'Cancel');
   await press(page, 'More');
   await press(page, 'Set an end time');
