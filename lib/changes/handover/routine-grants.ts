@@ -1,5 +1,5 @@
 import { accountKey, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
-import type { PlanContext, ServerFacts } from '@/lib/base/mysql/server/facts';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holdsOnDatabase, type Operator } from '@/lib/base/mysql/server/operator';
 import { account, identifier, join, keyword, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { uniqueBy, without } from '@/lib/base/util/lists';
@@ -8,9 +8,6 @@ import { kindSql } from './script';
 import { isRoutine, type Move } from './stored-object';
 
 const AUTOMATIC = ['EXECUTE', 'ALTER ROUTINE'];
-
-const hasRevokeIfExists = ({ version }: ServerFacts): boolean =>
-  version.localeCompare('8.0.30', 'en', { numeric: true }) >= 0;
 
 /** Rows that name no account cannot be granted again. */
 export function grantsToKeep({ object }: Move, { grantsOn, known }: HandoverFacts): RoutineGrant[] {
@@ -50,7 +47,7 @@ export function grantStatements({ operator, server }: PlanContext, move: Move, f
     // Only one of the source and its replica has them, and a plain REVOKE would fail on the other. The GRANT is a last
     // resort, since it stops a replica that filters the routine out.
     const from = sql`${list(extra)} ${on} FROM ${account(name)}`;
-    return hasRevokeIfExists(server)
+    return server.hasRevokeIfExists
       ? [sql`REVOKE IF EXISTS ${from}`]
       : [sql`GRANT ${list(extra)} ${on} TO ${account(name)}`, sql`REVOKE ${from}`];
   });

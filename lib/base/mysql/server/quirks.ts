@@ -9,6 +9,8 @@ export interface Quirks {
   rolesIgnoreEscapes: boolean;
   /** On 8.0.25, an event fails under ANSI_QUOTES, and reading the process list can take a further privilege. */
   eventsMayFail: boolean;
+  /** REVOKE takes IF EXISTS from 8.0.30. */
+  hasRevokeIfExists: boolean;
 }
 
 /**
@@ -32,5 +34,6 @@ export function quirksOf(version: string, partialRevokes: boolean): Quirks {
     cidrOrder: CIDR_ORDERS.find(({ since }) => isAtLeast(since))?.order ?? 'unknown',
     rolesIgnoreEscapes: !isAtLeast('8.2') && !partialRevokes,
     eventsMayFail: !isAtLeast('8.0.33'),
+    hasRevokeIfExists: isAtLeast('8.0.30'),
   };
 }
