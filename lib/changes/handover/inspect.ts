@@ -9,9 +9,7 @@ import type { Catalog } from '@/lib/identity/access/catalog';
 import { readCatalog } from '@/lib/identity/access/inspect';
 import { namesIn } from '@/lib/identity/access/inspect-exposures';
 import { inspectAccounts, type KnownAccounts } from '@/lib/identity/accounts/inspect';
-import { readDefinedObjects, type DefinedObject } from '@/lib/identity/accounts/inspect-dependents';
 import { readDatabases } from '@/lib/identity/grants/inspect-objects';
-import { SPARE_PREFIX } from './script';
 import { isRoutine, objectKey, type Move, type StoredObject } from './stored-object';
 
 export interface RoutineGrant {
@@ -155,11 +153,6 @@ async function readLoadableFunctions(db: Database): Promise<string[]> {
       selectValues<string>(db, sql`SELECT UDF_NAME FROM performance_schema.user_defined_functions`),
     )) ?? (await unlessDenied(selectValues<string>(db, sql`SELECT name FROM mysql.func`)));
   return (names ?? []).map((name) => name.toLowerCase());
-}
-
-/** Reads the copies that were left by a handover which was cut off. */
-export async function readSpares(db: Database): Promise<DefinedObject[]> {
-  return (await readDefinedObjects(db)).filter(({ name }) => name.startsWith(SPARE_PREFIX));
 }
 
 export async function inspectHandover(context: Context, moves: Move[], returning: string[]): Promise<HandoverFacts> {

@@ -22,7 +22,7 @@ import { handoverProblems } from './obstacles';
 import { inOrder, isOrphaning } from './order';
 import { automaticHolders, grantStatements, grantsToKeep, mayGrant } from './routine-grants';
 import { runScript } from './run-script';
-import { scriptFor, showScript, WAIT_SECONDS } from './script';
+import { scriptFor, showScript, SPARE_PREFIX, WAIT_SECONDS } from './script';
 import { hasEarlierCollation, isRoutine, objectKey, storedLabel, type Move, type StoredObject } from './stored-object';
 
 export const NO_HANDOVER: Plan = makePlan({ title: '' });
@@ -100,7 +100,8 @@ function handoverNotices(context: PlanContext, moves: Move[], facts: HandoverFac
   ];
 }
 
-export function spareNotices(spares: DefinedObject[]): Notice[] {
+export function spareNotices(defined: DefinedObject[]): Notice[] {
+  const spares = defined.filter(({ name }) => name.startsWith(SPARE_PREFIX));
   return listNotice(
     'handover-incomplete',
     'A handover that was cut off left these copies, so their originals may be missing. Create those again if so, and drop the copies. A trigger’s copy does nothing, as its body is inside IF FALSE:',

@@ -2,7 +2,7 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { effectsOf } from '@/lib/base/plan/effect';
 import { withNotices, withProblems, type Handover, type Plan } from '@/lib/base/plan/plan';
-import { inspectHandover, readSpares, readStoredObjects } from '@/lib/changes/handover/inspect';
+import { inspectHandover, readStoredObjects } from '@/lib/changes/handover/inspect';
 import { handOver } from '@/lib/changes/handover/model';
 import {
   followedByDrop,
@@ -15,7 +15,7 @@ import {
 import type { Move } from '@/lib/changes/handover/stored-object';
 import { labels } from '@/lib/identity/accounts/guards';
 import { inspectAccounts } from '@/lib/identity/accounts/inspect';
-import { inspectDependents } from '@/lib/identity/accounts/inspect-dependents';
+import { dependentsAmong, readDefinedObjects } from '@/lib/identity/accounts/inspect-dependents';
 import { unseenObjectNotices } from '@/lib/identity/accounts/plan-remove';
 import { onEveryHost } from '@/lib/identity/connections/inspect-namesakes';
 import { planDropping } from './accounts';
@@ -43,13 +43,14 @@ export const handoverChanges = {
     if (!to || problems.length > 0) return withProblems(NO_HANDOVER, problems);
 
     const title = `Hand the objects of ${labels(accounts)} over to ${labels([to])}`;
-    const objects = await readStoredObjects(db, (await inspectDependents(db, accounts)).objects);
+    const defined = await readDefinedObjects(db);
+    const objects = await readStoredObjects(db, (await dependentsAmong(db, defined, accounts)).objects);
     const moving = await planMoves(
       context,
       objects.map((object) => ({ object, to })),
     );
     // This holds even with nothing to move, as the missing original may have been the last object.
-    const handover = withNotices(moving, spareNotices(await readSpares(db)));
+    const handover = withNotices(moving, spareNotices(defined));
     if (!drop) return withNotices({ ...handover, title }, unseenObjectNotices(context));
     const dropping = await planDropping(context, accounts, false, handover.subjects.handovers);
     return followedByDrop({ ...handover, title }, dropping, accounts);

@@ -74,13 +74,20 @@ export async function inspectDependents(
   names: readonly AccountName[],
   renamedTo?: AccountName,
 ): Promise<Dependents> {
+  return dependentsAmong(db, await readDefinedObjects(db), names, renamedTo);
+}
+
+/** This is for a caller that has read the defined objects already. */
+export async function dependentsAmong(
+  db: Database,
+  defined: DefinedObject[],
+  names: readonly AccountName[],
+  renamedTo?: AccountName,
+): Promise<Dependents> {
   const keys = new Set(names.map(accountKey));
   const userNames = new Set(names.map(({ user }) => user));
   const isLeaving = (name: AccountName): boolean => keys.has(accountKey(name));
-  const [defined, proxies = []] = await Promise.all([
-    readDefinedObjects(db),
-    unlessDenied(db.orm.select().from(proxyGrants)),
-  ]);
+  const proxies = (await unlessDenied(db.orm.select().from(proxyGrants))) ?? [];
   const related = defined.filter(({ definer }) => definer && userNames.has(accountFromKey(definer).user));
   const namesakes = await unlessDenied(readNamesakes(db, related));
   const objects = related.flatMap((object) => {
