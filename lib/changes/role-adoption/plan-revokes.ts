@@ -19,7 +19,6 @@ import {
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import type { Catalog } from '@/lib/identity/access/catalog';
-import { labels } from '@/lib/identity/accounts/guards';
 import type { Connection } from '@/lib/identity/connections/connection';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
 import { grantSteps } from '@/lib/identity/grants/grant-steps';
@@ -28,6 +27,7 @@ import { firstLines } from '@/lib/identity/impact/limits';
 import { markStep, unmarkStep } from './marks';
 import type { AdoptRoles, Moment } from './model';
 import { countOlder, olderIn, type Look, type Older } from './older-connections';
+import { moveTitle, revokeTitle } from './titles';
 import { withHolder } from './plan-roles';
 
 /** One account is to get one role in place of these direct grants. */
@@ -108,9 +108,6 @@ class SecondLook {
   }
 }
 
-const oneOrCount = (names: AccountName[], noun: string): string =>
-  names.length === 1 ? labels(names) : count(names.length, noun);
-
 const accountsOf = (moves: Move[]): AccountName[] => moves.map(({ account }) => account);
 
 function markSteps(moves: Move[], second: SecondLook): Step[] {
@@ -160,17 +157,12 @@ function endChoice(context: PlanContext): Choice {
 
 const distinct = (connections: Connection[]): Connection[] => uniqueBy(connections, ({ id }) => String(id));
 
-export function moveTitle(members: AccountName[], roles: AccountName[]): string {
-  return `Move grants of ${oneOrCount(uniqueBy(members, accountKey), 'account')} into ${oneOrCount(uniqueBy(roles, accountKey), 'role')}`;
-}
-
-function revokeTitle(moves: Move[]): string {
-  const members = uniqueBy(accountsOf(moves), accountKey);
-  const roles = uniqueBy(
-    moves.map(({ role }) => role),
-    accountKey,
-  );
-  return `Revoke direct grants of ${oneOrCount(members, 'account')}, replaced by ${oneOrCount(roles, 'role')}`;
+/** An account that only goes on waiting gets no statement, so the title does not count it. */
+function titleOf(plan: Plan, all: Move[], revoking: Move[], due: Move[]): string {
+  // With no step before the revokes, the roles were given by an earlier change.
+  if (plan.steps.length === 0 && revoking.length > 0) return revokeTitle(due.length > 0 ? due : revoking);
+  const touched = [...all.filter(({ since }) => !since), ...due];
+  return touched.length > 0 ? moveTitle(touched) : plan.title;
 }
 
 /** Adds to a plan that makes the roles active: it ends older connections if asked to, and revokes where none is left. */
@@ -199,19 +191,9 @@ export function withRevokes(
     step.volatile && unmarked.length > 0
       ? { ...step, settle: () => second.activated().then(() => ({ sql: step.sql })) }
       : step;
-  // An account that only goes on waiting gets no statement, so the title does not count it.
-  const touched = [...all.filter(({ since }) => !since), ...due];
-  const title =
-    touched.length > 0
-      ? moveTitle(
-          accountsOf(touched),
-          touched.map(({ role }) => role),
-        )
-      : plan.title;
   return {
     ...ending,
-    // With no step before the revokes, the roles were given by an earlier change.
-    title: plan.steps.length === 0 && moves.length > 0 ? revokeTitle(due.length > 0 ? due : moves) : title,
+    title: titleOf(plan, all, moves, due),
     steps: [...ending.steps.map(afterActivation), ...markSteps(unmarked, second), ...revokeSteps(due, catalog, second)],
     choices: endConnections || sure.length > 0 ? [endChoice(context)] : [],
     notices: [

@@ -15,9 +15,10 @@ import { isActive, markKey } from './marks';
 import type { Adoption, AdoptRoles, Mark } from './model';
 import type { Obstacles } from './obstacles';
 import { stillHolds } from './older-connections';
-import { moveTitle, withRevokes, type Move, type RevokeFacts } from './plan-revokes';
+import { withRevokes, type Move, type RevokeFacts } from './plan-revokes';
 import { inheritedRevokeProblems, nameProblems, roleSteps } from './plan-roles';
 import { mustStayDirect, ROUTINES_HIDDEN } from './routines';
+import { moveTitle } from './titles';
 
 export interface AdoptionFacts extends RevokeFacts {
   obstacles: Obstacles;
@@ -90,10 +91,7 @@ export function planAdoptRoles(intent: AdoptRoles, context: PlanContext, facts: 
       grantKey,
     ),
   }));
-  const title = moveTitle(
-    adoptions.flatMap(({ members }) => members),
-    adoptions.map(({ role }) => role),
-  );
+  const title = moveTitle(adoptions.flatMap(({ role, members }) => members.map((account) => ({ account, role }))));
   const badNames = nameProblems(catalog, adoptions);
   if (badNames.length > 0) return makePlan({ title, problems: badNames });
 
