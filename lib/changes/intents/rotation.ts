@@ -1,5 +1,6 @@
 import { unlessDenied } from '@/db/failure';
-import { effectsOf, type Effect } from '@/lib/base/plan/effect';
+import type { AccountName } from '@/lib/base/mysql/names/account';
+import { effectsOf } from '@/lib/base/plan/effect';
 import { refusedPlan, withNotices, withProblems, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { isPresentPassword } from '@/lib/changes/plugin-switch/inspect-present';
 import { hasOldPassword } from '@/lib/changes/rotation/hosts';
@@ -21,13 +22,20 @@ async function withFacts(
   return plan({ user, hosts, use, keeper: (await readKeepers(context, hosts)).get(user) });
 }
 
+const retaining = ({ steps }: Plan): AccountName[] =>
+  effectsOf(steps).flatMap((effect) =>
+    effect.kind === 'credential' && effect.earlier === 'retained' ? effect.account : [],
+  );
+
+const discarding = ({ steps }: Plan): AccountName[] =>
+  effectsOf(steps).flatMap(({ kind, account }) => (kind === 'discard-second-password' ? account : []));
+
 async function readEvidence(
   context: ChangeContext,
-  effects: Effect[],
+  names: AccountName[],
   moment: 'rotate' | 'discard',
 ): Promise<Notice[]> {
-  if (effects.length === 0) return [];
-  const names = effects.map(({ account }) => account);
+  if (names.length === 0) return [];
   const hosts = await unlessDenied(readNamedHosts(context.db, names));
   if (!hosts) return uncheckedNotices();
   const losing = hosts.filter(hasOldPassword);
@@ -38,12 +46,9 @@ async function readEvidence(
 /** A plan that retains or discards the passwords of single accounts says what a rotation would say. */
 export async function withRotationNotices(context: ChangeContext, plan: Plan): Promise<Plan> {
   if (plan.problems.length > 0) return plan;
-  const effects = effectsOf(plan.steps);
-  const retaining = effects.filter((effect) => effect.kind === 'credential' && effect.earlier === 'retained');
-  const discarding = effects.filter(({ kind }) => kind === 'discard-second-password');
   return withNotices(plan, [
-    ...(await readEvidence(context, retaining, 'rotate')),
-    ...(await readEvidence(context, discarding, 'discard')),
+    ...(await readEvidence(context, retaining(plan), 'rotate')),
+    ...(await readEvidence(context, discarding(plan), 'discard')),
   ]);
 }
 
@@ -54,9 +59,7 @@ export async function withPresentPasswordRefused(
   password: string | undefined,
   path: string,
 ): Promise<Plan> {
-  const names = effectsOf(plan.steps).flatMap((effect) =>
-    effect.kind === 'credential' && effect.earlier === 'retained' ? effect.account : [],
-  );
+  const names = retaining(plan);
   if (!password || names.length === 0 || plan.problems.length > 0) return plan;
   const isPresent = await unlessDenied(isPresentPassword(db, names, password));
   return isPresent ? withProblems(plan, [{ path, message: 'This is the present password. Enter a new one.' }]) : plan;
