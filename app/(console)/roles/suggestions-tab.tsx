@@ -11,19 +11,14 @@ import { FailureState } from '@/components/ui/failure-state';
 import { Link } from '@/components/ui/link';
 import { accountFromKey, accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Cache } from '@/lib/base/util/cache';
 import { extrasOf } from '@/lib/changes/role-suggestions/extras';
 import { readProposal, suggestFromAccount } from '@/lib/changes/role-suggestions/inspect';
-import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
 import { wholeCatalog } from '@/lib/identity/access/grant-cache';
 import { SUGGESTED_ROLES } from '@/lib/navigation/paths';
 
-async function formFor(context: Context, suggestion: Suggestion, key: string, goTo?: string): Promise<ReactNode> {
-  const extras = extrasOf(await withCache(context, (cache) => wholeCatalog(context, cache)), suggestion);
-  return <SuggestionForm key={key} {...{ suggestion, extras, goTo }} />;
-}
-
-async function rankedSuggestions(context: Context, wanted: string | undefined): Promise<ReactNode> {
-  const { suggestions, leftOut } = await withCache(context, (cache) => readProposal(context, cache));
+async function rankedSuggestions(context: Context, cache: Cache, wanted: string | undefined): Promise<ReactNode> {
+  const { suggestions, leftOut } = await readProposal(context, cache);
   // A suggestion that has been taken is gone, and the best of the others is shown.
   const current = Math.max(
     0,
@@ -52,16 +47,17 @@ async function rankedSuggestions(context: Context, wanted: string | undefined): 
     nearMisses: nearMisses.length,
     leftOut: omitted.length,
   }));
+  const extras = extrasOf(await wholeCatalog(context, cache), suggestion);
   return (
     <>
       <SuggestionList summaries={summaries} current={current} />
-      {await formFor(context, suggestion, accountKey(suggestion.role))}
+      <SuggestionForm key={accountKey(suggestion.role)} suggestion={suggestion} extras={extras} />
     </>
   );
 }
 
-async function roleFromAccount(context: Context, account: AccountName): Promise<ReactNode> {
-  const suggestion = await withCache(context, (cache) => suggestFromAccount(context, account, cache));
+async function roleFromAccount(context: Context, cache: Cache, account: AccountName): Promise<ReactNode> {
+  const suggestion = await suggestFromAccount(context, account, cache);
   if ('reason' in suggestion) {
     return (
       <div className="panel">
@@ -74,6 +70,7 @@ async function roleFromAccount(context: Context, account: AccountName): Promise<
       </div>
     );
   }
+  const extras = extrasOf(await wholeCatalog(context, cache), suggestion);
   return (
     <>
       <p className="mb-4 wrap-anywhere">
@@ -82,7 +79,7 @@ async function roleFromAccount(context: Context, account: AccountName): Promise<
           See all suggestions
         </Link>
       </p>
-      {await formFor(context, suggestion, accountKey(account), SUGGESTED_ROLES)}
+      <SuggestionForm key={accountKey(account)} suggestion={suggestion} extras={extras} goTo={SUGGESTED_ROLES} />
     </>
   );
 }
@@ -98,7 +95,9 @@ interface SuggestionsTabProps {
 /** Finding roles can take seconds on a large server, so the rest of the page does not wait for this. */
 export async function SuggestionsTab({ context, wanted, from }: SuggestionsTabProps): Promise<ReactNode> {
   const result = await attempt(() =>
-    from ? roleFromAccount(context, accountFromKey(from)) : rankedSuggestions(context, wanted),
+    withCache(context, (cache) =>
+      from ? roleFromAccount(context, cache, accountFromKey(from)) : rankedSuggestions(context, cache, wanted),
+    ),
   );
   return result.ok ? result.value : <FailureState failure={result} />;
 }
