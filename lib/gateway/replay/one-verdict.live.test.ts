@@ -45,6 +45,8 @@ async function send(user, port, commands) {
   const outcomes = [];
   for (const command of commands)
     outcomes.push(await outcomeOf(Array.isArray(command) ? connection.execute(...command) : connection.query(command)));
+  // MySQL answers a statement before it writes it to the slow log, and reads the ping only after that.
+  await connection.ping();
   await connection.end();
   return outcomes;
 }
