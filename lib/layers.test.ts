@@ -24,7 +24,7 @@ const LAYERS = {
     'intents',
     'estate',
   ],
-  reports: ['usage', 'findings', 'overview', 'diagnosis', 'audit'],
+  reports: ['usage', 'findings', 'overview', 'diagnosis', 'audit', 'person'],
   entry: ['console', 'watcher', 'demo', 'cli'],
 };
 const FOLDERS = Object.entries(LAYERS).flatMap(([layer, parts]) => parts.map((part) => join('lib', layer, part)));
