@@ -11,6 +11,7 @@ import { readUnusedAccounts } from '@/lib/reports/usage/inspect-unused';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
 import { describeCoverage, describeSighting, type Coverage } from '@/lib/state/seen/coverage';
 import type { Unknown } from '@/lib/reports/usage/inspect-watch';
+import { addToJson } from './json';
 import { createLog, oneLine, parseDuration, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -86,7 +87,7 @@ function printJson({ accounts, seen, notes }: Listing): void {
       comment: settings.comment,
     };
   });
-  print(JSON.stringify({ accounts: rows, watching: seen ? watchingInJson(seen.coverage) : null, notes }, null, 2));
+  addToJson({ accounts: rows, watching: seen ? watchingInJson(seen.coverage) : null, notes });
 }
 
 function printText({ accounts, seen, notes }: Listing): void {

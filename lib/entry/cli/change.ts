@@ -1,6 +1,5 @@
 import { read } from 'read';
 import type { Target } from '@/db/address';
-import { Failure } from '@/db/failure';
 import { appliedLabel, countLeftOut, isLeftOut } from '@/lib/base/plan/left-out';
 import { applyChange, previewChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
@@ -18,6 +17,8 @@ import {
 } from '@/lib/base/plan/plan';
 import { firstOf, groupBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
+import { addToJson, CodedFailure, isJson, showWithheldText } from './json';
+import { outcomeJson, planJson } from './plan-json';
 import { createLog, print, stopRequested } from './process';
 
 const MOST_SKIPPED_NAMED = 50;
@@ -36,12 +37,15 @@ export function printNotices(notices: Notice[]): void {
   }
 }
 
-export function previewCommand(target: Target, intent: Intent): Promise<Preview> {
-  return withContext(target, (context) => previewChange(context, history(), intent));
+/** With --json, the plan goes into the document here, and the outcome in `applyCommand`, so no later failure loses them. */
+export async function previewCommand(target: Target, intent: Intent): Promise<Preview> {
+  const preview = await withContext(target, (context) => previewChange(context, history(), intent));
+  if (isJson()) addToJson({ plan: planJson(preview), outcome: null });
+  return preview;
 }
 
 export function requireNoProblems({ problems }: Preview): void {
-  if (problems.length > 0) throw new Failure('invalid', problems.map(({ message }) => message).join(' '));
+  if (problems.length > 0) throw new CodedFailure('plan-refused', problems.map(({ message }) => message).join(' '));
 }
 
 /** Commands take the same path as forms: what runs is what was previewed a moment before. */
@@ -64,24 +68,29 @@ export async function applyCommand(
     onProgress: showProgress,
   });
   if (!result.ran)
-    throw new Failure('invalid', 'The server changed while this was being planned. Nothing was run; try again.');
+    throw new CodedFailure(
+      'server-changed',
+      'The server changed while this was being planned. Nothing was run; try again.',
+    );
+  if (isJson()) addToJson({ outcome: outcomeJson(result.outcome) });
   return result.outcome;
 }
 
 export function requireInEffect(outcome: Outcome): void {
   requireApplied(outcome);
   if (isDangerous(outcome))
-    throw new Failure('server', 'The change ran, but is not in full effect. See the warnings above.');
+    throw new CodedFailure('not-in-effect', 'The change ran, but is not in full effect. See the warnings above.');
 }
 
 export function requireApplied({ status, steps }: Outcome): void {
   if (status === 'applied') return;
   const failed = steps.filter(({ error }) => error);
   const ran = countRan(steps);
-  if (failed.length === 0) throw new Failure('invalid', `Interrupted: ${ran} of ${steps.length} statements ran.`);
+  if (failed.length === 0)
+    throw new CodedFailure('interrupted', `Interrupted: ${ran} of ${steps.length} statements ran.`);
   const { summary, error } = firstOf(failed);
-  throw new Failure(
-    'server',
+  throw new CodedFailure(
+    'statement-failed',
     `${ran} of ${steps.length} statements ran. Failed: ${summary} ${error}${failed.length > 1 ? ` (and ${failed.length - 1} more)` : ''}`,
   );
 }
@@ -135,11 +144,15 @@ export interface ConfirmFlags {
   reason?: string;
 }
 
-export async function confirm({ server }: Preview): Promise<void> {
+export async function confirm({ server }: Pick<Preview, 'server'>): Promise<void> {
   if (!process.stdin.isTTY)
-    throw new Failure('invalid', 'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.');
+    throw new CodedFailure(
+      'needs-yes',
+      'Nothing was run: this plan has a risk. Read its warnings, and give --yes to run it.',
+    );
+  showWithheldText();
   const answer = await read({ prompt: `Run this on ${server}? [y/N]`, output: process.stderr }).catch(() => '');
-  if (!/^y(es)?$/i.test(answer.trim())) throw new Failure('invalid', 'Nothing was run.');
+  if (!/^y(es)?$/i.test(answer.trim())) throw new CodedFailure('declined', 'Nothing was run.');
 }
 
 export async function runCommand(

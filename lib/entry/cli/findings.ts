@@ -12,6 +12,7 @@ import { sortsOfFix } from '@/lib/reports/findings/one-fix';
 import { saidOnce } from '@/lib/reports/findings/said-once';
 import { count, listed } from '@/lib/base/util/words';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
+import { addToJson } from './json';
 import { createLog, oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -62,7 +63,7 @@ export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: 
     accepted: { reason, by, at },
   }));
   if (flags.json) {
-    print(JSON.stringify({ findings: open, accepted, unchecked: report.unchecked }, null, 2));
+    addToJson({ findings: open, accepted, unchecked: report.unchecked });
   } else {
     for (const group of report.groups) printKind(group.kind, group.findings);
     for (const part of report.unchecked) print(oneLine(`Not checked: ${part}.`));

@@ -12,6 +12,7 @@ import { readProtections, type AccountProtection } from '@/lib/firewall/protecti
 import { listProfiles } from '@/lib/firewall/protection/inspect-overview';
 import { withContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { count, duration, listed } from '@/lib/base/util/words';
+import { addToJson } from './json';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -142,7 +143,7 @@ function linesOf(report: Awaited<ReturnType<typeof readReport>>): string[] {
 
 export async function firewallStatus(flags: ConnectFlags & { json?: boolean }): Promise<void> {
   const report = await withContext(await commandTarget(flags), readReport);
-  if (flags.json) print(JSON.stringify(report, null, 2));
+  if (flags.json) addToJson(report);
   else for (const line of linesOf(report)) print(oneLine(line));
   process.exitCode = [report, ...report.profiles].some(({ problems }) => problems.length > 0) ? 1 : 0;
 }

@@ -11,7 +11,8 @@ import type { Query } from '@/lib/state/history/inspect-scope';
 import { authorOf, outsideLines } from '@/lib/state/history/outside-words';
 import { readWatching } from '@/lib/state/watch/inspect-watching';
 import { describeWatching, isWatchedWell, type Watching } from '@/lib/state/watch/watching';
-import { createLog, oneLine, parseDuration, print } from './process';
+import { errorJson, takeOverJson } from './json';
+import { commandFailure, createLog, oneLine, parseDuration, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
 const BATCH = 1000;
@@ -87,15 +88,21 @@ async function printJson(entries: AsyncIterable<HistoryEntry>, watching: Watchin
     'since' in watching
       ? { ...watching, since: iso(watching.since), lastSampleAt: iso(watching.lastSampleAt) }
       : { ...watching, since: null, lastSampleAt: null, problem: null };
+  takeOverJson();
   process.stdout.write(`{\n  "watcher": ${JSON.stringify(watcher)},\n  "changes": [`);
   let separator = '';
-  for await (const entry of entries) {
-    process.stdout.write(
-      `${separator}\n${JSON.stringify(entryJson(entry), null, 2).replace(/^ *["{}\]]/gm, '    $&')}`,
-    );
-    separator = ',';
+  try {
+    for await (const entry of entries) {
+      process.stdout.write(
+        `${separator}\n${JSON.stringify(entryJson(entry), null, 2).replace(/^ *["{}\]]/gm, '    $&')}`,
+      );
+      separator = ',';
+    }
+  } catch (error) {
+    process.stdout.write(`\n  ],\n  "error": ${JSON.stringify(errorJson(commandFailure(error)))}\n}\n`);
+    throw error;
   }
-  print('\n  ]\n}');
+  process.stdout.write('\n  ]\n}\n');
 }
 
 function ownLines({ status, leftOut, undoneBy, reason }: HistoryEntry): string[] {

@@ -24,7 +24,6 @@ test.concurrent.each([
   ['PORTCULLIS_URL', 'export', { PORTCULLIS_URL: '' }],
   ['--port', 'serve --port 0', SERVERS],
   ...[
-    '--json',
     '--once',
     '--ignore v-*',
     '--every 1h',

@@ -1,9 +1,20 @@
 import { InvalidArgumentError } from 'commander';
 import { pino, type Logger } from 'pino';
-import { Failure, isFailure } from '@/db/failure';
+import { Failure, isDeniedGrantTable, isFailure, toFailure } from '@/db/failure';
+import { CodedFailure, isJson, withholdText } from './json';
 
+/** With --json, this prints nothing. */
 export function print(line = ''): void {
-  process.stdout.write(`${line}\n`);
+  if (isJson()) withholdText(line);
+  else process.stdout.write(`${line}\n`);
+}
+
+/** Gives the failure as a command reports it, on one line. */
+export function commandFailure(error: unknown): Failure {
+  const failure = toFailure(error);
+  const need = isDeniedGrantTable(failure) ? 'This needs SELECT on mysql.*. MySQL said: ' : '';
+  const message = `${need}${failure.message.replace(/\s*\n\s*/g, ' ')}`;
+  return failure instanceof CodedFailure ? new CodedFailure(failure.code, message) : new Failure(failure.kind, message);
 }
 
 /** The log goes to stderr, so that stdout holds only a command's result. */

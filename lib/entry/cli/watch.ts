@@ -12,6 +12,7 @@ import {
 import { parseWebhook } from '@/lib/entry/watcher/webhook';
 import type { ListenAddress } from '@/lib/gateway/gateway';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
+import { addToJson } from './json';
 import { createLog, oneLine, parseDuration, print, stopRequested } from './process';
 import { reportTarget } from './report-target';
 import { commandTarget, type ConnectFlags } from './target';
@@ -68,7 +69,7 @@ async function watchOnce(options: WatcherOptions, asJson: boolean): Promise<void
   const highFindings = totals?.findings ? Object.values(totals.findings).reduce((sum, each) => sum + each, 0) : null;
   if (asJson) {
     const messages = { delivered, waiting, problem };
-    return print(JSON.stringify({ server, isReplica, outsideChanges, highFindings, messages }, null, 2));
+    return addToJson({ server, isReplica, outsideChanges, highFindings, messages });
   }
   const found = isReplica
     ? 'it is a replica, so only its sign-ins were counted'
