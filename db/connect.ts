@@ -37,13 +37,13 @@ function openSupportedSocket(address: ServerAddress): Socket {
 }
 
 /** Returns a test of whether MySQL answers a second connection. A refusal is an answer too. */
-function answeringTest(target: Target): () => Promise<boolean> {
+function answeringTest(target: Target, signal?: AbortSignal): () => Promise<boolean> {
   let wasRefused = false;
   return async () => {
     // Trying a refused password again could lock the account.
     if (wasRefused) return true;
     try {
-      (await connect(target)).end();
+      (await connect(target, LONGEST_STATEMENT_MS, signal)).end();
       return true;
     } catch (error) {
       const { kind } = toFailure(error);
@@ -53,9 +53,18 @@ function answeringTest(target: Target): () => Promise<boolean> {
   };
 }
 
-async function handshake(target: Target, flags: string[], longestStatementMs: number): Promise<WatchedConnection> {
+async function handshake(
+  target: Target,
+  flags: string[],
+  longestStatementMs: number,
+  signal?: AbortSignal,
+): Promise<WatchedConnection> {
   const { address, credentials, database } = target;
+  signal?.throwIfAborted();
   const socket = openSupportedSocket(address);
+  const giveUp = (): void => void socket.destroy(toFailure(signal?.reason));
+  signal?.addEventListener('abort', giveUp, { once: true });
+  socket.once('close', () => signal?.removeEventListener('abort', giveUp));
   const { sslMode, pem } = address;
   const ssl = {
     ...pem,
@@ -82,19 +91,28 @@ async function handshake(target: Target, flags: string[], longestStatementMs: nu
     connectAttributes: { program_name: 'portcullis' },
   };
   try {
-    return new WatchedConnection(await createConnection(options), socket, longestStatementMs, answeringTest(target));
+    return new WatchedConnection(
+      await createConnection(options),
+      socket,
+      longestStatementMs,
+      answeringTest(target, signal),
+    );
   } catch (error) {
     socket.destroy();
     if (sslMode === 'PREFERRED' && (error as DriverError).code === 'HANDSHAKE_NO_SSL_SUPPORT') {
-      return handshake({ ...target, address: { ...address, sslMode: 'DISABLED' } }, flags, longestStatementMs);
+      return handshake({ ...target, address: { ...address, sslMode: 'DISABLED' } }, flags, longestStatementMs, signal);
     }
     throw explainConnectError(address, error as DriverError);
   }
 }
 
-/** The connection is given up when a statement takes longer than `longestStatementMs`, or MySQL stops answering. */
-export async function connect(target: Target, longestStatementMs = LONGEST_STATEMENT_MS): Promise<WatchedConnection> {
-  const connection = await handshake(target, [], longestStatementMs);
+/** The connection is given up when a statement takes longer than `longestStatementMs`, MySQL stops answering, or on the signal. */
+export async function connect(
+  target: Target,
+  longestStatementMs = LONGEST_STATEMENT_MS,
+  signal?: AbortSignal,
+): Promise<WatchedConnection> {
+  const connection = await handshake(target, [], longestStatementMs, signal);
   try {
     await connection.query({ sql: SESSION_SETUP }, LONGEST_CONNECT_MS);
     return connection;

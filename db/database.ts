@@ -28,8 +28,8 @@ function databaseOver(connection: () => Promise<WatchedConnection>, close: () =>
 }
 
 /** One connection, never replaced, for work that relies on session state such as warnings. */
-export async function openDatabase(target: Target): Promise<Database> {
-  const connection = await connect(target);
+export async function openDatabase(target: Target, signal?: AbortSignal): Promise<Database> {
+  const connection = await connect(target, undefined, signal);
   return databaseOver(
     () => Promise.resolve(connection),
     () => connection.end(),

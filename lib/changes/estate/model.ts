@@ -1,10 +1,13 @@
 import type { Target } from '@/db/address';
+import type { Database } from '@/db/database';
 import type { Notice, Outcome, Preview } from '@/lib/base/plan/plan';
 
 /** A server without a target is one that the operator is not signed in to. */
 export interface Member {
   name: string;
   target?: Target;
+  /** Reads go over this connection, if there is one. It stays open, and a change never uses it. */
+  reader?: Database;
 }
 
 /** A server's standing says what a change to several servers does with it. */
@@ -55,4 +58,11 @@ export interface BatchResult {
   servers: ServerResult[];
   /** Generated passwords are shown once for all servers, and never stored. */
   passwords: Outcome['passwords'];
+}
+
+/** The counts are of servers. `result` is that of the server which has just finished. */
+export interface BatchProgress {
+  done: number;
+  total: number;
+  result?: ServerResult;
 }
