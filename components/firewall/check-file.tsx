@@ -153,7 +153,7 @@ export function CheckFile({ profile }: { profile: ProfileRef }): ReactNode {
       )}
       {result?.ok && (
         <>
-          {result.value.cautions.map((caution) => (
+          {result.value.cautions.map(({ text: caution }) => (
             <Callout key={caution} tone="warning">
               {caution}
             </Callout>

@@ -81,7 +81,7 @@ function printUnmatched({ summary, cautions, unmatched }: CheckWithPrivileges): 
     );
     if (rule) print(oneLine(rule));
   }
-  for (const line of [summary, ...cautions.map((caution) => `Warning: ${caution}`)]) print(`-- ${oneLine(line)}`);
+  for (const line of [summary, ...cautions.map(({ text }) => `Warning: ${text}`)]) print(`-- ${oneLine(line)}`);
 }
 
 function printMissing({ missing }: CheckWithPrivileges): void {

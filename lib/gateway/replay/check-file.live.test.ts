@@ -86,7 +86,7 @@ test('a slow log gives the members’ statements alone, and says what it may lac
     ]),
   );
   expect(unmatched.filter(({ rule, flaw }) => flaw || /DELETE|private/.test(rule))).toEqual([]);
-  expect(cautions.join()).toContain('long_query_time');
+  expect(cautions.map(({ text }) => text).join()).toContain('long_query_time');
 });
 
 test('check fails a pipeline until learn has added the rules, and then the release runs', async () => {

@@ -27,7 +27,7 @@ import { readInitConnect, readStoredPrograms } from './inspect-stored-programs';
 import { logReader } from './log-entries';
 import { logFormatOf, START_BYTES, type LogFormat } from './log-format';
 import { LogReplay, type LoggedServer } from './log-replay';
-import { cautionsOf, describeLog, describeUnknown, emptySummary } from './log-summary';
+import { cautionsOf, describeLog, describeUnknown, emptySummary, type Caution } from './log-summary';
 import { memberTest } from './members';
 import { MemoryBudget } from './memory-budget';
 import { withoutPadding } from './records';
@@ -52,8 +52,7 @@ const OTHER_FILES = [
 
 export interface FileCheck {
   summary: string;
-  /** Each caution says how the result may be incomplete. */
-  cautions: string[];
+  cautions: Caution[];
   isLog: boolean;
   /** This many statements of a log came on connections whose sign-in is not in it. */
   unattributed: number;
@@ -151,7 +150,14 @@ async function replayScript(
     isLog: false,
     unattributed: 0,
     summary: `Read ${count(collector.statements, 'statement')} from ${isRuleFile ? 'a rule file' : 'an SQL script'}.`,
-    cautions: guessed ? ['The file is not UTF-8, so it was read as Windows-1252. Check any accented names.'] : [],
+    cautions: guessed
+      ? [
+          {
+            code: 'not-utf-8',
+            text: 'The file is not UTF-8, so it was read as Windows-1252. Check any accented names.',
+          },
+        ]
+      : [],
   };
 }
 

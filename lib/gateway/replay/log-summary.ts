@@ -62,13 +62,19 @@ export function describeUnknown({ ofUnknown }: LogSummary): string[] {
   ];
 }
 
-export function cautionsOf(summary: LogSummary): string[] {
+/** A caution says how a result may be incomplete. Scripts rely on the codes, so none is renamed or reused. */
+export interface Caution {
+  code: keyof typeof LIMITS | 'unattributed' | 'taken-for-stored-program' | 'not-utf-8';
+  text: string;
+}
+
+export function cautionsOf(summary: LogSummary): Caution[] {
   const { byTextAlone, backwards, limits } = summary;
   const byText = `Left out ${count(byTextAlone, 'statement')} with the very text of one inside a trigger or stored function that had just been set off. MySQL logs those as the client’s, but no firewall sees them. If the client sends the same text, that needs a rule.`;
   return [
-    ...describeUnknown(summary),
-    ...(byTextAlone > 0 ? [byText] : []),
-    ...(backwards > 0 ? [LIMITS.backwards] : []),
-    ...[...limits].map((limit) => LIMITS[limit]),
+    ...describeUnknown(summary).map((text): Caution => ({ code: 'unattributed', text })),
+    ...(byTextAlone > 0 ? [{ code: 'taken-for-stored-program', text: byText } as const] : []),
+    ...(backwards > 0 ? [{ code: 'backwards', text: LIMITS.backwards } as const] : []),
+    ...[...limits].map((code) => ({ code, text: LIMITS[code] })),
   ];
 }

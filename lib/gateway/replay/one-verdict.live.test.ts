@@ -186,7 +186,7 @@ test.each(SEEDS)(
     for (const [label, content] of await logs.tables('slow')) {
       const result = await checkWith(checked, content);
       expect(counts(result), label).toEqual(apart);
-      expect(result.cautions.join()).toContain('which statements came in one query');
+      expect(result.cautions.map(({ text }) => text).join()).toContain('which statements came in one query');
     }
   },
 );
@@ -228,7 +228,7 @@ test('a trigger that only staging has is left out as far as the log shows it', a
   await mysql.sql('DROP TABLE w');
   const ofFile = await check(logs.file('general'));
   expect(rulesOf(ofFile)).toEqual(['DO ? * ?', 'INSERT INTO `w` VALUES (?)']);
-  expect(ofFile.cautions.join()).toContain('that this server lacks');
+  expect(ofFile.cautions.map(({ text }) => text).join()).toContain('that this server lacks');
   expect(rulesOf(await check(await logs.table('general')))).toEqual(['INSERT INTO `w` VALUES (?)']);
 });
 
@@ -241,7 +241,7 @@ test('where a log cannot show what the gateway saw, the answer says so', async (
     "SET PASSWORD = 'pw'",
   ];
   const logs = await logging(mysql, 'limits', () => send('shop', mysql.port, commands));
-  const cautions = async (content) => (await check(content)).cautions.join();
+  const cautions = async (content) => (await check(content)).cautions.map(({ text }) => text).join();
   expect(await cautions(logs.file('general'))).toMatch(/stops at an error.*how SQL’s PREPARE.*password/);
   expect(await cautions(logs.file('slow'))).toContain('neither SQL’s EXECUTE');
   expect(rulesOf(await check(logs.file('slow')))).toContain('PREPARE `s` FROM ?');

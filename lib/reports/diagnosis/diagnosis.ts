@@ -2,8 +2,35 @@ import type { Fix } from '@/lib/reports/findings/finding';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import type { Denial } from './mysql-error';
 
+/** Scripts rely on these codes, so none is renamed or reused. */
+type CauseCode =
+  | 'host-blocked'
+  | 'firewall-blocked'
+  | 'no-account'
+  | 'host-name'
+  | 'role'
+  | 'plugin'
+  | 'no-login'
+  | 'needs-password'
+  | 'locked'
+  | 'expired'
+  | 'failed-sign-ins'
+  | 'account-requires-tls'
+  | 'server-requires-tls'
+  | 'password-not-sent'
+  | 'password-not-expected'
+  | 'wrong-password'
+  | 'external-plugin'
+  | 'several-factors'
+  | 'account-limit'
+  | 'server-limit'
+  | 'privilege-missing'
+  | 'privilege-unclear'
+  | 'grant-ignored';
+
 /** A cause refuses the client, or may do so. */
 export interface Cause {
+  code: CauseCode;
   isCertain: boolean;
   text: string;
   fix?: Fix;

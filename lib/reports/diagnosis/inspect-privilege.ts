@@ -25,7 +25,10 @@ import type { Denial } from './mysql-error';
 import { grantFor, privilegeFix, type Objects } from './privilege-fix';
 import { WHICH_PRIVILEGES, whichDatabase, whichStatement } from './questions';
 
-const possibly = (text: string): Explanation => ({ causes: [{ isCertain: false, text }], cleared: [] });
+const possibly = (text: string): Explanation => ({
+  causes: [{ code: 'privilege-unclear', isCertain: false, text }],
+  cleared: [],
+});
 const asking = (question: OpenQuestion): Explanation => ({ question, causes: [], cleared: [] });
 
 const STALE =
@@ -67,6 +70,7 @@ function lacking(
   const fix = privilegeFix(catalog, account, { needed, lacked }, objects);
   const noFix = fix ? [] : [whyNoFix(grantFor(lacked[0], catalog, account), objects)];
   return {
+    code: 'privilege-missing',
     isCertain: true,
     text: `It lacks ${describeRights(lacked.map(asRight)).join('; ')} at sign-in. ${[...why, ...noFix].join(' ')}`,
     fix,
@@ -134,6 +138,7 @@ function whereClauseCauses(catalog: Catalog, account: AccountName, questions: Qu
   if (!lacks(reading) || questions.some(({ privilege }) => privilege === 'SELECT')) return [];
   return [
     {
+      code: 'privilege-missing',
       isCertain: false,
       text: `If the statement also reads columns, as in a WHERE clause, it needs SELECT on them, which it lacks on ${objectLabel(reading)}.`,
       fix: privilegeFix(
@@ -154,7 +159,14 @@ function ignoredGrantCause(catalog: Catalog, account: AccountName, database: str
     (each) => each.database === database && (privileges.length === 0 || privileges.includes(each.privilege)),
   );
   return ignored
-    ? [{ isCertain: false, text: explainIgnoredGrant(ignored), fix: unescapingFix(catalog, ignored) }]
+    ? [
+        {
+          code: 'grant-ignored',
+          isCertain: false,
+          text: explainIgnoredGrant(ignored),
+          fix: unescapingFix(catalog, ignored),
+        },
+      ]
     : [];
 }
 

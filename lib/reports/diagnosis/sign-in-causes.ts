@@ -20,12 +20,14 @@ import type { Cause } from './diagnosis';
 import type { KnownClient } from './inspect-client';
 import type { Denial } from './mysql-error';
 
-const certain = (text: string, remedy: Pick<Cause, 'fix' | 'link'> = {}): Cause => ({
+const certain = (code: Cause['code'], text: string, remedy: Pick<Cause, 'fix' | 'link'> = {}): Cause => ({
+  code,
   isCertain: true,
   text,
   ...remedy,
 });
-const possible = (text: string, remedy: Pick<Cause, 'fix' | 'link'> = {}): Cause => ({
+const possible = (code: Cause['code'], text: string, remedy: Pick<Cause, 'fix' | 'link'> = {}): Cause => ({
+  code,
   isCertain: false,
   text,
   ...remedy,
@@ -36,10 +38,11 @@ export function clientCauses(client: KnownClient, { clue }: Denial): Cause[] {
   return present([
     client.isBlocked &&
       certain(
+        'host-blocked',
         'MySQL has blocked this address after too many broken handshakes (error 1129). TRUNCATE performance_schema.host_cache ends that.',
       ),
     clue === 'firewall' &&
-      certain('The firewall blocked the statement, because no rule matches it.', {
+      certain('firewall-blocked', 'The firewall blocked the statement, because no rule matches it.', {
         link: { label: 'Open the inbox', href: withParameters(PAGES.firewall, { tab: 'inbox' }) },
       }),
   ]);
@@ -68,6 +71,7 @@ export function noAccountCauses(
     : '';
   return [
     certain(
+      'no-account',
       `No account matches ${user} from ${from} (error 1045, or 1130 if no account at all is for that host).${decoy}`,
       {
         link: {
@@ -79,7 +83,9 @@ export function noAccountCauses(
     ...byName
       .filter(() => !client.name)
       .map((account) =>
-        possible(`${accountLabel(account)} has a name as its host, ${whyNoName}.`, { fix: moveIt(account) }),
+        possible('host-name', `${accountLabel(account)} has a name as its host, ${whyNoName}.`, {
+          fix: moveIt(account),
+        }),
       ),
   ];
 }
@@ -108,7 +114,7 @@ export function signInCauses(account: Account, { clue }: Denial, server: ServerF
     needsPlugin || hasWrongPassword || account.needsPassword || account.expired ? reset : { fix: unlockOnly };
   if (barred === 'role')
     return [
-      certain('This is a role, which cannot sign in (error 3118).', {
+      certain('role', 'This is a role, which cannot sign in (error 3118).', {
         link: { label: 'Open the role', href: rolePath(name) },
       }),
     ];
@@ -117,15 +123,16 @@ export function signInCauses(account: Account, { clue }: Denial, server: ServerF
   );
   return present([
     !account.hasLoadedPlugin &&
-      certain(`Its plugin, ${plugin}, is not loaded (error 1524). Switching takes a new password.`, reset),
-    plugin === 'mysql_no_login' && certain(BARRED['no-login'].text, reset),
-    account.needsPassword && certain(BARRED['needs-password'].text, reset),
-    settings.locked && certain('It is locked (error 3118).', unlock),
-    account.expired && certain('Its password has expired (error 1862, or 1820 for every statement).', reset),
+      certain('plugin', `Its plugin, ${plugin}, is not loaded (error 1524). Switching takes a new password.`, reset),
+    plugin === 'mysql_no_login' && certain('no-login', BARRED['no-login'].text, reset),
+    account.needsPassword && certain('needs-password', BARRED['needs-password'].text, reset),
+    settings.locked && certain('locked', 'It is locked (error 3118).', unlock),
+    account.expired && certain('expired', 'Its password has expired (error 1862, or 1820 for every statement).', reset),
     !settings.locked &&
       settings.failedLoginAttempts > 0 &&
       settings.lockDays !== 0 && {
         ...possible(
+          'failed-sign-ins',
           `${count(settings.failedLoginAttempts, 'wrong password')} in a row lock it (error 3955). Only that error shows such a lock.`,
           unlock,
         ),
@@ -133,39 +140,46 @@ export function signInCauses(account: Account, { clue }: Denial, server: ServerF
       },
     settings.tls.mode !== 'NONE' &&
       possible(
+        'account-requires-tls',
         `It requires TLS (${describeSetting('tls', settings.tls)}). A client without that gets error 1045, as for a wrong password. Set ssl-mode in the client.`,
         inSettings,
       ),
     server.requiresTls &&
       possible(
+        'server-requires-tls',
         'The server refuses TCP clients without TLS (error 3159), since require_secure_transport is ON. Set ssl-mode in the client.',
       ),
     clue === 'no-password' &&
       account.hasPassword &&
       !account.mapping &&
-      certain('The client sent no password, and the account has one. Check the client’s settings.', reset),
+      certain(
+        'password-not-sent',
+        'The client sent no password, and the account has one. Check the client’s settings.',
+        reset,
+      ),
     clue === 'password' &&
       lacksPassword(account) &&
-      certain('The client sent a password, and the account has none.', reset),
+      certain('password-not-expected', 'The client sent a password, and the account has none.', reset),
     clue === 'password' &&
       account.hasPassword &&
       !account.mapping &&
       possible(
+        'wrong-password',
         `The password may be wrong. It must be that of ${accountLabel(name)}, not of another host’s account.`,
         reset,
       ),
     !PASSWORD_PLUGINS.includes(plugin) &&
       account.hasLoadedPlugin &&
       plugin !== 'mysql_no_login' &&
-      possible(`It signs in through ${plugin}, which decides by itself.`),
+      possible('external-plugin', `It signs in through ${plugin}, which decides by itself.`),
     account.factors.length > 0 &&
-      possible(`It needs ${account.factors.length + 1} factors, and the client must send them all.`),
+      possible('several-factors', `It needs ${account.factors.length + 1} factors, and the client must send them all.`),
     limits.length > 0 && {
-      ...possible(`It has limits (error 1226). ${limits.join('. ')}.`, inSettings),
+      ...possible('account-limit', `It has limits (error 1226). ${limits.join('. ')}.`, inSettings),
       isCertain: clue === 'limit',
     },
     clue === 'limit' &&
       limits.length === 0 &&
-      certain('It has reached the server’s max_user_connections (error 1203).', inSettings),
+      certain('server-limit', 'It has reached the server’s max_user_connections (error 1203).', inSettings),
   ]);
 }
