@@ -14,7 +14,7 @@ export function LoginPage({ servers, next }: { servers: ListedServer[]; next: st
   // The next page is loaded in full, so that nothing read for an earlier operator stays in the browser.
   const enter = (server: string): void => location.assign(servers.length > 1 ? onServer(next, server) : next);
   return (
-    <main className="mx-auto max-w-sm px-4 pt-[16vh]">
+    <main className="mx-auto max-w-sm px-4 pt-[16vh] pb-10">
       <h1 className="mb-5 text-center">
         <Logo />
       </h1>

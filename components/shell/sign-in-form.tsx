@@ -6,6 +6,9 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { SecretField, SelectField, TextField } from '@/components/ui/fields';
 import { firstOf } from '@/lib/base/util/lists';
+import type { ServerSignIn } from '@/lib/entry/console/sign-in';
+import { ServerTicks } from './server-ticks';
+import { SignInResults } from './sign-in-results';
 
 interface SignInFormProps {
   servers: string[];
@@ -17,6 +20,10 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
   const { signIn, server: asked } = useServices();
   const server = servers.includes(asked.name) ? asked.name : firstOf(servers);
   const [form, setForm] = useState({ server, user, password: '', fresh: '', repeated: '' });
+  const [ticked, setTicked] = useState<string[]>([]);
+  const [tried, setTried] = useState<ServerSignIn[]>();
+  /** After a second try for the servers that failed, the operator still goes on to the one chosen at first. */
+  const [entered, setEntered] = useState<string>();
   const [expired, setExpired] = useState(false);
   const [message, setMessage] = useState<string>();
   const [busy, setBusy] = useState(false);
@@ -29,20 +36,44 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
     event.preventDefault();
     if (expired && form.fresh !== form.repeated) return setMessage('The two new passwords differ.');
     setBusy(true);
-    const result = await answered(
+    const also = expired ? [] : ticked.filter((name) => name !== form.server);
+    const answer = await answered(
       signIn({
         server: form.server,
+        also,
         user: form.user,
         password: form.password,
         newPassword: expired ? form.fresh : undefined,
       }),
     );
-    if (result.ok) return onSignedIn(form.server);
+    if (answer.ok && also.length > 0) {
+      setBusy(false);
+      setMessage(undefined);
+      return setTried(answer.value);
+    }
+    const result = answer.ok ? await answered(firstOf(answer.value).result) : answer;
+    if (result.ok) return onSignedIn(entered ?? form.server);
     setBusy(false);
     setExpired(result.kind === 'password-expired');
     setMessage(result.message);
   };
 
+  if (tried) {
+    const tryAgain = (failed: string[], signedIn: string | undefined): void => {
+      setForm({ ...form, server: firstOf(failed) });
+      setTicked(failed.slice(1));
+      setEntered(signedIn);
+      setTried(undefined);
+    };
+    const changePassword = (server: string, signedIn: string | undefined): void => {
+      tryAgain([server], signedIn);
+      setExpired(true);
+      setMessage(`This password has expired on ${server}. Choose a new one for that server.`);
+    };
+    return (
+      <SignInResults {...{ tried, entered }} onContinue={onSignedIn} onTryAgain={tryAgain} onExpired={changePassword} />
+    );
+  }
   return (
     // The method is POST, so that a submit before the scripts have loaded cannot put the password in the URL.
     <form method="post" className="space-y-4" onSubmit={submit}>
@@ -72,6 +103,9 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
           )}
           <TextField label="User" autoComplete="username" autoFocus={!user} {...field('user')} />
           <SecretField label="Password" autoComplete="current-password" {...field('password')} />
+          {servers.length > 1 && (
+            <ServerTicks servers={servers} chosen={form.server} ticked={ticked} onChange={setTicked} />
+          )}
         </>
       )}
       <Button type="submit" variant="primary" className="w-full" busy={busy}>

@@ -5,13 +5,26 @@ import { Failure } from '@/db/failure';
 import type { ApplyResult, Progress } from '@/lib/base/plan/plan';
 import { firstOf } from '@/lib/base/util/lists';
 
-const MOST_SESSIONS = 100;
+const MOST_ON_ONE_SERVER = 100;
 const MOST_FOR_ONE_ACCOUNT = 25;
 const LONGEST_SESSION_MS = 12 * 3_600_000;
+/** Requests from a browser's other tabs may be on their way with the token that a sign-in has just replaced. */
+const REPLACED_TOKEN_MS = 10_000;
 
-/** A session is one sign-in. The password in `target` exists nowhere but here, in memory. */
-export interface Session {
+const newToken = (): string => randomBytes(32).toString('base64url');
+
+/** A browser's token is the value of its cookie. */
+export interface Browser {
   token: string;
+}
+
+/** A session is one sign-in to one server. The password in `target` exists nowhere but here, in memory. */
+export interface Session {
+  /** This names the sign-in within the console, and is never sent to a browser. */
+  token: string;
+  browser: Browser;
+  /** For a moment, the browser's earlier token still leads to the sign-ins that it led to before. */
+  replaced?: { token: string; at: number };
   target: Target;
   /** This is the account that MySQL matched, which many user names can share if it is anonymous. */
   account: string;
@@ -36,19 +49,22 @@ export class SessionStore {
   /** An account with too many sign-ins loses the one that it used least recently, so that it cannot shut others out. */
   start(target: Target, account: string, reader: Database): Session {
     this.endExpired();
-    const earlier = [...this.sessions.values()]
-      .filter((session) => session.account === account && session.target.address === target.address)
+    const onServer = (): Session[] =>
+      [...this.sessions.values()].filter((session) => session.target.address === target.address);
+    const earlier = onServer()
+      .filter((session) => session.account === account)
       .sort((left, right) => Number(!!left.applying) - Number(!!right.applying) || left.activeAt - right.activeAt);
     if (earlier.length >= MOST_FOR_ONE_ACCOUNT) this.end(firstOf(earlier).token);
-    if (this.sessions.size >= MOST_SESSIONS) {
+    if (onServer().length >= MOST_ON_ONE_SERVER) {
       throw new Failure(
         'busy',
-        `${MOST_SESSIONS} operators are signed in already, which is the limit. Try again later.`,
+        `${MOST_ON_ONE_SERVER} operators are signed in to this server already, which is the limit. Try again later.`,
       );
     }
-    const token = randomBytes(32).toString('base64url');
+    const token = newToken();
     const session = {
       token,
+      browser: { token: newToken() },
       target,
       account,
       reader,
@@ -63,6 +79,33 @@ export class SessionStore {
   find(token: string | undefined): Session | undefined {
     this.endExpired();
     return this.sessions.get(token ?? '');
+  }
+
+  /** Lists the sign-ins that a cookie's token leads to, the latest first. */
+  heldBy(token: string | undefined): Session[] {
+    this.endExpired();
+    if (!token) return [];
+    const isHeld = ({ browser, replaced }: Session): boolean =>
+      browser.token === token || (replaced?.token === token && Date.now() - replaced.at < REPLACED_TOKEN_MS);
+    return [...this.sessions.values()].filter(isHeld).sort((left, right) => right.startedAt - left.startedAt);
+  }
+
+  /** Gives a browser a new token for its sign-ins, so that a token planted in it never leads to a later one. */
+  renew(token: string | undefined): Browser {
+    const held = this.heldBy(token);
+    const browser = held.find((session) => session.browser.token === token)?.browser ?? { token: '' };
+    for (const session of held) {
+      session.replaced = { token: session.browser.token, at: Date.now() };
+      session.browser = browser;
+    }
+    browser.token = newToken();
+    return browser;
+  }
+
+  /** Hands a sign-in to a browser, in place of the one that it had on that server. */
+  give(session: Session, browser: Browser): void {
+    this.end(this.heldBy(browser.token).find(({ target }) => target.address === session.target.address)?.token);
+    session.browser = browser;
   }
 
   get isAnyApplying(): boolean {

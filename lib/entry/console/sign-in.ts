@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { isLoopback, type Target } from '@/db/address';
 import { connect, connectWithExpiredPassword } from '@/db/connect';
 import { renewingDatabase, withDatabase } from '@/db/database';
-import { Failure, toFailure } from '@/db/failure';
+import { Failure, isFailure, toFailure } from '@/db/failure';
 import { password } from '@/lib/identity/accounts/model';
 import { accountLabel } from '@/lib/base/mysql/names/account';
 import { inspectContext } from '@/lib/base/mysql/server/inspect';
@@ -10,16 +10,20 @@ import { selectValues } from '@/lib/base/mysql/sql/query';
 import { literal, secret, secretWithoutEscapes, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { explainError } from '@/lib/base/plan/explain-error';
 import { makePlan, type Step } from '@/lib/base/plan/plan';
+import { firstOf } from '@/lib/base/util/lists';
 import { text } from '@/lib/base/util/zod';
+import type { Result } from '@/lib/navigation/result';
 import { recordAfterwards } from '@/lib/state/history/record';
 import type { Runtime } from './runtime';
-import type { Session } from './sessions';
+import type { Browser, Session } from './sessions';
 
 const READER_LIFETIME_MS = 15_000;
 const LONGEST_TOKEN = 16_000;
 
 const signInRequest = z.object({
   server: z.string(),
+  /** The operator ticked these servers too. The password goes to no other. */
+  also: z.array(z.string()).optional(),
   user: z
     .string()
     .max(100)
@@ -30,6 +34,19 @@ const signInRequest = z.object({
 });
 
 export type SignInRequest = z.input<typeof signInRequest>;
+
+/** React sends each result to the browser when it is there, after the action itself has answered. */
+export interface ServerSignIn {
+  server: string;
+  result: Promise<Result<null>>;
+}
+
+interface Attempt {
+  targets: Target[];
+  user: string;
+  newPassword: string | undefined;
+  client: string;
+}
 
 /** With an expired password nothing else can run, so this entry is written after its statement. */
 function recordNewPassword({ history }: Runtime, target: Target, statement: Sql): Promise<void> {
@@ -114,31 +131,104 @@ export function endIfRefused(sessions: Runtime['sessions'], session: Session, er
   );
 }
 
-export async function signIn(runtime: Runtime, request: SignInRequest, client: string): Promise<Session> {
+function readRequest({ config }: Runtime, request: SignInRequest, client: string): Attempt {
   const parsed = signInRequest.safeParse(request);
   if (!parsed.success) throw new Failure('invalid', 'This user name or password is not one that MySQL can hold.');
-  const { server, user, password, newPassword } = parsed.data;
-  const address = runtime.config.servers.find(({ name }) => name === server);
-  if (!address) throw new Failure('invalid', 'Choose one of the configured servers.');
+  const { server, also = [], user, password, newPassword } = parsed.data;
+  const targets = [...new Set([server, ...also])].map((wanted) => {
+    const address = config.servers.find(({ name }) => name === wanted);
+    if (!address) throw new Failure('invalid', 'Choose one of the configured servers.');
+    return { address, credentials: { user, password } };
+  });
   // MySQL sees the console's address, so a passwordless root@localhost would be open to the network.
   if (!password && !isLoopback(client)) throw new Failure('invalid', 'Enter a password.');
   if (newPassword === '') throw new Failure('password-expired', 'Enter a new password.');
+  if (newPassword !== undefined && targets.length > 1)
+    throw new Failure('invalid', 'An expired password is replaced on one server at a time.');
+  return { targets, user, newPassword, client };
+}
 
-  const forgive = runtime.throttle.begin(client, user);
+async function signInTo(runtime: Runtime, given: Target, { user, newPassword, client }: Attempt): Promise<Session> {
+  const server = given.address.name;
   try {
-    let target: Target = { address, credentials: { user, password } };
+    let target = given;
     const account = await verify(target).catch(async (error: unknown) => {
       if (toFailure(error).kind !== 'password-expired' || newPassword === undefined) throw error;
       target = await replaceExpiredPassword(runtime, target, newPassword);
       return verify(target);
     });
-    forgive();
     runtime.log.info({ event: 'sign-in', server, user, client });
     return openSession(runtime, target, account);
   } catch (error) {
     // The user name is left out: people type passwords into it.
     if (toFailure(error).kind === 'signed-out') runtime.log.warn({ event: 'sign-in-refused', server, client });
-    else forgive();
+    if (!isFailure(error)) runtime.log.error({ event: 'unexpected-error', stack: (error as Error).stack });
     throw error;
+  }
+}
+
+/**
+ * Tries one password on all the named servers at once. That is one guess, so it counts as one failure if any server
+ * refuses it, however many do, and whichever others accept it.
+ */
+function tryEach(runtime: Runtime, request: SignInRequest, client: string) {
+  const attempt = readRequest(runtime, request, client);
+  const forgive = runtime.throttle.begin(client, attempt.user);
+  const tries = attempt.targets.map((target) => ({
+    server: target.address.name,
+    session: signInTo(runtime, target, attempt),
+  }));
+  void Promise.allSettled(tries.map(({ session }) => session)).then((ends) => {
+    if (!ends.some((end) => end.status === 'rejected' && toFailure(end.reason).kind === 'signed-out')) forgive();
+  });
+  return tries;
+}
+
+/** Signs in to one server, for a browser that holds no sign-in. */
+export async function signIn(runtime: Runtime, request: Omit<SignInRequest, 'also'>, client: string): Promise<Session> {
+  return firstOf(tryEach(runtime, request, client)).session;
+}
+
+/**
+ * Answers as soon as one server has accepted the sign-in, with the browser's new token, or once all have failed.
+ * The other servers join as they answer, so one that hangs holds up none.
+ */
+export async function signInBrowser(
+  runtime: Runtime,
+  request: SignInRequest,
+  client: string,
+  cookieToken: string | undefined,
+): Promise<{ token?: string; servers: ServerSignIn[] }> {
+  const { sessions } = runtime;
+  const startedAt = Date.now();
+  let browser: Browser | undefined;
+  let token: string | undefined;
+  const join = (session: Session, index: number): void => {
+    if (browser && sessions.heldBy(browser.token).length === 0) {
+      sessions.end(session.token);
+      throw new Failure('signed-out', 'You signed out before this server answered.');
+    }
+    browser ??= sessions.renew(cookieToken);
+    token ??= browser.token;
+    // An address without a server opens the latest sign-in, which must be the chosen one and not the slowest.
+    if (index > 0) session.startedAt = startedAt - 1;
+    sessions.give(session, browser);
+  };
+  const tries = tryEach(runtime, request, client).map(({ server, session }, index) => ({
+    server,
+    joined: session.then((opened) => join(opened, index)),
+  }));
+  const servers = tries.map(({ server, joined }) => ({ server, result: resultOf(joined) }));
+  await Promise.any(tries.map(({ joined }) => joined)).catch(() => {});
+  return { token, servers };
+}
+
+async function resultOf(joined: Promise<void>): Promise<Result<null>> {
+  try {
+    await joined;
+    return { ok: true, value: null };
+  } catch (error) {
+    const { kind, message } = toFailure(error);
+    return { ok: false, kind, message };
   }
 }
