@@ -7,11 +7,11 @@ import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/identity/accounts/model';
 import { previewChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
-import { sessionCookie } from '@/lib/entry/console/cookies';
+import { sessionCookie, tokenIn } from '@/lib/entry/console/cookies';
 import { collectChange, forgetPasswords, startChange } from '@/lib/entry/console/running-change';
 import { CLIENT_HEADER, runtime } from '@/lib/entry/console/runtime';
 import type { Session } from '@/lib/entry/console/sessions';
-import { signIn, type SignInRequest } from '@/lib/entry/console/sign-in';
+import { signInBrowser, type ServerSignIn, type SignInRequest } from '@/lib/entry/console/sign-in';
 import { statementText } from '@/lib/firewall/profiles/model';
 import { tryWithPrivileges, type VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import type { Result } from '@/lib/navigation/result';
@@ -21,7 +21,7 @@ import { exportRequest, exportServer, type Exported } from '@/lib/state/transfer
 import { jsonSizeProblem } from '@/lib/base/util/json';
 import { firstOf } from '@/lib/base/util/lists';
 import { inTurn } from './_server/large-reads';
-import { attempt, browserSessions, contextOf, findSession, requireSession } from './_server/session';
+import { attempt, browserSessions, contextOf, requireSession } from './_server/session';
 
 /** A visitor is turned away before anything that they sent is read. */
 async function requireSessions(): Promise<Session[]> {
@@ -55,13 +55,15 @@ function forOperator<Request, Value>(
   });
 }
 
-export async function signInAction(request: SignInRequest): Promise<Result<null>> {
+export async function signInAction(request: SignInRequest): Promise<Result<ServerSignIn[]>> {
   return attempt(async () => {
-    const { token } = await signIn(runtime(), request, (await headers()).get(CLIENT_HEADER) ?? 'unknown');
-    runtime().sessions.end((await findSession(request.server))?.token);
-    const { name, secure } = sessionCookie(runtime().config, request.server);
-    (await cookies()).set(name, token, { httpOnly: true, sameSite: 'lax', secure, path: '/' });
-    return null;
+    const { config } = runtime();
+    const jar = await cookies();
+    const client = (await headers()).get(CLIENT_HEADER) ?? 'unknown';
+    const { token, servers } = await signInBrowser(runtime(), request, client, tokenIn(config, jar.toString()));
+    const { name, secure } = sessionCookie(config);
+    if (token) jar.set(name, token, { httpOnly: true, sameSite: 'lax', secure, path: '/' });
+    return servers;
   });
 }
 

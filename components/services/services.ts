@@ -1,5 +1,5 @@
 import { createContext, useContext } from 'react';
-import type { SignInRequest } from '@/lib/entry/console/sign-in';
+import type { ServerSignIn, SignInRequest } from '@/lib/entry/console/sign-in';
 import type { VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY, type Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
@@ -11,7 +11,7 @@ import type { Exported } from '@/lib/state/transfer/export';
  * JSON.
  */
 export interface Actions {
-  signIn(request: SignInRequest): Promise<Result<null>>;
+  signIn(request: SignInRequest): Promise<Result<ServerSignIn[]>>;
   signOut(request?: string): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
   tryStatement(request: string): Promise<Result<VerdictWithPrivileges>>;

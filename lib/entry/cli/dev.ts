@@ -27,8 +27,8 @@ const { root, operator, port } = message as Start;
 async function signInVisitor(runtime: Runtime, request: IncomingMessage, response: ServerResponse): Promise<boolean> {
   const isPage = request.method === 'GET' && isConsolePage(request.url ?? '');
   if (!isPage || sessionsOf(runtime, request.headers.cookie).length > 0) return false;
-  const { token } = await signIn(runtime, { server: 'demo', ...operator }, '127.0.0.1');
-  const cookie = `${sessionCookie(runtime.config, 'demo').name}=${token}; Path=/; HttpOnly; SameSite=Lax`;
+  const { browser } = await signIn(runtime, { server: 'demo', ...operator }, '127.0.0.1');
+  const cookie = `${sessionCookie(runtime.config).name}=${browser.token}; Path=/; HttpOnly; SameSite=Lax`;
   response.writeHead(307, { location: localPath(request.url), 'set-cookie': cookie }).end();
   return true;
 }
