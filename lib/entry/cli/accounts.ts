@@ -13,7 +13,8 @@ import { describeCoverage, describeSighting, type Coverage } from '@/lib/state/s
 import type { Unknown } from '@/lib/reports/usage/inspect-watch';
 import { addToJson } from './json';
 import { createLog, oneLine, parseDuration, print } from './process';
-import { commandTarget, type ConnectFlags } from './target';
+import { askServers, printByServer, requireAllKnown, rowsOfAll, serversJson } from './servers';
+import { commandTarget, type ServersFlags } from './target';
 
 const WIDEST_NAME_COLUMN = 48;
 
@@ -21,6 +22,8 @@ interface Listing {
   accounts: Account[];
   /** This is undefined if nothing is known of sign-ins. */
   seen?: LastSeen;
+  /** This says why, in that case. */
+  unknown?: Unknown['cause'];
   notes: string[];
 }
 
@@ -37,13 +40,14 @@ async function readListing(context: Context, unusedSeconds: number | undefined):
     .sort(compareAccounts);
   if (unusedSeconds === undefined) {
     const seen = await readLastSeen(context, history, accounts);
-    if ('whyUnknown' in seen) return { accounts, notes: [`Last seen is not known. ${explain(seen)}`] };
+    if ('whyUnknown' in seen)
+      return { accounts, unknown: seen.cause, notes: [`Last seen is not known. ${explain(seen)}`] };
     return { accounts, seen, notes: describeCoverage(seen.coverage) };
   }
   const unused = await readUnusedAccounts(context, history, unusedSeconds);
   if ('whyUnknown' in unused) {
     const why = `No account can be called unused for ${duration(unusedSeconds)}. ${explain(unused)}`;
-    if (unused.cause === 'too-soon') return { accounts: [], notes: [why] };
+    if (unused.cause === 'too-soon') return { accounts: [], unknown: unused.cause, notes: [why] };
     throw new Failure('invalid', oneLine(why));
   }
   const sightings = Object.fromEntries(unused.accounts.map((account) => [accountKey(account), account.sighting]));
@@ -70,8 +74,8 @@ function watchingInJson({ beganAt, until, gaps, unwatchedReplicas }: Coverage) {
   };
 }
 
-function printJson({ accounts, seen, notes }: Listing): void {
-  const rows = accounts.map((account) => {
+function accountsJson({ accounts, seen }: Listing) {
+  return accounts.map((account) => {
     const { user, host, plugin, barred, settings } = account;
     const sighting = seen?.sightings[accountKey(account)];
     return {
@@ -87,7 +91,10 @@ function printJson({ accounts, seen, notes }: Listing): void {
       comment: settings.comment,
     };
   });
-  addToJson({ accounts: rows, watching: seen ? watchingInJson(seen.coverage) : null, notes });
+}
+
+function coverageJson({ seen, unknown, notes = [] }: Partial<Listing> = {}) {
+  return { watching: seen ? watchingInJson(seen.coverage) : null, notes, lastSeenUnknown: unknown ?? null };
 }
 
 function printText({ accounts, seen, notes }: Listing): void {
@@ -109,12 +116,30 @@ function printText({ accounts, seen, notes }: Listing): void {
   for (const note of notes) print(oneLine(note));
 }
 
-export async function accounts(flags: ConnectFlags & { unusedFor?: string; json?: boolean }): Promise<void> {
+interface AccountsFlags extends ServersFlags {
+  unusedFor?: string;
+  json?: boolean;
+}
+
+async function accountsOnServers(flags: AccountsFlags, seconds: number | undefined): Promise<void> {
+  const answers = await askServers(flags, (context) => readListing(context, seconds));
+  if (flags.json)
+    addToJson({ accounts: rowsOfAll(answers, accountsJson), servers: serversJson(answers, coverageJson) });
+  else printByServer(answers, printText);
+  requireAllKnown(answers);
+  for (const { server, value } of answers) if (flags.json && seconds && value) warnIfUnwatched(value, `${server}: `);
+}
+
+/** A script that reads only `accounts` would take an empty list to mean that all are in use. */
+function warnIfUnwatched({ seen, notes }: Listing, prefix = ''): void {
+  if (!seen) for (const note of notes) process.stderr.write(`portcullis: ${oneLine(prefix + note)}\n`);
+}
+
+export async function accounts(flags: AccountsFlags): Promise<void> {
   const seconds = flags.unusedFor === undefined ? undefined : parseDuration(flags.unusedFor, '--unused-for');
+  if (flags.server) return accountsOnServers(flags, seconds);
   const listing = await withContext(await commandTarget(flags), (context) => readListing(context, seconds));
   if (!flags.json) return printText(listing);
-  printJson(listing);
-  // A script that reads only `accounts` would take an empty list to mean that all are in use.
-  if (seconds && !listing.seen)
-    for (const note of listing.notes) process.stderr.write(`portcullis: ${oneLine(note)}\n`);
+  addToJson({ accounts: accountsJson(listing), ...coverageJson(listing) });
+  if (seconds) warnIfUnwatched(listing);
 }

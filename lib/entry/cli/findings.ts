@@ -7,14 +7,15 @@ import {
   type Severity,
 } from '@/lib/reports/findings/finding';
 import { readFindings } from '@/lib/reports/findings/inspect';
-import { withContext } from '@/lib/base/mysql/server/inspect';
+import { withContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { sortsOfFix } from '@/lib/reports/findings/one-fix';
 import { saidOnce } from '@/lib/reports/findings/said-once';
 import { count, listed } from '@/lib/base/util/words';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
 import { addToJson } from './json';
 import { createLog, oneLine, print } from './process';
-import { commandTarget, type ConnectFlags } from './target';
+import { askServers, printByServer, requireAllKnown, rowsOfAll, serversJson } from './servers';
+import { commandTarget, type ServersFlags } from './target';
 
 function inPlainValues({ code, kind, subject, reason, fix }: Finding) {
   return {
@@ -52,24 +53,50 @@ function printKind(kind: FindingKind, alike: Finding[]): void {
   if (fix) print(oneLine(`  ${fix}`));
 }
 
-export async function findings(flags: ConnectFlags & { json?: boolean; failOn?: Severity }): Promise<void> {
-  const history = createChangeHistory('command', createLog(), readStoreUrl(process.env));
-  const report = await withContext(await commandTarget(flags), (context) =>
-    readFindings(context, { history, mostOfAKind: Infinity }),
-  );
-  const open = report.groups.flatMap((group) => group.findings).map(inPlainValues);
-  const accepted = report.accepted.map(({ acceptance: { reason, by, at }, ...finding }) => ({
+type Report = Awaited<ReturnType<typeof readFindings>>;
+
+function openIn({ groups }: Report) {
+  return groups.flatMap((group) => group.findings).map(inPlainValues);
+}
+
+function acceptedIn({ accepted }: Report) {
+  return accepted.map(({ acceptance: { reason, by, at }, ...finding }) => ({
     ...inPlainValues(finding),
     accepted: { reason, by, at },
   }));
-  if (flags.json) {
-    addToJson({ findings: open, accepted, unchecked: report.unchecked });
-  } else {
-    for (const group of report.groups) printKind(group.kind, group.findings);
-    for (const part of report.unchecked) print(oneLine(`Not checked: ${part}.`));
-    print(`${count(open.length, 'finding')}${accepted.length > 0 ? `, and ${accepted.length} accepted` : ''}.`);
-  }
-  const { failOn } = flags;
+}
+
+function printText(report: Report): void {
+  const { groups, unchecked, accepted } = report;
+  for (const group of groups) printKind(group.kind, group.findings);
+  for (const part of unchecked) print(oneLine(`Not checked: ${part}.`));
+  print(`${count(openIn(report).length, 'finding')}${accepted.length > 0 ? `, and ${accepted.length} accepted` : ''}.`);
+}
+
+function failOnAny(open: { severity: Severity }[], failOn: Severity | undefined): void {
   process.exitCode =
     failOn && open.some(({ severity }) => SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn)) ? 1 : 0;
+}
+
+export async function findings(flags: ServersFlags & { json?: boolean; failOn?: Severity }): Promise<void> {
+  const history = createChangeHistory('command', createLog(), readStoreUrl(process.env));
+  const read = (context: Context): Promise<Report> => readFindings(context, { history, mostOfAKind: Infinity });
+  if (!flags.server) {
+    const report = await withContext(await commandTarget(flags), read);
+    const open = openIn(report);
+    if (flags.json) addToJson({ findings: open, accepted: acceptedIn(report), unchecked: report.unchecked });
+    else printText(report);
+    return failOnAny(open, flags.failOn);
+  }
+  const answers = await askServers(flags, read);
+  const open = rowsOfAll(answers, openIn);
+  const servers = serversJson(answers, (report) => ({ unchecked: report?.unchecked ?? [] }));
+  // A script that checks only `unchecked` must learn of an unknown server too.
+  const unchecked = servers.flatMap(({ server, standing, unchecked: parts }) =>
+    (standing.code === 'unknown' ? ['everything'] : parts).map((part) => `${server}: ${part}`),
+  );
+  if (flags.json) addToJson({ findings: open, accepted: rowsOfAll(answers, acceptedIn), unchecked, servers });
+  else printByServer(answers, printText);
+  failOnAny(open, flags.failOn);
+  requireAllKnown(answers);
 }

@@ -9,14 +9,16 @@ import type { Bytes } from '@/lib/gateway/replay/file-bytes';
 import { learning } from '@/lib/gateway/replay/learning';
 import { requireFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import { findProfile, MODES, profileLabel, refOnly } from '@/lib/firewall/profiles/profile';
-import { analyseRule } from '@/lib/firewall/rules/analysis';
+import { analyseRule, RISKS, type Risk } from '@/lib/firewall/rules/analysis';
 import { accountKey, parseAccount } from '@/lib/base/mysql/names/account';
 import type { ProfileRef } from '@/lib/base/mysql/names/profile';
 import { withContext } from '@/lib/base/mysql/server/inspect';
 import { count, listed } from '@/lib/base/util/words';
 import { withPrivilegesChecked, type CheckWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import { missingNotices } from '@/lib/changes/least-privilege/missing-privileges';
+import { grantJson } from './access-json';
 import { printNotices, runCommand, type ConfirmFlags } from './change';
+import { addToJson, isJson } from './json';
 import { oneLine, print, unreadableFile } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -89,10 +91,48 @@ function printMissing({ missing }: CheckWithPrivileges): void {
   if (missing.length > 0) print('-- To grant that, run firewall learn on this file with --apply --grant-missing.');
 }
 
+const RISK_CODES: Record<Risk, string> = {
+  'No WHERE': 'no-where',
+  DDL: 'ddl',
+  Accounts: 'accounts',
+  UNION: 'union',
+  'Always true': 'always-true',
+  Delay: 'delay',
+  Files: 'files',
+  'System schema': 'system-schema',
+  PREPARE: 'prepare',
+  sql_mode: 'sql-mode',
+  Abbreviated: 'abbreviated',
+};
+
+function checkJson({ kind, name }: ProfileRef, result: CheckWithPrivileges) {
+  const { summary, unattributed, unmatched, missing, cautions } = result;
+  return {
+    profile: { kind, name },
+    summary,
+    unattributed,
+    blocked: unmatched.map(({ rule, flaw, times, line }) => ({
+      code: flaw ? 'no-rule-possible' : 'no-rule',
+      text: flaw ? `No rule can allow it. ${flaw}` : 'No rule allows it.',
+      rule: rule || null,
+      times,
+      line: line ?? null,
+      risks: (rule ? analyseRule(rule).risks : []).map((risk) => ({ code: RISK_CODES[risk], text: RISKS[risk] })),
+    })),
+    missingPrivileges: missing.map(({ account, grants, rules }) => ({
+      account: accountKey(account),
+      grants: grants.map(grantJson),
+      rules,
+    })),
+    notices: cautions.map(({ code, text }) => ({ code, text })),
+  };
+}
+
 export async function check(name: string, path: string, flags: ConnectFlags & { strict?: boolean }): Promise<void> {
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
+  if (isJson()) addToJson(checkJson(profile, result));
   printUnmatched(result);
   printMissing(result);
   const { length } = result.unmatched;
@@ -110,6 +150,7 @@ export async function learn(
   const target = await commandTarget(flags);
   const profile = await profileNamed(target, name);
   const result = await checkPath(target, profile, path);
+  if (isJson()) addToJson({ ...checkJson(profile, result), plan: null, outcome: null });
   const intent = learning(
     profile,
     result.unmatched.filter(({ flaw }) => !flaw),

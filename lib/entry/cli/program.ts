@@ -92,7 +92,12 @@ onServers(answering(program, 'who'))
   .description('who can do this anywhere inside an object')
   .argument('<privilege>', 'such as SELECT, or read or write for any of that kind')
   .argument('<object>', '*.*, db.*, db.table or db.table.column')
-  .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'csv', 'json']).default('text'))
+  .addOption(
+    new Option('--format <format>', 'how to print it')
+      .choices(['text', 'csv', 'json'])
+      .default('text')
+      .conflicts('json'),
+  )
   .addHelpText('after', `\nExample:\n  portcullis who write 'shop.*' --format csv`)
   .action(async (privilege, object, options) => (await import('./who')).who(privilege, object, options));
 

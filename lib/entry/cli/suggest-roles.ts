@@ -1,4 +1,4 @@
-import { accountLabel } from '@/lib/base/mysql/names/account';
+import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
 import { withContext, type Context } from '@/lib/base/mysql/server/inspect';
 import { sumOf } from '@/lib/base/util/lists';
@@ -9,7 +9,9 @@ import { readProposal } from '@/lib/changes/role-suggestions/inspect';
 import { savedByAll, type Proposal } from '@/lib/changes/role-suggestions/suggest';
 import type { Suggestion } from '@/lib/changes/role-suggestions/suggestion';
 import { readAccounts } from '@/lib/identity/accounts/inspect';
+import { grantJson } from './access-json';
 import { previewCommand, printPlan, runCommand, type ConfirmFlags } from './change';
+import { addToJson } from './json';
 import { oneLine, print } from './process';
 import { commandTarget, type ConnectFlags } from './target';
 
@@ -70,6 +72,31 @@ function printProposal(proposal: Proposal | undefined, waiting: Adoption[]): voi
   for (const line of lines) print(oneLine(`-- ${line}`));
 }
 
+function adoptionJson({ role, members, grants }: Adoption) {
+  return { role: accountKey(role), members: members.map(accountKey), grants: grants.map(grantJson) };
+}
+
+function leftOutJson({ account, reason }: Suggestion['leftOut'][number]) {
+  return { account: accountKey(account), code: 'access-would-change', text: reason };
+}
+
+function proposalJson({ suggestions, leftOut }: Proposal = { suggestions: [], leftOut: [] }) {
+  return {
+    suggestions: suggestions.map((each) => ({
+      ...adoptionJson(each),
+      exists: each.isExisting,
+      saved: each.saved,
+      nearMisses: each.nearMisses.map(({ account, lacks }) => ({
+        account: accountKey(account),
+        lacks: lacks.map(grantJson),
+      })),
+      leftOut: each.leftOut.map(leftOutJson),
+    })),
+    saved: savedByAll(suggestions),
+    leftOut: leftOut.map(leftOutJson),
+  };
+}
+
 async function readWaitingAdoptions(context: Context): Promise<Adoption[]> {
   // An operator who cannot read the notes must not be told that nothing waits.
   await readAccounts(context.db, [context.operator.name]);
@@ -85,6 +112,7 @@ export async function suggestRoles(flags: SuggestFlags): Promise<void> {
     hasReplicas: (await lookAtConnections(context)).hasReplicas,
   }));
   printProposal(proposal, waiting);
+  addToJson({ ...proposalJson(proposal), waiting: waiting.map(adoptionJson), plan: null, outcome: null });
   const adoptions = [
     ...waiting,
     ...(proposal?.suggestions ?? []).map(({ role, members, grants }) => ({ role, members, grants })),

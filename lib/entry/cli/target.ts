@@ -140,8 +140,8 @@ async function withSharedPassword(targets: Target[], mustAsk: boolean): Promise<
 }
 
 /** Gives the servers of --server, in order, and then ignores PORTCULLIS_URL. Without it, gives the one usual server. */
-export async function readMembers(flags: ServersFlags): Promise<Required<Member>[]> {
-  const asMember = (target: Target): Required<Member> => ({ name: target.address.name, target });
+export async function readMembers(flags: ServersFlags): Promise<(Member & { target: Target })[]> {
+  const asMember = (target: Target): Member & { target: Target } => ({ name: target.address.name, target });
   const { server: urls = [], defaultsFile } = flags;
   if (urls.length === 0) return [asMember(await commandTarget(flags))];
   const file = defaultsFile ? readOptionFile(defaultsFile) : undefined;
