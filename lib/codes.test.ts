@@ -30,6 +30,8 @@ const NOTICE_CODES = `
   locked-without-password matching-loosened matching-tightened narrowing-limits needs-reload new-name-in-profile
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
   outside-end-time outside-second-password
+  user-has-no-account similar-names-left locked-definer-still-runs locked-account-still-reachable account-kept
+  account-kept-differs password-copied already-rotated rotation-may-be-missed
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
   old-password-use-unchecked
   old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded

@@ -79,6 +79,17 @@ export const NOTICE_LEVELS = {
   'replication-password-rotated': 'warning', // A replica, group member or router must be given the new password.
   'replication-password-discarded': 'danger', // One of those may still have the password to discard.
 
+  // One user, on every host and server
+  'user-has-no-account': 'info', // The user has no account on this server.
+  'similar-names-left': 'warning', // A role of the user's name, or a name that differs by case, is left as it is.
+  'locked-definer-still-runs': 'warning', // A locked user's views, routines, triggers and events go on running.
+  'locked-account-still-reachable': 'warning', // Others use a locked account through PROXY, or as a role.
+  'account-kept': 'info', // An account to give exists, and keeps its password and settings.
+  'account-kept-differs': 'warning', // That account cannot sign in, or has another password or setting than was asked.
+  'password-copied': 'warning', // An earlier run is finished with the password that it set on another server.
+  'already-rotated': 'info', // Accounts have the new password already, and are left alone.
+  'rotation-may-be-missed': 'warning', // An account has no old password to discard, and may never have been rotated.
+
   // Leaving an old plugin
   'kept-password-unchecked': 'danger', // A password to keep cannot be compared with the present one.
   'second-password-lost': 'danger', // A secondary password cannot span a change of plugin.

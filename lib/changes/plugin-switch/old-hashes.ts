@@ -32,7 +32,7 @@ function cryptText(bytes: Buffer): string {
 }
 
 /** sha256_password uses SHA-crypt, with a salt of 20 bytes. */
-function shaCrypt(password: Buffer, salt: Buffer, rounds = ROUNDS): string {
+export function shaCrypt(password: Buffer, salt: Buffer, rounds = ROUNDS): string {
   const alternate = sha256(password, salt, password);
   const byBits: Buffer[] = [];
   for (let bits = password.length; bits > 0; bits >>= 1) byBits.push(bits & 1 ? alternate : password);
