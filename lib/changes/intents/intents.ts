@@ -28,6 +28,7 @@ import { rotationChanges } from './rotation';
 import { pluginSwitchChanges } from './plugin-switch';
 import { handoverChanges } from './handover';
 import { bulkFixChanges } from './bulk-fixes';
+import { peopleChanges } from './people';
 import { onlyEndsConnections } from '@/lib/base/plan/effect';
 
 const CHANGES = {
@@ -49,6 +50,7 @@ const CHANGES = {
   ...pluginSwitchChanges,
   ...handoverChanges,
   ...bulkFixChanges,
+  ...peopleChanges,
 };
 
 type Changes = typeof CHANGES;

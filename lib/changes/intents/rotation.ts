@@ -2,11 +2,14 @@ import { unlessDenied } from '@/db/failure';
 import type { AccountName } from '@/lib/base/mysql/names/account';
 import { effectsOf } from '@/lib/base/plan/effect';
 import { refusedPlan, withNotices, withProblems, type Notice, type Plan } from '@/lib/base/plan/plan';
+import { readPasswords } from '@/lib/changes/people/inspect-passwords';
+import { discardForUser, rotateUser } from '@/lib/changes/people/model';
+import { planDiscardAcross, planRotationAcross } from '@/lib/changes/people/plan-rotation';
 import { isPresentPassword } from '@/lib/changes/plugin-switch/inspect-present';
 import { hasOldPassword } from '@/lib/changes/rotation/hosts';
 import { readHosts, readNamedHosts, readSecondHashes, readUse } from '@/lib/changes/rotation/inspect';
 import { readKeepers } from '@/lib/changes/rotation/inspect-replication';
-import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
+import { oneUser } from '@/lib/changes/rotation/model';
 import { evidenceNotices, uncheckedNotices } from '@/lib/changes/rotation/notices';
 import { planDiscard, planGoingBack, planRotation, type RotationFacts } from '@/lib/changes/rotation/plan';
 import { defineChange, type ChangeContext } from './change';
@@ -66,13 +69,17 @@ export async function withPresentPasswordRefused(
 }
 
 export const rotationChanges = {
-  'rotation.start': defineChange(rotatePassword, (context, intent) =>
-    withFacts(context, intent.user, (facts) =>
-      withPresentPasswordRefused(context, planRotation(intent, context, facts), intent.password, 'password'),
+  'rotation.start': defineChange(rotateUser, (context, { across, ...intent }) =>
+    withFacts(context, intent.user, async (facts) =>
+      across
+        ? planRotationAcross(intent, across, context, facts, await readPasswords(context.db, intent.user))
+        : withPresentPasswordRefused(context, planRotation(intent, context, facts), intent.password, 'password'),
     ),
   ),
-  'rotation.discard': defineChange(oneUser, (context, { user }) =>
-    withFacts(context, user, (facts) => planDiscard(context, facts)),
+  'rotation.discard': defineChange(discardForUser, (context, { user, across }) =>
+    withFacts(context, user, (facts) =>
+      across ? planDiscardAcross(across, context, facts) : planDiscard(context, facts),
+    ),
   ),
   'rotation.go-back': defineChange(oneUser, (context, { user }) =>
     withFacts(context, user, async (facts) =>

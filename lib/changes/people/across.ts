@@ -1,12 +1,79 @@
+import { unlessDenied } from '@/db/failure';
+import { sameAccount } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import { selectRows } from '@/lib/base/mysql/sql/query';
+import { sql } from '@/lib/base/mysql/sql/sql';
+import { readRoleGraph } from '@/lib/identity/roles/inspect';
+import type { Hashing } from './hashing';
+import { readPasswords } from './inspect-passwords';
+import { discardForUser, giveUser, rotateUser, type Across, type GiveUser } from './model';
+import { checkedDiscard, passwordForHire, passwordForRotation, type Holding } from './one-password';
 
-/** Completes an intent from what the servers that a batch would change already hold. The result may hold a hash. */
-export function intentAcross<Intent extends { kind: string }>(intent: Intent, contexts: Context[]): Promise<Intent> {
-  void contexts;
-  return Promise.resolve(intent);
+async function readHashing({ db }: Context): Promise<Hashing> {
+  const rows = await selectRows<{ Variable_name: string; Value: string }>(
+    db,
+    sql`SHOW GLOBAL VARIABLES LIKE 'caching_sha2_password%'`,
+  );
+  const value = (name: string): string | undefined =>
+    rows.find((row) => row.Variable_name === `caching_sha2_password_${name}`)?.Value;
+  return {
+    rounds: Number(value('digest_rounds') ?? 0),
+    format: value('storage_format') ?? 'CRYPT',
+    isEnforced: value('enforce_storage_format') === 'ON',
+  };
 }
 
-/** A batch then generates one password for all its servers, and sets it as the intent's `password`. */
+async function readHolding(context: Context, user: string): Promise<Holding> {
+  const { db, server } = context;
+  const accounts = await readPasswords(db, user);
+  return { server: server.name, rules: server, hashing: await readHashing(context), accounts };
+}
+
+async function readHire(context: Context, intent: GiveUser): Promise<Holding> {
+  const holding = await readHolding(context, intent.user);
+  const held = (await readRoleGraph(context.db, [intent])).rolesOf(intent);
+  return {
+    ...holding,
+    accounts: holding.accounts.filter((account) => sameAccount(account, intent)),
+    hasRoles: intent.roles.every((wanted) => held.some(({ role }) => sameAccount(role, wanted))),
+  };
+}
+
+/** A server that cannot be read is left out here, and its own plan then says why. */
+async function readEach(contexts: Context[], read: (context: Context) => Promise<Holding>): Promise<Holding[]> {
+  const holdings = await Promise.all(contexts.map((context) => unlessDenied(read(context))));
+  return holdings.filter((holding) => holding !== undefined);
+}
+
+async function readAcross(intent: { kind: string }, contexts: Context[]): Promise<Across | undefined> {
+  const holdingsOf = (user: string): Promise<Holding[]> => readEach(contexts, (each) => readHolding(each, user));
+  if (intent.kind === 'rotation.start') {
+    const { data } = rotateUser.safeParse(intent);
+    return data && passwordForRotation(data.user, data.password !== undefined, await holdingsOf(data.user));
+  }
+  if (intent.kind === 'rotation.discard') {
+    const { data } = discardForUser.safeParse(intent);
+    return data && checkedDiscard(data.user, await holdingsOf(data.user));
+  }
+  const data = intent.kind === 'user.give' ? giveUser.safeParse(intent).data : undefined;
+  return data && passwordForHire(data.password !== undefined, await readEach(contexts, (each) => readHire(each, data)));
+}
+
+/**
+ * Adds to an intent what each server's plan must know of the others: the one password, or that an earlier run chose it.
+ * The contexts are those of the servers that are changed directly. The result may hold a password and hashes.
+ */
+export async function intentAcross<Intent extends { kind: string }>(
+  intent: Intent,
+  contexts: Context[],
+): Promise<Intent> {
+  const across = await readAcross(intent, contexts);
+  return across ? { ...intent, across } : intent;
+}
+
+/** `intentAcross` generates the password itself, so a batch has none to add to an intent that it completed. */
 export function needsPassword(intent: { kind: string; password?: unknown }): boolean {
-  return ['rotation.start', 'user.give'].includes(intent.kind) && intent.password === undefined;
+  return (
+    ['rotation.start', 'user.give'].includes(intent.kind) && intent.password === undefined && !('across' in intent)
+  );
 }

@@ -121,15 +121,21 @@ export function planDiscard(context: PlanContext, facts: RotationFacts): Plan {
   });
 }
 
+/** Gives each account the password behind a hash, which is in hexadecimal, and keeps its present one working. */
+export function retainingStatement(hosts: Host[], hashOf: (host: Host) => string | undefined): Sql {
+  return alterEach(
+    hosts,
+    (host) =>
+      sql`IDENTIFIED WITH ${identifier(host.plugin)} AS ${secret(hex(hashOf(host) ?? ''))} RETAIN CURRENT PASSWORD`,
+  );
+}
+
 /** Setting the secondary password's hash, and retaining the current one, makes the two change places. */
 export function planGoingBack(context: PlanContext, facts: RotationFacts, secondHashes: Map<string, string>): Plan {
   const hosts = facts.hosts.filter((host) => hasOldPassword(host) && !whyNotRotated(host));
   const names = hosts.map(nameOnly);
   const step: Step = {
-    sql: alterEach(hosts, (host) => {
-      const hash = secret(hex(secondHashes.get(accountKey(host)) ?? ''));
-      return sql`IDENTIFIED WITH ${identifier(host.plugin)} AS ${hash} RETAIN CURRENT PASSWORD`;
-    }),
+    sql: retainingStatement(hosts, (host) => secondHashes.get(accountKey(host))),
     summary: `Make the old password of ${labels(names)} the current one, and keep the new one working as the secondary password.`,
     // The same two passwords work before and after.
     effects: names.map((name): Effect => ({
