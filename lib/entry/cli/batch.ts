@@ -1,0 +1,177 @@
+import { accountKey } from '@/lib/base/mysql/names/account';
+import { canRun, type Notice, type Preview } from '@/lib/base/plan/plan';
+import { groupBy, uniqueBy } from '@/lib/base/util/lists';
+import { count, listed } from '@/lib/base/util/words';
+import { applyBatch, previewBatch } from '@/lib/changes/estate/batch';
+import type { BatchPreview, BatchResult, Member, ServerResult } from '@/lib/changes/estate/model';
+import type { Intent } from '@/lib/changes/intents/intents';
+import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
+import { batchJson } from './batch-json';
+import { confirm, printNotices, printOutcome, printPlan, type ConfirmFlags } from './change';
+import { addToJson, CodedFailure, type ErrorCode } from './json';
+import { createLog, oneLine, print, stopRequested } from './process';
+import { describeStanding } from './standing-json';
+
+export interface BatchFlags extends ConfirmFlags {
+  apply?: boolean;
+  /** Nothing runs, and the exit status is 1 if a server differs from the intent. */
+  check?: boolean;
+}
+
+/** A server keeps the exit status from being 0, for this reason. */
+interface Shortfall {
+  server: string;
+  code: keyof typeof SHORTFALLS;
+  why: string;
+}
+
+/** The first of these that applies gives the error its code. */
+const SHORTFALLS = {
+  'servers-unknown': 'Nothing is known of',
+  'plan-refused': 'Refused on',
+  'servers-not-done': 'Not done on',
+  'left-out': 'Something is left out on',
+} satisfies Partial<Record<ErrorCode, string>>;
+
+const STATES: Record<ServerResult['state'], string> = {
+  done: 'done',
+  'nothing-to-do': 'nothing to do',
+  'not-done': 'NOT DONE',
+  unknown: 'UNKNOWN',
+};
+
+const comment = (text: string): void => print(`-- ${oneLine(text)}`);
+
+function printPreview({ servers, notices }: BatchPreview, hints: Parameters<typeof printPlan>[1]): void {
+  for (const { server, standing, preview } of servers) {
+    comment(`== ${server} ==`);
+    if (standing.kind !== 'direct') comment(describeStanding(standing));
+    if (preview?.problems.length === 0) printPlan({ ...preview, server }, hints);
+    for (const { message } of preview?.problems ?? []) comment(`Refused: ${message}`);
+    print();
+  }
+  printNotices(notices);
+}
+
+/** One password for all the servers is shown once. If an account got several, each stays with its server. */
+function withPasswordsOnce(result: BatchResult): BatchResult {
+  const all = [...result.passwords, ...result.servers.flatMap(({ outcome }) => outcome?.passwords ?? [])];
+  const passwords = uniqueBy(all, accountKey);
+  const isShared =
+    uniqueBy(all, (each) => JSON.stringify([accountKey(each), each.password])).length === passwords.length;
+  if (!isShared) return { ...result, passwords: [] };
+  const servers = result.servers.map((each) =>
+    each.outcome ? { ...each, outcome: { ...each.outcome, passwords: [] } } : each,
+  );
+  return { ...result, servers, passwords };
+}
+
+function printResult({ servers, passwords }: BatchResult): void {
+  for (const { server, state, message, outcome } of servers) {
+    comment(`${server}: ${STATES[state]}. ${message}`);
+    if (outcome) printOutcome(outcome);
+  }
+  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
+  for (const [password, names] of groupBy(passwords, (generated) => generated.password))
+    print(`${names.map(accountKey).join(', ')}\t${password}`);
+}
+
+function previewShortfalls({ servers }: BatchPreview): Shortfall[] {
+  return servers.flatMap(({ server, standing, preview }): Shortfall[] => {
+    if (standing.kind === 'unknown') return [{ server, code: 'servers-unknown', why: standing.message }];
+    return (preview?.problems ?? []).slice(0, 1).map(({ message }) => ({ server, code: 'plan-refused', why: message }));
+  });
+}
+
+function resultShortfalls({ servers }: BatchResult, shown: BatchPreview): Shortfall[] {
+  const refused = previewShortfalls(shown).filter(({ code }) => code === 'plan-refused');
+  return servers.flatMap(({ server, state, message, outcome }): Shortfall[] => {
+    if (state === 'unknown') return [{ server, code: 'servers-unknown', why: message }];
+    if (state === 'not-done')
+      return [refused.find((each) => each.server === server) ?? { server, code: 'servers-not-done', why: message }];
+    const lapse = outcome && whatIsLeft(outcome.notices);
+    return lapse ? [{ server, code: 'servers-not-done', why: lapse }] : [];
+  });
+}
+
+/** Every statement ran, and yet the change is not known to be in full effect. */
+export function whatIsLeft(notices: Notice[]): string | undefined {
+  const codes = ['read-back-differs', 'read-back-failed', 'ambiguous-connections-left-open', 'plugin-not-loaded'];
+  const notice = notices.find(({ code, level }) => level === 'danger' || codes.includes(code));
+  return notice && [notice.text, ...(notice.items ?? []).slice(0, 1)].join(' ');
+}
+
+/** As on one server, an import fails if it leaves entries out. A rotation's are accounts that have no password. */
+function leftOutShortfalls({ servers }: BatchPreview, { kind }: Intent): Shortfall[] {
+  return servers.flatMap(({ server, preview }): Shortfall[] => {
+    const why = preview?.notices.find(({ code }) => code === 'entries-left-out')?.items?.[0];
+    return why && kind === 'import' ? [{ server, code: 'left-out', why }] : [];
+  });
+}
+
+function requireNone(shortfalls: Shortfall[]): void {
+  const byCode = groupBy(shortfalls, ({ code }) => code);
+  const groups = Object.keys(SHORTFALLS).flatMap((code) => (byCode.has(code) ? [byCode.get(code) ?? []] : []));
+  const sentences = groups.flatMap(([first, ...rest]) => {
+    if (!first) return [];
+    const names = listed([first.server, ...rest.map(({ server }) => server)], Infinity);
+    const isAlike = rest.every(({ why }) => why === first.why);
+    return `${SHORTFALLS[first.code]} ${names}. ${isAlike ? '' : `${first.server}: `}${first.why}`;
+  });
+  const code = groups[0]?.[0]?.code;
+  if (code) throw new CodedFailure(code, oneLine(sentences.join(' ')));
+}
+
+/** Someone at a terminal gets to read a warning first. A pipeline stops only for a danger. */
+export function needsConfirmation(notices: Notice[], { yes }: ConfirmFlags): boolean {
+  return !yes && notices.some(({ level }) => level === 'danger' || (level === 'warning' && process.stdin.isTTY));
+}
+
+const differs = ({ steps, notices }: Preview): boolean => steps.length > 0 || notices.some(({ drift }) => drift);
+
+/** Prints one preview, asks at most once, and prints a result for each server. */
+export async function runBatchCommand(
+  members: Member[],
+  intent: Intent,
+  flags: BatchFlags,
+  hints?: Parameters<typeof printPlan>[1],
+): Promise<void> {
+  const history = createChangeHistory('command', createLog(), readStoreUrl(process.env));
+  const shown = await previewBatch(members, history, intent);
+  addToJson(batchJson(shown));
+  printPreview(shown, hints);
+  const planned = shown.servers.flatMap(({ server, preview }) => (preview ? { ...preview, server } : []));
+  const runnable = planned.filter(canRun);
+
+  if (flags.check) {
+    const differing = planned.filter((each) => each.problems.length === 0 && differs(each)).map(({ server }) => server);
+    addToJson({ differs: differing.length > 0 });
+    if (differing.length > 0) comment(`These differ from the file: ${listed(differing, Infinity)}.`);
+    requireNone([...previewShortfalls(shown), ...(differing.length > 0 ? [] : leftOutShortfalls(shown, intent))]);
+    if (differing.length > 0) process.exitCode = 1;
+    return;
+  }
+  if (!flags.apply) {
+    if (runnable.length > 0) comment(`Nothing was run; --apply runs this on ${count(runnable.length, 'server')}.`);
+    return requireNone(previewShortfalls(shown));
+  }
+
+  const notices = [...shown.notices, ...runnable.flatMap((each) => each.notices)];
+  const names = runnable.map(({ server }) => server);
+  if (runnable.length > 0 && needsConfirmation(notices, flags)) await confirm({ server: listed(names, 20) });
+  // Ctrl-C skips the servers that have not begun, so that what ran is recorded and its password is printed.
+  const interruption = new AbortController();
+  void stopRequested().then(() => interruption.abort());
+  // This runs even with nothing to change, because a replica is known to have the change only once it was checked.
+  const result = withPasswordsOnce(
+    await applyBatch(members, history, intent, {
+      fingerprints: Object.fromEntries(planned.map(({ server, fingerprint }) => [server, fingerprint])),
+      acknowledged: true,
+      reason: flags.reason,
+      signal: interruption.signal,
+    }),
+  );
+  addToJson(batchJson(shown, result));
+  printResult(result);
+  requireNone([...resultShortfalls(result, shown), ...leftOutShortfalls(shown, intent)]);
+}
