@@ -229,6 +229,17 @@ confirming(onServers(answering(program, 'rotate')))
   .addHelpText('after', '\nExamples:\n  portcullis rotate app --apply\n  portcullis rotate app --discard')
   .action(async (user, options) => (await import('./rotate')).rotate(user, options));
 
+confirming(onServers(answering(program, 'offboard')))
+  .description('show the plan that locks all of a user’s accounts and ends their connections, and with --apply run it')
+  .argument('<user>', 'a user name, without a host')
+  .option('--drop', 'also drop the accounts')
+  .option('--apply', 'run the plan')
+  .addHelpText(
+    'after',
+    '\nExample:\n  portcullis offboard ann --apply -p --server mysql://dba@db1 --server mysql://dba@db2',
+  )
+  .action(async (user, options) => (await import('./offboard')).offboard(user, options));
+
 const firewall = program.command('firewall').description('install the built-in firewall, and run any firewall');
 const FIREWALL_ACTIONS = {
   install: 'create the schema portcullis_firewall and its two roles, or upgrade them; safe to run again',
