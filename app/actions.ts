@@ -5,9 +5,12 @@ import * as z from 'zod';
 import { requireOtherContext } from '@/app/_server/session';
 import { Failure } from '@/db/failure';
 import { accountName } from '@/lib/identity/accounts/model';
+import type { BatchPreview } from '@/lib/changes/estate/model';
+import type { ChangeResult } from '@/lib/changes/estate/results';
 import { previewChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
 import { sessionCookie, tokenIn } from '@/lib/entry/console/cookies';
+import { previewOnServers, startBatch } from '@/lib/entry/console/batch-change';
 import { collectChange, forgetPasswords, startChange } from '@/lib/entry/console/running-change';
 import { CLIENT_HEADER, runtime } from '@/lib/entry/console/runtime';
 import type { Session } from '@/lib/entry/console/sessions';
@@ -15,7 +18,7 @@ import { signInBrowser, type ServerSignIn, type SignInRequest } from '@/lib/entr
 import { statementText } from '@/lib/firewall/profiles/model';
 import { tryWithPrivileges, type VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import type { Result } from '@/lib/navigation/result';
-import type { ApplyRequest, ApplyResult, Preview } from '@/lib/base/plan/plan';
+import type { ApplyRequest, Preview } from '@/lib/base/plan/plan';
 import { exportForCopy } from '@/lib/state/transfer/compare';
 import { exportRequest, exportServer, type Exported } from '@/lib/state/transfer/export';
 import { jsonSizeProblem } from '@/lib/base/util/json';
@@ -83,14 +86,27 @@ export async function previewAction(message: string): Promise<Result<Preview>> {
   );
 }
 
-export async function applyAction(message: string): Promise<Result<ApplyResult | null>> {
+export async function applyAction(message: string): Promise<Result<ChangeResult | null>> {
   return forOperator(message, (session, request: ApplyRequest & { intent: Intent }) => {
     startChange(runtime(), session, request);
     return collectChange(runtime(), session, request.attemptId);
   });
 }
 
-export async function awaitApplyAction(message: string): Promise<Result<ApplyResult | null>> {
+export async function previewBatchAction(message: string): Promise<Result<BatchPreview>> {
+  return forOperator(message, async (_session, request) =>
+    previewOnServers(runtime(), await browserSessions(), request),
+  );
+}
+
+export async function applyBatchAction(message: string): Promise<Result<ChangeResult | null>> {
+  return forOperator(message, async (session, request) => {
+    const attemptId = startBatch(runtime(), session, await browserSessions(), request);
+    return collectChange(runtime(), session, attemptId);
+  });
+}
+
+export async function awaitApplyAction(message: string): Promise<Result<ChangeResult | null>> {
   return forOperator(message, (session, attemptId: string) => collectChange(runtime(), session, attemptId));
 }
 

@@ -1,6 +1,7 @@
 import { answered, type Services } from '@/components/services/services';
-import type { ApplyRequest, ApplyResult } from '@/lib/base/plan/plan';
-import type { Intent } from '@/lib/changes/intents/intents';
+import type { ApplyResult } from '@/lib/base/plan/plan';
+import type { BatchResult } from '@/lib/changes/estate/model';
+import type { ChangeResult } from '@/lib/changes/estate/results';
 import type { Result } from '@/lib/navigation/result';
 
 const UNANSWERED = 'The console did not answer, so this may or may not have run. Check History before you try again.';
@@ -13,7 +14,7 @@ export const followedAttempts = new Set<string>();
 export async function awaitResult(
   services: Pick<Services, 'awaitApply'>,
   attemptId: string,
-): Promise<Result<ApplyResult>> {
+): Promise<Result<ChangeResult>> {
   for (;;) {
     const result = await answered(services.awaitApply(JSON.stringify(attemptId)), UNANSWERED);
     if (!result.ok) {
@@ -25,13 +26,23 @@ export async function awaitResult(
   }
 }
 
-export async function runAttempt(
+export const newAttemptId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
+
+interface ResultOf {
+  apply: ApplyResult;
+  applyBatch: BatchResult;
+}
+
+export async function runAttempt<Action extends keyof ResultOf, Request extends { attemptId: string }>(
   services: Services,
-  request: ApplyRequest & { intent: Intent },
-): Promise<Result<ApplyResult>> {
+  action: Action,
+  request: Request,
+): Promise<Result<ResultOf[Action]>> {
   followedAttempts.add(request.attemptId);
-  const result = await answered(services.apply(JSON.stringify(request)), UNANSWERED);
-  if (result.ok) return result.value ? { ok: true, value: result.value } : awaitResult(services, request.attemptId);
+  const first = await answered(services[action](JSON.stringify(request)), UNANSWERED);
+  // An attempt's result is of the kind that started it.
+  if (first.ok)
+    return (first.value ? first : await awaitResult(services, request.attemptId)) as Result<ResultOf[Action]>;
   followedAttempts.delete(request.attemptId);
-  return result.kind === 'signed-out' ? { ...result, message: `${result.message} Nothing was run.` } : result;
+  return first.kind === 'signed-out' ? { ...first, message: `${first.message} Nothing was run.` } : first;
 }

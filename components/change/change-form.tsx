@@ -14,13 +14,13 @@ type ChangeProps = ChangeOptions & SubmitProps & { children?: ReactNode };
 const whileApplying = ({ applying }: ChangeState): string | undefined =>
   applying ? 'The change is running, and cannot be cancelled.' : undefined;
 
-function Frame({
+export function Frame({
   change,
   className,
   onEdit,
   children,
 }: {
-  change: ChangeState;
+  change: Pick<ChangeState, 'problems' | 'revealed' | 'lastFailure' | 'submit' | 'refuse'>;
   className: string;
   onEdit(): void;
   children: ReactNode;

@@ -28,11 +28,13 @@ function AccountsCell({ accounts }: { accounts: Outcome['passwords'] }): ReactNo
 
 export function GeneratedPasswords({
   passwords,
+  where = <ThisServer />,
   onDownloaded,
   onClose,
   children,
 }: {
   passwords: Outcome['passwords'];
+  where?: ReactNode;
   onDownloaded(): void;
   onClose(): void;
   children: ReactNode;
@@ -48,7 +50,7 @@ export function GeneratedPasswords({
     <Dialog title={rows.length === 1 ? 'Save this password now' : 'Save these passwords now'}>
       <div className="space-y-3">
         <p className="text-muted">
-          For <ThisServer />. Once you close this, neither MySQL nor Portcullis can show it again.
+          For {where}. Once you close this, neither MySQL nor Portcullis can show it again.
           {passwords.some(({ expired }) => expired) && ' An expired password serves only to choose a new one.'}
         </p>
         <div className="panel">

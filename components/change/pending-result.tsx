@@ -12,8 +12,11 @@ export function PendingResult({ attemptId }: { attemptId: string | undefined }):
   const follow = useEffectEvent(async (id: string) => {
     followedAttempts.add(id);
     const result = await awaitResult(services, id);
-    if (!result.ok || !result.value.ran) return;
-    services.announce({ ...result.value.outcome, attemptId: id });
+    if (!result.ok) return;
+    const { value } = result;
+    if ('batchId' in value) services.announce({ ...value, attemptId: id });
+    else if (value.ran) services.announce({ ...value.outcome, attemptId: id });
+    else return;
     services.startRefresh(() => router.refresh());
   });
   useEffect(() => {

@@ -12,7 +12,7 @@ import { isDangerous, type Notice } from '@/lib/base/plan/plan';
 import { ApplyProgress } from './apply-progress';
 import { ComparisonView, type LeaveOut } from './comparison-view';
 import { OutcomeView } from './outcome-view';
-import { Notices, StepList } from './step-list';
+import { gravestFirst, Notices, StepList } from './step-list';
 import type { ChangeState } from './use-change';
 
 const LONG_PLAN = 20;
@@ -33,8 +33,6 @@ export interface SubmitProps {
   instead?: ReactNode;
 }
 
-const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
-
 /** These notices say what the statements are, so they stand before them. */
 const leads = (notice: Notice): boolean => isLeftOut(notice) || notice.code === 'sweeper-set-up';
 
@@ -43,9 +41,6 @@ function assuranceIn(notices: Notice[]): Notice | undefined {
   const isAdoption = notices.some(({ code }) => code === 'roles-not-followed');
   return isAdoption && !isDangerous({ notices }) ? notices.find(({ code }) => code === 'access-unchanged') : undefined;
 }
-
-const gravestFirst = (notices: Notice[]): Notice[] =>
-  LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
 
 function whyNoSql(
   { preview, problems }: ChangeState,

@@ -4,6 +4,7 @@ import { CircleCheck, TriangleAlert, X } from 'lucide-react';
 import dynamic from 'next/dynamic';
 import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
+import { BatchReceipt } from '@/components/estate/batch-receipt';
 import { ThisServer } from '@/components/names/server-name';
 import { answered, useServices, type Announcement } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
@@ -12,6 +13,7 @@ import { Link } from '@/components/ui/link';
 import { LoadFailure } from '@/components/ui/load-failure';
 import { appliedLabel, countLeftOut } from '@/lib/base/plan/left-out';
 import type { Outcome } from '@/lib/base/plan/plan';
+import type { BatchResult } from '@/lib/changes/estate/model';
 import { firstOf } from '@/lib/base/util/lists';
 import { WAITING_REVOKES } from '@/lib/navigation/paths';
 import { ConnectionSettings } from './connection-settings';
@@ -48,7 +50,9 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   );
 }
 
-function Failure({ announcement }: { announcement: Announcement }): ReactNode {
+type OfOneServer = Exclude<Announcement, BatchResult>;
+
+function Failure({ announcement }: { announcement: OfOneServer }): ReactNode {
   if ('status' in announcement) return <OutcomeView outcome={announcement} />;
   return (
     <Callout alert tone="danger">
@@ -57,13 +61,12 @@ function Failure({ announcement }: { announcement: Announcement }): ReactNode {
   );
 }
 
-interface ReceiptProps {
-  announcement: Announcement | undefined;
+interface ReceiptProps<Shown> {
+  announcement: Shown | undefined;
   onClose(): void;
 }
 
-/** Reports the last change until it is dismissed or another follows. It outlives the page that made the change. */
-export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
+function ServerReceipt({ announcement, onClose }: ReceiptProps<OfOneServer>): ReactNode {
   const [undoing, setUndoing] = useState<Outcome>();
   const services = useServices();
   const router = useRouter();
@@ -122,4 +125,10 @@ export function Receipt({ announcement, onClose }: ReceiptProps): ReactNode {
       )}
     </div>
   );
+}
+
+/** Reports the last change until it is dismissed or another follows. It outlives the page that made the change. */
+export function Receipt({ announcement, onClose }: ReceiptProps<Announcement>): ReactNode {
+  if (announcement && 'batchId' in announcement) return <BatchReceipt result={announcement} onClose={onClose} />;
+  return <ServerReceipt announcement={announcement} onClose={onClose} />;
 }

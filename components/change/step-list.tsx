@@ -96,6 +96,12 @@ export function StepList({ steps, scrolls }: StepListProps): ReactNode {
   );
 }
 
+const LEVELS: Notice['level'][] = ['danger', 'warning', 'info'];
+
+export function gravestFirst(notices: Notice[]): Notice[] {
+  return LEVELS.flatMap((level) => notices.filter((notice) => notice.level === level));
+}
+
 export function Notices({ notices, onKeep }: { notices: Notice[]; onKeep?(names: string[]): void }): ReactNode {
   return notices.map(({ code, level, text, items, keep }) => (
     <Callout

@@ -5,7 +5,9 @@ import { useServices } from '@/components/services/services';
 import type { Intent } from '@/lib/changes/intents/intents';
 import { canRun, type Choice, type Outcome, type Preview, type Problem } from '@/lib/base/plan/plan';
 import { accountPath, rolePath } from '@/lib/navigation/paths';
-import { runAttempt } from './attempt';
+import { newAttemptId, runAttempt } from './attempt';
+import { useAcknowledgement, type Acknowledgement } from './use-acknowledgement';
+import { useIsShown } from './use-is-shown';
 import { usePreview, type LivePreview } from './use-preview';
 
 const CHANGED = 'Nothing was run: the plan is no longer the one you saw. Check the new one, then apply it.';
@@ -20,16 +22,13 @@ export interface ChangeOptions {
 
 type Chosen = Partial<Record<Choice['name'], boolean>>;
 
-export interface ChangeState extends LivePreview {
+export interface ChangeState extends LivePreview, Acknowledgement {
   /** These are the preview's choices, without those that the form has a field of its own for. */
   choices: (Choice & { value: boolean; onChange(value: boolean): void })[];
   /** Wherever grants are narrowed, this lists what the account also keeps. */
   alsoKeep: { value: string; onChange(value: string): void; add(names: string[]): void } | undefined;
   problems: Problem[];
   revealed: boolean;
-  /** This is undefined when the plan holds no danger to acknowledge. */
-  acknowledged: boolean | undefined;
-  setAcknowledged(value: boolean): void;
   reason: string;
   setReason(reason: string): void;
   applying: boolean;
@@ -39,8 +38,6 @@ export interface ChangeState extends LivePreview {
   /** Says why a submit runs nothing. */
   refuse(message: string): void;
 }
-
-const randomId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
 
 /** Gives the page to go to if the change renamed the account that the present page is about. */
 function pageAfterRename(preview: Preview | undefined): string | undefined {
@@ -68,28 +65,18 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
   const { preview, stale } = live;
   const [revealed, setRevealed] = useState(false);
   const [applying, setApplying] = useState(false);
-  const [acknowledgedDangers, setAcknowledgedDangers] = useState('');
   const [storedFailure, setFailure] = useState<{ json?: string; message?: string; outcome?: Outcome }>();
   const [reason, setReason] = useState('');
   const running = useRef(false);
   /** A submit that came before the preview caught up waits here, with the fingerprint of the plan then on screen. */
   const waiting = useRef<string>(undefined);
 
-  const dangers = (preview?.notices ?? [])
-    .filter(({ level }) => level === 'danger')
-    .flatMap(({ text, items = [] }) => [text, ...items])
-    .join('\n');
-  const acknowledged = dangers ? dangers === acknowledgedDangers : undefined;
+  const { acknowledged, setAcknowledged } = useAcknowledgement(preview?.notices ?? []);
   // The outcome of a plan that ran in part stays on screen while the form is corrected.
   const lastFailure =
     storedFailure?.json === json || storedFailure?.outcome?.status === 'partial' ? storedFailure : undefined;
 
-  // The browser's Back button can take the form away while its change runs. A failure must still be seen.
-  const isShown = useRef(false);
-  useEffect(() => {
-    isShown.current = true;
-    return () => void (isShown.current = false);
-  }, []);
+  const isShown = useIsShown();
   const report = (message: string): void => {
     if (isShown.current) setFailure({ json, message });
     else services.announce({ title: preview?.title ?? 'A change', message });
@@ -101,7 +88,7 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
     if (applied) {
       setRevealed(false);
       setReason('');
-      setAcknowledgedDangers('');
+      setAcknowledged(false);
       setChosen({});
       onApplied?.();
       const next = goTo ?? pageAfterRename(preview);
@@ -119,8 +106,14 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
     setApplying(true);
     services.announce(undefined);
     setFailure(undefined);
-    const attemptId = randomId();
-    const result = await runAttempt(services, { intent: confirmed, fingerprint, acknowledged, reason, attemptId });
+    const attemptId = newAttemptId();
+    const result = await runAttempt(services, 'apply', {
+      intent: confirmed,
+      fingerprint,
+      acknowledged,
+      reason,
+      attemptId,
+    });
     if (!result.ok && result.kind === 'signed-out') services.setSignInEnded(result.message);
     else if (!result.ok) report(result.message);
     else if (result.value.ran) finish(result.value.outcome, attemptId);
@@ -171,7 +164,7 @@ export function useChange({ intent: asked, goTo, onApplied }: ChangeOptions): Ch
     ],
     revealed,
     acknowledged,
-    setAcknowledged: (value) => setAcknowledgedDangers(value ? dangers : ''),
+    setAcknowledged,
     reason,
     setReason,
     applying,

@@ -1,14 +1,29 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import type { PersonOnServer } from '@/lib/reports/person/model';
+import { DialogButton } from '@/components/change/change-button';
+import type { PersonProps } from './batch-dialog';
+import { GiveDialog } from './give-dialog';
+import { OffboardDialog } from './offboard-dialog';
+import { RotateDialog } from './rotate-dialog';
 
-export interface PersonProps {
-  user: string;
-  /** These are all the configured servers, in order. */
-  servers: PersonOnServer[];
-}
-
-export function PersonActions(_person: PersonProps): ReactNode {
-  return null;
+export function PersonActions(person: PersonProps): ReactNode {
+  const { user, servers } = person;
+  const isNowhere = servers.every(({ accounts }) => accounts?.length === 0);
+  const unavailable = isNowhere ? `No server has an account named ${user}.` : undefined;
+  return (
+    <div className="flex flex-wrap gap-2">
+      <DialogButton dialog={(close) => <GiveDialog {...person} onClose={close} />}>Give access</DialogButton>
+      <DialogButton unavailable={unavailable} dialog={(close) => <RotateDialog {...person} onClose={close} />}>
+        Rotate
+      </DialogButton>
+      <DialogButton
+        variant="risky"
+        unavailable={unavailable}
+        dialog={(close) => <OffboardDialog {...person} onClose={close} />}
+      >
+        Offboard
+      </DialogButton>
+    </div>
+  );
 }

@@ -1,9 +1,11 @@
 import { createContext, useContext } from 'react';
 import type { ServerSignIn, SignInRequest } from '@/lib/entry/console/sign-in';
+import type { BatchPreview, BatchResult } from '@/lib/changes/estate/model';
+import type { ChangeResult } from '@/lib/changes/estate/results';
 import type { VerdictWithPrivileges } from '@/lib/changes/least-privilege/inspect-missing';
 import { SIGN_IN_FIRST, TOO_LARGE_FOR_MEMORY, type Result } from '@/lib/navigation/result';
 import type { ServerLabel } from '@/lib/navigation/servers';
-import type { ApplyResult, Outcome, Preview } from '@/lib/base/plan/plan';
+import type { Outcome, Preview } from '@/lib/base/plan/plan';
 import type { Exported } from '@/lib/state/transfer/export';
 
 /**
@@ -14,14 +16,16 @@ export interface Actions {
   signIn(request: SignInRequest): Promise<Result<ServerSignIn[]>>;
   signOut(request?: string): Promise<Result<null>>;
   preview(intent: string): Promise<Result<Preview>>;
+  previewBatch(request: string): Promise<Result<BatchPreview>>;
   tryStatement(request: string): Promise<Result<VerdictWithPrivileges>>;
   export(request: string): Promise<Result<Exported>>;
   injectSample(request?: string): Promise<Result<string>>;
   /** Until this is called, the console keeps a change's generated passwords, and shows them again after a reload. */
   forgetPasswords(attemptId: string): Promise<Result<null>>;
-  /** These two give null while the change is still running. */
-  apply(request: string): Promise<Result<ApplyResult | null>>;
-  awaitApply(attemptId: string): Promise<Result<ApplyResult | null>>;
+  /** These three give null while the change is still running. */
+  apply(request: string): Promise<Result<ChangeResult | null>>;
+  applyBatch(request: string): Promise<Result<ChangeResult | null>>;
+  awaitApply(attemptId: string): Promise<Result<ChangeResult | null>>;
 }
 
 /** Makes every request name the page's own server, whatever the browser has signed in to since. */
@@ -34,7 +38,7 @@ export function actionsOn(server: string, { signIn, ...others }: Actions): Actio
 }
 
 /** An announcement says what became of a change, or why it has no outcome. */
-export type Announcement = (Outcome & { attemptId: string }) | { title: string; message: string };
+export type Announcement = ((Outcome | BatchResult) & { attemptId: string }) | { title: string; message: string };
 
 export interface Services extends Actions {
   /** A tab works on this one server for as long as it is open. */

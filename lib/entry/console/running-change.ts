@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure } from '@/db/failure';
+import type { ChangeResult } from '@/lib/changes/estate/results';
 import { applyChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
-import type { ApplyRequest, ApplyResult, Progress } from '@/lib/base/plan/plan';
+import type { ApplyRequest, Progress } from '@/lib/base/plan/plan';
 import type { Runtime } from './runtime';
 import type { Session } from './sessions';
 import { endIfRefused } from './sign-in';
@@ -10,43 +11,61 @@ import { endIfRefused } from './sign-in';
 /** The wait is well within what browsers and proxies allow for an answer. */
 const LONGEST_WAIT_MS = 5000;
 
-async function apply(runtime: Runtime, session: Session, { intent, ...request }: ApplyRequest & { intent: Intent }) {
-  session.applying = true;
+interface Attempt {
+  attemptId: string;
+  /** The change also uses these sign-ins. Its progress and result belong to the one whose page sent it. */
+  others?: Session[];
+  run(onProgress: (progress: Progress) => void): Promise<ChangeResult>;
+}
+
+async function runAttempt(runtime: Runtime, session: Session, { attemptId, others = [], run }: Attempt) {
+  const used = [session, ...others];
+  for (const each of used) each.applying = true;
   try {
-    const { fingerprint, acknowledged, reason, attemptId } = request;
-    const onProgress = (progress: Progress): void => void (session.progress = progress);
-    const result = await applyChange(session.target, runtime.history, intent, {
-      fingerprint,
-      acknowledged,
-      reason,
-      onProgress,
-    });
+    const result = await run(({ done, total }) => void (session.progress = { done, total }));
     runtime.unseenResults.keep(session, attemptId, result);
     return result;
-  } catch (error) {
-    throw endIfRefused(runtime.sessions, session, error);
   } finally {
-    session.applying = false;
     session.progress = undefined;
-    // The change may have altered the operator's own privileges, which a connection keeps from its start.
-    session.reader.close();
+    for (const each of used) {
+      each.applying = false;
+      // The change may have altered the operator's own privileges, which a connection keeps from its start.
+      each.reader.close();
+    }
   }
 }
 
 /** A change runs apart from any request, since a large import outlasts one. */
-export function startChange(runtime: Runtime, session: Session, request: ApplyRequest & { intent: Intent }): void {
-  const { attemptId } = request;
+export function startAttempt(runtime: Runtime, session: Session, attempt: Attempt): void {
+  const { attemptId, others = [] } = attempt;
   if (session.attempts.has(attemptId))
     throw new Failure('busy', 'This change was already sent, and was not run again.');
-  if (session.applying)
+  const busy = [session, ...others].find(({ applying }) => applying);
+  if (busy) {
+    const where = busy === session ? '' : ` on ${busy.target.address.name}`;
     throw new Failure(
       'busy',
-      'Another change of yours is still running. Nothing was run; try again when it has ended.',
+      `Another change of yours is still running${where}. Nothing was run; try again when it has ended.`,
     );
-  session.attempts.add(attemptId);
-  session.latest = { attemptId, result: apply(runtime, session, request) };
+  }
+  for (const each of [session, ...others]) {
+    each.attempts.add(attemptId);
+    each.latest = undefined;
+  }
+  session.latest = { attemptId, result: runAttempt(runtime, session, attempt) };
   // A rejection is handled here too, because the browser may never come back for the result.
   session.latest.result.catch(() => {});
+}
+
+export function startChange(runtime: Runtime, session: Session, request: ApplyRequest & { intent: Intent }): void {
+  const { intent, fingerprint, acknowledged, reason, attemptId } = request;
+  startAttempt(runtime, session, {
+    attemptId,
+    run: (onProgress) =>
+      applyChange(session.target, runtime.history, intent, { fingerprint, acknowledged, reason, onProgress }).catch(
+        (error: unknown) => Promise.reject(endIfRefused(runtime.sessions, session, error)),
+      ),
+  });
 }
 
 /** Returns the change whose result a page should fetch when it loads: one with unseen passwords, or the running one. */
@@ -59,7 +78,7 @@ export async function collectChange(
   runtime: Runtime,
   session: Session,
   attemptId: string,
-): Promise<ApplyResult | null> {
+): Promise<ChangeResult | null> {
   const unseen = runtime.unseenResults.of(session).find((each) => each.attemptId === attemptId);
   if (unseen) return unseen.result;
   const { latest } = session;

@@ -1,11 +1,11 @@
-import type { ApplyResult } from '@/lib/base/plan/plan';
+import { passwordsOf, type ChangeResult } from '@/lib/changes/estate/results';
 import type { Session, SessionStore } from './sessions';
 
 const KEPT_MS = 12 * 3_600_000;
 
 interface UnseenResult {
   attemptId: string;
-  result: ApplyResult;
+  result: ChangeResult;
   token: string;
   owner: string;
   keptAt: number;
@@ -20,8 +20,8 @@ export class UnseenResults {
 
   constructor(private readonly sessions: SessionStore) {}
 
-  keep(session: Session, attemptId: string, result: ApplyResult): void {
-    if (!result.ran || result.outcome.passwords.length === 0) return;
+  keep(session: Session, attemptId: string, result: ChangeResult): void {
+    if (passwordsOf(result).length === 0) return;
     this.results.push({ attemptId, result, token: session.token, owner: ownerOf(session), keptAt: Date.now() });
   }
 

@@ -1,0 +1,76 @@
+'use client';
+
+import { useQueryClient } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { GeneratedPasswords } from '@/components/change/generated-passwords';
+import { answered, useServices } from '@/components/services/services';
+import { Button } from '@/components/ui/button';
+import { Callout } from '@/components/ui/callout';
+import { Dialog } from '@/components/ui/dialog';
+import type { BatchResult } from '@/lib/changes/estate/model';
+import { isLeft } from '@/lib/changes/estate/results';
+import { BatchResults } from './batch-results';
+
+export function DialogFooter({ children }: { children: ReactNode }): ReactNode {
+  return <div className="sticky bottom-0 -mx-5 -mb-5 space-y-3 border-t bg-panel px-5 py-3">{children}</div>;
+}
+
+export function useReadAgain(): () => void {
+  const { startRefresh } = useServices();
+  const router = useRouter();
+  const queries = useQueryClient();
+  return () => {
+    startRefresh(() => router.refresh());
+    void queries.invalidateQueries();
+  };
+}
+
+interface BatchReceiptProps {
+  result: BatchResult & { attemptId: string };
+  onClose(): void;
+}
+
+/** Shows a batch's generated password, or the result of one whose dialog is gone. */
+export function BatchReceipt({ result: { servers, passwords, attemptId }, onClose }: BatchReceiptProps): ReactNode {
+  const services = useServices();
+  const readAgain = useReadAgain();
+  if (passwords.length === 0) {
+    const close = (): void => {
+      onClose();
+      readAgain();
+    };
+    return (
+      <Dialog title={servers.find(({ outcome }) => outcome)?.outcome?.title ?? 'Your change'} onClose={close}>
+        <div className="space-y-4">
+          <BatchResults results={servers} />
+          <DialogFooter>
+            <div className="flex justify-end">
+              <Button variant="primary" onClick={close}>
+                Done
+              </Button>
+            </div>
+          </DialogFooter>
+        </div>
+      </Dialog>
+    );
+  }
+  const isUnfinished = servers.some(isLeft);
+  const forget = () => answered(services.forgetPasswords(JSON.stringify(attemptId)));
+  const onSaved = async (): Promise<void> => {
+    onClose();
+    await forget();
+    // If this tab's own server is the one that went down, reading the page again would take "Run again" away.
+    if (!isUnfinished) readAgain();
+  };
+  return (
+    <GeneratedPasswords passwords={passwords} where="the servers below" onDownloaded={forget} onClose={onSaved}>
+      {isUnfinished && (
+        <Callout tone="neutral">
+          The servers that are left need this same password. “Run again” keeps it; in a new dialog, type it in.
+        </Callout>
+      )}
+      <BatchResults results={servers} />
+    </GeneratedPasswords>
+  );
+}

@@ -1,0 +1,82 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { OutcomeView } from '@/components/change/outcome-view';
+import { Notices } from '@/components/change/step-list';
+import { ServerName } from '@/components/names/server-name';
+import { Badge, type Tone } from '@/components/ui/badge';
+import { Callout } from '@/components/ui/callout';
+import { count, listed } from '@/lib/base/util/words';
+import type { ServerResult } from '@/lib/changes/estate/model';
+import { isLeft } from '@/lib/changes/estate/results';
+import { changePath, onServer } from '@/lib/navigation/paths';
+
+const STATES: Record<ServerResult['state'], [Tone, string]> = {
+  done: ['good', 'Done'],
+  'nothing-to-do': ['neutral', 'Nothing to do'],
+  'not-done': ['danger', 'Not done'],
+  unknown: ['warning', 'Unknown'],
+};
+
+function Summary({ results }: { results: ServerResult[] }): ReactNode {
+  const servers = results.filter(({ standing }) => standing.kind !== 'duplicate');
+  const left = servers.filter(isLeft);
+  const naming = (wanted: ServerResult['state'], start: string): string => {
+    const names = left.filter(({ state }) => state === wanted).map(({ server }) => server);
+    return names.length > 0 ? ` ${start} ${listed(names)}.` : '';
+  };
+  const finished = left.length > 0 ? `${servers.length - left.length} of ` : '';
+  return (
+    <Callout alert tone={left.length > 0 ? 'warning' : 'good'}>
+      <b className="font-semibold">
+        Finished on {finished}
+        {count(servers.length, 'server')}.
+      </b>
+      {naming('not-done', 'Not done on')}
+      {naming('unknown', 'Unknown on')}
+    </Callout>
+  );
+}
+
+function Row({ server, state, message, outcome }: ServerResult): ReactNode {
+  const entryId = outcome?.undoId;
+  const [tone, label] = STATES[state];
+  const warnings = outcome?.steps.flatMap((step) => step.warnings) ?? [];
+  return (
+    <li aria-label={server} className="space-y-1.5 px-3 py-2.5">
+      <div className="flex items-center gap-3">
+        <ServerName name={server} />
+        <span className="grow" />
+        {entryId && (
+          // A tab stays on one server, and this one still has the results of the others.
+          <a href={onServer(changePath(entryId), server)} target="_blank" className="link shrink-0 text-xs">
+            History entry
+          </a>
+        )}
+        <Badge tone={tone}>{label}</Badge>
+      </div>
+      <p className="wrap-anywhere text-muted">{message}</p>
+      {outcome?.status === 'applied' && <Notices notices={outcome.notices} />}
+      {outcome?.status === 'applied' && warnings.length > 0 && (
+        <Callout tone="warning" items={warnings}>
+          MySQL warned:
+        </Callout>
+      )}
+      {/* The outcome's own link would lead to this tab's server. */}
+      {outcome && outcome.status !== 'applied' && <OutcomeView outcome={{ ...outcome, undoId: undefined }} />}
+    </li>
+  );
+}
+
+export function BatchResults({ results }: { results: ServerResult[] }): ReactNode {
+  return (
+    <section aria-label="Results" className="space-y-3">
+      <Summary results={results} />
+      <ul className="divide-y rounded-md border">
+        {[...results.filter(isLeft), ...results.filter((result) => !isLeft(result))].map((result) => (
+          <Row key={result.server} {...result} />
+        ))}
+      </ul>
+    </section>
+  );
+}
