@@ -7,11 +7,13 @@ import { ICON } from '@/lib/navigation/paths';
 import { serverInUrl } from './_server/session';
 import {
   applyAction,
+  applyBatchAction,
   awaitApplyAction,
   exportAction,
   forgetPasswordsAction,
   injectSampleAction,
   previewAction,
+  previewBatchAction,
   signInAction,
   signOutAction,
   tryStatementAction,
@@ -34,6 +36,8 @@ export default async function RootLayout({ children }: { children: ReactNode }):
     signOut: signOutAction,
     preview: previewAction,
     apply: applyAction,
+    previewBatch: previewBatchAction,
+    applyBatch: applyBatchAction,
     awaitApply: awaitApplyAction,
     forgetPasswords: forgetPasswordsAction,
     export: exportAction,

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { Target } from '@/db/address';
 import type { Database } from '@/db/database';
 import { Failure } from '@/db/failure';
-import type { ApplyResult, Progress } from '@/lib/base/plan/plan';
+import type { Progress } from '@/lib/base/plan/plan';
+import type { ChangeResult } from '@/lib/changes/estate/results';
 import { firstOf } from '@/lib/base/util/lists';
 
 const MOST_ON_ONE_SERVER = 100;
@@ -36,7 +37,7 @@ export interface Session {
   /** A sign-in runs one change at a time, so that it needs only one connection beside its reader. */
   applying?: boolean;
   /** The latest apply stays here until its result has been collected. */
-  latest?: { attemptId: string; result: Promise<ApplyResult> };
+  latest?: { attemptId: string; result: Promise<ChangeResult> };
   /** The progress is that of the plan that is running. */
   progress?: Progress;
 }

@@ -4,6 +4,8 @@ import type { ListedAccount } from '@/lib/identity/accounts/settings';
 
 export interface PersonAccount extends ListedAccount {
   roles: AccountName[];
+  /** The account has privileges of its own, beside those of its roles. */
+  hasDirectGrants?: boolean;
   /** The count is undefined when the operator lacks PROCESS. */
   connections?: number;
 }
