@@ -34,6 +34,7 @@ test.concurrent.each([
   ['--once', 'watch --once install', { PORTCULLIS_URL: '' }],
   ['date', 'history --since 2026-02-31', {}],
   ['date', 'history --since yesterday', {}],
+  ['--format sql', 'export --json --format sql', { PORTCULLIS_URL: '' }],
   ['--listen', 'gateway --listen nowhere', {}],
 ])('a bad %s stops `%s` with one line that names it', async (setting, command, env) => {
   const { status, stderr } = await portcullis(command, env);

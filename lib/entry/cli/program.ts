@@ -70,6 +70,12 @@ function onServers(command: Command): Command {
   return command.option('--server <url>', 'use this server in place of PORTCULLIS_URL; can be repeated', collect);
 }
 
+function refuseOtherFormat(command: Command): void {
+  const { json, format } = command.opts();
+  if (json && format !== 'json' && command.getOptionValueSource('format') === 'cli')
+    command.error(`--json does not go with --format ${format}.`);
+}
+
 function confirming(command: Command): Command {
   return command
     .option('-y, --yes', 'run a dangerous plan without asking')
@@ -92,12 +98,8 @@ onServers(answering(program, 'who'))
   .description('who can do this anywhere inside an object')
   .argument('<privilege>', 'such as SELECT, or read or write for any of that kind')
   .argument('<object>', '*.*, db.*, db.table or db.table.column')
-  .addOption(
-    new Option('--format <format>', 'how to print it')
-      .choices(['text', 'csv', 'json'])
-      .default('text')
-      .conflicts('json'),
-  )
+  .addOption(new Option('--format <format>', 'how to print it').choices(['text', 'csv', 'json']).default('text'))
+  .hook('preAction', refuseOtherFormat)
   .addHelpText('after', `\nExample:\n  portcullis who write 'shop.*' --format csv`)
   .action(async (privilege, object, options) => (await import('./who')).who(privilege, object, options));
 
@@ -179,7 +181,8 @@ connecting(program, 'export')
       .choices(['sql', 'json', 'yaml', 'grants'])
       .default('sql'),
   )
-  .addOption(new Option('--json', 'the same as --format json').conflicts('format').implies({ format: 'json' }))
+  .addOption(new Option('--json', 'the same as --format json').implies({ format: 'json' }))
+  .hook('preAction', refuseOtherFormat)
   .option('--with-hashes', 'include password hashes, as hex')
   .option('--account <user@host...>', 'only these accounts or roles, with the roles that they hold')
   .option('--profile <name...>', 'only these firewall profiles')

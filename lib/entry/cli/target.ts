@@ -95,14 +95,16 @@ export async function commandTarget(flags: ConnectFlags): Promise<Target> {
 /** A URL's own password comes first, since the flags and the option file speak for all the servers. */
 function serverTarget(text: string, setting: string, file: ConnectOptions, flags: ConnectFlags): Target {
   const whole = text.includes('://') ? text : `mysql://${text.trim()}`;
-  // Without a user, part of an unencoded password may have been read as an option, which an error would repeat.
-  if (URL.canParse(whole) && !new URL(whole).username && (!file.user || whole.includes('@')))
+  // Part of an unencoded password would be read as an option, which an error or the server's name would repeat.
+  if (/\?.*@/s.test(whole))
     throw new Failure(
       'invalid',
-      `${setting}: expected a URL with a user, like mysql://user@host:3306. Percent-encode any @ : / ? # % in a password.`,
+      `${setting}: an @ follows a ?. Percent-encode any @ : / ? # % in a password or an option.`,
     );
   const url = readUrlOptions(whole, setting);
   const options = combine(url, file, setting);
+  if (!options.user)
+    throw new Failure('invalid', `${setting}: expected a URL with a user, like mysql://user@host:3306.`);
   if (/\p{Cc}/u.test(options.name ?? '')) throw new Failure('invalid', `${setting}: the name has a control character.`);
   if (!url.password && (url['password-file'] || flags.password || flags.passwordFile)) {
     delete options.password;
