@@ -2,7 +2,7 @@
 
 import { Plus, SearchX } from 'lucide-react';
 import dynamic from 'next/dynamic';
-import { parseAsInteger, parseAsString, useQueryStates } from 'nuqs';
+import { parseAsInteger, parseAsString, useQueryState, useQueryStates } from 'nuqs';
 import { useDeferredValue, useState, type ReactNode } from 'react';
 import { AccountBadges } from '@/components/names/account-name';
 import { useDebounced } from '@/components/services/use-debounced';
@@ -132,18 +132,32 @@ interface AccountListProps {
   defaultPlugin: string;
   operator: AccountName;
   cannot: MissingAbilities;
+  /** With several servers, this shows the searched user name on all of them. */
+  allServers?: ReactNode;
 }
 
-export function AccountList({ initial, plugins, defaultPlugin, operator, cannot }: AccountListProps): ReactNode {
+export function AccountList({
+  initial,
+  plugins,
+  defaultPlugin,
+  operator,
+  cannot,
+  allServers,
+}: AccountListProps): ReactNode {
   const [query, setQuery] = useQueryStates(QUERY);
   const { q, show, state, plugin } = query;
+  const [, setPerson] = useQueryState('person');
   const [selected, setSelected] = useState<ReadonlySet<string>>(new Set());
   const read = useRead(withParameters(API.accounts, { ...query, q: useDebounced(q) }), { initial });
   // The value is deferred so that the page stays as it is while the script of the bulk actions loads.
   const hasBulkActions = useDeferredValue(selected.size > 0);
   const list = read.data ?? initial;
   const whyNoneUnused = list.unused && 'whyUnknown' in list.unused ? list.unused : undefined;
-  const filter = (change: Partial<typeof query>): void => void setQuery({ ...change, page: 1 });
+  const filter = (change: Partial<typeof query>): void => {
+    // A person who was picked from a search's matches goes with that search.
+    if (change.q !== undefined && change.q !== q) void setPerson(null);
+    void setQuery({ ...change, page: 1 });
+  };
   const pluginOptions = Object.fromEntries([...plugins, ...PASSWORD_PLUGINS].map((plugin) => [plugin, plugin]));
   return (
     <>
@@ -211,7 +225,11 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
               empty={
                 <EmptyState
                   icon={SearchX}
-                  title={whyNoneUnused ? 'No account can be called unused' : 'No account matches'}
+                  title={
+                    whyNoneUnused
+                      ? 'No account can be called unused'
+                      : `No account matches${allServers ? ' on this server' : ''}`
+                  }
                   action={
                     <QueryLink change={NO_FILTERS} onFollow={setQuery} className={buttonClass({})}>
                       Clear the search and filters
@@ -233,6 +251,7 @@ export function AccountList({ initial, plugins, defaultPlugin, operator, cannot 
         )}
       </div>
       {!read.failure && !whyNoneUnused && <WatchingNote {...list} />}
+      {allServers}
       {selected.size > 0 && hasBulkActions && (
         <BulkActions
           accounts={[...selected].map(accountFromKey)}

@@ -37,6 +37,7 @@ export function Providers({ actions, server, hasOtherServers, children }: Provid
   const [tab] = useState(() => ({
     ...actionsOn(server.name, actions),
     server,
+    hasOtherServers,
     hrefOf: (path: string) => (hasOtherServers ? onServer(path, server.name) : path),
   }));
   const [announcement, announce] = useState<Announcement>();

@@ -26,6 +26,8 @@ export const API = {
   accessCsv: '/api/access/csv',
   denied: '/api/access/denied',
   accounts: '/api/accounts',
+  namesakes: '/api/accounts/namesakes',
+  person: '/api/accounts/person',
   compare: '/api/compare',
   findings: '/api/findings',
   activity: '/api/firewall/activity',
@@ -143,6 +145,11 @@ export function roleFromAccountPath(name: AccountName): string {
 
 export function rotationPath(user: string): string {
   return withParameters(ROTATIONS, { user });
+}
+
+/** This page shows the user name's accounts on all servers. A search is trimmed, so it cannot give every name. */
+export function personPath(user: string): string {
+  return withParameters(PAGES.accounts, { q: user, person: user !== user.trim() && user });
 }
 
 export function clonePath(name: AccountName): string {

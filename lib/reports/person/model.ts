@@ -19,3 +19,35 @@ export interface PersonOnServer {
   /** The server has not answered yet, and until it does its standing is unknown. */
   isWaiting?: boolean;
 }
+
+export const MOST_SIMILAR = 20;
+
+export interface PersonReading {
+  accounts: PersonAccount[];
+  /** These connections have the user name, but none of those accounts. A dropped account's stay open. */
+  otherConnections: number;
+  /** These other user names match the search. There is one more than `MOST_SIMILAR` if the list is cut. */
+  similar: string[];
+}
+
+export interface Namesake extends AccountName {
+  locked: boolean;
+}
+
+/** Each line of a streamed survey is a list of these, which replace what was said of the same servers before. */
+export interface ServerAnswer<Value> {
+  server: string;
+  standing: Standing;
+  value?: Value;
+  isWaiting?: boolean;
+  /** The server may yet turn out to be a replica or a second address. */
+  isProvisional?: boolean;
+}
+
+export function waitingFor(server: string): ServerAnswer<never> {
+  return {
+    server,
+    standing: { kind: 'unknown', cause: 'no-answer', message: 'It has not answered yet.' },
+    isWaiting: true,
+  };
+}
