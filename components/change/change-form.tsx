@@ -5,6 +5,7 @@ import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { ProblemsContext } from '@/components/ui/problems';
+import { OtherServersNote } from './other-servers-note';
 import { PlanPanel, type SubmitProps } from './plan-panel';
 import { useChange, type ChangeOptions, type ChangeState } from './use-change';
 import { confirmLeaving, useLeaveGuard } from './use-leave-guard';
@@ -131,6 +132,7 @@ export function ChangeDialog({
     >
       <Frame change={change} className="space-y-4" onEdit={() => setEdited(true)}>
         {children}
+        <OtherServersNote intent={props.intent} />
         <PlanPanel
           {...props}
           change={change}

@@ -43,6 +43,7 @@ export type Announcement = ((Outcome | BatchResult) & { attemptId: string }) | {
 export interface Services extends Actions {
   /** A tab works on this one server for as long as it is open. */
   server: ServerLabel;
+  hasOtherServers: boolean;
   /** Gives a page's address on that server. */
   hrefOf(path: string): string;
   /** Opens an address from `hrefOf`, and shows at once that it is loading. */
