@@ -9,9 +9,12 @@ import {
   press,
   signIn,
   sqlPreview,
+  startConsole,
   submitSignIn,
   test,
 } from './support/fixtures';
+import { startGreeter } from './support/greeter';
+import { startHangingRelay } from './support/hanging-relay';
 import { startService } from './support/service';
 import { sheet, workbook } from './support/workbook';
 
@@ -46,7 +49,7 @@ test('each tab stays on its own server, whatever another tab signs in to', async
   expect(links.filter((href) => !href.includes('server=staging'))).toEqual([]);
   await page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: 'Accounts' }).click();
   await page.getByRole('searchbox').fill('twin');
-  await expect(page.getByRole('row')).toHaveText([/User/, /Locked/]);
+  await expect(page.getByRole('table', { name: 'Accounts' }).getByRole('row')).toHaveText([/User/, /Locked/]);
   await page.reload();
   await expect(page.getByRole('banner')).toContainText('staging');
 
@@ -56,6 +59,75 @@ test('each tab stays on its own server, whatever another tab signs in to', async
   expect([await statusOn('staging'), await statusOn('production'), await statusOn('unknown')]).toEqual([200, 401, 400]);
   await press(other, 'Sign out of all servers');
   await expect.poll(() => statusOn('staging')).toBe(401);
+});
+
+test('one sign-in shows a person on the ticked servers, and the rest as unknown', async ({
+  page,
+  context,
+  twoServers: { staging, production },
+}) => {
+  await staging.sql('CREATE ROLE s_reader; CREATE USER s_ann DEFAULT ROLE s_reader');
+  await production.sql('CREATE USER s_ann ACCOUNT LOCK; CREATE USER s_annika');
+  const [relay, unticked] = [await startHangingRelay(production.port), await startGreeter('8.4.2')];
+  const ports = {
+    staging: staging.port,
+    production: production.port,
+    alias: staging.port,
+    hung: relay.port,
+    down: await freePort(),
+    unticked: unticked.port,
+  };
+  const server = await startConsole(
+    Object.entries(ports)
+      .map(([name, port]) => `mysql://127.0.0.1:${port}?name=${name}`)
+      .join(','),
+  );
+  await open(page, `${server.url}/accounts?q=s_ann`);
+  await expect(page.getByRole('checkbox', { checked: true })).toHaveCount(0);
+  await press(page, 'Tick all');
+  for (const name of ['alias', 'unticked']) await page.getByRole('checkbox', { name }).uncheck();
+  await submitSignIn(page, DBA);
+  await expect(page.getByRole('list', { name: 'Sign-ins' }).getByRole('listitem')).toHaveText([
+    /down.*Failed.*Cannot reach/,
+    /staging.*Signed in/,
+    /production.*Signed in/,
+    /hung.*Signed in/,
+  ]);
+  expect([unticked.received, (await context.cookies()).length]).toEqual([[], 1]);
+  relay.hang();
+  await press(page, 'Continue');
+
+  const all = page.getByRole('region', { name: 'On all servers' });
+  const rows = all.getByRole('row');
+  await expect(rows).toHaveText([/Server/, /staging.*Active.*≠.*s_reader≠/, /production.*Locked.*≠.*None≠/]);
+  await expect(all).toContainText(/(Waiting for|Unknown on)\s*hung/);
+
+  await page.getByRole('checkbox', { name: 'Select s_ann@%' }).check();
+  await press(page, /^Lock$/);
+  const dialog = page.getByRole('dialog');
+  const others = dialog.getByRole('region', { name: 'Other servers' });
+  await expect(others).toContainText(/s_ann is also on production \(locked\).*Unknown.*alias.*down.*unticked/);
+  await expect(others.getByRole('link')).toHaveAttribute('href', '/accounts?q=s_ann&server=staging');
+  await applyWith(page, /^Lock/, dialog);
+  await expect(rows.nth(1)).toContainText('Locked');
+
+  relay.stop();
+  await expect(all.getByRole('button', { name: 'Try again' })).toBeVisible();
+  await press(all, 'Sign in');
+  await expect(dialog.getByLabel('Server')).toHaveValue('alias');
+  await submitSignIn(dialog, DBA);
+  await expect(all.getByRole('group', { name: 'Counted once' })).toContainText('Same server as staging');
+  await expect(all.getByRole('status')).toHaveText('Accounts on 2 servers. Unknown on 3 servers.');
+
+  await all.getByRole('link', { name: 's_annika' }).click();
+  await expect(page).toHaveURL(/person=s_annika/);
+  await expect(rows).toHaveText([/Server/, /production/]);
+  await expect(all.getByRole('group', { name: 'No account on' })).toContainText('staging');
+  await page.getByRole('searchbox').fill('s_nobody');
+  await expect(all.getByRole('heading')).toHaveText('s_nobody on all servers');
+  await expect(all.getByRole('status')).toHaveText('No account on 2 servers. Unknown on 3 servers.');
+  await Promise.all([server.stop(), unticked.stop()]);
+  expect(server.output).not.toMatch(/Secret|unexpected-error/);
 });
 
 test('serve takes a bare host and port', async ({ page, mysql }) => {

@@ -1,5 +1,6 @@
 import { cpus } from 'node:os';
 import { benchConsole } from './console';
+import { benchEstate } from './estate';
 import { benchGateway } from './gateway';
 import { benchLogs } from './logs';
 import { benchRoles } from './roles';
@@ -9,6 +10,7 @@ import { benchWatch } from './watch';
 
 const BENCHMARKS = {
   console: benchConsole,
+  estate: benchEstate,
   gateway: benchGateway,
   store: benchStore,
   logs: benchLogs,
