@@ -48,6 +48,7 @@ const NOTICE_CODES = `
   rule-table-missing rule-table-unqualified rules-need-review rules-not-normalised rules-removed
   default-database-kept privilege-missing rehearsal-account-left rehearsal-failed rehearsal-skipped rules-not-prepared
   replica-may-lack-table rules-confirmed rules-unconfirmed init-connect-kept
+  all-connections-ended replica-may-stop replica-stopped replicas-not-chosen replication-ring
   rules-spelled-differently rules-too-long-for-enterprise savepoints-need-rules server-is-replica sign-in-changed sign-in-created sign-in-lost
   sign-in-rerouted sign-in-restored sign-in-still-barred stored-rules-not-loaded sweeper-on-replica
   sweeper-set-up system-account-reverted password-not-revertible

@@ -203,6 +203,7 @@ export const ACCOUNT_CHANGES = {
   'connection.end': () => ({
     onceConnected: ([first]) => first && { account: name(...first.account.replace("''", '').split('@')), id: first.id },
   }),
+  'connection.end-all': (scene) => ({ accounts: [anyAccount(scene)] }),
   'temporary.set': (scene) => ({ account: anyAccount(scene), until: inAnHour() }),
   async 'temporary.install'({ mysql }) {
     await mysql.sql('DROP DATABASE IF EXISTS portcullis_temporary');

@@ -254,6 +254,13 @@ export const NOTICE_LEVELS = {
   'enterprise-matches-exactly': 'warning', // Tolerant rules allow less in Enterprise Firewall.
   'tolerant-matching-needs-upgrade': 'warning', // A profile matches exactly until the built-in firewall is upgraded.
 
+  // Several servers
+  'all-connections-ended': 'info', // Every connection of some users or accounts is ended, as on a replica.
+  'replica-may-stop': 'warning', // A replica differs from its source so that the change may stop its replication.
+  'replica-stopped': 'warning', // A replica gets the change only once its replication is started.
+  'replicas-not-chosen': 'warning', // A server has replicas outside the batch, whose connections stay open.
+  'replication-ring': 'warning', // Servers replicate from each other, so only one of them is changed directly.
+
   // History and undo
   'history-writer-role-needed': 'info', // Other operators need a role to add to history.
   'no-longer-unused': 'danger', // An account that a finding called unused has been used since.

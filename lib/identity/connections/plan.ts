@@ -5,7 +5,8 @@ import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { integer, sql } from '@/lib/base/mysql/sql/sql';
 import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
-import { connectionLabel, type Connection } from './connection';
+import { listed } from '@/lib/base/util/words';
+import { connectionLabel, connectionsOf, hasNoAccount, type Connection } from './connection';
 
 function killStep(connection: Connection): Step {
   const [account = { user: connection.user, host: '' }] = connection.accounts;
@@ -79,5 +80,31 @@ export function planEndConnection(
       connection && unsure.includes(connection) && `This may be another account’s connection. ${whose(connection)}.`,
       'ambiguous-connection-killed',
     ),
+  });
+}
+
+/** `names` are the accounts that are wanted, with those that the users have now. */
+export function planEndAllConnections(
+  { users, accounts }: { users: string[]; accounts: AccountName[] },
+  context: PlanContext,
+  { names, known, open }: { names: AccountName[]; known: KnownAccounts; open: Connection[] },
+): Plan {
+  const whose = [...users, ...accounts.map(accountLabel)];
+  if (whose.length === 0) return makePlan({ title: 'End no connection' });
+  const { sure, unsure } = connectionsOf(open, names);
+  // Once a user's account is dropped, its connections match no account, or an anonymous one.
+  const orphans = open.filter(
+    (each) => users.includes(each.user) && !each.isFromBeforeRename && !sure.includes(each) && !unsure.includes(each),
+  );
+  const plan = makePlan({
+    title: `End the connections of ${listed(whose)}`,
+    subjects: { related: names },
+    problems: reachProblems(context, names, known),
+    // The fingerprint leaves the connections out, so it has this in their place.
+    notices: listNotice('all-connections-ended', 'Every connection of these is ended on this server:', whose),
+  });
+  return withEndedConnections(plan, context, {
+    sure: [...sure, ...orphans.filter(hasNoAccount)],
+    unsure: [...unsure, ...orphans.filter((each) => !hasNoAccount(each))],
   });
 }

@@ -4,22 +4,29 @@ import { selectRows, selectValues } from '@/lib/base/mysql/sql/query';
 import { sql } from '@/lib/base/mysql/sql/sql';
 import type { Context } from './inspect';
 
-interface Channel {
+export interface Channel {
   Channel_Name: string;
   Source_Host: string;
   Source_Port: number;
   Source_UUID?: string;
   Replica_IO_Running: string;
   Replica_SQL_Running: string;
+  /** Only SHOW REPLICA STATUS gives these. */
+  Relay_Source_Log_File?: string;
+  Exec_Source_Log_Pos?: number;
+  Last_SQL_Errno?: number;
 }
 
-const isGroupChannel = ({ Channel_Name }: Channel): boolean => Channel_Name.startsWith('group_replication');
+export const isGroupChannel = ({ Channel_Name }: Channel): boolean => Channel_Name.startsWith('group_replication');
 
 const isReplicating = (channel: Channel): boolean =>
   !isGroupChannel(channel) && (channel.Replica_IO_Running !== 'No' || channel.Replica_SQL_Running !== 'No');
 
-/** Whether a channel runs shows with REPLICATION CLIENT, or in performance_schema. With neither, it is taken to. */
-async function readChannels(db: Database): Promise<Channel[]> {
+/**
+ * Gives undefined if the operator can see no channels. Whether one runs shows with REPLICATION CLIENT, or in
+ * performance_schema. With neither, it is taken to.
+ */
+export async function readVisibleChannels(db: Database): Promise<Channel[] | undefined> {
   const fromPerformanceSchema = sql`SELECT CHANNEL_NAME AS Channel_Name, HOST AS Source_Host, PORT AS Source_Port,
       SOURCE_UUID AS Source_UUID,
       IF(receiver.SERVICE_STATE = 'OFF', 'No', 'Yes') AS Replica_IO_Running,
@@ -33,8 +40,10 @@ async function readChannels(db: Database): Promise<Channel[]> {
     const channels = await unlessDenied(selectRows<Channel>(db, read));
     if (channels) return channels;
   }
-  return [];
+  return undefined;
 }
+
+const readChannels = async (db: Database): Promise<Channel[]> => (await readVisibleChannels(db)) ?? [];
 
 /** Returns the primary of the group in which this server is a secondary, if it is one. */
 async function readGroupPrimary({ db, variables }: ServerReader): Promise<string[]> {
