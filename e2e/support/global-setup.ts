@@ -5,8 +5,8 @@ import { initializeMysql } from '@/lib/entry/demo/local-mysql';
 import { cacheFolder, findMysql } from '@/lib/entry/demo/mysql-binaries';
 
 /** Initialising takes seconds and copying does not, so every test server starts from one cached data folder. */
-export async function prepareTemplate(lowerCaseNames = false) {
-  const binaries = await findMysql(console.log);
+export async function prepareTemplate(lowerCaseNames = false, version = undefined) {
+  const binaries = await findMysql(console.log, version);
   const build = createHash('sha256')
     .update(`${binaries.mysqld} ${statSync(binaries.mysqld).mtimeMs}`)
     .digest('hex');

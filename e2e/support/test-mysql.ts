@@ -73,10 +73,12 @@ export class TestMysql {
 
   /** A benchmark that depends on the disk sets this, and gets MySQL's own settings for durability. */
   isDurable = false;
+  /** A test of several versions together sets this, such as to '8.0'. Otherwise it is the version under test. */
+  version = undefined;
 
   async start(given = [], isUnusual = isUnusualRun()) {
     const options = isUnusual ? [...unusualOptions(), ...given] : given;
-    const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'));
+    const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'), this.version);
     Object.assign(this, {
       binaries,
       options,

@@ -93,8 +93,8 @@ async function fetchFromConda(folder: string, version: string, report: Report): 
 }
 
 /** Finds the configured or an installed Oracle MySQL, or else fetches one into the cache folder. */
-export async function findMysql(report: Report): Promise<MysqlBinaries> {
-  const wanted = process.env.PORTCULLIS_MYSQL_VERSION || undefined;
+export async function findMysql(report: Report, particular?: string): Promise<MysqlBinaries> {
+  const wanted = particular || process.env.PORTCULLIS_MYSQL_VERSION || undefined;
   if (wanted && !/^\d+\.\d+(\.\d+)?$/.test(wanted))
     throw new Failure('invalid', `PORTCULLIS_MYSQL_VERSION: ${wanted} is not a version, such as 8.4 or 8.0.33.`);
   const isTooOld = wanted && unsupportedServer(/\..*\./.test(wanted) ? wanted : `${wanted}.99`);
@@ -105,7 +105,7 @@ export async function findMysql(report: Report): Promise<MysqlBinaries> {
     );
 
   const configured = process.env.PORTCULLIS_MYSQLD;
-  if (configured) {
+  if (configured && !particular) {
     const version = await checkVersion(configured, wanted).catch((error: Error) => {
       throw new Failure('invalid', `PORTCULLIS_MYSQLD: cannot use ${configured}. ${error.message}`);
     });
