@@ -3,6 +3,8 @@
 import clsx from 'clsx';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { ApplyProgress } from '@/components/change/apply-progress';
+import { DialogFooter, useReadAgain } from '@/components/change/batch-receipt';
+import { BatchResults } from '@/components/change/batch-results';
 import { Frame } from '@/components/change/change-form';
 import { confirmLeaving } from '@/components/change/use-leave-guard';
 import { Button } from '@/components/ui/button';
@@ -15,8 +17,6 @@ import { fateOf } from '@/lib/changes/estate/fold';
 import { isLeft } from '@/lib/changes/estate/results';
 import type { PersonOnServer } from '@/lib/reports/person/model';
 import { BatchPreviewView } from './batch-preview';
-import { DialogFooter, useReadAgain } from './batch-receipt';
-import { BatchResults } from './batch-results';
 import { ServerChoice } from './server-choice';
 import { silentAmong, useBatch, type BatchOptions, type BatchState } from './use-batch';
 

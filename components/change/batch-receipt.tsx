@@ -3,7 +3,6 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { GeneratedPasswords } from '@/components/change/generated-passwords';
 import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
@@ -11,6 +10,7 @@ import { Dialog } from '@/components/ui/dialog';
 import type { BatchResult } from '@/lib/changes/estate/model';
 import { isLeft } from '@/lib/changes/estate/results';
 import { BatchResults } from './batch-results';
+import { GeneratedPasswords } from './generated-passwords';
 
 export function DialogFooter({ children }: { children: ReactNode }): ReactNode {
   return <div className="sticky bottom-0 -mx-5 -mb-5 space-y-3 border-t bg-panel px-5 py-3">{children}</div>;

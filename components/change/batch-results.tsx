@@ -1,8 +1,6 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { OutcomeView } from '@/components/change/outcome-view';
-import { Notices } from '@/components/change/step-list';
 import { ServerName } from '@/components/names/server-name';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
@@ -10,6 +8,8 @@ import { count, listed } from '@/lib/base/util/words';
 import type { ServerResult } from '@/lib/changes/estate/model';
 import { isLeft } from '@/lib/changes/estate/results';
 import { changePath, onServer } from '@/lib/navigation/paths';
+import { OutcomeView } from './outcome-view';
+import { Notices } from './step-list';
 
 const STATES: Record<ServerResult['state'], [Tone, string]> = {
   done: ['good', 'Done'],
