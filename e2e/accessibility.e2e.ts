@@ -1,4 +1,4 @@
-import axe from 'axe-core';
+import { faultsOf } from './support/axe';
 import { expect, open, openPalette, press, signIn, sqlPreview } from './support/fixtures';
 import { test } from './support/sample';
 
@@ -28,30 +28,6 @@ const PAGES = [
 ];
 
 test.beforeEach(({ page }) => signIn(page));
-
-/** What axe finds serious in either theme, and the widths at which the page scrolls sideways. */
-async function faultsOf(page) {
-  const faults = [];
-  await page.waitForLoadState('networkidle');
-  await page.evaluate(axe.source);
-  for (const colorScheme of ['light', 'dark']) {
-    await page.emulateMedia({ colorScheme });
-    // Only the colours differ in the dark.
-    const options = {
-      resultTypes: ['violations'],
-      ...(colorScheme === 'dark' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
-    };
-    const { violations } = await page.evaluate((given) => window.axe.run(given), options);
-    const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-    faults.push(...serious.map(({ id, nodes }) => `${colorScheme} ${id}: ${nodes[0].html.slice(0, 160)}`));
-  }
-  for (const width of [390, 1024, 1360]) {
-    await page.setViewportSize({ width, height: 900 });
-    if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth))
-      faults.push(`too wide at ${width}`);
-  }
-  return faults;
-}
 
 test('every page passes axe, light and dark, and fits a phone', async ({ page }) => {
   test.setTimeout(240_000);
