@@ -12,6 +12,7 @@ import { isSystem, looksLikeRole } from '@/lib/identity/accounts/conditions';
 import { among, readAccounts } from '@/lib/identity/accounts/inspect';
 import { listedOnly } from '@/lib/identity/accounts/settings';
 import { readConnectionsOf } from '@/lib/identity/connections/inspect';
+import { readGrants } from '@/lib/identity/grants/inspect';
 import { MOST_SIMILAR, type Namesake, type PersonAccount, type PersonReading } from './model';
 
 const MOST_ACCOUNTS = 500;
@@ -52,9 +53,10 @@ async function readSimilar(db: Database, search: string): Promise<string[]> {
 export async function readPerson(context: Context, user: string, search: string): Promise<PersonReading> {
   const { db, operator } = context;
   const names = (await readNamesakes(db, [user])).map(nameOnly);
-  const [known, edges, similar, listed] = await Promise.all([
+  const [known, edges, grants, similar, listed] = await Promise.all([
     names.length > 0 ? readAccounts(db, names) : undefined,
     names.length > 0 ? db.orm.select().from(roleEdges).where(among(roleEdges, names)) : [],
+    names.length > 0 ? readGrants(db, names) : undefined,
     readSimilar(db, search),
     holds(operator, 'PROCESS')
       ? readConnectionsOf(context, names.length > 0 ? names : [{ user, host: '%' }])
@@ -69,6 +71,7 @@ export async function readPerson(context: Context, user: string, search: string)
         .filter((edge) => sameAccount(edge, account))
         .map(({ roleUser, roleHost }) => ({ user: roleUser, host: roleHost }))
         .sort((left, right) => compareText(accountKey(left), accountKey(right))),
+      hasDirectGrants: !!grants?.has(accountKey(account)),
       connections: connections?.filter(({ accounts: [likeliest] }) => likeliest && sameAccount(likeliest, account))
         .length,
     }));
