@@ -32,6 +32,8 @@ const NOTICE_CODES = `
   outside-end-time outside-second-password
   user-has-no-account similar-names-left locked-definer-still-runs locked-account-still-reachable account-kept
   account-kept-differs password-copied already-rotated rotation-may-be-missed
+  absent-dropped accounts-not-pruned accounts-pruned passwords-not-read passwords-read-on-apply plugin-differs
+  privileges-of-other-version roles-not-pruned spared-from-pruning still-without-password
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
   old-password-use-unchecked
   old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded

@@ -238,6 +238,16 @@ export const NOTICE_LEVELS = {
   'unusual-name-created': 'warning', // A new account has a name that the form would refuse.
   'adapted-to-server': 'warning', // Plugins, privileges or names are translated for this server.
   'locked-without-password': 'warning', // An account stays locked, because its credential is not carried.
+  'still-without-password': 'warning', // An account of a YAML file exists, and has yet to get a password.
+  'passwords-read-on-apply': 'info', // Applying a YAML file will need these variables and files.
+  'passwords-not-read': 'warning', // The console reads no variable or file for an upload.
+  'plugin-differs': 'warning', // An account keeps another plugin than a YAML file names.
+  'privileges-of-other-version': 'info', // A YAML file names privileges that this version of MySQL lacks.
+  'absent-dropped': 'danger', // Accounts or roles that a YAML file has as absent are dropped.
+  'accounts-pruned': 'danger', // Managed accounts that a YAML file lacks are locked.
+  'accounts-not-pruned': 'info', // Pruning would lock these accounts, and was not asked for.
+  'roles-not-pruned': 'warning', // Managed roles that a YAML file lacks are left as they are.
+  'spared-from-pruning': 'warning', // Managed accounts that a YAML file lacks are protected, and stay open.
   'own-credential-kept': 'warning', // The operator's own account keeps the way that it signs in.
   'cloud-accounts-skipped': 'info', // A cloud provider's own accounts are passed over.
   'database-names-respelled': 'warning', // The source had another setting of partial_revokes.

@@ -1,5 +1,5 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { canRun, type Notice, type Preview } from '@/lib/base/plan/plan';
+import { canRun, type Notice, type Preview, type Problem } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { applyBatch, previewBatch } from '@/lib/changes/estate/batch';
@@ -16,6 +16,8 @@ export interface BatchFlags extends ConfirmFlags {
   apply?: boolean;
   /** Nothing runs, and the exit status is 1 if a server differs from the intent. */
   check?: boolean;
+  /** Such a problem on one server is a fault of the request, so nothing runs on any. */
+  stopsAll?(problem: Problem): boolean;
 }
 
 /** A server keeps the exit status from being 0, for this reason. */
@@ -156,6 +158,8 @@ export async function runBatchCommand(
     return requireNone(previewShortfalls(shown));
   }
 
+  const fault = planned.flatMap(({ problems }) => problems).find((problem) => flags.stopsAll?.(problem));
+  if (fault) throw new CodedFailure('plan-refused', `Nothing was run. ${fault.message}`);
   const notices = [...shown.notices, ...runnable.flatMap((each) => each.notices)];
   const names = runnable.map(({ server }) => server);
   if (runnable.length > 0 && needsConfirmation(notices, flags)) await confirm({ server: listed(names, 20) });

@@ -5,7 +5,7 @@ import { listNotice, type Notice } from '@/lib/base/plan/plan';
 import type { AccountState } from '@/lib/state/reconcile/state';
 
 /** MySQL has gained these privileges since 8.0.23, oldest first. Those that came together are listed together. */
-const ARRIVALS = [
+export const ARRIVALS = [
   ['AUTHENTICATION_POLICY_ADMIN', 'FIREWALL_EXEMPT', 'GROUP_REPLICATION_STREAM', 'PASSWORDLESS_USER_ADMIN'],
   ['AUDIT_ABORT_EXEMPT'],
   ['SENSITIVE_VARIABLES_OBSERVER'],
