@@ -5,7 +5,8 @@ import { accountKey } from '@/lib/base/mysql/names/account';
 import { jsonSizeProblem } from '@/lib/base/util/json';
 import { readCsvAccounts } from './csv-accounts';
 import { readCsvTable } from './csv-table';
-import { looksLikeJson, readSnapshot } from './snapshot';
+import { looksLikeJson } from './format';
+import { readSnapshot } from './snapshot';
 import { readXlsxTable } from './xlsx-table';
 
 function reading(table) {
