@@ -29,8 +29,8 @@ function endOfQuoted(text: string, start: number): number {
   return text.length;
 }
 
-export function* eachToken(text: string): Generator<Token> {
-  for (let at = 0; ;) {
+export function* eachToken(text: string, from = 0): Generator<Token> {
+  for (let at = from; ;) {
     TOKEN.lastIndex = at;
     const match = TOKEN.exec(text);
     if (!match) return;
@@ -55,6 +55,28 @@ export function unquote({ kind, text }: Token): string {
   if (kind !== 'name' && kind !== 'string') return text;
   const quote = text.charAt(0);
   return text.slice(1, -1).replaceAll(quote + quote, quote);
+}
+
+const ESCAPED: Record<string, string> = {
+  0: '\0',
+  b: '\b',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
+
+/** As `unquote`, but a string's backslashes are escapes, as in a session without NO_BACKSLASH_ESCAPES. */
+export function unescaped(token: Token): string {
+  if (token.kind !== 'string') return unquote(token);
+  const quote = token.text.charAt(0);
+  return token.text
+    .slice(1, -1)
+    .replace(quote === "'" ? /\\([^])|''/g : /\\([^])|""/g, (_, next?: string) =>
+      next === undefined ? quote : (ESCAPED[next] ?? next),
+    );
 }
 
 export function depthChange(text: string): number {
