@@ -6,11 +6,11 @@ import { grantSteps } from '@/lib/identity/grants/grant-steps';
 import { whyNeverGrantable } from '@/lib/identity/grants/system-schemas';
 import { scopeSql } from '@/lib/identity/grants/clauses';
 import { accountKey, accountLabel, compareAccounts, type AccountName } from '@/lib/base/mysql/names/account';
-import { GLOBAL, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
+import { scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { DATABASE_PRIVILEGES, GRANT_OPTION, isDynamic } from '@/lib/base/mysql/privileges/levels';
 import { account, hex, join, literal, nothing, sql, type Sql } from '@/lib/base/mysql/sql/sql';
 import { tokenize } from '@/lib/base/mysql/sql/tokens';
-import { groupBy, keyBy } from '@/lib/base/util/lists';
+import { groupBy, keyBy, type NonEmpty } from '@/lib/base/util/lists';
 import { accountSteps } from '@/lib/state/reconcile/account-steps';
 import { isRoleState, type AccountState } from '@/lib/state/reconcile/state';
 import { dependsOnPartialRevokes } from './database-names';
@@ -63,7 +63,7 @@ function definition(state: AccountState, withHashes: boolean): string[] {
 }
 
 /** Returns the groups of these grants that ALL stands for. It is shorter, and means the same on every version. */
-function wholeScopes(grants: Grant[], privileges: string[]): Grant[][] {
+function wholeScopes(grants: Grant[], privileges: string[]): NonEmpty<Grant>[] {
   const wide = grants.filter(({ scope }) => scope.level === 'global' || scope.level === 'database');
   return [...groupBy(wide, ({ scope }) => scopeKey(scope)).values()].filter((group) => {
     const held = new Set(group.map(({ privilege }) => privilege));
@@ -77,13 +77,19 @@ function wholeScopes(grants: Grant[], privileges: string[]): Grant[][] {
 function privilegeLines(holder: AccountName, grants: Grant[], privileges: string[]): string[] {
   const whole = wholeScopes(grants, privileges);
   const inWhole = new Set(whole.flat());
-  const grantAll = (group: Grant[]): Sql => {
+  const grantAll = (group: NonEmpty<Grant>): Sql => {
     const option = group.some(({ privilege }) => privilege === GRANT_OPTION) ? sql` WITH GRANT OPTION` : nothing;
-    return sql`GRANT ALL PRIVILEGES ON ${scopeSql(group[0]?.scope ?? GLOBAL)} TO ${account(holder)}${option}`;
+    return sql`GRANT ALL PRIVILEGES ON ${scopeSql(group[0].scope)} TO ${account(holder)}${option}`;
   };
-  return [...whole.map(grantAll), ...grantSteps(holder, [...inWhole], grants).map((step) => step.sql)].map(
-    (statement) => line(statement),
-  );
+  // A grantable PROXY brings the global grant option along. So it goes first, and a wanted option is still written out.
+  const proxies = grants.filter(({ scope }) => scope.level === 'proxy');
+  const option = grants.filter(({ scope, privilege }) => scope.level === 'global' && privilege === GRANT_OPTION);
+  const between = (from: Grant[], to: Grant[]): Sql[] => grantSteps(holder, from, to).map((step) => step.sql);
+  return [
+    ...between(option, [...option, ...proxies]),
+    ...whole.map(grantAll),
+    ...between([...proxies, ...inWhole], grants),
+  ].map((statement) => line(statement));
 }
 
 function roleLines(member: AccountName, roles: AccountState['roles'], defaultRoles: AccountName[]): string[] {
@@ -125,7 +131,7 @@ function latenessTest(
     const inAll = new Set(wholeScopes(holder.grants, privileges).flat());
     return (grant) =>
       (grant.scope.level === 'database' && blocksRevoke) ||
-      !!whyNeverGrantable(grant) ||
+      (grant.scope.level !== 'restriction' && !!whyNeverGrantable(grant)) ||
       (isDynamic(grant.privilege) && !inAll.has(grant) && !!needOfGrant(grant));
   };
 }
