@@ -6,7 +6,7 @@ import { isAtLeast } from '@/e2e/support/version';
 import { applyBatch, previewBatch } from '@/lib/changes/estate/batch';
 
 const one = liveMysql(isAtLeast('8.4') && !isAtLeast('9') ? ['--mysql-native-password=ON'] : []);
-const two = liveMysql(['--caching-sha2-password-digest-rounds=7000']);
+const two = liveMysql(['--caching-sha2-password-digest-rounds=12000']);
 const onBoth = (text) => Promise.all([one.sql(text), two.sql(text)]);
 
 /** Runs the intent on both servers. Without a sign-in to the second, that is as unknown as one that is down. */
@@ -151,7 +151,7 @@ describe('a rotation', () => {
       expect([await signsIn(password), await signsIn('old-Secret'), await signsIn('other')]).toEqual([0, 0, 1]);
       if (plugin === plugins[0])
         expect(await one.value("SELECT LEFT(authentication_string, 7) FROM mysql.user WHERE User = 'mixed'")).toBe(
-          '$A$007$',
+          '$A$00C$',
         );
     }
   });

@@ -42,6 +42,8 @@ const STATES: Record<ServerResult['state'], string> = {
   unknown: 'UNKNOWN',
 };
 
+const UNCHECKED_REPLICA = 'A replica is changed and checked only through its source, which has no plan here.';
+
 const comment = (text: string): void => print(`-- ${oneLine(text)}`);
 
 function printPreview({ servers, notices }: BatchPreview, hints: Parameters<typeof printPlan>[1]): void {
@@ -81,6 +83,7 @@ function printResult({ servers, passwords }: BatchResult): void {
 function previewShortfalls({ servers }: BatchPreview): Shortfall[] {
   return servers.flatMap(({ server, standing, preview }): Shortfall[] => {
     if (standing.kind === 'unknown') return [{ server, code: 'servers-unknown', why: standing.message }];
+    if (standing.kind === 'replica' && !preview) return [{ server, code: 'servers-not-done', why: UNCHECKED_REPLICA }];
     return (preview?.problems ?? []).slice(0, 1).map(({ message }) => ({ server, code: 'plan-refused', why: message }));
   });
 }
@@ -124,6 +127,13 @@ function requireNone(shortfalls: Shortfall[]): void {
   if (code) throw new CodedFailure(code, oneLine(sentences.join(' ')));
 }
 
+/** Without a run, a replica is only taken to follow its source, which one that has stopped does not. */
+function requirePlanned(shown: BatchPreview, more: Shortfall[] = []): void {
+  requireNone([...previewShortfalls(shown), ...more]);
+  const stopped = shown.notices.find(({ code }) => code === 'replica-stopped');
+  if (stopped) throw new CodedFailure('servers-unknown', oneLine(stopped.text));
+}
+
 /** Someone at a terminal gets to read a warning first. A pipeline stops only for a danger. */
 export function needsConfirmation(notices: Notice[], { yes }: ConfirmFlags): boolean {
   return !yes && notices.some(({ level }) => level === 'danger' || (level === 'warning' && process.stdin.isTTY));
@@ -149,13 +159,13 @@ export async function runBatchCommand(
     const differing = planned.filter((each) => each.problems.length === 0 && differs(each)).map(({ server }) => server);
     addToJson({ differs: differing.length > 0 });
     if (differing.length > 0) comment(`These differ from the file: ${listed(differing, Infinity)}.`);
-    requireNone([...previewShortfalls(shown), ...(differing.length > 0 ? [] : leftOutShortfalls(shown, intent))]);
+    requirePlanned(shown, differing.length > 0 ? [] : leftOutShortfalls(shown, intent));
     if (differing.length > 0) process.exitCode = 1;
     return;
   }
   if (!flags.apply) {
     if (runnable.length > 0) comment(`Nothing was run; --apply runs this on ${count(runnable.length, 'server')}.`);
-    return requireNone(previewShortfalls(shown));
+    return requirePlanned(shown);
   }
 
   const fault = planned.flatMap(({ problems }) => problems).find((problem) => flags.stopsAll?.(problem));

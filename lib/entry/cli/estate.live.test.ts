@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { isOpen } from '@/e2e/support/temporary';
 import { SECRETS, TestMysql } from '@/e2e/support/test-mysql';
 import { isAtLeast } from '@/e2e/support/version';
+import { CHANGE_LOCK } from '@/lib/state/history/inspect-change-lock';
 
 // The journey chooses its own versions, so one of CI's runs is enough.
 describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a replica', () => {
@@ -25,6 +26,16 @@ describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a repli
       status: 2,
       stderr: expect.stringMatching(/^portcullis: Nothing is known of old\. [^\n]+\n$/m),
     });
+  }
+
+  /** The 8.0 server answers the preview, and dies while the change waits for its turn there. */
+  async function runWhileOldDies(...args) {
+    await old.sql('DO GET_LOCK(?, 0)', [CHANGE_LOCK]);
+    const running = run(...args);
+    const waiting = "SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE STATE = 'User lock'";
+    await expect.poll(() => old.value(waiting), { timeout: 120_000 }).toBe(1);
+    await old.kill();
+    return running;
   }
 
   const signIns = (user, password, statement = 'DO 1', servers = [old, main, replica]) =>
@@ -57,8 +68,7 @@ describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a repli
       file,
       `roles:\n  analyst:\n    grants:\n      shop.*: [SELECT]\naccounts:\n  ann@%:\n    password: { env: NEW_PASSWORD }\n    roles: [analyst]\n`,
     );
-    await old.kill();
-    expectOldUnknown(await run('import', file, '--apply'));
+    expectOldUnknown(await runWhileOldDies('import', file, '--apply'));
     expect(await signIns('ann', FIRST, 'TABLE shop.t', [main, replica])).toEqual(['ok', 'ok']);
     expectOldUnknown(await run('import', file, '--check'));
 
@@ -75,8 +85,7 @@ describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a repli
   test('a rotation', async () => {
     await created('app');
     const open = await Promise.all([main, replica].map((each) => each.connect('app', FIRST)));
-    await old.kill();
-    const first = await run('rotate', 'app', '--apply', '--yes');
+    const first = await runWhileOldDies('rotate', 'app', '--apply', '--yes');
     expectOldUnknown(first);
     const [, password] = /^app@%\t(.+)$/m.exec(first.stdout);
     expect(first.stdout.split(password)).toHaveLength(2);
@@ -101,10 +110,9 @@ describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a repli
   test('a leaver', async () => {
     await created('bob');
     const open = await Promise.all([main, replica].map((each) => each.connect('bob', FIRST)));
-    await old.kill();
+    expect(await main.cli(['offboard', 'bob', '--server', replica.url()])).toMatchObject({ status: 2 });
+    expectOldUnknown(await runWhileOldDies('offboard', 'bob', '--apply', '--yes'));
     expectOldUnknown(await run('offboard', 'bob'));
-    expect(await Promise.all(open.map(isOpen))).toEqual([true, true]);
-    expectOldUnknown(await run('offboard', 'bob', '--apply', '--yes'));
     expect(await Promise.all(open.map(isOpen))).toEqual([false, false]);
     expect(await signIns('bob', FIRST, 'DO 1', [main, replica])).toEqual([3118, 3118]);
 
