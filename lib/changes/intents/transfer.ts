@@ -4,13 +4,15 @@ import { refusedPlan, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { readCsvAccounts } from '@/lib/state/transfer/csv-accounts';
 import { readCsvTable } from '@/lib/state/transfer/csv-table';
+import { formatOf } from '@/lib/state/transfer/format';
 import { inspectExtras } from '@/lib/state/transfer/inspect-extras';
-import { importFile, importProblem, isSnapshotFile, type ImportFile } from '@/lib/state/transfer/model';
+import { importFile, importProblem, type ImportFile } from '@/lib/state/transfer/model';
 import { planCsv } from '@/lib/state/transfer/plan-csv';
 import { planSnapshot } from '@/lib/state/transfer/plan-snapshot';
 import { readSnapshot } from '@/lib/state/transfer/snapshot';
 import { withGrantsKeptInEffect, withGrantsMadePermanent } from './catalog';
 import { defineChange } from './change';
+import { importYaml } from './import-yaml';
 import { withLeftoverProblems } from './leftovers';
 
 async function importSnapshot(context: Context, file: ImportFile): Promise<Plan> {
@@ -37,10 +39,12 @@ async function importTable(context: Context, file: ImportFile): Promise<Plan> {
   return withGrantsKeptInEffect(context, plan);
 }
 
+const IMPORTERS = { json: importSnapshot, yaml: importYaml, table: importTable };
+
 export const transferChanges = {
   import: defineChange(importFile, async (context, file) => {
     const problem = importProblem(file);
     if (problem) return refusedPlan(problem);
-    return isSnapshotFile(file) ? importSnapshot(context, file) : importTable(context, file);
+    return IMPORTERS[formatOf(file)](context, file);
   }),
 };

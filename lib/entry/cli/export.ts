@@ -1,11 +1,11 @@
 import { parseAccount } from '@/lib/base/mysql/names/account';
 import { withContext } from '@/lib/base/mysql/server/inspect';
-import { exportRequest, exportServer } from '@/lib/state/transfer/export';
+import { exportRequest, exportServer, type ExportRequest } from '@/lib/state/transfer/export';
 import { commandTarget, type ConnectFlags } from './target';
 
 export async function exportCommand(
   flags: ConnectFlags & {
-    format: 'sql' | 'json';
+    format: ExportRequest['format'];
     withHashes?: boolean;
     account?: string[];
     profile?: string[];

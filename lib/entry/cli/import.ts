@@ -3,16 +3,24 @@ import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { Failure } from '@/db/failure';
 import { accountLabel, parseAccount } from '@/lib/base/mysql/names/account';
+import type { Problem } from '@/lib/base/plan/plan';
 import { decodeText, isZip } from '@/lib/base/util/decode';
 import { fileSizeProblem } from '@/lib/base/util/limits';
 import { firstOf } from '@/lib/base/util/lists';
 import { decodingProblem } from '@/lib/base/util/memory';
 import { count } from '@/lib/base/util/words';
+import type { Intent } from '@/lib/changes/intents/intents';
 import { profileLabel } from '@/lib/firewall/profiles/profile';
 import { expectOnlyPreviews } from '@/lib/state/transfer/memory';
-import { applyCommand, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
+import { formatOf } from '@/lib/state/transfer/format';
+import type { ImportFile } from '@/lib/state/transfer/model';
+import { readYaml } from '@/lib/state/transfer/yaml/read';
+import { needsConfirmation, runBatchCommand, type BatchFlags } from './batch';
+import { applyCommand, confirm, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
+import { readSecrets } from './import-secrets';
+import { addToJson, CodedFailure } from './json';
 import { print, unreadableFile } from './process';
-import { commandTarget, type ConnectFlags } from './target';
+import { commandTarget, readMembers, type ServersFlags } from './target';
 
 async function readInput(path: string): Promise<{ text: string } | { workbook: string }> {
   const refuseIf = (problem: string | undefined): void => {
@@ -42,10 +50,8 @@ async function readInput(path: string): Promise<{ text: string } | { workbook: s
   return { text };
 }
 
-interface ImportFlags extends ConnectFlags {
-  reason?: string;
-  apply?: boolean;
-  check?: boolean;
+interface ImportFlags extends ServersFlags, BatchFlags {
+  prune?: boolean;
   strict?: boolean;
   keepPasswords?: boolean;
   endConnections?: boolean;
@@ -60,46 +66,72 @@ function labelsToLeaveOut({ leaveOut = [], leaveOutProfile = [] }: ImportFlags):
   ];
 }
 
-export async function importCommand(path: string, flags: ImportFlags): Promise<void> {
-  const { strict, keepPasswords, endConnections } = flags;
-  if (!flags.apply) expectOnlyPreviews();
-  const intent = {
-    kind: 'import',
-    fileName: path === '-' ? undefined : basename(path),
-    ...{ strict, keepPasswords, endConnections },
-    leaveOut: labelsToLeaveOut(flags),
-    ...(await readInput(path)),
-  } as const;
+function refuse(path: string, problems: Problem[]): never {
+  if (problems.length > 1) for (const { message } of problems) print(message);
+  throw new CodedFailure(
+    'plan-refused',
+    `${path}: ${firstOf(problems).message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
+  );
+}
+
+/** A fault in a YAML file needs no server to find. A plan that is not applied reads no secret. */
+async function secretsOf(path: string, text: string, { apply }: ImportFlags): Promise<ImportFile['secrets']> {
+  const read = readYaml(text);
+  if (!('problems' in read)) return apply ? readSecrets(read, path) : 'later';
+  addToJson({ problems: read.problems });
+  return refuse(path, read.problems);
+}
+
+const hintsFor = ({ keepPasswords, endConnections }: ImportFlags): Parameters<typeof printPlan>[1] => ({
+  keepPasswords: !keepPasswords && '--keep-passwords',
+  endConnections: !endConnections && '--end-connections',
+});
+
+async function importOnOne(path: string, intent: Intent, flags: ImportFlags): Promise<void> {
   const target = await commandTarget(flags);
   const preview = await previewCommand(target, intent);
   const { problems, steps, notices } = preview;
-  if (problems.length > 0) {
-    if (problems.length > 1) for (const { message } of problems) print(message);
-    throw new Failure(
-      'invalid',
-      `${path}: ${firstOf(problems).message}${problems.length > 1 ? ` (${count(problems.length, 'problem')} in all; nothing was run)` : ''}`,
-    );
-  }
-  printPlan(preview, {
-    keepPasswords: !keepPasswords && '--keep-passwords',
-    endConnections: !endConnections && '--end-connections',
-  });
-  if (flags.check && (steps.length > 0 || notices.some(({ drift }) => drift))) {
+  if (problems.length > 0) refuse(path, problems);
+  printPlan(preview, hintsFor(flags));
+  const differs = steps.length > 0 || notices.some(({ drift }) => drift);
+  if (flags.check) addToJson({ differs });
+  if (flags.check && differs) {
     print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);
     process.exitCode = 1;
     return;
   }
-  const leftOut = notices.find(({ code }) => code === 'entries-left-out')?.items;
-  if (flags.check && leftOut) throw new Failure('invalid', `Not everything could be checked, such as ${leftOut[0]}`);
+  const leftOut = notices.flatMap(({ code, items = [] }) => (code === 'entries-left-out' ? items : []));
+  if (flags.check && leftOut.length > 0)
+    throw new CodedFailure('left-out', `Not everything could be checked, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
+    if (needsConfirmation(notices, flags)) await confirm(preview);
     const outcome = await applyCommand(target, intent, preview, flags.reason);
     printOutcome(outcome);
     requireInEffect(outcome);
   }
-  if (leftOut)
-    throw new Failure(
-      'invalid',
+  if (leftOut.length > 0)
+    throw new CodedFailure(
+      'left-out',
       `${count(leftOut.length, 'entry', 'entries')} could not be applied, such as ${leftOut[0]}`,
     );
+}
+
+export async function importCommand(path: string, given: ImportFlags): Promise<void> {
+  const { strict, prune, keepPasswords, endConnections } = given;
+  if (!given.apply) expectOnlyPreviews();
+  const file = { fileName: path === '-' ? undefined : basename(path), text: '', ...(await readInput(path)) };
+  const format = formatOf(file);
+  const intent = {
+    kind: 'import',
+    ...file,
+    ...{ strict, prune, keepPasswords, endConnections },
+    leaveOut: labelsToLeaveOut(given),
+    secrets: format === 'yaml' ? await secretsOf(path, file.text, given) : undefined,
+  } as const;
+  // Scripts apply snapshots and tables without --yes, and must keep working.
+  const flags = { ...given, yes: given.yes || format === 'json' || format === 'table' };
+  if (!flags.server?.length) return importOnOne(path, intent, flags);
+  const stopsAll = (problem: Problem): boolean => problem.path === 'secrets';
+  return runBatchCommand(await readMembers(flags), intent, { ...flags, stopsAll }, hintsFor(flags));
 }

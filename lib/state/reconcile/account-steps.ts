@@ -9,7 +9,7 @@ import { account, hex, identifier, literal, nothing, secret, sql, type Sql } fro
 import type { Step } from '@/lib/base/plan/plan';
 import { roleGraph, type RoleGraph } from '@/lib/identity/roles/graph';
 import { membershipSteps } from '@/lib/identity/roles/membership-steps';
-import { isRoleState, type AccountState } from './state';
+import { isRoleState, type AccountState, type WantedAccount } from './state';
 
 /** Each phase runs for all accounts before the next begins. */
 export interface PhasedSteps {
@@ -21,10 +21,10 @@ export interface PhasedSteps {
 export const PHASES = ['define', 'grant'] as const;
 
 /** An account must stay locked if its password or further factors cannot be brought along. */
-export function lacksCredential(from: AccountState | undefined, to: AccountState): boolean {
+export function lacksCredential(from: AccountState | undefined, to: WantedAccount): boolean {
   const keepsPassword =
     from?.plugin === to.plugin && (from.password === 'set' || (from.password === 'lost' && to.password === 'lost'));
-  const isGiven = to.password === 'none' || !!to.hash || !!to.mapping;
+  const isGiven = to.password === 'none' || !!to.hash || !!to.mapping || !!to.newPassword;
   return (!isGiven && !keepsPassword) || to.factors.length > (from?.factors.length ?? 0);
 }
 
@@ -40,13 +40,15 @@ function wantedString(from: AccountState | undefined, to: AccountState): string 
   return stringOf(to) ?? kept ?? toHex(UNUSABLE_HASHES[to.plugin] ?? '');
 }
 
-function credentialFor({ plugin }: AccountState, string: string): NewCredential {
+function credentialFor({ plugin, newPassword }: WantedAccount, string: string): NewCredential {
+  if (newPassword) return { plugin, password: 'set', length: Buffer.byteLength(newPassword) };
   if (!string) return { plugin, password: 'none' };
   return { plugin, password: string === toHex(UNUSABLE_HASHES[plugin] ?? '') ? 'lost' : 'set' };
 }
 
-function identifiedWith({ plugin, mapping }: AccountState, string: string): Sql {
+function identifiedWith({ plugin, mapping, newPassword }: WantedAccount, string: string): Sql {
   const identified = sql`IDENTIFIED WITH ${identifier(plugin)}`;
+  if (newPassword) return sql`${identified} BY ${secret(literal(newPassword))}`;
   if (!string) return identified;
   return sql`${identified} AS ${mapping ? literal(mapping) : secret(hex(string))}`;
 }
@@ -78,21 +80,22 @@ function createWithTwoPasswords(to: AccountState, settings: Settings, string: st
   return [...createAccountSteps(to, unexpired, secondHash, false), retain, ...alterSteps(to, unexpired, settings)];
 }
 
-function changeAccountSteps(from: AccountState, to: AccountState, settings: Settings, string: string): Step[] {
+function changeAccountSteps(from: AccountState, to: WantedAccount, settings: Settings, string: string): Step[] {
   // Only setting a password ends its expiry. Setting the same hash again does that, and changes nothing else.
   const endsExpiry = from.settings.passwordExpired && !settings.passwordExpired;
-  const isSame = from.plugin === to.plugin && string === (stringOf(from) ?? '');
+  const isSame = from.plugin === to.plugin && string === (stringOf(from) ?? '') && !to.newPassword;
   if (isSame && !endsExpiry) return alterSteps(to, from.settings, settings);
-  const emptyPassword = !string && PASSWORD_PLUGINS.includes(to.plugin) ? sql` BY ''` : nothing;
+  const emptyPassword = !string && !to.newPassword && PASSWORD_PLUGINS.includes(to.plugin) ? sql` BY ''` : nothing;
   const lockFirst = { ...from.settings, locked: from.settings.locked || settings.locked };
   const what = to.mapping ? 'authentication string' : 'password';
+  const verb = string ? 'Replace' : 'Remove';
   return [
     ...alterSteps(to, from.settings, lockFirst),
     {
       sql: sql`ALTER USER ${account(to)}\n  ${identifiedWith(to, string)}${emptyPassword}`,
       summary: isSame
         ? `End the password expiry of ${accountLabel(to)}. The password stays.`
-        : `${string ? 'Replace' : 'Remove'} the ${what} of ${accountLabel(to)}.`,
+        : `${to.newPassword ? 'Set' : verb} the ${what} of ${accountLabel(to)}.`,
       effects: [
         {
           kind: 'credential',
@@ -141,7 +144,7 @@ type Covers<Facts extends PlannedFact> = Facts;
 export type EveryFactIsPlanned = Covers<keyof AccountState>;
 
 /** Plans the way to a state of an account, from another or from none. `from` must carry its hash. */
-export function accountSteps(from: AccountState | undefined, to: AccountState, replayable = false): PhasedSteps {
+export function accountSteps(from: AccountState | undefined, to: WantedAccount, replayable = false): PhasedSteps {
   const settings = { ...to.settings, locked: to.settings.locked || lacksCredential(from, to) };
   const string = wantedString(from, to);
   const name = nameOnly(to);

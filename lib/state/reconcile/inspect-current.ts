@@ -33,7 +33,7 @@ export interface CurrentState {
 /** Reads what is needed to plan these states, and the other accounts and profiles that are named. */
 export async function inspectCurrentState(
   context: Context,
-  wanted: AccountState[],
+  wanted: Pick<AccountState, 'user' | 'host' | 'grants' | 'roles'>[],
   others: AccountName[],
   refs: ProfileRef[],
 ): Promise<CurrentState> {

@@ -176,6 +176,7 @@ export function reconcileAccounts(
         'locked-without-password',
         `No password or multi-factor setting comes along for ${count(locked.length, 'account')}. Each stays locked until you give it one:`,
         locked.map(accountLabel),
+        { drift: locked.some(({ settings }) => !settings.locked) },
       ),
       ...listNotice(
         'own-credential-kept',

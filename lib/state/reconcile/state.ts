@@ -33,6 +33,11 @@ export interface AccountState extends AccountName {
   defaultRoles: AccountName[];
 }
 
+/** A file can give an account its first password, which MySQL then hashes. It is never read back or stored. */
+export interface WantedAccount extends AccountState {
+  newPassword?: string;
+}
+
 export type CredentialState = Pick<AccountState, 'plugin' | 'password' | 'hash' | 'secondHash' | 'mapping'>;
 
 export function credentialIn({ plugin, password, hash, secondHash, mapping }: AccountState): CredentialState {

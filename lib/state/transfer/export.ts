@@ -25,11 +25,12 @@ import { count, listed } from '@/lib/base/util/words';
 import { dependsOnPartialRevokes, partialRevokesGap } from './database-names';
 import { writeScript } from './script';
 import { writeSnapshot } from './snapshot';
+import { exportYaml } from './yaml/export';
 
 const MOST_RULES_NAMED = 100;
 
 export const exportRequest = z.object({
-  format: z.enum(['sql', 'json']),
+  format: z.enum(['sql', 'json', 'yaml']),
   withHashes: z.boolean().default(false),
   /** Without accounts or profiles, everything is exported. */
   accounts: z.array(accountName).max(MOST_ACCOUNTS).optional(),
@@ -108,6 +109,11 @@ export async function exportServer(
 ): Promise<Exported> {
   const { db } = context;
   if (!holdsOnSystemSchema(context.operator, 'SELECT')) throw new Failure('denied', 'Export needs SELECT on mysql.*.');
+  if (format === 'yaml' && (withHashes || profileNames))
+    throw new Failure(
+      'invalid',
+      'A YAML file holds neither password hashes nor firewall profiles. Export a JSON snapshot for those.',
+    );
   const everything = !names && !profileNames;
   const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
   const selected = reached?.filter((name) => !providerOf(name) && isWanted(name));
@@ -129,6 +135,13 @@ export async function exportServer(
   ];
   if (missing.length > 0) throw new Failure('invalid', `Not on this server: ${listed(missing)}.`);
 
+  const providerGaps = (reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort();
+  if (format === 'yaml')
+    return exportYaml(context, { states, accounts, temporary }, available, [
+      ...providerGaps,
+      ...leftovers.map(leftoverGap),
+    ]);
+
   const backend = firewall.value?.firewall.backend;
   const wanted = available.filter(({ name }) => everything || profileNames?.includes(name));
   const chosen = backend ? await Promise.all(wanted.map((profile) => withRules(db, backend, profile))) : [];
@@ -139,7 +152,7 @@ export async function exportServer(
   const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
   const notCarried = [
     ...accountGaps(context, states, accounts, withHashes),
-    ...(reached ?? [...accounts.values()]).filter(providerOf).map(providerGap).sort(),
+    ...providerGaps,
     ...temporary
       .filter(({ account }) => keys.has(accountKey(account)))
       .map(

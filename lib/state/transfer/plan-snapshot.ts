@@ -30,7 +30,8 @@ function whyUnstorable({ user, host }: AccountName): string | undefined {
 }
 
 function titleOf({ fileName, copiedFrom }: ImportFile, snapshot: Snapshot): string {
-  if (copiedFrom === undefined) return fileName ? `Import a snapshot from ${fileName}` : 'Import a snapshot';
+  const what = snapshot.isFitted ? 'accounts' : 'a snapshot';
+  if (copiedFrom === undefined) return fileName ? `Import ${what} from ${fileName}` : `Import ${what}`;
   const accountsFirst = snapshot.accounts.toSorted(
     (left, right) => Number(isRoleState(left)) - Number(isRoleState(right)),
   );
@@ -74,8 +75,11 @@ function gapNotices({ accounts, notCarried }: Snapshot, plan: Plan): Notice[] {
 
 export function planSnapshot(file: ImportFile, context: PlanContext, snapshot: Snapshot, current: CurrentState): Plan {
   const given = snapshot.accounts.filter((account) => !isOwnRole(account));
-  const spelled = withDatabaseNames({ ...snapshot, accounts: given }, current.states, context.server);
-  const later = withLaterPrivileges(spelled.accounts, current.states);
+  const asGiven = { accounts: given, notices: [] };
+  const spelled = snapshot.isFitted
+    ? asGiven
+    : withDatabaseNames({ ...snapshot, accounts: given }, current.states, context.server);
+  const later = snapshot.isFitted ? asGiven : withLaterPrivileges(spelled.accounts, current.states);
   const { accounts, kept } = file.keepPasswords
     ? withExistingPasswords(later.accounts, current.states)
     : { accounts: later.accounts, kept: [] };

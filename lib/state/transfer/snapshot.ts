@@ -193,12 +193,8 @@ function readEntries<Schema extends z.ZodType>(
 
 export interface Snapshot extends State {
   notCarried: string[];
-}
-
-/** A snapshot after a comment or a Markdown fence counts too, so that its fault is explained as one of JSON. */
-export function looksLikeJson(content: string): boolean {
-  const start = content.slice(0, 10_000);
-  return /^\s*(\{|\[\s*([[{"\]\d]|$))/.test(start) || /"format"\s*:\s*"portcullis-snapshot"/.test(start);
+  /** Its privileges and database names were spelled for this very server, so it has no source to allow for. */
+  isFitted?: boolean;
 }
 
 export function readSnapshot(content: string): Snapshot | { problems: Problem[] } {

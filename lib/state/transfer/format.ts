@@ -1,0 +1,42 @@
+export type ImportFormat = 'json' | 'yaml' | 'table';
+
+export interface FileToTell {
+  text: string;
+  workbook?: string;
+  fileName?: string;
+}
+
+const START = 10_000;
+const namesOurFormat = (start: string): boolean => /"format"\s*:\s*"portcullis-snapshot"/.test(start);
+
+/** A snapshot after a comment or a Markdown fence counts too, so that its fault is explained as one of JSON. */
+export function looksLikeJson(content: string): boolean {
+  const start = content.slice(0, START);
+  return /^\s*(\{|\[\s*([[{"\]\d]|$))/.test(start) || namesOurFormat(start);
+}
+
+/** A table may have a title such as "accounts:", but its header is at the margin too, and is no key. */
+function looksLikeYaml(content: string): boolean {
+  const lines = content
+    .slice(0, 100 * START)
+    .split(/[\r\n]+/, START)
+    .filter((line) => !/^\s*(#|$)|^(---|\.\.\.|%YAML)(\s|$)/.test(line))
+    .slice(0, 30);
+  const margin = lines[0]?.search(/\S/) ?? 0;
+  const outer = lines.filter((line) => line.search(/\S/) <= margin).map((line) => line.trim());
+  return (
+    outer.some((line) => /^["']?(manages|roles|accounts)["']? *:/.test(line)) &&
+    outer.every((line) => /^([^,;|\t]+:(\s|$)|- |[\]}])/.test(line))
+  );
+}
+
+const startsWithHeader = (content: string): boolean => /^"?user"?\s*([,;|]|host\b|$)/im.test(content.slice(0, 200));
+
+/** The content decides where it can, since standard input has no name. Whatever is nothing else is read as a table. */
+export function formatOf({ text, workbook, fileName = '' }: FileToTell): ImportFormat {
+  if (workbook !== undefined) return 'table';
+  const isNamedYaml = /\.ya?ml$/i.test(fileName);
+  if (isNamedYaml && !namesOurFormat(text) && !startsWithHeader(text)) return 'yaml';
+  if (looksLikeJson(text)) return 'json';
+  return looksLikeYaml(text) ? 'yaml' : 'table';
+}

@@ -1,0 +1,174 @@
+import {
+  accountKey,
+  accountLabel,
+  compareAccounts,
+  isReserved,
+  nameOnly,
+  sameAccount,
+  type AccountName,
+} from '@/lib/base/mysql/names/account';
+import { providerOf } from '@/lib/base/mysql/names/providers';
+import { lacking } from '@/lib/base/mysql/server/abilities';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { declinedNotices, leftOutNotices } from '@/lib/base/plan/left-out';
+import { listNotice, makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
+import { uniqueBy } from '@/lib/base/util/lists';
+import { count } from '@/lib/base/util/words';
+import { abilityProblems, reachProblems, unalterableProblems } from '@/lib/identity/accounts/guards';
+import { alterSteps } from '@/lib/identity/accounts/plan-alter';
+import type { Account } from '@/lib/identity/accounts/settings';
+import { inheritedChains, type RoleGraph } from '@/lib/identity/roles/graph';
+import { isOwnRole } from '@/lib/state/reconcile/own-roles';
+import type { ImportFile } from '../model';
+import { matchesName, type AccountsFile } from './model';
+
+export interface Removals {
+  /** This plan locks the pruned accounts, and those that are to be dropped. */
+  locks: Plan;
+  toDrop: AccountName[];
+}
+
+/** Returns a check for why no file may lock or drop an account. */
+function protection({ operator, server }: PlanContext, graph: RoleGraph): (name: AccountName) => string | undefined {
+  const relied = inheritedChains(graph, [operator.name, ...server.mandatoryRoles]);
+  return (name) => {
+    if (sameAccount(name, operator.name)) return 'You are signed in with it.';
+    if (isReserved(name) || name.user === 'root') return 'It is a system account.';
+    if (providerOf(name)) return `${providerOf(name)} keeps it for itself.`;
+    if (isOwnRole(name)) return 'It is one of Portcullis’s own roles.';
+    return relied.has(accountKey(name)) ? 'It is a role that your own account holds.' : undefined;
+  };
+}
+
+function lockSteps(account: Account): Step[] {
+  return alterSteps(nameOnly(account), account.settings, { ...account.settings, locked: true }).map((step) => ({
+    ...step,
+    summary: `Lock ${accountLabel(account)}.`,
+    group: { name: accountKey(account) },
+  }));
+}
+
+const withReasons = (accounts: Account[], why: (account: Account) => string | undefined): string[] =>
+  accounts.flatMap((account) => (why(account) ? `${accountLabel(account)}: ${why(account)}` : []));
+
+export function planRemovals(
+  { prune, leaveOut, endConnections }: ImportFile,
+  context: PlanContext,
+  { manages, entries, absent }: AccountsFile,
+  accounts: Map<string, Account>,
+  graph: RoleGraph,
+): Removals {
+  const whyProtected = protection(context, graph);
+  const listed = new Set([...entries, ...absent].map(accountKey));
+  const unlisted = [...accounts.values()]
+    .filter((account) => !listed.has(accountKey(account)) && manages.some((name) => matchesName(name, account.user)))
+    .sort(compareAccounts);
+  const whySpared = (account: Account): string | undefined =>
+    whyProtected(account) ??
+    (account.holdsSystemUser && !account.looksLikeRole && !manages.includes(account.user)
+      ? 'It has SYSTEM_USER, so only its exact name in manages prunes it.'
+      : undefined);
+  const whyBeyond = (account: Account): string | undefined => reachProblems(context, [account], accounts)[0]?.message;
+  const whyNotLocked = (account: Account): string | undefined =>
+    whyBeyond(account) ?? unalterableProblems([account], accounts)[0]?.message ?? lacking(context, 'alterAccounts');
+  const whyNotDropped = (account: Account): string | undefined =>
+    whyProtected(account) ?? whyBeyond(account) ?? lacking(context, 'dropAccounts');
+  const isOpen = ({ settings }: Account): boolean => !settings.locked;
+  const isChosen = (account: Account): boolean => !leaveOut.includes(accountLabel(account));
+
+  const managed = unlisted.filter((account) => !whySpared(account));
+  const pruned = prune ? managed.filter(isOpen) : [];
+  const unwanted = absent.flatMap((name) => accounts.get(accountKey(name)) ?? []);
+  const toLock = pruned.filter((account) => isChosen(account) && !whyNotLocked(account));
+  const toDrop = unwanted.filter((account) => isChosen(account) && !whyNotDropped(account));
+  // A drop that fails must not leave an account that can sign in.
+  const steps = [...toLock, ...toDrop.filter((account) => !whyNotLocked(account))].flatMap(lockSteps);
+  // An account that an earlier run locked may still have connections to end.
+  const lockedBefore =
+    prune && endConnections ? managed.filter((account) => !isOpen(account) && isChosen(account)) : [];
+  const row = (after: string) => (account: Account) => ({
+    subject: accountLabel(account),
+    before: [after === 'Dropped' ? 'Exists' : 'Locked: no'],
+    after: [after],
+  });
+
+  const locks = makePlan({
+    title: '',
+    steps,
+    subjects: { accounts: [...toLock, ...lockedBefore].map(nameOnly) },
+    comparison: {
+      headings: ['On the server now', 'Afterwards'],
+      rows: [
+        ...pruned.filter((account) => !whyNotLocked(account)).map(row('Locked: yes')),
+        ...unwanted.filter((account) => !whyNotDropped(account)).map(row('Dropped')),
+      ],
+    },
+    problems: steps.length > 0 ? abilityProblems(context, 'write') : [],
+    notices: [
+      ...leftOutNotices(
+        [
+          ...withReasons(pruned.filter(isChosen), whyNotLocked),
+          ...withReasons(unwanted.filter(isChosen), whyNotDropped),
+        ],
+        { drift: true },
+      ),
+      ...declinedNotices([...pruned, ...unwanted].filter((account) => !isChosen(account)).map(accountLabel)),
+      ...listNotice('absent-dropped', 'The file has these as absent, so they are dropped:', toDrop.map(accountLabel)),
+      ...listNotice(
+        'accounts-pruned',
+        `This locks ${count(toLock.length, 'managed account')} that the file lacks:`,
+        toLock.map(accountLabel),
+      ),
+      ...listNotice(
+        'accounts-not-pruned',
+        'The file manages these accounts and lacks them. Pruning would lock them:',
+        prune ? [] : managed.filter(isOpen).map(accountLabel),
+      ),
+      ...listNotice(
+        'roles-not-pruned',
+        'The file manages these roles and lacks them. A lock means nothing for a role, so their members keep them. To drop one, write it as absent:',
+        managed.filter(({ looksLikeRole }) => looksLikeRole).map(accountLabel),
+      ),
+      ...listNotice(
+        'spared-from-pruning',
+        'The file manages these and lacks them, but pruning leaves them able to sign in:',
+        withReasons(unlisted.filter(isOpen), whySpared),
+      ),
+    ],
+  });
+  return { locks, toDrop: toDrop.map(nameOnly) };
+}
+
+/** Removals come after their replacements are made, and before a change to the operator's own account. */
+export function withRemovals(plan: Plan, { operator }: PlanContext, ...removals: Plan[]): Plan {
+  const all = [plan, ...removals];
+  const isOwn = ({ group }: Step): boolean => group?.name === accountKey(operator.name);
+  const named = (key: 'accounts' | 'related'): AccountName[] =>
+    uniqueBy(
+      all.flatMap(({ subjects }) => subjects[key] ?? []),
+      accountKey,
+    );
+  return {
+    ...plan,
+    steps: [
+      ...plan.steps.filter((step) => !isOwn(step)),
+      ...removals.flatMap(({ steps }) => steps),
+      ...plan.steps.filter(isOwn),
+    ],
+    notices: all.flatMap(({ notices }) => notices),
+    problems: uniqueBy(
+      all.flatMap(({ problems }) => problems),
+      ({ message }) => message,
+    ),
+    comparison: plan.comparison && {
+      ...plan.comparison,
+      rows: all.flatMap(({ comparison }) => comparison?.rows ?? []),
+    },
+    subjects: {
+      ...plan.subjects,
+      accounts: named('accounts'),
+      related: named('related'),
+      profiles: all.flatMap(({ subjects }) => subjects.profiles ?? []),
+    },
+  };
+}

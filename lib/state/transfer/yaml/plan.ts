@@ -1,0 +1,126 @@
+import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
+import type { PlanContext } from '@/lib/base/mysql/server/facts';
+import { listNotice, withNotices, withProblems, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
+import { keyBy, uniqueBy } from '@/lib/base/util/lists';
+import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
+import { password as passwordSchema } from '@/lib/identity/accounts/model';
+import { generatePassword } from '@/lib/identity/accounts/password-generator';
+import { breaksPolicy, describePolicy } from '@/lib/identity/accounts/password-policy';
+import { PASSWORD_PLUGINS } from '@/lib/identity/accounts/settings';
+import { missingDatabaseNotices } from '@/lib/identity/grants/obstacles';
+import { changedGrants } from '@/lib/identity/grants/plan';
+import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
+import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
+import type { AccountState, WantedAccount } from '@/lib/state/reconcile/state';
+import type { ImportFile } from '../model';
+import { planSnapshot } from '../plan-snapshot';
+import { fitCredential, type FittedCredential } from './fit-credential';
+import { fitGrants } from './fit-grants';
+import { sourceLabel, type Entry, type PasswordSource } from './model';
+
+interface Fitted extends FittedCredential {
+  entry: Entry;
+  from: AccountState | undefined;
+  to: WantedAccount;
+  passedOver: string[];
+}
+
+function secretFrom({ secrets }: ImportFile, source: PasswordSource): { value?: string; problem?: string } {
+  return (typeof secrets === 'object' && secrets[sourceLabel(source)]) || {};
+}
+
+function passwordProblems(file: ImportFile, { server }: PlanContext, { entry, needs }: Fitted): Problem[] {
+  if (!needs || typeof file.secrets !== 'object') return [];
+  const { value, problem = 'is empty' } = secretFrom(file, needs);
+  const because = (reason: string): Problem[] => [
+    {
+      path: 'secrets',
+      message: `Line ${entry.line}: ${accountLabel(entry)} needs a password, and ${sourceLabel(needs)} ${reason}`,
+    },
+  ];
+  if (!value) return because(`${problem}.`);
+  const invalid = passwordSchema.safeParse(value).error?.issues[0]?.message;
+  if (invalid) return because(`does not hold one. ${invalid}`);
+  const policy = server.passwordPolicy;
+  return policy && breaksPolicy(value, policy) ? because(`holds one that is too weak. ${describePolicy(policy)}`) : [];
+}
+
+function roleProblems({ entry, from }: Fitted): Problem[] {
+  const signsIn = from && (from.password === 'set' || !PASSWORD_PLUGINS.includes(from.plugin));
+  const message = `Line ${entry.line}: ${accountLabel(entry)} is an account on this server, with its own way to sign in. List it under accounts.`;
+  return entry.isRole && signsIn ? [{ message }] : [];
+}
+
+function credentialNotices(file: ImportFile, context: PlanContext, fitted: Fitted[]): Notice[] {
+  const sources = fitted.flatMap(({ entry, needs }) => (needs ? `${accountLabel(entry)}: ${sourceLabel(needs)}` : []));
+  // A password plugin that this server lacks would be replaced in a new account too, so that is no difference.
+  const hasOtherPlugin = ({ entry: { plugin }, to }: Fitted): boolean =>
+    !!plugin && plugin !== to.plugin && (acceptsPlugin(context, plugin) || !PASSWORD_PLUGINS.includes(plugin));
+  return [
+    ...listNotice(
+      'passwords-read-on-apply',
+      'Applying this reads these passwords:',
+      file.secrets === 'later' ? sources : [],
+    ),
+    ...listNotice(
+      'passwords-not-read',
+      'The console never reads its own variables or files for an upload, so these accounts get no password, and a new one is created locked. Run `portcullis import --apply` with the file to finish them, or set their passwords here:',
+      file.secrets ? [] : sources,
+    ),
+    ...listNotice(
+      'still-without-password',
+      'These accounts have no password yet, so they are not unlocked. Name one in the file, and apply it with the command:',
+      fitted.filter(({ isWaiting }) => isWaiting).map(({ entry }) => accountLabel(entry)),
+      { drift: true },
+    ),
+    ...listNotice(
+      'plugin-differs',
+      'These accounts keep their plugin, since changing it would replace their password. Switch it in the console, or change the file:',
+      fitted.filter(hasOtherPlugin).map(({ entry, to }) => `${accountLabel(entry)}: ${to.plugin}, not ${entry.plugin}`),
+      { drift: true },
+    ),
+  ];
+}
+
+function grantNotices({ server }: PlanContext, { databases }: CurrentState, fitted: Fitted[]): Notice[] {
+  const added = fitted.flatMap(({ from, to }) => changedGrants(from?.grants ?? [], to.grants).added);
+  const unescaped = (server.rolesIgnoreEscapes && !server.partialRevokes ? fitted : [])
+    .filter(({ entry }) => !entry.grants.some(({ isPattern }) => isPattern))
+    .flatMap(({ from, to }) => unescapedGrantNotices(from?.grants ?? [], to.grants, databases));
+  return [
+    ...listNotice(
+      'privileges-of-other-version',
+      'This version of MySQL does not have these privileges, so they are passed over:',
+      fitted.flatMap(({ entry, passedOver }) =>
+        passedOver.length > 0 ? `${accountLabel(entry)}: ${passedOver.join(', ')}` : [],
+      ),
+    ),
+    ...missingDatabaseNotices(added, databases, server),
+    ...uniqueBy(unescaped, ({ text }) => text),
+  ];
+}
+
+/** Settles what the entries leave open, and plans them as the snapshot that they then are. */
+export function planEntries(file: ImportFile, context: PlanContext, entries: Entry[], current: CurrentState): Plan {
+  const { server } = context;
+  const present = keyBy(current.states, accountKey);
+  // The stand-in is masked like any password. If such a plan were ever run, nobody would know it.
+  const standIn = file.secrets === 'later' ? generatePassword(server) : undefined;
+  const fitted = entries.map((entry): Fitted => {
+    const from = present.get(accountKey(entry));
+    const fit = fitCredential(entry, from, server, (source) => standIn ?? secretFrom(file, source).value);
+    const { grants, passedOver } = fitGrants(entry, from, { ...current, server });
+    const to = { ...nameOnly(entry), ...fit.credential, grants, roles: entry.roles, defaultRoles: entry.defaultRoles };
+    return { ...fit, entry, from, to, passedOver };
+  });
+  const snapshot = { accounts: fitted.map(({ to }) => to), profiles: [], notCarried: [], isFitted: true };
+  const chosen = fitted.filter(({ entry }) => !file.leaveOut.includes(accountLabel(entry)));
+  const plan = withNotices(planSnapshot(file, context, snapshot, current), [
+    ...credentialNotices(file, context, chosen),
+    ...grantNotices(context, current, chosen),
+  ]);
+  return withProblems(
+    plan,
+    chosen.flatMap((each) => [...roleProblems(each), ...passwordProblems(file, context, each)]),
+  );
+}
