@@ -70,10 +70,3 @@ export async function intentAcross<Intent extends { kind: string }>(
   const across = await readAcross(intent, contexts);
   return across ? { ...intent, across } : intent;
 }
-
-/** `intentAcross` generates the password itself, so a batch has none to add to an intent that it completed. */
-export function needsPassword(intent: { kind: string; password?: unknown }): boolean {
-  return (
-    ['rotation.start', 'user.give'].includes(intent.kind) && intent.password === undefined && !('across' in intent)
-  );
-}
