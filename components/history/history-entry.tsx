@@ -8,7 +8,7 @@ import { PageHeader } from '@/components/ui/page-header';
 import { Time } from '@/components/ui/time';
 import { changePath, PAGES } from '@/lib/navigation/paths';
 import { countRan } from '@/lib/base/plan/plan';
-import { count } from '@/lib/base/util/words';
+import { count, listed } from '@/lib/base/util/words';
 import type { HistoryEntry, HistoryRow } from '@/lib/state/history/entry';
 import { ChangeTable } from './history-list';
 import { StatusBadge } from './status-badge';
@@ -37,6 +37,12 @@ export function HistoryEntryView({ entry, reviewed }: { entry: HistoryEntry; rev
       </PageHeader>
       <div className="mb-5 space-y-2 empty:hidden">
         <Notices notices={entry.notices} />
+        {entry.batch && (
+          <Callout tone="info">
+            This change was also asked of {listed(entry.batch.others, Infinity)}. This entry shows only what ran on{' '}
+            {entry.server}. Undo takes it back only here, and on this server’s replicas.
+          </Callout>
+        )}
       </div>
       <div className="grid grid-cols-1 items-start gap-5 lg:grid-cols-[minmax(0,2fr)_minmax(0,1fr)]">
         <Card title="Statements">
@@ -60,6 +66,7 @@ export function HistoryEntryView({ entry, reviewed }: { entry: HistoryEntry; rev
               Server: entry.server,
               From: entry.source === 'console' ? 'The console' : 'The command line',
               Reason: entry.reason,
+              Batch: entry.batch?.id,
               Undone: entry.undoneBy && (
                 <Link href={changePath(entry.undoneBy)} className="link">
                   By a later change

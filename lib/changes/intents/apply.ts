@@ -4,7 +4,7 @@ import { Failure, toFailure } from '@/db/failure';
 import { startsProtection } from '@/lib/firewall/profiles/context';
 import { awaitGateways, whyGatewaysLag } from '@/lib/firewall/protection/await-gateways';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
-import { beginEntry, finishEntry, recordProgress, type OpenEntry } from '@/lib/state/history/record';
+import { beginEntry, finishEntry, recordProgress, type OpenEntry, type PartOfBatch } from '@/lib/state/history/record';
 import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
 import {
   canRun,
@@ -14,6 +14,7 @@ import {
   type ApplyResult,
   type Notice,
   type Outcome,
+  type Plan,
   type Preview,
 } from '@/lib/base/plan/plan';
 import { toPreview } from '@/lib/base/plan/preview';
@@ -23,8 +24,16 @@ import { planIntent, type Intent } from './intents';
 
 const LONGEST_REASON = 1000;
 
-export async function previewChange(context: Context, history: ChangeHistory, intent: Intent): Promise<Preview> {
-  return toPreview(await planIntent({ ...context, history }, intent), context);
+/** `onPlan` sees the plan itself, which holds secrets. */
+export async function previewChange(
+  context: Context,
+  history: ChangeHistory,
+  intent: Intent,
+  onPlan?: (plan: Plan) => void,
+): Promise<Preview> {
+  const plan = await planIntent({ ...context, history }, intent);
+  onPlan?.(plan);
+  return toPreview(plan, context);
 }
 
 /** Plans the same intent again: whatever is still to do is something the server did not do as asked. */
@@ -56,7 +65,9 @@ async function readBack(
   }
 }
 
-export interface Confirmation extends Omit<ApplyRequest, 'attemptId'> {
+export interface Confirmation extends Omit<ApplyRequest, 'attemptId'>, PartOfBatch {
+  /** This is called once history has the entry, and before the first statement. */
+  onBegin?(entry: Pick<OpenEntry, 'id' | 'plan'>): void;
   onProgress?: OnProgress;
   signal?: AbortSignal;
 }
@@ -93,7 +104,7 @@ export function applyChange(
   intent: Intent,
   confirmation: Confirmation,
 ): Promise<ApplyResult> {
-  const { fingerprint, acknowledged, reason = '' } = confirmation;
+  const { fingerprint, acknowledged, reason = '', batch, isReplica } = confirmation;
   return withDatabase(target, async (db) => {
     await takeChangeLock(db);
     const context = await inspectContext(db, target.address);
@@ -103,7 +114,11 @@ export function applyChange(
     if (acknowledged !== true && isDangerous(plan))
       throw new Failure('invalid', 'Nothing was run: this plan has a risk that must be acknowledged first.');
 
-    const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON));
+    const entry = await beginEntry(context, history, plan, String(reason).trim().slice(0, LONGEST_REASON), {
+      batch,
+      isReplica,
+    });
+    confirmation.onBegin?.(entry);
     const outcome = await runAndCheck(entry, target.address, intent, confirmation);
     return { ran: true, outcome: await finishEntry(entry, outcome) };
   });

@@ -21,6 +21,13 @@ export interface Outside {
   cannotMark?: string;
 }
 
+/** A batch is one change that was asked of several servers. Each has an entry of its own. */
+export interface Batch {
+  id: string;
+  /** These are the names of the other servers that were chosen, whatever became of the change there. */
+  others: string[];
+}
+
 export interface HistoryRow {
   id: string;
   startedAt: string;
@@ -47,6 +54,7 @@ export interface HistoryEntry extends HistoryRow {
   serverId: string;
   /** An outside change has these in place of steps. */
   differences?: Comparison[];
+  batch?: Batch;
 }
 
 export const isUnreviewed = ({ outside }: HistoryRow): boolean => !!outside && !outside.review;

@@ -6,6 +6,7 @@ import type { Context } from '@/lib/base/mysql/server/inspect';
 import { countLeftOut } from '@/lib/base/plan/left-out';
 import type { Outcome, ShownStep, StepOutcome } from '@/lib/base/plan/plan';
 import { keyBy, pageWithin } from '@/lib/base/util/lists';
+import { readBatches } from './batch';
 import type { ChangeHistory } from './change-history';
 import { differencesBetween } from './differences';
 import type { HistoryEntry, HistoryRow } from './entry';
@@ -187,9 +188,14 @@ export async function readEntries(
       .where(and(where, within(store, range)))
       .orderBy(...newestFirst(store))
       .limit(range.most ?? MOST_EXPORTED + 1);
+    const batches = await readBatches(
+      store,
+      found.map(({ id }) => id),
+    );
     return Promise.all(
       (await completed(scope, found)).map(async (row) => ({
         ...row,
+        ...(batches.has(row.id) && { batch: batches.get(row.id) }),
         ...(row.results ? { results: JSON.parse(row.results) as StepResult[] } : await readProgress(store, row.id)),
       })),
     );

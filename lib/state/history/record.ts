@@ -8,8 +8,9 @@ import { countLeftOut } from '@/lib/base/plan/left-out';
 import { countRan, makeNotice, type Outcome, type Plan, type StepOutcome } from '@/lib/base/plan/plan';
 import { showStep } from '@/lib/base/plan/preview';
 import { chunks } from '@/lib/base/util/lists';
+import { batchKeys } from './batch';
 import type { ChangeHistory } from './change-history';
-import type { HistoryEntry } from './entry';
+import type { Batch, HistoryEntry } from './entry';
 import { remember } from './recent';
 import { namesOf, withHistory, type HistoryStore } from './store';
 import { subjectKeys } from './subject';
@@ -37,8 +38,15 @@ function credentialsAtStake({ steps, subjects }: Plan, kind: 'create' | 'drop'):
   return [...names, ...(subjects.passwords ?? [])];
 }
 
+export interface PartOfBatch {
+  batch?: Batch;
+  /** A batch also takes a server whose replication is stopped for a replica. */
+  isReplica?: boolean;
+}
+
 export interface OpenEntry {
   id: string;
+  batch?: Batch;
   context: Context;
   history: ChangeHistory;
   plan: Plan;
@@ -58,7 +66,7 @@ const resultsOf = (steps: readonly StepOutcome[]): string =>
   JSON.stringify(steps.map(({ state, heldBack, warnings, error }) => ({ state, heldBack, warnings, error })));
 
 async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry): Promise<void> {
-  const { id, reason, startedAt, record, plan, history, context } = entry;
+  const { id, batch, reason, startedAt, record, plan, history, context } = entry;
   const { server, operator } = context;
   const { accounts = [], profiles = [], firewall } = plan.subjects;
   const showsFirewall = plan.remark?.showsFirewall ?? (profiles.length > 0 || !!firewall);
@@ -66,7 +74,7 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
     const names = namesOf(server).map((name) => ({ name, serverId: server.id }));
     await db.orm.insert(tables.serverNames).ignore().values(names);
   }
-  for (const subjects of chunks(subjectKeys(plan.subjects), 5000))
+  for (const subjects of chunks([...subjectKeys(plan.subjects), ...(batch ? batchKeys(batch) : [])], 5000))
     await db.orm.insert(tables.subjects).values(subjects.map((subject) => ({ subject, changeId: id })));
   await db.orm.insert(tables.changes).values({
     id,
@@ -85,17 +93,29 @@ async function writeStart({ db, tables, shared }: HistoryStore, entry: OpenEntry
 }
 
 /** A replica's history is its source's, and cannot or must not be written here. Its connections can still be ended. */
-async function isOnlyForTheLog(context: Context, history: ChangeHistory, { steps, remark }: Plan): Promise<boolean> {
+async function isOnlyForTheLog(
+  context: Context,
+  history: ChangeHistory,
+  { steps, remark }: Plan,
+  isReplica: boolean,
+): Promise<boolean> {
   if (history.store || remark || !onlyEndsConnections(steps)) return false;
-  return context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
+  return isReplica || context.server.readOnly !== 'no' || (await readReplicationSources(context)).length > 0;
 }
 
-async function openEntry(context: Context, history: ChangeHistory, plan: Plan, reason: string): Promise<OpenEntry> {
+async function openEntry(
+  context: Context,
+  history: ChangeHistory,
+  plan: Plan,
+  reason: string,
+  { batch, isReplica = false }: PartOfBatch = {},
+): Promise<OpenEntry> {
   const { subjects } = plan;
   const hasSubjects = subjects.accounts?.length || subjects.profiles?.length || subjects.handovers?.length;
   const before = hasSubjects ? await captureState(context, subjects, credentialsAtStake(plan, 'drop')) : undefined;
   const entry: OpenEntry = {
     id: randomBytes(16).toString('hex'),
+    batch,
     context,
     history,
     plan,
@@ -106,7 +126,7 @@ async function openEntry(context: Context, history: ChangeHistory, plan: Plan, r
     storage: 'log',
     progress: { written: 0, due: Infinity },
   };
-  if (await isOnlyForTheLog(context, history, plan)) return entry;
+  if (await isOnlyForTheLog(context, history, plan, isReplica)) return entry;
   try {
     await withHistory(context, history, async (store) => {
       entry.trace = await tracePlan(context, store, entry.id, plan);
@@ -130,8 +150,9 @@ export async function beginEntry(
   history: ChangeHistory,
   plan: Plan,
   reason: string,
+  part?: PartOfBatch,
 ): Promise<OpenEntry> {
-  const entry = await openEntry(context, history, plan, reason);
+  const entry = await openEntry(context, history, plan, reason, part);
   // This comes after the entry, so that no sample can hold a later state without knowing of this change.
   await tryToTrace(entry, 'before');
   return entry;
@@ -167,16 +188,19 @@ export async function recordProgress(entry: OpenEntry, finished: readonly StepOu
     progress.written = finished.length;
 }
 
-function log({ id, context, history, reason, plan }: OpenEntry, { title, status, steps, notices }: Outcome): void {
+function log(
+  { id, batch, context, history, reason, plan }: OpenEntry,
+  { title, status, steps, notices }: Outcome,
+): void {
   const where = { server: context.server.name, operator: accountKey(context.operator.name), source: history.source };
   const logged = plan.isOwnScript
     ? { ran: countRan(steps), steps: steps.filter(({ error, warnings }) => error || warnings.length > 0) }
     : { steps };
-  history.log.info({ event: 'change', id, ...where, title, reason, status, ...logged, notices });
+  history.log.info({ event: 'change', id, batch, ...where, title, reason, status, ...logged, notices });
 }
 
 function asHistoryEntry(
-  { id, context, history, reason, startedAt, record }: OpenEntry,
+  { id, batch, context, history, reason, startedAt, record }: OpenEntry,
   outcome: Outcome,
 ): HistoryEntry {
   const { title, status, steps, notices } = outcome;
@@ -192,6 +216,7 @@ function asHistoryEntry(
     serverId: context.server.id,
     operator: accountKey(context.operator.name),
     source: history.source,
+    ...(batch && { batch }),
     leftOut: countLeftOut(notices),
     undoable: !!record && status !== 'failed' && isUndoable(record),
   };
