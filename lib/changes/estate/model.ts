@@ -8,17 +8,21 @@ export interface Member {
   target?: Target;
   /** Reads go over this connection, if there is one. It stays open, and a change never uses it. */
   reader?: Database;
+  /** The server was found to be unknown a moment ago, and is not tried again. */
+  unknown?: Unknown;
 }
 
 /** A server's standing says what a change to several servers does with it. */
 export type Standing =
   | { kind: 'direct' }
   /** Nothing is known of what the server holds, so it never counts as clean. */
-  | { kind: 'unknown'; cause: 'signed-out' | 'no-answer' | 'refused'; message: string }
+  | { kind: 'unknown'; cause: 'signed-out' | 'no-answer' | 'refused'; message: string; isSignInRefused?: boolean }
   /** This is a second address of the server with that name. */
   | { kind: 'duplicate'; of: string }
   /** `through` names the chosen server whose change will reach it. Without one, nothing can. */
   | { kind: 'replica'; sources: string[]; through?: string };
+
+export type Unknown = Extract<Standing, { kind: 'unknown' }>;
 
 export interface ServerPreview {
   server: string;
@@ -50,6 +54,10 @@ export interface ServerResult {
   /** This says in a sentence what happened, or what is left to do. */
   message: string;
   outcome?: Outcome;
+  /** This is the id of the server's history entry, if a plan began there. */
+  entryId?: string;
+  /** If no plan began, this is the one that was made at apply. */
+  preview?: Preview;
 }
 
 export interface BatchResult {

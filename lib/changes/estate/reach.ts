@@ -2,15 +2,19 @@ import type { Target } from '@/db/address';
 import { openDatabase, type Database } from '@/db/database';
 import { Failure, toFailure } from '@/db/failure';
 import { inspectContext, type Context } from '@/lib/base/mysql/server/inspect';
-import type { Member, Standing } from './model';
+import type { Member, Unknown } from './model';
 
-const LONGEST_REACH_MS = 10_000;
-
-export type Unknown = Extract<Standing, { kind: 'unknown' }>;
+export const LONGEST_REACH_MS = 10_000;
 
 export function unknownFrom(error: unknown): Unknown {
   const { kind, message } = toFailure(error);
-  return { kind: 'unknown', cause: kind === 'unreachable' ? 'no-answer' : 'refused', message };
+  const isSignInRefused = kind === 'signed-out' || kind === 'password-expired';
+  return {
+    kind: 'unknown',
+    cause: kind === 'unreachable' ? 'no-answer' : 'refused',
+    message,
+    ...(isSignInRefused && { isSignInRefused }),
+  };
 }
 
 export interface Reached {
@@ -44,9 +48,10 @@ export function withDistinctNames(members: Member[]): Member[] {
 
 /** Never throws. The caller closes a server that was reached. */
 export async function reach(
-  { name, target, reader }: Member,
+  { name, target, reader, unknown }: Member,
   longestMs = LONGEST_REACH_MS,
 ): Promise<Reached | Unreached> {
+  if (unknown) return { name, standing: unknown };
   if (!target) {
     return {
       name,

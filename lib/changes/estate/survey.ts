@@ -1,8 +1,7 @@
 import type { Context } from '@/lib/base/mysql/server/inspect';
-import { itemAt } from '@/lib/base/util/lists';
+import { readEstate } from './inspect-estate';
 import type { Member, Standing } from './model';
 import { isReached, reach, unknownFrom, withDistinctNames, type Reached, type Unreached } from './reach';
-import { readStandings } from './standings';
 import { takingTurns } from './turns';
 
 export interface Surveyed<Value> {
@@ -49,11 +48,11 @@ export async function survey<Value>(
         return server;
       }),
     );
-    const standings = await readStandings(servers);
-    return servers.map(({ name }, index) => {
-      const standing = itemAt(standings, index);
-      return { server: name, standing, ...(standing.kind !== 'unknown' && { value: values.get(name) }) };
-    });
+    return (await readEstate(servers)).map(({ name, standing }) => ({
+      server: name,
+      standing,
+      ...(standing.kind !== 'unknown' && { value: values.get(name) }),
+    }));
   } finally {
     for (const server of opened) server.close();
   }

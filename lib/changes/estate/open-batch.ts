@@ -1,0 +1,99 @@
+import { toFailure } from '@/db/failure';
+import type { Intent } from '@/lib/changes/intents/intents';
+import { intentAcross, needsPassword } from '@/lib/changes/people/across';
+import { generatePassword } from '@/lib/identity/accounts/password-generator';
+import type { ChangeHistory } from '@/lib/state/history/change-history';
+import { withOwnStore } from '@/lib/state/history/store';
+import { isPlaced, readEstate, type EstateServer, type Placed } from './inspect-estate';
+import type { Member, Unknown } from './model';
+import { isReached, LONGEST_REACH_MS, reach, unknownFrom, withDistinctNames } from './reach';
+import { takingTurns, type InTurn } from './turns';
+
+const HIDDEN_REPLICATION: Unknown = {
+  kind: 'unknown',
+  cause: 'refused',
+  message:
+    'Telling whether this server is a replica needs a privilege that you lack: REPLICATION CLIENT, or SELECT on mysql.*.',
+};
+
+/** A preview and an apply both start from this, so that they plan the same. */
+export interface OpenBatch {
+  servers: EstateServer[];
+  history: ChangeHistory;
+  /** The intent is completed, and may hold a password or a hash. */
+  intent: Intent;
+  generated?: string;
+  inTurn: InTurn;
+}
+
+export const isDirect = (server: EstateServer): server is Placed =>
+  isPlaced(server) && server.standing.kind === 'direct';
+
+/** MySQL lets an administrator write in spite of read_only, which on a standby would make an errant transaction. */
+export function whyLeftAlone({ context }: Placed): string | undefined {
+  return context.server.readOnly === 'read_only'
+    ? 'This server is read-only (read_only is ON), so a change to several servers leaves it alone. If it is meant to take changes, make this one on it by itself.'
+    : undefined;
+}
+
+type Wanted = (name: string) => boolean;
+
+/** A server that is lost while the intent is completed becomes unknown, and the others go on without it. */
+async function completed(
+  servers: EstateServer[],
+  intent: Intent,
+  isWanted: Wanted,
+): Promise<Pick<OpenBatch, 'servers' | 'intent'>> {
+  const asked = servers.filter(isDirect).filter(({ name }) => isWanted(name));
+  try {
+    return {
+      servers,
+      intent: await intentAcross(
+        intent,
+        asked.map(({ context }) => context),
+      ),
+    };
+  } catch (error) {
+    if (toFailure(error).kind !== 'unreachable') throw error;
+    const left = await Promise.all(
+      servers.map(async (server): Promise<EstateServer> => {
+        if (!isDirect(server)) return server;
+        return server
+          .within(LONGEST_REACH_MS, () => server.context.db.query('DO 0'))
+          .then(
+            () => server,
+            (lost: unknown) => ({ name: server.name, standing: unknownFrom(lost) }),
+          );
+      }),
+    );
+    if (asked.every((server) => left.includes(server))) throw error;
+    return completed(left, intent, isWanted);
+  }
+}
+
+/** `isWanted` tells the servers that the operator has seen a preview of. */
+export async function withBatch<T>(
+  members: Member[],
+  history: ChangeHistory,
+  given: Intent,
+  isWanted: Wanted,
+  work: (batch: OpenBatch) => Promise<T>,
+): Promise<T> {
+  const [reached] = await Promise.all([
+    Promise.all(withDistinctNames(members).map((member) => reach(member))),
+    // Otherwise several servers would create a new store's tables at once. Each reports a failure for itself.
+    history.store && withOwnStore(history.store, () => Promise.resolve()).catch(() => undefined),
+  ]);
+  try {
+    const found = (await readEstate(reached, isWanted)).map((server) =>
+      isPlaced(server) && server.hidesReplication ? { name: server.name, standing: HIDDEN_REPLICATION } : server,
+    );
+    const { servers, intent } = await completed(found, given, isWanted);
+    const rules = servers.filter(isPlaced).map(({ context }) => context.server);
+    const generated = needsPassword(intent) ? generatePassword(...rules) : undefined;
+    const whole = generated === undefined ? intent : ({ ...intent, password: generated } as Intent);
+    return await work({ servers, history, intent: whole, generated, inTurn: takingTurns() });
+  } finally {
+    for (const server of reached.filter(isReached)) server.close();
+  }
+}

@@ -1,0 +1,98 @@
+import { effectsOf } from '@/lib/base/plan/effect';
+import { noticeIf, type Notice, type Preview } from '@/lib/base/plan/plan';
+import { previewChange } from '@/lib/changes/intents/apply';
+import { endingOf, endsAny, footprintOf, mergeFootprints, type Footprint } from './footprint';
+import { isPlaced, type EstateServer, type Placed } from './inspect-estate';
+import { readReplicaNotices, readUnchosenReplicas, ringNotices } from './inspect-notices';
+import type { BatchPreview, ServerPreview } from './model';
+import { isDirect, whyLeftAlone, type OpenBatch } from './open-batch';
+import { setsPassword } from './password';
+import { unknownFrom } from './reach';
+
+interface Part extends ServerPreview {
+  notices: Notice[];
+  footprint?: Footprint;
+  setsPassword?: boolean;
+}
+
+/** The batch speaks for itself of what a plan says about replication. The fingerprint stays the plan's. */
+function asPartOfBatch(preview: Preview, server: Placed, endsConnections: boolean): Preview {
+  const isReplaced = ({ code }: Notice): boolean =>
+    code === 'server-is-replica' || (code === 'replica-connections-unseen' && endsConnections);
+  const refusal = preview.steps.length > 0 && preview.problems.length === 0 && whyLeftAlone(server);
+  return {
+    ...preview,
+    notices: preview.notices.filter((notice) => !isReplaced(notice)),
+    problems: refusal ? [{ message: refusal }] : preview.problems,
+  };
+}
+
+async function previewDirect({ servers, history, intent }: OpenBatch, server: Placed): Promise<Part> {
+  const seen = { footprint: footprintOf({ steps: [] }), setsPassword: false };
+  const preview = await previewChange(server.context, history, intent, (plan) => {
+    if (plan.problems.length > 0 || whyLeftAlone(server)) return;
+    seen.footprint = footprintOf(plan);
+    seen.setsPassword = effectsOf(plan.steps).some(setsPassword);
+  });
+  const endsConnections = endsAny(endingOf(intent, seen.footprint));
+  return {
+    ...seen,
+    server: server.name,
+    standing: server.standing,
+    preview: asPartOfBatch(preview, server, endsConnections),
+    notices: [
+      ...ringNotices(server),
+      ...noticeIf(endsConnections && (await readUnchosenReplicas(server, servers)), 'replicas-not-chosen'),
+    ],
+  };
+}
+
+async function previewReplica(
+  { servers, history, intent }: OpenBatch,
+  server: Placed,
+  footprint: Footprint,
+): Promise<Part> {
+  const ending = endingOf(intent, footprint);
+  return {
+    server: server.name,
+    standing: server.standing,
+    preview: await previewChange(server.context, history, ending),
+    notices: [
+      ...(await readReplicaNotices(server, footprint)),
+      ...noticeIf(endsAny(ending) && (await readUnchosenReplicas(server, servers)), 'replicas-not-chosen'),
+    ],
+  };
+}
+
+export async function previewOpenBatch(batch: OpenBatch): Promise<BatchPreview> {
+  const attempt = ({ name }: EstateServer, work: () => Promise<Part>): Promise<Part> =>
+    batch.inTurn(work).catch((error: unknown) => ({ server: name, standing: unknownFrom(error), notices: [] }));
+  const direct = new Map(
+    batch.servers.filter(isDirect).map((server) => [server.name, attempt(server, () => previewDirect(batch, server))]),
+  );
+  const partOf = async (server: EstateServer): Promise<Part> => {
+    const own = direct.get(server.name);
+    if (own) return own;
+    const { name, standing } = server;
+    if (!isPlaced(server) || standing.kind !== 'replica') return { server: name, standing, notices: [] };
+    const roots = await Promise.all(server.roots.flatMap((root) => direct.get(root) ?? []));
+    const footprints = roots.flatMap(({ footprint }) => footprint ?? []);
+    if (footprints.length === 0)
+      return { server: name, standing: { kind: 'replica', sources: standing.sources }, notices: [] };
+    return attempt(server, () => previewReplica(batch, server, mergeFootprints(footprints)));
+  };
+  const parts = await Promise.all(batch.servers.map(partOf));
+  const planned = parts.filter(({ standing }) => standing.kind === 'direct').flatMap(({ preview }) => preview ?? []);
+  return {
+    title: planned.find(({ title }) => title)?.title ?? '',
+    servers: parts.map(({ server, standing, preview }) => ({ server, standing, ...(preview && { preview }) })),
+    notices: [
+      ...parts.flatMap(({ notices }) => notices),
+      ...noticeIf(
+        batch.generated !== undefined && parts.some((part) => part.setsPassword),
+        'random-password-shown-once',
+        'Portcullis generates one password for all these servers when this runs, and shows it once.',
+      ),
+    ],
+  };
+}

@@ -1,0 +1,53 @@
+import { isLeftOut } from '@/lib/base/plan/left-out';
+import { canRun, countRan, type Notice, type Outcome, type Preview } from '@/lib/base/plan/plan';
+import { count } from '@/lib/base/util/words';
+import type { ServerResult } from './model';
+
+export type Verdict = Pick<ServerResult, 'state' | 'message'>;
+
+export const notDone = (message: string): Verdict => ({ state: 'not-done', message });
+export const isSettled = ({ state }: Verdict): boolean => state === 'done' || state === 'nothing-to-do';
+
+export const STOPPED = notDone('Nothing was run here, because the change was stopped first.');
+export const PLAN_CHANGED = notDone(
+  'Nothing was run here, because the plan has changed since the preview. Run the change again to see the new one.',
+);
+
+const sentenceOf = ({ text, items = [] }: Notice): string => [text, ...items.slice(0, 3)].join(' ');
+
+/** A part that was left out, and that a check would report, keeps a server from counting as done. */
+function unlessLeftOut(verdict: Verdict, notices: Notice[]): Verdict {
+  const leftOut = notices.find((notice) => isLeftOut(notice) && notice.drift);
+  if (leftOut) return notDone(sentenceOf(leftOut));
+  const isUnsure = notices.some(({ code }) => code === 'ambiguous-connections-left-open');
+  return isUnsure
+    ? { ...verdict, message: `${verdict.message} Connections that may be another account’s were left open.` }
+    : verdict;
+}
+
+/** Judges the plan that was made at apply, and not run. */
+export function verdictOfPreview(preview: Preview): Verdict {
+  const { problems, notices } = preview;
+  if (problems.length > 0) return notDone(problems.map(({ message }) => message).join(' '));
+  return canRun(preview)
+    ? PLAN_CHANGED
+    : unlessLeftOut({ state: 'nothing-to-do', message: 'There was nothing to do.' }, notices);
+}
+
+export function verdictOfOutcome({ status, steps, notices }: Outcome): Verdict {
+  const ran = `${countRan(steps).toLocaleString('en-US')} of ${count(steps.length, 'statement')} ran`;
+  if (status === 'unknown')
+    return {
+      state: 'unknown',
+      message: `The connection was lost after ${ran}, and the next may have. Run the change again once the server is back.`,
+    };
+  if (status !== 'applied') {
+    const error = steps.find((step) => step.error)?.error;
+    return notDone(error ? `${ran}. ${error}` : `${ran} before the change was stopped.`);
+  }
+  const unread = notices.find(({ code }) => code === 'read-back-failed');
+  if (unread) return { state: 'unknown', message: unread.text };
+  const left = notices.find(({ code }) => code === 'read-back-differs' || code === 'revoke-waits');
+  if (left) return notDone(sentenceOf(left));
+  return unlessLeftOut({ state: 'done', message: `${count(countRan(steps), 'statement')} ran.` }, notices);
+}
