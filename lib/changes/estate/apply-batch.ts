@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { toFailure } from '@/db/failure';
+import { accountKey } from '@/lib/base/mysql/names/account';
 import { countRan, type Outcome, type Plan } from '@/lib/base/plan/plan';
-import { getOrCreate } from '@/lib/base/util/lists';
+import { getOrCreate, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { applyChange } from '@/lib/changes/intents/apply';
 import type { Intent } from '@/lib/changes/intents/intents';
@@ -11,7 +12,6 @@ import { readUnchosenReplicas } from './inspect-notices';
 import { awaitReplica, SourceLost } from './inspect-replica';
 import type { BatchProgress, BatchRequest, BatchResult, ServerResult } from './model';
 import { whyLeftAlone, type OpenBatch } from './open-batch';
-import { distinctPasswords, passwordsSetBy } from './password';
 import { unknownFrom } from './reach';
 import { isSettled, notDone, PLAN_CHANGED, STOPPED, verdictOfOutcome, verdictOfPreview, type Verdict } from './verdict';
 
@@ -51,15 +51,6 @@ async function applyOn(run: Run, server: Placed, intent: Intent, fingerprint: st
   if (signal?.aborted) return STOPPED;
   const others = run.servers.filter(({ name, standing }) => name !== server.name && standing.kind !== 'duplicate');
   const begun: { entryId?: string; steps: Plan['steps']; finished: number } = { steps: [], finished: 0 };
-  const keepPassword = (mayHaveRun: (index: number) => boolean): void => {
-    if (run.generated !== undefined)
-      run.passwords.push(
-        ...passwordsSetBy(
-          begun.steps.filter((_, index) => mayHaveRun(index)),
-          run.generated,
-        ),
-      );
-  };
   try {
     const result = await applyChange(server.target, run.history, intent, {
       fingerprint,
@@ -73,11 +64,11 @@ async function applyOn(run: Run, server: Placed, intent: Intent, fingerprint: st
     });
     if (!result.ran) return { ...verdictOfPreview(result.preview), preview: result.preview };
     const { outcome } = result;
-    keepPassword((index) => ['done', 'unknown'].includes(outcome.steps[index]?.state ?? ''));
     run.passwords.push(...outcome.passwords);
     return { ...verdictOfOutcome(outcome), outcome, entryId: begun.entryId, footprint: footprintOf(begun) };
   } catch (error) {
-    keepPassword((index) => index < begun.finished);
+    // Without an outcome, a password that was set would be lost.
+    run.passwords.push(...begun.steps.slice(0, begun.finished).flatMap(({ generated = [] }) => generated));
     const { entryId } = begun;
     if (entryId) return { ...lost(error, 'The change began, and its end was not seen. '), entryId };
     const { kind, message } = toFailure(error);
@@ -123,10 +114,9 @@ async function applyReplica(run: Run, replica: Placed, fingerprint: string): Pro
   const verdict = isSettled(ended) && ended.preview && ended.preview.fingerprint !== fingerprint ? PLAN_CHANGED : ended;
   if (!isSettled(verdict))
     return { ...ended, state: verdict.state, message: `${has}, but connections may still be open. ${verdict.message}` };
-  const { outcome, preview } = ended;
-  const isUnsure = (outcome ?? preview)?.notices.some(({ code }) => code === 'ambiguous-connections-left-open');
+  const { outcome } = ended;
   const kills = outcome ? `, and ${count(countRan(outcome.steps), 'connection was', 'connections were')} ended` : '';
-  const message = `${has}${kills}.${isUnsure ? ' Connections that may be another account’s were left open.' : ''}`;
+  const message = `${has}${kills}.`;
   return { ...ended, footprint, state: isChanged || outcome ? 'done' : 'nothing-to-do', message };
 }
 
@@ -174,5 +164,6 @@ export async function applyOpenBatch(batch: OpenBatch, request: BatchConfirmatio
       return result;
     }),
   );
-  return { batchId: run.id, servers, passwords: distinctPasswords(run.passwords) };
+  const passwords = uniqueBy(run.passwords, (entry) => JSON.stringify([accountKey(entry), entry.password]));
+  return { batchId: run.id, servers, passwords };
 }

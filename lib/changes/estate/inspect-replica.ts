@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { toFailure } from '@/db/failure';
 import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
@@ -11,7 +12,6 @@ import type { Footprint } from './footprint';
 import type { Placed } from './inspect-estate';
 import { isAtOrPast, readLinks, readPosition, type Link, type Position } from './inspect-links';
 import type { OpenBatch } from './open-batch';
-import { toFailure } from '@/db/failure';
 import { notDone, type Verdict } from './verdict';
 
 const FIRST_PAUSE_MS = 50;

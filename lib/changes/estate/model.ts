@@ -8,15 +8,13 @@ export interface Member {
   target?: Target;
   /** Reads go over this connection, if there is one. It stays open, and a change never uses it. */
   reader?: Database;
-  /** The server was found to be unknown a moment ago, and is not tried again. */
-  unknown?: Unknown;
 }
 
 /** A server's standing says what a change to several servers does with it. */
 export type Standing =
   | { kind: 'direct' }
   /** Nothing is known of what the server holds, so it never counts as clean. */
-  | { kind: 'unknown'; cause: 'signed-out' | 'no-answer' | 'refused'; message: string; isSignInRefused?: boolean }
+  | { kind: 'unknown'; cause: 'signed-out' | 'no-answer' | 'refused'; message: string }
   /** This is a second address of the server with that name. */
   | { kind: 'duplicate'; of: string }
   /** `through` names the chosen server whose change will reach it. Without one, nothing can. */

@@ -1,7 +1,6 @@
 import { toFailure } from '@/db/failure';
 import type { Intent } from '@/lib/changes/intents/intents';
-import { intentAcross, needsPassword } from '@/lib/changes/people/across';
-import { generatePassword } from '@/lib/identity/accounts/password-generator';
+import { intentAcross } from '@/lib/changes/people/across';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
 import { withOwnStore } from '@/lib/state/history/store';
 import { isPlaced, readEstate, type EstateServer, type Placed } from './inspect-estate';
@@ -22,7 +21,6 @@ export interface OpenBatch {
   history: ChangeHistory;
   /** The intent is completed, and may hold a password or a hash. */
   intent: Intent;
-  generated?: string;
   inTurn: InTurn;
 }
 
@@ -89,10 +87,7 @@ export async function withBatch<T>(
       isPlaced(server) && server.hidesReplication ? { name: server.name, standing: HIDDEN_REPLICATION } : server,
     );
     const { servers, intent } = await completed(found, given, isWanted);
-    const rules = servers.filter(isPlaced).map(({ context }) => context.server);
-    const generated = needsPassword(intent) ? generatePassword(...rules) : undefined;
-    const whole = generated === undefined ? intent : ({ ...intent, password: generated } as Intent);
-    return await work({ servers, history, intent: whole, generated, inTurn: takingTurns() });
+    return await work({ servers, history, intent, inTurn: takingTurns() });
   } finally {
     for (const server of reached.filter(isReached)) server.close();
   }

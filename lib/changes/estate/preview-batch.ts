@@ -1,4 +1,3 @@
-import { effectsOf } from '@/lib/base/plan/effect';
 import { noticeIf, type Notice, type Preview } from '@/lib/base/plan/plan';
 import { previewChange } from '@/lib/changes/intents/apply';
 import { endingOf, endsAny, footprintOf, mergeFootprints, type Footprint } from './footprint';
@@ -6,13 +5,11 @@ import { isPlaced, type EstateServer, type Placed } from './inspect-estate';
 import { readReplicaNotices, readUnchosenReplicas, ringNotices } from './inspect-notices';
 import type { BatchPreview, ServerPreview } from './model';
 import { isDirect, whyLeftAlone, type OpenBatch } from './open-batch';
-import { setsPassword } from './password';
 import { unknownFrom } from './reach';
 
 interface Part extends ServerPreview {
   notices: Notice[];
   footprint?: Footprint;
-  setsPassword?: boolean;
 }
 
 /** The batch speaks for itself of what a plan says about replication. The fingerprint stays the plan's. */
@@ -28,15 +25,13 @@ function asPartOfBatch(preview: Preview, server: Placed, endsConnections: boolea
 }
 
 async function previewDirect({ servers, history, intent }: OpenBatch, server: Placed): Promise<Part> {
-  const seen = { footprint: footprintOf({ steps: [] }), setsPassword: false };
+  let footprint = mergeFootprints([]);
   const preview = await previewChange(server.context, history, intent, (plan) => {
-    if (plan.problems.length > 0 || whyLeftAlone(server)) return;
-    seen.footprint = footprintOf(plan);
-    seen.setsPassword = effectsOf(plan.steps).some(setsPassword);
+    if (plan.problems.length === 0 && !whyLeftAlone(server)) footprint = footprintOf(plan);
   });
-  const endsConnections = endsAny(endingOf(intent, seen.footprint));
+  const endsConnections = endsAny(endingOf(intent, footprint));
   return {
-    ...seen,
+    footprint,
     server: server.name,
     standing: server.standing,
     preview: asPartOfBatch(preview, server, endsConnections),
@@ -86,13 +81,6 @@ export async function previewOpenBatch(batch: OpenBatch): Promise<BatchPreview> 
   return {
     title: planned.find(({ title }) => title)?.title ?? '',
     servers: parts.map(({ server, standing, preview }) => ({ server, standing, ...(preview && { preview }) })),
-    notices: [
-      ...parts.flatMap(({ notices }) => notices),
-      ...noticeIf(
-        batch.generated !== undefined && parts.some((part) => part.setsPassword),
-        'random-password-shown-once',
-        'Portcullis generates one password for all these servers when this runs, and shows it once.',
-      ),
-    ],
+    notices: parts.flatMap(({ notices }) => notices),
   };
 }

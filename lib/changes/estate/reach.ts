@@ -8,13 +8,7 @@ export const LONGEST_REACH_MS = 10_000;
 
 export function unknownFrom(error: unknown): Unknown {
   const { kind, message } = toFailure(error);
-  const isSignInRefused = kind === 'signed-out' || kind === 'password-expired';
-  return {
-    kind: 'unknown',
-    cause: kind === 'unreachable' ? 'no-answer' : 'refused',
-    message,
-    ...(isSignInRefused && { isSignInRefused }),
-  };
+  return { kind: 'unknown', cause: kind === 'unreachable' ? 'no-answer' : 'refused', message };
 }
 
 export interface Reached {
@@ -48,10 +42,9 @@ export function withDistinctNames(members: Member[]): Member[] {
 
 /** Never throws. The caller closes a server that was reached. */
 export async function reach(
-  { name, target, reader, unknown }: Member,
+  { name, target, reader }: Member,
   longestMs = LONGEST_REACH_MS,
 ): Promise<Reached | Unreached> {
-  if (unknown) return { name, standing: unknown };
   if (!target) {
     return {
       name,

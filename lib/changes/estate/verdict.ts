@@ -15,14 +15,14 @@ export const PLAN_CHANGED = notDone(
 
 const sentenceOf = ({ text, items = [] }: Notice): string => [text, ...items.slice(0, 3)].join(' ');
 
-/** A part that was left out, and that a check would report, keeps a server from counting as done. */
+const isLeftUndone = (notice: Notice): boolean =>
+  (isLeftOut(notice) && !!notice.drift) || notice.code === 'ambiguous-connections-left-open';
+
+/** A part that was left out, or a connection that was left open, keeps a server from counting as done. */
 function unlessLeftOut(verdict: Verdict, notices: Notice[]): Verdict {
-  const leftOut = notices.find((notice) => isLeftOut(notice) && notice.drift);
-  if (leftOut) return notDone(sentenceOf(leftOut));
-  const isUnsure = notices.some(({ code }) => code === 'ambiguous-connections-left-open');
-  return isUnsure
-    ? { ...verdict, message: `${verdict.message} Connections that may be another account’s were left open.` }
-    : verdict;
+  const left = notices.find(isLeftUndone);
+  if (!left) return verdict;
+  return notDone(verdict.state === 'done' ? `${verdict.message} ${sentenceOf(left)}` : sentenceOf(left));
 }
 
 /** Judges the plan that was made at apply, and not run. */
