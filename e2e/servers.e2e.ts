@@ -94,8 +94,11 @@ test('one sign-in shows a person on the ticked servers, and the rest as unknown'
     /hung.*Signed in/,
   ]);
   expect([unticked.received, (await context.cookies()).length]).toEqual([[], 1]);
+  await press(page, 'Try again where it failed');
+  await expect(page.getByLabel('Server')).toHaveValue('down');
+  await expect(page.getByLabel('Password', { exact: true })).toHaveValue(DBA.password);
   relay.hang();
-  await press(page, 'Continue');
+  await press(page, 'Continue without it');
 
   const all = page.getByRole('region', { name: 'On all servers' });
   const rows = all.getByRole('row');

@@ -37,7 +37,12 @@ function Cell({ differs, children }: { differs: boolean; children: ReactNode }):
       <span className="flex items-center gap-1">
         {children}
         {differs && (
-          <span role="img" aria-label="Differs" className="ml-auto pl-1 font-semibold text-warn">
+          <span
+            role="img"
+            aria-label="Differs"
+            title="This is not the same on most servers"
+            className="ml-auto pl-1 font-semibold text-warn"
+          >
             ≠
           </span>
         )}
@@ -128,8 +133,14 @@ export function AccountsByServer({ rows }: { rows: ServerRow[] }): ReactNode {
       </div>
       {example && folded.length > 0 && (
         <p className="border-t px-4 py-2">
-          <button type="button" className="link" aria-expanded={isUnfolded} onClick={() => setUnfolded(!isUnfolded)}>
-            {isUnfolded ? 'Hide' : 'Show'} {count(folded.length, 'more server')} with the same as {example.server}
+          <button
+            type="button"
+            className="link text-left"
+            aria-expanded={isUnfolded}
+            onClick={() => setUnfolded(!isUnfolded)}
+          >
+            {isUnfolded ? 'Hide' : 'Show'} {count(folded.length, 'more server')} with the same accounts as{' '}
+            {example.server}
           </button>
         </p>
       )}

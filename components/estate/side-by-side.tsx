@@ -25,7 +25,7 @@ const TYPING_MS = 300;
 function SimilarNames({ names, onPick }: { names: string[]; onPick(change: { person: string }): void }): ReactNode {
   if (names.length === 0) return null;
   return (
-    <nav aria-label="Other user names" className="flex flex-wrap items-center gap-1.5 border-t px-4 py-2">
+    <nav aria-label="Other user names" className="flex flex-wrap items-center gap-1.5 border-b px-4 py-2">
       <span className="mr-1 text-muted">Other user names that match</span>
       {names.slice(0, MOST_SIMILAR).map((person) => (
         <QueryLink key={person} change={{ person }} onFollow={onPick} className={buttonClass({ small: true })}>
@@ -64,13 +64,13 @@ export function SideBySide({ servers, operator }: SideBySideProps): ReactNode {
   return (
     <section aria-label="On all servers" className="mt-5">
       <Card flush title={`${user} on all servers`} actions={<PersonActions key={user} user={user} servers={rows} />}>
+        <SimilarNames names={similar.filter((name) => name !== user).sort(compareText)} onPick={setQuery} />
         <p role="status" className="px-4 py-2.5">
           {summaryOf(rows)}
         </p>
         <UnknownServers rows={rows} operator={operator} onRetry={survey.retry} />
         <AccountsByServer rows={rows} />
         <ServersWithout rows={rows} />
-        <SimilarNames names={similar.filter((name) => name !== user).sort(compareText)} onPick={setQuery} />
       </Card>
     </section>
   );

@@ -1,6 +1,6 @@
 'use client';
 
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { onServer, PAGES } from '@/lib/navigation/paths';
 import type { ListedServer } from '@/lib/navigation/servers';
 import { firstOf } from '@/lib/base/util/lists';
@@ -10,7 +10,8 @@ import { SignInForm } from './sign-in-form';
 import { manualPath } from '@/lib/navigation/manual';
 
 export function LoginPage({ servers, next }: { servers: ListedServer[]; next: string }): ReactNode {
-  const signedIn = servers.filter(({ user }) => user !== undefined);
+  // The page is rendered again when the first server accepts a sign-in, which would list that one alone.
+  const [signedIn] = useState(() => servers.filter(({ user }) => user !== undefined));
   // The next page is loaded in full, so that nothing read for an earlier operator stays in the browser.
   const enter = (server: string): void => location.assign(servers.length > 1 ? onServer(next, server) : next);
   return (

@@ -22,7 +22,9 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
   const [form, setForm] = useState({ server, user, password: '', fresh: '', repeated: '' });
   const [ticked, setTicked] = useState<string[]>([]);
   const [tried, setTried] = useState<ServerSignIn[]>();
-  /** After a second try for the servers that failed, the operator still goes on to the one chosen at first. */
+  /** The operator goes on to the server that they chose at first, if any try signs in to it. */
+  const [wanted, setWanted] = useState<string>();
+  /** An earlier try signed in to this server. */
   const [entered, setEntered] = useState<string>();
   const [expired, setExpired] = useState(false);
   const [message, setMessage] = useState<string>();
@@ -49,10 +51,11 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
     if (answer.ok && also.length > 0) {
       setBusy(false);
       setMessage(undefined);
+      setWanted(wanted ?? form.server);
       return setTried(answer.value);
     }
     const result = answer.ok ? await answered(firstOf(answer.value).result) : answer;
-    if (result.ok) return onSignedIn(entered ?? form.server);
+    if (result.ok) return onSignedIn(form.server === wanted ? wanted : (entered ?? form.server));
     setBusy(false);
     setExpired(result.kind === 'password-expired');
     setMessage(result.message);
@@ -71,7 +74,12 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
       setMessage(`This password has expired on ${server}. Choose a new one for that server.`);
     };
     return (
-      <SignInResults {...{ tried, entered }} onContinue={onSignedIn} onTryAgain={tryAgain} onExpired={changePassword} />
+      <SignInResults
+        {...{ tried, wanted, entered }}
+        onContinue={onSignedIn}
+        onTryAgain={tryAgain}
+        onExpired={changePassword}
+      />
     );
   }
   return (
@@ -111,6 +119,11 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
       <Button type="submit" variant="primary" className="w-full" busy={busy}>
         {expired ? 'Change password and sign in' : 'Sign in'}
       </Button>
+      {entered !== undefined && (
+        <Button className="w-full" onClick={() => onSignedIn(entered)}>
+          Continue without it
+        </Button>
+      )}
     </form>
   );
 }

@@ -10,6 +10,7 @@ import type { Result } from '@/lib/navigation/result';
 
 interface SignInResultsProps {
   tried: ServerSignIn[];
+  wanted: string | undefined;
   /** An earlier try signed in to this server. */
   entered: string | undefined;
   onContinue(server: string): void;
@@ -27,12 +28,19 @@ function useResults(tried: ServerSignIn[]): ReadonlyMap<string, Result<null>> {
 }
 
 /** Goes on by itself only if every server accepts the sign-in, so that no failure is missed. */
-export function SignInResults({ tried, entered, onContinue, onTryAgain, onExpired }: SignInResultsProps): ReactNode {
+export function SignInResults({
+  tried,
+  wanted,
+  entered,
+  onContinue,
+  onTryAgain,
+  onExpired,
+}: SignInResultsProps): ReactNode {
   const results = useResults(tried);
   const where = (ok: boolean | undefined): string[] =>
     tried.map(({ server }) => server).filter((server) => results.get(server)?.ok === ok);
   const [failed, waiting, accepted] = [where(false), where(undefined), where(true)];
-  const next = entered ?? accepted[0];
+  const next = accepted.find((server) => server === wanted) ?? entered ?? accepted[0];
   const isComplete = accepted.length === tried.length;
   const goOn = useEffectEvent(() => next !== undefined && onContinue(next));
   useEffect(() => {
@@ -66,7 +74,7 @@ export function SignInResults({ tried, entered, onContinue, onTryAgain, onExpire
       </ul>
       {next !== undefined && (
         <Button autoFocus variant="primary" className="w-full" busy={isComplete} onClick={() => onContinue(next)}>
-          Continue
+          <span className="truncate">{next === wanted ? 'Continue' : `Continue to ${next}`}</span>
         </Button>
       )}
       {failed.length > 0 && (
