@@ -15,19 +15,19 @@ export function looksLikeJson(content: string): boolean {
   return /^\s*(\{|\[\s*([[{"\]\d]|$))/.test(start) || namesOurFormat(start);
 }
 
-/** A table may have a title such as "accounts:", but its header is at the margin too, and is no key. */
+/** A table may have a title such as "accounts:", but its header is no key. */
 function looksLikeYaml(content: string): boolean {
   const lines = content
     .slice(0, 100 * START)
     .split(/[\r\n]+/, START)
     .filter((line) => !/^\s*(#|$)|^(---|\.\.\.|%YAML)(\s|$)/.test(line))
     .slice(0, 30);
+  const isKey = (line: string): boolean => /^[^,;|]+:(\s|$)/.test(line);
   const margin = lines[0]?.search(/\S/) ?? 0;
-  const outer = lines.filter((line) => line.search(/\S/) <= margin).map((line) => line.trim());
-  return (
-    outer.some((line) => /^["']?(manages|roles|accounts)["']? *:/.test(line)) &&
-    outer.every((line) => /^([^,;|\t]+:(\s|$)|- |[\]}])/.test(line))
-  );
+  const outer = lines.filter((line) => line.search(/\S/) <= margin);
+  if (!outer.every((line) => isKey(line) || /^\s*(- |[\]}])/.test(line))) return false;
+  const others = lines.filter((line) => !isKey(line) && !/^\s*(- |[[\]{}])/.test(line));
+  return outer.length > 0 && !others.some((line) => /(^|[,;|\t])\s*"?user/i.test(line));
 }
 
 const startsWithHeader = (content: string): boolean => /^"?user"?\s*([,;|]|host\b|$)/im.test(content.slice(0, 200));

@@ -38,6 +38,10 @@ export function spellingOf(
   const holds = (spelling: string): boolean =>
     !!from?.grants.some(({ scope }) => scope.level === 'database' && scope.database === spelling);
   if (escaped.length > LONGEST_SPELLING) return loose;
+  // MySQL keeps the two spellings as two rows, so a file that has both must not have them merged.
+  const isLoose = ({ scope, isPattern }: WrittenGrant): boolean =>
+    !!isPattern && scope.level === 'database' && scope.database === loose;
+  if (to.grants.some(isLoose)) return escaped;
   if (ignoresEscapes(to, to.isRole, server)) {
     const wasSoBefore = !!from && ignoresEscapes(from, isRoleState(from), server);
     return holds(escaped) && wasSoBefore ? escaped : loose;

@@ -12,7 +12,10 @@ const UNPRINTABLE = /[\p{C}\u2028\u2029]/gu;
 
 /** Writes text on one line, without quotes if it means the same in any YAML reader, inside brackets too. */
 export function quoted(text: string): string {
-  if (/^[\p{L}\d_][\p{L}\d_ .@%*/\\$=-]*$/u.test(text) && !text.endsWith(' ') && !readsAs(text)) return text;
+  // Some readers of YAML 1.1 take more than its specification does for a number, a date or a truth value.
+  const isDoubtful = /^([yn]|e-?\d+|[\d_][^@*]*)$/i.test(text);
+  if (!isDoubtful && /^[\p{L}\d_][\p{L}\d_ .@%*/\\$=-]*$/u.test(text) && !text.endsWith(' ') && !readsAs(text))
+    return text;
   if (text.search(UNPRINTABLE) < 0) return `'${text.replaceAll("'", "''")}'`;
   return JSON.stringify(text).replace(UNPRINTABLE, (character) => {
     const code = (character.codePointAt(0) ?? 0).toString(16);

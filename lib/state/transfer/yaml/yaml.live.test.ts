@@ -47,7 +47,7 @@ accounts:
   bob@%: absent
 `,
   );
-  const run = (flags, env = {}) => mysql.cli(['import', path, ...flags], { env });
+  const run = (flags, env = {}) => mysql.cli(['import', path, ...flags], env);
   const env = { APP_PASSWORD: SECRET };
   expect(await run(['--check'])).toMatchObject({
     status: 1,
@@ -154,7 +154,7 @@ test('neither * nor absent reaches the operator, their roles or a system account
   }
 });
 
-test('pruning can leave an account out, end connections later, and be undone', async () => {
+test('pruning can leave an account out, and end connections later', async () => {
   await mysql.sql("CREATE USER gone_1 IDENTIFIED BY 'pw', gone_2 IDENTIFIED BY 'pw'");
   const connection = await mysql.connect('gone_1', 'pw');
   const intent = importing("manages: ['gone_*']", { prune: true, leaveOut: ['gone_2@%'] });
@@ -171,10 +171,7 @@ test('an export imports back with no steps, and makes the same accounts again', 
       const text = await exported([...USERS, ...ROLES]);
       await expectClean(importing(text));
       await clearWorld(mysql);
-      const withPasswords = text.replace(
-        new RegExp(`^(  (?:${USERS.map(({ user }) => user).join('|')})@.*):( {})?$`, 'gm'),
-        '$1:\n    password: { env: PW }',
-      );
+      const withPasswords = text.replace(/^( {2}\S+@%'?):( {})?$/gm, '$1:\n    password: { env: PW }');
       await mysql.apply(importing(withPasswords, { secrets }));
       expect(await exported([...USERS, ...ROLES])).toBe(text);
     }),
@@ -184,7 +181,8 @@ test('an export imports back with no steps, and makes the same accounts again', 
 
 test('a whole server with odd names imports back with no steps', async () => {
   await mysql.sql(`CREATE ROLE '007', 'no', 'a@b', '~', '<<'; CREATE DATABASE myXapp; CREATE DATABASE \`a.b\`; CREATE TABLE \`a.b\`.\`*\` (\`c d\` INT);
-    CREATE USER ''@'10.9.%', '#x: [y]'@'::1' REQUIRE SUBJECT '/CN=a, b' COMMENT 'two\\nlines', '''q''' ATTRIBUTE '{"n": 12345678901234567890}', 'e'@'';
+    CREATE USER ''@'10.9.%', '#x: [y]'@'::1' REQUIRE SUBJECT '/CN=a, b' COMMENT 'two\\nlines';
+    CREATE USER '''q''', 'e'@'' ATTRIBUTE '{"n": 12345678901234567890}';
     GRANT '007', 'no', 'a@b', '~', '<<' TO 'e'@''; GRANT SELECT ON my_app.* TO '''q'''; GRANT INSERT ON \`my\\_app\`.* TO '''q''';
     GRANT SELECT ON \`log%\`.* TO 'no'; GRANT SELECT ON \`100\\%\`.* TO 'no'; GRANT SELECT (\`c d\`) ON \`a.b\`.\`*\` TO 'no'`);
   const text = await exported();
