@@ -257,7 +257,7 @@ export const NOTICE_LEVELS = {
   'later-privileges-kept': 'info', // Privileges that the file's older server did not have are left as they are.
   'not-in-snapshot': 'warning', // The server has something that the file lacks.
   'firewall-not-compared': 'warning', // The operator cannot read the firewall to compare it.
-  'file-read-with-doubts': 'warning', // A CSV file or workbook may not have been read as it was meant.
+  'file-read-with-doubts': 'warning', // A CSV file, workbook or dump may not have been read as it was meant.
   'rules-not-normalised': 'danger', // Imported rules are not digests, and would match nothing.
   'rules-too-long-for-enterprise': 'warning', // Rules exceed max_digest_length, and will never match.
   'rules-spelled-differently': 'warning', // Enterprise Firewall goes by the server's digest, which is not always ours.

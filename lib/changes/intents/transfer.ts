@@ -4,6 +4,8 @@ import { refusedPlan, withNotices, type Plan } from '@/lib/base/plan/plan';
 import { inspectCurrentState } from '@/lib/state/reconcile/inspect-current';
 import { readCsvAccounts } from '@/lib/state/transfer/csv-accounts';
 import { readCsvTable } from '@/lib/state/transfer/csv-table';
+import { completeDump } from '@/lib/state/transfer/dumps/complete';
+import { readDump } from '@/lib/state/transfer/dumps/read';
 import { formatOf } from '@/lib/state/transfer/format';
 import { inspectExtras } from '@/lib/state/transfer/inspect-extras';
 import { importFile, importProblem, type ImportFile } from '@/lib/state/transfer/model';
@@ -23,6 +25,16 @@ async function importSnapshot(context: Context, file: ImportFile): Promise<Plan>
   return withGrantsMadePermanent(context, withNotices(planSnapshot(file, context, snapshot, current), extras));
 }
 
+async function importDump(context: Context, file: ImportFile): Promise<Plan> {
+  const dump = readDump(file.text);
+  if ('problems' in dump) return refusedPlan(...dump.problems.map(({ message }) => message));
+  const current = await inspectCurrentState(context, dump.accounts, [], []);
+  const { snapshot, notices } = completeDump(dump, current);
+  const extras = file.strict ? await inspectExtras(context, snapshot) : [];
+  const plan = withNotices(planSnapshot(file, context, snapshot, current), [...notices, ...extras]);
+  return withGrantsMadePermanent(context, plan);
+}
+
 async function importTable(context: Context, file: ImportFile): Promise<Plan> {
   // The workbook reader is loaded on demand, because it is large and few imports need it.
   const table =
@@ -39,7 +51,7 @@ async function importTable(context: Context, file: ImportFile): Promise<Plan> {
   return withGrantsKeptInEffect(context, plan);
 }
 
-const IMPORTERS = { json: importSnapshot, yaml: importYaml, table: importTable };
+const IMPORTERS = { json: importSnapshot, yaml: importYaml, dump: importDump, table: importTable };
 
 export const transferChanges = {
   import: defineChange(importFile, async (context, file) => {

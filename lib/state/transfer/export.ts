@@ -8,6 +8,7 @@ import { withRules } from '@/lib/firewall/profiles/inspect';
 import { inspectFirewallContext } from '@/lib/firewall/profiles/inspect-context';
 import type { WholeProfile } from '@/lib/firewall/profiles/profile';
 import { inBrief } from '@/lib/firewall/rules/format';
+import { readPrivilegeNames } from '@/lib/identity/grants/inspect';
 import { readLeftovers } from '@/lib/identity/leftovers/inspect';
 import { describeLeftover, effectOf, type Leftover } from '@/lib/identity/leftovers/leftover';
 import { accountKey, accountLabel, type AccountName } from '@/lib/base/mysql/names/account';
@@ -23,6 +24,7 @@ import { describeTemporary, isWholeAccount, type TemporaryAccess } from '@/lib/i
 import { without } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { dependsOnPartialRevokes, partialRevokesGap } from './database-names';
+import { writeGrantsScript } from './grants-script';
 import { writeScript } from './script';
 import { writeSnapshot } from './snapshot';
 import { exportYaml } from './yaml/export';
@@ -30,7 +32,7 @@ import { exportYaml } from './yaml/export';
 const MOST_RULES_NAMED = 100;
 
 export const exportRequest = z.object({
-  format: z.enum(['sql', 'json', 'yaml']),
+  format: z.enum(['sql', 'json', 'yaml', 'grants']),
   withHashes: z.boolean().default(false),
   /** Without accounts or profiles, everything is exported. */
   accounts: z.array(accountName).max(MOST_ACCOUNTS).optional(),
@@ -114,6 +116,8 @@ export async function exportServer(
       'invalid',
       'A YAML file holds neither password hashes nor firewall profiles. Export a JSON snapshot for those.',
     );
+  if (format === 'grants' && profileNames)
+    throw new Failure('invalid', 'Plain grants hold no firewall profiles. Export SQL or a JSON snapshot for those.');
   const everything = !names && !profileNames;
   const reached = everything ? undefined : chainEnds(inheritedChains(await readRoleGraph(db), names ?? []));
   const selected = reached?.filter((name) => !providerOf(name) && isWanted(name));
@@ -143,11 +147,12 @@ export async function exportServer(
     ]);
 
   const backend = firewall.value?.firewall.backend;
-  const wanted = available.filter(({ name }) => everything || profileNames?.includes(name));
+  const isCarried = (name: string): boolean => format !== 'grants' && (everything || !!profileNames?.includes(name));
+  const wanted = available.filter(({ name }) => isCarried(name));
   const chosen = backend ? await Promise.all(wanted.map((profile) => withRules(db, backend, profile))) : [];
   const keys = new Set(states.map(accountKey));
   const leftBehind = available.filter(
-    ({ name, members }) => !everything && !profileNames?.includes(name) && members.some((member) => keys.has(member)),
+    ({ name, members }) => !isCarried(name) && members.some((member) => keys.has(member)),
   );
   const unloaded = chosen.filter(({ rules }) => without(rules.stored, rules.cached).length > 0);
   const notCarried = [
@@ -190,11 +195,20 @@ export async function exportServer(
     accounts: closedIfTemporary(states, temporary),
     profiles: chosen.map((profile) => toProfileState(profile, profile.rules.cached)),
   };
+  const { partialRevokes } = context.server;
+  const writers = {
+    json: () => writeSnapshot(state, notCarried),
+    sql: () => writeScript(state, { notCarried, backend, partialRevokes, unalterable }),
+    grants: async () =>
+      writeGrantsScript(state.accounts, {
+        notCarried,
+        partialRevokes,
+        withHashes,
+        privileges: await readPrivilegeNames(db),
+      }),
+  };
   return {
-    text:
-      format === 'json'
-        ? writeSnapshot(state, notCarried)
-        : writeScript(state, { notCarried, backend, partialRevokes: context.server.partialRevokes, unalterable }),
+    text: await writers[format](),
     summary: `${count(states.length, 'account or role', 'accounts and roles')}, ${count(chosen.length, 'firewall profile')}`,
     notCarried,
     profilesLeftBehind: leftBehind.map(({ name }) => name),

@@ -1,4 +1,6 @@
-export type ImportFormat = 'json' | 'yaml' | 'table';
+import { looksLikeDump } from './dumps/looks';
+
+export type ImportFormat = 'json' | 'yaml' | 'dump' | 'table';
 
 export interface FileToTell {
   text: string;
@@ -38,5 +40,6 @@ export function formatOf({ text, workbook, fileName = '' }: FileToTell): ImportF
   const isNamedYaml = /\.ya?ml$/i.test(fileName);
   if (isNamedYaml && !namesOurFormat(text) && !startsWithHeader(text)) return 'yaml';
   if (looksLikeJson(text)) return 'json';
+  if (looksLikeDump(text)) return 'dump';
   return looksLikeYaml(text) ? 'yaml' : 'table';
 }
