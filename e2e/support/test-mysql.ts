@@ -76,9 +76,6 @@ export class TestMysql {
   /** A test of several versions together sets this, such as to '8.0'. Otherwise it is the version under test. */
   version = undefined;
 
-  /** A test of several versions together sets this. */
-  version;
-
   async start(given = [], isUnusual = isUnusualRun()) {
     const options = isUnusual ? [...unusualOptions(), ...given] : given;
     const { binaries, template } = await prepareTemplate(options.includes('--lower-case-table-names=1'), this.version);
