@@ -38,8 +38,7 @@ function Summary({ results }: { results: ServerResult[] }): ReactNode {
   );
 }
 
-function Row({ server, state, message, outcome }: ServerResult): ReactNode {
-  const entryId = outcome?.undoId;
+function Row({ server, state, message, outcome, entryId }: ServerResult): ReactNode {
   const [tone, label] = STATES[state];
   const warnings = outcome?.steps.flatMap((step) => step.warnings) ?? [];
   return (

@@ -117,7 +117,7 @@ function Footer({ batch, verb, destructive, onClose }: Submit & { batch: BatchSt
           unavailable={canSubmit || stale || batch.problems.length > 0 ? undefined : 'There is nothing to apply.'}
           {...(stale && { 'aria-disabled': true, 'aria-busy': true, onClick: undefined })}
         >
-          <span className="truncate">{onlyChecks ? 'Check again' : label}</span>
+          <span className="truncate">{onlyChecks ? 'Check the servers' : label}</span>
         </Button>
       </div>
     </DialogFooter>

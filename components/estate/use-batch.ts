@@ -5,7 +5,7 @@ import { useIsShown } from '@/components/change/use-is-shown';
 import { useLivePreview, type LivePreview } from '@/components/change/use-preview';
 import { useServices } from '@/components/services/services';
 import { canRun, type Problem } from '@/lib/base/plan/plan';
-import { fieldProblems } from '@/lib/changes/estate/fold';
+import { fateOf, fieldProblems } from '@/lib/changes/estate/fold';
 import type { BatchPreview, BatchResult, ServerPreview, ServerResult } from '@/lib/changes/estate/model';
 import { afterAnotherRun, isLeft } from '@/lib/changes/estate/results';
 import type { BatchIntent } from '@/lib/entry/console/batch-change';
@@ -27,7 +27,7 @@ export interface BatchOptions {
 export interface BatchState extends LivePreview<BatchPreview>, Acknowledgement {
   problems: Problem[];
   revealed: boolean;
-  /** There are statements to run, or a replica is left to check. */
+  /** There are statements to run, or there is a server to check, such as a replica. */
   canSubmit: boolean;
   reason: string;
   setReason(reason: string): void;
@@ -75,7 +75,9 @@ export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, on
     ...running.flatMap((preview) => preview.notices.map((each) => ({ ...each, text: preview.server + each.text }))),
   ]);
   const left = results.filter(isLeft).map(({ server }) => server);
-  const canSubmit = running.length > 0 || servers.some(({ server, preview }) => preview && left.includes(server));
+  const isToCheck = (each: ServerPreview): boolean =>
+    fateOf(each) === 'follows' || (fateOf(each) === 'unchanged' && left.includes(each.server));
+  const canSubmit = running.length > 0 || (servers.some(isToCheck) && !servers.map(fateOf).includes('blocked'));
 
   const [revealed, setRevealed] = useState(false);
   const [reason, setReason] = useState('');
