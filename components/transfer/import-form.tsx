@@ -8,16 +8,20 @@ import { download } from '@/components/ui/download';
 import { CheckField } from '@/components/ui/fields';
 import { FileField, type ChosenFile } from '@/components/ui/file-field';
 import { CSV_TEMPLATE } from '@/lib/state/transfer/csv-columns';
+import { formatOf } from '@/lib/state/transfer/format';
 
 export function ImportForm(): ReactNode {
   const [file, setFile] = useState<ChosenFile>();
   const [strict, setStrict] = useState(false);
+  const [prune, setPrune] = useState(false);
   const [leaveOut, setLeaveOut] = useState<string[]>([]);
   const choose = (chosen: ChosenFile | undefined): void => {
     setFile(chosen);
     setLeaveOut([]);
+    setPrune(false);
   };
-  const isSnapshot = !!file && /^\s*\{/.test(file.text);
+  const format = useMemo(() => file && formatOf({ ...file, fileName: file.name }), [file]);
+  const isSnapshot = !!format && format !== 'table';
   const intent = useMemo(
     () =>
       file &&
@@ -27,9 +31,10 @@ export function ImportForm(): ReactNode {
         workbook: file.workbook,
         fileName: file.name,
         strict: strict && isSnapshot,
+        prune,
         leaveOut,
       } as const),
-    [file, strict, isSnapshot, leaveOut],
+    [file, strict, isSnapshot, prune, leaveOut],
   );
   return (
     <ChangeForm
@@ -48,18 +53,26 @@ export function ImportForm(): ReactNode {
         }
       >
         <p className="text-muted">
-          A JSON snapshot makes the accounts, roles and profiles in it match it exactly, and leaves all others alone. A
-          CSV or Excel file creates accounts, one for each row.
+          A YAML file, a JSON snapshot or a dump of grants makes what it lists match it exactly, and leaves all else
+          alone. A CSV or Excel file creates accounts, one for each row.
         </p>
         <FileField
           label="File"
-          accept=".json,.csv,.tsv,.txt,.xlsx"
+          accept=".yaml,.yml,.json,.sql,.csv,.tsv,.txt,.xlsx"
           hint="Up to 50 MB and 50,000 accounts."
           onChange={choose}
         />
+        {format === 'yaml' && (
+          <CheckField
+            label="Prune: lock the managed accounts that it lacks"
+            hint="Only the names under manages in the file. Pruning drops nothing."
+            value={prune}
+            onChange={setPrune}
+          />
+        )}
         {isSnapshot && (
           <CheckField
-            label="Also list the accounts, roles and profiles that it lacks"
+            label={`Also list the ${format === 'json' ? 'accounts, roles and profiles' : 'accounts and roles'} that it lacks`}
             value={strict}
             onChange={setStrict}
           />
