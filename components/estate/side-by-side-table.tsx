@@ -51,7 +51,7 @@ function Cell({ differs, children }: { differs: boolean; children: ReactNode }):
   );
 }
 
-function ServerAccounts({ row }: { row: ServerRow & ComparedServer }): ReactNode {
+function ServerAccounts({ row }: { row: ComparedServer & Pick<ServerRow, 'colour'> }): ReactNode {
   return (
     <tbody aria-busy={row.isWaiting} className="aria-busy:opacity-60 aria-busy:transition-opacity aria-busy:delay-300">
       {row.accounts.map((account, index) => {

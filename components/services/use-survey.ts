@@ -8,7 +8,8 @@ import { useServices } from './services';
 const NO_ANSWER = 'The console did not answer.';
 
 async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string[]> {
-  const [reader, decoder] = [body.getReader(), new TextDecoder()];
+  const reader = body.getReader();
+  const decoder = new TextDecoder();
   let rest = '';
   for (let part = await reader.read(); !part.done; part = await reader.read()) {
     const lines = (rest + decoder.decode(part.value, { stream: true })).split('\n');

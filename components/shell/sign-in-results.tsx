@@ -39,7 +39,9 @@ export function SignInResults({
   const results = useResults(tried);
   const where = (ok: boolean | undefined): string[] =>
     tried.map(({ server }) => server).filter((server) => results.get(server)?.ok === ok);
-  const [failed, waiting, accepted] = [where(false), where(undefined), where(true)];
+  const failed = where(false);
+  const waiting = where(undefined);
+  const accepted = where(true);
   const next = accepted.find((server) => server === wanted) ?? entered ?? accepted[0];
   const isComplete = accepted.length === tried.length;
   const goOn = useEffectEvent(() => next !== undefined && onContinue(next));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { compareServers, summaryOf } from './compare';
 import { leaversOf, otherServers } from './leavers';
-import { waitingFor } from './model';
+import { waitingFor } from './answers';
 
 const account = (change = {}) => ({
   user: 'ann',

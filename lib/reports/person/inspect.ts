@@ -13,7 +13,8 @@ import { among, readAccounts } from '@/lib/identity/accounts/inspect';
 import { listedOnly } from '@/lib/identity/accounts/settings';
 import { readConnectionsOf } from '@/lib/identity/connections/inspect';
 import { readGrants } from '@/lib/identity/grants/inspect';
-import { MOST_SIMILAR, type Namesake, type PersonAccount, type PersonReading } from './model';
+import { MOST_SIMILAR } from './answers';
+import type { Namesake, PersonAccount, PersonReading } from './model';
 
 const MOST_ACCOUNTS = 500;
 

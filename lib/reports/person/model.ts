@@ -20,8 +20,6 @@ export interface PersonOnServer {
   isWaiting?: boolean;
 }
 
-export const MOST_SIMILAR = 20;
-
 export interface PersonReading {
   accounts: PersonAccount[];
   /** These connections have the user name, but none of those accounts. A dropped account's stay open. */
@@ -42,12 +40,4 @@ export interface ServerAnswer<Value> {
   isWaiting?: boolean;
   /** The server may yet turn out to be a replica or a second address. */
   isProvisional?: boolean;
-}
-
-export function waitingFor(server: string): ServerAnswer<never> {
-  return {
-    server,
-    standing: { kind: 'unknown', cause: 'no-answer', message: 'It has not answered yet.' },
-    isWaiting: true,
-  };
 }

@@ -3,7 +3,8 @@ import { Failure } from '@/db/failure';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import type { Member } from '@/lib/changes/estate/model';
 import { survey } from '@/lib/changes/estate/survey';
-import { waitingFor, type ServerAnswer } from './model';
+import { waitingFor } from './answers';
+import type { ServerAnswer } from './model';
 
 const LONGEST_MS = 10_000;
 /** After this long without an answer, the servers that are left are taken to be slow. */
