@@ -2,7 +2,7 @@ import { accountKey, accountLabel } from '@/lib/base/mysql/names/account';
 import { compareGrants, GLOBAL, grantKey, scopeKey, type Grant } from '@/lib/base/mysql/privileges/grant';
 import { GRANT_OPTION, isDynamic } from '@/lib/base/mysql/privileges/levels';
 import { listNotice, type Notice } from '@/lib/base/plan/plan';
-import { keyBy, uniqueBy } from '@/lib/base/util/lists';
+import { keyBy, uniqueBy, without } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { onItsDatabase } from '@/lib/identity/grants/grant-steps';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
@@ -63,6 +63,19 @@ function doubts({ accounts, isSeparate }: Dump): string[] {
   ].filter((text) => text !== false);
 }
 
+/** A cut between two lines of the last account leaves a file that looks whole. */
+function endDoubts({ lastKey }: Dump, accounts: AccountState[], present: Map<string, AccountState>): string[] {
+  const wanted = accounts.find((account) => accountKey(account) === lastKey);
+  const held = wanted && present.get(accountKey(wanted));
+  if (!held) return [];
+  const keysOf = ({ grants, roles }: AccountState): string[] => [...grants.map(grantKey), ...roles.map(accountKey)];
+  return without(keysOf(held), keysOf(wanted)).length > 0
+    ? [
+        `Nothing marks the end of this dump, and its last account, ${accountLabel(held)}, has less in it than on this server. Check that the file was not cut off.`,
+      ]
+    : [];
+}
+
 /**
  * Fills in what a dump cannot say from the server that it is imported to: what ALL stands for there, and what its tool
  * does not print, which an existing account must not lose. The result is planned as any snapshot is.
@@ -80,6 +93,7 @@ export function completeDump(
     snapshot: { ...dump, accounts },
     notices: listNotice('file-read-with-doubts', 'Check how the dump was read:', [
       ...(isOwn ? [] : doubts(dump)),
+      ...endDoubts(dump, accounts, present),
       ...dump.remarks,
     ]),
   };

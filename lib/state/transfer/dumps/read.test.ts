@@ -264,6 +264,14 @@ test('a file that was cut off is refused', () => {
   expect(all.filter((text) => !problems(text))).toEqual([]);
 });
 
+test('a cut that cannot be known is pointed out where it would take something away', () => {
+  const { accounts } = read(OLD);
+  expect(read(OLD.slice(0, OLD.indexOf('REVOKE INSERT')), accounts).remarks).toMatch(/ops@%.*not cut off/);
+  expect(read(OLD, accounts).remarks).not.toMatch(/cut off/);
+  const stopped = `-- Roles\nCREATE ROLE IF NOT EXISTS r;\n-- End of roles listing\n${fixture('3.7.1-mysql-9.7-revoke')}`;
+  expect(read(stopped).remarks).toMatch(/--revoke fails at the first account that holds a role/);
+});
+
 test.each([
   'Create user accounts\nuser,host\nann,%',
   'Grant access to staff;;\nuser;host;comment\nann;%;x',
@@ -273,5 +281,6 @@ test.each([
 
 test('one statement cannot fill the memory', () => {
   const names = Array.from({ length: 9000 }, (_, index) => `u${index}`).join();
+  expect(problems(whole(`COMMENT '${"''".repeat(300_000)}'`))).toMatch(/^Line 1: .*too long/);
   expect(problems(`CREATE ROLE ${names}; GRANT ${names} TO ${names};`)).toMatch(/too large for the \d+ MB/);
 });

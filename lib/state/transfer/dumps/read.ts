@@ -15,6 +15,8 @@ import { readAlterUser, readCreateRole, readCreateUser, readSetDefaultRole } fro
 const MOST_PROBLEMS = 200;
 const MOST_REMARKS = 1000;
 const SHELL_END = '-- End of dumping user accounts';
+const STOPS_AT_ROLES =
+  'pt-show-grants --revoke fails at the first account that holds a role, so the file may lack accounts. Dump again without --revoke.';
 
 /** A dump is a snapshot, with what `completeDump` needs to fill in what its tool could not say. */
 export interface Dump extends State {
@@ -26,6 +28,8 @@ export interface Dump extends State {
   holdersOfAll: Map<string, { grantable: boolean }>;
   /** pt-show-grants --separate leaves out every role grant and partial revoke. */
   isSeparate: boolean;
+  /** Where nothing marks the file's end, this is the key of its last account, which may be only partly there. */
+  lastKey?: string;
 }
 
 class DumpReader {
@@ -44,6 +48,8 @@ class DumpReader {
   private repeatsScope = false;
   private hasRevoke = false;
   private hasEnd = false;
+  private endsWithFlush = false;
+  private hasRevokeSection = false;
 
   constructor(
     text: string,
@@ -65,6 +71,7 @@ class DumpReader {
     const heading = /^-- (Grants|Revoke statements) for '/.exec(comment)?.[1];
     if (!heading) return;
     this.section = heading === 'Grants' ? undefined : 'revokes';
+    this.hasRevokeSection ||= this.section === 'revokes';
     this.emptyHeading = line;
     this.scopesInBlock = new Set();
   }
@@ -73,6 +80,7 @@ class DumpReader {
     const cursor = new Cursor(statement.tokens);
     const reading = { cursor, statement, drafts: this.drafts, origin: this.origin };
     this.hasEnd = false;
+    this.endsWithFlush = false;
     if (this.section === 'roles' && cursor.takes('CREATE', 'ROLE', 'IF', 'NOT', 'EXISTS')) {
       // The list leaves out each role's host. The role's own statements follow, with it.
       this.drafts.reserve(200);
@@ -84,8 +92,10 @@ class DumpReader {
     else if (cursor.takes('ALTER', 'USER')) readAlterUser(reading);
     else if (cursor.takes('SET', 'DEFAULT', 'ROLE')) readSetDefaultRole(reading);
     else if (cursor.takes('SET')) readSet(cursor, statement);
-    else if (cursor.takes('FLUSH', 'PRIVILEGES')) cursor.end();
-    else if (cursor.takes('GRANT')) {
+    else if (cursor.takes('FLUSH', 'PRIVILEGES')) {
+      cursor.end();
+      this.endsWithFlush = true;
+    } else if (cursor.takes('GRANT')) {
       this.emptyHeading = undefined;
       this.noteScope(readGrant(reading));
     } else if (cursor.takes('REVOKE')) {
@@ -159,6 +169,7 @@ class DumpReader {
         preparations.map(String),
         `${count(preparations.length, 'statement')} would drop or revoke what the file then gives again. An import changes only what differs, so it passes over these lines`,
       ),
+      ...(this.hasRevokeSection && this.listedRoles.size > 0 ? [STOPS_AT_ROLES] : []),
       ...this.remarks,
     ];
   }
@@ -185,6 +196,7 @@ class DumpReader {
         kept.flatMap(({ state, all: held }) => (held && !isSystem(state) ? [[accountKey(state), held]] : [])),
       ),
       isSeparate,
+      lastKey: this.hasEnd || this.endsWithFlush ? undefined : [...this.drafts.byKey.keys()].at(-1),
     };
   }
 }

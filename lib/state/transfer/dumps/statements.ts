@@ -2,6 +2,8 @@ import { eachToken, type Token } from '@/lib/base/mysql/sql/tokens';
 import { occurrences } from '@/lib/base/util/words';
 
 const MOST_TOKENS = 200_000;
+/** Undoing a string's escapes takes many times its size. The longest that MySQL prints is an ATTRIBUTE. */
+const LONGEST_TOKEN = 400_000;
 
 /** A fault's message never quotes the file, except for names, since any part of it may be a password. */
 export class Fault extends Error {
@@ -65,6 +67,8 @@ export function* eachStatement(text: string): Generator<Statement | Comment> {
       open = undefined;
     } else if (token.kind !== 'space') {
       open ??= { line, tokens: [], comments: [], start: at };
+      if (token.text.length > LONGEST_TOKEN)
+        throw new Fault('This statement has a value that is too long, or a quote that is not closed.', open.line);
       if (open.tokens.push({ kind: token.kind, text: token.text, spaced }) > MOST_TOKENS)
         throw new Fault('This statement is too long to be one about accounts.', open.line);
     }
