@@ -31,7 +31,7 @@ const NOTICE_CODES = `
   no-definer-objects no-password no-password-while-locked no-unlearned-statements not-in-snapshot
   outside-end-time outside-second-password
   user-has-no-account similar-names-left locked-definer-still-runs locked-account-still-reachable account-kept
-  account-kept-differs password-copied already-rotated rotation-may-be-missed
+  account-kept-differs replica-differs password-copied already-rotated rotation-may-be-missed
   absent-dropped accounts-not-pruned accounts-pruned passwords-not-read passwords-read-on-apply plugin-differs
   privileges-of-other-version roles-not-pruned spared-from-pruning still-without-password
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown

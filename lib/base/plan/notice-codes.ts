@@ -267,6 +267,7 @@ export const NOTICE_LEVELS = {
   // Several servers
   'all-connections-ended': 'info', // Every connection of some users or accounts is ended, as on a replica.
   'replica-may-stop': 'warning', // A replica differs from its source so that the change may stop its replication.
+  'replica-differs': 'warning', // A chosen replica lacks a change that its source has already.
   'replica-stopped': 'warning', // A replica gets the change only once its replication is started.
   'replicas-not-chosen': 'warning', // A server has replicas outside the batch, whose connections stay open.
   'replication-ring': 'warning', // Servers replicate from each other, so only one of them is changed directly.

@@ -55,7 +55,10 @@ async function describeAll({ db }: Context, names: AccountName[], describe: Desc
 }
 
 /** Plans the intent on the replica, only to see that nothing is left, and compares what a plan cannot read. */
-async function hasChange(batch: OpenBatch, { replica: { context }, sources, footprint }: Awaited): Promise<boolean> {
+export async function hasChange(
+  batch: OpenBatch,
+  { replica: { context }, sources, footprint }: Omit<Awaited, 'longestMs'>,
+): Promise<boolean> {
   const { history, intent } = batch;
   // Being read-only would be a problem of every plan.
   const asWritable = { ...context, server: { ...context.server, readOnly: 'no' as const }, history };

@@ -3,6 +3,7 @@ import { previewChange } from '@/lib/changes/intents/apply';
 import { endingOf, endsAny, footprintOf, mergeFootprints, type Footprint } from './footprint';
 import { isPlaced, type EstateServer, type Placed } from './inspect-estate';
 import { readReplicaNotices, readUnchosenReplicas, ringNotices } from './inspect-notices';
+import { hasChange } from './inspect-replica';
 import type { BatchPreview, ServerPreview } from './model';
 import { isDirect, whyLeftAlone, type OpenBatch } from './open-batch';
 import { unknownFrom } from './reach';
@@ -43,10 +44,15 @@ async function previewDirect({ servers, history, intent }: OpenBatch, server: Pl
 }
 
 async function previewReplica(
-  { servers, history, intent }: OpenBatch,
+  batch: OpenBatch,
   server: Placed,
   footprint: Footprint,
+  isSourceClean: boolean,
 ): Promise<Part> {
+  const { servers, history, intent } = batch;
+  const sources = servers.filter(isPlaced).filter(({ name }) => server.feeds.some(({ source }) => source === name));
+  // No statement will reach the replica, so it is clean only if it is so already.
+  const differs = isSourceClean && !(await hasChange(batch, { replica: server, sources, footprint }));
   const ending = endingOf(intent, footprint);
   return {
     server: server.name,
@@ -54,6 +60,11 @@ async function previewReplica(
     preview: await previewChange(server.context, history, ending),
     notices: [
       ...(await readReplicaNotices(server, footprint)),
+      ...noticeIf(
+        differs,
+        'replica-differs',
+        `${server.name} lacks this change, although its source has it. It may be behind, filter the change out, or have been changed directly.`,
+      ),
       ...noticeIf(endsAny(ending) && (await readUnchosenReplicas(server, servers)), 'replicas-not-chosen'),
     ],
   };
@@ -74,7 +85,8 @@ export async function previewOpenBatch(batch: OpenBatch): Promise<BatchPreview> 
     const footprints = roots.flatMap(({ footprint }) => footprint ?? []);
     if (footprints.length === 0)
       return { server: name, standing: { kind: 'replica', sources: standing.sources }, notices: [] };
-    return attempt(server, () => previewReplica(batch, server, mergeFootprints(footprints)));
+    const isSourceClean = roots.every(({ preview }) => preview?.steps.length === 0 && preview.problems.length === 0);
+    return attempt(server, () => previewReplica(batch, server, mergeFootprints(footprints), isSourceClean));
   };
   const parts = await Promise.all(batch.servers.map(partOf));
   const planned = parts.filter(({ standing }) => standing.kind === 'direct').flatMap(({ preview }) => preview ?? []);
