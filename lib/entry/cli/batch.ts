@@ -1,5 +1,5 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { canRun, type Notice, type Preview, type Problem } from '@/lib/base/plan/plan';
+import { canRun, type Notice, type Outcome, type Preview, type Problem } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { applyBatch, previewBatch } from '@/lib/changes/estate/batch';
@@ -70,10 +70,16 @@ function withPasswordsOnce(result: BatchResult): BatchResult {
   return { ...result, servers, passwords };
 }
 
+/** The server's own line says all that there is to say of such an outcome. */
+function isPlain({ steps, notices, passwords }: Outcome): boolean {
+  const isQuiet = steps.every(({ state, warnings }) => state === 'done' && warnings.length === 0);
+  return isQuiet && notices.length + passwords.length === 0;
+}
+
 function printResult({ servers, passwords }: BatchResult): void {
   for (const { server, state, message, outcome } of servers) {
-    comment(`${server}: ${STATES[state]}. ${message}`);
-    if (outcome) printOutcome(outcome);
+    comment(`${server}: ${STATES[state]}. ${message.replace('There was nothing to do.', '')}`.trim());
+    if (outcome && !isPlain(outcome)) printOutcome(outcome);
   }
   if (passwords.length > 0) print('-- Generated passwords, shown only now:');
   for (const [password, names] of groupBy(passwords, (generated) => generated.password))
@@ -127,11 +133,11 @@ function requireNone(shortfalls: Shortfall[]): void {
   if (code) throw new CodedFailure(code, oneLine(sentences.join(' ')));
 }
 
-/** Without a run, a replica is only taken to follow its source, which one that has stopped does not. */
+/** Without a run, only the batch's notices tell of a replica that does not follow its source. */
 function requirePlanned(shown: BatchPreview, more: Shortfall[] = []): void {
   requireNone([...previewShortfalls(shown), ...more]);
-  const stopped = shown.notices.find(({ code }) => code === 'replica-stopped');
-  if (stopped) throw new CodedFailure('servers-unknown', oneLine(stopped.text));
+  const astray = shown.notices.filter(({ code }) => code === 'replica-stopped' || code === 'replica-differs');
+  if (astray.length > 0) throw new CodedFailure('servers-not-done', oneLine(astray.map(({ text }) => text).join(' ')));
 }
 
 /** Someone at a terminal gets to read a warning first. A pipeline stops only for a danger. */
