@@ -205,7 +205,7 @@ export const SHAPES = {
       status,
       leftOut: number,
       undoneBy: text.nullable(),
-      batchId: text.nullable(),
+      batchId: text.optional(),
       statements: list({ sql: text, ...ran }),
       notices: list(notice),
       outside: object({

@@ -66,7 +66,7 @@ function entryJson(entry: HistoryEntry) {
     status,
     leftOut,
     undoneBy: entry.undoneBy ?? null,
-    batchId: entry.batch?.id ?? null,
+    batchId: entry.batch?.id,
     statements: steps.map(({ sql, state, warnings, error = null }) => ({ sql, outcome: state, warnings, error })),
     notices: notices.map(({ code, level, text, items = [] }) => ({ code, level, text, items })),
     outside: outside
