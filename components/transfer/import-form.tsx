@@ -65,7 +65,7 @@ export function ImportForm(): ReactNode {
         {format === 'yaml' && (
           <CheckField
             label="Prune: lock the managed accounts that it lacks"
-            hint="Only the names under manages in the file. Pruning drops nothing."
+            hint="Only the names under “manages”. Pruning drops nothing."
             value={prune}
             onChange={setPrune}
           />

@@ -1,6 +1,6 @@
 // The two directions of each name's spelling are kept side by side.
 
-import { accountKey, parseAccount, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
+import { accountLabel, parseAccount, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { RoutineType, Scope } from '@/lib/base/mysql/privileges/grant';
 import { unescapePattern } from '@/lib/base/util/like';
 
@@ -11,7 +11,7 @@ export interface Place {
 
 export function writeName(name: AccountName, isRole = false): string {
   const inQuotes = (part: string): string => `'${part.replaceAll("'", "''")}'`;
-  const plain = [...(isRole && name.user ? [name.user] : []), accountKey(name)];
+  const plain = [...(isRole && name.user ? [name.user] : []), ...(name.host ? [accountLabel(name)] : [])];
   return plain.find((text) => sameAccount(parseAccount(text), name)) ?? `${inQuotes(name.user)}@${inQuotes(name.host)}`;
 }
 

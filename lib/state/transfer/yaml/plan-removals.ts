@@ -11,7 +11,7 @@ import { providerOf } from '@/lib/base/mysql/names/providers';
 import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { declinedNotices, leftOutNotices } from '@/lib/base/plan/left-out';
-import { listNotice, makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
+import { compare, listNotice, makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { abilityProblems, reachProblems, unalterableProblems } from '@/lib/identity/accounts/guards';
@@ -86,11 +86,8 @@ export function planRemovals(
   // An account that an earlier run locked may still have connections to end.
   const lockedBefore =
     prune && endConnections ? managed.filter((account) => !isOpen(account) && isChosen(account)) : [];
-  const row = (after: string) => (account: Account) => ({
-    subject: accountLabel(account),
-    before: [after === 'Dropped' ? 'Exists' : 'Locked: no'],
-    after: [after],
-  });
+  const row = (before: string, after: string[]) => (account: Account) =>
+    compare(accountLabel(account), [before], after);
 
   const locks = makePlan({
     title: '',
@@ -99,8 +96,8 @@ export function planRemovals(
     comparison: {
       headings: ['On the server now', 'Afterwards'],
       rows: [
-        ...pruned.filter((account) => !whyNotLocked(account)).map(row('Locked: yes')),
-        ...unwanted.filter((account) => !whyNotDropped(account)).map(row('Dropped')),
+        ...pruned.filter((account) => !whyNotLocked(account)).map(row('Locked: no', ['Locked: yes'])),
+        ...unwanted.filter((account) => !whyNotDropped(account)).map(row('Exists', [])),
       ],
     },
     problems: steps.length > 0 ? abilityProblems(context, 'write') : [],

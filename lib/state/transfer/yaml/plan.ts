@@ -64,12 +64,12 @@ function credentialNotices(file: ImportFile, context: PlanContext, fitted: Fitte
     ),
     ...listNotice(
       'passwords-not-read',
-      'The console never reads its own variables or files for an upload, so these accounts get no password, and a new one is created locked. Run `portcullis import --apply` with the file to finish them, or set their passwords here:',
+      'The console never reads its own variables or files for an upload, so these accounts get no password, and a new one is created locked. To finish them, apply the file with the command, or set each password on its account’s page:',
       file.secrets ? [] : sources,
     ),
     ...listNotice(
       'still-without-password',
-      'These accounts have no password yet, so they are not unlocked. Name one in the file, and apply it with the command:',
+      'These accounts have no password yet, and a locked one stays locked until it has. Set one, or name one in the file and apply it with the command:',
       fitted.filter(({ isWaiting }) => isWaiting).map(({ entry }) => accountLabel(entry)),
       { drift: true },
     ),
@@ -108,7 +108,13 @@ export function planEntries(file: ImportFile, context: PlanContext, entries: Ent
   const standIn = file.secrets === 'later' ? generatePassword(server) : undefined;
   const fitted = entries.map((entry): Fitted => {
     const from = present.get(accountKey(entry));
-    const fit = fitCredential(entry, from, server, (source) => standIn ?? secretFrom(file, source).value);
+    const staysOpen = file.keepPasswords && from?.password === 'none' && !from.settings.locked;
+    const fit = fitCredential(
+      staysOpen ? { ...entry, password: undefined } : entry,
+      from,
+      server,
+      (source) => standIn ?? secretFrom(file, source).value,
+    );
     const { grants, passedOver } = fitGrants(entry, from, { ...current, server });
     const to = { ...nameOnly(entry), ...fit.credential, grants, roles: entry.roles, defaultRoles: entry.defaultRoles };
     return { ...fit, entry, from, to, passedOver };

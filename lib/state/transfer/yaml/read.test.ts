@@ -43,6 +43,8 @@ test.each([
   [`accounts: ${'['.repeat(100_000)}`, /nested more than 32/],
   ['accounts:\n\tann: {}', /Line 2: .*tab/],
   ['accounts:\n\u00a0\u00a0ann: {}', /Line 2: .*no-break/],
+  [account('locked:\u00a0true'), /Line 3: .*no-break/],
+  ['```yaml\naccounts: {}\n```', /Line 1: .*fence/],
   [account('grants: { shop.*: [SELCT] }'), /Did you mean SELECT\?/],
   [account('grants: { shop.*: [PROCESS] }'), /cannot be granted at the database level/],
   [account('grants: { app_*.*: [SELECT] }'), /the wildcard is %/],

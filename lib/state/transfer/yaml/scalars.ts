@@ -16,7 +16,8 @@ export function quoted(text: string): string {
   const isDoubtful = /^([yn]|e-?\d+|[\d_][^@*]*)$/i.test(text);
   if (!isDoubtful && /^[\p{L}\d_][\p{L}\d_ .@%*/\\$=-]*$/u.test(text) && !text.endsWith(' ') && !readsAs(text))
     return text;
-  if (text.search(UNPRINTABLE) < 0) return `'${text.replaceAll("'", "''")}'`;
+  const readsBetterInDouble = text.includes("'") && !/["\\]/.test(text);
+  if (text.search(UNPRINTABLE) < 0 && !readsBetterInDouble) return `'${text.replaceAll("'", "''")}'`;
   return JSON.stringify(text).replace(UNPRINTABLE, (character) => {
     const code = (character.codePointAt(0) ?? 0).toString(16);
     return code.length > 4 ? `\\U${code.padStart(8, '0')}` : `\\u${code.padStart(4, '0')}`;

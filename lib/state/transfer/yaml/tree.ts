@@ -9,12 +9,12 @@ import {
   LineCounter,
   Parser,
   type CST,
+  type Document,
   type ErrorCode,
   type ParsedNode,
 } from 'yaml';
-import { bytesOfText, memoryProblem } from '@/lib/base/util/memory';
+import { memoryProblem } from '@/lib/base/util/memory';
 import { sumOf } from '@/lib/base/util/lists';
-import { occurrences } from '@/lib/base/util/words';
 
 /** `size` counts the values in it, with each alias as what it stands for. */
 interface Place {
@@ -43,7 +43,9 @@ export class Fault extends Error {
 
 const DEEPEST = 32;
 const MOST_VALUES = 2_000_000;
-const BYTES_PER_TOKEN = 450;
+/** These are measured on the costliest shapes. The library builds quoted text letter by letter. */
+const BYTES_PER_PIECE = 450;
+const BYTES_PER_LETTER = 40;
 
 const INDENT = 'Check the indentation here and on the line before, and that each key ends in a colon and a space.';
 const SYNTAX: Partial<Record<ErrorCode, string>> = {
@@ -56,16 +58,41 @@ const SYNTAX: Partial<Record<ErrorCode, string>> = {
   MULTILINE_IMPLICIT_KEY: INDENT,
 };
 
-/** The parser is fed piece by piece, so that deep nesting is refused before it takes any memory or stack. */
+/** Text that was copied from a web page looks right, so the cause is named. */
+const PASTED: [sign: RegExp, message: string][] = [
+  [/^ *([^\s#'":]+:)?[\u00a0\u2000-\u200b\u3000]/m, 'This has a no-break or other special space. Use a plain one.'],
+  [/^```/m, 'Remove this Markdown fence, and the one at the end.'],
+];
+
+/** The parser is fed piece by piece, so that what is too deep or too large is refused before it exhausts the process. */
 function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
+  let [bytes, length] = [0, 0];
   for (const piece of new Lexer().lex(text)) {
+    bytes += BYTES_PER_PIECE + BYTES_PER_LETTER * piece.length;
+    length += piece.length;
+    // The rest of the file is taken to cost as much as its start, so that the message names enough memory.
+    if (memoryProblem(bytes))
+      throw new Fault(undefined, memoryProblem(bytes * Math.max(1, text.length / length)) ?? '');
     yield* parser.next(piece);
     if (parser.stack.length > DEEPEST)
       throw new Fault(lines.linePos(parser.offset).line, `This is nested more than ${DEEPEST} deep.`);
   }
   yield* parser.end();
+}
+
+function compose(text: string, lines: LineCounter): (Document.Parsed | undefined)[] {
+  // The library makes an Error for every fault, and their stack traces would take more memory than the file.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    // Its own test for repeated keys takes quadratic time, and knows nothing of two spellings of a name.
+    const [first, second] = new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokensOf(text, lines));
+    return [first, second];
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 function toTree(root: ParsedNode, lineAt: (offset: number) => number): Value {
@@ -111,17 +138,15 @@ export function isEmpty(value: Value): boolean {
 
 /** Throws the first fault, since those after a syntax error mostly follow from it. */
 export function parseTree(content: string): Value {
-  const tooLarge = memoryProblem(4 * bytesOfText(content) + BYTES_PER_TOKEN * occurrences(content, '\n\r:,[{-'));
-  if (tooLarge) throw new Fault(undefined, tooLarge);
   const text = content.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const lines = new LineCounter();
   const lineAt = (offset: number): number => lines.linePos(Math.min(offset, text.trimEnd().length)).line;
-  // The library's own test for repeated keys takes quadratic time, and knows nothing of two spellings of a name.
-  const [document, second] = new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokensOf(text, lines));
-  const oddSpace = text.search(/^ *[\u00a0\u2000-\u200b\u3000]/m);
-  if (oddSpace >= 0)
-    throw new Fault(lineAt(oddSpace), 'The indentation has a no-break or other special space. Use plain ones.');
+  for (const [sign, message] of PASTED) {
+    const at = text.search(sign);
+    if (at >= 0) throw new Fault(lineAt(at), message);
+  }
 
+  const [document, second] = compose(text, lines);
   const [error] = document?.errors.toSorted((left, right) => left.pos[0] - right.pos[0]) ?? [];
   const syntax = error && new Fault(lineAt(error.pos[0]), SYNTAX[error.code] ?? `This is not valid YAML. ${INDENT}`);
   let tree: Value | undefined;

@@ -98,6 +98,15 @@ test('a locked account without a password is not opened, and an account is not m
   expect((await mysql.preview(importing('roles: { person: {} }'))).problems[0].message).toMatch(/under accounts/);
 });
 
+test('an open account without a password gets the file’s, unless passwords are kept', async () => {
+  await mysql.sql('CREATE USER open_door');
+  const intent = importing('accounts: { open_door: { password: { env: PW } } }', { secrets });
+  await expectClean({ ...intent, keepPasswords: true });
+  expect(itemsOf(await mysql.preview(intent), 'passwords-replaced')).toEqual(['open_door@%']);
+  await mysql.apply(intent);
+  expect(await mysql.tryAs('open_door', SECRET)).toBe('ok');
+});
+
 test('ALL, privileges of other versions and names with _ settle on every version', async () => {
   const file = (columns) => `
 roles:
@@ -112,7 +121,7 @@ accounts:
   member: { password: { env: PW }, roles: [app_reader] }
   direct:
     password: { env: PW }
-    grants: { my\\_app.*: [SELECT], ${columns} shop.orders.id: [SELECT] }`;
+    grants: { my\\_app.*: [SELECT], Crm_EU.*: [SELECT], ${columns} shop.orders.id: [SELECT] }`;
   await mysql.apply(importing(file('shop.orders: [SELECT],'), { secrets }));
   await mysql.apply(importing(file('')));
   await expectClean(importing(file('')));
@@ -162,6 +171,17 @@ test('pruning can leave an account out, and end connections later', async () => 
   expect([await mysql.tryAs('gone_1', 'pw'), await mysql.tryAs('gone_2', 'pw')]).toEqual([3118, 'ok']);
   await mysql.apply({ ...intent, endConnections: true });
   await expect(connection.query('DO 1')).rejects.toThrow();
+});
+
+test('an absent account whose drop fails is left locked', async () => {
+  await mysql.sql(`CREATE USER keeper, maker IDENTIFIED BY 'pw'; GRANT SELECT, CREATE USER ON *.* TO keeper;
+    CREATE DEFINER = maker VIEW shop.made AS SELECT 1`);
+  const path = join(mysql.folder, 'absent.yaml');
+  writeFileSync(path, 'accounts: { maker: absent }');
+  const url = mysql.url({ user: 'keeper', password: '' });
+  const { status, stdout } = await mysql.cli(['import', path, '--apply', '--yes', '--json', '--server', url]);
+  expect([status, JSON.parse(stdout).error.code]).toEqual([2, 'servers-not-done']);
+  expect(await mysql.tryAs('maker', 'pw')).toBe(3118);
 });
 
 test('an export imports back with no steps, and makes the same accounts again', async () => {
