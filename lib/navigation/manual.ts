@@ -7,6 +7,7 @@ export const MANUAL = {
     'everyday-jobs': 'Everyday jobs',
     'protect-an-application': 'Protect an application',
     tidy: 'Tidy an inherited server',
+    'accounts-as-code': 'Accounts as code',
     watch: 'Watch a server',
     troubleshooting: 'Troubleshooting',
     production: 'Run it in production',
