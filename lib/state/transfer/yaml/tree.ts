@@ -15,6 +15,7 @@ import {
 } from 'yaml';
 import { memoryProblem } from '@/lib/base/util/memory';
 import { sumOf } from '@/lib/base/util/lists';
+import { occurrences } from '@/lib/base/util/words';
 
 /** `size` counts the values in it, with each alias as what it stands for. */
 interface Place {
@@ -70,7 +71,7 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
   lines.addNewLine(0);
   let [bytes, length] = [0, 0];
   for (const piece of new Lexer().lex(text)) {
-    bytes += BYTES_PER_PIECE + BYTES_PER_LETTER * piece.length;
+    bytes += BYTES_PER_PIECE * (1 + occurrences(piece, '\\')) + BYTES_PER_LETTER * piece.length;
     length += piece.length;
     // The rest of the file is taken to cost as much as its start, so that the message names enough memory.
     if (memoryProblem(bytes))

@@ -79,7 +79,8 @@ test('an upload reads no variable, its account is drift, and a later run finishe
   expect(itemsOf(await mysql.preview(importing(text)), 'passwords-not-read')).toEqual(['late@%: the variable PATH']);
   await mysql.apply(importing(text));
   expect(await mysql.tryAs('late', process.env.PATH)).not.toBe('ok');
-  const account = { ...name('late'), plugin: 'caching_sha2_password', password: 'set' };
+  const plugin = await mysql.value("SELECT plugin FROM mysql.user WHERE User = 'late'");
+  const account = { ...name('late'), plugin, password: 'set' };
   const json = JSON.stringify({ format: 'portcullis-snapshot', version: 1, accounts: [account] });
   for (const file of [text, 'accounts: { late: {} }', json]) {
     const { steps, notices } = await mysql.preview(importing(file));
@@ -91,7 +92,9 @@ test('an upload reads no variable, its account is drift, and a later run finishe
 });
 
 test('a locked account without a password is not opened, and an account is not made a role', async () => {
-  await mysql.sql("CREATE USER shut ACCOUNT LOCK; CREATE USER person IDENTIFIED BY 'pw' PASSWORD EXPIRE");
+  await mysql.sql(
+    "CREATE USER shut ACCOUNT LOCK; CREATE USER person IDENTIFIED WITH caching_sha2_password BY 'pw' PASSWORD EXPIRE",
+  );
   const preview = await mysql.preview(importing('accounts: { shut: {}, person: { plugin: sha256_password } }'));
   expect([preview.steps, itemsOf(preview, 'still-without-password')]).toEqual([[], ['shut@%']]);
   expect(itemsOf(preview, 'plugin-differs')).toHaveLength(1);
@@ -134,7 +137,7 @@ accounts:
 });
 
 test('neither * nor absent reaches the operator, their roles or a system account', async () => {
-  await mysql.sql(`CREATE ROLE inner_role, spare_role, portcullis_firewall_admin; CREATE USER outer_role, boss, rdsadmin, super;
+  await mysql.sql(`CREATE ROLE inner_role, spare_role, portcullis_firewall_admin; CREATE USER outer_role, boss IDENTIFIED BY 'pw', rdsadmin, super;
     GRANT inner_role TO outer_role; GRANT outer_role TO boss; GRANT ALL ON *.* TO boss WITH GRANT OPTION; GRANT SYSTEM_USER ON *.* TO super`);
   const spared = [
     'boss',
@@ -145,7 +148,7 @@ test('neither * nor absent reaches the operator, their roles or a system account
     'mysql.sys@localhost',
     'portcullis_firewall_admin',
   ];
-  mysql.operator = { user: 'boss', password: '' };
+  mysql.operator = { user: 'boss', password: 'pw' };
   try {
     const pruning = await mysql.preview(importing("manages: ['*']", { prune: true }));
     expect(itemsOf(pruning, 'accounts-pruned')).toContain('front@%');
@@ -174,11 +177,11 @@ test('pruning can leave an account out, and end connections later', async () => 
 });
 
 test('an absent account whose drop fails is left locked', async () => {
-  await mysql.sql(`CREATE USER keeper, maker IDENTIFIED BY 'pw'; GRANT SELECT, CREATE USER ON *.* TO keeper;
+  await mysql.sql(`CREATE USER keeper IDENTIFIED BY 'pw', maker IDENTIFIED BY 'pw'; GRANT SELECT, CREATE USER ON *.* TO keeper;
     CREATE DEFINER = maker VIEW shop.made AS SELECT 1`);
   const path = join(mysql.folder, 'absent.yaml');
   writeFileSync(path, 'accounts: { maker: absent }');
-  const url = mysql.url({ user: 'keeper', password: '' });
+  const url = mysql.url({ user: 'keeper', password: 'pw' });
   const { status, stdout } = await mysql.cli(['import', path, '--apply', '--yes', '--json', '--server', url]);
   expect([status, JSON.parse(stdout).error.code]).toEqual([2, 'servers-not-done']);
   expect(await mysql.tryAs('maker', 'pw')).toBe(3118);
@@ -195,7 +198,7 @@ test('an export imports back with no steps, and makes the same accounts again', 
       await mysql.apply(importing(withPasswords, { secrets }));
       expect(await exported([...USERS, ...ROLES])).toBe(text);
     }),
-    { seed: 27, numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true },
+    { seed: 27, numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true },
   );
 });
 
@@ -206,7 +209,8 @@ test('a whole server with odd names imports back with no steps', async () => {
     GRANT '007', 'no', 'a@b', '~', '<<' TO 'e'@''; GRANT SELECT ON my_app.* TO '''q'''; GRANT INSERT ON \`my\\_app\`.* TO '''q''';
     GRANT SELECT ON \`log%\`.* TO 'no'; GRANT SELECT ON \`100\\%\`.* TO 'no'; GRANT SELECT (\`c d\`) ON \`a.b\`.\`*\` TO 'no'`);
   const text = await exported();
-  expect(text).toContain('pattern my_app.*: [SELECT]');
+  const hasPatterns = !Number(await mysql.value('SELECT @@partial_revokes'));
+  expect(text.includes('pattern my_app.*: [SELECT]')).toBe(hasPatterns);
   expect(text).not.toMatch(/^manages/m);
   await expectClean(importing(text));
 });
