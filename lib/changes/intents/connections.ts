@@ -23,7 +23,7 @@ export const connectionChanges = {
     const { db, history } = context;
     const names = [...intent.accounts, ...(await readNamesakes(db, intent.users)).map(nameOnly)];
     const [ownId] = await selectValues<number>(db, sql`SELECT CONNECTION_ID()`);
-    const all = await readConnectionsOf(context, names, await readRenamedConnections(context, history));
+    const all = await readConnectionsOf(context, intent.accounts, await readRenamedConnections(context, history));
     const open = all.filter(({ id }) => id !== ownId);
     return planEndAllConnections(intent, context, { names, known: await inspectAccounts(db, names), open });
   }),

@@ -6,7 +6,7 @@ import { integer, sql } from '@/lib/base/mysql/sql/sql';
 import { listNotice, makeNotice, makePlan, noticeIf, withSteps, type Plan, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
-import { connectionLabel, connectionsOf, hasNoAccount, type Connection } from './connection';
+import { connectionLabel, connectionsOf, type Connection } from './connection';
 
 function killStep(connection: Connection): Step {
   const [account = { user: connection.user, host: '' }] = connection.accounts;
@@ -91,10 +91,13 @@ export function planEndAllConnections(
 ): Plan {
   const whose = [...users, ...accounts.map(accountLabel)];
   if (whose.length === 0) return makePlan({ title: 'End no connection' });
-  const { sure, unsure } = connectionsOf(open, names);
-  // Once a user's account is dropped, its connections match no account, or an anonymous one.
-  const orphans = open.filter(
-    (each) => users.includes(each.user) && !each.isFromBeforeRename && !sure.includes(each) && !unsure.includes(each),
+  // A connection keeps its user name once its account is dropped, when it would match no account, or an anonymous one.
+  const isTheirs = ({ user, accounts: [renamed], isFromBeforeRename }: Connection): boolean =>
+    users.includes(isFromBeforeRename && renamed ? renamed.user : user);
+  const theirs = open.filter(isTheirs);
+  const { sure, unsure } = connectionsOf(
+    open.filter((each) => !isTheirs(each)),
+    accounts,
   );
   const plan = makePlan({
     title: `End the connections of ${listed(whose)}`,
@@ -104,7 +107,7 @@ export function planEndAllConnections(
     notices: listNotice('all-connections-ended', 'Every connection of these is ended on this server:', whose),
   });
   return withEndedConnections(plan, context, {
-    sure: [...sure, ...orphans.filter(hasNoAccount)],
-    unsure: [...unsure, ...orphans.filter((each) => !hasNoAccount(each))],
+    sure: [...sure, ...theirs.filter(({ mayBeCaller }) => !mayBeCaller)],
+    unsure: [...unsure, ...theirs.filter(({ mayBeCaller }) => mayBeCaller)],
   });
 }
