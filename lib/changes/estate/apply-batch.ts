@@ -128,8 +128,11 @@ async function applyTo(run: Run, server: EstateServer): Promise<Result> {
   }
   const { name, standing, roots } = server;
   if (standing.kind === 'replica' && roots.length === 0) {
+    const promoted = server.isStopped
+      ? ' Its replication is stopped. If it is no longer a replica, run RESET REPLICA ALL there.'
+      : '';
     return notDone(
-      `It is a replica of ${listed(standing.sources)}, which was not chosen or not reached, so it was neither changed nor checked. Run the change again with its source.`,
+      `It is a replica of ${listed(standing.sources)}, which was not chosen or not reached, so it was neither changed nor checked. Run the change again with its source.${promoted}`,
     );
   }
   const { fingerprints } = run.request;

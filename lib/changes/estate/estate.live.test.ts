@@ -86,6 +86,13 @@ test('a survey answers for the rest while one server hangs, and closes its socke
     { standing: { kind: 'unknown', cause: 'no-answer' } },
   ]);
   await closed;
+  const encrypted = { name: 'slow', target: parseMysqlUrl(source.url(), 'test') };
+  await source.sql("DO GET_LOCK('held', 0)");
+  expect(await survey([encrypted], ({ db }) => db.query("DO GET_LOCK('held', 600)"), { longestMs: 500 })).toMatchObject(
+    [{ standing: { kind: 'unknown' } }],
+  );
+  await source.sql("DO RELEASE_LOCK('held')");
+  await expect.poll(() => source.value("SELECT IS_USED_LOCK('held')"), { timeout: 30_000 }).toBe(null);
 
   // This time it hangs until all the others have answered.
   const accepted = once(hanging, 'connection');
@@ -151,6 +158,8 @@ test('an entry names its batch, in a store of the first release and in a shared 
 test('a stopped replica is never written to, and a second run ends its connections', async () => {
   await hire('bob');
   const open = await replica.connect('bob', 'pw');
+  // Once bob is dropped, his connection looks like this account's.
+  await source.sql("CREATE USER ''@'%' ACCOUNT LOCK");
   await replica.sql('STOP REPLICA; SET GLOBAL read_only = OFF');
   const first = await run(estate(), offboard('bob', true));
   expect([statesOf(first), codesOf(first.preview)]).toEqual([['not-done', 'done', 'done'], ['replica-stopped']]);
@@ -168,6 +177,25 @@ test('a stopped replica is never written to, and a second run ends its connectio
     before,
   ]);
   await replica.sql('START REPLICA; SET GLOBAL super_read_only = ON');
+  await source.sql("DROP USER ''@'%'");
+});
+
+test('any other change ends connections on a replica only if it is asked to', async () => {
+  const lockOn = async (user, endConnections) => {
+    await hire(user);
+    const open = await replica.connect(user, 'pw');
+    const result = await run(estate(), {
+      kind: 'account.state',
+      action: 'lock',
+      accounts: [name(user)],
+      endConnections,
+    });
+    return [result.servers[0].state, await isOpen(open)];
+  };
+  expect([await lockOn('kept', false), await lockOn('ended', true)]).toEqual([
+    ['done', true],
+    ['done', false],
+  ]);
 });
 
 test('a replica that lags, or filters a new password out, is not done', async () => {
@@ -278,4 +306,16 @@ test('a server that goes down is unknown, is not changed unseen when it is back,
   expect([statesOf(again), again.passwords]).toEqual([['done', 'nothing-to-do', 'nothing-to-do'], []]);
   expect(again.servers[2].standing).toMatchObject({ through: 'source' });
   expect(await signIns('jon', password)).toEqual(['ok', 'ok', 'ok']);
+});
+
+test('a server that goes down in the middle of a statement is unknown, and the password is still shown', async () => {
+  await second.sql("CREATE USER kim IDENTIFIED BY 'pw'; FLUSH TABLES WITH READ LOCK");
+  const running = run([member('second', second)], { kind: 'rotation.start', user: 'kim' });
+  const waiting = "SELECT COUNT(*) FROM information_schema.PROCESSLIST WHERE STATE = 'Waiting for global read lock'";
+  await expect.poll(() => second.value(waiting), { timeout: 30_000 }).toBe(1);
+  await second.kill();
+  expect(await running).toMatchObject({
+    servers: [{ state: 'unknown', outcome: { status: 'unknown' } }],
+    passwords: [name('kim')],
+  });
 });

@@ -11,7 +11,10 @@ const comesAndGoes = ({ volatile, level }: Notice): boolean => !!volatile && lev
 /** No two servers have the same open connections, so plans are compared without them. */
 export function splitPreview({ steps, notices }: Shown): { shared: Shown; own: Shown } {
   return {
-    shared: { steps: steps.filter((step) => !endsConnection(step)), notices: notices.filter((each) => !comesAndGoes(each)) },
+    shared: {
+      steps: steps.filter((step) => !endsConnection(step)),
+      notices: notices.filter((each) => !comesAndGoes(each)),
+    },
     own: { steps: steps.filter(endsConnection), notices: notices.filter(comesAndGoes) },
   };
 }

@@ -8,6 +8,8 @@ import { placesOf, type Place } from './topology';
 export interface Placed extends Reached, Place {
   /** The operator cannot tell whether it is a replica. */
   hidesReplication: boolean;
+  /** None of its channels runs. */
+  isStopped: boolean;
 }
 
 export type EstateServer = Placed | { name: string; standing: Extract<Standing, { kind: 'unknown' | 'duplicate' }> };
@@ -55,6 +57,8 @@ export async function readEstate(
     if (standing) return { name, standing };
     const first = firstOf.get(server);
     if (first) return { name, standing: { kind: 'duplicate', of: first.name } };
-    return { ...server, ...(places.get(name) as Place), hidesReplication: !links.get(server) };
+    const own = links.get(server);
+    const isStopped = !!own?.length && own.every((link) => link.isStopped);
+    return { ...server, ...(places.get(name) as Place), hidesReplication: !own, isStopped };
   });
 }
