@@ -288,6 +288,8 @@ test('a change goes down a chain, and round a ring from one server', async () =>
 
 test('a server that goes down is unknown, is not changed unseen when it is back, and is no duplicate as a clone', async () => {
   await hire('jon');
+  // The test's servers do not flush at each commit, so the crash could lose the account.
+  await second.sql('FLUSH ENGINE LOGS');
   const rotation = { kind: 'rotation.start' as const, user: 'jon' };
   const first = await run(estate(), rotation, { between: () => second.kill() });
   expect(statesOf(first)).toEqual(['done', 'done', 'unknown']);
@@ -300,8 +302,6 @@ test('a server that goes down is unknown, is not changed unseen when it is back,
     message: expect.stringContaining('preview had no plan'),
   });
 
-  // The test's servers do not flush their logs, so the crash may have lost the account.
-  await second.sql("CREATE USER IF NOT EXISTS jon IDENTIFIED BY 'pw'");
   const again = await run(estate().toReversed(), rotation);
   expect([statesOf(again), again.passwords]).toEqual([['done', 'nothing-to-do', 'nothing-to-do'], []]);
   expect(again.servers[2].standing).toMatchObject({ through: 'source' });
