@@ -6,6 +6,7 @@ export const CORE_LIVE_TESTS = [
   'lib/reports/findings/{cache,findings}.live.test.ts',
   'lib/state/history/history.live.test.ts',
   'lib/state/transfer/transfer.live.test.ts',
+  'lib/state/transfer/yaml/yaml.live.test.ts',
   'lib/firewall/*/{plan,rules}.live.test.ts',
 ];
 
