@@ -54,7 +54,9 @@ function* tokensToRun(text: string): Generator<Token> {
 /** Gives the statements, and the comments between them, one at a time. */
 export function* eachStatement(text: string): Generator<Statement | Comment> {
   let open: (Omit<Statement, 'text'> & { start: number }) | undefined;
-  let [at, line, spaced] = [0, 1, true];
+  let at = 0;
+  let line = 1;
+  let spaced = true;
   const lineBreak = text.includes('\n') ? '\n' : '\r';
   for (const token of tokensToRun(text)) {
     if (token.kind === 'comment') {
