@@ -67,6 +67,7 @@ function entryJson(entry: HistoryEntry) {
     leftOut,
     undoneBy: entry.undoneBy ?? null,
     batchId: entry.batch?.id,
+    otherServers: entry.batch?.others,
     statements: steps.map(({ sql, state, warnings, error = null }) => ({ sql, outcome: state, warnings, error })),
     notices: notices.map(({ code, level, text, items = [] }) => ({ code, level, text, items })),
     outside: outside
