@@ -18,7 +18,7 @@ async function readHashing({ db }: Context): Promise<Hashing> {
     rows.find((row) => row.Variable_name === `caching_sha2_password_${name}`)?.Value;
   return {
     rounds: Number(value('digest_rounds') ?? 0),
-    format: value('storage_format') ?? 'CRYPT',
+    format: value('storage_format') ?? 'CRYPT5',
     isEnforced: value('enforce_storage_format') === 'ON',
   };
 }

@@ -21,7 +21,7 @@ const sha1 = (bytes: Buffer): Buffer => createHash('sha1').update(bytes).digest(
 /** Gives a hash for each password plugin. There is none if a server wants a stronger one than we can compute. */
 export function hashesOf(password: string, servers: Hashing[]): SharedHash[] {
   const rounds = Math.ceil(Math.max(5000, ...servers.map((each) => each.rounds)) / 1000) * 1000;
-  if (rounds > MOST_ROUNDS || servers.some(({ format }) => format !== 'CRYPT')) return [];
+  if (rounds > MOST_ROUNDS || servers.some(({ format }) => format !== 'CRYPT5')) return [];
   const salt = randomBytes(15).toString('base64');
   const crypt = (amount?: number): string => shaCrypt(Buffer.from(password), Buffer.from(salt), amount);
   const thousands = (rounds / 1000).toString(16).toUpperCase().padStart(3, '0');

@@ -16,7 +16,7 @@ const holdings = (servers, hashing = {}) =>
   servers.map((accounts, index) => ({
     server: 'abc'[index],
     rules: planContext().server,
-    hashing: { rounds: 5000, format: 'CRYPT', isEnforced: false, ...hashing[index] },
+    hashing: { rounds: 5000, format: 'CRYPT5', isEnforced: false, ...hashing[index] },
     accounts: [accounts].flat(),
     hasRoles: true,
   }));
