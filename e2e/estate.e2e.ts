@@ -81,6 +81,7 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
   const check = async (where) => faults.push(...(await faultsOf(page)).map((fault) => `${where}: ${fault}`));
   const openDialog = async (button) => {
     await expect(view.getByText('Waiting for')).toBeHidden();
+    await expect(view.locator('[aria-busy=true]')).toHaveCount(0);
     await press(view, button);
   };
   const run = async (button) => {
@@ -103,7 +104,12 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
     await expect(dialog).toContainText('ann@localhost on staging also has privileges granted directly');
     await staging.sql('DROP USER ann@localhost');
     await dialog.getByLabel('Host').fill('%');
+    await dialog.getByLabel('Signs in with').selectOption('typed');
     await press(dialog, 'Tick all');
+    await expect(planOf('production')).toContainText('Cannot run');
+    await run('Give access');
+    await expect(dialog.getByLabel('Password', { exact: true })).toHaveAccessibleDescription(/^Enter a password/);
+    await dialog.getByLabel('Signs in with').selectOption('generated');
     await expect(planOf('production')).toContainText(/CREATE USER[^]*analyst/);
     await expect(planOf('replica')).toContainText('gets the change from production');
     await press(dialog, 'Add a reason');
@@ -208,6 +214,14 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
     await check('offboarded');
     expect(await signInsWith(second)).toEqual([3118, 3118, 3118]);
     expect(await stillOpen()).toEqual([false, false, false]);
+    await press(dialog, 'Done');
+
+    await openDialog('Offboard');
+    await dialog.getByLabel('Their accounts').selectOption('drop');
+    await expect(planOf('staging')).toContainText('DROP USER');
+    await run('Drop ann and their privileges on 2 servers');
+    await expectResults(ALL_DONE);
+    expect(await signInsWith(second)).toEqual([1045, 1045, 1045]);
   });
 
   expect(await replica.sql('SHOW REPLICA STATUS')).toMatchObject([{ Last_SQL_Error: '', Replica_SQL_Running: 'Yes' }]);

@@ -1,7 +1,6 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { ServerName } from '@/components/names/server-name';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
 import { count, listed } from '@/lib/base/util/words';
@@ -9,6 +8,7 @@ import type { ServerResult } from '@/lib/changes/estate/model';
 import { isLeft } from '@/lib/changes/estate/results';
 import { changePath, onServer } from '@/lib/navigation/paths';
 import { OutcomeView } from './outcome-view';
+import { ServerNames } from './server-names';
 import { Notices } from './step-list';
 
 const STATES: Record<ServerResult['state'], [Tone, string]> = {
@@ -42,19 +42,20 @@ function Row({ server, state, message, outcome, entryId }: ServerResult): ReactN
   const [tone, label] = STATES[state];
   const warnings = outcome?.steps.flatMap((step) => step.warnings) ?? [];
   return (
-    <li aria-label={server} className="space-y-1.5 px-3 py-2.5">
-      <div className="flex items-center gap-3">
-        <ServerName name={server} />
-        <span className="grow" />
+    <li aria-label={server} className="space-y-1.5 px-3 py-2">
+      <div className="flex items-start gap-x-3 leading-5.5 max-sm:flex-wrap">
+        <span className="shrink-0 max-sm:grow sm:min-w-28">
+          <ServerNames names={[server]} />
+        </span>
+        <p className="min-w-0 grow wrap-anywhere text-muted max-sm:order-last max-sm:basis-full">{message}</p>
         {entryId && (
           // A tab stays on one server, and this one still has the results of the others.
-          <a href={onServer(changePath(entryId), server)} target="_blank" className="link shrink-0 text-xs">
+          <a href={onServer(changePath(entryId), server)} target="_blank" className="link shrink-0 text-xs leading-5.5">
             History entry
           </a>
         )}
         <Badge tone={tone}>{label}</Badge>
       </div>
-      <p className="wrap-anywhere text-muted">{message}</p>
       {outcome?.status === 'applied' && <Notices notices={outcome.notices} />}
       {outcome?.status === 'applied' && warnings.length > 0 && (
         <Callout tone="warning" items={warnings}>

@@ -11,6 +11,7 @@ import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
 import { CheckField, TextField } from '@/components/ui/fields';
+import { isDangerous } from '@/lib/base/plan/plan';
 import { without } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { fateOf } from '@/lib/changes/estate/fold';
@@ -43,7 +44,7 @@ function PreviewPanel({ batch, unticked }: { batch: BatchState; unticked: string
   const hasUnknown = preview?.servers.some(({ standing }) => standing.kind === 'unknown');
   return (
     <section aria-label="SQL preview" aria-busy={stale} className="space-y-2">
-      <div className="flex h-6 items-center justify-between gap-2">
+      <div className="mb-1 flex h-5 items-center justify-between gap-2">
         <h3 className="font-semibold">{batch.results.length > 0 ? 'Still to run' : 'SQL'}</h3>
         {(hasUnknown || failure) && !batch.applying && (
           <Button small busy={stale} onClick={batch.askAgain}>
@@ -69,6 +70,8 @@ function Footer({ batch, verb, destructive, onClose }: Submit & { batch: BatchSt
   const fates = preview?.servers.map(fateOf) ?? [];
   const changed = fates.filter((fate) => fate === 'runs').length;
   const missed = fates.filter((fate) => fate === 'unknown' || fate === 'blocked').length;
+  const risky =
+    preview?.servers.flatMap((each) => (each.preview && isDangerous(each.preview) ? each.server : [])) ?? [];
   const label = changed > 0 ? `${verb} on ${count(changed, 'server')}` : verb;
   const onlyChecks = canSubmit && !preview?.servers.some((server) => server.preview?.steps.length);
   return (
@@ -86,6 +89,7 @@ function Footer({ batch, verb, destructive, onClose }: Submit & { batch: BatchSt
       {canSubmit && acknowledged !== undefined && (
         <CheckField
           label="I understand the risk"
+          hint={risky.length > 0 && `It is shown in red for ${listed(risky)}.`}
           className={clsx('font-medium', batch.revealed && !acknowledged && 'text-danger')}
           value={acknowledged}
           onChange={batch.setAcknowledged}
@@ -179,16 +183,23 @@ export function BatchDialog({
   const isFinished = batch.showsResults && !batch.results.some(isLeft);
   const holdsWork = !isFinished && (edited || batch.results.length > 0);
   return (
-    <Dialog title={options.title} onClose={close} mayDismiss={() => !holdsWork || confirmLeaving()}>
+    <Dialog
+      title={options.title}
+      wide={!batch.showsResults}
+      onClose={close}
+      mayDismiss={() => !holdsWork || confirmLeaving()}
+    >
       {batch.showsResults ? (
         <Results batch={batch} unticked={unticked} onClose={close} />
       ) : (
         <Frame change={batch} className="space-y-4" onEdit={() => setEdited(true)}>
-          <fieldset disabled={batch.applying} className="min-w-0 space-y-4">
-            {children}
-            <ServerChoice servers={names} ticked={ticked} onChange={setTicked} />
-          </fieldset>
-          <PreviewPanel batch={batch} unticked={unticked} />
+          <div className="grid grid-cols-1 items-start gap-x-6 gap-y-4 lg:grid-cols-[20rem_minmax(0,1fr)]">
+            <fieldset disabled={batch.applying} className="min-w-0 space-y-4">
+              {children}
+              <ServerChoice servers={names} ticked={ticked} onChange={setTicked} />
+            </fieldset>
+            <PreviewPanel batch={batch} unticked={unticked} />
+          </div>
           <Footer {...{ batch, verb, destructive }} onClose={close} />
         </Frame>
       )}

@@ -1,15 +1,15 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { ServerNames } from '@/components/change/server-names';
 import { gravestFirst, Notices, StepList } from '@/components/change/step-list';
 import { Badge, type Tone } from '@/components/ui/badge';
 import { Callout } from '@/components/ui/callout';
-import type { Preview } from '@/lib/base/plan/plan';
+import type { Notice, Preview } from '@/lib/base/plan/plan';
 import { sumOf, type NonEmpty } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { fateOf, foldPreviews, splitPreview, type Fate } from '@/lib/changes/estate/fold';
 import type { BatchPreview, ServerPreview, Standing } from '@/lib/changes/estate/model';
-import { ServerNames } from './server-names';
 
 /** With more different plans than this, each shows its statements on request. Warnings always show. */
 const MOST_OPEN = 3;
@@ -33,11 +33,11 @@ function describeStanding(standing: Standing): string | undefined {
 }
 
 function Plan({ steps, notices, isOpen }: Pick<Preview, 'steps' | 'notices'> & { isOpen: boolean }): ReactNode {
-  const graveNotices = <Notices notices={gravestFirst(notices.filter(({ level }) => level !== 'info'))} />;
+  const at = (wanted: Notice['level']) => <Notices notices={notices.filter(({ level }) => level === wanted)} />;
   const statements = steps.length > 0 && <StepList steps={steps} scrolls={false} />;
   const remarks = (
     <>
-      <Notices notices={notices.filter(({ level }) => level === 'info')} />
+      {at('info')}
       {[...new Set(steps.flatMap(({ irreversible }) => irreversible ?? []))].map((reason) => (
         <p key={reason} className="text-xs text-muted">
           {reason}
@@ -48,21 +48,23 @@ function Plan({ steps, notices, isOpen }: Pick<Preview, 'steps' | 'notices'> & {
   if (isOpen || !statements)
     return (
       <>
+        {at('danger')}
         {statements}
-        {graveNotices}
+        {at('warning')}
         {remarks}
       </>
     );
   return (
     <>
-      <details className="space-y-2">
-        <summary className="link mb-0 w-fit">{count(steps.length, 'statement')}</summary>
+      {at('danger')}
+      <details>
+        <summary className="link w-fit">{count(steps.length, 'statement')}</summary>
         <div className="space-y-2 pt-2">
           {statements}
           {remarks}
         </div>
       </details>
-      {graveNotices}
+      {at('warning')}
     </>
   );
 }

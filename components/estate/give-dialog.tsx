@@ -56,14 +56,12 @@ export function GiveDialog({ user, ...dialog }: PersonDialogProps): ReactNode {
       {model?.account.hasDirectGrants && (
         <Callout tone="warning">{model.label} also has privileges granted directly. They do not come along.</Callout>
       )}
-      <div className="grid gap-4 sm:grid-cols-3">
-        <TextField label="Host" path="host" value={host} onChange={setHost} />
-        {fields}
-      </div>
+      <TextField label="Host" path="host" value={host} onChange={setHost} />
       <div>
         <p className="mb-1 font-medium">Roles</p>
         <NamesField label="Add a role" offers="roles" path="roles" value={roles} onChange={setRoles} />
       </div>
+      {fields}
     </BatchDialog>
   );
 }

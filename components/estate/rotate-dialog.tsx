@@ -5,7 +5,7 @@ import { SelectField } from '@/components/ui/fields';
 import { BatchDialog, type PersonDialogProps } from './batch-dialog';
 import { useNewPassword } from './use-new-password';
 
-const STAGES = { start: '1. Set a new password, and keep the old one', discard: '2. Discard the old password' };
+const STAGES = { start: '1. Set a new password', discard: '2. Discard the old password' };
 const HINTS = {
   start: 'Every host on every ticked server gets the same one. Both work until you discard the old one.',
   discard: 'Do this once every client has the new one.',
@@ -25,7 +25,7 @@ export function RotateDialog({ user, ...dialog }: PersonDialogProps): ReactNode 
       onGenerated={onGenerated}
     >
       <SelectField label="Step" hint={HINTS[stage]} options={STAGES} value={stage} onChange={setStage} />
-      {!discards && <div className="grid gap-4 sm:grid-cols-2">{fields}</div>}
+      {!discards && fields}
     </BatchDialog>
   );
 }

@@ -1,3 +1,4 @@
+import { useQueryClient } from '@tanstack/react-query';
 import { useCallback, useRef, useState } from 'react';
 import { newAttemptId, runAttempt } from '@/components/change/attempt';
 import { useAcknowledgement, type Acknowledgement } from '@/components/change/use-acknowledgement';
@@ -50,6 +51,7 @@ export function silentAmong(servers: Pick<ServerPreview, 'server' | 'standing'>[
 
 export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, onClose }: BatchOptions): BatchState {
   const services = useServices();
+  const queries = useQueryClient();
   const { previewBatch } = services;
   // A server that hangs would otherwise hold up the preview after every keystroke.
   const silent = useRef(new Set(silentAtFirst));
@@ -95,6 +97,7 @@ export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, on
     const all = afterAnotherRun(results, result.servers);
     const [generated] = result.passwords;
     if (generated || !isShown.current) services.announce({ ...result, servers: all, attemptId });
+    void queries.invalidateQueries();
     if (!isShown.current) return;
     // The password's own dialog shows the results too.
     if (generated && !all.some(isLeft)) return onClose();

@@ -43,6 +43,8 @@ export type Announcement = ((Outcome | BatchResult) & { attemptId: string }) | {
 export interface Services extends Actions {
   /** A tab works on this one server for as long as it is open. */
   server: ServerLabel;
+  /** These are all the configured servers. */
+  servers: ServerLabel[];
   hasOtherServers: boolean;
   /** Gives a page's address on that server. */
   hrefOf(path: string): string;
