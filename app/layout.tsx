@@ -29,7 +29,7 @@ export async function generateMetadata(): Promise<Metadata> {
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const theme = (await cookies()).get('portcullis-theme')?.value;
   const name = await serverInUrl();
-  const { servers } = runtime().config;
+  const servers = runtime().config.servers.map(({ name, colour }) => ({ name, colour }));
   const server = { name, colour: servers.find((address) => address.name === name)?.colour };
   const actions = {
     signIn: signInAction,
@@ -47,7 +47,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
   return (
     <html lang="en" data-theme={theme === 'light' || theme === 'dark' ? theme : undefined}>
       <body>
-        <Providers actions={actions} server={server} hasOtherServers={servers.length > 1}>
+        <Providers actions={actions} server={server} servers={servers}>
           {children}
         </Providers>
       </body>

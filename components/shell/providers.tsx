@@ -27,16 +27,18 @@ const QUERY_DEFAULTS = {
 interface ProvidersProps {
   actions: Actions;
   server: ServerLabel;
-  hasOtherServers: boolean;
+  servers: ServerLabel[];
   children: ReactNode;
 }
 
-export function Providers({ actions, server, hasOtherServers, children }: ProvidersProps): ReactNode {
+export function Providers({ actions, server, servers, children }: ProvidersProps): ReactNode {
+  const hasOtherServers = servers.length > 1;
   const [queries] = useState(() => new QueryClient({ defaultOptions: { queries: QUERY_DEFAULTS } }));
   // The server is fixed for the life of the page, because going to another one loads a new page.
   const [tab] = useState(() => ({
     ...actionsOn(server.name, actions),
     server,
+    servers,
     hasOtherServers,
     hrefOf: (path: string) => (hasOtherServers ? onServer(path, server.name) : path),
   }));

@@ -14,11 +14,13 @@ interface DialogProps {
   /** This is asked before Escape closes the dialog. */
   mayDismiss?(): boolean;
   narrow?: boolean;
+  /** A wide dialog has room for a form beside its preview. */
+  wide?: boolean;
   children: ReactNode;
 }
 
 /** A dialog is open for as long as it is mounted. The browser traps the focus and gives it back. */
-export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogProps): ReactNode {
+export function Dialog({ title, onClose, mayDismiss, narrow, wide, children }: DialogProps): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => {
@@ -42,6 +44,7 @@ export function Dialog({ title, onClose, mayDismiss, narrow, children }: DialogP
         className={clsx(
           'panel mx-auto mt-[7vh] max-h-[86vh] w-[calc(100%-1.5rem)] overflow-y-auto overscroll-contain text-ink shadow-2xl outline-none backdrop:bg-[#0009]',
           narrow ? 'max-w-md' : 'max-w-2xl',
+          wide && 'lg:max-w-5xl',
         )}
         onCancel={(event) => {
           // A file picker's own cancel event bubbles up to here.
