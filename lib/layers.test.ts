@@ -8,7 +8,7 @@ const LAYERS = {
   identity: ['accounts', 'roles', 'grants', 'access', 'connections', 'temporary', 'leftovers', 'impact'],
   firewall: ['rules', 'profiles', 'protection', 'inbox', 'setup'],
   gateway: ['protocol', 'statements', 'policy', 'replay', '.'],
-  state: ['reconcile', 'transfer/dumps', 'transfer', 'history', 'watch', 'outside', 'seen'],
+  state: ['reconcile', 'transfer/dumps', 'transfer/yaml', 'transfer', 'history', 'watch', 'outside', 'seen'],
   navigation: ['.'],
   changes: [
     'applications',

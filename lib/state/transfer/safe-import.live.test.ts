@@ -237,10 +237,14 @@ test.each(['0.1.0', '0.2.0'])(
     await firewallOf(plain).install();
     const before = await plain.grants(name('portcullis_firewall_gateway'));
     expect((await importFile(plain, text, '--apply')).status).toBe(0);
+    // The file has no hashes, so its accounts wait for a password. Nothing else differs.
+    const { steps, notices } = await plain.preview({ kind: 'import', text });
     expect([
       (await importFile(plain, text, '--check')).status,
+      steps,
+      notices.filter(({ drift }) => drift).map(({ code }) => code),
       await plain.grants(name('portcullis_firewall_gateway')),
-    ]).toEqual([0, before]);
+    ]).toEqual([1, [], ['locked-without-password'], before]);
     const today = await exported(plain, 'json');
     expect(JSON.parse(today).accounts.filter(({ user }) => user.startsWith('portcullis'))).toEqual([]);
     expect((await importFile(plain, today, '--check', '--strict')).status).toBe(0);
