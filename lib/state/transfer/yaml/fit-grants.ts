@@ -8,7 +8,6 @@ import { uniqueBy } from '@/lib/base/util/lists';
 import { alsoMatched, withoutEscapes } from '@/lib/identity/access/escapes';
 import { asStored } from '@/lib/identity/grants/plan';
 import { isRoleState, type AccountState } from '@/lib/state/reconcile/state';
-import { ARRIVALS } from '../later-privileges';
 import type { Entry, WrittenGrant } from './model';
 
 export interface Ground {
@@ -16,6 +15,9 @@ export interface Ground {
   privileges: string[];
   databases: string[];
 }
+
+/** `later` has the privileges that came with some version of MySQL, whether this server has them or not. */
+type Versions = Ground & { later: string[] };
 
 const LONGEST_SPELLING = 64;
 const SUCCESSORS_OF_SET_USER_ID = ['SET_ANY_DEFINER', 'ALLOW_NONEXISTENT_DEFINER'];
@@ -50,9 +52,9 @@ export function spellingOf(
 }
 
 /** Returns whether only another version of MySQL has this privilege, and nothing here stands for it. */
-function isOfOtherVersion({ privilege, grantable }: Grant, written: Grant[], privileges: string[]): boolean {
+function isOfOtherVersion({ privilege, grantable }: Grant, written: Grant[], { privileges, later }: Versions): boolean {
   if (privileges.includes(privilege)) return false;
-  if (!SUCCESSORS_OF_SET_USER_ID.includes(privilege)) return ARRIVALS.flat().includes(privilege);
+  if (!SUCCESSORS_OF_SET_USER_ID.includes(privilege)) return later.includes(privilege);
   return !SUCCESSORS_OF_SET_USER_ID.every((name) =>
     written.some((other) => other.privilege === name && !other.grantable === !grantable),
   );
@@ -61,7 +63,7 @@ function isOfOtherVersion({ privilege, grantable }: Grant, written: Grant[], pri
 export function fitGrants(
   entry: Entry,
   from: AccountState | undefined,
-  ground: Ground,
+  ground: Versions,
 ): { grants: Grant[]; passedOver: string[] } {
   const { server, privileges } = ground;
   const held = from?.grants ?? [];
@@ -86,7 +88,7 @@ export function fitGrants(
   };
   const isHeld = (grant: Grant): boolean => held.some((other) => grantKey(other) === grantKey(grant));
   const passedOver = entry.grants.filter(
-    (grant) => grant.scope.level === 'global' && isOfOtherVersion(grant, entry.grants, privileges) && !isHeld(grant),
+    (grant) => grant.scope.level === 'global' && isOfOtherVersion(grant, entry.grants, ground) && !isHeld(grant),
   );
   const wanted = entry.grants.filter((grant) => !passedOver.includes(grant));
   // A privilege that is named beside ALL keeps its own grant option.

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { grantLabel } from '@/lib/base/mysql/privileges/grant';
-import { formatOf } from '../format';
+import { formatOf } from '@/lib/state/transfer/format';
 import { matchesName } from './model';
 import { readYaml } from './read';
 import { quoted } from './scalars';

@@ -69,7 +69,8 @@ const PASTED: [sign: RegExp, message: string][] = [
 function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
-  let [bytes, length] = [0, 0];
+  let bytes = 0;
+  let length = 0;
   for (const piece of new Lexer().lex(text)) {
     bytes += BYTES_PER_PIECE * (1 + occurrences(piece, '\\')) + BYTES_PER_LETTER * piece.length;
     length += piece.length;
@@ -144,7 +145,7 @@ export function parseTree(content: string): Value {
   const lineAt = (offset: number): number => lines.linePos(Math.min(offset, text.trimEnd().length)).line;
   for (const [sign, message] of PASTED) {
     const at = text.search(sign);
-    if (at >= 0) throw new Fault(lineAt(at), message);
+    if (at >= 0) throw new Fault(occurrences(text.slice(0, at), '\n') + 1, message);
   }
 
   const [document, second] = compose(text, lines);

@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { anyWorld, buildWorld, clearWorld, ROLES, USERS } from '@/e2e/support/arbitrary-accounts';
 import { GRANT_OBJECTS } from '@/e2e/support/arbitrary-grants';
 import { liveMysql, name } from '@/e2e/support/live';
-import { exportServer } from '../export';
+import { exportServer } from '@/lib/state/transfer/export';
 
 const mysql = liveMysql();
 const SECRET = "S3cret'\\ é #pw";
@@ -51,7 +51,7 @@ accounts:
   const env = { APP_PASSWORD: SECRET };
   expect(await run(['--check'])).toMatchObject({
     status: 1,
-    stdout: expect.stringMatching(/BY <secret>[^]*APP_PASSWORD[^]*would lock them:\n--   app_old@%\n-- [^ ]/),
+    stdout: expect.stringMatching(/BY <secret>[^]*APP_PASSWORD[^]*would lock them:\n-- {3}app_old@%\n-- [^ ]/),
   });
   expect(await run(['--apply', '--yes'])).toMatchObject({
     status: 2,

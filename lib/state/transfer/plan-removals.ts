@@ -19,8 +19,8 @@ import { alterSteps } from '@/lib/identity/accounts/plan-alter';
 import type { Account } from '@/lib/identity/accounts/settings';
 import { inheritedChains, type RoleGraph } from '@/lib/identity/roles/graph';
 import { isOwnRole } from '@/lib/state/reconcile/own-roles';
-import type { ImportFile } from '../model';
-import { matchesName, type AccountsFile } from './model';
+import type { ImportFile } from './model';
+import { matchesName, type AccountsFile } from './yaml/model';
 
 export interface Removals {
   /** This plan locks the pruned accounts, and those that are to be dropped. */

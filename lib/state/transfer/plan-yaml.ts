@@ -12,11 +12,12 @@ import { changedGrants } from '@/lib/identity/grants/plan';
 import { acceptsPlugin } from '@/lib/state/reconcile/adapt-account';
 import type { CurrentState } from '@/lib/state/reconcile/inspect-current';
 import type { AccountState, WantedAccount } from '@/lib/state/reconcile/state';
-import type { ImportFile } from '../model';
-import { planSnapshot } from '../plan-snapshot';
-import { fitCredential, type FittedCredential } from './fit-credential';
-import { fitGrants } from './fit-grants';
-import { sourceLabel, type Entry, type PasswordSource } from './model';
+import { ARRIVALS } from './later-privileges';
+import type { ImportFile } from './model';
+import { planSnapshot } from './plan-snapshot';
+import { fitCredential, type FittedCredential } from './yaml/fit-credential';
+import { fitGrants } from './yaml/fit-grants';
+import { sourceLabel, type Entry, type PasswordSource } from './yaml/model';
 
 interface Fitted extends FittedCredential {
   entry: Entry;
@@ -103,6 +104,7 @@ function grantNotices({ server }: PlanContext, { databases }: CurrentState, fitt
 /** Settles what the entries leave open, and plans them as the snapshot that they then are. */
 export function planEntries(file: ImportFile, context: PlanContext, entries: Entry[], current: CurrentState): Plan {
   const { server } = context;
+  const ground = { ...current, server, later: ARRIVALS.flat() };
   const present = keyBy(current.states, accountKey);
   // The stand-in is masked like any password. If such a plan were ever run, nobody would know it.
   const standIn = file.secrets === 'later' ? generatePassword(server) : undefined;
@@ -115,7 +117,7 @@ export function planEntries(file: ImportFile, context: PlanContext, entries: Ent
       server,
       (source) => standIn ?? secretFrom(file, source).value,
     );
-    const { grants, passedOver } = fitGrants(entry, from, { ...current, server });
+    const { grants, passedOver } = fitGrants(entry, from, ground);
     const to = { ...nameOnly(entry), ...fit.credential, grants, roles: entry.roles, defaultRoles: entry.defaultRoles };
     return { ...fit, entry, from, to, passedOver };
   });
