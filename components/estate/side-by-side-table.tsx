@@ -37,12 +37,7 @@ function Cell({ differs, children }: { differs: boolean; children: ReactNode }):
       <span className="flex items-center gap-1">
         {children}
         {differs && (
-          <span
-            role="img"
-            aria-label="Differs"
-            title="This is not the same on most servers"
-            className="ml-auto pl-1 font-semibold text-warn"
-          >
+          <span role="img" aria-label="Differs" className="ml-auto pl-1 font-semibold text-warn">
             ≠
           </span>
         )}
@@ -139,9 +134,14 @@ export function AccountsByServer({ rows }: { rows: ServerRow[] }): ReactNode {
             aria-expanded={isUnfolded}
             onClick={() => setUnfolded(!isUnfolded)}
           >
-            {isUnfolded ? 'Hide' : 'Show'} {count(folded.length, 'more server')} with the same accounts as{' '}
+            {isUnfolded ? 'Hide' : 'Show'} {count(folded.length, 'more server')} with the same values as{' '}
             {example.server}
           </button>
+        </p>
+      )}
+      {compared.length > 1 && (
+        <p className="border-t px-4 py-2 text-xs text-muted">
+          ≠ marks what is not the same on most servers. Privileges that are granted directly are not compared.
         </p>
       )}
     </>
