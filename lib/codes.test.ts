@@ -33,7 +33,7 @@ const NOTICE_CODES = `
   user-has-no-account similar-names-left locked-definer-still-runs locked-account-still-reachable account-kept
   account-kept-differs replica-differs password-copied already-rotated rotation-may-be-missed
   absent-dropped accounts-not-pruned accounts-pruned passwords-not-read passwords-read-on-apply plugin-differs
-  privileges-of-other-version roles-not-pruned spared-from-pruning still-without-password
+  privileges-of-other-version roles-not-pruned spared-from-pruning still-without-password accounts-unlocked lock-kept
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
   old-password-use-unchecked
   old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded

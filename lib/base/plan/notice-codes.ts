@@ -232,6 +232,8 @@ export const NOTICE_LEVELS = {
   'entries-left-out': 'warning', // Parts of the request cannot be applied. The items name them.
   'entries-declined': 'warning', // The operator chose to leave these entries out.
   'passwords-replaced': 'danger', // Existing accounts get another password, or none.
+  'accounts-unlocked': 'danger', // A file unlocks existing accounts, whose passwords then work again.
+  'lock-kept': 'warning', // A YAML file lists a locked account, and does not say whether it is to be locked.
   'passwords-kept': 'info', // The operator chose to keep the passwords of existing accounts.
   'profiles-not-in-file': 'warning', // Accounts arrive without the firewall profiles that applied to them.
   'own-roles-skipped': 'info', // Portcullis's own roles are passed over.
