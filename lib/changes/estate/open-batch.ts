@@ -1,4 +1,4 @@
-import { toFailure } from '@/db/failure';
+import { unlessDenied } from '@/db/failure';
 import type { Intent } from '@/lib/changes/intents/intents';
 import { intentAcross } from '@/lib/changes/people/across';
 import type { ChangeHistory } from '@/lib/state/history/change-history';
@@ -36,37 +36,26 @@ export function whyLeftAlone({ context }: Placed): string | undefined {
 
 type Wanted = (name: string) => boolean;
 
-/** A server that is lost while the intent is completed becomes unknown, and the others go on without it. */
+/** A server that fails or hangs while the intent is completed becomes unknown, and the others go on without it. */
 async function completed(
   servers: EstateServer[],
-  intent: Intent,
+  given: Intent,
   isWanted: Wanted,
 ): Promise<Pick<OpenBatch, 'servers' | 'intent'>> {
   const asked = servers.filter(isDirect).filter(({ name }) => isWanted(name));
-  try {
-    return {
-      servers,
-      intent: await intentAcross(
-        intent,
-        asked.map(({ context }) => context),
+  const lost = new Map<EstateServer, EstateServer>();
+  const intent = await intentAcross(given, async (read) => {
+    const holdings = await Promise.all(
+      asked.map((server) =>
+        server
+          // The server's own plan says which privilege is lacking.
+          .within(LONGEST_REACH_MS, () => unlessDenied(read(server.context)))
+          .catch((error: unknown) => void lost.set(server, { name: server.name, standing: unknownFrom(error) })),
       ),
-    };
-  } catch (error) {
-    if (toFailure(error).kind !== 'unreachable') throw error;
-    const left = await Promise.all(
-      servers.map(async (server): Promise<EstateServer> => {
-        if (!isDirect(server)) return server;
-        return server
-          .within(LONGEST_REACH_MS, () => server.context.db.query('DO 0'))
-          .then(
-            () => server,
-            (lost: unknown) => ({ name: server.name, standing: unknownFrom(lost) }),
-          );
-      }),
     );
-    if (asked.every((server) => left.includes(server))) throw error;
-    return completed(left, intent, isWanted);
-  }
+    return holdings.filter((holding) => holding !== undefined);
+  });
+  return { servers: servers.map((server) => lost.get(server) ?? server), intent };
 }
 
 /** `isWanted` tells the servers that the operator has seen a preview of. */

@@ -1,4 +1,3 @@
-import { unlessDenied } from '@/db/failure';
 import { sameAccount } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { selectRows } from '@/lib/base/mysql/sql/query';
@@ -6,7 +5,7 @@ import { sql } from '@/lib/base/mysql/sql/sql';
 import { readRoleGraph } from '@/lib/identity/roles/inspect';
 import type { Hashing } from './hashing';
 import { readPasswords } from './inspect-passwords';
-import { discardForUser, giveUser, rotateUser, type Across, type GiveUser } from './model';
+import { discardForUser, giveUser, ReadAcross, rotateUser, type Across, type GiveUser } from './model';
 import { checkedDiscard, passwordForHire, passwordForRotation, type Holding } from './one-password';
 
 async function readHashing({ db }: Context): Promise<Hashing> {
@@ -39,14 +38,11 @@ async function readHire(context: Context, intent: GiveUser): Promise<Holding> {
   };
 }
 
-/** A server that cannot be read is left out here, and its own plan then says why. */
-async function readEach(contexts: Context[], read: (context: Context) => Promise<Holding>): Promise<Holding[]> {
-  const holdings = await Promise.all(contexts.map((context) => unlessDenied(read(context))));
-  return holdings.filter((holding) => holding !== undefined);
-}
+/** Reads the servers that are changed directly, and leaves out those that cannot be read. */
+export type ReadEach = (read: (context: Context) => Promise<Holding>) => Promise<Holding[]>;
 
-async function readAcross(intent: { kind: string }, contexts: Context[]): Promise<Across | undefined> {
-  const holdingsOf = (user: string): Promise<Holding[]> => readEach(contexts, (each) => readHolding(each, user));
+async function readAcross(intent: { kind: string }, readEach: ReadEach): Promise<Across | undefined> {
+  const holdingsOf = (user: string): Promise<Holding[]> => readEach((each) => readHolding(each, user));
   if (intent.kind === 'rotation.start') {
     const { data } = rotateUser.safeParse(intent);
     return data && passwordForRotation(data.user, data.password !== undefined, await holdingsOf(data.user));
@@ -56,17 +52,17 @@ async function readAcross(intent: { kind: string }, contexts: Context[]): Promis
     return data && checkedDiscard(data.user, await holdingsOf(data.user));
   }
   const data = intent.kind === 'user.give' ? giveUser.safeParse(intent).data : undefined;
-  return data && passwordForHire(data.password !== undefined, await readEach(contexts, (each) => readHire(each, data)));
+  return data && passwordForHire(data.password !== undefined, await readEach((each) => readHire(each, data)));
 }
 
 /**
  * Adds to an intent what each server's plan must know of the others: the one password, or that an earlier run chose it.
- * The contexts are those of the servers that are changed directly. The result may hold a password and hashes.
+ * The result may hold a password and hashes.
  */
 export async function intentAcross<Intent extends { kind: string }>(
   intent: Intent,
-  contexts: Context[],
+  readEach: ReadEach,
 ): Promise<Intent> {
-  const across = await readAcross(intent, contexts);
-  return across ? { ...intent, across } : intent;
+  const across = await readAcross(intent, readEach);
+  return across ? { ...intent, across: new ReadAcross(across) } : intent;
 }

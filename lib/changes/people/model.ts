@@ -1,23 +1,38 @@
 import * as z from 'zod';
+import type { Problem } from '@/lib/base/plan/plan';
 import { oneUser, rotatePassword } from '@/lib/changes/rotation/model';
-import { accountName, newName, password, settingsSchema } from '@/lib/identity/accounts/model';
+import { accountName, newName, settingsSchema } from '@/lib/identity/accounts/model';
+
+/** The hash is in hexadecimal. `from` names the server that it was read on. */
+export interface SharedHash {
+  plugin: string;
+  hash: string;
+  from?: string;
+}
 
 /**
- * This is what a change on one server must know of the others. Only `intentAcross` fills it in. It holds secrets, so
- * an intent that has it goes to the planners and nowhere else.
+ * This is what a change on one server must know of the others. It holds secrets, so an intent that has it goes to the
+ * planners and nowhere else.
  */
-const across = z.object({
+export interface Across {
   /** Portcullis generated this password for all the servers. */
-  generated: password.optional(),
-  /** These hashes of the one password are in hexadecimal. `from` names the server that a hash was read on. */
-  hashes: z
-    .array(z.object({ plugin: z.string(), hash: z.string().regex(/^([0-9A-F]{2})+$/), from: z.string().optional() }))
-    .default([]),
+  generated?: string;
+  /** These are all of the one password. */
+  hashes: SharedHash[];
   /** The servers together do not allow the change, for this reason. */
-  refusal: z.object({ message: z.string(), path: z.string().optional() }).optional(),
+  refusal?: Problem;
   /** These servers may not have had the rotation whose old password is discarded. */
-  doubtful: z.array(z.string()).default([]),
-});
+  doubtful: string[];
+}
+
+/** No request can carry an instance, so none can pass off a hash of its own as one that was read on a server. */
+export class ReadAcross {
+  constructor(readonly found: Across) {}
+}
+
+const across = z
+  .instanceof(ReadAcross, { error: 'A request cannot give this.' })
+  .transform(({ found }): Across => found);
 
 export const offboardUser = oneUser.extend({ drop: z.boolean().default(false) });
 
@@ -34,7 +49,5 @@ export const giveUser = newName.extend({
 export const rotateUser = rotatePassword.extend({ across: across.optional() });
 export const discardForUser = oneUser.extend({ across: across.optional() });
 
-export type Across = z.output<typeof across>;
-export type SharedHash = Across['hashes'][number];
 export type OffboardUser = z.output<typeof offboardUser>;
 export type GiveUser = z.output<typeof giveUser>;
