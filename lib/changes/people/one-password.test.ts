@@ -54,6 +54,9 @@ test.each([
   ['one has the old hash', [account('N', 9, 'A'), account('A', 9)], 'on b, where the old password would go on'],
   ['one lacks the shared hash', [account('N', 9, 'A'), account('N', 9, 'B'), account('C', 9)], 'on c, where'],
   ['one is far older', [account('N', 9, 'A'), account('B', DAY)], 'on b, where'],
+  ['all have none, and one hash', [account('N', 9), account('N', DAY)], 'doubting none'],
+  ['all have none, and one lacks the shared hash', [account('N', 9), account('N', 9), account('C', 20)], 'doubting c'],
+  ['all have none, from one typed password', [account('N', 9), account('M', 20)], 'doubting none'],
   ['salts hide which', [account('N', 9, 'A'), account('M', 10)], 'doubting b'],
 ])('a discard, when %s', (_, servers, expected) => {
   expect(decision(checkedDiscard('app', holdings(servers)))).toContain(expected);

@@ -60,6 +60,20 @@ function haveOnePassword(accounts: Placed[]): boolean {
   });
 }
 
+function asksMore({ passwordPolicy: wanted }: PasswordRules, { passwordPolicy: met }: PasswordRules): boolean {
+  const needs = ['length', 'mixedCase', 'digits', 'special', 'dictionary'] as const;
+  return needs.some((need) => Number(wanted?.[need] ?? 0) > Number(met?.[need] ?? 0));
+}
+
+/** MySQL cannot hold a hash to its password policy, so one is copied only from a server that asks as much. */
+function whyPolicyForbids(donors: Placed[], takers: string[], holdings: Holding[]): string | undefined {
+  const named = (names: string[]): Holding[] => holdings.filter(({ server }) => names.includes(server));
+  const givers = named(serversOf(donors));
+  const stricter = named(takers).filter((taker) => givers.every(({ rules }) => asksMore(taker.rules, rules)));
+  if (stricter.length === 0) return undefined;
+  return `the password policy on ${listed(stricter.map(({ server }) => server))} is stricter, and cannot check a copied hash`;
+}
+
 function whyNotCopied(donors: Placed[], holdings: Holding[]): string | undefined {
   if (!haveOnePassword(donors)) return `the hashes on ${where(donors)} do not show that they have one password`;
   const formats = new Set(holdings.map(({ hashing }) => hashing.format));
@@ -96,7 +110,21 @@ export function passwordForRotation(user: string, isTyped: boolean, holdings: Ho
   const longest = waiting.length > 0 ? LONGEST_PAUSE : DAY;
   if (rotated.every(({ age }) => age > longest))
     return unsure(`that rotation is more than ${waiting.length > 0 ? 'a week' : 'a day'} old`);
-  return copying(rotated);
+  const forbidden = whyPolicyForbids(rotated, serversOf(waiting), holdings);
+  return forbidden ? unsure(forbidden) : copying(rotated);
+}
+
+/** Once the old password is discarded elsewhere, only an older password shows that a recent rotation missed a server. */
+function leftBehind(accounts: Placed[]): Placed[] {
+  const recent = accounts.filter(({ age }) => age <= LONGEST_PAUSE);
+  const isShared = ({ server, hash }: Placed): boolean =>
+    recent.some((other) => other.server !== server && other.hash === hash);
+  return accounts.filter(({ server, hash, plugin, setAt }) =>
+    recent.some((each) => {
+      const margin = each.plugin === plugin && isShared(each) ? 0 : LONGEST_RUN;
+      return each.server !== server && each.hash !== hash && setAt < each.setAt - margin;
+    }),
+  );
 }
 
 /** On a server that a rotation missed, the old password is the only one, so discarding would leave it working. */
@@ -106,7 +134,7 @@ export function checkedDiscard(user: string, holdings: Holding[]): Across {
   const others = accounts.filter(
     (account) => !hasOldPassword(account) && !rotated.some(({ hash }) => hash === account.hash),
   );
-  if (rotated.length === 0) return nobody(user, holdings) ?? NOTHING;
+  if (rotated.length === 0) return nobody(user, holdings) ?? { ...NOTHING, doubtful: serversOf(leftBehind(accounts)) };
   const isMissed = ({ plugin, hash, setAt }: Placed): boolean => {
     const alike = rotated.filter((each) => each.plugin === plugin);
     const hadOneHash = serversOf(alike).length > 1 && new Set(alike.map((each) => each.hash)).size === 1;
@@ -125,7 +153,8 @@ export function passwordForHire(isTyped: boolean, holdings: Holding[]): Across {
   if (isTyped || holdings.every(({ accounts }) => accounts.length > 0)) return NOTHING;
   const donors = placed(holdings.filter(({ hasRoles }) => hasRoles)).filter(({ age }) => age <= LONGEST_PAUSE);
   if (donors.length === 0) return generating(holdings);
-  const doubt = whyNotCopied(donors, holdings);
+  const takers = holdings.filter(({ accounts }) => accounts.length === 0).map(({ server }) => server);
+  const doubt = whyNotCopied(donors, holdings) ?? whyPolicyForbids(donors, takers, holdings);
   return doubt
     ? askingForPassword(`The account is new on other servers, but ${doubt}. Give the password.`)
     : copying(donors);
