@@ -13,7 +13,16 @@ import { awaitReplica, SourceLost } from './inspect-replica';
 import type { BatchProgress, BatchRequest, BatchResult, ServerResult } from './model';
 import { whyLeftAlone, type OpenBatch } from './open-batch';
 import { unknownFrom } from './reach';
-import { isSettled, notDone, PLAN_CHANGED, STOPPED, verdictOfOutcome, verdictOfPreview, type Verdict } from './verdict';
+import {
+  isSettled,
+  notDone,
+  PLAN_CHANGED,
+  STOPPED,
+  verdictOfOutcome,
+  verdictOfPreview,
+  withCaveats,
+  type Verdict,
+} from './verdict';
 
 const LONGEST_REPLICA_WAIT_MS = 15_000;
 const NOT_PREVIEWED = notDone(
@@ -50,7 +59,11 @@ async function applyOn(run: Run, server: Placed, intent: Intent, fingerprint: st
   const { acknowledged, reason, signal } = run.request;
   if (signal?.aborted) return STOPPED;
   const others = run.servers.filter(({ name, standing }) => name !== server.name && standing.kind !== 'duplicate');
-  const begun: { entryId?: string; steps: Plan['steps']; finished: number } = { steps: [], finished: 0 };
+  const begun: { entryId?: string; finished: number } & Pick<Plan, 'steps' | 'notices'> = {
+    steps: [],
+    notices: [],
+    finished: 0,
+  };
   try {
     const result = await applyChange(server.target, run.history, intent, {
       fingerprint,
@@ -59,13 +72,15 @@ async function applyOn(run: Run, server: Placed, intent: Intent, fingerprint: st
       signal,
       batch: others.length > 0 ? { id: run.id, others: others.map(({ name }) => name) } : undefined,
       isReplica: server.standing.kind === 'replica',
-      onBegin: ({ id, plan }) => void Object.assign(begun, { entryId: id, steps: plan.steps }),
+      onBegin: ({ id, plan }) => void Object.assign(begun, { entryId: id, steps: plan.steps, notices: plan.notices }),
       onProgress: ({ done }) => void (begun.finished = done),
     });
-    if (!result.ran) return { ...verdictOfPreview(result.preview), preview: result.preview };
+    if (!result.ran)
+      return { ...withCaveats(verdictOfPreview(result.preview), result.preview.notices), preview: result.preview };
     const { outcome } = result;
     run.passwords.push(...outcome.passwords);
-    return { ...verdictOfOutcome(outcome), outcome, entryId: begun.entryId, footprint: footprintOf(begun) };
+    const verdict = withCaveats(verdictOfOutcome(outcome), begun.notices);
+    return { ...verdict, outcome, entryId: begun.entryId, footprint: footprintOf(begun) };
   } catch (error) {
     // Without an outcome, a password that was set would be lost.
     run.passwords.push(...begun.steps.slice(0, begun.finished).flatMap(({ generated = [] }) => generated));

@@ -1,4 +1,5 @@
 import { isLeftOut } from '@/lib/base/plan/left-out';
+import type { NoticeCode } from '@/lib/base/plan/notice-codes';
 import { canRun, countRan, type Notice, type Outcome, type Preview } from '@/lib/base/plan/plan';
 import { count } from '@/lib/base/util/words';
 import type { ServerResult } from './model';
@@ -15,6 +16,20 @@ export const PLAN_CHANGED = notDone(
 
 const sentenceOf = ({ text, items = [] }: Notice): string => [text, ...items.slice(0, 3)].join(' ');
 
+const LAPSES: NoticeCode[] = [
+  'read-back-differs',
+  'read-back-failed',
+  'ambiguous-connections-left-open',
+  'plugin-not-loaded',
+];
+const CAVEATS: NoticeCode[] = ['account-kept-differs', 'rotation-may-be-missed'];
+
+/** Every statement ran, and yet the change is not known to be in full effect. */
+export function whatIsLeft(notices: Notice[]): string | undefined {
+  const notice = notices.find(({ code, level }) => level === 'danger' || LAPSES.includes(code));
+  return notice && sentenceOf(notice);
+}
+
 const isLeftUndone = (notice: Notice): boolean =>
   (isLeftOut(notice) && !!notice.drift) || notice.code === 'ambiguous-connections-left-open';
 
@@ -23,6 +38,12 @@ function unlessLeftOut(verdict: Verdict, notices: Notice[]): Verdict {
   const left = notices.find(isLeftUndone);
   if (!left) return verdict;
   return notDone(verdict.state === 'done' ? `${verdict.message} ${sentenceOf(left)}` : sentenceOf(left));
+}
+
+/** A result is read without its preview, so it repeats where the plan said that a password may not be as expected. */
+export function withCaveats({ state, message }: Verdict, notices: Notice[]): Verdict {
+  const caveats = isSettled({ state, message }) ? notices.filter(({ code }) => CAVEATS.includes(code)) : [];
+  return { state, message: [message, ...caveats.map(sentenceOf)].join(' ') };
 }
 
 /** Judges the plan that was made at apply, and not run. */
@@ -49,5 +70,7 @@ export function verdictOfOutcome({ status, steps, notices }: Outcome): Verdict {
   if (unread) return { state: 'unknown', message: unread.text };
   const left = notices.find(({ code }) => code === 'read-back-differs' || code === 'revoke-waits');
   if (left) return notDone(sentenceOf(left));
-  return unlessLeftOut({ state: 'done', message: `${count(countRan(steps), 'statement')} ran.` }, notices);
+  const message = `${count(countRan(steps), 'statement')} ran.`;
+  const lapse = whatIsLeft(notices);
+  return lapse ? notDone(`${message} ${lapse}`) : unlessLeftOut({ state: 'done', message }, notices);
 }

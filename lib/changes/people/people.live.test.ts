@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { withDatabase } from '@/db/database';
 import { liveMysql, name } from '@/e2e/support/live';
 import { isOpen } from '@/e2e/support/temporary';
 import { SECRETS } from '@/e2e/support/test-mysql';
@@ -20,7 +21,8 @@ async function across(intent, reachesSecond = true) {
   const result = await applyBatch(members, one.history, intent, { fingerprints, acknowledged: true });
   const text = JSON.stringify([shown, result]);
   expect(text).not.toMatch(SECRETS);
-  return { text, states: result.servers.map(({ state }) => state), password: result.passwords[0]?.password };
+  const messages = result.servers.map(({ message }) => message);
+  return { text, messages, states: result.servers.map(({ state }) => state), password: result.passwords[0]?.password };
 }
 
 beforeAll(() =>
@@ -107,12 +109,33 @@ describe('giving an account', () => {
     for (const each of [one, two]) expect(await each.tryAs('hire', first.password, 'TABLE shop.t')).toBe('ok');
   });
 
+  test('goes on without a server that fails while the password is chosen', async () => {
+    const { servers } = await withDatabase(two.target(), (db) => {
+      const query = (text) => db.query(text.includes("'caching_sha2_password%'") ? 'TABLE mysql.absent' : text);
+      const members = [
+        { name: 'one', target: one.target() },
+        { name: 'two', target: two.target(), reader: { ...db, query } },
+      ];
+      return previewBatch(members, one.history, give('alone'));
+    });
+    expect(servers).toMatchObject([{ preview: { problems: [] } }, { standing: { kind: 'unknown' } }]);
+  });
+
+  test('takes no hash from a request', async () => {
+    const hash = await one.value("SELECT HEX(authentication_string) FROM mysql.user WHERE User = 'mysql.sys'");
+    const forged = { across: { hashes: [{ plugin: 'caching_sha2_password', hash, from: 'two' }] } };
+    await one.sql("CREATE USER victim IDENTIFIED BY 'pw'");
+    for (const intent of [give('forged'), { kind: 'rotation.start', user: 'victim' }])
+      expect(await one.preview({ ...intent, ...forged })).toMatchObject({ steps: [], problems: [{ path: 'across' }] });
+  });
+
   test('takes nothing from an account that exists, and says what it leaves', async () => {
     await one.sql(`CREATE ROLE extra; CREATE USER old IDENTIFIED BY 'own-Secret' DEFAULT ROLE extra ACCOUNT LOCK`);
     const tls = { mode: 'SSL', issuer: '', subject: '', cipher: '' };
-    const { states, text } = await across(give('old', { password: 'new-Secret', settings: { tls } }));
+    const { states, text, messages } = await across(give('old', { password: 'new-Secret', settings: { tls } }));
     expect(states).toEqual(['done', 'done']);
     expect(text).toMatch(/will not sign in as old@%.*TLS requirement.*It is locked/);
+    expect(messages[0]).toMatch(/will not sign in as old@%.*It is locked/);
     expect(await one.tryAs('old', 'own-Secret')).toBe(3118);
     expect(await one.value("SELECT COUNT(*) FROM mysql.default_roles WHERE USER = 'old'")).toBe(2);
     expect(await two.tryAs('old', 'new-Secret')).toBe(1045);
@@ -162,5 +185,32 @@ describe('a rotation', () => {
     const { password } = await across(rotate('apart'), false);
     expect((await across(rotate('apart'))).text).toContain('whose plugin differs. Give that password.');
     expect((await across(rotate('apart', password))).states).toEqual(['nothing-to-do', 'done']);
+  });
+
+  test('that was discarded without a server does not pass for finished there', async () => {
+    await onBoth("CREATE USER missed IDENTIFIED BY 'old-Secret'");
+    await two.sql("UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 30 DAY WHERE User = 'missed'");
+    const discard = { kind: 'rotation.discard', user: 'missed' };
+    for (const intent of [rotate('missed'), discard]) await across(intent, false);
+    expect((await across(discard)).messages).toEqual([
+      'There was nothing to do.',
+      expect.stringContaining('the rotation missed it'),
+    ]);
+    expect(await two.tryAs('missed', 'old-Secret')).toBe('ok');
+  });
+
+  test('does not copy a password past a policy that refused it', async () => {
+    await onBoth("CREATE USER lax IDENTIFIED BY 'old-Secret'");
+    await two.sql("INSTALL COMPONENT 'file://component_validate_password'");
+    try {
+      for (const intent of [rotate('lax'), { kind: 'user.give', user: 'weak', host: '%' }]) {
+        expect((await across({ ...intent, password: 'abc' })).states).toEqual(['done', 'not-done']);
+        const { text } = await across(intent);
+        expect(await two.tryAs(intent.user, 'abc')).toBe(1045);
+        expect(text).toContain('the password policy on two');
+      }
+    } finally {
+      await two.sql("UNINSTALL COMPONENT 'file://component_validate_password'");
+    }
   });
 });

@@ -63,7 +63,13 @@ function withPasswordsOnce(result: BatchResult): BatchResult {
   const passwords = uniqueBy(all, accountKey);
   const isShared =
     uniqueBy(all, (each) => JSON.stringify([accountKey(each), each.password])).length === passwords.length;
-  if (!isShared) return { ...result, passwords: [] };
+  if (!isShared) {
+    // A server whose end was not seen has no outcome to show its passwords with.
+    const shown = new Set(
+      result.servers.flatMap(({ outcome }) => outcome?.passwords ?? []).map((each) => each.password),
+    );
+    return { ...result, passwords: result.passwords.filter(({ password }) => !shown.has(password)) };
+  }
   const servers = result.servers.map((each) =>
     each.outcome ? { ...each, outcome: { ...each.outcome, passwords: [] } } : each,
   );
@@ -96,20 +102,12 @@ function previewShortfalls({ servers }: BatchPreview): Shortfall[] {
 
 function resultShortfalls({ servers }: BatchResult, shown: BatchPreview): Shortfall[] {
   const refused = previewShortfalls(shown).filter(({ code }) => code === 'plan-refused');
-  return servers.flatMap(({ server, state, message, outcome }): Shortfall[] => {
+  return servers.flatMap(({ server, state, message }): Shortfall[] => {
     if (state === 'unknown') return [{ server, code: 'servers-unknown', why: message }];
     if (state === 'not-done')
       return [refused.find((each) => each.server === server) ?? { server, code: 'servers-not-done', why: message }];
-    const lapse = outcome && whatIsLeft(outcome.notices);
-    return lapse ? [{ server, code: 'servers-not-done', why: lapse }] : [];
+    return [];
   });
-}
-
-/** Every statement ran, and yet the change is not known to be in full effect. */
-export function whatIsLeft(notices: Notice[]): string | undefined {
-  const codes = ['read-back-differs', 'read-back-failed', 'ambiguous-connections-left-open', 'plugin-not-loaded'];
-  const notice = notices.find(({ code, level }) => level === 'danger' || codes.includes(code));
-  return notice && [notice.text, ...(notice.items ?? []).slice(0, 1)].join(' ');
 }
 
 /** As on one server, an import fails if it leaves entries out. A rotation's are accounts that have no password. */

@@ -1,4 +1,5 @@
-import { needsConfirmation, runBatchCommand, whatIsLeft, type BatchFlags } from './batch';
+import { whatIsLeft } from '@/lib/changes/estate/verdict';
+import { needsConfirmation, runBatchCommand, type BatchFlags } from './batch';
 import { applyCommand, confirm, previewCommand, printOutcome, printPlan } from './change';
 import { requireApplied, requireNoProblems } from './change';
 import { CodedFailure } from './json';
