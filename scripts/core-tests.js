@@ -10,6 +10,9 @@ export const CORE_LIVE_TESTS = [
   'lib/firewall/*/{plan,rules}.live.test.ts',
 ];
 
+/** This pins what the command prints, which no version changes, so it runs only with the whole suite. */
+export const LIVE_TESTS_ON_ONE_VERSION = /lib\/entry\/cli\/json\.live\.test\.ts$/;
+
 export const CORE_JOURNEYS = /e2e\/(accounts|roles|history|firewall)\.e2e\.ts$/;
 
 /** These run on every version too, but need performance_schema, which that server lacks. */

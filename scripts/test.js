@@ -4,7 +4,7 @@ import { parseArgs, stripVTControlCharacters } from 'node:util';
 import { ensureChromium } from './chromium.js';
 import { ensureHaproxy } from './programs.js';
 import { ensureBuild, ensureDependencies, fail, root, runTool } from './setup.js';
-import { CORE_JOURNEYS, JOURNEYS_ON_EVERY_VERSION } from './core-tests.js';
+import { CORE_JOURNEYS, JOURNEYS_ON_EVERY_VERSION, LIVE_TESTS_ON_ONE_VERSION } from './core-tests.js';
 
 const USAGE =
   'Usage: npm test -- [part of a test file’s path]… [-t "part of a test’s name"] [--mysql 8.0|8.4|9.7] [--core] [--usual] [--unusual]';
@@ -17,6 +17,7 @@ const OPTIONS = {
 };
 
 const CORE_FILES = [/\.live\.test\.ts$/, CORE_JOURNEYS, JOURNEYS_ON_EVERY_VERSION];
+const isCore = (file) => CORE_FILES.some((pattern) => pattern.test(file)) && !LIVE_TESTS_ON_ONE_VERSION.test(file);
 
 function readArguments() {
   try {
@@ -33,7 +34,7 @@ function selectTests({ positionals, values }) {
   const all = ['lib', 'db', 'e2e']
     .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)))
     .filter((file) => /\.(test|e2e)\.ts$/.test(file))
-    .filter((file) => !values.core || CORE_FILES.some((pattern) => pattern.test(file)));
+    .filter((file) => !values.core || isCore(file));
   const filters = positionals.map((filter) => (existsSync(filter) ? relative(root, filter) : filter));
   const byPath = all.filter((file) => filters.some((filter) => file.includes(filter)));
   const files = byPath.length > 0 ? byPath : all;
