@@ -231,7 +231,13 @@ test.each([
   ["CREATE USER a IDENTIFIED WITH caching_sha2_password AS 'hunter2';", /^Line 1: This hash is not one of/],
   ['CREATE USER a IDENTIFIED WITH x AS 0xFF00;', /^Line 1: MySQL cannot store this hash/],
   [OLD.replace('$A$005$+o', '$A$005$ÿo'), /^Line 35: .*raw bytes were changed/],
-  ['GRANT SELECT ON shop.* TO ann;', /^Line 1: No CREATE USER for ann@%/],
+  [whole('', 'GRANT SELECT ON shop.* TO ann;'), /^Line 3: No CREATE USER for ann@%/],
+  ...[
+    'GRANT CREATE ROLE, CREATE USER ON *.* TO ann;\nGRANT SELECT ON shop.* TO ann;',
+    'Grants for ann@%\nGRANT USAGE ON *.* TO `ann`@`%`\n',
+    '+---+\n| Grants for ann@% |\n+---+\n| GRANT USAGE ON *.* TO `ann`@`%` |\n+---+\n',
+    '*************************** 1. row ***************************\nGrants for ann@%: GRANT USAGE ON *.* TO `ann`@`%`\n',
+  ].map((text) => [text, /^This file has grants but no CREATE USER.*SHOW CREATE USER.*YAML[^\n]*$/]),
   [whole('', "ALTER USER 'b'@'%' ACCOUNT LOCK;"), /^Line 3: No CREATE USER for b@%/],
   ['CREATE USER IF NOT EXISTS a; GRANT SELECT ON d.* TO a;', /does not say how a@% signs in/],
   [`${created()};`, /no GRANT to a@%/],
@@ -275,6 +281,9 @@ test('a cut that cannot be known is pointed out where it would take something aw
 test.each([
   'Create user accounts\nuser,host\nann,%',
   'Grant access to staff;;\nuser;host;comment\nann;%;x',
+  'Grant read access on shop.orders to these people\nuser,host\nann,%',
+  'user@host,comment\nann@%,"ran\nGRANT SELECT ON shop.* TO ann;"',
+  'User-Name,comment\nann,"ran\nGRANT SELECT ON shop.* TO ann;"',
   'user,comment\nann,"ran\nGRANT SELECT ON shop.* TO ann;"',
   'accounts:\n  ann@%:\n    comment: |\n      GRANT SELECT ON shop.* TO ann',
 ])('%j is no dump', (text) => expect(looksLikeDump(text)).toBe(false));

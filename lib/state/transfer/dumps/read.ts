@@ -6,7 +6,7 @@ import type { State } from '@/lib/state/reconcile/state';
 import { Cursor } from './cursor';
 import { Drafts, TooLarge, toState, type Draft } from './drafts';
 import { readGrant, readRevoke } from './grant-statements';
-import { originOf, type Origin } from './looks';
+import { isBareGrants, originOf, type Origin } from './looks';
 import { notAboutAccounts, readRemoval, readSet } from './other-statements';
 import { LAST_LINE, NOT_CARRIED } from './own-format';
 import { eachStatement, Fault, type Comment, type Statement } from './statements';
@@ -17,6 +17,8 @@ const MOST_REMARKS = 1000;
 const SHELL_END = '-- End of dumping user accounts';
 const STOPS_AT_ROLES =
   'pt-show-grants --revoke fails at the first account that holds a role, so the file may lack accounts. Dump again without --revoke.';
+const BARE_GRANTS =
+  'This file has grants but no CREATE USER, and an import makes the whole of each account match the file. Put each account’s SHOW CREATE USER before its grants, one statement to a line with a semicolon after each. Or make the file with `portcullis export --format grants` or pt-show-grants, or list the grants in a YAML file.';
 
 /** A dump is a snapshot, with what `completeDump` needs to fill in what its tool could not say. */
 export interface Dump extends State {
@@ -222,6 +224,7 @@ export function readDump(text: string): Dump | { problems: Problem[] } {
       'This is the SQL script of `portcullis export`, which is for the mysql client. To import, export with --format json, yaml or grants.';
     return { problems: [{ message }] };
   }
+  if (origin === 'unknown' && isBareGrants(text)) return { problems: [{ message: BARE_GRANTS }] };
   const reader = new DumpReader(text, origin);
   try {
     readInto(reader, text);
