@@ -1,8 +1,9 @@
 import { accountKey, accountLabel, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
-import { listNotice, withNotices, type Choice, type Plan } from '@/lib/base/plan/plan';
+import { listNotice, withNotices, type Choice, type Notice, type Plan } from '@/lib/base/plan/plan';
 import { keyBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { PASSWORD_PLUGINS } from '@/lib/identity/accounts/settings';
+import { lacksCredential } from '@/lib/state/reconcile/account-steps';
 import { credentialIn, isRoleState, type AccountState } from '@/lib/state/reconcile/state';
 
 /** A locked account without a password has none to keep. Keeping its lack of one would open it to anyone when unlocked. */
@@ -60,4 +61,20 @@ export function withPasswordChoice(plan: Plan, present: AccountState[], kept: Ac
       kept.map(accountLabel),
     ),
   ]);
+}
+
+/** A file that is older than a lock would let a leaver back in. */
+export function unlockNotices(plan: Plan, wanted: AccountState[], present: AccountState[]): Notice[] {
+  const existing = keyBy(present, accountKey);
+  const changed = new Set(plan.subjects.accounts?.map(accountKey));
+  const unlocked = wanted.filter((to) => {
+    const from = existing.get(accountKey(to));
+    if (!from?.settings.locked || !hasCredentialInUse(from) || !changed.has(accountKey(to))) return false;
+    return !to.settings.locked && !lacksCredential(from, to);
+  });
+  return listNotice(
+    'accounts-unlocked',
+    `This unlocks ${count(unlocked.length, 'existing account')}. If one is a leaver’s, take it out of the file first:`,
+    unlocked.map(accountLabel),
+  );
 }

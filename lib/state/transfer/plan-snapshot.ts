@@ -10,7 +10,7 @@ import { isOwnRole } from '@/lib/state/reconcile/own-roles';
 import { planReconcile } from '@/lib/state/reconcile/reconcile';
 import { isRoleState, type AccountState } from '@/lib/state/reconcile/state';
 import { withDatabaseNames } from './database-names';
-import { withExistingPasswords, withPasswordChoice } from './existing-passwords';
+import { unlockNotices, withExistingPasswords, withPasswordChoice } from './existing-passwords';
 import { PROFILES_GAP } from './export';
 import { withLaterPrivileges } from './later-privileges';
 import { leaveOutProblems, type ImportFile } from './model';
@@ -88,6 +88,7 @@ export function planSnapshot(file: ImportFile, context: PlanContext, snapshot: S
     leaveOut: file.leaveOut,
   });
   const noted = withNotices(withPasswordChoice(plan, current.states, kept), [
+    ...unlockNotices(plan, accounts, current.states),
     ...gapNotices(snapshot, plan),
     ...spelled.notices,
     ...later.notices,

@@ -75,6 +75,12 @@ function credentialNotices(file: ImportFile, context: PlanContext, fitted: Fitte
       { drift: true },
     ),
     ...listNotice(
+      'lock-kept',
+      'These accounts are locked on the server, and stay so. For a leaver, take them out of the file or write locked: true. To unlock one, write locked: false:',
+      fitted.filter(({ keepsLock }) => keepsLock).map(({ entry }) => accountLabel(entry)),
+      { drift: true },
+    ),
+    ...listNotice(
       'plugin-differs',
       'These accounts keep their plugin, since changing it would replace their password. Switch it in the console, or change the file:',
       fitted.filter(hasOtherPlugin).map(({ entry, to }) => `${accountLabel(entry)}: ${to.plugin}, not ${entry.plugin}`),

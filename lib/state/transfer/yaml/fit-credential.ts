@@ -14,6 +14,8 @@ export interface FittedCredential {
   needs?: PasswordSource;
   /** The account exists, and nobody can sign in until it gets a password. */
   isWaiting?: boolean;
+  /** Someone locked the account, and the file does not say what is to become of that. */
+  keepsLock?: boolean;
 }
 
 /** Returns whether the account has yet to get the way of signing in that the entry asks for. */
@@ -43,7 +45,13 @@ export function fitCredential(
   const plugin = entry.plugin ?? from?.plugin ?? defaultPlugin;
   if (from && kept && !isUnfinished(entry, from)) {
     const isRemapped = !!mapping && plugin === from.plugin;
-    return { credential: isRemapped ? { ...kept, password: 'set', hash: undefined, mapping } : kept };
+    // A pipeline applies with --yes, and must not let in a leaver who is still in the file.
+    const keepsLock = from.settings.locked && !settings.locked && !entry.unlocks;
+    const credential = { ...kept, settings: { ...kept.settings, locked: settings.locked || keepsLock } };
+    return {
+      credential: isRemapped ? { ...credential, password: 'set', hash: undefined, mapping } : credential,
+      keepsLock,
+    };
   }
 
   const fresh = { plugin, settings, factors };

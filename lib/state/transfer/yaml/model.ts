@@ -14,6 +14,8 @@ export interface WrittenGrant extends Grant {
 export interface Entry extends Pick<AccountState, 'user' | 'host' | 'mapping' | 'settings' | 'roles' | 'defaultRoles'> {
   line: number;
   isRole: boolean;
+  /** The file says `locked: false`, and does not just leave the key out. */
+  unlocks: boolean;
   plugin?: string;
   password?: PasswordSource | 'none';
   grants: WrittenGrant[];

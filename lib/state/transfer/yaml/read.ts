@@ -67,6 +67,7 @@ function readEntry(key: Text, name: AccountName, value: Value, isRole: boolean):
     ...readCredential(fields),
     line: key.line,
     isRole,
+    unlocks: fields.has('locked') && !settings.locked,
     settings: isRole ? { ...settings, locked: true, passwordExpired: true } : settings,
     grants: [
       ...readGrants(fields.get('grants'), 'grants'),

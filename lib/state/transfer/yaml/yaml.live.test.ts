@@ -19,8 +19,8 @@ beforeAll(async () => {
 const importing = (text, more = {}) => ({ kind: 'import', fileName: 'accounts.yaml', text, ...more });
 const secrets = { 'the variable PW': { value: SECRET } };
 const itemsOf = ({ notices }, wanted) => notices.flatMap(({ code, items }) => (code === wanted ? items : []));
-const exported = async (accounts?) =>
-  (await mysql.inspect((context) => exportServer(context, { format: 'yaml', withHashes: false, accounts }))).text;
+const exported = async (accounts?, format = 'yaml') =>
+  (await mysql.inspect((context) => exportServer(context, { format, withHashes: false, accounts }))).text;
 
 async function expectClean(intent) {
   const { steps, problems, notices } = await mysql.preview(intent);
@@ -70,8 +70,42 @@ accounts:
   expect(await mysql.tryAs('bob', 'pw')).not.toBe('ok');
   expect((await run(['--check', '--prune'])).status).toBe(0);
 
-  await mysql.apply(importing('accounts: { app_old: { password: { env: PW } } }', { secrets }));
+  await mysql.apply(importing('accounts: { app_old: { password: { env: PW }, locked: false } }', { secrets }));
   expect(await mysql.tryAs('app_old', 'pw')).toBe('ok');
+});
+
+test('a leaver who is still in the file stays locked, and a file that says to unlock them is a danger', async () => {
+  await mysql.sql("CREATE USER leaver IDENTIFIED BY 'pw'");
+  const files = [
+    'accounts: { leaver: { locked: false } }',
+    await exported([name('leaver')], 'json'),
+    await exported([name('leaver')], 'grants'),
+  ];
+  await mysql.sql('ALTER USER leaver ACCOUNT LOCK');
+  const listing = importing('accounts: { leaver: { password: { env: PW }, comment: Sales } }', { secrets });
+  await mysql.apply(listing);
+  expect(await mysql.tryAs('leaver', 'pw')).toBe(3118);
+  expect((await mysql.preview(listing)).notices).toMatchObject([
+    { code: 'lock-kept', drift: true, items: ['leaver@%'] },
+  ]);
+  await expectClean(importing('accounts: { leaver: { locked: true, comment: Sales } }'));
+  for (const text of files) {
+    const { notices } = await mysql.preview(importing(text, { fileName: undefined }));
+    expect(notices.filter(({ level }) => level === 'danger')).toMatchObject([
+      { code: 'accounts-unlocked', items: ['leaver@%'] },
+    ]);
+  }
+});
+
+test('undo brings back what was pruned or dropped', async () => {
+  await mysql.sql(`CREATE ROLE old_role; GRANT SELECT ON shop.* TO old_role;
+    CREATE USER old_1 IDENTIFIED BY 'pw', old_2 IDENTIFIED BY 'pw', stays IDENTIFIED BY 'pw' DEFAULT ROLE old_role`);
+  const signIns = () => Promise.all(['old_1', 'old_2', 'stays'].map((user) => mysql.tryAs(user, 'pw', 'USE shop')));
+  const text = "manages: ['old_*']\nroles: { old_role: absent }\naccounts: { old_2: absent }";
+  const { undoId } = await mysql.apply(importing(text, { prune: true }));
+  expect(await signIns()).not.toContain('ok');
+  await mysql.apply({ kind: 'history.undo', id: undoId });
+  expect(await signIns()).toEqual(['ok', 'ok', 'ok']);
 });
 
 test('an upload reads no variable, its account is drift, and a later run finishes it', async () => {
