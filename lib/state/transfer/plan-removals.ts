@@ -11,7 +11,7 @@ import { providerOf } from '@/lib/base/mysql/names/providers';
 import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { declinedNotices, leftOutNotices } from '@/lib/base/plan/left-out';
-import { compare, listNotice, makePlan, type Plan, type Step } from '@/lib/base/plan/plan';
+import { compare, listNotice, makePlan, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
 import { uniqueBy } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { abilityProblems, reachProblems, unalterableProblems } from '@/lib/identity/accounts/guards';
@@ -50,6 +50,18 @@ function lockSteps(account: Account): Step[] {
 
 const withReasons = (accounts: Account[], why: (account: Account) => string | undefined): string[] =>
   accounts.flatMap((account) => (why(account) ? `${accountLabel(account)}: ${why(account)}` : []));
+
+/** A name without its host means the host %, so it would not spare the account that was meant. */
+function hostlessProblems(leaveOut: string[], removed: Account[], accounts: Map<string, Account>): Problem[] {
+  const left = new Set(leaveOut);
+  return removed.flatMap((account) => {
+    const anyHost = { user: account.user, host: '%' };
+    if (!left.has(accountLabel(anyHost)) || accounts.has(accountKey(anyHost))) return [];
+    return {
+      message: `There is no ${accountLabel(anyHost)} to leave out. Give the host, as in ${accountLabel(account)}.`,
+    };
+  });
+}
 
 export function planRemovals(
   { prune, leaveOut, endConnections }: ImportFile,
@@ -100,7 +112,10 @@ export function planRemovals(
         ...unwanted.filter((account) => !whyNotDropped(account)).map(row('Exists', [])),
       ],
     },
-    problems: steps.length > 0 ? abilityProblems(context, 'write') : [],
+    problems: [
+      ...(steps.length > 0 ? abilityProblems(context, 'write') : []),
+      ...hostlessProblems(leaveOut, [...toLock, ...toDrop], accounts),
+    ],
     notices: [
       ...leftOutNotices(
         [

@@ -1,6 +1,6 @@
 import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings';
-import { credentialIn, type AccountState, type WantedAccount } from '@/lib/state/reconcile/state';
+import { credentialIn, isRoleState, type AccountState, type WantedAccount } from '@/lib/state/reconcile/state';
 import type { Entry, PasswordSource } from './model';
 
 type Credential = Pick<
@@ -23,6 +23,7 @@ function isUnfinished(entry: Entry, from: AccountState): boolean {
   if (from.password === 'lost') return true;
   if (from.password === 'set' || !PASSWORD_PLUGINS.includes(from.plugin)) return false;
   // Unlocking an account without a password would open it to anyone, which only `password: none` asks for.
+  if (entry.password === 'none') return isRoleState(from);
   return typeof entry.password === 'object' || from.settings.locked;
 }
 

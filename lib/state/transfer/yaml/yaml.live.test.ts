@@ -131,6 +131,8 @@ test('a locked account without a password is not opened, and an account is not m
   );
   const preview = await mysql.preview(importing('accounts: { shut: {}, person: { plugin: sha256_password } }'));
   expect([preview.steps, itemsOf(preview, 'still-without-password')]).toEqual([[], ['shut@%']]);
+  const opening = await mysql.preview(importing('accounts: { shut: { password: none } }'));
+  expect([opening.steps, itemsOf(opening, 'lock-kept')]).toEqual([[], ['shut@%']]);
   expect(itemsOf(preview, 'plugin-differs')).toHaveLength(1);
   expect((await mysql.preview(importing('roles: { person: {} }'))).problems[0].message).toMatch(/under accounts/);
 });
@@ -204,6 +206,9 @@ test('pruning can leave an account out, and end connections later', async () => 
   await mysql.sql("CREATE USER gone_1 IDENTIFIED BY 'pw', gone_2 IDENTIFIED BY 'pw'");
   const connection = await mysql.connect('gone_1', 'pw');
   const intent = importing("manages: ['gone_*']", { prune: true, leaveOut: ['gone_2@%'] });
+  await mysql.sql("CREATE USER gone_3@'10.%'");
+  const { problems } = await mysql.preview({ ...intent, leaveOut: ['gone_3@%'] });
+  expect(problems).toMatchObject([{ message: expect.stringContaining('gone_3@10.%') }]);
   await mysql.apply(intent);
   expect([await mysql.tryAs('gone_1', 'pw'), await mysql.tryAs('gone_2', 'pw')]).toEqual([3118, 'ok']);
   await mysql.apply({ ...intent, endConnections: true });
