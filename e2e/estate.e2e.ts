@@ -183,10 +183,10 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
       await expect(planOf('staging')).toContainText(/Unknown.*did not answer when last asked/);
       await expect(planOf('production')).toContainText(/ACCOUNT LOCK[^]*KILL CONNECTION/);
       await check('offboard with an unknown server');
+      await press(dialog, 'Ask again');
     } finally {
       process.kill(staging.server.pid, 'SIGCONT');
     }
-    await press(dialog, 'Ask again');
     await expect(planOf('staging')).toContainText('ACCOUNT LOCK');
     await expect(planOf('replica')).toContainText('KILL CONNECTION');
     await check('offboard');

@@ -153,7 +153,7 @@ function Results({ batch, unticked, onClose }: { batch: BatchState; unticked: st
   );
 }
 
-interface BatchDialogProps extends Submit, Omit<BatchOptions, 'ticked' | 'silentAtFirst'> {
+interface BatchDialogProps extends Submit, Omit<BatchOptions, 'ticked' | 'unanswered'> {
   servers: PersonOnServer[];
   /** A change that gives access starts with no server, and any other with them all, so that none is forgotten. */
   startsUnticked?: boolean;
@@ -172,7 +172,7 @@ export function BatchDialog({
   const names = servers.map(({ server }) => server);
   const [ticked, setTicked] = useState(startsUnticked ? [] : names);
   const [edited, setEdited] = useState(false);
-  const batch = useBatch({ ...options, ticked, silentAtFirst: silentAmong(servers) });
+  const batch = useBatch({ ...options, ticked, unanswered: silentAmong(servers) });
   const readAgain = useReadAgain();
   const unticked = without(names, ticked);
   const close = (): void => {

@@ -1,11 +1,12 @@
 import { useQueryClient } from '@tanstack/react-query';
-import { useCallback, useRef, useState } from 'react';
+import { useCallback, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { newAttemptId, runAttempt } from '@/components/change/attempt';
 import { useAcknowledgement, type Acknowledgement } from '@/components/change/use-acknowledgement';
 import { useIsShown } from '@/components/change/use-is-shown';
 import { useLivePreview, type LivePreview } from '@/components/change/use-preview';
 import { useServices } from '@/components/services/services';
 import { canRun, type Problem } from '@/lib/base/plan/plan';
+import { without } from '@/lib/base/util/lists';
 import { fateOf, fieldProblems } from '@/lib/changes/estate/fold';
 import type { BatchPreview, BatchResult, ServerPreview, ServerResult } from '@/lib/changes/estate/model';
 import { afterAnotherRun, isLeft } from '@/lib/changes/estate/results';
@@ -18,8 +19,8 @@ export interface BatchOptions {
   title: string;
   intent: BatchIntent;
   ticked: string[];
-  /** These servers had not answered when the dialog opened. */
-  silentAtFirst: string[];
+  /** The search behind the dialog has had no answer from these servers, or none yet. */
+  unanswered: string[];
   /** Another run must set the same password, so the form keeps the one that was generated. */
   onGenerated?(password: string): void;
   onClose(): void;
@@ -34,7 +35,7 @@ export interface BatchState extends LivePreview<BatchPreview>, Acknowledgement {
   setReason(reason: string): void;
   applying: boolean;
   lastFailure: { message: string } | undefined;
-  /** These are the results of all runs so far. */
+  /** These are the results of all runs of the latest intent. */
   results: ServerResult[];
   showsResults: boolean;
   /** Previews once more, and also asks the servers that did not answer. */
@@ -49,11 +50,12 @@ export function silentAmong(servers: Pick<ServerPreview, 'server' | 'standing'>[
     .map(({ server }) => server);
 }
 
-export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, onClose }: BatchOptions): BatchState {
+export function useBatch({ title, intent, ticked, unanswered, onGenerated, onClose }: BatchOptions): BatchState {
   const services = useServices();
   const queries = useQueryClient();
   const { previewBatch } = services;
   // A server that hangs would otherwise hold up the preview after every keystroke.
+  const [silentAtFirst] = useState(unanswered);
   const silent = useRef(new Set(silentAtFirst));
   const plan = useCallback(
     async (request: string) => {
@@ -87,6 +89,17 @@ export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, on
   const [failure, setFailure] = useState<{ json?: string; message: string }>();
   const isSending = useRef(false);
   const isShown = useIsShown();
+  /** The results so far are of this intent, and say nothing about another. */
+  const ran = useRef<string>(undefined);
+
+  // The dialog may have opened before the search had heard from every server.
+  const late = without(silentAtFirst, unanswered);
+  const askLate = useEffectEvent(() => {
+    if (isSending.current || !late.some((server) => silent.current.has(server))) return;
+    silent.current = new Set(without([...silent.current], late));
+    live.refresh();
+  });
+  useEffect(() => askLate(), [late.length]);
 
   const report = (message: string): void => {
     if (isShown.current) setFailure({ json, message });
@@ -94,8 +107,9 @@ export function useBatch({ title, intent, ticked, silentAtFirst, onGenerated, on
   };
 
   const finish = (result: BatchResult, attemptId: string): void => {
-    const all = afterAnotherRun(results, result.servers);
+    const all = afterAnotherRun(ran.current === JSON.stringify(intent) ? results : [], result.servers);
     const [generated] = result.passwords;
+    ran.current = JSON.stringify(generated ? { ...intent, password: generated.password } : intent);
     if (generated || !isShown.current) services.announce({ ...result, servers: all, attemptId });
     void queries.invalidateQueries();
     if (!isShown.current) return;
