@@ -11,6 +11,8 @@ export function PersonActions(person: PersonProps): ReactNode {
   const { user, servers } = person;
   const isNowhere = servers.every(({ accounts }) => accounts?.length === 0);
   const unavailable = isNowhere ? `No server has an account named ${user}.` : undefined;
+  // Offboarding also ends the connections that a dropped account has left open.
+  const isConnected = servers.some(({ otherConnections }) => otherConnections);
   return (
     <div className="flex flex-wrap gap-2">
       <DialogButton dialog={(close) => <GiveDialog {...person} onClose={close} />}>Give access</DialogButton>
@@ -19,7 +21,7 @@ export function PersonActions(person: PersonProps): ReactNode {
       </DialogButton>
       <DialogButton
         variant="risky"
-        unavailable={unavailable}
+        unavailable={isConnected ? undefined : unavailable}
         dialog={(close) => <OffboardDialog {...person} onClose={close} />}
       >
         Offboard

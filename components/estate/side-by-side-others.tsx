@@ -63,7 +63,7 @@ export function UnknownServers({ rows, operator, onRetry }: UnknownServersProps)
           row.standing.kind !== 'duplicate' && (
             <Callout key={row.server} tone="warning">
               <ServerWithStanding {...row} /> has {count(otherConnections, 'open connection')} under this user name
-              without an account here. A dropped or renamed account’s connections stay open.
+              without an account here. A dropped or renamed account’s connections stay open until you offboard the name.
             </Callout>
           ),
       )}

@@ -12,7 +12,6 @@ import type { PersonOnServer } from '@/lib/reports/person/model';
 
 export interface ServerRow extends PersonOnServer {
   colour?: string;
-  otherConnections?: number;
 }
 
 /** With more servers than this, those that are alike fold away, so that the others can be found. */

@@ -16,6 +16,7 @@ export interface PersonOnServer {
   standing: Standing;
   /** This is undefined when nothing is known, which is never the same as having no account. */
   accounts?: PersonAccount[];
+  otherConnections?: number;
   /** The server has not answered yet, and until it does its standing is unknown. */
   isWaiting?: boolean;
 }
