@@ -7,7 +7,8 @@ import { answered, useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
-import type { BatchResult } from '@/lib/changes/estate/model';
+import { listed } from '@/lib/base/util/words';
+import type { BatchResult, ServerResult } from '@/lib/changes/estate/model';
 import { isLeft } from '@/lib/changes/estate/results';
 import { BatchResults } from './batch-results';
 import { GeneratedPasswords } from './generated-passwords';
@@ -24,6 +25,19 @@ export function useReadAgain(): () => void {
     startRefresh(() => router.refresh());
     void queries.invalidateQueries();
   };
+}
+
+/** An account that exists keeps its password, so a server can be finished without having the new one. */
+function wherePasswordIs(servers: ServerResult[]): string {
+  const direct = servers.filter(
+    (result) => result.standing.kind === 'direct' && !isLeft(result) && !result.outcome?.passwords.length,
+  );
+  const names = direct.map(({ server }) => server);
+  const replicas = servers.filter(
+    ({ standing }) => standing.kind === 'replica' && names.includes(standing.through ?? ''),
+  );
+  const lacking = [...names, ...replicas.map(({ server }) => server)];
+  return `the servers below${lacking.length > 0 ? `, except ${listed(lacking, 8)}, where it was not set` : ''}`;
 }
 
 interface BatchReceiptProps {
@@ -64,7 +78,7 @@ export function BatchReceipt({ result: { servers, passwords, attemptId }, onClos
     if (!isUnfinished) readAgain();
   };
   return (
-    <GeneratedPasswords passwords={passwords} where="the servers below" onDownloaded={forget} onClose={onSaved}>
+    <GeneratedPasswords passwords={passwords} where={wherePasswordIs(servers)} onDownloaded={forget} onClose={onSaved}>
       {isUnfinished && (
         <Callout tone="neutral">
           The servers that are left need this same password. “Run again” keeps it; in a new dialog, type it in.
