@@ -133,6 +133,92 @@ test('one sign-in shows a person on the ticked servers, and the rest as unknown'
   expect(server.output).not.toMatch(/Secret|unexpected-error/);
 });
 
+test('two tabs that sign in at once both stay signed in', async ({ page, context, twoServers: { server } }) => {
+  const tabs = { staging: page, production: await context.newPage() };
+  for (const [name, tab] of Object.entries(tabs)) {
+    await open(tab, `${server.url}/login?next=/accounts&server=${name}`);
+    await tab.getByLabel('User', { exact: true }).fill(DBA.user);
+    await tab.getByLabel('Password', { exact: true }).fill(DBA.password);
+  }
+  await Promise.all(Object.values(tabs).map((tab) => tab.locator('form').evaluate((form) => form.requestSubmit())));
+  for (const tab of Object.values(tabs)) await expect(tab.getByRole('searchbox')).toBeVisible();
+  for (const name of Object.keys(tabs))
+    expect((await page.request.get(`${server.url}/api/accounts?server=${name}`)).status()).toBe(200);
+});
+
+test('a change to several servers says only what is true of each', async ({
+  page,
+  twoServers: { staging, production, server },
+}) => {
+  await production.sql("CREATE USER s_bo IDENTIFIED BY 'bo-Secret'; CREATE USER s_gone IDENTIFIED BY 'gone-Secret'");
+  // A new account would be taken for an unfinished hire, whose password is copied.
+  await production.sql("UPDATE mysql.user SET password_last_changed = '2020-01-01' WHERE user = 's_bo'");
+  await open(page, `${server.url}/login?next=/accounts`);
+  await page.getByRole('checkbox', { name: 'production' }).check();
+  await submitSignIn(page, DBA);
+  await page.waitForURL((url) => url.pathname === '/accounts');
+  await open(page, page.url());
+  const all = page.getByRole('region', { name: 'On all servers' });
+  const dialog = page.getByRole('dialog');
+  const run = async (button) => {
+    await expect(dialog.getByRole('button', { name: button })).toBeEnabled();
+    const risk = dialog.getByLabel('I understand the risk');
+    if (await risk.isVisible()) await risk.check();
+    await press(dialog, button);
+  };
+
+  await test.step('servers that answer after the dialog has opened are planned', async () => {
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    await page.route('**/api/accounts/person?*', (route) => held.then(() => route.continue()));
+    await page.getByRole('searchbox').fill('s_bo');
+    await press(all, 'Offboard');
+    await expect(sqlPreview(dialog)).toContainText('Unknown');
+    release();
+    await expect(sqlPreview(dialog)).toContainText('ACCOUNT LOCK');
+    await press(dialog, 'Cancel');
+  });
+
+  await test.step('a generated password is not offered for an account that kept its own', async () => {
+    await press(all, 'Give access');
+    await press(dialog, 'Tick all');
+    await run('Give access on 1 server');
+    await expect(dialog).toHaveAccessibleName('Save this password now');
+    const password = await dialog.locator('code').innerText();
+    expect([await staging.tryAs('s_bo', password), await production.tryAs('s_bo', password)]).toEqual(['ok', 1045]);
+    await expect(dialog).toContainText('except production, where it was not set');
+    await press(dialog, 'I have saved it');
+  });
+
+  await test.step('the results of a lock do not count for a drop', async () => {
+    await expect(all.getByRole('status')).toHaveText('Accounts on 2 servers.');
+    await press(all, 'Offboard');
+    await expect(dialog.getByRole('button', { name: 'Lock s_bo on 2 servers' })).toBeEnabled();
+    await staging.sql('CREATE USER s_bo@localhost');
+    await run('Lock s_bo on 2 servers');
+    await expect(dialog.getByRole('alert')).toHaveText('Finished on 1 of 2 servers. Not done on staging.');
+    await press(dialog, 'Run again');
+    await dialog.getByLabel('Their accounts').selectOption('drop');
+    await dialog.getByRole('checkbox', { name: 'production' }).uncheck();
+    await run('Drop s_bo and their privileges on 1 server');
+    await expect(dialog.getByRole('alert')).toHaveText('Finished on 1 server.');
+    expect(await production.tryAs('s_bo', 'bo-Secret')).toBe(3118);
+    await press(dialog, 'Done');
+  });
+
+  await test.step('the connections of a dropped account can be ended', async () => {
+    const connection = await production.connect('s_gone', 'gone-Secret');
+    await production.sql('DROP USER s_gone');
+    await page.getByRole('searchbox').fill('s_gone');
+    await expect(all.getByRole('status')).toHaveText('No account on 2 servers.');
+    await expect(all.getByRole('button', { name: 'Offboard' })).toBeEnabled();
+    await press(all, 'Offboard');
+    await run('Lock s_gone on 1 server');
+    await expect(dialog.getByRole('alert')).toHaveText('Finished on 2 servers.');
+    await expect(connection.query('DO 0')).rejects.toThrow();
+  });
+});
+
 test('serve takes a bare host and port', async ({ page, mysql }) => {
   const port = await freePort();
   const server = await startService(['serve', `127.0.0.1:${mysql.port}`, '--port', String(port)], {}, /is serving/);

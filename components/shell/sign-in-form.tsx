@@ -16,6 +16,14 @@ interface SignInFormProps {
   onSignedIn(server: string): void;
 }
 
+/**
+ * Each sign-in replaces the cookie that it was sent with, so of two at once, one would be lost. Browsers have locks
+ * only for HTTPS and loopback.
+ */
+async function oneTabAtATime<Answer>(send: () => Promise<Answer>): Promise<Answer> {
+  return isSecureContext ? navigator.locks.request('sign-in', send) : send();
+}
+
 export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps): ReactNode {
   const { signIn, server: asked } = useServices();
   const server = servers.includes(asked.name) ? asked.name : firstOf(servers);
@@ -40,13 +48,15 @@ export function SignInForm({ servers, user = '', onSignedIn }: SignInFormProps):
     setBusy(true);
     const also = expired ? [] : ticked.filter((name) => name !== form.server);
     const answer = await answered(
-      signIn({
-        server: form.server,
-        also,
-        user: form.user,
-        password: form.password,
-        newPassword: expired ? form.fresh : undefined,
-      }),
+      oneTabAtATime(() =>
+        signIn({
+          server: form.server,
+          also,
+          user: form.user,
+          password: form.password,
+          newPassword: expired ? form.fresh : undefined,
+        }),
+      ),
     );
     if (answer.ok && also.length > 0) {
       setBusy(false);
