@@ -34,6 +34,7 @@ const NOTICE_CODES = `
   account-kept-differs replica-differs password-copied already-rotated rotation-may-be-missed
   absent-dropped accounts-not-pruned accounts-pruned passwords-not-read passwords-read-on-apply plugin-differs
   privileges-of-other-version roles-not-pruned spared-from-pruning still-without-password accounts-unlocked lock-kept
+  absent-namesakes-left database-name-reaches-others
   second-password-pushed-out expired-password-works-again passwords-swapped old-password-in-use old-password-use-unknown
   old-password-use-unchecked
   old-password-sign-ins old-password-log-incomplete replication-password-rotated replication-password-discarded

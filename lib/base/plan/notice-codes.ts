@@ -246,6 +246,8 @@ export const NOTICE_LEVELS = {
   'plugin-differs': 'warning', // An account keeps another plugin than a YAML file names.
   'privileges-of-other-version': 'info', // A YAML file names privileges that this version of MySQL lacks.
   'absent-dropped': 'danger', // Accounts or roles that a YAML file has as absent are dropped.
+  'absent-namesakes-left': 'warning', // An absent account's user has others, which the file does not list.
+  'database-name-reaches-others': 'warning', // A YAML file names one database, and the grant matches more.
   'accounts-pruned': 'danger', // Managed accounts that a YAML file lacks are locked.
   'accounts-not-pruned': 'info', // Pruning would lock these accounts, and was not asked for.
   'roles-not-pruned': 'warning', // Managed roles that a YAML file lacks are left as they are.

@@ -16,6 +16,8 @@ export interface BatchFlags extends ConfirmFlags {
   apply?: boolean;
   /** Nothing runs, and the exit status is 1 if a server differs from the intent. */
   check?: boolean;
+  /** A plan that leaves entries out fails, as applying it would. */
+  needsWholePlan?: boolean;
   /** Such a problem on one server is a fault of the request, so nothing runs on any. */
   stopsAll?(problem: Problem): boolean;
 }
@@ -169,7 +171,7 @@ export async function runBatchCommand(
   }
   if (!flags.apply) {
     if (runnable.length > 0) comment(`Nothing was run; --apply runs this on ${count(runnable.length, 'server')}.`);
-    return requirePlanned(shown);
+    return requirePlanned(shown, flags.needsWholePlan ? leftOutShortfalls(shown, intent) : []);
   }
 
   const fault = planned.flatMap(({ problems }) => problems).find((problem) => flags.stopsAll?.(problem));
