@@ -8,14 +8,18 @@ const LARGEST_FILE = 4096;
 /** A problem completes the sentence "the variable NAME …". It matters only where an account needs that password. */
 type Secret = { value: string } | { problem: string };
 
+function onlyLine(text: string): Secret {
+  const value = text.replace(/\r?\n$/, '');
+  return /[\r\n]/.test(value) ? { problem: 'has more than one line' } : { value };
+}
+
 async function readSecretFile(path: string): Promise<Secret> {
   try {
     const found = await stat(path);
     if (!found.isFile() || found.size > LARGEST_FILE) return { problem: 'is not a small, ordinary file' };
     const { text, guessed, problem } = decodeText(await readFile(path));
     if (guessed || problem) return { problem: 'is not UTF-8 text' };
-    const value = text.replace(/\r?\n$/, '');
-    return /[\r\n]/.test(value) ? { problem: 'has more than one line' } : { value };
+    return onlyLine(text);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     return { problem: code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})` };
@@ -25,7 +29,7 @@ async function readSecretFile(path: string): Promise<Secret> {
 async function readSecret(source: PasswordSource, folder: string): Promise<Secret> {
   if ('file' in source) return readSecretFile(resolve(folder, source.file));
   const value = process.env[source.env];
-  return typeof value === 'string' ? { value } : { problem: 'is not set' };
+  return typeof value === 'string' ? onlyLine(value) : { problem: 'is not set' };
 }
 
 /** Only the command does this, and only to apply. A path is relative to the YAML file, or to here for standard input. */

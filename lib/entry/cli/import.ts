@@ -103,6 +103,8 @@ async function importOnOne(path: string, intent: Intent, flags: ImportFlags): Pr
   const leftOut = notices.flatMap(({ code, items = [] }) => (code === 'entries-left-out' ? items : []));
   if (flags.check && leftOut.length > 0)
     throw new CodedFailure('left-out', `Not everything could be checked, such as ${leftOut[0]}`);
+  if (!flags.apply && flags.needsWholePlan && leftOut.length > 0)
+    throw new CodedFailure('left-out', `Not everything can be applied, such as ${leftOut[0]}`);
   if (!flags.apply) return;
   if (steps.length > 0) {
     if (needsConfirmation(notices, flags)) await confirm(preview);
@@ -130,7 +132,9 @@ export async function importCommand(path: string, given: ImportFlags): Promise<v
     secrets: format === 'yaml' ? await secretsOf(path, file.text, given) : undefined,
   } as const;
   // Scripts apply snapshots and tables without --yes, and must keep working.
-  const flags = { ...given, yes: given.yes || format === 'json' || format === 'table' };
+  const yes = given.yes || format === 'json' || format === 'table';
+  // A typo in a pull request must fail its plan, and not the apply after the merge.
+  const flags = { ...given, yes, needsWholePlan: format === 'yaml' };
   if (!flags.server?.length) return importOnOne(path, intent, flags);
   const stopsAll = (problem: Problem): boolean => problem.path === 'secrets';
   return runBatchCommand(await readMembers(flags), intent, { ...flags, stopsAll }, hintsFor(flags));

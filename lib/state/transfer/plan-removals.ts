@@ -1,3 +1,5 @@
+import { GATEWAY_ROLE } from '@/db/firewall/names';
+import { WATCHER_ROLE } from '@/db/watch/part';
 import {
   accountKey,
   accountLabel,
@@ -12,7 +14,7 @@ import { lacking } from '@/lib/base/mysql/server/abilities';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { declinedNotices, leftOutNotices } from '@/lib/base/plan/left-out';
 import { compare, listNotice, makePlan, type Plan, type Problem, type Step } from '@/lib/base/plan/plan';
-import { uniqueBy } from '@/lib/base/util/lists';
+import { uniqueBy, without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { abilityProblems, reachProblems, unalterableProblems } from '@/lib/identity/accounts/guards';
 import { alterSteps } from '@/lib/identity/accounts/plan-alter';
@@ -38,6 +40,14 @@ function protection({ operator, server }: PlanContext, graph: RoleGraph): (name:
     if (isOwnRole(name)) return 'It is one of Portcullis’s own roles.';
     return relied.has(accountKey(name)) ? 'It is a role that your own account holds.' : undefined;
   };
+}
+
+function whyNoWildcard(account: Account, { operator }: PlanContext, graph: RoleGraph): string | undefined {
+  if (account.holdsSystemUser) return 'It has SYSTEM_USER';
+  if (account.user === operator.name.user) return 'It has your user name';
+  const held = inheritedChains(graph, [account]);
+  const role = [GATEWAY_ROLE, WATCHER_ROLE].find((user) => held.has(accountKey({ user, host: '%' })));
+  return role && `It holds ${role}`;
 }
 
 function lockSteps(account: Account): Step[] {
@@ -75,11 +85,10 @@ export function planRemovals(
   const unlisted = [...accounts.values()]
     .filter((account) => !listed.has(accountKey(account)) && manages.some((name) => matchesName(name, account.user)))
     .sort(compareAccounts);
-  const whySpared = (account: Account): string | undefined =>
-    whyProtected(account) ??
-    (account.holdsSystemUser && !account.looksLikeRole && !manages.includes(account.user)
-      ? 'It has SYSTEM_USER, so only its exact name in manages prunes it.'
-      : undefined);
+  const whySpared = (account: Account): string | undefined => {
+    const why = !account.looksLikeRole && !manages.includes(account.user) && whyNoWildcard(account, context, graph);
+    return whyProtected(account) ?? (why ? `${why}, so only its exact name in manages prunes it.` : undefined);
+  };
   const whyBeyond = (account: Account): string | undefined => reachProblems(context, [account], accounts)[0]?.message;
   const whyNotLocked = (account: Account): string | undefined =>
     whyBeyond(account) ?? unalterableProblems([account], accounts)[0]?.message ?? lacking(context, 'alterAccounts');
@@ -98,6 +107,16 @@ export function planRemovals(
   // An account that an earlier run locked may still have connections to end.
   const lockedBefore =
     prune && endConnections ? managed.filter((account) => !isOpen(account) && isChosen(account)) : [];
+  const absentUsers = new Set(absent.map(({ user }) => user.toLowerCase()));
+  const namesakes = without(
+    [...accounts.values()]
+      .filter(
+        (account) => absentUsers.has(account.user.toLowerCase()) && !listed.has(accountKey(account)) && isOpen(account),
+      )
+      .sort(compareAccounts)
+      .map(accountLabel),
+    toLock.map(accountLabel),
+  );
   const row = (before: string, after: string[]) => (account: Account) =>
     compare(accountLabel(account), [before], after);
 
@@ -126,6 +145,11 @@ export function planRemovals(
       ),
       ...declinedNotices([...pruned, ...unwanted].filter((account) => !isChosen(account)).map(accountLabel)),
       ...listNotice('absent-dropped', 'The file has these as absent, so they are dropped:', toDrop.map(accountLabel)),
+      ...listNotice(
+        'absent-namesakes-left',
+        'absent means one account, with the host % unless it gives another. These have such a user name too, and are left open. List each, or write it as absent:',
+        namesakes,
+      ),
       ...listNotice(
         'accounts-pruned',
         `This locks ${count(toLock.length, 'managed account')} that the file lacks:`,

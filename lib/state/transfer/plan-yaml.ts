@@ -1,7 +1,10 @@
 import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { listNotice, withNotices, withProblems, type Notice, type Plan, type Problem } from '@/lib/base/plan/plan';
-import { keyBy, uniqueBy } from '@/lib/base/util/lists';
+import { escapePattern } from '@/lib/base/util/like';
+import { keyBy, uniqueBy, without } from '@/lib/base/util/lists';
+import { listed } from '@/lib/base/util/words';
+import { alsoMatched, withoutEscapes } from '@/lib/identity/access/escapes';
 import { unescapedGrantNotices } from '@/lib/identity/access/plan-escapes';
 import { password as passwordSchema } from '@/lib/identity/accounts/model';
 import { generatePassword } from '@/lib/identity/accounts/password-generator';
@@ -17,7 +20,7 @@ import type { ImportFile } from './model';
 import { planSnapshot } from './plan-snapshot';
 import { fitCredential, type FittedCredential } from './yaml/fit-credential';
 import { fitGrants } from './yaml/fit-grants';
-import { sourceLabel, type Entry, type PasswordSource } from './yaml/model';
+import { sourceLabel, type Entry, type PasswordSource, type WrittenGrant } from './yaml/model';
 
 interface Fitted extends FittedCredential {
   entry: Entry;
@@ -89,6 +92,20 @@ function credentialNotices(file: ImportFile, context: PlanContext, fitted: Fitte
   ];
 }
 
+/** MySQL 8.0 needs some names without their escapes, and a database that matches one can come at any time. */
+function overreach({ entry, to }: Fitted, databases: string[]): string[] {
+  const namesIn = (grants: WrittenGrant[]): string[] => [
+    ...new Set(grants.flatMap(({ scope }) => (scope.level === 'database' ? scope.database : []))),
+  ];
+  const unasked = without(namesIn(to.grants), namesIn(entry.grants.filter(({ isPattern }) => isPattern)));
+  return namesIn(entry.grants.filter(({ isPattern }) => !isPattern)).flatMap((name) => {
+    const escaped = escapePattern(name);
+    const isLoose = !unasked.includes(escaped) && unasked.includes(withoutEscapes(escaped));
+    const others = isLoose ? alsoMatched(escaped, databases) : [];
+    return others.length > 0 ? `${accountLabel(entry)}: ${name} also matches ${listed(others)}` : [];
+  });
+}
+
 function grantNotices({ server }: PlanContext, { databases }: CurrentState, fitted: Fitted[]): Notice[] {
   const added = fitted.flatMap(({ from, to }) => changedGrants(from?.grants ?? [], to.grants).added);
   const unescaped = (server.rolesIgnoreEscapes && !server.partialRevokes ? fitted : [])
@@ -101,6 +118,12 @@ function grantNotices({ server }: PlanContext, { databases }: CurrentState, fitt
       fitted.flatMap(({ entry, passedOver }) =>
         passedOver.length > 0 ? `${accountLabel(entry)}: ${passedOver.join(', ')}` : [],
       ),
+    ),
+    ...listNotice(
+      'database-name-reaches-others',
+      'This server needs these names without escapes, so _ is a wildcard in them. Rename a database, grant on its tables, or accept it by writing pattern before the name:',
+      server.partialRevokes ? [] : fitted.flatMap((each) => overreach(each, databases)),
+      { drift: true },
     ),
     ...missingDatabaseNotices(added, databases, server),
     ...uniqueBy(unescaped, ({ text }) => text),

@@ -23,7 +23,7 @@ export async function exportYaml(
   const applying = profiles.filter(({ members }) => members.some((member) => keys.has(member))).map(({ name }) => name);
   const withFactors = lasting.filter(({ factors }) => factors.length > 0);
   const notCarried = [
-    'Passwords. A new account stays locked until it has one, such as password: { env: NAME }.',
+    'Passwords, secondary ones included. A new account stays locked until it has one, such as password: { env: NAME }.',
     `Firewall profiles${applying.length > 0 ? `, of which these apply to its accounts: ${listed(applying, 20)}` : ''}.`,
     `Temporary access${passing.length > 0 ? `, including the whole of ${labels(passing)}` : ''}.`,
     ...(withFactors.length > 0 ? [`The multi-factor authentication of ${labels(withFactors)}.`] : []),

@@ -30,6 +30,7 @@ test.each([
   [account('grants:', '  *.*: [SELECT]'), /Line 4: .*'\*\.\*'/],
   [account('grants: { *.*: [SELECT] }'), /Line 3: .*'\*\.\*'/],
   ['manages: [*]', /Line 1: .*alias/],
+  [account('state: absent'), /Line 3: The key “state” is unknown.*NAME: absent/],
   ['manages: [app@%]', /without a host/],
   ["accounts:\n  ann: {}\n  \"'ann'@'%'\": absent", /Line 3: ann@% is given twice, first on line 2/],
   ['roles:\n  a@Host: {}\naccounts:\n  a@host: {}', /Line 4: a@host is given twice/],

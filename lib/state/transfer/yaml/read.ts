@@ -83,6 +83,7 @@ function readManaged(item: Value): string {
   // A user name may be an e-mail address, so only what is surely a host is refused.
   if (/@(.*%.*|\*|localhost|[\d./]+)$/.test(pattern) && pattern !== '*@*')
     throw new Fault(item.line, 'manages takes user and role names without a host, and covers all their hosts.');
+  if (pattern.includes('%')) throw new Fault(item.line, 'In manages, the wildcard is *, not %, as in app_*.');
   return pattern;
 }
 

@@ -50,6 +50,12 @@ export function onlyOnce(): (identity: string, line: number, label: string) => v
 
 export type Fields = Map<string, Value>;
 
+const ANSIBLE_KEYS = new Map([
+  ['state', 'To drop an account, write NAME: absent.'],
+  ['priv', 'Write grants, with lines such as shop.*: [SELECT] under it.'],
+  ['users', 'Write accounts.'],
+]);
+
 export function fieldsOf(value: Value, keys: readonly string[], whose: string): Fields {
   const once = onlyOnce();
   const all = `The keys of ${whose} are ${keys.join(', ')}.`;
@@ -57,10 +63,8 @@ export function fieldsOf(value: Value, keys: readonly string[], whose: string): 
     pairsOf(value, `Expected keys, each with a colon and a space after it. ${all}`).map(([{ text, line }, field]) => {
       if (!keys.includes(text)) {
         const near = nearest(text, keys);
-        throw new Fault(
-          line,
-          near ? `The key “${text}” is unknown. Did you mean ${near}?` : `This key is unknown. ${all}`,
-        );
+        const hint = ANSIBLE_KEYS.get(text) ?? (near && `Did you mean ${near}?`);
+        throw new Fault(line, hint ? `The key “${text}” is unknown. ${hint}` : `This key is unknown. ${all}`);
       }
       once(text, line, text);
       return [text, field];

@@ -48,7 +48,7 @@ accounts:
 `,
   );
   const run = (flags, env = {}) => mysql.cli(['import', path, ...flags], env);
-  const env = { APP_PASSWORD: SECRET };
+  const env = { APP_PASSWORD: `${SECRET}\n` };
   expect(await run(['--check'])).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/BY <secret>[^]*APP_PASSWORD[^]*would lock them:\n-- {3}app_old@%\n-- [^ ]/),
@@ -95,6 +95,36 @@ test('a leaver who is still in the file stays locked, and a file that says to un
       { code: 'accounts-unlocked', items: ['leaver@%'] },
     ]);
   }
+});
+
+test('a plan with a typo fails, on one server and on several', async () => {
+  const path = join(mysql.folder, 'typo.yaml');
+  writeFileSync(path, 'accounts: { front: { roles: [analist] } }');
+  for (const flags of [[], ['--server', mysql.url({ user: 'root', password: '' })]])
+    expect(await mysql.cli(['import', path, ...flags])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('no role analist'),
+    });
+});
+
+test('what absent and manages miss is pointed out', async () => {
+  await mysql.sql("CREATE USER twin@'10.%', Twin, twin@localhost");
+  const preview = await mysql.preview(importing('accounts: { twin: absent, twin@localhost: {} }'));
+  expect(itemsOf(preview, 'absent-namesakes-left').sort()).toEqual(['Twin@%', 'twin@10.%']);
+  expect((await mysql.preview(importing('manages: [app_%]'))).problems[0].message).toMatch(/^Line 1: .*wildcard is \*/);
+});
+
+test('a name that comes to reach another database is drift', async () => {
+  const intent = importing(
+    'roles: { hr: { grants: { hr_db.*: [SELECT] } } }\naccounts: { hru: { password: { env: PW }, roles: [hr] } }',
+    { secrets },
+  );
+  await mysql.apply(intent);
+  await mysql.sql('CREATE DATABASE hrxdb');
+  const reaches = (await mysql.tryAs('hru', SECRET, 'USE hrxdb')) === 'ok';
+  expect(itemsOf(await mysql.preview(intent), 'database-name-reaches-others')).toEqual(
+    reaches ? ['hr@%: hr_db also matches hrxdb'] : [],
+  );
 });
 
 test('undo brings back what was pruned or dropped', async () => {
@@ -174,7 +204,8 @@ accounts:
 
 test('neither * nor absent reaches the operator, their roles or a system account', async () => {
   await mysql.sql(`CREATE ROLE inner_role, spare_role, portcullis_firewall_admin; CREATE USER outer_role, boss IDENTIFIED BY 'pw', rdsadmin, super;
-    GRANT inner_role TO outer_role; GRANT outer_role TO boss; GRANT ALL ON *.* TO boss WITH GRANT OPTION; GRANT SYSTEM_USER ON *.* TO super`);
+    GRANT inner_role TO outer_role; GRANT outer_role TO boss; GRANT ALL ON *.* TO boss WITH GRANT OPTION; GRANT SYSTEM_USER ON *.* TO super;
+    CREATE ROLE portcullis_watcher; CREATE USER boss@'10.%'; CREATE USER watching DEFAULT ROLE portcullis_watcher`);
   const spared = [
     'boss',
     'outer_role',
@@ -189,7 +220,7 @@ test('neither * nor absent reaches the operator, their roles or a system account
     const pruning = await mysql.preview(importing("manages: ['*']", { prune: true }));
     expect(itemsOf(pruning, 'accounts-pruned')).toContain('front@%');
     expect(pruning.steps.map(({ sql }) => sql).join()).not.toMatch(
-      /'(boss|root|rdsadmin|super|mysql|portcullis)|_role/,
+      /'(boss|watching|root|rdsadmin|super|mysql|portcullis)|_role/,
     );
     expect(itemsOf(pruning, 'roles-not-pruned')).toContain('spare_role@%');
     const dropping = await mysql.preview(
