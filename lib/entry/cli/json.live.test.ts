@@ -5,12 +5,10 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { firewallOf } from '@/e2e/support/firewall';
 import { ONLY_ERROR, SHAPES } from '@/e2e/support/json-shapes';
-import { liveMysql } from '@/e2e/support/live';
-import { runProgram, SECRETS } from '@/e2e/support/test-mysql';
+import { runProgram, SECRETS, TestMysql } from '@/e2e/support/test-mysql';
 import { program } from './program';
 
-const mysql = liveMysql();
-const replica = liveMysql(['--server-id=2']);
+const [mysql, replica] = [new TestMysql(), new TestMysql()];
 const firewall = firewallOf(mysql);
 const down = createServer((socket) => socket.destroy());
 const hanging = createServer((socket) => socket.on('error', () => {}));
@@ -51,6 +49,7 @@ const standings = ({ servers }) => servers.map(({ server, standing }) => `${serv
 let withHanging;
 
 beforeAll(async () => {
+  await Promise.all([mysql.start(), replica.start(['--server-id=2'])]);
   await Promise.all([down, hanging].map((server) => once(server.listen(0, '127.0.0.1'), 'listening')));
   await mysql.sql(`CREATE DATABASE shop; CREATE TABLE shop.orders (id INT); CREATE TABLE shop.items (id INT);
     CREATE ROLE reader; GRANT SELECT ON shop.* TO reader;
@@ -71,7 +70,10 @@ beforeAll(async () => {
   );
   withHanging.catch(() => {});
 });
-afterAll(() => [down, hanging].forEach((server) => server.close()));
+afterAll(async () => {
+  for (const server of [down, hanging]) server.close();
+  await Promise.all([mysql.stop(), replica.stop()]);
+});
 
 test('a set-up gives its plan, and then its outcome', async () => {
   const [dry, watch] = await Promise.all([json(0, 'temporary install', '--dry-run'), json(0, 'watch install')]);
