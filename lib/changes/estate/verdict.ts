@@ -22,7 +22,12 @@ const LAPSES: NoticeCode[] = [
   'ambiguous-connections-left-open',
   'plugin-not-loaded',
 ];
-const CAVEATS: NoticeCode[] = ['account-kept-differs', 'rotation-may-be-missed'];
+const CAVEATS: NoticeCode[] = [
+  'account-kept-differs',
+  'rotation-may-be-missed',
+  'locked-without-password',
+  'still-without-password',
+];
 
 /** Every statement ran, and yet the change is not known to be in full effect. */
 export function whatIsLeft(notices: Notice[]): string | undefined {

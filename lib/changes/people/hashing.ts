@@ -33,3 +33,11 @@ export function hashesOf(password: string, servers: Hashing[]): SharedHash[] {
       .toUpperCase()}`,
   }).map(([plugin, hash]) => ({ plugin, hash: Buffer.from(hash).toString('hex').toUpperCase() }));
 }
+
+/**
+ * Tells a hash of `hashesOf` by its salt, which is in base64. Of MySQL's own salts, about one in a million is.
+ * mysql_native_password has no salt, so its hashes never count.
+ */
+export function isOurHash(hex: string): boolean {
+  return /^(\$A\$[0-9A-F]{3}\$|\$5\$)[A-Za-z0-9+/]{20}/.test(Buffer.from(hex, 'hex').toString('latin1'));
+}

@@ -3,6 +3,7 @@ import type { Database } from '@/db/database';
 import { users } from '@/db/schema/mysql';
 import { accountKey } from '@/lib/base/mysql/names/account';
 import { readHosts, readSecondHashes } from '@/lib/changes/rotation/inspect';
+import { isOurHash } from './hashing';
 import type { StoredPassword } from './stored-password';
 
 /** Reads a user's accounts with their hashes, which must reach no preview, log or history. */
@@ -24,6 +25,8 @@ export async function readPasswords(db: Database, user: string): Promise<StoredP
     const row = rows.find((each) => accountKey(each) === accountKey(host));
     const setAt = Number(row?.setAt ?? 0);
     const secondHash = secondHashes.get(accountKey(host)) ?? '';
-    return { ...host, hash: row?.hash ?? '', secondHash, setAt, age: Number(row?.now ?? Infinity) - setAt };
+    const hash = row?.hash ?? '';
+    const age = Number(row?.now ?? Infinity) - setAt;
+    return { ...host, hash, isGenerated: isOurHash(hash), secondHash, setAt, age };
   });
 }

@@ -5,10 +5,17 @@ import { checkedDiscard, passwordForHire, passwordForRotation } from './one-pass
 const DAY = 86_400;
 const NOW = 100 * DAY;
 
-/** `age` is that of the current password, and `old` is the hash of the retained one. */
+/** `age` is that of the current password, and `old` is the hash of the retained one. The hash G is of a generated one. */
 function account(hash, age = 0, old = '', rest = {}) {
   const [known] = knownAccounts({ 'app@%': {} }).values();
-  const password = { hash, secondHash: old, hasSecondPassword: !!old, setAt: NOW - age, age };
+  const password = {
+    hash,
+    isGenerated: hash === 'G',
+    secondHash: old,
+    hasSecondPassword: !!old,
+    setAt: NOW - age,
+    age,
+  };
   return { ...known, plugin: 'caching_sha2_password', hasPassword: true, hasSpareCopy: false, ...password, ...rest };
 }
 
@@ -29,9 +36,10 @@ function decision({ generated, hashes, refusal, doubtful }) {
 
 test.each([
   ['none is open', [account('A'), account('B'), []], 'generate 3 hashes'],
-  ['one server was missed', [account('N', 9, 'A'), account('N', 8, 'B'), account('C', DAY)], 'copy from a'],
+  ['someone else rotated one', [account('N', 9, 'A'), account('C', DAY)], 'on a was meant for b'],
+  ['one server was missed', [account('G', 9, 'A'), account('G', 8, 'B'), account('C', DAY)], 'copy from a'],
   ['all were just rotated', [account('N', 9, 'A'), account('N', 8, 'B')], 'copy from a'],
-  ['one statement salted two hosts', [[account('N', 9, 'A'), account('M', 9, 'A')], account('C', DAY)], 'copy from a'],
+  ['one statement salted two hosts', [[account('N', 9, 'A'), account('M', 9, 'A')]], 'copy from a'],
   ['two were rotated apart', [account('N', 9, 'A'), account('M', 9, 'B'), account('C', DAY)], 'do not show that'],
   ['a discard stopped half-way', [account('N', 9, 'A'), account('N', 9)], 'but not on b'],
   ['the other password is newer', [account('N', 9, 'A'), account('C', 1)], 'on b is newer'],
@@ -55,7 +63,8 @@ test.each([
   ['one lacks the shared hash', [account('N', 9, 'A'), account('N', 9, 'B'), account('C', 9)], 'on c, where'],
   ['one is far older', [account('N', 9, 'A'), account('B', DAY)], 'on b, where'],
   ['all have none, and one hash', [account('N', 9), account('N', DAY)], 'doubting none'],
-  ['all have none, and one lacks the shared hash', [account('N', 9), account('N', 9), account('C', 20)], 'doubting c'],
+  ['all have none, and one lacks the generated hash', [account('G', 9), account('C', 20)], 'on b, where'],
+  ['all have none, and one is far older', [account('N', 9), account('C', DAY)], 'doubting b'],
   ['all have none, from one typed password', [account('N', 9), account('M', 20)], 'doubting none'],
   ['salts hide which', [account('N', 9, 'A'), account('M', 10)], 'doubting b'],
 ])('a discard, when %s', (_, servers, expected) => {
@@ -64,7 +73,8 @@ test.each([
 
 test.each([
   ['it is new everywhere', [[], []], 'generate 3 hashes'],
-  ['it stopped half-way', [account('N'), account('N'), []], 'copy from a'],
+  ['it stopped half-way', [account('G'), account('G'), []], 'copy from a'],
+  ['someone else made it on one', [account('N'), []], 'on a was meant for b'],
   ['the others have two passwords', [account('N'), account('M'), []], 'Give the password'],
   ['the others are from long ago', [account('N', 8 * DAY), []], 'generate 3 hashes'],
   ['every server has it', [account('N'), account('M')], 'go on'],

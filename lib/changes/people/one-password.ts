@@ -65,13 +65,18 @@ function asksMore({ passwordPolicy: wanted }: PasswordRules, { passwordPolicy: m
   return needs.some((need) => Number(wanted?.[need] ?? 0) > Number(met?.[need] ?? 0));
 }
 
-/** MySQL cannot hold a hash to its password policy, so one is copied only from a server that asks as much. */
-function whyPolicyForbids(donors: Placed[], takers: string[], holdings: Holding[]): string | undefined {
+/** Says why these servers may not be given the donors' password. Any but a generated one may be meant for one server. */
+function whyNotTaken(donors: Placed[], takers: string[], holdings: Holding[]): string | undefined {
   const named = (names: string[]): Holding[] => holdings.filter(({ server }) => names.includes(server));
   const givers = named(serversOf(donors));
+  // MySQL cannot hold a hash to its password policy.
   const stricter = named(takers).filter((taker) => givers.every(({ rules }) => asksMore(taker.rules, rules)));
-  if (stricter.length === 0) return undefined;
-  return `the password policy on ${listed(stricter.map(({ server }) => server))} is stricter, and cannot check a copied hash`;
+  if (stricter.length > 0)
+    return `the password policy on ${listed(stricter.map(({ server }) => server))} is stricter, and cannot check a copied hash`;
+  const others = donors.filter(({ isGenerated }) => !isGenerated);
+  return takers.length > 0 && others.length > 0
+    ? `nothing shows that the current password on ${where(others)} was meant for ${listed(takers)}`
+    : undefined;
 }
 
 function whyNotCopied(donors: Placed[], holdings: Holding[]): string | undefined {
@@ -110,21 +115,28 @@ export function passwordForRotation(user: string, isTyped: boolean, holdings: Ho
   const longest = waiting.length > 0 ? LONGEST_PAUSE : DAY;
   if (rotated.every(({ age }) => age > longest))
     return unsure(`that rotation is more than ${waiting.length > 0 ? 'a week' : 'a day'} old`);
-  const forbidden = whyPolicyForbids(rotated, serversOf(waiting), holdings);
+  const forbidden = whyNotTaken(rotated, serversOf(waiting), holdings);
   return forbidden ? unsure(forbidden) : copying(rotated);
 }
 
+function refusingMissed(user: string, missed: Placed[]): Across {
+  return refusing({
+    message: `The rotation has not reached every account of ${user} on ${where(missed)}, where the old password would go on working. Rotate again to finish it, or leave that out of the chosen servers.`,
+  });
+}
+
 /** Once the old password is discarded elsewhere, only an older password shows that a recent rotation missed a server. */
-function leftBehind(accounts: Placed[]): Placed[] {
+function checkedAfterDiscard(user: string, accounts: Placed[]): Across {
   const recent = accounts.filter(({ age }) => age <= LONGEST_PAUSE);
-  const isShared = ({ server, hash }: Placed): boolean =>
-    recent.some((other) => other.server !== server && other.hash === hash);
-  return accounts.filter(({ server, hash, plugin, setAt }) =>
-    recent.some((each) => {
-      const margin = each.plugin === plugin && isShared(each) ? 0 : LONGEST_RUN;
-      return each.server !== server && each.hash !== hash && setAt < each.setAt - margin;
-    }),
+  const generated = recent.filter(({ isGenerated }) => isGenerated);
+  const missed = accounts.filter(({ host, hash, plugin, setAt }) =>
+    generated.some((each) => each.host === host && each.plugin === plugin && each.hash !== hash && setAt < each.setAt),
   );
+  if (missed.length > 0) return refusingMissed(user, missed);
+  const older = accounts.filter(({ server, hash, setAt }) =>
+    recent.some((each) => each.server !== server && each.hash !== hash && setAt < each.setAt - LONGEST_RUN),
+  );
+  return { ...NOTHING, doubtful: serversOf(older) };
 }
 
 /** On a server that a rotation missed, the old password is the only one, so discarding would leave it working. */
@@ -134,7 +146,7 @@ export function checkedDiscard(user: string, holdings: Holding[]): Across {
   const others = accounts.filter(
     (account) => !hasOldPassword(account) && !rotated.some(({ hash }) => hash === account.hash),
   );
-  if (rotated.length === 0) return nobody(user, holdings) ?? { ...NOTHING, doubtful: serversOf(leftBehind(accounts)) };
+  if (rotated.length === 0) return nobody(user, holdings) ?? checkedAfterDiscard(user, accounts);
   const isMissed = ({ plugin, hash, setAt }: Placed): boolean => {
     const alike = rotated.filter((each) => each.plugin === plugin);
     const hadOneHash = serversOf(alike).length > 1 && new Set(alike.map((each) => each.hash)).size === 1;
@@ -142,10 +154,7 @@ export function checkedDiscard(user: string, holdings: Holding[]): Across {
     return rotated.every((each) => setAt <= each.setAt - (hadOneHash ? 0 : LONGEST_RUN));
   };
   const missed = others.filter(isMissed);
-  if (missed.length === 0) return { ...NOTHING, doubtful: serversOf(others) };
-  return refusing({
-    message: `The rotation has not reached every account of ${user} on ${where(missed)}, where the old password would go on working. Rotate again to finish it, or leave that out of the chosen servers.`,
-  });
+  return missed.length > 0 ? refusingMissed(user, missed) : { ...NOTHING, doubtful: serversOf(others) };
 }
 
 /** The accounts of the holdings are only the one that is being given. */
@@ -154,7 +163,7 @@ export function passwordForHire(isTyped: boolean, holdings: Holding[]): Across {
   const donors = placed(holdings.filter(({ hasRoles }) => hasRoles)).filter(({ age }) => age <= LONGEST_PAUSE);
   if (donors.length === 0) return generating(holdings);
   const takers = holdings.filter(({ accounts }) => accounts.length === 0).map(({ server }) => server);
-  const doubt = whyNotCopied(donors, holdings) ?? whyPolicyForbids(donors, takers, holdings);
+  const doubt = whyNotCopied(donors, holdings) ?? whyNotTaken(donors, takers, holdings);
   return doubt
     ? askingForPassword(`The account is new on other servers, but ${doubt}. Give the password.`)
     : copying(donors);

@@ -191,12 +191,17 @@ describe('a rotation', () => {
     await onBoth("CREATE USER missed IDENTIFIED BY 'old-Secret'");
     await two.sql("UPDATE mysql.user SET password_last_changed = NOW() - INTERVAL 30 DAY WHERE User = 'missed'");
     const discard = { kind: 'rotation.discard', user: 'missed' };
-    for (const intent of [rotate('missed'), discard]) await across(intent, false);
-    expect((await across(discard)).messages).toEqual([
-      'There was nothing to do.',
-      expect.stringContaining('the rotation missed it'),
-    ]);
+    await across(rotate('missed'), false);
+    expect((await across(discard, false)).text).toContain('two may have missed the rotation');
+    expect((await across(discard)).messages[1]).toContain('has not reached every account of missed on two');
     expect(await two.tryAs('missed', 'old-Secret')).toBe('ok');
+  });
+
+  test('does not spread a password that was set on one server', async () => {
+    await onBoth("CREATE USER own IDENTIFIED BY 'old-Secret'");
+    await one.sql("ALTER USER own IDENTIFIED BY 'own-Secret' RETAIN CURRENT PASSWORD");
+    expect((await across(rotate('own'))).states).toEqual(['not-done', 'not-done']);
+    expect(await two.tryAs('own', 'own-Secret')).toBe(1045);
   });
 
   test('does not copy a password past a policy that refused it', async () => {

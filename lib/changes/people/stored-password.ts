@@ -4,6 +4,8 @@ import type { Host } from '@/lib/changes/rotation/hosts';
 /** The hashes are in hexadecimal, and the times in seconds. */
 export interface StoredPassword extends Host {
   hash: string;
+  /** A change to several servers generated the password. */
+  isGenerated: boolean;
   secondHash: string;
   setAt: number;
   age: number;
