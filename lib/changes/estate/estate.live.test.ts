@@ -220,6 +220,19 @@ test('a replica that lags, or filters a new password out, is not done', async ()
   await filter('');
 });
 
+test('an account that only the replica has is named, and keeps it from being done', async () => {
+  await hire('dot');
+  await replica.sql(`SET GLOBAL read_only = OFF; SET sql_log_bin = 0; CREATE USER dot@'127.0.0.%' IDENTIFIED BY 'pw';
+    SET sql_log_bin = 1; SET GLOBAL super_read_only = ON`);
+  const named = expect.stringContaining('replica has dot@127.0.0.%, which its source lacks');
+  for (const kind of ['rotation.start', 'rotation.discard', 'user.offboard']) {
+    const { preview, servers } = await run(estate().slice(0, 2), { kind, user: 'dot' });
+    expect(preview.notices).toMatchObject([{ code: 'replica-differs', text: named }]);
+    expect(servers).toMatchObject([{ state: 'not-done', message: named }, { state: 'done' }]);
+  }
+  expect(await replica.tryAs('dot', 'pw')).toBe('ok');
+});
+
 test('a replica that lacks the account is foretold to stop, and does', async () => {
   await source.sql('SET sql_log_bin = 0; CREATE USER eve; SET sql_log_bin = 1');
   const { preview, servers } = await run(estate(), offboard('eve', true));

@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { toFailure } from '@/db/failure';
-import { accountKey, nameOnly, type AccountName } from '@/lib/base/mysql/names/account';
+import { toFailure, unlessDenied } from '@/db/failure';
+import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { planIntent } from '@/lib/changes/intents/intents';
+import { whyNotRotated, type Host } from '@/lib/changes/rotation/hosts';
+import { readHosts } from '@/lib/changes/rotation/inspect';
+import { labels } from '@/lib/identity/accounts/guards';
 import { readNamesakes } from '@/lib/identity/connections/inspect-namesakes';
 import { readAccountStates } from '@/lib/state/reconcile/inspect';
 import { accountLines, type AccountState } from '@/lib/state/reconcile/state';
@@ -42,6 +45,27 @@ async function readNamed({ db }: Context, { intent }: OpenBatch): Promise<Accoun
   return (await readNamesakes(db, [intent.user]))
     .filter((name) => host === undefined || name.host === host)
     .map(nameOnly);
+}
+
+/** Names the person's accounts that the intent would change, and that only the replica has. No source's change reaches them. */
+export async function readOwnAccounts(
+  { intent }: OpenBatch,
+  { replica, sources }: Pick<Awaited, 'replica' | 'sources'>,
+): Promise<string | undefined> {
+  if (intent.kind !== 'user.offboard' && intent.kind !== 'rotation.start' && intent.kind !== 'rotation.discard')
+    return undefined;
+  const isLeft = (host: Host): boolean =>
+    intent.kind === 'user.offboard'
+      ? !host.looksLikeRole && (!!intent.drop || !host.settings.locked)
+      : !whyNotRotated(host);
+  const hosts = (await unlessDenied(readHosts(replica.context.db, intent.user)))?.filter(isLeft) ?? [];
+  if (hosts.length === 0) return undefined;
+  const theirs = await Promise.all(
+    sources.map((each) => fromSource(each, ({ db }) => readNamesakes(db, [intent.user]))),
+  );
+  const own = hosts.filter((host) => !theirs.flat().some((name) => sameAccount(name, host)));
+  if (own.length === 0) return undefined;
+  return `${replica.name} has ${labels(own)}, which its source lacks, so that account stays as it is, and its password still works unless it is locked. If it was made on the replica, change it there.`;
 }
 
 type Describe = (state: AccountState | undefined) => unknown;
@@ -118,8 +142,13 @@ export async function awaitReplica(batch: OpenBatch, awaited: Awaited): Promise<
     const isTooEarly = isSent && progress.includes(false);
     if (isLast || !isTooEarly) {
       const isBroken = isSent && links.some(({ errno }) => errno);
-      if (!isBroken && (await batch.inTurn(() => hasChange(batch, awaited)))) return undefined;
-      if (isLast) return notDone(whyMissing(links, isCaughtUp, awaited));
+      const has = !isBroken && (await batch.inTurn(() => hasChange(batch, awaited)));
+      if (has || isLast) {
+        // A replica that is behind may only have yet to get a drop.
+        const own = has || (isCaughtUp && !isBroken) ? await readOwnAccounts(batch, awaited) : undefined;
+        if (own) return notDone(own);
+        return has ? undefined : notDone(whyMissing(links, isCaughtUp, awaited));
+      }
     }
     await sleep(pause);
   }

@@ -1,9 +1,10 @@
 import { noticeIf, type Notice, type Preview } from '@/lib/base/plan/plan';
+import { listed } from '@/lib/base/util/words';
 import { previewChange } from '@/lib/changes/intents/apply';
 import { endingOf, endsAny, footprintOf, mergeFootprints, type Footprint } from './footprint';
 import { isPlaced, type EstateServer, type Placed } from './inspect-estate';
 import { readReplicaNotices, readUnchosenReplicas, ringNotices } from './inspect-notices';
-import { hasChange } from './inspect-replica';
+import { hasChange, readOwnAccounts } from './inspect-replica';
 import type { BatchPreview, ServerPreview } from './model';
 import { isDirect, whyLeftAlone, type OpenBatch } from './open-batch';
 import { unknownFrom } from './reach';
@@ -51,8 +52,9 @@ async function previewReplica(
 ): Promise<Part> {
   const { servers, history, intent } = batch;
   const sources = servers.filter(isPlaced).filter(({ name }) => server.feeds.some(({ source }) => source === name));
+  const own = await readOwnAccounts(batch, { replica: server, sources });
   // No statement will reach the replica, so it is clean only if it is so already.
-  const differs = isSourceClean && !(await hasChange(batch, { replica: server, sources, footprint }));
+  const differs = !own && isSourceClean && !(await hasChange(batch, { replica: server, sources, footprint }));
   const ending = endingOf(intent, footprint);
   return {
     server: server.name,
@@ -60,14 +62,24 @@ async function previewReplica(
     preview: await previewChange(server.context, history, ending),
     notices: [
       ...(await readReplicaNotices(server, footprint)),
+      ...noticeIf(own, 'replica-differs'),
       ...noticeIf(
         differs,
         'replica-differs',
-        `${server.name} lacks this change, although its source has it. It may be behind, filter the change out, or have been changed directly.`,
+        `${server.name} lacks this change, although its source has it. ${server.isStopped ? 'Its replication is stopped.' : 'It may be behind, filter the change out, or have been changed directly.'}`,
       ),
       ...noticeIf(endsAny(ending) && (await readUnchosenReplicas(server, servers)), 'replicas-not-chosen'),
     ],
   };
+}
+
+function discardNotices({ intent }: OpenBatch, parts: Part[]): Notice[] {
+  const unknown = parts.filter(({ standing }) => standing.kind === 'unknown').map(({ server }) => server);
+  return noticeIf(
+    intent.kind === 'rotation.discard' && unknown.length > 0 && parts.some(({ preview }) => preview?.steps.length),
+    'rotation-may-be-missed',
+    `${listed(unknown)} may have missed the rotation, so the old password may go on working there. After this, finishing the rotation needs the new password.`,
+  );
 }
 
 export async function previewOpenBatch(batch: OpenBatch): Promise<BatchPreview> {
@@ -93,6 +105,6 @@ export async function previewOpenBatch(batch: OpenBatch): Promise<BatchPreview> 
   return {
     title: planned.find(({ title }) => title)?.title ?? '',
     servers: parts.map(({ server, standing, preview }) => ({ server, standing, ...(preview && { preview }) })),
-    notices: parts.flatMap(({ notices }) => notices),
+    notices: [...parts.flatMap(({ notices }) => notices), ...discardNotices(batch, parts)],
   };
 }

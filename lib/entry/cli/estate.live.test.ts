@@ -131,6 +131,9 @@ describe.runIf(isAtLeast('8.4') && !isAtLeast('9'))('across 8.0, 8.4 and a repli
 
     // A plan that is only printed must not call a replica clean because its source is.
     await replica.sql('SET GLOBAL super_read_only = OFF; CREATE USER bob; SET GLOBAL super_read_only = ON');
-    expect(await run('offboard', 'bob')).toMatchObject({ status: 2, stderr: expect.stringContaining('replica lacks') });
+    expect(await run('offboard', 'bob')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('replica has bob@%'),
+    });
   });
 });
