@@ -206,6 +206,7 @@ export const SHAPES = {
       leftOut: number,
       undoneBy: text.nullable(),
       batchId: text.optional(),
+      otherServers: text.array().optional(),
       statements: list({ sql: text, ...ran }),
       notices: list(notice),
       outside: object({
