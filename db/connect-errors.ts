@@ -99,5 +99,7 @@ export function explainConnectError(address: ServerAddress, error: DriverError):
   }
   if ((error.errno ?? 0) >= 1000)
     return new Failure('server', `MySQL refused the connection: ${error.message}`, error.errno);
-  return unreachable(`Cannot reach MySQL at ${where}: ${NETWORK_REASONS[error.code ?? ''] ?? error.message}.`);
+  return unreachable(
+    `Cannot reach MySQL at ${where}: ${NETWORK_REASONS[error.code ?? ''] ?? error.message.replace(/\.$/, '')}.`,
+  );
 }
