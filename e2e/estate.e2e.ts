@@ -111,7 +111,7 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
     await expect(dialog.getByLabel('Password', { exact: true })).toHaveAccessibleDescription(/^Enter a password/);
     await dialog.getByLabel('Signs in with').selectOption('generated');
     await expect(planOf('production')).toContainText(/CREATE USER[^]*analyst/);
-    await expect(planOf('replica')).toContainText('gets the change from production');
+    await expect(planOf('replica')).toContainText('can get the change only from production');
     await press(dialog, 'Add a reason');
     await dialog.getByLabel('Reason').fill('Joined the data team');
     await check('give');
@@ -159,10 +159,11 @@ test('a hire, a rotation and a leaver on 8.0, its replica and 8.4, while a serve
     await expectResults(ALL_DONE);
     await expect(resultOf('production').getByRole('link', { name: 'History entry' })).toBeVisible();
     await press(dialog, 'Done');
+    await expect(view.getByRole('cell', { name: 'Yes', exact: true })).toHaveCount(3);
     expect([...(await signInsWith(first)), ...(await signInsWith(password))]).toEqual(Array(6).fill('ok'));
 
     await openDialog('Rotate');
-    await dialog.getByLabel('Step').selectOption('discard');
+    await expect(dialog.getByLabel('Step')).toHaveValue('discard');
     await expect(planOf('staging')).toContainText('DISCARD OLD PASSWORD');
     await run('Discard the old password on 2 servers');
     await expectResults(ALL_DONE);

@@ -160,6 +160,17 @@ test('a change to several servers says only what is true of each', async ({
   await open(page, page.url());
   const all = page.getByRole('region', { name: 'On all servers' });
   const dialog = page.getByRole('dialog');
+  const running = page.getByRole('status', { name: 'Running change' });
+  const isAction = (request) => request.method() === 'POST';
+  const hold = async (isHeld) => {
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    await page.route(/\/accounts/, async (route) => {
+      if (isHeld(route.request())) await held;
+      await route.fallback();
+    });
+    return release;
+  };
   const run = async (button) => {
     await expect(dialog.getByRole('button', { name: button })).toBeEnabled();
     const risk = dialog.getByLabel('I understand the risk');
@@ -168,9 +179,7 @@ test('a change to several servers says only what is true of each', async ({
   };
 
   await test.step('servers that answer after the dialog has opened are planned', async () => {
-    let release;
-    const held = new Promise((resolve) => (release = resolve));
-    await page.route('**/api/accounts/person?*', (route) => held.then(() => route.continue()));
+    const release = await hold((request) => request.url().includes('/api/accounts/person'));
     await page.getByRole('searchbox').fill('s_bo');
     await press(all, 'Offboard');
     await expect(sqlPreview(dialog)).toContainText('Unknown');
@@ -181,12 +190,24 @@ test('a change to several servers says only what is true of each', async ({
 
   await test.step('a generated password is not offered for an account that kept its own', async () => {
     await press(all, 'Give access');
+    await dialog.getByRole('checkbox', { name: 'staging' }).check();
+    await expect(dialog).toContainText('already on production, and a generated password will differ');
     await press(dialog, 'Tick all');
     await run('Give access on 1 server');
     await expect(dialog).toHaveAccessibleName('Save this password now');
     const password = await dialog.locator('code').innerText();
     expect([await staging.tryAs('s_bo', password), await production.tryAs('s_bo', password)]).toEqual(['ok', 1045]);
     await expect(dialog).toContainText('except production, where it was not set');
+  });
+
+  await test.step('after a reload, the page waits for the result, and is then read again', async () => {
+    const release = await hold(isAction);
+    await page.reload();
+    await expect(running).toBeVisible();
+    await expect(all.getByRole('status')).toHaveText('Accounts on 2 servers.');
+    await staging.sql("CREATE USER s_bo@'10.%'");
+    release();
+    await expect(all.getByRole('link', { name: 's_bo@10.% on staging' })).toBeVisible();
     await press(dialog, 'I have saved it');
   });
 
@@ -206,6 +227,23 @@ test('a change to several servers says only what is true of each', async ({
     await press(dialog, 'Done');
   });
 
+  await test.step('a change that is hidden shows that it runs', async () => {
+    await press(all, 'Offboard');
+    await dialog.getByLabel('Their accounts').selectOption('drop');
+    await expect(dialog.getByRole('button', { name: 'Drop s_bo and their privileges on 1 server' })).toBeEnabled();
+    const release = await hold(isAction);
+    await run('Drop s_bo and their privileges on 1 server');
+    await press(dialog, 'Hide, and let it run');
+    await expect(running).toBeVisible();
+    release();
+    await expect(dialog.getByRole('alert')).toHaveText('Finished on 2 servers.');
+    await expect(all.getByRole('status')).toHaveText('No account on 2 servers.');
+    await expect(running).toBeHidden();
+    await press(dialog, 'Done');
+    await page.getByRole('searchbox').fill('s_gon');
+    await expect(all).toContainText('No user named exactly s_gon was found');
+  });
+
   await test.step('the connections of a dropped account can be ended', async () => {
     const connection = await production.connect('s_gone', 'gone-Secret');
     await production.sql('DROP USER s_gone');
@@ -213,7 +251,7 @@ test('a change to several servers says only what is true of each', async ({
     await expect(all.getByRole('status')).toHaveText('No account on 2 servers.');
     await expect(all.getByRole('button', { name: 'Offboard' })).toBeEnabled();
     await press(all, 'Offboard');
-    await run('Lock s_gone on 1 server');
+    await run('End the connections on 1 server');
     await expect(dialog.getByRole('alert')).toHaveText('Finished on 2 servers.');
     await expect(connection.query('DO 0')).rejects.toThrow();
   });

@@ -81,7 +81,8 @@ export function BatchReceipt({ result: { servers, passwords, attemptId }, onClos
     <GeneratedPasswords passwords={passwords} where={wherePasswordIs(servers)} onDownloaded={forget} onClose={onSaved}>
       {isUnfinished && (
         <Callout tone="neutral">
-          The servers that are left need this same password. “Run again” keeps it; in a new dialog, type it in.
+          The servers that are left need this same password. If you finish them from a new dialog, enter it as a typed
+          password.
         </Callout>
       )}
       <BatchResults results={servers} />

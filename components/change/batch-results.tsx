@@ -18,8 +18,7 @@ const STATES: Record<ServerResult['state'], [Tone, string]> = {
   unknown: ['warning', 'Unknown'],
 };
 
-function Summary({ results }: { results: ServerResult[] }): ReactNode {
-  const servers = results.filter(({ standing }) => standing.kind !== 'duplicate');
+function Summary({ servers }: { servers: ServerResult[] }): ReactNode {
   const left = servers.filter(isLeft);
   const naming = (wanted: ServerResult['state'], start: string): string => {
     const names = left.filter(({ state }) => state === wanted).map(({ server }) => server);
@@ -38,7 +37,7 @@ function Summary({ results }: { results: ServerResult[] }): ReactNode {
   );
 }
 
-function Row({ server, state, message, outcome, entryId }: ServerResult): ReactNode {
+function Row({ server, standing, state, message, outcome, entryId }: ServerResult): ReactNode {
   const [tone, label] = STATES[state];
   const warnings = outcome?.steps.flatMap((step) => step.warnings) ?? [];
   return (
@@ -48,7 +47,8 @@ function Row({ server, state, message, outcome, entryId }: ServerResult): ReactN
           <ServerNames names={[server]} />
         </span>
         <p className="min-w-0 grow wrap-anywhere text-muted max-sm:order-last max-sm:basis-full">{message}</p>
-        {entryId && (
+        {/* Without a shared store, what ran on a replica is only logged. */}
+        {entryId && standing.kind !== 'replica' && (
           // A tab stays on one server, and this one still has the results of the others.
           <a href={onServer(changePath(entryId), server)} target="_blank" className="link shrink-0 text-xs leading-5.5">
             History entry
@@ -69,14 +69,21 @@ function Row({ server, state, message, outcome, entryId }: ServerResult): ReactN
 }
 
 export function BatchResults({ results }: { results: ServerResult[] }): ReactNode {
+  const servers = results.filter(({ standing }) => standing.kind !== 'duplicate');
+  const duplicates = results.filter((result) => !servers.includes(result)).map(({ server }) => server);
   return (
     <section aria-label="Results" className="space-y-3">
-      <Summary results={results} />
+      <Summary servers={servers} />
       <ul className="divide-y rounded-md border">
-        {[...results.filter(isLeft), ...results.filter((result) => !isLeft(result))].map((result) => (
+        {[...servers.filter(isLeft), ...servers.filter((result) => !isLeft(result))].map((result) => (
           <Row key={result.server} {...result} />
         ))}
       </ul>
+      {duplicates.length > 0 && (
+        <p className="text-xs wrap-anywhere text-muted">
+          Counted once, as other addresses of these: {listed(duplicates, 8)}.
+        </p>
+      )}
     </section>
   );
 }

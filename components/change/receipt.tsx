@@ -20,6 +20,7 @@ import { ConnectionSettings } from './connection-settings';
 import { GeneratedPasswords } from './generated-passwords';
 import { OutcomeView } from './outcome-view';
 import { Notices } from './step-list';
+import { StillRunning } from './still-running';
 
 // The receipt is on every page, and the undo dialog would bring the whole change form along.
 const UndoDialog = dynamic(
@@ -50,7 +51,7 @@ function Remarks({ outcome }: { outcome: Outcome }): ReactNode {
   );
 }
 
-type OfOneServer = Exclude<Announcement, BatchResult>;
+type OfOneServer = Exclude<Announcement, BatchResult | 'running'>;
 
 function Failure({ announcement }: { announcement: OfOneServer }): ReactNode {
   if ('status' in announcement) return <OutcomeView outcome={announcement} />;
@@ -129,6 +130,7 @@ function ServerReceipt({ announcement, onClose }: ReceiptProps<OfOneServer>): Re
 
 /** Reports the last change until it is dismissed or another follows. It outlives the page that made the change. */
 export function Receipt({ announcement, onClose }: ReceiptProps<Announcement>): ReactNode {
+  if (announcement === 'running') return <StillRunning />;
   if (announcement && 'batchId' in announcement) return <BatchReceipt result={announcement} onClose={onClose} />;
   return <ServerReceipt announcement={announcement} onClose={onClose} />;
 }

@@ -7,6 +7,7 @@ import { DialogFooter, useReadAgain } from '@/components/change/batch-receipt';
 import { BatchResults } from '@/components/change/batch-results';
 import { Frame } from '@/components/change/change-form';
 import { confirmLeaving } from '@/components/change/use-leave-guard';
+import { useServices } from '@/components/services/services';
 import { Button } from '@/components/ui/button';
 import { Callout } from '@/components/ui/callout';
 import { Dialog } from '@/components/ui/dialog';
@@ -14,7 +15,7 @@ import { CheckField, TextField } from '@/components/ui/fields';
 import { isDangerous } from '@/lib/base/plan/plan';
 import { without } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
-import { fateOf } from '@/lib/changes/estate/fold';
+import { fateOf, splitPreview } from '@/lib/changes/estate/fold';
 import { isLeft } from '@/lib/changes/estate/results';
 import type { PersonOnServer } from '@/lib/reports/person/model';
 import { BatchPreviewView } from './batch-preview';
@@ -72,8 +73,11 @@ function Footer({ batch, verb, destructive, onClose }: Submit & { batch: BatchSt
   const missed = fates.filter((fate) => fate === 'unknown' || fate === 'blocked').length;
   const risky =
     preview?.servers.flatMap((each) => (each.preview && isDangerous(each.preview) ? each.server : [])) ?? [];
-  const label = changed > 0 ? `${verb} on ${count(changed, 'server')}` : verb;
-  const onlyChecks = canSubmit && !preview?.servers.some((server) => server.preview?.steps.length);
+  const plans = preview?.servers.flatMap((each) => each.preview ?? []) ?? [];
+  const onlyChecks = canSubmit && plans.every(({ steps }) => steps.length === 0);
+  const onlyEnds = canSubmit && plans.every((plan) => splitPreview(plan).shared.steps.length === 0);
+  const action = onlyEnds ? 'End the connections' : verb;
+  const label = changed > 0 ? `${action} on ${count(changed, 'server')}` : action;
   return (
     <DialogFooter>
       {lastFailure && (
@@ -157,6 +161,8 @@ interface BatchDialogProps extends Submit, Omit<BatchOptions, 'ticked' | 'unansw
   servers: PersonOnServer[];
   /** A change that gives access starts with no server, and any other with them all, so that none is forgotten. */
   startsUnticked?: boolean;
+  /** Warns of what follows from leaving these servers out. */
+  caution?(unticked: string[]): ReactNode;
   children: ReactNode;
 }
 
@@ -166,6 +172,7 @@ export function BatchDialog({
   startsUnticked,
   verb,
   destructive,
+  caution,
   children,
   ...options
 }: BatchDialogProps): ReactNode {
@@ -173,10 +180,12 @@ export function BatchDialog({
   const [ticked, setTicked] = useState(startsUnticked ? [] : names);
   const [edited, setEdited] = useState(false);
   const batch = useBatch({ ...options, ticked, unanswered: silentAmong(servers) });
+  const { announce } = useServices();
   const readAgain = useReadAgain();
   const unticked = without(names, ticked);
   const close = (): void => {
     options.onClose();
+    if (batch.applying) return announce('running');
     // Not sooner: if this tab's own server went down, the page gives way to an error, and the dialog with it.
     if (batch.results.length > 0) readAgain();
   };
@@ -197,6 +206,7 @@ export function BatchDialog({
             <fieldset disabled={batch.applying} className="min-w-0 space-y-4">
               {children}
               <ServerChoice servers={names} ticked={ticked} onChange={setTicked} />
+              {ticked.length > 0 && caution?.(unticked)}
             </fieldset>
             <PreviewPanel batch={batch} unticked={unticked} />
           </div>

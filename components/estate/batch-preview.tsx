@@ -25,11 +25,12 @@ const FATES: Record<Fate, [Tone, string]> = {
 
 function describeStanding(standing: Standing): string | undefined {
   if (standing.kind === 'direct') return undefined;
-  if (standing.kind === 'unknown') return `${standing.message} Nothing will run there.`;
+  if (standing.kind === 'unknown')
+    return `${standing.cause === 'signed-out' ? 'You are not signed in.' : standing.message} Nothing will run there.`;
   if (standing.kind === 'duplicate') return `This is another address of ${standing.of}, and counts once.`;
   return standing.through === undefined
-    ? `A replica is changed only through its source. Tick ${listed(standing.sources)} too, or run this there.`
-    : `It gets the change from ${standing.through}, and is checked afterwards.`;
+    ? `A replica is changed only through its source, ${listed(standing.sources)}, which is not ticked or could not be read.`
+    : `It can get the change only from ${standing.through}, and is checked afterwards.`;
 }
 
 function Plan({ steps, notices, isOpen }: Pick<Preview, 'steps' | 'notices'> & { isOpen: boolean }): ReactNode {

@@ -6,6 +6,7 @@ import { Callout } from '@/components/ui/callout';
 import { SelectField, TextField } from '@/components/ui/fields';
 import { accountLabel } from '@/lib/base/mysql/names/account';
 import { itemAt, uniqueBy } from '@/lib/base/util/lists';
+import { listed } from '@/lib/base/util/words';
 import type { PersonAccount, PersonOnServer } from '@/lib/reports/person/model';
 import { BatchDialog, type PersonDialogProps } from './batch-dialog';
 import { useNewPassword } from './use-new-password';
@@ -35,6 +36,19 @@ export function GiveDialog({ user, ...dialog }: PersonDialogProps): ReactNode {
     setHost(chosen.account.host);
     setRoles(chosen.account.roles);
   };
+  const caution = (unticked: string[]): ReactNode => {
+    const holders = dialog.servers
+      .filter(({ standing, accounts }) => standing.kind === 'direct' && accounts?.some((each) => each.host === host))
+      .map(({ server }) => server);
+    if (password !== undefined || holders.length === 0 || !holders.every((server) => unticked.includes(server)))
+      return null;
+    return (
+      <Callout tone="warning">
+        {accountLabel({ user, host })} is already on {listed(holders)}, and a generated password will differ from the
+        one there. To use the same one, type it.
+      </Callout>
+    );
+  };
   return (
     <BatchDialog
       {...dialog}
@@ -42,6 +56,7 @@ export function GiveDialog({ user, ...dialog }: PersonDialogProps): ReactNode {
       intent={{ kind: 'user.give', user, host, roles, password }}
       verb="Give access"
       startsUnticked
+      caution={caution}
       onGenerated={onGenerated}
     >
       {model && (

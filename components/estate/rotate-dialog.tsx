@@ -12,7 +12,13 @@ const HINTS = {
 };
 
 export function RotateDialog({ user, ...dialog }: PersonDialogProps): ReactNode {
-  const [stage, setStage] = useState<keyof typeof STAGES>('start');
+  const accounts = dialog.servers.flatMap((server) => server.accounts ?? []);
+  // An unknown server may have missed the first step.
+  const isStarted =
+    dialog.servers.every((server) => server.accounts) &&
+    accounts.length > 0 &&
+    accounts.every((account) => account.hasSecondPassword);
+  const [stage, setStage] = useState<keyof typeof STAGES>(isStarted ? 'discard' : 'start');
   const { password, fields, onGenerated } = useNewPassword('Rotate to');
   const discards = stage === 'discard';
   return (

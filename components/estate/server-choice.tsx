@@ -26,7 +26,7 @@ export function ServerChoice({ servers, ticked, onChange }: ServerChoiceProps): 
           {hasAll ? 'Tick none' : 'Tick all'}
         </Button>
       </div>
-      <div className="grid max-h-48 grid-cols-2 gap-x-4 gap-y-1 overflow-y-auto rounded-md border px-3 py-2">
+      <div className="grid max-h-48 grid-cols-2 gap-x-4 gap-y-1 overflow-y-auto rounded-md border px-3 py-2 lg:max-h-80">
         {servers.map((server) => (
           <label key={server} className="flex min-w-0 items-start gap-2 wrap-anywhere">
             <Checkbox

@@ -140,7 +140,8 @@ export function AccountsByServer({ rows }: { rows: ServerRow[] }): ReactNode {
       )}
       {compared.length > 1 && (
         <p className="border-t px-4 py-2 text-xs text-muted">
-          ≠ marks what is not the same on most servers. Privileges that are granted directly are not compared.
+          ≠ marks what differs from most servers, or both sides of a tie. A replica has no vote beside its source.
+          Privileges that are granted directly are not compared.
         </p>
       )}
     </>

@@ -22,12 +22,18 @@ const QUERY = { q: parseAsString.withDefault(''), person: parseAsString.withDefa
 /** This is longer than the list's own delay, because each search goes to every server. */
 const TYPING_MS = 300;
 
+interface SimilarNamesProps {
+  label: string;
+  names: string[];
+  onPick(change: { person: string }): void;
+}
+
 /** No name is picked for the operator, because it could change under them as more servers answer. */
-function SimilarNames({ names, onPick }: { names: string[]; onPick(change: { person: string }): void }): ReactNode {
+function SimilarNames({ label, names, onPick }: SimilarNamesProps): ReactNode {
   if (names.length === 0) return null;
   return (
     <nav aria-label="Other user names" className="flex flex-wrap items-center gap-1.5 border-b px-4 py-2">
-      <span className="mr-1 text-muted">Other user names that match</span>
+      <span className="mr-1 text-muted">{label}</span>
       {names.slice(0, MOST_SIMILAR).map((person) => (
         <QueryLink key={person} change={{ person }} onFollow={onPick} className={buttonClass({ small: true })}>
           {person}
@@ -62,12 +68,21 @@ export function SideBySide({ servers, operator }: SideBySideProps): ReactNode {
     return { server: name, colour, standing, isWaiting, ...value };
   });
   const similar = [...new Set(survey.answers.flatMap(({ value }) => value?.similar ?? []))];
+  const isMissing = rows.some(({ accounts }) => accounts) && !rows.some(({ accounts }) => accounts?.length);
+  const isProvisional = survey.answers.filter((answer) => answer.isProvisional).length > 1;
   return (
     <section aria-label="On all servers" className="mt-5">
       <Card flush title={`${user} on all servers`} actions={<PersonActions key={user} user={user} servers={rows} />}>
-        <SimilarNames names={similar.filter((name) => name !== user).sort(compareText)} onPick={setQuery} />
+        <SimilarNames
+          label={
+            isMissing ? `No user named exactly ${user} was found. These names match` : 'Other user names that match'
+          }
+          names={similar.filter((name) => name !== user).sort(compareText)}
+          onPick={setQuery}
+        />
         <p role="status" className="px-4 py-2.5">
           {summaryOf(rows)}
+          {isProvisional && ' Replicas and second addresses are not told apart yet.'}
         </p>
         <UnknownServers rows={rows} operator={operator} onRetry={survey.retry} />
         <AccountsByServer rows={rows} />

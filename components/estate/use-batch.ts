@@ -140,7 +140,7 @@ export function useBatch({ title, intent, ticked, unanswered, onGenerated, onClo
       attemptId,
     });
     if (result.ok) finish(result.value, attemptId);
-    else if (result.kind === 'signed-out') services.setSignInEnded(result.message);
+    else if (result.kind === 'signed-out' && isShown.current) services.setSignInEnded(result.message);
     else report(result.message);
     isSending.current = false;
     setApplying(false);

@@ -37,8 +37,9 @@ export function actionsOn(server: string, { signIn, ...others }: Actions): Actio
   return { signIn, ...(Object.fromEntries(bound) as typeof others) };
 }
 
-/** An announcement says what became of a change, or why it has no outcome. */
-export type Announcement = ((Outcome | BatchResult) & { attemptId: string }) | { title: string; message: string };
+/** An announcement says what became of a change, why it has no outcome, or that it has none yet. */
+export type Announcement =
+  ((Outcome | BatchResult) & { attemptId: string }) | { title: string; message: string } | 'running';
 
 export interface Services extends Actions {
   /** A tab works on this one server for as long as it is open. */
