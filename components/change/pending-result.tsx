@@ -10,10 +10,9 @@ import { StillRunning } from './still-running';
 export function PendingResult({ attemptId }: { attemptId: string | undefined }): ReactNode {
   const services = useServices();
   const readAgain = useReadAgain();
-  const [isWaiting, setWaiting] = useState(false);
+  const [isWaiting, setWaiting] = useState(() => !!attemptId && !followedAttempts.has(attemptId));
   const follow = useEffectEvent(async (id: string) => {
     followedAttempts.add(id);
-    setWaiting(true);
     const result = await awaitResult(services, id);
     setWaiting(false);
     if (!result.ok) return;
