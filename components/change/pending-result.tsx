@@ -14,7 +14,6 @@ export function PendingResult({ attemptId }: { attemptId: string | undefined }):
   const follow = useEffectEvent(async (id: string) => {
     followedAttempts.add(id);
     const result = await awaitResult(services, id);
-    setWaiting(false);
     if (!result.ok) return;
     const { value } = result;
     if ('batchId' in value) services.announce({ ...value, attemptId: id });
@@ -23,7 +22,7 @@ export function PendingResult({ attemptId }: { attemptId: string | undefined }):
     readAgain();
   });
   useEffect(() => {
-    if (attemptId && !followedAttempts.has(attemptId)) void follow(attemptId);
+    if (attemptId && !followedAttempts.has(attemptId)) void follow(attemptId).finally(() => setWaiting(false));
   }, [attemptId]);
   return isWaiting && <StillRunning />;
 }
