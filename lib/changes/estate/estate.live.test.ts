@@ -233,6 +233,18 @@ test('an account that only the replica has is named, and keeps it from being don
   expect(await replica.tryAs('dot', 'pw')).toBe('ok');
 });
 
+test('a replica that differs from a file is drift, and the plan says how', async () => {
+  await hire('dora');
+  await replica.sql(`SET GLOBAL read_only = OFF; SET sql_log_bin = 0; GRANT RELOAD ON *.* TO dora;
+    SET sql_log_bin = 1; SET GLOBAL super_read_only = ON`);
+  const path = `${source.folder}/dora.yaml`;
+  writeFileSync(path, 'accounts: { dora: {} }');
+  const servers = [source, replica].flatMap(({ port }) => ['--server', `mysql://root@127.0.0.1:${port}`]);
+  const stdout = expect.stringMatching(/not as asked[^]*RELOAD[^]*dora/);
+  expect(await source.cli(['import', path, ...servers])).toMatchObject({ status: 0, stdout });
+  expect(await source.cli(['import', path, '--check', ...servers])).toMatchObject({ status: 1, stdout });
+});
+
 test('a replica that lacks the account is foretold to stop, and does', async () => {
   await source.sql('SET sql_log_bin = 0; CREATE USER eve; SET sql_log_bin = 1');
   const { preview, servers } = await run(estate(), offboard('eve', true));

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure, unlessDenied } from '@/db/failure';
 import { accountKey, nameOnly, sameAccount, type AccountName } from '@/lib/base/mysql/names/account';
 import type { Context } from '@/lib/base/mysql/server/inspect';
+import type { Plan, Step } from '@/lib/base/plan/plan';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
 import { listed } from '@/lib/base/util/words';
 import { planIntent } from '@/lib/changes/intents/intents';
@@ -78,17 +79,29 @@ async function describeAll({ db }: Context, names: AccountName[], describe: Desc
   return JSON.stringify(names.map((name) => describe(states.get(accountKey(name)))));
 }
 
-/** Plans the intent on the replica, only to see that nothing is left, and compares what a plan cannot read. */
+/** This plan is never run. It only shows what the replica lacks. */
+function planOnReplica({ history, intent }: OpenBatch, context: Context): Promise<Plan> {
+  // Being read-only would be a problem of every plan.
+  const asWritable = { ...context, server: { ...context.server, readOnly: 'no' as const }, history };
+  return planIntent(asWritable, { ...intent, endConnections: false });
+}
+
+const isLasting = ({ repeats, volatile }: Step): boolean => !repeats && !volatile;
+
+/** Says in a sentence each what would have to run on the replica. */
+export async function readMissingSteps(batch: OpenBatch, { context }: Placed): Promise<string[]> {
+  return (await planOnReplica(batch, context)).steps.filter(isLasting).map(({ summary }) => summary);
+}
+
+/** Sees that nothing is left to do on the replica, and compares what a plan cannot read. */
 export async function hasChange(
   batch: OpenBatch,
   { replica: { context }, sources, footprint }: Omit<Awaited, 'longestMs'>,
 ): Promise<boolean> {
-  const { history, intent } = batch;
-  // Being read-only would be a problem of every plan.
-  const asWritable = { ...context, server: { ...context.server, readOnly: 'no' as const }, history };
-  const { steps, problems } = await planIntent(asWritable, { ...intent, endConnections: false });
+  const { intent } = batch;
+  const { steps, problems } = await planOnReplica(batch, context);
   const isPlanned = problems.length === 0;
-  if (isPlanned && steps.some(({ repeats, volatile }) => !repeats && !volatile)) return false;
+  if (isPlanned && steps.some(isLasting)) return false;
   if (isPlanned && intent.kind === 'user.offboard') return true;
 
   const own = isPlanned ? [] : [...footprint.needed, ...(await readNamed(context, batch))];

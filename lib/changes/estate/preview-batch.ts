@@ -1,10 +1,10 @@
-import { noticeIf, type Notice, type Preview } from '@/lib/base/plan/plan';
+import { makeNotice, noticeIf, type Notice, type Preview } from '@/lib/base/plan/plan';
 import { listed } from '@/lib/base/util/words';
 import { previewChange } from '@/lib/changes/intents/apply';
 import { endingOf, endsAny, footprintOf, mergeFootprints, type Footprint } from './footprint';
 import { isPlaced, type EstateServer, type Placed } from './inspect-estate';
 import { readReplicaNotices, readUnchosenReplicas, ringNotices } from './inspect-notices';
-import { hasChange, readOwnAccounts } from './inspect-replica';
+import { hasChange, readMissingSteps, readOwnAccounts } from './inspect-replica';
 import type { BatchPreview, ServerPreview } from './model';
 import { isDirect, whyLeftAlone, type OpenBatch } from './open-batch';
 import { unknownFrom } from './reach';
@@ -44,6 +44,15 @@ async function previewDirect({ servers, history, intent }: OpenBatch, server: Pl
   };
 }
 
+async function differenceNotice(batch: OpenBatch, replica: Placed): Promise<Notice> {
+  const cause = replica.isStopped
+    ? 'Its replication is stopped.'
+    : 'It may be behind, filter changes out, or have been changed directly.';
+  const items = await readMissingSteps(batch, replica);
+  const text = `${replica.name} is not as asked, although its source is. ${cause}`;
+  return makeNotice('replica-differs', items.length > 0 ? `${text} This is not done there:` : text, { items });
+}
+
 async function previewReplica(
   batch: OpenBatch,
   server: Placed,
@@ -63,11 +72,7 @@ async function previewReplica(
     notices: [
       ...(await readReplicaNotices(server, footprint)),
       ...noticeIf(own, 'replica-differs'),
-      ...noticeIf(
-        differs,
-        'replica-differs',
-        `${server.name} lacks this change, although its source has it. ${server.isStopped ? 'Its replication is stopped.' : 'It may be behind, filter the change out, or have been changed directly.'}`,
-      ),
+      ...(differs ? [await differenceNotice(batch, server)] : []),
       ...noticeIf(endsAny(ending) && (await readUnchosenReplicas(server, servers)), 'replicas-not-chosen'),
     ],
   };

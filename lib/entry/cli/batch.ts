@@ -134,9 +134,12 @@ function requireNone(shortfalls: Shortfall[]): void {
 }
 
 /** Without a run, only the batch's notices tell of a replica that does not follow its source. */
-function requirePlanned(shown: BatchPreview, more: Shortfall[] = []): void {
+function requirePlanned(shown: BatchPreview, { kind }: Intent, more: Shortfall[]): void {
   requireNone([...previewShortfalls(shown), ...more]);
-  const astray = shown.notices.filter(({ code }) => code === 'replica-stopped' || code === 'replica-differs');
+  // A replica that differs from a file is drift, which only --check fails for.
+  const astray = shown.notices.filter(
+    ({ code }) => code === 'replica-stopped' || (code === 'replica-differs' && kind !== 'import'),
+  );
   if (astray.length > 0) throw new CodedFailure('servers-not-done', oneLine(astray.map(({ text }) => text).join(' ')));
 }
 
@@ -163,15 +166,16 @@ export async function runBatchCommand(
 
   if (flags.check) {
     const differing = planned.filter((each) => each.problems.length === 0 && differs(each)).map(({ server }) => server);
-    addToJson({ differs: differing.length > 0 });
+    const isDifferent = differing.length > 0 || shown.notices.some(({ code }) => code === 'replica-differs');
+    addToJson({ differs: isDifferent });
     if (differing.length > 0) comment(`These differ from the file: ${listed(differing, Infinity)}.`);
-    requirePlanned(shown, differing.length > 0 ? [] : leftOutShortfalls(shown, intent));
-    if (differing.length > 0) process.exitCode = 1;
+    requirePlanned(shown, intent, isDifferent ? [] : leftOutShortfalls(shown, intent));
+    if (isDifferent) process.exitCode = 1;
     return;
   }
   if (!flags.apply) {
     if (runnable.length > 0) comment(`Nothing was run; --apply runs this on ${count(runnable.length, 'server')}.`);
-    return requirePlanned(shown, flags.needsWholePlan ? leftOutShortfalls(shown, intent) : []);
+    return requirePlanned(shown, intent, flags.needsWholePlan ? leftOutShortfalls(shown, intent) : []);
   }
 
   const fault = planned.flatMap(({ problems }) => problems).find((problem) => flags.stopsAll?.(problem));

@@ -18,11 +18,12 @@ import { uniqueBy, without } from '@/lib/base/util/lists';
 import { count } from '@/lib/base/util/words';
 import { abilityProblems, reachProblems, unalterableProblems } from '@/lib/identity/accounts/guards';
 import { alterSteps } from '@/lib/identity/accounts/plan-alter';
-import type { Account } from '@/lib/identity/accounts/settings';
+import type { Account, Settings } from '@/lib/identity/accounts/settings';
 import { inheritedChains, type RoleGraph } from '@/lib/identity/roles/graph';
 import { isOwnRole } from '@/lib/state/reconcile/own-roles';
 import type { ImportFile } from './model';
 import { matchesName, type AccountsFile } from './yaml/model';
+import { asPruned } from './yaml/pruned';
 
 export interface Removals {
   /** This plan locks the pruned accounts, and those that are to be dropped. */
@@ -50,8 +51,8 @@ function whyNoWildcard(account: Account, { operator }: PlanContext, graph: RoleG
   return role && `It holds ${role}`;
 }
 
-function lockSteps(account: Account): Step[] {
-  return alterSteps(nameOnly(account), account.settings, { ...account.settings, locked: true }).map((step) => ({
+function lockSteps(account: Account, settings: Settings = { ...account.settings, locked: true }): Step[] {
+  return alterSteps(nameOnly(account), account.settings, settings).map((step) => ({
     ...step,
     summary: `Lock ${accountLabel(account)}.`,
     group: { name: accountKey(account) },
@@ -102,8 +103,11 @@ export function planRemovals(
   const unwanted = absent.flatMap((name) => accounts.get(accountKey(name)) ?? []);
   const toLock = pruned.filter((account) => isChosen(account) && !whyNotLocked(account));
   const toDrop = unwanted.filter((account) => isChosen(account) && !whyNotDropped(account));
-  // A drop that fails must not leave an account that can sign in.
-  const steps = [...toLock, ...toDrop.filter((account) => !whyNotLocked(account))].flatMap(lockSteps);
+  const steps = [
+    ...toLock.flatMap((account) => lockSteps(account, asPruned(account.settings))),
+    // A drop that fails must not leave an account that can sign in.
+    ...toDrop.filter((account) => !whyNotLocked(account)).flatMap((account) => lockSteps(account)),
+  ];
   // An account that an earlier run locked may still have connections to end.
   const lockedBefore =
     prune && endConnections ? managed.filter((account) => !isOpen(account) && isChosen(account)) : [];

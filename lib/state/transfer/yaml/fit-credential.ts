@@ -2,6 +2,7 @@ import type { ServerFacts } from '@/lib/base/mysql/server/facts';
 import { PASSWORD_PLUGINS, USUAL_PLUGIN } from '@/lib/identity/accounts/settings';
 import { credentialIn, isRoleState, type AccountState, type WantedAccount } from '@/lib/state/reconcile/state';
 import type { Entry, PasswordSource } from './model';
+import { isPruned } from './pruned';
 
 type Credential = Pick<
   WantedAccount,
@@ -46,8 +47,9 @@ export function fitCredential(
   const plugin = entry.plugin ?? from?.plugin ?? defaultPlugin;
   if (from && kept && !isUnfinished(entry, from)) {
     const isRemapped = !!mapping && plugin === from.plugin;
+    const isPutBack = isPruned(from.settings) && !isPruned(settings);
     // A pipeline applies with --yes, and must not let in a leaver who is still in the file.
-    const keepsLock = from.settings.locked && !settings.locked && !entry.unlocks;
+    const keepsLock = from.settings.locked && !settings.locked && !entry.unlocks && !isPutBack;
     const credential = { ...kept, settings: { ...kept.settings, locked: settings.locked || keepsLock } };
     return {
       credential: isRemapped ? { ...credential, password: 'set', hash: undefined, mapping } : credential,

@@ -70,8 +70,12 @@ accounts:
   expect(await mysql.tryAs('bob', 'pw')).not.toBe('ok');
   expect((await run(['--check', '--prune'])).status).toBe(0);
 
-  await mysql.apply(importing('accounts: { app_old: { password: { env: PW }, locked: false } }', { secrets }));
+  const putBack = importing('accounts: { app_old: { password: { env: PW } } }', { secrets });
+  await mysql.apply(putBack);
   expect(await mysql.tryAs('app_old', 'pw')).toBe('ok');
+  await expectClean(putBack);
+  await mysql.sql('ALTER USER app_old ACCOUNT LOCK');
+  expect(itemsOf(await mysql.preview(putBack), 'lock-kept')).toEqual(['app_old@%']);
 });
 
 test('a leaver who is still in the file stays locked, and a file that says to unlock them is a danger', async () => {
