@@ -82,7 +82,10 @@ export function ChangeForm({
       )}
       onEdit={() => setEdited(true)}
     >
-      <div className="min-w-0 space-y-3">{children}</div>
+      <div className="min-w-0 space-y-3">
+        {children}
+        <OtherServersNote intent={props.intent} preview={change.preview} />
+      </div>
       <div
         className={clsx(
           'min-w-0 space-y-3',

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { useServices } from '@/components/services/services';
 import { useSurvey } from '@/components/services/use-survey';
 import { Callout } from '@/components/ui/callout';
+import type { Preview } from '@/lib/base/plan/plan';
 import { chunksWithin, firstOf } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import type { Intent } from '@/lib/changes/intents/intents';
@@ -79,7 +80,7 @@ function Namesakes({ users }: { users: string[] }): ReactNode {
 }
 
 /** Says where else the user names of a lock or a drop are. It is read apart from the preview, and is no part of it. */
-export function OtherServersNote({ intent }: { intent: Intent | undefined }): ReactNode {
-  const users = leaversOf(intent);
+export function OtherServersNote({ intent, preview }: { intent: Intent | undefined; preview?: Preview }): ReactNode {
+  const users = leaversOf(intent, preview?.notices);
   return useServices().hasOtherServers && users.length > 0 && <Namesakes users={users} />;
 }

@@ -240,7 +240,7 @@ test('a replica that differs from a file is drift, and the plan says how', async
   const path = `${source.folder}/dora.yaml`;
   writeFileSync(path, 'accounts: { dora: {} }');
   const servers = [source, replica].flatMap(({ port }) => ['--server', `mysql://root@127.0.0.1:${port}`]);
-  const stdout = expect.stringMatching(/not as asked[^]*RELOAD[^]*dora/);
+  const stdout = expect.stringMatching(/not as asked[^]*dora@%: Revoke RELOAD/);
   expect(await source.cli(['import', path, ...servers])).toMatchObject({ status: 0, stdout });
   expect(await source.cli(['import', path, '--check', ...servers])).toMatchObject({ status: 1, stdout });
 });

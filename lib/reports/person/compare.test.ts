@@ -62,3 +62,12 @@ test.each([
   [{ kind: 'account.hand-over', accounts }, []],
   [{ kind: 'finding.fix', fixes: [{ intent: { kind: 'account.drop', accounts } }] }, ['ann']],
 ])('the leavers of intent %#', (intent, users) => expect(leaversOf(intent)).toEqual(users));
+
+test('the leavers of an import are those that it prunes or drops', () => {
+  const notices = [
+    { code: 'accounts-pruned', items: ['ann@%', 'ann@10.%', "''@localhost"] },
+    { code: 'absent-dropped', items: ['bob@example.com@%'] },
+    { code: 'accounts-not-pruned', items: ['cy@%'] },
+  ];
+  expect(leaversOf({ kind: 'import' }, notices)).toEqual(['ann', 'bob@example.com']);
+});

@@ -1,3 +1,5 @@
+import { accountFromKey } from '@/lib/base/mysql/names/account';
+import type { Notice } from '@/lib/base/plan/plan';
 import type { Intent } from '@/lib/changes/intents/intents';
 import type { Namesake, ServerAnswer } from './model';
 
@@ -10,9 +12,16 @@ function namesIn(intent: Intent): string[] {
   return isLeaving ? intent.accounts.map(({ user }) => user) : [];
 }
 
-/** Gives the user names that an intent locks or drops an account of. The anonymous one is nobody's. */
-export function leaversOf(intent: Intent | undefined): string[] {
-  return intent ? [...new Set(namesIn(intent))].filter((user) => user !== '') : [];
+/** Only its preview says whom an import removes. */
+function namesRemovedByFile(notices: Notice[]): string[] {
+  return notices
+    .flatMap(({ code, items = [] }) => (code === 'accounts-pruned' || code === 'absent-dropped' ? items : []))
+    .map((label) => accountFromKey(label.replace(/^''@/, '@')).user);
+}
+
+/** Gives the user names that a change locks or drops an account of. The anonymous one is nobody's. */
+export function leaversOf(intent: Intent | undefined, notices: Notice[] = []): string[] {
+  return intent ? [...new Set([...namesIn(intent), ...namesRemovedByFile(notices)])].filter((user) => user !== '') : [];
 }
 
 /** Leaves out the server that is being changed, and all second addresses. */

@@ -68,7 +68,11 @@ test.runIf(isAtLeast('8.4'))('a plugin that is gone becomes its successor, locke
   // Only 8.4 still has the plugin, switched off.
   expect(stdout.includes('start this server with mysql_native_password=ON')).toBe(!isAtLeast('9'));
   expect(await usual.tryAs('native', '')).toBe(1045);
-  expect((await importFile(usual, text, '--check')).status).toBe(0);
+  // Nothing is left to run, but the account still lacks its password.
+  expect(await importFile(usual, text, '--check')).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/native@%[^]*Nothing to run/),
+  });
 });
 
 test.runIf(!isAtLeast('9'))('with mysql_native_password on, an account of 8.0 keeps its password', async () => {
