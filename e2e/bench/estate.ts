@@ -15,7 +15,14 @@ const WANTED = Math.min(ANSWERING, Number(process.env.PORTCULLIS_BENCH_SERVERS ?
 const SEARCHES = Number(process.env.PORTCULLIS_BENCH_SEARCHES ?? 500);
 const SPARE_BYTES = 3e9;
 const READER_LIFETIME_MS = 15_000;
-const SMALL = ['--innodb-buffer-pool-size=8M', '--skip-log-bin', '--max-connections=200', '--table-open-cache=400'];
+const SMALL = [
+  '--innodb-buffer-pool-size=8M',
+  '--skip-log-bin',
+  '--max-connections=200',
+  '--table-open-cache=400',
+  // Linux's usual limit on asynchronous I/O is too low for so many servers.
+  '--innodb-use-native-aio=OFF',
+];
 
 const residentMemory = (pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 const userOf = (round) => `u${String(1 + (round % 900)).padStart(5, '0')}`;
