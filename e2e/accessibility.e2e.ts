@@ -2,6 +2,8 @@ import { faultsOf } from './support/axe';
 import { expect, open, openPalette, press, signIn, sqlPreview } from './support/fixtures';
 import { test } from './support/sample';
 
+test.use({ file: import.meta.filename });
+
 const ACCOUNT = '/accounts/shop_checkout@127.0.0.1';
 const PAGES = [
   ...[

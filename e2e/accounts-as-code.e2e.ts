@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { applyWith, beSignedIn, expect, open, press, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test('a YAML upload reads no variable, prunes when asked to, and is exported again', async ({
   page,
   baseURL,

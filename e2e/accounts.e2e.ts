@@ -20,6 +20,8 @@ import { passDays } from './support/sign-ins';
 import { TestMysql } from './support/test-mysql';
 import { watcherOf } from './support/watch';
 
+test.use({ file: import.meta.filename });
+
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 test('an account is created with every clause, and reads back as entered', async ({ page, mysql }) => {

@@ -9,6 +9,8 @@ import { applyWith, open, press, signIn } from './support/fixtures';
 import { startService } from './support/service';
 import { runProgram } from './support/test-mysql';
 
+test.use({ file: import.meta.filename });
+
 const OUTSIDE_CHANGE = /marketing_export.* was granted SELECT on hr/;
 
 let folder;

@@ -54,6 +54,8 @@ const test = base.extend({
   baseURL: ({ estate }, use) => use(estate.url),
 });
 
+test.use({ file: import.meta.filename });
+
 const works = (connection) =>
   connection.query('USE shop').then(
     () => true,

@@ -17,6 +17,8 @@ import {
 import { firewallOf } from './support/firewall';
 import { addAccount, GATE, runGateway } from './support/gateway';
 
+test.use({ file: import.meta.filename });
+
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 const exists = async (mysql, user) =>

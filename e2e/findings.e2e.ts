@@ -1,5 +1,7 @@
 import { applyWith, DBA, expect, open, press, signIn, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test('findings of one kind are said once, and fixed together beyond those shown', async ({ page, mysql }) => {
   const users = Array.from({ length: 60 }, (_, index) => `a_bulk_${String(index).padStart(2, '0')}`).join(', ');
   await mysql.sql(`CREATE DATABASE in_bulk; CREATE ROLE bulk_reader; GRANT SELECT ON in_bulk.* TO bulk_reader;

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { firewallOf, READ, WRITE } from './support/firewall';
 import { applyWith, expect, open, pick, press, beSignedIn, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 test.afterAll(({ mysql }) => mysql.apply({ kind: 'firewall.uninstall' }));
 

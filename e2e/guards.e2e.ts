@@ -2,6 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { expect, open, press, signIn, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 // Taken from the tree and the build, so that a new route or action is covered without anyone remembering to.
 const routesIn = (folder, file) =>
   readdirSync(folder, { recursive: true })

@@ -1,6 +1,8 @@
 import { accountPath } from '@/lib/navigation/paths';
 import { applyWith, beSignedIn, expect, name, open, pick, press, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test('a drop that would orphan a routine prefers the lock, and can hand it over', async ({ page, baseURL, mysql }) => {
   await mysql.sql(`CREATE DATABASE left_behind; CREATE USER departed, successor;
     GRANT EXECUTE ON left_behind.* TO departed, successor; CREATE DEFINER = departed PROCEDURE left_behind.p() DO 1`);

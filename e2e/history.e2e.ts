@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { applyWith, expect, name, open, press, beSignedIn, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 async function downloaded(page, start) {

@@ -14,6 +14,8 @@ import {
 } from './support/fixtures';
 import { picture } from './support/pictures';
 
+test.use({ file: import.meta.filename });
+
 const PASSWORD = 'job-Secret-1';
 const IDENTIFIED = `IDENTIFIED BY '${PASSWORD}'`;
 const READ = 'SELECT ON mysql.*';

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { firewallOf, group } from './support/firewall';
 import { applyWith, beSignedIn, expect, open, press, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 const RULES = ['SELECT `a` FROM `orders`', 'TRUNCATE `carts`', 'SHOW TABLES'];
 
 async function application(mysql, user) {

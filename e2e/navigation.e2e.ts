@@ -1,5 +1,7 @@
 import { beSignedIn, expect, open, signIn, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 const section = (page, name) => page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name });
 
 test.beforeEach(async ({ page, baseURL }) => {

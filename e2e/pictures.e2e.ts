@@ -3,6 +3,8 @@ import { picture, PICTURE_FOLDER } from './support/pictures';
 import { test } from './support/sample';
 import { watcherOf } from './support/watch';
 
+test.use({ file: import.meta.filename });
+
 test.skip(!PICTURE_FOLDER, 'Only `npm run screenshots` needs these.');
 
 test('the manual’s pictures of the sample', async ({ page }) => {

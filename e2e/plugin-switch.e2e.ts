@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { beSignedIn, expect, open, press, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test('users leave an old plugin together, and the new passwords outlive a reload', async ({ page, baseURL, mysql }) => {
   await mysql.sql(`CREATE USER sw_app IDENTIFIED WITH sha256_password BY 'app-Secret-1',
     sw_ann IDENTIFIED WITH sha256_password BY 'x', sw_ann@'10.%' IDENTIFIED WITH sha256_password BY 'y'`);

@@ -1,5 +1,7 @@
 import { applyWith, beSignedIn, expect, open, openPalette, press, signIn, sqlPreview, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test.beforeEach(({ page, baseURL }) => beSignedIn(page, baseURL));
 
 const choose = (page, text) =>

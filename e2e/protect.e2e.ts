@@ -39,6 +39,8 @@ const test = base.extend({
   baseURL: ({ shop }, use) => use(shop.url),
 });
 
+test.use({ file: import.meta.filename });
+
 /** Drizzle, sending a storefront's queries until it is stopped. */
 function runStorefront(connection) {
   let isRunning = true;

@@ -1,6 +1,8 @@
 import { applyWith, expect, name, open, openPalette, pick, press, signIn, sqlPreview, test } from './support/fixtures';
 import { isAtLeast } from './support/version';
 
+test.use({ file: import.meta.filename });
+
 async function createRole(page, role) {
   await open(page, '/roles');
   await press(page, 'New role');

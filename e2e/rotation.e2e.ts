@@ -1,6 +1,8 @@
 import { ROTATIONS } from '@/lib/navigation/paths';
 import { applyWith, beSignedIn, expect, open, press, test } from './support/fixtures';
 
+test.use({ file: import.meta.filename });
+
 test('a password is rotated on all hosts, seen in use, and discarded', async ({ page, baseURL, mysql }) => {
   await mysql.sql("CREATE USER turning IDENTIFIED BY 'old-Secret', turning@'10.%' IDENTIFIED BY 'old-Secret'");
   await beSignedIn(page, baseURL);

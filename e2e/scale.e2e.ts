@@ -2,6 +2,8 @@ import { CREATE_DBA, expect, open, signIn, startConsole, test } from './support/
 import { loadManyAccounts, userName } from './support/many-accounts';
 import { TestMysql } from './support/test-mysql';
 
+test.use({ file: import.meta.filename });
+
 /** Each page has a text that shows its answer to be the real one. */
 const PAGES = {
   '/accounts': 'u00002',

@@ -18,6 +18,8 @@ import { startHangingRelay } from './support/hanging-relay';
 import { startService } from './support/service';
 import { sheet, workbook } from './support/workbook';
 
+test.use({ file: import.meta.filename });
+
 test('each tab stays on its own server, whatever another tab signs in to', async ({
   page,
   context,

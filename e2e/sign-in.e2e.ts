@@ -3,6 +3,8 @@ import { freePort } from '@/lib/entry/demo/free-port';
 import { alertIn, DBA, expect, open, press, signIn, startConsole, submitSignIn, test } from './support/fixtures';
 import { startGreeter } from './support/greeter';
 
+test.use({ file: import.meta.filename });
+
 test('a visitor signs in, returns to the page asked for, and sees where they are', async ({ page, context, mysql }) => {
   await open(page, '/accounts?q=dba');
   await submitSignIn(page, { ...DBA, password: 'wrong-Secret' });

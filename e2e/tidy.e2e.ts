@@ -35,6 +35,8 @@ const test = base.extend({
   },
 });
 
+test.use({ file: import.meta.filename });
+
 const numbered = (prefix, total) =>
   Array.from({ length: total }, (_, index) => `${prefix}_${String(index + 1).padStart(2, '0')}`);
 const ANALYSTS = numbered('analyst', 14);

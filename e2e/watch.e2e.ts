@@ -1,8 +1,7 @@
-import { applyWith, beSignedIn, expect, open, press, sqlPreview, test as base } from './support/fixtures';
+import { applyWith, beSignedIn, expect, open, press, sqlPreview, test } from './support/fixtures';
 import { watcherOf } from './support/watch';
 
-// A fixture of its own gives this file a worker, and so a server, that no other journey has set history up on.
-const test = base.extend({ isWatched: [true, { scope: 'worker', auto: true }] });
+test.use({ file: import.meta.filename });
 
 test('an outside GRANT leads the home page until it is reverted, and others are marked as expected', async ({
   page,

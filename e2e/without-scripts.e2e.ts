@@ -17,6 +17,8 @@ const test = base.extend({
   },
 });
 
+test.use({ file: import.meta.filename });
+
 const rows = (page) => page.locator('tbody tr');
 const follow = (page, link) => page.getByRole('main').getByRole('link', { name: link, exact: true }).click();
 

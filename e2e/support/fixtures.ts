@@ -85,6 +85,8 @@ export async function applyWith(page, button, scope = page) {
 }
 
 export const test = base.extend({
+  /** Each file names itself here, which gives it a worker of its own, and so a server that no other file has used. */
+  file: ['', { scope: 'worker', option: true }],
   isUnusual: [false, { scope: 'worker', option: true }],
   mysql: [
     async ({ isUnusual }, use) => {
