@@ -1,7 +1,9 @@
 'use client';
 
 import { useState, type ReactNode } from 'react';
+import { Callout } from '@/components/ui/callout';
 import { SelectField } from '@/components/ui/fields';
+import { listed } from '@/lib/base/util/words';
 import { BatchDialog, type PersonDialogProps } from './batch-dialog';
 import { useNewPassword } from './use-new-password';
 
@@ -21,6 +23,19 @@ export function RotateDialog({ user, ...dialog }: PersonDialogProps): ReactNode 
   const [stage, setStage] = useState<keyof typeof STAGES>(isStarted ? 'discard' : 'start');
   const { password, fields, onGenerated } = useNewPassword('Rotate to');
   const discards = stage === 'discard';
+  const caution = (unticked: string[]): ReactNode => {
+    const rotated = dialog.servers
+      .filter((each) => each.standing.kind === 'direct' && each.accounts?.some((account) => account.hasSecondPassword))
+      .map(({ server }) => server);
+    const generates = !discards && password === undefined;
+    if (!generates || rotated.length === 0 || !rotated.every((server) => unticked.includes(server))) return null;
+    return (
+      <Callout tone="warning">
+        A rotation has begun on {listed(rotated)}, and a generated password will differ from the new one there. To
+        finish that rotation, tick {listed(rotated)} too, or type its password.
+      </Callout>
+    );
+  };
   return (
     <BatchDialog
       {...dialog}
@@ -28,6 +43,7 @@ export function RotateDialog({ user, ...dialog }: PersonDialogProps): ReactNode 
       intent={discards ? { kind: 'rotation.discard', user } : { kind: 'rotation.start', user, password }}
       verb={discards ? 'Discard the old password' : 'Rotate the password'}
       destructive={discards}
+      caution={caution}
       onGenerated={onGenerated}
     >
       <SelectField label="Step" hint={HINTS[stage]} options={STAGES} value={stage} onChange={setStage} />
