@@ -149,7 +149,8 @@ export function checkedDiscard(user: string, holdings: Holding[]): Across {
   if (rotated.length === 0) return nobody(user, holdings) ?? checkedAfterDiscard(user, accounts);
   const isMissed = ({ plugin, hash, setAt }: Placed): boolean => {
     const alike = rotated.filter((each) => each.plugin === plugin);
-    const hadOneHash = serversOf(alike).length > 1 && new Set(alike.map((each) => each.hash)).size === 1;
+    const isShared = serversOf(alike).length > 1 || alike.some(({ isGenerated }) => isGenerated);
+    const hadOneHash = isShared && new Set(alike.map((each) => each.hash)).size === 1;
     if (rotated.some(({ secondHash }) => secondHash === hash)) return true;
     return rotated.every((each) => setAt <= each.setAt - (hadOneHash ? 0 : LONGEST_RUN));
   };

@@ -45,6 +45,15 @@ describe('offboarding', () => {
     expect(await one.tryAs('ann', 'pw')).toBe('ok');
   });
 
+  test('holds against a file that once pruned the account and lists it again', async () => {
+    await one.sql(`CREATE USER back IDENTIFIED BY 'pw' ATTRIBUTE '{"team": "sales"}'`);
+    await one.apply({ kind: 'import', text: 'manages: [back]\naccounts: {}', prune: true });
+    await one.apply(offboard('back'));
+    expect(await one.statements(offboard('back'))).toEqual([]);
+    await one.apply({ kind: 'import', text: 'accounts: { back: {} }' });
+    expect(await one.tryAs('back', 'pw')).toBe(3118);
+  });
+
   test.each(['ALTER USER left1 ACCOUNT LOCK', 'DROP USER left2'])('ends what is left after %s', async (statement) => {
     const [user] = /left\d/.exec(statement);
     await one.sql(`CREATE USER ${user} IDENTIFIED BY 'pw'`);
@@ -185,6 +194,13 @@ describe('a rotation', () => {
     const { password } = await across(rotate('apart'), false);
     expect((await across(rotate('apart'))).text).toContain('whose plugin differs. Give that password.');
     expect((await across(rotate('apart', password))).states).toEqual(['nothing-to-do', 'done']);
+  });
+
+  test('is not discarded while a server lacks it, however new the account is there', async () => {
+    await onBoth("CREATE USER fresh IDENTIFIED BY 'old-Secret'");
+    await across(rotate('fresh'), false);
+    expect((await across({ kind: 'rotation.discard', user: 'fresh' })).states).toEqual(['not-done', 'not-done']);
+    expect(await one.tryAs('fresh', 'old-Secret')).toBe('ok');
   });
 
   test('that was discarded without a server does not pass for finished there', async () => {

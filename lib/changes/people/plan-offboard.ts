@@ -2,11 +2,21 @@ import { isOursOrSystem } from '@/lib/changes/role-suggestions/holders';
 import { accountKey, accountLabel, nameOnly } from '@/lib/base/mysql/names/account';
 import type { PlanContext } from '@/lib/base/mysql/server/facts';
 import { holds } from '@/lib/base/mysql/server/operator';
-import { combinePlans, listNotice, makePlan, noticeIf, type Notice, type Plan } from '@/lib/base/plan/plan';
+import {
+  combinePlans,
+  listNotice,
+  makePlan,
+  noticeIf,
+  withSteps,
+  type Notice,
+  type Plan,
+  type Step,
+} from '@/lib/base/plan/plan';
 import { keyBy, uniqueBy } from '@/lib/base/util/lists';
 import { labels, unalterableProblems } from '@/lib/identity/accounts/guards';
-import { planAccountState } from '@/lib/identity/accounts/plan-alter';
+import { alterSteps, planAccountState } from '@/lib/identity/accounts/plan-alter';
 import { withEndedConnections } from '@/lib/identity/connections/plan';
+import { isPruned, withoutPruning } from '@/lib/state/transfer/yaml/pruned';
 import type { Leaver } from './inspect-leaver';
 import type { OffboardUser } from './model';
 
@@ -32,6 +42,17 @@ function planLock({ drop }: OffboardUser, context: PlanContext, { accounts }: Le
   );
   if (open.length === 0) return makePlan({ title: '' });
   return planAccountState({ action: 'lock', accounts: open.map(nameOnly) }, context, known);
+}
+
+/** A file that lists a pruned account again would unlock it, and must not do that to a leaver. */
+function unpruningSteps({ accounts }: Leaver): Step[] {
+  return accounts
+    .filter(({ settings }) => isPruned(settings))
+    .flatMap((account) => {
+      const locked = { ...account.settings, locked: true };
+      const summary = `Keep ${accountLabel(account)} locked even if a file lists it again.`;
+      return alterSteps(nameOnly(account), locked, withoutPruning(locked)).map((step) => ({ ...step, summary }));
+    });
 }
 
 function lockNotices({ dependents, members }: Leaver): Notice[] {
@@ -83,7 +104,9 @@ export function planOffboarding(intent: OffboardUser, context: PlanContext, leav
   if (refusal) return makePlan({ title, problems: [{ message: refusal }] });
 
   const shutOut = withTheirConnectionsEnded(planLock(intent, context, leaver), context, leaver);
-  const { steps, notices, problems } = dropping ? combinePlans(shutOut, dropping) : shutOut;
+  const { steps, notices, problems } = dropping
+    ? combinePlans(shutOut, dropping)
+    : withSteps(shutOut, unpruningSteps(leaver));
   if (steps.length === 0 && leaver.connections.unsure.length > 0)
     problems.push({ message: `A connection may be ${user}’s, or only be running a program of theirs. Try again.` });
   const accounts = leaver.accounts.map(nameOnly);

@@ -8,6 +8,10 @@ export function asPruned(settings: Settings): Settings {
   return { ...settings, locked: true, attributes: withAttribute(settings.attributes, PRUNED, true) };
 }
 
+export function withoutPruning(settings: Settings): Settings {
+  return { ...settings, attributes: withAttribute(settings.attributes, PRUNED, undefined) };
+}
+
 export function isPruned({ attributes }: Settings): boolean {
   return !!attributes.trim() && Object.hasOwn(JSON.parse(attributes) as object, PRUNED);
 }
