@@ -32,25 +32,30 @@ async function replicate(source, replica) {
 }
 
 const test = base.extend({
-  // Playwright reads a fixture's needs from this pattern.
-  // eslint-disable-next-line no-empty-pattern
-  async estate({}, use) {
-    const [production, staging] = await Promise.all([started('8.0'), started('8.4')]);
-    const replica = await started('8.0', ['--server-id=2']);
-    await replicate(production, replica);
-    for (const mysql of [production, staging])
-      await mysql.sql(`${CREATE_DBA}; CREATE DATABASE shop; CREATE ROLE analyst; GRANT SELECT ON shop.* TO analyst`);
-    await staging.sql('CREATE USER ann@localhost ACCOUNT LOCK; GRANT analyst TO ann@localhost');
-    await staging.sql('GRANT DELETE ON shop.* TO ann@localhost');
-    await expect.poll(() => replica.tryAs(DBA.user, DBA.password)).toBe('ok');
-    const servers = { production, replica, staging };
-    const urls = Object.entries(servers).map(([name, { port }]) => `mysql://127.0.0.1:${port}?name=${name}`);
-    const service = await startConsole(urls.join());
-    await use({ ...servers, url: service.url });
-    await service.stop();
-    await Promise.all(Object.values(servers).map((mysql) => mysql.stop()));
-    expect(service.output).not.toMatch(/Secret|\$A\$|unexpected-error/);
-  },
+  estate: [
+    // Playwright reads a fixture's needs from this pattern.
+    // eslint-disable-next-line no-empty-pattern
+    async ({}, use) => {
+      // A fresh machine fetches both versions, and micromamba has one package cache.
+      const production = await started('8.0');
+      const staging = await started('8.4');
+      const replica = await started('8.0', ['--server-id=2']);
+      await replicate(production, replica);
+      for (const mysql of [production, staging])
+        await mysql.sql(`${CREATE_DBA}; CREATE DATABASE shop; CREATE ROLE analyst; GRANT SELECT ON shop.* TO analyst`);
+      await staging.sql('CREATE USER ann@localhost ACCOUNT LOCK; GRANT analyst TO ann@localhost');
+      await staging.sql('GRANT DELETE ON shop.* TO ann@localhost');
+      await expect.poll(() => replica.tryAs(DBA.user, DBA.password)).toBe('ok');
+      const servers = { production, replica, staging };
+      const urls = Object.entries(servers).map(([name, { port }]) => `mysql://127.0.0.1:${port}?name=${name}`);
+      const service = await startConsole(urls.join());
+      await use({ ...servers, url: service.url });
+      await service.stop();
+      await Promise.all(Object.values(servers).map((mysql) => mysql.stop()));
+      expect(service.output).not.toMatch(/Secret|\$A\$|unexpected-error/);
+    },
+    { timeout: 900_000 },
+  ],
   baseURL: ({ estate }, use) => use(estate.url),
 });
 
