@@ -39,7 +39,7 @@ test('an import that unlocks a leaver, locks a worker or spoils a password says 
   );
   const importing = (edit) => snapshotOf(['leaver', 'worker', 'bare'], edit);
   expect(await mysql.notices(await importing(({ leaver }) => delete leaver.settings))).toMatch(
-    /^1 account can sign in after this.*\nleaver@%: It holds SELECT, INSERT.* on hr.\*\.$/,
+    /^This unlocks 1 existing account.*\nleaver@%\n1 account can sign in after this.*\nleaver@%: It holds SELECT, INSERT.* on hr.\*\.$/,
   );
   expect(await codesOf(await importing(({ worker }) => (worker.settings = { locked: true })))).toEqual([
     'sign-in-lost',
