@@ -1,5 +1,5 @@
 import { accountKey } from '@/lib/base/mysql/names/account';
-import { canRun, type Notice, type Outcome, type Preview, type Problem } from '@/lib/base/plan/plan';
+import { canRun, type Outcome, type Problem } from '@/lib/base/plan/plan';
 import { groupBy, uniqueBy } from '@/lib/base/util/lists';
 import { count, listed } from '@/lib/base/util/words';
 import { applyBatch, previewBatch } from '@/lib/changes/estate/batch';
@@ -7,7 +7,16 @@ import type { BatchPreview, BatchResult, Member, ServerResult } from '@/lib/chan
 import type { Intent } from '@/lib/changes/intents/intents';
 import { createChangeHistory, readStoreUrl } from '@/lib/state/history/change-history';
 import { batchJson } from './batch-json';
-import { confirm, printNotices, printOutcome, printPlan, type ConfirmFlags } from './change';
+import {
+  confirm,
+  needsConfirmation,
+  printNotices,
+  printOutcome,
+  printPasswords,
+  printPlan,
+  serverDiffers,
+  type ConfirmFlags,
+} from './change';
 import { addToJson, CodedFailure, type ErrorCode } from './json';
 import { createLog, oneLine, print, stopRequested } from './process';
 import { describeStanding } from './standing-json';
@@ -89,9 +98,7 @@ function printResult({ servers, passwords }: BatchResult): void {
     comment(`${server}: ${STATES[state]}. ${message.replace('There was nothing to do.', '')}`.trim());
     if (outcome && !isPlain(outcome)) printOutcome(outcome);
   }
-  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
-  for (const [password, names] of groupBy(passwords, (generated) => generated.password))
-    print(`${names.map(accountKey).join(', ')}\t${password}`);
+  printPasswords(passwords);
 }
 
 function previewShortfalls({ servers }: BatchPreview): Shortfall[] {
@@ -143,13 +150,6 @@ function requirePlanned(shown: BatchPreview, { kind }: Intent, more: Shortfall[]
   if (astray.length > 0) throw new CodedFailure('servers-not-done', oneLine(astray.map(({ text }) => text).join(' ')));
 }
 
-/** Someone at a terminal gets to read a warning first. A pipeline stops only for a danger. */
-export function needsConfirmation(notices: Notice[], { yes }: ConfirmFlags): boolean {
-  return !yes && notices.some(({ level }) => level === 'danger' || (level === 'warning' && process.stdin.isTTY));
-}
-
-const differs = ({ steps, notices }: Preview): boolean => steps.length > 0 || notices.some(({ drift }) => drift);
-
 /** Prints one preview, asks at most once, and prints a result for each server. */
 export async function runBatchCommand(
   members: Member[],
@@ -165,7 +165,9 @@ export async function runBatchCommand(
   const runnable = planned.filter(canRun);
 
   if (flags.check) {
-    const differing = planned.filter((each) => each.problems.length === 0 && differs(each)).map(({ server }) => server);
+    const differing = planned
+      .filter((each) => each.problems.length === 0 && serverDiffers(each))
+      .map(({ server }) => server);
     const isDifferent = differing.length > 0 || shown.notices.some(({ code }) => code === 'replica-differs');
     addToJson({ differs: isDifferent });
     if (differing.length > 0) comment(`These differ from the file: ${listed(differing, Infinity)}.`);

@@ -44,6 +44,10 @@ export async function previewCommand(target: Target, intent: Intent): Promise<Pr
   return preview;
 }
 
+export function serverDiffers({ steps, notices }: Preview): boolean {
+  return steps.length > 0 || notices.some(({ drift }) => drift);
+}
+
 export function requireNoProblems({ problems }: Preview): void {
   if (problems.length > 0) throw new CodedFailure('plan-refused', problems.map(({ message }) => message).join(' '));
 }
@@ -119,6 +123,12 @@ function describeRun(steps: Outcome['steps']): string {
   return `Ran ${count(ran, 'statement')}. ${rest.join(', and ')}.`;
 }
 
+export function printPasswords(passwords: Outcome['passwords']): void {
+  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
+  for (const [password, names] of groupBy(passwords, (generated) => generated.password))
+    print(`${names.map(accountKey).join(', ')}\t${password}`);
+}
+
 export function printOutcome({ status, steps, notices, passwords }: Outcome): void {
   for (const { summary, error, warnings } of steps) {
     for (const line of [...warnings, ...(error ? [`Failed: ${summary} ${error}`] : [])])
@@ -131,9 +141,7 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
   printNotices(notices);
   for (const name of notices.flatMap(({ keep }) => keep ?? []))
     print(`-- Give --keep for ${name.replaceAll('\n', ' ')}`);
-  if (passwords.length > 0) print('-- Generated passwords, shown only now:');
-  for (const [password, names] of groupBy(passwords, (generated) => generated.password))
-    print(`${names.map(accountKey).join(', ')}\t${password}`);
+  printPasswords(passwords);
   print(`-- ${describeRun(steps)}`);
   const leftOut = countLeftOut(notices);
   if (status === 'applied' && leftOut > 0) print(`-- ${appliedLabel(leftOut)}.`);
@@ -142,6 +150,11 @@ export function printOutcome({ status, steps, notices, passwords }: Outcome): vo
 export interface ConfirmFlags {
   yes?: boolean;
   reason?: string;
+}
+
+/** Someone at a terminal gets to read a warning first. A pipeline stops only for a danger. */
+export function needsConfirmation(notices: Notice[], { yes }: ConfirmFlags): boolean {
+  return !yes && notices.some(({ level }) => level === 'danger' || (level === 'warning' && process.stdin.isTTY));
 }
 
 export async function confirm({ server }: Pick<Preview, 'server'>): Promise<void> {
@@ -165,9 +178,7 @@ export async function runCommand(
   requireNoProblems(preview);
   printPlan(preview, hints);
   if (preview.steps.length === 0) return;
-  // Someone at a terminal gets to read a warning first. A pipeline stops only for a danger.
-  const hasWarning = preview.notices.some(({ level }) => level === 'warning');
-  if (!yes && (isDangerous(preview) || (hasWarning && process.stdin.isTTY))) await confirm(preview);
+  if (needsConfirmation(preview.notices, { yes })) await confirm(preview);
   const outcome = await applyCommand(target, intent, preview, reason);
   printOutcome(outcome);
   requireInEffect(outcome);

@@ -15,8 +15,17 @@ import { expectOnlyPreviews } from '@/lib/state/transfer/memory';
 import { formatOf } from '@/lib/state/transfer/format';
 import type { ImportFile } from '@/lib/state/transfer/model';
 import { readYaml } from '@/lib/state/transfer/yaml/read';
-import { needsConfirmation, runBatchCommand, type BatchFlags } from './batch';
-import { applyCommand, confirm, previewCommand, printOutcome, printPlan, requireInEffect } from './change';
+import { runBatchCommand, type BatchFlags } from './batch';
+import {
+  applyCommand,
+  confirm,
+  needsConfirmation,
+  previewCommand,
+  printOutcome,
+  printPlan,
+  requireInEffect,
+  serverDiffers,
+} from './change';
 import { readSecrets } from './import-secrets';
 import { addToJson, CodedFailure } from './json';
 import { print, unreadableFile } from './process';
@@ -93,7 +102,7 @@ async function importOnOne(path: string, intent: Intent, flags: ImportFlags): Pr
   const { problems, steps, notices } = preview;
   if (problems.length > 0) refuse(path, problems);
   printPlan(preview, hintsFor(flags));
-  const differs = steps.length > 0 || notices.some(({ drift }) => drift);
+  const differs = serverDiffers(preview);
   if (flags.check) addToJson({ differs });
   if (flags.check && differs) {
     print(`-- The server differs from the file${steps.length > 0 ? '' : ', as the warnings say'}.`);

@@ -1,6 +1,6 @@
 import { whatIsLeft } from '@/lib/changes/estate/verdict';
-import { needsConfirmation, runBatchCommand, type BatchFlags } from './batch';
-import { applyCommand, confirm, previewCommand, printOutcome, printPlan } from './change';
+import { runBatchCommand, type BatchFlags } from './batch';
+import { applyCommand, confirm, needsConfirmation, previewCommand, printOutcome, printPlan } from './change';
 import { requireApplied, requireNoProblems } from './change';
 import { CodedFailure } from './json';
 import { print } from './process';
